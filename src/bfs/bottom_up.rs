@@ -1,0 +1,160 @@
+//! The bottom-up step: each unvisited vertex looks for a visited in-neighbour.
+//!
+//! Any such neighbour is in the frontier, so the visited bitmap serves as the frontier's. A vertex
+//! first tries its *hub*, a high-degree in-neighbour kept in a dense array. That usually succeeds,
+//! and then the vertex's row is never read.
+
+use std::ops::Range;
+use std::rc::Rc;
+use std::sync::atomic::AtomicU32;
+use std::sync::atomic::Ordering::Relaxed;
+
+use super::Search;
+use crate::error::Result;
+use crate::graph::Graph;
+use crate::simd::prefetch;
+use crate::util::rows::Rows;
+use crate::util::{bits, memory};
+
+/// The words of the bitmap that a thread takes at a time.
+const TASK_WORDS: usize = 64;
+
+/// What a graph keeps for its bottom-up steps.
+struct Hubs {
+    hub: Vec<u32>,
+    /// The own words of a bitmap of the vertices that have in-neighbours.
+    candidates: Vec<u64>,
+    /// How many of those there are on all ranks.
+    count: usize,
+}
+
+impl Hubs {
+    fn new(graph: &Graph, reversed: &Graph) -> Result<Self> {
+        // In a long row, the best of the first few is nearly as good as the best of all.
+        const TRIED: usize = 32;
+        let (context, own) = (graph.context(), graph.layout().own());
+        let (out, incoming, halo) = (graph.rows(), reversed.rows(), &*reversed.halo()?);
+        // One byte a vertex stays in cache better; the top bits of a float are a rough logarithm.
+        let size = |local| (((out.degree(local) + 1) as f32).to_bits() >> 20) as u16 - (127 << 3);
+        let sizes = halo.spread(context, |local| size(local).min(255) as u8)?;
+        let hub = context.team().tabulate(own.len(), |local| {
+            let tried = incoming.row(local).iter().take(TRIED);
+            let best = tried.map(|&v| u64::from(sizes[halo.index(v)]) << 32 | u64::from(!v)).max();
+            !(best.unwrap_or(0) as u32)
+        })?;
+        let words = bits::words_of(&own);
+        let candidates = context.team().tabulate(words.len(), |word| {
+            let locals = (0..64).map(|bit| ((words.start + word) * 64 + bit).wrapping_sub(own.start));
+            let linked = locals.map(|local| local < own.len() && incoming.degree(local) > 0);
+            linked.enumerate().fold(0, |word, (bit, linked)| word | u64::from(linked) << bit)
+        })?;
+        let count = context.comm().sum(candidates.iter().map(|w: &u64| w.count_ones() as usize).sum())?;
+        Ok(Self { hub, candidates, count })
+    }
+}
+
+/// The state of a run of bottom-up steps.
+pub struct Sweep {
+    reversed: Graph,
+    hubs: Rc<Hubs>,
+    /// The own words of a bitmap of the deepest level.
+    level: Vec<u64>,
+}
+
+impl Sweep {
+    /// Collective.
+    pub fn new(graph: &Graph) -> Result<Self> {
+        let reversed = graph.reversed()?;
+        let hubs = graph.index(|| Hubs::new(graph, &reversed))?;
+        Ok(Self { level: memory::zeroed(hubs.candidates.len())?, reversed, hubs })
+    }
+
+    /// The number of vertices that a step could reach, on all ranks.
+    pub fn candidates(&self) -> usize {
+        self.hubs.count
+    }
+
+    /// The own vertices that the last step found.
+    pub fn last_level(&self, graph: &Graph) -> Result<Vec<u32>> {
+        let first = graph.layout().own().start / 64 * 64;
+        memory::collect(bits::ones(&self.level).map(|bit| (first + bit) as u32))
+    }
+}
+
+struct Step<'a> {
+    own: Range<usize>,
+    incoming: &'a Rows,
+    hubs: &'a Hubs,
+    visited: &'a [u64],
+    depths: &'a [AtomicU32],
+    parents: &'a [AtomicU32],
+    depth_entry: u32,
+}
+
+impl Search<'_> {
+    /// Collective. Visits the next level, and returns its size on all ranks.
+    pub(super) fn step_bottom_up(&mut self, sweep: &mut Sweep) -> Result<usize> {
+        let context = self.graph.context();
+        let step = Step {
+            own: self.graph.layout().own(),
+            incoming: sweep.reversed.rows(),
+            hubs: &sweep.hubs,
+            visited: &self.visited,
+            depths: memory::atomic_u32(&mut self.tree.depths),
+            parents: memory::atomic_u32(&mut self.tree.parents),
+            depth_entry: self.depth + 2,
+        };
+        let tasks = sweep.level.chunks_mut(TASK_WORDS).enumerate();
+        let found = context.team().map(tasks, |(task, level)| step.scan(task * TASK_WORDS, level));
+        self.merge_visited(memory::collect(sweep.level.iter().copied())?)?;
+        context.comm().sum(found.into_iter().sum())
+    }
+}
+
+impl Step<'_> {
+    /// Fills `level`, which is the own words from `first_word` on, and counts its bits.
+    fn scan(&self, first_word: usize, level: &mut [u64]) -> usize {
+        const AHEAD: usize = 12;
+        let first_vertex = (self.own.start / 64 + first_word) * 64;
+        let local_of = |offset: usize| first_vertex + offset - self.own.start;
+        let is_visited = |vertex: u32| bits::get(self.visited, vertex as usize);
+
+        // The hubs first, without a branch. Misses are listed, so that their rows can be prefetched.
+        let (mut missed, mut misses) = ([0u16; TASK_WORDS * 64 + 1], 0);
+        for (word, found) in level.iter_mut().enumerate() {
+            let open = self.hubs.candidates[first_word + word] & !self.visited[first_vertex / 64 + word];
+            let mut hits = 0;
+            for bit in bits::ones_of(open) {
+                let hit = is_visited(self.hubs.hub[local_of(word * 64 + bit)]);
+                hits |= u64::from(hit) << bit;
+                missed[misses] = (word * 64 + bit) as u16;
+                misses += usize::from(!hit);
+            }
+            if !self.parents.is_empty() {
+                for local in bits::ones_of(hits).map(|bit| local_of(word * 64 + bit)) {
+                    self.parents[local].store(self.hubs.hub[local] + 1, Relaxed);
+                }
+            }
+            *found = hits;
+        }
+
+        let missed = &missed[..misses];
+        for (at, &offset) in missed.iter().enumerate() {
+            if let Some(&later) = missed.get(at + AHEAD) {
+                prefetch(&self.incoming.items, self.incoming.offsets[local_of(later.into())]);
+            }
+            let local = local_of(offset.into());
+            if let Some(&parent) = self.incoming.row(local).iter().find(|&&v| is_visited(v)) {
+                bits::set(level, offset.into());
+                if let Some(entry) = self.parents.get(local) {
+                    entry.store(parent + 1, Relaxed);
+                }
+            }
+        }
+
+        if !self.depths.is_empty() {
+            bits::ones(level).for_each(|at| self.depths[local_of(at)].store(self.depth_entry, Relaxed));
+        }
+        level.iter().map(|word| word.count_ones() as usize).sum()
+    }
+}

@@ -1,0 +1,243 @@
+//! Breadth-first search: each vertex's depth from a source, and optionally a parent.
+//!
+//! The search is direction-optimizing. While the frontier is small, its vertices claim their
+//! neighbours (top-down) and ranks exchange lists. Once it is large, each unvisited vertex looks
+//! for a visited in-neighbour (bottom-up) and ranks exchange bitmaps. Every choice of direction
+//! rests on global counts, so depths and parents are the same at any number of ranks and threads.
+//!
+//! Beamer, Asanović and Patterson, "Direction-Optimizing Breadth-First Search", SC 2012.
+
+mod bottom_up;
+mod sources;
+mod top_down;
+
+pub use sources::random_sources;
+
+use crate::error::{Result, error};
+use crate::graph::Graph;
+use crate::table::{Column, Table, Values};
+use crate::util::{bits, memory};
+
+/// Go bottom-up when the frontier has more than one in this many of the unexplored arcs.
+const BOTTOM_UP_RATIO: usize = 24;
+/// Go back when a shrinking frontier has fewer than one in this many of the unvisited vertices.
+const TOP_DOWN_RATIO: usize = 8;
+
+/// Which kind of step a search takes. All give the same depths.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Strategy {
+    /// Whichever is cheaper at each level.
+    #[default]
+    Auto,
+    /// The frontier claims its neighbours.
+    TopDown,
+    /// Unvisited vertices look for a neighbour in the frontier.
+    BottomUp,
+}
+
+/// The options of [`bfs`].
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct BfsOptions {
+    /// The id to start from. By default, the smallest.
+    pub source: Option<u64>,
+    /// The kind of step.
+    pub strategy: Strategy,
+    /// Whether to record parents as well as depths.
+    pub parents: bool,
+}
+
+/// The result of [`bfs`].
+pub struct Bfs {
+    graph: Graph,
+    tree: Tree,
+    parents: bool,
+    reached: usize,
+    max_depth: u32,
+}
+
+/// An entry for each own vertex. Each is one more than its value, so that fresh zeros mean
+/// "unreached". An array that was not asked for is empty.
+#[derive(Default)]
+struct Tree {
+    depths: Vec<u32>,
+    parents: Vec<u32>,
+}
+
+/// Collective. Searches along out-edges. An empty graph gives an empty result.
+pub fn bfs(graph: &Graph, options: &BfsOptions) -> Result<Bfs> {
+    let context = graph.context();
+    context.together(|| {
+        let choices = options.strategy as u64 * 4 + u64::from(options.parents) * 2;
+        context.comm().require_same("a BFS option", choices + u64::from(options.source.is_some()))?;
+        let source = match options.source {
+            Some(id) => {
+                context.comm().require_same("the source", id)?;
+                let missing = || error!(Input, "the source {id} is not a vertex of the graph");
+                graph.vertices().find(id)?.ok_or_else(missing)?
+            }
+            None => 0,
+        };
+        let own = graph.layout().own().len();
+        let parents = memory::zeroed(if options.parents { own } else { 0 })?;
+        let tree = Tree { depths: memory::zeroed(own)?, parents };
+        let mut search = Search::new(graph, tree, options.parents)?;
+        if graph.vertex_count() > 0 {
+            search.run(source, options.strategy, u32::MAX)?;
+        }
+        let Search { tree, reached, depth, .. } = search;
+        Ok(Bfs { graph: graph.clone(), tree, parents: options.parents, reached, max_depth: depth })
+    })
+}
+
+/// Collective. A bit for each vertex, set for those at most `levels` edges from `source`.
+pub(crate) fn within_reach(graph: &Graph, source: u32, levels: u32) -> Result<Vec<u64>> {
+    let mut search = Search::new(graph, Tree::default(), false)?;
+    search.run(source, Strategy::Auto, levels)?;
+    search.share_visited()?;
+    Ok(search.visited)
+}
+
+impl Bfs {
+    /// The number of vertices reached, the source included.
+    pub fn reached(&self) -> u64 {
+        self.reached as u64
+    }
+
+    /// The depth of the farthest vertex reached.
+    pub fn max_depth(&self) -> u64 {
+        self.max_depth.into()
+    }
+
+    /// Collective. A row for each vertex: [`Column::Depth`], and [`Column::Parent`] if asked for.
+    pub fn table(&self) -> Result<Table> {
+        let context = self.graph.context();
+        context.together(|| {
+            let values = |entries: &[u32]| {
+                context.team().tabulate(entries.len(), |local| entries[local].wrapping_sub(1))
+            };
+            let mut columns = vec![(Column::Depth, Values::Small(values(&self.tree.depths)?))];
+            if self.parents {
+                columns.push((Column::Parent, Values::Vertices(values(&self.tree.parents)?)));
+            }
+            Table::per_vertex(&self.graph, columns)
+        })
+    }
+}
+
+struct Search<'a> {
+    graph: &'a Graph,
+    tree: Tree,
+    with_parents: bool,
+    /// A bit for each vertex. Own bits are exact; the others may lag, except when going bottom-up.
+    visited: Vec<u64>,
+    /// The own vertices of the deepest level, while going top-down.
+    frontier: Vec<u32>,
+    /// The deepest level so far.
+    depth: u32,
+    reached: usize,
+}
+
+impl<'a> Search<'a> {
+    fn new(graph: &'a Graph, tree: Tree, with_parents: bool) -> Result<Self> {
+        let visited = bits::cleared(graph.layout().vertices())?;
+        Ok(Self { graph, tree, with_parents, visited, frontier: Vec::new(), depth: 0, reached: 0 })
+    }
+
+    fn run(&mut self, source: u32, strategy: Strategy, levels: u32) -> Result<()> {
+        let (graph, comm) = (self.graph, self.graph.context().comm());
+        self.start_at(source);
+        let mut lists = top_down::Lists::new(graph.context())?;
+        let (mut unexplored, mut counted) = (graph.arc_count(), false);
+        loop {
+            // A bottom-up step also pays for each vertex, which rules it out near the end of a mesh.
+            let enough = unexplored.max(graph.layout().vertices()) / BOTTOM_UP_RATIO;
+            let own_arcs = self.frontier_arcs(enough);
+            let [size, arcs] = comm.sums([self.frontier.len(), own_arcs])?;
+            if !counted {
+                self.depth += u32::from(size > 0 && self.reached > 0);
+                self.reached += size;
+            }
+            if size == 0 || self.depth >= levels {
+                return Ok(());
+            }
+            counted = strategy == Strategy::BottomUp || strategy == Strategy::Auto && arcs > enough;
+            if counted {
+                self.go_bottom_up(size, strategy, levels)?;
+            } else {
+                unexplored = unexplored.saturating_sub(arcs);
+                self.report()?;
+                self.step_top_down(own_arcs, &mut lists)?;
+            }
+        }
+    }
+
+    /// Takes bottom-up steps while they pay, and leaves the last level as the frontier.
+    fn go_bottom_up(&mut self, mut size: usize, strategy: Strategy, levels: u32) -> Result<()> {
+        let mut sweep = bottom_up::Sweep::new(self.graph)?;
+        self.share_visited()?;
+        loop {
+            self.report()?;
+            let found = self.step_bottom_up(&mut sweep)?;
+            self.depth += u32::from(found > 0);
+            self.reached += found;
+            let unvisited = sweep.candidates().saturating_sub(self.reached);
+            let fading = found < size && found * TOP_DOWN_RATIO < unvisited;
+            if found == 0 || self.depth >= levels || fading && strategy == Strategy::Auto {
+                self.frontier = sweep.last_level(self.graph)?;
+                return Ok(());
+            }
+            size = found;
+        }
+    }
+
+    fn start_at(&mut self, source: u32) {
+        let own = self.graph.layout().own();
+        bits::set(&mut self.visited, source as usize);
+        if own.contains(&(source as usize)) {
+            self.frontier.push(source);
+            let local = source as usize - own.start;
+            self.tree.depths.get_mut(local).into_iter().for_each(|depth| *depth = 1);
+            self.tree.parents.get_mut(local).into_iter().for_each(|parent| *parent = source + 1);
+        }
+    }
+
+    /// The arcs that leave the own frontier. Counting stops once there are more than `enough`.
+    fn frontier_arcs(&self, enough: usize) -> usize {
+        let (rows, first) = (self.graph.rows(), self.graph.layout().own().start);
+        let mut arcs = 0;
+        for run in self.frontier.chunks(256) {
+            arcs += run.iter().map(|&vertex| rows.degree(vertex as usize - first)).sum::<usize>();
+            if arcs > enough {
+                break;
+            }
+        }
+        arcs
+    }
+
+    /// Collective. Makes every rank's `visited` exact.
+    fn share_visited(&mut self) -> Result<()> {
+        if self.graph.context().ranks() > 1 {
+            let own = bits::words_of(&self.graph.layout().own());
+            self.merge_visited(memory::collect(self.visited[own].iter().copied())?)?;
+        }
+        Ok(())
+    }
+
+    /// Collective. Adds to `visited` the words that each rank has for its own vertices.
+    fn merge_visited(&mut self, own_words: Vec<u64>) -> Result<()> {
+        let layout = self.graph.layout();
+        let all = self.graph.context().comm().all_gather_items(own_words)?;
+        let mut rest = &all[..];
+        for words in (0..layout.ranks()).map(|rank| bits::words_of(&layout.range(rank))) {
+            let theirs = rest.split_off(..words.len()).expect("each rank sent its words");
+            self.visited[words].iter_mut().zip(theirs).for_each(|(word, more)| *word |= more);
+        }
+        Ok(())
+    }
+
+    fn report(&self) -> Result<()> {
+        self.graph.context().report("searching", self.reached, self.graph.layout().vertices())
+    }
+}

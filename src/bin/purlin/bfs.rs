@@ -1,0 +1,62 @@
+//! `purlin bfs`.
+
+use clap::{ValueEnum, value_parser};
+use purlin::{BfsOptions, Result};
+
+use crate::job::Job;
+use crate::options::Files;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    #[command(flatten)]
+    files: Files,
+    /// The vertex to start from [default: the smallest id]
+    #[arg(long, value_name = "ID")]
+    source: Option<u64>,
+    /// The kind of step
+    #[arg(long, value_enum, default_value_t = Strategy::Auto)]
+    strategy: Strategy,
+    /// Add each vertex's parent to the result
+    #[arg(long)]
+    parents: bool,
+    /// Search from N seeded sources that have edges; report the mean time and the last search
+    #[arg(long, value_name = "N", conflicts_with = "source")]
+    #[arg(value_parser = value_parser!(u32).range(1..))]
+    random_sources: Option<u32>,
+    /// The seed of the random sources
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    seed: u64,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Strategy {
+    Auto,
+    TopDown,
+    BottomUp,
+}
+
+pub fn run(job: &mut Job, arguments: &Arguments) -> Result<()> {
+    let graph = job.read_as_given(&arguments.files)?;
+    let mut options = BfsOptions::default();
+    options.parents = arguments.parents;
+    options.strategy = match arguments.strategy {
+        Strategy::Auto => purlin::Strategy::Auto,
+        Strategy::TopDown => purlin::Strategy::TopDown,
+        Strategy::BottomUp => purlin::Strategy::BottomUp,
+    };
+    let sources = match arguments.random_sources {
+        Some(count) => {
+            let sources = purlin::random_sources(&graph, count as usize, arguments.seed)?;
+            sources.into_iter().map(Some).collect()
+        }
+        None => vec![arguments.source],
+    };
+    let search = job.mean_kernel(&sources, |&source| {
+        let mut options = options.clone();
+        options.source = source;
+        purlin::bfs(&graph, &options)
+    })?;
+    job.put("reached", search.reached());
+    job.put("max_depth", search.max_depth());
+    job.write(&arguments.files, || search.table())
+}

@@ -1,0 +1,23 @@
+//! `purlin info`.
+
+use purlin::Result;
+
+use crate::job::Job;
+use crate::options::Input;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    #[command(flatten)]
+    input: Input,
+}
+
+pub fn run(job: &mut Job, arguments: &Arguments) -> Result<()> {
+    let graph = job.read(&arguments.input)?;
+    let info = job.kernel(|| graph.info())?;
+    job.put("max_degree", info.max_degree);
+    job.put("isolated", info.isolated);
+    job.put("self_loops_dropped", info.self_loops_dropped);
+    job.put("duplicates_dropped", info.duplicates_dropped);
+    job.put("format", info.format);
+    Ok(())
+}

@@ -1,0 +1,133 @@
+//! One run of a command: its phases, their times, and the facts to report.
+
+use std::time::Instant;
+
+use purlin::{Context, Graph, Result, Table};
+use serde_json::{Map, Value, json};
+
+use crate::options::{Files, Input, Run};
+use crate::{report, shared};
+
+#[derive(Default)]
+struct Seconds {
+    read: f64,
+    kernel: f64,
+    write: f64,
+}
+
+pub struct Job<'a> {
+    pub context: &'a Context,
+    run: &'a Run,
+    started: Instant,
+    seconds: Seconds,
+    facts: Map<String, Value>,
+}
+
+impl<'a> Job<'a> {
+    pub fn new(context: &'a Context, run: &'a Run) -> Self {
+        Self { context, run, started: Instant::now(), seconds: Seconds::default(), facts: Map::new() }
+    }
+
+    /// Adds a fact to the report.
+    pub fn put(&mut self, key: &str, value: impl Into<Value>) {
+        self.facts.insert(key.into(), value.into());
+    }
+
+    /// Reads the graph as the file and the options describe it.
+    pub fn read(&mut self, input: &Input) -> Result<Graph> {
+        let (graph, seconds) = self.time(|| Graph::read(self.context, &input.path, &input.read_options()))?;
+        self.seconds.read += seconds;
+        self.describe(&graph);
+        Ok(graph)
+    }
+
+    /// Reads the graph for a kernel that follows direction.
+    pub fn read_as_given(&mut self, files: &Files) -> Result<Graph> {
+        let graph = self.read_beside_output(files)?;
+        if graph.is_described_as_directed() {
+            let remark = "the file's comments say it is directed, but an edge list is read as \
+                          undirected unless --directed is given";
+            shared::note(self.context, remark);
+        }
+        Ok(graph)
+    }
+
+    /// Reads the graph for a kernel that ignores direction.
+    pub fn read_undirected(&mut self, files: &Files) -> Result<Graph> {
+        let graph = self.read_beside_output(files)?.undirected()?;
+        self.describe(&graph);
+        Ok(graph)
+    }
+
+    fn read_beside_output(&mut self, files: &Files) -> Result<Graph> {
+        if let Some(output) = &files.output {
+            shared::refuse_overwrite(&files.input.path, output)?;
+        }
+        self.read(&files.input)
+    }
+
+    fn describe(&mut self, graph: &Graph) {
+        self.put("vertices", graph.vertex_count());
+        self.put("edges", graph.edge_count());
+        self.put("directed", graph.is_directed());
+    }
+
+    /// Runs the kernel as often as `--repeat` says, and returns the last result.
+    pub fn kernel<T>(&mut self, kernel: impl Fn() -> Result<T>) -> Result<T> {
+        self.mean_kernel(&[()], |()| kernel())
+    }
+
+    /// Like [`kernel`](Self::kernel) for each of the queries. The time reported is their mean.
+    pub fn mean_kernel<Q, T>(&mut self, queries: &[Q], kernel: impl Fn(&Q) -> Result<T>) -> Result<T> {
+        let (mut last, mut means) = (None, Vec::new());
+        for _ in 0..self.run.repeat {
+            let mut total = 0.0;
+            for query in queries {
+                drop(last.take());
+                let (result, seconds) = self.time(|| kernel(query))?;
+                (last, total) = (Some(result), total + seconds);
+            }
+            means.push(total / queries.len() as f64);
+        }
+        means.sort_by(f64::total_cmp);
+        self.seconds.kernel = (means[(means.len() - 1) / 2] + means[means.len() / 2]) / 2.0;
+        Ok(last.expect("there is a query"))
+    }
+
+    /// Writes the table, if `-o` asks for it.
+    pub fn write(&mut self, files: &Files, table: impl FnOnce() -> Result<Table>) -> Result<()> {
+        if let Some(path) = &files.output {
+            self.seconds.write += self.time(|| table()?.write(path))?.1;
+        }
+        Ok(())
+    }
+
+    /// The result of `work`, and its time apart from any preparation.
+    fn time<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<(T, f64)> {
+        let (start, prepared) = (Instant::now(), self.context.prepare_seconds());
+        let result = work()?;
+        let preparing = self.context.prepare_seconds() - prepared;
+        Ok((result, (start.elapsed().as_secs_f64() - preparing).max(0.0)))
+    }
+
+    /// Prints the report.
+    pub fn finish(mut self) -> Result<()> {
+        let (context, usage) = (self.context, self.context.usage()?);
+        self.put("ranks", context.ranks());
+        self.put("threads", context.threads());
+        let seconds = json!({
+            "read": self.seconds.read,
+            "prepare": context.prepare_seconds(),
+            "kernel": self.seconds.kernel,
+            "write": self.seconds.write,
+            "total": self.started.elapsed().as_secs_f64(),
+        });
+        self.put("seconds", seconds);
+        self.put("peak_rss_bytes", usage.peak_rss_bytes);
+        self.put("bytes_sent", usage.bytes_sent);
+        match self.run.json {
+            true => shared::print(context, &format!("{}\n", Value::Object(self.facts))),
+            false => shared::print(context, &report::table(&self.facts)),
+        }
+    }
+}

@@ -1,0 +1,59 @@
+//! The `purlin` command. Each subcommand has a file, which holds its arguments and its printing.
+
+mod bfs;
+mod components;
+mod info;
+mod job;
+mod options;
+mod report;
+#[path = "../shared/mod.rs"]
+mod shared;
+mod triangles;
+mod truss;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use job::Job;
+
+/// Graph kernels on all cores of one machine, or on many under mpirun or srun.
+#[derive(Parser)]
+#[command(name = "purlin", version)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+    #[command(flatten)]
+    run: options::Run,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Show a graph's size, degrees and format
+    Info(info::Arguments),
+    /// Find each vertex's depth from a source
+    Bfs(bfs::Arguments),
+    /// Find the connected components
+    Components(components::Arguments),
+    /// Count triangles, in all or on each vertex
+    Triangles(triangles::Arguments),
+    /// Find each edge's trussness, or the groups of one K-truss
+    Truss(truss::Arguments),
+}
+
+fn main() -> ExitCode {
+    shared::main(
+        |arguments: &Arguments| arguments.run.threads,
+        |context, arguments| {
+            let mut job = Job::new(context, &arguments.run);
+            match &arguments.command {
+                Command::Info(arguments) => info::run(&mut job, arguments),
+                Command::Bfs(arguments) => bfs::run(&mut job, arguments),
+                Command::Components(arguments) => components::run(&mut job, arguments),
+                Command::Triangles(arguments) => triangles::run(&mut job, arguments),
+                Command::Truss(arguments) => truss::run(&mut job, arguments),
+            }?;
+            job.finish()
+        },
+    )
+}

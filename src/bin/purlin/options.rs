@@ -1,0 +1,64 @@
+//! The options that several commands take.
+
+use std::path::PathBuf;
+
+use clap::{Args, value_parser};
+use purlin::{Format, ReadOptions};
+
+#[derive(Args)]
+#[command(next_help_heading = "Running")]
+pub struct Run {
+    /// Print one JSON object in place of the table
+    #[arg(long, global = true)]
+    pub json: bool,
+    /// Threads a rank [default: PURLIN_NUM_THREADS, OMP_NUM_THREADS, or a fair share of the cores]
+    #[arg(long, global = true, value_name = "N", value_parser = value_parser!(u32).range(1..))]
+    pub threads: Option<u32>,
+    /// Load once, run the kernel N times, and report the median
+    #[arg(long, global = true, value_name = "N", default_value_t = 1)]
+    #[arg(value_parser = value_parser!(u32).range(1..))]
+    pub repeat: u32,
+}
+
+#[derive(Args)]
+pub struct Input {
+    /// The graph file, or - for standard input
+    #[arg(value_name = "GRAPH")]
+    pub path: PathBuf,
+    /// The file's format [default: detected]
+    #[arg(long, value_name = "F", help_heading = "Reading")]
+    format: Option<Format>,
+    /// Take each pair as an arc
+    #[arg(long, conflicts_with = "undirected", help_heading = "Reading")]
+    directed: bool,
+    /// Take each pair as an edge
+    #[arg(long, help_heading = "Reading")]
+    undirected: bool,
+    /// The first row names the columns
+    #[arg(long, conflicts_with = "no_header", help_heading = "Reading")]
+    header: bool,
+    /// The first row is an edge
+    #[arg(long, help_heading = "Reading")]
+    no_header: bool,
+}
+
+impl Input {
+    pub fn read_options(&self) -> ReadOptions {
+        let choice = |yes: bool, no: bool| (yes || no).then_some(yes);
+        let mut options = ReadOptions::default();
+        options.format = self.format;
+        options.directed = choice(self.directed, self.undirected);
+        options.header = choice(self.header, self.no_header);
+        options
+    }
+}
+
+/// A graph to read, and maybe a result to write.
+#[derive(Args)]
+pub struct Files {
+    #[command(flatten)]
+    pub input: Input,
+    /// Write the full result to FILE
+    #[arg(short, long, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+}

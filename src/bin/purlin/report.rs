@@ -1,0 +1,47 @@
+//! The report as a short table for people.
+
+use serde_json::{Map, Value};
+
+/// The most entries of a list that the table shows.
+const SHOWN: usize = 8;
+
+pub fn table(facts: &Map<String, Value>) -> String {
+    let width = facts.keys().map(String::len).max().unwrap_or(0);
+    let line = |(key, value): (&String, &Value)| {
+        let (label, text) = match key.as_str() {
+            "seconds" => (key.clone(), seconds(value)),
+            "peak_rss_bytes" => ("peak memory".into(), largest_size(value)),
+            "bytes_sent" => ("sent".into(), largest_size(value)),
+            _ => (key.replace('_', " "), plain(value)),
+        };
+        format!("{label:width$}  {text}\n")
+    };
+    facts.iter().map(line).collect()
+}
+
+fn plain(value: &Value) -> String {
+    let entries: Vec<_> = match value {
+        Value::String(text) => return text.clone(),
+        Value::Bool(flag) => return if *flag { "yes" } else { "no" }.into(),
+        Value::Array(items) => items.iter().map(plain).collect(),
+        Value::Object(map) => map.iter().map(|(key, item)| format!("{key}: {}", plain(item))).collect(),
+        _ => return value.to_string(),
+    };
+    match entries.len() {
+        0 => "none".into(),
+        len if len <= SHOWN => entries.join(", "),
+        len => format!("{}, … {}", entries[..SHOWN - 1].join(", "), entries[len - 1]),
+    }
+}
+
+fn seconds(phases: &Value) -> String {
+    let phases = phases.as_object().into_iter().flatten();
+    let phase = |(name, time): (&String, &Value)| format!("{name} {:.3}", time.as_f64().unwrap_or(0.0));
+    phases.map(phase).collect::<Vec<_>>().join(", ")
+}
+
+fn largest_size(per_rank: &Value) -> String {
+    let sizes: Vec<_> = per_rank.as_array().into_iter().flatten().filter_map(Value::as_u64).collect();
+    let megabytes = sizes.iter().max().map_or(0.0, |&bytes| bytes as f64 / 1e6);
+    format!("{megabytes:.1} MB{}", if sizes.len() > 1 { " on the largest rank" } else { "" })
+}

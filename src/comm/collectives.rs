@@ -1,0 +1,95 @@
+//! Reductions, gathers and broadcasts. Every function here is collective.
+
+use bytemuck::{Pod, cast_slice, cast_slice_mut};
+
+use super::{Comm, Reduction};
+use crate::error::{Result, ensure};
+use crate::util::memory;
+
+impl Comm {
+    /// Waits for all ranks.
+    pub fn barrier(&self) -> Result<()> {
+        self.ready().map(drop)
+    }
+
+    /// The sum over all ranks.
+    pub fn sum(&self, value: usize) -> Result<usize> {
+        self.sums([value]).map(|[sum]| sum)
+    }
+
+    /// Up to five wrapping sums in one step.
+    pub fn sums<const N: usize>(&self, values: [usize; N]) -> Result<[usize; N]> {
+        Ok(self.roll_call(values.map(|value| value as u64))?.map(|sum| sum as usize))
+    }
+
+    /// Whether `flag` holds on any rank.
+    pub fn any(&self, flag: bool) -> Result<bool> {
+        Ok(self.sum(usize::from(flag))? > 0)
+    }
+
+    /// The largest value on any rank.
+    pub fn max<T: Pod + Ord>(&self, value: T) -> Result<T> {
+        Ok(self.all_gather(value)?.into_iter().fold(value, T::max))
+    }
+
+    /// The smallest value on any rank.
+    pub fn min<T: Pod + Ord>(&self, value: T) -> Result<T> {
+        Ok(self.all_gather(value)?.into_iter().fold(value, T::min))
+    }
+
+    /// Refuses an argument that differs between ranks, before it sends them down different paths.
+    pub fn require_same(&self, name: &str, value: u64) -> Result<()> {
+        let same = self.all_gather(value)?.iter().all(|&other| other == value);
+        ensure!(same, Argument, "{name} differs between ranks");
+        Ok(())
+    }
+
+    /// The sum over the lower ranks, and the sum over all.
+    pub fn prefix_sum(&self, value: usize) -> Result<(usize, usize)> {
+        let all = self.all_gather(value)?;
+        Ok((all[..self.rank()].iter().sum(), all.iter().sum()))
+    }
+
+    /// Combines equally long arrays word by word, in place.
+    pub fn reduce(&self, words: &mut [u64], reduction: Reduction) -> Result<()> {
+        self.ready()?.map_or(Ok(()), |peers| peers.all_reduce(words, reduction))
+    }
+
+    /// Each rank's value, in rank order.
+    pub fn all_gather<T: Pod>(&self, value: T) -> Result<Vec<T>> {
+        self.ready()?.map_or_else(|| Ok(vec![value]), |peers| peers.all_gather(&value))
+    }
+
+    /// The value of each rank on this node.
+    pub fn gather_on_node<T: Pod>(&self, value: T) -> Result<Vec<T>> {
+        let Some(peers) = self.ready()? else { return Ok(vec![value]) };
+        peers.on_this_node()?.all_gather(&value)
+    }
+
+    /// Each rank's items, end to end in rank order (Allgatherv).
+    pub fn all_gather_items<T: Pod>(&self, items: Vec<T>) -> Result<Vec<T>> {
+        let Some(peers) = &self.peers else { return Ok(items) };
+        let lengths = self.all_gather(size_of_val(&items[..]))?;
+        let mut all = memory::zeroed::<T>(lengths.iter().sum::<usize>() / size_of::<T>())?;
+        self.barrier()?;
+        peers.all_gather_bytes(cast_slice(&items), &lengths, cast_slice_mut(&mut all))?;
+        Ok(all)
+    }
+
+    /// The items that rank `root` passed.
+    pub fn broadcast<T: Pod>(&self, root: usize, mut items: Vec<T>) -> Result<Vec<T>> {
+        let Some(peers) = &self.peers else { return Ok(items) };
+        let len = self.sum(if peers.rank == root { items.len() } else { 0 })?;
+        if peers.rank != root {
+            items = memory::zeroed(len)?;
+        }
+        self.barrier()?;
+        peers.broadcast(root, cast_slice_mut(&mut items))?;
+        Ok(items)
+    }
+
+    /// Runs `make` on rank 0 alone, and gives every rank its items.
+    pub fn made_by_first<T: Pod>(&self, make: impl FnOnce() -> Result<Vec<T>>) -> Result<Vec<T>> {
+        self.broadcast(0, if self.rank() == 0 { make()? } else { Vec::new() })
+    }
+}

@@ -1,0 +1,95 @@
+//! All-to-all exchanges. Every function here is collective, and messages may be of any size.
+
+use std::borrow::Cow;
+
+use bytemuck::{Pod, cast_slice, cast_slice_mut};
+
+use super::Comm;
+use crate::error::Result;
+use crate::util::memory::TryGrow;
+use crate::util::rows::Rows;
+use crate::util::{memory, offsets_of, split_at_offsets};
+
+impl Comm {
+    /// One empty list for each rank.
+    pub fn outboxes<T>(&self) -> Vec<Vec<T>> {
+        (0..self.size()).map(|_| Vec::new()).collect()
+    }
+
+    /// Sends `outgoing[r]` to rank r. Row r of the result came from rank r.
+    pub fn exchange<T: Pod>(&self, outgoing: &[impl AsRef<[T]>]) -> Result<Rows<T>> {
+        let offsets = self.incoming_offsets(outgoing)?;
+        let mut items = memory::zeroed(offsets[self.size()])?;
+        self.exchange_into(outgoing, split_at_offsets(&mut items, &offsets))?;
+        Ok(Rows { offsets, items })
+    }
+
+    /// Sends each rank its parts, which are one for each thread, and appends all that arrives.
+    pub fn exchange_parts<'a, T: Pod>(
+        &self,
+        outgoing: impl IntoIterator<Item = Vec<&'a [T]>>,
+        arrived: &mut Vec<T>,
+    ) -> Result<()> {
+        let join = |parts: Vec<&'a [T]>| match parts[..] {
+            [only] => Ok(Cow::Borrowed(only)),
+            _ => {
+                let mut joined = Vec::new();
+                parts.iter().try_for_each(|part| joined.try_append(part))?;
+                Ok(Cow::Owned(joined))
+            }
+        };
+        let outgoing = outgoing.into_iter().map(join).collect::<Result<Vec<_>>>()?;
+        let offsets = self.incoming_offsets(&outgoing)?;
+        let before = arrived.len();
+        arrived.try_extend(std::iter::repeat_n(T::zeroed(), offsets[self.size()]))?;
+        self.exchange_into(&outgoing, split_at_offsets(&mut arrived[before..], &offsets))
+    }
+
+    fn incoming_offsets<T>(&self, outgoing: &[impl AsRef<[T]>]) -> Result<Vec<usize>> {
+        let counts: Vec<_> = outgoing.iter().map(|items| items.as_ref().len()).collect();
+        Ok(offsets_of(match self.ready()? {
+            Some(peers) => peers.all_to_all(&counts)?,
+            None => counts,
+        }))
+    }
+
+    /// Sends row r to rank r. Row r of the result came from rank r.
+    pub fn exchange_rows<T: Pod>(&self, outgoing: Rows<T>) -> Result<Rows<T>> {
+        if self.size() == 1 {
+            return Ok(outgoing);
+        }
+        self.exchange(&(0..self.size()).map(|rank| outgoing.row(rank)).collect::<Vec<_>>())
+    }
+
+    /// Sends `outgoing[r]` to rank r and fills `incoming[r]` from it, when both know the lengths.
+    pub fn exchange_into<T: Pod>(
+        &self,
+        outgoing: &[impl AsRef<[T]>],
+        mut incoming: Vec<&mut [T]>,
+    ) -> Result<()> {
+        let me = self.rank();
+        incoming[me].copy_from_slice(outgoing[me].as_ref());
+        let Some(peers) = self.ready()? else { return Ok(()) };
+        let sends = outgoing.iter().map(|items| cast_slice(items.as_ref())).enumerate();
+        let receives = incoming.into_iter().map(cast_slice_mut).enumerate();
+        peers.transfer(sends.filter(|&(rank, _)| rank != me), receives.filter(|(rank, _)| *rank != me))
+    }
+
+    /// One step of a tree: a rank may send `items` to one rank, and may receive from one.
+    pub fn relay<T: Pod>(
+        &self,
+        to: Option<usize>,
+        items: &[T],
+        from: Option<usize>,
+    ) -> Result<Vec<T>> {
+        let Some(peers) = self.ready()? else { return Ok(Vec::new()) };
+        let (sent, mut expected) = ([items.len()], [0usize]);
+        let count = from.map(|rank| (rank, cast_slice_mut(&mut expected)));
+        peers.transfer(to.map(|rank| (rank, cast_slice(&sent))), count)?;
+        let mut received = memory::zeroed(expected[0])?;
+        self.barrier()?;
+        let room = from.map(|rank| (rank, cast_slice_mut(&mut received)));
+        peers.transfer(to.map(|rank| (rank, cast_slice(items))), room)?;
+        Ok(received)
+    }
+}

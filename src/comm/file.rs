@@ -1,0 +1,146 @@
+//! A file that every rank reads or writes at its own offsets: MPI-IO, or plain calls when alone.
+
+use std::ffi::{CString, c_int};
+use std::fs::{File, OpenOptions};
+use std::os::unix::ffi::OsStrExt;
+use std::os::unix::fs::FileExt;
+use std::path::{Path, PathBuf};
+
+use mpi::ffi;
+
+use super::Comm;
+use super::peers::{self, byte};
+use crate::error::{Error, Result, ensure, error};
+
+/// An open file. After opening, no call is collective, so a rank may fail and drop it at any time.
+pub struct SlicedFile {
+    /// The name that messages use.
+    name: PathBuf,
+    plain: File,
+    mpi: Option<ffi::MPI_File>,
+    piece: usize,
+    len: u64,
+}
+
+impl SlicedFile {
+    /// Opens `path` for reading.
+    pub fn open(comm: &Comm, path: &Path) -> Result<Self> {
+        Self::new(comm, path, path, false)
+    }
+
+    /// Opens the existing file `path` for writing. Errors speak of `name`.
+    pub fn open_to_write(comm: &Comm, path: &Path, name: &Path) -> Result<Self> {
+        Self::new(comm, path, name, true)
+    }
+
+    fn new(comm: &Comm, path: &Path, name: &Path, write: bool) -> Result<Self> {
+        // The plain open comes first even under MPI, whose error texts rarely name the cause.
+        let failed = |cause| Error::from_io(name, &cause);
+        let plain = OpenOptions::new().read(!write).write(write).open(path).map_err(failed)?;
+        let len = plain.metadata().map_err(failed)?.len();
+        let mut file = Self { name: name.into(), plain, mpi: None, piece: peers::PIECE_BYTES, len };
+        if let Some(peers) = &comm.peers {
+            file.piece = peers.piece.get();
+            file.mpi = open_with_mpi(path, write);
+        }
+        Ok(file)
+    }
+
+    /// The size in bytes when it was opened.
+    pub fn size(&self) -> u64 {
+        self.len
+    }
+
+    /// Fills `bytes` from `offset` on.
+    pub fn read(&self, offset: u64, bytes: &mut [u8]) -> Result<()> {
+        // Open MPI reports a full count for a read past the end.
+        ensure!(
+            offset.checked_add(bytes.len() as u64).is_some_and(|end| end <= self.len),
+            Input,
+            "{}: byte {}: the file is truncated",
+            self.name.display(),
+            self.len
+        );
+        for (piece, offset) in bytes.chunks_mut(self.piece).zip((offset..).step_by(self.piece)) {
+            let (start, len) = (piece.as_mut_ptr().cast(), piece.len() as c_int);
+            // SAFETY: the handle is open, and the pointer and the length describe `piece`.
+            let by_mpi = |file, status| unsafe {
+                ffi::MPI_File_read_at(file, offset as _, start, len, byte(), status)
+            };
+            if !self.moved_by_mpi(len, by_mpi) {
+                self.plain.read_exact_at(piece, offset).map_err(|cause| self.failure(&cause))?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Writes `bytes` from `offset` on.
+    pub fn write(&self, offset: u64, bytes: &[u8]) -> Result<()> {
+        for (piece, offset) in bytes.chunks(self.piece).zip((offset..).step_by(self.piece)) {
+            let (start, len) = (piece.as_ptr().cast(), piece.len() as c_int);
+            // SAFETY: the handle is open, and the pointer and the length describe `piece`.
+            let by_mpi = |file, status| unsafe {
+                ffi::MPI_File_write_at(file, offset as _, start, len, byte(), status)
+            };
+            if !self.moved_by_mpi(len, by_mpi) {
+                self.plain.write_all_at(piece, offset).map_err(|cause| self.failure(&cause))?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Closes the file, reporting a write that failed late.
+    pub fn close(mut self) -> Result<()> {
+        // SAFETY: the handle is open, and `take` keeps it from being closed twice.
+        match self.mpi.take().map_or(0, |mut file| unsafe { ffi::MPI_File_close(&mut file) }) {
+            0 => Ok(()),
+            code => Err(error!(Io, "{}: {}", self.name.display(), peers::describe(code))),
+        }
+    }
+
+    /// Whether MPI moved all `len` bytes. If not, the plain call repeats it and names the cause.
+    fn moved_by_mpi(
+        &self,
+        len: c_int,
+        call: impl FnOnce(ffi::MPI_File, *mut ffi::MPI_Status) -> c_int,
+    ) -> bool {
+        let Some(file) = self.mpi else { return false };
+        // SAFETY: a status is plain integers.
+        let (mut status, mut moved) = (unsafe { std::mem::zeroed::<ffi::MPI_Status>() }, 0);
+        let code = call(file, &mut status);
+        // SAFETY: both pointers are to locals.
+        code == 0 && unsafe { ffi::MPI_Get_count(&status, byte(), &mut moved) } == 0 && moved == len
+    }
+
+    fn failure(&self, cause: &std::io::Error) -> Error {
+        Error::from_io(&self.name, cause)
+    }
+}
+
+/// Opens on `MPI_COMM_SELF`, since a shared handle could only be closed by all ranks at once.
+/// Gives nothing for a name that MPI-IO would take for a file system prefix, or cannot open.
+fn open_with_mpi(path: &Path, write: bool) -> Option<ffi::MPI_File> {
+    // Open MPI 4.1 copies the name into fixed buffers.
+    const LONGEST_NAME: usize = 200;
+    let name = path.as_os_str().as_bytes();
+    if name.contains(&b':') || name.len() > LONGEST_NAME {
+        return None;
+    }
+    let name = CString::new(name).ok()?;
+    let mode = if write { ffi::MPI_MODE_WRONLY } else { ffi::MPI_MODE_RDONLY } as c_int;
+    // SAFETY: MPI is running, the name ends in NUL, and the output is a local.
+    unsafe {
+        let (mut file, info) = (ffi::RSMPI_FILE_NULL, ffi::RSMPI_INFO_NULL);
+        let code = ffi::MPI_File_open(ffi::RSMPI_COMM_SELF, name.as_ptr(), mode, info, &mut file);
+        (code == 0).then_some(file)
+    }
+}
+
+impl Drop for SlicedFile {
+    fn drop(&mut self) {
+        if let Some(file) = &mut self.mpi {
+            // SAFETY: the handle is open.
+            unsafe { ffi::MPI_File_close(file) };
+        }
+    }
+}

@@ -1,0 +1,140 @@
+//! The only code that calls MPI: typed collectives, exchanges and MPI-IO.
+//!
+//! A [`Comm`] without peers answers every collective from its own arguments.
+//!
+//! **Errors.** Every collective opens with a *roll call*, a small allreduce of one fixed shape. A
+//! rank that fails on its own just returns the error up to [`Comm::together`], which answers the
+//! next roll call with "failed". The others are in that roll call, whichever collective they meant
+//! to start, and all leave with the same error. So `?` is safe anywhere, and nobody waits forever.
+
+mod collectives;
+mod exchange;
+pub mod file;
+pub mod launch;
+mod peers;
+mod sort;
+
+use std::cell::{Cell, RefCell};
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+pub use peers::{RawComm, Reduction};
+
+use crate::error::{Error, Result};
+use peers::Peers;
+
+/// How many sums ride along with a roll call at no extra cost.
+const RIDERS: usize = 5;
+
+/// The ranks that work together.
+pub struct Comm {
+    peers: Option<Peers>,
+    /// The error that all ranks are unwinding with.
+    agreed: RefCell<Option<Error>>,
+    depth: Cell<usize>,
+}
+
+impl Comm {
+    /// One process, with no use of MPI.
+    pub fn alone() -> Self {
+        Self { peers: None, agreed: RefCell::default(), depth: Cell::new(0) }
+    }
+
+    /// Collective. Works on a duplicate of `raw`.
+    ///
+    /// # Safety
+    /// `raw` must be `MPI_COMM_NULL` or a live communicator of the MPI that Purlin was built with.
+    pub unsafe fn duplicate(raw: RawComm) -> Result<Self> {
+        // SAFETY: the caller's promise is the one that `Peers` asks for.
+        let peers = unsafe { Peers::duplicate(raw) }?;
+        Ok(Self { peers: (peers.size > 1).then_some(peers), ..Self::alone() })
+    }
+
+    /// This process's number.
+    #[inline]
+    pub fn rank(&self) -> usize {
+        self.peers.as_ref().map_or(0, |peers| peers.rank)
+    }
+
+    /// The number of processes.
+    #[inline]
+    pub fn size(&self) -> usize {
+        self.peers.as_ref().map_or(1, |peers| peers.size)
+    }
+
+    /// The payload bytes that this rank has handed to MPI for other ranks.
+    pub fn bytes_sent(&self) -> u64 {
+        self.peers.as_ref().map_or(0, |peers| peers.sent.get())
+    }
+
+    /// Lowers the size of the largest single message, so that tests reach the path for huge ones.
+    #[cfg(feature = "internals")]
+    pub fn set_piece_bytes(&self, bytes: usize) {
+        self.peers.iter().for_each(|peers| peers.piece.set(bytes));
+    }
+
+    /// Collective. Runs `work`; if it fails or panics on any rank, it fails alike on all.
+    pub fn together<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {
+        if self.depth.replace(self.depth.get() + 1) == 0 {
+            self.agreed.take();
+        }
+        let outcome = catch_unwind(AssertUnwindSafe(work))
+            .unwrap_or_else(|panic| Err(Error::from_panic(&*panic)));
+        self.depth.set(self.depth.get() - 1);
+        let agreed = self.agreed.take();
+        let outcome = match (outcome, &self.peers) {
+            (Ok(value), _) => self.roll_call([]).map(|[]| value),
+            // Every rank caught the agreed error and may since have replaced it by another.
+            (Err(error), Some(peers)) if agreed.as_ref() != Some(&error) => {
+                Err(self.report(peers, error))
+            }
+            (Err(error), _) => Err(error),
+        };
+        self.agreed.replace(outcome.as_ref().err().cloned());
+        outcome
+    }
+
+    /// Collective. Checks that no rank has failed, and sums `values` over the ranks.
+    fn roll_call<const N: usize>(&self, values: [u64; N]) -> Result<[u64; N]> {
+        const { assert!(N <= RIDERS) };
+        let Some(peers) = &self.peers else { return Ok(values) };
+        self.agreed.take();
+        let mut words = [0; 1 + RIDERS];
+        words[1..=N].copy_from_slice(&values);
+        peers.all_reduce(&mut words, Reduction::Sum)?;
+        if words[0] > 0 {
+            return Err(self.adopt_first_error(peers, None));
+        }
+        Ok(std::array::from_fn(|at| words[1 + at]))
+    }
+
+    /// Answers the roll call that the other ranks are in, or will reach, with a failure.
+    fn report(&self, peers: &Peers, error: Error) -> Error {
+        let mut words = [0; 1 + RIDERS];
+        words[0] = 1;
+        match peers.all_reduce(&mut words, Reduction::Sum) {
+            Ok(()) => self.adopt_first_error(peers, Some(&error)),
+            Err(_) => error,
+        }
+    }
+
+    /// After a failed roll call: all take the error of the lowest rank that has one.
+    fn adopt_first_error(&self, peers: &Peers, own: Option<&Error>) -> Error {
+        let share = || {
+            let mut bytes = own.map(Error::to_bytes).unwrap_or_default();
+            let lengths = peers.all_gather(&(bytes.len() as u64))?;
+            let first = lengths.iter().position(|&length| length > 0).expect("a rank failed");
+            bytes.resize(lengths[first] as usize, 0);
+            peers.broadcast(first, &mut bytes)?;
+            Ok(Error::from_bytes(&bytes))
+        };
+        let error = share().unwrap_or_else(|error| error);
+        self.agreed.replace(Some(error.clone()));
+        error
+    }
+
+    /// Collective. The peers, once all of them have arrived without an error.
+    fn ready(&self) -> Result<Option<&Peers>> {
+        self.roll_call([])?;
+        Ok(self.peers.as_ref())
+    }
+}

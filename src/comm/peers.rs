@@ -1,0 +1,225 @@
+//! An owned MPI communicator, and the raw calls on it, each wrapped once.
+
+use std::cell::Cell;
+use std::ffi::{CStr, c_int};
+
+use bytemuck::Pod;
+use mpi::ffi;
+
+use crate::error::{Result, ensure, error};
+use crate::util::offsets_of;
+
+/// MPI's own communicator handle.
+pub type RawComm = ffi::MPI_Comm;
+
+/// The largest single message or file access. MPI counts are 32-bit.
+pub const PIECE_BYTES: usize = 1 << 30;
+
+/// How to combine one word from each rank.
+#[derive(Clone, Copy)]
+pub enum Reduction {
+    /// The wrapping sum.
+    Sum,
+    /// The bitwise or.
+    Or,
+}
+
+pub struct Peers {
+    pub raw: RawComm,
+    pub rank: usize,
+    pub size: usize,
+    pub sent: Cell<u64>,
+    pub piece: Cell<usize>,
+}
+
+/// MPI's words for an error code.
+pub fn describe(code: c_int) -> String {
+    let (mut text, mut len) = ([0u8; ffi::MPI_MAX_ERROR_STRING as usize + 1], 0);
+    // SAFETY: the buffer has the size that MPI asks for.
+    unsafe { ffi::MPI_Error_string(code, text.as_mut_ptr().cast(), &mut len) };
+    CStr::from_bytes_until_nul(&text).unwrap_or_default().to_string_lossy().into_owned()
+}
+
+pub fn check(code: c_int) -> Result<()> {
+    if code == 0 { Ok(()) } else { Err(error!(Mpi, "MPI failed: {}", describe(code))) }
+}
+
+/// Whether MPI has been initialized and not yet finalized.
+pub fn is_running() -> bool {
+    let (mut initialized, mut finalized) = (0, 0);
+    // SAFETY: MPI allows both calls at any time.
+    unsafe {
+        ffi::MPI_Initialized(&mut initialized);
+        ffi::MPI_Finalized(&mut finalized);
+    }
+    initialized != 0 && finalized == 0
+}
+
+impl Peers {
+    /// # Safety
+    /// `original` must be `MPI_COMM_NULL` or a live communicator.
+    pub unsafe fn duplicate(original: RawComm) -> Result<Self> {
+        ensure!(is_running(), Mpi, "MPI is not running: call this after MPI_Init_thread");
+        // SAFETY: MPI runs, the handle is valid by the caller's promise, and outputs are locals.
+        unsafe {
+            ensure!(original != ffi::RSMPI_COMM_NULL, Argument, "the communicator is MPI_COMM_NULL");
+            let (mut raw, mut between_groups) = (ffi::RSMPI_COMM_NULL, 0);
+            check(ffi::MPI_Comm_test_inter(original, &mut between_groups))?;
+            ensure!(between_groups == 0, Argument, "an intercommunicator cannot hold a graph");
+            check(ffi::MPI_Comm_dup(original, &mut raw))?;
+            ffi::MPI_Comm_set_errhandler(raw, ffi::RSMPI_ERRORS_RETURN);
+            Ok(Self::own(raw))
+        }
+    }
+
+    /// # Safety
+    /// `raw` must be a live communicator that nobody else frees.
+    unsafe fn own(raw: RawComm) -> Self {
+        let (mut rank, mut size) = (0, 0);
+        // SAFETY: the handle is live, and the outputs are locals.
+        unsafe {
+            ffi::MPI_Comm_rank(raw, &mut rank);
+            ffi::MPI_Comm_size(raw, &mut size);
+        }
+        let (rank, size) = (rank as usize, size as usize);
+        Self { raw, rank, size, sent: Cell::new(0), piece: Cell::new(PIECE_BYTES) }
+    }
+
+    /// The ranks on this rank's node.
+    pub fn on_this_node(&self) -> Result<Self> {
+        // SAFETY: the communicator is live, and the new one goes straight to its owner.
+        unsafe {
+            let (kind, mut node) = (ffi::RSMPI_COMM_TYPE_SHARED, ffi::RSMPI_COMM_NULL);
+            check(ffi::MPI_Comm_split_type(self.raw, kind, 0, ffi::RSMPI_INFO_NULL, &mut node))?;
+            Ok(Self::own(node))
+        }
+    }
+
+    fn count_sent(&self, bytes: usize) {
+        self.sent.set(self.sent.get() + bytes as u64);
+    }
+
+    pub fn all_reduce(&self, words: &mut [u64], reduction: Reduction) -> Result<()> {
+        // Pieces this small stay in cache, and spare a copy of a large array.
+        const WORDS: usize = 1 << 15;
+        ensure!(is_running(), Mpi, "MPI has been finalized");
+        self.count_sent(size_of_val(words));
+        for piece in words.chunks_mut(WORDS) {
+            let own = piece.to_vec();
+            // SAFETY: both buffers hold `piece.len()` words, and MPI's constants never change.
+            check(unsafe {
+                let op = match reduction {
+                    Reduction::Sum => ffi::RSMPI_SUM,
+                    Reduction::Or => ffi::RSMPI_BOR,
+                };
+                let (from, to) = (own.as_ptr().cast(), piece.as_mut_ptr().cast());
+                ffi::MPI_Allreduce(from, to, own.len() as c_int, ffi::RSMPI_UINT64_T, op, self.raw)
+            })?;
+        }
+        Ok(())
+    }
+
+    pub fn all_gather<T: Pod>(&self, value: &T) -> Result<Vec<T>> {
+        let mut all = vec![T::zeroed(); self.size];
+        self.count_sent(size_of::<T>() * (self.size - 1));
+        let (from, to) = (std::ptr::from_ref(value).cast(), all.as_mut_ptr().cast());
+        let bytes = size_of::<T>() as c_int;
+        // SAFETY: `all` has room for one `T` from each rank, and any bytes are a valid `T`.
+        check(unsafe { ffi::MPI_Allgather(from, bytes, byte(), to, bytes, byte(), self.raw) })?;
+        Ok(all)
+    }
+
+    /// Fills `all` with each rank's bytes, whose lengths are `lengths`.
+    pub fn all_gather_bytes(&self, own: &[u8], lengths: &[usize], all: &mut [u8]) -> Result<()> {
+        let offsets = offsets_of(lengths.iter().copied());
+        assert!(all.len() == offsets[self.size] && own.len() == lengths[self.rank]);
+        if all.len() > self.piece.get() {
+            let parts = crate::util::split_at_offsets(all, &offsets);
+            let sends = (0..self.size).map(|rank| (rank, own));
+            return self.transfer(sends, parts.into_iter().enumerate());
+        }
+        self.count_sent(own.len() * (self.size - 1));
+        let narrow = |values: &[usize]| values.iter().map(|&x| x as c_int).collect::<Vec<_>>();
+        let (counts, starts) = (narrow(lengths), narrow(&offsets));
+        // SAFETY: the assertion above ties the counts and starts to the two buffers.
+        check(unsafe {
+            let (from, len, to) = (own.as_ptr().cast(), own.len() as c_int, all.as_mut_ptr().cast());
+            let (counts, starts) = (counts.as_ptr(), starts.as_ptr());
+            ffi::MPI_Allgatherv(from, len, byte(), to, counts, starts, byte(), self.raw)
+        })
+    }
+
+    /// Sends `counts[r]` to rank r, and returns what each rank sent here.
+    pub fn all_to_all(&self, counts: &[usize]) -> Result<Vec<usize>> {
+        assert_eq!(counts.len(), self.size);
+        let mut received = vec![0usize; self.size];
+        self.count_sent(size_of_val(&counts[1..]));
+        let (from, to) = (counts.as_ptr().cast(), received.as_mut_ptr().cast());
+        let bytes = size_of::<usize>() as c_int;
+        // SAFETY: both buffers hold one count for each rank.
+        check(unsafe { ffi::MPI_Alltoall(from, bytes, byte(), to, bytes, byte(), self.raw) })?;
+        Ok(received)
+    }
+
+    pub fn broadcast(&self, root: usize, bytes: &mut [u8]) -> Result<()> {
+        if self.rank == root {
+            self.count_sent(bytes.len() * (self.size - 1));
+        }
+        bytes.chunks_mut(self.piece.get()).try_for_each(|piece| {
+            let (start, len) = (piece.as_mut_ptr().cast(), piece.len() as c_int);
+            // SAFETY: the pointer and the length describe `piece`.
+            check(unsafe { ffi::MPI_Bcast(start, len, byte(), root as c_int, self.raw) })
+        })
+    }
+
+    /// Sends and receives `(rank, bytes)` all at once, in pieces. Both sides know the lengths.
+    pub fn transfer<'a>(
+        &self,
+        sends: impl IntoIterator<Item = (usize, &'a [u8])>,
+        receives: impl IntoIterator<Item = (usize, &'a mut [u8])>,
+    ) -> Result<()> {
+        let mut requests = Vec::new();
+        let mut outcome = Ok(());
+        // SAFETY: every buffer is borrowed for 'a, and every request is complete before the return.
+        unsafe {
+            let mut request = ffi::RSMPI_REQUEST_NULL;
+            let mut started = |code, request| match check(code) {
+                Ok(()) => requests.push(request),
+                failure => outcome = failure,
+            };
+            for (rank, bytes) in receives {
+                for piece in bytes.chunks_mut(self.piece.get()) {
+                    let (to, len, rank) = (piece.as_mut_ptr().cast(), piece.len() as _, rank as _);
+                    let code = ffi::MPI_Irecv(to, len, byte(), rank, 0, self.raw, &mut request);
+                    started(code, request);
+                }
+            }
+            for (rank, bytes) in sends {
+                self.count_sent(if rank == self.rank { 0 } else { bytes.len() });
+                for piece in bytes.chunks(self.piece.get()) {
+                    let (from, len, rank) = (piece.as_ptr().cast(), piece.len() as _, rank as _);
+                    let code = ffi::MPI_Isend(from, len, byte(), rank, 0, self.raw, &mut request);
+                    started(code, request);
+                }
+            }
+            let count = requests.len() as c_int;
+            check(ffi::MPI_Waitall(count, requests.as_mut_ptr(), ffi::RSMPI_STATUSES_IGNORE))?;
+        }
+        outcome
+    }
+}
+
+/// The datatype of all payloads: ranks share one byte order.
+pub fn byte() -> ffi::MPI_Datatype {
+    // SAFETY: a constant.
+    unsafe { ffi::RSMPI_UINT8_T }
+}
+
+impl Drop for Peers {
+    fn drop(&mut self) {
+        if is_running() {
+            // SAFETY: this value owns the communicator.
+            unsafe { ffi::MPI_Comm_free(&mut self.raw) };
+        }
+    }
+}

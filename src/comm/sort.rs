@@ -1,0 +1,40 @@
+//! Sample sort across ranks. Every function here is collective.
+
+use bytemuck::Pod;
+
+use super::Comm;
+use crate::error::Result;
+use crate::util::rows::Rows;
+use crate::util::sort::sort;
+use crate::util::team::Team;
+
+impl Comm {
+    /// Sorts the items of all ranks, and leaves each rank a near-equal run of them, in rank order.
+    pub fn sort<T: Pod + Ord + Send>(&self, team: &Team, mut items: Vec<T>) -> Result<Vec<T>> {
+        sort(team, &mut items);
+        let offsets = self.split_sorted(&items, |samples| self.all_gather_items(samples))?;
+        let mut items = self.exchange_rows(Rows { offsets, items })?.items;
+        sort(team, &mut items);
+        Ok(items)
+    }
+
+    /// Offsets that cut `sorted` into a run for each rank, at the same values on every rank.
+    /// `share` gives every rank the samples of all.
+    pub fn split_sorted<T: Ord + Clone>(
+        &self,
+        sorted: &[T],
+        share: impl FnOnce(Vec<T>) -> Result<Vec<T>>,
+    ) -> Result<Vec<usize>> {
+        const SAMPLES_A_RANK: usize = 64;
+        let ranks = self.size();
+        let stride = self.sum(sorted.len())? / (SAMPLES_A_RANK * ranks) + 1;
+        let first = stride * self.rank() / ranks;
+        let mut samples = share(sorted.iter().skip(first).step_by(stride).cloned().collect())?;
+        samples.sort_unstable();
+        let cut = |rank: usize| match samples.get(samples.len() * rank / ranks) {
+            Some(splitter) => sorted.partition_point(|item| item < splitter),
+            None => sorted.len(),
+        };
+        Ok(std::iter::once(0).chain((1..=ranks).map(cut)).collect())
+    }
+}

@@ -1,0 +1,84 @@
+//! Merges the ranks' unions in a binomial tree: log p steps up, and as many down.
+//!
+//! Going up, a rank sends one link for each element that its subtree has moved under another.
+//! Going down, it sends a child only the links that the child could not know.
+
+use super::forest::Forest;
+use crate::context::Context;
+use crate::error::Result;
+use crate::util::memory::{self, TryGrow};
+use crate::util::sort::sort;
+
+/// Two elements of one set.
+pub type Link = [u32; 2];
+
+/// Which elements a rank wants to hear about.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Interest {
+    /// Those in its own links.
+    Own,
+    All,
+}
+
+/// Collective. `[element, root]`, ascending, for each element of interest that is no longer a root.
+pub fn merge(context: &Context, links: Vec<Link>, interest: Interest) -> Result<Vec<Link>> {
+    let (comm, me) = (context.comm(), context.rank());
+    let distances = (0..comm.size().next_power_of_two().ilog2()).map(|step| 1usize << step);
+    let parent = |distance: usize| (me % (2 * distance) == distance).then(|| me - distance);
+    let child = |d: usize| Some(me + d).filter(|&child| me.is_multiple_of(2 * d) && child < comm.size());
+
+    let mut stars = to_stars(context, links)?;
+    let mut from_children = Vec::new();
+    for distance in distances.clone() {
+        let theirs = comm.relay(parent(distance), &stars, child(distance))?;
+        stars = absorb(context, stars, &theirs)?;
+        from_children.push(theirs);
+    }
+    for (distance, theirs) in distances.zip(from_children).rev() {
+        let news = match child(distance) {
+            Some(_) => news_for(&stars, &theirs, interest)?,
+            None => Vec::new(),
+        };
+        let news = comm.relay(child(distance), &news, parent(distance))?;
+        stars = absorb(context, stars, &news)?;
+    }
+    Ok(stars)
+}
+
+fn absorb(context: &Context, mut stars: Vec<Link>, more: &[Link]) -> Result<Vec<Link>> {
+    if more.is_empty() {
+        return Ok(stars);
+    }
+    stars.try_append(more)?;
+    to_stars(context, stars)
+}
+
+/// The links of `stars` that a child which sent `theirs` lacks.
+fn news_for(stars: &[Link], theirs: &[Link], interest: Interest) -> Result<Vec<Link>> {
+    let position = |links: &[Link], element: u32| links.binary_search_by_key(&element, |link| link[0]);
+    if interest == Interest::All {
+        return memory::collect(stars.iter().copied().filter(|link| position(theirs, link[0]).is_err()));
+    }
+    let mut roots = memory::collect(theirs.iter().map(|&[_, root]| root))?;
+    roots.sort_unstable();
+    roots.dedup();
+    memory::collect(roots.into_iter().filter_map(|root| Some(stars[position(stars, root).ok()?])))
+}
+
+/// The same sets as `[element, root]`, ascending, with the roots themselves left out.
+fn to_stars(context: &Context, links: Vec<Link>) -> Result<Vec<Link>> {
+    let team = context.team();
+    let mut elements = memory::collect(links.as_flattened().iter().copied())?;
+    sort(team, &mut elements);
+    elements.dedup();
+    let mut parents = memory::collect(0..elements.len() as u32)?;
+    let forest = Forest::new(&mut parents);
+    let position = |element: u32| elements.partition_point(|&other| other < element) as u32;
+    team.for_each(links.chunks(1 << 12), |links| {
+        links.iter().for_each(|&[a, b]| forest.union(position(a), position(b)));
+    });
+    team.filter_map(elements.len(), |at| {
+        let root = forest.find(at as u32) as usize;
+        (root != at).then(|| [elements[at], elements[root]])
+    })
+}

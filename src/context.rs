@@ -1,0 +1,182 @@
+//! The context: a rank's threads, its peers, and what it has measured.
+
+use std::cell::{Cell, RefCell};
+use std::rc::Rc;
+use std::time::Instant;
+
+use crate::comm::{Comm, RawComm, launch};
+use crate::error::{Result, ensure};
+use crate::util::team::Team;
+
+const MAX_THREADS: usize = 4096;
+
+/// How far a long call has come.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Progress {
+    /// What the call is doing, in a word or two.
+    pub phase: &'static str,
+    /// The work finished in this phase.
+    pub done: u64,
+    /// The work in this phase, or 0 if that is unknown.
+    pub total: u64,
+}
+
+/// What each rank has used so far, in rank order.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Usage {
+    /// The peak resident memory of each process.
+    pub peak_rss_bytes: Vec<u64>,
+    /// The payload that each rank handed to MPI for other ranks.
+    pub bytes_sent: Vec<u64>,
+}
+
+type ProgressCallback = Box<dyn FnMut(Progress) -> bool>;
+
+struct State {
+    comm: Comm,
+    team: Team,
+    progress: RefCell<Option<ProgressCallback>>,
+    prepare_seconds: Cell<f64>,
+    // Last, so that MPI is finalized after the communicator is freed.
+    _session: Option<launch::Session>,
+}
+
+/// A thread pool, and either an MPI communicator or nothing.
+///
+/// A clone is another handle to the same context. Graphs and results keep their context alive.
+/// A context stays on the thread that made it, so `MPI_THREAD_FUNNELED` is enough.
+///
+/// Wherever a constructor takes `threads`, 0 means `PURLIN_NUM_THREADS`, else `OMP_NUM_THREADS`,
+/// else the cores this rank may use, shared fairly among the ranks on its node.
+#[derive(Clone)]
+pub struct Context(Rc<State>);
+
+impl Context {
+    /// One process, with no use of MPI.
+    pub fn alone(threads: usize) -> Result<Self> {
+        Self::new(Comm::alone(), None, threads)
+    }
+
+    /// Collective. Works on a duplicate of `communicator`; the caller owns MPI.
+    pub fn on(communicator: &impl mpi::topology::Communicator, threads: usize) -> Result<Self> {
+        // SAFETY: the `mpi` crate keeps the handle of a communicator live.
+        unsafe { Self::on_raw(communicator.as_raw(), threads) }
+    }
+
+    /// Collective. Under `mpirun` or `srun`, all the job's ranks; otherwise one process.
+    ///
+    /// If this call starts MPI, dropping the context and all that was made on it finalizes MPI.
+    pub fn from_launcher(threads: usize) -> Result<Self> {
+        let (comm, session) = launch::join()?;
+        Self::new(comm, session, threads)
+    }
+
+    /// # Safety
+    /// `raw` must be `MPI_COMM_NULL` or a live communicator.
+    pub(crate) unsafe fn on_raw(raw: RawComm, threads: usize) -> Result<Self> {
+        // SAFETY: the caller's promise is the one that `Comm` asks for.
+        Self::new(unsafe { Comm::duplicate(raw) }?, None, threads)
+    }
+
+    fn new(comm: Comm, session: Option<launch::Session>, threads: usize) -> Result<Self> {
+        let team = comm.together(|| {
+            let fair_share = crate::cores::fair_share(&comm)?;
+            let threads = match threads {
+                0 => crate::cores::requested()?.unwrap_or(fair_share),
+                _ => threads,
+            };
+            ensure!(threads <= MAX_THREADS, Argument, "{threads} threads: at most {MAX_THREADS}");
+            Team::new(threads)
+        });
+        let team = match team {
+            Ok(team) => team,
+            Err(error) => {
+                // Parameters drop in reverse, which would finalize MPI first.
+                drop(comm);
+                return Err(error);
+            }
+        };
+        let (progress, prepare_seconds) = Default::default();
+        Ok(Self(Rc::new(State { comm, team, progress, prepare_seconds, _session: session })))
+    }
+
+    /// This process's number, from 0.
+    pub fn rank(&self) -> usize {
+        self.0.comm.rank()
+    }
+
+    /// The number of processes.
+    pub fn ranks(&self) -> usize {
+        self.0.comm.size()
+    }
+
+    /// The number of threads on this rank.
+    pub fn threads(&self) -> usize {
+        self.0.team.threads()
+    }
+
+    /// Has long calls report to `callback` between their steps, on the calling thread.
+    ///
+    /// If it returns `false` on any rank, the call ends on all with [`ErrorKind::Cancelled`].
+    /// It must not call into this context.
+    ///
+    /// [`ErrorKind::Cancelled`]: crate::ErrorKind::Cancelled
+    pub fn set_progress(&self, callback: impl FnMut(Progress) -> bool + 'static) {
+        self.0.progress.replace(Some(Box::new(callback)));
+    }
+
+    /// Collective. Runs `work`; if it fails on any rank, it fails with the same error on all.
+    ///
+    /// `work` may make collective Purlin calls, and may fail between them on one rank alone.
+    pub fn together<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {
+        self.0.comm.together(work)
+    }
+
+    /// The time this rank has spent building the indexes that graphs keep between calls.
+    pub fn prepare_seconds(&self) -> f64 {
+        self.0.prepare_seconds.get()
+    }
+
+    /// Collective. Every rank's peak memory and traffic.
+    pub fn usage(&self) -> Result<Usage> {
+        self.together(|| {
+            let all = self.comm().all_gather([peak_rss_bytes(), self.comm().bytes_sent()])?;
+            let column = |at: usize| all.iter().map(|pair| pair[at]).collect();
+            Ok(Usage { peak_rss_bytes: column(0), bytes_sent: column(1) })
+        })
+    }
+
+    pub(crate) fn comm(&self) -> &Comm {
+        &self.0.comm
+    }
+
+    pub(crate) fn team(&self) -> &Team {
+        &self.0.team
+    }
+
+    /// Tells the progress callback, and fails if it cancels.
+    pub(crate) fn report(&self, phase: &'static str, done: usize, total: usize) -> Result<()> {
+        if let Some(callback) = self.0.progress.borrow_mut().as_mut() {
+            let progress = Progress { phase, done: done as u64, total: total as u64 };
+            ensure!(callback(progress), Cancelled, "cancelled while {phase}");
+        }
+        Ok(())
+    }
+
+    /// Counts `work` as preparation.
+    pub(crate) fn preparing<T>(&self, work: impl FnOnce() -> T) -> T {
+        let (before, start) = (self.prepare_seconds(), Instant::now());
+        let value = work();
+        self.0.prepare_seconds.set(before + start.elapsed().as_secs_f64());
+        value
+    }
+}
+
+fn peak_rss_bytes() -> u64 {
+    // `getrusage` would count the parent's peak too, which survives `exec`.
+    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+    let line = status.lines().find_map(|line| line.strip_prefix("VmHWM:"));
+    line.and_then(|line| line.trim_end_matches("kB").trim().parse().ok()).unwrap_or(0) * 1024
+}

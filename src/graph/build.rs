@@ -1,0 +1,175 @@
+//! From pairs of vertices on any rank to sorted, repeat-free rows on their owners.
+
+use super::layout::Layout;
+use crate::context::Context;
+use crate::error::Result;
+use crate::util::memory::{self, TryGrow};
+use crate::util::random::mix;
+use crate::util::rows::{Rows, Source};
+use crate::util::even_share;
+
+/// Blocks of `[from, to]`.
+pub type Pairs = Vec<Vec<[u32; 2]>>;
+
+/// Collective. Row u lists each v with a pair `[u, v]`. Loops are dropped.
+pub fn directed_rows(context: &Context, layout: &Layout, pairs: Pairs) -> Result<Rows> {
+    distinct_rows::<false>(context, layout, pairs)
+}
+
+/// Collective. Row u lists each v with a pair `[u, v]` or `[v, u]`. Loops are dropped.
+///
+/// An edge between two own vertices is sorted and cleared of repeats once, and only then mirrored,
+/// which halves both the sorting and the peak memory.
+pub fn undirected_rows(context: &Context, layout: &Layout, pairs: Pairs) -> Result<Rows> {
+    let half = distinct_rows::<true>(context, layout, pairs)?;
+    let first = layout.own().start;
+    let mut rows = Rows::group(context.team(), half.count(), &Mirror { half: &half, first })?;
+    if first > 0 {
+        // Mirrored neighbours arrived ahead of the smaller ones that lower ranks own.
+        rows.update(context.team(), |local, row| {
+            let mirrored = row.len() - half.degree(local);
+            let on_lower_ranks = half.row(local).partition_point(|&v| (v as usize) < first);
+            row[..mirrored + on_lower_ranks].rotate_left(mirrored);
+        });
+    }
+    Ok(rows)
+}
+
+/// The arcs of `rows` as pairs, each passed through `shape`.
+pub fn pairs_of(
+    context: &Context,
+    layout: &Layout,
+    rows: &Rows,
+    shape: impl Fn(u32, u32) -> [u32; 2] + Sync,
+) -> Result<Pairs> {
+    let (first, parts) = (layout.own().start, context.threads());
+    context.team().try_map(0..parts, |part| {
+        let share = rows.share(part, parts);
+        let mut pairs = memory::with_capacity(rows.offsets[share.end] - rows.offsets[share.start])?;
+        for local in share {
+            pairs.extend(rows.row(local).iter().map(|&to| shape((first + local) as u32, to)));
+        }
+        Ok(pairs)
+    })
+}
+
+/// Collective. The smallest arc whose reverse is missing.
+pub fn first_one_way_arc(context: &Context, layout: &Layout, rows: &Rows) -> Result<Option<[u32; 2]>> {
+    // An arc and its reverse cancel in this sum, so a symmetric graph needs no transposing.
+    let first = layout.own().start;
+    let fingerprints = context.team().map(rows.tasks(), |task| {
+        let arcs = task.flat_map(|local| rows.row(local).iter().map(move |&v| (first + local, v)));
+        arcs.fold(0u64, |sum, (from, to)| {
+            let (from, to) = (from as u64, u64::from(to));
+            let mark = mix(from.min(to) << 32 | from.max(to));
+            sum.wrapping_add(if from < to { mark } else { mark.wrapping_neg() })
+        })
+    });
+    let fingerprint = fingerprints.into_iter().fold(0, u64::wrapping_add);
+    if context.comm().sum(fingerprint as usize)? == 0 {
+        return Ok(None);
+    }
+    let reversed = directed_rows(context, layout, pairs_of(context, layout, rows, |u, v| [v, u])?)?;
+    let one_way = (0..rows.count()).find_map(|local| {
+        let to = rows.row(local).iter().find(|to| reversed.row(local).binary_search(to).is_err())?;
+        Some([(first + local) as u32, *to])
+    });
+    context.comm().min(one_way.unwrap_or([super::NONE; 2])).map(Some)
+}
+
+fn distinct_rows<const EDGES: bool>(context: &Context, layout: &Layout, pairs: Pairs) -> Result<Rows> {
+    let own = layout.own();
+    let pairs = deliver::<EDGES>(context, layout, pairs)?;
+    let source = Delivered::<EDGES> { pairs: &pairs, first: own.start as u32 };
+    let mut rows = Rows::group(context.team(), own.len(), &source)?;
+    drop(pairs);
+    rows.sort_distinct(context.team())?;
+    Ok(rows)
+}
+
+/// Collective. Sends `[u, v]` to the owner of u; an edge that joins two ranks goes to both.
+/// It works in batches and frees what it has sent, so no pair is held twice for long.
+fn deliver<const EDGES: bool>(context: &Context, layout: &Layout, mut pairs: Pairs) -> Result<Pairs> {
+    const BATCH: usize = 1 << 17;
+    let comm = context.comm();
+    if comm.size() == 1 {
+        return Ok(pairs);
+    }
+    let (ranks, mut arrived) = (comm.size(), Vec::new());
+    let mut outboxes: Vec<Pairs> = pairs.iter().map(|_| comm.outboxes()).collect();
+    while comm.any(pairs.iter().any(|block| !block.is_empty()))? {
+        context.team().try_for_each(pairs.iter_mut().zip(&mut outboxes), |(block, outbox)| {
+            outbox.iter_mut().for_each(Vec::clear);
+            for [from, to] in block.drain(block.len().saturating_sub(BATCH)..) {
+                let owners = (layout.owner(from), layout.owner(to));
+                outbox[owners.0].try_push([from, to])?;
+                if EDGES {
+                    // Pushing and taking back spares a branch that no processor can predict.
+                    let outbox = &mut outbox[owners.1];
+                    outbox.try_push([to, from])?;
+                    outbox.truncate(outbox.len() - usize::from(owners.0 == owners.1));
+                }
+            }
+            block.shrink_to_fit();
+            Ok(())
+        })?;
+        let parts_for = |rank: usize| outboxes.iter().map(move |outbox: &Pairs| &outbox[rank][..]);
+        comm.exchange_parts((0..ranks).map(|rank| parts_for(rank).collect()), &mut arrived)?;
+    }
+    Ok(vec![arrived])
+}
+
+/// Pairs that start at an own vertex. With `EDGES`, two own ends are put in ascending order.
+struct Delivered<'a, const EDGES: bool> {
+    pairs: &'a Pairs,
+    first: u32,
+}
+
+impl<const EDGES: bool> Source<u32> for Delivered<'_, EDGES> {
+    fn size(&self) -> usize {
+        self.pairs.iter().map(Vec::len).sum()
+    }
+
+    fn walk(&self, part: usize, parts: usize, mut emit: impl FnMut(usize, u32)) {
+        for block in self.pairs {
+            for &[from, to] in &block[even_share(block.len(), parts, part)] {
+                // After the wrapping shift, a vertex of another rank is larger than any own one.
+                let (from, to) = (from - self.first, to.wrapping_sub(self.first));
+                let (row, other) = if EDGES { (from.min(to), from.max(to)) } else { (from, to) };
+                if from != to {
+                    emit(row as usize, other.wrapping_add(self.first));
+                }
+            }
+        }
+    }
+}
+
+/// The arcs of `half`, and the reverse of each that ends on this rank.
+struct Mirror<'a> {
+    half: &'a Rows,
+    first: usize,
+}
+
+impl Source<u32> for Mirror<'_> {
+    fn size(&self) -> usize {
+        2 * self.half.items.len()
+    }
+
+    fn walk(&self, part: usize, parts: usize, mut emit: impl FnMut(usize, u32)) {
+        for local in self.half.share(part, parts) {
+            for &to in self.half.row(local) {
+                emit(local, to);
+                let other = (to as usize).wrapping_sub(self.first);
+                if other < self.half.count() {
+                    emit(other, (self.first + local) as u32);
+                }
+            }
+        }
+    }
+}
+
+/// Counts the pairs whose ends are one vertex.
+pub fn count_loops(context: &Context, pairs: &Pairs) -> usize {
+    let loops_in = |block: &Vec<[u32; 2]>| block.iter().filter(|[from, to]| from == to).count();
+    context.team().map(pairs, loops_in).into_iter().sum()
+}

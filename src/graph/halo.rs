@@ -1,0 +1,120 @@
+//! Ghost vertices: those that a rank refers to and does not own.
+//!
+//! A rank's *known* vertices are its own and its ghosts, numbered in ascending order. So sorted
+//! lists stay sorted, and each owner's ghosts are one run that a message can fill in place.
+
+use std::ops::Range;
+
+use bytemuck::Pod;
+
+use super::NONE;
+use super::layout::Layout;
+use crate::context::Context;
+use crate::error::Result;
+use crate::util::bits::{self, RankedSet};
+use crate::util::rows::Rows;
+use crate::util::{memory, split_at_offsets};
+
+/// The known vertices of a rank, and the plan for exchanging a value for each ghost.
+pub struct Halo {
+    /// Nothing when there is one rank, which knows every vertex.
+    members: Option<RankedSet>,
+    /// Where each rank's vertices start among the known ones.
+    starts: Vec<usize>,
+    me: usize,
+    /// Row r: the known vertices, all owned here, that are ghosts on rank r.
+    mirrored: Rows,
+}
+
+impl Halo {
+    /// Collective. The ghosts are the `referenced` vertices of other ranks, except [`NONE`].
+    pub fn new(context: &Context, layout: &Layout, referenced: &[&[u32]]) -> Result<Self> {
+        let (comm, me) = (context.comm(), context.rank());
+        if comm.size() == 1 {
+            let mirrored = Rows { offsets: vec![0, 0], items: Vec::new() };
+            return Ok(Self { members: None, starts: vec![0, layout.vertices()], me, mirrored });
+        }
+        let mut words = bits::cleared(layout.vertices())?;
+        bits::set_range(&mut words, layout.own());
+        let shared = memory::atomic_u64(&mut words);
+        let pieces: Vec<_> = referenced.iter().flat_map(|list| list.chunks(1 << 16)).collect();
+        context.team().for_each(pieces, |piece| {
+            for &vertex in piece.iter().filter(|&&vertex| vertex != NONE) {
+                bits::claim(shared, vertex as usize);
+            }
+        });
+        let members = RankedSet::new(words)?;
+        let known = memory::collect(members.members().map(|vertex| vertex as u32))?;
+        let starts = layout.split(&known);
+        let ghosts_of = |rank| if rank == me { &[] } else { &known[starts[rank]..starts[rank + 1]] };
+        let mut mirrored = comm.exchange(&(0..comm.size()).map(ghosts_of).collect::<Vec<_>>())?;
+        let shift = (layout.own().start - starts[me]) as u32;
+        mirrored.items.iter_mut().for_each(|vertex| *vertex -= shift);
+        Ok(Self { members: Some(members), starts, me, mirrored })
+    }
+
+    /// The number of known vertices.
+    pub fn known(&self) -> usize {
+        self.starts[self.starts.len() - 1]
+    }
+
+    /// Where this rank's own vertices lie among the known ones.
+    pub fn own(&self) -> Range<usize> {
+        self.starts[self.me]..self.starts[self.me + 1]
+    }
+
+    /// The position of `vertex`, which must be known.
+    #[inline]
+    pub fn index(&self, vertex: u32) -> usize {
+        self.members.as_ref().map_or(vertex as usize, |members| members.rank(vertex as usize))
+    }
+
+    /// The position of `vertex`, if it is known.
+    #[inline]
+    pub fn find(&self, vertex: u32) -> Option<usize> {
+        let known = self.members.as_ref().is_none_or(|members| members.contains(vertex as usize));
+        known.then(|| self.index(vertex))
+    }
+
+    /// The known vertices, ascending.
+    pub fn vertices(&self) -> Result<Vec<u32>> {
+        match &self.members {
+            Some(members) => memory::collect(members.members().map(|vertex| vertex as u32)),
+            None => memory::collect(0..self.known() as u32),
+        }
+    }
+
+    /// Collective. A value for each known vertex, given `value(local)` for the own ones.
+    pub fn spread<T: Pod + Send + Sync>(
+        &self,
+        context: &Context,
+        value: impl Fn(usize) -> T + Sync,
+    ) -> Result<Vec<T>> {
+        let mut values = memory::zeroed(self.known())?;
+        context.team().update(&mut values[self.own()], |local, slot| *slot = value(local));
+        self.pull(context, &mut values)?;
+        Ok(values)
+    }
+
+    /// Collective. Overwrites each ghost's value by its owner's. Each goes once to each rank.
+    pub fn pull<T: Pod + Send + Sync>(&self, context: &Context, values: &mut [T]) -> Result<()> {
+        let mirrored = &self.mirrored;
+        let packed =
+            context.team().tabulate(mirrored.items.len(), |at| values[mirrored.items[at] as usize])?;
+        let outgoing: Vec<_> = (0..mirrored.count()).map(|r| &packed[mirrored.span(r)]).collect();
+        let mut incoming = split_at_offsets(values, &self.starts);
+        incoming[self.me] = &mut [];
+        context.comm().exchange_into(&outgoing, incoming)
+    }
+
+    /// Collective. Adds each ghost's value to its owner's.
+    pub fn push_sums(&self, context: &Context, values: &mut [u64]) -> Result<()> {
+        let run = |rank| if rank == self.me { 0..0 } else { self.starts[rank]..self.starts[rank + 1] };
+        let outgoing: Vec<_> = (0..context.ranks()).map(|rank| &values[run(rank)]).collect();
+        let received = context.comm().exchange(&outgoing)?;
+        for (&index, value) in self.mirrored.items.iter().zip(received.items) {
+            values[index as usize] += value;
+        }
+        Ok(())
+    }
+}

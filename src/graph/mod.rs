@@ -1,0 +1,243 @@
+//! The distributed graph: each rank holds the sorted neighbours of a contiguous range of vertices.
+
+pub(crate) mod build;
+mod from_memory;
+pub(crate) mod halo;
+pub(crate) mod ids;
+pub(crate) mod layout;
+pub(crate) mod numbering;
+pub(crate) mod oriented;
+
+use std::any::Any;
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use crate::context::Context;
+use crate::error::{Result, error};
+use crate::util::rows::Rows;
+use halo::Halo;
+use ids::Vertices;
+use layout::Layout;
+use numbering::Numbered;
+
+/// The most vertices that a graph may have: neighbour arrays are 32-bit.
+pub const MAX_VERTICES: u64 = u32::MAX as u64 - 1;
+
+/// No vertex.
+pub(crate) const NONE: u32 = u32::MAX;
+
+/// How to take a pair of vertices.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Pairing {
+    /// As an arc.
+    Arcs,
+    /// As an edge.
+    Edges,
+    /// As half of an edge. A missing other half is an error if `strict`, and is added if not.
+    HalfEdges { strict: bool },
+}
+
+/// What was learned about the input while the graph was made.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Origin {
+    pub format: &'static str,
+    pub described_as_directed: bool,
+    pub loops: u64,
+    pub duplicates: u64,
+}
+
+struct State {
+    vertices: Rc<Vertices>,
+    rows: Rows,
+    directed: bool,
+    arcs: usize,
+    origin: Origin,
+    indexes: RefCell<Vec<Rc<dyn Any>>>,
+}
+
+/// A simple graph, spread over the ranks of its context. A clone is another handle to it.
+///
+/// Kernels build the indexes they need on first use, and the graph keeps them for later calls.
+#[derive(Clone)]
+pub struct Graph(Rc<State>);
+
+/// Facts about a whole graph and its input.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct GraphInfo {
+    /// The largest degree. In a directed graph, the largest out-degree.
+    pub max_degree: u64,
+    /// The vertices with no edge, in or out.
+    pub isolated: u64,
+    /// The input's edges from a vertex to itself.
+    pub self_loops_dropped: u64,
+    /// The input's edges that repeated an earlier one.
+    pub duplicates_dropped: u64,
+    /// The file's format as `--format` spells it, or `memory`.
+    pub format: &'static str,
+}
+
+/// The in-neighbours of a directed graph, as a graph of their own.
+struct Reversed(Graph);
+
+/// A directed graph with its directions dropped.
+struct Undirected(Graph);
+
+impl Graph {
+    /// Collective. Balances the vertices over the ranks and builds their rows.
+    pub(crate) fn assemble(
+        context: &Context,
+        numbered: Numbered,
+        pairing: Pairing,
+        mut origin: Origin,
+        callers_layout: Option<Layout>,
+    ) -> Result<Self> {
+        let Numbered { pairs, ids, holders } = numbered;
+        context.report("building", 0, 0)?;
+        let counts = [pairs.iter().map(Vec::len).sum(), build::count_loops(context, &pairs)];
+        let [given, loops] = context.comm().sums(counts)?;
+        let layout = Layout::balanced(context, holders.vertices(), &pairs)?;
+        let ids = ids.relocate(context, &holders, &layout)?;
+        let vertices = Rc::new(Vertices { context: context.clone(), layout, ids, callers_layout });
+        let layout = &vertices.layout;
+        let mut rows = match pairing {
+            Pairing::Edges => build::undirected_rows(context, layout, pairs)?,
+            _ => build::directed_rows(context, layout, pairs)?,
+        };
+        let arcs = context.comm().sum(rows.items.len())?;
+        origin.loops = loops as u64;
+        origin.duplicates = match pairing {
+            Pairing::Arcs => given - loops - arcs,
+            Pairing::Edges => given - loops - arcs / 2,
+            Pairing::HalfEdges { .. } => (given - loops - arcs).div_ceil(2),
+        } as u64;
+        if let Pairing::HalfEdges { strict } = pairing
+            && let Some([from, to]) = build::first_one_way_arc(context, layout, &rows)?
+        {
+            if strict {
+                let (from, to) = (vertices.id_of(from)?, vertices.id_of(to)?);
+                return Err(error!(
+                    Input,
+                    "vertex {from} lists {to}, but the reverse edge is missing; say how to take \
+                     such edges with --directed or --undirected"
+                ));
+            }
+            let pairs = build::pairs_of(context, layout, &rows, |u, v| [u, v])?;
+            rows = build::undirected_rows(context, layout, pairs)?;
+        }
+        Self::from_rows(vertices, rows, pairing == Pairing::Arcs, origin)
+    }
+
+    fn from_rows(vertices: Rc<Vertices>, rows: Rows, directed: bool, origin: Origin) -> Result<Self> {
+        let arcs = vertices.context.comm().sum(rows.items.len())?;
+        let indexes = RefCell::default();
+        Ok(Self(Rc::new(State { vertices, rows, directed, arcs, origin, indexes })))
+    }
+
+    /// The context that the graph lives on.
+    pub fn context(&self) -> &Context {
+        &self.0.vertices.context
+    }
+
+    /// The number of vertices on all ranks.
+    pub fn vertex_count(&self) -> u64 {
+        self.layout().vertices() as u64
+    }
+
+    /// The number of edges on all ranks; of arcs, if the graph is directed.
+    pub fn edge_count(&self) -> u64 {
+        (if self.0.directed { self.0.arcs } else { self.0.arcs / 2 }) as u64
+    }
+
+    /// Whether edges have a direction.
+    pub fn is_directed(&self) -> bool {
+        self.0.directed
+    }
+
+    /// Whether this is an edge list, read as undirected by default, whose comments say "directed".
+    pub fn is_described_as_directed(&self) -> bool {
+        self.0.origin.described_as_directed
+    }
+
+    /// Collective. Degrees, and what reading dropped.
+    pub fn info(&self) -> Result<GraphInfo> {
+        let comm = self.context().comm();
+        comm.together(|| {
+            let reversed = self.reversed()?;
+            let (out, incoming) = (self.rows(), reversed.rows());
+            let own = 0..out.count();
+            let isolated = own.clone().filter(|&v| out.degree(v) + incoming.degree(v) == 0).count();
+            Ok(GraphInfo {
+                max_degree: comm.max(own.map(|v| out.degree(v)).max().unwrap_or(0))? as u64,
+                isolated: comm.sum(isolated)? as u64,
+                self_loops_dropped: self.0.origin.loops,
+                duplicates_dropped: self.0.origin.duplicates,
+                format: self.0.origin.format,
+            })
+        })
+    }
+
+    /// Collective. This graph with its directions dropped: itself, if it has none.
+    pub fn undirected(&self) -> Result<Self> {
+        if !self.0.directed {
+            return Ok(self.clone());
+        }
+        let (context, layout) = (self.context(), self.layout());
+        let make = || {
+            let pairs = build::pairs_of(context, layout, self.rows(), |u, v| [u, v])?;
+            self.with_rows(build::undirected_rows(context, layout, pairs)?, false).map(Undirected)
+        };
+        context.together(|| Ok(self.index(make)?.0.clone()))
+    }
+
+    /// Collective. The graph whose rows are this one's in-neighbours.
+    pub(crate) fn reversed(&self) -> Result<Self> {
+        if !self.0.directed {
+            return Ok(self.clone());
+        }
+        let (context, layout) = (self.context(), self.layout());
+        let make = || {
+            let pairs = build::pairs_of(context, layout, self.rows(), |u, v| [v, u])?;
+            self.with_rows(build::directed_rows(context, layout, pairs)?, true).map(Reversed)
+        };
+        Ok(self.index(make)?.0.clone())
+    }
+
+    fn with_rows(&self, rows: Rows, directed: bool) -> Result<Self> {
+        Self::from_rows(Rc::clone(self.vertices()), rows, directed, self.0.origin)
+    }
+
+    /// Collective. The ghosts of this graph's rows.
+    pub(crate) fn halo(&self) -> Result<Rc<Halo>> {
+        self.index(|| Halo::new(self.context(), self.layout(), &[&self.rows().items]))
+    }
+
+    /// Collective. The index of type `T`, which `make` builds if the graph does not have it yet.
+    pub(crate) fn index<T: Any>(&self, make: impl FnOnce() -> Result<T>) -> Result<Rc<T>> {
+        let kept = self.0.indexes.borrow().iter().find_map(|any| Rc::clone(any).downcast().ok());
+        if let Some(index) = kept {
+            return Ok(index);
+        }
+        // All ranks keep the index or none does, or they would part ways on the next call.
+        let index = Rc::new(self.context().preparing(|| self.context().together(make))?);
+        self.0.indexes.borrow_mut().push(index.clone());
+        Ok(index)
+    }
+
+    /// Row i: the ascending out-neighbours of this rank's i-th vertex.
+    pub(crate) fn rows(&self) -> &Rows {
+        &self.0.rows
+    }
+
+    pub(crate) fn arc_count(&self) -> usize {
+        self.0.arcs
+    }
+
+    pub(crate) fn layout(&self) -> &Layout {
+        &self.0.vertices.layout
+    }
+
+    pub(crate) fn vertices(&self) -> &Rc<Vertices> {
+        &self.0.vertices
+    }
+}

@@ -1,0 +1,56 @@
+//! Graph kernels for MPI ranks and their threads.
+//!
+//! A [`Context`] holds a rank's threads and its peers. A [`Graph`] is spread over the ranks of a
+//! context. A kernel returns a summary, which is the same on all ranks, and gives its full result
+//! as a [`Table`], which stays spread over them.
+//!
+//! A function marked *collective* must be called by every rank of the context, with the same
+//! options. If it fails on one rank, it returns the same [`Error`] on all.
+//!
+//! ```
+//! use purlin::{Column, Context, Graph, TrussOptions};
+//!
+//! let context = Context::alone(0)?;
+//! let graph = Graph::from_edges(&context, &[[1, 2], [2, 3], [1, 3], [3, 40]], false)?;
+//! assert_eq!(purlin::count_triangles(&graph)?, 1);
+//! let truss = purlin::decompose_truss(&graph, &TrussOptions::default())?;
+//! assert_eq!(truss.table()?.column(Column::Trussness)?, [3, 3, 3, 2]);
+//! # Ok::<(), purlin::Error>(())
+//! ```
+
+mod bfs;
+mod capi;
+mod comm;
+mod components;
+mod context;
+mod cores;
+mod error;
+mod graph;
+mod io;
+mod simd;
+mod table;
+mod triangles;
+mod truss;
+mod util;
+
+pub use bfs::{Bfs, BfsOptions, Strategy, bfs, random_sources};
+pub use components::{Components, DisjointSets, components};
+pub use context::{Context, Progress, Usage};
+pub use error::{Error, ErrorKind, Result};
+pub use graph::{Graph, GraphInfo, MAX_VERTICES};
+pub use io::{Format, ReadOptions};
+pub use table::{Column, Table, UNREACHED};
+pub use triangles::{VertexTriangles, count_triangles, vertex_triangles};
+pub use truss::{Decomposition, Groups, SupportUpdate, Truss, TrussOptions, decompose_truss};
+
+/// Private building blocks, opened to this package's benches and tests. Not a stable interface.
+#[cfg(feature = "internals")]
+#[doc(hidden)]
+pub mod internals {
+    pub use crate::simd::{Keyed, Matches, Simd};
+
+    /// Lowers the size of the largest single message or file access.
+    pub fn set_piece_bytes(context: &crate::Context, bytes: usize) {
+        context.comm().set_piece_bytes(bytes);
+    }
+}

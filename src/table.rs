@@ -1,0 +1,208 @@
+//! The full result of a kernel: rows that are spread over the ranks.
+
+use std::path::Path;
+use std::rc::Rc;
+
+use bytemuck::Pod;
+
+use crate::error::{Result, error};
+use crate::graph::ids::{Directory, Vertices};
+use crate::graph::{Graph, NONE};
+use crate::io::output::Output;
+use crate::util::rows::Rows;
+use crate::util::{memory, push_number};
+
+/// The depth and the parent of a vertex that a search did not reach.
+pub const UNREACHED: u64 = i64::MAX as u64;
+
+/// A column of a [`Table`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Column {
+    /// The id of the vertex that the row is about; for an edge, of its first end.
+    Vertex,
+    /// The id of an edge's other end.
+    Neighbour,
+    /// The number of edges from the source, or [`UNREACHED`].
+    Depth,
+    /// The id of the parent in the search tree, or [`UNREACHED`]. The source is its own parent.
+    Parent,
+    /// The smallest id in the vertex's component.
+    Component,
+    /// The number of triangles on the vertex.
+    Triangles,
+    /// The number of triangles on the edge, among the edges that are left.
+    Support,
+    /// The largest K for which the edge lies in the K-truss.
+    Trussness,
+    /// The smallest id in a group of the truss.
+    Group,
+    /// The number of groups in which the vertex has neighbours.
+    GroupsTouched,
+}
+
+/// A column's values on this rank.
+pub(crate) enum Values {
+    /// Vertices, or [`NONE`] for [`UNREACHED`].
+    Vertices(Vec<u32>),
+    /// Numbers, or [`NONE`] for [`UNREACHED`].
+    Small(Vec<u32>),
+    Large(Vec<u64>),
+}
+
+/// Rows in ascending order of [`Column::Vertex`], each rank holding one run of them.
+pub struct Table {
+    vertices: Rc<Vertices>,
+    keys: Vec<u32>,
+    columns: Vec<(Column, Values)>,
+    /// Whether a file shows a line for each group, in place of one for each row.
+    by_group: bool,
+}
+
+impl Table {
+    /// A row for each of `keys`, which ascend within and across the ranks.
+    pub(crate) fn new(graph: &Graph, keys: Vec<u32>, columns: Vec<(Column, Values)>) -> Self {
+        Self { vertices: Rc::clone(graph.vertices()), keys, columns, by_group: false }
+    }
+
+    /// A row for each of this rank's vertices.
+    pub(crate) fn per_vertex(graph: &Graph, columns: Vec<(Column, Values)>) -> Result<Self> {
+        let keys = memory::collect(graph.layout().own().map(|vertex| vertex as u32))?;
+        Ok(Self::new(graph, keys, columns))
+    }
+
+    /// A row for each of `members`, with its group.
+    pub(crate) fn of_groups(graph: &Graph, members: Vec<u32>, groups: Vec<u32>) -> Self {
+        let columns = vec![(Column::Group, Values::Vertices(groups))];
+        Self { by_group: true, ..Self::new(graph, members, columns) }
+    }
+
+    /// The number of rows on this rank.
+    pub fn local_rows(&self) -> usize {
+        self.keys.len()
+    }
+
+    /// Collective. The values of `column` in this rank's rows.
+    pub fn column(&self, column: Column) -> Result<Vec<u64>> {
+        let context = &self.vertices.context;
+        context.together(|| {
+            context.comm().require_same("the column", column as u64)?;
+            let widen = |values: &[u32], widen: &dyn Fn(u32) -> u64| {
+                memory::collect(values.iter().map(|&v| if v == NONE { UNREACHED } else { widen(v) }))
+            };
+            let ids = |vertices: &[u32]| {
+                let directory = self.vertices.directory(&[vertices])?;
+                widen(vertices, &|vertex| directory.id(vertex))
+            };
+            match self.columns.iter().find(|(name, _)| *name == column).map(|(_, values)| values) {
+                Some(Values::Vertices(vertices)) => ids(vertices),
+                Some(Values::Small(values)) => widen(values, &u64::from),
+                Some(Values::Large(values)) => memory::collect(values.iter().copied()),
+                None if column == Column::Vertex => ids(&self.keys),
+                None => Err(error!(Argument, "the result has no {column:?} column")),
+            }
+        })
+    }
+
+    /// Collective. A copy in which each row is on the rank that passed its vertex to
+    /// [`Graph::from_csr`].
+    pub fn to_callers_layout(&self) -> Result<Self> {
+        let context = &self.vertices.context;
+        context.together(|| {
+            let missing = || error!(Argument, "only a graph from CSR arrays has a caller's layout");
+            let offsets = self.vertices.callers_layout.as_ref().ok_or_else(missing)?.split(&self.keys);
+            let mover = Mover { vertices: &self.vertices, offsets };
+            let mut columns = Vec::new();
+            for (name, values) in &self.columns {
+                let values = match values {
+                    Values::Vertices(values) => Values::Vertices(mover.send(values)?),
+                    Values::Small(values) => Values::Small(mover.send(values)?),
+                    Values::Large(values) => Values::Large(mover.send(values)?),
+                };
+                columns.push((*name, values));
+            }
+            let (vertices, keys) = (Rc::clone(&self.vertices), mover.send(&self.keys)?);
+            Ok(Self { vertices, keys, columns, by_group: self.by_group })
+        })
+    }
+
+    /// Collective. Writes a line for each row; for the groups of a truss, a line for each group.
+    ///
+    /// The file is written beside `path` and renamed, so a failure leaves an earlier one whole.
+    pub fn write(&self, path: impl AsRef<Path>) -> Result<()> {
+        let context = &self.vertices.context;
+        context.together(|| {
+            let mut output = Output::create(context, path.as_ref())?;
+            self.append_to(&mut output)?;
+            output.finish()
+        })
+    }
+
+    /// Collective.
+    pub(crate) fn append_to(&self, output: &mut Output) -> Result<()> {
+        if let (true, [(_, Values::Vertices(groups))]) = (self.by_group, &self.columns[..]) {
+            return self.append_groups(groups, output);
+        }
+        let (keys, columns) = (&self.keys, &self.columns);
+        let mut named = vec![&keys[..]];
+        named.extend(columns.iter().filter_map(|(_, values)| match values {
+            Values::Vertices(vertices) => Some(&vertices[..]),
+            _ => None,
+        }));
+        let directory = self.vertices.directory(&named)?;
+        output.append(keys.len(), |row, text| {
+            directory.spell(keys[row], text);
+            for (_, values) in columns {
+                text.push(b' ');
+                values.spell(row, &directory, text);
+            }
+            text.push(b'\n');
+        })
+    }
+
+    /// Sorts the members by group across the ranks, so that no rank holds a whole giant group.
+    fn append_groups(&self, groups: &[u32], output: &mut Output) -> Result<()> {
+        let context = &self.vertices.context;
+        let pairs = groups.iter().zip(&self.keys).map(|(&g, &v)| u64::from(g) << 32 | u64::from(v));
+        let pairs = context.comm().sort(context.team(), memory::collect(pairs)?)?;
+        let members = memory::collect(pairs.iter().map(|&pair| pair as u32))?;
+        let directory = self.vertices.directory(&[&members])?;
+        let (before, total) = context.comm().prefix_sum(pairs.len())?;
+        output.append(pairs.len(), |row, text| {
+            if before + row > 0 {
+                // A group is named after its first member.
+                text.push(if pairs[row] >> 32 == u64::from(members[row]) { b'\n' } else { b' ' });
+            }
+            directory.spell(members[row], text);
+            if before + row + 1 == total {
+                text.push(b'\n');
+            }
+        })
+    }
+}
+
+impl Values {
+    fn spell(&self, row: usize, directory: &Directory, text: &mut Vec<u8>) {
+        match self {
+            Self::Vertices(values) | Self::Small(values) if values[row] == NONE => {
+                push_number(text, UNREACHED);
+            }
+            Self::Vertices(vertices) => directory.spell(vertices[row], text),
+            Self::Small(values) => push_number(text, values[row].into()),
+            Self::Large(values) => push_number(text, values[row]),
+        }
+    }
+}
+
+/// Sends the same runs of every column to the ranks.
+struct Mover<'a> {
+    vertices: &'a Vertices,
+    offsets: Vec<usize>,
+}
+
+impl Mover<'_> {
+    fn send<T: Pod>(&self, values: &[T]) -> Result<Vec<T>> {
+        let runs: Vec<_> = self.offsets.windows(2).map(|run| &values[run[0]..run[1]]).collect();
+        self.vertices.context.comm().exchange(&runs).map(|rows: Rows<T>| rows.items)
+    }
+}

@@ -1,0 +1,93 @@
+//! Triangle counts: in all, on each edge (its *support*) and on each vertex.
+//!
+//! Edges point from lower to higher degree, so a triangle u → v → w is found once, by the owner of
+//! u. For each middle vertex v, its out-neighbours are marked; each in-neighbour u then tests its
+//! own out-neighbours above v against the marks. The rows of other ranks' vertices are borrowed in
+//! bounded batches, and no triangle is stored, so memory is O(n + m) over all ranks.
+//!
+//! Ortmann and Brandes, "Triangle Listing Algorithms: Back from the Diversion", ALENEX 2014.
+
+mod middles;
+pub(crate) mod support;
+
+use crate::error::Result;
+use crate::graph::Graph;
+use crate::graph::oriented::Oriented;
+use crate::simd::Simd;
+use crate::table::{Column, Table, Values};
+use crate::util::memory;
+use middles::Wedges;
+
+/// Collective. The number of triangles, with any directions dropped.
+pub fn count_triangles(graph: &Graph) -> Result<u64> {
+    let (context, simd) = (graph.context(), Simd::best());
+    context.together(|| {
+        let graph = graph.undirected()?;
+        let oriented = Oriented::of(&graph)?;
+        let (team, out) = (context.team(), &oriented.out);
+        let wedges = Wedges::new(team, out)?;
+        let mut states = team.per_thread(|| Ok((memory::zeroed::<u8>(out.count() + 1)?, 0)))?;
+        wedges.for_each_batch(&graph, &oriented, |middles| {
+            middles.in_stages(context, |stage| {
+                team.try_for_each_with(&mut states, middles.tasks(stage), |state, task| {
+                    let (marks, triangles) = &mut **state;
+                    for (middle, closing) in task.filter_map(|at| middles.get(at, &wedges)) {
+                        closing.iter().for_each(|&top| marks[top as usize] = 1);
+                        wedges.for_each(wedges.through(middle), |_, tops| {
+                            *triangles += simd.count_marked(tops, marks);
+                        });
+                        closing.iter().for_each(|&top| marks[top as usize] = 0);
+                    }
+                    Ok(())
+                })
+            })
+        })?;
+        Ok(context.comm().sum(states.iter().map(|state| state.1 as usize).sum())? as u64)
+    })
+}
+
+/// The result of [`vertex_triangles`].
+pub struct VertexTriangles {
+    graph: Graph,
+    counts: Vec<u64>,
+    total: u64,
+}
+
+/// Collective. The triangles on each vertex, with any directions dropped.
+pub fn vertex_triangles(graph: &Graph) -> Result<VertexTriangles> {
+    let context = graph.context();
+    context.together(|| {
+        let graph = graph.undirected()?;
+        let oriented = Oriented::of(&graph)?;
+        let (out, halo, places) = (&oriented.out, &*oriented.halo, &oriented.places);
+        let supports = support::count(&graph, &oriented, out)?;
+        // Each triangle on a vertex lies on two of its edges.
+        let mut by_place = memory::zeroed::<u64>(out.count())?;
+        for place in 0..out.count() {
+            for (&higher, &support) in out.row(place).iter().zip(&supports[out.span(place)]) {
+                by_place[place] += u64::from(support);
+                by_place[higher as usize] += u64::from(support);
+            }
+        }
+        let mut twice = context.team().tabulate(places.len(), |at| by_place[places[at] as usize])?;
+        halo.push_sums(context, &mut twice)?;
+        let counts = memory::collect(twice[halo.own()].iter().map(|twice| twice / 2))?;
+        let total = context.comm().sum(counts.iter().sum::<u64>() as usize)? as u64 / 3;
+        Ok(VertexTriangles { graph, counts, total })
+    })
+}
+
+impl VertexTriangles {
+    /// The number of triangles in the graph.
+    pub fn total(&self) -> u64 {
+        self.total
+    }
+
+    /// Collective. A row for each vertex, with [`Column::Triangles`].
+    pub fn table(&self) -> Result<Table> {
+        self.graph.context().together(|| {
+            let counts = Values::Large(memory::collect(self.counts.iter().copied())?);
+            Table::per_vertex(&self.graph, vec![(Column::Triangles, counts)])
+        })
+    }
+}

@@ -1,0 +1,112 @@
+//! The number of triangles on each owned edge.
+//!
+//! Each thread takes a range of lowest vertices u, so it alone counts on the edges u → v and u → w.
+//! The closing edge v → w is counted in the marks, and added to a shared array once for each v.
+
+use std::ops::Range;
+use std::sync::atomic::AtomicU32;
+use std::sync::atomic::Ordering::Relaxed;
+
+use super::middles::{Borrowed, Middles, Wedges};
+use crate::context::Context;
+use crate::error::Result;
+use crate::graph::Graph;
+use crate::graph::oriented::Oriented;
+use crate::simd::Simd;
+use crate::util::rows::Rows;
+use crate::util::{even_share, memory, split_at_offsets};
+
+/// Collective. The support of each edge of `out`, which holds all or some of the owned edges.
+pub fn count(graph: &Graph, oriented: &Oriented, out: &Rows) -> Result<Vec<u32>> {
+    let (context, team) = (graph.context(), graph.context().team());
+    let wedges = Wedges::new(team, out)?;
+    let cuts = cut_by_work(out, team.threads());
+    let mut supports = memory::zeroed::<u32>(out.items.len())?;
+    let mut marks = team.per_thread(|| memory::zeroed::<u32>(out.count() + 1))?;
+    wedges.for_each_batch(graph, oriented, |middles| {
+        let mut closed = memory::zeroed(middles.rows.items.len())?;
+        let counter = Counter { wedges: &wedges, middles, closed: memory::atomic_u32(&mut closed) };
+        middles.in_stages(context, |stage| {
+            let parts = cuts.iter().zip(split_at_offsets(&mut supports, &cuts));
+            team.try_for_each_with(&mut marks, parts, |marks, (&first, supports)| {
+                counter.count(stage.clone(), first, supports, marks);
+                Ok(())
+            })
+        })?;
+        match middles.borrowed {
+            Some(borrowed) => give_back(context, middles, borrowed, closed, out, &mut supports)?,
+            None => team.update(&mut supports, |slot, support| *support += closed[slot]),
+        }
+        Ok(())
+    })?;
+    Ok(supports)
+}
+
+/// Slots at which to cut `out` into whole rows with near-equal numbers of wedges.
+fn cut_by_work(out: &Rows, parts: usize) -> Vec<usize> {
+    // Starting on a fan costs about as much as testing this many tops.
+    const FAN: usize = 16;
+    let work = |place| out.degree(place) * (out.degree(place) / 2 + FAN);
+    let total = (0..out.count()).map(work).sum();
+    let (mut place, mut done) = (0, 0);
+    let mut cut = |part| {
+        while done < even_share(total, parts, part).start {
+            (done, place) = (done + work(place), place + 1);
+        }
+        out.offsets[place]
+    };
+    (0..=parts).map(&mut cut).collect()
+}
+
+struct Counter<'a> {
+    wedges: &'a Wedges<'a>,
+    middles: &'a Middles<'a>,
+    /// The triangles that each edge of the middles' rows has closed.
+    closed: &'a [AtomicU32],
+}
+
+impl Counter<'_> {
+    /// Counts the triangles whose lowest edges are `supports`, the slots from `first` on.
+    fn count(&self, stage: Range<usize>, first: usize, supports: &mut [u32], marks: &mut [u32]) {
+        let simd = Simd::best();
+        for at in stage {
+            let Some((middle, closing)) = self.middles.get(at, self.wedges) else { continue };
+            let fans = self.wedges.through(middle);
+            let from = |slot: usize| fans.partition_point(|fan| (fan[0] as usize) < slot);
+            let fans = &fans[from(first)..from(first + supports.len())];
+            if fans.is_empty() {
+                continue;
+            }
+            closing.iter().for_each(|&top| marks[top as usize] = 1);
+            self.wedges.for_each(fans, |slot, tops| {
+                let (own, later) = supports[slot - first..].split_first_mut().expect("a slot");
+                *own += simd.tally_marked(tops, later, marks);
+            });
+            for (&top, closed) in closing.iter().zip(&self.closed[self.middles.rows.span(at)]) {
+                let mark = std::mem::take(&mut marks[top as usize]);
+                if mark > 1 {
+                    closed.fetch_add(mark - 1, Relaxed);
+                }
+            }
+        }
+    }
+}
+
+/// Collective. Returns the counts on borrowed rows to their owners, who add them.
+fn give_back(
+    context: &Context,
+    middles: &Middles,
+    borrowed: &Borrowed,
+    closed: Vec<u32>,
+    out: &Rows,
+    supports: &mut [u32],
+) -> Result<()> {
+    let offsets = borrowed.places.offsets.iter().map(|&at| middles.rows.offsets[at]).collect();
+    let returned = context.comm().exchange_rows(Rows { offsets, items: closed })?.items;
+    let mut rest = &returned[..];
+    for span in borrowed.lent.items.iter().map(|&place| out.span(place as usize)) {
+        let counts = rest.split_off(..span.len()).expect("a count for each edge lent");
+        supports[span].iter_mut().zip(counts).for_each(|(support, count)| *support += count);
+    }
+    Ok(())
+}

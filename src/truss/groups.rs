@@ -1,0 +1,76 @@
+//! The groups of a truss: the connected components of the edges that are left.
+
+use super::peeler::Peeler;
+use super::supports::GONE;
+use crate::components::labels::{Labels, label};
+use crate::error::Result;
+use crate::graph::oriented::Atlas;
+use crate::graph::{Graph, NONE};
+use crate::table::Table;
+use crate::util::rows::{Rows, Source};
+
+/// The result of [`Truss::groups`](super::Truss::groups).
+pub struct Groups {
+    pub(super) graph: Graph,
+    /// The smallest vertex in the group of each own vertex, or [`NONE`].
+    pub(super) labels: Vec<u32>,
+    count: usize,
+}
+
+struct EdgesLeft<'a> {
+    out: &'a Rows,
+    atlas: Atlas<'a>,
+    words: &'a [u32],
+    first: usize,
+}
+
+impl Source<u32> for EdgesLeft<'_> {
+    fn size(&self) -> usize {
+        self.words.len()
+    }
+
+    fn walk(&self, part: usize, parts: usize, mut emit: impl FnMut(usize, u32)) {
+        for place in self.out.share(part, parts) {
+            for slot in self.out.span(place).filter(|&slot| self.words[slot] < GONE) {
+                let lower = self.atlas.vertex(place as u32) as usize - self.first;
+                emit(lower, self.atlas.vertex(self.out.items[slot]));
+            }
+        }
+    }
+}
+
+impl Groups {
+    /// Collective.
+    pub(super) fn of(peeler: &Peeler) -> Result<Self> {
+        let (graph, oriented) = (&peeler.graph, &peeler.oriented);
+        let (context, own) = (graph.context(), graph.layout().own());
+        let words = &peeler.supports.words;
+        let edges = EdgesLeft { out: &oriented.out, atlas: oriented.atlas(), words, first: own.start };
+        let alone = context.team().tabulate(own.len(), |local| local as u32)?;
+        let Labels { mut labels, followers, .. } = label(context, graph.layout(), alone, &edges)?;
+        context.team().update(&mut labels, |local, label| {
+            if *label as usize == own.start + local && followers[local] == 0 {
+                *label = NONE;
+            }
+        });
+        let count = context.comm().sum(followers.iter().filter(|&&count| count > 0).count())?;
+        Ok(Self { graph: graph.clone(), labels, count })
+    }
+
+    /// The number of groups.
+    pub fn count(&self) -> u64 {
+        self.count as u64
+    }
+
+    /// Collective. A row for each vertex in a group, with [`Column::Group`](crate::Column::Group).
+    pub fn table(&self) -> Result<Table> {
+        let (context, first) = (self.graph.context(), self.graph.layout().own().start);
+        context.together(|| {
+            let (team, labels) = (context.team(), &self.labels);
+            let member = |local: usize| (labels[local] != NONE).then_some((first + local) as u32);
+            let members = team.filter_map(labels.len(), member)?;
+            let groups = team.tabulate(members.len(), |at| labels[members[at] as usize - first])?;
+            Ok(Table::of_groups(&self.graph, members, groups))
+        })
+    }
+}

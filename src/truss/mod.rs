@@ -1,0 +1,166 @@
+//! The K-truss, in which every edge lies in at least K - 2 triangles, and each edge's trussness.
+//!
+//! Supports are counted once. Then, in rounds, each rank finds its edges under the threshold and
+//! all ranks learn of them. Each looks for the broken triangles whose third vertex it owns, and
+//! the owners of the surviving edges lower their supports. A round that deletes most of what is
+//! left counts afresh instead. A decomposition raises the threshold until no edge is left.
+//!
+//! Cohen, "Trusses: Cohesive Subgraphs for Social Network Analysis", 2008. Kabir and Madduri,
+//! "Parallel k-Truss Decomposition on Multicore Systems", HPEC 2017.
+
+mod decomposition;
+mod deletion;
+mod groups;
+mod incidence;
+mod peeler;
+mod prefilter;
+mod supports;
+
+pub use decomposition::{Decomposition, decompose_truss};
+pub use groups::Groups;
+
+use crate::error::{Result, ensure};
+use crate::graph::Graph;
+use crate::table::{Column, Table, Values};
+use crate::util::memory;
+use peeler::Peeler;
+use supports::GONE;
+
+/// How threads lower the supports. Both give the same results.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum SupportUpdate {
+    /// Without locks, which is faster.
+    #[default]
+    LockFree,
+    /// Under the lock of the edge's lower end.
+    Locked,
+}
+
+/// The options of [`Truss::new`] and [`decompose_truss`].
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct TrussOptions {
+    /// How threads lower the supports.
+    pub update: SupportUpdate,
+}
+
+/// A graph's edges, peeled down to a K-truss in one call or step by step.
+///
+/// K may rise from call to call, and never fall. If a step fails midway (it is cancelled, say),
+/// later calls are refused.
+pub struct Truss {
+    peeler: Peeler,
+    /// The highest K so far.
+    k: u64,
+    interrupted: bool,
+}
+
+impl Truss {
+    /// Collective. All the edges of `graph`, with any directions dropped, each on its owner.
+    pub fn new(graph: &Graph, options: &TrussOptions) -> Result<Self> {
+        let peeler = graph.context().together(|| Peeler::new(graph, options.update))?;
+        Ok(Self { peeler, k: 2, interrupted: false })
+    }
+
+    /// Collective. Deletes all edges outside the `k`-truss.
+    pub fn peel(&mut self, k: u64) -> Result<()> {
+        self.step(k, |peeler, threshold| {
+            if threshold == 0 {
+                return Ok(());
+            }
+            if !peeler.counted {
+                peeler.prefilter(threshold + 1)?;
+            }
+            peeler.peel(threshold)
+        })
+    }
+
+    /// Collective. Deletes the vertices with fewer than `k - 1` neighbours, until there are none.
+    ///
+    /// It is refused once the supports have been counted: rounds then do the same and more.
+    pub fn prefilter(&mut self, k: u64) -> Result<()> {
+        let counted = self.peeler.counted;
+        self.check(|| {
+            ensure!(!counted, Argument, "the prefilter must come before the supports are counted");
+            Ok(())
+        })?;
+        self.step(k, |peeler, threshold| peeler.prefilter(threshold + 1))
+    }
+
+    /// Collective. Counts the triangles on each edge that is left, unless that has been done.
+    pub fn count_supports(&mut self) -> Result<()> {
+        self.step(self.k, |peeler, _| if peeler.counted { Ok(()) } else { peeler.count() })
+    }
+
+    /// Collective. One round: deletes the edges that lie in fewer than `k - 2` triangles now, and
+    /// returns their number. When that is 0, the `k`-truss is left.
+    pub fn round(&mut self, k: u64) -> Result<u64> {
+        self.step(k, |peeler, threshold| {
+            peeler.raise(threshold)?;
+            Ok(peeler.round()? as u64)
+        })
+    }
+
+    /// The number of edges left on all ranks.
+    pub fn edge_count(&self) -> u64 {
+        self.peeler.left as u64
+    }
+
+    /// Collective. A row for each edge that is left, on the rank that owns it.
+    ///
+    /// [`Column::Vertex`] is its end of lower degree in the whole graph, ties by id, and
+    /// [`Column::Neighbour`] the other. Once the supports are counted, there is [`Column::Support`].
+    pub fn edges(&self) -> Result<Table> {
+        self.check(|| {
+            let Peeler { graph, oriented, supports, counted, .. } = &self.peeler;
+            let (out, atlas) = (&oriented.out, oriented.atlas());
+            let living = |place: u32| {
+                let slots = out.span(place as usize).filter(|&slot| supports.words[slot] < GONE);
+                slots.map(move |s| [atlas.vertex(place), atlas.vertex(out.items[s]), supports.words[s]])
+            };
+            let mut edges = memory::collect((0..out.count() as u32).flat_map(living))?;
+            crate::util::sort::sort(graph.context().team(), &mut edges);
+            edge_table(graph, edges, counted.then_some(Column::Support))
+        })
+    }
+
+    /// Collective. The connected components of the edges that are left.
+    pub fn groups(&self) -> Result<Groups> {
+        self.check(|| Groups::of(&self.peeler))
+    }
+
+    /// Collective. Runs `work`, which changes nothing, if the state is sound.
+    fn check<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {
+        self.peeler.graph.context().together(|| {
+            ensure!(!self.interrupted, Argument, "an earlier step on this truss failed midway");
+            work()
+        })
+    }
+
+    /// Collective. Runs `work` with the support that the `k`-truss asks for.
+    fn step<T>(&mut self, k: u64, work: impl FnOnce(&mut Peeler, u32) -> Result<T>) -> Result<T> {
+        let context = self.peeler.graph.context().clone();
+        self.check(|| {
+            ensure!(k >= 2, Argument, "k is {k}, but must be at least 2");
+            ensure!(k >= self.k, Argument, "k is {k}, but the truss is already at {}", self.k);
+            context.comm().require_same("k", k)
+        })?;
+        self.k = k;
+        // No edge has a support near this bound, and it keeps the flag bit clear.
+        let threshold = (k - 2).min(u64::from(GONE / 2)) as u32;
+        let outcome = context.together(|| work(&mut self.peeler, threshold));
+        self.interrupted = outcome.is_err();
+        outcome
+    }
+}
+
+/// A table of ascending `[vertex, neighbour, value]`.
+fn edge_table(graph: &Graph, edges: Vec<[u32; 3]>, value: Option<Column>) -> Result<Table> {
+    let column = |at: usize| graph.context().team().tabulate(edges.len(), |row| edges[row][at]);
+    let mut columns = vec![(Column::Neighbour, Values::Vertices(column(1)?))];
+    if let Some(name) = value {
+        columns.push((name, Values::Small(column(2)?)));
+    }
+    Ok(Table::new(graph, column(0)?, columns))
+}

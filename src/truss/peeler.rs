@@ -1,0 +1,166 @@
+//! The state of a peeling, and its steps. Every function that returns a `Result` is collective.
+
+use std::rc::Rc;
+
+use super::deletion::{Deleter, Dying};
+use super::supports::{GONE, Supports};
+use super::{SupportUpdate, prefilter};
+use crate::error::Result;
+use crate::graph::Graph;
+use crate::graph::oriented::Oriented;
+use crate::triangles::support;
+use crate::util::rows::Rows;
+use crate::util::sort::sort;
+use crate::util::memory;
+
+/// A rank shares this much work at a time, which bounds the buffers of a round.
+const BATCH_COST: usize = 1 << 19;
+
+pub struct Peeler {
+    pub graph: Graph,
+    pub oriented: Rc<Oriented>,
+    pub supports: Supports,
+    /// Whether the supports are those of the edges that are left.
+    pub counted: bool,
+    /// The edges left on all ranks.
+    pub left: usize,
+    /// Built when a round first needs to find triangles.
+    deleter: Option<Deleter>,
+}
+
+impl Peeler {
+    pub fn new(graph: &Graph, update: SupportUpdate) -> Result<Self> {
+        let graph = graph.undirected()?;
+        let oriented = Oriented::of(&graph)?;
+        let supports = Supports::new(graph.context().team(), &oriented.out, update)?;
+        let left = graph.edge_count() as usize;
+        Ok(Self { graph, oriented, supports, counted: false, left, deleter: None })
+    }
+
+    /// Deletes the edges outside the `least`-core. The supports must not have been counted.
+    pub fn prefilter(&mut self, least: u32) -> Result<()> {
+        let (context, out, places) = (self.graph.context(), &self.oriented.out, &self.oriented.places);
+        let stays = prefilter::core(&self.graph, least)?;
+        let mut by_place = memory::zeroed::<u8>(places.len())?;
+        places.iter().zip(stays).for_each(|(&place, stays)| by_place[place as usize] = stays);
+        let kept = context.team().map(out.tasks_with(&mut self.supports.words), |(task, words)| {
+            let first = out.offsets[task.start];
+            for lower in task {
+                for slot in out.span(lower) {
+                    let stays = by_place[lower] & by_place[out.items[slot] as usize];
+                    words[slot - first] |= GONE * u32::from(stays == 0);
+                }
+            }
+            words.iter().filter(|&&word| word < GONE).count()
+        });
+        self.left = context.comm().sum(kept.into_iter().sum())?;
+        Ok(())
+    }
+
+    /// Counts the supports of the edges that are left.
+    pub fn count(&mut self) -> Result<()> {
+        let (team, out) = (self.graph.context().team(), &self.oriented.out);
+        self.deleter = None;
+        let words = &mut self.supports.words;
+        if self.left as u64 == self.graph.edge_count() {
+            *words = support::count(&self.graph, &self.oriented, out)?;
+        } else {
+            let living = |place| out.span(place).filter(|&slot| words[slot] < GONE);
+            let mut rest = Rows::with_lengths(team, out.count(), |place| living(place).count())?;
+            rest.update(team, |place, row| {
+                row.iter_mut().zip(living(place)).for_each(|(higher, slot)| *higher = out.items[slot]);
+            });
+            let fresh = support::count(&self.graph, &self.oriented, &rest)?;
+            team.for_each(out.tasks_with(words), |(task, words)| {
+                let fresh = &fresh[rest.offsets[task.start]..];
+                words.iter_mut().filter(|word| **word < GONE).zip(fresh).for_each(|(w, &s)| *w = s);
+            });
+        }
+        self.counted = true;
+        self.supports.rescan(team)
+    }
+
+    /// Dooms the edges in fewer than `threshold` triangles.
+    pub fn raise(&mut self, threshold: u32) -> Result<()> {
+        if !self.counted {
+            self.count()?;
+        }
+        self.supports.raise(self.graph.context().team(), threshold)
+    }
+
+    /// Runs rounds until no edge is under `threshold`.
+    pub fn peel(&mut self, threshold: u32) -> Result<()> {
+        self.raise(threshold)?;
+        while self.round()? > 0 {}
+        Ok(())
+    }
+
+    /// Deletes the doomed edges of all ranks, and returns their number.
+    pub fn round(&mut self) -> Result<usize> {
+        let context = self.graph.context().clone();
+        let mut doomed = std::mem::take(&mut self.supports.doomed);
+        let broken = doomed.iter().map(|&slot| self.supports.words[slot as usize] as usize).sum();
+        let [deleted, broken] = context.comm().sums([doomed.len(), broken])?;
+        if deleted == 0 {
+            return Ok(0);
+        }
+        let total = self.graph.edge_count() as usize;
+        context.report("peeling", total - self.left, total)?;
+        self.left -= deleted;
+        let gone = GONE | (self.supports.threshold() + 1);
+        let recount = self.left > 0 && broken > 0 && self.recount_is_cheaper(deleted, broken)?;
+        if recount || self.left == 0 || broken == 0 && self.deleter.is_none() {
+            doomed.iter().for_each(|&slot| self.supports.words[slot as usize] = gone);
+            if recount {
+                self.count()?;
+            }
+            return Ok(deleted);
+        }
+        sort(context.team(), &mut doomed);
+        let mut rest = &doomed[..];
+        loop {
+            if self.deleter.as_ref().is_none_or(Deleter::is_spent) {
+                self.deleter = None;
+                self.deleter = Some(Deleter::new(&self.graph, &self.oriented, &self.supports.words)?);
+            }
+            let batch = self.take_batch(&mut rest, gone);
+            let deleter = self.deleter.as_mut().expect("it was just built");
+            deleter.delete(&self.graph, &self.oriented, batch, &mut self.supports)?;
+            // Only a large round can have needed more than one batch.
+            if broken + Dying::BASE_COST * deleted <= BATCH_COST || !context.comm().any(!rest.is_empty())? {
+                return Ok(deleted);
+            }
+        }
+    }
+
+    /// Whether counting the survivors' supports afresh beats following each broken triangle.
+    fn recount_is_cheaper(&self, deleted: usize, broken: usize) -> Result<bool> {
+        if 4 * deleted < self.left {
+            return Ok(false);
+        }
+        let context = self.graph.context();
+        let sum = |words: &[u32]| words.iter().filter(|&&w| w < GONE).map(|&w| w as usize).sum();
+        let sums: Vec<usize> = context.team().map(self.supports.words.chunks(1 << 16), sum);
+        let surviving = context.comm().sum(sums.into_iter().sum())? - broken;
+        let scanning = self.graph.edge_count() as usize / 4;
+        Ok(surviving / 3 + 8 * self.left + scanning < 2 * (broken + Dying::BASE_COST * deleted))
+    }
+
+    /// Takes the next of the ascending `slots`, up to one batch, and marks them as `gone`.
+    fn take_batch(&mut self, slots: &mut &[u32], gone: u32) -> Vec<Dying> {
+        let (out, atlas) = (&self.oriented.out, self.oriented.atlas());
+        let (mut batch, mut cost, mut lower) = (Vec::new(), 0, 0);
+        while cost < BATCH_COST && let Some(&slot) = slots.split_off_first() {
+            lower = out.row_of_from(lower, slot as usize);
+            let edge = Dying {
+                lower: atlas.vertex(lower as u32),
+                higher: atlas.vertex(out.items[slot as usize]),
+                support: std::mem::replace(&mut self.supports.words[slot as usize], gone),
+            };
+            cost += edge.cost();
+            batch.push(edge);
+        }
+        batch
+    }
+}
+

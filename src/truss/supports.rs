@@ -1,0 +1,182 @@
+//! The supports of the owned edges, and which of them have fallen under the threshold.
+
+use std::sync::atomic::AtomicU32;
+use std::sync::atomic::Ordering::Relaxed;
+
+use parking_lot::Mutex;
+
+use super::SupportUpdate;
+use crate::error::Result;
+use crate::simd::prefetch;
+use crate::util::memory::{self, TryGrow};
+use crate::util::rows::Rows;
+use crate::util::team::{PerThread, Team, chunks};
+
+/// Set in the word of a deleted edge, whose other bits hold its trussness.
+pub const GONE: u32 = 1 << 31;
+
+/// Fewer decrements than this are applied by one thread.
+const PARALLEL_DECREMENTS: usize = 1 << 13;
+
+/// The slots whose supports crossed a bound.
+#[derive(Default)]
+struct Crossed {
+    threshold: Vec<u32>,
+    window: Vec<u32>,
+}
+
+pub struct Supports {
+    /// For each slot: its support, or [`GONE`] with its trussness.
+    pub words: Vec<u32>,
+    /// An edge needs this support to stay.
+    threshold: u32,
+    /// The edges under the threshold that no round has taken yet.
+    pub doomed: Vec<u32>,
+    /// Holds every edge from the threshold up to `window`, so a new threshold needs no full scan.
+    near: Vec<u32>,
+    window: u32,
+    crossed: PerThread<Crossed>,
+    /// One for each place, if updates are locked.
+    locks: Option<Vec<Mutex<()>>>,
+}
+
+impl Supports {
+    pub fn new(team: &Team, out: &Rows, update: SupportUpdate) -> Result<Self> {
+        let locks = || memory::collect((0..out.count()).map(|_| Mutex::new(())));
+        Ok(Self {
+            words: memory::zeroed(out.items.len())?,
+            threshold: 0,
+            doomed: Vec::new(),
+            near: Vec::new(),
+            window: 0,
+            crossed: team.per_thread(|| Ok(Crossed::default()))?,
+            locks: (update == SupportUpdate::Locked).then(locks).transpose()?,
+        })
+    }
+
+    pub fn threshold(&self) -> u32 {
+        self.threshold
+    }
+
+    /// Finds the doomed edges afresh, after the words have been rewritten.
+    pub fn rescan(&mut self, team: &Team) -> Result<()> {
+        self.doomed = self.slots_in(team, 0, self.threshold)?;
+        (self.near, self.window) = (Vec::new(), self.threshold);
+        Ok(())
+    }
+
+    /// Raises the threshold, which dooms the edges under it.
+    pub fn raise(&mut self, team: &Team, threshold: u32) -> Result<()> {
+        if threshold > self.window {
+            self.refill(team, threshold)?;
+        }
+        let (mut kept, before) = (0, self.threshold);
+        for at in 0..self.near.len() {
+            let (slot, support) = (self.near[at], self.words[self.near[at] as usize]);
+            if (before..threshold).contains(&support) {
+                self.doomed.try_push(slot)?;
+            }
+            self.near[kept] = slot;
+            kept += usize::from((threshold..GONE).contains(&support));
+        }
+        self.near.truncate(kept);
+        self.threshold = threshold;
+        Ok(())
+    }
+
+    /// The smallest support of an edge that is left, or [`GONE`] or more if there is none.
+    pub fn lowest(&mut self, team: &Team) -> Result<u32> {
+        let words = &self.words;
+        let near = self.near.iter().map(|&slot| words[slot as usize]).min().unwrap_or(GONE);
+        if near < GONE {
+            return Ok(near);
+        }
+        let lowest_in = |words: &[u32]| words.iter().fold(GONE, |lowest, &word| lowest.min(word));
+        let lowest = team.map(words.chunks(1 << 16), lowest_in).into_iter().min().unwrap_or(GONE);
+        match lowest {
+            GONE => (self.near, self.window) = (Vec::new(), GONE),
+            _ => self.refill(team, lowest + 1)?,
+        }
+        Ok(lowest)
+    }
+
+    fn refill(&mut self, team: &Team, threshold: u32) -> Result<()> {
+        self.window = (threshold + threshold / 4 + 2).min(GONE);
+        self.near = self.slots_in(team, self.threshold, self.window)?;
+        Ok(())
+    }
+
+    /// The slots with a support in `from..to`, ascending.
+    fn slots_in(&self, team: &Team, from: u32, to: u32) -> Result<Vec<u32>> {
+        let inside = |word: u32| word.wrapping_sub(from) < to - from;
+        let grain = self.words.len().div_ceil(4 * team.threads()).max(1 << 15);
+        memory::concat(team.try_map(chunks(0..self.words.len(), grain), |run| {
+            let mut slots = Vec::new();
+            for (first, block) in run.clone().step_by(32).zip(self.words[run].chunks(32)) {
+                // Most blocks have none, and this test compiles to vector code.
+                if block.iter().fold(false, |any, &word| any | inside(word)) {
+                    let (mut found, mut count) = ([0; 32], 0);
+                    for (slot, &word) in (first as u32..).zip(block) {
+                        found[count % 32] = slot;
+                        count += usize::from(inside(word));
+                    }
+                    slots.try_append(&found[..count])?;
+                }
+            }
+            Ok(slots)
+        })?)
+    }
+
+    /// Takes one from the support of each slot in `lists`, on all threads.
+    pub fn decrement(&mut self, team: &Team, out: &Rows, lists: &[&[u32]]) -> Result<()> {
+        let total: usize = lists.iter().map(|list| list.len()).sum();
+        let threads = if total < PARALLEL_DECREMENTS && self.locks.is_none() { 1 } else { team.threads() };
+        let words = memory::atomic_u32(&mut self.words);
+        let bounds = [self.threshold, self.window];
+        let plain = |slot: usize| {
+            let before = words[slot].load(Relaxed);
+            words[slot].store(before - 1, Relaxed);
+            before
+        };
+        let runs: Vec<_> = lists.iter().flat_map(|list| list.chunks(PARALLEL_DECREMENTS / 2)).collect();
+        team.try_for_each_with(&mut self.crossed[..threads], runs, |crossed, run| match &self.locks {
+            Some(locks) => crossed.note(run, words, bounds, |slot| {
+                let _held = locks[out.row_of(slot)].lock();
+                plain(slot)
+            }),
+            None if threads == 1 => crossed.note(run, words, bounds, plain),
+            None => crossed.note(run, words, bounds, |slot| words[slot].fetch_sub(1, Relaxed)),
+        })?;
+        for crossed in &mut self.crossed[..threads] {
+            self.doomed.try_extend(crossed.threshold.drain(..))?;
+            self.near.try_extend(crossed.window.drain(..))?;
+        }
+        Ok(())
+    }
+}
+
+impl Crossed {
+    /// Applies `decrement`, which returns the support before, and notes what crosses a bound.
+    #[inline]
+    fn note(
+        &mut self,
+        slots: &[u32],
+        words: &[AtomicU32],
+        [threshold, window]: [u32; 2],
+        decrement: impl Fn(usize) -> u32,
+    ) -> Result<()> {
+        const AHEAD: usize = 24;
+        for (at, &slot) in slots.iter().enumerate() {
+            if let Some(&later) = slots.get(at + AHEAD) {
+                prefetch(words, later as usize);
+            }
+            let before = decrement(slot as usize);
+            if before == threshold {
+                self.threshold.try_push(slot)?;
+            } else if before == window {
+                self.window.try_push(slot)?;
+            }
+        }
+        Ok(())
+    }
+}

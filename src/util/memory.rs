@@ -1,0 +1,135 @@
+//! Fallible allocation. Large arrays ask for huge pages, since graph kernels miss the TLB often.
+
+use std::sync::atomic::{AtomicU32, AtomicU64};
+
+use bytemuck::Zeroable;
+
+use crate::error::{Error, Result, error};
+
+const HUGE_PAGE: usize = 2 << 20;
+
+#[cold]
+fn exhausted<T>(len: usize) -> Error {
+    error!(Memory, "out of memory: could not allocate {} bytes", len.saturating_mul(size_of::<T>()))
+}
+
+fn request_huge_pages<T>(items: &Vec<T>) {
+    let bytes = items.capacity() * size_of::<T>();
+    #[cfg(target_os = "linux")]
+    if bytes >= HUGE_PAGE {
+        // Advising whole pages of the block keeps it one mapping, which `realloc` can then remap.
+        let slack = items.as_ptr() as usize % 4096;
+        let start = items.as_ptr().wrapping_byte_sub(slack).cast_mut().cast();
+        // SAFETY: the advice changes no contents, and a refusal is harmless.
+        unsafe { libc::madvise(start, bytes + slack, libc::MADV_HUGEPAGE) };
+    }
+}
+
+/// `len` zeros. The pages are first touched by whichever thread writes them.
+pub fn zeroed<T: Zeroable>(len: usize) -> Result<Vec<T>> {
+    let items = bytemuck::allocation::try_zeroed_vec(len).map_err(|()| exhausted::<T>(len))?;
+    request_huge_pages(&items);
+    Ok(items)
+}
+
+/// An empty vector with room for `capacity` items.
+pub fn with_capacity<T>(capacity: usize) -> Result<Vec<T>> {
+    let mut items = Vec::new();
+    items.try_reserve_exact(capacity).map_err(|_| exhausted::<T>(capacity))?;
+    request_huge_pages(&items);
+    Ok(items)
+}
+
+/// `len` copies of `value`.
+pub fn filled<T: Clone>(len: usize, value: T) -> Result<Vec<T>> {
+    let mut items = with_capacity(len)?;
+    items.resize(len, value);
+    Ok(items)
+}
+
+/// `Iterator::collect`, with an error in place of an abort.
+pub fn collect<T>(source: impl IntoIterator<Item = T>) -> Result<Vec<T>> {
+    let mut items = Vec::new();
+    items.try_extend(source)?;
+    Ok(items)
+}
+
+/// Joins the parts, freeing each as it goes.
+pub fn concat<T: Copy>(parts: impl IntoIterator<Item = Vec<T>>) -> Result<Vec<T>> {
+    let mut parts = parts.into_iter();
+    let mut whole = parts.next().unwrap_or_default();
+    for part in parts {
+        whole.try_append(&part)?;
+    }
+    Ok(whole)
+}
+
+/// Vector growth that reports failure.
+pub trait TryGrow<T> {
+    /// Makes room for `more` items.
+    fn make_room(&mut self, more: usize) -> Result<()>;
+    /// `push`.
+    fn try_push(&mut self, item: T) -> Result<()>;
+    /// `extend`.
+    fn try_extend(&mut self, items: impl IntoIterator<Item = T>) -> Result<()>;
+    /// `extend_from_slice`.
+    fn try_append(&mut self, items: &[T]) -> Result<()>
+    where
+        T: Copy;
+}
+
+#[cold]
+fn grow<T>(items: &mut Vec<T>, more: usize) -> Result<()> {
+    items.try_reserve(more).map_err(|_| exhausted::<T>(items.len().saturating_add(more)))?;
+    request_huge_pages(items);
+    Ok(())
+}
+
+impl<T> TryGrow<T> for Vec<T> {
+    #[inline]
+    fn make_room(&mut self, more: usize) -> Result<()> {
+        if self.capacity() - self.len() < more { grow(self, more) } else { Ok(()) }
+    }
+
+    #[inline]
+    fn try_push(&mut self, item: T) -> Result<()> {
+        self.make_room(1)?;
+        self.push(item);
+        Ok(())
+    }
+
+    #[inline]
+    fn try_extend(&mut self, items: impl IntoIterator<Item = T>) -> Result<()> {
+        let mut items = items.into_iter();
+        let (least, most) = items.size_hint();
+        self.make_room(least)?;
+        if most == Some(least) {
+            self.extend(items);
+            return Ok(());
+        }
+        items.try_for_each(|item| self.try_push(item))
+    }
+
+    #[inline]
+    fn try_append(&mut self, items: &[T]) -> Result<()>
+    where
+        T: Copy,
+    {
+        self.make_room(items.len())?;
+        self.extend_from_slice(items);
+        Ok(())
+    }
+}
+
+/// Lets threads share `items` for the length of the borrow.
+pub fn atomic_u32(items: &mut [u32]) -> &[AtomicU32] {
+    // SAFETY: the borrow is exclusive, and `AtomicU32` has the size and alignment of `u32`.
+    unsafe { &*(std::ptr::from_mut(items) as *const [AtomicU32]) }
+}
+
+/// Lets threads share `items` for the length of the borrow.
+pub fn atomic_u64(items: &mut [u64]) -> &[AtomicU64] {
+    const { assert!(align_of::<AtomicU64>() == align_of::<u64>()) };
+    // SAFETY: the borrow is exclusive, and `AtomicU64` has the size and alignment of `u64`.
+    unsafe { &*(std::ptr::from_mut(items) as *const [AtomicU64]) }
+}

@@ -1,0 +1,39 @@
+//! Rank-local building blocks: threads, memory, bitmaps and row grouping.
+
+pub mod bits;
+pub mod memory;
+pub mod random;
+pub mod rows;
+pub mod shared;
+pub mod sort;
+pub mod team;
+
+use std::ops::Range;
+
+/// The `part`-th of `parts` near-equal pieces of `0..len`.
+pub fn even_share(len: usize, parts: usize, part: usize) -> Range<usize> {
+    let cut = |at: usize| (len as u128 * at as u128 / parts as u128) as usize;
+    cut(part)..cut(part + 1)
+}
+
+/// The running totals of `counts`, from 0 to their sum.
+pub fn offsets_of(counts: impl IntoIterator<Item = usize>) -> Vec<usize> {
+    let mut total = 0;
+    let ends = counts.into_iter().map(|count| {
+        total += count;
+        total
+    });
+    std::iter::once(0).chain(ends).collect()
+}
+
+/// Cuts `items` at `offsets`, which ascend from 0.
+pub fn split_at_offsets<'a, T>(mut items: &'a mut [T], offsets: &[usize]) -> Vec<&'a mut [T]> {
+    let take = |pair: &[usize]| items.split_off_mut(..pair[1] - pair[0]).expect("offsets fit");
+    offsets.windows(2).map(take).collect()
+}
+
+/// Appends `number` in decimal.
+#[inline]
+pub fn push_number(text: &mut Vec<u8>, number: u64) {
+    text.extend_from_slice(itoa::Buffer::new().format(number).as_bytes());
+}

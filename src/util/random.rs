@@ -1,0 +1,39 @@
+//! Counter-based random numbers: a value depends on its seed and position, never on who draws it.
+//!
+//! The mixer is SplitMix64's (Steele, Lea and Flood, OOPSLA 2014). It lives here, not in a crate,
+//! because a seed must give the same graph in every release.
+
+const GOLDEN: u64 = 0x9E37_79B9_7F4A_7C15;
+
+/// A bijection on 64-bit words in which every input bit affects every output bit.
+#[inline]
+pub fn mix(mut x: u64) -> u64 {
+    x = (x ^ (x >> 30)).wrapping_mul(0xBF58_476D_1CE4_E5B9);
+    x = (x ^ (x >> 27)).wrapping_mul(0x94D0_49BB_1331_11EB);
+    x ^ (x >> 31)
+}
+
+/// A stream of random words.
+#[derive(Clone)]
+pub struct Random(u64);
+
+impl Random {
+    /// The stream numbered `stream` of `seed`.
+    #[inline]
+    pub fn new(seed: u64, stream: u64) -> Self {
+        Self(mix(mix(seed.wrapping_add(GOLDEN)) ^ stream.wrapping_mul(GOLDEN)))
+    }
+
+    /// The next word.
+    #[inline]
+    pub fn word(&mut self) -> u64 {
+        self.0 = self.0.wrapping_add(GOLDEN);
+        mix(self.0)
+    }
+
+    /// A number in `0..bound`.
+    #[inline]
+    pub fn below(&mut self, bound: u64) -> u64 {
+        ((u128::from(self.word()) * u128::from(bound)) >> 64) as u64
+    }
+}

@@ -1,0 +1,243 @@
+//! Rows of items in one array (compressed sparse rows), and the parallel ways to build them.
+
+use std::ops::Range;
+
+use bytemuck::Pod;
+
+use super::memory;
+use super::shared::SharedSlice;
+use super::team::Team;
+use super::even_share;
+use crate::error::Result;
+
+/// Row `r` is `items[offsets[r]..offsets[r + 1]]`.
+#[derive(Debug, PartialEq)]
+pub struct Rows<T = u32> {
+    /// Where each row starts, then where the last one ends.
+    pub offsets: Vec<usize>,
+    /// The rows, end to end.
+    pub items: Vec<T>,
+}
+
+/// Items bound for rows, in parts that threads can walk separately.
+pub trait Source<T>: Sync {
+    /// The number of items, roughly.
+    fn size(&self) -> usize;
+    /// Calls `emit(row, item)` for the `part`-th of `parts` shares, the same way every time.
+    fn walk(&self, part: usize, parts: usize, emit: impl FnMut(usize, T));
+}
+
+impl<T> Rows<T> {
+    /// The number of rows.
+    pub fn count(&self) -> usize {
+        self.offsets.len() - 1
+    }
+
+    /// Where `row` lies in `items`.
+    #[inline]
+    pub fn span(&self, row: usize) -> Range<usize> {
+        self.offsets[row]..self.offsets[row + 1]
+    }
+
+    /// The items of `row`.
+    #[inline]
+    pub fn row(&self, row: usize) -> &[T] {
+        &self.items[self.span(row)]
+    }
+
+    /// The length of `row`.
+    #[inline]
+    pub fn degree(&self, row: usize) -> usize {
+        self.offsets[row + 1] - self.offsets[row]
+    }
+
+    /// The row that holds `items[position]`.
+    pub fn row_of(&self, position: usize) -> usize {
+        self.offsets.partition_point(|&offset| offset <= position) - 1
+    }
+
+    /// Like [`row_of`](Self::row_of), and faster when the answer is `from` or soon after it.
+    #[inline]
+    pub fn row_of_from(&self, from: usize, position: usize) -> usize {
+        let later = &self.offsets[from + 1..];
+        let mut reach = 1;
+        while reach < later.len() && later[reach - 1] <= position {
+            reach *= 4;
+        }
+        from + later[..reach.min(later.len())].partition_point(|&offset| offset <= position)
+    }
+
+    /// The `part`-th of `parts` ranges of rows with about equal numbers of items.
+    pub fn share(&self, part: usize, parts: usize) -> Range<usize> {
+        balanced_cut(&self.offsets, part, parts)..balanced_cut(&self.offsets, part + 1, parts)
+    }
+
+    /// Ranges of rows that cover them all, each a task of a useful size.
+    pub fn tasks(&self) -> Vec<Range<usize>> {
+        tasks_of(&self.offsets)
+    }
+
+    /// Each task, with its part of an array that runs alongside the items.
+    pub fn tasks_with<'a, U>(&self, alongside: &'a mut [U]) -> Vec<(Range<usize>, &'a mut [U])> {
+        tasks_with(&self.offsets, alongside)
+    }
+}
+
+/// The row at which `part / parts` of all rows and items have gone by.
+fn balanced_cut(offsets: &[usize], part: usize, parts: usize) -> usize {
+    let rows = offsets.len() - 1;
+    let goal = even_share(offsets[rows] + rows, parts, part).start;
+    let (mut low, mut high) = (0, rows);
+    while low < high {
+        let middle = (low + high) / 2;
+        if offsets[middle] + middle < goal { low = middle + 1 } else { high = middle }
+    }
+    low
+}
+
+fn tasks_of(offsets: &[usize]) -> Vec<Range<usize>> {
+    let parts = ((offsets[offsets.len() - 1] + offsets.len()) >> 13).clamp(1, 4096);
+    let cuts: Vec<_> = (0..=parts).map(|part| balanced_cut(offsets, part, parts)).collect();
+    cuts.windows(2).map(|pair| pair[0]..pair[1]).collect()
+}
+
+fn tasks_with<'a, U>(offsets: &[usize], mut items: &'a mut [U]) -> Vec<(Range<usize>, &'a mut [U])> {
+    let with_items = |rows: Range<usize>| {
+        let own = items.split_off_mut(..offsets[rows.end] - offsets[rows.start]);
+        (rows, own.expect("the array is as long as the items"))
+    };
+    tasks_of(offsets).into_iter().map(with_items).collect()
+}
+
+/// Turns `[0, length, length, ..]` into offsets, and returns the total.
+fn accumulate(offsets: &mut [usize]) -> usize {
+    offsets.iter_mut().fold(0, |total, offset| {
+        *offset += total;
+        *offset
+    })
+}
+
+/// For each part of a source, the position of its next item in each row.
+type Cursors = Vec<Vec<usize>>;
+
+/// The counting pass of a counting sort: the rows' offsets, and a place in each for every part.
+fn reserve<T>(team: &Team, rows: usize, source: &impl Source<T>) -> Result<(Vec<usize>, Cursors)> {
+    // The cap keeps the cursors from outgrowing the items.
+    let size = source.size();
+    let parts = team.threads().min((size / (2 * rows + 1)).max(2)).min(size / 4096 + 1);
+    let mut cursors = team.try_map(0..parts, |part| {
+        let mut counts = memory::zeroed::<usize>(rows)?;
+        source.walk(part, parts, |row, _| counts[row] += 1);
+        Ok(counts)
+    })?;
+    let mut offsets = memory::zeroed(rows + 1)?;
+    let mut total = 0;
+    for row in 0..rows {
+        for cursor in &mut cursors {
+            total += std::mem::replace(&mut cursor[row], total);
+        }
+        offsets[row + 1] = total;
+    }
+    Ok((offsets, cursors))
+}
+
+fn scatter<T>(team: &Team, source: &impl Source<T>, cursors: Cursors, put: impl Fn(usize, T) + Sync) {
+    let parts = cursors.len();
+    team.for_each(cursors.into_iter().enumerate(), |(part, mut cursor)| {
+        source.walk(part, parts, |row, item| {
+            put(cursor[row], item);
+            cursor[row] += 1;
+        });
+    });
+}
+
+impl<T: Pod + Send + Sync> Rows<T> {
+    /// Zeroed rows of the given lengths.
+    pub fn with_lengths(
+        team: &Team,
+        rows: usize,
+        length: impl Fn(usize) -> usize + Sync,
+    ) -> Result<Self> {
+        let mut offsets = team.tabulate(rows + 1, |at| at.checked_sub(1).map_or(0, &length))?;
+        let items = memory::zeroed(accumulate(&mut offsets))?;
+        Ok(Self { offsets, items })
+    }
+
+    /// Sorts the source's items into `rows` rows. Within a row they keep the source's order.
+    pub fn group(team: &Team, rows: usize, source: &impl Source<T>) -> Result<Self> {
+        let (offsets, cursors) = reserve(team, rows, source)?;
+        let mut items = memory::zeroed(offsets[rows])?;
+        let shared = SharedSlice::new(&mut items);
+        // SAFETY: `scatter` gives out each position once.
+        scatter(team, source, cursors, |at, item| unsafe { shared.write(at, item) });
+        Ok(Self { offsets, items })
+    }
+
+    /// Like [`group`](Self::group) for pairs, with their second halves in an array alongside.
+    pub fn group_pairs(
+        team: &Team,
+        rows: usize,
+        source: &impl Source<[T; 2]>,
+    ) -> Result<(Self, Vec<T>)> {
+        let (offsets, cursors) = reserve(team, rows, source)?;
+        let (mut items, mut seconds) = (memory::zeroed(offsets[rows])?, memory::zeroed(offsets[rows])?);
+        let shared = [SharedSlice::new(&mut items), SharedSlice::new(&mut seconds)];
+        // SAFETY: `scatter` gives out each position once.
+        scatter(team, source, cursors, |at, [first, second]| unsafe {
+            shared[0].write(at, first);
+            shared[1].write(at, second);
+        });
+        Ok((Self { offsets, items }, seconds))
+    }
+
+    /// Calls `update(row, items)` on every row.
+    pub fn update(&mut self, team: &Team, update: impl Fn(usize, &mut [T]) + Sync) {
+        let offsets = &self.offsets;
+        team.for_each(tasks_with(offsets, &mut self.items), |(rows, items)| {
+            let base = offsets[rows.start];
+            for row in rows {
+                update(row, &mut items[offsets[row] - base..offsets[row + 1] - base]);
+            }
+        });
+    }
+
+    /// Lets `shorten(row, items)` rewrite every row and return its new length, then closes the gaps.
+    pub fn shorten(
+        &mut self,
+        team: &Team,
+        shorten: impl Fn(usize, &mut [T]) -> usize + Sync,
+    ) -> Result<()> {
+        let mut lengths = memory::zeroed::<usize>(self.offsets.len())?;
+        let shared = SharedSlice::new(&mut lengths);
+        // SAFETY: `update` gives each row to one thread.
+        self.update(team, |row, items| unsafe { shared.write(row + 1, shorten(row, items)) });
+        let total = accumulate(&mut lengths);
+        if total < self.items.len() {
+            for (&from, to) in self.offsets.iter().zip(lengths.windows(2)) {
+                self.items.copy_within(from..from + to[1] - to[0], to[0]);
+            }
+            self.items.truncate(total);
+            self.items.shrink_to_fit();
+            self.offsets = lengths;
+        }
+        Ok(())
+    }
+}
+
+impl Rows {
+    /// Sorts every row and drops its repeats.
+    pub fn sort_distinct(&mut self, team: &Team) -> Result<()> {
+        self.shorten(team, |_, items| {
+            if items.is_sorted_by(|a, b| a < b) {
+                return items.len();
+            }
+            items.sort_unstable();
+            let mut kept = 1;
+            for at in 1..items.len() {
+                items[kept] = items[at];
+                kept += usize::from(items[kept] != items[kept - 1]);
+            }
+            kept
+        })
+    }
+}
