@@ -47,7 +47,7 @@ pub use truss::{Decomposition, Groups, SupportUpdate, Truss, TrussOptions, decom
 #[cfg(feature = "internals")]
 #[doc(hidden)]
 pub mod internals {
-    pub use crate::simd::{Keyed, Matches, Simd};
+    pub use crate::simd::{Flags, Positions, Simd};
 
     /// Lowers the size of the largest single message or file access.
     pub fn set_piece_bytes(context: &crate::Context, bytes: usize) {

@@ -1,108 +1,121 @@
-//! The forms for AVX2: eight keys at a time.
+//! Eight lanes, with AVX2. A mask is a vector, and a lane's sign bit says yes or no.
+
+#![allow(unsafe_op_in_unsafe_fn, reason = "each method is its intrinsics, under the trait's contract")]
 
 use std::arch::x86_64::*;
 
-use super::{Keyed, Matches};
+use super::vector::{Lanes, instantiate};
 
-const LANES: usize = 8;
+instantiate!(__m256i, "avx2,popcnt");
 
-/// For each mask of lanes, the permutation that moves those lanes to the front.
-static PACK: [[u8; LANES]; 256] = {
-    let (mut table, mut mask) = ([[0; LANES]; 256], 0);
-    while mask < 256 {
+/// For each choice of lanes, the permutation that moves them to the front.
+static PACK: [[u8; 8]; 256] = {
+    let (mut table, mut choice) = ([[0; 8]; 256], 0);
+    while choice < 256 {
         let (mut lane, mut packed) = (0, 0);
-        while lane < LANES {
-            if mask >> lane & 1 == 1 {
-                table[mask][packed] = lane as u8;
+        while lane < 8 {
+            if choice >> lane & 1 == 1 {
+                table[choice][packed] = lane as u8;
                 packed += 1;
             }
             lane += 1;
         }
-        mask += 1;
+        choice += 1;
     }
     table
 };
 
-/// The packing permutation for the lanes that are set in `chosen`, and their number.
-#[target_feature(enable = "avx2,popcnt")]
-#[inline]
-fn packing(chosen: __m256i) -> (__m256i, usize) {
-    let mask = _mm256_movemask_ps(_mm256_castsi256_ps(chosen)) as u8;
-    let order = _mm_cvtsi64_si128(i64::from_le_bytes(PACK[usize::from(mask)]));
-    (_mm256_cvtepu8_epi32(order), mask.count_ones() as usize)
+#[inline(always)]
+unsafe fn bits(mask: __m256i) -> u8 {
+    _mm256_movemask_ps(_mm256_castsi256_ps(mask)) as u8
 }
 
-/// The first eight items, padded with `u32::MAX`.
-#[target_feature(enable = "avx2")]
-#[inline]
-fn load(items: &[u32]) -> __m256i {
-    if let Some(block) = items.first_chunk::<LANES>() {
-        return bytemuck::cast(*block);
+impl Lanes for __m256i {
+    const WIDTH: usize = 8;
+    type Mask = Self;
+
+    #[inline(always)]
+    unsafe fn splat(value: u32) -> Self {
+        _mm256_set1_epi32(value as i32)
     }
-    let lanes = _mm256_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7);
-    let inside = _mm256_cmpgt_epi32(_mm256_set1_epi32(items.len() as i32), lanes);
-    // SAFETY: the mask keeps the load inside `items`.
-    let loaded = unsafe { _mm256_maskload_epi32(items.as_ptr().cast(), inside) };
-    _mm256_or_si256(loaded, _mm256_xor_si256(inside, _mm256_set1_epi32(-1)))
-}
 
-#[target_feature(enable = "avx2")]
-#[inline]
-fn store(to: &mut [u32], vector: __m256i) {
-    to[..LANES].copy_from_slice(&bytemuck::cast::<_, [u32; LANES]>(vector));
-}
+    #[inline(always)]
+    unsafe fn first(count: usize) -> Self {
+        static ONES_THEN_ZEROS: [i32; 16] = [-1, -1, -1, -1, -1, -1, -1, -1, 0, 0, 0, 0, 0, 0, 0, 0];
+        _mm256_loadu_si256(ONES_THEN_ZEROS.as_ptr().add(8 - count.min(8)).cast())
+    }
 
-/// Makes signed comparison order unsigned numbers.
-#[target_feature(enable = "avx2")]
-#[inline]
-fn biased(vector: __m256i) -> __m256i {
-    _mm256_xor_si256(vector, _mm256_set1_epi32(i32::MIN))
-}
+    #[inline(always)]
+    unsafe fn load(from: *const u32, chosen: Self) -> Self {
+        _mm256_maskload_epi32(from.cast(), chosen)
+    }
 
-/// Each key of a block of `a` finds its lane in a block of `b` by binary search in the register.
-#[target_feature(enable = "avx2,popcnt")]
-pub fn merge(a: Keyed, b: Keyed, out: &mut Matches) -> usize {
-    let (mut i, mut j, mut found) = (0, 0, 0);
-    while i < a.keys.len() && j < b.keys.len() {
-        let (keys, others) = (load(&a.keys[i..]), biased(load(&b.keys[j..])));
-        let sought = biased(keys);
-        let mut lane = _mm256_setzero_si256();
-        for step in [4, 2, 1] {
-            let probe = _mm256_add_epi32(lane, _mm256_set1_epi32(step - 1));
-            let beyond = _mm256_cmpgt_epi32(sought, _mm256_permutevar8x32_epi32(others, probe));
-            lane = _mm256_add_epi32(lane, _mm256_and_si256(beyond, _mm256_set1_epi32(step)));
+    #[inline(always)]
+    unsafe fn flagged(self, bytes: *const u8, chosen: Self) -> Self {
+        let words = _mm256_mask_i32gather_epi32::<1>(Self::splat(0), bytes.cast(), self, chosen);
+        _mm256_slli_epi32::<31>(words)
+    }
+
+    #[inline(always)]
+    unsafe fn gather_all(table: &[u32], indexes: &[u32], base: u32, out: *mut u32) {
+        // Plain loads beat the gather instruction, which is microcoded on many AVX2 processors.
+        let last = table.len() as u32 - 1;
+        for (at, index) in indexes.iter().enumerate() {
+            out.add(at).write(*table.get_unchecked(index.wrapping_sub(base).min(last) as usize));
         }
-        let equal = _mm256_cmpeq_epi32(sought, _mm256_permutevar8x32_epi32(others, lane));
-        let padding = _mm256_cmpeq_epi32(keys, _mm256_set1_epi32(-1));
-        let (order, count) = packing(_mm256_andnot_si256(padding, equal));
-        let partners = _mm256_permutevar8x32_epi32(load(&b.values[j..]), lane);
-        store(&mut out.keys[found..], _mm256_permutevar8x32_epi32(keys, order));
-        store(&mut out.values[0][found..], _mm256_permutevar8x32_epi32(load(&a.values[i..]), order));
-        store(&mut out.values[1][found..], _mm256_permutevar8x32_epi32(partners, order));
-        found += count;
-        let x = a.keys[(i + LANES).min(a.keys.len()) - 1];
-        let y = b.keys[(j + LANES).min(b.keys.len()) - 1];
-        i += LANES * usize::from(x <= y);
-        j += LANES * usize::from(y <= x);
     }
-    found
-}
 
-/// # Safety
-/// `out` must have room for all of `values` and one more vector.
-#[target_feature(enable = "avx2,popcnt")]
-pub unsafe fn append_below(values: &[u32], partners: &[u32], limits: [u32; 2], out: &mut Vec<u32>) {
-    let below = |vector, limit| _mm256_cmpgt_epi32(biased(_mm256_set1_epi32(limit)), biased(vector));
-    let mut len = out.len();
-    for at in (0..values.len()).step_by(LANES) {
-        let (values, partners) = (load(&values[at..]), load(&partners[at..]));
-        let kept = _mm256_and_si256(below(values, limits[0] as i32), below(partners, limits[1] as i32));
-        let (order, count) = packing(kept);
-        let packed = _mm256_permutevar8x32_epi32(values, order);
-        // SAFETY: the caller made room, and padding is never below a limit.
-        unsafe { _mm256_storeu_si256(out.as_mut_ptr().add(len).cast(), packed) };
-        len += count;
+    #[inline(always)]
+    unsafe fn pack(self, to: *mut u32, chosen: Self) -> usize {
+        let order = _mm_loadl_epi64(PACK[usize::from(bits(chosen))].as_ptr().cast());
+        _mm256_storeu_si256(to.cast(), _mm256_permutevar8x32_epi32(self, _mm256_cvtepu8_epi32(order)));
+        Self::count(chosen)
     }
-    // SAFETY: the stores filled everything below `len`.
-    unsafe { out.set_len(len) };
+
+    #[inline(always)]
+    unsafe fn increment(words: *mut u32, chosen: Self) {
+        _mm256_storeu_si256(words.cast(), _mm256_loadu_si256(words.cast()).minus(chosen));
+    }
+
+    #[inline(always)]
+    unsafe fn minus(self, other: Self) -> Self {
+        _mm256_sub_epi32(self, other)
+    }
+
+    #[inline(always)]
+    unsafe fn min(self, other: Self) -> Self {
+        _mm256_min_epu32(self, other)
+    }
+
+    #[inline(always)]
+    unsafe fn hash(self, factor: Self) -> Self {
+        _mm256_srli_epi32::<16>(_mm256_mullo_epi32(_mm256_srli_epi32::<8>(self), factor))
+    }
+
+    #[inline(always)]
+    unsafe fn below(self, other: Self) -> Self {
+        // AVX2 compares only signed numbers.
+        let bias = Self::splat(1 << 31);
+        _mm256_cmpgt_epi32(_mm256_xor_si256(other, bias), _mm256_xor_si256(self, bias))
+    }
+
+    #[inline(always)]
+    unsafe fn equals(self, other: Self) -> Self {
+        _mm256_cmpeq_epi32(self, other)
+    }
+
+    #[inline(always)]
+    unsafe fn both(a: Self, b: Self) -> Self {
+        _mm256_and_si256(a, b)
+    }
+
+    #[inline(always)]
+    unsafe fn either(a: Self, b: Self) -> Self {
+        _mm256_or_si256(a, b)
+    }
+
+    #[inline(always)]
+    unsafe fn count(mask: Self) -> usize {
+        bits(mask).count_ones() as usize
+    }
 }

@@ -1,20 +1,31 @@
 //! The only code with intrinsics: set intersection, in the widest form that the processor runs.
 //!
-//! A set is an ascending list of 32-bit keys below `u32::MAX`, or a table of marks.
+//! One set is a list of keys. The other has been *marked* in a table with an entry for each key,
+//! so a vector of keys is looked up with one gather, and the cost follows the shorter set alone.
 
 #[cfg(target_arch = "x86_64")]
 mod avx2;
 #[cfg(target_arch = "x86_64")]
 mod avx512;
+mod marks;
 mod plain;
+#[cfg(test)]
+mod tests;
+#[cfg(target_arch = "x86_64")]
+mod vector;
 
 use std::sync::LazyLock;
+
+pub use marks::{Flags, Positions};
 
 use crate::error::Result;
 use crate::util::memory::TryGrow;
 
 /// Spare room that a vector store may overwrite after the end of an output.
 const SLACK: usize = 16;
+
+/// An entry of an edge that is alive is below this.
+pub const DEAD: u32 = 1 << 31;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Level {
@@ -29,57 +40,34 @@ enum Level {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Simd(Level);
 
-/// Ascending keys, with a value for each.
-#[derive(Clone, Copy)]
-pub struct Keyed<'a> {
-    /// The keys.
+/// The rows of an edge's two ends, for [`Simd::list_losses`].
+///
+/// A row's entry for a neighbour is below [`DEAD`] if that edge is alive, and `dying` if it is
+/// being deleted now.
+pub struct BrokenEdge<'a> {
+    /// The two ends, as keys.
+    pub ends: [u32; 2],
+    /// The first end's neighbours, ascending.
     pub keys: &'a [u32],
-    /// The value of each key.
-    pub values: &'a [u32],
+    /// The first end's entries, then the second's, whose neighbours have been marked.
+    pub entries: [&'a [u32]; 2],
+    /// The entry of a dying edge.
+    pub dying: u32,
 }
 
-/// The keys that two lists share, with the value from each list.
-#[derive(Default)]
-pub struct Matches {
-    len: usize,
-    keys: Vec<u32>,
-    values: [Vec<u32>; 2],
-}
-
-impl Matches {
-    /// The shared keys, ascending.
-    pub fn keys(&self) -> &[u32] {
-        &self.keys[..self.len]
-    }
-
-    /// Their values in the first list and in the second.
-    pub fn values(&self) -> [&[u32]; 2] {
-        [&self.values[0][..self.len], &self.values[1][..self.len]]
-    }
-
-    fn make_room(&mut self, matches: usize) -> Result<()> {
-        let missing = (matches + SLACK).saturating_sub(self.keys.len());
-        if missing > 0 {
-            for list in self.values.iter_mut().chain([&mut self.keys]) {
-                list.try_extend(std::iter::repeat_n(0, missing))?;
-            }
-        }
-        Ok(())
-    }
-}
-
-/// Calls the function of the chosen instruction set.
+/// Calls the function of the chosen instruction set. Gathers take signed indexes, so a table of
+/// 2^31 entries or more goes the plain way.
 macro_rules! dispatch {
-    ($simd:expr, $function:ident($($argument:expr),*)) => {
+    ($simd:expr, $table_len:expr, $function:ident($($argument:expr),*)) => {
         match $simd.0 {
-            Level::Plain => plain::$function($($argument),*),
             // SAFETY: a `Simd` has this level only if the processor runs it, and the caller has
-            // checked the lengths that the function asks for.
+            // made the room that the function asks for.
             #[cfg(target_arch = "x86_64")]
-            Level::Avx2 => unsafe { avx2::$function($($argument),*) },
+            Level::Avx2 if $table_len < 1 << 31 => unsafe { avx2::$function($($argument),*) },
             // SAFETY: as above.
             #[cfg(target_arch = "x86_64")]
-            Level::Avx512 => unsafe { avx512::$function($($argument),*) },
+            Level::Avx512 if $table_len < 1 << 31 => unsafe { avx512::$function($($argument),*) },
+            _ => plain::$function($($argument),*),
         }
     };
 }
@@ -117,58 +105,67 @@ impl Simd {
         }
     }
 
-    /// Finds the keys in both lists: by merging, or by galloping if one list is far shorter.
-    pub fn intersect(self, first: Keyed, second: Keyed, matches: &mut Matches) -> Result<()> {
-        const SKEW: usize = 32;
-        assert!(first.keys.len() == first.values.len() && second.keys.len() == second.values.len());
-        let swapped = first.keys.len() > second.keys.len();
-        let (short, long) = if swapped { (second, first) } else { (first, second) };
-        matches.make_room(short.keys.len())?;
-        matches.len = if short.keys.len() * SKEW < long.keys.len() {
-            plain::gallop(short, long, matches)
-        } else {
-            dispatch!(self, merge(short, long, matches))
-        };
-        if swapped {
-            matches.values.swap(0, 1);
-        }
+    /// How many of `keys` are flagged.
+    #[inline]
+    pub fn count_common(self, keys: &[u32], flags: &Flags) -> usize {
+        dispatch!(self, flags.bytes.len(), count_common(keys, flags))
+    }
+
+    /// For each of `keys` that is marked: adds 1 to its tally, and appends its marked position.
+    #[inline]
+    pub fn tally_common(
+        self,
+        keys: &[u32],
+        tallies: &mut [u32],
+        marked: &Positions,
+        positions: &mut Vec<u32>,
+    ) -> Result<()> {
+        assert!(tallies.len() >= keys.len());
+        positions.make_room(keys.len() + SLACK)?;
+        dispatch!(self, marked.table.len(), tally_common(keys, tallies, marked, positions));
         Ok(())
     }
 
-    /// Appends each of `values` that is below `limits[0]` and whose partner is below `limits[1]`.
-    pub fn append_below(
+    /// Finds the triangles on a dying edge, and appends to each end's list the entries of its
+    /// living edges in them. Returns how many of those lead to a key above that end; they are last.
+    ///
+    /// If two edges of a triangle die together, both find it. The survivor from an end to the third
+    /// vertex is then listed only if the third is above the end, which is so for one of the two.
+    #[inline]
+    pub fn list_losses(
+        self,
+        edge: &BrokenEdge,
+        marked: &Positions,
+        losses: &mut [Vec<u32>; 2],
+    ) -> Result<[usize; 2]> {
+        assert!(edge.keys.len() == edge.entries[0].len());
+        assert!(marked.len as usize == edge.entries[1].len());
+        if marked.len == 0 {
+            return Ok([0; 2]);
+        }
+        losses.iter_mut().try_for_each(|list| list.make_room(edge.keys.len() + SLACK))?;
+        Ok(dispatch!(self, marked.table.len(), list_losses(edge, marked, losses)))
+    }
+
+    /// Appends the `values` that belong to the `share`-th of `shares` threads. Values are dealt
+    /// out by a hash of their block of 256, so that two threads rarely share a cache line.
+    pub fn select_share(
         self,
         values: &[u32],
-        partners: &[u32],
-        limits: [u32; 2],
+        share: usize,
+        shares: usize,
         out: &mut Vec<u32>,
     ) -> Result<()> {
-        assert_eq!(values.len(), partners.len());
+        let hashes = crate::util::even_share(1 << 16, shares, share);
+        let (first, width) = (hashes.start as u32, hashes.len() as u32);
         out.make_room(values.len() + SLACK)?;
-        dispatch!(self, append_below(values, partners, limits, out));
+        dispatch!(self, 0u32, select_share(values, first, width, out));
         Ok(())
     }
-
-    /// How many of `keys` have a mark. Marks are 0 or 1.
-    #[inline]
-    pub fn count_marked(self, keys: &[u32], marks: &[u8]) -> u64 {
-        keys.iter().map(|&key| u64::from(marks[key as usize])).sum()
-    }
-
-    /// For each key whose mark is not 0, adds 1 to that mark and to its tally. Returns how many.
-    #[inline]
-    pub fn tally_marked(self, keys: &[u32], tallies: &mut [u32], marks: &mut [u32]) -> u32 {
-        let mut total = 0;
-        for (&key, tally) in keys.iter().zip(tallies) {
-            let mark = &mut marks[key as usize];
-            let hit = u32::from(*mark != 0);
-            *mark += hit;
-            *tally += hit;
-            total += hit;
-        }
-        total
-    }
 }
+
+/// The multiplier of the hash in [`Simd::select_share`]: 2^32 over the golden ratio.
+const SPREAD: u32 = 0x9E37_79B9;
 
 /// Asks for the cache line of `items[index]`, which need not exist.
 #[inline]

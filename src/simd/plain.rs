@@ -1,39 +1,44 @@
 //! The portable forms, which also define what the vector forms must return.
 
-use super::{Keyed, Matches};
+use super::{BrokenEdge, DEAD, Flags, Positions, SPREAD};
 
-pub fn merge(a: Keyed, b: Keyed, out: &mut Matches) -> usize {
-    let (mut i, mut j, mut found) = (0, 0, 0);
-    while i < a.keys.len() && j < b.keys.len() {
-        let (x, y) = (a.keys[i], b.keys[j]);
-        (out.keys[found], out.values[0][found], out.values[1][found]) = (x, a.values[i], b.values[j]);
-        found += usize::from(x == y);
-        i += usize::from(x <= y);
-        j += usize::from(y <= x);
-    }
-    found
+pub fn count_common(keys: &[u32], flags: &Flags) -> usize {
+    keys.iter().map(|&key| usize::from(flags.bytes[key as usize])).sum()
 }
 
-pub fn gallop(short: Keyed, long: Keyed, out: &mut Matches) -> usize {
-    let (mut from, mut found) = (0, 0);
-    for (&key, &value) in short.keys.iter().zip(short.values) {
-        let rest = &long.keys[from..];
-        let mut reach = 16;
-        while reach < rest.len() && rest[reach - 1] < key {
-            reach *= 4;
-        }
-        from += rest[..reach.min(rest.len())].partition_point(|&other| other < key);
-        let Some(&other) = long.keys.get(from) else { break };
-        if other == key {
-            (out.keys[found], out.values[0][found]) = (key, value);
-            out.values[1][found] = long.values[from];
-            found += 1;
-        }
+pub fn tally_common(keys: &[u32], tallies: &mut [u32], marked: &Positions, positions: &mut Vec<u32>) {
+    for (&key, tally) in keys.iter().zip(tallies) {
+        let found = marked.get(key);
+        *tally += u32::from(found.is_some());
+        push_if(positions, found.unwrap_or(0) as u32, found.is_some());
     }
-    found
 }
 
-pub fn append_below(values: &[u32], partners: &[u32], limits: [u32; 2], out: &mut Vec<u32>) {
-    let kept = values.iter().zip(partners).filter(|&(&x, &y)| x < limits[0] && y < limits[1]);
-    out.extend(kept.map(|(&value, _)| value));
+pub fn list_losses(edge: &BrokenEdge, marked: &Positions, losses: &mut [Vec<u32>; 2]) -> [usize; 2] {
+    let mut above = [0; 2];
+    for (&key, &entry) in edge.keys.iter().zip(edge.entries[0]) {
+        let Some(position) = marked.get(key) else { continue };
+        let entries = [entry, edge.entries[1][position]];
+        for end in 0..2 {
+            let (own, other, is_above) = (entries[end], entries[1 - end], key > edge.ends[end]);
+            let loses = (own < DEAD) & ((other < DEAD) | (other == edge.dying) & is_above);
+            push_if(&mut losses[end], own, loses);
+            above[end] += usize::from(loses & is_above);
+        }
+    }
+    above
+}
+
+pub fn select_share(values: &[u32], first: u32, width: u32, out: &mut Vec<u32>) {
+    for &value in values {
+        let hash = (value >> 8).wrapping_mul(SPREAD) >> 16;
+        push_if(out, value, hash.wrapping_sub(first) < width);
+    }
+}
+
+/// Pushing and taking back spares a branch that no processor can predict.
+#[inline]
+fn push_if(list: &mut Vec<u32>, value: u32, keep: bool) {
+    list.push(value);
+    list.truncate(list.len() - usize::from(!keep));
 }

@@ -64,16 +64,15 @@ impl<'a> Wedges<'a> {
         self.fans.row(place)
     }
 
-    /// Calls `visit(slot, tops)` for each fan.
+    /// Calls `visit(slot, a later fan's slot, tops)` for each fan.
     #[inline]
-    pub fn for_each(&self, fans: &[Fan], mut visit: impl FnMut(usize, &[u32])) {
+    pub fn for_each(&self, fans: &[Fan], mut visit: impl FnMut(usize, usize, &[u32])) {
         const AHEAD: usize = 6;
         for (at, &[slot, end]) in fans.iter().enumerate() {
-            if let Some(&[later, _]) = fans.get(at + AHEAD) {
-                prefetch(&self.out.items, later as usize + 1);
-                prefetch(&self.out.items, later as usize + 17);
-            }
-            visit(slot as usize, &self.out.items[slot as usize + 1..end as usize]);
+            let later = fans[(at + AHEAD).min(fans.len() - 1)][0] as usize;
+            prefetch(&self.out.items, later + 1);
+            prefetch(&self.out.items, later + 17);
+            visit(slot as usize, later, &self.out.items[slot as usize + 1..end as usize]);
         }
     }
 

@@ -13,7 +13,7 @@ pub(crate) mod support;
 use crate::error::Result;
 use crate::graph::Graph;
 use crate::graph::oriented::Oriented;
-use crate::simd::Simd;
+use crate::simd::{Flags, Simd};
 use crate::table::{Column, Table, Values};
 use crate::util::memory;
 use middles::Wedges;
@@ -26,23 +26,23 @@ pub fn count_triangles(graph: &Graph) -> Result<u64> {
         let oriented = Oriented::of(&graph)?;
         let (team, out) = (context.team(), &oriented.out);
         let wedges = Wedges::new(team, out)?;
-        let mut states = team.per_thread(|| Ok((memory::zeroed::<u8>(out.count() + 1)?, 0)))?;
+        let mut states = team.per_thread(|| Ok((Flags::new(out.count())?, 0)))?;
         wedges.for_each_batch(&graph, &oriented, |middles| {
             middles.in_stages(context, |stage| {
                 team.try_for_each_with(&mut states, middles.tasks(stage), |state, task| {
                     let (marks, triangles) = &mut **state;
                     for (middle, closing) in task.filter_map(|at| middles.get(at, &wedges)) {
-                        closing.iter().for_each(|&top| marks[top as usize] = 1);
-                        wedges.for_each(wedges.through(middle), |_, tops| {
-                            *triangles += simd.count_marked(tops, marks);
+                        marks.set(closing, true);
+                        wedges.for_each(wedges.through(middle), |_, _, tops| {
+                            *triangles += simd.count_common(tops, marks);
                         });
-                        closing.iter().for_each(|&top| marks[top as usize] = 0);
+                        marks.set(closing, false);
                     }
                     Ok(())
                 })
             })
         })?;
-        Ok(context.comm().sum(states.iter().map(|state| state.1 as usize).sum())? as u64)
+        Ok(context.comm().sum(states.iter().map(|state| state.1).sum())? as u64)
     })
 }
 

@@ -1,7 +1,7 @@
 //! The number of triangles on each owned edge.
 //!
 //! Each thread takes a range of lowest vertices u, so it alone counts on the edges u → v and u → w.
-//! The closing edge v → w is counted in the marks, and added to a shared array once for each v.
+//! The closing edge v → w is counted privately, and added to a shared array once for each v.
 
 use std::ops::Range;
 use std::sync::atomic::AtomicU32;
@@ -12,7 +12,7 @@ use crate::context::Context;
 use crate::error::Result;
 use crate::graph::Graph;
 use crate::graph::oriented::Oriented;
-use crate::simd::Simd;
+use crate::simd::{Positions, Simd, prefetch};
 use crate::util::rows::Rows;
 use crate::util::{even_share, memory, split_at_offsets};
 
@@ -22,15 +22,14 @@ pub fn count(graph: &Graph, oriented: &Oriented, out: &Rows) -> Result<Vec<u32>>
     let wedges = Wedges::new(team, out)?;
     let cuts = cut_by_work(out, team.threads());
     let mut supports = memory::zeroed::<u32>(out.items.len())?;
-    let mut marks = team.per_thread(|| memory::zeroed::<u32>(out.count() + 1))?;
+    let mut scratch = team.per_thread(|| Scratch::new(out.count()))?;
     wedges.for_each_batch(graph, oriented, |middles| {
         let mut closed = memory::zeroed(middles.rows.items.len())?;
         let counter = Counter { wedges: &wedges, middles, closed: memory::atomic_u32(&mut closed) };
         middles.in_stages(context, |stage| {
             let parts = cuts.iter().zip(split_at_offsets(&mut supports, &cuts));
-            team.try_for_each_with(&mut marks, parts, |marks, (&first, supports)| {
-                counter.count(stage.clone(), first, supports, marks);
-                Ok(())
+            team.try_for_each_with(&mut scratch, parts, |scratch, (&first, supports)| {
+                counter.count(stage.clone(), first, supports, scratch)
             })
         })?;
         match middles.borrowed {
@@ -58,6 +57,21 @@ fn cut_by_work(out: &Rows, parts: usize) -> Vec<usize> {
     (0..=parts).map(&mut cut).collect()
 }
 
+/// One thread's buffers for the middle that it is on.
+struct Scratch {
+    marked: Positions,
+    /// The positions in the middle's row at which wedges have closed.
+    hits: Vec<u32>,
+    /// How many have closed at each position.
+    closed: Vec<u32>,
+}
+
+impl Scratch {
+    fn new(places: usize) -> Result<Self> {
+        Ok(Self { marked: Positions::new(places)?, hits: Vec::new(), closed: Vec::new() })
+    }
+}
+
 struct Counter<'a> {
     wedges: &'a Wedges<'a>,
     middles: &'a Middles<'a>,
@@ -67,8 +81,9 @@ struct Counter<'a> {
 
 impl Counter<'_> {
     /// Counts the triangles whose lowest edges are `supports`, the slots from `first` on.
-    fn count(&self, stage: Range<usize>, first: usize, supports: &mut [u32], marks: &mut [u32]) {
-        let simd = Simd::best();
+    fn count(&self, stage: Range<usize>, first: usize, supports: &mut [u32], scratch: &mut Scratch) -> Result<()> {
+        const HITS_AT_ONCE: usize = 1 << 10;
+        let (Scratch { marked, hits, closed }, simd) = (scratch, Simd::best());
         for at in stage {
             let Some((middle, closing)) = self.middles.get(at, self.wedges) else { continue };
             let fans = self.wedges.through(middle);
@@ -77,18 +92,32 @@ impl Counter<'_> {
             if fans.is_empty() {
                 continue;
             }
-            closing.iter().for_each(|&top| marks[top as usize] = 1);
-            self.wedges.for_each(fans, |slot, tops| {
-                let (own, later) = supports[slot - first..].split_first_mut().expect("a slot");
-                *own += simd.tally_marked(tops, later, marks);
+            marked.mark(closing);
+            closed.clear();
+            closed.resize(closing.len(), 0);
+            let mut outcome = Ok(());
+            self.wedges.for_each(fans, |slot, later, tops| {
+                prefetch(supports, later - first);
+                prefetch(supports, later - first + 16);
+                let (own, rest) = supports[slot - first..].split_first_mut().expect("a slot");
+                let before = hits.len();
+                if let Err(error) = simd.tally_common(tops, rest, marked, hits) {
+                    outcome = Err(error);
+                }
+                *own += (hits.len() - before) as u32;
+                if hits.len() > HITS_AT_ONCE {
+                    hits.drain(..).for_each(|position| closed[position as usize] += 1);
+                }
             });
-            for (&top, closed) in closing.iter().zip(&self.closed[self.middles.rows.span(at)]) {
-                let mark = std::mem::take(&mut marks[top as usize]);
-                if mark > 1 {
-                    closed.fetch_add(mark - 1, Relaxed);
+            outcome?;
+            hits.drain(..).for_each(|position| closed[position as usize] += 1);
+            for (&count, total) in closed.iter().zip(&self.closed[self.middles.rows.span(at)]) {
+                if count > 0 {
+                    total.fetch_add(count, Relaxed);
                 }
             }
         }
+        Ok(())
     }
 }
 

@@ -1,16 +1,22 @@
 //! Deletes a batch of edges: finds the triangles they break, and which surviving edges lose one.
+//!
+//! A dying edge's higher end usually has by far the longer row, and loses several edges at once.
+//! So the batch is grouped by that end, whose row is marked once and probed with the short ones.
+//! If the lower end loses all its edges, the roles are swapped: then only the short upper part of
+//! the higher end's row can hold survivors that this edge must list.
+
+use std::ops::Range;
 
 use bytemuck::{Pod, Zeroable};
 
 use super::incidence::Incidence;
 use super::supports::{GONE, Supports};
 use crate::error::Result;
-use crate::graph::layout::Layout;
-use crate::graph::oriented::{Atlas, Oriented};
+use crate::graph::oriented::Oriented;
 use crate::graph::{Graph, NONE};
-use crate::simd::{Matches, Simd};
-use crate::util::memory::TryGrow;
-use crate::util::team::PerThread;
+use crate::simd::{BrokenEdge, Positions, Simd, prefetch};
+use crate::util::memory::{self, TryGrow};
+use crate::util::team::{PerThread, Team};
 
 /// An edge that is being deleted. Its ends travel as vertices, and become places on arrival.
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -33,17 +39,23 @@ impl Dying {
 
 /// One thread's buffers.
 struct Scratch {
-    matches: Matches,
-    /// For each rank, the slots that lose a triangle.
-    losses: Vec<Vec<u32>>,
+    marked: Positions,
+    /// The own slots that lose a triangle, in a list for either end of the dying edges.
+    losses: [Vec<u32>; 2],
+    /// For each other rank, its slots that lose one.
+    outboxes: Vec<Vec<u32>>,
     stale_rows: Vec<u32>,
+    searched: Vec<Dying>,
 }
 
 pub struct Deleter {
     incidence: Incidence,
-    /// Marks the entries that die in this batch. It counts down, so that a living entry is below
-    /// it, and an entry that died earlier is above it.
+    /// The rank of each place.
+    owners: Vec<u32>,
+    /// Marks the entries that die in this batch. Every batch has its own.
     stamp: u32,
+    /// A zero for each place, except while a batch is being grouped.
+    cursors: Vec<u32>,
     scratch: PerThread<Scratch>,
     arrived: Vec<u32>,
 }
@@ -51,13 +63,15 @@ pub struct Deleter {
 impl Deleter {
     /// Collective.
     pub fn new(graph: &Graph, oriented: &Oriented, words: &[u32]) -> Result<Self> {
-        let context = graph.context();
+        let (context, layout, vertices) = (graph.context(), graph.layout(), &oriented.vertices);
+        let owners = context.team().tabulate(vertices.len(), |p| layout.owner(vertices[p]) as u32)?;
+        let incidence = Incidence::new(context, oriented, &owners, words)?;
         let scratch = context.team().per_thread(|| {
-            let losses = context.comm().outboxes();
-            Ok(Scratch { matches: Matches::default(), losses, stale_rows: Vec::new() })
+            let (marked, outboxes) = (Positions::new(vertices.len())?, context.comm().outboxes());
+            Ok(Scratch { marked, losses: Default::default(), outboxes, stale_rows: Vec::new(), searched: Vec::new() })
         })?;
-        let incidence = Incidence::new(graph, oriented, words)?;
-        Ok(Self { incidence, stamp: u32::MAX, scratch, arrived: Vec::new() })
+        let cursors = memory::zeroed(vertices.len())?;
+        Ok(Self { incidence, owners, stamp: u32::MAX, cursors, scratch, arrived: Vec::new() })
     }
 
     /// Whether the stamps have run out, so that a new deleter is needed.
@@ -65,7 +79,7 @@ impl Deleter {
         self.stamp == GONE
     }
 
-    /// Collective. Shares each rank's `own` dying edges, and updates the supports.
+    /// Collective. Shares each rank's `own` dying edges, which ascend, and updates the supports.
     pub fn delete(
         &mut self,
         graph: &Graph,
@@ -73,75 +87,194 @@ impl Deleter {
         own: Vec<Dying>,
         supports: &mut Supports,
     ) -> Result<()> {
-        const TASK_COST: usize = 1 << 10;
-        let (context, layout, atlas) = (graph.context(), graph.layout(), oriented.atlas());
-        let (comm, team, me) = (context.comm(), context.team(), context.rank());
-        let mut dying = comm.all_gather_items(own)?;
-        let cost: usize = dying.iter().map(Dying::cost).sum();
-        let grain = (dying.len() * TASK_COST).div_ceil(cost + 1).max(1);
-        self.stamp -= 1;
+        let (context, atlas) = (graph.context(), oriented.atlas());
+        let (comm, team, me) = (context.comm(), context.team(), context.rank() as u32);
+        let mut by_lower = comm.all_gather_items(own)?;
+        if comm.size() > 1 {
+            // An edge with an end unknown here has no triangle on an own vertex.
+            by_lower.retain_mut(|edge| {
+                (edge.lower, edge.higher) = (atlas.place(edge.lower), atlas.place(edge.higher));
+                edge.lower != NONE && edge.higher != NONE
+            });
+        }
+        let (by_higher, groups) = self.group_by_higher(&by_lower)?;
+        self.stamp_entries(team, me, &by_lower, &by_higher)?;
 
-        let (stamper, stamp, own) = (self.incidence.stamper(), self.stamp, layout.own());
-        team.try_for_each_with(&mut self.scratch, dying.chunks_mut(grain.max(128)), |scratch, run| {
-            for edge in run {
-                let owned = [edge.lower, edge.higher].map(|end| own.contains(&(end as usize)));
-                let ends = [atlas.place(edge.lower), atlas.place(edge.higher)];
-                [edge.lower, edge.higher] = ends;
-                for (end, row) in [(0, ends[1]), (1, ends[0])] {
-                    if owned[end] && stamper.stamp(row, ends[end], stamp) {
-                        scratch.stale_rows.try_push(row)?;
-                    }
+        let (incidence, owners, stamp) = (&self.incidence, &self.owners[..], self.stamp);
+        let search = Search { incidence, owners, me, stamp, simd: Simd::best() };
+        let grain = groups.first().map_or(1, |task| task.len().max(32));
+        let tasks = groups.into_iter().map(|task| (&by_higher[task], false));
+        let tasks = by_lower.chunks(grain).map(|edges| (edges, true)).chain(tasks);
+        let threads = if by_lower.len() < 8 { 1 } else { team.threads() };
+        team.try_for_each_with(&mut self.scratch[..threads], tasks, |scratch, (edges, swapped)| match swapped {
+            false => search.around_higher_ends(edges, scratch),
+            true => search.around_dead_ends(edges, scratch),
+        })?;
+        let mut stale: Vec<_> = self.scratch.iter_mut().flat_map(|s| s.stale_rows.drain(..)).collect();
+        self.incidence.compact(team, &mut stale)?;
+
+        self.arrived.clear();
+        if comm.size() > 1 {
+            let parts_for = |rank: usize| self.scratch.iter().map(|s| &s.outboxes[rank][..]).collect();
+            comm.exchange_parts((0..comm.size()).map(parts_for), &mut self.arrived)?;
+        }
+        let lists = self.scratch.iter().flat_map(|scratch| &scratch.losses).chain([&self.arrived]);
+        supports.decrement(team, &oriented.out, &lists.map(Vec::as_slice).collect::<Vec<_>>())?;
+        for scratch in self.scratch.iter_mut().map(|padded| &mut **padded) {
+            scratch.losses.iter_mut().chain(&mut scratch.outboxes).for_each(Vec::clear);
+        }
+        Ok(())
+    }
+
+    /// The edges with equal higher ends side by side, and tasks that rarely split such a group.
+    fn group_by_higher(&mut self, edges: &[Dying]) -> Result<(Vec<Dying>, Vec<Range<usize>>)> {
+        const TASK_COST: usize = 1 << 10;
+        let (mut ends, mut distinct, mut cost) = (memory::zeroed::<u32>(edges.len() + 1)?, 0, 0);
+        for edge in edges {
+            let count = &mut self.cursors[edge.higher as usize];
+            ends[distinct] = edge.higher;
+            distinct += usize::from(*count == 0);
+            (*count, cost) = (*count + 1, cost + edge.cost());
+        }
+        let grain = (edges.len() * TASK_COST.max(cost / 512)).div_ceil(cost + 1).max(1);
+        let (mut tasks, mut task_start, mut next) = (Vec::new(), 0, 0);
+        for &end in &ends[..distinct] {
+            next += std::mem::replace(&mut self.cursors[end as usize], next as u32) as usize;
+            while next - task_start >= grain {
+                let task_end = next.min(task_start + 8 * grain);
+                tasks.push(std::mem::replace(&mut task_start, task_end)..task_end);
+            }
+        }
+        tasks.extend(Some(task_start..next).filter(|task| !task.is_empty()));
+        let mut grouped = memory::zeroed(edges.len())?;
+        for &edge in edges {
+            let cursor = &mut self.cursors[edge.higher as usize];
+            grouped[*cursor as usize] = edge;
+            *cursor += 1;
+        }
+        ends[..distinct].iter().for_each(|&end| self.cursors[end as usize] = 0);
+        Ok((grouped, tasks))
+    }
+
+    /// Marks each edge as dying in the rows that hold it here: one for each own end.
+    fn stamp_entries(&mut self, team: &Team, me: u32, by_lower: &[Dying], by_higher: &[Dying]) -> Result<()> {
+        const AHEAD: usize = 8;
+        self.stamp -= 1;
+        let (stamper, stamp, owners) = (self.incidence.stamper(), self.stamp, &self.owners);
+        let grain = (by_lower.len() / (4 * team.threads())).max(64);
+        let runs = by_lower.chunks(grain).map(|run| (run, 0)).chain(by_higher.chunks(grain).map(|run| (run, 1)));
+        let threads = if by_lower.len() < 32 { 1 } else { team.threads() };
+        team.try_for_each_with(&mut self.scratch[..threads], runs, |scratch, (run, side)| {
+            let end = |edge: &Dying, side: usize| if side == 0 { edge.lower } else { edge.higher };
+            let mut done = 0;
+            for group in run.chunk_by(|a, b| end(a, side) == end(b, side)) {
+                done += group.len();
+                run.get(done + AHEAD).into_iter().for_each(|later| stamper.prefetch(end(later, side)));
+                let others = group.iter().map(|edge| end(edge, 1 - side));
+                let row = end(&group[0], side);
+                if stamper.stamp(row, others.filter(|&other| owners[other as usize] == me), stamp) {
+                    scratch.stale_rows.try_push(row)?;
                 }
             }
             Ok(())
-        })?;
+        })
+    }
+}
 
-        let search = Search { incidence: &self.incidence, atlas, layout, me, stamp, simd: Simd::best() };
-        team.try_for_each_with(&mut self.scratch, dying.chunks(grain), |scratch, run| {
-            let known = |edge: &&Dying| edge.support > 0 && edge.lower != NONE && edge.higher != NONE;
-            run.iter().filter(known).try_for_each(|edge| search.break_triangles(edge, scratch))
-        })?;
-        let mut stale: Vec<_> = self.scratch.iter_mut().flat_map(|s| s.stale_rows.drain(..)).collect();
-        self.incidence.compact(team, &mut stale);
+/// How many edges ahead their rows are asked for.
+const AHEAD: usize = 3;
 
-        let losses_on = |rank: usize| self.scratch.iter().map(move |s| &s.losses[rank][..]);
-        self.arrived.clear();
-        if comm.size() > 1 {
-            let parts_for = |rank| losses_on(rank).filter(|_| rank != me).collect();
-            comm.exchange_parts((0..comm.size()).map(parts_for), &mut self.arrived)?;
-        }
-        let lists: Vec<_> = losses_on(me).chain([&self.arrived[..]]).collect();
-        supports.decrement(team, &oriented.out, &lists)?;
-        self.scratch.iter_mut().flat_map(|scratch| &mut scratch.losses).for_each(Vec::clear);
-        Ok(())
+#[inline]
+fn prefetch_start((keys, slots): (&[u32], &[u32])) {
+    for at in [0, 16] {
+        prefetch(keys, at);
+        prefetch(slots, at);
     }
 }
 
 struct Search<'a> {
     incidence: &'a Incidence,
-    atlas: Atlas<'a>,
-    layout: &'a Layout,
-    me: usize,
+    owners: &'a [u32],
+    me: u32,
     stamp: u32,
     simd: Simd,
 }
 
 impl Search<'_> {
-    /// Lists the living edges that share a triangle with `edge`, for third vertices owned here.
-    ///
-    /// If two edges of a triangle die together, both find it. The survivor (x, w) is listed only
-    /// from the side on which the third vertex w is below x, so it loses the triangle once.
-    fn break_triangles(&self, edge: &Dying, scratch: &mut Scratch) -> Result<()> {
-        let Scratch { matches, losses, .. } = scratch;
-        self.simd.intersect(self.incidence.row(edge.lower), self.incidence.row(edge.higher), matches)?;
-        let [to_lower, to_higher] = matches.values();
-        for (end, slots, partners) in [(edge.lower, to_lower, to_higher), (edge.higher, to_higher, to_lower)] {
-            // An edge belongs to its lower end: up to here that is the third vertex.
-            let cut = matches.keys().partition_point(|&third| third < end);
-            let owner = self.layout.owner(self.atlas.vertex(end));
-            let (living, not_dead_before) = ([GONE, GONE], [GONE, self.stamp + 1]);
-            self.simd.append_below(&slots[..cut], &partners[..cut], not_dead_before, &mut losses[self.me])?;
-            self.simd.append_below(&slots[cut..], &partners[cut..], living, &mut losses[owner])?;
+    /// Lists the losses from those `edges` whose lower end keeps an edge here.
+    fn around_higher_ends(&self, edges: &[Dying], scratch: &mut Scratch) -> Result<()> {
+        // Galloping for one key costs about as much as marking this many.
+        const GALLOP_COST: usize = 24;
+        let mut searched = std::mem::take(&mut scratch.searched);
+        searched.clear();
+        for &edge in edges {
+            searched.try_push(edge)?;
+            let skipped = (edge.support == 0) | self.incidence.is_dead(edge.lower);
+            searched.truncate(searched.len() - usize::from(skipped));
+        }
+        let mut later = searched.iter().skip(AHEAD);
+        for group in searched.chunk_by(|a, b| a.higher == b.higher) {
+            let higher = group[0].higher;
+            let (long, long_slots) = self.incidence.row(higher);
+            let probes: usize = group.iter().map(|edge| self.incidence.row(edge.lower).0.len()).sum();
+            let gallop = probes * GALLOP_COST < long.len();
+            if gallop {
+                scratch.marked.restart(long.len());
+            } else {
+                (0..long.len()).step_by(16).for_each(|at| prefetch(long_slots, at));
+                scratch.marked.mark(long);
+            }
+            for edge in group {
+                if let Some(later) = later.next() {
+                    prefetch_start(self.incidence.row(later.lower));
+                    prefetch_start(self.incidence.row(later.higher));
+                }
+                let (keys, slots) = self.incidence.row(edge.lower);
+                if gallop {
+                    scratch.marked.mark_only(long, keys);
+                }
+                let (ends, entries) = ([edge.lower, higher], [slots, long_slots]);
+                self.list_losses(&BrokenEdge { ends, keys, entries, dying: self.stamp }, scratch)?;
+            }
+        }
+        scratch.searched = searched;
+        Ok(())
+    }
+
+    /// Lists the losses from those `edges` whose lower end has no edge left here.
+    fn around_dead_ends(&self, edges: &[Dying], scratch: &mut Scratch) -> Result<()> {
+        for group in edges.chunk_by(|a, b| a.lower == b.lower) {
+            let lower = group[0].lower;
+            let (marked, marked_slots) = self.incidence.upper_row(lower);
+            if marked.is_empty() || !self.incidence.is_dead(lower) {
+                continue;
+            }
+            scratch.marked.mark(marked);
+            for (at, edge) in group.iter().enumerate() {
+                if let Some(later) = group.get(at + AHEAD) {
+                    prefetch_start(self.incidence.upper_row(later.higher));
+                }
+                if edge.support > 0 && !self.incidence.is_dead(edge.higher) {
+                    let (keys, slots) = self.incidence.upper_row(edge.higher);
+                    let (ends, entries) = ([edge.higher, lower], [slots, marked_slots]);
+                    self.list_losses(&BrokenEdge { ends, keys, entries, dying: self.stamp }, scratch)?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn list_losses(&self, edge: &BrokenEdge, scratch: &mut Scratch) -> Result<()> {
+        let above = self.simd.list_losses(edge, &scratch.marked, &mut scratch.losses)?;
+        for (end, losses) in scratch.losses.iter_mut().enumerate() {
+            // An edge belongs to its lower end. For the third vertices above `end`, that is `end`.
+            let owner = self.owners[edge.ends[end] as usize];
+            if owner != self.me {
+                let kept = losses.len() - above[end];
+                scratch.outboxes[owner as usize].try_append(&losses[kept..])?;
+                losses.truncate(kept);
+            }
         }
         Ok(())
     }

@@ -3,16 +3,19 @@
 //! When an edge dies, every rank intersects the rows of its two ends. Each finds just the
 //! triangles whose third vertex it owns, so the work splits over the ranks and no row travels.
 
+use std::ops::Range;
 use std::sync::atomic::AtomicU32;
 use std::sync::atomic::Ordering::Relaxed;
 
 use super::supports::GONE;
-use crate::error::Result;
-use crate::graph::Graph;
-use crate::graph::oriented::{Atlas, Oriented};
-use crate::simd::Keyed;
+use crate::error::{Result, ensure};
+use crate::context::Context;
+use crate::graph::oriented::Oriented;
+use crate::simd::prefetch;
+use crate::util::gallop;
 use crate::util::memory::{self, TryGrow};
 use crate::util::rows::{Rows, Source};
+use crate::util::sort::radix_sort;
 use crate::util::team::Team;
 
 /// A row is compacted once one in this many of its entries is dead.
@@ -20,13 +23,28 @@ const STALE_RATIO: u32 = 8;
 
 pub struct Incidence {
     /// Row x: the ascending places of the own neighbours of place x.
-    keys: Rows,
+    keys: Vec<u32>,
     /// The slot of each entry's edge on the edge's owner, or the stamp of the round it died in.
     slots: Vec<u32>,
-    /// How much of each row is in use.
-    lengths: Vec<u32>,
-    /// How many of those entries are dead.
-    dead: Vec<u32>,
+    rows: Vec<Row>,
+}
+
+/// What changes about a row, together on one cache line with where it starts.
+#[derive(Default)]
+struct Row {
+    start: u32,
+    len: u32,
+    /// How many of its entries are neighbours of a lower place.
+    lower: u32,
+    /// How many of its entries are dead or dying.
+    dead: AtomicU32,
+}
+
+impl Row {
+    #[inline]
+    fn span(&self) -> Range<usize> {
+        self.start as usize..self.start as usize + self.len as usize
+    }
 }
 
 /// An edge's lower end, its higher end, and its slot.
@@ -34,87 +52,134 @@ type Listed = [u32; 3];
 
 impl Incidence {
     /// Collective. The rows of the edges whose `words` are not gone.
-    pub fn new(graph: &Graph, oriented: &Oriented, words: &[u32]) -> Result<Self> {
-        let (context, own) = (graph.context(), graph.layout().own());
-        let (team, out, atlas) = (context.team(), &oriented.out, oriented.atlas());
-        let is_own = team.tabulate(out.count(), |p| own.contains(&(atlas.vertex(p as u32) as usize)))?;
-        let foreign = send_to_higher_ends(graph, out, atlas, words)?;
-        let entries = Entries { out, words, is_own: &is_own, foreign };
+    pub fn new(context: &Context, oriented: &Oriented, owners: &[u32], words: &[u32]) -> Result<Self> {
+        let (team, out, me) = (context.team(), &oriented.out, context.rank() as u32);
+        let foreign = send_to_higher_ends(context, oriented, owners, words)?;
+        let entries = Entries { out, words, owners, me, foreign };
         let (keys, slots) = Rows::group_pairs(team, out.count(), &entries)?;
-        let lengths = team.tabulate(keys.count(), |place| keys.degree(place) as u32)?;
-        Ok(Self { dead: memory::zeroed(keys.count())?, keys, slots, lengths })
+        let entries = keys.items.len();
+        ensure!(entries <= u32::MAX as usize, Limit, "a rank holds {entries} edge ends: use more ranks");
+        let mut rows = memory::collect((0..keys.count()).map(|_| Row::default()))?;
+        team.update(&mut rows, |place, row| {
+            (row.start, row.len) = (keys.offsets[place] as u32, keys.degree(place) as u32);
+            row.lower = keys.row(place).partition_point(|&key| (key as usize) < place) as u32;
+        });
+        Ok(Self { keys: keys.items, slots, rows })
     }
 
+    /// The keys and the slots of a row.
     #[inline]
-    pub fn row(&self, place: u32) -> Keyed<'_> {
-        let start = self.keys.offsets[place as usize];
-        let span = start..start + self.lengths[place as usize] as usize;
-        Keyed { keys: &self.keys.items[span.clone()], values: &self.slots[span] }
+    pub fn row(&self, place: u32) -> (&[u32], &[u32]) {
+        let span = self.rows[place as usize].span();
+        (&self.keys[span.clone()], &self.slots[span])
+    }
+
+    /// The part of a row that leads to higher places.
+    #[inline]
+    pub fn upper_row(&self, place: u32) -> (&[u32], &[u32]) {
+        let ((keys, slots), lower) = (self.row(place), self.rows[place as usize].lower as usize);
+        (&keys[lower..], &slots[lower..])
+    }
+
+    /// Whether a row has no living entry.
+    #[inline]
+    pub fn is_dead(&self, place: u32) -> bool {
+        let row = &self.rows[place as usize];
+        row.dead.load(Relaxed) == row.len
     }
 
     /// A view through which threads mark entries as dead.
     pub fn stamper(&mut self) -> Stamper<'_> {
-        let (slots, dead) = (memory::atomic_u32(&mut self.slots), memory::atomic_u32(&mut self.dead));
-        Stamper { keys: &self.keys, lengths: &self.lengths, slots, dead }
+        Stamper { keys: &self.keys, slots: memory::atomic_u32(&mut self.slots), rows: &self.rows }
     }
 
     /// Drops the dead entries of the rows of `places`.
-    pub fn compact(&mut self, team: &Team, places: &mut [u32]) {
-        places.sort_unstable();
-        let (mut keys, mut slots, mut passed) = (&mut self.keys.items[..], &mut self.slots[..], 0);
-        let mut rows = Vec::with_capacity(places.len());
+    pub fn compact(&mut self, team: &Team, places: &mut Vec<u32>) -> Result<()> {
+        radix_sort(places)?;
+        let (mut keys, mut slots, mut rows) = (&mut self.keys[..], &mut self.slots[..], &mut self.rows[..]);
+        let (mut tasks, mut passed, mut next_place) = (memory::with_capacity(places.len())?, 0, 0);
         for &place in places.iter() {
-            let (start, len) = (self.keys.offsets[place as usize], self.lengths[place as usize] as usize);
-            let row = start - passed..start - passed + len;
-            let (own_keys, later_keys) = keys.split_at_mut(row.end);
-            let (own_slots, later_slots) = slots.split_at_mut(row.end);
-            rows.push((&mut own_keys[row.start..], &mut own_slots[row.start..]));
-            (keys, slots, passed) = (later_keys, later_slots, start + len);
-            self.lengths[place as usize] -= std::mem::take(&mut self.dead[place as usize]);
+            let row = &mut take(&mut rows, place as usize - next_place, 1)[0];
+            next_place = place as usize + 1;
+            if std::mem::take(row.dead.get_mut()) == row.len {
+                (row.len, row.lower) = (0, 0);
+                continue;
+            }
+            let (gap, len) = (row.span().start - passed, row.span().len());
+            passed = row.span().end;
+            tasks.push((place, row, take(&mut keys, gap, len), take(&mut slots, gap, len)));
         }
-        let entries: usize = rows.iter().map(|row| row.0.len()).sum();
-        let grain = (rows.len() * 8192).div_ceil(entries + 1).max(1);
-        team.for_each(rows.chunks_mut(grain), |rows| {
-            for (keys, slots) in rows {
+        let entries: usize = tasks.iter().map(|task| task.2.len()).sum();
+        let grain = (tasks.len() * 4096).div_ceil(entries + 1).max(1);
+        team.for_each(tasks.chunks_mut(grain), |tasks| {
+            for (place, row, keys, slots) in tasks {
                 let mut kept = 0;
                 for at in 0..keys.len() {
-                    (keys[kept], slots[kept]) = (keys[at], slots[at]);
-                    kept += usize::from(slots[kept] < GONE);
+                    let slot = slots[at];
+                    (keys[kept], slots[kept]) = (keys[at], slot);
+                    kept += usize::from(slot < GONE);
                 }
+                row.len = kept as u32;
+                row.lower = keys[..kept].partition_point(|key| key < place) as u32;
             }
         });
+        Ok(())
     }
 }
 
+/// Skips `gap` items of `rest`, and splits off the next `len`.
+fn take<'a, T>(rest: &mut &'a mut [T], gap: usize, len: usize) -> &'a mut [T] {
+    &mut rest.split_off_mut(..gap + len).expect("rows ascend")[gap..]
+}
+
 pub struct Stamper<'a> {
-    keys: &'a Rows,
-    lengths: &'a [u32],
+    keys: &'a [u32],
     slots: &'a [AtomicU32],
-    dead: &'a [AtomicU32],
+    rows: &'a [Row],
 }
 
 impl Stamper<'_> {
-    /// Marks `neighbour` in the row of `place`, and says whether the row has just become stale.
+    /// Marks `neighbours` in the row of `place`, and says whether the row has just become stale.
+    /// It is fastest if they ascend.
     #[inline]
-    pub fn stamp(&self, place: u32, neighbour: u32, stamp: u32) -> bool {
-        let (start, len) = (self.keys.offsets[place as usize], self.lengths[place as usize]);
-        let keys = &self.keys.items[start..start + len as usize];
-        self.slots[start + keys.partition_point(|&key| key < neighbour)].store(stamp, Relaxed);
-        self.dead[place as usize].fetch_add(1, Relaxed) == len / STALE_RATIO
+    pub fn stamp(&self, place: u32, neighbours: impl Iterator<Item = u32>, stamp: u32) -> bool {
+        let row = &self.rows[place as usize];
+        let (keys, slots) = (&self.keys[row.span()], &self.slots[row.span()]);
+        let (mut at, mut count) = (0, 0);
+        for neighbour in neighbours {
+            if keys.get(at) != Some(&neighbour) {
+                at = if at > 0 && keys[at - 1] > neighbour { 0 } else { at };
+                at += gallop(&keys[at..], |&key| key < neighbour);
+            }
+            slots[at].store(stamp, Relaxed);
+            (at, count) = (at + 1, count + 1);
+        }
+        count > 0 && {
+            let before = row.dead.fetch_add(count, Relaxed);
+            (before..before + count).contains(&(row.len / STALE_RATIO))
+        }
+    }
+
+    /// Asks for the start of a row that is needed soon.
+    #[inline]
+    pub fn prefetch(&self, place: u32) {
+        let start = self.rows[place as usize].start as usize;
+        prefetch(self.keys, start);
+        prefetch(self.slots, start);
     }
 }
 
 /// Collective. Row r: rank r's edges whose higher end is owned here, in places, ascending.
-fn send_to_higher_ends(graph: &Graph, out: &Rows, atlas: Atlas, words: &[u32]) -> Result<Rows<Listed>> {
-    let (context, layout, me) = (graph.context(), graph.layout(), graph.context().rank());
+fn send_to_higher_ends(context: &Context, oriented: &Oriented, owners: &[u32], words: &[u32]) -> Result<Rows<Listed>> {
+    let (out, atlas, me) = (&oriented.out, oriented.atlas(), context.rank());
     let mut outboxes = context.comm().outboxes::<Listed>();
     for place in (0..out.count()).filter(|_| context.ranks() > 1) {
         let lower = atlas.vertex(place as u32);
-        for slot in out.span(place) {
-            let higher = atlas.vertex(out.items[slot]);
-            let (owner, outbox) = (layout.owner(higher), &mut outboxes[layout.owner(higher)]);
-            outbox.try_push([lower, higher, slot as u32])?;
-            outbox.truncate(outbox.len() - usize::from((owner == me) | (words[slot] >= GONE)));
+        for slot in out.span(place).filter(|&slot| words[slot] < GONE) {
+            let owner = owners[out.items[slot] as usize] as usize;
+            let outbox = &mut outboxes[owner];
+            outbox.try_push([lower, atlas.vertex(out.items[slot]), slot as u32])?;
+            outbox.truncate(outbox.len() - usize::from(owner == me));
         }
     }
     let mut foreign = context.comm().exchange(&outboxes)?;
@@ -128,7 +193,8 @@ fn send_to_higher_ends(graph: &Graph, out: &Rows, atlas: Atlas, words: &[u32]) -
 struct Entries<'a> {
     out: &'a Rows,
     words: &'a [u32],
-    is_own: &'a [bool],
+    owners: &'a [u32],
+    me: u32,
     foreign: Rows<Listed>,
 }
 
@@ -143,7 +209,7 @@ impl Source<[u32; 2]> for Entries<'_> {
             for slot in self.out.span(lower).filter(|&slot| self.words[slot] < GONE) {
                 let higher = self.out.items[slot];
                 emit(higher as usize, [lower as u32, slot as u32]);
-                if self.is_own[higher as usize] {
+                if self.owners[higher as usize] == self.me {
                     emit(lower, [higher, slot as u32]);
                 }
             }

@@ -10,7 +10,7 @@ use crate::graph::Graph;
 use crate::graph::oriented::Oriented;
 use crate::triangles::support;
 use crate::util::rows::Rows;
-use crate::util::sort::sort;
+use crate::util::sort::radix_sort;
 use crate::util::memory;
 
 /// A rank shares this much work at a time, which bounds the buffers of a round.
@@ -116,7 +116,7 @@ impl Peeler {
             }
             return Ok(deleted);
         }
-        sort(context.team(), &mut doomed);
+        radix_sort(&mut doomed)?;
         let mut rest = &doomed[..];
         loop {
             if self.deleter.as_ref().is_none_or(Deleter::is_spent) {
@@ -149,12 +149,15 @@ impl Peeler {
     /// Takes the next of the ascending `slots`, up to one batch, and marks them as `gone`.
     fn take_batch(&mut self, slots: &mut &[u32], gone: u32) -> Vec<Dying> {
         let (out, atlas) = (&self.oriented.out, self.oriented.atlas());
+        // A lone rank has no need to translate its places.
+        let alone = self.graph.context().ranks() == 1;
+        let name = |place: u32| if alone { place } else { atlas.vertex(place) };
         let (mut batch, mut cost, mut lower) = (Vec::new(), 0, 0);
         while cost < BATCH_COST && let Some(&slot) = slots.split_off_first() {
             lower = out.row_of_from(lower, slot as usize);
             let edge = Dying {
-                lower: atlas.vertex(lower as u32),
-                higher: atlas.vertex(out.items[slot as usize]),
+                lower: name(lower as u32),
+                higher: name(out.items[slot as usize]),
                 support: std::mem::replace(&mut self.supports.words[slot as usize], gone),
             };
             cost += edge.cost();

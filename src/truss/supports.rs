@@ -7,16 +7,16 @@ use parking_lot::Mutex;
 
 use super::SupportUpdate;
 use crate::error::Result;
-use crate::simd::prefetch;
+use crate::simd::{Simd, prefetch};
 use crate::util::memory::{self, TryGrow};
 use crate::util::rows::Rows;
 use crate::util::team::{PerThread, Team, chunks};
 
 /// Set in the word of a deleted edge, whose other bits hold its trussness.
-pub const GONE: u32 = 1 << 31;
+pub const GONE: u32 = crate::simd::DEAD;
 
 /// Fewer decrements than this are applied by one thread.
-const PARALLEL_DECREMENTS: usize = 1 << 13;
+const PARALLEL_DECREMENTS: usize = 1 << 11;
 
 /// The slots whose supports crossed a bound.
 #[derive(Default)]
@@ -130,24 +130,28 @@ impl Supports {
     /// Takes one from the support of each slot in `lists`, on all threads.
     pub fn decrement(&mut self, team: &Team, out: &Rows, lists: &[&[u32]]) -> Result<()> {
         let total: usize = lists.iter().map(|list| list.len()).sum();
-        let threads = if total < PARALLEL_DECREMENTS && self.locks.is_none() { 1 } else { team.threads() };
-        let words = memory::atomic_u32(&mut self.words);
-        let bounds = [self.threshold, self.window];
-        let plain = |slot: usize| {
-            let before = words[slot].load(Relaxed);
-            words[slot].store(before - 1, Relaxed);
-            before
-        };
-        let runs: Vec<_> = lists.iter().flat_map(|list| list.chunks(PARALLEL_DECREMENTS / 2)).collect();
-        team.try_for_each_with(&mut self.crossed[..threads], runs, |crossed, run| match &self.locks {
-            Some(locks) => crossed.note(run, words, bounds, |slot| {
-                let _held = locks[out.row_of(slot)].lock();
-                plain(slot)
-            }),
-            None if threads == 1 => crossed.note(run, words, bounds, plain),
-            None => crossed.note(run, words, bounds, |slot| words[slot].fetch_sub(1, Relaxed)),
-        })?;
-        for crossed in &mut self.crossed[..threads] {
+        let (words, bounds) = (memory::atomic_u32(&mut self.words), [self.threshold, self.window]);
+        let runs = || lists.iter().flat_map(|list| list.chunks(1 << 11));
+        if let Some(locks) = &self.locks {
+            let lock = |slot: usize| locks[out.row_of(slot)].lock();
+            team.try_for_each_with(&mut self.crossed, runs().collect::<Vec<_>>(), |crossed, run| {
+                crossed.apply(run, words, bounds, lock)
+            })?;
+        } else if total < PARALLEL_DECREMENTS || team.threads() == 1 {
+            lists.iter().try_for_each(|list| self.crossed[0].apply(list, words, bounds, drop))?;
+        } else {
+            // Each slot belongs to one thread, which picks its own out of all lists.
+            let (simd, shares) = (Simd::best(), team.threads());
+            team.try_for_each(self.crossed.iter_mut().enumerate(), |(share, crossed)| {
+                let mut own = Vec::new();
+                runs().try_for_each(|run| {
+                    own.clear();
+                    simd.select_share(run, share, shares, &mut own)?;
+                    crossed.apply(&own, words, bounds, drop)
+                })
+            })?;
+        }
+        for crossed in &mut self.crossed {
             self.doomed.try_extend(crossed.threshold.drain(..))?;
             self.near.try_extend(crossed.window.drain(..))?;
         }
@@ -156,21 +160,24 @@ impl Supports {
 }
 
 impl Crossed {
-    /// Applies `decrement`, which returns the support before, and notes what crosses a bound.
+    /// Lowers each slot's support while holding its `guard`, and notes what crosses a bound.
     #[inline]
-    fn note(
+    fn apply<G>(
         &mut self,
         slots: &[u32],
         words: &[AtomicU32],
         [threshold, window]: [u32; 2],
-        decrement: impl Fn(usize) -> u32,
+        guard: impl Fn(usize) -> G,
     ) -> Result<()> {
         const AHEAD: usize = 24;
         for (at, &slot) in slots.iter().enumerate() {
             if let Some(&later) = slots.get(at + AHEAD) {
                 prefetch(words, later as usize);
             }
-            let before = decrement(slot as usize);
+            let (word, held) = (&words[slot as usize], guard(slot as usize));
+            let before = word.load(Relaxed);
+            word.store(before - 1, Relaxed);
+            drop(held);
             if before == threshold {
                 self.threshold.try_push(slot)?;
             } else if before == window {

@@ -37,3 +37,13 @@ pub fn split_at_offsets<'a, T>(mut items: &'a mut [T], offsets: &[usize]) -> Vec
 pub fn push_number(text: &mut Vec<u8>, number: u64) {
     text.extend_from_slice(itoa::Buffer::new().format(number).as_bytes());
 }
+
+/// `partition_point`, for when the answer is likely to be near the start.
+#[inline]
+pub fn gallop<T>(items: &[T], is_before: impl Fn(&T) -> bool) -> usize {
+    let mut reach = 8;
+    while reach < items.len() && is_before(&items[reach - 1]) {
+        reach *= 8;
+    }
+    items[..reach.min(items.len())].partition_point(is_before)
+}

@@ -7,7 +7,7 @@ use bytemuck::Pod;
 use super::memory;
 use super::shared::SharedSlice;
 use super::team::Team;
-use super::even_share;
+use super::{even_share, gallop};
 use crate::error::Result;
 
 /// Row `r` is `items[offsets[r]..offsets[r + 1]]`.
@@ -59,12 +59,7 @@ impl<T> Rows<T> {
     /// Like [`row_of`](Self::row_of), and faster when the answer is `from` or soon after it.
     #[inline]
     pub fn row_of_from(&self, from: usize, position: usize) -> usize {
-        let later = &self.offsets[from + 1..];
-        let mut reach = 1;
-        while reach < later.len() && later[reach - 1] <= position {
-            reach *= 4;
-        }
-        from + later[..reach.min(later.len())].partition_point(|&offset| offset <= position)
+        from + gallop(&self.offsets[from + 1..], |&offset| offset <= position)
     }
 
     /// The `part`-th of `parts` ranges of rows with about equal numbers of items.

@@ -1,6 +1,8 @@
-//! An in-place parallel sort.
+//! Sorting within a rank.
 
+use super::memory;
 use super::team::Team;
+use crate::error::Result;
 
 /// Sorts `items`: halves them around medians until each thread has a piece, then sorts the pieces.
 pub fn sort<T: Ord + Send>(team: &Team, items: &mut [T]) {
@@ -17,4 +19,27 @@ pub fn sort<T: Ord + Send>(team: &Team, items: &mut [T]) {
         pieces = halves.into_iter().flatten().collect();
     }
     team.for_each(pieces, <[T]>::sort_unstable);
+}
+
+/// Sorts on one thread, in at most three counting passes.
+pub fn radix_sort(items: &mut Vec<u32>) -> Result<()> {
+    const BITS: u32 = 11;
+    if items.len() < 1 << 10 || items.is_sorted() {
+        items.sort_unstable();
+        return Ok(());
+    }
+    let used = items.iter().fold(0, |used, item| used | item);
+    let mut other = memory::zeroed(items.len())?;
+    for shift in (0..32).step_by(BITS as usize).take_while(|shift| used >> shift != 0) {
+        let digit = |item: u32| (item >> shift) as usize % (1 << BITS);
+        let mut next = [0usize; 1 << BITS];
+        items.iter().for_each(|&item| next[digit(item)] += 1);
+        next.iter_mut().fold(0, |before, count| before + std::mem::replace(count, before));
+        for &item in items.iter() {
+            other[next[digit(item)]] = item;
+            next[digit(item)] += 1;
+        }
+        std::mem::swap(items, &mut other);
+    }
+    Ok(())
 }

@@ -1,0 +1,98 @@
+//! Every instruction set that this processor runs, against answers worked out with plain searches.
+
+use super::*;
+use crate::util::random::Random;
+
+const KEYS: u32 = 200;
+const DYING: u32 = u32::MAX - 7;
+
+fn random_set(random: &mut Random) -> Vec<u32> {
+    let density = random.below(101);
+    (0..=KEYS).filter(|_| random.below(100) < density).collect()
+}
+
+fn for_each_case(check: impl Fn(Simd, &mut Random, &[u32], &[u32])) {
+    for (simd, seed) in Simd::available().into_iter().flat_map(|s| (0..300).map(move |n| (s, n))) {
+        let mut random = Random::new(seed, 0);
+        let (first, second) = (random_set(&mut random), random_set(&mut random));
+        check(simd, &mut random, &first, &second);
+    }
+}
+
+/// Marks `list` over an older marking, by either method, sometimes across a wrap of the base.
+fn marking(random: &mut Random, list: &[u32], wanted: &[u32]) -> Positions {
+    let mut marked = Positions::new(KEYS as usize).unwrap();
+    marked.base = [1, u32::MAX - 250][random.below(2) as usize];
+    marked.mark(&random_set(random));
+    if random.below(2) == 0 {
+        marked.mark(list);
+    } else {
+        marked.restart(list.len());
+        marked.mark_only(list, wanted);
+    }
+    marked
+}
+
+#[test]
+fn counts_the_common_keys() {
+    for_each_case(|simd, _, first, second| {
+        let mut flags = Flags::new(KEYS as usize).unwrap();
+        flags.set(second, true);
+        let expected = first.iter().filter(|key| second.contains(key)).count();
+        assert_eq!(simd.count_common(first, &flags), expected, "{simd:?}");
+    });
+}
+
+#[test]
+fn tallies_the_common_keys_and_nothing_beyond() {
+    for_each_case(|simd, random, first, second| {
+        let marked = marking(random, second, first);
+        let (mut tallies, mut positions) = (vec![5; first.len() + random.below(40) as usize], vec![]);
+        simd.tally_common(first, &mut tallies, &marked, &mut positions).unwrap();
+        for (at, &tally) in tallies.iter().enumerate() {
+            let common = first.get(at).is_some_and(|key| second.contains(key));
+            assert_eq!(tally, 5 + u32::from(common), "{simd:?}");
+        }
+        let expected = first.iter().filter_map(|key| second.binary_search(key).ok());
+        assert_eq!(positions, expected.map(|at| at as u32).collect::<Vec<_>>(), "{simd:?}");
+    });
+}
+
+#[test]
+fn lists_the_survivors_of_broken_triangles() {
+    for_each_case(|simd, random, first, second| {
+        let mut entry = |&key: &u32| [key, key + 1000, DYING, DYING + 1][random.below(4) as usize];
+        let entries: [Vec<_>; 2] = [first, second].map(|keys| keys.iter().map(&mut entry).collect());
+        let ends = [60, 130];
+        let (mut expected, mut expected_above) = ([vec![], vec![]], [0, 0]);
+        for (at, key) in first.iter().enumerate() {
+            let Ok(other) = second.binary_search(key) else { continue };
+            let pair = [entries[0][at], entries[1][other]];
+            for end in (0..2).filter(|&end| pair[end] < DEAD) {
+                if pair[1 - end] < DEAD || pair[1 - end] == DYING && *key > ends[end] {
+                    expected[end].push(pair[end]);
+                    expected_above[end] += usize::from(*key > ends[end]);
+                }
+            }
+        }
+        let edge = BrokenEdge { ends, keys: first, entries: [&entries[0], &entries[1]], dying: DYING };
+        let mut losses = [vec![], vec![]];
+        let above = simd.list_losses(&edge, &marking(random, second, first), &mut losses).unwrap();
+        assert_eq!((losses, above), (expected, expected_above), "{simd:?}");
+    });
+}
+
+#[test]
+fn every_value_falls_in_one_share_as_in_the_plain_form() {
+    for_each_case(|simd, random, first, _| {
+        let values: Vec<_> = first.iter().map(|&key| key * 7919).collect();
+        let (shares, mut all, mut plain) = (1 + random.below(5) as usize, vec![], vec![]);
+        for share in 0..shares {
+            simd.select_share(&values, share, shares, &mut all).unwrap();
+            Simd(Level::Plain).select_share(&values, share, shares, &mut plain).unwrap();
+        }
+        assert_eq!(all, plain, "{simd:?}");
+        all.sort_unstable();
+        assert_eq!(all, values, "{simd:?}");
+    });
+}
