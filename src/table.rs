@@ -88,7 +88,9 @@ impl Table {
         context.together(|| {
             context.comm().require_same("the column", column as u64)?;
             let widen = |values: &[u32], widen: &dyn Fn(u32) -> u64| {
-                memory::collect(values.iter().map(|&v| if v == NONE { UNREACHED } else { widen(v) }))
+                memory::collect(
+                    values.iter().map(|&v| if v == NONE { UNREACHED } else { widen(v) }),
+                )
             };
             let ids = |vertices: &[u32]| {
                 let directory = self.vertices.directory(&[vertices])?;
@@ -110,7 +112,8 @@ impl Table {
         let context = &self.vertices.context;
         context.together(|| {
             let missing = || error!(Argument, "only a graph from CSR arrays has a caller's layout");
-            let offsets = self.vertices.callers_layout.as_ref().ok_or_else(missing)?.split(&self.keys);
+            let offsets =
+                self.vertices.callers_layout.as_ref().ok_or_else(missing)?.split(&self.keys);
             let mover = Mover { vertices: &self.vertices, offsets };
             let mut columns = Vec::new();
             for (name, values) in &self.columns {

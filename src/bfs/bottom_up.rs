@@ -44,11 +44,13 @@ impl Hubs {
         })?;
         let words = bits::words_of(&own);
         let candidates = context.team().tabulate(words.len(), |word| {
-            let locals = (0..64).map(|bit| ((words.start + word) * 64 + bit).wrapping_sub(own.start));
+            let locals =
+                (0..64).map(|bit| ((words.start + word) * 64 + bit).wrapping_sub(own.start));
             let linked = locals.map(|local| local < own.len() && incoming.degree(local) > 0);
             linked.enumerate().fold(0, |word, (bit, linked)| word | u64::from(linked) << bit)
         })?;
-        let count = context.comm().sum(candidates.iter().map(|w: &u64| w.count_ones() as usize).sum())?;
+        let count =
+            context.comm().sum(candidates.iter().map(|w: &u64| w.count_ones() as usize).sum())?;
         Ok(Self { hub, candidates, count })
     }
 }
@@ -122,7 +124,8 @@ impl Step<'_> {
         // The hubs first, without a branch. Misses are listed, so that their rows can be prefetched.
         let (mut missed, mut misses) = ([0u16; TASK_WORDS * 64 + 1], 0);
         for (word, found) in level.iter_mut().enumerate() {
-            let open = self.hubs.candidates[first_word + word] & !self.visited[first_vertex / 64 + word];
+            let open =
+                self.hubs.candidates[first_word + word] & !self.visited[first_vertex / 64 + word];
             let mut hits = 0;
             for bit in bits::ones_of(open) {
                 let hit = is_visited(self.hubs.hub[local_of(word * 64 + bit)]);
@@ -153,7 +156,8 @@ impl Step<'_> {
         }
 
         if !self.depths.is_empty() {
-            bits::ones(level).for_each(|at| self.depths[local_of(at)].store(self.depth_entry, Relaxed));
+            bits::ones(level)
+                .for_each(|at| self.depths[local_of(at)].store(self.depth_entry, Relaxed));
         }
         level.iter().map(|word| word.count_ones() as usize).sum()
     }

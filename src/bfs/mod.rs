@@ -70,7 +70,9 @@ pub fn bfs(graph: &Graph, options: &BfsOptions) -> Result<Bfs> {
     let context = graph.context();
     context.together(|| {
         let choices = options.strategy as u64 * 4 + u64::from(options.parents) * 2;
-        context.comm().require_same("a BFS option", choices + u64::from(options.source.is_some()))?;
+        context
+            .comm()
+            .require_same("a BFS option", choices + u64::from(options.source.is_some()))?;
         let source = match options.source {
             Some(id) => {
                 context.comm().require_same("the source", id)?;

@@ -12,10 +12,10 @@ use crate::context::Context;
 use crate::error::Result;
 use crate::graph::layout::Layout;
 use crate::simd::prefetch;
+use crate::util::bits;
 use crate::util::memory::{self, TryGrow};
 use crate::util::rows::Rows;
 use crate::util::team::PerThread;
-use crate::util::bits;
 
 /// A level with fewer arcs runs on one thread: it would be over before the others could help.
 const PARALLEL_ARCS: usize = 1 << 13;
@@ -79,13 +79,17 @@ impl Search<'_> {
             depth_entry: self.depth + 2,
         };
         let found = &mut lists.found[..if PARALLEL { team.threads() } else { 1 }];
-        let grain = if PARALLEL { self.frontier.len() * (PARALLEL_ARCS / 4) / arcs } else { usize::MAX };
-        team.try_for_each_with(found, self.frontier.chunks(grain.clamp(1, 1 << 12)), |found, run| {
-            step.expand::<PARENTS, PARALLEL>(run, found)
-        })?;
+        let grain =
+            if PARALLEL { self.frontier.len() * (PARALLEL_ARCS / 4) / arcs } else { usize::MAX };
+        team.try_for_each_with(
+            found,
+            self.frontier.chunks(grain.clamp(1, 1 << 12)),
+            |found, run| step.expand::<PARENTS, PARALLEL>(run, found),
+        )?;
 
         if comm.size() > 1 {
-            let parts_for = |rank: usize| found.iter().map(|found| &found.remote[rank][..]).collect();
+            let parts_for =
+                |rank: usize| found.iter().map(|found| &found.remote[rank][..]).collect();
             lists.arrived.clear();
             comm.exchange_parts((0..comm.size()).map(parts_for), &mut lists.arrived)?;
             found.iter_mut().flat_map(|found| &mut found.remote).for_each(Vec::clear);

@@ -1,1 +1,27 @@
-//! x
+//! The C ABI: pointer checks and translation only. `include/purlin.h` is generated from here.
+//!
+//! # Safety
+//! Every function trusts that a pointer which is not NULL is what the header says it is.
+
+#![allow(non_camel_case_types, reason = "these are the C names")]
+#![allow(clippy::undocumented_unsafe_blocks, reason = "all rest on the one promise above")]
+
+mod status;
+
+mod context;
+
+mod graph;
+
+mod result;
+
+mod bfs;
+
+mod components;
+
+mod triangles;
+
+mod truss;
+
+mod dsu;
+
+mod pointers;

@@ -72,7 +72,10 @@ impl Comm {
         let Some(peers) = self.ready()? else { return Ok(()) };
         let sends = outgoing.iter().map(|items| cast_slice(items.as_ref())).enumerate();
         let receives = incoming.into_iter().map(cast_slice_mut).enumerate();
-        peers.transfer(sends.filter(|&(rank, _)| rank != me), receives.filter(|(rank, _)| *rank != me))
+        peers.transfer(
+            sends.filter(|&(rank, _)| rank != me),
+            receives.filter(|(rank, _)| *rank != me),
+        )
     }
 
     /// One step of a tree: a rank may send `items` to one rank, and may receive from one.

@@ -62,7 +62,11 @@ impl Peers {
         ensure!(is_running(), Mpi, "MPI is not running: call this after MPI_Init_thread");
         // SAFETY: MPI runs, the handle is valid by the caller's promise, and outputs are locals.
         unsafe {
-            ensure!(original != ffi::RSMPI_COMM_NULL, Argument, "the communicator is MPI_COMM_NULL");
+            ensure!(
+                original != ffi::RSMPI_COMM_NULL,
+                Argument,
+                "the communicator is MPI_COMM_NULL"
+            );
             let (mut raw, mut between_groups) = (ffi::RSMPI_COMM_NULL, 0);
             check(ffi::MPI_Comm_test_inter(original, &mut between_groups))?;
             ensure!(between_groups == 0, Argument, "an intercommunicator cannot hold a graph");
@@ -143,7 +147,8 @@ impl Peers {
         let (counts, starts) = (narrow(lengths), narrow(&offsets));
         // SAFETY: the assertion above ties the counts and starts to the two buffers.
         check(unsafe {
-            let (from, len, to) = (own.as_ptr().cast(), own.len() as c_int, all.as_mut_ptr().cast());
+            let (from, len, to) =
+                (own.as_ptr().cast(), own.len() as c_int, all.as_mut_ptr().cast());
             let (counts, starts) = (counts.as_ptr(), starts.as_ptr());
             ffi::MPI_Allgatherv(from, len, byte(), to, counts, starts, byte(), self.raw)
         })

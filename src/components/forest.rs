@@ -46,7 +46,8 @@ impl<'a> Forest<'a> {
         loop {
             (a, b) = (self.find(a), self.find(b));
             let (low, high) = (a.min(b), a.max(b));
-            if a == b || self.0[high as usize].compare_exchange(high, low, Relaxed, Relaxed).is_ok() {
+            if a == b || self.0[high as usize].compare_exchange(high, low, Relaxed, Relaxed).is_ok()
+            {
                 return;
             }
         }

@@ -111,7 +111,8 @@ fn links_between_ranks(
 ) -> Result<Vec<Link>> {
     let (comm, own, ranks) = (context.comm(), layout.own(), context.ranks());
     let root_of = |local: usize| own.start as u32 + roots[local];
-    let mut states = context.team().per_thread(|| Ok((Recent::new(edges.size()), comm.outboxes())))?;
+    let mut states =
+        context.team().per_thread(|| Ok((Recent::new(edges.size()), comm.outboxes())))?;
     context.team().try_for_each_with(&mut states, 0..parts, |state, part| {
         let ((recent, outboxes), mut outcome) = (&mut **state, Ok(()));
         edges.walk(part, parts, |local, other| {

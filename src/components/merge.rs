@@ -25,7 +25,8 @@ pub fn merge(context: &Context, links: Vec<Link>, interest: Interest) -> Result<
     let (comm, me) = (context.comm(), context.rank());
     let distances = (0..comm.size().next_power_of_two().ilog2()).map(|step| 1usize << step);
     let parent = |distance: usize| (me % (2 * distance) == distance).then(|| me - distance);
-    let child = |d: usize| Some(me + d).filter(|&child| me.is_multiple_of(2 * d) && child < comm.size());
+    let child =
+        |d: usize| Some(me + d).filter(|&child| me.is_multiple_of(2 * d) && child < comm.size());
 
     let mut stars = to_stars(context, links)?;
     let mut from_children = Vec::new();
@@ -55,9 +56,12 @@ fn absorb(context: &Context, mut stars: Vec<Link>, more: &[Link]) -> Result<Vec<
 
 /// The links of `stars` that a child which sent `theirs` lacks.
 fn news_for(stars: &[Link], theirs: &[Link], interest: Interest) -> Result<Vec<Link>> {
-    let position = |links: &[Link], element: u32| links.binary_search_by_key(&element, |link| link[0]);
+    let position =
+        |links: &[Link], element: u32| links.binary_search_by_key(&element, |link| link[0]);
     if interest == Interest::All {
-        return memory::collect(stars.iter().copied().filter(|link| position(theirs, link[0]).is_err()));
+        return memory::collect(
+            stars.iter().copied().filter(|link| position(theirs, link[0]).is_err()),
+        );
     }
     let mut roots = memory::collect(theirs.iter().map(|&[_, root]| root))?;
     roots.sort_unstable();

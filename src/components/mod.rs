@@ -42,7 +42,8 @@ pub fn components(graph: &Graph) -> Result<Components> {
         let giant = bfs::within_reach(&graph, hub, SEARCH_LEVELS)?;
         context.report("joining", 0, 0)?;
         let rest = Rest::new(&graph, &giant, hub);
-        let parents = context.team().tabulate(rest.rows.count(), |local| rest.first_parent(local))?;
+        let parents =
+            context.team().tabulate(rest.rows.count(), |local| rest.first_parent(local))?;
         let found = labels::label(context, graph.layout(), parents, &rest)?;
         let count = context.comm().sum(found.roots)?;
         let largest = 1 + context.comm().max(found.most_followers)? as usize;
@@ -77,7 +78,8 @@ impl LargestHub {
     fn find(graph: &Graph) -> Result<Self> {
         let (rows, own) = (graph.rows(), graph.layout().own());
         let entry = |local| [rows.degree(local) + 1, own.start + local];
-        let [degree, hub] = graph.context().comm().max((0..own.len()).map(entry).max().unwrap_or([0; 2]))?;
+        let [degree, hub] =
+            graph.context().comm().max((0..own.len()).map(entry).max().unwrap_or([0; 2]))?;
         Ok(Self((degree > 0).then_some(hub as u32)))
     }
 }
@@ -95,14 +97,19 @@ struct Rest<'a> {
 impl<'a> Rest<'a> {
     fn new(graph: &'a Graph, giant: &'a [u64], hub: u32) -> Self {
         let own = graph.layout().own();
-        let delegate = own.clone().find(|&vertex| bits::get(giant, vertex)).map_or(hub, |v| v as u32);
+        let delegate =
+            own.clone().find(|&vertex| bits::get(giant, vertex)).map_or(hub, |v| v as u32);
         Self { rows: graph.rows(), first: own.start, giant, hub, delegate }
     }
 
     #[inline]
     fn first_parent(&self, local: usize) -> u32 {
         let found = bits::get(self.giant, self.first + local);
-        std::hint::select_unpredictable(found, self.delegate.wrapping_sub(self.first as u32), local as u32)
+        std::hint::select_unpredictable(
+            found,
+            self.delegate.wrapping_sub(self.first as u32),
+            local as u32,
+        )
     }
 }
 

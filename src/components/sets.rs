@@ -66,7 +66,12 @@ impl DisjointSets {
     fn check(&self, element: Option<u64>) -> Result<()> {
         let len = self.parents.len() as u64;
         let outside = element.filter(|&element| element >= len);
-        ensure!(outside.is_none(), Argument, "the element {} is not below {len}", outside.unwrap_or(0));
+        ensure!(
+            outside.is_none(),
+            Argument,
+            "the element {} is not below {len}",
+            outside.unwrap_or(0)
+        );
         Ok(())
     }
 }

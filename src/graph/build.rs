@@ -3,10 +3,10 @@
 use super::layout::Layout;
 use crate::context::Context;
 use crate::error::Result;
+use crate::util::even_share;
 use crate::util::memory::{self, TryGrow};
 use crate::util::random::mix;
 use crate::util::rows::{Rows, Source};
-use crate::util::even_share;
 
 /// Blocks of `[from, to]`.
 pub type Pairs = Vec<Vec<[u32; 2]>>;
@@ -54,7 +54,11 @@ pub fn pairs_of(
 }
 
 /// Collective. The smallest arc whose reverse is missing.
-pub fn first_one_way_arc(context: &Context, layout: &Layout, rows: &Rows) -> Result<Option<[u32; 2]>> {
+pub fn first_one_way_arc(
+    context: &Context,
+    layout: &Layout,
+    rows: &Rows,
+) -> Result<Option<[u32; 2]>> {
     // An arc and its reverse cancel in this sum, so a symmetric graph needs no transposing.
     let first = layout.own().start;
     let fingerprints = context.team().map(rows.tasks(), |task| {
@@ -71,13 +75,18 @@ pub fn first_one_way_arc(context: &Context, layout: &Layout, rows: &Rows) -> Res
     }
     let reversed = directed_rows(context, layout, pairs_of(context, layout, rows, |u, v| [v, u])?)?;
     let one_way = (0..rows.count()).find_map(|local| {
-        let to = rows.row(local).iter().find(|to| reversed.row(local).binary_search(to).is_err())?;
+        let to =
+            rows.row(local).iter().find(|to| reversed.row(local).binary_search(to).is_err())?;
         Some([(first + local) as u32, *to])
     });
     context.comm().min(one_way.unwrap_or([super::NONE; 2])).map(Some)
 }
 
-fn distinct_rows<const EDGES: bool>(context: &Context, layout: &Layout, pairs: Pairs) -> Result<Rows> {
+fn distinct_rows<const EDGES: bool>(
+    context: &Context,
+    layout: &Layout,
+    pairs: Pairs,
+) -> Result<Rows> {
     let own = layout.own();
     let pairs = deliver::<EDGES>(context, layout, pairs)?;
     let source = Delivered::<EDGES> { pairs: &pairs, first: own.start as u32 };
@@ -89,7 +98,11 @@ fn distinct_rows<const EDGES: bool>(context: &Context, layout: &Layout, pairs: P
 
 /// Collective. Sends `[u, v]` to the owner of u; an edge that joins two ranks goes to both.
 /// It works in batches and frees what it has sent, so no pair is held twice for long.
-fn deliver<const EDGES: bool>(context: &Context, layout: &Layout, mut pairs: Pairs) -> Result<Pairs> {
+fn deliver<const EDGES: bool>(
+    context: &Context,
+    layout: &Layout,
+    mut pairs: Pairs,
+) -> Result<Pairs> {
     const BATCH: usize = 1 << 17;
     let comm = context.comm();
     if comm.size() == 1 {

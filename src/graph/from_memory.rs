@@ -64,7 +64,8 @@ impl Graph {
                     pairs.push([from as u32, to as u32]);
                 }
             }
-            let pairing = if directed { Pairing::Arcs } else { Pairing::HalfEdges { strict: false } };
+            let pairing =
+                if directed { Pairing::Arcs } else { Pairing::HalfEdges { strict: false } };
             let numbered = Numbered::consecutive(context, vec![pairs], vertices, 0);
             Self::assemble(context, numbered, pairing, ORIGIN, Some(layout))
         })

@@ -46,7 +46,8 @@ impl Halo {
         let members = RankedSet::new(words)?;
         let known = memory::collect(members.members().map(|vertex| vertex as u32))?;
         let starts = layout.split(&known);
-        let ghosts_of = |rank| if rank == me { &[] } else { &known[starts[rank]..starts[rank + 1]] };
+        let ghosts_of =
+            |rank| if rank == me { &[] } else { &known[starts[rank]..starts[rank + 1]] };
         let mut mirrored = comm.exchange(&(0..comm.size()).map(ghosts_of).collect::<Vec<_>>())?;
         let shift = (layout.own().start - starts[me]) as u32;
         mirrored.items.iter_mut().for_each(|vertex| *vertex -= shift);
@@ -99,8 +100,9 @@ impl Halo {
     /// Collective. Overwrites each ghost's value by its owner's. Each goes once to each rank.
     pub fn pull<T: Pod + Send + Sync>(&self, context: &Context, values: &mut [T]) -> Result<()> {
         let mirrored = &self.mirrored;
-        let packed =
-            context.team().tabulate(mirrored.items.len(), |at| values[mirrored.items[at] as usize])?;
+        let packed = context
+            .team()
+            .tabulate(mirrored.items.len(), |at| values[mirrored.items[at] as usize])?;
         let outgoing: Vec<_> = (0..mirrored.count()).map(|r| &packed[mirrored.span(r)]).collect();
         let mut incoming = split_at_offsets(values, &self.starts);
         incoming[self.me] = &mut [];
@@ -109,7 +111,8 @@ impl Halo {
 
     /// Collective. Adds each ghost's value to its owner's.
     pub fn push_sums(&self, context: &Context, values: &mut [u64]) -> Result<()> {
-        let run = |rank| if rank == self.me { 0..0 } else { self.starts[rank]..self.starts[rank + 1] };
+        let run =
+            |rank| if rank == self.me { 0..0 } else { self.starts[rank]..self.starts[rank + 1] };
         let outgoing: Vec<_> = (0..context.ranks()).map(|rank| &values[run(rank)]).collect();
         let received = context.comm().exchange(&outgoing)?;
         for (&index, value) in self.mirrored.items.iter().zip(received.items) {

@@ -44,7 +44,8 @@ impl Layout {
             piece.as_flattened().iter().for_each(|&end| counts[end as usize >> shift] += 1);
             Ok(())
         })?;
-        let mut ends: Vec<u64> = (0..buckets).map(|at| counts.iter().map(|c| c[at]).sum()).collect();
+        let mut ends: Vec<u64> =
+            (0..buckets).map(|at| counts.iter().map(|c| c[at]).sum()).collect();
         comm.reduce(&mut ends, Reduction::Sum)?;
         let weights = ends.iter().map(|ends| (ends + (VERTEX_WEIGHT << shift)) as usize);
         let before = offsets_of(weights);

@@ -128,7 +128,12 @@ impl Graph {
         Self::from_rows(vertices, rows, pairing == Pairing::Arcs, origin)
     }
 
-    fn from_rows(vertices: Rc<Vertices>, rows: Rows, directed: bool, origin: Origin) -> Result<Self> {
+    fn from_rows(
+        vertices: Rc<Vertices>,
+        rows: Rows,
+        directed: bool,
+        origin: Origin,
+    ) -> Result<Self> {
         let arcs = vertices.context.comm().sum(rows.items.len())?;
         let indexes = RefCell::default();
         Ok(Self(Rc::new(State { vertices, rows, directed, arcs, origin, indexes })))

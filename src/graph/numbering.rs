@@ -147,10 +147,12 @@ fn number_by_sorting(context: &Context, blocks: Vec<IdPairs>) -> Result<Numbered
 
     let position = |list: &[u64], id: u64| list.partition_point(|&other| other < id);
     let first = holders.own().start;
-    let items = team.tabulate(asked.items.len(), |at| (first + position(&held, asked.items[at])) as u32)?;
+    let items =
+        team.tabulate(asked.items.len(), |at| (first + position(&held, asked.items[at])) as u32)?;
     let numbers = comm.exchange_rows(Rows { offsets: asked.offsets, items })?.items;
     let pairs = team.try_map(interned, |(mut pairs, ids)| {
-        let number_of = memory::collect(ids.into_iter().map(|id| numbers[position(&seen.items, id)]))?;
+        let number_of =
+            memory::collect(ids.into_iter().map(|id| numbers[position(&seen.items, id)]))?;
         pairs.as_flattened_mut().iter_mut().for_each(|code| *code = number_of[*code as usize]);
         Ok(pairs)
     })?;

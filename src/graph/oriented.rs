@@ -108,7 +108,8 @@ impl Atlas<'_> {
 
 /// Replaces each degree by its position in a stable sort of them all.
 fn places_by_degree(mut degrees: Vec<u32>) -> Result<Vec<u32>> {
-    let mut next = memory::zeroed::<u32>(degrees.iter().max().map_or(0, |&most| most as usize + 1))?;
+    let mut next =
+        memory::zeroed::<u32>(degrees.iter().max().map_or(0, |&most| most as usize + 1))?;
     degrees.iter().for_each(|&degree| next[degree as usize] += 1);
     next.iter_mut().fold(0, |before, count| before + std::mem::replace(count, before));
     for degree in &mut degrees {

@@ -10,7 +10,18 @@ const DELIMITERS: [u8; 5] = [b'\t', b';', b',', b'|', b' '];
 const PREAMBLE_ROWS: usize = 8;
 const COLUMN_NAMES: [&[&str]; 2] = [
     &["source", "src", "from", "sourceid", "srcid", "fromid", "fromnodeid", "node1"],
-    &["target", "dst", "to", "targetid", "dstid", "toid", "tonodeid", "node2", "dest", "destination"],
+    &[
+        "target",
+        "dst",
+        "to",
+        "targetid",
+        "dstid",
+        "toid",
+        "tonodeid",
+        "node2",
+        "dest",
+        "destination",
+    ],
 ];
 
 #[derive(Clone, Copy)]
@@ -39,7 +50,8 @@ impl Dialect {
         let Some(first) = rows.first() else {
             return Self::plain(lines.last().map_or_else(Start::default, |line| line.after()));
         };
-        let fitting = |at: usize| DELIMITERS.into_iter().find_map(|d| Self::fit(&rows, at, d, header));
+        let fitting =
+            |at: usize| DELIMITERS.into_iter().find_map(|d| Self::fit(&rows, at, d, header));
         let candidates = match header {
             Some(true) => 1..rows.len(),
             Some(false) => 0..1,
@@ -50,7 +62,8 @@ impl Dialect {
         }
         let delimiter = DELIMITERS.into_iter().find(|d| first.text.contains(d)).unwrap_or(b' ');
         let named = named_columns(first, delimiter).filter(|_| header != Some(false));
-        let start = if named.is_some() || header == Some(true) { first.after() } else { first.start() };
+        let start =
+            if named.is_some() || header == Some(true) { first.after() } else { first.start() };
         Self { delimiter, columns: named.unwrap_or([0, 1]), width: 2, start }
     }
 
@@ -82,8 +95,14 @@ impl Dialect {
                 return None;
             }
         }
-        let has_id = |&column: &usize| data.get(column).is_some_and(|cell| fields::is_numeric(cell));
-        columns.iter().all(has_id).then_some(Self { delimiter, columns, width: data.len(), start: rows[at].start() })
+        let has_id =
+            |&column: &usize| data.get(column).is_some_and(|cell| fields::is_numeric(cell));
+        columns.iter().all(has_id).then_some(Self {
+            delimiter,
+            columns,
+            width: data.len(),
+            start: rows[at].start(),
+        })
     }
 }
 
@@ -102,7 +121,9 @@ fn is_text(line: &Line, delimiter: u8, set_apart: bool) -> bool {
     let (first, second) = (cells.next().unwrap_or_default(), cells.next().unwrap_or_default());
     let has_letter = first.iter().any(|&byte| byte.is_ascii_alphabetic() || byte >= 0x80);
     let opens_with_id = fields::words(first).next().is_some_and(fields::is_numeric);
-    has_letter && (set_apart || !fields::is_numeric(second)) && (set_apart || !opens_with_id)
+    has_letter
+        && (set_apart || !fields::is_numeric(second))
+        && (set_apart || !opens_with_id)
         && !fields::is_numeric(first)
 }
 

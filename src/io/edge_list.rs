@@ -80,7 +80,9 @@ fn any_row(line: &[u8], dialect: &Dialect) -> Result<Option<[u64; 2]>, String> {
     let loose = dialect.delimiter == b'\t' && (dialect.width == 2 || !line.contains(&b'\t'));
     let cells = fields::split(line, if loose { b' ' } else { dialect.delimiter });
     let id_in = |column: usize| match cells.clone().nth(column) {
-        Some(cell) if !cell.is_empty() => fields::id(cell).map_err(|c| format!("the vertex id {c}")),
+        Some(cell) if !cell.is_empty() => {
+            fields::id(cell).map_err(|c| format!("the vertex id {c}"))
+        }
         _ => Err(format!("expected two vertex ids, found {}", fields::quote(line.trim_ascii()))),
     };
     Ok(Some([id_in(dialect.columns[0])?, id_in(dialect.columns[1])?]))

@@ -72,7 +72,8 @@ pub fn words(line: &[u8]) -> impl Iterator<Item = &[u8]> + Clone {
 
 /// The fields between `delimiter`s, trimmed and unquoted. A space stands for any white space.
 pub fn split(line: &[u8], delimiter: u8) -> impl Iterator<Item = &[u8]> + Clone {
-    let divides = move |byte: u8| byte == delimiter || delimiter == b' ' && byte.is_ascii_whitespace();
+    let divides =
+        move |byte: u8| byte == delimiter || delimiter == b' ' && byte.is_ascii_whitespace();
     let mut rest = Some(line);
     let field = std::iter::from_fn(move || {
         let line = rest?;
@@ -158,9 +159,8 @@ pub fn parse_id(field: &[u8]) -> Result<u64, NotAnId> {
     }
     let places = whole.len().saturating_add_signed(exponent.into());
     let mut digits = whole.iter().chain(fraction).map(|digit| u64::from(digit - b'0'));
-    let value = (0..places).try_fold(0u64, |value, _| {
-        value.checked_mul(10)?.checked_add(digits.next().unwrap_or(0))
-    });
+    let value = (0..places)
+        .try_fold(0u64, |value, _| value.checked_mul(10)?.checked_add(digits.next().unwrap_or(0)));
     match value {
         None => Err(NotAnId::TooLarge),
         Some(_) if digits.any(|digit| digit != 0) => Err(NotAnId::Fraction),
@@ -202,7 +202,8 @@ mod tests {
     #[test]
     fn word_wide_digits_agree_with_the_standard_parser() {
         let all = "90817263544536271809";
-        for (len, end) in (0..=18).flat_map(|len| [b' ', b'/', b':', 0xB0, 0xFF].map(|e| (len, e))) {
+        for (len, end) in (0..=18).flat_map(|len| [b' ', b'/', b':', 0xB0, 0xFF].map(|e| (len, e)))
+        {
             let text = [&all.as_bytes()[..len], &[end], &[b'7'; 16]].concat();
             let expected = all[..len].parse().ok().filter(|_| len < 16).map(|value| (value, len));
             assert_eq!(digits_at(&text, 0), expected);

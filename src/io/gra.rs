@@ -107,11 +107,14 @@ impl Share<'_> {
         let ([found, end], size) = (next, 4 * self.file_words);
         if end > self.file_words || found < self.vertices {
             let (whole, all) = (found - usize::from(end > self.file_words), self.vertices);
-            let cause = format!("byte {size}: the file is truncated after {whole} of {all} vertices");
+            let cause =
+                format!("byte {size}: the file is truncated after {whole} of {all} vertices");
             return Err(self.input.error(cause));
         }
         if end < self.file_words {
-            return Err(self.input.error(format!("byte {}: data follows the last vertex", 4 * end)));
+            return Err(self
+                .input
+                .error(format!("byte {}: data follows the last vertex", 4 * end)));
         }
         Ok(records)
     }
@@ -119,7 +122,8 @@ impl Share<'_> {
     /// Collective. All ranks start at once where the `.dat` says, and check it as they go.
     fn records_by_offsets(&self, path: &Path) -> Result<Records> {
         let comm = self.input.context.comm();
-        let (dat, name, gra) = (SlicedFile::open(comm, path)?, path.display(), self.input.path.display());
+        let (dat, name, gra) =
+            (SlicedFile::open(comm, path)?, path.display(), self.input.path.display());
         ensure!(
             dat.size() == 4 * self.vertices as u64,
             Input,
@@ -145,7 +149,8 @@ impl Share<'_> {
             Ok((0..listed.len()).find(differs).map(|at| (at, listed[at])))
         };
         let records = self.walk(first, entry)?;
-        let runs = comm.all_gather([[first, entry], [first + records.starts.len(), records.end]])?;
+        let runs =
+            comm.all_gather([[first, entry], [first + records.starts.len(), records.end]])?;
         let mut reached = [0, HEADER_WORDS];
         let joined = runs.iter().all(|&[from, to]| std::mem::replace(&mut reached, to) == from);
         let sound = joined && reached == [self.vertices, self.file_words];

@@ -93,7 +93,9 @@ pub fn read_failure(path: &Path, cause: &io::Error) -> Error {
     match (cause.raw_os_error(), cause.kind()) {
         (Some(_), _) => Error::from_io(path, cause),
         (_, io::ErrorKind::OutOfMemory) => error!(Memory, "{name}: out of memory while reading"),
-        (_, io::ErrorKind::UnexpectedEof) => error!(Input, "{name}: the compressed data is truncated"),
+        (_, io::ErrorKind::UnexpectedEof) => {
+            error!(Input, "{name}: the compressed data is truncated")
+        }
         _ => error!(Input, "{name}: the compressed data is damaged: {cause}"),
     }
 }

@@ -71,12 +71,14 @@ impl Input<'_> {
     ) -> Result<Scanned<S, T>> {
         let (context, path) = (self.context, self.path);
         let (comm, team) = (context.comm(), context.team());
-        let mut workers =
-            team.per_thread(|| Ok(Worker { state: S::default(), chunks: Vec::new(), fault: None }))?;
+        let mut workers = team
+            .per_thread(|| Ok(Worker { state: S::default(), chunks: Vec::new(), fault: None }))?;
         let mut parse_block = |offset: usize, block: &mut [u8]| {
-            team.try_for_each_with(&mut workers, cut_chunks(offset, block), |worker, (at, text)| {
-                worker.parse(at, text, &parse)
-            })?;
+            team.try_for_each_with(
+                &mut workers,
+                cut_chunks(offset, block),
+                |worker, (at, text)| worker.parse(at, text, &parse),
+            )?;
             Ok::<_, Error>(workers.iter().all(|worker| worker.fault.is_none()))
         };
         let block_bytes = CHUNK_BYTES * CHUNKS_A_THREAD * team.threads();
@@ -100,9 +102,10 @@ impl Input<'_> {
             Body::Streamed(rest) => {
                 let head = Cursor::new(&self.head[start.offset..]);
                 let mut stream = head.chain(rest.take().unwrap_or_else(|| Box::new(io::empty())));
-                let mut blocks = Blocks::new(path, start.offset, block_bytes, |room: &mut [u8]| {
-                    fill(&mut stream, room).map_err(|cause| read_failure(path, &cause))
-                });
+                let mut blocks =
+                    Blocks::new(path, start.offset, block_bytes, |room: &mut [u8]| {
+                        fill(&mut stream, room).map_err(|cause| read_failure(path, &cause))
+                    });
                 let mut dealt = start.offset;
                 loop {
                     context.report("reading", dealt, 0)?;
@@ -124,7 +127,11 @@ impl Input<'_> {
     }
 
     /// Collective. Fails with the input's first fault, if there is one.
-    fn settle<S, T>(&self, start: Start, workers: PerThread<Worker<S, T>>) -> Result<Scanned<S, T>> {
+    fn settle<S, T>(
+        &self,
+        start: Start,
+        workers: PerThread<Worker<S, T>>,
+    ) -> Result<Scanned<S, T>> {
         let comm = self.context.comm();
         let (mut states, mut chunks, mut faults) = (Vec::new(), Vec::new(), Vec::new());
         for (thread, worker) in workers.into_iter().map(|padded| padded.into_inner()).enumerate() {
@@ -174,8 +181,12 @@ impl<S, T> Worker<S, T> {
         replace_lone_returns(text);
         let lines_in = |text: &[u8]| memchr::memchr_iter(b'\n', text).count();
         match parse(&mut self.state, text) {
-            Ok(summary) => self.chunks.push(Chunk { offset, lines: lines_in(text), thread: 0, summary }),
-            Err(Fault::At(byte, cause)) => self.fault = Some((offset, lines_in(&text[..byte]), cause)),
+            Ok(summary) => {
+                self.chunks.push(Chunk { offset, lines: lines_in(text), thread: 0, summary })
+            }
+            Err(Fault::At(byte, cause)) => {
+                self.fault = Some((offset, lines_in(&text[..byte]), cause))
+            }
             Err(Fault::Other(error)) => return Err(error),
         }
         Ok(())
@@ -282,7 +293,8 @@ impl<'a, F: FnMut(&mut [u8]) -> Result<usize>> Blocks<'a, F> {
                 self.offset
             );
             let wanted = self.block_bytes.max(2 * held);
-            self.buffer.try_extend(std::iter::repeat_n(0, wanted.saturating_sub(self.buffer.len())))?;
+            self.buffer
+                .try_extend(std::iter::repeat_n(0, wanted.saturating_sub(self.buffer.len())))?;
             held += (self.fill)(&mut self.buffer[held..wanted])?;
             if held < wanted {
                 break held;

@@ -30,7 +30,8 @@ struct Lines {
 impl Header {
     fn parse(line: &Line) -> Result<Self, String> {
         let numbers = fields::words(line.text).take(5).map(fields::id);
-        let numbers = numbers.collect::<Result<Vec<_>, _>>().map_err(|c| format!("in the header, {c}"))?;
+        let numbers =
+            numbers.collect::<Result<Vec<_>, _>>().map_err(|c| format!("in the header, {c}"))?;
         let (vertices, edges, format, weights) = match numbers[..] {
             [n, m] => (n, m, 0, 1),
             [n, m, format] => (n, m, format, 1),
@@ -59,7 +60,8 @@ impl Header {
                 at += 1;
                 continue;
             }
-            let clean = fields::digits_at(chunk, at).filter(|d| chunk[at + d.1].is_ascii_whitespace());
+            let clean =
+                fields::digits_at(chunk, at).filter(|d| chunk[at + d.1].is_ascii_whitespace());
             let word = || fields::words(&chunk[at..line.end]).next().unwrap_or_default();
             let len = clean.map_or_else(|| word().len(), |(_, len)| len);
             if words.checked_sub(self.leading).is_some_and(|at| !self.edge_weights || at % 2 == 0) {
@@ -106,12 +108,14 @@ fn head_is_consistent(input: &Input) -> Option<bool> {
         header.for_each_neighbour(line.text, 0..line.text.len(), |to| row.try_push(to)).ok()?;
         row.sort_unstable();
         rows.push(row);
-        uniform &= [0, fields::words(first.text).count()].contains(&fields::words(line.text).count());
+        uniform &=
+            [0, fields::words(first.text).count()].contains(&fields::words(line.text).count());
     }
     let mirrored = |from: usize, to: &u32| {
         rows.get(*to as usize).is_none_or(|row| row.binary_search(&(from as u32)).is_ok())
     };
-    let symmetric = rows.iter().enumerate().all(|(from, row)| row.iter().all(|to| mirrored(from, to)));
+    let symmetric =
+        rows.iter().enumerate().all(|(from, row)| row.iter().all(|to| mirrored(from, to)));
     let entries = rows.iter().map(Vec::len).sum::<usize>() as u64;
     let fits = rows.iter().skip(header.vertices as usize).all(Vec::is_empty);
     let adds_up = entries > 0 && Some(entries) == header.edges.checked_mul(2);
@@ -122,7 +126,8 @@ pub fn read(mut input: Input) -> Result<Parsed> {
     let context = input.context;
     let line = header_line(&input).ok_or_else(|| input.error("the METIS header is missing"))?;
     let header = Header::parse(&line).map_err(|cause| input.error_at(line.number, cause))?;
-    let vertices = check_vertex_count(header.vertices).map_err(|c| input.error_at(line.number, c))?;
+    let vertices =
+        check_vertex_count(header.vertices).map_err(|c| input.error_at(line.number, c))?;
     let (number, start) = (line.number, line.after());
 
     let Scanned { states: mut pairs, chunks } =

@@ -65,7 +65,11 @@ impl<'a> Output<'a> {
     /// Collective. Appends every rank's items in rank order; `format(item, out)` spells one.
     ///
     /// Memory stays bounded, because a rank measures its part before it writes it.
-    pub fn append(&mut self, items: usize, format: impl Fn(usize, &mut Vec<u8>) + Sync) -> Result<()> {
+    pub fn append(
+        &mut self,
+        items: usize,
+        format: impl Fn(usize, &mut Vec<u8>) + Sync,
+    ) -> Result<()> {
         let (context, path) = (self.context, self.path);
         let (comm, me) = (context.comm(), context.rank());
         let each_piece = |take: &mut dyn FnMut(&[u8]) -> Result<()>| {
@@ -118,7 +122,9 @@ impl<'a> Output<'a> {
         file.close()?;
         self.context.comm().barrier()?;
         if let Some((temporary, target)) = rename {
-            temporary.persist(target).map_err(|failure| Error::from_io(self.path, &failure.error))?;
+            temporary
+                .persist(target)
+                .map_err(|failure| Error::from_io(self.path, &failure.error))?;
         }
         self.context.comm().barrier()
     }

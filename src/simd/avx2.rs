@@ -1,6 +1,9 @@
 //! Eight lanes, with AVX2. A mask is a vector, and a lane's sign bit says yes or no.
 
-#![allow(unsafe_op_in_unsafe_fn, reason = "each method is its intrinsics, under the trait's contract")]
+#![allow(
+    unsafe_op_in_unsafe_fn,
+    reason = "each method is its intrinsics, under the trait's contract"
+)]
 
 use std::arch::x86_64::*;
 
@@ -41,7 +44,8 @@ impl Lanes for __m256i {
 
     #[inline(always)]
     unsafe fn first(count: usize) -> Self {
-        static ONES_THEN_ZEROS: [i32; 16] = [-1, -1, -1, -1, -1, -1, -1, -1, 0, 0, 0, 0, 0, 0, 0, 0];
+        static ONES_THEN_ZEROS: [i32; 16] =
+            [-1, -1, -1, -1, -1, -1, -1, -1, 0, 0, 0, 0, 0, 0, 0, 0];
         _mm256_loadu_si256(ONES_THEN_ZEROS.as_ptr().add(8 - count.min(8)).cast())
     }
 
@@ -68,7 +72,10 @@ impl Lanes for __m256i {
     #[inline(always)]
     unsafe fn pack(self, to: *mut u32, chosen: Self) -> usize {
         let order = _mm_loadl_epi64(PACK[usize::from(bits(chosen))].as_ptr().cast());
-        _mm256_storeu_si256(to.cast(), _mm256_permutevar8x32_epi32(self, _mm256_cvtepu8_epi32(order)));
+        _mm256_storeu_si256(
+            to.cast(),
+            _mm256_permutevar8x32_epi32(self, _mm256_cvtepu8_epi32(order)),
+        );
         Self::count(chosen)
     }
 

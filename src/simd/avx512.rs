@@ -1,6 +1,9 @@
 //! Sixteen lanes, with AVX-512F. A mask has a bit for each lane.
 
-#![allow(unsafe_op_in_unsafe_fn, reason = "each method is its intrinsics, under the trait's contract")]
+#![allow(
+    unsafe_op_in_unsafe_fn,
+    reason = "each method is its intrinsics, under the trait's contract"
+)]
 
 use std::arch::x86_64::*;
 
@@ -38,7 +41,8 @@ impl Lanes for __m512i {
         let (base, last) = (Self::splat(base), Self::splat(table.len() as u32 - 1));
         for at in (0..indexes.len()).step_by(Self::WIDTH) {
             let block = Self::load(indexes.as_ptr().add(at), Self::first(indexes.len() - at));
-            let values = _mm512_i32gather_epi32::<4>(block.minus(base).min(last), table.as_ptr().cast());
+            let values =
+                _mm512_i32gather_epi32::<4>(block.minus(base).min(last), table.as_ptr().cast());
             _mm512_storeu_si512(out.add(at).cast(), values);
         }
     }
@@ -53,7 +57,10 @@ impl Lanes for __m512i {
     #[inline(always)]
     unsafe fn increment(words: *mut u32, chosen: u16) {
         let before = _mm512_loadu_si512(words.cast());
-        _mm512_storeu_si512(words.cast(), _mm512_mask_add_epi32(before, chosen, before, Self::splat(1)));
+        _mm512_storeu_si512(
+            words.cast(),
+            _mm512_mask_add_epi32(before, chosen, before, Self::splat(1)),
+        );
     }
 
     #[inline(always)]

@@ -6,7 +6,12 @@ pub fn count_common(keys: &[u32], flags: &Flags) -> usize {
     keys.iter().map(|&key| usize::from(flags.bytes[key as usize])).sum()
 }
 
-pub fn tally_common(keys: &[u32], tallies: &mut [u32], marked: &Positions, positions: &mut Vec<u32>) {
+pub fn tally_common(
+    keys: &[u32],
+    tallies: &mut [u32],
+    marked: &Positions,
+    positions: &mut Vec<u32>,
+) {
     for (&key, tally) in keys.iter().zip(tallies) {
         let found = marked.get(key);
         *tally += u32::from(found.is_some());
@@ -14,7 +19,11 @@ pub fn tally_common(keys: &[u32], tallies: &mut [u32], marked: &Positions, posit
     }
 }
 
-pub fn list_losses(edge: &BrokenEdge, marked: &Positions, losses: &mut [Vec<u32>; 2]) -> [usize; 2] {
+pub fn list_losses(
+    edge: &BrokenEdge,
+    marked: &Positions,
+    losses: &mut [Vec<u32>; 2],
+) -> [usize; 2] {
     let mut above = [0; 2];
     for (&key, &entry) in edge.keys.iter().zip(edge.entries[0]) {
         let Some(position) = marked.get(key) else { continue };

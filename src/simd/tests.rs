@@ -47,7 +47,8 @@ fn counts_the_common_keys() {
 fn tallies_the_common_keys_and_nothing_beyond() {
     for_each_case(|simd, random, first, second| {
         let marked = marking(random, second, first);
-        let (mut tallies, mut positions) = (vec![5; first.len() + random.below(40) as usize], vec![]);
+        let (mut tallies, mut positions) =
+            (vec![5; first.len() + random.below(40) as usize], vec![]);
         simd.tally_common(first, &mut tallies, &marked, &mut positions).unwrap();
         for (at, &tally) in tallies.iter().enumerate() {
             let common = first.get(at).is_some_and(|key| second.contains(key));
@@ -62,7 +63,8 @@ fn tallies_the_common_keys_and_nothing_beyond() {
 fn lists_the_survivors_of_broken_triangles() {
     for_each_case(|simd, random, first, second| {
         let mut entry = |&key: &u32| [key, key + 1000, DYING, DYING + 1][random.below(4) as usize];
-        let entries: [Vec<_>; 2] = [first, second].map(|keys| keys.iter().map(&mut entry).collect());
+        let entries: [Vec<_>; 2] =
+            [first, second].map(|keys| keys.iter().map(&mut entry).collect());
         let ends = [60, 130];
         let (mut expected, mut expected_above) = ([vec![], vec![]], [0, 0]);
         for (at, key) in first.iter().enumerate() {
@@ -75,7 +77,8 @@ fn lists_the_survivors_of_broken_triangles() {
                 }
             }
         }
-        let edge = BrokenEdge { ends, keys: first, entries: [&entries[0], &entries[1]], dying: DYING };
+        let edge =
+            BrokenEdge { ends, keys: first, entries: [&entries[0], &entries[1]], dying: DYING };
         let mut losses = [vec![], vec![]];
         let above = simd.list_losses(&edge, &marking(random, second, first), &mut losses).unwrap();
         assert_eq!((losses, above), (expected, expected_above), "{simd:?}");

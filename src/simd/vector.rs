@@ -127,13 +127,18 @@ pub unsafe fn list_losses<L: Lanes>(
             for at in (0..keys.len()).step_by(L::WIDTH) {
                 let inside = L::first(keys.len() - at);
                 let keys = L::load(keys.as_ptr().add(at), inside);
-                let positions = L::load(marks.as_ptr().add(at), inside).minus(L::splat(marked.base));
+                let positions =
+                    L::load(marks.as_ptr().add(at), inside).minus(L::splat(marked.base));
                 let hit = positions.below(L::splat(marked.len));
-                let pair = [L::load(entries.as_ptr().add(at), inside), L::load(partners.as_ptr().add(at), inside)];
+                let pair = [
+                    L::load(entries.as_ptr().add(at), inside),
+                    L::load(partners.as_ptr().add(at), inside),
+                ];
                 for end in 0..2 {
                     let (own, other) = (pair[end], pair[1 - end]);
                     let is_above = L::splat(edge.ends[end]).below(keys);
-                    let counts = L::either(other.below(dead), L::both(other.equals(dying), is_above));
+                    let counts =
+                        L::either(other.below(dead), L::both(other.equals(dying), is_above));
                     let loses = L::both(L::both(hit, own.below(dead)), counts);
                     lens[end] += own.pack(outs[end].add(lens[end]), loses);
                     above[end] += L::count(L::both(loses, is_above));

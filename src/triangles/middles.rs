@@ -90,7 +90,8 @@ impl<'a> Wedges<'a> {
             return Ok(());
         }
         let own_places = &oriented.places[oriented.halo.own()];
-        let lengths = oriented.halo.spread(context, |local| out.degree(own_places[local] as usize) as u32)?;
+        let lengths =
+            oriented.halo.spread(context, |local| out.degree(own_places[local] as usize) as u32)?;
         let length_of = |place: u32| lengths[oriented.halo.index(atlas.vertex(place))] as usize;
         let is_needed = |&place: &u32| {
             let is_ghost = !layout.own().contains(&(atlas.vertex(place) as usize));
@@ -104,7 +105,8 @@ impl<'a> Wedges<'a> {
                 edges += length_of(place);
                 wanted[layout.owner(atlas.vertex(place))].try_push(place)?;
             }
-            let places = Rows { offsets: offsets_of(wanted.iter().map(Vec::len)), items: wanted.concat() };
+            let places =
+                Rows { offsets: offsets_of(wanted.iter().map(Vec::len)), items: wanted.concat() };
             let offsets = offsets_of(places.items.iter().map(|&place| length_of(place)));
             wanted.iter_mut().flatten().for_each(|place| *place = atlas.vertex(*place));
             let mut lent = comm.exchange(&wanted)?;

@@ -69,7 +69,8 @@ pub fn vertex_triangles(graph: &Graph) -> Result<VertexTriangles> {
                 by_place[higher as usize] += u64::from(support);
             }
         }
-        let mut twice = context.team().tabulate(places.len(), |at| by_place[places[at] as usize])?;
+        let mut twice =
+            context.team().tabulate(places.len(), |at| by_place[places[at] as usize])?;
         halo.push_sums(context, &mut twice)?;
         let counts = memory::collect(twice[halo.own()].iter().map(|twice| twice / 2))?;
         let total = context.comm().sum(counts.iter().sum::<u64>() as usize)? as u64 / 3;

@@ -81,7 +81,13 @@ struct Counter<'a> {
 
 impl Counter<'_> {
     /// Counts the triangles whose lowest edges are `supports`, the slots from `first` on.
-    fn count(&self, stage: Range<usize>, first: usize, supports: &mut [u32], scratch: &mut Scratch) -> Result<()> {
+    fn count(
+        &self,
+        stage: Range<usize>,
+        first: usize,
+        supports: &mut [u32],
+        scratch: &mut Scratch,
+    ) -> Result<()> {
         const HITS_AT_ONCE: usize = 1 << 10;
         let (Scratch { marked, hits, closed }, simd) = (scratch, Simd::best());
         for at in stage {

@@ -52,7 +52,8 @@ impl Decomposition {
     /// Collective. A row for each edge, smaller id first, with [`Column::Neighbour`] and
     /// [`Column::Trussness`].
     pub fn table(&self) -> Result<Table> {
-        let (context, out, atlas) = (self.graph.context(), &self.oriented.out, self.oriented.atlas());
+        let (context, out, atlas) =
+            (self.graph.context(), &self.oriented.out, self.oriented.atlas());
         context.together(|| {
             let (mut edges, words) = (memory::zeroed::<[u32; 3]>(self.words.len())?, &self.words);
             context.team().for_each(out.tasks_with(&mut edges), |(task, edges)| {

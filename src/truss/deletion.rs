@@ -64,11 +64,18 @@ impl Deleter {
     /// Collective.
     pub fn new(graph: &Graph, oriented: &Oriented, words: &[u32]) -> Result<Self> {
         let (context, layout, vertices) = (graph.context(), graph.layout(), &oriented.vertices);
-        let owners = context.team().tabulate(vertices.len(), |p| layout.owner(vertices[p]) as u32)?;
+        let owners =
+            context.team().tabulate(vertices.len(), |p| layout.owner(vertices[p]) as u32)?;
         let incidence = Incidence::new(context, oriented, &owners, words)?;
         let scratch = context.team().per_thread(|| {
             let (marked, outboxes) = (Positions::new(vertices.len())?, context.comm().outboxes());
-            Ok(Scratch { marked, losses: Default::default(), outboxes, stale_rows: Vec::new(), searched: Vec::new() })
+            Ok(Scratch {
+                marked,
+                losses: Default::default(),
+                outboxes,
+                stale_rows: Vec::new(),
+                searched: Vec::new(),
+            })
         })?;
         let cursors = memory::zeroed(vertices.len())?;
         Ok(Self { incidence, owners, stamp: u32::MAX, cursors, scratch, arrived: Vec::new() })
@@ -106,16 +113,22 @@ impl Deleter {
         let tasks = groups.into_iter().map(|task| (&by_higher[task], false));
         let tasks = by_lower.chunks(grain).map(|edges| (edges, true)).chain(tasks);
         let threads = if by_lower.len() < 8 { 1 } else { team.threads() };
-        team.try_for_each_with(&mut self.scratch[..threads], tasks, |scratch, (edges, swapped)| match swapped {
-            false => search.around_higher_ends(edges, scratch),
-            true => search.around_dead_ends(edges, scratch),
-        })?;
-        let mut stale: Vec<_> = self.scratch.iter_mut().flat_map(|s| s.stale_rows.drain(..)).collect();
+        team.try_for_each_with(
+            &mut self.scratch[..threads],
+            tasks,
+            |scratch, (edges, swapped)| match swapped {
+                false => search.around_higher_ends(edges, scratch),
+                true => search.around_dead_ends(edges, scratch),
+            },
+        )?;
+        let mut stale: Vec<_> =
+            self.scratch.iter_mut().flat_map(|s| s.stale_rows.drain(..)).collect();
         self.incidence.compact(team, &mut stale)?;
 
         self.arrived.clear();
         if comm.size() > 1 {
-            let parts_for = |rank: usize| self.scratch.iter().map(|s| &s.outboxes[rank][..]).collect();
+            let parts_for =
+                |rank: usize| self.scratch.iter().map(|s| &s.outboxes[rank][..]).collect();
             comm.exchange_parts((0..comm.size()).map(parts_for), &mut self.arrived)?;
         }
         let lists = self.scratch.iter().flat_map(|scratch| &scratch.losses).chain([&self.arrived]);
@@ -157,19 +170,30 @@ impl Deleter {
     }
 
     /// Marks each edge as dying in the rows that hold it here: one for each own end.
-    fn stamp_entries(&mut self, team: &Team, me: u32, by_lower: &[Dying], by_higher: &[Dying]) -> Result<()> {
+    fn stamp_entries(
+        &mut self,
+        team: &Team,
+        me: u32,
+        by_lower: &[Dying],
+        by_higher: &[Dying],
+    ) -> Result<()> {
         const AHEAD: usize = 8;
         self.stamp -= 1;
         let (stamper, stamp, owners) = (self.incidence.stamper(), self.stamp, &self.owners);
         let grain = (by_lower.len() / (4 * team.threads())).max(64);
-        let runs = by_lower.chunks(grain).map(|run| (run, 0)).chain(by_higher.chunks(grain).map(|run| (run, 1)));
+        let runs = by_lower
+            .chunks(grain)
+            .map(|run| (run, 0))
+            .chain(by_higher.chunks(grain).map(|run| (run, 1)));
         let threads = if by_lower.len() < 32 { 1 } else { team.threads() };
         team.try_for_each_with(&mut self.scratch[..threads], runs, |scratch, (run, side)| {
             let end = |edge: &Dying, side: usize| if side == 0 { edge.lower } else { edge.higher };
             let mut done = 0;
             for group in run.chunk_by(|a, b| end(a, side) == end(b, side)) {
                 done += group.len();
-                run.get(done + AHEAD).into_iter().for_each(|later| stamper.prefetch(end(later, side)));
+                run.get(done + AHEAD)
+                    .into_iter()
+                    .for_each(|later| stamper.prefetch(end(later, side)));
                 let others = group.iter().map(|edge| end(edge, 1 - side));
                 let row = end(&group[0], side);
                 if stamper.stamp(row, others.filter(|&other| owners[other as usize] == me), stamp) {
@@ -186,7 +210,7 @@ const AHEAD: usize = 3;
 
 #[inline]
 fn prefetch_start((keys, slots): (&[u32], &[u32])) {
-    for at in [0, 16] {
+    for at in (0..keys.len().min(128)).step_by(16) {
         prefetch(keys, at);
         prefetch(slots, at);
     }
@@ -216,7 +240,8 @@ impl Search<'_> {
         for group in searched.chunk_by(|a, b| a.higher == b.higher) {
             let higher = group[0].higher;
             let (long, long_slots) = self.incidence.row(higher);
-            let probes: usize = group.iter().map(|edge| self.incidence.row(edge.lower).0.len()).sum();
+            let probes: usize =
+                group.iter().map(|edge| self.incidence.row(edge.lower).0.len()).sum();
             let gallop = probes * GALLOP_COST < long.len();
             if gallop {
                 scratch.marked.restart(long.len());
@@ -257,7 +282,10 @@ impl Search<'_> {
                 if edge.support > 0 && !self.incidence.is_dead(edge.higher) {
                     let (keys, slots) = self.incidence.upper_row(edge.higher);
                     let (ends, entries) = ([edge.higher, lower], [slots, marked_slots]);
-                    self.list_losses(&BrokenEdge { ends, keys, entries, dying: self.stamp }, scratch)?;
+                    self.list_losses(
+                        &BrokenEdge { ends, keys, entries, dying: self.stamp },
+                        scratch,
+                    )?;
                 }
             }
         }

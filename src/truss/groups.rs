@@ -45,7 +45,8 @@ impl Groups {
         let (graph, oriented) = (&peeler.graph, &peeler.oriented);
         let (context, own) = (graph.context(), graph.layout().own());
         let words = &peeler.supports.words;
-        let edges = EdgesLeft { out: &oriented.out, atlas: oriented.atlas(), words, first: own.start };
+        let edges =
+            EdgesLeft { out: &oriented.out, atlas: oriented.atlas(), words, first: own.start };
         let alone = context.team().tabulate(own.len(), |local| local as u32)?;
         let Labels { mut labels, followers, .. } = label(context, graph.layout(), alone, &edges)?;
         context.team().update(&mut labels, |local, label| {

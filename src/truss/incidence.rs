@@ -8,8 +8,8 @@ use std::sync::atomic::AtomicU32;
 use std::sync::atomic::Ordering::Relaxed;
 
 use super::supports::GONE;
-use crate::error::{Result, ensure};
 use crate::context::Context;
+use crate::error::{Result, ensure};
 use crate::graph::oriented::Oriented;
 use crate::simd::prefetch;
 use crate::util::gallop;
@@ -52,13 +52,22 @@ type Listed = [u32; 3];
 
 impl Incidence {
     /// Collective. The rows of the edges whose `words` are not gone.
-    pub fn new(context: &Context, oriented: &Oriented, owners: &[u32], words: &[u32]) -> Result<Self> {
+    pub fn new(
+        context: &Context,
+        oriented: &Oriented,
+        owners: &[u32],
+        words: &[u32],
+    ) -> Result<Self> {
         let (team, out, me) = (context.team(), &oriented.out, context.rank() as u32);
         let foreign = send_to_higher_ends(context, oriented, owners, words)?;
         let entries = Entries { out, words, owners, me, foreign };
         let (keys, slots) = Rows::group_pairs(team, out.count(), &entries)?;
         let entries = keys.items.len();
-        ensure!(entries <= u32::MAX as usize, Limit, "a rank holds {entries} edge ends: use more ranks");
+        ensure!(
+            entries <= u32::MAX as usize,
+            Limit,
+            "a rank holds {entries} edge ends: use more ranks"
+        );
         let mut rows = memory::collect((0..keys.count()).map(|_| Row::default()))?;
         team.update(&mut rows, |place, row| {
             (row.start, row.len) = (keys.offsets[place] as u32, keys.degree(place) as u32);
@@ -96,7 +105,8 @@ impl Incidence {
     /// Drops the dead entries of the rows of `places`.
     pub fn compact(&mut self, team: &Team, places: &mut Vec<u32>) -> Result<()> {
         radix_sort(places)?;
-        let (mut keys, mut slots, mut rows) = (&mut self.keys[..], &mut self.slots[..], &mut self.rows[..]);
+        let (mut keys, mut slots, mut rows) =
+            (&mut self.keys[..], &mut self.slots[..], &mut self.rows[..]);
         let (mut tasks, mut passed, mut next_place) = (memory::with_capacity(places.len())?, 0, 0);
         for &place in places.iter() {
             let row = &mut take(&mut rows, place as usize - next_place, 1)[0];
@@ -170,7 +180,12 @@ impl Stamper<'_> {
 }
 
 /// Collective. Row r: rank r's edges whose higher end is owned here, in places, ascending.
-fn send_to_higher_ends(context: &Context, oriented: &Oriented, owners: &[u32], words: &[u32]) -> Result<Rows<Listed>> {
+fn send_to_higher_ends(
+    context: &Context,
+    oriented: &Oriented,
+    owners: &[u32],
+    words: &[u32],
+) -> Result<Rows<Listed>> {
     let (out, atlas, me) = (&oriented.out, oriented.atlas(), context.rank());
     let mut outboxes = context.comm().outboxes::<Listed>();
     for place in (0..out.count()).filter(|_| context.ranks() > 1) {

@@ -117,7 +117,9 @@ impl Truss {
             let (out, atlas) = (&oriented.out, oriented.atlas());
             let living = |place: u32| {
                 let slots = out.span(place as usize).filter(|&slot| supports.words[slot] < GONE);
-                slots.map(move |s| [atlas.vertex(place), atlas.vertex(out.items[s]), supports.words[s]])
+                slots.map(move |s| {
+                    [atlas.vertex(place), atlas.vertex(out.items[s]), supports.words[s]]
+                })
             };
             let mut edges = memory::collect((0..out.count() as u32).flat_map(living))?;
             crate::util::sort::sort(graph.context().team(), &mut edges);

@@ -9,9 +9,9 @@ use crate::error::Result;
 use crate::graph::Graph;
 use crate::graph::oriented::Oriented;
 use crate::triangles::support;
+use crate::util::memory;
 use crate::util::rows::Rows;
 use crate::util::sort::radix_sort;
-use crate::util::memory;
 
 /// A rank shares this much work at a time, which bounds the buffers of a round.
 const BATCH_COST: usize = 1 << 19;
@@ -39,7 +39,8 @@ impl Peeler {
 
     /// Deletes the edges outside the `least`-core. The supports must not have been counted.
     pub fn prefilter(&mut self, least: u32) -> Result<()> {
-        let (context, out, places) = (self.graph.context(), &self.oriented.out, &self.oriented.places);
+        let (context, out, places) =
+            (self.graph.context(), &self.oriented.out, &self.oriented.places);
         let stays = prefilter::core(&self.graph, least)?;
         let mut by_place = memory::zeroed::<u8>(places.len())?;
         places.iter().zip(stays).for_each(|(&place, stays)| by_place[place as usize] = stays);
@@ -68,7 +69,9 @@ impl Peeler {
             let living = |place| out.span(place).filter(|&slot| words[slot] < GONE);
             let mut rest = Rows::with_lengths(team, out.count(), |place| living(place).count())?;
             rest.update(team, |place, row| {
-                row.iter_mut().zip(living(place)).for_each(|(higher, slot)| *higher = out.items[slot]);
+                row.iter_mut()
+                    .zip(living(place))
+                    .for_each(|(higher, slot)| *higher = out.items[slot]);
             });
             let fresh = support::count(&self.graph, &self.oriented, &rest)?;
             team.for_each(out.tasks_with(words), |(task, words)| {
@@ -121,13 +124,16 @@ impl Peeler {
         loop {
             if self.deleter.as_ref().is_none_or(Deleter::is_spent) {
                 self.deleter = None;
-                self.deleter = Some(Deleter::new(&self.graph, &self.oriented, &self.supports.words)?);
+                self.deleter =
+                    Some(Deleter::new(&self.graph, &self.oriented, &self.supports.words)?);
             }
             let batch = self.take_batch(&mut rest, gone);
             let deleter = self.deleter.as_mut().expect("it was just built");
             deleter.delete(&self.graph, &self.oriented, batch, &mut self.supports)?;
             // Only a large round can have needed more than one batch.
-            if broken + Dying::BASE_COST * deleted <= BATCH_COST || !context.comm().any(!rest.is_empty())? {
+            if broken + Dying::BASE_COST * deleted <= BATCH_COST
+                || !context.comm().any(!rest.is_empty())?
+            {
                 return Ok(deleted);
             }
         }
@@ -142,8 +148,9 @@ impl Peeler {
         let sum = |words: &[u32]| words.iter().filter(|&&w| w < GONE).map(|&w| w as usize).sum();
         let sums: Vec<usize> = context.team().map(self.supports.words.chunks(1 << 16), sum);
         let surviving = context.comm().sum(sums.into_iter().sum())? - broken;
-        let scanning = self.graph.edge_count() as usize / 4;
-        Ok(surviving / 3 + 8 * self.left + scanning < 2 * (broken + Dying::BASE_COST * deleted))
+        // In rough nanoseconds. A recount also rebuilds the rows, and scans every slot.
+        let recounting = 4 * surviving + 90 * self.left + 6 * self.graph.edge_count() as usize;
+        Ok(recounting < 8 * broken + 150 * deleted)
     }
 
     /// Takes the next of the ascending `slots`, up to one batch, and marks them as `gone`.
@@ -153,7 +160,9 @@ impl Peeler {
         let alone = self.graph.context().ranks() == 1;
         let name = |place: u32| if alone { place } else { atlas.vertex(place) };
         let (mut batch, mut cost, mut lower) = (Vec::new(), 0, 0);
-        while cost < BATCH_COST && let Some(&slot) = slots.split_off_first() {
+        while cost < BATCH_COST
+            && let Some(&slot) = slots.split_off_first()
+        {
             lower = out.row_of_from(lower, slot as usize);
             let edge = Dying {
                 lower: name(lower as u32),
@@ -166,4 +175,3 @@ impl Peeler {
         batch
     }
 }
-

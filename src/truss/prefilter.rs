@@ -12,10 +12,12 @@ pub fn core(graph: &Graph, least: u32) -> Result<Vec<u8>> {
     let (context, layout, rows) = (graph.context(), graph.layout(), graph.rows());
     let (comm, team, own) = (context.comm(), context.team(), layout.own());
     let mut degrees = team.tabulate(own.len(), |local| rows.degree(local) as u32)?;
-    let mut removed = team.filter_map(own.len(), |at| (degrees[at] < least).then_some(at as u32))?;
+    let mut removed =
+        team.filter_map(own.len(), |at| (degrees[at] < least).then_some(at as u32))?;
     let shared = memory::atomic_u32(&mut degrees);
     let lose_neighbour = |local: usize, removed: &mut Vec<u32>| {
-        let falls = shared[local].load(Relaxed) >= least && shared[local].fetch_sub(1, Relaxed) == least;
+        let falls =
+            shared[local].load(Relaxed) >= least && shared[local].fetch_sub(1, Relaxed) == least;
         if falls { removed.try_push(local as u32) } else { Ok(()) }
     };
     let mut states = team.per_thread(|| Ok((Vec::new(), comm.outboxes())))?;

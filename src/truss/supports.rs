@@ -134,9 +134,11 @@ impl Supports {
         let runs = || lists.iter().flat_map(|list| list.chunks(1 << 11));
         if let Some(locks) = &self.locks {
             let lock = |slot: usize| locks[out.row_of(slot)].lock();
-            team.try_for_each_with(&mut self.crossed, runs().collect::<Vec<_>>(), |crossed, run| {
-                crossed.apply(run, words, bounds, lock)
-            })?;
+            team.try_for_each_with(
+                &mut self.crossed,
+                runs().collect::<Vec<_>>(),
+                |crossed, run| crossed.apply(run, words, bounds, lock),
+            )?;
         } else if total < PARALLEL_DECREMENTS || team.threads() == 1 {
             lists.iter().try_for_each(|list| self.crossed[0].apply(list, words, bounds, drop))?;
         } else {

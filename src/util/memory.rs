@@ -40,13 +40,6 @@ pub fn with_capacity<T>(capacity: usize) -> Result<Vec<T>> {
     Ok(items)
 }
 
-/// `len` copies of `value`.
-pub fn filled<T: Clone>(len: usize, value: T) -> Result<Vec<T>> {
-    let mut items = with_capacity(len)?;
-    items.resize(len, value);
-    Ok(items)
-}
-
 /// `Iterator::collect`, with an error in place of an abort.
 pub fn collect<T>(source: impl IntoIterator<Item = T>) -> Result<Vec<T>> {
     let mut items = Vec::new();

@@ -96,7 +96,10 @@ fn tasks_of(offsets: &[usize]) -> Vec<Range<usize>> {
     cuts.windows(2).map(|pair| pair[0]..pair[1]).collect()
 }
 
-fn tasks_with<'a, U>(offsets: &[usize], mut items: &'a mut [U]) -> Vec<(Range<usize>, &'a mut [U])> {
+fn tasks_with<'a, U>(
+    offsets: &[usize],
+    mut items: &'a mut [U],
+) -> Vec<(Range<usize>, &'a mut [U])> {
     let with_items = |rows: Range<usize>| {
         let own = items.split_off_mut(..offsets[rows.end] - offsets[rows.start]);
         (rows, own.expect("the array is as long as the items"))
@@ -136,7 +139,12 @@ fn reserve<T>(team: &Team, rows: usize, source: &impl Source<T>) -> Result<(Vec<
     Ok((offsets, cursors))
 }
 
-fn scatter<T>(team: &Team, source: &impl Source<T>, cursors: Cursors, put: impl Fn(usize, T) + Sync) {
+fn scatter<T>(
+    team: &Team,
+    source: &impl Source<T>,
+    cursors: Cursors,
+    put: impl Fn(usize, T) + Sync,
+) {
     let parts = cursors.len();
     team.for_each(cursors.into_iter().enumerate(), |(part, mut cursor)| {
         source.walk(part, parts, |row, item| {
@@ -175,7 +183,8 @@ impl<T: Pod + Send + Sync> Rows<T> {
         source: &impl Source<[T; 2]>,
     ) -> Result<(Self, Vec<T>)> {
         let (offsets, cursors) = reserve(team, rows, source)?;
-        let (mut items, mut seconds) = (memory::zeroed(offsets[rows])?, memory::zeroed(offsets[rows])?);
+        let (mut items, mut seconds) =
+            (memory::zeroed(offsets[rows])?, memory::zeroed(offsets[rows])?);
         let shared = [SharedSlice::new(&mut items), SharedSlice::new(&mut seconds)];
         // SAFETY: `scatter` gives out each position once.
         scatter(team, source, cursors, |at, [first, second]| unsafe {

@@ -33,8 +33,8 @@ impl Team {
     pub fn new(threads: usize) -> Result<Self> {
         let pool = rayon::ThreadPoolBuilder::new().thread_name(|index| format!("purlin-{index}"));
         let helpers = (threads > 1).then(|| pool.num_threads(threads - 1).build()).transpose();
-        let helpers =
-            helpers.map_err(|cause| error!(Memory, "could not start {threads} threads: {cause}"))?;
+        let helpers = helpers
+            .map_err(|cause| error!(Memory, "could not start {threads} threads: {cause}"))?;
         Ok(Self { helpers, threads, lingering: Arc::default() })
     }
 

@@ -25,7 +25,13 @@ pub struct Job<'a> {
 
 impl<'a> Job<'a> {
     pub fn new(context: &'a Context, run: &'a Run) -> Self {
-        Self { context, run, started: Instant::now(), seconds: Seconds::default(), facts: Map::new() }
+        Self {
+            context,
+            run,
+            started: Instant::now(),
+            seconds: Seconds::default(),
+            facts: Map::new(),
+        }
     }
 
     /// Adds a fact to the report.
@@ -35,7 +41,8 @@ impl<'a> Job<'a> {
 
     /// Reads the graph as the file and the options describe it.
     pub fn read(&mut self, input: &Input) -> Result<Graph> {
-        let (graph, seconds) = self.time(|| Graph::read(self.context, &input.path, &input.read_options()))?;
+        let (graph, seconds) =
+            self.time(|| Graph::read(self.context, &input.path, &input.read_options()))?;
         self.seconds.read += seconds;
         self.describe(&graph);
         Ok(graph)
@@ -78,7 +85,11 @@ impl<'a> Job<'a> {
     }
 
     /// Like [`kernel`](Self::kernel) for each of the queries. The time reported is their mean.
-    pub fn mean_kernel<Q, T>(&mut self, queries: &[Q], kernel: impl Fn(&Q) -> Result<T>) -> Result<T> {
+    pub fn mean_kernel<Q, T>(
+        &mut self,
+        queries: &[Q],
+        kernel: impl Fn(&Q) -> Result<T>,
+    ) -> Result<T> {
         let (mut last, mut means) = (None, Vec::new());
         for _ in 0..self.run.repeat {
             let mut total = 0.0;

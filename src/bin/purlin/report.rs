@@ -24,7 +24,9 @@ fn plain(value: &Value) -> String {
         Value::String(text) => return text.clone(),
         Value::Bool(flag) => return if *flag { "yes" } else { "no" }.into(),
         Value::Array(items) => items.iter().map(plain).collect(),
-        Value::Object(map) => map.iter().map(|(key, item)| format!("{key}: {}", plain(item))).collect(),
+        Value::Object(map) => {
+            map.iter().map(|(key, item)| format!("{key}: {}", plain(item))).collect()
+        }
         _ => return value.to_string(),
     };
     match entries.len() {
@@ -36,12 +38,14 @@ fn plain(value: &Value) -> String {
 
 fn seconds(phases: &Value) -> String {
     let phases = phases.as_object().into_iter().flatten();
-    let phase = |(name, time): (&String, &Value)| format!("{name} {:.3}", time.as_f64().unwrap_or(0.0));
+    let phase =
+        |(name, time): (&String, &Value)| format!("{name} {:.3}", time.as_f64().unwrap_or(0.0));
     phases.map(phase).collect::<Vec<_>>().join(", ")
 }
 
 fn largest_size(per_rank: &Value) -> String {
-    let sizes: Vec<_> = per_rank.as_array().into_iter().flatten().filter_map(Value::as_u64).collect();
+    let sizes: Vec<_> =
+        per_rank.as_array().into_iter().flatten().filter_map(Value::as_u64).collect();
     let megabytes = sizes.iter().max().map_or(0.0, |&bytes| bytes as f64 / 1e6);
     format!("{megabytes:.1} MB{}", if sizes.len() > 1 { " on the largest rank" } else { "" })
 }

@@ -52,6 +52,9 @@ pub fn run(job: &mut Job, arguments: &Arguments) -> Result<()> {
     let decomposition = job.kernel(|| purlin::decompose_truss(&graph, &options))?;
     let counts = decomposition.edges_by_truss().iter();
     job.put("max_truss", decomposition.max_truss());
-    job.put("edges_by_truss", counts.map(|&(k, n)| (k.to_string(), n.into())).collect::<Map<_, _>>());
+    job.put(
+        "edges_by_truss",
+        counts.map(|&(k, n)| (k.to_string(), n.into())).collect::<Map<_, _>>(),
+    );
     job.write(&arguments.files, || decomposition.table())
 }

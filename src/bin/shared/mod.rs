@@ -66,7 +66,8 @@ fn warn_if_bound(context: &Context) {
     let cpuinfo = std::fs::read_to_string("/proc/cpuinfo").unwrap_or_default();
     let on_node = cpuinfo.lines().filter(|line| line.starts_with("processor")).count();
     let usable = std::thread::available_parallelism().map_or(1, usize::from);
-    if std::env::var_os("OMPI_MCA_orte_bound_at_launch").is_some() && usable * local_ranks < on_node {
+    if std::env::var_os("OMPI_MCA_orte_bound_at_launch").is_some() && usable * local_ranks < on_node
+    {
         let remark = format!(
             "mpirun has bound each rank to {usable} of this node's {on_node} cores; for more \
              threads, pass it --bind-to none or --map-by slot:PE=n"

@@ -1,0 +1,110 @@
+//! Microbenchmarks of the building blocks, on one rank. Run them with `make microbench`.
+
+use std::hint::black_box;
+
+use criterion::{BatchSize, Criterion, Throughput};
+use purlin::internals::{Flags, Positions, Simd};
+use purlin::{
+    BfsOptions, Context, DisjointSets, Graph, ReadOptions, Strategy, SupportUpdate, Truss,
+    TrussOptions,
+};
+use rand::rngs::StdRng;
+use rand::{Rng, SeedableRng};
+
+const VERTICES: u64 = 1 << 16;
+
+/// Edges with a heavy-tailed degree distribution.
+fn skewed_edges() -> Vec<[u64; 2]> {
+    let mut random = StdRng::seed_from_u64(1);
+    let mut end = || (random.random::<f64>().powi(3) * VERTICES as f64) as u64 * 40_503 % VERTICES;
+    (0..16 * VERTICES).map(|_| [end(), end()]).collect()
+}
+
+fn parsing(criterion: &mut Criterion, context: &Context, edges: &[[u64; 2]]) {
+    let (folder, mut group) = (tempfile::tempdir().unwrap(), criterion.benchmark_group("parsing"));
+    let spellings: [(_, fn(&[u64; 2]) -> String); 3] = [
+        ("clean", |[u, v]| format!("{u} {v}\n")),
+        ("sparse-ids", |[u, v]| format!("{} {}\n", u * 1_000_003, v * 1_000_003)),
+        ("quoted", |[u, v]| format!("\"{u}\",\"{v}\"\r\n")),
+    ];
+    for (name, spell) in spellings {
+        let (path, text) = (folder.path().join(name), edges.iter().map(spell).collect::<String>());
+        std::fs::write(&path, &text).unwrap();
+        group.throughput(Throughput::Bytes(text.len() as u64));
+        group.bench_function(name, |b| {
+            b.iter(|| Graph::read(context, &path, &ReadOptions::default()).unwrap())
+        });
+    }
+}
+
+fn intersection(criterion: &mut Criterion) {
+    let mut random = StdRng::seed_from_u64(2);
+    let [keys, other]: [Vec<u32>; 2] =
+        [0; 2].map(|_| (0..4096).filter(|_| random.random_bool(0.3)).collect());
+    let (mut flags, mut marked) = (Flags::new(4096).unwrap(), Positions::new(4096).unwrap());
+    flags.set(&other, true);
+    marked.mark(&other);
+    let (mut tallies, mut hits) = (vec![0; 2 * keys.len()], Vec::new());
+    let mut group = criterion.benchmark_group("intersection");
+    group.throughput(Throughput::Elements(keys.len() as u64));
+    for simd in Simd::available() {
+        group.bench_function(format!("count/{}", simd.name()), |b| {
+            b.iter(|| simd.count_common(black_box(&keys), &flags))
+        });
+        group.bench_function(format!("tally/{}", simd.name()), |b| {
+            b.iter(|| {
+                hits.clear();
+                simd.tally_common(black_box(&keys), &mut tallies, &marked, &mut hits).unwrap();
+            })
+        });
+    }
+}
+
+fn supports(criterion: &mut Criterion, graph: &Graph) {
+    let mut group = criterion.benchmark_group("supports");
+    group.throughput(Throughput::Elements(graph.edge_count()));
+    let fresh = || Truss::new(graph, &TrussOptions::default()).unwrap();
+    group.bench_function("count", |b| {
+        b.iter_batched_ref(fresh, |truss| truss.count_supports().unwrap(), BatchSize::PerIteration)
+    });
+    for update in [SupportUpdate::LockFree, SupportUpdate::Locked] {
+        let mut options = TrussOptions::default();
+        options.update = update;
+        group.bench_function(format!("decompose/{update:?}"), |b| {
+            b.iter(|| purlin::decompose_truss(graph, &options).unwrap())
+        });
+    }
+}
+
+fn disjoint_sets(criterion: &mut Criterion, context: &Context, edges: &[[u64; 2]]) {
+    let mut group = criterion.benchmark_group("dsu");
+    group.throughput(Throughput::Elements(edges.len() as u64));
+    let fresh = || DisjointSets::new(context, VERTICES).unwrap();
+    group.bench_function("union", |b| {
+        b.iter_batched_ref(fresh, |sets| sets.union(edges).unwrap(), BatchSize::LargeInput)
+    });
+}
+
+fn bfs_steps(criterion: &mut Criterion, graph: &Graph) {
+    let mut group = criterion.benchmark_group("bfs");
+    group.throughput(Throughput::Elements(graph.edge_count()));
+    for strategy in [Strategy::TopDown, Strategy::BottomUp, Strategy::Auto] {
+        let mut options = BfsOptions::default();
+        options.strategy = strategy;
+        group.bench_function(format!("{strategy:?}"), |b| {
+            b.iter(|| purlin::bfs(graph, &options).unwrap())
+        });
+    }
+}
+
+fn main() {
+    let mut criterion = Criterion::default().sample_size(20).configure_from_args();
+    let (context, edges) = (Context::alone(0).unwrap(), skewed_edges());
+    let graph = Graph::from_edges(&context, &edges, false).unwrap();
+    parsing(&mut criterion, &context, &edges);
+    intersection(&mut criterion);
+    supports(&mut criterion, &graph);
+    disjoint_sets(&mut criterion, &context, &edges);
+    bfs_steps(&mut criterion, &graph);
+    criterion.final_summary();
+}

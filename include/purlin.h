@@ -1,0 +1,399 @@
+/* Purlin: graph kernels for MPI ranks and their threads. SPDX-License-Identifier: MIT OR Apache-2.0
+ *
+ * Rules for every function:
+ * - All but purlin_last_error and the _free functions return a purlin_status. Any of them may
+ *   return PURLIN_ERROR_ARGUMENT, _MEMORY, _MPI or _INTERNAL; a comment names the others it can.
+ * - Outputs are set only on success. Arrays and strings that are passed in are not kept.
+ * - Every rank of the context must make a *collective* call. If it fails on one rank, all return
+ *   the same status and message, and the context stays usable. The one exception is a NULL handle,
+ *   through which a rank cannot reach the others.
+ * - The caller owns each handle it receives, and frees it once, in any order. NULL may be freed.
+ * - Options may be NULL for the defaults. Otherwise, fill them with their _init function first.
+ * - A context and all that is made on it belong to one thread: the one that may call MPI.
+ */
+
+#ifndef PURLIN_H
+#define PURLIN_H
+
+/* Generated from src/capi by `make header`. Do not edit. */
+
+#include <mpi.h>
+#include <stdint.h>
+
+// The version of this header, as major * 10000 + minor * 100 + patch.
+#define PURLIN_VERSION 10000
+
+// Let the reader decide.
+#define PURLIN_DETECT 0
+
+// Override the reader: it is so.
+#define PURLIN_YES 1
+
+// Override the reader: it is not so.
+#define PURLIN_NO 2
+
+// The depth and the parent of a vertex that a search did not reach.
+#define PURLIN_UNREACHED 9223372036854775807
+
+// At each level, whichever step is cheaper.
+#define PURLIN_BFS_AUTO 0
+
+// The frontier claims its neighbours.
+#define PURLIN_BFS_TOP_DOWN 1
+
+// Unvisited vertices look for a neighbour in the frontier.
+#define PURLIN_BFS_BOTTOM_UP 2
+
+// Each thread lowers the supports that it owns, without locks.
+#define PURLIN_UPDATE_LOCK_FREE 0
+
+// Threads lower supports under per-vertex locks. The results are the same.
+#define PURLIN_UPDATE_LOCKED 1
+
+// A rank's threads, and the ranks it works with.
+typedef struct purlin_context purlin_context;
+
+// Disjoint sets, of which every rank has a copy.
+typedef struct purlin_dsu purlin_dsu;
+
+// A simple graph, spread over the ranks of a context.
+typedef struct purlin_graph purlin_graph;
+
+// What a kernel found: *totals*, which are the same on all ranks, and *rows*, of which each rank
+// holds one run, in ascending order of PURLIN_COLUMN_VERTEX. Each kernel lists the ones it gives.
+typedef struct purlin_result purlin_result;
+
+// A graph's edges, being peeled step by step. In the K-truss, each edge lies in at least K - 2
+// triangles. K is at least 2, and may rise from call to call but never fall. After a step fails
+// midway, the handle can only be freed.
+typedef struct purlin_truss purlin_truss;
+
+// PURLIN_OK, or one of the errors.
+typedef int32_t purlin_status;
+
+// Hears how far a long call has come: `done` of `total` in `phase`, where a total of 0 is unknown.
+// Returning anything but 0, on any rank, cancels the call. It must not call into Purlin.
+typedef int32_t (*purlin_progress)(void *user, const char *phase, uint64_t done, uint64_t total);
+
+// The options of purlin_graph_read.
+typedef struct purlin_read_options {
+  uint64_t size;
+  // The format, as `purlin --format` spells it. NULL detects it.
+  const char *format;
+  // The `.dat` of a `.gra` file. NULL looks for X.dat beside X.gra.
+  const char *offsets_path;
+  // Whether edges have a direction: PURLIN_DETECT, PURLIN_YES or PURLIN_NO.
+  uint32_t directed;
+  // Whether an edge list's first row names its columns, likewise.
+  uint32_t header;
+} purlin_read_options;
+
+// Names a total.
+typedef uint32_t purlin_total;
+
+// Names a column of the rows.
+typedef uint32_t purlin_column;
+
+// The options of purlin_bfs.
+typedef struct purlin_bfs_options {
+  uint64_t size;
+  // PURLIN_BFS_AUTO, which is the default, PURLIN_BFS_TOP_DOWN or PURLIN_BFS_BOTTOM_UP.
+  uint32_t strategy;
+  // Anything but 0 records parents as well as depths.
+  uint32_t parents;
+} purlin_bfs_options;
+
+// The options of the truss functions.
+typedef struct purlin_truss_options {
+  uint64_t size;
+  // PURLIN_UPDATE_LOCK_FREE, which is the default, or PURLIN_UPDATE_LOCKED.
+  uint32_t update;
+  // Leave at 0.
+  uint32_t reserved;
+} purlin_truss_options;
+
+// The call succeeded.
+#define PURLIN_OK 0
+
+// An argument is NULL or out of range, or the call came in the wrong order.
+#define PURLIN_ERROR_ARGUMENT 1
+
+// The input is malformed, or lacks what the call names.
+#define PURLIN_ERROR_INPUT 2
+
+// A file could not be opened, read or written.
+#define PURLIN_ERROR_IO 3
+
+// An allocation failed.
+#define PURLIN_ERROR_MEMORY 4
+
+// The graph or a result is past a documented limit.
+#define PURLIN_ERROR_LIMIT 5
+
+// The progress callback asked to stop.
+#define PURLIN_ERROR_CANCELLED 6
+
+// MPI is not running, or reported a failure.
+#define PURLIN_ERROR_MPI 7
+
+// A bug in Purlin.
+#define PURLIN_ERROR_INTERNAL 8
+
+// The largest degree; in a directed graph, out-degree.
+#define PURLIN_TOTAL_MAX_DEGREE 1
+
+// The vertices with no edge.
+#define PURLIN_TOTAL_ISOLATED 2
+
+// The input's edges from a vertex to itself.
+#define PURLIN_TOTAL_SELF_LOOPS_DROPPED 3
+
+// The input's edges that repeated an earlier one.
+#define PURLIN_TOTAL_DUPLICATES_DROPPED 4
+
+// The vertices reached, the source included.
+#define PURLIN_TOTAL_REACHED 5
+
+// The depth of the farthest of them.
+#define PURLIN_TOTAL_MAX_DEPTH 6
+
+// The connected components.
+#define PURLIN_TOTAL_COMPONENTS 7
+
+// The vertices in the largest of them.
+#define PURLIN_TOTAL_LARGEST 8
+
+// The triangles.
+#define PURLIN_TOTAL_TRIANGLES 9
+
+// The largest K whose truss has an edge, or 0.
+#define PURLIN_TOTAL_MAX_TRUSS 10
+
+// The edges that are left in the truss.
+#define PURLIN_TOTAL_TRUSS_EDGES 11
+
+// The connected components of those edges.
+#define PURLIN_TOTAL_GROUPS 12
+
+// The id of the vertex that the row is about; for an edge, of its first end.
+#define PURLIN_COLUMN_VERTEX 1
+
+// The id of an edge's other end.
+#define PURLIN_COLUMN_NEIGHBOUR 2
+
+// The number of edges from the source, or PURLIN_UNREACHED.
+#define PURLIN_COLUMN_DEPTH 3
+
+// The id of the parent in the search tree, or PURLIN_UNREACHED. The source is its own parent.
+#define PURLIN_COLUMN_PARENT 4
+
+// The smallest id in the vertex's component.
+#define PURLIN_COLUMN_COMPONENT 5
+
+// The number of triangles on the vertex.
+#define PURLIN_COLUMN_TRIANGLES 6
+
+// The number of triangles on the edge, among the edges that are left.
+#define PURLIN_COLUMN_SUPPORT 7
+
+// The largest K for which the edge lies in the K-truss.
+#define PURLIN_COLUMN_TRUSSNESS 8
+
+// The smallest id in a group of the truss.
+#define PURLIN_COLUMN_GROUP 9
+
+// The number of groups in which the vertex has neighbours.
+#define PURLIN_COLUMN_GROUPS_TOUCHED 10
+
+#ifdef __cplusplus
+extern "C" {
+#endif // __cplusplus
+
+// The message of this thread's last failed call, or "". It lasts until the next one that fails.
+const char *purlin_last_error(void);
+
+// The version of the library that is running, in the form of PURLIN_VERSION.
+purlin_status purlin_version(uint32_t *version);
+
+// Collective over `comm`, which it duplicates. The caller owns MPI, which needs at least
+// MPI_THREAD_FUNNELED. If `threads` is 0, it is PURLIN_NUM_THREADS, else OMP_NUM_THREADS, else
+// this rank's fair share of the cores.
+purlin_status purlin_context_create(MPI_Comm comm,
+                                    uint32_t threads,
+                                    struct purlin_context **context);
+
+// A context of one process, which makes no MPI call and needs no MPI_Init.
+purlin_status purlin_context_create_alone(uint32_t threads, struct purlin_context **context);
+
+// The number of threads that this rank runs.
+purlin_status purlin_context_threads(const struct purlin_context *context, uint32_t *threads);
+
+// Has all later long calls on this rank report to `callback`, on the calling thread. They may then
+// return PURLIN_ERROR_CANCELLED. NULL ends the reports.
+purlin_status purlin_context_set_progress(struct purlin_context *context,
+                                          purlin_progress callback,
+                                          void *user);
+
+// The communicator is released when the last handle made on the context is freed, on all ranks.
+void purlin_context_free(struct purlin_context *context);
+
+// Sets the defaults. `size` is `sizeof *options`.
+purlin_status purlin_read_options_init(struct purlin_read_options *options, uint64_t size);
+
+// Collective. Reads a file, each rank its own byte range. May return _IO, _INPUT or _LIMIT.
+purlin_status purlin_graph_read(const struct purlin_context *context,
+                                const char *path,
+                                const struct purlin_read_options *options,
+                                struct purlin_graph **graph);
+
+// Collective. The graph of all ranks' edges. `ends` holds two ids, which may be any, for each of
+// this rank's `edges`. Loops and repeats are dropped. May return _LIMIT.
+purlin_status purlin_graph_from_edges(const struct purlin_context *context,
+                                      const uint64_t *ends,
+                                      uint64_t edges,
+                                      uint32_t directed,
+                                      struct purlin_graph **graph);
+
+// Collective. A graph in the form that ParMETIS takes, with ids from 0. Rank r passes the vertices
+// from vtxdist[r] up to vtxdist[r + 1], and its i-th has the neighbours from adjncy[xadj[i]] up to
+// adjncy[xadj[i + 1]]. An undirected edge may be listed at one end or both. May return _LIMIT.
+purlin_status purlin_graph_from_csr(const struct purlin_context *context,
+                                    const uint64_t *vtxdist,
+                                    const uint64_t *xadj,
+                                    const uint64_t *adjncy,
+                                    uint32_t directed,
+                                    struct purlin_graph **graph);
+
+// The numbers of vertices and of edges (arcs, if directed) on all ranks, and 1 if it is directed.
+// Any of the outputs may be NULL.
+purlin_status purlin_graph_size(const struct purlin_graph *graph,
+                                uint64_t *vertices,
+                                uint64_t *edges,
+                                uint32_t *directed);
+
+// Collective. Totals: MAX_DEGREE, ISOLATED, SELF_LOOPS_DROPPED, DUPLICATES_DROPPED. No rows.
+purlin_status purlin_graph_info(const struct purlin_graph *graph, struct purlin_result **result);
+
+// Results of the graph stay valid.
+void purlin_graph_free(struct purlin_graph *graph);
+
+// One of the totals.
+purlin_status purlin_result_total(const struct purlin_result *result,
+                                  purlin_total total,
+                                  uint64_t *value);
+
+// Collective. The number of rows on this rank.
+purlin_status purlin_result_rows(const struct purlin_result *result, uint64_t *rows);
+
+// Collective. Copies a column of this rank's rows into `values`, which has room for `capacity`.
+purlin_status purlin_result_column(const struct purlin_result *result,
+                                   purlin_column column,
+                                   uint64_t *values,
+                                   uint64_t capacity);
+
+// Collective. A new result with the same totals, in which each row is on the rank that passed its
+// vertex to purlin_graph_from_csr.
+purlin_status purlin_result_to_callers_layout(const struct purlin_result *result,
+                                              struct purlin_result **moved);
+
+// Collective. Writes the rows as the `purlin` command does, each rank its own part. A failure
+// leaves an earlier file whole. May return _IO.
+purlin_status purlin_result_write(const struct purlin_result *result, const char *path);
+
+// Releases the result.
+void purlin_result_free(struct purlin_result *result);
+
+// Sets the defaults. `size` is `sizeof *options`.
+purlin_status purlin_bfs_options_init(struct purlin_bfs_options *options, uint64_t size);
+
+// Collective. Searches along out-edges from the vertex with the id `source`, and returns _INPUT if
+// there is none. Totals: REACHED, MAX_DEPTH. A row for each vertex: DEPTH, and PARENT if asked.
+purlin_status purlin_bfs(const struct purlin_graph *graph,
+                         uint64_t source,
+                         const struct purlin_bfs_options *options,
+                         struct purlin_result **result);
+
+// Collective. Ignores directions. Totals: COMPONENTS, LARGEST. A row for each vertex: COMPONENT.
+purlin_status purlin_components(const struct purlin_graph *graph, struct purlin_result **result);
+
+// Collective. The number of triangles, ignoring directions. May return _LIMIT.
+purlin_status purlin_count_triangles(const struct purlin_graph *graph, uint64_t *triangles);
+
+// Collective. Ignores directions. Totals: TRIANGLES. A row for each vertex: TRIANGLES.
+// May return _LIMIT.
+purlin_status purlin_vertex_triangles(const struct purlin_graph *graph,
+                                      struct purlin_result **result);
+
+// Sets the defaults. `size` is `sizeof *options`.
+purlin_status purlin_truss_options_init(struct purlin_truss_options *options, uint64_t size);
+
+// Collective. The `k`-truss, ignoring directions. Totals: TRUSS_EDGES, GROUPS. A row for each
+// vertex in it: GROUP. May return _LIMIT.
+purlin_status purlin_k_truss(const struct purlin_graph *graph,
+                             uint64_t k,
+                             const struct purlin_truss_options *options,
+                             struct purlin_result **result);
+
+// Collective. Every edge's trussness, ignoring directions. Totals: MAX_TRUSS. A row for each edge,
+// smaller id first: NEIGHBOUR, TRUSSNESS. May return _LIMIT.
+purlin_status purlin_decompose_truss(const struct purlin_graph *graph,
+                                     const struct purlin_truss_options *options,
+                                     struct purlin_result **result);
+
+// The number of edges whose trussness is `k`, in a result of purlin_decompose_truss.
+purlin_status purlin_result_edges_by_truss(const struct purlin_result *result,
+                                           uint64_t k,
+                                           uint64_t *edges);
+
+// Collective. Gives each edge to the rank of its lower-degree end, ties by id, ignoring
+// directions. May return _LIMIT.
+purlin_status purlin_truss_create(const struct purlin_graph *graph,
+                                  const struct purlin_truss_options *options,
+                                  struct purlin_truss **truss);
+
+// Collective. Deletes the vertices with fewer than `k` - 1 neighbours, until there are none.
+// It must come before the supports are counted.
+purlin_status purlin_truss_prefilter(struct purlin_truss *truss, uint64_t k);
+
+// Collective. Counts the triangles on each edge that is left. Rounds do this if it is not done.
+purlin_status purlin_truss_count_supports(struct purlin_truss *truss);
+
+// Collective. One round: deletes the edges that lie in fewer than `k` - 2 triangles now, and gives
+// their number on all ranks. When that is 0, the `k`-truss is left.
+purlin_status purlin_truss_round(struct purlin_truss *truss, uint64_t k, uint64_t *deleted);
+
+// Collective. Does whatever steps remain to leave the `k`-truss.
+purlin_status purlin_truss_peel(struct purlin_truss *truss, uint64_t k);
+
+// Collective. Totals: TRUSS_EDGES. A row for each edge that is left, on the rank that owns it:
+// VERTEX is its lower-degree end; NEIGHBOUR; and SUPPORT, once the supports are counted.
+purlin_status purlin_truss_edges(const struct purlin_truss *truss, struct purlin_result **result);
+
+// Collective. The connected components of the edges that are left, as purlin_k_truss gives them.
+purlin_status purlin_truss_groups(const struct purlin_truss *truss, struct purlin_result **result);
+
+// Results of the truss stay valid.
+void purlin_truss_free(struct purlin_truss *truss);
+
+// Collective. A set for each element from 0 up to `elements`. May return _LIMIT.
+purlin_status purlin_dsu_create(const struct purlin_context *context,
+                                uint64_t elements,
+                                struct purlin_dsu **dsu);
+
+// Joins the sets of each of `pairs` pairs in `elements`, in this rank's copy, on all its threads.
+purlin_status purlin_dsu_union(struct purlin_dsu *dsu, const uint64_t *elements, uint64_t pairs);
+
+// Collective. Gives all ranks the unions of all, in a tree that sends only what has changed.
+purlin_status purlin_dsu_merge(struct purlin_dsu *dsu);
+
+// The smallest element in the set of `element`, in this rank's copy.
+purlin_status purlin_dsu_find(struct purlin_dsu *dsu, uint64_t element, uint64_t *root);
+
+// Releases the sets.
+void purlin_dsu_free(struct purlin_dsu *dsu);
+
+#ifdef __cplusplus
+}  // extern "C"
+#endif  // __cplusplus
+
+#endif  /* PURLIN_H */

@@ -1,0 +1,89 @@
+//! Contexts.
+
+use std::ffi::{CString, c_char, c_void};
+
+use super::pointers::{Handle, borrow, free, into_handle, output};
+use super::status::{guard, purlin_status};
+use crate::comm::RawComm as MPI_Comm;
+use crate::context::Context;
+
+/// A rank's threads, and the ranks it works with.
+pub struct purlin_context(pub(super) Context);
+
+impl Handle for purlin_context {
+    const NAME: &str = "context";
+
+    fn context(&self) -> &Context {
+        &self.0
+    }
+}
+
+/// Hears how far a long call has come: `done` of `total` in `phase`, where a total of 0 is unknown.
+/// Returning anything but 0, on any rank, cancels the call. It must not call into Purlin.
+pub type purlin_progress = Option<
+    unsafe extern "C" fn(user: *mut c_void, phase: *const c_char, done: u64, total: u64) -> i32,
+>;
+
+/// Collective over `comm`, which it duplicates. The caller owns MPI, which needs at least
+/// MPI_THREAD_FUNNELED. If `threads` is 0, it is PURLIN_NUM_THREADS, else OMP_NUM_THREADS, else
+/// this rank's fair share of the cores.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn purlin_context_create(
+    comm: MPI_Comm,
+    threads: u32,
+    context: *mut *mut purlin_context,
+) -> purlin_status {
+    guard(|| {
+        let made = unsafe { Context::on_raw(comm, threads as usize) }?;
+        let context = made.together(|| unsafe { output(context, "context") })?;
+        context.set(into_handle(purlin_context(made)))
+    })
+}
+
+/// A context of one process, which makes no MPI call and needs no MPI_Init.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn purlin_context_create_alone(
+    threads: u32,
+    context: *mut *mut purlin_context,
+) -> purlin_status {
+    guard(|| {
+        let context = unsafe { output(context, "context") }?;
+        context.set(into_handle(purlin_context(Context::alone(threads as usize)?)))
+    })
+}
+
+/// The number of threads that this rank runs.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn purlin_context_threads(
+    context: *const purlin_context,
+    threads: *mut u32,
+) -> purlin_status {
+    guard(|| unsafe {
+        output(threads, "threads")?.set(borrow(context, "context")?.0.threads() as u32)
+    })
+}
+
+/// Has all later long calls on this rank report to `callback`, on the calling thread. They may then
+/// return PURLIN_ERROR_CANCELLED. NULL ends the reports.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn purlin_context_set_progress(
+    context: *mut purlin_context,
+    callback: purlin_progress,
+    user: *mut c_void,
+) -> purlin_status {
+    guard(|| {
+        unsafe { borrow(context, "context") }?.0.set_progress(move |progress| {
+            callback.is_none_or(|callback| {
+                let phase = CString::new(progress.phase).unwrap_or_default();
+                unsafe { callback(user, phase.as_ptr(), progress.done, progress.total) == 0 }
+            })
+        });
+        Ok(())
+    })
+}
+
+/// The communicator is released when the last handle made on the context is freed, on all ranks.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn purlin_context_free(context: *mut purlin_context) {
+    unsafe { free(context) }
+}

@@ -1,0 +1,183 @@
+//! Graphs.
+
+use std::ffi::c_char;
+
+use super::context::purlin_context;
+use super::pointers::{self, Handle, Options, array, borrow, choose, free, make, output};
+use super::result::*;
+use super::status::{guard, purlin_status};
+use crate::context::Context;
+use crate::error::{Result, ensure};
+use crate::graph::{Graph, MAX_VERTICES};
+use crate::io::ReadOptions;
+
+/// A simple graph, spread over the ranks of a context.
+pub struct purlin_graph(pub(super) Graph);
+
+impl Handle for purlin_graph {
+    const NAME: &str = "graph";
+
+    fn context(&self) -> &Context {
+        self.0.context()
+    }
+}
+
+/// Let the reader decide.
+pub const PURLIN_DETECT: u32 = 0;
+/// Override the reader: it is so.
+pub const PURLIN_YES: u32 = 1;
+/// Override the reader: it is not so.
+pub const PURLIN_NO: u32 = 2;
+
+/// The options of purlin_graph_read.
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct purlin_read_options {
+    pub size: u64,
+    /// The format, as `purlin --format` spells it. NULL detects it.
+    pub format: *const c_char,
+    /// The `.dat` of a `.gra` file. NULL looks for X.dat beside X.gra.
+    pub offsets_path: *const c_char,
+    /// Whether edges have a direction: PURLIN_DETECT, PURLIN_YES or PURLIN_NO.
+    pub directed: u32,
+    /// Whether an edge list's first row names its columns, likewise.
+    pub header: u32,
+}
+
+impl Options for purlin_read_options {
+    const DEFAULT: Self = Self {
+        size: 0,
+        format: std::ptr::null(),
+        offsets_path: std::ptr::null(),
+        directed: PURLIN_DETECT,
+        header: PURLIN_DETECT,
+    };
+}
+
+/// Sets the defaults. `size` is `sizeof *options`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn purlin_read_options_init(
+    options: *mut purlin_read_options,
+    size: u64,
+) -> purlin_status {
+    unsafe { pointers::init_options(options, size) }
+}
+
+unsafe fn translate(options: *const purlin_read_options) -> Result<ReadOptions> {
+    const CHOICES: [(u32, Option<bool>); 3] =
+        [(PURLIN_DETECT, None), (PURLIN_YES, Some(true)), (PURLIN_NO, Some(false))];
+    let options = unsafe { pointers::read_options(options) }?;
+    let optional = |text| unsafe { pointers::path(text, "") }.ok();
+    Ok(ReadOptions {
+        format: optional(options.format).map(|name| name.to_string_lossy().parse()).transpose()?,
+        directed: choose(options.directed, &CHOICES, "choice for directed")?,
+        header: choose(options.header, &CHOICES, "choice for header")?,
+        offsets: optional(options.offsets_path).map(Into::into),
+    })
+}
+
+/// Collective. Reads a file, each rank its own byte range. May return _IO, _INPUT or _LIMIT.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn purlin_graph_read(
+    context: *const purlin_context,
+    path: *const c_char,
+    options: *const purlin_read_options,
+    graph: *mut *mut purlin_graph,
+) -> purlin_status {
+    unsafe {
+        make(context, graph, |context| {
+            Graph::read(&context.0, pointers::path(path, "path")?, &translate(options)?)
+                .map(purlin_graph)
+        })
+    }
+}
+
+/// Collective. The graph of all ranks' edges. `ends` holds two ids, which may be any, for each of
+/// this rank's `edges`. Loops and repeats are dropped. May return _LIMIT.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn purlin_graph_from_edges(
+    context: *const purlin_context,
+    ends: *const u64,
+    edges: u64,
+    directed: u32,
+    graph: *mut *mut purlin_graph,
+) -> purlin_status {
+    unsafe {
+        make(context, graph, |context| {
+            let edges = array(ends.cast::<[u64; 2]>(), edges, "ends")?;
+            Graph::from_edges(&context.0, edges, directed != 0).map(purlin_graph)
+        })
+    }
+}
+
+/// Collective. A graph in the form that ParMETIS takes, with ids from 0. Rank r passes the vertices
+/// from vtxdist[r] up to vtxdist[r + 1], and its i-th has the neighbours from adjncy[xadj[i]] up to
+/// adjncy[xadj[i + 1]]. An undirected edge may be listed at one end or both. May return _LIMIT.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn purlin_graph_from_csr(
+    context: *const purlin_context,
+    vtxdist: *const u64,
+    xadj: *const u64,
+    adjncy: *const u64,
+    directed: u32,
+    graph: *mut *mut purlin_graph,
+) -> purlin_status {
+    unsafe {
+        make(context, graph, |purlin_context(context)| {
+            let vtxdist = array(vtxdist, context.ranks() as u64 + 1, "vtxdist")?;
+            let own = vtxdist[context.rank() + 1].wrapping_sub(vtxdist[context.rank()]);
+            ensure!(
+                own <= MAX_VERTICES,
+                Argument,
+                "vtxdist must ascend, to at most {MAX_VERTICES}"
+            );
+            let xadj = if own == 0 { &[0] } else { array(xadj, own + 1, "xadj")? };
+            let adjncy = array(adjncy, xadj[own as usize], "adjncy")?;
+            Graph::from_csr(context, vtxdist, xadj, adjncy, directed != 0).map(purlin_graph)
+        })
+    }
+}
+
+/// The numbers of vertices and of edges (arcs, if directed) on all ranks, and 1 if it is directed.
+/// Any of the outputs may be NULL.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn purlin_graph_size(
+    graph: *const purlin_graph,
+    vertices: *mut u64,
+    edges: *mut u64,
+    directed: *mut u32,
+) -> purlin_status {
+    guard(|| unsafe {
+        let graph = &borrow(graph, "graph")?.0;
+        _ = output(vertices, "").and_then(|wanted| wanted.set(graph.vertex_count()));
+        _ = output(edges, "").and_then(|wanted| wanted.set(graph.edge_count()));
+        _ = output(directed, "").and_then(|wanted| wanted.set(graph.is_directed().into()));
+        Ok(())
+    })
+}
+
+/// Collective. Totals: MAX_DEGREE, ISOLATED, SELF_LOOPS_DROPPED, DUPLICATES_DROPPED. No rows.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn purlin_graph_info(
+    graph: *const purlin_graph,
+    result: *mut *mut purlin_result,
+) -> purlin_status {
+    unsafe {
+        make(graph, result, |graph| {
+            let info = graph.0.info()?;
+            let totals = [
+                (PURLIN_TOTAL_MAX_DEGREE, info.max_degree),
+                (PURLIN_TOTAL_ISOLATED, info.isolated),
+                (PURLIN_TOTAL_SELF_LOOPS_DROPPED, info.self_loops_dropped),
+                (PURLIN_TOTAL_DUPLICATES_DROPPED, info.duplicates_dropped),
+            ];
+            Ok(purlin_result::new(graph.context(), &totals, ()))
+        })
+    }
+}
+
+/// Results of the graph stay valid.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn purlin_graph_free(graph: *mut purlin_graph) {
+    unsafe { free(graph) }
+}

@@ -1,0 +1,137 @@
+//! Checked access to what C passes in.
+
+use std::ffi::{CStr, OsStr, c_char};
+use std::os::unix::ffi::OsStrExt;
+use std::path::Path;
+use std::ptr::NonNull;
+
+use super::status::{guard, purlin_status};
+use crate::context::Context;
+use crate::error::{Result, ensure, error};
+
+/// A place for a result that is known not to be NULL.
+pub(super) struct Output<T>(NonNull<T>);
+
+impl<T> Output<T> {
+    /// Always `Ok`, so that it can end a guarded body.
+    pub(super) fn set(self, value: T) -> Result<()> {
+        unsafe { self.0.write(value) };
+        Ok(())
+    }
+}
+
+fn non_null<T>(pointer: *const T, name: &str) -> Result<NonNull<T>> {
+    NonNull::new(pointer.cast_mut()).ok_or_else(|| error!(Argument, "{name} is NULL"))
+}
+
+pub(super) unsafe fn output<T>(pointer: *mut T, name: &str) -> Result<Output<T>> {
+    non_null(pointer, name).map(Output)
+}
+
+pub(super) unsafe fn borrow<'a, T>(pointer: *const T, name: &str) -> Result<&'a T> {
+    Ok(unsafe { non_null(pointer, name)?.as_ref() })
+}
+
+pub(super) unsafe fn borrow_mut<'a, T>(pointer: *mut T, name: &str) -> Result<&'a mut T> {
+    Ok(unsafe { non_null(pointer, name)?.as_mut() })
+}
+
+/// An array, which may be NULL if it is empty.
+pub(super) unsafe fn array<'a, T>(pointer: *const T, len: u64, name: &str) -> Result<&'a [T]> {
+    if len == 0 {
+        return Ok(&[]);
+    }
+    ensure!(len <= (isize::MAX as usize / size_of::<T>()) as u64, Argument, "{name} is too long");
+    Ok(unsafe { std::slice::from_raw_parts(non_null(pointer, name)?.as_ptr(), len as usize) })
+}
+
+/// Copies `values` into the caller's array.
+pub(super) unsafe fn fill<T>(pointer: *mut T, values: &[T]) {
+    if !values.is_empty() {
+        unsafe { pointer.copy_from_nonoverlapping(values.as_ptr(), values.len()) };
+    }
+}
+
+pub(super) unsafe fn path<'a>(pointer: *const c_char, name: &str) -> Result<&'a Path> {
+    let text = unsafe { CStr::from_ptr(non_null(pointer, name)?.as_ptr()) };
+    Ok(Path::new(OsStr::from_bytes(text.to_bytes())))
+}
+
+pub(super) fn into_handle<T>(value: T) -> *mut T {
+    Box::into_raw(Box::new(value))
+}
+
+pub(super) unsafe fn free<T>(handle: *mut T) {
+    guard(|| {
+        drop(NonNull::new(handle).map(|handle| unsafe { Box::from_raw(handle.as_ptr()) }));
+        Ok(())
+    });
+}
+
+/// A handle through which a call reaches the other ranks.
+pub(super) trait Handle {
+    const NAME: &str;
+    fn context(&self) -> &Context;
+}
+
+/// A collective call that makes a new handle. Every check is agreed before `made` is set.
+pub(super) unsafe fn make<H: Handle, T>(
+    handle: *const H,
+    made: *mut *mut T,
+    work: impl FnOnce(&H) -> Result<T>,
+) -> purlin_status {
+    guard(|| {
+        let handle = unsafe { borrow(handle, H::NAME) }?;
+        let checked = || Ok((unsafe { output(made, "the output") }?, work(handle)?));
+        let (made, value) = handle.context().together(checked)?;
+        made.set(into_handle(value))
+    })
+}
+
+/// An options struct. Its first field is a `u64` that holds its size, and it has no padding, so
+/// that a later release can add fields at its end.
+pub(super) trait Options: Copy {
+    const DEFAULT: Self;
+}
+
+const SIZE_FIELD: usize = size_of::<u64>();
+
+fn check_size<T>(size: u64) -> Result<usize> {
+    let plausible = (SIZE_FIELD as u64..=size_of::<T>() as u64).contains(&size);
+    ensure!(
+        plausible && size.is_multiple_of(SIZE_FIELD as u64),
+        Argument,
+        "the options' size is {size}: they lack their _init call, or come from a newer Purlin"
+    );
+    Ok(size as usize)
+}
+
+pub(super) unsafe fn init_options<T: Options>(options: *mut T, size: u64) -> purlin_status {
+    guard(|| {
+        let (options, defaults) = (non_null(options, "options")?, T::DEFAULT);
+        let len = check_size::<T>(size)?;
+        unsafe {
+            options.cast::<u8>().copy_from_nonoverlapping(NonNull::from(&defaults).cast(), len);
+            options.cast::<u64>().write(size);
+        }
+        Ok(())
+    })
+}
+
+/// The caller's options, with defaults for the fields that its release did not have.
+pub(super) unsafe fn read_options<T: Options>(options: *const T) -> Result<T> {
+    let mut read = T::DEFAULT;
+    if !options.is_null() {
+        unsafe {
+            let len = check_size::<T>(options.cast::<u64>().read())?;
+            (&raw mut read).cast::<u8>().copy_from_nonoverlapping(options.cast(), len);
+        }
+    }
+    Ok(read)
+}
+
+/// The entry of `choices` that a constant of the header stands for.
+pub(super) fn choose<T: Copy>(constant: u32, choices: &[(u32, T)], name: &str) -> Result<T> {
+    let found = choices.iter().find(|choice| choice.0 == constant);
+    found.map(|choice| choice.1).ok_or_else(|| error!(Argument, "{constant} is not a valid {name}"))
+}

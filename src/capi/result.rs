@@ -1,0 +1,252 @@
+//! Results: one kind of handle for all kernels.
+
+use std::any::Any;
+use std::cell::OnceCell;
+use std::ffi::c_char;
+use std::rc::Rc;
+
+use super::pointers::{self, Handle, array, borrow, choose, free, make, output};
+use super::status::{guard, purlin_status};
+use crate::context::Context;
+use crate::error::{Result, ensure, error};
+use crate::table::{Column, Table};
+
+/// What a kernel found: *totals*, which are the same on all ranks, and *rows*, of which each rank
+/// holds one run, in ascending order of PURLIN_COLUMN_VERTEX. Each kernel lists the ones it gives.
+pub struct purlin_result {
+    context: Context,
+    totals: Vec<(purlin_total, u64)>,
+    found: Box<dyn Found>,
+    /// Built on first use, since many callers want only the totals.
+    table: OnceCell<Rc<Table>>,
+}
+
+/// The depth and the parent of a vertex that a search did not reach.
+pub const PURLIN_UNREACHED: u64 = 9223372036854775807;
+
+/// Names a total.
+pub type purlin_total = u32;
+
+/// The largest degree; in a directed graph, out-degree.
+pub const PURLIN_TOTAL_MAX_DEGREE: purlin_total = 1;
+/// The vertices with no edge.
+pub const PURLIN_TOTAL_ISOLATED: purlin_total = 2;
+/// The input's edges from a vertex to itself.
+pub const PURLIN_TOTAL_SELF_LOOPS_DROPPED: purlin_total = 3;
+/// The input's edges that repeated an earlier one.
+pub const PURLIN_TOTAL_DUPLICATES_DROPPED: purlin_total = 4;
+/// The vertices reached, the source included.
+pub const PURLIN_TOTAL_REACHED: purlin_total = 5;
+/// The depth of the farthest of them.
+pub const PURLIN_TOTAL_MAX_DEPTH: purlin_total = 6;
+/// The connected components.
+pub const PURLIN_TOTAL_COMPONENTS: purlin_total = 7;
+/// The vertices in the largest of them.
+pub const PURLIN_TOTAL_LARGEST: purlin_total = 8;
+/// The triangles.
+pub const PURLIN_TOTAL_TRIANGLES: purlin_total = 9;
+/// The largest K whose truss has an edge, or 0.
+pub const PURLIN_TOTAL_MAX_TRUSS: purlin_total = 10;
+/// The edges that are left in the truss.
+pub const PURLIN_TOTAL_TRUSS_EDGES: purlin_total = 11;
+/// The connected components of those edges.
+pub const PURLIN_TOTAL_GROUPS: purlin_total = 12;
+
+/// Names a column of the rows.
+pub type purlin_column = u32;
+
+/// The id of the vertex that the row is about; for an edge, of its first end.
+pub const PURLIN_COLUMN_VERTEX: purlin_column = 1;
+/// The id of an edge's other end.
+pub const PURLIN_COLUMN_NEIGHBOUR: purlin_column = 2;
+/// The number of edges from the source, or PURLIN_UNREACHED.
+pub const PURLIN_COLUMN_DEPTH: purlin_column = 3;
+/// The id of the parent in the search tree, or PURLIN_UNREACHED. The source is its own parent.
+pub const PURLIN_COLUMN_PARENT: purlin_column = 4;
+/// The smallest id in the vertex's component.
+pub const PURLIN_COLUMN_COMPONENT: purlin_column = 5;
+/// The number of triangles on the vertex.
+pub const PURLIN_COLUMN_TRIANGLES: purlin_column = 6;
+/// The number of triangles on the edge, among the edges that are left.
+pub const PURLIN_COLUMN_SUPPORT: purlin_column = 7;
+/// The largest K for which the edge lies in the K-truss.
+pub const PURLIN_COLUMN_TRUSSNESS: purlin_column = 8;
+/// The smallest id in a group of the truss.
+pub const PURLIN_COLUMN_GROUP: purlin_column = 9;
+/// The number of groups in which the vertex has neighbours.
+pub const PURLIN_COLUMN_GROUPS_TOUCHED: purlin_column = 10;
+
+const COLUMNS: &[(purlin_column, Column)] = &[
+    (PURLIN_COLUMN_VERTEX, Column::Vertex),
+    (PURLIN_COLUMN_NEIGHBOUR, Column::Neighbour),
+    (PURLIN_COLUMN_DEPTH, Column::Depth),
+    (PURLIN_COLUMN_PARENT, Column::Parent),
+    (PURLIN_COLUMN_COMPONENT, Column::Component),
+    (PURLIN_COLUMN_TRIANGLES, Column::Triangles),
+    (PURLIN_COLUMN_SUPPORT, Column::Support),
+    (PURLIN_COLUMN_TRUSSNESS, Column::Trussness),
+    (PURLIN_COLUMN_GROUP, Column::Group),
+    (PURLIN_COLUMN_GROUPS_TOUCHED, Column::GroupsTouched),
+];
+
+/// A kernel's own result.
+pub(super) trait Found: Any {
+    /// Collective.
+    fn rows(&self) -> Result<Rc<Table>>;
+}
+
+impl Found for () {
+    fn rows(&self) -> Result<Rc<Table>> {
+        Err(error!(Argument, "the result has only totals"))
+    }
+}
+
+impl Found for Rc<Table> {
+    fn rows(&self) -> Result<Rc<Table>> {
+        Ok(Rc::clone(self))
+    }
+}
+
+macro_rules! found_by_table {
+    ($($kernel:ident),*) => {$(
+        impl Found for crate::$kernel {
+            fn rows(&self) -> Result<Rc<Table>> {
+                self.table().map(Rc::new)
+            }
+        }
+    )*};
+}
+
+found_by_table!(Bfs, Components, VertexTriangles, Decomposition, Groups);
+
+impl Handle for purlin_result {
+    const NAME: &str = "result";
+
+    fn context(&self) -> &Context {
+        &self.context
+    }
+}
+
+impl purlin_result {
+    pub(super) fn new(
+        context: &Context,
+        totals: &[(purlin_total, u64)],
+        found: impl Found,
+    ) -> Self {
+        let (context, totals) = (context.clone(), totals.to_vec());
+        Self { context, totals, found: Box::new(found), table: OnceCell::new() }
+    }
+
+    /// The kernel's own result, which must come from `maker`.
+    pub(super) fn found<T: Found>(&self, maker: &str) -> Result<&T> {
+        let found: &dyn Any = &*self.found;
+        found.downcast_ref().ok_or_else(|| error!(Argument, "the result is not from {maker}"))
+    }
+
+    /// Collective.
+    pub(super) fn table(&self) -> Result<&Table> {
+        if let Some(table) = self.table.get() {
+            return Ok(table);
+        }
+        let table = self.found.rows()?;
+        Ok(self.table.get_or_init(|| table))
+    }
+}
+
+/// One of the totals.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn purlin_result_total(
+    result: *const purlin_result,
+    total: purlin_total,
+    value: *mut u64,
+) -> purlin_status {
+    guard(|| unsafe {
+        let found = choose(total, &borrow(result, "result")?.totals, "total for this result")?;
+        output(value, "value")?.set(found)
+    })
+}
+
+/// Collective. The number of rows on this rank.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn purlin_result_rows(
+    result: *const purlin_result,
+    rows: *mut u64,
+) -> purlin_status {
+    guard(|| {
+        let result = unsafe { borrow(result, "result") }?;
+        let checked = || Ok((unsafe { output(rows, "rows") }?, result.table()?));
+        let (rows, table) = result.context.together(checked)?;
+        rows.set(table.local_rows() as u64)
+    })
+}
+
+/// Collective. Copies a column into `values`, which has room for `capacity` of them.
+pub(super) unsafe fn copy_column<T>(
+    result: *const purlin_result,
+    column: purlin_column,
+    values: *mut T,
+    capacity: u64,
+    read: impl FnOnce(&Table, Column) -> Result<Vec<T>>,
+) -> purlin_status {
+    guard(|| {
+        let result = unsafe { borrow(result, "result") }?;
+        let column = result.context.together(|| {
+            let table = result.table()?;
+            let rows = table.local_rows() as u64;
+            ensure!(
+                capacity >= rows,
+                Argument,
+                "the capacity is {capacity}, but a rank has {rows} rows"
+            );
+            unsafe { array(values, rows, "values") }?;
+            read(table, choose(column, COLUMNS, "column")?)
+        })?;
+        unsafe { pointers::fill(values, &column) };
+        Ok(())
+    })
+}
+
+/// Collective. Copies a column of this rank's rows into `values`, which has room for `capacity`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn purlin_result_column(
+    result: *const purlin_result,
+    column: purlin_column,
+    values: *mut u64,
+    capacity: u64,
+) -> purlin_status {
+    unsafe { copy_column(result, column, values, capacity, Table::column) }
+}
+
+/// Collective. A new result with the same totals, in which each row is on the rank that passed its
+/// vertex to purlin_graph_from_csr.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn purlin_result_to_callers_layout(
+    result: *const purlin_result,
+    moved: *mut *mut purlin_result,
+) -> purlin_status {
+    unsafe {
+        make(result, moved, |result| {
+            let table = Rc::new(result.table()?.to_callers_layout()?);
+            Ok(purlin_result::new(&result.context, &result.totals, table))
+        })
+    }
+}
+
+/// Collective. Writes the rows as the `purlin` command does, each rank its own part. A failure
+/// leaves an earlier file whole. May return _IO.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn purlin_result_write(
+    result: *const purlin_result,
+    path: *const c_char,
+) -> purlin_status {
+    guard(|| {
+        let result = unsafe { borrow(result, "result") }?;
+        result.context.together(|| result.table()?.write(unsafe { pointers::path(path, "path") }?))
+    })
+}
+
+/// Releases the result.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn purlin_result_free(result: *mut purlin_result) {
+    unsafe { free(result) }
+}

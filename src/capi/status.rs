@@ -1,0 +1,73 @@
+//! Statuses, messages and versions, and the guard that every function runs in.
+
+use std::cell::RefCell;
+use std::ffi::{CString, c_char};
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use super::pointers::output;
+use crate::error::{Error, ErrorKind, Result};
+
+/// The version of this header, as major * 10000 + minor * 100 + patch.
+pub const PURLIN_VERSION: u32 = 10000;
+
+/// PURLIN_OK, or one of the errors.
+pub type purlin_status = i32;
+
+/// The call succeeded.
+pub const PURLIN_OK: purlin_status = 0;
+/// An argument is NULL or out of range, or the call came in the wrong order.
+pub const PURLIN_ERROR_ARGUMENT: purlin_status = 1;
+/// The input is malformed, or lacks what the call names.
+pub const PURLIN_ERROR_INPUT: purlin_status = 2;
+/// A file could not be opened, read or written.
+pub const PURLIN_ERROR_IO: purlin_status = 3;
+/// An allocation failed.
+pub const PURLIN_ERROR_MEMORY: purlin_status = 4;
+/// The graph or a result is past a documented limit.
+pub const PURLIN_ERROR_LIMIT: purlin_status = 5;
+/// The progress callback asked to stop.
+pub const PURLIN_ERROR_CANCELLED: purlin_status = 6;
+/// MPI is not running, or reported a failure.
+pub const PURLIN_ERROR_MPI: purlin_status = 7;
+/// A bug in Purlin.
+pub const PURLIN_ERROR_INTERNAL: purlin_status = 8;
+
+thread_local!(static LAST_ERROR: RefCell<CString> = RefCell::default());
+
+/// Turns the outcome of `work`, or a panic in it, into a status.
+pub(super) fn guard(work: impl FnOnce() -> Result<()>) -> purlin_status {
+    let outcome = catch_unwind(AssertUnwindSafe(work));
+    let Err(error) = outcome.unwrap_or_else(|panic| Err(Error::from_panic(&*panic))) else {
+        return PURLIN_OK;
+    };
+    let message = CString::new(error.to_string().replace('\0', "\\0")).unwrap_or_default();
+    _ = LAST_ERROR.try_with(|last| last.replace(message));
+    match error.kind() {
+        ErrorKind::Argument => PURLIN_ERROR_ARGUMENT,
+        ErrorKind::Input => PURLIN_ERROR_INPUT,
+        ErrorKind::Io => PURLIN_ERROR_IO,
+        ErrorKind::Memory => PURLIN_ERROR_MEMORY,
+        ErrorKind::Limit => PURLIN_ERROR_LIMIT,
+        ErrorKind::Cancelled => PURLIN_ERROR_CANCELLED,
+        ErrorKind::Mpi => PURLIN_ERROR_MPI,
+        ErrorKind::Internal => PURLIN_ERROR_INTERNAL,
+    }
+}
+
+/// The message of this thread's last failed call, or "". It lasts until the next one that fails.
+#[unsafe(no_mangle)]
+pub extern "C" fn purlin_last_error() -> *const c_char {
+    LAST_ERROR.try_with(|last| last.borrow().as_ptr()).unwrap_or(c"".as_ptr())
+}
+
+/// The version of the library that is running, in the form of PURLIN_VERSION.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn purlin_version(version: *mut u32) -> purlin_status {
+    guard(|| unsafe { output(version, "version") }?.set(PURLIN_VERSION))
+}
+
+#[test]
+fn the_version_is_that_of_the_package() {
+    let parts = env!("CARGO_PKG_VERSION").split('.').map(|part| part.parse::<u32>().unwrap());
+    assert_eq!(parts.fold(0, |version, part| version * 100 + part), PURLIN_VERSION);
+}

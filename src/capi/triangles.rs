@@ -1,0 +1,41 @@
+//! Triangles.
+
+use super::graph::purlin_graph;
+use super::pointers::{Handle, borrow, make, output};
+use super::result::{PURLIN_TOTAL_TRIANGLES, purlin_result};
+use super::status::{guard, purlin_status};
+use crate::triangles::{count_triangles, vertex_triangles};
+
+/// Collective. The number of triangles, ignoring directions. May return _LIMIT.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn purlin_count_triangles(
+    graph: *const purlin_graph,
+    triangles: *mut u64,
+) -> purlin_status {
+    guard(|| {
+        let graph = unsafe { borrow(graph, "graph") }?;
+        let checked =
+            || Ok((unsafe { output(triangles, "triangles") }?, count_triangles(&graph.0)?));
+        let (triangles, count) = graph.context().together(checked)?;
+        triangles.set(count)
+    })
+}
+
+/// Collective. Ignores directions. Totals: TRIANGLES. A row for each vertex: TRIANGLES.
+/// May return _LIMIT.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn purlin_vertex_triangles(
+    graph: *const purlin_graph,
+    result: *mut *mut purlin_result,
+) -> purlin_status {
+    unsafe {
+        make(graph, result, |graph| {
+            let found = vertex_triangles(&graph.0)?;
+            Ok(purlin_result::new(
+                graph.context(),
+                &[(PURLIN_TOTAL_TRIANGLES, found.total())],
+                found,
+            ))
+        })
+    }
+}

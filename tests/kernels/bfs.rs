@@ -1,0 +1,85 @@
+use purlin::{BfsOptions, Column, Context, Graph, Strategy, UNREACHED};
+use rand::Rng;
+use rand::seq::IteratorRandom;
+
+use crate::graphs::{build, random_edges, random_graph};
+use crate::naive::Naive;
+use crate::shapes::at_every_shape;
+
+#[test]
+fn every_strategy_finds_the_depths_and_valid_parents() {
+    at_every_shape(8, |case| {
+        let (graph, naive) = random_graph(case);
+        let source = naive.out.keys().copied().choose(&mut case.random);
+        let depths = source.map(|source| naive.depths(source)).unwrap_or_default();
+        let depth_of = |vertex: &u64| depths.get(vertex).copied().unwrap_or(UNREACHED);
+        for strategy in [Strategy::Auto, Strategy::TopDown, Strategy::BottomUp] {
+            let mut options = BfsOptions::default();
+            (options.source, options.strategy, options.parents) =
+                (source, strategy, case.random.random());
+            let search = purlin::bfs(&graph, &options).unwrap();
+            assert_eq!(search.reached(), depths.len() as u64);
+            assert_eq!(search.max_depth(), depths.values().copied().max().unwrap_or(0));
+            let rows = case.rows::<u64>(&search.table().unwrap());
+            assert!(
+                rows.iter()
+                    .map(|row| (row[0], row[1]))
+                    .eq(naive.out.keys().map(|v| (*v, depth_of(v))))
+            );
+            for row in rows.iter().filter(|_| options.parents) {
+                match row[1] {
+                    0 => assert_eq!(row[2], row[0]),
+                    UNREACHED => assert_eq!(row[2], UNREACHED),
+                    depth => assert!(
+                        depths[&row[2]] + 1 == depth && naive.out[&row[2]].contains(&row[0])
+                    ),
+                }
+            }
+        }
+    });
+}
+
+#[test]
+fn parents_and_random_sources_are_those_of_one_thread() {
+    at_every_shape(8, |case| {
+        let (edges, directed) = (random_edges(case), case.random.random());
+        if Naive::new(&edges, directed).arcs().is_empty() {
+            return;
+        }
+        let graph = build(case, &edges, directed);
+        let serial = Graph::from_edges(&Context::alone(1).unwrap(), &edges, directed).unwrap();
+        let sources = purlin::random_sources(&graph, 3, case.seed).unwrap();
+        assert_eq!(sources, purlin::random_sources(&serial, 3, case.seed).unwrap());
+        let mut options = BfsOptions::default();
+        (options.source, options.parents) = (Some(sources[0]), true);
+        let table = |graph| purlin::bfs(graph, &options).unwrap().table().unwrap();
+        let parents: Vec<u64> = case.rows(&table(&graph)).iter().map(|row| row[2]).collect();
+        assert_eq!(parents, table(&serial).column(Column::Parent).unwrap());
+    });
+}
+
+#[test]
+fn results_return_to_the_callers_layout() {
+    at_every_shape(4, |case| {
+        let (rank, ranks, vertices) = (case.context.rank(), case.context.ranks(), 40);
+        let mut vtxdist: Vec<u64> =
+            (1..ranks).map(|_| case.random.random_range(0..=vertices)).collect();
+        vtxdist.extend([0, vertices]);
+        vtxdist.sort_unstable();
+        let edges: Vec<[u64; 2]> =
+            (0..2 * vertices).map(|at| [at / 2, case.random.random_range(0..vertices)]).collect();
+        let own = vtxdist[rank]..vtxdist[rank + 1];
+        let adjncy: Vec<_> =
+            edges.iter().filter(|edge| own.contains(&edge[0])).map(|edge| edge[1]).collect();
+        let xadj: Vec<_> = (0..=adjncy.len() as u64).step_by(2).collect();
+        let directed = case.seed % 2 == 0;
+        let graph = Graph::from_csr(case.context, &vtxdist, &xadj, &adjncy, directed).unwrap();
+        let search = purlin::bfs(&graph, &BfsOptions::default()).unwrap();
+        let table = search.table().unwrap().to_callers_layout().unwrap();
+        let depths = Naive::new(&edges, directed).depths(0);
+        let expected: Vec<_> =
+            own.clone().map(|v| depths.get(&v).copied().unwrap_or(UNREACHED)).collect();
+        assert_eq!(table.column(Column::Depth).unwrap(), expected);
+        assert_eq!(table.column(Column::Vertex).unwrap(), own.collect::<Vec<_>>());
+    });
+}

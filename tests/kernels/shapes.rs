@@ -1,0 +1,84 @@
+//! Runs a test's body at every number of ranks and threads, by starting the test again under MPI.
+
+use std::path::{Path, PathBuf};
+
+use purlin::{Context, Table};
+use rand::SeedableRng;
+use rand::rngs::StdRng;
+
+use crate::launch;
+
+const FOLDER: &str = "PURLIN_TEST_FOLDER";
+
+/// One run of a test's body. All ranks draw the same random numbers.
+pub struct Case<'a> {
+    pub context: &'a Context,
+    pub seed: u64,
+    pub random: StdRng,
+    folder: &'a Path,
+}
+
+impl Case<'_> {
+    pub fn barrier(&self) {
+        self.context.together(|| Ok(())).unwrap();
+    }
+
+    /// A path that all ranks share.
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.folder.join(name)
+    }
+
+    /// Makes a file that all ranks can read.
+    pub fn file(&self, name: &str, bytes: impl AsRef<[u8]>) -> PathBuf {
+        self.barrier();
+        if self.context.rank() == 0 {
+            std::fs::write(self.path(name), bytes).unwrap();
+        }
+        self.barrier();
+        self.path(name)
+    }
+
+    /// The whole table, as the numbers on each line of its file.
+    pub fn rows<T: std::str::FromStr<Err: std::fmt::Debug>>(&self, table: &Table) -> Vec<Vec<T>> {
+        table.write(self.path("table")).unwrap();
+        let text = std::fs::read_to_string(self.path("table")).unwrap();
+        assert!(text.is_empty() || text.ends_with('\n'));
+        text.lines()
+            .map(|line| line.split(' ').map(|word| word.parse().unwrap()).collect())
+            .collect()
+    }
+}
+
+/// Runs `body` with `seeds` seeds for each of 1 to 4 ranks and 1 to 3 threads.
+pub fn at_every_shape(seeds: u64, body: impl Fn(&mut Case)) {
+    let run = |contexts: &[Context], folder: &Path| {
+        for (context, seed) in contexts.iter().flat_map(|c| (0..seeds).map(move |seed| (c, seed))) {
+            let (ranks, threads) = (context.ranks() as u64, context.threads() as u64);
+            let random = StdRng::seed_from_u64(seed << 8 | ranks << 4 | threads);
+            println!("seed {seed} at {ranks} ranks x {threads} threads");
+            body(&mut Case { context, seed, random, folder });
+        }
+    };
+    if let Some(folder) = std::env::var_os(FOLDER) {
+        // The first context starts MPI, so it must be the last to go.
+        let first = Context::from_launcher(1).unwrap();
+        let contexts = [1, 2, 3].map(|threads| Context::from_launcher(threads).unwrap());
+        #[cfg(feature = "internals")]
+        purlin::internals::set_piece_bytes(&contexts[1], 1000);
+        // A rank that fails must not wait for the others in MPI_Finalize.
+        let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| {
+            run(&contexts, folder.as_ref())
+        }));
+        outcome.unwrap_or_else(|_| std::process::exit(1));
+        drop((contexts, first));
+        return;
+    }
+    let folder = tempfile::tempdir().unwrap();
+    run(&[1, 2, 3].map(|threads| Context::alone(threads).unwrap()), folder.path());
+    let name = std::thread::current().name().unwrap().to_owned();
+    for ranks in 2..=4 {
+        let mut command = launch::command(ranks, std::env::current_exe().unwrap());
+        command.args(["--exact", &name, "--nocapture"]).env(FOLDER, folder.path());
+        assert!(launch::succeed(&mut command).contains(&format!("at {ranks} ranks")));
+    }
+}

@@ -1,0 +1,98 @@
+use std::collections::BTreeMap;
+
+use purlin::{SupportUpdate, Truss, TrussOptions};
+use rand::Rng;
+
+use crate::graphs::random_graph;
+use crate::naive::Naive;
+use crate::shapes::{Case, at_every_shape};
+
+#[test]
+fn triangles_in_all_and_on_each_vertex() {
+    at_every_shape(8, |case| {
+        let (graph, naive) = random_graph(case);
+        let naive = naive.undirected();
+        let on = |u: u64| naive.out[&u].iter().map(|&v| naive.support([u, v])).sum::<u64>() / 2;
+        let expected: Vec<_> = naive.out.keys().map(|&vertex| [vertex, on(vertex)]).collect();
+        let total = expected.iter().map(|row| row[1]).sum::<u64>() / 3;
+        let found = purlin::vertex_triangles(&graph).unwrap();
+        assert_eq!(case.rows::<u64>(&found.table().unwrap()), expected);
+        assert_eq!((found.total(), purlin::count_triangles(&graph).unwrap()), (total, total));
+    });
+}
+
+#[test]
+fn locked_and_lock_free_decompositions_are_right() {
+    at_every_shape(8, |case| {
+        let (graph, naive) = random_graph(case);
+        let trussness = naive.undirected().trussness();
+        let expected: Vec<_> = trussness.iter().map(|(&[u, v], &k)| [u, v, k]).collect();
+        let mut counts = BTreeMap::new();
+        trussness.values().for_each(|&k| *counts.entry(k).or_insert(0) += 1);
+        for update in [SupportUpdate::LockFree, SupportUpdate::Locked] {
+            let mut options = TrussOptions::default();
+            options.update = update;
+            let found = purlin::decompose_truss(&graph, &options).unwrap();
+            assert_eq!(case.rows::<u64>(&found.table().unwrap()), expected);
+            assert_eq!(found.edges_by_truss(), Vec::from_iter(counts.clone()));
+            assert_eq!(found.max_truss(), counts.keys().copied().max().unwrap_or(0));
+        }
+    });
+}
+
+#[test]
+fn a_rising_k_gives_each_truss_and_its_groups() {
+    at_every_shape(8, |case| {
+        let (graph, naive) = random_graph(case);
+        let (mut naive, mut k) = (naive.undirected(), case.random.random_range(2..6));
+        let mut truss = Truss::new(&graph, &TrussOptions::default()).unwrap();
+        for _ in 0..4 {
+            truss.peel(k).unwrap();
+            naive = naive.truss(k);
+            let (groups, expected) = (truss.groups().unwrap(), naive.groups());
+            assert_eq!(
+                (truss.edge_count(), groups.count()),
+                (naive.edges().len() as u64, expected.len() as u64)
+            );
+            assert_eq!(case.rows::<u64>(&groups.table().unwrap()), expected);
+            k += case.random.random_range(0..5);
+        }
+    });
+}
+
+/// Checks that `truss` holds the edges of `left`, each at its lower-degree end in `whole`.
+fn assert_edges(case: &Case, truss: &Truss, whole: &Naive, left: &Naive, counted: bool) {
+    let order = |vertex: &u64| (whole.out[vertex].len(), *vertex);
+    let owned = left.arcs().into_iter().filter(|[u, v]| order(u) < order(v));
+    let row =
+        |edge: [u64; 2]| edge.into_iter().chain(counted.then(|| left.support(edge))).collect();
+    assert_eq!(case.rows::<u64>(&truss.edges().unwrap()), owned.map(row).collect::<Vec<Vec<_>>>());
+}
+
+#[test]
+fn each_building_block_does_its_one_step() {
+    at_every_shape(8, |case| {
+        let (graph, naive) = random_graph(case);
+        let (whole, k) =
+            (naive.undirected(), case.random.random_range(3..[6, 14][usize::from(case.seed == 6)]));
+        let (mut truss, mut left) =
+            (Truss::new(&graph, &TrussOptions::default()).unwrap(), whole.clone());
+        assert_edges(case, &truss, &whole, &left, false);
+
+        truss.prefilter(k).unwrap();
+        while left.delete(|left, edge| edge.iter().any(|end| left.out[end].len() as u64 + 1 < k))
+            > 0
+        {}
+        assert_edges(case, &truss, &whole, &left, false);
+
+        truss.count_supports().unwrap();
+        loop {
+            assert_edges(case, &truss, &whole, &left, true);
+            let deleted = left.round(k);
+            assert_eq!(truss.round(k).unwrap(), deleted);
+            if deleted == 0 {
+                break;
+            }
+        }
+    });
+}

@@ -1,0 +1,104 @@
+use serde_json::json;
+
+use crate::folder::{Folder, TWO_CLIQUES, assert_has};
+use crate::launch;
+
+#[test]
+fn each_command_reports_and_writes_the_same_at_any_rank_count() {
+    let folder = Folder::with(&[("g.el", TWO_CLIQUES)]);
+    for ranks in [1, 3] {
+        let info = folder.json(ranks, "purlin info g.el --threads 3");
+        assert_has(&info, json!({"vertices": 11, "edges": 15, "directed": false, "max_degree": 4}));
+        assert_has(&info, json!({"format": "edgelist", "ranks": ranks, "threads": 3}));
+        assert!(
+            info["seconds"]
+                .as_object()
+                .unwrap()
+                .keys()
+                .eq(["read", "prepare", "kernel", "write", "total"])
+        );
+        assert_eq!(info["peak_rss_bytes"].as_array().unwrap().len(), ranks);
+        assert_eq!(info["bytes_sent"][0].as_u64().unwrap() > 0, ranks > 1);
+
+        let search = folder.json(ranks, "purlin bfs g.el --directed --source 50 --parents -o out");
+        assert_has(&search, json!({"directed": true, "reached": 5, "max_depth": 2}));
+        assert!(
+            folder.read("out").contains(
+                "9223372036854775807\n11 1 50\n12 2 11\n13 2 11\n14 2 11\n50 0 50\n70 92"
+            )
+        );
+
+        let components = folder.json(ranks, "purlin components g.el --directed --repeat 2 -o out");
+        assert_has(&components, json!({"directed": false, "components": 2, "largest": 9}));
+        assert!(folder.read("out").ends_with("50 1\n70 70\n80 70\n"));
+
+        assert_has(&folder.json(ranks, "purlin triangles g.el"), json!({"triangles": 8}));
+        let truss = folder.json(ranks, "purlin truss g.el --update locked -o out");
+        assert_has(&truss, json!({"max_truss": 4, "edges_by_truss": {"2": 3, "4": 12}}));
+        assert!(folder.read("out").contains("3 4 4\n4 50 2\n11 12 4\n"));
+
+        let printed = folder.run(ranks, "purlin truss g.el --k 4 -o /dev/stdout").replace('\r', "");
+        assert!(printed.starts_with("1 2 3 4\n11 12 13 14\nvertices "), "{printed}");
+    }
+}
+
+#[test]
+fn an_empty_graph_and_more_ranks_than_vertices_work() {
+    let folder = Folder::with(&[("empty.el", ""), ("pair.el", "5 9")]);
+    for command in ["bfs", "components", "triangles", "truss", "truss --k 3"] {
+        assert_has(
+            &folder.json(2, &format!("purlin {command} empty.el -o out")),
+            json!({"vertices": 0}),
+        );
+        assert_eq!(folder.read("out"), "");
+        assert_has(
+            &folder.json(4, &format!("purlin {command} pair.el -o out")),
+            json!({"edges": 1}),
+        );
+    }
+}
+
+#[test]
+fn standard_input_is_dealt_out_to_the_ranks() {
+    let folder = Folder::with(&[("g.el", TWO_CLIQUES)]);
+    let mut command = folder.command(2, "purlin triangles - --json");
+    command.stdin(std::fs::File::open(folder.path("g.el")).unwrap());
+    assert!(launch::succeed(&mut command).contains("\"triangles\":8"));
+}
+
+#[test]
+fn bad_input_gets_one_message_and_loses_nothing() {
+    let folder = Folder::with(&[
+        ("g.el", TWO_CLIQUES),
+        ("out", "an earlier result"),
+        ("word.el", "1 2\n2 3\n3 4\n4 x\n"),
+        ("first.el", "x3 2\n2 3\n"),
+        ("one-way.graph", "3 2\n2 3\n1 3\n\n"),
+        ("short.graph", "9 1\n2\n1\n"),
+    ]);
+    for ranks in [1, 3] {
+        for (line, status, message) in [
+            ("truss word.el -o out", 1, "word.el: line 4: the vertex id 'x' is not a number"),
+            ("truss first.el -o out", 1, "first.el: line 1: the vertex id 'x3'"),
+            ("truss one-way.graph -o out", 1, "one-way.graph: vertex 1 lists 3, but the reverse"),
+            ("truss short.graph -o out", 1, "short.graph: line 1: the header promises 9 vertices"),
+            ("truss absent.el -o out", 1, "absent.el: No such file"),
+            ("truss g.el -o absent/out", 1, "absent/out: No such file"),
+            ("truss g.el -o /dev/full", 1, "/dev/full: No space left"),
+            ("bfs g.el --source 99 -o out", 1, "the source 99 is not a vertex"),
+            ("truss g.el -o g.el", 2, "the output is the same file as the input"),
+            ("truss g.el --k 1 -o out", 2, "at least 2"),
+        ] {
+            folder.assert_refused(ranks, &format!("purlin {line}"), status, message);
+        }
+    }
+}
+
+#[test]
+fn another_mpis_launcher_is_refused() {
+    let folder = Folder::with(&[("g.el", TWO_CLIQUES)]);
+    let output =
+        folder.command(1, "purlin info g.el").env("SLURM_STEP_NUM_TASKS", "2").output().unwrap();
+    assert_eq!(output.status.code(), Some(1));
+    assert!(String::from_utf8_lossy(&output.stderr).contains("started 2 ranks, but MPI sees one"));
+}

@@ -1,0 +1,7 @@
+//! Whole programs: the drivers, and C programs linked against the shared library.
+
+mod c_programs;
+mod commands;
+mod folder;
+#[path = "../support/launch.rs"]
+mod launch;

@@ -1,0 +1,34 @@
+//! Starts programs on several ranks.
+
+use std::ffi::OsStr;
+use std::process::{Command, Output, Stdio};
+
+/// `program`, alone or under the launcher that `MPIRUN` names. A hang becomes a failure.
+pub fn command(ranks: usize, program: impl AsRef<OsStr>) -> Command {
+    let mut command = Command::new("timeout");
+    command.arg("300").stdin(Stdio::null());
+    if ranks > 1 {
+        let launcher = std::env::var("MPIRUN").unwrap_or("mpirun".into());
+        command.args(launcher.split_whitespace()).args(["-np", &ranks.to_string()]);
+    }
+    command.arg(program).envs([
+        ("OMPI_ALLOW_RUN_AS_ROOT", "1"),
+        ("OMPI_ALLOW_RUN_AS_ROOT_CONFIRM", "1"),
+        ("OMPI_MCA_rmaps_base_oversubscribe", "1"),
+        ("OMPI_MCA_hwloc_base_binding_policy", "none"),
+        ("OMPI_MCA_mpi_yield_when_idle", "1"),
+        ("OMPI_MCA_odls_base_sigkill_timeout", "0"),
+        ("OMPI_MCA_pml", "ob1"),
+        ("PRTE_MCA_rmaps_default_mapping_policy", ":oversubscribe"),
+    ]);
+    command
+}
+
+/// The standard output of a command that must succeed.
+pub fn succeed(command: &mut Command) -> String {
+    let Output { status, stdout, stderr } = command.output().unwrap();
+    let [stdout, stderr] =
+        [stdout, stderr].map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
+    assert!(status.success(), "{command:?}: {status}\n{stdout}\n{stderr}");
+    stdout
+}
