@@ -175,6 +175,9 @@ typedef struct purlin_truss_options {
 // The connected components of those edges.
 #define PURLIN_TOTAL_GROUPS 12
 
+// The vertices with neighbours in enough of those groups.
+#define PURLIN_TOTAL_INFLUENCERS 13
+
 // The id of the vertex that the row is about; for an edge, of its first end.
 #define PURLIN_COLUMN_VERTEX 1
 
@@ -374,6 +377,20 @@ purlin_status purlin_truss_groups(const struct purlin_truss *truss, struct purli
 
 // Results of the truss stay valid.
 void purlin_truss_free(struct purlin_truss *truss);
+
+// Collective. The vertices with neighbours in at least `min_groups` groups of the `k`-truss,
+// ignoring directions. Totals: INFLUENCERS, GROUPS. A row for each of them: GROUPS_TOUCHED.
+// May return _LIMIT.
+purlin_status purlin_influencers(const struct purlin_graph *graph,
+                                 uint64_t k,
+                                 uint64_t min_groups,
+                                 const struct purlin_truss_options *options,
+                                 struct purlin_result **result);
+
+// Collective. From a result of purlin_influencers, a new one with no totals, and a row for each
+// influencer and each group that it touches: GROUP.
+purlin_status purlin_result_touched_groups(const struct purlin_result *influencers,
+                                           struct purlin_result **result);
 
 // Collective. A set for each element from 0 up to `elements`. May return _LIMIT.
 purlin_status purlin_dsu_create(const struct purlin_context *context,

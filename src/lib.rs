@@ -41,7 +41,9 @@ pub use graph::{Graph, GraphInfo, MAX_VERTICES};
 pub use io::{Format, ReadOptions};
 pub use table::{Column, Table, UNREACHED};
 pub use triangles::{VertexTriangles, count_triangles, vertex_triangles};
-pub use truss::{Decomposition, Groups, SupportUpdate, Truss, TrussOptions, decompose_truss};
+pub use truss::{
+    Decomposition, Groups, Influencers, SupportUpdate, Truss, TrussOptions, decompose_truss, viral,
+};
 
 /// Private building blocks, opened to this package's benches and tests. Not a stable interface.
 #[cfg(feature = "internals")]

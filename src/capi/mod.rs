@@ -6,6 +6,7 @@
 #![allow(non_camel_case_types, reason = "these are the C names")]
 #![allow(clippy::undocumented_unsafe_blocks, reason = "all rest on the one promise above")]
 
+// The header lists the functions in this order, which the blank lines keep rustfmt from sorting.
 mod status;
 
 mod context;
@@ -21,6 +22,8 @@ mod components;
 mod triangles;
 
 mod truss;
+
+mod influencers;
 
 mod dsu;
 

@@ -22,6 +22,7 @@ pub struct purlin_result {
 }
 
 /// The depth and the parent of a vertex that a search did not reach.
+#[allow(dead_code, reason = "it is for the header")]
 pub const PURLIN_UNREACHED: u64 = 9223372036854775807;
 
 /// Names a total.
@@ -51,6 +52,8 @@ pub const PURLIN_TOTAL_MAX_TRUSS: purlin_total = 10;
 pub const PURLIN_TOTAL_TRUSS_EDGES: purlin_total = 11;
 /// The connected components of those edges.
 pub const PURLIN_TOTAL_GROUPS: purlin_total = 12;
+/// The vertices with neighbours in enough of those groups.
+pub const PURLIN_TOTAL_INFLUENCERS: purlin_total = 13;
 
 /// Names a column of the rows.
 pub type purlin_column = u32;
@@ -117,7 +120,7 @@ macro_rules! found_by_table {
     )*};
 }
 
-found_by_table!(Bfs, Components, VertexTriangles, Decomposition, Groups);
+found_by_table!(Bfs, Components, VertexTriangles, Decomposition, Groups, Influencers);
 
 impl Handle for purlin_result {
     const NAME: &str = "result";

@@ -12,12 +12,15 @@ mod decomposition;
 mod deletion;
 mod groups;
 mod incidence;
+mod influencers;
 mod peeler;
 mod prefilter;
 mod supports;
+pub mod viral;
 
 pub use decomposition::{Decomposition, decompose_truss};
 pub use groups::Groups;
+pub use influencers::Influencers;
 
 use crate::error::{Result, ensure};
 use crate::graph::Graph;

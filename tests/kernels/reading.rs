@@ -140,10 +140,9 @@ fn the_first_bad_line_is_the_one_reported() {
         let bad = [0; 3].map(|_| case.random.random_range(1..count));
         bad.iter().for_each(|&at| lines[at] = "7 8.5");
         let text = lines.join(["\n", "\r\n", "\r"].choose(&mut case.random).unwrap());
-        let path = case.file(
-            "bad.el",
-            if case.random.random() { gzip(text.as_bytes()) } else { text.into_bytes() },
-        );
+        let compressed = case.random.random();
+        let path =
+            case.file("bad.el", if compressed { gzip(text.as_bytes()) } else { text.into_bytes() });
         let (error, line) = (read(case, &path).err().unwrap(), bad.iter().min().unwrap() + 1);
         let expected =
             format!("{}: line {line}: the vertex id '8.5' is not a whole number", path.display());

@@ -96,3 +96,28 @@ fn each_building_block_does_its_one_step() {
         }
     });
 }
+
+#[test]
+fn influencers_touch_enough_groups() {
+    at_every_shape(8, |case| {
+        let (graph, naive) = random_graph(case);
+        let (k, least) = (case.random.random_range(3..5), case.random.random_range(1..3));
+        let (whole, groups) = (naive.undirected(), naive.undirected().truss(k).groups());
+        let (mut counts, mut pairs) = (Vec::new(), Vec::new());
+        for (&vertex, row) in &whole.out {
+            let touches = |group: &&Vec<u64>| row.iter().any(|v| group.binary_search(v).is_ok());
+            let touched: Vec<_> =
+                groups.iter().filter(touches).map(|group| [vertex, group[0]]).collect();
+            if touched.len() as u64 >= least {
+                counts.push([vertex, touched.len() as u64]);
+                pairs.extend(touched);
+            }
+        }
+        let mut truss = Truss::new(&graph, &TrussOptions::default()).unwrap();
+        truss.peel(k).unwrap();
+        let found = truss.groups().unwrap().influencers(least).unwrap();
+        assert_eq!(found.count(), counts.len() as u64);
+        assert_eq!(case.rows::<u64>(&found.table().unwrap()), counts);
+        assert_eq!(case.rows::<u64>(&found.touched_groups().unwrap()), pairs);
+    });
+}

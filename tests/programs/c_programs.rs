@@ -105,6 +105,10 @@ fn the_examples_build_with_cmake_and_run_under_mpirun() {
         run(2, "truss", &["g.el", "3"]),
         "15 edges, 14 after the prefilter\nthe 3-truss has 12 edges in 2 groups\nthe largest truss is 4\n"
     );
+    assert_eq!(
+        run(3, "influencers", &["g.el", "4", "2"]),
+        "50 touches the group of 1\n50 touches the group of 11\n"
+    );
     let mut lines: Vec<_> = run(4, "split_csr", &[]).lines().map(String::from).collect();
     lines.sort();
     let expected = [

@@ -5,3 +5,4 @@ mod commands;
 mod folder;
 #[path = "../support/launch.rs"]
 mod launch;
+mod viral;

@@ -2,6 +2,7 @@
 
 mod bfs;
 mod components;
+mod influencers;
 mod info;
 mod job;
 mod options;
@@ -39,6 +40,8 @@ enum Command {
     Triangles(triangles::Arguments),
     /// Find each edge's trussness, or the groups of one K-truss
     Truss(truss::Arguments),
+    /// Find the vertices with neighbours in several groups of a truss
+    Influencers(influencers::Arguments),
 }
 
 fn main() -> ExitCode {
@@ -52,6 +55,7 @@ fn main() -> ExitCode {
                 Command::Components(arguments) => components::run(&mut job, arguments),
                 Command::Triangles(arguments) => triangles::run(&mut job, arguments),
                 Command::Truss(arguments) => truss::run(&mut job, arguments),
+                Command::Influencers(arguments) => influencers::run(&mut job, arguments),
             }?;
             job.finish()
         },

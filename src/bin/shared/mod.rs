@@ -1,5 +1,7 @@
 //! What the drivers share: starting, stopping, and saying things once however many ranks run.
 
+mod progress;
+
 use std::io::Write;
 use std::process::ExitCode;
 
@@ -24,7 +26,9 @@ pub fn main<A: Parser>(
     let status = match parsed {
         Ok(arguments) => {
             warn_if_bound(&context);
+            progress::show(&context);
             let outcome = context.together(|| work(&context, &arguments));
+            progress::clear();
             outcome.map_or_else(|error| fail::<A>(&error, first), |()| ExitCode::SUCCESS)
         }
         Err(usage) => {
@@ -49,6 +53,7 @@ fn fail<A: Parser>(error: &Error, speak: bool) -> ExitCode {
 /// Prints a remark on standard error, once.
 pub fn note(context: &Context, remark: &str) {
     if context.rank() == 0 {
+        progress::clear();
         _ = writeln!(std::io::stderr(), "note: {remark}");
     }
 }
@@ -94,6 +99,7 @@ pub fn print(context: &Context, text: &str) -> Result<()> {
     if context.rank() > 0 {
         return Ok(());
     }
+    progress::clear();
     let mut out = std::io::stdout();
     let outcome = out.write_all(text.as_bytes()).and_then(|()| out.flush());
     outcome.map_err(|cause| Error::new(ErrorKind::Io, format!("standard output: {cause}")))

@@ -1,0 +1,127 @@
+//! The two reports of `purlin-viral`. Here k counts the triangles on an edge: it is K - 2.
+
+use std::ops::RangeInclusive;
+use std::path::Path;
+
+use super::{Groups, Influencers, Truss, TrussOptions};
+use crate::error::{Result, ensure};
+use crate::graph::{Graph, NONE};
+use crate::io::output::Output;
+use crate::util::memory::{self, TryGrow};
+use crate::util::sort::sort;
+
+/// Collective. Task 1: writes whether a truss exists for each of `ks`, and if `verbose`, its groups.
+pub fn write_trusses(
+    graph: &Graph,
+    ks: RangeInclusive<u32>,
+    verbose: bool,
+    path: &Path,
+) -> Result<()> {
+    let context = graph.context();
+    context.together(|| {
+        ensure!(!ks.is_empty(), Argument, "startk is {}, which is above endk", ks.start());
+        context
+            .comm()
+            .require_same("the range of k", u64::from(*ks.start()) << 32 | u64::from(*ks.end()))?;
+        context.comm().require_same("verbose", verbose.into())?;
+        let mut output = Output::create(context, path)?;
+        let mut truss = Truss::new(graph, &TrussOptions::default())?;
+        let mut existing = 0;
+        for k in ks.clone() {
+            truss.peel(u64::from(k) + 2)?;
+            if truss.edge_count() == 0 {
+                break;
+            }
+            existing += 1;
+            if verbose {
+                let groups = truss.groups()?;
+                output.append_once(format!("1\n{}\n", groups.count()).as_bytes())?;
+                groups.table()?.append_to(&mut output)?;
+            }
+        }
+        let (written, all) = (if verbose { existing } else { 0 }, ks.count());
+        output.append(if context.rank() == 0 { all - written } else { 0 }, |at, text| {
+            text.push(if written + at < existing { b'1' } else { b'0' });
+            text.push(if verbose || at + 1 == all { b'\n' } else { b' ' });
+        })?;
+        output.finish()
+    })
+}
+
+/// Collective. Task 2: writes the influencers of the truss for `k`, and if `verbose`, the vertices
+/// of the groups that each touches.
+pub fn write_influencers(
+    graph: &Graph,
+    k: u32,
+    min_groups: u64,
+    verbose: bool,
+    path: &Path,
+) -> Result<()> {
+    let context = graph.context();
+    context.together(|| {
+        context.comm().require_same("verbose", verbose.into())?;
+        let mut output = Output::create(context, path)?;
+        let mut truss = Truss::new(graph, &TrussOptions::default())?;
+        truss.peel(u64::from(k) + 2)?;
+        let groups = truss.groups()?;
+        drop(truss);
+        let influencers = groups.influencers(min_groups)?;
+        output.append_once(format!("{}\n", influencers.count()).as_bytes())?;
+        if verbose {
+            append_with_members(&groups, &influencers, &mut output)?;
+        } else {
+            let (vertices, directory) = (&influencers.vertices, graph.vertices().directory(&[])?);
+            let (before, all) = context.comm().prefix_sum(vertices.len())?;
+            output.append(vertices.len(), |at, text| {
+                directory.spell(vertices[at], text);
+                text.push(if before + at + 1 == all { b'\n' } else { b' ' });
+            })?;
+        }
+        output.finish()
+    })
+}
+
+fn append_with_members(
+    groups: &Groups,
+    influencers: &Influencers,
+    output: &mut Output,
+) -> Result<()> {
+    let Influencers { vertices, touched, .. } = influencers;
+    let members = fetch_members(groups, &touched.items)?;
+    let named = memory::collect(members.iter().map(|&[_, member]| member))?;
+    let directory = groups.graph.vertices().directory(&[&named])?;
+    output.append(vertices.len(), |at, text| {
+        directory.spell(vertices[at], text);
+        text.push(b'\n');
+        for &group in touched.row(at) {
+            let first = members.partition_point(|&[other, _]| other < group);
+            for &[_, member] in members[first..].iter().take_while(|pair| pair[0] == group) {
+                directory.spell(member, text);
+                text.push(b' ');
+            }
+        }
+        text.pop_if(|last| *last == b' ');
+        text.push(b'\n');
+    })
+}
+
+/// Collective. Ascending `[group, member]` for the `wanted` groups, straight from their owners.
+fn fetch_members(groups: &Groups, wanted: &[u32]) -> Result<Vec<[u32; 2]>> {
+    let (context, first) = (groups.graph.context(), groups.graph.layout().own().start);
+    let (comm, me) = (context.comm(), context.rank() as u32);
+    let mut requests = memory::collect(wanted.iter().map(|&group| [group, me]))?;
+    sort(context.team(), &mut requests);
+    requests.dedup();
+    let mut requests = comm.all_gather_items(requests)?;
+    sort(context.team(), &mut requests);
+    let mut outboxes = comm.outboxes();
+    for (vertex, &group) in (first as u32..).zip(&groups.labels).filter(|pair| *pair.1 != NONE) {
+        let from = requests.partition_point(|&[other, _]| other < group);
+        for &[_, rank] in requests[from..].iter().take_while(|request| request[0] == group) {
+            outboxes[rank as usize].try_push([group, vertex])?;
+        }
+    }
+    let mut members = comm.exchange(&outboxes)?.items;
+    sort(context.team(), &mut members);
+    Ok(members)
+}
