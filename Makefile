@@ -42,8 +42,8 @@ lint:
 	$(CARGO) clippy --locked --all-targets --features internals -- -D warnings
 	$(CARGO) clippy --locked -- -D warnings
 	shellcheck .ci/run scripts/setup
-	target/lint/bin/ruff check --line-length 100 benches
-	target/lint/bin/ruff format --check --line-length 100 benches
+	target/lint/bin/ruff check benches
+	target/lint/bin/ruff format --check benches
 	target/lint/bin/mypy --strict benches
 
 header: setup

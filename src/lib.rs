@@ -25,20 +25,24 @@ mod components;
 mod context;
 mod cores;
 mod error;
+mod generate;
 mod graph;
 mod io;
+mod pagerank;
 mod simd;
 mod table;
 mod triangles;
 mod truss;
 mod util;
 
-pub use bfs::{Bfs, BfsOptions, Strategy, bfs, random_sources};
+pub use bfs::{Bfs, BfsOptions, Graph500, Strategy, bfs, graph500, random_sources};
 pub use components::{Components, DisjointSets, components};
 pub use context::{Context, Progress, Usage};
 pub use error::{Error, ErrorKind, Result};
+pub use generate::{GenerateOptions, Model};
 pub use graph::{Graph, GraphInfo, MAX_VERTICES};
 pub use io::{Format, ReadOptions};
+pub use pagerank::{PageRank, PageRankOptions, pagerank};
 pub use table::{Column, Table, UNREACHED};
 pub use triangles::{VertexTriangles, count_triangles, vertex_triangles};
 pub use truss::{

@@ -1,5 +1,6 @@
 //! The full result of a kernel: rows that are spread over the ranks.
 
+use std::io::Write;
 use std::path::Path;
 use std::rc::Rc;
 
@@ -39,6 +40,8 @@ pub enum Column {
     Group,
     /// The number of groups in which the vertex has neighbours.
     GroupsTouched,
+    /// The PageRank score, which [`Table::real_column`] gives.
+    Score,
 }
 
 /// A column's values on this rank.
@@ -48,6 +51,7 @@ pub(crate) enum Values {
     /// Numbers, or [`NONE`] for [`UNREACHED`].
     Small(Vec<u32>),
     Large(Vec<u64>),
+    Real(Vec<f64>),
 }
 
 /// Rows in ascending order of [`Column::Vertex`], each rank holding one run of them.
@@ -96,14 +100,26 @@ impl Table {
                 let directory = self.vertices.directory(&[vertices])?;
                 widen(vertices, &|vertex| directory.id(vertex))
             };
-            match self.columns.iter().find(|(name, _)| *name == column).map(|(_, values)| values) {
+            match self.values(column) {
                 Some(Values::Vertices(vertices)) => ids(vertices),
                 Some(Values::Small(values)) => widen(values, &u64::from),
                 Some(Values::Large(values)) => memory::collect(values.iter().copied()),
                 None if column == Column::Vertex => ids(&self.keys),
-                None => Err(error!(Argument, "the result has no {column:?} column")),
+                _ => Err(error!(Argument, "the result has no {column:?} column of integers")),
             }
         })
+    }
+
+    /// The values of a `column` of real numbers in this rank's rows.
+    pub fn real_column(&self, column: Column) -> Result<Vec<f64>> {
+        match self.values(column) {
+            Some(Values::Real(values)) => memory::collect(values.iter().copied()),
+            _ => Err(error!(Argument, "the result has no {column:?} column of real numbers")),
+        }
+    }
+
+    fn values(&self, column: Column) -> Option<&Values> {
+        self.columns.iter().find(|(name, _)| *name == column).map(|(_, values)| values)
     }
 
     /// Collective. A copy in which each row is on the rank that passed its vertex to
@@ -121,6 +137,7 @@ impl Table {
                     Values::Vertices(values) => Values::Vertices(mover.send(values)?),
                     Values::Small(values) => Values::Small(mover.send(values)?),
                     Values::Large(values) => Values::Large(mover.send(values)?),
+                    Values::Real(values) => Values::Real(mover.send(values)?),
                 };
                 columns.push((*name, values));
             }
@@ -193,6 +210,7 @@ impl Values {
             Self::Vertices(vertices) => directory.spell(vertices[row], text),
             Self::Small(values) => push_number(text, values[row].into()),
             Self::Large(values) => push_number(text, values[row]),
+            Self::Real(values) => _ = write!(text, "{:e}", values[row]),
         }
     }
 }

@@ -8,9 +8,11 @@
 //! Beamer, Asanović and Patterson, "Direction-Optimizing Breadth-First Search", SC 2012.
 
 mod bottom_up;
+mod graph500;
 mod sources;
 mod top_down;
 
+pub use graph500::{Graph500, graph500};
 pub use sources::random_sources;
 
 use crate::error::{Result, error};

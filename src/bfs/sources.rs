@@ -1,7 +1,5 @@
 //! Seeded sources for a series of searches.
 
-use std::collections::BinaryHeap;
-
 use crate::error::{Result, ensure};
 use crate::graph::Graph;
 use crate::util::random::Random;
@@ -15,19 +13,12 @@ pub fn random_sources(graph: &Graph, count: usize, seed: u64) -> Result<Vec<u64>
     context.together(|| {
         ensure!(count <= MOST, Argument, "{count} sources: at most {MOST}");
         // Each vertex draws a lot, and the smallest lots win.
-        let mut winners = BinaryHeap::new();
-        for local in (0..own.len()).filter(|&local| graph.rows().degree(local) > 0) {
-            let lot = Random::new(seed, (own.start + local) as u64).word();
-            let entry = [lot, graph.vertices().own_id(local)];
-            if winners.len() < count {
-                winners.push(entry);
-            } else if let Some(mut last) = winners.peek_mut().filter(|last| entry < **last) {
-                *last = entry;
-            }
-        }
-        let mut all = context.comm().all_gather_items(winners.into_vec())?;
+        let lot = |local: usize| {
+            [Random::new(seed, (own.start + local) as u64).word(), graph.vertices().own_id(local)]
+        };
+        let linked = (0..own.len()).filter(|&local| graph.rows().degree(local) > 0);
+        let all = context.comm().smallest(count, linked.map(lot))?;
         ensure!(count == 0 || !all.is_empty(), Input, "no vertex has an edge to search from");
-        all.sort_unstable();
         Ok(all.iter().map(|&[_, id]| id).cycle().take(count).collect())
     })
 }

@@ -176,6 +176,19 @@ pub unsafe extern "C" fn purlin_graph_info(
     }
 }
 
+/// Collective. Writes the graph in the format of the extension: .el, .e, .graph, .mtx, .gra, .sg or
+/// .purlin. A failure leaves earlier files whole. May return _IO or _LIMIT.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn purlin_graph_write(
+    graph: *const purlin_graph,
+    path: *const c_char,
+) -> purlin_status {
+    guard(|| {
+        let graph = unsafe { borrow(graph, "graph") }?;
+        graph.context().together(|| graph.0.write(unsafe { pointers::path(path, "path") }?))
+    })
+}
+
 /// Results of the graph stay valid.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn purlin_graph_free(graph: *mut purlin_graph) {

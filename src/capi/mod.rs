@@ -13,9 +13,13 @@ mod context;
 
 mod graph;
 
+mod generate;
+
 mod result;
 
 mod bfs;
+
+mod pagerank;
 
 mod components;
 

@@ -54,6 +54,10 @@ pub const PURLIN_TOTAL_TRUSS_EDGES: purlin_total = 11;
 pub const PURLIN_TOTAL_GROUPS: purlin_total = 12;
 /// The vertices with neighbours in enough of those groups.
 pub const PURLIN_TOTAL_INFLUENCERS: purlin_total = 13;
+/// The steps that PageRank took.
+pub const PURLIN_TOTAL_ITERATIONS: purlin_total = 14;
+/// 1 if the last of them changed the scores by less than the tolerance.
+pub const PURLIN_TOTAL_CONVERGED: purlin_total = 15;
 
 /// Names a column of the rows.
 pub type purlin_column = u32;
@@ -78,6 +82,8 @@ pub const PURLIN_COLUMN_TRUSSNESS: purlin_column = 8;
 pub const PURLIN_COLUMN_GROUP: purlin_column = 9;
 /// The number of groups in which the vertex has neighbours.
 pub const PURLIN_COLUMN_GROUPS_TOUCHED: purlin_column = 10;
+/// The PageRank score, which purlin_result_real_column gives.
+pub const PURLIN_COLUMN_SCORE: purlin_column = 11;
 
 const COLUMNS: &[(purlin_column, Column)] = &[
     (PURLIN_COLUMN_VERTEX, Column::Vertex),
@@ -90,6 +96,7 @@ const COLUMNS: &[(purlin_column, Column)] = &[
     (PURLIN_COLUMN_TRUSSNESS, Column::Trussness),
     (PURLIN_COLUMN_GROUP, Column::Group),
     (PURLIN_COLUMN_GROUPS_TOUCHED, Column::GroupsTouched),
+    (PURLIN_COLUMN_SCORE, Column::Score),
 ];
 
 /// A kernel's own result.
@@ -120,7 +127,7 @@ macro_rules! found_by_table {
     )*};
 }
 
-found_by_table!(Bfs, Components, VertexTriangles, Decomposition, Groups, Influencers);
+found_by_table!(Bfs, Components, VertexTriangles, Decomposition, Groups, Influencers, PageRank);
 
 impl Handle for purlin_result {
     const NAME: &str = "result";
@@ -147,7 +154,7 @@ impl purlin_result {
     }
 
     /// Collective.
-    pub(super) fn table(&self) -> Result<&Table> {
+    fn table(&self) -> Result<&Table> {
         if let Some(table) = self.table.get() {
             return Ok(table);
         }
@@ -184,7 +191,7 @@ pub unsafe extern "C" fn purlin_result_rows(
 }
 
 /// Collective. Copies a column into `values`, which has room for `capacity` of them.
-pub(super) unsafe fn copy_column<T>(
+unsafe fn copy_column<T>(
     result: *const purlin_result,
     column: purlin_column,
     values: *mut T,
@@ -218,6 +225,17 @@ pub unsafe extern "C" fn purlin_result_column(
     capacity: u64,
 ) -> purlin_status {
     unsafe { copy_column(result, column, values, capacity, Table::column) }
+}
+
+/// Collective. Like purlin_result_column, for a column of real numbers.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn purlin_result_real_column(
+    result: *const purlin_result,
+    column: purlin_column,
+    values: *mut f64,
+    capacity: u64,
+) -> purlin_status {
+    unsafe { copy_column(result, column, values, capacity, Table::real_column) }
 }
 
 /// Collective. A new result with the same totals, in which each row is on the rank that passed its

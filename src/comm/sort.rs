@@ -1,5 +1,7 @@
 //! Sample sort across ranks. Every function here is collective.
 
+use std::collections::BinaryHeap;
+
 use bytemuck::Pod;
 
 use super::Comm;
@@ -16,6 +18,26 @@ impl Comm {
         let mut items = self.exchange_rows(Rows { offsets, items })?.items;
         sort(team, &mut items);
         Ok(items)
+    }
+
+    /// The `count` smallest items of all ranks, ascending.
+    pub fn smallest<T: Pod + Ord>(
+        &self,
+        count: usize,
+        items: impl Iterator<Item = T>,
+    ) -> Result<Vec<T>> {
+        let mut best = BinaryHeap::new();
+        for item in items {
+            if best.len() < count {
+                best.push(item);
+            } else if let Some(mut worst) = best.peek_mut().filter(|worst| item < **worst) {
+                *worst = item;
+            }
+        }
+        let mut all = self.all_gather_items(best.into_vec())?;
+        all.sort_unstable();
+        all.truncate(count);
+        Ok(all)
     }
 
     /// Offsets that cut `sorted` into a run for each rank, at the same values on every rank.

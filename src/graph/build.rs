@@ -35,6 +35,11 @@ pub fn undirected_rows(context: &Context, layout: &Layout, pairs: Pairs) -> Resu
     Ok(rows)
 }
 
+/// Collective. `rows` with the reverse of every arc added.
+pub fn symmetrized(context: &Context, layout: &Layout, rows: &Rows) -> Result<Rows> {
+    undirected_rows(context, layout, pairs_of(context, layout, rows, |u, v| [u, v])?)
+}
+
 /// The arcs of `rows` as pairs, each passed through `shape`.
 pub fn pairs_of(
     context: &Context,
@@ -92,7 +97,7 @@ fn distinct_rows<const EDGES: bool>(
     let source = Delivered::<EDGES> { pairs: &pairs, first: own.start as u32 };
     let mut rows = Rows::group(context.team(), own.len(), &source)?;
     drop(pairs);
-    rows.sort_distinct(context.team())?;
+    rows.sort_distinct(context.team(), |_| super::NONE)?;
     Ok(rows)
 }
 

@@ -5,7 +5,10 @@ use std::ops::Range;
 use crate::comm::{Comm, Reduction};
 use crate::context::Context;
 use crate::error::Result;
-use crate::util::{even_share, memory, offsets_of};
+use crate::util::{bisect, even_share, memory, offsets_of};
+
+/// A vertex costs about as much time and memory as this many edge ends.
+const VERTEX_WEIGHT: u64 = 2;
 
 /// Rank r owns the vertices `starts[r]..starts[r + 1]`. A range may be empty.
 #[derive(Clone, Debug, PartialEq)]
@@ -28,8 +31,6 @@ impl Layout {
 
     /// Collective. Ranges with near-equal numbers of edge ends, given each rank's `pairs`.
     pub fn balanced(context: &Context, vertices: usize, pairs: &[Vec<[u32; 2]>]) -> Result<Self> {
-        // A vertex costs about as much time and memory as this many edge ends.
-        const VERTEX_WEIGHT: u64 = 2;
         let comm = context.comm();
         if comm.size() == 1 {
             return Ok(Self::even(comm, vertices));
@@ -54,6 +55,30 @@ impl Layout {
             (before.partition_point(|&weight| weight < goal) << shift).min(vertices)
         };
         Ok(Self { starts: (0..=comm.size()).map(start).collect(), me: comm.rank() })
+    }
+
+    /// Collective. Like [`balanced`](Self::balanced), given where the rows start among all `arcs`.
+    /// Each rank has the `offsets` of a run of vertices from `first` on.
+    pub fn from_offsets(
+        comm: &Comm,
+        first: usize,
+        offsets: &[u64],
+        vertices: usize,
+        arcs: usize,
+    ) -> Result<Self> {
+        let mut below = vec![0; comm.size()];
+        let total = arcs + VERTEX_WEIGHT as usize * vertices;
+        for (rank, below) in below.iter_mut().enumerate() {
+            let goal = even_share(total, comm.size(), rank).start as u64;
+            *below = bisect(offsets.len(), |at| {
+                offsets[at] + VERTEX_WEIGHT * ((first + at) as u64) < goal
+            }) as u64;
+        }
+        comm.reduce(&mut below, Reduction::Sum)?;
+        Ok(Self {
+            starts: below.iter().map(|&start| start as usize).chain([vertices]).collect(),
+            me: comm.rank(),
+        })
     }
 
     /// The number of vertices on all ranks.

@@ -1,5 +1,6 @@
 //! The distributed graph: each rank holds the sorted neighbours of a contiguous range of vertices.
 
+mod assemble;
 pub(crate) mod build;
 mod from_memory;
 pub(crate) mod halo;
@@ -13,29 +14,18 @@ use std::cell::RefCell;
 use std::rc::Rc;
 
 use crate::context::Context;
-use crate::error::{Result, error};
+use crate::error::Result;
 use crate::util::rows::Rows;
+pub(crate) use assemble::Pairing;
 use halo::Halo;
 use ids::Vertices;
 use layout::Layout;
-use numbering::Numbered;
 
 /// The most vertices that a graph may have: neighbour arrays are 32-bit.
 pub const MAX_VERTICES: u64 = u32::MAX as u64 - 1;
 
 /// No vertex.
 pub(crate) const NONE: u32 = u32::MAX;
-
-/// How to take a pair of vertices.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Pairing {
-    /// As an arc.
-    Arcs,
-    /// As an edge.
-    Edges,
-    /// As half of an edge. A missing other half is an error if `strict`, and is added if not.
-    HalfEdges { strict: bool },
-}
 
 /// What was learned about the input while the graph was made.
 #[derive(Clone, Copy, Debug, Default)]
@@ -84,51 +74,8 @@ struct Reversed(Graph);
 struct Undirected(Graph);
 
 impl Graph {
-    /// Collective. Balances the vertices over the ranks and builds their rows.
-    pub(crate) fn assemble(
-        context: &Context,
-        numbered: Numbered,
-        pairing: Pairing,
-        mut origin: Origin,
-        callers_layout: Option<Layout>,
-    ) -> Result<Self> {
-        let Numbered { pairs, ids, holders } = numbered;
-        context.report("building", 0, 0)?;
-        let counts = [pairs.iter().map(Vec::len).sum(), build::count_loops(context, &pairs)];
-        let [given, loops] = context.comm().sums(counts)?;
-        let layout = Layout::balanced(context, holders.vertices(), &pairs)?;
-        let ids = ids.relocate(context, &holders, &layout)?;
-        let vertices = Rc::new(Vertices { context: context.clone(), layout, ids, callers_layout });
-        let layout = &vertices.layout;
-        let mut rows = match pairing {
-            Pairing::Edges => build::undirected_rows(context, layout, pairs)?,
-            _ => build::directed_rows(context, layout, pairs)?,
-        };
-        let arcs = context.comm().sum(rows.items.len())?;
-        origin.loops = loops as u64;
-        origin.duplicates = match pairing {
-            Pairing::Arcs => given - loops - arcs,
-            Pairing::Edges => given - loops - arcs / 2,
-            Pairing::HalfEdges { .. } => (given - loops - arcs).div_ceil(2),
-        } as u64;
-        if let Pairing::HalfEdges { strict } = pairing
-            && let Some([from, to]) = build::first_one_way_arc(context, layout, &rows)?
-        {
-            if strict {
-                let (from, to) = (vertices.id_of(from)?, vertices.id_of(to)?);
-                return Err(error!(
-                    Input,
-                    "vertex {from} lists {to}, but the reverse edge is missing; say how to take \
-                     such edges with --directed or --undirected"
-                ));
-            }
-            let pairs = build::pairs_of(context, layout, &rows, |u, v| [u, v])?;
-            rows = build::undirected_rows(context, layout, pairs)?;
-        }
-        Self::from_rows(vertices, rows, pairing == Pairing::Arcs, origin)
-    }
-
-    fn from_rows(
+    /// Collective. `rows` must be sorted, and free of loops and repeats.
+    pub(crate) fn from_rows(
         vertices: Rc<Vertices>,
         rows: Rows,
         directed: bool,
@@ -189,8 +136,7 @@ impl Graph {
         }
         let (context, layout) = (self.context(), self.layout());
         let make = || {
-            let pairs = build::pairs_of(context, layout, self.rows(), |u, v| [u, v])?;
-            self.with_rows(build::undirected_rows(context, layout, pairs)?, false).map(Undirected)
+            self.with_rows(build::symmetrized(context, layout, self.rows())?, false).map(Undirected)
         };
         context.together(|| Ok(self.index(make)?.0.clone()))
     }

@@ -34,6 +34,11 @@ impl IdPairs {
         }
     }
 
+    /// The number of pairs.
+    pub fn count(&self) -> usize {
+        self.narrow.len() + self.wide.len()
+    }
+
     fn for_each_id(&self, mut visit: impl FnMut(u64)) {
         self.narrow.as_flattened().iter().for_each(|&id| visit(u64::from(id)));
         self.wide.as_flattened().iter().for_each(|&id| visit(id));
@@ -93,7 +98,7 @@ pub fn number(context: &Context, blocks: Vec<IdPairs>) -> Result<Numbered> {
     });
     let least = comm.min(extremes.iter().map(|pair| pair.0).min().unwrap_or(u64::MAX))?;
     let most = comm.max(extremes.iter().map(|pair| pair.1).max().unwrap_or(0))?;
-    let pairs = comm.sum(blocks.iter().map(|block| block.narrow.len() + block.wide.len()).sum())?;
+    let pairs = comm.sum(blocks.iter().map(IdPairs::count).sum())?;
     if pairs == 0 {
         Ok(Numbered::consecutive(context, Vec::new(), 0, 0))
     } else if most - least < 16 * (pairs / comm.size()) as u64 {

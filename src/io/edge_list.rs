@@ -1,10 +1,14 @@
 //! Edge lists, CSV and TSV: two ids a row, and any other columns skipped.
 
+use std::path::Path;
+
 use super::dialect::{self, Dialect};
 use super::input::Input;
 use super::lines::Fault;
-use super::{Declared, Parsed, fields};
+use super::output::Output;
+use super::{Content, Declared, Parsed, fields};
 use crate::error::Result;
+use crate::graph::Graph;
 use crate::graph::numbering::{self, IdPairs};
 
 pub fn read(mut input: Input, header: Option<bool>) -> Result<Parsed> {
@@ -17,7 +21,10 @@ pub fn read(mut input: Input, header: Option<bool>) -> Result<Parsed> {
     let scanned = input.scan(dialect.start, |pairs: &mut IdPairs, chunk| {
         for_each_pair(chunk, &dialect, |_, from, to| Ok(pairs.push(from, to)?))
     })?;
-    Ok(Parsed { numbered: numbering::number(input.context, scanned.states)?, declared })
+    Ok(Parsed {
+        content: Content::Pairs(numbering::number(input.context, scanned.states)?),
+        declared,
+    })
 }
 
 fn comments_say_directed(preamble: &[u8]) -> bool {
@@ -86,4 +93,36 @@ fn any_row(line: &[u8], dialect: &Dialect) -> Result<Option<[u64; 2]>, String> {
         _ => Err(format!("expected two vertex ids, found {}", fields::quote(line.trim_ascii()))),
     };
     Ok(Some([id_in(dialect.columns[0])?, id_in(dialect.columns[1])?]))
+}
+
+/// An isolated vertex is written as a loop, which keeps it when the file is read back.
+pub fn write(graph: &Graph, path: &Path) -> Result<()> {
+    let mut output = Output::create(graph.context(), path)?;
+    append(graph, true, &mut output)?;
+    output.finish()
+}
+
+/// Collective. Appends each arc, or each edge once with its smaller id first.
+pub fn append(graph: &Graph, with_isolated: bool, output: &mut Output) -> Result<()> {
+    let (rows, first, directed) = (graph.rows(), graph.layout().own().start, graph.is_directed());
+    let reversed = if with_isolated { graph.reversed()? } else { graph.clone() };
+    let (incoming, directory) = (reversed.rows(), graph.vertices().directory(&[&rows.items])?);
+    output.append(rows.count(), |local, text| {
+        let (from, row) = ((first + local) as u32, rows.row(local));
+        let row = match row {
+            [] if with_isolated && incoming.degree(local) == 0 => &[from],
+            _ if directed => row,
+            _ => &row[row.partition_point(|&to| to < from)..],
+        };
+        let start = text.len();
+        directory.spell(from, text);
+        text.push(b' ');
+        let opening = start..text.len();
+        for &to in row {
+            directory.spell(to, text);
+            text.push(b'\n');
+            text.extend_from_within(opening.clone());
+        }
+        text.truncate(text.len() - opening.len());
+    })
 }

@@ -8,11 +8,13 @@ use std::ops::Range;
 use std::path::Path;
 
 use super::input::Input;
-use super::{Declared, Parsed, metis};
+use super::output::Output;
+use super::{Content, Declared, Parsed, arrays, metis};
 use crate::comm::file::SlicedFile;
-use crate::error::{Result, ensure};
+use crate::error::{Result, ensure, error};
+use crate::graph::Graph;
 use crate::graph::numbering::{Numbered, check_vertex_count};
-use crate::util::memory::{self, TryGrow};
+use crate::util::memory::TryGrow;
 use crate::util::{even_share, random};
 
 const HEADER_WORDS: usize = 2;
@@ -23,10 +25,7 @@ pub fn resembles(input: &Input) -> bool {
 }
 
 fn read_words(file: &SlicedFile, words: Range<usize>) -> Result<Vec<u32>> {
-    let mut values = memory::zeroed::<u32>(words.len())?;
-    file.read(4 * words.start as u64, bytemuck::cast_slice_mut(&mut values))?;
-    values.iter_mut().for_each(|value| *value = u32::from_le(*value));
-    Ok(values)
+    arrays::read(file, 0, words)
 }
 
 /// This rank's share of the file.
@@ -78,7 +77,7 @@ pub fn read(input: Input, offsets: Option<&Path>) -> Result<Parsed> {
     let pairs = share.pairs(&records)?;
     metis::check_edge_count(&input, &pairs, header[1].into(), "byte 4")?;
     let numbered = Numbered::consecutive(context, pairs, vertices, 0);
-    Ok(Parsed { numbered, declared: Declared::BothEnds })
+    Ok(Parsed { content: Content::Pairs(numbered), declared: Declared::BothEnds })
 }
 
 impl Share<'_> {
@@ -161,7 +160,7 @@ impl Share<'_> {
         let records = self.records_in_turn()?;
         if let Some((at, listed)) = mismatch(&records)? {
             let (vertex, actual) = (records.first + at, 4 * records.starts[at]);
-            return Err(crate::error::error!(
+            return Err(error!(
                 Input,
                 "{name} disagrees with {gra}: byte {}: it puts vertex {vertex} at offset {listed}, \
                  but that is at {actual}",
@@ -206,4 +205,29 @@ impl Share<'_> {
         ensure!(each_once, Input, "{path}: one vertex has two records, and another has none");
         Ok(blocks.into_iter().map(|(pairs, _)| pairs).collect())
     }
+}
+
+pub fn write(graph: &Graph, path: &Path) -> Result<()> {
+    let (context, rows, first) = (graph.context(), graph.rows(), graph.layout().own().start);
+    let words = HEADER_WORDS + 2 * graph.layout().vertices() + graph.arc_count();
+    ensure!(words <= 1 << 30, Limit, "{}: the offsets of a .gra reach only 4 GiB", path.display());
+    let (arcs_before, _) = context.comm().prefix_sum(rows.items.len())?;
+    let mut gra = Output::create(context, path)?;
+    let mut dat = Output::create(context, &path.with_extension("dat"))?;
+    gra.append_once(bytemuck::cast_slice(&[
+        graph.vertex_count() as u32,
+        graph.edge_count() as u32,
+    ]))?;
+    gra.append(rows.count(), |local, out| {
+        out.extend_from_slice(bytemuck::cast_slice(&[
+            (first + local) as u32,
+            rows.degree(local) as u32,
+        ]));
+        out.extend_from_slice(bytemuck::cast_slice(rows.row(local)));
+    })?;
+    dat.append(rows.count(), |local, out| {
+        let word = HEADER_WORDS + 2 * (first + local) + arcs_before + rows.offsets[local];
+        out.extend_from_slice(&(4 * word as u32).to_le_bytes());
+    })?;
+    Output::finish_all([gra, dat])
 }

@@ -9,6 +9,7 @@ use std::io::{self, Cursor, Read};
 use std::path::Path;
 
 use super::fields;
+use super::lines::Start;
 use crate::comm::file::SlicedFile;
 use crate::context::Context;
 use crate::error::{Error, Result, ensure, error};
@@ -64,6 +65,13 @@ impl<'a> Input<'a> {
         let name = self.path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
         let name = name.strip_suffix(".gz").unwrap_or(&name);
         name.rsplit_once('.').map_or("", |(_, extension)| extension).into()
+    }
+
+    /// The start of the text, past any byte order mark.
+    pub fn first_line(&self) -> Start {
+        fields::head_lines(&self.head, true)
+            .next()
+            .map_or(Start { offset: self.head.len(), lines_before: 0 }, |line| line.start())
     }
 
     /// The file of a binary format, which is read at offsets.

@@ -1,15 +1,19 @@
 //! METIS: the header `n m [fmt [ncon]]`, then a line of neighbours for each vertex, from 1.
 
 use std::ops::Range;
+use std::path::Path;
 
 use super::fields::{self, Line};
 use super::input::Input;
 use super::lines::{Fault, Scanned};
-use super::{Declared, Parsed};
+use super::output::Output;
+use super::{Content, Declared, Parsed};
 use crate::error::Result;
+use crate::graph::Graph;
 use crate::graph::build::count_loops;
 use crate::graph::numbering::{Numbered, check_vertex_count};
 use crate::util::memory::TryGrow;
+use crate::util::push_number;
 
 struct Header {
     vertices: u64,
@@ -161,7 +165,7 @@ pub fn read(mut input: Input) -> Result<Parsed> {
     }
     check_edge_count(&input, &pairs, header.edges, format_args!("line {number}"))?;
     let numbered = Numbered::consecutive(context, pairs, vertices, 1);
-    Ok(Parsed { numbered, declared: Declared::BothEnds })
+    Ok(Parsed { content: Content::Pairs(numbered), declared: Declared::BothEnds })
 }
 
 /// Collective. Checks a header's edge count against lists that hold each edge at both ends.
@@ -182,4 +186,18 @@ pub fn check_edge_count(
         "{place}: the header promises {edges} edges, each listed at both ends, but the lists hold \
          {entries} neighbours: the file is truncated, or lacks reverse edges"
     )))
+}
+
+pub fn write(graph: &Graph, path: &Path) -> Result<()> {
+    let (rows, mut output) = (graph.rows(), Output::create(graph.context(), path)?);
+    output.append_once(format!("{} {}\n", graph.vertex_count(), graph.edge_count()).as_bytes())?;
+    output.append(rows.count(), |local, text| {
+        for &to in rows.row(local) {
+            push_number(text, u64::from(to) + 1);
+            text.push(b' ');
+        }
+        text.pop_if(|last| *last == b' ');
+        text.push(b'\n');
+    })?;
+    output.finish()
 }

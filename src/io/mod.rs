@@ -1,57 +1,32 @@
-//! Reading graphs and writing results. Each rank handles its own slice of a file.
+//! Reading and writing graphs and results. Each rank handles its own slice of a file.
 
+mod arrays;
 mod dialect;
 mod edge_list;
 mod fields;
+mod format;
 mod gra;
+mod graphalytics;
 mod input;
 mod lines;
+mod matrix_market;
 mod metis;
+mod native;
 pub(crate) mod output;
+mod sg;
 
 use std::path::{Path, PathBuf};
-use std::str::FromStr;
+
+pub use format::Format;
 
 use crate::context::Context;
-use crate::error::{Error, ErrorKind, Result, error};
-use crate::graph::numbering::Numbered;
+use crate::error::{ErrorKind, Result, ensure, error};
+use crate::graph::ids::{Ids, Vertices};
+use crate::graph::layout::Layout;
+use crate::graph::numbering::{Numbered, check_vertex_count};
 use crate::graph::{Graph, Origin, Pairing};
+use crate::util::rows::Rows;
 use input::Input;
-
-/// A graph file format.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Format {
-    /// Two ids a line: SNAP, CSV, TSV and the like.
-    EdgeList,
-    /// METIS adjacency lines.
-    Metis,
-    /// Binary adjacency records, with optional offsets in a `.dat` file.
-    Gra,
-}
-
-impl Format {
-    const ALL: [Self; 3] = [Self::EdgeList, Self::Metis, Self::Gra];
-
-    /// The format's name, then other spellings of it.
-    fn names(self) -> &'static [&'static str] {
-        match self {
-            Self::EdgeList => &["edgelist", "el", "csv", "tsv"],
-            Self::Metis => &["metis", "graph"],
-            Self::Gra => &["gra"],
-        }
-    }
-}
-
-impl FromStr for Format {
-    type Err = Error;
-
-    fn from_str(name: &str) -> Result<Self> {
-        let known = Self::ALL.map(|format| format.names()[0]).join(", ");
-        let named = Self::ALL.into_iter().find(|format| format.names().contains(&name));
-        named.ok_or_else(|| error!(Argument, "unknown format '{name}': the formats are {known}"))
-    }
-}
 
 /// Overrides for what the reader detects. The default detects everything.
 #[derive(Clone, Debug, Default)]
@@ -74,13 +49,22 @@ enum Declared {
     Nothing,
     /// Nothing that binds, but its comments speak of a directed graph.
     DirectedInComments,
+    Directed,
+    /// It lists every edge once.
+    Undirected,
     /// It lists every edge at both ends.
     BothEnds,
 }
 
+enum Content {
+    Pairs(Numbered),
+    /// The own vertices' ids and neighbours, maybe unsorted.
+    Rows(Layout, Ids, Rows),
+}
+
 /// What every format's reader returns.
 struct Parsed {
-    numbered: Numbered,
+    content: Content,
     declared: Declared,
 }
 
@@ -93,28 +77,22 @@ impl Graph {
                 options.format.map(|format| format as u8),
                 options.directed.map(u8::from),
                 options.header.map(u8::from),
+                options.offsets.as_ref().map(|_| 0),
             ];
             let choices = choices.iter().fold(0, |all, c| all << 8 | c.map_or(0, |c| 1 + c as u64));
             context.comm().require_same("a read option", choices)?;
             let input = Input::open(context, path)?;
-            let format = options.format.unwrap_or_else(|| detect(&input));
-            let Parsed { numbered, declared } = match format {
+            let format = options.format.map_or_else(|| Format::detect(&input), Ok)?;
+            let parsed = match format {
                 Format::EdgeList => edge_list::read(input, options.header),
                 Format::Metis => metis::read(input),
                 Format::Gra => gra::read(input, options.offsets.as_deref()),
+                Format::MatrixMarket => matrix_market::read(input),
+                Format::Graphalytics => graphalytics::read(input),
+                Format::Sg => sg::read(input),
+                Format::Purlin => native::read(input),
             }?;
-            let pairing = match (options.directed, declared) {
-                (Some(true), _) => Pairing::Arcs,
-                (asked, Declared::BothEnds) => Pairing::HalfEdges { strict: asked.is_none() },
-                _ => Pairing::Edges,
-            };
-            let origin = Origin {
-                format: format.names()[0],
-                described_as_directed: options.directed.is_none()
-                    && declared == Declared::DirectedInComments,
-                ..Origin::default()
-            };
-            Self::assemble(context, numbered, pairing, origin, None).map_err(|error| {
+            parsed.into_graph(context, format, options.directed).map_err(|error| {
                 match error.kind() {
                     ErrorKind::Input => error!(Input, "{}: {error}", path.display()),
                     _ => error,
@@ -122,15 +100,70 @@ impl Graph {
             })
         })
     }
+
+    /// Collective. Writes the graph in the format that [`Format::for_output`] gives for `path`.
+    ///
+    /// Edge lists, Graphalytics and `.purlin` keep the ids. The others number the vertices in
+    /// ascending order. A failure leaves earlier files whole.
+    pub fn write(&self, path: impl AsRef<Path>) -> Result<()> {
+        let path = path.as_ref();
+        self.context().together(|| {
+            let format = Format::for_output(path)?;
+            self.context().comm().require_same("the format", format as u64)?;
+            ensure!(
+                !self.is_directed() || !matches!(format, Format::Metis | Format::Gra),
+                Argument,
+                "{}: this format holds no directions; drop them with --undirected",
+                path.display()
+            );
+            match format {
+                Format::EdgeList => edge_list::write(self, path),
+                Format::Metis => metis::write(self, path),
+                Format::Gra => gra::write(self, path),
+                Format::MatrixMarket => matrix_market::write(self, path),
+                Format::Graphalytics => graphalytics::write(self, path),
+                Format::Sg => sg::write(self, path),
+                Format::Purlin => native::write(self, path),
+            }
+        })
+    }
 }
 
-/// The content decides; the extension only settles what the content leaves open.
-fn detect(input: &Input) -> Format {
-    if gra::resembles(input) {
-        Format::Gra
-    } else if metis::resembles(input) {
-        Format::Metis
-    } else {
-        Format::EdgeList
+impl Parsed {
+    fn into_graph(
+        self,
+        context: &Context,
+        format: Format,
+        directed: Option<bool>,
+    ) -> Result<Graph> {
+        let Self { content, declared } = self;
+        let pairing = match (directed, declared) {
+            (Some(true), _) | (None, Declared::Directed) => Pairing::Arcs,
+            (_, Declared::BothEnds) => Pairing::HalfEdges { strict: directed.is_none() },
+            _ => Pairing::Edges,
+        };
+        let described_as_directed = directed.is_none() && declared == Declared::DirectedInComments;
+        let origin = Origin { format: format.name(), described_as_directed, ..Origin::default() };
+        match content {
+            Content::Pairs(numbered) => Graph::assemble(context, numbered, pairing, origin, None),
+            Content::Rows(layout, ids, rows) => {
+                let vertices =
+                    Vertices { context: context.clone(), layout, ids, callers_layout: None };
+                Graph::adopt(vertices, rows, pairing, origin)
+            }
+        }
     }
+}
+
+/// Refuses a header whose vertices would take far more memory than its entries could justify.
+fn check_declared_vertices(vertices: u64, entries: u64) -> Result<usize> {
+    const ALWAYS_ALLOWED: u64 = 1 << 24;
+    const FOR_EACH_ENTRY: u64 = 256;
+    let allowed = entries.saturating_mul(FOR_EACH_ENTRY).saturating_add(ALWAYS_ALLOWED);
+    ensure!(
+        vertices <= allowed,
+        Input,
+        "{vertices} vertices are too many for {entries} entries; the limit is {allowed}"
+    );
+    check_vertex_count(vertices)
 }

@@ -20,7 +20,7 @@ const PIECE_BYTES: usize = 1 << 18;
 /// A file under construction. Dropping it before [`finish`](Self::finish) leaves no trace.
 pub struct Output<'a> {
     context: &'a Context,
-    path: &'a Path,
+    path: PathBuf,
     sink: Sink,
     /// The length of all sections so far.
     len: usize,
@@ -35,7 +35,7 @@ enum Sink {
 
 impl<'a> Output<'a> {
     /// Collective.
-    pub fn create(context: &'a Context, path: &'a Path) -> Result<Self> {
+    pub fn create(context: &'a Context, path: &Path) -> Result<Self> {
         let (mut rename, mut stream) = (None, None);
         let failed = |cause| Error::from_io(path, &cause);
         let temporary = context.comm().made_by_first(|| {
@@ -54,7 +54,7 @@ impl<'a> Output<'a> {
                 Sink::Beside { file, rename }
             }
         };
-        Ok(Self { context, path, sink, len: 0 })
+        Ok(Self { context, path: path.into(), sink, len: 0 })
     }
 
     /// Collective. Appends `bytes`, which only rank 0 needs to have right.
@@ -70,7 +70,7 @@ impl<'a> Output<'a> {
         items: usize,
         format: impl Fn(usize, &mut Vec<u8>) + Sync,
     ) -> Result<()> {
-        let (context, path) = (self.context, self.path);
+        let (context, path) = (self.context, &self.path);
         let (comm, me) = (context.comm(), context.rank());
         let each_piece = |take: &mut dyn FnMut(&[u8]) -> Result<()>| {
             for_each_piece(context, items, &format, take)
@@ -118,15 +118,23 @@ impl<'a> Output<'a> {
 
     /// Collective. Puts the file in place, once every rank has written its part.
     pub fn finish(self) -> Result<()> {
-        let Sink::Beside { file, rename } = self.sink else { return Ok(()) };
-        file.close()?;
-        self.context.comm().barrier()?;
-        if let Some((temporary, target)) = rename {
-            temporary
-                .persist(target)
-                .map_err(|failure| Error::from_io(self.path, &failure.error))?;
+        Self::finish_all([self])
+    }
+
+    /// Collective. Puts several files in place, once all of them are complete.
+    pub fn finish_all<const N: usize>(outputs: [Self; N]) -> Result<()> {
+        let (comm, mut renames) = (outputs[0].context.comm(), Vec::new());
+        for Self { sink, path, .. } in outputs {
+            if let Sink::Beside { file, rename } = sink {
+                file.close()?;
+                renames.extend(rename.map(|rename| (rename, path)));
+            }
         }
-        self.context.comm().barrier()
+        comm.barrier()?;
+        for ((temporary, target), path) in renames {
+            temporary.persist(target).map_err(|failure| Error::from_io(&path, &failure.error))?;
+        }
+        comm.barrier()
     }
 }
 

@@ -47,3 +47,13 @@ pub fn gallop<T>(items: &[T], is_before: impl Fn(&T) -> bool) -> usize {
     }
     items[..reach.min(items.len())].partition_point(is_before)
 }
+
+/// The first index below `len` that is not `is_before`, or `len`.
+pub fn bisect(len: usize, is_before: impl Fn(usize) -> bool) -> usize {
+    let (mut low, mut high) = (0, len);
+    while low < high {
+        let middle = (low + high) / 2;
+        if is_before(middle) { low = middle + 1 } else { high = middle }
+    }
+    low
+}

@@ -31,6 +31,12 @@ impl Random {
         mix(self.0)
     }
 
+    /// A number from 0 up to 1.
+    #[inline]
+    pub fn unit(&mut self) -> f64 {
+        (self.word() >> 11) as f64 / (1u64 << 53) as f64
+    }
+
     /// A number in `0..bound`.
     #[inline]
     pub fn below(&mut self, bound: u64) -> u64 {

@@ -1,13 +1,15 @@
 //! Rows of items in one array (compressed sparse rows), and the parallel ways to build them.
 
 use std::ops::Range;
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
 
 use bytemuck::Pod;
 
 use super::memory;
 use super::shared::SharedSlice;
 use super::team::Team;
-use super::{even_share, gallop};
+use super::{bisect, even_share, gallop};
 use crate::error::Result;
 
 /// Row `r` is `items[offsets[r]..offsets[r + 1]]`.
@@ -82,12 +84,7 @@ impl<T> Rows<T> {
 fn balanced_cut(offsets: &[usize], part: usize, parts: usize) -> usize {
     let rows = offsets.len() - 1;
     let goal = even_share(offsets[rows] + rows, parts, part).start;
-    let (mut low, mut high) = (0, rows);
-    while low < high {
-        let middle = (low + high) / 2;
-        if offsets[middle] + middle < goal { low = middle + 1 } else { high = middle }
-    }
-    low
+    bisect(rows, |row| offsets[row] + row < goal)
 }
 
 fn tasks_of(offsets: &[usize]) -> Vec<Range<usize>> {
@@ -229,19 +226,32 @@ impl<T: Pod + Send + Sync> Rows<T> {
 }
 
 impl Rows {
-    /// Sorts every row and drops its repeats.
-    pub fn sort_distinct(&mut self, team: &Team) -> Result<()> {
-        self.shorten(team, |_, items| {
-            if items.is_sorted_by(|a, b| a < b) {
+    /// Sorts every row, and drops its repeats and the item `unwanted(row)`. Counts the latter.
+    pub fn sort_distinct(
+        &mut self,
+        team: &Team,
+        unwanted: impl Fn(usize) -> u32 + Sync,
+    ) -> Result<usize> {
+        let dropped = AtomicUsize::new(0);
+        self.shorten(team, |row, items| {
+            let unwanted = unwanted(row);
+            let clean = |clean, pair: &[u32]| clean & (pair[0] < pair[1]) & (pair[1] != unwanted);
+            if items.windows(2).fold(items.first() != Some(&unwanted), clean) {
                 return items.len();
             }
             items.sort_unstable();
-            let mut kept = 1;
-            for at in 1..items.len() {
-                items[kept] = items[at];
-                kept += usize::from(items[kept] != items[kept - 1]);
+            let (mut kept, mut last, mut found) = (0, unwanted, 0);
+            for at in 0..items.len() {
+                let item = items[at];
+                items[kept] = item;
+                kept += usize::from((item != last) & (item != unwanted));
+                (last, found) = (item, found + usize::from(item == unwanted));
+            }
+            if found > 0 {
+                dropped.fetch_add(found, Relaxed);
             }
             kept
-        })
+        })?;
+        Ok(dropped.into_inner())
     }
 }

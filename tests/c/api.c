@@ -64,6 +64,7 @@ static void kernels(const purlin_graph *graph) {
     FAILS(purlin_result_write(result, "no/such/folder"), IO, "no/such/folder");
     purlin_result_free(result);
 
+    FAILS(purlin_graph_write(graph, "graph.xyz"), ARGUMENT, "extension");
     OK(purlin_count_triangles(graph, &count));
     OK(purlin_vertex_triangles(graph, &result));
     EXPECT(count == 8 && sum(result, PURLIN_COLUMN_TRIANGLES) == 24);
@@ -100,6 +101,20 @@ static void truss_steps(const purlin_graph *graph) {
     FAILS(purlin_truss_peel(truss, 4), ARGUMENT, "already");
     purlin_truss_free(truss);
     purlin_result_free(edges);
+}
+
+static void generator(const purlin_context *context) {
+    purlin_generate_options options;
+    purlin_graph *graph;
+    uint64_t vertices, edges;
+    OK(purlin_generate_options_init(&options, sizeof options));
+    options.locality = 1;
+    options.block_size = 2;
+    OK(purlin_graph_generate(context, PURLIN_MODEL_CLUSTERED, 6, &options, &graph));
+    OK(purlin_graph_size(graph, &vertices, &edges, NULL));
+    EXPECT(vertices == 64 && edges == 32);
+    purlin_graph_free(graph);
+    FAILS(purlin_graph_generate(context, PURLIN_MODEL_GRID, 32, NULL, &graph), ARGUMENT, "scale");
 }
 
 static void disjoint_sets(const purlin_context *context) {
@@ -177,6 +192,7 @@ int main(int argc, char **argv) {
     mistakes(context, graph);
     kernels(graph);
     truss_steps(graph);
+    generator(context);
     disjoint_sets(context);
     purlin_context_free(context);
     MPI_Finalize();

@@ -7,6 +7,8 @@ mod graphs;
 #[path = "../support/launch.rs"]
 mod launch;
 mod naive;
+mod pagerank;
 mod reading;
 mod shapes;
 mod truss;
+mod writing;

@@ -18,7 +18,11 @@ pub struct Case<'a> {
     folder: &'a Path,
 }
 
-impl Case<'_> {
+impl<'a> Case<'a> {
+    pub fn alone(context: &'a Context, folder: &'a Path) -> Self {
+        Self { context, seed: 0, random: StdRng::seed_from_u64(0), folder }
+    }
+
     pub fn barrier(&self) {
         self.context.together(|| Ok(())).unwrap();
     }

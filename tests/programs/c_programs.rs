@@ -109,6 +109,7 @@ fn the_examples_build_with_cmake_and_run_under_mpirun() {
         run(3, "influencers", &["g.el", "4", "2"]),
         "50 touches the group of 1\n50 touches the group of 11\n"
     );
+    assert_eq!(run(3, "pagerank", &["10"]), "after 20 steps, the scores add up to 1.0000\n");
     let mut lines: Vec<_> = run(4, "split_csr", &[]).lines().map(String::from).collect();
     lines.sort();
     let expected = [

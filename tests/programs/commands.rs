@@ -45,7 +45,7 @@ fn each_command_reports_and_writes_the_same_at_any_rank_count() {
 #[test]
 fn an_empty_graph_and_more_ranks_than_vertices_work() {
     let folder = Folder::with(&[("empty.el", ""), ("pair.el", "5 9")]);
-    for command in ["bfs", "components", "triangles", "truss", "truss --k 3"] {
+    for command in ["bfs", "pagerank", "components", "triangles", "truss", "truss --k 3"] {
         assert_has(
             &folder.json(2, &format!("purlin {command} empty.el -o out")),
             json!({"vertices": 0}),
@@ -74,6 +74,11 @@ fn bad_input_gets_one_message_and_loses_nothing() {
         ("word.el", "1 2\n2 3\n3 4\n4 x\n"),
         ("first.el", "x3 2\n2 3\n"),
         ("one-way.graph", "3 2\n2 3\n1 3\n\n"),
+        ("g.dat", TWO_CLIQUES),
+        ("lost.e", "1 2\n2 3\n"),
+        ("lost.v", "1\n2\n"),
+        ("short.mtx", "%%MatrixMarket matrix coordinate pattern general\n4 4 3\n1 2\n"),
+        ("vast.mtx", "%%MatrixMarket matrix coordinate pattern general\n4000000000 4000000000 0\n"),
         ("short.graph", "9 1\n2\n1\n"),
     ]);
     for ranks in [1, 3] {
@@ -87,6 +92,13 @@ fn bad_input_gets_one_message_and_loses_nothing() {
             ("truss g.el -o /dev/full", 1, "/dev/full: No space left"),
             ("bfs g.el --source 99 -o out", 1, "the source 99 is not a vertex"),
             ("truss g.el -o g.el", 2, "the output is the same file as the input"),
+            ("convert g.el -o g.xyz", 2, "the extension must be one of"),
+            ("convert g.el --directed -o g.graph", 2, "this format holds no directions"),
+            ("convert g.dat -o g.gra", 2, "g.dat: the output is the same file as the input"),
+            ("info lost.e", 1, "lost.e: line 2: the vertex 3 is not in lost.v"),
+            ("info short.mtx", 1, "short.mtx: line 2: the size line promises 3 entries, but 1"),
+            ("info vast.mtx", 1, "vast.mtx: line 2: 4000000000 vertices are too many"),
+            ("pagerank g.el --damping 1", 2, "at least 0 and below 1"),
             ("truss g.el --k 1 -o out", 2, "at least 2"),
         ] {
             folder.assert_refused(ranks, &format!("purlin {line}"), status, message);
@@ -101,4 +113,35 @@ fn another_mpis_launcher_is_refused() {
         folder.command(1, "purlin info g.el").env("SLURM_STEP_NUM_TASKS", "2").output().unwrap();
     assert_eq!(output.status.code(), Some(1));
     assert!(String::from_utf8_lossy(&output.stderr).contains("started 2 ranks, but MPI sees one"));
+}
+
+#[test]
+fn generate_convert_and_rank() {
+    let folder = Folder::with(&[]);
+    assert_has(&folder.json(2, "purlin generate grid --scale 2 -o g.e"), json!({"edges": 4}));
+    folder.run(3, "purlin convert g.properties -o g.graph");
+    assert_eq!(folder.read("g.graph"), "4 4\n2 3\n1 4\n1 4\n2 3\n");
+    let ranking = folder.json(2, "purlin pagerank g.graph -o out");
+    assert_has(&ranking, json!({"iterations": 1, "converged": true}));
+    assert_eq!(ranking["top"][3], json!({"id": 4, "score": 0.25}));
+    assert!(folder.read("out").starts_with("1 2.5e-1\n"));
+}
+
+#[test]
+fn graph500_traverses_the_same_edges_at_any_rank_count() {
+    let folder = Folder::with(&[]);
+    let [alone, together] = [1, 3].map(|ranks| {
+        let report = folder.run(ranks, "purlin-graph500 9 8");
+        let value = |key: &str| -> f64 {
+            let line = report.lines().find_map(|line| line.strip_prefix(key)).unwrap();
+            line[1..].trim().parse().unwrap()
+        };
+        assert_eq!([value("NBFS"), value("num_mpi_processes")], [64.0, ranks as f64]);
+        assert!(
+            (value("bfs_min_TEPS")..=value("bfs_max_TEPS"))
+                .contains(&value("bfs_harmonic_mean_TEPS"))
+        );
+        [value("bfs_median_nedge"), value("bfs_mean_nedge")]
+    });
+    assert!(alone == together && (4000.0..=4096.0).contains(&alone[0]));
 }

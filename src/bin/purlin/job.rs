@@ -73,7 +73,8 @@ impl<'a> Job<'a> {
         self.read(&files.input)
     }
 
-    fn describe(&mut self, graph: &Graph) {
+    /// Reports the graph's size.
+    pub fn describe(&mut self, graph: &Graph) {
         self.put("vertices", graph.vertex_count());
         self.put("edges", graph.edge_count());
         self.put("directed", graph.is_directed());
@@ -107,9 +108,12 @@ impl<'a> Job<'a> {
 
     /// Writes the table, if `-o` asks for it.
     pub fn write(&mut self, files: &Files, table: impl FnOnce() -> Result<Table>) -> Result<()> {
-        if let Some(path) = &files.output {
-            self.seconds.write += self.time(|| table()?.write(path))?.1;
-        }
+        files.output.as_ref().map_or(Ok(()), |path| self.writing(|| table()?.write(path)))
+    }
+
+    /// Counts `work` as writing.
+    pub fn writing(&mut self, work: impl FnOnce() -> Result<()>) -> Result<()> {
+        self.seconds.write += self.time(work)?.1;
         Ok(())
     }
 

@@ -2,10 +2,13 @@
 
 mod bfs;
 mod components;
+mod convert;
+mod generate;
 mod influencers;
 mod info;
 mod job;
 mod options;
+mod pagerank;
 mod report;
 #[path = "../shared/mod.rs"]
 mod shared;
@@ -32,8 +35,14 @@ struct Arguments {
 enum Command {
     /// Show a graph's size, degrees and format
     Info(info::Arguments),
+    /// Write a graph in another format
+    Convert(convert::Arguments),
+    /// Make a synthetic graph
+    Generate(generate::Arguments),
     /// Find each vertex's depth from a source
     Bfs(bfs::Arguments),
+    /// Rank the vertices by PageRank
+    Pagerank(pagerank::Arguments),
     /// Find the connected components
     Components(components::Arguments),
     /// Count triangles, in all or on each vertex
@@ -51,6 +60,9 @@ fn main() -> ExitCode {
             let mut job = Job::new(context, &arguments.run);
             match &arguments.command {
                 Command::Info(arguments) => info::run(&mut job, arguments),
+                Command::Convert(arguments) => convert::run(&mut job, arguments),
+                Command::Generate(arguments) => generate::run(&mut job, arguments),
+                Command::Pagerank(arguments) => pagerank::run(&mut job, arguments),
                 Command::Bfs(arguments) => bfs::run(&mut job, arguments),
                 Command::Components(arguments) => components::run(&mut job, arguments),
                 Command::Triangles(arguments) => triangles::run(&mut job, arguments),

@@ -1,9 +1,12 @@
 //! The options that several commands take.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
+use clap::builder::{PathBufValueParser, TypedValueParser};
 use clap::{Args, value_parser};
-use purlin::{Format, ReadOptions};
+use purlin::{Format, ReadOptions, Result};
+
+use crate::shared;
 
 #[derive(Args)]
 #[command(next_help_heading = "Running")]
@@ -61,4 +64,20 @@ pub struct Files {
     /// Write the full result to FILE
     #[arg(short, long, value_name = "FILE")]
     pub output: Option<PathBuf>,
+}
+
+/// A graph to write.
+#[derive(Args)]
+pub struct GraphOutput {
+    /// The graph to write: X.el, X.e, X.graph, X.mtx, X.gra, X.sg or X.purlin
+    #[arg(id = "output", short, long, value_name = "OUT")]
+    #[arg(value_parser = PathBufValueParser::new().try_map(|path| Format::for_output(&path).map(|_| path)))]
+    pub path: PathBuf,
+}
+
+impl GraphOutput {
+    pub fn refuse_overwrite(&self, input: &Path) -> Result<()> {
+        let files = Format::for_output(&self.path)?.files_written(&self.path);
+        files.iter().try_for_each(|output| shared::refuse_overwrite(input, output))
+    }
 }

@@ -11,6 +11,7 @@ pub fn table(facts: &Map<String, Value>) -> String {
         let (label, text) = match key.as_str() {
             "seconds" => (key.clone(), seconds(value)),
             "peak_rss_bytes" => ("peak memory".into(), largest_size(value)),
+            "top" => (key.clone(), rows(value, width + 2)),
             "bytes_sent" => ("sent".into(), largest_size(value)),
             _ => (key.replace('_', " "), plain(value)),
         };
@@ -27,6 +28,9 @@ fn plain(value: &Value) -> String {
         Value::Object(map) => {
             map.iter().map(|(key, item)| format!("{key}: {}", plain(item))).collect()
         }
+        Value::Number(number) if number.is_f64() => {
+            return format!("{:.6}", number.as_f64().unwrap_or(0.0));
+        }
         _ => return value.to_string(),
     };
     match entries.len() {
@@ -34,6 +38,12 @@ fn plain(value: &Value) -> String {
         len if len <= SHOWN => entries.join(", "),
         len => format!("{}, … {}", entries[..SHOWN - 1].join(", "), entries[len - 1]),
     }
+}
+
+/// A list of objects, one a line.
+fn rows(list: &Value, indent: usize) -> String {
+    let rows: Vec<_> = list.as_array().into_iter().flatten().map(plain).collect();
+    rows.join(&format!("\n{:indent$}", ""))
 }
 
 fn seconds(phases: &Value) -> String {

@@ -1,0 +1,271 @@
+"""The comparisons. In each, both sides do the same work on the same graph and give an answer."""
+
+import json
+import re
+import statistics
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from graphs import Graphs
+from programs import RANKS, THREADS, Shape
+
+KERNEL_GRAPHS = ["kron22", "urand22", "grid", "actor", "NotreDame"]
+
+
+@dataclass(frozen=True)
+class Timing:
+    seconds: float
+    answer: object
+    prepare: float | None = None
+
+
+@dataclass(frozen=True)
+class Match:
+    """One turn of a contest on one graph."""
+
+    graphs: Graphs
+    graph: str
+    turn: int
+    peer: Path
+
+    @property
+    def sg(self) -> Path:
+        return self.graphs.sg(self.graph)
+
+    @property
+    def source(self) -> int:
+        return self.graphs.source(self.graph, self.turn)
+
+    def repeats(self, work: float) -> int:
+        """More runs of shorter kernels. `work` is the kernel's cost beside that of a BFS."""
+        return max(1, min(15, int(4e9 / work / self.sg.stat().st_size)))
+
+    def purlin(self, shape: Shape, command: str, *options: object) -> Any:
+        return self.graphs.purlin.report(shape, command, self.sg, *options)
+
+    def gap(self, program: str, work: float, *options: object) -> tuple[float, str]:
+        words = ["-f", self.sg, "-n", self.repeats(work), "-a", *options]
+        printed = THREADS.run(self.peer / program, *words)
+        return statistics.median(numbers(r"Trial Time: +(\S+)", printed)), printed
+
+    def gemini(self, program: str, argument: int) -> tuple[float, str]:
+        vertices, arcs = len(self.graphs.degrees(self.graph)), self.graphs.binary_arcs(self.graph)
+        printed = RANKS.run(self.peer / "toolkits" / program, arcs, vertices, argument)
+        return statistics.median(numbers(r"exec_time=([\d.]+)", printed)), printed
+
+
+Side = Callable[[Match], Timing]
+
+
+@dataclass(frozen=True)
+class Contest:
+    name: str
+    peer: str | None
+    """The option that gives the peer's path. Without one, Purlin meets itself."""
+    graphs: list[str]
+    theirs: Side
+    ours: Side
+    within: float = 0
+    """How far apart, relatively, two numeric answers may lie."""
+
+
+def numbers(pattern: str, printed: str) -> list[float]:
+    found = [float(text) for text in re.findall(pattern, printed, re.MULTILINE)]
+    if not found:
+        raise SystemExit(f"a program did not print /{pattern}/:\n{printed}")
+    return found
+
+
+def kernel(report: Any, answer: object) -> Timing:
+    return Timing(report["seconds"]["kernel"], answer, report["seconds"]["prepare"])
+
+
+def with_prepare(report: Any, answer: object) -> Timing:
+    seconds = report["seconds"]
+    return Timing(seconds["prepare"] + seconds["kernel"], answer, seconds["prepare"])
+
+
+def bfs(shape: Shape) -> Side:
+    def side(match: Match) -> Timing:
+        report = match.purlin(shape, "bfs", "--source", match.source, "--repeat", match.repeats(1))
+        return kernel(report, report["reached"])
+
+    return side
+
+
+def gap_bfs(match: Match) -> Timing:
+    seconds, printed = match.gap("bfs", 1, "-r", match.source)
+    return Timing(seconds, numbers(r"Tree has (\d+) nodes", printed)[0])
+
+
+def gemini_bfs(match: Match) -> Timing:
+    seconds, printed = match.gemini("bfs", match.source)
+    return Timing(seconds, numbers(r"found_vertices = (\d+)", printed)[0])
+
+
+def pagerank(shape: Shape, *options: object) -> Side:
+    """The answer is the best score, less the share that the peers drop with the dangling mass."""
+
+    def side(match: Match) -> Timing:
+        report = match.purlin(shape, "pagerank", *options, "--repeat", match.repeats(10))
+        isolated = match.graphs.degrees(match.graph).count(0) / report["vertices"]
+        return kernel(report, report["top"][0]["score"] * (1 - 0.85 * isolated))
+
+    return side
+
+
+def gap_pagerank(program: str, *options: object) -> Side:
+    def side(match: Match) -> Timing:
+        seconds, printed = match.gap(program, 10, *options)
+        return Timing(seconds, numbers(r"^\d+:(\S+)", printed)[0])
+
+    return side
+
+
+def gemini_pagerank(match: Match) -> Timing:
+    seconds, printed = match.gemini("pagerank", 20)
+    vertices = len(match.graphs.degrees(match.graph))
+    return Timing(seconds, numbers(r"pr\[\d+\]=(\S+)", printed)[0] / vertices)
+
+
+def components(shape: Shape) -> Side:
+    def side(match: Match) -> Timing:
+        report = match.purlin(shape, "components", "--repeat", match.repeats(1))
+        return kernel(report, report["components"])
+
+    return side
+
+
+def gap_components(match: Match) -> Timing:
+    seconds, printed = match.gap("cc", 1)
+    return Timing(seconds, numbers(r"There are (\d+) components", printed)[0])
+
+
+def triangles(shape: Shape) -> Side:
+    def side(match: Match) -> Timing:
+        report = match.purlin(shape, "triangles")
+        return with_prepare(report, report["triangles"])
+
+    return side
+
+
+def gap_triangles(match: Match) -> Timing:
+    seconds, printed = match.gap("tc", 1e9)
+    return Timing(seconds, numbers(r"(\d+) triangles", printed)[0])
+
+
+def loading(shape: Shape) -> Side:
+    def side(match: Match) -> Timing:
+        text = match.graphs.converted(match.graph, "el")
+        report = match.graphs.purlin.report(shape, "info", text)
+        return Timing(report["seconds"]["read"], report["edges"])
+
+    return side
+
+
+def gap_loading(match: Match) -> Timing:
+    printed = THREADS.run(
+        match.peer / "bfs", "-sf", match.graphs.converted(match.graph, "el"), "-n1"
+    )
+    seconds = sum(numbers(r"(?:Read|Build) Time: +(\S+)", printed))
+    return Timing(seconds, numbers(r"(\d+) undirected edges", printed)[0])
+
+
+def truss(shape: Shape) -> Side:
+    def side(match: Match) -> Timing:
+        report = match.purlin(shape, "truss")
+        return with_prepare(report, report["edges_by_truss"])
+
+    return side
+
+
+def acc_truss(match: Match) -> Timing:
+    folder = match.graphs.degree_folder(match.graph)
+    printed = THREADS.run(match.peer, folder, "org")
+    seconds = sum(numbers(r"(?:Init Eid Time|Parallel K-Truss): ([\d.]+)", printed))
+    counts = json.loads(next(folder.glob("*.histogram")).read_text())
+    return Timing(seconds, {str(k): count for k, count in enumerate(counts, 2) if count})
+
+
+def viral(match: Match, program: Path) -> Timing:
+    gra, output = match.graphs.converted(match.graph, "gra"), match.graphs.cache / "viral.txt"
+    files = [
+        f"--inputpath={gra}",
+        f"--headerpath={gra.with_suffix('.dat')}",
+        f"--outputpath={output}",
+    ]
+    output.unlink(missing_ok=True)
+    seconds, _ = RANKS.timed(
+        program, *files, "--taskid=1", "--verbose=0", "--startk=1", "--endk=10"
+    )
+    return Timing(seconds, output.read_text().split())
+
+
+def graph500(match: Match, program: Path) -> Timing:
+    """Each program draws its own graph, so the edges traversed agree only roughly."""
+    printed = RANKS.run(program, match.graph.removeprefix("kron"), SKIP_VALIDATION="1")
+    return Timing(
+        numbers(r"mean_time: +(\S+)", printed)[0], numbers(r"median_nedge: +(\S+)", printed)[0]
+    )
+
+
+def ranks_against_threads(name: str, graphs: list[str], side: Callable[[Shape], Side]) -> Contest:
+    return Contest(f"{name}, ranks / threads", None, graphs, side(RANKS), side(THREADS), 1e-4)
+
+
+STEPS = ("--iterations", 20)
+CONTESTS = [
+    Contest("BFS", "gap", KERNEL_GRAPHS, gap_bfs, bfs(THREADS)),
+    Contest(
+        "PageRank, 20 steps",
+        "gap",
+        KERNEL_GRAPHS,
+        gap_pagerank("pr_spmv", "-i", 20, "-t", 0),
+        pagerank(THREADS, *STEPS),
+        0.02,
+    ),
+    Contest(
+        "PageRank to 1e-4",
+        "gap",
+        KERNEL_GRAPHS,
+        gap_pagerank("pr", "-i", 1000, "-t", 1e-4),
+        pagerank(THREADS, "--tolerance", 1e-4),
+        0.02,
+    ),
+    Contest("Components", "gap", KERNEL_GRAPHS, gap_components, components(THREADS)),
+    Contest("Triangles", "gap", ["kron18", "kron20", "actor"], gap_triangles, triangles(THREADS)),
+    Contest("Text to graph", "gap", ["actor"], gap_loading, loading(THREADS)),
+    Contest(
+        "Truss decomposition",
+        "acctruss",
+        ["Slashdot", "NotreDame", "kron18", "actor"],
+        acc_truss,
+        truss(THREADS),
+    ),
+    Contest(
+        "Task 1, 2 ranks",
+        "ktruss",
+        ["Slashdot", "NotreDame", "kron18"],
+        lambda match: viral(match, match.peer),
+        lambda match: viral(match, match.graphs.purlin.folder / "purlin-viral"),
+    ),
+    Contest("BFS, 2 ranks", "gemini", ["kron20"], gemini_bfs, bfs(RANKS)),
+    Contest(
+        "PageRank, 2 ranks", "gemini", ["kron20"], gemini_pagerank, pagerank(RANKS, *STEPS), 0.02
+    ),
+    Contest(
+        "Graph500, 2 ranks",
+        "graph500",
+        ["kron20"],
+        lambda match: graph500(match, match.peer),
+        lambda match: graph500(match, match.graphs.purlin.folder / "purlin-graph500"),
+        0.01,
+    ),
+    ranks_against_threads("BFS", ["kron22", "urand22"], bfs),
+    ranks_against_threads("PageRank", ["kron22", "urand22"], lambda shape: pagerank(shape, *STEPS)),
+    ranks_against_threads("Components", ["kron22", "urand22"], components),
+    ranks_against_threads("Triangles", ["kron20", "actor"], triangles),
+    ranks_against_threads("Truss", ["kron18", "actor"], truss),
+]

@@ -1,0 +1,117 @@
+"""Makes the benchmark graphs, in each program's format, and keeps them in a folder."""
+
+import gzip
+import itertools
+import random
+import re
+import struct
+from array import array
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from programs import THREADS, Purlin
+
+PUBLIC = {
+    "Slashdot": "soc-Slashdot0902.txt.gz",
+    "NotreDame": "web-NotreDame.txt.gz",
+    "actor": "actor.dat.gz",
+}
+GRID_SIDE = 1000
+
+
+def grid_edges() -> Iterator[tuple[int, int]]:
+    for vertex in range(GRID_SIDE**2):
+        if (vertex + 1) % GRID_SIDE:
+            yield vertex, vertex + 1
+        if vertex + GRID_SIDE < GRID_SIDE**2:
+            yield vertex, vertex + GRID_SIDE
+
+
+def cast_edges(path: Path) -> Iterator[tuple[int, int]]:
+    """Each line is a film's cast, all of whom are joined."""
+    with gzip.open(path, "rt") as films:
+        for film in films:
+            yield from itertools.combinations(sorted(set(map(int, film.split()))), 2)
+
+
+@dataclass(frozen=True)
+class Graphs:
+    purlin: Purlin
+    cache: Path
+    public: Path | None
+
+    def has(self, name: str) -> bool:
+        return name not in PUBLIC or bool(self.public and (self.public / PUBLIC[name]).exists())
+
+    def cached(self, name: str, make: Callable[[Path], object]) -> Path:
+        path = self.cache / name
+        if not path.exists():
+            path.parent.mkdir(parents=True, exist_ok=True)
+            make(path)
+        return path
+
+    def sg(self, name: str) -> Path:
+        """The graph from which every other form is made, so that all have the same ids."""
+        return self.cached(f"{name}.sg", lambda path: self.make(name, path))
+
+    def make(self, name: str, path: Path) -> None:
+        if found := re.fullmatch(r"(kron|urand)(\d+)", name):
+            model = {"kron": "kronecker", "urand": "uniform"}[found[1]]
+            self.purlin.report(THREADS, "generate", model, "--scale", found[2], "-o", path)
+            return
+        source = (self.public or Path()) / PUBLIC.get(name, "")
+        if name in ("grid", "actor"):
+            edges = grid_edges() if name == "grid" else cast_edges(source)
+            source = self.cache / "drawn.el"
+            with source.open("w") as text:
+                text.writelines(f"{u} {v}\n" for u, v in edges)
+        self.purlin.report(THREADS, "convert", source, "-o", path)
+
+    def converted(self, name: str, extension: str) -> Path:
+        return self.cached(
+            f"{name}.{extension}",
+            lambda path: self.purlin.report(THREADS, "convert", self.sg(name), "-o", path),
+        )
+
+    def degrees(self, name: str) -> "array[int]":
+        with self.sg(name).open("rb") as file:
+            _, _, vertices = struct.unpack("<?qq", file.read(17))
+            offsets = array("q", file.read(8 * (vertices + 1)))
+        return array("i", (end - start for start, end in itertools.pairwise(offsets)))
+
+    def neighbours(self, name: str, vertices: int) -> "array[int]":
+        return array("i", self.sg(name).read_bytes()[17 + 8 * (vertices + 1) :])
+
+    def source(self, name: str, turn: int) -> int:
+        """A seeded vertex with several edges, so that it lies in a large component."""
+        degrees, dice = self.degrees(name), random.Random(turn)
+        while degrees[vertex := dice.randrange(len(degrees))] < 3:
+            pass
+        return vertex
+
+    def degree_folder(self, name: str) -> Path:
+        """AccTrussDecomposition's form: a file of degrees and a file of neighbours."""
+
+        def make(folder: Path) -> None:
+            degrees = self.degrees(name)
+            neighbours = self.neighbours(name, len(degrees))
+            folder.mkdir()
+            header = array("i", [4, len(degrees), len(neighbours)])
+            (folder / "b_degree.bin").write_bytes(header + degrees)
+            (folder / "b_adj.bin").write_bytes(neighbours)
+
+        return self.cached(f"{name}.degrees", make)
+
+    def binary_arcs(self, name: str) -> Path:
+        """Gemini's form: two 32-bit ids for each arc."""
+
+        def make(path: Path) -> None:
+            degrees = self.degrees(name)
+            arcs = array("i", [0]) * (2 * sum(degrees))
+            sources = map(itertools.repeat, itertools.count(), degrees)
+            arcs[0::2] = array("i", itertools.chain.from_iterable(sources))
+            arcs[1::2] = self.neighbours(name, len(degrees))
+            path.write_bytes(arcs)
+
+        return self.cached(f"{name}.arcs", make)

@@ -1,0 +1,99 @@
+//! `purlin-graph500`: the Graph500 search benchmark, with the specification's output.
+
+#[allow(dead_code, reason = "this driver writes no file")]
+mod shared;
+
+use std::process::ExitCode;
+
+use clap::{Parser, value_parser};
+use purlin::{Context, GenerateOptions, Result};
+
+/// Searches a Kronecker graph from 64 roots, validates each parent tree, and reports TEPS.
+#[derive(Parser)]
+#[command(name = "purlin-graph500", version)]
+struct Arguments {
+    /// The graph has 2^SCALE vertices
+    scale: u32,
+    /// The edges drawn for each vertex
+    #[arg(default_value_t = 16, value_parser = value_parser!(u32).range(1..))]
+    edgefactor: u32,
+    /// The seed of the graph and of the roots
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    seed: u64,
+    /// Threads a rank [default: PURLIN_NUM_THREADS, OMP_NUM_THREADS, or a fair share of the cores]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..))]
+    threads: Option<u32>,
+}
+
+type Line = (String, f64);
+
+fn quartiles(name: &str, values: &[f64]) -> Vec<Line> {
+    let mut sorted = values.to_vec();
+    sorted.sort_by(f64::total_cmp);
+    let at = |quarters: usize| {
+        let position = quarters * (sorted.len() - 1);
+        (sorted[position / 4] + sorted[position.div_ceil(4)]) / 2.0
+    };
+    let labels = ["min", "firstquartile", "median", "thirdquartile", "max"];
+    (0..).zip(labels).map(|(quarters, label)| (format!("{label}_{name}"), at(quarters))).collect()
+}
+
+fn mean_and_deviation(values: &[f64]) -> (f64, f64) {
+    let mean = values.iter().sum::<f64>() / values.len() as f64;
+    let squares: f64 = values.iter().map(|value| (value - mean).powi(2)).sum();
+    (mean, (squares / (values.len() - 1).max(1) as f64).sqrt())
+}
+
+fn summary(name: &str, values: &[f64]) -> Vec<Line> {
+    let (mean, deviation) = mean_and_deviation(values);
+    [
+        quartiles(name, values),
+        vec![(format!("mean_{name}"), mean), (format!("stddev_{name}"), deviation)],
+    ]
+    .concat()
+}
+
+/// Rates are averaged harmonically. The deviation is Norris's (1940), as the specification asks.
+fn rate_summary(rates: &[f64]) -> Vec<Line> {
+    let (mean, deviation) =
+        mean_and_deviation(&rates.iter().map(|rate| 1.0 / rate).collect::<Vec<_>>());
+    let spread = deviation / (mean * mean * ((rates.len() - 1).max(1) as f64).sqrt());
+    let harmonic =
+        vec![("harmonic_mean_TEPS".into(), 1.0 / mean), ("harmonic_stddev_TEPS".into(), spread)];
+    [quartiles("TEPS", rates), harmonic].concat()
+}
+
+fn run(context: &Context, arguments: &Arguments) -> Result<()> {
+    let mut options = GenerateOptions::default();
+    (options.degree, options.seed) = (arguments.edgefactor, arguments.seed);
+    let run = purlin::graph500(context, arguments.scale, &options)?;
+    let edges: Vec<_> = run.traversed_edges.iter().map(|&edges| edges as f64).collect();
+    let rates: Vec<_> =
+        edges.iter().zip(&run.search_seconds).map(|(edges, time)| edges / time).collect();
+    let setting = [
+        ("SCALE", arguments.scale.into()),
+        ("edgefactor", arguments.edgefactor.into()),
+        ("NBFS", edges.len() as f64),
+        ("graph_generation", run.generation_seconds),
+        ("num_mpi_processes", context.ranks() as f64),
+        ("num_threads", context.threads() as f64),
+        ("construction_time", run.construction_seconds),
+    ];
+    let of_searches =
+        |lines: Vec<Line>| lines.into_iter().map(|(name, value)| (format!("bfs_{name}"), value));
+    let lines = setting.map(|(name, value)| (name.to_owned(), value)).into_iter();
+    let lines = lines
+        .chain(of_searches(summary("time", &run.search_seconds)))
+        .chain(of_searches(summary("nedge", &edges)))
+        .chain(of_searches(rate_summary(&rates)))
+        .chain(of_searches(summary("validate", &run.validation_seconds)));
+    let spell = |(name, value): Line| match value.fract() == 0.0 {
+        true => format!("{:30}{value}\n", name + ":"),
+        false => format!("{:30}{value:.6e}\n", name + ":"),
+    };
+    shared::print(context, &lines.map(spell).collect::<String>())
+}
+
+fn main() -> ExitCode {
+    shared::main(|arguments: &Arguments| arguments.threads, run)
+}

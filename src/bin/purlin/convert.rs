@@ -1,0 +1,20 @@
+//! `purlin convert`.
+
+use purlin::Result;
+
+use crate::job::Job;
+use crate::options::{GraphOutput, Input};
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    #[command(flatten)]
+    input: Input,
+    #[command(flatten)]
+    output: GraphOutput,
+}
+
+pub fn run(job: &mut Job, Arguments { input, output }: &Arguments) -> Result<()> {
+    output.refuse_overwrite(&input.path)?;
+    let graph = job.read(input)?;
+    job.writing(|| graph.write(&output.path))
+}

@@ -1,0 +1,55 @@
+//! PageRank.
+
+use super::graph::purlin_graph;
+use super::pointers::{self, Handle, Options, make};
+use super::result::{PURLIN_TOTAL_CONVERGED, PURLIN_TOTAL_ITERATIONS, purlin_result};
+use super::status::purlin_status;
+use crate::pagerank::{PageRankOptions, pagerank};
+
+/// The options of purlin_pagerank.
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct purlin_pagerank_options {
+    pub size: u64,
+    /// At least 0 and below 1. The default is 0.85.
+    pub damping: f64,
+    /// Stop when a step changes the scores by less than this in all. The default is 1e-7.
+    pub tolerance: f64,
+    /// If not 0, take exactly this many steps instead.
+    pub iterations: u64,
+}
+
+impl Options for purlin_pagerank_options {
+    const DEFAULT: Self = Self { size: 0, damping: 0.85, tolerance: 1e-7, iterations: 0 };
+}
+
+/// Sets the defaults. `size` is `sizeof *options`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn purlin_pagerank_options_init(
+    options: *mut purlin_pagerank_options,
+    size: u64,
+) -> purlin_status {
+    unsafe { pointers::init_options(options, size) }
+}
+
+/// Collective. Follows out-edges. Totals: ITERATIONS, CONVERGED. A row for each vertex: SCORE.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn purlin_pagerank(
+    graph: *const purlin_graph,
+    options: *const purlin_pagerank_options,
+    result: *mut *mut purlin_result,
+) -> purlin_status {
+    unsafe {
+        make(graph, result, |graph| {
+            let purlin_pagerank_options { damping, tolerance, iterations, .. } =
+                pointers::read_options(options)?;
+            let iterations = (iterations > 0).then_some(iterations);
+            let found = pagerank(&graph.0, &PageRankOptions { damping, tolerance, iterations })?;
+            let totals = [
+                (PURLIN_TOTAL_ITERATIONS, found.iterations()),
+                (PURLIN_TOTAL_CONVERGED, found.converged().into()),
+            ];
+            Ok(purlin_result::new(graph.context(), &totals, found))
+        })
+    }
+}

@@ -1,0 +1,208 @@
+//! LDBC Graphalytics: `X.v` lists the vertices, `X.e` the edges, and `X.properties` describes them.
+
+use std::path::{Path, PathBuf};
+
+use super::dialect::Dialect;
+use super::input::Input;
+use super::lines::Fault;
+use super::output::Output;
+use super::{Content, Declared, Parsed, edge_list, fields};
+use crate::comm::Reduction;
+use crate::context::Context;
+use crate::error::{Result, error};
+use crate::graph::Graph;
+use crate::graph::ids::Vertices;
+use crate::graph::numbering::{self, IdPairs, Numbered};
+use crate::util::bits;
+
+/// Collective. Whether rank 0 sees the file.
+fn exists(context: &Context, path: &Path) -> Result<bool> {
+    context.comm().any(context.rank() == 0 && path.is_file())
+}
+
+/// Collective. An `X.e` with no siblings is a plain edge list.
+pub fn resembles(input: &Input) -> Result<bool> {
+    let has = |extension| exists(input.context, &input.path.with_extension(extension));
+    Ok(match input.path.extension().and_then(|extension| extension.to_str()) {
+        Some("properties" | "v") => true,
+        Some("e") => has("v")? || has("properties")?,
+        _ => false,
+    })
+}
+
+struct Description {
+    vertex_file: PathBuf,
+    edge_file: PathBuf,
+    declared: Declared,
+    /// The numbers of vertices and of edges, where given.
+    counts: [Option<u64>; 2],
+}
+
+fn describe(context: &Context, path: &Path) -> Result<Description> {
+    let (vertex_file, edge_file) = (path.with_extension("v"), path.with_extension("e"));
+    let mut description =
+        Description { vertex_file, edge_file, declared: Declared::Nothing, counts: [None; 2] };
+    let path = path.with_extension("properties");
+    if !exists(context, &path)? {
+        return Ok(description);
+    }
+    let input = Input::open(context, &path)?;
+    let entries = fields::head_lines(&input.head, input.complete)
+        .filter(|line| line.has_content())
+        .filter_map(|line| {
+            let text = String::from_utf8_lossy(line.text);
+            let (key, value) = text.split_once(['=', ':'])?;
+            Some((
+                line.number,
+                key.trim().strip_prefix("graph.")?.to_owned(),
+                value.trim().to_owned(),
+            ))
+        });
+    let entries: Vec<_> = entries.collect();
+    // One file may describe several graphs. The one that it is named after wins.
+    let own_prefix = format!("{}.", path.file_stem().unwrap_or_default().to_string_lossy());
+    let named = entries.iter().any(|entry| entry.1.starts_with(&own_prefix));
+    let mut entries =
+        entries.iter().filter(|entry| !named || entry.1.starts_with(&own_prefix)).peekable();
+    if entries.peek().is_none() {
+        return Err(input.error("it has no 'graph.NAME.…' keys"));
+    }
+    for (line, key, value) in entries {
+        let count =
+            || fields::id(value.as_bytes()).map(Some).map_err(|cause| input.error_at(*line, cause));
+        match key.rsplit('.').take(2).collect::<Vec<_>>()[..] {
+            ["vertex-file", ..] => description.vertex_file = path.with_file_name(value),
+            ["edge-file", ..] => description.edge_file = path.with_file_name(value),
+            ["vertices", "meta"] => description.counts[0] = count()?,
+            ["edges", "meta"] => description.counts[1] = count()?,
+            ["directed", ..] => {
+                description.declared = match value.to_lowercase().as_str() {
+                    "true" => Declared::Directed,
+                    "false" => Declared::Undirected,
+                    _ => return Err(input.error_at(*line, "directed must be true or false")),
+                }
+            }
+            _ => {}
+        }
+    }
+    Ok(description)
+}
+
+pub fn read(input: Input) -> Result<Parsed> {
+    let context = input.context;
+    let Description { vertex_file, edge_file, declared, counts } = describe(context, input.path)?;
+    let mut vertices = Input::open(context, &vertex_file)?;
+    let listed = vertices.scan(vertices.first_line(), |loops: &mut IdPairs, chunk| {
+        for (at, line) in fields::chunk_lines(chunk).filter(|(_, line)| !fields::is_comment(line)) {
+            if let Some(word) = fields::words(line).next() {
+                let id = fields::id(word)
+                    .map_err(|cause| Fault::At(at, format!("the vertex id {cause}")))?;
+                loops.push(id, id)?;
+            }
+        }
+        Ok(())
+    })?;
+    let edges = scan_edges(context, &edge_file, None)?;
+    for (blocks, promised, path) in
+        [(&listed.states, counts[0], &vertex_file), (&edges, counts[1], &edge_file)]
+    {
+        let found = context.comm().sum(blocks.iter().map(IdPairs::count).sum())? as u64;
+        if let Some(promised) = promised.filter(|&promised| promised != found) {
+            return Err(error!(
+                Input,
+                "{}: it has {found} lines, but the properties promise {promised}",
+                path.display()
+            ));
+        }
+    }
+    let edge_blocks = edges.len();
+    let mut numbered =
+        numbering::number(context, edges.into_iter().chain(listed.states).collect())?;
+    let listed = numbered.pairs.split_off(edge_blocks.min(numbered.pairs.len()));
+    if let Some(vertex) = first_unlisted(context, &numbered, &listed)? {
+        let Numbered { ids, holders: layout, .. } = numbered;
+        let id = Vertices { context: context.clone(), layout, ids, callers_layout: None }
+            .id_of(vertex)?;
+        let cause = format!("the vertex {id} is not in {}", vertex_file.display());
+        scan_edges(context, &edge_file, Some((id, &cause)))?;
+        return Err(error!(Input, "{}: {cause}", edge_file.display()));
+    }
+    Ok(Parsed { content: Content::Pairs(numbered), declared })
+}
+
+/// Collective. The edges; or an error with the given cause at the first line that names `refused`.
+fn scan_edges(
+    context: &Context,
+    path: &Path,
+    refused: Option<(u64, &str)>,
+) -> Result<Vec<IdPairs>> {
+    let mut input = Input::open(context, path)?;
+    let start = input.first_line();
+    let scanned = input.scan(start, |pairs: &mut IdPairs, chunk| {
+        edge_list::for_each_pair(chunk, &Dialect::plain(start), |at, from, to| match refused {
+            Some((id, cause)) if id == from || id == to => Err(Fault::At(at, cause.into())),
+            _ => Ok(pairs.push(from, to)?),
+        })
+    })?;
+    Ok(scanned.states)
+}
+
+/// Collective. The smallest vertex that only the edges name.
+fn first_unlisted(
+    context: &Context,
+    numbered: &Numbered,
+    listed: &[Vec<[u32; 2]>],
+) -> Result<Option<u32>> {
+    let vertices = numbered.holders.vertices();
+    let mut present = bits::cleared(vertices)?;
+    listed.iter().flatten().for_each(|&[vertex, _]| bits::set(&mut present, vertex as usize));
+    context.comm().reduce(&mut present, Reduction::Or)?;
+    Ok(bits::zeros_in(&present, 0..vertices).next().map(|vertex| vertex as u32))
+}
+
+/// The three files of a graph, which appear together.
+pub struct Files<'a> {
+    pub vertices: Output<'a>,
+    pub edges: Output<'a>,
+    path: &'a Path,
+}
+
+impl<'a> Files<'a> {
+    /// Collective. `path` is that of the edges.
+    pub fn create(context: &'a Context, path: &'a Path) -> Result<Self> {
+        Ok(Self {
+            edges: Output::create(context, path)?,
+            vertices: Output::create(context, &path.with_extension("v"))?,
+            path,
+        })
+    }
+
+    /// Collective.
+    pub fn finish(
+        self,
+        context: &Context,
+        [vertices, edges]: [u64; 2],
+        directed: bool,
+    ) -> Result<()> {
+        let name = self.path.file_stem().unwrap_or_default().to_string_lossy();
+        let key = format!("graph.{}", name.replace(['=', ':', ' '], "-"));
+        let mut properties = Output::create(context, &self.path.with_extension("properties"))?;
+        let text = format!(
+            "{key}.vertex-file = {name}.v\n{key}.edge-file = {name}.e\n{key}.directed = {directed}\n\
+             {key}.meta.vertices = {vertices}\n{key}.meta.edges = {edges}\n"
+        );
+        properties.append_once(text.as_bytes())?;
+        Output::finish_all([self.edges, self.vertices, properties])
+    }
+}
+
+pub fn write(graph: &Graph, path: &Path) -> Result<()> {
+    let mut files = Files::create(graph.context(), path)?;
+    let (directory, first) = (graph.vertices().directory(&[])?, graph.layout().own().start);
+    files.vertices.append(graph.rows().count(), |local, text| {
+        directory.spell((first + local) as u32, text);
+        text.push(b'\n');
+    })?;
+    edge_list::append(graph, false, &mut files.edges)?;
+    files.finish(graph.context(), [graph.vertex_count(), graph.edge_count()], graph.is_directed())
+}

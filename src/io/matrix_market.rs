@@ -1,0 +1,106 @@
+//! Matrix Market coordinate files. Every stored entry is an edge, and ids count from 1.
+//! A rectangular matrix is bipartite: column j has the id rows + j.
+
+use std::path::Path;
+
+use super::dialect::Dialect;
+use super::input::Input;
+use super::lines::Fault;
+use super::output::Output;
+use super::{Content, Declared, Parsed, edge_list, fields};
+use crate::error::Result;
+use crate::graph::Graph;
+use crate::graph::numbering::Numbered;
+use crate::util::memory::TryGrow;
+use crate::util::push_number;
+
+/// The words of the banner after `%%MatrixMarket`, in lower case.
+fn banner(input: &Input) -> Option<Vec<String>> {
+    let first = fields::head_lines(&input.head, input.complete)
+        .find(|line| !line.text.trim_ascii().is_empty())?;
+    let text = String::from_utf8_lossy(first.text).to_lowercase();
+    let words = text
+        .trim()
+        .strip_prefix('%')?
+        .trim_start_matches(['%', ' '])
+        .strip_prefix("matrixmarket")?;
+    Some(words.split_whitespace().map(String::from).collect())
+}
+
+pub fn resembles(input: &Input) -> bool {
+    banner(input).is_some()
+}
+
+pub fn read(mut input: Input) -> Result<Parsed> {
+    let banner =
+        banner(&input).ok_or_else(|| input.error_at(1, "the %%MatrixMarket banner is missing"))?;
+    let says = |word: &str| banner.iter().any(|other| other == word);
+    if !says("coordinate") {
+        return Err(input.error_at(1, "only a coordinate matrix is a graph; this one is not"));
+    }
+    let symmetric = ["symmetric", "skew-symmetric", "hermitian"].into_iter().any(says);
+    let line = fields::head_lines(&input.head, input.complete).find(fields::Line::has_content);
+    let line = line.ok_or_else(|| input.error("the file is truncated before its size line"))?;
+    let (number, dialect) = (line.number, Dialect::plain(line.after()));
+    let sizes: Vec<_> = fields::words(line.text).take(4).map(fields::parse_id).collect();
+    let [Ok(rows), Ok(columns), Ok(entries)] = sizes[..] else {
+        let cause = format!(
+            "expected the size line 'rows columns entries', found {}",
+            fields::quote(line.text)
+        );
+        return Err(input.error_at(number, cause));
+    };
+    if symmetric && rows != columns {
+        return Err(input.error_at(number, "the size line of a symmetric matrix must be square"));
+    }
+    let shift = if rows == columns { 0 } else { rows };
+    let vertices = super::check_declared_vertices(shift.saturating_add(columns), entries);
+    let vertices = vertices.map_err(|cause| input.error_at(number, cause))?;
+
+    let scanned = input.scan(dialect.start, |pairs: &mut Vec<[u32; 2]>, chunk| {
+        edge_list::for_each_pair(chunk, &dialect, |at, row, column| {
+            if row.wrapping_sub(1) >= rows || column.wrapping_sub(1) >= columns {
+                return Err(Fault::At(
+                    at,
+                    format!("the entry ({row}, {column}) is outside the {rows} x {columns} matrix"),
+                ));
+            }
+            Ok(pairs.try_push([(row - 1) as u32, (shift + column - 1) as u32])?)
+        })
+    })?;
+    let found = input.context.comm().sum(scanned.states.iter().map(Vec::len).sum())?;
+    if found as u64 != entries {
+        let verdict = if (found as u64) < entries { ": the file is truncated" } else { "" };
+        return Err(input.error_at(
+            number,
+            format!("the size line promises {entries} entries, but {found} follow{verdict}"),
+        ));
+    }
+    let content = Content::Pairs(Numbered::consecutive(input.context, scanned.states, vertices, 1));
+    Ok(Parsed {
+        content,
+        declared: if symmetric { Declared::Undirected } else { Declared::Directed },
+    })
+}
+
+pub fn write(graph: &Graph, path: &Path) -> Result<()> {
+    let (rows, first, directed) = (graph.rows(), graph.layout().own().start, graph.is_directed());
+    let (n, m) = (graph.vertex_count(), graph.edge_count());
+    let symmetry = if directed { "general" } else { "symmetric" };
+    let mut output = Output::create(graph.context(), path)?;
+    output.append_once(
+        format!("%%MatrixMarket matrix coordinate pattern {symmetry}\n{n} {n} {m}\n").as_bytes(),
+    )?;
+    output.append(rows.count(), |local, text| {
+        // A symmetric matrix stores its lower triangle.
+        for &to in
+            rows.row(local).iter().take_while(|&&to| directed || (to as usize) < first + local)
+        {
+            push_number(text, (first + local + 1) as u64);
+            text.push(b' ');
+            push_number(text, u64::from(to) + 1);
+            text.push(b'\n');
+        }
+    })?;
+    output.finish()
+}

@@ -1,0 +1,90 @@
+//! GAP's `.sg`, packed: u8 directed, i64 arcs, i64 n, i64 offsets[n + 1], i32 neighbours[arcs].
+//! A directed graph then repeats the last two for its transpose.
+
+use std::path::Path;
+
+use super::arrays::{self, StoredRows};
+use super::input::Input;
+use super::output::Output;
+use super::{Content, Declared, Parsed};
+use crate::error::{Result, ensure};
+use crate::graph::Graph;
+use crate::graph::ids::Ids;
+use crate::graph::numbering::check_vertex_count;
+
+const HEADER_BYTES: u64 = 17;
+
+struct Header {
+    directed: bool,
+    arcs: u64,
+    vertices: u64,
+}
+
+impl Header {
+    fn parse(head: &[u8]) -> Option<Self> {
+        let number = |at: usize| Some(u64::from_le_bytes(*head.get(at..)?.first_chunk()?));
+        let directed = [false, true].get(usize::from(*head.first()?)).copied()?;
+        Some(Self { directed, arcs: number(1)?, vertices: number(9)? })
+    }
+
+    fn file_size(&self) -> u128 {
+        let rows = 8 * (u128::from(self.vertices) + 1) + 4 * u128::from(self.arcs);
+        u128::from(HEADER_BYTES) + (rows << u8::from(self.directed))
+    }
+}
+
+pub fn resembles(input: &Input) -> bool {
+    let fits =
+        |header: Header| input.sliced().is_ok_and(|file| header.file_size() == file.size().into());
+    input.extension() == "sg" || Header::parse(&input.head).is_some_and(fits)
+}
+
+pub fn read(input: Input) -> Result<Parsed> {
+    let size = input.sliced()?.size();
+    let header = Header::parse(&input.head)
+        .ok_or_else(|| input.error("byte 0: the .sg header is truncated or damaged"))?;
+    let (Header { directed, arcs, vertices }, expected) = (&header, header.file_size());
+    if expected != size.into() {
+        let verdict =
+            if expected > size.into() { "the file is truncated" } else { "data follows the graph" };
+        let place = expected.min(size.into());
+        return Err(input.error(format!(
+            "byte {place}: {verdict}: {vertices} vertices and {arcs} arcs take {expected} bytes"
+        )));
+    }
+    let stored = StoredRows {
+        vertices: check_vertex_count(*vertices).map_err(|cause| input.error(cause))?,
+        arcs: *arcs as usize,
+        offsets_at: HEADER_BYTES,
+        neighbours_at: HEADER_BYTES + 8 * (vertices + 1),
+    };
+    let layout = stored.layout(&input)?;
+    let (rows, first) = stored.read(&input, &layout)?;
+    stored.check_range(&input, &rows, first)?;
+    let content = Content::Rows(layout, Ids::Consecutive { first: 0 }, rows);
+    Ok(Parsed {
+        content,
+        declared: if *directed { Declared::Directed } else { Declared::BothEnds },
+    })
+}
+
+pub fn write(graph: &Graph, path: &Path) -> Result<()> {
+    let (vertices, arcs) = (graph.vertex_count(), graph.arc_count() as u64);
+    ensure!(
+        vertices <= i32::MAX as u64,
+        Limit,
+        "{}: .sg holds at most {} vertices",
+        path.display(),
+        i32::MAX
+    );
+    let mut output = Output::create(graph.context(), path)?;
+    output.append_once(
+        &[&[graph.is_directed().into()][..], &arcs.to_le_bytes(), &vertices.to_le_bytes()].concat(),
+    )?;
+    for graph in [graph, &graph.reversed()?].into_iter().take(1 + usize::from(graph.is_directed()))
+    {
+        arrays::append(&mut output, &arrays::global_offsets(graph)?)?;
+        arrays::append(&mut output, &graph.rows().items)?;
+    }
+    output.finish()
+}

@@ -1,0 +1,151 @@
+//! PageRank. Scores start at 1/n, and one step with damping d is
+//!
+//! ```text
+//! new(v) = (1 - d)/n + d * Σ old(u)/outdeg(u) over u → v + d/n * Σ old(w) over w without out-edges
+//! ```
+//!
+//! Each vertex pulls from its in-neighbours, in cache-sized tiles. Which ghosts go where is planned
+//! once, and each goes once a step. When an undirected graph converges slowly toward a tolerance,
+//! Chebyshev acceleration takes over, which is safe because its eigenvalues are real.
+//!
+//! Page, Brin, Motwani and Winograd, "The PageRank Citation Ranking", 1999. Zhang and others,
+//! "Making Caches Work for Graph Analytics", IEEE Big Data 2017. Golub and Varga, "Chebyshev
+//! Semi-Iterative Methods", Numerische Mathematik 3, 1961.
+
+mod real;
+mod tiles;
+mod walk;
+
+use crate::error::{Result, ensure};
+use crate::graph::Graph;
+use crate::table::{Column, Table, Values};
+use crate::util::memory;
+use real::Real;
+use walk::{Plan, Walk};
+
+/// The options of [`pagerank`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct PageRankOptions {
+    /// At least 0 and below 1. The default is 0.85.
+    pub damping: f64,
+    /// Stop when a step changes the scores by less than this in all. The default is 1e-7.
+    pub tolerance: f64,
+    /// Take exactly this many steps instead. Scores are then within 1e-4 relative.
+    pub iterations: Option<u64>,
+}
+
+impl Default for PageRankOptions {
+    fn default() -> Self {
+        Self { damping: 0.85, tolerance: 1e-7, iterations: None }
+    }
+}
+
+/// The result of [`pagerank`].
+pub struct PageRank {
+    graph: Graph,
+    scores: Vec<f64>,
+    iterations: u64,
+    converged: bool,
+}
+
+/// Collective. Follows out-edges.
+pub fn pagerank(graph: &Graph, options: &PageRankOptions) -> Result<PageRank> {
+    let (context, &PageRankOptions { damping, tolerance, iterations }) = (graph.context(), options);
+    context.together(|| {
+        ensure!(
+            (0.0..1.0).contains(&damping),
+            Argument,
+            "the damping is {damping}, not at least 0 and below 1"
+        );
+        ensure!(tolerance > 0.0, Argument, "the tolerance is {tolerance}, not above 0");
+        for value in [damping.to_bits(), tolerance.to_bits(), iterations.unwrap_or(u64::MAX)] {
+            context.comm().require_same("a PageRank option", value)?;
+        }
+        // Rounding to 32 bits adds about this much to the scores' error, however long the run.
+        let rounding = 2e-7 / (1.0 - damping);
+        if 10.0 * rounding < if iterations.is_some() { 1e-4 } else { tolerance } {
+            iterate::<f32>(graph, options)
+        } else {
+            iterate::<f64>(graph, options)
+        }
+    })
+}
+
+fn iterate<T: Real>(graph: &Graph, options: &PageRankOptions) -> Result<PageRank> {
+    let &PageRankOptions { damping, tolerance, iterations: fixed } = options;
+    let plan = graph.index(|| Plan::new(graph))?;
+    let mut walk = Walk::<T>::new(graph, &plan, damping)?;
+    // A plain step shrinks the change by the damping or more. Past twice this, rounding is in the way.
+    let enough = ((tolerance.clamp(1e-17, 1.0) / 2.0).ln() / damping.ln()) as u64 + 2;
+    let limit = fixed.unwrap_or(enough.saturating_mul(2));
+    let mut accelerator = Accelerator::new(damping, fixed.is_none() && !graph.is_directed());
+    let (mut iterations, mut converged) = (0, false);
+    while iterations < limit && !(converged && fixed.is_none()) {
+        graph.context().report("ranking", iterations as usize, fixed.unwrap_or(0) as usize)?;
+        let change = walk.step(accelerator.weight)?;
+        converged = change < tolerance && accelerator.weight == 1.0;
+        accelerator.observe(change, change < tolerance);
+        iterations += 1;
+    }
+    Ok(PageRank { graph: graph.clone(), scores: walk.into_scores()?, iterations, converged })
+}
+
+/// Chooses each step's weight, by Chebyshev's recurrence once plain steps prove slower than it.
+struct Accelerator {
+    damping: f64,
+    allowed: bool,
+    last_change: f64,
+    weight: f64,
+}
+
+impl Accelerator {
+    fn new(damping: f64, allowed: bool) -> Self {
+        Self { damping, allowed, last_change: f64::INFINITY, weight: 1.0 }
+    }
+
+    /// A run ends on plain steps, so that its last change is one that a user could check.
+    fn observe(&mut self, change: f64, nearly_done: bool) {
+        let squared = self.damping * self.damping;
+        let accelerated_rate = self.damping / (1.0 + (1.0 - squared).sqrt());
+        let slow = change > accelerated_rate * std::mem::replace(&mut self.last_change, change);
+        self.allowed &= !nearly_done;
+        self.weight = match (self.allowed, self.weight > 1.0) {
+            (true, true) => 4.0 / (4.0 - squared * self.weight),
+            (true, false) if slow => 2.0 / (2.0 - squared),
+            _ => 1.0,
+        };
+    }
+}
+
+impl PageRank {
+    /// The number of steps taken.
+    pub fn iterations(&self) -> u64 {
+        self.iterations
+    }
+
+    /// Whether the last step changed the scores by less than the tolerance.
+    pub fn converged(&self) -> bool {
+        self.converged
+    }
+
+    /// Collective. The ids and scores of the `count` best vertices, best first, ties by id.
+    pub fn top(&self, count: usize) -> Result<Vec<(u64, f64)>> {
+        let (context, vertices) = (self.graph.context(), self.graph.vertices());
+        context.together(|| {
+            // The bits of positive floats are in the order of their values.
+            let entry =
+                |(local, score): (usize, &f64)| [!score.max(0.0).to_bits(), vertices.own_id(local)];
+            let best = context.comm().smallest(count, self.scores.iter().enumerate().map(entry))?;
+            Ok(best.into_iter().map(|[score, id]| (id, f64::from_bits(!score))).collect())
+        })
+    }
+
+    /// Collective. A row for each vertex, with [`Column::Score`].
+    pub fn table(&self) -> Result<Table> {
+        self.graph.context().together(|| {
+            let scores = Values::Real(memory::collect(self.scores.iter().copied())?);
+            Table::per_vertex(&self.graph, vec![(Column::Score, scores)])
+        })
+    }
+}

@@ -1,0 +1,150 @@
+//! The in-edges, laid out so that summing over them stays in cache and predicts its branches.
+//!
+//! Own vertices are cut into *blocks* and known vertices into *segments* of 2^16, so that positions
+//! in either take 16 bits. A vertex's in-neighbours in one segment are a *run*. A block's runs are
+//! stored by segment and then by length, so each loop has a fixed trip count and a small footprint.
+
+use std::ops::Range;
+
+use super::Real;
+use crate::error::Result;
+use crate::graph::halo::Halo;
+use crate::simd::prefetch;
+use crate::util::rows::Rows;
+use crate::util::team::Team;
+use crate::util::{memory, offsets_of};
+
+pub const SEGMENT: usize = 1 << 16;
+
+/// Runs of this length or more share one class, and carry their length.
+const LONG: usize = 24;
+
+/// The runs of one length in one segment.
+struct Class {
+    segment: usize,
+    length: usize,
+    words: Range<usize>,
+}
+
+pub struct Block {
+    /// Own vertices, counted from 0.
+    pub vertices: Range<usize>,
+    classes: Vec<Class>,
+    /// For each run: its vertex, its length less one if it is long, and its sources.
+    words: Vec<u16>,
+}
+
+/// Cuts `incoming` into blocks of near-equal work.
+pub fn tile(team: &Team, incoming: &Rows, halo: &Halo) -> Result<Vec<Block>> {
+    // Every block reads all segments, so they are as few as keep the threads evenly busy.
+    let for_balance = if team.threads() == 1 { 1 } else { 4 * team.threads() };
+    let shares = incoming.count().div_ceil(SEGMENT * 15 / 16).max(for_balance);
+    let ranges = (0..shares).flat_map(|share| {
+        let share = incoming.share(share, shares);
+        let pieces = share.len().div_ceil(SEGMENT).max(1);
+        crate::util::team::chunks(share.clone(), share.len().div_ceil(pieces).max(1))
+    });
+    team.try_map(ranges.collect::<Vec<_>>(), |vertices| Block::new(incoming, halo, vertices))
+}
+
+impl Block {
+    fn new(incoming: &Rows, halo: &Halo, vertices: Range<usize>) -> Result<Self> {
+        let arcs = incoming.offsets[vertices.start]..incoming.offsets[vertices.end];
+        let sources =
+            memory::collect(incoming.items[arcs.clone()].iter().map(|&v| halo.index(v) as u32))?;
+        let for_each_run = |visit: &mut dyn FnMut(usize, usize, &[u32])| {
+            for (vertex, span) in vertices.clone().map(|local| incoming.span(local)).enumerate() {
+                let row = &sources[span.start - arcs.start..span.end - arcs.start];
+                for run in row.chunk_by(|a, b| a >> 16 == b >> 16) {
+                    visit((run[0] >> 16) as usize * LONG + run.len().min(LONG) - 1, vertex, run);
+                }
+            }
+        };
+        let mut sizes = memory::zeroed::<usize>(halo.known().div_ceil(SEGMENT) * LONG)?;
+        for_each_run(&mut |class, _, run| {
+            sizes[class] += 1 + usize::from(run.len() >= LONG) + run.len()
+        });
+        let mut next = offsets_of(sizes.iter().copied());
+        let classes = (0..sizes.len()).filter(|&class| sizes[class] > 0).map(|class| Class {
+            segment: class / LONG,
+            length: class % LONG + 1,
+            words: next[class]..next[class + 1],
+        });
+        let classes = memory::collect(classes)?;
+        let mut words = memory::zeroed(next[sizes.len()])?;
+        for_each_run(&mut |class, vertex, run| {
+            let (at, header) = (next[class], 1 + usize::from(run.len() >= LONG));
+            (words[at], words[at + 1]) = (vertex as u16, (run.len() - 1) as u16);
+            words[at + header..]
+                .iter_mut()
+                .zip(run)
+                .for_each(|(word, &source)| *word = source as u16);
+            next[class] += header + run.len();
+        });
+        Ok(Self { vertices, classes, words })
+    }
+
+    /// Sets each vertex's entry of `sums` to the sum of its in-neighbours' `shares`, which are
+    /// padded to whole segments.
+    pub fn sum<T: Real>(&self, shares: &[T], sums: &mut [T; SEGMENT]) {
+        sums[..self.vertices.len()].fill(T::default());
+        let (segments, _) = shares.as_chunks::<SEGMENT>();
+        for tile in self.classes.chunk_by(|a, b| a.segment == b.segment) {
+            let shares = &segments[tile[0].segment];
+            let (line, size) =
+                (64 / size_of::<T>(), tile[tile.len() - 1].words.end - tile[0].words.start);
+            if size > 4 * SEGMENT / line {
+                // Most of the segment will be read, and it arrives faster in order than on demand.
+                (0..SEGMENT).step_by(line).for_each(|at| prefetch(shares, at));
+            }
+            for class in tile {
+                let words = &self.words[class.words.clone()];
+                match class.length {
+                    1 => add_fixed::<T, 2>(words, shares, sums),
+                    2 => add_fixed::<T, 3>(words, shares, sums),
+                    3 => add_fixed::<T, 4>(words, shares, sums),
+                    4 => add_fixed::<T, 5>(words, shares, sums),
+                    5 => add_fixed::<T, 6>(words, shares, sums),
+                    6 => add_fixed::<T, 7>(words, shares, sums),
+                    7 => add_fixed::<T, 8>(words, shares, sums),
+                    LONG => add_long(words, shares, sums),
+                    length => words.chunks_exact(1 + length).for_each(|run| {
+                        sums[usize::from(run[0])] += sum_of(&run[1..], shares);
+                    }),
+                }
+            }
+        }
+    }
+}
+
+/// Adds up runs of `WORDS - 1` sources.
+fn add_fixed<T: Real, const WORDS: usize>(
+    words: &[u16],
+    shares: &[T; SEGMENT],
+    sums: &mut [T; SEGMENT],
+) {
+    for run in words.as_chunks::<WORDS>().0 {
+        let share = |&source: &u16| shares[usize::from(source)];
+        sums[usize::from(run[0])] += run[2..].iter().map(share).fold(share(&run[1]), |a, b| a + b);
+    }
+}
+
+fn add_long<T: Real>(mut words: &[u16], shares: &[T; SEGMENT], sums: &mut [T; SEGMENT]) {
+    while let [vertex, length, rest @ ..] = words {
+        let sources;
+        (sources, words) = rest.split_at(usize::from(*length) + 1);
+        // Short pieces keep a 32-bit sum from drifting.
+        let total = sources.chunks(256).map(|piece| sum_of(piece, shares).into()).sum();
+        sums[usize::from(*vertex)] += T::narrow(total);
+    }
+}
+
+#[inline(always)]
+fn sum_of<T: Real>(sources: &[u16], shares: &[T; SEGMENT]) -> T {
+    let ((fours, rest), mut sums) = (sources.as_chunks::<4>(), [T::default(); 4]);
+    for four in fours {
+        (0..4).for_each(|lane| sums[lane] += shares[usize::from(four[lane])]);
+    }
+    rest.iter().for_each(|&source| sums[0] += shares[usize::from(source)]);
+    (sums[0] + sums[1]) + (sums[2] + sums[3])
+}

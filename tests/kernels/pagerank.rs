@@ -1,0 +1,83 @@
+use std::collections::BTreeMap;
+
+use purlin::{Column, PageRankOptions};
+use rand::Rng;
+
+use crate::graphs::{build, random_graph};
+use crate::naive::Naive;
+use crate::shapes::{Case, at_every_shape};
+
+/// The scores after each number of steps, in the order of the ids.
+fn steps(naive: &Naive, damping: f64) -> impl Iterator<Item = Vec<f64>> {
+    let position: BTreeMap<_, _> = naive.out.keys().zip(0..).collect();
+    let rows: Vec<Vec<usize>> =
+        naive.out.values().map(|row| row.iter().map(|v| position[v]).collect()).collect();
+    let n = rows.len() as f64;
+    std::iter::successors(Some(vec![1.0 / n; rows.len()]), move |old| {
+        let dangling: f64 =
+            rows.iter().zip(old).filter(|(row, _)| row.is_empty()).map(|(_, score)| score).sum();
+        let mut new = vec![(1.0 - damping) / n + damping / n * dangling; rows.len()];
+        for (row, score) in rows.iter().zip(old) {
+            row.iter().for_each(|&to| new[to] += damping * score / row.len() as f64);
+        }
+        Some(new)
+    })
+}
+
+fn scores(case: &Case, ranking: &purlin::PageRank) -> Vec<f64> {
+    case.rows::<f64>(&ranking.table().unwrap()).iter().map(|row| row[1]).collect()
+}
+
+fn assert_close(found: &[f64], expected: &[f64]) {
+    assert_eq!(found.len(), expected.len());
+    found
+        .iter()
+        .zip(expected)
+        .for_each(|(a, b)| assert!((a - b).abs() < 1e-5 * b, "{a} is not {b}"));
+}
+
+#[test]
+fn fixed_steps_follow_the_definition() {
+    at_every_shape(8, |case| {
+        let ((graph, naive), mut options) = (random_graph(case), PageRankOptions::default());
+        let count = case.random.random_range(0..25);
+        (options.damping, options.iterations) =
+            ([0.0, 0.5, 0.85, 0.999][case.random.random_range(0..4)], Some(count));
+        let ranking = purlin::pagerank(&graph, &options).unwrap();
+        let found = scores(case, &ranking);
+        assert_close(&found, &steps(&naive, options.damping).nth(count as usize).unwrap());
+        assert_eq!(ranking.iterations(), count);
+
+        let mut best: Vec<_> = naive.out.keys().copied().zip(found).collect();
+        best.sort_by(|a, b| b.1.total_cmp(&a.1));
+        assert_eq!(ranking.top(3).unwrap(), best[..best.len().min(3)]);
+    });
+}
+
+#[test]
+fn a_tolerance_bounds_the_error() {
+    at_every_shape(8, |case| {
+        let ((graph, naive), mut options) = (random_graph(case), PageRankOptions::default());
+        options.tolerance = [1e-3, 1e-4, 1e-7, 1e-12][case.random.random_range(0..4)];
+        let ranking = purlin::pagerank(&graph, &options).unwrap();
+        let exact = steps(&naive, 0.85).nth(220).unwrap();
+        let error: f64 = scores(case, &ranking).iter().zip(exact).map(|(a, b)| (a - b).abs()).sum();
+        assert!(ranking.converged() && error < options.tolerance / 0.15, "{error}");
+    });
+}
+
+#[test]
+fn a_hub_across_several_tiles_keeps_its_precision() {
+    at_every_shape(1, |case| {
+        let leaves = 140_000;
+        let graph = build(case, &(1..=leaves).map(|leaf| [0, leaf]).collect::<Vec<_>>(), false);
+        let mut options = PageRankOptions::default();
+        options.iterations = Some(10);
+        let n = leaves as f64 + 1.0;
+        let hub = (0..10).fold(1.0 / n, |hub, _| 0.15 / n + 0.85 * (1.0 - hub));
+        let table = purlin::pagerank(&graph, &options).unwrap().table().unwrap();
+        let score = |&vertex: &u64| if vertex == 0 { hub } else { (1.0 - hub) / leaves as f64 };
+        let expected: Vec<_> = table.column(Column::Vertex).unwrap().iter().map(score).collect();
+        assert_close(&table.real_column(Column::Score).unwrap(), &expected);
+    });
+}
