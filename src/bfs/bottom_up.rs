@@ -12,7 +12,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use super::Search;
 use crate::error::Result;
 use crate::graph::Graph;
-use crate::simd::prefetch;
+use crate::simd::{Simd, prefetch};
 use crate::util::rows::Rows;
 use crate::util::{bits, memory};
 
@@ -24,8 +24,6 @@ struct Hubs {
     hub: Vec<u32>,
     /// The own words of a bitmap of the vertices that have in-neighbours.
     candidates: Vec<u64>,
-    /// How many of those there are on all ranks.
-    count: usize,
 }
 
 impl Hubs {
@@ -49,9 +47,7 @@ impl Hubs {
             let linked = locals.map(|local| local < own.len() && incoming.degree(local) > 0);
             linked.enumerate().fold(0, |word, (bit, linked)| word | u64::from(linked) << bit)
         })?;
-        let count =
-            context.comm().sum(candidates.iter().map(|w: &u64| w.count_ones() as usize).sum())?;
-        Ok(Self { hub, candidates, count })
+        Ok(Self { hub, candidates })
     }
 }
 
@@ -69,11 +65,6 @@ impl Sweep {
         let reversed = graph.reversed()?;
         let hubs = graph.index(|| Hubs::new(graph, &reversed))?;
         Ok(Self { level: memory::zeroed(hubs.candidates.len())?, reversed, hubs })
-    }
-
-    /// The number of vertices that a step could reach, on all ranks.
-    pub fn candidates(&self) -> usize {
-        self.hubs.count
     }
 
     /// The own vertices that the last step found.
@@ -107,7 +98,12 @@ impl Search<'_> {
             depth_entry: self.depth + 2,
         };
         let tasks = sweep.level.chunks_mut(TASK_WORDS).enumerate();
-        let found = context.team().map(tasks, |(task, level)| step.scan(task * TASK_WORDS, level));
+        let found = context.team().map(tasks, |(task, level)| {
+            Simd::best().widen(
+                #[inline(always)]
+                || step.scan(task * TASK_WORDS, level),
+            )
+        });
         self.merge_visited(memory::collect(sweep.level.iter().copied())?)?;
         context.comm().sum(found.into_iter().sum())
     }
@@ -115,6 +111,7 @@ impl Search<'_> {
 
 impl Step<'_> {
     /// Fills `level`, which is the own words from `first_word` on, and counts its bits.
+    #[inline(always)]
     fn scan(&self, first_word: usize, level: &mut [u64]) -> usize {
         const AHEAD: usize = 12;
         let first_vertex = (self.own.start / 64 + first_word) * 64;
@@ -147,7 +144,7 @@ impl Step<'_> {
                 prefetch(&self.incoming.items, self.incoming.offsets[local_of(later.into())]);
             }
             let local = local_of(offset.into());
-            if let Some(&parent) = self.incoming.row(local).iter().find(|&&v| is_visited(v)) {
+            if let Some(parent) = first_visited(self.incoming.row(local), self.visited) {
                 bits::set(level, offset.into());
                 if let Some(entry) = self.parents.get(local) {
                     entry.store(parent + 1, Relaxed);
@@ -161,4 +158,17 @@ impl Step<'_> {
         }
         level.iter().map(|word| word.count_ones() as usize).sum()
     }
+}
+
+/// Tests eight at a time: their cache misses overlap, and there is one branch to mispredict.
+#[inline(always)]
+fn first_visited(row: &[u32], visited: &[u64]) -> Option<u32> {
+    let is_visited = |&vertex: &u32| bits::get(visited, vertex as usize);
+    let (blocks, rest) = row.as_chunks::<8>();
+    let first_in = |block: &[u32; 8]| {
+        let hits =
+            block.iter().rev().fold(0u32, |hits, vertex| hits << 1 | u32::from(is_visited(vertex)));
+        block.get(hits.trailing_zeros() as usize).copied()
+    };
+    blocks.iter().find_map(first_in).or_else(|| rest.iter().copied().find(is_visited))
 }

@@ -20,10 +20,8 @@ use crate::graph::Graph;
 use crate::table::{Column, Table, Values};
 use crate::util::{bits, memory};
 
-/// Go bottom-up when the frontier has more than one in this many of the unexplored arcs.
+/// Go bottom-up only if the frontier has more than one in this many of the unexplored arcs.
 const BOTTOM_UP_RATIO: usize = 24;
-/// Go back when a shrinking frontier has fewer than one in this many of the unvisited vertices.
-const TOP_DOWN_RATIO: usize = 8;
 
 /// Which kind of step a search takes. All give the same depths.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -130,6 +128,16 @@ impl Bfs {
     }
 }
 
+/// The number of vertices with out-edges, which stands in for those that a search could reach.
+struct Linked(usize);
+
+impl Linked {
+    fn count(graph: &Graph) -> Result<Self> {
+        let own = graph.rows().offsets.windows(2).filter(|span| span[0] < span[1]).count();
+        graph.context().comm().sum(own).map(Self)
+    }
+}
+
 struct Search<'a> {
     graph: &'a Graph,
     tree: Tree,
@@ -153,52 +161,64 @@ impl<'a> Search<'a> {
         let (graph, comm) = (self.graph, self.graph.context().comm());
         self.start_at(source);
         let mut lists = top_down::Lists::new(graph.context())?;
-        let (mut unexplored, mut counted) = (graph.arc_count(), false);
-        loop {
-            // A bottom-up step also pays for each vertex, which rules it out near the end of a mesh.
-            let enough = unexplored.max(graph.layout().vertices()) / BOTTOM_UP_RATIO;
-            let own_arcs = self.frontier_arcs(enough);
-            let [size, arcs] = comm.sums([self.frontier.len(), own_arcs])?;
-            if !counted {
-                self.depth += u32::from(size > 0 && self.reached > 0);
-                self.reached += size;
+        let (vertices, mut unexplored) = (graph.layout().vertices(), graph.arc_count());
+        let linked = graph.index(|| Linked::count(graph))?.0;
+        // A bottom-up step pays for the unexplored arcs, for each unvisited vertex, and for the bitmap.
+        let break_even = |unexplored: usize, reached: usize| match strategy {
+            Strategy::Auto => {
+                (unexplored.max(vertices) / BOTTOM_UP_RATIO).max(2 * linked.saturating_sub(reached))
             }
-            if size == 0 || self.depth >= levels {
-                return Ok(());
-            }
-            counted = strategy == Strategy::BottomUp || strategy == Strategy::Auto && arcs > enough;
-            if counted {
-                self.go_bottom_up(size, strategy, levels)?;
+            _ => usize::MAX,
+        };
+        let mut arcs = comm.sum(self.frontier_arcs(usize::MAX))?;
+        while self.depth < levels && arcs > 0 {
+            let enough = break_even(unexplored, self.reached);
+            if arcs > enough || strategy == Strategy::BottomUp {
+                if !self.go_bottom_up(linked, strategy, levels)? {
+                    break;
+                }
+                arcs = comm.sum(self.frontier_arcs(enough))?;
             } else {
-                unexplored = unexplored.saturating_sub(arcs);
                 self.report()?;
-                self.step_top_down(own_arcs, &mut lists)?;
+                unexplored = unexplored.saturating_sub(arcs);
+                // The bar only falls as the search goes on, so this one also bounds the next count.
+                let own_arcs = self.step_top_down(arcs / comm.size(), enough, &mut lists)?;
+                let found;
+                [found, arcs] = comm.sums([self.frontier.len(), own_arcs])?;
+                self.count_level(found);
             }
         }
+        Ok(())
     }
 
-    /// Takes bottom-up steps while they pay, and leaves the last level as the frontier.
-    fn go_bottom_up(&mut self, mut size: usize, strategy: Strategy, levels: u32) -> Result<()> {
+    /// Takes bottom-up steps while each finds much of what is left. Then it leaves the last level
+    /// as the frontier, or else says that the search is over.
+    fn go_bottom_up(&mut self, linked: usize, strategy: Strategy, levels: u32) -> Result<bool> {
         let mut sweep = bottom_up::Sweep::new(self.graph)?;
         self.share_visited()?;
         loop {
             self.report()?;
             let found = self.step_bottom_up(&mut sweep)?;
-            self.depth += u32::from(found > 0);
-            self.reached += found;
-            let unvisited = sweep.candidates().saturating_sub(self.reached);
-            let fading = found < size && found * TOP_DOWN_RATIO < unvisited;
-            if found == 0 || self.depth >= levels || fading && strategy == Strategy::Auto {
-                self.frontier = sweep.last_level(self.graph)?;
-                return Ok(());
+            self.count_level(found);
+            if found == 0 || self.depth >= levels {
+                return Ok(false);
             }
-            size = found;
+            if strategy == Strategy::Auto && 2 * found < linked.saturating_sub(self.reached) {
+                self.frontier = sweep.last_level(self.graph)?;
+                return Ok(true);
+            }
         }
+    }
+
+    fn count_level(&mut self, found: usize) {
+        self.depth += u32::from(found > 0);
+        self.reached += found;
     }
 
     fn start_at(&mut self, source: u32) {
         let own = self.graph.layout().own();
         bits::set(&mut self.visited, source as usize);
+        self.reached = 1;
         if own.contains(&(source as usize)) {
             self.frontier.push(source);
             let local = source as usize - own.start;
@@ -209,15 +229,12 @@ impl<'a> Search<'a> {
 
     /// The arcs that leave the own frontier. Counting stops once there are more than `enough`.
     fn frontier_arcs(&self, enough: usize) -> usize {
-        let (rows, first) = (self.graph.rows(), self.graph.layout().own().start);
-        let mut arcs = 0;
-        for run in self.frontier.chunks(256) {
-            arcs += run.iter().map(|&vertex| rows.degree(vertex as usize - first)).sum::<usize>();
-            if arcs > enough {
-                break;
-            }
-        }
-        arcs
+        top_down::count_arcs(
+            self.graph.rows(),
+            self.graph.layout().own().start,
+            &self.frontier,
+            enough,
+        )
     }
 
     /// Collective. Makes every rank's `visited` exact.

@@ -18,11 +18,17 @@ use crate::util::rows::Rows;
 use crate::util::team::PerThread;
 
 /// A level with fewer arcs runs on one thread: it would be over before the others could help.
-const PARALLEL_ARCS: usize = 1 << 13;
+const PARALLEL_ARCS: usize = 1 << 10;
+
+/// The starts of this many rows stay in cache until the next level.
+const CACHED_ROWS: usize = 1 << 11;
+const TASK_ARCS: usize = 1 << 13;
 
 /// What one thread found in a step.
 struct Found {
     own: Vec<u32>,
+    /// The arcs that leave them, or some number above what is enough.
+    arcs: usize,
     /// For each rank: its vertices, each followed by a parent if those are wanted.
     remote: Vec<Vec<u32>>,
 }
@@ -35,7 +41,7 @@ pub struct Lists {
 
 impl Lists {
     pub fn new(context: &Context) -> Result<Self> {
-        let empty = || Ok(Found { own: Vec::new(), remote: context.comm().outboxes() });
+        let empty = || Ok(Found { own: Vec::new(), arcs: 0, remote: context.comm().outboxes() });
         Ok(Self { found: context.team().per_thread(empty)?, arrived: Vec::new() })
     }
 }
@@ -48,25 +54,33 @@ struct Step<'a> {
     depths: &'a [AtomicU32],
     parents: &'a [AtomicU32],
     depth_entry: u32,
+    enough: usize,
 }
 
 impl Search<'_> {
-    /// Collective. Replaces the frontier, which has `arcs` arcs or more, by the next level.
-    pub(super) fn step_top_down(&mut self, arcs: usize, lists: &mut Lists) -> Result<()> {
+    /// Collective. Replaces the frontier, which has about `arcs` arcs, by the next level. Returns
+    /// the arcs that leave its own part; counting stops once there are more than `enough`.
+    pub(super) fn step_top_down(
+        &mut self,
+        arcs: usize,
+        enough: usize,
+        lists: &mut Lists,
+    ) -> Result<usize> {
         let parallel = self.graph.context().threads() > 1 && arcs >= PARALLEL_ARCS;
         match (self.with_parents, parallel) {
-            (false, false) => self.advance::<false, false>(arcs, lists),
-            (false, true) => self.advance::<false, true>(arcs, lists),
-            (true, false) => self.advance::<true, false>(arcs, lists),
-            (true, true) => self.advance::<true, true>(arcs, lists),
+            (false, false) => self.advance::<false, false>(arcs, enough, lists),
+            (false, true) => self.advance::<false, true>(arcs, enough, lists),
+            (true, false) => self.advance::<true, false>(arcs, enough, lists),
+            (true, true) => self.advance::<true, true>(arcs, enough, lists),
         }
     }
 
     fn advance<const PARENTS: bool, const PARALLEL: bool>(
         &mut self,
         arcs: usize,
+        enough: usize,
         lists: &mut Lists,
-    ) -> Result<()> {
+    ) -> Result<usize> {
         let (context, layout) = (self.graph.context(), self.graph.layout());
         let (team, comm) = (context.team(), context.comm());
         let step = Step {
@@ -77,15 +91,15 @@ impl Search<'_> {
             depths: memory::atomic_u32(&mut self.tree.depths),
             parents: memory::atomic_u32(&mut self.tree.parents),
             depth_entry: self.depth + 2,
+            enough,
         };
         let found = &mut lists.found[..if PARALLEL { team.threads() } else { 1 }];
-        let grain =
-            if PARALLEL { self.frontier.len() * (PARALLEL_ARCS / 4) / arcs } else { usize::MAX };
-        team.try_for_each_with(
-            found,
-            self.frontier.chunks(grain.clamp(1, 1 << 12)),
-            |found, run| step.expand::<PARENTS, PARALLEL>(run, found),
-        )?;
+        // One task a thread keeps each on its own part of a mesh, and that part in its cache.
+        let tasks = found.len() * (arcs / (TASK_ARCS * found.len())).max(1);
+        let grain = self.frontier.len().div_ceil(if PARALLEL { tasks } else { 1 }).max(1);
+        team.try_for_each_with(found, self.frontier.chunks(grain), |found, run| {
+            step.tallying(found, |found| step.expand::<PARENTS, PARALLEL>(run, found))
+        })?;
 
         if comm.size() > 1 {
             let parts_for =
@@ -93,9 +107,15 @@ impl Search<'_> {
             lists.arrived.clear();
             comm.exchange_parts((0..comm.size()).map(parts_for), &mut lists.arrived)?;
             found.iter_mut().flat_map(|found| &mut found.remote).for_each(Vec::clear);
-            team.try_for_each_with(found, lists.arrived.chunks(PARALLEL_ARCS), |found, claims| {
-                claims.chunks_exact(1 + usize::from(PARENTS)).try_for_each(|claim| {
-                    step.visit::<PARENTS, PARALLEL>(claim[0], claim[usize::from(PARENTS)], found)
+            team.try_for_each_with(found, lists.arrived.chunks(TASK_ARCS), |found, claims| {
+                step.tallying(found, |found| {
+                    claims.chunks_exact(1 + usize::from(PARENTS)).try_for_each(|claim| {
+                        step.visit::<PARENTS, PARALLEL>(
+                            claim[0],
+                            claim[usize::from(PARENTS)],
+                            found,
+                        )
+                    })
                 })
             })?;
         }
@@ -109,11 +129,46 @@ impl Search<'_> {
         if PARENTS {
             self.frontier.iter().for_each(|&vertex| bits::set(&mut self.visited, vertex as usize));
         }
-        Ok(())
+        Ok(found.iter_mut().map(|found| std::mem::take(&mut found.arcs)).sum())
     }
 }
 
+/// The arcs that leave `vertices`. Counting stops once there are more than `enough`.
+pub fn count_arcs(rows: &Rows, first: usize, vertices: &[u32], enough: usize) -> usize {
+    let mut arcs = 0;
+    for run in vertices.chunks(256) {
+        arcs += run.iter().map(|&vertex| rows.degree(vertex as usize - first)).sum::<usize>();
+        if arcs > enough {
+            break;
+        }
+    }
+    arcs
+}
+
 impl Step<'_> {
+    /// Runs `work`, then records the depths of what it found and counts their arcs. In a pass of
+    /// their own these cache misses overlap; after each claim, the next would wait for them.
+    #[inline]
+    fn tallying(
+        &self,
+        found: &mut Found,
+        work: impl FnOnce(&mut Found) -> Result<()>,
+    ) -> Result<()> {
+        let before = found.own.len();
+        work(found)?;
+        let locals = || found.own[before..].iter().map(|&vertex| vertex as usize - self.own.start);
+        if !self.depths.is_empty() {
+            locals().for_each(|local| self.depths[local].store(self.depth_entry, Relaxed));
+        }
+        if found.own.len() < CACHED_ROWS {
+            locals().for_each(|local| prefetch(&self.rows.items, self.rows.offsets[local]));
+        }
+        if found.arcs <= self.enough {
+            found.arcs += count_arcs(self.rows, self.own.start, &found.own[before..], self.enough);
+        }
+        Ok(())
+    }
+
     fn expand<const PARENTS: bool, const PARALLEL: bool>(
         &self,
         frontier: &[u32],
@@ -156,9 +211,6 @@ impl Step<'_> {
         }
         if PARENTS && !offer_parent::<PARALLEL>(&self.parents[local], parent) {
             return Ok(());
-        }
-        if let Some(depth) = self.depths.get(local) {
-            depth.store(self.depth_entry, Relaxed);
         }
         found.own.try_push(vertex)
     }

@@ -43,6 +43,9 @@ impl<'a> Forest<'a> {
     /// Joins two sets.
     #[inline]
     pub fn union(self, mut a: u32, mut b: u32) {
+        if self.parent(a) == self.parent(b) {
+            return;
+        }
         loop {
             (a, b) = (self.find(a), self.find(b));
             let (low, high) = (a.min(b), a.max(b));

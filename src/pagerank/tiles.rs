@@ -11,13 +11,13 @@ use crate::error::Result;
 use crate::graph::halo::Halo;
 use crate::simd::prefetch;
 use crate::util::rows::Rows;
-use crate::util::team::Team;
+use crate::util::team::{Team, chunks};
 use crate::util::{memory, offsets_of};
 
 pub const SEGMENT: usize = 1 << 16;
 
 /// Runs of this length or more share one class, and carry their length.
-const LONG: usize = 24;
+const LONG: usize = 96;
 
 /// The runs of one length in one segment.
 struct Class {
@@ -34,15 +34,19 @@ pub struct Block {
     words: Vec<u16>,
 }
 
+/// How many tasks keep the threads evenly busy.
+pub fn least_tasks(team: &Team) -> usize {
+    if team.threads() == 1 { 1 } else { 4 * team.threads() }
+}
+
 /// Cuts `incoming` into blocks of near-equal work.
 pub fn tile(team: &Team, incoming: &Rows, halo: &Halo) -> Result<Vec<Block>> {
-    // Every block reads all segments, so they are as few as keep the threads evenly busy.
-    let for_balance = if team.threads() == 1 { 1 } else { 4 * team.threads() };
-    let shares = incoming.count().div_ceil(SEGMENT * 15 / 16).max(for_balance);
+    // Every block reads all segments, so the fewer the better.
+    let shares = incoming.count().div_ceil(SEGMENT * 15 / 16).max(least_tasks(team));
     let ranges = (0..shares).flat_map(|share| {
         let share = incoming.share(share, shares);
         let pieces = share.len().div_ceil(SEGMENT).max(1);
-        crate::util::team::chunks(share.clone(), share.len().div_ceil(pieces).max(1))
+        chunks(share.clone(), share.len().div_ceil(pieces).max(1))
     });
     team.try_map(ranges.collect::<Vec<_>>(), |vertices| Block::new(incoming, halo, vertices))
 }
@@ -84,35 +88,48 @@ impl Block {
         Ok(Self { vertices, classes, words })
     }
 
-    /// Sets each vertex's entry of `sums` to the sum of its in-neighbours' `shares`, which are
-    /// padded to whole segments.
-    pub fn sum<T: Real>(&self, shares: &[T], sums: &mut [T; SEGMENT]) {
-        sums[..self.vertices.len()].fill(T::default());
-        let (segments, _) = shares.as_chunks::<SEGMENT>();
-        for tile in self.classes.chunk_by(|a, b| a.segment == b.segment) {
-            let shares = &segments[tile[0].segment];
-            let (line, size) =
-                (64 / size_of::<T>(), tile[tile.len() - 1].words.end - tile[0].words.start);
-            if size > 4 * SEGMENT / line {
-                // Most of the segment will be read, and it arrives faster in order than on demand.
-                (0..SEGMENT).step_by(line).for_each(|at| prefetch(shares, at));
+    /// The classes of one segment.
+    fn tile(&self, segment: usize) -> &[Class] {
+        let from = |segment: usize| self.classes.partition_point(|class| class.segment < segment);
+        &self.classes[from(segment)..from(segment + 1)]
+    }
+
+    fn add<T: Real>(&self, tile: &[Class], shares: &[T; SEGMENT], sums: &mut [T; SEGMENT]) {
+        for class in tile {
+            let words = &self.words[class.words.clone()];
+            match class.length {
+                1 => add_fixed::<T, 2>(words, shares, sums),
+                2 => add_fixed::<T, 3>(words, shares, sums),
+                3 => add_fixed::<T, 4>(words, shares, sums),
+                4 => add_fixed::<T, 5>(words, shares, sums),
+                5 => add_fixed::<T, 6>(words, shares, sums),
+                6 => add_fixed::<T, 7>(words, shares, sums),
+                7 => add_fixed::<T, 8>(words, shares, sums),
+                LONG => add_long(words, shares, sums),
+                length => words.chunks_exact(1 + length).for_each(|run| {
+                    sums[usize::from(run[0])] += sum_of(&run[1..], shares);
+                }),
             }
-            for class in tile {
-                let words = &self.words[class.words.clone()];
-                match class.length {
-                    1 => add_fixed::<T, 2>(words, shares, sums),
-                    2 => add_fixed::<T, 3>(words, shares, sums),
-                    3 => add_fixed::<T, 4>(words, shares, sums),
-                    4 => add_fixed::<T, 5>(words, shares, sums),
-                    5 => add_fixed::<T, 6>(words, shares, sums),
-                    6 => add_fixed::<T, 7>(words, shares, sums),
-                    7 => add_fixed::<T, 8>(words, shares, sums),
-                    LONG => add_long(words, shares, sums),
-                    length => words.chunks_exact(1 + length).for_each(|run| {
-                        sums[usize::from(run[0])] += sum_of(&run[1..], shares);
-                    }),
-                }
-            }
+        }
+    }
+}
+
+/// Sums each vertex's in-neighbours' `shares` into its entry of its block's `sums`.
+///
+/// The blocks go through the segments together, so that each is fetched from memory once for all.
+pub fn sum<T: Real>(blocks: &[Block], shares: &[[T; SEGMENT]], sums: &mut [[T; SEGMENT]]) {
+    let line = 64 / size_of::<T>();
+    for (block, sums) in blocks.iter().zip(&mut *sums) {
+        sums[..block.vertices.len()].fill(T::default());
+    }
+    for (segment, shares) in shares.iter().enumerate() {
+        let classes = blocks.iter().flat_map(|block| block.tile(segment));
+        if classes.map(|class| class.words.len()).sum::<usize>() > 4 * SEGMENT / line {
+            // Most of the segment will be read, and it arrives faster in order than on demand.
+            (0..SEGMENT).step_by(line).for_each(|at| prefetch(shares, at));
+        }
+        for (block, sums) in blocks.iter().zip(&mut *sums) {
+            block.add(block.tile(segment), shares, sums);
         }
     }
 }

@@ -7,8 +7,12 @@ use super::Real;
 use super::tiles::{self, Block, SEGMENT};
 use crate::error::Result;
 use crate::graph::Graph;
+use crate::simd::Simd;
 use crate::util::team::PerThread;
-use crate::util::{memory, split_at_offsets};
+use crate::util::{memory, offsets_of, split_at_offsets};
+
+/// A thread takes this many blocks at a time, whose sums then stay in the last cache level.
+const BLOCKS_TOGETHER: usize = 8;
 
 /// What a graph keeps for its PageRank runs.
 pub struct Plan {
@@ -53,7 +57,8 @@ impl<'a, T: Real> Walk<'a, T> {
         team.update(&mut shares[halo.own()], |local, share| {
             *share = T::narrow(start) / T::count(plan.degrees[local].max(1));
         });
-        let sums = team.per_thread(|| memory::zeroed(SEGMENT))?;
+        let together = (plan.blocks.len() / tiles::least_tasks(team)).clamp(1, BLOCKS_TOGETHER);
+        let sums = team.per_thread(|| memory::zeroed(together * SEGMENT))?;
         Ok(Self {
             reversed,
             plan,
@@ -80,23 +85,25 @@ impl<'a, T: Real> Walk<'a, T> {
         };
         let (Plan { blocks, degrees, .. }, shares) = (self.plan, &self.shares);
         let own = &shares[halo.own()];
-        let cuts = crate::util::offsets_of(blocks.iter().map(|block| block.vertices.len()));
-        let mut totals = vec![[0.0; 2]; blocks.len()];
-        let tasks = blocks
-            .iter()
-            .zip(split_at_offsets(&mut self.earlier[halo.own()], &cuts))
-            .zip(&mut totals);
+        let together = self.sums[0].len() / SEGMENT;
+        let cuts = offsets_of(blocks.iter().map(|block| block.vertices.len()));
+        let (mut totals, mut next) =
+            (vec![[0.0; 2]; blocks.len()], split_at_offsets(&mut self.earlier[halo.own()], &cuts));
+        let tasks =
+            blocks.chunks(together).zip(next.chunks_mut(together)).zip(totals.chunks_mut(together));
         context.team().try_for_each_with(
             &mut self.sums,
             tasks,
-            |sums, ((block, next), totals)| {
-                block.sum(shares, sums.first_chunk_mut().expect("a segment of sums"));
-                *totals = update.apply(
-                    sums,
-                    &degrees[block.vertices.clone()],
-                    &own[block.vertices.clone()],
-                    next,
-                );
+            |sums, ((blocks, next), totals)| {
+                let sums = sums.as_chunks_mut().0;
+                tiles::sum(blocks, shares.as_chunks().0, sums);
+                for (at, Block { vertices, .. }) in blocks.iter().enumerate() {
+                    let (degrees, now) = (&degrees[vertices.clone()], &own[vertices.clone()]);
+                    totals[at] = Simd::best().widen(
+                        #[inline(always)]
+                        || update.apply(&mut sums[at], degrees, now, next[at]),
+                    );
+                }
                 Ok(())
             },
         )?;
@@ -125,9 +132,10 @@ struct Update<T> {
 
 impl<T: Real> Update<T> {
     /// Overwrites the earlier shares in `next`. Returns the change and the new dangling score.
+    #[inline(always)]
     fn apply(&self, sums: &mut [T], degrees: &[u32], now: &[T], next: &mut [T]) -> [f64; 2] {
         // Sized for the first cache level. Elementwise loops vectorize, and sums then follow.
-        const PIECE: usize = 256;
+        const PIECE: usize = 1024;
         let (mut totals, mut dangling) = ([0.0; 2], [T::default(); PIECE]);
         let inputs = sums.chunks_mut(PIECE).zip(degrees.chunks(PIECE)).zip(now.chunks(PIECE));
         for (((sums, degrees), now), next) in inputs.zip(next.chunks_mut(PIECE)) {
@@ -147,7 +155,7 @@ impl<T: Real> Update<T> {
     }
 }
 
-#[inline]
+#[inline(always)]
 fn total<T: Real>(values: &[T]) -> f64 {
     let ((blocks, rest), mut lanes) = (values.as_chunks::<16>(), [T::default(); 16]);
     for block in blocks {

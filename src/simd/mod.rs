@@ -105,6 +105,21 @@ impl Simd {
         }
     }
 
+    /// Runs `work` compiled for this instruction set, as far as it is inlined into the call.
+    #[inline]
+    pub fn widen<T>(self, work: impl FnOnce() -> T) -> T {
+        #[cfg(target_arch = "x86_64")]
+        if self.0 != Level::Plain {
+            #[target_feature(enable = "avx2,popcnt")]
+            fn with_avx2<T>(work: impl FnOnce() -> T) -> T {
+                work()
+            }
+            // SAFETY: every level above the plain one includes AVX2.
+            return unsafe { with_avx2(work) };
+        }
+        work()
+    }
+
     /// How many of `keys` are flagged.
     #[inline]
     pub fn count_common(self, keys: &[u32], flags: &Flags) -> usize {

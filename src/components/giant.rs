@@ -1,0 +1,131 @@
+//! Finds a large connected set whose edges the union-find can skip.
+//!
+//! In a dense graph, a short search from the largest hub does that best. In a sparse one (a mesh, a
+//! crawl) a search is slow, but ids tend to follow the structure, so hooking each vertex to its
+//! smallest neighbour already joins most of them.
+
+use std::sync::atomic::Ordering::Relaxed;
+
+use super::forest::Forest;
+use crate::bfs;
+use crate::error::Result;
+use crate::graph::Graph;
+use crate::util::random::Random;
+use crate::util::rows::{Rows, Source};
+use crate::util::team::chunks;
+use crate::util::{bits, memory};
+
+/// The mean degree from which a graph counts as dense.
+const DENSE: usize = 12;
+/// A small world is crossed in this many levels, and in any other the search stays cheap.
+const SEARCH_LEVELS: u32 = 8;
+
+/// The edges of the vertices outside the set.
+pub struct Rest<'a> {
+    rows: &'a Rows,
+    first: usize,
+    /// A bit for each vertex, set for those in the set.
+    inside: Vec<u64>,
+    /// A vertex in the set that all ranks with a part of it agree on.
+    anchor: u32,
+    /// The vertex that stands for the set here: an own one if there is any, or else the anchor.
+    delegate: u32,
+}
+
+/// Collective. A forest on the own vertices that holds the set, and the edges still to be joined.
+pub fn find(graph: &Graph) -> Result<(Vec<u32>, Rest<'_>)> {
+    if graph.arc_count() > DENSE * graph.layout().vertices() {
+        by_search(graph)
+    } else {
+        by_hooking(graph)
+    }
+}
+
+struct LargestHub(u32);
+
+fn by_search(graph: &Graph) -> Result<(Vec<u32>, Rest<'_>)> {
+    let (context, rows, own) = (graph.context(), graph.rows(), graph.layout().own());
+    let hub = graph.index(|| {
+        let entries = (0..own.len()).map(|local| [rows.degree(local), own.start + local]);
+        Ok(LargestHub(context.comm().max(entries.max().unwrap_or([0; 2]))?[1] as u32))
+    })?;
+    let inside = bfs::within_reach(graph, hub.0, SEARCH_LEVELS)?;
+    let delegate =
+        own.clone().find(|&vertex| bits::get(&inside, vertex)).map_or(hub.0, |v| v as u32);
+    let (root, set) = (delegate.wrapping_sub(own.start as u32), &inside[..]);
+    let parent = |local| {
+        std::hint::select_unpredictable(bits::get(set, own.start + local), root, local as u32)
+    };
+    let parents = context.team().tabulate(own.len(), parent)?;
+    Ok((parents, Rest { rows, first: own.start, inside, anchor: hub.0, delegate }))
+}
+
+fn by_hooking(graph: &Graph) -> Result<(Vec<u32>, Rest<'_>)> {
+    const GRAIN: usize = 1 << 14;
+    let (team, rows, own) = (graph.context().team(), graph.rows(), graph.layout().own());
+    let mut parents = memory::zeroed::<u32>(own.len())?;
+    team.for_each(parents.chunks_mut(GRAIN).zip((0..).step_by(GRAIN)), |(parents, first)| {
+        for at in 0..parents.len() {
+            let smallest = rows
+                .row(first + at)
+                .first()
+                .map_or(usize::MAX, |&v| (v as usize).wrapping_sub(own.start));
+            let parent = smallest.min(first + at);
+            // Within the chunk, the parent is done, so its own parent is a shortcut.
+            parents[at] = parent as u32;
+            parents[at] = parents[parent.wrapping_sub(first).min(at)];
+        }
+    });
+    let forest = Forest::new(&mut parents);
+    let root = commonest_root(forest, own.len());
+    let mut inside = bits::cleared(graph.layout().vertices())?;
+    let (words, alone) = (memory::atomic_u64(&mut inside), graph.context().ranks() == 1);
+    team.for_each(chunks(bits::words_of(&own), GRAIN / 64), |run| {
+        for word in run {
+            let mut members = 0;
+            for vertex in (word * 64).max(own.start)..(word * 64 + 64).min(own.end) {
+                // A vertex with edges to other ranks stays outside, so that those are taken.
+                let is_own = |&v: &u32| own.contains(&(v as usize));
+                let inner =
+                    |row: &[u32]| row.first().is_none_or(is_own) && row.last().is_none_or(is_own);
+                let joined = forest.flatten((vertex - own.start) as u32) == root;
+                members |= u64::from(joined & (alone || inner(rows.row(vertex - own.start))))
+                    << (vertex % 64);
+            }
+            words[word].store(members, Relaxed);
+        }
+    });
+    let delegate = own.start as u32 + root;
+    Ok((parents, Rest { rows, first: own.start, inside, anchor: delegate, delegate }))
+}
+
+fn commonest_root(forest: Forest, len: usize) -> u32 {
+    let mut random = Random::new(0, 0);
+    let mut roots: Vec<_> =
+        (0..len.min(128)).map(|_| forest.find(random.below(len as u64) as u32)).collect();
+    roots.sort_unstable();
+    roots.chunk_by(u32::eq).max_by_key(|run| run.len()).map_or(0, |run| run[0])
+}
+
+impl Source<u32> for Rest<'_> {
+    fn size(&self) -> usize {
+        self.rows.count() + self.rows.items.len()
+    }
+
+    fn walk(&self, part: usize, parts: usize, mut emit: impl FnMut(usize, u32)) {
+        if part == 0 && self.delegate != self.anchor {
+            emit(self.delegate as usize - self.first, self.anchor);
+        }
+        let share = self.rows.share(part, parts);
+        for vertex in bits::zeros_in(&self.inside, self.first + share.start..self.first + share.end)
+        {
+            for &other in self.rows.row(vertex - self.first) {
+                if bits::get(&self.inside, other as usize) {
+                    emit(vertex - self.first, self.delegate);
+                } else if (other as usize) < vertex {
+                    emit(vertex - self.first, other);
+                }
+            }
+        }
+    }
+}
