@@ -38,7 +38,7 @@ pub fn graph500(context: &Context, scale: u32, options: &GenerateOptions) -> Res
         let copy = memory::collect(edges.iter().copied())?;
         let (graph, construction_seconds) = timed(context, || {
             let graph = Graph::from_draw(context, copy, scale)?;
-            super::bottom_up::Sweep::new(&graph).map(|_| graph)
+            super::prepare(&graph).map(|()| graph)
         })?;
         let mut roots = random_sources(&graph, ROOTS, options.seed)?;
         // A tiny graph has fewer roots, and the list then starts over.

@@ -8,6 +8,8 @@
 //! Beamer, Asanović and Patterson, "Direction-Optimizing Breadth-First Search", SC 2012.
 
 mod bottom_up;
+mod cells;
+mod flood;
 mod graph500;
 mod sources;
 mod top_down;
@@ -15,13 +17,18 @@ mod top_down;
 pub use graph500::{Graph500, graph500};
 pub use sources::random_sources;
 
+use std::rc::Rc;
+
 use crate::error::{Result, error};
 use crate::graph::Graph;
 use crate::table::{Column, Table, Values};
 use crate::util::{bits, memory};
+use cells::Cells;
 
 /// Go bottom-up only if the frontier has more than one in this many of the unexplored arcs.
-const BOTTOM_UP_RATIO: usize = 24;
+const BOTTOM_UP_RATIO: usize = 8;
+/// With parents, top-down steps cost more.
+const BOTTOM_UP_RATIO_WITH_PARENTS: usize = 24;
 
 /// Which kind of step a search takes. All give the same depths.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -93,6 +100,13 @@ pub fn bfs(graph: &Graph, options: &BfsOptions) -> Result<Bfs> {
     })
 }
 
+/// Collective. Builds the indexes that searches would otherwise build on first use.
+fn prepare(graph: &Graph) -> Result<()> {
+    graph.index(|| Cells::new(graph))?;
+    graph.index(|| Linked::count(graph))?;
+    bottom_up::Sweep::new(graph).map(drop)
+}
+
 /// Collective. A bit for each vertex, set for those at most `levels` edges from `source`.
 pub(crate) fn within_reach(graph: &Graph, source: u32, levels: u32) -> Result<Vec<u64>> {
     let mut search = Search::new(graph, Tree::default(), false)?;
@@ -140,6 +154,7 @@ impl Linked {
 
 struct Search<'a> {
     graph: &'a Graph,
+    cells: Rc<Cells>,
     tree: Tree,
     with_parents: bool,
     /// A bit for each vertex. Own bits are exact; the others may lag, except when going bottom-up.
@@ -154,7 +169,17 @@ struct Search<'a> {
 impl<'a> Search<'a> {
     fn new(graph: &'a Graph, tree: Tree, with_parents: bool) -> Result<Self> {
         let visited = bits::cleared(graph.layout().vertices())?;
-        Ok(Self { graph, tree, with_parents, visited, frontier: Vec::new(), depth: 0, reached: 0 })
+        let cells = graph.index(|| Cells::new(graph))?;
+        Ok(Self {
+            graph,
+            cells,
+            tree,
+            with_parents,
+            visited,
+            frontier: Vec::new(),
+            depth: 0,
+            reached: 0,
+        })
     }
 
     fn run(&mut self, source: u32, strategy: Strategy, levels: u32) -> Result<()> {
@@ -163,15 +188,18 @@ impl<'a> Search<'a> {
         let mut lists = top_down::Lists::new(graph.context())?;
         let (vertices, mut unexplored) = (graph.layout().vertices(), graph.arc_count());
         let linked = graph.index(|| Linked::count(graph))?.0;
+        let ratio = if self.with_parents { BOTTOM_UP_RATIO_WITH_PARENTS } else { BOTTOM_UP_RATIO };
         // A bottom-up step pays for the unexplored arcs, for each unvisited vertex, and for the bitmap.
         let break_even = |unexplored: usize, reached: usize| match strategy {
             Strategy::Auto => {
-                (unexplored.max(vertices) / BOTTOM_UP_RATIO).max(2 * linked.saturating_sub(reached))
+                (unexplored.max(vertices) / ratio).max(2 * linked.saturating_sub(reached))
             }
             _ => usize::MAX,
         };
-        let mut arcs = comm.sum(self.frontier_arcs(usize::MAX))?;
+        let [mut arcs, all_threads] =
+            comm.sums([self.frontier_arcs(usize::MAX), graph.context().threads()])?;
         while self.depth < levels && arcs > 0 {
+            // The bar only falls as the search goes on, so it also bounds the next count of arcs.
             let enough = break_even(unexplored, self.reached);
             if arcs > enough || strategy == Strategy::BottomUp {
                 if !self.go_bottom_up(linked, strategy, levels)? {
@@ -181,8 +209,10 @@ impl<'a> Search<'a> {
             } else {
                 self.report()?;
                 unexplored = unexplored.saturating_sub(arcs);
-                // The bar only falls as the search goes on, so this one also bounds the next count.
-                let own_arcs = self.step_top_down(arcs / comm.size(), enough, &mut lists)?;
+                let own_arcs = match self.should_flood(arcs, all_threads) {
+                    true => self.flood()?,
+                    false => self.step_top_down(arcs / comm.size(), enough, &mut lists)?,
+                };
                 let found;
                 [found, arcs] = comm.sums([self.frontier.len(), own_arcs])?;
                 self.count_level(found);
@@ -229,12 +259,7 @@ impl<'a> Search<'a> {
 
     /// The arcs that leave the own frontier. Counting stops once there are more than `enough`.
     fn frontier_arcs(&self, enough: usize) -> usize {
-        top_down::count_arcs(
-            self.graph.rows(),
-            self.graph.layout().own().start,
-            &self.frontier,
-            enough,
-        )
+        self.cells.over(self.graph).count_arcs(&self.frontier, enough)
     }
 
     /// Collective. Makes every rank's `visited` exact.

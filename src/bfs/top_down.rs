@@ -8,20 +8,17 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicU32, AtomicU64};
 
 use super::Search;
+use super::cells::Neighbours;
 use crate::context::Context;
 use crate::error::Result;
 use crate::graph::layout::Layout;
-use crate::simd::prefetch;
 use crate::util::bits;
 use crate::util::memory::{self, TryGrow};
-use crate::util::rows::Rows;
 use crate::util::team::PerThread;
 
 /// A level with fewer arcs runs on one thread: it would be over before the others could help.
 const PARALLEL_ARCS: usize = 1 << 10;
 
-/// The starts of this many rows stay in cache until the next level.
-const CACHED_ROWS: usize = 1 << 11;
 const TASK_ARCS: usize = 1 << 13;
 
 /// What one thread found in a step.
@@ -46,10 +43,11 @@ impl Lists {
     }
 }
 
+#[derive(Clone)]
 struct Step<'a> {
     layout: &'a Layout,
     own: Range<usize>,
-    rows: &'a Rows,
+    neighbours: Neighbours<'a>,
     visited: &'a [AtomicU64],
     depths: &'a [AtomicU32],
     parents: &'a [AtomicU32],
@@ -86,7 +84,7 @@ impl Search<'_> {
         let step = Step {
             layout,
             own: layout.own(),
-            rows: self.graph.rows(),
+            neighbours: self.cells.over(self.graph),
             visited: memory::atomic_u64(&mut self.visited),
             depths: memory::atomic_u32(&mut self.tree.depths),
             parents: memory::atomic_u32(&mut self.tree.parents),
@@ -133,18 +131,6 @@ impl Search<'_> {
     }
 }
 
-/// The arcs that leave `vertices`. Counting stops once there are more than `enough`.
-pub fn count_arcs(rows: &Rows, first: usize, vertices: &[u32], enough: usize) -> usize {
-    let mut arcs = 0;
-    for run in vertices.chunks(256) {
-        arcs += run.iter().map(|&vertex| rows.degree(vertex as usize - first)).sum::<usize>();
-        if arcs > enough {
-            break;
-        }
-    }
-    arcs
-}
-
 impl Step<'_> {
     /// Runs `work`, then records the depths of what it found and counts their arcs. In a pass of
     /// their own these cache misses overlap; after each claim, the next would wait for them.
@@ -156,15 +142,14 @@ impl Step<'_> {
     ) -> Result<()> {
         let before = found.own.len();
         work(found)?;
-        let locals = || found.own[before..].iter().map(|&vertex| vertex as usize - self.own.start);
-        if !self.depths.is_empty() {
-            locals().for_each(|local| self.depths[local].store(self.depth_entry, Relaxed));
-        }
-        if found.own.len() < CACHED_ROWS {
-            locals().for_each(|local| prefetch(&self.rows.items, self.rows.offsets[local]));
+        for local in found.own[before..].iter().map(|&vertex| vertex as usize - self.own.start) {
+            self.neighbours.prefetch_degree(local);
+            if let Some(depth) = self.depths.get(local) {
+                depth.store(self.depth_entry, Relaxed);
+            }
         }
         if found.arcs <= self.enough {
-            found.arcs += count_arcs(self.rows, self.own.start, &found.own[before..], self.enough);
+            found.arcs += self.neighbours.count_arcs(&found.own[before..], self.enough);
         }
         Ok(())
     }
@@ -175,14 +160,17 @@ impl Step<'_> {
         found: &mut Found,
     ) -> Result<()> {
         const AHEAD: usize = 8;
-        let local = |vertex: u32| vertex as usize - self.own.start;
+        // A copy on the stack can live in registers, whatever the atomics might alias.
+        let step = self.clone();
         for (at, &parent) in frontier.iter().enumerate() {
             if let Some(&later) = frontier.get(at + AHEAD) {
-                prefetch(&self.rows.items, self.rows.offsets[local(later)]);
+                step.neighbours.prefetch_row(later);
             }
-            for &vertex in self.rows.row(local(parent)) {
-                self.visit::<PARENTS, PARALLEL>(vertex, parent, found)?;
-            }
+            step.neighbours.try_for_each(
+                parent,
+                #[inline(always)]
+                |vertex| step.visit::<PARENTS, PARALLEL>(vertex, parent, found),
+            )?;
         }
         Ok(())
     }

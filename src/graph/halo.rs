@@ -17,7 +17,7 @@ use crate::util::{memory, split_at_offsets};
 
 /// The known vertices of a rank, and the plan for exchanging a value for each ghost.
 pub struct Halo {
-    /// Nothing when there is one rank, which knows every vertex.
+    /// Nothing if every vertex is known.
     members: Option<RankedSet>,
     /// Where each rank's vertices start among the known ones.
     starts: Vec<usize>,
@@ -51,12 +51,18 @@ impl Halo {
         let mut mirrored = comm.exchange(&(0..comm.size()).map(ghosts_of).collect::<Vec<_>>())?;
         let shift = (layout.own().start - starts[me]) as u32;
         mirrored.items.iter_mut().for_each(|vertex| *vertex -= shift);
-        Ok(Self { members: Some(members), starts, me, mirrored })
+        let members = (known.len() < layout.vertices()).then_some(members);
+        Ok(Self { members, starts, me, mirrored })
     }
 
     /// The number of known vertices.
     pub fn known(&self) -> usize {
         self.starts[self.starts.len() - 1]
+    }
+
+    /// Whether every vertex is known, and so is its own position.
+    pub fn knows_all(&self) -> bool {
+        self.members.is_none()
     }
 
     /// Where this rank's own vertices lie among the known ones.

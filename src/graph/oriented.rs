@@ -22,6 +22,8 @@ pub struct Oriented {
     pub halo: Rc<Halo>,
     /// The place of each known vertex.
     pub places: Vec<u32>,
+    /// The place of every vertex, if there are few vertices beside this rank's edges.
+    shortcut: Vec<u32>,
     /// The vertex at each place.
     pub vertices: Vec<u32>,
     /// Row p: the ascending places of the higher neighbours of place p. Empty for a ghost.
@@ -44,7 +46,13 @@ impl Oriented {
             vertices[place as usize] = vertex;
         }
 
-        let place_of = |vertex: u32| places[halo.index(vertex)];
+        let (all, mut shortcut) = (graph.layout().vertices(), Vec::new());
+        if !halo.knows_all() && 4 * all < rows.items.len() {
+            shortcut = team
+                .tabulate(all, |vertex| halo.find(vertex as u32).map_or(NONE, |at| places[at]))?;
+        }
+        let atlas = Atlas::new(halo, &places, &shortcut, &vertices);
+        let place_of = |vertex: u32| atlas.place(vertex);
         // Counting goes in the order of the rows, which reads them straight through.
         let own_places = &places[halo.own()];
         let mut lengths = memory::zeroed::<u32>(places.len())?;
@@ -75,12 +83,12 @@ impl Oriented {
             }
             higher.sort_unstable();
         });
-        Ok(Self { halo: shared_halo, places, vertices, out })
+        Ok(Self { halo: shared_halo, places, shortcut, vertices, out })
     }
 
     /// A view that threads can share.
     pub fn atlas(&self) -> Atlas<'_> {
-        Atlas { halo: &self.halo, places: &self.places, vertices: &self.vertices }
+        Atlas::new(&self.halo, &self.places, &self.shortcut, &self.vertices)
     }
 }
 
@@ -89,14 +97,23 @@ impl Oriented {
 pub struct Atlas<'a> {
     halo: &'a Halo,
     places: &'a [u32],
+    /// The place of every vertex, or nothing.
+    direct: &'a [u32],
     vertices: &'a [u32],
 }
 
-impl Atlas<'_> {
+impl<'a> Atlas<'a> {
+    fn new(halo: &'a Halo, places: &'a [u32], shortcut: &'a [u32], vertices: &'a [u32]) -> Self {
+        Self { halo, places, direct: if halo.knows_all() { places } else { shortcut }, vertices }
+    }
+
     /// The place of `vertex`, or [`NONE`] if this rank does not know it.
     #[inline]
     pub fn place(&self, vertex: u32) -> u32 {
-        self.halo.find(vertex).map_or(NONE, |index| self.places[index])
+        match self.direct.get(vertex as usize) {
+            Some(&place) => place,
+            None => self.halo.find(vertex).map_or(NONE, |index| self.places[index]),
+        }
     }
 
     /// The vertex at `place`.

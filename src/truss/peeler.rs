@@ -1,6 +1,7 @@
 //! The state of a peeling, and its steps. Every function that returns a `Result` is collective.
 
 use std::rc::Rc;
+use std::sync::atomic::Ordering::Relaxed;
 
 use super::deletion::{Deleter, Dying};
 use super::supports::{GONE, Supports};
@@ -14,7 +15,7 @@ use crate::util::rows::Rows;
 use crate::util::sort::radix_sort;
 
 /// A rank shares this much work at a time, which bounds the buffers of a round.
-const BATCH_COST: usize = 1 << 19;
+const BATCH_COST: usize = 1 << 20;
 
 pub struct Peeler {
     pub graph: Graph,
@@ -127,13 +128,11 @@ impl Peeler {
                 self.deleter =
                     Some(Deleter::new(&self.graph, &self.oriented, &self.supports.words)?);
             }
-            let batch = self.take_batch(&mut rest, gone);
+            let batch = self.take_batch(&mut rest, gone)?;
             let deleter = self.deleter.as_mut().expect("it was just built");
             deleter.delete(&self.graph, &self.oriented, batch, &mut self.supports)?;
             // Only a large round can have needed more than one batch.
-            if broken + Dying::BASE_COST * deleted <= BATCH_COST
-                || !context.comm().any(!rest.is_empty())?
-            {
+            if deleted <= self.batch_len() || !context.comm().any(!rest.is_empty())? {
                 return Ok(deleted);
             }
         }
@@ -153,25 +152,40 @@ impl Peeler {
         Ok(recounting < 8 * broken + 150 * deleted)
     }
 
+    /// The most edges in a rank's batch. The support of each is under the threshold.
+    fn batch_len(&self) -> usize {
+        BATCH_COST.div_ceil(self.supports.threshold() as usize + Dying::BASE_COST)
+    }
+
     /// Takes the next of the ascending `slots`, up to one batch, and marks them as `gone`.
-    fn take_batch(&mut self, slots: &mut &[u32], gone: u32) -> Vec<Dying> {
-        let (out, atlas) = (&self.oriented.out, self.oriented.atlas());
+    fn take_batch(&mut self, slots: &mut &[u32], gone: u32) -> Result<Vec<Dying>> {
+        const GRAIN: usize = 256;
+        let (context, out, atlas) =
+            (self.graph.context(), &self.oriented.out, self.oriented.atlas());
+        let slots =
+            slots.split_off(..self.batch_len().min(slots.len())).expect("it is within the slots");
         // A lone rank has no need to translate its places.
-        let alone = self.graph.context().ranks() == 1;
+        let alone = context.ranks() == 1;
         let name = |place: u32| if alone { place } else { atlas.vertex(place) };
-        let (mut batch, mut cost, mut lower) = (Vec::new(), 0, 0);
-        while cost < BATCH_COST
-            && let Some(&slot) = slots.split_off_first()
-        {
-            lower = out.row_of_from(lower, slot as usize);
-            let edge = Dying {
-                lower: name(lower as u32),
-                higher: name(out.items[slot as usize]),
-                support: std::mem::replace(&mut self.supports.words[slot as usize], gone),
-            };
-            cost += edge.cost();
-            batch.push(edge);
-        }
-        batch
+        let (mut batch, words) =
+            (memory::zeroed(slots.len())?, memory::atomic_u32(&mut self.supports.words));
+        context.team().for_each(
+            batch.chunks_mut(GRAIN).zip(slots.chunks(GRAIN)),
+            |(batch, slots)| {
+                let mut lower = out.row_of(slots[0] as usize);
+                for (edge, slot) in batch.iter_mut().zip(slots.iter().map(|&slot| slot as usize)) {
+                    if slot >= out.offsets[lower + 1] {
+                        lower = out.row_of_from(lower, slot);
+                    }
+                    *edge = Dying {
+                        lower: name(lower as u32),
+                        higher: name(out.items[slot]),
+                        support: words[slot].load(Relaxed),
+                    };
+                    words[slot].store(gone, Relaxed);
+                }
+            },
+        );
+        Ok(batch)
     }
 }

@@ -70,16 +70,26 @@ impl Supports {
         if threshold > self.window {
             self.refill(team, threshold)?;
         }
-        let (mut kept, before) = (0, self.threshold);
-        for at in 0..self.near.len() {
-            let (slot, support) = (self.near[at], self.words[self.near[at] as usize]);
-            if (before..threshold).contains(&support) {
-                self.doomed.try_push(slot)?;
+        const GRAIN: usize = 1 << 12;
+        let (words, before) = (&self.words, self.threshold);
+        let sorted_out = team.try_map(self.near.chunks_mut(GRAIN), |slots| {
+            let (mut doomed, mut count, mut kept) = (memory::zeroed(slots.len())?, 0, 0);
+            for at in 0..slots.len() {
+                let (slot, support) = (slots[at], words[slots[at] as usize]);
+                (doomed[count], slots[kept]) = (slot, slot);
+                count += usize::from(support.wrapping_sub(before) < threshold - before);
+                kept += usize::from(support.wrapping_sub(threshold) < GONE - threshold);
             }
-            self.near[kept] = slot;
-            kept += usize::from((threshold..GONE).contains(&support));
+            doomed.truncate(count);
+            Ok((doomed, kept))
+        })?;
+        let mut len = 0;
+        for ((doomed, kept), first) in sorted_out.into_iter().zip((0..).step_by(GRAIN)) {
+            self.doomed.try_append(&doomed)?;
+            self.near.copy_within(first..first + kept, len);
+            len += kept;
         }
-        self.near.truncate(kept);
+        self.near.truncate(len);
         self.threshold = threshold;
         Ok(())
     }
@@ -87,7 +97,14 @@ impl Supports {
     /// The smallest support of an edge that is left, or [`GONE`] or more if there is none.
     pub fn lowest(&mut self, team: &Team) -> Result<u32> {
         let words = &self.words;
-        let near = self.near.iter().map(|&slot| words[slot as usize]).min().unwrap_or(GONE);
+        // No edge is under the threshold, and usually one of the first is right on it.
+        let mut near = GONE;
+        for &slot in &self.near {
+            near = near.min(words[slot as usize]);
+            if near == self.threshold {
+                break;
+            }
+        }
         if near < GONE {
             return Ok(near);
         }

@@ -1,4 +1,4 @@
-use purlin::{BfsOptions, Column, Context, Graph, Strategy, UNREACHED};
+use purlin::{BfsOptions, Column, Context, GenerateOptions, Graph, Model, Strategy, UNREACHED};
 use rand::Rng;
 use rand::seq::IteratorRandom;
 
@@ -81,5 +81,21 @@ fn results_return_to_the_callers_layout() {
             own.clone().map(|v| depths.get(&v).copied().unwrap_or(UNREACHED)).collect();
         assert_eq!(table.column(Column::Depth).unwrap(), expected);
         assert_eq!(table.column(Column::Vertex).unwrap(), own.collect::<Vec<_>>());
+    });
+}
+
+#[test]
+fn depths_in_a_large_mesh_are_manhattan_distances() {
+    at_every_shape(1, |case| {
+        let graph =
+            Graph::generate(case.context, Model::Grid, 17, &GenerateOptions::default()).unwrap();
+        let (source, mut options) = (case.random.random_range(0..1 << 17), BfsOptions::default());
+        options.source = Some(source);
+        let table = purlin::bfs(&graph, &options).unwrap().table().unwrap();
+        let distance = |vertex: &u64| {
+            (vertex % 512).abs_diff(source % 512) + (vertex / 512).abs_diff(source / 512)
+        };
+        let expected: Vec<_> = table.column(Column::Vertex).unwrap().iter().map(distance).collect();
+        assert!(table.column(Column::Depth).unwrap() == expected);
     });
 }

@@ -1,0 +1,78 @@
+//! The top-down step for a wide frontier, when only depths are wanted.
+//!
+//! Each thread sets its neighbours' bits in a bitmap of its own, with no test and no atomic. The
+//! bitmaps are then joined, across ranks too, and the new vertices are handled in ascending order.
+
+use std::sync::atomic::Ordering::Relaxed;
+
+use super::Search;
+use crate::error::Result;
+use crate::simd::prefetch;
+use crate::util::bits;
+use crate::util::memory::{self, TryGrow};
+use crate::util::team::chunks;
+
+impl Search<'_> {
+    /// Whether a level with `arcs` arcs on all ranks outweighs a pass over every thread's bitmap.
+    pub(super) fn should_flood(&self, arcs: usize, all_threads: usize) -> bool {
+        !self.with_parents && arcs > all_threads * (self.graph.layout().vertices() / 64 + 64)
+    }
+
+    /// Collective. Replaces the frontier by the next level, and returns the own arcs that leave it.
+    pub(super) fn flood(&mut self) -> Result<usize> {
+        const AHEAD: usize = 4;
+        let (context, layout, rows) =
+            (self.graph.context(), self.graph.layout(), self.graph.rows());
+        let (team, own) = (context.team(), layout.own());
+        let mut bitmaps = team.per_thread(|| bits::cleared(layout.vertices()))?;
+        let grain = self.frontier.len() / (32 * team.threads()) + 1;
+        team.try_for_each_with(&mut bitmaps, self.frontier.chunks(grain), |bitmap, run| {
+            let bitmap = &mut bitmap[..];
+            for (at, &vertex) in run.iter().enumerate() {
+                if let Some(&later) = run.get(at + AHEAD) {
+                    prefetch(&rows.items, rows.offsets[later as usize - own.start]);
+                }
+                rows.row(vertex as usize - own.start)
+                    .iter()
+                    .for_each(|&v| bits::set(bitmap, v as usize));
+            }
+            Ok(())
+        })?;
+        let (joined, others) = bitmaps.split_first_mut().expect("a team has a thread");
+        team.update(joined, |at, word| others.iter().for_each(|other| *word |= other[at]));
+        let words_for = |rank| &joined[bits::words_of(&layout.range(rank))];
+        let offered =
+            context.comm().exchange(&(0..context.ranks()).map(words_for).collect::<Vec<_>>())?;
+
+        let words = bits::words_of(&own);
+        let (visited, depths) =
+            (memory::atomic_u64(&mut self.visited), memory::atomic_u32(&mut self.tree.depths));
+        let depth_entry = self.depth + 2;
+        let parts = team.try_map(
+            chunks(words.clone(), (words.len() / (4 * team.threads())).max(256)),
+            |run| {
+                let (mut found, mut arcs) = (Vec::new(), 0);
+                for word in run {
+                    let reached = (0..offered.count())
+                        .fold(0, |all, rank| all | offered.row(rank)[word - words.start]);
+                    let before = visited[word].load(Relaxed);
+                    visited[word].store(before | reached, Relaxed);
+                    found.make_room(64)?;
+                    let fresh = bits::ones_of(reached & !before).map(|bit| word * 64 + bit);
+                    for vertex in fresh.filter(|vertex| own.contains(vertex)) {
+                        found.push(vertex as u32);
+                        arcs += rows.degree(vertex - own.start);
+                        depths
+                            .get(vertex - own.start)
+                            .into_iter()
+                            .for_each(|depth| depth.store(depth_entry, Relaxed));
+                    }
+                }
+                Ok((found, arcs))
+            },
+        )?;
+        let arcs = parts.iter().map(|part| part.1).sum();
+        self.frontier = memory::concat(parts.into_iter().map(|part| part.0))?;
+        Ok(arcs)
+    }
+}
