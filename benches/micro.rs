@@ -22,7 +22,8 @@ fn skewed_edges() -> Vec<[u64; 2]> {
 
 fn parsing(criterion: &mut Criterion, context: &Context, edges: &[[u64; 2]]) {
     let (folder, mut group) = (tempfile::tempdir().unwrap(), criterion.benchmark_group("parsing"));
-    let spellings: [(_, fn(&[u64; 2]) -> String); 3] = [
+    type Spelling = fn(&[u64; 2]) -> String;
+    let spellings: [(_, Spelling); 3] = [
         ("clean", |[u, v]| format!("{u} {v}\n")),
         ("sparse-ids", |[u, v]| format!("{} {}\n", u * 1_000_003, v * 1_000_003)),
         ("quoted", |[u, v]| format!("\"{u}\",\"{v}\"\r\n")),

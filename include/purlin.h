@@ -32,6 +32,18 @@
 // Override the reader: it is not so.
 #define PURLIN_NO 2
 
+// Graph500's skewed graph (0.57, 0.19, 0.19), with scrambled ids.
+#define PURLIN_MODEL_KRONECKER 0
+
+// Both ends of each edge are uniformly random.
+#define PURLIN_MODEL_UNIFORM 1
+
+// A square mesh, or one twice as wide as high, numbered row by row.
+#define PURLIN_MODEL_GRID 2
+
+// Blocks of consecutive vertices, in which a share of each vertex's edges stays.
+#define PURLIN_MODEL_CLUSTERED 3
+
 // The depth and the parent of a vertex that a search did not reach.
 #define PURLIN_UNREACHED 9223372036854775807
 
@@ -88,6 +100,19 @@ typedef struct purlin_read_options {
   uint32_t header;
 } purlin_read_options;
 
+// The options of purlin_graph_generate. The grid uses none of them.
+typedef struct purlin_generate_options {
+  uint64_t size;
+  // The default is 1.
+  uint64_t seed;
+  // The share of a clustered graph's edges that stay in their block. The default is 0.75.
+  double locality;
+  // The vertices in a block. The default, 0, means 1024, or a quarter of a smaller graph.
+  uint32_t block_size;
+  // The edges drawn for each vertex, before loops and repeats are dropped. The default is 16.
+  uint32_t degree;
+} purlin_generate_options;
+
 // Names a total.
 typedef uint32_t purlin_total;
 
@@ -102,6 +127,17 @@ typedef struct purlin_bfs_options {
   // Anything but 0 records parents as well as depths.
   uint32_t parents;
 } purlin_bfs_options;
+
+// The options of purlin_pagerank.
+typedef struct purlin_pagerank_options {
+  uint64_t size;
+  // At least 0 and below 1. The default is 0.85.
+  double damping;
+  // Stop when a step changes the scores by less than this in all. The default is 1e-7.
+  double tolerance;
+  // If not 0, take exactly this many steps instead.
+  uint64_t iterations;
+} purlin_pagerank_options;
 
 // The options of the truss functions.
 typedef struct purlin_truss_options {
@@ -178,6 +214,12 @@ typedef struct purlin_truss_options {
 // The vertices with neighbours in enough of those groups.
 #define PURLIN_TOTAL_INFLUENCERS 13
 
+// The steps that PageRank took.
+#define PURLIN_TOTAL_ITERATIONS 14
+
+// 1 if the last of them changed the scores by less than the tolerance.
+#define PURLIN_TOTAL_CONVERGED 15
+
 // The id of the vertex that the row is about; for an edge, of its first end.
 #define PURLIN_COLUMN_VERTEX 1
 
@@ -207,6 +249,9 @@ typedef struct purlin_truss_options {
 
 // The number of groups in which the vertex has neighbours.
 #define PURLIN_COLUMN_GROUPS_TOUCHED 10
+
+// The PageRank score, which purlin_result_real_column gives.
+#define PURLIN_COLUMN_SCORE 11
 
 #ifdef __cplusplus
 extern "C" {
@@ -277,8 +322,23 @@ purlin_status purlin_graph_size(const struct purlin_graph *graph,
 // Collective. Totals: MAX_DEGREE, ISOLATED, SELF_LOOPS_DROPPED, DUPLICATES_DROPPED. No rows.
 purlin_status purlin_graph_info(const struct purlin_graph *graph, struct purlin_result **result);
 
+// Collective. Writes the graph in the format of the extension: .el, .e, .graph, .mtx, .gra, .sg or
+// .purlin. A failure leaves earlier files whole. May return _IO or _LIMIT.
+purlin_status purlin_graph_write(const struct purlin_graph *graph, const char *path);
+
 // Results of the graph stay valid.
 void purlin_graph_free(struct purlin_graph *graph);
+
+// Sets the defaults. `size` is `sizeof *options`.
+purlin_status purlin_generate_options_init(struct purlin_generate_options *options, uint64_t size);
+
+// Collective. An undirected graph of a PURLIN_MODEL, on the ids from 0 up to 2^`scale`. It is the
+// same at any number of ranks and threads.
+purlin_status purlin_graph_generate(const struct purlin_context *context,
+                                    uint32_t model,
+                                    uint32_t scale,
+                                    const struct purlin_generate_options *options,
+                                    struct purlin_graph **graph);
 
 // One of the totals.
 purlin_status purlin_result_total(const struct purlin_result *result,
@@ -293,6 +353,12 @@ purlin_status purlin_result_column(const struct purlin_result *result,
                                    purlin_column column,
                                    uint64_t *values,
                                    uint64_t capacity);
+
+// Collective. Like purlin_result_column, for a column of real numbers.
+purlin_status purlin_result_real_column(const struct purlin_result *result,
+                                        purlin_column column,
+                                        double *values,
+                                        uint64_t capacity);
 
 // Collective. A new result with the same totals, in which each row is on the rank that passed its
 // vertex to purlin_graph_from_csr.
@@ -315,6 +381,14 @@ purlin_status purlin_bfs(const struct purlin_graph *graph,
                          uint64_t source,
                          const struct purlin_bfs_options *options,
                          struct purlin_result **result);
+
+// Sets the defaults. `size` is `sizeof *options`.
+purlin_status purlin_pagerank_options_init(struct purlin_pagerank_options *options, uint64_t size);
+
+// Collective. Follows out-edges. Totals: ITERATIONS, CONVERGED. A row for each vertex: SCORE.
+purlin_status purlin_pagerank(const struct purlin_graph *graph,
+                              const struct purlin_pagerank_options *options,
+                              struct purlin_result **result);
 
 // Collective. Ignores directions. Totals: COMPONENTS, LARGEST. A row for each vertex: COMPONENT.
 purlin_status purlin_components(const struct purlin_graph *graph, struct purlin_result **result);

@@ -119,7 +119,8 @@ fn filled_cells(line: &Line, delimiter: u8) -> usize {
 fn is_text(line: &Line, delimiter: u8, set_apart: bool) -> bool {
     let mut cells = fields::split(line.text, delimiter);
     let (first, second) = (cells.next().unwrap_or_default(), cells.next().unwrap_or_default());
-    let has_letter = first.iter().any(|&byte| byte.is_ascii_alphabetic() || byte >= 0x80);
+    let has_letter = !first.starts_with(b"#")
+        && first.iter().any(|&byte| byte.is_ascii_alphabetic() || byte >= 0x80);
     let opens_with_id = fields::words(first).next().is_some_and(fields::is_numeric);
     has_letter
         && (set_apart || !fields::is_numeric(second))

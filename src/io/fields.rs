@@ -62,7 +62,12 @@ pub fn line_end(chunk: &[u8], from: usize) -> usize {
 }
 
 pub fn is_comment(line: &[u8]) -> bool {
-    matches!(line.trim_ascii_start(), [b'#' | b'%', ..] | [b'/', b'/', ..])
+    // A spreadsheet's error in the first column would otherwise drop its edge in silence.
+    const ERRORS: [&str; 7] = ["N/A", "REF!", "VALUE!", "DIV/0!", "NAME?", "NUM!", "NULL!"];
+    match line.trim_ascii_start() {
+        [b'#', rest @ ..] => !ERRORS.iter().any(|error| rest.starts_with(error.as_bytes())),
+        line => line.starts_with(b"%") || line.starts_with(b"//"),
+    }
 }
 
 /// The runs between white space.

@@ -72,6 +72,7 @@ fn bad_input_gets_one_message_and_loses_nothing() {
         ("g.el", TWO_CLIQUES),
         ("out", "an earlier result"),
         ("word.el", "1 2\n2 3\n3 4\n4 x\n"),
+        ("sheet.csv", "a,b\n1,2\n#REF!,3\n"),
         ("first.el", "x3 2\n2 3\n"),
         ("one-way.graph", "3 2\n2 3\n1 3\n\n"),
         ("g.dat", TWO_CLIQUES),
@@ -84,6 +85,7 @@ fn bad_input_gets_one_message_and_loses_nothing() {
     for ranks in [1, 3] {
         for (line, status, message) in [
             ("truss word.el -o out", 1, "word.el: line 4: the vertex id 'x' is not a number"),
+            ("truss sheet.csv -o out", 1, "sheet.csv: line 3: the vertex id '#REF!'"),
             ("truss first.el -o out", 1, "first.el: line 1: the vertex id 'x3'"),
             ("truss one-way.graph -o out", 1, "one-way.graph: vertex 1 lists 3, but the reverse"),
             ("truss short.graph -o out", 1, "short.graph: line 1: the header promises 9 vertices"),
