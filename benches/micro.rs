@@ -48,10 +48,8 @@ fn intersection(criterion: &mut Criterion) {
     let (mut tallies, mut hits) = (vec![0; 2 * keys.len()], Vec::new());
     let mut group = criterion.benchmark_group("intersection");
     group.throughput(Throughput::Elements(keys.len() as u64));
+    group.bench_function("count", |b| b.iter(|| flags.count_common(black_box(&keys))));
     for simd in Simd::available() {
-        group.bench_function(format!("count/{}", simd.name()), |b| {
-            b.iter(|| simd.count_common(black_box(&keys), &flags))
-        });
         group.bench_function(format!("tally/{}", simd.name()), |b| {
             b.iter(|| {
                 hits.clear();

@@ -6,7 +6,7 @@ find_package(MPI REQUIRED COMPONENTS C)
 find_path(PURLIN_INCLUDE_DIR purlin.h REQUIRED)
 find_library(PURLIN_LIBRARY purlin REQUIRED)
 
-foreach(example bfs pagerank truss influencers split_csr)
+foreach(example bfs pagerank truss influencers scale forest_fire split_csr)
   add_executable(${example} ${example}.c)
   set_target_properties(${example} PROPERTIES C_STANDARD 99 C_EXTENSIONS OFF)
   target_compile_options(${example} PRIVATE -Wall -Wextra -pedantic -Werror)

@@ -37,6 +37,12 @@ static inline uint64_t total(const purlin_result *result, purlin_total which) {
     return value;
 }
 
+static inline double real_total(const purlin_result *result, purlin_total which) {
+    double value;
+    check(purlin_result_real_total(result, which, &value));
+    return value;
+}
+
 /* A column of this rank's rows, in an array that the caller frees. */
 static inline uint64_t *column(const purlin_result *result, purlin_column which, uint64_t *rows) {
     check(purlin_result_rows(result, rows));

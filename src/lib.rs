@@ -21,6 +21,7 @@
 mod bfs;
 mod capi;
 mod comm;
+mod compare;
 mod components;
 mod context;
 mod cores;
@@ -29,6 +30,8 @@ mod generate;
 mod graph;
 mod io;
 mod pagerank;
+mod partition;
+mod scale;
 mod simd;
 mod table;
 mod triangles;
@@ -36,6 +39,7 @@ mod truss;
 mod util;
 
 pub use bfs::{Bfs, BfsOptions, Graph500, Strategy, bfs, graph500, random_sources};
+pub use compare::{Properties, properties};
 pub use components::{Components, DisjointSets, components};
 pub use context::{Context, Progress, Usage};
 pub use error::{Error, ErrorKind, Result};
@@ -43,6 +47,10 @@ pub use generate::{GenerateOptions, Model};
 pub use graph::{Graph, GraphInfo, MAX_VERTICES};
 pub use io::{Format, ReadOptions};
 pub use pagerank::{PageRank, PageRankOptions, pagerank};
+pub use partition::{Partition, partition};
+pub use scale::{
+    DffSeconds, Fire, ScaleMethod, ScaleOptions, Scaled, Stitch, dff_head, dff_worker, scale,
+};
 pub use table::{Column, Table, UNREACHED};
 pub use triangles::{VertexTriangles, count_triangles, vertex_triangles};
 pub use truss::{

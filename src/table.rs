@@ -42,6 +42,8 @@ pub enum Column {
     GroupsTouched,
     /// The PageRank score, which [`Table::real_column`] gives.
     Score,
+    /// The number of the vertex's part, from 0.
+    Part,
 }
 
 /// A column's values on this rank.
@@ -59,14 +61,21 @@ pub struct Table {
     vertices: Rc<Vertices>,
     keys: Vec<u32>,
     columns: Vec<(Column, Values)>,
-    /// Whether a file shows a line for each group, in place of one for each row.
-    by_group: bool,
+    lines: Lines,
+}
+
+/// What a line of a table's file holds.
+#[derive(Clone, Copy, PartialEq)]
+enum Lines {
+    Row,
+    RowWithoutVertex,
+    Group,
 }
 
 impl Table {
     /// A row for each of `keys`, which ascend within and across the ranks.
     pub(crate) fn new(graph: &Graph, keys: Vec<u32>, columns: Vec<(Column, Values)>) -> Self {
-        Self { vertices: Rc::clone(graph.vertices()), keys, columns, by_group: false }
+        Self { vertices: Rc::clone(graph.vertices()), keys, columns, lines: Lines::Row }
     }
 
     /// A row for each of this rank's vertices.
@@ -78,7 +87,13 @@ impl Table {
     /// A row for each of `members`, with its group.
     pub(crate) fn of_groups(graph: &Graph, members: Vec<u32>, groups: Vec<u32>) -> Self {
         let columns = vec![(Column::Group, Values::Vertices(groups))];
-        Self { by_group: true, ..Self::new(graph, members, columns) }
+        Self { lines: Lines::Group, ..Self::new(graph, members, columns) }
+    }
+
+    /// A row for each own vertex, with its part.
+    pub(crate) fn of_parts(graph: &Graph, parts: Vec<u32>) -> Result<Self> {
+        let table = Self::per_vertex(graph, vec![(Column::Part, Values::Small(parts))])?;
+        Ok(Self { lines: Lines::RowWithoutVertex, ..table })
     }
 
     /// The number of rows on this rank.
@@ -142,7 +157,7 @@ impl Table {
                 columns.push((*name, values));
             }
             let (vertices, keys) = (Rc::clone(&self.vertices), mover.send(&self.keys)?);
-            Ok(Self { vertices, keys, columns, by_group: self.by_group })
+            Ok(Self { vertices, keys, columns, lines: self.lines })
         })
     }
 
@@ -160,10 +175,10 @@ impl Table {
 
     /// Collective.
     pub(crate) fn append_to(&self, output: &mut Output) -> Result<()> {
-        if let (true, [(_, Values::Vertices(groups))]) = (self.by_group, &self.columns[..]) {
+        if let (Lines::Group, [(_, Values::Vertices(groups))]) = (self.lines, &self.columns[..]) {
             return self.append_groups(groups, output);
         }
-        let (keys, columns) = (&self.keys, &self.columns);
+        let (keys, columns, lines) = (&self.keys, &self.columns, self.lines);
         let mut named = vec![&keys[..]];
         named.extend(columns.iter().filter_map(|(_, values)| match values {
             Values::Vertices(vertices) => Some(&vertices[..]),
@@ -171,11 +186,15 @@ impl Table {
         }));
         let directory = self.vertices.directory(&named)?;
         output.append(keys.len(), |row, text| {
-            directory.spell(keys[row], text);
-            for (_, values) in columns {
+            if lines == Lines::Row {
+                directory.spell(keys[row], text);
                 text.push(b' ');
-                values.spell(row, &directory, text);
             }
+            for (_, values) in columns {
+                values.spell(row, &directory, text);
+                text.push(b' ');
+            }
+            text.pop();
             text.push(b'\n');
         })
     }

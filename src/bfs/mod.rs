@@ -126,6 +126,12 @@ impl Bfs {
         self.max_depth.into()
     }
 
+    /// Collective. The sum of the depths of the vertices reached.
+    pub(crate) fn total_depth(&self) -> Result<usize> {
+        let depths = self.tree.depths.iter().map(|entry| entry.saturating_sub(1) as usize);
+        self.graph.context().comm().sum(depths.sum())
+    }
+
     /// Collective. A row for each vertex: [`Column::Depth`], and [`Column::Parent`] if asked for.
     pub fn table(&self) -> Result<Table> {
         let context = self.graph.context();

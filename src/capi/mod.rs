@@ -31,4 +31,10 @@ mod influencers;
 
 mod dsu;
 
+mod scale;
+
+mod partition;
+
+mod compare;
+
 mod pointers;

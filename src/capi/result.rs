@@ -16,6 +16,7 @@ use crate::table::{Column, Table};
 pub struct purlin_result {
     context: Context,
     totals: Vec<(purlin_total, u64)>,
+    reals: Vec<(purlin_total, f64)>,
     found: Box<dyn Found>,
     /// Built on first use, since many callers want only the totals.
     table: OnceCell<Rc<Table>>,
@@ -58,6 +59,34 @@ pub const PURLIN_TOTAL_INFLUENCERS: purlin_total = 13;
 pub const PURLIN_TOTAL_ITERATIONS: purlin_total = 14;
 /// 1 if the last of them changed the scores by less than the tolerance.
 pub const PURLIN_TOTAL_CONVERGED: purlin_total = 15;
+/// The vertices of the graph that was written or measured.
+pub const PURLIN_TOTAL_VERTICES: purlin_total = 16;
+/// Its edges.
+pub const PURLIN_TOTAL_EDGES: purlin_total = 17;
+/// The edges between parts.
+pub const PURLIN_TOTAL_CUT_EDGES: purlin_total = 18;
+/// Real: the share by which the largest part exceeds the mean.
+pub const PURLIN_TOTAL_IMBALANCE: purlin_total = 19;
+/// Real: the share of all pairs of vertices that are edges.
+pub const PURLIN_TOTAL_DENSITY: purlin_total = 20;
+/// Real: twice the edges over the vertices.
+pub const PURLIN_TOTAL_MEAN_DEGREE: purlin_total = 21;
+/// Real: the mean local clustering coefficient.
+pub const PURLIN_TOTAL_CLUSTERING: purlin_total = 22;
+/// Real: the mean distance from 32 seeded vertices of the largest component to its others.
+pub const PURLIN_TOTAL_MEAN_DISTANCE: purlin_total = 23;
+/// Real: the forest fire's time in moving the graph to the workers.
+pub const PURLIN_TOTAL_LOADING_SECONDS: purlin_total = 24;
+/// Real: the slowest worker's time in spread steps.
+pub const PURLIN_TOTAL_SPREADING_SECONDS: purlin_total = 25;
+/// Real: likewise, in exchanging burn requests.
+pub const PURLIN_TOTAL_BURN_REQUEST_SECONDS: purlin_total = 26;
+/// Real: likewise, in sending heartbeats.
+pub const PURLIN_TOTAL_HEARTBEAT_SECONDS: purlin_total = 27;
+/// Real: likewise, in waiting for the head.
+pub const PURLIN_TOTAL_WAITING_SECONDS: purlin_total = 28;
+/// Real: the head's time in stitching.
+pub const PURLIN_TOTAL_STITCHING_SECONDS: purlin_total = 29;
 
 /// Names a column of the rows.
 pub type purlin_column = u32;
@@ -84,6 +113,8 @@ pub const PURLIN_COLUMN_GROUP: purlin_column = 9;
 pub const PURLIN_COLUMN_GROUPS_TOUCHED: purlin_column = 10;
 /// The PageRank score, which purlin_result_real_column gives.
 pub const PURLIN_COLUMN_SCORE: purlin_column = 11;
+/// The number of the vertex's part, from 0.
+pub const PURLIN_COLUMN_PART: purlin_column = 12;
 
 const COLUMNS: &[(purlin_column, Column)] = &[
     (PURLIN_COLUMN_VERTEX, Column::Vertex),
@@ -97,19 +128,20 @@ const COLUMNS: &[(purlin_column, Column)] = &[
     (PURLIN_COLUMN_GROUP, Column::Group),
     (PURLIN_COLUMN_GROUPS_TOUCHED, Column::GroupsTouched),
     (PURLIN_COLUMN_SCORE, Column::Score),
+    (PURLIN_COLUMN_PART, Column::Part),
 ];
 
 /// A kernel's own result.
 pub(super) trait Found: Any {
     /// Collective.
-    fn rows(&self) -> Result<Rc<Table>>;
-}
-
-impl Found for () {
     fn rows(&self) -> Result<Rc<Table>> {
         Err(error!(Argument, "the result has only totals"))
     }
 }
+
+impl Found for () {}
+
+impl Found for crate::Properties {}
 
 impl Found for Rc<Table> {
     fn rows(&self) -> Result<Rc<Table>> {
@@ -127,7 +159,16 @@ macro_rules! found_by_table {
     )*};
 }
 
-found_by_table!(Bfs, Components, VertexTriangles, Decomposition, Groups, Influencers, PageRank);
+found_by_table!(
+    Bfs,
+    Components,
+    VertexTriangles,
+    Decomposition,
+    Groups,
+    Influencers,
+    PageRank,
+    Partition
+);
 
 impl Handle for purlin_result {
     const NAME: &str = "result";
@@ -144,7 +185,11 @@ impl purlin_result {
         found: impl Found,
     ) -> Self {
         let (context, totals) = (context.clone(), totals.to_vec());
-        Self { context, totals, found: Box::new(found), table: OnceCell::new() }
+        Self { context, totals, reals: Vec::new(), found: Box::new(found), table: OnceCell::new() }
+    }
+
+    pub(super) fn with_reals(self, reals: impl IntoIterator<Item = (purlin_total, f64)>) -> Self {
+        Self { reals: reals.into_iter().collect(), ..self }
     }
 
     /// The kernel's own result, which must come from `maker`.
@@ -172,6 +217,19 @@ pub unsafe extern "C" fn purlin_result_total(
 ) -> purlin_status {
     guard(|| unsafe {
         let found = choose(total, &borrow(result, "result")?.totals, "total for this result")?;
+        output(value, "value")?.set(found)
+    })
+}
+
+/// One of the totals that are real numbers.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn purlin_result_real_total(
+    result: *const purlin_result,
+    total: purlin_total,
+    value: *mut f64,
+) -> purlin_status {
+    guard(|| unsafe {
+        let found = choose(total, &borrow(result, "result")?.reals, "real total for this result")?;
         output(value, "value")?.set(found)
     })
 }
@@ -248,7 +306,8 @@ pub unsafe extern "C" fn purlin_result_to_callers_layout(
     unsafe {
         make(result, moved, |result| {
             let table = Rc::new(result.table()?.to_callers_layout()?);
-            Ok(purlin_result::new(&result.context, &result.totals, table))
+            Ok(purlin_result::new(&result.context, &result.totals, table)
+                .with_reals(result.reals.clone()))
         })
     }
 }

@@ -1,14 +1,16 @@
-//! Sample sort across ranks. Every function here is collective.
+//! Sorting and selecting across ranks. Every function here is collective.
 
+use std::borrow::Cow;
 use std::collections::BinaryHeap;
 
 use bytemuck::Pod;
 
-use super::Comm;
+use super::{Comm, Reduction};
 use crate::error::Result;
 use crate::util::rows::Rows;
 use crate::util::sort::sort;
 use crate::util::team::Team;
+use crate::util::{memory, offsets_of};
 
 impl Comm {
     /// Sorts the items of all ranks, and leaves each rank a near-equal run of them, in rank order.
@@ -38,6 +40,35 @@ impl Comm {
         all.sort_unstable();
         all.truncate(count);
         Ok(all)
+    }
+
+    /// A number that the `count` smallest `keys` of all ranks are below, and no others but for
+    /// ties. It narrows in on the next key a few bits at a time, so no key travels.
+    pub fn bar_above(&self, keys: &[u64], mut count: usize) -> Result<u64> {
+        const BITS: u32 = 8;
+        let (mut bar, mut close) = (0, Cow::Borrowed(keys));
+        for shift in (0..64 / BITS).rev().map(|digit| digit * BITS) {
+            let (digit, mut counts) = (|key: u64| (key >> shift) as u8, [0; 1 << BITS]);
+            close.iter().for_each(|&key| counts[usize::from(digit(key))] += 1);
+            let own = counts;
+            self.reduce(&mut counts, Reduction::Sum)?;
+            let before = offsets_of(counts.map(|count| count as usize));
+            let next = before.partition_point(|&before| before <= count) - 1;
+            if next == counts.len() {
+                return Ok(u64::MAX);
+            }
+            (bar, count) = (bar | (next as u64) << shift, count - before[next]);
+            if count == 0 {
+                break;
+            }
+            if own[next] < close.len() as u64 {
+                close = memory::collect(
+                    close.iter().copied().filter(|&key| usize::from(digit(key)) == next),
+                )?
+                .into();
+            }
+        }
+        Ok(bar)
     }
 
     /// Offsets that cut `sorted` into a run for each rank, at the same values on every rank.

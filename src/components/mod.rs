@@ -19,11 +19,14 @@ use crate::error::Result;
 use crate::graph::Graph;
 use crate::table::{Column, Table, Values};
 use crate::util::memory;
+use crate::util::random::Random;
 
 /// The result of [`components`].
 pub struct Components {
     graph: Graph,
     labels: Vec<u32>,
+    /// For an own vertex that is a label: how many others carry it.
+    followers: Vec<u32>,
     count: usize,
     largest: usize,
 }
@@ -38,7 +41,13 @@ pub fn components(graph: &Graph) -> Result<Components> {
         let found = labels::label(context, graph.layout(), parents, &rest)?;
         let count = context.comm().sum(found.roots)?;
         let largest = count.min(1) + context.comm().max(found.most_followers)? as usize;
-        Ok(Components { graph: graph.clone(), labels: found.labels, count, largest })
+        Ok(Components {
+            graph: graph.clone(),
+            labels: found.labels,
+            followers: found.followers,
+            count,
+            largest,
+        })
     })
 }
 
@@ -51,6 +60,48 @@ impl Components {
     /// The number of vertices in the largest.
     pub fn largest(&self) -> u64 {
         self.largest as u64
+    }
+
+    /// The label of each own vertex.
+    pub(crate) fn into_labels(self) -> Vec<u32> {
+        self.labels
+    }
+
+    /// `[size, label]` of the components whose labels are own vertices.
+    fn own_sizes(&self) -> impl Iterator<Item = [usize; 2]> {
+        let vertices = self.graph.layout().own().zip(self.labels.iter().zip(&self.followers));
+        vertices
+            .filter(|(vertex, (label, _))| *vertex == **label as usize)
+            .map(|(vertex, (_, &others))| [1 + others as usize, vertex])
+    }
+
+    /// Collective. `[size, label]` of the components with more than `size` vertices.
+    pub(crate) fn larger_than(&self, size: usize) -> Result<Vec<[usize; 2]>> {
+        self.graph
+            .context()
+            .comm()
+            .all_gather_items(self.own_sizes().filter(|entry| entry[0] > size).collect())
+    }
+
+    /// Collective. The label of a largest component.
+    pub(crate) fn largest_label(&self) -> Result<u32> {
+        Ok(self.graph.context().comm().max(self.own_sizes().max().unwrap_or([0; 2]))?[1] as u32)
+    }
+
+    /// Collective. Up to `count` seeded vertices of that component.
+    pub(crate) fn sample_largest(&self, count: usize, seed: u64) -> Result<Vec<u32>> {
+        let (label, own) = (self.largest_label()?, self.graph.layout().own());
+        let members =
+            own.zip(&self.labels).filter(|entry| *entry.1 == label).map(|entry| entry.0 as u64);
+        let lots = members.map(|vertex| [Random::new(seed, vertex).word(), vertex]);
+        Ok(self
+            .graph
+            .context()
+            .comm()
+            .smallest(count, lots)?
+            .iter()
+            .map(|lot| lot[1] as u32)
+            .collect())
     }
 
     /// Collective. A row for each vertex, with [`Column::Component`].

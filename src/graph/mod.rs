@@ -154,7 +154,8 @@ impl Graph {
         Ok(self.index(make)?.0.clone())
     }
 
-    fn with_rows(&self, rows: Rows, directed: bool) -> Result<Self> {
+    /// Collective. The same vertices with other rows.
+    pub(crate) fn with_rows(&self, rows: Rows, directed: bool) -> Result<Self> {
         Self::from_rows(Rc::clone(self.vertices()), rows, directed, self.0.origin)
     }
 

@@ -6,9 +6,9 @@ use bytemuck::{Pod, cast_slice, cast_slice_mut};
 
 use super::input::Input;
 use super::output::Output;
+use super::subject::Subject;
 use crate::comm::file::SlicedFile;
 use crate::error::Result;
-use crate::graph::Graph;
 use crate::graph::layout::Layout;
 use crate::util::rows::Rows;
 use crate::util::{even_share, memory};
@@ -22,19 +22,28 @@ pub fn read<T: Pod>(file: &SlicedFile, start: u64, items: Range<usize>) -> Resul
     Ok(values)
 }
 
-/// Collective. Appends every rank's `items`.
-pub fn append<T: Pod>(output: &mut Output, items: &[T]) -> Result<()> {
-    let bytes: &[u8] = cast_slice(items);
+/// A collective step that takes each rank's bytes of one run of an array.
+pub type Take<'a> = &'a mut dyn FnMut(&[u8]) -> Result<()>;
+
+/// Collective. Appends every rank's `bytes`.
+pub fn append(output: &mut Output, bytes: &[u8]) -> Result<()> {
     let pieces: Vec<_> = bytes.chunks(1 << 16).collect();
     output.append(pieces.len(), |at, out| out.extend_from_slice(pieces[at]))
 }
 
-/// Collective. This rank's part of the n + 1 offsets of the whole graph's rows.
-pub fn global_offsets(graph: &Graph) -> Result<Vec<u64>> {
-    let (rows, context) = (graph.rows(), graph.context());
-    let (before, _) = context.comm().prefix_sum(rows.items.len())?;
-    let own = &rows.offsets[usize::from(context.rank() > 0)..];
-    memory::collect(own.iter().map(|offset| (before + offset) as u64))
+/// Collective. Hands `take` this rank's bytes of each run of the graph's n + 1 row offsets.
+pub fn offsets(graph: &Subject, take: Take) -> Result<()> {
+    take(if graph.context().rank() == 0 { &[0; 8] } else { &[] })?;
+    graph.for_each_placed(|before, _, rows| {
+        take(cast_slice(&memory::collect(
+            rows.offsets[1..].iter().map(|end| (before + end) as u64),
+        )?))
+    })
+}
+
+/// Collective. Likewise for its neighbours.
+pub fn neighbours(graph: &Subject, take: Take) -> Result<()> {
+    graph.for_each(&mut |_, rows| take(cast_slice(&rows.items)))
 }
 
 /// Where a file holds n + 1 offsets of 64 bits, and the neighbours of 32 bits that they point at.

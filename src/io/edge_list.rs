@@ -6,10 +6,11 @@ use super::dialect::{self, Dialect};
 use super::input::Input;
 use super::lines::Fault;
 use super::output::Output;
+use super::subject::Subject;
 use super::{Content, Declared, Parsed, fields};
 use crate::error::Result;
-use crate::graph::Graph;
 use crate::graph::numbering::{self, IdPairs};
+use crate::util::rows::Rows;
 
 pub fn read(mut input: Input, header: Option<bool>) -> Result<Parsed> {
     let dialect = Dialect::detect(&input, header);
@@ -96,21 +97,22 @@ fn any_row(line: &[u8], dialect: &Dialect) -> Result<Option<[u64; 2]>, String> {
 }
 
 /// An isolated vertex is written as a loop, which keeps it when the file is read back.
-pub fn write(graph: &Graph, path: &Path) -> Result<()> {
+pub fn write(graph: &Subject, path: &Path) -> Result<()> {
     let mut output = Output::create(graph.context(), path)?;
     append(graph, true, &mut output)?;
     output.finish()
 }
 
 /// Collective. Appends each arc, or each edge once with its smaller id first.
-pub fn append(graph: &Graph, with_isolated: bool, output: &mut Output) -> Result<()> {
-    let (rows, first, directed) = (graph.rows(), graph.layout().own().start, graph.is_directed());
-    let reversed = if with_isolated { graph.reversed()? } else { graph.clone() };
-    let (incoming, directory) = (reversed.rows(), graph.vertices().directory(&[&rows.items])?);
-    output.append(rows.count(), |local, text| {
+pub fn append(graph: &Subject, with_isolated: bool, output: &mut Output) -> Result<()> {
+    let (directed, directory) = (graph.is_directed(), graph.directory()?);
+    let reversed =
+        graph.whole().filter(|_| with_isolated).map(|whole| whole.reversed()).transpose()?;
+    let incoming = reversed.as_ref().map(|reversed| reversed.rows());
+    let spell = |first: usize, rows: &Rows, local: usize, text: &mut Vec<u8>| {
         let (from, row) = ((first + local) as u32, rows.row(local));
         let row = match row {
-            [] if with_isolated && incoming.degree(local) == 0 => &[from],
+            [] if with_isolated && incoming.is_none_or(|rows| rows.degree(local) == 0) => &[from],
             _ if directed => row,
             _ => &row[row.partition_point(|&to| to < from)..],
         };
@@ -124,5 +126,8 @@ pub fn append(graph: &Graph, with_isolated: bool, output: &mut Output) -> Result
             text.extend_from_within(opening.clone());
         }
         text.truncate(text.len() - opening.len());
+    };
+    graph.for_each(&mut |first, rows| {
+        output.append(rows.count(), |local, text| spell(first, rows, local, text))
     })
 }

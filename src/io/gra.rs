@@ -9,10 +9,10 @@ use std::path::Path;
 
 use super::input::Input;
 use super::output::Output;
+use super::subject::Subject;
 use super::{Content, Declared, Parsed, arrays, metis};
 use crate::comm::file::SlicedFile;
 use crate::error::{Result, ensure, error};
-use crate::graph::Graph;
 use crate::graph::numbering::{Numbered, check_vertex_count};
 use crate::util::memory::TryGrow;
 use crate::util::{even_share, random};
@@ -207,27 +207,25 @@ impl Share<'_> {
     }
 }
 
-pub fn write(graph: &Graph, path: &Path) -> Result<()> {
-    let (context, rows, first) = (graph.context(), graph.rows(), graph.layout().own().start);
-    let words = HEADER_WORDS + 2 * graph.layout().vertices() + graph.arc_count();
+pub fn write(graph: &Subject, path: &Path) -> Result<()> {
+    let (context, vertices, edges) = (graph.context(), graph.vertex_count(), graph.edge_count()?);
+    let words = HEADER_WORDS as u64 + 2 * (vertices + edges);
     ensure!(words <= 1 << 30, Limit, "{}: the offsets of a .gra reach only 4 GiB", path.display());
-    let (arcs_before, _) = context.comm().prefix_sum(rows.items.len())?;
     let mut gra = Output::create(context, path)?;
     let mut dat = Output::create(context, &path.with_extension("dat"))?;
-    gra.append_once(bytemuck::cast_slice(&[
-        graph.vertex_count() as u32,
-        graph.edge_count() as u32,
-    ]))?;
-    gra.append(rows.count(), |local, out| {
-        out.extend_from_slice(bytemuck::cast_slice(&[
-            (first + local) as u32,
-            rows.degree(local) as u32,
-        ]));
-        out.extend_from_slice(bytemuck::cast_slice(rows.row(local)));
-    })?;
-    dat.append(rows.count(), |local, out| {
-        let word = HEADER_WORDS + 2 * (first + local) + arcs_before + rows.offsets[local];
-        out.extend_from_slice(&(4 * word as u32).to_le_bytes());
+    gra.append_once(bytemuck::cast_slice(&[vertices as u32, edges as u32]))?;
+    graph.for_each_placed(|arcs_before, first, rows| {
+        gra.append(rows.count(), |local, out| {
+            out.extend_from_slice(bytemuck::cast_slice(&[
+                (first + local) as u32,
+                rows.degree(local) as u32,
+            ]));
+            out.extend_from_slice(bytemuck::cast_slice(rows.row(local)));
+        })?;
+        dat.append(rows.count(), |local, out| {
+            let word = HEADER_WORDS + 2 * (first + local) + arcs_before + rows.offsets[local];
+            out.extend_from_slice(&(4 * word as u32).to_le_bytes());
+        })
     })?;
     Output::finish_all([gra, dat])
 }

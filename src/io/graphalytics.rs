@@ -6,11 +6,11 @@ use super::dialect::Dialect;
 use super::input::Input;
 use super::lines::Fault;
 use super::output::Output;
+use super::subject::Subject;
 use super::{Content, Declared, Parsed, edge_list, fields};
 use crate::comm::Reduction;
 use crate::context::Context;
 use crate::error::{Result, error};
-use crate::graph::Graph;
 use crate::graph::ids::Vertices;
 use crate::graph::numbering::{self, IdPairs, Numbered};
 use crate::util::bits;
@@ -160,49 +160,23 @@ fn first_unlisted(
     Ok(bits::zeros_in(&present, 0..vertices).next().map(|vertex| vertex as u32))
 }
 
-/// The three files of a graph, which appear together.
-pub struct Files<'a> {
-    pub vertices: Output<'a>,
-    pub edges: Output<'a>,
-    path: &'a Path,
-}
-
-impl<'a> Files<'a> {
-    /// Collective. `path` is that of the edges.
-    pub fn create(context: &'a Context, path: &'a Path) -> Result<Self> {
-        Ok(Self {
-            edges: Output::create(context, path)?,
-            vertices: Output::create(context, &path.with_extension("v"))?,
-            path,
-        })
-    }
-
-    /// Collective.
-    pub fn finish(
-        self,
-        context: &Context,
-        [vertices, edges]: [u64; 2],
-        directed: bool,
-    ) -> Result<()> {
-        let name = self.path.file_stem().unwrap_or_default().to_string_lossy();
-        let key = format!("graph.{}", name.replace(['=', ':', ' '], "-"));
-        let mut properties = Output::create(context, &self.path.with_extension("properties"))?;
-        let text = format!(
-            "{key}.vertex-file = {name}.v\n{key}.edge-file = {name}.e\n{key}.directed = {directed}\n\
-             {key}.meta.vertices = {vertices}\n{key}.meta.edges = {edges}\n"
-        );
-        properties.append_once(text.as_bytes())?;
-        Output::finish_all([self.edges, self.vertices, properties])
-    }
-}
-
-pub fn write(graph: &Graph, path: &Path) -> Result<()> {
-    let mut files = Files::create(graph.context(), path)?;
-    let (directory, first) = (graph.vertices().directory(&[])?, graph.layout().own().start);
-    files.vertices.append(graph.rows().count(), |local, text| {
-        directory.spell((first + local) as u32, text);
+pub fn write(graph: &Subject, path: &Path) -> Result<()> {
+    let create = |path: &Path| Output::create(graph.context(), path);
+    let (mut edges, mut vertices) = (create(path)?, create(&path.with_extension("v"))?);
+    edge_list::append(graph, false, &mut edges)?;
+    let (directory, own) = (graph.directory()?, graph.own_vertices());
+    vertices.append(own.len(), |local, text| {
+        directory.spell((own.start + local) as u32, text);
         text.push(b'\n');
     })?;
-    edge_list::append(graph, false, &mut files.edges)?;
-    files.finish(graph.context(), [graph.vertex_count(), graph.edge_count()], graph.is_directed())
+    let name = path.file_stem().unwrap_or_default().to_string_lossy();
+    let key = format!("graph.{}", name.replace(['=', ':', ' '], "-"));
+    let (directed, n, m) = (graph.is_directed(), graph.vertex_count(), graph.edge_count()?);
+    let text = format!(
+        "{key}.vertex-file = {name}.v\n{key}.edge-file = {name}.e\n{key}.directed = {directed}\n\
+         {key}.meta.vertices = {n}\n{key}.meta.edges = {m}\n"
+    );
+    let mut properties = create(&path.with_extension("properties"))?;
+    properties.append_once(text.as_bytes())?;
+    Output::finish_all([edges, vertices, properties])
 }

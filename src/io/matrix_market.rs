@@ -7,9 +7,9 @@ use super::dialect::Dialect;
 use super::input::Input;
 use super::lines::Fault;
 use super::output::Output;
+use super::subject::Subject;
 use super::{Content, Declared, Parsed, edge_list, fields};
 use crate::error::Result;
-use crate::graph::Graph;
 use crate::graph::numbering::Numbered;
 use crate::util::memory::TryGrow;
 use crate::util::push_number;
@@ -83,24 +83,25 @@ pub fn read(mut input: Input) -> Result<Parsed> {
     })
 }
 
-pub fn write(graph: &Graph, path: &Path) -> Result<()> {
-    let (rows, first, directed) = (graph.rows(), graph.layout().own().start, graph.is_directed());
-    let (n, m) = (graph.vertex_count(), graph.edge_count());
+pub fn write(graph: &Subject, path: &Path) -> Result<()> {
+    let (n, m, directed) = (graph.vertex_count(), graph.edge_count()?, graph.is_directed());
     let symmetry = if directed { "general" } else { "symmetric" };
     let mut output = Output::create(graph.context(), path)?;
     output.append_once(
         format!("%%MatrixMarket matrix coordinate pattern {symmetry}\n{n} {n} {m}\n").as_bytes(),
     )?;
-    output.append(rows.count(), |local, text| {
-        // A symmetric matrix stores its lower triangle.
-        for &to in
-            rows.row(local).iter().take_while(|&&to| directed || (to as usize) < first + local)
-        {
-            push_number(text, (first + local + 1) as u64);
-            text.push(b' ');
-            push_number(text, u64::from(to) + 1);
-            text.push(b'\n');
-        }
+    graph.for_each(&mut |first, rows| {
+        output.append(rows.count(), |local, text| {
+            // A symmetric matrix stores its lower triangle.
+            for &to in
+                rows.row(local).iter().take_while(|&&to| directed || (to as usize) < first + local)
+            {
+                push_number(text, (first + local + 1) as u64);
+                text.push(b' ');
+                push_number(text, u64::from(to) + 1);
+                text.push(b'\n');
+            }
+        })
     })?;
     output.finish()
 }

@@ -7,9 +7,9 @@ use super::fields::{self, Line};
 use super::input::Input;
 use super::lines::{Fault, Scanned};
 use super::output::Output;
+use super::subject::Subject;
 use super::{Content, Declared, Parsed};
 use crate::error::Result;
-use crate::graph::Graph;
 use crate::graph::build::count_loops;
 use crate::graph::numbering::{Numbered, check_vertex_count};
 use crate::util::memory::TryGrow;
@@ -188,16 +188,18 @@ pub fn check_edge_count(
     )))
 }
 
-pub fn write(graph: &Graph, path: &Path) -> Result<()> {
-    let (rows, mut output) = (graph.rows(), Output::create(graph.context(), path)?);
-    output.append_once(format!("{} {}\n", graph.vertex_count(), graph.edge_count()).as_bytes())?;
-    output.append(rows.count(), |local, text| {
-        for &to in rows.row(local) {
-            push_number(text, u64::from(to) + 1);
-            text.push(b' ');
-        }
-        text.pop_if(|last| *last == b' ');
-        text.push(b'\n');
+pub fn write(graph: &Subject, path: &Path) -> Result<()> {
+    let mut output = Output::create(graph.context(), path)?;
+    output.append_once(format!("{} {}\n", graph.vertex_count(), graph.edge_count()?).as_bytes())?;
+    graph.for_each(&mut |_, rows| {
+        output.append(rows.count(), |local, text| {
+            for &to in rows.row(local) {
+                push_number(text, u64::from(to) + 1);
+                text.push(b' ');
+            }
+            text.pop_if(|last| *last == b' ');
+            text.push(b'\n');
+        })
     })?;
     output.finish()
 }

@@ -13,7 +13,9 @@ mod matrix_market;
 mod metis;
 mod native;
 pub(crate) mod output;
+pub(crate) mod part_file;
 mod sg;
+pub(crate) mod subject;
 
 use std::path::{Path, PathBuf};
 
@@ -27,6 +29,7 @@ use crate::graph::numbering::{Numbered, check_vertex_count};
 use crate::graph::{Graph, Origin, Pairing};
 use crate::util::rows::Rows;
 use input::Input;
+use subject::Subject;
 
 /// Overrides for what the reader detects. The default detects everything.
 #[derive(Clone, Debug, Default)]
@@ -106,7 +109,13 @@ impl Graph {
     /// Edge lists, Graphalytics and `.purlin` keep the ids. The others number the vertices in
     /// ascending order. A failure leaves earlier files whole.
     pub fn write(&self, path: impl AsRef<Path>) -> Result<()> {
-        let path = path.as_ref();
+        Subject::Whole(self.clone()).write(path.as_ref())
+    }
+}
+
+impl Subject<'_> {
+    /// Collective.
+    pub fn write(&self, path: &Path) -> Result<()> {
         self.context().together(|| {
             let format = Format::for_output(path)?;
             self.context().comm().require_same("the format", format as u64)?;

@@ -6,13 +6,13 @@ use std::path::Path;
 use bytemuck::{Pod, Zeroable, bytes_of, cast_slice, pod_read_unaligned};
 use crc32fast::Hasher;
 
-use super::arrays::{self, StoredRows};
+use super::arrays::{self, StoredRows, Take};
 use super::input::Input;
 use super::output::Output;
+use super::subject::Subject;
 use super::{Content, Declared, Parsed};
 use crate::context::Context;
 use crate::error::Result;
-use crate::graph::Graph;
 use crate::graph::ids::Ids;
 use crate::graph::layout::Layout;
 use crate::graph::numbering::check_vertex_count;
@@ -57,20 +57,18 @@ impl Header {
     }
 }
 
-/// Collective. The CRC-32 of every rank's `items`, end to end.
-fn checksum<T: Pod>(context: &Context, items: &[T]) -> Result<u32> {
-    let join = |parts: Vec<[u64; 2]>| {
-        let mut whole = Hasher::new();
+/// Collective. Extends a CRC-32 by every rank's `bytes`, end to end.
+fn extend_checksum(context: &Context, checksum: u32, bytes: &[u8]) -> Result<u32> {
+    let join = |start: u32, parts: Vec<[u64; 2]>| {
+        let mut whole = Hasher::new_with_initial(start);
         parts
             .iter()
             .for_each(|&[sum, len]| whole.combine(&Hasher::new_with_initial_len(sum as u32, len)));
         [whole.finalize().into(), parts.iter().map(|part| part[1]).sum()]
     };
-    let pieces = cast_slice::<T, u8>(items).chunks(1 << 22);
-    let own = join(
-        context.team().map(pieces, |piece| [crc32fast::hash(piece).into(), piece.len() as u64]),
-    );
-    Ok(join(context.comm().all_gather(own)?)[0] as u32)
+    let of_piece = |piece: &[u8]| [crc32fast::hash(piece).into(), piece.len() as u64];
+    let own = join(0, context.team().map(bytes.chunks(1 << 22), of_piece));
+    Ok(join(checksum, context.comm().all_gather(own)?)[0] as u32)
 }
 
 pub fn resembles(input: &Input) -> bool {
@@ -136,7 +134,7 @@ fn plan_sections(header: &Header, with_ids: bool) -> Vec<Section> {
 
 /// Collective.
 fn verify<T: Pod>(input: &Input, section: &Section, own: &[T]) -> Result<()> {
-    if checksum(input.context, own)? == section.checksum {
+    if extend_checksum(input.context, 0, cast_slice(own))? == section.checksum {
         return Ok(());
     }
     let (start, end) = (section.start, section.start + section.len);
@@ -185,32 +183,39 @@ fn read_ids(input: &Input, section: &Section, layout: &Layout) -> Result<Ids> {
     Ok(Ids::Listed(ids))
 }
 
-pub fn write(graph: &Graph, path: &Path) -> Result<()> {
-    let (context, offsets) = (graph.context(), arrays::global_offsets(graph)?);
-    let (first_id, ids) = match &graph.vertices().ids {
-        Ids::Consecutive { first } => (*first, None),
-        Ids::Listed(ids) => (0, Some(&ids[..])),
+pub fn write(graph: &Subject, path: &Path) -> Result<()> {
+    let context = graph.context();
+    let (first_id, ids) = match graph.whole().map(|whole| &whole.vertices().ids) {
+        Some(Ids::Consecutive { first }) => (*first, None),
+        Some(Ids::Listed(ids)) => (0, Some(&ids[..])),
+        None => (0, None),
     };
     let mut header = Header {
         magic: MAGIC,
         version: VERSION,
         flags: if graph.is_directed() { DIRECTED } else { 0 },
         vertices: graph.vertex_count(),
-        arcs: graph.arc_count() as u64,
+        arcs: graph.arc_count()?,
         first_id,
         ..Header::zeroed()
     };
     let mut table = plan_sections(&header, ids.is_some());
-    let contents =
-        [Some(cast_slice(&offsets)), ids.map(cast_slice), Some(cast_slice(&graph.rows().items))];
-    let contents: Vec<&[u8]> = contents.into_iter().flatten().collect();
-    for (section, own) in table.iter_mut().zip(&contents) {
-        section.checksum = checksum(context, own)?;
+    let contents = |section: &Section, take: Take| match section.kind {
+        OFFSETS => arrays::offsets(graph, take),
+        IDS => take(cast_slice(ids.unwrap_or_default())),
+        _ => arrays::neighbours(graph, take),
+    };
+    for section in &mut table {
+        let mut sum = 0;
+        contents(section, &mut |bytes| extend_checksum(context, sum, bytes).map(|new| sum = new))?;
+        section.checksum = sum;
     }
     header.sections = table.len() as u32;
     header.checksum = header.expected_checksum(&table);
     let mut output = Output::create(context, path)?;
     output.append_once(&[bytes_of(&header), cast_slice(&table)].concat())?;
-    contents.iter().try_for_each(|own| arrays::append(&mut output, own))?;
+    for section in &table {
+        contents(section, &mut |bytes| arrays::append(&mut output, bytes))?;
+    }
     output.finish()
 }

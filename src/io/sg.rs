@@ -6,9 +6,9 @@ use std::path::Path;
 use super::arrays::{self, StoredRows};
 use super::input::Input;
 use super::output::Output;
+use super::subject::Subject;
 use super::{Content, Declared, Parsed};
 use crate::error::{Result, ensure};
-use crate::graph::Graph;
 use crate::graph::ids::Ids;
 use crate::graph::numbering::check_vertex_count;
 
@@ -68,8 +68,8 @@ pub fn read(input: Input) -> Result<Parsed> {
     })
 }
 
-pub fn write(graph: &Graph, path: &Path) -> Result<()> {
-    let (vertices, arcs) = (graph.vertex_count(), graph.arc_count() as u64);
+pub fn write(graph: &Subject, path: &Path) -> Result<()> {
+    let (vertices, arcs) = (graph.vertex_count(), graph.arc_count()?);
     ensure!(
         vertices <= i32::MAX as u64,
         Limit,
@@ -81,10 +81,10 @@ pub fn write(graph: &Graph, path: &Path) -> Result<()> {
     output.append_once(
         &[&[graph.is_directed().into()][..], &arcs.to_le_bytes(), &vertices.to_le_bytes()].concat(),
     )?;
-    for graph in [graph, &graph.reversed()?].into_iter().take(1 + usize::from(graph.is_directed()))
-    {
-        arrays::append(&mut output, &arrays::global_offsets(graph)?)?;
-        arrays::append(&mut output, &graph.rows().items)?;
+    let reversed = graph.whole().filter(|whole| whole.is_directed()).map(|whole| whole.reversed());
+    for graph in [graph].into_iter().chain(&reversed.transpose()?.map(Subject::Whole)) {
+        arrays::offsets(graph, &mut |bytes| arrays::append(&mut output, bytes))?;
+        arrays::neighbours(graph, &mut |bytes| arrays::append(&mut output, bytes))?;
     }
     output.finish()
 }

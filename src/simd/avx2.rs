@@ -1,4 +1,4 @@
-//! Eight lanes, with AVX2. A mask is a vector, and a lane's sign bit says yes or no.
+//! Eight lanes, with AVX2. A mask is a vector of all ones or all zeros in each lane.
 
 #![allow(
     unsafe_op_in_unsafe_fn,
@@ -55,21 +55,6 @@ impl Lanes for __m256i {
     }
 
     #[inline(always)]
-    unsafe fn flagged(self, bytes: *const u8, chosen: Self) -> Self {
-        let words = _mm256_mask_i32gather_epi32::<1>(Self::splat(0), bytes.cast(), self, chosen);
-        _mm256_slli_epi32::<31>(words)
-    }
-
-    #[inline(always)]
-    unsafe fn gather_all(table: &[u32], indexes: &[u32], base: u32, out: *mut u32) {
-        // Plain loads beat the gather instruction, which is microcoded on many AVX2 processors.
-        let last = table.len() as u32 - 1;
-        for (at, index) in indexes.iter().enumerate() {
-            out.add(at).write(*table.get_unchecked(index.wrapping_sub(base).min(last) as usize));
-        }
-    }
-
-    #[inline(always)]
     unsafe fn pack(self, to: *mut u32, chosen: Self) -> usize {
         let order = _mm_loadl_epi64(PACK[usize::from(bits(chosen))].as_ptr().cast());
         _mm256_storeu_si256(
@@ -87,11 +72,6 @@ impl Lanes for __m256i {
     #[inline(always)]
     unsafe fn minus(self, other: Self) -> Self {
         _mm256_sub_epi32(self, other)
-    }
-
-    #[inline(always)]
-    unsafe fn min(self, other: Self) -> Self {
-        _mm256_min_epu32(self, other)
     }
 
     #[inline(always)]

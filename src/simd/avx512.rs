@@ -31,23 +31,6 @@ impl Lanes for __m512i {
     }
 
     #[inline(always)]
-    unsafe fn flagged(self, bytes: *const u8, chosen: u16) -> u16 {
-        let words = _mm512_mask_i32gather_epi32::<1>(Self::splat(0), chosen, self, bytes.cast());
-        _mm512_test_epi32_mask(words, Self::splat(1))
-    }
-
-    #[inline(always)]
-    unsafe fn gather_all(table: &[u32], indexes: &[u32], base: u32, out: *mut u32) {
-        let (base, last) = (Self::splat(base), Self::splat(table.len() as u32 - 1));
-        for at in (0..indexes.len()).step_by(Self::WIDTH) {
-            let block = Self::load(indexes.as_ptr().add(at), Self::first(indexes.len() - at));
-            let values =
-                _mm512_i32gather_epi32::<4>(block.minus(base).min(last), table.as_ptr().cast());
-            _mm512_storeu_si512(out.add(at).cast(), values);
-        }
-    }
-
-    #[inline(always)]
     unsafe fn pack(self, to: *mut u32, chosen: u16) -> usize {
         // Compressing straight to memory is microcoded on some processors.
         _mm512_storeu_si512(to.cast(), _mm512_maskz_compress_epi32(chosen, self));
@@ -66,11 +49,6 @@ impl Lanes for __m512i {
     #[inline(always)]
     unsafe fn minus(self, other: Self) -> Self {
         _mm512_sub_epi32(self, other)
-    }
-
-    #[inline(always)]
-    unsafe fn min(self, other: Self) -> Self {
-        _mm512_min_epu32(self, other)
     }
 
     #[inline(always)]

@@ -5,14 +5,23 @@ use crate::util::{gallop, memory};
 
 /// A set of keys, a byte each.
 pub struct Flags {
-    /// With three to spare, since a gather reads four at a time.
-    pub(super) bytes: Vec<u8>,
+    bytes: Vec<u8>,
 }
 
 impl Flags {
     /// An empty set of the keys up to `last`.
     pub fn new(last: usize) -> Result<Self> {
-        Ok(Self { bytes: memory::zeroed(last + 4)? })
+        Ok(Self { bytes: memory::zeroed(last + 1)? })
+    }
+
+    /// How many of `keys` are in the set. With nothing to pack or store, eight plain loads a step
+    /// are faster than a vector gather.
+    #[inline]
+    pub fn count_common(&self, keys: &[u32]) -> usize {
+        let (bytes, (blocks, rest)) = (&self.bytes[..], keys.as_chunks::<8>());
+        let count =
+            |keys: &[u32]| keys.iter().map(|&key| usize::from(bytes[key as usize])).sum::<usize>();
+        blocks.iter().map(|block| count(block)).sum::<usize>() + count(rest)
     }
 
     /// Adds `keys` to the set, or takes them out.
@@ -73,8 +82,9 @@ impl Positions {
         }
     }
 
+    /// The position of `key`, if it is marked.
     #[inline]
-    pub(super) fn get(&self, key: u32) -> Option<usize> {
+    pub fn get(&self, key: u32) -> Option<usize> {
         let position = self.table[key as usize].wrapping_sub(self.base);
         (position < self.len).then_some(position as usize)
     }

@@ -1,7 +1,7 @@
 //! The only code with intrinsics: set intersection, in the widest form that the processor runs.
 //!
 //! One set is a list of keys. The other has been *marked* in a table with an entry for each key,
-//! so a vector of keys is looked up with one gather, and the cost follows the shorter set alone.
+//! so the cost follows the list alone. Vectors compare what the table gives, and pack the hits.
 
 #[cfg(target_arch = "x86_64")]
 mod avx2;
@@ -55,19 +55,18 @@ pub struct BrokenEdge<'a> {
     pub dying: u32,
 }
 
-/// Calls the function of the chosen instruction set. Gathers take signed indexes, so a table of
-/// 2^31 entries or more goes the plain way.
+/// Calls the function of the chosen instruction set.
 macro_rules! dispatch {
-    ($simd:expr, $table_len:expr, $function:ident($($argument:expr),*)) => {
+    ($simd:expr, $function:ident($($argument:expr),*)) => {
         match $simd.0 {
             // SAFETY: a `Simd` has this level only if the processor runs it, and the caller has
             // made the room that the function asks for.
             #[cfg(target_arch = "x86_64")]
-            Level::Avx2 if $table_len < 1 << 31 => unsafe { avx2::$function($($argument),*) },
+            Level::Avx2 => unsafe { avx2::$function($($argument),*) },
             // SAFETY: as above.
             #[cfg(target_arch = "x86_64")]
-            Level::Avx512 if $table_len < 1 << 31 => unsafe { avx512::$function($($argument),*) },
-            _ => plain::$function($($argument),*),
+            Level::Avx512 => unsafe { avx512::$function($($argument),*) },
+            Level::Plain => plain::$function($($argument),*),
         }
     };
 }
@@ -120,12 +119,6 @@ impl Simd {
         work()
     }
 
-    /// How many of `keys` are flagged.
-    #[inline]
-    pub fn count_common(self, keys: &[u32], flags: &Flags) -> usize {
-        dispatch!(self, flags.bytes.len(), count_common(keys, flags))
-    }
-
     /// For each of `keys` that is marked: adds 1 to its tally, and appends its marked position.
     #[inline]
     pub fn tally_common(
@@ -137,7 +130,7 @@ impl Simd {
     ) -> Result<()> {
         assert!(tallies.len() >= keys.len());
         positions.make_room(keys.len() + SLACK)?;
-        dispatch!(self, marked.table.len(), tally_common(keys, tallies, marked, positions));
+        dispatch!(self, tally_common(keys, tallies, marked, positions));
         Ok(())
     }
 
@@ -159,7 +152,7 @@ impl Simd {
             return Ok([0; 2]);
         }
         losses.iter_mut().try_for_each(|list| list.make_room(edge.keys.len() + SLACK))?;
-        Ok(dispatch!(self, marked.table.len(), list_losses(edge, marked, losses)))
+        Ok(dispatch!(self, list_losses(edge, marked, losses)))
     }
 
     /// Appends the `values` that belong to the `share`-th of `shares` threads. Values are dealt
@@ -174,7 +167,7 @@ impl Simd {
         let hashes = crate::util::even_share(1 << 16, shares, share);
         let (first, width) = (hashes.start as u32, hashes.len() as u32);
         out.make_room(values.len() + SLACK)?;
-        dispatch!(self, 0u32, select_share(values, first, width, out));
+        dispatch!(self, select_share(values, first, width, out));
         Ok(())
     }
 }

@@ -1,10 +1,6 @@
 //! The portable forms, which also define what the vector forms must return.
 
-use super::{BrokenEdge, DEAD, Flags, Positions, SPREAD};
-
-pub fn count_common(keys: &[u32], flags: &Flags) -> usize {
-    keys.iter().map(|&key| usize::from(flags.bytes[key as usize])).sum()
-}
+use super::{BrokenEdge, DEAD, Positions, SPREAD};
 
 pub fn tally_common(
     keys: &[u32],

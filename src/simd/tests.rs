@@ -35,11 +35,11 @@ fn marking(random: &mut Random, list: &[u32], wanted: &[u32]) -> Positions {
 
 #[test]
 fn counts_the_common_keys() {
-    for_each_case(|simd, _, first, second| {
+    for_each_case(|_, _, first, second| {
         let mut flags = Flags::new(KEYS as usize).unwrap();
         flags.set(second, true);
         let expected = first.iter().filter(|key| second.contains(key)).count();
-        assert_eq!(simd.count_common(first, &flags), expected, "{simd:?}");
+        assert_eq!(flags.count_common(first), expected);
     });
 }
 

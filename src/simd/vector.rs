@@ -1,12 +1,12 @@
 //! The vector forms, written once for any width. Each does what its namesake in `plain` does.
 //!
 //! # Safety
-//! For all of them, the processor must run `L`, tables must have fewer than 2^31 entries, and each
-//! output must have room for all of the input and one more vector.
+//! For all of them, the processor must run `L`, and each output must
+//! have room for all of the input and one more vector.
 
 use std::mem::MaybeUninit;
 
-use super::{BrokenEdge, DEAD, Flags, Positions, SPREAD};
+use super::{BrokenEdge, DEAD, Positions, SPREAD};
 
 /// A vector of 32-bit lanes.
 ///
@@ -24,16 +24,11 @@ pub trait Lanes: Copy {
     unsafe fn first(count: usize) -> Self::Mask;
     /// Reads the chosen lanes, and makes the others 0.
     unsafe fn load(from: *const u32, chosen: Self::Mask) -> Self;
-    /// Which of the chosen lanes index a byte that is 1. Reads up to three bytes beyond it.
-    unsafe fn flagged(self, bytes: *const u8, chosen: Self::Mask) -> Self::Mask;
-    /// Writes `table[min(index - base, last)]` for each index, and may fill up the last vector.
-    unsafe fn gather_all(table: &[u32], indexes: &[u32], base: u32, out: *mut u32);
     /// Writes a whole vector that begins with the chosen lanes, and returns their number.
     unsafe fn pack(self, to: *mut u32, chosen: Self::Mask) -> usize;
     /// Adds 1 to the chosen words, and may rewrite the vector's others as they are.
     unsafe fn increment(words: *mut u32, chosen: Self::Mask);
     unsafe fn minus(self, other: Self) -> Self;
-    unsafe fn min(self, other: Self) -> Self;
     /// `((self >> 8) * factor) >> 16`, wrapping.
     unsafe fn hash(self, factor: Self) -> Self;
     unsafe fn below(self, other: Self) -> Self::Mask;
@@ -51,32 +46,21 @@ const BLOCK: usize = 128;
 struct Block(MaybeUninit<[u32; BLOCK]>);
 
 impl Block {
-    /// Looks up `table[index - base]` for at most [`BLOCK`] indexes, clamped to `table`, which must
-    /// not be empty.
+    /// Looks up `table[index - base]` for at most [`BLOCK`] indexes, clamped to `table`. Plain loads
+    /// beat the gather instructions, which are microcoded on many processors.
     #[inline(always)]
-    unsafe fn look_up<L: Lanes>(&mut self, table: &[u32], indexes: &[u32], base: u32) -> &[u32] {
-        let out = self.0.as_mut_ptr().cast();
-        // SAFETY: there is room for the values, and all of them are written before they are read.
+    fn look_up(&mut self, table: &[u32], indexes: &[u32], base: u32) -> &[u32] {
+        assert!(!table.is_empty() && indexes.len() <= BLOCK);
+        let (out, last) = (self.0.as_mut_ptr().cast::<u32>(), (table.len() - 1) as u32);
+        // SAFETY: indexes are clamped, there is room for the values, and all are written first.
         unsafe {
-            L::gather_all(table, indexes, base, out);
+            for (at, index) in indexes.iter().enumerate() {
+                out.add(at)
+                    .write(*table.get_unchecked(index.wrapping_sub(base).min(last) as usize));
+            }
             std::slice::from_raw_parts(out, indexes.len())
         }
     }
-}
-
-#[inline(always)]
-pub unsafe fn count_common<L: Lanes>(keys: &[u32], flags: &Flags) -> usize {
-    let mut count = 0;
-    // SAFETY: loads are masked to `keys`, and keys are clamped to leave four bytes in the table.
-    unsafe {
-        let last = L::splat(flags.bytes.len() as u32 - 4);
-        for at in (0..keys.len()).step_by(L::WIDTH) {
-            let inside = L::first(keys.len() - at);
-            let block = L::load(keys.as_ptr().add(at), inside).min(last);
-            count += L::count(block.flagged(flags.bytes.as_ptr(), inside));
-        }
-    }
-    count
 }
 
 /// `tallies` must be at least as long as `keys`.
@@ -96,7 +80,7 @@ pub unsafe fn tally_common<L: Lanes>(
     unsafe {
         let (base, marks) = (L::splat(marked.base), L::splat(marked.len));
         for (keys, first) in keys.chunks(BLOCK).zip((0..).step_by(BLOCK)) {
-            let found = block.look_up::<L>(&marked.table, keys, 0);
+            let found = block.look_up(&marked.table, keys, 0);
             for at in (0..keys.len()).step_by(L::WIDTH) {
                 let found = L::load(found.as_ptr().add(at), L::first(keys.len() - at)).minus(base);
                 let hit = found.below(marks);
@@ -122,8 +106,8 @@ pub unsafe fn list_losses<L: Lanes>(
     unsafe {
         let (dead, dying) = (L::splat(DEAD), L::splat(edge.dying));
         for (keys, entries) in edge.keys.chunks(BLOCK).zip(edge.entries[0].chunks(BLOCK)) {
-            let marks = marks.look_up::<L>(&marked.table, keys, 0);
-            let partners = partners.look_up::<L>(edge.entries[1], marks, marked.base);
+            let marks = marks.look_up(&marked.table, keys, 0);
+            let partners = partners.look_up(edge.entries[1], marks, marked.base);
             for at in (0..keys.len()).step_by(L::WIDTH) {
                 let inside = L::first(keys.len() - at);
                 let keys = L::load(keys.as_ptr().add(at), inside);
@@ -166,11 +150,10 @@ pub unsafe fn select_share<L: Lanes>(values: &[u32], first: u32, width: u32, out
     }
 }
 
-/// Defines the four functions for one vector type, compiled with its instruction set.
+/// Defines the functions for one vector type, compiled with its instruction set.
 macro_rules! instantiate {
     ($lanes:ty, $features:literal) => {
         $crate::simd::vector::instantiate!($lanes, $features,
-            count_common(keys: &[u32], flags: &super::Flags) -> usize;
             tally_common(keys: &[u32], tallies: &mut [u32], marked: &super::Positions, out: &mut Vec<u32>) -> ();
             list_losses(edge: &super::BrokenEdge, marked: &super::Positions, out: &mut [Vec<u32>; 2]) -> [usize; 2];
             select_share(values: &[u32], first: u32, width: u32, out: &mut Vec<u32>) -> ();

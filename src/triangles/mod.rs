@@ -7,20 +7,22 @@
 //!
 //! Ortmann and Brandes, "Triangle Listing Algorithms: Back from the Diversion", ALENEX 2014.
 
+pub(crate) mod by_arc;
+pub(crate) mod loose;
 mod middles;
 pub(crate) mod support;
 
 use crate::error::Result;
 use crate::graph::Graph;
 use crate::graph::oriented::Oriented;
-use crate::simd::{Flags, Simd};
+use crate::simd::Flags;
 use crate::table::{Column, Table, Values};
 use crate::util::memory;
 use middles::Wedges;
 
 /// Collective. The number of triangles, with any directions dropped.
 pub fn count_triangles(graph: &Graph) -> Result<u64> {
-    let (context, simd) = (graph.context(), Simd::best());
+    let context = graph.context();
     context.together(|| {
         let graph = graph.undirected()?;
         let oriented = Oriented::of(&graph)?;
@@ -34,7 +36,7 @@ pub fn count_triangles(graph: &Graph) -> Result<u64> {
                     for (middle, closing) in task.filter_map(|at| middles.get(at, &wedges)) {
                         marks.set(closing, true);
                         wedges.for_each(wedges.through(middle), |_, _, tops| {
-                            *triangles += simd.count_common(tops, marks);
+                            *triangles += marks.count_common(tops);
                         });
                         marks.set(closing, false);
                     }
@@ -49,7 +51,7 @@ pub fn count_triangles(graph: &Graph) -> Result<u64> {
 /// The result of [`vertex_triangles`].
 pub struct VertexTriangles {
     graph: Graph,
-    counts: Vec<u64>,
+    pub(crate) counts: Vec<u64>,
     total: u64,
 }
 

@@ -57,8 +57,7 @@ impl Decomposition {
         context.together(|| {
             let (mut edges, words) = (memory::zeroed::<[u32; 3]>(self.words.len())?, &self.words);
             context.team().for_each(out.tasks_with(&mut edges), |(task, edges)| {
-                let slots = task.flat_map(|place| out.span(place).map(move |slot| (place, slot)));
-                for (edge, (place, slot)) in edges.iter_mut().zip(slots) {
+                for (edge, (place, slot)) in edges.iter_mut().zip(out.entries(task)) {
                     let (a, b) = (atlas.vertex(place as u32), atlas.vertex(out.items[slot]));
                     *edge = [a.min(b), a.max(b), words[slot] - GONE];
                 }

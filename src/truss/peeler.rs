@@ -11,7 +11,6 @@ use crate::graph::Graph;
 use crate::graph::oriented::Oriented;
 use crate::triangles::support;
 use crate::util::memory;
-use crate::util::rows::Rows;
 use crate::util::sort::radix_sort;
 
 /// A rank shares this much work at a time, which bounds the buffers of a round.
@@ -67,13 +66,7 @@ impl Peeler {
         if self.left as u64 == self.graph.edge_count() {
             *words = support::count(&self.graph, &self.oriented, out)?;
         } else {
-            let living = |place| out.span(place).filter(|&slot| words[slot] < GONE);
-            let mut rest = Rows::with_lengths(team, out.count(), |place| living(place).count())?;
-            rest.update(team, |place, row| {
-                row.iter_mut()
-                    .zip(living(place))
-                    .for_each(|(higher, slot)| *higher = out.items[slot]);
-            });
+            let rest = out.filtered(team, |slot| words[slot] < GONE)?;
             let fresh = support::count(&self.graph, &self.oriented, &rest)?;
             team.for_each(out.tasks_with(words), |(task, words)| {
                 let fresh = &fresh[rest.offsets[task.start]..];

@@ -53,6 +53,12 @@ impl<T> Rows<T> {
         self.offsets[row + 1] - self.offsets[row]
     }
 
+    /// The row and the position of each item in `rows`.
+    #[inline]
+    pub fn entries(&self, rows: Range<usize>) -> impl Iterator<Item = (usize, usize)> {
+        rows.flat_map(move |row| self.span(row).map(move |position| (row, position)))
+    }
+
     /// The row that holds `items[position]`.
     pub fn row_of(&self, position: usize) -> usize {
         self.offsets.partition_point(|&offset| offset <= position) - 1
@@ -189,6 +195,16 @@ impl<T: Pod + Send + Sync> Rows<T> {
             shared[1].write(at, second);
         });
         Ok((Self { offsets, items }, seconds))
+    }
+
+    /// A copy with the items whose positions are to be kept.
+    pub fn filtered(&self, team: &Team, keep: impl Fn(usize) -> bool + Sync) -> Result<Self> {
+        let kept = |row: usize| self.span(row).filter(|&at| keep(at));
+        let mut copy = Self::with_lengths(team, self.count(), |row| kept(row).count())?;
+        copy.update(team, |row, items| {
+            items.iter_mut().zip(kept(row)).for_each(|(item, at)| *item = self.items[at])
+        });
+        Ok(copy)
     }
 
     /// Calls `update(row, items)` on every row.

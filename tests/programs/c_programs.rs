@@ -110,6 +110,15 @@ fn the_examples_build_with_cmake_and_run_under_mpirun() {
         "50 touches the group of 1\n50 touches the group of 11\n"
     );
     assert_eq!(run(3, "pagerank", &["10"]), "after 20 steps, the scores add up to 1.0000\n");
+    assert_eq!(
+        run(3, "scale", &["g.el", "3", "scaled.el", "plot.svg"]),
+        "11 vertices, mean degree 2.73, clustering 0.64\n33 vertices, mean degree 2.73, clustering 0.64\nthe degrees are 0.000 apart\n"
+    );
+    assert!(folder.read("plot.svg").contains("original"));
+    for (ranks, cut) in [(1, 0), (3, 1)] {
+        let printed = run(ranks, "forest_fire", &["g.el", "2", "parts", "scaled.el"]);
+        assert_eq!(printed, format!("cut {cut} edges, and wrote 22 vertices\n"));
+    }
     let mut lines: Vec<_> = run(4, "split_csr", &[]).lines().map(String::from).collect();
     lines.sort();
     let expected = [

@@ -101,6 +101,11 @@ fn bad_input_gets_one_message_and_loses_nothing() {
             ("info short.mtx", 1, "short.mtx: line 2: the size line promises 3 entries, but 1"),
             ("info vast.mtx", 1, "vast.mtx: line 2: 4000000000 vertices are too many"),
             ("pagerank g.el --damping 1", 2, "at least 0 and below 1"),
+            ("scale absent.el --factor 0 -o x.el", 2, "the factor is 0, not a positive number"),
+            ("scale absent.el --factor -1 -o x.el", 2, "the factor is -1"),
+            ("scale absent.el --factor nan -o x.el", 2, "the factor is NaN"),
+            ("scale g.el --factor 1e9 -o x.el", 2, "past the limit"),
+            ("partition g.el --parts 12 -o out", 2, "from 1 to 11"),
             ("truss g.el --k 1 -o out", 2, "at least 2"),
         ] {
             folder.assert_refused(ranks, &format!("purlin {line}"), status, message);
@@ -146,4 +151,28 @@ fn graph500_traverses_the_same_edges_at_any_rank_count() {
         [value("bfs_median_nedge"), value("bfs_mean_nedge")]
     });
     assert!(alone == together && (4000.0..=4096.0).contains(&alone[0]));
+}
+
+#[test]
+fn partition_scale_and_compare() {
+    let folder = Folder::with(&[("<g>.el", TWO_CLIQUES)]);
+    assert_has(
+        &folder.json(2, "purlin partition <g>.el --parts 2 -o parts"),
+        json!({"cut_edges": 1}),
+    );
+    let burned =
+        folder.json(3, "purlin scale <g>.el --factor 2 --method dff --partition parts -o d.graph");
+    let phases = ["loading", "spreading", "burn_requests", "heartbeats", "waiting", "stitching"];
+    assert!(burned["dff_seconds"].as_object().unwrap().keys().eq(phases));
+    assert!(folder.read("d.graph").starts_with(&format!("22 {}\n", burned["output"]["edges"])));
+
+    let scaled = folder.json(2, "purlin scale <g>.el --factor 70 -o s.mtx");
+    assert_has(&scaled, json!({"output": {"vertices": 770, "edges": 1050}}));
+    let compared = folder.json(2, "purlin compare <g>.el s.mtx --plot plot.svg");
+    assert_has(&compared, json!({"vertices": 11, "degree_ks": 0.0}));
+    assert_has(
+        &compared["b"],
+        json!({"vertices": 770, "mean_degree": compared["a"]["mean_degree"]}),
+    );
+    assert!(folder.read("plot.svg").contains("&lt;g&gt;.el"));
 }

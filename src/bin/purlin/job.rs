@@ -50,7 +50,8 @@ impl<'a> Job<'a> {
 
     /// Reads the graph for a kernel that follows direction.
     pub fn read_as_given(&mut self, files: &Files) -> Result<Graph> {
-        let graph = self.read_beside_output(files)?;
+        files.refuse_overwrite()?;
+        let graph = self.read(&files.input)?;
         if graph.is_described_as_directed() {
             let remark = "the file's comments say it is directed, but an edge list is read as \
                           undirected unless --directed is given";
@@ -61,16 +62,15 @@ impl<'a> Job<'a> {
 
     /// Reads the graph for a kernel that ignores direction.
     pub fn read_undirected(&mut self, files: &Files) -> Result<Graph> {
-        let graph = self.read_beside_output(files)?.undirected()?;
-        self.describe(&graph);
-        Ok(graph)
+        files.refuse_overwrite()?;
+        self.read_without_direction(&files.input)
     }
 
-    fn read_beside_output(&mut self, files: &Files) -> Result<Graph> {
-        if let Some(output) = &files.output {
-            shared::refuse_overwrite(&files.input.path, output)?;
-        }
-        self.read(&files.input)
+    /// Reads a graph and drops any directions.
+    pub fn read_without_direction(&mut self, input: &Input) -> Result<Graph> {
+        let graph = self.read(input)?.undirected()?;
+        self.describe(&graph);
+        Ok(graph)
     }
 
     /// Reports the graph's size.

@@ -1,6 +1,7 @@
 //! The `purlin` command. Each subcommand has a file, which holds its arguments and its printing.
 
 mod bfs;
+mod compare;
 mod components;
 mod convert;
 mod generate;
@@ -9,7 +10,9 @@ mod info;
 mod job;
 mod options;
 mod pagerank;
+mod partition;
 mod report;
+mod scale;
 #[path = "../shared/mod.rs"]
 mod shared;
 mod triangles;
@@ -51,6 +54,12 @@ enum Command {
     Truss(truss::Arguments),
     /// Find the vertices with neighbours in several groups of a truss
     Influencers(influencers::Arguments),
+    /// Make a smaller or larger graph that behaves like this one
+    Scale(scale::Arguments),
+    /// Set two graphs' properties side by side
+    Compare(compare::Arguments),
+    /// Split the vertices into balanced parts with few edges between them
+    Partition(partition::Arguments),
 }
 
 fn main() -> ExitCode {
@@ -63,6 +72,9 @@ fn main() -> ExitCode {
                 Command::Convert(arguments) => convert::run(&mut job, arguments),
                 Command::Generate(arguments) => generate::run(&mut job, arguments),
                 Command::Pagerank(arguments) => pagerank::run(&mut job, arguments),
+                Command::Scale(arguments) => scale::run(&mut job, arguments),
+                Command::Compare(arguments) => compare::run(&mut job, arguments),
+                Command::Partition(arguments) => partition::run(&mut job, arguments),
                 Command::Bfs(arguments) => bfs::run(&mut job, arguments),
                 Command::Components(arguments) => components::run(&mut job, arguments),
                 Command::Triangles(arguments) => triangles::run(&mut job, arguments),

@@ -23,7 +23,7 @@ pub struct Run {
     pub repeat: u32,
 }
 
-#[derive(Args)]
+#[derive(Args, Clone)]
 pub struct Input {
     /// The graph file, or - for standard input
     #[arg(value_name = "GRAPH")]
@@ -46,6 +46,11 @@ pub struct Input {
 }
 
 impl Input {
+    /// The same options for another file.
+    pub fn with_path(&self, path: &Path) -> Self {
+        Self { path: path.into(), ..self.clone() }
+    }
+
     pub fn read_options(&self) -> ReadOptions {
         let choice = |yes: bool, no: bool| (yes || no).then_some(yes);
         let mut options = ReadOptions::default();
@@ -64,6 +69,12 @@ pub struct Files {
     /// Write the full result to FILE
     #[arg(short, long, value_name = "FILE")]
     pub output: Option<PathBuf>,
+}
+
+impl Files {
+    pub fn refuse_overwrite(&self) -> Result<()> {
+        self.output.iter().try_for_each(|output| shared::refuse_overwrite(&self.input.path, output))
+    }
 }
 
 /// A graph to write.

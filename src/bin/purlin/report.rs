@@ -9,7 +9,9 @@ pub fn table(facts: &Map<String, Value>) -> String {
     let width = facts.keys().map(String::len).max().unwrap_or(0);
     let line = |(key, value): (&String, &Value)| {
         let (label, text) = match key.as_str() {
-            "seconds" => (key.clone(), seconds(value)),
+            "seconds" | "dff_seconds" => (key.replace('_', " "), seconds(value)),
+            "a" => return side_by_side(value, &facts["b"]),
+            "b" => return String::new(),
             "peak_rss_bytes" => ("peak memory".into(), largest_size(value)),
             "top" => (key.clone(), rows(value, width + 2)),
             "bytes_sent" => ("sent".into(), largest_size(value)),
@@ -38,6 +40,15 @@ fn plain(value: &Value) -> String {
         len if len <= SHOWN => entries.join(", "),
         len => format!("{}, … {}", entries[..SHOWN - 1].join(", "), entries[len - 1]),
     }
+}
+
+/// Two objects with the same keys, in columns.
+fn side_by_side(a: &Value, b: &Value) -> String {
+    let row = |name: &str, a: &str, b: &str| format!("{name:14}  {a:>14}  {b:>14}\n");
+    let keys = a.as_object().into_iter().flat_map(Map::keys);
+    let rows: String =
+        keys.map(|key| row(&key.replace('_', " "), &plain(&a[key]), &plain(&b[key]))).collect();
+    format!("\n{}{rows}\n", row("", "first", "second"))
 }
 
 /// A list of objects, one a line.

@@ -1,0 +1,28 @@
+//! Partitioning.
+
+use super::graph::purlin_graph;
+use super::pointers::{Handle, make};
+use super::result::{PURLIN_TOTAL_CUT_EDGES, PURLIN_TOTAL_IMBALANCE, purlin_result};
+use super::status::purlin_status;
+use crate::partition::partition;
+
+/// Collective. Splits the vertices into `parts` parts, within 3% of the mean size, ignoring
+/// directions. Totals: CUT_EDGES, and the real IMBALANCE. A row for each vertex: PART.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn purlin_partition(
+    graph: *const purlin_graph,
+    parts: u32,
+    seed: u64,
+    result: *mut *mut purlin_result,
+) -> purlin_status {
+    unsafe {
+        make(graph, result, |graph| {
+            let found = partition(&graph.0, parts, seed)?;
+            let (cut, imbalance) = (
+                (PURLIN_TOTAL_CUT_EDGES, found.cut_edges()),
+                (PURLIN_TOTAL_IMBALANCE, found.imbalance()),
+            );
+            Ok(purlin_result::new(graph.context(), &[cut], found).with_reals([imbalance]))
+        })
+    }
+}

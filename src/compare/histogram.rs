@@ -1,0 +1,61 @@
+//! The distribution of a whole number over all ranks' vertices.
+
+use std::collections::BTreeMap;
+
+use crate::comm::Comm;
+use crate::error::Result;
+
+/// Each value that occurs, ascending, with the number of items at or below it.
+#[derive(Clone, Debug)]
+pub struct Histogram(Vec<[u64; 2]>);
+
+impl Histogram {
+    /// Collective. It suits values of which few are distinct, as degrees are.
+    pub fn new(comm: &Comm, values: impl Iterator<Item = usize>) -> Result<Self> {
+        let (mut small, mut counts) = ([0; 1 << 10], BTreeMap::<u64, u64>::new());
+        for value in values {
+            *small.get_mut(value).unwrap_or_else(|| counts.entry(value as u64).or_default()) += 1;
+        }
+        let own = (0..).zip(small).filter(|entry| entry.1 > 0).chain(counts);
+        let mut all = comm.all_gather_items(own.map(<[u64; 2]>::from).collect())?;
+        all.sort_unstable();
+        let mut total = 0;
+        let cumulative = all.chunk_by(|a, b| a[0] == b[0]).map(|run| {
+            total += run.iter().map(|entry| entry[1]).sum::<u64>();
+            [run[0][0], total]
+        });
+        Ok(Self(cumulative.collect()))
+    }
+
+    /// The share of the items that are below `value`.
+    pub fn below(&self, value: u64) -> f64 {
+        let before = self.0.partition_point(|entry| entry[0] < value).checked_sub(1);
+        before.map_or(0.0, |at| self.0[at][1] as f64 / self.0[self.0.len() - 1][1] as f64)
+    }
+
+    /// The value that has `share` of the items below it.
+    pub fn quantile(&self, share: f64) -> u64 {
+        let Some(&[largest, total]) = self.0.last() else { return 0 };
+        let rank = (share * total as f64) as u64;
+        self.0
+            .get(self.0.partition_point(|entry| entry[1] <= rank))
+            .map_or(largest, |entry| entry[0])
+    }
+
+    /// The distinct values, ascending.
+    pub fn values(&self) -> impl Iterator<Item = u64> {
+        self.0.iter().map(|entry| entry[0])
+    }
+
+    /// The most by which this has a larger share than `other` at or below any value.
+    pub fn lag_behind(&self, other: &Self) -> f64 {
+        self.values()
+            .map(|value| self.below(value + 1) - other.below(value + 1))
+            .fold(0.0, f64::max)
+    }
+
+    /// The Kolmogorov-Smirnov distance.
+    pub fn distance(&self, other: &Self) -> f64 {
+        self.lag_behind(other).max(other.lag_behind(self))
+    }
+}

@@ -1,0 +1,102 @@
+//! Draws two graphs' degree and clustering distributions side by side, as an SVG.
+
+use std::path::Path;
+
+use plotters::coord::Shift;
+use plotters::prelude::*;
+
+use super::histogram::Histogram;
+use super::{CLUSTERING_STEPS, Properties};
+use crate::context::Context;
+use crate::error::{Result, error};
+use crate::io::output::Output;
+
+/// Blue and orange, which stay apart in grey and for colour-blind readers.
+const COLOURS: [RGBColor; 2] = [RGBColor(0, 114, 178), RGBColor(230, 159, 0)];
+const FONT: &str = "sans-serif";
+
+type Drawn = Result<(), DrawingAreaErrorKind<std::io::Error>>;
+type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;
+type Named<'a> = [(&'a str, &'a Properties); 2];
+
+impl Properties {
+    /// Collective. Writes an SVG of two named graphs' degree and clustering distributions.
+    pub fn plot(
+        context: &Context,
+        graphs: [(&str, &Self); 2],
+        path: impl AsRef<Path>,
+    ) -> Result<()> {
+        context.together(|| {
+            let mut svg = String::new();
+            draw(&mut svg, graphs).map_err(|cause| error!(Internal, "could not plot: {cause}"))?;
+            let mut output = Output::create(context, path.as_ref())?;
+            output.append_once(svg.as_bytes())?;
+            output.finish()
+        })
+    }
+}
+
+fn draw(svg: &mut String, graphs: Named) -> Drawn {
+    let page = SVGBackend::with_string(svg, (1000, 440)).into_drawing_area();
+    page.fill(&WHITE)?;
+    let (left, right) = page.split_horizontally(500);
+    draw_degrees(&left, graphs)?;
+    draw_clustering(&right, graphs)?;
+    page.present()
+}
+
+fn frame<'a, 'b>(area: &'a Area<'b>, title: &str) -> ChartBuilder<'a, 'static, SVGBackend<'b>> {
+    let mut builder = ChartBuilder::on(area);
+    builder.caption(title, (FONT, 20)).margin(16).x_label_area_size(44).y_label_area_size(60);
+    builder
+}
+
+/// The share of the vertices with at least each value.
+fn tail(histogram: &Histogram) -> impl Iterator<Item = (f64, f64)> {
+    histogram.values().map(|value| (value as f64, 1.0 - histogram.below(value)))
+}
+
+fn draw_degrees(area: &Area, graphs: Named) -> Drawn {
+    let most = |of: fn(&Properties) -> u64| {
+        graphs.iter().map(|graph| of(graph.1)).fold(10, u64::max) as f64
+    };
+    let (degrees, shares) =
+        (1.0..1.2 * most(|p| p.degrees.quantile(1.0)), 0.8 / most(|p| p.vertices)..1.0);
+    let mut chart =
+        frame(area, "Degree").build_cartesian_2d(degrees.log_scale(), shares.log_scale())?;
+    let mut mesh = chart.configure_mesh();
+    mesh.x_desc("degree").y_desc("share of vertices with at least this degree").max_light_lines(0);
+    mesh.x_label_formatter(&|x| format!("{x:.0}")).y_label_formatter(&|y| format!("{y:.0e}"));
+    mesh.label_style((FONT, 14)).draw()?;
+    for ((name, properties), colour) in graphs.into_iter().zip(COLOURS) {
+        let points = tail(&properties.degrees).filter(|point| point.0 > 0.0);
+        let line =
+            chart.draw_series(LineSeries::new(points, colour.stroke_width(2)).point_size(1))?;
+        let name: String = name.chars().filter(|c| !c.is_control()).collect();
+        line.label(name)
+            .legend(move |(x, y)| PathElement::new([(x, y), (x + 18, y)], colour.stroke_width(2)));
+    }
+    chart
+        .configure_series_labels()
+        .position(SeriesLabelPosition::LowerLeft)
+        .label_font((FONT, 14))
+        .draw()
+}
+
+fn draw_clustering(area: &Area, graphs: Named) -> Drawn {
+    let mut chart = frame(area, "Clustering").build_cartesian_2d(0.0..1.0, 0.0..1.0)?;
+    let mut mesh = chart.configure_mesh();
+    mesh.x_desc("local clustering coefficient")
+        .y_desc("share of vertices with at least this coefficient");
+    mesh.max_light_lines(0).label_style((FONT, 14)).draw()?;
+    for ((_, properties), colour) in graphs.into_iter().zip(COLOURS) {
+        let point = |step: u64| {
+            (step as f64 / CLUSTERING_STEPS as f64, 1.0 - properties.coefficients.below(step))
+        };
+        chart.draw_series(LineSeries::new(
+            (0..=CLUSTERING_STEPS).map(point),
+            colour.stroke_width(2),
+        ))?;
+    }
+    Ok(())
+}

@@ -1,0 +1,129 @@
+//! Size-constrained label propagation.
+//!
+//! In turns, a share of the vertices each ask to join the neighbouring cluster that they are most
+//! strongly tied to. A cluster's owner admits them while it has room.
+
+use super::level::{Level, fetch};
+use super::tally::Tally;
+use crate::error::Result;
+use crate::graph::NONE;
+use crate::util::memory::{self, TryGrow};
+use crate::util::random::mix;
+
+const SWEEPS: u64 = 3;
+/// Neighbours that move at once can pass each other, so only one in this many moves in a turn.
+const TURNS: u64 = 6;
+
+pub struct Clusters {
+    /// The cluster of each own vertex.
+    pub labels: Vec<u32>,
+    /// The size of the cluster that is named after each own vertex.
+    pub sizes: Vec<u32>,
+}
+
+/// Collective. Clusters of at most `largest` in size.
+pub fn cluster(level: &Level, largest: u32, seed: u64) -> Result<Clusters> {
+    let labels = memory::collect(level.layout.own().map(|vertex| vertex as u32))?;
+    let mut clusters = Clusters { labels, sizes: memory::collect(level.sizes.iter().copied())? };
+    for turn in 0..SWEEPS * TURNS {
+        let (salt, first) = (mix(seed ^ mix(turn / TURNS)), level.layout.own().start);
+        let wishes = clusters.wishes(level, largest, salt, |local| {
+            mix(salt ^ (first + local) as u64) % TURNS == turn % TURNS
+        })?;
+        clusters.admit(level, largest, &wishes)?;
+    }
+    clusters.pack_loners(level, largest)?;
+    Ok(clusters)
+}
+
+impl Clusters {
+    /// Collective. `[own vertex from 0, cluster]` for those that are `due` and would like to move.
+    fn wishes(
+        &self,
+        level: &Level,
+        largest: u32,
+        salt: u64,
+        due: impl Fn(usize) -> bool + Sync,
+    ) -> Result<Vec<[u32; 2]>> {
+        let Level { context, layout, halo, rows, sizes } = level;
+        let (labels, fullness) = (&self.labels, fetch(context, layout, &self.sizes, &self.labels)?);
+        let known = halo.spread(context, |local| [labels[local], fullness[local]])?;
+        memory::concat(context.team().try_map(rows.tasks(), |task| {
+            let (mut tally, mut wishes) = (Tally::default(), Vec::new());
+            for local in task.filter(|&local| due(local)) {
+                let entries = tally.of(rows.row(local), |other| known[other as usize][0])?.iter();
+                let open = entries.filter(|e| {
+                    e.label == labels[local]
+                        || known[e.witness as usize][1] + sizes[local] <= largest
+                });
+                let best = open.max_by_key(|e| {
+                    (e.weight, mix(salt ^ u64::from(e.label) << 32 ^ local as u64))
+                });
+                wishes.try_extend(
+                    best.filter(|e| e.label != labels[local]).map(|e| [local as u32, e.label]),
+                )?;
+            }
+            Ok(wishes)
+        })?)
+    }
+
+    /// Collective. Grants the wishes that fit.
+    fn admit(&mut self, level: &Level, largest: u32, wishes: &[[u32; 2]]) -> Result<()> {
+        let (comm, layout, first) = (level.context.comm(), &level.layout, level.layout.own().start);
+        let mut asks = comm.outboxes();
+        for &[local, cluster] in wishes {
+            asks[layout.owner(cluster)].try_push([cluster, level.sizes[local as usize], local])?;
+        }
+        let mut answers = comm.exchange::<[u32; 3]>(&asks)?;
+        for [cluster, size, _] in &mut answers.items {
+            let held = &mut self.sizes[*cluster as usize - first];
+            if *held + *size <= largest { *held += *size } else { *cluster = NONE }
+        }
+        let mut departures = comm.outboxes();
+        for [cluster, size, local] in
+            comm.exchange_rows(answers)?.items.into_iter().filter(|answer| answer[0] != NONE)
+        {
+            let left = std::mem::replace(&mut self.labels[local as usize], cluster);
+            departures[layout.owner(left)].try_push([left, size])?;
+        }
+        for [cluster, size] in comm.exchange::<[u32; 2]>(&departures)?.items {
+            self.sizes[cluster as usize - first] -= size;
+        }
+        Ok(())
+    }
+
+    /// Collective. If too many vertices are alone (the leaves of a full hub, or isolated ones), packs
+    /// those that lean on the same cluster.
+    fn pack_loners(&mut self, level: &Level, largest: u32) -> Result<()> {
+        let Level { context, layout, halo, rows, sizes } = level;
+        if 2 * context.comm().sum(self.sizes.iter().filter(|&&size| size > 0).count())?
+            < layout.vertices()
+        {
+            return Ok(());
+        }
+        let (labels, held, first) = (&self.labels, &self.sizes, layout.own().start);
+        let known = halo.spread(context, |local| labels[local])?;
+        let mut loners = context.team().filter_map(sizes.len(), |local| {
+            let leans_on = rows
+                .row(local)
+                .iter()
+                .max_by_key(|arc| arc[1])
+                .map_or(NONE, |arc| known[arc[0] as usize]);
+            (labels[local] as usize == first + local && held[local] == sizes[local])
+                .then_some((leans_on, local))
+        })?;
+        loners.sort_unstable();
+        for run in loners.chunk_by(|a, b| a.0 == b.0) {
+            let mut leader = run[0].1;
+            for &(_, local) in &run[1..] {
+                if self.sizes[leader] + sizes[local] > largest {
+                    leader = local;
+                } else {
+                    self.sizes[leader] += std::mem::take(&mut self.sizes[local]);
+                    self.labels[local] = (first + leader) as u32;
+                }
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,70 @@
+//! The first split, of the coarsest graph. Every rank gets a copy of it and makes some attempts.
+
+use std::collections::BinaryHeap;
+
+use super::level::Level;
+use super::refine::{Bounds, refine};
+use crate::context::Context;
+use crate::error::Result;
+use crate::graph::NONE;
+use crate::graph::layout::Layout;
+use crate::util::memory;
+use crate::util::random::Random;
+
+const ATTEMPTS: usize = 24;
+
+/// Collective. The part of each own vertex in the best attempt of any rank.
+pub fn split(level: &Level, bounds: Bounds, seed: u64) -> Result<Vec<u32>> {
+    let (comm, alone) = (level.context.comm(), Context::alone(1)?);
+    let whole = Layout::even(alone.comm(), level.layout.vertices());
+    let arcs = memory::concat(level.renamed_arcs(&level.halo.vertices()?, &whole)?)?;
+    let copy = Level::from_arcs(&alone, whole, &comm.all_gather_items(arcs)?)?;
+    // Many parts leave a large coarsest graph, which gets fewer attempts.
+    let attempts = ((1 << 23) / (copy.rows.items.len() + 1)).clamp(2, ATTEMPTS);
+    let (mut score, mut parts) = ([u64::MAX; 3], Vec::new());
+    for attempt in (comm.rank()..attempts).step_by(comm.size()) {
+        let tried = refine(&copy, grow(&copy, bounds, Random::new(seed, attempt as u64))?, bounds)?;
+        let [excess, cut] = tried.score(bounds);
+        if [excess, cut] < [score[0], score[1]] {
+            (score, parts) = ([excess, cut, comm.rank() as u64], tried.parts);
+        }
+    }
+    let parts = comm.broadcast(comm.min(score)?[2] as usize, parts)?;
+    memory::collect(parts[level.layout.own()].iter().copied())
+}
+
+/// Grows one part after another from a random vertex, always by the vertex with the largest share
+/// of its edges in the part.
+fn grow(level: &Level, bounds: Bounds, mut random: Random) -> Result<Vec<u32>> {
+    let Level { rows, sizes, .. } = level;
+    let mut parts = memory::collect(sizes.iter().map(|_| NONE))?;
+    let mut seeds = memory::collect((0..sizes.len()).map(|vertex| (random.word(), vertex)))?;
+    seeds.sort_unstable();
+    let totals = memory::collect(
+        (0..sizes.len()).map(|v| rows.row(v).iter().map(|arc| arc[1] as f32).sum::<f32>()),
+    )?;
+    let mut ties = memory::collect(sizes.iter().map(|_| (NONE, 0f32)))?;
+    let mut left: u64 = sizes.iter().map(|&size| u64::from(size)).sum();
+    for part in 0..bounds.parts as u32 {
+        let (goal, mut front) =
+            (left - left / u64::from(bounds.parts as u32 - part), BinaryHeap::new());
+        while left > goal {
+            let Some((_, vertex)) = front.pop().or_else(|| seeds.pop().map(|seed| (0, seed.1)))
+            else {
+                break;
+            };
+            if parts[vertex] != NONE {
+                continue;
+            }
+            (parts[vertex], left) = (part, left - u64::from(sizes[vertex]));
+            for &[other, weight] in
+                rows.row(vertex).iter().filter(|arc| parts[arc[0] as usize] == NONE)
+            {
+                let tie = &mut ties[other as usize];
+                *tie = (part, weight as f32 + if tie.0 == part { tie.1 } else { 0.0 });
+                front.push(((tie.1 / totals[other as usize]).to_bits(), other as usize));
+            }
+        }
+    }
+    Ok(parts)
+}

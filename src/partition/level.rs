@@ -1,0 +1,141 @@
+//! One graph of the hierarchy, with sizes on its vertices and weights on its edges.
+
+use std::rc::Rc;
+
+use bytemuck::Pod;
+
+use super::tally::Tally;
+use crate::context::Context;
+use crate::error::Result;
+use crate::graph::Graph;
+use crate::graph::halo::Halo;
+use crate::graph::layout::Layout;
+use crate::util::even_share;
+use crate::util::memory::{self, TryGrow};
+use crate::util::rows::{Rows, Source};
+
+pub struct Level {
+    pub context: Context,
+    pub layout: Layout,
+    pub halo: Rc<Halo>,
+    /// For each own vertex: `[neighbour, weight]`, with neighbours numbered among the known ones.
+    pub rows: Rows<[u32; 2]>,
+    /// How many original vertices each own one stands for.
+    pub sizes: Vec<u32>,
+}
+
+/// `[from, to, weight]`. A loop carries a vertex's size instead.
+pub type Arc = [u32; 3];
+
+/// Collective. The value that the owner of each of the `wanted` vertices has for it.
+pub fn fetch<T: Pod + Send + Sync>(
+    context: &Context,
+    layout: &Layout,
+    own: &[T],
+    wanted: &[u32],
+) -> Result<Vec<T>> {
+    let halo = Halo::new(context, layout, &[wanted])?;
+    let values = halo.spread(context, |local| own[local])?;
+    context.team().tabulate(wanted.len(), |at| values[halo.index(wanted[at])])
+}
+
+struct Arcs<'a>(&'a [Arc], usize);
+
+impl Source<[u32; 2]> for Arcs<'_> {
+    fn size(&self) -> usize {
+        self.0.len()
+    }
+
+    fn walk(&self, part: usize, parts: usize, mut emit: impl FnMut(usize, [u32; 2])) {
+        for &[from, to, weight] in &self.0[even_share(self.0.len(), parts, part)] {
+            emit(from as usize - self.1, [to, weight]);
+        }
+    }
+}
+
+impl Level {
+    /// Collective.
+    pub fn finest(graph: &Graph) -> Result<Self> {
+        let (context, halo, rows) = (graph.context().clone(), graph.halo()?, graph.rows());
+        let index = &*halo;
+        let items = context
+            .team()
+            .tabulate(rows.items.len(), |arc| [index.index(rows.items[arc]) as u32, 1])?;
+        let sizes = context.team().tabulate(rows.count(), |_| 1)?;
+        let rows = Rows { offsets: memory::collect(rows.offsets.iter().copied())?, items };
+        Ok(Self { context, layout: graph.layout().clone(), halo, rows, sizes })
+    }
+
+    /// Collective. Adds up `arcs`, which start at own vertices and include a loop at each.
+    pub fn from_arcs(context: &Context, layout: Layout, arcs: &[Arc]) -> Result<Self> {
+        let (team, own) = (context.team(), layout.own());
+        let mut sizes = memory::zeroed(own.len())?;
+        arcs.iter()
+            .filter(|arc| arc[0] == arc[1])
+            .for_each(|arc| sizes[arc[0] as usize - own.start] += arc[2]);
+        let mut rows = Rows::group(team, own.len(), &Arcs(arcs, own.start))?;
+        rows.shorten(team, |local, row| {
+            row.sort_unstable();
+            let mut kept = 0usize;
+            for at in 0..row.len() {
+                match row[at] {
+                    [to, _] if to as usize == own.start + local => {}
+                    [to, weight] if kept > 0 && row[kept - 1][0] == to => {
+                        row[kept - 1][1] = row[kept - 1][1].saturating_add(weight)
+                    }
+                    arc => (row[kept], kept) = (arc, kept + 1),
+                }
+            }
+            kept
+        })?;
+        let halo = Halo::new(
+            context,
+            &layout,
+            &[&team.tabulate(rows.items.len(), |arc| rows.items[arc][0])?],
+        )?;
+        team.update(&mut rows.items, |_, [to, _]| *to = halo.index(*to) as u32);
+        Ok(Self { context: context.clone(), layout, halo: Rc::new(halo), rows, sizes })
+    }
+
+    /// For each rank of `layout`, the arcs of the graph in which known vertex v has become
+    /// `renamed[v]`.
+    pub fn renamed_arcs(&self, renamed: &[u32], layout: &Layout) -> Result<Vec<Vec<Arc>>> {
+        let (rows, sizes, own, team) =
+            (&self.rows, &self.sizes, &renamed[self.halo.own()], self.context.team());
+        let parts = team.try_map(rows.tasks(), |task| {
+            let (mut tally, mut arcs) = (Tally::default(), Vec::new());
+            for local in task {
+                let entries = tally.of(rows.row(local), |other| renamed[other as usize])?;
+                let outward = entries.iter().filter(|entry| entry.label != own[local]);
+                arcs.try_extend(outward.map(|entry| {
+                    [own[local], entry.label, entry.weight.min(u32::MAX.into()) as u32]
+                }))?;
+                arcs.try_push([own[local], own[local], sizes[local]])?;
+            }
+            Ok(arcs)
+        })?;
+        let mut outboxes = vec![Vec::new(); layout.ranks()];
+        parts
+            .into_iter()
+            .flatten()
+            .try_for_each(|arc| outboxes[layout.owner(arc[0])].try_push(arc))?;
+        Ok(outboxes)
+    }
+
+    /// Collective. The graph of the clusters, and the vertex of it that each own vertex is in.
+    /// A cluster is named after a vertex, which need not be in it.
+    pub fn contract(&self, clusters: &super::cluster::Clusters) -> Result<(Self, Vec<u32>)> {
+        let (context, comm) = (&self.context, self.context.comm());
+        let (mut next, all) =
+            comm.prefix_sum(clusters.sizes.iter().filter(|&&size| size > 0).count())?;
+        let numbers = memory::collect(clusters.sizes.iter().map(|&size| {
+            next += usize::from(size > 0);
+            (next as u32).wrapping_sub(1)
+        }))?;
+        let coarse_of = fetch(context, &self.layout, &numbers, &clusters.labels)?;
+        let (renamed, layout) =
+            (self.halo.spread(context, |local| coarse_of[local])?, Layout::even(comm, all));
+        let arcs = comm.exchange(&self.renamed_arcs(&renamed, &layout)?)?.items;
+        Ok((Self::from_arcs(context, layout, &arcs)?, coarse_of))
+    }
+}

@@ -1,0 +1,105 @@
+//! Splits the vertices into parts of near-equal size, with few edges between them.
+//!
+//! The method is multilevel. Size-constrained label propagation finds clusters, which become the
+//! vertices of a coarser graph. The coarsest is small enough for every rank to split it in several
+//! ways. The best split is then refined at each finer level, by label propagation that also takes
+//! moves which only pay off together.
+//!
+//! Meyerhenke, Sanders and Schulz, "Parallel Graph Partitioning for Complex Networks", IPDPS 2015.
+//! Gilbert, Madduri, Boman and Rajamanickam, "Jet: Multilevel Graph Partitioning on Graphics
+//! Processing Units", SIAM J. Sci. Comput. 2024.
+
+mod cluster;
+mod initial;
+mod level;
+mod refine;
+mod tally;
+
+use crate::error::{Result, ensure};
+use crate::graph::Graph;
+use crate::table::Table;
+use crate::util::memory;
+use level::Level;
+use refine::{Bounds, Split};
+
+const IMBALANCE: f64 = 0.03;
+/// Coarsening stops at this many vertices for each part.
+const COARSEST: usize = 96;
+
+/// The result of [`partition`].
+pub struct Partition {
+    graph: Graph,
+    parts: Vec<u32>,
+    cut_edges: u64,
+    imbalance: f64,
+}
+
+/// Collective. Splits a graph, with any directions dropped, into `parts` parts.
+///
+/// No part has over 3% more vertices than the mean, or more than the mean rounded up if that is
+/// larger. The same seed and rank count give the same parts.
+pub fn partition(graph: &Graph, parts: u32, seed: u64) -> Result<Partition> {
+    let (context, vertices) = (graph.context(), graph.layout().vertices());
+    context.together(|| {
+        let count = parts as usize;
+        ensure!(
+            (1..=vertices.max(1)).contains(&count),
+            Argument,
+            "{parts} parts: there must be from 1 to {}",
+            vertices.max(1)
+        );
+        context.comm().require_same("the number of parts", parts.into())?;
+        context.comm().require_same("the seed", seed)?;
+        let mean = vertices as f64 / count as f64;
+        let bounds = Bounds {
+            parts: count,
+            most: ((mean * (1.0 + IMBALANCE)) as u64).max(mean.ceil() as u64),
+        };
+        let graph = graph.undirected()?;
+        let Split { parts, cut, sizes } = split(&Level::finest(&graph)?, bounds, seed)?;
+        let imbalance = if vertices == 0 {
+            0.0
+        } else {
+            sizes.into_iter().max().unwrap_or(0) as f64 / mean - 1.0
+        };
+        Ok(Partition { graph, parts, cut_edges: cut, imbalance })
+    })
+}
+
+fn split(level: &Level, bounds: Bounds, seed: u64) -> Result<Split> {
+    let vertices = level.layout.vertices();
+    level.context.report("partitioning", 0, 0)?;
+    if vertices > COARSEST * bounds.parts {
+        // Clusters stay a small share of a part, and grow only so much at each level.
+        let total = bounds.most as usize * bounds.parts;
+        let largest = (bounds.most as usize / 24).min(16 * total / vertices).max(2) as u32;
+        let (coarser, coarse_of) = level.contract(&cluster::cluster(level, largest, seed)?)?;
+        if 20 * coarser.layout.vertices() < 19 * vertices {
+            let coarse = split(&coarser, bounds, seed.wrapping_add(1))?;
+            let parts = level::fetch(&level.context, &coarser.layout, &coarse.parts, &coarse_of)?;
+            drop(coarser);
+            return refine::refine(level, parts, bounds);
+        }
+    }
+    refine::refine(level, initial::split(level, bounds, seed)?, bounds)
+}
+
+impl Partition {
+    /// The number of edges between parts.
+    pub fn cut_edges(&self) -> u64 {
+        self.cut_edges
+    }
+
+    /// The share by which the largest part exceeds the mean.
+    pub fn imbalance(&self) -> f64 {
+        self.imbalance
+    }
+
+    /// Collective. A row for each vertex, with [`Column::Part`](crate::Column::Part). Its file has
+    /// only the parts, as METIS writes them.
+    pub fn table(&self) -> Result<Table> {
+        self.graph
+            .context()
+            .together(|| Table::of_parts(&self.graph, memory::collect(self.parts.iter().copied())?))
+    }
+}

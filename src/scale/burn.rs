@@ -1,0 +1,250 @@
+//! Chooses the vertices of a sample.
+//!
+//! Small components are taken whole, in proportion. Each large one gets a fire that burns its share.
+//! In each round, the unburned vertices with the most *heat* catch fire: a vertex's heat is its
+//! number of burned neighbours, over a power of its degree. That power is the *resistance*. At 1 the
+//! fire fills a community, leaves and all; toward 0 it runs for the dense core. A *taste*
+//! for clustered vertices adds to their heat. A steered fire adjusts both after every round.
+
+use crate::components::components;
+use crate::error::Result;
+use crate::graph::{Graph, NONE};
+use crate::util::memory::{self, TryGrow};
+use crate::util::random::Random;
+
+/// A component is large if it has more than one in this many of the vertices.
+const LARGE: usize = 256;
+
+/// What the fires of one graph and sample size have in common.
+pub struct Forest<'a> {
+    graph: &'a Graph,
+    /// The component of each own vertex.
+    labels: Vec<u32>,
+    /// An estimate of each own vertex's clustering.
+    clustering: Vec<f32>,
+    /// The label of each large component, and how many of its vertices to burn.
+    quotas: Vec<(u32, usize)>,
+    /// The own vertices that are taken from small components, counted from 0.
+    small: Vec<u32>,
+}
+
+/// The chosen vertices. Each array has an entry for every own vertex.
+pub struct Burned {
+    pub chosen: Vec<bool>,
+    /// The number of chosen neighbours.
+    pub degrees: Vec<u32>,
+    /// The neighbour from which the fire first came. These form a spanning forest. It is the vertex
+    /// itself where a fire was lit, and [`NONE`] in a small component.
+    pub sources: Vec<u32>,
+}
+
+/// How a fire chooses its vertices.
+#[derive(Clone, Copy)]
+pub enum Burning {
+    /// With this resistance, and no taste.
+    Fixed(f32),
+    /// Toward this many times the component's mean degree, and toward its clustering.
+    Steered(f32),
+}
+
+impl<'a> Forest<'a> {
+    /// Collective. Shares out `wanted` vertices among the components.
+    pub fn new(graph: &'a Graph, clustering: Vec<f32>, wanted: usize, seed: u64) -> Result<Self> {
+        let (comm, own, all) =
+            (graph.context().comm(), graph.layout().own(), graph.layout().vertices());
+        let found = components(graph)?;
+        let large = found.larger_than((all / LARGE).max(1))?;
+        let labels = found.into_labels();
+        let share = |size: usize| (size as u128 * wanted as u128 / all as u128) as usize;
+        let in_large: usize = large.iter().map(|&[size, _]| size).sum();
+        let lot = |local: usize| {
+            Random::new(seed, labels[local].into()).word() << 32 | (own.start + local) as u64
+        };
+        let is_small =
+            |local: &usize| large.iter().all(|&[_, label]| label != labels[*local] as usize);
+        let lots = memory::collect((0..own.len()).filter(is_small).map(lot))?;
+        let wanted_small = wanted - share(in_large);
+        let mut bar = comm.bar_above(&lots, wanted_small)?;
+        // Rather than cut the last small component, leave its place to the large ones.
+        let whole = comm.sum(lots.iter().filter(|&&lot| lot >> 32 < bar >> 32).count())?;
+        if wanted - whole <= in_large {
+            bar = bar >> 32 << 32;
+        }
+        let small = memory::collect(
+            lots.iter().filter(|&&lot| lot < bar).map(|&lot| lot as u32 - own.start as u32),
+        )?;
+        let (mut left, mut room) = (wanted - comm.sum(small.len())?, in_large);
+        let quota = |&[size, label]: &[usize; 2]| {
+            let quota = (size as u128 * left as u128).div_ceil(room as u128) as usize;
+            (left, room) = (left - quota, room - size);
+            (label as u32, quota)
+        };
+        Ok(Self { graph, quotas: large.iter().map(quota).collect(), labels, clustering, small })
+    }
+
+    /// Collective.
+    pub fn burn(&self, burning: Burning, seed: u64) -> Result<Burned> {
+        let (graph, rows, own) = (self.graph, self.graph.rows(), self.graph.layout().own());
+        let (team, comm) = (graph.context().team(), graph.context().comm());
+        let lot = |local: usize| Random::new(seed, (own.start + local) as u64);
+        let burned = Burned {
+            chosen: team.tabulate(own.len(), |_| false)?,
+            degrees: memory::zeroed(own.len())?,
+            sources: team.tabulate(own.len(), |_| NONE)?,
+        };
+        let clustering = &self.clustering;
+        let nature = |local| {
+            [0.2 * lot(local).unit() as f32, (rows.degree(local) as f32).ln(), clustering[local]]
+        };
+        let mut fire = Fire {
+            graph,
+            natures: team.tabulate(own.len(), nature)?,
+            burned,
+            front: Vec::new(),
+            arcs: 0,
+        };
+        fire.ignite(&self.small)?;
+        self.small.iter().for_each(|&local| fire.burned.sources[local as usize] = NONE);
+        for &(label, quota) in self.quotas.iter().filter(|entry| entry.1 > 0) {
+            let members = memory::collect(
+                (0..own.len() as u32).filter(|&v| self.labels[v as usize] == label),
+            )?;
+            let arcs = members.iter().map(|&local| rows.degree(local as usize)).sum();
+            let [size, arcs, clustering] =
+                comm.sums([members.len(), arcs, fire.clustering_of(&members)])?;
+            let steering = Steering::new(
+                burning,
+                [arcs, clustering].map(|sum| sum as f32 / size as f32),
+                quota,
+            );
+            let lots = members
+                .iter()
+                .map(|&local| [lot(local as usize).word(), own.start as u64 + u64::from(local)]);
+            fire.burn_from(comm.smallest(1, lots)?[0][1] as usize, quota, steering)?;
+        }
+        Ok(fire.burned)
+    }
+}
+
+/// The feedback on a fire's resistance and taste.
+struct Steering {
+    resistance: f32,
+    taste: f32,
+    /// The arcs and the clustering that the vertices still to burn should bring, if it is steered.
+    owed: Option<[f32; 2]>,
+}
+
+impl Steering {
+    fn new(burning: Burning, [degree, clustering]: [f32; 2], quota: usize) -> Self {
+        match burning {
+            Burning::Fixed(resistance) => Self { resistance, taste: 0.0, owed: None },
+            // Thinning away the surplus will lower the clustering about as much.
+            Burning::Steered(surplus) => Self {
+                resistance: 0.8,
+                taste: 0.0,
+                owed: Some([degree, clustering].map(|mean| surplus * mean * quota as f32)),
+            },
+        }
+    }
+
+    /// Takes in what the last `step` vertices brought, with `left` still to burn.
+    fn observe(&mut self, brought: [usize; 2], step: usize, left: usize) {
+        let Some(owed) = &mut self.owed else { return };
+        // From -1 to 1: by how much this round went beyond the pace that is now needed.
+        let [arcs, clustering] = [0, 1].map(|at| {
+            owed[at] -= brought[at] as f32;
+            let (pace, needed) =
+                (brought[at] as f32 / step as f32, owed[at].max(0.0) / left.max(1) as f32);
+            (pace - needed) / (pace + needed).max(1.0)
+        });
+        self.resistance = (self.resistance + 0.3 * arcs).clamp(-0.5, 1.5);
+        self.taste = (self.taste - 2.0 * clustering).clamp(-4.0, 4.0);
+    }
+}
+
+struct Fire<'a> {
+    graph: &'a Graph,
+    /// For each own vertex: its luck, the logarithm of its degree, and its clustering.
+    natures: Vec<[f32; 3]>,
+    burned: Burned,
+    /// The unburned own vertices that have a burned neighbour, counted from 0.
+    front: Vec<u32>,
+    /// The own arcs between burned vertices that the steering has not heard of.
+    arcs: usize,
+}
+
+impl Fire<'_> {
+    /// Collective. Burns exactly `quota` vertices of the component of `start`.
+    fn burn_from(&mut self, start: usize, quota: usize, mut steering: Steering) -> Result<()> {
+        let (context, own) = (self.graph.context(), self.graph.layout().own());
+        (self.front, self.arcs) = (Vec::new(), 0);
+        if own.contains(&start) {
+            self.front.push((start - own.start) as u32);
+            self.burned.sources[start - own.start] = start as u32;
+        }
+        let (mut done, mut front_size) = (0, 1);
+        while done < quota {
+            context.report("burning", done, quota)?;
+            // Small steps keep the region compact, and they shrink toward the end to smooth its rim.
+            let step =
+                (front_size / 4).min(done / 8).min((quota - done) / 4).clamp(1, quota.div_ceil(32));
+            let (front, degrees, natures) = (&self.front, &self.burned.degrees, &self.natures);
+            let coolness = context.team().tabulate(front.len(), |at| {
+                let (local, [luck, size, clustering]) =
+                    (front[at] as usize, natures[front[at] as usize]);
+                let heat = (degrees[local].max(1) as f32).ln() + luck - steering.resistance * size
+                    + steering.taste * clustering;
+                // Positive floats order as their bits do.
+                u64::from((64.0 - heat).to_bits()) << 32 | (own.start + local) as u64
+            })?;
+            let bar = context.comm().bar_above(&coolness, step)?;
+            let mut catches = coolness.iter().map(|&coolness| coolness < bar);
+            let caught =
+                memory::collect(self.front.extract_if(.., |_| catches.next() == Some(true)))?;
+            self.ignite(&caught)?;
+            let news =
+                [self.front.len(), std::mem::take(&mut self.arcs), self.clustering_of(&caught)];
+            let [size, arcs, clustering] = context.comm().sums(news)?;
+            (done, front_size) = (done + step, size);
+            steering.observe([arcs, clustering], step, quota - done);
+        }
+        Ok(())
+    }
+
+    /// The clustering of own vertices, summed in 256ths.
+    fn clustering_of(&self, locals: &[u32]) -> usize {
+        locals.iter().map(|&local| (256.0 * self.natures[local as usize][2]) as usize).sum()
+    }
+
+    /// Collective. Burns the own vertices `caught`, and heats their neighbours.
+    fn ignite(&mut self, caught: &[u32]) -> Result<()> {
+        let (comm, layout, rows) =
+            (self.graph.context().comm(), self.graph.layout(), self.graph.rows());
+        let (Burned { chosen, degrees, sources }, own) = (&mut self.burned, layout.own());
+        for &local in caught {
+            chosen[local as usize] = true;
+            self.arcs += degrees[local as usize] as usize;
+        }
+        let mut heat = |local: usize, from: u32| {
+            degrees[local] += 1;
+            self.arcs += usize::from(chosen[local]);
+            if degrees[local] > 1 || chosen[local] {
+                return Ok(());
+            }
+            sources[local] = from;
+            self.front.try_push(local as u32)
+        };
+        let mut outboxes = comm.outboxes();
+        for &local in caught {
+            let from = own.start as u32 + local;
+            for &to in rows.row(local as usize) {
+                match (to as usize).wrapping_sub(own.start) {
+                    local if local < own.len() => heat(local, from)?,
+                    _ => outboxes[layout.owner(to)].try_push([to, from])?,
+                }
+            }
+        }
+        let arrived = comm.exchange::<[u32; 2]>(&outboxes)?.items;
+        arrived.into_iter().try_for_each(|[to, from]| heat(to as usize - own.start, from))
+    }
+}

@@ -1,0 +1,163 @@
+//! The head: collects each sample from the workers' heartbeats, and streams it to disk.
+
+use std::cell::{Cell, RefCell};
+use std::path::Path;
+
+use foldhash::HashSet;
+
+use super::link::{Command, Edge, HeadLink};
+use super::{stitch, timed};
+use crate::context::Context;
+use crate::error::{Result, error};
+use crate::graph::Graph;
+use crate::io::output::Output;
+use crate::io::subject::{Slabs, Subject, Visit};
+use crate::scale::{ScaleOptions, append_map};
+use crate::util::even_share;
+use crate::util::memory::TryGrow;
+use crate::util::rows::Rows;
+
+pub struct Plan<'a> {
+    vertices: usize,
+    samples: usize,
+    options: &'a ScaleOptions,
+    path: &'a Path,
+}
+
+impl<'a> Plan<'a> {
+    /// A factor up to a half is one sample, and a larger one is samples of about a quarter.
+    pub fn new(vertices: usize, factor: f64, options: &'a ScaleOptions, path: &'a Path) -> Self {
+        let samples = if factor <= 0.5 { 1 } else { (4.0 * factor).round() as usize };
+        Self { vertices, samples: samples.min(vertices).max(1), options, path }
+    }
+
+    /// Makes and writes the graph, and returns its numbers of vertices and edges.
+    pub fn run(
+        &self,
+        reporter: &Context,
+        link: &dyn HeadLink,
+        stitching: &mut f64,
+    ) -> Result<[usize; 2]> {
+        // The workers take no part in writing.
+        let context = &Context::alone(reporter.threads())?;
+        let map = self.options.map.as_ref().map(|map| Output::create(context, map)).transpose()?;
+        let mut head = Head {
+            plan: self,
+            reporter,
+            context,
+            link,
+            stitches: Vec::new(),
+            map: RefCell::new(map),
+            mapped: Cell::new(0),
+        };
+        let subject = if self.samples == 1 {
+            let sample = head.collect(0)?;
+            Subject::Whole(timed(stitching, || stitch::within(sample, self.options))?)
+        } else {
+            head.stitches =
+                timed(stitching, || stitch::between(self.vertices, self.samples, self.options))?;
+            Subject::streamed(&head)
+        };
+        subject.write(self.path)?;
+        let edges = subject.edge_count()? as usize;
+        head.map.take().map(Output::finish).transpose()?;
+        link.shut_down()?;
+        Ok([self.vertices, edges])
+    }
+}
+
+struct Head<'a> {
+    plan: &'a Plan<'a>,
+    reporter: &'a Context,
+    context: &'a Context,
+    link: &'a dyn HeadLink,
+    /// Both arcs of each edge between samples, ascending.
+    stitches: Vec<[u32; 2]>,
+    map: RefCell<Option<Output<'a>>>,
+    /// How many samples are in the map. A format with a header burns each more than once.
+    mapped: Cell<usize>,
+}
+
+impl Head<'_> {
+    /// Runs rounds until the sample has exactly its vertices. It has their original ids.
+    fn collect(&self, sample: usize) -> Result<Graph> {
+        let Plan { vertices, samples, .. } = *self.plan;
+        let share = even_share(vertices, samples, sample);
+        let (mut seen, mut edges) = (HashSet::default(), Vec::<Edge>::new());
+        seen.try_reserve(share.len()).map_err(|_| error!(Memory, "out of memory for a sample"))?;
+        let mut command = Command::Reset(sample as u32);
+        while seen.len() < share.len() {
+            self.reporter.report("burning", share.start + seen.len(), vertices)?;
+            let heartbeats = self.link.round(std::mem::replace(&mut command, Command::Continue))?;
+            for &[from, to] in in_turns(&heartbeats) {
+                seen.insert(from);
+                let fits = seen.len() < share.len() || seen.contains(&to);
+                seen.extend(fits.then_some(to));
+                edges.try_push([from, if fits { to } else { from }])?;
+                if seen.len() == share.len() {
+                    break;
+                }
+            }
+        }
+        let graph = Graph::from_edges(self.context, &edges, false)?;
+        if let Some(map) = self.map.borrow_mut().as_mut().filter(|_| self.mapped.get() == sample) {
+            append_map(map, &graph, (samples > 1).then_some(share.start))?;
+            self.mapped.set(sample + 1);
+        }
+        Ok(graph)
+    }
+}
+
+/// An edge from each worker in turn, so that the cut-off favours none of them.
+fn in_turns(heartbeats: &Rows<Edge>) -> impl Iterator<Item = &Edge> {
+    let workers = 0..heartbeats.count();
+    let longest = workers.clone().map(|worker| heartbeats.degree(worker)).max().unwrap_or(0);
+    (0..longest).flat_map(move |at| {
+        workers.clone().filter_map(move |worker| heartbeats.row(worker).get(at))
+    })
+}
+
+impl Slabs for Head<'_> {
+    fn context(&self) -> &Context {
+        self.context
+    }
+
+    fn vertex_count(&self) -> usize {
+        self.plan.vertices
+    }
+
+    fn arc_count(&self) -> Option<usize> {
+        None
+    }
+
+    fn for_each(&self, visit: Visit) -> Result<()> {
+        let (team, stitches) = (self.context.team(), &self.stitches);
+        for sample in 0..self.plan.samples {
+            let (graph, first) = (
+                self.collect(sample)?,
+                even_share(self.plan.vertices, self.plan.samples, sample).start,
+            );
+            let from = |vertex: usize| stitches.partition_point(|arc| (arc[0] as usize) < vertex);
+            let (inner, stitches) =
+                (graph.rows(), &stitches[from(first)..from(first + graph.rows().count())]);
+            let stitched = |local: usize| {
+                let rest =
+                    &stitches[stitches.partition_point(|arc| (arc[0] as usize) < first + local)..];
+                rest.iter()
+                    .take_while(move |arc| arc[0] as usize == first + local)
+                    .map(|arc| arc[1])
+            };
+            let mut rows = Rows::with_lengths(team, inner.count(), |local| {
+                inner.degree(local) + stitched(local).count()
+            })?;
+            rows.update(team, |local, row| {
+                let neighbours =
+                    inner.row(local).iter().map(|&v| first as u32 + v).chain(stitched(local));
+                row.iter_mut().zip(neighbours).for_each(|(slot, neighbour)| *slot = neighbour);
+                row.sort();
+            });
+            visit(first, &rows)?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,141 @@
+//! The distributed forest fire (DFF), as published: workers burn their partitions in rounds, and a
+//! head collects the burned edges until a sample has its vertices.
+//!
+//! Rank 0 is the head and the others are workers. A lone rank runs one worker on a second thread.
+//!
+//! "DFF: Distributed Forest Fire Sampling", the report and code at
+//! github.com/OkkeVanEck/distributed_systems_lab.
+
+mod head;
+mod link;
+mod placement;
+mod stitch;
+mod worker;
+
+use std::path::Path;
+use std::time::Instant;
+
+use super::{ScaleOptions, Scaled, vertex_goal};
+use crate::context::Context;
+use crate::error::{Error, Result, ensure};
+use crate::graph::Graph;
+use link::{Channels, Ranks};
+use worker::Worker;
+
+/// Whether fire spreads from one worker to another.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Fire {
+    /// After each round, burn requests go to the workers that own the vertices.
+    #[default]
+    Wild,
+    /// A vertex across the border can burn, but the fire goes no further from it.
+    Halted,
+}
+
+/// Which samples stitching joins. A single sample is joined to itself.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Stitch {
+    /// Each to the next, and the last to the first.
+    #[default]
+    Ring,
+    /// Any two.
+    Random,
+    /// None.
+    None,
+}
+
+/// Where a fire's time went. Each figure is that of the slowest rank.
+#[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
+pub struct DffSeconds {
+    /// Moving the graph to the workers.
+    pub loading: f64,
+    /// The workers' spread steps.
+    pub spreading: f64,
+    /// Their exchanges of burn requests.
+    pub burn_requests: f64,
+    /// Their sending of heartbeats.
+    pub heartbeats: f64,
+    /// Their waiting for the head's answers.
+    pub waiting: f64,
+    /// The head's stitching.
+    pub stitching: f64,
+}
+
+/// Runs `work`, and adds its time to `seconds`.
+fn timed<T>(seconds: &mut f64, work: impl FnOnce() -> T) -> T {
+    let start = Instant::now();
+    let result = work();
+    *seconds += start.elapsed().as_secs_f64();
+    result
+}
+
+/// The head's loop, for rank 0, while every other rank calls [`dff_worker`] with the same options.
+/// It writes the graph. On a lone rank it runs the worker too.
+pub fn dff_head(
+    graph: &Graph,
+    factor: f64,
+    options: &ScaleOptions,
+    path: impl AsRef<Path>,
+) -> Result<Scaled> {
+    let (context, path) = (graph.context(), path.as_ref());
+    context.together(|| {
+        ensure!(context.rank() == 0, Argument, "only rank 0 is the head");
+        let vertices = vertex_goal(graph, factor, options, path)?;
+        let (placed, mut seconds) = load(graph, options)?;
+        let plan = head::Plan::new(vertices, factor, options, path);
+        let made = if context.ranks() > 1 {
+            plan.run(context, &Ranks::new(context.comm(), options.fire), &mut seconds.stitching)?
+        } else {
+            let (mut worker, (head_end, worker_end)) =
+                (Worker::new(&placed, options)?, Channels::pair());
+            let (made, worked) = std::thread::scope(|scope| {
+                let working = scope.spawn(move || worker.run(&worker_end));
+                // The head's end closes with this call, which stops the worker whatever has happened.
+                let made = plan.run(context, &{ head_end }, &mut seconds.stitching);
+                (made, working.join().unwrap_or_else(|panic| Err(Error::from_panic(&*panic))))
+            });
+            seconds =
+                DffSeconds { loading: seconds.loading, stitching: seconds.stitching, ..worked? };
+            made?
+        };
+        conclude(context, made, seconds)
+    })
+}
+
+/// A worker's loop, for every rank but 0, which calls [`dff_head`]. It returns what the head does.
+pub fn dff_worker(graph: &Graph, options: &ScaleOptions) -> Result<Scaled> {
+    let context = graph.context();
+    context.together(|| {
+        ensure!(context.rank() > 0, Argument, "rank 0 is the head, not a worker");
+        let (placed, DffSeconds { loading, .. }) = load(graph, options)?;
+        let seconds =
+            Worker::new(&placed, options)?.run(&Ranks::new(context.comm(), options.fire))?;
+        conclude(context, [0; 2], DffSeconds { loading, ..seconds })
+    })
+}
+
+/// Collective.
+fn load(graph: &Graph, options: &ScaleOptions) -> Result<(placement::Placed, DffSeconds)> {
+    options.require_same(graph)?;
+    let mut seconds = DffSeconds::default();
+    let placed = timed(&mut seconds.loading, || {
+        placement::on_workers(&graph.undirected()?, options.partition.as_deref())
+    })?;
+    Ok((placed, seconds))
+}
+
+/// Collective. Shares the head's counts of vertices and edges, and everyone's times.
+fn conclude(context: &Context, made: [usize; 2], own: DffSeconds) -> Result<Scaled> {
+    let [vertices, edges] = context.comm().sums(made)?.map(|count| count as u64);
+    let own =
+        [own.loading, own.spreading, own.burn_requests, own.heartbeats, own.waiting, own.stitching];
+    let all = context.comm().all_gather(own)?;
+    let [loading, spreading, burn_requests, heartbeats, waiting, stitching] =
+        std::array::from_fn(|phase| all.iter().map(|times| times[phase]).fold(0.0, f64::max));
+    let dff_seconds =
+        Some(DffSeconds { loading, spreading, burn_requests, heartbeats, waiting, stitching });
+    Ok(Scaled { vertices, edges, dff_seconds })
+}

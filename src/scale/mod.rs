@@ -1,0 +1,247 @@
+//! Scales a graph down or up, and writes the result.
+//!
+//! [`ScaleMethod::Preserve`] keeps degrees, clustering and components. Down, it burns a region and
+//! thins its edges (`shrink`). Up, it wires copies together as a graph lift (`lift`).
+//! [`ScaleMethod::Dff`] is the published distributed forest fire, which keeps the vertex count.
+//!
+//! Leskovec and Faloutsos, "Sampling from Large Graphs", KDD 2006. Amit and Linial, "Random Graph
+//! Coverings I", Combinatorica 22, 2002.
+
+mod burn;
+mod densify;
+mod dff;
+mod lift;
+mod lift_distance;
+mod shrink;
+mod thin;
+mod wedges;
+
+use std::path::{Path, PathBuf};
+
+pub use dff::{DffSeconds, Fire, Stitch, dff_head, dff_worker};
+
+use crate::error::{Result, ensure};
+use crate::graph::{Graph, MAX_VERTICES};
+use crate::io::Format;
+use crate::io::output::Output;
+use crate::io::subject::Subject;
+use crate::util::push_number;
+use lift::Lift;
+
+/// How to scale.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ScaleMethod {
+    /// Keep the degrees, the clustering and the components.
+    #[default]
+    Preserve,
+    /// The published distributed forest fire, with a head and workers.
+    Dff,
+}
+
+/// The options of [`scale`]. Those from `fire` on are for [`ScaleMethod::Dff`] alone.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct ScaleOptions {
+    /// The method.
+    pub method: ScaleMethod,
+    /// The same seed and rank count give the same file. The default is 1.
+    pub seed: u64,
+    /// The factor for the edges, if not that for the vertices. [`ScaleMethod::Preserve`] alone.
+    pub edge_factor: Option<f64>,
+    /// A file to write as well, with each new id and its original on a line.
+    pub map: Option<PathBuf>,
+    /// Whether fire spreads from one worker to another.
+    pub fire: Fire,
+    /// Which samples are joined.
+    pub stitch: Stitch,
+    /// The edges that stitching adds for each vertex. The default is 0.1.
+    pub connectivity: f64,
+    /// The share of a vertex's unburned neighbours that catch fire. The default is 0.7.
+    pub burn_rate: f64,
+    /// The spread steps between heartbeats. The default is 256.
+    pub round_steps: u32,
+    /// A METIS partition file that places the vertices: part i goes to worker i modulo the workers.
+    pub partition: Option<PathBuf>,
+}
+
+impl Default for ScaleOptions {
+    fn default() -> Self {
+        Self {
+            method: ScaleMethod::default(),
+            seed: 1,
+            edge_factor: None,
+            map: None,
+            fire: Fire::default(),
+            stitch: Stitch::default(),
+            connectivity: 0.1,
+            burn_rate: 0.7,
+            round_steps: 256,
+            partition: None,
+        }
+    }
+}
+
+impl ScaleOptions {
+    /// Refuses what is wrong whatever the graph, so that a caller can find out before reading one.
+    pub fn check(&self, factor: f64) -> Result<()> {
+        for (name, value) in [("factor", factor), ("edge factor", self.edge_factor.unwrap_or(1.0))]
+        {
+            ensure!(
+                value > 0.0 && value.is_finite(),
+                Argument,
+                "the {name} is {value}, not a positive number"
+            );
+        }
+        ensure!(
+            factor <= MAX_VERTICES as f64,
+            Argument,
+            "the factor {factor} is past the limit of {MAX_VERTICES} vertices"
+        );
+        let Self { connectivity, burn_rate, .. } = self;
+        ensure!(
+            (0.0..=1.0).contains(connectivity),
+            Argument,
+            "the connectivity is {connectivity}, not between 0 and 1"
+        );
+        ensure!(
+            (0.0..=1.0).contains(burn_rate),
+            Argument,
+            "the burn rate is {burn_rate}, not between 0 and 1"
+        );
+        ensure!(self.round_steps > 0, Argument, "a round needs at least one step");
+        let dff = self.method == ScaleMethod::Dff;
+        ensure!(!dff || self.edge_factor.is_none(), Argument, "the dff method has no edge factor");
+        ensure!(
+            dff || self.partition.is_none(),
+            Argument,
+            "only the dff method places the graph by a partition"
+        );
+        Ok(())
+    }
+
+    /// Collective.
+    fn require_same(&self, graph: &Graph) -> Result<()> {
+        let choices = [
+            self.method as u8,
+            self.fire as u8,
+            self.partition.is_some().into(),
+            self.map.is_some().into(),
+        ];
+        let packed = u64::from(u32::from_le_bytes(choices)) << 32 | u64::from(self.round_steps);
+        let values =
+            [packed, self.seed, self.burn_rate.to_bits(), self.edge_factor.map_or(0, f64::to_bits)];
+        values
+            .into_iter()
+            .try_for_each(|value| graph.context().comm().require_same("a scaling option", value))
+    }
+}
+
+/// What [`scale`] wrote.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Scaled {
+    /// The number of vertices.
+    pub vertices: u64,
+    /// The number of edges.
+    pub edges: u64,
+    /// Where the time went, for [`ScaleMethod::Dff`].
+    pub dff_seconds: Option<DffSeconds>,
+}
+
+/// Collective. Writes an undirected graph with `factor` times the vertices, in the format of the
+/// extension of `path`.
+pub fn scale(
+    graph: &Graph,
+    factor: f64,
+    options: &ScaleOptions,
+    path: impl AsRef<Path>,
+) -> Result<Scaled> {
+    let (context, path) = (graph.context(), path.as_ref());
+    context.together(|| {
+        let vertices = vertex_goal(graph, factor, options, path)?;
+        context.comm().require_same("the factor", factor.to_bits())?;
+        options.require_same(graph)?;
+        match options.method {
+            ScaleMethod::Dff if context.rank() == 0 => dff_head(graph, factor, options, path),
+            ScaleMethod::Dff => dff_worker(graph, options),
+            ScaleMethod::Preserve => {
+                preserve(&graph.undirected()?, vertices, factor, options, path)
+            }
+        }
+    })
+}
+
+/// Checks the request, and returns the number of vertices to make.
+fn vertex_goal(graph: &Graph, factor: f64, options: &ScaleOptions, path: &Path) -> Result<usize> {
+    options.check(factor)?;
+    let written = Format::for_output(path)?.files_written(path);
+    ensure!(
+        options.map.as_ref().is_none_or(|map| !written.contains(map)),
+        Argument,
+        "the map and the graph need files of their own"
+    );
+    let vertices = (factor * graph.vertex_count() as f64).round();
+    ensure!(
+        vertices <= MAX_VERTICES as f64,
+        Argument,
+        "the factor {factor} gives {vertices} vertices, past the limit of {MAX_VERTICES}"
+    );
+    Ok(vertices as usize)
+}
+
+fn preserve(
+    graph: &Graph,
+    vertices: usize,
+    factor: f64,
+    options: &ScaleOptions,
+    path: &Path,
+) -> Result<Scaled> {
+    let (context, all, seed) = (graph.context(), graph.layout().vertices(), options.seed);
+    // The graph that is shaped here: the result itself, or the one that is copied.
+    let shaped = vertices.min(all);
+    let stretch = options.edge_factor.map_or(1.0, |edge_factor| edge_factor / factor);
+    let edges =
+        (graph.edge_count() as f64 * stretch * shaped as f64 / all.max(1) as f64).round() as usize;
+    ensure!(
+        options.edge_factor.is_none()
+            || edges as f64 <= shaped as f64 * (shaped as f64 - 1.0) / 2.0,
+        Argument,
+        "the edge factor asks for more edges than there are pairs of vertices"
+    );
+    let mut map = options.map.as_ref().map(|map| Output::create(context, map)).transpose()?;
+    let mut base = match shaped == all && edges >= graph.edge_count() as usize {
+        true => graph.clone(),
+        false => shrink::shrink(graph, shaped, edges, seed)?.graph,
+    };
+    if options.edge_factor.is_some() {
+        base = densify::densify(base, edges, seed)?;
+    }
+    let lift = (vertices > all).then(|| Lift::new(&base, vertices, seed)).transpose()?;
+    match (&mut map, &lift) {
+        (Some(map), Some(lift)) => lift.append_map(map)?,
+        (Some(map), None) => append_map(map, &base, None)?,
+        _ => {}
+    }
+    let subject =
+        lift.as_ref().map_or_else(|| Subject::Whole(base.clone()), |lift| Subject::streamed(lift));
+    subject.write(path)?;
+    map.map(Output::finish).transpose()?;
+    Ok(Scaled { vertices: vertices as u64, edges: subject.edge_count()?, dff_seconds: None })
+}
+
+/// Collective. Appends `new original` for each vertex of `part`, whose ids are the originals.
+/// The new ids count from `first`, or else are the same.
+fn append_map(output: &mut Output, part: &Graph, first: Option<usize>) -> Result<()> {
+    let (own, directory) = (part.layout().own(), part.vertices().directory(&[])?);
+    output.append(own.len(), |local, text| {
+        let vertex = own.start + local;
+        push_number(
+            text,
+            first.map_or(directory.id(vertex as u32), |first| (first + vertex) as u64),
+        );
+        text.push(b' ');
+        directory.spell(vertex as u32, text);
+        text.push(b'\n');
+    })
+}

@@ -1,0 +1,58 @@
+//! Random wedges: two neighbours of one vertex. The share that are closed estimates the clustering.
+//!
+//! Seshadhri, Pinar and Kolda, "Triadic Measures on Graphs: The Power of Wedge Sampling", SDM 2013.
+
+use crate::error::Result;
+use crate::graph::Graph;
+use crate::util::memory::{self, TryGrow};
+use crate::util::random::Random;
+use crate::util::team::chunks;
+
+/// The standard error of an estimate is then at most 0.001.
+const SAMPLES: usize = 1 << 18;
+
+/// The ends of a random wedge at a vertex with these neighbours.
+pub fn random_wedge(row: &[u32], random: &mut Random) -> Option<[u32; 2]> {
+    let len = Some(row.len() as u64).filter(|&len| len > 1)?;
+    let first = random.below(len);
+    Some([first, (first + 1 + random.below(len - 1)) % len].map(|at| row[at as usize]))
+}
+
+/// Collective. An estimate of each own vertex's clustering coefficient from at least `least` wedges,
+/// and the mean of these on all ranks.
+pub fn clustering(graph: &Graph, least: usize, seed: u64) -> Result<(Vec<f32>, f64)> {
+    let (context, layout, rows) = (graph.context(), graph.layout(), graph.rows());
+    let (comm, team, own, all) =
+        (context.comm(), context.team(), layout.own(), layout.vertices().max(1));
+    let each = SAMPLES.div_ceil(all).clamp(least, 256);
+    let mut outboxes = team.per_thread(|| Ok(comm.outboxes()))?;
+    team.try_for_each_with(
+        &mut outboxes,
+        chunks(own.clone(), (1 << 12) / each),
+        |outboxes, task| {
+            for vertex in task {
+                let mut random = Random::new(seed, vertex as u64);
+                for [a, b] in (0..each)
+                    .filter_map(|_| random_wedge(rows.row(vertex - own.start), &mut random))
+                {
+                    outboxes[layout.owner(a)].try_push([a, b, vertex as u32])?;
+                }
+            }
+            Ok(())
+        },
+    )?;
+    let mut wedges: Vec<[u32; 3]> = Vec::new();
+    let parts_for = |rank: usize| outboxes.iter().map(|outboxes| &outboxes[rank][..]).collect();
+    comm.exchange_parts((0..comm.size()).map(parts_for), &mut wedges)?;
+    let closed = team.filter_map(wedges.len(), |at| {
+        let [a, b, centre] = wedges[at];
+        rows.row(a as usize - own.start).binary_search(&b).is_ok().then_some(centre)
+    })?;
+    let mut centres = comm.outboxes();
+    closed.iter().try_for_each(|&centre| centres[layout.owner(centre)].try_push(centre))?;
+    let mut estimates = memory::zeroed::<f32>(own.len())?;
+    for centre in comm.exchange::<u32>(&centres)?.items {
+        estimates[centre as usize - own.start] += 1.0 / each as f32;
+    }
+    Ok((estimates, comm.sum(closed.len())? as f64 / (each * all) as f64))
+}

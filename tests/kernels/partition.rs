@@ -1,0 +1,48 @@
+use std::collections::BTreeMap;
+
+use rand::Rng;
+use rand::seq::SliceRandom;
+
+use crate::graphs::{build, random_graph};
+use crate::shapes::at_every_shape;
+
+#[test]
+fn parts_are_balanced_and_the_cut_is_as_reported() {
+    at_every_shape(7, |case| {
+        case.seed += 1;
+        let (graph, naive) = random_graph(case);
+        let count = case.random.random_range(1..=naive.out.len().min(9));
+        let found = purlin::partition(&graph, count as u32, case.seed).unwrap();
+        let parts = case.rows::<usize>(&found.table().unwrap()).concat();
+        assert_eq!(parts.len(), naive.out.len());
+        let part_of: BTreeMap<_, _> = naive.out.keys().zip(&parts).collect();
+        let cut =
+            naive.undirected().edges().iter().filter(|[u, v]| part_of[u] != part_of[v]).count();
+        assert_eq!(found.cut_edges(), cut as u64);
+
+        let mut sizes = vec![0.0f64; count];
+        parts.iter().for_each(|&part| sizes[part] += 1.0);
+        let (mean, largest) =
+            (parts.len() as f64 / count as f64, sizes.into_iter().fold(0.0, f64::max));
+        assert!(largest <= mean.ceil().max(1.03 * mean));
+        assert_eq!(found.imbalance(), largest / mean - 1.0);
+    });
+}
+
+#[test]
+fn planted_communities_are_found() {
+    at_every_shape(1, |case| {
+        let mut ids: Vec<u64> = (0..4000).collect();
+        ids.shuffle(&mut case.random);
+        let mut edges: Vec<_> = (0..32_000)
+            .map(|at| [at / 8, at / 8000 * 1000 + case.random.random_range(0..1000)])
+            .collect();
+        edges.extend((0..400).map(|at| [10 * at, (10 * at + 1000) % 4000]));
+        let graph = build(
+            case,
+            &edges.iter().map(|edge| edge.map(|end| ids[end])).collect::<Vec<_>>(),
+            false,
+        );
+        assert_eq!(purlin::partition(&graph, 4, 1).unwrap().cut_edges(), 400);
+    });
+}
