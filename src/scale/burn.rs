@@ -43,8 +43,8 @@ pub struct Burned {
 pub enum Burning {
     /// With this resistance, and no taste.
     Fixed(f32),
-    /// Toward this many times the component's mean degree, and toward its clustering.
-    Steered(f32),
+    /// Toward these multiples of the component's mean degree and of its clustering.
+    Steered([f32; 2]),
 }
 
 impl<'a> Forest<'a> {
@@ -135,14 +135,13 @@ struct Steering {
 }
 
 impl Steering {
-    fn new(burning: Burning, [degree, clustering]: [f32; 2], quota: usize) -> Self {
+    fn new(burning: Burning, means: [f32; 2], quota: usize) -> Self {
         match burning {
             Burning::Fixed(resistance) => Self { resistance, taste: 0.0, owed: None },
-            // Thinning away the surplus will lower the clustering about as much.
-            Burning::Steered(surplus) => Self {
+            Burning::Steered(multiples) => Self {
                 resistance: 0.8,
                 taste: 0.0,
-                owed: Some([degree, clustering].map(|mean| surplus * mean * quota as f32)),
+                owed: Some([0, 1].map(|at| multiples[at] * means[at] * quota as f32)),
             },
         }
     }

@@ -13,6 +13,7 @@ mod dff;
 mod lift;
 mod lift_distance;
 mod shrink;
+mod smooth;
 mod thin;
 mod wedges;
 

@@ -7,7 +7,7 @@ use std::cell::Cell;
 use std::rc::Rc;
 
 use super::burn::{Burned, Burning, Forest};
-use super::{thin, wedges};
+use super::{smooth, thin, wedges};
 use crate::comm::Reduction;
 use crate::compare::histogram::Histogram;
 use crate::error::Result;
@@ -19,8 +19,9 @@ use crate::util::memory;
 use crate::util::random::Random;
 use crate::util::rows::Rows;
 
-/// The first fires are steered toward these multiples of the edges.
-const SURPLUSES: [f32; 2] = [1.02, 1.15];
+/// The first fires are steered toward these multiples of the edges and of the clustering. Thinning
+/// lowers the clustering, unless the region is so dense that it has too much to begin with.
+const STEERED: [[f32; 2]; 4] = [[1.02, 1.02], [1.15, 1.15], [1.25, 0.75], [1.6, 0.6]];
 /// Then each lap of fires lowers the resistance from 1 to 0 in this many steps.
 const STEPS: usize = 6;
 /// Each lap starts from other vertices, and falls between the resistances of the others.
@@ -127,8 +128,8 @@ pub fn shrink(graph: &Graph, vertices: usize, edges: usize, seed: u64) -> Result
         Ok::<_, crate::Error>((thinned.error, sample))
     };
     let burn = |fire: usize| {
-        let burning = match fire.checked_sub(SURPLUSES.len()) {
-            None => Burning::Steered(SURPLUSES[fire]),
+        let burning = match fire.checked_sub(STEERED.len()) {
+            None => Burning::Steered(STEERED[fire]),
             Some(at) => Burning::Fixed(
                 1.0 - (at % STEPS * LAPS + at / STEPS) as f32 / ((STEPS - 1) * LAPS) as f32,
             ),
@@ -141,7 +142,7 @@ pub fn shrink(graph: &Graph, vertices: usize, edges: usize, seed: u64) -> Result
     let (mut best, mut too_sparse) = (None, Vec::new());
     // With all the vertices there is only one region.
     for fire in
-        0..if vertices == graph.layout().vertices() { 1 } else { SURPLUSES.len() + LAPS * STEPS }
+        0..if vertices == graph.layout().vertices() { 1 } else { STEERED.len() + LAPS * STEPS }
     {
         let burned = burn(fire)?;
         let chosen = burned.degrees.iter().zip(&burned.chosen).filter(|entry| *entry.1);
@@ -153,11 +154,13 @@ pub fn shrink(graph: &Graph, vertices: usize, edges: usize, seed: u64) -> Result
             break;
         }
     }
-    // No region is close, as in a mesh, whose rim always lacks edges. These may still be the best.
+    // No region is close, as in a mesh, whose rim lacks edges. Smoothing can about halve that.
     too_sparse.sort_by(|a, b| a.0.total_cmp(&b.0));
     for (shortfall, fire) in too_sparse {
-        if shortfall < error_of(&best) {
-            best = better(best, finish(&burn(fire)?)?);
+        if best.is_none() || shortfall / 2.0 < error_of(&best) && !goal.accepts(error_of(&best)) {
+            let mut burned = burn(fire)?;
+            smooth::smooth(graph, &mut burned, seed)?;
+            best = better(best, finish(&burned)?);
         }
     }
     Ok(best.expect("there was a fire").1)
@@ -180,7 +183,9 @@ fn induce(graph: &Graph, burned: &Burned) -> Result<(Sample, Vec<u32>)> {
     });
     let sources = team.tabulate(chosen.len(), |at| match burned.sources[chosen[at]] {
         NONE => NONE,
-        source => members.rank(source as usize) as u32,
+        source if members.contains(source as usize) => members.rank(source as usize) as u32,
+        // Smoothing has taken the source out.
+        _ => members.rank(own.start + chosen[at]) as u32,
     })?;
     let ids =
         Ids::Listed(memory::collect(chosen.iter().map(|&local| graph.vertices().own_id(local)))?);

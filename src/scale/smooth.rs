@@ -1,0 +1,64 @@
+//! Smooths the rim of a burned region, so that it loses fewer edges to the outside.
+//!
+//! In each cycle the most loosely attached vertices leave, and as many of the best attached join.
+
+use super::burn::Burned;
+use crate::error::Result;
+use crate::graph::{Graph, NONE};
+use crate::util::memory::{self, TryGrow};
+use crate::util::random::Random;
+
+const CYCLES: u64 = 48;
+
+/// Collective. Keeps the number of vertices, and leaves small components alone.
+pub fn smooth(graph: &Graph, burned: &mut Burned, seed: u64) -> Result<()> {
+    let (context, rows, first) = (graph.context(), graph.rows(), graph.layout().own().start);
+    let mut count = 0;
+    for turn in 0..2 * CYCLES {
+        let (leaving, Burned { chosen, degrees, sources }) = (turn % 2 == 0, &*burned);
+        // Ascending keys put first those with the largest share of neighbours on the other side.
+        let keys = context.team().filter_map(rows.count(), |local| {
+            let (degree, inside) = (rows.degree(local), degrees[local] as usize);
+            if chosen[local] != leaving || sources[local] == NONE || leaving && inside == degree {
+                return None;
+            }
+            let same_side = (if leaving { inside } else { degree - inside }) as f32 / degree as f32;
+            let luck =
+                0.3 * Random::new(seed.wrapping_add(turn), (first + local) as u64).unit() as f32;
+            Some(u64::from((same_side + luck).to_bits()) << 32 | (first + local) as u64)
+        })?;
+        if leaving {
+            count = context.comm().sum(keys.len())? / 3;
+        }
+        let bar = context.comm().bar_above(&keys, count)?;
+        flip(
+            graph,
+            burned,
+            &memory::collect(keys.iter().filter(|&&key| key < bar).map(|&key| key as u32))?,
+            !leaving,
+        )?;
+    }
+    Ok(())
+}
+
+/// Collective. Has the own `vertices` join the region or leave it.
+fn flip(graph: &Graph, burned: &mut Burned, vertices: &[u32], join: bool) -> Result<()> {
+    let (comm, layout, first) =
+        (graph.context().comm(), graph.layout(), graph.layout().own().start);
+    let mut outboxes = comm.outboxes();
+    for &vertex in vertices {
+        burned.chosen[vertex as usize - first] = join;
+        for &other in graph.rows().row(vertex as usize - first) {
+            outboxes[layout.owner(other)].try_push([other, vertex])?;
+        }
+    }
+    for [vertex, from] in comm.exchange::<[u32; 2]>(&outboxes)?.items {
+        let local = vertex as usize - first;
+        burned.degrees[local] =
+            if join { burned.degrees[local] + 1 } else { burned.degrees[local] - 1 };
+        if burned.sources[local] == NONE {
+            burned.sources[local] = from;
+        }
+    }
+    Ok(())
+}
