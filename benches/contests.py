@@ -3,13 +3,14 @@
 import json
 import re
 import statistics
+import sys
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from graphs import Graphs
-from programs import RANKS, THREADS, Shape
+from programs import HEAD_AND_WORKERS, RANKS, THREADS, Shape
 
 KERNEL_GRAPHS = ["kron22", "urand22", "grid", "actor", "NotreDame"]
 
@@ -211,6 +212,56 @@ def graph500(match: Match, program: Path) -> Timing:
     )
 
 
+def python_dff(factor: float) -> Side:
+    def side(match: Match) -> Timing:
+        code, folder = match.peer / "code", match.graphs.worker_folder(match.graph)
+        script = [code / "run_simulation.py", code / "simulations" / "wild_forest_fire.py"]
+        words = [factor, match.graph, True, True, 0.1, folder, folder, folder]
+        seconds, _ = HEAD_AND_WORKERS.timed(sys.executable, *script, *words)
+        return Timing(seconds, float(len((folder / "scaled_graph.v").read_text().split())))
+
+    return side
+
+
+def whole_process(shape: Shape, command: str, *options: object, factor: float = 1) -> Side:
+    """From text to text. The answer is the vertices written, or those that `factor` would give."""
+
+    def side(match: Match) -> Timing:
+        text, output = match.graphs.converted(match.graph, "el"), match.graphs.cache / "scaled.el"
+        words = [command, text, *options, "-o", output, "--json"]
+        seconds, printed = shape.timed(match.graphs.purlin.folder / "purlin", *words)
+        return Timing(seconds, numbers(r'"vertices":(\d+)', printed)[-1] * factor)
+
+    return side
+
+
+def scaling_contests(factor: float) -> list[Contest]:
+    dff = ("scale", "--factor", factor, "--method", "dff")
+    preserve, convert = (
+        whole_process(THREADS, "scale", "--factor", factor),
+        whole_process(THREADS, "convert", factor=factor),
+    )
+    return [
+        Contest(
+            f"dff x{factor}, 1 process",
+            "dff",
+            ["HepPh"],
+            python_dff(factor),
+            whole_process(THREADS, *dff),
+            0.01,
+        ),
+        Contest(
+            f"dff x{factor}, 3 ranks",
+            "dff",
+            ["HepPh"],
+            python_dff(factor),
+            whole_process(HEAD_AND_WORKERS, *dff),
+            0.01,
+        ),
+        Contest(f"preserve x{factor} / convert", None, ["actor"], preserve, convert, 1e-4),
+    ]
+
+
 def ranks_against_threads(name: str, graphs: list[str], side: Callable[[Shape], Side]) -> Contest:
     return Contest(f"{name}, ranks / threads", None, graphs, side(RANKS), side(THREADS), 1e-4)
 
@@ -263,6 +314,8 @@ CONTESTS = [
         lambda match: graph500(match, match.graphs.purlin.folder / "purlin-graph500"),
         0.01,
     ),
+    *scaling_contests(0.4),
+    *scaling_contests(2),
     ranks_against_threads("BFS", ["kron22", "urand22"], bfs),
     ranks_against_threads("PageRank", ["kron22", "urand22"], lambda shape: pagerank(shape, *STEPS)),
     ranks_against_threads("Components", ["kron22", "urand22"], components),

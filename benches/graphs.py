@@ -15,6 +15,7 @@ from programs import THREADS, Purlin
 PUBLIC = {
     "Slashdot": "soc-Slashdot0902.txt.gz",
     "NotreDame": "web-NotreDame.txt.gz",
+    "HepPh": "cit-HepPh.txt.gz",
     "actor": "actor.dat.gz",
 }
 GRID_SIDE = 1000
@@ -33,6 +34,12 @@ def cast_edges(path: Path) -> Iterator[tuple[int, int]]:
     with gzip.open(path, "rt") as films:
         for film in films:
             yield from itertools.combinations(sorted(set(map(int, film.split()))), 2)
+
+
+def sources(degrees: "array[int]") -> Iterator[int]:
+    """The vertex that each arc leaves."""
+    for vertex, degree in enumerate(degrees):
+        yield from itertools.repeat(vertex, degree)
 
 
 @dataclass(frozen=True)
@@ -109,9 +116,29 @@ class Graphs:
         def make(path: Path) -> None:
             degrees = self.degrees(name)
             arcs = array("i", [0]) * (2 * sum(degrees))
-            sources = map(itertools.repeat, itertools.count(), degrees)
-            arcs[0::2] = array("i", itertools.chain.from_iterable(sources))
+            arcs[0::2] = array("i", sources(degrees))
             arcs[1::2] = self.neighbours(name, len(degrees))
             path.write_bytes(arcs)
 
         return self.cached(f"{name}.arcs", make)
+
+    def worker_folder(self, name: str) -> Path:
+        """DFF's form for two workers: the vertices, and each worker's arcs and their owners."""
+
+        def make(folder: Path) -> None:
+            degrees, workers = self.degrees(name), folder / name / f"{name}-2-partitions"
+            workers.mkdir(parents=True)
+            (folder / name / f"{name}.v").write_text("".join(f"{v}\n" for v in range(len(degrees))))
+            self.purlin.report(
+                THREADS, "partition", self.sg(name), "--parts", 2, "-o", folder / "parts"
+            )
+            owners = [1 + int(part) for part in (folder / "parts").read_text().split()]
+            arcs = list(zip(sources(degrees), self.neighbours(name, len(degrees))))
+            for worker in (1, 2):
+                own = (f"{u} {v}\n" for u, v in arcs if owners[u] == worker)
+                (workers / f"node{worker}.e").write_text("".join(own))
+                (workers / f"node{worker}.p").write_text(
+                    "".join(f"{v} {owner}\n" for v, owner in enumerate(owners))
+                )
+
+        return self.cached(f"{name}.workers", make)

@@ -9,7 +9,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-MPI_ENV = {"OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1"}
+MPI_ENV = {
+    "OMPI_MCA_rmaps_base_oversubscribe": "1",
+    "OMPI_ALLOW_RUN_AS_ROOT": "1",
+    "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
+}
 
 
 @dataclass(frozen=True)
@@ -37,6 +41,7 @@ class Shape:
 
 THREADS = Shape(ranks=1, threads=2)
 RANKS = Shape(ranks=2, threads=1)
+HEAD_AND_WORKERS = Shape(ranks=3, threads=1)
 
 
 @dataclass(frozen=True)

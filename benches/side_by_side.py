@@ -20,6 +20,7 @@ PEERS = {
     "acctruss": "AccTrussDecomposition's pkt-inter-shrink",
     "ktruss": "an MPI k-truss program with the flags of purlin-viral",
     "gemini": "the folder that holds Gemini's toolkits/",
+    "dff": "the folder that holds DFF's code/run_simulation.py",
     "graph500": "graph500_reference_bfs",
 }
 

@@ -62,6 +62,27 @@
 // Threads lower supports under per-vertex locks. The results are the same.
 #define PURLIN_UPDATE_LOCKED 1
 
+// Keep the degrees, the clustering and the components.
+#define PURLIN_SCALE_PRESERVE 0
+
+// The published distributed forest fire, with a head and workers.
+#define PURLIN_SCALE_DFF 1
+
+// After each round, burn requests go to the workers that own the vertices.
+#define PURLIN_FIRE_WILD 0
+
+// The fire goes no further than a vertex across the border of its partition.
+#define PURLIN_FIRE_HALTED 1
+
+// Join each sample to the next.
+#define PURLIN_STITCH_RING 0
+
+// Join any two samples.
+#define PURLIN_STITCH_RANDOM 1
+
+// Add no edges.
+#define PURLIN_STITCH_NONE 2
+
 // A rank's threads, and the ranks it works with.
 typedef struct purlin_context purlin_context;
 
@@ -148,6 +169,31 @@ typedef struct purlin_truss_options {
   uint32_t reserved;
 } purlin_truss_options;
 
+// The options of purlin_scale. Those from `fire` on are for PURLIN_SCALE_DFF alone.
+typedef struct purlin_scale_options {
+  uint64_t size;
+  // The same seed and rank count give the same file. The default is 1.
+  uint64_t seed;
+  // The factor for the edges, with PURLIN_SCALE_PRESERVE. The default, 0, is that for vertices.
+  double edge_factor;
+  // NULL, or a file to write as well, with each new id and its original on a line.
+  const char *map_path;
+  // PURLIN_SCALE_PRESERVE, which is the default, or PURLIN_SCALE_DFF.
+  uint32_t method;
+  // PURLIN_FIRE_WILD, which is the default, or PURLIN_FIRE_HALTED.
+  uint32_t fire;
+  // PURLIN_STITCH_RING, which is the default, PURLIN_STITCH_RANDOM or PURLIN_STITCH_NONE.
+  uint32_t stitch;
+  // The spread steps between heartbeats. The default is 256.
+  uint32_t round_steps;
+  // The edges that stitching adds for each vertex. The default is 0.1.
+  double connectivity;
+  // The share of a vertex's unburned neighbours that catch fire. The default is 0.7.
+  double burn_rate;
+  // NULL, or a METIS partition file: part i goes to worker i modulo the number of workers.
+  const char *partition_path;
+} purlin_scale_options;
+
 // The call succeeded.
 #define PURLIN_OK 0
 
@@ -220,6 +266,48 @@ typedef struct purlin_truss_options {
 // 1 if the last of them changed the scores by less than the tolerance.
 #define PURLIN_TOTAL_CONVERGED 15
 
+// The vertices of the graph that was written or measured.
+#define PURLIN_TOTAL_VERTICES 16
+
+// Its edges.
+#define PURLIN_TOTAL_EDGES 17
+
+// The edges between parts.
+#define PURLIN_TOTAL_CUT_EDGES 18
+
+// Real: the share by which the largest part exceeds the mean.
+#define PURLIN_TOTAL_IMBALANCE 19
+
+// Real: the share of all pairs of vertices that are edges.
+#define PURLIN_TOTAL_DENSITY 20
+
+// Real: twice the edges over the vertices.
+#define PURLIN_TOTAL_MEAN_DEGREE 21
+
+// Real: the mean local clustering coefficient.
+#define PURLIN_TOTAL_CLUSTERING 22
+
+// Real: the mean distance from 32 seeded vertices of the largest component to its others.
+#define PURLIN_TOTAL_MEAN_DISTANCE 23
+
+// Real: the forest fire's time in moving the graph to the workers.
+#define PURLIN_TOTAL_LOADING_SECONDS 24
+
+// Real: the slowest worker's time in spread steps.
+#define PURLIN_TOTAL_SPREADING_SECONDS 25
+
+// Real: likewise, in exchanging burn requests.
+#define PURLIN_TOTAL_BURN_REQUEST_SECONDS 26
+
+// Real: likewise, in sending heartbeats.
+#define PURLIN_TOTAL_HEARTBEAT_SECONDS 27
+
+// Real: likewise, in waiting for the head.
+#define PURLIN_TOTAL_WAITING_SECONDS 28
+
+// Real: the head's time in stitching.
+#define PURLIN_TOTAL_STITCHING_SECONDS 29
+
 // The id of the vertex that the row is about; for an edge, of its first end.
 #define PURLIN_COLUMN_VERTEX 1
 
@@ -252,6 +340,9 @@ typedef struct purlin_truss_options {
 
 // The PageRank score, which purlin_result_real_column gives.
 #define PURLIN_COLUMN_SCORE 11
+
+// The number of the vertex's part, from 0.
+#define PURLIN_COLUMN_PART 12
 
 #ifdef __cplusplus
 extern "C" {
@@ -344,6 +435,11 @@ purlin_status purlin_graph_generate(const struct purlin_context *context,
 purlin_status purlin_result_total(const struct purlin_result *result,
                                   purlin_total total,
                                   uint64_t *value);
+
+// One of the totals that are real numbers.
+purlin_status purlin_result_real_total(const struct purlin_result *result,
+                                       purlin_total total,
+                                       double *value);
 
 // Collective. The number of rows on this rank.
 purlin_status purlin_result_rows(const struct purlin_result *result, uint64_t *rows);
@@ -482,6 +578,55 @@ purlin_status purlin_dsu_find(struct purlin_dsu *dsu, uint64_t element, uint64_t
 
 // Releases the sets.
 void purlin_dsu_free(struct purlin_dsu *dsu);
+
+// Sets the defaults. `size` is `sizeof *options`.
+purlin_status purlin_scale_options_init(struct purlin_scale_options *options, uint64_t size);
+
+// Collective. Writes an undirected graph with `factor` times the vertices, in the format of the
+// extension of `output_path`. Totals: VERTICES, EDGES; for the forest fire, the real totals that
+// end in _SECONDS. No rows. May return _IO, _INPUT or _LIMIT.
+purlin_status purlin_scale(const struct purlin_graph *graph,
+                           double factor,
+                           const struct purlin_scale_options *options,
+                           const char *output_path,
+                           struct purlin_result **result);
+
+// The forest fire's head loop, for rank 0, while every other rank calls purlin_dff_worker with the
+// same options. On a lone rank it runs the worker too. Otherwise as purlin_scale.
+purlin_status purlin_dff_head(const struct purlin_graph *graph,
+                              double factor,
+                              const struct purlin_scale_options *options,
+                              const char *output_path,
+                              struct purlin_result **result);
+
+// A worker's loop, for every rank but 0. It gives the same status and result as the head's.
+purlin_status purlin_dff_worker(const struct purlin_graph *graph,
+                                const struct purlin_scale_options *options,
+                                struct purlin_result **result);
+
+// Collective. Splits the vertices into `parts` parts, within 3% of the mean size, ignoring
+// directions. Totals: CUT_EDGES, and the real IMBALANCE. A row for each vertex: PART.
+purlin_status purlin_partition(const struct purlin_graph *graph,
+                               uint32_t parts,
+                               uint64_t seed,
+                               struct purlin_result **result);
+
+// Collective. Measures a graph, ignoring directions. Totals: VERTICES, EDGES, COMPONENTS, LARGEST,
+// and the real DENSITY, MEAN_DEGREE, CLUSTERING, MEAN_DISTANCE. No rows. May return _LIMIT.
+purlin_status purlin_properties(const struct purlin_graph *graph, struct purlin_result **result);
+
+// The Kolmogorov-Smirnov distance between the degrees in two results of purlin_properties.
+purlin_status purlin_degree_distance(const struct purlin_result *a,
+                                     const struct purlin_result *b,
+                                     double *distance);
+
+// Collective over the context of `a`. Draws the degree and clustering distributions in two results
+// of purlin_properties, with their names, as an SVG. May return _IO.
+purlin_status purlin_plot(const struct purlin_result *a,
+                          const char *a_name,
+                          const struct purlin_result *b,
+                          const char *b_name,
+                          const char *svg_path);
 
 #ifdef __cplusplus
 }  // extern "C"

@@ -91,7 +91,7 @@ struct Lot {
     other: u32,
     /// From 0 to 1; or [`BINDING`] and more.
     luck: f32,
-    /// How many of the triangles that it could lie in it does, from 0 to 1.
+    /// How much clustering it makes, at its ends and at their common neighbours: from 0 to 1.5.
     closure: f32,
 }
 
@@ -154,13 +154,15 @@ impl<'a> Auction<'a> {
     /// Collective. Counts triangles, which only a bias needs.
     fn measure_closure(&mut self) -> Result<()> {
         let (context, rows) = (self.sample.context(), self.sample.rows());
-        let supports = by_arc::supports(self.sample)?;
+        let (supports, credits) =
+            (by_arc::supports(self.sample)?, wedges::credits(self.sample, self.seed)?);
         let degrees = self.sample.halo()?.spread(context, |local| rows.degree(local) as u32)?;
         context.team().for_each(rows.tasks_with(&mut self.lots), |(task, lots)| {
             for (lot, (local, arc)) in lots.iter_mut().zip(rows.entries(task)) {
                 let possible =
                     (degrees[lot.other as usize].min(rows.degree(local) as u32) - 1).max(1);
-                lot.closure = (supports[arc] as f32 / possible as f32).sqrt();
+                lot.closure =
+                    (supports[arc] as f32 / possible as f32 + 2.0 * credits[arc]).min(2.0).sqrt();
             }
         });
         Ok(())

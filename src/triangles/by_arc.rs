@@ -17,9 +17,7 @@ pub fn supports(graph: &Graph) -> Result<Vec<u32>> {
     let mut by_arc = memory::zeroed(rows.items.len())?;
     let shared = memory::atomic_u32(&mut by_arc);
     let record = |[from, to, support]: [u32; 3]| {
-        let local = from as usize - own.start;
-        shared[rows.offsets[local] + rows.row(local).partition_point(|&v| v < to)]
-            .store(support, Relaxed);
+        shared[rows.position(from as usize - own.start, to)].store(support, Relaxed);
     };
     let mut outboxes = context.team().per_thread(|| Ok(context.comm().outboxes()))?;
     context.team().try_for_each_with(&mut outboxes, out.tasks(), |outboxes, task| {
