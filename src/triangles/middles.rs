@@ -98,7 +98,8 @@ impl<'a> Wedges<'a> {
             self.fans.degree(place as usize) > 0 && is_ghost && length_of(place) > 0
         };
         let mut needed = (0..out.count() as u32).filter(is_needed).peekable();
-        let batch_edges = (graph.arc_count() / (16 * comm.size())).max(1 << 6);
+        // A batch this small is packed, sent and translated without leaving the cache.
+        let batch_edges = (graph.arc_count() / (16 * comm.size())).clamp(1 << 6, 1 << 17);
         while comm.any(needed.peek().is_some())? {
             let (mut wanted, mut edges) = (comm.outboxes(), 0);
             while let Some(place) = needed.next_if(|_| edges < batch_edges) {
