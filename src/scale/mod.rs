@@ -204,11 +204,13 @@ fn preserve(
     let stretch = options.edge_factor.map_or(1.0, |edge_factor| edge_factor / factor);
     let edges =
         (graph.edge_count() as f64 * stretch * shaped as f64 / all.max(1) as f64).round() as usize;
+    // Drawing new edges at random would crawl in a graph that is nearly complete.
+    let half_of_pairs = shaped as f64 * (shaped as f64 - 1.0) / 4.0;
+    let only_thins = shaped == all && stretch <= 1.0;
     ensure!(
-        options.edge_factor.is_none()
-            || edges as f64 <= shaped as f64 * (shaped as f64 - 1.0) / 2.0,
+        options.edge_factor.is_none() || only_thins || edges as f64 <= half_of_pairs,
         Argument,
-        "the edge factor asks for more edges than there are pairs of vertices"
+        "the edge factor asks to join more than half of all pairs of vertices"
     );
     let mut map = options.map.as_ref().map(|map| Output::create(context, map)).transpose()?;
     let mut base = match shaped == all && edges >= graph.edge_count() as usize {

@@ -105,6 +105,7 @@ fn bad_input_gets_one_message_and_loses_nothing() {
             ("scale absent.el --factor -1 -o x.el", 2, "the factor is -1"),
             ("scale absent.el --factor nan -o x.el", 2, "the factor is NaN"),
             ("scale g.el --factor 1e9 -o x.el", 2, "past the limit"),
+            ("scale g.el --factor 1 --edge-factor 3 -o x.el", 2, "more than half of all pairs"),
             ("partition g.el --parts 12 -o out", 2, "from 1 to 11"),
             ("truss g.el --k 1 -o out", 2, "at least 2"),
         ] {
