@@ -6,9 +6,12 @@ use std::time::Instant;
 
 use crate::comm::{Comm, RawComm, launch};
 use crate::error::{Result, ensure};
+use crate::util::files::FileIdentity;
 use crate::util::team::Team;
 
 const MAX_THREADS: usize = 4096;
+/// The text that a thread parses at a time: it stays in its cache.
+const CHUNK_BYTES: usize = 1 << 17;
 
 /// How far a long call has come.
 #[derive(Clone, Copy, Debug)]
@@ -34,11 +37,22 @@ pub struct Usage {
 
 type ProgressCallback = Box<dyn FnMut(Progress) -> bool>;
 
+/// The ranks that a fault-tolerant call gave up, and the last word on each rank's usage.
+#[derive(Default)]
+struct Losses {
+    ranks: Vec<usize>,
+    usage: Vec<[u64; 2]>,
+}
+
 struct State {
     comm: Comm,
     team: Team,
     progress: RefCell<Option<ProgressCallback>>,
     prepare_seconds: Cell<f64>,
+    losses: RefCell<Losses>,
+    /// The files opened for reading that no graph has claimed yet.
+    inputs: RefCell<Vec<FileIdentity>>,
+    chunk_bytes: Cell<usize>,
     // Last, so that MPI is finalized after the communicator is freed.
     _session: Option<launch::Session>,
 }
@@ -98,8 +112,9 @@ impl Context {
                 return Err(error);
             }
         };
-        let (progress, prepare_seconds) = Default::default();
-        Ok(Self(Rc::new(State { comm, team, progress, prepare_seconds, _session: session })))
+        let (progress, prepare_seconds, losses, inputs) = Default::default();
+ let chunk_bytes = Cell::new(CHUNK_BYTES);
+        Ok(Self(Rc::new(State { comm, team, progress, prepare_seconds, losses, inputs, chunk_bytes, _session: session })))
     }
 
     /// This process's number, from 0.
@@ -139,13 +154,53 @@ impl Context {
         self.0.prepare_seconds.get()
     }
 
-    /// Collective. Every rank's peak memory and traffic.
+    /// The ranks that died or stalled during a fault-tolerant call, ascending.
+    pub fn lost_ranks(&self) -> Vec<usize> {
+        self.0.losses.borrow().ranks.clone()
+    }
+
+    /// Collective. Every rank's peak memory and traffic. A lost rank's are 0.
     pub fn usage(&self) -> Result<Usage> {
         self.together(|| {
-            let all = self.comm().all_gather([peak_rss_bytes(), self.comm().bytes_sent()])?;
+            let all = match &*self.0.losses.borrow() {
+                Losses { ranks, .. } if ranks.is_empty() => self.comm().all_gather(self.own_usage())?,
+                Losses { usage, .. } => usage.clone(),
+            };
             let column = |at: usize| all.iter().map(|pair| pair[at]).collect();
             Ok(Usage { peak_rss_bytes: column(0), bytes_sent: column(1) })
         })
+    }
+
+    /// This rank's peak memory and traffic.
+    pub(crate) fn own_usage(&self) -> [u64; 2] {
+        [peak_rss_bytes(), self.comm().bytes_sent()]
+    }
+
+    /// Gives up `ranks`, if there are any, and with them all further collective calls.
+    pub(crate) fn lose_ranks(&self, ranks: Vec<usize>, usage: Vec<[u64; 2]>) {
+        if !ranks.is_empty() {
+            self.comm().sever();
+            self.0.losses.replace(Losses { ranks, usage });
+        }
+    }
+
+    pub(crate) fn note_input(&self, path: &std::path::Path) {
+        self.0.inputs.borrow_mut().extend(FileIdentity::of(path));
+    }
+
+    /// The files that have been opened for reading since the last call.
+    pub(crate) fn take_inputs(&self) -> Vec<FileIdentity> {
+        self.0.inputs.take()
+    }
+
+    pub(crate) fn chunk_bytes(&self) -> usize {
+        self.0.chunk_bytes.get()
+    }
+
+    /// Lets tests cut a short text between threads.
+    #[cfg(feature = "internals")]
+    pub(crate) fn set_chunk_bytes(&self, bytes: usize) {
+        self.0.chunk_bytes.set(bytes);
     }
 
     pub(crate) fn comm(&self) -> &Comm {

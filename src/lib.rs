@@ -29,6 +29,7 @@ mod error;
 mod generate;
 mod graph;
 mod io;
+mod mining;
 mod pagerank;
 mod partition;
 mod scale;
@@ -45,7 +46,12 @@ pub use context::{Context, Progress, Usage};
 pub use error::{Error, ErrorKind, Result};
 pub use generate::{GenerateOptions, Model};
 pub use graph::{Graph, GraphInfo, MAX_VERTICES};
+pub use io::staging::discard_unfinished_files;
 pub use io::{Format, ReadOptions};
+pub use mining::{
+    FsmLimit, MiningOptions, Pattern, Witness, count_matches, count_motifs, find_match,
+    for_each_match, frequent_patterns, write_matches,
+};
 pub use pagerank::{PageRank, PageRankOptions, pagerank};
 pub use partition::{Partition, partition};
 pub use scale::{
@@ -62,6 +68,11 @@ pub use truss::{
 #[doc(hidden)]
 pub mod internals {
     pub use crate::simd::{Flags, Positions, Simd};
+
+    /// Lowers the size of the text that a thread parses at a time.
+    pub fn set_chunk_bytes(context: &crate::Context, bytes: usize) {
+        context.set_chunk_bytes(bytes);
+    }
 
     /// Lowers the size of the largest single message or file access.
     pub fn set_piece_bytes(context: &crate::Context, bytes: usize) {

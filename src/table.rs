@@ -167,6 +167,7 @@ impl Table {
     pub fn write(&self, path: impl AsRef<Path>) -> Result<()> {
         let context = &self.vertices.context;
         context.together(|| {
+            self.vertices.refuse_overwrite(path.as_ref())?;
             let mut output = Output::create(context, path.as_ref())?;
             self.append_to(&mut output)?;
             output.finish()

@@ -42,6 +42,8 @@ pub struct purlin_read_options {
     pub directed: u32,
     /// Whether an edge list's first row names its columns, likewise.
     pub header: u32,
+    /// Whether an edge list's ids are names, likewise.
+    pub names: u64,
 }
 
 impl Options for purlin_read_options {
@@ -51,6 +53,7 @@ impl Options for purlin_read_options {
         offsets_path: std::ptr::null(),
         directed: PURLIN_DETECT,
         header: PURLIN_DETECT,
+        names: PURLIN_DETECT as u64,
     };
 }
 
@@ -72,6 +75,7 @@ unsafe fn translate(options: *const purlin_read_options) -> Result<ReadOptions> 
         format: optional(options.format).map(|name| name.to_string_lossy().parse()).transpose()?,
         directed: choose(options.directed, &CHOICES, "choice for directed")?,
         header: choose(options.header, &CHOICES, "choice for header")?,
+        names: choose(options.names.try_into().unwrap_or(u32::MAX), &CHOICES, "choice for names")?,
         offsets: optional(options.offsets_path).map(Into::into),
     })
 }

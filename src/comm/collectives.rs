@@ -4,7 +4,8 @@ use bytemuck::{Pod, cast_slice, cast_slice_mut};
 
 use super::{Comm, Reduction};
 use crate::error::{Result, ensure};
-use crate::util::memory;
+use crate::util::rows::Rows;
+use crate::util::{memory, offsets_of};
 
 impl Comm {
     /// Waits for all ranks.
@@ -68,12 +69,28 @@ impl Comm {
 
     /// Each rank's items, end to end in rank order (Allgatherv).
     pub fn all_gather_items<T: Pod>(&self, items: Vec<T>) -> Result<Vec<T>> {
-        let Some(peers) = &self.peers else { return Ok(items) };
-        let lengths = self.all_gather(size_of_val(&items[..]))?;
-        let mut all = memory::zeroed::<T>(lengths.iter().sum::<usize>() / size_of::<T>())?;
-        self.barrier()?;
-        peers.all_gather_bytes(cast_slice(&items), &lengths, cast_slice_mut(&mut all))?;
+        if self.size() == 1 {
+            return Ok(items);
+        }
+        let mut all = memory::zeroed(self.sum(items.len())?)?;
+        self.all_gather_into(&items, &mut all)?;
         Ok(all)
+    }
+
+    /// Like [`all_gather_items`](Self::all_gather_items), into room that fits them exactly.
+    pub fn all_gather_into<T: Pod>(&self, items: &[T], all: &mut [T]) -> Result<()> {
+        let lengths = self.all_gather(size_of_val(items))?;
+        match &self.peers {
+            Some(peers) => peers.all_gather_bytes(cast_slice(items), &lengths, cast_slice_mut(all))?,
+            None => all.copy_from_slice(items),
+        }
+        Ok(())
+    }
+
+    /// Each rank's rows, in rank order.
+    pub fn all_gather_rows<T: Pod>(&self, rows: Rows<T>) -> Result<Rows<T>> {
+        let lengths = self.all_gather_items(rows.lengths()?)?;
+        Ok(Rows { offsets: offsets_of(lengths), items: self.all_gather_items(rows.items)? })
     }
 
     /// The items that rank `root` passed.

@@ -61,6 +61,15 @@ impl Comm {
         self.exchange(&(0..self.size()).map(|rank| outgoing.row(rank)).collect::<Vec<_>>())
     }
 
+    /// Sends the rows `cuts[r]..cuts[r + 1]` to rank r. Gives all that arrive, in rank order, and
+    /// the offsets that cut them by sender.
+    pub fn deal_rows<T: Pod>(&self, rows: Rows<T>, cuts: Vec<usize>) -> Result<(Rows<T>, Vec<usize>)> {
+        let offsets = cuts.iter().map(|&cut| rows.offsets[cut]).collect();
+        let lengths = self.exchange_rows(Rows { offsets: cuts, items: rows.lengths()? })?;
+        let items = self.exchange_rows(Rows { offsets, items: rows.items })?.items;
+        Ok((Rows { offsets: offsets_of(lengths.items), items }, lengths.offsets))
+    }
+
     /// Sends `outgoing[r]` to rank r and fills `incoming[r]` from it, when both know the lengths.
     pub fn exchange_into<T: Pod>(
         &self,

@@ -12,6 +12,7 @@ mod exchange;
 pub mod file;
 pub mod launch;
 mod peers;
+pub mod post;
 mod sort;
 
 use std::cell::{Cell, RefCell};
@@ -72,6 +73,11 @@ impl Comm {
         self.peers.iter().for_each(|peers| peers.piece.set(bytes));
     }
 
+    /// Refuses all further collectives, since some rank would never answer.
+    pub fn sever(&self) {
+        self.peers.iter().for_each(|peers| peers.severed.set(true));
+    }
+
     /// Collective. Runs `work`; if it fails or panics on any rank, it fails alike on all.
     pub fn together<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {
         if self.depth.replace(self.depth.get() + 1) == 0 {
@@ -82,6 +88,7 @@ impl Comm {
         self.depth.set(self.depth.get() - 1);
         let agreed = self.agreed.take();
         let outcome = match (outcome, &self.peers) {
+            (outcome, Some(peers)) if peers.severed.get() => outcome,
             (Ok(value), _) => self.roll_call([]).map(|[]| value),
             // Every rank caught the agreed error and may since have replaced it by another.
             (Err(error), Some(peers)) if agreed.as_ref() != Some(&error) => {

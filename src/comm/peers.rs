@@ -30,6 +30,8 @@ pub struct Peers {
     pub size: usize,
     pub sent: Cell<u64>,
     pub piece: Cell<usize>,
+    /// Whether a rank has been lost.
+    pub severed: Cell<bool>,
 }
 
 /// MPI's words for an error code.
@@ -86,7 +88,8 @@ impl Peers {
             ffi::MPI_Comm_size(raw, &mut size);
         }
         let (rank, size) = (rank as usize, size as usize);
-        Self { raw, rank, size, sent: Cell::new(0), piece: Cell::new(PIECE_BYTES) }
+        let (sent, severed) = Default::default();
+ Self { raw, rank, size, sent, piece: Cell::new(PIECE_BYTES), severed }
     }
 
     /// The ranks on this rank's node.
@@ -99,7 +102,7 @@ impl Peers {
         }
     }
 
-    fn count_sent(&self, bytes: usize) {
+    pub fn count_sent(&self, bytes: usize) {
         self.sent.set(self.sent.get() + bytes as u64);
     }
 
@@ -107,6 +110,7 @@ impl Peers {
         // Pieces this small stay in cache, and spare a copy of a large array.
         const WORDS: usize = 1 << 15;
         ensure!(is_running(), Mpi, "MPI has been finalized");
+ ensure!(!self.severed.get(), Mpi, "ranks have been lost: this context takes no more calls");
         self.count_sent(size_of_val(words));
         for piece in words.chunks_mut(WORDS) {
             let own = piece.to_vec();
@@ -222,7 +226,7 @@ pub fn byte() -> ffi::MPI_Datatype {
 
 impl Drop for Peers {
     fn drop(&mut self) {
-        if is_running() {
+        if is_running() && !self.severed.get() {
             // SAFETY: this value owns the communicator.
             unsafe { ffi::MPI_Comm_free(&mut self.raw) };
         }

@@ -41,7 +41,7 @@ impl Graph {
             Pairing::Edges => build::undirected_rows(context, &layout, pairs)?,
             _ => build::directed_rows(context, &layout, pairs)?,
         };
-        let vertices = Vertices { context: context.clone(), layout, ids, callers_layout };
+        let vertices = Vertices { callers_layout, ..Vertices::new(context, layout, ids) };
         finish(vertices, rows, pairing, origin, given - loops)
     }
 

@@ -115,6 +115,18 @@ impl Halo {
         context.comm().exchange_into(&outgoing, incoming)
     }
 
+    /// Collective. A row for each known vertex, given those of the own ones.
+    pub fn spread_rows<T: Pod>(&self, context: &Context, own: &Rows<T>) -> Result<Rows<T>> {
+        let (mut outgoing, mut cuts) = (Rows::default(), vec![0]);
+        for (rank, mirrored) in self.mirrored.iter().enumerate() {
+            let local = |&known: &u32| own.row(known as usize - self.own().start);
+            let kept = own.iter().filter(|_| rank == self.me);
+            mirrored.iter().map(local).chain(kept).try_for_each(|row| outgoing.push(row))?;
+            cuts.push(outgoing.count());
+        }
+        Ok(context.comm().deal_rows(outgoing, cuts)?.0)
+    }
+
     /// Collective. Adds each ghost's value to its owner's.
     pub fn push_sums(&self, context: &Context, values: &mut [u64]) -> Result<()> {
         let run =

@@ -1,9 +1,13 @@
 //! The input's own ids. Inside, a vertex is its position among all ids in ascending order.
 
+use std::cell::RefCell;
+use std::path::Path;
+
 use super::halo::Halo;
 use super::layout::Layout;
 use crate::context::Context;
-use crate::error::Result;
+use crate::error::{Result, ensure};
+use crate::util::files::FileIdentity;
 use crate::util::memory;
 use crate::util::rows::Rows;
 
@@ -14,6 +18,8 @@ pub enum Ids {
     Consecutive { first: u64 },
     /// One ascending id for each vertex of the run.
     Listed(Vec<u64>),
+    /// One name for each, in UTF-8 and ascending. As a number, vertex v has the id v.
+    Named(Rows<u8>),
 }
 
 /// A graph's vertices without its edges: what results need in order to name them.
@@ -24,6 +30,8 @@ pub struct Vertices {
     pub ids: Ids,
     /// The distribution in which the caller passed the graph, if it came as CSR arrays.
     pub callers_layout: Option<Layout>,
+    /// The files that the graph came from.
+    pub sources: RefCell<Vec<FileIdentity>>,
 }
 
 impl Ids {
@@ -35,17 +43,54 @@ impl Ids {
             Self::Listed(items) => {
                 Self::Listed(context.comm().exchange_rows(Rows { offsets, items })?.items)
             }
+            Self::Named(names) => Self::Named(context.comm().deal_rows(names, offsets)?.0),
         })
     }
 }
 
 impl Vertices {
+    pub fn new(context: &Context, layout: Layout, ids: Ids) -> Self {
+        Self { context: context.clone(), layout, ids, callers_layout: None, sources: RefCell::default() }
+    }
+
+    /// Refuses to write over one of the files that the graph came from.
+    pub fn refuse_overwrite(&self, output: &Path) -> Result<()> {
+        let is_source = FileIdentity::of(output).is_some_and(|file| self.sources.borrow().contains(&file));
+        ensure!(!is_source, Argument, "{}: the output is the same file as the input", output.display());
+        Ok(())
+    }
+
     /// The id of this rank's `local`-th vertex.
     pub fn own_id(&self, local: usize) -> u64 {
         match &self.ids {
             Ids::Consecutive { first } => first + (self.layout.own().start + local) as u64,
             Ids::Listed(ids) => ids[local],
+            Ids::Named(_) => (self.layout.own().start + local) as u64,
         }
+    }
+
+    /// The names of this rank's vertices, if they have names.
+    pub fn names(&self) -> Option<&Rows<u8>> {
+        if let Ids::Named(names) = &self.ids { Some(names) } else { None }
+    }
+
+    /// This rank's `local`-th vertex as a message names it.
+    pub fn describe(&self, local: usize) -> String {
+        match self.names() {
+            Some(names) => format!("'{}'", String::from_utf8_lossy(names.row(local))),
+            None => self.own_id(local).to_string(),
+        }
+    }
+
+    /// Which of this rank's vertices has this id.
+    pub fn find_own(&self, id: u64) -> Option<usize> {
+        let (own, first) = match &self.ids {
+            Ids::Listed(ids) => return ids.binary_search(&id).ok(),
+            Ids::Consecutive { first } => (self.layout.own(), *first),
+            Ids::Named(_) => (self.layout.own(), 0),
+        };
+        let vertex = id.checked_sub(first).filter(|&vertex| own.contains(&(vertex as usize)));
+        vertex.map(|vertex| vertex as usize - own.start)
     }
 
     /// Collective. The id of `vertex`, which all ranks ask for.
@@ -55,15 +100,13 @@ impl Vertices {
 
     /// Collective. The vertex with this id, which all ranks ask for.
     pub fn find(&self, id: u64) -> Result<Option<u32>> {
-        let own = self.layout.own();
-        let found = match &self.ids {
-            Ids::Consecutive { first } => {
-                id.checked_sub(*first).map(|vertex| vertex as usize).filter(|v| own.contains(v))
-            }
-            Ids::Listed(ids) => ids.binary_search(&id).ok().map(|local| own.start + local),
-        };
-        let after = self.context.comm().max(found.map_or(0, |vertex| vertex + 1))?;
-        Ok(after.checked_sub(1).map(|vertex| vertex as u32))
+        self.agree_on(self.find_own(id))
+    }
+
+    /// Collective. The vertex that one rank has found among its own.
+    pub fn agree_on(&self, local: Option<usize>) -> Result<Option<u32>> {
+        let after = local.map_or(0, |local| self.layout.own().start + local + 1);
+        Ok(self.context.comm().max(after)?.checked_sub(1).map(|vertex| vertex as u32))
     }
 
     /// Collective. Fetches the ids of the `wanted` vertices. [`NONE`](super::NONE) is skipped.
@@ -77,6 +120,11 @@ impl Vertices {
                 halo.pull(&self.context, &mut ids)?;
                 Directory::Listed(halo, ids)
             }
+            Ids::Named(own) => {
+                let halo = Halo::new(&self.context, &self.layout, wanted)?;
+                let names = halo.spread_rows(&self.context, own)?;
+                Directory::Named(halo, names)
+            }
         })
     }
 }
@@ -85,6 +133,7 @@ impl Vertices {
 pub enum Directory {
     Consecutive { first: u64 },
     Listed(Halo, Vec<u64>),
+    Named(Halo, Rows<u8>),
 }
 
 impl Directory {
@@ -94,12 +143,34 @@ impl Directory {
         match self {
             Self::Consecutive { first } => first + u64::from(vertex),
             Self::Listed(halo, ids) => ids[halo.index(vertex)],
+            Self::Named(..) => vertex.into(),
         }
     }
 
-    /// Appends the id of `vertex` as text.
+    /// The name of `vertex`, if it has one.
+    pub fn name(&self, vertex: u32) -> Option<String> {
+        let Self::Named(halo, names) = self else { return None };
+        Some(String::from_utf8_lossy(names.row(halo.index(vertex))).into_owned())
+    }
+
+    /// Appends `vertex` as a result file has it. A name is quoted if it would not read as one word.
     #[inline]
     pub fn spell(&self, vertex: u32, text: &mut Vec<u8>) {
-        crate::util::push_number(text, self.id(vertex));
+        self.spell_quoting(vertex, b" \t", text);
+    }
+
+    /// Like [`spell`](Self::spell), and quotes a name that holds any of the `special` bytes.
+    #[inline]
+    pub fn spell_quoting(&self, vertex: u32, special: &[u8], text: &mut Vec<u8>) {
+        let Self::Named(halo, names) = self else {
+            return crate::util::push_number(text, self.id(vertex));
+        };
+        let name = names.row(halo.index(vertex));
+        if !name.starts_with(b"\"") && !name.iter().any(|byte| special.contains(byte)) {
+            return text.extend_from_slice(name);
+        }
+        text.push(b'"');
+        text.extend(name.iter().flat_map(|&byte| std::iter::repeat_n(byte, 1 + usize::from(byte == b'"'))));
+        text.push(b'"');
     }
 }

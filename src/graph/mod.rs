@@ -5,7 +5,9 @@ pub(crate) mod build;
 mod from_memory;
 pub(crate) mod halo;
 pub(crate) mod ids;
+pub(crate) mod labels;
 pub(crate) mod layout;
+pub(crate) mod names;
 pub(crate) mod numbering;
 pub(crate) mod oriented;
 
@@ -19,6 +21,7 @@ use crate::util::rows::Rows;
 pub(crate) use assemble::Pairing;
 use halo::Halo;
 use ids::Vertices;
+use labels::Labels;
 use layout::Layout;
 
 /// The most vertices that a graph may have: neighbour arrays are 32-bit.
@@ -38,7 +41,8 @@ pub(crate) struct Origin {
 
 struct State {
     vertices: Rc<Vertices>,
-    rows: Rows,
+    rows: Rc<Rows>,
+    labels: Option<Rc<Labels>>,
     directed: bool,
     arcs: usize,
     origin: Origin,
@@ -82,8 +86,8 @@ impl Graph {
         origin: Origin,
     ) -> Result<Self> {
         let arcs = vertices.context.comm().sum(rows.items.len())?;
-        let indexes = RefCell::default();
-        Ok(Self(Rc::new(State { vertices, rows, directed, arcs, origin, indexes })))
+        let (rows, labels, indexes) = (Rc::new(rows), None, RefCell::default());
+        Ok(Self(Rc::new(State { vertices, rows, labels, directed, arcs, origin, indexes })))
     }
 
     /// The context that the graph lives on.
@@ -156,7 +160,20 @@ impl Graph {
 
     /// Collective. The same vertices with other rows.
     pub(crate) fn with_rows(&self, rows: Rows, directed: bool) -> Result<Self> {
-        Self::from_rows(Rc::clone(self.vertices()), rows, directed, self.0.origin)
+        let graph = Self::from_rows(Rc::clone(self.vertices()), rows, directed, self.0.origin)?;
+        Ok(graph.relabelled(self.0.labels.clone()))
+    }
+
+    /// The same vertices and rows with other labels, and no indexes yet.
+    pub(crate) fn relabelled(&self, labels: Option<Rc<Labels>>) -> Self {
+        let State { vertices, rows, directed, arcs, origin, .. } = &*self.0;
+        let (vertices, rows, indexes) = (vertices.clone(), rows.clone(), RefCell::default());
+        let (directed, arcs, origin) = (*directed, *arcs, *origin);
+        Self(Rc::new(State { vertices, rows, labels, directed, arcs, origin, indexes }))
+    }
+
+    pub(crate) fn labels(&self) -> Option<&Labels> {
+        self.0.labels.as_deref()
     }
 
     /// Collective. The ghosts of this graph's rows.

@@ -39,7 +39,8 @@ impl IdPairs {
         self.narrow.len() + self.wide.len()
     }
 
-    fn for_each_id(&self, mut visit: impl FnMut(u64)) {
+    /// Calls `visit` on both ids of each pair.
+    pub fn for_each_id(&self, mut visit: impl FnMut(u64)) {
         self.narrow.as_flattened().iter().for_each(|&id| visit(u64::from(id)));
         self.wide.as_flattened().iter().for_each(|&id| visit(id));
     }

@@ -22,6 +22,15 @@ pub fn read<T: Pod>(file: &SlicedFile, start: u64, items: Range<usize>) -> Resul
     Ok(values)
 }
 
+/// Refuses a file that does not have the size that its header implies.
+pub fn check_size(input: &Input, expected: u128, vertices: u64, arcs: u64) -> Result<()> {
+    let size = u128::from(input.sliced()?.size());
+    let verdict = if expected > size { "the file is truncated" } else { "data follows the graph" };
+    let place = expected.min(size);
+    let cause = format!("byte {place}: {verdict}: {vertices} vertices and {arcs} arcs take {expected} bytes");
+    if expected == size { Ok(()) } else { Err(input.error(cause)) }
+}
+
 /// A collective step that takes each rank's bytes of one run of an array.
 pub type Take<'a> = &'a mut dyn FnMut(&[u8]) -> Result<()>;
 
@@ -46,42 +55,75 @@ pub fn neighbours(graph: &Subject, take: Take) -> Result<()> {
     graph.for_each(&mut |_, rows| take(cast_slice(&rows.items)))
 }
 
-/// Where a file holds n + 1 offsets of 64 bits, and the neighbours of 32 bits that they point at.
+/// Collective. Checks the `offsets` of an even share of the vertices and one more, and cuts the
+/// vertices into ranges of near-equal weight. `place` says where a vertex's offset stands.
+pub fn layout_of(
+    input: &Input,
+    [vertices, arcs]: [usize; 2],
+    offsets: impl FnOnce(Range<usize>) -> Result<Vec<u64>>,
+    place: impl Fn(usize) -> String,
+) -> Result<Layout> {
+    let comm = input.context.comm();
+    let share = even_share(vertices, comm.size(), comm.rank());
+    let offsets = offsets(share.start..share.end + 1)?;
+    let is_wrong = |at: usize| match share.start + at {
+        0 if offsets[at] != 0 => true,
+        last if last == vertices && offsets[at] != arcs as u64 => true,
+        _ => offsets[at] > arcs as u64 || at > 0 && offsets[at] < offsets[at - 1],
+    };
+    if let Some(at) = (0..offsets.len()).find(|&at| is_wrong(at)) {
+        let place = place(share.start + at);
+        return Err(input.error(format!("{place}: the offsets do not ascend from 0 to {arcs}")));
+    }
+    Layout::from_offsets(comm, share.start, &offsets[..share.len()], vertices, arcs)
+}
+
+/// Offsets that start from 0, and the part of the whole array that `offsets` cover.
+pub fn rebased(offsets: Vec<u64>) -> (Vec<usize>, Range<usize>) {
+    let span = offsets[0] as usize..offsets[offsets.len() - 1] as usize;
+    (offsets.into_iter().map(|offset| offset as usize - span.start).collect(), span)
+}
+
+/// Where a file holds offsets, and the neighbours of 32 bits that they point at.
 /// The file must be long enough for both.
 pub struct StoredRows {
     pub vertices: usize,
     pub arcs: usize,
     pub offsets_at: u64,
+    /// Whether there are n offsets of 32 bits, or else n + 1 of 64.
+    pub narrow: bool,
     pub neighbours_at: u64,
 }
 
 impl StoredRows {
+    fn offsets(&self, input: &Input, wanted: Range<usize>) -> Result<Vec<u64>> {
+        if !self.narrow {
+            return read(input.sliced()?, self.offsets_at, wanted);
+        }
+        let stored: Vec<u32> = read(input.sliced()?, self.offsets_at, wanted.start..wanted.end.min(self.vertices))?;
+        let last = (wanted.end > self.vertices).then_some(self.arcs as u64);
+        memory::collect(stored.into_iter().map(u64::from).chain(last))
+    }
+
     /// Collective. Checks the offsets, and cuts the vertices into ranges of near-equal weight.
     pub fn layout(&self, input: &Input) -> Result<Layout> {
-        let comm = input.context.comm();
-        let share = even_share(self.vertices, comm.size(), comm.rank());
-        let offsets: Vec<u64> = read(input.sliced()?, self.offsets_at, share.start..share.end + 1)?;
-        let is_wrong = |at: usize| match share.start + at {
-            0 if offsets[at] != 0 => true,
-            last if last == self.vertices && offsets[at] != self.arcs as u64 => true,
-            _ => offsets[at] > self.arcs as u64 || at > 0 && offsets[at] < offsets[at - 1],
-        };
-        if let Some(at) = (0..offsets.len()).find(|&at| is_wrong(at)) {
-            let (byte, arcs) = (self.offsets_at + 8 * (share.start + at) as u64, self.arcs);
-            return Err(
-                input.error(format!("byte {byte}: the offsets do not ascend from 0 to {arcs}"))
-            );
-        }
-        Layout::from_offsets(comm, share.start, &offsets[..share.len()], self.vertices, self.arcs)
+        let width = if self.narrow { 4 } else { 8 };
+        let place = |vertex: usize| format!("byte {}", self.offsets_at + width * vertex as u64);
+        layout_of(input, [self.vertices, self.arcs], |wanted| self.offsets(input, wanted), place)
     }
 
     /// This rank's rows as they are stored. They may name vertices that do not exist.
     pub fn read(&self, input: &Input, layout: &Layout) -> Result<(Rows, usize)> {
-        let (file, own) = (input.sliced()?, layout.own());
-        let mut offsets: Vec<usize> = read(file, self.offsets_at, own.start..own.end + 1)?;
-        let (first, end) = (offsets[0], offsets[own.len()]);
-        offsets.iter_mut().for_each(|offset| *offset -= first);
-        Ok((Rows { offsets, items: read(file, self.neighbours_at, first..end)? }, first))
+        let (offsets, span) = rebased(self.offsets(input, layout.own().start..layout.own().end + 1)?);
+        Ok((Rows { offsets, items: read(input.sliced()?, self.neighbours_at, span.clone())? }, span.start))
+    }
+
+    /// Collective. The layout and this rank's rows, all checked.
+    pub fn read_checked(&self, input: &Input) -> Result<(Layout, Rows)> {
+        let layout = self.layout(input)?;
+        let (rows, first) = self.read(input, &layout)?;
+        self.check_range(input, &rows, first)?;
+        Ok((layout, rows))
     }
 
     /// Refuses a neighbour that is no vertex. `first` is the position of the rows in the file's.

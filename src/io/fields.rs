@@ -1,6 +1,13 @@
 //! Lines, fields and numbers: the pieces that all text formats share.
 
+use std::borrow::Cow;
+
+use encoding_rs::WINDOWS_1252;
+
 use super::lines::Start;
+
+/// The most bytes of a name or a label, as the file has it.
+pub const LONGEST_NAME: usize = 4096;
 
 const BYTE_ORDER_MARK: &[u8] = b"\xEF\xBB\xBF";
 
@@ -77,23 +84,29 @@ pub fn words(line: &[u8]) -> impl Iterator<Item = &[u8]> + Clone {
 
 /// The fields between `delimiter`s, trimmed and unquoted. A space stands for any white space.
 pub fn split(line: &[u8], delimiter: u8) -> impl Iterator<Item = &[u8]> + Clone {
+    split_quoted(line, delimiter).map(|field| match field {
+        [b'"', inside @ .., b'"'] | [b'\'', inside @ .., b'\''] => inside.trim_ascii(),
+        _ => field,
+    })
+}
+
+/// Like [`split`], with the quotes left on.
+pub fn split_quoted(line: &[u8], delimiter: u8) -> impl Iterator<Item = &[u8]> + Clone {
     let divides =
         move |byte: u8| byte == delimiter || delimiter == b' ' && byte.is_ascii_whitespace();
     let mut rest = Some(line);
     let field = std::iter::from_fn(move || {
         let line = rest?;
-        let mut quoted = false;
+        // A quote within a bare field, as in `5" disk`, is just a letter.
+        let (may_quote, mut quoted) = (line.trim_ascii_start().starts_with(b"\""), false);
         let end = line.iter().position(|&byte| {
-            quoted ^= byte == b'"';
+            quoted ^= may_quote && byte == b'"';
             !quoted && divides(byte)
         });
         rest = end.map(|end| &line[end + 1..]);
         Some(line[..end.unwrap_or(line.len())].trim_ascii())
     });
-    field.filter(move |field| delimiter != b' ' || !field.is_empty()).map(|field| match field {
-        [b'"', inside @ .., b'"'] | [b'\'', inside @ .., b'\''] => inside.trim_ascii(),
-        _ => field,
-    })
+    field.filter(move |field| delimiter != b' ' || !field.is_empty())
 }
 
 /// The value and length of the run of 1 to 15 digits at `at`, if 16 bytes can be read there.
@@ -188,9 +201,69 @@ pub fn id(field: &[u8]) -> Result<u64, String> {
     })
 }
 
+/// A label as it is compared: a whole number in its plain spelling, or else the text.
+pub fn label(field: &[u8]) -> Option<String> {
+    match parse_id(field.trim_ascii()) {
+        Ok(number) => Some(number.to_string()),
+        Err(_) => Some(String::from_utf8_lossy(&utf8(field.trim_ascii())).into_owned()),
+    }
+    .filter(|label| !label.is_empty())
+}
+
+/// The field itself if it is UTF-8. Otherwise it is taken as Latin-1, as Windows extends it.
+pub fn utf8(field: &[u8]) -> Cow<'_, [u8]> {
+    match str::from_utf8(field) {
+        Ok(_) => field.into(),
+        Err(_) => WINDOWS_1252.decode_without_bom_handling(field).0.into_owned().into_bytes().into(),
+    }
+}
+
+/// A field without its quotes, in which a doubled quote stands for one.
+pub fn unquote(field: &[u8]) -> Cow<'_, [u8]> {
+    match field.trim_ascii() {
+        [b'"', inside @ .., b'"'] if inside.contains(&b'"') => {
+            let mut odd = false;
+            let is_kept = |&byte: &u8| {
+                odd = byte == b'"' && !odd;
+                byte != b'"' || odd
+            };
+            inside.iter().copied().filter(is_kept).collect()
+        }
+        [b'"', inside @ .., b'"'] => inside.into(),
+        field => field.into(),
+    }
+}
+
 /// Whether the field is written as a number of any kind.
 pub fn is_numeric(field: &[u8]) -> bool {
     parse_id(field) != Err(NotAnId::Word)
+}
+
+/// Whether the field is a number, with a decimal comma too.
+pub fn is_measure(field: &[u8]) -> bool {
+    is_numeric(&field.iter().map(|&byte| if byte == b',' { b'.' } else { byte }).collect::<Vec<_>>())
+}
+
+/// A vertex's name: a field of [`split_quoted`] without its quotes, in UTF-8.
+#[inline]
+pub fn name(field: &[u8]) -> Result<Cow<'_, [u8]>, String> {
+    let is_plain = |byte: &u8| (b'#'..0x7F).contains(byte);
+    let refuse = |cause: &str| Err(format!("the name {} {cause}", quote(field)));
+    if field.len() > LONGEST_NAME {
+        return refuse(&format!("is longer than the limit of {LONGEST_NAME} bytes"));
+    } else if !field.is_empty() && field.iter().all(is_plain) {
+        return Ok(field.into());
+    }
+    let name = unquote(field);
+    if name.is_empty() {
+        refuse("is empty")
+    } else if name.iter().any(|&byte| byte < b' ' && byte != b'\t') {
+        refuse("holds a control character: is this a text file?")
+    } else if field[0] == b'"' && !(field.ends_with(b"\"") && memchr::memchr_iter(b'"', field).count() % 2 == 0) {
+        refuse("lacks its closing quote, or goes on after it")
+    } else {
+        Ok(utf8(&name).into_owned().into())
+    }
 }
 
 /// The start of a field, safe to print.

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
 use super::input::Input;
-use super::{gra, graphalytics, matrix_market, metis, native, sg};
+use super::{csr, dimacs, foreign, gra, konect, graphalytics, matrix_market, metis, native, sg};
 use crate::error::{Error, Result, error};
 
 /// A graph file format.
@@ -25,10 +25,21 @@ pub enum Format {
     Sg,
     /// The native binary form.
     Purlin,
+    /// An edge list that opens with KONECT's `% sym`, `% asym` or `% bip`.
+    Konect,
+    /// DIMACS: a `p` line, then `a` or `e` lines.
+    Dimacs,
+    /// Compressed sparse rows of 32-bit words, after `0xDEADBEEF`.
+    CsrBinary,
+    /// Compressed sparse rows after the line `AdjacencyGraph`.
+    CsrText,
 }
 
-/// Each format with its name, and the extension that asks for it as an output.
-const FORMATS: [(Format, &str, &str); 7] = [
+/// The formats that can be written, which come first.
+const WRITTEN: usize = 7;
+
+/// Each format with its name and its extension.
+const FORMATS: [(Format, &str, &str); 11] = [
     (Format::EdgeList, "edgelist", "el"),
     (Format::Metis, "metis", "graph"),
     (Format::Gra, "gra", "gra"),
@@ -36,6 +47,10 @@ const FORMATS: [(Format, &str, &str); 7] = [
     (Format::Graphalytics, "graphalytics", "e"),
     (Format::Sg, "sg", "sg"),
     (Format::Purlin, "purlin", "purlin"),
+ (Format::Konect, "konect", "konect"),
+ (Format::Dimacs, "dimacs", "gr"),
+ (Format::CsrBinary, "csr-binary", "csr"),
+ (Format::CsrText, "csr-text", "adj"),
 ];
 
 impl Format {
@@ -43,12 +58,12 @@ impl Format {
     /// `.sg` or `.purlin`. Standard output gets an edge list.
     pub fn for_output(path: &Path) -> Result<Self> {
         let extension = path.extension().unwrap_or_default();
-        let found = FORMATS
+        let found = FORMATS[..WRITTEN]
             .iter()
             .find(|entry| extension.eq_ignore_ascii_case(entry.2))
             .map(|entry| entry.0);
         found.or((path == Path::new("/dev/stdout")).then_some(Self::EdgeList)).ok_or_else(|| {
-            let known = FORMATS.map(|entry| entry.2).join(", .");
+            let known = FORMATS.map(|entry| entry.2)[..WRITTEN].join(", .");
             error!(Argument, "{}: the extension must be one of .{known}", path.display())
         })
     }
@@ -72,19 +87,25 @@ impl Format {
     }
 
     /// Collective. The content decides; the extension only settles what the content leaves open.
-    pub(super) fn detect(input: &Input) -> Result<Self> {
+    pub(super) fn detect(input: &Input, has_names: bool) -> Result<Self> {
         type Test = fn(&Input) -> bool;
-        let tests: [(Test, Self); 4] = [
+        let tests: [(Test, Self); 8] = [
             (matrix_market::resembles, Self::MatrixMarket),
+            (csr::resembles_binary, Self::CsrBinary),
+            (csr::resembles_text, Self::CsrText),
+            (konect::resembles, Self::Konect),
             (native::resembles, Self::Purlin),
             (sg::resembles, Self::Sg),
             (gra::resembles, Self::Gra),
+            (dimacs::resembles, Self::Dimacs),
         ];
+        foreign::refuse_archives(input)?;
         Ok(match tests.into_iter().find(|(resembles, _)| resembles(input)) {
             Some((_, format)) => format,
+            None if has_names => Self::EdgeList,
             None if graphalytics::resembles(input)? => Self::Graphalytics,
             None if metis::resembles(input) => Self::Metis,
-            None => Self::EdgeList,
+            None => foreign::refuse_others(input).map(|()| Self::EdgeList)?,
         })
     }
 }

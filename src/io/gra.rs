@@ -121,6 +121,7 @@ impl Share<'_> {
     /// Collective. All ranks start at once where the `.dat` says, and check it as they go.
     fn records_by_offsets(&self, path: &Path) -> Result<Records> {
         let comm = self.input.context.comm();
+        self.input.context.note_input(path);
         let (dat, name, gra) =
             (SlicedFile::open(comm, path)?, path.display(), self.input.path.display());
         ensure!(

@@ -11,7 +11,7 @@ use super::{Content, Declared, Parsed, edge_list, fields};
 use crate::comm::Reduction;
 use crate::context::Context;
 use crate::error::{Result, error};
-use crate::graph::ids::Vertices;
+use crate::graph::ids::{Directory, Vertices};
 use crate::graph::numbering::{self, IdPairs, Numbered};
 use crate::util::bits;
 
@@ -121,7 +121,7 @@ pub fn read(input: Input) -> Result<Parsed> {
     let listed = numbered.pairs.split_off(edge_blocks.min(numbered.pairs.len()));
     if let Some(vertex) = first_unlisted(context, &numbered, &listed)? {
         let Numbered { ids, holders: layout, .. } = numbered;
-        let id = Vertices { context: context.clone(), layout, ids, callers_layout: None }
+        let id = Vertices::new(context, layout, ids)
             .id_of(vertex)?;
         let cause = format!("the vertex {id} is not in {}", vertex_file.display());
         scan_edges(context, &edge_file, Some((id, &cause)))?;
@@ -163,8 +163,10 @@ fn first_unlisted(
 pub fn write(graph: &Subject, path: &Path) -> Result<()> {
     let create = |path: &Path| Output::create(graph.context(), path);
     let (mut edges, mut vertices) = (create(path)?, create(&path.with_extension("v"))?);
-    edge_list::append(graph, false, &mut edges)?;
-    let (directory, own) = (graph.directory()?, graph.own_vertices());
+    // Its ids are numbers, which for a graph of names are their places.
+    let directory = if graph.has_names() { Directory::Consecutive { first: 0 } } else { graph.directory()? };
+    edge_list::append(graph, &directory, false, &mut edges)?;
+    let own = graph.own_vertices();
     vertices.append(own.len(), |local, text| {
         directory.spell((own.start + local) as u32, text);
         text.push(b'\n');

@@ -4,18 +4,15 @@
 //! Parsers see only `\n` and `\r\n` as line ends, and the first fault in the file is the one
 //! reported, so neither results nor messages depend on where the cuts fall.
 
-use std::io::{self, Cursor, Read};
 use std::ops::Range;
 
-use super::input::{Body, Input, read_failure};
+use super::input::{Body, Input};
 use crate::comm::file::SlicedFile;
 use crate::error::{Error, Result, ensure};
 use crate::util::even_share;
 use crate::util::memory::TryGrow;
 use crate::util::team::PerThread;
 
-/// The bytes that a thread parses at a time: they stay in its cache.
-const CHUNK_BYTES: usize = 1 << 17;
 const CHUNKS_A_THREAD: usize = 8;
 const LONGEST_LINE: usize = 1 << 30;
 
@@ -70,18 +67,18 @@ impl Input<'_> {
         parse: impl Fn(&mut S, &[u8]) -> Result<T, Fault> + Sync,
     ) -> Result<Scanned<S, T>> {
         let (context, path) = (self.context, self.path);
-        let (comm, team) = (context.comm(), context.team());
+        let (comm, team, chunk_bytes) = (context.comm(), context.team(), context.chunk_bytes());
         let mut workers = team
             .per_thread(|| Ok(Worker { state: S::default(), chunks: Vec::new(), fault: None }))?;
         let mut parse_block = |offset: usize, block: &mut [u8]| {
             team.try_for_each_with(
                 &mut workers,
-                cut_chunks(offset, block),
+                cut_chunks(offset, block, chunk_bytes),
                 |worker, (at, text)| worker.parse(at, text, &parse),
             )?;
             Ok::<_, Error>(workers.iter().all(|worker| worker.fault.is_none()))
         };
-        let block_bytes = CHUNK_BYTES * CHUNKS_A_THREAD * team.threads();
+        let block_bytes = chunk_bytes * CHUNKS_A_THREAD * team.threads();
         match &mut self.body {
             Body::Sliced(file) => {
                 let own = own_lines(file, start.offset, comm.size(), comm.rank())?;
@@ -100,12 +97,10 @@ impl Input<'_> {
                 }
             }
             Body::Streamed(rest) => {
-                let head = Cursor::new(&self.head[start.offset..]);
-                let mut stream = head.chain(rest.take().unwrap_or_else(|| Box::new(io::empty())));
-                let mut blocks =
-                    Blocks::new(path, start.offset, block_bytes, |room: &mut [u8]| {
-                        fill(&mut stream, room).map_err(|cause| read_failure(path, &cause))
-                    });
+                rest.iter_mut().for_each(|stream| stream.put_back(self.head[start.offset..].to_vec()));
+                let mut blocks = Blocks::new(path, start.offset, block_bytes, |room: &mut [u8]| {
+                    rest.as_mut().map_or(Ok(0), |stream| stream.fill(room))
+                });
                 let mut dealt = start.offset;
                 loop {
                     context.report("reading", dealt, 0)?;
@@ -121,6 +116,7 @@ impl Input<'_> {
                         break;
                     }
                 }
+                rest.iter_mut().try_for_each(|stream| stream.check_the_rest())?;
             }
         }
         self.settle(start, workers)
@@ -217,11 +213,11 @@ fn after_last_line(text: &[u8]) -> Option<usize> {
     memchr::memrchr2(b'\n', b'\r', text.strip_suffix(b"\r").unwrap_or(text)).map(|at| at + 1)
 }
 
-fn cut_chunks(mut offset: usize, mut block: &mut [u8]) -> Vec<(usize, &mut [u8])> {
+fn cut_chunks(mut offset: usize, mut block: &mut [u8], bytes: usize) -> Vec<(usize, &mut [u8])> {
     let mut chunks = Vec::new();
     while !block.is_empty() {
-        let end = block.get(CHUNK_BYTES..).and_then(after_first_line);
-        let len = end.map_or(block.len(), |end| CHUNK_BYTES + end);
+        let end = block.get(bytes..).and_then(after_first_line);
+        let len = end.map_or(block.len(), |end| bytes + end);
         chunks.extend(block.split_off_mut(..len).map(|chunk| (offset, chunk)));
         offset += len;
     }
@@ -248,19 +244,6 @@ fn own_lines(file: &SlicedFile, start: usize, ranks: usize, rank: usize) -> Resu
     };
     let share = even_share(size.saturating_sub(start), ranks, rank);
     Ok(line_start_from(start + share.start)?..line_start_from(start + share.end)?)
-}
-
-fn fill(stream: &mut impl Read, room: &mut [u8]) -> io::Result<usize> {
-    let mut filled = 0;
-    while filled < room.len() {
-        match stream.read(&mut room[filled..]) {
-            Ok(0) => break,
-            Ok(len) => filled += len,
-            Err(cause) if cause.kind() == io::ErrorKind::Interrupted => {}
-            Err(cause) => return Err(cause),
-        }
-    }
-    Ok(filled)
 }
 
 /// Cuts what `fill` reads into blocks of whole lines. A short fill is the end.

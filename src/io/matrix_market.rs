@@ -69,13 +69,7 @@ pub fn read(mut input: Input) -> Result<Parsed> {
         })
     })?;
     let found = input.context.comm().sum(scanned.states.iter().map(Vec::len).sum())?;
-    if found as u64 != entries {
-        let verdict = if (found as u64) < entries { ": the file is truncated" } else { "" };
-        return Err(input.error_at(
-            number,
-            format!("the size line promises {entries} entries, but {found} follow{verdict}"),
-        ));
-    }
+    super::check_count(&input, number, "entries", entries, found)?;
     let content = Content::Pairs(Numbered::consecutive(input.context, scanned.states, vertices, 1));
     Ok(Parsed {
         content,

@@ -1,20 +1,28 @@
 //! Reading and writing graphs and results. Each rank handles its own slice of a file.
 
 mod arrays;
+mod csr;
 mod dialect;
+mod dimacs;
 mod edge_list;
-mod fields;
+pub(crate) mod fields;
+mod foreign;
 mod format;
 mod gra;
 mod graphalytics;
 mod input;
+mod konect;
+mod label_file;
 mod lines;
 mod matrix_market;
 mod metis;
+mod name_list;
 mod native;
 pub(crate) mod output;
 pub(crate) mod part_file;
 mod sg;
+pub(crate) mod staging;
+mod stream;
 pub(crate) mod subject;
 
 use std::path::{Path, PathBuf};
@@ -22,8 +30,9 @@ use std::path::{Path, PathBuf};
 pub use format::Format;
 
 use crate::context::Context;
-use crate::error::{ErrorKind, Result, ensure, error};
+use crate::error::{Error, ErrorKind, Result, ensure, error};
 use crate::graph::ids::{Ids, Vertices};
+use crate::graph::labels::Labels;
 use crate::graph::layout::Layout;
 use crate::graph::numbering::{Numbered, check_vertex_count};
 use crate::graph::{Graph, Origin, Pairing};
@@ -42,6 +51,8 @@ pub struct ReadOptions {
     pub directed: Option<bool>,
     /// Whether an edge list's first row names its columns.
     pub header: Option<bool>,
+    /// Whether an edge list's ids are names, or numbers. By default its first rows decide.
+    pub names: Option<bool>,
     /// The offsets of a `.gra` file. By default `X.dat` is used if it lies beside `X.gra`.
     pub offsets: Option<PathBuf>,
 }
@@ -62,7 +73,7 @@ enum Declared {
 enum Content {
     Pairs(Numbered),
     /// The own vertices' ids and neighbours, maybe unsorted.
-    Rows(Layout, Ids, Rows),
+    Rows(Layout, Ids, Rows, Option<Labels>),
 }
 
 /// What every format's reader returns.
@@ -80,14 +91,20 @@ impl Graph {
                 options.format.map(|format| format as u8),
                 options.directed.map(u8::from),
                 options.header.map(u8::from),
+                options.names.map(u8::from),
                 options.offsets.as_ref().map(|_| 0),
             ];
             let choices = choices.iter().fold(0, |all, c| all << 8 | c.map_or(0, |c| 1 + c as u64));
             context.comm().require_same("a read option", choices)?;
+            context.take_inputs();
             let input = Input::open(context, path)?;
-            let format = options.format.map_or_else(|| Format::detect(&input), Ok)?;
+            let format = options.format.map_or_else(|| Format::detect(&input, options.names == Some(true)), Ok)?;
             let parsed = match format {
-                Format::EdgeList => edge_list::read(input, options.header),
+                Format::EdgeList => edge_list::read(input, options),
+ Format::Konect => konect::read(input),
+ Format::Dimacs => dimacs::read(input),
+ Format::CsrBinary => csr::read_binary(input),
+ Format::CsrText => csr::read_text(input),
                 Format::Metis => metis::read(input),
                 Format::Gra => gra::read(input, options.offsets.as_deref()),
                 Format::MatrixMarket => matrix_market::read(input),
@@ -95,21 +112,22 @@ impl Graph {
                 Format::Sg => sg::read(input),
                 Format::Purlin => native::read(input),
             }?;
-            parsed.into_graph(context, format, options.directed).map_err(|error| {
-                match error.kind() {
-                    ErrorKind::Input => error!(Input, "{}: {error}", path.display()),
-                    _ => error,
-                }
-            })
+            let graph = parsed.into_graph(context, format, options.directed).map_err(about(path))?;
+            graph.vertices().sources.replace(context.take_inputs());
+            Ok(graph)
         })
     }
 
     /// Collective. Writes the graph in the format that [`Format::for_output`] gives for `path`.
     ///
-    /// Edge lists, Graphalytics and `.purlin` keep the ids. The others number the vertices in
-    /// ascending order. A failure leaves earlier files whole.
+    /// Edge lists and `.purlin` keep ids and names, and Graphalytics keeps ids. The others number
+    /// the vertices in ascending order. Only `.purlin` keeps labels. A failure leaves earlier files whole.
     pub fn write(&self, path: impl AsRef<Path>) -> Result<()> {
-        Subject::Whole(self.clone()).write(path.as_ref())
+        self.context().together(|| {
+            let written = Format::for_output(path.as_ref())?.files_written(path.as_ref());
+            written.iter().try_for_each(|file| self.vertices().refuse_overwrite(file))?;
+            Subject::Whole(self.clone()).write(path.as_ref())
+        })
     }
 }
 
@@ -133,6 +151,7 @@ impl Subject<'_> {
                 Format::Graphalytics => graphalytics::write(self, path),
                 Format::Sg => sg::write(self, path),
                 Format::Purlin => native::write(self, path),
+                _ => unreachable!("no extension asks for this format"),
             }
         })
     }
@@ -155,13 +174,27 @@ impl Parsed {
         let origin = Origin { format: format.name(), described_as_directed, ..Origin::default() };
         match content {
             Content::Pairs(numbered) => Graph::assemble(context, numbered, pairing, origin, None),
-            Content::Rows(layout, ids, rows) => {
-                let vertices =
-                    Vertices { context: context.clone(), layout, ids, callers_layout: None };
-                Graph::adopt(vertices, rows, pairing, origin)
+            Content::Rows(layout, ids, rows, labels) => {
+                let graph = Graph::adopt(Vertices::new(context, layout, ids), rows, pairing, origin)?;
+                Ok(graph.relabelled(labels.map(Into::into)))
             }
         }
     }
+}
+
+/// Adds the file's name to an error about its content.
+fn about(path: &Path) -> impl Fn(Error) -> Error {
+    move |error| match error.kind() {
+        ErrorKind::Input => error!(Input, "{}: {error}", path.display()),
+        _ => error,
+    }
+}
+
+/// Refuses a count of `things` other than the one that the header on `line` promises.
+fn check_count(input: &Input, line: usize, things: &str, promised: u64, found: usize) -> Result<()> {
+    let verdict = if (found as u64) < promised { ": the file is truncated" } else { "" };
+    let cause = format!("the size line promises {promised} {things}, but {found} follow{verdict}");
+    if found as u64 == promised { Ok(()) } else { Err(input.error_at(line, cause)) }
 }
 
 /// Refuses a header whose vertices would take far more memory than its entries could justify.

@@ -1,17 +1,16 @@
 //! A file that all ranks write, each at its own offsets, and that appears whole or not at all.
 
 use std::ffi::OsStr;
-use std::fs::{File, OpenOptions, Permissions};
-use std::io::{self, Write};
+use std::fs::File;
+use std::io::Write;
 use std::os::unix::ffi::OsStrExt;
-use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 
-use tempfile::TempPath;
-
+use super::staging::{self, Staged};
 use crate::comm::file::SlicedFile;
 use crate::context::Context;
 use crate::error::{Error, Result};
+use crate::util::files::MutedSignals;
 use crate::util::team::chunks;
 
 /// About what a thread formats at a time.
@@ -24,11 +23,12 @@ pub struct Output<'a> {
     sink: Sink,
     /// The length of all sections so far.
     len: usize,
+    _muted: MutedSignals,
 }
 
 enum Sink {
     /// A temporary file, which rank 0 renames to the target.
-    Beside { file: SlicedFile, rename: Option<(TempPath, PathBuf)> },
+    Beside { file: SlicedFile, rename: Option<Staged> },
     /// A device or a pipe, which has no offsets and must not be replaced. Rank 0 writes to it.
     Stream(Option<File>),
 }
@@ -37,15 +37,10 @@ impl<'a> Output<'a> {
     /// Collective.
     pub fn create(context: &'a Context, path: &Path) -> Result<Self> {
         let (mut rename, mut stream) = (None, None);
-        let failed = |cause| Error::from_io(path, &cause);
         let temporary = context.comm().made_by_first(|| {
-            let existing = path.metadata().ok();
-            if path == Path::new("/dev/stdout") || existing.as_ref().is_some_and(|m| !m.is_file()) {
-                stream = Some(OpenOptions::new().append(true).open(path).map_err(failed)?);
-                return Ok(Vec::new());
-            }
-            let made = make_temporary(path, existing.map(|metadata| metadata.permissions()));
-            Ok(rename.insert(made.map_err(failed)?).0.as_os_str().as_bytes().to_vec())
+            stream = staging::open_stream(path)?;
+            rename = stream.is_none().then(|| Staged::beside(path)).transpose()?;
+            Ok(rename.iter().flat_map(|staged| staged.path().as_os_str().as_bytes()).copied().collect())
         })?;
         let sink = match Path::new(OsStr::from_bytes(&temporary)) {
             _ if temporary.is_empty() => Sink::Stream(stream),
@@ -54,7 +49,7 @@ impl<'a> Output<'a> {
                 Sink::Beside { file, rename }
             }
         };
-        Ok(Self { context, path: path.into(), sink, len: 0 })
+        Ok(Self { context, path: path.into(), sink, len: 0, _muted: MutedSignals::new() })
     }
 
     /// Collective. Appends `bytes`, which only rank 0 needs to have right.
@@ -124,30 +119,16 @@ impl<'a> Output<'a> {
     /// Collective. Puts several files in place, once all of them are complete.
     pub fn finish_all<const N: usize>(outputs: [Self; N]) -> Result<()> {
         let (comm, mut renames) = (outputs[0].context.comm(), Vec::new());
-        for Self { sink, path, .. } in outputs {
+        for Self { sink, .. } in outputs {
             if let Sink::Beside { file, rename } = sink {
                 file.close()?;
-                renames.extend(rename.map(|rename| (rename, path)));
+                renames.extend(rename);
             }
         }
         comm.barrier()?;
-        for ((temporary, target), path) in renames {
-            temporary.persist(target).map_err(|failure| Error::from_io(&path, &failure.error))?;
-        }
+        renames.into_iter().try_for_each(Staged::put_in_place)?;
         comm.barrier()
     }
-}
-
-/// An empty file beside the target, and the target itself with any link to it followed.
-fn make_temporary(path: &Path, keep: Option<Permissions>) -> io::Result<(TempPath, PathBuf)> {
-    let target = path.canonicalize().or_else(|_| std::path::absolute(path))?;
-    let folder = target.parent().unwrap_or(&target);
-    let open = |name: &Path| OpenOptions::new().write(true).create_new(true).open(name);
-    let file = tempfile::Builder::new().prefix(".purlin-").suffix(".tmp").make_in(folder, open)?;
-    if let Some(permissions) = keep {
-        file.as_file().set_permissions(Permissions::from_mode(permissions.mode() | 0o200))?;
-    }
-    Ok((file.into_temp_path(), target))
 }
 
 /// Formats the items on all threads, and hands the text to `take` in order.

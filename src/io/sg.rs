@@ -40,28 +40,20 @@ pub fn resembles(input: &Input) -> bool {
 }
 
 pub fn read(input: Input) -> Result<Parsed> {
-    let size = input.sliced()?.size();
+    input.sliced()?;
     let header = Header::parse(&input.head)
         .ok_or_else(|| input.error("byte 0: the .sg header is truncated or damaged"))?;
-    let (Header { directed, arcs, vertices }, expected) = (&header, header.file_size());
-    if expected != size.into() {
-        let verdict =
-            if expected > size.into() { "the file is truncated" } else { "data follows the graph" };
-        let place = expected.min(size.into());
-        return Err(input.error(format!(
-            "byte {place}: {verdict}: {vertices} vertices and {arcs} arcs take {expected} bytes"
-        )));
-    }
+    let Header { directed, arcs, vertices } = &header;
+    arrays::check_size(&input, header.file_size(), *vertices, *arcs)?;
     let stored = StoredRows {
         vertices: check_vertex_count(*vertices).map_err(|cause| input.error(cause))?,
         arcs: *arcs as usize,
         offsets_at: HEADER_BYTES,
+        narrow: false,
         neighbours_at: HEADER_BYTES + 8 * (vertices + 1),
     };
-    let layout = stored.layout(&input)?;
-    let (rows, first) = stored.read(&input, &layout)?;
-    stored.check_range(&input, &rows, first)?;
-    let content = Content::Rows(layout, Ids::Consecutive { first: 0 }, rows);
+    let (layout, rows) = stored.read_checked(&input)?;
+    let content = Content::Rows(layout, Ids::Consecutive { first: 0 }, rows, None);
     Ok(Parsed {
         content,
         declared: if *directed { Declared::Directed } else { Declared::BothEnds },

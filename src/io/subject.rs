@@ -50,6 +50,10 @@ impl<'a> Subject<'a> {
         self.whole().is_some_and(Graph::is_directed)
     }
 
+    pub fn has_names(&self) -> bool {
+        self.whole().is_some_and(Graph::has_names)
+    }
+
     pub fn vertex_count(&self) -> u64 {
         match self {
             Self::Whole(graph) => graph.vertex_count(),

@@ -182,6 +182,7 @@ fn vertex_goal(graph: &Graph, factor: f64, options: &ScaleOptions, path: &Path) 
         Argument,
         "the map and the graph need files of their own"
     );
+    written.iter().chain(&options.map).try_for_each(|file| graph.vertices().refuse_overwrite(file))?;
     let vertices = (factor * graph.vertex_count() as f64).round();
     ensure!(
         vertices <= MAX_VERTICES as f64,

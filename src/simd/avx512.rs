@@ -47,6 +47,22 @@ impl Lanes for __m512i {
     }
 
     #[inline(always)]
+    unsafe fn bits_in(self, words: *const u32) -> u16 {
+        let words = _mm512_i32gather_epi32::<4>(_mm512_srli_epi32::<5>(self), words.cast());
+        _mm512_test_epi32_mask(words, _mm512_rolv_epi32(Self::splat(1), self))
+    }
+
+    #[inline(always)]
+    unsafe fn differ(a: u16, b: u16) -> u16 {
+        a ^ b
+    }
+
+    #[inline(always)]
+    unsafe fn least(self, other: Self) -> Self {
+        _mm512_min_epu32(self, other)
+    }
+
+    #[inline(always)]
     unsafe fn minus(self, other: Self) -> Self {
         _mm512_sub_epi32(self, other)
     }

@@ -31,6 +31,43 @@ impl Flags {
     }
 }
 
+/// Whether `key` is in a set that has a bit for each key.
+#[inline]
+pub fn has_bit(set: &[u32], key: u32) -> bool {
+    set[key as usize / 32] >> (key % 32) & 1 == 1
+}
+
+/// The keys of one list, a bit each.
+pub struct BitMarks<'a> {
+    words: Vec<u32>,
+    list: &'a [u32],
+}
+
+impl<'a> BitMarks<'a> {
+    /// An empty set of the keys up to `last`.
+    pub fn new(last: usize) -> Result<Self> {
+        Ok(Self { words: memory::zeroed(last / 32 + 1)?, list: &[] })
+    }
+
+    /// Whether this very list is the marked one.
+    #[inline]
+    pub fn holds(&self, list: &[u32]) -> bool {
+        std::ptr::eq(self.list, list)
+    }
+
+    /// Marks `list` and nothing else, and gives the set.
+    #[inline]
+    pub fn mark(&mut self, list: &'a [u32]) -> &[u32] {
+        if !self.holds(list) {
+            let words = &mut self.words[..];
+            self.list.iter().for_each(|&key| words[key as usize / 32] = 0);
+            list.iter().for_each(|&key| words[key as usize / 32] |= 1 << (key % 32));
+            self.list = list;
+        }
+        &self.words
+    }
+}
+
 /// The position of each key in one list.
 ///
 /// An entry holds a position plus a base that rises with every list, so old marks need no clearing.

@@ -16,7 +16,7 @@ mod vector;
 
 use std::sync::LazyLock;
 
-pub use marks::{Flags, Positions};
+pub use marks::{BitMarks, Flags, Positions, has_bit};
 
 use crate::error::Result;
 use crate::util::memory::TryGrow;
@@ -153,6 +153,22 @@ impl Simd {
         }
         losses.iter_mut().try_for_each(|list| list.make_room(edge.keys.len() + SLACK))?;
         Ok(dispatch!(self, list_losses(edge, marked, losses)))
+    }
+
+    /// Replaces `out` by those `keys` that are `inside` the bit set, or else by those outside it.
+    #[inline]
+    pub fn select_members(self, keys: &[u32], set: &[u32], inside: bool, out: &mut Vec<u32>) {
+        assert!(!set.is_empty());
+        out.clear();
+        out.reserve(keys.len() + SLACK);
+        dispatch!(self, select_members(keys, set, inside, out));
+    }
+
+    /// How many of `keys` are in the bit set.
+    #[inline]
+    pub fn count_members(self, keys: &[u32], set: &[u32]) -> usize {
+        assert!(!set.is_empty());
+        dispatch!(self, count_members(keys, set))
     }
 
     /// Appends the `values` that belong to the `share`-th of `shares` threads. Values are dealt

@@ -1,6 +1,6 @@
 //! The portable forms, which also define what the vector forms must return.
 
-use super::{BrokenEdge, DEAD, Positions, SPREAD};
+use super::{BrokenEdge, DEAD, Positions, SPREAD, has_bit};
 
 pub fn tally_common(
     keys: &[u32],
@@ -39,6 +39,14 @@ pub fn select_share(values: &[u32], first: u32, width: u32, out: &mut Vec<u32>) 
         let hash = (value >> 8).wrapping_mul(SPREAD) >> 16;
         push_if(out, value, hash.wrapping_sub(first) < width);
     }
+}
+
+pub fn select_members(keys: &[u32], set: &[u32], inside: bool, out: &mut Vec<u32>) {
+    keys.iter().for_each(|&key| push_if(out, key, has_bit(set, key) == inside));
+}
+
+pub fn count_members(keys: &[u32], set: &[u32]) -> usize {
+    keys.iter().filter(|&&key| has_bit(set, key)).count()
 }
 
 /// Pushing and taking back spares a branch that no processor can predict.

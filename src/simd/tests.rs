@@ -44,6 +44,20 @@ fn counts_the_common_keys() {
 }
 
 #[test]
+fn selects_and_counts_the_members_of_a_bit_set() {
+    for_each_case(|simd, _, first, second| {
+        let mut marks = BitMarks::new(KEYS as usize).unwrap();
+        marks.mark(first);
+        let (set, mut selected) = (marks.mark(second), vec![7]);
+        for inside in [false, true] {
+            simd.select_members(first, set, inside, &mut selected);
+            assert!(selected.iter().eq(first.iter().filter(|key| second.contains(key) == inside)));
+        }
+        assert_eq!(simd.count_members(first, set), selected.len());
+    });
+}
+
+#[test]
 fn tallies_the_common_keys_and_nothing_beyond() {
     for_each_case(|simd, random, first, second| {
         let marked = marking(random, second, first);

@@ -28,6 +28,8 @@ pub trait Lanes: Copy {
     unsafe fn pack(self, to: *mut u32, chosen: Self::Mask) -> usize;
     /// Adds 1 to the chosen words, and may rewrite the vector's others as they are.
     unsafe fn increment(words: *mut u32, chosen: Self::Mask);
+    /// The lanes that name a set bit of `words`.
+    unsafe fn bits_in(self, words: *const u32) -> Self::Mask;
     unsafe fn minus(self, other: Self) -> Self;
     /// `((self >> 8) * factor) >> 16`, wrapping.
     unsafe fn hash(self, factor: Self) -> Self;
@@ -35,6 +37,8 @@ pub trait Lanes: Copy {
     unsafe fn equals(self, other: Self) -> Self::Mask;
     unsafe fn both(a: Self::Mask, b: Self::Mask) -> Self::Mask;
     unsafe fn either(a: Self::Mask, b: Self::Mask) -> Self::Mask;
+    unsafe fn differ(a: Self::Mask, b: Self::Mask) -> Self::Mask;
+    unsafe fn least(self, other: Self) -> Self;
     unsafe fn count(mask: Self::Mask) -> usize;
 }
 
@@ -150,6 +154,39 @@ pub unsafe fn select_share<L: Lanes>(values: &[u32], first: u32, width: u32, out
     }
 }
 
+/// Calls `take(keys, chosen)` for each vector of `keys`. `set` must not be empty.
+#[inline(always)]
+unsafe fn sift<L: Lanes>(keys: &[u32], set: &[u32], inside: bool, mut take: impl FnMut(L, L::Mask)) {
+    // SAFETY: loads are masked to `keys`, and lookups are clamped to `set`.
+    unsafe {
+        let last = L::splat((32 * set.len() - 1).min(u32::MAX as usize) as u32);
+        let flip = L::first(if inside { 0 } else { L::WIDTH });
+        for at in (0..keys.len()).step_by(L::WIDTH) {
+            let present = L::first(keys.len() - at);
+            let block = L::load(keys.as_ptr().add(at), present);
+            take(block, L::both(present, L::differ(block.least(last).bits_in(set.as_ptr()), flip)));
+        }
+    }
+}
+
+#[inline(always)]
+pub unsafe fn select_members<L: Lanes>(keys: &[u32], set: &[u32], inside: bool, out: &mut Vec<u32>) {
+    let (to, mut len) = (out.as_mut_ptr(), out.len());
+    // SAFETY: the output has a vector to spare.
+    unsafe {
+        sift::<L>(keys, set, inside, #[inline(always)] |block, chosen| len += block.pack(to.add(len), chosen));
+        out.set_len(len);
+    }
+}
+
+#[inline(always)]
+pub unsafe fn count_members<L: Lanes>(keys: &[u32], set: &[u32]) -> usize {
+    let mut count = 0;
+    // SAFETY: the caller's promises are those of `sift`.
+    unsafe { sift::<L>(keys, set, true, #[inline(always)] |_, chosen| count += L::count(chosen)) };
+    count
+}
+
 /// Defines the functions for one vector type, compiled with its instruction set.
 macro_rules! instantiate {
     ($lanes:ty, $features:literal) => {
@@ -157,6 +194,8 @@ macro_rules! instantiate {
             tally_common(keys: &[u32], tallies: &mut [u32], marked: &super::Positions, out: &mut Vec<u32>) -> ();
             list_losses(edge: &super::BrokenEdge, marked: &super::Positions, out: &mut [Vec<u32>; 2]) -> [usize; 2];
             select_share(values: &[u32], first: u32, width: u32, out: &mut Vec<u32>) -> ();
+            select_members(keys: &[u32], set: &[u32], inside: bool, out: &mut Vec<u32>) -> ();
+            count_members(keys: &[u32], set: &[u32]) -> usize;
         );
     };
     ($lanes:ty, $features:literal, $($name:ident($($argument:ident: $type:ty),*) -> $result:ty;)*) => {$(

@@ -1,6 +1,7 @@
 //! Rank-local building blocks: threads, memory, bitmaps and row grouping.
 
 pub mod bits;
+pub mod files;
 pub mod memory;
 pub mod random;
 pub mod rows;

@@ -13,6 +13,26 @@ pub fn mix(mut x: u64) -> u64 {
     x ^ (x >> 31)
 }
 
+/// A hash that is the same on every rank and in every run.
+pub fn fingerprint(value: &(impl std::hash::Hash + ?Sized)) -> u64 {
+    struct Mixer(u64);
+    impl std::hash::Hasher for Mixer {
+        fn write(&mut self, bytes: &[u8]) {
+            for part in bytes.chunks(8) {
+                let word = part.iter().rfold(0, |word, &byte| word << 8 | u64::from(byte));
+                self.0 = mix(self.0.wrapping_add(GOLDEN) ^ word);
+            }
+        }
+
+        fn finish(&self) -> u64 {
+            self.0
+        }
+    }
+    let mut mixer = Mixer(0);
+    value.hash(&mut mixer);
+    mixer.0
+}
+
 /// A stream of random words.
 #[derive(Clone)]
 pub struct Random(u64);

@@ -6,7 +6,7 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use bytemuck::Pod;
 
-use super::memory;
+use super::memory::{self, TryGrow};
 use super::shared::SharedSlice;
 use super::team::Team;
 use super::{bisect, even_share, gallop};
@@ -29,10 +29,54 @@ pub trait Source<T>: Sync {
     fn walk(&self, part: usize, parts: usize, emit: impl FnMut(usize, T));
 }
 
+impl<T> Default for Rows<T> {
+    fn default() -> Self {
+        Self { offsets: vec![0], items: Vec::new() }
+    }
+}
+
+impl<T: Copy> Rows<T> {
+    /// Copies of `rows`.
+    pub fn collect(rows: impl IntoIterator<Item: AsRef<[T]>>) -> Result<Self> {
+        let mut all = Self::default();
+        rows.into_iter().try_for_each(|row| all.push(row.as_ref()))?;
+        Ok(all)
+    }
+
+    /// Adds a row at the end.
+    #[inline]
+    pub fn push(&mut self, row: &[T]) -> Result<()> {
+        self.items.try_append(row)?;
+        self.offsets.try_push(self.items.len())
+    }
+}
+
+impl<T: Ord> Rows<T> {
+    /// The first of the ascending rows that is not below `row`.
+    pub fn place_of(&self, row: &[T]) -> usize {
+        bisect(self.count(), |at| self.row(at) < row)
+    }
+
+    /// Which of the ascending rows is `row`.
+    pub fn find(&self, row: &[T]) -> Option<usize> {
+        Some(self.place_of(row)).filter(|&at| at < self.count() && self.row(at) == row)
+    }
+}
+
 impl<T> Rows<T> {
     /// The number of rows.
     pub fn count(&self) -> usize {
         self.offsets.len() - 1
+    }
+
+    /// The length of each row.
+    pub fn lengths(&self) -> Result<Vec<usize>> {
+        memory::collect(self.offsets.windows(2).map(|pair| pair[1] - pair[0]))
+    }
+
+    /// Each row in turn.
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = &[T]> + Clone {
+        self.offsets.windows(2).map(|pair| &self.items[pair[0]..pair[1]])
     }
 
     /// Where `row` lies in `items`.

@@ -1,7 +1,7 @@
 //! `purlin bfs`.
 
 use clap::{ValueEnum, value_parser};
-use purlin::{BfsOptions, Result};
+use purlin::{BfsOptions, Error, ErrorKind, Graph, Result};
 
 use crate::job::Job;
 use crate::options::Files;
@@ -12,7 +12,7 @@ pub struct Arguments {
     files: Files,
     /// The vertex to start from [default: the smallest id]
     #[arg(long, value_name = "ID")]
-    source: Option<u64>,
+    source: Option<String>,
     /// The kind of step
     #[arg(long, value_enum, default_value_t = Strategy::Auto)]
     strategy: Strategy,
@@ -35,6 +35,15 @@ enum Strategy {
     BottomUp,
 }
 
+fn id_of(graph: &Graph, source: &str) -> Result<u64> {
+    let refusal = |kind, cause| Error::new(kind, format!("the source '{source}' is not {cause}"));
+    if graph.has_names() {
+        graph.find_name(source)?.ok_or_else(|| refusal(ErrorKind::Input, "a vertex of the graph"))
+    } else {
+        source.parse().map_err(|_| refusal(ErrorKind::Argument, "a number, as the graph's ids are"))
+    }
+}
+
 pub fn run(job: &mut Job, arguments: &Arguments) -> Result<()> {
     let graph = job.read_as_given(&arguments.files)?;
     let mut options = BfsOptions::default();
@@ -49,7 +58,7 @@ pub fn run(job: &mut Job, arguments: &Arguments) -> Result<()> {
             let sources = purlin::random_sources(&graph, count as usize, arguments.seed)?;
             sources.into_iter().map(Some).collect()
         }
-        None => vec![arguments.source],
+        None => vec![arguments.source.as_ref().map(|text| id_of(&graph, text)).transpose()?],
     };
     let search = job.mean_kernel(&sources, |&source| {
         let mut options = options.clone();

@@ -14,7 +14,7 @@ pub struct Arguments {
 }
 
 pub fn run(job: &mut Job, Arguments { input, output }: &Arguments) -> Result<()> {
-    output.refuse_overwrite(&input.path)?;
+    output.refuse_overwrite(input)?;
     let graph = job.read(input)?;
     job.writing(|| graph.write(&output.path))
 }

@@ -8,6 +8,7 @@ mod generate;
 mod influencers;
 mod info;
 mod job;
+mod mining;
 mod options;
 mod pagerank;
 mod partition;
@@ -60,6 +61,16 @@ enum Command {
     Compare(compare::Arguments),
     /// Split the vertices into balanced parts with few edges between them
     Partition(partition::Arguments),
+    /// Count a pattern's matches
+    Count(mining::Single),
+    /// Count every connected shape of a size
+    Motifs(mining::Motifs),
+    /// List a pattern's matches
+    Match(mining::Match),
+    /// Find one match of a pattern, or rule it out
+    Exists(mining::Single),
+    /// Find the frequent patterns of a labelled graph
+    Fsm(mining::Fsm),
 }
 
 fn main() -> ExitCode {
@@ -80,6 +91,11 @@ fn main() -> ExitCode {
                 Command::Triangles(arguments) => triangles::run(&mut job, arguments),
                 Command::Truss(arguments) => truss::run(&mut job, arguments),
                 Command::Influencers(arguments) => influencers::run(&mut job, arguments),
+                Command::Count(arguments) => mining::count(&mut job, arguments),
+                Command::Motifs(arguments) => mining::motifs(&mut job, arguments),
+                Command::Match(arguments) => mining::list(&mut job, arguments),
+                Command::Exists(arguments) => mining::exists(&mut job, arguments),
+                Command::Fsm(arguments) => mining::fsm(&mut job, arguments),
             }?;
             job.finish()
         },

@@ -43,12 +43,24 @@ pub struct Input {
     /// The first row is an edge
     #[arg(long, help_heading = "Reading")]
     no_header: bool,
+    /// What an edge list's ids are [default: detected]
+    #[arg(long, value_parser = ["numbers", "names"], help_heading = "Reading")]
+    ids: Option<String>,
+    /// Vertex labels: a vertex and its label a line
+    #[arg(long, value_name = "FILE", help_heading = "Reading")]
+    pub labels: Option<PathBuf>,
 }
 
 impl Input {
     /// The same options for another file.
     pub fn with_path(&self, path: &Path) -> Self {
-        Self { path: path.into(), ..self.clone() }
+        Self { path: path.into(), labels: None, ..self.clone() }
+    }
+
+    /// Refuses to write over the graph or its labels.
+    pub fn refuse_overwrite(&self, output: &Path) -> Result<()> {
+        let mut inputs = self.labels.iter().chain([&self.path]);
+        inputs.try_for_each(|input| shared::refuse_overwrite(input, output))
     }
 
     pub fn read_options(&self) -> ReadOptions {
@@ -56,6 +68,7 @@ impl Input {
         let mut options = ReadOptions::default();
         options.format = self.format;
         options.directed = choice(self.directed, self.undirected);
+        options.names = self.ids.as_ref().map(|ids| ids == "names");
         options.header = choice(self.header, self.no_header);
         options
     }
@@ -73,7 +86,7 @@ pub struct Files {
 
 impl Files {
     pub fn refuse_overwrite(&self) -> Result<()> {
-        self.output.iter().try_for_each(|output| shared::refuse_overwrite(&self.input.path, output))
+        self.output.iter().try_for_each(|output| self.input.refuse_overwrite(output))
     }
 }
 
@@ -87,8 +100,8 @@ pub struct GraphOutput {
 }
 
 impl GraphOutput {
-    pub fn refuse_overwrite(&self, input: &Path) -> Result<()> {
+    pub fn refuse_overwrite(&self, input: &Input) -> Result<()> {
         let files = Format::for_output(&self.path)?.files_written(&self.path);
-        files.iter().try_for_each(|output| shared::refuse_overwrite(input, output))
+        files.iter().try_for_each(|output| input.refuse_overwrite(output))
     }
 }

@@ -1,7 +1,7 @@
 //! `purlin pagerank`.
 
 use purlin::{PageRankOptions, Result};
-use serde_json::json;
+use serde_json::{Value, json};
 
 use crate::job::Job;
 use crate::options::Files;
@@ -38,7 +38,12 @@ pub fn run(job: &mut Job, arguments: &Arguments) -> Result<()> {
     (options.damping, options.tolerance) = (arguments.damping, arguments.tolerance);
     options.iterations = arguments.iterations;
     let ranking = job.kernel(|| purlin::pagerank(&graph, &options))?;
-    let top = ranking.top(TOP)?.into_iter().map(|(id, score)| json!({"id": id, "score": score}));
+    let (ids, scores): (Vec<_>, Vec<_>) = ranking.top(TOP)?.into_iter().unzip();
+    let ids: Vec<Value> = match graph.has_names() {
+        true => graph.names(&ids)?.into_iter().map(Value::from).collect(),
+        false => ids.into_iter().map(Value::from).collect(),
+    };
+    let top = ids.into_iter().zip(scores).map(|(id, score)| json!({"id": id, "score": score}));
     job.put("iterations", ranking.iterations());
     job.put("converged", ranking.converged());
     job.put("top", top.collect::<Vec<_>>());

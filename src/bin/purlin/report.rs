@@ -13,6 +13,9 @@ pub fn table(facts: &Map<String, Value>) -> String {
             "a" => return side_by_side(value, &facts["b"]),
             "b" => return String::new(),
             "peak_rss_bytes" => ("peak memory".into(), largest_size(value)),
+            "motifs" | "patterns" => (key.clone(), pattern_rows(value, width + 2)),
+            "witness" if value.is_null() => return String::new(),
+            "witness" => (key.clone(), value.as_array().into_iter().flatten().map(plain).collect::<Vec<_>>().join(" ")),
             "top" => (key.clone(), rows(value, width + 2)),
             "bytes_sent" => ("sent".into(), largest_size(value)),
             _ => (key.replace('_', " "), plain(value)),
@@ -55,6 +58,15 @@ fn side_by_side(a: &Value, b: &Value) -> String {
 fn rows(list: &Value, indent: usize) -> String {
     let rows: Vec<_> = list.as_array().into_iter().flatten().map(plain).collect();
     rows.join(&format!("\n{:indent$}", ""))
+}
+
+/// Patterns a line each, after their numbers.
+fn pattern_rows(list: &Value, indent: usize) -> String {
+    let rows = list.as_array().into_iter().flatten();
+    let number = |row: &Value| plain(row.get("count").unwrap_or(&row["support"]));
+    let Some(width) = rows.clone().map(|row| number(row).len()).max() else { return "none".into() };
+    let rows = rows.map(|row| format!("{:>width$}  {}", number(row), plain(&row["pattern"])));
+    rows.collect::<Vec<_>>().join(&format!("\n{:indent$}", ""))
 }
 
 fn seconds(phases: &Value) -> String {

@@ -105,10 +105,12 @@ impl Arguments {
 pub fn run(job: &mut Job, arguments: &Arguments) -> Result<()> {
     let (Arguments { input, output, factor, .. }, options) = (arguments, arguments.options());
     options.check(*factor)?;
-    for read in options.partition.iter().chain([&input.path]) {
-        output.refuse_overwrite(read)?;
-        options.map.iter().try_for_each(|map| shared::refuse_overwrite(read, map))?;
+    output.refuse_overwrite(input)?;
+    if let Some(partition) = &options.partition {
+        output.refuse_overwrite(&input.with_path(partition))?;
+        options.map.iter().try_for_each(|map| shared::refuse_overwrite(partition, map))?;
     }
+    options.map.iter().try_for_each(|map| input.refuse_overwrite(map))?;
     let graph = job.read_without_direction(input)?;
     let scaled = job.kernel(|| purlin::scale(&graph, *factor, &options, &output.path))?;
     job.put("output", json!({"vertices": scaled.vertices, "edges": scaled.edges}));

@@ -29,7 +29,8 @@ pub fn main<A: Parser>(
             progress::show(&context);
             let outcome = context.together(|| work(&context, &arguments));
             progress::clear();
-            outcome.map_or_else(|error| fail::<A>(&error, first), |()| ExitCode::SUCCESS)
+            let speaks = context.rank() == usize::from(context.lost_ranks().contains(&0));
+            outcome.map_or_else(|error| fail::<A>(&error, speaks), |()| ExitCode::SUCCESS)
         }
         Err(usage) => {
             if first {

@@ -50,11 +50,6 @@ fn regroup(graph: &Graph, parts: Option<Vec<u32>>) -> Result<Graph> {
         [u, v].map(|end| numbers[halo.index(end)])
     })?;
     let rows = build::directed_rows(context, &layout, pairs)?;
-    let vertices = Vertices {
-        context: context.clone(),
-        layout,
-        ids: Ids::Listed(ids.items),
-        callers_layout: None,
-    };
+    let vertices = Vertices::new(context, layout, Ids::Listed(ids.items));
     Graph::from_rows(Rc::new(vertices), rows, false, Origin::default())
 }

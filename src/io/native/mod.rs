@@ -1,6 +1,8 @@
 //! `.purlin`: a header, a table of sections, and the sections, each with a CRC-32.
 //! docs/formats.md gives it byte by byte. Every version that was ever written must stay readable.
 
+mod texts;
+
 use std::path::Path;
 
 use bytemuck::{Pod, Zeroable, bytes_of, cast_slice, pod_read_unaligned};
@@ -16,15 +18,20 @@ use crate::error::Result;
 use crate::graph::ids::Ids;
 use crate::graph::layout::Layout;
 use crate::graph::numbering::check_vertex_count;
-use crate::util::even_share;
+use crate::util::{even_share, memory};
 
 const MAGIC: [u8; 8] = *b"\x89PURLIN\n";
-const VERSION: u32 = 1;
+/// Version 2 adds the sections of names and labels. A graph with neither is written as version 1.
+const VERSION: u32 = 2;
 const DIRECTED: u32 = 1;
 
 const OFFSETS: u32 = 1;
 const IDS: u32 = 2;
 const NEIGHBOURS: u32 = 3;
+const NAME_OFFSETS: u32 = 4;
+const NAME_TEXT: u32 = 5;
+const LABELS: u32 = 6;
+const LABEL_TEXT: u32 = 7;
 
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
@@ -93,13 +100,15 @@ fn read_header(input: &Input) -> Result<(Header, Vec<Section>)> {
     }
     let table = rest.chunks_exact(size_of::<Section>()).take(header.sections as usize);
     let table: Vec<Section> = table.map(pod_read_unaligned).collect();
-    if table.len() < header.sections as usize && header.sections <= NEIGHBOURS {
+    if table.len() < header.sections as usize && header.sections <= LABEL_TEXT {
         return Err(truncated());
     }
     if header.checksum != header.expected_checksum(&table) {
         return Err(input.error("byte 44: the header's checksum is wrong: the file is damaged"));
     }
-    let expected = plan_sections(&header, table.iter().any(|section| section.kind == IDS));
+    let length_of = |kind| find(&table, kind).map(|section| section.len).filter(|_| header.version > 1);
+    let extras = Extras { ids: find(&table, IDS).is_some(), names: length_of(NAME_TEXT), labels: length_of(LABEL_TEXT) };
+    let expected = plan_sections(&header, extras);
     let place = |section: &Section| (section.kind, section.start, section.len);
     if header.version == 0
         || header.flags & !DIRECTED != 0
@@ -114,15 +123,25 @@ fn read_header(input: &Input) -> Result<(Header, Vec<Section>)> {
     }
 }
 
+fn find(table: &[Section], kind: u32) -> Option<&Section> {
+    table.iter().find(|section| section.kind == kind)
+}
+
+/// What a file holds besides its rows, with the lengths of the texts.
+struct Extras {
+    ids: bool,
+    names: Option<u64>,
+    labels: Option<u64>,
+}
+
 /// The sections of a file, without their checksums.
-fn plan_sections(header: &Header, with_ids: bool) -> Vec<Section> {
+fn plan_sections(header: &Header, Extras { ids, names, labels }: Extras) -> Vec<Section> {
     let per_vertex = header.vertices.saturating_mul(8);
-    let mut lengths = vec![
-        (OFFSETS, per_vertex.saturating_add(8)),
-        (IDS, per_vertex),
-        (NEIGHBOURS, header.arcs.saturating_mul(4)),
-    ];
-    lengths.retain(|&(kind, _)| with_ids || kind != IDS);
+    let mut lengths = vec![(OFFSETS, per_vertex.saturating_add(8))];
+    lengths.extend((ids && names.is_none()).then_some((IDS, per_vertex)));
+    lengths.push((NEIGHBOURS, header.arcs.saturating_mul(4)));
+    lengths.extend(names.iter().flat_map(|&len| [(NAME_OFFSETS, per_vertex.saturating_add(8)), (NAME_TEXT, len)]));
+    lengths.extend(labels.iter().flat_map(|&len| [(LABELS, per_vertex / 2), (LABEL_TEXT, len)]));
     let mut next = (size_of::<Header>() + lengths.len() * size_of::<Section>()) as u64;
     let place = |(kind, len): (u32, u64)| {
         let start = next;
@@ -141,32 +160,44 @@ fn verify<T: Pod>(input: &Input, section: &Section, own: &[T]) -> Result<()> {
     Err(input.error(format!("bytes {start} to {end}: the checksum is wrong: the file is damaged")))
 }
 
+/// Collective. Each rank reads an equal share for it.
+fn verify_evenly(input: &Input, section: &Section) -> Result<()> {
+    let share = even_share(section.len as usize, input.context.ranks(), input.context.rank());
+    verify(input, section, &arrays::read::<u8>(input.sliced()?, section.start, share)?)
+}
+
 pub fn read(input: Input) -> Result<Parsed> {
-    let ((header, table), context) = (read_header(&input)?, input.context);
+    let (header, table) = read_header(&input)?;
     let vertices = check_vertex_count(header.vertices).map_err(|cause| input.error(cause))?;
-    let (offsets, neighbours) = (&table[0], &table[table.len() - 1]);
-    let share = even_share(vertices + 1, context.ranks(), context.rank());
-    verify(&input, offsets, &arrays::read::<u64>(input.sliced()?, offsets.start, share)?)?;
+    let section = |kind| find(&table, kind).expect("the header has been checked");
+    let (offsets, neighbours) = (section(OFFSETS), section(NEIGHBOURS));
+    verify_evenly(&input, offsets)?;
     let stored = StoredRows {
         vertices,
         arcs: header.arcs as usize,
         offsets_at: offsets.start,
+        narrow: false,
         neighbours_at: neighbours.start,
     };
     let layout = stored.layout(&input)?;
     let (rows, first) = stored.read(&input, &layout)?;
     verify(&input, neighbours, &rows.items)?;
     stored.check_range(&input, &rows, first)?;
-    let ids = match table.iter().find(|section| section.kind == IDS) {
+    let ids = match find(&table, IDS) {
         Some(section) => read_ids(&input, section, &layout)?,
+        None if find(&table, NAME_TEXT).is_some() => {
+ Ids::Named(texts::read_names(&input, [NAME_OFFSETS, NAME_TEXT].map(section), &layout)?)
+}
         None if header.first_id.checked_add(header.vertices.saturating_sub(1)).is_some() => {
             Ids::Consecutive { first: header.first_id }
         }
         None => return Err(input.error("byte 32: the ids do not fit 64 bits")),
     };
+    let labels = find(&table, LABELS).map(|codes| texts::read_labels(&input, [codes, section(LABEL_TEXT)], &layout));
+    let labels = labels.transpose()?;
     let declared =
         if header.flags & DIRECTED != 0 { Declared::Directed } else { Declared::BothEnds };
-    Ok(Parsed { content: Content::Rows(layout, ids, rows), declared })
+    Ok(Parsed { content: Content::Rows(layout, ids, rows, labels), declared })
 }
 
 fn read_ids(input: &Input, section: &Section, layout: &Layout) -> Result<Ids> {
@@ -188,22 +219,33 @@ pub fn write(graph: &Subject, path: &Path) -> Result<()> {
     let (first_id, ids) = match graph.whole().map(|whole| &whole.vertices().ids) {
         Some(Ids::Consecutive { first }) => (*first, None),
         Some(Ids::Listed(ids)) => (0, Some(&ids[..])),
-        None => (0, None),
+        Some(Ids::Named(_)) | None => (0, None),
     };
+    let names = graph.whole().and_then(|whole| whole.vertices().names());
+    let labels = graph.whole().and_then(|whole| whole.labels());
+    let (names_before, name_bytes) = context.comm().prefix_sum(names.map_or(0, |names| names.items.len()))?;
+    let label_text: String = labels.iter().flat_map(|labels| &labels.names).flat_map(|name| [name, "\n"]).collect();
     let mut header = Header {
         magic: MAGIC,
-        version: VERSION,
+        version: if names.is_some() || labels.is_some() { VERSION } else { 1 },
         flags: if graph.is_directed() { DIRECTED } else { 0 },
         vertices: graph.vertex_count(),
         arcs: graph.arc_count()?,
         first_id,
         ..Header::zeroed()
     };
-    let mut table = plan_sections(&header, ids.is_some());
+    let mut table = plan_sections(&header, Extras { ids: ids.is_some(), names: names.map(|_| name_bytes as u64), labels: labels.map(|_| label_text.len() as u64) });
     let contents = |section: &Section, take: Take| match section.kind {
         OFFSETS => arrays::offsets(graph, take),
         IDS => take(cast_slice(ids.unwrap_or_default())),
-        _ => arrays::neighbours(graph, take),
+        NEIGHBOURS => arrays::neighbours(graph, take),
+        NAME_OFFSETS => {
+            let offsets = names.iter().flat_map(|names| &names.offsets[usize::from(context.rank() > 0)..]);
+            take(cast_slice(&memory::collect(offsets.map(|offset| names_before + offset))?))
+        }
+        NAME_TEXT => take(names.map_or(&[], |names| &names.items)),
+        LABELS => take(labels.map_or(&[], |labels| cast_slice(&labels.own))),
+        _ => take(if context.rank() == 0 { label_text.as_bytes() } else { &[] }),
     };
     for section in &mut table {
         let mut sum = 0;

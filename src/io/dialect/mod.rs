@@ -1,5 +1,7 @@
 //! Works out how an edge list is written: its delimiter, its header and its two id columns.
 
+pub mod names;
+
 use super::fields::{self, Line};
 use super::input::Input;
 use super::lines::Start;
@@ -7,7 +9,9 @@ use super::lines::Start;
 /// In the order of trial. A space stands for any white space.
 const DELIMITERS: [u8; 5] = [b'\t', b';', b',', b'|', b' '];
 /// Titles and a header take at most this many rows.
-const PREAMBLE_ROWS: usize = 8;
+pub const PREAMBLE_ROWS: usize = 8;
+/// The rows that are looked at to find the dialect.
+const SAMPLE_ROWS: usize = 200;
 const COLUMN_NAMES: [&[&str]; 2] = [
     &["source", "src", "from", "sourceid", "srcid", "fromid", "fromnodeid", "node1"],
     &[
@@ -31,6 +35,8 @@ pub struct Dialect {
     pub columns: [usize; 2],
     /// The number of cells in the first row of data.
     pub width: usize,
+    /// Whether that row has words after its ids. Names may then hold a delimiter unnoticed.
+    pub has_more_words: bool,
     /// The first row of data.
     pub start: Start,
 }
@@ -38,33 +44,38 @@ pub struct Dialect {
 impl Dialect {
     /// Two ids at the start of each line, divided by white space.
     pub fn plain(start: Start) -> Self {
-        Self { delimiter: b' ', columns: [0, 1], width: 2, start }
+        Self { delimiter: b' ', columns: [0, 1], width: 2, has_more_words: false, start }
     }
 
-    /// The data begins at the first row with ids in its id columns, unless it would be unsafe to
-    /// skip the rows above: those are then parsed, and refused by their line number.
-    pub fn detect(input: &Input, header: Option<bool>) -> Self {
-        let lines = fields::head_lines(&input.head, input.complete);
-        let rows = lines.clone().filter(|line| line.has_content() && !is_empty_row(line.text));
-        let rows: Vec<_> = rows.take(PREAMBLE_ROWS + 1).collect();
-        let Some(first) = rows.first() else {
-            return Self::plain(lines.last().map_or_else(Start::default, |line| line.after()));
-        };
-        let fitting =
-            |at: usize| DELIMITERS.into_iter().find_map(|d| Self::fit(&rows, at, d, header));
+    /// The dialect in which `first` is the first row of data.
+    pub fn like(first: &Line, delimiter: u8, columns: [usize; 2]) -> Self {
+        let cells = fields::split(first.text, delimiter).enumerate();
+        let cells = cells.take_while(|(at, cell)| *at < 2 || !cell.starts_with(b"{"));
+        let mut extras = cells.clone().skip(columns[0].max(columns[1]) + 1);
+        let has_more_words = extras.any(|(_, cell)| !cell.is_empty() && !fields::is_measure(cell));
+        Self { delimiter, columns, width: cells.count(), has_more_words, start: first.start() }
+    }
+
+    /// The dialect in which the data begins at the first row with numbers in its id columns, if it
+    /// is safe to skip the rows above.
+    pub fn of_numbers(rows: &[Line], header: Option<bool>) -> Option<Self> {
+        let rows = &rows[..rows.len().min(PREAMBLE_ROWS + 1)];
+        let fitting = |at: usize| DELIMITERS.into_iter().find_map(|d| Self::fit(rows, at, d, header));
         let candidates = match header {
             Some(true) => 1..rows.len(),
             Some(false) => 0..1,
             None => 0..rows.len(),
         };
-        if let Some(dialect) = candidates.into_iter().find_map(fitting) {
-            return dialect;
-        }
+        candidates.into_iter().find_map(fitting)
+    }
+
+    /// The dialect that takes all but a sure header as data, which is then refused by its line.
+    pub fn unfitting(first: &Line, header: Option<bool>) -> Self {
         let delimiter = DELIMITERS.into_iter().find(|d| first.text.contains(d)).unwrap_or(b' ');
         let named = named_columns(first, delimiter).filter(|_| header != Some(false));
         let start =
             if named.is_some() || header == Some(true) { first.after() } else { first.start() };
-        Self { delimiter, columns: named.unwrap_or([0, 1]), width: 2, start }
+        Self { delimiter, columns: named.unwrap_or([0, 1]), ..Self::plain(start) }
     }
 
     /// The dialect in which `rows[at]` is the first data, if that makes sense.
@@ -73,17 +84,9 @@ impl Dialect {
         let data: Vec<_> = fields::split(rows[at].text, delimiter).collect();
         let mut columns = [0, 1];
         if let Some(above) = at.checked_sub(1).map(|at| &rows[at]) {
-            // R leaves out the name of the index column, and pandas leaves it empty.
-            let first_name = fields::split(above.text, delimiter).next().unwrap_or_default();
-            let unnamed = first_name.is_empty() || first_name.starts_with(b"Unnamed: ");
-            let omitted = above.text.starts_with(b"\"") && cells(above) + 1 == data.len();
-            let indexed = (unnamed || omitted) && data.len() > 2;
-            let named = named_columns(above, delimiter);
-            columns = match named {
-                Some(named) => named.map(|column| column + usize::from(omitted)),
-                None => columns.map(|column| column + usize::from(indexed)),
-            };
-            let is_header = named.is_some() || indexed || header == Some(true);
+            let heading = Heading::read(above, data.len(), delimiter);
+            let is_header = heading.is_certain || header == Some(true);
+            columns = heading.columns;
             let titles = &rows[..at - usize::from(is_header)];
             let skippable = |(index, line): (usize, &Line)| {
                 let set_apart = rows[index + 1].number > line.number + 1 || index + 1 < at;
@@ -97,13 +100,38 @@ impl Dialect {
         }
         let has_id =
             |&column: &usize| data.get(column).is_some_and(|cell| fields::is_numeric(cell));
-        columns.iter().all(has_id).then_some(Self {
-            delimiter,
-            columns,
-            width: data.len(),
-            start: rows[at].start(),
-        })
+        columns.iter().all(has_id).then(|| Self::like(&rows[at], delimiter, columns))
     }
+}
+
+/// What a row says about the columns below it, if it is their header.
+pub struct Heading {
+    pub columns: [usize; 2],
+    /// Whether it names the id columns or leaves an index unnamed, as only a header does.
+    pub is_certain: bool,
+}
+
+impl Heading {
+    /// `width` is that of the next row.
+    pub fn read(row: &Line, width: usize, delimiter: u8) -> Self {
+        // R leaves out the name of the index column, and pandas leaves it empty.
+        let mut cells = fields::split(row.text, delimiter);
+        let first_name = cells.next().unwrap_or_default();
+        let unnamed = first_name.is_empty() || first_name.starts_with(b"Unnamed: ");
+        let omitted = row.text.starts_with(b"\"") && cells.count() + 2 == width;
+        let (indexed, named) = ((unnamed || omitted) && width > 2, named_columns(row, delimiter));
+        let columns = match named {
+            Some(named) => named.map(|column| column + usize::from(omitted)),
+            None => [0, 1].map(|column| column + usize::from(indexed)),
+        };
+        Self { columns, is_certain: named.is_some() || indexed }
+    }
+}
+
+/// The first rows that are neither comments nor empty.
+pub fn sample<'a>(input: &'a Input) -> Vec<Line<'a>> {
+    let lines = fields::head_lines(&input.head, input.complete);
+    lines.filter(|line| line.has_content() && !is_empty_row(line.text)).take(SAMPLE_ROWS).collect()
 }
 
 /// Whether a row holds only delimiters, as spreadsheets save a blank one.
@@ -111,12 +139,12 @@ pub fn is_empty_row(line: &[u8]) -> bool {
     line.iter().all(|byte| byte.is_ascii_whitespace() || b",;|\"\x1A".contains(byte))
 }
 
-fn filled_cells(line: &Line, delimiter: u8) -> usize {
+pub fn filled_cells(line: &Line, delimiter: u8) -> usize {
     fields::split(line.text, delimiter).filter(|cell| !cell.is_empty()).count()
 }
 
 /// Whether a row is a title or a header, rather than a damaged edge like `x3 2`.
-fn is_text(line: &Line, delimiter: u8, set_apart: bool) -> bool {
+pub fn is_text(line: &Line, delimiter: u8, set_apart: bool) -> bool {
     let mut cells = fields::split(line.text, delimiter);
     let (first, second) = (cells.next().unwrap_or_default(), cells.next().unwrap_or_default());
     let has_letter = !first.starts_with(b"#")
@@ -128,13 +156,15 @@ fn is_text(line: &Line, delimiter: u8, set_apart: bool) -> bool {
         && !fields::is_numeric(first)
 }
 
+/// A cell's letters, in lower case, and digits.
+fn simplified(cell: &[u8]) -> String {
+    let kept = cell.iter().filter(|byte| byte.is_ascii_alphanumeric());
+    kept.map(|byte| char::from(byte.to_ascii_lowercase())).collect()
+}
+
 /// The columns that a header names as the source and the target.
 fn named_columns(header: &Line, delimiter: u8) -> Option<[usize; 2]> {
-    let simplify = |cell: &[u8]| -> String {
-        let kept = cell.iter().filter(|byte| byte.is_ascii_alphanumeric());
-        kept.map(|byte| char::from(byte.to_ascii_lowercase())).collect()
-    };
-    let names: Vec<_> = fields::split(header.text, delimiter).map(simplify).collect();
+    let names: Vec<_> = fields::split(header.text, delimiter).map(simplified).collect();
     let find = |known: &[&str]| names.iter().position(|name| known.contains(&name.as_str()));
     Some([find(COLUMN_NAMES[0])?, find(COLUMN_NAMES[1])?])
 }

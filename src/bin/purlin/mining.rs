@@ -1,0 +1,196 @@
+//! `purlin count`, `motifs`, `match`, `exists` and `fsm`, which share their options.
+
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use clap::{ArgGroup, Args, value_parser};
+use purlin::{Error, ErrorKind, FsmLimit, Graph, MiningOptions, Pattern, Result};
+use serde_json::{Value, json};
+
+use crate::job::Job;
+use crate::options::{Files, Input};
+use crate::shared;
+
+#[derive(Args)]
+#[group(id = "query", required = true, multiple = false, args = ["pattern", "pattern_file"])]
+struct Query {
+    /// triangle, diamond, house, K-clique, K-cycle, K-path, K-star, or terms like 0-1,1-2,0~2,0=label
+    #[arg(long, value_name = "P", allow_hyphen_values = true)]
+    pattern: Option<Pattern>,
+    /// A pattern in Peregrine's form
+    #[arg(long, value_name = "F")]
+    pattern_file: Option<PathBuf>,
+    /// A match may have no edge that the pattern lacks
+    #[arg(long)]
+    induced: bool,
+}
+
+impl Query {
+    fn pattern(&self, job: &Job) -> Result<Pattern> {
+        let read = || Pattern::read(job.context, self.pattern_file.as_deref().unwrap_or(Path::new("")));
+        let pattern = self.pattern.clone().map_or_else(read, Ok)?;
+        Ok(if self.induced { pattern.induced() } else { pattern })
+    }
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Surviving failures")]
+struct Survival {
+    /// Hand the tasks of a rank that dies or stalls to the others
+    #[arg(long)]
+    fault_tolerant: bool,
+    /// How long a rank may hold a task before another is given it too [default: 5]
+    #[arg(long, value_name = "SECONDS", value_parser = parse_seconds, requires = "fault_tolerant")]
+    worker_timeout: Option<Duration>,
+    /// Record progress in FILE, and resume from it if it exists
+    #[arg(long, value_name = "FILE")]
+    checkpoint: Option<PathBuf>,
+}
+
+fn parse_seconds(text: &str) -> Result<Duration, &'static str> {
+    let seconds = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    seconds.filter(|seconds| !seconds.is_zero()).ok_or("expected a number of seconds above 0")
+}
+
+impl Survival {
+    /// Runs the kernel with these options, and reports any ranks that it lost.
+    fn run<T>(&self, job: &mut Job, kernel: impl Fn(&MiningOptions) -> Result<T>) -> Result<T> {
+        let mut options = MiningOptions::default();
+        options.fault_tolerant = self.fault_tolerant;
+        options.worker_timeout = self.worker_timeout.unwrap_or(options.worker_timeout);
+        options.checkpoint = self.checkpoint.clone();
+        let result = job.kernel(|| kernel(&options))?;
+        if self.fault_tolerant {
+            job.put("lost_ranks", job.context.lost_ranks());
+        }
+        Ok(result)
+    }
+}
+
+/// A count of up to 128 bits, in full.
+fn number(count: u128) -> Value {
+    Value::Number(serde_json::Number::from_u128(count).expect("numbers have any precision"))
+}
+
+#[derive(Args)]
+pub struct Single {
+    #[command(flatten)]
+    input: Input,
+    #[command(flatten)]
+    query: Query,
+    #[command(flatten)]
+    survival: Survival,
+}
+
+impl Single {
+    fn load(&self, job: &mut Job) -> Result<(Pattern, Graph)> {
+        Ok((self.query.pattern(job)?, job.read_without_direction(&self.input)?))
+    }
+}
+
+pub fn count(job: &mut Job, arguments: &Single) -> Result<()> {
+    let (pattern, graph) = arguments.load(job)?;
+    let count = arguments.survival.run(job, |options| purlin::count_matches(&graph, &pattern, options))?;
+    job.put("count", number(count));
+    Ok(())
+}
+
+pub fn exists(job: &mut Job, arguments: &Single) -> Result<()> {
+    let (pattern, graph) = arguments.load(job)?;
+    let found = arguments.survival.run(job, |options| purlin::find_match(&graph, &pattern, options))?;
+    job.put("exists", found.is_some());
+    job.put("witness", found.map(|found| found.names.map_or(json!(found.ids), |names| json!(names))));
+    Ok(())
+}
+
+#[derive(Args)]
+pub struct Match {
+    #[command(flatten)]
+    files: Files,
+    #[command(flatten)]
+    query: Query,
+    /// Stop after N matches
+    #[arg(long, value_name = "N")]
+    limit: Option<u64>,
+    #[command(flatten)]
+    survival: Survival,
+}
+
+pub fn list(job: &mut Job, Match { files, query, limit, survival }: &Match) -> Result<()> {
+    if let (Some(checkpoint), Some(output)) = (&survival.checkpoint, &files.output)
+        && std::path::absolute(checkpoint).ok() == std::path::absolute(output).ok()
+    {
+        return Err(Error::new(ErrorKind::Argument, "the checkpoint and the output are one file"));
+    }
+    if let (Some(pattern), Some(output)) = (&query.pattern_file, &files.output) {
+        shared::refuse_overwrite(pattern, output)?;
+    }
+    let (pattern, graph) = (query.pattern(job)?, job.read_undirected(files)?);
+    let count = survival.run(job, |options| match &files.output {
+        None if limit.is_none() && !options.fault_tolerant && options.checkpoint.is_none() => {
+            purlin::for_each_match(&graph, &pattern, |_| true)
+        }
+        path => {
+            let path = path.as_deref().unwrap_or(Path::new("/dev/null"));
+            purlin::write_matches(&graph, &pattern, path, *limit, options)
+        }
+    })?;
+    job.put("count", count);
+    Ok(())
+}
+
+#[derive(Args)]
+pub struct Motifs {
+    #[command(flatten)]
+    input: Input,
+    /// The vertices in a motif, from 2 to 7
+    #[arg(long, value_name = "K", value_parser = value_parser!(u8).range(2..=7))]
+    size: u8,
+    /// Count each shape also where the vertices have further edges
+    #[arg(long)]
+    non_induced: bool,
+    #[command(flatten)]
+    survival: Survival,
+}
+
+pub fn motifs(job: &mut Job, Motifs { input, size, non_induced, survival }: &Motifs) -> Result<()> {
+    let graph = job.read_without_direction(input)?;
+    let counts = survival.run(job, |options| purlin::count_motifs(&graph, (*size).into(), !non_induced, options))?;
+    let row = |(pattern, count): (Pattern, u128)| json!({"pattern": pattern.to_string(), "count": number(count)});
+    job.put("motifs", counts.into_iter().map(row).collect::<Vec<_>>());
+    Ok(())
+}
+
+#[derive(Args)]
+#[command(group = ArgGroup::new("limit").required(true).args(["max_edges", "max_vertices"]))]
+pub struct Fsm {
+    #[command(flatten)]
+    input: Input,
+    /// Keep the patterns with at least S images at each of their vertices
+    #[arg(long, value_name = "S", value_parser = value_parser!(u64).range(1..))]
+    support: u64,
+    /// Mine patterns of 1 to E edges
+    #[arg(long, value_name = "E", value_parser = value_parser!(u32).range(1..))]
+    max_edges: Option<u32>,
+    /// Mine vertex-induced patterns
+    #[arg(long, requires = "max_vertices", conflicts_with = "max_edges")]
+    induced: bool,
+    /// With --induced: of 2 to K vertices
+    #[arg(long, value_name = "K", requires = "induced", value_parser = value_parser!(u32).range(2..))]
+    max_vertices: Option<u32>,
+    #[command(flatten)]
+    survival: Survival,
+}
+
+pub fn fsm(job: &mut Job, arguments: &Fsm) -> Result<()> {
+    let limit = match (arguments.max_edges, arguments.max_vertices) {
+        (Some(edges), _) => FsmLimit::Edges(edges as usize),
+        (_, vertices) => FsmLimit::InducedVertices(vertices.unwrap_or(0) as usize),
+    };
+    let graph = job.read_without_direction(&arguments.input)?;
+    let mine = |options: &_| purlin::frequent_patterns(&graph, limit, arguments.support, options);
+    let found = arguments.survival.run(job, mine)?;
+    let row = |(pattern, support): (Pattern, u64)| json!({"pattern": pattern.to_string(), "support": support});
+    job.put("patterns", found.into_iter().map(row).collect::<Vec<_>>());
+    Ok(())
+}

@@ -1,0 +1,111 @@
+//! Vertices that have names. They are numbered in byte order by a sample sort, so no rank holds
+//! more names than it has read or owns.
+
+use std::borrow::Cow;
+
+use foldhash::HashMap;
+
+use super::Graph;
+use super::ids::Ids;
+use super::layout::Layout;
+use super::numbering::{Numbered, check_vertex_count};
+use crate::context::Context;
+use crate::error::{Result, ensure, error};
+use crate::util::memory::{self, TryGrow};
+use crate::util::rows::Rows;
+use crate::util::sort::sort;
+use crate::util::team::Team;
+
+/// Pairs of names, each name stored once.
+#[derive(Default)]
+pub struct NamePairs {
+    codes: HashMap<Box<[u8]>, u32>,
+    pairs: Vec<[u32; 2]>,
+}
+
+impl NamePairs {
+    pub fn push(&mut self, from: &[u8], to: &[u8]) -> Result<()> {
+        let pair = [self.code(from)?, self.code(to)?];
+        self.pairs.try_push(pair)
+    }
+
+    #[inline]
+    fn code(&mut self, name: &[u8]) -> Result<u32> {
+        if let Some(&code) = self.codes.get(name) {
+            return Ok(code);
+        }
+        let code = check_vertex_count(self.codes.len() as u64 + 1)? as u32 - 1;
+        self.codes.try_reserve(1).map_err(|_| error!(Memory, "out of memory while numbering names"))?;
+        self.codes.insert(memory::collect(name.iter().copied())?.into(), code);
+        Ok(code)
+    }
+
+    /// How often this name occurs.
+    pub fn uses(&self, name: &[u8]) -> usize {
+        let count = |code: &u32| self.pairs.as_flattened().iter().filter(|&end| end == code).count();
+        self.codes.get(name).map_or(0, count)
+    }
+}
+
+fn distinct<'a>(team: &Team, names: impl Iterator<Item = &'a [u8]>) -> Result<Vec<&'a [u8]>> {
+    let mut names = memory::collect(names)?;
+    sort(team, &mut names);
+    names.dedup();
+    Ok(names)
+}
+
+/// Collective. The vertices are the names that occur on any rank.
+pub fn number(context: &Context, mut blocks: Vec<NamePairs>) -> Result<Numbered> {
+    let (comm, team) = (context.comm(), context.team());
+    let pairs: Vec<_> = blocks.iter_mut().map(|block| std::mem::take(&mut block.pairs)).collect();
+    let seen = distinct(team, blocks.iter().flat_map(|block| block.codes.keys()).map(|name| &name[..]))?;
+    let cuts = comm.split_sorted(&memory::collect(seen.iter().map(|&name| Cow::from(name)))?, |samples| {
+        Ok(comm.all_gather_rows(Rows::collect(samples)?)?.iter().map(|name| name.to_vec().into()).collect())
+    })?;
+    let (asked, senders) = comm.deal_rows(Rows::collect(&seen)?, cuts)?;
+    let held = Rows::collect(distinct(team, asked.iter())?)?;
+    let holders = Layout::from_count(comm, held.count())?;
+    check_vertex_count(holders.vertices() as u64)?;
+    let first = holders.own().start;
+    let items = team.tabulate(asked.count(), |at| (first + held.place_of(asked.row(at))) as u32)?;
+    let numbers = comm.exchange_rows(Rows { offsets: senders, items })?.items;
+    let pairs = team.try_map(pairs.into_iter().zip(&blocks), |(mut pairs, block)| {
+        let mut number_of = memory::zeroed(block.codes.len())?;
+        for (name, &code) in &block.codes {
+            number_of[code as usize] = numbers[seen.partition_point(|other| **other < **name)];
+        }
+        pairs.as_flattened_mut().iter_mut().for_each(|code| *code = number_of[*code as usize]);
+        Ok(pairs)
+    })?;
+    Ok(Numbered { pairs, ids: Ids::Named(held), holders })
+}
+
+impl Graph {
+    /// Whether the vertices have names. A vertex's id is then its name's place in byte order, from
+    /// 0, and files hold the names.
+    pub fn has_names(&self) -> bool {
+        self.vertices().names().is_some()
+    }
+
+    /// Collective. The names of the vertices with these ids. Each rank may ask for its own.
+    pub fn names(&self, ids: &[u64]) -> Result<Vec<String>> {
+        self.context().together(|| {
+            ensure!(self.has_names(), Argument, "the graph's vertices have no names");
+            if let Some(id) = ids.iter().find(|&&id| id >= self.vertex_count()) {
+                return Err(error!(Argument, "{id} is not a vertex of the graph"));
+            }
+            let vertices = memory::collect(ids.iter().map(|&id| id as u32))?;
+            let directory = self.vertices().directory(&[&vertices])?;
+            memory::collect(vertices.into_iter().filter_map(|vertex| directory.name(vertex)))
+        })
+    }
+
+    /// Collective. The id of the vertex with this name, which all ranks ask for.
+    pub fn find_name(&self, name: &str) -> Result<Option<u64>> {
+        self.context().together(|| {
+            self.context().comm().require_same("the name", crate::util::random::fingerprint(name))?;
+            let local = self.vertices().names().and_then(|names| names.find(name.as_bytes()));
+            Ok(self.vertices().agree_on(local)?.map(u64::from))
+        })
+    }
+}

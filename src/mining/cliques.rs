@@ -1,0 +1,258 @@
+//! Cliques of any size, found at their lowest vertex in a bit matrix of its neighbours above.
+//!
+//! Counting pivots, so that a large clique's subsets cost one binomial (Jain and Seshadhri, WSDM
+//! 2020). Listing branches only on the vertices that a greedy colouring cannot rule out (Tomita
+//! and Seki, DMTCS 2003).
+
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
+
+use super::farm::{Farm, Flow, Job, Outlet};
+use super::neighbourhood::{Matrix, Neighbourhood};
+use super::replica::Replica;
+use super::sums::{Count, add_to, choose, plus, times};
+use super::tasks::{self, Slice, Task};
+use crate::error::Result;
+use crate::simd::Simd;
+use crate::util::bits;
+use crate::util::random::fingerprint;
+
+/// A set of a matrix's vertices: an array where rows are short, so that loops over it unroll.
+trait Set: Clone + AsRef<[u64]> + AsMut<[u64]> {
+    #[inline(always)]
+    fn size(&self) -> usize {
+        self.as_ref().iter().map(|word| word.count_ones() as usize).sum()
+    }
+
+    #[inline(always)]
+    fn remove(&mut self, v: usize) {
+        self.as_mut()[v / 64] &= !(1 << (v % 64));
+    }
+
+    #[inline(always)]
+    fn pop(&mut self) -> Option<usize> {
+        let (at, word) = self.as_mut().iter_mut().enumerate().find(|(_, word)| **word != 0)?;
+        let v = 64 * at + word.trailing_zeros() as usize;
+        *word &= *word - 1;
+        Some(v)
+    }
+
+    #[inline(always)]
+    fn row<'m>(&self, matrix: &'m Matrix, v: usize) -> &'m [u64] {
+        &matrix.words[v * self.as_ref().len()..][..self.as_ref().len()]
+    }
+
+    /// The members that are neighbours of `v`, or else those that are not.
+    #[inline(always)]
+    fn beside(&self, matrix: &Matrix, v: usize, adjacent: bool) -> Self {
+        let (mut kept, flip) = (self.clone(), if adjacent { 0 } else { !0 });
+        kept.as_mut().iter_mut().zip(self.row(matrix, v)).for_each(|(word, row)| *word &= row ^ flip);
+        kept
+    }
+
+    #[inline(always)]
+    fn degree(&self, matrix: &Matrix, v: usize) -> usize {
+        let words = self.as_ref().iter().zip(self.row(matrix, v));
+        words.map(|(word, row)| (word & row).count_ones() as usize).sum()
+    }
+
+    #[inline(always)]
+    fn edges(mut self, matrix: &Matrix) -> usize {
+        let mut edges = 0;
+        while let Some(v) = self.pop() {
+            edges += self.degree(matrix, v);
+        }
+        edges
+    }
+}
+
+impl<S: Clone + AsRef<[u64]> + AsMut<[u64]>> Set for S {}
+
+/// Evaluates `$body` with `$all` as the set of all the matrix's vertices.
+macro_rules! with_all_of {
+    ($matrix:expr, |$all:ident| $body:expr) => {
+        with_all_of!($matrix, $all, $body, 1 => [0u64; 1], 2 => [0u64; 2], 4 => [0u64; 4], 8 => [0u64; 8],
+            _ => vec![0u64; $matrix.width])
+    };
+    ($matrix:expr, $all:ident, $body:expr, $($width:pat => $empty:expr),*) => {
+        match $matrix.width {
+            $($width => {
+                let mut $all = $empty;
+                bits::set_range(&mut $all, 0..$matrix.size);
+                $body
+            })*
+        }
+    };
+}
+
+/// A search within one matrix.
+pub struct Search<'a> {
+    pub matrix: &'a Matrix,
+    pub dismissal: &'a AtomicBool,
+}
+
+impl Search<'_> {
+    /// The slice's share of the cliques of `size`, with `free` more vertices adjacent to all.
+    pub fn count(&self, size: usize, free: usize, slice: Slice) -> Count {
+        with_all_of!(self.matrix, |all| self.count_in(Simd::best(), all, size, free, slice))
+    }
+
+    fn count_in<S: Set>(&self, simd: Simd, set: S, size: usize, free: usize, slice: Slice) -> Count {
+        simd.widen(
+            #[inline(always)]
+            || match size {
+                ..=3 => self.count_small(set, size, free, slice),
+                _ => self.count_by_pivots(simd, set, size, free, slice),
+            },
+        )
+    }
+
+    #[inline(always)]
+    fn count_small<S: Set>(&self, mut set: S, size: usize, free: usize, slice: Slice) -> Count {
+        let mut within = [u128::from(slice.leads()), 0, 0, 0];
+        let mut turn = slice.first;
+        while let Some(v) = set.pop() {
+            if turn == 0 {
+                let later = set.beside(self.matrix, v, true);
+                within[1] += 1;
+                within[2] += later.size() as u128;
+                within[3] += if size == 3 { later.edges(self.matrix) as u128 } else { 0 };
+            }
+            turn = turn.checked_sub(1).unwrap_or(slice.stride - 1);
+        }
+        if free == 0 {
+            return Some(within[size]);
+        }
+        (0..=size).map(|taken| times(Some(within[taken]), choose(free, size - taken))).fold(Some(0), plus)
+    }
+
+    /// A clique holds a vertex that the pivot misses, or else may take the pivot or leave it.
+    #[inline(always)]
+    fn count_by_pivots<S: Set>(&self, simd: Simd, mut set: S, size: usize, mut free: usize, slice: Slice) -> Count {
+        let (mut total, mut turn, mut left) = (0u128, slice.first, set.size());
+        while left > 0 && left + free >= size && !self.dismissal.load(Relaxed) {
+            let (mut unseen, mut pivot) = (set.clone(), (usize::MAX, 0));
+            while let Some(v) = unseen.pop() {
+                let degree = set.degree(self.matrix, v);
+                let missed = left - 1 - degree;
+                if missed == 0 || degree + 1 + free < size {
+                    set.remove(v);
+                    (left, free) = (left - 1, free + usize::from(missed == 0));
+                } else {
+                    pivot = pivot.min((missed, v));
+                }
+            }
+            if left == 0 {
+                break;
+            }
+            set.remove(pivot.1);
+            let mut missed = set.beside(self.matrix, pivot.1, false);
+            while let Some(v) = missed.pop() {
+                set.remove(v);
+                if turn == 0 {
+                    let later = set.beside(self.matrix, v, true);
+                    total = total.checked_add(self.count_in(simd, later, size - 1, free, Slice::WHOLE)?)?;
+                }
+                turn = turn.checked_sub(1).unwrap_or(slice.stride - 1);
+            }
+            (left, free) = (set.size(), free + 1);
+        }
+        if slice.leads() { plus(Some(total), choose(free, size)) } else { Some(total) }
+    }
+
+    /// Calls `take(first vertices, choices for the last)` for the slice's cliques of `size`.
+    pub fn list(&self, size: usize, slice: Slice, take: &mut impl FnMut(&[usize], &[u64]) -> Flow) -> Flow {
+        with_all_of!(self.matrix, |all| self.list_in(all, size, slice, &mut Vec::new(), take))
+    }
+
+    fn list_in<S: Set>(
+        &self,
+        mut set: S,
+        size: usize,
+        slice: Slice,
+        chosen: &mut Vec<usize>,
+        take: &mut impl FnMut(&[usize], &[u64]) -> Flow,
+    ) -> Flow {
+        if size == 1 {
+            return if slice.leads() { take(chosen, set.as_ref()) } else { Flow::Go };
+        }
+        // Fewer colours than `size` hold no such clique, so each has a vertex that is left over.
+        let mut left_over = set.clone();
+        for _ in 1..size {
+            let mut open = left_over.clone();
+            if open.as_ref().iter().all(|&word| word == 0) {
+                return Flow::Go;
+            }
+            while let Some(v) = open.pop() {
+                left_over.remove(v);
+                open = open.beside(self.matrix, v, false);
+            }
+        }
+        for (turn, v) in std::iter::from_fn(|| left_over.pop()).enumerate() {
+            set.remove(v);
+            if turn as u32 % slice.stride == slice.first {
+                chosen.push(v);
+                let later = set.beside(self.matrix, v, true);
+                let flow = self.list_in(later, size - 1, Slice::WHOLE, chosen, take);
+                chosen.pop();
+                if flow == Flow::Stop || self.dismissal.load(Relaxed) {
+                    return Flow::Stop;
+                }
+            }
+        }
+        Flow::Go
+    }
+}
+
+/// The tasks of a search for the cliques of `size`.
+pub fn tasks(replica: &Replica, size: usize) -> Vec<Task> {
+    let weigh = |root: u32| match replica.above(root).len() {
+        above if above + 1 < size => (0.0, 1),
+        above => {
+            // Pivoting keeps deep searches near the cost of a few levels.
+            let per_pair = (4..size.min(7)).fold(1.0, |steps, _| steps * (1.0 + above as f64 / 32.0));
+            ((above * above) as f64 * per_pair, if size > 4 { above / 16 } else { 1 })
+        }
+    };
+    tasks::cut(replica.vertices(), tasks::worth, weigh)
+}
+
+struct Cliques<'a> {
+    replica: &'a Replica,
+    size: usize,
+    tasks: Vec<Task>,
+}
+
+/// The number of cliques of `size` vertices.
+pub fn count(farm: &mut Farm, replica: &Replica, size: usize) -> Result<u128> {
+    let job = Cliques { replica, size, tasks: tasks(replica, size) };
+    Ok(farm.sums("counting cliques", &job)?.get(0))
+}
+
+impl Job for Cliques<'_> {
+    type Scratch<'a> = Neighbourhood<'a> where Self: 'a;
+
+    fn tasks(&self) -> usize {
+        self.tasks.len()
+    }
+
+    fn signature(&self) -> u64 {
+        fingerprint(&("cliques", self.size, &self.tasks))
+    }
+
+    fn scratch(&self) -> Result<Neighbourhood<'_>> {
+        Neighbourhood::new(self.replica)
+    }
+
+    fn run<'a>(&'a self, local: &mut Neighbourhood<'a>, task: usize, out: &mut Outlet) -> Result<()> {
+        let (Task { roots, slice }, mut total) = (self.tasks[task].clone(), Some(0));
+        for above in roots.map(|root| self.replica.above(root)) {
+            if above.len() + 1 >= self.size {
+                local.fill_matrix(above)?;
+                let search = Search { matrix: &local.matrix, dismissal: out.dismissal() };
+                total = plus(total, search.count(self.size - 1, 0, slice));
+            }
+        }
+        add_to(out, 0, total)
+    }
+}

@@ -1,0 +1,137 @@
+//! Counting: picks the fastest method for a pattern, and turns plain counts into induced ones.
+
+use std::collections::HashMap;
+
+use super::engine::Engine;
+use super::farm::{Farm, Flow, Job, Outlet};
+use super::pattern::shape::{Shape, first};
+use super::pattern::{Form, Pattern};
+use super::plan::{Plan, Purpose};
+use super::planner::Planner;
+use super::replica::Replica;
+use super::sums::{add_to, overflow, plus};
+use super::tasks::{self, Task};
+use super::{census, cliques, stars};
+use crate::error::Result;
+use crate::util::random::fingerprint;
+use crate::util::team::Team;
+
+pub fn matches(farm: &mut Farm, team: &Team, replica: &Replica, pattern: &Pattern) -> Result<u128> {
+    match (&pattern.form, pattern.as_clique(), pattern.as_star()) {
+        (_, Some(2), _) => Ok(replica.rows.items.len() as u128 / 2),
+        (_, Some(size), _) => cliques::count(farm, replica, size),
+        (_, _, Some((leaves, induced))) if !induced || leaves >= census::LARGEST => {
+            stars::count(farm, replica, leaves, induced)
+        }
+        (Form::Small(shape), ..) if suits_the_census(shape) => by_formula(farm, replica, shape),
+        (Form::Small(shape), ..) => {
+            let planner = Planner::new(team, replica, &pattern.labels)?;
+            Ok(by_search(farm, team, &planner, &[**shape])?[0])
+        }
+        _ => unreachable!("a large pattern is a clique or a star"),
+    }
+}
+
+fn suits_the_census(shape: &Shape) -> bool {
+    (3..=census::LARGEST).contains(&shape.size) && shape.real() == first(shape.size) && !shape.is_labelled()
+}
+
+/// The maps that avoid some edges are all maps, less those with one of them, plus those with two…
+fn by_formula(farm: &mut Farm, replica: &Replica, shape: &Shape) -> Result<u128> {
+    let (anti, plain) = (shape.anti_list(), Shape::of(shape.size, shape.edge_list()));
+    let with = |subset: usize| {
+        let chosen = anti.iter().enumerate().filter(|(at, _)| subset >> at & 1 == 1);
+        chosen.fold(plain, |shape, (_, &(u, v))| shape.toggled(u, v))
+    };
+    let shapes: Vec<_> = (0..1 << anti.len()).map(with).collect();
+    let mut maps = [Some(0); 2];
+    for (subset, count) in census::count(farm, replica, &shapes)?.into_iter().enumerate() {
+        let sum = &mut maps[subset.count_ones() as usize % 2];
+        *sum = plus(*sum, count.checked_mul(shapes[subset].automorphisms().into()));
+    }
+    let (added, taken) = maps[0].zip(maps[1]).ok_or_else(overflow)?;
+    Ok((added - taken) / u128::from(shape.automorphisms()))
+}
+
+/// The counts of all the connected `shapes` of one size, which ascend by their number of edges.
+pub fn motifs(farm: &mut Farm, team: &Team, replica: &Replica, shapes: &[Shape], induced: bool) -> Result<Vec<u128>> {
+    let (clique, others) = shapes.split_last().expect("there is a motif of each size");
+    let mut counts = match clique.size {
+        2 => Vec::new(),
+        3..=census::LARGEST => census::count(farm, replica, others)?,
+        _ => by_search(farm, team, &Planner::new(team, replica, &[])?, others)?,
+    };
+    counts.push(matches(farm, team, replica, &Pattern::of_shape(*clique, &[]))?);
+    if induced {
+        for (dense, copies) in copies_within(team, shapes).iter().enumerate().rev() {
+            for (sparse, &copies) in copies.iter().enumerate().take(dense) {
+                counts[sparse] -= counts[dense] * u128::from(copies);
+            }
+        }
+    }
+    Ok(counts)
+}
+
+/// Entry `[g][h]`: the copies of shape h in shape g. Each survives the loss of any edge that it
+/// does not use, which ties the row to those of the shapes with one edge fewer.
+fn copies_within(team: &Team, shapes: &[Shape]) -> Vec<Vec<u32>> {
+    let places: HashMap<_, _> = shapes.iter().zip(0usize..).collect();
+    let edges: Vec<_> = shapes.iter().map(|shape| shape.edge_list().len() as u32).collect();
+    let thinned = team.map(shapes, |shape| {
+        let without = shape.edge_list().into_iter().map(|(u, v)| shape.toggled(u, v));
+        without.filter(Shape::is_connected).map(|less| places[&less.canonical()]).collect::<Vec<_>>()
+    });
+    let mut copies: Vec<Vec<u32>> = Vec::new();
+    for (g, thinned) in thinned.iter().enumerate() {
+        let within = |h: usize| match edges[g].saturating_sub(edges[h]) {
+            0 => u32::from(g == h),
+            spare => thinned.iter().map(|&less| copies[less][h]).sum::<u32>() / spare,
+        };
+        copies.push((0..shapes.len()).map(within).collect());
+    }
+    copies
+}
+
+struct Searches<'a> {
+    planner: &'a Planner<'a>,
+    plans: Vec<Plan>,
+    /// Each with the number of its plan.
+    tasks: Vec<(usize, Task)>,
+}
+
+fn by_search(farm: &mut Farm, team: &Team, planner: &Planner, shapes: &[Shape]) -> Result<Vec<u128>> {
+    let planned = team.try_map(shapes, |shape| planner.plan(shape, Purpose::Count))?;
+    let all_steps = planned.iter().map(|(_, steps)| steps).sum::<f64>().max(1.0);
+    let cut = |(plan, steps): &(Plan, f64)| planner.tasks(plan, tasks::worth(all_steps) * steps / all_steps + 1.0);
+    let numbered = |(at, tasks): (usize, Vec<Task>)| tasks.into_iter().map(move |task| (at, task));
+    let tasks = team.map(&planned, cut).into_iter().enumerate().flat_map(numbered).collect();
+    let plans = planned.into_iter().map(|(plan, _)| plan).collect();
+    let sums = farm.sums("counting matches", &Searches { planner, plans, tasks })?;
+    Ok((0..shapes.len()).map(|at| sums.get(at)).collect())
+}
+
+impl Job for Searches<'_> {
+    type Scratch<'a> = Engine<'a> where Self: 'a;
+
+    fn tasks(&self) -> usize {
+        self.tasks.len()
+    }
+
+    fn signature(&self) -> u64 {
+        fingerprint(&("searches", &self.plans, &self.tasks))
+    }
+
+    fn scratch(&self) -> Result<Engine<'_>> {
+        self.planner.engine()
+    }
+
+    fn run(&self, engine: &mut Engine, task: usize, out: &mut Outlet) -> Result<()> {
+        let (at, task) = &self.tasks[task];
+        let (plan, mut total) = (&self.plans[*at], Some(0));
+        _ = engine.search_task(plan, task, out.dismissal(), &mut |engine| {
+            total = plus(total, engine.completions(plan));
+            if total.is_some() { Flow::Go } else { Flow::Stop }
+        });
+        add_to(out, *at, total)
+    }
+}

@@ -1,0 +1,387 @@
+//! Runs a plan's nested loops from a root vertex.
+//!
+//! A set is made by sifting a sorted list through a bit row, with the vector kernels. Hubs have
+//! their bit rows ready. Otherwise the new vertex's short row is sifted through those of the
+//! earlier levels, which are marked when first needed and serve the whole subtree.
+
+use std::ops::Range;
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
+
+use super::farm::Flow;
+use super::pattern::shape::{MAX_SIZE, Mask, first, members};
+use super::plan::{Choice, PARTITIONED, Plan, Set, Tail};
+use super::replica::{Hubs, Replica};
+use super::sums::{Count, choose, plus, times};
+use super::tasks::{Slice, Task};
+use crate::error::Result;
+use crate::simd::{BitMarks, Simd, has_bit};
+use crate::util::gallop;
+use crate::util::random::Random;
+
+/// A binary search costs about as much as sifting this many keys.
+const SEARCH: usize = 24;
+
+#[derive(Default)]
+struct Held<'a> {
+    /// The set, if it is part of a row.
+    row: Option<&'a [u32]>,
+    buffer: Vec<u32>,
+    size: usize,
+}
+
+impl Held<'_> {
+    #[inline]
+    fn members(&self) -> &[u32] {
+        self.row.unwrap_or(&self.buffer)
+    }
+}
+
+/// One thread's state in the search.
+pub struct Engine<'a> {
+    sieves: Sieves<'a>,
+    held: Vec<Held<'a>>,
+    spares: [Vec<u32>; 2],
+    /// The keys sifted so far, with a charge for each step.
+    work: usize,
+}
+
+/// The matched vertices, and their rows as bits.
+struct Sieves<'a> {
+    replica: &'a Replica,
+    hubs: &'a Hubs,
+    simd: Simd,
+    matched: [u32; MAX_SIZE],
+    marks: Vec<BitMarks<'a>>,
+}
+
+impl Sieves<'_> {
+    #[inline]
+    fn is_ready(&self, level: usize) -> bool {
+        let vertex = self.matched[level];
+        self.hubs.row(vertex).is_some() || self.marks[level].holds(self.replica.row(vertex))
+    }
+
+    #[inline]
+    fn bits(&mut self, level: usize) -> &[u32] {
+        let (vertex, marks) = (self.matched[level], &mut self.marks[level]);
+        self.hubs.row(vertex).unwrap_or_else(|| marks.mark(self.replica.row(vertex)))
+    }
+
+    /// Sifts `keys` by the levels of `edges` and `anti`, which are not all empty, and gives the
+    /// number left. Those are in `out` if `is_listed`.
+    #[inline]
+    fn sift(
+        &mut self,
+        keys: &[u32],
+        [edges, anti]: [Mask; 2],
+        is_listed: bool,
+        [out, spare]: [&mut Vec<u32>; 2],
+    ) -> usize {
+        let (simd, mut left) = (self.simd, edges | anti);
+        let mut is_first = true;
+        loop {
+            // An edge leaves fewer keys than an anti-edge, so it goes first.
+            let level = (if left & edges != 0 { left & edges } else { left }).ilog2() as usize;
+            left ^= 1 << level;
+            let (bits, inside) = (self.bits(level), edges >> level & 1 == 1);
+            let keys = if is_first { keys } else { &spare[..] };
+            if left == 0 && !is_listed {
+                let count = simd.count_members(keys, bits);
+                return if inside { count } else { keys.len() - count };
+            }
+            simd.select_members(keys, bits, inside, out);
+            if left == 0 || out.is_empty() {
+                return out.len();
+            }
+            std::mem::swap(out, spare);
+            is_first = false;
+        }
+    }
+
+    fn are_adjacent(&self, a: usize, b: usize) -> bool {
+        let (u, v) = (self.matched[a], self.matched[b]);
+        match (self.hubs.row(u), self.hubs.row(v)) {
+            (Some(bits), _) => has_bit(bits, v),
+            (_, Some(bits)) => has_bit(bits, u),
+            _ => self.replica.row(u).binary_search(&v).is_ok(),
+        }
+    }
+
+    /// `range`, less what the matched vertices at the levels of `bounds` rule out.
+    #[inline]
+    fn bounded(&self, plan: &Plan, range: Range<u32>, bounds: Mask) -> Range<u32> {
+        let bounds = members(bounds).map(|level| self.matched[level]);
+        match plan.ascends {
+            true => range.start..bounds.fold(range.end, u32::min),
+            false => bounds.fold(range.start, |start, bound| start.max(bound + 1))..range.end,
+        }
+    }
+}
+
+/// The part of a sorted list that lies in `range`.
+#[inline]
+fn clip<'a>(mut list: &'a [u32], range: &Range<u32>) -> &'a [u32] {
+    if list.last().is_some_and(|&last| last >= range.end) {
+        list = &list[..list.partition_point(|&v| v < range.end)];
+    }
+    if list.first().is_some_and(|&first| first < range.start) {
+        list = &list[list.partition_point(|&v| v < range.start)..];
+    }
+    list
+}
+
+/// Replaces `out` by `list` without `gone`, which is a part of it.
+fn subtract(mut list: &[u32], gone: &[u32], out: &mut Vec<u32>) {
+    out.clear();
+    for &vertex in gone {
+        let (kept, rest) = list.split_at(gallop(list, |&v| v < vertex));
+        out.extend_from_slice(kept);
+        list = &rest[1..];
+    }
+    out.extend_from_slice(list);
+}
+
+impl<'a> Engine<'a> {
+    pub fn new(replica: &'a Replica, hubs: &'a Hubs) -> Result<Self> {
+        let marks = (0..MAX_SIZE).map(|_| BitMarks::new(replica.rows.count()));
+        let (simd, marks) = (Simd::best(), marks.collect::<Result<_>>()?);
+        let sieves = Sieves { replica, hubs, simd, matched: [0; _], marks };
+        Ok(Self { sieves, held: Vec::new(), spares: Default::default(), work: 0 })
+    }
+
+    /// Calls `finish` for each valid way to match the plan's core with `root` first, among the
+    /// slice's share of second vertices. Stops when `finish` says so, or `dismissal` is set.
+    pub fn search(
+        &mut self,
+        plan: &Plan,
+        root: u32,
+        slice: Slice,
+        dismissal: &AtomicBool,
+        finish: &mut impl FnMut(&Self) -> Flow,
+    ) -> Flow {
+        if !self.place_root(plan, root) {
+            Flow::Go
+        } else if plan.core > 1 {
+            self.descend(plan, 1, slice, dismissal, finish)
+        } else if slice.leads() {
+            finish(self)
+        } else {
+            Flow::Go
+        }
+    }
+
+    /// [`search`](Self::search) from each of the task's roots.
+    pub fn search_task(
+        &mut self,
+        plan: &Plan,
+        task: &Task,
+        dismissal: &AtomicBool,
+        finish: &mut impl FnMut(&Self) -> Flow,
+    ) -> Flow {
+        Flow::of_each(task.roots.clone(), |root| self.search(plan, root, task.slice, dismissal, finish))
+    }
+
+    fn descend(
+        &mut self,
+        plan: &Plan,
+        level: usize,
+        slice: Slice,
+        dismissal: &AtomicBool,
+        finish: &mut impl FnMut(&Self) -> Flow,
+    ) -> Flow {
+        let choice = &plan.choices[level - 1];
+        let places = self.places(plan, choice);
+        for at in slice.of(places.len()) {
+            if !self.place(plan, level, places.start + at) {
+                continue;
+            }
+            let flow = match level + 1 == plan.core {
+                true if self.avoids_the_forbidden(plan) => finish(self),
+                true => Flow::Go,
+                false => self.descend(plan, level + 1, Slice::WHOLE, dismissal, finish),
+            };
+            if flow == Flow::Stop || dismissal.load(Relaxed) {
+                return Flow::Stop;
+            }
+        }
+        Flow::Go
+    }
+
+    /// The work below `root`, as estimated from one random path (Knuth, Math. Comp. 1975).
+    pub fn probe(&mut self, plan: &Plan, root: u32, random: &mut Random) -> f64 {
+        self.work = SEARCH;
+        let mut is_alive = self.place_root(plan, root);
+        let (mut paths, mut total) = (1.0, self.work as f64);
+        for level in 1..plan.core {
+            let places = if is_alive { self.places(plan, &plan.choices[level - 1]) } else { 0..0 };
+            if places.is_empty() {
+                break;
+            }
+            (paths, self.work) = (paths * places.len() as f64, SEARCH);
+            is_alive = self.place(plan, level, places.start + random.below(places.len() as u64) as usize);
+            total += paths * self.work as f64;
+        }
+        total
+    }
+
+    fn place_root(&mut self, plan: &Plan, root: u32) -> bool {
+        if self.held.len() < plan.sets.len() {
+            self.held.resize_with(plan.sets.len(), Held::default);
+        }
+        self.sieves.matched[0] = root;
+        self.sieves.replica.degree(root) >= plan.shape.degree(0) && self.make_sets(plan, 0)
+    }
+
+    /// Matches `level` with the member of its set at `place`, and says whether that can lead on.
+    #[inline]
+    fn place(&mut self, plan: &Plan, level: usize, place: usize) -> bool {
+        let (choice, sieves) = (&plan.choices[level - 1], &mut self.sieves);
+        let vertex = self.held[choice.set].members()[place];
+        sieves.matched[level] = vertex;
+        members(choice.clashes).all(|earlier| sieves.matched[earlier] != vertex)
+            && self.make_sets(plan, level)
+    }
+
+    /// Where the choice's candidates lie in its set.
+    #[inline]
+    fn places(&self, plan: &Plan, choice: &Choice) -> Range<usize> {
+        let held = &self.held[choice.set];
+        if choice.bounds == 0 {
+            return 0..held.size;
+        }
+        let kept = clip(held.members(), &self.sieves.bounded(plan, 0..u32::MAX, choice.bounds));
+        if plan.ascends { 0..kept.len() } else { held.size - kept.len()..held.size }
+    }
+
+    #[inline]
+    fn make_sets(&mut self, plan: &Plan, level: usize) -> bool {
+        plan.made_at[level].iter().all(|&index| {
+            let size = self.make_set(plan, index);
+            self.held[index].size = size;
+            plan.sets[index].sizes.contains(&size)
+        })
+    }
+
+    /// Gives the set's size, and leaves its members in place if it is listed.
+    #[inline]
+    fn make_set(&mut self, plan: &Plan, index: usize) -> usize {
+        let Set { condition, level, parent, is_listed, .. } = &plan.sets[index];
+        let (Self { sieves, held, spares: [spare, common], work }, level) = (self, *level);
+        let (earlier, [held, ..]) = held.split_at_mut(index) else { unreachable!() };
+        let range = sieves.bounded(plan, condition.range.clone(), condition.bounds);
+        let row = sieves.replica.row(sieves.matched[level]);
+        let older = [condition.edges, condition.anti].map(|levels| levels & first(level));
+        let (inside, out) = (condition.edges >> level & 1 == 1, &mut held.buffer);
+        held.row = None;
+        *work += SEARCH;
+        let Some(parent) = parent.map(|parent| clip(earlier[parent].members(), &range)) else {
+            let row = clip(row, &range);
+            if older == [0, 0] {
+                return held.row.insert(row).len();
+            }
+            *work += row.len();
+            return sieves.sift(row, older, *is_listed, [out, spare]);
+        };
+        if parent.len() <= 2 * row.len() && sieves.is_ready(level) {
+            *work += parent.len();
+            let newest = [condition.edges, condition.anti].map(|levels| levels & 1 << level);
+            return sieves.sift(parent, newest, *is_listed, [out, spare]);
+        }
+        let row = clip(row, &range);
+        *work += row.len().min(parent.len() * SEARCH);
+        if parent.len() * SEARCH <= row.len() {
+            out.clear();
+            out.extend(parent.iter().filter(|v| row.binary_search(v).is_ok() == inside));
+            out.len()
+        } else if inside {
+            sieves.sift(row, older, *is_listed, [out, spare])
+        } else {
+            let gone = sieves.sift(row, older, *is_listed, [common, spare]);
+            if *is_listed {
+                *work += parent.len() / 4;
+                subtract(parent, common, out);
+            }
+            parent.len() - gone
+        }
+    }
+
+    #[inline]
+    fn avoids_the_forbidden(&self, plan: &Plan) -> bool {
+        let matched = self.matched(plan);
+        let is_covered = |&set: &usize| self.held[set].members().iter().all(|v| matched.contains(v));
+        plan.forbidden.iter().all(is_covered)
+    }
+
+    /// The vertices of the core, by level.
+    #[inline]
+    pub fn matched(&self, plan: &Plan) -> &[u32] {
+        &self.sieves.matched[..plan.core]
+    }
+
+    /// Calls `take` with runs of the candidates for the one vertex after the core.
+    #[inline]
+    pub fn for_each_last(&self, plan: &Plan, mut take: impl FnMut(&[u32]) -> Flow) -> Flow {
+        let choice = &plan.choices[plan.core - 1];
+        let mut rest = &self.held[choice.set].members()[self.places(plan, choice)];
+        while !rest.is_empty() {
+            let clashes = members(choice.clashes).map(|level| self.sieves.matched[level]);
+            let end = clashes.filter_map(|v| rest.binary_search(&v).ok()).min().unwrap_or(rest.len());
+            if end > 0 && take(&rest[..end]) == Flow::Stop {
+                return Flow::Stop;
+            }
+            rest = &rest[rest.len().min(end + 1)..];
+        }
+        Flow::Go
+    }
+
+    /// The number of candidates that are not matched yet.
+    #[inline]
+    fn free(&self, plan: &Plan, choice: &Choice) -> usize {
+        let (size, sieves) = (self.places(plan, choice).len(), &self.sieves);
+        if size == 0 || choice.clashes == 0 {
+            return size;
+        }
+        let condition = &plan.sets[choice.set].condition;
+        let range = sieves.bounded(plan, condition.range.clone(), condition.bounds | choice.bounds);
+        let is_inside = |&level: &usize| {
+            let unknown_edges = condition.edges & !plan.shape.edges[level];
+            let unknown_anti = condition.anti & !plan.shape.anti[level] & !(1 << level);
+            range.contains(&sieves.matched[level])
+                && members(unknown_edges).all(|other| sieves.are_adjacent(other, level))
+                && !members(unknown_anti).any(|other| sieves.are_adjacent(other, level))
+        };
+        size - members(choice.clashes).filter(is_inside).count()
+    }
+
+    /// The number of ways to complete the core.
+    #[inline]
+    pub fn completions(&self, plan: &Plan) -> Count {
+        match &plan.tail {
+            Tail::Empty => Some(1),
+            Tail::Twins(choice, twins) => choose(self.free(plan, choice), *twins),
+            Tail::TwoKinds([(a, first), (b, second)], both) => {
+                let [a, b, both] = [a, b, both].map(|choice| self.free(plan, choice));
+                if (*first, *second) == (1, 1) {
+                    return Some((a * b - both) as u128);
+                }
+                // The first kind takes some of the candidates that the two share.
+                let taking = |shared: usize| {
+                    let ways = times(choose(both, shared), choose(a - both, first - shared));
+                    times(ways, choose(b - shared, *second))
+                };
+                (0..=both.min(*first)).map(taking).fold(Some(0), plus)
+            }
+            Tail::Partitions { shared, terms, orderings } => {
+                let mut sizes = [0; 1 << PARTITIONED];
+                sizes.iter_mut().zip(shared).for_each(|(size, c)| *size = self.free(plan, c) as u128);
+                // The sum is at most the product of four 32-bit sizes, so wrapping is exact.
+                let term = |(weight, blocks): &(i64, Vec<usize>)| {
+                    blocks.iter().map(|&block| sizes[block]).fold(*weight as u128, u128::wrapping_mul)
+                };
+                let ordered = terms.iter().map(term).fold(0, u128::wrapping_add);
+                Some(if *orderings == 1 { ordered } else { ordered / orderings })
+            }
+        }
+    }
+}

@@ -1,0 +1,176 @@
+//! The distribution layer: runs a job's tasks on all ranks and threads, each counted once.
+//!
+//! Every rank runs the same code, a sequence of *rounds*. In a round, rank 0 hands out tasks as
+//! ranks ask for them, tallies the pieces of their results, and tells all the outcome. A task
+//! gives the same pieces wherever it runs, so a repeat is known by its number and dropped. That
+//! makes it safe to hand a silent rank's tasks to another, and to resume from a checkpoint.
+//!
+//! The calling thread only passes messages. The tasks run on threads of their own, on rank 0 too.
+
+mod checkpoint;
+mod crew;
+mod head;
+mod ledger;
+mod letters;
+mod worker;
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::PathBuf;
+use std::time::Duration;
+
+pub use checkpoint::Subject;
+pub use crew::Outlet;
+
+use crate::comm::post::Post;
+use crate::context::Context;
+use crate::error::{Error, Result, ensure};
+use checkpoint::Checkpoint;
+use crew::Crew;
+use head::Head;
+use worker::Worker;
+
+/// How a mining call meets the death of ranks. By default it does not.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct MiningOptions {
+    /// Hand the tasks of a rank that dies or stalls to the others. Rank 0 must live.
+    /// After a loss the result is exact, but the context takes no further collective call.
+    pub fault_tolerant: bool,
+    /// How long a rank may hold a task before another is given it too. 5 seconds by default.
+    pub worker_timeout: Duration,
+    /// A file in which rank 0 records progress, and from which the same call resumes, at any
+    /// number of ranks. It is removed when the call succeeds.
+    pub checkpoint: Option<PathBuf>,
+}
+
+impl Default for MiningOptions {
+    fn default() -> Self {
+        Self { fault_tolerant: false, worker_timeout: Duration::from_secs(5), checkpoint: None }
+    }
+}
+
+/// Whether to go on.
+#[derive(Clone, Copy, PartialEq)]
+#[must_use]
+pub enum Flow {
+    Go,
+    Stop,
+}
+
+impl Flow {
+    /// Calls `visit` on the items until it says to stop.
+    #[inline]
+    pub fn of_each<T>(items: impl IntoIterator<Item = T>, mut visit: impl FnMut(T) -> Self) -> Self {
+        if items.into_iter().all(|item| visit(item) == Self::Go) { Self::Go } else { Self::Stop }
+    }
+}
+
+/// Numbered tasks that are the same on every rank.
+pub trait Job: Sync {
+    /// What a thread keeps from task to task.
+    type Scratch<'a>
+    where
+        Self: 'a;
+
+    fn tasks(&self) -> usize;
+    /// A hash of all that decides, for one graph and query, what a task gives.
+    fn signature(&self) -> u64;
+    fn scratch(&self) -> Result<Self::Scratch<'_>>;
+    /// Appends the task's result to the outlet.
+    fn run<'a>(&'a self, scratch: &mut Self::Scratch<'a>, task: usize, out: &mut Outlet)
+    -> Result<()>;
+}
+
+/// What rank 0 makes of the pieces of a round's results.
+pub trait Tally {
+    /// Takes in a piece that is not empty. Pieces come in any order.
+    fn absorb(&mut self, piece: &[u8]) -> Result<Flow>;
+    /// All that it has made of them so far. At the end, this is the round's outcome.
+    fn save(&mut self) -> Result<Vec<u8>>;
+    /// Goes on from what `save` gave in an earlier run, or says that it cannot.
+    fn restore(&mut self, saved: &[u8]) -> Result<bool>;
+    /// Sees a piece on the calling thread of the rank that made it, and may change it.
+    fn intercept(&mut self, _piece: &mut Vec<u8>) {}
+}
+
+enum Role<'a> {
+    Head(Box<Head<'a>>),
+    Worker(Worker<'a>),
+}
+
+/// The ranks, for the length of one mining call.
+pub struct Farm<'a> {
+    threads: usize,
+    role: Role<'a>,
+}
+
+impl Farm<'_> {
+    /// Collective. Runs `rounds`, which may make no collective call but [`Farm::round`].
+    /// `subject` gives hashes of the graph and the query, which a checkpoint must match.
+    pub fn run<T>(
+        context: &Context,
+        options: &MiningOptions,
+        subject: impl FnOnce() -> Subject,
+        rounds: impl FnOnce(&mut Farm) -> Result<T>,
+    ) -> Result<T> {
+        let comm = context.comm();
+        ensure!(!options.worker_timeout.is_zero(), Argument, "the worker timeout must be above 0");
+        comm.require_same("fault tolerance", options.fault_tolerant.into())?;
+        let path = options.checkpoint.as_deref().filter(|_| comm.rank() == 0);
+        let checkpoint = path.map(|path| Checkpoint::open(path, subject())).transpose()?;
+        comm.barrier()?;
+        let post = Post::new(comm, options.fault_tolerant);
+        let timeout = options.fault_tolerant.then_some(options.worker_timeout);
+        let role = match comm.rank() {
+            0 => Role::Head(Box::new(Head::new(context, post, timeout, checkpoint))),
+            _ => Role::Worker(Worker::new(context, post, timeout)),
+        };
+        let mut farm = Farm { threads: context.threads(), role };
+        let outcome = catch_unwind(AssertUnwindSafe(|| rounds(&mut farm)))
+            .unwrap_or_else(|panic| Err(Error::from_panic(&*panic)));
+        let failure = outcome.as_ref().err().cloned();
+        match farm.role {
+            Role::Head(head) => head.close(failure),
+            Role::Worker(worker) => worker.close(failure),
+        }?;
+        outcome
+    }
+
+    /// Runs the job until its tasks are done or the tally stops it. All ranks get the outcome.
+    pub fn round(
+        &mut self,
+        phase: &'static str,
+        job: &impl Job,
+        tally: &mut dyn Tally,
+    ) -> Result<Vec<u8>> {
+        let round = Round { phase, tasks: job.tasks(), signature: job.signature() };
+        Crew::with(self.threads.min(round.tasks), job, |crew| match &mut self.role {
+            Role::Head(head) => head.lead(round, crew, tally),
+            Role::Worker(worker) => worker.serve(round, crew, tally),
+        })
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Round {
+    phase: &'static str,
+    tasks: usize,
+    signature: u64,
+}
+
+/// How long to sleep before the next look at the post: short after news, longer in a lull.
+#[derive(Default)]
+struct Pause(Duration);
+
+impl Pause {
+    const SHORTEST: Duration = Duration::from_micros(40);
+    const LONGEST: Duration = Duration::from_millis(3);
+    /// For a worker with tasks in hand, which only listens for the end of the round.
+    const BUSY: Duration = Duration::from_millis(10);
+
+    fn next(&mut self, news: bool) -> Duration {
+        self.0 = if news { Self::SHORTEST } else { self.0 * 3 / 2 };
+        self.0 = self.0.clamp(Self::SHORTEST, Self::LONGEST);
+        self.0
+    }
+}

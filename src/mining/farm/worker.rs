@@ -1,0 +1,126 @@
+//! The part of every rank but 0: it asks for tasks and reports their results.
+
+use std::rc::Rc;
+use std::time::{Duration, Instant};
+
+use super::crew::Crew;
+use super::letters::{FAREWELL, GRANT, OUTCOME, REPORT, Reader, VERDICT, Writer};
+use super::{Pause, Round, Tally};
+use crate::comm::post::Post;
+use crate::context::Context;
+use crate::error::{Error, Result, error};
+
+/// A worker with no news still reports this often, to show that it lives and to ask again.
+const HEARTBEAT: Duration = Duration::from_millis(50);
+/// Rank 0 is given up after this many worker timeouts: it may be held up by a slow disk.
+const PATIENCE: u32 = 12;
+
+pub struct Worker<'a> {
+    context: &'a Context,
+    post: Post<'a>,
+    timeout: Option<Duration>,
+    round: u64,
+    /// How long this rank has listened without hearing from rank 0.
+    silence: Duration,
+    last_listened: Instant,
+    /// Rank 0's last letter, if it came before this rank's farewell.
+    verdict: Option<Vec<u8>>,
+}
+
+impl<'a> Worker<'a> {
+    pub fn new(context: &'a Context, post: Post<'a>, timeout: Option<Duration>) -> Self {
+        let (silence, last_listened) = (Duration::ZERO, Instant::now());
+        Self { context, post, timeout, round: 0, silence, last_listened, verdict: None }
+    }
+
+    pub fn serve(&mut self, round: Round, crew: &Crew, tally: &mut dyn Tally) -> Result<Vec<u8>> {
+        let (mut pause, mut answered, mut next_plea) = (Pause::default(), true, Instant::now());
+        let mut last_report = Instant::now();
+        loop {
+            while let Some(bytes) = self.listen()? {
+                let mut letter = Reader(&bytes);
+                match letter.numbers()? {
+                    [GRANT] => {
+                        let ([done], tasks) = (letter.numbers()?, letter.list()?);
+                        crew.assign(&tasks);
+                        next_plea = if tasks.is_empty() { next_plea } else { Instant::now() };
+                        answered = true;
+                        self.context.report(round.phase, done as usize, round.tasks)?;
+                    }
+                    [OUTCOME] => {
+                        self.round += 1;
+                        return letter.bytes().map(<[u8]>::to_vec);
+                    }
+                    // The verdict will give the cause.
+                    _ => return Err(error!(Cancelled, "rank 0 has ended the job")),
+                }
+            }
+            let mut reported = false;
+            if answered {
+                let (now, wanted) = (Instant::now(), crew.wanted());
+                let mut report = Writer::of(&[REPORT, self.round, wanted as u64]);
+                let pieces = crew.collect(|piece| {
+                    tally.intercept(&mut piece.bytes);
+                    report.numbers(&[piece.task.into(), piece.number.into(), piece.last.into()]);
+                    report.bytes(&piece.bytes)
+                })?;
+                let pleads = wanted > 0 && now >= next_plea;
+                if pieces > 0 || pleads || now - last_report >= HEARTBEAT {
+                    self.post.send(0, Rc::new(report.0))?;
+                    (answered, reported, last_report) = (false, true, now);
+                    next_plea = if wanted > 0 { now + HEARTBEAT } else { next_plea };
+                }
+            }
+            let is_busy = answered && !crew.is_idle();
+            let brisk = reported && crew.is_idle();
+            crew.wait(if is_busy { Pause::BUSY } else { pause.next(brisk) });
+        }
+    }
+
+    /// Rank 0's next letter, if one has come. Fails if rank 0 has long been silent.
+    fn listen(&mut self) -> Result<Option<Vec<u8>>> {
+        // Time for which this rank itself stood still does not count.
+        let listened = std::mem::replace(&mut self.last_listened, Instant::now());
+        self.silence += (self.last_listened - listened).min(HEARTBEAT);
+        if let Some((_, letter)) = self.post.receive()? {
+            self.silence = Duration::ZERO;
+            if Reader(&letter).numbers()? == [VERDICT] {
+                self.verdict = Some(letter.clone());
+            }
+            return Ok(Some(letter));
+        }
+        if self.timeout.is_some_and(|timeout| self.silence / PATIENCE >= timeout) {
+            self.context.lose_ranks(vec![0], vec![[0; 2]; self.context.ranks()]);
+            let seconds = self.silence.as_secs();
+            return Err(error!(Mpi, "rank 0 has been silent for {seconds} s, and is taken as dead"));
+        }
+        Ok(None)
+    }
+
+    /// Says farewell, and waits to hear how the call ended.
+    pub fn close(mut self, failure: Option<Error>) -> Result<()> {
+        if self.context.lost_ranks() == [0] {
+            return failure.map_or(Ok(()), Err);
+        }
+        let mut farewell = Writer::of(&[FAREWELL]);
+        farewell.numbers(&self.context.own_usage());
+        farewell.failure(failure.as_ref())?;
+        self.post.send(0, Rc::new(farewell.0))?;
+        let mut pause = Pause::default();
+        let verdict = loop {
+            if let Some(verdict) = self.verdict.take() {
+                break verdict;
+            } else if self.listen()?.is_none() {
+                std::thread::sleep(pause.next(false));
+            }
+        };
+        let mut verdict = Reader(&verdict);
+        let ([_], lost, usage) = (verdict.numbers()?, verdict.list()?, verdict.list()?);
+        // Rank 0 has all of this rank's letters, unless it gave this rank up.
+        while self.post.is_sending(|_| !lost.contains(&self.context.rank())) {
+            self.listen()?;
+        }
+        self.context.lose_ranks(lost, usage);
+        verdict.failure()?.map_or(Ok(()), Err)
+    }
+}

@@ -1,0 +1,192 @@
+//! A small pattern as bit rows, with its symmetries and its canonical numbering.
+
+use crate::util::bits::ones_of;
+
+/// The most vertices, anti-vertices included, of a pattern that is not a clique or a star.
+pub const MAX_SIZE: usize = 12;
+/// The label that matches any.
+pub const ANY: u32 = u32::MAX;
+
+/// A set of a shape's vertices.
+pub type Mask = u16;
+
+/// The members of `mask`, ascending.
+#[inline]
+pub fn members(mask: Mask) -> impl Iterator<Item = usize> {
+    ones_of(mask.into())
+}
+
+/// The vertices below `count`.
+#[inline]
+pub fn first(count: usize) -> Mask {
+    (1 << count) - 1
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Shape {
+    pub size: usize,
+    pub edges: [Mask; MAX_SIZE],
+    pub anti: [Mask; MAX_SIZE],
+    pub labels: [u32; MAX_SIZE],
+}
+
+impl Shape {
+    pub fn of(size: usize, edges: impl IntoIterator<Item = (usize, usize)>) -> Self {
+        let empty = Self { size, edges: [0; _], anti: [0; _], labels: [ANY; _] };
+        edges.into_iter().fold(empty, |shape, (u, v)| shape.toggled(u, v))
+    }
+
+    /// With the edge added, or taken away if it is there.
+    pub fn toggled(mut self, u: usize, v: usize) -> Self {
+        self.edges[u] ^= 1 << v;
+        self.edges[v] ^= 1 << u;
+        self
+    }
+
+    /// With one more vertex.
+    pub fn extended(mut self, neighbours: Mask, label: u32) -> Self {
+        self.labels[self.size] = label;
+        self.size += 1;
+        members(neighbours).fold(self, |shape, v| shape.toggled(v, shape.size - 1))
+    }
+
+    /// With `vertex` told from all others, by a label that no graph has.
+    pub fn rooted_at(mut self, vertex: usize) -> Self {
+        self.labels[vertex] = ANY - 1;
+        self
+    }
+
+    pub fn without(&self, vertex: usize) -> Self {
+        self.renumbered(&(0..self.size).filter(|&v| v != vertex).collect::<Vec<_>>())
+    }
+
+    /// With an anti-edge wherever two real vertices have no edge.
+    pub fn induced(mut self) -> Self {
+        let real = self.real();
+        members(real).for_each(|v| self.anti[v] |= real & !self.edges[v] & !(1 << v));
+        self
+    }
+
+    /// The shape whose vertex i is this one's `order[i]`.
+    pub fn renumbered(&self, order: &[usize]) -> Self {
+        let moved = |row: Mask| order.iter().rfold(0, |moved, &v| moved << 1 | row >> v & 1);
+        let mut shape = Self::of(order.len(), []);
+        for (to, &from) in order.iter().enumerate() {
+            (shape.edges[to], shape.anti[to]) = (moved(self.edges[from]), moved(self.anti[from]));
+            shape.labels[to] = self.labels[from];
+        }
+        shape
+    }
+
+    /// The vertices that have an edge. The others are anti-vertices.
+    pub fn real(&self) -> Mask {
+        self.edges.iter().fold(0, |all, row| all | row)
+    }
+
+    pub fn degree(&self, vertex: usize) -> usize {
+        self.edges[vertex].count_ones() as usize
+    }
+
+    pub fn edge_list(&self) -> Vec<(usize, usize)> {
+        pairs(&self.edges)
+    }
+
+    pub fn anti_list(&self) -> Vec<(usize, usize)> {
+        pairs(&self.anti)
+    }
+
+    pub fn is_labelled(&self) -> bool {
+        self.labels.iter().any(|&label| label != ANY)
+    }
+
+    /// The vertices of `among` that its first one reaches within it.
+    pub fn reached(&self, among: Mask) -> Mask {
+        let grow = |seen: Mask| members(seen).fold(seen, |seen, v| seen | self.edges[v] & among);
+        (0..self.size).fold(among & among.wrapping_neg(), |seen, _| grow(seen))
+    }
+
+    pub fn is_connected(&self) -> bool {
+        self.reached(first(self.size)) == first(self.size)
+    }
+
+    /// What an automorphism must keep of a vertex.
+    fn colour(&self, v: usize) -> (usize, u32, u32) {
+        (self.degree(v), self.anti[v].count_ones(), self.labels[v])
+    }
+
+    /// The vertices to which automorphisms that fix all below `vertex` can move it, itself included.
+    pub fn orbit(&self, vertex: usize) -> Mask {
+        let mut images: Vec<_> = (0..vertex).collect();
+        let reachable = (vertex..self.size).filter(|&to| self.completes(&mut images, to));
+        reachable.fold(0, |orbit, to| orbit | 1 << to)
+    }
+
+    /// Whether some automorphism begins with `images`, then `next`.
+    fn completes(&self, images: &mut Vec<usize>, next: usize) -> bool {
+        let from = images.len();
+        let keeps = |rows: &[Mask], (u, &image): (usize, &usize)| {
+            rows[from] >> u & 1 == rows[next] >> image & 1
+        };
+        let fits = |pair| keeps(&self.edges, pair) && keeps(&self.anti, pair) && *pair.1 != next;
+        if self.colour(from) != self.colour(next) || !images.iter().enumerate().all(fits) {
+            return false;
+        }
+        images.push(next);
+        let found = from + 1 == self.size || (0..self.size).any(|to| self.completes(images, to));
+        images.pop();
+        found
+    }
+
+    /// The number of ways in which automorphisms permute the real vertices.
+    pub fn automorphisms(&self) -> u64 {
+        let shape = self.starting_with(&members(self.real()).collect::<Vec<_>>());
+        members(shape.real()).map(|v| u64::from(shape.orbit(v).count_ones())).product()
+    }
+
+    /// Renumbered so that it begins with `order`.
+    pub fn starting_with(&self, order: &[usize]) -> Self {
+        let others = (0..self.size).filter(|v| !order.contains(v));
+        self.renumbered(&order.iter().copied().chain(others).collect::<Vec<_>>())
+    }
+
+    /// The one numbering that all shapes isomorphic to this one share.
+    pub fn canonical(&self) -> Self {
+        let mut least = None;
+        self.search_orders(&mut Vec::new(), &mut least);
+        least.expect("a shape has an order")
+    }
+
+    /// Tries the orders in which each vertex is among those best tied to the ones before it.
+    fn search_orders(&self, order: &mut Vec<usize>, least: &mut Option<Self>) {
+        let tie = |row: Mask| order.iter().fold(0, |tie, &v| tie << 1 | row >> v & 1);
+        let merit = |v: usize| {
+            let (degree, anti, label) = self.colour(v);
+            (tie(self.edges[v]), degree, tie(self.anti[v]), anti, !label)
+        };
+        let left = || (0..self.size).filter(|v| !order.contains(v));
+        let Some(best) = left().map(merit).max() else {
+            let shape = self.renumbered(order);
+            *least = Some(least.map_or(shape, |least| least.min(shape)));
+            return;
+        };
+        let choices = left().filter(|&v| merit(v) == best).fold(0, |all, v| all | 1 << v);
+        for v in members(choices) {
+            if !members(choices & first(v)).any(|tried| self.are_twins(tried, v)) {
+                order.push(v);
+                self.search_orders(order, least);
+                order.pop();
+            }
+        }
+    }
+
+    /// Whether swapping the two is an automorphism.
+    pub fn are_twins(&self, u: usize, v: usize) -> bool {
+        let differences = (self.edges[u] ^ self.edges[v]) | (self.anti[u] ^ self.anti[v]);
+        differences & !(1 << u | 1 << v) == 0 && self.labels[u] == self.labels[v]
+    }
+}
+
+fn pairs(rows: &[Mask]) -> Vec<(usize, usize)> {
+    let above = |(u, &row): (usize, &Mask)| members(row & !first(u)).map(move |v| (u, v));
+    rows.iter().enumerate().flat_map(above).collect()
+}

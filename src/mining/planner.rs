@@ -1,0 +1,190 @@
+//! Chooses a matching order by its cost.
+//!
+//! Orders are grown greedily from each edge, around each tail that can be counted by formula. A
+//! model of the graph's degrees ranks them. If the job is long enough to pay for it, the best are
+//! then tried on the graph itself, with seeded random probes. Every rank picks the same one.
+
+use std::collections::HashSet;
+use std::ops::Range;
+
+use super::engine::Engine;
+use super::pattern::shape::{ANY, Mask, Shape, first, members};
+use super::plan::{Order, PARTITIONED, Plan, Purpose};
+use super::replica::{Hubs, Replica};
+use super::tasks::{self, Task};
+use crate::error::Result;
+use crate::util::random::Random;
+use crate::util::team::Team;
+
+/// The model's chance that a further required edge is there.
+const CLOSURE: f64 = 0.1;
+/// The model's steps for each turn of a loop, before any sifting.
+const TURN: f64 = 24.0;
+const SHORTLIST: usize = 12;
+/// One probe of each plan is made for this many estimated steps, within these bounds.
+const STEPS_A_PROBE: f64 = 2e6;
+const PROBES: Range<usize> = 16..1024;
+
+pub struct Planner<'a> {
+    pub replica: &'a Replica,
+    hubs: &'a Hubs,
+    /// The vertices of each of the patterns' labels.
+    ranges: Vec<Range<u32>>,
+    /// The mean degree at the end of an edge.
+    reach: f64,
+}
+
+impl<'a> Planner<'a> {
+    /// For shapes whose labels are positions in `labels`.
+    pub fn new(team: &Team, replica: &'a Replica, labels: &[String]) -> Result<Self> {
+        let range = |label| replica.labels.binary_search(label).map_or(0..0, |at| replica.labelled(at));
+        let squares: f64 = replica.vertices().map(|v| (replica.degree(v) as f64).powi(2)).sum();
+        let reach = squares / replica.rows.items.len().max(1) as f64;
+        Ok(Self { replica, hubs: replica.hubs(team)?, ranges: labels.iter().map(range).collect(), reach })
+    }
+
+    pub fn engine(&self) -> Result<Engine<'a>> {
+        Engine::new(self.replica, self.hubs)
+    }
+
+    fn compile(&self, shape: &Shape, order: &Order, purpose: Purpose) -> Plan {
+        Plan::new(shape, order, purpose, (self.replica.vertices(), &self.ranges))
+    }
+
+    /// The cheapest plan, and its estimated steps.
+    pub fn plan(&self, shape: &Shape, purpose: Purpose) -> Result<(Plan, f64)> {
+        let orders = self.ranked_orders(shape, purpose, shape.real());
+        let steps = orders[0].0;
+        let probes = ((steps / STEPS_A_PROBE) as usize).min(PROBES.end);
+        if probes < PROBES.start {
+            return Ok((self.compile(shape, &orders[0].1, purpose), steps));
+        }
+        let (mut engine, mut best) = (self.engine()?, None::<(Plan, f64)>);
+        for (_, order) in orders.into_iter().take(SHORTLIST) {
+            for ascends in [true, false] {
+                let plan = self.compile(shape, &Order { ascends, ..order.clone() }, purpose);
+                let steps = self.measure(&mut engine, &plan, probes);
+                best = best.filter(|best| best.1 <= steps).or(Some((plan, steps)));
+            }
+        }
+        Ok(best.expect("a pattern has an order"))
+    }
+
+    /// A plan that lists the matches in which `root` is a given vertex.
+    pub fn plan_from(&self, shape: &Shape, root: usize) -> Plan {
+        let orders = self.ranked_orders(shape, Purpose::ListAtRoot, 1 << root);
+        self.compile(shape, &orders[0].1, Purpose::ListAtRoot)
+    }
+
+    /// Cuts a plan's search into about `wanted` tasks, down to single edges.
+    pub fn tasks(&self, plan: &Plan, wanted: f64) -> Vec<Task> {
+        let weigh = |root: u32| {
+            let degree = self.replica.degree(root);
+            (degree as f64 * (degree as f64).sqrt(), if plan.core > 1 { degree } else { 1 })
+        };
+        tasks::cut(plan.roots.clone(), |_| wanted, weigh)
+    }
+
+    /// The mean of probes whose roots are spread evenly over the arcs.
+    fn measure(&self, engine: &mut Engine<'a>, plan: &Plan, probes: usize) -> f64 {
+        let arcs = self.arcs_of(&plan.roots);
+        let probe = |probe: usize| {
+            let mut random = Random::new(0, probe as u64);
+            let offset = (probe as f64 + random.unit()) / probes as f64 * arcs.len() as f64;
+            let root = self.replica.rows.row_of(arcs.start + (offset as usize).min(arcs.len() - 1));
+            engine.probe(plan, root as u32, &mut random) / self.replica.rows.degree(root) as f64
+        };
+        let probes = if arcs.is_empty() { 0 } else { probes };
+        (0..probes).map(probe).sum::<f64>() * arcs.len() as f64 / probes.max(1) as f64
+    }
+
+    fn arcs_of(&self, vertices: &Range<u32>) -> Range<usize> {
+        let offsets = &self.replica.rows.offsets;
+        offsets[vertices.start as usize]..offsets[vertices.end as usize]
+    }
+
+    /// The share of edge ends that have the label.
+    fn share(&self, label: u32) -> f64 {
+        let range = if label == ANY { return 1.0 } else { &self.ranges[label as usize] };
+        self.arcs_of(range).len() as f64 / self.replica.rows.items.len().max(1) as f64
+    }
+
+    /// The distinct orders that start in `roots`, with their modelled steps, cheapest first.
+    fn ranked_orders(&self, shape: &Shape, purpose: Purpose, roots: Mask) -> Vec<(f64, Order)> {
+        let (mut orders, mut seen) = (Vec::new(), HashSet::new());
+        for tail in tails(shape, purpose, roots) {
+            let core = shape.real() & !tail;
+            for root in members(core & roots) {
+                let seconds = shape.edges[root] & core;
+                for start in members(if seconds == 0 { core } else { seconds }) {
+                    let mut vertices = self.grow(shape, core, [root, start]);
+                    vertices.extend(members(tail));
+                    let (by_level, core) = (shape.starting_with(&vertices), core.count_ones() as usize);
+                    if seen.insert((by_level, core)) {
+                        orders.push((self.model(&by_level, core), Order { vertices, core, ascends: true }));
+                    }
+                }
+            }
+        }
+        orders.sort_by(|a, b| a.0.total_cmp(&b.0));
+        orders
+    }
+
+    /// Orders `core` from an edge on, always taking the vertex with the fewest candidates.
+    fn grow(&self, shape: &Shape, core: Mask, start: [usize; 2]) -> Vec<usize> {
+        let (mut order, mut placed) = (start.to_vec(), (1 << start[0] | 1 << start[1]) as Mask);
+        order.dedup();
+        let merit = |v: usize, placed: Mask| {
+            let rarity = (1e3 * (1.0 - self.share(shape.labels[v]))) as u32;
+            ((shape.edges[v] & placed).count_ones(), shape.degree(v), rarity, (shape.anti[v] & placed).count_ones())
+        };
+        while let Some(next) = members(core & !placed).max_by_key(|&v| merit(v, placed)) {
+            order.push(next);
+            placed |= 1 << next;
+        }
+        order
+    }
+
+    /// The steps that the loops would take on a random graph with these degrees.
+    fn model(&self, shape: &Shape, core: usize) -> f64 {
+        let (mut turns, mut steps) = (self.replica.rows.count() as f64, 0.0);
+        for level in 0..core {
+            let ties = (shape.edges[level] & first(level)).count_ones();
+            turns *= self.share(shape.labels[level]);
+            turns *= match level {
+                0 => 1.0,
+                1 => self.replica.rows.items.len() as f64 / self.replica.rows.count().max(1) as f64,
+                _ => (1..ties).fold(self.reach, |candidates, _| candidates * CLOSURE),
+            };
+            let ties_of = |v: usize| (shape.edges[v] | shape.anti[v]) & first(level + 1);
+            let is_sifted = |ties: &Mask| ties >> level == 1 && ties.count_ones() > 1;
+            let sifts: HashSet<_> = (level + 1..shape.size).map(ties_of).filter(is_sifted).collect();
+            steps += turns * (TURN + sifts.len() as f64 * (TURN + self.reach / 2.0));
+        }
+        steps
+    }
+}
+
+/// The sets of vertices that may go without a loop, leaving a connected core that has a root.
+fn tails(shape: &Shape, purpose: Purpose, roots: Mask) -> Vec<Mask> {
+    let real = shape.real();
+    if real != first(shape.size) {
+        // An anti-vertex can only be checked against a whole match.
+        return vec![0];
+    }
+    let is_countable = |tail: Mask| {
+        let kinds = members(tail).filter(|&v| !members(tail & first(v)).any(|u| shape.are_twins(u, v)));
+        members(tail).all(|v| (shape.edges[v] | shape.anti[v]) & tail == 0)
+            && (tail.count_ones() as usize <= PARTITIONED || kinds.count() <= 2)
+    };
+    let fits = |&tail: &Mask| {
+        let core = real & !tail;
+        (tail.is_power_of_two() || purpose == Purpose::Count && is_countable(tail))
+            && core & roots != 0
+            && shape.reached(core) == core
+    };
+    let tails: Vec<_> = (1..real).filter(fits).collect();
+    // A much shorter tail than the longest leaves too many loops to be worth a look.
+    let longest = tails.iter().map(|tail| tail.count_ones()).max().unwrap_or(0);
+    tails.into_iter().filter(|tail| tail.count_ones() + 1 >= longest).collect()
+}

@@ -1,0 +1,229 @@
+//! The whole graph on every rank, renumbered for mining.
+//!
+//! Vertices go by descending degree, within each label if labels matter. So a label is a range of
+//! numbers, and without labels the neighbours *above* a vertex, which are few, start its row.
+
+use std::cmp::Reverse;
+use std::ops::Range;
+use std::rc::Rc;
+use std::sync::OnceLock;
+
+use crate::error::{Result, ensure};
+use crate::graph::ids::Directory;
+use crate::graph::{Graph, NONE};
+use crate::util::memory;
+use crate::util::random::fingerprint;
+use crate::util::rows::Rows;
+use crate::util::sort::sort;
+use crate::util::team::Team;
+
+/// Bit rows go to the vertices of at least this degree, while they take this many bytes an arc.
+const HUB_DEGREE: usize = 32;
+const HUB_BYTES_AN_ARC: usize = 16;
+const HUB_BYTES: usize = 1 << 28;
+
+pub struct Replica {
+    pub rows: Rows,
+    /// How many of each vertex's neighbours have a smaller number.
+    above: Vec<u32>,
+    /// Each vertex's number in the graph.
+    originals: Vec<u32>,
+    directory: Directory,
+    /// The labels, and where the vertices of each start.
+    pub labels: Vec<String>,
+    label_starts: Vec<u32>,
+    hubs: OnceLock<Hubs>,
+}
+
+/// The rows of the vertices of highest degree, with a bit for each vertex.
+#[derive(Default)]
+pub struct Hubs {
+    slots: Vec<u32>,
+    words: Vec<u32>,
+    width: usize,
+}
+
+impl Hubs {
+    #[inline]
+    pub fn row(&self, vertex: u32) -> Option<&[u32]> {
+        let slot = self.slots[vertex as usize];
+        (slot != NONE).then(|| &self.words[slot as usize * self.width..][..self.width])
+    }
+}
+
+struct Unlabelled(Rc<Replica>);
+struct Labelled(Rc<Replica>);
+
+impl Replica {
+    /// Collective. The graph keeps it.
+    pub fn of(graph: &Graph, labelled: bool) -> Result<Rc<Self>> {
+        ensure!(
+            !labelled || graph.has_labels(),
+            Argument,
+            "the query needs vertex labels, and the graph has none; give them with --labels"
+        );
+        let graph = graph.undirected()?;
+        let make = || Self::new(&graph, labelled).map(Rc::new);
+        Ok(match labelled {
+            true => graph.index(|| make().map(Labelled))?.0.clone(),
+            false => graph.index(|| make().map(Unlabelled))?.0.clone(),
+        })
+    }
+
+    fn new(graph: &Graph, labelled: bool) -> Result<Self> {
+        let (comm, team, own) = (graph.context().comm(), graph.context().team(), graph.rows());
+        graph.context().report("replicating", 0, 0)?;
+        let (labels, first) = (graph.labels().filter(|_| labelled), graph.layout().own().start);
+        let key = |local: usize| {
+            let label = labels.map_or(0, |labels| labels.own[local]);
+            [label, !(own.degree(local) as u32), (first + local) as u32]
+        };
+        let keys = comm.all_gather_items(team.tabulate(own.count(), key)?)?;
+        let gathered;
+        let whole = if comm.size() > 1 {
+            let mut rows = Rows::with_lengths(team, keys.len(), |v| !keys[v][1] as usize)?;
+            comm.all_gather_into(&own.items, &mut rows.items)?;
+            gathered = rows;
+            &gathered
+        } else {
+            own
+        };
+        let keys = in_order(team, keys)?;
+        let originals = team.tabulate(keys.len(), |v| keys[v][2])?;
+        let labels = labels.map_or(Vec::new(), |labels| labels.names.clone());
+        let start_of = |label: usize| keys.partition_point(|key| key[0] < label as u32) as u32;
+        let label_starts = (0..=labels.len()).map(start_of).collect();
+        drop(keys);
+        let rows = renumbered(team, whole, &originals)?;
+        let above = |v: usize| rows.row(v).partition_point(|&w| (w as usize) < v) as u32;
+        let above = team.tabulate(rows.count(), above)?;
+        let directory = graph.vertices().directory(&[&originals])?;
+        Ok(Self { rows, above, originals, directory, labels, label_starts, hubs: OnceLock::new() })
+    }
+
+    pub fn vertices(&self) -> Range<u32> {
+        0..self.rows.count() as u32
+    }
+
+    #[inline]
+    pub fn row(&self, vertex: u32) -> &[u32] {
+        self.rows.row(vertex as usize)
+    }
+
+    #[inline]
+    pub fn degree(&self, vertex: u32) -> usize {
+        self.rows.degree(vertex as usize)
+    }
+
+    /// The neighbours with a smaller number.
+    #[inline]
+    pub fn above(&self, vertex: u32) -> &[u32] {
+        let start = self.rows.offsets[vertex as usize];
+        &self.rows.items[start..start + self.above[vertex as usize] as usize]
+    }
+
+    /// The vertices with the `label`-th label.
+    pub fn labelled(&self, label: usize) -> Range<u32> {
+        self.label_starts[label]..self.label_starts[label + 1]
+    }
+
+    /// Which label the vertex has.
+    pub fn label_of(&self, vertex: u32) -> usize {
+        self.label_starts[1..].partition_point(|&end| end <= vertex)
+    }
+
+    #[inline]
+    pub fn id(&self, vertex: u32) -> u64 {
+        self.directory.id(self.originals[vertex as usize])
+    }
+
+    /// The vertex's name, if the graph has names.
+    pub fn name(&self, vertex: u32) -> Option<String> {
+        self.directory.name(self.originals[vertex as usize])
+    }
+
+    /// Appends the vertex as result files write it.
+    pub fn spell(&self, vertex: u32, text: &mut Vec<u8>) {
+        self.directory.spell(self.originals[vertex as usize], text);
+    }
+
+    /// A hash of the edges, ids and labels that does not depend on the numbering, so that a
+    /// checkpoint is known by any release.
+    pub fn fingerprint(&self, team: &Team) -> u64 {
+        let of_vertex = |v: u32| {
+            let mut text = Vec::new();
+            self.spell(v, &mut text);
+            text.extend(self.labels.get(self.label_of(v)).map_or("", |name| name).bytes());
+            let original = |w: u32| u64::from(self.originals[w as usize]);
+            let arcs = self.row(v).iter().map(|&w| fingerprint(&(original(v) << 32 | original(w))));
+            arcs.fold(fingerprint(&(original(v), crc32fast::hash(&text))), u64::wrapping_add)
+        };
+        let of_task = |task: Range<usize>| task.map(|v| of_vertex(v as u32)).fold(0, u64::wrapping_add);
+        team.map(self.rows.tasks(), of_task).into_iter().fold(0, u64::wrapping_add)
+    }
+
+    /// Built on first use, by each rank for itself.
+    pub fn hubs(&self, team: &Team) -> Result<&Hubs> {
+        if let Some(hubs) = self.hubs.get() {
+            return Ok(hubs);
+        }
+        let width = self.rows.count() / 32 + 1;
+        let mut chosen = memory::collect(self.vertices().filter(|&v| self.degree(v) >= HUB_DEGREE))?;
+        chosen.sort_by_key(|&v| Reverse(self.degree(v)));
+        chosen.truncate(HUB_BYTES.min(HUB_BYTES_AN_ARC * self.rows.items.len()) / (4 * width));
+        let mut slots = team.tabulate(self.rows.count(), |_| NONE)?;
+        (0..).zip(&chosen).for_each(|(slot, &v)| slots[v as usize] = slot);
+        let mut words = memory::zeroed::<u32>(chosen.len() * width)?;
+        team.for_each(words.chunks_mut(width).zip(chosen), |(words, v)| {
+            self.row(v).iter().for_each(|&w| words[w as usize / 32] |= 1 << (w % 32));
+        });
+        Ok(self.hubs.get_or_init(|| Hubs { slots, words, width }))
+    }
+}
+
+/// Sorts keys of label, complemented degree and vertex, which come in order of vertex.
+fn in_order(team: &Team, mut keys: Vec<[u32; 3]>) -> Result<Vec<[u32; 3]>> {
+    if keys.iter().any(|key| key[0] > 0) {
+        sort(team, &mut keys);
+        return Ok(keys);
+    }
+    let most = keys.iter().map(|key| !key[1] as usize).max().unwrap_or(0);
+    let mut next = memory::zeroed::<usize>(most + 1)?;
+    keys.iter().for_each(|key| next[!key[1] as usize] += 1);
+    next.iter_mut().rfold(0, |start, count| start + std::mem::replace(count, start));
+    let mut sorted = memory::zeroed(keys.len())?;
+    for key in keys {
+        sorted[next[!key[1] as usize]] = key;
+        next[!key[1] as usize] += 1;
+    }
+    Ok(sorted)
+}
+
+/// The rows in the new numbering. Transposing a symmetric graph sorts them without a comparison.
+fn renumbered(team: &Team, whole: &Rows, originals: &[u32]) -> Result<Rows> {
+    struct Transposed<'a> {
+        whole: &'a Rows,
+        originals: &'a [u32],
+        numbers: Vec<u32>,
+        /// The arcs before each vertex.
+        before: Vec<usize>,
+    }
+    impl crate::util::rows::Source<u32> for Transposed<'_> {
+        fn size(&self) -> usize {
+            self.whole.items.len()
+        }
+
+        fn walk(&self, part: usize, parts: usize, mut emit: impl FnMut(usize, u32)) {
+            let arcs = crate::util::even_share(self.size(), parts, part);
+            let cut = |arc: usize| self.before.partition_point(|&before| before < arc);
+            for v in cut(arcs.start)..cut(arcs.end) {
+                let row = self.whole.row(self.originals[v] as usize);
+                row.iter().for_each(|&w| emit(self.numbers[w as usize] as usize, v as u32));
+            }
+        }
+    }
+    let mut numbers = memory::zeroed(originals.len())?;
+    (0..).zip(originals).for_each(|(v, &original)| numbers[original as usize] = v);
+    let before = crate::util::offsets_of(originals.iter().map(|&v| whole.degree(v as usize)));
+    Rows::group(team, originals.len(), &Transposed { whole, originals, numbers, before })
+}
