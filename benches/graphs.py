@@ -17,6 +17,7 @@ PUBLIC = {
     "NotreDame": "web-NotreDame.txt.gz",
     "HepPh": "cit-HepPh.txt.gz",
     "actor": "actor.dat.gz",
+    "citeseer": "../labelled/citeseer.el",
 }
 GRID_SIDE = 1000
 
@@ -121,6 +122,30 @@ class Graphs:
             path.write_bytes(arcs)
 
         return self.cached(f"{name}.arcs", make)
+
+    def sized_edges(self, name: str) -> Path:
+        """The form of ESCAPE and GraphPi: the two counts, then each edge once."""
+
+        def make(path: Path) -> None:
+            degrees = self.degrees(name)
+            edges = self.converted(name, "el").read_text()
+            path.write_text(f"{len(degrees)} {sum(degrees) // 2}\n{edges}")
+
+        return self.cached(f"{name}.sized", make)
+
+    def split_arrays(self, name: str) -> Path:
+        """GraphMiner's form: files of sizes, offsets and neighbours, with a common prefix."""
+
+        def make(folder: Path) -> None:
+            degrees, whole = self.degrees(name), self.sg(name).read_bytes()
+            cut = 17 + 8 * (len(degrees) + 1)
+            folder.mkdir()
+            sizes = f"{len(degrees)} {sum(degrees)} 4 8 1 2 {max(degrees)} 0 0 0\n"
+            (folder / "graph.meta.txt").write_text(sizes)
+            (folder / "graph.vertex.bin").write_bytes(whole[17:cut])
+            (folder / "graph.edge.bin").write_bytes(whole[cut:])
+
+        return self.cached(f"{name}.arrays", make) / "graph"
 
     def worker_folder(self, name: str) -> Path:
         """DFF's form for two workers: the vertices, and each worker's arcs and their owners."""

@@ -16,6 +16,11 @@ MPI_ENV = {
 }
 
 
+def print_row(*cells: str) -> None:
+    """A row of a Markdown table."""
+    print("|", " | ".join(cells), "|", flush=True)
+
+
 @dataclass(frozen=True)
 class Shape:
     ranks: int

@@ -13,7 +13,8 @@ from pathlib import Path
 
 from contests import CONTESTS, Contest, Match, Timing
 from graphs import PUBLIC, Graphs
-from programs import Purlin
+from mining import MINING_CONTESTS
+from programs import Purlin, print_row
 
 PEERS = {
     "gap": "the folder of the GAP benchmark suite's programs",
@@ -22,6 +23,12 @@ PEERS = {
     "gemini": "the folder that holds Gemini's toolkits/",
     "dff": "the folder that holds DFF's code/run_simulation.py",
     "graph500": "graph500_reference_bfs",
+    "graphminer": "GraphMiner's motif_omp_formula",
+    "escape": "the folder of ESCAPE's count_four and count_five",
+    "kclist": "kClistNodeParallel",
+    "pivotscale": "pivotscale",
+    "graphpi": "GraphPi's baseline_test",
+    "peregrine": "the folder of Peregrine's programs",
 }
 
 
@@ -39,10 +46,6 @@ def play(contest: Contest, match: Match) -> tuple[Timing, Timing]:
     if not agree(theirs.answer, ours.answer, contest.within):
         raise SystemExit(f"{contest.name} on {match.graph}: {theirs.answer} is not {ours.answer}")
     return theirs, ours
-
-
-def print_row(*cells: str) -> None:
-    print("|", " | ".join(cells), "|", flush=True)
 
 
 def run(contest: Contest, graphs: Graphs, peer: Path, names: list[str], turns: int) -> None:
@@ -81,7 +84,7 @@ def main() -> None:
     graphs = Graphs(Purlin(args.purlin), args.cache, args.data)
     print_row("Work", "Graph", "Peer (s)", "Purlin (s)", "Prepare (s)", "Ratio (range)")
     print_row(*["---"] * 6)
-    for contest in CONTESTS:
+    for contest in [*CONTESTS, *MINING_CONTESTS]:
         peer = getattr(args, contest.peer) if contest.peer else args.purlin
         wanted = [
             name for name in contest.graphs if re.search(args.only, f"{contest.name} on {name}")

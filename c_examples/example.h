@@ -51,4 +51,18 @@ static inline uint64_t *column(const purlin_result *result, purlin_column which,
     return values;
 }
 
+/* Has rank 0 print each pattern with the low half of its count. */
+static inline void print_patterns(const purlin_pattern_list *list) {
+    uint64_t size;
+    check(purlin_pattern_list_size(list, &size));
+    for (uint64_t at = 0; at < size && world_rank() == 0; at++) {
+        const purlin_pattern *pattern;
+        const char *text;
+        purlin_uint128 count;
+        check(purlin_pattern_list_get(list, at, &pattern, &count));
+        check(purlin_pattern_text(pattern, &text));
+        printf("%s: %" PRIu64 "\n", text, count.low);
+    }
+}
+
 #endif

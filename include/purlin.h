@@ -92,6 +92,15 @@ typedef struct purlin_dsu purlin_dsu;
 // A simple graph, spread over the ranks of a context.
 typedef struct purlin_graph purlin_graph;
 
+// Some vertices' names, in UTF-8.
+typedef struct purlin_names purlin_names;
+
+// A small graph to look for. It belongs to no context.
+typedef struct purlin_pattern purlin_pattern;
+
+// Patterns, each with a count or a support.
+typedef struct purlin_pattern_list purlin_pattern_list;
+
 // What a kernel found: *totals*, which are the same on all ranks, and *rows*, of which each rank
 // holds one run, in ascending order of PURLIN_COLUMN_VERTEX. Each kernel lists the ones it gives.
 typedef struct purlin_result purlin_result;
@@ -119,6 +128,8 @@ typedef struct purlin_read_options {
   uint32_t directed;
   // Whether an edge list's first row names its columns, likewise.
   uint32_t header;
+  // Whether an edge list's ids are names, likewise.
+  uint64_t names;
 } purlin_read_options;
 
 // The options of purlin_graph_generate. The grid uses none of them.
@@ -193,6 +204,32 @@ typedef struct purlin_scale_options {
   // NULL, or a METIS partition file: part i goes to worker i modulo the number of workers.
   const char *partition_path;
 } purlin_scale_options;
+
+// The number high * 2^64 + low.
+typedef struct purlin_uint128 {
+  uint64_t low;
+  uint64_t high;
+} purlin_uint128;
+
+// The options of the mining calls. Those copy the whole graph to every rank, and ignore directions.
+typedef struct purlin_mining_options {
+  uint64_t size;
+  // A file in which rank 0 records progress, and from which the same call resumes. It is removed
+  // on success. With it, a call may return _IO or _INPUT.
+  const char *checkpoint_path;
+  // If not 0, the tasks of a rank that dies or stalls go to the others. Rank 0 must live.
+  // See purlin_context_lost_ranks.
+  uint64_t fault_tolerant;
+  // The seconds for which a rank may hold a task before another is given it too. 5 by default.
+  double worker_timeout;
+} purlin_mining_options;
+
+// Takes `matches` matches, each `width` ids in the pattern's vertex order, end to end. The ids last
+// until it returns. Returning anything but 0 stops the search. It must not call into Purlin.
+typedef int32_t (*purlin_match_callback)(void *user,
+                                         const uint64_t *ids,
+                                         uint64_t matches,
+                                         uint64_t width);
 
 // The call succeeded.
 #define PURLIN_OK 0
@@ -356,16 +393,25 @@ purlin_status purlin_version(uint32_t *version);
 
 // Collective over `comm`, which it duplicates. The caller owns MPI, which needs at least
 // MPI_THREAD_FUNNELED. If `threads` is 0, it is PURLIN_NUM_THREADS, else OMP_NUM_THREADS, else
-// this rank's fair share of the cores.
+// this rank's fair share of the cores. Returns _MPI if the program uses another MPI than Purlin.
 purlin_status purlin_context_create(MPI_Comm comm,
                                     uint32_t threads,
                                     struct purlin_context **context);
+
+// Like purlin_context_create, for the handle that Fortran has for a communicator (an MPI_Fint).
+purlin_status purlin_context_create_fortran(int32_t comm,
+                                            uint32_t threads,
+                                            struct purlin_context **context);
 
 // A context of one process, which makes no MPI call and needs no MPI_Init.
 purlin_status purlin_context_create_alone(uint32_t threads, struct purlin_context **context);
 
 // The number of threads that this rank runs.
 purlin_status purlin_context_threads(const struct purlin_context *context, uint32_t *threads);
+
+// The number of ranks that a fault-tolerant call gave up. If it is not 0, the context takes no
+// further collective call, and only remains to be freed.
+purlin_status purlin_context_lost_ranks(const struct purlin_context *context, uint32_t *lost);
 
 // Has all later long calls on this rank report to `callback`, on the calling thread. They may then
 // return PURLIN_ERROR_CANCELLED. NULL ends the reports.
@@ -414,11 +460,43 @@ purlin_status purlin_graph_size(const struct purlin_graph *graph,
 purlin_status purlin_graph_info(const struct purlin_graph *graph, struct purlin_result **result);
 
 // Collective. Writes the graph in the format of the extension: .el, .e, .graph, .mtx, .gra, .sg or
-// .purlin. A failure leaves earlier files whole. May return _IO or _LIMIT.
-purlin_status purlin_graph_write(const struct purlin_graph *graph, const char *path);
+// .purlin. A failure leaves earlier files whole, and the graph's own input is refused. May return _IO or _LIMIT.
+purlin_status purlin_graph_write(const struct purlin_graph *graph,
+                                 const char *path);
+
+// Collective. Labels the vertices from a file with `vertex label` on each line. A label is a number
+// or a word. Every vertex needs one, and others are skipped. May return _IO or _INPUT.
+purlin_status purlin_graph_read_labels(struct purlin_graph *graph, const char *path);
+
+// Collective. Likewise from memory: `pairs` holds an id and a label for each of `count` vertices,
+// which may be any. May return _INPUT.
+purlin_status purlin_graph_set_labels(struct purlin_graph *graph,
+                                      const uint64_t *pairs,
+                                      uint64_t count);
 
 // Results of the graph stay valid.
 void purlin_graph_free(struct purlin_graph *graph);
+
+// 1 if the graph was read from a file of names. A vertex's id is then its name's place in byte
+// order, from 0, and the files that Purlin writes hold the names.
+purlin_status purlin_graph_has_names(const struct purlin_graph *graph, uint32_t *has_names);
+
+// Collective. The id of the vertex with this name, which all ranks ask for. May return _INPUT.
+purlin_status purlin_graph_find_name(const struct purlin_graph *graph,
+                                     const char *name,
+                                     uint64_t *id);
+
+// Collective. The names of `count` vertices. Each rank may ask for its own.
+purlin_status purlin_graph_names(const struct purlin_graph *graph,
+                                 const uint64_t *ids,
+                                 uint64_t count,
+                                 struct purlin_names **names);
+
+// The name of the `index`-th vertex that was asked for. It lasts as long as `names`.
+purlin_status purlin_names_get(const struct purlin_names *names, uint64_t index, const char **name);
+
+// Releases the names.
+void purlin_names_free(struct purlin_names *names);
 
 // Sets the defaults. `size` is `sizeof *options`.
 purlin_status purlin_generate_options_init(struct purlin_generate_options *options, uint64_t size);
@@ -627,6 +705,101 @@ purlin_status purlin_plot(const struct purlin_result *a,
                           const struct purlin_result *b,
                           const char *b_name,
                           const char *svg_path);
+
+// A pattern from a name (triangle, diamond, house, K-clique, K-cycle, K-path, K-star) or from terms
+// joined by commas: 0-1 an edge, 0~2 an anti-edge, 0=3 a label. If `induced` is not 0, a match may
+// have no edge that the pattern lacks.
+purlin_status purlin_pattern_parse(const char *text,
+                                   uint32_t induced,
+                                   struct purlin_pattern **pattern);
+
+// Collective. Likewise from a file in Peregrine's form. May return _IO.
+purlin_status purlin_pattern_read(const struct purlin_context *context,
+                                  const char *path,
+                                  uint32_t induced,
+                                  struct purlin_pattern **pattern);
+
+// A new pattern in the numbering that all isomorphic ones share.
+purlin_status purlin_pattern_canonical(const struct purlin_pattern *pattern,
+                                       struct purlin_pattern **canonical);
+
+// The pattern's terms, which last as long as it does.
+purlin_status purlin_pattern_text(const struct purlin_pattern *pattern, const char **text);
+
+// The number of vertices in a match.
+purlin_status purlin_pattern_width(const struct purlin_pattern *pattern, uint64_t *width);
+
+// The number of ways to renumber a match that keep the pattern. May return _LIMIT.
+purlin_status purlin_pattern_automorphisms(const struct purlin_pattern *pattern,
+                                           struct purlin_uint128 *count);
+
+// Releases the pattern.
+void purlin_pattern_free(struct purlin_pattern *pattern);
+
+// The number of patterns in the list.
+purlin_status purlin_pattern_list_size(const struct purlin_pattern_list *list, uint64_t *size);
+
+// The `index`-th pattern, which the list owns, and its count or support.
+purlin_status purlin_pattern_list_get(const struct purlin_pattern_list *list,
+                                      uint64_t index,
+                                      const struct purlin_pattern **pattern,
+                                      struct purlin_uint128 *count);
+
+// Releases the list and its patterns.
+void purlin_pattern_list_free(struct purlin_pattern_list *list);
+
+// Sets the defaults. `size` is `sizeof *options`.
+purlin_status purlin_mining_options_init(struct purlin_mining_options *options, uint64_t size);
+
+// Collective. The number of matches. May return _LIMIT.
+purlin_status purlin_count_matches(const struct purlin_graph *graph,
+                                   const struct purlin_pattern *pattern,
+                                   const struct purlin_mining_options *options,
+                                   struct purlin_uint128 *count);
+
+// Collective. Every connected shape of `size` vertices, from 2 to 7, with its number of matches,
+// which are vertex-induced if `induced` is not 0. May return _LIMIT.
+purlin_status purlin_count_motifs(const struct purlin_graph *graph,
+                                  uint32_t size,
+                                  uint32_t induced,
+                                  const struct purlin_mining_options *options,
+                                  struct purlin_pattern_list **motifs);
+
+// Collective. Writes a line for each match, up to `limit` (UINT64_MAX for all), and counts them.
+// A failure leaves an earlier file whole. May return _IO.
+purlin_status purlin_write_matches(const struct purlin_graph *graph,
+                                   const struct purlin_pattern *pattern,
+                                   const char *path,
+                                   uint64_t limit,
+                                   const struct purlin_mining_options *options,
+                                   uint64_t *count);
+
+// Collective. Hands every match to `callback`, on the calling thread of the rank that found it, and
+// counts those handed over on all ranks. After one rank's callback stops, the others stop soon.
+purlin_status purlin_for_each_match(const struct purlin_graph *graph,
+                                    const struct purlin_pattern *pattern,
+                                    purlin_match_callback callback,
+                                    void *user,
+                                    uint64_t *count);
+
+// Collective. Sets `exists` to 1 and copies a match's ids to `witness`, which has room for
+// `capacity` of them, or else sets it to 0. With a capacity of 0, no witness is copied.
+purlin_status purlin_find_match(const struct purlin_graph *graph,
+                                const struct purlin_pattern *pattern,
+                                const struct purlin_mining_options *options,
+                                uint64_t *witness,
+                                uint64_t capacity,
+                                uint32_t *exists);
+
+// Collective. The labelled patterns with a minimum image support of at least `support`. They have
+// at most `limit` edges; or, if `induced` is not 0, are vertex-induced with at most `limit`
+// vertices. May return _LIMIT.
+purlin_status purlin_frequent_patterns(const struct purlin_graph *graph,
+                                       uint64_t support,
+                                       uint32_t limit,
+                                       uint32_t induced,
+                                       const struct purlin_mining_options *options,
+                                       struct purlin_pattern_list **patterns);
 
 #ifdef __cplusplus
 }  // extern "C"

@@ -113,8 +113,17 @@ impl Context {
             }
         };
         let (progress, prepare_seconds, losses, inputs) = Default::default();
- let chunk_bytes = Cell::new(CHUNK_BYTES);
-        Ok(Self(Rc::new(State { comm, team, progress, prepare_seconds, losses, inputs, chunk_bytes, _session: session })))
+        let chunk_bytes = Cell::new(CHUNK_BYTES);
+        Ok(Self(Rc::new(State {
+            comm,
+            team,
+            progress,
+            prepare_seconds,
+            losses,
+            inputs,
+            chunk_bytes,
+            _session: session,
+        })))
     }
 
     /// This process's number, from 0.
@@ -163,7 +172,9 @@ impl Context {
     pub fn usage(&self) -> Result<Usage> {
         self.together(|| {
             let all = match &*self.0.losses.borrow() {
-                Losses { ranks, .. } if ranks.is_empty() => self.comm().all_gather(self.own_usage())?,
+                Losses { ranks, .. } if ranks.is_empty() => {
+                    self.comm().all_gather(self.own_usage())?
+                }
                 Losses { usage, .. } => usage.clone(),
             };
             let column = |at: usize| all.iter().map(|pair| pair[at]).collect();

@@ -26,7 +26,7 @@ pub type purlin_progress = Option<
 
 /// Collective over `comm`, which it duplicates. The caller owns MPI, which needs at least
 /// MPI_THREAD_FUNNELED. If `threads` is 0, it is PURLIN_NUM_THREADS, else OMP_NUM_THREADS, else
-/// this rank's fair share of the cores.
+/// this rank's fair share of the cores. Returns _MPI if the program uses another MPI than Purlin.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn purlin_context_create(
     comm: MPI_Comm,
@@ -38,6 +38,19 @@ pub unsafe extern "C" fn purlin_context_create(
         let context = made.together(|| unsafe { output(context, "context") })?;
         context.set(into_handle(purlin_context(made)))
     })
+}
+
+/// Like purlin_context_create, for the handle that Fortran has for a communicator (an MPI_Fint).
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn purlin_context_create_fortran(
+    comm: i32,
+    threads: u32,
+    context: *mut *mut purlin_context,
+) -> purlin_status {
+    match crate::comm::from_fortran(comm) {
+        Ok(comm) => unsafe { purlin_context_create(comm, threads, context) },
+        Err(error) => guard(|| Err(error)),
+    }
 }
 
 /// A context of one process, which makes no MPI call and needs no MPI_Init.
@@ -60,6 +73,18 @@ pub unsafe extern "C" fn purlin_context_threads(
 ) -> purlin_status {
     guard(|| unsafe {
         output(threads, "threads")?.set(borrow(context, "context")?.0.threads() as u32)
+    })
+}
+
+/// The number of ranks that a fault-tolerant call gave up. If it is not 0, the context takes no
+/// further collective call, and only remains to be freed.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn purlin_context_lost_ranks(
+    context: *const purlin_context,
+    lost: *mut u32,
+) -> purlin_status {
+    guard(|| unsafe {
+        output(lost, "lost")?.set(borrow(context, "context")?.0.lost_ranks().len() as u32)
     })
 }
 

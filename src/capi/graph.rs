@@ -181,7 +181,7 @@ pub unsafe extern "C" fn purlin_graph_info(
 }
 
 /// Collective. Writes the graph in the format of the extension: .el, .e, .graph, .mtx, .gra, .sg or
-/// .purlin. A failure leaves earlier files whole. May return _IO or _LIMIT.
+/// .purlin. A failure leaves earlier files whole, and the graph's own input is refused. May return _IO or _LIMIT.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn purlin_graph_write(
     graph: *const purlin_graph,
@@ -191,6 +191,39 @@ pub unsafe extern "C" fn purlin_graph_write(
         let graph = unsafe { borrow(graph, "graph") }?;
         graph.context().together(|| graph.0.write(unsafe { pointers::path(path, "path") }?))
     })
+}
+
+/// Collective. Replaces the graph by one with labels, if `make` succeeds.
+unsafe fn relabel(
+    graph: *mut purlin_graph,
+    make: impl FnOnce(&Graph) -> Result<Graph>,
+) -> purlin_status {
+    guard(|| {
+        let graph = &mut unsafe { pointers::borrow_mut(graph, "graph") }?.0;
+        *graph = graph.context().together(|| make(graph))?;
+        Ok(())
+    })
+}
+
+/// Collective. Labels the vertices from a file with `vertex label` on each line. A label is a number
+/// or a word. Every vertex needs one, and others are skipped. May return _IO or _INPUT.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn purlin_graph_read_labels(
+    graph: *mut purlin_graph,
+    path: *const c_char,
+) -> purlin_status {
+    unsafe { relabel(graph, |graph| graph.read_labels(pointers::path(path, "path")?)) }
+}
+
+/// Collective. Likewise from memory: `pairs` holds an id and a label for each of `count` vertices,
+/// which may be any. May return _INPUT.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn purlin_graph_set_labels(
+    graph: *mut purlin_graph,
+    pairs: *const u64,
+    count: u64,
+) -> purlin_status {
+    unsafe { relabel(graph, |graph| graph.with_labels(array(pairs.cast(), count, "pairs")?)) }
 }
 
 /// Results of the graph stay valid.

@@ -13,6 +13,8 @@ mod context;
 
 mod graph;
 
+mod names;
+
 mod generate;
 
 mod result;
@@ -36,5 +38,9 @@ mod scale;
 mod partition;
 
 mod compare;
+
+mod pattern;
+
+mod mining;
 
 mod pointers;

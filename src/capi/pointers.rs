@@ -1,6 +1,6 @@
 //! Checked access to what C passes in.
 
-use std::ffi::{CStr, OsStr, c_char};
+use std::ffi::{CStr, CString, OsStr, c_char};
 use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 use std::ptr::NonNull;
@@ -55,6 +55,29 @@ pub(super) unsafe fn fill<T>(pointer: *mut T, values: &[T]) {
 pub(super) unsafe fn path<'a>(pointer: *const c_char, name: &str) -> Result<&'a Path> {
     let text = unsafe { CStr::from_ptr(non_null(pointer, name)?.as_ptr()) };
     Ok(Path::new(OsStr::from_bytes(text.to_bytes())))
+}
+
+pub(super) unsafe fn text<'a>(pointer: *const c_char, name: &str) -> Result<&'a str> {
+    unsafe { path(pointer, name) }?.to_str().ok_or_else(|| error!(Argument, "{name} is not UTF-8"))
+}
+
+/// Text that C can point at for as long as its owner lives.
+pub(super) fn kept(text: &str) -> CString {
+    CString::new(text).unwrap_or_default()
+}
+
+/// A collective call that gives one value. Every check is agreed before it is set.
+pub(super) unsafe fn compute<H: Handle, T>(
+    handle: *const H,
+    value: *mut T,
+    work: impl FnOnce(&H) -> Result<T>,
+) -> purlin_status {
+    guard(|| {
+        let handle = unsafe { borrow(handle, H::NAME) }?;
+        let checked = || Ok((unsafe { output(value, "the output") }?, work(handle)?));
+        let (place, value) = handle.context().together(checked)?;
+        place.set(value)
+    })
 }
 
 pub(super) fn into_handle<T>(value: T) -> *mut T {

@@ -1,9 +1,9 @@
 //! Triangles.
 
 use super::graph::purlin_graph;
-use super::pointers::{Handle, borrow, make, output};
+use super::pointers::{Handle, compute, make};
 use super::result::{PURLIN_TOTAL_TRIANGLES, purlin_result};
-use super::status::{guard, purlin_status};
+use super::status::purlin_status;
 use crate::triangles::{count_triangles, vertex_triangles};
 
 /// Collective. The number of triangles, ignoring directions. May return _LIMIT.
@@ -12,13 +12,7 @@ pub unsafe extern "C" fn purlin_count_triangles(
     graph: *const purlin_graph,
     triangles: *mut u64,
 ) -> purlin_status {
-    guard(|| {
-        let graph = unsafe { borrow(graph, "graph") }?;
-        let checked =
-            || Ok((unsafe { output(triangles, "triangles") }?, count_triangles(&graph.0)?));
-        let (triangles, count) = graph.context().together(checked)?;
-        triangles.set(count)
-    })
+    unsafe { compute(graph, triangles, |graph| count_triangles(&graph.0)) }
 }
 
 /// Collective. Ignores directions. Totals: TRIANGLES. A row for each vertex: TRIANGLES.

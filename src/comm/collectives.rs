@@ -81,7 +81,9 @@ impl Comm {
     pub fn all_gather_into<T: Pod>(&self, items: &[T], all: &mut [T]) -> Result<()> {
         let lengths = self.all_gather(size_of_val(items))?;
         match &self.peers {
-            Some(peers) => peers.all_gather_bytes(cast_slice(items), &lengths, cast_slice_mut(all))?,
+            Some(peers) => {
+                peers.all_gather_bytes(cast_slice(items), &lengths, cast_slice_mut(all))?
+            }
             None => all.copy_from_slice(items),
         }
         Ok(())

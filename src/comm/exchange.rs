@@ -63,7 +63,11 @@ impl Comm {
 
     /// Sends the rows `cuts[r]..cuts[r + 1]` to rank r. Gives all that arrive, in rank order, and
     /// the offsets that cut them by sender.
-    pub fn deal_rows<T: Pod>(&self, rows: Rows<T>, cuts: Vec<usize>) -> Result<(Rows<T>, Vec<usize>)> {
+    pub fn deal_rows<T: Pod>(
+        &self,
+        rows: Rows<T>,
+        cuts: Vec<usize>,
+    ) -> Result<(Rows<T>, Vec<usize>)> {
         let offsets = cuts.iter().map(|&cut| rows.offsets[cut]).collect();
         let lengths = self.exchange_rows(Rows { offsets: cuts, items: rows.lengths()? })?;
         let items = self.exchange_rows(Rows { offsets, items: rows.items })?.items;

@@ -18,7 +18,7 @@ mod sort;
 use std::cell::{Cell, RefCell};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-pub use peers::{RawComm, Reduction};
+pub use peers::{RawComm, Reduction, from_fortran};
 
 use crate::error::{Error, Result};
 use peers::Peers;

@@ -57,10 +57,44 @@ pub fn is_running() -> bool {
     initialized != 0 && finalized == 0
 }
 
+/// Refuses a program whose MPI is of the other family than Purlin's: their handles do not mix.
+fn refuse_another_mpi() -> Result<()> {
+    // MPICH asks for 8192 bytes, and Open MPI for fewer.
+    let (mut text, mut len) = (vec![0u8; 1 << 14], 0);
+    // SAFETY: MPI allows the call at any time, and it takes no handle.
+    unsafe { ffi::MPI_Get_library_version(text.as_mut_ptr().cast(), &mut len) };
+    let text = CStr::from_bytes_until_nul(&text).unwrap_or_default().to_string_lossy();
+    let running = text.split(['\n', ',']).next().unwrap_or_default().split_whitespace();
+    let has_int_handles = size_of::<RawComm>() == size_of::<c_int>();
+    let (built_with, others) = match has_int_handles {
+        true => ("MPICH or one of its kin", &["Open MPI"][..]),
+        false => ("Open MPI or one of its kin", &["MPICH", "Intel(R) MPI"][..]),
+    };
+    ensure!(
+        !others.iter().any(|other| text.contains(other)),
+        Mpi,
+        "Purlin was built with {built_with}, but this program runs {}: build both with the same mpicc",
+        running.collect::<Vec<_>>().join(" ")
+    );
+    Ok(())
+}
+
+/// The communicator that a Fortran program knows by `handle`.
+pub fn from_fortran(handle: i32) -> Result<RawComm> {
+    refuse_another_mpi()?;
+    ensure!(is_running(), Mpi, "MPI is not running: call this after MPI_Init_thread");
+    // SAFETY: MPI runs, and only looks the number up.
+    let raw = unsafe { ffi::RSMPI_Comm_f2c(handle) };
+    // SAFETY: a handle is a number or a pointer, and all zeros is neither MPI's communicator.
+    ensure!(raw != unsafe { std::mem::zeroed() }, Argument, "{handle} is not a communicator");
+    Ok(raw)
+}
+
 impl Peers {
     /// # Safety
     /// `original` must be `MPI_COMM_NULL` or a live communicator.
     pub unsafe fn duplicate(original: RawComm) -> Result<Self> {
+        refuse_another_mpi()?;
         ensure!(is_running(), Mpi, "MPI is not running: call this after MPI_Init_thread");
         // SAFETY: MPI runs, the handle is valid by the caller's promise, and outputs are locals.
         unsafe {
@@ -89,7 +123,7 @@ impl Peers {
         }
         let (rank, size) = (rank as usize, size as usize);
         let (sent, severed) = Default::default();
- Self { raw, rank, size, sent, piece: Cell::new(PIECE_BYTES), severed }
+        Self { raw, rank, size, sent, piece: Cell::new(PIECE_BYTES), severed }
     }
 
     /// The ranks on this rank's node.
@@ -110,7 +144,7 @@ impl Peers {
         // Pieces this small stay in cache, and spare a copy of a large array.
         const WORDS: usize = 1 << 15;
         ensure!(is_running(), Mpi, "MPI has been finalized");
- ensure!(!self.severed.get(), Mpi, "ranks have been lost: this context takes no more calls");
+        ensure!(!self.severed.get(), Mpi, "ranks have been lost: this context takes no more calls");
         self.count_sent(size_of_val(words));
         for piece in words.chunks_mut(WORDS) {
             let own = piece.to_vec();
@@ -141,7 +175,11 @@ impl Peers {
     pub fn all_gather_bytes(&self, own: &[u8], lengths: &[usize], all: &mut [u8]) -> Result<()> {
         let offsets = offsets_of(lengths.iter().copied());
         assert!(all.len() == offsets[self.size] && own.len() == lengths[self.rank]);
-        if all.len() > self.piece.get() {
+        // An empty slice has the address 1, which to Open MPI means MPI_IN_PLACE.
+        let own = if own.is_empty() { &[0; 2][..0] } else { own };
+        if all.is_empty() {
+            return Ok(());
+        } else if all.len() > self.piece.get() {
             let parts = crate::util::split_at_offsets(all, &offsets);
             let sends = (0..self.size).map(|rank| (rank, own));
             return self.transfer(sends, parts.into_iter().enumerate());

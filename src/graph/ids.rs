@@ -50,13 +50,25 @@ impl Ids {
 
 impl Vertices {
     pub fn new(context: &Context, layout: Layout, ids: Ids) -> Self {
-        Self { context: context.clone(), layout, ids, callers_layout: None, sources: RefCell::default() }
+        Self {
+            context: context.clone(),
+            layout,
+            ids,
+            callers_layout: None,
+            sources: RefCell::default(),
+        }
     }
 
     /// Refuses to write over one of the files that the graph came from.
     pub fn refuse_overwrite(&self, output: &Path) -> Result<()> {
-        let is_source = FileIdentity::of(output).is_some_and(|file| self.sources.borrow().contains(&file));
-        ensure!(!is_source, Argument, "{}: the output is the same file as the input", output.display());
+        let is_source =
+            FileIdentity::of(output).is_some_and(|file| self.sources.borrow().contains(&file));
+        ensure!(
+            !is_source,
+            Argument,
+            "{}: the output is the same file as the input",
+            output.display()
+        );
         Ok(())
     }
 
@@ -170,7 +182,9 @@ impl Directory {
             return text.extend_from_slice(name);
         }
         text.push(b'"');
-        text.extend(name.iter().flat_map(|&byte| std::iter::repeat_n(byte, 1 + usize::from(byte == b'"'))));
+        text.extend(
+            name.iter().flat_map(|&byte| std::iter::repeat_n(byte, 1 + usize::from(byte == b'"'))),
+        );
         text.push(b'"');
     }
 }

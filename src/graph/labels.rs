@@ -93,8 +93,10 @@ impl Graph {
             Some(names) => names.row(local).to_vec(),
             None => vertices.own_id(local).to_be_bytes().to_vec(),
         };
-        let firsts = comm.all_gather_rows(Rows::collect((0..self.layout().own().len()).take(1).map(key))?)?;
-        let owners: Vec<_> = (0..comm.size()).filter(|&r| !self.layout().range(r).is_empty()).collect();
+        let firsts =
+            comm.all_gather_rows(Rows::collect((0..self.layout().own().len()).take(1).map(key))?)?;
+        let owners: Vec<_> =
+            (0..comm.size()).filter(|&r| !self.layout().range(r).is_empty()).collect();
         let (mut keys, mut codes) = (comm.outboxes(), comm.outboxes());
         for part in &given {
             let mut places = vec![0; part.code_of.len()];

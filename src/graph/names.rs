@@ -5,10 +5,10 @@ use std::borrow::Cow;
 
 use foldhash::HashMap;
 
-use super::Graph;
-use super::ids::Ids;
+use super::ids::{Ids, Vertices};
 use super::layout::Layout;
 use super::numbering::{Numbered, check_vertex_count};
+use super::{Graph, Origin};
 use crate::context::Context;
 use crate::error::{Result, ensure, error};
 use crate::util::memory::{self, TryGrow};
@@ -35,14 +35,17 @@ impl NamePairs {
             return Ok(code);
         }
         let code = check_vertex_count(self.codes.len() as u64 + 1)? as u32 - 1;
-        self.codes.try_reserve(1).map_err(|_| error!(Memory, "out of memory while numbering names"))?;
+        self.codes
+            .try_reserve(1)
+            .map_err(|_| error!(Memory, "out of memory while numbering names"))?;
         self.codes.insert(memory::collect(name.iter().copied())?.into(), code);
         Ok(code)
     }
 
     /// How often this name occurs.
     pub fn uses(&self, name: &[u8]) -> usize {
-        let count = |code: &u32| self.pairs.as_flattened().iter().filter(|&end| end == code).count();
+        let count =
+            |code: &u32| self.pairs.as_flattened().iter().filter(|&end| end == code).count();
         self.codes.get(name).map_or(0, count)
     }
 }
@@ -58,10 +61,18 @@ fn distinct<'a>(team: &Team, names: impl Iterator<Item = &'a [u8]>) -> Result<Ve
 pub fn number(context: &Context, mut blocks: Vec<NamePairs>) -> Result<Numbered> {
     let (comm, team) = (context.comm(), context.team());
     let pairs: Vec<_> = blocks.iter_mut().map(|block| std::mem::take(&mut block.pairs)).collect();
-    let seen = distinct(team, blocks.iter().flat_map(|block| block.codes.keys()).map(|name| &name[..]))?;
-    let cuts = comm.split_sorted(&memory::collect(seen.iter().map(|&name| Cow::from(name)))?, |samples| {
-        Ok(comm.all_gather_rows(Rows::collect(samples)?)?.iter().map(|name| name.to_vec().into()).collect())
-    })?;
+    let seen =
+        distinct(team, blocks.iter().flat_map(|block| block.codes.keys()).map(|name| &name[..]))?;
+    let cuts = comm.split_sorted(
+        &memory::collect(seen.iter().map(|&name| Cow::from(name)))?,
+        |samples| {
+            Ok(comm
+                .all_gather_rows(Rows::collect(samples)?)?
+                .iter()
+                .map(|name| name.to_vec().into())
+                .collect())
+        },
+    )?;
     let (asked, senders) = comm.deal_rows(Rows::collect(&seen)?, cuts)?;
     let held = Rows::collect(distinct(team, asked.iter())?)?;
     let holders = Layout::from_count(comm, held.count())?;
@@ -81,6 +92,23 @@ pub fn number(context: &Context, mut blocks: Vec<NamePairs>) -> Result<Numbered>
 }
 
 impl Graph {
+    /// Collective. A copy in which each vertex has the name that its id picks from `names`.
+    pub(crate) fn named_from(&self, names: &Rows<u8>) -> Result<Self> {
+        let picked =
+            (0..self.rows().count()).map(|local| names.row(self.vertices().own_id(local) as usize));
+        let vertices = Vertices::new(
+            self.context(),
+            self.layout().clone(),
+            Ids::Named(Rows::collect(picked)?),
+        );
+        Self::from_rows(
+            vertices.into(),
+            Rows::collect(self.rows().iter())?,
+            self.is_directed(),
+            Origin::default(),
+        )
+    }
+
     /// Whether the vertices have names. A vertex's id is then its name's place in byte order, from
     /// 0, and files hold the names.
     pub fn has_names(&self) -> bool {
@@ -103,7 +131,9 @@ impl Graph {
     /// Collective. The id of the vertex with this name, which all ranks ask for.
     pub fn find_name(&self, name: &str) -> Result<Option<u64>> {
         self.context().together(|| {
-            self.context().comm().require_same("the name", crate::util::random::fingerprint(name))?;
+            self.context()
+                .comm()
+                .require_same("the name", crate::util::random::fingerprint(name))?;
             let local = self.vertices().names().and_then(|names| names.find(name.as_bytes()));
             Ok(self.vertices().agree_on(local)?.map(u64::from))
         })

@@ -27,7 +27,9 @@ pub fn check_size(input: &Input, expected: u128, vertices: u64, arcs: u64) -> Re
     let size = u128::from(input.sliced()?.size());
     let verdict = if expected > size { "the file is truncated" } else { "data follows the graph" };
     let place = expected.min(size);
-    let cause = format!("byte {place}: {verdict}: {vertices} vertices and {arcs} arcs take {expected} bytes");
+    let cause = format!(
+        "byte {place}: {verdict}: {vertices} vertices and {arcs} arcs take {expected} bytes"
+    );
     if expected == size { Ok(()) } else { Err(input.error(cause)) }
 }
 
@@ -100,7 +102,8 @@ impl StoredRows {
         if !self.narrow {
             return read(input.sliced()?, self.offsets_at, wanted);
         }
-        let stored: Vec<u32> = read(input.sliced()?, self.offsets_at, wanted.start..wanted.end.min(self.vertices))?;
+        let stored: Vec<u32> =
+            read(input.sliced()?, self.offsets_at, wanted.start..wanted.end.min(self.vertices))?;
         let last = (wanted.end > self.vertices).then_some(self.arcs as u64);
         memory::collect(stored.into_iter().map(u64::from).chain(last))
     }
@@ -114,8 +117,12 @@ impl StoredRows {
 
     /// This rank's rows as they are stored. They may name vertices that do not exist.
     pub fn read(&self, input: &Input, layout: &Layout) -> Result<(Rows, usize)> {
-        let (offsets, span) = rebased(self.offsets(input, layout.own().start..layout.own().end + 1)?);
-        Ok((Rows { offsets, items: read(input.sliced()?, self.neighbours_at, span.clone())? }, span.start))
+        let (offsets, span) =
+            rebased(self.offsets(input, layout.own().start..layout.own().end + 1)?);
+        Ok((
+            Rows { offsets, items: read(input.sliced()?, self.neighbours_at, span.clone())? },
+            span.start,
+        ))
     }
 
     /// Collective. The layout and this rank's rows, all checked.

@@ -19,7 +19,10 @@ const MAGIC: [u8; 4] = 0xDEAD_BEEF_u32.to_le_bytes();
 const HEADER_BYTES: u64 = 12;
 
 fn parsed(layout: Layout, rows: Rows) -> Parsed {
-    Parsed { content: Content::Rows(layout, Ids::Consecutive { first: 0 }, rows, None), declared: Declared::Directed }
+    Parsed {
+        content: Content::Rows(layout, Ids::Consecutive { first: 0 }, rows, None),
+        declared: Declared::Directed,
+    }
 }
 
 pub fn resembles_binary(input: &Input) -> bool {
@@ -55,45 +58,69 @@ pub fn resembles_text(input: &Input) -> bool {
 }
 
 pub fn read_text(mut input: Input) -> Result<Parsed> {
-    let (line, weighted) = title(&input).ok_or_else(|| input.error_at(1, "expected the line 'AdjacencyGraph'"))?;
+    let (line, weighted) =
+        title(&input).ok_or_else(|| input.error_at(1, "expected the line 'AdjacencyGraph'"))?;
     let (number, start, comm) = (line.number, line.after(), input.context.comm());
-    let scanned = input.scan(start, |numbers: &mut Vec<u64>, chunk| read_numbers(chunk, weighted, numbers))?;
+    let scanned = input
+        .scan(start, |numbers: &mut Vec<u64>, chunk| read_numbers(chunk, weighted, numbers))?;
     let (firsts, found) = input.count_before(&scanned.chunks, Range::len)?;
-    let runs = scanned.chunks.iter().map(|chunk| &scanned.states[chunk.thread][chunk.summary.clone()]);
+    let runs =
+        scanned.chunks.iter().map(|chunk| &scanned.states[chunk.thread][chunk.summary.clone()]);
     let numbers = Spread { comm, runs: firsts.into_iter().zip(runs).collect() };
     let &[vertices, arcs] = &numbers.fetch(0..found.min(2))?[..] else {
         return Err(input.error_at(number, "the file is truncated before its sizes"));
     };
     let promised = vertices.saturating_add(arcs.saturating_mul(1 + u64::from(weighted)));
-    super::check_count(&input, number + 1, &format!("numbers for {vertices} vertices and {arcs} arcs"), promised, found - 2)?;
-    let (vertices, arcs) = (check_vertex_count(vertices).map_err(|cause| input.error(cause))?, arcs as usize);
+    super::check_count(
+        &input,
+        number + 1,
+        &format!("numbers for {vertices} vertices and {arcs} arcs"),
+        promised,
+        found - 2,
+    )?;
+    let (vertices, arcs) =
+        (check_vertex_count(vertices).map_err(|cause| input.error(cause))?, arcs as usize);
     let offsets = |wanted: Range<usize>| {
         let mut offsets = numbers.fetch(2 + wanted.start..2 + wanted.end.min(vertices))?;
         offsets.try_extend((wanted.end > vertices).then_some(arcs as u64))?;
         Ok(offsets)
     };
-    let layout = arrays::layout_of(&input, [vertices, arcs], offsets, |v| format!("the start of vertex {v}"))?;
+    let layout = arrays::layout_of(&input, [vertices, arcs], offsets, |v| {
+        format!("the start of vertex {v}")
+    })?;
     let (offsets, span) = arrays::rebased(offsets(layout.own().start..layout.own().end + 1)?);
     let targets = numbers.fetch(2 + vertices + span.start..2 + vertices + span.end)?;
     if let Some(at) = targets.iter().position(|&id| id >= vertices as u64) {
         let (arc, id) = (span.start + at, targets[at]);
-        return Err(input.error(format!("arc {arc}: the vertex id {id} is not below the vertex count, {vertices}")));
+        return Err(input.error(format!(
+            "arc {arc}: the vertex id {id} is not below the vertex count, {vertices}"
+        )));
     }
-    Ok(parsed(layout, Rows { offsets, items: memory::collect(targets.into_iter().map(|id| id as u32))? }))
+    Ok(parsed(
+        layout,
+        Rows { offsets, items: memory::collect(targets.into_iter().map(|id| id as u32))? },
+    ))
 }
 
 /// Appends the chunk's numbers, and says where they went. A weight that is no id becomes the largest.
-fn read_numbers(chunk: &[u8], weighted: bool, numbers: &mut Vec<u64>) -> Result<Range<usize>, Fault> {
+fn read_numbers(
+    chunk: &[u8],
+    weighted: bool,
+    numbers: &mut Vec<u64>,
+) -> Result<Range<usize>, Fault> {
     let (first, mut at) = (numbers.len(), 0);
     while at < chunk.len() {
-        let clean = fields::digits_at(chunk, at).filter(|digits| chunk[at + digits.1].is_ascii_whitespace());
+        let clean = fields::digits_at(chunk, at)
+            .filter(|digits| chunk[at + digits.1].is_ascii_whitespace());
         let word = || chunk[at..].split(u8::is_ascii_whitespace).next().unwrap_or_default();
         let len = clean.map_or_else(|| word().len(), |(_, len)| len);
         if len > 0 {
-            numbers.try_push(match clean.map_or_else(|| fields::id(word()), |(number, _)| Ok(number)) {
-                Err(_) if weighted && fields::is_numeric(word()) => u64::MAX,
-                number => number.map_err(|cause| Fault::At(at, cause))?,
-            })?;
+            numbers.try_push(
+                match clean.map_or_else(|| fields::id(word()), |(number, _)| Ok(number)) {
+                    Err(_) if weighted && fields::is_numeric(word()) => u64::MAX,
+                    number => number.map_err(|cause| Fault::At(at, cause))?,
+                },
+            )?;
         }
         at += len + 1;
     }
@@ -110,7 +137,9 @@ impl Spread<'_> {
     /// Collective. Each rank gets the part that it asks for.
     fn fetch(&self, wanted: Range<usize>) -> Result<Vec<u64>> {
         let mut outboxes = self.comm.outboxes();
-        for (outbox, [start, end]) in outboxes.iter_mut().zip(self.comm.all_gather([wanted.start, wanted.end])?) {
+        for (outbox, [start, end]) in
+            outboxes.iter_mut().zip(self.comm.all_gather([wanted.start, wanted.end])?)
+        {
             for &(first, run) in &self.runs {
                 let common = start.max(first)..end.min(first + run.len());
                 if !common.is_empty() {

@@ -18,27 +18,43 @@ fn statements<'a>(input: &'a Input) -> impl Iterator<Item = fields::Line<'a>> {
 
 /// It has a problem line, or has lost it and is still no list of names.
 pub fn resembles(input: &Input) -> bool {
-    let first: Vec<Vec<_>> = statements(input).take(8).map(|line| fields::words(line.text).take(5).collect()).collect();
+    let first: Vec<Vec<_>> =
+        statements(input).take(8).map(|line| fields::words(line.text).take(5).collect()).collect();
     let are_ids = |words: &[&[u8]]| words.iter().all(|word| fields::parse_id(word).is_ok());
-    let is_pair = |words: &Vec<&[u8]>| words.len() >= 3 && [b"a", b"e"].contains(&&words[0].try_into().unwrap_or([0])) && are_ids(&words[1..3]);
+    let is_pair = |words: &Vec<&[u8]>| {
+        words.len() >= 3
+            && [b"a", b"e"].contains(&&words[0].try_into().unwrap_or([0]))
+            && are_ids(&words[1..3])
+    };
     match first.first().map(|words| &words[..]) {
-        Some([b"p", problem, sizes @ ..]) if sizes.len() >= 2 => !fields::is_numeric(problem) && are_ids(&sizes[..1]),
+        Some([b"p", problem, sizes @ ..]) if sizes.len() >= 2 => {
+            !fields::is_numeric(problem) && are_ids(&sizes[..1])
+        }
         _ => first.len() >= 2 && first.iter().all(is_pair),
     }
 }
 
 pub fn read(mut input: Input) -> Result<Parsed> {
-    let line = statements(&input).next().ok_or_else(|| input.error("the line 'p problem n m' is missing"))?;
-    let (words, number, start) = (fields::words(line.text).take(5).collect::<Vec<_>>(), line.number, line.after());
+    let line = statements(&input)
+        .next()
+        .ok_or_else(|| input.error("the line 'p problem n m' is missing"))?;
+    let (words, number, start) =
+        (fields::words(line.text).take(5).collect::<Vec<_>>(), line.number, line.after());
     let sizes: Vec<_> = words.iter().skip(2).map(|word| fields::parse_id(word)).collect();
     let ([b"p", problem, ..], &[Ok(vertices), Ok(entries)]) = (&words[..], &sizes[..]) else {
-        return Err(input.error_at(number, format!("expected the size line 'p problem n m', found {}", fields::quote(line.text))));
+        return Err(input.error_at(
+            number,
+            format!("expected the size line 'p problem n m', found {}", fields::quote(line.text)),
+        ));
     };
     let directed = [&b"sp"[..], b"max", b"min", b"asn"].contains(problem);
-    let vertices = super::check_declared_vertices(vertices, entries).map_err(|cause| input.error_at(number, cause))?;
+    let vertices = super::check_declared_vertices(vertices, entries)
+        .map_err(|cause| input.error_at(number, cause))?;
     let scanned = input.scan(start, |pairs: &mut Vec<[u32; 2]>, chunk| {
         for (at, line) in fields::chunk_lines(chunk) {
-            if let Some(pair) = parse(line, directed, vertices as u64).map_err(|cause| Fault::At(at, cause))? {
+            if let Some(pair) =
+                parse(line, directed, vertices as u64).map_err(|cause| Fault::At(at, cause))?
+            {
                 pairs.try_push(pair)?;
             }
         }
@@ -47,10 +63,19 @@ pub fn read(mut input: Input) -> Result<Parsed> {
     let found = input.context.comm().sum(scanned.states.iter().map(Vec::len).sum())?;
     // Some colouring instances count each edge twice, and some list it twice.
     if directed || entries != 2 * found as u64 && Some(found as u64) != entries.checked_mul(2) {
-        super::check_count(&input, number, if directed { "arcs" } else { "edges" }, entries, found)?;
+        super::check_count(
+            &input,
+            number,
+            if directed { "arcs" } else { "edges" },
+            entries,
+            found,
+        )?;
     }
     let content = Content::Pairs(Numbered::consecutive(input.context, scanned.states, vertices, 1));
-    Ok(Parsed { content, declared: if directed { Declared::Directed } else { Declared::Undirected } })
+    Ok(Parsed {
+        content,
+        declared: if directed { Declared::Directed } else { Declared::Undirected },
+    })
 }
 
 /// The pair on a line, from 0, if it has one.
@@ -63,12 +88,21 @@ fn parse(line: &[u8], directed: bool, vertices: u64) -> Result<Option<[u32; 2]>,
         // A vertex's weight or supply.
         Some([b'n' | b'v']) => return Ok(None),
         _ if is_comment(line) => return Ok(None),
-        _ => return Err(format!("expected '{sign} u v', found {}", fields::quote(line.trim_ascii()))),
+        _ => {
+            return Err(format!(
+                "expected '{sign} u v', found {}",
+                fields::quote(line.trim_ascii())
+            ));
+        }
     }
     let mut end = || {
-        let word = words.next().ok_or_else(|| format!("expected '{sign} u v', found {}", fields::quote(line.trim_ascii())))?;
+        let word = words.next().ok_or_else(|| {
+            format!("expected '{sign} u v', found {}", fields::quote(line.trim_ascii()))
+        })?;
         match fields::id(word).map_err(|cause| format!("the vertex id {cause}"))? {
-            id if id == 0 || id > vertices => Err(format!("the vertex id {id} is not from 1 to {vertices}")),
+            id if id == 0 || id > vertices => {
+                Err(format!("the vertex id {id} is not from 1 to {vertices}"))
+            }
             id => Ok((id - 1) as u32),
         }
     };

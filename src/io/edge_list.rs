@@ -3,11 +3,11 @@
 use std::path::Path;
 
 use super::dialect::{self, Dialect};
+use super::fields::{self, Line};
 use super::input::Input;
 use super::lines::Fault;
 use super::output::Output;
 use super::subject::Subject;
-use super::fields::{self, Line};
 use super::{Content, Declared, Parsed, ReadOptions, name_list};
 use crate::error::Result;
 use crate::graph::ids::Directory;
@@ -19,10 +19,18 @@ const NAMES_HINT: &str = "; if an edge list's ids are names, pass --ids names";
 const NAMES_MARK: &str = "# ids: names";
 
 pub fn read(input: Input, options: &ReadOptions) -> Result<Parsed> {
-    let (rows, is_marked) = (dialect::sample(&input), input.head.starts_with(NAMES_MARK.as_bytes()));
-    let (names, header) = (options.names.or(is_marked.then_some(true)), options.header.or(is_marked.then_some(false)));
+    let (rows, is_marked) =
+        (dialect::sample(&input), input.head.starts_with(NAMES_MARK.as_bytes()));
+    let (names, header) = (
+        options.names.or(is_marked.then_some(true)),
+        options.header.or(is_marked.then_some(false)),
+    );
     let preamble = &input.head[..rows.first().map_or(0, |first| first.start().offset)];
-    let declared = if comments_say_directed(preamble) { Declared::DirectedInComments } else { Declared::Nothing };
+    let declared = if comments_say_directed(preamble) {
+        Declared::DirectedInComments
+    } else {
+        Declared::Nothing
+    };
     let of_numbers = Dialect::of_numbers(&rows, header).filter(|_| names != Some(true));
     let numbered = match (rows.first(), of_numbers) {
         (None, _) => {
@@ -54,10 +62,13 @@ fn holds_names(rows: &[Line], dialect: &Dialect) -> bool {
 }
 
 fn read_numbers(mut input: Input, dialect: Dialect, header: Option<bool>) -> Result<Numbered> {
-    let may_be_sizes = dialect::sample(&input).first().filter(|row| header.is_none() && row.number > dialect.start.lines_before).map(|row| {
-        let cells = fields::split(row.text, dialect.delimiter).take(4);
-        (row.number, cells.map_while(|cell| fields::parse_id(cell).ok()).collect::<Vec<_>>())
-    });
+    let may_be_sizes = dialect::sample(&input)
+        .first()
+        .filter(|row| header.is_none() && row.number > dialect.start.lines_before)
+        .map(|row| {
+            let cells = fields::split(row.text, dialect.delimiter).take(4);
+            (row.number, cells.map_while(|cell| fields::parse_id(cell).ok()).collect::<Vec<_>>())
+        });
     let scanned = input.scan(dialect.start, |pairs: &mut IdPairs, chunk| {
         for_each_pair(chunk, &dialect, |_, from, to| Ok(pairs.push(from, to)?))
     })?;
@@ -172,9 +183,14 @@ pub fn write(graph: &Subject, path: &Path) -> Result<()> {
 }
 
 /// Collective. Appends each arc, or each edge once with its smaller id first.
-pub fn append(graph: &Subject, directory: &Directory, with_isolated: bool, output: &mut Output) -> Result<()> {
+pub fn append(
+    graph: &Subject,
+    directory: &Directory,
+    with_isolated: bool,
+    output: &mut Output,
+) -> Result<()> {
     // Names are quoted if the reader could take a part of them for a delimiter or a comment.
- const SPECIAL: &[u8] = b" \t,;|#%/(";
+    const SPECIAL: &[u8] = b" \t,;|#%/(";
     let directed = graph.is_directed();
     let reversed =
         graph.whole().filter(|_| with_isolated).map(|whole| whole.reversed()).transpose()?;

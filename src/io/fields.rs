@@ -214,7 +214,9 @@ pub fn label(field: &[u8]) -> Option<String> {
 pub fn utf8(field: &[u8]) -> Cow<'_, [u8]> {
     match str::from_utf8(field) {
         Ok(_) => field.into(),
-        Err(_) => WINDOWS_1252.decode_without_bom_handling(field).0.into_owned().into_bytes().into(),
+        Err(_) => {
+            WINDOWS_1252.decode_without_bom_handling(field).0.into_owned().into_bytes().into()
+        }
     }
 }
 
@@ -241,7 +243,9 @@ pub fn is_numeric(field: &[u8]) -> bool {
 
 /// Whether the field is a number, with a decimal comma too.
 pub fn is_measure(field: &[u8]) -> bool {
-    is_numeric(&field.iter().map(|&byte| if byte == b',' { b'.' } else { byte }).collect::<Vec<_>>())
+    is_numeric(
+        &field.iter().map(|&byte| if byte == b',' { b'.' } else { byte }).collect::<Vec<_>>(),
+    )
 }
 
 /// A vertex's name: a field of [`split_quoted`] without its quotes, in UTF-8.
@@ -259,7 +263,9 @@ pub fn name(field: &[u8]) -> Result<Cow<'_, [u8]>, String> {
         refuse("is empty")
     } else if name.iter().any(|&byte| byte < b' ' && byte != b'\t') {
         refuse("holds a control character: is this a text file?")
-    } else if field[0] == b'"' && !(field.ends_with(b"\"") && memchr::memchr_iter(b'"', field).count() % 2 == 0) {
+    } else if field[0] == b'"'
+        && !(field.ends_with(b"\"") && memchr::memchr_iter(b'"', field).count() % 2 == 0)
+    {
         refuse("lacks its closing quote, or goes on after it")
     } else {
         Ok(utf8(&name).into_owned().into())

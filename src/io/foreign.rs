@@ -24,9 +24,13 @@ const TEXTS: [(&[&str], &str); 7] = [
 
 pub fn refuse_archives(input: &Input) -> Result<()> {
     let is_gnu_tar = input.head.get(257..265) == Some(b"ustar  \0");
-    let opens = |&&(at, magic, _): &&(usize, &[u8], _)| input.head.get(at..).is_some_and(|rest| rest.starts_with(magic));
+    let opens = |&&(at, magic, _): &&(usize, &[u8], _)| {
+        input.head.get(at..).is_some_and(|rest| rest.starts_with(magic))
+    };
     match ARCHIVES.iter().find(opens).or(ARCHIVES.last().filter(|_| is_gnu_tar)) {
-        Some((.., kind)) => Err(input.error(format!("this is {kind}; unpack the graph from it first"))),
+        Some((.., kind)) => {
+            Err(input.error(format!("this is {kind}; unpack the graph from it first")))
+        }
         None => Ok(()),
     }
 }
@@ -39,14 +43,29 @@ pub fn refuse_others(input: &Input) -> Result<()> {
     }
     let rows = dialect::sample(input);
     let Some(first) = rows.first() else { return Ok(()) };
-    let opening = fields::words(first.text).take(3).map(String::from_utf8_lossy).collect::<Vec<_>>().join(" ").to_lowercase();
+    let opening = fields::words(first.text)
+        .take(3)
+        .map(String::from_utf8_lossy)
+        .collect::<Vec<_>>()
+        .join(" ")
+        .to_lowercase();
     let is_lone = |word: &str| opening == word;
-    let found = TEXTS.iter().find(|(openings, _)| openings.iter().any(|known| opening.starts_with(known))).map(|text| text.1);
-    if let Some(kind) = found.or(is_lone("[").then_some("JSON")).or(is_lone("graph").then_some("GML")) {
-        let cause = format!("this looks like {kind}, which is not read; if it is an edge list, pass --format edgelist");
+    let found = TEXTS
+        .iter()
+        .find(|(openings, _)| openings.iter().any(|known| opening.starts_with(known)))
+        .map(|text| text.1);
+    if let Some(kind) =
+        found.or(is_lone("[").then_some("JSON")).or(is_lone("graph").then_some("GML"))
+    {
+        let cause = format!(
+            "this looks like {kind}, which is not read; if it is an edge list, pass --format edgelist"
+        );
         return Err(input.error_at(first.number, cause));
     }
-    let width = |row: &fields::Line| fields::words(row.text).try_fold(0, |count, word| fields::parse_id(word).ok().map(|_| count + 1));
+    let width = |row: &fields::Line| {
+        fields::words(row.text)
+            .try_fold(0, |count, word| fields::parse_id(word).ok().map(|_| count + 1))
+    };
     let mut widths: Vec<_> = rows.iter().map(width).collect::<Option<_>>().unwrap_or_default();
     widths.sort_unstable();
     widths.dedup();

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
 use super::input::Input;
-use super::{csr, dimacs, foreign, gra, konect, graphalytics, matrix_market, metis, native, sg};
+use super::{csr, dimacs, foreign, gra, graphalytics, konect, matrix_market, metis, native, sg};
 use crate::error::{Error, Result, error};
 
 /// A graph file format.
@@ -47,10 +47,10 @@ const FORMATS: [(Format, &str, &str); 11] = [
     (Format::Graphalytics, "graphalytics", "e"),
     (Format::Sg, "sg", "sg"),
     (Format::Purlin, "purlin", "purlin"),
- (Format::Konect, "konect", "konect"),
- (Format::Dimacs, "dimacs", "gr"),
- (Format::CsrBinary, "csr-binary", "csr"),
- (Format::CsrText, "csr-text", "adj"),
+    (Format::Konect, "konect", "konect"),
+    (Format::Dimacs, "dimacs", "gr"),
+    (Format::CsrBinary, "csr-binary", "csr"),
+    (Format::CsrText, "csr-text", "adj"),
 ];
 
 impl Format {

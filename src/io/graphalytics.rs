@@ -121,8 +121,7 @@ pub fn read(input: Input) -> Result<Parsed> {
     let listed = numbered.pairs.split_off(edge_blocks.min(numbered.pairs.len()));
     if let Some(vertex) = first_unlisted(context, &numbered, &listed)? {
         let Numbered { ids, holders: layout, .. } = numbered;
-        let id = Vertices::new(context, layout, ids)
-            .id_of(vertex)?;
+        let id = Vertices::new(context, layout, ids).id_of(vertex)?;
         let cause = format!("the vertex {id} is not in {}", vertex_file.display());
         scan_edges(context, &edge_file, Some((id, &cause)))?;
         return Err(error!(Input, "{}: {cause}", edge_file.display()));
@@ -164,7 +163,8 @@ pub fn write(graph: &Subject, path: &Path) -> Result<()> {
     let create = |path: &Path| Output::create(graph.context(), path);
     let (mut edges, mut vertices) = (create(path)?, create(&path.with_extension("v"))?);
     // Its ids are numbers, which for a graph of names are their places.
-    let directory = if graph.has_names() { Directory::Consecutive { first: 0 } } else { graph.directory()? };
+    let directory =
+        if graph.has_names() { Directory::Consecutive { first: 0 } } else { graph.directory()? };
     edge_list::append(graph, &directory, false, &mut edges)?;
     let own = graph.own_vertices();
     vertices.append(own.len(), |local, text| {

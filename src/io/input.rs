@@ -105,7 +105,9 @@ fn read_head(stream: &mut Stream, head: &mut Vec<u8>) -> Result<bool> {
             return Ok(true);
         }
         // DIMACS opens a comment with a `c`.
-        let is_row = |line: &fields::Line| line.has_content() && fields::words(line.text).next() != Some(b"c");
+        let is_row = |line: &fields::Line| {
+            line.has_content() && fields::words(line.text).next() != Some(b"c")
+        };
         let rows = fields::head_lines(head, false).filter(is_row);
         if head.len() >= LONGEST_HEAD || head.contains(&0) || rows.take(ROWS).count() == ROWS {
             return Ok(false);

@@ -25,8 +25,10 @@ pub fn resembles(input: &Input) -> bool {
 }
 
 pub fn read(input: Input) -> Result<Parsed> {
-    let kind = kind(&input).ok_or_else(|| input.error_at(1, "expected '% sym', '% asym' or '% bip'"))?;
-    let sizes: Vec<_> = comment(&input, 1).unwrap_or_default().into_iter().map(fields::parse_id).collect();
+    let kind =
+        kind(&input).ok_or_else(|| input.error_at(1, "expected '% sym', '% asym' or '% bip'"))?;
+    let sizes: Vec<_> =
+        comment(&input, 1).unwrap_or_default().into_iter().map(fields::parse_id).collect();
     let numbered = match sizes[..] {
         [Ok(edges), Ok(left), Ok(right)] => read_sized(input, kind == "bip", edges, [left, right]),
         _ => read_unsized(input, kind == "bip"),
@@ -35,15 +37,23 @@ pub fn read(input: Input) -> Result<Parsed> {
     Ok(Parsed { content: Content::Pairs(numbered), declared })
 }
 
-fn read_sized(mut input: Input, is_bipartite: bool, edges: u64, [left, right]: [u64; 2]) -> Result<Numbered> {
-    let (shift, most) = if is_bipartite { (left, [left, right]) } else { (0, [left.max(right); 2]) };
+fn read_sized(
+    mut input: Input,
+    is_bipartite: bool,
+    edges: u64,
+    [left, right]: [u64; 2],
+) -> Result<Numbered> {
+    let (shift, most) =
+        if is_bipartite { (left, [left, right]) } else { (0, [left.max(right); 2]) };
     let vertices = super::check_declared_vertices(shift.saturating_add(most[1]), edges);
     let vertices = vertices.map_err(|cause| input.error_at(2, cause))?;
     let dialect = Dialect::plain(input.first_line());
     let scanned = input.scan(dialect.start, |pairs: &mut Vec<[u32; 2]>, chunk| {
         edge_list::for_each_pair(chunk, &dialect, |at, from, to| {
             match [from, to].into_iter().zip(most).find(|&(id, most)| id == 0 || id > most) {
-                Some((id, most)) => Err(Fault::At(at, format!("the vertex id {id} is not from 1 to {most}"))),
+                Some((id, most)) => {
+                    Err(Fault::At(at, format!("the vertex id {id} is not from 1 to {most}")))
+                }
                 None => Ok(pairs.try_push([(from - 1) as u32, (shift + to - 1) as u32])?),
             }
         })
@@ -58,7 +68,10 @@ fn read_unsized(mut input: Input, is_bipartite: bool) -> Result<Numbered> {
     let scanned = input.scan(dialect.start, |(pairs, left): &mut (IdPairs, u64), chunk| {
         edge_list::for_each_pair(chunk, &dialect, |at, from, to| {
             if is_bipartite && (to == 0 || (from | to) >> 63 == 1) {
-                return Err(Fault::At(at, "the ids of a bipartite graph must be from 1 to 2^63 - 1".into()));
+                return Err(Fault::At(
+                    at,
+                    "the ids of a bipartite graph must be from 1 to 2^63 - 1".into(),
+                ));
             }
             *left = from.max(*left);
             Ok(pairs.push(from, to)?)
@@ -68,7 +81,8 @@ fn read_unsized(mut input: Input, is_bipartite: bool) -> Result<Numbered> {
     if is_bipartite {
         let left = input.context.comm().max(lefts.into_iter().max().unwrap_or(0))?;
         blocks = input.context.team().try_map(blocks, |block| {
-            let (narrow, mut shifted) = (block.narrow.into_iter().map(|pair| pair.map(u64::from)), IdPairs::default());
+            let (narrow, mut shifted) =
+                (block.narrow.into_iter().map(|pair| pair.map(u64::from)), IdPairs::default());
             narrow.chain(block.wide).try_for_each(|[from, to]| shifted.push(from, left + to))?;
             Ok(shifted)
         })?;

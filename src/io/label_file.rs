@@ -32,8 +32,10 @@ fn detect(input: &Input, has_names: bool) -> Dialect {
     let delimiter = dialect::names::delimiter(&rows);
     let rows = dialect::names::past_titles(&rows, delimiter);
     let cells = |row: &Line| fields::split(row.text, delimiter).count();
-    let opens_with_id = |row: &Line| fields::split(row.text, delimiter).next().is_some_and(fields::is_numeric);
-    let is_indexed = |pair: &[Line]| Heading::read(&pair[0], cells(&pair[1]), delimiter).columns == [1, 2];
+    let opens_with_id =
+        |row: &Line| fields::split(row.text, delimiter).next().is_some_and(fields::is_numeric);
+    let is_indexed =
+        |pair: &[Line]| Heading::read(&pair[0], cells(&pair[1]), delimiter).columns == [1, 2];
     let is_unnamed = rows.first().is_some_and(|row| row.text.first() == Some(&delimiter));
     let first = match has_names {
         true => usize::from(is_unnamed || rows.get(..2).is_some_and(is_indexed)),
@@ -48,14 +50,19 @@ fn detect(input: &Input, has_names: bool) -> Dialect {
 pub fn read(graph: &Graph, mut input: Input) -> Result<Graph> {
     let (dialect, has_names) = (detect(&input, graph.has_names()), graph.has_names());
     let scanned = input.scan(dialect.start, |given: &mut Assignments, chunk| {
-        for (at, line) in fields::chunk_lines(chunk).filter(|(_, line)| has_names || !fields::is_comment(line)) {
+        for (at, line) in
+            fields::chunk_lines(chunk).filter(|(_, line)| has_names || !fields::is_comment(line))
+        {
             let fault = |cause| Fault::At(at, cause);
-            let Some([vertex, label]) = name_list::two_cells(line, &dialect).map_err(fault)? else { continue };
+            let Some([vertex, label]) = name_list::two_cells(line, &dialect).map_err(fault)? else {
+                continue;
+            };
             let label = fields::label(&label).ok_or_else(|| fault("the label is empty".into()))?;
             if has_names {
                 given.push(&vertex, label)?;
             } else {
-                let id = fields::id(vertex.trim_ascii()).map_err(|cause| fault(format!("the vertex id {cause}")))?;
+                let id = fields::id(vertex.trim_ascii())
+                    .map_err(|cause| fault(format!("the vertex id {cause}")))?;
                 given.push(&id.to_be_bytes(), label)?;
             }
         }

@@ -97,10 +97,12 @@ impl Input<'_> {
                 }
             }
             Body::Streamed(rest) => {
-                rest.iter_mut().for_each(|stream| stream.put_back(self.head[start.offset..].to_vec()));
-                let mut blocks = Blocks::new(path, start.offset, block_bytes, |room: &mut [u8]| {
-                    rest.as_mut().map_or(Ok(0), |stream| stream.fill(room))
-                });
+                rest.iter_mut()
+                    .for_each(|stream| stream.put_back(self.head[start.offset..].to_vec()));
+                let mut blocks =
+                    Blocks::new(path, start.offset, block_bytes, |room: &mut [u8]| {
+                        rest.as_mut().map_or(Ok(0), |stream| stream.fill(room))
+                    });
                 let mut dealt = start.offset;
                 loop {
                     context.report("reading", dealt, 0)?;

@@ -98,13 +98,15 @@ impl Graph {
             context.comm().require_same("a read option", choices)?;
             context.take_inputs();
             let input = Input::open(context, path)?;
-            let format = options.format.map_or_else(|| Format::detect(&input, options.names == Some(true)), Ok)?;
+            let format = options
+                .format
+                .map_or_else(|| Format::detect(&input, options.names == Some(true)), Ok)?;
             let parsed = match format {
                 Format::EdgeList => edge_list::read(input, options),
- Format::Konect => konect::read(input),
- Format::Dimacs => dimacs::read(input),
- Format::CsrBinary => csr::read_binary(input),
- Format::CsrText => csr::read_text(input),
+                Format::Konect => konect::read(input),
+                Format::Dimacs => dimacs::read(input),
+                Format::CsrBinary => csr::read_binary(input),
+                Format::CsrText => csr::read_text(input),
                 Format::Metis => metis::read(input),
                 Format::Gra => gra::read(input, options.offsets.as_deref()),
                 Format::MatrixMarket => matrix_market::read(input),
@@ -112,7 +114,10 @@ impl Graph {
                 Format::Sg => sg::read(input),
                 Format::Purlin => native::read(input),
             }?;
-            let graph = parsed.into_graph(context, format, options.directed).map_err(about(path))?;
+            // A reader's error on another rank has its name already.
+            context.comm().barrier()?;
+            let graph =
+                parsed.into_graph(context, format, options.directed).map_err(about(path))?;
             graph.vertices().sources.replace(context.take_inputs());
             Ok(graph)
         })
@@ -175,7 +180,8 @@ impl Parsed {
         match content {
             Content::Pairs(numbered) => Graph::assemble(context, numbered, pairing, origin, None),
             Content::Rows(layout, ids, rows, labels) => {
-                let graph = Graph::adopt(Vertices::new(context, layout, ids), rows, pairing, origin)?;
+                let graph =
+                    Graph::adopt(Vertices::new(context, layout, ids), rows, pairing, origin)?;
                 Ok(graph.relabelled(labels.map(Into::into)))
             }
         }
@@ -191,7 +197,13 @@ fn about(path: &Path) -> impl Fn(Error) -> Error {
 }
 
 /// Refuses a count of `things` other than the one that the header on `line` promises.
-fn check_count(input: &Input, line: usize, things: &str, promised: u64, found: usize) -> Result<()> {
+fn check_count(
+    input: &Input,
+    line: usize,
+    things: &str,
+    promised: u64,
+    found: usize,
+) -> Result<()> {
     let verdict = if (found as u64) < promised { ": the file is truncated" } else { "" };
     let cause = format!("the size line promises {promised} {things}, but {found} follow{verdict}");
     if found as u64 == promised { Ok(()) } else { Err(input.error_at(line, cause)) }

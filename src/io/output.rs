@@ -40,7 +40,11 @@ impl<'a> Output<'a> {
         let temporary = context.comm().made_by_first(|| {
             stream = staging::open_stream(path)?;
             rename = stream.is_none().then(|| Staged::beside(path)).transpose()?;
-            Ok(rename.iter().flat_map(|staged| staged.path().as_os_str().as_bytes()).copied().collect())
+            Ok(rename
+                .iter()
+                .flat_map(|staged| staged.path().as_os_str().as_bytes())
+                .copied()
+                .collect())
         })?;
         let sink = match Path::new(OsStr::from_bytes(&temporary)) {
             _ if temporary.is_empty() => Sink::Stream(stream),

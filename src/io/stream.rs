@@ -59,7 +59,8 @@ impl Stream {
     fn decompress(&mut self) -> Result<()> {
         let unwrap: fn(Source) -> io::Result<Source> = match self.peek()?[..] {
             [0x1F, 0x8B, 8, ..] => |raw| Ok(Box::new(flate2::read::MultiGzDecoder::new(raw))),
-            [b'B', b'Z', b'h', b'1'..=b'9', 0x31, 0x41, 0x59, ..] | [b'B', b'Z', b'h', b'1'..=b'9', 0x17, 0x72, ..] => {
+            [b'B', b'Z', b'h', b'1'..=b'9', 0x31, 0x41, 0x59, ..]
+            | [b'B', b'Z', b'h', b'1'..=b'9', 0x17, 0x72, ..] => {
                 |raw| Ok(Box::new(bzip2::read::MultiBzDecoder::new(raw)))
             }
             [0x28, 0xB5, 0x2F, 0xFD, ..] | [0x50..=0x5F, 0x2A, 0x4D, 0x18, 4, 0, 0, 0, ..] => {
@@ -123,7 +124,9 @@ impl Stream {
             (_, ErrorKind::UnexpectedEof) => {
                 error!(Input, "{name}: byte {byte}: the compressed data is truncated")
             }
-            _ => error!(Input, "{name}: before byte {byte}: the compressed data is damaged: {cause}"),
+            _ => {
+                error!(Input, "{name}: before byte {byte}: the compressed data is damaged: {cause}")
+            }
         }
     }
 }
@@ -163,11 +166,13 @@ impl Read for Transcoded {
         {
             let (mut block, mut text) = (Vec::new(), vec![0; 2 * BLOCK]);
             let is_last = self.source.by_ref().take(BLOCK as u64).read_to_end(&mut block)? < BLOCK;
-            let (outcome, read, written) = decoder.decode_to_utf8_without_replacement(&block, &mut text, is_last);
+            let (outcome, read, written) =
+                decoder.decode_to_utf8_without_replacement(&block, &mut text, is_last);
             self.consumed += read;
             self.decoder.take_if(|_| is_last);
             if outcome != DecoderResult::InputEmpty {
-                let cause = format!("byte {}: the UTF-16 text is truncated or damaged", self.consumed);
+                let cause =
+                    format!("byte {}: the UTF-16 text is truncated or damaged", self.consumed);
                 return Err(io::Error::new(ErrorKind::Unsupported, cause));
             }
             text.truncate(written);

@@ -46,7 +46,10 @@ trait Set: Clone + AsRef<[u64]> + AsMut<[u64]> {
     #[inline(always)]
     fn beside(&self, matrix: &Matrix, v: usize, adjacent: bool) -> Self {
         let (mut kept, flip) = (self.clone(), if adjacent { 0 } else { !0 });
-        kept.as_mut().iter_mut().zip(self.row(matrix, v)).for_each(|(word, row)| *word &= row ^ flip);
+        kept.as_mut()
+            .iter_mut()
+            .zip(self.row(matrix, v))
+            .for_each(|(word, row)| *word &= row ^ flip);
         kept
     }
 
@@ -97,7 +100,14 @@ impl Search<'_> {
         with_all_of!(self.matrix, |all| self.count_in(Simd::best(), all, size, free, slice))
     }
 
-    fn count_in<S: Set>(&self, simd: Simd, set: S, size: usize, free: usize, slice: Slice) -> Count {
+    fn count_in<S: Set>(
+        &self,
+        simd: Simd,
+        set: S,
+        size: usize,
+        free: usize,
+        slice: Slice,
+    ) -> Count {
         simd.widen(
             #[inline(always)]
             || match size {
@@ -123,12 +133,21 @@ impl Search<'_> {
         if free == 0 {
             return Some(within[size]);
         }
-        (0..=size).map(|taken| times(Some(within[taken]), choose(free, size - taken))).fold(Some(0), plus)
+        (0..=size)
+            .map(|taken| times(Some(within[taken]), choose(free, size - taken)))
+            .fold(Some(0), plus)
     }
 
     /// A clique holds a vertex that the pivot misses, or else may take the pivot or leave it.
     #[inline(always)]
-    fn count_by_pivots<S: Set>(&self, simd: Simd, mut set: S, size: usize, mut free: usize, slice: Slice) -> Count {
+    fn count_by_pivots<S: Set>(
+        &self,
+        simd: Simd,
+        mut set: S,
+        size: usize,
+        mut free: usize,
+        slice: Slice,
+    ) -> Count {
         let (mut total, mut turn, mut left) = (0u128, slice.first, set.size());
         while left > 0 && left + free >= size && !self.dismissal.load(Relaxed) {
             let (mut unseen, mut pivot) = (set.clone(), (usize::MAX, 0));
@@ -151,7 +170,13 @@ impl Search<'_> {
                 set.remove(v);
                 if turn == 0 {
                     let later = set.beside(self.matrix, v, true);
-                    total = total.checked_add(self.count_in(simd, later, size - 1, free, Slice::WHOLE)?)?;
+                    total = total.checked_add(self.count_in(
+                        simd,
+                        later,
+                        size - 1,
+                        free,
+                        Slice::WHOLE,
+                    )?)?;
                 }
                 turn = turn.checked_sub(1).unwrap_or(slice.stride - 1);
             }
@@ -161,7 +186,12 @@ impl Search<'_> {
     }
 
     /// Calls `take(first vertices, choices for the last)` for the slice's cliques of `size`.
-    pub fn list(&self, size: usize, slice: Slice, take: &mut impl FnMut(&[usize], &[u64]) -> Flow) -> Flow {
+    pub fn list(
+        &self,
+        size: usize,
+        slice: Slice,
+        take: &mut impl FnMut(&[usize], &[u64]) -> Flow,
+    ) -> Flow {
         with_all_of!(self.matrix, |all| self.list_in(all, size, slice, &mut Vec::new(), take))
     }
 
@@ -210,7 +240,8 @@ pub fn tasks(replica: &Replica, size: usize) -> Vec<Task> {
         above if above + 1 < size => (0.0, 1),
         above => {
             // Pivoting keeps deep searches near the cost of a few levels.
-            let per_pair = (4..size.min(7)).fold(1.0, |steps, _| steps * (1.0 + above as f64 / 32.0));
+            let per_pair =
+                (4..size.min(7)).fold(1.0, |steps, _| steps * (1.0 + above as f64 / 32.0));
             ((above * above) as f64 * per_pair, if size > 4 { above / 16 } else { 1 })
         }
     };
@@ -230,7 +261,10 @@ pub fn count(farm: &mut Farm, replica: &Replica, size: usize) -> Result<u128> {
 }
 
 impl Job for Cliques<'_> {
-    type Scratch<'a> = Neighbourhood<'a> where Self: 'a;
+    type Scratch<'a>
+        = Neighbourhood<'a>
+    where
+        Self: 'a;
 
     fn tasks(&self) -> usize {
         self.tasks.len()
@@ -244,7 +278,12 @@ impl Job for Cliques<'_> {
         Neighbourhood::new(self.replica)
     }
 
-    fn run<'a>(&'a self, local: &mut Neighbourhood<'a>, task: usize, out: &mut Outlet) -> Result<()> {
+    fn run<'a>(
+        &'a self,
+        local: &mut Neighbourhood<'a>,
+        task: usize,
+        out: &mut Outlet,
+    ) -> Result<()> {
         let (Task { roots, slice }, mut total) = (self.tasks[task].clone(), Some(0));
         for above in roots.map(|root| self.replica.above(root)) {
             if above.len() + 1 >= self.size {

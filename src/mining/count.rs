@@ -33,7 +33,9 @@ pub fn matches(farm: &mut Farm, team: &Team, replica: &Replica, pattern: &Patter
 }
 
 fn suits_the_census(shape: &Shape) -> bool {
-    (3..=census::LARGEST).contains(&shape.size) && shape.real() == first(shape.size) && !shape.is_labelled()
+    (3..=census::LARGEST).contains(&shape.size)
+        && shape.real() == first(shape.size)
+        && !shape.is_labelled()
 }
 
 /// The maps that avoid some edges are all maps, less those with one of them, plus those with two…
@@ -54,7 +56,13 @@ fn by_formula(farm: &mut Farm, replica: &Replica, shape: &Shape) -> Result<u128>
 }
 
 /// The counts of all the connected `shapes` of one size, which ascend by their number of edges.
-pub fn motifs(farm: &mut Farm, team: &Team, replica: &Replica, shapes: &[Shape], induced: bool) -> Result<Vec<u128>> {
+pub fn motifs(
+    farm: &mut Farm,
+    team: &Team,
+    replica: &Replica,
+    shapes: &[Shape],
+    induced: bool,
+) -> Result<Vec<u128>> {
     let (clique, others) = shapes.split_last().expect("there is a motif of each size");
     let mut counts = match clique.size {
         2 => Vec::new(),
@@ -79,7 +87,10 @@ fn copies_within(team: &Team, shapes: &[Shape]) -> Vec<Vec<u32>> {
     let edges: Vec<_> = shapes.iter().map(|shape| shape.edge_list().len() as u32).collect();
     let thinned = team.map(shapes, |shape| {
         let without = shape.edge_list().into_iter().map(|(u, v)| shape.toggled(u, v));
-        without.filter(Shape::is_connected).map(|less| places[&less.canonical()]).collect::<Vec<_>>()
+        without
+            .filter(Shape::is_connected)
+            .map(|less| places[&less.canonical()])
+            .collect::<Vec<_>>()
     });
     let mut copies: Vec<Vec<u32>> = Vec::new();
     for (g, thinned) in thinned.iter().enumerate() {
@@ -99,10 +110,17 @@ struct Searches<'a> {
     tasks: Vec<(usize, Task)>,
 }
 
-fn by_search(farm: &mut Farm, team: &Team, planner: &Planner, shapes: &[Shape]) -> Result<Vec<u128>> {
+fn by_search(
+    farm: &mut Farm,
+    team: &Team,
+    planner: &Planner,
+    shapes: &[Shape],
+) -> Result<Vec<u128>> {
     let planned = team.try_map(shapes, |shape| planner.plan(shape, Purpose::Count))?;
     let all_steps = planned.iter().map(|(_, steps)| steps).sum::<f64>().max(1.0);
-    let cut = |(plan, steps): &(Plan, f64)| planner.tasks(plan, tasks::worth(all_steps) * steps / all_steps + 1.0);
+    let cut = |(plan, steps): &(Plan, f64)| {
+        planner.tasks(plan, tasks::worth(all_steps) * steps / all_steps + 1.0)
+    };
     let numbered = |(at, tasks): (usize, Vec<Task>)| tasks.into_iter().map(move |task| (at, task));
     let tasks = team.map(&planned, cut).into_iter().enumerate().flat_map(numbered).collect();
     let plans = planned.into_iter().map(|(plan, _)| plan).collect();
@@ -111,7 +129,10 @@ fn by_search(farm: &mut Farm, team: &Team, planner: &Planner, shapes: &[Shape]) 
 }
 
 impl Job for Searches<'_> {
-    type Scratch<'a> = Engine<'a> where Self: 'a;
+    type Scratch<'a>
+        = Engine<'a>
+    where
+        Self: 'a;
 
     fn tasks(&self) -> usize {
         self.tasks.len()

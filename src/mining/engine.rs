@@ -42,6 +42,8 @@ pub struct Engine<'a> {
     sieves: Sieves<'a>,
     held: Vec<Held<'a>>,
     spares: [Vec<u32>; 2],
+    /// Where the newest vertex lies in its set.
+    place: usize,
     /// The keys sifted so far, with a charge for each step.
     work: usize,
 }
@@ -147,7 +149,7 @@ impl<'a> Engine<'a> {
         let marks = (0..MAX_SIZE).map(|_| BitMarks::new(replica.rows.count()));
         let (simd, marks) = (Simd::best(), marks.collect::<Result<_>>()?);
         let sieves = Sieves { replica, hubs, simd, matched: [0; _], marks };
-        Ok(Self { sieves, held: Vec::new(), spares: Default::default(), work: 0 })
+        Ok(Self { sieves, held: Vec::new(), spares: Default::default(), place: 0, work: 0 })
     }
 
     /// Calls `finish` for each valid way to match the plan's core with `root` first, among the
@@ -179,7 +181,9 @@ impl<'a> Engine<'a> {
         dismissal: &AtomicBool,
         finish: &mut impl FnMut(&Self) -> Flow,
     ) -> Flow {
-        Flow::of_each(task.roots.clone(), |root| self.search(plan, root, task.slice, dismissal, finish))
+        Flow::of_each(task.roots.clone(), |root| {
+            self.search(plan, root, task.slice, dismissal, finish)
+        })
     }
 
     fn descend(
@@ -219,7 +223,8 @@ impl<'a> Engine<'a> {
                 break;
             }
             (paths, self.work) = (paths * places.len() as f64, SEARCH);
-            is_alive = self.place(plan, level, places.start + random.below(places.len() as u64) as usize);
+            is_alive =
+                self.place(plan, level, places.start + random.below(places.len() as u64) as usize);
             total += paths * self.work as f64;
         }
         total
@@ -238,7 +243,7 @@ impl<'a> Engine<'a> {
     fn place(&mut self, plan: &Plan, level: usize, place: usize) -> bool {
         let (choice, sieves) = (&plan.choices[level - 1], &mut self.sieves);
         let vertex = self.held[choice.set].members()[place];
-        sieves.matched[level] = vertex;
+        (sieves.matched[level], self.place) = (vertex, place);
         members(choice.clashes).all(|earlier| sieves.matched[earlier] != vertex)
             && self.make_sets(plan, level)
     }
@@ -267,16 +272,26 @@ impl<'a> Engine<'a> {
     #[inline]
     fn make_set(&mut self, plan: &Plan, index: usize) -> usize {
         let Set { condition, level, parent, is_listed, .. } = &plan.sets[index];
-        let (Self { sieves, held, spares: [spare, common], work }, level) = (self, *level);
+        let (Self { sieves, held, spares: [spare, common], place, work }, level) = (self, *level);
         let (earlier, [held, ..]) = held.split_at_mut(index) else { unreachable!() };
         let range = sieves.bounded(plan, condition.range.clone(), condition.bounds);
-        let row = sieves.replica.row(sieves.matched[level]);
+        let (replica, vertex) = (sieves.replica, sieves.matched[level]);
+        let row = replica.row(vertex);
+        // Most bounds are the newest vertex itself, whose place needs no search.
+        let ends_here = range.end == vertex;
+        let clipped_row = || clip(if ends_here { replica.above(vertex) } else { row }, &range);
         let older = [condition.edges, condition.anti].map(|levels| levels & first(level));
         let (inside, out) = (condition.edges >> level & 1 == 1, &mut held.buffer);
         held.row = None;
         *work += SEARCH;
-        let Some(parent) = parent.map(|parent| clip(earlier[parent].members(), &range)) else {
-            let row = clip(row, &range);
+        let clipped = |parent: usize| match earlier[parent].members() {
+            members if ends_here && members.get(*place) == Some(&vertex) => {
+                clip(&members[..*place], &range)
+            }
+            members => clip(members, &range),
+        };
+        let Some(parent) = parent.map(clipped) else {
+            let row = clipped_row();
             if older == [0, 0] {
                 return held.row.insert(row).len();
             }
@@ -288,7 +303,7 @@ impl<'a> Engine<'a> {
             let newest = [condition.edges, condition.anti].map(|levels| levels & 1 << level);
             return sieves.sift(parent, newest, *is_listed, [out, spare]);
         }
-        let row = clip(row, &range);
+        let row = clipped_row();
         *work += row.len().min(parent.len() * SEARCH);
         if parent.len() * SEARCH <= row.len() {
             out.clear();
@@ -296,6 +311,10 @@ impl<'a> Engine<'a> {
             out.len()
         } else if inside {
             sieves.sift(row, older, *is_listed, [out, spare])
+        } else if *is_listed && parent.len() <= SEARCH * (row.len() + 1) {
+            *work += parent.len();
+            sieves.simd.select_members(parent, sieves.marks[level].mark(row), false, out);
+            out.len()
         } else {
             let gone = sieves.sift(row, older, *is_listed, [common, spare]);
             if *is_listed {
@@ -309,7 +328,8 @@ impl<'a> Engine<'a> {
     #[inline]
     fn avoids_the_forbidden(&self, plan: &Plan) -> bool {
         let matched = self.matched(plan);
-        let is_covered = |&set: &usize| self.held[set].members().iter().all(|v| matched.contains(v));
+        let is_covered =
+            |&set: &usize| self.held[set].members().iter().all(|v| matched.contains(v));
         plan.forbidden.iter().all(is_covered)
     }
 
@@ -326,7 +346,8 @@ impl<'a> Engine<'a> {
         let mut rest = &self.held[choice.set].members()[self.places(plan, choice)];
         while !rest.is_empty() {
             let clashes = members(choice.clashes).map(|level| self.sieves.matched[level]);
-            let end = clashes.filter_map(|v| rest.binary_search(&v).ok()).min().unwrap_or(rest.len());
+            let end =
+                clashes.filter_map(|v| rest.binary_search(&v).ok()).min().unwrap_or(rest.len());
             if end > 0 && take(&rest[..end]) == Flow::Stop {
                 return Flow::Stop;
             }
@@ -374,10 +395,16 @@ impl<'a> Engine<'a> {
             }
             Tail::Partitions { shared, terms, orderings } => {
                 let mut sizes = [0; 1 << PARTITIONED];
-                sizes.iter_mut().zip(shared).for_each(|(size, c)| *size = self.free(plan, c) as u128);
+                sizes
+                    .iter_mut()
+                    .zip(shared)
+                    .for_each(|(size, c)| *size = self.free(plan, c) as u128);
                 // The sum is at most the product of four 32-bit sizes, so wrapping is exact.
                 let term = |(weight, blocks): &(i64, Vec<usize>)| {
-                    blocks.iter().map(|&block| sizes[block]).fold(*weight as u128, u128::wrapping_mul)
+                    blocks
+                        .iter()
+                        .map(|&block| sizes[block])
+                        .fold(*weight as u128, u128::wrapping_mul)
                 };
                 let ordered = terms.iter().map(term).fold(0, u128::wrapping_add);
                 Some(if *orderings == 1 { ordered } else { ordered / orderings })

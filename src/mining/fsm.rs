@@ -39,15 +39,24 @@ struct Miner<'a> {
     induced: bool,
 }
 
-pub fn mine(farm: &mut Farm, team: &Team, replica: &Replica, limit: FsmLimit, support: u64) -> Result<Vec<(Shape, u64)>> {
+pub fn mine(
+    farm: &mut Farm,
+    team: &Team,
+    replica: &Replica,
+    limit: FsmLimit,
+    support: u64,
+) -> Result<Vec<(Shape, u64)>> {
     let (levels, induced) = match limit {
         FsmLimit::Edges(edges) => (edges, false),
         FsmLimit::InducedVertices(vertices) => (vertices - 1, true),
     };
-    let miner = Miner { team, planner: Planner::new(team, replica, &replica.labels)?, support, induced };
+    let miner =
+        Miner { team, planner: Planner::new(team, replica, &replica.labels)?, support, induced };
     let mut level = miner.frequent_edges(farm)?;
     let mut partners = vec![BTreeSet::new(); replica.labels.len()];
-    for [a, b] in level.keys().flat_map(|edge| [[0, 1], [1, 0]].map(|ends| ends.map(|v| edge.labels[v]))) {
+    for [a, b] in
+        level.keys().flat_map(|edge| [[0, 1], [1, 0]].map(|ends| ends.map(|v| edge.labels[v])))
+    {
         partners[a as usize].insert(b);
     }
     let mut found = Vec::from_iter(level.clone());
@@ -64,7 +73,8 @@ pub fn mine(farm: &mut Farm, team: &Team, replica: &Replica, limit: FsmLimit, su
 impl Miner<'_> {
     fn frequent_edges(&self, farm: &mut Farm) -> Result<Level> {
         let (replica, labels) = (self.planner.replica, self.planner.replica.labels.len());
-        let common = (0..labels).filter(|&label| replica.labelled(label).len() as u64 >= self.support);
+        let common =
+            (0..labels).filter(|&label| replica.labelled(label).len() as u64 >= self.support);
         let tasks = cut(common.map(|label| (label, replica.labelled(label))).collect());
         let images = farm.sums("finding frequent edges", &EdgeImages { replica, tasks })?;
         let edges = images.0.iter().map(|(&pair, &count)| {
@@ -88,19 +98,24 @@ impl Miner<'_> {
             let mut parts = self.parts(shape).into_iter().filter(Shape::is_connected);
             parts.all(|part| level.contains_key(&part.canonical()))
         };
-        let viable = self.team.map(grown.chunks(64), |shapes| shapes.iter().copied().filter(is_viable).collect::<Vec<_>>());
+        let viable = self.team.map(grown.chunks(64), |shapes| {
+            shapes.iter().copied().filter(is_viable).collect::<Vec<_>>()
+        });
         Ok(viable.concat())
     }
 
     fn extensions(&self, shape: &Shape, partners: &[BTreeSet<u32>]) -> Vec<Shape> {
         let partners_of = |v: usize| &partners[shape.labels[v] as usize];
         let open_to = |label: u32| {
-            (0..shape.size).filter(|&v| partners_of(v).contains(&label)).fold(0, |all: Mask, v| all | 1 << v)
+            (0..shape.size)
+                .filter(|&v| partners_of(v).contains(&label))
+                .fold(0, |all: Mask, v| all | 1 << v)
         };
         let mut grown = Vec::new();
         for label in (0..shape.size).flat_map(partners_of).copied().collect::<BTreeSet<_>>() {
             let open = open_to(label);
-            let ties = (1..=open).filter(|ties| ties & !open == 0 && (self.induced || ties.is_power_of_two()));
+            let ties = (1..=open)
+                .filter(|ties| ties & !open == 0 && (self.induced || ties.is_power_of_two()));
             grown.extend(ties.map(|ties| shape.extended(ties, label)));
         }
         for v in (0..shape.size).filter(|_| !self.induced) {
@@ -115,10 +130,11 @@ impl Miner<'_> {
         if self.induced {
             return (0..shape.size).map(|v| shape.without(v)).collect();
         }
-        let less = |(u, v): (usize, usize)| match [u, v].into_iter().find(|&end| shape.degree(end) == 1) {
-            Some(leaf) => shape.without(leaf),
-            None => shape.toggled(u, v),
-        };
+        let less =
+            |(u, v): (usize, usize)| match [u, v].into_iter().find(|&end| shape.degree(end) == 1) {
+                Some(leaf) => shape.without(leaf),
+                None => shape.toggled(u, v),
+            };
         shape.edge_list().into_iter().map(less).collect()
     }
 
@@ -137,12 +153,21 @@ impl Miner<'_> {
     }
 
     /// Counts the images of each shape's given vertex, and drops the shapes with too few.
-    fn lower_supports(&self, farm: &mut Farm, level: &mut Level, rooted: Vec<(Shape, usize)>) -> Result<()> {
-        let vertices = |(shape, v): &(Shape, usize)| self.planner.replica.labelled(shape.labels[*v] as usize);
+    fn lower_supports(
+        &self,
+        farm: &mut Farm,
+        level: &mut Level,
+        rooted: Vec<(Shape, usize)>,
+    ) -> Result<()> {
+        let vertices =
+            |(shape, v): &(Shape, usize)| self.planner.replica.labelled(shape.labels[*v] as usize);
         let tasks = cut(rooted.iter().map(vertices).enumerate().collect());
-        let images = farm.sums("measuring supports", &Images { miner: self, rooted: &rooted, tasks })?;
+        let images =
+            farm.sums("measuring supports", &Images { miner: self, rooted: &rooted, tasks })?;
         for (at, (shape, _)) in rooted.iter().enumerate() {
-            level.entry(*shape).and_modify(|support| *support = (images.get(at) as u64).min(*support));
+            level
+                .entry(*shape)
+                .and_modify(|support| *support = (images.get(at) as u64).min(*support));
         }
         level.retain(|_, support| *support >= self.support);
         Ok(())
@@ -154,7 +179,8 @@ fn cut(ranges: Vec<(usize, Range<u32>)>) -> Vec<(usize, Range<u32>)> {
     let total: usize = ranges.iter().map(|(_, range)| range.len()).sum();
     let grain = (total / 64).clamp(1, 1024).max(total >> 18);
     let parts = |(at, range): (usize, Range<u32>)| {
-        chunks(range.start as usize..range.end as usize, grain).map(move |part| (at, part.start as u32..part.end as u32))
+        chunks(range.start as usize..range.end as usize, grain)
+            .map(move |part| (at, part.start as u32..part.end as u32))
     };
     ranges.into_iter().flat_map(parts).collect()
 }
@@ -166,7 +192,10 @@ struct EdgeImages<'a> {
 }
 
 impl Job for EdgeImages<'_> {
-    type Scratch<'a> = () where Self: 'a;
+    type Scratch<'a>
+        = ()
+    where
+        Self: 'a;
 
     fn tasks(&self) -> usize {
         self.tasks.len()
@@ -202,7 +231,10 @@ struct Images<'a> {
 
 impl Job for Images<'_> {
     /// With the plan that was used last, and its number.
-    type Scratch<'a> = (Engine<'a>, Option<(usize, Plan)>) where Self: 'a;
+    type Scratch<'a>
+        = (Engine<'a>, Option<(usize, Plan)>)
+    where
+        Self: 'a;
 
     fn tasks(&self) -> usize {
         self.tasks.len()
@@ -216,15 +248,27 @@ impl Job for Images<'_> {
         Ok((self.miner.planner.engine()?, None))
     }
 
-    fn run<'a>(&'a self, (engine, last): &mut Self::Scratch<'a>, task: usize, out: &mut Outlet) -> Result<()> {
+    fn run<'a>(
+        &'a self,
+        (engine, last): &mut Self::Scratch<'a>,
+        task: usize,
+        out: &mut Outlet,
+    ) -> Result<()> {
         let (at, vertices) = self.tasks[task].clone();
         last.take_if(|(planned, _)| *planned != at);
         let (_, plan) = last.get_or_insert_with(|| {
             let (shape, root) = self.rooted[at];
-            (at, self.miner.planner.plan_from(&if self.miner.induced { shape.induced() } else { shape }, root))
+            (
+                at,
+                self.miner
+                    .planner
+                    .plan_from(&if self.miner.induced { shape.induced() } else { shape }, root),
+            )
         });
         let mut at_any = |engine: &Engine| engine.for_each_last(plan, |_| Flow::Stop);
-        let is_image = |&v: &u32| engine.search(plan, v, Slice::WHOLE, out.dismissal(), &mut at_any) == Flow::Stop;
+        let is_image = |&v: &u32| {
+            engine.search(plan, v, Slice::WHOLE, out.dismissal(), &mut at_any) == Flow::Stop
+        };
         let images = vertices.filter(is_image).count();
         add_to(out, at, Some(images as u128))
     }

@@ -69,10 +69,20 @@ pub struct Listing<'a> {
 }
 
 impl<'a> Listing<'a> {
-    pub fn new(team: &Team, replica: &'a Replica, pattern: &Pattern, encoding: Encoding, limit: u64) -> Result<Self> {
+    pub fn new(
+        team: &Team,
+        replica: &'a Replica,
+        pattern: &Pattern,
+        encoding: Encoding,
+        limit: u64,
+    ) -> Result<Self> {
         let (method, tasks) = match (&pattern.form, pattern.as_clique()) {
-            (&Form::Clique(size), _) | (_, Some(size @ 4..)) => (Method::Cliques, cliques::tasks(replica, size)),
-            (&Form::Star { size, induced }, _) => (Method::Stars { induced }, stars::tasks(replica, size - 1)),
+            (&Form::Clique(size), _) | (_, Some(size @ 4..)) => {
+                (Method::Cliques, cliques::tasks(replica, size))
+            }
+            (&Form::Star { size, induced }, _) => {
+                (Method::Stars { induced }, stars::tasks(replica, size - 1))
+            }
             (Form::Small(shape), _) => {
                 let planner = Planner::new(team, replica, &pattern.labels)?;
                 let (plan, steps) = planner.plan(shape, Purpose::List)?;
@@ -85,13 +95,20 @@ impl<'a> Listing<'a> {
         Ok(Self { replica, width: pattern.width(), method, tasks, encoding, limit })
     }
 
-    fn list_cliques<'s>(&'s self, local: &mut Neighbourhood<'s>, root: u32, slice: Slice, pen: &mut Pen) -> Result<Flow> {
+    fn list_cliques<'s>(
+        &'s self,
+        local: &mut Neighbourhood<'s>,
+        root: u32,
+        slice: Slice,
+        pen: &mut Pen,
+    ) -> Result<Flow> {
         let above = self.replica.above(root);
         if above.len() + 1 < self.width {
             return Ok(Flow::Go);
         }
         local.fill_matrix(above)?;
-        let (search, mut lasts) = (Search { matrix: &local.matrix, dismissal: pen.out.dismissal() }, Vec::new());
+        let (search, mut lasts) =
+            (Search { matrix: &local.matrix, dismissal: pen.out.dismissal() }, Vec::new());
         let mut row = vec![root; self.width];
         Ok(search.list(self.width - 1, slice, &mut |firsts, last| {
             row[1..].iter_mut().zip(firsts).for_each(|(vertex, &at)| *vertex = above[at]);
@@ -101,12 +118,20 @@ impl<'a> Listing<'a> {
         }))
     }
 
-    fn list_stars<'s>(&'s self, local: &mut Neighbourhood<'s>, centre: u32, slice: Slice, pen: &mut Pen) -> Result<Flow> {
+    fn list_stars<'s>(
+        &'s self,
+        local: &mut Neighbourhood<'s>,
+        centre: u32,
+        slice: Slice,
+        pen: &mut Pen,
+    ) -> Result<Flow> {
         let around = self.replica.row(centre);
         match self.method {
             _ if around.len() + 1 < self.width => return Ok(Flow::Go),
             Method::Stars { induced: true } => local.fill_rows(around)?,
-            _ => local.rows = Rows { offsets: memory::zeroed(around.len() + 1)?, items: Vec::new() },
+            _ => {
+                local.rows = Rows { offsets: memory::zeroed(around.len() + 1)?, items: Vec::new() }
+            }
         }
         let mut row = vec![centre; self.width];
         Ok(stars::list(&local.rows, self.width - 1, slice, pen.out.dismissal(), |leaves| {
@@ -122,7 +147,10 @@ pub enum Scratch<'a> {
 }
 
 impl Job for Listing<'_> {
-    type Scratch<'a> = Scratch<'a> where Self: 'a;
+    type Scratch<'a>
+        = Scratch<'a>
+    where
+        Self: 'a;
 
     fn tasks(&self) -> usize {
         self.tasks.len()
@@ -192,13 +220,19 @@ impl Pen<'_, '_> {
             let bytes = &mut self.out.bytes;
             match (self.encoding, row.len()) {
                 // With the width known, each match is a few stores.
-                (Encoding::Words(ids), 3) => push_words(ids, &row[..3], hole, lasts, &mut [0; 24], bytes),
-                (Encoding::Words(ids), 4) => push_words(ids, &row[..4], hole, lasts, &mut [0; 32], bytes),
+                (Encoding::Words(ids), 3) => {
+                    push_words(ids, &row[..3], hole, lasts, &mut [0; 24], bytes)
+                }
+                (Encoding::Words(ids), 4) => {
+                    push_words(ids, &row[..4], hole, lasts, &mut [0; 32], bytes)
+                }
                 (Encoding::Words(ids), width) => {
                     self.around.resize(8 * width, 0);
                     push_words(ids, row, hole, lasts, &mut self.around, bytes);
                 }
-                (Encoding::Text(words), _) => push_lines(words, row, hole, lasts, &mut self.around, bytes),
+                (Encoding::Text(words), _) => {
+                    push_lines(words, row, hole, lasts, &mut self.around, bytes)
+                }
             }
             self.out.spill()
         });
@@ -211,7 +245,14 @@ impl Pen<'_, '_> {
 }
 
 #[inline(always)]
-fn push_words(ids: &[u64], row: &[u32], hole: usize, lasts: &[u32], shared: &mut [u8], out: &mut Vec<u8>) {
+fn push_words(
+    ids: &[u64],
+    row: &[u32],
+    hole: usize,
+    lasts: &[u32],
+    shared: &mut [u8],
+    out: &mut Vec<u8>,
+) {
     let word = |v: u32| ids[v as usize].to_ne_bytes();
     shared.as_chunks_mut().0.iter_mut().zip(row).for_each(|(slot, &v)| *slot = word(v));
     let start = out.len();
@@ -222,14 +263,23 @@ fn push_words(ids: &[u64], row: &[u32], hole: usize, lasts: &[u32], shared: &mut
     }
 }
 
-fn push_lines(words: &Rows<u8>, row: &[u32], hole: usize, lasts: &[u32], shared: &mut Vec<u8>, out: &mut Vec<u8>) {
+fn push_lines(
+    words: &Rows<u8>,
+    row: &[u32],
+    hole: usize,
+    lasts: &[u32],
+    shared: &mut Vec<u8>,
+    out: &mut Vec<u8>,
+) {
     let word = |v: &u32| words.row(*v as usize);
     shared.clear();
     row[..hole].iter().for_each(|v| shared.extend_from_slice(word(v)));
     let cut = shared.len();
     row[hole + 1..].iter().for_each(|v| shared.extend_from_slice(word(v)));
     for last in lasts {
-        [&shared[..cut], word(last), &shared[cut..]].iter().for_each(|part| out.extend_from_slice(part));
+        [&shared[..cut], word(last), &shared[cut..]]
+            .iter()
+            .for_each(|part| out.extend_from_slice(part));
         out.pop();
         out.push(b'\n');
     }

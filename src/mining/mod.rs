@@ -87,11 +87,17 @@ pub fn count_matches(graph: &Graph, pattern: &Pattern, options: &MiningOptions) 
 }
 
 /// Collective. Each of [`Pattern::motifs`] with its number of matches, vertex-`induced` or not.
-pub fn count_motifs(graph: &Graph, size: usize, induced: bool, options: &MiningOptions) -> Result<Vec<(Pattern, u128)>> {
+pub fn count_motifs(
+    graph: &Graph,
+    size: usize,
+    induced: bool,
+    options: &MiningOptions,
+) -> Result<Vec<(Pattern, u128)>> {
     let shapes = graph.context().together(|| pattern::motif_shapes(size))?;
-    let counts = mine(graph, false, &format!("motifs {size} {induced}"), options, |farm, team, replica| {
-        count::motifs(farm, team, replica, &shapes, induced)
-    })?;
+    let counts =
+        mine(graph, false, &format!("motifs {size} {induced}"), options, |farm, team, replica| {
+            count::motifs(farm, team, replica, &shapes, induced)
+        })?;
     Ok(shapes.into_iter().map(|shape| Pattern::of_shape(shape, &[])).zip(counts).collect())
 }
 
@@ -125,19 +131,35 @@ pub fn write_matches(
 /// `take` gets the ids of some matches end to end, [`Pattern::width`] for each. If it returns
 /// `false` it is not called again, and the other ranks stop soon after. It must not call into the
 /// graph's context.
-pub fn for_each_match(graph: &Graph, pattern: &Pattern, take: impl FnMut(&[u64]) -> bool) -> Result<u64> {
-    let (mut callback, options) = (Callback { take, ids: 0, has_stopped: false }, MiningOptions::default());
+pub fn for_each_match(
+    graph: &Graph,
+    pattern: &Pattern,
+    take: impl FnMut(&[u64]) -> bool,
+) -> Result<u64> {
+    let (mut callback, options) =
+        (Callback { take, ids: 0, has_stopped: false }, MiningOptions::default());
     graph.context().together(|| {
-        mine(graph, pattern.is_labelled(), &pattern.words("visit"), &options, |farm, team, replica| {
-            let job = Listing::new(team, replica, pattern, Encoding::ids(team, replica)?, u64::MAX)?;
-            farm.round("listing matches", &job, &mut callback)
-        })?;
+        mine(
+            graph,
+            pattern.is_labelled(),
+            &pattern.words("visit"),
+            &options,
+            |farm, team, replica| {
+                let job =
+                    Listing::new(team, replica, pattern, Encoding::ids(team, replica)?, u64::MAX)?;
+                farm.round("listing matches", &job, &mut callback)
+            },
+        )?;
         Ok(graph.context().comm().sum(callback.ids as usize / pattern.width())? as u64)
     })
 }
 
 /// Collective. The first match that any rank finds, if there is one.
-pub fn find_match(graph: &Graph, pattern: &Pattern, options: &MiningOptions) -> Result<Option<Witness>> {
+pub fn find_match(
+    graph: &Graph,
+    pattern: &Pattern,
+    options: &MiningOptions,
+) -> Result<Option<Witness>> {
     mine(graph, pattern.is_labelled(), &pattern.words("exists"), options, |farm, team, replica| {
         let job = Listing::new(team, replica, pattern, Encoding::numbers(replica)?, 1)?;
         let found = farm.round("searching", &job, &mut First::default())?;
@@ -150,7 +172,12 @@ pub fn find_match(graph: &Graph, pattern: &Pattern, options: &MiningOptions) -> 
 
 /// Collective. The labelled patterns whose support is at least `support`, smallest first, each
 /// with its support: the fewest vertices that its matches put at any one of its vertices.
-pub fn frequent_patterns(graph: &Graph, limit: FsmLimit, support: u64, options: &MiningOptions) -> Result<Vec<(Pattern, u64)>> {
+pub fn frequent_patterns(
+    graph: &Graph,
+    limit: FsmLimit,
+    support: u64,
+    options: &MiningOptions,
+) -> Result<Vec<(Pattern, u64)>> {
     let (words, allows_an_edge) = match limit {
         FsmLimit::Edges(edges) => (format!("fsm {support} edges {edges}"), edges >= 1),
         FsmLimit::InducedVertices(size) => (format!("fsm {support} vertices {size}"), size >= 2),
@@ -159,6 +186,8 @@ pub fn frequent_patterns(graph: &Graph, limit: FsmLimit, support: u64, options: 
         ensure!(support > 0, Argument, "the support must be at least 1");
         ensure!(allows_an_edge, Argument, "the patterns need at least 1 edge and 2 vertices");
         let found = fsm::mine(farm, team, replica, limit, support)?.into_iter();
-        Ok(found.map(|(shape, support)| (Pattern::of_shape(shape, &replica.labels), support)).collect())
+        Ok(found
+            .map(|(shape, support)| (Pattern::of_shape(shape, &replica.labels), support))
+            .collect())
     })
 }

@@ -18,7 +18,8 @@ impl Matrix {
     /// No edges. Short rows are padded to a power of two, for which there is code of fixed width.
     pub fn clear(&mut self, size: usize) -> Result<()> {
         let width = size.div_ceil(64);
-        (self.size, self.width) = (size, if width <= 8 { width.next_power_of_two() } else { width });
+        (self.size, self.width) =
+            (size, if width <= 8 { width.next_power_of_two() } else { width });
         self.words.clear();
         self.words.try_extend(std::iter::repeat_n(0, size * self.width))
     }
@@ -68,7 +69,12 @@ impl<'a> Neighbourhood<'a> {
         let vertices = replica.rows.count();
         let (marks, places) = (BitMarks::new(vertices)?, memory::zeroed(vertices)?);
         let (matrix, rows, edges) = Default::default();
-        Ok(Self { finder: Finder { replica, marks, places, found: Vec::new() }, matrix, rows, edges })
+        Ok(Self {
+            finder: Finder { replica, marks, places, found: Vec::new() },
+            matrix,
+            rows,
+            edges,
+        })
     }
 
     pub fn fill_matrix(&mut self, members: &'a [u32]) -> Result<()> {

@@ -113,7 +113,9 @@ impl Plan {
         (all, ranges): (Range<u32>, &[Range<u32>]),
     ) -> Self {
         let (shape, real) = (pattern.starting_with(&order.vertices), order.vertices.len());
-        let range = |v: usize| if shape.labels[v] == ANY { &all } else { &ranges[shape.labels[v] as usize] };
+        let range = |v: usize| {
+            if shape.labels[v] == ANY { &all } else { &ranges[shape.labels[v] as usize] }
+        };
         let broken = usize::from(purpose == Purpose::ListAtRoot)..order.core;
         let orbits: Vec<_> = broken.map(|level| (level, shape.orbit(level))).collect();
         let condition = |v: usize| {
@@ -192,7 +194,11 @@ impl Plan {
     }
 
     /// Each set on the way to `condition` must have room for all the vertices that draw from it.
-    fn require_room(&mut self, condition: &Condition, later: impl Iterator<Item = Condition> + Clone) {
+    fn require_room(
+        &mut self,
+        condition: &Condition,
+        later: impl Iterator<Item = Condition> + Clone,
+    ) {
         for level in members(condition.edges | condition.anti) {
             let so_far = condition.before(level + 1);
             if let Some(set) = self.find(&so_far) {
@@ -220,7 +226,8 @@ impl Plan {
     fn count_tail(&mut self, conditions: Vec<Condition>) -> Tail {
         let mut kinds: Vec<(usize, usize)> = Vec::new();
         for at in 0..conditions.len() {
-            let is_twin = |kind: &&mut (usize, _)| self.shape.are_twins(self.core + kind.0, self.core + at);
+            let is_twin =
+                |kind: &&mut (usize, _)| self.shape.are_twins(self.core + kind.0, self.core + at);
             match kinds.iter_mut().find(is_twin) {
                 Some(kind) => kind.1 += 1,
                 None => kinds.push((at, 1)),
@@ -236,7 +243,9 @@ impl Plan {
             }
             _ => {
                 let all = first(conditions.len());
-                let shared = |subset| members(subset).map(|v| conditions[v].clone()).reduce(|a, b| a.and(&b));
+                let shared = |subset| {
+                    members(subset).map(|v| conditions[v].clone()).reduce(|a, b| a.and(&b))
+                };
                 Tail::Partitions {
                     shared: (1..=all).filter_map(shared).map(|shared| choose(&shared)).collect(),
                     terms: partitions(all),
@@ -272,7 +281,8 @@ fn partitions(all: Mask) -> Vec<(i64, Vec<usize>)> {
     if all == 0 {
         return vec![(1, Vec::new())];
     }
-    let with_first = (1..=all).filter(|block| block & !all == 0 && block & all & all.wrapping_neg() != 0);
+    let with_first =
+        (1..=all).filter(|block| block & !all == 0 && block & all & all.wrapping_neg() != 0);
     let around = |block: Mask| {
         let weight: i64 = (1..i64::from(block.count_ones())).map(|size| -size).product();
         partitions(all & !block).into_iter().map(move |(rest, mut blocks)| {

@@ -37,10 +37,16 @@ pub struct Planner<'a> {
 impl<'a> Planner<'a> {
     /// For shapes whose labels are positions in `labels`.
     pub fn new(team: &Team, replica: &'a Replica, labels: &[String]) -> Result<Self> {
-        let range = |label| replica.labels.binary_search(label).map_or(0..0, |at| replica.labelled(at));
+        let range =
+            |label| replica.labels.binary_search(label).map_or(0..0, |at| replica.labelled(at));
         let squares: f64 = replica.vertices().map(|v| (replica.degree(v) as f64).powi(2)).sum();
         let reach = squares / replica.rows.items.len().max(1) as f64;
-        Ok(Self { replica, hubs: replica.hubs(team)?, ranges: labels.iter().map(range).collect(), reach })
+        Ok(Self {
+            replica,
+            hubs: replica.hubs(team)?,
+            ranges: labels.iter().map(range).collect(),
+            reach,
+        })
     }
 
     pub fn engine(&self) -> Result<Engine<'a>> {
@@ -119,9 +125,13 @@ impl<'a> Planner<'a> {
                 for start in members(if seconds == 0 { core } else { seconds }) {
                     let mut vertices = self.grow(shape, core, [root, start]);
                     vertices.extend(members(tail));
-                    let (by_level, core) = (shape.starting_with(&vertices), core.count_ones() as usize);
+                    let (by_level, core) =
+                        (shape.starting_with(&vertices), core.count_ones() as usize);
                     if seen.insert((by_level, core)) {
-                        orders.push((self.model(&by_level, core), Order { vertices, core, ascends: true }));
+                        orders.push((
+                            self.model(&by_level, core),
+                            Order { vertices, core, ascends: true },
+                        ));
                     }
                 }
             }
@@ -136,7 +146,12 @@ impl<'a> Planner<'a> {
         order.dedup();
         let merit = |v: usize, placed: Mask| {
             let rarity = (1e3 * (1.0 - self.share(shape.labels[v]))) as u32;
-            ((shape.edges[v] & placed).count_ones(), shape.degree(v), rarity, (shape.anti[v] & placed).count_ones())
+            (
+                (shape.edges[v] & placed).count_ones(),
+                shape.degree(v),
+                rarity,
+                (shape.anti[v] & placed).count_ones(),
+            )
         };
         while let Some(next) = members(core & !placed).max_by_key(|&v| merit(v, placed)) {
             order.push(next);
@@ -158,7 +173,8 @@ impl<'a> Planner<'a> {
             };
             let ties_of = |v: usize| (shape.edges[v] | shape.anti[v]) & first(level + 1);
             let is_sifted = |ties: &Mask| ties >> level == 1 && ties.count_ones() > 1;
-            let sifts: HashSet<_> = (level + 1..shape.size).map(ties_of).filter(is_sifted).collect();
+            let sifts: HashSet<_> =
+                (level + 1..shape.size).map(ties_of).filter(is_sifted).collect();
             steps += turns * (TURN + sifts.len() as f64 * (TURN + self.reach / 2.0));
         }
         steps
@@ -173,7 +189,8 @@ fn tails(shape: &Shape, purpose: Purpose, roots: Mask) -> Vec<Mask> {
         return vec![0];
     }
     let is_countable = |tail: Mask| {
-        let kinds = members(tail).filter(|&v| !members(tail & first(v)).any(|u| shape.are_twins(u, v)));
+        let kinds =
+            members(tail).filter(|&v| !members(tail & first(v)).any(|u| shape.are_twins(u, v)));
         members(tail).all(|v| (shape.edges[v] | shape.anti[v]) & tail == 0)
             && (tail.count_ones() as usize <= PARTITIONED || kinds.count() <= 2)
     };

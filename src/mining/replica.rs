@@ -11,6 +11,7 @@ use std::sync::OnceLock;
 use crate::error::{Result, ensure};
 use crate::graph::ids::Directory;
 use crate::graph::{Graph, NONE};
+use crate::simd::prefetch;
 use crate::util::memory;
 use crate::util::random::fingerprint;
 use crate::util::rows::Rows;
@@ -158,7 +159,8 @@ impl Replica {
             let arcs = self.row(v).iter().map(|&w| fingerprint(&(original(v) << 32 | original(w))));
             arcs.fold(fingerprint(&(original(v), crc32fast::hash(&text))), u64::wrapping_add)
         };
-        let of_task = |task: Range<usize>| task.map(|v| of_vertex(v as u32)).fold(0, u64::wrapping_add);
+        let of_task =
+            |task: Range<usize>| task.map(|v| of_vertex(v as u32)).fold(0, u64::wrapping_add);
         team.map(self.rows.tasks(), of_task).into_iter().fold(0, u64::wrapping_add)
     }
 
@@ -168,7 +170,8 @@ impl Replica {
             return Ok(hubs);
         }
         let width = self.rows.count() / 32 + 1;
-        let mut chosen = memory::collect(self.vertices().filter(|&v| self.degree(v) >= HUB_DEGREE))?;
+        let mut chosen =
+            memory::collect(self.vertices().filter(|&v| self.degree(v) >= HUB_DEGREE))?;
         chosen.sort_by_key(|&v| Reverse(self.degree(v)));
         chosen.truncate(HUB_BYTES.min(HUB_BYTES_AN_ARC * self.rows.items.len()) / (4 * width));
         let mut slots = team.tabulate(self.rows.count(), |_| NONE)?;
@@ -199,31 +202,20 @@ fn in_order(team: &Team, mut keys: Vec<[u32; 3]>) -> Result<Vec<[u32; 3]>> {
     Ok(sorted)
 }
 
-/// The rows in the new numbering. Transposing a symmetric graph sorts them without a comparison.
+/// The rows in the new numbering, sorted.
 fn renumbered(team: &Team, whole: &Rows, originals: &[u32]) -> Result<Rows> {
-    struct Transposed<'a> {
-        whole: &'a Rows,
-        originals: &'a [u32],
-        numbers: Vec<u32>,
-        /// The arcs before each vertex.
-        before: Vec<usize>,
-    }
-    impl crate::util::rows::Source<u32> for Transposed<'_> {
-        fn size(&self) -> usize {
-            self.whole.items.len()
-        }
-
-        fn walk(&self, part: usize, parts: usize, mut emit: impl FnMut(usize, u32)) {
-            let arcs = crate::util::even_share(self.size(), parts, part);
-            let cut = |arc: usize| self.before.partition_point(|&before| before < arc);
-            for v in cut(arcs.start)..cut(arcs.end) {
-                let row = self.whole.row(self.originals[v] as usize);
-                row.iter().for_each(|&w| emit(self.numbers[w as usize] as usize, v as u32));
-            }
-        }
-    }
-    let mut numbers = memory::zeroed(originals.len())?;
+    let mut numbers = memory::zeroed::<u32>(originals.len())?;
     (0..).zip(originals).for_each(|(v, &original)| numbers[original as usize] = v);
-    let before = crate::util::offsets_of(originals.iter().map(|&v| whole.degree(v as usize)));
-    Rows::group(team, originals.len(), &Transposed { whole, originals, numbers, before })
+    let mut rows =
+        Rows::with_lengths(team, originals.len(), |v| whole.degree(originals[v] as usize))?;
+    rows.update(team, |v, row| {
+        if let Some(&ahead) = originals.get(v + 4) {
+            prefetch(&whole.items, whole.offsets[ahead as usize]);
+        }
+        row.iter_mut()
+            .zip(whole.row(originals[v] as usize))
+            .for_each(|(new, &old)| *new = numbers[old as usize]);
+        row.sort_unstable();
+    });
+    Ok(rows)
 }

@@ -74,7 +74,9 @@ impl Tally for MatchFile<'_> {
             piece = &piece[..ends.take(room as usize).last().map_or(0, |end| end + 1)];
         }
         let written = match &mut self.sink {
-            Sink::Stream(file) | Sink::Partial(file, _) | Sink::Beside(Staged { file, .. }) => file.write_all(piece),
+            Sink::Stream(file) | Sink::Partial(file, _) | Sink::Beside(Staged { file, .. }) => {
+                file.write_all(piece)
+            }
             Sink::Absent => Ok(()),
         };
         written.map_err(|cause| self.failure(&cause))?;

@@ -40,7 +40,10 @@ struct InducedStars<'a> {
 }
 
 impl Job for InducedStars<'_> {
-    type Scratch<'a> = Neighbourhood<'a> where Self: 'a;
+    type Scratch<'a>
+        = Neighbourhood<'a>
+    where
+        Self: 'a;
 
     fn tasks(&self) -> usize {
         self.tasks.len()
@@ -54,9 +57,16 @@ impl Job for InducedStars<'_> {
         Neighbourhood::new(self.replica)
     }
 
-    fn run<'a>(&'a self, local: &mut Neighbourhood<'a>, task: usize, out: &mut Outlet) -> Result<()> {
+    fn run<'a>(
+        &'a self,
+        local: &mut Neighbourhood<'a>,
+        task: usize,
+        out: &mut Outlet,
+    ) -> Result<()> {
         let (Task { roots, slice }, mut total) = (self.tasks[task].clone(), Some(0));
-        for row in roots.map(|centre| self.replica.row(centre)).filter(|row| row.len() >= self.leaves) {
+        for row in
+            roots.map(|centre| self.replica.row(centre)).filter(|row| row.len() >= self.leaves)
+        {
             local.fill_rows(row)?;
             local.complement()?;
             let search = Search { matrix: &local.matrix, dismissal: out.dismissal() };

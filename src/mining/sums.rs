@@ -30,7 +30,9 @@ pub fn choose(n: usize, k: usize) -> Count {
     /// Every entry of Pascal's triangle up to this row fits.
     const ROWS: usize = 128;
     static PASCAL: LazyLock<Vec<[u128; ROWS]>> = LazyLock::new(|| {
-        let next = |row: &[u128; ROWS]| std::array::from_fn(|k| row[k] + k.checked_sub(1).map_or(0, |k| row[k]));
+        let next = |row: &[u128; ROWS]| {
+            std::array::from_fn(|k| row[k] + k.checked_sub(1).map_or(0, |k| row[k]))
+        };
         let first = std::array::from_fn(|k| u128::from(k == 0));
         std::iter::successors(Some(first), |row| Some(next(row))).take(ROWS).collect()
     });

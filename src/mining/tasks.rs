@@ -57,7 +57,8 @@ pub fn cut(
         let (weight, branches) = weigh(root);
         let stride = ((weight / share) as usize).min(branches) as u32;
         if stride > 1 {
-            tasks.extend((start < root).then_some(Task { roots: start..root, slice: Slice::WHOLE }));
+            tasks
+                .extend((start < root).then_some(Task { roots: start..root, slice: Slice::WHOLE }));
             let slice = |first| Task { roots: root..root + 1, slice: Slice { first, stride } };
             tasks.extend((0..stride).map(slice));
             (start, gathered) = (root + 1, 0.0);

@@ -182,7 +182,10 @@ fn vertex_goal(graph: &Graph, factor: f64, options: &ScaleOptions, path: &Path) 
         Argument,
         "the map and the graph need files of their own"
     );
-    written.iter().chain(&options.map).try_for_each(|file| graph.vertices().refuse_overwrite(file))?;
+    written
+        .iter()
+        .chain(&options.map)
+        .try_for_each(|file| graph.vertices().refuse_overwrite(file))?;
     let vertices = (factor * graph.vertex_count() as f64).round();
     ensure!(
         vertices <= MAX_VERTICES as f64,
@@ -240,10 +243,10 @@ fn append_map(output: &mut Output, part: &Graph, first: Option<usize>) -> Result
     let (own, directory) = (part.layout().own(), part.vertices().directory(&[])?);
     output.append(own.len(), |local, text| {
         let vertex = own.start + local;
-        push_number(
-            text,
-            first.map_or(directory.id(vertex as u32), |first| (first + vertex) as u64),
-        );
+        match first {
+            Some(first) => push_number(text, (first + vertex) as u64),
+            None => directory.spell(vertex as u32, text),
+        }
         text.push(b' ');
         directory.spell(vertex as u32, text);
         text.push(b'\n');

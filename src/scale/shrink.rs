@@ -187,14 +187,14 @@ fn induce(graph: &Graph, burned: &Burned) -> Result<(Sample, Vec<u32>)> {
         // Smoothing has taken the source out.
         _ => members.rank(own.start + chosen[at]) as u32,
     })?;
-    let ids =
-        match graph.vertices().names() {
- Some(names) => Ids::Named(Rows::collect(chosen.iter().map(|&local| names.row(local)))?),
- None => Ids::Listed(memory::collect(chosen.iter().map(|&local| graph.vertices().own_id(local)))?),
-};
+    let ids = match graph.vertices().names() {
+        Some(names) => Ids::Named(Rows::collect(chosen.iter().map(|&local| names.row(local)))?),
+        None => Ids::Listed(memory::collect(
+            chosen.iter().map(|&local| graph.vertices().own_id(local)),
+        )?),
+    };
     let layout = Layout::from_count(context.comm(), chosen.len())?;
-    let vertices =
-        Rc::new(Vertices::new(context, layout, ids));
+    let vertices = Rc::new(Vertices::new(context, layout, ids));
     let graph = Graph::from_rows(vertices, inside, false, Origin::default())?;
     Ok((Sample { graph, members }, sources))
 }

@@ -72,7 +72,10 @@ impl Lanes for __m256i {
     #[inline(always)]
     unsafe fn bits_in(self, words: *const u32) -> Self {
         let words = _mm256_i32gather_epi32::<4>(words.cast(), _mm256_srli_epi32::<5>(self));
-        _mm256_srai_epi32::<31>(_mm256_sllv_epi32(words, _mm256_andnot_si256(self, Self::splat(31))))
+        _mm256_srai_epi32::<31>(_mm256_sllv_epi32(
+            words,
+            _mm256_andnot_si256(self, Self::splat(31)),
+        ))
     }
 
     #[inline(always)]

@@ -156,7 +156,12 @@ pub unsafe fn select_share<L: Lanes>(values: &[u32], first: u32, width: u32, out
 
 /// Calls `take(keys, chosen)` for each vector of `keys`. `set` must not be empty.
 #[inline(always)]
-unsafe fn sift<L: Lanes>(keys: &[u32], set: &[u32], inside: bool, mut take: impl FnMut(L, L::Mask)) {
+unsafe fn sift<L: Lanes>(
+    keys: &[u32],
+    set: &[u32],
+    inside: bool,
+    mut take: impl FnMut(L, L::Mask),
+) {
     // SAFETY: loads are masked to `keys`, and lookups are clamped to `set`.
     unsafe {
         let last = L::splat((32 * set.len() - 1).min(u32::MAX as usize) as u32);
@@ -170,11 +175,22 @@ unsafe fn sift<L: Lanes>(keys: &[u32], set: &[u32], inside: bool, mut take: impl
 }
 
 #[inline(always)]
-pub unsafe fn select_members<L: Lanes>(keys: &[u32], set: &[u32], inside: bool, out: &mut Vec<u32>) {
+pub unsafe fn select_members<L: Lanes>(
+    keys: &[u32],
+    set: &[u32],
+    inside: bool,
+    out: &mut Vec<u32>,
+) {
     let (to, mut len) = (out.as_mut_ptr(), out.len());
     // SAFETY: the output has a vector to spare.
     unsafe {
-        sift::<L>(keys, set, inside, #[inline(always)] |block, chosen| len += block.pack(to.add(len), chosen));
+        sift::<L>(
+            keys,
+            set,
+            inside,
+            #[inline(always)]
+            |block, chosen| len += block.pack(to.add(len), chosen),
+        );
         out.set_len(len);
     }
 }
@@ -183,7 +199,15 @@ pub unsafe fn select_members<L: Lanes>(keys: &[u32], set: &[u32], inside: bool, 
 pub unsafe fn count_members<L: Lanes>(keys: &[u32], set: &[u32]) -> usize {
     let mut count = 0;
     // SAFETY: the caller's promises are those of `sift`.
-    unsafe { sift::<L>(keys, set, true, #[inline(always)] |_, chosen| count += L::count(chosen)) };
+    unsafe {
+        sift::<L>(
+            keys,
+            set,
+            true,
+            #[inline(always)]
+            |_, chosen| count += L::count(chosen),
+        )
+    };
     count
 }
 

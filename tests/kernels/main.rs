@@ -3,13 +3,18 @@
 mod bfs;
 mod components;
 mod failures;
+mod formats;
 mod graphs;
 #[path = "../support/launch.rs"]
 mod launch;
+mod mining;
 mod naive;
+mod naive_mining;
 mod pagerank;
 mod partition;
 mod reading;
+#[path = "../support/samples.rs"]
+mod samples;
 mod scaling;
 mod shapes;
 mod truss;

@@ -1,4 +1,3 @@
-use std::io::Write;
 use std::path::Path;
 
 use purlin::{ErrorKind, Graph, ReadOptions, Truss, TrussOptions};
@@ -7,6 +6,7 @@ use rand::seq::{IndexedRandom, SliceRandom};
 
 use crate::graphs::random_edges;
 use crate::naive::Naive;
+use crate::samples::gzip;
 use crate::shapes::{Case, at_every_shape};
 
 pub fn read(case: &Case, path: &Path) -> purlin::Result<Graph> {
@@ -22,12 +22,6 @@ pub fn assert_same(case: &Case, graph: &Graph, naive: &Naive) {
         case.rows::<u64>(&owned).iter().map(|e| [e[0].min(e[1]), e[0].max(e[1])]).collect();
     edges.sort_unstable();
     assert_eq!(edges, naive.undirected().edges());
-}
-
-pub fn gzip(bytes: &[u8]) -> Vec<u8> {
-    let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
-    encoder.write_all(bytes).unwrap();
-    encoder.finish().unwrap()
 }
 
 /// A random graph on the ids from `first` on, with an isolated vertex at either end.

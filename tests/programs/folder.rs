@@ -41,6 +41,24 @@ impl Folder {
         command
     }
 
+    /// A shell script on each rank, with the drivers on its path.
+    pub fn shell(&self, ranks: usize, script: &str) -> Command {
+        let drivers =
+            Path::new(env!("CARGO_BIN_EXE_purlin")).parent().unwrap().display().to_string();
+        let mut command = launch::command(ranks, "bash");
+        command.args(["-c", script]).current_dir(&self.0);
+        command.env("PATH", format!("{drivers}:{}", std::env::var("PATH").unwrap()));
+        command
+    }
+
+    pub fn names(&self) -> Vec<String> {
+        let entries = self.0.path().read_dir().unwrap().flatten();
+        let mut names: Vec<_> =
+            entries.map(|entry| entry.file_name().into_string().unwrap()).collect();
+        names.sort();
+        names
+    }
+
     pub fn run(&self, ranks: usize, line: &str) -> String {
         launch::succeed(&mut self.command(ranks, line))
     }
@@ -51,13 +69,19 @@ impl Folder {
 
     /// Checks that a command fails with `status`, says `message` once, and changes no file.
     pub fn assert_refused(&self, ranks: usize, line: &str, status: i32, message: &str) {
+        self.assert_fails(&mut self.command(ranks, line), status, message);
+    }
+
+    /// Likewise for any command.
+    pub fn assert_fails(&self, command: &mut Command, status: i32, message: &str) {
+        let line = format!("{:?}", command.get_args());
         let contents = || {
-            let mut paths: Vec<_> =
-                self.0.path().read_dir().unwrap().map(|e| e.unwrap().path()).collect();
-            paths.sort();
-            paths.into_iter().map(|path| (std::fs::read(&path).ok(), path)).collect::<Vec<_>>()
+            self.names()
+                .into_iter()
+                .map(|name| (std::fs::read(self.path(&name)).ok(), name))
+                .collect::<Vec<_>>()
         };
-        let (before, output) = (contents(), self.command(ranks, line).output().unwrap());
+        let (before, output) = (contents(), command.output().unwrap());
         let errors = String::from_utf8_lossy(&output.stderr);
         assert_eq!(
             (output.status.code(), errors.matches(message).count()),

@@ -2,7 +2,9 @@
 
 mod c_programs;
 mod commands;
+mod faults;
 mod folder;
 #[path = "../support/launch.rs"]
 mod launch;
+mod survival;
 mod viral;

@@ -24,6 +24,12 @@ pub fn command(ranks: usize, program: impl AsRef<OsStr>) -> Command {
     command
 }
 
+/// Whether the launcher is Open MPI's.
+#[allow(dead_code, reason = "not every test program asks")]
+pub fn is_open_mpi() -> bool {
+    succeed(command(2, "sh").args(["-c", "echo $OMPI_COMM_WORLD_SIZE"])).contains('2')
+}
+
 /// The standard output of a command that must succeed.
 pub fn succeed(command: &mut Command) -> String {
     let Output { status, stdout, stderr } = command.output().unwrap();

@@ -41,8 +41,7 @@ impl<'a> Job<'a> {
 
     /// Reads the graph as the file and the options describe it.
     pub fn read(&mut self, input: &Input) -> Result<Graph> {
-        let (graph, seconds) =
-            self.time(|| {
+        let (graph, seconds) = self.time(|| {
             let graph = Graph::read(self.context, &input.path, &input.read_options())?;
             input.labels.iter().try_fold(graph, |graph, labels| graph.read_labels(labels))
         })?;

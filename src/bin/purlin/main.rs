@@ -2,6 +2,7 @@
 
 mod bfs;
 mod compare;
+mod completions;
 mod components;
 mod convert;
 mod generate;
@@ -71,6 +72,8 @@ enum Command {
     Exists(mining::Single),
     /// Find the frequent patterns of a labelled graph
     Fsm(mining::Fsm),
+    /// Print a shell's completion script
+    Completions(completions::Arguments),
 }
 
 fn main() -> ExitCode {
@@ -96,6 +99,7 @@ fn main() -> ExitCode {
                 Command::Match(arguments) => mining::list(&mut job, arguments),
                 Command::Exists(arguments) => mining::exists(&mut job, arguments),
                 Command::Fsm(arguments) => mining::fsm(&mut job, arguments),
+                Command::Completions(arguments) => return completions::run(context, arguments),
             }?;
             job.finish()
         },

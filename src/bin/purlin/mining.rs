@@ -12,7 +12,7 @@ use crate::options::{Files, Input};
 use crate::shared;
 
 #[derive(Args)]
-#[group(id = "query", required = true, multiple = false, args = ["pattern", "pattern_file"])]
+#[command(group = ArgGroup::new("source").required(true).args(["pattern", "pattern_file"]))]
 struct Query {
     /// triangle, diamond, house, K-clique, K-cycle, K-path, K-star, or terms like 0-1,1-2,0~2,0=label
     #[arg(long, value_name = "P", allow_hyphen_values = true)]
@@ -27,7 +27,8 @@ struct Query {
 
 impl Query {
     fn pattern(&self, job: &Job) -> Result<Pattern> {
-        let read = || Pattern::read(job.context, self.pattern_file.as_deref().unwrap_or(Path::new("")));
+        let read =
+            || Pattern::read(job.context, self.pattern_file.as_deref().unwrap_or(Path::new("")));
         let pattern = self.pattern.clone().map_or_else(read, Ok)?;
         Ok(if self.induced { pattern.induced() } else { pattern })
     }
@@ -90,16 +91,21 @@ impl Single {
 
 pub fn count(job: &mut Job, arguments: &Single) -> Result<()> {
     let (pattern, graph) = arguments.load(job)?;
-    let count = arguments.survival.run(job, |options| purlin::count_matches(&graph, &pattern, options))?;
+    let count =
+        arguments.survival.run(job, |options| purlin::count_matches(&graph, &pattern, options))?;
     job.put("count", number(count));
     Ok(())
 }
 
 pub fn exists(job: &mut Job, arguments: &Single) -> Result<()> {
     let (pattern, graph) = arguments.load(job)?;
-    let found = arguments.survival.run(job, |options| purlin::find_match(&graph, &pattern, options))?;
+    let found =
+        arguments.survival.run(job, |options| purlin::find_match(&graph, &pattern, options))?;
     job.put("exists", found.is_some());
-    job.put("witness", found.map(|found| found.names.map_or(json!(found.ids), |names| json!(names))));
+    job.put(
+        "witness",
+        found.map(|found| found.names.map_or(json!(found.ids), |names| json!(names))),
+    );
     Ok(())
 }
 
@@ -155,7 +161,8 @@ pub struct Motifs {
 
 pub fn motifs(job: &mut Job, Motifs { input, size, non_induced, survival }: &Motifs) -> Result<()> {
     let graph = job.read_without_direction(input)?;
-    let counts = survival.run(job, |options| purlin::count_motifs(&graph, (*size).into(), !non_induced, options))?;
+    let counts = survival
+        .run(job, |options| purlin::count_motifs(&graph, (*size).into(), !non_induced, options))?;
     let row = |(pattern, count): (Pattern, u128)| json!({"pattern": pattern.to_string(), "count": number(count)});
     job.put("motifs", counts.into_iter().map(row).collect::<Vec<_>>());
     Ok(())

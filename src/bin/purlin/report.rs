@@ -15,7 +15,10 @@ pub fn table(facts: &Map<String, Value>) -> String {
             "peak_rss_bytes" => ("peak memory".into(), largest_size(value)),
             "motifs" | "patterns" => (key.clone(), pattern_rows(value, width + 2)),
             "witness" if value.is_null() => return String::new(),
-            "witness" => (key.clone(), value.as_array().into_iter().flatten().map(plain).collect::<Vec<_>>().join(" ")),
+            "witness" => (
+                key.clone(),
+                value.as_array().into_iter().flatten().map(plain).collect::<Vec<_>>().join(" "),
+            ),
             "top" => (key.clone(), rows(value, width + 2)),
             "bytes_sent" => ("sent".into(), largest_size(value)),
             _ => (key.replace('_', " "), plain(value)),

@@ -1,5 +1,6 @@
 //! What the drivers share: starting, stopping, and saying things once however many ranks run.
 
+mod interrupt;
 mod progress;
 
 use std::io::Write;
@@ -25,6 +26,7 @@ pub fn main<A: Parser>(
     let first = context.rank() == 0;
     let status = match parsed {
         Ok(arguments) => {
+            interrupt::watch(A::command().get_name().to_owned(), &context);
             warn_if_bound(&context);
             progress::show(&context);
             let outcome = context.together(|| work(&context, &arguments));

@@ -60,10 +60,11 @@ impl Dialect {
     /// is safe to skip the rows above.
     pub fn of_numbers(rows: &[Line], header: Option<bool>) -> Option<Self> {
         let rows = &rows[..rows.len().min(PREAMBLE_ROWS + 1)];
-        let fitting = |at: usize| DELIMITERS.into_iter().find_map(|d| Self::fit(rows, at, d, header));
+        let fitting =
+            |at: usize| DELIMITERS.into_iter().find_map(|d| Self::fit(rows, at, d, header));
         let candidates = match header {
             Some(true) => 1..rows.len(),
-            Some(false) => 0..1,
+            Some(false) => 0..rows.len().min(1),
             None => 0..rows.len(),
         };
         candidates.into_iter().find_map(fitting)
@@ -80,7 +81,6 @@ impl Dialect {
 
     /// The dialect in which `rows[at]` is the first data, if that makes sense.
     fn fit(rows: &[Line], at: usize, delimiter: u8, header: Option<bool>) -> Option<Self> {
-        let cells = |line: &Line| fields::split(line.text, delimiter).count();
         let data: Vec<_> = fields::split(rows[at].text, delimiter).collect();
         let mut columns = [0, 1];
         if let Some(above) = at.checked_sub(1).map(|at| &rows[at]) {

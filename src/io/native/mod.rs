@@ -106,8 +106,13 @@ fn read_header(input: &Input) -> Result<(Header, Vec<Section>)> {
     if header.checksum != header.expected_checksum(&table) {
         return Err(input.error("byte 44: the header's checksum is wrong: the file is damaged"));
     }
-    let length_of = |kind| find(&table, kind).map(|section| section.len).filter(|_| header.version > 1);
-    let extras = Extras { ids: find(&table, IDS).is_some(), names: length_of(NAME_TEXT), labels: length_of(LABEL_TEXT) };
+    let length_of =
+        |kind| find(&table, kind).map(|section| section.len).filter(|_| header.version > 1);
+    let extras = Extras {
+        ids: find(&table, IDS).is_some(),
+        names: length_of(NAME_TEXT),
+        labels: length_of(LABEL_TEXT),
+    };
     let expected = plan_sections(&header, extras);
     let place = |section: &Section| (section.kind, section.start, section.len);
     if header.version == 0
@@ -140,7 +145,11 @@ fn plan_sections(header: &Header, Extras { ids, names, labels }: Extras) -> Vec<
     let mut lengths = vec![(OFFSETS, per_vertex.saturating_add(8))];
     lengths.extend((ids && names.is_none()).then_some((IDS, per_vertex)));
     lengths.push((NEIGHBOURS, header.arcs.saturating_mul(4)));
-    lengths.extend(names.iter().flat_map(|&len| [(NAME_OFFSETS, per_vertex.saturating_add(8)), (NAME_TEXT, len)]));
+    lengths.extend(
+        names
+            .iter()
+            .flat_map(|&len| [(NAME_OFFSETS, per_vertex.saturating_add(8)), (NAME_TEXT, len)]),
+    );
     lengths.extend(labels.iter().flat_map(|&len| [(LABELS, per_vertex / 2), (LABEL_TEXT, len)]));
     let mut next = (size_of::<Header>() + lengths.len() * size_of::<Section>()) as u64;
     let place = |(kind, len): (u32, u64)| {
@@ -186,14 +195,15 @@ pub fn read(input: Input) -> Result<Parsed> {
     let ids = match find(&table, IDS) {
         Some(section) => read_ids(&input, section, &layout)?,
         None if find(&table, NAME_TEXT).is_some() => {
- Ids::Named(texts::read_names(&input, [NAME_OFFSETS, NAME_TEXT].map(section), &layout)?)
-}
+            Ids::Named(texts::read_names(&input, [NAME_OFFSETS, NAME_TEXT].map(section), &layout)?)
+        }
         None if header.first_id.checked_add(header.vertices.saturating_sub(1)).is_some() => {
             Ids::Consecutive { first: header.first_id }
         }
         None => return Err(input.error("byte 32: the ids do not fit 64 bits")),
     };
-    let labels = find(&table, LABELS).map(|codes| texts::read_labels(&input, [codes, section(LABEL_TEXT)], &layout));
+    let labels = find(&table, LABELS)
+        .map(|codes| texts::read_labels(&input, [codes, section(LABEL_TEXT)], &layout));
     let labels = labels.transpose()?;
     let declared =
         if header.flags & DIRECTED != 0 { Declared::Directed } else { Declared::BothEnds };
@@ -223,8 +233,10 @@ pub fn write(graph: &Subject, path: &Path) -> Result<()> {
     };
     let names = graph.whole().and_then(|whole| whole.vertices().names());
     let labels = graph.whole().and_then(|whole| whole.labels());
-    let (names_before, name_bytes) = context.comm().prefix_sum(names.map_or(0, |names| names.items.len()))?;
-    let label_text: String = labels.iter().flat_map(|labels| &labels.names).flat_map(|name| [name, "\n"]).collect();
+    let (names_before, name_bytes) =
+        context.comm().prefix_sum(names.map_or(0, |names| names.items.len()))?;
+    let label_text: String =
+        labels.iter().flat_map(|labels| &labels.names).flat_map(|name| [name, "\n"]).collect();
     let mut header = Header {
         magic: MAGIC,
         version: if names.is_some() || labels.is_some() { VERSION } else { 1 },
@@ -234,13 +246,21 @@ pub fn write(graph: &Subject, path: &Path) -> Result<()> {
         first_id,
         ..Header::zeroed()
     };
-    let mut table = plan_sections(&header, Extras { ids: ids.is_some(), names: names.map(|_| name_bytes as u64), labels: labels.map(|_| label_text.len() as u64) });
+    let mut table = plan_sections(
+        &header,
+        Extras {
+            ids: ids.is_some(),
+            names: names.map(|_| name_bytes as u64),
+            labels: labels.map(|_| label_text.len() as u64),
+        },
+    );
     let contents = |section: &Section, take: Take| match section.kind {
         OFFSETS => arrays::offsets(graph, take),
         IDS => take(cast_slice(ids.unwrap_or_default())),
         NEIGHBOURS => arrays::neighbours(graph, take),
         NAME_OFFSETS => {
-            let offsets = names.iter().flat_map(|names| &names.offsets[usize::from(context.rank() > 0)..]);
+            let offsets =
+                names.iter().flat_map(|names| &names.offsets[usize::from(context.rank() > 0)..]);
             take(cast_slice(&memory::collect(offsets.map(|offset| names_before + offset))?))
         }
         NAME_TEXT => take(names.map_or(&[], |names| &names.items)),

@@ -9,7 +9,9 @@ use crate::io::input::Input;
 use crate::util::rows::Rows;
 
 fn is_text(bytes: &[u8]) -> bool {
-    !bytes.is_empty() && str::from_utf8(bytes).is_ok() && bytes.iter().all(|&b| b >= b' ' || b == b'\t')
+    !bytes.is_empty()
+        && str::from_utf8(bytes).is_ok()
+        && bytes.iter().all(|&b| b >= b' ' || b == b'\t')
 }
 
 fn refusal(input: &Input, section: &Section, cause: &str) -> Error {
@@ -17,7 +19,11 @@ fn refusal(input: &Input, section: &Section, cause: &str) -> Error {
 }
 
 /// Collective. The names of this rank's vertices.
-pub fn read_names(input: &Input, [offsets, text]: [&Section; 2], layout: &Layout) -> Result<Rows<u8>> {
+pub fn read_names(
+    input: &Input,
+    [offsets, text]: [&Section; 2],
+    layout: &Layout,
+) -> Result<Rows<u8>> {
     verify_evenly(input, offsets)?;
     verify_evenly(input, text)?;
     // One name from the rank before shows whether they ascend across the cut.
@@ -41,11 +47,17 @@ pub fn read_labels(input: &Input, [codes, text]: [&Section; 2], layout: &Layout)
     verify_evenly(input, text)?;
     let bytes: Vec<u8> = arrays::read(input.sliced()?, text.start, 0..text.len as usize)?;
     let mut lines: Vec<_> = bytes.split(|&byte| byte == b'\n').collect();
-    if lines.pop() != Some(&[]) || !lines.iter().all(|line| is_text(line)) || !lines.is_sorted_by(|a, b| a < b) {
+    if lines.pop() != Some(&[])
+        || !lines.iter().all(|line| is_text(line))
+        || !lines.is_sorted_by(|a, b| a < b)
+    {
         return Err(refusal(input, text, "the labels are not ascending lines of UTF-8"));
     }
     if own.iter().any(|&code| code as usize >= lines.len()) {
         return Err(refusal(input, codes, "a vertex has a label that the file lacks"));
     }
-    Ok(Labels { names: lines.into_iter().map(|line| String::from_utf8_lossy(line).into()).collect(), own })
+    Ok(Labels {
+        names: lines.into_iter().map(|line| String::from_utf8_lossy(line).into()).collect(),
+        own,
+    })
 }

@@ -19,7 +19,11 @@ pub struct Scratch {
 
 impl Scratch {
     pub fn new(vertices: usize) -> Result<Self> {
-        Ok(Self { wedges: memory::zeroed(vertices)?, spans: Vec::new(), reached: memory::zeroed(vertices + 1)? })
+        Ok(Self {
+            wedges: memory::zeroed(vertices)?,
+            spans: Vec::new(),
+            reached: memory::zeroed(vertices + 1)?,
+        })
     }
 
     fn find_spans(&mut self, rows: &Rows, root: usize) {
@@ -53,7 +57,8 @@ impl Scratch {
             let count = &mut wedges[end as usize];
             u64::from(std::mem::replace(count, *count + 1))
         };
-        let through = |span: &Range<usize>| rows.items[span.clone()].iter().map(&mut close).sum::<u64>();
+        let through =
+            |span: &Range<usize>| rows.items[span.clone()].iter().map(&mut close).sum::<u64>();
         let squares = self.spans.iter().map(through).map(u128::from).sum();
         self.clear(rows, root..rows.count());
         squares
@@ -92,12 +97,14 @@ impl Scratch {
         let (rows, wedges) = (&census.replica.rows, &self.wedges[..]);
         let first_arcs = rows.span(root).end - self.spans.len()..;
         for (arc, span) in first_arcs.zip(&self.spans) {
-            let others = rows.items[span.clone()].iter().map(|&end| u64::from(wedges[end as usize] - 1));
+            let others =
+                rows.items[span.clone()].iter().map(|&end| u64::from(wedges[end as usize] - 1));
             let cycles = if census.runs(HOUSES) {
                 let weigh = |(cycles, roofs): (u64, u128), (others, &support): (u64, &u32)| {
                     (cycles + others, roofs + u128::from(others * u64::from(support)))
                 };
-                let (cycles, roofs) = others.zip(&census.supports[span.clone()]).fold((0, 0), weigh);
+                let (cycles, roofs) =
+                    others.zip(&census.supports[span.clone()]).fold((0, 0), weigh);
                 totals[Houses] += roofs + u128::from(cycles) * u128::from(census.supports[arc]);
                 cycles
             } else {
@@ -111,11 +118,15 @@ impl Scratch {
     /// walk is a triangle with a tail, and is counted at the triangle's top vertex.
     fn add_pentagons(&self, census: &Census, root: usize, reached: &[u32], totals: &mut Totals) {
         let (replica, wedges) = (census.replica, |v: &u32| u64::from(self.wedges[*v as usize]));
-        let closed = |end: &u32| u128::from(wedges(end)) * u128::from(replica.above(*end).iter().map(wedges).sum::<u64>());
+        let closed = |end: &u32| {
+            u128::from(wedges(end))
+                * u128::from(replica.above(*end).iter().map(wedges).sum::<u64>())
+        };
         let (higher, below) = replica.row(root as u32).split_at(replica.above(root as u32).len());
         let triangles = below.iter().map(|v| u128::from(wedges(v))).sum::<u128>() / 2;
         let tails = below.iter().map(|v| u128::from(wedges(v)) * (replica.degree(*v) - 1) as u128);
         totals[Pentagons] += reached.iter().map(closed).sum::<u128>();
-        totals[FalsePentagons] += tails.sum::<u128>() + triangles * higher.len() as u128 - triangles;
+        totals[FalsePentagons] +=
+            tails.sum::<u128>() + triangles * higher.len() as u128 - triangles;
     }
 }

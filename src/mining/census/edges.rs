@@ -34,7 +34,12 @@ impl Scratch {
 
     /// Calls `visit(v, triangles)` for each edge from `root` to a vertex v below it.
     #[inline]
-    pub fn for_each_support(&mut self, rows: &Rows, root: usize, mut visit: impl FnMut(usize, usize)) {
+    pub fn for_each_support(
+        &mut self,
+        rows: &Rows,
+        root: usize,
+        mut visit: impl FnMut(usize, usize),
+    ) {
         let (simd, row) = (Simd::best(), rows.row(root));
         let below = &row[above(row, root)..];
         if !below.is_empty() {

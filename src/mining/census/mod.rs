@@ -157,11 +157,13 @@ pub fn count(farm: &mut Farm, replica: &Replica, shapes: &[Shape]) -> Result<Vec
         Ok(Pattern { form: Form::Small(shape), .. }) => shape.canonical(),
         _ => unreachable!("the formulas are for small patterns"),
     };
-    let by_shape: HashMap<_, _> = FORMULAS.iter().map(|formula| (shape_of(formula), formula)).collect();
+    let by_shape: HashMap<_, _> =
+        FORMULAS.iter().map(|formula| (shape_of(formula), formula)).collect();
     let formulas: Vec<_> = shapes.iter().map(|shape| by_shape[&shape.canonical()]).collect();
     let totals = add_up(farm, replica, formulas.iter().fold(0, |all, formula| all | formula.1))?;
     let evaluate = |(_, _, terms, divisor): &Formula| {
-        let sum: Number = terms.iter().map(|&(weight, sum)| Wrapping(weight as u128) * totals[sum]).sum();
+        let sum: Number =
+            terms.iter().map(|&(weight, sum)| Wrapping(weight as u128) * totals[sum]).sum();
         sum.0 / u128::from(*divisor)
     };
     Ok(formulas.into_iter().map(evaluate).collect())
@@ -173,7 +175,8 @@ fn add_up(farm: &mut Farm, replica: &Replica, passes: Passes) -> Result<Totals> 
         let can_share = passes & (EDGES_AROUND | SQUARES_AROUND | BRACES) != 0;
         (16.0 * degree as f64 * (degree as f64).sqrt(), if can_share { degree / 1024 } else { 1 })
     };
-    let supports = if passes & HOUSES != 0 { supports::of_arcs(farm, replica)? } else { Vec::new() };
+    let supports =
+        if passes & HOUSES != 0 { supports::of_arcs(farm, replica)? } else { Vec::new() };
     let tasks = tasks::cut(replica.vertices(), tasks::worth, weigh);
     let sums = farm.sums("counting motifs", &Census { replica, passes, supports, tasks })?;
     let mut totals = Totals(std::array::from_fn(|sum| Wrapping(sums.get(sum))));
@@ -200,7 +203,10 @@ impl Census<'_> {
 }
 
 impl Job for Census<'_> {
-    type Scratch<'a> = (edges::Scratch, cycles::Scratch, neighbourhoods::Scratch<'a>) where Self: 'a;
+    type Scratch<'a>
+        = (edges::Scratch, cycles::Scratch, neighbourhoods::Scratch<'a>)
+    where
+        Self: 'a;
 
     fn tasks(&self) -> usize {
         self.tasks.len()
@@ -216,7 +222,12 @@ impl Job for Census<'_> {
         Ok((edges::Scratch::new(vertices)?, cycles::Scratch::new(vertices)?, around))
     }
 
-    fn run<'a>(&'a self, scratch: &mut Self::Scratch<'a>, task: usize, out: &mut Outlet) -> Result<()> {
+    fn run<'a>(
+        &'a self,
+        scratch: &mut Self::Scratch<'a>,
+        task: usize,
+        out: &mut Outlet,
+    ) -> Result<()> {
         let (Task { roots, slice }, mut totals) = (self.tasks[task].clone(), Totals::default());
         let (rows, (edges, cycles, around)) = (&self.replica.rows, scratch);
         for root in roots.map(|root| root as usize) {

@@ -1,7 +1,10 @@
 //! The sums that need a root's whole neighbourhood, or all its wedges.
 
 use super::Sum::*;
-use super::{AROUND, BRACES, Census, EDGES_AROUND, PAIRS, SQUARES_AROUND, Totals, above, cycles, edges, pairs};
+use super::{
+    AROUND, BRACES, Census, EDGES_AROUND, PAIRS, SQUARES_AROUND, Totals, above, cycles, edges,
+    pairs,
+};
 use crate::error::Result;
 use crate::mining::neighbourhood::Neighbourhood;
 use crate::mining::replica::Replica;
@@ -17,7 +20,10 @@ pub struct Scratch<'a> {
 
 impl<'a> Scratch<'a> {
     pub fn new(replica: &'a Replica) -> Result<Self> {
-        Ok(Self { local: Neighbourhood::new(replica)?, weights: memory::zeroed(replica.rows.count())? })
+        Ok(Self {
+            local: Neighbourhood::new(replica)?,
+            weights: memory::zeroed(replica.rows.count())?,
+        })
     }
 
     pub fn add(
@@ -62,12 +68,16 @@ impl<'a> Scratch<'a> {
     /// to: the other neighbours that this vertex shares with the root.
     fn braces(&mut self, rows: &Rows, slice: Slice, cycles: &cycles::Scratch) -> u128 {
         let (local, weights, mut total) = (&self.local.rows, &mut self.weights[..], 0);
-        let ends = |middle: usize| rows.items[cycles.spans[middle].clone()].iter().map(|&end| end as usize);
+        let ends = |middle: usize| {
+            rows.items[cycles.spans[middle].clone()].iter().map(|&end| end as usize)
+        };
         for upper in slice.of(local.count()) {
             let lower = &local.row(upper)[above(local.row(upper), upper)..];
             if !lower.is_empty() {
                 ends(upper).for_each(|end| weights[end] = cycles.wedges[end].saturating_sub(2));
-                let shared = |&lower: &u32| ends(lower as usize).map(|end| u64::from(weights[end])).sum::<u64>();
+                let shared = |&lower: &u32| {
+                    ends(lower as usize).map(|end| u64::from(weights[end])).sum::<u64>()
+                };
                 total += lower.iter().map(shared).map(u128::from).sum::<u128>();
                 ends(upper).for_each(|end| weights[end] = 0);
             }

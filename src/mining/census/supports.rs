@@ -17,7 +17,10 @@ struct Supports<'a> {
 }
 
 impl Job for Supports<'_> {
-    type Scratch<'a> = edges::Scratch where Self: 'a;
+    type Scratch<'a>
+        = edges::Scratch
+    where
+        Self: 'a;
 
     fn tasks(&self) -> usize {
         self.tasks.len()
@@ -70,10 +73,12 @@ pub fn of_arcs(farm: &mut Farm, replica: &Replica) -> Result<Vec<u32>> {
     let tasks = tasks::cut(replica.vertices(), tasks::worth, weigh);
     let starts = crate::util::offsets_of(replica.vertices().map(|v| below(v).len()));
     let mut gathered = Gathered(memory::zeroed(4 * starts[rows.count()])?);
-    let counts = farm.round("counting triangles", &Supports { replica, starts, tasks }, &mut gathered)?;
+    let counts =
+        farm.round("counting triangles", &Supports { replica, starts, tasks }, &mut gathered)?;
     let mut counts = counts.as_chunks().0.iter().map(|&count| u32::from_le_bytes(count));
     // Going down the vertices fills each row from its start, the upward arcs first.
-    let (mut supports, mut next) = (memory::zeroed(rows.items.len())?, memory::collect(rows.offsets.iter().copied())?);
+    let (mut supports, mut next) =
+        (memory::zeroed(rows.items.len())?, memory::collect(rows.offsets.iter().copied())?);
     for v in replica.vertices() {
         for (&w, count) in below(v).iter().zip(&mut counts) {
             for end in [v, w] {

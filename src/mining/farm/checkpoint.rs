@@ -82,7 +82,8 @@ impl Checkpoint {
     /// Replaces the file by the state of things in the middle of `round`.
     pub fn write(&mut self, round: Round, due: &[u32], tally: &mut dyn Tally) -> Result<()> {
         let start = Instant::now();
-        let current = Record { signature: round.signature, due: due.to_vec(), tally: tally.save()? };
+        let current =
+            Record { signature: round.signature, due: due.to_vec(), tally: tally.save()? };
         let mut out = Writer::of(&[MAGIC, VERSION, self.subject.graph, self.subject.query]);
         for record in self.finished.iter().chain([&current]) {
             out.numbers(&[record.signature]);

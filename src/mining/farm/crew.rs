@@ -96,7 +96,12 @@ impl<'a> Outlet<'a> {
             std::mem::replace(&mut self.bytes, desk.spare.pop().unwrap_or_default())
         };
         desk.held_bytes += bytes.len();
-        desk.pieces.push(Piece { task: self.task, number: self.number, last: took.is_some(), bytes });
+        desk.pieces.push(Piece {
+            task: self.task,
+            number: self.number,
+            last: took.is_some(),
+            bytes,
+        });
         self.number += 1;
         if let Some(took) = took {
             desk.running -= 1;

@@ -108,7 +108,7 @@ impl<'a> Head<'a> {
                 books.tally.intercept(&mut piece.bytes);
                 books.enter(piece.task, piece.number, piece.last, &piece.bytes)
             })?;
- own_news |= pieces > 0 && crew.is_idle();
+            own_news |= pieces > 0 && crew.is_idle();
         }
         Ok(())
     }

@@ -60,7 +60,10 @@ pub enum Flow {
 impl Flow {
     /// Calls `visit` on the items until it says to stop.
     #[inline]
-    pub fn of_each<T>(items: impl IntoIterator<Item = T>, mut visit: impl FnMut(T) -> Self) -> Self {
+    pub fn of_each<T>(
+        items: impl IntoIterator<Item = T>,
+        mut visit: impl FnMut(T) -> Self,
+    ) -> Self {
         if items.into_iter().all(|item| visit(item) == Self::Go) { Self::Go } else { Self::Stop }
     }
 }
@@ -77,8 +80,12 @@ pub trait Job: Sync {
     fn signature(&self) -> u64;
     fn scratch(&self) -> Result<Self::Scratch<'_>>;
     /// Appends the task's result to the outlet.
-    fn run<'a>(&'a self, scratch: &mut Self::Scratch<'a>, task: usize, out: &mut Outlet)
-    -> Result<()>;
+    fn run<'a>(
+        &'a self,
+        scratch: &mut Self::Scratch<'a>,
+        task: usize,
+        out: &mut Outlet,
+    ) -> Result<()>;
 }
 
 /// What rank 0 makes of the pieces of a round's results.

@@ -92,7 +92,10 @@ impl<'a> Worker<'a> {
         if self.timeout.is_some_and(|timeout| self.silence / PATIENCE >= timeout) {
             self.context.lose_ranks(vec![0], vec![[0; 2]; self.context.ranks()]);
             let seconds = self.silence.as_secs();
-            return Err(error!(Mpi, "rank 0 has been silent for {seconds} s, and is taken as dead"));
+            return Err(error!(
+                Mpi,
+                "rank 0 has been silent for {seconds} s, and is taken as dead"
+            ));
         }
         Ok(None)
     }

@@ -18,7 +18,10 @@ pub(super) enum Form {
     Small(Box<Shape>),
     /// Too large for a shape.
     Clique(usize),
-    Star { size: usize, induced: bool },
+    Star {
+        size: usize,
+        induced: bool,
+    },
 }
 
 /// A connected graph to look for, maybe with labels, anti-edges and anti-vertices.

@@ -149,7 +149,9 @@ fn named(text: &str) -> Option<Outcome<Form>> {
         "clique" if size > MAX_SIZE => return Some(Ok(Form::Clique(size))),
         "star" if size > MAX_SIZE => return Some(Ok(Form::Star { size, induced: false })),
         _ if size > MAX_SIZE => {
-            return Some(Err(format!("the pattern is too large: the limit is {MAX_SIZE} vertices")));
+            return Some(Err(format!(
+                "the pattern is too large: the limit is {MAX_SIZE} vertices"
+            )));
         }
         "clique" => Shape::of(size, (0..size).flat_map(|v| (0..v).map(move |u| (u, v)))),
         "star" => star(size),

@@ -22,13 +22,20 @@ pub struct Plan<'a> {
     samples: usize,
     options: &'a ScaleOptions,
     path: &'a Path,
+    names: Option<&'a Rows<u8>>,
 }
 
 impl<'a> Plan<'a> {
     /// A factor up to a half is one sample, and a larger one is samples of about a quarter.
-    pub fn new(vertices: usize, factor: f64, options: &'a ScaleOptions, path: &'a Path) -> Self {
+    pub fn new(
+        vertices: usize,
+        factor: f64,
+        options: &'a ScaleOptions,
+        path: &'a Path,
+        names: Option<&'a Rows<u8>>,
+    ) -> Self {
         let samples = if factor <= 0.5 { 1 } else { (4.0 * factor).round() as usize };
-        Self { vertices, samples: samples.min(vertices).max(1), options, path }
+        Self { vertices, samples: samples.min(vertices).max(1), options, path, names }
     }
 
     /// Makes and writes the graph, and returns its numbers of vertices and edges.
@@ -100,6 +107,8 @@ impl Head<'_> {
             }
         }
         let graph = Graph::from_edges(self.context, &edges, false)?;
+        let graph =
+            self.plan.names.iter().try_fold(graph, |graph, names| graph.named_from(names))?;
         if let Some(map) = self.map.borrow_mut().as_mut().filter(|_| self.mapped.get() == sample) {
             append_map(map, &graph, (samples > 1).then_some(share.start))?;
             self.mapped.set(sample + 1);

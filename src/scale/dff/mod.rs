@@ -85,7 +85,7 @@ pub fn dff_head(
         ensure!(context.rank() == 0, Argument, "only rank 0 is the head");
         let vertices = vertex_goal(graph, factor, options, path)?;
         let (placed, mut seconds) = load(graph, options)?;
-        let plan = head::Plan::new(vertices, factor, options, path);
+        let plan = head::Plan::new(vertices, factor, options, path, placed.names.as_ref());
         let made = if context.ranks() > 1 {
             plan.run(context, &Ranks::new(context.comm(), options.fire), &mut seconds.stitching)?
         } else {

@@ -9,18 +9,27 @@ use crate::graph::layout::Layout;
 use crate::graph::{Graph, Origin, build};
 use crate::io::part_file;
 use crate::util::memory::{self, TryGrow};
+use crate::util::rows::Rows;
 
 pub struct Placed {
     /// Numbered worker by worker, so its ids ascend only within each.
     pub graph: Graph,
     pub directory: Directory,
+    /// On the head, if the vertices have names: all of them, by id.
+    pub names: Option<Rows<u8>>,
 }
 
 /// Collective. Places the vertices by a partition file, or else in ranges balanced by edges.
 pub fn on_workers(graph: &Graph, partition: Option<&Path>) -> Result<Placed> {
     let parts = partition.map(|path| part_file::read(graph, path)).transpose()?;
+    let comm = graph.context().comm();
+    let to_head = |own: &Rows<u8>| {
+        let cuts = (0..=comm.size()).map(|rank| rank.min(1) * own.count()).collect();
+        Ok(comm.deal_rows(Rows::collect(own.iter())?, cuts)?.0)
+    };
+    let names = graph.vertices().names().map(to_head).transpose()?;
     let graph = if graph.context().ranks() == 1 { graph.clone() } else { regroup(graph, parts)? };
-    Ok(Placed { directory: graph.vertices().directory(&[&graph.rows().items])?, graph })
+    Ok(Placed { directory: graph.vertices().directory(&[&graph.rows().items])?, graph, names })
 }
 
 fn regroup(graph: &Graph, parts: Option<Vec<u32>>) -> Result<Graph> {

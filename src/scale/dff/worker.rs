@@ -38,7 +38,10 @@ pub struct Worker<'a> {
 }
 
 impl<'a> Worker<'a> {
-    pub fn new(Placed { graph, directory }: &'a Placed, options: &'a ScaleOptions) -> Result<Self> {
+    pub fn new(
+        Placed { graph, directory, .. }: &'a Placed,
+        options: &'a ScaleOptions,
+    ) -> Result<Self> {
         Ok(Self {
             rows: graph.rows(),
             layout: graph.layout(),

@@ -1,0 +1,157 @@
+//! Mining while ranks are killed or stopped. A job's checkpoint shows that it is under way.
+
+use std::process::{Child, Command, Stdio};
+use std::time::{Duration, Instant};
+
+use serde_json::Value;
+
+use crate::folder::Folder;
+use crate::launch;
+
+/// Each takes about a second of work.
+const COUNT: &str = "purlin count g.el --pattern 0-1,1-2,0-2,3-4,4-5,3-5,0-3,1-4,2-5";
+const MATCH: &str = "purlin match g.el --pattern 0-1,1-2,0-2,3-4,4-5,3-5,0-3,1-4,2-5,0~4,1~5,2~3,0~6,1~6,3~6 -o out";
+const FSM: &str = "purlin fsm g.el --labels g.labels --max-edges 4 --support 20";
+
+fn folder() -> Folder {
+    let labels: String = (0..1024).map(|v| format!("{v} {}\n", v % 7)).collect();
+    let folder = Folder::with(&[("g.labels", &labels)]);
+    folder.run(1, "purlin generate kronecker --scale 10 --degree 5 -o g.el");
+    folder
+}
+
+/// The answer in the report, and the lines of any output.
+fn answer(folder: &Folder, report: &Value) -> (Value, Vec<String>) {
+    let text = std::fs::read_to_string(folder.path("out")).unwrap_or_default();
+    let mut lines: Vec<_> = text.lines().map(String::from).collect();
+    lines.sort();
+    _ = std::fs::remove_file(folder.path("out"));
+    (report.get("count").unwrap_or(&report["patterns"]).clone(), lines)
+}
+
+fn wait_until(what: &str, holds: impl Fn() -> bool) {
+    let start = Instant::now();
+    while !holds() {
+        assert!(start.elapsed() < Duration::from_secs(120), "{what} did not happen");
+        std::thread::sleep(Duration::from_millis(1));
+    }
+}
+
+pub struct Job<'a> {
+    pub folder: &'a Folder,
+    pub launcher: Child,
+}
+
+impl<'a> Job<'a> {
+    /// Each rank writes down its process id, and then runs the command.
+    pub fn start(folder: &'a Folder, ranks: usize, line: &str, settings: &[(&str, &str)]) -> Self {
+        let script =
+            format!("echo $$ >pid${{OMPI_COMM_WORLD_RANK:-${{PMI_RANK:-0}}}}; exec {line}");
+        let mut command = folder.shell(ranks, &script);
+        command.env("PURLIN_NUM_THREADS", "1").envs(settings.iter().copied());
+        Self {
+            folder,
+            launcher: command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap(),
+        }
+    }
+
+    pub fn signal(&self, name: &str, rank: usize) {
+        let pid = self.folder.read(&format!("pid{rank}"));
+        launch::succeed(Command::new("sh").args(["-c", &format!("kill -{name} {}", pid.trim())]));
+    }
+
+    pub fn wait_for(&self, prefix: &str) {
+        wait_until(prefix, || self.folder.names().iter().any(|name| name.starts_with(prefix)));
+    }
+
+    /// Slows the ranks down by stopping them most of the time, until `holds`.
+    fn crawl_until(&self, ranks: usize, holds: impl Fn() -> bool) {
+        wait_until("progress", || {
+            (0..ranks).for_each(|rank| self.signal("STOP", rank));
+            std::thread::sleep(Duration::from_millis(400));
+            holds() || {
+                (0..ranks).for_each(|rank| self.signal("CONT", rank));
+                std::thread::sleep(Duration::from_millis(20));
+                false
+            }
+        });
+    }
+
+    fn report(self) -> Value {
+        let output = self.launcher.wait_with_output().unwrap();
+        serde_json::from_slice(&output.stdout).unwrap_or_else(|_| panic!("{output:?}"))
+    }
+}
+
+fn start_tolerant<'a>(folder: &'a Folder, line: &str, timeout: f64) -> Option<Job<'a>> {
+    if !launch::is_open_mpi() {
+        println!("skipped: only Open MPI lets a job outlive a rank");
+        return None;
+    }
+    let line =
+        format!("{line} --json --fault-tolerant --worker-timeout {timeout} --checkpoint saved");
+    let recovery = [
+        ("OMPI_MCA_orte_enable_recovery", "1"),
+        ("OMPI_MCA_async_mpi_finalize", "1"),
+        ("PRTE_MCA_prte_enable_ft", "1"),
+    ];
+    let job = Job::start(folder, 3, &line, &recovery);
+    job.wait_for("saved");
+    Some(job)
+}
+
+#[test]
+fn killed_workers_lose_nothing_down_to_the_last_rank() {
+    let folder = folder();
+    for (line, victims) in [(COUNT, &[1, 2][..]), (MATCH, &[2]), (FSM, &[1])] {
+        let Some(job) = start_tolerant(&folder, line, 2.0) else { return };
+        std::thread::sleep(Duration::from_millis(50));
+        victims.iter().for_each(|&rank| job.signal("KILL", rank));
+        let report = job.report();
+        assert_eq!(report["lost_ranks"], Value::from(victims), "{line}");
+        assert!(answer(&folder, &report) == answer(&folder, &folder.json(1, line)), "{line}");
+    }
+}
+
+#[test]
+fn a_worker_that_comes_back_repeats_no_line() {
+    let folder = folder();
+    let Some(job) = start_tolerant(&folder, MATCH, 0.5) else { return };
+    std::thread::sleep(Duration::from_millis(50));
+    job.signal("STOP", 1);
+    // The output appears once the others have done its tasks.
+    wait_until("the output", || folder.path("out").exists());
+    job.signal("CONT", 1);
+    let report = job.report();
+    assert!(answer(&folder, &report) == answer(&folder, &folder.json(1, MATCH)));
+    // With so short a timeout, the last tasks run on several ranks at once.
+    let report = start_tolerant(&folder, MATCH, 0.02).unwrap().report();
+    assert!(answer(&folder, &report) == answer(&folder, &folder.json(1, MATCH)));
+}
+
+#[test]
+fn a_killed_job_resumes_at_another_number_of_ranks() {
+    let folder = folder();
+    for (line, ranks) in [(COUNT, 2), (MATCH, 2), (FSM, 1)] {
+        let resumable = format!("{line} --checkpoint saved");
+        let job = Job::start(&folder, ranks, &resumable, &[]);
+        job.wait_for("saved");
+        let first = std::fs::read(folder.path("saved")).unwrap();
+        job.crawl_until(ranks, || std::fs::read(folder.path("saved")).unwrap() != first);
+        (0..ranks).rev().for_each(|rank| job.signal("KILL", rank));
+        assert!(!job.launcher.wait_with_output().unwrap().status.success());
+
+        folder.write("other.el", "1 2\n");
+        folder.assert_refused(1, &resumable.replace("g.el", "other.el"), 1, "from another graph");
+        let other = "purlin count g.el --pattern 0-1,0=1 --labels g.labels --checkpoint saved";
+        folder.assert_refused(
+            1,
+            if line == FSM { other } else { "purlin motifs g.el --size 3 --checkpoint saved" },
+            1,
+            "from another query",
+        );
+        let resumed = answer(&folder, &folder.json(3 - ranks, &resumable));
+        assert!(resumed == answer(&folder, &folder.json(1, line)), "{line}");
+        assert!(!folder.path("saved").exists() && !folder.path("out.partial").exists());
+    }
+}
