@@ -1,29 +1,39 @@
 # make demo        runs the main job on 2 ranks: on a generated graph, or on GRAPH=file
 # make test        runs every test
 # make build       builds the libraries and the drivers into target/release
+# make install     installs them under PREFIX (/usr/local), or DESTDIR/PREFIX
+# make test-mpich  builds with MPICH in a folder of its own, and runs the tests at up to 2 ranks
+# make fuzz        runs each parser's fuzz target for SECONDS (120)
 # make lint        checks formatting and lints, as CI does
-# make header      regenerates include/purlin.h
+# make header      regenerates include/purlin.h, and adds to the record of the ABI
 # make microbench  runs the criterion benches
-# make bench       times Purlin beside other programs; see docs/performance.md
+# make bench       times Purlin beside other programs, and measures scale-out; see docs/performance.md
 
 CARGO ?= cargo
 MPIRUN ?= mpirun
-BIN := $(or $(CARGO_TARGET_DIR),target)/release
+PREFIX ?= /usr/local
+LIBDIR ?= lib
+SECONDS ?= 120
+TARGET := $(or $(CARGO_TARGET_DIR),target)
+BIN := $(TARGET)/release
 DEMO_GRAPH := $(or $(GRAPH),$(BIN)/../demo/kronecker.el)
 
-.PHONY: build demo test lint header microbench bench setup
+.PHONY: build install demo test test-mpich fuzz lint header microbench bench setup
 
 build: setup
 	$(CARGO) build --release --locked
 	ln -sf libpurlin.so $(BIN)/libpurlin.so.1
 
+install: build
+	BIN="$(BIN)" DESTDIR="$(DESTDIR)" PREFIX="$(PREFIX)" LIBDIR="$(LIBDIR)" scripts/install
+
 setup:
 	@scripts/setup
 
 # Lets Open MPI run in a container as root, and on fewer cores than ranks.
-demo: export OMPI_ALLOW_RUN_AS_ROOT = 1
-demo: export OMPI_ALLOW_RUN_AS_ROOT_CONFIRM = 1
-demo: export OMPI_MCA_rmaps_base_oversubscribe = 1
+demo test: export OMPI_ALLOW_RUN_AS_ROOT = 1
+demo test: export OMPI_ALLOW_RUN_AS_ROOT_CONFIRM = 1
+demo test: export OMPI_MCA_rmaps_base_oversubscribe = 1
 demo: export OMPI_MCA_hwloc_base_binding_policy = none
 demo: build
 ifndef GRAPH
@@ -33,15 +43,28 @@ endif
 	$(MPIRUN) -np 2 $(BIN)/purlin bfs "$(DEMO_GRAPH)"
 	$(MPIRUN) -np 2 $(BIN)/purlin truss "$(DEMO_GRAPH)"
 
-test: setup
+test:
+	@scripts/setup --test
 	MPIRUN="$(MPIRUN)" $(CARGO) test --locked --features internals
+	MPIRUN="$(MPIRUN)" tests/packaging.sh
+
+# MPICH spins while it waits, so its tests run one at a time.
+test-mpich: export MPICC = mpicc.mpich
+test-mpich:
+	@scripts/setup --test
+	scripts/seed-target $(TARGET) $(TARGET)/mpich debug
+	CARGO_TARGET_DIR=$(TARGET)/mpich MPIRUN=mpirun.mpich PURLIN_TEST_RANKS=2 \
+	    $(CARGO) test --locked --features internals --test kernels --test programs -- --test-threads 1
+
+fuzz: setup
+	PURLIN_FUZZ_SECONDS=$(SECONDS) $(CARGO) test --features internals --test fuzz -- --nocapture
 
 lint:
 	@scripts/setup --lint
 	$(CARGO) fmt --check
 	$(CARGO) clippy --locked --all-targets --features internals -- -D warnings
 	$(CARGO) clippy --locked -- -D warnings
-	shellcheck .ci/run scripts/setup
+	shellcheck .ci/run scripts/* tests/*.sh tests/support/*.sh
 	target/lint/bin/ruff check benches
 	target/lint/bin/ruff format --check benches
 	target/lint/bin/mypy --strict benches
@@ -54,3 +77,6 @@ microbench: setup
 
 bench: build
 	python3 benches/side_by_side.py --purlin $(BIN) $(ARGS)
+	python3 benches/scale_out.py --purlin $(BIN)
+	python3 benches/speedup.py --purlin $(BIN) --plot $(TARGET)/speedup.svg -- \
+	    triangles target/bench-graphs/kron20.sg

@@ -36,7 +36,8 @@ def works(scratch: Path) -> list[Work]:
         Work("PageRank", ["pagerank", "--iterations", 20]),
         Work("Components", ["components"]),
         Work("Truss", ["truss"], smaller=True),
-        Work("Scaling x0.4", ["scale", "--factor", 0.4, "-o", scratch / "scaled.purlin"]),
+        Work("Scaling x2", ["scale", "--factor", 2, "-o", scratch / "scaled.sg"]),
+        Work("Scaling x0.4", ["scale", "--factor", 0.4, "-o", scratch / "scaled.sg"], smaller=True),
     ]
 
 

@@ -1,15 +1,24 @@
-# Point CMAKE_PREFIX_PATH at a folder that holds include/purlin.h and lib/libpurlin.so.
+# Builds against an installed Purlin: cmake -S c_examples -B build -DCMAKE_PREFIX_PATH=PREFIX
 cmake_minimum_required(VERSION 3.16)
-project(purlin_examples C)
+project(purlin_examples C CXX)
 
-find_package(MPI REQUIRED COMPONENTS C)
-find_path(PURLIN_INCLUDE_DIR purlin.h REQUIRED)
-find_library(PURLIN_LIBRARY purlin REQUIRED)
+set(CMAKE_C_STANDARD 99)
+set(CMAKE_CXX_STANDARD 17)
+set(CMAKE_C_EXTENSIONS OFF)
+set(CMAKE_CXX_EXTENSIONS OFF)
+add_compile_options(-Wall -Wextra -pedantic -Werror)
 
-foreach(example bfs pagerank truss influencers scale forest_fire split_csr)
-  add_executable(${example} ${example}.c)
-  set_target_properties(${example} PROPERTIES C_STANDARD 99 C_EXTENSIONS OFF)
-  target_compile_options(${example} PRIVATE -Wall -Wextra -pedantic -Werror)
-  target_include_directories(${example} PRIVATE ${PURLIN_INCLUDE_DIR})
-  target_link_libraries(${example} PRIVATE ${PURLIN_LIBRARY} MPI::MPI_C)
+# A project that has added Purlin's source folder has the targets already.
+if(NOT TARGET Purlin::purlin)
+  find_package(Purlin 1.0 REQUIRED)
+endif()
+
+foreach(source bfs.c pagerank.c truss.c influencers.c scale.c forest_fire.c split_csr.c patterns.c
+    frequent.c tour.cpp)
+  get_filename_component(example ${source} NAME_WE)
+  add_executable(${example} ${source})
+  target_link_libraries(${example} PRIVATE Purlin::purlin)
 endforeach()
+
+add_executable(bfs_static bfs.c)
+target_link_libraries(bfs_static PRIVATE Purlin::purlin_static)

@@ -21,7 +21,7 @@
 #include <stdint.h>
 
 // The version of this header, as major * 10000 + minor * 100 + patch.
-#define PURLIN_VERSION 10000
+#define PURLIN_VERSION 10100
 
 // Let the reader decide.
 #define PURLIN_DETECT 0

@@ -100,10 +100,8 @@ impl Search<'_> {
         })?;
 
         if comm.size() > 1 {
-            let parts_for =
-                |rank: usize| found.iter().map(|found| &found.remote[rank][..]).collect();
             lists.arrived.clear();
-            comm.exchange_parts((0..comm.size()).map(parts_for), &mut lists.arrived)?;
+            comm.exchange_parts(found.iter().map(|found| &found.remote), &mut lists.arrived)?;
             found.iter_mut().flat_map(|found| &mut found.remote).for_each(Vec::clear);
             team.try_for_each_with(found, lists.arrived.chunks(TASK_ARCS), |found, claims| {
                 step.tallying(found, |found| {

@@ -24,10 +24,10 @@ impl Comm {
         Ok(Rows { offsets, items })
     }
 
-    /// Sends each rank its parts, which are one for each thread, and appends all that arrives.
+    /// Sends what each thread has put in its [`outboxes`](Self::outboxes), and appends all that arrives.
     pub fn exchange_parts<'a, T: Pod>(
         &self,
-        outgoing: impl IntoIterator<Item = Vec<&'a [T]>>,
+        threads: impl Iterator<Item = &'a Vec<Vec<T>>> + Clone,
         arrived: &mut Vec<T>,
     ) -> Result<()> {
         let join = |parts: Vec<&'a [T]>| match parts[..] {
@@ -38,7 +38,8 @@ impl Comm {
                 Ok(Cow::Owned(joined))
             }
         };
-        let outgoing = outgoing.into_iter().map(join).collect::<Result<Vec<_>>>()?;
+        let parts_for = |rank: usize| threads.clone().map(|outboxes| &outboxes[rank][..]).collect();
+        let outgoing = (0..self.size()).map(parts_for).map(join).collect::<Result<Vec<_>>>()?;
         let offsets = self.incoming_offsets(&outgoing)?;
         let before = arrived.len();
         arrived.try_extend(std::iter::repeat_n(T::zeroed(), offsets[self.size()]))?;

@@ -109,7 +109,7 @@ fn links_between_ranks(
     edges: &impl Source<u32>,
     parts: usize,
 ) -> Result<Vec<Link>> {
-    let (comm, own, ranks) = (context.comm(), layout.own(), context.ranks());
+    let (comm, own) = (context.comm(), layout.own());
     let root_of = |local: usize| own.start as u32 + roots[local];
     let mut states =
         context.team().per_thread(|| Ok((Recent::new(edges.size()), comm.outboxes())))?;
@@ -124,8 +124,7 @@ fn links_between_ranks(
         outcome
     })?;
     let mut links: Vec<Link> = Vec::new();
-    let parts_for = |rank: usize| states.iter().map(|state| &state.1[rank][..]).collect();
-    comm.exchange_parts((0..ranks).map(parts_for), &mut links)?;
+    comm.exchange_parts(states.iter().map(|state| &state.1), &mut links)?;
     drop(states);
 
     let mut recent = Recent::new(links.len());

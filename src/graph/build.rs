@@ -113,7 +113,7 @@ fn deliver<const EDGES: bool>(
     if comm.size() == 1 {
         return Ok(pairs);
     }
-    let (ranks, mut arrived) = (comm.size(), Vec::new());
+    let mut arrived = Vec::new();
     let mut outboxes: Vec<Pairs> = pairs.iter().map(|_| comm.outboxes()).collect();
     while comm.any(pairs.iter().any(|block| !block.is_empty()))? {
         context.team().try_for_each(pairs.iter_mut().zip(&mut outboxes), |(block, outbox)| {
@@ -131,8 +131,7 @@ fn deliver<const EDGES: bool>(
             block.shrink_to_fit();
             Ok(())
         })?;
-        let parts_for = |rank: usize| outboxes.iter().map(move |outbox: &Pairs| &outbox[rank][..]);
-        comm.exchange_parts((0..ranks).map(|rank| parts_for(rank).collect()), &mut arrived)?;
+        comm.exchange_parts(outboxes.iter(), &mut arrived)?;
     }
     Ok(vec![arrived])
 }

@@ -210,14 +210,15 @@ pub fn label(field: &[u8]) -> Option<String> {
     .filter(|label| !label.is_empty())
 }
 
-/// The field itself if it is UTF-8. Otherwise it is taken as Latin-1, as Windows extends it.
+/// The field, with any bytes that are not UTF-8 taken as Latin-1, as Windows extends it.
 pub fn utf8(field: &[u8]) -> Cow<'_, [u8]> {
-    match str::from_utf8(field) {
-        Ok(_) => field.into(),
-        Err(_) => {
-            WINDOWS_1252.decode_without_bom_handling(field).0.into_owned().into_bytes().into()
-        }
+    if str::from_utf8(field).is_ok() {
+        return field.into();
     }
+    let mended = |chunk: std::str::Utf8Chunk| {
+        chunk.valid().to_owned() + &WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0
+    };
+    field.utf8_chunks().flat_map(|chunk| mended(chunk).into_bytes()).collect()
 }
 
 /// A field without its quotes, in which a doubled quote stands for one.
@@ -264,7 +265,7 @@ pub fn name(field: &[u8]) -> Result<Cow<'_, [u8]>, String> {
     } else if name.iter().any(|&byte| byte < b' ' && byte != b'\t') {
         refuse("holds a control character: is this a text file?")
     } else if field[0] == b'"'
-        && !(field.ends_with(b"\"") && memchr::memchr_iter(b'"', field).count() % 2 == 0)
+        && !(field.ends_with(b"\"") && memchr::memchr_iter(b'"', field).count().is_multiple_of(2))
     {
         refuse("lacks its closing quote, or goes on after it")
     } else {

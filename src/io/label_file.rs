@@ -26,12 +26,26 @@ impl Graph {
     }
 }
 
+const COLUMN_NAMES: [&[&str]; 2] =
+    [&["vertex", "node", "id", "vertexid", "nodeid", "name"], &["label", "class", "part"]];
+
 /// Among names, a header is just a vertex that the graph lacks.
 fn detect(input: &Input, has_names: bool) -> Dialect {
     let rows = dialect::sample(input);
     let delimiter = dialect::names::delimiter(&rows);
     let rows = dialect::names::past_titles(&rows, delimiter);
     let cells = |row: &Line| fields::split(row.text, delimiter).count();
+    if let [header, first, ..] = rows
+        && let Some(columns) = dialect::columns_called(header, delimiter, COLUMN_NAMES)
+    {
+        // R leaves out the name of the index column.
+        let omitted = header.text.starts_with(b"\"") && cells(first) == cells(header) + 1;
+        return Dialect::like(
+            first,
+            delimiter,
+            columns.map(|column| column + usize::from(omitted)),
+        );
+    }
     let opens_with_id =
         |row: &Line| fields::split(row.text, delimiter).next().is_some_and(fields::is_numeric);
     let is_indexed =

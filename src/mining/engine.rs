@@ -121,13 +121,13 @@ impl Sieves<'_> {
     }
 }
 
-/// The part of a sorted list that lies in `range`.
+/// The part of a sorted list that lies in `range`. An open end spares a look at the last item.
 #[inline]
 fn clip<'a>(mut list: &'a [u32], range: &Range<u32>) -> &'a [u32] {
-    if list.last().is_some_and(|&last| last >= range.end) {
+    if range.end < u32::MAX && list.last().is_some_and(|&last| last >= range.end) {
         list = &list[..list.partition_point(|&v| v < range.end)];
     }
-    if list.first().is_some_and(|&first| first < range.start) {
+    if range.start > 0 && list.first().is_some_and(|&first| first < range.start) {
         list = &list[list.partition_point(|&v| v < range.start)..];
     }
     list
@@ -197,6 +197,8 @@ impl<'a> Engine<'a> {
         let choice = &plan.choices[level - 1];
         let places = self.places(plan, choice);
         for at in slice.of(places.len()) {
+            let later = &self.held[choice.set].members()[places.start + at..places.end];
+            self.sieves.replica.prefetch(later, slice.stride as usize);
             if !self.place(plan, level, places.start + at) {
                 continue;
             }
@@ -277,33 +279,41 @@ impl<'a> Engine<'a> {
         let range = sieves.bounded(plan, condition.range.clone(), condition.bounds);
         let (replica, vertex) = (sieves.replica, sieves.matched[level]);
         let row = replica.row(vertex);
-        // Most bounds are the newest vertex itself, whose place needs no search.
-        let ends_here = range.end == vertex;
-        let clipped_row = || clip(if ends_here { replica.above(vertex) } else { row }, &range);
+        // Most bounds are the newest vertex itself, whose place in a list needs no search.
+        let (ends_here, starts_here) = (range.end == vertex, range.start == vertex + 1);
+        let others =
+            if starts_here { 0 } else { range.start }..if ends_here { u32::MAX } else { range.end };
+        let row = match row.split_at(replica.above(vertex).len()) {
+            (above, _) if ends_here => above,
+            (_, below) if starts_here => below,
+            _ => row,
+        };
         let older = [condition.edges, condition.anti].map(|levels| levels & first(level));
         let (inside, out) = (condition.edges >> level & 1 == 1, &mut held.buffer);
         held.row = None;
         *work += SEARCH;
         let clipped = |parent: usize| match earlier[parent].members() {
-            members if ends_here && members.get(*place) == Some(&vertex) => {
-                clip(&members[..*place], &range)
-            }
+            members if members.get(*place) != Some(&vertex) => clip(members, &range),
+            members if ends_here => clip(&members[..*place], &others),
+            members if starts_here => clip(&members[*place + 1..], &others),
             members => clip(members, &range),
         };
         let Some(parent) = parent.map(clipped) else {
-            let row = clipped_row();
+            let row = clip(row, &others);
             if older == [0, 0] {
                 return held.row.insert(row).len();
             }
             *work += row.len();
             return sieves.sift(row, older, *is_listed, [out, spare]);
         };
-        if parent.len() <= 2 * row.len() && sieves.is_ready(level) {
+        // A hub's bit row is likely out of cache, so the short start of its list often costs less.
+        let break_even = if ends_here { row.len() / 2 } else { 2 * row.len() };
+        if parent.len() <= break_even && sieves.is_ready(level) {
             *work += parent.len();
             let newest = [condition.edges, condition.anti].map(|levels| levels & 1 << level);
             return sieves.sift(parent, newest, *is_listed, [out, spare]);
         }
-        let row = clipped_row();
+        let row = clip(row, &others);
         *work += row.len().min(parent.len() * SEARCH);
         if parent.len() * SEARCH <= row.len() {
             out.clear();

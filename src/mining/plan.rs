@@ -105,16 +105,16 @@ pub struct Plan {
 }
 
 impl Plan {
-    /// `ranges` gives the vertices of each label, and `all` all of them.
+    /// Of the graph's `vertices`, `ranges` gives those of each label.
     pub fn new(
         pattern: &Shape,
         order: &Order,
         purpose: Purpose,
-        (all, ranges): (Range<u32>, &[Range<u32>]),
+        (vertices, ranges): (u32, &[Range<u32>]),
     ) -> Self {
         let (shape, real) = (pattern.starting_with(&order.vertices), order.vertices.len());
         let range = |v: usize| {
-            if shape.labels[v] == ANY { &all } else { &ranges[shape.labels[v] as usize] }
+            if shape.labels[v] == ANY { &(0..u32::MAX) } else { &ranges[shape.labels[v] as usize] }
         };
         let broken = usize::from(purpose == Purpose::ListAtRoot)..order.core;
         let orbits: Vec<_> = broken.map(|level| (level, shape.orbit(level))).collect();
@@ -128,7 +128,7 @@ impl Plan {
         let column = |&v: &usize| (pattern.real() & first(v)).count_ones() as usize;
         let mut plan = Self {
             shape,
-            roots: range(0).clone(),
+            roots: range(0).start..range(0).end.min(vertices),
             ascends: order.ascends,
             core: order.core,
             choices: Vec::new(),

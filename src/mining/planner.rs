@@ -54,7 +54,7 @@ impl<'a> Planner<'a> {
     }
 
     fn compile(&self, shape: &Shape, order: &Order, purpose: Purpose) -> Plan {
-        Plan::new(shape, order, purpose, (self.replica.vertices(), &self.ranges))
+        Plan::new(shape, order, purpose, (self.replica.vertices().end, &self.ranges))
     }
 
     /// The cheapest plan, and its estimated steps.

@@ -123,6 +123,18 @@ impl Replica {
         &self.rows.items[start..start + self.above[vertex as usize] as usize]
     }
 
+    /// Asks for the rows that a loop over `vertices`, in steps of `stride`, will soon read.
+    #[inline]
+    pub fn prefetch(&self, vertices: &[u32], stride: usize) {
+        if let Some(&near) = vertices.get(2 * stride) {
+            prefetch(&self.rows.items, self.rows.offsets[near as usize]);
+        }
+        if let Some(&far) = vertices.get(4 * stride) {
+            prefetch(&self.rows.offsets, far as usize);
+            prefetch(&self.above, far as usize);
+        }
+    }
+
     /// The vertices with the `label`-th label.
     pub fn labelled(&self, label: usize) -> Range<u32> {
         self.label_starts[label]..self.label_starts[label + 1]

@@ -135,8 +135,7 @@ fn search(
             Ok(())
         })?;
         let mut arrived: Vec<[u64; 2]> = Vec::new();
-        let parts_for = |rank: usize| states.iter().map(|state| &state.1[rank][..]).collect();
-        comm.exchange_parts((0..comm.size()).map(parts_for), &mut arrived)?;
+        comm.exchange_parts(states.iter().map(|state| &state.1), &mut arrived)?;
         arrived.iter().try_for_each(|&[to, copies]| {
             reach(to as usize - own.start, copies, &mut states[0].0)
         })?;

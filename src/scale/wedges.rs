@@ -41,8 +41,7 @@ fn closed_wedges(graph: &Graph, least: usize, seed: u64) -> Result<(Vec<[u32; 3]
         },
     )?;
     let mut wedges: Vec<[u32; 3]> = Vec::new();
-    let parts_for = |rank: usize| outboxes.iter().map(|outboxes| &outboxes[rank][..]).collect();
-    comm.exchange_parts((0..comm.size()).map(parts_for), &mut wedges)?;
+    comm.exchange_parts(outboxes.iter().map(|own| &**own), &mut wedges)?;
     let is_closed =
         |&[a, b, _]: &[u32; 3]| rows.row(a as usize - own.start).binary_search(&b).is_ok();
     Ok((team.filter_map(wedges.len(), |at| Some(wedges[at]).filter(is_closed))?, 1.0 / each as f32))

@@ -33,8 +33,7 @@ pub fn supports(graph: &Graph) -> Result<Vec<u32>> {
         Ok(())
     })?;
     let mut arrived = Vec::new();
-    let parts_for = |rank: usize| outboxes.iter().map(|outboxes| &outboxes[rank][..]).collect();
-    context.comm().exchange_parts((0..context.ranks()).map(parts_for), &mut arrived)?;
+    context.comm().exchange_parts(outboxes.iter().map(|own| &**own), &mut arrived)?;
     context.team().for_each(arrived.chunks(1 << 12), |arcs| arcs.iter().copied().for_each(record));
     Ok(by_arc)
 }

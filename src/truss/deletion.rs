@@ -127,9 +127,7 @@ impl Deleter {
 
         self.arrived.clear();
         if comm.size() > 1 {
-            let parts_for =
-                |rank: usize| self.scratch.iter().map(|s| &s.outboxes[rank][..]).collect();
-            comm.exchange_parts((0..comm.size()).map(parts_for), &mut self.arrived)?;
+            comm.exchange_parts(self.scratch.iter().map(|own| &own.outboxes), &mut self.arrived)?;
         }
         let lists = self.scratch.iter().flat_map(|scratch| &scratch.losses).chain([&self.arrived]);
         supports.decrement(team, &oriented.out, &lists.map(Vec::as_slice).collect::<Vec<_>>())?;

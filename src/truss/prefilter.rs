@@ -38,8 +38,7 @@ pub fn core(graph: &Graph, least: u32) -> Result<Vec<u8>> {
             Ok(())
         })?;
         let mut arrived: Vec<u32> = Vec::new();
-        let parts_for = |rank: usize| states.iter().map(|state| &state.1[rank][..]).collect();
-        comm.exchange_parts((0..comm.size()).map(parts_for), &mut arrived)?;
+        comm.exchange_parts(states.iter().map(|state| &state.1), &mut arrived)?;
         states.iter_mut().flat_map(|state| &mut state.1).for_each(Vec::clear);
         removed.clear();
         arrived.iter().try_for_each(|&v| lose_neighbour(v as usize - own.start, &mut removed))?;

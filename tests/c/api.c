@@ -1,8 +1,10 @@
 /* Calls every function of the C ABI, rightly and wrongly, at any number of ranks. */
+#define _POSIX_C_SOURCE 200809L
 #include <purlin.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 #define EXPECT(condition)                                                                    \
     do {                                                                                     \
@@ -171,6 +173,136 @@ static void mistakes(purlin_context *context, const purlin_graph *graph) {
     FAILS(purlin_bfs(graph, 1, &options, &result), ARGUMENT, "strategy");
 }
 
+static void write_once(const char *path, const char *text) {
+    if (rank == 0) {
+        FILE *file = fopen(path, "w");
+        EXPECT(file && fputs(text, file) >= 0 && fclose(file) == 0);
+    }
+    MPI_Barrier(MPI_COMM_WORLD);
+}
+
+/* By the first report of writing, the pipe has been opened. */
+static int32_t close_reader(void *ends, const char *phase, uint64_t done, uint64_t all) {
+    (void)phase, (void)done, (void)all;
+    int *reader = ends;
+    if (*reader >= 0) close(*reader);
+    *reader = -1;
+    return 0;
+}
+
+static int32_t stop_at_once(void *calls, const uint64_t *ids, uint64_t matches, uint64_t width) {
+    EXPECT(matches > 0 && width == 3 && ids[0] != ids[1]);
+    return ++*(int *)calls;
+}
+
+static void mining(const purlin_context *context, purlin_graph *graph) {
+    purlin_pattern *pattern, *canonical;
+    purlin_uint128 count;
+    const char *text;
+    uint64_t number, witness[3];
+    uint32_t flag;
+    FAILS(purlin_pattern_parse("0-1,2-3", 0, &pattern), ARGUMENT, "2-3");
+    FAILS(purlin_pattern_parse(NULL, 0, &pattern), ARGUMENT, "NULL");
+    FAILS(purlin_count_matches(graph, NULL, NULL, &count), ARGUMENT, "pattern is NULL");
+    write_once("wedge", "1 2\n2 3\n");
+    OK(purlin_pattern_read(context, "wedge", 1, &pattern));
+    OK(purlin_pattern_canonical(pattern, &canonical));
+    OK(purlin_pattern_text(canonical, &text));
+    OK(purlin_pattern_width(pattern, &number));
+    OK(purlin_pattern_automorphisms(pattern, &count));
+    EXPECT(strcmp(text, "0-1,0-2,1~2") == 0 && number == 3 && count.low == 2);
+    purlin_pattern_free(canonical);
+
+    purlin_mining_options options;
+    OK(purlin_mining_options_init(&options, sizeof options));
+    options.fault_tolerant = 1;
+    options.worker_timeout = 200;
+    OK(purlin_count_matches(graph, pattern, &options, &count));
+    OK(purlin_context_lost_ranks(context, &flag));
+    EXPECT(count.low == 7 && count.high == 0 && flag == 0);
+    FAILS(purlin_write_matches(graph, pattern, "/dev/full", 5, NULL, &number), IO, "No space");
+    OK(purlin_write_matches(graph, pattern, "matches", 5, NULL, &number));
+    EXPECT(number == 5);
+    int calls = 0;
+    OK(purlin_for_each_match(graph, pattern, stop_at_once, &calls, &number));
+    EXPECT(calls <= 1 && number >= 1 && number <= 7);
+    FAILS(purlin_find_match(graph, pattern, NULL, witness, 2, &flag), ARGUMENT, "capacity");
+    OK(purlin_find_match(graph, pattern, NULL, witness, 3, &flag));
+    EXPECT(flag == 1 && (witness[1] == 4 || witness[1] == 11 || witness[1] == 50));
+    purlin_pattern_free(pattern);
+
+    purlin_pattern_list *list;
+    const purlin_pattern *listed;
+    FAILS(purlin_count_motifs(graph, 8, 1, NULL, &list), ARGUMENT, "from 2 to 7");
+    FAILS(purlin_frequent_patterns(graph, 1, 1, 0, NULL, &list), ARGUMENT, "labels");
+    uint64_t pairs[2 * 100];
+    for (uint64_t id = 0; id < 100; id++) pairs[2 * id] = id, pairs[2 * id + 1] = id < 50;
+    FAILS(purlin_graph_set_labels(graph, pairs, 80), INPUT, "vertex 80 has no label");
+    OK(purlin_graph_set_labels(graph, pairs, rank == 0 ? 100 : 0));
+    OK(purlin_frequent_patterns(graph, 8, 1, 0, NULL, &list));
+    OK(purlin_pattern_list_size(list, &number));
+    OK(purlin_pattern_list_get(list, 0, &listed, &count));
+    EXPECT(number == 1 && count.low == 8);
+    FAILS(purlin_pattern_list_get(list, 1, &listed, &count), ARGUMENT, "no pattern 1");
+    purlin_pattern_list_free(list);
+}
+
+/* Each fault in writing is a status, and the context goes on. */
+static void names_and_faults(purlin_context *context) {
+    purlin_graph *graph;
+    purlin_names *names;
+    purlin_result *result;
+    const char *name;
+    uint64_t id;
+    uint32_t flag;
+    purlin_read_options options;
+    OK(purlin_read_options_init(&options, sizeof options));
+    options.names = PURLIN_YES;
+    write_once("named.el", "7 007\n");
+    OK(purlin_graph_read(context, "named.el", &options, &graph));
+    OK(purlin_graph_has_names(graph, &flag));
+    FAILS(purlin_graph_find_name(graph, "07", &id), INPUT, "07");
+    OK(purlin_graph_find_name(graph, "007", &id));
+    OK(purlin_graph_names(graph, &id, 1, &names));
+    OK(purlin_names_get(names, 0, &name));
+    EXPECT(flag == 1 && id == 0 && strcmp(name, "007") == 0);
+    purlin_names_free(names);
+
+    int ends[2];
+    char closed[32];
+    EXPECT(pipe(ends) == 0);
+    snprintf(closed, sizeof closed, "/dev/fd/%d", ends[1]);
+    OK(purlin_components(graph, &result));
+    OK(purlin_context_set_progress(context, close_reader, ends));
+    FAILS(purlin_result_write(result, closed), IO, "Broken pipe");
+    OK(purlin_context_set_progress(context, NULL, NULL));
+    FAILS(purlin_result_write(result, "/dev/full"), IO, "No space");
+    FAILS(purlin_result_write(result, "/proc/out"), IO, "/proc/out");
+    FAILS(purlin_result_write(result, "named.el"), ARGUMENT, "same file");
+    FAILS(purlin_graph_write(graph, "named.el"), ARGUMENT, "same file");
+    OK(purlin_result_write(result, "components"));
+    purlin_result_free(result);
+    purlin_graph_free(graph);
+}
+
+/* Each half of the ranks works on its own graph at the same time, one through a Fortran handle. */
+static void disjoint_contexts(void) {
+    MPI_Comm half;
+    purlin_context *context;
+    purlin_graph *graph;
+    uint64_t vertices;
+    MPI_Comm_split(MPI_COMM_WORLD, rank % 2, rank, &half);
+    if (rank % 2) OK(purlin_context_create(half, 1, &context));
+    else OK(purlin_context_create_fortran(MPI_Comm_c2f(half), 1, &context));
+    MPI_Comm_free(&half);
+    OK(purlin_graph_generate(context, PURLIN_MODEL_GRID, 4 + rank % 2, NULL, &graph));
+    OK(purlin_graph_size(graph, &vertices, NULL, NULL));
+    EXPECT(vertices == 16u << rank % 2);
+    purlin_graph_free(graph);
+    purlin_context_free(context);
+    FAILS(purlin_context_create_fortran(MPI_Comm_c2f(MPI_COMM_NULL), 1, &context), ARGUMENT, "NULL");
+}
+
 int main(int argc, char **argv) {
     purlin_context *context;
     uint32_t number;
@@ -180,6 +312,8 @@ int main(int argc, char **argv) {
     OK(purlin_context_create_alone(3, &context));
     OK(purlin_context_threads(context, &number));
     EXPECT(number == 3);
+    /* Shows that a search for leaks would find one. */
+    if (argc > 1) return purlin_context_create_alone(1, &context) + purlin_context_create_alone(1, &context);
     purlin_context_free(context);
 
     int provided;
@@ -194,11 +328,15 @@ int main(int argc, char **argv) {
     truss_steps(graph);
     generator(context);
     disjoint_sets(context);
+    mining(context, graph);
+    names_and_faults(context);
+    disjoint_contexts();
     purlin_context_free(context);
     MPI_Finalize();
 
     uint64_t count;
     if (ranks > 1) FAILS(purlin_count_triangles(graph, &count), MPI, "finalized");
+    FAILS(purlin_context_create(MPI_COMM_WORLD, 1, &context), MPI, "not running");
     purlin_graph_free(graph);
     purlin_graph_free(NULL);
     return 0;

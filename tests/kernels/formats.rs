@@ -85,6 +85,7 @@ fn damage_and_doubt_give_the_same_message_everywhere() {
         ("graph.xml", b"<?xml version='1.0'?>\n<graphml a='b'>\n", "line 1: this looks like XML"),
         ("graph.net", b"*Vertices 2\n1 a\n2 b\n", "line 1: this looks like Pajek"),
         ("graph.xz", b"\xFD7zXZ\0\0\x04", "this is an xz file"),
+        ("marked.el", b"# ids: names\n1 2\n3\n", "line 3: expected two cells"),
         ("noise", b"ab cd\0ef\n", "byte 5: this is not text"),
         ("cut.gz", &whole[..whole.len() - 9], &cut_gzip),
         ("flipped.gz", &flipped, "the compressed data is damaged"),
@@ -114,6 +115,8 @@ fn damage_and_doubt_give_the_same_message_everywhere() {
                 "{message}"
             );
         }
+        // Found by fuzzing: no row at all, where the first is said to be an edge.
+        assert_eq!(read(case, &case.file("empty.el", "# ids: names")).unwrap().vertex_count(), 0);
         let settled = |text: &str, header, names| {
             let mut options = ReadOptions::default();
             (options.header, options.names) = (header, names);
@@ -167,7 +170,8 @@ fn labels_may_be_written_in_any_dialect_and_are_kept() {
         for (graph, text) in [
             (&numbered, "30 é\n# a comment\n2 7\n99 x\n1 é"),
             (&numbered, "\u{FEFF}Kinds,\r\nid,label\r\n\"1\",é\r\n2.0,7.0\r\n30,\"é\"\r\n"),
-            (&numbered, ",vertex,label\n0,1,é\n1,2,7\n2,30,é\n"),
+            (&numbered, "label;weight;node\né;1;1\n7;1;2\né;1;30\n"),
+            (&numbered, ",v,kind\n0,1,é\n1,2,7\n2,30,é\n"),
             (&named, "name\tkind\nc d\té\nb\t7\na\té\n"),
         ] {
             let labelled = graph.read_labels(case.file("labels", text)).unwrap();

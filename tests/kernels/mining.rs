@@ -32,7 +32,7 @@ fn labelled_graph(case: &mut Case, vertices: usize, hub: bool) -> (Graph, Naive,
     let given: Vec<_> = labels.iter().map(|(&id, &label)| [id, label]).collect();
     let own: Vec<_> =
         given.into_iter().skip(case.context.rank()).step_by(case.context.ranks()).collect();
-    (build(case, &edges, case.seed % 3 == 0).with_labels(&own).unwrap(), naive, labels)
+    (build(case, &edges, case.seed == 0).with_labels(&own).unwrap(), naive, labels)
 }
 
 fn random_query(case: &mut Case, most: usize) -> Query {

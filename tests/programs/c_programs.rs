@@ -1,90 +1,75 @@
-use std::path::{Path, PathBuf};
+//! C and C++ programs against an installed copy.
+
 use std::process::Command;
 
-use crate::folder::{Folder, TWO_CLIQUES};
+use crate::installed::{self, compile};
 use crate::launch::{self, succeed};
-
-fn source(path: &str) -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
-}
-
-fn library() -> PathBuf {
-    std::env::current_exe().unwrap().with_file_name("libpurlin.so")
-}
-
-/// A folder with the header and the library laid out as if installed.
-fn installed() -> Folder {
-    let folder = Folder::with(&[("g.el", TWO_CLIQUES)]);
-    std::fs::create_dir(folder.path("lib")).unwrap();
-    for (target, link) in [
-        (source("include"), "include"),
-        (library(), "lib/libpurlin.so"),
-        (library(), "lib/libpurlin.so.1"),
-    ] {
-        std::os::unix::fs::symlink(target, folder.path(link)).unwrap();
-    }
-    folder
-}
-
-/// `make header` runs this with `PURLIN_WRITE_HEADER` set.
-#[test]
-fn the_header_is_what_cbindgen_generates() {
-    let config = cbindgen::Config::from_file(source("cbindgen.toml")).unwrap();
-    let builder = cbindgen::Builder::new().with_config(config).with_src(source("src/capi/mod.rs"));
-    let mut generated = Vec::new();
-    builder.generate().unwrap().write(&mut generated);
-    if std::env::var_os("PURLIN_WRITE_HEADER").is_some() {
-        std::fs::write(source("include/purlin.h"), &generated).unwrap();
-    }
-    assert!(std::fs::read(source("include/purlin.h")).unwrap() == generated, "run `make header`");
-}
-
-#[test]
-fn the_library_exports_the_headers_functions_and_nothing_else() {
-    let header = std::fs::read_to_string(source("include/purlin.h")).unwrap();
-    let symbols = succeed(Command::new("nm").args(["-D", "--defined-only", "-j"]).arg(library()));
-    assert!(symbols.lines().count() > 30);
-    for symbol in symbols.lines() {
-        assert!(
-            symbol.starts_with("purlin_") && header.contains(&format!("{symbol}(")),
-            "{symbol}"
-        );
-    }
-}
 
 #[test]
 fn every_function_works_and_refuses_misuse() {
-    let folder = installed();
-    let mut compile = Command::new(std::env::var_os("MPICC").unwrap_or("mpicc".into()));
-    compile.args([
-        "-std=c99",
-        "-Wall",
-        "-Wextra",
-        "-pedantic",
-        "-Werror",
-        "-Iinclude",
-        "-o",
-        "api",
-    ]);
-    compile.arg(source("tests/c/api.c")).args(["-Llib", "-lpurlin", "-Wl,-rpath,$ORIGIN/lib"]);
-    succeed(compile.current_dir(folder.path("")));
+    let folder = installed::folder();
+    succeed(&mut compile(&folder, "tests/c/api.c", "api"));
     for ranks in 1..=3 {
-        succeed(&mut launch::command(ranks, folder.path("api")));
+        succeed(launch::command(ranks, folder.path("api")).current_dir(folder.path("")));
     }
+}
+
+#[test]
+fn every_cxx_wrapper_works() {
+    let folder = installed::folder();
+    succeed(&mut compile(&folder, "tests/c/wrappers.cpp", "wrappers"));
+    succeed(launch::command(1, folder.path("wrappers")).current_dir(folder.path("")));
+}
+
+/// MPI leaks too, so only the reports that pass through Purlin and not through MPI count.
+#[test]
+fn valgrind_finds_no_leak_or_bad_access_of_ours() {
+    let folder = installed::folder();
+    succeed(&mut compile(&folder, "tests/c/api.c", "api"));
+    let reports = |ranks, arguments: &[&str]| {
+        let mut command = launch::command(ranks, "valgrind");
+        command.args(["-q", "--leak-check=full", "--show-leak-kinds=definite", "--num-callers=60"]);
+        succeed(
+            command
+                .args(["--log-file=%p.log", "./api"])
+                .args(arguments)
+                .current_dir(folder.path("")),
+        );
+        let logs: String = folder
+            .names()
+            .iter()
+            .filter(|name| name.ends_with(".log"))
+            .map(|name| folder.read(name))
+            .collect();
+        let is_ours = |report: &&str| {
+            report.contains("purlin")
+                && !["MPI_", "libmpi", "libopen-"].iter().any(|mpi| report.contains(mpi))
+        };
+        logs.split("== \n").filter(is_ours).collect::<Vec<_>>().join("\n")
+    };
+    assert_eq!(reports(if launch::is_open_mpi() { 2 } else { 1 }, &[]), "");
+    assert!(reports(1, &["leak"]).contains("definitely lost"));
+}
+
+#[test]
+fn a_program_of_the_other_mpi_is_refused() {
+    let other = if launch::is_open_mpi() { "mpicc.mpich" } else { "mpicc.openmpi" };
+    if Command::new(other).arg("-show").output().is_err() {
+        return println!("skipped: {other} is not installed");
+    }
+    let folder = installed::folder();
+    let own = compile(&folder, "c_examples/bfs.c", "bfs");
+    succeed(Command::new(other).args(own.get_args()).current_dir(folder.path("")));
+    let mut run = launch::command(1, folder.path("bfs"));
+    folder.assert_fails(run.args(["g.el", "1", "out"]), 1, "build both with the same mpicc");
+    let configured = installed::configure(&folder, other).output().unwrap();
+    assert!(String::from_utf8_lossy(&configured.stderr).contains("built with another MPI"));
 }
 
 #[test]
 fn the_examples_build_with_cmake_and_run_under_mpirun() {
-    let folder = installed();
-    let prefix = format!("-DCMAKE_PREFIX_PATH={}", folder.path("").display());
-    succeed(
-        Command::new("cmake")
-            .arg(prefix)
-            .arg("-S")
-            .arg(source("c_examples"))
-            .arg("-B")
-            .arg(folder.path("build")),
-    );
+    let folder = installed::folder();
+    succeed(&mut installed::configure(&folder, &installed::mpicc()));
     succeed(Command::new("cmake").arg("--build").arg(folder.path("build")));
     let example = |ranks, name: &str, arguments: &[&str]| {
         let mut command = launch::command(ranks, folder.path("build").join(name));
@@ -95,6 +80,14 @@ fn the_examples_build_with_cmake_and_run_under_mpirun() {
 
     assert_eq!(run(3, "bfs", &["g.el", "50", "out"]), "reached 9 vertices, to depth 2\n");
     assert!(folder.read("out").starts_with("1 2 4\n2 2 4\n3 2 4\n4 1 50\n"));
+    assert_eq!(run(2, "bfs_static", &["g.el", "1", "out"]), "reached 9 vertices, to depth 4\n");
+    assert_eq!(run(2, "tour", &["g.el"]), "2 components, depth 4, 12 diamonds\n");
+    assert_eq!(
+        run(2, "patterns", &["g.el", "4-cycle", "50"]),
+        "6 matches, none with 50\n0-1,0-2: 7\n0-1,0-2,1-2: 8\n"
+    );
+    folder.write("labels", (1..=80).map(|v| format!("{v} {}\n", v / 50)).collect::<String>());
+    assert_eq!(run(2, "frequent", &["g.el", "labels", "8", "1", "saved"]), "0-1,0=0,1=0: 8\n");
     let failed = example(2, "bfs", &["absent.el", "1", "out"]).output().unwrap();
     assert_eq!(
         String::from_utf8_lossy(&failed.stderr).matches("absent.el: No such file").count(),

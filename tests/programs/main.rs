@@ -1,10 +1,14 @@
 //! Whole programs: the drivers, and C programs linked against the shared library.
 
+mod abi;
 mod c_programs;
 mod commands;
 mod faults;
 mod folder;
+mod installed;
 #[path = "../support/launch.rs"]
 mod launch;
+mod manual;
+mod network;
 mod survival;
 mod viral;

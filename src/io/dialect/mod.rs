@@ -164,7 +164,12 @@ fn simplified(cell: &[u8]) -> String {
 
 /// The columns that a header names as the source and the target.
 fn named_columns(header: &Line, delimiter: u8) -> Option<[usize; 2]> {
+    columns_called(header, delimiter, COLUMN_NAMES)
+}
+
+/// The two columns that a header calls by one of these names each.
+pub fn columns_called(header: &Line, delimiter: u8, known: [&[&str]; 2]) -> Option<[usize; 2]> {
     let names: Vec<_> = fields::split(header.text, delimiter).map(simplified).collect();
     let find = |known: &[&str]| names.iter().position(|name| known.contains(&name.as_str()));
-    Some([find(COLUMN_NAMES[0])?, find(COLUMN_NAMES[1])?])
+    Some([find(known[0])?, find(known[1])?])
 }

@@ -17,7 +17,7 @@ const PIECE_BYTES: usize = 1 << 16;
 const WAKE_BYTES: usize = 2 * PIECE_BYTES;
 const HELD_BYTES: usize = 8 * PIECE_BYTES;
 /// Work in hand for this long hides the wait for more.
-const STOCK: Duration = Duration::from_millis(20);
+const STOCK: Duration = Duration::from_millis(60);
 /// The search for a clique recurses once for each of its vertices.
 const STACK_BYTES: usize = 16 << 20;
 
@@ -197,7 +197,7 @@ impl Crew {
     pub fn wanted(&self) -> usize {
         let desk = self.desk.lock();
         let each = desk.pace.map_or(1, |pace| STOCK.as_nanos() / pace.as_nanos().max(1));
-        let stock = self.threads * each.clamp(1, 256) as usize;
+        let stock = self.threads * each.clamp(1, 4096) as usize;
         let in_hand = (desk.todo.len() + desk.running).saturating_sub(self.threads);
         let idle = self.threads.saturating_sub(desk.todo.len() + desk.running);
         if in_hand <= stock / 2 { stock - in_hand + idle } else { 0 }

@@ -17,6 +17,9 @@ use crate::error::{Error, Result};
 /// Without workers, the calling thread wakes this often for the progress callback.
 const ALONE: Duration = Duration::from_millis(50);
 
+/// The least time that a worker has to say farewell.
+const GRACE: Duration = Duration::from_millis(500);
+
 pub struct Head<'a> {
     context: &'a Context,
     post: Post<'a>,
@@ -147,9 +150,11 @@ impl<'a> Head<'a> {
             self.failure = failure;
             self.tell_all(Writer::of(&[ABANDON]))?;
         }
-        let workers = 1..self.context.ranks();
+        // A worker may have been silent only because this rank was too busy to answer it.
+        let (workers, start) = (1..self.context.ranks(), Instant::now());
         self.read_until(|head| {
-            let settled = |rank: usize| head.farewells[rank].is_some() || head.is_silent(rank);
+            let is_lost = |rank: usize| head.is_silent(rank) && start.elapsed() >= GRACE;
+            let settled = |rank: usize| head.farewells[rank].is_some() || is_lost(rank);
             workers.clone().all(settled)
         });
         if let (None, Some(checkpoint)) = (&self.failure, self.checkpoint.take()) {

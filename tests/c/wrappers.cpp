@@ -1,0 +1,57 @@
+// Calls every wrapper of purlin.hpp in one process, in a folder that holds g.el.
+#undef NDEBUG
+#include <cassert>
+#include <fstream>
+#include <purlin.hpp>
+
+template <class Exception, class Call> static Exception caught(Call call) {
+    try {
+        call();
+    } catch (const Exception &exception) {
+        return exception;
+    }
+    std::abort();
+}
+
+int main() {
+    const auto context = purlin::Context::alone(2);
+    const auto graph = context.read("g.el");
+    assert(graph.vertices() == 11 && graph.edges() == 15 && graph.count_triangles() == 8);
+    assert(graph.info().total(PURLIN_TOTAL_MAX_DEGREE) == 4);
+    auto options = purlin::defaults(purlin_bfs_options_init);
+    options.parents = 1;
+    assert(graph.bfs(50, &options).column(PURLIN_COLUMN_PARENT)[0] == 4);
+    assert(graph.pagerank().real_column(PURLIN_COLUMN_SCORE).size() == 11);
+    assert(graph.vertex_triangles().column(PURLIN_COLUMN_TRIANGLES)[0] == 3);
+    assert(graph.k_truss(4).total(PURLIN_TOTAL_GROUPS) == 2);
+    assert(graph.decompose_truss().total(PURLIN_TOTAL_MAX_TRUSS) == 4);
+    assert(graph.influencers(4, 2).column(PURLIN_COLUMN_VERTEX) == std::vector<uint64_t>{50});
+    assert(graph.scale(2, "scaled.el").total(PURLIN_TOTAL_VERTICES) == 22);
+    assert(graph.partition(1).total(PURLIN_TOTAL_CUT_EDGES) == 0);
+    assert(graph.properties().real_total(PURLIN_TOTAL_MEAN_DEGREE) > 2.7);
+    graph.write("copy.purlin");
+    graph.components().write("components");
+    assert(context.read("copy.purlin").edges() == 15 && context.read("components").vertices() == 11);
+
+    const uint64_t ends[] = {5, 6}, vtxdist[] = {0, 2}, xadj[] = {0, 1, 1}, adjncy[] = {1};
+    assert(context.from_edges(ends, 1).edges() == 1);
+    assert(context.generate(PURLIN_MODEL_GRID, 2).edges() == 4);
+    const auto moved = context.from_csr(vtxdist, xadj, adjncy).bfs(1).to_callers_layout();
+    assert(moved.column(PURLIN_COLUMN_DEPTH)[0] == 1);
+
+    const purlin::Pattern clique("4-clique");
+    assert(purlin::Pattern("3-path", true).text() == "0-1,1-2,0~2");
+    assert(graph.count_matches(clique).low == 2 && graph.write_matches(clique, "matches", 1) == 1);
+    assert(graph.find_match(clique)->size() == 4 && !graph.find_match(purlin::Pattern("5-clique")));
+    assert(graph.count_motifs(3)[1].first == "0-1,0-2,1-2" && graph.count_motifs(3)[1].second.low == 8);
+    assert(caught<int>([&] { graph.for_each_match(clique, [](auto...) -> bool { throw 7; }); }) == 7);
+    const auto error = caught<purlin::Error>([&] { graph.bfs(99); });
+    assert(error.status() == PURLIN_ERROR_INPUT && std::string(error.what()).find("99") != std::string::npos);
+
+    std::ofstream("named.el") << "ann bob\nbob cy\n";
+    std::ofstream("labels") << "ann x\nbob y\ncy x\n";
+    auto named = context.read("named.el");
+    named.read_labels("labels");
+    assert(named.names({named.find_name("cy")})[0] == "cy");
+    assert(named.frequent_patterns(1, 2).size() == 2);
+}

@@ -1,0 +1,52 @@
+#!/usr/bin/env bash
+# Gets Purlin in the ways that build it from source outside the checkout: cargo install from git and
+# from the packaged crate, and CMake's FetchContent. Each result must run on 2 ranks.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+
+built=$(realpath -m "${CARGO_TARGET_DIR:-target}")
+export CARGO_TARGET_DIR=$built/packaging
+MPICC='' scripts/seed-target "$built" "$CARGO_TARGET_DIR" release
+# Only the packaging is under test, so Purlin itself is compiled quickly.
+quick=(--config profile.release.package.purlin.opt-level=0 --config profile.release.package.purlin.debug=0)
+
+work=$(mktemp -d)
+trap 'rm -rf "$work"' EXIT
+mkdir "$work/source" "$work/crate" "$work/user"
+tar --exclude ./target --exclude ./.git -c . | tar -C "$work/source" -x
+cd "$work/source"
+git init --quiet
+git add --all
+git -c user.name=test -c user.email=test@localhost commit --quiet --message 'The working tree'
+cargo package --quiet --locked --no-verify
+tar -C "$work/crate" --strip-components 1 -xf "$(find "$CARGO_TARGET_DIR/package" -maxdepth 1 -name '*.crate' | sort -V | tail -1)"
+
+cd "$work"
+printf '1 2\n2 3\n1 3\n3 4\n' >g.el
+read -ra launcher <<<"${MPIRUN:-mpirun} -np 2"
+
+# Usage: expect WORDS COMMAND...
+expect() {
+    printed=$("${launcher[@]}" "${@:2}")
+    [[ $printed == *"$1"* ]] || { echo "$2 printed: $printed" >&2 && exit 1; }
+    echo "ok: $2"
+}
+
+cargo install --quiet --locked "${quick[@]}" --root from-git --git "file://$work/source" purlin
+expect '"triangles":1,"ranks":2' from-git/bin/purlin triangles g.el --json
+cargo install --quiet --locked "${quick[@]}" --root from-crate --path crate
+expect '"triangles":1,"ranks":2' from-crate/bin/purlin triangles g.el --json
+
+cat >user/CMakeLists.txt <<END
+cmake_minimum_required(VERSION 3.18)
+project(user C)
+include(FetchContent)
+FetchContent_Declare(purlin GIT_REPOSITORY file://$work/source GIT_TAG $(git -C source rev-parse HEAD))
+FetchContent_MakeAvailable(purlin)
+add_subdirectory(\${purlin_SOURCE_DIR}/c_examples examples)
+END
+cmake -S user -B user/build -DPURLIN_TARGET_DIR="$CARGO_TARGET_DIR" -DMPI_C_COMPILER="${MPICC:-mpicc}" \
+    -DPURLIN_CARGO_FLAGS="--quiet;$(IFS=';' && echo "${quick[*]}")" >/dev/null
+cmake --build user/build --target bfs bfs_static >/dev/null
+expect 'reached 4 vertices' user/build/examples/bfs g.el 1 out
+expect 'reached 4 vertices' user/build/examples/bfs_static g.el 1 out

@@ -1,0 +1,46 @@
+//! The examples in the README and in docs/.
+//!
+//! A page's `sh` blocks run in order in an empty folder, against an installed copy. Its `c` block is
+//! saved as example.c first. `bash` blocks build or test the project itself, and are not run here.
+
+use std::os::unix::fs::PermissionsExt;
+
+use crate::folder::Folder;
+use crate::installed::{PREFIX, source};
+use crate::launch::{self, succeed};
+
+fn blocks<'a>(page: &'a str, language: &'a str) -> impl Iterator<Item = &'a str> {
+    let fenced = page.split("```").skip(1).step_by(2);
+    fenced.filter_map(move |block| block.strip_prefix(language)?.strip_prefix('\n'))
+}
+
+#[test]
+fn the_examples_on_every_page_run() {
+    if !launch::is_open_mpi() {
+        return println!("skipped: the examples use Open MPI's options");
+    }
+    let pages = source("docs").read_dir().unwrap().map(|entry| entry.unwrap().path());
+    let mut run = 0;
+    for page in pages.chain([source("README.md")]) {
+        let text = std::fs::read_to_string(page).unwrap();
+        let folder = Folder::with(&[("example.c", &blocks(&text, "c").collect::<String>())]);
+        // Slurm's launcher is stood in for by two local ranks.
+        folder.write(
+            "srun",
+            "#!/bin/sh\nwhile [ \"${1#-}\" != \"$1\" ]; do shift; done\nexec mpirun -np 2 \"$@\"\n",
+        );
+        std::fs::set_permissions(folder.path("srun"), std::fs::Permissions::from_mode(0o755))
+            .unwrap();
+        let mut shell = launch::command(1, "bash");
+        shell
+            .args(["-euo", "pipefail", "-c", &blocks(&text, "sh").collect::<String>()])
+            .current_dir(folder.path(""));
+        shell.env("PATH", format!("{}/bin:.:{}", PREFIX.display(), std::env::var("PATH").unwrap()));
+        shell
+            .env("PKG_CONFIG_PATH", PREFIX.join("lib/pkgconfig"))
+            .env("LD_LIBRARY_PATH", PREFIX.join("lib"));
+        succeed(shell.env("SLURM_CPUS_PER_TASK", "1"));
+        run += blocks(&text, "sh").count();
+    }
+    assert!(run >= 6, "only {run} examples were found");
+}
