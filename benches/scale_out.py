@@ -26,7 +26,7 @@ class Work:
     """A command, and the options that follow its graph."""
     as_text: bool = False
     smaller: bool = False
-    """Whether it takes the graph of a quarter of the size."""
+    """Whether it takes the graph of a quarter of the size, since it counts triangles."""
 
 
 def works(scratch: Path) -> list[Work]:
@@ -36,7 +36,7 @@ def works(scratch: Path) -> list[Work]:
         Work("PageRank", ["pagerank", "--iterations", 20]),
         Work("Components", ["components"]),
         Work("Truss", ["truss"], smaller=True),
-        Work("Scaling x2", ["scale", "--factor", 2, "-o", scratch / "scaled.sg"]),
+        Work("Scaling x2", ["scale", "--factor", 2, "-o", scratch / "scaled.sg"], smaller=True),
         Work("Scaling x0.4", ["scale", "--factor", 0.4, "-o", scratch / "scaled.sg"], smaller=True),
     ]
 

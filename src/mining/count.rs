@@ -25,7 +25,7 @@ pub fn matches(farm: &mut Farm, team: &Team, replica: &Replica, pattern: &Patter
         }
         (Form::Small(shape), ..) if suits_the_census(shape) => by_formula(farm, replica, shape),
         (Form::Small(shape), ..) => {
-            let planner = Planner::new(team, replica, &pattern.labels)?;
+            let planner = Planner::new(team, replica, &pattern.labels, shape.size)?;
             Ok(by_search(farm, team, &planner, &[**shape])?[0])
         }
         _ => unreachable!("a large pattern is a clique or a star"),
@@ -67,7 +67,7 @@ pub fn motifs(
     let mut counts = match clique.size {
         2 => Vec::new(),
         3..=census::LARGEST => census::count(farm, replica, others)?,
-        _ => by_search(farm, team, &Planner::new(team, replica, &[])?, others)?,
+        _ => by_search(farm, team, &Planner::new(team, replica, &[], clique.size)?, others)?,
     };
     counts.push(matches(farm, team, replica, &Pattern::of_shape(*clique, &[]))?);
     if induced {

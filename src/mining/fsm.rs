@@ -50,8 +50,12 @@ pub fn mine(
         FsmLimit::Edges(edges) => (edges, false),
         FsmLimit::InducedVertices(vertices) => (vertices - 1, true),
     };
-    let miner =
-        Miner { team, planner: Planner::new(team, replica, &replica.labels)?, support, induced };
+    let miner = Miner {
+        team,
+        planner: Planner::new(team, replica, &replica.labels, levels.saturating_add(1))?,
+        support,
+        induced,
+    };
     let mut level = miner.frequent_edges(farm)?;
     let mut partners = vec![BTreeSet::new(); replica.labels.len()];
     for [a, b] in

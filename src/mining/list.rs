@@ -77,14 +77,14 @@ impl<'a> Listing<'a> {
         limit: u64,
     ) -> Result<Self> {
         let (method, tasks) = match (&pattern.form, pattern.as_clique()) {
-            (&Form::Clique(size), _) | (_, Some(size @ 4..)) => {
+            (&Form::Clique(size), _) | (_, Some(size @ 3..)) => {
                 (Method::Cliques, cliques::tasks(replica, size))
             }
             (&Form::Star { size, induced }, _) => {
                 (Method::Stars { induced }, stars::tasks(replica, size - 1))
             }
             (Form::Small(shape), _) => {
-                let planner = Planner::new(team, replica, &pattern.labels)?;
+                let planner = Planner::new(team, replica, &pattern.labels, shape.size)?;
                 let (plan, steps) = planner.plan(shape, Purpose::List)?;
                 // Writing the matches takes longer than the steps that find them.
                 let tasks = planner.tasks(&plan, tasks::worth(8.0 * steps));

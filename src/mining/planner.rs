@@ -35,18 +35,15 @@ pub struct Planner<'a> {
 }
 
 impl<'a> Planner<'a> {
-    /// For shapes whose labels are positions in `labels`.
-    pub fn new(team: &Team, replica: &'a Replica, labels: &[String]) -> Result<Self> {
+    /// For shapes of up to `size` vertices, whose labels are positions in `labels`.
+    pub fn new(team: &Team, replica: &'a Replica, labels: &[String], size: usize) -> Result<Self> {
+        // Three vertices take one pass over the edges, which would not repay the bit rows.
+        let hubs = if size > 3 { replica.hubs(team)? } else { Hubs::NONE };
         let range =
             |label| replica.labels.binary_search(label).map_or(0..0, |at| replica.labelled(at));
         let squares: f64 = replica.vertices().map(|v| (replica.degree(v) as f64).powi(2)).sum();
         let reach = squares / replica.rows.items.len().max(1) as f64;
-        Ok(Self {
-            replica,
-            hubs: replica.hubs(team)?,
-            ranges: labels.iter().map(range).collect(),
-            reach,
-        })
+        Ok(Self { replica, hubs, ranges: labels.iter().map(range).collect(), reach })
     }
 
     pub fn engine(&self) -> Result<Engine<'a>> {

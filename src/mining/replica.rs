@@ -37,7 +37,6 @@ pub struct Replica {
 }
 
 /// The rows of the vertices of highest degree, with a bit for each vertex.
-#[derive(Default)]
 pub struct Hubs {
     slots: Vec<u32>,
     words: Vec<u32>,
@@ -45,9 +44,11 @@ pub struct Hubs {
 }
 
 impl Hubs {
+    pub const NONE: &Self = &Self { slots: Vec::new(), words: Vec::new(), width: 0 };
+
     #[inline]
     pub fn row(&self, vertex: u32) -> Option<&[u32]> {
-        let slot = self.slots[vertex as usize];
+        let slot = *self.slots.get(vertex as usize)?;
         (slot != NONE).then(|| &self.words[slot as usize * self.width..][..self.width])
     }
 }
