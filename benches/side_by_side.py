@@ -13,7 +13,7 @@ from pathlib import Path
 
 from contests import CONTESTS, Contest, Match, Timing
 from graphs import PUBLIC, Graphs
-from mining import MINING_CONTESTS
+from mining_contests import MINING_CONTESTS
 from programs import Purlin, print_row
 
 PEERS = {
