@@ -248,16 +248,36 @@ pub fn tasks(replica: &Replica, size: usize) -> Vec<Task> {
     tasks::cut(replica.vertices(), tasks::worth, weigh)
 }
 
+/// The graph around each root in which cliques are counted.
+#[derive(Clone, Copy, Hash)]
+pub enum Among {
+    /// Its neighbours above it.
+    Higher,
+    /// All its neighbours, joined where they have no edge.
+    Strangers,
+}
+
 struct Cliques<'a> {
     replica: &'a Replica,
+    among: Among,
     size: usize,
     tasks: Vec<Task>,
 }
 
 /// The number of cliques of `size` vertices.
 pub fn count(farm: &mut Farm, replica: &Replica, size: usize) -> Result<u128> {
-    let job = Cliques { replica, size, tasks: tasks(replica, size) };
-    Ok(farm.sums("counting cliques", &job)?.get(0))
+    count_among(farm, replica, Among::Higher, size - 1, tasks(replica, size))
+}
+
+/// The sum, over the tasks' roots, of the cliques of `size` around each.
+pub fn count_among(
+    farm: &mut Farm,
+    replica: &Replica,
+    among: Among,
+    size: usize,
+    tasks: Vec<Task>,
+) -> Result<u128> {
+    Ok(farm.sums("counting cliques", &Cliques { replica, among, size, tasks })?.get(0))
 }
 
 impl Job for Cliques<'_> {
@@ -271,7 +291,7 @@ impl Job for Cliques<'_> {
     }
 
     fn signature(&self) -> u64 {
-        fingerprint(&("cliques", self.size, &self.tasks))
+        fingerprint(&("cliques", self.among, self.size, &self.tasks))
     }
 
     fn scratch(&self) -> Result<Neighbourhood<'_>> {
@@ -285,12 +305,19 @@ impl Job for Cliques<'_> {
         out: &mut Outlet,
     ) -> Result<()> {
         let (Task { roots, slice }, mut total) = (self.tasks[task].clone(), Some(0));
-        for above in roots.map(|root| self.replica.above(root)) {
-            if above.len() + 1 >= self.size {
-                local.fill_matrix(above)?;
-                let search = Search { matrix: &local.matrix, dismissal: out.dismissal() };
-                total = plus(total, search.count(self.size - 1, 0, slice));
-            }
+        for root in roots {
+            let (row, above) = (self.replica.row(root), self.replica.above(root));
+            let members = match self.among {
+                Among::Higher if above.len() >= self.size => {
+                    local.fill_matrix(above).map(|()| above)
+                }
+                Among::Strangers if row.len() >= self.size => {
+                    local.fill_complement(row).map(|()| row)
+                }
+                _ => continue,
+            }?;
+            let search = Search { matrix: &local.matrix, dismissal: out.dismissal() };
+            total = plus(total, search.count(self.size, members.len() - local.matrix.size, slice));
         }
         add_to(out, 0, total)
     }

@@ -103,8 +103,9 @@ impl<'a> Neighbourhood<'a> {
         Ok(())
     }
 
-    /// Fills the matrix with the complement of the rows, leaving out the vertices with no edge.
-    pub fn complement(&mut self) -> Result<()> {
+    /// Fills the matrix with the complement, leaving out the members that it joins to all others.
+    pub fn fill_complement(&mut self, members: &'a [u32]) -> Result<()> {
+        self.fill_rows(members)?;
         let (rows, places) = (&self.rows, &mut self.finder.places);
         let kept = memory::collect((0..rows.count()).filter(|&v| rows.degree(v) > 0))?;
         (0..).zip(&kept).for_each(|(place, &v)| places[v] = place);

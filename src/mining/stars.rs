@@ -4,14 +4,12 @@
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
 
-use super::cliques::Search;
-use super::farm::{Farm, Flow, Job, Outlet};
-use super::neighbourhood::Neighbourhood;
+use super::cliques::{self, Among};
+use super::farm::{Farm, Flow};
 use super::replica::Replica;
-use super::sums::{add_to, choose, overflow, plus};
+use super::sums::{choose, overflow, plus};
 use super::tasks::{self, Slice, Task};
 use crate::error::Result;
-use crate::util::random::fingerprint;
 use crate::util::rows::Rows;
 
 /// The tasks of a search for the stars with this many leaves.
@@ -26,54 +24,16 @@ pub fn tasks(replica: &Replica, leaves: usize) -> Vec<Task> {
 /// The number of stars with this many leaves, which are at least two.
 pub fn count(farm: &mut Farm, replica: &Replica, leaves: usize, induced: bool) -> Result<u128> {
     if induced {
-        let job = InducedStars { replica, leaves, tasks: tasks(replica, leaves) };
-        return Ok(farm.sums("counting stars", &job)?.get(0));
+        return cliques::count_among(
+            farm,
+            replica,
+            Among::Strangers,
+            leaves,
+            tasks(replica, leaves),
+        );
     }
     let at_each = replica.vertices().map(|centre| choose(replica.degree(centre), leaves));
     at_each.fold(Some(0), plus).ok_or_else(overflow)
-}
-
-struct InducedStars<'a> {
-    replica: &'a Replica,
-    leaves: usize,
-    tasks: Vec<Task>,
-}
-
-impl Job for InducedStars<'_> {
-    type Scratch<'a>
-        = Neighbourhood<'a>
-    where
-        Self: 'a;
-
-    fn tasks(&self) -> usize {
-        self.tasks.len()
-    }
-
-    fn signature(&self) -> u64 {
-        fingerprint(&("stars", &self.tasks))
-    }
-
-    fn scratch(&self) -> Result<Neighbourhood<'_>> {
-        Neighbourhood::new(self.replica)
-    }
-
-    fn run<'a>(
-        &'a self,
-        local: &mut Neighbourhood<'a>,
-        task: usize,
-        out: &mut Outlet,
-    ) -> Result<()> {
-        let (Task { roots, slice }, mut total) = (self.tasks[task].clone(), Some(0));
-        for row in
-            roots.map(|centre| self.replica.row(centre)).filter(|row| row.len() >= self.leaves)
-        {
-            local.fill_rows(row)?;
-            local.complement()?;
-            let search = Search { matrix: &local.matrix, dismissal: out.dismissal() };
-            total = plus(total, search.count(self.leaves, row.len() - local.matrix.size, slice));
-        }
-        add_to(out, 0, total)
-    }
 }
 
 /// Calls `take` with the slice's ascending choices of `size` vertices between which `conflicts` has

@@ -20,6 +20,8 @@ const CLOSE: f64 = 1.1;
 const TOO_FAR: f64 = 1.25;
 /// One bit is left for the sample. A lift with more copies is measured on this many.
 const MOST_COPIES: usize = 63;
+/// A level goes out in batches of this many arcs, which bounds the messages in memory.
+const BATCH_ARCS: usize = 1 << 18;
 
 /// Collective.
 pub fn choose_wiring(
@@ -73,12 +75,16 @@ pub fn choose_wiring(
         }
         return Ok(wiring);
     }
-    while wiring.loose * base.edge_count() as f64 > 1.0 {
-        let less = Wiring { loose: wiring.loose / 4.0, ..wiring };
+    // Each step rewires a quarter as much, down to one edge. A search costs a pass, so bisect.
+    let (mut close, mut far) = (0, base.edge_count().next_power_of_two().ilog2().div_ceil(2) + 1);
+    while far - close > 1 {
+        let steps = close.midpoint(far);
+        let less = Wiring { loose: 0.25f64.powi(steps as i32), ..wiring };
         if stretch(less)? > CLOSE.max(1.02 * best) {
-            break;
+            far = steps;
+        } else {
+            (close, wiring) = (steps, less);
         }
-        wiring = less;
     }
     Ok(wiring)
 }
@@ -118,30 +124,41 @@ fn search(
                 Ok(())
             }
         };
-        team.try_for_each_with(&mut states, frontier.chunks(256), |state, run| {
-            let (touched, outboxes) = &mut **state;
-            for &(local, copies) in run {
-                for arc in arcs.rows.span(local) {
-                    let (to, moved) = (
-                        arcs.rows.items[arc],
-                        rotate(copies, arcs.shift(local, arc, whole, wiring)),
-                    );
-                    match (to as usize).wrapping_sub(own.start) {
-                        local if local < own.len() => reach(local, moved, touched)?,
-                        _ => outboxes[layout.owner(to)].try_push([to.into(), moved])?,
+        let mut waiting = &frontier[..];
+        while comm.any(!waiting.is_empty())? {
+            let mut batch_arcs = 0;
+            let fits = |entry: &&(usize, u64)| {
+                batch_arcs += arcs.rows.degree(entry.0);
+                batch_arcs <= BATCH_ARCS
+            };
+            let batch;
+            (batch, waiting) =
+                waiting.split_at(waiting.len().min(waiting.iter().take_while(fits).count() + 1));
+            team.try_for_each_with(&mut states, batch.chunks(256), |state, run| {
+                let (touched, outboxes) = &mut **state;
+                for &(local, copies) in run {
+                    for arc in arcs.rows.span(local) {
+                        let (to, moved) = (
+                            arcs.rows.items[arc],
+                            rotate(copies, arcs.shift(local, arc, whole, wiring)),
+                        );
+                        match (to as usize).wrapping_sub(own.start) {
+                            local if local < own.len() => reach(local, moved, touched)?,
+                            _ => outboxes[layout.owner(to)].try_push([to.into(), moved])?,
+                        }
                     }
                 }
-            }
-            Ok(())
-        })?;
-        let mut arrived: Vec<[u64; 2]> = Vec::new();
-        comm.exchange_parts(states.iter().map(|state| &state.1), &mut arrived)?;
-        arrived.iter().try_for_each(|&[to, copies]| {
-            reach(to as usize - own.start, copies, &mut states[0].0)
-        })?;
+                Ok(())
+            })?;
+            let mut arrived: Vec<[u64; 2]> = Vec::new();
+            comm.exchange_parts(states.iter().map(|state| &state.1), &mut arrived)?;
+            arrived.iter().try_for_each(|&[to, copies]| {
+                reach(to as usize - own.start, copies, &mut states[0].0)
+            })?;
+            states.iter_mut().flat_map(|state| &mut state.1).for_each(Vec::clear);
+        }
         frontier.clear();
-        for (touched, outboxes) in states.iter_mut().map(|state| &mut **state) {
-            outboxes.iter_mut().for_each(Vec::clear);
+        for (touched, _) in states.iter_mut().map(|state| &mut **state) {
             frontier.try_extend(
                 touched.drain(..).map(|local| (local, std::mem::take(&mut arriving[local]))),
             )?;

@@ -15,6 +15,14 @@ fn every_function_works_and_refuses_misuse() {
 }
 
 #[test]
+fn a_failed_allocation_on_one_rank_is_a_status_on_all() {
+    let folder = installed::folder();
+    succeed(&mut compile(&folder, "tests/c/memory.c", "memory"));
+    let printed = succeed(&mut launch::command(2, folder.path("memory")));
+    assert_eq!(printed, "out of memory, then 16 vertices\n".repeat(2));
+}
+
+#[test]
 fn every_cxx_wrapper_works() {
     let folder = installed::folder();
     succeed(&mut compile(&folder, "tests/c/wrappers.cpp", "wrappers"));

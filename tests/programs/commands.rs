@@ -124,6 +124,32 @@ fn another_mpis_launcher_is_refused() {
 }
 
 #[test]
+fn mining_reports_in_full_and_takes_an_empty_graph() {
+    let star: String = (1..=3000).map(|leaf| format!("0 {leaf}\n")).collect();
+    let folder = Folder::with(&[
+        ("star.el", &star),
+        ("g.el", TWO_CLIQUES),
+        ("empty.el", ""),
+        ("open", "1 2\n2 3\n1 3 1\n"),
+    ]);
+    let count = folder.json(2, "purlin count star.el --pattern 9-star")["count"].to_string();
+    assert_eq!(count, (2993..=3000).product::<u128>().div_euclid(40320).to_string());
+    assert_has(&folder.json(2, "purlin match g.el --pattern-file open"), json!({"count": 7}));
+    assert!(folder.run(1, "purlin motifs g.el --size 3").contains("8  0-1,0-2,1-2\n"));
+    for (line, expected) in [
+        ("count empty.el --pattern 6-cycle", json!({"count": 0})),
+        ("match empty.el --pattern 4-clique -o out", json!({"count": 0})),
+        ("exists empty.el --pattern house", json!({"exists": false, "witness": null})),
+        ("motifs empty.el --size 2", json!({"motifs": [{"pattern": "0-1", "count": 0}]})),
+        ("fsm empty.el --labels empty.el --support 1 --max-edges 2", json!({"patterns": []})),
+    ] {
+        assert_has(&folder.json(2, &format!("purlin {line}")), expected);
+    }
+    folder.assert_refused(2, "purlin count g.el --pattern 0-1,0=a", 2, "--labels");
+    folder.assert_refused(2, "purlin count g.el --pattern-file g.el", 2, "g.el: line 8, '11 13'");
+}
+
+#[test]
 fn generate_convert_and_rank() {
     let folder = Folder::with(&[]);
     assert_has(&folder.json(2, "purlin generate grid --scale 2 -o g.e"), json!({"edges": 4}));
