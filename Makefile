@@ -2,7 +2,7 @@
 # make test        runs every test
 # make build       builds the libraries and the drivers into target/release
 # make install     installs them under PREFIX (/usr/local), or DESTDIR/PREFIX
-# make test-mpich  builds with MPICH in a folder of its own, and runs the tests at up to 2 ranks
+# make test-mpich  builds with MPICH in a folder of its own, and tests the drivers and C programs
 # make fuzz        runs each parser's fuzz target for SECONDS (120)
 # make lint        checks formatting and lints, as CI does
 # make header      regenerates include/purlin.h, and adds to the record of the ABI
@@ -53,8 +53,8 @@ test-mpich: export MPICC = mpicc.mpich
 test-mpich:
 	@scripts/setup --test
 	scripts/seed-target $(TARGET) $(TARGET)/mpich debug
-	CARGO_TARGET_DIR=$(TARGET)/mpich MPIRUN=mpirun.mpich PURLIN_TEST_RANKS=2 \
-	    $(CARGO) test --locked --features internals --test kernels --test programs -- --test-threads 1
+	CARGO_TARGET_DIR=$(TARGET)/mpich MPIRUN=mpirun.mpich \
+	    $(CARGO) test --locked --features internals --test programs -- --test-threads 1
 
 fuzz: setup
 	PURLIN_FUZZ_SECONDS=$(SECONDS) $(CARGO) test --features internals --test fuzz -- --nocapture

@@ -25,8 +25,8 @@ class Work:
     words: list[object]
     """A command, and the options that follow its graph."""
     as_text: bool = False
-    smaller: bool = False
-    """Whether it takes the graph of a quarter of the size, since it counts triangles."""
+    smaller: int = 0
+    """By how much its graph's scale is lower, since its time follows the triangles."""
 
 
 def works(scratch: Path) -> list[Work]:
@@ -35,9 +35,9 @@ def works(scratch: Path) -> list[Work]:
         Work("BFS", ["bfs", "--random-sources", 1]),
         Work("PageRank", ["pagerank", "--iterations", 20]),
         Work("Components", ["components"]),
-        Work("Truss", ["truss"], smaller=True),
-        Work("Scaling x2", ["scale", "--factor", 2, "-o", scratch / "scaled.sg"], smaller=True),
-        Work("Scaling x0.4", ["scale", "--factor", 0.4, "-o", scratch / "scaled.sg"], smaller=True),
+        Work("Truss", ["truss"], smaller=2),
+        Work("Scaling x2", ["scale", "--factor", 2, "-o", scratch / "scaled.sg"], smaller=2),
+        Work("Scaling x0.4", ["scale", "--factor", 0.4, "-o", scratch / "scaled.sg"], smaller=4),
     ]
 
 
@@ -62,7 +62,7 @@ def by_ranks(runner: Runner, chosen: list[Work], scale: int, counts: list[int]) 
     idle = {ranks: runner.idle(Shape(ranks, 1)) for ranks in counts}
     records, misses = [], []
     for work in chosen:
-        graph = f"kron{scale - 2 * work.smaller}"
+        graph = f"kron{scale - work.smaller}"
         reports = {ranks: runner.run(work, graph, Shape(ranks, 1)) for ranks in counts}
         used = {ranks: max(reports[ranks]["peak_rss_bytes"]) - idle[ranks] for ranks in counts}
         cells = (f"{used[r] / MB:.0f}, {max(reports[r]['bytes_sent']) / MB:.0f}" for r in counts)
@@ -76,7 +76,7 @@ def by_ranks(runner: Runner, chosen: list[Work], scale: int, counts: list[int]) 
 
 def by_size(runner: Runner, chosen: list[Work], scale: int) -> None:
     """Uniform graphs, the second with 8 times the vertices and 10 times the edges."""
-    for name, bits, degree in [("tenth", scale - 4, 16), ("whole", scale - 1, 20)]:
+    for name, bits, degree in [("tenth", scale - 5, 16), ("whole", scale - 2, 20)]:
         generate = ["generate", "uniform", "--scale", bits, "--degree", degree, "-o"]
         if not (path := runner.graphs.cache / f"{name}{scale}.sg").exists():
             runner.graphs.purlin.report(THREADS, *generate, path)

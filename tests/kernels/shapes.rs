@@ -80,9 +80,7 @@ pub fn at_every_shape(seeds: u64, body: impl Fn(&mut Case)) {
     let folder = tempfile::tempdir().unwrap();
     run(&[1, 2, 3].map(|threads| Context::alone(threads).unwrap()), folder.path());
     let name = std::thread::current().name().unwrap().to_owned();
-    // MPICH spins while it waits, so it crawls with more ranks than cores.
-    let most = std::env::var("PURLIN_TEST_RANKS").map_or(4, |most| most.parse().unwrap());
-    for ranks in 2..=most {
+    for ranks in 2..=4 {
         let mut command = launch::command(ranks, std::env::current_exe().unwrap());
         command.args(["--exact", &name, "--nocapture"]).env(FOLDER, folder.path());
         assert!(launch::succeed(&mut command).contains(&format!("at {ranks} ranks")));
