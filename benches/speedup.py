@@ -3,7 +3,8 @@ fraction (Karp and Flatt, CACM 1990) as a table and an SVG plot.
 
     speedup.py --ranks 1,2,4 --threads 1,2 --plot speedup.svg -- triangles graph.purlin
 
-MPIRUN names the launcher and its options. The time is the command's prepare plus its kernel.
+MPIRUN names the launcher and its options: with threads, Open MPI needs `mpirun --bind-to none`.
+The time is the command's prepare plus its kernel.
 """
 
 import argparse

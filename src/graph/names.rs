@@ -2,8 +2,9 @@
 //! more names than it has read or owns.
 
 use std::borrow::Cow;
+use std::hash::BuildHasher;
 
-use foldhash::HashMap;
+use foldhash::fast::RandomState;
 
 use super::ids::{Ids, Vertices};
 use super::layout::Layout;
@@ -16,10 +17,15 @@ use crate::util::rows::Rows;
 use crate::util::sort::sort;
 use crate::util::team::Team;
 
-/// Pairs of names, each name stored once.
+/// Pairs of names. Each name is stored once, and all in one array: were each allocated by itself,
+/// running out of memory would leave none for the error.
 #[derive(Default)]
 pub struct NamePairs {
-    codes: HashMap<Box<[u8]>, u32>,
+    /// A name's code is its row.
+    names: Rows<u8>,
+    /// A hash table of codes plus 1, at most half full.
+    slots: Vec<u32>,
+    hasher: RandomState,
     pairs: Vec<[u32; 2]>,
 }
 
@@ -29,24 +35,38 @@ impl NamePairs {
         self.pairs.try_push(pair)
     }
 
+    /// The slot that holds `name`, or else the free one where it belongs.
+    #[inline]
+    fn slot(&self, name: &[u8]) -> usize {
+        let mask = self.slots.len() - 1;
+        let mut at = self.hasher.hash_one(name) as usize & mask;
+        while self.slots[at] != 0 && self.names.row(self.slots[at] as usize - 1) != name {
+            at = (at + 1) & mask;
+        }
+        at
+    }
+
     #[inline]
     fn code(&mut self, name: &[u8]) -> Result<u32> {
-        if let Some(&code) = self.codes.get(name) {
-            return Ok(code);
+        if 2 * self.names.count() >= self.slots.len() {
+            self.slots = memory::zeroed((2 * self.slots.len()).max(64))?;
+            for code in 0..self.names.count() {
+                let at = self.slot(self.names.row(code));
+                self.slots[at] = code as u32 + 1;
+            }
         }
-        let code = check_vertex_count(self.codes.len() as u64 + 1)? as u32 - 1;
-        self.codes
-            .try_reserve(1)
-            .map_err(|_| error!(Memory, "out of memory while numbering names"))?;
-        self.codes.insert(memory::collect(name.iter().copied())?.into(), code);
-        Ok(code)
+        let at = self.slot(name);
+        if self.slots[at] == 0 {
+            self.names.push(name)?;
+            self.slots[at] = check_vertex_count(self.names.count() as u64)? as u32;
+        }
+        Ok(self.slots[at] - 1)
     }
 
     /// How often this name occurs.
     pub fn uses(&self, name: &[u8]) -> usize {
-        let count =
-            |code: &u32| self.pairs.as_flattened().iter().filter(|&end| end == code).count();
-        self.codes.get(name).map_or(0, count)
+        let stored = if self.slots.is_empty() { 0 } else { self.slots[self.slot(name)] };
+        self.pairs.as_flattened().iter().filter(|&&code| code + 1 == stored).count()
     }
 }
 
@@ -61,8 +81,7 @@ fn distinct<'a>(team: &Team, names: impl Iterator<Item = &'a [u8]>) -> Result<Ve
 pub fn number(context: &Context, mut blocks: Vec<NamePairs>) -> Result<Numbered> {
     let (comm, team) = (context.comm(), context.team());
     let pairs: Vec<_> = blocks.iter_mut().map(|block| std::mem::take(&mut block.pairs)).collect();
-    let seen =
-        distinct(team, blocks.iter().flat_map(|block| block.codes.keys()).map(|name| &name[..]))?;
+    let seen = distinct(team, blocks.iter().flat_map(|block| block.names.iter()))?;
     let cuts = comm.split_sorted(
         &memory::collect(seen.iter().map(|&name| Cow::from(name)))?,
         |samples| {
@@ -81,10 +100,8 @@ pub fn number(context: &Context, mut blocks: Vec<NamePairs>) -> Result<Numbered>
     let items = team.tabulate(asked.count(), |at| (first + held.place_of(asked.row(at))) as u32)?;
     let numbers = comm.exchange_rows(Rows { offsets: senders, items })?.items;
     let pairs = team.try_map(pairs.into_iter().zip(&blocks), |(mut pairs, block)| {
-        let mut number_of = memory::zeroed(block.codes.len())?;
-        for (name, &code) in &block.codes {
-            number_of[code as usize] = numbers[seen.partition_point(|other| **other < **name)];
-        }
+        let number = |name: &[u8]| numbers[seen.partition_point(|other| *other < name)];
+        let number_of = memory::collect(block.names.iter().map(number))?;
         pairs.as_flattened_mut().iter_mut().for_each(|code| *code = number_of[*code as usize]);
         Ok(pairs)
     })?;

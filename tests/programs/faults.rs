@@ -82,6 +82,14 @@ fn an_allocation_that_fails_on_one_rank_ends_all() {
 }
 
 #[test]
+fn running_out_of_memory_among_many_names_is_an_error_too() {
+    let names: String = (0..1_500_000).map(|row| format!("left{row} right{row}\n")).collect();
+    let folder = Folder::with(&[("names.el", &names)]);
+    let script = "ulimit -v 160000; purlin info names.el --threads 1";
+    folder.assert_fails(&mut folder.shell(1, script), 1, "purlin: out of memory");
+}
+
+#[test]
 fn names_stay_text_wherever_they_are_written() {
     let text = TWO_CLIQUES.replace("50", "\"a <b>\"").replace("70", "007");
     let folder = Folder::with(&[("g&<.el", &text)]);
