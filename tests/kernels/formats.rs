@@ -79,7 +79,7 @@ fn damage_and_doubt_give_the_same_message_everywhere() {
         ("sizes.el", b"4 5\n0 1\n1 2\n2 3\n3 0\n0 2\n", "line 1: the first row could be an edge, or the sizes"),
         ("spaces.el", b"Rome Paris\nNew York Rome\n", "line 2: 'New York Rome' does not divide like the first row"),
         ("tags.csv", b"ann,bob\n#tag,ann\n", "line 2: '#tag,ann' could be a comment or a row"),
-        ("quote.csv", b"ann,bob\nbob,\"cy\n", "line 2: the name '\\\"cy' lacks its closing quote"),
+        ("quote.csv", b"ann,bob\nann,cy\nbob,\"cy\n", "line 3: the name '\\\"cy' lacks its closing quote"),
         ("long.csv", long_name.as_bytes(), "is longer than the limit of 4096 bytes"),
         ("lists.txt", b"7 8 9 10 11\n8 9\n9\n", "line 1: the rows hold varying numbers of ids"),
         ("graph.xml", b"<?xml version='1.0'?>\n<graphml a='b'>\n", "line 1: this looks like XML"),

@@ -90,11 +90,7 @@ fn start_tolerant<'a>(folder: &'a Folder, line: &str, timeout: f64) -> Option<Jo
     }
     let line =
         format!("{line} --json --fault-tolerant --worker-timeout {timeout} --checkpoint saved");
-    let recovery = [
-        ("OMPI_MCA_orte_enable_recovery", "1"),
-        ("OMPI_MCA_async_mpi_finalize", "1"),
-        ("PRTE_MCA_prte_enable_ft", "1"),
-    ];
+    let recovery = [("OMPI_MCA_orte_enable_recovery", "1"), ("OMPI_MCA_async_mpi_finalize", "1")];
     let job = Job::start(folder, 3, &line, &recovery);
     job.wait_for("saved");
     Some(job)

@@ -58,6 +58,7 @@ pub fn all() -> Vec<Sample> {
         ("r.txt", "\"V1\" \"V2\"\n\"1\" \"ann\" \"bob\"\n\"2\" \"ann\" \"cy\"\n\"3\" \"bob\" \"cy\"\n".into(), WORDS, false),
         ("headed.tsv", "My friends\n\ngene1\tgene2\nann\tbob\nann\tcy\nbob\tcy\n".into(), WORDS, false),
         ("measured.csv", "boss,worker,years\nann,bob,1\nann,cy,2\nbob,cy,3\n".into(), WORDS, false),
+        ("commas.el", "ann \"b, c\"\n".into(), "# ids: names\nann \"b, c\"\n", false),
         ("bare.csv", "ann,bob\nann,cy\nbob,cy\n".into(), WORDS, false),
         ("out.sym", "% sym unweighted\n% 4 5 5\n1 2\n1 3 1 99\n2 3\n3 4\n".into(), NUMBERS, false),
         ("out.asym", "% asym positive\n2 1\n1 2\n".into(), "1 2\n2 1\n", true),

@@ -36,7 +36,15 @@ pub fn delimiter(rows: &[Line]) -> u8 {
             && words.next().is_some_and(|third| third.starts_with(b"{") || third.starts_with(b"0,"))
     };
     let divides = |delimiter: &u8| {
-        let divided = rows.iter().filter(|line| fields::split(line.text, *delimiter).count() > 1);
+        // In `ann "Smith, Bob"`, the comma would leave a quote open.
+        let is_whole = |cell: &[u8]| memchr::memchr_iter(b'"', cell).count().is_multiple_of(2);
+        let cells = |line: &&Line| {
+            fields::split_quoted(line.text, *delimiter)
+                .take(2)
+                .filter(|cell| is_whole(cell))
+                .count()
+        };
+        let divided = rows.iter().filter(|line| cells(line) == 2);
         2 * divided.count() > rows.len() && (*delimiter != b',' || !rows.iter().any(has_spaced_ids))
     };
     DELIMITERS.into_iter().find(divides).unwrap_or(b' ')
