@@ -72,11 +72,20 @@ pub(super) unsafe fn compute<H: Handle, T>(
     value: *mut T,
     work: impl FnOnce(&H) -> Result<T>,
 ) -> purlin_status {
+    unsafe { deliver(handle, value, work, std::convert::identity) }
+}
+
+unsafe fn deliver<H: Handle, T, U>(
+    handle: *const H,
+    place: *mut U,
+    work: impl FnOnce(&H) -> Result<T>,
+    wrap: impl FnOnce(T) -> U,
+) -> purlin_status {
     guard(|| {
         let handle = unsafe { borrow(handle, H::NAME) }?;
-        let checked = || Ok((unsafe { output(value, "the output") }?, work(handle)?));
+        let checked = || Ok((unsafe { output(place, "the output") }?, work(handle)?));
         let (place, value) = handle.context().together(checked)?;
-        place.set(value)
+        place.set(wrap(value))
     })
 }
 
@@ -103,12 +112,7 @@ pub(super) unsafe fn make<H: Handle, T>(
     made: *mut *mut T,
     work: impl FnOnce(&H) -> Result<T>,
 ) -> purlin_status {
-    guard(|| {
-        let handle = unsafe { borrow(handle, H::NAME) }?;
-        let checked = || Ok((unsafe { output(made, "the output") }?, work(handle)?));
-        let (made, value) = handle.context().together(checked)?;
-        made.set(into_handle(value))
-    })
+    unsafe { deliver(handle, made, work, into_handle) }
 }
 
 /// An options struct. Its first field is a `u64` that holds its size, and it has no padding, so

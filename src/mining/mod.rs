@@ -182,9 +182,12 @@ pub fn frequent_patterns(
         FsmLimit::Edges(edges) => (format!("fsm {support} edges {edges}"), edges >= 1),
         FsmLimit::InducedVertices(size) => (format!("fsm {support} vertices {size}"), size >= 2),
     };
-    mine(graph, true, &words, options, |farm, team, replica| {
+    graph.context().together(|| {
         ensure!(support > 0, Argument, "the support must be at least 1");
         ensure!(allows_an_edge, Argument, "the patterns need at least 1 edge and 2 vertices");
+        Ok(())
+    })?;
+    mine(graph, true, &words, options, |farm, team, replica| {
         let found = fsm::mine(farm, team, replica, limit, support)?.into_iter();
         Ok(found
             .map(|(shape, support)| (Pattern::of_shape(shape, &replica.labels), support))
