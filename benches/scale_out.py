@@ -36,8 +36,8 @@ def works(scratch: Path) -> list[Work]:
         Work("PageRank", ["pagerank", "--iterations", 20]),
         Work("Components", ["components"]),
         Work("Truss", ["truss"], smaller=2),
-        Work("Scaling x2", ["scale", "--factor", 2, "-o", scratch / "scaled.sg"], smaller=2),
-        Work("Scaling x0.4", ["scale", "--factor", 0.4, "-o", scratch / "scaled.sg"], smaller=4),
+        Work("Scaling x2", ["scale", "--factor", 2, "-o", scratch / "scaled.sg"]),
+        Work("Scaling x0.4", ["scale", "--factor", 0.4, "-o", scratch / "scaled.sg"]),
     ]
 
 

@@ -63,19 +63,6 @@ pub use truss::{
     Decomposition, Groups, Influencers, SupportUpdate, Truss, TrussOptions, decompose_truss, viral,
 };
 
-/// Private building blocks, opened to this package's benches and tests. Not a stable interface.
 #[cfg(feature = "internals")]
 #[doc(hidden)]
-pub mod internals {
-    pub use crate::simd::{Flags, Positions, Simd};
-
-    /// Lowers the size of the text that a thread parses at a time.
-    pub fn set_chunk_bytes(context: &crate::Context, bytes: usize) {
-        context.set_chunk_bytes(bytes);
-    }
-
-    /// Lowers the size of the largest single message or file access.
-    pub fn set_piece_bytes(context: &crate::Context, bytes: usize) {
-        context.comm().set_piece_bytes(bytes);
-    }
-}
+pub mod internals;

@@ -42,33 +42,55 @@ impl Comm {
         Ok(all)
     }
 
-    /// A number that the `count` smallest `keys` of all ranks are below, and no others but for
-    /// ties. It narrows in on the next key a few bits at a time, so no key travels.
-    pub fn bar_above(&self, keys: &[u64], mut count: usize) -> Result<u64> {
-        const BITS: u32 = 8;
-        let (mut bar, mut close) = (0, Cow::Borrowed(keys));
-        for shift in (0..64 / BITS).rev().map(|digit| digit * BITS) {
-            let (digit, mut counts) = (|key: u64| (key >> shift) as u8, [0; 1 << BITS]);
-            close.iter().for_each(|&key| counts[usize::from(digit(key))] += 1);
-            let own = counts;
+    /// A number that the `count` smallest `keys` of all ranks are below, and no others but for ties.
+    pub fn bar_above(&self, team: &Team, keys: &[u64], count: usize) -> Result<u64> {
+        Ok(self.select(team, keys, count)?.0)
+    }
+
+    /// A bar and a number of ties: the `count` smallest `keys` of all ranks are those below the bar,
+    /// and that many of those at it. It narrows the keys' range by histograms, so no key travels.
+    pub fn select<K: Pod + Ord + Into<u64> + Send + Sync>(
+        &self,
+        team: &Team,
+        keys: &[K],
+        mut count: usize,
+    ) -> Result<(u64, usize)> {
+        const BITS: u32 = 9;
+        let grain = keys.len().div_ceil(team.threads()).max(1 << 14);
+        let widen =
+            |[low, high]: [u64; 2], [least, most]: [u64; 2]| [low.min(least), high.max(most)];
+        let range_of =
+            |keys: &[K]| keys.iter().map(|&key| [key.into(); 2]).fold([u64::MAX, 0], widen);
+        let own = team.map(keys.chunks(grain), range_of).into_iter().fold([u64::MAX, 0], widen);
+        let [mut bar, high] = self.all_gather(own)?.into_iter().fold(own, widen);
+        // The keys in question are the `close` ones: from the bar, and less than 2^shift above it.
+        let mut shift = u64::BITS - high.saturating_sub(bar).leading_zeros();
+        let mut close = Cow::Borrowed(keys);
+        loop {
+            shift = shift.saturating_sub(BITS);
+            let bin = move |key: K| ((key.into() - bar) >> shift) as usize % (1 << BITS);
+            let mut counts = [0; 1 << BITS];
+            for part in team.map(close.chunks(grain), |keys| {
+                let mut counts = [0; 1 << BITS];
+                keys.iter().for_each(|&key| counts[bin(key)] += 1);
+                counts
+            }) {
+                counts.iter_mut().zip(part).for_each(|(count, more)| *count += more);
+            }
             self.reduce(&mut counts, Reduction::Sum)?;
             let before = offsets_of(counts.map(|count| count as usize));
             let next = before.partition_point(|&before| before <= count) - 1;
             if next == counts.len() {
-                return Ok(u64::MAX);
+                return Ok((u64::MAX, 0));
             }
-            (bar, count) = (bar | (next as u64) << shift, count - before[next]);
-            if count == 0 {
-                break;
+            (bar, count) = (bar + ((next as u64) << shift), count - before[next]);
+            if count == 0 || shift == 0 {
+                return Ok((bar, count));
             }
-            if own[next] < close.len() as u64 {
-                close = memory::collect(
-                    close.iter().copied().filter(|&key| usize::from(digit(key)) == next),
-                )?
-                .into();
-            }
+            let keys = &close[..];
+            let in_bin = |at: usize| Some(keys[at]).filter(|&key| bin(key) == next);
+            close = team.filter_map(keys.len(), in_bin)?.into();
         }
-        Ok(bar)
     }
 
     /// Offsets that cut `sorted` into a run for each rank, at the same values on every rank.

@@ -13,7 +13,7 @@ use crate::context::Context;
 use crate::error::Result;
 use crate::util::bits::{self, RankedSet};
 use crate::util::rows::Rows;
-use crate::util::{memory, split_at_offsets};
+use crate::util::{memory, offsets_of, split_at_offsets};
 
 /// The known vertices of a rank, and the plan for exchanging a value for each ghost.
 pub struct Halo {
@@ -125,6 +125,30 @@ impl Halo {
             cuts.push(outgoing.count());
         }
         Ok(context.comm().deal_rows(outgoing, cuts)?.0)
+    }
+
+    /// Collective. Shows the rows of all known vertices, holding one rank's at a time, by calling
+    /// `visit(that rank, the position of its first known vertex, their rows)`.
+    pub fn for_each_lender(
+        &self,
+        context: &Context,
+        own: &Rows,
+        mut visit: impl FnMut(usize, usize, &Rows) -> Result<()>,
+    ) -> Result<()> {
+        let (comm, ranks) = (context.comm(), context.ranks());
+        visit(self.me, self.own().start, own)?;
+        for step in 1..ranks {
+            let (lender, borrower) = ((self.me + step) % ranks, (self.me + ranks - step) % ranks);
+            let wanted = self.mirrored.row(borrower);
+            let row = |at: usize| own.row(wanted[at] as usize - self.own().start);
+            let mut lent = Rows::with_lengths(context.team(), wanted.len(), |at| row(at).len())?;
+            lent.update(context.team(), |at, items| items.copy_from_slice(row(at)));
+            let lengths = comm.relay(Some(borrower), &lent.lengths()?, Some(lender))?;
+            let items = comm.relay(Some(borrower), &lent.items, Some(lender))?;
+            drop(lent);
+            visit(lender, self.starts[lender], &Rows { offsets: offsets_of(lengths), items })?;
+        }
+        Ok(())
     }
 
     /// Collective. Adds each ghost's value to its owner's.

@@ -7,6 +7,7 @@ pub(crate) mod halo;
 pub(crate) mod ids;
 pub(crate) mod labels;
 pub(crate) mod layout;
+pub(crate) mod mirror;
 pub(crate) mod names;
 pub(crate) mod numbering;
 pub(crate) mod oriented;

@@ -7,13 +7,18 @@
 //! for clustered vertices adds to their heat. A steered fire adjusts both after every round.
 
 use crate::components::components;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::graph::{Graph, NONE};
+use crate::simd::prefetch;
 use crate::util::memory::{self, TryGrow};
 use crate::util::random::Random;
+use crate::util::sort::{merge_into, radix_sort};
 
 /// A component is large if it has more than one in this many of the vertices.
 const LARGE: usize = 256;
+/// A round ranks the whole front, so it burns at least one in this many of it.
+const LEAST_STEP: usize = 1024;
+const SPARKS_AT_ONCE: usize = 256;
 
 /// What the fires of one graph and sample size have in common.
 pub struct Forest<'a> {
@@ -36,6 +41,17 @@ pub struct Burned {
     /// The neighbour from which the fire first came. These form a spanning forest. It is the vertex
     /// itself where a fire was lit, and [`NONE`] in a small component.
     pub sources: Vec<u32>,
+}
+
+impl Burned {
+    /// The degrees of the chosen own vertices in the subgraph that they induce.
+    pub fn inner_degrees(&self) -> impl Iterator<Item = usize> + Clone {
+        self.degrees
+            .iter()
+            .zip(&self.chosen)
+            .filter(|entry| *entry.1)
+            .map(|entry| *entry.0 as usize)
+    }
 }
 
 /// How a fire chooses its vertices.
@@ -64,7 +80,7 @@ impl<'a> Forest<'a> {
             |local: &usize| large.iter().all(|&[_, label]| label != labels[*local] as usize);
         let lots = memory::collect((0..own.len()).filter(is_small).map(lot))?;
         let wanted_small = wanted - share(in_large);
-        let mut bar = comm.bar_above(&lots, wanted_small)?;
+        let mut bar = comm.bar_above(graph.context().team(), &lots, wanted_small)?;
         // Rather than cut the last small component, leave its place to the large ones.
         let whole = comm.sum(lots.iter().filter(|&&lot| lot >> 32 < bar >> 32).count())?;
         if wanted - whole <= in_large {
@@ -96,13 +112,8 @@ impl<'a> Forest<'a> {
         let nature = |local| {
             [0.2 * lot(local).unit() as f32, (rows.degree(local) as f32).ln(), clustering[local]]
         };
-        let mut fire = Fire {
-            graph,
-            natures: team.tabulate(own.len(), nature)?,
-            burned,
-            front: Vec::new(),
-            arcs: 0,
-        };
+        let mut fire =
+            Fire { graph, natures: team.tabulate(own.len(), nature)?, burned, front: Vec::new() };
         fire.ignite(&self.small)?;
         self.small.iter().for_each(|&local| fire.burned.sources[local as usize] = NONE);
         for &(label, quota) in self.quotas.iter().filter(|entry| entry.1 > 0) {
@@ -166,44 +177,47 @@ struct Fire<'a> {
     /// For each own vertex: its luck, the logarithm of its degree, and its clustering.
     natures: Vec<[f32; 3]>,
     burned: Burned,
-    /// The unburned own vertices that have a burned neighbour, counted from 0.
+    /// The unburned own vertices that have a burned neighbour, counted from 0. They ascend, so that
+    /// each round reads their natures straight through.
     front: Vec<u32>,
-    /// The own arcs between burned vertices that the steering has not heard of.
-    arcs: usize,
 }
 
 impl Fire<'_> {
     /// Collective. Burns exactly `quota` vertices of the component of `start`.
     fn burn_from(&mut self, start: usize, quota: usize, mut steering: Steering) -> Result<()> {
         let (context, own) = (self.graph.context(), self.graph.layout().own());
-        (self.front, self.arcs) = (Vec::new(), 0);
+        self.front.clear();
         if own.contains(&start) {
             self.front.push((start - own.start) as u32);
             self.burned.sources[start - own.start] = start as u32;
         }
+        let logarithms: [f32; 256] = std::array::from_fn(|count| (count.max(1) as f32).ln());
+        let ln = |count: u32| {
+            logarithms.get(count as usize).copied().unwrap_or_else(|| (count as f32).ln())
+        };
         let (mut done, mut front_size) = (0, 1);
         while done < quota {
             context.report("burning", done, quota)?;
             // Small steps keep the region compact, and they shrink toward the end to smooth its rim.
-            let step =
-                (front_size / 4).min(done / 8).min((quota - done) / 4).clamp(1, quota.div_ceil(32));
+            let (left, least) = (quota - done, front_size / LEAST_STEP);
+            let small = (front_size / 4).min(done / 8).min(left / 4);
+            let step = small.max(least).clamp(1, quota.div_ceil(32).min(left));
             let (front, degrees, natures) = (&self.front, &self.burned.degrees, &self.natures);
             let coolness = context.team().tabulate(front.len(), |at| {
                 let (local, [luck, size, clustering]) =
                     (front[at] as usize, natures[front[at] as usize]);
-                let heat = (degrees[local].max(1) as f32).ln() + luck - steering.resistance * size
+                let heat = ln(degrees[local]) + luck - steering.resistance * size
                     + steering.taste * clustering;
                 // Positive floats order as their bits do.
                 u64::from((64.0 - heat).to_bits()) << 32 | (own.start + local) as u64
             })?;
-            let bar = context.comm().bar_above(&coolness, step)?;
+            let bar = context.comm().bar_above(context.team(), &coolness, step)?;
             let mut catches = coolness.iter().map(|&coolness| coolness < bar);
             let caught =
                 memory::collect(self.front.extract_if(.., |_| catches.next() == Some(true)))?;
-            self.ignite(&caught)?;
-            let news =
-                [self.front.len(), std::mem::take(&mut self.arcs), self.clustering_of(&caught)];
-            let [size, arcs, clustering] = context.comm().sums(news)?;
+            let arcs = self.ignite(&caught)?;
+            let [size, arcs, clustering] =
+                context.comm().sums([self.front.len(), arcs, self.clustering_of(&caught)])?;
             (done, front_size) = (done + step, size);
             steering.observe([arcs, clustering], step, quota - done);
         }
@@ -215,35 +229,49 @@ impl Fire<'_> {
         locals.iter().map(|&local| (256.0 * self.natures[local as usize][2]) as usize).sum()
     }
 
-    /// Collective. Burns the own vertices `caught`, and heats their neighbours.
-    fn ignite(&mut self, caught: &[u32]) -> Result<()> {
+    /// Collective. Burns the own vertices `caught`, and heats their neighbours. Returns this rank's
+    /// share of the new arcs between burned vertices.
+    fn ignite(&mut self, caught: &[u32]) -> Result<usize> {
         let (comm, layout, rows) =
             (self.graph.context().comm(), self.graph.layout(), self.graph.rows());
         let (Burned { chosen, degrees, sources }, own) = (&mut self.burned, layout.own());
-        for &local in caught {
-            chosen[local as usize] = true;
-            self.arcs += degrees[local as usize] as usize;
-        }
-        let mut heat = |local: usize, from: u32| {
-            degrees[local] += 1;
-            self.arcs += usize::from(chosen[local]);
-            if degrees[local] > 1 || chosen[local] {
-                return Ok(());
-            }
-            sources[local] = from;
-            self.front.try_push(local as u32)
+        let inward = |degrees: &[u32]| -> usize {
+            caught.iter().map(|&local| degrees[local as usize] as usize).sum()
         };
-        let mut outboxes = comm.outboxes();
+        let (before, mut reached) = (inward(degrees), Vec::new());
+        caught.iter().for_each(|&local| chosen[local as usize] = true);
+        // Each spark is `[to, from]`. Prefetching a block first lets its cache misses overlap.
+        let mut heat = |sparks: &[[u32; 2]]| {
+            sparks.iter().for_each(|spark| prefetch(degrees, spark[0] as usize - own.start));
+            for &[to, from] in sparks {
+                let local = to as usize - own.start;
+                degrees[local] += 1;
+                if degrees[local] == 1 && !chosen[local] {
+                    sources[local] = from;
+                    reached.try_push(local as u32)?;
+                }
+            }
+            Ok::<_, Error>(())
+        };
+        let (mut outboxes, mut sparks) = (comm.outboxes(), Vec::new());
         for &local in caught {
             let from = own.start as u32 + local;
             for &to in rows.row(local as usize) {
-                match (to as usize).wrapping_sub(own.start) {
-                    local if local < own.len() => heat(local, from)?,
-                    _ => outboxes[layout.owner(to)].try_push([to, from])?,
+                if !own.contains(&(to as usize)) {
+                    outboxes[layout.owner(to)].try_push([to, from])?;
+                    continue;
+                }
+                sparks.push([to, from]);
+                if sparks.len() == SPARKS_AT_ONCE {
+                    heat(&sparks)?;
+                    sparks.clear();
                 }
             }
         }
-        let arrived = comm.exchange::<[u32; 2]>(&outboxes)?.items;
-        arrived.into_iter().try_for_each(|[to, from]| heat(to as usize - own.start, from))
+        heat(&sparks)?;
+        comm.exchange(&outboxes)?.items.chunks(SPARKS_AT_ONCE).try_for_each(heat)?;
+        radix_sort(&mut reached)?;
+        merge_into(&mut self.front, &reached)?;
+        Ok(before + inward(degrees))
     }
 }

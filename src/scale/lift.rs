@@ -6,25 +6,32 @@
 //! Copy i of the v-th vertex has the id i * n + v, and the sample's vertices come last.
 
 use super::shrink::{Sample, shrink};
-use super::thin::edge_word;
 use super::{append_map, lift_distance};
 use crate::context::Context;
 use crate::error::Result;
 use crate::graph::Graph;
 use crate::io::output::Output;
 use crate::io::subject::{Slabs, Visit};
-use crate::triangles::loose;
+use crate::triangles::overlap;
+use crate::util::random::edge_word;
 use crate::util::rows::Rows;
 
-/// The share of the edges that are rewired: of those in no triangle, and of the others.
+/// One in 2^this of the edges are rewired: of those in no triangle, and of the others.
 #[derive(Clone, Copy)]
 pub struct Wiring {
-    pub loose: f64,
-    pub tight: f64,
+    pub loose: u8,
+    pub tight: u8,
 }
 
+impl Wiring {
+    /// Every edge in no triangle, and no other.
+    pub const ALL_LOOSE: Self = Self { loose: 0, tight: u8::MAX };
+}
+
+/// An arc's flags. Above these two is its *rarity*: the leading zeros of its edge's random word.
 const LOOSE: u8 = 1;
 const SAMPLED: u8 = 2;
+const RARITY_SHIFT: u8 = 2;
 
 /// What is known of the arcs of the base.
 #[derive(Clone, Copy)]
@@ -35,23 +42,28 @@ pub struct Arcs<'a> {
     seed: u64,
 }
 
+/// An arc of the base, as the lift has it.
+pub struct Wire {
+    pub to: u32,
+    /// How many copies have the arc.
+    pub copies: usize,
+    /// It leads from copy i to copy i + this, modulo `copies`.
+    pub shift: usize,
+}
+
 impl Arcs<'_> {
-    /// The number of copies of an arc among `whole` copies and the sample, and its shift.
+    /// The arcs of an own vertex, among `whole` copies and the sample.
     #[inline]
-    pub fn shift(&self, local: usize, arc: usize, whole: usize, wiring: Wiring) -> (usize, usize) {
-        let (from, to, flags) =
-            ((self.first + local) as u32, self.rows.items[arc], self.flags[arc]);
-        let copies = whole + usize::from(flags & SAMPLED != 0);
-        let share = if flags & LOOSE != 0 { wiring.loose } else { wiring.tight };
-        if share == 0.0 {
-            return (copies, 0);
-        }
-        let word = edge_word(self.seed, from, to);
-        if f64::from((word >> 32) as u32) >= share * (1u64 << 32) as f64 {
-            return (copies, 0);
-        }
-        let shift = word as u32 as usize % copies;
-        (copies, if from < to { shift } else { (copies - shift) % copies })
+    pub fn wires(self, local: usize, whole: usize, wiring: Wiring) -> impl Iterator<Item = Wire> {
+        let (from, span) = ((self.first + local) as u32, self.rows.span(local));
+        self.rows.row(local).iter().zip(&self.flags[span]).map(move |(&to, &flags)| {
+            let copies = whole + usize::from(flags & SAMPLED != 0);
+            if flags >> RARITY_SHIFT < [wiring.tight, wiring.loose][usize::from(flags & LOOSE)] {
+                return Wire { to, copies, shift: 0 };
+            }
+            let shift = (edge_word(self.seed, from, to) as u32 % copies as u32) as usize;
+            Wire { to, copies, shift: if from < to || shift == 0 { shift } else { copies - shift } }
+        })
     }
 }
 
@@ -68,18 +80,16 @@ pub struct Lift<'a> {
 impl<'a> Lift<'a> {
     /// Collective. A lift of an undirected graph with exactly `vertices` vertices.
     pub fn new(base: &'a Graph, vertices: usize, seed: u64) -> Result<Self> {
-        let (team, all) = (base.context().team(), base.layout().vertices());
+        let all = base.layout().vertices();
         let (whole, rest) = (vertices / all, vertices % all);
         let edges = (base.edge_count() as f64 * rest as f64 / all as f64).round() as usize;
         let sample = (rest > 0).then(|| shrink(base, rest, edges, seed)).transpose()?;
-        let loose = loose::arcs(base)?;
-        let mut flags = team.tabulate(loose.len(), |arc| if loose[arc] { LOOSE } else { 0 })?;
-        drop(loose);
+        let mut flags = overlap::loose_arcs(base)?;
+        flag_rarity(base, seed, &mut flags);
         if let Some(sample) = &sample {
             flag_sampled(base, sample, &mut flags);
         }
-        let mut lift =
-            Self { base, whole, sample, flags, wiring: Wiring { loose: 1.0, tight: 0.0 }, seed };
+        let mut lift = Self { base, whole, sample, flags, wiring: Wiring::ALL_LOOSE, seed };
         let members = lift.sample.as_ref().map(|sample| &sample.members);
         lift.wiring = lift_distance::choose_wiring(base, lift.arcs(), whole, members, seed)?;
         Ok(lift)
@@ -109,40 +119,48 @@ impl<'a> Lift<'a> {
             (self.arcs(), self.base.layout().vertices(), self.whole, self.wiring);
         let members = self.sample.as_ref().map(|sample| &sample.members);
         rows.update(self.base.context().team(), |row, neighbours| {
-            let (local, mut next, mut sorted) = (local_of(row), 0, true);
-            for arc in arcs.rows.span(local) {
-                let (copies, shift) = arcs.shift(local, arc, whole, wiring);
-                if copy < copies {
-                    let target = if shift == 0 { copy } else { (copy + shift) % copies };
-                    let to = arcs.rows.items[arc] as usize;
-                    neighbours[next] = (target * all
-                        + members.filter(|_| target == whole).map_or(to, |m| m.rank(to)))
-                        as u32;
-                    (next, sorted) = (next + 1, sorted && shift == 0);
+            // Neighbours in this copy fill the row from the front, in order, and others from the back.
+            let (mut front, mut back) = (0, neighbours.len());
+            for Wire { to, copies, shift } in arcs.wires(local_of(row), whole, wiring) {
+                if copy >= copies {
+                    continue;
                 }
+                let target = copy + shift - if copy + shift < copies { 0 } else { copies };
+                let within = members.filter(|_| target == whole);
+                let id = target * all + within.map_or(to as usize, |set| set.rank(to as usize));
+                back -= usize::from(shift != 0);
+                neighbours[if shift == 0 { front } else { back }] = id as u32;
+                front += usize::from(shift == 0);
             }
-            if !sorted {
-                neighbours.sort();
-            }
+            neighbours[back..].sort_unstable();
+            let earlier = neighbours[back..].partition_point(|&id| (id as usize) < copy * all);
+            neighbours[..back + earlier].rotate_right(earlier);
         });
     }
 }
 
+fn flag_rarity(base: &Graph, seed: u64, flags: &mut [u8]) {
+    let (rows, first) = (base.rows(), base.layout().own().start);
+    rows.update_alongside(base.context().team(), flags, |local, flags| {
+        for (flags, &to) in flags.iter_mut().zip(rows.row(local)) {
+            let word = edge_word(seed, (first + local) as u32, to);
+            *flags |= (((word >> 32) as u32).leading_zeros() as u8) << RARITY_SHIFT;
+        }
+    });
+}
+
 fn flag_sampled(base: &Graph, Sample { graph, members }: &Sample, flags: &mut [u8]) {
     let (rows, first, kept) = (base.rows(), base.layout().own().start, graph.rows());
-    base.context().team().for_each(rows.tasks_with(flags), |(task, flags)| {
-        let start = rows.offsets[task.start];
-        for local in task.filter(|local| members.contains(first + local)) {
-            let mut kept =
-                kept.row(members.rank(first + local) - members.rank(first)).iter().peekable();
-            for arc in rows.span(local) {
-                let to = rows.items[arc] as usize;
-                if kept
-                    .next_if(|&&v| members.contains(to) && members.rank(to) == v as usize)
-                    .is_some()
-                {
-                    flags[arc - start] |= SAMPLED;
-                }
+    rows.update_alongside(base.context().team(), flags, |local, flags| {
+        if !members.contains(first + local) {
+            return;
+        }
+        let mut kept =
+            kept.row(members.rank(first + local) - members.rank(first)).iter().peekable();
+        for (flags, to) in flags.iter_mut().zip(rows.row(local).iter().map(|&to| to as usize)) {
+            if kept.next_if(|&&v| members.contains(to) && members.rank(to) == v as usize).is_some()
+            {
+                *flags |= SAMPLED;
             }
         }
     });

@@ -7,11 +7,14 @@
 //! Leskovec and Faloutsos, "Sampling from Large Graphs", KDD 2006. Amit and Linial, "Random Graph
 //! Coverings I", Combinatorica 22, 2002.
 
+mod auction;
 mod burn;
 mod densify;
 mod dff;
+mod goal;
 mod lift;
 mod lift_distance;
+mod lift_search;
 mod shrink;
 mod smooth;
 mod thin;

@@ -3,13 +3,13 @@
 //! Thinning only lowers degrees, so the fire must burn a region that is dense enough, and should not
 //! burn one that is much denser. Fires of falling resistance are tried until a result is close.
 
-use std::cell::Cell;
+use std::ops::Range;
 use std::rc::Rc;
 
 use super::burn::{Burned, Burning, Forest};
+use super::goal::Goal;
 use super::{smooth, thin, wedges};
 use crate::comm::Reduction;
-use crate::compare::histogram::Histogram;
 use crate::error::Result;
 use crate::graph::ids::{Ids, Vertices};
 use crate::graph::layout::Layout;
@@ -26,24 +26,8 @@ const STEERED: [[f32; 2]; 4] = [[1.02, 1.02], [1.15, 1.15], [1.25, 0.75], [1.6, 
 const STEPS: usize = 6;
 /// Each lap starts from other vertices, and falls between the resistances of the others.
 const LAPS: usize = 3;
-
-/// The errors that count as 1: in the edges, in the degrees' KS distance, and in the clustering.
-const EDGES_WITHIN: f64 = 0.015;
-const DEGREES_WITHIN: f64 = 0.03;
-const CLUSTERING_WITHIN: f64 = 0.05;
-
-/// What the result should be like.
-pub struct Goal {
-    pub edges: usize,
-    pub degrees: Histogram,
-    clustering: f64,
-    /// Whether the mean degree is the original's. If not, the clustering cannot be either.
-    same_density: bool,
-    /// The arcs that trials have gone through.
-    effort: Cell<usize>,
-    /// Past this effort, any result is accepted.
-    most_effort: usize,
-}
+/// So after a lap that leaves an error this large, another would not help.
+const HOPELESS: f64 = 10.0;
 
 pub struct Sample {
     /// A subgraph, with the original's ids and owners.
@@ -52,118 +36,111 @@ pub struct Sample {
     pub members: RankedSet,
 }
 
-impl Goal {
-    fn new(
-        graph: &Graph,
-        vertices: usize,
-        edges: usize,
-        clustering: f64,
-        seed: u64,
-    ) -> Result<Self> {
-        let (rows, first) = (graph.rows(), graph.layout().own().start);
-        let natural = graph.edge_count() as f64 * vertices as f64 / graph.vertex_count() as f64;
-        let same_density = (edges as f64 - natural).abs() < 1.0;
-        let stretch = if same_density { 1.0 } else { edges as f64 / natural };
-        let degree = |local: usize| {
-            let rounding = Random::new(seed, (first + local) as u64).unit();
-            ((rows.degree(local) as f64 * stretch + rounding) as usize)
-                .max(rows.degree(local).min(1))
-        };
-        let degrees = Histogram::new(graph.context().comm(), (0..rows.count()).map(degree))?;
-        let (effort, most_effort) = (Cell::new(0), (8 * graph.arc_count()).max(1 << 26));
-        Ok(Self { edges, degrees, clustering, same_density, effort, most_effort })
-    }
-
-    /// Counts a trial on `arcs` arcs.
-    pub fn spend(&self, arcs: usize) {
-        self.effort.set(self.effort.get() + arcs);
-    }
-
-    /// Whether to settle for a result with this error. Costly trials make that easier.
-    pub fn accepts(&self, error: f64) -> bool {
-        const CHEAP: usize = 1 << 23;
-        error <= if self.effort.get() < CHEAP { 1.0 } else { 1.5 }
-            || self.effort.get() > self.most_effort
-    }
-
-    /// The signed error of a clustering. Near 0, a relative one would mean nothing.
-    pub fn clustering_error(&self, clustering: f64) -> f64 {
-        let relative = (clustering - self.clustering) / self.clustering.max(0.05);
-        if self.same_density { relative / CLUSTERING_WITHIN } else { 0.0 }
-    }
-
-    /// The least error that thinning a region with these degrees could reach.
-    fn shortfall(
-        &self,
-        graph: &Graph,
-        degrees: impl Iterator<Item = usize> + Clone,
-    ) -> Result<f64> {
-        let comm = graph.context().comm();
-        let lacking =
-            1.0 - comm.sum(degrees.clone().sum())? as f64 / 2.0 / self.edges.max(1) as f64;
-        Ok((lacking / EDGES_WITHIN)
-            .max(Histogram::new(comm, degrees)?.lag_behind(&self.degrees) / DEGREES_WITHIN))
-    }
-
-    /// Collective. The largest of a result's errors.
-    pub fn error(&self, graph: &Graph, clustering: f64) -> Result<f64> {
-        let degrees = (0..graph.rows().count()).map(|local| graph.rows().degree(local));
-        let distance =
-            Histogram::new(graph.context().comm(), degrees.clone())?.distance(&self.degrees);
-        let clustering = self.clustering_error(clustering).abs();
-        Ok(self.shortfall(graph, degrees)?.max(distance / DEGREES_WITHIN).max(clustering))
-    }
-}
-
 /// Collective. A subgraph of an undirected graph with exactly `vertices` vertices, and `edges` edges
 /// if a region has that many.
 pub fn shrink(graph: &Graph, vertices: usize, edges: usize, seed: u64) -> Result<Sample> {
     let (estimates, clustering) = wedges::clustering(graph, 4, seed)?;
     let goal = Goal::new(graph, vertices, edges, clustering, seed)?;
     let forest = Forest::new(graph, estimates, vertices, seed)?;
-    let finish = |burned: &Burned| {
-        let (mut sample, sources) = induce(graph, burned)?;
-        let thinned = thin::thin(&sample.graph, &sources, &goal, seed)?;
-        sample.graph = thinned.graph;
-        Ok::<_, crate::Error>((thinned.error, sample))
-    };
-    let burn = |fire: usize| {
+    let mut search = Search { graph, goal, forest, seed, best: None, too_sparse: Vec::new() };
+    if vertices == graph.layout().vertices() {
+        // With all the vertices there is only one region.
+        search.finish(&search.burn(0)?)?;
+    } else {
+        search.try_fires(0..STEERED.len())?;
+        for first in (0..LAPS).map(|lap| STEERED.len() + lap * STEPS) {
+            search.try_fires(first..first + STEPS)?;
+            if search.error() > HOPELESS {
+                break;
+            }
+        }
+        search.try_smoothing()?;
+    }
+    Ok(search.best.expect("there was a fire").1)
+}
+
+struct Search<'a> {
+    graph: &'a Graph,
+    goal: Goal,
+    forest: Forest<'a>,
+    seed: u64,
+    /// With its error.
+    best: Option<(f64, Sample)>,
+    /// The shortfall and the number of each fire whose region lacked edges.
+    too_sparse: Vec<(f64, usize)>,
+}
+
+impl Search<'_> {
+    fn error(&self) -> f64 {
+        self.best.as_ref().map_or(f64::INFINITY, |best| best.0)
+    }
+
+    fn is_over(&self) -> bool {
+        self.best.is_some() && self.goal.accepts(self.error())
+    }
+
+    /// Collective.
+    fn burn(&self, fire: usize) -> Result<Burned> {
         let burning = match fire.checked_sub(STEERED.len()) {
             None => Burning::Steered(STEERED[fire]),
             Some(at) => Burning::Fixed(
                 1.0 - (at % STEPS * LAPS + at / STEPS) as f32 / ((STEPS - 1) * LAPS) as f32,
             ),
         };
-        forest.burn(burning, Random::new(seed, fire as u64).word())
-    };
-    let better = |a: Option<(f64, Sample)>, b: (f64, Sample)| a.filter(|a| a.0 <= b.0).or(Some(b));
-    let error_of =
-        |best: &Option<(f64, Sample)>| best.as_ref().map_or(f64::INFINITY, |best| best.0);
-    let (mut best, mut too_sparse) = (None, Vec::new());
-    // With all the vertices there is only one region.
-    for fire in
-        0..if vertices == graph.layout().vertices() { 1 } else { STEERED.len() + LAPS * STEPS }
-    {
-        let burned = burn(fire)?;
-        let chosen = burned.degrees.iter().zip(&burned.chosen).filter(|entry| *entry.1);
-        match goal.shortfall(graph, chosen.map(|entry| *entry.0 as usize))? {
-            ..=1.0 => best = better(best, finish(&burned)?),
-            shortfall => too_sparse.push((shortfall, fire)),
+        self.goal.spend(self.graph.arc_count() / 4);
+        self.forest.burn(burning, Random::new(self.seed, fire as u64).word())
+    }
+
+    /// Collective. Thins a region, and keeps the result if it is the best so far.
+    fn finish(&mut self, burned: &Burned) -> Result<()> {
+        let (sample, sources) = induce(self.graph, burned)?;
+        let thinned = thin::thin(&sample.graph, &sources, &self.goal, self.seed)?;
+        if self.best.is_none() || thinned.error < self.error() {
+            self.best = Some((thinned.error, Sample { graph: thinned.graph, ..sample }));
         }
-        if goal.accepts(error_of(&best)) {
-            break;
+        Ok(())
+    }
+
+    /// Collective. Thins each region that is dense enough, and then the nearest of the others if
+    /// that could still be the best.
+    fn try_fires(&mut self, fires: Range<usize>) -> Result<()> {
+        let mut nearest = None::<(f64, Burned)>;
+        for fire in fires {
+            if self.is_over() {
+                return Ok(());
+            }
+            let burned = self.burn(fire)?;
+            match self.goal.shortfall(self.graph, burned.inner_degrees())? {
+                ..=1.0 => self.finish(&burned)?,
+                shortfall => {
+                    self.too_sparse.push((shortfall, fire));
+                    nearest =
+                        nearest.filter(|old| old.0 <= shortfall).or(Some((shortfall, burned)));
+                }
+            }
+        }
+        match nearest.filter(|nearest| !self.is_over() && nearest.0 < self.error()) {
+            Some((_, burned)) => self.finish(&burned),
+            None => Ok(()),
         }
     }
-    // No region is close, as in a mesh, whose rim lacks edges. Smoothing can about halve that.
-    too_sparse.sort_by(|a, b| a.0.total_cmp(&b.0));
-    for (shortfall, fire) in too_sparse {
-        if best.is_none() || shortfall / 2.0 < error_of(&best) && !goal.accepts(error_of(&best)) {
-            let mut burned = burn(fire)?;
-            smooth::smooth(graph, &mut burned, seed)?;
-            best = better(best, finish(&burned)?);
+
+    /// Collective. In a mesh no region is close, for its rim lacks edges. Smoothing can about halve that.
+    fn try_smoothing(&mut self) -> Result<()> {
+        self.too_sparse.sort_by(|a, b| a.0.total_cmp(&b.0));
+        for (shortfall, fire) in std::mem::take(&mut self.too_sparse) {
+            if self.is_over() || shortfall / 2.0 >= self.error() {
+                break;
+            }
+            let mut burned = self.burn(fire)?;
+            self.goal.spend(self.graph.arc_count() / 2);
+            if !smooth::smooth(self.graph, &mut burned, self.seed)? {
+                break;
+            }
+            self.finish(&burned)?;
         }
+        Ok(())
     }
-    Ok(best.expect("there was a fire").1)
 }
 
 /// Collective. The subgraph of the chosen vertices, and the fire's sources in its numbering.

@@ -9,12 +9,20 @@ use crate::util::memory::{self, TryGrow};
 use crate::util::random::Random;
 
 const CYCLES: u64 = 48;
+/// A mesh loses far less than this share of its edges before it gains. A region that is all rim, as
+/// in a random graph, only loses.
+const TOLERABLE_LOSS: f64 = 0.02;
 
-/// Collective. Keeps the number of vertices, and leaves small components alone.
-pub fn smooth(graph: &Graph, burned: &mut Burned, seed: u64) -> Result<()> {
+/// Collective. Keeps the number of vertices, and leaves small components alone. Says whether it
+/// finished; if not, the region has only become worse.
+pub fn smooth(graph: &Graph, burned: &mut Burned, seed: u64) -> Result<bool> {
     let (context, rows, first) = (graph.context(), graph.rows(), graph.layout().own().start);
-    let mut count = 0;
+    let arcs = |burned: &Burned| context.comm().sum(burned.inner_degrees().sum());
+    let (mut count, at_first) = (0, arcs(burned)?);
     for turn in 0..2 * CYCLES {
+        if turn % 2 == 0 && (arcs(burned)? as f64) < (1.0 - TOLERABLE_LOSS) * at_first as f64 {
+            return Ok(false);
+        }
         let (leaving, Burned { chosen, degrees, sources }) = (turn % 2 == 0, &*burned);
         // Ascending keys put first those with the largest share of neighbours on the other side.
         let keys = context.team().filter_map(rows.count(), |local| {
@@ -30,7 +38,7 @@ pub fn smooth(graph: &Graph, burned: &mut Burned, seed: u64) -> Result<()> {
         if leaving {
             count = context.comm().sum(keys.len())? / 3;
         }
-        let bar = context.comm().bar_above(&keys, count)?;
+        let bar = context.comm().bar_above(context.team(), &keys, count)?;
         flip(
             graph,
             burned,
@@ -38,7 +46,7 @@ pub fn smooth(graph: &Graph, burned: &mut Burned, seed: u64) -> Result<()> {
             !leaving,
         )?;
     }
-    Ok(())
+    Ok(true)
 }
 
 /// Collective. Has the own `vertices` join the region or leave it.

@@ -6,10 +6,13 @@ use crate::error::Result;
 use crate::graph::Graph;
 use crate::util::memory::{self, TryGrow};
 use crate::util::random::Random;
+use crate::util::rows::Rows;
 use crate::util::team::chunks;
 
 /// The standard error of an estimate is then at most 0.001.
 const SAMPLES: usize = 1 << 18;
+/// The most wedges that a rank draws before they are sent and tested.
+const BATCH: usize = 1 << 18;
 
 /// The ends of a random wedge at a vertex with these neighbours.
 pub fn random_wedge(row: &[u32], random: &mut Random) -> Option<[u32; 2]> {
@@ -18,63 +21,118 @@ pub fn random_wedge(row: &[u32], random: &mut Random) -> Option<[u32; 2]> {
     Some([first, (first + 1 + random.below(len - 1)) % len].map(|at| row[at as usize]))
 }
 
-/// Collective. Draws at least `least` wedges at each vertex. Returns the closed ones as
-/// `[end, end, centre]`, on the owner of the first end, and the clustering that each stands for.
-fn closed_wedges(graph: &Graph, least: usize, seed: u64) -> Result<(Vec<[u32; 3]>, f32)> {
+/// How many wedges are tested at each vertex.
+#[derive(Clone, Copy)]
+struct Quota(usize);
+
+impl Quota {
+    fn new(graph: &Graph, least: usize) -> Self {
+        Self(SAMPLES.div_ceil(graph.layout().vertices().max(1)).clamp(least, 256))
+    }
+
+    fn at(self, degree: usize) -> usize {
+        self.0.min(degree * degree.saturating_sub(1) / 2)
+    }
+
+    /// Calls `take` with the ends of that many random wedges, or of each if there are no more.
+    fn draw(
+        self,
+        row: &[u32],
+        mut random: Random,
+        take: impl FnMut([u32; 2]) -> Result<()>,
+    ) -> Result<()> {
+        if self.at(row.len()) < self.0 {
+            let ending_at = |at: usize| row[..at].iter().map(move |&other| [other, row[at]]);
+            (1..row.len()).flat_map(ending_at).try_for_each(take)
+        } else {
+            (0..self.0).filter_map(|_| random_wedge(row, &mut random)).try_for_each(take)
+        }
+    }
+}
+
+/// Collective. For each drawn wedge that is closed, the owner of one end calls
+/// `closed(the closing arc, tag(the centre, counted from 0 on its rank))`.
+fn for_each_closed(
+    graph: &Graph,
+    quota: Quota,
+    seed: u64,
+    tag: impl Fn(usize) -> u32 + Sync,
+    mut closed: impl FnMut(usize, u32) -> Result<()>,
+) -> Result<()> {
     let (context, layout, rows) = (graph.context(), graph.layout(), graph.rows());
-    let (comm, team, own) = (context.comm(), context.team(), layout.own());
-    let each = SAMPLES.div_ceil(layout.vertices().max(1)).clamp(least, 256);
+    let (comm, team, first) = (context.comm(), context.team(), layout.own().start);
     let mut outboxes = team.per_thread(|| Ok(comm.outboxes()))?;
-    team.try_for_each_with(
-        &mut outboxes,
-        chunks(own.clone(), (1 << 12) / each),
-        |outboxes, task| {
-            for vertex in task {
-                let mut random = Random::new(seed, vertex as u64);
-                for [a, b] in (0..each)
-                    .filter_map(|_| random_wedge(rows.row(vertex - own.start), &mut random))
-                {
-                    outboxes[layout.owner(a)].try_push([a, b, vertex as u32])?;
-                }
+    let (mut batches, mut wedges) = (chunks(0..rows.count(), BATCH / quota.0), Vec::new());
+    for _ in 0..comm.max(batches.len())? {
+        let tasks = chunks(batches.next().unwrap_or_default(), (1 << 12) / quota.0);
+        team.try_for_each_with(&mut outboxes, tasks, |outboxes, mut task| {
+            task.try_for_each(|local| {
+                let (random, tag) = (Random::new(seed, (first + local) as u64), tag(local));
+                let send = |[a, b]: [u32; 2]| outboxes[layout.owner(a)].try_push([a, b, tag]);
+                quota.draw(rows.row(local), random, send)
+            })
+        })?;
+        wedges.clear();
+        comm.exchange_parts(outboxes.iter().map(|own| &**own), &mut wedges)?;
+        outboxes.iter_mut().flat_map(|own| own.iter_mut()).for_each(Vec::clear);
+        let found = team.try_map(wedges.chunks(1 << 12), |task| closing_arcs(rows, first, task))?;
+        found.into_iter().flatten().try_for_each(|(arc, tag)| closed(arc, tag))?;
+    }
+    Ok(())
+}
+
+/// The arc and the tag of each `[tail, head, tag]` that is in `rows`, which begin at vertex `first`.
+fn closing_arcs(rows: &Rows, first: usize, wedges: &[[u32; 3]]) -> Result<Vec<(usize, u32)>> {
+    // Binary searches that go in step wait for memory together.
+    const LANES: usize = 32;
+    let mut found = Vec::new();
+    for group in wedges.chunks(LANES) {
+        let mut spans = [(0, 0); LANES];
+        for (lane, &[tail, ..]) in spans.iter_mut().zip(group) {
+            let span = rows.span(tail as usize - first);
+            *lane = (span.start, span.len());
+        }
+        while spans.iter().any(|&(_, len)| len > 1) {
+            for ((arc, len), &[_, head, _]) in spans.iter_mut().zip(group) {
+                let half = *len / 2;
+                *arc += half * usize::from(rows.items[*arc + half] <= head);
+                *len -= half;
             }
-            Ok(())
-        },
-    )?;
-    let mut wedges: Vec<[u32; 3]> = Vec::new();
-    comm.exchange_parts(outboxes.iter().map(|own| &**own), &mut wedges)?;
-    let is_closed =
-        |&[a, b, _]: &[u32; 3]| rows.row(a as usize - own.start).binary_search(&b).is_ok();
-    Ok((team.filter_map(wedges.len(), |at| Some(wedges[at]).filter(is_closed))?, 1.0 / each as f32))
+        }
+        let hits =
+            spans.iter().zip(group).filter(|&(&(arc, _), wedge)| rows.items[arc] == wedge[1]);
+        found.try_extend(hits.map(|(&(arc, _), wedge)| (arc, wedge[2])))?;
+    }
+    Ok(found)
 }
 
 /// Collective. An estimate of each own vertex's clustering coefficient from at least `least` wedges,
 /// and the mean of these on all ranks.
 pub fn clustering(graph: &Graph, least: usize, seed: u64) -> Result<(Vec<f32>, f64)> {
-    let (comm, layout) = (graph.context().comm(), graph.layout());
-    let (closed, weight) = closed_wedges(graph, least, seed)?;
-    let mut centres = comm.outboxes();
-    closed.iter().try_for_each(|&[_, _, centre]| centres[layout.owner(centre)].try_push(centre))?;
-    let mut estimates = memory::zeroed::<f32>(layout.own().len())?;
+    // Summing whole numbers of this unit makes the mean the same in any order.
+    const UNIT: f64 = 1.0 / (1 << 24) as f64;
+    let (comm, layout, rows) = (graph.context().comm(), graph.layout(), graph.rows());
+    let (quota, first, mut centres) =
+        (Quota::new(graph, least), layout.own().start, comm.outboxes());
+    let send_home = |_, centre| centres[layout.owner(centre)].try_push(centre);
+    for_each_closed(graph, quota, seed, |local| (first + local) as u32, send_home)?;
+    let mut estimates = memory::zeroed::<f32>(rows.count())?;
     for centre in comm.exchange::<u32>(&centres)?.items {
-        estimates[centre as usize - layout.own().start] += weight;
+        estimates[centre as usize - first] += 1.0;
     }
-    Ok((
-        estimates,
-        comm.sum(closed.len())? as f64 * f64::from(weight) / layout.vertices().max(1) as f64,
-    ))
+    let drawn = |local: usize| quota.at(rows.degree(local)).max(1) as f32;
+    graph.context().team().update(&mut estimates, |local, closed| *closed /= drawn(local));
+    let units = comm.sum(estimates.iter().map(|&own| (f64::from(own) / UNIT) as usize).sum())?;
+    Ok((estimates, units as f64 * UNIT / layout.vertices().max(1) as f64))
 }
 
-/// Collective. For each arc, an estimate of the clustering that it gives to other vertices, by
-/// closing their wedges.
-pub fn credits(graph: &Graph, seed: u64) -> Result<Vec<f32>> {
-    let (comm, layout, rows) = (graph.context().comm(), graph.layout(), graph.rows());
-    let (closed, weight) = closed_wedges(graph, 16, seed)?;
-    let mut reversed = comm.outboxes();
-    closed.iter().try_for_each(|&[a, b, _]| reversed[layout.owner(b)].try_push([b, a]))?;
-    let mut credits = memory::zeroed::<f32>(rows.items.len())?;
-    for [from, to] in closed.iter().map(|&[a, b, _]| [a, b]).chain(comm.exchange(&reversed)?.items)
-    {
-        credits[rows.position(from as usize - layout.own().start, to)] += weight;
-    }
-    Ok(credits)
+/// Collective. Adds to the `credits` of each edge's arcs, between them, `whole` times an estimate of
+/// the clustering that it gives to other vertices by closing their wedges.
+pub fn credit(graph: &Graph, credits: &mut [u16], whole: u16, seed: u64) -> Result<()> {
+    let (quota, rows) = (Quota::new(graph, 16), graph.rows());
+    let weight = |local: usize| u32::from(whole) / quota.at(rows.degree(local)).max(1) as u32;
+    for_each_closed(graph, quota, seed, weight, |arc, weight| {
+        credits[arc] = credits[arc].saturating_add(weight as u16);
+        Ok(())
+    })
 }

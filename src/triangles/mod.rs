@@ -7,9 +7,8 @@
 //!
 //! Ortmann and Brandes, "Triangle Listing Algorithms: Back from the Diversion", ALENEX 2014.
 
-pub(crate) mod by_arc;
-pub(crate) mod loose;
 mod middles;
+pub(crate) mod overlap;
 pub(crate) mod support;
 
 use crate::error::Result;

@@ -13,6 +13,12 @@ pub fn mix(mut x: u64) -> u64 {
     x ^ (x >> 31)
 }
 
+/// The same random word at both ends of an edge.
+#[inline]
+pub fn edge_word(seed: u64, a: u32, b: u32) -> u64 {
+    mix(mix(seed) ^ (u64::from(a.min(b)) << 32 | u64::from(a.max(b))))
+}
+
 /// A hash that is the same on every rank and in every run.
 pub fn fingerprint(value: &(impl std::hash::Hash + ?Sized)) -> u64 {
     struct Mixer(u64);

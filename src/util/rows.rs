@@ -128,6 +128,16 @@ impl<T> Rows<T> {
     pub fn tasks_with<'a, U>(&self, alongside: &'a mut [U]) -> Vec<(Range<usize>, &'a mut [U])> {
         tasks_with(&self.offsets, alongside)
     }
+
+    /// Calls `update(row, its part of an array that runs alongside the items)` on every row.
+    pub fn update_alongside<U: Send>(
+        &self,
+        team: &Team,
+        alongside: &mut [U],
+        update: impl Fn(usize, &mut [U]) + Sync,
+    ) {
+        update_rows(team, &self.offsets, alongside, update);
+    }
 }
 
 /// The row at which `part / parts` of all rows and items have gone by.
@@ -154,6 +164,20 @@ fn tasks_with<'a, U>(
     tasks_of(offsets).into_iter().map(with_items).collect()
 }
 
+fn update_rows<U: Send>(
+    team: &Team,
+    offsets: &[usize],
+    items: &mut [U],
+    update: impl Fn(usize, &mut [U]) + Sync,
+) {
+    team.for_each(tasks_with(offsets, items), |(rows, items)| {
+        let base = offsets[rows.start];
+        for row in rows {
+            update(row, &mut items[offsets[row] - base..offsets[row + 1] - base]);
+        }
+    });
+}
+
 /// Turns `[0, length, length, ..]` into offsets, and returns the total.
 fn accumulate(offsets: &mut [usize]) -> usize {
     offsets.iter_mut().fold(0, |total, offset| {
@@ -166,7 +190,11 @@ fn accumulate(offsets: &mut [usize]) -> usize {
 type Cursors = Vec<Vec<usize>>;
 
 /// The counting pass of a counting sort: the rows' offsets, and a place in each for every part.
-fn reserve<T>(team: &Team, rows: usize, source: &impl Source<T>) -> Result<(Vec<usize>, Cursors)> {
+pub fn reserve<T>(
+    team: &Team,
+    rows: usize,
+    source: &impl Source<T>,
+) -> Result<(Vec<usize>, Cursors)> {
     // The cap keeps the cursors from outgrowing the items.
     let size = source.size();
     let parts = team.threads().min((size / (2 * rows + 1)).max(2)).min(size / 4096 + 1);
@@ -243,23 +271,22 @@ impl<T: Pod + Send + Sync> Rows<T> {
 
     /// A copy with the items whose positions are to be kept.
     pub fn filtered(&self, team: &Team, keep: impl Fn(usize) -> bool + Sync) -> Result<Self> {
-        let kept = |row: usize| self.span(row).filter(|&at| keep(at));
-        let mut copy = Self::with_lengths(team, self.count(), |row| kept(row).count())?;
+        let length = |row: usize| self.span(row).filter(|&at| keep(at)).count();
+        let mut copy = Self::with_lengths(team, self.count(), length)?;
         copy.update(team, |row, items| {
-            items.iter_mut().zip(kept(row)).for_each(|(item, at)| *item = self.items[at])
+            let mut kept = 0;
+            for at in self.span(row) {
+                let Some(next) = items.get_mut(kept) else { break };
+                *next = self.items[at];
+                kept += usize::from(keep(at));
+            }
         });
         Ok(copy)
     }
 
     /// Calls `update(row, items)` on every row.
     pub fn update(&mut self, team: &Team, update: impl Fn(usize, &mut [T]) + Sync) {
-        let offsets = &self.offsets;
-        team.for_each(tasks_with(offsets, &mut self.items), |(rows, items)| {
-            let base = offsets[rows.start];
-            for row in rows {
-                update(row, &mut items[offsets[row] - base..offsets[row + 1] - base]);
-            }
-        });
+        update_rows(team, &self.offsets, &mut self.items, update);
     }
 
     /// Lets `shorten(row, items)` rewrite every row and return its new length, then closes the gaps.

@@ -1,6 +1,6 @@
 //! Sorting within a rank.
 
-use super::memory;
+use super::memory::{self, TryGrow};
 use super::team::Team;
 use crate::error::Result;
 
@@ -42,4 +42,32 @@ pub fn radix_sort(items: &mut Vec<u32>) -> Result<()> {
         std::mem::swap(items, &mut other);
     }
     Ok(())
+}
+
+/// Adds `more` to `items`. Both ascend, and so does the result.
+pub fn merge_into(items: &mut Vec<u32>, more: &[u32]) -> Result<()> {
+    let mut end = items.len();
+    items.try_append(more)?;
+    for (before, &item) in more.iter().enumerate().rev() {
+        while end > 0 && items[end - 1] > item {
+            end -= 1;
+            items[end + before + 1] = items[end];
+        }
+        items[end + before] = item;
+    }
+    Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn merging_equals_sorting() {
+        for members in 0..1 << 8 {
+            let (mut items, more): (Vec<u32>, _) = (0..8).partition(|bit| members >> bit & 1 == 1);
+            merge_into(&mut items, &more).unwrap();
+            assert!(items.into_iter().eq(0..8));
+        }
+    }
 }

@@ -1,6 +1,8 @@
 //! Seeded property tests: the library against naive answers, at 1 to 4 ranks and 1 to 3 threads.
 
 mod bfs;
+#[cfg(feature = "internals")]
+mod building_blocks;
 mod components;
 mod failures;
 mod formats;

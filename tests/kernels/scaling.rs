@@ -130,11 +130,41 @@ fn a_social_graph_keeps_its_properties() {
     });
 }
 
+fn generated(case: &Case, model: Model, scale: u32, degree: u32) -> Graph {
+    let mut options = GenerateOptions::default();
+    options.degree = degree;
+    Graph::generate(case.context, model, scale, &options).unwrap()
+}
+
+#[test]
+fn a_random_graph_gives_a_dense_region() {
+    at_every_shape(1, |case| {
+        let (graph, path) = (generated(case, Model::Uniform, 9, 16), case.path("scaled.sg"));
+        let made = purlin::scale(&graph, 0.4, &ScaleOptions::default(), path).unwrap();
+        // Random vertices would keep 0.16 of the edges, and a region that is smoothed in vain 0.2.
+        assert!(made.edges as f64 > 0.23 * graph.edge_count() as f64, "{made:?}");
+    });
+}
+
+#[test]
+fn a_lift_keeps_its_copies_near_each_other() {
+    at_every_shape(1, |case| {
+        let (graph, path) = (generated(case, Model::Uniform, 7, 4), case.path("scaled.sg"));
+        let before = purlin::properties(&graph).unwrap().mean_distance;
+        // The second has more copies than its search has bits.
+        for (factor, stretch) in [(2.0, 1.35), (70.5, 2.2)] {
+            purlin::scale(&graph, factor, &ScaleOptions::default(), &path).unwrap();
+            let after = purlin::properties(&read(case, &path).unwrap()).unwrap();
+            assert_eq!(after.components, 1);
+            assert!(after.mean_distance < stretch * before, "{before} became {after:?}");
+        }
+    });
+}
+
 #[test]
 fn the_edge_factor_sets_the_edges_apart() {
     at_every_shape(4, |case| {
-        let graph = Graph::generate(case.context, Model::Clustered, 9, &GenerateOptions::default())
-            .unwrap();
+        let graph = generated(case, Model::Clustered, 9, 16);
         let (factor, edge_factor) =
             [(0.5, 0.2), (0.5, 1.0), (2.0, 1.0), (2.0, 5.0)][case.seed as usize];
         let mut options = ScaleOptions::default();

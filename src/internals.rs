@@ -1,0 +1,31 @@
+//! Private building blocks, opened to this package's benches and tests. Not a stable interface.
+
+pub use crate::simd::{Flags, Positions, Simd};
+
+use crate::graph::mirror;
+use crate::triangles::overlap;
+use crate::{Context, Graph, Result};
+
+/// Lowers the size of the text that a thread parses at a time.
+pub fn set_chunk_bytes(context: &Context, bytes: usize) {
+    context.set_chunk_bytes(bytes);
+}
+
+/// Lowers the size of the largest single message or file access.
+pub fn set_piece_bytes(context: &Context, bytes: usize) {
+    context.comm().set_piece_bytes(bytes);
+}
+
+/// Collective. A bar and a number of ties that mark off the `count` smallest keys of all ranks.
+pub fn select(context: &Context, keys: &[u64], count: usize) -> Result<(u64, usize)> {
+    context.comm().select(context.team(), keys, count)
+}
+
+/// Collective. For every arc of an undirected graph, in order: whether it lies in no triangle, and
+/// its estimated closed share in thousandths.
+pub fn overlaps(graph: &Graph, seed: u64) -> Result<(Vec<u8>, Vec<u16>)> {
+    let comm = graph.context().comm();
+    let mut shares = overlap::closed_shares(graph, 1000, seed)?;
+    mirror::symmetrize(graph, &mut shares, u16::wrapping_add)?;
+    Ok((comm.all_gather_items(overlap::loose_arcs(graph)?)?, comm.all_gather_items(shares)?))
+}

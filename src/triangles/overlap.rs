@@ -1,0 +1,103 @@
+//! What the two ends of each edge have in common, at far less cost than counting its triangles.
+//!
+//! The end with the higher degree marks its neighbours, and those of the lower end are tested
+//! against the marks: until the first hit to tell whether there is a triangle, or a fixed number of
+//! them to estimate how many.
+//!
+//! Chiba and Nishizeki, "Arboricity and Subgraph Listing Algorithms", SIAM J. Comput. 14, 1985.
+
+use bytemuck::Pod;
+
+use crate::error::Result;
+use crate::graph::{Graph, mirror};
+use crate::simd::{BitMarks, Simd, prefetch};
+use crate::util::memory::{self, TryGrow};
+use crate::util::random::Random;
+use crate::util::rows::Rows;
+
+/// The neighbours that stand for a vertex in an estimate.
+const PROBES: usize = 32;
+
+/// Collective. For each arc of an undirected graph, 1 if it lies in no triangle, and else 0.
+pub fn loose_arcs(graph: &Graph) -> Result<Vec<u8>> {
+    let simd = Simd::best();
+    let mut loose = judge_edges(graph, graph.rows(), |marked, row, _| {
+        row.chunks(32).all(|run| simd.count_members(run, marked) == 0).into()
+    })?;
+    mirror::symmetrize(graph, &mut loose, u8::max)?;
+    Ok(loose)
+}
+
+/// Collective. For each edge, the share of its lower end's other neighbours that close a triangle,
+/// times `whole`. It is exact up to a degree of [`PROBES`]. One arc has it, and the reverse has 0.
+pub fn closed_shares(graph: &Graph, whole: u16, seed: u64) -> Result<Vec<u16>> {
+    let (team, rows, first) = (graph.context().team(), graph.rows(), graph.layout().own().start);
+    let mut probes = Rows::with_lengths(team, rows.count(), |v| rows.degree(v).min(PROBES))?;
+    probes.update(team, |local, probes| {
+        let (row, count) = (rows.row(local), probes.len());
+        let phase = Random::new(seed, (first + local) as u64).below(row.len() as u64) as usize;
+        for (at, probe) in probes.iter_mut().enumerate() {
+            *probe = row[(at * row.len() + phase) / count];
+        }
+    });
+    let simd = Simd::best();
+    judge_edges(graph, &probes, |marked, probes, degree| {
+        let share = simd.count_members(probes, marked) as f32 * degree as f32
+            / (probes.len() as f32 * (degree - 1).max(1) as f32);
+        (share.min(1.0) * f32::from(whole)) as u16
+    })
+}
+
+/// Collective. Each arc from an edge's higher end gets `judge(that end's neighbours as a bit set,
+/// the lower end's row of probes, its degree)`. The other arcs get 0.
+fn judge_edges<T: Pod + Send>(
+    graph: &Graph,
+    probes: &Rows,
+    judge: impl Fn(&[u32], &[u32], u32) -> T + Sync,
+) -> Result<Vec<T>> {
+    const AHEAD: usize = 8;
+    let (context, layout, rows) = (graph.context(), graph.layout(), graph.rows());
+    let (team, first, halo) = (context.team(), layout.own().start, &*graph.halo()?);
+    let degrees = halo.spread(context, |local| rows.degree(local) as u32)?;
+    let mut verdicts = memory::zeroed(rows.items.len())?;
+    let mut marks = team.per_thread(|| BitMarks::new(layout.vertices()))?;
+    halo.for_each_lender(context, probes, |lender, first_known, lent| {
+        context.report("looking for triangles", 0, 0)?;
+        let theirs = layout.range(lender);
+        let tasks = rows.tasks_with(&mut verdicts);
+        team.try_for_each_with(&mut marks, tasks, |marks, (task, verdicts)| {
+            // The task's edges are listed first, so that the lower ends' rows can be prefetched.
+            let (start, mut edges, mut lower) = (rows.offsets[task.start], Vec::new(), Vec::new());
+            for local in task {
+                let row = rows.row(local);
+                let [from, to] = [theirs.start, theirs.end]
+                    .map(|bound| row.partition_point(|&other| (other as usize) < bound));
+                let order = |degree: u32, vertex: u32| u64::from(degree) << 32 | u64::from(vertex);
+                let higher = order(row.len() as u32, (first + local) as u32);
+                // Loading the degrees apart from the stores that depend on them overlaps the misses.
+                let heads = &row[from..to];
+                lower.clear();
+                lower
+                    .try_extend(heads.iter().map(|&v| order(degrees[halo.index(v)], v) < higher))?;
+                edges.make_room(heads.len())?;
+                for ((at, &head), &lower) in (from as u32..).zip(heads).zip(&lower) {
+                    edges.push([local as u32, at, halo.index(head) as u32]);
+                    edges.truncate(edges.len() - usize::from(!lower));
+                }
+            }
+            let lent_as = |at: usize| edges[at.min(edges.len() - 1)][2] as usize - first_known;
+            for (next, &[local, at, known]) in edges.iter().enumerate() {
+                prefetch(&lent.offsets, lent_as(next + 2 * AHEAD));
+                let later = lent.offsets[lent_as(next + AHEAD)];
+                prefetch(&lent.items, later);
+                prefetch(&lent.items, later + 16);
+                prefetch(&lent.items, later + 31);
+                let marked = marks.mark(rows.row(local as usize));
+                verdicts[rows.offsets[local as usize] - start + at as usize] =
+                    judge(marked, lent.row(lent_as(next)), degrees[known as usize]);
+            }
+            Ok(())
+        })
+    })?;
+    Ok(verdicts)
+}

@@ -1,0 +1,51 @@
+//! Steps whose mistakes would only blur a sampled result, so that no test of that result sees them.
+
+use purlin::internals;
+use rand::Rng;
+
+use crate::graphs::random_graph;
+use crate::shapes::at_every_shape;
+
+#[test]
+fn selection_marks_off_the_smallest_keys() {
+    at_every_shape(6, |case| {
+        let (len, bits) =
+            [(0, 1), (1, 64), (500, 3), (500, 64), (70_000, 12), (70_000, 40)][case.seed as usize];
+        let random = &mut case.random;
+        let mut keys: Vec<u64> = (0..len).map(|_| random.random::<u64>() >> (64 - bits)).collect();
+        // The last of several ranks has none.
+        let givers = (case.context.ranks() - 1).max(1);
+        let own = keys.chunks(len / givers + 1).nth(case.context.rank()).unwrap_or(&[]).to_vec();
+        keys.sort_unstable();
+        for count in [0, random.random_range(0..=len), len, len + 1] {
+            let (bar, ties) = internals::select(case.context, &own, count).unwrap();
+            let below = keys.partition_point(|&key| key < bar);
+            assert_eq!(below + ties, count.min(len));
+            assert!(keys[below..below + ties].iter().all(|&key| key == bar));
+        }
+    });
+}
+
+#[test]
+fn overlaps_follow_the_supports() {
+    at_every_shape(8, |case| {
+        let (graph, naive) = random_graph(case);
+        let (graph, naive) = (graph.undirected().unwrap(), naive.undirected());
+        let ((loose, shares), arcs) = (internals::overlaps(&graph, 1).unwrap(), naive.arcs());
+        assert_eq!([loose.len(), shares.len()], [arcs.len(); 2]);
+        let mut sampled_errors = Vec::new();
+        for ((&[u, v], loose), share) in arcs.iter().zip(loose).zip(shares) {
+            let (support, degree) =
+                (naive.support([u, v]), naive.out[&u].len().min(naive.out[&v].len()));
+            assert_eq!(loose, u8::from(support == 0));
+            let error = f64::from(share) - 1000.0 * support as f64 / (degree - 1).max(1) as f64;
+            if degree <= 32 {
+                assert!(error.abs() < 1.01, "{share} for {support} triangles at degree {degree}");
+            } else {
+                sampled_errors.push(error);
+            }
+        }
+        let total: f64 = sampled_errors.iter().map(|error| error.abs()).sum();
+        assert!(total <= 80.0 * sampled_errors.len().max(20) as f64);
+    });
+}
