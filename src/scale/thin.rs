@@ -10,7 +10,7 @@ use crate::error::Result;
 use crate::graph::Graph;
 
 const BIAS_TRIALS: usize = 6;
-/// How often half of the surplus may be taken off, to count the triangles afresh.
+/// How often half of the surplus may be taken off, to look for the triangles afresh.
 const STAGES: usize = 4;
 
 pub struct Thinned {
