@@ -7,10 +7,10 @@ use bytemuck::Pod;
 
 use super::{Comm, Reduction};
 use crate::error::Result;
+use crate::util::offsets_of;
 use crate::util::rows::Rows;
 use crate::util::sort::sort;
 use crate::util::team::Team;
-use crate::util::{memory, offsets_of};
 
 impl Comm {
     /// Sorts the items of all ranks, and leaves each rank a near-equal run of them, in rank order.

@@ -313,12 +313,6 @@ impl<T: Pod + Send + Sync> Rows<T> {
 }
 
 impl Rows {
-    /// Where `item` lies among all the items, given that the ascending `row` holds it.
-    #[inline]
-    pub fn position(&self, row: usize, item: u32) -> usize {
-        self.offsets[row] + self.row(row).partition_point(|&other| other < item)
-    }
-
     /// Sorts every row, and drops its repeats and the item `unwanted(row)`. Counts the latter.
     pub fn sort_distinct(
         &mut self,
