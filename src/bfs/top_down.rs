@@ -101,8 +101,8 @@ impl Search<'_> {
 
         if comm.size() > 1 {
             lists.arrived.clear();
-            comm.exchange_parts(found.iter().map(|found| &found.remote), &mut lists.arrived)?;
-            found.iter_mut().flat_map(|found| &mut found.remote).for_each(Vec::clear);
+            let remote = found.iter_mut().map(|found| &mut found.remote);
+            comm.exchange_parts(remote, &mut lists.arrived)?;
             team.try_for_each_with(found, lists.arrived.chunks(TASK_ARCS), |found, claims| {
                 step.tallying(found, |found| {
                     claims.chunks_exact(1 + usize::from(PARENTS)).try_for_each(|claim| {

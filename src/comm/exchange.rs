@@ -24,26 +24,29 @@ impl Comm {
         Ok(Rows { offsets, items })
     }
 
-    /// Sends what each thread has put in its [`outboxes`](Self::outboxes), and appends all that arrives.
+    /// Sends what each thread has put in its [`outboxes`](Self::outboxes), empties them, and appends
+    /// all that arrives.
     pub fn exchange_parts<'a, T: Pod>(
         &self,
-        threads: impl Iterator<Item = &'a Vec<Vec<T>>> + Clone,
+        threads: impl Iterator<Item = &'a mut Vec<Vec<T>>>,
         arrived: &mut Vec<T>,
     ) -> Result<()> {
-        let join = |parts: Vec<&'a [T]>| match parts[..] {
-            [only] => Ok(Cow::Borrowed(only)),
+        let threads: Vec<_> = threads.collect();
+        let join = |rank: usize| match &threads[..] {
+            [only] => Ok(Cow::Borrowed(&only[rank][..])),
             _ => {
                 let mut joined = Vec::new();
-                parts.iter().try_for_each(|part| joined.try_append(part))?;
+                threads.iter().try_for_each(|outboxes| joined.try_append(&outboxes[rank]))?;
                 Ok(Cow::Owned(joined))
             }
         };
-        let parts_for = |rank: usize| threads.clone().map(|outboxes| &outboxes[rank][..]).collect();
-        let outgoing = (0..self.size()).map(parts_for).map(join).collect::<Result<Vec<_>>>()?;
+        let outgoing = (0..self.size()).map(join).collect::<Result<Vec<_>>>()?;
         let offsets = self.incoming_offsets(&outgoing)?;
         let before = arrived.len();
         arrived.try_extend(std::iter::repeat_n(T::zeroed(), offsets[self.size()]))?;
-        self.exchange_into(&outgoing, split_at_offsets(&mut arrived[before..], &offsets))
+        self.exchange_into(&outgoing, split_at_offsets(&mut arrived[before..], &offsets))?;
+        threads.into_iter().flatten().for_each(Vec::clear);
+        Ok(())
     }
 
     fn incoming_offsets<T>(&self, outgoing: &[impl AsRef<[T]>]) -> Result<Vec<usize>> {

@@ -49,7 +49,7 @@ impl Comm {
 
     /// A bar and a number of ties: the `count` smallest `keys` of all ranks are those below the bar,
     /// and that many of those at it. It narrows the keys' range by histograms, so no key travels.
-    pub fn select<K: Pod + Ord + Into<u64> + Send + Sync>(
+    pub fn select<K: Copy + Into<u64> + Send + Sync>(
         &self,
         team: &Team,
         keys: &[K],

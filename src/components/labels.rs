@@ -124,7 +124,7 @@ fn links_between_ranks(
         outcome
     })?;
     let mut links: Vec<Link> = Vec::new();
-    comm.exchange_parts(states.iter().map(|state| &state.1), &mut links)?;
+    comm.exchange_parts(states.iter_mut().map(|state| &mut state.1), &mut links)?;
     drop(states);
 
     let mut recent = Recent::new(links.len());

@@ -117,7 +117,6 @@ fn deliver<const EDGES: bool>(
     let mut outboxes: Vec<Pairs> = pairs.iter().map(|_| comm.outboxes()).collect();
     while comm.any(pairs.iter().any(|block| !block.is_empty()))? {
         context.team().try_for_each(pairs.iter_mut().zip(&mut outboxes), |(block, outbox)| {
-            outbox.iter_mut().for_each(Vec::clear);
             for [from, to] in block.drain(block.len().saturating_sub(BATCH)..) {
                 let owners = (layout.owner(from), layout.owner(to));
                 outbox[owners.0].try_push([from, to])?;
@@ -131,7 +130,7 @@ fn deliver<const EDGES: bool>(
             block.shrink_to_fit();
             Ok(())
         })?;
-        comm.exchange_parts(outboxes.iter(), &mut arrived)?;
+        comm.exchange_parts(outboxes.iter_mut(), &mut arrived)?;
     }
     Ok(vec![arrived])
 }

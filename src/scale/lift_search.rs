@@ -64,18 +64,17 @@ pub fn search(lift: &Unwired, wiring: Wiring, source: u32) -> Result<[usize; 2]>
     let mut arriving = memory::zeroed::<u64>(own.len())?;
     let arriving = memory::atomic_u64(&mut arriving);
     let mut states = team.per_thread(|| Ok((Vec::new(), comm.outboxes::<[u64; 2]>())))?;
-    let reach =
-        |to: u32, copies: u64, (begun, outboxes): &mut (Vec<u32>, Vec<Vec<[u64; 2]>>)| match (
-            seen.add(halo.index(to), copies),
-            (to as usize).wrapping_sub(own.start),
-        ) {
+    let reach = |to: u32, copies: u64, state: &mut (Vec<u32>, Vec<Vec<[u64; 2]>>)| {
+        let (begun, outboxes) = state;
+        match (seen.add(halo.index(to), copies), (to as usize).wrapping_sub(own.start)) {
             (0, _) => Ok(()),
             (fresh, local) if local < own.len() => match arriving[local].fetch_or(fresh, Relaxed) {
                 0 => begun.try_push(local as u32),
                 _ => Ok(()),
             },
             (fresh, _) => outboxes[layout.owner(to)].try_push([to.into(), fresh]),
-        };
+        }
+    };
     if own.contains(&(source as usize)) {
         reach(source, 1, &mut states[0])?;
     }
@@ -111,8 +110,7 @@ pub fn search(lift: &Unwired, wiring: Wiring, source: u32) -> Result<[usize; 2]>
                 })
             })?;
             let mut arrived: Vec<[u64; 2]> = Vec::new();
-            comm.exchange_parts(states.iter().map(|state| &state.1), &mut arrived)?;
-            states.iter_mut().flat_map(|state| &mut state.1).for_each(Vec::clear);
+            comm.exchange_parts(states.iter_mut().map(|state| &mut state.1), &mut arrived)?;
             arrived
                 .iter()
                 .try_for_each(|&[to, copies]| reach(to as u32, copies, &mut states[0]))?;

@@ -73,8 +73,7 @@ fn for_each_closed(
             })
         })?;
         wedges.clear();
-        comm.exchange_parts(outboxes.iter().map(|own| &**own), &mut wedges)?;
-        outboxes.iter_mut().flat_map(|own| own.iter_mut()).for_each(Vec::clear);
+        comm.exchange_parts(outboxes.iter_mut().map(|own| &mut **own), &mut wedges)?;
         let found = team.try_map(wedges.chunks(1 << 12), |task| closing_arcs(rows, first, task))?;
         found.into_iter().flatten().try_for_each(|(arc, tag)| closed(arc, tag))?;
     }

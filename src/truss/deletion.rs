@@ -127,13 +127,12 @@ impl Deleter {
 
         self.arrived.clear();
         if comm.size() > 1 {
-            comm.exchange_parts(self.scratch.iter().map(|own| &own.outboxes), &mut self.arrived)?;
+            let outboxes = self.scratch.iter_mut().map(|own| &mut own.outboxes);
+            comm.exchange_parts(outboxes, &mut self.arrived)?;
         }
         let lists = self.scratch.iter().flat_map(|scratch| &scratch.losses).chain([&self.arrived]);
         supports.decrement(team, &oriented.out, &lists.map(Vec::as_slice).collect::<Vec<_>>())?;
-        for scratch in self.scratch.iter_mut().map(|padded| &mut **padded) {
-            scratch.losses.iter_mut().chain(&mut scratch.outboxes).for_each(Vec::clear);
-        }
+        self.scratch.iter_mut().flat_map(|own| &mut own.losses).for_each(Vec::clear);
         Ok(())
     }
 

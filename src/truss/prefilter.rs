@@ -38,8 +38,7 @@ pub fn core(graph: &Graph, least: u32) -> Result<Vec<u8>> {
             Ok(())
         })?;
         let mut arrived: Vec<u32> = Vec::new();
-        comm.exchange_parts(states.iter().map(|state| &state.1), &mut arrived)?;
-        states.iter_mut().flat_map(|state| &mut state.1).for_each(Vec::clear);
+        comm.exchange_parts(states.iter_mut().map(|state| &mut state.1), &mut arrived)?;
         removed.clear();
         arrived.iter().try_for_each(|&v| lose_neighbour(v as usize - own.start, &mut removed))?;
     }
