@@ -104,10 +104,12 @@ fn the_header_is_as_recorded_and_the_library_exports_just_its_functions() {
 }
 
 #[test]
-fn a_program_from_the_first_release_still_runs() {
-    let folder = installed::folder();
-    succeed(&mut compile(&folder, "tests/abi/1.0/program.c", "program"));
-    for ranks in 1..=2 {
-        succeed(&mut launch::command(ranks, folder.path("program")));
+fn a_program_from_each_release_still_runs() {
+    for release in ["1.0", "1.1"] {
+        let folder = installed::folder();
+        succeed(&mut compile(&folder, &format!("tests/abi/{release}/program.c"), "program"));
+        for ranks in 1..=2 {
+            succeed(launch::command(ranks, folder.path("program")).current_dir(folder.path("")));
+        }
     }
 }

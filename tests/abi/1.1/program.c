@@ -1,0 +1,343 @@
+/* Calls every function of the C ABI, rightly and wrongly, at any number of ranks. */
+#define _POSIX_C_SOURCE 200809L
+#include <purlin.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#define EXPECT(condition)                                                                    \
+    do {                                                                                     \
+        if (!(condition)) {                                                                  \
+            fprintf(stderr, "line %d: %s (%s)\n", __LINE__, #condition, purlin_last_error()); \
+            exit(1);                                                                         \
+        }                                                                                    \
+    } while (0)
+#define OK(call) EXPECT((call) == PURLIN_OK)
+#define FAILS(call, status, words) \
+    EXPECT((call) == PURLIN_ERROR_##status && strstr(purlin_last_error(), words))
+
+enum { MOST_ROWS = 32 };
+static int rank, ranks;
+
+/* Two 4-cliques, the vertex 50 between them, and the lone edge 70-80. */
+static const uint64_t ENDS[] = {1,  2,  1,  3,  1,  4,  2,  3,  2,  4,  3,  4,  11, 12, 11,
+                                13, 11, 14, 12, 13, 12, 14, 13, 14, 4,  50, 50, 11, 70, 80};
+
+static purlin_graph *make_graph(const purlin_context *context) {
+    const int edges = sizeof ENDS / sizeof *ENDS / 2;
+    const int first = edges * rank / ranks, end = edges * (rank + 1) / ranks;
+    purlin_graph *graph;
+    OK(purlin_graph_from_edges(context, ENDS + 2 * first, end - first, 0, &graph));
+    return graph;
+}
+
+static uint64_t total(const purlin_result *result, purlin_total which) {
+    uint64_t value;
+    OK(purlin_result_total(result, which, &value));
+    return value;
+}
+
+/* The sum of a column over all ranks. */
+static uint64_t sum(const purlin_result *result, purlin_column which) {
+    uint64_t rows, values[MOST_ROWS], own = 0, all;
+    OK(purlin_result_rows(result, &rows));
+    OK(purlin_result_column(result, which, values, MOST_ROWS));
+    while (rows > 0) own += values[--rows];
+    MPI_Allreduce(&own, &all, 1, MPI_UINT64_T, MPI_SUM, MPI_COMM_WORLD);
+    return all;
+}
+
+static void kernels(const purlin_graph *graph) {
+    purlin_result *result;
+    uint64_t vertices, edges, count;
+    OK(purlin_graph_size(graph, &vertices, &edges, NULL));
+    EXPECT(vertices == 11 && edges == 15);
+    OK(purlin_graph_info(graph, &result));
+    EXPECT(total(result, PURLIN_TOTAL_MAX_DEGREE) == 4);
+    FAILS(purlin_result_rows(result, &count), ARGUMENT, "only totals");
+    purlin_result_free(result);
+
+    OK(purlin_components(graph, &result));
+    EXPECT(total(result, PURLIN_TOTAL_COMPONENTS) == 2 && total(result, PURLIN_TOTAL_LARGEST) == 9);
+    EXPECT(sum(result, PURLIN_COLUMN_COMPONENT) == 9 * 1 + 2 * 70);
+    FAILS(purlin_result_total(result, PURLIN_TOTAL_REACHED, &count), ARGUMENT, "total");
+    FAILS(purlin_result_column(result, PURLIN_COLUMN_VERTEX, &count, 0), ARGUMENT, "capacity");
+    FAILS(purlin_result_write(result, "no/such/folder"), IO, "no/such/folder");
+    purlin_result_free(result);
+
+    FAILS(purlin_graph_write(graph, "graph.xyz"), ARGUMENT, "extension");
+    OK(purlin_count_triangles(graph, &count));
+    OK(purlin_vertex_triangles(graph, &result));
+    EXPECT(count == 8 && sum(result, PURLIN_COLUMN_TRIANGLES) == 24);
+    purlin_result_free(result);
+
+    OK(purlin_k_truss(graph, 4, NULL, &result));
+    EXPECT(total(result, PURLIN_TOTAL_GROUPS) == 2 && sum(result, PURLIN_COLUMN_GROUP) == 48);
+    purlin_result_free(result);
+
+    purlin_truss_options options;
+    OK(purlin_truss_options_init(&options, sizeof options));
+    options.update = PURLIN_UPDATE_LOCKED;
+    OK(purlin_decompose_truss(graph, &options, &result));
+    OK(purlin_result_edges_by_truss(result, 4, &count));
+    EXPECT(count == 12 && sum(result, PURLIN_COLUMN_TRUSSNESS) == 12 * 4 + 3 * 2);
+    purlin_result_free(result);
+}
+
+static void truss_steps(const purlin_graph *graph) {
+    purlin_truss *truss;
+    purlin_result *edges;
+    uint64_t deleted;
+    OK(purlin_truss_create(graph, NULL, &truss));
+    OK(purlin_truss_prefilter(truss, 3));
+    OK(purlin_truss_count_supports(truss));
+    FAILS(purlin_truss_prefilter(truss, 3), ARGUMENT, "before");
+    OK(purlin_truss_edges(truss, &edges));
+    EXPECT(total(edges, PURLIN_TOTAL_TRUSS_EDGES) == 14 && sum(edges, PURLIN_COLUMN_SUPPORT) == 24);
+    /* 50 has the lowest degree, and 4 and 11 the highest. */
+    EXPECT(sum(edges, PURLIN_COLUMN_VERTEX) == 2 * 50 + (3 * 1 + 2 * 2 + 3) + (3 * 12 + 2 * 13 + 14));
+    OK(purlin_truss_round(truss, 3, &deleted));
+    EXPECT(deleted == 2);
+    OK(purlin_truss_peel(truss, 5));
+    FAILS(purlin_truss_peel(truss, 4), ARGUMENT, "already");
+    purlin_truss_free(truss);
+    purlin_result_free(edges);
+}
+
+static void generator(const purlin_context *context) {
+    purlin_generate_options options;
+    purlin_graph *graph;
+    uint64_t vertices, edges;
+    OK(purlin_generate_options_init(&options, sizeof options));
+    options.locality = 1;
+    options.block_size = 2;
+    OK(purlin_graph_generate(context, PURLIN_MODEL_CLUSTERED, 6, &options, &graph));
+    OK(purlin_graph_size(graph, &vertices, &edges, NULL));
+    EXPECT(vertices == 64 && edges == 32);
+    purlin_graph_free(graph);
+    FAILS(purlin_graph_generate(context, PURLIN_MODEL_GRID, 32, NULL, &graph), ARGUMENT, "scale");
+}
+
+static void disjoint_sets(const purlin_context *context) {
+    purlin_dsu *dsu;
+    uint64_t pair[] = {10 + rank, 11 + rank}, root;
+    OK(purlin_dsu_create(context, 100, &dsu));
+    OK(purlin_dsu_union(dsu, pair, 1));
+    OK(purlin_dsu_find(dsu, pair[1], &root));
+    EXPECT(root == pair[0]);
+    OK(purlin_dsu_merge(dsu));
+    OK(purlin_dsu_find(dsu, 10 + ranks, &root));
+    EXPECT(root == 10);
+    FAILS(purlin_dsu_find(dsu, 100, &root), ARGUMENT, "100");
+    purlin_dsu_free(dsu);
+}
+
+static int32_t cancel(void *calls, const char *phase, uint64_t done, uint64_t all) {
+    EXPECT(strlen(phase) > 0 && (all == 0 || done <= all));
+    return ++*(int *)calls;
+}
+
+/* One rank's mistake fails the call on all, and leaves the output and the context as they were. */
+static void mistakes(purlin_context *context, const purlin_graph *graph) {
+    const int last = rank == ranks - 1;
+    purlin_result *result = NULL;
+    purlin_graph *other = NULL;
+    FAILS(purlin_components(NULL, &result), ARGUMENT, "graph is NULL");
+    FAILS(purlin_components(graph, last ? NULL : &result), ARGUMENT, "NULL");
+    FAILS(purlin_graph_from_edges(context, NULL, last, 0, &other), ARGUMENT, "ends is NULL");
+    FAILS(purlin_graph_read(context, "absent.el", NULL, &other), IO, "absent.el");
+    FAILS(purlin_bfs(graph, 99, NULL, &result), INPUT, "99");
+    FAILS(purlin_k_truss(graph, last ? 1 : 3, NULL, &result), ARGUMENT, "at least 2");
+    if (ranks > 1) FAILS(purlin_bfs(graph, 1 + last, NULL, &result), ARGUMENT, "differs");
+
+    purlin_read_options reading;
+    OK(purlin_read_options_init(&reading, sizeof reading));
+    reading.format = "parchment";
+    FAILS(purlin_graph_read(context, "absent.el", &reading, &other), ARGUMENT, "parchment");
+
+    int calls = 0;
+    OK(purlin_context_set_progress(context, last ? cancel : NULL, &calls));
+    FAILS(purlin_decompose_truss(graph, NULL, &result), CANCELLED, "cancelled");
+    OK(purlin_context_set_progress(context, NULL, NULL));
+    EXPECT(calls == last && result == NULL && other == NULL);
+
+    /* Fields beyond `size` are those of a later release: they are neither set nor read. */
+    purlin_bfs_options options = {0, 77, 0};
+    FAILS(purlin_bfs(graph, 1, &options, &result), ARGUMENT, "_init");
+    OK(purlin_bfs_options_init(&options, sizeof options.size));
+    OK(purlin_bfs(graph, 1, &options, &result));
+    EXPECT(options.strategy == 77 && total(result, PURLIN_TOTAL_MAX_DEPTH) == 4);
+    purlin_result_free(result);
+    options.size = sizeof options;
+    FAILS(purlin_bfs(graph, 1, &options, &result), ARGUMENT, "strategy");
+}
+
+static void write_once(const char *path, const char *text) {
+    if (rank == 0) {
+        FILE *file = fopen(path, "w");
+        EXPECT(file && fputs(text, file) >= 0 && fclose(file) == 0);
+    }
+    MPI_Barrier(MPI_COMM_WORLD);
+}
+
+/* By the first report of writing, the pipe has been opened. */
+static int32_t close_reader(void *ends, const char *phase, uint64_t done, uint64_t all) {
+    (void)phase, (void)done, (void)all;
+    int *reader = ends;
+    if (*reader >= 0) close(*reader);
+    *reader = -1;
+    return 0;
+}
+
+static int32_t stop_at_once(void *calls, const uint64_t *ids, uint64_t matches, uint64_t width) {
+    EXPECT(matches > 0 && width == 3 && ids[0] != ids[1]);
+    return ++*(int *)calls;
+}
+
+static void mining(const purlin_context *context, purlin_graph *graph) {
+    purlin_pattern *pattern, *canonical;
+    purlin_uint128 count;
+    const char *text;
+    uint64_t number, witness[3];
+    uint32_t flag;
+    FAILS(purlin_pattern_parse("0-1,2-3", 0, &pattern), ARGUMENT, "2-3");
+    FAILS(purlin_pattern_parse(NULL, 0, &pattern), ARGUMENT, "NULL");
+    FAILS(purlin_count_matches(graph, NULL, NULL, &count), ARGUMENT, "pattern is NULL");
+    write_once("wedge", "1 2\n2 3\n");
+    OK(purlin_pattern_read(context, "wedge", 1, &pattern));
+    OK(purlin_pattern_canonical(pattern, &canonical));
+    OK(purlin_pattern_text(canonical, &text));
+    OK(purlin_pattern_width(pattern, &number));
+    OK(purlin_pattern_automorphisms(pattern, &count));
+    EXPECT(strcmp(text, "0-1,0-2,1~2") == 0 && number == 3 && count.low == 2);
+    purlin_pattern_free(canonical);
+
+    purlin_mining_options options;
+    OK(purlin_mining_options_init(&options, sizeof options));
+    options.fault_tolerant = 1;
+    options.worker_timeout = 200;
+    OK(purlin_count_matches(graph, pattern, &options, &count));
+    OK(purlin_context_lost_ranks(context, &flag));
+    EXPECT(count.low == 7 && count.high == 0 && flag == 0);
+    FAILS(purlin_write_matches(graph, pattern, "/dev/full", 5, NULL, &number), IO, "No space");
+    OK(purlin_write_matches(graph, pattern, "matches", 5, NULL, &number));
+    EXPECT(number == 5);
+    int calls = 0;
+    OK(purlin_for_each_match(graph, pattern, stop_at_once, &calls, &number));
+    EXPECT(calls <= 1 && number >= 1 && number <= 7);
+    FAILS(purlin_find_match(graph, pattern, NULL, witness, 2, &flag), ARGUMENT, "capacity");
+    OK(purlin_find_match(graph, pattern, NULL, witness, 3, &flag));
+    EXPECT(flag == 1 && (witness[1] == 4 || witness[1] == 11 || witness[1] == 50));
+    purlin_pattern_free(pattern);
+
+    purlin_pattern_list *list;
+    const purlin_pattern *listed;
+    FAILS(purlin_count_motifs(graph, 8, 1, NULL, &list), ARGUMENT, "from 2 to 7");
+    FAILS(purlin_frequent_patterns(graph, 1, 1, 0, NULL, &list), ARGUMENT, "labels");
+    uint64_t pairs[2 * 100];
+    for (uint64_t id = 0; id < 100; id++) pairs[2 * id] = id, pairs[2 * id + 1] = id < 50;
+    FAILS(purlin_graph_set_labels(graph, pairs, 80), INPUT, "vertex 80 has no label");
+    OK(purlin_graph_set_labels(graph, pairs, rank == 0 ? 100 : 0));
+    OK(purlin_frequent_patterns(graph, 8, 1, 0, NULL, &list));
+    OK(purlin_pattern_list_size(list, &number));
+    OK(purlin_pattern_list_get(list, 0, &listed, &count));
+    EXPECT(number == 1 && count.low == 8);
+    FAILS(purlin_pattern_list_get(list, 1, &listed, &count), ARGUMENT, "no pattern 1");
+    purlin_pattern_list_free(list);
+}
+
+/* Each fault in writing is a status, and the context goes on. */
+static void names_and_faults(purlin_context *context) {
+    purlin_graph *graph;
+    purlin_names *names;
+    purlin_result *result;
+    const char *name;
+    uint64_t id;
+    uint32_t flag;
+    purlin_read_options options;
+    OK(purlin_read_options_init(&options, sizeof options));
+    options.names = PURLIN_YES;
+    write_once("named.el", "7 007\n");
+    OK(purlin_graph_read(context, "named.el", &options, &graph));
+    OK(purlin_graph_has_names(graph, &flag));
+    FAILS(purlin_graph_find_name(graph, "07", &id), INPUT, "07");
+    OK(purlin_graph_find_name(graph, "007", &id));
+    OK(purlin_graph_names(graph, &id, 1, &names));
+    OK(purlin_names_get(names, 0, &name));
+    EXPECT(flag == 1 && id == 0 && strcmp(name, "007") == 0);
+    purlin_names_free(names);
+
+    int ends[2];
+    char closed[32];
+    EXPECT(pipe(ends) == 0);
+    snprintf(closed, sizeof closed, "/dev/fd/%d", ends[1]);
+    OK(purlin_components(graph, &result));
+    OK(purlin_context_set_progress(context, close_reader, ends));
+    FAILS(purlin_result_write(result, closed), IO, "Broken pipe");
+    OK(purlin_context_set_progress(context, NULL, NULL));
+    FAILS(purlin_result_write(result, "/dev/full"), IO, "No space");
+    FAILS(purlin_result_write(result, "/proc/out"), IO, "/proc/out");
+    FAILS(purlin_result_write(result, "named.el"), ARGUMENT, "same file");
+    FAILS(purlin_graph_write(graph, "named.el"), ARGUMENT, "same file");
+    OK(purlin_result_write(result, "components"));
+    purlin_result_free(result);
+    purlin_graph_free(graph);
+}
+
+/* Each half of the ranks works on its own graph at the same time, one through a Fortran handle. */
+static void disjoint_contexts(void) {
+    MPI_Comm half;
+    purlin_context *context;
+    purlin_graph *graph;
+    uint64_t vertices;
+    MPI_Comm_split(MPI_COMM_WORLD, rank % 2, rank, &half);
+    if (rank % 2) OK(purlin_context_create(half, 1, &context));
+    else OK(purlin_context_create_fortran(MPI_Comm_c2f(half), 1, &context));
+    MPI_Comm_free(&half);
+    OK(purlin_graph_generate(context, PURLIN_MODEL_GRID, 4 + rank % 2, NULL, &graph));
+    OK(purlin_graph_size(graph, &vertices, NULL, NULL));
+    EXPECT(vertices == 16u << rank % 2);
+    purlin_graph_free(graph);
+    purlin_context_free(context);
+    FAILS(purlin_context_create_fortran(MPI_Comm_c2f(MPI_COMM_NULL), 1, &context), ARGUMENT, "NULL");
+}
+
+int main(int argc, char **argv) {
+    purlin_context *context;
+    uint32_t number;
+    OK(purlin_version(&number));
+    EXPECT(number >= PURLIN_VERSION);
+    FAILS(purlin_context_create(MPI_COMM_WORLD, 1, &context), MPI, "MPI_Init");
+    OK(purlin_context_create_alone(3, &context));
+    OK(purlin_context_threads(context, &number));
+    EXPECT(number == 3);
+    /* Shows that a search for leaks would find one. */
+    if (argc > 1) return purlin_context_create_alone(1, &context) + purlin_context_create_alone(1, &context);
+    purlin_context_free(context);
+
+    int provided;
+    MPI_Init_thread(&argc, &argv, MPI_THREAD_FUNNELED, &provided);
+    MPI_Comm_rank(MPI_COMM_WORLD, &rank);
+    MPI_Comm_size(MPI_COMM_WORLD, &ranks);
+    FAILS(purlin_context_create(MPI_COMM_NULL, 1, &context), ARGUMENT, "MPI_COMM_NULL");
+    OK(purlin_context_create(MPI_COMM_WORLD, 2, &context));
+    purlin_graph *graph = make_graph(context);
+    mistakes(context, graph);
+    kernels(graph);
+    truss_steps(graph);
+    generator(context);
+    disjoint_sets(context);
+    mining(context, graph);
+    names_and_faults(context);
+    disjoint_contexts();
+    purlin_context_free(context);
+    MPI_Finalize();
+
+    uint64_t count;
+    if (ranks > 1) FAILS(purlin_count_triangles(graph, &count), MPI, "finalized");
+    FAILS(purlin_context_create(MPI_COMM_WORLD, 1, &context), MPI, "not running");
+    purlin_graph_free(graph);
+    purlin_graph_free(NULL);
+    return 0;
+}

@@ -1,0 +1,808 @@
+/* Purlin: graph kernels for MPI ranks and their threads. SPDX-License-Identifier: MIT OR Apache-2.0
+ *
+ * Rules for every function:
+ * - All but purlin_last_error and the _free functions return a purlin_status. Any of them may
+ *   return PURLIN_ERROR_ARGUMENT, _MEMORY, _MPI or _INTERNAL; a comment names the others it can.
+ * - Outputs are set only on success. Arrays and strings that are passed in are not kept.
+ * - Every rank of the context must make a *collective* call. If it fails on one rank, all return
+ *   the same status and message, and the context stays usable. The one exception is a NULL handle,
+ *   through which a rank cannot reach the others.
+ * - The caller owns each handle it receives, and frees it once, in any order. NULL may be freed.
+ * - Options may be NULL for the defaults. Otherwise, fill them with their _init function first.
+ * - A context and all that is made on it belong to one thread: the one that may call MPI.
+ */
+
+#ifndef PURLIN_H
+#define PURLIN_H
+
+/* Generated from src/capi by `make header`. Do not edit. */
+
+#include <mpi.h>
+#include <stdint.h>
+
+// The version of this header, as major * 10000 + minor * 100 + patch.
+#define PURLIN_VERSION 10100
+
+// Let the reader decide.
+#define PURLIN_DETECT 0
+
+// Override the reader: it is so.
+#define PURLIN_YES 1
+
+// Override the reader: it is not so.
+#define PURLIN_NO 2
+
+// Graph500's skewed graph (0.57, 0.19, 0.19), with scrambled ids.
+#define PURLIN_MODEL_KRONECKER 0
+
+// Both ends of each edge are uniformly random.
+#define PURLIN_MODEL_UNIFORM 1
+
+// A square mesh, or one twice as wide as high, numbered row by row.
+#define PURLIN_MODEL_GRID 2
+
+// Blocks of consecutive vertices, in which a share of each vertex's edges stays.
+#define PURLIN_MODEL_CLUSTERED 3
+
+// The depth and the parent of a vertex that a search did not reach.
+#define PURLIN_UNREACHED 9223372036854775807
+
+// At each level, whichever step is cheaper.
+#define PURLIN_BFS_AUTO 0
+
+// The frontier claims its neighbours.
+#define PURLIN_BFS_TOP_DOWN 1
+
+// Unvisited vertices look for a neighbour in the frontier.
+#define PURLIN_BFS_BOTTOM_UP 2
+
+// Each thread lowers the supports that it owns, without locks.
+#define PURLIN_UPDATE_LOCK_FREE 0
+
+// Threads lower supports under per-vertex locks. The results are the same.
+#define PURLIN_UPDATE_LOCKED 1
+
+// Keep the degrees, the clustering and the components.
+#define PURLIN_SCALE_PRESERVE 0
+
+// The published distributed forest fire, with a head and workers.
+#define PURLIN_SCALE_DFF 1
+
+// After each round, burn requests go to the workers that own the vertices.
+#define PURLIN_FIRE_WILD 0
+
+// The fire goes no further than a vertex across the border of its partition.
+#define PURLIN_FIRE_HALTED 1
+
+// Join each sample to the next.
+#define PURLIN_STITCH_RING 0
+
+// Join any two samples.
+#define PURLIN_STITCH_RANDOM 1
+
+// Add no edges.
+#define PURLIN_STITCH_NONE 2
+
+// A rank's threads, and the ranks it works with.
+typedef struct purlin_context purlin_context;
+
+// Disjoint sets, of which every rank has a copy.
+typedef struct purlin_dsu purlin_dsu;
+
+// A simple graph, spread over the ranks of a context.
+typedef struct purlin_graph purlin_graph;
+
+// Some vertices' names, in UTF-8.
+typedef struct purlin_names purlin_names;
+
+// A small graph to look for. It belongs to no context.
+typedef struct purlin_pattern purlin_pattern;
+
+// Patterns, each with a count or a support.
+typedef struct purlin_pattern_list purlin_pattern_list;
+
+// What a kernel found: *totals*, which are the same on all ranks, and *rows*, of which each rank
+// holds one run, in ascending order of PURLIN_COLUMN_VERTEX. Each kernel lists the ones it gives.
+typedef struct purlin_result purlin_result;
+
+// A graph's edges, being peeled step by step. In the K-truss, each edge lies in at least K - 2
+// triangles. K is at least 2, and may rise from call to call but never fall. After a step fails
+// midway, the handle can only be freed.
+typedef struct purlin_truss purlin_truss;
+
+// PURLIN_OK, or one of the errors.
+typedef int32_t purlin_status;
+
+// Hears how far a long call has come: `done` of `total` in `phase`, where a total of 0 is unknown.
+// Returning anything but 0, on any rank, cancels the call. It must not call into Purlin.
+typedef int32_t (*purlin_progress)(void *user, const char *phase, uint64_t done, uint64_t total);
+
+// The options of purlin_graph_read.
+typedef struct purlin_read_options {
+  uint64_t size;
+  // The format, as `purlin --format` spells it. NULL detects it.
+  const char *format;
+  // The `.dat` of a `.gra` file. NULL looks for X.dat beside X.gra.
+  const char *offsets_path;
+  // Whether edges have a direction: PURLIN_DETECT, PURLIN_YES or PURLIN_NO.
+  uint32_t directed;
+  // Whether an edge list's first row names its columns, likewise.
+  uint32_t header;
+  // Whether an edge list's ids are names, likewise.
+  uint64_t names;
+} purlin_read_options;
+
+// The options of purlin_graph_generate. The grid uses none of them.
+typedef struct purlin_generate_options {
+  uint64_t size;
+  // The default is 1.
+  uint64_t seed;
+  // The share of a clustered graph's edges that stay in their block. The default is 0.75.
+  double locality;
+  // The vertices in a block. The default, 0, means 1024, or a quarter of a smaller graph.
+  uint32_t block_size;
+  // The edges drawn for each vertex, before loops and repeats are dropped. The default is 16.
+  uint32_t degree;
+} purlin_generate_options;
+
+// Names a total.
+typedef uint32_t purlin_total;
+
+// Names a column of the rows.
+typedef uint32_t purlin_column;
+
+// The options of purlin_bfs.
+typedef struct purlin_bfs_options {
+  uint64_t size;
+  // PURLIN_BFS_AUTO, which is the default, PURLIN_BFS_TOP_DOWN or PURLIN_BFS_BOTTOM_UP.
+  uint32_t strategy;
+  // Anything but 0 records parents as well as depths.
+  uint32_t parents;
+} purlin_bfs_options;
+
+// The options of purlin_pagerank.
+typedef struct purlin_pagerank_options {
+  uint64_t size;
+  // At least 0 and below 1. The default is 0.85.
+  double damping;
+  // Stop when a step changes the scores by less than this in all. The default is 1e-7.
+  double tolerance;
+  // If not 0, take exactly this many steps instead.
+  uint64_t iterations;
+} purlin_pagerank_options;
+
+// The options of the truss functions.
+typedef struct purlin_truss_options {
+  uint64_t size;
+  // PURLIN_UPDATE_LOCK_FREE, which is the default, or PURLIN_UPDATE_LOCKED.
+  uint32_t update;
+  // Leave at 0.
+  uint32_t reserved;
+} purlin_truss_options;
+
+// The options of purlin_scale. Those from `fire` on are for PURLIN_SCALE_DFF alone.
+typedef struct purlin_scale_options {
+  uint64_t size;
+  // The same seed and rank count give the same file. The default is 1.
+  uint64_t seed;
+  // The factor for the edges, with PURLIN_SCALE_PRESERVE. The default, 0, is that for vertices.
+  double edge_factor;
+  // NULL, or a file to write as well, with each new id and its original on a line.
+  const char *map_path;
+  // PURLIN_SCALE_PRESERVE, which is the default, or PURLIN_SCALE_DFF.
+  uint32_t method;
+  // PURLIN_FIRE_WILD, which is the default, or PURLIN_FIRE_HALTED.
+  uint32_t fire;
+  // PURLIN_STITCH_RING, which is the default, PURLIN_STITCH_RANDOM or PURLIN_STITCH_NONE.
+  uint32_t stitch;
+  // The spread steps between heartbeats. The default is 256.
+  uint32_t round_steps;
+  // The edges that stitching adds for each vertex. The default is 0.1.
+  double connectivity;
+  // The share of a vertex's unburned neighbours that catch fire. The default is 0.7.
+  double burn_rate;
+  // NULL, or a METIS partition file: part i goes to worker i modulo the number of workers.
+  const char *partition_path;
+} purlin_scale_options;
+
+// The number high * 2^64 + low.
+typedef struct purlin_uint128 {
+  uint64_t low;
+  uint64_t high;
+} purlin_uint128;
+
+// The options of the mining calls. Those copy the whole graph to every rank, and ignore directions.
+typedef struct purlin_mining_options {
+  uint64_t size;
+  // A file in which rank 0 records progress, and from which the same call resumes. It is removed
+  // on success. With it, a call may return _IO or _INPUT.
+  const char *checkpoint_path;
+  // If not 0, the tasks of a rank that dies or stalls go to the others. Rank 0 must live.
+  // See purlin_context_lost_ranks.
+  uint64_t fault_tolerant;
+  // The seconds for which a rank may hold a task before another is given it too. 5 by default.
+  double worker_timeout;
+} purlin_mining_options;
+
+// Takes `matches` matches, each `width` ids in the pattern's vertex order, end to end. The ids last
+// until it returns. Returning anything but 0 stops the search. It must not call into Purlin.
+typedef int32_t (*purlin_match_callback)(void *user,
+                                         const uint64_t *ids,
+                                         uint64_t matches,
+                                         uint64_t width);
+
+// The call succeeded.
+#define PURLIN_OK 0
+
+// An argument is NULL or out of range, or the call came in the wrong order.
+#define PURLIN_ERROR_ARGUMENT 1
+
+// The input is malformed, or lacks what the call names.
+#define PURLIN_ERROR_INPUT 2
+
+// A file could not be opened, read or written.
+#define PURLIN_ERROR_IO 3
+
+// An allocation failed.
+#define PURLIN_ERROR_MEMORY 4
+
+// The graph or a result is past a documented limit.
+#define PURLIN_ERROR_LIMIT 5
+
+// The progress callback asked to stop.
+#define PURLIN_ERROR_CANCELLED 6
+
+// MPI is not running, or reported a failure.
+#define PURLIN_ERROR_MPI 7
+
+// A bug in Purlin.
+#define PURLIN_ERROR_INTERNAL 8
+
+// The largest degree; in a directed graph, out-degree.
+#define PURLIN_TOTAL_MAX_DEGREE 1
+
+// The vertices with no edge.
+#define PURLIN_TOTAL_ISOLATED 2
+
+// The input's edges from a vertex to itself.
+#define PURLIN_TOTAL_SELF_LOOPS_DROPPED 3
+
+// The input's edges that repeated an earlier one.
+#define PURLIN_TOTAL_DUPLICATES_DROPPED 4
+
+// The vertices reached, the source included.
+#define PURLIN_TOTAL_REACHED 5
+
+// The depth of the farthest of them.
+#define PURLIN_TOTAL_MAX_DEPTH 6
+
+// The connected components.
+#define PURLIN_TOTAL_COMPONENTS 7
+
+// The vertices in the largest of them.
+#define PURLIN_TOTAL_LARGEST 8
+
+// The triangles.
+#define PURLIN_TOTAL_TRIANGLES 9
+
+// The largest K whose truss has an edge, or 0.
+#define PURLIN_TOTAL_MAX_TRUSS 10
+
+// The edges that are left in the truss.
+#define PURLIN_TOTAL_TRUSS_EDGES 11
+
+// The connected components of those edges.
+#define PURLIN_TOTAL_GROUPS 12
+
+// The vertices with neighbours in enough of those groups.
+#define PURLIN_TOTAL_INFLUENCERS 13
+
+// The steps that PageRank took.
+#define PURLIN_TOTAL_ITERATIONS 14
+
+// 1 if the last of them changed the scores by less than the tolerance.
+#define PURLIN_TOTAL_CONVERGED 15
+
+// The vertices of the graph that was written or measured.
+#define PURLIN_TOTAL_VERTICES 16
+
+// Its edges.
+#define PURLIN_TOTAL_EDGES 17
+
+// The edges between parts.
+#define PURLIN_TOTAL_CUT_EDGES 18
+
+// Real: the share by which the largest part exceeds the mean.
+#define PURLIN_TOTAL_IMBALANCE 19
+
+// Real: the share of all pairs of vertices that are edges.
+#define PURLIN_TOTAL_DENSITY 20
+
+// Real: twice the edges over the vertices.
+#define PURLIN_TOTAL_MEAN_DEGREE 21
+
+// Real: the mean local clustering coefficient.
+#define PURLIN_TOTAL_CLUSTERING 22
+
+// Real: the mean distance from 32 seeded vertices of the largest component to its others.
+#define PURLIN_TOTAL_MEAN_DISTANCE 23
+
+// Real: the forest fire's time in moving the graph to the workers.
+#define PURLIN_TOTAL_LOADING_SECONDS 24
+
+// Real: the slowest worker's time in spread steps.
+#define PURLIN_TOTAL_SPREADING_SECONDS 25
+
+// Real: likewise, in exchanging burn requests.
+#define PURLIN_TOTAL_BURN_REQUEST_SECONDS 26
+
+// Real: likewise, in sending heartbeats.
+#define PURLIN_TOTAL_HEARTBEAT_SECONDS 27
+
+// Real: likewise, in waiting for the head.
+#define PURLIN_TOTAL_WAITING_SECONDS 28
+
+// Real: the head's time in stitching.
+#define PURLIN_TOTAL_STITCHING_SECONDS 29
+
+// The id of the vertex that the row is about; for an edge, of its first end.
+#define PURLIN_COLUMN_VERTEX 1
+
+// The id of an edge's other end.
+#define PURLIN_COLUMN_NEIGHBOUR 2
+
+// The number of edges from the source, or PURLIN_UNREACHED.
+#define PURLIN_COLUMN_DEPTH 3
+
+// The id of the parent in the search tree, or PURLIN_UNREACHED. The source is its own parent.
+#define PURLIN_COLUMN_PARENT 4
+
+// The smallest id in the vertex's component.
+#define PURLIN_COLUMN_COMPONENT 5
+
+// The number of triangles on the vertex.
+#define PURLIN_COLUMN_TRIANGLES 6
+
+// The number of triangles on the edge, among the edges that are left.
+#define PURLIN_COLUMN_SUPPORT 7
+
+// The largest K for which the edge lies in the K-truss.
+#define PURLIN_COLUMN_TRUSSNESS 8
+
+// The smallest id in a group of the truss.
+#define PURLIN_COLUMN_GROUP 9
+
+// The number of groups in which the vertex has neighbours.
+#define PURLIN_COLUMN_GROUPS_TOUCHED 10
+
+// The PageRank score, which purlin_result_real_column gives.
+#define PURLIN_COLUMN_SCORE 11
+
+// The number of the vertex's part, from 0.
+#define PURLIN_COLUMN_PART 12
+
+#ifdef __cplusplus
+extern "C" {
+#endif // __cplusplus
+
+// The message of this thread's last failed call, or "". It lasts until the next one that fails.
+const char *purlin_last_error(void);
+
+// The version of the library that is running, in the form of PURLIN_VERSION.
+purlin_status purlin_version(uint32_t *version);
+
+// Collective over `comm`, which it duplicates. The caller owns MPI, which needs at least
+// MPI_THREAD_FUNNELED. If `threads` is 0, it is PURLIN_NUM_THREADS, else OMP_NUM_THREADS, else
+// this rank's fair share of the cores. Returns _MPI if the program uses another MPI than Purlin.
+purlin_status purlin_context_create(MPI_Comm comm,
+                                    uint32_t threads,
+                                    struct purlin_context **context);
+
+// Like purlin_context_create, for the handle that Fortran has for a communicator (an MPI_Fint).
+purlin_status purlin_context_create_fortran(int32_t comm,
+                                            uint32_t threads,
+                                            struct purlin_context **context);
+
+// A context of one process, which makes no MPI call and needs no MPI_Init.
+purlin_status purlin_context_create_alone(uint32_t threads, struct purlin_context **context);
+
+// The number of threads that this rank runs.
+purlin_status purlin_context_threads(const struct purlin_context *context, uint32_t *threads);
+
+// The number of ranks that a fault-tolerant call gave up. If it is not 0, the context takes no
+// further collective call, and only remains to be freed.
+purlin_status purlin_context_lost_ranks(const struct purlin_context *context, uint32_t *lost);
+
+// Has all later long calls on this rank report to `callback`, on the calling thread. They may then
+// return PURLIN_ERROR_CANCELLED. NULL ends the reports.
+purlin_status purlin_context_set_progress(struct purlin_context *context,
+                                          purlin_progress callback,
+                                          void *user);
+
+// The communicator is released when the last handle made on the context is freed, on all ranks.
+void purlin_context_free(struct purlin_context *context);
+
+// Sets the defaults. `size` is `sizeof *options`.
+purlin_status purlin_read_options_init(struct purlin_read_options *options, uint64_t size);
+
+// Collective. Reads a file, each rank its own byte range. May return _IO, _INPUT or _LIMIT.
+purlin_status purlin_graph_read(const struct purlin_context *context,
+                                const char *path,
+                                const struct purlin_read_options *options,
+                                struct purlin_graph **graph);
+
+// Collective. The graph of all ranks' edges. `ends` holds two ids, which may be any, for each of
+// this rank's `edges`. Loops and repeats are dropped. May return _LIMIT.
+purlin_status purlin_graph_from_edges(const struct purlin_context *context,
+                                      const uint64_t *ends,
+                                      uint64_t edges,
+                                      uint32_t directed,
+                                      struct purlin_graph **graph);
+
+// Collective. A graph in the form that ParMETIS takes, with ids from 0. Rank r passes the vertices
+// from vtxdist[r] up to vtxdist[r + 1], and its i-th has the neighbours from adjncy[xadj[i]] up to
+// adjncy[xadj[i + 1]]. An undirected edge may be listed at one end or both. May return _LIMIT.
+purlin_status purlin_graph_from_csr(const struct purlin_context *context,
+                                    const uint64_t *vtxdist,
+                                    const uint64_t *xadj,
+                                    const uint64_t *adjncy,
+                                    uint32_t directed,
+                                    struct purlin_graph **graph);
+
+// The numbers of vertices and of edges (arcs, if directed) on all ranks, and 1 if it is directed.
+// Any of the outputs may be NULL.
+purlin_status purlin_graph_size(const struct purlin_graph *graph,
+                                uint64_t *vertices,
+                                uint64_t *edges,
+                                uint32_t *directed);
+
+// Collective. Totals: MAX_DEGREE, ISOLATED, SELF_LOOPS_DROPPED, DUPLICATES_DROPPED. No rows.
+purlin_status purlin_graph_info(const struct purlin_graph *graph, struct purlin_result **result);
+
+// Collective. Writes the graph in the format of the extension: .el, .e, .graph, .mtx, .gra, .sg or
+// .purlin. A failure leaves earlier files whole, and the graph's own input is refused. May return _IO or _LIMIT.
+purlin_status purlin_graph_write(const struct purlin_graph *graph,
+                                 const char *path);
+
+// Collective. Labels the vertices from a file with `vertex label` on each line. A label is a number
+// or a word. Every vertex needs one, and others are skipped. May return _IO or _INPUT.
+purlin_status purlin_graph_read_labels(struct purlin_graph *graph, const char *path);
+
+// Collective. Likewise from memory: `pairs` holds an id and a label for each of `count` vertices,
+// which may be any. May return _INPUT.
+purlin_status purlin_graph_set_labels(struct purlin_graph *graph,
+                                      const uint64_t *pairs,
+                                      uint64_t count);
+
+// Results of the graph stay valid.
+void purlin_graph_free(struct purlin_graph *graph);
+
+// 1 if the graph was read from a file of names. A vertex's id is then its name's place in byte
+// order, from 0, and the files that Purlin writes hold the names.
+purlin_status purlin_graph_has_names(const struct purlin_graph *graph, uint32_t *has_names);
+
+// Collective. The id of the vertex with this name, which all ranks ask for. May return _INPUT.
+purlin_status purlin_graph_find_name(const struct purlin_graph *graph,
+                                     const char *name,
+                                     uint64_t *id);
+
+// Collective. The names of `count` vertices. Each rank may ask for its own.
+purlin_status purlin_graph_names(const struct purlin_graph *graph,
+                                 const uint64_t *ids,
+                                 uint64_t count,
+                                 struct purlin_names **names);
+
+// The name of the `index`-th vertex that was asked for. It lasts as long as `names`.
+purlin_status purlin_names_get(const struct purlin_names *names, uint64_t index, const char **name);
+
+// Releases the names.
+void purlin_names_free(struct purlin_names *names);
+
+// Sets the defaults. `size` is `sizeof *options`.
+purlin_status purlin_generate_options_init(struct purlin_generate_options *options, uint64_t size);
+
+// Collective. An undirected graph of a PURLIN_MODEL, on the ids from 0 up to 2^`scale`. It is the
+// same at any number of ranks and threads.
+purlin_status purlin_graph_generate(const struct purlin_context *context,
+                                    uint32_t model,
+                                    uint32_t scale,
+                                    const struct purlin_generate_options *options,
+                                    struct purlin_graph **graph);
+
+// One of the totals.
+purlin_status purlin_result_total(const struct purlin_result *result,
+                                  purlin_total total,
+                                  uint64_t *value);
+
+// One of the totals that are real numbers.
+purlin_status purlin_result_real_total(const struct purlin_result *result,
+                                       purlin_total total,
+                                       double *value);
+
+// Collective. The number of rows on this rank.
+purlin_status purlin_result_rows(const struct purlin_result *result, uint64_t *rows);
+
+// Collective. Copies a column of this rank's rows into `values`, which has room for `capacity`.
+purlin_status purlin_result_column(const struct purlin_result *result,
+                                   purlin_column column,
+                                   uint64_t *values,
+                                   uint64_t capacity);
+
+// Collective. Like purlin_result_column, for a column of real numbers.
+purlin_status purlin_result_real_column(const struct purlin_result *result,
+                                        purlin_column column,
+                                        double *values,
+                                        uint64_t capacity);
+
+// Collective. A new result with the same totals, in which each row is on the rank that passed its
+// vertex to purlin_graph_from_csr.
+purlin_status purlin_result_to_callers_layout(const struct purlin_result *result,
+                                              struct purlin_result **moved);
+
+// Collective. Writes the rows as the `purlin` command does, each rank its own part. A failure
+// leaves an earlier file whole. May return _IO.
+purlin_status purlin_result_write(const struct purlin_result *result, const char *path);
+
+// Releases the result.
+void purlin_result_free(struct purlin_result *result);
+
+// Sets the defaults. `size` is `sizeof *options`.
+purlin_status purlin_bfs_options_init(struct purlin_bfs_options *options, uint64_t size);
+
+// Collective. Searches along out-edges from the vertex with the id `source`, and returns _INPUT if
+// there is none. Totals: REACHED, MAX_DEPTH. A row for each vertex: DEPTH, and PARENT if asked.
+purlin_status purlin_bfs(const struct purlin_graph *graph,
+                         uint64_t source,
+                         const struct purlin_bfs_options *options,
+                         struct purlin_result **result);
+
+// Sets the defaults. `size` is `sizeof *options`.
+purlin_status purlin_pagerank_options_init(struct purlin_pagerank_options *options, uint64_t size);
+
+// Collective. Follows out-edges. Totals: ITERATIONS, CONVERGED. A row for each vertex: SCORE.
+purlin_status purlin_pagerank(const struct purlin_graph *graph,
+                              const struct purlin_pagerank_options *options,
+                              struct purlin_result **result);
+
+// Collective. Ignores directions. Totals: COMPONENTS, LARGEST. A row for each vertex: COMPONENT.
+purlin_status purlin_components(const struct purlin_graph *graph, struct purlin_result **result);
+
+// Collective. The number of triangles, ignoring directions. May return _LIMIT.
+purlin_status purlin_count_triangles(const struct purlin_graph *graph, uint64_t *triangles);
+
+// Collective. Ignores directions. Totals: TRIANGLES. A row for each vertex: TRIANGLES.
+// May return _LIMIT.
+purlin_status purlin_vertex_triangles(const struct purlin_graph *graph,
+                                      struct purlin_result **result);
+
+// Sets the defaults. `size` is `sizeof *options`.
+purlin_status purlin_truss_options_init(struct purlin_truss_options *options, uint64_t size);
+
+// Collective. The `k`-truss, ignoring directions. Totals: TRUSS_EDGES, GROUPS. A row for each
+// vertex in it: GROUP. May return _LIMIT.
+purlin_status purlin_k_truss(const struct purlin_graph *graph,
+                             uint64_t k,
+                             const struct purlin_truss_options *options,
+                             struct purlin_result **result);
+
+// Collective. Every edge's trussness, ignoring directions. Totals: MAX_TRUSS. A row for each edge,
+// smaller id first: NEIGHBOUR, TRUSSNESS. May return _LIMIT.
+purlin_status purlin_decompose_truss(const struct purlin_graph *graph,
+                                     const struct purlin_truss_options *options,
+                                     struct purlin_result **result);
+
+// The number of edges whose trussness is `k`, in a result of purlin_decompose_truss.
+purlin_status purlin_result_edges_by_truss(const struct purlin_result *result,
+                                           uint64_t k,
+                                           uint64_t *edges);
+
+// Collective. Gives each edge to the rank of its lower-degree end, ties by id, ignoring
+// directions. May return _LIMIT.
+purlin_status purlin_truss_create(const struct purlin_graph *graph,
+                                  const struct purlin_truss_options *options,
+                                  struct purlin_truss **truss);
+
+// Collective. Deletes the vertices with fewer than `k` - 1 neighbours, until there are none.
+// It must come before the supports are counted.
+purlin_status purlin_truss_prefilter(struct purlin_truss *truss, uint64_t k);
+
+// Collective. Counts the triangles on each edge that is left. Rounds do this if it is not done.
+purlin_status purlin_truss_count_supports(struct purlin_truss *truss);
+
+// Collective. One round: deletes the edges that lie in fewer than `k` - 2 triangles now, and gives
+// their number on all ranks. When that is 0, the `k`-truss is left.
+purlin_status purlin_truss_round(struct purlin_truss *truss, uint64_t k, uint64_t *deleted);
+
+// Collective. Does whatever steps remain to leave the `k`-truss.
+purlin_status purlin_truss_peel(struct purlin_truss *truss, uint64_t k);
+
+// Collective. Totals: TRUSS_EDGES. A row for each edge that is left, on the rank that owns it:
+// VERTEX is its lower-degree end; NEIGHBOUR; and SUPPORT, once the supports are counted.
+purlin_status purlin_truss_edges(const struct purlin_truss *truss, struct purlin_result **result);
+
+// Collective. The connected components of the edges that are left, as purlin_k_truss gives them.
+purlin_status purlin_truss_groups(const struct purlin_truss *truss, struct purlin_result **result);
+
+// Results of the truss stay valid.
+void purlin_truss_free(struct purlin_truss *truss);
+
+// Collective. The vertices with neighbours in at least `min_groups` groups of the `k`-truss,
+// ignoring directions. Totals: INFLUENCERS, GROUPS. A row for each of them: GROUPS_TOUCHED.
+// May return _LIMIT.
+purlin_status purlin_influencers(const struct purlin_graph *graph,
+                                 uint64_t k,
+                                 uint64_t min_groups,
+                                 const struct purlin_truss_options *options,
+                                 struct purlin_result **result);
+
+// Collective. From a result of purlin_influencers, a new one with no totals, and a row for each
+// influencer and each group that it touches: GROUP.
+purlin_status purlin_result_touched_groups(const struct purlin_result *influencers,
+                                           struct purlin_result **result);
+
+// Collective. A set for each element from 0 up to `elements`. May return _LIMIT.
+purlin_status purlin_dsu_create(const struct purlin_context *context,
+                                uint64_t elements,
+                                struct purlin_dsu **dsu);
+
+// Joins the sets of each of `pairs` pairs in `elements`, in this rank's copy, on all its threads.
+purlin_status purlin_dsu_union(struct purlin_dsu *dsu, const uint64_t *elements, uint64_t pairs);
+
+// Collective. Gives all ranks the unions of all, in a tree that sends only what has changed.
+purlin_status purlin_dsu_merge(struct purlin_dsu *dsu);
+
+// The smallest element in the set of `element`, in this rank's copy.
+purlin_status purlin_dsu_find(struct purlin_dsu *dsu, uint64_t element, uint64_t *root);
+
+// Releases the sets.
+void purlin_dsu_free(struct purlin_dsu *dsu);
+
+// Sets the defaults. `size` is `sizeof *options`.
+purlin_status purlin_scale_options_init(struct purlin_scale_options *options, uint64_t size);
+
+// Collective. Writes an undirected graph with `factor` times the vertices, in the format of the
+// extension of `output_path`. Totals: VERTICES, EDGES; for the forest fire, the real totals that
+// end in _SECONDS. No rows. May return _IO, _INPUT or _LIMIT.
+purlin_status purlin_scale(const struct purlin_graph *graph,
+                           double factor,
+                           const struct purlin_scale_options *options,
+                           const char *output_path,
+                           struct purlin_result **result);
+
+// The forest fire's head loop, for rank 0, while every other rank calls purlin_dff_worker with the
+// same options. On a lone rank it runs the worker too. Otherwise as purlin_scale.
+purlin_status purlin_dff_head(const struct purlin_graph *graph,
+                              double factor,
+                              const struct purlin_scale_options *options,
+                              const char *output_path,
+                              struct purlin_result **result);
+
+// A worker's loop, for every rank but 0. It gives the same status and result as the head's.
+purlin_status purlin_dff_worker(const struct purlin_graph *graph,
+                                const struct purlin_scale_options *options,
+                                struct purlin_result **result);
+
+// Collective. Splits the vertices into `parts` parts, within 3% of the mean size, ignoring
+// directions. Totals: CUT_EDGES, and the real IMBALANCE. A row for each vertex: PART.
+purlin_status purlin_partition(const struct purlin_graph *graph,
+                               uint32_t parts,
+                               uint64_t seed,
+                               struct purlin_result **result);
+
+// Collective. Measures a graph, ignoring directions. Totals: VERTICES, EDGES, COMPONENTS, LARGEST,
+// and the real DENSITY, MEAN_DEGREE, CLUSTERING, MEAN_DISTANCE. No rows. May return _LIMIT.
+purlin_status purlin_properties(const struct purlin_graph *graph, struct purlin_result **result);
+
+// The Kolmogorov-Smirnov distance between the degrees in two results of purlin_properties.
+purlin_status purlin_degree_distance(const struct purlin_result *a,
+                                     const struct purlin_result *b,
+                                     double *distance);
+
+// Collective over the context of `a`. Draws the degree and clustering distributions in two results
+// of purlin_properties, with their names, as an SVG. May return _IO.
+purlin_status purlin_plot(const struct purlin_result *a,
+                          const char *a_name,
+                          const struct purlin_result *b,
+                          const char *b_name,
+                          const char *svg_path);
+
+// A pattern from a name (triangle, diamond, house, K-clique, K-cycle, K-path, K-star) or from terms
+// joined by commas: 0-1 an edge, 0~2 an anti-edge, 0=3 a label. If `induced` is not 0, a match may
+// have no edge that the pattern lacks.
+purlin_status purlin_pattern_parse(const char *text,
+                                   uint32_t induced,
+                                   struct purlin_pattern **pattern);
+
+// Collective. Likewise from a file in Peregrine's form. May return _IO.
+purlin_status purlin_pattern_read(const struct purlin_context *context,
+                                  const char *path,
+                                  uint32_t induced,
+                                  struct purlin_pattern **pattern);
+
+// A new pattern in the numbering that all isomorphic ones share.
+purlin_status purlin_pattern_canonical(const struct purlin_pattern *pattern,
+                                       struct purlin_pattern **canonical);
+
+// The pattern's terms, which last as long as it does.
+purlin_status purlin_pattern_text(const struct purlin_pattern *pattern, const char **text);
+
+// The number of vertices in a match.
+purlin_status purlin_pattern_width(const struct purlin_pattern *pattern, uint64_t *width);
+
+// The number of ways to renumber a match that keep the pattern. May return _LIMIT.
+purlin_status purlin_pattern_automorphisms(const struct purlin_pattern *pattern,
+                                           struct purlin_uint128 *count);
+
+// Releases the pattern.
+void purlin_pattern_free(struct purlin_pattern *pattern);
+
+// The number of patterns in the list.
+purlin_status purlin_pattern_list_size(const struct purlin_pattern_list *list, uint64_t *size);
+
+// The `index`-th pattern, which the list owns, and its count or support.
+purlin_status purlin_pattern_list_get(const struct purlin_pattern_list *list,
+                                      uint64_t index,
+                                      const struct purlin_pattern **pattern,
+                                      struct purlin_uint128 *count);
+
+// Releases the list and its patterns.
+void purlin_pattern_list_free(struct purlin_pattern_list *list);
+
+// Sets the defaults. `size` is `sizeof *options`.
+purlin_status purlin_mining_options_init(struct purlin_mining_options *options, uint64_t size);
+
+// Collective. The number of matches. May return _LIMIT.
+purlin_status purlin_count_matches(const struct purlin_graph *graph,
+                                   const struct purlin_pattern *pattern,
+                                   const struct purlin_mining_options *options,
+                                   struct purlin_uint128 *count);
+
+// Collective. Every connected shape of `size` vertices, from 2 to 7, with its number of matches,
+// which are vertex-induced if `induced` is not 0. May return _LIMIT.
+purlin_status purlin_count_motifs(const struct purlin_graph *graph,
+                                  uint32_t size,
+                                  uint32_t induced,
+                                  const struct purlin_mining_options *options,
+                                  struct purlin_pattern_list **motifs);
+
+// Collective. Writes a line for each match, up to `limit` (UINT64_MAX for all), and counts them.
+// A failure leaves an earlier file whole. May return _IO.
+purlin_status purlin_write_matches(const struct purlin_graph *graph,
+                                   const struct purlin_pattern *pattern,
+                                   const char *path,
+                                   uint64_t limit,
+                                   const struct purlin_mining_options *options,
+                                   uint64_t *count);
+
+// Collective. Hands every match to `callback`, on the calling thread of the rank that found it, and
+// counts those handed over on all ranks. After one rank's callback stops, the others stop soon.
+purlin_status purlin_for_each_match(const struct purlin_graph *graph,
+                                    const struct purlin_pattern *pattern,
+                                    purlin_match_callback callback,
+                                    void *user,
+                                    uint64_t *count);
+
+// Collective. Sets `exists` to 1 and copies a match's ids to `witness`, which has room for
+// `capacity` of them, or else sets it to 0. With a capacity of 0, no witness is copied.
+purlin_status purlin_find_match(const struct purlin_graph *graph,
+                                const struct purlin_pattern *pattern,
+                                const struct purlin_mining_options *options,
+                                uint64_t *witness,
+                                uint64_t capacity,
+                                uint32_t *exists);
+
+// Collective. The labelled patterns with a minimum image support of at least `support`. They have
+// at most `limit` edges; or, if `induced` is not 0, are vertex-induced with at most `limit`
+// vertices. May return _LIMIT.
+purlin_status purlin_frequent_patterns(const struct purlin_graph *graph,
+                                       uint64_t support,
+                                       uint32_t limit,
+                                       uint32_t induced,
+                                       const struct purlin_mining_options *options,
+                                       struct purlin_pattern_list **patterns);
+
+#ifdef __cplusplus
+}  // extern "C"
+#endif  // __cplusplus
+
+#endif  /* PURLIN_H */
