@@ -13,6 +13,10 @@ from graphs import Graphs
 from programs import HEAD_AND_WORKERS, RANKS, THREADS, Shape
 
 KERNEL_GRAPHS = ["kron22", "urand22", "grid", "actor", "NotreDame"]
+SHAPES = [
+    *["kron20", "urand20", "actor", "NotreDame", "mdual"],
+    *["delaunay", "road", "road-shuffled", "ratings"],
+]
 
 
 @dataclass(frozen=True)
@@ -30,6 +34,7 @@ class Match:
     graph: str
     turn: int
     peer: Path
+    is_first_call: bool
 
     @property
     def sg(self) -> Path:
@@ -41,6 +46,8 @@ class Match:
 
     def repeats(self, work: float) -> int:
         """More runs of shorter kernels. `work` is the kernel's cost beside that of a BFS."""
+        if self.is_first_call:
+            return 1
         return max(1, min(15, int(4e9 / work / self.sg.stat().st_size)))
 
     def purlin(self, shape: Shape, command: str, *options: object) -> Any:
@@ -70,6 +77,8 @@ class Contest:
     ours: Side
     within: float = 0
     """How far apart, relatively, two numeric answers may lie."""
+    is_first_call: bool = False
+    """Whether each side runs its kernel once, in a fresh process, and pays for its indexes."""
 
 
 def numbers(pattern: str, printed: str) -> list[float]:
@@ -88,9 +97,20 @@ def with_prepare(report: Any, answer: object) -> Timing:
     return Timing(seconds["prepare"] + seconds["kernel"], answer, seconds["prepare"])
 
 
-def bfs(shape: Shape) -> Side:
+def first_call(name: str, theirs: Side, ours: Side, within: float = 0) -> Contest:
+    """Against GAP on every shape of graph. The time of `ours` must leave out its `prepare`."""
+
+    def in_all(match: Match) -> Timing:
+        timing = ours(match)
+        return Timing(timing.seconds + (timing.prepare or 0), timing.answer, timing.prepare)
+
+    return Contest(f"{name}, first call", "gap", SHAPES, theirs, in_all, within, True)
+
+
+def bfs(shape: Shape, *options: object) -> Side:
     def side(match: Match) -> Timing:
-        report = match.purlin(shape, "bfs", "--source", match.source, "--repeat", match.repeats(1))
+        words = ["--source", match.source, "--repeat", match.repeats(1), *options]
+        report = match.purlin(shape, "bfs", *words)
         return kernel(report, report["reached"])
 
     return side
@@ -268,6 +288,13 @@ def ranks_against_threads(name: str, graphs: list[str], side: Callable[[Shape], 
 
 STEPS = ("--iterations", 20)
 CONTESTS = [
+    first_call("BFS", gap_bfs, bfs(THREADS, "--parents")),
+    first_call(
+        "PageRank", gap_pagerank("pr_spmv", "-i", 20, "-t", 0), pagerank(THREADS, *STEPS), 0.02
+    ),
+    first_call("Components", gap_components, components(THREADS)),
+    # On ratings, GAP does not reorder by degree, and takes a thousand times as long.
+    Contest("Triangles, first call", "gap", SHAPES[:-1], gap_triangles, triangles(THREADS)),
     Contest("BFS", "gap", KERNEL_GRAPHS, gap_bfs, bfs(THREADS)),
     Contest(
         "PageRank, 20 steps",

@@ -17,8 +17,11 @@ PUBLIC = {
     "NotreDame": "web-NotreDame.txt.gz",
     "HepPh": "cit-HepPh.txt.gz",
     "actor": "actor.dat.gz",
+    "mdual": "mdual.graph",
     "citeseer": "../labelled/citeseer.el",
 }
+DRAWN = ["delaunay", "road", "road-shuffled", "ratings"]
+"""Edge lists that are made elsewhere. docs/performance.md says what they hold."""
 GRID_SIDE = 1000
 
 
@@ -48,8 +51,11 @@ class Graphs:
     purlin: Purlin
     cache: Path
     public: Path | None
+    drawn: Path | None = None
 
     def has(self, name: str) -> bool:
+        if name in DRAWN:
+            return bool(self.drawn and (self.drawn / f"{name}.el").exists())
         return name not in PUBLIC or bool(self.public and (self.public / PUBLIC[name]).exists())
 
     def cached(self, name: str, make: Callable[[Path], object]) -> Path:
@@ -69,6 +75,8 @@ class Graphs:
             self.purlin.report(THREADS, "generate", model, "--scale", found[2], "-o", path)
             return
         source = (self.public or Path()) / PUBLIC.get(name, "")
+        if name in DRAWN:
+            source = (self.drawn or Path()) / f"{name}.el"
         if name in ("grid", "actor"):
             edges = grid_edges() if name == "grid" else cast_edges(source)
             source = self.cache / "drawn.el"

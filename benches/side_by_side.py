@@ -12,7 +12,7 @@ import sys
 from pathlib import Path
 
 from contests import CONTESTS, Contest, Match, Timing
-from graphs import PUBLIC, Graphs
+from graphs import DRAWN, PUBLIC, Graphs
 from mining_contests import MINING_CONTESTS
 from programs import Purlin, print_row
 
@@ -51,7 +51,8 @@ def play(contest: Contest, match: Match) -> tuple[Timing, Timing]:
 def run(contest: Contest, graphs: Graphs, peer: Path, names: list[str], turns: int) -> None:
     ratios = []
     for name in names:
-        played = [play(contest, Match(graphs, name, turn, peer)) for turn in range(turns)]
+        matches = (Match(graphs, name, turn, peer, contest.is_first_call) for turn in range(turns))
+        played = [play(contest, match) for match in matches]
         each = [theirs.seconds / ours.seconds for theirs, ours in played]
         times = [statistics.median(timing.seconds for timing in side) for side in zip(*played)]
         prepared = [ours.prepare for _, ours in played if ours.prepare is not None]
@@ -75,13 +76,14 @@ def main() -> None:
     parser.add_argument("--purlin", type=Path, default=Path("target/release"))
     parser.add_argument("--cache", type=Path, default=Path("target/bench-graphs"))
     parser.add_argument("--data", type=Path, help=f"the folder with {', '.join(PUBLIC.values())}")
+    parser.add_argument("--drawn", type=Path, help=f"the folder with {'.el, '.join(DRAWN)}.el")
     parser.add_argument("--turns", type=int, default=3)
     parser.add_argument("--only", default="", help="a pattern that 'work on graph' must contain")
     for option, meaning in PEERS.items():
         parser.add_argument(f"--{option}", type=Path, help=meaning)
     args = parser.parse_args()
 
-    graphs = Graphs(Purlin(args.purlin), args.cache, args.data)
+    graphs = Graphs(Purlin(args.purlin), args.cache, args.data, args.drawn)
     print_row("Work", "Graph", "Peer (s)", "Purlin (s)", "Prepare (s)", "Ratio (range)")
     print_row(*["---"] * 6)
     for contest in [*CONTESTS, *MINING_CONTESTS]:
@@ -91,7 +93,7 @@ def main() -> None:
         ]
         names = [name for name in wanted if peer and graphs.has(name)]
         if skipped := [name for name in wanted if name not in names]:
-            need = "data" if peer else contest.peer
+            need = "data or --drawn" if peer else contest.peer
             print(f"skipped {contest.name} on {', '.join(skipped)}: no --{need}", file=sys.stderr)
         run(contest, graphs, peer, names, args.turns)
 
