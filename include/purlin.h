@@ -21,7 +21,7 @@
 #include <stdint.h>
 
 // The version of this header, as major * 10000 + minor * 100 + patch.
-#define PURLIN_VERSION 10100
+#define PURLIN_VERSION 10200
 
 // Let the reader decide.
 #define PURLIN_DETECT 0
@@ -391,9 +391,10 @@ const char *purlin_last_error(void);
 // The version of the library that is running, in the form of PURLIN_VERSION.
 purlin_status purlin_version(uint32_t *version);
 
-// Collective over `comm`, which it duplicates. The caller owns MPI, which needs at least
-// MPI_THREAD_FUNNELED. If `threads` is 0, it is PURLIN_NUM_THREADS, else OMP_NUM_THREADS, else
-// this rank's fair share of the cores. Returns _MPI if the program uses another MPI than Purlin.
+// Collective over `comm`, which it duplicates. The caller owns MPI. If `threads` is 0, it is
+// PURLIN_NUM_THREADS, else OMP_NUM_THREADS, else this rank's fair share of the cores. Under
+// MPI_THREAD_SINGLE it is 1, with a note. Returns _MPI if the program uses another MPI than Purlin,
+// or if this thread may not call MPI.
 purlin_status purlin_context_create(MPI_Comm comm,
                                     uint32_t threads,
                                     struct purlin_context **context);
@@ -412,6 +413,11 @@ purlin_status purlin_context_threads(const struct purlin_context *context, uint3
 // The number of ranks that a fault-tolerant call gave up. If it is not 0, the context takes no
 // further collective call, and only remains to be freed.
 purlin_status purlin_context_lost_ranks(const struct purlin_context *context, uint32_t *lost);
+
+// Takes the oldest note, or gives NULL if there is none. A note is a remark on something that a
+// call ignored or guessed, or on an empty result; collective calls leave the same ones on all
+// ranks. The text lasts until this thread's next call of this function.
+purlin_status purlin_context_next_note(const struct purlin_context *context, const char **note);
 
 // Has all later long calls on this rank report to `callback`, on the calling thread. They may then
 // return PURLIN_ERROR_CANCELLED. NULL ends the reports.

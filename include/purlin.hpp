@@ -224,6 +224,13 @@ class Context : public Handle<purlin_context, purlin_context_free> {
         return Context(detail::out<purlin_context *>(purlin_context_create_alone, threads));
     }
 
+    // Takes the notes that calls have left.
+    std::vector<std::string> notes() const {
+        std::vector<std::string> taken;
+        while (auto note = detail::out<const char *>(purlin_context_next_note, get())) taken.push_back(note);
+        return taken;
+    }
+
     Graph read(const std::string &path, const purlin_read_options *options = nullptr) const {
         return make(purlin_graph_read, path.c_str(), options);
     }

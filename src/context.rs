@@ -1,6 +1,7 @@
 //! The context: a rank's threads, its peers, and what it has measured.
 
 use std::cell::{Cell, RefCell};
+use std::collections::VecDeque;
 use std::rc::Rc;
 use std::time::Instant;
 
@@ -52,7 +53,10 @@ struct State {
     losses: RefCell<Losses>,
     /// The files opened for reading that no graph has claimed yet.
     inputs: RefCell<Vec<FileIdentity>>,
+    /// Those that the caller has not taken yet.
+    notes: RefCell<VecDeque<String>>,
     chunk_bytes: Cell<usize>,
+    batch_limit: Cell<usize>,
     // Last, so that MPI is finalized after the communicator is freed.
     _session: Option<launch::Session>,
 }
@@ -60,7 +64,8 @@ struct State {
 /// A thread pool, and either an MPI communicator or nothing.
 ///
 /// A clone is another handle to the same context. Graphs and results keep their context alive.
-/// A context stays on the thread that made it, so `MPI_THREAD_FUNNELED` is enough.
+/// A context stays on the thread that made it, so `MPI_THREAD_FUNNELED` is enough if that thread
+/// started MPI; another thread is refused. Under `MPI_THREAD_SINGLE`, a rank runs one thread.
 ///
 /// Wherever a constructor takes `threads`, 0 means `PURLIN_NUM_THREADS`, else `OMP_NUM_THREADS`,
 /// else the cores this rank may use, shared fairly among the ranks on its node.
@@ -81,7 +86,9 @@ impl Context {
 
     /// Collective. Under `mpirun` or `srun`, all the job's ranks; otherwise one process.
     ///
-    /// If this call starts MPI, dropping the context and all that was made on it finalizes MPI.
+    /// `PURLIN_MPI=0` makes it one process even under a launcher, and `PURLIN_MPI=1` starts MPI
+    /// even without one. If this call starts MPI, no other thread may make the call, and dropping
+    /// the context and all that was made on it finalizes MPI.
     pub fn from_launcher(threads: usize) -> Result<Self> {
         let (comm, session) = launch::join()?;
         Self::new(comm, session, threads)
@@ -102,28 +109,37 @@ impl Context {
                 _ => threads,
             };
             ensure!(threads <= MAX_THREADS, Argument, "{threads} threads: at most {MAX_THREADS}");
-            Team::new(threads)
+            let is_held_back = threads > 1 && !comm.allows_threads();
+            let team = Team::new(if is_held_back { 1 } else { threads })?;
+            Ok((team, comm.any(is_held_back)?))
         });
-        let team = match team {
-            Ok(team) => team,
+        let (team, is_held_back) = match team {
+            Ok(made) => made,
             Err(error) => {
                 // Parameters drop in reverse, which would finalize MPI first.
                 drop(comm);
                 return Err(error);
             }
         };
-        let (progress, prepare_seconds, losses, inputs) = Default::default();
-        let chunk_bytes = Cell::new(CHUNK_BYTES);
-        Ok(Self(Rc::new(State {
+        let context = Self(Rc::new(State {
             comm,
             team,
-            progress,
-            prepare_seconds,
-            losses,
-            inputs,
-            chunk_bytes,
+            progress: RefCell::default(),
+            prepare_seconds: Cell::default(),
+            losses: RefCell::default(),
+            inputs: RefCell::default(),
+            notes: RefCell::default(),
+            chunk_bytes: Cell::new(CHUNK_BYTES),
+            batch_limit: Cell::new(usize::MAX),
             _session: session,
-        })))
+        }));
+        if is_held_back {
+            context.add_note(
+                "each rank runs one thread, since MPI gave only MPI_THREAD_SINGLE; for more, ask \
+                 MPI_Init_thread for MPI_THREAD_FUNNELED",
+            );
+        }
+        Ok(context)
     }
 
     /// This process's number, from 0.
@@ -156,6 +172,28 @@ impl Context {
     /// `work` may make collective Purlin calls, and may fail between them on one rank alone.
     pub fn together<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {
         self.0.comm.together(work)
+    }
+
+    /// Takes the oldest note: a remark on something that a call ignored or guessed, or on an empty
+    /// result. Collective calls leave the same notes on all ranks.
+    ///
+    /// ```
+    /// let context = purlin::Context::alone(1)?;
+    /// purlin::components(&purlin::Graph::from_edges(&context, &[[1, 2]], true)?)?;
+    /// assert!(context.next_note().is_some_and(|note| note.contains("directions")));
+    /// assert_eq!(context.next_note(), None);
+    /// # Ok::<(), purlin::Error>(())
+    /// ```
+    pub fn next_note(&self) -> Option<String> {
+        self.0.notes.borrow_mut().pop_front()
+    }
+
+    /// Leaves a note for [`next_note`](Self::next_note), unless the same one is waiting.
+    pub fn add_note(&self, note: impl Into<String>) {
+        let (note, mut notes) = (note.into(), self.0.notes.borrow_mut());
+        if !notes.contains(&note) {
+            notes.push_back(note);
+        }
     }
 
     /// The time this rank has spent building the indexes that graphs keep between calls.
@@ -195,7 +233,7 @@ impl Context {
         }
     }
 
-    pub(crate) fn note_input(&self, path: &std::path::Path) {
+    pub(crate) fn record_input(&self, path: &std::path::Path) {
         self.0.inputs.borrow_mut().extend(FileIdentity::of(path));
     }
 
@@ -212,6 +250,17 @@ impl Context {
     #[cfg(feature = "internals")]
     pub(crate) fn set_chunk_bytes(&self, bytes: usize) {
         self.0.chunk_bytes.set(bytes);
+    }
+
+    /// The size of a batch of work between two exchanges: the `usual` one, except in tests.
+    pub(crate) fn batch(&self, usual: usize) -> usize {
+        usual.min(self.0.batch_limit.get())
+    }
+
+    /// Lets tests reach the loops over several batches with a small graph.
+    #[cfg(feature = "internals")]
+    pub(crate) fn set_batch_limit(&self, limit: usize) {
+        self.0.batch_limit.set(limit);
     }
 
     pub(crate) fn comm(&self) -> &Comm {

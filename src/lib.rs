@@ -49,8 +49,8 @@ pub use graph::{Graph, GraphInfo, MAX_VERTICES};
 pub use io::staging::discard_unfinished_files;
 pub use io::{Format, ReadOptions};
 pub use mining::{
-    FsmLimit, MiningOptions, Pattern, Witness, count_matches, count_motifs, find_match,
-    for_each_match, frequent_patterns, write_matches,
+    FsmLimit, Matches, MiningOptions, Pattern, PatternFile, Witness, count_matches, count_motifs,
+    find_match, for_each_match, frequent_patterns, list_matches, write_matches,
 };
 pub use pagerank::{PageRank, PageRankOptions, pagerank};
 pub use partition::{Partition, partition};

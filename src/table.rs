@@ -9,7 +9,7 @@ use bytemuck::Pod;
 use crate::error::{Result, error};
 use crate::graph::ids::{Directory, Vertices};
 use crate::graph::{Graph, NONE};
-use crate::io::output::Output;
+use crate::io::output::{self, Output};
 use crate::util::rows::Rows;
 use crate::util::{memory, push_number};
 
@@ -168,6 +168,7 @@ impl Table {
         let context = &self.vertices.context;
         context.together(|| {
             self.vertices.refuse_overwrite(path.as_ref())?;
+            output::note_other_format(context, path.as_ref());
             let mut output = Output::create(context, path.as_ref())?;
             self.append_to(&mut output)?;
             output.finish()

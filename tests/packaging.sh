@@ -8,7 +8,7 @@ built=$(realpath -m "${CARGO_TARGET_DIR:-target}")
 export CARGO_TARGET_DIR=$built/packaging
 MPICC='' scripts/seed-target "$built" "$CARGO_TARGET_DIR" release
 # Only the packaging is under test, so Purlin itself is compiled quickly.
-quick=(--config profile.release.package.purlin.opt-level=0 --config profile.release.package.purlin.debug=0)
+quick=(--config profile.release.package.purlin.opt-level=0)
 
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT

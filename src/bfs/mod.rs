@@ -58,6 +58,7 @@ pub struct BfsOptions {
 /// The result of [`bfs`].
 pub struct Bfs {
     graph: Graph,
+    source: u32,
     tree: Tree,
     parents: bool,
     reached: usize,
@@ -74,6 +75,12 @@ struct Tree {
 
 /// Collective. Searches along out-edges. An empty graph gives an empty result.
 pub fn bfs(graph: &Graph, options: &BfsOptions) -> Result<Bfs> {
+    graph.note_if_described_as_directed();
+    search(graph, options)
+}
+
+/// Collective. [`bfs`] as a step of other work, which leaves no note.
+pub(crate) fn search(graph: &Graph, options: &BfsOptions) -> Result<Bfs> {
     let context = graph.context();
     context.together(|| {
         let choices = options.strategy as u64 * 4 + u64::from(options.parents) * 2;
@@ -96,7 +103,14 @@ pub fn bfs(graph: &Graph, options: &BfsOptions) -> Result<Bfs> {
             search.run(source, options.strategy, u32::MAX)?;
         }
         let Search { tree, reached, depth, .. } = search;
-        Ok(Bfs { graph: graph.clone(), tree, parents: options.parents, reached, max_depth: depth })
+        Ok(Bfs {
+            graph: graph.clone(),
+            source,
+            tree,
+            parents: options.parents,
+            reached,
+            max_depth: depth,
+        })
     })
 }
 
@@ -116,6 +130,12 @@ pub(crate) fn within_reach(graph: &Graph, source: u32, levels: u32) -> Result<Ve
 }
 
 impl Bfs {
+    /// Collective. The id of the vertex that the search started from, unless the graph is empty.
+    pub fn source(&self) -> Result<Option<u64>> {
+        let id = || self.graph.vertices().id_of(self.source);
+        self.graph.context().together(|| (self.reached > 0).then(id).transpose())
+    }
+
     /// The number of vertices reached, the source included.
     pub fn reached(&self) -> u64 {
         self.reached as u64

@@ -9,10 +9,13 @@ use clap::{Parser, value_parser};
 use purlin::{Context, GenerateOptions, Result};
 
 /// Searches a Kronecker graph from 64 roots, validates each parent tree, and reports TEPS.
+///
+/// The result cannot be submitted: vertex numbers have 32 bits, and the vertex count is given to
+/// the construction.
 #[derive(Parser)]
 #[command(name = "purlin-graph500", version)]
 struct Arguments {
-    /// The graph has 2^SCALE vertices
+    /// The graph has 2^SCALE vertices; at most 31
     scale: u32,
     /// The edges drawn for each vertex
     #[arg(default_value_t = 16, value_parser = value_parser!(u32).range(1..))]
@@ -94,6 +97,16 @@ fn run(context: &Context, arguments: &Arguments) -> Result<()> {
     shared::print(context, &lines.map(spell).collect::<String>())
 }
 
+impl shared::Driver for Arguments {
+    fn threads(&self) -> Option<u32> {
+        self.threads
+    }
+
+    fn run(&self, context: &Context) -> Result<()> {
+        run(context, self)
+    }
+}
+
 fn main() -> ExitCode {
-    shared::main(|arguments: &Arguments| arguments.threads, run)
+    shared::main::<Arguments>()
 }

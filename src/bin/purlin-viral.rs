@@ -9,6 +9,8 @@ use std::process::ExitCode;
 use clap::{Parser, value_parser};
 use purlin::{Context, Error, ErrorKind, Format, Graph, ReadOptions, Result, viral};
 
+use shared::notes::unread;
+
 /// Finds trusses (task 1) or influencers (task 2). In a k-truss here, each edge lies in at least k
 /// triangles: it is `purlin truss --k k+2`.
 #[derive(Parser)]
@@ -29,9 +31,9 @@ struct Arguments {
     /// 1: also list the vertices of the groups
     #[arg(long, default_value_t = 0, value_parser = value_parser!(u8).range(0..=1))]
     verbose: u8,
-    /// The first k of task 1
-    #[arg(long, value_name = "A", default_value_t = 1)]
-    startk: u32,
+    /// The first k of task 1 [default: 1]
+    #[arg(long, value_name = "A")]
+    startk: Option<u32>,
     /// The last k of task 1, or the k of task 2
     #[arg(long, value_name = "B")]
     endk: u32,
@@ -41,7 +43,10 @@ struct Arguments {
 }
 
 fn run(context: &Context, arguments: &Arguments) -> Result<()> {
-    let Arguments { taskid, inputpath, headerpath, outputpath, startk, endk, .. } = arguments;
+    let Arguments { taskid, inputpath, headerpath, outputpath, endk, .. } = arguments;
+    let startk = &arguments.startk.unwrap_or(1);
+    unread(context, *taskid == 1 && arguments.p.is_some(), "--p", "only task 2 reads it");
+    unread(context, *taskid == 2 && arguments.startk.is_some(), "--startk", "only task 1 reads it");
     if *taskid == 1 && startk > endk {
         return Err(Error::new(
             ErrorKind::Argument,
@@ -60,6 +65,12 @@ fn run(context: &Context, arguments: &Arguments) -> Result<()> {
     }
 }
 
+impl shared::Driver for Arguments {
+    fn run(&self, context: &Context) -> Result<()> {
+        run(context, self)
+    }
+}
+
 fn main() -> ExitCode {
-    shared::main(|_| None, run)
+    shared::main::<Arguments>()
 }

@@ -1,8 +1,9 @@
 //! Contexts.
 
-use std::ffi::{CString, c_char, c_void};
+use std::cell::RefCell;
+use std::ffi::{CStr, CString, c_char, c_void};
 
-use super::pointers::{Handle, borrow, free, into_handle, output};
+use super::pointers::{Handle, borrow, free, into_handle, kept, output};
 use super::status::{guard, purlin_status};
 use crate::comm::RawComm as MPI_Comm;
 use crate::context::Context;
@@ -24,9 +25,10 @@ pub type purlin_progress = Option<
     unsafe extern "C" fn(user: *mut c_void, phase: *const c_char, done: u64, total: u64) -> i32,
 >;
 
-/// Collective over `comm`, which it duplicates. The caller owns MPI, which needs at least
-/// MPI_THREAD_FUNNELED. If `threads` is 0, it is PURLIN_NUM_THREADS, else OMP_NUM_THREADS, else
-/// this rank's fair share of the cores. Returns _MPI if the program uses another MPI than Purlin.
+/// Collective over `comm`, which it duplicates. The caller owns MPI. If `threads` is 0, it is
+/// PURLIN_NUM_THREADS, else OMP_NUM_THREADS, else this rank's fair share of the cores. Under
+/// MPI_THREAD_SINGLE it is 1, with a note. Returns _MPI if the program uses another MPI than Purlin,
+/// or if this thread may not call MPI.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn purlin_context_create(
     comm: MPI_Comm,
@@ -85,6 +87,22 @@ pub unsafe extern "C" fn purlin_context_lost_ranks(
 ) -> purlin_status {
     guard(|| unsafe {
         output(lost, "lost")?.set(borrow(context, "context")?.0.lost_ranks().len() as u32)
+    })
+}
+
+/// Takes the oldest note, or gives NULL if there is none. A note is a remark on something that a
+/// call ignored or guessed, or on an empty result; collective calls leave the same ones on all
+/// ranks. The text lasts until this thread's next call of this function.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn purlin_context_next_note(
+    context: *const purlin_context,
+    note: *mut *const c_char,
+) -> purlin_status {
+    thread_local!(static TAKEN: RefCell<Option<CString>> = RefCell::default());
+    guard(|| {
+        let (context, note) = unsafe { (borrow(context, "context")?, output(note, "note")?) };
+        TAKEN.set(context.0.next_note().as_deref().map(kept));
+        note.set(TAKEN.with_borrow(|taken| taken.as_deref().map_or(std::ptr::null(), CStr::as_ptr)))
     })
 }
 

@@ -8,7 +8,7 @@ use super::pointers::output;
 use crate::error::{Error, ErrorKind, Result};
 
 /// The version of this header, as major * 10000 + minor * 100 + patch.
-pub const PURLIN_VERSION: u32 = 10100;
+pub const PURLIN_VERSION: u32 = 10200;
 
 /// PURLIN_OK, or one of the errors.
 pub type purlin_status = i32;

@@ -38,10 +38,16 @@ impl Comm {
         Ok(self.all_gather(value)?.into_iter().fold(value, T::min))
     }
 
+    /// Whether all ranks passed the same value.
+    pub fn is_same(&self, value: u64) -> Result<bool> {
+        let mut ones_and_zeros = [value, !value];
+        self.reduce(&mut ones_and_zeros, Reduction::Or)?;
+        Ok(ones_and_zeros == [value, !value])
+    }
+
     /// Refuses an argument that differs between ranks, before it sends them down different paths.
     pub fn require_same(&self, name: &str, value: u64) -> Result<()> {
-        let same = self.all_gather(value)?.iter().all(|&other| other == value);
-        ensure!(same, Argument, "{name} differs between ranks");
+        ensure!(self.is_same(value)?, Argument, "{name} differs between ranks");
         Ok(())
     }
 

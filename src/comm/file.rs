@@ -2,6 +2,7 @@
 
 use std::ffi::{CString, c_int};
 use std::fs::{File, OpenOptions};
+use std::os::fd::AsRawFd;
 use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::FileExt;
 use std::path::{Path, PathBuf};
@@ -11,13 +12,16 @@ use mpi::ffi;
 use super::Comm;
 use super::peers::{self, byte};
 use crate::error::{Error, Result, ensure, error};
+use crate::util::files;
 
 /// An open file. After opening, no call is collective, so a rank may fail and drop it at any time.
 pub struct SlicedFile {
     /// The name that messages use.
     name: PathBuf,
+    mpi: Option<MpiFile>,
     plain: File,
-    mpi: Option<ffi::MPI_File>,
+    /// Whether other ranks have it open too.
+    is_shared: bool,
     piece: usize,
     len: u64,
 }
@@ -38,12 +42,14 @@ impl SlicedFile {
         let failed = |cause| Error::from_io(name, &cause);
         let plain = OpenOptions::new().read(!write).write(write).open(path).map_err(failed)?;
         let len = plain.metadata().map_err(failed)?.len();
-        let mut file = Self { name: name.into(), plain, mpi: None, piece: peers::PIECE_BYTES, len };
-        if let Some(peers) = &comm.peers {
-            file.piece = peers.piece.get();
-            file.mpi = open_with_mpi(path, write);
-        }
-        Ok(file)
+        // Open MPI makes and locks a test file beside the name that it is given, even to read, and
+        // all ranks would fight over that one. Beside a descriptor's name, none can be made. A
+        // writer gives the real name, from which MPI learns whether the file system needs locks.
+        let descriptor = PathBuf::from(format!("/proc/self/fd/{}", plain.as_raw_fd()));
+        let peers = comm.peers.as_ref();
+        let mpi = peers.and_then(|_| MpiFile::open(if write { path } else { &descriptor }, write));
+        let piece = peers.map_or(peers::PIECE_BYTES, |peers| peers.piece.get());
+        Ok(Self { name: name.into(), mpi, plain, is_shared: peers.is_some(), piece, len })
     }
 
     /// The size in bytes when it was opened.
@@ -83,16 +89,22 @@ impl SlicedFile {
                 ffi::MPI_File_write_at(file, offset as _, start, len, byte(), status)
             };
             if !self.moved_by_mpi(len, by_mpi) {
-                self.plain.write_all_at(piece, offset).map_err(|cause| self.failure(&cause))?;
+                let written = match self.is_shared {
+                    true => files::write_locked(&self.plain, offset, piece),
+                    false => self.plain.write_all_at(piece, offset),
+                };
+                written.map_err(|cause| self.failure(&cause))?;
             }
         }
         Ok(())
     }
 
-    /// Closes the file, reporting a write that failed late.
-    pub fn close(mut self) -> Result<()> {
-        // SAFETY: the handle is open, and `take` keeps it from being closed twice.
-        match self.mpi.take().map_or(0, |mut file| unsafe { ffi::MPI_File_close(&mut file) }) {
+    /// Syncs and closes the file, reporting a write that failed late.
+    pub fn seal(self) -> Result<()> {
+        let by_mpi = self.mpi.map_or(0, MpiFile::seal);
+        // This handle hears of the same errors, and names their cause. Open MPI drops some.
+        files::seal(self.plain).map_err(|cause| Error::from_io(&self.name, &cause))?;
+        match by_mpi {
             0 => Ok(()),
             code => Err(error!(Io, "{}: {}", self.name.display(), peers::describe(code))),
         }
@@ -104,7 +116,7 @@ impl SlicedFile {
         len: c_int,
         call: impl FnOnce(ffi::MPI_File, *mut ffi::MPI_Status) -> c_int,
     ) -> bool {
-        let Some(file) = self.mpi else { return false };
+        let Some(&MpiFile(file)) = self.mpi.as_ref() else { return false };
         // SAFETY: a status is plain integers.
         let (mut status, mut moved) = (unsafe { std::mem::zeroed::<ffi::MPI_Status>() }, 0);
         let code = call(file, &mut status);
@@ -117,30 +129,42 @@ impl SlicedFile {
     }
 }
 
-/// Opens on `MPI_COMM_SELF`, since a shared handle could only be closed by all ranks at once.
-/// Gives nothing for a name that MPI-IO would take for a file system prefix, or cannot open.
-fn open_with_mpi(path: &Path, write: bool) -> Option<ffi::MPI_File> {
-    // Open MPI 4.1 copies the name into fixed buffers.
-    const LONGEST_NAME: usize = 200;
-    let name = path.as_os_str().as_bytes();
-    if name.contains(&b':') || name.len() > LONGEST_NAME {
-        return None;
+/// It is open on `MPI_COMM_SELF`, since a shared handle could only be closed by all ranks at once.
+struct MpiFile(ffi::MPI_File);
+
+impl MpiFile {
+    /// Gives nothing for a name that MPI-IO would take for a file system prefix, or cannot open.
+    fn open(path: &Path, write: bool) -> Option<Self> {
+        // Open MPI 4.1 copies the name into fixed buffers.
+        const LONGEST_NAME: usize = 200;
+        let name = path.as_os_str().as_bytes();
+        if name.contains(&b':') || name.len() > LONGEST_NAME {
+            return None;
+        }
+        let name = CString::new(name).ok()?;
+        let mode = if write { ffi::MPI_MODE_WRONLY } else { ffi::MPI_MODE_RDONLY } as c_int;
+        // SAFETY: MPI is running, the name ends in NUL, and the output is a local.
+        unsafe {
+            let (mut file, info) = (ffi::RSMPI_FILE_NULL, ffi::RSMPI_INFO_NULL);
+            let code =
+                ffi::MPI_File_open(ffi::RSMPI_COMM_SELF, name.as_ptr(), mode, info, &mut file);
+            (code == 0).then(|| Self(file))
+        }
     }
-    let name = CString::new(name).ok()?;
-    let mode = if write { ffi::MPI_MODE_WRONLY } else { ffi::MPI_MODE_RDONLY } as c_int;
-    // SAFETY: MPI is running, the name ends in NUL, and the output is a local.
-    unsafe {
-        let (mut file, info) = (ffi::RSMPI_FILE_NULL, ffi::RSMPI_INFO_NULL);
-        let code = ffi::MPI_File_open(ffi::RSMPI_COMM_SELF, name.as_ptr(), mode, info, &mut file);
-        (code == 0).then_some(file)
+
+    /// Syncs and closes, and gives the first error code.
+    fn seal(self) -> c_int {
+        let mut file = std::mem::ManuallyDrop::new(self).0;
+        // SAFETY: the handle is open, and no drop will close it again.
+        let (synced, closed) =
+            unsafe { (ffi::MPI_File_sync(file), ffi::MPI_File_close(&mut file)) };
+        if synced != 0 { synced } else { closed }
     }
 }
 
-impl Drop for SlicedFile {
+impl Drop for MpiFile {
     fn drop(&mut self) {
-        if let Some(file) = &mut self.mpi {
-            // SAFETY: the handle is open.
-            unsafe { ffi::MPI_File_close(file) };
-        }
+        // SAFETY: the handle is open.
+        unsafe { ffi::MPI_File_close(&mut self.0) };
     }
 }

@@ -1,19 +1,23 @@
 //! Starting MPI for a program that may or may not run under a launcher.
 
+use std::thread::{self, ThreadId};
+
 use mpi::ffi;
+use parking_lot::Mutex;
 
+use super::launcher::Launch;
 use super::{Comm, peers};
-use crate::error::{Result, ensure};
+use crate::error::{Result, ensure, error};
 
-/// Variables by which launchers give a process the job's size.
-const SIZE_VARIABLES: [&str; 4] =
-    ["OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "MV2_COMM_WORLD_SIZE", "SLURM_STEP_NUM_TASKS"];
+/// The thread on which Purlin started MPI. The lock is held while MPI starts or ends.
+static STARTER: Mutex<Option<ThreadId>> = Mutex::new(None);
 
 /// Finalizes MPI when dropped.
 pub struct Session(());
 
 impl Drop for Session {
     fn drop(&mut self) {
+        let _starter = STARTER.lock();
         if peers::is_running() {
             // SAFETY: this session initialized MPI, on this thread.
             unsafe { ffi::MPI_Finalize() };
@@ -21,8 +25,14 @@ impl Drop for Session {
     }
 }
 
-fn announced_size() -> Option<usize> {
-    SIZE_VARIABLES.iter().find_map(|name| std::env::var(name).ok()?.parse().ok())
+/// Whether `PURLIN_MPI` asks for MPI or forbids it.
+fn users_choice() -> Result<Option<bool>> {
+    match std::env::var_os("PURLIN_MPI").unwrap_or_default().to_string_lossy().as_ref() {
+        "" => Ok(None),
+        "0" => Ok(Some(false)),
+        "1" => Ok(Some(true)),
+        other => Err(error!(Argument, "PURLIN_MPI is '{other}', not 0 or 1")),
+    }
 }
 
 /// On one node, Open MPI spends most of its start probing for networks that it will not use.
@@ -41,32 +51,47 @@ fn skip_network_probes() {
     }
 }
 
+fn start() -> Result<Session> {
+    ensure!(!mpi::environment::is_finalized(), Mpi, "MPI has been finalized");
+    skip_network_probes();
+    let (mut provided, none) = (0, std::ptr::null_mut());
+    // SAFETY: MPI has not been initialized, and accepts null for the program's arguments.
+    peers::check(unsafe {
+        ffi::MPI_Init_thread(none, none.cast(), ffi::RSMPI_THREAD_FUNNELED, &mut provided)
+    })?;
+    Ok(Session(()))
+}
+
 /// All the ranks that the launcher started. A lone process does not start MPI.
 pub fn join() -> Result<(Comm, Option<Session>)> {
-    let announced = announced_size();
-    let launched = announced.map_or(std::env::var_os("PMIX_RANK").is_some(), |size| size > 1);
+    let (choice, launch) = (users_choice()?, Launch::detect());
+    // Declared before the lock, which its drop takes.
     let mut session = None;
-    if !peers::is_running() {
-        if !launched {
-            return Ok((Comm::alone(), None));
-        }
-        ensure!(!mpi::environment::is_finalized(), Mpi, "MPI has been finalized");
-        skip_network_probes();
-        let (mut provided, none) = (0, std::ptr::null_mut());
-        // SAFETY: MPI has not been initialized, and accepts null for the program's arguments.
-        peers::check(unsafe {
-            ffi::MPI_Init_thread(none, none.cast(), ffi::RSMPI_THREAD_FUNNELED, &mut provided)
-        })?;
-        session = Some(Session(()));
+    let mut starter = STARTER.lock();
+    let may_have_peers = launch.is_some_and(|launch| launch.may_have_peers());
+    if !choice.unwrap_or(may_have_peers || peers::is_running()) {
+        return Ok((Comm::alone(), None));
     }
+    if !peers::is_running() {
+        session = Some(start()?);
+        *starter = Some(thread::current().id());
+    }
+    ensure!(
+        starter.is_none_or(|starter| starter == thread::current().id()),
+        Mpi,
+        "another thread has started MPI, and only that thread may use it"
+    );
     // SAFETY: MPI is running, so the world communicator is live.
     let comm = unsafe { Comm::duplicate(ffi::RSMPI_COMM_WORLD) }?;
-    let started = announced.unwrap_or(1);
-    ensure!(
-        comm.size() > 1 || started == 1,
-        Mpi,
-        "the launcher started {started} ranks, but MPI sees one: use the launcher of the MPI that \
-         Purlin was built with"
-    );
+    if let Some(Launch { size, evidence, .. }) = launch.filter(Launch::has_peers) {
+        ensure!(
+            comm.size() > 1,
+            Mpi,
+            "the launcher started {} ranks, but MPI sees one (going by {evidence}): use the \
+             launcher of the MPI that Purlin was built with, or set PURLIN_MPI=0 to run each \
+             process on its own",
+            size.map_or("several".into(), |size| size.to_string())
+        );
+    }
     Ok((comm, session))
 }

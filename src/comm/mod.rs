@@ -11,9 +11,11 @@ mod collectives;
 mod exchange;
 pub mod file;
 pub mod launch;
+mod launcher;
 mod peers;
 pub mod post;
 mod sort;
+mod thread_level;
 
 use std::cell::{Cell, RefCell};
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -22,6 +24,7 @@ pub use peers::{RawComm, Reduction, from_fortran};
 
 use crate::error::{Error, Result};
 use peers::Peers;
+use thread_level::ThreadLevel;
 
 /// How many sums ride along with a roll call at no extra cost.
 const RIDERS: usize = 5;
@@ -32,12 +35,13 @@ pub struct Comm {
     /// The error that all ranks are unwinding with.
     agreed: RefCell<Option<Error>>,
     depth: Cell<usize>,
+    allows_threads: bool,
 }
 
 impl Comm {
     /// One process, with no use of MPI.
     pub fn alone() -> Self {
-        Self { peers: None, agreed: RefCell::default(), depth: Cell::new(0) }
+        Self { peers: None, agreed: RefCell::default(), depth: Cell::new(0), allows_threads: true }
     }
 
     /// Collective. Works on a duplicate of `raw`.
@@ -47,7 +51,13 @@ impl Comm {
     pub unsafe fn duplicate(raw: RawComm) -> Result<Self> {
         // SAFETY: the caller's promise is the one that `Peers` asks for.
         let peers = unsafe { Peers::duplicate(raw) }?;
-        Ok(Self { peers: (peers.size > 1).then_some(peers), ..Self::alone() })
+        let allows_threads = ThreadLevel::given() > ThreadLevel::Single;
+        Ok(Self { peers: (peers.size > 1).then_some(peers), allows_threads, ..Self::alone() })
+    }
+
+    /// Whether MPI lets this process run further threads.
+    pub fn allows_threads(&self) -> bool {
+        self.allows_threads
     }
 
     /// This process's number.

@@ -6,6 +6,7 @@ use std::ffi::{CStr, c_int};
 use bytemuck::Pod;
 use mpi::ffi;
 
+use super::thread_level::ThreadLevel;
 use crate::error::{Result, ensure, error};
 use crate::util::offsets_of;
 
@@ -32,6 +33,7 @@ pub struct Peers {
     pub piece: Cell<usize>,
     /// Whether a rank has been lost.
     pub severed: Cell<bool>,
+    thread_level: ThreadLevel,
 }
 
 /// MPI's words for an error code.
@@ -79,10 +81,16 @@ fn refuse_another_mpi() -> Result<()> {
     Ok(())
 }
 
-/// The communicator that a Fortran program knows by `handle`.
-pub fn from_fortran(handle: i32) -> Result<RawComm> {
+/// Refuses to go on unless the right MPI is running, and this thread may call it.
+fn check_usable() -> Result<()> {
     refuse_another_mpi()?;
     ensure!(is_running(), Mpi, "MPI is not running: call this after MPI_Init_thread");
+    ThreadLevel::given().check_caller()
+}
+
+/// The communicator that a Fortran program knows by `handle`.
+pub fn from_fortran(handle: i32) -> Result<RawComm> {
+    check_usable()?;
     // SAFETY: MPI runs, and only looks the number up.
     let raw = unsafe { ffi::RSMPI_Comm_f2c(handle) };
     // SAFETY: a handle is a number or a pointer, and all zeros is neither MPI's communicator.
@@ -94,8 +102,7 @@ impl Peers {
     /// # Safety
     /// `original` must be `MPI_COMM_NULL` or a live communicator.
     pub unsafe fn duplicate(original: RawComm) -> Result<Self> {
-        refuse_another_mpi()?;
-        ensure!(is_running(), Mpi, "MPI is not running: call this after MPI_Init_thread");
+        check_usable()?;
         // SAFETY: MPI runs, the handle is valid by the caller's promise, and outputs are locals.
         unsafe {
             ensure!(
@@ -123,7 +130,8 @@ impl Peers {
         }
         let (rank, size) = (rank as usize, size as usize);
         let (sent, severed) = Default::default();
-        Self { raw, rank, size, sent, piece: Cell::new(PIECE_BYTES), severed }
+        let (piece, thread_level) = (Cell::new(PIECE_BYTES), ThreadLevel::given());
+        Self { raw, rank, size, sent, piece, severed, thread_level }
     }
 
     /// The ranks on this rank's node.
@@ -145,6 +153,7 @@ impl Peers {
         const WORDS: usize = 1 << 15;
         ensure!(is_running(), Mpi, "MPI has been finalized");
         ensure!(!self.severed.get(), Mpi, "ranks have been lost: this context takes no more calls");
+        self.thread_level.check_caller()?;
         self.count_sent(size_of_val(words));
         for piece in words.chunks_mut(WORDS) {
             let own = piece.to_vec();
@@ -264,7 +273,7 @@ pub fn byte() -> ffi::MPI_Datatype {
 
 impl Drop for Peers {
     fn drop(&mut self) {
-        if is_running() && !self.severed.get() {
+        if is_running() && !self.severed.get() && self.thread_level.check_caller().is_ok() {
             // SAFETY: this value owns the communicator.
             unsafe { ffi::MPI_Comm_free(&mut self.raw) };
         }

@@ -16,6 +16,8 @@ const PART_BYTES: usize = 1 << 20;
 /// The tags of a letter's parts. Collective exchanges use 0.
 const MORE: c_int = 1;
 const LAST: c_int = 2;
+/// The tag of a message with no content, which waits for no letter before it.
+const DISMISSAL: c_int = 3;
 
 struct Arrival {
     from: usize,
@@ -33,13 +35,21 @@ pub struct Post<'a> {
     begun: HashMap<usize, Vec<Vec<u8>>>,
     /// Whether a failure to reach a rank is taken as silence.
     tolerant: bool,
+    is_dismissed: bool,
 }
 
 impl<'a> Post<'a> {
     /// No collective may start on any rank until all letters have been received.
     pub fn new(comm: &'a Comm, tolerant: bool) -> Self {
         let (departures, arrivals, begun) = Default::default();
-        Self { peers: comm.peers.as_ref(), departures, arrivals, begun, tolerant }
+        Self {
+            peers: comm.peers.as_ref(),
+            departures,
+            arrivals,
+            begun,
+            tolerant,
+            is_dismissed: false,
+        }
     }
 
     /// Starts sending `letter`, which is not empty.
@@ -49,18 +59,44 @@ impl<'a> Post<'a> {
         let mut parts = letter.chunks(PART_BYTES.min(peers.piece.get())).peekable();
         while let Some(part) = parts.next() {
             let tag = if parts.peek().is_some() { MORE } else { LAST };
-            let (from, len) = (part.as_ptr().cast(), part.len() as c_int);
-            // SAFETY: the letter is kept until its request completes, or for good.
-            let (code, request) = unsafe {
-                let mut request = ffi::RSMPI_REQUEST_NULL;
-                (ffi::MPI_Isend(from, len, byte(), to as _, tag, peers.raw, &mut request), request)
-            };
-            if code != 0 {
-                return self.excuse(code);
-            }
-            self.departures.push((to, request, Rc::clone(&letter)));
+            self.start_departure(to, tag, part, &letter)?;
         }
         Ok(())
+    }
+
+    /// Tells a rank to wait for no more letters.
+    ///
+    /// A long letter needs its sender's help to arrive. If the sender has gone by the time that a
+    /// stalled rank wakes, that letter holds up all later ones for good. This gets past it.
+    pub fn dismiss(&mut self, rank: usize) -> Result<()> {
+        let nothing = Rc::new(vec![0]);
+        self.start_departure(rank, DISMISSAL, &nothing[..0], &nothing)
+    }
+
+    /// Whether [`receive`](Self::receive) has seen that this rank is dismissed.
+    pub fn is_dismissed(&self) -> bool {
+        self.is_dismissed
+    }
+
+    /// Starts sending `part` of `letter`.
+    fn start_departure(
+        &mut self,
+        to: usize,
+        tag: c_int,
+        part: &[u8],
+        letter: &Rc<Vec<u8>>,
+    ) -> Result<()> {
+        let peers = self.peers.expect("a letter goes to another rank");
+        let (from, len) = (part.as_ptr().cast(), part.len() as c_int);
+        // SAFETY: the letter is kept until its request completes, or for good.
+        let (code, request) = unsafe {
+            let mut request = ffi::RSMPI_REQUEST_NULL;
+            (ffi::MPI_Isend(from, len, byte(), to as _, tag, peers.raw, &mut request), request)
+        };
+        if code == 0 {
+            self.departures.push((to, request, Rc::clone(letter)));
+        }
+        self.excuse(code)
     }
 
     /// A whole letter and its sender, if one has come.
@@ -116,6 +152,11 @@ impl<'a> Post<'a> {
                 let code = ffi::MPI_Irecv(to, len, byte(), from, tag, peers.raw, &mut request);
                 if code != 0 {
                     return self.excuse(code);
+                }
+                if tag == DISMISSAL {
+                    self.is_dismissed = true;
+                    poll(&mut request);
+                    continue;
                 }
                 self.arrivals.push(Arrival { from: from as _, last: tag == LAST, request, bytes });
             }

@@ -6,7 +6,7 @@
 pub(crate) mod histogram;
 mod plot;
 
-use crate::bfs::{BfsOptions, bfs};
+use crate::bfs::{self, BfsOptions};
 use crate::components::components;
 use crate::error::Result;
 use crate::graph::Graph;
@@ -79,7 +79,7 @@ pub(crate) fn mean_distance(graph: &Graph, sources: &[u32]) -> Result<f64> {
     let (mut total, mut pairs) = (0.0, 0.0);
     for &source in sources {
         let source = Some(graph.vertices().id_of(source)?);
-        let search = bfs(graph, &BfsOptions { source, ..BfsOptions::default() })?;
+        let search = bfs::search(graph, &BfsOptions { source, ..BfsOptions::default() })?;
         (total, pairs) =
             (total + search.total_depth()? as f64, pairs + search.reached() as f64 - 1.0);
     }

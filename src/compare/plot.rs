@@ -8,7 +8,7 @@ use plotters::prelude::*;
 use super::histogram::Histogram;
 use super::{CLUSTERING_STEPS, Properties};
 use crate::context::Context;
-use crate::error::{Result, error};
+use crate::error::{Result, ensure, error};
 use crate::io::output::Output;
 
 /// Blue and orange, which stay apart in grey and for colour-blind readers.
@@ -20,6 +20,22 @@ type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;
 type Named<'a> = [(&'a str, &'a Properties); 2];
 
 impl Properties {
+    /// Refuses a name for [`plot`](Self::plot) that promises another kind of picture than SVG.
+    pub fn check_plot_path(path: &Path) -> Result<()> {
+        const OTHERS: [&str; 14] = [
+            "png", "jpg", "jpeg", "gif", "bmp", "tif", "tiff", "webp", "avif", "pdf", "ps", "eps",
+            "svgz", "gz",
+        ];
+        let extension = path.extension().unwrap_or_default();
+        ensure!(
+            !OTHERS.iter().any(|other| extension.eq_ignore_ascii_case(other)),
+            Argument,
+            "{}: a plot is written as SVG, so name it .svg",
+            path.display()
+        );
+        Ok(())
+    }
+
     /// Collective. Writes an SVG of two named graphs' degree and clustering distributions.
     pub fn plot(
         context: &Context,
@@ -27,6 +43,7 @@ impl Properties {
         path: impl AsRef<Path>,
     ) -> Result<()> {
         context.together(|| {
+            Self::check_plot_path(path.as_ref())?;
             let mut svg = String::new();
             draw(&mut svg, graphs).map_err(|cause| error!(Internal, "could not plot: {cause}"))?;
             let mut output = Output::create(context, path.as_ref())?;

@@ -47,6 +47,23 @@ impl Default for GenerateOptions {
     }
 }
 
+impl GenerateOptions {
+    fn note_unread(&self, context: &Context, model: Model) {
+        let (usual, is_grid, has_blocks) =
+            (Self::default(), model == Model::Grid, model == Model::Clustered);
+        for (is_unread, option) in [
+            (is_grid && self.degree != usual.degree, "--degree"),
+            (is_grid && self.seed != usual.seed, "--seed"),
+            (!has_blocks && self.locality != usual.locality, "--locality"),
+            (!has_blocks && self.block_size.is_some(), "--block-size"),
+        ] {
+            if is_unread {
+                context.add_note(format!("{option} is ignored: this model does not read it"));
+            }
+        }
+    }
+}
+
 impl Graph {
     /// Collective. An undirected graph on the ids from 0 up to 2^`scale`.
     pub fn generate(
@@ -87,6 +104,7 @@ pub(crate) fn draw(
     for value in [shape, seed, locality.to_bits(), block] {
         context.comm().require_same("a generator option", value)?;
     }
+    options.note_unread(context, model);
     context.report("generating", 0, 0)?;
     let (degree, scrambler) = (u64::from(degree), Scrambler::new(seed, scale));
     let random = |edge| Random::new(seed, edge);

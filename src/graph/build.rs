@@ -109,7 +109,7 @@ fn deliver<const EDGES: bool>(
     mut pairs: Pairs,
 ) -> Result<Pairs> {
     const BATCH: usize = 1 << 17;
-    let comm = context.comm();
+    let (comm, batch) = (context.comm(), context.batch(BATCH));
     if comm.size() == 1 {
         return Ok(pairs);
     }
@@ -117,7 +117,7 @@ fn deliver<const EDGES: bool>(
     let mut outboxes: Vec<Pairs> = pairs.iter().map(|_| comm.outboxes()).collect();
     while comm.any(pairs.iter().any(|block| !block.is_empty()))? {
         context.team().try_for_each(pairs.iter_mut().zip(&mut outboxes), |(block, outbox)| {
-            for [from, to] in block.drain(block.len().saturating_sub(BATCH)..) {
+            for [from, to] in block.drain(block.len().saturating_sub(batch)..) {
                 let owners = (layout.owner(from), layout.owner(to));
                 outbox[owners.0].try_push([from, to])?;
                 if EDGES {

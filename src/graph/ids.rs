@@ -107,7 +107,9 @@ impl Vertices {
 
     /// Collective. The id of `vertex`, which all ranks ask for.
     pub fn id_of(&self, vertex: u32) -> Result<u64> {
-        Ok(self.directory(&[&[vertex]])?.id(vertex))
+        let local = (vertex as usize).wrapping_sub(self.layout.own().start);
+        let id = if local < self.layout.own().len() { self.own_id(local) } else { 0 };
+        Ok(self.context.comm().sum(id as usize)? as u64)
     }
 
     /// Collective. The vertex with this id, which all ranks ask for.

@@ -116,6 +116,16 @@ impl Graph {
         self.0.origin.described_as_directed
     }
 
+    /// For a kernel that follows direction.
+    pub(crate) fn note_if_described_as_directed(&self) {
+        if self.is_described_as_directed() {
+            self.context().add_note(
+                "the file's comments say it is directed, but an edge list is read as undirected \
+                 unless --directed is given",
+            );
+        }
+    }
+
     /// Collective. Degrees, and what reading dropped.
     pub fn info(&self) -> Result<GraphInfo> {
         let comm = self.context().comm();
@@ -140,6 +150,7 @@ impl Graph {
             return Ok(self.clone());
         }
         let (context, layout) = (self.context(), self.layout());
+        context.add_note("the graph's directions are dropped; --undirected reads it without them");
         let make = || {
             self.with_rows(build::symmetrized(context, layout, self.rows())?, false).map(Undirected)
         };

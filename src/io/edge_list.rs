@@ -173,13 +173,13 @@ fn any_row(line: &[u8], dialect: &Dialect) -> Result<Option<[u64; 2]>, String> {
 }
 
 /// An isolated vertex is written as a loop, which keeps it when the file is read back.
-pub fn write(graph: &Subject, path: &Path) -> Result<()> {
+pub fn write<'a>(graph: &'a Subject, path: &Path) -> Result<Vec<Output<'a>>> {
     let mut output = Output::create(graph.context(), path)?;
     if graph.has_names() {
         output.append_once(format!("{NAMES_MARK}\n").as_bytes())?;
     }
     append(graph, &graph.directory()?, true, &mut output)?;
-    output.finish()
+    Ok(vec![output])
 }
 
 /// Collective. Appends each arc, or each edge once with its smaller id first.

@@ -121,7 +121,8 @@ impl Share<'_> {
     /// Collective. All ranks start at once where the `.dat` says, and check it as they go.
     fn records_by_offsets(&self, path: &Path) -> Result<Records> {
         let comm = self.input.context.comm();
-        self.input.context.note_input(path);
+        self.input.context.record_input(path);
+        super::same_file::require(self.input.context, path)?;
         let (dat, name, gra) =
             (SlicedFile::open(comm, path)?, path.display(), self.input.path.display());
         ensure!(
@@ -208,7 +209,7 @@ impl Share<'_> {
     }
 }
 
-pub fn write(graph: &Subject, path: &Path) -> Result<()> {
+pub fn write<'a>(graph: &'a Subject, path: &Path) -> Result<Vec<Output<'a>>> {
     let (context, vertices, edges) = (graph.context(), graph.vertex_count(), graph.edge_count()?);
     let words = HEADER_WORDS as u64 + 2 * (vertices + edges);
     ensure!(words <= 1 << 30, Limit, "{}: the offsets of a .gra reach only 4 GiB", path.display());
@@ -228,5 +229,5 @@ pub fn write(graph: &Subject, path: &Path) -> Result<()> {
             out.extend_from_slice(&(4 * word as u32).to_le_bytes());
         })
     })?;
-    Output::finish_all([gra, dat])
+    Ok(vec![gra, dat])
 }

@@ -159,7 +159,7 @@ fn first_unlisted(
     Ok(bits::zeros_in(&present, 0..vertices).next().map(|vertex| vertex as u32))
 }
 
-pub fn write(graph: &Subject, path: &Path) -> Result<()> {
+pub fn write<'a>(graph: &'a Subject, path: &Path) -> Result<Vec<Output<'a>>> {
     let create = |path: &Path| Output::create(graph.context(), path);
     let (mut edges, mut vertices) = (create(path)?, create(&path.with_extension("v"))?);
     // Its ids are numbers, which for a graph of names are their places.
@@ -180,5 +180,5 @@ pub fn write(graph: &Subject, path: &Path) -> Result<()> {
     );
     let mut properties = create(&path.with_extension("properties"))?;
     properties.append_once(text.as_bytes())?;
-    Output::finish_all([edges, vertices, properties])
+    Ok(vec![edges, vertices, properties])
 }

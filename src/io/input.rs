@@ -6,12 +6,12 @@
 use std::fmt::Display;
 use std::path::Path;
 
-use super::fields;
 use super::lines::Start;
 use super::stream::Stream;
+use super::{fields, same_file};
 use crate::comm::file::SlicedFile;
 use crate::context::Context;
-use crate::error::{Error, Result, ensure, error};
+use crate::error::{Error, Result, error};
 use crate::util::memory::TryGrow;
 
 /// The most that is read ahead in search of a file's first rows.
@@ -37,7 +37,7 @@ impl<'a> Input<'a> {
     /// Collective.
     pub fn open(context: &'a Context, path: &'a Path) -> Result<Self> {
         let comm = context.comm();
-        context.note_input(path);
+        context.record_input(path);
         let (mut rest, mut complete) = (None, false);
         let head = comm.made_by_first(|| {
             let (mut stream, mut head) = (Stream::open(path)?, Vec::new());
@@ -46,13 +46,10 @@ impl<'a> Input<'a> {
             Ok(head)
         })?;
         let [complete, streamed] = comm.sums([complete.into(), rest.is_some().into()])?;
-        let body = if streamed > 0 {
-            Body::Streamed(rest)
-        } else {
-            let file = SlicedFile::open(comm, path)?;
-            let same = comm.max(file.size())? == file.size();
-            ensure!(same, Input, "{}: the ranks see different files", path.display());
-            Body::Sliced(file)
+        same_file::require(context, path)?;
+        let body = match streamed {
+            0 => Body::Sliced(SlicedFile::open(comm, path)?),
+            _ => Body::Streamed(rest),
         };
         Ok(Self { context, path, head, complete: complete > 0, body })
     }

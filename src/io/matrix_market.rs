@@ -77,7 +77,7 @@ pub fn read(mut input: Input) -> Result<Parsed> {
     })
 }
 
-pub fn write(graph: &Subject, path: &Path) -> Result<()> {
+pub fn write<'a>(graph: &'a Subject, path: &Path) -> Result<Vec<Output<'a>>> {
     let (n, m, directed) = (graph.vertex_count(), graph.edge_count()?, graph.is_directed());
     let symmetry = if directed { "general" } else { "symmetric" };
     let mut output = Output::create(graph.context(), path)?;
@@ -97,5 +97,5 @@ pub fn write(graph: &Subject, path: &Path) -> Result<()> {
             }
         })
     })?;
-    output.finish()
+    Ok(vec![output])
 }

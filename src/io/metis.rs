@@ -188,7 +188,7 @@ pub fn check_edge_count(
     )))
 }
 
-pub fn write(graph: &Subject, path: &Path) -> Result<()> {
+pub fn write<'a>(graph: &'a Subject, path: &Path) -> Result<Vec<Output<'a>>> {
     let mut output = Output::create(graph.context(), path)?;
     output.append_once(format!("{} {}\n", graph.vertex_count(), graph.edge_count()?).as_bytes())?;
     graph.for_each(&mut |_, rows| {
@@ -201,5 +201,5 @@ pub fn write(graph: &Subject, path: &Path) -> Result<()> {
             text.push(b'\n');
         })
     })?;
-    output.finish()
+    Ok(vec![output])
 }

@@ -20,6 +20,7 @@ mod name_list;
 mod native;
 pub(crate) mod output;
 pub(crate) mod part_file;
+pub(crate) mod same_file;
 mod sg;
 pub(crate) mod staging;
 mod stream;
@@ -38,6 +39,7 @@ use crate::graph::numbering::{Numbered, check_vertex_count};
 use crate::graph::{Graph, Origin, Pairing};
 use crate::util::rows::Rows;
 use input::Input;
+use output::Output;
 use subject::Subject;
 
 /// Overrides for what the reader detects. The default detects everything.
@@ -55,6 +57,22 @@ pub struct ReadOptions {
     pub names: Option<bool>,
     /// The offsets of a `.gra` file. By default `X.dat` is used if it lies beside `X.gra`.
     pub offsets: Option<PathBuf>,
+}
+
+impl ReadOptions {
+    fn note_unread(&self, context: &Context, format: Format) {
+        let header = if self.header == Some(false) { "--no-header" } else { "--header" };
+        for (is_given, option, reader) in [
+            (self.header.is_some(), header, Format::EdgeList),
+            (self.names.is_some(), "--ids", Format::EdgeList),
+            (self.offsets.is_some(), "the file of offsets", Format::Gra),
+        ] {
+            if is_given && format != reader {
+                let (reader, format) = (reader.name(), format.name());
+                context.add_note(format!("{option} is ignored: it is for {reader}, not {format}"));
+            }
+        }
+    }
 }
 
 /// What a file says about the direction of its pairs.
@@ -101,6 +119,7 @@ impl Graph {
             let format = options
                 .format
                 .map_or_else(|| Format::detect(&input, options.names == Some(true)), Ok)?;
+            options.note_unread(context, format);
             let parsed = match format {
                 Format::EdgeList => edge_list::read(input, options),
                 Format::Konect => konect::read(input),
@@ -119,6 +138,11 @@ impl Graph {
             let graph =
                 parsed.into_graph(context, format, options.directed).map_err(about(path))?;
             graph.vertices().sources.replace(context.take_inputs());
+            match (graph.vertex_count(), graph.edge_count()) {
+                (0, _) => context.add_note(format!("{}: the graph is empty", path.display())),
+                (_, 0) => context.add_note(format!("{}: the graph has no edges", path.display())),
+                _ => {}
+            }
             Ok(graph)
         })
     }
@@ -129,16 +153,21 @@ impl Graph {
     /// the vertices in ascending order. Only `.purlin` keeps labels. A failure leaves earlier files whole.
     pub fn write(&self, path: impl AsRef<Path>) -> Result<()> {
         self.context().together(|| {
-            let written = Format::for_output(path.as_ref())?.files_written(path.as_ref());
+            let format = Format::for_output(path.as_ref())?;
+            let written = format.files_written(path.as_ref());
             written.iter().try_for_each(|file| self.vertices().refuse_overwrite(file))?;
-            Subject::Whole(self.clone()).write(path.as_ref())
+            if self.has_labels() && format != Format::Purlin {
+                self.context()
+                    .add_note("the labels (--labels) are not written: only .purlin keeps them");
+            }
+            Output::finish_all(Subject::Whole(self.clone()).stage(path.as_ref())?)
         })
     }
 }
 
 impl Subject<'_> {
-    /// Collective.
-    pub fn write(&self, path: &Path) -> Result<()> {
+    /// Collective. Writes the graph's files, and leaves it to the caller to put them in place.
+    pub fn stage(&self, path: &Path) -> Result<Vec<Output<'_>>> {
         self.context().together(|| {
             let format = Format::for_output(path)?;
             self.context().comm().require_same("the format", format as u64)?;

@@ -1,16 +1,15 @@
 //! A file that all ranks write, each at its own offsets, and that appears whole or not at all.
 
 use std::ffi::OsStr;
-use std::fs::File;
-use std::io::Write;
 use std::os::unix::ffi::OsStrExt;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-use super::staging::{self, Staged};
+use super::staging::{SerialFile, Staged};
 use crate::comm::file::SlicedFile;
 use crate::context::Context;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::util::files::MutedSignals;
+use crate::util::random::fingerprint;
 use crate::util::team::chunks;
 
 /// About what a thread formats at a time.
@@ -19,41 +18,52 @@ const PIECE_BYTES: usize = 1 << 18;
 /// A file under construction. Dropping it before [`finish`](Self::finish) leaves no trace.
 pub struct Output<'a> {
     context: &'a Context,
-    path: PathBuf,
-    sink: Sink,
+    /// Every rank's handle to the temporary file. A device or a pipe has no offsets, and so none.
+    sliced: Option<SlicedFile>,
+    /// On rank 0, the owner of the temporary file, or the writer to the device or the pipe.
+    serial: Option<SerialFile>,
     /// The length of all sections so far.
     len: usize,
     _muted: MutedSignals,
 }
 
-enum Sink {
-    /// A temporary file, which rank 0 renames to the target.
-    Beside { file: SlicedFile, rename: Option<Staged> },
-    /// A device or a pipe, which has no offsets and must not be replaced. Rank 0 writes to it.
-    Stream(Option<File>),
+/// Collective. Notes it if the ranks name different outputs.
+pub fn note_other_names(context: &Context, path: &Path) -> Result<()> {
+    if !context.comm().is_same(fingerprint(path))? {
+        context.add_note(
+            "the ranks name different outputs, and only that of rank 0 is written; set \
+             PURLIN_MPI=0 to run each process on its own",
+        );
+    }
+    Ok(())
+}
+
+/// Notes it if the name of a result file promises another format than lines of words.
+pub fn note_other_format(context: &Context, path: &Path) {
+    const FORMATS: [&str; 14] = [
+        "gz", "bz2", "zst", "xz", "zip", "csv", "tsv", "json", "parquet", "npy", "xlsx", "mtx",
+        "sg", "purlin",
+    ];
+    let extension = path.extension().unwrap_or_default();
+    if let Some(format) = FORMATS.iter().find(|format| extension.eq_ignore_ascii_case(format)) {
+        context.add_note(format!(
+            "the result is written as plain text with spaces between its columns, not as .{format}"
+        ));
+    }
 }
 
 impl<'a> Output<'a> {
     /// Collective.
     pub fn create(context: &'a Context, path: &Path) -> Result<Self> {
-        let (mut rename, mut stream) = (None, None);
-        let temporary = context.comm().made_by_first(|| {
-            stream = staging::open_stream(path)?;
-            rename = stream.is_none().then(|| Staged::beside(path)).transpose()?;
-            Ok(rename
-                .iter()
-                .flat_map(|staged| staged.path().as_os_str().as_bytes())
-                .copied()
-                .collect())
+        let (comm, _muted, mut serial) = (context.comm(), MutedSignals::new(), None);
+        note_other_names(context, path)?;
+        let temporary = comm.made_by_first(|| {
+            let staged = serial.insert(SerialFile::create(path)?).staged_path();
+            Ok(staged.map_or(Vec::new(), |staged| staged.as_os_str().as_bytes().to_vec()))
         })?;
-        let sink = match Path::new(OsStr::from_bytes(&temporary)) {
-            _ if temporary.is_empty() => Sink::Stream(stream),
-            temporary => {
-                let file = SlicedFile::open_to_write(context.comm(), temporary, path)?;
-                Sink::Beside { file, rename }
-            }
-        };
-        Ok(Self { context, path: path.into(), sink, len: 0, _muted: MutedSignals::new() })
+        let open = || SlicedFile::open_to_write(comm, OsStr::from_bytes(&temporary).as_ref(), path);
+        let sliced = (!temporary.is_empty()).then(open).transpose()?;
+        Ok(Self { context, sliced, serial, len: 0, _muted })
     }
 
     /// Collective. Appends `bytes`, which only rank 0 needs to have right.
@@ -69,13 +79,13 @@ impl<'a> Output<'a> {
         items: usize,
         format: impl Fn(usize, &mut Vec<u8>) + Sync,
     ) -> Result<()> {
-        let (context, path) = (self.context, &self.path);
+        let context = self.context;
         let (comm, me) = (context.comm(), context.rank());
         let each_piece = |take: &mut dyn FnMut(&[u8]) -> Result<()>| {
             for_each_piece(context, items, &format, take)
         };
-        match &mut self.sink {
-            Sink::Beside { file, .. } => {
+        match &self.sliced {
+            Some(file) => {
                 let mut measured = 0;
                 if me + 1 < comm.size() {
                     each_piece(&mut |piece| {
@@ -91,11 +101,9 @@ impl<'a> Output<'a> {
                 })?;
                 self.len += comm.sum(end - start)?;
             }
-            Sink::Stream(stream) => {
-                let mut write = |piece: &[u8]| match stream {
-                    Some(stream) => stream.write_all(piece).map_err(|c| Error::from_io(path, &c)),
-                    None => Ok(()),
-                };
+            None => {
+                let mut write =
+                    |piece: &[u8]| self.serial.as_mut().map_or(Ok(()), |out| out.append(piece));
                 if me == 0 {
                     each_piece(&mut write)?;
                 }
@@ -115,19 +123,17 @@ impl<'a> Output<'a> {
         Ok(())
     }
 
-    /// Collective. Puts the file in place, once every rank has written its part.
+    /// Collective. Puts the file in place, once every rank's part is on the storage.
     pub fn finish(self) -> Result<()> {
-        Self::finish_all([self])
+        Self::finish_all(vec![self])
     }
 
-    /// Collective. Puts several files in place, once all of them are complete.
-    pub fn finish_all<const N: usize>(outputs: [Self; N]) -> Result<()> {
+    /// Collective. Puts several files in place, once all of them are on the storage.
+    pub fn finish_all(outputs: Vec<Self>) -> Result<()> {
         let (comm, mut renames) = (outputs[0].context.comm(), Vec::new());
-        for Self { sink, .. } in outputs {
-            if let Sink::Beside { file, rename } = sink {
-                file.close()?;
-                renames.extend(rename);
-            }
+        for Self { sliced, serial, _muted, .. } in outputs {
+            sliced.map(SlicedFile::seal).transpose()?;
+            renames.extend(serial.map(SerialFile::seal).transpose()?.flatten());
         }
         comm.barrier()?;
         renames.into_iter().try_for_each(Staged::put_in_place)?;

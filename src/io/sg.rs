@@ -60,7 +60,7 @@ pub fn read(input: Input) -> Result<Parsed> {
     })
 }
 
-pub fn write(graph: &Subject, path: &Path) -> Result<()> {
+pub fn write<'a>(graph: &'a Subject, path: &Path) -> Result<Vec<Output<'a>>> {
     let (vertices, arcs) = (graph.vertex_count(), graph.arc_count()?);
     ensure!(
         vertices <= i32::MAX as u64,
@@ -78,5 +78,5 @@ pub fn write(graph: &Subject, path: &Path) -> Result<()> {
         arrays::offsets(graph, &mut |bytes| arrays::append(&mut output, bytes))?;
         arrays::neighbours(graph, &mut |bytes| arrays::append(&mut output, bytes))?;
     }
-    output.finish()
+    Ok(vec![output])
 }

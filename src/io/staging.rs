@@ -1,12 +1,14 @@
 //! Files that are written beside their target and renamed, so that they appear whole or not at all.
 
 use std::fs::{File, OpenOptions, Permissions};
+use std::io::Write;
 use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 
 use parking_lot::Mutex;
 
 use crate::error::{Error, Result};
+use crate::util::files::{self, MutedSignals};
 
 /// The temporary files of this process.
 static UNFINISHED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
@@ -21,16 +23,20 @@ pub fn discard_unfinished_files() {
     std::mem::forget(unfinished);
 }
 
-/// Opens `path` if it is a device or a pipe, which has no offsets and must not be replaced.
-pub fn open_stream(path: &Path) -> Result<Option<File>> {
-    let is_stream = path == Path::new("/dev/stdout") || path.metadata().is_ok_and(|m| !m.is_file());
-    let stream = is_stream.then(|| OpenOptions::new().append(true).open(path));
+/// Whether `path` is a device or a pipe, which has no offsets and must not be replaced.
+pub fn is_stream(path: &Path) -> bool {
+    path == Path::new("/dev/stdout") || path.metadata().is_ok_and(|m| !m.is_file())
+}
+
+fn open_stream(path: &Path) -> Result<Option<File>> {
+    let stream = is_stream(path).then(|| OpenOptions::new().append(true).open(path));
     stream.transpose().map_err(|cause| Error::from_io(path, &cause))
 }
 
 /// A temporary file. Dropping it removes it.
 pub struct Staged {
-    pub file: File,
+    /// Open until it is sealed.
+    file: Option<File>,
     temporary: PathBuf,
     /// With any link followed.
     target: PathBuf,
@@ -51,10 +57,10 @@ impl Staged {
         let temporary = made.path().to_owned();
         unfinished.push(temporary.clone());
         drop(unfinished);
-        let staged = Self { file: made.into_file(), temporary, target, name: path.into() };
-        if let Ok(earlier) = path.metadata() {
+        let staged = Self { file: Some(made.into_file()), temporary, target, name: path.into() };
+        if let (Ok(earlier), Some(file)) = (path.metadata(), &staged.file) {
             let permissions = Permissions::from_mode(earlier.permissions().mode() | 0o200);
-            staged.file.set_permissions(permissions).map_err(failed)?;
+            file.set_permissions(permissions).map_err(failed)?;
         }
         Ok(staged)
     }
@@ -63,12 +69,26 @@ impl Staged {
         &self.temporary
     }
 
-    pub fn put_in_place(self) -> Result<()> {
+    pub fn append(&mut self, bytes: &[u8]) -> Result<()> {
+        let file = self.file.as_mut().expect("a sealed file is not written");
+        file.write_all(bytes).map_err(|cause| Error::from_io(&self.name, &cause))
+    }
+
+    /// Syncs and closes the file, after which only the rename can fail.
+    pub fn seal(&mut self) -> Result<()> {
+        let sealed = self.file.take().map_or(Ok(()), files::seal);
+        sealed.map_err(|cause| Error::from_io(&self.name, &cause))
+    }
+
+    /// Seals the file, and has it replace its target.
+    pub fn put_in_place(mut self) -> Result<()> {
+        self.seal()?;
         let mut unfinished = UNFINISHED.lock();
         let renamed = std::fs::rename(&self.temporary, &self.target);
         unfinished.retain(|path| renamed.is_err() || *path != self.temporary);
         drop(unfinished);
-        renamed.map_err(|cause| Error::from_io(&self.name, &cause))
+        let durable = renamed.and_then(|()| files::sync_folder_of(&self.target));
+        durable.map_err(|cause| Error::from_io(&self.name, &cause))
     }
 }
 
@@ -77,5 +97,55 @@ impl Drop for Staged {
         for path in UNFINISHED.lock().extract_if(.., |path| *path == self.temporary) {
             _ = std::fs::remove_file(path);
         }
+    }
+}
+
+/// An output that one process writes from its start: a staged file, or a device or a pipe.
+pub struct SerialFile {
+    sink: Sink,
+    _muted: MutedSignals,
+}
+
+enum Sink {
+    Beside(Staged),
+    Stream(File, PathBuf),
+}
+
+impl SerialFile {
+    pub fn create(path: &Path) -> Result<Self> {
+        let sink = match open_stream(path)? {
+            Some(stream) => Sink::Stream(stream, path.into()),
+            None => Sink::Beside(Staged::beside(path)?),
+        };
+        Ok(Self { sink, _muted: MutedSignals::new() })
+    }
+
+    /// The temporary file, unless this is a stream.
+    pub fn staged_path(&self) -> Option<&Path> {
+        if let Sink::Beside(staged) = &self.sink { Some(staged.path()) } else { None }
+    }
+
+    pub fn append(&mut self, bytes: &[u8]) -> Result<()> {
+        match &mut self.sink {
+            Sink::Beside(staged) => staged.append(bytes),
+            Sink::Stream(stream, path) => {
+                stream.write_all(bytes).map_err(|cause| Error::from_io(path, &cause))
+            }
+        }
+    }
+
+    /// Reports any write that failed late, and gives what remains to be put in place.
+    pub fn seal(self) -> Result<Option<Staged>> {
+        match self.sink {
+            Sink::Beside(mut staged) => staged.seal().map(|()| Some(staged)),
+            // Standard output may be a file.
+            Sink::Stream(stream, path) => {
+                files::seal(stream).map(|()| None).map_err(|cause| Error::from_io(&path, &cause))
+            }
+        }
+    }
+
+    pub fn finish(self) -> Result<()> {
+        self.seal()?.map_or(Ok(()), Staged::put_in_place)
     }
 }

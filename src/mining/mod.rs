@@ -15,8 +15,10 @@ mod engine;
 mod farm;
 mod fsm;
 mod list;
+mod matches;
 mod neighbourhood;
 mod pattern;
+mod pattern_file;
 mod plan;
 mod planner;
 mod replica;
@@ -25,11 +27,11 @@ mod stars;
 mod sums;
 mod tasks;
 
-use std::path::Path;
-
 pub use farm::MiningOptions;
 pub use fsm::FsmLimit;
+pub use matches::{Matches, for_each_match, list_matches, write_matches};
 pub use pattern::Pattern;
+pub use pattern_file::PatternFile;
 
 use crate::error::{Result, ensure};
 use crate::graph::Graph;
@@ -37,7 +39,7 @@ use crate::util::team::Team;
 use farm::{Farm, Subject};
 use list::{Encoding, Listing};
 use replica::Replica;
-use sinks::{Callback, First, MatchFile};
+use sinks::First;
 
 /// One match, in the pattern's vertex order.
 #[derive(Clone, Debug)]
@@ -68,20 +70,37 @@ fn mine<T>(
     })
 }
 
+/// Collective. Like [`mine`], for one pattern.
+fn mine_for<T>(
+    graph: &Graph,
+    pattern: &Pattern,
+    verb: &str,
+    options: &MiningOptions,
+    rounds: impl FnOnce(&mut Farm, &Team, &Replica) -> Result<T>,
+) -> Result<T> {
+    mine(graph, pattern.is_labelled(), &pattern.words(verb), options, |farm, team, replica| {
+        for label in pattern.labels.iter().filter(|l| replica.labels.binary_search(l).is_err()) {
+            graph.context().add_note(format!("no vertex has the pattern's label '{label}'"));
+        }
+        rounds(farm, team, replica)
+    })
+}
+
 impl Pattern {
     fn words(&self, verb: &str) -> String {
         let induced = matches!(self.form, pattern::Form::Star { induced: true, .. });
         format!("{verb} {self}{}", if induced { " induced" } else { "" })
     }
 
-    fn is_labelled(&self) -> bool {
+    /// Whether any of its vertices has a label.
+    pub fn is_labelled(&self) -> bool {
         !self.labels.is_empty()
     }
 }
 
 /// Collective. The number of matches. A count past 128 bits is an error.
 pub fn count_matches(graph: &Graph, pattern: &Pattern, options: &MiningOptions) -> Result<u128> {
-    mine(graph, pattern.is_labelled(), &pattern.words("count"), options, |farm, team, replica| {
+    mine_for(graph, pattern, "count", options, |farm, team, replica| {
         count::matches(farm, team, replica, pattern)
     })
 }
@@ -101,66 +120,13 @@ pub fn count_motifs(
     Ok(shapes.into_iter().map(|shape| Pattern::of_shape(shape, &[])).zip(counts).collect())
 }
 
-/// Collective. Writes a line for each match, up to `limit`, in no fixed order, and counts them.
-///
-/// Rank 0 writes the file as matches come in, beside `path`, and renames it at the end. With a
-/// checkpoint, it grows as `path.partial`, which is kept after a failure.
-pub fn write_matches(
-    graph: &Graph,
-    pattern: &Pattern,
-    path: impl AsRef<Path>,
-    limit: Option<u64>,
-    options: &MiningOptions,
-) -> Result<u64> {
-    let (path, limit) = (path.as_ref(), limit.unwrap_or(u64::MAX));
-    let words = pattern.words(&format!("match {limit}"));
-    mine(graph, pattern.is_labelled(), &words, options, |farm, team, replica| {
-        let (is_writer, resumable) = (graph.context().rank() == 0, options.checkpoint.is_some());
-        graph.vertices().refuse_overwrite(path)?;
-        let mut file = MatchFile::create(path, limit, is_writer, resumable)?;
-        let job = Listing::new(team, replica, pattern, Encoding::text(replica)?, limit)?;
-        let [lines, _] = sinks::saved_numbers(&farm.round("listing matches", &job, &mut file)?);
-        file.put_in_place()?;
-        Ok(lines)
-    })
-}
-
-/// Collective. Hands every match to `take` on the calling thread of the rank that found it, and
-/// counts those that were handed over on all ranks.
-///
-/// `take` gets the ids of some matches end to end, [`Pattern::width`] for each. If it returns
-/// `false` it is not called again, and the other ranks stop soon after. It must not call into the
-/// graph's context.
-pub fn for_each_match(
-    graph: &Graph,
-    pattern: &Pattern,
-    take: impl FnMut(&[u64]) -> bool,
-) -> Result<u64> {
-    let (mut callback, options) =
-        (Callback { take, ids: 0, has_stopped: false }, MiningOptions::default());
-    graph.context().together(|| {
-        mine(
-            graph,
-            pattern.is_labelled(),
-            &pattern.words("visit"),
-            &options,
-            |farm, team, replica| {
-                let job =
-                    Listing::new(team, replica, pattern, Encoding::ids(team, replica)?, u64::MAX)?;
-                farm.round("listing matches", &job, &mut callback)
-            },
-        )?;
-        Ok(graph.context().comm().sum(callback.ids as usize / pattern.width())? as u64)
-    })
-}
-
 /// Collective. The first match that any rank finds, if there is one.
 pub fn find_match(
     graph: &Graph,
     pattern: &Pattern,
     options: &MiningOptions,
 ) -> Result<Option<Witness>> {
-    mine(graph, pattern.is_labelled(), &pattern.words("exists"), options, |farm, team, replica| {
+    mine_for(graph, pattern, "exists", options, |farm, team, replica| {
         let job = Listing::new(team, replica, pattern, Encoding::numbers(replica)?, 1)?;
         let found = farm.round("searching", &job, &mut First::default())?;
         let vertices = found.as_chunks().0.iter().map(|&word| u64::from_ne_bytes(word) as u32);
@@ -189,6 +155,10 @@ pub fn frequent_patterns(
     })?;
     mine(graph, true, &words, options, |farm, team, replica| {
         let found = fsm::mine(farm, team, replica, limit, support)?.into_iter();
+        if found.len() == 0 {
+            let note = format!("the result is empty: no pattern has a --support of {support}");
+            graph.context().add_note(note);
+        }
         Ok(found
             .map(|(shape, support)| (Pattern::of_shape(shape, &replica.labels), support))
             .collect())

@@ -6,24 +6,34 @@ use std::path::{Path, PathBuf};
 
 use super::farm::{Flow, Tally};
 use crate::error::{Error, Result};
-use crate::io::staging::{self, Staged};
-use crate::util::files::MutedSignals;
+use crate::io::staging::{self, SerialFile};
+use crate::util::files::{self, MutedSignals};
 
-/// Rank 0's file of matches, a line each. It saves the number of lines, then of bytes.
+/// How many matches are kept to be shown.
+pub const SHOWN: usize = 5;
+
+/// Rank 0's file of matches, a line each.
 pub struct MatchFile<'a> {
     path: &'a Path,
     sink: Sink,
     limit: u64,
-    lines: u64,
-    bytes: u64,
+    listed: Listed,
     _muted: MutedSignals,
+}
+
+/// What has been written so far.
+#[derive(Default)]
+pub struct Listed {
+    pub lines: u64,
+    bytes: u64,
+    /// The first [`SHOWN`] lines.
+    pub opening: Vec<u8>,
 }
 
 enum Sink {
     /// On any other rank.
     Absent,
-    Stream(File),
-    Beside(Staged),
+    Serial(SerialFile),
     /// It outlives a failure, so that a checkpoint can go on with it.
     Partial(File, PathBuf),
 }
@@ -32,75 +42,82 @@ impl<'a> MatchFile<'a> {
     pub fn create(path: &'a Path, limit: u64, is_writer: bool, resumable: bool) -> Result<Self> {
         let sink = if !is_writer {
             Sink::Absent
-        } else if let Some(stream) = staging::open_stream(path)? {
-            Sink::Stream(stream)
-        } else if resumable {
+        } else if resumable && !staging::is_stream(path) {
             let mut partial = path.as_os_str().to_owned();
             partial.push(".partial");
             let file = OpenOptions::new().write(true).create(true).truncate(false).open(&partial);
             Sink::Partial(file.map_err(|cause| Error::from_io(path, &cause))?, partial.into())
         } else {
-            Sink::Beside(Staged::beside(path)?)
+            Sink::Serial(SerialFile::create(path)?)
         };
-        Ok(Self { path, sink, limit, lines: 0, bytes: 0, _muted: MutedSignals::new() })
+        Ok(Self { path, sink, limit, listed: Listed::default(), _muted: MutedSignals::new() })
     }
 
     pub fn put_in_place(self) -> Result<()> {
         match self.sink {
-            Sink::Beside(staged) => staged.put_in_place(),
+            Sink::Serial(file) => file.finish(),
             Sink::Partial(file, partial) => file
-                .set_len(self.bytes)
+                .set_len(self.listed.bytes)
+                .and_then(|()| files::seal(file))
                 .and_then(|()| std::fs::rename(partial, self.path))
+                .and_then(|()| files::sync_folder_of(self.path))
                 .map_err(|cause| Error::from_io(self.path, &cause)),
-            Sink::Absent | Sink::Stream(_) => Ok(()),
+            Sink::Absent => Ok(()),
         }
-    }
-
-    fn failure(&self, cause: &std::io::Error) -> Error {
-        Error::from_io(self.path, cause)
     }
 }
 
-/// The first two numbers that a tally saved.
-pub fn saved_numbers(saved: &[u8]) -> [u64; 2] {
-    [0, 1].map(|at| saved.as_chunks().0.get(at).map_or(0, |&word| u64::from_le_bytes(word)))
+impl Listed {
+    /// Reads what a [`MatchFile`] saved. Release 1.1 saved no opening.
+    pub fn from_saved(saved: &[u8]) -> Self {
+        let number = |at| saved.as_chunks().0.get(at).map_or(0, |&word| u64::from_le_bytes(word));
+        Self { lines: number(0), bytes: number(1), opening: saved.get(16..).unwrap_or(&[]).into() }
+    }
+}
+
+/// Up to `count` lines from the start of `text`.
+fn first_lines(text: &[u8], count: u64) -> &[u8] {
+    &text[..memchr::memchr_iter(b'\n', text).take(count as usize).last().map_or(0, |end| end + 1)]
 }
 
 impl Tally for MatchFile<'_> {
     fn absorb(&mut self, mut piece: &[u8]) -> Result<Flow> {
-        let (ends, room) = (memchr::memchr_iter(b'\n', piece), self.limit - self.lines);
-        let lines = ends.clone().count() as u64;
+        let (listed, lines) = (&mut self.listed, memchr::memchr_iter(b'\n', piece).count() as u64);
+        let room = self.limit - listed.lines;
         if lines > room {
-            piece = &piece[..ends.take(room as usize).last().map_or(0, |end| end + 1)];
+            piece = first_lines(piece, room);
         }
-        let written = match &mut self.sink {
-            Sink::Stream(file) | Sink::Partial(file, _) | Sink::Beside(Staged { file, .. }) => {
-                file.write_all(piece)
+        match &mut self.sink {
+            Sink::Serial(file) => file.append(piece)?,
+            Sink::Partial(file, _) => {
+                file.write_all(piece).map_err(|cause| Error::from_io(self.path, &cause))?;
             }
-            Sink::Absent => Ok(()),
-        };
-        written.map_err(|cause| self.failure(&cause))?;
-        self.lines += lines.min(room);
-        self.bytes += piece.len() as u64;
-        Ok(if self.lines == self.limit { Flow::Stop } else { Flow::Go })
+            Sink::Absent => {}
+        }
+        listed.opening.extend(first_lines(piece, (SHOWN as u64).saturating_sub(listed.lines)));
+        listed.lines += lines.min(room);
+        listed.bytes += piece.len() as u64;
+        Ok(if listed.lines == self.limit { Flow::Stop } else { Flow::Go })
     }
 
     fn save(&mut self) -> Result<Vec<u8>> {
         if let Sink::Partial(file, _) = &self.sink {
-            file.sync_data().map_err(|cause| self.failure(&cause))?;
+            files::sync(file).map_err(|cause| Error::from_io(self.path, &cause))?;
         }
-        Ok([self.lines, self.bytes].map(u64::to_le_bytes).concat())
+        let Listed { lines, bytes, opening } = &self.listed;
+        Ok([&lines.to_le_bytes(), &bytes.to_le_bytes(), &opening[..]].concat())
     }
 
     fn restore(&mut self, saved: &[u8]) -> Result<bool> {
-        let [lines, bytes] = saved_numbers(saved);
+        let listed = Listed::from_saved(saved);
         if let Sink::Partial(file, _) = &mut self.sink {
-            if file.metadata().is_ok_and(|kept| kept.len() < bytes) {
+            if file.metadata().is_ok_and(|kept| kept.len() < listed.bytes) {
                 return Ok(false);
             }
-            file.seek(SeekFrom::Start(bytes)).map_err(|cause| Error::from_io(self.path, &cause))?;
+            let end = SeekFrom::Start(listed.bytes);
+            file.seek(end).map_err(|cause| Error::from_io(self.path, &cause))?;
         }
-        (self.lines, self.bytes) = (lines, bytes);
+        self.listed = listed;
         Ok(true)
     }
 }

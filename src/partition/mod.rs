@@ -10,6 +10,7 @@
 //! Processing Units", SIAM J. Sci. Comput. 2024.
 
 mod cluster;
+mod fill;
 mod initial;
 mod level;
 mod refine;
@@ -37,7 +38,7 @@ pub struct Partition {
 /// Collective. Splits a graph, with any directions dropped, into `parts` parts.
 ///
 /// No part has over 3% more vertices than the mean, or more than the mean rounded up if that is
-/// larger. The same seed and rank count give the same parts.
+/// larger, and none is empty. The same seed and rank count give the same parts.
 pub fn partition(graph: &Graph, parts: u32, seed: u64) -> Result<Partition> {
     let (context, vertices) = (graph.context(), graph.layout().vertices());
     context.together(|| {
@@ -56,7 +57,9 @@ pub fn partition(graph: &Graph, parts: u32, seed: u64) -> Result<Partition> {
             most: ((mean * (1.0 + IMBALANCE)) as u64).max(mean.ceil() as u64),
         };
         let graph = graph.undirected()?;
-        let Split { parts, cut, sizes } = split(&Level::finest(&graph)?, bounds, seed)?;
+        let finest = Level::finest(&graph)?;
+        let Split { parts, cut, sizes } =
+            fill::fill_empty_parts(&finest, split(&finest, bounds, seed)?)?;
         let imbalance = if vertices == 0 {
             0.0
         } else {

@@ -38,14 +38,14 @@ impl Split {
 /// A vertex's best move.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
-struct Move {
-    from: u32,
+pub struct Move {
+    pub from: u32,
     /// [`NONE`] if it has no neighbour in a part that it could join.
     to: u32,
     /// By how much the cut would fall.
     gain: f32,
     /// The weight of its edges within its part.
-    inner: f32,
+    pub inner: f32,
 }
 
 /// Collective. The best split met on the way from `parts`.
@@ -77,7 +77,7 @@ pub fn refine(level: &Level, mut parts: Vec<u32>, bounds: Bounds) -> Result<Spli
 }
 
 /// Collective. Each own vertex's best move into a part that is `open`, and the cut.
-fn best_moves(
+pub fn best_moves(
     level: &Level,
     parts: &[u32],
     open: impl Fn(u32) -> bool + Sync,

@@ -102,7 +102,9 @@ pub fn search(lift: &Unwired, wiring: Wiring, source: u32) -> Result<[usize; 2]>
                 let count = waiting.iter().take_while(fits).count() + 1;
                 waiting.split_off(..count.min(waiting.len())).filter(|task| !task.is_empty())
             };
-            let tasks: Vec<_> = (0..BATCH_ARCS / TASK_ARCS).map_while(|_| next_task()).collect();
+            let tasks: Vec<_> = (0..context.batch(BATCH_ARCS).div_ceil(TASK_ARCS))
+                .map_while(|_| next_task())
+                .collect();
             team.try_for_each_with(&mut states, tasks, |state, task| {
                 task.iter().try_for_each(|&(local, copies)| {
                     arcs.wires(local as usize, whole, wiring)

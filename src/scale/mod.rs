@@ -24,6 +24,7 @@ use std::path::{Path, PathBuf};
 
 pub use dff::{DffSeconds, Fire, Stitch, dff_head, dff_worker};
 
+use crate::context::Context;
 use crate::error::{Result, ensure};
 use crate::graph::{Graph, MAX_VERTICES};
 use crate::io::Format;
@@ -124,6 +125,29 @@ impl ScaleOptions {
         Ok(())
     }
 
+    /// Notes the options that differ from their defaults to no effect.
+    fn note_unread(&self, graph: &Graph, method: ScaleMethod) {
+        let (context, usual) = (graph.context(), Self::default());
+        let sets_connectivity = self.connectivity != usual.connectivity;
+        for (is_set, option) in [
+            (self.fire != usual.fire, "--fire"),
+            (self.stitch != usual.stitch, "--stitch"),
+            (sets_connectivity, "--connectivity"),
+            (self.burn_rate != usual.burn_rate, "--burn-rate"),
+            (self.round_steps != usual.round_steps, "--round-steps"),
+        ] {
+            if is_set && method != ScaleMethod::Dff {
+                context.add_note(format!("{option} is ignored: only --method dff reads it"));
+            }
+        }
+        if method == ScaleMethod::Dff && sets_connectivity && self.stitch == Stitch::None {
+            context.add_note("--connectivity is ignored: --stitch none adds no edges");
+        }
+        if graph.has_labels() {
+            context.add_note("the labels (--labels) are ignored: a scaled graph has none");
+        }
+    }
+
     /// Collective.
     fn require_same(&self, graph: &Graph) -> Result<()> {
         let choices = [
@@ -153,6 +177,17 @@ pub struct Scaled {
     pub dff_seconds: Option<DffSeconds>,
 }
 
+impl Scaled {
+    fn note_if_empty(self, context: &Context) -> Self {
+        match (self.vertices, self.edges) {
+            (0, _) => context.add_note("the scaled graph is empty: --factor leaves no vertices"),
+            (_, 0) => context.add_note("the scaled graph has no edges"),
+            _ => {}
+        }
+        self
+    }
+}
+
 /// Collective. Writes an undirected graph with `factor` times the vertices, in the format of the
 /// extension of `path`.
 pub fn scale(
@@ -170,6 +205,7 @@ pub fn scale(
             ScaleMethod::Dff if context.rank() == 0 => dff_head(graph, factor, options, path),
             ScaleMethod::Dff => dff_worker(graph, options),
             ScaleMethod::Preserve => {
+                options.note_unread(graph, ScaleMethod::Preserve);
                 preserve(&graph.undirected()?, vertices, factor, options, path)
             }
         }
@@ -235,9 +271,9 @@ fn preserve(
     }
     let subject =
         lift.as_ref().map_or_else(|| Subject::Whole(base.clone()), |lift| Subject::streamed(lift));
-    subject.write(path)?;
-    map.map(Output::finish).transpose()?;
-    Ok(Scaled { vertices: vertices as u64, edges: subject.edge_count()?, dff_seconds: None })
+    Output::finish_all(subject.stage(path)?.into_iter().chain(map).collect())?;
+    let (vertices, edges) = (vertices as u64, subject.edge_count()?);
+    Ok(Scaled { vertices, edges, dff_seconds: None }.note_if_empty(context))
 }
 
 /// Collective. Appends `new original` for each vertex of `part`, whose ids are the originals.

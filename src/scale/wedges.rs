@@ -62,7 +62,8 @@ fn for_each_closed(
     let (context, layout, rows) = (graph.context(), graph.layout(), graph.rows());
     let (comm, team, first) = (context.comm(), context.team(), layout.own().start);
     let mut outboxes = team.per_thread(|| Ok(comm.outboxes()))?;
-    let (mut batches, mut wedges) = (chunks(0..rows.count(), BATCH / quota.0), Vec::new());
+    let (mut batches, mut wedges) =
+        (chunks(0..rows.count(), context.batch(BATCH).div_ceil(quota.0)), Vec::new());
     for _ in 0..comm.max(batches.len())? {
         let tasks = chunks(batches.next().unwrap_or_default(), (1 << 12) / quota.0);
         team.try_for_each_with(&mut outboxes, tasks, |outboxes, mut task| {

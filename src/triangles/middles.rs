@@ -100,6 +100,7 @@ impl<'a> Wedges<'a> {
         let mut needed = (0..out.count() as u32).filter(is_needed).peekable();
         // A batch this small is packed, sent and translated without leaving the cache.
         let batch_edges = (graph.arc_count() / (16 * comm.size())).clamp(1 << 6, 1 << 17);
+        let batch_edges = context.batch(batch_edges);
         while comm.any(needed.peek().is_some())? {
             let (mut wanted, mut edges) = (comm.outboxes(), 0);
             while let Some(place) = needed.next_if(|_| edges < batch_edges) {

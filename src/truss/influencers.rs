@@ -52,6 +52,13 @@ impl Groups {
             let touched =
                 Rows { offsets, items: memory::concat(parts.into_iter().map(|part| part.1))? };
             let count = context.comm().sum(vertices.len())?;
+            if count == 0 && self.count() > 0 {
+                context.add_note(format!(
+                    "the result is empty: no vertex has neighbours in {min_groups} of the truss's \
+                     {} groups (--min-groups)",
+                    self.count()
+                ));
+            }
             Ok(Influencers { graph: graph.clone(), vertices, touched, count })
         })
     }
@@ -61,6 +68,21 @@ impl Influencers {
     /// The number of influencers on all ranks.
     pub fn count(&self) -> u64 {
         self.count as u64
+    }
+
+    /// Collective. The ids of the `count` that touch the most groups, with those numbers. Ties go
+    /// by id.
+    pub fn top(&self, count: usize) -> Result<Vec<(u64, u64)>> {
+        let (context, first) = (self.graph.context(), self.graph.layout().own().start);
+        context.together(|| {
+            let entry = |(at, &vertex): (usize, &u32)| {
+                let id = self.graph.vertices().own_id(vertex as usize - first);
+                [!(self.touched.degree(at) as u64), id]
+            };
+            let best =
+                context.comm().smallest(count, self.vertices.iter().enumerate().map(entry))?;
+            Ok(best.into_iter().map(|[groups, id]| (id, !groups)).collect())
+        })
     }
 
     /// Collective. A row for each influencer, with [`Column::GroupsTouched`].

@@ -132,7 +132,12 @@ impl Truss {
 
     /// Collective. The connected components of the edges that are left.
     pub fn groups(&self) -> Result<Groups> {
-        self.check(|| Groups::of(&self.peeler))
+        let groups = self.check(|| Groups::of(&self.peeler))?;
+        if groups.count() == 0 {
+            let note = format!("the {}-truss is empty, so there are no groups", self.k);
+            self.peeler.graph.context().add_note(note);
+        }
+        Ok(groups)
     }
 
     /// Collective. Runs `work`, which changes nothing, if the state is sound.

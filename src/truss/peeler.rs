@@ -128,6 +128,7 @@ impl Peeler {
             if deleted <= self.batch_len() || !context.comm().any(!rest.is_empty())? {
                 return Ok(deleted);
             }
+            context.report("peeling", total - self.left - deleted, total)?;
         }
     }
 
@@ -147,7 +148,10 @@ impl Peeler {
 
     /// The most edges in a rank's batch. The support of each is under the threshold.
     fn batch_len(&self) -> usize {
-        BATCH_COST.div_ceil(self.supports.threshold() as usize + Dying::BASE_COST)
+        self.graph
+            .context()
+            .batch(BATCH_COST)
+            .div_ceil(self.supports.threshold() as usize + Dying::BASE_COST)
     }
 
     /// Takes the next of the ascending `slots`, up to one batch, and marks them as `gone`.

@@ -39,6 +39,10 @@ int main() {
     const auto moved = context.from_csr(vtxdist, xadj, adjncy).bfs(1).to_callers_layout();
     assert(moved.column(PURLIN_COLUMN_DEPTH)[0] == 1);
 
+    context.notes();
+    context.from_edges(ends, 1, true).components();
+    assert(context.notes().at(0).find("directions") != std::string::npos && context.notes().empty());
+
     const purlin::Pattern clique("4-clique");
     assert(purlin::Pattern("3-path", true).text() == "0-1,1-2,0~2");
     assert(graph.count_matches(clique).low == 2 && graph.write_matches(clique, "matches", 1) == 1);

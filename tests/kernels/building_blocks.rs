@@ -3,7 +3,8 @@
 use purlin::internals;
 use rand::Rng;
 
-use crate::graphs::random_graph;
+use crate::graphs::{build, random_edges, random_graph};
+use crate::naive::Naive;
 use crate::shapes::at_every_shape;
 
 #[test]
@@ -47,5 +48,29 @@ fn overlaps_follow_the_supports() {
         }
         let total: f64 = sampled_errors.iter().map(|error| error.abs()).sum();
         assert!(total <= 80.0 * sampled_errors.len().max(20) as f64);
+    });
+}
+
+#[test]
+fn a_round_that_is_cut_into_batches_deletes_the_same() {
+    at_every_shape(1, |case| {
+        case.seed = 6;
+        let (edges, context) = (random_edges(case), case.context);
+        let trussness = Naive::new(&edges, false).trussness();
+        let expected: Vec<_> = trussness.iter().map(|(&[u, v], &k)| [u, v, k]).collect();
+        let graph = build(case, &edges, false);
+        let steps = [usize::MAX, 200].map(|limit| {
+            let steps = std::rc::Rc::new(std::cell::Cell::new(0));
+            let counter = steps.clone();
+            context.set_progress(move |progress| {
+                counter.set(counter.get() + usize::from(progress.phase == "peeling"));
+                true
+            });
+            purlin::internals::set_batch_limit(context, limit);
+            let found = purlin::decompose_truss(&graph, &Default::default()).unwrap();
+            assert_eq!(case.rows::<u64>(&found.table().unwrap()), expected);
+            steps.get()
+        });
+        assert!(steps[1] > 2 * steps[0], "the rounds were not cut: {steps:?}");
     });
 }

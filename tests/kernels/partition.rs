@@ -22,6 +22,7 @@ fn parts_are_balanced_and_the_cut_is_as_reported() {
 
         let mut sizes = vec![0.0f64; count];
         parts.iter().for_each(|&part| sizes[part] += 1.0);
+        assert!(!sizes.contains(&0.0));
         let (mean, largest) =
             (parts.len() as f64 / count as f64, sizes.into_iter().fold(0.0, f64::max));
         assert!(largest <= mean.ceil().max(1.03 * mean));
@@ -44,5 +45,20 @@ fn planted_communities_are_found() {
             false,
         );
         assert_eq!(purlin::partition(&graph, 4, 1).unwrap().cut_edges(), 400);
+    });
+}
+
+#[test]
+fn no_part_is_left_empty() {
+    at_every_shape(1, |case| {
+        let path: Vec<_> = (1..130).map(|vertex| [vertex - 1, vertex]).collect();
+        let graph = build(case, &path, false);
+        for count in [64, 100, 130] {
+            let found = purlin::partition(&graph, count, 1).unwrap();
+            let parts = case.rows::<u32>(&found.table().unwrap()).concat();
+            assert!((0..count).all(|part| parts.contains(&part)), "{count} parts");
+            let cut = parts.windows(2).filter(|ends| ends[0] != ends[1]).count();
+            assert_eq!(found.cut_edges(), cut as u64);
+        }
     });
 }

@@ -69,6 +69,8 @@ pub fn at_every_shape(seeds: u64, body: impl Fn(&mut Case)) {
         let contexts = [1, 2, 3].map(|threads| Context::from_launcher(threads).unwrap());
         #[cfg(feature = "internals")]
         purlin::internals::set_piece_bytes(&contexts[1], 1000);
+        #[cfg(feature = "internals")]
+        purlin::internals::set_batch_limit(&contexts[2], 4000);
         // A rank that fails must not wait for the others in MPI_Finalize.
         let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| {
             run(&contexts, folder.as_ref())

@@ -63,7 +63,7 @@ fn valgrind_finds_no_leak_or_bad_access_of_ours() {
 fn a_program_of_the_other_mpi_is_refused() {
     let other = if launch::is_open_mpi() { "mpicc.mpich" } else { "mpicc.openmpi" };
     if Command::new(other).arg("-show").output().is_err() {
-        return println!("skipped: {other} is not installed");
+        return crate::skip::unprepared(&format!("{other} is not installed"));
     }
     let folder = installed::folder();
     let own = compile(&folder, "c_examples/bfs.c", "bfs");

@@ -115,12 +115,44 @@ fn bad_input_gets_one_message_and_loses_nothing() {
 }
 
 #[test]
-fn another_mpis_launcher_is_refused() {
-    let folder = Folder::with(&[("g.el", TWO_CLIQUES)]);
-    let output =
-        folder.command(1, "purlin info g.el").env("SLURM_STEP_NUM_TASKS", "2").output().unwrap();
-    assert_eq!(output.status.code(), Some(1));
-    assert!(String::from_utf8_lossy(&output.stderr).contains("started 2 ranks, but MPI sees one"));
+fn commands_show_their_answer() {
+    let named = TWO_CLIQUES.replace("50", "\"a b\"");
+    let labels: String = (0..99).map(|vertex| format!("{vertex} x\n")).collect();
+    let folder = Folder::with(&[("g.el", TWO_CLIQUES), ("named.el", &named), ("labels", &labels)]);
+    for ranks in [1, 2] {
+        let json = |line: &str| folder.json(ranks, &format!("purlin {line}"));
+        assert_has(&json("bfs g.el"), json!({"source": 1}));
+        assert_has(&json("bfs g.el --source 80"), json!({"source": 80}));
+        assert_has(&json("bfs named.el --ids names --source 12"), json!({"source": "12"}));
+        let top = &json("influencers g.el --k 4 --min-groups 1")["top"];
+        assert_eq!(
+            [&top[0], &top[1]],
+            [&json!({"id": 50, "groups": 2}), &json!({"id": 1, "groups": 1})]
+        );
+
+        for output in ["", " -o out"] {
+            let listed = json(&format!("match g.el --pattern triangle{output}"));
+            let first: Vec<[u64; 3]> = serde_json::from_value(listed["first"].clone()).unwrap();
+            let is_triangle =
+                |&[a, b, c]: &[u64; 3]| a != b && a / 10 == b / 10 && b / 10 == c / 10;
+            assert!(first.len() == 5 && first.iter().all(is_triangle), "{listed}");
+            let between = "0-1,1-2,0~2,0-3,2-4,0~4,2~3";
+            let listed = json(&format!("match named.el --ids names --pattern {between}{output}"));
+            assert!(listed["first"].to_string().contains("\"a b\""), "{listed}");
+        }
+        folder.run(ranks, "purlin motifs g.el --size 3 -o out");
+        assert_eq!(folder.read("out"), "0-1,0-2 7\n0-1,0-2,1-2 8\n");
+        folder.run(ranks, "purlin fsm g.el --labels labels --support 2 --max-edges 1 -o out");
+        assert_eq!(folder.read("out"), "0-1,0=x,1=x 11\n");
+    }
+    let table = folder.run(1, "purlin motifs g.el --size 4");
+    for row in ["4-clique         2", "4-cycle          0", "tailed triangle  6", "4-path"] {
+        assert!(table.contains(row), "{table}");
+    }
+    assert!(folder.run(1, "purlin bfs g.el").contains("\nsource "));
+    folder.assert_refused(1, "purlin count g.el --pattern 1-2,2-3", 2, "starting at 0");
+    folder.assert_refused(2, "purlin motifs g.el --size 3 -o g.el", 2, "the same file");
+    folder.assert_refused(1, "purlin compare g.el g.el --plot plot.PNG", 2, "written as SVG");
 }
 
 #[test]

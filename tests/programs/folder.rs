@@ -11,6 +11,9 @@ use crate::launch;
 pub const TWO_CLIQUES: &str = "1 2\n1 3\n1 4\n2 3\n2 4\n3 4\n\
                                11 12\n11 13\n11 14\n12 13\n12 14\n13 14\n4 50\n50 11\n70 80\n";
 
+/// In a shell script: its rank.
+pub const RANK: &str = "${OMPI_COMM_WORLD_RANK:-${PMI_RANK:-0}}";
+
 pub struct Folder(tempfile::TempDir);
 
 impl Folder {

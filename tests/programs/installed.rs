@@ -77,3 +77,11 @@ fn the_drivers_and_their_completions_are_installed() {
     let script = PREFIX.join("share/bash-completion/completions/purlin");
     assert_eq!(succeed(Command::new("bash").args(["-c", complete]).arg(script)), "motifs\n");
 }
+
+#[test]
+fn nothing_installed_carries_debug_information() {
+    for file in ["bin/purlin", "bin/purlin-viral", "bin/purlin-graph500", "lib/libpurlin.so"] {
+        let sections = succeed(Command::new("readelf").arg("-SW").arg(PREFIX.join(file)));
+        assert!(sections.contains(".symtab") && !sections.contains(".debug_"), "{file}");
+    }
+}

@@ -8,7 +8,11 @@ mod folder;
 mod installed;
 #[path = "../support/launch.rs"]
 mod launch;
+mod launchers;
 mod manual;
 mod network;
+mod notes;
+mod skip;
+mod storage;
 mod survival;
 mod viral;

@@ -17,7 +17,7 @@ fn blocks<'a>(page: &'a str, language: &'a str) -> impl Iterator<Item = &'a str>
 #[test]
 fn the_examples_on_every_page_run() {
     if !launch::is_open_mpi() {
-        return println!("skipped: the examples use Open MPI's options");
+        return crate::skip::impossible("the examples use Open MPI's options");
     }
     let pages = source("docs").read_dir().unwrap().map(|entry| entry.unwrap().path());
     let mut run = 0;

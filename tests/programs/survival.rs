@@ -85,7 +85,7 @@ impl<'a> Job<'a> {
 
 fn start_tolerant<'a>(folder: &'a Folder, line: &str, timeout: f64) -> Option<Job<'a>> {
     if !launch::is_open_mpi() {
-        println!("skipped: only Open MPI lets a job outlive a rank");
+        crate::skip::impossible("only Open MPI lets a job outlive a rank");
         return None;
     }
     let line =
@@ -123,6 +123,25 @@ fn a_worker_that_comes_back_repeats_no_line() {
     // With so short a timeout, the last tasks run on several ranks at once.
     let report = start_tolerant(&folder, MATCH, 0.02).unwrap().report();
     assert!(answer(&folder, &report) == answer(&folder, &folder.json(1, MATCH)));
+}
+
+#[test]
+fn a_worker_that_wakes_after_the_report_ends_at_once() {
+    let folder = folder();
+    for line in [COUNT, FSM] {
+        let Some(job) = start_tolerant(&folder, line, 0.5) else { return };
+        job.signal("STOP", 1);
+        let head = std::path::Path::new("/proc").join(folder.read("pid0").trim());
+        wait_until("the end of rank 0", || !head.exists());
+        job.signal("CONT", 1);
+        // A worker that waits for rank 0 in vain says so in the end.
+        let output = job.launcher.wait_with_output().unwrap();
+        let errors = String::from_utf8_lossy(&output.stderr);
+        assert!(!errors.contains("purlin:"), "{line}: {errors}");
+        let report: Value = serde_json::from_slice(&output.stdout).unwrap();
+        assert_eq!(report["lost_ranks"], Value::from([1]));
+        assert!(answer(&folder, &report) == answer(&folder, &folder.json(1, line)), "{line}");
+    }
 }
 
 #[test]

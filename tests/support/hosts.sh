@@ -2,7 +2,8 @@
 # Usage: hosts.sh N COMMAND...
 # Runs the command under Open MPI with one rank on each of N hosts, which are network namespaces on a
 # bridge. All of it lies within namespaces made here, so the machine's own network is not touched.
-# The bytes that the first host sent go to the file `sent`. Exits with 77 if it may not make them.
+# The bytes that the first host sent go to the file `sent`. Exits with 77 if the kernel does not let it
+# make them, and with 78 if it lacks a tool.
 set -euo pipefail
 self=$(realpath "$0")
 PATH=$PATH:/usr/sbin:/sbin
@@ -40,7 +41,7 @@ inside)
     ip netns exec host1 cat /sys/class/net/wire/statistics/tx_bytes >sent
     ;;
 *)
-    command -v ip >/dev/null || not_allowed "ip, from iproute2, is not installed"
+    command -v ip >/dev/null || { echo "ip, from iproute2, is not installed" >&2 && exit 78; }
     apart=(unshare --net --mount)
     [ "$(id -u)" -eq 0 ] || apart+=(--map-root-user)
     refusal=$("${apart[@]}" true 2>&1) || not_allowed "$refusal"

@@ -3,7 +3,7 @@
 use clap::{ValueEnum, value_parser};
 use purlin::{BfsOptions, Error, ErrorKind, Graph, Result};
 
-use crate::job::Job;
+use crate::job::{self, Job};
 use crate::options::Files;
 
 #[derive(clap::Args)]
@@ -23,9 +23,9 @@ pub struct Arguments {
     #[arg(long, value_name = "N", conflicts_with = "source")]
     #[arg(value_parser = value_parser!(u32).range(1..))]
     random_sources: Option<u32>,
-    /// The seed of the random sources
-    #[arg(long, value_name = "N", default_value_t = 1)]
-    seed: u64,
+    /// The seed of the random sources [default: 1]
+    #[arg(long, value_name = "N")]
+    seed: Option<u64>,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -45,6 +45,8 @@ fn id_of(graph: &Graph, source: &str) -> Result<u64> {
 }
 
 pub fn run(job: &mut Job, arguments: &Arguments) -> Result<()> {
+    let has_idle_seed = arguments.seed.is_some() && arguments.random_sources.is_none();
+    job.unread(has_idle_seed, "--seed", "only --random-sources reads it");
     let graph = job.read_as_given(&arguments.files)?;
     let mut options = BfsOptions::default();
     options.parents = arguments.parents;
@@ -55,7 +57,8 @@ pub fn run(job: &mut Job, arguments: &Arguments) -> Result<()> {
     };
     let sources = match arguments.random_sources {
         Some(count) => {
-            let sources = purlin::random_sources(&graph, count as usize, arguments.seed)?;
+            let sources =
+                purlin::random_sources(&graph, count as usize, arguments.seed.unwrap_or(1))?;
             sources.into_iter().map(Some).collect()
         }
         None => vec![arguments.source.as_ref().map(|text| id_of(&graph, text)).transpose()?],
@@ -65,6 +68,7 @@ pub fn run(job: &mut Job, arguments: &Arguments) -> Result<()> {
         options.source = source;
         purlin::bfs(&graph, &options)
     })?;
+    job.put("source", job::vertices(&graph, Vec::from_iter(search.source()?))?.pop());
     job.put("reached", search.reached());
     job.put("max_depth", search.max_depth());
     job.write(&arguments.files, || search.table())

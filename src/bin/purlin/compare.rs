@@ -35,6 +35,7 @@ fn to_json(properties: &Properties) -> Value {
 }
 
 pub fn run(job: &mut Job, Arguments { input, other, plot }: &Arguments) -> Result<()> {
+    plot.as_deref().map(Properties::check_plot_path).transpose()?;
     for read in [&input.path, other] {
         plot.iter().try_for_each(|plot| shared::refuse_overwrite(read, plot))?;
     }

@@ -1,16 +1,13 @@
 //! `purlin completions`.
 
 use clap::CommandFactory;
-use purlin::{Context, Result};
-
-use crate::shared;
 
 #[derive(clap::Args)]
 pub struct Arguments {
     shell: clap_complete::Shell,
 }
 
-pub fn run(context: &Context, arguments: &Arguments) -> Result<()> {
+pub fn script(arguments: &Arguments) -> String {
     let mut script = Vec::new();
     clap_complete::generate(
         arguments.shell,
@@ -18,5 +15,5 @@ pub fn run(context: &Context, arguments: &Arguments) -> Result<()> {
         "purlin",
         &mut script,
     );
-    shared::print(context, &String::from_utf8_lossy(&script))
+    String::from_utf8_lossy(&script).into_owned()
 }

@@ -15,6 +15,9 @@ pub struct Arguments {
 
 pub fn run(job: &mut Job, Arguments { input, output }: &Arguments) -> Result<()> {
     output.refuse_overwrite(input)?;
+    job.has_no_kernel();
+    // The library says so if the format keeps no labels.
+    job.ignores_labels = None;
     let graph = job.read(input)?;
     job.writing(|| graph.write(&output.path))
 }

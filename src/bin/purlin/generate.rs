@@ -13,15 +13,15 @@ pub struct Arguments {
     /// The graph has 2^S vertices
     #[arg(long, value_name = "S")]
     scale: u32,
-    /// The edges drawn for each vertex, before loops and repeats are dropped
-    #[arg(long, value_name = "D", default_value_t = 16)]
-    degree: u32,
-    /// The same seed gives the same graph
-    #[arg(long, value_name = "N", default_value_t = 1)]
-    seed: u64,
-    /// Clustered: the share of edges that stay in their block
-    #[arg(long, value_name = "SHARE", default_value_t = 0.75)]
-    locality: f64,
+    /// The edges drawn for each vertex, before loops and repeats are dropped [default: 16]
+    #[arg(long, value_name = "D")]
+    degree: Option<u32>,
+    /// The same seed gives the same graph [default: 1]
+    #[arg(long, value_name = "N")]
+    seed: Option<u64>,
+    /// Clustered: the share of edges that stay in their block [default: 0.75]
+    #[arg(long, value_name = "SHARE")]
+    locality: Option<f64>,
     /// Clustered: the vertices in a block [default: 1024, or a quarter of a smaller graph]
     #[arg(long, value_name = "N")]
     block_size: Option<u64>,
@@ -45,8 +45,19 @@ pub fn run(job: &mut Job, arguments: &Arguments) -> Result<()> {
         Model::Clustered => purlin::Model::Clustered,
     };
     let (context, mut options) = (job.context, GenerateOptions::default());
-    (options.degree, options.seed) = (arguments.degree, arguments.seed);
-    (options.locality, options.block_size) = (arguments.locality, arguments.block_size);
+    options.degree = arguments.degree.unwrap_or(options.degree);
+    options.seed = arguments.seed.unwrap_or(options.seed);
+    options.locality = arguments.locality.unwrap_or(options.locality);
+    options.block_size = arguments.block_size;
+    // The library cannot tell a default that was asked for from one that was not.
+    let (is_grid, has_blocks) = (model == purlin::Model::Grid, model == purlin::Model::Clustered);
+    for (is_unread, option) in [
+        (is_grid && arguments.degree.is_some(), "--degree"),
+        (is_grid && arguments.seed.is_some(), "--seed"),
+        (!has_blocks && arguments.locality.is_some(), "--locality"),
+    ] {
+        job.unread(is_unread, option, "this model does not read it");
+    }
     let graph = job.kernel(|| Graph::generate(context, model, arguments.scale, &options))?;
     job.describe(&graph);
     job.writing(|| graph.write(&arguments.output.path))

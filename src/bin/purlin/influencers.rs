@@ -2,10 +2,13 @@
 
 use clap::value_parser;
 use purlin::{Result, TrussOptions};
+use serde_json::json;
 
-use crate::job::Job;
+use crate::job::{self, Job};
 use crate::options::Files;
 use crate::truss::{parse_k, peel};
+
+const TOP: usize = 10;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -24,5 +27,8 @@ pub fn run(job: &mut Job, Arguments { files, k, min_groups }: &Arguments) -> Res
     let influencers =
         job.kernel(|| peel(&graph, *k, &TrussOptions::default())?.1.influencers(*min_groups))?;
     job.put("influencers", influencers.count());
+    let (ids, groups): (Vec<_>, Vec<_>) = influencers.top(TOP)?.into_iter().unzip();
+    let top = job::vertices(&graph, ids)?.into_iter().zip(groups);
+    job.put("top", Vec::from_iter(top.map(|(id, groups)| json!({"id": id, "groups": groups}))));
     job.write(files, || influencers.table())
 }

@@ -2,11 +2,12 @@
 
 use std::time::Instant;
 
-use purlin::{Context, Graph, Result, Table};
+use purlin::{Context, Error, Graph, Result, Table};
 use serde_json::{Map, Value, json};
 
 use crate::options::{Files, Input, Run};
-use crate::{report, shared};
+use crate::report;
+use crate::shared::{self, notes};
 
 #[derive(Default)]
 struct Seconds {
@@ -21,6 +22,10 @@ pub struct Job<'a> {
     started: Instant,
     seconds: Seconds,
     facts: Map<String, Value>,
+    /// Why the command has no use for `--labels`, unless it has.
+    pub ignores_labels: Option<&'static str>,
+    /// A failure to write a result that the report holds too. It ends the run after the report.
+    pub late_failure: Option<Error>,
 }
 
 impl<'a> Job<'a> {
@@ -31,12 +36,24 @@ impl<'a> Job<'a> {
             started: Instant::now(),
             seconds: Seconds::default(),
             facts: Map::new(),
+            ignores_labels: Some("this command does not use labels"),
+            late_failure: None,
         }
     }
 
     /// Adds a fact to the report.
     pub fn put(&mut self, key: &str, value: impl Into<Value>) {
         self.facts.insert(key.into(), value.into());
+    }
+
+    /// Notes that `option` was given to no effect, if it `is_unread`.
+    pub fn unread(&self, is_unread: bool, option: &str, reason: &str) {
+        notes::unread(self.context, is_unread, option, reason);
+    }
+
+    /// Notes a `--repeat` for a command that has nothing to repeat.
+    pub fn has_no_kernel(&self) {
+        self.unread(self.run.repeat > 1, "--repeat", "this command has no kernel");
     }
 
     /// Reads the graph as the file and the options describe it.
@@ -47,19 +64,16 @@ impl<'a> Job<'a> {
         })?;
         self.seconds.read += seconds;
         self.describe(&graph);
+        if let Some(reason) = self.ignores_labels {
+            self.unread(input.labels.is_some(), "--labels", reason);
+        }
         Ok(graph)
     }
 
     /// Reads the graph for a kernel that follows direction.
     pub fn read_as_given(&mut self, files: &Files) -> Result<Graph> {
         files.refuse_overwrite()?;
-        let graph = self.read(&files.input)?;
-        if graph.is_described_as_directed() {
-            let remark = "the file's comments say it is directed, but an edge list is read as \
-                          undirected unless --directed is given";
-            shared::note(self.context, remark);
-        }
-        Ok(graph)
+        self.read(&files.input)
     }
 
     /// Reads the graph for a kernel that ignores direction.
@@ -93,6 +107,7 @@ impl<'a> Job<'a> {
         queries: &[Q],
         kernel: impl Fn(&Q) -> Result<T>,
     ) -> Result<T> {
+        notes::print_new(self.context);
         let (mut last, mut means) = (None, Vec::new());
         for _ in 0..self.run.repeat {
             let mut total = 0.0;
@@ -142,9 +157,21 @@ impl<'a> Job<'a> {
         self.put("seconds", seconds);
         self.put("peak_rss_bytes", usage.peak_rss_bytes);
         self.put("bytes_sent", usage.bytes_sent);
-        match self.run.json {
-            true => shared::print(context, &format!("{}\n", Value::Object(self.facts))),
-            false => shared::print(context, &report::table(&self.facts)),
+        let notes = notes::print_new(context);
+        if self.run.json {
+            self.put("notes", notes);
+            shared::print(context, &format!("{}\n", Value::Object(self.facts)))?;
+        } else {
+            shared::print(context, &report::table(&self.facts))?;
         }
+        self.late_failure.map_or(Ok(()), Err)
     }
+}
+
+/// Collective. Vertices as the report gives them: by name, if the graph has names.
+pub fn vertices(graph: &Graph, ids: Vec<u64>) -> Result<Vec<Value>> {
+    Ok(match graph.has_names() {
+        true => graph.names(&ids)?.into_iter().map(Value::from).collect(),
+        false => ids.into_iter().map(Value::from).collect(),
+    })
 }

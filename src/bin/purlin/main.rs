@@ -10,6 +10,7 @@ mod influencers;
 mod info;
 mod job;
 mod mining;
+mod motif_names;
 mod options;
 mod pagerank;
 mod partition;
@@ -23,6 +24,7 @@ mod truss;
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
+use purlin::{Context, Result};
 
 use job::Job;
 
@@ -76,32 +78,42 @@ enum Command {
     Completions(completions::Arguments),
 }
 
+impl shared::Driver for Arguments {
+    fn threads(&self) -> Option<u32> {
+        self.run.threads
+    }
+
+    fn answer_at_once(&self) -> Option<String> {
+        let Command::Completions(arguments) = &self.command else { return None };
+        Some(completions::script(arguments))
+    }
+
+    fn run(&self, context: &Context) -> Result<()> {
+        let mut job = Job::new(context, &self.run);
+        match &self.command {
+            Command::Info(arguments) => info::run(&mut job, arguments),
+            Command::Convert(arguments) => convert::run(&mut job, arguments),
+            Command::Generate(arguments) => generate::run(&mut job, arguments),
+            Command::Pagerank(arguments) => pagerank::run(&mut job, arguments),
+            Command::Scale(arguments) => scale::run(&mut job, arguments),
+            Command::Compare(arguments) => compare::run(&mut job, arguments),
+            Command::Partition(arguments) => partition::run(&mut job, arguments),
+            Command::Bfs(arguments) => bfs::run(&mut job, arguments),
+            Command::Components(arguments) => components::run(&mut job, arguments),
+            Command::Triangles(arguments) => triangles::run(&mut job, arguments),
+            Command::Truss(arguments) => truss::run(&mut job, arguments),
+            Command::Influencers(arguments) => influencers::run(&mut job, arguments),
+            Command::Count(arguments) => mining::count(&mut job, arguments),
+            Command::Motifs(arguments) => mining::motifs(&mut job, arguments),
+            Command::Match(arguments) => mining::list(&mut job, arguments),
+            Command::Exists(arguments) => mining::exists(&mut job, arguments),
+            Command::Fsm(arguments) => mining::fsm(&mut job, arguments),
+            Command::Completions(_) => unreachable!("it is answered at once"),
+        }?;
+        job.finish()
+    }
+}
+
 fn main() -> ExitCode {
-    shared::main(
-        |arguments: &Arguments| arguments.run.threads,
-        |context, arguments| {
-            let mut job = Job::new(context, &arguments.run);
-            match &arguments.command {
-                Command::Info(arguments) => info::run(&mut job, arguments),
-                Command::Convert(arguments) => convert::run(&mut job, arguments),
-                Command::Generate(arguments) => generate::run(&mut job, arguments),
-                Command::Pagerank(arguments) => pagerank::run(&mut job, arguments),
-                Command::Scale(arguments) => scale::run(&mut job, arguments),
-                Command::Compare(arguments) => compare::run(&mut job, arguments),
-                Command::Partition(arguments) => partition::run(&mut job, arguments),
-                Command::Bfs(arguments) => bfs::run(&mut job, arguments),
-                Command::Components(arguments) => components::run(&mut job, arguments),
-                Command::Triangles(arguments) => triangles::run(&mut job, arguments),
-                Command::Truss(arguments) => truss::run(&mut job, arguments),
-                Command::Influencers(arguments) => influencers::run(&mut job, arguments),
-                Command::Count(arguments) => mining::count(&mut job, arguments),
-                Command::Motifs(arguments) => mining::motifs(&mut job, arguments),
-                Command::Match(arguments) => mining::list(&mut job, arguments),
-                Command::Exists(arguments) => mining::exists(&mut job, arguments),
-                Command::Fsm(arguments) => mining::fsm(&mut job, arguments),
-                Command::Completions(arguments) => return completions::run(context, arguments),
-            }?;
-            job.finish()
-        },
-    )
+    shared::main::<Arguments>()
 }

@@ -1,10 +1,11 @@
 //! `purlin count`, `motifs`, `match`, `exists` and `fsm`, which share their options.
 
+use std::fmt::Display;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use clap::{ArgGroup, Args, value_parser};
-use purlin::{Error, ErrorKind, FsmLimit, Graph, MiningOptions, Pattern, Result};
+use purlin::{Error, ErrorKind, FsmLimit, Graph, MiningOptions, Pattern, PatternFile, Result};
 use serde_json::{Value, json};
 
 use crate::job::Job;
@@ -14,7 +15,8 @@ use crate::shared;
 #[derive(Args)]
 #[command(group = ArgGroup::new("source").required(true).args(["pattern", "pattern_file"]))]
 struct Query {
-    /// triangle, diamond, house, K-clique, K-cycle, K-path, K-star, or terms like 0-1,1-2,0~2,0=label
+    /// triangle, diamond, house, K-clique, K-cycle, K-path, K-star, or terms joined by commas, with
+    /// vertices from 0: 0-1 is an edge, 0~2 says that 0 and 2 are not adjacent, 0=red is a label
     #[arg(long, value_name = "P", allow_hyphen_values = true)]
     pattern: Option<Pattern>,
     /// A pattern in Peregrine's form
@@ -26,10 +28,11 @@ struct Query {
 }
 
 impl Query {
-    fn pattern(&self, job: &Job) -> Result<Pattern> {
+    fn pattern(&self, job: &mut Job) -> Result<Pattern> {
         let read =
             || Pattern::read(job.context, self.pattern_file.as_deref().unwrap_or(Path::new("")));
         let pattern = self.pattern.clone().map_or_else(read, Ok)?;
+        job.ignores_labels = (!pattern.is_labelled()).then_some("the pattern has no labels");
         Ok(if self.induced { pattern.induced() } else { pattern })
     }
 }
@@ -54,6 +57,32 @@ fn parse_seconds(text: &str) -> Result<Duration, &'static str> {
 }
 
 impl Survival {
+    fn refuse_as_output(&self, files: &Files) -> Result<()> {
+        if let (Some(checkpoint), Some(output)) = (&self.checkpoint, &files.output)
+            && std::path::absolute(checkpoint).ok() == std::path::absolute(output).ok()
+        {
+            let message = "the checkpoint and the output are one file";
+            return Err(Error::new(ErrorKind::Argument, message));
+        }
+        Ok(())
+    }
+
+    /// Reads the graph, mines patterns with their numbers, and writes them if `-o` asks for it.
+    fn find_patterns<N: Display>(
+        &self,
+        job: &mut Job,
+        files: &Files,
+        mine: impl Fn(&Graph, &MiningOptions) -> Result<Vec<(Pattern, N)>>,
+    ) -> Result<Vec<(Pattern, N)>> {
+        self.refuse_as_output(files)?;
+        let graph = job.read_undirected(files)?;
+        let file =
+            files.output.as_ref().map(|path| PatternFile::create(&graph, path)).transpose()?;
+        let found = self.run(job, |options| mine(&graph, options))?;
+        job.late_failure = file.and_then(|file| job.writing(|| file.write(&found)).err());
+        Ok(found)
+    }
+
     /// Runs the kernel with these options, and reports any ranks that it lost.
     fn run<T>(&self, job: &mut Job, kernel: impl Fn(&MiningOptions) -> Result<T>) -> Result<T> {
         let mut options = MiningOptions::default();
@@ -123,32 +152,29 @@ pub struct Match {
 }
 
 pub fn list(job: &mut Job, Match { files, query, limit, survival }: &Match) -> Result<()> {
-    if let (Some(checkpoint), Some(output)) = (&survival.checkpoint, &files.output)
-        && std::path::absolute(checkpoint).ok() == std::path::absolute(output).ok()
-    {
-        return Err(Error::new(ErrorKind::Argument, "the checkpoint and the output are one file"));
-    }
+    survival.refuse_as_output(files)?;
     if let (Some(pattern), Some(output)) = (&query.pattern_file, &files.output) {
         shared::refuse_overwrite(pattern, output)?;
     }
     let (pattern, graph) = (query.pattern(job)?, job.read_undirected(files)?);
-    let count = survival.run(job, |options| match &files.output {
-        None if limit.is_none() && !options.fault_tolerant && options.checkpoint.is_none() => {
-            purlin::for_each_match(&graph, &pattern, |_| true)
-        }
-        path => {
-            let path = path.as_deref().unwrap_or(Path::new("/dev/null"));
-            purlin::write_matches(&graph, &pattern, path, *limit, options)
-        }
-    })?;
-    job.put("count", count);
+    let path = files.output.as_deref();
+    let matches = survival
+        .run(job, |options| purlin::list_matches(&graph, &pattern, path, *limit, options))?;
+    let vertex = |word: String| match word.parse::<u64>() {
+        Ok(id) if !graph.has_names() => Value::from(id),
+        _ => Value::from(word),
+    };
+    let first =
+        matches.first.into_iter().map(|found| Vec::from_iter(found.into_iter().map(vertex)));
+    job.put("count", matches.count);
+    job.put("first", Vec::from_iter(first));
     Ok(())
 }
 
 #[derive(Args)]
 pub struct Motifs {
     #[command(flatten)]
-    input: Input,
+    files: Files,
     /// The vertices in a motif, from 2 to 7
     #[arg(long, value_name = "K", value_parser = value_parser!(u8).range(2..=7))]
     size: u8,
@@ -159,10 +185,10 @@ pub struct Motifs {
     survival: Survival,
 }
 
-pub fn motifs(job: &mut Job, Motifs { input, size, non_induced, survival }: &Motifs) -> Result<()> {
-    let graph = job.read_without_direction(input)?;
-    let counts = survival
-        .run(job, |options| purlin::count_motifs(&graph, (*size).into(), !non_induced, options))?;
+pub fn motifs(job: &mut Job, Motifs { files, size, non_induced, survival }: &Motifs) -> Result<()> {
+    let counts = survival.find_patterns(job, files, |graph, options| {
+        purlin::count_motifs(graph, (*size).into(), !non_induced, options)
+    })?;
     let row = |(pattern, count): (Pattern, u128)| json!({"pattern": pattern.to_string(), "count": number(count)});
     job.put("motifs", counts.into_iter().map(row).collect::<Vec<_>>());
     Ok(())
@@ -172,7 +198,7 @@ pub fn motifs(job: &mut Job, Motifs { input, size, non_induced, survival }: &Mot
 #[command(group = ArgGroup::new("limit").required(true).args(["max_edges", "max_vertices"]))]
 pub struct Fsm {
     #[command(flatten)]
-    input: Input,
+    files: Files,
     /// Keep the patterns with at least S images at each of their vertices
     #[arg(long, value_name = "S", value_parser = value_parser!(u64).range(1..))]
     support: u64,
@@ -194,9 +220,10 @@ pub fn fsm(job: &mut Job, arguments: &Fsm) -> Result<()> {
         (Some(edges), _) => FsmLimit::Edges(edges as usize),
         (_, vertices) => FsmLimit::InducedVertices(vertices.unwrap_or(0) as usize),
     };
-    let graph = job.read_without_direction(&arguments.input)?;
-    let mine = |options: &_| purlin::frequent_patterns(&graph, limit, arguments.support, options);
-    let found = arguments.survival.run(job, mine)?;
+    job.ignores_labels = None;
+    let found = arguments.survival.find_patterns(job, &arguments.files, |graph, options| {
+        purlin::frequent_patterns(graph, limit, arguments.support, options)
+    })?;
     let row = |(pattern, support): (Pattern, u64)| json!({"pattern": pattern.to_string(), "support": support});
     job.put("patterns", found.into_iter().map(row).collect::<Vec<_>>());
     Ok(())

@@ -1,9 +1,9 @@
 //! `purlin pagerank`.
 
 use purlin::{PageRankOptions, Result};
-use serde_json::{Value, json};
+use serde_json::json;
 
-use crate::job::Job;
+use crate::job::{self, Job};
 use crate::options::Files;
 
 const TOP: usize = 10;
@@ -39,10 +39,7 @@ pub fn run(job: &mut Job, arguments: &Arguments) -> Result<()> {
     options.iterations = arguments.iterations;
     let ranking = job.kernel(|| purlin::pagerank(&graph, &options))?;
     let (ids, scores): (Vec<_>, Vec<_>) = ranking.top(TOP)?.into_iter().unzip();
-    let ids: Vec<Value> = match graph.has_names() {
-        true => graph.names(&ids)?.into_iter().map(Value::from).collect(),
-        false => ids.into_iter().map(Value::from).collect(),
-    };
+    let ids = job::vertices(&graph, ids)?;
     let top = ids.into_iter().zip(scores).map(|(id, score)| json!({"id": id, "score": score}));
     job.put("iterations", ranking.iterations());
     job.put("converged", ranking.converged());

@@ -2,6 +2,8 @@
 
 use serde_json::{Map, Value};
 
+use crate::motif_names;
+
 /// The most entries of a list that the table shows.
 const SHOWN: usize = 8;
 
@@ -13,13 +15,12 @@ pub fn table(facts: &Map<String, Value>) -> String {
             "a" => return side_by_side(value, &facts["b"]),
             "b" => return String::new(),
             "peak_rss_bytes" => ("peak memory".into(), largest_size(value)),
-            "motifs" | "patterns" => (key.clone(), pattern_rows(value, width + 2)),
-            "witness" if value.is_null() => return String::new(),
-            "witness" => (
-                key.clone(),
-                value.as_array().into_iter().flatten().map(plain).collect::<Vec<_>>().join(" "),
-            ),
-            "top" => (key.clone(), rows(value, width + 2)),
+            "motifs" => (key.clone(), column(motif_rows(value), width + 2)),
+            "patterns" => (key.clone(), column(pattern_rows(value), width + 2)),
+            _ if value.is_null() => return String::new(),
+            "witness" => (key.clone(), words(value)),
+            "first" => (key.clone(), column(items(value).map(words).collect(), width + 2)),
+            "top" => (key.clone(), column(items(value).map(plain).collect(), width + 2)),
             "bytes_sent" => ("sent".into(), largest_size(value)),
             _ => (key.replace('_', " "), plain(value)),
         };
@@ -57,19 +58,32 @@ fn side_by_side(a: &Value, b: &Value) -> String {
     format!("\n{}{rows}\n", row("", "first", "second"))
 }
 
-/// A list of objects, one a line.
-fn rows(list: &Value, indent: usize) -> String {
-    let rows: Vec<_> = list.as_array().into_iter().flatten().map(plain).collect();
-    rows.join(&format!("\n{:indent$}", ""))
+fn items(list: &Value) -> impl Iterator<Item = &Value> + Clone {
+    list.as_array().into_iter().flatten()
 }
 
-/// Patterns a line each, after their numbers.
-fn pattern_rows(list: &Value, indent: usize) -> String {
-    let rows = list.as_array().into_iter().flatten();
+/// The vertices of a match.
+fn words(list: &Value) -> String {
+    items(list).map(plain).collect::<Vec<_>>().join(" ")
+}
+
+/// Lines that start below each other.
+fn column(lines: Vec<String>, indent: usize) -> String {
+    if lines.is_empty() { "none".into() } else { lines.join(&format!("\n{:indent$}", "")) }
+}
+
+/// Patterns after their numbers.
+fn pattern_rows(list: &Value) -> Vec<String> {
     let number = |row: &Value| plain(row.get("count").unwrap_or(&row["support"]));
-    let Some(width) = rows.clone().map(|row| number(row).len()).max() else { return "none".into() };
-    let rows = rows.map(|row| format!("{:>width$}  {}", number(row), plain(&row["pattern"])));
-    rows.collect::<Vec<_>>().join(&format!("\n{:indent$}", ""))
+    let width = items(list).map(|row| number(row).len()).max().unwrap_or(0);
+    items(list).map(|row| format!("{:>width$}  {}", number(row), plain(&row["pattern"]))).collect()
+}
+
+/// Likewise, after any common names.
+fn motif_rows(list: &Value) -> Vec<String> {
+    let names = items(list).map(|row| motif_names::of(&plain(&row["pattern"])));
+    let width = names.clone().map(str::len).max().unwrap_or(0);
+    names.zip(pattern_rows(list)).map(|(name, row)| format!("{name:width$}  {row}")).collect()
 }
 
 fn seconds(phases: &Value) -> String {

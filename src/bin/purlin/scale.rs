@@ -39,21 +39,21 @@ pub struct Arguments {
 #[derive(clap::Args)]
 #[command(next_help_heading = "With --method dff")]
 struct Dff {
-    /// Whether fire spreads from one worker to another
-    #[arg(long, value_enum, default_value_t = Fire::Wild)]
-    fire: Fire,
-    /// Which samples are joined
-    #[arg(long, value_enum, default_value_t = Stitch::Ring)]
-    stitch: Stitch,
-    /// The edges that stitching adds for each vertex
-    #[arg(long, value_name = "C", default_value_t = ScaleOptions::default().connectivity)]
-    connectivity: f64,
-    /// The share of a vertex's unburned neighbours that catch fire
-    #[arg(long, value_name = "SHARE", default_value_t = ScaleOptions::default().burn_rate)]
-    burn_rate: f64,
-    /// The spread steps between heartbeats
-    #[arg(long, value_name = "N", default_value_t = ScaleOptions::default().round_steps)]
-    round_steps: u32,
+    /// Whether fire spreads from one worker to another [default: wild]
+    #[arg(long, value_enum)]
+    fire: Option<Fire>,
+    /// Which samples are joined [default: ring]
+    #[arg(long, value_enum)]
+    stitch: Option<Stitch>,
+    /// The edges that stitching adds for each vertex [default: 0.1]
+    #[arg(long, value_name = "C")]
+    connectivity: Option<f64>,
+    /// The share of a vertex's unburned neighbours that catch fire [default: 0.7]
+    #[arg(long, value_name = "SHARE")]
+    burn_rate: Option<f64>,
+    /// The spread steps between heartbeats [default: 256]
+    #[arg(long, value_name = "N")]
+    round_steps: Option<u32>,
     /// Place the vertices on the workers by this file from `purlin partition`, METIS or KaHIP
     #[arg(long, value_name = "FILE")]
     partition: Option<PathBuf>,
@@ -85,20 +85,38 @@ impl Arguments {
             Method::Preserve => ScaleMethod::Preserve,
             Method::Dff => ScaleMethod::Dff,
         };
-        options.fire = match dff.fire {
+        options.fire = match dff.fire.unwrap_or(Fire::Wild) {
             Fire::Wild => purlin::Fire::Wild,
             Fire::Halted => purlin::Fire::Halted,
         };
-        options.stitch = match dff.stitch {
+        options.stitch = match dff.stitch.unwrap_or(Stitch::Ring) {
             Stitch::Ring => purlin::Stitch::Ring,
             Stitch::Random => purlin::Stitch::Random,
             Stitch::None => purlin::Stitch::None,
         };
         (options.seed, options.edge_factor) = (self.seed, self.edge_factor);
         (options.map, options.partition) = (self.map.clone(), dff.partition.clone());
-        (options.connectivity, options.burn_rate) = (dff.connectivity, dff.burn_rate);
-        options.round_steps = dff.round_steps;
+        options.connectivity = dff.connectivity.unwrap_or(options.connectivity);
+        options.burn_rate = dff.burn_rate.unwrap_or(options.burn_rate);
+        options.round_steps = dff.round_steps.unwrap_or(options.round_steps);
         options
+    }
+
+    /// The library cannot tell a default that was asked for from one that was not.
+    fn note_unread(&self, job: &Job) {
+        let (dff, is_dff) = (&self.dff, matches!(self.method, Method::Dff));
+        for (is_given, option) in [
+            (dff.fire.is_some(), "--fire"),
+            (dff.stitch.is_some(), "--stitch"),
+            (dff.connectivity.is_some(), "--connectivity"),
+            (dff.burn_rate.is_some(), "--burn-rate"),
+            (dff.round_steps.is_some(), "--round-steps"),
+        ] {
+            job.unread(is_given && !is_dff, option, "only --method dff reads it");
+        }
+        let is_unread =
+            is_dff && dff.connectivity.is_some() && matches!(dff.stitch, Some(Stitch::None));
+        job.unread(is_unread, "--connectivity", "--stitch none adds no edges");
     }
 }
 
@@ -111,6 +129,9 @@ pub fn run(job: &mut Job, arguments: &Arguments) -> Result<()> {
         options.map.iter().try_for_each(|map| shared::refuse_overwrite(partition, map))?;
     }
     options.map.iter().try_for_each(|map| input.refuse_overwrite(map))?;
+    arguments.note_unread(job);
+    // The library says that a scaled graph has no labels.
+    job.ignores_labels = None;
     let graph = job.read_without_direction(input)?;
     let scaled = job.kernel(|| purlin::scale(&graph, *factor, &options, &output.path))?;
     job.put("output", json!({"vertices": scaled.vertices, "edges": scaled.edges}));

@@ -1,6 +1,10 @@
 //! What the drivers share: starting, stopping, and saying things once however many ranks run.
 
 mod interrupt;
+#[allow(dead_code, reason = "the library uses the rest")]
+#[path = "../../comm/launcher.rs"]
+mod launcher;
+pub mod notes;
 mod progress;
 
 use std::io::Write;
@@ -9,41 +13,85 @@ use std::process::ExitCode;
 use clap::Parser;
 use purlin::{Context, Error, ErrorKind, Result};
 
+use launcher::Launch;
+
 const BAD_INPUT: u8 = 1;
 const BAD_USAGE: u8 = 2;
 
-/// Parses the arguments, joins the other ranks, and runs `work`.
-pub fn main<A: Parser>(
-    threads: impl FnOnce(&A) -> Option<u32>,
-    work: impl FnOnce(&Context, &A) -> Result<()>,
-) -> ExitCode {
+/// A driver's command line.
+pub trait Driver: Parser {
+    /// The threads that it asks for.
+    fn threads(&self) -> Option<u32> {
+        None
+    }
+
+    /// What to print, if it asks for something that needs no ranks.
+    fn answer_at_once(&self) -> Option<String> {
+        None
+    }
+
+    /// Collective.
+    fn run(&self, context: &Context) -> Result<()>;
+}
+
+/// Parses the arguments, joins the other ranks, and runs the driver.
+pub fn main<A: Driver>() -> ExitCode {
+    let launch = Launch::detect();
+    let is_first = launch.is_none_or(|launch| launch.rank == 0);
     let parsed = A::try_parse();
-    let threads = parsed.as_ref().map_or(Some(1), threads);
-    let context = match Context::from_launcher(threads.unwrap_or(0) as usize) {
-        Ok(context) => context,
-        Err(error) => return fail::<A>(&error, launcher_rank() == 0),
-    };
-    let first = context.rank() == 0;
-    let status = match parsed {
+    let printed = match &parsed {
         Ok(arguments) => {
-            interrupt::watch(A::command().get_name().to_owned(), &context);
-            warn_if_bound(&context);
-            progress::show(&context);
-            let outcome = context.together(|| work(&context, &arguments));
-            progress::clear();
-            let speaks = context.rank() == usize::from(context.lost_ranks().contains(&0));
-            outcome.map_or_else(|error| fail::<A>(&error, speaks), |()| ExitCode::SUCCESS)
+            arguments.answer_at_once().map(|text| if is_first { show(&text) } else { Ok(()) })
         }
-        Err(usage) => {
-            if first {
-                _ = usage.print();
-            }
-            ExitCode::from(usage.exit_code() as u8)
+        Err(help) if help.use_stderr() => None,
+        Err(help) => Some(if is_first { help.print().map_err(unprintable) } else { Ok(()) }),
+    };
+    if let Some(printed) = printed {
+        return printed.map_or_else(|error| fail::<A>(&error, true), |()| ExitCode::SUCCESS);
+    }
+    let threads = parsed.as_ref().map_or(Some(1), A::threads);
+    let context = match (Context::from_launcher(threads.unwrap_or(0) as usize), &parsed) {
+        (Ok(context), _) => context,
+        (Err(_), Err(usage)) => return misused(usage, is_first),
+        // Without a size, rank 0 cannot tell that MPI lacks the others, so they must say it.
+        (Err(error), _) => {
+            let is_unsized = launch.is_some_and(|launch| launch.size.is_none());
+            return fail::<A>(&error, is_first || is_unsized && error.kind() == ErrorKind::Mpi);
         }
     };
+    let status = run(&context, &parsed);
     // A launcher kills the job when one rank exits with an error, so wait until rank 0 has spoken.
     _ = context.together(|| Ok(()));
     status
+}
+
+fn run<A: Driver>(context: &Context, parsed: &Result<A, clap::Error>) -> ExitCode {
+    let refusal = |usage: &clap::Error| Error::new(ErrorKind::Argument, usage.to_string());
+    let arguments = match (context.together(|| parsed.as_ref().map_err(refusal)), parsed) {
+        (Ok(arguments), _) => arguments,
+        (_, Err(usage)) => return misused(usage, context.rank() == 0),
+        (Err(error), _) => return fail::<A>(&error, context.rank() == 0),
+    };
+    interrupt::watch(A::command().get_name().to_owned(), context);
+    warn_if_bound(context);
+    progress::show(context);
+    let outcome = context.together(|| arguments.run(context));
+    progress::clear();
+    notes::print_new(context);
+    let lost = context.lost_ranks();
+    match outcome {
+        // Rank 0 has finished the job without this rank, and its status is the one that counts.
+        Err(_) if lost.contains(&context.rank()) => ExitCode::SUCCESS,
+        Err(error) => fail::<A>(&error, context.rank() == usize::from(lost.contains(&0))),
+        Ok(()) => ExitCode::SUCCESS,
+    }
+}
+
+fn misused(usage: &clap::Error, speak: bool) -> ExitCode {
+    if speak {
+        _ = usage.print();
+    }
+    ExitCode::from(BAD_USAGE)
 }
 
 fn fail<A: Parser>(error: &Error, speak: bool) -> ExitCode {
@@ -51,20 +99,6 @@ fn fail<A: Parser>(error: &Error, speak: bool) -> ExitCode {
         _ = writeln!(std::io::stderr(), "{}: {error}", A::command().get_name());
     }
     ExitCode::from(if error.kind() == ErrorKind::Argument { BAD_USAGE } else { BAD_INPUT })
-}
-
-/// Prints a remark on standard error, once.
-pub fn note(context: &Context, remark: &str) {
-    if context.rank() == 0 {
-        progress::clear();
-        _ = writeln!(std::io::stderr(), "note: {remark}");
-    }
-}
-
-/// This process's rank according to its launcher, for when MPI cannot say.
-fn launcher_rank() -> usize {
-    let names = ["OMPI_COMM_WORLD_RANK", "PMIX_RANK", "PMI_RANK", "SLURM_PROCID"];
-    names.iter().find_map(|name| std::env::var(name).ok()?.parse().ok()).unwrap_or(0)
 }
 
 /// Open MPI binds each rank of a small job to one core, which costs users their threads unawares.
@@ -76,11 +110,12 @@ fn warn_if_bound(context: &Context) {
     let usable = std::thread::available_parallelism().map_or(1, usize::from);
     if std::env::var_os("OMPI_MCA_orte_bound_at_launch").is_some() && usable * local_ranks < on_node
     {
+        // This is about speed alone, so it stays out of the report's notes.
         let remark = format!(
             "mpirun has bound each rank to {usable} of this node's {on_node} cores; for more \
              threads, pass it --bind-to none or --map-by slot:PE=n"
         );
-        note(context, &remark);
+        notes::print(context, &remark);
     }
 }
 
@@ -99,11 +134,15 @@ pub fn refuse_overwrite(input: &std::path::Path, output: &std::path::Path) -> Re
 
 /// Prints on standard output, once. A closed pipe is an error like any other.
 pub fn print(context: &Context, text: &str) -> Result<()> {
-    if context.rank() > 0 {
-        return Ok(());
-    }
     progress::clear();
+    if context.rank() == 0 { show(text) } else { Ok(()) }
+}
+
+fn show(text: &str) -> Result<()> {
     let mut out = std::io::stdout();
-    let outcome = out.write_all(text.as_bytes()).and_then(|()| out.flush());
-    outcome.map_err(|cause| Error::new(ErrorKind::Io, format!("standard output: {cause}")))
+    out.write_all(text.as_bytes()).and_then(|()| out.flush()).map_err(unprintable)
+}
+
+fn unprintable(cause: std::io::Error) -> Error {
+    Error::new(ErrorKind::Io, format!("standard output: {cause}"))
 }

@@ -224,7 +224,7 @@ fn read_ids(input: &Input, section: &Section, layout: &Layout) -> Result<Ids> {
     Ok(Ids::Listed(ids))
 }
 
-pub fn write(graph: &Subject, path: &Path) -> Result<()> {
+pub fn write<'a>(graph: &'a Subject, path: &Path) -> Result<Vec<Output<'a>>> {
     let context = graph.context();
     let (first_id, ids) = match graph.whole().map(|whole| &whole.vertices().ids) {
         Some(Ids::Consecutive { first }) => (*first, None),
@@ -279,5 +279,5 @@ pub fn write(graph: &Subject, path: &Path) -> Result<()> {
     for section in &table {
         contents(section, &mut |bytes| arrays::append(&mut output, bytes))?;
     }
-    output.finish()
+    Ok(vec![output])
 }

@@ -2,7 +2,7 @@
 //! docs/formats.md gives it byte by byte. Every version that was ever written must stay readable.
 
 use std::collections::VecDeque;
-use std::io::{ErrorKind, Write};
+use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
@@ -92,8 +92,7 @@ impl Checkpoint {
         }
         out.numbers(&[crc32fast::hash(&out.0).into()]);
         let mut staged = Staged::beside(&self.path)?;
-        let written = staged.file.write_all(&out.0).and_then(|()| staged.file.sync_data());
-        written.map_err(|cause| Error::from_io(&self.path, &cause))?;
+        staged.append(&out.0)?;
         staged.put_in_place()?;
         self.next_write = Instant::now() + INTERVAL.max(20 * start.elapsed());
         Ok(())

@@ -168,6 +168,7 @@ impl<'a> Head<'a> {
         verdict.bytes(cast_slice(&usage))?;
         verdict.failure(self.failure.as_ref())?;
         self.tell_all(verdict)?;
+        lost.iter().try_for_each(|&rank| self.post.dismiss(rank))?;
         self.last_heard.fill(Instant::now());
         self.read_until(|head| {
             !head.post.is_sending(|rank| !lost.contains(&rank) && !head.is_silent(rank))

@@ -77,7 +77,8 @@ impl<'a> Worker<'a> {
         }
     }
 
-    /// Rank 0's next letter, if one has come. Fails if rank 0 has long been silent.
+    /// Rank 0's next letter, if one has come. Fails if rank 0 has long been silent, or has given
+    /// this rank up.
     fn listen(&mut self) -> Result<Option<Vec<u8>>> {
         // Time for which this rank itself stood still does not count.
         let listened = std::mem::replace(&mut self.last_listened, Instant::now());
@@ -88,6 +89,11 @@ impl<'a> Worker<'a> {
                 self.verdict = Some(letter.clone());
             }
             return Ok(Some(letter));
+        }
+        if self.post.is_dismissed() && self.verdict.is_none() {
+            let me = self.context.rank();
+            self.context.lose_ranks(vec![me], vec![[0; 2]; self.context.ranks()]);
+            return Err(error!(Mpi, "rank {me} stalled, and the job has ended without it"));
         }
         if self.timeout.is_some_and(|timeout| self.silence / PATIENCE >= timeout) {
             self.context.lose_ranks(vec![0], vec![[0; 2]; self.context.ranks()]);
@@ -102,7 +108,7 @@ impl<'a> Worker<'a> {
 
     /// Says farewell, and waits to hear how the call ended.
     pub fn close(mut self, failure: Option<Error>) -> Result<()> {
-        if self.context.lost_ranks() == [0] {
+        if !self.context.lost_ranks().is_empty() {
             return failure.map_or(Ok(()), Err);
         }
         let mut farewell = Writer::of(&[FAREWELL]);

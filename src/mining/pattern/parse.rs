@@ -8,7 +8,7 @@ use super::shape::{ANY, MAX_SIZE, Shape, first, members};
 use super::{Form, Pattern, star};
 use crate::context::Context;
 use crate::error::{Error, Result, error};
-use crate::io::fields;
+use crate::io::{fields, same_file};
 
 /// No pattern file is longer, so a graph given in its place is refused at once.
 const LONGEST_FILE: u64 = 1 << 20;
@@ -113,6 +113,9 @@ impl Draft {
         if shape.size == 0 {
             return Err("the pattern is empty".into());
         }
+        if self.origins[0].is_none() {
+            return blame(0, "the pattern has no vertex {}: number its vertices starting at {}");
+        }
         for v in members(first(shape.size) & !shape.reached(real)) {
             if real >> v & 1 == 1 {
                 return blame(v, "the pattern is not connected: no edges lead to vertex {}");
@@ -211,6 +214,7 @@ impl Pattern {
                 let read = file.and_then(|file| file.take(LONGEST_FILE + 1).read_to_end(&mut text));
                 read.map(|_| text).map_err(|cause| Error::from_io(path, &cause))
             })?;
+            same_file::require(context, path)?;
             let parsed = match text.len() as u64 {
                 ..=LONGEST_FILE => parse_lines(&text),
                 _ => Err("the file is too large for a pattern".into()),

@@ -65,9 +65,9 @@ impl<'a> Plan<'a> {
                 timed(stitching, || stitch::between(self.vertices, self.samples, self.options))?;
             Subject::streamed(&head)
         };
-        subject.write(self.path)?;
+        let staged = subject.stage(self.path)?;
         let edges = subject.edge_count()? as usize;
-        head.map.take().map(Output::finish).transpose()?;
+        Output::finish_all(staged.into_iter().chain(head.map.take()).collect())?;
         link.shut_down()?;
         Ok([self.vertices, edges])
     }

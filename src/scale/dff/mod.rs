@@ -15,7 +15,7 @@ mod worker;
 use std::path::Path;
 use std::time::Instant;
 
-use super::{ScaleOptions, Scaled, vertex_goal};
+use super::{ScaleMethod, ScaleOptions, Scaled, vertex_goal};
 use crate::context::Context;
 use crate::error::{Error, Result, ensure};
 use crate::graph::Graph;
@@ -120,6 +120,7 @@ pub fn dff_worker(graph: &Graph, options: &ScaleOptions) -> Result<Scaled> {
 /// Collective.
 fn load(graph: &Graph, options: &ScaleOptions) -> Result<(placement::Placed, DffSeconds)> {
     options.require_same(graph)?;
+    options.note_unread(graph, ScaleMethod::Dff);
     let mut seconds = DffSeconds::default();
     let placed = timed(&mut seconds.loading, || {
         placement::on_workers(&graph.undirected()?, options.partition.as_deref())
@@ -137,5 +138,5 @@ fn conclude(context: &Context, made: [usize; 2], own: DffSeconds) -> Result<Scal
         std::array::from_fn(|phase| all.iter().map(|times| times[phase]).fold(0.0, f64::max));
     let dff_seconds =
         Some(DffSeconds { loading, spreading, burn_requests, heartbeats, waiting, stitching });
-    Ok(Scaled { vertices, edges, dff_seconds })
+    Ok(Scaled { vertices, edges, dff_seconds }.note_if_empty(context))
 }

@@ -1,0 +1,125 @@
+//! The calls that list a pattern's matches: to a file, or to a callback.
+
+use std::path::Path;
+
+use super::list::{Encoding, Listing};
+use super::sinks::{Callback, Listed, MatchFile, SHOWN};
+use super::{MiningOptions, Pattern, mine_for};
+use crate::error::Result;
+use crate::graph::Graph;
+use crate::io::{fields, output};
+
+/// The result of [`list_matches`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Matches {
+    /// The number of matches listed.
+    pub count: u64,
+    /// Up to five of them, in the pattern's vertex order. A vertex is its name, or its id in digits.
+    pub first: Vec<Vec<String>>,
+}
+
+/// Collective. Writes a line for each match, up to `limit`, in no fixed order, and counts them.
+///
+/// Rank 0 writes the file as matches come in, beside `path`, and renames it at the end. With a
+/// checkpoint, it grows as `path.partial`, which is kept after a failure.
+pub fn write_matches(
+    graph: &Graph,
+    pattern: &Pattern,
+    path: impl AsRef<Path>,
+    limit: Option<u64>,
+    options: &MiningOptions,
+) -> Result<u64> {
+    Ok(list_matches(graph, pattern, Some(path.as_ref()), limit, options)?.count)
+}
+
+/// Collective. Like [`write_matches`], with the first few matches as well, and maybe no file.
+pub fn list_matches(
+    graph: &Graph,
+    pattern: &Pattern,
+    path: Option<&Path>,
+    limit: Option<u64>,
+    options: &MiningOptions,
+) -> Result<Matches> {
+    let context = graph.context();
+    context.together(|| {
+        let needs_head = path.is_some()
+            || limit.is_some()
+            || options.fault_tolerant
+            || options.checkpoint.is_some();
+        let matches = match context.comm().any(needs_head)? {
+            true => through_head(graph, pattern, path, limit.unwrap_or(u64::MAX), options)?,
+            false => where_found(graph, pattern)?,
+        };
+        if matches.count == 0 {
+            context.add_note(match limit {
+                Some(0) => "the result is empty: --limit is 0",
+                _ => "the result is empty: the pattern has no match",
+            });
+        }
+        Ok(matches)
+    })
+}
+
+/// Collective. Every match goes to rank 0 as a line of text.
+fn through_head(
+    graph: &Graph,
+    pattern: &Pattern,
+    path: Option<&Path>,
+    limit: u64,
+    options: &MiningOptions,
+) -> Result<Matches> {
+    let (context, path) = (graph.context(), path.unwrap_or(Path::new("/dev/null")));
+    output::note_other_names(context, path)?;
+    output::note_other_format(context, path);
+    mine_for(graph, pattern, &format!("match {limit}"), options, |farm, team, replica| {
+        let (is_writer, resumable) = (context.rank() == 0, options.checkpoint.is_some());
+        graph.vertices().refuse_overwrite(path)?;
+        let mut file = MatchFile::create(path, limit, is_writer, resumable)?;
+        let job = Listing::new(team, replica, pattern, Encoding::text(replica)?, limit)?;
+        let listed = Listed::from_saved(&farm.round("listing matches", &job, &mut file)?);
+        file.put_in_place()?;
+        let word = |word| String::from_utf8_lossy(&fields::unquote(word)).into_owned();
+        let lines = fields::chunk_lines(&listed.opening);
+        let first = lines.map(|(_, line)| fields::split_quoted(line, b' ').map(word).collect());
+        Ok(Matches { count: listed.lines, first: first.collect() })
+    })
+}
+
+/// Collective. Matches are counted on the rank that finds them, and only the first few travel.
+fn where_found(graph: &Graph, pattern: &Pattern) -> Result<Matches> {
+    let (width, mut ids) = (pattern.width(), Vec::new());
+    let count = for_each_match(graph, pattern, |found| {
+        ids.extend(found.iter().take(SHOWN * width - ids.len()));
+        true
+    })?;
+    let mut ids = graph.context().comm().all_gather_items(ids)?;
+    ids.truncate(SHOWN * width);
+    let words = match graph.has_names() {
+        true => graph.names(&ids)?,
+        false => ids.iter().map(u64::to_string).collect(),
+    };
+    Ok(Matches { count, first: words.chunks(width).map(<[_]>::to_vec).collect() })
+}
+
+/// Collective. Hands every match to `take` on the calling thread of the rank that found it, and
+/// counts those that were handed over on all ranks.
+///
+/// `take` gets the ids of some matches end to end, [`Pattern::width`] for each. If it returns
+/// `false` it is not called again, and the other ranks stop soon after. It must not call into the
+/// graph's context.
+pub fn for_each_match(
+    graph: &Graph,
+    pattern: &Pattern,
+    take: impl FnMut(&[u64]) -> bool,
+) -> Result<u64> {
+    let mut callback = Callback { take, ids: 0, has_stopped: false };
+    graph.context().together(|| {
+        mine_for(graph, pattern, "visit", &MiningOptions::default(), |farm, team, replica| {
+            let job =
+                Listing::new(team, replica, pattern, Encoding::ids(team, replica)?, u64::MAX)?;
+            farm.round("listing matches", &job, &mut callback)
+        })?;
+        Ok(graph.context().comm().sum(callback.ids as usize / pattern.width())? as u64)
+    })
+}
