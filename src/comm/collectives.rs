@@ -20,7 +20,7 @@ impl Comm {
 
     /// Up to five wrapping sums in one step.
     pub fn sums<const N: usize>(&self, values: [usize; N]) -> Result<[usize; N]> {
-        Ok(self.roll_call(values.map(|value| value as u64))?.map(|sum| sum as usize))
+        Ok(self.agree_on_status(values.map(|value| value as u64))?.map(|sum| sum as usize))
     }
 
     /// Whether `flag` holds on any rank.

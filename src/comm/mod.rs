@@ -2,18 +2,19 @@
 //!
 //! A [`Comm`] without peers answers every collective from its own arguments.
 //!
-//! **Errors.** Every collective opens with a *roll call*, a small allreduce of one fixed shape. A
-//! rank that fails on its own just returns the error up to [`Comm::together`], which answers the
-//! next roll call with "failed". The others are in that roll call, whichever collective they meant
-//! to start, and all leave with the same error. So `?` is safe anywhere, and nobody waits forever.
+//! **Errors.** Every collective opens with a *status agreement*, a small allreduce of one fixed
+//! shape. A rank that fails on its own just returns the error up to [`Comm::together`], which
+//! answers the next status agreement with "failed". The others are in that status agreement,
+//! whichever collective they meant to start, and all leave with the same error. So `?` is safe
+//! anywhere, and nobody waits forever.
 
 mod collectives;
 mod exchange;
 pub mod file;
 pub mod launch;
 mod launcher;
+pub mod mailbox;
 mod peers;
-pub mod post;
 mod sort;
 mod thread_level;
 
@@ -26,8 +27,8 @@ use crate::error::{Error, Result};
 use peers::Peers;
 use thread_level::ThreadLevel;
 
-/// How many sums ride along with a roll call at no extra cost.
-const RIDERS: usize = 5;
+/// How many sums are piggybacked on a status agreement at no extra cost.
+const PIGGYBACKED_SUMS: usize = 5;
 
 /// The ranks that work together.
 pub struct Comm {
@@ -99,7 +100,7 @@ impl Comm {
         let agreed = self.agreed.take();
         let outcome = match (outcome, &self.peers) {
             (outcome, Some(peers)) if peers.severed.get() => outcome,
-            (Ok(value), _) => self.roll_call([]).map(|[]| value),
+            (Ok(value), _) => self.agree_on_status([]).map(|[]| value),
             // Every rank caught the agreed error and may since have replaced it by another.
             (Err(error), Some(peers)) if agreed.as_ref() != Some(&error) => {
                 Err(self.report(peers, error))
@@ -111,11 +112,11 @@ impl Comm {
     }
 
     /// Collective. Checks that no rank has failed, and sums `values` over the ranks.
-    fn roll_call<const N: usize>(&self, values: [u64; N]) -> Result<[u64; N]> {
-        const { assert!(N <= RIDERS) };
+    fn agree_on_status<const N: usize>(&self, values: [u64; N]) -> Result<[u64; N]> {
+        const { assert!(N <= PIGGYBACKED_SUMS) };
         let Some(peers) = &self.peers else { return Ok(values) };
         self.agreed.take();
-        let mut words = [0; 1 + RIDERS];
+        let mut words = [0; 1 + PIGGYBACKED_SUMS];
         words[1..=N].copy_from_slice(&values);
         peers.all_reduce(&mut words, Reduction::Sum)?;
         if words[0] > 0 {
@@ -124,9 +125,9 @@ impl Comm {
         Ok(std::array::from_fn(|at| words[1 + at]))
     }
 
-    /// Answers the roll call that the other ranks are in, or will reach, with a failure.
+    /// Answers the status agreement that the other ranks are in, or will reach, with a failure.
     fn report(&self, peers: &Peers, error: Error) -> Error {
-        let mut words = [0; 1 + RIDERS];
+        let mut words = [0; 1 + PIGGYBACKED_SUMS];
         words[0] = 1;
         match peers.all_reduce(&mut words, Reduction::Sum) {
             Ok(()) => self.adopt_first_error(peers, Some(&error)),
@@ -134,7 +135,7 @@ impl Comm {
         }
     }
 
-    /// After a failed roll call: all take the error of the lowest rank that has one.
+    /// After a failed status agreement: all take the error of the lowest rank that has one.
     fn adopt_first_error(&self, peers: &Peers, own: Option<&Error>) -> Error {
         let share = || {
             let mut bytes = own.map(Error::to_bytes).unwrap_or_default();
@@ -151,7 +152,7 @@ impl Comm {
 
     /// Collective. The peers, once all of them have arrived without an error.
     fn ready(&self) -> Result<Option<&Peers>> {
-        self.roll_call([])?;
+        self.agree_on_status([])?;
         Ok(self.peers.as_ref())
     }
 }

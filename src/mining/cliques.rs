@@ -7,9 +7,9 @@
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
 
-use super::farm::{Farm, Flow, Job, Outlet};
 use super::neighbourhood::{Matrix, Neighbourhood};
 use super::replica::Replica;
+use super::scheduler::{Flow, Job, Outlet, Scheduler};
 use super::sums::{Count, add_to, choose, plus, times};
 use super::tasks::{self, Slice, Task};
 use crate::error::Result;
@@ -236,7 +236,7 @@ impl Search<'_> {
 
 /// The tasks of a search for the cliques of `size`.
 pub fn tasks(replica: &Replica, size: usize) -> Vec<Task> {
-    let weigh = |root: u32| match replica.above(root).len() {
+    let weigh = |root: u32| match replica.higher_degree(root).len() {
         above if above + 1 < size => (0.0, 1),
         above => {
             // Pivoting keeps deep searches near the cost of a few levels.
@@ -265,19 +265,19 @@ struct Cliques<'a> {
 }
 
 /// The number of cliques of `size` vertices.
-pub fn count(farm: &mut Farm, replica: &Replica, size: usize) -> Result<u128> {
-    count_among(farm, replica, Among::Higher, size - 1, tasks(replica, size))
+pub fn count(scheduler: &mut Scheduler, replica: &Replica, size: usize) -> Result<u128> {
+    count_among(scheduler, replica, Among::Higher, size - 1, tasks(replica, size))
 }
 
 /// The sum, over the tasks' roots, of the cliques of `size` around each.
 pub fn count_among(
-    farm: &mut Farm,
+    scheduler: &mut Scheduler,
     replica: &Replica,
     among: Among,
     size: usize,
     tasks: Vec<Task>,
 ) -> Result<u128> {
-    Ok(farm.sums("counting cliques", &Cliques { replica, among, size, tasks })?.get(0))
+    Ok(scheduler.sums("counting cliques", &Cliques { replica, among, size, tasks })?.get(0))
 }
 
 impl Job for Cliques<'_> {
@@ -306,7 +306,7 @@ impl Job for Cliques<'_> {
     ) -> Result<()> {
         let (Task { roots, slice }, mut total) = (self.tasks[task].clone(), Some(0));
         for root in roots {
-            let (row, above) = (self.replica.row(root), self.replica.above(root));
+            let (row, above) = (self.replica.row(root), self.replica.higher_degree(root));
             let members = match self.among {
                 Among::Higher if above.len() >= self.size => {
                     local.fill_matrix(above).map(|()| above)

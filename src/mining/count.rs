@@ -3,12 +3,12 @@
 use std::collections::HashMap;
 
 use super::engine::Engine;
-use super::farm::{Farm, Flow, Job, Outlet};
 use super::pattern::shape::{Shape, first};
 use super::pattern::{Form, Pattern};
 use super::plan::{Plan, Purpose};
 use super::planner::Planner;
 use super::replica::Replica;
+use super::scheduler::{Flow, Job, Outlet, Scheduler};
 use super::sums::{add_to, overflow, plus};
 use super::tasks::{self, Task};
 use super::{census, cliques, stars};
@@ -16,17 +16,24 @@ use crate::error::Result;
 use crate::util::random::fingerprint;
 use crate::util::team::Team;
 
-pub fn matches(farm: &mut Farm, team: &Team, replica: &Replica, pattern: &Pattern) -> Result<u128> {
+pub fn matches(
+    scheduler: &mut Scheduler,
+    team: &Team,
+    replica: &Replica,
+    pattern: &Pattern,
+) -> Result<u128> {
     match (&pattern.form, pattern.as_clique(), pattern.as_star()) {
         (_, Some(2), _) => Ok(replica.rows.items.len() as u128 / 2),
-        (_, Some(size), _) => cliques::count(farm, replica, size),
+        (_, Some(size), _) => cliques::count(scheduler, replica, size),
         (_, _, Some((leaves, induced))) if !induced || leaves >= census::LARGEST => {
-            stars::count(farm, replica, leaves, induced)
+            stars::count(scheduler, replica, leaves, induced)
         }
-        (Form::Small(shape), ..) if suits_the_census(shape) => by_formula(farm, replica, shape),
+        (Form::Small(shape), ..) if suits_the_census(shape) => {
+            by_formula(scheduler, replica, shape)
+        }
         (Form::Small(shape), ..) => {
             let planner = Planner::new(team, replica, &pattern.labels, shape.size)?;
-            Ok(by_search(farm, team, &planner, &[**shape])?[0])
+            Ok(by_search(scheduler, team, &planner, &[**shape])?[0])
         }
         _ => unreachable!("a large pattern is a clique or a star"),
     }
@@ -39,7 +46,7 @@ fn suits_the_census(shape: &Shape) -> bool {
 }
 
 /// The maps that avoid some edges are all maps, less those with one of them, plus those with two…
-fn by_formula(farm: &mut Farm, replica: &Replica, shape: &Shape) -> Result<u128> {
+fn by_formula(scheduler: &mut Scheduler, replica: &Replica, shape: &Shape) -> Result<u128> {
     let (anti, plain) = (shape.anti_list(), Shape::of(shape.size, shape.edge_list()));
     let with = |subset: usize| {
         let chosen = anti.iter().enumerate().filter(|(at, _)| subset >> at & 1 == 1);
@@ -47,7 +54,7 @@ fn by_formula(farm: &mut Farm, replica: &Replica, shape: &Shape) -> Result<u128>
     };
     let shapes: Vec<_> = (0..1 << anti.len()).map(with).collect();
     let mut maps = [Some(0); 2];
-    for (subset, count) in census::count(farm, replica, &shapes)?.into_iter().enumerate() {
+    for (subset, count) in census::count(scheduler, replica, &shapes)?.into_iter().enumerate() {
         let sum = &mut maps[subset.count_ones() as usize % 2];
         *sum = plus(*sum, count.checked_mul(shapes[subset].automorphisms().into()));
     }
@@ -57,7 +64,7 @@ fn by_formula(farm: &mut Farm, replica: &Replica, shape: &Shape) -> Result<u128>
 
 /// The counts of all the connected `shapes` of one size, which ascend by their number of edges.
 pub fn motifs(
-    farm: &mut Farm,
+    scheduler: &mut Scheduler,
     team: &Team,
     replica: &Replica,
     shapes: &[Shape],
@@ -66,10 +73,10 @@ pub fn motifs(
     let (clique, others) = shapes.split_last().expect("there is a motif of each size");
     let mut counts = match clique.size {
         2 => Vec::new(),
-        3..=census::LARGEST => census::count(farm, replica, others)?,
-        _ => by_search(farm, team, &Planner::new(team, replica, &[], clique.size)?, others)?,
+        3..=census::LARGEST => census::count(scheduler, replica, others)?,
+        _ => by_search(scheduler, team, &Planner::new(team, replica, &[], clique.size)?, others)?,
     };
-    counts.push(matches(farm, team, replica, &Pattern::of_shape(*clique, &[]))?);
+    counts.push(matches(scheduler, team, replica, &Pattern::of_shape(*clique, &[]))?);
     if induced {
         for (dense, copies) in copies_within(team, shapes).iter().enumerate().rev() {
             for (sparse, &copies) in copies.iter().enumerate().take(dense) {
@@ -111,7 +118,7 @@ struct Searches<'a> {
 }
 
 fn by_search(
-    farm: &mut Farm,
+    scheduler: &mut Scheduler,
     team: &Team,
     planner: &Planner,
     shapes: &[Shape],
@@ -124,7 +131,7 @@ fn by_search(
     let numbered = |(at, tasks): (usize, Vec<Task>)| tasks.into_iter().map(move |task| (at, task));
     let tasks = team.map(&planned, cut).into_iter().enumerate().flat_map(numbered).collect();
     let plans = planned.into_iter().map(|(plan, _)| plan).collect();
-    let sums = farm.sums("counting matches", &Searches { planner, plans, tasks })?;
+    let sums = scheduler.sums("counting matches", &Searches { planner, plans, tasks })?;
     Ok((0..shapes.len()).map(|at| sums.get(at)).collect())
 }
 

@@ -8,10 +8,10 @@ use std::ops::Range;
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
 
-use super::farm::Flow;
 use super::pattern::shape::{MAX_SIZE, Mask, first, members};
 use super::plan::{Choice, PARTITIONED, Plan, Set, Tail};
 use super::replica::{Hubs, Replica};
+use super::scheduler::Flow;
 use super::sums::{Count, choose, plus, times};
 use super::tasks::{Slice, Task};
 use crate::error::Result;
@@ -283,7 +283,7 @@ impl<'a> Engine<'a> {
         let (ends_here, starts_here) = (range.end == vertex, range.start == vertex + 1);
         let others =
             if starts_here { 0 } else { range.start }..if ends_here { u32::MAX } else { range.end };
-        let row = match row.split_at(replica.above(vertex).len()) {
+        let row = match row.split_at(replica.higher_degree(vertex).len()) {
             (above, _) if ends_here => above,
             (_, below) if starts_here => below,
             _ => row,

@@ -8,11 +8,11 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
 use super::engine::Engine;
-use super::farm::{Farm, Flow, Job, Outlet};
 use super::pattern::shape::{MAX_SIZE, Mask, Shape, first, members};
 use super::plan::Plan;
 use super::planner::Planner;
 use super::replica::Replica;
+use super::scheduler::{Flow, Job, Outlet, Scheduler};
 use super::sums::add_to;
 use super::tasks::Slice;
 use crate::error::{Result, ensure};
@@ -40,7 +40,7 @@ struct Miner<'a> {
 }
 
 pub fn mine(
-    farm: &mut Farm,
+    scheduler: &mut Scheduler,
     team: &Team,
     replica: &Replica,
     limit: FsmLimit,
@@ -56,7 +56,7 @@ pub fn mine(
         support,
         induced,
     };
-    let mut level = miner.frequent_edges(farm)?;
+    let mut level = miner.frequent_edges(scheduler)?;
     let mut partners = vec![BTreeSet::new(); replica.labels.len()];
     for [a, b] in
         level.keys().flat_map(|edge| [[0, 1], [1, 0]].map(|ends| ends.map(|v| edge.labels[v])))
@@ -68,19 +68,19 @@ pub fn mine(
         if level.is_empty() {
             break;
         }
-        level = miner.frequent_among(farm, miner.candidates(&level, &partners)?)?;
+        level = miner.frequent_among(scheduler, miner.candidates(&level, &partners)?)?;
         found.extend(level.clone());
     }
     Ok(found)
 }
 
 impl Miner<'_> {
-    fn frequent_edges(&self, farm: &mut Farm) -> Result<Level> {
+    fn frequent_edges(&self, scheduler: &mut Scheduler) -> Result<Level> {
         let (replica, labels) = (self.planner.replica, self.planner.replica.labels.len());
         let common =
             (0..labels).filter(|&label| replica.labelled(label).len() as u64 >= self.support);
         let tasks = cut(common.map(|label| (label, replica.labelled(label))).collect());
-        let images = farm.sums("finding frequent edges", &EdgeImages { replica, tasks })?;
+        let images = scheduler.sums("finding frequent edges", &EdgeImages { replica, tasks })?;
         let edges = images.0.iter().map(|(&pair, &count)| {
             let (a, b) = (pair / labels, pair % labels);
             let edge = Shape::of(0, []).extended(0, a as u32).extended(1, b as u32);
@@ -143,31 +143,31 @@ impl Miner<'_> {
     }
 
     /// A canonical shape's first vertex has the highest degree, and its images rule out most.
-    fn frequent_among(&self, farm: &mut Farm, candidates: Vec<Shape>) -> Result<Level> {
+    fn frequent_among(&self, scheduler: &mut Scheduler, candidates: Vec<Shape>) -> Result<Level> {
         let mut level: Level = candidates.into_iter().map(|shape| (shape, u64::MAX)).collect();
         let firsts = level.keys().map(|&shape| (shape, 0)).collect();
-        self.lower_supports(farm, &mut level, firsts)?;
+        self.lower_supports(scheduler, &mut level, firsts)?;
         let others = self.team.map(level.keys(), |shape| {
             let mut seen = BTreeSet::new();
             let is_new_orbit = |&v: &usize| seen.insert(shape.rooted_at(v).canonical());
             (0..shape.size).filter(is_new_orbit).skip(1).map(|v| (*shape, v)).collect::<Vec<_>>()
         });
-        self.lower_supports(farm, &mut level, others.concat())?;
+        self.lower_supports(scheduler, &mut level, others.concat())?;
         Ok(level)
     }
 
     /// Counts the images of each shape's given vertex, and drops the shapes with too few.
     fn lower_supports(
         &self,
-        farm: &mut Farm,
+        scheduler: &mut Scheduler,
         level: &mut Level,
         rooted: Vec<(Shape, usize)>,
     ) -> Result<()> {
         let vertices =
             |(shape, v): &(Shape, usize)| self.planner.replica.labelled(shape.labels[*v] as usize);
         let tasks = cut(rooted.iter().map(vertices).enumerate().collect());
-        let images =
-            farm.sums("measuring supports", &Images { miner: self, rooted: &rooted, tasks })?;
+        let images = scheduler
+            .sums("measuring supports", &Images { miner: self, rooted: &rooted, tasks })?;
         for (at, (shape, _)) in rooted.iter().enumerate() {
             level
                 .entry(*shape)

@@ -2,13 +2,13 @@
 
 use super::cliques::{self, Search};
 use super::engine::Engine;
-use super::farm::{Flow, Job, Outlet};
 use super::neighbourhood::Neighbourhood;
 use super::pattern::shape::MAX_SIZE;
 use super::pattern::{Form, Pattern};
 use super::plan::{Plan, Purpose};
 use super::planner::Planner;
 use super::replica::Replica;
+use super::scheduler::{Flow, Job, Outlet};
 use super::stars;
 use super::tasks::{self, Slice, Task};
 use crate::error::Result;
@@ -102,7 +102,7 @@ impl<'a> Listing<'a> {
         slice: Slice,
         pen: &mut Pen,
     ) -> Result<Flow> {
-        let above = self.replica.above(root);
+        let above = self.replica.higher_degree(root);
         if above.len() + 1 < self.width {
             return Ok(Flow::Go);
         }

@@ -72,12 +72,12 @@ fn through_head(
     let (context, path) = (graph.context(), path.unwrap_or(Path::new("/dev/null")));
     output::note_other_names(context, path)?;
     output::note_other_format(context, path);
-    mine_for(graph, pattern, &format!("match {limit}"), options, |farm, team, replica| {
+    mine_for(graph, pattern, &format!("match {limit}"), options, |scheduler, team, replica| {
         let (is_writer, resumable) = (context.rank() == 0, options.checkpoint.is_some());
         graph.vertices().refuse_overwrite(path)?;
         let mut file = MatchFile::create(path, limit, is_writer, resumable)?;
         let job = Listing::new(team, replica, pattern, Encoding::text(replica)?, limit)?;
-        let listed = Listed::from_saved(&farm.round("listing matches", &job, &mut file)?);
+        let listed = Listed::from_saved(&scheduler.round("listing matches", &job, &mut file)?);
         file.put_in_place()?;
         let word = |word| String::from_utf8_lossy(&fields::unquote(word)).into_owned();
         let lines = fields::chunk_lines(&listed.opening);
@@ -115,11 +115,17 @@ pub fn for_each_match(
 ) -> Result<u64> {
     let mut callback = Callback { take, ids: 0, has_stopped: false };
     graph.context().together(|| {
-        mine_for(graph, pattern, "visit", &MiningOptions::default(), |farm, team, replica| {
-            let job =
-                Listing::new(team, replica, pattern, Encoding::ids(team, replica)?, u64::MAX)?;
-            farm.round("listing matches", &job, &mut callback)
-        })?;
+        mine_for(
+            graph,
+            pattern,
+            "visit",
+            &MiningOptions::default(),
+            |scheduler, team, replica| {
+                let job =
+                    Listing::new(team, replica, pattern, Encoding::ids(team, replica)?, u64::MAX)?;
+                scheduler.round("listing matches", &job, &mut callback)
+            },
+        )?;
         Ok(graph.context().comm().sum(callback.ids as usize / pattern.width())? as u64)
     })
 }

@@ -3,7 +3,7 @@
 //! A match is an injective map from the pattern's vertices that keeps its edges, anti-edges and
 //! labels. Maps that differ by an automorphism are one match. Directions are ignored.
 //!
-//! Every rank holds a [`Replica`] of the whole graph, and the [`Farm`] deals out the search. The
+//! Every rank holds a [`Replica`] of the whole graph, and the [`Scheduler`] deals out the search. The
 //! engine follows a plan for any pattern, in the pattern-aware manner of Peregrine (Jamshidi et
 //! al., EuroSys 2020) and GraphPi (Shi et al., SC 2020). Cliques, stars and patterns of up to five
 //! vertices have faster methods of their own.
@@ -12,7 +12,6 @@ mod census;
 mod cliques;
 mod count;
 mod engine;
-mod farm;
 mod fsm;
 mod list;
 mod matches;
@@ -22,23 +21,24 @@ mod pattern_file;
 mod plan;
 mod planner;
 mod replica;
+mod scheduler;
 mod sinks;
 mod stars;
 mod sums;
 mod tasks;
 
-pub use farm::MiningOptions;
 pub use fsm::FsmLimit;
 pub use matches::{Matches, for_each_match, list_matches, write_matches};
 pub use pattern::Pattern;
 pub use pattern_file::PatternFile;
+pub use scheduler::MiningOptions;
 
 use crate::error::{Result, ensure};
 use crate::graph::Graph;
 use crate::util::team::Team;
-use farm::{Farm, Subject};
 use list::{Encoding, Listing};
 use replica::Replica;
+use scheduler::{Fingerprints, Scheduler};
 use sinks::First;
 
 /// One match, in the pattern's vertex order.
@@ -58,15 +58,17 @@ fn mine<T>(
     labelled: bool,
     words: &str,
     options: &MiningOptions,
-    rounds: impl FnOnce(&mut Farm, &Team, &Replica) -> Result<T>,
+    rounds: impl FnOnce(&mut Scheduler, &Team, &Replica) -> Result<T>,
 ) -> Result<T> {
     let (context, team) = (graph.context(), graph.context().team());
     context.together(|| {
         let query = crc32fast::hash(words.as_bytes()).into();
         context.comm().require_same("the query", query)?;
         let replica = Replica::of(graph, labelled)?;
-        let subject = || Subject { graph: replica.fingerprint(team), query };
-        Farm::run(context, options, subject, |farm| rounds(farm, team, &replica))
+        let fingerprints = || Fingerprints { graph: replica.fingerprint(team), query };
+        Scheduler::run(context, options, fingerprints, |scheduler| {
+            rounds(scheduler, team, &replica)
+        })
     })
 }
 
@@ -76,13 +78,13 @@ fn mine_for<T>(
     pattern: &Pattern,
     verb: &str,
     options: &MiningOptions,
-    rounds: impl FnOnce(&mut Farm, &Team, &Replica) -> Result<T>,
+    rounds: impl FnOnce(&mut Scheduler, &Team, &Replica) -> Result<T>,
 ) -> Result<T> {
-    mine(graph, pattern.is_labelled(), &pattern.words(verb), options, |farm, team, replica| {
+    mine(graph, pattern.is_labelled(), &pattern.words(verb), options, |scheduler, team, replica| {
         for label in pattern.labels.iter().filter(|l| replica.labels.binary_search(l).is_err()) {
             graph.context().add_note(format!("no vertex has the pattern's label '{label}'"));
         }
-        rounds(farm, team, replica)
+        rounds(scheduler, team, replica)
     })
 }
 
@@ -100,8 +102,8 @@ impl Pattern {
 
 /// Collective. The number of matches. A count past 128 bits is an error.
 pub fn count_matches(graph: &Graph, pattern: &Pattern, options: &MiningOptions) -> Result<u128> {
-    mine_for(graph, pattern, "count", options, |farm, team, replica| {
-        count::matches(farm, team, replica, pattern)
+    mine_for(graph, pattern, "count", options, |scheduler, team, replica| {
+        count::matches(scheduler, team, replica, pattern)
     })
 }
 
@@ -113,10 +115,13 @@ pub fn count_motifs(
     options: &MiningOptions,
 ) -> Result<Vec<(Pattern, u128)>> {
     let shapes = graph.context().together(|| pattern::motif_shapes(size))?;
-    let counts =
-        mine(graph, false, &format!("motifs {size} {induced}"), options, |farm, team, replica| {
-            count::motifs(farm, team, replica, &shapes, induced)
-        })?;
+    let counts = mine(
+        graph,
+        false,
+        &format!("motifs {size} {induced}"),
+        options,
+        |scheduler, team, replica| count::motifs(scheduler, team, replica, &shapes, induced),
+    )?;
     Ok(shapes.into_iter().map(|shape| Pattern::of_shape(shape, &[])).zip(counts).collect())
 }
 
@@ -126,9 +131,9 @@ pub fn find_match(
     pattern: &Pattern,
     options: &MiningOptions,
 ) -> Result<Option<Witness>> {
-    mine_for(graph, pattern, "exists", options, |farm, team, replica| {
+    mine_for(graph, pattern, "exists", options, |scheduler, team, replica| {
         let job = Listing::new(team, replica, pattern, Encoding::numbers(replica)?, 1)?;
-        let found = farm.round("searching", &job, &mut First::default())?;
+        let found = scheduler.round("searching", &job, &mut First::default())?;
         let vertices = found.as_chunks().0.iter().map(|&word| u64::from_ne_bytes(word) as u32);
         let ids = vertices.clone().map(|v| replica.id(v)).collect();
         let names = vertices.map(|v| replica.name(v)).collect();
@@ -153,8 +158,8 @@ pub fn frequent_patterns(
         ensure!(allows_an_edge, Argument, "the patterns need at least 1 edge and 2 vertices");
         Ok(())
     })?;
-    mine(graph, true, &words, options, |farm, team, replica| {
-        let found = fsm::mine(farm, team, replica, limit, support)?.into_iter();
+    mine(graph, true, &words, options, |scheduler, team, replica| {
+        let found = fsm::mine(scheduler, team, replica, limit, support)?.into_iter();
         if found.len() == 0 {
             let note = format!("the result is empty: no pattern has a --support of {support}");
             graph.context().add_note(note);

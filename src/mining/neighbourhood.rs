@@ -57,7 +57,7 @@ impl<'a> Finder<'a> {
         let (simd, bits) = (Simd::best(), self.marks.mark(members));
         (0..).zip(members).for_each(|(place, &v)| self.places[v as usize] = place);
         for (i, &v) in members.iter().enumerate().skip(1) {
-            simd.select_members(self.replica.above(v), bits, true, &mut self.found);
+            simd.select_members(self.replica.higher_degree(v), bits, true, &mut self.found);
             self.found.iter().try_for_each(|&w| visit(i, self.places[w as usize] as usize))?;
         }
         Ok(())

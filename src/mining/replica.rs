@@ -1,7 +1,7 @@
 //! The whole graph on every rank, renumbered for mining.
 //!
 //! Vertices go by descending degree, within each label if labels matter. So a label is a range of
-//! numbers, and without labels the neighbours *above* a vertex, which are few, start its row.
+//! numbers, and without labels the neighbours of higher degree, which are few, start its row.
 
 use std::cmp::Reverse;
 use std::ops::Range;
@@ -117,9 +117,9 @@ impl Replica {
         self.rows.degree(vertex as usize)
     }
 
-    /// The neighbours with a smaller number.
+    /// The neighbours that come before it in descending order of degree, and so have smaller numbers.
     #[inline]
-    pub fn above(&self, vertex: u32) -> &[u32] {
+    pub fn higher_degree(&self, vertex: u32) -> &[u32] {
         let start = self.rows.offsets[vertex as usize];
         &self.rows.items[start..start + self.above[vertex as usize] as usize]
     }

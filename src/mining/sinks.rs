@@ -4,7 +4,7 @@ use std::fs::{File, OpenOptions};
 use std::io::{Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
-use super::farm::{Flow, Tally};
+use super::scheduler::{Flow, Tally};
 use crate::error::{Error, Result};
 use crate::io::staging::{self, SerialFile};
 use crate::util::files::{self, MutedSignals};

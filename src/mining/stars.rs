@@ -5,8 +5,8 @@ use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
 
 use super::cliques::{self, Among};
-use super::farm::{Farm, Flow};
 use super::replica::Replica;
+use super::scheduler::{Flow, Scheduler};
 use super::sums::{choose, overflow, plus};
 use super::tasks::{self, Slice, Task};
 use crate::error::Result;
@@ -22,10 +22,15 @@ pub fn tasks(replica: &Replica, leaves: usize) -> Vec<Task> {
 }
 
 /// The number of stars with this many leaves, which are at least two.
-pub fn count(farm: &mut Farm, replica: &Replica, leaves: usize, induced: bool) -> Result<u128> {
+pub fn count(
+    scheduler: &mut Scheduler,
+    replica: &Replica,
+    leaves: usize,
+    induced: bool,
+) -> Result<u128> {
     if induced {
         return cliques::count_among(
-            farm,
+            scheduler,
             replica,
             Among::Strangers,
             leaves,

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::LazyLock;
 
-use super::farm::{Farm, Flow, Job, Outlet, Tally};
+use super::scheduler::{Flow, Job, Outlet, Scheduler, Tally};
 use crate::error::{Error, Result, error};
 
 #[cold]
@@ -92,7 +92,7 @@ impl Tally for Sums {
     }
 }
 
-impl Farm<'_> {
+impl Scheduler<'_> {
     /// A round whose tasks [`add_to`] sums.
     pub fn sums(&mut self, phase: &'static str, job: &impl Job) -> Result<Sums> {
         let mut sums = Sums::default();

@@ -4,7 +4,7 @@
 use std::ops::Range;
 
 use super::Sum::*;
-use super::{BANNERS, Census, HOUSES, PENTAGONS, Totals, above, pairs};
+use super::{BANNERS, Census, HOUSES, PENTAGONS, Totals, count_higher, pairs};
 use crate::error::Result;
 use crate::util::memory;
 use crate::util::rows::Rows;
@@ -30,10 +30,10 @@ impl Scratch {
         let row = rows.row(root);
         let span = |&middle: &u32| {
             let span = rows.span(middle as usize);
-            span.start + above(&rows.items[span.clone()], root) + 1..span.end
+            span.start + count_higher(&rows.items[span.clone()], root) + 1..span.end
         };
         self.spans.clear();
-        self.spans.extend(row[above(row, root)..].iter().map(span));
+        self.spans.extend(row[count_higher(row, root)..].iter().map(span));
     }
 
     /// Zeroes the counts at the ends of the spans, all of which lie among `ends`.
@@ -120,9 +120,10 @@ impl Scratch {
         let (replica, wedges) = (census.replica, |v: &u32| u64::from(self.wedges[*v as usize]));
         let closed = |end: &u32| {
             u128::from(wedges(end))
-                * u128::from(replica.above(*end).iter().map(wedges).sum::<u64>())
+                * u128::from(replica.higher_degree(*end).iter().map(wedges).sum::<u64>())
         };
-        let (higher, below) = replica.row(root as u32).split_at(replica.above(root as u32).len());
+        let (higher, below) =
+            replica.row(root as u32).split_at(replica.higher_degree(root as u32).len());
         let triangles = below.iter().map(|v| u128::from(wedges(v))).sum::<u128>() / 2;
         let tails = below.iter().map(|v| u128::from(wedges(v)) * (replica.degree(*v) - 1) as u128);
         totals[Pentagons] += reached.iter().map(closed).sum::<u128>();

@@ -1,7 +1,7 @@
 //! The sums over vertices and over edges. They serve the whole graph and neighbourhoods alike.
 
 use super::Sum::*;
-use super::{Totals, above, pairs, triples};
+use super::{Totals, count_higher, pairs, triples};
 use crate::error::Result;
 use crate::simd::Simd;
 use crate::util::memory;
@@ -41,7 +41,7 @@ impl Scratch {
         mut visit: impl FnMut(usize, usize),
     ) {
         let (simd, row) = (Simd::best(), rows.row(root));
-        let below = &row[above(row, root)..];
+        let below = &row[count_higher(row, root)..];
         if !below.is_empty() {
             row.iter().for_each(|&v| self.0[v as usize / 32] |= 1 << (v % 32));
             for v in below.iter().map(|&v| v as usize) {
@@ -57,7 +57,7 @@ impl Scratch {
                 let [own, other] = [root, v].map(|end| rows.degree(end) - 2);
                 totals[Supports] += triangles as u128;
                 totals[Diamonds] += pairs(triangles);
-                totals[Books] += triples(triangles);
+                totals[OpenRound] += triples(triangles);
                 totals[Paws] += triangles as u128 * (own + other) as u128;
                 totals[Bulls] += triangles as u128 * (own * other) as u128;
                 totals[Darts] += pairs(triangles) * (own + other).saturating_sub(2) as u128;

@@ -15,10 +15,10 @@ use std::num::Wrapping;
 use std::ops::{Index, IndexMut};
 
 use super::cliques;
-use super::farm::{Farm, Job, Outlet};
 use super::pattern::shape::Shape;
 use super::pattern::{Form, Pattern};
 use super::replica::Replica;
+use super::scheduler::{Job, Outlet, Scheduler};
 use super::sums::add_to;
 use super::tasks::{self, Task};
 use crate::error::Result;
@@ -44,7 +44,7 @@ enum Sum {
     /// Over edges: t, C(t, 2) and C(t, 3).
     Supports,
     Diamonds,
-    Books,
+    OpenRound,
     /// Over edges: t (d + d' - 4), t (d - 2)(d' - 2) and C(t, 2)(d + d' - 6).
     Paws,
     Bulls,
@@ -141,7 +141,7 @@ const FORMULAS: [Formula; 29] = [
     ("0-1,0-2,1-2,0-3,1-3,2-4", AROUND | CLIQUES_4, &[(1, Kites), (-24, Cliques4)], 2),
     ("house", HOUSES | EDGES, &[(1, Houses), (-4, Diamonds)], 1),
     ("0-2,0-3,0-4,1-2,1-3,1-4", PAIRS, &[(1, Bicliques)], 1),
-    ("0-1,0-2,0-3,0-4,1-2,1-3,1-4", EDGES, &[(1, Books)], 1),
+    ("0-1,0-2,0-3,0-4,1-2,1-3,1-4", EDGES, &[(1, OpenRound)], 1),
     ("0-1,0-2,0-3,0-4,1-2,2-3,3-4", AROUND | CLIQUES_4, &[(1, Fans), (-24, Cliques4)], 2),
     ("0-1,0-2,0-3,1-2,1-3,2-3,0-4", AROUND | EDGES_AROUND, &[(1, TailedCliques)], 3),
     ("0-2,0-3,0-4,1-2,1-3,1-4,2-3", AROUND | PAIRS | BRACES, &[(1, BracedBicliques)], 1),
@@ -152,7 +152,7 @@ const FORMULAS: [Formula; 29] = [
 ];
 
 /// The counts of `shapes`, which are connected, of 3 to 5 vertices, and have only edges.
-pub fn count(farm: &mut Farm, replica: &Replica, shapes: &[Shape]) -> Result<Vec<u128>> {
+pub fn count(scheduler: &mut Scheduler, replica: &Replica, shapes: &[Shape]) -> Result<Vec<u128>> {
     let shape_of = |formula: &Formula| match formula.0.parse() {
         Ok(Pattern { form: Form::Small(shape), .. }) => shape.canonical(),
         _ => unreachable!("the formulas are for small patterns"),
@@ -160,7 +160,8 @@ pub fn count(farm: &mut Farm, replica: &Replica, shapes: &[Shape]) -> Result<Vec
     let by_shape: HashMap<_, _> =
         FORMULAS.iter().map(|formula| (shape_of(formula), formula)).collect();
     let formulas: Vec<_> = shapes.iter().map(|shape| by_shape[&shape.canonical()]).collect();
-    let totals = add_up(farm, replica, formulas.iter().fold(0, |all, formula| all | formula.1))?;
+    let totals =
+        add_up(scheduler, replica, formulas.iter().fold(0, |all, formula| all | formula.1))?;
     let evaluate = |(_, _, terms, divisor): &Formula| {
         let sum: Number =
             terms.iter().map(|&(weight, sum)| Wrapping(weight as u128) * totals[sum]).sum();
@@ -169,20 +170,20 @@ pub fn count(farm: &mut Farm, replica: &Replica, shapes: &[Shape]) -> Result<Vec
     Ok(formulas.into_iter().map(evaluate).collect())
 }
 
-fn add_up(farm: &mut Farm, replica: &Replica, passes: Passes) -> Result<Totals> {
+fn add_up(scheduler: &mut Scheduler, replica: &Replica, passes: Passes) -> Result<Totals> {
     let weigh = |root: u32| {
         let degree = replica.degree(root);
         let can_share = passes & (EDGES_AROUND | SQUARES_AROUND | BRACES) != 0;
         (16.0 * degree as f64 * (degree as f64).sqrt(), if can_share { degree / 1024 } else { 1 })
     };
     let supports =
-        if passes & HOUSES != 0 { supports::of_arcs(farm, replica)? } else { Vec::new() };
+        if passes & HOUSES != 0 { supports::of_arcs(scheduler, replica)? } else { Vec::new() };
     let tasks = tasks::cut(replica.vertices(), tasks::worth, weigh);
-    let sums = farm.sums("counting motifs", &Census { replica, passes, supports, tasks })?;
+    let sums = scheduler.sums("counting motifs", &Census { replica, passes, supports, tasks })?;
     let mut totals = Totals(std::array::from_fn(|sum| Wrapping(sums.get(sum))));
     for (pass, sum, size) in [(CLIQUES_4, Cliques4, 4), (CLIQUES_5, Cliques5, 5)] {
         if passes & pass != 0 {
-            totals[sum] += cliques::count(farm, replica, size)?;
+            totals[sum] += cliques::count(scheduler, replica, size)?;
         }
     }
     Ok(totals)
@@ -264,8 +265,8 @@ fn triples(n: usize) -> u128 {
     }
 }
 
-/// How many of an ascending row's vertices are above `vertex`.
+/// How many of an ascending row's vertices come before `vertex` in descending order of degree.
 #[inline]
-fn above(row: &[u32], vertex: usize) -> usize {
+fn count_higher(row: &[u32], vertex: usize) -> usize {
     row.partition_point(|&other| (other as usize) < vertex)
 }

@@ -2,8 +2,8 @@
 
 use super::Sum::*;
 use super::{
-    AROUND, BRACES, Census, EDGES_AROUND, PAIRS, SQUARES_AROUND, Totals, above, cycles, edges,
-    pairs,
+    AROUND, BRACES, Census, EDGES_AROUND, PAIRS, SQUARES_AROUND, Totals, count_higher, cycles,
+    edges, pairs,
 };
 use crate::error::Result;
 use crate::mining::neighbourhood::Neighbourhood;
@@ -72,7 +72,7 @@ impl<'a> Scratch<'a> {
             rows.items[cycles.spans[middle].clone()].iter().map(|&end| end as usize)
         };
         for upper in slice.of(local.count()) {
-            let lower = &local.row(upper)[above(local.row(upper), upper)..];
+            let lower = &local.row(upper)[count_higher(local.row(upper), upper)..];
             if !lower.is_empty() {
                 ends(upper).for_each(|end| weights[end] = cycles.wedges[end].saturating_sub(2));
                 let shared = |&lower: &u32| {
@@ -106,7 +106,7 @@ fn add_by_local_degrees(rows: &Rows, root: usize, local: &Rows, totals: &mut Tot
 fn count_wedges_upward(rows: &Rows, root: usize, cycles: &mut cycles::Scratch) -> u128 {
     let span = |&middle: &u32| {
         let start = rows.offsets[middle as usize];
-        start..start + above(rows.row(middle as usize), root)
+        start..start + count_higher(rows.row(middle as usize), root)
     };
     cycles.spans.clear();
     cycles.spans.extend(rows.row(root).iter().map(span));

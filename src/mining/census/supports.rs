@@ -2,8 +2,8 @@
 
 use super::edges;
 use crate::error::Result;
-use crate::mining::farm::{Farm, Flow, Job, Outlet, Tally};
 use crate::mining::replica::Replica;
+use crate::mining::scheduler::{Flow, Job, Outlet, Scheduler, Tally};
 use crate::mining::tasks::{self, Task};
 use crate::util::memory;
 use crate::util::random::fingerprint;
@@ -67,14 +67,17 @@ impl Tally for Gathered {
     }
 }
 
-pub fn of_arcs(farm: &mut Farm, replica: &Replica) -> Result<Vec<u32>> {
-    let (rows, below) = (&replica.rows, |v: u32| &replica.row(v)[replica.above(v).len()..]);
+pub fn of_arcs(scheduler: &mut Scheduler, replica: &Replica) -> Result<Vec<u32>> {
+    let (rows, below) = (&replica.rows, |v: u32| &replica.row(v)[replica.higher_degree(v).len()..]);
     let weigh = |v: u32| (16.0 * below(v).len() as f64 * (replica.degree(v) as f64).sqrt(), 1);
     let tasks = tasks::cut(replica.vertices(), tasks::worth, weigh);
     let starts = crate::util::offsets_of(replica.vertices().map(|v| below(v).len()));
     let mut gathered = Gathered(memory::zeroed(4 * starts[rows.count()])?);
-    let counts =
-        farm.round("counting triangles", &Supports { replica, starts, tasks }, &mut gathered)?;
+    let counts = scheduler.round(
+        "counting triangles",
+        &Supports { replica, starts, tasks },
+        &mut gathered,
+    )?;
     let mut counts = counts.as_chunks().0.iter().map(|&count| u32::from_le_bytes(count));
     // Going down the vertices fills each row from its start, the upward arcs first.
     let (mut supports, mut next) =

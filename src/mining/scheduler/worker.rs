@@ -3,10 +3,10 @@
 use std::rc::Rc;
 use std::time::{Duration, Instant};
 
-use super::crew::Crew;
-use super::letters::{FAREWELL, GRANT, OUTCOME, REPORT, Reader, VERDICT, Writer};
+use super::messages::{DONE, GRANT, OUTCOME, REPORT, Reader, VERDICT, Writer};
+use super::worker_pool::WorkerPool;
 use super::{Pause, Round, Tally};
-use crate::comm::post::Post;
+use crate::comm::mailbox::Mailbox;
 use crate::context::Context;
 use crate::error::{Error, Result, error};
 
@@ -17,39 +17,44 @@ const PATIENCE: u32 = 12;
 
 pub struct Worker<'a> {
     context: &'a Context,
-    post: Post<'a>,
+    mailbox: Mailbox<'a>,
     timeout: Option<Duration>,
     round: u64,
     /// How long this rank has listened without hearing from rank 0.
     silence: Duration,
     last_listened: Instant,
-    /// Rank 0's last letter, if it came before this rank's farewell.
+    /// Rank 0's last message, if it came before this rank's `DONE`.
     verdict: Option<Vec<u8>>,
 }
 
 impl<'a> Worker<'a> {
-    pub fn new(context: &'a Context, post: Post<'a>, timeout: Option<Duration>) -> Self {
+    pub fn new(context: &'a Context, mailbox: Mailbox<'a>, timeout: Option<Duration>) -> Self {
         let (silence, last_listened) = (Duration::ZERO, Instant::now());
-        Self { context, post, timeout, round: 0, silence, last_listened, verdict: None }
+        Self { context, mailbox, timeout, round: 0, silence, last_listened, verdict: None }
     }
 
-    pub fn serve(&mut self, round: Round, crew: &Crew, tally: &mut dyn Tally) -> Result<Vec<u8>> {
-        let (mut pause, mut answered, mut next_plea) = (Pause::default(), true, Instant::now());
+    pub fn serve(
+        &mut self,
+        round: Round,
+        pool: &WorkerPool,
+        tally: &mut dyn Tally,
+    ) -> Result<Vec<u8>> {
+        let (mut pause, mut answered, mut next_request) = (Pause::default(), true, Instant::now());
         let mut last_report = Instant::now();
         loop {
             while let Some(bytes) = self.listen()? {
-                let mut letter = Reader(&bytes);
-                match letter.numbers()? {
+                let mut message = Reader(&bytes);
+                match message.numbers()? {
                     [GRANT] => {
-                        let ([done], tasks) = (letter.numbers()?, letter.list()?);
-                        crew.assign(&tasks);
-                        next_plea = if tasks.is_empty() { next_plea } else { Instant::now() };
+                        let ([done], tasks) = (message.numbers()?, message.list()?);
+                        pool.assign(&tasks);
+                        next_request = if tasks.is_empty() { next_request } else { Instant::now() };
                         answered = true;
                         self.context.report(round.phase, done as usize, round.tasks)?;
                     }
                     [OUTCOME] => {
                         self.round += 1;
-                        return letter.bytes().map(<[u8]>::to_vec);
+                        return message.bytes().map(<[u8]>::to_vec);
                     }
                     // The verdict will give the cause.
                     _ => return Err(error!(Cancelled, "rank 0 has ended the job")),
@@ -57,40 +62,40 @@ impl<'a> Worker<'a> {
             }
             let mut reported = false;
             if answered {
-                let (now, wanted) = (Instant::now(), crew.wanted());
+                let (now, wanted) = (Instant::now(), pool.wanted());
                 let mut report = Writer::of(&[REPORT, self.round, wanted as u64]);
-                let pieces = crew.collect(|piece| {
+                let pieces = pool.collect(|piece| {
                     tally.intercept(&mut piece.bytes);
                     report.numbers(&[piece.task.into(), piece.number.into(), piece.last.into()]);
                     report.bytes(&piece.bytes)
                 })?;
-                let pleads = wanted > 0 && now >= next_plea;
-                if pieces > 0 || pleads || now - last_report >= HEARTBEAT {
-                    self.post.send(0, Rc::new(report.0))?;
+                let requests = wanted > 0 && now >= next_request;
+                if pieces > 0 || requests || now - last_report >= HEARTBEAT {
+                    self.mailbox.send(0, Rc::new(report.0))?;
                     (answered, reported, last_report) = (false, true, now);
-                    next_plea = if wanted > 0 { now + HEARTBEAT } else { next_plea };
+                    next_request = if wanted > 0 { now + HEARTBEAT } else { next_request };
                 }
             }
-            let is_busy = answered && !crew.is_idle();
-            let brisk = reported && crew.is_idle();
-            crew.wait(if is_busy { Pause::BUSY } else { pause.next(brisk) });
+            let is_busy = answered && !pool.is_idle();
+            let brisk = reported && pool.is_idle();
+            pool.wait(if is_busy { Pause::BUSY } else { pause.next(brisk) });
         }
     }
 
-    /// Rank 0's next letter, if one has come. Fails if rank 0 has long been silent, or has given
+    /// Rank 0's next message, if one has come. Fails if rank 0 has long been silent, or has given
     /// this rank up.
     fn listen(&mut self) -> Result<Option<Vec<u8>>> {
         // Time for which this rank itself stood still does not count.
         let listened = std::mem::replace(&mut self.last_listened, Instant::now());
         self.silence += (self.last_listened - listened).min(HEARTBEAT);
-        if let Some((_, letter)) = self.post.receive()? {
+        if let Some((_, message)) = self.mailbox.receive()? {
             self.silence = Duration::ZERO;
-            if Reader(&letter).numbers()? == [VERDICT] {
-                self.verdict = Some(letter.clone());
+            if Reader(&message).numbers()? == [VERDICT] {
+                self.verdict = Some(message.clone());
             }
-            return Ok(Some(letter));
+            return Ok(Some(message));
         }
-        if self.post.is_dismissed() && self.verdict.is_none() {
+        if self.mailbox.is_dismissed() && self.verdict.is_none() {
             let me = self.context.rank();
             self.context.lose_ranks(vec![me], vec![[0; 2]; self.context.ranks()]);
             return Err(error!(Mpi, "rank {me} stalled, and the job has ended without it"));
@@ -106,15 +111,15 @@ impl<'a> Worker<'a> {
         Ok(None)
     }
 
-    /// Says farewell, and waits to hear how the call ended.
+    /// Says that it is done, and waits to hear how the call ended.
     pub fn close(mut self, failure: Option<Error>) -> Result<()> {
         if !self.context.lost_ranks().is_empty() {
             return failure.map_or(Ok(()), Err);
         }
-        let mut farewell = Writer::of(&[FAREWELL]);
-        farewell.numbers(&self.context.own_usage());
-        farewell.failure(failure.as_ref())?;
-        self.post.send(0, Rc::new(farewell.0))?;
+        let mut done = Writer::of(&[DONE]);
+        done.numbers(&self.context.own_usage());
+        done.failure(failure.as_ref())?;
+        self.mailbox.send(0, Rc::new(done.0))?;
         let mut pause = Pause::default();
         let verdict = loop {
             if let Some(verdict) = self.verdict.take() {
@@ -125,8 +130,8 @@ impl<'a> Worker<'a> {
         };
         let mut verdict = Reader(&verdict);
         let ([_], lost, usage) = (verdict.numbers()?, verdict.list()?, verdict.list()?);
-        // Rank 0 has all of this rank's letters, unless it gave this rank up.
-        while self.post.is_sending(|_| !lost.contains(&self.context.rank())) {
+        // Rank 0 has all of this rank's messages, unless it gave this rank up.
+        while self.mailbox.is_sending(|_| !lost.contains(&self.context.rank())) {
             self.listen()?;
         }
         self.context.lose_ranks(lost, usage);

@@ -1,4 +1,4 @@
-//! Letters between two ranks. No call waits, so a rank that has died holds nobody up.
+//! Messages between two ranks. No call waits, so a rank that has died holds nobody up.
 
 use std::collections::HashMap;
 use std::ffi::c_int;
@@ -11,12 +11,12 @@ use super::peers::{Peers, byte, check};
 use crate::error::Result;
 use crate::util::memory;
 
-/// A letter travels in parts of at most this size.
+/// A message travels in parts of at most this size.
 const PART_BYTES: usize = 1 << 20;
-/// The tags of a letter's parts. Collective exchanges use 0.
+/// The tags of a message's parts. Collective exchanges use 0.
 const MORE: c_int = 1;
 const LAST: c_int = 2;
-/// The tag of a message with no content, which waits for no letter before it.
+/// The tag of a message with no content, which waits for no message before it.
 const DISMISSAL: c_int = 3;
 
 struct Arrival {
@@ -26,20 +26,20 @@ struct Arrival {
     bytes: Vec<u8>,
 }
 
-/// This rank's letters in flight. Those from one rank arrive in the order they were sent.
-pub struct Post<'a> {
+/// This rank's messages in flight. Those from one rank arrive in the order they were sent.
+pub struct Mailbox<'a> {
     peers: Option<&'a Peers>,
     departures: Vec<(usize, ffi::MPI_Request, Rc<Vec<u8>>)>,
     arrivals: Vec<Arrival>,
-    /// The first parts of letters, by sender.
+    /// The first parts of messages, by sender.
     begun: HashMap<usize, Vec<Vec<u8>>>,
     /// Whether a failure to reach a rank is taken as silence.
     tolerant: bool,
     is_dismissed: bool,
 }
 
-impl<'a> Post<'a> {
-    /// No collective may start on any rank until all letters have been received.
+impl<'a> Mailbox<'a> {
+    /// No collective may start on any rank until all messages have been received.
     pub fn new(comm: &'a Comm, tolerant: bool) -> Self {
         let (departures, arrivals, begun) = Default::default();
         Self {
@@ -52,22 +52,22 @@ impl<'a> Post<'a> {
         }
     }
 
-    /// Starts sending `letter`, which is not empty.
-    pub fn send(&mut self, to: usize, letter: Rc<Vec<u8>>) -> Result<()> {
-        let peers = self.peers.expect("a letter goes to another rank");
-        peers.count_sent(letter.len());
-        let mut parts = letter.chunks(PART_BYTES.min(peers.piece.get())).peekable();
+    /// Starts sending `message`, which is not empty.
+    pub fn send(&mut self, to: usize, message: Rc<Vec<u8>>) -> Result<()> {
+        let peers = self.peers.expect("a message goes to another rank");
+        peers.count_sent(message.len());
+        let mut parts = message.chunks(PART_BYTES.min(peers.piece.get())).peekable();
         while let Some(part) = parts.next() {
             let tag = if parts.peek().is_some() { MORE } else { LAST };
-            self.start_departure(to, tag, part, &letter)?;
+            self.start_departure(to, tag, part, &message)?;
         }
         Ok(())
     }
 
-    /// Tells a rank to wait for no more letters.
+    /// Tells a rank to wait for no more messages.
     ///
-    /// A long letter needs its sender's help to arrive. If the sender has gone by the time that a
-    /// stalled rank wakes, that letter holds up all later ones for good. This gets past it.
+    /// A long message needs its sender's help to arrive. If the sender has gone by the time that a
+    /// stalled rank wakes, that message holds up all later ones for good. This gets past it.
     pub fn dismiss(&mut self, rank: usize) -> Result<()> {
         let nothing = Rc::new(vec![0]);
         self.start_departure(rank, DISMISSAL, &nothing[..0], &nothing)
@@ -78,28 +78,28 @@ impl<'a> Post<'a> {
         self.is_dismissed
     }
 
-    /// Starts sending `part` of `letter`.
+    /// Starts sending `part` of `message`.
     fn start_departure(
         &mut self,
         to: usize,
         tag: c_int,
         part: &[u8],
-        letter: &Rc<Vec<u8>>,
+        message: &Rc<Vec<u8>>,
     ) -> Result<()> {
-        let peers = self.peers.expect("a letter goes to another rank");
+        let peers = self.peers.expect("a message goes to another rank");
         let (from, len) = (part.as_ptr().cast(), part.len() as c_int);
-        // SAFETY: the letter is kept until its request completes, or for good.
+        // SAFETY: the message is kept until its request completes, or for good.
         let (code, request) = unsafe {
             let mut request = ffi::RSMPI_REQUEST_NULL;
             (ffi::MPI_Isend(from, len, byte(), to as _, tag, peers.raw, &mut request), request)
         };
         if code == 0 {
-            self.departures.push((to, request, Rc::clone(letter)));
+            self.departures.push((to, request, Rc::clone(message)));
         }
         self.excuse(code)
     }
 
-    /// A whole letter and its sender, if one has come.
+    /// A whole message and its sender, if one has come.
     pub fn receive(&mut self) -> Result<Option<(usize, Vec<u8>)>> {
         let Some(peers) = self.peers else { return Ok(None) };
         self.departures.retain_mut(|(_, request, _)| poll(request).is_none());
@@ -124,12 +124,12 @@ impl<'a> Post<'a> {
         Ok(None)
     }
 
-    /// Whether a letter to one of these ranks is still on its way out.
+    /// Whether a message to one of these ranks is still on its way out.
     pub fn is_sending(&self, to: impl Fn(usize) -> bool) -> bool {
         self.departures.iter().any(|departure| to(departure.0))
     }
 
-    /// Whether a part of a letter is on its way in.
+    /// Whether a part of a message is on its way in.
     pub fn is_receiving(&self) -> bool {
         !self.arrivals.is_empty()
     }
@@ -181,7 +181,7 @@ fn poll(request: &mut ffi::MPI_Request) -> Option<c_int> {
     }
 }
 
-impl Drop for Post<'_> {
+impl Drop for Mailbox<'_> {
     fn drop(&mut self) {
         // What is left was bound to or from a lost rank, and MPI may yet touch its buffer.
         self.departures.drain(..).for_each(std::mem::forget);

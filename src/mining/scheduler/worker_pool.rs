@@ -1,4 +1,4 @@
-//! The threads that run a rank's tasks, and the desk at which they meet the calling thread.
+//! The threads that run a rank's tasks, and the task queue at which they meet the calling thread.
 
 use std::collections::VecDeque;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -30,7 +30,7 @@ pub struct Piece {
 }
 
 #[derive(Default)]
-struct Desk {
+struct TaskQueue {
     todo: VecDeque<u32>,
     running: usize,
     /// The calling thread is woken when `todo` shrinks to this length.
@@ -45,9 +45,9 @@ struct Desk {
 }
 
 #[derive(Default)]
-pub struct Crew {
+pub struct WorkerPool {
     threads: usize,
-    desk: Mutex<Desk>,
+    queue: Mutex<TaskQueue>,
     for_threads: Condvar,
     for_caller: Condvar,
     dismissed: AtomicBool,
@@ -56,7 +56,7 @@ pub struct Crew {
 /// Where a task puts its result.
 pub struct Outlet<'a> {
     pub bytes: Vec<u8>,
-    crew: &'a Crew,
+    pool: &'a WorkerPool,
     task: u32,
     number: u32,
     urgent: bool,
@@ -65,7 +65,7 @@ pub struct Outlet<'a> {
 impl<'a> Outlet<'a> {
     /// Set when the round is over, and what the task gives no longer matters.
     pub fn dismissal(&self) -> &'a AtomicBool {
-        &self.crew.dismissed
+        &self.pool.dismissed
     }
 
     /// Passes the bytes on if they are many. Call it between whole records.
@@ -81,11 +81,11 @@ impl<'a> Outlet<'a> {
 
     /// `took` is the task's time, if this is its last piece.
     fn hand_in(&mut self, took: Option<Duration>) -> Flow {
-        let (crew, mut desk) = (self.crew, self.crew.desk.lock());
-        while desk.held_bytes >= HELD_BYTES * crew.threads && !crew.is_dismissed() {
-            crew.for_threads.wait(&mut desk);
+        let (pool, mut queue) = (self.pool, self.pool.queue.lock());
+        while queue.held_bytes >= HELD_BYTES * pool.threads && !pool.is_dismissed() {
+            pool.for_threads.wait(&mut queue);
         }
-        if crew.is_dismissed() {
+        if pool.is_dismissed() {
             self.bytes.clear();
             return Flow::Stop;
         }
@@ -93,10 +93,10 @@ impl<'a> Outlet<'a> {
         let bytes = if self.bytes.len() < PIECE_BYTES {
             self.bytes.drain(..).as_slice().to_vec()
         } else {
-            std::mem::replace(&mut self.bytes, desk.spare.pop().unwrap_or_default())
+            std::mem::replace(&mut self.bytes, queue.spare.pop().unwrap_or_default())
         };
-        desk.held_bytes += bytes.len();
-        desk.pieces.push(Piece {
+        queue.held_bytes += bytes.len();
+        queue.pieces.push(Piece {
             task: self.task,
             number: self.number,
             last: took.is_some(),
@@ -104,55 +104,55 @@ impl<'a> Outlet<'a> {
         });
         self.number += 1;
         if let Some(took) = took {
-            desk.running -= 1;
-            desk.pace = Some(desk.pace.map_or(took, |pace| (3 * pace + took) / 4));
+            queue.running -= 1;
+            queue.pace = Some(queue.pace.map_or(took, |pace| (3 * pace + took) / 4));
         }
-        let idle = took.is_some() && desk.todo.is_empty();
-        if idle || self.urgent || desk.held_bytes >= WAKE_BYTES * crew.threads {
-            crew.wake_caller(&mut desk);
+        let idle = took.is_some() && queue.todo.is_empty();
+        if idle || self.urgent || queue.held_bytes >= WAKE_BYTES * pool.threads {
+            pool.wake_caller(&mut queue);
         }
         Flow::Go
     }
 }
 
-impl Crew {
+impl WorkerPool {
     /// Has `threads` threads stand by for the job's tasks while `manage` runs.
     pub fn with<T>(
         threads: usize,
         job: &impl Job,
         manage: impl FnOnce(&Self) -> Result<T>,
     ) -> Result<T> {
-        struct Dismiss<'a>(&'a Crew);
+        struct Dismiss<'a>(&'a WorkerPool);
         impl Drop for Dismiss<'_> {
             fn drop(&mut self) {
                 self.0.dismiss();
             }
         }
-        let crew = Self { threads, ..Self::default() };
+        let pool = Self { threads, ..Self::default() };
         std::thread::scope(|scope| {
-            let _even_on_a_panic = Dismiss(&crew);
+            let _even_on_a_panic = Dismiss(&pool);
             for _ in 0..threads {
                 let thread = std::thread::Builder::new().stack_size(STACK_BYTES);
                 thread
-                    .spawn_scoped(scope, || crew.work_or_report(job))
+                    .spawn_scoped(scope, || pool.work_or_report(job))
                     .map_err(|cause| error!(Memory, "could not start a thread: {cause}"))?;
             }
-            manage(&crew)
+            manage(&pool)
         })
     }
 
     fn work_or_report(&self, job: &impl Job) {
         let outcome = catch_unwind(AssertUnwindSafe(|| self.work(job)));
         if let Err(error) = outcome.unwrap_or_else(|panic| Err(Error::from_panic(&*panic))) {
-            let mut desk = self.desk.lock();
-            desk.failure.get_or_insert(error);
-            self.wake_caller(&mut desk);
+            let mut queue = self.queue.lock();
+            queue.failure.get_or_insert(error);
+            self.wake_caller(&mut queue);
         }
     }
 
     fn work(&self, job: &impl Job) -> Result<()> {
         let mut scratch = job.scratch()?;
-        let mut out = Outlet { bytes: Vec::new(), crew: self, task: 0, number: 0, urgent: false };
+        let mut out = Outlet { bytes: Vec::new(), pool: self, task: 0, number: 0, urgent: false };
         while let Some(task) = self.next_task() {
             (out.task, out.number, out.urgent) = (task, 0, false);
             let start = Instant::now();
@@ -163,22 +163,22 @@ impl Crew {
     }
 
     fn next_task(&self) -> Option<u32> {
-        let mut desk = self.desk.lock();
+        let mut queue = self.queue.lock();
         while !self.is_dismissed() {
-            if let Some(task) = desk.todo.pop_front() {
-                desk.running += 1;
-                if desk.low == Some(desk.todo.len()) {
-                    self.wake_caller(&mut desk);
+            if let Some(task) = queue.todo.pop_front() {
+                queue.running += 1;
+                if queue.low == Some(queue.todo.len()) {
+                    self.wake_caller(&mut queue);
                 }
                 return Some(task);
             }
-            self.for_threads.wait(&mut desk);
+            self.for_threads.wait(&mut queue);
         }
         None
     }
 
-    fn wake_caller(&self, desk: &mut Desk) {
-        desk.news = true;
+    fn wake_caller(&self, queue: &mut TaskQueue) {
+        queue.news = true;
         self.for_caller.notify_one();
     }
 
@@ -188,59 +188,59 @@ impl Crew {
 
     /// Stops the threads, in the middle of their tasks too.
     pub fn dismiss(&self) {
-        let _desk = self.desk.lock();
+        let _queue = self.queue.lock();
         self.dismissed.store(true, Relaxed);
         self.for_threads.notify_all();
     }
 
     /// How many more tasks it should be given.
     pub fn wanted(&self) -> usize {
-        let desk = self.desk.lock();
-        let each = desk.pace.map_or(1, |pace| STOCK.as_nanos() / pace.as_nanos().max(1));
+        let queue = self.queue.lock();
+        let each = queue.pace.map_or(1, |pace| STOCK.as_nanos() / pace.as_nanos().max(1));
         let stock = self.threads * each.clamp(1, 4096) as usize;
-        let in_hand = (desk.todo.len() + desk.running).saturating_sub(self.threads);
-        let idle = self.threads.saturating_sub(desk.todo.len() + desk.running);
+        let in_hand = (queue.todo.len() + queue.running).saturating_sub(self.threads);
+        let idle = self.threads.saturating_sub(queue.todo.len() + queue.running);
         if in_hand <= stock / 2 { stock - in_hand + idle } else { 0 }
     }
 
     pub fn is_idle(&self) -> bool {
-        let desk = self.desk.lock();
-        desk.todo.len() + desk.running == 0
+        let queue = self.queue.lock();
+        queue.todo.len() + queue.running == 0
     }
 
     pub fn assign(&self, tasks: &[u32]) {
         if !tasks.is_empty() {
-            let mut desk = self.desk.lock();
-            desk.todo.extend(tasks);
-            desk.low = Some(desk.todo.len() / 3);
+            let mut queue = self.queue.lock();
+            queue.todo.extend(tasks);
+            queue.low = Some(queue.todo.len() / 3);
             self.for_threads.notify_all();
         }
     }
 
     /// Sleeps until there is news, or for `longest`.
     pub fn wait(&self, longest: Duration) {
-        let mut desk = self.desk.lock();
-        if !desk.news {
-            self.for_caller.wait_for(&mut desk, longest);
+        let mut queue = self.queue.lock();
+        if !queue.news {
+            self.for_caller.wait_for(&mut queue, longest);
         }
-        desk.news = false;
+        queue.news = false;
     }
 
     /// Hands `take` the pieces that have come in. Fails if a task has.
     pub fn collect(&self, mut take: impl FnMut(&mut Piece) -> Result<()>) -> Result<usize> {
-        let mut desk = self.desk.lock();
-        desk.failure.take().map_or(Ok(()), Err)?;
-        let mut pieces = std::mem::take(&mut desk.pieces);
-        if std::mem::take(&mut desk.held_bytes) >= HELD_BYTES * self.threads {
+        let mut queue = self.queue.lock();
+        queue.failure.take().map_or(Ok(()), Err)?;
+        let mut pieces = std::mem::take(&mut queue.pieces);
+        if std::mem::take(&mut queue.held_bytes) >= HELD_BYTES * self.threads {
             self.for_threads.notify_all();
         }
-        drop(desk);
+        drop(queue);
         pieces.iter_mut().try_for_each(&mut take)?;
         let count = pieces.len();
         let mut buffers: Vec<_> = pieces.into_iter().map(|piece| piece.bytes).collect();
         buffers.retain(|buffer| buffer.capacity() >= PIECE_BYTES);
         buffers.iter_mut().for_each(Vec::clear);
-        self.desk.lock().spare.append(&mut buffers);
+        self.queue.lock().spare.append(&mut buffers);
         Ok(count)
     }
 }

@@ -1,4 +1,4 @@
-//! The distribution layer: runs a job's tasks on all ranks and threads, each counted once.
+//! The scheduler: runs a job's tasks on all ranks and threads, each counted once.
 //!
 //! Every rank runs the same code, a sequence of *rounds*. In a round, rank 0 hands out tasks as
 //! ranks ask for them, tallies the pieces of their results, and tells all the outcome. A task
@@ -8,26 +8,26 @@
 //! The calling thread only passes messages. The tasks run on threads of their own, on rank 0 too.
 
 mod checkpoint;
-mod crew;
 mod head;
-mod ledger;
-mod letters;
+mod leases;
+mod messages;
 mod worker;
+mod worker_pool;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::PathBuf;
 use std::time::Duration;
 
-pub use checkpoint::Subject;
-pub use crew::Outlet;
+pub use checkpoint::Fingerprints;
+pub use worker_pool::Outlet;
 
-use crate::comm::post::Post;
+use crate::comm::mailbox::Mailbox;
 use crate::context::Context;
 use crate::error::{Error, Result, ensure};
 use checkpoint::Checkpoint;
-use crew::Crew;
 use head::Head;
 use worker::Worker;
+use worker_pool::WorkerPool;
 
 /// How a mining call meets the death of ranks. By default it does not.
 #[derive(Clone, Debug)]
@@ -106,37 +106,37 @@ enum Role<'a> {
 }
 
 /// The ranks, for the length of one mining call.
-pub struct Farm<'a> {
+pub struct Scheduler<'a> {
     threads: usize,
     role: Role<'a>,
 }
 
-impl Farm<'_> {
-    /// Collective. Runs `rounds`, which may make no collective call but [`Farm::round`].
-    /// `subject` gives hashes of the graph and the query, which a checkpoint must match.
+impl Scheduler<'_> {
+    /// Collective. Runs `rounds`, which may make no collective call but [`Scheduler::round`].
+    /// `fingerprints` gives hashes of the graph and the query, which a checkpoint must match.
     pub fn run<T>(
         context: &Context,
         options: &MiningOptions,
-        subject: impl FnOnce() -> Subject,
-        rounds: impl FnOnce(&mut Farm) -> Result<T>,
+        fingerprints: impl FnOnce() -> Fingerprints,
+        rounds: impl FnOnce(&mut Scheduler) -> Result<T>,
     ) -> Result<T> {
         let comm = context.comm();
         ensure!(!options.worker_timeout.is_zero(), Argument, "the worker timeout must be above 0");
         comm.require_same("fault tolerance", options.fault_tolerant.into())?;
         let path = options.checkpoint.as_deref().filter(|_| comm.rank() == 0);
-        let checkpoint = path.map(|path| Checkpoint::open(path, subject())).transpose()?;
+        let checkpoint = path.map(|path| Checkpoint::open(path, fingerprints())).transpose()?;
         comm.barrier()?;
-        let post = Post::new(comm, options.fault_tolerant);
+        let mailbox = Mailbox::new(comm, options.fault_tolerant);
         let timeout = options.fault_tolerant.then_some(options.worker_timeout);
         let role = match comm.rank() {
-            0 => Role::Head(Box::new(Head::new(context, post, timeout, checkpoint))),
-            _ => Role::Worker(Worker::new(context, post, timeout)),
+            0 => Role::Head(Box::new(Head::new(context, mailbox, timeout, checkpoint))),
+            _ => Role::Worker(Worker::new(context, mailbox, timeout)),
         };
-        let mut farm = Farm { threads: context.threads(), role };
-        let outcome = catch_unwind(AssertUnwindSafe(|| rounds(&mut farm)))
+        let mut scheduler = Scheduler { threads: context.threads(), role };
+        let outcome = catch_unwind(AssertUnwindSafe(|| rounds(&mut scheduler)))
             .unwrap_or_else(|panic| Err(Error::from_panic(&*panic)));
         let failure = outcome.as_ref().err().cloned();
-        match farm.role {
+        match scheduler.role {
             Role::Head(head) => head.close(failure),
             Role::Worker(worker) => worker.close(failure),
         }?;
@@ -151,9 +151,9 @@ impl Farm<'_> {
         tally: &mut dyn Tally,
     ) -> Result<Vec<u8>> {
         let round = Round { phase, tasks: job.tasks(), signature: job.signature() };
-        Crew::with(self.threads.min(round.tasks), job, |crew| match &mut self.role {
-            Role::Head(head) => head.lead(round, crew, tally),
-            Role::Worker(worker) => worker.serve(round, crew, tally),
+        WorkerPool::with(self.threads.min(round.tasks), job, |pool| match &mut self.role {
+            Role::Head(head) => head.lead(round, pool, tally),
+            Role::Worker(worker) => worker.serve(round, pool, tally),
         })
     }
 }
@@ -165,7 +165,7 @@ struct Round {
     signature: u64,
 }
 
-/// How long to sleep before the next look at the post: short after news, longer in a lull.
+/// How long to sleep before the next look at the mailbox: short after news, longer in a lull.
 #[derive(Default)]
 struct Pause(Duration);
 

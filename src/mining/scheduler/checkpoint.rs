@@ -8,8 +8,8 @@ use std::time::{Duration, Instant};
 
 use bytemuck::cast_slice;
 
-use super::ledger::DONE;
-use super::letters::{Reader, Writer};
+use super::leases::FINISHED;
+use super::messages::{Reader, Writer};
 use super::{Round, Tally};
 use crate::error::{Error, Result, ensure, error};
 use crate::io::staging::Staged;
@@ -21,7 +21,7 @@ const INTERVAL: Duration = Duration::from_secs(1);
 
 /// Hashes of what a call is about.
 #[derive(Clone, Copy)]
-pub struct Subject {
+pub struct Fingerprints {
     pub graph: u64,
     pub query: u64,
 }
@@ -35,7 +35,7 @@ struct Record {
 
 pub struct Checkpoint {
     path: PathBuf,
-    subject: Subject,
+    fingerprints: Fingerprints,
     /// The rounds that this run has finished, then those of an earlier run that it has yet to reach.
     finished: Vec<Record>,
     ahead: VecDeque<Record>,
@@ -44,16 +44,16 @@ pub struct Checkpoint {
 
 impl Checkpoint {
     /// Reads the file if it exists.
-    pub fn open(path: &Path, subject: Subject) -> Result<Self> {
+    pub fn open(path: &Path, fingerprints: Fingerprints) -> Result<Self> {
         let ahead = match std::fs::read(path) {
             Ok(bytes) if bytes.is_empty() => VecDeque::new(),
-            Ok(bytes) => parse(&bytes, subject)
+            Ok(bytes) => parse(&bytes, fingerprints)
                 .map_err(|cause| error!(Input, "{}: {cause}", path.display()))?,
             Err(cause) if cause.kind() == ErrorKind::NotFound => VecDeque::new(),
             Err(cause) => return Err(Error::from_io(path, &cause)),
         };
         let (finished, next_write) = (Vec::new(), Instant::now());
-        Ok(Self { path: path.into(), subject, finished, ahead, next_write })
+        Ok(Self { path: path.into(), fingerprints, finished, ahead, next_write })
     }
 
     /// Restores the tally, and gives the piece due from each task, if an earlier run began this
@@ -64,7 +64,7 @@ impl Checkpoint {
         });
         Ok(match record {
             Some(Record { due, tally: saved, .. }) if tally.restore(&saved)? => {
-                Some(if due.is_empty() { vec![DONE; round.tasks] } else { due })
+                Some(if due.is_empty() { vec![FINISHED; round.tasks] } else { due })
             }
             _ => None,
         })
@@ -84,7 +84,8 @@ impl Checkpoint {
         let start = Instant::now();
         let current =
             Record { signature: round.signature, due: due.to_vec(), tally: tally.save()? };
-        let mut out = Writer::of(&[MAGIC, VERSION, self.subject.graph, self.subject.query]);
+        let mut out =
+            Writer::of(&[MAGIC, VERSION, self.fingerprints.graph, self.fingerprints.query]);
         for record in self.finished.iter().chain([&current]) {
             out.numbers(&[record.signature]);
             out.bytes(cast_slice(&record.due))?;
@@ -108,7 +109,7 @@ impl Checkpoint {
     }
 }
 
-fn parse(bytes: &[u8], subject: Subject) -> Result<VecDeque<Record>> {
+fn parse(bytes: &[u8], fingerprints: Fingerprints) -> Result<VecDeque<Record>> {
     ensure!(bytes.starts_with(&MAGIC.to_le_bytes()), Input, "byte 0: this is not a checkpoint");
     let (body, checksum) = bytes.split_at(bytes.len() - 8);
     let mut reader = Reader(body);
@@ -117,8 +118,12 @@ fn parse(bytes: &[u8], subject: Subject) -> Result<VecDeque<Record>> {
     ensure!(version <= VERSION, Input, "byte 8: checkpoint version {version} needs a newer Purlin");
     let whole = Reader(checksum).numbers()? == [crc32fast::hash(body).into()];
     ensure!(whole, Input, "the checksum is wrong: the checkpoint is damaged");
-    ensure!(graph == subject.graph, Input, "the checkpoint is from another graph, or other labels");
-    ensure!(query == subject.query, Input, "the checkpoint is from another query");
+    ensure!(
+        graph == fingerprints.graph,
+        Input,
+        "the checkpoint is from another graph, or other labels"
+    );
+    ensure!(query == fingerprints.query, Input, "the checkpoint is from another query");
     let mut records = VecDeque::new();
     while !reader.0.is_empty() {
         let ([signature], due) = (reader.numbers()?, reader.list()?);

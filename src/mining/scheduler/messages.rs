@@ -1,7 +1,7 @@
 //! What rank 0 and a worker write to each other, and the plain encoding that checkpoints share.
 //!
-//! A worker has at most one report unanswered, which bounds what waits at rank 0. Its farewell
-//! and rank 0's verdict are the last letters each way.
+//! A worker has at most one report unanswered, which bounds what waits at rank 0. Its `DONE`
+//! and rank 0's verdict are the last messages each way.
 
 use crate::error::{Error, Result, error};
 use crate::util::memory::TryGrow;
@@ -9,7 +9,7 @@ use crate::util::memory::TryGrow;
 /// From a worker: the round, the tasks wanted, then pieces as task, number, last, bytes.
 pub const REPORT: u64 = 1;
 /// From a worker: its peak memory, its traffic, and any error.
-pub const FAREWELL: u64 = 2;
+pub const DONE: u64 = 2;
 /// The answer to a report: the tasks done so far, and new tasks.
 pub const GRANT: u64 = 3;
 /// To all: the round's outcome.
