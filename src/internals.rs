@@ -2,7 +2,7 @@
 
 pub use crate::simd::{Flags, Positions, Simd};
 
-use crate::graph::mirror;
+use crate::graph::reverse_arcs;
 use crate::triangles::overlap;
 use crate::{Context, Graph, Result};
 
@@ -31,6 +31,6 @@ pub fn select(context: &Context, keys: &[u64], count: usize) -> Result<(u64, usi
 pub fn overlaps(graph: &Graph, seed: u64) -> Result<(Vec<u8>, Vec<u16>)> {
     let comm = graph.context().comm();
     let mut shares = overlap::closed_shares(graph, 1000, seed)?;
-    mirror::symmetrize(graph, &mut shares, u16::wrapping_add)?;
+    reverse_arcs::symmetrize(graph, &mut shares, u16::wrapping_add)?;
     Ok((comm.all_gather_items(overlap::loose_arcs(graph)?)?, comm.all_gather_items(shares)?))
 }

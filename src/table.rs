@@ -80,7 +80,7 @@ impl Table {
 
     /// A row for each of this rank's vertices.
     pub(crate) fn per_vertex(graph: &Graph, columns: Vec<(Column, Values)>) -> Result<Self> {
-        let keys = memory::collect(graph.layout().own().map(|vertex| vertex as u32))?;
+        let keys = memory::collect(graph.ranges().own().map(|vertex| vertex as u32))?;
         Ok(Self::new(graph, keys, columns))
     }
 
@@ -144,7 +144,7 @@ impl Table {
         context.together(|| {
             let missing = || error!(Argument, "only a graph from CSR arrays has a caller's layout");
             let offsets =
-                self.vertices.callers_layout.as_ref().ok_or_else(missing)?.split(&self.keys);
+                self.vertices.callers_ranges.as_ref().ok_or_else(missing)?.split(&self.keys);
             let mover = Mover { vertices: &self.vertices, offsets };
             let mut columns = Vec::new();
             for (name, values) in &self.columns {

@@ -30,7 +30,7 @@ impl Hubs {
     fn new(graph: &Graph, reversed: &Graph) -> Result<Self> {
         // In a long row, the best of the first few is nearly as good as the best of all.
         const TRIED: usize = 32;
-        let (context, own) = (graph.context(), graph.layout().own());
+        let (context, own) = (graph.context(), graph.ranges().own());
         let (out, incoming, halo) = (graph.rows(), reversed.rows(), &*reversed.halo()?);
         // One byte a vertex stays in cache better; the top bits of a float are a rough logarithm.
         let size = |local| (((out.degree(local) + 1) as f32).to_bits() >> 20) as u16 - (127 << 3);
@@ -69,7 +69,7 @@ impl Sweep {
 
     /// The own vertices that the last step found.
     pub fn last_level(&self, graph: &Graph) -> Result<Vec<u32>> {
-        let first = graph.layout().own().start / 64 * 64;
+        let first = graph.ranges().own().start / 64 * 64;
         memory::collect(bits::ones(&self.level).map(|bit| (first + bit) as u32))
     }
 }
@@ -89,7 +89,7 @@ impl Search<'_> {
     pub(super) fn step_bottom_up(&mut self, sweep: &mut Sweep) -> Result<usize> {
         let context = self.graph.context();
         let step = Step {
-            own: self.graph.layout().own(),
+            own: self.graph.ranges().own(),
             incoming: sweep.reversed.rows(),
             hubs: &sweep.hubs,
             visited: &self.visited,

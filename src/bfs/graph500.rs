@@ -85,7 +85,7 @@ struct Validator<'a> {
 
 impl<'a> Validator<'a> {
     fn new(graph: &'a Graph, mut edges: Vec<[u32; 2]>) -> Result<Self> {
-        let halo = Halo::new(graph.context(), graph.layout(), &[edges.as_flattened()])?;
+        let halo = Halo::new(graph.context(), graph.ranges(), &[edges.as_flattened()])?;
         graph
             .context()
             .team()
@@ -99,7 +99,7 @@ impl<'a> Validator<'a> {
     /// form a tree without cycles (rules 1, 2 and 5). If no drawn edge skips a level or leaves the
     /// tree, that is a breadth-first tree of the whole component (rules 3 and 4).
     fn check(&self, root: u32, tree: &Tree) -> Result<usize> {
-        let (context, first) = (self.graph.context(), self.graph.layout().own().start);
+        let (context, first) = (self.graph.context(), self.graph.ranges().own().start);
         let entries =
             self.halo.spread(context, |local| [tree.depths[local], tree.parents[local]])?;
         let mut tree_edges = memory::zeroed(entries.len())?;

@@ -8,9 +8,9 @@
 //! Beamer, Asanović and Patterson, "Direction-Optimizing Breadth-First Search", SC 2012.
 
 mod bottom_up;
-mod cells;
-mod flood;
+mod dense_top_down;
 mod graph500;
+mod inline_rows;
 mod sources;
 mod top_down;
 
@@ -23,7 +23,7 @@ use crate::error::{Result, error};
 use crate::graph::Graph;
 use crate::table::{Column, Table, Values};
 use crate::util::{bits, memory};
-use cells::Cells;
+use inline_rows::InlineRows;
 
 /// Go bottom-up only if the frontier has more than one in this many of the unexplored arcs.
 const BOTTOM_UP_RATIO: usize = 8;
@@ -95,7 +95,7 @@ pub(crate) fn search(graph: &Graph, options: &BfsOptions) -> Result<Bfs> {
             }
             None => 0,
         };
-        let own = graph.layout().own().len();
+        let own = graph.ranges().own().len();
         let parents = memory::zeroed(if options.parents { own } else { 0 })?;
         let tree = Tree { depths: memory::zeroed(own)?, parents };
         let mut search = Search::new(graph, tree, options.parents)?;
@@ -116,7 +116,7 @@ pub(crate) fn search(graph: &Graph, options: &BfsOptions) -> Result<Bfs> {
 
 /// Collective. Builds the indexes that searches would otherwise build on first use.
 fn prepare(graph: &Graph) -> Result<()> {
-    graph.index(|| Cells::new(graph))?;
+    graph.index(|| InlineRows::new(graph))?;
     graph.index(|| Linked::count(graph))?;
     bottom_up::Sweep::new(graph).map(drop)
 }
@@ -180,7 +180,7 @@ impl Linked {
 
 struct Search<'a> {
     graph: &'a Graph,
-    cells: Rc<Cells>,
+    inline_rows: Rc<InlineRows>,
     tree: Tree,
     with_parents: bool,
     /// A bit for each vertex. Own bits are exact; the others may lag, except when going bottom-up.
@@ -194,11 +194,11 @@ struct Search<'a> {
 
 impl<'a> Search<'a> {
     fn new(graph: &'a Graph, tree: Tree, with_parents: bool) -> Result<Self> {
-        let visited = bits::cleared(graph.layout().vertices())?;
-        let cells = graph.index(|| Cells::new(graph))?;
+        let visited = bits::cleared(graph.ranges().vertices())?;
+        let inline_rows = graph.index(|| InlineRows::new(graph))?;
         Ok(Self {
             graph,
-            cells,
+            inline_rows,
             tree,
             with_parents,
             visited,
@@ -212,7 +212,7 @@ impl<'a> Search<'a> {
         let (graph, comm) = (self.graph, self.graph.context().comm());
         self.start_at(source);
         let mut lists = top_down::Lists::new(graph.context())?;
-        let (vertices, mut unexplored) = (graph.layout().vertices(), graph.arc_count());
+        let (vertices, mut unexplored) = (graph.ranges().vertices(), graph.arc_count());
         let linked = graph.index(|| Linked::count(graph))?.0;
         let ratio = if self.with_parents { BOTTOM_UP_RATIO_WITH_PARENTS } else { BOTTOM_UP_RATIO };
         // A bottom-up step pays for the unexplored arcs, for each unvisited vertex, and for the bitmap.
@@ -235,8 +235,8 @@ impl<'a> Search<'a> {
             } else {
                 self.report()?;
                 unexplored = unexplored.saturating_sub(arcs);
-                let own_arcs = match self.should_flood(arcs, all_threads) {
-                    true => self.flood()?,
+                let own_arcs = match self.is_dense(arcs, all_threads) {
+                    true => self.step_dense_top_down()?,
                     false => self.step_top_down(arcs / comm.size(), enough, &mut lists)?,
                 };
                 let found;
@@ -272,7 +272,7 @@ impl<'a> Search<'a> {
     }
 
     fn start_at(&mut self, source: u32) {
-        let own = self.graph.layout().own();
+        let own = self.graph.ranges().own();
         bits::set(&mut self.visited, source as usize);
         self.reached = 1;
         if own.contains(&(source as usize)) {
@@ -285,13 +285,13 @@ impl<'a> Search<'a> {
 
     /// The arcs that leave the own frontier. Counting stops once there are more than `enough`.
     fn frontier_arcs(&self, enough: usize) -> usize {
-        self.cells.over(self.graph).count_arcs(&self.frontier, enough)
+        self.inline_rows.over(self.graph).count_arcs(&self.frontier, enough)
     }
 
     /// Collective. Makes every rank's `visited` exact.
     fn share_visited(&mut self) -> Result<()> {
         if self.graph.context().ranks() > 1 {
-            let own = bits::words_of(&self.graph.layout().own());
+            let own = bits::words_of(&self.graph.ranges().own());
             self.merge_visited(memory::collect(self.visited[own].iter().copied())?)?;
         }
         Ok(())
@@ -299,10 +299,10 @@ impl<'a> Search<'a> {
 
     /// Collective. Adds to `visited` the words that each rank has for its own vertices.
     fn merge_visited(&mut self, own_words: Vec<u64>) -> Result<()> {
-        let layout = self.graph.layout();
+        let ranges = self.graph.ranges();
         let all = self.graph.context().comm().all_gather_items(own_words)?;
         let mut rest = &all[..];
-        for words in (0..layout.ranks()).map(|rank| bits::words_of(&layout.range(rank))) {
+        for words in (0..ranges.ranks()).map(|rank| bits::words_of(&ranges.range(rank))) {
             let theirs = rest.split_off(..words.len()).expect("each rank sent its words");
             self.visited[words].iter_mut().zip(theirs).for_each(|(word, more)| *word |= more);
         }
@@ -310,6 +310,6 @@ impl<'a> Search<'a> {
     }
 
     fn report(&self) -> Result<()> {
-        self.graph.context().report("searching", self.reached, self.graph.layout().vertices())
+        self.graph.context().report("searching", self.reached, self.graph.ranges().vertices())
     }
 }

@@ -9,7 +9,7 @@ use crate::util::random::Random;
 /// They are distinct, unless the graph has fewer such vertices than `count`.
 pub fn random_sources(graph: &Graph, count: usize, seed: u64) -> Result<Vec<u64>> {
     const MOST: usize = 1 << 20;
-    let (context, own) = (graph.context(), graph.layout().own());
+    let (context, own) = (graph.context(), graph.ranges().own());
     context.together(|| {
         ensure!(count <= MOST, Argument, "{count} sources: at most {MOST}");
         // Each vertex draws a lot, and the smallest lots win.

@@ -8,10 +8,10 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicU32, AtomicU64};
 
 use super::Search;
-use super::cells::Neighbours;
+use super::inline_rows::Neighbours;
 use crate::context::Context;
 use crate::error::Result;
-use crate::graph::layout::Layout;
+use crate::graph::ranges::Ranges;
 use crate::util::bits;
 use crate::util::memory::{self, TryGrow};
 use crate::util::team::PerThread;
@@ -45,7 +45,7 @@ impl Lists {
 
 #[derive(Clone)]
 struct Step<'a> {
-    layout: &'a Layout,
+    ranges: &'a Ranges,
     own: Range<usize>,
     neighbours: Neighbours<'a>,
     visited: &'a [AtomicU64],
@@ -79,12 +79,12 @@ impl Search<'_> {
         enough: usize,
         lists: &mut Lists,
     ) -> Result<usize> {
-        let (context, layout) = (self.graph.context(), self.graph.layout());
+        let (context, ranges) = (self.graph.context(), self.graph.ranges());
         let (team, comm) = (context.team(), context.comm());
         let step = Step {
-            layout,
-            own: layout.own(),
-            neighbours: self.cells.over(self.graph),
+            ranges,
+            own: ranges.own(),
+            neighbours: self.inline_rows.over(self.graph),
             visited: memory::atomic_u64(&mut self.visited),
             depths: memory::atomic_u32(&mut self.tree.depths),
             parents: memory::atomic_u32(&mut self.tree.parents),
@@ -193,7 +193,7 @@ impl Step<'_> {
         let local = (vertex as usize).wrapping_sub(self.own.start);
         if local >= self.own.len() {
             let claim = &[vertex, parent][..1 + usize::from(PARENTS)];
-            return found.remote[self.layout.owner(vertex)].try_append(claim);
+            return found.remote[self.ranges.owner(vertex)].try_append(claim);
         }
         if PARENTS && !offer_parent::<PARALLEL>(&self.parents[local], parent) {
             return Ok(());

@@ -34,7 +34,7 @@ pub struct Rest<'a> {
 
 /// Collective. A forest on the own vertices that holds the set, and the edges still to be joined.
 pub fn find(graph: &Graph) -> Result<(Vec<u32>, Rest<'_>)> {
-    if graph.arc_count() > DENSE * graph.layout().vertices() {
+    if graph.arc_count() > DENSE * graph.ranges().vertices() {
         by_search(graph)
     } else {
         by_hooking(graph)
@@ -44,7 +44,7 @@ pub fn find(graph: &Graph) -> Result<(Vec<u32>, Rest<'_>)> {
 struct LargestHub(u32);
 
 fn by_search(graph: &Graph) -> Result<(Vec<u32>, Rest<'_>)> {
-    let (context, rows, own) = (graph.context(), graph.rows(), graph.layout().own());
+    let (context, rows, own) = (graph.context(), graph.rows(), graph.ranges().own());
     let hub = graph.index(|| {
         let entries = (0..own.len()).map(|local| [rows.degree(local), own.start + local]);
         Ok(LargestHub(context.comm().max(entries.max().unwrap_or([0; 2]))?[1] as u32))
@@ -62,7 +62,7 @@ fn by_search(graph: &Graph) -> Result<(Vec<u32>, Rest<'_>)> {
 
 fn by_hooking(graph: &Graph) -> Result<(Vec<u32>, Rest<'_>)> {
     const GRAIN: usize = 1 << 14;
-    let (team, rows, own) = (graph.context().team(), graph.rows(), graph.layout().own());
+    let (team, rows, own) = (graph.context().team(), graph.rows(), graph.ranges().own());
     let mut parents = memory::zeroed::<u32>(own.len())?;
     team.for_each(parents.chunks_mut(GRAIN).zip((0..).step_by(GRAIN)), |(parents, first)| {
         for at in 0..parents.len() {
@@ -78,7 +78,7 @@ fn by_hooking(graph: &Graph) -> Result<(Vec<u32>, Rest<'_>)> {
     });
     let forest = Forest::new(&mut parents);
     let root = commonest_root(forest, own.len());
-    let mut inside = bits::cleared(graph.layout().vertices())?;
+    let mut inside = bits::cleared(graph.ranges().vertices())?;
     let (words, alone) = (memory::atomic_u64(&mut inside), graph.context().ranks() == 1);
     team.for_each(chunks(bits::words_of(&own), GRAIN / 64), |run| {
         for word in run {

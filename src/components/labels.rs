@@ -11,7 +11,7 @@ use super::merge::{Interest, Link, merge};
 use crate::context::Context;
 use crate::error::Result;
 use crate::graph::NONE;
-use crate::graph::layout::Layout;
+use crate::graph::ranges::Ranges;
 use crate::util::memory::{self, TryGrow};
 use crate::util::random::mix;
 use crate::util::rows::Source;
@@ -33,11 +33,11 @@ pub struct Labels {
 /// `edges` emits an own vertex, counted from 0, and any vertex.
 pub fn label(
     context: &Context,
-    layout: &Layout,
+    ranges: &Ranges,
     mut parents: Vec<u32>,
     edges: &impl Source<u32>,
 ) -> Result<Labels> {
-    let (team, own) = (context.team(), layout.own());
+    let (team, own) = (context.team(), ranges.own());
     let forest = Forest::new(&mut parents);
     let parts = (edges.size() >> 14).clamp(1, 16 * team.threads());
     team.for_each(0..parts, |part| {
@@ -50,8 +50,8 @@ pub fn label(
     });
     let mut result = flatten_and_count(context, parents)?;
     if context.ranks() > 1 {
-        let links = links_between_ranks(context, layout, &result.labels, edges, parts)?;
-        relabel(context, layout, &mut result, &merge(context, links, Interest::Own)?)?;
+        let links = links_between_ranks(context, ranges, &result.labels, edges, parts)?;
+        relabel(context, ranges, &mut result, &merge(context, links, Interest::Own)?)?;
     }
     Ok(result)
 }
@@ -104,12 +104,12 @@ impl Recent {
 /// Collective. Pairs of local roots, on two ranks, that an edge joins. Both ranks get each pair.
 fn links_between_ranks(
     context: &Context,
-    layout: &Layout,
+    ranges: &Ranges,
     roots: &[u32],
     edges: &impl Source<u32>,
     parts: usize,
 ) -> Result<Vec<Link>> {
-    let (comm, own) = (context.comm(), layout.own());
+    let (comm, own) = (context.comm(), ranges.own());
     let root_of = |local: usize| own.start as u32 + roots[local];
     let mut states =
         context.team().per_thread(|| Ok((Recent::new(edges.size()), comm.outboxes())))?;
@@ -118,7 +118,7 @@ fn links_between_ranks(
         edges.walk(part, parts, |local, other| {
             let link = [other, root_of(local)];
             if !own.contains(&(other as usize)) && recent.is_new(link) && outcome.is_ok() {
-                outcome = outboxes[layout.owner(other)].try_push(link);
+                outcome = outboxes[ranges.owner(other)].try_push(link);
             }
         });
         outcome
@@ -134,14 +134,14 @@ fn links_between_ranks(
     });
     // The merge tells a rank only about the elements in its own links.
     let mut outboxes = comm.outboxes();
-    links.iter().try_for_each(|&link| outboxes[layout.owner(link[1])].try_push(link))?;
+    links.iter().try_for_each(|&link| outboxes[ranges.owner(link[1])].try_push(link))?;
     links.try_append(&comm.exchange(&outboxes)?.items)?;
     Ok(links)
 }
 
 /// Collective. Applies the merge's `[root, new root]`, and moves each set's count to its new root.
-fn relabel(context: &Context, layout: &Layout, result: &mut Labels, moved: &[Link]) -> Result<()> {
-    let (comm, own) = (context.comm(), layout.own());
+fn relabel(context: &Context, ranges: &Ranges, result: &mut Labels, moved: &[Link]) -> Result<()> {
+    let (comm, own) = (context.comm(), ranges.own());
     let mut renamed = context.team().tabulate(own.len(), |local| (own.start + local) as u32)?;
     let mut outboxes = comm.outboxes();
     for &[root, new_root] in moved.iter().filter(|link| own.contains(&(link[0] as usize))) {
@@ -149,7 +149,7 @@ fn relabel(context: &Context, layout: &Layout, result: &mut Labels, moved: &[Lin
         renamed[local] = new_root;
         result.roots -= 1;
         let size = 1 + std::mem::take(&mut result.followers[local]);
-        outboxes[layout.owner(new_root)].try_push([new_root, size])?;
+        outboxes[ranges.owner(new_root)].try_push([new_root, size])?;
     }
     context.team().update(&mut result.labels, |_, label| *label = renamed[*label as usize]);
     for [root, size] in comm.exchange::<Link>(&outboxes)?.items {

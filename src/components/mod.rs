@@ -38,7 +38,7 @@ pub fn components(graph: &Graph) -> Result<Components> {
         let graph = graph.undirected()?;
         let (parents, rest) = giant::find(&graph)?;
         context.report("joining", 0, 0)?;
-        let found = labels::label(context, graph.layout(), parents, &rest)?;
+        let found = labels::label(context, graph.ranges(), parents, &rest)?;
         let count = context.comm().sum(found.roots)?;
         let largest = count.min(1) + context.comm().max(found.most_followers)? as usize;
         Ok(Components {
@@ -69,7 +69,7 @@ impl Components {
 
     /// `[size, label]` of the components whose labels are own vertices.
     fn own_sizes(&self) -> impl Iterator<Item = [usize; 2]> {
-        let vertices = self.graph.layout().own().zip(self.labels.iter().zip(&self.followers));
+        let vertices = self.graph.ranges().own().zip(self.labels.iter().zip(&self.followers));
         vertices
             .filter(|(vertex, (label, _))| *vertex == **label as usize)
             .map(|(vertex, (_, &others))| [1 + others as usize, vertex])
@@ -90,7 +90,7 @@ impl Components {
 
     /// Collective. Up to `count` seeded vertices of that component.
     pub(crate) fn sample_largest(&self, count: usize, seed: u64) -> Result<Vec<u32>> {
-        let (label, own) = (self.largest_label()?, self.graph.layout().own());
+        let (label, own) = (self.largest_label()?, self.graph.ranges().own());
         let members =
             own.zip(&self.labels).filter(|entry| *entry.1 == label).map(|entry| entry.0 as u64);
         let lots = members.map(|vertex| [Random::new(seed, vertex).word(), vertex]);

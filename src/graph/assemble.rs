@@ -3,8 +3,8 @@
 use std::rc::Rc;
 
 use super::ids::Vertices;
-use super::layout::Layout;
 use super::numbering::Numbered;
+use super::ranges::Ranges;
 use super::{Graph, Origin, build};
 use crate::context::Context;
 use crate::error::{Result, error};
@@ -28,20 +28,20 @@ impl Graph {
         numbered: Numbered,
         pairing: Pairing,
         mut origin: Origin,
-        callers_layout: Option<Layout>,
+        callers_ranges: Option<Ranges>,
     ) -> Result<Self> {
         let Numbered { pairs, ids, holders } = numbered;
         context.report("building", 0, 0)?;
         let counts = [pairs.iter().map(Vec::len).sum(), build::count_loops(context, &pairs)];
         let [given, loops] = context.comm().sums(counts)?;
         origin.loops = loops as u64;
-        let layout = Layout::balanced(context, holders.vertices(), &pairs)?;
-        let ids = ids.relocate(context, &holders, &layout)?;
+        let ranges = Ranges::balanced(context, holders.vertices(), &pairs)?;
+        let ids = ids.relocate(context, &holders, &ranges)?;
         let rows = match pairing {
-            Pairing::Edges => build::undirected_rows(context, &layout, pairs)?,
-            _ => build::directed_rows(context, &layout, pairs)?,
+            Pairing::Edges => build::undirected_rows(context, &ranges, pairs)?,
+            _ => build::directed_rows(context, &ranges, pairs)?,
         };
-        let vertices = Vertices { callers_layout, ..Vertices::new(context, layout, ids) };
+        let vertices = Vertices { callers_ranges, ..Vertices::new(context, ranges, ids) };
         finish(vertices, rows, pairing, origin, given - loops)
     }
 
@@ -53,12 +53,12 @@ impl Graph {
         mut origin: Origin,
     ) -> Result<Self> {
         let (context, first, given) =
-            (&vertices.context, vertices.layout.own().start, rows.items.len());
+            (&vertices.context, vertices.ranges.own().start, rows.items.len());
         let loops = rows.sort_distinct(context.team(), |local| (first + local) as u32)?;
         let [given, loops] = context.comm().sums([given, loops])?;
         origin.loops = loops as u64;
         if pairing == Pairing::Edges {
-            rows = build::symmetrized(context, &vertices.layout, &rows)?;
+            rows = build::symmetrized(context, &vertices.ranges, &rows)?;
         }
         finish(vertices, rows, pairing, origin, given - loops)
     }
@@ -72,7 +72,7 @@ fn finish(
     mut origin: Origin,
     given: usize,
 ) -> Result<Graph> {
-    let Vertices { context, layout, .. } = &vertices;
+    let Vertices { context, ranges, .. } = &vertices;
     let arcs = context.comm().sum(rows.items.len())?;
     origin.duplicates = match pairing {
         Pairing::Arcs => given - arcs,
@@ -80,7 +80,7 @@ fn finish(
         Pairing::HalfEdges { .. } => (given - arcs).div_ceil(2),
     } as u64;
     if let Pairing::HalfEdges { strict } = pairing
-        && let Some([from, to]) = build::first_one_way_arc(context, layout, &rows)?
+        && let Some([from, to]) = build::first_one_way_arc(context, ranges, &rows)?
     {
         if strict {
             let (from, to) = (vertices.id_of(from)?, vertices.id_of(to)?);
@@ -90,7 +90,7 @@ fn finish(
                  edges with --directed or --undirected"
             ));
         }
-        rows = build::symmetrized(context, layout, &rows)?;
+        rows = build::symmetrized(context, ranges, &rows)?;
     }
     Graph::from_rows(Rc::new(vertices), rows, pairing == Pairing::Arcs, origin)
 }

@@ -1,6 +1,6 @@
 //! From pairs of vertices on any rank to sorted, repeat-free rows on their owners.
 
-use super::layout::Layout;
+use super::ranges::Ranges;
 use crate::context::Context;
 use crate::error::Result;
 use crate::util::even_share;
@@ -12,17 +12,17 @@ use crate::util::rows::{Rows, Source};
 pub type Pairs = Vec<Vec<[u32; 2]>>;
 
 /// Collective. Row u lists each v with a pair `[u, v]`. Loops are dropped.
-pub fn directed_rows(context: &Context, layout: &Layout, pairs: Pairs) -> Result<Rows> {
-    distinct_rows::<false>(context, layout, pairs)
+pub fn directed_rows(context: &Context, ranges: &Ranges, pairs: Pairs) -> Result<Rows> {
+    distinct_rows::<false>(context, ranges, pairs)
 }
 
 /// Collective. Row u lists each v with a pair `[u, v]` or `[v, u]`. Loops are dropped.
 ///
 /// An edge between two own vertices is sorted and cleared of repeats once, and only then mirrored,
 /// which halves both the sorting and the peak memory.
-pub fn undirected_rows(context: &Context, layout: &Layout, pairs: Pairs) -> Result<Rows> {
-    let half = distinct_rows::<true>(context, layout, pairs)?;
-    let first = layout.own().start;
+pub fn undirected_rows(context: &Context, ranges: &Ranges, pairs: Pairs) -> Result<Rows> {
+    let half = distinct_rows::<true>(context, ranges, pairs)?;
+    let first = ranges.own().start;
     let mut rows = Rows::group(context.team(), half.count(), &Mirror { half: &half, first })?;
     if first > 0 {
         // Mirrored neighbours arrived ahead of the smaller ones that lower ranks own.
@@ -36,18 +36,18 @@ pub fn undirected_rows(context: &Context, layout: &Layout, pairs: Pairs) -> Resu
 }
 
 /// Collective. `rows` with the reverse of every arc added.
-pub fn symmetrized(context: &Context, layout: &Layout, rows: &Rows) -> Result<Rows> {
-    undirected_rows(context, layout, pairs_of(context, layout, rows, |u, v| [u, v])?)
+pub fn symmetrized(context: &Context, ranges: &Ranges, rows: &Rows) -> Result<Rows> {
+    undirected_rows(context, ranges, pairs_of(context, ranges, rows, |u, v| [u, v])?)
 }
 
 /// The arcs of `rows` as pairs, each passed through `shape`.
 pub fn pairs_of(
     context: &Context,
-    layout: &Layout,
+    ranges: &Ranges,
     rows: &Rows,
     shape: impl Fn(u32, u32) -> [u32; 2] + Sync,
 ) -> Result<Pairs> {
-    let (first, parts) = (layout.own().start, context.threads());
+    let (first, parts) = (ranges.own().start, context.threads());
     context.team().try_map(0..parts, |part| {
         let share = rows.share(part, parts);
         let mut pairs = memory::with_capacity(rows.offsets[share.end] - rows.offsets[share.start])?;
@@ -61,11 +61,11 @@ pub fn pairs_of(
 /// Collective. The smallest arc whose reverse is missing.
 pub fn first_one_way_arc(
     context: &Context,
-    layout: &Layout,
+    ranges: &Ranges,
     rows: &Rows,
 ) -> Result<Option<[u32; 2]>> {
     // An arc and its reverse cancel in this sum, so a symmetric graph needs no transposing.
-    let first = layout.own().start;
+    let first = ranges.own().start;
     let fingerprints = context.team().map(rows.tasks(), |task| {
         let arcs = task.flat_map(|local| rows.row(local).iter().map(move |&v| (first + local, v)));
         arcs.fold(0u64, |sum, (from, to)| {
@@ -78,7 +78,7 @@ pub fn first_one_way_arc(
     if context.comm().sum(fingerprint as usize)? == 0 {
         return Ok(None);
     }
-    let reversed = directed_rows(context, layout, pairs_of(context, layout, rows, |u, v| [v, u])?)?;
+    let reversed = directed_rows(context, ranges, pairs_of(context, ranges, rows, |u, v| [v, u])?)?;
     let one_way = (0..rows.count()).find_map(|local| {
         let to =
             rows.row(local).iter().find(|to| reversed.row(local).binary_search(to).is_err())?;
@@ -89,11 +89,11 @@ pub fn first_one_way_arc(
 
 fn distinct_rows<const EDGES: bool>(
     context: &Context,
-    layout: &Layout,
+    ranges: &Ranges,
     pairs: Pairs,
 ) -> Result<Rows> {
-    let own = layout.own();
-    let pairs = deliver::<EDGES>(context, layout, pairs)?;
+    let own = ranges.own();
+    let pairs = deliver::<EDGES>(context, ranges, pairs)?;
     let source = Delivered::<EDGES> { pairs: &pairs, first: own.start as u32 };
     let mut rows = Rows::group(context.team(), own.len(), &source)?;
     drop(pairs);
@@ -105,7 +105,7 @@ fn distinct_rows<const EDGES: bool>(
 /// It works in batches and frees what it has sent, so no pair is held twice for long.
 fn deliver<const EDGES: bool>(
     context: &Context,
-    layout: &Layout,
+    ranges: &Ranges,
     mut pairs: Pairs,
 ) -> Result<Pairs> {
     const BATCH: usize = 1 << 17;
@@ -118,7 +118,7 @@ fn deliver<const EDGES: bool>(
     while comm.any(pairs.iter().any(|block| !block.is_empty()))? {
         context.team().try_for_each(pairs.iter_mut().zip(&mut outboxes), |(block, outbox)| {
             for [from, to] in block.drain(block.len().saturating_sub(batch)..) {
-                let owners = (layout.owner(from), layout.owner(to));
+                let owners = (ranges.owner(from), ranges.owner(to));
                 outbox[owners.0].try_push([from, to])?;
                 if EDGES {
                     // Pushing and taking back spares a branch that no processor can predict.

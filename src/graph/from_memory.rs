@@ -1,7 +1,7 @@
 //! Graphs from the caller's own arrays.
 
-use super::layout::Layout;
 use super::numbering::{self, IdPairs, Numbered, check_vertex_count};
+use super::ranges::Ranges;
 use super::{Graph, Origin, Pairing};
 use crate::context::Context;
 use crate::error::{Result, ensure};
@@ -43,8 +43,8 @@ impl Graph {
     ) -> Result<Self> {
         context.together(|| {
             context.comm().require_same("directed", directed.into())?;
-            let layout = layout_of(context, vtxdist)?;
-            let (own, vertices) = (layout.own(), layout.vertices());
+            let ranges = ranges_of(context, vtxdist)?;
+            let (own, vertices) = (ranges.own(), ranges.vertices());
             ensure!(
                 xadj.len() == own.len() + 1 && xadj[0] == 0 && xadj.is_sorted(),
                 Argument,
@@ -67,12 +67,12 @@ impl Graph {
             let pairing =
                 if directed { Pairing::Arcs } else { Pairing::HalfEdges { strict: false } };
             let numbered = Numbered::consecutive(context, vec![pairs], vertices, 0);
-            Self::assemble(context, numbered, pairing, ORIGIN, Some(layout))
+            Self::assemble(context, numbered, pairing, ORIGIN, Some(ranges))
         })
     }
 }
 
-fn layout_of(context: &Context, vtxdist: &[u64]) -> Result<Layout> {
+fn ranges_of(context: &Context, vtxdist: &[u64]) -> Result<Ranges> {
     let (me, ranks) = (context.rank(), context.ranks());
     ensure!(
         vtxdist.len() == ranks + 1 && vtxdist[0] == 0 && vtxdist.is_sorted(),
@@ -81,8 +81,8 @@ fn layout_of(context: &Context, vtxdist: &[u64]) -> Result<Layout> {
         ranks + 1
     );
     check_vertex_count(vtxdist[ranks])?;
-    let layout = Layout::from_count(context.comm(), (vtxdist[me + 1] - vtxdist[me]) as usize)?;
-    let agrees = (0..ranks).all(|rank| layout.range(rank).end as u64 == vtxdist[rank + 1]);
+    let ranges = Ranges::from_count(context.comm(), (vtxdist[me + 1] - vtxdist[me]) as usize)?;
+    let agrees = (0..ranks).all(|rank| ranges.range(rank).end as u64 == vtxdist[rank + 1]);
     ensure!(agrees, Argument, "vtxdist differs between ranks");
-    Ok(layout)
+    Ok(ranges)
 }

@@ -8,7 +8,7 @@ use std::ops::Range;
 use bytemuck::Pod;
 
 use super::NONE;
-use super::layout::Layout;
+use super::ranges::Ranges;
 use crate::context::Context;
 use crate::error::Result;
 use crate::util::bits::{self, RankedSet};
@@ -28,14 +28,14 @@ pub struct Halo {
 
 impl Halo {
     /// Collective. The ghosts are the `referenced` vertices of other ranks, except [`NONE`].
-    pub fn new(context: &Context, layout: &Layout, referenced: &[&[u32]]) -> Result<Self> {
+    pub fn new(context: &Context, ranges: &Ranges, referenced: &[&[u32]]) -> Result<Self> {
         let (comm, me) = (context.comm(), context.rank());
         if comm.size() == 1 {
             let mirrored = Rows { offsets: vec![0, 0], items: Vec::new() };
-            return Ok(Self { members: None, starts: vec![0, layout.vertices()], me, mirrored });
+            return Ok(Self { members: None, starts: vec![0, ranges.vertices()], me, mirrored });
         }
-        let mut words = bits::cleared(layout.vertices())?;
-        bits::set_range(&mut words, layout.own());
+        let mut words = bits::cleared(ranges.vertices())?;
+        bits::set_range(&mut words, ranges.own());
         let shared = memory::atomic_u64(&mut words);
         let pieces: Vec<_> = referenced.iter().flat_map(|list| list.chunks(1 << 16)).collect();
         context.team().for_each(pieces, |piece| {
@@ -45,13 +45,13 @@ impl Halo {
         });
         let members = RankedSet::new(words)?;
         let known = memory::collect(members.members().map(|vertex| vertex as u32))?;
-        let starts = layout.split(&known);
+        let starts = ranges.split(&known);
         let ghosts_of =
             |rank| if rank == me { &[] } else { &known[starts[rank]..starts[rank + 1]] };
         let mut mirrored = comm.exchange(&(0..comm.size()).map(ghosts_of).collect::<Vec<_>>())?;
-        let shift = (layout.own().start - starts[me]) as u32;
+        let shift = (ranges.own().start - starts[me]) as u32;
         mirrored.items.iter_mut().for_each(|vertex| *vertex -= shift);
-        let members = (known.len() < layout.vertices()).then_some(members);
+        let members = (known.len() < ranges.vertices()).then_some(members);
         Ok(Self { members, starts, me, mirrored })
     }
 

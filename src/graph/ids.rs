@@ -4,7 +4,7 @@ use std::cell::RefCell;
 use std::path::Path;
 
 use super::halo::Halo;
-use super::layout::Layout;
+use super::ranges::Ranges;
 use crate::context::Context;
 use crate::error::{Result, ensure};
 use crate::util::files::FileIdentity;
@@ -25,18 +25,18 @@ pub enum Ids {
 /// A graph's vertices without its edges: what results need in order to name them.
 pub struct Vertices {
     pub context: Context,
-    pub layout: Layout,
+    pub ranges: Ranges,
     /// The ids of this rank's vertices.
     pub ids: Ids,
     /// The distribution in which the caller passed the graph, if it came as CSR arrays.
-    pub callers_layout: Option<Layout>,
+    pub callers_ranges: Option<Ranges>,
     /// The files that the graph came from.
     pub sources: RefCell<Vec<FileIdentity>>,
 }
 
 impl Ids {
     /// Collective. Moves ids that are held as in `from` to their owners in `to`.
-    pub fn relocate(self, context: &Context, from: &Layout, to: &Layout) -> Result<Self> {
+    pub fn relocate(self, context: &Context, from: &Ranges, to: &Ranges) -> Result<Self> {
         let offsets = to.split_range(from.own());
         Ok(match self {
             Self::Consecutive { .. } => self,
@@ -49,12 +49,12 @@ impl Ids {
 }
 
 impl Vertices {
-    pub fn new(context: &Context, layout: Layout, ids: Ids) -> Self {
+    pub fn new(context: &Context, ranges: Ranges, ids: Ids) -> Self {
         Self {
             context: context.clone(),
-            layout,
+            ranges,
             ids,
-            callers_layout: None,
+            callers_ranges: None,
             sources: RefCell::default(),
         }
     }
@@ -75,9 +75,9 @@ impl Vertices {
     /// The id of this rank's `local`-th vertex.
     pub fn own_id(&self, local: usize) -> u64 {
         match &self.ids {
-            Ids::Consecutive { first } => first + (self.layout.own().start + local) as u64,
+            Ids::Consecutive { first } => first + (self.ranges.own().start + local) as u64,
             Ids::Listed(ids) => ids[local],
-            Ids::Named(_) => (self.layout.own().start + local) as u64,
+            Ids::Named(_) => (self.ranges.own().start + local) as u64,
         }
     }
 
@@ -98,8 +98,8 @@ impl Vertices {
     pub fn find_own(&self, id: u64) -> Option<usize> {
         let (own, first) = match &self.ids {
             Ids::Listed(ids) => return ids.binary_search(&id).ok(),
-            Ids::Consecutive { first } => (self.layout.own(), *first),
-            Ids::Named(_) => (self.layout.own(), 0),
+            Ids::Consecutive { first } => (self.ranges.own(), *first),
+            Ids::Named(_) => (self.ranges.own(), 0),
         };
         let vertex = id.checked_sub(first).filter(|&vertex| own.contains(&(vertex as usize)));
         vertex.map(|vertex| vertex as usize - own.start)
@@ -107,8 +107,8 @@ impl Vertices {
 
     /// Collective. The id of `vertex`, which all ranks ask for.
     pub fn id_of(&self, vertex: u32) -> Result<u64> {
-        let local = (vertex as usize).wrapping_sub(self.layout.own().start);
-        let id = if local < self.layout.own().len() { self.own_id(local) } else { 0 };
+        let local = (vertex as usize).wrapping_sub(self.ranges.own().start);
+        let id = if local < self.ranges.own().len() { self.own_id(local) } else { 0 };
         Ok(self.context.comm().sum(id as usize)? as u64)
     }
 
@@ -119,7 +119,7 @@ impl Vertices {
 
     /// Collective. The vertex that one rank has found among its own.
     pub fn agree_on(&self, local: Option<usize>) -> Result<Option<u32>> {
-        let after = local.map_or(0, |local| self.layout.own().start + local + 1);
+        let after = local.map_or(0, |local| self.ranges.own().start + local + 1);
         Ok(self.context.comm().max(after)?.checked_sub(1).map(|vertex| vertex as u32))
     }
 
@@ -128,14 +128,14 @@ impl Vertices {
         Ok(match &self.ids {
             Ids::Consecutive { first } => Directory::Consecutive { first: *first },
             Ids::Listed(own) => {
-                let halo = Halo::new(&self.context, &self.layout, wanted)?;
+                let halo = Halo::new(&self.context, &self.ranges, wanted)?;
                 let mut ids = memory::zeroed(halo.known())?;
                 ids[halo.own()].copy_from_slice(own);
                 halo.pull(&self.context, &mut ids)?;
                 Directory::Listed(halo, ids)
             }
             Ids::Named(own) => {
-                let halo = Halo::new(&self.context, &self.layout, wanted)?;
+                let halo = Halo::new(&self.context, &self.ranges, wanted)?;
                 let names = halo.spread_rows(&self.context, own)?;
                 Directory::Named(halo, names)
             }

@@ -62,7 +62,7 @@ impl Graph {
         let names: BTreeSet<_> = all.iter().map(String::from_utf8_lossy).collect();
         let names: Vec<String> = names.into_iter().map(Into::into).collect();
         let (keys, codes) = self.send_to_owners(given, &names)?;
-        let mut own = memory::collect(self.layout().own().map(|_| NONE))?;
+        let mut own = memory::collect(self.ranges().own().map(|_| NONE))?;
         let mut first_conflict = usize::MAX;
         for (key, code) in keys.iter().zip(codes) {
             let local = match vertices.names() {
@@ -94,9 +94,9 @@ impl Graph {
             None => vertices.own_id(local).to_be_bytes().to_vec(),
         };
         let firsts =
-            comm.all_gather_rows(Rows::collect((0..self.layout().own().len()).take(1).map(key))?)?;
+            comm.all_gather_rows(Rows::collect((0..self.ranges().own().len()).take(1).map(key))?)?;
         let owners: Vec<_> =
-            (0..comm.size()).filter(|&r| !self.layout().range(r).is_empty()).collect();
+            (0..comm.size()).filter(|&r| !self.ranges().range(r).is_empty()).collect();
         let (mut keys, mut codes) = (comm.outboxes(), comm.outboxes());
         for part in &given {
             let mut places = vec![0; part.code_of.len()];

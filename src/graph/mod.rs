@@ -6,11 +6,11 @@ mod from_memory;
 pub(crate) mod halo;
 pub(crate) mod ids;
 pub(crate) mod labels;
-pub(crate) mod layout;
-pub(crate) mod mirror;
 pub(crate) mod names;
 pub(crate) mod numbering;
 pub(crate) mod oriented;
+pub(crate) mod ranges;
+pub(crate) mod reverse_arcs;
 
 use std::any::Any;
 use std::cell::RefCell;
@@ -23,7 +23,7 @@ pub(crate) use assemble::Pairing;
 use halo::Halo;
 use ids::Vertices;
 use labels::Labels;
-use layout::Layout;
+use ranges::Ranges;
 
 /// The most vertices that a graph may have: neighbour arrays are 32-bit.
 pub const MAX_VERTICES: u64 = u32::MAX as u64 - 1;
@@ -98,7 +98,7 @@ impl Graph {
 
     /// The number of vertices on all ranks.
     pub fn vertex_count(&self) -> u64 {
-        self.layout().vertices() as u64
+        self.ranges().vertices() as u64
     }
 
     /// The number of edges on all ranks; of arcs, if the graph is directed.
@@ -149,10 +149,10 @@ impl Graph {
         if !self.0.directed {
             return Ok(self.clone());
         }
-        let (context, layout) = (self.context(), self.layout());
+        let (context, ranges) = (self.context(), self.ranges());
         context.add_note("the graph's directions are dropped; --undirected reads it without them");
         let make = || {
-            self.with_rows(build::symmetrized(context, layout, self.rows())?, false).map(Undirected)
+            self.with_rows(build::symmetrized(context, ranges, self.rows())?, false).map(Undirected)
         };
         context.together(|| Ok(self.index(make)?.0.clone()))
     }
@@ -162,10 +162,10 @@ impl Graph {
         if !self.0.directed {
             return Ok(self.clone());
         }
-        let (context, layout) = (self.context(), self.layout());
+        let (context, ranges) = (self.context(), self.ranges());
         let make = || {
-            let pairs = build::pairs_of(context, layout, self.rows(), |u, v| [v, u])?;
-            self.with_rows(build::directed_rows(context, layout, pairs)?, true).map(Reversed)
+            let pairs = build::pairs_of(context, ranges, self.rows(), |u, v| [v, u])?;
+            self.with_rows(build::directed_rows(context, ranges, pairs)?, true).map(Reversed)
         };
         Ok(self.index(make)?.0.clone())
     }
@@ -190,7 +190,7 @@ impl Graph {
 
     /// Collective. The ghosts of this graph's rows.
     pub(crate) fn halo(&self) -> Result<Rc<Halo>> {
-        self.index(|| Halo::new(self.context(), self.layout(), &[&self.rows().items]))
+        self.index(|| Halo::new(self.context(), self.ranges(), &[&self.rows().items]))
     }
 
     /// Collective. The index of type `T`, which `make` builds if the graph does not have it yet.
@@ -214,8 +214,8 @@ impl Graph {
         self.0.arcs
     }
 
-    pub(crate) fn layout(&self) -> &Layout {
-        &self.0.vertices.layout
+    pub(crate) fn ranges(&self) -> &Ranges {
+        &self.0.vertices.ranges
     }
 
     pub(crate) fn vertices(&self) -> &Rc<Vertices> {

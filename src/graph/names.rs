@@ -7,8 +7,8 @@ use std::hash::BuildHasher;
 use foldhash::fast::RandomState;
 
 use super::ids::{Ids, Vertices};
-use super::layout::Layout;
 use super::numbering::{Numbered, check_vertex_count};
+use super::ranges::Ranges;
 use super::{Graph, Origin};
 use crate::context::Context;
 use crate::error::{Result, ensure, error};
@@ -94,7 +94,7 @@ pub fn number(context: &Context, mut blocks: Vec<NamePairs>) -> Result<Numbered>
     )?;
     let (asked, senders) = comm.deal_rows(Rows::collect(&seen)?, cuts)?;
     let held = Rows::collect(distinct(team, asked.iter())?)?;
-    let holders = Layout::from_count(comm, held.count())?;
+    let holders = Ranges::from_count(comm, held.count())?;
     check_vertex_count(holders.vertices() as u64)?;
     let first = holders.own().start;
     let items = team.tabulate(asked.count(), |at| (first + held.place_of(asked.row(at))) as u32)?;
@@ -115,7 +115,7 @@ impl Graph {
             (0..self.rows().count()).map(|local| names.row(self.vertices().own_id(local) as usize));
         let vertices = Vertices::new(
             self.context(),
-            self.layout().clone(),
+            self.ranges().clone(),
             Ids::Named(Rows::collect(picked)?),
         );
         Self::from_rows(

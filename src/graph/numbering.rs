@@ -7,7 +7,7 @@ use foldhash::HashMap;
 
 use super::MAX_VERTICES;
 use super::ids::Ids;
-use super::layout::Layout;
+use super::ranges::Ranges;
 use crate::comm::Reduction;
 use crate::context::Context;
 use crate::error::{Result, ensure, error};
@@ -63,7 +63,7 @@ pub struct Numbered {
     pub pairs: Vec<Vec<[u32; 2]>>,
     /// The ids of the vertices that `holders` gives this rank.
     pub ids: Ids,
-    pub holders: Layout,
+    pub holders: Ranges,
 }
 
 impl Numbered {
@@ -74,7 +74,7 @@ impl Numbered {
         vertices: usize,
         first: u64,
     ) -> Self {
-        let holders = Layout::even(context.comm(), vertices);
+        let holders = Ranges::even(context.comm(), vertices);
         Self { pairs, ids: Ids::Consecutive { first }, holders }
     }
 }
@@ -129,7 +129,7 @@ fn number_by_bitmap(
     }
     let number = |id| Ok(present.rank((id - least) as usize) as u32);
     let pairs = context.team().try_map(blocks, |block| block.renumber(number))?;
-    let holders = Layout::even(context.comm(), vertices);
+    let holders = Ranges::even(context.comm(), vertices);
     let held = present.members().skip(holders.own().start).take(holders.own().len());
     let ids = Ids::Listed(memory::collect(held.map(|at| least + at as u64))?);
     Ok(Numbered { pairs, ids, holders })
@@ -148,7 +148,7 @@ fn number_by_sorting(context: &Context, blocks: Vec<IdPairs>) -> Result<Numbered
     let mut held = memory::collect(asked.items.iter().copied())?;
     sort(team, &mut held);
     held.dedup();
-    let holders = Layout::from_count(comm, held.len())?;
+    let holders = Ranges::from_count(comm, held.len())?;
     check_vertex_count(holders.vertices() as u64)?;
 
     let position = |list: &[u64], id: u64| list.partition_point(|&other| other < id);

@@ -9,7 +9,7 @@ use super::output::Output;
 use super::subject::Subject;
 use crate::comm::file::SlicedFile;
 use crate::error::Result;
-use crate::graph::layout::Layout;
+use crate::graph::ranges::Ranges;
 use crate::util::rows::Rows;
 use crate::util::{even_share, memory};
 
@@ -59,12 +59,12 @@ pub fn neighbours(graph: &Subject, take: Take) -> Result<()> {
 
 /// Collective. Checks the `offsets` of an even share of the vertices and one more, and cuts the
 /// vertices into ranges of near-equal weight. `place` says where a vertex's offset stands.
-pub fn layout_of(
+pub fn ranges_of(
     input: &Input,
     [vertices, arcs]: [usize; 2],
     offsets: impl FnOnce(Range<usize>) -> Result<Vec<u64>>,
     place: impl Fn(usize) -> String,
-) -> Result<Layout> {
+) -> Result<Ranges> {
     let comm = input.context.comm();
     let share = even_share(vertices, comm.size(), comm.rank());
     let offsets = offsets(share.start..share.end + 1)?;
@@ -77,7 +77,7 @@ pub fn layout_of(
         let place = place(share.start + at);
         return Err(input.error(format!("{place}: the offsets do not ascend from 0 to {arcs}")));
     }
-    Layout::from_offsets(comm, share.start, &offsets[..share.len()], vertices, arcs)
+    Ranges::from_offsets(comm, share.start, &offsets[..share.len()], vertices, arcs)
 }
 
 /// Offsets that start from 0, and the part of the whole array that `offsets` cover.
@@ -109,28 +109,28 @@ impl StoredRows {
     }
 
     /// Collective. Checks the offsets, and cuts the vertices into ranges of near-equal weight.
-    pub fn layout(&self, input: &Input) -> Result<Layout> {
+    pub fn ranges(&self, input: &Input) -> Result<Ranges> {
         let width = if self.narrow { 4 } else { 8 };
         let place = |vertex: usize| format!("byte {}", self.offsets_at + width * vertex as u64);
-        layout_of(input, [self.vertices, self.arcs], |wanted| self.offsets(input, wanted), place)
+        ranges_of(input, [self.vertices, self.arcs], |wanted| self.offsets(input, wanted), place)
     }
 
     /// This rank's rows as they are stored. They may name vertices that do not exist.
-    pub fn read(&self, input: &Input, layout: &Layout) -> Result<(Rows, usize)> {
+    pub fn read(&self, input: &Input, ranges: &Ranges) -> Result<(Rows, usize)> {
         let (offsets, span) =
-            rebased(self.offsets(input, layout.own().start..layout.own().end + 1)?);
+            rebased(self.offsets(input, ranges.own().start..ranges.own().end + 1)?);
         Ok((
             Rows { offsets, items: read(input.sliced()?, self.neighbours_at, span.clone())? },
             span.start,
         ))
     }
 
-    /// Collective. The layout and this rank's rows, all checked.
-    pub fn read_checked(&self, input: &Input) -> Result<(Layout, Rows)> {
-        let layout = self.layout(input)?;
-        let (rows, first) = self.read(input, &layout)?;
+    /// Collective. The ranges and this rank's rows, all checked.
+    pub fn read_checked(&self, input: &Input) -> Result<(Ranges, Rows)> {
+        let ranges = self.ranges(input)?;
+        let (rows, first) = self.read(input, &ranges)?;
         self.check_range(input, &rows, first)?;
-        Ok((layout, rows))
+        Ok((ranges, rows))
     }
 
     /// Refuses a neighbour that is no vertex. `first` is the position of the rows in the file's.

@@ -10,17 +10,17 @@ use super::{Content, Declared, Parsed, fields};
 use crate::comm::Comm;
 use crate::error::Result;
 use crate::graph::ids::Ids;
-use crate::graph::layout::Layout;
 use crate::graph::numbering::check_vertex_count;
+use crate::graph::ranges::Ranges;
 use crate::util::memory::{self, TryGrow};
 use crate::util::rows::Rows;
 
 const MAGIC: [u8; 4] = 0xDEAD_BEEF_u32.to_le_bytes();
 const HEADER_BYTES: u64 = 12;
 
-fn parsed(layout: Layout, rows: Rows) -> Parsed {
+fn parsed(ranges: Ranges, rows: Rows) -> Parsed {
     Parsed {
-        content: Content::Rows(layout, Ids::Consecutive { first: 0 }, rows, None),
+        content: Content::Rows(ranges, Ids::Consecutive { first: 0 }, rows, None),
         declared: Declared::Directed,
     }
 }
@@ -43,7 +43,7 @@ pub fn read_binary(input: Input) -> Result<Parsed> {
         narrow: true,
         neighbours_at: HEADER_BYTES + 4 * vertices,
     };
-    stored.read_checked(&input).map(|(layout, rows)| parsed(layout, rows))
+    stored.read_checked(&input).map(|(ranges, rows)| parsed(ranges, rows))
 }
 
 /// The opening line, and whether it promises a weight for each arc after the targets.
@@ -85,10 +85,10 @@ pub fn read_text(mut input: Input) -> Result<Parsed> {
         offsets.try_extend((wanted.end > vertices).then_some(arcs as u64))?;
         Ok(offsets)
     };
-    let layout = arrays::layout_of(&input, [vertices, arcs], offsets, |v| {
+    let ranges = arrays::ranges_of(&input, [vertices, arcs], offsets, |v| {
         format!("the start of vertex {v}")
     })?;
-    let (offsets, span) = arrays::rebased(offsets(layout.own().start..layout.own().end + 1)?);
+    let (offsets, span) = arrays::rebased(offsets(ranges.own().start..ranges.own().end + 1)?);
     let targets = numbers.fetch(2 + vertices + span.start..2 + vertices + span.end)?;
     if let Some(at) = targets.iter().position(|&id| id >= vertices as u64) {
         let (arc, id) = (span.start + at, targets[at]);
@@ -97,7 +97,7 @@ pub fn read_text(mut input: Input) -> Result<Parsed> {
         )));
     }
     Ok(parsed(
-        layout,
+        ranges,
         Rows { offsets, items: memory::collect(targets.into_iter().map(|id| id as u32))? },
     ))
 }

@@ -120,8 +120,8 @@ pub fn read(input: Input) -> Result<Parsed> {
         numbering::number(context, edges.into_iter().chain(listed.states).collect())?;
     let listed = numbered.pairs.split_off(edge_blocks.min(numbered.pairs.len()));
     if let Some(vertex) = first_unlisted(context, &numbered, &listed)? {
-        let Numbered { ids, holders: layout, .. } = numbered;
-        let id = Vertices::new(context, layout, ids).id_of(vertex)?;
+        let Numbered { ids, holders: ranges, .. } = numbered;
+        let id = Vertices::new(context, ranges, ids).id_of(vertex)?;
         let cause = format!("the vertex {id} is not in {}", vertex_file.display());
         scan_edges(context, &edge_file, Some((id, &cause)))?;
         return Err(error!(Input, "{}: {cause}", edge_file.display()));

@@ -34,8 +34,8 @@ use crate::context::Context;
 use crate::error::{Error, ErrorKind, Result, ensure, error};
 use crate::graph::ids::{Ids, Vertices};
 use crate::graph::labels::Labels;
-use crate::graph::layout::Layout;
 use crate::graph::numbering::{Numbered, check_vertex_count};
+use crate::graph::ranges::Ranges;
 use crate::graph::{Graph, Origin, Pairing};
 use crate::util::rows::Rows;
 use input::Input;
@@ -91,7 +91,7 @@ enum Declared {
 enum Content {
     Pairs(Numbered),
     /// The own vertices' ids and neighbours, maybe unsorted.
-    Rows(Layout, Ids, Rows, Option<Labels>),
+    Rows(Ranges, Ids, Rows, Option<Labels>),
 }
 
 /// What every format's reader returns.
@@ -208,9 +208,9 @@ impl Parsed {
         let origin = Origin { format: format.name(), described_as_directed, ..Origin::default() };
         match content {
             Content::Pairs(numbered) => Graph::assemble(context, numbered, pairing, origin, None),
-            Content::Rows(layout, ids, rows, labels) => {
+            Content::Rows(ranges, ids, rows, labels) => {
                 let graph =
-                    Graph::adopt(Vertices::new(context, layout, ids), rows, pairing, origin)?;
+                    Graph::adopt(Vertices::new(context, ranges, ids), rows, pairing, origin)?;
                 Ok(graph.relabelled(labels.map(Into::into)))
             }
         }

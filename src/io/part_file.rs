@@ -35,7 +35,7 @@ fn read_pairs(graph: &Graph, input: Input) -> Result<Vec<u32>> {
 
 /// Collective. The part of each own vertex.
 pub fn read(graph: &Graph, path: &Path) -> Result<Vec<u32>> {
-    let (context, layout) = (graph.context(), graph.layout());
+    let (context, ranges) = (graph.context(), graph.ranges());
     let mut input = Input::open(context, path)?;
     let rows = dialect::sample(&input);
     let delimiter = dialect::names::delimiter(&rows);
@@ -65,10 +65,10 @@ pub fn read(graph: &Graph, path: &Path) -> Result<Vec<u32>> {
         },
     )?;
     let (firsts, lines) = input.count_before(&scanned.chunks, Range::len)?;
-    if lines != layout.vertices() {
+    if lines != ranges.vertices() {
         return Err(input.error(format!(
             "it has {lines} part numbers, but the graph has {} vertices",
-            layout.vertices()
+            ranges.vertices()
         )));
     }
     let mut outboxes = context.comm().outboxes();
@@ -76,12 +76,12 @@ pub fn read(graph: &Graph, path: &Path) -> Result<Vec<u32>> {
         for (vertex, &part) in
             (first as u32..).zip(&scanned.states[chunk.thread][chunk.summary.clone()])
         {
-            outboxes[layout.owner(vertex)].try_push([vertex, part])?;
+            outboxes[ranges.owner(vertex)].try_push([vertex, part])?;
         }
     }
-    let mut parts = memory::zeroed(layout.own().len())?;
+    let mut parts = memory::zeroed(ranges.own().len())?;
     for [vertex, part] in context.comm().exchange::<[u32; 2]>(&outboxes)?.items {
-        parts[vertex as usize - layout.own().start] = part;
+        parts[vertex as usize - ranges.own().start] = part;
     }
     Ok(parts)
 }

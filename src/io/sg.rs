@@ -52,8 +52,8 @@ pub fn read(input: Input) -> Result<Parsed> {
         narrow: false,
         neighbours_at: HEADER_BYTES + 8 * (vertices + 1),
     };
-    let (layout, rows) = stored.read_checked(&input)?;
-    let content = Content::Rows(layout, Ids::Consecutive { first: 0 }, rows, None);
+    let (ranges, rows) = stored.read_checked(&input)?;
+    let content = Content::Rows(ranges, Ids::Consecutive { first: 0 }, rows, None);
     Ok(Parsed {
         content,
         declared: if *directed { Declared::Directed } else { Declared::BothEnds },

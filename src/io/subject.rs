@@ -84,7 +84,7 @@ impl<'a> Subject<'a> {
         let evenly = || {
             even_share(self.vertex_count() as usize, self.context().ranks(), self.context().rank())
         };
-        self.whole().map_or_else(evenly, |graph| graph.layout().own())
+        self.whole().map_or_else(evenly, |graph| graph.ranges().own())
     }
 
     /// Collective. The ids of every vertex that this rank's rows name.
@@ -96,7 +96,7 @@ impl<'a> Subject<'a> {
     /// Collective.
     pub fn for_each(&self, visit: Visit) -> Result<()> {
         match self {
-            Self::Whole(graph) => visit(graph.layout().own().start, graph.rows()),
+            Self::Whole(graph) => visit(graph.ranges().own().start, graph.rows()),
             Self::Streamed(slabs, arcs) => {
                 let mut own = 0;
                 slabs.for_each(&mut |first, rows| {

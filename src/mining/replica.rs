@@ -75,7 +75,7 @@ impl Replica {
     fn new(graph: &Graph, labelled: bool) -> Result<Self> {
         let (comm, team, own) = (graph.context().comm(), graph.context().team(), graph.rows());
         graph.context().report("replicating", 0, 0)?;
-        let (labels, first) = (graph.labels().filter(|_| labelled), graph.layout().own().start);
+        let (labels, first) = (graph.labels().filter(|_| labelled), graph.ranges().own().start);
         let key = |local: usize| {
             let label = labels.map_or(0, |labels| labels.own[local]);
             [label, !(own.degree(local) as u32), (first + local) as u32]

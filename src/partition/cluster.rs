@@ -23,10 +23,10 @@ pub struct Clusters {
 
 /// Collective. Clusters of at most `largest` in size.
 pub fn cluster(level: &Level, largest: u32, seed: u64) -> Result<Clusters> {
-    let labels = memory::collect(level.layout.own().map(|vertex| vertex as u32))?;
+    let labels = memory::collect(level.ranges.own().map(|vertex| vertex as u32))?;
     let mut clusters = Clusters { labels, sizes: memory::collect(level.sizes.iter().copied())? };
     for turn in 0..SWEEPS * TURNS {
-        let (salt, first) = (mix(seed ^ mix(turn / TURNS)), level.layout.own().start);
+        let (salt, first) = (mix(seed ^ mix(turn / TURNS)), level.ranges.own().start);
         let wishes = clusters.wishes(level, largest, salt, |local| {
             mix(salt ^ (first + local) as u64) % TURNS == turn % TURNS
         })?;
@@ -45,8 +45,8 @@ impl Clusters {
         salt: u64,
         due: impl Fn(usize) -> bool + Sync,
     ) -> Result<Vec<[u32; 2]>> {
-        let Level { context, layout, halo, rows, sizes } = level;
-        let (labels, fullness) = (&self.labels, fetch(context, layout, &self.sizes, &self.labels)?);
+        let Level { context, ranges, halo, rows, sizes } = level;
+        let (labels, fullness) = (&self.labels, fetch(context, ranges, &self.sizes, &self.labels)?);
         let known = halo.spread(context, |local| [labels[local], fullness[local]])?;
         memory::concat(context.team().try_map(rows.tasks(), |task| {
             let (mut tally, mut wishes) = (Tally::default(), Vec::new());
@@ -69,10 +69,10 @@ impl Clusters {
 
     /// Collective. Grants the wishes that fit.
     fn admit(&mut self, level: &Level, largest: u32, wishes: &[[u32; 2]]) -> Result<()> {
-        let (comm, layout, first) = (level.context.comm(), &level.layout, level.layout.own().start);
+        let (comm, ranges, first) = (level.context.comm(), &level.ranges, level.ranges.own().start);
         let mut asks = comm.outboxes();
         for &[local, cluster] in wishes {
-            asks[layout.owner(cluster)].try_push([cluster, level.sizes[local as usize], local])?;
+            asks[ranges.owner(cluster)].try_push([cluster, level.sizes[local as usize], local])?;
         }
         let mut answers = comm.exchange::<[u32; 3]>(&asks)?;
         for [cluster, size, _] in &mut answers.items {
@@ -84,7 +84,7 @@ impl Clusters {
             comm.exchange_rows(answers)?.items.into_iter().filter(|answer| answer[0] != NONE)
         {
             let left = std::mem::replace(&mut self.labels[local as usize], cluster);
-            departures[layout.owner(left)].try_push([left, size])?;
+            departures[ranges.owner(left)].try_push([left, size])?;
         }
         for [cluster, size] in comm.exchange::<[u32; 2]>(&departures)?.items {
             self.sizes[cluster as usize - first] -= size;
@@ -95,13 +95,13 @@ impl Clusters {
     /// Collective. If too many vertices are alone (the leaves of a full hub, or isolated ones), packs
     /// those that lean on the same cluster.
     fn pack_loners(&mut self, level: &Level, largest: u32) -> Result<()> {
-        let Level { context, layout, halo, rows, sizes } = level;
+        let Level { context, ranges, halo, rows, sizes } = level;
         if 2 * context.comm().sum(self.sizes.iter().filter(|&&size| size > 0).count())?
-            < layout.vertices()
+            < ranges.vertices()
         {
             return Ok(());
         }
-        let (labels, held, first) = (&self.labels, &self.sizes, layout.own().start);
+        let (labels, held, first) = (&self.labels, &self.sizes, ranges.own().start);
         let known = halo.spread(context, |local| labels[local])?;
         let mut loners = context.team().filter_map(sizes.len(), |local| {
             let leans_on = rows

@@ -14,7 +14,7 @@ pub fn fill_empty_parts(level: &Level, mut split: Split) -> Result<Split> {
     if empty.is_empty() {
         return Ok(split);
     }
-    let (own, (moves, _)) = (level.layout.own(), best_moves(level, &split.parts, |_| false)?);
+    let (own, (moves, _)) = (level.ranges.own(), best_moves(level, &split.parts, |_| false)?);
     let offers =
         own.clone().zip(moves).map(|(vertex, at)| [at.inner as u32, vertex as u32, at.from]);
     // Each rank offers enough on its own, and all then pick from the offers alike.

@@ -7,7 +7,7 @@ use super::refine::{Bounds, refine};
 use crate::context::Context;
 use crate::error::Result;
 use crate::graph::NONE;
-use crate::graph::layout::Layout;
+use crate::graph::ranges::Ranges;
 use crate::util::memory;
 use crate::util::random::Random;
 
@@ -16,7 +16,7 @@ const ATTEMPTS: usize = 24;
 /// Collective. The part of each own vertex in the best attempt of any rank.
 pub fn split(level: &Level, bounds: Bounds, seed: u64) -> Result<Vec<u32>> {
     let (comm, alone) = (level.context.comm(), Context::alone(1)?);
-    let whole = Layout::even(alone.comm(), level.layout.vertices());
+    let whole = Ranges::even(alone.comm(), level.ranges.vertices());
     let arcs = memory::concat(level.renamed_arcs(&level.halo.vertices()?, &whole)?)?;
     let copy = Level::from_arcs(&alone, whole, &comm.all_gather_items(arcs)?)?;
     // Many parts leave a large coarsest graph, which gets fewer attempts.
@@ -30,7 +30,7 @@ pub fn split(level: &Level, bounds: Bounds, seed: u64) -> Result<Vec<u32>> {
         }
     }
     let parts = comm.broadcast(comm.min(score)?[2] as usize, parts)?;
-    memory::collect(parts[level.layout.own()].iter().copied())
+    memory::collect(parts[level.ranges.own()].iter().copied())
 }
 
 /// Grows one part after another from a random vertex, always by the vertex with the largest share

@@ -9,14 +9,14 @@ use crate::context::Context;
 use crate::error::Result;
 use crate::graph::Graph;
 use crate::graph::halo::Halo;
-use crate::graph::layout::Layout;
+use crate::graph::ranges::Ranges;
 use crate::util::even_share;
 use crate::util::memory::{self, TryGrow};
 use crate::util::rows::{Rows, Source};
 
 pub struct Level {
     pub context: Context,
-    pub layout: Layout,
+    pub ranges: Ranges,
     pub halo: Rc<Halo>,
     /// For each own vertex: `[neighbour, weight]`, with neighbours numbered among the known ones.
     pub rows: Rows<[u32; 2]>,
@@ -30,11 +30,11 @@ pub type Arc = [u32; 3];
 /// Collective. The value that the owner of each of the `wanted` vertices has for it.
 pub fn fetch<T: Pod + Send + Sync>(
     context: &Context,
-    layout: &Layout,
+    ranges: &Ranges,
     own: &[T],
     wanted: &[u32],
 ) -> Result<Vec<T>> {
-    let halo = Halo::new(context, layout, &[wanted])?;
+    let halo = Halo::new(context, ranges, &[wanted])?;
     let values = halo.spread(context, |local| own[local])?;
     context.team().tabulate(wanted.len(), |at| values[halo.index(wanted[at])])
 }
@@ -63,12 +63,12 @@ impl Level {
             .tabulate(rows.items.len(), |arc| [index.index(rows.items[arc]) as u32, 1])?;
         let sizes = context.team().tabulate(rows.count(), |_| 1)?;
         let rows = Rows { offsets: memory::collect(rows.offsets.iter().copied())?, items };
-        Ok(Self { context, layout: graph.layout().clone(), halo, rows, sizes })
+        Ok(Self { context, ranges: graph.ranges().clone(), halo, rows, sizes })
     }
 
     /// Collective. Adds up `arcs`, which start at own vertices and include a loop at each.
-    pub fn from_arcs(context: &Context, layout: Layout, arcs: &[Arc]) -> Result<Self> {
-        let (team, own) = (context.team(), layout.own());
+    pub fn from_arcs(context: &Context, ranges: Ranges, arcs: &[Arc]) -> Result<Self> {
+        let (team, own) = (context.team(), ranges.own());
         let mut sizes = memory::zeroed(own.len())?;
         arcs.iter()
             .filter(|arc| arc[0] == arc[1])
@@ -90,16 +90,16 @@ impl Level {
         })?;
         let halo = Halo::new(
             context,
-            &layout,
+            &ranges,
             &[&team.tabulate(rows.items.len(), |arc| rows.items[arc][0])?],
         )?;
         team.update(&mut rows.items, |_, [to, _]| *to = halo.index(*to) as u32);
-        Ok(Self { context: context.clone(), layout, halo: Rc::new(halo), rows, sizes })
+        Ok(Self { context: context.clone(), ranges, halo: Rc::new(halo), rows, sizes })
     }
 
-    /// For each rank of `layout`, the arcs of the graph in which known vertex v has become
+    /// For each rank of `ranges`, the arcs of the graph in which known vertex v has become
     /// `renamed[v]`.
-    pub fn renamed_arcs(&self, renamed: &[u32], layout: &Layout) -> Result<Vec<Vec<Arc>>> {
+    pub fn renamed_arcs(&self, renamed: &[u32], ranges: &Ranges) -> Result<Vec<Vec<Arc>>> {
         let (rows, sizes, own, team) =
             (&self.rows, &self.sizes, &renamed[self.halo.own()], self.context.team());
         let parts = team.try_map(rows.tasks(), |task| {
@@ -114,11 +114,11 @@ impl Level {
             }
             Ok(arcs)
         })?;
-        let mut outboxes = vec![Vec::new(); layout.ranks()];
+        let mut outboxes = vec![Vec::new(); ranges.ranks()];
         parts
             .into_iter()
             .flatten()
-            .try_for_each(|arc| outboxes[layout.owner(arc[0])].try_push(arc))?;
+            .try_for_each(|arc| outboxes[ranges.owner(arc[0])].try_push(arc))?;
         Ok(outboxes)
     }
 
@@ -132,10 +132,10 @@ impl Level {
             next += usize::from(size > 0);
             (next as u32).wrapping_sub(1)
         }))?;
-        let coarse_of = fetch(context, &self.layout, &numbers, &clusters.labels)?;
-        let (renamed, layout) =
-            (self.halo.spread(context, |local| coarse_of[local])?, Layout::even(comm, all));
-        let arcs = comm.exchange(&self.renamed_arcs(&renamed, &layout)?)?.items;
-        Ok((Self::from_arcs(context, layout, &arcs)?, coarse_of))
+        let coarse_of = fetch(context, &self.ranges, &numbers, &clusters.labels)?;
+        let (renamed, ranges) =
+            (self.halo.spread(context, |local| coarse_of[local])?, Ranges::even(comm, all));
+        let arcs = comm.exchange(&self.renamed_arcs(&renamed, &ranges)?)?.items;
+        Ok((Self::from_arcs(context, ranges, &arcs)?, coarse_of))
     }
 }

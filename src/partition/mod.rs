@@ -40,7 +40,7 @@ pub struct Partition {
 /// No part has over 3% more vertices than the mean, or more than the mean rounded up if that is
 /// larger, and none is empty. The same seed and rank count give the same parts.
 pub fn partition(graph: &Graph, parts: u32, seed: u64) -> Result<Partition> {
-    let (context, vertices) = (graph.context(), graph.layout().vertices());
+    let (context, vertices) = (graph.context(), graph.ranges().vertices());
     context.together(|| {
         let count = parts as usize;
         ensure!(
@@ -70,16 +70,16 @@ pub fn partition(graph: &Graph, parts: u32, seed: u64) -> Result<Partition> {
 }
 
 fn split(level: &Level, bounds: Bounds, seed: u64) -> Result<Split> {
-    let vertices = level.layout.vertices();
+    let vertices = level.ranges.vertices();
     level.context.report("partitioning", 0, 0)?;
     if vertices > COARSEST * bounds.parts {
         // Clusters stay a small share of a part, and grow only so much at each level.
         let total = bounds.most as usize * bounds.parts;
         let largest = (bounds.most as usize / 24).min(16 * total / vertices).max(2) as u32;
         let (coarser, coarse_of) = level.contract(&cluster::cluster(level, largest, seed)?)?;
-        if 20 * coarser.layout.vertices() < 19 * vertices {
+        if 20 * coarser.ranges.vertices() < 19 * vertices {
             let coarse = split(&coarser, bounds, seed.wrapping_add(1))?;
-            let parts = level::fetch(&level.context, &coarser.layout, &coarse.parts, &coarse_of)?;
+            let parts = level::fetch(&level.context, &coarser.ranges, &coarse.parts, &coarse_of)?;
             drop(coarser);
             return refine::refine(level, parts, bounds);
         }

@@ -156,7 +156,7 @@ fn rebalance(
     mut sizes: Vec<u64>,
     bounds: Bounds,
 ) -> Result<()> {
-    let (comm, own) = (level.context.comm(), level.layout.own());
+    let (comm, own) = (level.context.comm(), level.ranges.own());
     let offer = |local: usize| {
         let loss = (-moves[local].gain / level.sizes[local] as f32).max(0.0);
         [

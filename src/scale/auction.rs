@@ -12,7 +12,7 @@ use super::goal::Goal;
 use super::wedges;
 use crate::compare::histogram::Histogram;
 use crate::error::Result;
-use crate::graph::{Graph, NONE, mirror};
+use crate::graph::{Graph, NONE, reverse_arcs};
 use crate::triangles::overlap;
 use crate::util::memory;
 use crate::util::random::{Random, edge_word};
@@ -46,7 +46,7 @@ pub struct Auction<'a> {
 impl<'a> Auction<'a> {
     /// Collective. `sources` are those of the fire, whose spanning forest is kept.
     pub fn new(sample: &'a Graph, sources: &[u32], goal: &'a Goal, seed: u64) -> Result<Self> {
-        let (context, rows, first) = (sample.context(), sample.rows(), sample.layout().own().start);
+        let (context, rows, first) = (sample.context(), sample.rows(), sample.ranges().own().start);
         let (team, halo) = (context.team(), &*sample.halo()?);
         let heads: Cow<[u32]> = match halo.knows_all() {
             true => (&rows.items).into(),
@@ -96,7 +96,7 @@ impl<'a> Auction<'a> {
         self.goal.spend(self.sample.arc_count());
         let mut made = overlap::closed_shares(self.sample, WHOLE, self.seed)?;
         wedges::credit(self.sample, &mut made, 2 * WHOLE, self.seed)?;
-        mirror::symmetrize(self.sample, &mut made, u16::saturating_add)?;
+        reverse_arcs::symmetrize(self.sample, &mut made, u16::saturating_add)?;
         self.sample.context().team().update(&mut self.traits, |arc, traits| {
             let closure = (f32::from(made[arc]) / f32::from(WHOLE)).min(2.0).sqrt();
             *traits |= (FULL_CLOSURE * closure) as u8;
@@ -105,7 +105,7 @@ impl<'a> Auction<'a> {
     }
 
     fn worths(&self, bias: f32) -> Result<Vec<f32>> {
-        let (rows, first) = (self.sample.rows(), self.sample.layout().own().start);
+        let (rows, first) = (self.sample.rows(), self.sample.ranges().own().start);
         let (traits, seed) = (&self.traits, self.seed);
         let mut worths = memory::zeroed(rows.items.len())?;
         rows.update_alongside(self.sample.context().team(), &mut worths, |local, worths| {
@@ -149,7 +149,7 @@ impl<'a> Auction<'a> {
     /// Collective. Keeps the `edges` edges whose worth most exceeds their ends' prices.
     fn settle(&self, worths: Vec<f32>, edges: usize) -> Result<Graph> {
         let (context, rows, first) =
-            (self.sample.context(), self.sample.rows(), self.sample.layout().own().start);
+            (self.sample.context(), self.sample.rows(), self.sample.ranges().own().start);
         let (team, heads, prices, seed) =
             (context.team(), &self.heads[..], &self.prices[..], self.seed);
         let own_prices = &prices[self.sample.halo()?.own()];
@@ -199,7 +199,7 @@ fn clearing_price(costs: &mut [u32], keep: usize) -> f32 {
 /// Collective. The degree at each own vertex's quantile in the goal, as far as it has that many
 /// edges. The quantiles are shifted so that the degrees add up, which bounds the KS distance.
 fn targets(sample: &Graph, goal: &Goal, seed: u64) -> Result<Vec<u32>> {
-    let (context, rows, first) = (sample.context(), sample.rows(), sample.layout().own().start);
+    let (context, rows, first) = (sample.context(), sample.rows(), sample.ranges().own().start);
     let degrees =
         Histogram::new(context.comm(), (0..rows.count()).map(|local| rows.degree(local)))?;
     let quantiles = context.team().tabulate(rows.count(), |local| {

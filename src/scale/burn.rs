@@ -67,7 +67,7 @@ impl<'a> Forest<'a> {
     /// Collective. Shares out `wanted` vertices among the components.
     pub fn new(graph: &'a Graph, clustering: Vec<f32>, wanted: usize, seed: u64) -> Result<Self> {
         let (comm, own, all) =
-            (graph.context().comm(), graph.layout().own(), graph.layout().vertices());
+            (graph.context().comm(), graph.ranges().own(), graph.ranges().vertices());
         let found = components(graph)?;
         let large = found.larger_than((all / LARGE).max(1))?;
         let labels = found.into_labels();
@@ -100,7 +100,7 @@ impl<'a> Forest<'a> {
 
     /// Collective.
     pub fn burn(&self, burning: Burning, seed: u64) -> Result<Burned> {
-        let (graph, rows, own) = (self.graph, self.graph.rows(), self.graph.layout().own());
+        let (graph, rows, own) = (self.graph, self.graph.rows(), self.graph.ranges().own());
         let (team, comm) = (graph.context().team(), graph.context().comm());
         let lot = |local: usize| Random::new(seed, (own.start + local) as u64);
         let burned = Burned {
@@ -185,7 +185,7 @@ struct Fire<'a> {
 impl Fire<'_> {
     /// Collective. Burns exactly `quota` vertices of the component of `start`.
     fn burn_from(&mut self, start: usize, quota: usize, mut steering: Steering) -> Result<()> {
-        let (context, own) = (self.graph.context(), self.graph.layout().own());
+        let (context, own) = (self.graph.context(), self.graph.ranges().own());
         self.front.clear();
         if own.contains(&start) {
             self.front.push((start - own.start) as u32);
@@ -232,9 +232,9 @@ impl Fire<'_> {
     /// Collective. Burns the own vertices `caught`, and heats their neighbours. Returns this rank's
     /// share of the new arcs between burned vertices.
     fn ignite(&mut self, caught: &[u32]) -> Result<usize> {
-        let (comm, layout, rows) =
-            (self.graph.context().comm(), self.graph.layout(), self.graph.rows());
-        let (Burned { chosen, degrees, sources }, own) = (&mut self.burned, layout.own());
+        let (comm, ranges, rows) =
+            (self.graph.context().comm(), self.graph.ranges(), self.graph.rows());
+        let (Burned { chosen, degrees, sources }, own) = (&mut self.burned, ranges.own());
         let inward = |degrees: &[u32]| -> usize {
             caught.iter().map(|&local| degrees[local as usize] as usize).sum()
         };
@@ -258,7 +258,7 @@ impl Fire<'_> {
             let from = own.start as u32 + local;
             for &to in rows.row(local as usize) {
                 if !own.contains(&(to as usize)) {
-                    outboxes[layout.owner(to)].try_push([to, from])?;
+                    outboxes[ranges.owner(to)].try_push([to, from])?;
                     continue;
                 }
                 sparks.push([to, from]);

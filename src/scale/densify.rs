@@ -10,8 +10,8 @@ use crate::util::random::Random;
 ///
 /// They close random wedges, which keeps them local. Once that yields little, they are uniform.
 pub fn densify(mut graph: Graph, edges: usize, seed: u64) -> Result<Graph> {
-    let (context, layout) = (graph.context().clone(), graph.layout().clone());
-    let (own, all, mut by_wedges) = (layout.own(), layout.vertices() as u64, true);
+    let (context, ranges) = (graph.context().clone(), graph.ranges().clone());
+    let (own, all, mut by_wedges) = (ranges.own(), ranges.vertices() as u64, true);
     for round in 0.. {
         let missing = edges.saturating_sub(graph.edge_count() as usize);
         if missing == 0 {
@@ -30,9 +30,9 @@ pub fn densify(mut graph: Graph, edges: usize, seed: u64) -> Result<Graph> {
             }
         };
         // A draw adds at most one edge, so the count is never passed.
-        let mut pairs = build::pairs_of(&context, &layout, graph.rows(), |u, v| [u, v])?;
+        let mut pairs = build::pairs_of(&context, &ranges, graph.rows(), |u, v| [u, v])?;
         pairs.push(memory::collect((0..missing as u64).filter_map(draw))?);
-        graph = graph.with_rows(build::undirected_rows(&context, &layout, pairs)?, false)?;
+        graph = graph.with_rows(build::undirected_rows(&context, &ranges, pairs)?, false)?;
         by_wedges &= edges - (graph.edge_count() as usize) < missing - missing / 4;
     }
     Ok(graph)

@@ -33,7 +33,7 @@ impl Goal {
         clustering: f64,
         seed: u64,
     ) -> Result<Self> {
-        let (rows, first) = (graph.rows(), graph.layout().own().start);
+        let (rows, first) = (graph.rows(), graph.ranges().own().start);
         let natural = graph.edge_count() as f64 * vertices as f64 / graph.vertex_count() as f64;
         let same_density = (edges as f64 - natural).abs() < 1.0;
         let stretch = if same_density { 1.0 } else { edges as f64 / natural };

@@ -80,7 +80,7 @@ pub struct Lift<'a> {
 impl<'a> Lift<'a> {
     /// Collective. A lift of an undirected graph with exactly `vertices` vertices.
     pub fn new(base: &'a Graph, vertices: usize, seed: u64) -> Result<Self> {
-        let all = base.layout().vertices();
+        let all = base.ranges().vertices();
         let (whole, rest) = (vertices / all, vertices % all);
         let edges = (base.edge_count() as f64 * rest as f64 / all as f64).round() as usize;
         let sample = (rest > 0).then(|| shrink(base, rest, edges, seed)).transpose()?;
@@ -98,7 +98,7 @@ impl<'a> Lift<'a> {
     fn arcs(&self) -> Arcs<'_> {
         Arcs {
             rows: self.base.rows(),
-            first: self.base.layout().own().start,
+            first: self.base.ranges().own().start,
             flags: &self.flags,
             seed: self.seed,
         }
@@ -106,7 +106,7 @@ impl<'a> Lift<'a> {
 
     /// Collective. Appends each new id with its original.
     pub fn append_map(&self, output: &mut Output) -> Result<()> {
-        let all = self.base.layout().vertices();
+        let all = self.base.ranges().vertices();
         (0..self.whole).try_for_each(|copy| append_map(output, self.base, Some(copy * all)))?;
         self.sample
             .iter()
@@ -116,7 +116,7 @@ impl<'a> Lift<'a> {
     /// Rewrites `rows` as those of copy number `copy`. Row r is that of the base's `local_of(r)`.
     fn wire(&self, copy: usize, rows: &mut Rows, local_of: impl Fn(usize) -> usize + Sync) {
         let (arcs, all, whole, wiring) =
-            (self.arcs(), self.base.layout().vertices(), self.whole, self.wiring);
+            (self.arcs(), self.base.ranges().vertices(), self.whole, self.wiring);
         let members = self.sample.as_ref().map(|sample| &sample.members);
         rows.update(self.base.context().team(), |row, neighbours| {
             // Neighbours in this copy fill the row from the front, in order, and others from the back.
@@ -140,7 +140,7 @@ impl<'a> Lift<'a> {
 }
 
 fn flag_rarity(base: &Graph, seed: u64, flags: &mut [u8]) {
-    let (rows, first) = (base.rows(), base.layout().own().start);
+    let (rows, first) = (base.rows(), base.ranges().own().start);
     rows.update_alongside(base.context().team(), flags, |local, flags| {
         for (flags, &to) in flags.iter_mut().zip(rows.row(local)) {
             let word = edge_word(seed, (first + local) as u32, to);
@@ -150,7 +150,7 @@ fn flag_rarity(base: &Graph, seed: u64, flags: &mut [u8]) {
 }
 
 fn flag_sampled(base: &Graph, Sample { graph, members }: &Sample, flags: &mut [u8]) {
-    let (rows, first, kept) = (base.rows(), base.layout().own().start, graph.rows());
+    let (rows, first, kept) = (base.rows(), base.ranges().own().start, graph.rows());
     rows.update_alongside(base.context().team(), flags, |local, flags| {
         if !members.contains(first + local) {
             return;
@@ -172,7 +172,7 @@ impl Slabs for Lift<'_> {
     }
 
     fn vertex_count(&self) -> usize {
-        self.whole * self.base.layout().vertices()
+        self.whole * self.base.ranges().vertices()
             + self.sample.as_ref().map_or(0, |sample| sample.members.count())
     }
 
@@ -185,7 +185,7 @@ impl Slabs for Lift<'_> {
 
     fn for_each(&self, visit: Visit) -> Result<()> {
         let (team, own, all) =
-            (self.context().team(), self.base.layout().own(), self.base.layout().vertices());
+            (self.context().team(), self.base.ranges().own(), self.base.ranges().vertices());
         let shaped_like =
             |rows: &Rows| Rows::with_lengths(team, rows.count(), |row| rows.degree(row));
         let mut rows = shaped_like(self.base.rows())?;
@@ -199,6 +199,6 @@ impl Slabs for Lift<'_> {
             .filter_map(own.len(), |local| members.contains(own.start + local).then_some(local))?;
         let mut rows = shaped_like(graph.rows())?;
         self.wire(self.whole, &mut rows, |row| locals[row]);
-        visit(self.whole * all + graph.layout().own().start, &rows)
+        visit(self.whole * all + graph.ranges().own().start, &rows)
     }
 }

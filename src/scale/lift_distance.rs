@@ -29,7 +29,7 @@ pub fn choose_wiring(
     let sources = found.sample_largest(if base.arc_count() < 1 << 22 { 3 } else { 1 }, seed)?;
     let original = mean_distance(base, &sources)?.max(1.0);
     let (giant, label) = (found.largest() as usize, found.largest_label()?);
-    let labels = base.layout().own().zip(found.into_labels());
+    let labels = base.ranges().own().zip(found.into_labels());
     let sampled = labels
         .filter(|&(vertex, other)| other == label && sample.is_some_and(|s| s.contains(vertex)));
     let reachable = whole * giant + base.context().comm().sum(sampled.count())?;

@@ -55,7 +55,7 @@ pub struct Unwired<'a> {
 /// the sum of their depths.
 pub fn search(lift: &Unwired, wiring: Wiring, source: u32) -> Result<[usize; 2]> {
     let &Unwired { base, arcs, whole, has_sample, reachable } = lift;
-    let (context, layout, own) = (base.context(), base.layout(), base.layout().own());
+    let (context, ranges, own) = (base.context(), base.ranges(), base.ranges().own());
     let (comm, team, halo) = (context.comm(), context.team(), &*base.halo()?);
     let width = (whole + usize::from(has_sample)).next_power_of_two();
     let mut words = memory::zeroed((halo.known() * width).div_ceil(64))?;
@@ -72,7 +72,7 @@ pub fn search(lift: &Unwired, wiring: Wiring, source: u32) -> Result<[usize; 2]>
                 0 => begun.try_push(local as u32),
                 _ => Ok(()),
             },
-            (fresh, _) => outboxes[layout.owner(to)].try_push([to.into(), fresh]),
+            (fresh, _) => outboxes[ranges.owner(to)].try_push([to.into(), fresh]),
         }
     };
     if own.contains(&(source as usize)) {

@@ -241,7 +241,7 @@ fn preserve(
     options: &ScaleOptions,
     path: &Path,
 ) -> Result<Scaled> {
-    let (context, all, seed) = (graph.context(), graph.layout().vertices(), options.seed);
+    let (context, all, seed) = (graph.context(), graph.ranges().vertices(), options.seed);
     // The graph that is shaped here: the result itself, or the one that is copied.
     let shaped = vertices.min(all);
     let stretch = options.edge_factor.map_or(1.0, |edge_factor| edge_factor / factor);
@@ -279,7 +279,7 @@ fn preserve(
 /// Collective. Appends `new original` for each vertex of `part`, whose ids are the originals.
 /// The new ids count from `first`, or else are the same.
 fn append_map(output: &mut Output, part: &Graph, first: Option<usize>) -> Result<()> {
-    let (own, directory) = (part.layout().own(), part.vertices().directory(&[])?);
+    let (own, directory) = (part.ranges().own(), part.vertices().directory(&[])?);
     output.append(own.len(), |local, text| {
         let vertex = own.start + local;
         match first {

@@ -12,7 +12,7 @@ use super::{smooth, thin, wedges};
 use crate::comm::Reduction;
 use crate::error::Result;
 use crate::graph::ids::{Ids, Vertices};
-use crate::graph::layout::Layout;
+use crate::graph::ranges::Ranges;
 use crate::graph::{Graph, NONE, Origin};
 use crate::util::bits::{self, RankedSet};
 use crate::util::memory;
@@ -43,7 +43,7 @@ pub fn shrink(graph: &Graph, vertices: usize, edges: usize, seed: u64) -> Result
     let goal = Goal::new(graph, vertices, edges, clustering, seed)?;
     let forest = Forest::new(graph, estimates, vertices, seed)?;
     let mut search = Search { graph, goal, forest, seed, best: None, too_sparse: Vec::new() };
-    if vertices == graph.layout().vertices() {
+    if vertices == graph.ranges().vertices() {
         // With all the vertices there is only one region.
         search.finish(&search.burn(0)?)?;
     } else {
@@ -145,10 +145,10 @@ impl Search<'_> {
 
 /// Collective. The subgraph of the chosen vertices, and the fire's sources in its numbering.
 fn induce(graph: &Graph, burned: &Burned) -> Result<(Sample, Vec<u32>)> {
-    let (context, rows, own) = (graph.context(), graph.rows(), graph.layout().own());
+    let (context, rows, own) = (graph.context(), graph.rows(), graph.ranges().own());
     let team = context.team();
     let chosen = team.filter_map(own.len(), |local| burned.chosen[local].then_some(local))?;
-    let mut words = bits::cleared(graph.layout().vertices())?;
+    let mut words = bits::cleared(graph.ranges().vertices())?;
     chosen.iter().for_each(|local| bits::set(&mut words, own.start + local));
     context.comm().reduce(&mut words, Reduction::Or)?;
     let members = RankedSet::new(words)?;
@@ -170,8 +170,8 @@ fn induce(graph: &Graph, burned: &Burned) -> Result<(Sample, Vec<u32>)> {
             chosen.iter().map(|&local| graph.vertices().own_id(local)),
         )?),
     };
-    let layout = Layout::from_count(context.comm(), chosen.len())?;
-    let vertices = Rc::new(Vertices::new(context, layout, ids));
+    let ranges = Ranges::from_count(context.comm(), chosen.len())?;
+    let vertices = Rc::new(Vertices::new(context, ranges, ids));
     let graph = Graph::from_rows(vertices, inside, false, Origin::default())?;
     Ok((Sample { graph, members }, sources))
 }

@@ -16,7 +16,7 @@ const TOLERABLE_LOSS: f64 = 0.02;
 /// Collective. Keeps the number of vertices, and leaves small components alone. Says whether it
 /// finished; if not, the region has only become worse.
 pub fn smooth(graph: &Graph, burned: &mut Burned, seed: u64) -> Result<bool> {
-    let (context, rows, first) = (graph.context(), graph.rows(), graph.layout().own().start);
+    let (context, rows, first) = (graph.context(), graph.rows(), graph.ranges().own().start);
     let arcs = |burned: &Burned| context.comm().sum(burned.inner_degrees().sum());
     let (mut count, at_first) = (0, arcs(burned)?);
     for turn in 0..2 * CYCLES {
@@ -51,13 +51,13 @@ pub fn smooth(graph: &Graph, burned: &mut Burned, seed: u64) -> Result<bool> {
 
 /// Collective. Has the own `vertices` join the region or leave it.
 fn flip(graph: &Graph, burned: &mut Burned, vertices: &[u32], join: bool) -> Result<()> {
-    let (comm, layout, first) =
-        (graph.context().comm(), graph.layout(), graph.layout().own().start);
+    let (comm, ranges, first) =
+        (graph.context().comm(), graph.ranges(), graph.ranges().own().start);
     let mut outboxes = comm.outboxes();
     for &vertex in vertices {
         burned.chosen[vertex as usize - first] = join;
         for &other in graph.rows().row(vertex as usize - first) {
-            outboxes[layout.owner(other)].try_push([other, vertex])?;
+            outboxes[ranges.owner(other)].try_push([other, vertex])?;
         }
     }
     for [vertex, from] in comm.exchange::<[u32; 2]>(&outboxes)?.items {

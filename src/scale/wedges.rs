@@ -27,7 +27,7 @@ struct Quota(usize);
 
 impl Quota {
     fn new(graph: &Graph, least: usize) -> Self {
-        Self(SAMPLES.div_ceil(graph.layout().vertices().max(1)).clamp(least, 256))
+        Self(SAMPLES.div_ceil(graph.ranges().vertices().max(1)).clamp(least, 256))
     }
 
     fn at(self, degree: usize) -> usize {
@@ -59,8 +59,8 @@ fn for_each_closed(
     tag: impl Fn(usize) -> u32 + Sync,
     mut closed: impl FnMut(usize, u32) -> Result<()>,
 ) -> Result<()> {
-    let (context, layout, rows) = (graph.context(), graph.layout(), graph.rows());
-    let (comm, team, first) = (context.comm(), context.team(), layout.own().start);
+    let (context, ranges, rows) = (graph.context(), graph.ranges(), graph.rows());
+    let (comm, team, first) = (context.comm(), context.team(), ranges.own().start);
     let mut outboxes = team.per_thread(|| Ok(comm.outboxes()))?;
     let (mut batches, mut wedges) =
         (chunks(0..rows.count(), context.batch(BATCH).div_ceil(quota.0)), Vec::new());
@@ -69,7 +69,7 @@ fn for_each_closed(
         team.try_for_each_with(&mut outboxes, tasks, |outboxes, mut task| {
             task.try_for_each(|local| {
                 let (random, tag) = (Random::new(seed, (first + local) as u64), tag(local));
-                let send = |[a, b]: [u32; 2]| outboxes[layout.owner(a)].try_push([a, b, tag]);
+                let send = |[a, b]: [u32; 2]| outboxes[ranges.owner(a)].try_push([a, b, tag]);
                 quota.draw(rows.row(local), random, send)
             })
         })?;
@@ -111,10 +111,10 @@ fn closing_arcs(rows: &Rows, first: usize, wedges: &[[u32; 3]]) -> Result<Vec<(u
 pub fn clustering(graph: &Graph, least: usize, seed: u64) -> Result<(Vec<f32>, f64)> {
     // Summing whole numbers of this unit makes the mean the same in any order.
     const UNIT: f64 = 1.0 / (1 << 24) as f64;
-    let (comm, layout, rows) = (graph.context().comm(), graph.layout(), graph.rows());
+    let (comm, ranges, rows) = (graph.context().comm(), graph.ranges(), graph.rows());
     let (quota, first, mut centres) =
-        (Quota::new(graph, least), layout.own().start, comm.outboxes());
-    let send_home = |_, centre| centres[layout.owner(centre)].try_push(centre);
+        (Quota::new(graph, least), ranges.own().start, comm.outboxes());
+    let send_home = |_, centre| centres[ranges.owner(centre)].try_push(centre);
     for_each_closed(graph, quota, seed, |local| (first + local) as u32, send_home)?;
     let mut estimates = memory::zeroed::<f32>(rows.count())?;
     for centre in comm.exchange::<u32>(&centres)?.items {
@@ -123,7 +123,7 @@ pub fn clustering(graph: &Graph, least: usize, seed: u64) -> Result<(Vec<f32>, f
     let drawn = |local: usize| quota.at(rows.degree(local)).max(1) as f32;
     graph.context().team().update(&mut estimates, |local, closed| *closed /= drawn(local));
     let units = comm.sum(estimates.iter().map(|&own| (f64::from(own) / UNIT) as usize).sum())?;
-    Ok((estimates, units as f64 * UNIT / layout.vertices().max(1) as f64))
+    Ok((estimates, units as f64 * UNIT / ranges.vertices().max(1) as f64))
 }
 
 /// Collective. Adds to the `credits` of each edge's arcs, between them, `whole` times an estimate of

@@ -7,9 +7,9 @@
 //!
 //! Ortmann and Brandes, "Triangle Listing Algorithms: Back from the Diversion", ALENEX 2014.
 
-mod middles;
 pub(crate) mod overlap;
 pub(crate) mod support;
+mod wedges;
 
 use crate::error::Result;
 use crate::graph::Graph;
@@ -17,7 +17,7 @@ use crate::graph::oriented::Oriented;
 use crate::simd::Flags;
 use crate::table::{Column, Table, Values};
 use crate::util::memory;
-use middles::Wedges;
+use wedges::Wedges;
 
 /// Collective. The number of triangles, with any directions dropped.
 pub fn count_triangles(graph: &Graph) -> Result<u64> {
@@ -28,14 +28,14 @@ pub fn count_triangles(graph: &Graph) -> Result<u64> {
         let (team, out) = (context.team(), &oriented.out);
         let wedges = Wedges::new(team, out)?;
         let mut states = team.per_thread(|| Ok((Flags::new(out.count())?, 0)))?;
-        wedges.for_each_batch(&graph, &oriented, |middles| {
-            middles.in_stages(context, |stage| {
-                team.try_for_each_with(&mut states, middles.tasks(stage), |state, task| {
+        wedges.for_each_batch(&graph, &oriented, |closing_rows| {
+            closing_rows.in_stages(context, |stage| {
+                team.try_for_each_with(&mut states, closing_rows.tasks(stage), |state, task| {
                     let (marks, triangles) = &mut **state;
-                    for (middle, closing) in task.filter_map(|at| middles.get(at, &wedges)) {
+                    for (middle, closing) in task.filter_map(|at| closing_rows.get(at, &wedges)) {
                         marks.set(closing, true);
-                        wedges.for_each(wedges.through(middle), |_, _, tops| {
-                            *triangles += marks.count_common(tops);
+                        wedges.for_each(wedges.through(middle), |_, _, endpoints| {
+                            *triangles += marks.count_common(endpoints);
                         });
                         marks.set(closing, false);
                     }
@@ -60,18 +60,18 @@ pub fn vertex_triangles(graph: &Graph) -> Result<VertexTriangles> {
     context.together(|| {
         let graph = graph.undirected()?;
         let oriented = Oriented::of(&graph)?;
-        let (out, halo, places) = (&oriented.out, &*oriented.halo, &oriented.places);
+        let (out, halo, orders) = (&oriented.out, &*oriented.halo, &oriented.orders);
         let supports = support::count(&graph, &oriented, out)?;
         // Each triangle on a vertex lies on two of its edges.
-        let mut by_place = memory::zeroed::<u64>(out.count())?;
-        for place in 0..out.count() {
-            for (&higher, &support) in out.row(place).iter().zip(&supports[out.span(place)]) {
-                by_place[place] += u64::from(support);
-                by_place[higher as usize] += u64::from(support);
+        let mut by_order = memory::zeroed::<u64>(out.count())?;
+        for order in 0..out.count() {
+            for (&higher, &support) in out.row(order).iter().zip(&supports[out.span(order)]) {
+                by_order[order] += u64::from(support);
+                by_order[higher as usize] += u64::from(support);
             }
         }
         let mut twice =
-            context.team().tabulate(places.len(), |at| by_place[places[at] as usize])?;
+            context.team().tabulate(orders.len(), |at| by_order[orders[at] as usize])?;
         halo.push_sums(context, &mut twice)?;
         let counts = memory::collect(twice[halo.own()].iter().map(|twice| twice / 2))?;
         let total = context.comm().sum(counts.iter().sum::<u64>() as usize)? as u64 / 3;

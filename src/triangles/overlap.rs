@@ -9,7 +9,7 @@
 use bytemuck::Pod;
 
 use crate::error::Result;
-use crate::graph::{Graph, mirror};
+use crate::graph::{Graph, reverse_arcs};
 use crate::simd::{BitMarks, Simd, prefetch};
 use crate::util::memory::{self, TryGrow};
 use crate::util::random::Random;
@@ -24,14 +24,14 @@ pub fn loose_arcs(graph: &Graph) -> Result<Vec<u8>> {
     let mut loose = judge_edges(graph, graph.rows(), |marked, row, _| {
         row.chunks(32).all(|run| simd.count_members(run, marked) == 0).into()
     })?;
-    mirror::symmetrize(graph, &mut loose, u8::max)?;
+    reverse_arcs::symmetrize(graph, &mut loose, u8::max)?;
     Ok(loose)
 }
 
 /// Collective. For each edge, the share of its lower end's other neighbours that close a triangle,
 /// times `whole`. It is exact up to a degree of [`PROBES`]. One arc has it, and the reverse has 0.
 pub fn closed_shares(graph: &Graph, whole: u16, seed: u64) -> Result<Vec<u16>> {
-    let (team, rows, first) = (graph.context().team(), graph.rows(), graph.layout().own().start);
+    let (team, rows, first) = (graph.context().team(), graph.rows(), graph.ranges().own().start);
     let mut probes = Rows::with_lengths(team, rows.count(), |v| rows.degree(v).min(PROBES))?;
     probes.update(team, |local, probes| {
         let (row, count) = (rows.row(local), probes.len());
@@ -56,14 +56,14 @@ fn judge_edges<T: Pod + Send>(
     judge: impl Fn(&[u32], &[u32], u32) -> T + Sync,
 ) -> Result<Vec<T>> {
     const AHEAD: usize = 8;
-    let (context, layout, rows) = (graph.context(), graph.layout(), graph.rows());
-    let (team, first, halo) = (context.team(), layout.own().start, &*graph.halo()?);
+    let (context, ranges, rows) = (graph.context(), graph.ranges(), graph.rows());
+    let (team, first, halo) = (context.team(), ranges.own().start, &*graph.halo()?);
     let degrees = halo.spread(context, |local| rows.degree(local) as u32)?;
     let mut verdicts = memory::zeroed(rows.items.len())?;
-    let mut marks = team.per_thread(|| BitMarks::new(layout.vertices()))?;
+    let mut marks = team.per_thread(|| BitMarks::new(ranges.vertices()))?;
     halo.for_each_lender(context, probes, |lender, first_known, lent| {
         context.report("looking for triangles", 0, 0)?;
-        let theirs = layout.range(lender);
+        let theirs = ranges.range(lender);
         let tasks = rows.tasks_with(&mut verdicts);
         team.try_for_each_with(&mut marks, tasks, |marks, (task, verdicts)| {
             // The task's edges are listed first, so that the lower ends' rows can be prefetched.

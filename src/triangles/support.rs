@@ -7,7 +7,7 @@ use std::ops::Range;
 use std::sync::atomic::AtomicU32;
 use std::sync::atomic::Ordering::Relaxed;
 
-use super::middles::{Borrowed, Middles, Wedges};
+use super::wedges::{Borrowed, ClosingRows, Wedges};
 use crate::context::Context;
 use crate::error::Result;
 use crate::graph::Graph;
@@ -23,36 +23,41 @@ pub fn count(graph: &Graph, oriented: &Oriented, out: &Rows) -> Result<Vec<u32>>
     let cuts = cut_by_work(out, team.threads());
     let mut supports = memory::zeroed::<u32>(out.items.len())?;
     let mut scratch = team.per_thread(|| Scratch::new(out.count()))?;
-    wedges.for_each_batch(graph, oriented, |middles| {
-        let mut closed = memory::zeroed(middles.rows.items.len())?;
-        let counter = Counter { wedges: &wedges, middles, closed: memory::atomic_u32(&mut closed) };
-        middles.in_stages(context, |stage| {
+    wedges.for_each_batch(graph, oriented, |closing_rows| {
+        let mut closed = memory::zeroed(closing_rows.rows.items.len())?;
+        let counter =
+            Counter { wedges: &wedges, closing_rows, closed: memory::atomic_u32(&mut closed) };
+        closing_rows.in_stages(context, |stage| {
             let parts = cuts.iter().zip(split_at_offsets(&mut supports, &cuts));
             team.try_for_each_with(&mut scratch, parts, |scratch, (&first, supports)| {
                 counter.count(stage.clone(), first, supports, scratch)
             })
         })?;
-        match middles.borrowed {
-            Some(borrowed) => give_back(context, middles, borrowed, closed, out, &mut supports)?,
-            None => team.update(&mut supports, |slot, support| *support += closed[slot]),
+        match closing_rows.borrowed {
+            Some(borrowed) => {
+                give_back(context, closing_rows, borrowed, closed, out, &mut supports)?
+            }
+            None => {
+                team.update(&mut supports, |edge_index, support| *support += closed[edge_index])
+            }
         }
         Ok(())
     })?;
     Ok(supports)
 }
 
-/// Slots at which to cut `out` into whole rows with near-equal numbers of wedges.
+/// Edge indexes at which to cut `out` into whole rows with near-equal numbers of wedges.
 fn cut_by_work(out: &Rows, parts: usize) -> Vec<usize> {
-    // Starting on a fan costs about as much as testing this many tops.
-    const FAN: usize = 16;
-    let work = |place| out.degree(place) * (out.degree(place) / 2 + FAN);
+    // Starting on a wedge range costs about as much as testing this many endpoints.
+    const RANGE_COST: usize = 16;
+    let work = |order| out.degree(order) * (out.degree(order) / 2 + RANGE_COST);
     let total = (0..out.count()).map(work).sum();
-    let (mut place, mut done) = (0, 0);
+    let (mut order, mut done) = (0, 0);
     let mut cut = |part| {
         while done < even_share(total, parts, part).start {
-            (done, place) = (done + work(place), place + 1);
+            (done, order) = (done + work(order), order + 1);
         }
-        out.offsets[place]
+        out.offsets[order]
     };
     (0..=parts).map(&mut cut).collect()
 }
@@ -67,20 +72,20 @@ struct Scratch {
 }
 
 impl Scratch {
-    fn new(places: usize) -> Result<Self> {
-        Ok(Self { marked: Positions::new(places)?, hits: Vec::new(), closed: Vec::new() })
+    fn new(orders: usize) -> Result<Self> {
+        Ok(Self { marked: Positions::new(orders)?, hits: Vec::new(), closed: Vec::new() })
     }
 }
 
 struct Counter<'a> {
     wedges: &'a Wedges<'a>,
-    middles: &'a Middles<'a>,
+    closing_rows: &'a ClosingRows<'a>,
     /// The triangles that each edge of the middles' rows has closed.
     closed: &'a [AtomicU32],
 }
 
 impl Counter<'_> {
-    /// Counts the triangles whose lowest edges are `supports`, the slots from `first` on.
+    /// Counts the triangles whose lowest edges are `supports`, the edge indexes from `first` on.
     fn count(
         &self,
         stage: Range<usize>,
@@ -91,23 +96,26 @@ impl Counter<'_> {
         const HITS_AT_ONCE: usize = 1 << 10;
         let (Scratch { marked, hits, closed }, simd) = (scratch, Simd::best());
         for at in stage {
-            let Some((middle, closing)) = self.middles.get(at, self.wedges) else { continue };
-            let fans = self.wedges.through(middle);
-            let from = |slot: usize| fans.partition_point(|fan| (fan[0] as usize) < slot);
-            let fans = &fans[from(first)..from(first + supports.len())];
-            if fans.is_empty() {
+            let Some((middle, closing)) = self.closing_rows.get(at, self.wedges) else { continue };
+            let wedge_ranges = self.wedges.through(middle);
+            let from = |edge_index: usize| {
+                wedge_ranges.partition_point(|range| (range[0] as usize) < edge_index)
+            };
+            let wedge_ranges = &wedge_ranges[from(first)..from(first + supports.len())];
+            if wedge_ranges.is_empty() {
                 continue;
             }
             marked.mark(closing);
             closed.clear();
             closed.resize(closing.len(), 0);
             let mut outcome = Ok(());
-            self.wedges.for_each(fans, |slot, later, tops| {
+            self.wedges.for_each(wedge_ranges, |edge_index, later, endpoints| {
                 prefetch(supports, later - first);
                 prefetch(supports, later - first + 16);
-                let (own, rest) = supports[slot - first..].split_first_mut().expect("a slot");
+                let (own, rest) =
+                    supports[edge_index - first..].split_first_mut().expect("a edge_index");
                 let before = hits.len();
-                if let Err(error) = simd.tally_common(tops, rest, marked, hits) {
+                if let Err(error) = simd.tally_common(endpoints, rest, marked, hits) {
                     outcome = Err(error);
                 }
                 *own += (hits.len() - before) as u32;
@@ -117,7 +125,8 @@ impl Counter<'_> {
             });
             outcome?;
             hits.drain(..).for_each(|position| closed[position as usize] += 1);
-            for (&count, total) in closed.iter().zip(&self.closed[self.middles.rows.span(at)]) {
+            for (&count, total) in closed.iter().zip(&self.closed[self.closing_rows.rows.span(at)])
+            {
                 if count > 0 {
                     total.fetch_add(count, Relaxed);
                 }
@@ -130,16 +139,16 @@ impl Counter<'_> {
 /// Collective. Returns the counts on borrowed rows to their owners, who add them.
 fn give_back(
     context: &Context,
-    middles: &Middles,
+    closing_rows: &ClosingRows,
     borrowed: &Borrowed,
     closed: Vec<u32>,
     out: &Rows,
     supports: &mut [u32],
 ) -> Result<()> {
-    let offsets = borrowed.places.offsets.iter().map(|&at| middles.rows.offsets[at]).collect();
+    let offsets = borrowed.orders.offsets.iter().map(|&at| closing_rows.rows.offsets[at]).collect();
     let returned = context.comm().exchange_rows(Rows { offsets, items: closed })?.items;
     let mut rest = &returned[..];
-    for span in borrowed.lent.items.iter().map(|&place| out.span(place as usize)) {
+    for span in borrowed.lent.items.iter().map(|&order| out.span(order as usize)) {
         let counts = rest.split_off(..span.len()).expect("a count for each edge lent");
         supports[span].iter_mut().zip(counts).for_each(|(support, count)| *support += count);
     }

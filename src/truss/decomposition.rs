@@ -52,14 +52,15 @@ impl Decomposition {
     /// Collective. A row for each edge, smaller id first, with [`Column::Neighbour`] and
     /// [`Column::Trussness`].
     pub fn table(&self) -> Result<Table> {
-        let (context, out, atlas) =
-            (self.graph.context(), &self.oriented.out, self.oriented.atlas());
+        let (context, out, order_map) =
+            (self.graph.context(), &self.oriented.out, self.oriented.order_map());
         context.together(|| {
             let (mut edges, words) = (memory::zeroed::<[u32; 3]>(self.words.len())?, &self.words);
             context.team().for_each(out.tasks_with(&mut edges), |(task, edges)| {
-                for (edge, (place, slot)) in edges.iter_mut().zip(out.entries(task)) {
-                    let (a, b) = (atlas.vertex(place as u32), atlas.vertex(out.items[slot]));
-                    *edge = [a.min(b), a.max(b), words[slot] - GONE];
+                for (edge, (order, edge_index)) in edges.iter_mut().zip(out.entries(task)) {
+                    let (a, b) =
+                        (order_map.vertex(order as u32), order_map.vertex(out.items[edge_index]));
+                    *edge = [a.min(b), a.max(b), words[edge_index] - GONE];
                 }
             });
             let edges = context.comm().sort(context.team(), edges)?;

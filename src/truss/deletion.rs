@@ -18,7 +18,7 @@ use crate::simd::{BrokenEdge, Positions, Simd, prefetch};
 use crate::util::memory::{self, TryGrow};
 use crate::util::team::{PerThread, Team};
 
-/// An edge that is being deleted. Its ends travel as vertices, and become places on arrival.
+/// An edge that is being deleted. Its ends travel as vertices, and become degree orders on arrival.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 pub struct Dying {
@@ -40,9 +40,9 @@ impl Dying {
 /// One thread's buffers.
 struct Scratch {
     marked: Positions,
-    /// The own slots that lose a triangle, in a list for either end of the dying edges.
+    /// The own edges that lose a triangle, in a list for either end of the dying edges.
     losses: [Vec<u32>; 2],
-    /// For each other rank, its slots that lose one.
+    /// The edges of other owners that lose one.
     outboxes: Vec<Vec<u32>>,
     stale_rows: Vec<u32>,
     searched: Vec<Dying>,
@@ -50,11 +50,11 @@ struct Scratch {
 
 pub struct Deleter {
     incidence: Incidence,
-    /// The rank of each place.
+    /// The rank of each degree order.
     owners: Vec<u32>,
     /// Marks the entries that die in this batch. Every batch has its own.
     stamp: u32,
-    /// A zero for each place, except while a batch is being grouped.
+    /// A zero for each vertex, except while a batch is being grouped.
     cursors: Vec<u32>,
     scratch: PerThread<Scratch>,
     arrived: Vec<u32>,
@@ -63,9 +63,9 @@ pub struct Deleter {
 impl Deleter {
     /// Collective.
     pub fn new(graph: &Graph, oriented: &Oriented, words: &[u32]) -> Result<Self> {
-        let (context, layout, vertices) = (graph.context(), graph.layout(), &oriented.vertices);
+        let (context, ranges, vertices) = (graph.context(), graph.ranges(), &oriented.vertices);
         let owners =
-            context.team().tabulate(vertices.len(), |p| layout.owner(vertices[p]) as u32)?;
+            context.team().tabulate(vertices.len(), |p| ranges.owner(vertices[p]) as u32)?;
         let incidence = Incidence::new(context, oriented, &owners, words)?;
         let scratch = context.team().per_thread(|| {
             let (marked, outboxes) = (Positions::new(vertices.len())?, context.comm().outboxes());
@@ -94,13 +94,14 @@ impl Deleter {
         own: Vec<Dying>,
         supports: &mut Supports,
     ) -> Result<()> {
-        let (context, atlas) = (graph.context(), oriented.atlas());
+        let (context, order_map) = (graph.context(), oriented.order_map());
         let (comm, team, me) = (context.comm(), context.team(), context.rank() as u32);
         let mut by_lower = comm.all_gather_items(own)?;
         if comm.size() > 1 {
             // An edge with an end unknown here has no triangle on an own vertex.
             by_lower.retain_mut(|edge| {
-                (edge.lower, edge.higher) = (atlas.place(edge.lower), atlas.place(edge.higher));
+                (edge.lower, edge.higher) =
+                    (order_map.order(edge.lower), order_map.order(edge.higher));
                 edge.lower != NONE && edge.higher != NONE
             });
         }
@@ -206,10 +207,10 @@ impl Deleter {
 const AHEAD: usize = 3;
 
 #[inline]
-fn prefetch_start((keys, slots): (&[u32], &[u32])) {
+fn prefetch_start((keys, edge_indexes): (&[u32], &[u32])) {
     for at in (0..keys.len().min(128)).step_by(16) {
         prefetch(keys, at);
-        prefetch(slots, at);
+        prefetch(edge_indexes, at);
     }
 }
 
@@ -236,14 +237,14 @@ impl Search<'_> {
         let mut later = searched.iter().skip(AHEAD);
         for group in searched.chunk_by(|a, b| a.higher == b.higher) {
             let higher = group[0].higher;
-            let (long, long_slots) = self.incidence.row(higher);
+            let (long, long_edge_indexes) = self.incidence.row(higher);
             let probes: usize =
                 group.iter().map(|edge| self.incidence.row(edge.lower).0.len()).sum();
             let gallop = probes * GALLOP_COST < long.len();
             if gallop {
                 scratch.marked.restart(long.len());
             } else {
-                (0..long.len()).step_by(16).for_each(|at| prefetch(long_slots, at));
+                (0..long.len()).step_by(16).for_each(|at| prefetch(long_edge_indexes, at));
                 scratch.marked.mark(long);
             }
             for edge in group {
@@ -251,11 +252,11 @@ impl Search<'_> {
                     prefetch_start(self.incidence.row(later.lower));
                     prefetch_start(self.incidence.row(later.higher));
                 }
-                let (keys, slots) = self.incidence.row(edge.lower);
+                let (keys, edge_indexes) = self.incidence.row(edge.lower);
                 if gallop {
                     scratch.marked.mark_only(long, keys);
                 }
-                let (ends, entries) = ([edge.lower, higher], [slots, long_slots]);
+                let (ends, entries) = ([edge.lower, higher], [edge_indexes, long_edge_indexes]);
                 self.list_losses(&BrokenEdge { ends, keys, entries, dying: self.stamp }, scratch)?;
             }
         }
@@ -267,7 +268,7 @@ impl Search<'_> {
     fn around_dead_ends(&self, edges: &[Dying], scratch: &mut Scratch) -> Result<()> {
         for group in edges.chunk_by(|a, b| a.lower == b.lower) {
             let lower = group[0].lower;
-            let (marked, marked_slots) = self.incidence.upper_row(lower);
+            let (marked, marked_edge_indexes) = self.incidence.upper_row(lower);
             if marked.is_empty() || !self.incidence.is_dead(lower) {
                 continue;
             }
@@ -277,8 +278,9 @@ impl Search<'_> {
                     prefetch_start(self.incidence.upper_row(later.higher));
                 }
                 if edge.support > 0 && !self.incidence.is_dead(edge.higher) {
-                    let (keys, slots) = self.incidence.upper_row(edge.higher);
-                    let (ends, entries) = ([edge.higher, lower], [slots, marked_slots]);
+                    let (keys, edge_indexes) = self.incidence.upper_row(edge.higher);
+                    let (ends, entries) =
+                        ([edge.higher, lower], [edge_indexes, marked_edge_indexes]);
                     self.list_losses(
                         &BrokenEdge { ends, keys, entries, dying: self.stamp },
                         scratch,

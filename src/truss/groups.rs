@@ -4,7 +4,7 @@ use super::peeler::Peeler;
 use super::supports::GONE;
 use crate::components::labels::{Labels, label};
 use crate::error::Result;
-use crate::graph::oriented::Atlas;
+use crate::graph::oriented::OrderMap;
 use crate::graph::{Graph, NONE};
 use crate::table::Table;
 use crate::util::rows::{Rows, Source};
@@ -19,7 +19,7 @@ pub struct Groups {
 
 struct EdgesLeft<'a> {
     out: &'a Rows,
-    atlas: Atlas<'a>,
+    order_map: OrderMap<'a>,
     words: &'a [u32],
     first: usize,
 }
@@ -30,10 +30,12 @@ impl Source<u32> for EdgesLeft<'_> {
     }
 
     fn walk(&self, part: usize, parts: usize, mut emit: impl FnMut(usize, u32)) {
-        for place in self.out.share(part, parts) {
-            for slot in self.out.span(place).filter(|&slot| self.words[slot] < GONE) {
-                let lower = self.atlas.vertex(place as u32) as usize - self.first;
-                emit(lower, self.atlas.vertex(self.out.items[slot]));
+        for order in self.out.share(part, parts) {
+            for edge_index in
+                self.out.span(order).filter(|&edge_index| self.words[edge_index] < GONE)
+            {
+                let lower = self.order_map.vertex(order as u32) as usize - self.first;
+                emit(lower, self.order_map.vertex(self.out.items[edge_index]));
             }
         }
     }
@@ -43,12 +45,16 @@ impl Groups {
     /// Collective.
     pub(super) fn of(peeler: &Peeler) -> Result<Self> {
         let (graph, oriented) = (&peeler.graph, &peeler.oriented);
-        let (context, own) = (graph.context(), graph.layout().own());
+        let (context, own) = (graph.context(), graph.ranges().own());
         let words = &peeler.supports.words;
-        let edges =
-            EdgesLeft { out: &oriented.out, atlas: oriented.atlas(), words, first: own.start };
+        let edges = EdgesLeft {
+            out: &oriented.out,
+            order_map: oriented.order_map(),
+            words,
+            first: own.start,
+        };
         let alone = context.team().tabulate(own.len(), |local| local as u32)?;
-        let Labels { mut labels, followers, .. } = label(context, graph.layout(), alone, &edges)?;
+        let Labels { mut labels, followers, .. } = label(context, graph.ranges(), alone, &edges)?;
         context.team().update(&mut labels, |local, label| {
             if *label as usize == own.start + local && followers[local] == 0 {
                 *label = NONE;
@@ -65,7 +71,7 @@ impl Groups {
 
     /// Collective. A row for each vertex in a group, with [`Column::Group`](crate::Column::Group).
     pub fn table(&self) -> Result<Table> {
-        let (context, first) = (self.graph.context(), self.graph.layout().own().start);
+        let (context, first) = (self.graph.context(), self.graph.ranges().own().start);
         context.together(|| {
             let (team, labels) = (context.team(), &self.labels);
             let member = |local: usize| (labels[local] != NONE).then_some((first + local) as u32);

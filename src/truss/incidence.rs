@@ -22,10 +22,10 @@ use crate::util::team::Team;
 const STALE_RATIO: u32 = 8;
 
 pub struct Incidence {
-    /// Row x: the ascending places of the own neighbours of place x.
+    /// Row x: the own neighbours of the x-th vertex in degree order, by their ascending orders.
     keys: Vec<u32>,
-    /// The slot of each entry's edge on the edge's owner, or the stamp of the round it died in.
-    slots: Vec<u32>,
+    /// Each entry's edge index on the edge's owner, or the stamp of the round it died in.
+    edge_indexes: Vec<u32>,
     rows: Vec<Row>,
 }
 
@@ -34,7 +34,7 @@ pub struct Incidence {
 struct Row {
     start: u32,
     len: u32,
-    /// How many of its entries are neighbours of a lower place.
+    /// How many of its entries are neighbours that come earlier in degree order.
     lower: u32,
     /// How many of its entries are dead or dying.
     dead: AtomicU32,
@@ -47,7 +47,7 @@ impl Row {
     }
 }
 
-/// An edge's lower end, its higher end, and its slot.
+/// An edge's lower end, its higher end, and its edge index.
 type Listed = [u32; 3];
 
 impl Incidence {
@@ -61,7 +61,7 @@ impl Incidence {
         let (team, out, me) = (context.team(), &oriented.out, context.rank() as u32);
         let foreign = send_to_higher_ends(context, oriented, owners, words)?;
         let entries = Entries { out, words, owners, me, foreign };
-        let (keys, slots) = Rows::group_pairs(team, out.count(), &entries)?;
+        let (keys, edge_indexes) = Rows::group_pairs(team, out.count(), &entries)?;
         let entries = keys.items.len();
         ensure!(
             entries <= u32::MAX as usize,
@@ -69,68 +69,73 @@ impl Incidence {
             "a rank holds {entries} edge ends: use more ranks"
         );
         let mut rows = memory::collect((0..keys.count()).map(|_| Row::default()))?;
-        team.update(&mut rows, |place, row| {
-            (row.start, row.len) = (keys.offsets[place] as u32, keys.degree(place) as u32);
-            row.lower = keys.row(place).partition_point(|&key| (key as usize) < place) as u32;
+        team.update(&mut rows, |order, row| {
+            (row.start, row.len) = (keys.offsets[order] as u32, keys.degree(order) as u32);
+            row.lower = keys.row(order).partition_point(|&key| (key as usize) < order) as u32;
         });
-        Ok(Self { keys: keys.items, slots, rows })
+        Ok(Self { keys: keys.items, edge_indexes, rows })
     }
 
-    /// The keys and the slots of a row.
+    /// The keys and the edge indexes of a row.
     #[inline]
-    pub fn row(&self, place: u32) -> (&[u32], &[u32]) {
-        let span = self.rows[place as usize].span();
-        (&self.keys[span.clone()], &self.slots[span])
+    pub fn row(&self, order: u32) -> (&[u32], &[u32]) {
+        let span = self.rows[order as usize].span();
+        (&self.keys[span.clone()], &self.edge_indexes[span])
     }
 
-    /// The part of a row that leads to higher places.
+    /// The part of a row that leads to later vertices in degree order.
     #[inline]
-    pub fn upper_row(&self, place: u32) -> (&[u32], &[u32]) {
-        let ((keys, slots), lower) = (self.row(place), self.rows[place as usize].lower as usize);
-        (&keys[lower..], &slots[lower..])
+    pub fn upper_row(&self, order: u32) -> (&[u32], &[u32]) {
+        let ((keys, edge_indexes), lower) =
+            (self.row(order), self.rows[order as usize].lower as usize);
+        (&keys[lower..], &edge_indexes[lower..])
     }
 
     /// Whether a row has no living entry.
     #[inline]
-    pub fn is_dead(&self, place: u32) -> bool {
-        let row = &self.rows[place as usize];
+    pub fn is_dead(&self, order: u32) -> bool {
+        let row = &self.rows[order as usize];
         row.dead.load(Relaxed) == row.len
     }
 
     /// A view through which threads mark entries as dead.
     pub fn stamper(&mut self) -> Stamper<'_> {
-        Stamper { keys: &self.keys, slots: memory::atomic_u32(&mut self.slots), rows: &self.rows }
+        Stamper {
+            keys: &self.keys,
+            edge_indexes: memory::atomic_u32(&mut self.edge_indexes),
+            rows: &self.rows,
+        }
     }
 
-    /// Drops the dead entries of the rows of `places`.
-    pub fn compact(&mut self, team: &Team, places: &mut Vec<u32>) -> Result<()> {
-        radix_sort(places)?;
-        let (mut keys, mut slots, mut rows) =
-            (&mut self.keys[..], &mut self.slots[..], &mut self.rows[..]);
-        let (mut tasks, mut passed, mut next_place) = (memory::with_capacity(places.len())?, 0, 0);
-        for &place in places.iter() {
-            let row = &mut take(&mut rows, place as usize - next_place, 1)[0];
-            next_place = place as usize + 1;
+    /// Drops the dead entries of the rows of `orders`.
+    pub fn compact(&mut self, team: &Team, orders: &mut Vec<u32>) -> Result<()> {
+        radix_sort(orders)?;
+        let (mut keys, mut edge_indexes, mut rows) =
+            (&mut self.keys[..], &mut self.edge_indexes[..], &mut self.rows[..]);
+        let (mut tasks, mut passed, mut next_order) = (memory::with_capacity(orders.len())?, 0, 0);
+        for &order in orders.iter() {
+            let row = &mut take(&mut rows, order as usize - next_order, 1)[0];
+            next_order = order as usize + 1;
             if std::mem::take(row.dead.get_mut()) == row.len {
                 (row.len, row.lower) = (0, 0);
                 continue;
             }
             let (gap, len) = (row.span().start - passed, row.span().len());
             passed = row.span().end;
-            tasks.push((place, row, take(&mut keys, gap, len), take(&mut slots, gap, len)));
+            tasks.push((order, row, take(&mut keys, gap, len), take(&mut edge_indexes, gap, len)));
         }
         let entries: usize = tasks.iter().map(|task| task.2.len()).sum();
         let grain = (tasks.len() * 4096).div_ceil(entries + 1).max(1);
         team.for_each(tasks.chunks_mut(grain), |tasks| {
-            for (place, row, keys, slots) in tasks {
+            for (order, row, keys, edge_indexes) in tasks {
                 let mut kept = 0;
                 for at in 0..keys.len() {
-                    let slot = slots[at];
-                    (keys[kept], slots[kept]) = (keys[at], slot);
-                    kept += usize::from(slot < GONE);
+                    let edge_index = edge_indexes[at];
+                    (keys[kept], edge_indexes[kept]) = (keys[at], edge_index);
+                    kept += usize::from(edge_index < GONE);
                 }
                 row.len = kept as u32;
-                row.lower = keys[..kept].partition_point(|key| key < place) as u32;
+                row.lower = keys[..kept].partition_point(|key| key < order) as u32;
             }
         });
         Ok(())
@@ -144,24 +149,24 @@ fn take<'a, T>(rest: &mut &'a mut [T], gap: usize, len: usize) -> &'a mut [T] {
 
 pub struct Stamper<'a> {
     keys: &'a [u32],
-    slots: &'a [AtomicU32],
+    edge_indexes: &'a [AtomicU32],
     rows: &'a [Row],
 }
 
 impl Stamper<'_> {
-    /// Marks `neighbours` in the row of `place`, and says whether the row has just become stale.
+    /// Marks `neighbours` in the row of `order`, and says whether the row has just become stale.
     /// It is fastest if they ascend.
     #[inline]
-    pub fn stamp(&self, place: u32, neighbours: impl Iterator<Item = u32>, stamp: u32) -> bool {
-        let row = &self.rows[place as usize];
-        let (keys, slots) = (&self.keys[row.span()], &self.slots[row.span()]);
+    pub fn stamp(&self, order: u32, neighbours: impl Iterator<Item = u32>, stamp: u32) -> bool {
+        let row = &self.rows[order as usize];
+        let (keys, edge_indexes) = (&self.keys[row.span()], &self.edge_indexes[row.span()]);
         let (mut at, mut count) = (0, 0);
         for neighbour in neighbours {
             if keys.get(at) != Some(&neighbour) {
                 at = if at > 0 && keys[at - 1] > neighbour { 0 } else { at };
                 at += gallop(&keys[at..], |&key| key < neighbour);
             }
-            slots[at].store(stamp, Relaxed);
+            edge_indexes[at].store(stamp, Relaxed);
             (at, count) = (at + 1, count + 1);
         }
         count > 0 && {
@@ -172,34 +177,34 @@ impl Stamper<'_> {
 
     /// Asks for the start of a row that is needed soon.
     #[inline]
-    pub fn prefetch(&self, place: u32) {
-        let start = self.rows[place as usize].start as usize;
+    pub fn prefetch(&self, order: u32) {
+        let start = self.rows[order as usize].start as usize;
         prefetch(self.keys, start);
-        prefetch(self.slots, start);
+        prefetch(self.edge_indexes, start);
     }
 }
 
-/// Collective. Row r: rank r's edges whose higher end is owned here, in places, ascending.
+/// Collective. Row r: rank r's edges whose higher end is owned here, in degree orders, ascending.
 fn send_to_higher_ends(
     context: &Context,
     oriented: &Oriented,
     owners: &[u32],
     words: &[u32],
 ) -> Result<Rows<Listed>> {
-    let (out, atlas, me) = (&oriented.out, oriented.atlas(), context.rank());
+    let (out, order_map, me) = (&oriented.out, oriented.order_map(), context.rank());
     let mut outboxes = context.comm().outboxes::<Listed>();
-    for place in (0..out.count()).filter(|_| context.ranks() > 1) {
-        let lower = atlas.vertex(place as u32);
-        for slot in out.span(place).filter(|&slot| words[slot] < GONE) {
-            let owner = owners[out.items[slot] as usize] as usize;
+    for order in (0..out.count()).filter(|_| context.ranks() > 1) {
+        let lower = order_map.vertex(order as u32);
+        for edge_index in out.span(order).filter(|&edge_index| words[edge_index] < GONE) {
+            let owner = owners[out.items[edge_index] as usize] as usize;
             let outbox = &mut outboxes[owner];
-            outbox.try_push([lower, atlas.vertex(out.items[slot]), slot as u32])?;
+            outbox.try_push([lower, order_map.vertex(out.items[edge_index]), edge_index as u32])?;
             outbox.truncate(outbox.len() - usize::from(owner == me));
         }
     }
     let mut foreign = context.comm().exchange(&outboxes)?;
     context.team().update(&mut foreign.items, |_, [lower, higher, _]| {
-        (*lower, *higher) = (atlas.place(*lower), atlas.place(*higher));
+        (*lower, *higher) = (order_map.order(*lower), order_map.order(*higher));
     });
     Ok(foreign)
 }
@@ -221,18 +226,20 @@ impl Source<[u32; 2]> for Entries<'_> {
     fn walk(&self, part: usize, parts: usize, mut emit: impl FnMut(usize, [u32; 2])) {
         let share = self.out.share(part, parts);
         for lower in share.clone() {
-            for slot in self.out.span(lower).filter(|&slot| self.words[slot] < GONE) {
-                let higher = self.out.items[slot];
-                emit(higher as usize, [lower as u32, slot as u32]);
+            for edge_index in
+                self.out.span(lower).filter(|&edge_index| self.words[edge_index] < GONE)
+            {
+                let higher = self.out.items[edge_index];
+                emit(higher as usize, [lower as u32, edge_index as u32]);
                 if self.owners[higher as usize] == self.me {
-                    emit(lower, [higher, slot as u32]);
+                    emit(lower, [higher, edge_index as u32]);
                 }
             }
         }
         for edges in (0..self.foreign.count()).map(|rank| self.foreign.row(rank)) {
-            let from = |place: usize| edges.partition_point(|edge| (edge[0] as usize) < place);
-            for &[lower, higher, slot] in &edges[from(share.start)..from(share.end)] {
-                emit(lower as usize, [higher, slot]);
+            let from = |order: usize| edges.partition_point(|edge| (edge[0] as usize) < order);
+            for &[lower, higher, edge_index] in &edges[from(share.start)..from(share.end)] {
+                emit(lower as usize, [higher, edge_index]);
             }
         }
     }

@@ -25,7 +25,7 @@ impl Groups {
         let (graph, context) = (&self.graph, self.graph.context());
         context.together(|| {
             context.comm().require_same("the number of groups", min_groups)?;
-            let (rows, first, halo) = (graph.rows(), graph.layout().own().start, &*graph.halo()?);
+            let (rows, first, halo) = (graph.rows(), graph.ranges().own().start, &*graph.halo()?);
             let labels = &self.labels;
             let group_of = halo.spread(context, |local| labels[local])?;
             let parts = context.team().try_map(rows.tasks(), |task| {
@@ -73,7 +73,7 @@ impl Influencers {
     /// Collective. The ids of the `count` that touch the most groups, with those numbers. Ties go
     /// by id.
     pub fn top(&self, count: usize) -> Result<Vec<(u64, u64)>> {
-        let (context, first) = (self.graph.context(), self.graph.layout().own().start);
+        let (context, first) = (self.graph.context(), self.graph.ranges().own().start);
         context.together(|| {
             let entry = |(at, &vertex): (usize, &u32)| {
                 let id = self.graph.vertices().own_id(vertex as usize - first);

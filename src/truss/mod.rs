@@ -117,11 +117,13 @@ impl Truss {
     pub fn edges(&self) -> Result<Table> {
         self.check(|| {
             let Peeler { graph, oriented, supports, counted, .. } = &self.peeler;
-            let (out, atlas) = (&oriented.out, oriented.atlas());
-            let living = |place: u32| {
-                let slots = out.span(place as usize).filter(|&slot| supports.words[slot] < GONE);
-                slots.map(move |s| {
-                    [atlas.vertex(place), atlas.vertex(out.items[s]), supports.words[s]]
+            let (out, order_map) = (&oriented.out, oriented.order_map());
+            let living = |order: u32| {
+                let edge_indexes = out
+                    .span(order as usize)
+                    .filter(|&edge_index| supports.words[edge_index] < GONE);
+                edge_indexes.map(move |s| {
+                    [order_map.vertex(order), order_map.vertex(out.items[s]), supports.words[s]]
                 })
             };
             let mut edges = memory::collect((0..out.count() as u32).flat_map(living))?;

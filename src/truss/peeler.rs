@@ -39,17 +39,17 @@ impl Peeler {
 
     /// Deletes the edges outside the `least`-core. The supports must not have been counted.
     pub fn prefilter(&mut self, least: u32) -> Result<()> {
-        let (context, out, places) =
-            (self.graph.context(), &self.oriented.out, &self.oriented.places);
+        let (context, out, orders) =
+            (self.graph.context(), &self.oriented.out, &self.oriented.orders);
         let stays = prefilter::core(&self.graph, least)?;
-        let mut by_place = memory::zeroed::<u8>(places.len())?;
-        places.iter().zip(stays).for_each(|(&place, stays)| by_place[place as usize] = stays);
+        let mut by_order = memory::zeroed::<u8>(orders.len())?;
+        orders.iter().zip(stays).for_each(|(&order, stays)| by_order[order as usize] = stays);
         let kept = context.team().map(out.tasks_with(&mut self.supports.words), |(task, words)| {
             let first = out.offsets[task.start];
             for lower in task {
-                for slot in out.span(lower) {
-                    let stays = by_place[lower] & by_place[out.items[slot] as usize];
-                    words[slot - first] |= GONE * u32::from(stays == 0);
+                for edge_index in out.span(lower) {
+                    let stays = by_order[lower] & by_order[out.items[edge_index] as usize];
+                    words[edge_index - first] |= GONE * u32::from(stays == 0);
                 }
             }
             words.iter().filter(|&&word| word < GONE).count()
@@ -66,7 +66,7 @@ impl Peeler {
         if self.left as u64 == self.graph.edge_count() {
             *words = support::count(&self.graph, &self.oriented, out)?;
         } else {
-            let rest = out.filtered(team, |slot| words[slot] < GONE)?;
+            let rest = out.filtered(team, |edge_index| words[edge_index] < GONE)?;
             let fresh = support::count(&self.graph, &self.oriented, &rest)?;
             team.for_each(out.tasks_with(words), |(task, words)| {
                 let fresh = &fresh[rest.offsets[task.start]..];
@@ -96,7 +96,10 @@ impl Peeler {
     pub fn round(&mut self) -> Result<usize> {
         let context = self.graph.context().clone();
         let mut doomed = std::mem::take(&mut self.supports.doomed);
-        let broken = doomed.iter().map(|&slot| self.supports.words[slot as usize] as usize).sum();
+        let broken = doomed
+            .iter()
+            .map(|&edge_index| self.supports.words[edge_index as usize] as usize)
+            .sum();
         let [deleted, broken] = context.comm().sums([doomed.len(), broken])?;
         if deleted == 0 {
             return Ok(0);
@@ -107,7 +110,7 @@ impl Peeler {
         let gone = GONE | (self.supports.threshold() + 1);
         let recount = self.left > 0 && broken > 0 && self.recount_is_cheaper(deleted, broken)?;
         if recount || self.left == 0 || broken == 0 && self.deleter.is_none() {
-            doomed.iter().for_each(|&slot| self.supports.words[slot as usize] = gone);
+            doomed.iter().for_each(|&edge_index| self.supports.words[edge_index as usize] = gone);
             if recount {
                 self.count()?;
             }
@@ -141,7 +144,7 @@ impl Peeler {
         let sum = |words: &[u32]| words.iter().filter(|&&w| w < GONE).map(|&w| w as usize).sum();
         let sums: Vec<usize> = context.team().map(self.supports.words.chunks(1 << 16), sum);
         let surviving = context.comm().sum(sums.into_iter().sum())? - broken;
-        // In rough nanoseconds. A recount also rebuilds the rows, and scans every slot.
+        // In rough nanoseconds. A recount also rebuilds the rows, and scans every edge.
         let recounting = 4 * surviving + 90 * self.left + 6 * self.graph.edge_count() as usize;
         Ok(recounting < 8 * broken + 150 * deleted)
     }
@@ -154,32 +157,35 @@ impl Peeler {
             .div_ceil(self.supports.threshold() as usize + Dying::BASE_COST)
     }
 
-    /// Takes the next of the ascending `slots`, up to one batch, and marks them as `gone`.
-    fn take_batch(&mut self, slots: &mut &[u32], gone: u32) -> Result<Vec<Dying>> {
+    /// Takes the next of the ascending `edge_indexes`, up to one batch, and marks them as `gone`.
+    fn take_batch(&mut self, edge_indexes: &mut &[u32], gone: u32) -> Result<Vec<Dying>> {
         const GRAIN: usize = 256;
-        let (context, out, atlas) =
-            (self.graph.context(), &self.oriented.out, self.oriented.atlas());
-        let slots =
-            slots.split_off(..self.batch_len().min(slots.len())).expect("it is within the slots");
-        // A lone rank has no need to translate its places.
+        let (context, out, order_map) =
+            (self.graph.context(), &self.oriented.out, self.oriented.order_map());
+        let edge_indexes = edge_indexes
+            .split_off(..self.batch_len().min(edge_indexes.len()))
+            .expect("it is within the edge_indexes");
+        // A lone rank has no need to translate its degree orders.
         let alone = context.ranks() == 1;
-        let name = |place: u32| if alone { place } else { atlas.vertex(place) };
+        let name = |order: u32| if alone { order } else { order_map.vertex(order) };
         let (mut batch, words) =
-            (memory::zeroed(slots.len())?, memory::atomic_u32(&mut self.supports.words));
+            (memory::zeroed(edge_indexes.len())?, memory::atomic_u32(&mut self.supports.words));
         context.team().for_each(
-            batch.chunks_mut(GRAIN).zip(slots.chunks(GRAIN)),
-            |(batch, slots)| {
-                let mut lower = out.row_of(slots[0] as usize);
-                for (edge, slot) in batch.iter_mut().zip(slots.iter().map(|&slot| slot as usize)) {
-                    if slot >= out.offsets[lower + 1] {
-                        lower = out.row_of_from(lower, slot);
+            batch.chunks_mut(GRAIN).zip(edge_indexes.chunks(GRAIN)),
+            |(batch, edge_indexes)| {
+                let mut lower = out.row_of(edge_indexes[0] as usize);
+                for (edge, edge_index) in
+                    batch.iter_mut().zip(edge_indexes.iter().map(|&edge_index| edge_index as usize))
+                {
+                    if edge_index >= out.offsets[lower + 1] {
+                        lower = out.row_of_from(lower, edge_index);
                     }
                     *edge = Dying {
                         lower: name(lower as u32),
-                        higher: name(out.items[slot]),
-                        support: words[slot].load(Relaxed),
+                        higher: name(out.items[edge_index]),
+                        support: words[edge_index].load(Relaxed),
                     };
-                    words[slot].store(gone, Relaxed);
+                    words[edge_index].store(gone, Relaxed);
                 }
             },
         );

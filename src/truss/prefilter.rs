@@ -9,8 +9,8 @@ use crate::util::memory::{self, TryGrow};
 /// Collective. Removes vertices with fewer than `least` neighbours left, until there are none.
 /// Returns 1 for each known vertex that stays, and 0 for the others.
 pub fn core(graph: &Graph, least: u32) -> Result<Vec<u8>> {
-    let (context, layout, rows) = (graph.context(), graph.layout(), graph.rows());
-    let (comm, team, own) = (context.comm(), context.team(), layout.own());
+    let (context, ranges, rows) = (graph.context(), graph.ranges(), graph.rows());
+    let (comm, team, own) = (context.comm(), context.team(), ranges.own());
     let mut degrees = team.tabulate(own.len(), |local| rows.degree(local) as u32)?;
     let mut removed =
         team.filter_map(own.len(), |at| (degrees[at] < least).then_some(at as u32))?;
@@ -31,7 +31,7 @@ pub fn core(graph: &Graph, least: u32) -> Result<Vec<u8>> {
                 for &neighbour in rows.row(local as usize) {
                     match (neighbour as usize).wrapping_sub(own.start) {
                         local if local < own.len() => lose_neighbour(local, stack)?,
-                        _ => outboxes[layout.owner(neighbour)].try_push(neighbour)?,
+                        _ => outboxes[ranges.owner(neighbour)].try_push(neighbour)?,
                     }
                 }
             }

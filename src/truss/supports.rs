@@ -18,7 +18,7 @@ pub const GONE: u32 = crate::simd::DEAD;
 /// Fewer decrements than this are applied by one thread.
 const PARALLEL_DECREMENTS: usize = 1 << 11;
 
-/// The slots whose supports crossed a bound.
+/// The edges whose supports crossed a bound.
 #[derive(Default)]
 struct Crossed {
     threshold: Vec<u32>,
@@ -26,7 +26,7 @@ struct Crossed {
 }
 
 pub struct Supports {
-    /// For each slot: its support, or [`GONE`] with its trussness.
+    /// For each edge: its support, or [`GONE`] with its trussness.
     pub words: Vec<u32>,
     /// An edge needs this support to stay.
     threshold: u32,
@@ -36,7 +36,7 @@ pub struct Supports {
     near: Vec<u32>,
     window: u32,
     crossed: PerThread<Crossed>,
-    /// One for each place, if updates are locked.
+    /// One for each lower end, if updates are locked.
     locks: Option<Vec<Mutex<()>>>,
 }
 
@@ -60,7 +60,7 @@ impl Supports {
 
     /// Finds the doomed edges afresh, after the words have been rewritten.
     pub fn rescan(&mut self, team: &Team) -> Result<()> {
-        self.doomed = self.slots_in(team, 0, self.threshold)?;
+        self.doomed = self.edge_indexes_in(team, 0, self.threshold)?;
         (self.near, self.window) = (Vec::new(), self.threshold);
         Ok(())
     }
@@ -72,11 +72,11 @@ impl Supports {
         }
         const GRAIN: usize = 1 << 12;
         let (words, before) = (&self.words, self.threshold);
-        let sorted_out = team.try_map(self.near.chunks_mut(GRAIN), |slots| {
-            let (mut doomed, mut count, mut kept) = (memory::zeroed(slots.len())?, 0, 0);
-            for at in 0..slots.len() {
-                let (slot, support) = (slots[at], words[slots[at] as usize]);
-                (doomed[count], slots[kept]) = (slot, slot);
+        let sorted_out = team.try_map(self.near.chunks_mut(GRAIN), |edge_indexes| {
+            let (mut doomed, mut count, mut kept) = (memory::zeroed(edge_indexes.len())?, 0, 0);
+            for at in 0..edge_indexes.len() {
+                let (edge_index, support) = (edge_indexes[at], words[edge_indexes[at] as usize]);
+                (doomed[count], edge_indexes[kept]) = (edge_index, edge_index);
                 count += usize::from(support.wrapping_sub(before) < threshold - before);
                 kept += usize::from(support.wrapping_sub(threshold) < GONE - threshold);
             }
@@ -99,8 +99,8 @@ impl Supports {
         let words = &self.words;
         // No edge is under the threshold, and usually one of the first is right on it.
         let mut near = GONE;
-        for &slot in &self.near {
-            near = near.min(words[slot as usize]);
+        for &edge_index in &self.near {
+            near = near.min(words[edge_index as usize]);
             if near == self.threshold {
                 break;
             }
@@ -119,38 +119,38 @@ impl Supports {
 
     fn refill(&mut self, team: &Team, threshold: u32) -> Result<()> {
         self.window = (threshold + threshold / 4 + 2).min(GONE);
-        self.near = self.slots_in(team, self.threshold, self.window)?;
+        self.near = self.edge_indexes_in(team, self.threshold, self.window)?;
         Ok(())
     }
 
-    /// The slots with a support in `from..to`, ascending.
-    fn slots_in(&self, team: &Team, from: u32, to: u32) -> Result<Vec<u32>> {
+    /// The edges with a support in `from..to`, ascending.
+    fn edge_indexes_in(&self, team: &Team, from: u32, to: u32) -> Result<Vec<u32>> {
         let inside = |word: u32| word.wrapping_sub(from) < to - from;
         let grain = self.words.len().div_ceil(4 * team.threads()).max(1 << 15);
         memory::concat(team.try_map(chunks(0..self.words.len(), grain), |run| {
-            let mut slots = Vec::new();
+            let mut edge_indexes = Vec::new();
             for (first, block) in run.clone().step_by(32).zip(self.words[run].chunks(32)) {
                 // Most blocks have none, and this test compiles to vector code.
                 if block.iter().fold(false, |any, &word| any | inside(word)) {
                     let (mut found, mut count) = ([0; 32], 0);
-                    for (slot, &word) in (first as u32..).zip(block) {
-                        found[count % 32] = slot;
+                    for (edge_index, &word) in (first as u32..).zip(block) {
+                        found[count % 32] = edge_index;
                         count += usize::from(inside(word));
                     }
-                    slots.try_append(&found[..count])?;
+                    edge_indexes.try_append(&found[..count])?;
                 }
             }
-            Ok(slots)
+            Ok(edge_indexes)
         })?)
     }
 
-    /// Takes one from the support of each slot in `lists`, on all threads.
+    /// Takes one from the support of each edge in `lists`, on all threads.
     pub fn decrement(&mut self, team: &Team, out: &Rows, lists: &[&[u32]]) -> Result<()> {
         let total: usize = lists.iter().map(|list| list.len()).sum();
         let (words, bounds) = (memory::atomic_u32(&mut self.words), [self.threshold, self.window]);
         let runs = || lists.iter().flat_map(|list| list.chunks(1 << 11));
         if let Some(locks) = &self.locks {
-            let lock = |slot: usize| locks[out.row_of(slot)].lock();
+            let lock = |edge_index: usize| locks[out.row_of(edge_index)].lock();
             team.try_for_each_with(
                 &mut self.crossed,
                 runs().collect::<Vec<_>>(),
@@ -159,7 +159,7 @@ impl Supports {
         } else if total < PARALLEL_DECREMENTS || team.threads() == 1 {
             lists.iter().try_for_each(|list| self.crossed[0].apply(list, words, bounds, drop))?;
         } else {
-            // Each slot belongs to one thread, which picks its own out of all lists.
+            // Each edge belongs to one thread, which picks its own out of all lists.
             let (simd, shares) = (Simd::best(), team.threads());
             team.try_for_each(self.crossed.iter_mut().enumerate(), |(share, crossed)| {
                 let mut own = Vec::new();
@@ -179,28 +179,28 @@ impl Supports {
 }
 
 impl Crossed {
-    /// Lowers each slot's support while holding its `guard`, and notes what crosses a bound.
+    /// Lowers each edge's support while holding its `guard`, and notes what crosses a bound.
     #[inline]
     fn apply<G>(
         &mut self,
-        slots: &[u32],
+        edge_indexes: &[u32],
         words: &[AtomicU32],
         [threshold, window]: [u32; 2],
         guard: impl Fn(usize) -> G,
     ) -> Result<()> {
         const AHEAD: usize = 24;
-        for (at, &slot) in slots.iter().enumerate() {
-            if let Some(&later) = slots.get(at + AHEAD) {
+        for (at, &edge_index) in edge_indexes.iter().enumerate() {
+            if let Some(&later) = edge_indexes.get(at + AHEAD) {
                 prefetch(words, later as usize);
             }
-            let (word, held) = (&words[slot as usize], guard(slot as usize));
+            let (word, held) = (&words[edge_index as usize], guard(edge_index as usize));
             let before = word.load(Relaxed);
             word.store(before - 1, Relaxed);
             drop(held);
             if before == threshold {
-                self.threshold.try_push(slot)?;
+                self.threshold.try_push(edge_index)?;
             } else if before == window {
-                self.window.try_push(slot)?;
+                self.window.try_push(edge_index)?;
             }
         }
         Ok(())

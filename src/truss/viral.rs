@@ -107,7 +107,7 @@ fn append_with_members(
 
 /// Collective. Ascending `[group, member]` for the `wanted` groups, straight from their owners.
 fn fetch_members(groups: &Groups, wanted: &[u32]) -> Result<Vec<[u32; 2]>> {
-    let (context, first) = (groups.graph.context(), groups.graph.layout().own().start);
+    let (context, first) = (groups.graph.context(), groups.graph.ranges().own().start);
     let (comm, me) = (context.comm(), context.rank() as u32);
     let mut requests = memory::collect(wanted.iter().map(|&group| [group, me]))?;
     sort(context.team(), &mut requests);

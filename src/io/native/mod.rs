@@ -16,8 +16,8 @@ use super::{Content, Declared, Parsed};
 use crate::context::Context;
 use crate::error::Result;
 use crate::graph::ids::Ids;
-use crate::graph::layout::Layout;
 use crate::graph::numbering::check_vertex_count;
+use crate::graph::ranges::Ranges;
 use crate::util::{even_share, memory};
 
 const MAGIC: [u8; 8] = *b"\x89PURLIN\n";
@@ -188,14 +188,14 @@ pub fn read(input: Input) -> Result<Parsed> {
         narrow: false,
         neighbours_at: neighbours.start,
     };
-    let layout = stored.layout(&input)?;
-    let (rows, first) = stored.read(&input, &layout)?;
+    let ranges = stored.ranges(&input)?;
+    let (rows, first) = stored.read(&input, &ranges)?;
     verify(&input, neighbours, &rows.items)?;
     stored.check_range(&input, &rows, first)?;
     let ids = match find(&table, IDS) {
-        Some(section) => read_ids(&input, section, &layout)?,
+        Some(section) => read_ids(&input, section, &ranges)?,
         None if find(&table, NAME_TEXT).is_some() => {
-            Ids::Named(texts::read_names(&input, [NAME_OFFSETS, NAME_TEXT].map(section), &layout)?)
+            Ids::Named(texts::read_names(&input, [NAME_OFFSETS, NAME_TEXT].map(section), &ranges)?)
         }
         None if header.first_id.checked_add(header.vertices.saturating_sub(1)).is_some() => {
             Ids::Consecutive { first: header.first_id }
@@ -203,16 +203,16 @@ pub fn read(input: Input) -> Result<Parsed> {
         None => return Err(input.error("byte 32: the ids do not fit 64 bits")),
     };
     let labels = find(&table, LABELS)
-        .map(|codes| texts::read_labels(&input, [codes, section(LABEL_TEXT)], &layout));
+        .map(|codes| texts::read_labels(&input, [codes, section(LABEL_TEXT)], &ranges));
     let labels = labels.transpose()?;
     let declared =
         if header.flags & DIRECTED != 0 { Declared::Directed } else { Declared::BothEnds };
-    Ok(Parsed { content: Content::Rows(layout, ids, rows, labels), declared })
+    Ok(Parsed { content: Content::Rows(ranges, ids, rows, labels), declared })
 }
 
-fn read_ids(input: &Input, section: &Section, layout: &Layout) -> Result<Ids> {
+fn read_ids(input: &Input, section: &Section, ranges: &Ranges) -> Result<Ids> {
     // One id from the rank before shows whether they ascend across the cut.
-    let (own, overlap) = (layout.own(), usize::from(layout.own().start > 0));
+    let (own, overlap) = (ranges.own(), usize::from(ranges.own().start > 0));
     let mut ids: Vec<u64> =
         arrays::read(input.sliced()?, section.start, own.start - overlap..own.end)?;
     verify(input, section, &ids[overlap..])?;

@@ -3,7 +3,7 @@
 use super::{Section, verify, verify_evenly};
 use crate::error::{Error, Result};
 use crate::graph::labels::Labels;
-use crate::graph::layout::Layout;
+use crate::graph::ranges::Ranges;
 use crate::io::arrays;
 use crate::io::input::Input;
 use crate::util::rows::Rows;
@@ -22,12 +22,12 @@ fn refusal(input: &Input, section: &Section, cause: &str) -> Error {
 pub fn read_names(
     input: &Input,
     [offsets, text]: [&Section; 2],
-    layout: &Layout,
+    ranges: &Ranges,
 ) -> Result<Rows<u8>> {
     verify_evenly(input, offsets)?;
     verify_evenly(input, text)?;
     // One name from the rank before shows whether they ascend across the cut.
-    let (file, own, overlap) = (input.sliced()?, layout.own(), usize::from(layout.own().start > 0));
+    let (file, own, overlap) = (input.sliced()?, ranges.own(), usize::from(ranges.own().start > 0));
     let ends: Vec<u64> = arrays::read(file, offsets.start, own.start - overlap..own.end + 1)?;
     if input.context.comm().any(!ends.is_sorted() || ends[ends.len() - 1] > text.len)? {
         return Err(refusal(input, offsets, "the names' offsets do not ascend within their text"));
@@ -41,8 +41,8 @@ pub fn read_names(
 }
 
 /// Collective.
-pub fn read_labels(input: &Input, [codes, text]: [&Section; 2], layout: &Layout) -> Result<Labels> {
-    let own: Vec<u32> = arrays::read(input.sliced()?, codes.start, layout.own())?;
+pub fn read_labels(input: &Input, [codes, text]: [&Section; 2], ranges: &Ranges) -> Result<Labels> {
+    let own: Vec<u32> = arrays::read(input.sliced()?, codes.start, ranges.own())?;
     verify(input, codes, &own)?;
     verify_evenly(input, text)?;
     let bytes: Vec<u8> = arrays::read(input.sliced()?, text.start, 0..text.len as usize)?;

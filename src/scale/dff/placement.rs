@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use crate::error::Result;
 use crate::graph::ids::{Directory, Ids, Vertices};
-use crate::graph::layout::Layout;
+use crate::graph::ranges::Ranges;
 use crate::graph::{Graph, Origin, build};
 use crate::io::part_file;
 use crate::util::memory::{self, TryGrow};
@@ -33,7 +33,7 @@ pub fn on_workers(graph: &Graph, partition: Option<&Path>) -> Result<Placed> {
 }
 
 fn regroup(graph: &Graph, parts: Option<Vec<u32>>) -> Result<Graph> {
-    let (context, rows, own) = (graph.context(), graph.rows(), graph.layout().own());
+    let (context, rows, own) = (graph.context(), graph.rows(), graph.ranges().own());
     let (comm, workers) = (context.comm(), context.ranks() - 1);
     let (before, total) = comm.prefix_sum(rows.items.len() + own.len())?;
     let rank_of = |local: usize| match &parts {
@@ -44,10 +44,10 @@ fn regroup(graph: &Graph, parts: Option<Vec<u32>>) -> Result<Graph> {
     (0..own.len())
         .try_for_each(|local| ids[rank_of(local)].try_push(graph.vertices().own_id(local)))?;
     let ids = comm.exchange::<u64>(&ids)?;
-    let layout = Layout::from_count(comm, ids.items.len())?;
+    let ranges = Ranges::from_count(comm, ids.items.len())?;
     // Each worker tells each rank the number that the first of its vertices has been given.
     let firsts: Vec<_> =
-        (0..comm.size()).map(|rank| [layout.own().start + ids.offsets[rank]]).collect();
+        (0..comm.size()).map(|rank| [ranges.own().start + ids.offsets[rank]]).collect();
     let mut next = comm.exchange(&firsts)?.items;
     let numbers = memory::collect((0..own.len()).map(|local| {
         next[rank_of(local)] += 1;
@@ -55,10 +55,10 @@ fn regroup(graph: &Graph, parts: Option<Vec<u32>>) -> Result<Graph> {
     }))?;
     let halo = &*graph.halo()?;
     let numbers = halo.spread(context, |local| numbers[local])?;
-    let pairs = build::pairs_of(context, graph.layout(), rows, |u, v| {
+    let pairs = build::pairs_of(context, graph.ranges(), rows, |u, v| {
         [u, v].map(|end| numbers[halo.index(end)])
     })?;
-    let rows = build::directed_rows(context, &layout, pairs)?;
-    let vertices = Vertices::new(context, layout, Ids::Listed(ids.items));
+    let rows = build::directed_rows(context, &ranges, pairs)?;
+    let vertices = Vertices::new(context, ranges, Ids::Listed(ids.items));
     Graph::from_rows(Rc::new(vertices), rows, false, Origin::default())
 }

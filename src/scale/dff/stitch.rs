@@ -30,16 +30,16 @@ fn distinct(
 
 /// A lone sample with its stitches.
 pub fn within(sample: Graph, options: &ScaleOptions) -> Result<Graph> {
-    let (context, layout, rows) = (sample.context(), sample.layout(), sample.rows());
+    let (context, ranges, rows) = (sample.context(), sample.ranges(), sample.rows());
     let possible =
         rows.count() as f64 * (rows.count() as f64 - 1.0) / 2.0 - sample.edge_count() as f64;
     let stitches = distinct(rows.count(), possible, options, |random| {
         let [a, b] = [0; 2].map(|_| random.below(rows.count() as u64) as usize);
         (a != b && rows.row(a).binary_search(&(b as u32)).is_err()).then_some([a, b])
     })?;
-    let mut pairs = build::pairs_of(context, layout, rows, |u, v| [u, v])?;
+    let mut pairs = build::pairs_of(context, ranges, rows, |u, v| [u, v])?;
     pairs.push(stitches);
-    sample.with_rows(build::undirected_rows(context, layout, pairs)?, false)
+    sample.with_rows(build::undirected_rows(context, ranges, pairs)?, false)
 }
 
 /// Both arcs of each stitch between `samples` samples of `vertices` in all, ascending.

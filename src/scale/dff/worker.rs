@@ -7,7 +7,7 @@ use super::placement::Placed;
 use super::{DffSeconds, Fire, timed};
 use crate::error::Result;
 use crate::graph::ids::Directory;
-use crate::graph::layout::Layout;
+use crate::graph::ranges::Ranges;
 use crate::scale::ScaleOptions;
 use crate::util::bits;
 use crate::util::memory::{self, TryGrow};
@@ -18,7 +18,7 @@ const FIRST_RELIGHT: usize = 8;
 
 pub struct Worker<'a> {
     rows: &'a Rows,
-    layout: &'a Layout,
+    ranges: &'a Ranges,
     directory: &'a Directory,
     options: &'a ScaleOptions,
     rank: u64,
@@ -44,13 +44,13 @@ impl<'a> Worker<'a> {
     ) -> Result<Self> {
         Ok(Self {
             rows: graph.rows(),
-            layout: graph.layout(),
+            ranges: graph.ranges(),
             directory,
             options,
             rank: graph.context().rank() as u64,
             random: Random::new(0, 0),
-            burned: bits::cleared(graph.layout().vertices())?,
-            burning: memory::with_capacity(graph.layout().own().len())?.into(),
+            burned: bits::cleared(graph.ranges().vertices())?,
+            burning: memory::with_capacity(graph.ranges().own().len())?.into(),
             unlit: Vec::new(),
             relit: None,
             burned_since: 0,
@@ -85,7 +85,7 @@ impl<'a> Worker<'a> {
         self.random = Random::new(self.options.seed, u64::from(sample) << 32 | self.rank);
         self.burned.fill(0);
         self.burning.clear();
-        self.unlit = memory::collect(self.layout.own().map(|vertex| vertex as u32))?;
+        self.unlit = memory::collect(self.ranges.own().map(|vertex| vertex as u32))?;
         self.relit = None;
         self.light(1)
     }
@@ -97,10 +97,10 @@ impl<'a> Worker<'a> {
         }
         bits::set(&mut self.burned, vertex as usize);
         self.burned_since += 1;
-        if self.layout.own().contains(&(vertex as usize)) {
+        if self.ranges.own().contains(&(vertex as usize)) {
             self.burning.push_back(vertex);
         } else {
-            self.requests[self.layout.owner(vertex)].try_push(vertex)?;
+            self.requests[self.ranges.owner(vertex)].try_push(vertex)?;
         }
         Ok(true)
     }
@@ -129,7 +129,7 @@ impl<'a> Worker<'a> {
         let Some(vertex) = self.burning.pop_front() else { return Ok(()) };
         let id = self.directory.id(vertex);
         self.unburned.clear();
-        for &other in self.rows.row(vertex as usize - self.layout.own().start) {
+        for &other in self.rows.row(vertex as usize - self.ranges.own().start) {
             match bits::get(&self.burned, other as usize) {
                 true => self.edges.try_push([id, self.directory.id(other)])?,
                 false => self.unburned.try_push(other)?,

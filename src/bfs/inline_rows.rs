@@ -1,7 +1,7 @@
 //! Short rows, stored inline.
 //!
 //! A search crosses a mesh or a road map as a thin wave, and misses the cache on nearly every
-//! access. A vertex's *cell* holds all its neighbours, which spares the miss on its row's offset.
+//! access. A vertex's *inline row* holds all its neighbours, which spares the miss on its row's offset.
 
 use crate::error::Result;
 use crate::graph::{Graph, NONE};
@@ -9,43 +9,49 @@ use crate::simd::prefetch;
 use crate::util::rows::Rows;
 
 /// A row padded with its own vertex, which a search has already visited; or all [`NONE`].
-type Cell = [u32; 4];
+type InlineRow = [u32; 4];
 
-/// A cell for each own vertex, or none at all if too many rows are long.
-pub struct Cells(Vec<Cell>);
+/// An inline row for each own vertex, or none at all if too many rows are long.
+pub struct InlineRows(Vec<InlineRow>);
 
-impl Cells {
+impl InlineRows {
     pub fn new(graph: &Graph) -> Result<Self> {
-        let (rows, first) = (graph.rows(), graph.layout().own().start);
-        let is_long = |local: usize| rows.degree(local) > Cell::default().len();
+        let (rows, first) = (graph.rows(), graph.ranges().own().start);
+        let is_long = |local: usize| rows.degree(local) > InlineRow::default().len();
         let worthwhile =
             8 * (0..rows.count()).filter(|&local| is_long(local)).count() < rows.count();
-        let cell = |local| match is_long(local) {
+        let inline_row = |local| match is_long(local) {
             true => [NONE; 4],
             false => std::array::from_fn(|at| {
                 *rows.row(local).get(at).unwrap_or(&((first + local) as u32))
             }),
         };
-        graph.context().team().tabulate(if worthwhile { rows.count() } else { 0 }, cell).map(Self)
+        graph
+            .context()
+            .team()
+            .tabulate(if worthwhile { rows.count() } else { 0 }, inline_row)
+            .map(Self)
     }
 
     pub fn over<'a>(&'a self, graph: &'a Graph) -> Neighbours<'a> {
-        Neighbours { rows: graph.rows(), cells: &self.0, first: graph.layout().own().start }
+        Neighbours { rows: graph.rows(), inline_rows: &self.0, first: graph.ranges().own().start }
     }
 }
 
-/// The rows of the own vertices, by way of their cells where they have one.
+/// The rows of the own vertices, by way of their inline rows where they have one.
 #[derive(Clone, Copy)]
 pub struct Neighbours<'a> {
     rows: &'a Rows,
-    cells: &'a [Cell],
+    inline_rows: &'a [InlineRow],
     first: usize,
 }
 
 impl Neighbours<'_> {
     #[inline(always)]
-    fn cell(&self, vertex: u32) -> Option<&Cell> {
-        self.cells.get(vertex as usize - self.first).filter(|cell| cell[0] != NONE)
+    fn inline_row(&self, vertex: u32) -> Option<&InlineRow> {
+        self.inline_rows
+            .get(vertex as usize - self.first)
+            .filter(|inline_row| inline_row[0] != NONE)
     }
 
     /// Calls `visit` with each neighbour of `vertex`, and maybe with itself.
@@ -55,7 +61,7 @@ impl Neighbours<'_> {
         vertex: u32,
         mut visit: impl FnMut(u32) -> Result<()>,
     ) -> Result<()> {
-        if let Some(&[a, b, c, d]) = self.cell(vertex) {
+        if let Some(&[a, b, c, d]) = self.inline_row(vertex) {
             // Spelled out, each position has a branch of its own for the processor to learn.
             visit(a)?;
             visit(b)?;
@@ -71,10 +77,10 @@ impl Neighbours<'_> {
     /// Asks for what [`count_arcs`](Self::count_arcs) needs of a vertex.
     #[inline(always)]
     pub fn prefetch_degree(&self, local: usize) {
-        if self.cells.is_empty() {
+        if self.inline_rows.is_empty() {
             prefetch(&self.rows.offsets, local)
         } else {
-            prefetch(self.cells, local)
+            prefetch(self.inline_rows, local)
         }
     }
 
@@ -82,15 +88,15 @@ impl Neighbours<'_> {
     #[inline(always)]
     pub fn prefetch_row(&self, vertex: u32) {
         let local = vertex as usize - self.first;
-        if self.cells.is_empty() {
+        if self.inline_rows.is_empty() {
             prefetch(&self.rows.items, self.rows.offsets[local]);
         }
     }
 
     /// The arcs that leave `vertices`. Counting stops once there are more than `enough`.
     pub fn count_arcs(&self, vertices: &[u32], enough: usize) -> usize {
-        let degree = |&vertex: &u32| match self.cell(vertex) {
-            Some(cell) => cell.iter().filter(|&&other| other != vertex).count(),
+        let degree = |&vertex: &u32| match self.inline_row(vertex) {
+            Some(inline_row) => inline_row.iter().filter(|&&other| other != vertex).count(),
             None => self.rows.degree(vertex as usize - self.first),
         };
         let mut arcs = 0;

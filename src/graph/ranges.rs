@@ -12,12 +12,12 @@ const VERTEX_WEIGHT: u64 = 2;
 
 /// Rank r owns the vertices `starts[r]..starts[r + 1]`. A range may be empty.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Layout {
+pub struct Ranges {
     starts: Vec<usize>,
     me: usize,
 }
 
-impl Layout {
+impl Ranges {
     /// Equal numbers of vertices.
     pub fn even(comm: &Comm, vertices: usize) -> Self {
         let starts = (0..=comm.size()).map(|rank| even_share(vertices, comm.size(), rank).start);

@@ -14,17 +14,17 @@ use crate::util::team::chunks;
 
 impl Search<'_> {
     /// Whether a level with `arcs` arcs on all ranks outweighs a pass over every thread's bitmap.
-    pub(super) fn should_flood(&self, arcs: usize, all_threads: usize) -> bool {
-        !self.with_parents && arcs > all_threads * (self.graph.layout().vertices() / 64 + 64)
+    pub(super) fn is_dense(&self, arcs: usize, all_threads: usize) -> bool {
+        !self.with_parents && arcs > all_threads * (self.graph.ranges().vertices() / 64 + 64)
     }
 
     /// Collective. Replaces the frontier by the next level, and returns the own arcs that leave it.
-    pub(super) fn flood(&mut self) -> Result<usize> {
+    pub(super) fn step_dense_top_down(&mut self) -> Result<usize> {
         const AHEAD: usize = 4;
-        let (context, layout, rows) =
-            (self.graph.context(), self.graph.layout(), self.graph.rows());
-        let (team, own) = (context.team(), layout.own());
-        let mut bitmaps = team.per_thread(|| bits::cleared(layout.vertices()))?;
+        let (context, ranges, rows) =
+            (self.graph.context(), self.graph.ranges(), self.graph.rows());
+        let (team, own) = (context.team(), ranges.own());
+        let mut bitmaps = team.per_thread(|| bits::cleared(ranges.vertices()))?;
         let grain = self.frontier.len() / (32 * team.threads()) + 1;
         team.try_for_each_with(&mut bitmaps, self.frontier.chunks(grain), |bitmap, run| {
             let bitmap = &mut bitmap[..];
@@ -40,7 +40,7 @@ impl Search<'_> {
         })?;
         let (joined, others) = bitmaps.split_first_mut().expect("a team has a thread");
         team.update(joined, |at, word| others.iter().for_each(|other| *word |= other[at]));
-        let words_for = |rank| &joined[bits::words_of(&layout.range(rank))];
+        let words_for = |rank| &joined[bits::words_of(&ranges.range(rank))];
         let offered =
             context.comm().exchange(&(0..context.ranks()).map(words_for).collect::<Vec<_>>())?;
 

@@ -66,13 +66,13 @@ pub fn symmetrize<T: Pod + Send + Sync>(
 
 /// Row r: the values of the arcs into rank r, in their order.
 fn by_head_owner<T: Pod>(graph: &Graph, values: &[T]) -> Result<Rows<T>> {
-    let (layout, rows) = (graph.layout(), graph.rows());
+    let (ranges, rows) = (graph.ranges(), graph.rows());
     let mut outboxes = graph.context().comm().outboxes();
     for local in 0..rows.count() {
         let (mut heads, mut values) = (rows.row(local), &values[rows.span(local)]);
         while let Some(&head) = heads.first() {
-            let owner = layout.owner(head);
-            let run = heads.partition_point(|&head| (head as usize) < layout.range(owner).end);
+            let owner = ranges.owner(head);
+            let run = heads.partition_point(|&head| (head as usize) < ranges.range(owner).end);
             outboxes[owner].try_append(&values[..run])?;
             (heads, values) = (&heads[run..], &values[run..]);
         }
