@@ -21,7 +21,7 @@ pub fn set_batch_limit(context: &Context, limit: usize) {
     context.set_batch_limit(limit);
 }
 
-/// Collective. A bar and a number of ties that mark off the `count` smallest keys of all ranks.
+/// Collective. A threshold and a number of ties that mark off the `count` smallest keys of all ranks.
 pub fn select(context: &Context, keys: &[u64], count: usize) -> Result<(u64, usize)> {
     context.comm().select(context.team(), keys, count)
 }

@@ -225,7 +225,7 @@ impl<'a> Search<'a> {
         let [mut arcs, all_threads] =
             comm.sums([self.frontier_arcs(usize::MAX), graph.context().threads()])?;
         while self.depth < levels && arcs > 0 {
-            // The bar only falls as the search goes on, so it also bounds the next count of arcs.
+            // The threshold only falls as the search goes on, so it also bounds the next count of arcs.
             let enough = break_even(unexplored, self.reached);
             if arcs > enough || strategy == Strategy::BottomUp {
                 if !self.go_bottom_up(linked, strategy, levels)? {

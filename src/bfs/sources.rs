@@ -12,12 +12,12 @@ pub fn random_sources(graph: &Graph, count: usize, seed: u64) -> Result<Vec<u64>
     let (context, own) = (graph.context(), graph.ranges().own());
     context.together(|| {
         ensure!(count <= MOST, Argument, "{count} sources: at most {MOST}");
-        // Each vertex draws a lot, and the smallest lots win.
-        let lot = |local: usize| {
+        // Each vertex draws a random key, and the smallest keys win.
+        let key = |local: usize| {
             [Random::new(seed, (own.start + local) as u64).word(), graph.vertices().own_id(local)]
         };
         let linked = (0..own.len()).filter(|&local| graph.rows().degree(local) > 0);
-        let all = context.comm().smallest(count, linked.map(lot))?;
+        let all = context.comm().smallest(count, linked.map(key))?;
         ensure!(count == 0 || !all.is_empty(), Input, "no vertex has an edge to search from");
         Ok(all.iter().map(|&[_, id]| id).cycle().take(count).collect())
     })

@@ -7,6 +7,8 @@
 #![allow(clippy::undocumented_unsafe_blocks, reason = "all rest on the one promise above")]
 
 // The header lists the functions in this order, which the blank lines keep rustfmt from sorting.
+mod version;
+
 mod status;
 
 mod context;

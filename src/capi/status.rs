@@ -1,14 +1,10 @@
-//! Statuses, messages and versions, and the guard that every function runs in.
+//! Statuses and messages, and the guard that every function runs in.
 
 use std::cell::RefCell;
 use std::ffi::{CString, c_char};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use super::pointers::output;
 use crate::error::{Error, ErrorKind, Result};
-
-/// The version of this header, as major * 10000 + minor * 100 + patch.
-pub const PURLIN_VERSION: u32 = 10200;
 
 /// PURLIN_OK, or one of the errors.
 pub type purlin_status = i32;
@@ -58,16 +54,4 @@ pub(super) fn guard(work: impl FnOnce() -> Result<()>) -> purlin_status {
 #[unsafe(no_mangle)]
 pub extern "C" fn purlin_last_error() -> *const c_char {
     LAST_ERROR.try_with(|last| last.borrow().as_ptr()).unwrap_or(c"".as_ptr())
-}
-
-/// The version of the library that is running, in the form of PURLIN_VERSION.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn purlin_version(version: *mut u32) -> purlin_status {
-    guard(|| unsafe { output(version, "version") }?.set(PURLIN_VERSION))
-}
-
-#[test]
-fn the_version_is_that_of_the_package() {
-    let parts = env!("CARGO_PKG_VERSION").split('.').map(|part| part.parse::<u32>().unwrap());
-    assert_eq!(parts.fold(0, |version, part| version * 100 + part), PURLIN_VERSION);
 }

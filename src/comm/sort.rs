@@ -43,12 +43,13 @@ impl Comm {
     }
 
     /// A number that the `count` smallest `keys` of all ranks are below, and no others but for ties.
-    pub fn bar_above(&self, team: &Team, keys: &[u64], count: usize) -> Result<u64> {
+    pub fn threshold_above(&self, team: &Team, keys: &[u64], count: usize) -> Result<u64> {
         Ok(self.select(team, keys, count)?.0)
     }
 
-    /// A bar and a number of ties: the `count` smallest `keys` of all ranks are those below the bar,
-    /// and that many of those at it. It narrows the keys' range by histograms, so no key travels.
+    /// A threshold and a number of ties: the `count` smallest `keys` of all ranks are those below
+    /// the threshold, and that many of those at it. It narrows the keys' range by histograms, so no
+    /// key travels.
     pub fn select<K: Copy + Into<u64> + Send + Sync>(
         &self,
         team: &Team,
@@ -62,13 +63,14 @@ impl Comm {
         let range_of =
             |keys: &[K]| keys.iter().map(|&key| [key.into(); 2]).fold([u64::MAX, 0], widen);
         let own = team.map(keys.chunks(grain), range_of).into_iter().fold([u64::MAX, 0], widen);
-        let [mut bar, high] = self.all_gather(own)?.into_iter().fold(own, widen);
-        // The keys in question are the `close` ones: from the bar, and less than 2^shift above it.
-        let mut shift = u64::BITS - high.saturating_sub(bar).leading_zeros();
+        let [mut threshold, high] = self.all_gather(own)?.into_iter().fold(own, widen);
+        // The keys in question are the `close` ones: from the threshold, and less than 2^shift
+        // above it.
+        let mut shift = u64::BITS - high.saturating_sub(threshold).leading_zeros();
         let mut close = Cow::Borrowed(keys);
         loop {
             shift = shift.saturating_sub(BITS);
-            let bin = move |key: K| ((key.into() - bar) >> shift) as usize % (1 << BITS);
+            let bin = move |key: K| ((key.into() - threshold) >> shift) as usize % (1 << BITS);
             let mut counts = [0; 1 << BITS];
             for part in team.map(close.chunks(grain), |keys| {
                 let mut counts = [0; 1 << BITS];
@@ -83,9 +85,9 @@ impl Comm {
             if next == counts.len() {
                 return Ok((u64::MAX, 0));
             }
-            (bar, count) = (bar + ((next as u64) << shift), count - before[next]);
+            (threshold, count) = (threshold + ((next as u64) << shift), count - before[next]);
             if count == 0 || shift == 0 {
-                return Ok((bar, count));
+                return Ok((threshold, count));
             }
             let keys = &close[..];
             let in_bin = |at: usize| Some(keys[at]).filter(|&key| bin(key) == next);

@@ -93,14 +93,14 @@ impl Components {
         let (label, own) = (self.largest_label()?, self.graph.ranges().own());
         let members =
             own.zip(&self.labels).filter(|entry| *entry.1 == label).map(|entry| entry.0 as u64);
-        let lots = members.map(|vertex| [Random::new(seed, vertex).word(), vertex]);
+        let keys = members.map(|vertex| [Random::new(seed, vertex).word(), vertex]);
         Ok(self
             .graph
             .context()
             .comm()
-            .smallest(count, lots)?
+            .smallest(count, keys)?
             .iter()
-            .map(|lot| lot[1] as u32)
+            .map(|key| key[1] as u32)
             .collect())
     }
 

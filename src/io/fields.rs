@@ -4,7 +4,12 @@ use std::borrow::Cow;
 
 use encoding_rs::WINDOWS_1252;
 
-use super::lines::Start;
+/// Where the lines to parse begin.
+#[derive(Clone, Copy, Default)]
+pub struct Start {
+    pub offset: usize,
+    pub lines_before: usize,
+}
 
 /// The most bytes of a name or a label, as the file has it.
 pub const LONGEST_NAME: usize = 4096;

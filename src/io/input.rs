@@ -6,7 +6,7 @@
 use std::fmt::Display;
 use std::path::Path;
 
-use super::lines::Start;
+use super::fields::Start;
 use super::stream::Stream;
 use super::{fields, same_file};
 use crate::comm::file::SlicedFile;

@@ -6,6 +6,7 @@
 
 use std::ops::Range;
 
+use super::fields::Start;
 use super::input::{Body, Input};
 use crate::comm::file::SlicedFile;
 use crate::error::{Error, Result, ensure};
@@ -37,13 +38,6 @@ pub struct Chunk<T> {
     /// The thread whose state holds what was parsed.
     pub thread: usize,
     pub summary: T,
-}
-
-/// Where the lines to parse begin.
-#[derive(Clone, Copy, Default)]
-pub struct Start {
-    pub offset: usize,
-    pub lines_before: usize,
 }
 
 /// Each thread's state, and this rank's chunks.

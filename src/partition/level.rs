@@ -123,16 +123,15 @@ impl Level {
     }
 
     /// Collective. The graph of the clusters, and the vertex of it that each own vertex is in.
-    /// A cluster is named after a vertex, which need not be in it.
-    pub fn contract(&self, clusters: &super::cluster::Clusters) -> Result<(Self, Vec<u32>)> {
+    /// `labels` name a cluster after a vertex, which need not be in it, and which has its size in `sizes`.
+    pub fn contract(&self, labels: &[u32], sizes: &[u32]) -> Result<(Self, Vec<u32>)> {
         let (context, comm) = (&self.context, self.context.comm());
-        let (mut next, all) =
-            comm.prefix_sum(clusters.sizes.iter().filter(|&&size| size > 0).count())?;
-        let numbers = memory::collect(clusters.sizes.iter().map(|&size| {
+        let (mut next, all) = comm.prefix_sum(sizes.iter().filter(|&&size| size > 0).count())?;
+        let numbers = memory::collect(sizes.iter().map(|&size| {
             next += usize::from(size > 0);
             (next as u32).wrapping_sub(1)
         }))?;
-        let coarse_of = fetch(context, &self.ranges, &numbers, &clusters.labels)?;
+        let coarse_of = fetch(context, &self.ranges, &numbers, labels)?;
         let (renamed, ranges) =
             (self.halo.spread(context, |local| coarse_of[local])?, Ranges::even(comm, all));
         let arcs = comm.exchange(&self.renamed_arcs(&renamed, &ranges)?)?.items;

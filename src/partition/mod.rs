@@ -76,7 +76,9 @@ fn split(level: &Level, bounds: Bounds, seed: u64) -> Result<Split> {
         // Clusters stay a small share of a part, and grow only so much at each level.
         let total = bounds.most as usize * bounds.parts;
         let largest = (bounds.most as usize / 24).min(16 * total / vertices).max(2) as u32;
-        let (coarser, coarse_of) = level.contract(&cluster::cluster(level, largest, seed)?)?;
+        let clusters = cluster::cluster(level, largest, seed)?;
+        let (coarser, coarse_of) = level.contract(&clusters.labels, &clusters.sizes)?;
+        drop(clusters);
         if 20 * coarser.ranges.vertices() < 19 * vertices {
             let coarse = split(&coarser, bounds, seed.wrapping_add(1))?;
             let parts = level::fetch(&level.context, &coarser.ranges, &coarse.parts, &coarse_of)?;

@@ -1,23 +1,16 @@
 //! Scales a graph down or up, and writes the result.
 //!
 //! [`ScaleMethod::Preserve`] keeps degrees, clustering and components. Down, it burns a region and
-//! thins its edges (`shrink`). Up, it wires copies together as a graph lift (`lift`).
+//! thins its edges (`down/`). Up, it wires copies together as a graph lift (`up/`).
 //! [`ScaleMethod::Dff`] is the published distributed forest fire, which keeps the vertex count.
 //!
 //! Leskovec and Faloutsos, "Sampling from Large Graphs", KDD 2006. Amit and Linial, "Random Graph
 //! Coverings I", Combinatorica 22, 2002.
 
-mod auction;
-mod burn;
 mod densify;
 mod dff;
-mod goal;
-mod lift;
-mod lift_distance;
-mod lift_search;
-mod shrink;
-mod smooth;
-mod thin;
+mod down;
+mod up;
 mod wedges;
 
 use std::path::{Path, PathBuf};
@@ -31,7 +24,7 @@ use crate::io::Format;
 use crate::io::output::Output;
 use crate::io::subject::Subject;
 use crate::util::push_number;
-use lift::Lift;
+use up::Lift;
 
 /// How to scale.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -258,7 +251,7 @@ fn preserve(
     let mut map = options.map.as_ref().map(|map| Output::create(context, map)).transpose()?;
     let mut base = match shaped == all && edges >= graph.edge_count() as usize {
         true => graph.clone(),
-        false => shrink::shrink(graph, shaped, edges, seed)?.graph,
+        false => down::shrink(graph, shaped, edges, seed)?.graph,
     };
     if options.edge_factor.is_some() {
         base = densify::densify(base, edges, seed)?;

@@ -37,9 +37,7 @@ pub fn count(graph: &Graph, oriented: &Oriented, out: &Rows) -> Result<Vec<u32>>
             Some(borrowed) => {
                 give_back(context, closing_rows, borrowed, closed, out, &mut supports)?
             }
-            None => {
-                team.update(&mut supports, |edge_index, support| *support += closed[edge_index])
-            }
+            None => team.update(&mut supports, |index, support| *support += closed[index]),
         }
         Ok(())
     })?;
@@ -98,9 +96,8 @@ impl Counter<'_> {
         for at in stage {
             let Some((middle, closing)) = self.closing_rows.get(at, self.wedges) else { continue };
             let wedge_ranges = self.wedges.through(middle);
-            let from = |edge_index: usize| {
-                wedge_ranges.partition_point(|range| (range[0] as usize) < edge_index)
-            };
+            let from =
+                |index: usize| wedge_ranges.partition_point(|range| (range[0] as usize) < index);
             let wedge_ranges = &wedge_ranges[from(first)..from(first + supports.len())];
             if wedge_ranges.is_empty() {
                 continue;
@@ -109,11 +106,10 @@ impl Counter<'_> {
             closed.clear();
             closed.resize(closing.len(), 0);
             let mut outcome = Ok(());
-            self.wedges.for_each(wedge_ranges, |edge_index, later, endpoints| {
+            self.wedges.for_each(wedge_ranges, |index, later, endpoints| {
                 prefetch(supports, later - first);
                 prefetch(supports, later - first + 16);
-                let (own, rest) =
-                    supports[edge_index - first..].split_first_mut().expect("a edge_index");
+                let (own, rest) = supports[index - first..].split_first_mut().expect("an edge");
                 let before = hits.len();
                 if let Err(error) = simd.tally_common(endpoints, rest, marked, hits) {
                     outcome = Err(error);

@@ -32,8 +32,8 @@ impl Source<WedgeRange> for WedgeRanges<'_> {
 
     fn walk(&self, part: usize, parts: usize, mut emit: impl FnMut(usize, WedgeRange)) {
         for span in self.0.share(part, parts).map(|order| self.0.span(order)) {
-            for edge_index in span.start..span.end.saturating_sub(1) {
-                emit(self.0.items[edge_index] as usize, [edge_index as u32, span.end as u32]);
+            for index in span.start..span.end.saturating_sub(1) {
+                emit(self.0.items[index] as usize, [index as u32, span.end as u32]);
             }
         }
     }
@@ -74,15 +74,11 @@ impl<'a> Wedges<'a> {
         mut visit: impl FnMut(usize, usize, &[u32]),
     ) {
         const AHEAD: usize = 6;
-        for (at, &[edge_index, end]) in wedge_ranges.iter().enumerate() {
+        for (at, &[index, end]) in wedge_ranges.iter().enumerate() {
             let later = wedge_ranges[(at + AHEAD).min(wedge_ranges.len() - 1)][0] as usize;
             prefetch(&self.out.items, later + 1);
             prefetch(&self.out.items, later + 17);
-            visit(
-                edge_index as usize,
-                later,
-                &self.out.items[edge_index as usize + 1..end as usize],
-            );
+            visit(index as usize, later, &self.out.items[index as usize + 1..end as usize]);
         }
     }
 

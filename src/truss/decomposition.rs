@@ -57,10 +57,10 @@ impl Decomposition {
         context.together(|| {
             let (mut edges, words) = (memory::zeroed::<[u32; 3]>(self.words.len())?, &self.words);
             context.team().for_each(out.tasks_with(&mut edges), |(task, edges)| {
-                for (edge, (order, edge_index)) in edges.iter_mut().zip(out.entries(task)) {
+                for (edge, (order, index)) in edges.iter_mut().zip(out.entries(task)) {
                     let (a, b) =
-                        (order_map.vertex(order as u32), order_map.vertex(out.items[edge_index]));
-                    *edge = [a.min(b), a.max(b), words[edge_index] - GONE];
+                        (order_map.vertex(order as u32), order_map.vertex(out.items[index]));
+                    *edge = [a.min(b), a.max(b), words[index] - GONE];
                 }
             });
             let edges = context.comm().sort(context.team(), edges)?;

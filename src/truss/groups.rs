@@ -31,11 +31,9 @@ impl Source<u32> for EdgesLeft<'_> {
 
     fn walk(&self, part: usize, parts: usize, mut emit: impl FnMut(usize, u32)) {
         for order in self.out.share(part, parts) {
-            for edge_index in
-                self.out.span(order).filter(|&edge_index| self.words[edge_index] < GONE)
-            {
+            for index in self.out.span(order).filter(|&index| self.words[index] < GONE) {
                 let lower = self.order_map.vertex(order as u32) as usize - self.first;
-                emit(lower, self.order_map.vertex(self.out.items[edge_index]));
+                emit(lower, self.order_map.vertex(self.out.items[index]));
             }
         }
     }

@@ -130,9 +130,9 @@ impl Incidence {
             for (order, row, keys, edge_indexes) in tasks {
                 let mut kept = 0;
                 for at in 0..keys.len() {
-                    let edge_index = edge_indexes[at];
-                    (keys[kept], edge_indexes[kept]) = (keys[at], edge_index);
-                    kept += usize::from(edge_index < GONE);
+                    let index = edge_indexes[at];
+                    (keys[kept], edge_indexes[kept]) = (keys[at], index);
+                    kept += usize::from(index < GONE);
                 }
                 row.len = kept as u32;
                 row.lower = keys[..kept].partition_point(|key| key < order) as u32;
@@ -195,10 +195,10 @@ fn send_to_higher_ends(
     let mut outboxes = context.comm().outboxes::<Listed>();
     for order in (0..out.count()).filter(|_| context.ranks() > 1) {
         let lower = order_map.vertex(order as u32);
-        for edge_index in out.span(order).filter(|&edge_index| words[edge_index] < GONE) {
-            let owner = owners[out.items[edge_index] as usize] as usize;
+        for index in out.span(order).filter(|&index| words[index] < GONE) {
+            let owner = owners[out.items[index] as usize] as usize;
             let outbox = &mut outboxes[owner];
-            outbox.try_push([lower, order_map.vertex(out.items[edge_index]), edge_index as u32])?;
+            outbox.try_push([lower, order_map.vertex(out.items[index]), index as u32])?;
             outbox.truncate(outbox.len() - usize::from(owner == me));
         }
     }
@@ -226,20 +226,18 @@ impl Source<[u32; 2]> for Entries<'_> {
     fn walk(&self, part: usize, parts: usize, mut emit: impl FnMut(usize, [u32; 2])) {
         let share = self.out.share(part, parts);
         for lower in share.clone() {
-            for edge_index in
-                self.out.span(lower).filter(|&edge_index| self.words[edge_index] < GONE)
-            {
-                let higher = self.out.items[edge_index];
-                emit(higher as usize, [lower as u32, edge_index as u32]);
+            for index in self.out.span(lower).filter(|&index| self.words[index] < GONE) {
+                let higher = self.out.items[index];
+                emit(higher as usize, [lower as u32, index as u32]);
                 if self.owners[higher as usize] == self.me {
-                    emit(lower, [higher, edge_index as u32]);
+                    emit(lower, [higher, index as u32]);
                 }
             }
         }
         for edges in (0..self.foreign.count()).map(|rank| self.foreign.row(rank)) {
             let from = |order: usize| edges.partition_point(|edge| (edge[0] as usize) < order);
-            for &[lower, higher, edge_index] in &edges[from(share.start)..from(share.end)] {
-                emit(lower as usize, [higher, edge_index]);
+            for &[lower, higher, index] in &edges[from(share.start)..from(share.end)] {
+                emit(lower as usize, [higher, index]);
             }
         }
     }

@@ -119,9 +119,8 @@ impl Truss {
             let Peeler { graph, oriented, supports, counted, .. } = &self.peeler;
             let (out, order_map) = (&oriented.out, oriented.order_map());
             let living = |order: u32| {
-                let edge_indexes = out
-                    .span(order as usize)
-                    .filter(|&edge_index| supports.words[edge_index] < GONE);
+                let edge_indexes =
+                    out.span(order as usize).filter(|&index| supports.words[index] < GONE);
                 edge_indexes.map(move |s| {
                     [order_map.vertex(order), order_map.vertex(out.items[s]), supports.words[s]]
                 })

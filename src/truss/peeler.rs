@@ -47,9 +47,9 @@ impl Peeler {
         let kept = context.team().map(out.tasks_with(&mut self.supports.words), |(task, words)| {
             let first = out.offsets[task.start];
             for lower in task {
-                for edge_index in out.span(lower) {
-                    let stays = by_order[lower] & by_order[out.items[edge_index] as usize];
-                    words[edge_index - first] |= GONE * u32::from(stays == 0);
+                for index in out.span(lower) {
+                    let stays = by_order[lower] & by_order[out.items[index] as usize];
+                    words[index - first] |= GONE * u32::from(stays == 0);
                 }
             }
             words.iter().filter(|&&word| word < GONE).count()
@@ -66,7 +66,7 @@ impl Peeler {
         if self.left as u64 == self.graph.edge_count() {
             *words = support::count(&self.graph, &self.oriented, out)?;
         } else {
-            let rest = out.filtered(team, |edge_index| words[edge_index] < GONE)?;
+            let rest = out.filtered(team, |index| words[index] < GONE)?;
             let fresh = support::count(&self.graph, &self.oriented, &rest)?;
             team.for_each(out.tasks_with(words), |(task, words)| {
                 let fresh = &fresh[rest.offsets[task.start]..];
@@ -96,10 +96,7 @@ impl Peeler {
     pub fn round(&mut self) -> Result<usize> {
         let context = self.graph.context().clone();
         let mut doomed = std::mem::take(&mut self.supports.doomed);
-        let broken = doomed
-            .iter()
-            .map(|&edge_index| self.supports.words[edge_index as usize] as usize)
-            .sum();
+        let broken = doomed.iter().map(|&index| self.supports.words[index as usize] as usize).sum();
         let [deleted, broken] = context.comm().sums([doomed.len(), broken])?;
         if deleted == 0 {
             return Ok(0);
@@ -110,7 +107,7 @@ impl Peeler {
         let gone = GONE | (self.supports.threshold() + 1);
         let recount = self.left > 0 && broken > 0 && self.recount_is_cheaper(deleted, broken)?;
         if recount || self.left == 0 || broken == 0 && self.deleter.is_none() {
-            doomed.iter().for_each(|&edge_index| self.supports.words[edge_index as usize] = gone);
+            doomed.iter().for_each(|&index| self.supports.words[index as usize] = gone);
             if recount {
                 self.count()?;
             }
@@ -174,18 +171,18 @@ impl Peeler {
             batch.chunks_mut(GRAIN).zip(edge_indexes.chunks(GRAIN)),
             |(batch, edge_indexes)| {
                 let mut lower = out.row_of(edge_indexes[0] as usize);
-                for (edge, edge_index) in
-                    batch.iter_mut().zip(edge_indexes.iter().map(|&edge_index| edge_index as usize))
+                for (edge, index) in
+                    batch.iter_mut().zip(edge_indexes.iter().map(|&index| index as usize))
                 {
-                    if edge_index >= out.offsets[lower + 1] {
-                        lower = out.row_of_from(lower, edge_index);
+                    if index >= out.offsets[lower + 1] {
+                        lower = out.row_of_from(lower, index);
                     }
                     *edge = Dying {
                         lower: name(lower as u32),
-                        higher: name(out.items[edge_index]),
-                        support: words[edge_index].load(Relaxed),
+                        higher: name(out.items[index]),
+                        support: words[index].load(Relaxed),
                     };
-                    words[edge_index].store(gone, Relaxed);
+                    words[index].store(gone, Relaxed);
                 }
             },
         );

@@ -75,8 +75,8 @@ impl Supports {
         let sorted_out = team.try_map(self.near.chunks_mut(GRAIN), |edge_indexes| {
             let (mut doomed, mut count, mut kept) = (memory::zeroed(edge_indexes.len())?, 0, 0);
             for at in 0..edge_indexes.len() {
-                let (edge_index, support) = (edge_indexes[at], words[edge_indexes[at] as usize]);
-                (doomed[count], edge_indexes[kept]) = (edge_index, edge_index);
+                let (index, support) = (edge_indexes[at], words[edge_indexes[at] as usize]);
+                (doomed[count], edge_indexes[kept]) = (index, index);
                 count += usize::from(support.wrapping_sub(before) < threshold - before);
                 kept += usize::from(support.wrapping_sub(threshold) < GONE - threshold);
             }
@@ -99,8 +99,8 @@ impl Supports {
         let words = &self.words;
         // No edge is under the threshold, and usually one of the first is right on it.
         let mut near = GONE;
-        for &edge_index in &self.near {
-            near = near.min(words[edge_index as usize]);
+        for &index in &self.near {
+            near = near.min(words[index as usize]);
             if near == self.threshold {
                 break;
             }
@@ -133,8 +133,8 @@ impl Supports {
                 // Most blocks have none, and this test compiles to vector code.
                 if block.iter().fold(false, |any, &word| any | inside(word)) {
                     let (mut found, mut count) = ([0; 32], 0);
-                    for (edge_index, &word) in (first as u32..).zip(block) {
-                        found[count % 32] = edge_index;
+                    for (index, &word) in (first as u32..).zip(block) {
+                        found[count % 32] = index;
                         count += usize::from(inside(word));
                     }
                     edge_indexes.try_append(&found[..count])?;
@@ -150,7 +150,7 @@ impl Supports {
         let (words, bounds) = (memory::atomic_u32(&mut self.words), [self.threshold, self.window]);
         let runs = || lists.iter().flat_map(|list| list.chunks(1 << 11));
         if let Some(locks) = &self.locks {
-            let lock = |edge_index: usize| locks[out.row_of(edge_index)].lock();
+            let lock = |index: usize| locks[out.row_of(index)].lock();
             team.try_for_each_with(
                 &mut self.crossed,
                 runs().collect::<Vec<_>>(),
@@ -189,18 +189,18 @@ impl Crossed {
         guard: impl Fn(usize) -> G,
     ) -> Result<()> {
         const AHEAD: usize = 24;
-        for (at, &edge_index) in edge_indexes.iter().enumerate() {
+        for (at, &index) in edge_indexes.iter().enumerate() {
             if let Some(&later) = edge_indexes.get(at + AHEAD) {
                 prefetch(words, later as usize);
             }
-            let (word, held) = (&words[edge_index as usize], guard(edge_index as usize));
+            let (word, held) = (&words[index as usize], guard(index as usize));
             let before = word.load(Relaxed);
             word.store(before - 1, Relaxed);
             drop(held);
             if before == threshold {
-                self.threshold.try_push(edge_index)?;
+                self.threshold.try_push(index)?;
             } else if before == window {
-                self.window.try_push(edge_index)?;
+                self.window.try_push(index)?;
             }
         }
         Ok(())

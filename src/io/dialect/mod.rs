@@ -2,9 +2,9 @@
 
 pub mod names;
 
+use super::fields::Start;
 use super::fields::{self, Line};
 use super::input::Input;
-use super::lines::Start;
 
 /// In the order of trial. A space stands for any white space.
 const DELIMITERS: [u8; 5] = [b'\t', b';', b',', b'|', b' '];

@@ -1,10 +1,10 @@
 //! Chooses the vertices of a sample.
 //!
 //! Small components are taken whole, in proportion. Each large one gets a fire that burns its share.
-//! In each round, the unburned vertices with the most *heat* catch fire: a vertex's heat is its
+//! In each round, the unburned vertices with the highest *score* catch fire: a vertex's score is its
 //! number of burned neighbours, over a power of its degree. That power is the *resistance*. At 1 the
-//! fire fills a community, leaves and all; toward 0 it runs for the dense core. A *taste*
-//! for clustered vertices adds to their heat. A steered fire adjusts both after every round.
+//! fire fills a community, leaves and all; toward 0 it runs for the dense core. A *clustering weight*
+//! times its clustering adds to its score. A steered fire adjusts both after every round.
 
 use crate::components::components;
 use crate::error::{Error, Result};
@@ -21,7 +21,7 @@ const LEAST_STEP: usize = 1024;
 const SPARKS_AT_ONCE: usize = 256;
 
 /// What the fires of one graph and sample size have in common.
-pub struct Forest<'a> {
+pub struct Igniter<'a> {
     graph: &'a Graph,
     /// The component of each own vertex.
     labels: Vec<u32>,
@@ -57,13 +57,13 @@ impl Burned {
 /// How a fire chooses its vertices.
 #[derive(Clone, Copy)]
 pub enum Burning {
-    /// With this resistance, and no taste.
+    /// With this resistance, and no clustering weight.
     Fixed(f32),
     /// Toward these multiples of the component's mean degree and of its clustering.
     Steered([f32; 2]),
 }
 
-impl<'a> Forest<'a> {
+impl<'a> Igniter<'a> {
     /// Collective. Shares out `wanted` vertices among the components.
     pub fn new(graph: &'a Graph, clustering: Vec<f32>, wanted: usize, seed: u64) -> Result<Self> {
         let (comm, own, all) =
@@ -73,21 +73,27 @@ impl<'a> Forest<'a> {
         let labels = found.into_labels();
         let share = |size: usize| (size as u128 * wanted as u128 / all as u128) as usize;
         let in_large: usize = large.iter().map(|&[size, _]| size).sum();
-        let lot = |local: usize| {
+        let tie_break = |local: usize| {
             Random::new(seed, labels[local].into()).word() << 32 | (own.start + local) as u64
         };
         let is_small =
             |local: &usize| large.iter().all(|&[_, label]| label != labels[*local] as usize);
-        let lots = memory::collect((0..own.len()).filter(is_small).map(lot))?;
+        let tie_breaks = memory::collect((0..own.len()).filter(is_small).map(tie_break))?;
         let wanted_small = wanted - share(in_large);
-        let mut bar = comm.bar_above(graph.context().team(), &lots, wanted_small)?;
+        let mut threshold =
+            comm.threshold_above(graph.context().team(), &tie_breaks, wanted_small)?;
         // Rather than cut the last small component, leave its place to the large ones.
-        let whole = comm.sum(lots.iter().filter(|&&lot| lot >> 32 < bar >> 32).count())?;
+        let whole = comm.sum(
+            tie_breaks.iter().filter(|&&tie_break| tie_break >> 32 < threshold >> 32).count(),
+        )?;
         if wanted - whole <= in_large {
-            bar = bar >> 32 << 32;
+            threshold = threshold >> 32 << 32;
         }
         let small = memory::collect(
-            lots.iter().filter(|&&lot| lot < bar).map(|&lot| lot as u32 - own.start as u32),
+            tie_breaks
+                .iter()
+                .filter(|&&tie_break| tie_break < threshold)
+                .map(|&tie_break| tie_break as u32 - own.start as u32),
         )?;
         let (mut left, mut room) = (wanted - comm.sum(small.len())?, in_large);
         let quota = |&[size, label]: &[usize; 2]| {
@@ -102,18 +108,26 @@ impl<'a> Forest<'a> {
     pub fn burn(&self, burning: Burning, seed: u64) -> Result<Burned> {
         let (graph, rows, own) = (self.graph, self.graph.rows(), self.graph.ranges().own());
         let (team, comm) = (graph.context().team(), graph.context().comm());
-        let lot = |local: usize| Random::new(seed, (own.start + local) as u64);
+        let tie_break = |local: usize| Random::new(seed, (own.start + local) as u64);
         let burned = Burned {
             chosen: team.tabulate(own.len(), |_| false)?,
             degrees: memory::zeroed(own.len())?,
             sources: team.tabulate(own.len(), |_| NONE)?,
         };
         let clustering = &self.clustering;
-        let nature = |local| {
-            [0.2 * lot(local).unit() as f32, (rows.degree(local) as f32).ln(), clustering[local]]
+        let feature = |local| {
+            [
+                0.2 * tie_break(local).unit() as f32,
+                (rows.degree(local) as f32).ln(),
+                clustering[local],
+            ]
         };
-        let mut fire =
-            Fire { graph, natures: team.tabulate(own.len(), nature)?, burned, front: Vec::new() };
+        let mut fire = Spread {
+            graph,
+            features: team.tabulate(own.len(), feature)?,
+            burned,
+            front: Vec::new(),
+        };
         fire.ignite(&self.small)?;
         self.small.iter().for_each(|&local| fire.burned.sources[local as usize] = NONE);
         for &(label, quota) in self.quotas.iter().filter(|entry| entry.1 > 0) {
@@ -128,19 +142,19 @@ impl<'a> Forest<'a> {
                 [arcs, clustering].map(|sum| sum as f32 / size as f32),
                 quota,
             );
-            let lots = members
-                .iter()
-                .map(|&local| [lot(local as usize).word(), own.start as u64 + u64::from(local)]);
-            fire.burn_from(comm.smallest(1, lots)?[0][1] as usize, quota, steering)?;
+            let tie_breaks = members.iter().map(|&local| {
+                [tie_break(local as usize).word(), own.start as u64 + u64::from(local)]
+            });
+            fire.burn_from(comm.smallest(1, tie_breaks)?[0][1] as usize, quota, steering)?;
         }
         Ok(fire.burned)
     }
 }
 
-/// The feedback on a fire's resistance and taste.
+/// The feedback on a fire's resistance and clustering weight.
 struct Steering {
     resistance: f32,
-    taste: f32,
+    clustering_weight: f32,
     /// The arcs and the clustering that the vertices still to burn should bring, if it is steered.
     owed: Option<[f32; 2]>,
 }
@@ -148,10 +162,10 @@ struct Steering {
 impl Steering {
     fn new(burning: Burning, means: [f32; 2], quota: usize) -> Self {
         match burning {
-            Burning::Fixed(resistance) => Self { resistance, taste: 0.0, owed: None },
+            Burning::Fixed(resistance) => Self { resistance, clustering_weight: 0.0, owed: None },
             Burning::Steered(multiples) => Self {
                 resistance: 0.8,
-                taste: 0.0,
+                clustering_weight: 0.0,
                 owed: Some([0, 1].map(|at| multiples[at] * means[at] * quota as f32)),
             },
         }
@@ -168,21 +182,21 @@ impl Steering {
             (pace - needed) / (pace + needed).max(1.0)
         });
         self.resistance = (self.resistance + 0.3 * arcs).clamp(-0.5, 1.5);
-        self.taste = (self.taste - 2.0 * clustering).clamp(-4.0, 4.0);
+        self.clustering_weight = (self.clustering_weight - 2.0 * clustering).clamp(-4.0, 4.0);
     }
 }
 
-struct Fire<'a> {
+struct Spread<'a> {
     graph: &'a Graph,
     /// For each own vertex: its luck, the logarithm of its degree, and its clustering.
-    natures: Vec<[f32; 3]>,
+    features: Vec<[f32; 3]>,
     burned: Burned,
     /// The unburned own vertices that have a burned neighbour, counted from 0. They ascend, so that
-    /// each round reads their natures straight through.
+    /// each round reads their features straight through.
     front: Vec<u32>,
 }
 
-impl Fire<'_> {
+impl Spread<'_> {
     /// Collective. Burns exactly `quota` vertices of the component of `start`.
     fn burn_from(&mut self, start: usize, quota: usize, mut steering: Steering) -> Result<()> {
         let (context, own) = (self.graph.context(), self.graph.ranges().own());
@@ -202,17 +216,17 @@ impl Fire<'_> {
             let (left, least) = (quota - done, front_size / LEAST_STEP);
             let small = (front_size / 4).min(done / 8).min(left / 4);
             let step = small.max(least).clamp(1, quota.div_ceil(32).min(left));
-            let (front, degrees, natures) = (&self.front, &self.burned.degrees, &self.natures);
-            let coolness = context.team().tabulate(front.len(), |at| {
+            let (front, degrees, features) = (&self.front, &self.burned.degrees, &self.features);
+            let keys = context.team().tabulate(front.len(), |at| {
                 let (local, [luck, size, clustering]) =
-                    (front[at] as usize, natures[front[at] as usize]);
-                let heat = ln(degrees[local]) + luck - steering.resistance * size
-                    + steering.taste * clustering;
+                    (front[at] as usize, features[front[at] as usize]);
+                let score = ln(degrees[local]) + luck - steering.resistance * size
+                    + steering.clustering_weight * clustering;
                 // Positive floats order as their bits do.
-                u64::from((64.0 - heat).to_bits()) << 32 | (own.start + local) as u64
+                u64::from((64.0 - score).to_bits()) << 32 | (own.start + local) as u64
             })?;
-            let bar = context.comm().bar_above(context.team(), &coolness, step)?;
-            let mut catches = coolness.iter().map(|&coolness| coolness < bar);
+            let threshold = context.comm().threshold_above(context.team(), &keys, step)?;
+            let mut catches = keys.iter().map(|&key| key < threshold);
             let caught =
                 memory::collect(self.front.extract_if(.., |_| catches.next() == Some(true)))?;
             let arcs = self.ignite(&caught)?;
@@ -226,11 +240,11 @@ impl Fire<'_> {
 
     /// The clustering of own vertices, summed in 256ths.
     fn clustering_of(&self, locals: &[u32]) -> usize {
-        locals.iter().map(|&local| (256.0 * self.natures[local as usize][2]) as usize).sum()
+        locals.iter().map(|&local| (256.0 * self.features[local as usize][2]) as usize).sum()
     }
 
-    /// Collective. Burns the own vertices `caught`, and heats their neighbours. Returns this rank's
-    /// share of the new arcs between burned vertices.
+    /// Collective. Burns the own vertices `caught`, and raises their neighbours' scores. Returns
+    /// this rank's share of the new arcs between burned vertices.
     fn ignite(&mut self, caught: &[u32]) -> Result<usize> {
         let (comm, ranges, rows) =
             (self.graph.context().comm(), self.graph.ranges(), self.graph.rows());
@@ -241,7 +255,7 @@ impl Fire<'_> {
         let (before, mut reached) = (inward(degrees), Vec::new());
         caught.iter().for_each(|&local| chosen[local as usize] = true);
         // Each spark is `[to, from]`. Prefetching a block first lets its cache misses overlap.
-        let mut heat = |sparks: &[[u32; 2]]| {
+        let mut count_burned = |sparks: &[[u32; 2]]| {
             sparks.iter().for_each(|spark| prefetch(degrees, spark[0] as usize - own.start));
             for &[to, from] in sparks {
                 let local = to as usize - own.start;
@@ -263,13 +277,13 @@ impl Fire<'_> {
                 }
                 sparks.push([to, from]);
                 if sparks.len() == SPARKS_AT_ONCE {
-                    heat(&sparks)?;
+                    count_burned(&sparks)?;
                     sparks.clear();
                 }
             }
         }
-        heat(&sparks)?;
-        comm.exchange(&outboxes)?.items.chunks(SPARKS_AT_ONCE).try_for_each(heat)?;
+        count_burned(&sparks)?;
+        comm.exchange(&outboxes)?.items.chunks(SPARKS_AT_ONCE).try_for_each(count_burned)?;
         radix_sort(&mut reached)?;
         merge_into(&mut self.front, &reached)?;
         Ok(before + inward(degrees))

@@ -5,7 +5,7 @@
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
 
-use super::lift::{Arcs, Wire, Wiring};
+use super::wiring::{Arcs, Wire, Wiring};
 use crate::error::Result;
 use crate::graph::Graph;
 use crate::util::memory::{self, TryGrow};

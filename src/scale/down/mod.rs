@@ -3,12 +3,16 @@
 //! Thinning only lowers degrees, so the fire must burn a region that is dense enough, and should not
 //! burn one that is much denser. Fires of falling resistance are tried until a result is close.
 
+mod auction;
+mod burn;
+mod goal;
+mod smooth;
+mod thin;
+
 use std::ops::Range;
 use std::rc::Rc;
 
-use super::burn::{Burned, Burning, Forest};
-use super::goal::Goal;
-use super::{smooth, thin, wedges};
+use super::wedges;
 use crate::comm::Reduction;
 use crate::error::Result;
 use crate::graph::ids::{Ids, Vertices};
@@ -18,15 +22,17 @@ use crate::util::bits::{self, RankedSet};
 use crate::util::memory;
 use crate::util::random::Random;
 use crate::util::rows::Rows;
+use burn::{Burned, Burning, Igniter};
+use goal::Goal;
 
 /// The first fires are steered toward these multiples of the edges and of the clustering. Thinning
 /// lowers the clustering, unless the region is so dense that it has too much to begin with.
 const STEERED: [[f32; 2]; 4] = [[1.02, 1.02], [1.15, 1.15], [1.25, 0.75], [1.6, 0.6]];
-/// Then each lap of fires lowers the resistance from 1 to 0 in this many steps.
+/// Then each attempt of fires lowers the resistance from 1 to 0 in this many steps.
 const STEPS: usize = 6;
-/// Each lap starts from other vertices, and falls between the resistances of the others.
-const LAPS: usize = 3;
-/// So after a lap that leaves an error this large, another would not help.
+/// Each attempt starts from other vertices, and falls between the resistances of the others.
+const ATTEMPTS: usize = 3;
+/// So after an attempt that leaves an error this large, another would not help.
 const HOPELESS: f64 = 10.0;
 
 pub struct Sample {
@@ -41,14 +47,14 @@ pub struct Sample {
 pub fn shrink(graph: &Graph, vertices: usize, edges: usize, seed: u64) -> Result<Sample> {
     let (estimates, clustering) = wedges::clustering(graph, 4, seed)?;
     let goal = Goal::new(graph, vertices, edges, clustering, seed)?;
-    let forest = Forest::new(graph, estimates, vertices, seed)?;
-    let mut search = Search { graph, goal, forest, seed, best: None, too_sparse: Vec::new() };
+    let igniter = Igniter::new(graph, estimates, vertices, seed)?;
+    let mut search = Search { graph, goal, igniter, seed, best: None, too_sparse: Vec::new() };
     if vertices == graph.ranges().vertices() {
         // With all the vertices there is only one region.
         search.finish(&search.burn(0)?)?;
     } else {
         search.try_fires(0..STEERED.len())?;
-        for first in (0..LAPS).map(|lap| STEERED.len() + lap * STEPS) {
+        for first in (0..ATTEMPTS).map(|attempt| STEERED.len() + attempt * STEPS) {
             search.try_fires(first..first + STEPS)?;
             if search.error() > HOPELESS {
                 break;
@@ -62,7 +68,7 @@ pub fn shrink(graph: &Graph, vertices: usize, edges: usize, seed: u64) -> Result
 struct Search<'a> {
     graph: &'a Graph,
     goal: Goal,
-    forest: Forest<'a>,
+    igniter: Igniter<'a>,
     seed: u64,
     /// With its error.
     best: Option<(f64, Sample)>,
@@ -84,11 +90,11 @@ impl Search<'_> {
         let burning = match fire.checked_sub(STEERED.len()) {
             None => Burning::Steered(STEERED[fire]),
             Some(at) => Burning::Fixed(
-                1.0 - (at % STEPS * LAPS + at / STEPS) as f32 / ((STEPS - 1) * LAPS) as f32,
+                1.0 - (at % STEPS * ATTEMPTS + at / STEPS) as f32 / ((STEPS - 1) * ATTEMPTS) as f32,
             ),
         };
         self.goal.spend(self.graph.arc_count() / 4);
-        self.forest.burn(burning, Random::new(self.seed, fire as u64).word())
+        self.igniter.burn(burning, Random::new(self.seed, fire as u64).word())
     }
 
     /// Collective. Thins a region, and keeps the result if it is the best so far.
@@ -125,7 +131,8 @@ impl Search<'_> {
         }
     }
 
-    /// Collective. In a mesh no region is close, for its rim lacks edges. Smoothing can about halve that.
+    /// Collective. In a mesh no region is close, for its rim lacks edges. Smoothing can about halve
+    /// that.
     fn try_smoothing(&mut self) -> Result<()> {
         self.too_sparse.sort_by(|a, b| a.0.total_cmp(&b.0));
         for (shortfall, fire) in std::mem::take(&mut self.too_sparse) {

@@ -3,8 +3,8 @@
 //! No lift has shorter distances than its base, and more rewiring brings them closer. But it also
 //! undoes short cycles, so the least that does nearly as well as all is chosen.
 
-use super::lift::{Arcs, Wiring};
-use super::lift_search::{MOST_COPIES, Unwired, search};
+use super::search::{MOST_COPIES, Unwired, search};
+use super::wiring::{Arcs, Wiring};
 use crate::compare::mean_distance;
 use crate::components::components;
 use crate::error::Result;

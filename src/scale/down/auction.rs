@@ -9,10 +9,10 @@ use std::borrow::Cow;
 use std::ops::RangeInclusive;
 
 use super::goal::Goal;
-use super::wedges;
 use crate::compare::histogram::Histogram;
 use crate::error::Result;
 use crate::graph::{Graph, NONE, reverse_arcs};
+use crate::scale::wedges;
 use crate::triangles::overlap;
 use crate::util::memory;
 use crate::util::random::{Random, edge_word};
@@ -159,16 +159,18 @@ impl<'a> Auction<'a> {
                 *slot = cost(f32::from_bits(*slot) - (own_prices[local] + prices[head as usize]));
             }
         });
-        let (bar, ties) = context.comm().select(team, &costs, 2 * edges)?;
-        let bar = u32::try_from(bar).unwrap_or(u32::MAX);
-        // The arcs at the bar draw lots, and the winners go just under it.
-        let tied = team.filter_map(costs.len(), |arc| (costs[arc] == bar).then_some(arc))?;
-        let lot =
+        let (threshold, ties) = context.comm().select(team, &costs, 2 * edges)?;
+        let threshold = u32::try_from(threshold).unwrap_or(u32::MAX);
+        // The arcs at the threshold get a random tie-break, and the winners go just under it.
+        let tied = team.filter_map(costs.len(), |arc| (costs[arc] == threshold).then_some(arc))?;
+        let tie_break =
             |&arc: &usize| edge_word(!seed, (first + rows.row_of(arc)) as u32, rows.items[arc]);
-        let lots = memory::collect(tied.iter().map(lot))?;
-        let losing = context.comm().bar_above(team, &lots, ties)?;
-        tied.iter().zip(lots).for_each(|(&arc, lot)| costs[arc] -= u32::from(lot < losing));
-        self.sample.with_rows(rows.filtered(team, |arc| costs[arc] < bar)?, false)
+        let tie_breaks = memory::collect(tied.iter().map(tie_break))?;
+        let losing = context.comm().threshold_above(team, &tie_breaks, ties)?;
+        tied.iter()
+            .zip(tie_breaks)
+            .for_each(|(&arc, tie_break)| costs[arc] -= u32::from(tie_break < losing));
+        self.sample.with_rows(rows.filtered(team, |arc| costs[arc] < threshold)?, false)
     }
 }
 

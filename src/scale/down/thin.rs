@@ -5,9 +5,9 @@
 
 use super::auction::Auction;
 use super::goal::Goal;
-use super::wedges;
 use crate::error::Result;
 use crate::graph::Graph;
+use crate::scale::wedges;
 
 const BIAS_TRIALS: usize = 6;
 /// How often half of the surplus may be taken off, to look for the triangles afresh.

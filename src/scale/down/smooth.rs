@@ -38,11 +38,11 @@ pub fn smooth(graph: &Graph, burned: &mut Burned, seed: u64) -> Result<bool> {
         if leaving {
             count = context.comm().sum(keys.len())? / 3;
         }
-        let bar = context.comm().bar_above(context.team(), &keys, count)?;
+        let threshold = context.comm().threshold_above(context.team(), &keys, count)?;
         flip(
             graph,
             burned,
-            &memory::collect(keys.iter().filter(|&&key| key < bar).map(|&key| key as u32))?,
+            &memory::collect(keys.iter().filter(|&&key| key < threshold).map(|&key| key as u32))?,
             !leaving,
         )?;
     }

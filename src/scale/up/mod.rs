@@ -5,8 +5,12 @@
 //! fraction of a copy is a sample; an edge that is in it has one more copy to shift through.
 //! Copy i of the v-th vertex has the id i * n + v, and the sample's vertices come last.
 
-use super::shrink::{Sample, shrink};
-use super::{append_map, lift_distance};
+mod distance;
+mod search;
+mod wiring;
+
+use super::append_map;
+use super::down::{Sample, shrink};
 use crate::context::Context;
 use crate::error::Result;
 use crate::graph::Graph;
@@ -15,57 +19,7 @@ use crate::io::subject::{Slabs, Visit};
 use crate::triangles::overlap;
 use crate::util::random::edge_word;
 use crate::util::rows::Rows;
-
-/// One in 2^this of the edges are rewired: of those in no triangle, and of the others.
-#[derive(Clone, Copy)]
-pub struct Wiring {
-    pub loose: u8,
-    pub tight: u8,
-}
-
-impl Wiring {
-    /// Every edge in no triangle, and no other.
-    pub const ALL_LOOSE: Self = Self { loose: 0, tight: u8::MAX };
-}
-
-/// An arc's flags. Above these two is its *rarity*: the leading zeros of its edge's random word.
-const LOOSE: u8 = 1;
-const SAMPLED: u8 = 2;
-const RARITY_SHIFT: u8 = 2;
-
-/// What is known of the arcs of the base.
-#[derive(Clone, Copy)]
-pub struct Arcs<'a> {
-    pub rows: &'a Rows,
-    pub first: usize,
-    flags: &'a [u8],
-    seed: u64,
-}
-
-/// An arc of the base, as the lift has it.
-pub struct Wire {
-    pub to: u32,
-    /// How many copies have the arc.
-    pub copies: usize,
-    /// It leads from copy i to copy i + this, modulo `copies`.
-    pub shift: usize,
-}
-
-impl Arcs<'_> {
-    /// The arcs of an own vertex, among `whole` copies and the sample.
-    #[inline]
-    pub fn wires(self, local: usize, whole: usize, wiring: Wiring) -> impl Iterator<Item = Wire> {
-        let (from, span) = ((self.first + local) as u32, self.rows.span(local));
-        self.rows.row(local).iter().zip(&self.flags[span]).map(move |(&to, &flags)| {
-            let copies = whole + usize::from(flags & SAMPLED != 0);
-            if flags >> RARITY_SHIFT < [wiring.tight, wiring.loose][usize::from(flags & LOOSE)] {
-                return Wire { to, copies, shift: 0 };
-            }
-            let shift = (edge_word(self.seed, from, to) as u32 % copies as u32) as usize;
-            Wire { to, copies, shift: if from < to || shift == 0 { shift } else { copies - shift } }
-        })
-    }
-}
+use wiring::{Arcs, RARITY_SHIFT, SAMPLED, Wire, Wiring};
 
 pub struct Lift<'a> {
     base: &'a Graph,
@@ -91,7 +45,7 @@ impl<'a> Lift<'a> {
         }
         let mut lift = Self { base, whole, sample, flags, wiring: Wiring::ALL_LOOSE, seed };
         let members = lift.sample.as_ref().map(|sample| &sample.members);
-        lift.wiring = lift_distance::choose_wiring(base, lift.arcs(), whole, members, seed)?;
+        lift.wiring = distance::choose_wiring(base, lift.arcs(), whole, members, seed)?;
         Ok(lift)
     }
 
