@@ -26,18 +26,20 @@ class Work:
     """A command, and the options that follow its graph."""
     as_text: bool = False
     smaller: int = 0
-    """By how much its graph's scale is lower, since its time follows the triangles."""
+    """By how much its graph's scale is lower, since it takes long."""
 
 
 def works(scratch: Path) -> list[Work]:
     return [
         Work("Loading text", ["info"], as_text=True),
-        Work("BFS", ["bfs", "--random-sources", 1]),
+        Work("BFS", ["bfs", "--parents", "--random-sources", 1]),
         Work("PageRank", ["pagerank", "--iterations", 20]),
         Work("Components", ["components"]),
+        Work("Cores", ["cores"]),
+        Work("Triangles", ["triangles"], smaller=2),
         Work("Truss", ["truss"], smaller=2),
         Work("Scaling x2", ["scale", "--factor", 2, "-o", scratch / "scaled.sg"]),
-        Work("Scaling x0.4", ["scale", "--factor", 0.4, "-o", scratch / "scaled.sg"]),
+        Work("Scaling x0.4", ["scale", "--factor", 0.4, "-o", scratch / "scaled.sg"], smaller=2),
     ]
 
 
@@ -55,6 +57,11 @@ class Runner:
         return float(max(peaks))
 
 
+def cell(memory: float, report: Any) -> str:
+    initials = "".join(name[0] for name in report["layout"].split("+") if name != "ranges")
+    return f"{memory / MB:.0f}, {max(report['bytes_sent']) / MB:.1f} {initials}".strip()
+
+
 def by_ranks(runner: Runner, chosen: list[Work], scale: int, counts: list[int]) -> list[str]:
     """Prints the largest rank's figures, saves every rank's, and names the works that miss."""
     print_row("Work", "Graph", *(f"{ranks} rank{'s' * (ranks > 1)}" for ranks in counts), "8 / 1")
@@ -65,12 +72,12 @@ def by_ranks(runner: Runner, chosen: list[Work], scale: int, counts: list[int]) 
         graph = f"kron{scale - work.smaller}"
         reports = {ranks: runner.run(work, graph, Shape(ranks, 1)) for ranks in counts}
         used = {ranks: max(reports[ranks]["peak_rss_bytes"]) - idle[ranks] for ranks in counts}
-        cells = (f"{used[r] / MB:.0f}, {max(reports[r]['bytes_sent']) / MB:.0f}" for r in counts)
+        cells = (cell(used[ranks], reports[ranks]) for ranks in counts)
         share = used[8] / used[1] if {1, 8} <= used.keys() else None
         print_row(work.name, graph, *cells, "" if share is None else f"{share:.3f}")
         misses += [work.name] if share and share > 0.25 else []
         records += [{"work": work.name, "idle_bytes": idle[r], **reports[r]} for r in counts]
-    (runner.graphs.cache / "scale-out.json").write_text(json.dumps(records, indent=1))
+    (runner.graphs.cache / f"scale-out-{scale}.json").write_text(json.dumps(records, indent=1))
     return misses
 
 
@@ -108,7 +115,7 @@ def main() -> None:
     parser.add_argument("--purlin", type=Path, default=Path("target/release"))
     parser.add_argument("--cache", type=Path, default=Path("target/bench-graphs"))
     parser.add_argument("--scale", type=int, default=22)
-    parser.add_argument("--ranks", default="1,2,4,8,16")
+    parser.add_argument("--ranks", default="1,2,4,8,16,32,64")
     parser.add_argument("--cap", type=int, default=900, help="megabytes of address space a rank")
     parser.add_argument("--only", default="", help="a pattern that the work's name must contain")
     parser.add_argument("--parts", default="ranks,size,cap")

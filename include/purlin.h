@@ -44,6 +44,45 @@
 // Blocks of consecutive vertices, in which a share of each vertex's edges stays.
 #define PURLIN_MODEL_CLUSTERED 3
 
+// The id of the vertex that the row is about; for an edge, of its first end.
+#define PURLIN_COLUMN_VERTEX 1
+
+// The id of an edge's other end.
+#define PURLIN_COLUMN_NEIGHBOUR 2
+
+// The number of edges from the source, or PURLIN_UNREACHED.
+#define PURLIN_COLUMN_DEPTH 3
+
+// The id of the parent in the search tree, or PURLIN_UNREACHED. The source is its own parent.
+#define PURLIN_COLUMN_PARENT 4
+
+// The smallest id in the vertex's component.
+#define PURLIN_COLUMN_COMPONENT 5
+
+// The number of triangles on the vertex.
+#define PURLIN_COLUMN_TRIANGLES 6
+
+// The number of triangles on the edge, among the edges that are left.
+#define PURLIN_COLUMN_SUPPORT 7
+
+// The largest K for which the edge lies in the K-truss.
+#define PURLIN_COLUMN_TRUSSNESS 8
+
+// The smallest id in a group of the truss.
+#define PURLIN_COLUMN_GROUP 9
+
+// The number of groups in which the vertex has neighbours.
+#define PURLIN_COLUMN_GROUPS_TOUCHED 10
+
+// The PageRank score, which purlin_result_real_column gives.
+#define PURLIN_COLUMN_SCORE 11
+
+// The number of the vertex's part, from 0.
+#define PURLIN_COLUMN_PART 12
+
+// The largest K for which the vertex lies in the K-core.
+#define PURLIN_COLUMN_CORE 13
+
 // The depth and the parent of a vertex that a search did not reach.
 #define PURLIN_UNREACHED 9223372036854775807
 
@@ -148,7 +187,7 @@ typedef struct purlin_generate_options {
 // Names a total.
 typedef uint32_t purlin_total;
 
-// Names a column of the rows.
+// Names a column of the rows: one of the PURLIN_COLUMN_ constants.
 typedef uint32_t purlin_column;
 
 // The options of purlin_bfs.
@@ -345,51 +384,18 @@ typedef int32_t (*purlin_match_callback)(void *user,
 // Real: the head's time in stitching.
 #define PURLIN_TOTAL_STITCHING_SECONDS 29
 
-// The id of the vertex that the row is about; for an edge, of its first end.
-#define PURLIN_COLUMN_VERTEX 1
-
-// The id of an edge's other end.
-#define PURLIN_COLUMN_NEIGHBOUR 2
-
-// The number of edges from the source, or PURLIN_UNREACHED.
-#define PURLIN_COLUMN_DEPTH 3
-
-// The id of the parent in the search tree, or PURLIN_UNREACHED. The source is its own parent.
-#define PURLIN_COLUMN_PARENT 4
-
-// The smallest id in the vertex's component.
-#define PURLIN_COLUMN_COMPONENT 5
-
-// The number of triangles on the vertex.
-#define PURLIN_COLUMN_TRIANGLES 6
-
-// The number of triangles on the edge, among the edges that are left.
-#define PURLIN_COLUMN_SUPPORT 7
-
-// The largest K for which the edge lies in the K-truss.
-#define PURLIN_COLUMN_TRUSSNESS 8
-
-// The smallest id in a group of the truss.
-#define PURLIN_COLUMN_GROUP 9
-
-// The number of groups in which the vertex has neighbours.
-#define PURLIN_COLUMN_GROUPS_TOUCHED 10
-
-// The PageRank score, which purlin_result_real_column gives.
-#define PURLIN_COLUMN_SCORE 11
-
-// The number of the vertex's part, from 0.
-#define PURLIN_COLUMN_PART 12
+// The largest core number.
+#define PURLIN_TOTAL_MAX_CORE 30
 
 #ifdef __cplusplus
 extern "C" {
 #endif // __cplusplus
 
-// The message of this thread's last failed call, or "". It lasts until the next one that fails.
-const char *purlin_last_error(void);
-
 // The version of the library that is running, in the form of PURLIN_VERSION.
 purlin_status purlin_version(uint32_t *version);
+
+// The message of this thread's last failed call, or "". It lasts until the next one that fails.
+const char *purlin_last_error(void);
 
 // Collective over `comm`, which it duplicates. The caller owns MPI. If `threads` is 0, it is
 // PURLIN_NUM_THREADS, else OMP_NUM_THREADS, else this rank's fair share of the cores. Under
@@ -572,6 +578,9 @@ purlin_status purlin_pagerank(const struct purlin_graph *graph,
 
 // Collective. Ignores directions. Totals: COMPONENTS, LARGEST. A row for each vertex: COMPONENT.
 purlin_status purlin_components(const struct purlin_graph *graph, struct purlin_result **result);
+
+// Collective. Ignores directions. Totals: MAX_CORE. A row for each vertex: CORE.
+purlin_status purlin_cores(const struct purlin_graph *graph, struct purlin_result **result);
 
 // Collective. The number of triangles, ignoring directions. May return _LIMIT.
 purlin_status purlin_count_triangles(const struct purlin_graph *graph, uint64_t *triangles);

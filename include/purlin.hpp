@@ -132,6 +132,7 @@ class Graph : public Handle<purlin_graph, purlin_graph_free> {
     }
     Result pagerank(const purlin_pagerank_options *options = nullptr) const { return run(purlin_pagerank, options); }
     Result components() const { return run(purlin_components); }
+    Result cores() const { return run(purlin_cores); }
     uint64_t count_triangles() const { return detail::out<uint64_t>(purlin_count_triangles, get()); }
     Result vertex_triangles() const { return run(purlin_vertex_triangles); }
     Result k_truss(uint64_t k, const purlin_truss_options *options = nullptr) const {

@@ -7,6 +7,7 @@ use std::time::Instant;
 
 use crate::comm::{Comm, RawComm, launch};
 use crate::error::{Result, ensure};
+use crate::layout::{Layout, UsedLayouts};
 use crate::util::files::FileIdentity;
 use crate::util::team::Team;
 
@@ -34,6 +35,10 @@ pub struct Usage {
     pub peak_rss_bytes: Vec<u64>,
     /// The payload that each rank handed to MPI for other ranks.
     pub bytes_sent: Vec<u64>,
+    /// How often the ranks have all waited for each other. Each time costs a few network latencies.
+    pub rounds: u64,
+    /// How the kernels have spread the edges: `ranges`, `grid`, `cells` or `grid+cells`.
+    pub layout: &'static str,
 }
 
 type ProgressCallback = Box<dyn FnMut(Progress) -> bool>;
@@ -57,6 +62,8 @@ struct State {
     notes: RefCell<VecDeque<String>>,
     chunk_bytes: Cell<usize>,
     batch_limit: Cell<usize>,
+    forced_layout: Cell<Option<Layout>>,
+    used_layouts: Cell<UsedLayouts>,
     // Last, so that MPI is finalized after the communicator is freed.
     _session: Option<launch::Session>,
 }
@@ -103,17 +110,19 @@ impl Context {
 
     fn new(comm: Comm, session: Option<launch::Session>, threads: usize) -> Result<Self> {
         let team = comm.together(|| {
-            let fair_share = crate::cores::fair_share(&comm)?;
+            let fair_share = crate::thread_count::fair_share(&comm)?;
             let threads = match threads {
-                0 => crate::cores::requested()?.unwrap_or(fair_share),
+                0 => crate::thread_count::requested()?.unwrap_or(fair_share),
                 _ => threads,
             };
             ensure!(threads <= MAX_THREADS, Argument, "{threads} threads: at most {MAX_THREADS}");
             let is_held_back = threads > 1 && !comm.allows_threads();
             let team = Team::new(if is_held_back { 1 } else { threads })?;
-            Ok((team, comm.any(is_held_back)?))
+            let forced = Layout::forced()?;
+            comm.require_same("PURLIN_LAYOUT", forced.map_or(u64::MAX, |layout| layout as u64))?;
+            Ok((team, comm.any(is_held_back)?, forced))
         });
-        let (team, is_held_back) = match team {
+        let (team, is_held_back, forced_layout) = match team {
             Ok(made) => made,
             Err(error) => {
                 // Parameters drop in reverse, which would finalize MPI first.
@@ -131,6 +140,8 @@ impl Context {
             notes: RefCell::default(),
             chunk_bytes: Cell::new(CHUNK_BYTES),
             batch_limit: Cell::new(usize::MAX),
+            forced_layout: Cell::new(forced_layout),
+            used_layouts: Cell::default(),
             _session: session,
         }));
         if is_held_back {
@@ -216,7 +227,8 @@ impl Context {
                 Losses { usage, .. } => usage.clone(),
             };
             let column = |at: usize| all.iter().map(|pair| pair[at]).collect();
-            Ok(Usage { peak_rss_bytes: column(0), bytes_sent: column(1) })
+            let (rounds, layout) = (self.comm().rounds(), self.0.used_layouts.get().name());
+            Ok(Usage { peak_rss_bytes: column(0), bytes_sent: column(1), rounds, layout })
         })
     }
 
@@ -261,6 +273,19 @@ impl Context {
     #[cfg(feature = "internals")]
     pub(crate) fn set_batch_limit(&self, limit: usize) {
         self.0.batch_limit.set(limit);
+    }
+
+    pub(crate) fn forced_layout(&self) -> Option<Layout> {
+        self.0.forced_layout.get()
+    }
+
+    #[cfg(feature = "internals")]
+    pub(crate) fn force_layout(&self, layout: Option<Layout>) {
+        self.0.forced_layout.set(layout);
+    }
+
+    pub(crate) fn record_layout(&self, layout: Layout) {
+        self.0.used_layouts.set(self.0.used_layouts.get().with(layout));
     }
 
     pub(crate) fn comm(&self) -> &Comm {

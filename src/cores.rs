@@ -1,40 +1,88 @@
-//! How many threads a rank starts when the caller does not say.
+//! Core numbers. A vertex's is the largest k for which it lies in a subgraph where every vertex has
+//! at least k neighbours.
+//!
+//! The vertices of the lowest degree k are removed, and their neighbours' degrees fall, though never
+//! below k. A neighbour that reaches k is removed in turn. Then k rises to the lowest degree that is
+//! left. So each vertex ends with its core number as its degree, and each arc is followed once.
+//!
+//! Kabir and Madduri, "Parallel k-Core Decomposition on Multicore Platforms", IPDPSW 2017.
 
-use crate::comm::Comm;
-use crate::error::{Result, error};
+use std::sync::atomic::AtomicU32;
+use std::sync::atomic::Ordering::Relaxed;
 
-/// The count that the environment asks for.
-pub fn requested() -> Result<Option<usize>> {
-    let variable = |name| std::env::var(name).ok().filter(|text| !text.trim().is_empty());
-    let positive = |text: &str| text.trim().parse().ok().filter(|&threads: &usize| threads > 0);
-    if let Some(text) = variable("PURLIN_NUM_THREADS") {
-        let invalid = || error!(Argument, "PURLIN_NUM_THREADS is '{text}', not a positive number");
-        return positive(&text).ok_or_else(invalid).map(Some);
-    }
-    // OpenMP allows a list, with a count for each level of nesting.
-    Ok(variable("OMP_NUM_THREADS").and_then(|text| positive(text.split(',').next()?)))
+use crate::error::Result;
+use crate::exchange::frontier;
+use crate::graph::Graph;
+use crate::graph::vertex::Local;
+use crate::table::{Column, Table, Values};
+use crate::util::memory;
+
+/// The result of [`cores`].
+pub struct Cores {
+    graph: Graph,
+    /// The core number of each own vertex.
+    numbers: Vec<u32>,
+    max_core: u32,
 }
 
-/// Collective. This rank's cores, divided among the ranks on its node that may use them too.
-pub fn fair_share(comm: &Comm) -> Result<usize> {
-    let own = affinity();
-    let overlaps = |other: &&Mask| own.iter().zip(*other).any(|(a, b)| a & b != 0);
-    let sharing = comm.gather_on_node(own)?.iter().filter(overlaps).count();
-    let cores = std::thread::available_parallelism().map_or(1, usize::from);
-    Ok((cores / sharing.max(1)).max(1))
+/// Collective. The core number of every vertex, with any directions dropped.
+///
+/// ```
+/// use purlin::{Column, Context, Graph};
+///
+/// let tailed_triangle = [[1, 2], [2, 3], [1, 3], [3, 4]];
+/// let cores = purlin::cores(&Graph::from_edges(&Context::alone(1)?, &tailed_triangle, false)?)?;
+/// assert_eq!(cores.max_core(), 2);
+/// assert_eq!(cores.table()?.column(Column::Core)?, [2, 2, 2, 1]);
+/// # Ok::<(), purlin::Error>(())
+/// ```
+pub fn cores(graph: &Graph) -> Result<Cores> {
+    let context = graph.context();
+    context.together(|| {
+        let graph = graph.undirected()?;
+        let rows = graph.rows();
+        let mut numbers = context.team().tabulate(rows.count(), |at| rows.degree(at) as u32)?;
+        let max_core = peel(&graph, memory::atomic_u32(&mut numbers))?;
+        Ok(Cores { graph, numbers, max_core })
+    })
 }
 
-/// A bit for each core that the process may run on.
-type Mask = [u64; 16];
-
-fn affinity() -> Mask {
-    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
-    let Some(list) = status.lines().find_map(|line| line.strip_prefix("Cpus_allowed:")) else {
-        return [u64::MAX; 16];
-    };
-    let mut mask = Mask::default();
-    for (at, group) in list.trim().rsplit(',').enumerate() {
-        mask[at / 2 % 16] |= u64::from_str_radix(group, 16).unwrap_or(0) << (at % 2 * 32);
+/// Collective. Lowers each of the `degrees` to its core number, and returns the largest.
+fn peel(graph: &Graph, degrees: &[AtomicU32]) -> Result<u32> {
+    let (context, team) = (graph.context(), graph.context().team());
+    let degree = |vertex: Local| degrees[vertex.index()].load(Relaxed);
+    let (mut left, mut max_core) = (memory::collect(graph.locals())?, 0);
+    loop {
+        let lowest = left.iter().copied().map(degree).min().unwrap_or(u32::MAX);
+        let k = match context.comm().min(lowest)? {
+            u32::MAX => return Ok(max_core),
+            k => k,
+        };
+        context.report("peeling", degrees.len() - left.len(), degrees.len())?;
+        let removed =
+            team.filter_map(left.len(), |at| (degree(left[at]) == k).then(|| left[at]))?;
+        frontier::cascade(graph, removed, |neighbour| falls_to(k, &degrees[neighbour.index()]))?;
+        left = team.filter_map(left.len(), |at| (degree(left[at]) > k).then(|| left[at]))?;
+        max_core = k;
     }
-    mask
+}
+
+/// Takes one from a degree that is above `k`, and says whether that has brought it to `k`.
+fn falls_to(k: u32, degree: &AtomicU32) -> bool {
+    degree.fetch_update(Relaxed, Relaxed, |degree| (degree > k).then(|| degree - 1)) == Ok(k + 1)
+}
+
+impl Cores {
+    /// The largest core number, which is the graph's degeneracy. It is 0 without edges.
+    pub fn max_core(&self) -> u64 {
+        self.max_core.into()
+    }
+
+    /// Collective. A row for each vertex, with [`Column::Core`].
+    pub fn table(&self) -> Result<Table> {
+        self.graph.context().together(|| {
+            let numbers = Values::Small(memory::collect(self.numbers.iter().copied())?);
+            Table::per_vertex(&self.graph, vec![(Column::Core, numbers)])
+        })
+    }
 }

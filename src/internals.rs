@@ -16,6 +16,16 @@ pub fn set_piece_bytes(context: &Context, bytes: usize) {
     context.comm().set_piece_bytes(bytes);
 }
 
+/// Does what `PURLIN_LAYOUT` does.
+pub fn force_layout(context: &Context, name: &str) -> Result<()> {
+    crate::layout::Layout::named(name).map(|layout| context.force_layout(layout))
+}
+
+/// Collective. What each rank has sent here, by the route that many ranks take.
+pub fn exchange_in_two_hops(context: &Context, outgoing: &[Vec<u64>]) -> Result<Vec<Vec<u64>>> {
+    Ok(context.comm().exchange_in_two_hops(outgoing)?.iter().map(<[_]>::to_vec).collect())
+}
+
 /// Lowers the size of every batch of work between two exchanges.
 pub fn set_batch_limit(context: &Context, limit: usize) {
     context.set_batch_limit(limit);

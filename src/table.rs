@@ -16,10 +16,22 @@ use crate::util::{memory, push_number};
 /// The depth and the parent of a vertex that a search did not reach.
 pub const UNREACHED: u64 = i64::MAX as u64;
 
-/// A column of a [`Table`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Column {
+macro_rules! columns {
+    ($($(#[$doc:meta])* $name:ident,)*) => {
+        /// A column of a [`Table`].
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        #[non_exhaustive]
+        pub enum Column { $($(#[$doc])* $name,)* }
+
+        impl Column {
+            /// In the order of their numbers in C, which count from 1.
+            pub(crate) const ALL: &[Self] = &[$(Self::$name,)*];
+        }
+    };
+}
+
+// A new column goes at the end. `make header` gives C its constant.
+columns! {
     /// The id of the vertex that the row is about; for an edge, of its first end.
     Vertex,
     /// The id of an edge's other end.
@@ -44,6 +56,8 @@ pub enum Column {
     Score,
     /// The number of the vertex's part, from 0.
     Part,
+    /// The largest K for which the vertex lies in the K-core.
+    Core,
 }
 
 /// A column's values on this rank.

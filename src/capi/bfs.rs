@@ -63,7 +63,7 @@ pub unsafe extern "C" fn purlin_bfs(
                 (PURLIN_TOTAL_REACHED, search.reached()),
                 (PURLIN_TOTAL_MAX_DEPTH, search.max_depth()),
             ];
-            Ok(purlin_result::new(graph.context(), &totals, search))
+            Ok(purlin_result::with_rows(graph.context(), &totals, search, crate::Bfs::table))
         })
     }
 }

@@ -17,7 +17,7 @@ pub unsafe extern "C" fn purlin_components(
             let found = components(&graph.0)?;
             let totals =
                 [(PURLIN_TOTAL_COMPONENTS, found.count()), (PURLIN_TOTAL_LARGEST, found.largest())];
-            Ok(purlin_result::new(graph.context(), &totals, found))
+            Ok(purlin_result::with_rows(graph.context(), &totals, found, crate::Components::table))
         })
     }
 }

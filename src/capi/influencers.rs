@@ -1,7 +1,5 @@
 //! Influencers.
 
-use std::rc::Rc;
-
 use super::graph::purlin_graph;
 use super::pointers::{Handle, make};
 use super::result::*;
@@ -26,7 +24,7 @@ pub unsafe extern "C" fn purlin_influencers(
             let found = groups.influencers(min_groups)?;
             let totals =
                 [(PURLIN_TOTAL_INFLUENCERS, found.count()), (PURLIN_TOTAL_GROUPS, groups.count())];
-            Ok(purlin_result::new(graph.context(), &totals, found))
+            Ok(purlin_result::with_rows(graph.context(), &totals, found, crate::Influencers::table))
         })
     }
 }
@@ -41,7 +39,7 @@ pub unsafe extern "C" fn purlin_result_touched_groups(
     unsafe {
         make(influencers, result, |influencers| {
             let found: &Influencers = influencers.found("purlin_influencers")?;
-            Ok(purlin_result::new(influencers.context(), &[], Rc::new(found.touched_groups()?)))
+            Ok(purlin_result::of_table(influencers.context(), &[], found.touched_groups()?))
         })
     }
 }

@@ -27,6 +27,8 @@ mod pagerank;
 
 mod components;
 
+mod cores;
+
 mod triangles;
 
 mod truss;

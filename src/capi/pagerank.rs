@@ -49,7 +49,7 @@ pub unsafe extern "C" fn purlin_pagerank(
                 (PURLIN_TOTAL_ITERATIONS, found.iterations()),
                 (PURLIN_TOTAL_CONVERGED, found.converged().into()),
             ];
-            Ok(purlin_result::new(graph.context(), &totals, found))
+            Ok(purlin_result::with_rows(graph.context(), &totals, found, crate::PageRank::table))
         })
     }
 }

@@ -22,7 +22,8 @@ pub unsafe extern "C" fn purlin_partition(
                 (PURLIN_TOTAL_CUT_EDGES, found.cut_edges()),
                 (PURLIN_TOTAL_IMBALANCE, found.imbalance()),
             );
-            Ok(purlin_result::new(graph.context(), &[cut], found).with_reals([imbalance]))
+            Ok(purlin_result::with_rows(graph.context(), &[cut], found, crate::Partition::table)
+                .with_reals([imbalance]))
         })
     }
 }

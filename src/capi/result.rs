@@ -17,9 +17,10 @@ pub struct purlin_result {
     context: Context,
     totals: Vec<(purlin_total, u64)>,
     reals: Vec<(purlin_total, f64)>,
-    found: Box<dyn Found>,
+    found: Rc<dyn Any>,
+    make_table: Option<Box<dyn Fn() -> Result<Table>>>,
     /// Built on first use, since many callers want only the totals.
-    table: OnceCell<Rc<Table>>,
+    table: OnceCell<Table>,
 }
 
 /// The depth and the parent of a vertex that a search did not reach.
@@ -87,88 +88,15 @@ pub const PURLIN_TOTAL_HEARTBEAT_SECONDS: purlin_total = 27;
 pub const PURLIN_TOTAL_WAITING_SECONDS: purlin_total = 28;
 /// Real: the head's time in stitching.
 pub const PURLIN_TOTAL_STITCHING_SECONDS: purlin_total = 29;
+/// The largest core number.
+pub const PURLIN_TOTAL_MAX_CORE: purlin_total = 30;
 
-/// Names a column of the rows.
+/// Names a column of the rows: one of the PURLIN_COLUMN_ constants.
 pub type purlin_column = u32;
 
-/// The id of the vertex that the row is about; for an edge, of its first end.
-pub const PURLIN_COLUMN_VERTEX: purlin_column = 1;
-/// The id of an edge's other end.
-pub const PURLIN_COLUMN_NEIGHBOUR: purlin_column = 2;
-/// The number of edges from the source, or PURLIN_UNREACHED.
-pub const PURLIN_COLUMN_DEPTH: purlin_column = 3;
-/// The id of the parent in the search tree, or PURLIN_UNREACHED. The source is its own parent.
-pub const PURLIN_COLUMN_PARENT: purlin_column = 4;
-/// The smallest id in the vertex's component.
-pub const PURLIN_COLUMN_COMPONENT: purlin_column = 5;
-/// The number of triangles on the vertex.
-pub const PURLIN_COLUMN_TRIANGLES: purlin_column = 6;
-/// The number of triangles on the edge, among the edges that are left.
-pub const PURLIN_COLUMN_SUPPORT: purlin_column = 7;
-/// The largest K for which the edge lies in the K-truss.
-pub const PURLIN_COLUMN_TRUSSNESS: purlin_column = 8;
-/// The smallest id in a group of the truss.
-pub const PURLIN_COLUMN_GROUP: purlin_column = 9;
-/// The number of groups in which the vertex has neighbours.
-pub const PURLIN_COLUMN_GROUPS_TOUCHED: purlin_column = 10;
-/// The PageRank score, which purlin_result_real_column gives.
-pub const PURLIN_COLUMN_SCORE: purlin_column = 11;
-/// The number of the vertex's part, from 0.
-pub const PURLIN_COLUMN_PART: purlin_column = 12;
-
-const COLUMNS: &[(purlin_column, Column)] = &[
-    (PURLIN_COLUMN_VERTEX, Column::Vertex),
-    (PURLIN_COLUMN_NEIGHBOUR, Column::Neighbour),
-    (PURLIN_COLUMN_DEPTH, Column::Depth),
-    (PURLIN_COLUMN_PARENT, Column::Parent),
-    (PURLIN_COLUMN_COMPONENT, Column::Component),
-    (PURLIN_COLUMN_TRIANGLES, Column::Triangles),
-    (PURLIN_COLUMN_SUPPORT, Column::Support),
-    (PURLIN_COLUMN_TRUSSNESS, Column::Trussness),
-    (PURLIN_COLUMN_GROUP, Column::Group),
-    (PURLIN_COLUMN_GROUPS_TOUCHED, Column::GroupsTouched),
-    (PURLIN_COLUMN_SCORE, Column::Score),
-    (PURLIN_COLUMN_PART, Column::Part),
-];
-
-/// A kernel's own result.
-pub(super) trait Found: Any {
-    /// Collective.
-    fn rows(&self) -> Result<Rc<Table>> {
-        Err(error!(Argument, "the result has only totals"))
-    }
+fn column_numbered(number: purlin_column) -> Result<Column> {
+    choose(number, &Vec::from_iter((1..).zip(Column::ALL.iter().copied())), "column")
 }
-
-impl Found for () {}
-
-impl Found for crate::Properties {}
-
-impl Found for Rc<Table> {
-    fn rows(&self) -> Result<Rc<Table>> {
-        Ok(Rc::clone(self))
-    }
-}
-
-macro_rules! found_by_table {
-    ($($kernel:ident),*) => {$(
-        impl Found for crate::$kernel {
-            fn rows(&self) -> Result<Rc<Table>> {
-                self.table().map(Rc::new)
-            }
-        }
-    )*};
-}
-
-found_by_table!(
-    Bfs,
-    Components,
-    VertexTriangles,
-    Decomposition,
-    Groups,
-    Influencers,
-    PageRank,
-    Partition
-);
 
 impl Handle for purlin_result {
     const NAME: &str = "result";
@@ -179,13 +107,29 @@ impl Handle for purlin_result {
 }
 
 impl purlin_result {
-    pub(super) fn new(
+    /// A result with only totals, which keeps what the kernel `found`.
+    pub(super) fn new(context: &Context, totals: &[(purlin_total, u64)], found: impl Any) -> Self {
+        let (context, totals, found) = (context.clone(), totals.to_vec(), Rc::new(found));
+        Self { context, totals, reals: Vec::new(), found, make_table: None, table: OnceCell::new() }
+    }
+
+    /// A result whose rows `table` makes from what the kernel `found`.
+    pub(super) fn with_rows<T: Any>(
         context: &Context,
         totals: &[(purlin_total, u64)],
-        found: impl Found,
+        found: T,
+        table: fn(&T) -> Result<Table>,
     ) -> Self {
-        let (context, totals) = (context.clone(), totals.to_vec());
-        Self { context, totals, reals: Vec::new(), found: Box::new(found), table: OnceCell::new() }
+        let (found, bare) = (Rc::new(found), Self::new(context, totals, ()));
+        Self { found: found.clone(), make_table: Some(Box::new(move || table(&found))), ..bare }
+    }
+
+    pub(super) fn of_table(
+        context: &Context,
+        totals: &[(purlin_total, u64)],
+        table: Table,
+    ) -> Self {
+        Self { table: table.into(), ..Self::new(context, totals, ()) }
     }
 
     pub(super) fn with_reals(self, reals: impl IntoIterator<Item = (purlin_total, f64)>) -> Self {
@@ -193,9 +137,8 @@ impl purlin_result {
     }
 
     /// The kernel's own result, which must come from `maker`.
-    pub(super) fn found<T: Found>(&self, maker: &str) -> Result<&T> {
-        let found: &dyn Any = &*self.found;
-        found.downcast_ref().ok_or_else(|| error!(Argument, "the result is not from {maker}"))
+    pub(super) fn found<T: Any>(&self, maker: &str) -> Result<&T> {
+        self.found.downcast_ref().ok_or_else(|| error!(Argument, "the result is not from {maker}"))
     }
 
     /// Collective.
@@ -203,7 +146,8 @@ impl purlin_result {
         if let Some(table) = self.table.get() {
             return Ok(table);
         }
-        let table = self.found.rows()?;
+        let missing = || error!(Argument, "the result has only totals");
+        let table = self.make_table.as_ref().ok_or_else(missing)?()?;
         Ok(self.table.get_or_init(|| table))
     }
 }
@@ -267,7 +211,7 @@ unsafe fn copy_column<T>(
                 "the capacity is {capacity}, but a rank has {rows} rows"
             );
             unsafe { array(values, rows, "values") }?;
-            read(table, choose(column, COLUMNS, "column")?)
+            read(table, column_numbered(column)?)
         })?;
         unsafe { pointers::fill(values, &column) };
         Ok(())
@@ -305,8 +249,8 @@ pub unsafe extern "C" fn purlin_result_to_callers_layout(
 ) -> purlin_status {
     unsafe {
         make(result, moved, |result| {
-            let table = Rc::new(result.table()?.to_callers_layout()?);
-            Ok(purlin_result::new(&result.context, &result.totals, table)
+            let table = result.table()?.to_callers_layout()?;
+            Ok(purlin_result::of_table(&result.context, &result.totals, table)
                 .with_reals(result.reals.clone()))
         })
     }

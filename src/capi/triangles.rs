@@ -25,10 +25,11 @@ pub unsafe extern "C" fn purlin_vertex_triangles(
     unsafe {
         make(graph, result, |graph| {
             let found = vertex_triangles(&graph.0)?;
-            Ok(purlin_result::new(
+            Ok(purlin_result::with_rows(
                 graph.context(),
                 &[(PURLIN_TOTAL_TRIANGLES, found.total())],
                 found,
+                crate::VertexTriangles::table,
             ))
         })
     }

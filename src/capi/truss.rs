@@ -1,7 +1,5 @@
 //! The truss, in one call or step by step.
 
-use std::rc::Rc;
-
 use super::graph::purlin_graph;
 use super::pointers::{self, Handle, Options, borrow, borrow_mut, choose, free, make, output};
 use super::result::*;
@@ -78,7 +76,7 @@ fn groups_of(context: &Context, truss: &Truss) -> Result<purlin_result> {
     let groups = truss.groups()?;
     let totals =
         [(PURLIN_TOTAL_TRUSS_EDGES, truss.edge_count()), (PURLIN_TOTAL_GROUPS, groups.count())];
-    Ok(purlin_result::new(context, &totals, groups))
+    Ok(purlin_result::with_rows(context, &totals, groups, crate::Groups::table))
 }
 
 /// Collective. The `k`-truss, ignoring directions. Totals: TRUSS_EDGES, GROUPS. A row for each
@@ -104,10 +102,11 @@ pub unsafe extern "C" fn purlin_decompose_truss(
     unsafe {
         make(graph, result, |graph| {
             let found = decompose_truss(&graph.0, &translate(options)?)?;
-            Ok(purlin_result::new(
+            Ok(purlin_result::with_rows(
                 graph.context(),
                 &[(PURLIN_TOTAL_MAX_TRUSS, found.max_truss())],
                 found,
+                crate::Decomposition::table,
             ))
         })
     }
@@ -187,7 +186,7 @@ pub unsafe extern "C" fn purlin_truss_edges(
     unsafe {
         make(truss, result, |purlin_truss { context, truss }| {
             let totals = [(PURLIN_TOTAL_TRUSS_EDGES, truss.edge_count())];
-            Ok(purlin_result::new(context, &totals, Rc::new(truss.edges()?)))
+            Ok(purlin_result::of_table(context, &totals, truss.edges()?))
         })
     }
 }

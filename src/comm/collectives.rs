@@ -1,11 +1,17 @@
 //! Reductions, gathers and broadcasts. Every function here is collective.
 
-use bytemuck::{Pod, cast_slice, cast_slice_mut};
+use bytemuck::{Pod, bytes_of, bytes_of_mut, cast_slice, cast_slice_mut};
 
 use super::{Comm, Reduction};
 use crate::error::{Result, ensure};
+use crate::util::random::mix;
 use crate::util::rows::Rows;
 use crate::util::{memory, offsets_of};
+
+/// 1, 2, 4 and so on, below `ranks`.
+fn doubling(ranks: usize) -> impl Iterator<Item = usize> {
+    (0..ranks.next_power_of_two().ilog2()).map(|step| 1 << step)
+}
 
 impl Comm {
     /// Waits for all ranks.
@@ -30,19 +36,41 @@ impl Comm {
 
     /// The largest value on any rank.
     pub fn max<T: Pod + Ord>(&self, value: T) -> Result<T> {
-        Ok(self.all_gather(value)?.into_iter().fold(value, T::max))
+        self.combine(value, T::max)
     }
 
     /// The smallest value on any rank.
     pub fn min<T: Pod + Ord>(&self, value: T) -> Result<T> {
-        Ok(self.all_gather(value)?.into_iter().fold(value, T::min))
+        self.combine(value, T::min)
     }
 
-    /// Whether all ranks passed the same value.
+    /// Joins all ranks' values in log p steps. `join` may see a value more than once.
+    pub fn combine<T: Pod>(&self, mut value: T, join: impl Fn(T, T) -> T) -> Result<T> {
+        let Some(peers) = self.ready()? else { return Ok(value) };
+        let (me, ranks, mut other) = (peers.rank, peers.size, value);
+        for distance in doubling(ranks) {
+            let (to, from) = ((me + distance) % ranks, (me + ranks - distance) % ranks);
+            peers.transfer([(to, bytes_of(&value))], [(from, bytes_of_mut(&mut other))])?;
+            value = join(value, other);
+        }
+        Ok(value)
+    }
+
+    /// Sums of real numbers that stay between -8 and 8. They are added in fixed point, so all ranks
+    /// get the same bits, in whichever order MPI adds.
+    pub fn sum_fractions<const N: usize>(&self, values: [f64; N]) -> Result<[f64; N]> {
+        const ONE: f64 = (1u64 << 60) as f64;
+        if self.size() == 1 {
+            return Ok(values);
+        }
+        let sums = self.agree_on_status(values.map(|value| (value * ONE).round() as i64 as u64))?;
+        Ok(sums.map(|sum| sum as i64 as f64 / ONE))
+    }
+
+    /// Whether all ranks passed the same value, going by a sum of 64-bit hashes.
     pub fn is_same(&self, value: u64) -> Result<bool> {
-        let mut ones_and_zeros = [value, !value];
-        self.reduce(&mut ones_and_zeros, Reduction::Or)?;
-        Ok(ones_and_zeros == [value, !value])
+        let hash = mix(value) as usize;
+        Ok(self.sum(hash)? == hash.wrapping_mul(self.size()))
     }
 
     /// Refuses an argument that differs between ranks, before it sends them down different paths.
@@ -53,8 +81,16 @@ impl Comm {
 
     /// The sum over the lower ranks, and the sum over all.
     pub fn prefix_sum(&self, value: usize) -> Result<(usize, usize)> {
-        let all = self.all_gather(value)?;
-        Ok((all[..self.rank()].iter().sum(), all.iter().sum()))
+        let (total, mut through) = (self.sum(value)?, value);
+        let Some(peers) = &self.peers else { return Ok((0, total)) };
+        for distance in doubling(peers.size) {
+            let (to, mut lower) = (Some(peers.rank + distance).filter(|&to| to < peers.size), 0);
+            let from =
+                peers.rank.checked_sub(distance).map(|from| (from, bytes_of_mut(&mut lower)));
+            peers.transfer(to.map(|to| (to, bytes_of(&through))), from)?;
+            through += lower;
+        }
+        Ok((through - value, total))
     }
 
     /// Combines equally long arrays word by word, in place.
@@ -79,7 +115,9 @@ impl Comm {
             return Ok(items);
         }
         let mut all = memory::zeroed(self.sum(items.len())?)?;
-        self.all_gather_into(&items, &mut all)?;
+        if !all.is_empty() {
+            self.all_gather_into(&items, &mut all)?;
+        }
         Ok(all)
     }
 

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use bytemuck::{Pod, cast_slice, cast_slice_mut};
 
-use super::Comm;
+use super::{Comm, two_hop};
 use crate::error::Result;
 use crate::util::memory::TryGrow;
 use crate::util::rows::Rows;
@@ -18,9 +18,12 @@ impl Comm {
 
     /// Sends `outgoing[r]` to rank r. Row r of the result came from rank r.
     pub fn exchange<T: Pod>(&self, outgoing: &[impl AsRef<[T]>]) -> Result<Rows<T>> {
+        if self.prefers_two_hops(outgoing, false)? {
+            return self.exchange_in_two_hops(outgoing);
+        }
         let offsets = self.incoming_offsets(outgoing)?;
         let mut items = memory::zeroed(offsets[self.size()])?;
-        self.exchange_into(outgoing, split_at_offsets(&mut items, &offsets))?;
+        self.exchange_directly(outgoing, split_at_offsets(&mut items, &offsets))?;
         Ok(Rows { offsets, items })
     }
 
@@ -41,12 +44,29 @@ impl Comm {
             }
         };
         let outgoing = (0..self.size()).map(join).collect::<Result<Vec<_>>>()?;
-        let offsets = self.incoming_offsets(&outgoing)?;
-        let before = arrived.len();
-        arrived.try_extend(std::iter::repeat_n(T::zeroed(), offsets[self.size()]))?;
-        self.exchange_into(&outgoing, split_at_offsets(&mut arrived[before..], &offsets))?;
+        if self.prefers_two_hops(&outgoing, false)? {
+            arrived.try_append(&self.exchange_in_two_hops(&outgoing)?.items)?;
+        } else {
+            let (offsets, before) = (self.incoming_offsets(&outgoing)?, arrived.len());
+            arrived.try_extend(std::iter::repeat_n(T::zeroed(), offsets[self.size()]))?;
+            self.exchange_directly(&outgoing, split_at_offsets(&mut arrived[before..], &offsets))?;
+        }
         threads.into_iter().flatten().for_each(Vec::clear);
         Ok(())
+    }
+
+    /// Whether there are many ranks, and all have little to send. If the receivers know the lengths,
+    /// only the messages that hold something are sent, so there must also be many of those.
+    fn prefers_two_hops<T>(&self, outgoing: &[impl AsRef<[T]>], are_known: bool) -> Result<bool> {
+        let ranks = self.size();
+        if ranks < two_hop::FEWEST_RANKS {
+            return Ok(false);
+        }
+        let sizes = outgoing.iter().map(|items| size_of_val(items.as_ref()));
+        let has_much = sizes.clone().sum::<usize>() > ranks * two_hop::SHORT_BYTES;
+        let [with_much, messages] =
+            self.sums([has_much.into(), sizes.filter(|&s| s > 0).count()])?;
+        Ok(with_much == 0 && (!are_known || messages > 3 * ranks.isqrt() * ranks))
     }
 
     fn incoming_offsets<T>(&self, outgoing: &[impl AsRef<[T]>]) -> Result<Vec<usize>> {
@@ -80,6 +100,19 @@ impl Comm {
 
     /// Sends `outgoing[r]` to rank r and fills `incoming[r]` from it, when both know the lengths.
     pub fn exchange_into<T: Pod>(
+        &self,
+        outgoing: &[impl AsRef<[T]>],
+        incoming: Vec<&mut [T]>,
+    ) -> Result<()> {
+        if !self.prefers_two_hops(outgoing, true)? {
+            return self.exchange_directly(outgoing, incoming);
+        }
+        let arrived = self.exchange_in_two_hops(outgoing)?;
+        incoming.into_iter().zip(arrived.iter()).for_each(|(room, row)| room.copy_from_slice(row));
+        Ok(())
+    }
+
+    fn exchange_directly<T: Pod>(
         &self,
         outgoing: &[impl AsRef<[T]>],
         mut incoming: Vec<&mut [T]>,

@@ -14,9 +14,11 @@ pub mod file;
 pub mod launch;
 mod launcher;
 pub mod mailbox;
+mod partners;
 mod peers;
 mod sort;
 mod thread_level;
+mod two_hop;
 
 use std::cell::{Cell, RefCell};
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -78,6 +80,11 @@ impl Comm {
         self.peers.as_ref().map_or(0, |peers| peers.sent.get())
     }
 
+    /// How often this rank has waited for all the others.
+    pub fn rounds(&self) -> u64 {
+        self.peers.as_ref().map_or(0, |peers| peers.rounds.get())
+    }
+
     /// Lowers the size of the largest single message, so that tests reach the path for huge ones.
     #[cfg(feature = "internals")]
     pub fn set_piece_bytes(&self, bytes: usize) {
@@ -118,6 +125,7 @@ impl Comm {
         self.agreed.take();
         let mut words = [0; 1 + PIGGYBACKED_SUMS];
         words[1..=N].copy_from_slice(&values);
+        peers.rounds.set(peers.rounds.get() + 1);
         peers.all_reduce(&mut words, Reduction::Sum)?;
         if words[0] > 0 {
             return Err(self.adopt_first_error(peers, None));

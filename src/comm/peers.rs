@@ -30,6 +30,8 @@ pub struct Peers {
     pub rank: usize,
     pub size: usize,
     pub sent: Cell<u64>,
+    /// The status agreements so far.
+    pub rounds: Cell<u64>,
     pub piece: Cell<usize>,
     /// Whether a rank has been lost.
     pub severed: Cell<bool>,
@@ -129,9 +131,9 @@ impl Peers {
             ffi::MPI_Comm_size(raw, &mut size);
         }
         let (rank, size) = (rank as usize, size as usize);
-        let (sent, severed) = Default::default();
+        let (sent, rounds, severed) = Default::default();
         let (piece, thread_level) = (Cell::new(PIECE_BYTES), ThreadLevel::given());
-        Self { raw, rank, size, sent, piece, severed, thread_level }
+        Self { raw, rank, size, sent, rounds, piece, severed, thread_level }
     }
 
     /// The ranks on this rank's node.
@@ -184,25 +186,26 @@ impl Peers {
     pub fn all_gather_bytes(&self, own: &[u8], lengths: &[usize], all: &mut [u8]) -> Result<()> {
         let offsets = offsets_of(lengths.iter().copied());
         assert!(all.len() == offsets[self.size] && own.len() == lengths[self.rank]);
-        // An empty slice has the address 1, which to Open MPI means MPI_IN_PLACE.
-        let own = if own.is_empty() { &[0; 2][..0] } else { own };
-        if all.is_empty() {
-            return Ok(());
-        } else if all.len() > self.piece.get() {
-            let parts = crate::util::split_at_offsets(all, &offsets);
-            let sends = (0..self.size).map(|rank| (rank, own));
-            return self.transfer(sends, parts.into_iter().enumerate());
-        }
         self.count_sent(own.len() * (self.size - 1));
-        let narrow = |values: &[usize]| values.iter().map(|&x| x as c_int).collect::<Vec<_>>();
-        let (counts, starts) = (narrow(lengths), narrow(&offsets));
-        // SAFETY: the assertion above ties the counts and starts to the two buffers.
-        check(unsafe {
-            let (from, len, to) =
-                (own.as_ptr().cast(), own.len() as c_int, all.as_mut_ptr().cast());
-            let (counts, starts) = (counts.as_ptr(), starts.as_ptr());
-            ffi::MPI_Allgatherv(from, len, byte(), to, counts, starts, byte(), self.raw)
-        })
+        // MPI's counts are 32-bit, so each call fills one window of `all`.
+        let piece = self.piece.get();
+        for (window, start) in all.chunks_mut(piece).zip((0..).step_by(piece)) {
+            let cut =
+                |&offset: &usize| (offset.clamp(start, start + window.len()) - start) as c_int;
+            let starts = Vec::from_iter(offsets.iter().map(cut));
+            let counts = Vec::from_iter(starts.windows(2).map(|span| span[1] - span[0]));
+            let sent = &own[start.saturating_sub(offsets[self.rank]).min(own.len())..];
+            // An empty slice may have the address 1, which to Open MPI means MPI_IN_PLACE.
+            let sent = if sent.is_empty() { &[0; 2][..0] } else { sent };
+            // SAFETY: the counts and starts lie within the window, and the own count within `sent`.
+            check(unsafe {
+                let (from, len, to) =
+                    (sent.as_ptr().cast(), counts[self.rank], window.as_mut_ptr().cast());
+                let (counts, starts) = (counts.as_ptr(), starts.as_ptr());
+                ffi::MPI_Allgatherv(from, len, byte(), to, counts, starts, byte(), self.raw)
+            })?;
+        }
+        Ok(())
     }
 
     /// Sends `counts[r]` to rank r, and returns what each rank sent here.
@@ -228,7 +231,8 @@ impl Peers {
         })
     }
 
-    /// Sends and receives `(rank, bytes)` all at once, in pieces. Both sides know the lengths.
+    /// Sends and receives `(rank, bytes)` all at once, in pieces. Both sides know the lengths,
+    /// though a message of one piece may be shorter than its room.
     pub fn transfer<'a>(
         &self,
         sends: impl IntoIterator<Item = (usize, &'a [u8])>,

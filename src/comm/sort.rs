@@ -63,7 +63,7 @@ impl Comm {
         let range_of =
             |keys: &[K]| keys.iter().map(|&key| [key.into(); 2]).fold([u64::MAX, 0], widen);
         let own = team.map(keys.chunks(grain), range_of).into_iter().fold([u64::MAX, 0], widen);
-        let [mut threshold, high] = self.all_gather(own)?.into_iter().fold(own, widen);
+        let [mut threshold, high] = self.combine(own, widen)?;
         // The keys in question are the `close` ones: from the threshold, and less than 2^shift
         // above it.
         let mut shift = u64::BITS - high.saturating_sub(threshold).leading_zeros();

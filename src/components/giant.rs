@@ -9,7 +9,9 @@ use std::sync::atomic::Ordering::Relaxed;
 use super::forest::Forest;
 use crate::bfs;
 use crate::error::Result;
+use crate::exchange::traversal::Visited;
 use crate::graph::Graph;
+use crate::graph::vertex::Vertex;
 use crate::util::random::Random;
 use crate::util::rows::{Rows, Source};
 use crate::util::team::chunks;
@@ -24,8 +26,7 @@ const SEARCH_LEVELS: u32 = 8;
 pub struct Rest<'a> {
     rows: &'a Rows,
     first: usize,
-    /// A bit for each vertex, set for those in the set.
-    inside: Vec<u64>,
+    inside: Visited,
     /// A vertex in the set that all ranks with a part of it agree on.
     anchor: u32,
     /// The vertex that stands for the set here: an own one if there is any, or else the anchor.
@@ -49,12 +50,13 @@ fn by_search(graph: &Graph) -> Result<(Vec<u32>, Rest<'_>)> {
         let entries = (0..own.len()).map(|local| [rows.degree(local), own.start + local]);
         Ok(LargestHub(context.comm().max(entries.max().unwrap_or([0; 2]))?[1] as u32))
     })?;
-    let inside = bfs::within_reach(graph, hub.0, SEARCH_LEVELS)?;
-    let delegate =
-        own.clone().find(|&vertex| bits::get(&inside, vertex)).map_or(hub.0, |v| v as u32);
-    let (root, set) = (delegate.wrapping_sub(own.start as u32), &inside[..]);
+    let inside = bfs::within_reach(graph, Vertex(hub.0), SEARCH_LEVELS)?;
+    let (set, first_bit) = (&inside.words[..], own.start - inside.known.start);
+    let first_inside = (0..own.len()).find(|&local| bits::get(set, first_bit + local));
+    let delegate = first_inside.map_or(hub.0, |local| (own.start + local) as u32);
+    let root = delegate.wrapping_sub(own.start as u32);
     let parent = |local| {
-        std::hint::select_unpredictable(bits::get(set, own.start + local), root, local as u32)
+        std::hint::select_unpredictable(bits::get(set, first_bit + local), root, local as u32)
     };
     let parents = context.team().tabulate(own.len(), parent)?;
     Ok((parents, Rest { rows, first: own.start, inside, anchor: hub.0, delegate }))
@@ -96,6 +98,7 @@ fn by_hooking(graph: &Graph) -> Result<(Vec<u32>, Rest<'_>)> {
         }
     });
     let delegate = own.start as u32 + root;
+    let inside = Visited { words: inside, known: 0..graph.ranges().vertices() };
     Ok((parents, Rest { rows, first: own.start, inside, anchor: delegate, delegate }))
 }
 
@@ -116,14 +119,18 @@ impl Source<u32> for Rest<'_> {
         if part == 0 && self.delegate != self.anchor {
             emit(self.delegate as usize - self.first, self.anchor);
         }
-        let share = self.rows.share(part, parts);
-        for vertex in bits::zeros_in(&self.inside, self.first + share.start..self.first + share.end)
-        {
-            for &other in self.rows.row(vertex - self.first) {
-                if bits::get(&self.inside, other as usize) {
-                    emit(vertex - self.first, self.delegate);
-                } else if (other as usize) < vertex {
-                    emit(vertex - self.first, other);
+        let (share, Visited { words, known }) = (self.rows.share(part, parts), &self.inside);
+        let first_bit = self.first - known.start;
+        for bit in bits::zeros_in(words, first_bit + share.start..first_bit + share.end) {
+            let local = bit - first_bit;
+            for &other in self.rows.row(local) {
+                let other_bit = (other as usize).wrapping_sub(known.start);
+                // A neighbour of which nothing is known may be in the set, and so emit nothing.
+                let is_unknown = other_bit >= known.len();
+                if !is_unknown && bits::get(words, other_bit) {
+                    emit(local, self.delegate);
+                } else if is_unknown || other_bit < bit {
+                    emit(local, other);
                 }
             }
         }

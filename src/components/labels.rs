@@ -1,20 +1,24 @@
 //! Labels each vertex with the smallest vertex that a set of edges connects it to.
 //!
 //! A rank first joins its own vertices. Edges between ranks then shrink to links between those
-//! local sets, and only these go through the tree merge.
+//! local sets, and only these are joined across the ranks.
 
 use std::ops::Range;
 use std::sync::atomic::Ordering::Relaxed;
 
 use super::forest::Forest;
-use super::merge::{Interest, Link, merge};
+use super::hooking::{self, Hooks};
+use super::merge::Link;
 use crate::context::Context;
 use crate::error::Result;
+use crate::exchange::router::{Delivery, Outbox};
 use crate::graph::NONE;
 use crate::graph::ranges::Ranges;
-use crate::util::memory::{self, TryGrow};
+use crate::graph::vertex::Vertex;
+use crate::util::memory;
 use crate::util::random::mix;
 use crate::util::rows::Source;
+use crate::util::sort::sort;
 use crate::util::team::chunks;
 
 /// The components, as they stand on one rank.
@@ -51,7 +55,7 @@ pub fn label(
     let mut result = flatten_and_count(context, parents)?;
     if context.ranks() > 1 {
         let links = links_between_ranks(context, ranges, &result.labels, edges, parts)?;
-        relabel(context, ranges, &mut result, &merge(context, links, Interest::Own)?)?;
+        relabel(context, ranges, &mut result, &hooking::join(context, ranges, links)?)?;
     }
     Ok(result)
 }
@@ -101,7 +105,7 @@ impl Recent {
     }
 }
 
-/// Collective. Pairs of local roots, on two ranks, that an edge joins. Both ranks get each pair.
+/// Collective. Pairs of local roots, on two ranks, that an edge joins.
 fn links_between_ranks(
     context: &Context,
     ranges: &Ranges,
@@ -109,51 +113,43 @@ fn links_between_ranks(
     edges: &impl Source<u32>,
     parts: usize,
 ) -> Result<Vec<Link>> {
-    let (comm, own) = (context.comm(), ranges.own());
+    let own = ranges.own();
     let root_of = |local: usize| own.start as u32 + roots[local];
     let mut states =
-        context.team().per_thread(|| Ok((Recent::new(edges.size()), comm.outboxes())))?;
+        context.team().per_thread(|| Ok((Recent::new(edges.size()), Outbox::new(ranges))))?;
     context.team().try_for_each_with(&mut states, 0..parts, |state, part| {
-        let ((recent, outboxes), mut outcome) = (&mut **state, Ok(()));
+        let ((recent, outbox), mut outcome) = (&mut **state, Ok(()));
         edges.walk(part, parts, |local, other| {
-            let link = [other, root_of(local)];
-            if !own.contains(&(other as usize)) && recent.is_new(link) && outcome.is_ok() {
-                outcome = outboxes[ranges.owner(other)].try_push(link);
+            let is_foreign = !own.contains(&(other as usize));
+            if is_foreign && recent.is_new([other, root_of(local)]) && outcome.is_ok() {
+                outcome = outbox.send(Vertex(other), root_of(local));
             }
         });
         outcome
     })?;
-    let mut links: Vec<Link> = Vec::new();
-    comm.exchange_parts(states.iter_mut().map(|state| &mut state.1), &mut links)?;
+    let mut arrived = Vec::new();
+    Outbox::deliver_all(context, states.iter_mut().map(|state| &mut state.1), &mut arrived)?;
     drop(states);
-
-    let mut recent = Recent::new(links.len());
-    links.retain_mut(|link| {
-        link[0] = root_of(link[0] as usize - own.start);
-        recent.is_new(*link)
-    });
-    // The merge tells a rank only about the elements in its own links.
-    let mut outboxes = comm.outboxes();
-    links.iter().try_for_each(|&link| outboxes[ranges.owner(link[1])].try_push(link))?;
-    links.try_append(&comm.exchange(&outboxes)?.items)?;
-    Ok(links)
+    let mut recent = Recent::new(arrived.len());
+    let links = arrived.into_iter().map(|edge| [root_of(edge.to.index()), edge.message]);
+    memory::collect(links.filter(|&link| recent.is_new(link)))
 }
 
-/// Collective. Applies the merge's `[root, new root]`, and moves each set's count to its new root.
-fn relabel(context: &Context, ranges: &Ranges, result: &mut Labels, moved: &[Link]) -> Result<()> {
-    let (comm, own) = (context.comm(), ranges.own());
-    let mut renamed = context.team().tabulate(own.len(), |local| (own.start + local) as u32)?;
-    let mut outboxes = comm.outboxes();
-    for &[root, new_root] in moved.iter().filter(|link| own.contains(&(link[0] as usize))) {
-        let local = root as usize - own.start;
-        renamed[local] = new_root;
-        result.roots -= 1;
-        let size = 1 + std::mem::take(&mut result.followers[local]);
-        outboxes[ranges.owner(new_root)].try_push([new_root, size])?;
+/// Collective. Gives each local set its new root as its label, and moves its count there.
+fn relabel(context: &Context, ranges: &Ranges, result: &mut Labels, hooks: &Hooks) -> Result<()> {
+    let (Hooks { hooked, parents }, mut outbox) = (hooks, Outbox::new(ranges));
+    let size_of = |root: usize| 1 + std::mem::take(&mut result.followers[root]);
+    let sizes = hooked.iter().map(|root| root.index()).map(size_of);
+    let mut moves = memory::collect(hooked.iter().map(|root| parents[root.index()]).zip(sizes))?;
+    // One count for each new root spares the owner of the giant component a message for each set.
+    sort(context.team(), &mut moves);
+    for run in moves.chunk_by(|a, b| a.0 == b.0) {
+        outbox.send(run[0].0, run.iter().map(|entry| entry.1).sum::<u32>())?;
     }
-    context.team().update(&mut result.labels, |_, label| *label = renamed[*label as usize]);
-    for [root, size] in comm.exchange::<Link>(&outboxes)?.items {
-        let followers = &mut result.followers[root as usize - own.start];
+    result.roots -= hooked.len();
+    context.team().update(&mut result.labels, |_, label| *label = parents[*label as usize].0);
+    for Delivery { to, message: size } in outbox.deliver(context)? {
+        let followers = &mut result.followers[to.index()];
         *followers += size;
         result.most_followers = result.most_followers.max(*followers);
     }

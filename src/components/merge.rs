@@ -6,6 +6,7 @@
 use super::forest::Forest;
 use crate::context::Context;
 use crate::error::Result;
+use crate::exchange::tree;
 use crate::util::memory::{self, TryGrow};
 use crate::util::sort::sort;
 
@@ -22,28 +23,9 @@ pub enum Interest {
 
 /// Collective. `[element, root]`, ascending, for each element of interest that is no longer a root.
 pub fn merge(context: &Context, links: Vec<Link>, interest: Interest) -> Result<Vec<Link>> {
-    let (comm, me) = (context.comm(), context.rank());
-    let distances = (0..comm.size().next_power_of_two().ilog2()).map(|step| 1usize << step);
-    let parent = |distance: usize| (me % (2 * distance) == distance).then(|| me - distance);
-    let child =
-        |d: usize| Some(me + d).filter(|&child| me.is_multiple_of(2 * d) && child < comm.size());
-
-    let mut stars = to_stars(context, links)?;
-    let mut from_children = Vec::new();
-    for distance in distances.clone() {
-        let theirs = comm.relay(parent(distance), &stars, child(distance))?;
-        stars = absorb(context, stars, &theirs)?;
-        from_children.push(theirs);
-    }
-    for (distance, theirs) in distances.zip(from_children).rev() {
-        let news = match child(distance) {
-            Some(_) => news_for(&stars, &theirs, interest)?,
-            None => Vec::new(),
-        };
-        let news = comm.relay(child(distance), &news, parent(distance))?;
-        stars = absorb(context, stars, &news)?;
-    }
-    Ok(stars)
+    let take_in = |stars, more: &[Link]| absorb(context, stars, more);
+    let reply = |stars: &[Link], theirs: &[Link]| news_for(stars, theirs, interest);
+    tree::up_and_down(context, to_stars(context, links)?, take_in, reply)
 }
 
 fn absorb(context: &Context, mut stars: Vec<Link>, more: &[Link]) -> Result<Vec<Link>> {
@@ -70,7 +52,7 @@ fn news_for(stars: &[Link], theirs: &[Link], interest: Interest) -> Result<Vec<L
 }
 
 /// The same sets as `[element, root]`, ascending, with the roots themselves left out.
-fn to_stars(context: &Context, links: Vec<Link>) -> Result<Vec<Link>> {
+pub fn to_stars(context: &Context, links: Vec<Link>) -> Result<Vec<Link>> {
     let team = context.team();
     let mut elements = memory::collect(links.as_flattened().iter().copied())?;
     sort(team, &mut elements);

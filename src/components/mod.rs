@@ -1,14 +1,15 @@
 //! Connected components: each vertex's label is the smallest id in its component.
 //!
 //! A cheap first pass finds most of the giant component while reading few of its edges. A
-//! concurrent union-find then takes only the edges of the other vertices, and the ranks merge their
-//! sets in a tree.
+//! concurrent union-find then takes only the edges of the other vertices, and the ranks hook their
+//! sets together.
 //!
 //! Sutton, Ben-Nun and Barak, "Optimizing Parallel Graph Connectivity Computation via Subgraph
 //! Sampling", IPDPS 2018. Dhulipala, Hong and Shun, "ConnectIt", VLDB 2020.
 
 mod forest;
 mod giant;
+mod hooking;
 pub(crate) mod labels;
 mod merge;
 mod sets;

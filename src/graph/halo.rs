@@ -7,18 +7,16 @@ use std::ops::Range;
 
 use bytemuck::Pod;
 
-use super::NONE;
 use super::ranges::Ranges;
+use super::vertex_set::VertexSet;
 use crate::context::Context;
 use crate::error::Result;
-use crate::util::bits::{self, RankedSet};
 use crate::util::rows::Rows;
-use crate::util::{memory, offsets_of, split_at_offsets};
+use crate::util::{memory, split_at_offsets};
 
 /// The known vertices of a rank, and the plan for exchanging a value for each ghost.
 pub struct Halo {
-    /// Nothing if every vertex is known.
-    members: Option<RankedSet>,
+    members: VertexSet,
     /// Where each rank's vertices start among the known ones.
     starts: Vec<usize>,
     me: usize,
@@ -27,31 +25,23 @@ pub struct Halo {
 }
 
 impl Halo {
-    /// Collective. The ghosts are the `referenced` vertices of other ranks, except [`NONE`].
+    /// Collective. The ghosts are the `referenced` vertices of other ranks, except
+    /// [`NONE`](super::NONE).
     pub fn new(context: &Context, ranges: &Ranges, referenced: &[&[u32]]) -> Result<Self> {
         let (comm, me) = (context.comm(), context.rank());
         if comm.size() == 1 {
             let mirrored = Rows { offsets: vec![0, 0], items: Vec::new() };
-            return Ok(Self { members: None, starts: vec![0, ranges.vertices()], me, mirrored });
+            let members = VertexSet::All(ranges.vertices());
+            return Ok(Self { members, starts: vec![0, ranges.vertices()], me, mirrored });
         }
-        let mut words = bits::cleared(ranges.vertices())?;
-        bits::set_range(&mut words, ranges.own());
-        let shared = memory::atomic_u64(&mut words);
-        let pieces: Vec<_> = referenced.iter().flat_map(|list| list.chunks(1 << 16)).collect();
-        context.team().for_each(pieces, |piece| {
-            for &vertex in piece.iter().filter(|&&vertex| vertex != NONE) {
-                bits::claim(shared, vertex as usize);
-            }
-        });
-        let members = RankedSet::new(words)?;
-        let known = memory::collect(members.members().map(|vertex| vertex as u32))?;
+        let members = VertexSet::new(context.team(), ranges.vertices(), ranges.own(), referenced)?;
+        let known = members.members()?;
         let starts = ranges.split(&known);
         let ghosts_of =
             |rank| if rank == me { &[] } else { &known[starts[rank]..starts[rank + 1]] };
         let mut mirrored = comm.exchange(&(0..comm.size()).map(ghosts_of).collect::<Vec<_>>())?;
         let shift = (ranges.own().start - starts[me]) as u32;
         mirrored.items.iter_mut().for_each(|vertex| *vertex -= shift);
-        let members = (known.len() < ranges.vertices()).then_some(members);
         Ok(Self { members, starts, me, mirrored })
     }
 
@@ -62,7 +52,7 @@ impl Halo {
 
     /// Whether every vertex is known, and so is its own position.
     pub fn knows_all(&self) -> bool {
-        self.members.is_none()
+        matches!(self.members, VertexSet::All(_))
     }
 
     /// Where this rank's own vertices lie among the known ones.
@@ -70,25 +60,21 @@ impl Halo {
         self.starts[self.me]..self.starts[self.me + 1]
     }
 
-    /// The position of `vertex`, which must be known.
+    /// The position of `vertex`, or of the next known one after it.
     #[inline]
     pub fn index(&self, vertex: u32) -> usize {
-        self.members.as_ref().map_or(vertex as usize, |members| members.rank(vertex as usize))
+        self.members.index(vertex)
     }
 
     /// The position of `vertex`, if it is known.
     #[inline]
     pub fn find(&self, vertex: u32) -> Option<usize> {
-        let known = self.members.as_ref().is_none_or(|members| members.contains(vertex as usize));
-        known.then(|| self.index(vertex))
+        self.members.find(vertex)
     }
 
     /// The known vertices, ascending.
     pub fn vertices(&self) -> Result<Vec<u32>> {
-        match &self.members {
-            Some(members) => memory::collect(members.members().map(|vertex| vertex as u32)),
-            None => memory::collect(0..self.known() as u32),
-        }
+        self.members.members()
     }
 
     /// Collective. A value for each known vertex, given `value(local)` for the own ones.
@@ -125,30 +111,6 @@ impl Halo {
             cuts.push(outgoing.count());
         }
         Ok(context.comm().deal_rows(outgoing, cuts)?.0)
-    }
-
-    /// Collective. Shows the rows of all known vertices, holding one rank's at a time, by calling
-    /// `visit(that rank, the position of its first known vertex, their rows)`.
-    pub fn for_each_lender(
-        &self,
-        context: &Context,
-        own: &Rows,
-        mut visit: impl FnMut(usize, usize, &Rows) -> Result<()>,
-    ) -> Result<()> {
-        let (comm, ranks) = (context.comm(), context.ranks());
-        visit(self.me, self.own().start, own)?;
-        for step in 1..ranks {
-            let (lender, borrower) = ((self.me + step) % ranks, (self.me + ranks - step) % ranks);
-            let wanted = self.mirrored.row(borrower);
-            let row = |at: usize| own.row(wanted[at] as usize - self.own().start);
-            let mut lent = Rows::with_lengths(context.team(), wanted.len(), |at| row(at).len())?;
-            lent.update(context.team(), |at, items| items.copy_from_slice(row(at)));
-            let lengths = comm.relay(Some(borrower), &lent.lengths()?, Some(lender))?;
-            let items = comm.relay(Some(borrower), &lent.items, Some(lender))?;
-            drop(lent);
-            visit(lender, self.starts[lender], &Rows { offsets: offsets_of(lengths), items })?;
-        }
-        Ok(())
     }
 
     /// Collective. Adds each ghost's value to its owner's.

@@ -120,7 +120,7 @@ impl Vertices {
     /// Collective. The vertex that one rank has found among its own.
     pub fn agree_on(&self, local: Option<usize>) -> Result<Option<u32>> {
         let after = local.map_or(0, |local| self.ranges.own().start + local + 1);
-        Ok(self.context.comm().max(after)?.checked_sub(1).map(|vertex| vertex as u32))
+        Ok(self.context.comm().sum(after)?.checked_sub(1).map(|vertex| vertex as u32))
     }
 
     /// Collective. Fetches the ids of the `wanted` vertices. [`NONE`](super::NONE) is skipped.

@@ -11,6 +11,8 @@ pub(crate) mod numbering;
 pub(crate) mod oriented;
 pub(crate) mod ranges;
 pub(crate) mod reverse_arcs;
+pub(crate) mod vertex;
+pub(crate) mod vertex_set;
 
 use std::any::Any;
 use std::cell::RefCell;
@@ -24,6 +26,7 @@ use halo::Halo;
 use ids::Vertices;
 use labels::Labels;
 use ranges::Ranges;
+use vertex::Local;
 
 /// The most vertices that a graph may have: neighbour arrays are 32-bit.
 pub const MAX_VERTICES: u64 = u32::MAX as u64 - 1;
@@ -208,6 +211,11 @@ impl Graph {
     /// Row i: the ascending out-neighbours of this rank's i-th vertex.
     pub(crate) fn rows(&self) -> &Rows {
         &self.0.rows
+    }
+
+    /// The own vertices.
+    pub(crate) fn locals(&self) -> impl ExactSizeIterator<Item = Local> + use<> {
+        (0..self.rows().count()).map(Local::new)
     }
 
     pub(crate) fn arc_count(&self) -> usize {

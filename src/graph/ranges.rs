@@ -2,10 +2,11 @@
 
 use std::ops::Range;
 
+use super::vertex::{Local, Vertex};
 use crate::comm::{Comm, Reduction};
 use crate::context::Context;
 use crate::error::Result;
-use crate::util::{bisect, even_share, memory, offsets_of};
+use crate::util::{bisect, even_share, gallop, memory, offsets_of};
 
 /// A vertex costs about as much time and memory as this many edge ends.
 const VERTEX_WEIGHT: u64 = 2;
@@ -107,6 +108,36 @@ impl Ranges {
     #[inline]
     pub fn owner(&self, vertex: u32) -> usize {
         self.starts[1..self.starts.len() - 1].partition_point(|&start| start <= vertex as usize)
+    }
+
+    /// The owner of `vertex`, and what the owner calls it.
+    #[inline]
+    pub fn locate(&self, vertex: Vertex) -> (usize, Local) {
+        let owner = self.owner(vertex.0);
+        (owner, Local::new(vertex.0 as usize - self.starts[owner]))
+    }
+
+    /// What this rank calls `vertex`, if it owns it.
+    #[inline]
+    pub fn local(&self, vertex: Vertex) -> Option<Local> {
+        let (own, vertex) = (self.own(), vertex.0 as usize);
+        own.contains(&vertex).then(|| Local::new(vertex - own.start))
+    }
+
+    /// The number of an own vertex.
+    #[inline]
+    pub fn vertex(&self, local: Local) -> Vertex {
+        Vertex((self.starts[self.me] + local.index()) as u32)
+    }
+
+    /// Cuts ascending `vertices` into runs of one owner each, and gives each with its owner.
+    #[inline]
+    pub fn runs<'a>(&'a self, mut vertices: &'a [u32]) -> impl Iterator<Item = (usize, &'a [u32])> {
+        std::iter::from_fn(move || {
+            let owner = self.owner(*vertices.first()?);
+            let len = gallop(vertices, |&vertex| (vertex as usize) < self.starts[owner + 1]);
+            Some((owner, vertices.split_off(..len)?))
+        })
     }
 
     /// Offsets that cut ascending `vertices` into a run for each owner.

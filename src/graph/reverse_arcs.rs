@@ -69,12 +69,10 @@ fn by_head_owner<T: Pod>(graph: &Graph, values: &[T]) -> Result<Rows<T>> {
     let (ranges, rows) = (graph.ranges(), graph.rows());
     let mut outboxes = graph.context().comm().outboxes();
     for local in 0..rows.count() {
-        let (mut heads, mut values) = (rows.row(local), &values[rows.span(local)]);
-        while let Some(&head) = heads.first() {
-            let owner = ranges.owner(head);
-            let run = heads.partition_point(|&head| (head as usize) < ranges.range(owner).end);
-            outboxes[owner].try_append(&values[..run])?;
-            (heads, values) = (&heads[run..], &values[run..]);
+        let mut values = &values[rows.span(local)];
+        for (owner, heads) in ranges.runs(rows.row(local)) {
+            outboxes[owner]
+                .try_append(values.split_off(..heads.len()).expect("one for each arc"))?;
         }
     }
     let offsets = offsets_of(outboxes.iter().map(Vec::len));

@@ -4,8 +4,8 @@
 //! new(v) = (1 - d)/n + d * Σ old(u)/outdeg(u) over u → v + d/n * Σ old(w) over w without out-edges
 //! ```
 //!
-//! Each vertex pulls from its in-neighbours, in cache-sized tiles. Which ghosts go where is planned
-//! once, and each goes once a step. When an undirected graph converges slowly toward a tolerance,
+//! Each vertex pulls from its in-neighbours, in cache-sized tiles. On many ranks, each sums one block of
+//! the grid. When an undirected graph converges slowly toward a tolerance,
 //! Chebyshev acceleration takes over, which is safe because its eigenvalues are real.
 //!
 //! Page, Brin, Motwani and Winograd, "The PageRank Citation Ranking", 1999. Zhang and others,
@@ -17,6 +17,7 @@ mod tiles;
 mod walk;
 
 use crate::error::{Result, ensure};
+use crate::exchange::choice;
 use crate::graph::Graph;
 use crate::table::{Column, Table, Values};
 use crate::util::memory;
@@ -75,7 +76,8 @@ pub fn pagerank(graph: &Graph, options: &PageRankOptions) -> Result<PageRank> {
 
 fn iterate<T: Real>(graph: &Graph, options: &PageRankOptions) -> Result<PageRank> {
     let &PageRankOptions { damping, tolerance, iterations: fixed } = options;
-    let plan = graph.index(|| Plan::new(graph))?;
+    let uses_grid = choice::sum_uses_grid(graph)?;
+    let plan = graph.index(|| Plan::new(graph, uses_grid))?;
     let mut walk = Walk::<T>::new(graph, &plan, damping)?;
     // A plain step shrinks the change by the damping or more. Past twice this, rounding is in the way.
     let enough = ((tolerance.clamp(1e-17, 1.0) / 2.0).ln() / damping.ln()) as u64 + 2;

@@ -1,6 +1,6 @@
 //! The in-edges, laid out so that summing over them stays in cache and predicts its branches.
 //!
-//! Own vertices are cut into *blocks* and known vertices into *segments* of 2^16, so that positions
+//! The heads of the arcs are cut into *blocks*, and their tails into *segments* of 2^16, so that positions
 //! in either take 16 bits. A vertex's in-neighbours in one segment are a *run*. A block's runs are
 //! stored by segment and then by length, so each loop has a fixed trip count and a small footprint.
 
@@ -8,7 +8,6 @@ use std::ops::Range;
 
 use super::Real;
 use crate::error::Result;
-use crate::graph::halo::Halo;
 use crate::simd::prefetch;
 use crate::util::rows::Rows;
 use crate::util::team::{Team, chunks};
@@ -27,7 +26,7 @@ struct Class {
 }
 
 pub struct Block {
-    /// Own vertices, counted from 0.
+    /// The heads, counted from 0.
     pub vertices: Range<usize>,
     classes: Vec<Class>,
     /// For each run: its vertex, its length less one if it is long, and its sources.
@@ -39,8 +38,13 @@ pub fn least_tasks(team: &Team) -> usize {
     if team.threads() == 1 { 1 } else { 4 * team.threads() }
 }
 
-/// Cuts `incoming` into blocks of near-equal work.
-pub fn tile(team: &Team, incoming: &Rows, halo: &Halo) -> Result<Vec<Block>> {
+/// Cuts `incoming` into blocks of near-equal work. `index` numbers its items below `known`, in order.
+pub fn tile(
+    team: &Team,
+    incoming: &Rows,
+    known: usize,
+    index: impl Fn(u32) -> usize + Sync,
+) -> Result<Vec<Block>> {
     // Every block reads all segments, so the fewer the better.
     let shares = incoming.count().div_ceil(SEGMENT * 15 / 16).max(least_tasks(team));
     let ranges = (0..shares).flat_map(|share| {
@@ -48,14 +52,21 @@ pub fn tile(team: &Team, incoming: &Rows, halo: &Halo) -> Result<Vec<Block>> {
         let pieces = share.len().div_ceil(SEGMENT).max(1);
         chunks(share.clone(), share.len().div_ceil(pieces).max(1))
     });
-    team.try_map(ranges.collect::<Vec<_>>(), |vertices| Block::new(incoming, halo, vertices))
+    team.try_map(ranges.collect::<Vec<_>>(), |vertices| {
+        Block::new(incoming, vertices, known, &index)
+    })
 }
 
 impl Block {
-    fn new(incoming: &Rows, halo: &Halo, vertices: Range<usize>) -> Result<Self> {
+    fn new(
+        incoming: &Rows,
+        vertices: Range<usize>,
+        known: usize,
+        index: impl Fn(u32) -> usize,
+    ) -> Result<Self> {
         let arcs = incoming.offsets[vertices.start]..incoming.offsets[vertices.end];
         let sources =
-            memory::collect(incoming.items[arcs.clone()].iter().map(|&v| halo.index(v) as u32))?;
+            memory::collect(incoming.items[arcs.clone()].iter().map(|&v| index(v) as u32))?;
         let for_each_run = |visit: &mut dyn FnMut(usize, usize, &[u32])| {
             for (vertex, span) in vertices.clone().map(|local| incoming.span(local)).enumerate() {
                 let row = &sources[span.start - arcs.start..span.end - arcs.start];
@@ -64,7 +75,7 @@ impl Block {
                 }
             }
         };
-        let mut sizes = memory::zeroed::<usize>(halo.known().div_ceil(SEGMENT) * LONG)?;
+        let mut sizes = memory::zeroed::<usize>(known.div_ceil(SEGMENT) * LONG)?;
         for_each_run(&mut |class, _, run| {
             sizes[class] += 1 + usize::from(run.len() >= LONG) + run.len()
         });

@@ -3,19 +3,32 @@
 //! What is stored is each vertex's *share*: its score over its out-degree, or all of its score if
 //! it has no out-edges. That is also what ghosts need.
 
+use std::ops::Range;
+use std::rc::Rc;
+
 use super::Real;
 use super::tiles::{self, Block, SEGMENT};
 use crate::error::Result;
+use crate::exchange::grid::Grid;
 use crate::graph::Graph;
+use crate::graph::halo::Halo;
 use crate::simd::Simd;
-use crate::util::team::PerThread;
+use crate::util::team::{PerThread, Team};
 use crate::util::{memory, offsets_of, split_at_offsets};
 
 /// A thread takes this many blocks at a time, whose sums then stay in the last cache level.
 const BLOCKS_TOGETHER: usize = 8;
 
+/// Where the arcs lie that this rank sums over.
+enum Arcs {
+    /// They are the in-arcs of the own vertices, and their tails are the known ones.
+    Ranges(Rc<Halo>),
+    Grid(Rc<Grid>),
+}
+
 /// What a graph keeps for its PageRank runs.
 pub struct Plan {
+    arcs: Arcs,
     blocks: Vec<Block>,
     /// The out-degree of each own vertex.
     degrees: Vec<u32>,
@@ -25,48 +38,66 @@ pub struct Plan {
 
 impl Plan {
     /// Collective.
-    pub fn new(graph: &Graph) -> Result<Self> {
-        let (context, reversed, out) = (graph.context(), graph.reversed()?, graph.rows());
-        let blocks = tiles::tile(context.team(), reversed.rows(), &*reversed.halo()?)?;
-        let degrees = context.team().tabulate(out.count(), |local| out.degree(local) as u32)?;
+    pub fn new(graph: &Graph, uses_grid: bool) -> Result<Self> {
+        let (context, team, out) = (graph.context(), graph.context().team(), graph.rows());
+        let (blocks, arcs) = if uses_grid {
+            let grid = Grid::of(graph)?;
+            let (incoming, tails) = (grid.incoming(team)?, grid.tails.count());
+            (tiles::tile(team, &incoming, tails, |tail| tail as usize)?, Arcs::Grid(grid))
+        } else {
+            let reversed = graph.reversed()?;
+            let halo = &*reversed.halo()?;
+            let blocks = tiles::tile(team, reversed.rows(), halo.known(), |v| halo.index(v))?;
+            (blocks, Arcs::Ranges(reversed.halo()?))
+        };
+        let degrees = team.tabulate(out.count(), |local| out.degree(local) as u32)?;
         let dangling = context.comm().sum(degrees.iter().filter(|&&degree| degree == 0).count())?;
-        Ok(Self { blocks, degrees, dangling })
+        Ok(Self { arcs, blocks, degrees, dangling })
     }
 }
 
 pub struct Walk<'a, T> {
-    /// The graph of in-edges.
-    reversed: Graph,
+    graph: &'a Graph,
     plan: &'a Plan,
     damping: f64,
-    /// The shares of the known vertices now, and one step ago.
+    /// The shares now, and one step ago. On ranges, those of the ghosts lie around the `own` ones.
     shares: Vec<T>,
     earlier: Vec<T>,
+    own: Range<usize>,
     /// The total score of the vertices without out-edges.
     dangling: f64,
     sums: PerThread<Vec<T>>,
+    /// On the grid: the shares of the tails, and the sums for the heads and for the own vertices.
+    on_grid: [Vec<T>; 3],
 }
 
 impl<'a, T: Real> Walk<'a, T> {
     /// Collective. Every score starts at 1/n.
-    pub fn new(graph: &Graph, plan: &'a Plan, damping: f64) -> Result<Self> {
-        let (team, reversed) = (graph.context().team(), graph.reversed()?);
-        let (halo, start) = (reversed.halo()?, 1.0 / graph.vertex_count() as f64);
-        let padded = || memory::zeroed::<T>(halo.known().next_multiple_of(SEGMENT));
-        let (mut shares, earlier) = (padded()?, padded()?);
-        team.update(&mut shares[halo.own()], |local, share| {
-            *share = T::narrow(start) / T::count(plan.degrees[local].max(1));
+    pub fn new(graph: &'a Graph, plan: &'a Plan, damping: f64) -> Result<Self> {
+        let (team, start) = (graph.context().team(), 1.0 / graph.vertex_count() as f64);
+        let (padded, count) = (|len: usize| len.next_multiple_of(SEGMENT), plan.degrees.len());
+        let degrees = &plan.degrees;
+        let (len, own, [tails, heads, totals]) = match &plan.arcs {
+            Arcs::Ranges(halo) => (padded(halo.known()), halo.own(), [0; 3]),
+            Arcs::Grid(grid) => {
+                (count, 0..count, [padded(grid.tails.count()), grid.heads.count(), count])
+            }
+        };
+        let (mut shares, earlier) = (memory::zeroed::<T>(len)?, memory::zeroed(len)?);
+        team.update(&mut shares[own.clone()], |local, share| {
+            *share = T::narrow(start) / T::count(degrees[local].max(1));
         });
         let together = (plan.blocks.len() / tiles::least_tasks(team)).clamp(1, BLOCKS_TOGETHER);
-        let sums = team.per_thread(|| memory::zeroed(together * SEGMENT))?;
         Ok(Self {
-            reversed,
+            graph,
             plan,
             damping,
             shares,
             earlier,
+            own,
             dangling: start * plan.dangling as f64,
-            sums,
+            sums: team.per_thread(|| memory::zeroed(together * SEGMENT))?,
+            on_grid: [memory::zeroed(tails)?, memory::zeroed(heads)?, memory::zeroed(totals)?],
         })
     }
 
@@ -74,53 +105,96 @@ impl<'a, T: Real> Walk<'a, T> {
     ///
     /// A `weight` above 1 goes that much further, measured from the scores of one step ago.
     pub fn step(&mut self, weight: f64) -> Result<f64> {
-        let (context, halo) = (self.reversed.context(), self.reversed.halo()?);
-        halo.pull(context, &mut self.shares[..halo.known()])?;
-        let floor = (1.0 - self.damping + self.damping * self.dangling)
-            / self.reversed.vertex_count() as f64;
+        let floor =
+            (1.0 - self.damping + self.damping * self.dangling) / self.graph.vertex_count() as f64;
         let update = Update {
             floor: T::narrow(floor),
             damping: T::narrow(self.damping),
             weight: T::narrow(weight),
         };
-        let (Plan { blocks, degrees, .. }, shares) = (self.plan, &self.shares);
-        let own = &shares[halo.own()];
-        let together = self.sums[0].len() / SEGMENT;
-        let cuts = offsets_of(blocks.iter().map(|block| block.vertices.len()));
-        let (mut totals, mut next) =
-            (vec![[0.0; 2]; blocks.len()], split_at_offsets(&mut self.earlier[halo.own()], &cuts));
-        let tasks =
-            blocks.chunks(together).zip(next.chunks_mut(together)).zip(totals.chunks_mut(together));
-        context.team().try_for_each_with(
-            &mut self.sums,
-            tasks,
-            |sums, ((blocks, next), totals)| {
-                let sums = sums.as_chunks_mut().0;
-                tiles::sum(blocks, shares.as_chunks().0, sums);
-                for (at, Block { vertices, .. }) in blocks.iter().enumerate() {
-                    let (degrees, now) = (&degrees[vertices.clone()], &own[vertices.clone()]);
-                    totals[at] = Simd::best().widen(
-                        #[inline(always)]
-                        || update.apply(&mut sums[at], degrees, now, next[at]),
-                    );
-                }
-                Ok(())
-            },
-        )?;
+        let totals = match &self.plan.arcs {
+            Arcs::Ranges(halo) => self.step_on_ranges(halo, &update)?,
+            Arcs::Grid(grid) => self.step_on_grid(grid, &update)?,
+        };
         std::mem::swap(&mut self.shares, &mut self.earlier);
         // Adding in a fixed order keeps the result free of timing.
-        let add = |totals: Vec<[f64; 2]>| [0, 1].map(|at| totals.iter().map(|pair| pair[at]).sum());
+        let own = [0, 1].map(|at| totals.iter().map(|pair| pair[at]).sum());
         let change;
-        [change, self.dangling] = add(context.comm().all_gather(add(totals))?);
+        [change, self.dangling] = self.graph.context().comm().sum_fractions(own)?;
         Ok(change)
     }
 
-    /// Collective. The scores of the own vertices.
-    pub fn into_scores(self) -> Result<Vec<f64>> {
-        let (shares, degrees) = (&self.shares[self.reversed.halo()?.own()], &self.plan.degrees);
-        let score = |local: usize| shares[local].into() * f64::from(degrees[local].max(1));
-        self.reversed.context().team().tabulate(degrees.len(), score)
+    /// Each block is updated while its sums are still in cache.
+    fn step_on_ranges(&mut self, halo: &Halo, update: &Update<T>) -> Result<Vec<[f64; 2]>> {
+        let (context, Plan { blocks, degrees, .. }) = (self.graph.context(), self.plan);
+        halo.pull(context, &mut self.shares[..halo.known()])?;
+        let (own, next) = (&self.shares[halo.own()], &mut self.earlier[halo.own()]);
+        sum_blocks(
+            context.team(),
+            blocks,
+            &self.shares,
+            &mut self.sums,
+            next,
+            |heads, sums, next| update.apply(sums, &degrees[heads.clone()], &own[heads], next),
+        )
     }
+
+    fn step_on_grid(&mut self, grid: &Grid, update: &Update<T>) -> Result<Vec<[f64; 2]>> {
+        const GRAIN: usize = 1 << 14;
+        let (context, Plan { blocks, degrees, .. }) = (self.graph.context(), self.plan);
+        let ([of_tails, for_heads, for_own], now) = (&mut self.on_grid, &self.shares);
+        grid.tails.spread(context, |local| now[local], of_tails)?;
+        sum_blocks(
+            context.team(),
+            blocks,
+            of_tails,
+            &mut self.sums,
+            for_heads,
+            |_, sums, kept| {
+                kept.copy_from_slice(&sums[..kept.len()]);
+                [0.0; 2]
+            },
+        )?;
+        grid.heads.fold(context, for_heads, for_own)?;
+        let inputs = for_own.chunks_mut(GRAIN).zip(degrees.chunks(GRAIN)).zip(now.chunks(GRAIN));
+        let tasks = inputs.zip(self.earlier.chunks_mut(GRAIN));
+        Ok(context
+            .team()
+            .map(tasks, |(((sums, degrees), now), next)| update.apply(sums, degrees, now, next)))
+    }
+
+    /// The scores of the own vertices.
+    pub fn into_scores(self) -> Result<Vec<f64>> {
+        let (shares, degrees) = (&self.shares[self.own], &self.plan.degrees);
+        let score = |local: usize| shares[local].into() * f64::from(degrees[local].max(1));
+        self.graph.context().team().tabulate(degrees.len(), score)
+    }
+}
+
+/// Sums the `shares` for each block, and returns what `finish(its heads, their sums, their part of
+/// the output)` gives.
+fn sum_blocks<T: Real>(
+    team: &Team,
+    blocks: &[Block],
+    shares: &[T],
+    sums: &mut PerThread<Vec<T>>,
+    output: &mut [T],
+    finish: impl Fn(Range<usize>, &mut [T], &mut [T]) -> [f64; 2] + Sync,
+) -> Result<Vec<[f64; 2]>> {
+    let together = sums[0].len() / SEGMENT;
+    let cuts = offsets_of(blocks.iter().map(|block| block.vertices.len()));
+    let (mut totals, mut output) = (vec![[0.0; 2]; blocks.len()], split_at_offsets(output, &cuts));
+    let tasks =
+        blocks.chunks(together).zip(output.chunks_mut(together)).zip(totals.chunks_mut(together));
+    team.try_for_each_with(sums, tasks, |sums, ((blocks, output), totals)| {
+        let sums = sums.as_chunks_mut().0;
+        tiles::sum(blocks, shares.as_chunks().0, sums);
+        for (at, block) in blocks.iter().enumerate() {
+            totals[at] = finish(block.vertices.clone(), &mut sums[at], output[at]);
+        }
+        Ok(())
+    })?;
+    Ok(totals)
 }
 
 struct Update<T> {
@@ -132,8 +206,21 @@ struct Update<T> {
 
 impl<T: Real> Update<T> {
     /// Overwrites the earlier shares in `next`. Returns the change and the new dangling score.
-    #[inline(always)]
     fn apply(&self, sums: &mut [T], degrees: &[u32], now: &[T], next: &mut [T]) -> [f64; 2] {
+        Simd::best().widen(
+            #[inline(always)]
+            || self.apply_in_pieces(sums, degrees, now, next),
+        )
+    }
+
+    #[inline(always)]
+    fn apply_in_pieces(
+        &self,
+        sums: &mut [T],
+        degrees: &[u32],
+        now: &[T],
+        next: &mut [T],
+    ) -> [f64; 2] {
         // Sized for the first cache level. Elementwise loops vectorize, and sums then follow.
         const PIECE: usize = 1024;
         let (mut totals, mut dangling) = ([0.0; 2], [T::default(); PIECE]);

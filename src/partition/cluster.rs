@@ -3,10 +3,13 @@
 //! In turns, a share of the vertices each ask to join the neighbouring cluster that they are most
 //! strongly tied to. A cluster's owner admits them while it has room.
 
-use super::level::{Level, fetch};
+use super::level::Level;
 use super::tally::Tally;
 use crate::error::Result;
+use crate::exchange::ghosts::fetch;
+use crate::exchange::router::{Delivery, Outbox};
 use crate::graph::NONE;
+use crate::graph::vertex::Vertex;
 use crate::util::memory::{self, TryGrow};
 use crate::util::random::mix;
 
@@ -46,7 +49,8 @@ impl Clusters {
         due: impl Fn(usize) -> bool + Sync,
     ) -> Result<Vec<[u32; 2]>> {
         let Level { context, ranges, halo, rows, sizes } = level;
-        let (labels, fullness) = (&self.labels, fetch(context, ranges, &self.sizes, &self.labels)?);
+        let (labels, fullness) =
+            (&self.labels, fetch(context, ranges, &self.sizes, Vertex::all(&self.labels))?);
         let known = halo.spread(context, |local| [labels[local], fullness[local]])?;
         memory::concat(context.team().try_map(rows.tasks(), |task| {
             let (mut tally, mut wishes) = (Tally::default(), Vec::new());
@@ -69,25 +73,24 @@ impl Clusters {
 
     /// Collective. Grants the wishes that fit.
     fn admit(&mut self, level: &Level, largest: u32, wishes: &[[u32; 2]]) -> Result<()> {
-        let (comm, ranges, first) = (level.context.comm(), &level.ranges, level.ranges.own().start);
-        let mut asks = comm.outboxes();
+        let Level { context, ranges, sizes, .. } = level;
+        let mut asks = Outbox::new(ranges);
         for &[local, cluster] in wishes {
-            asks[ranges.owner(cluster)].try_push([cluster, level.sizes[local as usize], local])?;
+            asks.send(Vertex(cluster), [sizes[local as usize], local])?;
         }
-        let mut answers = comm.exchange::<[u32; 3]>(&asks)?;
-        for [cluster, size, _] in &mut answers.items {
-            let held = &mut self.sizes[*cluster as usize - first];
-            if *held + *size <= largest { *held += *size } else { *cluster = NONE }
-        }
-        let mut departures = comm.outboxes();
-        for [cluster, size, local] in
-            comm.exchange_rows(answers)?.items.into_iter().filter(|answer| answer[0] != NONE)
-        {
+        let answers = asks.ask(context, |cluster, [size, local]| {
+            let held = &mut self.sizes[cluster.index()];
+            let fits = *held + size <= largest;
+            *held += if fits { size } else { 0 };
+            [local, if fits { ranges.vertex(cluster).0 } else { NONE }]
+        })?;
+        let mut departures = Outbox::new(ranges);
+        for [local, cluster] in answers.into_iter().filter(|answer| answer[1] != NONE) {
             let left = std::mem::replace(&mut self.labels[local as usize], cluster);
-            departures[ranges.owner(left)].try_push([left, size])?;
+            departures.send(Vertex(left), sizes[local as usize])?;
         }
-        for [cluster, size] in comm.exchange::<[u32; 2]>(&departures)?.items {
-            self.sizes[cluster as usize - first] -= size;
+        for Delivery { to, message: size } in departures.deliver(context)? {
+            self.sizes[to.index()] -= size;
         }
         Ok(())
     }

@@ -17,7 +17,7 @@ const ATTEMPTS: usize = 24;
 pub fn split(level: &Level, bounds: Bounds, seed: u64) -> Result<Vec<u32>> {
     let (comm, alone) = (level.context.comm(), Context::alone(1)?);
     let whole = Ranges::even(alone.comm(), level.ranges.vertices());
-    let arcs = memory::concat(level.renamed_arcs(&level.halo.vertices()?, &whole)?)?;
+    let arcs = memory::concat(level.renamed_arcs(&level.halo.vertices()?)?)?;
     let copy = Level::from_arcs(&alone, whole, &comm.all_gather_items(arcs)?)?;
     // Many parts leave a large coarsest graph, which gets fewer attempts.
     let attempts = ((1 << 23) / (copy.rows.items.len() + 1)).clamp(2, ATTEMPTS);

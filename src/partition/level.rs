@@ -2,14 +2,15 @@
 
 use std::rc::Rc;
 
-use bytemuck::Pod;
-
 use super::tally::Tally;
 use crate::context::Context;
 use crate::error::Result;
+use crate::exchange::ghosts::fetch;
+use crate::exchange::router::{Owner, Parcels};
 use crate::graph::Graph;
 use crate::graph::halo::Halo;
 use crate::graph::ranges::Ranges;
+use crate::graph::vertex::Vertex;
 use crate::util::even_share;
 use crate::util::memory::{self, TryGrow};
 use crate::util::rows::{Rows, Source};
@@ -26,18 +27,6 @@ pub struct Level {
 
 /// `[from, to, weight]`. A loop carries a vertex's size instead.
 pub type Arc = [u32; 3];
-
-/// Collective. The value that the owner of each of the `wanted` vertices has for it.
-pub fn fetch<T: Pod + Send + Sync>(
-    context: &Context,
-    ranges: &Ranges,
-    own: &[T],
-    wanted: &[u32],
-) -> Result<Vec<T>> {
-    let halo = Halo::new(context, ranges, &[wanted])?;
-    let values = halo.spread(context, |local| own[local])?;
-    context.team().tabulate(wanted.len(), |at| values[halo.index(wanted[at])])
-}
 
 struct Arcs<'a>(&'a [Arc], usize);
 
@@ -97,12 +86,11 @@ impl Level {
         Ok(Self { context: context.clone(), ranges, halo: Rc::new(halo), rows, sizes })
     }
 
-    /// For each rank of `ranges`, the arcs of the graph in which known vertex v has become
-    /// `renamed[v]`.
-    pub fn renamed_arcs(&self, renamed: &[u32], ranges: &Ranges) -> Result<Vec<Vec<Arc>>> {
+    /// This rank's arcs of the graph in which known vertex v has become `renamed[v]`, in parts.
+    pub fn renamed_arcs(&self, renamed: &[u32]) -> Result<Vec<Vec<Arc>>> {
         let (rows, sizes, own, team) =
             (&self.rows, &self.sizes, &renamed[self.halo.own()], self.context.team());
-        let parts = team.try_map(rows.tasks(), |task| {
+        team.try_map(rows.tasks(), |task| {
             let (mut tally, mut arcs) = (Tally::default(), Vec::new());
             for local in task {
                 let entries = tally.of(rows.row(local), |other| renamed[other as usize])?;
@@ -113,13 +101,7 @@ impl Level {
                 arcs.try_push([own[local], own[local], sizes[local]])?;
             }
             Ok(arcs)
-        })?;
-        let mut outboxes = vec![Vec::new(); ranges.ranks()];
-        parts
-            .into_iter()
-            .flatten()
-            .try_for_each(|arc| outboxes[ranges.owner(arc[0])].try_push(arc))?;
-        Ok(outboxes)
+        })
     }
 
     /// Collective. The graph of the clusters, and the vertex of it that each own vertex is in.
@@ -131,10 +113,14 @@ impl Level {
             next += usize::from(size > 0);
             (next as u32).wrapping_sub(1)
         }))?;
-        let coarse_of = fetch(context, &self.ranges, &numbers, labels)?;
+        let coarse_of = fetch(context, &self.ranges, &numbers, Vertex::all(labels))?;
         let (renamed, ranges) =
             (self.halo.spread(context, |local| coarse_of[local])?, Ranges::even(comm, all));
-        let arcs = comm.exchange(&self.renamed_arcs(&renamed, &ranges)?)?.items;
+        let mut parcels = Parcels::new(&ranges);
+        for arc in self.renamed_arcs(&renamed)?.into_iter().flatten() {
+            parcels.append(Owner::of(&ranges, Vertex(arc[0])), &[arc])?;
+        }
+        let arcs = parcels.deliver(context)?;
         Ok((Self::from_arcs(context, ranges, &arcs)?, coarse_of))
     }
 }

@@ -3,7 +3,9 @@
 //! Seshadhri, Pinar and Kolda, "Triadic Measures on Graphs: The Power of Wedge Sampling", SDM 2013.
 
 use crate::error::Result;
+use crate::exchange::router::{Delivery, Outbox};
 use crate::graph::Graph;
+use crate::graph::vertex::Vertex;
 use crate::util::memory::{self, TryGrow};
 use crate::util::random::Random;
 use crate::util::rows::Rows;
@@ -61,47 +63,47 @@ fn for_each_closed(
 ) -> Result<()> {
     let (context, ranges, rows) = (graph.context(), graph.ranges(), graph.rows());
     let (comm, team, first) = (context.comm(), context.team(), ranges.own().start);
-    let mut outboxes = team.per_thread(|| Ok(comm.outboxes()))?;
+    let mut outboxes = team.per_thread(|| Ok(Outbox::new(ranges)))?;
     let (mut batches, mut wedges) =
         (chunks(0..rows.count(), context.batch(BATCH).div_ceil(quota.0)), Vec::new());
     for _ in 0..comm.max(batches.len())? {
         let tasks = chunks(batches.next().unwrap_or_default(), (1 << 12) / quota.0);
-        team.try_for_each_with(&mut outboxes, tasks, |outboxes, mut task| {
+        team.try_for_each_with(&mut outboxes, tasks, |outbox, mut task| {
             task.try_for_each(|local| {
                 let (random, tag) = (Random::new(seed, (first + local) as u64), tag(local));
-                let send = |[a, b]: [u32; 2]| outboxes[ranges.owner(a)].try_push([a, b, tag]);
+                let send = |[a, b]: [u32; 2]| outbox.send(Vertex(a), [b, tag]);
                 quota.draw(rows.row(local), random, send)
             })
         })?;
         wedges.clear();
-        comm.exchange_parts(outboxes.iter_mut().map(|own| &mut **own), &mut wedges)?;
-        let found = team.try_map(wedges.chunks(1 << 12), |task| closing_arcs(rows, first, task))?;
+        Outbox::deliver_all(context, outboxes.iter_mut().map(|own| &mut **own), &mut wedges)?;
+        let found = team.try_map(wedges.chunks(1 << 12), |task| closing_arcs(rows, task))?;
         found.into_iter().flatten().try_for_each(|(arc, tag)| closed(arc, tag))?;
     }
     Ok(())
 }
 
-/// The arc and the tag of each `[tail, head, tag]` that is in `rows`, which begin at vertex `first`.
-fn closing_arcs(rows: &Rows, first: usize, wedges: &[[u32; 3]]) -> Result<Vec<(usize, u32)>> {
+/// The arc and the tag of each `[head, tag]` that is in the row of the vertex that it came for.
+fn closing_arcs(rows: &Rows, wedges: &[Delivery<[u32; 2]>]) -> Result<Vec<(usize, u32)>> {
     // Binary searches that go in step wait for memory together.
     const LANES: usize = 32;
     let mut found = Vec::new();
     for group in wedges.chunks(LANES) {
         let mut spans = [(0, 0); LANES];
-        for (lane, &[tail, ..]) in spans.iter_mut().zip(group) {
-            let span = rows.span(tail as usize - first);
+        for (lane, wedge) in spans.iter_mut().zip(group) {
+            let span = rows.span(wedge.to.index());
             *lane = (span.start, span.len());
         }
         while spans.iter().any(|&(_, len)| len > 1) {
-            for ((arc, len), &[_, head, _]) in spans.iter_mut().zip(group) {
+            for ((arc, len), &Delivery { message: [head, _], .. }) in spans.iter_mut().zip(group) {
                 let half = *len / 2;
                 *arc += half * usize::from(rows.items[*arc + half] <= head);
                 *len -= half;
             }
         }
-        let hits =
-            spans.iter().zip(group).filter(|&(&(arc, _), wedge)| rows.items[arc] == wedge[1]);
-        found.try_extend(hits.map(|(&(arc, _), wedge)| (arc, wedge[2])))?;
+        let ends = spans.iter().zip(group).map(|(&(arc, _), wedge)| (arc, wedge.message));
+        let hits = ends.filter(|&(arc, [head, _])| rows.items[arc] == head);
+        found.try_extend(hits.map(|(arc, [_, tag])| (arc, tag)))?;
     }
     Ok(found)
 }
@@ -113,12 +115,12 @@ pub fn clustering(graph: &Graph, least: usize, seed: u64) -> Result<(Vec<f32>, f
     const UNIT: f64 = 1.0 / (1 << 24) as f64;
     let (comm, ranges, rows) = (graph.context().comm(), graph.ranges(), graph.rows());
     let (quota, first, mut centres) =
-        (Quota::new(graph, least), ranges.own().start, comm.outboxes());
-    let send_home = |_, centre| centres[ranges.owner(centre)].try_push(centre);
+        (Quota::new(graph, least), ranges.own().start, Outbox::new(ranges));
+    let send_home = |_, centre| centres.send(Vertex(centre), ());
     for_each_closed(graph, quota, seed, |local| (first + local) as u32, send_home)?;
     let mut estimates = memory::zeroed::<f32>(rows.count())?;
-    for centre in comm.exchange::<u32>(&centres)?.items {
-        estimates[centre as usize - first] += 1.0;
+    for centre in centres.deliver(graph.context())? {
+        estimates[centre.to.index()] += 1.0;
     }
     let drawn = |local: usize| quota.at(rows.degree(local)).max(1) as f32;
     graph.context().team().update(&mut estimates, |local, closed| *closed /= drawn(local));

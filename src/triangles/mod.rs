@@ -1,17 +1,19 @@
 //! Triangle counts: in all, on each edge (its *support*) and on each vertex.
 //!
-//! Edges point from lower to higher degree, so a triangle u → v → w is found once, by the owner of
-//! u. For each middle vertex v, its out-neighbours are marked; each in-neighbour u then tests its
-//! own out-neighbours above v against the marks. The rows of other ranks' vertices are borrowed in
-//! bounded batches, and no triangle is stored, so memory is O(n + m) over all ranks.
+//! Edges point from lower to higher degree, so a triangle u → v → w is found once. For each middle
+//! vertex v, its out-neighbours are marked; each in-neighbour u then tests its own out-neighbours
+//! above v against the marks. On many ranks, each does that within its cell. Otherwise the owner of
+//! u does, and borrows the row of v. No triangle is stored.
 //!
 //! Ortmann and Brandes, "Triangle Listing Algorithms: Back from the Diversion", ALENEX 2014.
 
 pub(crate) mod overlap;
 pub(crate) mod support;
-mod wedges;
+pub(crate) mod wedges;
 
 use crate::error::Result;
+use crate::exchange::cells::Cells;
+use crate::exchange::choice;
 use crate::graph::Graph;
 use crate::graph::oriented::Oriented;
 use crate::simd::Flags;
@@ -25,10 +27,16 @@ pub fn count_triangles(graph: &Graph) -> Result<u64> {
     context.together(|| {
         let graph = graph.undirected()?;
         let oriented = Oriented::of(&graph)?;
-        let (team, out) = (context.team(), &oriented.out);
+        let uses_cells = choice::triangles_use_cells(&graph)?;
+        let cells = uses_cells.then(|| Cells::of(&graph, &oriented)).transpose()?;
+        let (out, lenders) = match &cells {
+            Some(cells) => (cells.copies(), None),
+            None => (&oriented.out, Some((&graph, &*oriented))),
+        };
+        let team = context.team();
         let wedges = Wedges::new(team, out)?;
         let mut states = team.per_thread(|| Ok((Flags::new(out.count())?, 0)))?;
-        wedges.for_each_batch(&graph, &oriented, |closing_rows| {
+        wedges.for_each_batch(lenders, |closing_rows| {
             closing_rows.in_stages(context, |stage| {
                 team.try_for_each_with(&mut states, closing_rows.tasks(stage), |state, task| {
                     let (marks, triangles) = &mut **state;
@@ -61,7 +69,7 @@ pub fn vertex_triangles(graph: &Graph) -> Result<VertexTriangles> {
         let graph = graph.undirected()?;
         let oriented = Oriented::of(&graph)?;
         let (out, halo, orders) = (&oriented.out, &*oriented.halo, &oriented.orders);
-        let supports = support::count(&graph, &oriented, out)?;
+        let supports = support::of_owned_edges(&graph, &oriented)?;
         // Each triangle on a vertex lies on two of its edges.
         let mut by_order = memory::zeroed::<u64>(out.count())?;
         for order in 0..out.count() {

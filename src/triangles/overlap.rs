@@ -8,7 +8,12 @@
 
 use bytemuck::Pod;
 
+use super::support;
 use crate::error::Result;
+use crate::exchange::choice;
+use crate::exchange::rows::{Loan, staggered_windows};
+use crate::graph::oriented::Oriented;
+use crate::graph::vertex::{Local, Vertex};
 use crate::graph::{Graph, reverse_arcs};
 use crate::simd::{BitMarks, Simd, prefetch};
 use crate::util::memory::{self, TryGrow};
@@ -21,10 +26,30 @@ const PROBES: usize = 32;
 /// Collective. For each arc of an undirected graph, 1 if it lies in no triangle, and else 0.
 pub fn loose_arcs(graph: &Graph) -> Result<Vec<u8>> {
     let simd = Simd::best();
-    let mut loose = judge_edges(graph, graph.rows(), |marked, row, _| {
-        row.chunks(32).all(|run| simd.count_members(run, marked) == 0).into()
-    })?;
+    let mut loose = match choice::triangles_use_cells(graph)? {
+        true => without_support(graph)?,
+        false => judge_edges(graph, graph.rows(), usize::MAX, |marked, row, _| {
+            row.chunks(32).all(|run| simd.count_members(run, marked) == 0).into()
+        })?,
+    };
     reverse_arcs::symmetrize(graph, &mut loose, u8::max)?;
+    Ok(loose)
+}
+
+/// Collective. 1 for the arc from the lower end of each edge whose support is 0. Counting supports
+/// is more work than stopping at the first triangle, but on cells it sends far less.
+fn without_support(graph: &Graph) -> Result<Vec<u8>> {
+    let (rows, oriented) = (graph.rows(), Oriented::of(graph)?);
+    let (supports, out) = (support::of_owned_edges(graph, &oriented)?, &oriented.out);
+    let (order_map, own_orders) = (oriented.order_map(), &oriented.orders[oriented.halo.own()]);
+    let mut loose = memory::zeroed(rows.items.len())?;
+    rows.update_alongside(graph.context().team(), &mut loose, |local, loose| {
+        let owned = out.span(own_orders[local] as usize);
+        for (loose, &head) in loose.iter_mut().zip(rows.row(local)) {
+            let found = out.items[owned.clone()].binary_search(&order_map.order(head));
+            *loose = found.is_ok_and(|at| supports[owned.start + at] == 0).into();
+        }
+    });
     Ok(loose)
 }
 
@@ -41,7 +66,7 @@ pub fn closed_shares(graph: &Graph, whole: u16, seed: u64) -> Result<Vec<u16>> {
         }
     });
     let simd = Simd::best();
-    judge_edges(graph, &probes, |marked, probes, degree| {
+    judge_edges(graph, &probes, PROBES, |marked, probes, degree| {
         let share = simd.count_members(probes, marked) as f32 * degree as f32
             / (probes.len() as f32 * (degree - 1).max(1) as f32);
         (share.min(1.0) * f32::from(whole)) as u16
@@ -49,10 +74,12 @@ pub fn closed_shares(graph: &Graph, whole: u16, seed: u64) -> Result<Vec<u16>> {
 }
 
 /// Collective. Each arc from an edge's higher end gets `judge(that end's neighbours as a bit set,
-/// the lower end's row of probes, its degree)`. The other arcs get 0.
+/// the lower end's row of probes, its degree)`. The other arcs get 0. A vertex has a probe for each
+/// neighbour, up to `most_probes`.
 fn judge_edges<T: Pod + Send>(
     graph: &Graph,
     probes: &Rows,
+    most_probes: usize,
     judge: impl Fn(&[u32], &[u32], u32) -> T + Sync,
 ) -> Result<Vec<T>> {
     const AHEAD: usize = 8;
@@ -61,9 +88,16 @@ fn judge_edges<T: Pod + Send>(
     let degrees = halo.spread(context, |local| rows.degree(local) as u32)?;
     let mut verdicts = memory::zeroed(rows.items.len())?;
     let mut marks = team.per_thread(|| BitMarks::new(ranges.vertices()))?;
-    halo.for_each_lender(context, probes, |lender, first_known, lent| {
+    let known = if context.ranks() > 1 { halo.vertices()? } else { Vec::new() };
+    for theirs in staggered_windows(context, ranges) {
         context.report("looking for triangles", 0, 0)?;
-        let theirs = ranges.range(lender);
+        let [first_known, end] = [theirs.start, theirs.end].map(|bound| halo.index(bound as u32));
+        let is_own = theirs == ranges.own();
+        let wanted = Vertex::all(if is_own { &[] } else { &known[first_known..end] });
+        let length_of = |vertex: Vertex| most_probes.min(degrees[halo.index(vertex.0)] as usize);
+        let row_of = |local: Local| probes.row(local.index());
+        let loan = Loan::new(context, ranges, wanted, length_of, row_of, |probe| probe)?;
+        let lent = if is_own { probes } else { &loan.rows };
         let tasks = rows.tasks_with(&mut verdicts);
         team.try_for_each_with(&mut marks, tasks, |marks, (task, verdicts)| {
             // The task's edges are listed first, so that the lower ends' rows can be prefetched.
@@ -97,7 +131,7 @@ fn judge_edges<T: Pod + Send>(
                     judge(marked, lent.row(lent_as(next)), degrees[known as usize]);
             }
             Ok(())
-        })
-    })?;
+        })?;
+    }
     Ok(verdicts)
 }

@@ -7,23 +7,38 @@ use std::ops::Range;
 use std::sync::atomic::AtomicU32;
 use std::sync::atomic::Ordering::Relaxed;
 
-use super::wedges::{Borrowed, ClosingRows, Wedges};
+use super::wedges::{ClosingRows, Lenders, Wedges};
 use crate::context::Context;
 use crate::error::Result;
+use crate::exchange::cells::Cells;
+use crate::exchange::choice;
 use crate::graph::Graph;
 use crate::graph::oriented::Oriented;
 use crate::simd::{Positions, Simd, prefetch};
 use crate::util::rows::Rows;
 use crate::util::{even_share, memory, split_at_offsets};
 
-/// Collective. The support of each edge of `out`, which holds all or some of the owned edges.
-pub fn count(graph: &Graph, oriented: &Oriented, out: &Rows) -> Result<Vec<u32>> {
-    let (context, team) = (graph.context(), graph.context().team());
+/// Collective. The support of each owned edge.
+pub fn of_owned_edges(graph: &Graph, oriented: &Oriented) -> Result<Vec<u32>> {
+    let context = graph.context();
+    if !choice::triangles_use_cells(graph)? {
+        return count(context, &oriented.out, Some((graph, oriented)));
+    }
+    let cells = Cells::of(graph, oriented)?;
+    let at_home = cells.sum_at_homes(context, &count(context, cells.copies(), None)?)?;
+    let mut supports = memory::zeroed(oriented.out.items.len())?;
+    cells.return_to_owners(context, &at_home, &mut supports)?;
+    Ok(supports)
+}
+
+/// Collective. The support of each edge of `out`.
+pub fn count(context: &Context, out: &Rows, lenders: Lenders) -> Result<Vec<u32>> {
+    let team = context.team();
     let wedges = Wedges::new(team, out)?;
     let cuts = cut_by_work(out, team.threads());
     let mut supports = memory::zeroed::<u32>(out.items.len())?;
     let mut scratch = team.per_thread(|| Scratch::new(out.count()))?;
-    wedges.for_each_batch(graph, oriented, |closing_rows| {
+    wedges.for_each_batch(lenders, |closing_rows| {
         let mut closed = memory::zeroed(closing_rows.rows.items.len())?;
         let counter =
             Counter { wedges: &wedges, closing_rows, closed: memory::atomic_u32(&mut closed) };
@@ -33,11 +48,16 @@ pub fn count(graph: &Graph, oriented: &Oriented, out: &Rows) -> Result<Vec<u32>>
                 counter.count(stage.clone(), first, supports, scratch)
             })
         })?;
-        match closing_rows.borrowed {
-            Some(borrowed) => {
-                give_back(context, closing_rows, borrowed, closed, out, &mut supports)?
-            }
-            None => team.update(&mut supports, |index, support| *support += closed[index]),
+        let Some(((loan, _), (_, oriented))) = closing_rows.borrowed.zip(lenders) else {
+            team.update(&mut supports, |index, support| *support += closed[index]);
+            return Ok(());
+        };
+        let (lent, counts) = loan.give_back(context, closed)?;
+        let own_orders = &oriented.orders[oriented.halo.own()];
+        let mut rest = &counts[..];
+        for span in lent.iter().map(|local| out.span(own_orders[local.index()] as usize)) {
+            let counts = rest.split_off(..span.len()).expect("a count for each edge lent");
+            supports[span].iter_mut().zip(counts).for_each(|(support, count)| *support += count);
         }
         Ok(())
     })?;
@@ -130,23 +150,4 @@ impl Counter<'_> {
         }
         Ok(())
     }
-}
-
-/// Collective. Returns the counts on borrowed rows to their owners, who add them.
-fn give_back(
-    context: &Context,
-    closing_rows: &ClosingRows,
-    borrowed: &Borrowed,
-    closed: Vec<u32>,
-    out: &Rows,
-    supports: &mut [u32],
-) -> Result<()> {
-    let offsets = borrowed.orders.offsets.iter().map(|&at| closing_rows.rows.offsets[at]).collect();
-    let returned = context.comm().exchange_rows(Rows { offsets, items: closed })?.items;
-    let mut rest = &returned[..];
-    for span in borrowed.lent.items.iter().map(|&order| out.span(order as usize)) {
-        let counts = rest.split_off(..span.len()).expect("a count for each edge lent");
-        supports[span].iter_mut().zip(counts).for_each(|(support, count)| *support += count);
-    }
-    Ok(())
 }

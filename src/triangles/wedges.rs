@@ -1,25 +1,30 @@
-//! Wedges u → v, u → w of the owned edges, grouped by their middle vertex v, and the rows of those
-//! middle vertices, which say which wedges close.
+//! The wedges u → v, u → w of some edges, grouped by their middle vertex v. The row of v says which
+//! of them close, and is borrowed if v is another rank's.
 
 use std::ops::Range;
 
 use crate::context::Context;
 use crate::error::Result;
+use crate::exchange::rows::Loan;
+use crate::graph::Graph;
 use crate::graph::oriented::Oriented;
-use crate::graph::{Graph, NONE};
+use crate::graph::vertex::{Local, Vertex};
 use crate::simd::prefetch;
-use crate::util::memory::TryGrow;
+use crate::util::even_share;
+use crate::util::memory::{self, TryGrow};
 use crate::util::rows::{Rows, Source};
 use crate::util::team::{Team, chunks};
-use crate::util::{even_share, offsets_of};
 
-/// The edge index of an edge u → v, and the end of u's row. The edge indexes between hold the
-/// wedges' endpoints.
+/// The index of an edge u → v, and the end of u's row. The edges between lead to the endpoints w.
 pub type WedgeRange = [u32; 2];
+
+/// For edges that this rank owns: the graph from whose ranks the ghosts' rows can be borrowed.
+/// The edges of a cell need none, since they are a graph of their own.
+pub type Lenders<'a> = Option<(&'a Graph, &'a Oriented)>;
 
 pub struct Wedges<'a> {
     out: &'a Rows,
-    /// Row v: the wedge ranges of the owned edges into degree order v, by ascending edge index.
+    /// Row v: the wedge ranges of the edges into v, by ascending edge index.
     wedge_ranges: Rows<WedgeRange>,
 }
 
@@ -39,20 +44,12 @@ impl Source<WedgeRange> for WedgeRanges<'_> {
     }
 }
 
-/// Middle vertices with their rows. A top that this rank does not know is one past the last degree
-/// order.
+/// A batch of rows of middle vertices. A borrowed row may name a vertex that this rank does not
+/// know. That gets the number after the last known vertex, and so closes no wedge.
 pub struct ClosingRows<'a> {
     pub rows: &'a Rows,
-    /// Set if the rows are borrowed from other ranks; otherwise row p is that of degree order p.
-    pub borrowed: Option<&'a Borrowed>,
-}
-
-/// Who lent and who borrowed which rows in one batch.
-pub struct Borrowed {
-    /// Row r: the degree orders whose rows came from rank r.
-    pub orders: Rows,
-    /// Row r: the degree orders whose rows went to rank r.
-    pub lent: Rows,
+    /// If the rows are borrowed, their loan and the middle of each. Otherwise row v is that of v.
+    pub borrowed: Option<(&'a Loan, &'a [u32])>,
 }
 
 impl<'a> Wedges<'a> {
@@ -85,73 +82,53 @@ impl<'a> Wedges<'a> {
     /// Collective. Calls `visit` with the own rows, then with batches of the ghosts' rows.
     pub fn for_each_batch(
         &self,
-        graph: &Graph,
-        oriented: &Oriented,
+        lenders: Lenders,
         mut visit: impl FnMut(&ClosingRows) -> Result<()>,
     ) -> Result<()> {
-        let (context, ranges, out) = (graph.context(), graph.ranges(), self.out);
-        let (comm, order_map) = (context.comm(), oriented.order_map());
+        let out = self.out;
         visit(&ClosingRows { rows: out, borrowed: None })?;
-        if comm.size() == 1 {
+        let Some((graph, oriented)) = lenders.filter(|(graph, _)| graph.context().ranks() > 1)
+        else {
             return Ok(());
-        }
-        let own_orders = &oriented.orders[oriented.halo.own()];
-        let lengths =
-            oriented.halo.spread(context, |local| out.degree(own_orders[local] as usize) as u32)?;
-        let length_of = |order: u32| lengths[oriented.halo.index(order_map.vertex(order))] as usize;
+        };
+        let (context, ranges, halo) = (graph.context(), graph.ranges(), &*oriented.halo);
+        let (order_map, own_orders) = (oriented.order_map(), &oriented.orders[halo.own()]);
+        let own_row = |local: Local| out.row(own_orders[local.index()] as usize);
+        let lengths = halo.spread(context, |local| own_row(Local::new(local)).len() as u32)?;
+        let vertex = |order: u32| Vertex(order_map.vertex(order));
+        let length_of = |ghost: Vertex| lengths[halo.index(ghost.0)] as usize;
         let is_needed = |&order: &u32| {
-            let is_ghost = !ranges.own().contains(&(order_map.vertex(order) as usize));
-            self.wedge_ranges.degree(order as usize) > 0 && is_ghost && length_of(order) > 0
+            let is_ghost = ranges.local(vertex(order)).is_none();
+            self.wedge_ranges.degree(order as usize) > 0 && is_ghost && length_of(vertex(order)) > 0
         };
         let mut needed = (0..out.count() as u32).filter(is_needed).peekable();
         // A batch this small is packed, sent and translated without leaving the cache.
-        let batch_edges = (graph.arc_count() / (16 * comm.size())).clamp(1 << 6, 1 << 17);
-        let batch_edges = context.batch(batch_edges);
-        while comm.any(needed.peek().is_some())? {
-            let (mut wanted, mut edges) = (comm.outboxes(), 0);
+        let batch_edges = context.batch(1 << 17);
+        while context.comm().any(needed.peek().is_some())? {
+            let (mut middles, mut edges) = (Vec::new(), 0);
             while let Some(order) = needed.next_if(|_| edges < batch_edges) {
-                edges += length_of(order);
-                wanted[ranges.owner(order_map.vertex(order))].try_push(order)?;
+                edges += length_of(vertex(order));
+                middles.try_push(order)?;
             }
-            let orders =
-                Rows { offsets: offsets_of(wanted.iter().map(Vec::len)), items: wanted.concat() };
-            let offsets = offsets_of(orders.items.iter().map(|&order| length_of(order)));
-            wanted.iter_mut().flatten().for_each(|order| *order = order_map.vertex(*order));
-            let mut lent = comm.exchange(&wanted)?;
-            lent.items.iter_mut().for_each(|vertex| *vertex = order_map.order(*vertex));
-            let rows = Rows { offsets, items: self.lend(context, oriented, &lent)? };
-            visit(&ClosingRows { rows: &rows, borrowed: Some(&Borrowed { orders, lent }) })?;
+            middles.sort_by_key(|&order| ranges.owner(vertex(order).0));
+            let wanted = memory::collect(middles.iter().map(|&order| vertex(order)))?;
+            let export = |order: u32| order_map.vertex(order);
+            let mut loan = Loan::new(context, ranges, &wanted, length_of, own_row, export)?;
+            let unknown = out.count() as u32;
+            context
+                .team()
+                .update(&mut loan.rows.items, |_, w| *w = order_map.order(*w).min(unknown));
+            visit(&ClosingRows { rows: &loan.rows, borrowed: Some((&loan, &middles)) })?;
         }
         Ok(())
-    }
-
-    /// Collective. Sends the rows of `lent`, and returns those that arrive, end to end.
-    fn lend(&self, context: &Context, oriented: &Oriented, lent: &Rows) -> Result<Vec<u32>> {
-        let (team, out, order_map) = (context.team(), self.out, oriented.order_map());
-        let row = |at: usize| out.row(lent.items[at] as usize);
-        let mut packed = Rows::with_lengths(team, lent.items.len(), |at| row(at).len())?;
-        packed.update(team, |at, endpoints| {
-            endpoints
-                .iter_mut()
-                .zip(row(at))
-                .for_each(|(endpoint, &order)| *endpoint = order_map.vertex(order));
-        });
-        let offsets = lent.offsets.iter().map(|&at| packed.offsets[at]).collect();
-        let mut endpoints =
-            context.comm().exchange_rows(Rows { offsets, items: packed.items })?.items;
-        const { assert!(NONE == u32::MAX) };
-        team.update(&mut endpoints, |_, endpoint| {
-            *endpoint = order_map.order(*endpoint).min(out.count() as u32)
-        });
-        Ok(endpoints)
     }
 }
 
 impl ClosingRows<'_> {
-    /// The degree order and the row of the `at`-th middle, if any wedge could close through it.
+    /// The `at`-th middle and its row, if any wedge could close through it.
     #[inline]
     pub fn get(&self, at: usize, wedges: &Wedges) -> Option<(usize, &[u32])> {
-        let order = self.borrowed.map_or(at, |borrowed| borrowed.orders.items[at] as usize);
+        let order = self.borrowed.map_or(at, |(_, middles)| middles[at] as usize);
         let row = self.rows.row(at);
         (!row.is_empty() && !wedges.through(order).is_empty()).then_some((order, row))
     }

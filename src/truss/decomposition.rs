@@ -1,5 +1,6 @@
 //! The full decomposition: peeling at every threshold at which an edge falls.
 
+use std::borrow::Cow;
 use std::rc::Rc;
 
 use super::peeler::Peeler;
@@ -33,8 +34,17 @@ pub fn decompose_truss(graph: &Graph, options: &TrussOptions) -> Result<Decompos
             peeler.peel(lowest + 1)?;
             edges_by_truss.push((u64::from(lowest) + 2, (before - peeler.left) as u64));
         }
+        let returned = match peeler.owned_words()? {
+            Cow::Owned(words) => Some(words),
+            Cow::Borrowed(_) => None,
+        };
         let Peeler { graph, oriented, supports, .. } = peeler;
-        Ok(Decomposition { graph, oriented, words: supports.words, edges_by_truss })
+        Ok(Decomposition {
+            graph,
+            oriented,
+            words: returned.unwrap_or(supports.words),
+            edges_by_truss,
+        })
     })
 }
 

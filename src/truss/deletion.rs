@@ -9,16 +9,18 @@ use std::ops::Range;
 
 use bytemuck::{Pod, Zeroable};
 
-use super::incidence::Incidence;
-use super::supports::{GONE, Supports};
+use super::incidence::{Entries, Incidence, Listed};
+use super::supports::GONE;
+use crate::context::Context;
 use crate::error::Result;
-use crate::graph::oriented::Oriented;
-use crate::graph::{Graph, NONE};
+use crate::exchange::router::{Owner, Parcels};
+use crate::graph::ranges::Ranges;
 use crate::simd::{BrokenEdge, Positions, Simd, prefetch};
 use crate::util::memory::{self, TryGrow};
+use crate::util::rows::Rows;
 use crate::util::team::{PerThread, Team};
 
-/// An edge that is being deleted. Its ends travel as vertices, and become degree orders on arrival.
+/// An edge that is being deleted.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 pub struct Dying {
@@ -30,6 +32,29 @@ pub struct Dying {
 impl Dying {
     /// Deleting an edge costs about as much as following this many triangles.
     pub const BASE_COST: usize = 16;
+
+    /// The edges of `out` with these ascending indexes. `name` renumbers an end.
+    pub fn list(
+        team: &Team,
+        out: &Rows,
+        indexes: &[u32],
+        name: impl Fn(u32) -> u32 + Sync,
+        support: impl Fn(usize) -> u32 + Sync,
+    ) -> Result<Vec<Self>> {
+        const GRAIN: usize = 256;
+        let mut edges = memory::zeroed(indexes.len())?;
+        team.for_each(edges.chunks_mut(GRAIN).zip(indexes.chunks(GRAIN)), |(edges, indexes)| {
+            let mut row = out.row_of(indexes[0] as usize);
+            for (edge, index) in edges.iter_mut().zip(indexes.iter().map(|&index| index as usize)) {
+                if index >= out.offsets[row + 1] {
+                    row = out.row_of_from(row, index);
+                }
+                let (lower, higher) = (name(row as u32), name(out.items[index]));
+                *edge = Self { lower, higher, support: support(index) };
+            }
+        });
+        Ok(edges)
+    }
 
     /// The work of deleting it, in triangles.
     pub fn cost(&self) -> usize {
@@ -43,42 +68,44 @@ struct Scratch {
     /// The own edges that lose a triangle, in a list for either end of the dying edges.
     losses: [Vec<u32>; 2],
     /// The edges of other owners that lose one.
-    outboxes: Vec<Vec<u32>>,
+    parcels: Parcels<u32>,
     stale_rows: Vec<u32>,
     searched: Vec<Dying>,
 }
 
 pub struct Deleter {
     incidence: Incidence,
-    /// The rank of each degree order.
-    owners: Vec<u32>,
+    /// The owner of each vertex, and which of them this rank is.
+    owners: Vec<Owner>,
+    me: Owner,
     /// Marks the entries that die in this batch. Every batch has its own.
     stamp: u32,
     /// A zero for each vertex, except while a batch is being grouped.
     cursors: Vec<u32>,
     scratch: PerThread<Scratch>,
-    arrived: Vec<u32>,
 }
 
 impl Deleter {
-    /// Collective.
-    pub fn new(graph: &Graph, oriented: &Oriented, words: &[u32]) -> Result<Self> {
-        let (context, ranges, vertices) = (graph.context(), graph.ranges(), &oriented.vertices);
-        let owners =
-            context.team().tabulate(vertices.len(), |p| ranges.owner(vertices[p]) as u32)?;
-        let incidence = Incidence::new(context, oriented, &owners, words)?;
-        let scratch = context.team().per_thread(|| {
-            let (marked, outboxes) = (Positions::new(vertices.len())?, context.comm().outboxes());
+    /// For the edges of `out` whose `words` are not gone, and for the `foreign` ones of [`Entries`].
+    pub fn new(
+        team: &Team,
+        ranges: &Ranges,
+        (out, words): (&Rows, &[u32]),
+        (owners, me): (Vec<Owner>, Owner),
+        foreign: Rows<Listed>,
+    ) -> Result<Self> {
+        let incidence = Incidence::new(team, Entries { out, words, owners: &owners, me, foreign })?;
+        let scratch = team.per_thread(|| {
             Ok(Scratch {
-                marked,
+                marked: Positions::new(out.count())?,
                 losses: Default::default(),
-                outboxes,
+                parcels: Parcels::new(ranges),
                 stale_rows: Vec::new(),
                 searched: Vec::new(),
             })
         })?;
-        let cursors = memory::zeroed(vertices.len())?;
-        Ok(Self { incidence, owners, stamp: u32::MAX, cursors, scratch, arrived: Vec::new() })
+        let cursors = memory::zeroed(out.count())?;
+        Ok(Self { incidence, owners, me, stamp: u32::MAX, cursors, scratch })
     }
 
     /// Whether the stamps have run out, so that a new deleter is needed.
@@ -86,27 +113,11 @@ impl Deleter {
         self.stamp == GONE
     }
 
-    /// Collective. Shares each rank's `own` dying edges, which ascend, and updates the supports.
-    pub fn delete(
-        &mut self,
-        graph: &Graph,
-        oriented: &Oriented,
-        own: Vec<Dying>,
-        supports: &mut Supports,
-    ) -> Result<()> {
-        let (context, order_map) = (graph.context(), oriented.order_map());
-        let (comm, team, me) = (context.comm(), context.team(), context.rank() as u32);
-        let mut by_lower = comm.all_gather_items(own)?;
-        if comm.size() > 1 {
-            // An edge with an end unknown here has no triangle on an own vertex.
-            by_lower.retain_mut(|edge| {
-                (edge.lower, edge.higher) =
-                    (order_map.order(edge.lower), order_map.order(edge.higher));
-                edge.lower != NONE && edge.higher != NONE
-            });
-        }
-        let (by_higher, groups) = self.group_by_higher(&by_lower)?;
-        self.stamp_entries(team, me, &by_lower, &by_higher)?;
+    /// Deletes edges that go by their lower ends, and lists the losses in place of the last ones.
+    pub fn delete(&mut self, team: &Team, by_lower: &[Dying]) -> Result<()> {
+        self.scratch.iter_mut().flat_map(|own| &mut own.losses).for_each(Vec::clear);
+        let (me, (by_higher, groups)) = (self.me, self.group_by_higher(by_lower)?);
+        self.stamp_entries(team, by_lower, &by_higher)?;
 
         let (incidence, owners, stamp) = (&self.incidence, &self.owners[..], self.stamp);
         let search = Search { incidence, owners, me, stamp, simd: Simd::best() };
@@ -124,17 +135,17 @@ impl Deleter {
         )?;
         let mut stale: Vec<_> =
             self.scratch.iter_mut().flat_map(|s| s.stale_rows.drain(..)).collect();
-        self.incidence.compact(team, &mut stale)?;
+        self.incidence.compact(team, &mut stale)
+    }
 
-        self.arrived.clear();
-        if comm.size() > 1 {
-            let outboxes = self.scratch.iter_mut().map(|own| &mut own.outboxes);
-            comm.exchange_parts(outboxes, &mut self.arrived)?;
-        }
-        let lists = self.scratch.iter().flat_map(|scratch| &scratch.losses).chain([&self.arrived]);
-        supports.decrement(team, &oriented.out, &lists.map(Vec::as_slice).collect::<Vec<_>>())?;
-        self.scratch.iter_mut().flat_map(|own| &mut own.losses).for_each(Vec::clear);
-        Ok(())
+    /// Lists that name each own edge once for each triangle that this rank saw it lose.
+    pub fn losses(&self) -> Vec<&[u32]> {
+        self.scratch.iter().flat_map(|scratch| &scratch.losses).map(Vec::as_slice).collect()
+    }
+
+    /// Collective. Sends the other owners their losses, and appends those that come to `arrived`.
+    pub fn trade_losses(&mut self, context: &Context, arrived: &mut Vec<u32>) -> Result<()> {
+        Parcels::deliver_all(context, self.scratch.iter_mut().map(|own| &mut own.parcels), arrived)
     }
 
     /// The edges with equal higher ends side by side, and tasks that rarely split such a group.
@@ -171,12 +182,12 @@ impl Deleter {
     fn stamp_entries(
         &mut self,
         team: &Team,
-        me: u32,
         by_lower: &[Dying],
         by_higher: &[Dying],
     ) -> Result<()> {
         const AHEAD: usize = 8;
         self.stamp -= 1;
+        let me = self.me;
         let (stamper, stamp, owners) = (self.incidence.stamper(), self.stamp, &self.owners);
         let grain = (by_lower.len() / (4 * team.threads())).max(64);
         let runs = by_lower
@@ -216,8 +227,8 @@ fn prefetch_start((keys, edge_indexes): (&[u32], &[u32])) {
 
 struct Search<'a> {
     incidence: &'a Incidence,
-    owners: &'a [u32],
-    me: u32,
+    owners: &'a [Owner],
+    me: Owner,
     stamp: u32,
     simd: Simd,
 }
@@ -299,7 +310,7 @@ impl Search<'_> {
             let owner = self.owners[edge.ends[end] as usize];
             if owner != self.me {
                 let kept = losses.len() - above[end];
-                scratch.outboxes[owner as usize].try_append(&losses[kept..])?;
+                scratch.parcels.append(owner, &losses[kept..])?;
                 losses.truncate(kept);
             }
         }

@@ -44,7 +44,7 @@ impl Groups {
     pub(super) fn of(peeler: &Peeler) -> Result<Self> {
         let (graph, oriented) = (&peeler.graph, &peeler.oriented);
         let (context, own) = (graph.context(), graph.ranges().own());
-        let words = &peeler.supports.words;
+        let words = &*peeler.owned_words()?;
         let edges = EdgesLeft {
             out: &oriented.out,
             order_map: oriented.order_map(),

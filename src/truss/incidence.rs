@@ -1,19 +1,19 @@
 //! For each known vertex, its neighbours among this rank's own vertices.
 //!
 //! When an edge dies, every rank intersects the rows of its two ends. Each finds just the
-//! triangles whose third vertex it owns, so the work splits over the ranks and no row travels.
+//! triangles whose third vertex it owns, so the work splits over the ranks and no row travels. In a
+//! cell, every vertex counts as an own one.
 
 use std::ops::Range;
 use std::sync::atomic::AtomicU32;
 use std::sync::atomic::Ordering::Relaxed;
 
 use super::supports::GONE;
-use crate::context::Context;
 use crate::error::{Result, ensure};
-use crate::graph::oriented::Oriented;
+use crate::exchange::router::Owner;
 use crate::simd::prefetch;
 use crate::util::gallop;
-use crate::util::memory::{self, TryGrow};
+use crate::util::memory;
 use crate::util::rows::{Rows, Source};
 use crate::util::sort::radix_sort;
 use crate::util::team::Team;
@@ -48,19 +48,11 @@ impl Row {
 }
 
 /// An edge's lower end, its higher end, and its edge index.
-type Listed = [u32; 3];
+pub type Listed = [u32; 3];
 
 impl Incidence {
-    /// Collective. The rows of the edges whose `words` are not gone.
-    pub fn new(
-        context: &Context,
-        oriented: &Oriented,
-        owners: &[u32],
-        words: &[u32],
-    ) -> Result<Self> {
-        let (team, out, me) = (context.team(), &oriented.out, context.rank() as u32);
-        let foreign = send_to_higher_ends(context, oriented, owners, words)?;
-        let entries = Entries { out, words, owners, me, foreign };
+    pub fn new(team: &Team, entries: Entries) -> Result<Self> {
+        let out = entries.out;
         let (keys, edge_indexes) = Rows::group_pairs(team, out.count(), &entries)?;
         let entries = keys.items.len();
         ensure!(
@@ -184,38 +176,16 @@ impl Stamper<'_> {
     }
 }
 
-/// Collective. Row r: rank r's edges whose higher end is owned here, in degree orders, ascending.
-fn send_to_higher_ends(
-    context: &Context,
-    oriented: &Oriented,
-    owners: &[u32],
-    words: &[u32],
-) -> Result<Rows<Listed>> {
-    let (out, order_map, me) = (&oriented.out, oriented.order_map(), context.rank());
-    let mut outboxes = context.comm().outboxes::<Listed>();
-    for order in (0..out.count()).filter(|_| context.ranks() > 1) {
-        let lower = order_map.vertex(order as u32);
-        for index in out.span(order).filter(|&index| words[index] < GONE) {
-            let owner = owners[out.items[index] as usize] as usize;
-            let outbox = &mut outboxes[owner];
-            outbox.try_push([lower, order_map.vertex(out.items[index]), index as u32])?;
-            outbox.truncate(outbox.len() - usize::from(owner == me));
-        }
-    }
-    let mut foreign = context.comm().exchange(&outboxes)?;
-    context.team().update(&mut foreign.items, |_, [lower, higher, _]| {
-        (*lower, *higher) = (order_map.order(*lower), order_map.order(*higher));
-    });
-    Ok(foreign)
-}
-
-/// Emits each row's entries in ascending order: its lower neighbours, then its higher ones.
-struct Entries<'a> {
-    out: &'a Rows,
-    words: &'a [u32],
-    owners: &'a [u32],
-    me: u32,
-    foreign: Rows<Listed>,
+/// The edges that a rank holds. They are emitted for each row in ascending order: its lower
+/// neighbours, then its higher ones.
+pub struct Entries<'a> {
+    /// The owned edges, of which those whose `words` are gone are left out.
+    pub out: &'a Rows,
+    pub words: &'a [u32],
+    pub owners: &'a [Owner],
+    pub me: Owner,
+    /// For each other owner, its ascending edges whose higher end is owned here.
+    pub foreign: Rows<Listed>,
 }
 
 impl Source<[u32; 2]> for Entries<'_> {

@@ -1,9 +1,9 @@
 //! The K-truss, in which every edge lies in at least K - 2 triangles, and each edge's trussness.
 //!
-//! Supports are counted once. Then, in rounds, each rank finds its edges under the threshold and
-//! all ranks learn of them. Each looks for the broken triangles whose third vertex it owns, and
-//! the owners of the surviving edges lower their supports. A round that deletes most of what is
-//! left counts afresh instead. A decomposition raises the threshold until no edge is left.
+//! Supports are counted once. Then, in rounds, the edges under the threshold are deleted: the ranks
+//! that hold them find the triangles that they break, and the survivors' supports fall. A round that
+//! deletes most of what is left counts afresh instead. A decomposition raises the threshold until no
+//! edge is left.
 //!
 //! Cohen, "Trusses: Cohesive Subgraphs for Social Network Analysis", 2008. Kabir and Madduri,
 //! "Parallel k-Truss Decomposition on Multicore Systems", HPEC 2017.
@@ -14,6 +14,7 @@ mod groups;
 mod incidence;
 mod influencers;
 mod peeler;
+mod placement;
 mod prefilter;
 mod supports;
 pub mod viral;
@@ -116,13 +117,13 @@ impl Truss {
     /// [`Column::Neighbour`] the other. Once the supports are counted, there is [`Column::Support`].
     pub fn edges(&self) -> Result<Table> {
         self.check(|| {
-            let Peeler { graph, oriented, supports, counted, .. } = &self.peeler;
+            let (Peeler { graph, oriented, counted, .. }, words) =
+                (&self.peeler, &*self.peeler.owned_words()?);
             let (out, order_map) = (&oriented.out, oriented.order_map());
             let living = |order: u32| {
-                let edge_indexes =
-                    out.span(order as usize).filter(|&index| supports.words[index] < GONE);
+                let edge_indexes = out.span(order as usize).filter(|&index| words[index] < GONE);
                 edge_indexes.map(move |s| {
-                    [order_map.vertex(order), order_map.vertex(out.items[s]), supports.words[s]]
+                    [order_map.vertex(order), order_map.vertex(out.items[s]), words[s]]
                 })
             };
             let mut edges = memory::collect((0..out.count() as u32).flat_map(living))?;

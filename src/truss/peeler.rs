@@ -1,15 +1,16 @@
 //! The state of a peeling, and its steps. Every function that returns a `Result` is collective.
 
+use std::borrow::Cow;
 use std::rc::Rc;
-use std::sync::atomic::Ordering::Relaxed;
 
-use super::deletion::{Deleter, Dying};
+use super::deletion::Dying;
+use super::placement::{OnCells, OnRanges, Placement};
 use super::supports::{GONE, Supports};
 use super::{SupportUpdate, prefilter};
 use crate::error::Result;
+use crate::exchange::choice;
 use crate::graph::Graph;
 use crate::graph::oriented::Oriented;
-use crate::triangles::support;
 use crate::util::memory;
 use crate::util::sort::radix_sort;
 
@@ -24,8 +25,9 @@ pub struct Peeler {
     pub counted: bool,
     /// The edges left on all ranks.
     pub left: usize,
-    /// Built when a round first needs to find triangles.
-    deleter: Option<Deleter>,
+    update: SupportUpdate,
+    /// The ranges, until the first count has chosen.
+    placement: Box<dyn Placement>,
 }
 
 impl Peeler {
@@ -34,7 +36,13 @@ impl Peeler {
         let oriented = Oriented::of(&graph)?;
         let supports = Supports::new(graph.context().team(), &oriented.out, update)?;
         let left = graph.edge_count() as usize;
-        Ok(Self { graph, oriented, supports, counted: false, left, deleter: None })
+        let placement = Box::new(OnRanges::new(&graph, &oriented));
+        Ok(Self { graph, oriented, supports, counted: false, left, update, placement })
+    }
+
+    /// For each owned edge: its support, or [`GONE`] with its trussness.
+    pub fn owned_words(&self) -> Result<Cow<'_, [u32]>> {
+        self.placement.owned_words(&self.supports.words)
     }
 
     /// Deletes the edges outside the `least`-core. The supports must not have been counted.
@@ -60,19 +68,15 @@ impl Peeler {
 
     /// Counts the supports of the edges that are left.
     pub fn count(&mut self) -> Result<()> {
-        let (team, out) = (self.graph.context().team(), &self.oriented.out);
-        self.deleter = None;
-        let words = &mut self.supports.words;
-        if self.left as u64 == self.graph.edge_count() {
-            *words = support::count(&self.graph, &self.oriented, out)?;
-        } else {
-            let rest = out.filtered(team, |index| words[index] < GONE)?;
-            let fresh = support::count(&self.graph, &self.oriented, &rest)?;
-            team.for_each(out.tasks_with(words), |(task, words)| {
-                let fresh = &fresh[rest.offsets[task.start]..];
-                words.iter_mut().filter(|word| **word < GONE).zip(fresh).for_each(|(w, &s)| *w = s);
-            });
+        let (team, mut all) =
+            (self.graph.context().team(), self.left as u64 == self.graph.edge_count());
+        if !self.counted && choice::triangles_use_cells(&self.graph)? {
+            let owned = std::mem::take(&mut self.supports.words);
+            let on_cells = OnCells::new(&self.graph, &self.oriented, owned, all)?;
+            self.supports = Supports::new(team, on_cells.cells.at_home(), self.update)?;
+            (self.placement, all) = (Box::new(on_cells), true);
         }
+        self.placement.count(&mut self.supports.words, all)?;
         self.counted = true;
         self.supports.rescan(team)
     }
@@ -106,7 +110,7 @@ impl Peeler {
         self.left -= deleted;
         let gone = GONE | (self.supports.threshold() + 1);
         let recount = self.left > 0 && broken > 0 && self.recount_is_cheaper(deleted, broken)?;
-        if recount || self.left == 0 || broken == 0 && self.deleter.is_none() {
+        if recount || self.left == 0 || broken == 0 && !self.placement.tracks_every_edge() {
             doomed.iter().for_each(|&index| self.supports.words[index as usize] = gone);
             if recount {
                 self.count()?;
@@ -116,14 +120,9 @@ impl Peeler {
         radix_sort(&mut doomed)?;
         let mut rest = &doomed[..];
         loop {
-            if self.deleter.as_ref().is_none_or(Deleter::is_spent) {
-                self.deleter = None;
-                self.deleter =
-                    Some(Deleter::new(&self.graph, &self.oriented, &self.supports.words)?);
-            }
-            let batch = self.take_batch(&mut rest, gone)?;
-            let deleter = self.deleter.as_mut().expect("it was just built");
-            deleter.delete(&self.graph, &self.oriented, batch, &mut self.supports)?;
+            let batch =
+                rest.split_off(..self.batch_len().min(rest.len())).expect("it is within them");
+            self.placement.delete(batch, gone, &mut self.supports)?;
             // Only a large round can have needed more than one batch.
             if deleted <= self.batch_len() || !context.comm().any(!rest.is_empty())? {
                 return Ok(deleted);
@@ -152,40 +151,5 @@ impl Peeler {
             .context()
             .batch(BATCH_COST)
             .div_ceil(self.supports.threshold() as usize + Dying::BASE_COST)
-    }
-
-    /// Takes the next of the ascending `edge_indexes`, up to one batch, and marks them as `gone`.
-    fn take_batch(&mut self, edge_indexes: &mut &[u32], gone: u32) -> Result<Vec<Dying>> {
-        const GRAIN: usize = 256;
-        let (context, out, order_map) =
-            (self.graph.context(), &self.oriented.out, self.oriented.order_map());
-        let edge_indexes = edge_indexes
-            .split_off(..self.batch_len().min(edge_indexes.len()))
-            .expect("it is within the edge_indexes");
-        // A lone rank has no need to translate its degree orders.
-        let alone = context.ranks() == 1;
-        let name = |order: u32| if alone { order } else { order_map.vertex(order) };
-        let (mut batch, words) =
-            (memory::zeroed(edge_indexes.len())?, memory::atomic_u32(&mut self.supports.words));
-        context.team().for_each(
-            batch.chunks_mut(GRAIN).zip(edge_indexes.chunks(GRAIN)),
-            |(batch, edge_indexes)| {
-                let mut lower = out.row_of(edge_indexes[0] as usize);
-                for (edge, index) in
-                    batch.iter_mut().zip(edge_indexes.iter().map(|&index| index as usize))
-                {
-                    if index >= out.offsets[lower + 1] {
-                        lower = out.row_of_from(lower, index);
-                    }
-                    *edge = Dying {
-                        lower: name(lower as u32),
-                        higher: name(out.items[index]),
-                        support: words[index].load(Relaxed),
-                    };
-                    words[index].store(gone, Relaxed);
-                }
-            },
-        );
-        Ok(batch)
     }
 }

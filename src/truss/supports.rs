@@ -1,4 +1,4 @@
-//! The supports of the owned edges, and which of them have fallen under the threshold.
+//! The supports of the edges that a rank keeps, and which of them have fallen under the threshold.
 
 use std::sync::atomic::AtomicU32;
 use std::sync::atomic::Ordering::Relaxed;

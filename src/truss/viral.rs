@@ -5,9 +5,10 @@ use std::path::Path;
 
 use super::{Groups, Influencers, Truss, TrussOptions};
 use crate::error::{Result, ensure};
+use crate::exchange::router::{Owner, Parcels};
 use crate::graph::{Graph, NONE};
 use crate::io::output::Output;
-use crate::util::memory::{self, TryGrow};
+use crate::util::memory;
 use crate::util::sort::sort;
 
 /// Collective. Task 1: writes whether a truss exists for each of `ks`, and if `verbose`, its groups.
@@ -108,20 +109,21 @@ fn append_with_members(
 /// Collective. Ascending `[group, member]` for the `wanted` groups, straight from their owners.
 fn fetch_members(groups: &Groups, wanted: &[u32]) -> Result<Vec<[u32; 2]>> {
     let (context, first) = (groups.graph.context(), groups.graph.ranges().own().start);
-    let (comm, me) = (context.comm(), context.rank() as u32);
-    let mut requests = memory::collect(wanted.iter().map(|&group| [group, me]))?;
+    let mut requests = memory::collect(wanted.iter().map(|&group| (group, Owner::this(context))))?;
     sort(context.team(), &mut requests);
     requests.dedup();
-    let mut requests = comm.all_gather_items(requests)?;
+    let askers = context.comm().all_gather_items(memory::collect(requests.iter().map(|r| r.1))?)?;
+    let asked = context.comm().all_gather_items(memory::collect(requests.iter().map(|r| r.0))?)?;
+    let mut requests = memory::collect(asked.into_iter().zip(askers))?;
     sort(context.team(), &mut requests);
-    let mut outboxes = comm.outboxes();
+    let mut parcels = Parcels::new(groups.graph.ranges());
     for (vertex, &group) in (first as u32..).zip(&groups.labels).filter(|pair| *pair.1 != NONE) {
-        let from = requests.partition_point(|&[other, _]| other < group);
-        for &[_, rank] in requests[from..].iter().take_while(|request| request[0] == group) {
-            outboxes[rank as usize].try_push([group, vertex])?;
+        let from = requests.partition_point(|&(other, _)| other < group);
+        for &(_, asker) in requests[from..].iter().take_while(|request| request.0 == group) {
+            parcels.append(asker, &[[group, vertex]])?;
         }
     }
-    let mut members = comm.exchange(&outboxes)?.items;
+    let mut members = parcels.deliver(context)?;
     sort(context.team(), &mut members);
     Ok(members)
 }

@@ -8,6 +8,7 @@ pub mod rows;
 pub mod shared;
 pub mod sort;
 pub mod team;
+pub mod varint;
 
 use std::ops::Range;
 
@@ -15,6 +16,11 @@ use std::ops::Range;
 pub fn even_share(len: usize, parts: usize, part: usize) -> Range<usize> {
     let cut = |at: usize| (len as u128 * at as u128 / parts as u128) as usize;
     cut(part)..cut(part + 1)
+}
+
+/// Which of those pieces holds `index`.
+pub fn share_holding(len: usize, parts: usize, index: usize) -> usize {
+    (((index as u128 + 1) * parts as u128 - 1) / len as u128) as usize
 }
 
 /// The running totals of `counts`, from 0 to their sum.

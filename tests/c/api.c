@@ -58,6 +58,10 @@ static void kernels(const purlin_graph *graph) {
     FAILS(purlin_result_rows(result, &count), ARGUMENT, "only totals");
     purlin_result_free(result);
 
+    OK(purlin_cores(graph, &result));
+    EXPECT(total(result, PURLIN_TOTAL_MAX_CORE) == 3 && sum(result, PURLIN_COLUMN_CORE) == 8 * 3 + 2 + 2 * 1);
+    purlin_result_free(result);
+
     OK(purlin_components(graph, &result));
     EXPECT(total(result, PURLIN_TOTAL_COMPONENTS) == 2 && total(result, PURLIN_TOTAL_LARGEST) == 9);
     EXPECT(sum(result, PURLIN_COLUMN_COMPONENT) == 9 * 1 + 2 * 70);

@@ -30,6 +30,7 @@ int main() {
     assert(graph.partition(1).total(PURLIN_TOTAL_CUT_EDGES) == 0);
     assert(graph.properties().real_total(PURLIN_TOTAL_MEAN_DEGREE) > 2.7);
     graph.write("copy.purlin");
+    assert(graph.cores().total(PURLIN_TOTAL_MAX_CORE) == 3);
     graph.components().write("components");
     assert(context.read("copy.purlin").edges() == 15 && context.read("components").vertices() == 11);
 

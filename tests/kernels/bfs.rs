@@ -4,11 +4,11 @@ use rand::seq::IteratorRandom;
 
 use crate::graphs::{build, random_edges, random_graph};
 use crate::naive::Naive;
-use crate::shapes::at_every_shape;
+use crate::shapes::{at_every_shape, on_ranges_and};
 
 #[test]
 fn every_strategy_finds_the_depths_and_valid_parents() {
-    at_every_shape(8, |case| {
+    on_ranges_and("grid", 8, |case| {
         let (graph, naive) = random_graph(case);
         let source = naive.out.keys().copied().choose(&mut case.random);
         let depths = source.map(|source| naive.depths(source)).unwrap_or_default();
@@ -41,20 +41,26 @@ fn every_strategy_finds_the_depths_and_valid_parents() {
 
 #[test]
 fn parents_and_random_sources_are_those_of_one_thread() {
-    at_every_shape(8, |case| {
+    on_ranges_and("grid", 8, |case| {
         let (edges, directed) = (random_edges(case), case.random.random());
         if Naive::new(&edges, directed).arcs().is_empty() {
             return;
         }
         let graph = build(case, &edges, directed);
-        let serial = Graph::from_edges(&Context::alone(1).unwrap(), &edges, directed).unwrap();
+        let alone = Context::alone(1).unwrap();
+        #[cfg(feature = "internals")]
+        purlin::internals::force_layout(&alone, "ranges").unwrap();
+        let serial = Graph::from_edges(&alone, &edges, directed).unwrap();
         let sources = purlin::random_sources(&graph, 3, case.seed).unwrap();
         assert_eq!(sources, purlin::random_sources(&serial, 3, case.seed).unwrap());
         let mut options = BfsOptions::default();
         (options.source, options.parents) = (Some(sources[0]), true);
-        let table = |graph| purlin::bfs(graph, &options).unwrap().table().unwrap();
-        let parents: Vec<u64> = case.rows(&table(&graph)).iter().map(|row| row[2]).collect();
-        assert_eq!(parents, table(&serial).column(Column::Parent).unwrap());
+        for strategy in [Strategy::Auto, Strategy::TopDown, Strategy::BottomUp] {
+            options.strategy = strategy;
+            let table = |graph| purlin::bfs(graph, &options).unwrap().table().unwrap();
+            let parents: Vec<u64> = case.rows(&table(&graph)).iter().map(|row| row[2]).collect();
+            assert_eq!(parents, table(&serial).column(Column::Parent).unwrap());
+        }
     });
 }
 

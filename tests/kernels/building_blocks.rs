@@ -5,7 +5,7 @@ use rand::Rng;
 
 use crate::graphs::{build, random_edges, random_graph};
 use crate::naive::Naive;
-use crate::shapes::at_every_shape;
+use crate::shapes::{at_every_shape, at_ranks, on_ranges_and};
 
 #[test]
 fn selection_marks_off_the_smallest_keys() {
@@ -29,7 +29,7 @@ fn selection_marks_off_the_smallest_keys() {
 
 #[test]
 fn overlaps_follow_the_supports() {
-    at_every_shape(8, |case| {
+    on_ranges_and("cells", 8, |case| {
         let (graph, naive) = random_graph(case);
         let (graph, naive) = (graph.undirected().unwrap(), naive.undirected());
         let ((loose, shares), arcs) = (internals::overlaps(&graph, 1).unwrap(), naive.arcs());
@@ -53,7 +53,7 @@ fn overlaps_follow_the_supports() {
 
 #[test]
 fn a_round_that_is_cut_into_batches_deletes_the_same() {
-    at_every_shape(1, |case| {
+    at_ranks(3, &["ranges", "cells"], 1, |case| {
         case.seed = 6;
         let (edges, context) = (random_edges(case), case.context);
         let trussness = Naive::new(&edges, false).trussness();
@@ -72,5 +72,20 @@ fn a_round_that_is_cut_into_batches_deletes_the_same() {
             steps.get()
         });
         assert!(steps[1] > 2 * steps[0], "the rounds were not cut: {steps:?}");
+    });
+}
+
+#[test]
+fn two_hops_deliver_what_one_would() {
+    at_ranks(7, &["auto"], 4, |case| {
+        let (me, ranks, seed) =
+            (case.context.rank() as u64, case.context.ranks() as u64, case.seed);
+        let message = |from: u64, to: u64| {
+            let len = [0, 1, 3, 700][((from + 2 * to + seed) % 4) as usize];
+            Vec::from_iter((0..len).map(|at| at << 16 | from << 8 | to))
+        };
+        let outgoing = Vec::from_iter((0..ranks).map(|to| message(me, to)));
+        let arrived = internals::exchange_in_two_hops(case.context, &outgoing).unwrap();
+        assert_eq!(arrived, Vec::from_iter((0..ranks).map(|from| message(from, me))));
     });
 }

@@ -3,11 +3,11 @@ use rand::Rng;
 
 use crate::graphs::random_graph;
 use crate::naive::Naive;
-use crate::shapes::at_every_shape;
+use crate::shapes::{at_every_shape, on_ranges_and};
 
 #[test]
 fn labels_are_the_smallest_ids() {
-    at_every_shape(16, |case| {
+    on_ranges_and("grid", 16, |case| {
         let (graph, naive) = random_graph(case);
         let (found, naive) = (purlin::components(&graph).unwrap(), naive.undirected());
         let labels = naive.components();
@@ -43,5 +43,29 @@ fn merged_sets_hold_every_ranks_unions() {
         let before = sent();
         sets.merge().unwrap();
         assert!(sent() - before < 2000, "a merge with no news sends only its headers");
+    });
+}
+
+#[cfg(feature = "internals")]
+#[test]
+fn hooking_joins_scattered_paths_and_stars() {
+    on_ranges_and("grid", 4, |case| {
+        purlin::internals::set_batch_limit(case.context, 16);
+        let mut ids = Vec::from_iter(0..1500);
+        rand::seq::SliceRandom::shuffle(&mut ids[..], &mut case.random);
+        let edges = Vec::from_iter((1..1500).map(|at| match case.seed {
+            0 => [ids[at - 1], ids[at]],
+            1 => [ids[at], 1499],
+            2 => [ids[at / 7 * 7], ids[at]],
+            _ => [ids[at], case.random.random_range(0..1500)],
+        }));
+        let labels = Naive::new(&edges, false).components();
+        let expected = Vec::from_iter(labels.iter().map(|(&vertex, &label)| [vertex, label]));
+        let found = purlin::components(&crate::graphs::build(case, &edges, false)).unwrap();
+        assert_eq!(case.rows::<u64>(&found.table().unwrap()), expected);
+        let size = |root: &u64| labels.values().filter(|label| *label == root).count() as u64;
+        let roots = labels.iter().filter(|(vertex, label)| vertex == label);
+        assert_eq!(found.count(), roots.clone().count() as u64);
+        assert_eq!(Some(found.largest()), roots.map(|root| size(root.0)).max());
     });
 }

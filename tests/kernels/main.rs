@@ -1,9 +1,11 @@
 //! Seeded property tests: the library against naive answers, at 1 to 4 ranks and 1 to 3 threads.
+//! A kernel with a second layout runs on both, at up to 7 ranks.
 
 mod bfs;
 #[cfg(feature = "internals")]
 mod building_blocks;
 mod components;
+mod cores;
 mod failures;
 mod formats;
 mod graphs;

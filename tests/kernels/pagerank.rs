@@ -5,7 +5,7 @@ use rand::Rng;
 
 use crate::graphs::{build, random_graph};
 use crate::naive::Naive;
-use crate::shapes::{Case, at_every_shape};
+use crate::shapes::{Case, at_every_shape, on_ranges_and};
 
 /// The scores after each number of steps, in the order of the ids.
 fn steps(naive: &Naive, damping: f64) -> impl Iterator<Item = Vec<f64>> {
@@ -38,7 +38,7 @@ fn assert_close(found: &[f64], expected: &[f64]) {
 
 #[test]
 fn fixed_steps_follow_the_definition() {
-    at_every_shape(8, |case| {
+    on_ranges_and("grid", 8, |case| {
         let ((graph, naive), mut options) = (random_graph(case), PageRankOptions::default());
         let count = case.random.random_range(0..25);
         (options.damping, options.iterations) =
@@ -56,7 +56,7 @@ fn fixed_steps_follow_the_definition() {
 
 #[test]
 fn a_tolerance_bounds_the_error() {
-    at_every_shape(8, |case| {
+    on_ranges_and("grid", 8, |case| {
         let ((graph, naive), mut options) = (random_graph(case), PageRankOptions::default());
         options.tolerance = [1e-3, 1e-4, 1e-7, 1e-12][case.random.random_range(0..4)];
         let ranking = purlin::pagerank(&graph, &options).unwrap();

@@ -1,5 +1,6 @@
 //! Runs a test's body at every number of ranks and threads, by starting the test again under MPI.
 
+use std::mem::ManuallyDrop;
 use std::path::{Path, PathBuf};
 
 use purlin::{Context, Table};
@@ -55,36 +56,48 @@ impl<'a> Case<'a> {
 
 /// Runs `body` with `seeds` seeds for each of 1 to 4 ranks and 1 to 3 threads.
 pub fn at_every_shape(seeds: u64, body: impl Fn(&mut Case)) {
-    let run = |contexts: &[Context], folder: &Path| {
-        for (context, seed) in contexts.iter().flat_map(|c| (0..seeds).map(move |seed| (c, seed))) {
-            let (ranks, threads) = (context.ranks() as u64, context.threads() as u64);
-            let random = StdRng::seed_from_u64(seed << 8 | ranks << 4 | threads);
+    at_ranks(4, &["auto"], seeds, body);
+}
+
+/// Runs `body` with `seeds` seeds for each of 1 to 7 ranks, on the ranges and on one further layout.
+pub fn on_ranges_and(layout: &str, seeds: u64, body: impl Fn(&mut Case)) {
+    at_ranks(7, &["ranges", layout], seeds, body);
+}
+
+/// Each run of the test's program tries one layout, which it takes from the environment.
+pub fn at_ranks(most: usize, layouts: &[&str], seeds: u64, body: impl Fn(&mut Case)) {
+    if let Some(folder) = std::env::var_os(FOLDER) {
+        // A rank that fails must not wait for the others in MPI_Finalize.
+        let run = std::panic::AssertUnwindSafe(|| run_as_rank(folder.as_ref(), seeds, body));
+        return std::panic::catch_unwind(run).unwrap_or_else(|_| std::process::exit(1));
+    }
+    let (folder, name) = (tempfile::tempdir().unwrap(), std::thread::current());
+    for (ranks, layout) in (1..=most).flat_map(|ranks| layouts.iter().map(move |l| (ranks, l))) {
+        let mut command = launch::command(ranks, std::env::current_exe().unwrap());
+        command.args(["--exact", name.name().unwrap(), "--nocapture"]).env(FOLDER, folder.path());
+        let printed = launch::succeed(command.env("PURLIN_LAYOUT", layout));
+        assert!(printed.contains(&format!("at {ranks} ranks")));
+    }
+}
+
+fn run_as_rank(folder: &Path, seeds: u64, body: impl Fn(&mut Case)) {
+    // The first context starts MPI, so it must be the last to go, and must not go in a panic.
+    let first = ManuallyDrop::new(Context::from_launcher(1).unwrap());
+    let contexts =
+        ManuallyDrop::new([1, 2, 3].map(|threads| Context::from_launcher(threads).unwrap()));
+    #[cfg(feature = "internals")]
+    if first.ranks() > 1 {
+        purlin::internals::set_piece_bytes(&contexts[1], 1000);
+        purlin::internals::set_batch_limit(&contexts[2], 4000);
+    }
+    for (context, seed) in contexts.iter().flat_map(|c| (0..seeds).map(move |seed| (c, seed))) {
+        let (ranks, threads) = (context.ranks() as u64, context.threads() as u64);
+        // Past 4 ranks, which is slow on few cores, each seed runs at one thread count.
+        if ranks <= 4 || (seed + ranks) % 3 + 1 == threads {
             println!("seed {seed} at {ranks} ranks x {threads} threads");
+            let random = StdRng::seed_from_u64(seed << 8 | ranks << 4 | threads);
             body(&mut Case { context, seed, random, folder });
         }
-    };
-    if let Some(folder) = std::env::var_os(FOLDER) {
-        // The first context starts MPI, so it must be the last to go.
-        let first = Context::from_launcher(1).unwrap();
-        let contexts = [1, 2, 3].map(|threads| Context::from_launcher(threads).unwrap());
-        #[cfg(feature = "internals")]
-        purlin::internals::set_piece_bytes(&contexts[1], 1000);
-        #[cfg(feature = "internals")]
-        purlin::internals::set_batch_limit(&contexts[2], 4000);
-        // A rank that fails must not wait for the others in MPI_Finalize.
-        let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| {
-            run(&contexts, folder.as_ref())
-        }));
-        outcome.unwrap_or_else(|_| std::process::exit(1));
-        drop((contexts, first));
-        return;
     }
-    let folder = tempfile::tempdir().unwrap();
-    run(&[1, 2, 3].map(|threads| Context::alone(threads).unwrap()), folder.path());
-    let name = std::thread::current().name().unwrap().to_owned();
-    for ranks in 2..=4 {
-        let mut command = launch::command(ranks, std::env::current_exe().unwrap());
-        command.args(["--exact", &name, "--nocapture"]).env(FOLDER, folder.path());
-        assert!(launch::succeed(&mut command).contains(&format!("at {ranks} ranks")));
-    }
+    drop((ManuallyDrop::into_inner(contexts), ManuallyDrop::into_inner(first)));
 }

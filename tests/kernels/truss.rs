@@ -5,11 +5,11 @@ use rand::Rng;
 
 use crate::graphs::random_graph;
 use crate::naive::Naive;
-use crate::shapes::{Case, at_every_shape};
+use crate::shapes::{Case, at_every_shape, on_ranges_and};
 
 #[test]
 fn triangles_in_all_and_on_each_vertex() {
-    at_every_shape(8, |case| {
+    on_ranges_and("cells", 8, |case| {
         let (graph, naive) = random_graph(case);
         let naive = naive.undirected();
         let on = |u: u64| naive.out[&u].iter().map(|&v| naive.support([u, v])).sum::<u64>() / 2;
@@ -23,7 +23,7 @@ fn triangles_in_all_and_on_each_vertex() {
 
 #[test]
 fn locked_and_lock_free_decompositions_are_right() {
-    at_every_shape(8, |case| {
+    on_ranges_and("cells", 8, |case| {
         let (graph, naive) = random_graph(case);
         let trussness = naive.undirected().trussness();
         let expected: Vec<_> = trussness.iter().map(|(&[u, v], &k)| [u, v, k]).collect();
@@ -42,7 +42,7 @@ fn locked_and_lock_free_decompositions_are_right() {
 
 #[test]
 fn a_rising_k_gives_each_truss_and_its_groups() {
-    at_every_shape(8, |case| {
+    on_ranges_and("cells", 8, |case| {
         let (graph, naive) = random_graph(case);
         let (mut naive, mut k) = (naive.undirected(), case.random.random_range(2..6));
         let mut truss = Truss::new(&graph, &TrussOptions::default()).unwrap();
@@ -71,7 +71,7 @@ fn assert_edges(case: &Case, truss: &Truss, whole: &Naive, left: &Naive, counted
 
 #[test]
 fn each_building_block_does_its_one_step() {
-    at_every_shape(8, |case| {
+    on_ranges_and("cells", 8, |case| {
         let (graph, naive) = random_graph(case);
         let (whole, k) =
             (naive.undirected(), case.random.random_range(3..[6, 14][usize::from(case.seed == 6)]));

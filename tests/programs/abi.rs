@@ -12,7 +12,32 @@ fn generated_header() -> String {
     let builder = cbindgen::Builder::new().with_config(config).with_src(source("src/capi/mod.rs"));
     let mut generated = Vec::new();
     builder.generate().unwrap().write(&mut generated);
-    String::from_utf8(generated).unwrap()
+    let header = String::from_utf8(generated).unwrap();
+    let (before, after) = header.split_at(header.find("// The depth and the parent of").unwrap());
+    format!("{before}{}{after}", column_constants())
+}
+
+/// cbindgen expands no macro, so these come straight from the list of columns.
+fn column_constants() -> String {
+    let table = std::fs::read_to_string(source("src/table.rs")).unwrap();
+    let list = table.split_once("\ncolumns! {\n").unwrap().1.split_once("\n}").unwrap().0;
+    let (mut constants, mut number) = (String::new(), 0);
+    for line in list.lines().map(str::trim) {
+        if let Some(comment) = line.strip_prefix("///") {
+            let comment = comment.replace("[`UNREACHED`]", "PURLIN_UNREACHED");
+            let comment = comment.replace("[`Table::real_column`]", "purlin_result_real_column");
+            constants += &format!("//{comment}\n");
+            continue;
+        }
+        let letters = line.trim_end_matches(',').chars();
+        let words = letters.flat_map(|c| c.is_uppercase().then_some('_').into_iter().chain([c]));
+        number += 1;
+        constants += &format!(
+            "#define PURLIN_COLUMN{} {number}\n\n",
+            String::from_iter(words).to_uppercase()
+        );
+    }
+    constants
 }
 
 /// Compares a committed file with `text`, or else writes it.

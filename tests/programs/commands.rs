@@ -19,6 +19,7 @@ fn each_command_reports_and_writes_the_same_at_any_rank_count() {
         );
         assert_eq!(info["peak_rss_bytes"].as_array().unwrap().len(), ranks);
         assert_eq!(info["bytes_sent"][0].as_u64().unwrap() > 0, ranks > 1);
+        assert_eq!(info["rounds"].as_u64().unwrap() > 0, ranks > 1);
 
         let search = folder.json(ranks, "purlin bfs g.el --directed --source 50 --parents -o out");
         assert_has(&search, json!({"directed": true, "reached": 5, "max_depth": 2}));
@@ -31,6 +32,9 @@ fn each_command_reports_and_writes_the_same_at_any_rank_count() {
         let components = folder.json(ranks, "purlin components g.el --directed --repeat 2 -o out");
         assert_has(&components, json!({"directed": false, "components": 2, "largest": 9}));
         assert!(folder.read("out").ends_with("50 1\n70 70\n80 70\n"));
+
+        assert_has(&folder.json(ranks, "purlin cores g.el -o out"), json!({"max_core": 3}));
+        assert!(folder.read("out").ends_with("14 3\n50 2\n70 1\n80 1\n"));
 
         assert_has(&folder.json(ranks, "purlin triangles g.el"), json!({"triangles": 8}));
         let truss = folder.json(ranks, "purlin truss g.el --update locked -o out");
@@ -45,7 +49,7 @@ fn each_command_reports_and_writes_the_same_at_any_rank_count() {
 #[test]
 fn an_empty_graph_and_more_ranks_than_vertices_work() {
     let folder = Folder::with(&[("empty.el", ""), ("pair.el", "5 9")]);
-    for command in ["bfs", "pagerank", "components", "triangles", "truss", "truss --k 3"] {
+    for command in ["bfs", "pagerank", "components", "cores", "triangles", "truss", "truss --k 3"] {
         assert_has(
             &folder.json(2, &format!("purlin {command} empty.el -o out")),
             json!({"vertices": 0}),

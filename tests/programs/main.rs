@@ -9,7 +9,9 @@ mod installed;
 #[path = "../support/launch.rs"]
 mod launch;
 mod launchers;
+mod layers;
 mod manual;
+mod many_ranks;
 mod network;
 mod notes;
 mod skip;

@@ -147,6 +147,7 @@ impl<'a> Job<'a> {
         let (context, usage) = (self.context, self.context.usage()?);
         self.put("ranks", context.ranks());
         self.put("threads", context.threads());
+        self.put("layout", usage.layout);
         let seconds = json!({
             "read": self.seconds.read,
             "prepare": context.prepare_seconds(),
@@ -159,6 +160,7 @@ impl<'a> Job<'a> {
         self.put("bytes_sent", usage.bytes_sent);
         let notes = notes::print_new(context);
         if self.run.json {
+            self.put("rounds", usage.rounds);
             self.put("notes", notes);
             shared::print(context, &format!("{}\n", Value::Object(self.facts)))?;
         } else {

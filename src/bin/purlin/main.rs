@@ -5,6 +5,7 @@ mod compare;
 mod completions;
 mod components;
 mod convert;
+mod cores;
 mod generate;
 mod influencers;
 mod info;
@@ -52,6 +53,8 @@ enum Command {
     Pagerank(pagerank::Arguments),
     /// Find the connected components
     Components(components::Arguments),
+    /// Find each vertex's core number
+    Cores(cores::Arguments),
     /// Count triangles, in all or on each vertex
     Triangles(triangles::Arguments),
     /// Find each edge's trussness, or the groups of one K-truss
@@ -100,6 +103,7 @@ impl shared::Driver for Arguments {
             Command::Partition(arguments) => partition::run(&mut job, arguments),
             Command::Bfs(arguments) => bfs::run(&mut job, arguments),
             Command::Components(arguments) => components::run(&mut job, arguments),
+            Command::Cores(arguments) => cores::run(&mut job, arguments),
             Command::Triangles(arguments) => triangles::run(&mut job, arguments),
             Command::Truss(arguments) => truss::run(&mut job, arguments),
             Command::Influencers(arguments) => influencers::run(&mut job, arguments),

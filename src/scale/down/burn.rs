@@ -7,7 +7,9 @@
 //! times its clustering adds to its score. A steered fire adjusts both after every round.
 
 use crate::components::components;
-use crate::error::{Error, Result};
+use crate::error::Result;
+use crate::exchange::frontier;
+use crate::exchange::router::Delivery;
 use crate::graph::{Graph, NONE};
 use crate::simd::prefetch;
 use crate::util::memory::{self, TryGrow};
@@ -18,7 +20,6 @@ use crate::util::sort::{merge_into, radix_sort};
 const LARGE: usize = 256;
 /// A round ranks the whole front, so it burns at least one in this many of it.
 const LEAST_STEP: usize = 1024;
-const SPARKS_AT_ONCE: usize = 256;
 
 /// What the fires of one graph and sample size have in common.
 pub struct Igniter<'a> {
@@ -246,44 +247,24 @@ impl Spread<'_> {
     /// Collective. Burns the own vertices `caught`, and raises their neighbours' scores. Returns
     /// this rank's share of the new arcs between burned vertices.
     fn ignite(&mut self, caught: &[u32]) -> Result<usize> {
-        let (comm, ranges, rows) =
-            (self.graph.context().comm(), self.graph.ranges(), self.graph.rows());
-        let (Burned { chosen, degrees, sources }, own) = (&mut self.burned, ranges.own());
+        let Burned { chosen, degrees, sources } = &mut self.burned;
         let inward = |degrees: &[u32]| -> usize {
             caught.iter().map(|&local| degrees[local as usize] as usize).sum()
         };
         let (before, mut reached) = (inward(degrees), Vec::new());
         caught.iter().for_each(|&local| chosen[local as usize] = true);
-        // Each spark is `[to, from]`. Prefetching a block first lets its cache misses overlap.
-        let mut count_burned = |sparks: &[[u32; 2]]| {
-            sparks.iter().for_each(|spark| prefetch(degrees, spark[0] as usize - own.start));
-            for &[to, from] in sparks {
-                let local = to as usize - own.start;
-                degrees[local] += 1;
-                if degrees[local] == 1 && !chosen[local] {
-                    sources[local] = from;
-                    reached.try_push(local as u32)?;
+        frontier::advance_in_order(self.graph, bytemuck::cast_slice(caught), |sparks| {
+            // Prefetching a run first lets its cache misses overlap.
+            sparks.iter().for_each(|spark| prefetch(degrees, spark.to.index()));
+            for &Delivery { to, message: from } in sparks {
+                degrees[to.index()] += 1;
+                if degrees[to.index()] == 1 && !chosen[to.index()] {
+                    sources[to.index()] = from.0;
+                    reached.try_push(to.0)?;
                 }
             }
-            Ok::<_, Error>(())
-        };
-        let (mut outboxes, mut sparks) = (comm.outboxes(), Vec::new());
-        for &local in caught {
-            let from = own.start as u32 + local;
-            for &to in rows.row(local as usize) {
-                if !own.contains(&(to as usize)) {
-                    outboxes[ranges.owner(to)].try_push([to, from])?;
-                    continue;
-                }
-                sparks.push([to, from]);
-                if sparks.len() == SPARKS_AT_ONCE {
-                    count_burned(&sparks)?;
-                    sparks.clear();
-                }
-            }
-        }
-        count_burned(&sparks)?;
-        comm.exchange(&outboxes)?.items.chunks(SPARKS_AT_ONCE).try_for_each(count_burned)?;
+            Ok(())
+        })?;
         radix_sort(&mut reached)?;
         merge_into(&mut self.front, &reached)?;
         Ok(before + inward(degrees))

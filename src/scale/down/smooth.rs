@@ -4,8 +4,11 @@
 
 use super::burn::Burned;
 use crate::error::Result;
+use crate::exchange::frontier;
+use crate::exchange::router::Delivery;
+use crate::graph::vertex::Local;
 use crate::graph::{Graph, NONE};
-use crate::util::memory::{self, TryGrow};
+use crate::util::memory;
 use crate::util::random::Random;
 
 const CYCLES: u64 = 48;
@@ -39,34 +42,23 @@ pub fn smooth(graph: &Graph, burned: &mut Burned, seed: u64) -> Result<bool> {
             count = context.comm().sum(keys.len())? / 3;
         }
         let threshold = context.comm().threshold_above(context.team(), &keys, count)?;
-        flip(
-            graph,
-            burned,
-            &memory::collect(keys.iter().filter(|&&key| key < threshold).map(|&key| key as u32))?,
-            !leaving,
-        )?;
+        let flipped = keys.iter().filter(|&&key| key < threshold);
+        let flipped = memory::collect(flipped.map(|&key| Local::new(key as u32 as usize - first)))?;
+        flip(graph, burned, &flipped, !leaving)?;
     }
     Ok(true)
 }
 
 /// Collective. Has the own `vertices` join the region or leave it.
-fn flip(graph: &Graph, burned: &mut Burned, vertices: &[u32], join: bool) -> Result<()> {
-    let (comm, ranges, first) =
-        (graph.context().comm(), graph.ranges(), graph.ranges().own().start);
-    let mut outboxes = comm.outboxes();
-    for &vertex in vertices {
-        burned.chosen[vertex as usize - first] = join;
-        for &other in graph.rows().row(vertex as usize - first) {
-            outboxes[ranges.owner(other)].try_push([other, vertex])?;
+fn flip(graph: &Graph, burned: &mut Burned, vertices: &[Local], join: bool) -> Result<()> {
+    vertices.iter().for_each(|local| burned.chosen[local.index()] = join);
+    frontier::advance_in_order(graph, vertices, |arcs| {
+        for &Delivery { to, message: from } in arcs {
+            let (degree, source) =
+                (&mut burned.degrees[to.index()], &mut burned.sources[to.index()]);
+            *degree = if join { *degree + 1 } else { *degree - 1 };
+            *source = if *source == NONE { from.0 } else { *source };
         }
-    }
-    for [vertex, from] in comm.exchange::<[u32; 2]>(&outboxes)?.items {
-        let local = vertex as usize - first;
-        burned.degrees[local] =
-            if join { burned.degrees[local] + 1 } else { burned.degrees[local] - 1 };
-        if burned.sources[local] == NONE {
-            burned.sources[local] = from;
-        }
-    }
-    Ok(())
+        Ok(())
+    })
 }

@@ -7,15 +7,14 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use super::wiring::{Arcs, Wire, Wiring};
 use crate::error::Result;
+use crate::exchange::frontier;
 use crate::graph::Graph;
-use crate::util::memory::{self, TryGrow};
+use crate::graph::vertex::{Local, Vertex};
+use crate::util::memory;
 use crate::util::sort::sort;
 
 /// One bit of a word is left for the sample. A lift with more copies is measured on this many.
 pub const MOST_COPIES: usize = 63;
-/// A level goes out in batches of this many arcs, which bounds the messages in memory.
-const BATCH_ARCS: usize = 1 << 20;
-const TASK_ARCS: usize = 1 << 13;
 
 /// A set of copies for each vertex, packed so that more of them stay in the cache.
 struct CopySets<'a> {
@@ -54,69 +53,64 @@ pub struct Unwired<'a> {
 /// Collective. How many vertices of the lift a search from the first copy of `source` reaches, and
 /// the sum of their depths.
 pub fn search(lift: &Unwired, wiring: Wiring, source: u32) -> Result<[usize; 2]> {
-    let &Unwired { base, arcs, whole, has_sample, reachable } = lift;
-    let (context, ranges, own) = (base.context(), base.ranges(), base.ranges().own());
-    let (comm, team, halo) = (context.comm(), context.team(), &*base.halo()?);
-    let width = (whole + usize::from(has_sample)).next_power_of_two();
-    let mut words = memory::zeroed((halo.known() * width).div_ceil(64))?;
-    let seen = CopySets { words: memory::atomic_u64(&mut words), width };
-    // The copies of each own vertex in the next level. A thread lists the vertices that it began.
-    let mut arriving = memory::zeroed::<u64>(own.len())?;
-    let arriving = memory::atomic_u64(&mut arriving);
-    let mut states = team.per_thread(|| Ok((Vec::new(), comm.outboxes::<[u64; 2]>())))?;
-    let reach = |to: u32, copies: u64, state: &mut (Vec<u32>, Vec<Vec<[u64; 2]>>)| {
-        let (begun, outboxes) = state;
-        match (seen.add(halo.index(to), copies), (to as usize).wrapping_sub(own.start)) {
-            (0, _) => Ok(()),
-            (fresh, local) if local < own.len() => match arriving[local].fetch_or(fresh, Relaxed) {
-                0 => begun.try_push(local as u32),
-                _ => Ok(()),
-            },
-            (fresh, _) => outboxes[ranges.owner(to)].try_push([to.into(), fresh]),
-        }
-    };
-    if own.contains(&(source as usize)) {
-        reach(source, 1, &mut states[0])?;
+    // A set of copies travels in as few bytes as hold it.
+    match lift.width() {
+        ..=8 => search_with::<1>(lift, wiring, Vertex(source)),
+        9..=32 => search_with::<4>(lift, wiring, Vertex(source)),
+        _ => search_with::<8>(lift, wiring, Vertex(source)),
     }
+}
+
+impl Unwired<'_> {
+    fn width(&self) -> usize {
+        (self.whole + usize::from(self.has_sample)).next_power_of_two()
+    }
+}
+
+fn search_with<const BYTES: usize>(
+    lift: &Unwired,
+    wiring: Wiring,
+    source: Vertex,
+) -> Result<[usize; 2]> {
+    let &Unwired { base, arcs, whole, reachable, .. } = lift;
+    let (context, ranges, halo) = (base.context(), base.ranges(), &*base.halo()?);
+    let mut words = memory::zeroed((halo.known() * lift.width()).div_ceil(64))?;
+    let seen = CopySets { words: memory::atomic_u64(&mut words), width: lift.width() };
+    // The copies of each own vertex in this level, and in the next.
+    let (mut present, mut arriving) =
+        (memory::zeroed::<u64>(ranges.own().len())?, memory::zeroed(ranges.own().len())?);
+    let (arriving, first_own) = (memory::atomic_u64(&mut arriving), halo.own().start);
+    let arrive = |to: Local, copies: u64| {
+        let fresh = seen.add(first_own + to.index(), copies);
+        fresh != 0 && arriving[to.index()].fetch_or(fresh, Relaxed) == 0
+    };
+    let mut level = Vec::from_iter(ranges.local(source).filter(|&source| arrive(source, 1)));
     let mut totals = [0; 2];
     for depth in 0.. {
-        let mut level = memory::collect(states.iter_mut().flat_map(|state| state.0.drain(..)))?;
         // In ascending order, the rows are read straight through.
-        sort(team, &mut level);
-        let level = memory::collect(
-            level.into_iter().map(|local| (local, arriving[local as usize].swap(0, Relaxed))),
-        )?;
-        let size = comm.sum(level.iter().map(|entry| entry.1.count_ones() as usize).sum())?;
+        sort(context.team(), &mut level);
+        level.iter().for_each(|own| present[own.index()] = arriving[own.index()].swap(0, Relaxed));
+        let size = level.iter().map(|own| present[own.index()].count_ones() as usize).sum();
+        let size = context.comm().sum(size)?;
         totals = [totals[0] + size, totals[1] + size * depth];
         if size == 0 || totals[0] == reachable {
             break;
         }
-        let mut waiting = &level[..];
-        while comm.any(!waiting.is_empty())? {
-            let mut next_task = || {
-                let mut taken = 0;
-                let fits = |entry: &&(u32, u64)| {
-                    taken += arcs.rows.degree(entry.0 as usize) + 1;
-                    taken <= TASK_ARCS
+        let (present, seen) = (&present, &seen);
+        let messages = |tail: Local| {
+            let copies = present[tail.index()];
+            arcs.wires(tail.index(), whole, wiring).filter_map(move |wire| {
+                let (head, copies) = (Vertex(wire.to), rotate(copies, &wire));
+                let news = match ranges.local(head) {
+                    Some(_) => copies,
+                    None => seen.add(halo.index(wire.to), copies),
                 };
-                let count = waiting.iter().take_while(fits).count() + 1;
-                waiting.split_off(..count.min(waiting.len())).filter(|task| !task.is_empty())
-            };
-            let tasks: Vec<_> = (0..context.batch(BATCH_ARCS).div_ceil(TASK_ARCS))
-                .map_while(|_| next_task())
-                .collect();
-            team.try_for_each_with(&mut states, tasks, |state, task| {
-                task.iter().try_for_each(|&(local, copies)| {
-                    arcs.wires(local as usize, whole, wiring)
-                        .try_for_each(|wire| reach(wire.to, rotate(copies, &wire), state))
-                })
-            })?;
-            let mut arrived: Vec<[u64; 2]> = Vec::new();
-            comm.exchange_parts(states.iter_mut().map(|state| &mut state.1), &mut arrived)?;
-            arrived
-                .iter()
-                .try_for_each(|&[to, copies]| reach(to as u32, copies, &mut states[0]))?;
-        }
+                (news != 0).then(|| (head, std::array::from_fn(|at| (news >> (8 * at)) as u8)))
+            })
+        };
+        level = frontier::advance(base, &level, messages, |head, bytes: [u8; BYTES]| {
+            arrive(head, bytes.iter().rfold(0, |copies, &byte| copies << 8 | u64::from(byte)))
+        })?;
     }
     Ok(totals)
 }

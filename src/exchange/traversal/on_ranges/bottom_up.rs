@@ -11,6 +11,7 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use super::Search;
 use crate::error::Result;
+use crate::exchange::traversal::{HUB_CANDIDATES, rough_degree};
 use crate::graph::Graph;
 use crate::simd::{Simd, prefetch};
 use crate::util::rows::Rows;
@@ -28,15 +29,11 @@ struct Hubs {
 
 impl Hubs {
     fn new(graph: &Graph, reversed: &Graph) -> Result<Self> {
-        // In a long row, the best of the first few is nearly as good as the best of all.
-        const TRIED: usize = 32;
         let (context, own) = (graph.context(), graph.ranges().own());
         let (out, incoming, halo) = (graph.rows(), reversed.rows(), &*reversed.halo()?);
-        // One byte a vertex stays in cache better; the top bits of a float are a rough logarithm.
-        let size = |local| (((out.degree(local) + 1) as f32).to_bits() >> 20) as u16 - (127 << 3);
-        let sizes = halo.spread(context, |local| size(local).min(255) as u8)?;
+        let sizes = halo.spread(context, |local| rough_degree(out.degree(local)))?;
         let hub = context.team().tabulate(own.len(), |local| {
-            let tried = incoming.row(local).iter().take(TRIED);
+            let tried = incoming.row(local).iter().take(HUB_CANDIDATES);
             let best = tried.map(|&v| u64::from(sizes[halo.index(v)]) << 32 | u64::from(!v)).max();
             !(best.unwrap_or(0) as u32)
         })?;

@@ -7,10 +7,13 @@ use std::ops::Range;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicU32, AtomicU64};
 
+use crossbeam_utils::CachePadded;
+
 use super::Search;
 use super::inline_rows::Neighbours;
 use crate::context::Context;
 use crate::error::Result;
+use crate::exchange::frontier::{BATCH_ARCS, take_arcs};
 use crate::graph::ranges::Ranges;
 use crate::util::bits;
 use crate::util::memory::{self, TryGrow};
@@ -56,7 +59,7 @@ struct Step<'a> {
 }
 
 impl Search<'_> {
-    /// Collective. Replaces the frontier, which has about `arcs` arcs, by the next level. Returns
+    /// Collective. Replaces the frontier, which has `arcs` arcs on all ranks, by the next level. Returns
     /// the arcs that leave its own part; counting stops once there are more than `enough`.
     pub(super) fn step_top_down(
         &mut self,
@@ -64,7 +67,8 @@ impl Search<'_> {
         enough: usize,
         lists: &mut Lists,
     ) -> Result<usize> {
-        let parallel = self.graph.context().threads() > 1 && arcs >= PARALLEL_ARCS;
+        let context = self.graph.context();
+        let parallel = context.threads() > 1 && arcs / context.ranks() >= PARALLEL_ARCS;
         match (self.with_parents, parallel) {
             (false, false) => self.advance::<false, false>(arcs, enough, lists),
             (false, true) => self.advance::<false, true>(arcs, enough, lists),
@@ -92,28 +96,27 @@ impl Search<'_> {
             enough,
         };
         let found = &mut lists.found[..if PARALLEL { team.threads() } else { 1 }];
-        // One task a thread keeps each on its own part of a mesh, and that part in its cache.
-        let tasks = found.len() * (arcs / (TASK_ARCS * found.len())).max(1);
-        let grain = self.frontier.len().div_ceil(if PARALLEL { tasks } else { 1 }).max(1);
-        team.try_for_each_with(found, self.frontier.chunks(grain), |found, run| {
-            step.tallying(found, |found| step.expand::<PARENTS, PARALLEL>(run, found))
-        })?;
-
-        if comm.size() > 1 {
-            lists.arrived.clear();
-            let remote = found.iter_mut().map(|found| &mut found.remote);
-            comm.exchange_parts(remote, &mut lists.arrived)?;
-            team.try_for_each_with(found, lists.arrived.chunks(TASK_ARCS), |found, claims| {
-                step.tallying(found, |found| {
-                    claims.chunks_exact(1 + usize::from(PARENTS)).try_for_each(|claim| {
-                        step.visit::<PARENTS, PARALLEL>(
-                            claim[0],
-                            claim[usize::from(PARENTS)],
-                            found,
-                        )
-                    })
-                })
+        let (rows, batch_arcs) = (self.graph.rows(), context.batch(BATCH_ARCS));
+        let (mut waiting, is_one_batch) =
+            (&self.frontier[..], comm.size() == 1 || arcs <= batch_arcs);
+        loop {
+            let degree = |&vertex: &u32| rows.degree(vertex as usize - step.own.start);
+            let (batch, arcs) = match is_one_batch {
+                true => (std::mem::take(&mut waiting), arcs / comm.size()),
+                false => (take_arcs(&mut waiting, batch_arcs, degree), batch_arcs),
+            };
+            // One task a thread keeps each on its own part of a mesh, and that part in its cache.
+            let tasks = found.len() * (arcs / (TASK_ARCS * found.len())).max(1);
+            let grain = batch.len().div_ceil(if PARALLEL { tasks } else { 1 }).max(1);
+            team.try_for_each_with(found, batch.chunks(grain), |found, run| {
+                step.tallying(found, |found| step.expand::<PARENTS, PARALLEL>(run, found))
             })?;
+            if comm.size() > 1 {
+                step.settle_claims::<PARENTS, PARALLEL>(context, found, &mut lists.arrived)?;
+            }
+            if is_one_batch || !comm.any(!waiting.is_empty())? {
+                break;
+            }
         }
 
         self.frontier.clear();
@@ -130,6 +133,24 @@ impl Search<'_> {
 }
 
 impl Step<'_> {
+    /// Collective. Delivers the threads' claims on other ranks' vertices, and visits those that come.
+    fn settle_claims<const PARENTS: bool, const PARALLEL: bool>(
+        &self,
+        context: &Context,
+        found: &mut [CachePadded<Found>],
+        arrived: &mut Vec<u32>,
+    ) -> Result<()> {
+        arrived.clear();
+        context.comm().exchange_parts(found.iter_mut().map(|found| &mut found.remote), arrived)?;
+        context.team().try_for_each_with(found, arrived.chunks(TASK_ARCS), |found, claims| {
+            self.tallying(found, |found| {
+                claims.chunks_exact(1 + usize::from(PARENTS)).try_for_each(|claim| {
+                    self.visit::<PARENTS, PARALLEL>(claim[0], claim[usize::from(PARENTS)], found)
+                })
+            })
+        })
+    }
+
     /// Runs `work`, then records the depths of what it found and counts their arcs. In a pass of
     /// their own these cache misses overlap; after each claim, the next would wait for them.
     #[inline]

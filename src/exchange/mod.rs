@@ -1,0 +1,22 @@
+//! How data moves between ranks. Kernels say what to compute, and leave the routes to this layer.
+//!
+//! | To | Use |
+//! |---|---|
+//! | Send something to the owner of a vertex | [`router::Outbox`] |
+//! | Read a value of other vertices | [`ghosts`] |
+//! | Follow the arcs of a set of vertices | [`frontier`]; for a whole search, [`traversal`] |
+//! | Read the rows of other vertices | [`rows::Loan`] |
+//! | Sum over in-arcs on many ranks | [`grid::Grid`] |
+//! | Find triangles on many ranks | [`cells::Cells`] |
+//!
+//! [`choice`] says which layout a kernel should run on.
+
+pub mod cells;
+pub mod choice;
+pub mod frontier;
+pub mod ghosts;
+pub mod grid;
+pub mod router;
+pub mod rows;
+pub mod traversal;
+pub mod tree;

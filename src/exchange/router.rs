@@ -1,0 +1,141 @@
+//! Sends messages to the owners of vertices.
+
+use bytemuck::{Pod, Zeroable};
+
+use crate::context::Context;
+use crate::error::Result;
+use crate::graph::Graph;
+use crate::graph::ranges::Ranges;
+use crate::graph::vertex::{Local, Vertex};
+use crate::util::memory::TryGrow;
+use crate::util::rows::Rows;
+
+/// A message, and the vertex that it is for.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C, packed)]
+pub struct Delivery<M> {
+    pub to: Local,
+    pub message: M,
+}
+
+/// Messages for vertices. They arrive in the order of their senders, and then of their sending.
+pub struct Outbox<'a, M> {
+    ranges: &'a Ranges,
+    parcels: Parcels<Delivery<M>>,
+}
+
+impl<'a, M: Pod> Outbox<'a, M> {
+    pub fn new(ranges: &'a Ranges) -> Self {
+        Self { ranges, parcels: Parcels::new(ranges) }
+    }
+
+    #[inline]
+    pub fn send(&mut self, to: Vertex, message: M) -> Result<()> {
+        let (owner, to) = self.ranges.locate(to);
+        self.parcels.0[owner].try_push(Delivery { to, message })
+    }
+
+    /// Collective. What has come for the own vertices.
+    pub fn deliver(self, context: &Context) -> Result<Vec<Delivery<M>>> {
+        Ok(self.deliver_by_sender(context)?.items)
+    }
+
+    /// Collective. Likewise, with a row for each sender.
+    pub fn deliver_by_sender(self, context: &Context) -> Result<Rows<Delivery<M>>> {
+        context.comm().exchange(&self.parcels.0)
+    }
+
+    /// Collective. Empties the outboxes of several threads, and appends what has come to `arrived`.
+    pub fn deliver_all<'b>(
+        context: &Context,
+        outboxes: impl Iterator<Item = &'b mut Self>,
+        arrived: &mut Vec<Delivery<M>>,
+    ) -> Result<()>
+    where
+        Self: 'b,
+    {
+        Parcels::deliver_all(context, outboxes.map(|outbox| &mut outbox.parcels), arrived)
+    }
+
+    /// Collective. Has the owners `answer` each message in turn, and gives the answers to this
+    /// rank's, owner by owner.
+    pub fn ask<A: Pod>(
+        self,
+        context: &Context,
+        mut answer: impl FnMut(Local, M) -> A,
+    ) -> Result<Vec<A>> {
+        let Rows { offsets, items } = self.deliver_by_sender(context)?;
+        let mut answers = Vec::new();
+        answers.try_extend(items.into_iter().map(|asked| answer(asked.to, asked.message)))?;
+        Ok(context.comm().exchange_rows(Rows { offsets, items: answers })?.items)
+    }
+}
+
+/// The owner of some vertices, for a loop that cannot afford to look it up for each message.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Pod, Zeroable)]
+#[repr(transparent)]
+pub struct Owner(u32);
+
+impl Owner {
+    /// The owner of everything in a graph that one rank has to itself.
+    pub const SOLE: Self = Self(0);
+
+    #[inline]
+    pub fn of(ranges: &Ranges, vertex: Vertex) -> Self {
+        Self(ranges.owner(vertex.0) as u32)
+    }
+
+    pub fn this(context: &Context) -> Self {
+        Self(context.rank() as u32)
+    }
+}
+
+/// Items for owners, which know what to make of them.
+pub struct Parcels<T>(Vec<Vec<T>>);
+
+impl<T: Pod> Parcels<T> {
+    pub fn new(ranges: &Ranges) -> Self {
+        Self(vec![Vec::new(); ranges.ranks()])
+    }
+
+    #[inline]
+    pub fn append(&mut self, to: Owner, items: &[T]) -> Result<()> {
+        self.0[to.0 as usize].try_append(items)
+    }
+
+    /// Collective. What has come, in the order of the senders.
+    pub fn deliver(self, context: &Context) -> Result<Vec<T>> {
+        Ok(context.comm().exchange(&self.0)?.items)
+    }
+
+    /// Collective. Empties the parcels of several threads, and appends what has come to `arrived`.
+    pub fn deliver_all<'a>(
+        context: &Context,
+        parcels: impl Iterator<Item = &'a mut Self>,
+        arrived: &mut Vec<T>,
+    ) -> Result<()> {
+        context.comm().exchange_parts(parcels.map(|parcels| &mut parcels.0), arrived)
+    }
+}
+
+/// Collective. Each item is about an own vertex. Gives every rank, in the order of the senders, at
+/// least the items about the vertices that it owns or that are next to one of its own.
+pub fn tell_neighbours<T: Pod>(
+    graph: &Graph,
+    items: Vec<T>,
+    about: impl Fn(&T) -> Vertex,
+) -> Result<Vec<T>> {
+    let (context, ranges) = (graph.context(), graph.ranges());
+    if !super::choice::has_few_neighbouring_ranks(graph)? {
+        return context.comm().all_gather_items(items);
+    }
+    let mut parcels = Parcels::new(ranges);
+    for run in items.chunk_by(|a, b| about(a) == about(b)) {
+        let local = ranges.local(about(&run[0])).expect("the item is about an own vertex");
+        let owners = ranges.runs(graph.rows().row(local.index())).map(|run| run.0);
+        for owner in owners.filter(|&owner| owner != context.rank()).chain([context.rank()]) {
+            parcels.0[owner].try_append(run)?;
+        }
+    }
+    parcels.deliver(context)
+}

@@ -1,0 +1,70 @@
+//! Rows on request: a rank borrows the rows of some vertices from their owners, a batch at a time.
+
+use std::ops::Range;
+
+use crate::context::Context;
+use crate::error::Result;
+use crate::graph::ranges::Ranges;
+use crate::graph::vertex::{Local, Vertex};
+use crate::util::rows::Rows;
+use crate::util::{even_share, offsets_of, share_holding};
+
+/// One batch of borrowed rows.
+pub struct Loan {
+    /// A row for each vertex that was asked for.
+    pub rows: Rows,
+    /// Where the rows from each owner begin.
+    lenders: Vec<usize>,
+    /// Row r: the own vertices whose rows went to rank r.
+    lent: Rows<Local>,
+}
+
+impl Loan {
+    /// Collective. Borrows the rows of the vertices `wanted`, which go owner by owner, and whose
+    /// lengths are known here. A lender takes a row from `row_of`, and passes each item through `export`.
+    pub fn new<'a>(
+        context: &Context,
+        ranges: &Ranges,
+        wanted: &[Vertex],
+        length_of: impl Fn(Vertex) -> usize,
+        row_of: impl Fn(Local) -> &'a [u32] + Sync,
+        export: impl Fn(u32) -> u32 + Sync,
+    ) -> Result<Self> {
+        let (comm, team) = (context.comm(), context.team());
+        let lenders = ranges.split(bytemuck::cast_slice(wanted));
+        let requests = Vec::from_iter(lenders.windows(2).map(|run| &wanted[run[0]..run[1]]));
+        let Rows { offsets, items: asked } = comm.exchange(&requests)?;
+        let own = |at: usize| ranges.local(asked[at]).expect("a request goes to the owner");
+        let lent = Rows { offsets, items: team.tabulate(asked.len(), own)? };
+
+        let row = |at: usize| row_of(lent.items[at]);
+        let mut packed = Rows::with_lengths(team, lent.items.len(), |at| row(at).len())?;
+        packed.update(team, |at, copy| {
+            copy.iter_mut().zip(row(at)).for_each(|(copy, &item)| *copy = export(item));
+        });
+        let offsets = lent.offsets.iter().map(|&at| packed.offsets[at]).collect();
+        let items = comm.exchange_rows(Rows { offsets, items: packed.items })?.items;
+        let offsets = offsets_of(wanted.iter().map(|&vertex| length_of(vertex)));
+        Ok(Self { rows: Rows { offsets, items }, lenders, lent })
+    }
+
+    /// Collective. Returns a value for each borrowed item to its lender. Gives the vertices whose
+    /// rows this rank lent, and the values for those rows, end to end.
+    pub fn give_back(&self, context: &Context, values: Vec<u32>) -> Result<(&[Local], Vec<u32>)> {
+        let offsets = self.lenders.iter().map(|&at| self.rows.offsets[at]).collect();
+        Ok((&self.lent.items, context.comm().exchange_rows(Rows { offsets, items: values })?.items))
+    }
+}
+
+/// Ranges of vertices that cover them all, for borrowing one range at a time. All ranks get equally
+/// many, and each starts near its own, so that no owner is asked by all at once.
+pub fn staggered_windows(context: &Context, ranges: &Ranges) -> Vec<Range<usize>> {
+    const MOST_WINDOWS: usize = 32;
+    let (ranks, count) = (context.ranks(), context.ranks().min(MOST_WINDOWS));
+    let first = share_holding(ranks, count, context.rank());
+    let window = |step: usize| {
+        let owners = even_share(ranks, count, (first + step) % count);
+        ranges.range(owners.start).start..ranges.range(owners.end - 1).end
+    };
+    (0..count).map(window).collect()
+}

@@ -1,0 +1,129 @@
+//! A search on the stored ranges. Ranks exchange lists while the frontier is small, and bitmaps of
+//! all vertices once it is large.
+
+mod bottom_up;
+mod dense_top_down;
+mod inline_rows;
+mod top_down;
+
+use std::rc::Rc;
+
+use super::{Traversal, Tree, Visited};
+use crate::error::Result;
+use crate::graph::Graph;
+use crate::graph::vertex::Vertex;
+use crate::util::{bits, memory};
+use bottom_up::Sweep;
+use inline_rows::InlineRows;
+use top_down::Lists;
+
+/// Collective.
+pub fn prepare(graph: &Graph) -> Result<()> {
+    graph.index(|| InlineRows::new(graph))?;
+    Sweep::new(graph).map(drop)
+}
+
+pub struct OnRanges<'a> {
+    search: Search<'a>,
+    lists: Lists,
+    /// Set during a run of bottom-up steps.
+    sweep: Option<Sweep>,
+    all_threads: usize,
+}
+
+/// What all kinds of step share.
+struct Search<'a> {
+    graph: &'a Graph,
+    inline_rows: Rc<InlineRows>,
+    tree: Tree,
+    with_parents: bool,
+    /// A bit for each vertex. Own bits are exact; the others may lag, except when going bottom-up.
+    visited: Vec<u64>,
+    /// The own vertices of the deepest level, while going top-down.
+    frontier: Vec<u32>,
+    depth: u32,
+}
+
+impl<'a> OnRanges<'a> {
+    /// Collective.
+    pub fn new(graph: &'a Graph, source: Vertex, tree: Tree, with_parents: bool) -> Result<Self> {
+        let (context, ranges) = (graph.context(), graph.ranges());
+        let mut visited = bits::cleared(ranges.vertices())?;
+        bits::set(&mut visited, source.0 as usize);
+        let inline_rows = graph.index(|| InlineRows::new(graph))?;
+        let frontier = Vec::from_iter(ranges.local(source).map(|_| source.0));
+        Ok(Self {
+            search: Search { graph, inline_rows, tree, with_parents, visited, frontier, depth: 0 },
+            lists: Lists::new(context)?,
+            sweep: None,
+            all_threads: context.comm().sum(context.threads())?,
+        })
+    }
+}
+
+impl Traversal for OnRanges<'_> {
+    fn frontier_arcs(&self, enough: usize) -> Result<usize> {
+        let Search { graph, inline_rows, frontier, .. } = &self.search;
+        graph.context().comm().sum(inline_rows.over(graph).count_arcs(frontier, enough))
+    }
+
+    fn step_top_down(&mut self, depth: u32, arcs: usize, enough: usize) -> Result<[usize; 2]> {
+        let search = &mut self.search;
+        search.depth = depth;
+        let own_arcs = match search.is_dense(arcs, self.all_threads) {
+            true => search.step_dense_top_down()?,
+            false => search.step_top_down(arcs, enough, &mut self.lists)?,
+        };
+        search.graph.context().comm().sums([search.frontier.len(), own_arcs])
+    }
+
+    fn step_bottom_up(&mut self, depth: u32) -> Result<usize> {
+        self.search.depth = depth;
+        let sweep = match &mut self.sweep {
+            Some(sweep) => sweep,
+            none => {
+                self.search.share_visited()?;
+                none.insert(Sweep::new(self.search.graph)?)
+            }
+        };
+        self.search.step_bottom_up(sweep)
+    }
+
+    fn end_bottom_up(&mut self) -> Result<()> {
+        let sweep = self.sweep.take().expect("a run is under way");
+        self.search.frontier = sweep.last_level(self.search.graph)?;
+        Ok(())
+    }
+
+    fn into_tree(self: Box<Self>) -> Result<Tree> {
+        Ok(self.search.tree)
+    }
+
+    fn into_visited(mut self: Box<Self>) -> Result<Visited> {
+        self.search.share_visited()?;
+        Ok(Visited { known: 0..self.search.graph.ranges().vertices(), words: self.search.visited })
+    }
+}
+
+impl Search<'_> {
+    /// Collective. Makes every rank's `visited` exact.
+    fn share_visited(&mut self) -> Result<()> {
+        if self.graph.context().ranks() > 1 {
+            let own = bits::words_of(&self.graph.ranges().own());
+            self.merge_visited(memory::collect(self.visited[own].iter().copied())?)?;
+        }
+        Ok(())
+    }
+
+    /// Collective. Adds to `visited` the words that each rank has for its own vertices.
+    fn merge_visited(&mut self, own_words: Vec<u64>) -> Result<()> {
+        let ranges = self.graph.ranges();
+        let all = self.graph.context().comm().all_gather_items(own_words)?;
+        let mut rest = &all[..];
+        for words in (0..ranges.ranks()).map(|rank| bits::words_of(&ranges.range(rank))) {
+            let theirs = rest.split_off(..words.len()).expect("each rank sent its words");
+            self.visited[words].iter_mut().zip(theirs).for_each(|(word, more)| *word |= more);
+        }
+        Ok(())
+    }
+}
