@@ -9,7 +9,7 @@ use crate::graph::Graph;
 use crate::layout::Layout;
 
 /// On fewer ranks, a row and a column of the grid are most of the ranks anyway.
-const FEWEST_FOR_GRID: usize = 12;
+const FEWEST_FOR_GRID: usize = 16;
 /// The largest share of all edges that a cell may hold. It is reached at 27 ranks.
 const LARGEST_CELL: f64 = 1.0 / 3.0;
 

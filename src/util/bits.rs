@@ -108,6 +108,11 @@ impl RankedSet {
         (self.before[value / 64] + (word & ((1 << (value % 64)) - 1)).count_ones()) as usize
     }
 
+    /// A bit for each possible member.
+    pub fn words(&self) -> &[u64] {
+        &self.words
+    }
+
     /// The members, ascending.
     pub fn members(&self) -> impl Iterator<Item = usize> {
         ones(&self.words)

@@ -19,7 +19,7 @@ pub fn push(bytes: &mut Vec<u8>, mut number: u64) -> Result<()> {
 /// Appends ascending numbers: as their gaps, or as a bitmap if that is surely shorter.
 pub fn push_set(
     bytes: &mut Vec<u8>,
-    mut members: impl ExactSizeIterator<Item = u32> + DoubleEndedIterator + Clone,
+    members: impl ExactSizeIterator<Item = u32> + DoubleEndedIterator + Clone,
 ) -> Result<()> {
     let bitmap_bytes = members.clone().next_back().map_or(0, |last| last as usize / 8 + 1);
     if bitmap_bytes < members.len() {
@@ -29,7 +29,25 @@ pub fn push_set(
         members.for_each(|member| bytes[start + member as usize / 8] |= 1 << (member % 8));
         return Ok(());
     }
-    push(bytes, 2 * members.len() as u64)?;
+    push_gaps(bytes, members.len(), members)
+}
+
+/// Like [`push_set`], for the members of a bitmap.
+pub fn push_bitmap(bytes: &mut Vec<u8>, words: &[u64]) -> Result<()> {
+    let count: usize = words.iter().map(|word| word.count_ones() as usize).sum();
+    if size_of_val(words) < count {
+        push(bytes, 2 * size_of_val(words) as u64 + 1)?;
+        return bytes.try_append(bytemuck::cast_slice(words));
+    }
+    push_gaps(bytes, count, bits::ones(words).map(|member| member as u32))
+}
+
+fn push_gaps(
+    bytes: &mut Vec<u8>,
+    count: usize,
+    mut members: impl Iterator<Item = u32>,
+) -> Result<()> {
+    push(bytes, 2 * count as u64)?;
     let mut last = 0;
     members
         .try_for_each(|member| push(bytes, (member - std::mem::replace(&mut last, member)).into()))
@@ -63,18 +81,26 @@ impl Reader<'_> {
     }
 
     /// Calls `visit` with each member of the next set, in ascending order.
+    #[inline]
     pub fn for_each_member(&mut self, mut visit: impl FnMut(usize) -> Result<()>) -> Result<()> {
+        self.for_each_word(|at, word| bits::ones_of(word).try_for_each(|bit| visit(64 * at + bit)))
+    }
+
+    /// Calls `visit(at, bits)` with bits of the next set that lie in the word `at` of its bitmap.
+    #[inline]
+    pub fn for_each_word(&mut self, mut visit: impl FnMut(usize, u64) -> Result<()>) -> Result<()> {
         let header = self.number();
         if header % 2 == 1 {
-            let bitmap = self.0.split_off(..header / 2).expect("the bitmap follows");
-            let members_of =
-                |(at, &byte): (usize, &u8)| bits::ones_of(byte.into()).map(move |bit| 8 * at + bit);
-            return bitmap.iter().enumerate().flat_map(members_of).try_for_each(visit);
+            let (words, rest) = self.0.split_off(..header / 2).expect("a bitmap").as_chunks();
+            let last =
+                (!rest.is_empty()).then(|| std::array::from_fn(|at| *rest.get(at).unwrap_or(&0)));
+            let mut words = words.iter().copied().chain(last).enumerate();
+            return words.try_for_each(|(at, word)| visit(at, u64::from_le_bytes(word)));
         }
         let mut member = 0;
         (0..header / 2).try_for_each(|_| {
             member += self.number();
-            visit(member)
+            visit(member / 64, 1 << (member % 64))
         })
     }
 }

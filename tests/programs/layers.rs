@@ -54,7 +54,12 @@ fn the_files_of_a_folder_import_in_no_circle() {
         let sibling = |name: String| file.with_file_name(name + ".rs");
         imports.insert(
             file.clone(),
-            Vec::from_iter(names_after("super::", &file).into_iter().map(sibling)),
+            Vec::from_iter(
+                names_after("super::", &file)
+                    .into_iter()
+                    .map(sibling)
+                    .filter(|other| *other != file),
+            ),
         );
     }
     // A file that imports none of those that are left is in no circle.

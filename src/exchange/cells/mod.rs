@@ -22,6 +22,7 @@ use crate::context::Context;
 use crate::error::Result;
 use crate::graph::Graph;
 use crate::graph::oriented::Oriented;
+use crate::simd::prefetch;
 use crate::util::memory::{self, TryGrow};
 use crate::util::rows::Rows;
 use crate::util::sort::radix_sort;
@@ -147,11 +148,27 @@ impl Cells {
         tallies: &mut [u32],
         listed: &mut Vec<u32>,
     ) -> Result<()> {
-        let (shared, arrival_of) = (memory::atomic_u32(tallies), &self.cell.arrival_of);
+        const AHEAD: usize = 16;
+        let (team, arrival_of) = (context.team(), &self.cell.arrival_of);
+        let (shared, is_alone) = (memory::atomic_u32(tallies), team.threads() == 1);
         let runs = Vec::from_iter(lists.iter().flat_map(|list| list.chunks(1 << 12)));
-        let mut counted = memory::concat(context.team().try_map(runs, |run| {
-            let arrivals = run.iter().map(|&copy| arrival_of[copy as usize]);
-            memory::collect(arrivals.filter(|&at| shared[at as usize].fetch_add(1, Relaxed) == 0))
+        let mut counted = memory::concat(team.try_map(runs, |run| {
+            // In passes of their own, the cache misses of the two lookups overlap.
+            let mut arrivals = memory::collect(run.iter().map(|&copy| arrival_of[copy as usize]))?;
+            let mut firsts = 0;
+            for at in 0..arrivals.len() {
+                prefetch(shared, arrivals[(at + AHEAD).min(run.len() - 1)] as usize);
+                let tally = &shared[arrivals[at] as usize];
+                let before =
+                    if is_alone { tally.load(Relaxed) } else { tally.fetch_add(1, Relaxed) };
+                if is_alone {
+                    tally.store(before + 1, Relaxed);
+                }
+                arrivals[firsts] = arrivals[at];
+                firsts += usize::from(before == 0);
+            }
+            arrivals.truncate(firsts);
+            Ok(arrivals)
         })?)?;
         radix_sort(&mut counted)?;
         self.send_home(context, &counted, tallies, |index, count| {

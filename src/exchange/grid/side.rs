@@ -5,7 +5,7 @@ use std::ops::AddAssign;
 use bytemuck::Pod;
 
 use crate::context::Context;
-use crate::error::Result;
+use crate::error::{Result, ensure};
 use crate::graph::ranges::Ranges;
 use crate::graph::vertex::{Local, Vertex};
 use crate::util::bits::{self, RankedSet};
@@ -14,7 +14,8 @@ use crate::util::rows::Rows;
 use crate::util::{offsets_of, split_at_offsets, varint};
 
 /// The *members* are the vertices on this side that have an arc in the block. They are numbered
-/// from 0 in ascending order. Every function that takes a context is collective.
+/// from 0 in ascending order. A vertex's *position* is its bit in a bitmap of all that could be
+/// members, in which each owner starts a new word. Every function that takes a context is collective.
 pub struct Side {
     /// The ranks whose blocks have the own vertices on this side, ascending.
     holders: Vec<usize>,
@@ -39,7 +40,10 @@ impl Side {
         listed: &[u32],
     ) -> Result<Self> {
         let firsts = Vec::from_iter(owners.iter().map(|&owner| ranges.range(owner).start as u32));
-        let first_bits = offsets_of(owners.iter().map(|&owner| ranges.range(owner).len()));
+        let padded = |&owner: &usize| ranges.range(owner).len().next_multiple_of(64);
+        let first_bits = offsets_of(owners.iter().map(padded));
+        let fits = first_bits[owners.len()] < u32::MAX as usize;
+        ensure!(fits, Limit, "a side of the grid has too many vertices: use more ranks");
         let mut words = bits::cleared(first_bits[owners.len()])?;
         let shared = memory::atomic_u64(&mut words);
         context.team().for_each(listed.chunks(1 << 16), |listed| {
@@ -54,7 +58,14 @@ impl Side {
         let members = Rows { offsets, items: memory::collect(marks.members().map(vertex_at))? };
         let mut side =
             Self { holders, held: Rows::default(), owners, firsts, first_bits, marks, members };
-        [side.held] = side.report(context, [&memory::collect(0..side.count() as u32)?])?;
+        let mut held = Rows::default();
+        for mut set in
+            side.report_bitmaps(context, &[side.marks.words()])?.iter().map(varint::Reader)
+        {
+            set.for_each_member(|local| held.items.try_push(Local::new(local)))?;
+            held.push(&[])?;
+        }
+        side.held = held;
         Ok(side)
     }
 
@@ -73,10 +84,26 @@ impl Side {
         &self.members.items
     }
 
-    /// Tells all holders of ascending own vertices. Gives the members that the owners have named.
-    pub fn announce(&self, context: &Context, own: &[Local]) -> Result<Vec<u32>> {
-        let set = encode(own)?;
-        Ok(self.send_sets(context, &vec![&set[..]; self.holders.len()])?.items)
+    /// The positions of the members.
+    pub fn marks(&self) -> &RankedSet {
+        &self.marks
+    }
+
+    /// Tells all holders of ascending own vertices. Calls `take(at, bits)` with the members that
+    /// the owners have named, as bits of the word `at` of a bitmap of positions.
+    pub fn announce(
+        &self,
+        context: &Context,
+        own: &[Local],
+        mut take: impl FnMut(usize, u64) -> Result<()>,
+    ) -> Result<()> {
+        let sets = vec![encode(own)?; self.holders.len()];
+        let arrived = context.comm().exchange_among::<u8>(&self.holders, &sets, &self.owners)?;
+        arrived.iter().zip(&self.first_bits).try_for_each(|(set, first)| {
+            varint::Reader(set).for_each_word(|at, bits| {
+                take(first / 64 + at, bits & self.marks.words()[first / 64 + at])
+            })
+        })
     }
 
     /// Has the h-th holder `answer` for each of the ascending own vertices in `asked[h]`, which are
@@ -88,55 +115,44 @@ impl Side {
         answer: impl Fn(usize) -> T,
     ) -> Result<Vec<T>> {
         let sets = asked.iter().map(|own| encode(own)).collect::<Result<Vec<_>>>()?;
-        let Rows { offsets, items } = self.send_sets(context, &sets)?;
-        let items = memory::collect(items.into_iter().map(|member| answer(member as usize)))?;
-        let answers = Rows { offsets, items };
-        let answers = Vec::from_iter(answers.iter());
+        let arrived = context.comm().exchange_among::<u8>(&self.holders, &sets, &self.owners)?;
+        let mut answers = vec![Vec::new(); self.owners.len()];
+        for ((set, first), answers) in arrived.iter().zip(&self.first_bits).zip(&mut answers) {
+            let member = |local: usize| self.marks.rank(first + local);
+            varint::Reader(set).for_each_member(|local| answers.try_push(answer(member(local))))?;
+        }
         Ok(context.comm().exchange_among(&self.owners, &answers, &self.holders)?.items)
     }
 
-    /// Row o of the result: the members in the set that the o-th owner sent.
-    fn send_sets(&self, context: &Context, sets: &[impl AsRef<[u8]>]) -> Result<Rows> {
-        let arrived = context.comm().exchange_among(&self.holders, sets, &self.owners)?;
-        let named = context.team().try_map(0..self.owners.len(), |owner| {
-            let mut members = Vec::new();
-            varint::Reader(arrived.row(owner)).for_each_member(|local| {
-                let bit = self.first_bits[owner] + local;
-                members.try_extend(self.marks.contains(bit).then(|| self.marks.rank(bit) as u32))
-            })?;
-            Ok(members)
-        })?;
-        Rows::collect(named)
+    /// Tells the owners of ascending members. Row h of the result is the packed set of the own
+    /// vertices that the h-th holder named.
+    pub fn report(&self, context: &Context, members: &[u32]) -> Result<Rows<u8>> {
+        self.send_to_owners(context, |owner, bytes| {
+            let span = self.members.span(owner);
+            let from = |member: usize| members.partition_point(|&other| (other as usize) < member);
+            let local = |&member: &u32| self.vertices()[member as usize].0 - self.firsts[owner];
+            varint::push_set(bytes, members[from(span.start)..from(span.end)].iter().map(local))
+        })
     }
 
-    /// Tells the owners of ascending sets of members. For each set, row h of the result has the own
-    /// vertices that the h-th holder named.
-    pub fn report<const N: usize>(
+    /// Like [`report`](Self::report), with a set in each row for each bitmap of positions.
+    pub fn report_bitmaps(&self, context: &Context, bitmaps: &[&[u64]]) -> Result<Rows<u8>> {
+        self.send_to_owners(context, |owner, bytes| {
+            let words = self.first_bits[owner] / 64..self.first_bits[owner + 1] / 64;
+            bitmaps.iter().try_for_each(|bitmap| varint::push_bitmap(bytes, &bitmap[words.clone()]))
+        })
+    }
+
+    fn send_to_owners(
         &self,
         context: &Context,
-        sets: [&[u32]; N],
-    ) -> Result<[Rows<Local>; N]> {
-        let encoded = context.team().try_map(0..self.owners.len(), |owner| {
-            let (span, mut bytes) = (self.members.span(owner), Vec::new());
-            for set in sets {
-                let from = |member: usize| set.partition_point(|&other| (other as usize) < member);
-                let local = |&member: &u32| self.vertices()[member as usize].0 - self.firsts[owner];
-                varint::push_set(
-                    &mut bytes,
-                    set[from(span.start)..from(span.end)].iter().map(local),
-                )?;
-            }
-            Ok(bytes)
+        pack: impl Fn(usize, &mut Vec<u8>) -> Result<()> + Sync,
+    ) -> Result<Rows<u8>> {
+        let packed = context.team().try_map(0..self.owners.len(), |owner| {
+            let mut bytes = Vec::new();
+            pack(owner, &mut bytes).map(|()| bytes)
         })?;
-        let arrived = context.comm().exchange_among::<u8>(&self.owners, &encoded, &self.holders)?;
-        let mut named = [(); N].map(|()| Rows::default());
-        for mut reader in arrived.iter().map(varint::Reader) {
-            for rows in &mut named {
-                reader.for_each_member(|local| rows.items.try_push(Local::new(local)))?;
-                rows.push(&[])?;
-            }
-        }
-        Ok(named)
+        context.comm().exchange_among(&self.owners, &packed, &self.holders)
     }
 
     /// Fills an entry for each member with its owner's `value`.

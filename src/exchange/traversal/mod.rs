@@ -5,6 +5,7 @@
 //! Bottom-up, it is the vertex's *hub* if that is in the frontier, and else the smallest. The hub is
 //! the in-neighbour of highest degree among the first few, and usually spares reading the row.
 
+mod grid_hubs;
 mod on_grid;
 mod on_ranges;
 

@@ -5,78 +5,24 @@
 //! parent until the search is over.
 
 use std::rc::Rc;
+use std::sync::atomic::AtomicU32;
 use std::sync::atomic::Ordering::Relaxed;
 
-use super::{HUB_CANDIDATES, Traversal, Tree, Visited, rough_degree};
+use super::grid_hubs::Hubs;
+use super::{Traversal, Tree, Visited};
 use crate::error::Result;
 use crate::exchange::grid::Grid;
 use crate::graph::vertex::{Local, Vertex};
 use crate::graph::{Graph, NONE};
-use crate::util::bits;
+use crate::simd::{Simd, prefetch};
 use crate::util::memory::{self, TryGrow};
 use crate::util::rows::Rows;
 use crate::util::sort::radix_sort;
-use crate::util::team::chunks;
+use crate::util::{bits, varint};
 
 /// Collective.
 pub fn prepare(graph: &Graph) -> Result<()> {
     Hubs::of(graph, &*Grid::of(graph)?).map(drop)
-}
-
-/// What a block keeps for its bottom-up steps.
-struct Hubs {
-    incoming: Rows,
-    /// The tail that is each head's hub, or [`NONE`] if that lies in another block.
-    hub: Vec<u32>,
-}
-
-impl Hubs {
-    /// Collective.
-    fn of(graph: &Graph, grid: &Grid) -> Result<Rc<Self>> {
-        graph.index(|| Self::new(graph, grid))
-    }
-
-    /// A head's row is cut up among the blocks of its column. Its owner tells each how many of the
-    /// candidates it has, and then whether the best of those is the best of all.
-    fn new(graph: &Graph, grid: &Grid) -> Result<Self> {
-        let Grid { tails, heads, .. } = grid;
-        let (context, rows, held) = (graph.context(), graph.rows(), &heads.held.items);
-        let (team, incoming) = (context.team(), grid.incoming(context.team())?);
-        let mut sizes = memory::zeroed(tails.count())?;
-        tails.spread(context, |local| rough_degree(rows.degree(local)), &mut sizes)?;
-
-        let length = |head: usize| incoming.degree(head).min(HUB_CANDIDATES) as u8;
-        let mut candidates = team.tabulate(heads.count(), length)?;
-        let (mut counts, mut taken) =
-            (heads.gather(context, &candidates)?, memory::zeroed::<u8>(rows.count())?);
-        for (local, count) in held.iter().zip(&mut counts) {
-            *count = (*count).min(HUB_CANDIDATES as u8 - taken[local.index()]);
-            taken[local.index()] += *count;
-        }
-        heads.scatter(context, &counts, &mut candidates)?;
-
-        let mut hub = team.tabulate(heads.count(), |head| {
-            let tried = incoming.row(head)[..candidates[head].into()].iter().copied();
-            tried.max_by_key(|&tail| (sizes[tail as usize], !tail)).unwrap_or(NONE)
-        })?;
-        let bid =
-            |head: usize| sizes.get(hub[head] as usize).map_or(0, |&size| 1 + u16::from(size));
-        let mut bids = heads.gather(context, &team.tabulate(heads.count(), bid)?)?;
-        let mut best = memory::zeroed::<u16>(rows.count())?;
-        held.iter()
-            .zip(&bids)
-            .for_each(|(own, &bid)| best[own.index()] = best[own.index()].max(bid));
-        for (own, bid) in held.iter().zip(&mut bids) {
-            // The first block with the best bid wins, and leaves a best that no later one has.
-            let wins = *bid == best[own.index()];
-            best[own.index()] |= u16::from(wins) << 15;
-            *bid = wins.into();
-        }
-        let mut wins = memory::zeroed::<u16>(heads.count())?;
-        heads.scatter(context, &bids, &mut wins)?;
-        team.update(&mut hub, |head, hub| *hub = if wins[head] == 1 { *hub } else { NONE });
-        Ok(Self { incoming, hub })
-    }
 }
 
 pub struct OnGrid<'a> {
@@ -92,12 +38,14 @@ pub struct OnGrid<'a> {
     untold: Vec<u32>,
     /// For each block of this column, the own vertices whose parents it keeps.
     adopted: Vec<Vec<u32>>,
-    /// A bit for each tail that has been in the frontier.
+    /// By position: the tails that bottom-up steps have seen in the frontier, and the heads that
+    /// their owners have named as visited.
     visited_tails: Vec<u64>,
-    /// A bit for each head that this block knows to be visited.
     visited_heads: Vec<u64>,
     /// For each head that this block has reported, the complement of the tail that leads to it.
     offers: Vec<u32>,
+    /// A bit for each head whose offer is from an earlier level.
+    settled: Vec<u64>,
 }
 
 impl<'a> OnGrid<'a> {
@@ -109,8 +57,9 @@ impl<'a> OnGrid<'a> {
         Ok(Self {
             untold: frontier.clone(),
             adopted: vec![Vec::new(); grid.heads.held.count()],
-            visited_tails: bits::cleared(grid.tails.count())?,
-            visited_heads: bits::cleared(grid.heads.count())?,
+            visited_tails: memory::zeroed(grid.tails.marks().words().len())?,
+            visited_heads: memory::zeroed(grid.heads.marks().words().len())?,
+            settled: bits::cleared(grid.heads.count())?,
             offers: memory::zeroed(grid.heads.count())?,
             graph,
             grid,
@@ -121,36 +70,20 @@ impl<'a> OnGrid<'a> {
         })
     }
 
-    /// Collective. The tails of this block that are in the frontier.
-    fn share_frontier(&mut self) -> Result<Vec<u32>> {
-        let tails = self.grid.tails.announce(self.graph.context(), locals(&self.frontier))?;
-        tails.iter().for_each(|&tail| bits::set(&mut self.visited_tails, tail as usize));
-        Ok(tails)
-    }
-
-    /// Collective. Makes the unvisited among all blocks' ascending `heads` the frontier. For a
-    /// parent, an earlier set goes before a later one, and then a smaller tail before a larger.
-    fn visit<const N: usize>(&mut self, depth: u32, heads: [&[u32]; N]) -> Result<()> {
-        heads
-            .iter()
-            .copied()
-            .flatten()
-            .for_each(|&h| bits::set(&mut self.visited_heads, h as usize));
+    /// Makes the unvisited among the `reports` the frontier. Each block has sent equally many sets.
+    /// For a parent, an earlier set goes before a later one, and then an earlier block.
+    fn visit(&mut self, depth: u32, reports: &Rows<u8>) -> Result<()> {
         self.frontier.clear();
-        for reported in self.grid.heads.report(self.graph.context(), heads)? {
-            for (own, adopted) in reported.iter().zip(&mut self.adopted) {
+        let mut readers = Vec::from_iter(reports.iter().map(varint::Reader));
+        while !readers[0].0.is_empty() {
+            for (reader, adopted) in readers.iter_mut().zip(&mut self.adopted) {
                 let before = self.frontier.len();
-                for local in own {
-                    if !bits::get(&self.visited, local.index()) {
-                        bits::set(&mut self.visited, local.index());
-                        self.tree
-                            .depths
-                            .get_mut(local.index())
-                            .into_iter()
-                            .for_each(|d| *d = depth + 2);
-                        self.frontier.try_push(local.0)?;
-                    }
-                }
+                reader.for_each_word(|at, reported| {
+                    let fresh = reported & !self.visited[at];
+                    self.visited[at] |= fresh;
+                    bits::ones_of(fresh)
+                        .try_for_each(|bit| self.frontier.try_push((64 * at + bit) as u32))
+                })?;
                 adopted.try_append(if self.with_parents {
                     &self.frontier[before..]
                 } else {
@@ -159,6 +92,9 @@ impl<'a> OnGrid<'a> {
             }
         }
         radix_sort(&mut self.frontier)?;
+        if !self.tree.depths.is_empty() {
+            self.frontier.iter().for_each(|&local| self.tree.depths[local as usize] = depth + 2);
+        }
         self.untold.try_append(&self.frontier)
     }
 
@@ -173,8 +109,13 @@ impl Traversal for OnGrid<'_> {
     }
 
     fn step_top_down(&mut self, depth: u32, _: usize, _: usize) -> Result<[usize; 2]> {
-        let (context, tails) = (self.graph.context(), self.share_frontier()?);
-        let (outgoing, visited) = (&self.grid.outgoing, &self.visited_heads);
+        let (context, marks, mut tails) =
+            (self.graph.context(), self.grid.tails.marks(), Vec::new());
+        self.grid.tails.announce(context, locals(&self.frontier), |at, named| {
+            bits::ones_of(named)
+                .try_for_each(|bit| tails.try_push(marks.rank(64 * at + bit) as u32))
+        })?;
+        let (outgoing, settled) = (&self.grid.outgoing, &self.settled);
         let offers = memory::atomic_u32(&mut self.offers);
         let grain = tails.len() / (16 * context.threads()) + 16;
         let mut found = memory::concat(context.team().try_map(tails.chunks(grain), |tails| {
@@ -183,7 +124,7 @@ impl Traversal for OnGrid<'_> {
                 for &head in outgoing.row(tail as usize) {
                     let offer = &offers[head as usize];
                     let improves =
-                        !bits::get(visited, head as usize) && offer.load(Relaxed) < !tail;
+                        !bits::get(settled, head as usize) && offer.load(Relaxed) < !tail;
                     if improves && offer.fetch_max(!tail, Relaxed) == 0 {
                         found.try_push(head)?;
                     }
@@ -192,41 +133,49 @@ impl Traversal for OnGrid<'_> {
             Ok(found)
         })?)?;
         radix_sort(&mut found)?;
-        self.visit(depth, [&found])?;
+        found.iter().for_each(|&head| bits::set(&mut self.settled, head as usize));
+        self.visit(depth, &self.grid.heads.report(context, &found)?)?;
         context.comm().sums([self.frontier.len(), self.own_frontier_arcs()])
     }
 
     fn step_bottom_up(&mut self, depth: u32) -> Result<usize> {
-        const GRAIN: usize = 1 << 12;
-        let (context, hubs) = (self.graph.context(), Hubs::of(self.graph, &self.grid)?);
-        self.share_frontier()?;
+        const TASK_WORDS: usize = 64;
+        let (context, grid) = (self.graph.context(), &*self.grid.clone());
+        let hubs = Hubs::of(self.graph, grid)?;
         radix_sort(&mut self.untold)?;
-        for head in self.grid.heads.announce(context, locals(&std::mem::take(&mut self.untold)))? {
-            bits::set(&mut self.visited_heads, head as usize);
+        for (side, own, visited) in [
+            (&grid.tails, &self.frontier, &mut self.visited_tails),
+            (&grid.heads, &std::mem::take(&mut self.untold), &mut self.visited_heads),
+        ] {
+            side.announce(context, locals(own), |at, named| {
+                visited[at] |= named;
+                Ok(())
+            })?;
         }
-        let (hubs, visited_tails, visited) = (&*hubs, &self.visited_tails, &self.visited_heads);
-        let is_visited = |&tail: &u32| bits::get(visited_tails, tail as usize);
-        let tasks = chunks(0..self.offers.len(), GRAIN).zip(self.offers.chunks_mut(GRAIN));
-        let found = context.team().try_map(tasks, |(heads, offers)| {
-            let (mut by_hub, mut by_row) = (Vec::new(), Vec::new());
-            for head in bits::zeros_in(visited, heads.clone()) {
-                let (tail, found) = match hubs.hub[head] {
-                    hub if hub != NONE && is_visited(&hub) => (Some(hub), &mut by_hub),
-                    _ => (hubs.incoming.row(head).iter().copied().find(is_visited), &mut by_row),
-                };
-                if let Some(tail) = tail {
-                    offers[head - heads.start] = !tail;
-                    found.try_push(head as u32)?;
-                }
-            }
-            Ok((by_hub, by_row))
-        })?;
-        let (by_hub, by_row): (Vec<_>, Vec<_>) = found.into_iter().unzip();
-        self.visit(depth, [&memory::concat(by_hub)?, &memory::concat(by_row)?])?;
+        let sweep = Sweep {
+            grid,
+            hubs: &hubs,
+            visited_tails: &self.visited_tails,
+            visited_heads: &self.visited_heads,
+            offers: memory::atomic_u32(&mut self.offers),
+        };
+        let words = self.visited_heads.len();
+        let (mut by_hub, mut by_row) = (memory::zeroed(words)?, memory::zeroed(words)?);
+        let tasks = by_hub.chunks_mut(TASK_WORDS).zip(by_row.chunks_mut(TASK_WORDS)).enumerate();
+        context.team().for_each(tasks, |(task, found)| {
+            Simd::best().widen(
+                #[inline(always)]
+                || sweep.scan(task * TASK_WORDS, found.into()),
+            );
+        });
+        self.visit(depth, &grid.heads.report_bitmaps(context, &[&by_hub, &by_row])?)?;
         context.comm().sum(self.frontier.len())
     }
 
     fn end_bottom_up(&mut self) -> Result<()> {
+        for (settled, offers) in self.settled.iter_mut().zip(self.offers.chunks(64)) {
+            *settled = offers.iter().rfold(0, |word, &offer| word << 1 | u64::from(offer != 0));
+        }
         Ok(())
     }
 
@@ -245,6 +194,37 @@ impl Traversal for OnGrid<'_> {
 
     fn into_visited(self: Box<Self>) -> Result<Visited> {
         Ok(Visited { known: self.graph.ranges().own(), words: self.visited })
+    }
+}
+
+struct Sweep<'a> {
+    grid: &'a Grid,
+    hubs: &'a Hubs,
+    visited_tails: &'a [u64],
+    visited_heads: &'a [u64],
+    offers: &'a [AtomicU32],
+}
+
+impl Sweep<'_> {
+    /// Marks the unvisited heads from `first_word` on that have a visited tail: in the first bitmap
+    /// if that is their hub, and else in the second.
+    #[inline(always)]
+    fn scan(&self, first_word: usize, found: [&mut [u64]; 2]) {
+        const AHEAD: usize = 8;
+        let (Hubs { incoming, hub }, marks) = (self.hubs, self.grid.heads.marks());
+        let is_visited = |&tail: &u32| bits::get(self.visited_tails, tail as usize);
+        for (offset, at) in (first_word..first_word + found[0].len()).enumerate() {
+            for bit in bits::ones_of(marks.words()[at] & !self.visited_heads[at]) {
+                let head = marks.rank(64 * at + bit);
+                prefetch(&incoming.items, incoming.offsets[(head + AHEAD).min(incoming.count())]);
+                let by_hub = Some(hub[head]).filter(|hub| *hub != NONE && is_visited(hub));
+                let by_row = || incoming.row(head).iter().copied().find(is_visited);
+                let Some(tail) = by_hub.or_else(by_row) else { continue };
+                found[usize::from(by_hub.is_none())][offset] |= 1 << bit;
+                self.offers[head]
+                    .store(!(self.grid.tails.marks().rank(tail as usize) as u32), Relaxed);
+            }
+        }
     }
 }
 
