@@ -26,7 +26,7 @@ class Work:
     """A command, and the options that follow its graph."""
     as_text: bool = False
     smaller: int = 0
-    """By how much its graph's scale is lower, since it takes long."""
+    """By how much its graph's scale is lower, since it takes long or fills the machine."""
 
 
 def works(scratch: Path) -> list[Work]:
@@ -38,7 +38,7 @@ def works(scratch: Path) -> list[Work]:
         Work("Cores", ["cores"]),
         Work("Triangles", ["triangles"], smaller=2),
         Work("Truss", ["truss"], smaller=2),
-        Work("Scaling x2", ["scale", "--factor", 2, "-o", scratch / "scaled.sg"]),
+        Work("Scaling x2", ["scale", "--factor", 2, "-o", scratch / "scaled.sg"], smaller=2),
         Work("Scaling x0.4", ["scale", "--factor", 0.4, "-o", scratch / "scaled.sg"], smaller=2),
     ]
 

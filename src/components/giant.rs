@@ -27,6 +27,8 @@ pub struct Rest<'a> {
     rows: &'a Rows,
     first: usize,
     inside: Visited,
+    /// Whether `inside` covers the vertices of all ranks.
+    knows_all: bool,
     /// A vertex in the set that all ranks with a part of it agree on.
     anchor: u32,
     /// The vertex that stands for the set here: an own one if there is any, or else the anchor.
@@ -59,7 +61,8 @@ fn by_search(graph: &Graph) -> Result<(Vec<u32>, Rest<'_>)> {
         std::hint::select_unpredictable(bits::get(set, first_bit + local), root, local as u32)
     };
     let parents = context.team().tabulate(own.len(), parent)?;
-    Ok((parents, Rest { rows, first: own.start, inside, anchor: hub.0, delegate }))
+    let knows_all = inside.known.len() == graph.ranges().vertices();
+    Ok((parents, Rest { rows, first: own.start, inside, knows_all, anchor: hub.0, delegate }))
 }
 
 fn by_hooking(graph: &Graph) -> Result<(Vec<u32>, Rest<'_>)> {
@@ -99,7 +102,10 @@ fn by_hooking(graph: &Graph) -> Result<(Vec<u32>, Rest<'_>)> {
     });
     let delegate = own.start as u32 + root;
     let inside = Visited { words: inside, known: 0..graph.ranges().vertices() };
-    Ok((parents, Rest { rows, first: own.start, inside, anchor: delegate, delegate }))
+    Ok((
+        parents,
+        Rest { rows, first: own.start, inside, knows_all: true, anchor: delegate, delegate },
+    ))
 }
 
 fn commonest_root(forest: Forest, len: usize) -> u32 {
@@ -120,16 +126,18 @@ impl Source<u32> for Rest<'_> {
             emit(self.delegate as usize - self.first, self.anchor);
         }
         let (share, Visited { words, known }) = (self.rows.share(part, parts), &self.inside);
-        let first_bit = self.first - known.start;
+        let (words, first_bit) = (&words[..], self.first - known.start);
         for bit in bits::zeros_in(words, first_bit + share.start..first_bit + share.end) {
-            let local = bit - first_bit;
-            for &other in self.rows.row(local) {
-                let other_bit = (other as usize).wrapping_sub(known.start);
-                // A neighbour of which nothing is known may be in the set, and so emit nothing.
-                let is_unknown = other_bit >= known.len();
-                if !is_unknown && bits::get(words, other_bit) {
+            let (local, row) = (bit - first_bit, self.rows.row(bit - first_bit));
+            if !self.knows_all {
+                // Any neighbour may be in the set, and would then emit nothing for this edge.
+                row.iter().for_each(|&other| emit(local, other));
+                continue;
+            }
+            for &other in row {
+                if bits::get(words, other as usize) {
                     emit(local, self.delegate);
-                } else if is_unknown || other_bit < bit {
+                } else if (other as usize) < bit {
                     emit(local, other);
                 }
             }

@@ -26,12 +26,13 @@ const SCRAMBLE: u32 = 0x9E37_79B9;
 const UNSCRAMBLE: u32 = 0x144C_BC89;
 const _: () = assert!(SCRAMBLE.wrapping_mul(UNSCRAMBLE) == 1);
 
+/// The complements keep the word that means no vertex from being any vertex's key.
 fn key(vertex: Vertex) -> u32 {
-    vertex.0.wrapping_mul(SCRAMBLE)
+    !(!vertex.0).wrapping_mul(SCRAMBLE)
 }
 
 fn with_key(key: u32) -> Vertex {
-    Vertex(key.wrapping_mul(UNSCRAMBLE))
+    Vertex(!(!key).wrapping_mul(UNSCRAMBLE))
 }
 
 /// The own vertices that were roots and are no longer, and where each own vertex points.

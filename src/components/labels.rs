@@ -18,7 +18,6 @@ use crate::graph::vertex::Vertex;
 use crate::util::memory;
 use crate::util::random::mix;
 use crate::util::rows::Source;
-use crate::util::sort::sort;
 use crate::util::team::chunks;
 
 /// The components, as they stand on one rank.
@@ -138,14 +137,20 @@ fn links_between_ranks(
 /// Collective. Gives each local set its new root as its label, and moves its count there.
 fn relabel(context: &Context, ranges: &Ranges, result: &mut Labels, hooks: &Hooks) -> Result<()> {
     let (Hooks { hooked, parents }, mut outbox) = (hooks, Outbox::new(ranges));
-    let size_of = |root: usize| 1 + std::mem::take(&mut result.followers[root]);
-    let sizes = hooked.iter().map(|root| root.index()).map(size_of);
-    let mut moves = memory::collect(hooked.iter().map(|root| parents[root.index()]).zip(sizes))?;
-    // One count for each new root spares the owner of the giant component a message for each set.
-    sort(context.team(), &mut moves);
-    for run in moves.chunk_by(|a, b| a.0 == b.0) {
-        outbox.send(run[0].0, run.iter().map(|entry| entry.1).sum::<u32>())?;
+    // Adding up recent counts spares the owner of a giant component a message for each set.
+    let mut recent = [(Vertex(NONE), 0); 256];
+    for root in hooked.iter().map(|root| root.index()) {
+        let entry = &mut recent[mix(parents[root].0.into()) as usize % 256];
+        if entry.0 != parents[root] {
+            let (earlier, size) = std::mem::replace(entry, (parents[root], 0));
+            (size > 0).then(|| outbox.send(earlier, size)).transpose()?;
+        }
+        entry.1 += 1 + std::mem::take(&mut result.followers[root]);
     }
+    recent
+        .iter()
+        .filter(|entry| entry.1 > 0)
+        .try_for_each(|entry| outbox.send(entry.0, entry.1))?;
     result.roots -= hooked.len();
     context.team().update(&mut result.labels, |_, label| *label = parents[*label as usize].0);
     for Delivery { to, message: size } in outbox.deliver(context)? {

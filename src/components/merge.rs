@@ -7,8 +7,8 @@ use super::forest::Forest;
 use crate::context::Context;
 use crate::error::Result;
 use crate::exchange::tree;
+use crate::graph::vertex_set::VertexSet;
 use crate::util::memory::{self, TryGrow};
-use crate::util::sort::sort;
 
 /// Two elements of one set.
 pub type Link = [u32; 2];
@@ -54,12 +54,13 @@ fn news_for(stars: &[Link], theirs: &[Link], interest: Interest) -> Result<Vec<L
 /// The same sets as `[element, root]`, ascending, with the roots themselves left out.
 pub fn to_stars(context: &Context, links: Vec<Link>) -> Result<Vec<Link>> {
     let team = context.team();
-    let mut elements = memory::collect(links.as_flattened().iter().copied())?;
-    sort(team, &mut elements);
-    elements.dedup();
+    let ends = links.as_flattened();
+    let bound = ends.iter().max().map_or(0, |&largest| largest as usize + 1);
+    let set = VertexSet::new(team, bound, 0..0, &[ends])?;
+    let elements = set.members()?;
     let mut parents = memory::collect(0..elements.len() as u32)?;
     let forest = Forest::new(&mut parents);
-    let position = |element: u32| elements.partition_point(|&other| other < element) as u32;
+    let position = |element: u32| set.index(element) as u32;
     team.for_each(links.chunks(1 << 12), |links| {
         links.iter().for_each(|&[a, b]| forest.union(position(a), position(b)));
     });

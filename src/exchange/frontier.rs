@@ -63,25 +63,25 @@ fn visit_arrivals<M: Pod + Send + Sync>(
     })
 }
 
-/// Collective. Sends the `messages` of each frontier vertex, on all threads. The owner of each
-/// receiver calls `visit`, in no fixed order. Returns the own vertices for which that gave `true`.
-pub fn advance<M: Pod + Send + Sync, I: Iterator<Item = (Vertex, M)>>(
+/// Collective. Calls `expand(vertex, send)` for each frontier vertex, on all threads. For each
+/// message that it sends, the receiver's owner calls `visit`, in no fixed order. Returns the own
+/// vertices for which that gave `true`.
+pub fn advance<M: Pod + Send + Sync>(
     graph: &Graph,
     mut frontier: &[Local],
-    messages: impl Fn(Local) -> I + Sync,
+    expand: impl Fn(Local, &mut dyn FnMut(Vertex, M) -> Result<()>) -> Result<()> + Sync,
     visit: impl Fn(Local, M) -> bool + Sync,
 ) -> Result<Vec<Local>> {
     let (context, ranges, mut shares) = (graph.context(), graph.ranges(), shares(graph)?);
     while context.comm().any(!frontier.is_empty())? {
         let tasks = take_batch(graph, &mut frontier);
         context.team().try_for_each_with(&mut shares, tasks, |share, task| {
-            task.iter().try_for_each(|&tail| {
-                messages(tail).try_for_each(|(head, message)| match ranges.local(head) {
-                    Some(head) if visit(head, message) => share.found.try_push(head),
-                    Some(_) => Ok(()),
-                    None => share.outbox.send(head, message),
-                })
-            })
+            let mut send = |head, message| match ranges.local(head) {
+                Some(head) if visit(head, message) => share.found.try_push(head),
+                Some(_) => Ok(()),
+                None => share.outbox.send(head, message),
+            };
+            task.iter().try_for_each(|&tail| expand(tail, &mut send))
         })?;
         visit_arrivals(graph, &mut shares, &visit)?;
     }

@@ -29,13 +29,17 @@ impl<'a> CopySets<'a> {
         (&self.words[vertex * self.width / 64], vertex * self.width % 64)
     }
 
+    /// Those of `copies` that are not there.
+    #[inline]
+    fn lacking(&self, vertex: usize, copies: u64) -> u64 {
+        let (word, shift) = self.locate(vertex);
+        copies & !(word.load(Relaxed) >> shift)
+    }
+
     /// Adds `copies`, and returns those that were not there.
     #[inline]
     fn add(&self, vertex: usize, copies: u64) -> u64 {
         let (word, shift) = self.locate(vertex);
-        if copies & !(word.load(Relaxed) >> shift) == 0 {
-            return 0;
-        }
         copies & !(word.fetch_or(copies << shift, Relaxed) >> shift)
     }
 }
@@ -97,18 +101,21 @@ fn search_with<const BYTES: usize>(
             break;
         }
         let (present, seen) = (&present, &seen);
-        let messages = |tail: Local| {
+        let expand = |tail: Local, send: &mut dyn FnMut(Vertex, [u8; BYTES]) -> Result<()>| {
             let copies = present[tail.index()];
-            arcs.wires(tail.index(), whole, wiring).filter_map(move |wire| {
-                let (head, copies) = (Vertex(wire.to), rotate(copies, &wire));
-                let news = match ranges.local(head) {
-                    Some(_) => copies,
-                    None => seen.add(halo.index(wire.to), copies),
+            for wire in arcs.wires(tail.index(), whole, wiring) {
+                let (head, known) = (Vertex(wire.to), halo.index(wire.to));
+                let news = match seen.lacking(known, rotate(copies, &wire)) {
+                    0 => continue,
+                    // An own vertex takes them in when they arrive.
+                    news if ranges.local(head).is_some() => news,
+                    news => seen.add(known, news),
                 };
-                (news != 0).then(|| (head, std::array::from_fn(|at| (news >> (8 * at)) as u8)))
-            })
+                send(head, std::array::from_fn(|at| (news >> (8 * at)) as u8))?;
+            }
+            Ok(())
         };
-        level = frontier::advance(base, &level, messages, |head, bytes: [u8; BYTES]| {
+        level = frontier::advance(base, &level, expand, |head, bytes: [u8; BYTES]| {
             arrive(head, bytes.iter().rfold(0, |copies, &byte| copies << 8 | u64::from(byte)))
         })?;
     }

@@ -1,0 +1,72 @@
+//! Finds each vertex's hub on the grid, where no rank has its whole row.
+
+use std::rc::Rc;
+
+use super::{HUB_CANDIDATES, rough_degree};
+use crate::error::Result;
+use crate::exchange::grid::Grid;
+use crate::graph::{Graph, NONE};
+use crate::util::memory;
+use crate::util::rows::Rows;
+
+/// What a block keeps for its bottom-up steps.
+pub struct Hubs {
+    /// Row h: the positions of the tails of head h.
+    pub incoming: Rows,
+    /// The position of each head's hub, or [`NONE`] if that lies in another block.
+    pub hub: Vec<u32>,
+}
+
+impl Hubs {
+    /// Collective.
+    pub fn of(graph: &Graph, grid: &Grid) -> Result<Rc<Self>> {
+        graph.index(|| Self::new(graph, grid))
+    }
+
+    /// A head's row is cut up among the blocks of its column. Its owner tells each how many of the
+    /// candidates it has, and then whether the best of those is the best of all.
+    fn new(graph: &Graph, grid: &Grid) -> Result<Self> {
+        let Grid { tails, heads, .. } = grid;
+        let (context, rows, held) = (graph.context(), graph.rows(), &heads.held.items);
+        let (team, mut incoming) = (context.team(), grid.incoming(context.team())?);
+        let mut sizes = memory::zeroed(tails.count())?;
+        tails.spread(context, |local| rough_degree(rows.degree(local)), &mut sizes)?;
+
+        let length = |head: usize| incoming.degree(head).min(HUB_CANDIDATES) as u8;
+        let mut candidates = team.tabulate(heads.count(), length)?;
+        let (mut counts, mut taken) =
+            (heads.gather(context, &candidates)?, memory::zeroed::<u8>(rows.count())?);
+        for (local, count) in held.iter().zip(&mut counts) {
+            *count = (*count).min(HUB_CANDIDATES as u8 - taken[local.index()]);
+            taken[local.index()] += *count;
+        }
+        heads.scatter(context, &counts, &mut candidates)?;
+
+        let mut hub = team.tabulate(heads.count(), |head| {
+            let tried = incoming.row(head)[..candidates[head].into()].iter().copied();
+            tried.max_by_key(|&tail| (sizes[tail as usize], !tail)).unwrap_or(NONE)
+        })?;
+        let bid =
+            |head: usize| sizes.get(hub[head] as usize).map_or(0, |&size| 1 + u16::from(size));
+        let mut bids = heads.gather(context, &team.tabulate(heads.count(), bid)?)?;
+        let mut best = memory::zeroed::<u16>(rows.count())?;
+        held.iter()
+            .zip(&bids)
+            .for_each(|(own, &bid)| best[own.index()] = best[own.index()].max(bid));
+        for (own, bid) in held.iter().zip(&mut bids) {
+            // The first block with the best bid wins, and leaves a best that no later one has.
+            let wins = *bid == best[own.index()];
+            best[own.index()] |= u16::from(wins) << 15;
+            *bid = wins.into();
+        }
+        let mut wins = memory::zeroed::<u16>(heads.count())?;
+        heads.scatter(context, &bids, &mut wins)?;
+        let positions = memory::collect(tails.marks().members().map(|position| position as u32))?;
+        team.update(&mut incoming.items, |_, tail| *tail = positions[*tail as usize]);
+        let has_hub = |head: usize, hub: u32| wins[head] == 1 && hub != NONE;
+        team.update(&mut hub, |head, hub| {
+            *hub = if has_hub(head, *hub) { positions[*hub as usize] } else { NONE };
+        });
+        Ok(Self { incoming, hub })
+    }
+}
