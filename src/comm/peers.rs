@@ -222,7 +222,7 @@ impl Peers {
 
     pub fn broadcast(&self, root: usize, bytes: &mut [u8]) -> Result<()> {
         if self.rank == root {
-            self.count_sent(bytes.len() * (self.size - 1));
+            self.count_sent(bytes.len());
         }
         bytes.chunks_mut(self.piece.get()).try_for_each(|piece| {
             let (start, len) = (piece.as_mut_ptr().cast(), piece.len() as c_int);
