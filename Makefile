@@ -78,7 +78,7 @@ microbench: setup
 bench: build
 	python3 benches/side_by_side.py --purlin $(BIN) $(ARGS)
 	python3 benches/scale_out.py --purlin $(BIN)
-	python3 benches/scale_out.py --purlin $(BIN) --scale 20 --ranks 16,32,64 --parts ranks
+	python3 benches/scale_out.py --purlin $(BIN) --scale 20 --ranks 32,64 --parts ranks
 	python3 benches/scale_model.py
 	python3 benches/speedup.py --purlin $(BIN) --plot $(TARGET)/speedup.svg -- \
 	    triangles target/bench-graphs/kron20.sg

@@ -97,7 +97,7 @@ def main() -> None:
     saved = sorted(parser.parse_args().cache.glob("scale-out-*.json"))
     if len(saved) < 2:
         raise SystemExit("run scale_out.py at two scales first")
-    runs = [run for path in saved for run in json.loads(path.read_text()) if run["ranks"] >= 16]
+    runs = [run for path in saved for run in json.loads(path.read_text()) if run["ranks"] >= 32]
     models = {
         work: fits([r for r in runs if (r["work"], r["layout"]) == (work, layout)], second)
         for work, (layout, second) in WORKS.items()

@@ -69,9 +69,14 @@ fn choose(
 
 /// Collective. On ranges, a search tells each rank of each of its ghosts, or else shares bitmaps of
 /// all vertices. On the grid, a vertex costs a few bits for each row and column, and its parent.
+///
+/// Building the grid moves a rank's arcs once. A few searches make up for that if those are fewer
+/// than the graph's vertices.
 pub fn search_uses_grid(graph: &Graph) -> Result<bool> {
     const BREAK_EVEN_RANKS: usize = 4;
-    let possible = graph.context().ranks() >= FEWEST_FOR_GRID;
+    let ranks = graph.context().ranks();
+    let possible =
+        ranks >= FEWEST_FOR_GRID && graph.arc_count() / ranks < graph.ranges().vertices();
     choose(graph, Layout::Grid, possible, |reach| reach.ranks > BREAK_EVEN_RANKS * reach.linked)
 }
 

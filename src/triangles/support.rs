@@ -98,7 +98,7 @@ impl Scratch {
 struct Counter<'a> {
     wedges: &'a Wedges<'a>,
     closing_rows: &'a ClosingRows<'a>,
-    /// The triangles that each edge of the middles' rows has closed.
+    /// The triangles that each edge of the closing rows has closed.
     closed: &'a [AtomicU32],
 }
 

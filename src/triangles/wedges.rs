@@ -133,7 +133,7 @@ impl ClosingRows<'_> {
         (!row.is_empty() && !wedges.through(order).is_empty()).then_some((order, row))
     }
 
-    /// Calls `work` on runs of middles, with a progress report before each.
+    /// Calls `work` on runs of middle vertices, with a progress report before each.
     pub fn in_stages(
         &self,
         context: &Context,

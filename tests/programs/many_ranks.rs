@@ -18,7 +18,7 @@ fn a_prime_number_of_ranks_chooses_its_layouts_and_writes_the_same() {
         return skip::impossible("MPICH spins when ranks outnumber the cores");
     }
     let folder = Folder::with(&[]);
-    folder.run(1, "purlin generate kronecker --scale 10 --degree 24 -o skewed.el");
+    folder.run(1, "purlin generate kronecker --scale 10 -o skewed.el");
     folder.run(1, "purlin generate grid --scale 12 -o mesh.el");
     for (graph, commands) in [("skewed.el", &COMMANDS[..]), ("mesh.el", &COMMANDS[1..4])] {
         for (command, layout) in commands {
