@@ -64,6 +64,7 @@ lint:
 	$(CARGO) fmt --check
 	$(CARGO) clippy --locked --all-targets --features internals -- -D warnings
 	$(CARGO) clippy --locked -- -D warnings
+	$(CARGO) clippy --locked --lib -- -D warnings --cfg wide_vertices
 	shellcheck .ci/run scripts/* tests/*.sh tests/support/*.sh
 	target/lint/bin/ruff check benches
 	target/lint/bin/ruff format --check benches

@@ -21,9 +21,14 @@ pub fn force_layout(context: &Context, name: &str) -> Result<()> {
     crate::layout::Layout::named(name).map(|layout| context.force_layout(layout))
 }
 
-/// Collective. What each rank has sent here, by the route that many ranks take.
-pub fn exchange_in_two_hops(context: &Context, outgoing: &[Vec<u64>]) -> Result<Vec<Vec<u64>>> {
-    Ok(context.comm().exchange_in_two_hops(outgoing)?.iter().map(<[_]>::to_vec).collect())
+/// Has exchanges take the route of many ranks, however few there are.
+pub fn force_two_hops(context: &Context) {
+    context.comm().force_two_hops();
+}
+
+/// Collective. What each rank has sent here.
+pub fn exchange(context: &Context, outgoing: &[Vec<u64>]) -> Result<Vec<Vec<u64>>> {
+    Ok(context.comm().exchange(outgoing)?.iter().map(<[_]>::to_vec).collect())
 }
 
 /// Lowers the size of every batch of work between two exchanges.

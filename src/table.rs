@@ -8,6 +8,7 @@ use bytemuck::Pod;
 
 use crate::error::{Result, error};
 use crate::graph::ids::{Directory, Vertices};
+use crate::graph::vertex::Vertex;
 use crate::graph::{Graph, NONE};
 use crate::io::output::{self, Output};
 use crate::util::rows::Rows;
@@ -62,8 +63,8 @@ columns! {
 
 /// A column's values on this rank.
 pub(crate) enum Values {
-    /// Vertices, or [`NONE`] for [`UNREACHED`].
-    Vertices(Vec<u32>),
+    /// Vertices, or [`Vertex::NONE`] for [`UNREACHED`].
+    Vertices(Vec<Vertex>),
     /// Numbers, or [`NONE`] for [`UNREACHED`].
     Small(Vec<u32>),
     Large(Vec<u64>),
@@ -73,7 +74,7 @@ pub(crate) enum Values {
 /// Rows in ascending order of [`Column::Vertex`], each rank holding one run of them.
 pub struct Table {
     vertices: Rc<Vertices>,
-    keys: Vec<u32>,
+    keys: Vec<Vertex>,
     columns: Vec<(Column, Values)>,
     lines: Lines,
 }
@@ -88,18 +89,18 @@ enum Lines {
 
 impl Table {
     /// A row for each of `keys`, which ascend within and across the ranks.
-    pub(crate) fn new(graph: &Graph, keys: Vec<u32>, columns: Vec<(Column, Values)>) -> Self {
+    pub(crate) fn new(graph: &Graph, keys: Vec<Vertex>, columns: Vec<(Column, Values)>) -> Self {
         Self { vertices: Rc::clone(graph.vertices()), keys, columns, lines: Lines::Row }
     }
 
     /// A row for each of this rank's vertices.
     pub(crate) fn per_vertex(graph: &Graph, columns: Vec<(Column, Values)>) -> Result<Self> {
-        let keys = memory::collect(graph.ranges().own().map(|vertex| vertex as u32))?;
+        let keys = memory::collect(graph.ranges().own_vertices())?;
         Ok(Self::new(graph, keys, columns))
     }
 
     /// A row for each of `members`, with its group.
-    pub(crate) fn of_groups(graph: &Graph, members: Vec<u32>, groups: Vec<u32>) -> Self {
+    pub(crate) fn of_groups(graph: &Graph, members: Vec<Vertex>, groups: Vec<Vertex>) -> Self {
         let columns = vec![(Column::Group, Values::Vertices(groups))];
         Self { lines: Lines::Group, ..Self::new(graph, members, columns) }
     }
@@ -120,18 +121,15 @@ impl Table {
         let context = &self.vertices.context;
         context.together(|| {
             context.comm().require_same("the column", column as u64)?;
-            let widen = |values: &[u32], widen: &dyn Fn(u32) -> u64| {
-                memory::collect(
-                    values.iter().map(|&v| if v == NONE { UNREACHED } else { widen(v) }),
-                )
-            };
-            let ids = |vertices: &[u32]| {
+            let widen = |&value: &u32| if value == NONE { UNREACHED } else { value.into() };
+            let ids = |vertices: &[Vertex]| {
                 let directory = self.vertices.directory(&[vertices])?;
-                widen(vertices, &|vertex| directory.id(vertex))
+                let id = |vertex: &Vertex| vertex.existing().map_or(UNREACHED, |v| directory.id(v));
+                memory::collect(vertices.iter().map(id))
             };
             match self.values(column) {
                 Some(Values::Vertices(vertices)) => ids(vertices),
-                Some(Values::Small(values)) => widen(values, &u64::from),
+                Some(Values::Small(values)) => memory::collect(values.iter().map(widen)),
                 Some(Values::Large(values)) => memory::collect(values.iter().copied()),
                 None if column == Column::Vertex => ids(&self.keys),
                 _ => Err(error!(Argument, "the result has no {column:?} column of integers")),
@@ -216,17 +214,17 @@ impl Table {
     }
 
     /// Sorts the members by group across the ranks, so that no rank holds a whole giant group.
-    fn append_groups(&self, groups: &[u32], output: &mut Output) -> Result<()> {
+    fn append_groups(&self, groups: &[Vertex], output: &mut Output) -> Result<()> {
         let context = &self.vertices.context;
-        let pairs = groups.iter().zip(&self.keys).map(|(&g, &v)| u64::from(g) << 32 | u64::from(v));
+        let pairs = groups.iter().zip(&self.keys).map(|(&g, &v)| [g, v]);
         let pairs = context.comm().sort(context.team(), memory::collect(pairs)?)?;
-        let members = memory::collect(pairs.iter().map(|&pair| pair as u32))?;
+        let members = memory::collect(pairs.iter().map(|&[_, member]| member))?;
         let directory = self.vertices.directory(&[&members])?;
         let (before, total) = context.comm().prefix_sum(pairs.len())?;
         output.append(pairs.len(), |row, text| {
             if before + row > 0 {
                 // A group is named after its first member.
-                text.push(if pairs[row] >> 32 == u64::from(members[row]) { b'\n' } else { b' ' });
+                text.push(if pairs[row][0] == members[row] { b'\n' } else { b' ' });
             }
             directory.spell(members[row], text);
             if before + row + 1 == total {
@@ -239,9 +237,8 @@ impl Table {
 impl Values {
     fn spell(&self, row: usize, directory: &Directory, text: &mut Vec<u8>) {
         match self {
-            Self::Vertices(values) | Self::Small(values) if values[row] == NONE => {
-                push_number(text, UNREACHED);
-            }
+            Self::Vertices(values) if values[row] == Vertex::NONE => push_number(text, UNREACHED),
+            Self::Small(values) if values[row] == NONE => push_number(text, UNREACHED),
             Self::Vertices(vertices) => directory.spell(vertices[row], text),
             Self::Small(values) => push_number(text, values[row].into()),
             Self::Large(values) => push_number(text, values[row]),

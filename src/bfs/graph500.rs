@@ -4,12 +4,15 @@
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::Instant;
 
+use bytemuck::{Pod, Zeroable};
+
 use super::{BfsOptions, Tree, bfs, random_sources};
 use crate::context::Context;
 use crate::error::{Result, ensure};
 use crate::generate::{GenerateOptions, Model, draw};
 use crate::graph::Graph;
 use crate::graph::halo::Halo;
+use crate::graph::vertex::{Count, Vertex};
 use crate::util::memory;
 
 const ROOTS: usize = 64;
@@ -59,7 +62,7 @@ pub fn graph500(context: &Context, scale: u32, options: &GenerateOptions) -> Res
             let (search, seconds) = timed(context, || bfs(&graph, &options))?;
             run.search_seconds.push(seconds);
             let (traversed, seconds) =
-                timed(context, || validator.check(root as u32, &search.tree))?;
+                timed(context, || validator.check(Vertex::new(root as usize), &search.tree))?;
             run.traversed_edges.push(traversed as u64);
             run.validation_seconds.push(seconds);
         }
@@ -80,16 +83,22 @@ struct Validator<'a> {
     halo: Halo,
     /// This rank's drawn edges, between known vertices.
     edges: Vec<[u32; 2]>,
-    vertices: Vec<u32>,
+    vertices: Vec<Vertex>,
+}
+
+/// What a tree says of one vertex. A depth of 0 is "unreached", and the root's is 1.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+struct Entry {
+    depth: Count,
+    parent: Vertex,
 }
 
 impl<'a> Validator<'a> {
-    fn new(graph: &'a Graph, mut edges: Vec<[u32; 2]>) -> Result<Self> {
+    fn new(graph: &'a Graph, edges: Vec<[Vertex; 2]>) -> Result<Self> {
         let halo = Halo::new(graph.context(), graph.ranges(), &[edges.as_flattened()])?;
-        graph
-            .context()
-            .team()
-            .update(edges.as_flattened_mut(), |_, end| *end = halo.index(*end) as u32);
+        let known = |ends: [Vertex; 2]| ends.map(|end| halo.index(end) as u32);
+        let edges = graph.context().team().convert(edges, known)?;
         Ok(Self { graph, vertices: halo.vertices()?, halo, edges })
     }
 
@@ -98,24 +107,25 @@ impl<'a> Validator<'a> {
     /// If each reached vertex but the root has a drawn edge to a parent one level up, the parents
     /// form a tree without cycles (rules 1, 2 and 5). If no drawn edge skips a level or leaves the
     /// tree, that is a breadth-first tree of the whole component (rules 3 and 4).
-    fn check(&self, root: u32, tree: &Tree) -> Result<usize> {
-        let (context, first) = (self.graph.context(), self.graph.ranges().own().start);
-        let entries =
-            self.halo.spread(context, |local| [tree.depths[local], tree.parents[local]])?;
+    fn check(&self, root: Vertex, tree: &Tree) -> Result<usize> {
+        let context = self.graph.context();
+        let entry =
+            |local| Entry { depth: tree.depths[local] as Count, parent: tree.parents.get(local) };
+        let entries = self.halo.spread(context, entry)?;
         let mut tree_edges = memory::zeroed(entries.len())?;
         let (found, vertices) = (memory::atomic_u64(&mut tree_edges), &self.vertices);
         let traversed = context.team().try_map(self.edges.chunks(1 << 14), |edges| {
             let mut traversed = 0;
             for ends in edges.iter().map(|edge| edge.map(|end| end as usize)) {
-                let depths = ends.map(|end| entries[end][0]);
+                let depths = ends.map(|end| entries[end].depth);
                 ensure!(
                     depths[0].abs_diff(depths[1]) <= 1 && (depths[0] == 0) == (depths[1] == 0),
                     Internal,
                     "validation failed for root {root}: the edge {:?} skips a level or leaves the tree",
-                    ends.map(|end| vertices[end])
+                    ends.map(|end| vertices[end].number())
                 );
                 let (child, parent) = if depths[0] > depths[1] { (ends[0], ends[1]) } else { (ends[1], ends[0]) };
-                if (depths[0] != depths[1]) & (entries[child][1] == vertices[parent] + 1) {
+                if (depths[0] != depths[1]) & (entries[child].parent == vertices[parent]) {
                     found[child].store(1, Relaxed);
                 }
                 traversed += usize::from(depths[0] > 0);
@@ -123,10 +133,10 @@ impl<'a> Validator<'a> {
             Ok(traversed)
         })?;
         self.halo.push_sums(context, &mut tree_edges)?;
-        for (vertex, at) in (first as u32..).zip(self.halo.own()) {
+        for (vertex, at) in self.graph.ranges().own_vertices().zip(self.halo.own()) {
             let sound = match entries[at] {
-                entry if vertex == root => entry == [1, root + 1],
-                [0, parent] => parent == 0,
+                Entry { depth, parent } if vertex == root => (depth, parent) == (1, root),
+                Entry { depth: 0, parent } => parent == Vertex::NONE,
                 _ => tree_edges[at] > 0,
             };
             ensure!(
@@ -141,16 +151,23 @@ impl<'a> Validator<'a> {
 
 #[test]
 fn validation_accepts_a_right_tree_and_no_other() {
-    let edges = vec![[0, 1], [0, 2], [1, 3], [2, 3], [3, 3], [1, 0], [4, 5], [1, 2]];
+    let edges = [[0, 1], [0, 2], [1, 3], [2, 3], [3, 3], [1, 0], [4, 5], [1, 2]];
+    let edges = Vec::from(edges.map(|ends| ends.map(Vertex::new)));
     let graph = Graph::from_draw(&Context::alone(1).unwrap(), edges.clone(), 3).unwrap();
     let validator = Validator::new(&graph, edges).unwrap();
-    let check = |changes: &[(usize, u32, u32)]| {
-        let mut tree =
-            Tree { depths: vec![1, 2, 2, 3, 0, 0, 0, 0], parents: vec![1, 1, 1, 2, 0, 0, 0, 0] };
-        for &(vertex, depth, parent) in changes {
-            (tree.depths[vertex], tree.parents[vertex]) = (depth, parent);
+    // Each change is a vertex, and one more than its depth and its parent.
+    let check = |changes: &[(usize, u32, usize)]| {
+        let parents = crate::graph::vertex::Slots::new(8).unwrap();
+        let mut tree = Tree { depths: vec![0; 8], parents };
+        for &(vertex, depth, parent) in
+            [(0, 1, 1), (1, 2, 1), (2, 2, 1), (3, 3, 2)].iter().chain(changes)
+        {
+            tree.depths[vertex] = depth;
+            tree.parents
+                .shared()
+                .set(vertex, parent.checked_sub(1).map_or(Vertex::NONE, Vertex::new));
         }
-        validator.check(0, &tree).ok()
+        validator.check(Vertex::new(0), &tree).ok()
     };
     assert_eq!(check(&[]), Some(7));
     assert_eq!(check(&[(3, 3, 3)]), Some(7), "the other valid parent");

@@ -16,7 +16,7 @@ pub use sources::random_sources;
 use crate::error::{Result, error};
 use crate::exchange::traversal::{self, Traversal, Tree, Visited};
 use crate::graph::Graph;
-use crate::graph::vertex::Vertex;
+use crate::graph::vertex::{Slots, Vertex};
 use crate::table::{Column, Table, Values};
 use crate::util::memory;
 
@@ -53,7 +53,7 @@ pub struct BfsOptions {
 /// The result of [`bfs`].
 pub struct Bfs {
     graph: Graph,
-    source: u32,
+    source: Vertex,
     tree: Tree,
     parents: bool,
     reached: usize,
@@ -80,10 +80,10 @@ pub(crate) fn search(graph: &Graph, options: &BfsOptions) -> Result<Bfs> {
                 let missing = || error!(Input, "the source {id} is not a vertex of the graph");
                 graph.vertices().find(id)?.ok_or_else(missing)?
             }
-            None => 0,
+            None => Vertex::new(0),
         };
         let own = graph.ranges().own().len();
-        let parents = memory::zeroed(if options.parents { own } else { 0 })?;
+        let parents = Slots::new(if options.parents { own } else { 0 })?;
         let tree = Tree { depths: memory::zeroed(own)?, parents };
         let parents = options.parents;
         if graph.vertex_count() == 0 {
@@ -96,7 +96,7 @@ pub(crate) fn search(graph: &Graph, options: &BfsOptions) -> Result<Bfs> {
                 max_depth: 0,
             });
         }
-        let mut search = Search::new(graph, Vertex(source), tree, parents)?;
+        let mut search = Search::new(graph, source, tree, parents)?;
         search.run(options.strategy, u32::MAX)?;
         let (reached, max_depth, tree) = (search.reached, search.depth, search.levels.into_tree()?);
         Ok(Bfs { graph: graph.clone(), source, tree, parents, reached, max_depth })
@@ -143,12 +143,13 @@ impl Bfs {
     pub fn table(&self) -> Result<Table> {
         let context = self.graph.context();
         context.together(|| {
-            let values = |entries: &[u32]| {
-                context.team().tabulate(entries.len(), |local| entries[local].wrapping_sub(1))
-            };
-            let mut columns = vec![(Column::Depth, Values::Small(values(&self.tree.depths)?))];
+            let (team, Tree { depths, parents }) = (context.team(), &self.tree);
+            let depth = |local: usize| depths[local].wrapping_sub(1);
+            let mut columns =
+                vec![(Column::Depth, Values::Small(team.tabulate(depths.len(), depth)?))];
             if self.parents {
-                columns.push((Column::Parent, Values::Vertices(values(&self.tree.parents)?)));
+                let parents = team.tabulate(depths.len(), |local| parents.get(local))?;
+                columns.push((Column::Parent, Values::Vertices(parents)));
             }
             Table::per_vertex(&self.graph, columns)
         })

@@ -9,7 +9,7 @@ use crate::util::rows::Rows;
 use crate::util::{memory, offsets_of};
 
 /// 1, 2, 4 and so on, below `ranks`.
-fn doubling(ranks: usize) -> impl Iterator<Item = usize> {
+pub(super) fn doubling(ranks: usize) -> impl DoubleEndedIterator<Item = usize> + ExactSizeIterator {
     (0..ranks.next_power_of_two().ilog2()).map(|step| 1 << step)
 }
 

@@ -4,7 +4,8 @@ use std::borrow::Cow;
 
 use bytemuck::{Pod, cast_slice, cast_slice_mut};
 
-use super::{Comm, two_hop};
+use super::Comm;
+use super::two_hop::{self, Announced};
 use crate::error::Result;
 use crate::util::memory::TryGrow;
 use crate::util::rows::Rows;
@@ -18,12 +19,10 @@ impl Comm {
 
     /// Sends `outgoing[r]` to rank r. Row r of the result came from rank r.
     pub fn exchange<T: Pod>(&self, outgoing: &[impl AsRef<[T]>]) -> Result<Rows<T>> {
-        if self.prefers_two_hops(outgoing, false)? {
-            return self.exchange_in_two_hops(outgoing);
-        }
-        let offsets = self.incoming_offsets(outgoing)?;
+        let announced = self.announce(outgoing)?;
+        let offsets = announced.offsets::<T>();
         let mut items = memory::zeroed(offsets[self.size()])?;
-        self.exchange_directly(outgoing, split_at_offsets(&mut items, &offsets))?;
+        self.complete(outgoing, &announced, split_at_offsets(&mut items, &offsets))?;
         Ok(Rows { offsets, items })
     }
 
@@ -44,37 +43,28 @@ impl Comm {
             }
         };
         let outgoing = (0..self.size()).map(join).collect::<Result<Vec<_>>>()?;
-        if self.prefers_two_hops(&outgoing, false)? {
-            arrived.try_append(&self.exchange_in_two_hops(&outgoing)?.items)?;
-        } else {
-            let (offsets, before) = (self.incoming_offsets(&outgoing)?, arrived.len());
-            arrived.try_extend(std::iter::repeat_n(T::zeroed(), offsets[self.size()]))?;
-            self.exchange_directly(&outgoing, split_at_offsets(&mut arrived[before..], &offsets))?;
-        }
+        let (announced, before) = (self.announce(&outgoing)?, arrived.len());
+        let offsets = announced.offsets::<T>();
+        arrived.try_extend(std::iter::repeat_n(T::zeroed(), offsets[self.size()]))?;
+        self.complete(&outgoing, &announced, split_at_offsets(&mut arrived[before..], &offsets))?;
         threads.into_iter().flatten().for_each(Vec::clear);
         Ok(())
     }
 
-    /// Whether there are many ranks, and all have little to send. If the receivers know the lengths,
-    /// only the messages that hold something are sent, so there must also be many of those.
-    fn prefers_two_hops<T>(&self, outgoing: &[impl AsRef<[T]>], are_known: bool) -> Result<bool> {
-        let ranks = self.size();
-        if ranks < two_hop::FEWEST_RANKS {
-            return Ok(false);
+    /// Tells each rank how much it will get.
+    fn announce<T: Pod>(&self, outgoing: &[impl AsRef<[T]>]) -> Result<Announced> {
+        if self.size() >= self.fewest_for_two_hops() {
+            return self.announce_in_two_hops(outgoing);
         }
-        let sizes = outgoing.iter().map(|items| size_of_val(items.as_ref()));
-        let has_much = sizes.clone().sum::<usize>() > ranks * two_hop::SHORT_BYTES;
-        let [with_much, messages] =
-            self.sums([has_much.into(), sizes.filter(|&s| s > 0).count()])?;
-        Ok(with_much == 0 && (!are_known || messages > 3 * ranks.isqrt() * ranks))
+        let lengths = Vec::from_iter(outgoing.iter().map(|items| size_of_val(items.as_ref())));
+        Ok(Announced::direct(match self.ready()? {
+            Some(peers) => peers.all_to_all(&lengths)?,
+            None => lengths,
+        }))
     }
 
-    fn incoming_offsets<T>(&self, outgoing: &[impl AsRef<[T]>]) -> Result<Vec<usize>> {
-        let counts: Vec<_> = outgoing.iter().map(|items| items.as_ref().len()).collect();
-        Ok(offsets_of(match self.ready()? {
-            Some(peers) => peers.all_to_all(&counts)?,
-            None => counts,
-        }))
+    fn fewest_for_two_hops(&self) -> usize {
+        self.peers.as_ref().map_or(usize::MAX, |peers| peers.fewest_for_two_hops.get())
     }
 
     /// Sends row r to rank r. Row r of the result came from rank r.
@@ -104,45 +94,37 @@ impl Comm {
         outgoing: &[impl AsRef<[T]>],
         incoming: Vec<&mut [T]>,
     ) -> Result<()> {
-        if !self.prefers_two_hops(outgoing, true)? {
-            return self.exchange_directly(outgoing, incoming);
+        // Empty messages are not sent, so two hops pay only if there are many short ones.
+        let ranks = self.size();
+        if ranks >= self.fewest_for_two_hops() {
+            let sizes = outgoing.iter().map(|items| size_of_val(items.as_ref()));
+            let short = sizes.filter(|size| (1..=two_hop::SHORT_BYTES).contains(size));
+            if self.sum(short.count())? > 3 * ranks.isqrt() * ranks {
+                return self.complete(outgoing, &self.announce_in_two_hops(outgoing)?, incoming);
+            }
         }
-        let arrived = self.exchange_in_two_hops(outgoing)?;
-        incoming.into_iter().zip(arrived.iter()).for_each(|(room, row)| room.copy_from_slice(row));
-        Ok(())
+        self.complete(outgoing, &Announced::direct(Vec::new()), incoming)
     }
 
-    fn exchange_directly<T: Pod>(
+    /// Fills `incoming` with what came with the announcement, and sends the rest directly.
+    fn complete<T: Pod>(
         &self,
         outgoing: &[impl AsRef<[T]>],
+        announced: &Announced,
         mut incoming: Vec<&mut [T]>,
     ) -> Result<()> {
         let me = self.rank();
         incoming[me].copy_from_slice(outgoing[me].as_ref());
+        for (sender, payload) in announced.payloads() {
+            cast_slice_mut(incoming[sender]).copy_from_slice(payload);
+        }
         let Some(peers) = self.ready()? else { return Ok(()) };
+        let is_due = |rank: usize, bytes: &[u8]| rank != me && !announced.carries(bytes.len());
         let sends = outgoing.iter().map(|items| cast_slice(items.as_ref())).enumerate();
         let receives = incoming.into_iter().map(cast_slice_mut).enumerate();
         peers.transfer(
-            sends.filter(|&(rank, _)| rank != me),
-            receives.filter(|(rank, _)| *rank != me),
+            sends.filter(|(rank, bytes)| is_due(*rank, bytes)),
+            receives.filter(|(rank, bytes)| is_due(*rank, bytes)),
         )
-    }
-
-    /// One step of a tree: a rank may send `items` to one rank, and may receive from one.
-    pub fn relay<T: Pod>(
-        &self,
-        to: Option<usize>,
-        items: &[T],
-        from: Option<usize>,
-    ) -> Result<Vec<T>> {
-        let Some(peers) = self.ready()? else { return Ok(Vec::new()) };
-        let (sent, mut expected) = ([items.len()], [0usize]);
-        let count = from.map(|rank| (rank, cast_slice_mut(&mut expected)));
-        peers.transfer(to.map(|rank| (rank, cast_slice(&sent))), count)?;
-        let mut received = memory::zeroed(expected[0])?;
-        self.barrier()?;
-        let room = from.map(|rank| (rank, cast_slice_mut(&mut received)));
-        peers.transfer(to.map(|rank| (rank, cast_slice(items))), room)?;
-        Ok(received)
     }
 }

@@ -18,6 +18,7 @@ mod partners;
 mod peers;
 mod sort;
 mod thread_level;
+mod tree;
 mod two_hop;
 
 use std::cell::{Cell, RefCell};
@@ -89,6 +90,12 @@ impl Comm {
     #[cfg(feature = "internals")]
     pub fn set_piece_bytes(&self, bytes: usize) {
         self.peers.iter().for_each(|peers| peers.piece.set(bytes));
+    }
+
+    /// Has exchanges take the route of many ranks, however few there are.
+    #[cfg(feature = "internals")]
+    pub fn force_two_hops(&self) {
+        self.peers.iter().for_each(|peers| peers.fewest_for_two_hops.set(0));
     }
 
     /// Refuses all further collectives, since some rank would never answer.

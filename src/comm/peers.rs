@@ -16,6 +16,9 @@ pub type RawComm = ffi::MPI_Comm;
 /// The largest single message or file access. MPI counts are 32-bit.
 pub const PIECE_BYTES: usize = 1 << 30;
 
+/// With fewer ranks, an exchange in two hops saves too few messages.
+const FEWEST_FOR_TWO_HOPS: usize = 25;
+
 /// How to combine one word from each rank.
 #[derive(Clone, Copy)]
 pub enum Reduction {
@@ -33,6 +36,7 @@ pub struct Peers {
     /// The status agreements so far.
     pub rounds: Cell<u64>,
     pub piece: Cell<usize>,
+    pub fewest_for_two_hops: Cell<usize>,
     /// Whether a rank has been lost.
     pub severed: Cell<bool>,
     thread_level: ThreadLevel,
@@ -133,7 +137,8 @@ impl Peers {
         let (rank, size) = (rank as usize, size as usize);
         let (sent, rounds, severed) = Default::default();
         let (piece, thread_level) = (Cell::new(PIECE_BYTES), ThreadLevel::given());
-        Self { raw, rank, size, sent, rounds, piece, severed, thread_level }
+        let fewest_for_two_hops = Cell::new(FEWEST_FOR_TWO_HOPS);
+        Self { raw, rank, size, sent, rounds, piece, fewest_for_two_hops, severed, thread_level }
     }
 
     /// The ranks on this rank's node.

@@ -36,10 +36,11 @@ impl Comm {
                 *worst = item;
             }
         }
-        let mut all = self.all_gather_items(best.into_vec())?;
-        all.sort_unstable();
-        all.truncate(count);
-        Ok(all)
+        self.merge_lists(best.into_vec(), |mut all| {
+            all.sort_unstable();
+            all.truncate(count);
+            Ok(all)
+        })
     }
 
     /// A number that the `count` smallest `keys` of all ranks are below, and no others but for ties.

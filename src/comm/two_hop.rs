@@ -1,41 +1,88 @@
-//! An all-to-all exchange of short messages, in which a rank has 2√p partners and not p.
+//! The first step of an all-to-all exchange on many ranks, in which a rank has 2√p partners.
 //!
-//! The ranks stand in rows. A message goes to the sender's counterpart in the receiver's row, and
-//! then along that row. So each byte travels twice, which pays while latency is the cost.
+//! The ranks stand in rows. A message's length goes to the sender's counterpart in the receiver's
+//! row, and then along that row. A short message goes with it, and a long one follows directly. So
+//! a rank sends 2√p messages, and at most one more for each [`SHORT_BYTES`] that it has to send.
 
 use std::ops::Range;
 
-use bytemuck::{Pod, cast_slice, cast_slice_mut};
+use bytemuck::{Pod, cast_slice};
 
 use super::Comm;
 use crate::error::Result;
-use crate::util::memory::{self, TryGrow};
-use crate::util::rows::Rows;
+use crate::util::memory::TryGrow;
 use crate::util::{even_share, offsets_of, share_holding, varint};
 
-/// With fewer ranks, two hops save too few messages.
-pub const FEWEST_RANKS: usize = 25;
-/// A rank that sends more than this for each rank has enough for messages of their own.
+/// A message up to this size travels twice, which pays while latency is the cost.
 pub const SHORT_BYTES: usize = 2 << 10;
 
-/// Appends the rank that a payload is for, or from, then its length and its bytes.
-fn push_record(records: &mut Vec<u8>, rank: usize, payload: &[u8]) -> Result<()> {
-    varint::push(records, rank as u64)?;
-    varint::push(records, payload.len() as u64)?;
-    records.try_append(payload)
+/// A message on its way: the rank that it is for or from, its length, and its bytes if it is short.
+struct Record<'a> {
+    rank: usize,
+    len: usize,
+    payload: &'a [u8],
 }
 
-fn records(bytes: &[u8]) -> impl Iterator<Item = (usize, &[u8])> {
-    let mut reader = varint::Reader(bytes);
-    std::iter::from_fn(move || {
-        let (rank, len) = (reader.next()?, reader.next()?);
-        Some((rank as usize, reader.0.split_off(..len as usize)?))
-    })
+impl<'a> Record<'a> {
+    fn push_to(&self, records: &mut Vec<u8>) -> Result<()> {
+        varint::push(records, self.rank as u64)?;
+        varint::push(records, self.len as u64)?;
+        records.try_append(self.payload)
+    }
+
+    fn all_in(bytes: &'a [u8]) -> impl Iterator<Item = Self> {
+        let mut reader = varint::Reader(bytes);
+        std::iter::from_fn(move || {
+            let (rank, len) = (reader.next()? as usize, reader.number());
+            Some(Self { rank, len, payload: reader.0.split_off(..carried(len))? })
+        })
+    }
+}
+
+/// How many bytes of a message go with its length.
+fn carried(len: usize) -> usize {
+    if len <= SHORT_BYTES { len } else { 0 }
+}
+
+/// What a rank knows of an exchange after its first step.
+pub struct Announced {
+    /// The bytes from each rank.
+    lengths: Vec<usize>,
+    /// What has come, if the step took two hops.
+    records: Option<Vec<u8>>,
+}
+
+impl Announced {
+    /// For an exchange in which every message goes directly.
+    pub fn direct(lengths: Vec<usize>) -> Self {
+        Self { lengths, records: None }
+    }
+
+    /// Where the items from each rank begin.
+    pub fn offsets<T>(&self) -> Vec<usize> {
+        offsets_of(self.lengths.iter().map(|bytes| bytes / size_of::<T>()))
+    }
+
+    /// Whether a message of this length has gone with the announcement.
+    pub fn carries(&self, len: usize) -> bool {
+        self.records.is_some() && carried(len) == len
+    }
+
+    /// Those that have come so, with their senders.
+    pub fn payloads(&self) -> impl Iterator<Item = (usize, &[u8])> {
+        let records = self.records.iter().flat_map(|records| Record::all_in(records));
+        records
+            .filter(|record| self.carries(record.len))
+            .map(|record| (record.rank, record.payload))
+    }
 }
 
 impl Comm {
-    /// Collective. Sends `outgoing[r]` to rank r. Row r of the result came from rank r.
-    pub fn exchange_in_two_hops<T: Pod>(&self, outgoing: &[impl AsRef<[T]>]) -> Result<Rows<T>> {
+    /// Collective. Tells rank r of `outgoing[r]`.
+    pub(super) fn announce_in_two_hops<T: Pod>(
+        &self,
+        outgoing: &[impl AsRef<[T]>],
+    ) -> Result<Announced> {
         let (me, ranks, rows) = (self.rank(), self.size(), self.size().isqrt());
         let row = |number: usize| even_share(ranks, rows, number);
         let row_of = |rank: usize| row(share_holding(ranks, rows, rank));
@@ -44,9 +91,12 @@ impl Comm {
         let own_row = row_of(me);
 
         let mut by_row = vec![Vec::new(); rows];
-        for (rank, items) in outgoing.iter().enumerate().filter(|to| !to.1.as_ref().is_empty()) {
-            let records = &mut by_row[share_holding(ranks, rows, rank)];
-            push_record(records, rank, cast_slice(items.as_ref()))?;
+        for (rank, bytes) in outgoing.iter().map(|items| cast_slice(items.as_ref())).enumerate() {
+            if rank != me && !bytes.is_empty() {
+                let record =
+                    Record { rank, len: bytes.len(), payload: &bytes[..carried(bytes.len())] };
+                record.push_to(&mut by_row[share_holding(ranks, rows, rank)])?;
+            }
         }
         let to = Vec::from_iter((0..rows).map(|number| counterpart(me, &row(number))));
         let from = Vec::from_iter((0..ranks).filter(|&rank| counterpart(rank, &own_row) == me));
@@ -54,20 +104,17 @@ impl Comm {
 
         let mut by_receiver = vec![Vec::new(); own_row.len()];
         for (&sender, bytes) in from.iter().zip(passing.iter()) {
-            for (receiver, payload) in records(bytes) {
-                push_record(&mut by_receiver[receiver - own_row.start], sender, payload)?;
+            for record in Record::all_in(bytes) {
+                let records = &mut by_receiver[record.rank - own_row.start];
+                Record { rank: sender, ..record }.push_to(records)?;
             }
         }
         let neighbours = Vec::from_iter(own_row);
         let arrived = self.exchange_among::<u8>(&neighbours, &by_receiver, &neighbours)?;
 
-        let mut payloads = vec![&[][..]; ranks];
-        records(&arrived.items).for_each(|(sender, payload)| payloads[sender] = payload);
-        let offsets = offsets_of(payloads.iter().map(|payload| payload.len() / size_of::<T>()));
-        let mut items = memory::zeroed::<T>(offsets[ranks])?;
-        for (payload, span) in payloads.into_iter().zip(offsets.windows(2)) {
-            cast_slice_mut(&mut items[span[0]..span[1]]).copy_from_slice(payload);
-        }
-        Ok(Rows { offsets, items })
+        let mut lengths = vec![0; ranks];
+        lengths[me] = size_of_val(outgoing[me].as_ref());
+        Record::all_in(&arrived.items).for_each(|record| lengths[record.rank] = record.len);
+        Ok(Announced { lengths, records: Some(arrived.items) })
     }
 }

@@ -17,14 +17,13 @@ impl Histogram {
             *small.get_mut(value).unwrap_or_else(|| counts.entry(value as u64).or_default()) += 1;
         }
         let own = (0..).zip(small).filter(|entry| entry.1 > 0).chain(counts);
-        let mut all = comm.all_gather_items(own.map(<[u64; 2]>::from).collect())?;
-        all.sort_unstable();
-        let mut total = 0;
-        let cumulative = all.chunk_by(|a, b| a[0] == b[0]).map(|run| {
-            total += run.iter().map(|entry| entry[1]).sum::<u64>();
-            [run[0][0], total]
-        });
-        Ok(Self(cumulative.collect()))
+        let mut all = comm.merge_lists(own.map(<[u64; 2]>::from).collect(), |mut all| {
+            all.sort_unstable();
+            let add_up = |run: &[[u64; 2]]| [run[0][0], run.iter().map(|entry| entry[1]).sum()];
+            Ok(all.chunk_by(|a, b| a[0] == b[0]).map(add_up).collect())
+        })?;
+        (1..all.len()).for_each(|at| all[at][1] += all[at - 1][1]);
+        Ok(Self(all))
     }
 
     /// The share of the items that are below `value`.

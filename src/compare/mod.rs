@@ -10,6 +10,7 @@ use crate::bfs::{self, BfsOptions};
 use crate::components::components;
 use crate::error::Result;
 use crate::graph::Graph;
+use crate::graph::vertex::Vertex;
 use crate::triangles::vertex_triangles;
 use histogram::Histogram;
 
@@ -75,7 +76,7 @@ pub fn properties(graph: &Graph) -> Result<Properties> {
 }
 
 /// Collective. The mean distance from the `sources` to the other vertices that they reach.
-pub(crate) fn mean_distance(graph: &Graph, sources: &[u32]) -> Result<f64> {
+pub(crate) fn mean_distance(graph: &Graph, sources: &[Vertex]) -> Result<f64> {
     let (mut total, mut pairs) = (0.0, 0.0);
     for &source in sources {
         let source = Some(graph.vertices().id_of(source)?);

@@ -21,20 +21,6 @@ use crate::util::sort::sort;
 /// A round is not worth its exchanges for fewer links.
 const FEW_LINKS: usize = 1 << 12;
 
-/// 2^32 over the golden ratio, and its inverse modulo 2^32.
-const SCRAMBLE: u32 = 0x9E37_79B9;
-const UNSCRAMBLE: u32 = 0x144C_BC89;
-const _: () = assert!(SCRAMBLE.wrapping_mul(UNSCRAMBLE) == 1);
-
-/// The complements keep the word that means no vertex from being any vertex's key.
-fn key(vertex: Vertex) -> u32 {
-    !(!vertex.0).wrapping_mul(SCRAMBLE)
-}
-
-fn with_key(key: u32) -> Vertex {
-    Vertex(!(!key).wrapping_mul(UNSCRAMBLE))
-}
-
 /// The own vertices that were roots and are no longer, and where each own vertex points.
 pub struct Hooks {
     pub hooked: Vec<Local>,
@@ -50,13 +36,13 @@ pub fn join(context: &Context, ranges: &Ranges, mut links: Vec<Link>) -> Result<
     if context.comm().sum(links.len())? <= few {
         return hooks.merge(context, ranges, links).map(|()| hooks);
     }
-    context.team().update(links.as_flattened_mut(), |_, end| *end = key(Vertex(*end)));
+    context.team().update(links.as_flattened_mut(), |_, end| *end = end.scrambled());
     links = to_stars(context, links)?;
     while context.comm().sum(links.len())? > few {
         context.report("joining", 0, 0)?;
         links = hooks.round(context, ranges, links)?;
     }
-    context.team().update(links.as_flattened_mut(), |_, end| *end = with_key(*end).0);
+    context.team().update(links.as_flattened_mut(), |_, end| *end = end.unscrambled());
     hooks.merge(context, ranges, links)?;
     hooks.flatten(context, ranges, 0)?;
     hooks.reroot_at_smallest(context, ranges)?;
@@ -69,7 +55,7 @@ impl Hooks {
     fn round(&mut self, context: &Context, ranges: &Ranges, stars: Vec<Link>) -> Result<Vec<Link>> {
         let (mut outbox, earlier) = (Outbox::new(ranges), self.hooked.len());
         for [larger, smaller] in stars {
-            outbox.send(with_key(larger), with_key(smaller))?;
+            outbox.send(larger.unscrambled(), smaller.unscrambled())?;
         }
         let mut held = outbox.deliver(context)?;
         for &Delivery { to, message: smaller } in &held {
@@ -77,7 +63,7 @@ impl Hooks {
             if *parent == ranges.vertex(to) {
                 self.hooked.try_push(to)?;
             }
-            *parent = with_key(key(smaller).min(key(*parent)));
+            *parent = smaller.scrambled().min(parent.scrambled()).unscrambled();
         }
         held.retain(|&Delivery { to, message }| message != self.parents[to.index()]);
         self.flatten(context, ranges, earlier)?;
@@ -86,7 +72,7 @@ impl Hooks {
         let moved = held
             .iter()
             .zip(roots)
-            .map(|(link, root)| [self.parents[link.to.index()], root].map(key));
+            .map(|(link, root)| [self.parents[link.to.index()], root].map(Vertex::scrambled));
         to_stars(context, memory::collect(moved.filter(|[a, b]| a != b))?)
     }
 
@@ -134,13 +120,13 @@ impl Hooks {
     fn merge(&mut self, context: &Context, ranges: &Ranges, links: Vec<Link>) -> Result<()> {
         let mut outbox = Outbox::new(ranges);
         for [a, b] in links {
-            outbox.send(Vertex(a), b).and_then(|()| outbox.send(Vertex(b), a))?;
+            outbox.send(a, b).and_then(|()| outbox.send(b, a))?;
         }
         let own = outbox.deliver(context)?.into_iter();
-        let links = memory::collect(own.map(|link| [ranges.vertex(link.to).0, link.message]))?;
+        let links = memory::collect(own.map(|link| [ranges.vertex(link.to), link.message]))?;
         for [root, new_root] in merge(context, links, Interest::Own)? {
-            if let Some(local) = ranges.local(Vertex(root)) {
-                self.parents[local.index()] = Vertex(new_root);
+            if let Some(local) = ranges.local(root) {
+                self.parents[local.index()] = new_root;
                 self.hooked.try_push(local)?;
             }
         }

@@ -6,12 +6,12 @@
 use super::forest::Forest;
 use crate::context::Context;
 use crate::error::Result;
-use crate::exchange::tree;
+use crate::graph::vertex::Vertex;
 use crate::graph::vertex_set::VertexSet;
 use crate::util::memory::{self, TryGrow};
 
 /// Two elements of one set.
-pub type Link = [u32; 2];
+pub type Link = [Vertex; 2];
 
 /// Which elements a rank wants to hear about.
 #[derive(Clone, Copy, PartialEq)]
@@ -25,7 +25,7 @@ pub enum Interest {
 pub fn merge(context: &Context, links: Vec<Link>, interest: Interest) -> Result<Vec<Link>> {
     let take_in = |stars, more: &[Link]| absorb(context, stars, more);
     let reply = |stars: &[Link], theirs: &[Link]| news_for(stars, theirs, interest);
-    tree::up_and_down(context, to_stars(context, links)?, take_in, reply)
+    context.comm().up_and_down(to_stars(context, links)?, take_in, reply)
 }
 
 fn absorb(context: &Context, mut stars: Vec<Link>, more: &[Link]) -> Result<Vec<Link>> {
@@ -39,7 +39,7 @@ fn absorb(context: &Context, mut stars: Vec<Link>, more: &[Link]) -> Result<Vec<
 /// The links of `stars` that a child which sent `theirs` lacks.
 fn news_for(stars: &[Link], theirs: &[Link], interest: Interest) -> Result<Vec<Link>> {
     let position =
-        |links: &[Link], element: u32| links.binary_search_by_key(&element, |link| link[0]);
+        |links: &[Link], element: Vertex| links.binary_search_by_key(&element, |link| link[0]);
     if interest == Interest::All {
         return memory::collect(
             stars.iter().copied().filter(|link| position(theirs, link[0]).is_err()),
@@ -55,12 +55,12 @@ fn news_for(stars: &[Link], theirs: &[Link], interest: Interest) -> Result<Vec<L
 pub fn to_stars(context: &Context, links: Vec<Link>) -> Result<Vec<Link>> {
     let team = context.team();
     let ends = links.as_flattened();
-    let bound = ends.iter().max().map_or(0, |&largest| largest as usize + 1);
+    let bound = ends.iter().max().map_or(0, |largest| largest.number() + 1);
     let set = VertexSet::new(team, bound, 0..0, &[ends])?;
     let elements = set.members()?;
     let mut parents = memory::collect(0..elements.len() as u32)?;
     let forest = Forest::new(&mut parents);
-    let position = |element: u32| set.index(element) as u32;
+    let position = |element: Vertex| set.index(element) as u32;
     team.for_each(links.chunks(1 << 12), |links| {
         links.iter().for_each(|&[a, b]| forest.union(position(a), position(b)));
     });

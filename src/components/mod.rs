@@ -18,6 +18,7 @@ pub use sets::DisjointSets;
 
 use crate::error::Result;
 use crate::graph::Graph;
+use crate::graph::vertex::{Count, Vertex};
 use crate::table::{Column, Table, Values};
 use crate::util::memory;
 use crate::util::random::Random;
@@ -25,9 +26,9 @@ use crate::util::random::Random;
 /// The result of [`components`].
 pub struct Components {
     graph: Graph,
-    labels: Vec<u32>,
+    labels: Vec<Vertex>,
     /// For an own vertex that is a label: how many others carry it.
-    followers: Vec<u32>,
+    followers: Vec<Count>,
     count: usize,
     largest: usize,
 }
@@ -64,7 +65,7 @@ impl Components {
     }
 
     /// The label of each own vertex.
-    pub(crate) fn into_labels(self) -> Vec<u32> {
+    pub(crate) fn into_labels(self) -> Vec<Vertex> {
         self.labels
     }
 
@@ -72,7 +73,7 @@ impl Components {
     fn own_sizes(&self) -> impl Iterator<Item = [usize; 2]> {
         let vertices = self.graph.ranges().own().zip(self.labels.iter().zip(&self.followers));
         vertices
-            .filter(|(vertex, (label, _))| *vertex == **label as usize)
+            .filter(|(vertex, (label, _))| *vertex == label.number())
             .map(|(vertex, (_, &others))| [1 + others as usize, vertex])
     }
 
@@ -85,24 +86,19 @@ impl Components {
     }
 
     /// Collective. The label of a largest component.
-    pub(crate) fn largest_label(&self) -> Result<u32> {
-        Ok(self.graph.context().comm().max(self.own_sizes().max().unwrap_or([0; 2]))?[1] as u32)
+    pub(crate) fn largest_label(&self) -> Result<Vertex> {
+        let largest = self.own_sizes().max().unwrap_or([0; 2]);
+        Ok(Vertex::new(self.graph.context().comm().max(largest)?[1]))
     }
 
     /// Collective. Up to `count` seeded vertices of that component.
-    pub(crate) fn sample_largest(&self, count: usize, seed: u64) -> Result<Vec<u32>> {
+    pub(crate) fn sample_largest(&self, count: usize, seed: u64) -> Result<Vec<Vertex>> {
         let (label, own) = (self.largest_label()?, self.graph.ranges().own());
         let members =
             own.zip(&self.labels).filter(|entry| *entry.1 == label).map(|entry| entry.0 as u64);
         let keys = members.map(|vertex| [Random::new(seed, vertex).word(), vertex]);
-        Ok(self
-            .graph
-            .context()
-            .comm()
-            .smallest(count, keys)?
-            .iter()
-            .map(|key| key[1] as u32)
-            .collect())
+        let drawn = self.graph.context().comm().smallest(count, keys)?;
+        Ok(drawn.iter().map(|key| Vertex::new(key[1] as usize)).collect())
     }
 
     /// Collective. A row for each vertex, with [`Column::Component`].

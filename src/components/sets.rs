@@ -5,6 +5,7 @@ use super::merge::{Interest, merge};
 use crate::context::Context;
 use crate::error::{Result, ensure};
 use crate::graph::MAX_VERTICES;
+use crate::graph::vertex::Vertex;
 use crate::util::{bits, memory};
 
 /// Disjoint sets of the elements `0..len`, of which every rank has a copy.
@@ -49,15 +50,15 @@ impl DisjointSets {
         let Self { context, parents, settled } = self;
         let stars = context.together(|| {
             let moved = |at: usize| parents[at] as usize != at && !bits::get(settled, at);
-            let link = |at| moved(at).then(|| [at as u32, parents[at]]);
+            let link = |at| moved(at).then(|| [at, parents[at] as usize].map(Vertex::new));
             merge(context, context.team().filter_map(parents.len(), link)?, Interest::All)
         })?;
         let forest = Forest::new(parents);
         let settled = memory::atomic_u64(settled);
         context.team().for_each(stars.chunks(1 << 12), |stars| {
-            for &[element, root] in stars {
-                forest.union(element, root);
-                bits::claim(settled, element as usize);
+            for [element, root] in stars.iter().map(|link| link.map(Vertex::number)) {
+                forest.union(element as u32, root as u32);
+                bits::claim(settled, element);
             }
         });
         Ok(())

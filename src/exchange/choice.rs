@@ -30,7 +30,7 @@ impl Reach {
     fn measure(graph: &Graph) -> Result<Self> {
         let (context, ranges, rows) = (graph.context(), graph.ranges(), graph.rows());
         let (me, shape) = (context.rank(), grid::Shape::new(context.ranks()));
-        let column_of = Vec::from_iter((0..context.ranks()).map(|rank| shape.column_of(rank)));
+        let column_of = shape.columns_by_rank();
         let most_owned = graph.arc_count().isqrt();
         let parts = context.team().map(rows.tasks(), |task| {
             let (mut sums, mut last_in_column) = ([0; 4], vec![usize::MAX; shape.columns]);

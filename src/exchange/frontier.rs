@@ -7,7 +7,6 @@ use crate::error::Result;
 use crate::graph::Graph;
 use crate::graph::vertex::{Local, Vertex};
 use crate::util::memory::{self, TryGrow};
-use crate::util::rows::Rows;
 use crate::util::team::PerThread;
 
 /// A rank follows about this many arcs between two exchanges.
@@ -109,7 +108,7 @@ pub fn cascade(
             found.try_append(task)?;
             while found.len() > put_off && sent < most_sent {
                 let tail = found.pop().expect("one is left");
-                for &head in neighbours(rows, tail) {
+                for &head in rows.row(tail.index()) {
                     match ranges.local(head) {
                         Some(head) if visit(head) => found.try_push(head)?,
                         Some(_) => {}
@@ -136,12 +135,12 @@ pub fn advance_in_order(
 ) -> Result<()> {
     const RUN: usize = 256;
     let (context, ranges, rows) = (graph.context(), graph.ranges(), graph.rows());
-    let mut run = Vec::with_capacity(RUN);
+    let (mut run, batch_arcs) = (Vec::with_capacity(RUN), context.batch(BATCH_ARCS));
     loop {
         let mut outbox = Outbox::new(ranges);
-        for &tail in take_arcs(&mut frontier, BATCH_ARCS, |tail| rows.degree(tail.index())) {
+        for &tail in take_arcs(&mut frontier, batch_arcs, |tail| rows.degree(tail.index())) {
             let message = ranges.vertex(tail);
-            for &head in neighbours(rows, tail) {
+            for &head in rows.row(tail.index()) {
                 match ranges.local(head) {
                     Some(to) => run.push(Delivery { to, message }),
                     None => outbox.send(head, message)?,
@@ -157,9 +156,4 @@ pub fn advance_in_order(
             return Ok(());
         }
     }
-}
-
-#[inline]
-fn neighbours(rows: &Rows, tail: Local) -> &[Vertex] {
-    Vertex::all(rows.row(tail.index()))
 }

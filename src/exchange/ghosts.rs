@@ -18,7 +18,7 @@ pub fn fetch<T: Pod + Send + Sync>(
     own: &[T],
     wanted: &[Vertex],
 ) -> Result<Vec<T>> {
-    let halo = Halo::new(context, ranges, &[bytemuck::cast_slice(wanted)])?;
+    let halo = Halo::new(context, ranges, &[wanted])?;
     let values = halo.spread(context, |local| own[local])?;
-    context.team().tabulate(wanted.len(), |at| values[halo.index(wanted[at].0)])
+    context.team().tabulate(wanted.len(), |at| values[halo.index(wanted[at])])
 }

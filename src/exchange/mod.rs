@@ -6,6 +6,8 @@
 //! | Read a value of other vertices | [`ghosts`] |
 //! | Follow the arcs of a set of vertices | [`frontier`]; for a whole search, [`traversal`] |
 //! | Read the rows of other vertices | [`rows::Loan`] |
+//! | List the vertices that have some labels | [`members`] |
+//! | Give vertices to other owners | [`migration`] |
 //! | Sum over in-arcs on many ranks | [`grid::Grid`] |
 //! | Find triangles on many ranks | [`cells::Cells`] |
 //!
@@ -16,7 +18,8 @@ pub mod choice;
 pub mod frontier;
 pub mod ghosts;
 pub mod grid;
+pub mod members;
+pub mod migration;
 pub mod router;
 pub mod rows;
 pub mod traversal;
-pub mod tree;

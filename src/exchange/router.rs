@@ -82,11 +82,20 @@ impl Owner {
 
     #[inline]
     pub fn of(ranges: &Ranges, vertex: Vertex) -> Self {
-        Self(ranges.owner(vertex.0) as u32)
+        Self(ranges.owner(vertex) as u32)
     }
 
     pub fn this(context: &Context) -> Self {
         Self(context.rank() as u32)
+    }
+
+    /// The `at`-th of the ranks after the first, going round as often as it takes.
+    pub fn after_first(context: &Context, at: usize) -> Self {
+        Self((1 + at % (context.ranks() - 1)) as u32)
+    }
+
+    pub(super) fn rank(self) -> usize {
+        self.0 as usize
     }
 }
 
@@ -100,7 +109,7 @@ impl<T: Pod> Parcels<T> {
 
     #[inline]
     pub fn append(&mut self, to: Owner, items: &[T]) -> Result<()> {
-        self.0[to.0 as usize].try_append(items)
+        self.0[to.rank()].try_append(items)
     }
 
     /// Collective. What has come, in the order of the senders.
@@ -116,6 +125,13 @@ impl<T: Pod> Parcels<T> {
     ) -> Result<()> {
         context.comm().exchange_parts(parcels.map(|parcels| &mut parcels.0), arrived)
     }
+}
+
+/// Collective. Gives the first rank a row with the `items` of each, and the others empty rows.
+pub fn collect_at_first<T: Pod>(context: &Context, items: &[T]) -> Result<Rows<T>> {
+    let mut outgoing = vec![&[][..]; context.ranks()];
+    outgoing[0] = items;
+    context.comm().exchange(&outgoing)
 }
 
 /// Collective. Each item is about an own vertex. Gives every rank, in the order of the senders, at

@@ -9,11 +9,9 @@ use crate::graph::vertex::{Local, Vertex};
 use crate::util::rows::Rows;
 use crate::util::{even_share, offsets_of, share_holding};
 
-/// One batch of borrowed rows.
+/// What it takes to answer the lenders of one batch of rows.
 pub struct Loan {
-    /// A row for each vertex that was asked for.
-    pub rows: Rows,
-    /// Where the rows from each owner begin.
+    /// Where the items from each owner begin.
     lenders: Vec<usize>,
     /// Row r: the own vertices whose rows went to rank r.
     lent: Rows<Local>,
@@ -22,16 +20,16 @@ pub struct Loan {
 impl Loan {
     /// Collective. Borrows the rows of the vertices `wanted`, which go owner by owner, and whose
     /// lengths are known here. A lender takes a row from `row_of`, and passes each item through `export`.
-    pub fn new<'a>(
+    pub fn borrow<'a, T: Copy + Sync + 'a>(
         context: &Context,
         ranges: &Ranges,
         wanted: &[Vertex],
         length_of: impl Fn(Vertex) -> usize,
-        row_of: impl Fn(Local) -> &'a [u32] + Sync,
-        export: impl Fn(u32) -> u32 + Sync,
-    ) -> Result<Self> {
+        row_of: impl Fn(Local) -> &'a [T] + Sync,
+        export: impl Fn(T) -> Vertex + Sync,
+    ) -> Result<(Self, Rows<Vertex>)> {
         let (comm, team) = (context.comm(), context.team());
-        let lenders = ranges.split(bytemuck::cast_slice(wanted));
+        let lenders = ranges.split(wanted);
         let requests = Vec::from_iter(lenders.windows(2).map(|run| &wanted[run[0]..run[1]]));
         let Rows { offsets, items: asked } = comm.exchange(&requests)?;
         let own = |at: usize| ranges.local(asked[at]).expect("a request goes to the owner");
@@ -45,13 +43,14 @@ impl Loan {
         let offsets = lent.offsets.iter().map(|&at| packed.offsets[at]).collect();
         let items = comm.exchange_rows(Rows { offsets, items: packed.items })?.items;
         let offsets = offsets_of(wanted.iter().map(|&vertex| length_of(vertex)));
-        Ok(Self { rows: Rows { offsets, items }, lenders, lent })
+        let lenders = lenders.iter().map(|&at| offsets[at]).collect();
+        Ok((Self { lenders, lent }, Rows { offsets, items }))
     }
 
     /// Collective. Returns a value for each borrowed item to its lender. Gives the vertices whose
     /// rows this rank lent, and the values for those rows, end to end.
     pub fn give_back(&self, context: &Context, values: Vec<u32>) -> Result<(&[Local], Vec<u32>)> {
-        let offsets = self.lenders.iter().map(|&at| self.rows.offsets[at]).collect();
+        let offsets = self.lenders.clone();
         Ok((&self.lent.items, context.comm().exchange_rows(Rows { offsets, items: values })?.items))
     }
 }

@@ -7,6 +7,7 @@
 use crate::context::Context;
 use crate::error::{Result, ensure};
 use crate::graph::numbering::Numbered;
+use crate::graph::vertex::Vertex;
 use crate::graph::{Graph, Origin, Pairing};
 use crate::util::even_share;
 use crate::util::random::Random;
@@ -76,7 +77,11 @@ impl Graph {
     }
 
     /// Collective.
-    pub(crate) fn from_draw(context: &Context, pairs: Vec<[u32; 2]>, scale: u32) -> Result<Self> {
+    pub(crate) fn from_draw(
+        context: &Context,
+        pairs: Vec<[Vertex; 2]>,
+        scale: u32,
+    ) -> Result<Self> {
         let numbered = Numbered::consecutive(context, vec![pairs], 1 << scale, 0);
         let origin = Origin { format: "memory", ..Origin::default() };
         Self::assemble(context, numbered, Pairing::Edges, origin, None)
@@ -89,7 +94,7 @@ pub(crate) fn draw(
     model: Model,
     scale: u32,
     options: &GenerateOptions,
-) -> Result<Vec<[u32; 2]>> {
+) -> Result<Vec<[Vertex; 2]>> {
     let &GenerateOptions { degree, seed, locality, block_size } = options;
     ensure!(scale <= MAX_SCALE, Argument, "the scale is {scale}, but at most {MAX_SCALE}");
     ensure!(
@@ -143,9 +148,11 @@ fn tabulate(
     context: &Context,
     edges: u64,
     edge: impl Fn(u64) -> [u64; 2] + Sync,
-) -> Result<Vec<[u32; 2]>> {
+) -> Result<Vec<[Vertex; 2]>> {
     let own = even_share(edges as usize, context.ranks(), context.rank());
-    context.team().tabulate(own.len(), |at| edge((own.start + at) as u64).map(|end| end as u32))
+    context.team().tabulate(own.len(), |at| {
+        edge((own.start + at) as u64).map(|end| Vertex::new(end as usize))
+    })
 }
 
 /// Descends the adjacency matrix, choosing a quadrant at each level with 16 random bits.

@@ -5,6 +5,7 @@ use std::rc::Rc;
 use super::ids::Vertices;
 use super::numbering::Numbered;
 use super::ranges::Ranges;
+use super::vertex::Vertex;
 use super::{Graph, Origin, build};
 use crate::context::Context;
 use crate::error::{Result, error};
@@ -48,13 +49,13 @@ impl Graph {
     /// Collective. Takes rows that are already on their owners, in any order and with any repeats.
     pub(crate) fn adopt(
         vertices: Vertices,
-        mut rows: Rows,
+        mut rows: Rows<Vertex>,
         pairing: Pairing,
         mut origin: Origin,
     ) -> Result<Self> {
         let (context, first, given) =
             (&vertices.context, vertices.ranges.own().start, rows.items.len());
-        let loops = rows.sort_distinct(context.team(), |local| (first + local) as u32)?;
+        let loops = rows.sort_distinct(context.team(), |local| Vertex::new(first + local))?;
         let [given, loops] = context.comm().sums([given, loops])?;
         origin.loops = loops as u64;
         if pairing == Pairing::Edges {
@@ -67,7 +68,7 @@ impl Graph {
 /// Collective. Counts the repeats among the `given` pairs, and completes or refuses half edges.
 fn finish(
     vertices: Vertices,
-    mut rows: Rows,
+    mut rows: Rows<Vertex>,
     pairing: Pairing,
     mut origin: Origin,
     given: usize,

@@ -1,18 +1,19 @@
 //! From pairs of vertices on any rank to sorted, repeat-free rows on their owners.
 
 use super::ranges::Ranges;
+use super::vertex::Vertex;
 use crate::context::Context;
 use crate::error::Result;
 use crate::util::even_share;
 use crate::util::memory::{self, TryGrow};
-use crate::util::random::mix;
+use crate::util::random::{mix, pair_word};
 use crate::util::rows::{Rows, Source};
 
 /// Blocks of `[from, to]`.
-pub type Pairs = Vec<Vec<[u32; 2]>>;
+pub type Pairs = Vec<Vec<[Vertex; 2]>>;
 
 /// Collective. Row u lists each v with a pair `[u, v]`. Loops are dropped.
-pub fn directed_rows(context: &Context, ranges: &Ranges, pairs: Pairs) -> Result<Rows> {
+pub fn directed_rows(context: &Context, ranges: &Ranges, pairs: Pairs) -> Result<Rows<Vertex>> {
     distinct_rows::<false>(context, ranges, pairs)
 }
 
@@ -20,7 +21,7 @@ pub fn directed_rows(context: &Context, ranges: &Ranges, pairs: Pairs) -> Result
 ///
 /// An edge between two own vertices is sorted and cleared of repeats once, and only then mirrored,
 /// which halves both the sorting and the peak memory.
-pub fn undirected_rows(context: &Context, ranges: &Ranges, pairs: Pairs) -> Result<Rows> {
+pub fn undirected_rows(context: &Context, ranges: &Ranges, pairs: Pairs) -> Result<Rows<Vertex>> {
     let half = distinct_rows::<true>(context, ranges, pairs)?;
     let first = ranges.own().start;
     let mut rows = Rows::group(context.team(), half.count(), &Mirror { half: &half, first })?;
@@ -28,7 +29,7 @@ pub fn undirected_rows(context: &Context, ranges: &Ranges, pairs: Pairs) -> Resu
         // Mirrored neighbours arrived ahead of the smaller ones that lower ranks own.
         rows.update(context.team(), |local, row| {
             let mirrored = row.len() - half.degree(local);
-            let on_lower_ranks = half.row(local).partition_point(|&v| (v as usize) < first);
+            let on_lower_ranks = half.row(local).partition_point(|&v| v.number() < first);
             row[..mirrored + on_lower_ranks].rotate_left(mirrored);
         });
     }
@@ -36,7 +37,11 @@ pub fn undirected_rows(context: &Context, ranges: &Ranges, pairs: Pairs) -> Resu
 }
 
 /// Collective. `rows` with the reverse of every arc added.
-pub fn symmetrized(context: &Context, ranges: &Ranges, rows: &Rows) -> Result<Rows> {
+pub fn symmetrized(
+    context: &Context,
+    ranges: &Ranges,
+    rows: &Rows<Vertex>,
+) -> Result<Rows<Vertex>> {
     undirected_rows(context, ranges, pairs_of(context, ranges, rows, |u, v| [u, v])?)
 }
 
@@ -44,15 +49,15 @@ pub fn symmetrized(context: &Context, ranges: &Ranges, rows: &Rows) -> Result<Ro
 pub fn pairs_of(
     context: &Context,
     ranges: &Ranges,
-    rows: &Rows,
-    shape: impl Fn(u32, u32) -> [u32; 2] + Sync,
+    rows: &Rows<Vertex>,
+    shape: impl Fn(Vertex, Vertex) -> [Vertex; 2] + Sync,
 ) -> Result<Pairs> {
     let (first, parts) = (ranges.own().start, context.threads());
     context.team().try_map(0..parts, |part| {
         let share = rows.share(part, parts);
         let mut pairs = memory::with_capacity(rows.offsets[share.end] - rows.offsets[share.start])?;
         for local in share {
-            pairs.extend(rows.row(local).iter().map(|&to| shape((first + local) as u32, to)));
+            pairs.extend(rows.row(local).iter().map(|&to| shape(Vertex::new(first + local), to)));
         }
         Ok(pairs)
     })
@@ -62,15 +67,15 @@ pub fn pairs_of(
 pub fn first_one_way_arc(
     context: &Context,
     ranges: &Ranges,
-    rows: &Rows,
-) -> Result<Option<[u32; 2]>> {
+    rows: &Rows<Vertex>,
+) -> Result<Option<[Vertex; 2]>> {
     // An arc and its reverse cancel in this sum, so a symmetric graph needs no transposing.
     let first = ranges.own().start;
     let fingerprints = context.team().map(rows.tasks(), |task| {
         let arcs = task.flat_map(|local| rows.row(local).iter().map(move |&v| (first + local, v)));
         arcs.fold(0u64, |sum, (from, to)| {
-            let (from, to) = (from as u64, u64::from(to));
-            let mark = mix(from.min(to) << 32 | from.max(to));
+            let from = Vertex::new(from);
+            let mark = mix(pair_word(from.min(to), from.max(to)));
             sum.wrapping_add(if from < to { mark } else { mark.wrapping_neg() })
         })
     });
@@ -82,22 +87,22 @@ pub fn first_one_way_arc(
     let one_way = (0..rows.count()).find_map(|local| {
         let to =
             rows.row(local).iter().find(|to| reversed.row(local).binary_search(to).is_err())?;
-        Some([(first + local) as u32, *to])
+        Some([Vertex::new(first + local), *to])
     });
-    context.comm().min(one_way.unwrap_or([super::NONE; 2])).map(Some)
+    context.comm().min(one_way.unwrap_or([Vertex::NONE; 2])).map(Some)
 }
 
 fn distinct_rows<const EDGES: bool>(
     context: &Context,
     ranges: &Ranges,
     pairs: Pairs,
-) -> Result<Rows> {
+) -> Result<Rows<Vertex>> {
     let own = ranges.own();
     let pairs = deliver::<EDGES>(context, ranges, pairs)?;
-    let source = Delivered::<EDGES> { pairs: &pairs, first: own.start as u32 };
+    let source = Delivered::<EDGES> { pairs: &pairs, first: own.start };
     let mut rows = Rows::group(context.team(), own.len(), &source)?;
     drop(pairs);
-    rows.sort_distinct(context.team(), |_| super::NONE)?;
+    rows.sort_distinct(context.team(), |_| Vertex::NONE)?;
     Ok(rows)
 }
 
@@ -138,22 +143,22 @@ fn deliver<const EDGES: bool>(
 /// Pairs that start at an own vertex. With `EDGES`, two own ends are put in ascending order.
 struct Delivered<'a, const EDGES: bool> {
     pairs: &'a Pairs,
-    first: u32,
+    first: usize,
 }
 
-impl<const EDGES: bool> Source<u32> for Delivered<'_, EDGES> {
+impl<const EDGES: bool> Source<Vertex> for Delivered<'_, EDGES> {
     fn size(&self) -> usize {
         self.pairs.iter().map(Vec::len).sum()
     }
 
-    fn walk(&self, part: usize, parts: usize, mut emit: impl FnMut(usize, u32)) {
+    fn walk(&self, part: usize, parts: usize, mut emit: impl FnMut(usize, Vertex)) {
         for block in self.pairs {
             for &[from, to] in &block[even_share(block.len(), parts, part)] {
-                // After the wrapping shift, a vertex of another rank is larger than any own one.
-                let (from, to) = (from - self.first, to.wrapping_sub(self.first));
+                // A vertex of another rank has a larger offset than any own one.
+                let [from, to] = [from, to].map(|end| end.offset_from(self.first));
                 let (row, other) = if EDGES { (from.min(to), from.max(to)) } else { (from, to) };
                 if from != to {
-                    emit(row as usize, other.wrapping_add(self.first));
+                    emit(row, Vertex::new(other.wrapping_add(self.first)));
                 }
             }
         }
@@ -162,22 +167,22 @@ impl<const EDGES: bool> Source<u32> for Delivered<'_, EDGES> {
 
 /// The arcs of `half`, and the reverse of each that ends on this rank.
 struct Mirror<'a> {
-    half: &'a Rows,
+    half: &'a Rows<Vertex>,
     first: usize,
 }
 
-impl Source<u32> for Mirror<'_> {
+impl Source<Vertex> for Mirror<'_> {
     fn size(&self) -> usize {
         2 * self.half.items.len()
     }
 
-    fn walk(&self, part: usize, parts: usize, mut emit: impl FnMut(usize, u32)) {
+    fn walk(&self, part: usize, parts: usize, mut emit: impl FnMut(usize, Vertex)) {
         for local in self.half.share(part, parts) {
             for &to in self.half.row(local) {
                 emit(local, to);
-                let other = (to as usize).wrapping_sub(self.first);
+                let other = to.offset_from(self.first);
                 if other < self.half.count() {
-                    emit(other, (self.first + local) as u32);
+                    emit(other, Vertex::new(self.first + local));
                 }
             }
         }
@@ -186,6 +191,6 @@ impl Source<u32> for Mirror<'_> {
 
 /// Counts the pairs whose ends are one vertex.
 pub fn count_loops(context: &Context, pairs: &Pairs) -> usize {
-    let loops_in = |block: &Vec<[u32; 2]>| block.iter().filter(|[from, to]| from == to).count();
+    let loops_in = |block: &Vec<[Vertex; 2]>| block.iter().filter(|[from, to]| from == to).count();
     context.team().map(pairs, loops_in).into_iter().sum()
 }

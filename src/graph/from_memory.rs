@@ -2,6 +2,7 @@
 
 use super::numbering::{self, IdPairs, Numbered, check_vertex_count};
 use super::ranges::Ranges;
+use super::vertex::Vertex;
 use super::{Graph, Origin, Pairing};
 use crate::context::Context;
 use crate::error::{Result, ensure};
@@ -61,7 +62,7 @@ impl Graph {
                         Argument,
                         "vertex {from} lists {to}, but there are {vertices} vertices"
                     );
-                    pairs.push([from as u32, to as u32]);
+                    pairs.push([from, to as usize].map(Vertex::new));
                 }
             }
             let pairing =

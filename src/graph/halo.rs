@@ -3,15 +3,18 @@
 //! A rank's *known* vertices are its own and its ghosts, numbered in ascending order. So sorted
 //! lists stay sorted, and each owner's ghosts are one run that a message can fill in place.
 
+use std::borrow::Cow;
 use std::ops::Range;
 
 use bytemuck::Pod;
 
 use super::ranges::Ranges;
+use super::vertex::Vertex;
 use super::vertex_set::VertexSet;
 use crate::context::Context;
 use crate::error::Result;
 use crate::util::rows::Rows;
+use crate::util::team::Team;
 use crate::util::{memory, split_at_offsets};
 
 /// The known vertices of a rank, and the plan for exchanging a value for each ghost.
@@ -26,8 +29,8 @@ pub struct Halo {
 
 impl Halo {
     /// Collective. The ghosts are the `referenced` vertices of other ranks, except
-    /// [`NONE`](super::NONE).
-    pub fn new(context: &Context, ranges: &Ranges, referenced: &[&[u32]]) -> Result<Self> {
+    /// [`Vertex::NONE`].
+    pub fn new(context: &Context, ranges: &Ranges, referenced: &[&[Vertex]]) -> Result<Self> {
         let (comm, me) = (context.comm(), context.rank());
         if comm.size() == 1 {
             let mirrored = Rows { offsets: vec![0, 0], items: Vec::new() };
@@ -39,9 +42,9 @@ impl Halo {
         let starts = ranges.split(&known);
         let ghosts_of =
             |rank| if rank == me { &[] } else { &known[starts[rank]..starts[rank + 1]] };
-        let mut mirrored = comm.exchange(&(0..comm.size()).map(ghosts_of).collect::<Vec<_>>())?;
-        let shift = (ranges.own().start - starts[me]) as u32;
-        mirrored.items.iter_mut().for_each(|vertex| *vertex -= shift);
+        let asked = comm.exchange(&(0..comm.size()).map(ghosts_of).collect::<Vec<_>>())?;
+        let shift = ranges.own().start - starts[me];
+        let mirrored = asked.convert(context.team(), |vertex| vertex.offset_from(shift) as u32)?;
         Ok(Self { members, starts, me, mirrored })
     }
 
@@ -62,18 +65,28 @@ impl Halo {
 
     /// The position of `vertex`, or of the next known one after it.
     #[inline]
-    pub fn index(&self, vertex: u32) -> usize {
+    pub fn index(&self, vertex: Vertex) -> usize {
         self.members.index(vertex)
     }
 
     /// The position of `vertex`, if it is known.
     #[inline]
-    pub fn find(&self, vertex: u32) -> Option<usize> {
+    pub fn find(&self, vertex: Vertex) -> Option<usize> {
         self.members.find(vertex)
     }
 
+    /// The positions of known `vertices`.
+    pub fn indexes<'a>(&self, team: &Team, vertices: &'a [Vertex]) -> Result<Cow<'a, [u32]>> {
+        match Vertex::as_words(vertices).filter(|_| self.knows_all()) {
+            Some(words) => Ok(words.into()),
+            None => {
+                team.tabulate(vertices.len(), |at| self.index(vertices[at]) as u32).map(Cow::Owned)
+            }
+        }
+    }
+
     /// The known vertices, ascending.
-    pub fn vertices(&self) -> Result<Vec<u32>> {
+    pub fn vertices(&self) -> Result<Vec<Vertex>> {
         self.members.members()
     }
 

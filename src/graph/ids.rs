@@ -5,6 +5,7 @@ use std::path::Path;
 
 use super::halo::Halo;
 use super::ranges::Ranges;
+use super::vertex::Vertex;
 use crate::context::Context;
 use crate::error::{Result, ensure};
 use crate::util::files::FileIdentity;
@@ -106,25 +107,24 @@ impl Vertices {
     }
 
     /// Collective. The id of `vertex`, which all ranks ask for.
-    pub fn id_of(&self, vertex: u32) -> Result<u64> {
-        let local = (vertex as usize).wrapping_sub(self.ranges.own().start);
-        let id = if local < self.ranges.own().len() { self.own_id(local) } else { 0 };
+    pub fn id_of(&self, vertex: Vertex) -> Result<u64> {
+        let id = self.ranges.local(vertex).map_or(0, |local| self.own_id(local.index()));
         Ok(self.context.comm().sum(id as usize)? as u64)
     }
 
     /// Collective. The vertex with this id, which all ranks ask for.
-    pub fn find(&self, id: u64) -> Result<Option<u32>> {
+    pub fn find(&self, id: u64) -> Result<Option<Vertex>> {
         self.agree_on(self.find_own(id))
     }
 
     /// Collective. The vertex that one rank has found among its own.
-    pub fn agree_on(&self, local: Option<usize>) -> Result<Option<u32>> {
+    pub fn agree_on(&self, local: Option<usize>) -> Result<Option<Vertex>> {
         let after = local.map_or(0, |local| self.ranges.own().start + local + 1);
-        Ok(self.context.comm().sum(after)?.checked_sub(1).map(|vertex| vertex as u32))
+        Ok(self.context.comm().sum(after)?.checked_sub(1).map(Vertex::new))
     }
 
-    /// Collective. Fetches the ids of the `wanted` vertices. [`NONE`](super::NONE) is skipped.
-    pub fn directory(&self, wanted: &[&[u32]]) -> Result<Directory> {
+    /// Collective. Fetches the ids of the `wanted` vertices. [`Vertex::NONE`] is skipped.
+    pub fn directory(&self, wanted: &[&[Vertex]]) -> Result<Directory> {
         Ok(match &self.ids {
             Ids::Consecutive { first } => Directory::Consecutive { first: *first },
             Ids::Listed(own) => {
@@ -153,7 +153,7 @@ pub enum Directory {
 impl Directory {
     /// The id of `vertex`.
     #[inline]
-    pub fn id(&self, vertex: u32) -> u64 {
+    pub fn id(&self, vertex: Vertex) -> u64 {
         match self {
             Self::Consecutive { first } => first + u64::from(vertex),
             Self::Listed(halo, ids) => ids[halo.index(vertex)],
@@ -162,20 +162,20 @@ impl Directory {
     }
 
     /// The name of `vertex`, if it has one.
-    pub fn name(&self, vertex: u32) -> Option<String> {
+    pub fn name(&self, vertex: Vertex) -> Option<String> {
         let Self::Named(halo, names) = self else { return None };
         Some(String::from_utf8_lossy(names.row(halo.index(vertex))).into_owned())
     }
 
     /// Appends `vertex` as a result file has it. A name is quoted if it would not read as one word.
     #[inline]
-    pub fn spell(&self, vertex: u32, text: &mut Vec<u8>) {
+    pub fn spell(&self, vertex: Vertex, text: &mut Vec<u8>) {
         self.spell_quoting(vertex, b" \t", text);
     }
 
     /// Like [`spell`](Self::spell), and quotes a name that holds any of the `special` bytes.
     #[inline]
-    pub fn spell_quoting(&self, vertex: u32, special: &[u8], text: &mut Vec<u8>) {
+    pub fn spell_quoting(&self, vertex: Vertex, special: &[u8], text: &mut Vec<u8>) {
         let Self::Named(halo, names) = self else {
             return crate::util::push_number(text, self.id(vertex));
         };

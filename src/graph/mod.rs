@@ -26,12 +26,12 @@ use halo::Halo;
 use ids::Vertices;
 use labels::Labels;
 use ranges::Ranges;
-use vertex::Local;
+use vertex::{Local, Vertex};
 
 /// The most vertices that a graph may have: neighbour arrays are 32-bit.
 pub const MAX_VERTICES: u64 = u32::MAX as u64 - 1;
 
-/// No vertex.
+/// No index, and no small number. See also [`Vertex::NONE`].
 pub(crate) const NONE: u32 = u32::MAX;
 
 /// What was learned about the input while the graph was made.
@@ -45,7 +45,7 @@ pub(crate) struct Origin {
 
 struct State {
     vertices: Rc<Vertices>,
-    rows: Rc<Rows>,
+    rows: Rc<Rows<Vertex>>,
     labels: Option<Rc<Labels>>,
     directed: bool,
     arcs: usize,
@@ -85,7 +85,7 @@ impl Graph {
     /// Collective. `rows` must be sorted, and free of loops and repeats.
     pub(crate) fn from_rows(
         vertices: Rc<Vertices>,
-        rows: Rows,
+        rows: Rows<Vertex>,
         directed: bool,
         origin: Origin,
     ) -> Result<Self> {
@@ -174,7 +174,7 @@ impl Graph {
     }
 
     /// Collective. The same vertices with other rows.
-    pub(crate) fn with_rows(&self, rows: Rows, directed: bool) -> Result<Self> {
+    pub(crate) fn with_rows(&self, rows: Rows<Vertex>, directed: bool) -> Result<Self> {
         let graph = Self::from_rows(Rc::clone(self.vertices()), rows, directed, self.0.origin)?;
         Ok(graph.relabelled(self.0.labels.clone()))
     }
@@ -209,7 +209,7 @@ impl Graph {
     }
 
     /// Row i: the ascending out-neighbours of this rank's i-th vertex.
-    pub(crate) fn rows(&self) -> &Rows {
+    pub(crate) fn rows(&self) -> &Rows<Vertex> {
         &self.0.rows
     }
 

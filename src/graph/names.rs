@@ -7,8 +7,9 @@ use std::hash::BuildHasher;
 use foldhash::fast::RandomState;
 
 use super::ids::{Ids, Vertices};
-use super::numbering::{Numbered, check_vertex_count};
+use super::numbering::{Numbered, check_vertex_count, decode};
 use super::ranges::Ranges;
+use super::vertex::Vertex;
 use super::{Graph, Origin};
 use crate::context::Context;
 use crate::error::{Result, ensure, error};
@@ -97,13 +98,12 @@ pub fn number(context: &Context, mut blocks: Vec<NamePairs>) -> Result<Numbered>
     let holders = Ranges::from_count(comm, held.count())?;
     check_vertex_count(holders.vertices() as u64)?;
     let first = holders.own().start;
-    let items = team.tabulate(asked.count(), |at| (first + held.place_of(asked.row(at))) as u32)?;
+    let items =
+        team.tabulate(asked.count(), |at| Vertex::new(first + held.place_of(asked.row(at))))?;
     let numbers = comm.exchange_rows(Rows { offsets: senders, items })?.items;
-    let pairs = team.try_map(pairs.into_iter().zip(&blocks), |(mut pairs, block)| {
+    let pairs = team.try_map(pairs.into_iter().zip(&blocks), |(pairs, block)| {
         let number = |name: &[u8]| numbers[seen.partition_point(|other| *other < name)];
-        let number_of = memory::collect(block.names.iter().map(number))?;
-        pairs.as_flattened_mut().iter_mut().for_each(|code| *code = number_of[*code as usize]);
-        Ok(pairs)
+        decode(pairs, &memory::collect(block.names.iter().map(number))?)
     })?;
     Ok(Numbered { pairs, ids: Ids::Named(held), holders })
 }
@@ -139,7 +139,7 @@ impl Graph {
             if let Some(id) = ids.iter().find(|&&id| id >= self.vertex_count()) {
                 return Err(error!(Argument, "{id} is not a vertex of the graph"));
             }
-            let vertices = memory::collect(ids.iter().map(|&id| id as u32))?;
+            let vertices = memory::collect(ids.iter().map(|&id| Vertex::new(id as usize)))?;
             let directory = self.vertices().directory(&[&vertices])?;
             memory::collect(vertices.into_iter().filter_map(|vertex| directory.name(vertex)))
         })

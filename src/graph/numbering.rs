@@ -3,11 +3,13 @@
 //! Ids that lie close together go through a shared bitmap, if it is smaller than a rank's edges.
 //! Others are sample-sorted, and each rank learns the numbers of the ids it has seen, and no more.
 
+use bytemuck::Pod;
 use foldhash::HashMap;
 
 use super::MAX_VERTICES;
 use super::ids::Ids;
 use super::ranges::Ranges;
+use super::vertex::Vertex;
 use crate::comm::Reduction;
 use crate::context::Context;
 use crate::error::{Result, ensure, error};
@@ -45,22 +47,20 @@ impl IdPairs {
         self.wide.as_flattened().iter().for_each(|&id| visit(id));
     }
 
-    fn renumber(self, mut number: impl FnMut(u64) -> Result<u32>) -> Result<Vec<[u32; 2]>> {
-        let Self { mut narrow, wide } = self;
-        for id in narrow.as_flattened_mut() {
-            *id = number(u64::from(*id))?;
+    fn renumber<T: Pod>(self, mut number: impl FnMut(u64) -> Result<T>) -> Result<Vec<[T; 2]>> {
+        let mut pair = |[from, to]: [u64; 2]| Ok([number(from)?, number(to)?]);
+        let mut pairs = memory::convert(self.narrow, |ids| pair(ids.map(u64::from)))?;
+        pairs.make_room(self.wide.len())?;
+        for ids in self.wide {
+            pairs.push(pair(ids)?);
         }
-        narrow.make_room(wide.len())?;
-        for [from, to] in wide {
-            narrow.push([number(from)?, number(to)?]);
-        }
-        Ok(narrow)
+        Ok(pairs)
     }
 }
 
 /// Pairs of vertex numbers, on whichever rank read them.
 pub struct Numbered {
-    pub pairs: Vec<Vec<[u32; 2]>>,
+    pub pairs: Vec<Vec<[Vertex; 2]>>,
     /// The ids of the vertices that `holders` gives this rank.
     pub ids: Ids,
     pub holders: Ranges,
@@ -70,7 +70,7 @@ impl Numbered {
     /// Pairs of numbers below `vertices`, whose ids count up from `first`.
     pub fn consecutive(
         context: &Context,
-        pairs: Vec<Vec<[u32; 2]>>,
+        pairs: Vec<Vec<[Vertex; 2]>>,
         vertices: usize,
         first: u64,
     ) -> Self {
@@ -124,10 +124,11 @@ fn number_by_bitmap(
     let present = RankedSet::new(words)?;
     let vertices = check_vertex_count(present.count() as u64)?;
     if vertices == span {
-        let pairs = context.team().try_map(blocks, |b| b.renumber(|id| Ok((id - least) as u32)))?;
+        let number = |id| Ok(Vertex::new((id - least) as usize));
+        let pairs = context.team().try_map(blocks, |block| block.renumber(number))?;
         return Ok(Numbered::consecutive(context, pairs, vertices, least));
     }
-    let number = |id| Ok(present.rank((id - least) as usize) as u32);
+    let number = |id| Ok(Vertex::new(present.rank((id - least) as usize)));
     let pairs = context.team().try_map(blocks, |block| block.renumber(number))?;
     let holders = Ranges::even(context.comm(), vertices);
     let held = present.members().skip(holders.own().start).take(holders.own().len());
@@ -153,16 +154,20 @@ fn number_by_sorting(context: &Context, blocks: Vec<IdPairs>) -> Result<Numbered
 
     let position = |list: &[u64], id: u64| list.partition_point(|&other| other < id);
     let first = holders.own().start;
-    let items =
-        team.tabulate(asked.items.len(), |at| (first + position(&held, asked.items[at])) as u32)?;
+    let items = team
+        .tabulate(asked.items.len(), |at| Vertex::new(first + position(&held, asked.items[at])))?;
     let numbers = comm.exchange_rows(Rows { offsets: asked.offsets, items })?.items;
-    let pairs = team.try_map(interned, |(mut pairs, ids)| {
+    let pairs = team.try_map(interned, |(pairs, ids)| {
         let number_of =
             memory::collect(ids.into_iter().map(|id| numbers[position(&seen.items, id)]))?;
-        pairs.as_flattened_mut().iter_mut().for_each(|code| *code = number_of[*code as usize]);
-        Ok(pairs)
+        decode(pairs, &number_of)
     })?;
     Ok(Numbered { pairs, ids: Ids::Listed(held), holders })
+}
+
+/// Replaces each code by the vertex at that position.
+pub fn decode(pairs: Vec<[u32; 2]>, vertices: &[Vertex]) -> Result<Vec<[Vertex; 2]>> {
+    memory::convert(pairs, |codes| Ok(codes.map(|code| vertices[code as usize])))
 }
 
 /// Replaces each id by its position in a list of the block's distinct ids.

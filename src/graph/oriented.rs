@@ -6,6 +6,7 @@
 use std::rc::Rc;
 
 use super::halo::Halo;
+use super::vertex::Vertex;
 use super::{Graph, NONE};
 use crate::error::{Result, ensure};
 use crate::util::memory;
@@ -25,7 +26,7 @@ pub struct Oriented {
     /// The degree order of every vertex, if there are few vertices beside this rank's edges.
     shortcut: Vec<u32>,
     /// The vertex at each degree order.
-    pub vertices: Vec<u32>,
+    pub vertices: Vec<Vertex>,
     /// Row x: the ascending orders of the higher neighbours of the x-th vertex. Empty for a ghost.
     pub out: Rows,
 }
@@ -41,18 +42,19 @@ impl Oriented {
         let (team, shared_halo) = (context.team(), graph.halo()?);
         let halo = &*shared_halo;
         let orders = orders_by_degree(halo.spread(context, |local| rows.degree(local) as u32)?)?;
-        let mut vertices = memory::zeroed(orders.len())?;
+        let mut vertices = memory::zeroed::<Vertex>(orders.len())?;
         for (&order, vertex) in orders.iter().zip(halo.vertices()?) {
             vertices[order as usize] = vertex;
         }
 
         let (all, mut shortcut) = (graph.ranges().vertices(), Vec::new());
         if !halo.knows_all() && 4 * all < rows.items.len() {
-            shortcut = team
-                .tabulate(all, |vertex| halo.find(vertex as u32).map_or(NONE, |at| orders[at]))?;
+            shortcut = team.tabulate(all, |vertex| {
+                halo.find(Vertex::new(vertex)).map_or(NONE, |at| orders[at])
+            })?;
         }
         let order_map = OrderMap::new(halo, &orders, &shortcut, &vertices);
-        let order_of = |vertex: u32| order_map.order(vertex);
+        let order_of = |vertex: Vertex| order_map.order(vertex);
         // Counting goes in the order of the rows, which reads them straight through.
         let own_orders = &orders[halo.own()];
         let mut lengths = memory::zeroed::<u32>(orders.len())?;
@@ -76,7 +78,7 @@ impl Oriented {
                 return;
             }
             let mut kept = 0;
-            for &neighbour in rows.row(vertices[order] as usize - own.start) {
+            for &neighbour in rows.row(vertices[order].offset_from(own.start)) {
                 let Some(next) = higher.get_mut(kept) else { break };
                 *next = order_of(neighbour);
                 kept += usize::from(*next as usize > order);
@@ -99,18 +101,18 @@ pub struct OrderMap<'a> {
     orders: &'a [u32],
     /// The degree order of every vertex, or nothing.
     direct: &'a [u32],
-    vertices: &'a [u32],
+    vertices: &'a [Vertex],
 }
 
 impl<'a> OrderMap<'a> {
-    fn new(halo: &'a Halo, orders: &'a [u32], shortcut: &'a [u32], vertices: &'a [u32]) -> Self {
+    fn new(halo: &'a Halo, orders: &'a [u32], shortcut: &'a [u32], vertices: &'a [Vertex]) -> Self {
         Self { halo, orders, direct: if halo.knows_all() { orders } else { shortcut }, vertices }
     }
 
     /// The degree order of `vertex`, or [`NONE`] if this rank does not know it.
     #[inline]
-    pub fn order(&self, vertex: u32) -> u32 {
-        match self.direct.get(vertex as usize) {
+    pub fn order(&self, vertex: Vertex) -> u32 {
+        match self.direct.get(vertex.number()) {
             Some(&order) => order,
             None => self.halo.find(vertex).map_or(NONE, |index| self.orders[index]),
         }
@@ -118,7 +120,7 @@ impl<'a> OrderMap<'a> {
 
     /// The vertex at `order`.
     #[inline]
-    pub fn vertex(&self, order: u32) -> u32 {
+    pub fn vertex(&self, order: u32) -> Vertex {
         self.vertices[order as usize]
     }
 }

@@ -31,7 +31,11 @@ impl Ranges {
     }
 
     /// Collective. Ranges with near-equal numbers of edge ends, given each rank's `pairs`.
-    pub fn balanced(context: &Context, vertices: usize, pairs: &[Vec<[u32; 2]>]) -> Result<Self> {
+    pub fn balanced(
+        context: &Context,
+        vertices: usize,
+        pairs: &[Vec<[Vertex; 2]>],
+    ) -> Result<Self> {
         let comm = context.comm();
         if comm.size() == 1 {
             return Ok(Self::even(comm, vertices));
@@ -43,7 +47,7 @@ impl Ranges {
         let mut counts = context.team().per_thread(|| memory::zeroed::<u64>(buckets))?;
         let pieces: Vec<_> = pairs.iter().flat_map(|block| block.chunks(1 << 16)).collect();
         context.team().try_for_each_with(&mut counts, pieces, |counts, piece| {
-            piece.as_flattened().iter().for_each(|&end| counts[end as usize >> shift] += 1);
+            piece.as_flattened().iter().for_each(|&end| counts[end.number() >> shift] += 1);
             Ok(())
         })?;
         let mut ends: Vec<u64> =
@@ -106,43 +110,51 @@ impl Ranges {
 
     /// The rank that owns `vertex`.
     #[inline]
-    pub fn owner(&self, vertex: u32) -> usize {
-        self.starts[1..self.starts.len() - 1].partition_point(|&start| start <= vertex as usize)
+    pub fn owner(&self, vertex: Vertex) -> usize {
+        self.starts[1..self.starts.len() - 1].partition_point(|&start| start <= vertex.number())
     }
 
     /// The owner of `vertex`, and what the owner calls it.
     #[inline]
     pub fn locate(&self, vertex: Vertex) -> (usize, Local) {
-        let owner = self.owner(vertex.0);
-        (owner, Local::new(vertex.0 as usize - self.starts[owner]))
+        let owner = self.owner(vertex);
+        (owner, Local::new(vertex.number() - self.starts[owner]))
     }
 
     /// What this rank calls `vertex`, if it owns it.
     #[inline]
     pub fn local(&self, vertex: Vertex) -> Option<Local> {
-        let (own, vertex) = (self.own(), vertex.0 as usize);
+        let (own, vertex) = (self.own(), vertex.number());
         own.contains(&vertex).then(|| Local::new(vertex - own.start))
     }
 
     /// The number of an own vertex.
     #[inline]
     pub fn vertex(&self, local: Local) -> Vertex {
-        Vertex((self.starts[self.me] + local.index()) as u32)
+        Vertex::new(self.starts[self.me] + local.index())
+    }
+
+    /// The vertices of this rank, one by one.
+    pub fn own_vertices(&self) -> impl ExactSizeIterator<Item = Vertex> + Clone + use<> {
+        self.own().map(Vertex::new)
     }
 
     /// Cuts ascending `vertices` into runs of one owner each, and gives each with its owner.
     #[inline]
-    pub fn runs<'a>(&'a self, mut vertices: &'a [u32]) -> impl Iterator<Item = (usize, &'a [u32])> {
+    pub fn runs<'a>(
+        &'a self,
+        mut vertices: &'a [Vertex],
+    ) -> impl Iterator<Item = (usize, &'a [Vertex])> {
         std::iter::from_fn(move || {
             let owner = self.owner(*vertices.first()?);
-            let len = gallop(vertices, |&vertex| (vertex as usize) < self.starts[owner + 1]);
+            let len = gallop(vertices, |&vertex| vertex.number() < self.starts[owner + 1]);
             Some((owner, vertices.split_off(..len)?))
         })
     }
 
     /// Offsets that cut ascending `vertices` into a run for each owner.
-    pub fn split(&self, vertices: &[u32]) -> Vec<usize> {
-        let cut = |&start: &usize| vertices.partition_point(|&vertex| (vertex as usize) < start);
+    pub fn split(&self, vertices: &[Vertex]) -> Vec<usize> {
+        let cut = |&start: &usize| vertices.partition_point(|&vertex| vertex.number() < start);
         self.starts.iter().map(cut).collect()
     }
 

@@ -7,6 +7,7 @@ use bytemuck::Pod;
 
 use super::Graph;
 use super::halo::Halo;
+use super::vertex::Vertex;
 use crate::error::Result;
 use crate::simd::prefetch;
 use crate::util::memory::{self, TryGrow};
@@ -17,7 +18,7 @@ use crate::util::{offsets_of, split_at_offsets};
 const BLOCK: usize = 256;
 
 /// The own arcs, bound for the rows of their heads.
-struct Heads<'a>(&'a Rows, &'a Halo);
+struct Heads<'a>(&'a Rows<Vertex>, &'a Halo);
 
 impl Source<()> for Heads<'_> {
     fn size(&self) -> usize {

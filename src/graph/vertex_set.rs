@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::NONE;
+use super::vertex::Vertex;
 use crate::error::Result;
 use crate::util::bits::{self, RankedSet};
 use crate::util::memory::{self, TryGrow};
@@ -17,7 +17,7 @@ pub enum VertexSet {
     All(usize),
     Dense(RankedSet),
     Sparse {
-        members: Vec<u32>,
+        members: Vec<Vertex>,
         /// Where the members from each multiple of 2^`shift` on begin.
         buckets: Vec<u32>,
         shift: u32,
@@ -25,8 +25,8 @@ pub enum VertexSet {
 }
 
 impl VertexSet {
-    /// The vertices in `range` or in one of the `lists`, except [`NONE`], out of `all`.
-    pub fn new(team: &Team, all: usize, range: Range<usize>, lists: &[&[u32]]) -> Result<Self> {
+    /// The vertices in `range` or in one of the `lists`, except [`Vertex::NONE`], out of `all`.
+    pub fn new(team: &Team, all: usize, range: Range<usize>, lists: &[&[Vertex]]) -> Result<Self> {
         let mentions = range.len() + lists.iter().map(|list| list.len()).sum::<usize>();
         if all > BITS_A_MENTION * mentions {
             return Self::sparse(team, all, range, lists);
@@ -36,24 +36,25 @@ impl VertexSet {
         let shared = memory::atomic_u64(&mut words);
         let pieces: Vec<_> = lists.iter().flat_map(|list| list.chunks(1 << 16)).collect();
         team.for_each(pieces, |piece| {
-            for &vertex in piece.iter().filter(|&&vertex| vertex != NONE) {
-                bits::claim(shared, vertex as usize);
+            for &vertex in piece.iter().filter(|&&vertex| vertex != Vertex::NONE) {
+                bits::claim(shared, vertex.number());
             }
         });
         let members = RankedSet::new(words)?;
         Ok(if members.count() == all { Self::All(all) } else { Self::Dense(members) })
     }
 
-    fn sparse(team: &Team, all: usize, range: Range<usize>, lists: &[&[u32]]) -> Result<Self> {
-        let is_further = |&vertex: &u32| vertex != NONE && !range.contains(&(vertex as usize));
+    fn sparse(team: &Team, all: usize, range: Range<usize>, lists: &[&[Vertex]]) -> Result<Self> {
+        let is_further =
+            |&vertex: &Vertex| vertex != Vertex::NONE && !range.contains(&vertex.number());
         let mut members =
             memory::collect(lists.iter().copied().flatten().copied().filter(is_further))?;
-        members.try_extend(range.start as u32..range.end as u32)?;
+        members.try_extend(range.map(Vertex::new))?;
         sort(team, &mut members);
         members.dedup();
         let shift = (all / members.len().max(1)).ilog2();
         let mut buckets = memory::zeroed::<u32>((all >> shift) + 2)?;
-        members.iter().for_each(|&member| buckets[member as usize >> shift] += 1);
+        members.iter().for_each(|&member| buckets[member.number() >> shift] += 1);
         buckets.iter_mut().fold(0, |before, count| before + std::mem::replace(count, before));
         Ok(Self::Sparse { members, buckets, shift })
     }
@@ -68,30 +69,30 @@ impl VertexSet {
 
     /// How many members are smaller than `vertex`, which may be one past the last vertex.
     #[inline]
-    pub fn index(&self, vertex: u32) -> usize {
+    pub fn index(&self, vertex: Vertex) -> usize {
         match self {
-            Self::All(_) => vertex as usize,
-            Self::Dense(members) => members.rank(vertex as usize),
+            Self::All(_) => vertex.number(),
+            Self::Dense(members) => members.rank(vertex.number()),
             Self::Sparse { members, buckets, shift } => search(members, buckets, *shift, vertex),
         }
     }
 
     /// The position of `vertex`, if it is a member.
     #[inline]
-    pub fn find(&self, vertex: u32) -> Option<usize> {
+    pub fn find(&self, vertex: Vertex) -> Option<usize> {
         let is_member = match self {
             Self::All(_) => true,
-            Self::Dense(members) => members.contains(vertex as usize),
+            Self::Dense(members) => members.contains(vertex.number()),
             Self::Sparse { members, .. } => members.get(self.index(vertex)) == Some(&vertex),
         };
         is_member.then(|| self.index(vertex))
     }
 
     /// The members, ascending.
-    pub fn members(&self) -> Result<Vec<u32>> {
+    pub fn members(&self) -> Result<Vec<Vertex>> {
         match self {
-            Self::All(count) => memory::collect(0..*count as u32),
-            Self::Dense(members) => memory::collect(members.members().map(|vertex| vertex as u32)),
+            Self::All(count) => memory::collect((0..*count).map(Vertex::new)),
+            Self::Dense(members) => memory::collect(members.members().map(Vertex::new)),
             Self::Sparse { members, .. } => memory::collect(members.iter().copied()),
         }
     }
@@ -99,21 +100,25 @@ impl VertexSet {
 
 /// Kept out of line, so that the loops which mostly meet the other forms stay small.
 #[inline(never)]
-fn search(members: &[u32], buckets: &[u32], shift: u32, vertex: u32) -> usize {
-    let [start, end] = [0, 1].map(|next| buckets[(vertex as usize >> shift) + next] as usize);
+fn search(members: &[Vertex], buckets: &[u32], shift: u32, vertex: Vertex) -> usize {
+    let [start, end] = [0, 1].map(|next| buckets[(vertex.number() >> shift) + next] as usize);
     start + members[start..end].partition_point(|&member| member < vertex)
 }
 
 #[test]
 fn every_form_numbers_its_members_alike() {
-    let (team, listed) = (Team::new(1).unwrap(), [90, 2, NONE, 90, 11, 0]);
+    let (team, mut listed) = (Team::new(1).unwrap(), [90, 2, 0, 90, 11, 0].map(Vertex::new));
+    listed[2] = Vertex::NONE;
     for (all, range) in [(91, 0..91), (100, 10..13), (50_000, 10..13), (50_000, 49_990..50_000)] {
         let set = VertexSet::new(&team, all, range.clone(), &[&listed]).unwrap();
         assert_eq!(matches!(set, VertexSet::Sparse { .. }), all > 100);
         let is_member =
-            |vertex: &u32| range.contains(&(*vertex as usize)) || listed.contains(vertex);
-        let members = Vec::from_iter((0..all as u32).filter(is_member));
-        assert_eq!((set.members().unwrap(), set.index(all as u32)), (members.clone(), set.count()));
-        assert!((0..all as u32).all(|v| set.find(v) == members.binary_search(&v).ok()));
+            |vertex: &Vertex| range.contains(&vertex.number()) || listed.contains(vertex);
+        let members = Vec::from_iter((0..all).map(Vertex::new).filter(is_member));
+        assert_eq!(
+            (set.members().unwrap(), set.index(Vertex::new(all))),
+            (members.clone(), set.count())
+        );
+        assert!((0..all).map(Vertex::new).all(|v| set.find(v) == members.binary_search(&v).ok()));
     }
 }

@@ -10,6 +10,7 @@ use super::subject::Subject;
 use crate::comm::file::SlicedFile;
 use crate::error::Result;
 use crate::graph::ranges::Ranges;
+use crate::graph::vertex::Vertex;
 use crate::util::rows::Rows;
 use crate::util::{even_share, memory};
 
@@ -54,7 +55,7 @@ pub fn offsets(graph: &Subject, take: Take) -> Result<()> {
 
 /// Collective. Likewise for its neighbours.
 pub fn neighbours(graph: &Subject, take: Take) -> Result<()> {
-    graph.for_each(&mut |_, rows| take(cast_slice(&rows.items)))
+    graph.for_each(&mut |_, rows| take(cast_slice(&Vertex::to_words(&rows.items)?)))
 }
 
 /// Collective. Checks the `offsets` of an even share of the vertices and one more, and cuts the
@@ -126,21 +127,20 @@ impl StoredRows {
     }
 
     /// Collective. The ranges and this rank's rows, all checked.
-    pub fn read_checked(&self, input: &Input) -> Result<(Ranges, Rows)> {
+    pub fn read_checked(&self, input: &Input) -> Result<(Ranges, Rows<Vertex>)> {
         let ranges = self.ranges(input)?;
         let (rows, first) = self.read(input, &ranges)?;
-        self.check_range(input, &rows, first)?;
-        Ok((ranges, rows))
+        Ok((ranges, self.checked(input, rows, first)?))
     }
 
     /// Refuses a neighbour that is no vertex. `first` is the position of the rows in the file's.
-    pub fn check_range(&self, input: &Input, rows: &Rows, first: usize) -> Result<()> {
+    pub fn checked(&self, input: &Input, rows: Rows, first: usize) -> Result<Rows<Vertex>> {
         let largest = input
             .context
             .team()
             .map(rows.items.chunks(1 << 16), |ids| ids.iter().fold(0, |a, &b| b.max(a)));
         if largest.into_iter().all(|id| (id as usize) < self.vertices) {
-            return Ok(());
+            return Ok(Rows { offsets: rows.offsets, items: Vertex::from_words(rows.items)? });
         }
         let at = rows.items.iter().position(|&id| id as usize >= self.vertices).unwrap_or(0);
         let (byte, id) = (self.neighbours_at + 4 * (first + at) as u64, rows.items[at]);

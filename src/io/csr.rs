@@ -12,13 +12,14 @@ use crate::error::Result;
 use crate::graph::ids::Ids;
 use crate::graph::numbering::check_vertex_count;
 use crate::graph::ranges::Ranges;
+use crate::graph::vertex::Vertex;
 use crate::util::memory::{self, TryGrow};
 use crate::util::rows::Rows;
 
 const MAGIC: [u8; 4] = 0xDEAD_BEEF_u32.to_le_bytes();
 const HEADER_BYTES: u64 = 12;
 
-fn parsed(ranges: Ranges, rows: Rows) -> Parsed {
+fn parsed(ranges: Ranges, rows: Rows<Vertex>) -> Parsed {
     Parsed {
         content: Content::Rows(ranges, Ids::Consecutive { first: 0 }, rows, None),
         declared: Declared::Directed,
@@ -98,7 +99,10 @@ pub fn read_text(mut input: Input) -> Result<Parsed> {
     }
     Ok(parsed(
         ranges,
-        Rows { offsets, items: memory::collect(targets.into_iter().map(|id| id as u32))? },
+        Rows {
+            offsets,
+            items: memory::collect(targets.into_iter().map(|id| Vertex::new(id as usize)))?,
+        },
     ))
 }
 

@@ -5,6 +5,7 @@ use super::lines::Fault;
 use super::{Content, Declared, Parsed, fields};
 use crate::error::Result;
 use crate::graph::numbering::Numbered;
+use crate::graph::vertex::Vertex;
 use crate::util::memory::TryGrow;
 
 fn is_comment(line: &[u8]) -> bool {
@@ -50,7 +51,7 @@ pub fn read(mut input: Input) -> Result<Parsed> {
     let directed = [&b"sp"[..], b"max", b"min", b"asn"].contains(problem);
     let vertices = super::check_declared_vertices(vertices, entries)
         .map_err(|cause| input.error_at(number, cause))?;
-    let scanned = input.scan(start, |pairs: &mut Vec<[u32; 2]>, chunk| {
+    let scanned = input.scan(start, |pairs: &mut Vec<[Vertex; 2]>, chunk| {
         for (at, line) in fields::chunk_lines(chunk) {
             if let Some(pair) =
                 parse(line, directed, vertices as u64).map_err(|cause| Fault::At(at, cause))?
@@ -79,7 +80,7 @@ pub fn read(mut input: Input) -> Result<Parsed> {
 }
 
 /// The pair on a line, from 0, if it has one.
-fn parse(line: &[u8], directed: bool, vertices: u64) -> Result<Option<[u32; 2]>, String> {
+fn parse(line: &[u8], directed: bool, vertices: u64) -> Result<Option<[Vertex; 2]>, String> {
     let (mut words, sign) = (fields::words(line).peekable(), if directed { "a" } else { "e" });
     match words.peek() {
         Some(word) if *word == sign.as_bytes() => _ = words.next(),
@@ -103,7 +104,7 @@ fn parse(line: &[u8], directed: bool, vertices: u64) -> Result<Option<[u32; 2]>,
             id if id == 0 || id > vertices => {
                 Err(format!("the vertex id {id} is not from 1 to {vertices}"))
             }
-            id => Ok((id - 1) as u32),
+            id => Ok(Vertex::new(id as usize - 1)),
         }
     };
     Ok(Some([end()?, end()?]))

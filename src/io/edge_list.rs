@@ -12,6 +12,7 @@ use super::{Content, Declared, Parsed, ReadOptions, name_list};
 use crate::error::Result;
 use crate::graph::ids::Directory;
 use crate::graph::numbering::{self, IdPairs, Numbered};
+use crate::graph::vertex::Vertex;
 use crate::util::rows::Rows;
 
 const NAMES_HINT: &str = "; if an edge list's ids are names, pass --ids names";
@@ -195,8 +196,8 @@ pub fn append(
     let reversed =
         graph.whole().filter(|_| with_isolated).map(|whole| whole.reversed()).transpose()?;
     let incoming = reversed.as_ref().map(|reversed| reversed.rows());
-    let spell = |first: usize, rows: &Rows, local: usize, text: &mut Vec<u8>| {
-        let (from, row) = ((first + local) as u32, rows.row(local));
+    let spell = |first: usize, rows: &Rows<Vertex>, local: usize, text: &mut Vec<u8>| {
+        let (from, row) = (Vertex::new(first + local), rows.row(local));
         let row = match row {
             [] if with_isolated && incoming.is_none_or(|rows| rows.degree(local) == 0) => &[from],
             _ if directed => row,

@@ -14,6 +14,7 @@ use super::{Content, Declared, Parsed, arrays, metis};
 use crate::comm::file::SlicedFile;
 use crate::error::{Result, ensure, error};
 use crate::graph::numbering::{Numbered, check_vertex_count};
+use crate::graph::vertex::Vertex;
 use crate::util::memory::TryGrow;
 use crate::util::{even_share, random};
 
@@ -173,7 +174,7 @@ impl Share<'_> {
     }
 
     /// Collective. The arcs of the records, on all threads.
-    fn pairs(self, records: &Records) -> Result<Vec<Vec<[u32; 2]>>> {
+    fn pairs(self, records: &Records) -> Result<Vec<Vec<[Vertex; 2]>>> {
         let (context, path) = (self.input.context, self.input.path.display());
         let (words, base, vertices) = (&self.words, self.own.start, self.vertices);
         let parts = context.threads();
@@ -195,7 +196,7 @@ impl Share<'_> {
                         4 * word
                     );
                 }
-                pairs.try_extend(neighbours.iter().map(|&to| [from, to]))?;
+                pairs.try_extend(neighbours.iter().map(|&to| [from, to].map(|id| Vertex::new(id as usize))))?;
                 // The sum cancels if the records' ids are 0..n in any order.
                 let position = random::mix((records.first + record) as u64);
                 fingerprint = fingerprint.wrapping_add(random::mix(from.into()).wrapping_sub(position));
@@ -217,12 +218,13 @@ pub fn write<'a>(graph: &'a Subject, path: &Path) -> Result<Vec<Output<'a>>> {
     let mut dat = Output::create(context, &path.with_extension("dat"))?;
     gra.append_once(bytemuck::cast_slice(&[vertices as u32, edges as u32]))?;
     graph.for_each_placed(|arcs_before, first, rows| {
+        let neighbours = Vertex::to_words(&rows.items)?;
         gra.append(rows.count(), |local, out| {
             out.extend_from_slice(bytemuck::cast_slice(&[
                 (first + local) as u32,
                 rows.degree(local) as u32,
             ]));
-            out.extend_from_slice(bytemuck::cast_slice(rows.row(local)));
+            out.extend_from_slice(bytemuck::cast_slice(&neighbours[rows.span(local)]));
         })?;
         dat.append(rows.count(), |local, out| {
             let word = HEADER_WORDS + 2 * (first + local) + arcs_before + rows.offsets[local];

@@ -13,6 +13,7 @@ use crate::context::Context;
 use crate::error::{Result, error};
 use crate::graph::ids::{Directory, Vertices};
 use crate::graph::numbering::{self, IdPairs, Numbered};
+use crate::graph::vertex::Vertex;
 use crate::util::bits;
 
 /// Collective. Whether rank 0 sees the file.
@@ -150,13 +151,13 @@ fn scan_edges(
 fn first_unlisted(
     context: &Context,
     numbered: &Numbered,
-    listed: &[Vec<[u32; 2]>],
-) -> Result<Option<u32>> {
+    listed: &[Vec<[Vertex; 2]>],
+) -> Result<Option<Vertex>> {
     let vertices = numbered.holders.vertices();
     let mut present = bits::cleared(vertices)?;
-    listed.iter().flatten().for_each(|&[vertex, _]| bits::set(&mut present, vertex as usize));
+    listed.iter().flatten().for_each(|&[vertex, _]| bits::set(&mut present, vertex.number()));
     context.comm().reduce(&mut present, Reduction::Or)?;
-    Ok(bits::zeros_in(&present, 0..vertices).next().map(|vertex| vertex as u32))
+    Ok(bits::zeros_in(&present, 0..vertices).next().map(Vertex::new))
 }
 
 pub fn write<'a>(graph: &'a Subject, path: &Path) -> Result<Vec<Output<'a>>> {
@@ -168,7 +169,7 @@ pub fn write<'a>(graph: &'a Subject, path: &Path) -> Result<Vec<Output<'a>>> {
     edge_list::append(graph, &directory, false, &mut edges)?;
     let own = graph.own_vertices();
     vertices.append(own.len(), |local, text| {
-        directory.spell((own.start + local) as u32, text);
+        directory.spell(Vertex::new(own.start + local), text);
         text.push(b'\n');
     })?;
     let name = path.file_stem().unwrap_or_default().to_string_lossy();

@@ -7,6 +7,7 @@ use super::lines::Fault;
 use super::{Content, Declared, Parsed, edge_list, fields};
 use crate::error::Result;
 use crate::graph::numbering::{self, IdPairs, Numbered};
+use crate::graph::vertex::Vertex;
 use crate::util::memory::TryGrow;
 
 /// The words of the `index`-th line, if it is a comment.
@@ -48,13 +49,15 @@ fn read_sized(
     let vertices = super::check_declared_vertices(shift.saturating_add(most[1]), edges);
     let vertices = vertices.map_err(|cause| input.error_at(2, cause))?;
     let dialect = Dialect::plain(input.first_line());
-    let scanned = input.scan(dialect.start, |pairs: &mut Vec<[u32; 2]>, chunk| {
+    let scanned = input.scan(dialect.start, |pairs: &mut Vec<[Vertex; 2]>, chunk| {
         edge_list::for_each_pair(chunk, &dialect, |at, from, to| {
             match [from, to].into_iter().zip(most).find(|&(id, most)| id == 0 || id > most) {
                 Some((id, most)) => {
                     Err(Fault::At(at, format!("the vertex id {id} is not from 1 to {most}")))
                 }
-                None => Ok(pairs.try_push([(from - 1) as u32, (shift + to - 1) as u32])?),
+                None => {
+                    Ok(pairs.try_push([from, shift + to].map(|id| Vertex::new(id as usize - 1)))?)
+                }
             }
         })
     })?;

@@ -11,6 +11,7 @@ use super::subject::Subject;
 use super::{Content, Declared, Parsed, edge_list, fields};
 use crate::error::Result;
 use crate::graph::numbering::Numbered;
+use crate::graph::vertex::Vertex;
 use crate::util::memory::TryGrow;
 use crate::util::push_number;
 
@@ -57,7 +58,7 @@ pub fn read(mut input: Input) -> Result<Parsed> {
     let vertices = super::check_declared_vertices(shift.saturating_add(columns), entries);
     let vertices = vertices.map_err(|cause| input.error_at(number, cause))?;
 
-    let scanned = input.scan(dialect.start, |pairs: &mut Vec<[u32; 2]>, chunk| {
+    let scanned = input.scan(dialect.start, |pairs: &mut Vec<[Vertex; 2]>, chunk| {
         edge_list::for_each_pair(chunk, &dialect, |at, row, column| {
             if row.wrapping_sub(1) >= rows || column.wrapping_sub(1) >= columns {
                 return Err(Fault::At(
@@ -65,7 +66,7 @@ pub fn read(mut input: Input) -> Result<Parsed> {
                     format!("the entry ({row}, {column}) is outside the {rows} x {columns} matrix"),
                 ));
             }
-            Ok(pairs.try_push([(row - 1) as u32, (shift + column - 1) as u32])?)
+            Ok(pairs.try_push([row, shift + column].map(|id| Vertex::new(id as usize - 1)))?)
         })
     })?;
     let found = input.context.comm().sum(scanned.states.iter().map(Vec::len).sum())?;
@@ -88,7 +89,7 @@ pub fn write<'a>(graph: &'a Subject, path: &Path) -> Result<Vec<Output<'a>>> {
         output.append(rows.count(), |local, text| {
             // A symmetric matrix stores its lower triangle.
             for &to in
-                rows.row(local).iter().take_while(|&&to| directed || (to as usize) < first + local)
+                rows.row(local).iter().take_while(|&&to| directed || to.number() < first + local)
             {
                 push_number(text, (first + local + 1) as u64);
                 text.push(b' ');

@@ -12,6 +12,7 @@ use super::{Content, Declared, Parsed};
 use crate::error::Result;
 use crate::graph::build::count_loops;
 use crate::graph::numbering::{Numbered, check_vertex_count};
+use crate::graph::vertex::Vertex;
 use crate::util::memory::TryGrow;
 use crate::util::push_number;
 
@@ -55,7 +56,7 @@ impl Header {
         &self,
         chunk: &[u8],
         line: Range<usize>,
-        mut emit: impl FnMut(u32) -> Result<()>,
+        mut emit: impl FnMut(Vertex) -> Result<()>,
     ) -> Result<(), Fault> {
         let fault = |cause| Fault::At(line.start, cause);
         let (mut at, mut words) = (line.start, 0usize);
@@ -75,7 +76,7 @@ impl Header {
                     let last = self.vertices;
                     return Err(fault(format!("the neighbour {id} is not between 1 and {last}")));
                 }
-                emit((id - 1) as u32)?;
+                emit(Vertex::new(id as usize - 1))?;
             }
             (at, words) = (at + len + 1, words + 1);
         }
@@ -115,8 +116,8 @@ fn head_is_consistent(input: &Input) -> Option<bool> {
         uniform &=
             [0, fields::words(first.text).count()].contains(&fields::words(line.text).count());
     }
-    let mirrored = |from: usize, to: &u32| {
-        rows.get(*to as usize).is_none_or(|row| row.binary_search(&(from as u32)).is_ok())
+    let mirrored = |from: usize, to: &Vertex| {
+        rows.get(to.number()).is_none_or(|row| row.binary_search(&Vertex::new(from)).is_ok())
     };
     let symmetric =
         rows.iter().enumerate().all(|(from, row)| row.iter().all(|to| mirrored(from, to)));
@@ -135,10 +136,10 @@ pub fn read(mut input: Input) -> Result<Parsed> {
     let (number, start) = (line.number, line.after());
 
     let Scanned { states: mut pairs, chunks } =
-        input.scan(start, |pairs: &mut Vec<[u32; 2]>, chunk| {
+        input.scan(start, |pairs: &mut Vec<[Vertex; 2]>, chunk| {
             let (first, mut count, mut used) = (pairs.len(), 0, 0);
             for (at, line) in fields::chunk_lines(chunk).filter(|(_, l)| !fields::is_comment(l)) {
-                let emit = |to| pairs.try_push([count as u32, to]);
+                let emit = |to| pairs.try_push([Vertex::new(count), to]);
                 header.for_each_neighbour(chunk, at..at + line.len(), emit)?;
                 count += 1;
                 used = if line.trim_ascii().is_empty() { used } else { count };
@@ -151,7 +152,7 @@ pub fn read(mut input: Input) -> Result<Parsed> {
     for (chunk, first) in chunks.iter().zip(firsts).filter(|(chunk, _)| chunk.summary.used > 0) {
         used = used.max(first + chunk.summary.used);
         let pairs = &mut pairs[chunk.thread][chunk.summary.pairs.clone()];
-        pairs.iter_mut().for_each(|[from, _]| *from = from.wrapping_add(first as u32));
+        pairs.iter_mut().for_each(|[from, _]| *from = Vertex::new(first + from.number()));
     }
     let used = context.comm().max(used)?;
     // The blank line of a last, isolated vertex may lack its line end.
@@ -172,7 +173,7 @@ pub fn read(mut input: Input) -> Result<Parsed> {
 /// Writers differ: some count arcs, and some list a loop once or leave it out of the count.
 pub fn check_edge_count(
     input: &Input,
-    pairs: &Vec<Vec<[u32; 2]>>,
+    pairs: &Vec<Vec<[Vertex; 2]>>,
     edges: u64,
     place: impl std::fmt::Display,
 ) -> Result<()> {

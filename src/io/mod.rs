@@ -36,6 +36,7 @@ use crate::graph::ids::{Ids, Vertices};
 use crate::graph::labels::Labels;
 use crate::graph::numbering::{Numbered, check_vertex_count};
 use crate::graph::ranges::Ranges;
+use crate::graph::vertex::Vertex;
 use crate::graph::{Graph, Origin, Pairing};
 use crate::util::rows::Rows;
 use input::Input;
@@ -91,7 +92,7 @@ enum Declared {
 enum Content {
     Pairs(Numbered),
     /// The own vertices' ids and neighbours, maybe unsorted.
-    Rows(Ranges, Ids, Rows, Option<Labels>),
+    Rows(Ranges, Ids, Rows<Vertex>, Option<Labels>),
 }
 
 /// What every format's reader returns.

@@ -9,6 +9,7 @@ use super::lines::Fault;
 use super::{dialect, fields};
 use crate::error::{Result, error};
 use crate::graph::Graph;
+use crate::graph::vertex::Vertex;
 use crate::util::memory::{self, TryGrow};
 
 /// Collective. The parts from rows of `vertex part`.
@@ -74,14 +75,15 @@ pub fn read(graph: &Graph, path: &Path) -> Result<Vec<u32>> {
     let mut outboxes = context.comm().outboxes();
     for (chunk, first) in scanned.chunks.iter().zip(firsts) {
         for (vertex, &part) in
-            (first as u32..).zip(&scanned.states[chunk.thread][chunk.summary.clone()])
+            (first..).map(Vertex::new).zip(&scanned.states[chunk.thread][chunk.summary.clone()])
         {
-            outboxes[ranges.owner(vertex)].try_push([vertex, part])?;
+            let (owner, local) = ranges.locate(vertex);
+            outboxes[owner].try_push([local.index() as u32, part])?;
         }
     }
     let mut parts = memory::zeroed(ranges.own().len())?;
-    for [vertex, part] in context.comm().exchange::<[u32; 2]>(&outboxes)?.items {
-        parts[vertex as usize - ranges.own().start] = part;
+    for [local, part] in context.comm().exchange::<[u32; 2]>(&outboxes)?.items {
+        parts[local as usize] = part;
     }
     Ok(parts)
 }

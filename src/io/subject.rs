@@ -7,11 +7,12 @@ use crate::context::Context;
 use crate::error::Result;
 use crate::graph::Graph;
 use crate::graph::ids::Directory;
+use crate::graph::vertex::Vertex;
 use crate::util::even_share;
 use crate::util::rows::Rows;
 
 /// Takes this rank's part of a slab: the number of its first vertex, and its sorted rows.
-pub type Visit<'a> = &'a mut dyn FnMut(usize, &Rows) -> Result<()>;
+pub type Visit<'a> = &'a mut dyn FnMut(usize, &Rows<Vertex>) -> Result<()>;
 
 /// An undirected graph with ids from 0 that is never whole in memory. A *slab* is a run of its
 /// vertices, spread over the ranks in order.
@@ -112,7 +113,7 @@ impl<'a> Subject<'a> {
     /// Collective. Like [`for_each`](Self::for_each), with the number of arcs before the rows first.
     pub fn for_each_placed(
         &self,
-        mut visit: impl FnMut(usize, usize, &Rows) -> Result<()>,
+        mut visit: impl FnMut(usize, usize, &Rows<Vertex>) -> Result<()>,
     ) -> Result<()> {
         let mut earlier = 0;
         self.for_each(&mut |first, rows| {

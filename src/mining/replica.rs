@@ -10,6 +10,7 @@ use std::sync::OnceLock;
 
 use crate::error::{Result, ensure};
 use crate::graph::ids::Directory;
+use crate::graph::vertex::Vertex;
 use crate::graph::{Graph, NONE};
 use crate::simd::prefetch;
 use crate::util::memory;
@@ -28,7 +29,7 @@ pub struct Replica {
     /// How many of each vertex's neighbours have a smaller number.
     above: Vec<u32>,
     /// Each vertex's number in the graph.
-    originals: Vec<u32>,
+    originals: Vec<Vertex>,
     directory: Directory,
     /// The labels, and where the vertices of each start.
     pub labels: Vec<String>,
@@ -91,7 +92,7 @@ impl Replica {
             own
         };
         let keys = in_order(team, keys)?;
-        let originals = team.tabulate(keys.len(), |v| keys[v][2])?;
+        let originals = team.tabulate(keys.len(), |v| Vertex::new(keys[v][2] as usize))?;
         let labels = labels.map_or(Vec::new(), |labels| labels.names.clone());
         let start_of = |label: usize| keys.partition_point(|key| key[0] < label as u32) as u32;
         let label_starts = (0..=labels.len()).map(start_of).collect();
@@ -216,18 +217,18 @@ fn in_order(team: &Team, mut keys: Vec<[u32; 3]>) -> Result<Vec<[u32; 3]>> {
 }
 
 /// The rows in the new numbering, sorted.
-fn renumbered(team: &Team, whole: &Rows, originals: &[u32]) -> Result<Rows> {
+fn renumbered(team: &Team, whole: &Rows<Vertex>, originals: &[Vertex]) -> Result<Rows> {
     let mut numbers = memory::zeroed::<u32>(originals.len())?;
-    (0..).zip(originals).for_each(|(v, &original)| numbers[original as usize] = v);
+    (0..).zip(originals).for_each(|(v, &original)| numbers[original.number()] = v);
     let mut rows =
-        Rows::with_lengths(team, originals.len(), |v| whole.degree(originals[v] as usize))?;
+        Rows::with_lengths(team, originals.len(), |v| whole.degree(originals[v].number()))?;
     rows.update(team, |v, row| {
         if let Some(&ahead) = originals.get(v + 4) {
-            prefetch(&whole.items, whole.offsets[ahead as usize]);
+            prefetch(&whole.items, whole.offsets[ahead.number()]);
         }
         row.iter_mut()
-            .zip(whole.row(originals[v] as usize))
-            .for_each(|(new, &old)| *new = numbers[old as usize]);
+            .zip(whole.row(originals[v].number()))
+            .for_each(|(new, &old)| *new = numbers[old.number()]);
         row.sort_unstable();
     });
     Ok(rows)

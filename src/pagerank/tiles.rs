@@ -39,11 +39,11 @@ pub fn least_tasks(team: &Team) -> usize {
 }
 
 /// Cuts `incoming` into blocks of near-equal work. `index` numbers its items below `known`, in order.
-pub fn tile(
+pub fn tile<T: Copy + Sync>(
     team: &Team,
-    incoming: &Rows,
+    incoming: &Rows<T>,
     known: usize,
-    index: impl Fn(u32) -> usize + Sync,
+    index: impl Fn(T) -> usize + Sync,
 ) -> Result<Vec<Block>> {
     // Every block reads all segments, so the fewer the better.
     let shares = incoming.count().div_ceil(SEGMENT * 15 / 16).max(least_tasks(team));
@@ -58,11 +58,11 @@ pub fn tile(
 }
 
 impl Block {
-    fn new(
-        incoming: &Rows,
+    fn new<T: Copy>(
+        incoming: &Rows<T>,
         vertices: Range<usize>,
         known: usize,
-        index: impl Fn(u32) -> usize,
+        index: impl Fn(T) -> usize,
     ) -> Result<Self> {
         let arcs = incoming.offsets[vertices.start]..incoming.offsets[vertices.end];
         let sources =

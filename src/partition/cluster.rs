@@ -3,13 +3,14 @@
 //! In turns, a share of the vertices each ask to join the neighbouring cluster that they are most
 //! strongly tied to. A cluster's owner admits them while it has room.
 
+use bytemuck::{Pod, Zeroable};
+
 use super::level::Level;
 use super::tally::Tally;
 use crate::error::Result;
 use crate::exchange::ghosts::fetch;
 use crate::exchange::router::{Delivery, Outbox};
-use crate::graph::NONE;
-use crate::graph::vertex::Vertex;
+use crate::graph::vertex::{Local, Vertex};
 use crate::util::memory::{self, TryGrow};
 use crate::util::random::mix;
 
@@ -19,14 +20,14 @@ const TURNS: u64 = 6;
 
 pub struct Clusters {
     /// The cluster of each own vertex.
-    pub labels: Vec<u32>,
+    pub labels: Vec<Vertex>,
     /// The size of the cluster that is named after each own vertex.
     pub sizes: Vec<u32>,
 }
 
 /// Collective. Clusters of at most `largest` in size.
 pub fn cluster(level: &Level, largest: u32, seed: u64) -> Result<Clusters> {
-    let labels = memory::collect(level.ranges.own().map(|vertex| vertex as u32))?;
+    let labels = memory::collect(level.ranges.own_vertices())?;
     let mut clusters = Clusters { labels, sizes: memory::collect(level.sizes.iter().copied())? };
     for turn in 0..SWEEPS * TURNS {
         let (salt, first) = (mix(seed ^ mix(turn / TURNS)), level.ranges.own().start);
@@ -39,32 +40,41 @@ pub fn cluster(level: &Level, largest: u32, seed: u64) -> Result<Clusters> {
     Ok(clusters)
 }
 
+/// A cluster, and something about it or about a vertex that would join it.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C, packed)]
+struct About<T> {
+    cluster: Vertex,
+    value: T,
+}
+
 impl Clusters {
-    /// Collective. `[own vertex from 0, cluster]` for those that are `due` and would like to move.
+    /// Collective. The own vertices that are `due` and would like to move, and where to.
     fn wishes(
         &self,
         level: &Level,
         largest: u32,
         salt: u64,
         due: impl Fn(usize) -> bool + Sync,
-    ) -> Result<Vec<[u32; 2]>> {
+    ) -> Result<Vec<(Local, Vertex)>> {
         let Level { context, ranges, halo, rows, sizes } = level;
-        let (labels, fullness) =
-            (&self.labels, fetch(context, ranges, &self.sizes, Vertex::all(&self.labels))?);
-        let known = halo.spread(context, |local| [labels[local], fullness[local]])?;
+        let (labels, fullness) = (&self.labels, fetch(context, ranges, &self.sizes, &self.labels)?);
+        let known =
+            halo.spread(context, |local| About { cluster: labels[local], value: fullness[local] })?;
         memory::concat(context.team().try_map(rows.tasks(), |task| {
             let (mut tally, mut wishes) = (Tally::default(), Vec::new());
             for local in task.filter(|&local| due(local)) {
-                let entries = tally.of(rows.row(local), |other| known[other as usize][0])?.iter();
+                let entries =
+                    tally.of(rows.row(local), |other| known[other as usize].cluster)?.iter();
                 let open = entries.filter(|e| {
                     e.label == labels[local]
-                        || known[e.witness as usize][1] + sizes[local] <= largest
+                        || known[e.witness as usize].value + sizes[local] <= largest
                 });
                 let best = open.max_by_key(|e| {
                     (e.weight, mix(salt ^ u64::from(e.label) << 32 ^ local as u64))
                 });
                 wishes.try_extend(
-                    best.filter(|e| e.label != labels[local]).map(|e| [local as u32, e.label]),
+                    best.filter(|e| e.label != labels[local]).map(|e| (Local::new(local), e.label)),
                 )?;
             }
             Ok(wishes)
@@ -72,22 +82,26 @@ impl Clusters {
     }
 
     /// Collective. Grants the wishes that fit.
-    fn admit(&mut self, level: &Level, largest: u32, wishes: &[[u32; 2]]) -> Result<()> {
+    fn admit(&mut self, level: &Level, largest: u32, wishes: &[(Local, Vertex)]) -> Result<()> {
         let Level { context, ranges, sizes, .. } = level;
         let mut asks = Outbox::new(ranges);
-        for &[local, cluster] in wishes {
-            asks.send(Vertex(cluster), [sizes[local as usize], local])?;
+        for &(local, cluster) in wishes {
+            asks.send(cluster, [sizes[local.index()], local.index() as u32])?;
         }
         let answers = asks.ask(context, |cluster, [size, local]| {
             let held = &mut self.sizes[cluster.index()];
             let fits = *held + size <= largest;
             *held += if fits { size } else { 0 };
-            [local, if fits { ranges.vertex(cluster).0 } else { NONE }]
+            About {
+                cluster: if fits { ranges.vertex(cluster) } else { Vertex::NONE },
+                value: local,
+            }
         })?;
         let mut departures = Outbox::new(ranges);
-        for [local, cluster] in answers.into_iter().filter(|answer| answer[1] != NONE) {
+        for About { cluster, value: local } in answers {
+            let Some(cluster) = cluster.existing() else { continue };
             let left = std::mem::replace(&mut self.labels[local as usize], cluster);
-            departures.send(Vertex(left), sizes[local as usize])?;
+            departures.send(left, sizes[local as usize])?;
         }
         for Delivery { to, message: size } in departures.deliver(context)? {
             self.sizes[to.index()] -= size;
@@ -111,8 +125,8 @@ impl Clusters {
                 .row(local)
                 .iter()
                 .max_by_key(|arc| arc[1])
-                .map_or(NONE, |arc| known[arc[0] as usize]);
-            (labels[local] as usize == first + local && held[local] == sizes[local])
+                .map_or(Vertex::NONE, |arc| known[arc[0] as usize]);
+            (labels[local].number() == first + local && held[local] == sizes[local])
                 .then_some((leans_on, local))
         })?;
         loners.sort_unstable();
@@ -123,7 +137,7 @@ impl Clusters {
                     leader = local;
                 } else {
                     self.sizes[leader] += std::mem::take(&mut self.sizes[local]);
-                    self.labels[local] = (first + leader) as u32;
+                    self.labels[local] = Vertex::new(first + leader);
                 }
             }
         }

@@ -1,12 +1,21 @@
 //! Gives each empty part a vertex. Refinement only bounds a part from above, and can drain one.
 
+use bytemuck::{Pod, Zeroable};
+
 use super::level::Level;
-use super::refine::{Split, best_moves};
+use super::refine::{Move, Split, best_moves};
 use crate::error::Result;
+use crate::graph::vertex::Vertex;
 use crate::util::memory;
 
-/// `[its edges within its part, the vertex, its part]`.
-type Offer = [u32; 3];
+/// A vertex that could move. The cheapest sorts first.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Pod, Zeroable)]
+#[repr(C, packed)]
+struct Offer {
+    edges_within_part: u32,
+    vertex: Vertex,
+    part: u32,
+}
 
 /// Collective. Moves the vertices that add least to the cut. `level` must be the finest.
 pub fn fill_empty_parts(level: &Level, mut split: Split) -> Result<Split> {
@@ -14,17 +23,19 @@ pub fn fill_empty_parts(level: &Level, mut split: Split) -> Result<Split> {
     if empty.is_empty() {
         return Ok(split);
     }
-    let (own, (moves, _)) = (level.ranges.own(), best_moves(level, &split.parts, |_| false)?);
-    let offers =
-        own.clone().zip(moves).map(|(vertex, at)| [at.inner as u32, vertex as u32, at.from]);
-    // Each rank offers enough on its own, and all then pick from the offers alike.
-    let offers = cheapest(memory::collect(offers)?, &mut split.sizes.clone(), empty.len());
-    let offers = level.context.comm().all_gather_items(offers)?;
-    let picked = cheapest(offers, &mut split.sizes, empty.len());
-    for ([_, vertex, _], part) in picked.into_iter().zip(empty) {
+    let (ranges, (moves, _)) = (&level.ranges, best_moves(level, &split.parts, |_| false)?);
+    let offer = |(vertex, at): (Vertex, Move)| Offer {
+        edges_within_part: at.inner as u32,
+        vertex,
+        part: at.from,
+    };
+    let offers = memory::collect(ranges.own_vertices().zip(moves).map(offer))?;
+    let keep = |offers| Ok(cheapest(offers, &mut split.sizes.clone(), empty.len()));
+    let offers = level.context.comm().merge_lists(offers, keep)?;
+    for (offer, part) in cheapest(offers, &mut split.sizes, empty.len()).into_iter().zip(empty) {
         split.sizes[part] = 1;
-        if own.contains(&(vertex as usize)) {
-            split.parts[vertex as usize - own.start] = part as u32;
+        if let Some(local) = ranges.local(offer.vertex) {
+            split.parts[local.index()] = part as u32;
         }
     }
     split.cut = best_moves(level, &split.parts, |_| false)?.1;
@@ -34,7 +45,7 @@ pub fn fill_empty_parts(level: &Level, mut split: Split) -> Result<Split> {
 /// Up to `count` offers that leave a vertex in every part. They are taken off the `sizes`.
 fn cheapest(mut offers: Vec<Offer>, sizes: &mut [u64], mut count: usize) -> Vec<Offer> {
     offers.sort_unstable();
-    offers.retain(|&[_, _, part]| {
+    offers.retain(|&Offer { part, .. }| {
         let is_taken = count > 0 && sizes[part as usize] > 1;
         sizes[part as usize] -= u64::from(is_taken);
         count -= usize::from(is_taken);

@@ -2,6 +2,8 @@
 
 use std::rc::Rc;
 
+use bytemuck::{Pod, Zeroable};
+
 use super::tally::Tally;
 use crate::context::Context;
 use crate::error::Result;
@@ -10,7 +12,7 @@ use crate::exchange::router::{Owner, Parcels};
 use crate::graph::Graph;
 use crate::graph::halo::Halo;
 use crate::graph::ranges::Ranges;
-use crate::graph::vertex::Vertex;
+use crate::graph::vertex::{Count, Vertex};
 use crate::util::even_share;
 use crate::util::memory::{self, TryGrow};
 use crate::util::rows::{Rows, Source};
@@ -25,19 +27,43 @@ pub struct Level {
     pub sizes: Vec<u32>,
 }
 
-/// `[from, to, weight]`. A loop carries a vertex's size instead.
-pub type Arc = [u32; 3];
+/// A loop carries a vertex's size as its weight.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub struct Arc {
+    from: Vertex,
+    head: Head,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Pod, Zeroable)]
+#[repr(C)]
+struct Head {
+    to: Vertex,
+    weight: Count,
+}
+
+impl Arc {
+    fn new(from: Vertex, to: Vertex, weight: u64) -> Self {
+        Self { from, head: Head { to, weight: weight.min(u32::MAX.into()) as Count } }
+    }
+}
+
+impl Head {
+    fn narrow_weight(self) -> u32 {
+        (self.weight as usize).min(u32::MAX as usize) as u32
+    }
+}
 
 struct Arcs<'a>(&'a [Arc], usize);
 
-impl Source<[u32; 2]> for Arcs<'_> {
+impl Source<Head> for Arcs<'_> {
     fn size(&self) -> usize {
         self.0.len()
     }
 
-    fn walk(&self, part: usize, parts: usize, mut emit: impl FnMut(usize, [u32; 2])) {
-        for &[from, to, weight] in &self.0[even_share(self.0.len(), parts, part)] {
-            emit(from as usize - self.1, [to, weight]);
+    fn walk(&self, part: usize, parts: usize, mut emit: impl FnMut(usize, Head)) {
+        for &Arc { from, head } in &self.0[even_share(self.0.len(), parts, part)] {
+            emit(from.offset_from(self.1), head);
         }
     }
 }
@@ -59,18 +85,18 @@ impl Level {
     pub fn from_arcs(context: &Context, ranges: Ranges, arcs: &[Arc]) -> Result<Self> {
         let (team, own) = (context.team(), ranges.own());
         let mut sizes = memory::zeroed(own.len())?;
-        arcs.iter()
-            .filter(|arc| arc[0] == arc[1])
-            .for_each(|arc| sizes[arc[0] as usize - own.start] += arc[2]);
+        for arc in arcs.iter().filter(|arc| arc.from == arc.head.to) {
+            sizes[arc.from.offset_from(own.start)] += arc.head.narrow_weight();
+        }
         let mut rows = Rows::group(team, own.len(), &Arcs(arcs, own.start))?;
         rows.shorten(team, |local, row| {
             row.sort_unstable();
             let mut kept = 0usize;
             for at in 0..row.len() {
                 match row[at] {
-                    [to, _] if to as usize == own.start + local => {}
-                    [to, weight] if kept > 0 && row[kept - 1][0] == to => {
-                        row[kept - 1][1] = row[kept - 1][1].saturating_add(weight)
+                    Head { to, .. } if to.number() == own.start + local => {}
+                    Head { to, weight } if kept > 0 && row[kept - 1].to == to => {
+                        row[kept - 1].weight = row[kept - 1].weight.saturating_add(weight)
                     }
                     arc => (row[kept], kept) = (arc, kept + 1),
                 }
@@ -80,14 +106,14 @@ impl Level {
         let halo = Halo::new(
             context,
             &ranges,
-            &[&team.tabulate(rows.items.len(), |arc| rows.items[arc][0])?],
+            &[&team.tabulate(rows.items.len(), |arc| rows.items[arc].to)?],
         )?;
-        team.update(&mut rows.items, |_, [to, _]| *to = halo.index(*to) as u32);
+        let rows = rows.convert(team, |head| [halo.index(head.to) as u32, head.narrow_weight()])?;
         Ok(Self { context: context.clone(), ranges, halo: Rc::new(halo), rows, sizes })
     }
 
     /// This rank's arcs of the graph in which known vertex v has become `renamed[v]`, in parts.
-    pub fn renamed_arcs(&self, renamed: &[u32]) -> Result<Vec<Vec<Arc>>> {
+    pub fn renamed_arcs(&self, renamed: &[Vertex]) -> Result<Vec<Vec<Arc>>> {
         let (rows, sizes, own, team) =
             (&self.rows, &self.sizes, &renamed[self.halo.own()], self.context.team());
         team.try_map(rows.tasks(), |task| {
@@ -95,10 +121,10 @@ impl Level {
             for local in task {
                 let entries = tally.of(rows.row(local), |other| renamed[other as usize])?;
                 let outward = entries.iter().filter(|entry| entry.label != own[local]);
-                arcs.try_extend(outward.map(|entry| {
-                    [own[local], entry.label, entry.weight.min(u32::MAX.into()) as u32]
-                }))?;
-                arcs.try_push([own[local], own[local], sizes[local]])?;
+                arcs.try_extend(
+                    outward.map(|entry| Arc::new(own[local], entry.label, entry.weight)),
+                )?;
+                arcs.try_push(Arc::new(own[local], own[local], sizes[local].into()))?;
             }
             Ok(arcs)
         })
@@ -106,19 +132,19 @@ impl Level {
 
     /// Collective. The graph of the clusters, and the vertex of it that each own vertex is in.
     /// `labels` name a cluster after a vertex, which need not be in it, and which has its size in `sizes`.
-    pub fn contract(&self, labels: &[u32], sizes: &[u32]) -> Result<(Self, Vec<u32>)> {
+    pub fn contract(&self, labels: &[Vertex], sizes: &[u32]) -> Result<(Self, Vec<Vertex>)> {
         let (context, comm) = (&self.context, self.context.comm());
         let (mut next, all) = comm.prefix_sum(sizes.iter().filter(|&&size| size > 0).count())?;
         let numbers = memory::collect(sizes.iter().map(|&size| {
             next += usize::from(size > 0);
-            (next as u32).wrapping_sub(1)
+            Vertex::new(next.wrapping_sub(1))
         }))?;
-        let coarse_of = fetch(context, &self.ranges, &numbers, Vertex::all(labels))?;
+        let coarse_of = fetch(context, &self.ranges, &numbers, labels)?;
         let (renamed, ranges) =
             (self.halo.spread(context, |local| coarse_of[local])?, Ranges::even(comm, all));
         let mut parcels = Parcels::new(&ranges);
         for arc in self.renamed_arcs(&renamed)?.into_iter().flatten() {
-            parcels.append(Owner::of(&ranges, Vertex(arc[0])), &[arc])?;
+            parcels.append(Owner::of(&ranges, arc.from), &[arc])?;
         }
         let arcs = parcels.deliver(context)?;
         Ok((Self::from_arcs(context, ranges, &arcs)?, coarse_of))

@@ -19,7 +19,6 @@ mod tally;
 use crate::error::{Result, ensure};
 use crate::exchange::ghosts::fetch;
 use crate::graph::Graph;
-use crate::graph::vertex::Vertex;
 use crate::table::Table;
 use crate::util::memory;
 use level::Level;
@@ -83,8 +82,7 @@ fn split(level: &Level, bounds: Bounds, seed: u64) -> Result<Split> {
         drop(clusters);
         if 20 * coarser.ranges.vertices() < 19 * vertices {
             let coarse = split(&coarser, bounds, seed.wrapping_add(1))?;
-            let parts =
-                fetch(&level.context, &coarser.ranges, &coarse.parts, Vertex::all(&coarse_of))?;
+            let parts = fetch(&level.context, &coarser.ranges, &coarse.parts, &coarse_of)?;
             drop(coarser);
             return refine::refine(level, parts, bounds);
         }

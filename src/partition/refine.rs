@@ -9,7 +9,8 @@ use super::tally::Tally;
 use crate::comm::Reduction;
 use crate::error::Result;
 use crate::graph::NONE;
-use crate::util::memory::{self, TryGrow};
+use crate::graph::vertex::Vertex;
+use crate::util::memory;
 
 /// Refinement ends after this many steps without a clearly better split.
 const PATIENCE: usize = 12;
@@ -147,8 +148,20 @@ fn move_together(
     Ok(())
 }
 
-/// Collective. Moves the vertices that lose least out of the parts that are too large. Each rank
-/// offers enough on its own, and all ranks then pick from the offers alike.
+/// A vertex that could leave a part. The one that loses least for its size sorts first.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Pod, Zeroable)]
+#[repr(C, packed)]
+struct Offer {
+    /// The bits of a positive float, which order as its value does.
+    loss: u32,
+    vertex: Vertex,
+    size: u32,
+    from: u32,
+    wish: u32,
+}
+
+/// Collective. Moves the vertices that lose least out of the parts that are too large. All ranks
+/// learn just enough offers for that, and pick from them alike.
 fn rebalance(
     level: &Level,
     moves: &[Move],
@@ -158,30 +171,23 @@ fn rebalance(
 ) -> Result<()> {
     let (comm, own) = (level.context.comm(), level.ranges.own());
     let offer = |local: usize| {
-        let loss = (-moves[local].gain / level.sizes[local] as f32).max(0.0);
-        [
-            loss.to_bits(),
-            (own.start + local) as u32,
-            level.sizes[local],
-            parts[local],
-            moves[local].to,
-        ]
+        let (size, Move { gain, to: wish, .. }) = (level.sizes[local], moves[local]);
+        let loss = (-gain / size as f32).max(0.0).to_bits();
+        Offer { loss, vertex: Vertex::new(own.start + local), size, from: parts[local], wish }
     };
-    let mut candidates = memory::collect(
-        (0..own.len()).filter(|&local| sizes[parts[local] as usize] > bounds.most).map(offer),
-    )?;
-    candidates.sort_unstable();
-    let (mut offers, mut after) = (Vec::new(), sizes.clone());
-    for offer @ [_, _, size, from, _] in candidates {
-        if after[from as usize] > bounds.most {
-            after[from as usize] -= u64::from(size);
-            offers.try_push(offer)?;
-        }
-    }
-    let mut offers = comm.all_gather_items(offers)?;
-    offers.sort_unstable();
+    let crowded = (0..own.len()).filter(|&local| sizes[parts[local] as usize] > bounds.most);
+    let offers = comm.merge_lists(memory::collect(crowded.map(offer))?, |mut offers| {
+        let mut after = sizes.clone();
+        offers.sort_unstable();
+        offers.retain(|&Offer { size, from, .. }| {
+            let is_needed = after[from as usize] > bounds.most;
+            after[from as usize] -= if is_needed { size.into() } else { 0 };
+            is_needed
+        });
+        Ok(offers)
+    })?;
     let mut by_size: BTreeSet<_> = sizes.iter().copied().zip(0..).collect();
-    for [_, vertex, size, from, wish] in offers {
+    for Offer { vertex, size, from, wish, .. } in offers {
         let fits = |to: &u32| {
             sizes.get(*to as usize).is_some_and(|held| held + u64::from(size) <= bounds.most)
         };
@@ -193,7 +199,7 @@ fn rebalance(
             *held = held.saturating_add_signed(change);
             by_size.insert((*held, part));
         }
-        if let Some(part) = parts.get_mut((vertex as usize).wrapping_sub(own.start)) {
+        if let Some(part) = parts.get_mut(vertex.offset_from(own.start)) {
             *part = to;
         }
     }

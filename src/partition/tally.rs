@@ -2,33 +2,38 @@
 
 use crate::error::Result;
 use crate::util::memory::TryGrow;
+use crate::util::random::GOLDEN;
 
 /// A small hash table that is cleared in time proportional to what it holds.
-#[derive(Default)]
-pub struct Tally {
+pub struct Tally<L> {
     /// One more than a position in `entries`, or 0.
     slots: Vec<u32>,
-    entries: Vec<Entry>,
+    entries: Vec<Entry<L>>,
 }
 
-pub struct Entry {
-    pub label: u32,
+pub struct Entry<L> {
+    pub label: L,
     pub weight: u64,
     /// The first neighbour with this label.
     pub witness: u32,
     slot: u32,
 }
 
-impl Tally {
+impl<L> Default for Tally<L> {
+    fn default() -> Self {
+        Self { slots: Vec::new(), entries: Vec::new() }
+    }
+}
+
+impl<L: Copy + Eq + Into<u64>> Tally<L> {
     /// The total weight for each label of the `[neighbour, weight]` in `row`.
-    pub fn of(&mut self, row: &[[u32; 2]], label_of: impl Fn(u32) -> u32) -> Result<&[Entry]> {
+    pub fn of(&mut self, row: &[[u32; 2]], label_of: impl Fn(u32) -> L) -> Result<&[Entry<L>]> {
         self.entries.drain(..).for_each(|entry| self.slots[entry.slot as usize] = 0);
         let size = (2 * row.len()).next_power_of_two();
         self.slots.try_extend(std::iter::repeat_n(0, size.saturating_sub(self.slots.len())))?;
         for &[neighbour, weight] in row {
             let label = label_of(neighbour);
-            let mut slot =
-                (u64::from(label).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 32) as usize & (size - 1);
+            let mut slot = (label.into().wrapping_mul(GOLDEN) >> 32) as usize & (size - 1);
             while self.slots[slot] != 0
                 && self.entries[self.slots[slot] as usize - 1].label != label
             {

@@ -2,6 +2,7 @@
 
 use super::wedges::random_wedge;
 use crate::error::Result;
+use crate::graph::vertex::Vertex;
 use crate::graph::{Graph, build};
 use crate::util::memory;
 use crate::util::random::Random;
@@ -26,7 +27,7 @@ pub fn densify(mut graph: Graph, edges: usize, seed: u64) -> Result<Graph> {
             if by_wedges {
                 random_wedge(row, &mut random)
             } else {
-                Some([vertex as u32, random.below(all) as u32])
+                Some([vertex, random.below(all) as usize].map(Vertex::new))
             }
         };
         // A draw adds at most one edge, so the count is never passed.

@@ -19,6 +19,7 @@ pub use dff::{DffSeconds, Fire, Stitch, dff_head, dff_worker};
 
 use crate::context::Context;
 use crate::error::{Result, ensure};
+use crate::graph::vertex::Vertex;
 use crate::graph::{Graph, MAX_VERTICES};
 use crate::io::Format;
 use crate::io::output::Output;
@@ -274,13 +275,13 @@ fn preserve(
 fn append_map(output: &mut Output, part: &Graph, first: Option<usize>) -> Result<()> {
     let (own, directory) = (part.ranges().own(), part.vertices().directory(&[])?);
     output.append(own.len(), |local, text| {
-        let vertex = own.start + local;
+        let vertex = Vertex::new(own.start + local);
         match first {
-            Some(first) => push_number(text, (first + vertex) as u64),
-            None => directory.spell(vertex as u32, text),
+            Some(first) => push_number(text, (first + vertex.number()) as u64),
+            None => directory.spell(vertex, text),
         }
         text.push(b' ');
-        directory.spell(vertex as u32, text);
+        directory.spell(vertex, text);
         text.push(b'\n');
     })
 }

@@ -2,6 +2,8 @@
 //!
 //! Seshadhri, Pinar and Kolda, "Triadic Measures on Graphs: The Power of Wedge Sampling", SDM 2013.
 
+use bytemuck::{Pod, Zeroable};
+
 use crate::error::Result;
 use crate::exchange::router::{Delivery, Outbox};
 use crate::graph::Graph;
@@ -17,7 +19,7 @@ const SAMPLES: usize = 1 << 18;
 const BATCH: usize = 1 << 18;
 
 /// The ends of a random wedge at a vertex with these neighbours.
-pub fn random_wedge(row: &[u32], random: &mut Random) -> Option<[u32; 2]> {
+pub fn random_wedge(row: &[Vertex], random: &mut Random) -> Option<[Vertex; 2]> {
     let len = Some(row.len() as u64).filter(|&len| len > 1)?;
     let first = random.below(len);
     Some([first, (first + 1 + random.below(len - 1)) % len].map(|at| row[at as usize]))
@@ -39,9 +41,9 @@ impl Quota {
     /// Calls `take` with the ends of that many random wedges, or of each if there are no more.
     fn draw(
         self,
-        row: &[u32],
+        row: &[Vertex],
         mut random: Random,
-        take: impl FnMut([u32; 2]) -> Result<()>,
+        take: impl FnMut([Vertex; 2]) -> Result<()>,
     ) -> Result<()> {
         if self.at(row.len()) < self.0 {
             let ending_at = |at: usize| row[..at].iter().map(move |&other| [other, row[at]]);
@@ -52,14 +54,22 @@ impl Quota {
     }
 }
 
+/// A wedge, as it is sent to the owner of one end.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C, packed)]
+struct Wedge<T> {
+    other_end: Vertex,
+    tag: T,
+}
+
 /// Collective. For each drawn wedge that is closed, the owner of one end calls
 /// `closed(the closing arc, tag(the centre, counted from 0 on its rank))`.
-fn for_each_closed(
+fn for_each_closed<T: Pod + Send + Sync>(
     graph: &Graph,
     quota: Quota,
     seed: u64,
-    tag: impl Fn(usize) -> u32 + Sync,
-    mut closed: impl FnMut(usize, u32) -> Result<()>,
+    tag: impl Fn(usize) -> T + Sync,
+    mut closed: impl FnMut(usize, T) -> Result<()>,
 ) -> Result<()> {
     let (context, ranges, rows) = (graph.context(), graph.ranges(), graph.rows());
     let (comm, team, first) = (context.comm(), context.team(), ranges.own().start);
@@ -71,7 +81,8 @@ fn for_each_closed(
         team.try_for_each_with(&mut outboxes, tasks, |outbox, mut task| {
             task.try_for_each(|local| {
                 let (random, tag) = (Random::new(seed, (first + local) as u64), tag(local));
-                let send = |[a, b]: [u32; 2]| outbox.send(Vertex(a), [b, tag]);
+                let send =
+                    |[end, other_end]: [Vertex; 2]| outbox.send(end, Wedge { other_end, tag });
                 quota.draw(rows.row(local), random, send)
             })
         })?;
@@ -83,8 +94,11 @@ fn for_each_closed(
     Ok(())
 }
 
-/// The arc and the tag of each `[head, tag]` that is in the row of the vertex that it came for.
-fn closing_arcs(rows: &Rows, wedges: &[Delivery<[u32; 2]>]) -> Result<Vec<(usize, u32)>> {
+/// The arc and the tag of each wedge whose other end is in the row of the one that it came for.
+fn closing_arcs<T: Pod>(
+    rows: &Rows<Vertex>,
+    wedges: &[Delivery<Wedge<T>>],
+) -> Result<Vec<(usize, T)>> {
     // Binary searches that go in step wait for memory together.
     const LANES: usize = 32;
     let mut found = Vec::new();
@@ -95,15 +109,15 @@ fn closing_arcs(rows: &Rows, wedges: &[Delivery<[u32; 2]>]) -> Result<Vec<(usize
             *lane = (span.start, span.len());
         }
         while spans.iter().any(|&(_, len)| len > 1) {
-            for ((arc, len), &Delivery { message: [head, _], .. }) in spans.iter_mut().zip(group) {
-                let half = *len / 2;
+            for ((arc, len), wedge) in spans.iter_mut().zip(group) {
+                let (half, head) = (*len / 2, wedge.message.other_end);
                 *arc += half * usize::from(rows.items[*arc + half] <= head);
                 *len -= half;
             }
         }
         let ends = spans.iter().zip(group).map(|(&(arc, _), wedge)| (arc, wedge.message));
-        let hits = ends.filter(|&(arc, [head, _])| rows.items[arc] == head);
-        found.try_extend(hits.map(|(arc, [_, tag])| (arc, tag)))?;
+        let hits = ends.filter(|&(arc, Wedge { other_end, .. })| rows.items[arc] == other_end);
+        found.try_extend(hits.map(|(arc, wedge)| (arc, wedge.tag)))?;
     }
     Ok(found)
 }
@@ -116,8 +130,8 @@ pub fn clustering(graph: &Graph, least: usize, seed: u64) -> Result<(Vec<f32>, f
     let (comm, ranges, rows) = (graph.context().comm(), graph.ranges(), graph.rows());
     let (quota, first, mut centres) =
         (Quota::new(graph, least), ranges.own().start, Outbox::new(ranges));
-    let send_home = |_, centre| centres.send(Vertex(centre), ());
-    for_each_closed(graph, quota, seed, |local| (first + local) as u32, send_home)?;
+    let send_home = |_, centre| centres.send(centre, ());
+    for_each_closed(graph, quota, seed, |local| Vertex::new(first + local), send_home)?;
     let mut estimates = memory::zeroed::<f32>(rows.count())?;
     for centre in centres.deliver(graph.context())? {
         estimates[centre.to.index()] += 1.0;
@@ -132,9 +146,9 @@ pub fn clustering(graph: &Graph, least: usize, seed: u64) -> Result<(Vec<f32>, f
 /// the clustering that it gives to other vertices by closing their wedges.
 pub fn credit(graph: &Graph, credits: &mut [u16], whole: u16, seed: u64) -> Result<()> {
     let (quota, rows) = (Quota::new(graph, 16), graph.rows());
-    let weight = |local: usize| u32::from(whole) / quota.at(rows.degree(local)).max(1) as u32;
+    let weight = |local: usize| whole / quota.at(rows.degree(local)).max(1) as u16;
     for_each_closed(graph, quota, seed, weight, |arc, weight| {
-        credits[arc] = credits[arc].saturating_add(weight as u16);
+        credits[arc] = credits[arc].saturating_add(weight);
         Ok(())
     })
 }

@@ -33,17 +33,18 @@ impl Flags {
 
 /// Whether `key` is in a set that has a bit for each key.
 #[inline]
-pub fn has_bit(set: &[u32], key: u32) -> bool {
+pub fn has_bit(set: &[u32], key: impl Into<u64>) -> bool {
+    let key = key.into();
     set[key as usize / 32] >> (key % 32) & 1 == 1
 }
 
 /// The keys of one list, a bit each.
-pub struct BitMarks<'a> {
+pub struct BitMarks<'a, K = u32> {
     words: Vec<u32>,
-    list: &'a [u32],
+    list: &'a [K],
 }
 
-impl<'a> BitMarks<'a> {
+impl<'a, K: Copy + Into<u64>> BitMarks<'a, K> {
     /// An empty set of the keys up to `last`.
     pub fn new(last: usize) -> Result<Self> {
         Ok(Self { words: memory::zeroed(last / 32 + 1)?, list: &[] })
@@ -51,17 +52,18 @@ impl<'a> BitMarks<'a> {
 
     /// Whether this very list is the marked one.
     #[inline]
-    pub fn holds(&self, list: &[u32]) -> bool {
+    pub fn holds(&self, list: &[K]) -> bool {
         std::ptr::eq(self.list, list)
     }
 
     /// Marks `list` and nothing else, and gives the set.
     #[inline]
-    pub fn mark(&mut self, list: &'a [u32]) -> &[u32] {
+    pub fn mark(&mut self, list: &'a [K]) -> &[u32] {
         if !self.holds(list) {
             let words = &mut self.words[..];
-            self.list.iter().for_each(|&key| words[key as usize / 32] = 0);
-            list.iter().for_each(|&key| words[key as usize / 32] |= 1 << (key % 32));
+            let keys = |list: &'a [K]| list.iter().map(|&key| key.into() as usize);
+            keys(self.list).for_each(|key| words[key / 32] = 0);
+            keys(list).for_each(|key| words[key / 32] |= 1 << (key % 32));
             self.list = list;
         }
         &self.words

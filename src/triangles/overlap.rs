@@ -15,7 +15,7 @@ use crate::exchange::rows::{Loan, staggered_windows};
 use crate::graph::oriented::Oriented;
 use crate::graph::vertex::{Local, Vertex};
 use crate::graph::{Graph, reverse_arcs};
-use crate::simd::{BitMarks, Simd, prefetch};
+use crate::simd::{BitMarks, Simd, has_bit, prefetch};
 use crate::util::memory::{self, TryGrow};
 use crate::util::random::Random;
 use crate::util::rows::Rows;
@@ -29,7 +29,7 @@ pub fn loose_arcs(graph: &Graph) -> Result<Vec<u8>> {
     let mut loose = match choice::triangles_use_cells(graph)? {
         true => without_support(graph)?,
         false => judge_edges(graph, graph.rows(), usize::MAX, |marked, row, _| {
-            row.chunks(32).all(|run| simd.count_members(run, marked) == 0).into()
+            row.chunks(32).all(|run| count_marked(simd, run, marked) == 0).into()
         })?,
     };
     reverse_arcs::symmetrize(graph, &mut loose, u8::max)?;
@@ -67,10 +67,18 @@ pub fn closed_shares(graph: &Graph, whole: u16, seed: u64) -> Result<Vec<u16>> {
     });
     let simd = Simd::best();
     judge_edges(graph, &probes, PROBES, |marked, probes, degree| {
-        let share = simd.count_members(probes, marked) as f32 * degree as f32
+        let share = count_marked(simd, probes, marked) as f32 * degree as f32
             / (probes.len() as f32 * (degree - 1).max(1) as f32);
         (share.min(1.0) * f32::from(whole)) as u16
     })
+}
+
+#[inline]
+fn count_marked(simd: Simd, vertices: &[Vertex], marked: &[u32]) -> usize {
+    match Vertex::as_words(vertices) {
+        Some(keys) => simd.count_members(keys, marked),
+        None => vertices.iter().filter(|&&vertex| has_bit(marked, vertex)).count(),
+    }
 }
 
 /// Collective. Each arc from an edge's higher end gets `judge(that end's neighbours as a bit set,
@@ -78,26 +86,28 @@ pub fn closed_shares(graph: &Graph, whole: u16, seed: u64) -> Result<Vec<u16>> {
 /// neighbour, up to `most_probes`.
 fn judge_edges<T: Pod + Send>(
     graph: &Graph,
-    probes: &Rows,
+    probes: &Rows<Vertex>,
     most_probes: usize,
-    judge: impl Fn(&[u32], &[u32], u32) -> T + Sync,
+    judge: impl Fn(&[u32], &[Vertex], u32) -> T + Sync,
 ) -> Result<Vec<T>> {
     const AHEAD: usize = 8;
     let (context, ranges, rows) = (graph.context(), graph.ranges(), graph.rows());
-    let (team, first, halo) = (context.team(), ranges.own().start, &*graph.halo()?);
+    let (team, halo) = (context.team(), &*graph.halo()?);
     let degrees = halo.spread(context, |local| rows.degree(local) as u32)?;
     let mut verdicts = memory::zeroed(rows.items.len())?;
     let mut marks = team.per_thread(|| BitMarks::new(ranges.vertices()))?;
     let known = if context.ranks() > 1 { halo.vertices()? } else { Vec::new() };
     for theirs in staggered_windows(context, ranges) {
         context.report("looking for triangles", 0, 0)?;
-        let [first_known, end] = [theirs.start, theirs.end].map(|bound| halo.index(bound as u32));
+        let [first_known, end] =
+            [theirs.start, theirs.end].map(|bound| halo.index(Vertex::new(bound)));
         let is_own = theirs == ranges.own();
-        let wanted = Vertex::all(if is_own { &[] } else { &known[first_known..end] });
-        let length_of = |vertex: Vertex| most_probes.min(degrees[halo.index(vertex.0)] as usize);
+        let wanted = if is_own { &[] } else { &known[first_known..end] };
+        let length_of = |vertex: Vertex| most_probes.min(degrees[halo.index(vertex)] as usize);
         let row_of = |local: Local| probes.row(local.index());
-        let loan = Loan::new(context, ranges, wanted, length_of, row_of, |probe| probe)?;
-        let lent = if is_own { probes } else { &loan.rows };
+        let (_, borrowed) =
+            Loan::borrow(context, ranges, wanted, length_of, row_of, |probe| probe)?;
+        let lent = if is_own { probes } else { &borrowed };
         let tasks = rows.tasks_with(&mut verdicts);
         team.try_for_each_with(&mut marks, tasks, |marks, (task, verdicts)| {
             // The task's edges are listed first, so that the lower ends' rows can be prefetched.
@@ -105,14 +115,13 @@ fn judge_edges<T: Pod + Send>(
             for local in task {
                 let row = rows.row(local);
                 let [from, to] = [theirs.start, theirs.end]
-                    .map(|bound| row.partition_point(|&other| (other as usize) < bound));
-                let order = |degree: u32, vertex: u32| u64::from(degree) << 32 | u64::from(vertex);
-                let higher = order(row.len() as u32, (first + local) as u32);
+                    .map(|bound| row.partition_point(|other| other.number() < bound));
+                let order = |known: usize| u64::from(degrees[known]) << 32 | known as u64;
+                let higher = order(halo.own().start + local);
                 // Loading the degrees apart from the stores that depend on them overlaps the misses.
                 let heads = &row[from..to];
                 lower.clear();
-                lower
-                    .try_extend(heads.iter().map(|&v| order(degrees[halo.index(v)], v) < higher))?;
+                lower.try_extend(heads.iter().map(|&v| order(halo.index(v)) < higher))?;
                 edges.make_room(heads.len())?;
                 for ((at, &head), &lower) in (from as u32..).zip(heads).zip(&lower) {
                     edges.push([local as u32, at, halo.index(head) as u32]);

@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use crate::context::Context;
 use crate::error::Result;
+use crate::exchange::router::Owner;
 use crate::exchange::rows::Loan;
 use crate::graph::Graph;
 use crate::graph::oriented::Oriented;
@@ -95,8 +96,8 @@ impl<'a> Wedges<'a> {
         let (order_map, own_orders) = (oriented.order_map(), &oriented.orders[halo.own()]);
         let own_row = |local: Local| out.row(own_orders[local.index()] as usize);
         let lengths = halo.spread(context, |local| own_row(Local::new(local)).len() as u32)?;
-        let vertex = |order: u32| Vertex(order_map.vertex(order));
-        let length_of = |ghost: Vertex| lengths[halo.index(ghost.0)] as usize;
+        let vertex = |order: u32| order_map.vertex(order);
+        let length_of = |ghost: Vertex| lengths[halo.index(ghost)] as usize;
         let is_needed = |&order: &u32| {
             let is_ghost = ranges.local(vertex(order)).is_none();
             self.wedge_ranges.degree(order as usize) > 0 && is_ghost && length_of(vertex(order)) > 0
@@ -110,15 +111,12 @@ impl<'a> Wedges<'a> {
                 edges += length_of(vertex(order));
                 middles.try_push(order)?;
             }
-            middles.sort_by_key(|&order| ranges.owner(vertex(order).0));
+            middles.sort_by_key(|&order| Owner::of(ranges, vertex(order)));
             let wanted = memory::collect(middles.iter().map(|&order| vertex(order)))?;
-            let export = |order: u32| order_map.vertex(order);
-            let mut loan = Loan::new(context, ranges, &wanted, length_of, own_row, export)?;
+            let (loan, rows) = Loan::borrow(context, ranges, &wanted, length_of, own_row, vertex)?;
             let unknown = out.count() as u32;
-            context
-                .team()
-                .update(&mut loan.rows.items, |_, w| *w = order_map.order(*w).min(unknown));
-            visit(&ClosingRows { rows: &loan.rows, borrowed: Some((&loan, &middles)) })?;
+            let rows = rows.convert(context.team(), |w| order_map.order(w).min(unknown))?;
+            visit(&ClosingRows { rows: &rows, borrowed: Some((&loan, &middles)) })?;
         }
         Ok(())
     }

@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use super::peeler::Peeler;
 use super::supports::GONE;
-use super::{TrussOptions, edge_table};
+use super::{EdgeRow, TrussOptions, edge_table};
 use crate::error::Result;
 use crate::graph::Graph;
 use crate::graph::oriented::Oriented;
@@ -65,12 +65,12 @@ impl Decomposition {
         let (context, out, order_map) =
             (self.graph.context(), &self.oriented.out, self.oriented.order_map());
         context.together(|| {
-            let (mut edges, words) = (memory::zeroed::<[u32; 3]>(self.words.len())?, &self.words);
+            let (mut edges, words) = (memory::zeroed::<EdgeRow>(self.words.len())?, &self.words);
             context.team().for_each(out.tasks_with(&mut edges), |(task, edges)| {
                 for (edge, (order, index)) in edges.iter_mut().zip(out.entries(task)) {
                     let (a, b) =
                         (order_map.vertex(order as u32), order_map.vertex(out.items[index]));
-                    *edge = [a.min(b), a.max(b), words[index] - GONE];
+                    *edge = EdgeRow { ends: [a.min(b), a.max(b)], value: words[index] - GONE };
                 }
             });
             let edges = context.comm().sort(context.team(), edges)?;

@@ -20,12 +20,12 @@ use crate::util::memory::{self, TryGrow};
 use crate::util::rows::Rows;
 use crate::util::team::{PerThread, Team};
 
-/// An edge that is being deleted.
+/// An edge that is being deleted. Its ends are degree orders, except while it travels.
 #[derive(Clone, Copy, Pod, Zeroable)]
-#[repr(C)]
-pub struct Dying {
-    pub lower: u32,
-    pub higher: u32,
+#[repr(C, packed)]
+pub struct Dying<End = u32> {
+    pub lower: End,
+    pub higher: End,
     pub support: u32,
 }
 
@@ -34,13 +34,13 @@ impl Dying {
     pub const BASE_COST: usize = 16;
 
     /// The edges of `out` with these ascending indexes. `name` renumbers an end.
-    pub fn list(
+    pub fn list<End: Pod + Send>(
         team: &Team,
         out: &Rows,
         indexes: &[u32],
-        name: impl Fn(u32) -> u32 + Sync,
+        name: impl Fn(u32) -> End + Sync,
         support: impl Fn(usize) -> u32 + Sync,
-    ) -> Result<Vec<Self>> {
+    ) -> Result<Vec<Dying<End>>> {
         const GRAIN: usize = 256;
         let mut edges = memory::zeroed(indexes.len())?;
         team.for_each(edges.chunks_mut(GRAIN).zip(indexes.chunks(GRAIN)), |(edges, indexes)| {
@@ -50,7 +50,7 @@ impl Dying {
                     row = out.row_of_from(row, index);
                 }
                 let (lower, higher) = (name(row as u32), name(out.items[index]));
-                *edge = Self { lower, higher, support: support(index) };
+                *edge = Dying { lower, higher, support: support(index) };
             }
         });
         Ok(edges)

@@ -4,16 +4,17 @@ use super::peeler::Peeler;
 use super::supports::GONE;
 use crate::components::labels::{Labels, label};
 use crate::error::Result;
+use crate::graph::Graph;
 use crate::graph::oriented::OrderMap;
-use crate::graph::{Graph, NONE};
+use crate::graph::vertex::Vertex;
 use crate::table::Table;
 use crate::util::rows::{Rows, Source};
 
 /// The result of [`Truss::groups`](super::Truss::groups).
 pub struct Groups {
     pub(super) graph: Graph,
-    /// The smallest vertex in the group of each own vertex, or [`NONE`].
-    pub(super) labels: Vec<u32>,
+    /// The smallest vertex in the group of each own vertex, or [`Vertex::NONE`].
+    pub(super) labels: Vec<Vertex>,
     count: usize,
 }
 
@@ -24,15 +25,15 @@ struct EdgesLeft<'a> {
     first: usize,
 }
 
-impl Source<u32> for EdgesLeft<'_> {
+impl Source<Vertex> for EdgesLeft<'_> {
     fn size(&self) -> usize {
         self.words.len()
     }
 
-    fn walk(&self, part: usize, parts: usize, mut emit: impl FnMut(usize, u32)) {
+    fn walk(&self, part: usize, parts: usize, mut emit: impl FnMut(usize, Vertex)) {
         for order in self.out.share(part, parts) {
             for index in self.out.span(order).filter(|&index| self.words[index] < GONE) {
-                let lower = self.order_map.vertex(order as u32) as usize - self.first;
+                let lower = self.order_map.vertex(order as u32).offset_from(self.first);
                 emit(lower, self.order_map.vertex(self.out.items[index]));
             }
         }
@@ -54,8 +55,8 @@ impl Groups {
         let alone = context.team().tabulate(own.len(), |local| local as u32)?;
         let Labels { mut labels, followers, .. } = label(context, graph.ranges(), alone, &edges)?;
         context.team().update(&mut labels, |local, label| {
-            if *label as usize == own.start + local && followers[local] == 0 {
-                *label = NONE;
+            if label.number() == own.start + local && followers[local] == 0 {
+                *label = Vertex::NONE;
             }
         });
         let count = context.comm().sum(followers.iter().filter(|&&count| count > 0).count())?;
@@ -72,9 +73,12 @@ impl Groups {
         let (context, first) = (self.graph.context(), self.graph.ranges().own().start);
         context.together(|| {
             let (team, labels) = (context.team(), &self.labels);
-            let member = |local: usize| (labels[local] != NONE).then_some((first + local) as u32);
+            let member = |local: usize| {
+                (labels[local] != Vertex::NONE).then_some(Vertex::new(first + local))
+            };
             let members = team.filter_map(labels.len(), member)?;
-            let groups = team.tabulate(members.len(), |at| labels[members[at] as usize - first])?;
+            let groups =
+                team.tabulate(members.len(), |at| labels[members[at].offset_from(first)])?;
             Ok(Table::of_groups(&self.graph, members, groups))
         })
     }

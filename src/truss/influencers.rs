@@ -2,7 +2,8 @@
 
 use super::groups::Groups;
 use crate::error::Result;
-use crate::graph::{Graph, NONE};
+use crate::graph::Graph;
+use crate::graph::vertex::Vertex;
 use crate::table::{Column, Table, Values};
 use crate::util::memory::{self, TryGrow};
 use crate::util::offsets_of;
@@ -12,9 +13,9 @@ use crate::util::rows::Rows;
 pub struct Influencers {
     graph: Graph,
     /// This rank's influencers, ascending.
-    pub(super) vertices: Vec<u32>,
+    pub(super) vertices: Vec<Vertex>,
     /// Row i: the ascending groups that the i-th touches.
-    pub(super) touched: Rows,
+    pub(super) touched: Rows<Vertex>,
     count: usize,
 }
 
@@ -33,14 +34,14 @@ impl Groups {
                 for local in task.filter(|&local| rows.degree(local) as u64 >= min_groups) {
                     groups.clear();
                     for group in rows.row(local).iter().map(|&v| group_of[halo.index(v)]) {
-                        if group != NONE && groups.last() != Some(&group) {
+                        if group != Vertex::NONE && groups.last() != Some(&group) {
                             groups.try_push(group)?;
                         }
                     }
                     groups.sort_unstable();
                     groups.dedup();
                     if groups.len() as u64 >= min_groups {
-                        found.try_push(((first + local) as u32, groups.len()))?;
+                        found.try_push((Vertex::new(first + local), groups.len()))?;
                         all_groups.try_append(&groups)?;
                     }
                 }
@@ -75,8 +76,8 @@ impl Influencers {
     pub fn top(&self, count: usize) -> Result<Vec<(u64, u64)>> {
         let (context, first) = (self.graph.context(), self.graph.ranges().own().start);
         context.together(|| {
-            let entry = |(at, &vertex): (usize, &u32)| {
-                let id = self.graph.vertices().own_id(vertex as usize - first);
+            let entry = |(at, &vertex): (usize, &Vertex)| {
+                let id = self.graph.vertices().own_id(vertex.offset_from(first));
                 [!(self.touched.degree(at) as u64), id]
             };
             let best =

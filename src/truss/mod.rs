@@ -23,8 +23,11 @@ pub use decomposition::{Decomposition, decompose_truss};
 pub use groups::Groups;
 pub use influencers::Influencers;
 
+use bytemuck::{Pod, Zeroable};
+
 use crate::error::{Result, ensure};
 use crate::graph::Graph;
+use crate::graph::vertex::Vertex;
 use crate::table::{Column, Table, Values};
 use crate::util::memory;
 use peeler::Peeler;
@@ -123,7 +126,8 @@ impl Truss {
             let living = |order: u32| {
                 let edge_indexes = out.span(order as usize).filter(|&index| words[index] < GONE);
                 edge_indexes.map(move |s| {
-                    [order_map.vertex(order), order_map.vertex(out.items[s]), words[s]]
+                    let ends = [order, out.items[s]].map(|end| order_map.vertex(end));
+                    EdgeRow { ends, value: words[s] }
                 })
             };
             let mut edges = memory::collect((0..out.count() as u32).flat_map(living))?;
@@ -167,12 +171,20 @@ impl Truss {
     }
 }
 
-/// A table of ascending `[vertex, neighbour, value]`.
-fn edge_table(graph: &Graph, edges: Vec<[u32; 3]>, value: Option<Column>) -> Result<Table> {
-    let column = |at: usize| graph.context().team().tabulate(edges.len(), |row| edges[row][at]);
-    let mut columns = vec![(Column::Neighbour, Values::Vertices(column(1)?))];
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Pod, Zeroable)]
+#[repr(C, packed)]
+struct EdgeRow {
+    ends: [Vertex; 2],
+    value: u32,
+}
+
+/// A table of ascending edges, whose values go into the column `value` if there is one.
+fn edge_table(graph: &Graph, edges: Vec<EdgeRow>, value: Option<Column>) -> Result<Table> {
+    let team = graph.context().team();
+    let end = |at: usize| team.tabulate(edges.len(), |row| edges[row].ends[at]);
+    let mut columns = vec![(Column::Neighbour, Values::Vertices(end(1)?))];
     if let Some(name) = value {
-        columns.push((name, Values::Small(column(2)?)));
+        columns.push((name, Values::Small(team.tabulate(edges.len(), |row| edges[row].value)?)));
     }
-    Ok(Table::new(graph, column(0)?, columns))
+    Ok(Table::new(graph, end(0)?, columns))
 }

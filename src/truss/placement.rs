@@ -4,6 +4,8 @@
 use std::borrow::Cow;
 use std::rc::Rc;
 
+use bytemuck::{Pod, Zeroable};
+
 use super::deletion::{Deleter, Dying};
 use super::incidence::Listed;
 use super::supports::{GONE, Supports};
@@ -54,6 +56,14 @@ pub struct OnRanges {
     arrived: Vec<u32>,
 }
 
+/// An edge, as the owner of its higher end is told of it.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C, packed)]
+struct Foreign {
+    lower: Vertex,
+    index: u32,
+}
+
 impl OnRanges {
     pub fn new(graph: &Graph, oriented: &Rc<Oriented>) -> Self {
         Self {
@@ -64,23 +74,38 @@ impl OnRanges {
         }
     }
 
+    /// The edges in the batches of all ranks that can lie in a triangle with an own vertex.
+    fn share(&self, batch: &[u32], words: &[u32]) -> Result<Vec<Dying>> {
+        let (team, order_map) = (self.graph.context().team(), self.oriented.order_map());
+        let vertex = |order: u32| order_map.vertex(order);
+        let own = Dying::list(team, &self.oriented.out, batch, vertex, |index| words[index])?;
+        let heard = router::tell_neighbours(&self.graph, own, |edge| edge.lower)?;
+        let mut dying = memory::convert(heard, |Dying { lower, higher, support }| {
+            Ok(Dying { lower: order_map.order(lower), higher: order_map.order(higher), support })
+        })?;
+        dying.retain(|edge| edge.lower != NONE && edge.higher != NONE);
+        Ok(dying)
+    }
+
     fn make_deleter(&self, words: &[u32]) -> Result<Deleter> {
         let (context, ranges) = (self.graph.context(), self.graph.ranges());
         let (Oriented { out, vertices, .. }, order_map) =
             (&*self.oriented, self.oriented.order_map());
-        let owners =
-            context.team().tabulate(vertices.len(), |v| Owner::of(ranges, Vertex(vertices[v])))?;
+        let owners = context.team().tabulate(vertices.len(), |v| Owner::of(ranges, vertices[v]))?;
         let (me, mut outbox) = (Owner::this(context), Outbox::new(ranges));
         for (lower, index) in out.entries(0..if context.ranks() > 1 { out.count() } else { 0 }) {
             let higher = out.items[index] as usize;
             if words[index] < GONE && owners[higher] != me {
-                outbox.send(Vertex(vertices[higher]), [vertices[lower], index as u32])?;
+                outbox.send(
+                    vertices[higher],
+                    Foreign { lower: vertices[lower], index: index as u32 },
+                )?;
             }
         }
         let Rows { offsets, items: arrived } = outbox.deliver_by_sender(context)?;
         let items = context.team().tabulate(arrived.len(), |at| -> Listed {
-            let Delivery { to, message: [lower, index] } = arrived[at];
-            [order_map.order(lower), order_map.order(ranges.vertex(to).0), index]
+            let Delivery { to, message: Foreign { lower, index } } = arrived[at];
+            [order_map.order(lower), order_map.order(ranges.vertex(to)), index]
         })?;
         drop(arrived);
         Deleter::new(context.team(), ranges, (out, words), (owners, me), Rows { offsets, items })
@@ -108,21 +133,13 @@ impl Placement for OnRanges {
             Some(deleter) => deleter,
             None => self.make_deleter(&supports.words)?,
         };
-        let (context, out, order_map) =
-            (self.graph.context(), &self.oriented.out, self.oriented.order_map());
-        // Ends travel as vertices, and become orders on arrival. A lone rank is spared that.
+        let (context, out) = (self.graph.context(), &self.oriented.out);
         let (team, words, is_alone) = (context.team(), &mut supports.words, context.ranks() == 1);
-        let name = |order: u32| if is_alone { order } else { order_map.vertex(order) };
-        let mut dying = Dying::list(team, out, batch, name, |index| words[index])?;
+        let dying = match is_alone {
+            true => Dying::list(team, out, batch, |order| order, |index| words[index])?,
+            false => self.share(batch, words)?,
+        };
         batch.iter().for_each(|&index| words[index as usize] = gone);
-        if !is_alone {
-            dying = router::tell_neighbours(&self.graph, dying, |edge| Vertex(edge.lower))?;
-            // An edge with an end unknown here has no triangle on an own vertex.
-            dying.retain_mut(|Dying { lower, higher, .. }| {
-                (*lower, *higher) = (order_map.order(*lower), order_map.order(*higher));
-                *lower != NONE && *higher != NONE
-            });
-        }
         deleter.delete(team, &dying)?;
         self.arrived.clear();
         if !is_alone {

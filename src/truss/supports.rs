@@ -41,7 +41,7 @@ pub struct Supports {
 }
 
 impl Supports {
-    pub fn new(team: &Team, out: &Rows, update: SupportUpdate) -> Result<Self> {
+    pub fn new<T>(team: &Team, out: &Rows<T>, update: SupportUpdate) -> Result<Self> {
         let locks = || memory::collect((0..out.count()).map(|_| Mutex::new(())));
         Ok(Self {
             words: memory::zeroed(out.items.len())?,
@@ -145,7 +145,12 @@ impl Supports {
     }
 
     /// Takes one from the support of each edge in `lists`, on all threads.
-    pub fn decrement(&mut self, team: &Team, out: &Rows, lists: &[&[u32]]) -> Result<()> {
+    pub fn decrement<T: Sync>(
+        &mut self,
+        team: &Team,
+        out: &Rows<T>,
+        lists: &[&[u32]],
+    ) -> Result<()> {
         let total: usize = lists.iter().map(|list| list.len()).sum();
         let (words, bounds) = (memory::atomic_u32(&mut self.words), [self.threshold, self.window]);
         let runs = || lists.iter().flat_map(|list| list.chunks(1 << 11));

@@ -5,11 +5,10 @@ use std::path::Path;
 
 use super::{Groups, Influencers, Truss, TrussOptions};
 use crate::error::{Result, ensure};
-use crate::exchange::router::{Owner, Parcels};
-use crate::graph::{Graph, NONE};
+use crate::exchange::members::members_of;
+use crate::graph::Graph;
 use crate::io::output::Output;
 use crate::util::memory;
-use crate::util::sort::sort;
 
 /// Collective. Task 1: writes whether a truss exists for each of `ks`, and if `verbose`, its groups.
 pub fn write_trusses(
@@ -88,7 +87,7 @@ fn append_with_members(
     output: &mut Output,
 ) -> Result<()> {
     let Influencers { vertices, touched, .. } = influencers;
-    let members = fetch_members(groups, &touched.items)?;
+    let members = members_of(&groups.graph, &groups.labels, &touched.items)?;
     let named = memory::collect(members.iter().map(|&[_, member]| member))?;
     let directory = groups.graph.vertices().directory(&[&named])?;
     output.append(vertices.len(), |at, text| {
@@ -104,26 +103,4 @@ fn append_with_members(
         text.pop_if(|last| *last == b' ');
         text.push(b'\n');
     })
-}
-
-/// Collective. Ascending `[group, member]` for the `wanted` groups, straight from their owners.
-fn fetch_members(groups: &Groups, wanted: &[u32]) -> Result<Vec<[u32; 2]>> {
-    let (context, first) = (groups.graph.context(), groups.graph.ranges().own().start);
-    let mut requests = memory::collect(wanted.iter().map(|&group| (group, Owner::this(context))))?;
-    sort(context.team(), &mut requests);
-    requests.dedup();
-    let askers = context.comm().all_gather_items(memory::collect(requests.iter().map(|r| r.1))?)?;
-    let asked = context.comm().all_gather_items(memory::collect(requests.iter().map(|r| r.0))?)?;
-    let mut requests = memory::collect(asked.into_iter().zip(askers))?;
-    sort(context.team(), &mut requests);
-    let mut parcels = Parcels::new(groups.graph.ranges());
-    for (vertex, &group) in (first as u32..).zip(&groups.labels).filter(|pair| *pair.1 != NONE) {
-        let from = requests.partition_point(|&(other, _)| other < group);
-        for &(_, asker) in requests[from..].iter().take_while(|request| request.0 == group) {
-            parcels.append(asker, &[[group, vertex]])?;
-        }
-    }
-    let mut members = parcels.deliver(context)?;
-    sort(context.team(), &mut members);
-    Ok(members)
 }

@@ -2,7 +2,7 @@
 
 use std::sync::atomic::{AtomicU32, AtomicU64};
 
-use bytemuck::Zeroable;
+use bytemuck::{Pod, Zeroable};
 
 use crate::error::{Error, Result, error};
 
@@ -55,6 +55,28 @@ pub fn concat<T: Copy>(parts: impl IntoIterator<Item = Vec<T>>) -> Result<Vec<T>
         whole.try_append(&part)?;
     }
     Ok(whole)
+}
+
+/// Whether an array of `A` can become one of `B` where it lies.
+pub const fn fits_in_place<A, B>() -> bool {
+    size_of::<A>() == size_of::<B>() && align_of::<A>() == align_of::<B>()
+}
+
+/// Replaces each item by what `change` makes of it, in the same memory if that fits.
+#[inline]
+pub fn convert<A: Pod, B: Pod>(
+    mut items: Vec<A>,
+    mut change: impl FnMut(A) -> Result<B>,
+) -> Result<Vec<B>> {
+    if fits_in_place::<A, B>() {
+        items
+            .iter_mut()
+            .try_for_each(|item| change(*item).map(|new| *item = bytemuck::cast(new)))?;
+        return Ok(bytemuck::cast_vec(items));
+    }
+    let mut changed = with_capacity(items.len())?;
+    items.into_iter().try_for_each(|item| change(item).map(|new| changed.push(new)))?;
+    Ok(changed)
 }
 
 /// Vector growth that reports failure.

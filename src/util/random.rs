@@ -3,7 +3,8 @@
 //! The mixer is SplitMix64's (Steele, Lea and Flood, OOPSLA 2014). It lives here, not in a crate,
 //! because a seed must give the same graph in every release.
 
-const GOLDEN: u64 = 0x9E37_79B9_7F4A_7C15;
+/// 2^64 over the golden ratio.
+pub const GOLDEN: u64 = 0x9E37_79B9_7F4A_7C15;
 
 /// A bijection on 64-bit words in which every input bit affects every output bit.
 #[inline]
@@ -13,10 +14,22 @@ pub fn mix(mut x: u64) -> u64 {
     x ^ (x >> 31)
 }
 
+/// A word for an ordered pair, which is distinct for each pair of 32-bit numbers.
+#[inline]
+pub fn pair_word(a: impl Into<u64>, b: impl Into<u64>) -> u64 {
+    a.into().rotate_left(32) ^ b.into()
+}
+
 /// The same random word at both ends of an edge.
 #[inline]
-pub fn edge_word(seed: u64, a: u32, b: u32) -> u64 {
-    mix(mix(seed) ^ (u64::from(a.min(b)) << 32 | u64::from(a.max(b))))
+pub fn edge_word<T: Into<u64> + Ord + Copy>(seed: u64, a: T, b: T) -> u64 {
+    mix(mix(seed) ^ pair_word(a.min(b), a.max(b)))
+}
+
+/// The number in `0..bound` that a random `word` stands for.
+#[inline]
+pub fn scaled_below(word: u64, bound: u64) -> u64 {
+    ((u128::from(word) * u128::from(bound)) >> 64) as u64
 }
 
 /// A hash that is the same on every rank and in every run.
@@ -66,6 +79,6 @@ impl Random {
     /// A number in `0..bound`.
     #[inline]
     pub fn below(&mut self, bound: u64) -> u64 {
-        ((u128::from(self.word()) * u128::from(bound)) >> 64) as u64
+        scaled_below(self.word(), bound)
     }
 }

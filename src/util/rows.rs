@@ -284,6 +284,15 @@ impl<T: Pod + Send + Sync> Rows<T> {
         Ok(copy)
     }
 
+    /// The same rows, with what `change` makes of each item.
+    pub fn convert<U: Pod + Send>(
+        self,
+        team: &Team,
+        change: impl Fn(T) -> U + Sync,
+    ) -> Result<Rows<U>> {
+        Ok(Rows { offsets: self.offsets, items: team.convert(self.items, change)? })
+    }
+
     /// Calls `update(row, items)` on every row.
     pub fn update(&mut self, team: &Team, update: impl Fn(usize, &mut [T]) + Sync) {
         update_rows(team, &self.offsets, &mut self.items, update);
@@ -312,17 +321,17 @@ impl<T: Pod + Send + Sync> Rows<T> {
     }
 }
 
-impl Rows {
+impl<T: Pod + Ord + Send + Sync> Rows<T> {
     /// Sorts every row, and drops its repeats and the item `unwanted(row)`. Counts the latter.
     pub fn sort_distinct(
         &mut self,
         team: &Team,
-        unwanted: impl Fn(usize) -> u32 + Sync,
+        unwanted: impl Fn(usize) -> T + Sync,
     ) -> Result<usize> {
         let dropped = AtomicUsize::new(0);
         self.shorten(team, |row, items| {
             let unwanted = unwanted(row);
-            let clean = |clean, pair: &[u32]| clean & (pair[0] < pair[1]) & (pair[1] != unwanted);
+            let clean = |clean, pair: &[T]| clean & (pair[0] < pair[1]) & (pair[1] != unwanted);
             if items.windows(2).fold(items.first() != Some(&unwanted), clean) {
                 return items.len();
             }

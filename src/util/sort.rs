@@ -21,17 +21,18 @@ pub fn sort<T: Ord + Send>(team: &Team, items: &mut [T]) {
     team.for_each(pieces, <[T]>::sort_unstable);
 }
 
-/// Sorts on one thread, in at most three counting passes.
-pub fn radix_sort(items: &mut Vec<u32>) -> Result<()> {
+/// Sorts 32-bit numbers on one thread, in at most three counting passes.
+pub fn radix_sort<T: bytemuck::Pod + Ord + Into<u64>>(items: &mut Vec<T>) -> Result<()> {
     const BITS: u32 = 11;
+    const { assert!(size_of::<T>() == size_of::<u32>()) };
     if items.len() < 1 << 10 || items.is_sorted() {
         items.sort_unstable();
         return Ok(());
     }
-    let used = items.iter().fold(0, |used, item| used | item);
+    let used = items.iter().fold(0, |used, &item| used | item.into());
     let mut other = memory::zeroed(items.len())?;
     for shift in (0..32).step_by(BITS as usize).take_while(|shift| used >> shift != 0) {
-        let digit = |item: u32| (item >> shift) as usize % (1 << BITS);
+        let digit = |item: T| (item.into() >> shift) as usize % (1 << BITS);
         let mut next = [0usize; 1 << BITS];
         items.iter().for_each(|&item| next[digit(item)] += 1);
         next.iter_mut().fold(0, |before, count| before + std::mem::replace(count, before));
@@ -45,7 +46,7 @@ pub fn radix_sort(items: &mut Vec<u32>) -> Result<()> {
 }
 
 /// Adds `more` to `items`. Both ascend, and so does the result.
-pub fn merge_into(items: &mut Vec<u32>, more: &[u32]) -> Result<()> {
+pub fn merge_into<T: Copy + Ord>(items: &mut Vec<T>, more: &[T]) -> Result<()> {
     let mut end = items.len();
     items.try_append(more)?;
     for (before, &item) in more.iter().enumerate().rev() {

@@ -151,6 +151,19 @@ impl Team {
         Ok(items)
     }
 
+    /// Replaces each item by what `change` makes of it, in the same memory if that fits.
+    pub fn convert<A: bytemuck::Pod + Send + Sync, B: bytemuck::Pod + Send>(
+        &self,
+        mut items: Vec<A>,
+        change: impl Fn(A) -> B + Sync,
+    ) -> Result<Vec<B>> {
+        if !super::memory::fits_in_place::<A, B>() {
+            return self.tabulate(items.len(), |at| change(items[at]));
+        }
+        self.update(&mut items, |_, item| *item = bytemuck::cast(change(*item)));
+        Ok(bytemuck::cast_vec(items))
+    }
+
     /// The values that `pick` gives for the indexes below `len`, in order.
     pub fn filter_map<T: Send + Copy>(
         &self,

@@ -19,8 +19,9 @@ pub fn push(bytes: &mut Vec<u8>, mut number: u64) -> Result<()> {
 /// Appends ascending numbers: as their gaps, or as a bitmap if that is surely shorter.
 pub fn push_set(
     bytes: &mut Vec<u8>,
-    members: impl ExactSizeIterator<Item = u32> + DoubleEndedIterator + Clone,
+    members: impl ExactSizeIterator<Item: Into<u64>> + DoubleEndedIterator + Clone,
 ) -> Result<()> {
+    let members = members.map(Into::<u64>::into);
     let bitmap_bytes = members.clone().next_back().map_or(0, |last| last as usize / 8 + 1);
     if bitmap_bytes < members.len() {
         push(bytes, 2 * bitmap_bytes as u64 + 1)?;
@@ -39,18 +40,17 @@ pub fn push_bitmap(bytes: &mut Vec<u8>, words: &[u64]) -> Result<()> {
         push(bytes, 2 * size_of_val(words) as u64 + 1)?;
         return bytes.try_append(bytemuck::cast_slice(words));
     }
-    push_gaps(bytes, count, bits::ones(words).map(|member| member as u32))
+    push_gaps(bytes, count, bits::ones(words).map(|member| member as u64))
 }
 
 fn push_gaps(
     bytes: &mut Vec<u8>,
     count: usize,
-    mut members: impl Iterator<Item = u32>,
+    mut members: impl Iterator<Item = u64>,
 ) -> Result<()> {
     push(bytes, 2 * count as u64)?;
     let mut last = 0;
-    members
-        .try_for_each(|member| push(bytes, (member - std::mem::replace(&mut last, member)).into()))
+    members.try_for_each(|member| push(bytes, member - std::mem::replace(&mut last, member)))
 }
 
 /// The numbers in these bytes.

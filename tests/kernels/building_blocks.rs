@@ -77,15 +77,17 @@ fn a_round_that_is_cut_into_batches_deletes_the_same() {
 
 #[test]
 fn two_hops_deliver_what_one_would() {
-    at_ranks(7, &["auto"], 4, |case| {
+    at_ranks(7, &["auto"], 5, |case| {
+        internals::force_two_hops(case.context);
         let (me, ranks, seed) =
             (case.context.rank() as u64, case.context.ranks() as u64, case.seed);
         let message = |from: u64, to: u64| {
-            let len = [0, 1, 3, 700][((from + 2 * to + seed) % 4) as usize];
+            // The longest that takes two hops is 256.
+            let len = [0, 1, 256, 257, 700][((from + 2 * to + seed) % 5) as usize];
             Vec::from_iter((0..len).map(|at| at << 16 | from << 8 | to))
         };
         let outgoing = Vec::from_iter((0..ranks).map(|to| message(me, to)));
-        let arrived = internals::exchange_in_two_hops(case.context, &outgoing).unwrap();
+        let arrived = internals::exchange(case.context, &outgoing).unwrap();
         assert_eq!(arrived, Vec::from_iter((0..ranks).map(|from| message(from, me))));
     });
 }

@@ -89,6 +89,7 @@ fn run_as_rank(folder: &Path, seeds: u64, body: impl Fn(&mut Case)) {
     if first.ranks() > 1 {
         purlin::internals::set_piece_bytes(&contexts[1], 1000);
         purlin::internals::set_batch_limit(&contexts[2], 4000);
+        purlin::internals::force_two_hops(&contexts[2]);
     }
     for (context, seed) in contexts.iter().flat_map(|c| (0..seeds).map(move |seed| (c, seed))) {
         let (ranks, threads) = (context.ranks() as u64, context.threads() as u64);

@@ -73,8 +73,7 @@ fn the_files_of_a_folder_import_in_no_circle() {
 
 #[test]
 fn kernels_leave_the_routes_to_the_exchange_layer() {
-    let kernels =
-        "bfs pagerank components cores triangles truss partition scale/down scale/up scale/wedges";
+    let kernels = "bfs pagerank components cores triangles truss partition scale compare";
     for file in kernels.split(' ').flat_map(|kernel| files_in(&source("src").join(kernel))) {
         let text = std::fs::read_to_string(&file).unwrap();
         for call in

@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::shape::Palette;
 use crate::error::{Result, ensure};
 use crate::graph::oriented::MAX_OWNED_EDGES;
+use crate::graph::vertex::Vertex;
 use crate::graph::vertex_set::VertexSet;
 use crate::util::memory::{self, TryGrow};
 use crate::util::rows::{Rows, Source};
@@ -93,10 +94,12 @@ fn unpack(palette: &Palette, rank: usize, packed: Rows<u8>) -> Result<(Vec<Arriv
             let colours = [(); 2].map(|()| reader.number() as u32);
             let (first_home_index, first, mut lower) = (reader.number(), higher_ends.len(), 0);
             for _ in 0..reader.number() {
-                lower += reader.number() as u32;
-                reader.for_each_member(|higher| higher_ends.try_push(higher as u32))?;
-                lower_ends
-                    .try_extend(std::iter::repeat_n(lower, higher_ends.len() - lower_ends.len()))?;
+                lower += reader.number();
+                reader.for_each_member(|higher| higher_ends.try_push(Vertex::new(higher)))?;
+                lower_ends.try_extend(std::iter::repeat_n(
+                    Vertex::new(lower),
+                    higher_ends.len() - lower_ends.len(),
+                ))?;
             }
             let arrivals = first..higher_ends.len();
             let firsts = (copies..).step_by(arrivals.len());
@@ -108,7 +111,7 @@ fn unpack(palette: &Palette, rank: usize, packed: Rows<u8>) -> Result<(Vec<Arriv
     Ok((bundles, [lower_ends, higher_ends], copies))
 }
 
-type Ends = [Vec<u32>; 2];
+type Ends = [Vec<Vertex>; 2];
 
 /// Emits `[higher end, copy]` for the row of each copy's lower end.
 struct Copies<'a> {

@@ -6,6 +6,7 @@ use super::shape::{Colours, Palette};
 use crate::context::Context;
 use crate::error::{Result, ensure};
 use crate::graph::oriented::{MAX_OWNED_EDGES, Oriented};
+use crate::graph::vertex::Vertex;
 use crate::util::memory::{self, TryGrow};
 use crate::util::rows::Rows;
 use crate::util::sort::sort;
@@ -21,8 +22,8 @@ pub struct Bundle {
 pub struct Home {
     /// The higher ends, with a row for each lower end in each bundle. An edge's *home index* is its
     /// position among the items.
-    pub edges: Rows,
-    lower_ends: Vec<u32>,
+    pub edges: Rows<Vertex>,
+    lower_ends: Vec<Vertex>,
     pub bundles: Vec<Bundle>,
     /// Row r: the home indexes of the edges that came from rank r.
     received: Rows,
@@ -46,28 +47,28 @@ impl Home {
             outgoing[home].try_push(edge)?;
             sent[home].try_push(index as u32)?;
         }
-        let Rows { offsets, items: arrived } = comm.exchange::<[u32; 2]>(&outgoing)?;
+        let Rows { offsets, items: arrived } = comm.exchange::<[Vertex; 2]>(&outgoing)?;
         drop(outgoing);
         let count = arrived.len();
         ensure!(count <= MAX_OWNED_EDGES, Limit, "a cell keeps {count} edges: use more ranks");
-        let key = |at: usize| [palette.colours(arrived[at]), arrived[at], [at as u32, 0]];
+        let key = |at: usize| (palette.colours(arrived[at]), arrived[at], at as u32);
         let mut keys = team.tabulate(count, key)?;
         drop(arrived);
         sort(team, &mut keys);
 
         let mut received = Rows { offsets, items: memory::zeroed(count)? };
-        (0..).zip(&keys).for_each(|(index, key)| received.items[key[2][0] as usize] = index);
+        (0..).zip(&keys).for_each(|(index, key)| received.items[key.2 as usize] = index);
         let (mut edges, mut lower_ends, mut bundles) = (Rows::default(), Vec::new(), Vec::new());
         edges.items.make_room(count)?;
-        for bundle in keys.chunk_by(|a, b| a[0] == b[0]) {
+        for bundle in keys.chunk_by(|a, b| a.0 == b.0) {
             let (first_row, first_edge) = (edges.count(), edges.items.len());
-            for row in bundle.chunk_by(|a, b| a[1][0] == b[1][0]) {
-                lower_ends.try_push(row[0][1][0])?;
-                edges.items.extend(row.iter().map(|key| key[1][1]));
+            for row in bundle.chunk_by(|a, b| a.1[0] == b.1[0]) {
+                lower_ends.try_push(row[0].1[0])?;
+                edges.items.extend(row.iter().map(|key| key.1[1]));
                 edges.push(&[])?;
             }
             let (rows, edges) = (first_row..edges.count(), first_edge..edges.items.len());
-            bundles.push(Bundle { colours: bundle[0][0], rows, edges });
+            bundles.push(Bundle { colours: bundle[0].0, rows, edges });
         }
         Ok(Self { edges, lower_ends, bundles, received, sent: memory::concat(sent)? })
     }
@@ -79,8 +80,8 @@ impl Home {
         let header = [colours[0] as usize, colours[1] as usize, edges.start, rows.len()];
         header.into_iter().try_for_each(|number| varint::push(&mut bytes, number as u64))?;
         for row in rows.clone() {
-            let lower = self.lower_ends[row];
-            varint::push(&mut bytes, (lower - std::mem::replace(&mut last, lower)).into())?;
+            let lower = u64::from(self.lower_ends[row]);
+            varint::push(&mut bytes, lower - std::mem::replace(&mut last, lower))?;
             varint::push_set(&mut bytes, self.edges.row(row).iter().copied())?;
         }
         Ok(bytes)

@@ -22,6 +22,7 @@ use crate::context::Context;
 use crate::error::Result;
 use crate::graph::Graph;
 use crate::graph::oriented::Oriented;
+use crate::graph::vertex::Vertex;
 use crate::simd::prefetch;
 use crate::util::memory::{self, TryGrow};
 use crate::util::rows::Rows;
@@ -79,7 +80,7 @@ impl Cells {
     }
 
     /// The edges that are at home here, in rows that share a lower end.
-    pub fn at_home(&self) -> &Rows {
+    pub fn at_home(&self) -> &Rows<Vertex> {
         &self.home.edges
     }
 

@@ -1,6 +1,7 @@
 //! Which ranks hold an edge: its home, and the cells that have a copy.
 
-use crate::util::random::mix;
+use crate::graph::vertex::Vertex;
+use crate::util::random::{mix, scaled_below};
 
 /// The axes on which an edge's lower and higher end lie, for each of its three places in a triangle.
 pub const ROLES: [[usize; 2]; 3] = [[0, 1], [0, 2], [1, 2]];
@@ -62,14 +63,14 @@ impl Palette {
     }
 
     #[inline]
-    pub fn colours(&self, edge: [u32; 2]) -> Colours {
+    pub fn colours(&self, edge: [Vertex; 2]) -> Colours {
         edge.map(|end| self.colour_of_hash[hash_below(end.into(), self.colour_of_hash.len())])
     }
 
     /// The rank that keeps an edge's value. It depends on the lower end and on the colour of the
     /// higher, so rows stay long enough to pack well.
     #[inline]
-    pub fn home(&self, edge: [u32; 2]) -> usize {
+    pub fn home(&self, edge: [Vertex; 2]) -> usize {
         self.home_at(self.colours(edge), hash_below(!u64::from(edge[0]), self.shape.0[2]))
     }
 
@@ -120,7 +121,7 @@ impl Palette {
 
 #[inline]
 fn hash_below(value: u64, bound: usize) -> usize {
-    ((u128::from(mix(value)) * bound as u128) >> 64) as usize
+    scaled_below(mix(value), bound as u64) as usize
 }
 
 fn distinct(ranks: impl Iterator<Item = usize>) -> Vec<usize> {
@@ -135,7 +136,7 @@ fn each_triangle_lies_in_one_cell_and_partners_agree() {
         for (home, cell) in (0..ranks).flat_map(|home| (0..ranks).map(move |cell| (home, cell))) {
             assert_eq!(partners[home][0].contains(&cell), partners[cell][1].contains(&home));
         }
-        for triangle in (0..200).map(|at| [at, 3 * at + 1, 7 * at + 2]) {
+        for triangle in (0..200).map(|at| [at, 3 * at + 1, 7 * at + 2].map(Vertex::new)) {
             let holds = |rank: usize, role: [usize; 2]| {
                 let edge = role.map(|axis| triangle[axis]);
                 let is_held = palette.roles(rank, palette.colours(edge)).any(|held| held == role);

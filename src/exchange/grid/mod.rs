@@ -15,9 +15,13 @@ use std::rc::Rc;
 pub use shape::Shape;
 pub use side::Side;
 
+use bytemuck::{Pod, Zeroable};
+
 use crate::error::Result;
 use crate::graph::Graph;
+use crate::graph::vertex::{Count, Vertex};
 use crate::util::memory::{self, TryGrow};
+use crate::util::offsets_of;
 use crate::util::rows::{Rows, Source};
 use crate::util::team::Team;
 
@@ -45,13 +49,14 @@ impl Grid {
         let row = partners(shape.row_around(me).collect());
         let column = partners(shape.column_around(me).collect());
 
-        let parts = rows_by_column(graph, shape)?;
-        let arrived = context.comm().exchange_among::<u32>(&row[0], &parts, &row[1])?;
-        drop(parts);
-        let (tails, mut outgoing) = unpack(arrived.items)?;
+        let (comm, (runs, heads)) = (context.comm(), rows_by_column(graph, shape)?);
+        let runs = comm.exchange_among::<Run>(&row[0], &{ runs }, &row[1])?.items;
+        let items = comm.exchange_among::<Vertex>(&row[0], &{ heads }, &row[1])?.items;
+        let arcs = Rows { offsets: offsets_of(runs.iter().map(|run| run.arcs as usize)), items };
+        let tails = memory::collect(runs.into_iter().map(|run| run.tail))?;
         let tails = Side::new(context, ranges, row, &tails)?;
-        let heads = Side::new(context, ranges, column, &outgoing.items)?;
-        context.team().update(&mut outgoing.items, |_, head| *head = heads.member(*head));
+        let heads = Side::new(context, ranges, column, &arcs.items)?;
+        let outgoing = arcs.convert(context.team(), |head| heads.member(head))?;
         Ok(Self { tails, heads, outgoing })
     }
 
@@ -61,47 +66,44 @@ impl Grid {
     }
 }
 
-/// For each column, the own arcs into it: a tail, the number of its heads, and those heads.
-fn rows_by_column(graph: &Graph, shape: Shape) -> Result<Vec<Vec<u32>>> {
+/// The arcs from one tail into one column.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+struct Run {
+    tail: Vertex,
+    arcs: Count,
+}
+
+type ByColumn<T> = Vec<Vec<T>>;
+
+/// The runs of the own arcs, and their heads.
+fn rows_by_column(graph: &Graph, shape: Shape) -> Result<(ByColumn<Run>, ByColumn<Vertex>)> {
     let (team, ranges, rows) = (graph.context().team(), graph.ranges(), graph.rows());
-    let column_of = Vec::from_iter((0..ranges.ranks()).map(|rank| shape.column_of(rank)));
-    let mut parts = team.try_map(0..team.threads(), |part| {
-        let mut columns = vec![Vec::new(); shape.columns];
-        // Where the last tail stands in each column.
-        let mut headers = vec![0; shape.columns];
+    let column_of = shape.columns_by_rank();
+    let parts = team.try_map(0..team.threads(), |part| {
+        let (mut runs, mut heads) =
+            (vec![Vec::<Run>::new(); shape.columns], vec![Vec::new(); shape.columns]);
         for local in rows.share(part, team.threads()) {
-            let tail = (ranges.own().start + local) as u32;
-            for (owner, heads) in ranges.runs(rows.row(local)) {
-                let (words, header) =
-                    (&mut columns[column_of[owner]], &mut headers[column_of[owner]]);
-                if words.get(*header) != Some(&tail) {
-                    *header = words.len();
-                    words.try_append(&[tail, 0])?;
+            let tail = Vertex::new(ranges.own().start + local);
+            for (owner, more) in ranges.runs(rows.row(local)) {
+                let (column, arcs) = (column_of[owner], more.len() as Count);
+                match runs[column].last_mut().filter(|run| run.tail == tail) {
+                    Some(run) => run.arcs += arcs,
+                    None => runs[column].try_push(Run { tail, arcs })?,
                 }
-                words[*header + 1] += heads.len() as u32;
-                words.try_append(heads)?;
+                heads[column].try_append(more)?;
             }
         }
-        Ok(columns)
+        Ok((runs, heads))
     })?;
+    let (runs, heads) = parts.into_iter().unzip();
+    Ok((join_parts(runs, shape)?, join_parts(heads, shape)?))
+}
+
+fn join_parts<T: Copy>(mut parts: Vec<ByColumn<T>>, shape: Shape) -> Result<ByColumn<T>> {
     let join =
         |column: usize| memory::concat(parts.iter_mut().map(|p| std::mem::take(&mut p[column])));
     (0..shape.columns).map(join).collect()
-}
-
-/// Splits what [`rows_by_column`] packed into the tails and their rows, which stay in `words`.
-fn unpack(mut words: Vec<u32>) -> Result<(Vec<u32>, Rows)> {
-    let (mut tails, mut offsets, mut read, mut kept) = (Vec::new(), vec![0], 0, 0);
-    while let [tail, count, ..] = words[read..] {
-        let heads = read + 2..read + 2 + count as usize;
-        words.copy_within(heads.clone(), kept);
-        (read, kept) = (heads.end, kept + heads.len());
-        tails.try_push(tail)?;
-        offsets.try_push(kept)?;
-    }
-    words.truncate(kept);
-    words.shrink_to_fit();
-    Ok((tails, Rows { offsets, items: words }))
 }
 
 struct Reversed<'a>(&'a Rows);

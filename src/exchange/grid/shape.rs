@@ -37,9 +37,14 @@ impl Shape {
     }
 
     /// The ranks without a block are dealt out among the columns.
-    pub fn column_of(self, rank: usize) -> usize {
+    fn column_of(self, rank: usize) -> usize {
         let row = share_holding(self.ranks, self.rows, rank);
         if self.holds_block(rank) { rank - self.row(row).start } else { row % self.columns }
+    }
+
+    /// The column of each rank.
+    pub fn columns_by_rank(self) -> Vec<usize> {
+        (0..self.ranks).map(|rank| self.column_of(rank)).collect()
     }
 
     pub fn holds_block(self, rank: usize) -> bool {

@@ -24,7 +24,7 @@ pub struct Side {
     /// The ranks whose vertices lie on this side of the own block, ascending.
     owners: Vec<usize>,
     /// The first vertex of each owner, and where its bits begin in `marks`.
-    firsts: Vec<u32>,
+    firsts: Vec<usize>,
     first_bits: Vec<usize>,
     marks: RankedSet,
     /// Row o: the members that the o-th owner owns.
@@ -37,9 +37,9 @@ impl Side {
         context: &Context,
         ranges: &Ranges,
         [holders, owners]: [Vec<usize>; 2],
-        listed: &[u32],
+        listed: &[Vertex],
     ) -> Result<Self> {
-        let firsts = Vec::from_iter(owners.iter().map(|&owner| ranges.range(owner).start as u32));
+        let firsts = Vec::from_iter(owners.iter().map(|&owner| ranges.range(owner).start));
         let padded = |&owner: &usize| ranges.range(owner).len().next_multiple_of(64);
         let first_bits = offsets_of(owners.iter().map(padded));
         let fits = first_bits[owners.len()] < u32::MAX as usize;
@@ -52,7 +52,7 @@ impl Side {
         let marks = RankedSet::new(words)?;
         let vertex_at = |bit: usize| {
             let owner = first_bits.partition_point(|&first| first <= bit) - 1;
-            Vertex(firsts[owner] + (bit - first_bits[owner]) as u32)
+            Vertex::new(firsts[owner] + bit - first_bits[owner])
         };
         let offsets = first_bits.iter().map(|&bit| marks.rank(bit)).collect();
         let members = Rows { offsets, items: memory::collect(marks.members().map(vertex_at))? };
@@ -75,7 +75,7 @@ impl Side {
 
     /// The number of a vertex that is a member.
     #[inline]
-    pub fn member(&self, vertex: u32) -> u32 {
+    pub fn member(&self, vertex: Vertex) -> u32 {
         self.marks.rank(bit_of(&self.firsts, &self.first_bits, vertex)) as u32
     }
 
@@ -130,7 +130,9 @@ impl Side {
         self.send_to_owners(context, |owner, bytes| {
             let span = self.members.span(owner);
             let from = |member: usize| members.partition_point(|&other| (other as usize) < member);
-            let local = |&member: &u32| self.vertices()[member as usize].0 - self.firsts[owner];
+            let local = |&member: &u32| {
+                self.vertices()[member as usize].offset_from(self.firsts[owner]) as u64
+            };
             varint::push_set(bytes, members[from(span.start)..from(span.end)].iter().map(local))
         })
     }
@@ -219,13 +221,13 @@ impl Side {
 }
 
 #[inline]
-fn bit_of(firsts: &[u32], first_bits: &[usize], vertex: u32) -> usize {
-    let owner = firsts.partition_point(|&first| first <= vertex) - 1;
-    first_bits[owner] + (vertex - firsts[owner]) as usize
+fn bit_of(firsts: &[usize], first_bits: &[usize], vertex: Vertex) -> usize {
+    let owner = firsts.partition_point(|&first| first <= vertex.number()) - 1;
+    first_bits[owner] + vertex.offset_from(firsts[owner])
 }
 
 fn encode(own: &[Local]) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
-    varint::push_set(&mut bytes, own.iter().map(|local| local.0))?;
+    varint::push_set(&mut bytes, own.iter().copied())?;
     Ok(bytes)
 }

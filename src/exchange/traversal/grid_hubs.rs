@@ -48,19 +48,18 @@ impl Hubs {
         })?;
         let bid =
             |head: usize| sizes.get(hub[head] as usize).map_or(0, |&size| 1 + u16::from(size));
-        let mut bids = heads.gather(context, &team.tabulate(heads.count(), bid)?)?;
-        let mut best = memory::zeroed::<u16>(rows.count())?;
-        held.iter()
-            .zip(&bids)
-            .for_each(|(own, &bid)| best[own.index()] = best[own.index()].max(bid));
-        for (own, bid) in held.iter().zip(&mut bids) {
-            // The first block with the best bid wins, and leaves a best that no later one has.
-            let wins = *bid == best[own.index()];
-            best[own.index()] |= u16::from(wins) << 15;
-            *bid = wins.into();
+        let bids = heads.gather(context, &team.tabulate(heads.count(), bid)?)?;
+        // The first block with the best bid wins. A bid of 0 has no candidate.
+        let (mut best, mut winners) =
+            (memory::zeroed::<u16>(rows.count())?, memory::zeroed::<usize>(rows.count())?);
+        for (at, (own, &bid)) in held.iter().zip(&bids).enumerate() {
+            if bid > best[own.index()] {
+                (best[own.index()], winners[own.index()]) = (bid, at);
+            }
         }
-        let mut wins = memory::zeroed::<u16>(heads.count())?;
-        heads.scatter(context, &bids, &mut wins)?;
+        let verdicts = team.tabulate(held.len(), |at| u8::from(winners[held[at].index()] == at))?;
+        let mut wins = memory::zeroed::<u8>(heads.count())?;
+        heads.scatter(context, &verdicts, &mut wins)?;
         let positions = memory::collect(tails.marks().members().map(|position| position as u32))?;
         team.update(&mut incoming.items, |_, tail| *tail = positions[*tail as usize]);
         let has_hub = |head: usize, hub: u32| wins[head] == 1 && hub != NONE;

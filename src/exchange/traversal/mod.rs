@@ -14,7 +14,7 @@ use std::ops::Range;
 use super::choice;
 use crate::error::Result;
 use crate::graph::Graph;
-use crate::graph::vertex::Vertex;
+use crate::graph::vertex::{Slots, Vertex};
 
 /// In a long row, the best of the first few is nearly as good a hub as the best of all.
 const HUB_CANDIDATES: usize = 32;
@@ -24,12 +24,12 @@ fn rough_degree(degree: usize) -> u8 {
     ((((degree + 1) as f32).to_bits() >> 20) - (127 << 3)).min(255) as u8
 }
 
-/// An entry for each own vertex. Each is one more than its value, so that fresh zeros mean
-/// "unreached". An array that was not asked for is empty.
+/// An entry for each own vertex. An array that was not asked for is empty.
 #[derive(Default)]
 pub struct Tree {
+    /// One more than each depth, so that fresh zeros mean "unreached".
     pub depths: Vec<u32>,
-    pub parents: Vec<u32>,
+    pub parents: Slots,
 }
 
 impl Tree {
@@ -37,7 +37,10 @@ impl Tree {
     fn plant(&mut self, graph: &Graph, source: Vertex) {
         if let Some(local) = graph.ranges().local(source) {
             self.depths.get_mut(local.index()).into_iter().for_each(|depth| *depth = 1);
-            self.parents.get_mut(local.index()).into_iter().for_each(|own| *own = source.0 + 1);
+            let parents = self.parents.shared();
+            if !parents.is_empty() {
+                parents.set(local.index(), source);
+            }
         }
     }
 }

@@ -33,11 +33,11 @@ pub struct OnGrid<'a> {
     /// A bit for each own vertex.
     visited: Vec<u64>,
     /// The ascending own vertices of the deepest level.
-    frontier: Vec<u32>,
+    frontier: Vec<Local>,
     /// The visited own vertices that the blocks of this column have not been told of.
-    untold: Vec<u32>,
+    untold: Vec<Local>,
     /// For each block of this column, the own vertices whose parents it keeps.
-    adopted: Vec<Vec<u32>>,
+    adopted: Vec<Vec<Local>>,
     /// By position: the tails that bottom-up steps have seen in the frontier, and the heads that
     /// their owners have named as visited.
     visited_tails: Vec<u64>,
@@ -52,8 +52,8 @@ impl<'a> OnGrid<'a> {
     /// Collective.
     pub fn new(graph: &'a Graph, source: Vertex, tree: Tree, with_parents: bool) -> Result<Self> {
         let (grid, mut visited) = (Grid::of(graph)?, bits::cleared(graph.rows().count())?);
-        let frontier = Vec::from_iter(graph.ranges().local(source).map(|local| local.0));
-        frontier.iter().for_each(|&local| bits::set(&mut visited, local as usize));
+        let frontier = Vec::from_iter(graph.ranges().local(source));
+        frontier.iter().for_each(|&local| bits::set(&mut visited, local.index()));
         Ok(Self {
             untold: frontier.clone(),
             adopted: vec![Vec::new(); grid.heads.held.count()],
@@ -82,7 +82,7 @@ impl<'a> OnGrid<'a> {
                     let fresh = reported & !self.visited[at];
                     self.visited[at] |= fresh;
                     bits::ones_of(fresh)
-                        .try_for_each(|bit| self.frontier.try_push((64 * at + bit) as u32))
+                        .try_for_each(|bit| self.frontier.try_push(Local::new(64 * at + bit)))
                 })?;
                 adopted.try_append(if self.with_parents {
                     &self.frontier[before..]
@@ -93,13 +93,13 @@ impl<'a> OnGrid<'a> {
         }
         radix_sort(&mut self.frontier)?;
         if !self.tree.depths.is_empty() {
-            self.frontier.iter().for_each(|&local| self.tree.depths[local as usize] = depth + 2);
+            self.frontier.iter().for_each(|&local| self.tree.depths[local.index()] = depth + 2);
         }
         self.untold.try_append(&self.frontier)
     }
 
     fn own_frontier_arcs(&self) -> usize {
-        self.frontier.iter().map(|&local| self.graph.rows().degree(local as usize)).sum()
+        self.frontier.iter().map(|&local| self.graph.rows().degree(local.index())).sum()
     }
 }
 
@@ -111,7 +111,7 @@ impl Traversal for OnGrid<'_> {
     fn step_top_down(&mut self, depth: u32, _: usize, _: usize) -> Result<[usize; 2]> {
         let (context, marks, mut tails) =
             (self.graph.context(), self.grid.tails.marks(), Vec::new());
-        self.grid.tails.announce(context, locals(&self.frontier), |at, named| {
+        self.grid.tails.announce(context, &self.frontier, |at, named| {
             bits::ones_of(named)
                 .try_for_each(|bit| tails.try_push(marks.rank(64 * at + bit) as u32))
         })?;
@@ -147,7 +147,7 @@ impl Traversal for OnGrid<'_> {
             (&grid.tails, &self.frontier, &mut self.visited_tails),
             (&grid.heads, &std::mem::take(&mut self.untold), &mut self.visited_heads),
         ] {
-            side.announce(context, locals(own), |at, named| {
+            side.announce(context, own, |at, named| {
                 visited[at] |= named;
                 Ok(())
             })?;
@@ -182,11 +182,12 @@ impl Traversal for OnGrid<'_> {
     fn into_tree(mut self: Box<Self>) -> Result<Tree> {
         if self.with_parents {
             self.adopted.iter_mut().try_for_each(radix_sort)?;
-            let asked = Vec::from_iter(self.adopted.iter().map(|own| locals(own)));
+            let asked = Vec::from_iter(self.adopted.iter().map(Vec::as_slice));
             let parent = |head: usize| self.grid.tails.vertices()[!self.offers[head] as usize];
             let parents = self.grid.heads.ask(self.graph.context(), &asked, parent)?;
+            let slots = self.tree.parents.shared();
             for (local, parent) in asked.into_iter().flatten().zip(parents) {
-                self.tree.parents[local.index()] = parent.0 + 1;
+                slots.set(local.index(), parent);
             }
         }
         Ok(self.tree)
@@ -226,8 +227,4 @@ impl Sweep<'_> {
             }
         }
     }
-}
-
-fn locals(indexes: &[u32]) -> &[Local] {
-    bytemuck::cast_slice(indexes)
 }

@@ -191,7 +191,7 @@ pub fn read(input: Input) -> Result<Parsed> {
     let ranges = stored.ranges(&input)?;
     let (rows, first) = stored.read(&input, &ranges)?;
     verify(&input, neighbours, &rows.items)?;
-    stored.check_range(&input, &rows, first)?;
+    let rows = stored.checked(&input, rows, first)?;
     let ids = match find(&table, IDS) {
         Some(section) => read_ids(&input, section, &ranges)?,
         None if find(&table, NAME_TEXT).is_some() => {

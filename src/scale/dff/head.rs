@@ -10,6 +10,7 @@ use super::{stitch, timed};
 use crate::context::Context;
 use crate::error::{Result, error};
 use crate::graph::Graph;
+use crate::graph::vertex::Vertex;
 use crate::io::output::Output;
 use crate::io::subject::{Slabs, Subject, Visit};
 use crate::scale::{ScaleOptions, append_map};
@@ -79,7 +80,7 @@ struct Head<'a> {
     context: &'a Context,
     link: &'a dyn HeadLink,
     /// Both arcs of each edge between samples, ascending.
-    stitches: Vec<[u32; 2]>,
+    stitches: Vec<[Vertex; 2]>,
     map: RefCell<Option<Output<'a>>>,
     /// How many samples are in the map. A format with a header burns each more than once.
     mapped: Cell<usize>,
@@ -146,22 +147,25 @@ impl Slabs for Head<'_> {
                 self.collect(sample)?,
                 even_share(self.plan.vertices, self.plan.samples, sample).start,
             );
-            let from = |vertex: usize| stitches.partition_point(|arc| (arc[0] as usize) < vertex);
+            let from = |vertex: usize| stitches.partition_point(|arc| arc[0].number() < vertex);
             let (inner, stitches) =
                 (graph.rows(), &stitches[from(first)..from(first + graph.rows().count())]);
             let stitched = |local: usize| {
                 let rest =
-                    &stitches[stitches.partition_point(|arc| (arc[0] as usize) < first + local)..];
+                    &stitches[stitches.partition_point(|arc| arc[0].number() < first + local)..];
                 rest.iter()
-                    .take_while(move |arc| arc[0] as usize == first + local)
+                    .take_while(move |arc| arc[0].number() == first + local)
                     .map(|arc| arc[1])
             };
             let mut rows = Rows::with_lengths(team, inner.count(), |local| {
                 inner.degree(local) + stitched(local).count()
             })?;
             rows.update(team, |local, row| {
-                let neighbours =
-                    inner.row(local).iter().map(|&v| first as u32 + v).chain(stitched(local));
+                let neighbours = inner
+                    .row(local)
+                    .iter()
+                    .map(|v| Vertex::new(first + v.number()))
+                    .chain(stitched(local));
                 row.iter_mut().zip(neighbours).for_each(|(slot, neighbour)| *slot = neighbour);
                 row.sort();
             });

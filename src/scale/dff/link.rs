@@ -3,8 +3,9 @@
 use crossbeam_channel::{Receiver, Sender, bounded};
 
 use super::Fire;
-use crate::comm::Comm;
 use crate::error::{Result, error};
+use crate::exchange::router::{Delivery, Outbox, collect_at_first};
+use crate::graph::Graph;
 use crate::util::rows::Rows;
 
 /// Two original ids. A vertex that was lit, not reached, comes as a loop.
@@ -27,20 +28,20 @@ pub trait HeadLink {
 
 pub trait WorkerLink {
     fn command(&self) -> Result<Command>;
-    /// Sends each rank its vertices to burn, and returns the own ones.
-    fn trade(&self, requests: &[Vec<u32>]) -> Result<Vec<u32>>;
+    /// Asks the owners to burn some vertices, and returns what has been asked here.
+    fn trade(&self, requests: Outbox<()>) -> Result<Vec<Delivery<()>>>;
     fn heartbeat(&self, edges: Vec<Edge>) -> Result<()>;
 }
 
 /// Every step is collective, so a failure on either side reaches the other.
 pub struct Ranks<'a> {
-    comm: &'a Comm,
+    placed: &'a Graph,
     fire: Fire,
 }
 
 impl<'a> Ranks<'a> {
-    pub fn new(comm: &'a Comm, fire: Fire) -> Self {
-        Self { comm, fire }
+    pub fn new(placed: &'a Graph, fire: Fire) -> Self {
+        Self { placed, fire }
     }
 
     /// The workers pass `Continue`, which adds nothing to the sum.
@@ -50,7 +51,7 @@ impl<'a> Ranks<'a> {
             Command::ShutDown => 1,
             Command::Reset(sample) => 2 + sample as usize,
         };
-        Ok(match self.comm.sum(code)? {
+        Ok(match self.placed.context().comm().sum(code)? {
             0 => Command::Continue,
             1 => Command::ShutDown,
             code => Command::Reset((code - 2) as u32),
@@ -62,9 +63,9 @@ impl HeadLink for Ranks<'_> {
     fn round(&self, command: Command) -> Result<Rows<Edge>> {
         self.share(command)?;
         if self.fire == Fire::Wild {
-            self.trade(&self.comm.outboxes())?;
+            self.trade(Outbox::new(self.placed.ranges()))?;
         }
-        self.comm.exchange(&self.comm.outboxes())
+        collect_at_first(self.placed.context(), &[])
     }
 
     fn shut_down(&self) -> Result<()> {
@@ -77,14 +78,12 @@ impl WorkerLink for Ranks<'_> {
         self.share(Command::Continue)
     }
 
-    fn trade(&self, requests: &[Vec<u32>]) -> Result<Vec<u32>> {
-        Ok(self.comm.exchange(requests)?.items)
+    fn trade(&self, requests: Outbox<()>) -> Result<Vec<Delivery<()>>> {
+        requests.deliver(self.placed.context())
     }
 
     fn heartbeat(&self, edges: Vec<Edge>) -> Result<()> {
-        let mut outboxes = self.comm.outboxes();
-        outboxes[0] = edges;
-        self.comm.exchange::<Edge>(&outboxes).map(drop)
+        collect_at_first(self.placed.context(), &edges).map(drop)
     }
 }
 
@@ -116,7 +115,7 @@ impl WorkerLink for Channels<Vec<Edge>, Command> {
         Ok(self.1.recv().unwrap_or(Command::ShutDown))
     }
 
-    fn trade(&self, _: &[Vec<u32>]) -> Result<Vec<u32>> {
+    fn trade(&self, _: Outbox<()>) -> Result<Vec<Delivery<()>>> {
         Ok(Vec::new())
     }
 

@@ -87,7 +87,7 @@ pub fn dff_head(
         let (placed, mut seconds) = load(graph, options)?;
         let plan = head::Plan::new(vertices, factor, options, path, placed.names.as_ref());
         let made = if context.ranks() > 1 {
-            plan.run(context, &Ranks::new(context.comm(), options.fire), &mut seconds.stitching)?
+            plan.run(context, &Ranks::new(&placed.graph, options.fire), &mut seconds.stitching)?
         } else {
             let (mut worker, (head_end, worker_end)) =
                 (Worker::new(&placed, options)?, Channels::pair());
@@ -112,7 +112,7 @@ pub fn dff_worker(graph: &Graph, options: &ScaleOptions) -> Result<Scaled> {
         ensure!(context.rank() > 0, Argument, "rank 0 is the head, not a worker");
         let (placed, DffSeconds { loading, .. }) = load(graph, options)?;
         let seconds =
-            Worker::new(&placed, options)?.run(&Ranks::new(context.comm(), options.fire))?;
+            Worker::new(&placed, options)?.run(&Ranks::new(&placed.graph, options.fire))?;
         conclude(context, [0; 2], DffSeconds { loading, ..seconds })
     })
 }
@@ -133,9 +133,9 @@ fn conclude(context: &Context, made: [usize; 2], own: DffSeconds) -> Result<Scal
     let [vertices, edges] = context.comm().sums(made)?.map(|count| count as u64);
     let own =
         [own.loading, own.spreading, own.burn_requests, own.heartbeats, own.waiting, own.stitching];
-    let all = context.comm().all_gather(own)?;
+    let longer = |a: [f64; 6], b: [f64; 6]| std::array::from_fn(|phase| a[phase].max(b[phase]));
     let [loading, spreading, burn_requests, heartbeats, waiting, stitching] =
-        std::array::from_fn(|phase| all.iter().map(|times| times[phase]).fold(0.0, f64::max));
+        context.comm().combine(own, longer)?;
     let dff_seconds =
         Some(DffSeconds { loading, spreading, burn_requests, heartbeats, waiting, stitching });
     Ok(Scaled { vertices, edges, dff_seconds }.note_if_empty(context))

@@ -2,6 +2,7 @@
 
 use super::Stitch;
 use crate::error::Result;
+use crate::graph::vertex::Vertex;
 use crate::graph::{Graph, build};
 use crate::scale::ScaleOptions;
 use crate::util::memory::TryGrow;
@@ -15,12 +16,14 @@ fn distinct(
     possible: f64,
     options: &ScaleOptions,
     mut draw: impl FnMut(&mut Random) -> Option<[usize; 2]>,
-) -> Result<Vec<[u32; 2]>> {
+) -> Result<Vec<[Vertex; 2]>> {
     let wanted = (options.connectivity * vertices as f64).round().min(possible / 2.0) as usize;
     let (mut random, mut edges) = (Random::new(options.seed, u64::MAX), Vec::new());
     while options.stitch != Stitch::None && edges.len() < wanted {
         while edges.len() < wanted {
-            edges.try_extend(draw(&mut random).map(|[a, b]| [a.min(b) as u32, a.max(b) as u32]))?;
+            edges.try_extend(
+                draw(&mut random).map(|[a, b]| [a.min(b), a.max(b)].map(Vertex::new)),
+            )?;
         }
         edges.sort_unstable();
         edges.dedup();
@@ -35,7 +38,7 @@ pub fn within(sample: Graph, options: &ScaleOptions) -> Result<Graph> {
         rows.count() as f64 * (rows.count() as f64 - 1.0) / 2.0 - sample.edge_count() as f64;
     let stitches = distinct(rows.count(), possible, options, |random| {
         let [a, b] = [0; 2].map(|_| random.below(rows.count() as u64) as usize);
-        (a != b && rows.row(a).binary_search(&(b as u32)).is_err()).then_some([a, b])
+        (a != b && rows.row(a).binary_search(&Vertex::new(b)).is_err()).then_some([a, b])
     })?;
     let mut pairs = build::pairs_of(context, ranges, rows, |u, v| [u, v])?;
     pairs.push(stitches);
@@ -43,7 +46,11 @@ pub fn within(sample: Graph, options: &ScaleOptions) -> Result<Graph> {
 }
 
 /// Both arcs of each stitch between `samples` samples of `vertices` in all, ascending.
-pub fn between(vertices: usize, samples: usize, options: &ScaleOptions) -> Result<Vec<[u32; 2]>> {
+pub fn between(
+    vertices: usize,
+    samples: usize,
+    options: &ScaleOptions,
+) -> Result<Vec<[Vertex; 2]>> {
     let share = |sample: usize| even_share(vertices, samples, sample % samples);
     let joined_pairs = if samples == 2 { 1 } else { samples };
     let possible = joined_pairs as f64 * ((vertices / samples) as f64).powi(2);

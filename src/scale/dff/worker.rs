@@ -6,8 +6,11 @@ use super::link::{Command, Edge, WorkerLink};
 use super::placement::Placed;
 use super::{DffSeconds, Fire, timed};
 use crate::error::Result;
+use crate::exchange::router::Outbox;
+use crate::graph::halo::Halo;
 use crate::graph::ids::Directory;
 use crate::graph::ranges::Ranges;
+use crate::graph::vertex::{Local, Vertex};
 use crate::scale::ScaleOptions;
 use crate::util::bits;
 use crate::util::memory::{self, TryGrow};
@@ -17,45 +20,47 @@ use crate::util::rows::Rows;
 const FIRST_RELIGHT: usize = 8;
 
 pub struct Worker<'a> {
-    rows: &'a Rows,
+    rows: &'a Rows<Vertex>,
+    halo: &'a Halo,
     ranges: &'a Ranges,
     directory: &'a Directory,
     options: &'a ScaleOptions,
     rank: u64,
     random: Random,
-    /// A bit for each vertex that this worker knows to be burning or burned.
+    /// A bit for each known vertex, set once this worker knows it to be burning or burned.
     burned: Vec<u64>,
-    burning: VecDeque<u32>,
+    burning: VecDeque<Local>,
     /// The own vertices that have not been drawn for lighting.
-    unlit: Vec<u32>,
+    unlit: Vec<Vertex>,
     /// How many vertices the last relight lit, and how many more have burned since.
     relit: Option<usize>,
     burned_since: usize,
-    /// The round's new edges, and its burn requests for each rank.
+    /// The round's new edges, and its burn requests.
     edges: Vec<Edge>,
-    requests: Vec<Vec<u32>>,
-    unburned: Vec<u32>,
+    requests: Outbox<'a, ()>,
+    unburned: Vec<Vertex>,
 }
 
 impl<'a> Worker<'a> {
     pub fn new(
-        Placed { graph, directory, .. }: &'a Placed,
+        Placed { graph, halo, directory, .. }: &'a Placed,
         options: &'a ScaleOptions,
     ) -> Result<Self> {
         Ok(Self {
             rows: graph.rows(),
             ranges: graph.ranges(),
+            halo,
             directory,
             options,
             rank: graph.context().rank() as u64,
             random: Random::new(0, 0),
-            burned: bits::cleared(graph.ranges().vertices())?,
+            burned: bits::cleared(halo.known())?,
             burning: memory::with_capacity(graph.ranges().own().len())?.into(),
             unlit: Vec::new(),
             relit: None,
             burned_since: 0,
             edges: Vec::new(),
-            requests: graph.context().comm().outboxes(),
+            requests: Outbox::new(graph.ranges()),
             unburned: Vec::new(),
         })
     }
@@ -72,11 +77,12 @@ impl<'a> Worker<'a> {
             timed(&mut seconds.spreading, || {
                 (0..self.options.round_steps).try_for_each(|_| self.spread())
             })?;
+            let requests = std::mem::replace(&mut self.requests, Outbox::new(self.ranges));
             if self.options.fire == Fire::Wild {
-                let asked = timed(&mut seconds.burn_requests, || link.trade(&self.requests))?;
-                asked.into_iter().try_for_each(|vertex| self.burn(vertex).map(drop))?;
+                for asked in timed(&mut seconds.burn_requests, || link.trade(requests))? {
+                    self.burn(self.ranges.vertex(asked.to))?;
+                }
             }
-            self.requests.iter_mut().for_each(Vec::clear);
             timed(&mut seconds.heartbeats, || link.heartbeat(std::mem::take(&mut self.edges)))?;
         }
     }
@@ -85,22 +91,22 @@ impl<'a> Worker<'a> {
         self.random = Random::new(self.options.seed, u64::from(sample) << 32 | self.rank);
         self.burned.fill(0);
         self.burning.clear();
-        self.unlit = memory::collect(self.ranges.own().map(|vertex| vertex as u32))?;
+        self.unlit = memory::collect(self.ranges.own_vertices())?;
         self.relit = None;
         self.light(1)
     }
 
     /// Sets `vertex` on fire, and says whether it was unburned.
-    fn burn(&mut self, vertex: u32) -> Result<bool> {
-        if bits::get(&self.burned, vertex as usize) {
+    fn burn(&mut self, vertex: Vertex) -> Result<bool> {
+        let known = self.halo.index(vertex);
+        if bits::get(&self.burned, known) {
             return Ok(false);
         }
-        bits::set(&mut self.burned, vertex as usize);
+        bits::set(&mut self.burned, known);
         self.burned_since += 1;
-        if self.ranges.own().contains(&(vertex as usize)) {
-            self.burning.push_back(vertex);
-        } else {
-            self.requests[self.ranges.owner(vertex)].try_push(vertex)?;
+        match self.ranges.local(vertex) {
+            Some(local) => self.burning.push_back(local),
+            None => self.requests.send(vertex, ())?,
         }
         Ok(true)
     }
@@ -126,11 +132,11 @@ impl<'a> Worker<'a> {
             self.relit = Some(count);
             self.light(count)?;
         }
-        let Some(vertex) = self.burning.pop_front() else { return Ok(()) };
-        let id = self.directory.id(vertex);
+        let Some(local) = self.burning.pop_front() else { return Ok(()) };
+        let id = self.directory.id(self.ranges.vertex(local));
         self.unburned.clear();
-        for &other in self.rows.row(vertex as usize - self.ranges.own().start) {
-            match bits::get(&self.burned, other as usize) {
+        for &other in self.rows.row(local.index()) {
+            match bits::get(&self.burned, self.halo.index(other)) {
                 true => self.edges.try_push([id, self.directory.id(other)])?,
                 false => self.unburned.try_push(other)?,
             }

@@ -11,7 +11,8 @@ use std::ops::RangeInclusive;
 use super::goal::Goal;
 use crate::compare::histogram::Histogram;
 use crate::error::Result;
-use crate::graph::{Graph, NONE, reverse_arcs};
+use crate::graph::vertex::Vertex;
+use crate::graph::{Graph, reverse_arcs};
 use crate::scale::wedges;
 use crate::triangles::overlap;
 use crate::util::memory;
@@ -45,22 +46,17 @@ pub struct Auction<'a> {
 
 impl<'a> Auction<'a> {
     /// Collective. `sources` are those of the fire, whose spanning forest is kept.
-    pub fn new(sample: &'a Graph, sources: &[u32], goal: &'a Goal, seed: u64) -> Result<Self> {
+    pub fn new(sample: &'a Graph, sources: &[Vertex], goal: &'a Goal, seed: u64) -> Result<Self> {
         let (context, rows, first) = (sample.context(), sample.rows(), sample.ranges().own().start);
         let (team, halo) = (context.team(), &*sample.halo()?);
-        let heads: Cow<[u32]> = match halo.knows_all() {
-            true => (&rows.items).into(),
-            false => {
-                team.tabulate(rows.items.len(), |at| halo.index(rows.items[at]) as u32)?.into()
-            }
-        };
+        let heads = halo.indexes(team, &rows.items)?;
         let sources_of = halo.spread(context, |local| sources[local])?;
         let mut traits = memory::zeroed(rows.items.len())?;
         rows.update_alongside(team, &mut traits, |local, traits| {
             for (traits, arc) in traits.iter_mut().zip(rows.span(local)) {
                 let theirs = sources_of[heads[arc] as usize];
-                let binding = (theirs == NONE)
-                    | (theirs == (first + local) as u32)
+                let binding = (theirs == Vertex::NONE)
+                    | (theirs == Vertex::new(first + local))
                     | (sources[local] == rows.items[arc]);
                 *traits = u8::from(binding) * BINDING;
             }
@@ -111,7 +107,7 @@ impl<'a> Auction<'a> {
         rows.update_alongside(self.sample.context().team(), &mut worths, |local, worths| {
             let arcs = rows.row(local).iter().zip(&traits[rows.span(local)]);
             for (worth, (&to, &traits)) in worths.iter_mut().zip(arcs) {
-                let word = edge_word(seed, (first + local) as u32, to);
+                let word = edge_word(seed, Vertex::new(first + local), to);
                 let luck = (word >> 40) as i32 as f32 / (1 << 24) as f32;
                 let closure = f32::from(traits % BINDING) / FULL_CLOSURE;
                 *worth = (1.0 - 0.9 * bias.abs()) * luck
@@ -164,7 +160,7 @@ impl<'a> Auction<'a> {
         // The arcs at the threshold get a random tie-break, and the winners go just under it.
         let tied = team.filter_map(costs.len(), |arc| (costs[arc] == threshold).then_some(arc))?;
         let tie_break =
-            |&arc: &usize| edge_word(!seed, (first + rows.row_of(arc)) as u32, rows.items[arc]);
+            |&arc: &usize| edge_word(!seed, Vertex::new(first + rows.row_of(arc)), rows.items[arc]);
         let tie_breaks = memory::collect(tied.iter().map(tie_break))?;
         let losing = context.comm().threshold_above(team, &tie_breaks, ties)?;
         tied.iter()

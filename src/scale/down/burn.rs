@@ -10,7 +10,8 @@ use crate::components::components;
 use crate::error::Result;
 use crate::exchange::frontier;
 use crate::exchange::router::Delivery;
-use crate::graph::{Graph, NONE};
+use crate::graph::Graph;
+use crate::graph::vertex::{Local, Vertex};
 use crate::simd::prefetch;
 use crate::util::memory::{self, TryGrow};
 use crate::util::random::Random;
@@ -25,13 +26,13 @@ const LEAST_STEP: usize = 1024;
 pub struct Igniter<'a> {
     graph: &'a Graph,
     /// The component of each own vertex.
-    labels: Vec<u32>,
+    labels: Vec<Vertex>,
     /// An estimate of each own vertex's clustering.
     clustering: Vec<f32>,
     /// The label of each large component, and how many of its vertices to burn.
-    quotas: Vec<(u32, usize)>,
-    /// The own vertices that are taken from small components, counted from 0.
-    small: Vec<u32>,
+    quotas: Vec<(Vertex, usize)>,
+    /// The own vertices that are taken from small components.
+    small: Vec<Local>,
 }
 
 /// The chosen vertices. Each array has an entry for every own vertex.
@@ -40,8 +41,8 @@ pub struct Burned {
     /// The number of chosen neighbours.
     pub degrees: Vec<u32>,
     /// The neighbour from which the fire first came. These form a spanning forest. It is the vertex
-    /// itself where a fire was lit, and [`NONE`] in a small component.
-    pub sources: Vec<u32>,
+    /// itself where a fire was lit, and [`Vertex::NONE`] in a small component.
+    pub sources: Vec<Vertex>,
 }
 
 impl Burned {
@@ -75,32 +76,29 @@ impl<'a> Igniter<'a> {
         let share = |size: usize| (size as u128 * wanted as u128 / all as u128) as usize;
         let in_large: usize = large.iter().map(|&[size, _]| size).sum();
         let tie_break = |local: usize| {
-            Random::new(seed, labels[local].into()).word() << 32 | (own.start + local) as u64
+            Vertex::new(own.start + local)
+                .keyed(Random::new(seed, labels[local].into()).word() as u32)
         };
         let is_small =
-            |local: &usize| large.iter().all(|&[_, label]| label != labels[*local] as usize);
+            |local: &usize| large.iter().all(|&[_, label]| label != labels[*local].number());
         let tie_breaks = memory::collect((0..own.len()).filter(is_small).map(tie_break))?;
         let wanted_small = wanted - share(in_large);
         let mut threshold =
             comm.threshold_above(graph.context().team(), &tie_breaks, wanted_small)?;
         // Rather than cut the last small component, leave its place to the large ones.
-        let whole = comm.sum(
-            tie_breaks.iter().filter(|&&tie_break| tie_break >> 32 < threshold >> 32).count(),
-        )?;
+        let before_last = Vertex::first_key_like(threshold);
+        let whole = comm.sum(tie_breaks.iter().filter(|&&key| key < before_last).count())?;
         if wanted - whole <= in_large {
-            threshold = threshold >> 32 << 32;
+            threshold = before_last;
         }
-        let small = memory::collect(
-            tie_breaks
-                .iter()
-                .filter(|&&tie_break| tie_break < threshold)
-                .map(|&tie_break| tie_break as u32 - own.start as u32),
-        )?;
+        let taken = tie_breaks.iter().filter(|&&key| key < threshold);
+        let small =
+            memory::collect(taken.filter_map(|&key| graph.ranges().local(Vertex::of_key(key))))?;
         let (mut left, mut room) = (wanted - comm.sum(small.len())?, in_large);
         let quota = |&[size, label]: &[usize; 2]| {
             let quota = (size as u128 * left as u128).div_ceil(room as u128) as usize;
             (left, room) = (left - quota, room - size);
-            (label as u32, quota)
+            (Vertex::new(label), quota)
         };
         Ok(Self { graph, quotas: large.iter().map(quota).collect(), labels, clustering, small })
     }
@@ -113,7 +111,7 @@ impl<'a> Igniter<'a> {
         let burned = Burned {
             chosen: team.tabulate(own.len(), |_| false)?,
             degrees: memory::zeroed(own.len())?,
-            sources: team.tabulate(own.len(), |_| NONE)?,
+            sources: team.tabulate(own.len(), |_| Vertex::NONE)?,
         };
         let clustering = &self.clustering;
         let feature = |local| {
@@ -130,12 +128,12 @@ impl<'a> Igniter<'a> {
             front: Vec::new(),
         };
         fire.ignite(&self.small)?;
-        self.small.iter().for_each(|&local| fire.burned.sources[local as usize] = NONE);
+        self.small.iter().for_each(|&local| fire.burned.sources[local.index()] = Vertex::NONE);
         for &(label, quota) in self.quotas.iter().filter(|entry| entry.1 > 0) {
             let members = memory::collect(
-                (0..own.len() as u32).filter(|&v| self.labels[v as usize] == label),
+                graph.locals().filter(|local| self.labels[local.index()] == label),
             )?;
-            let arcs = members.iter().map(|&local| rows.degree(local as usize)).sum();
+            let arcs = members.iter().map(|&local| rows.degree(local.index())).sum();
             let [size, arcs, clustering] =
                 comm.sums([members.len(), arcs, fire.clustering_of(&members)])?;
             let steering = Steering::new(
@@ -144,9 +142,10 @@ impl<'a> Igniter<'a> {
                 quota,
             );
             let tie_breaks = members.iter().map(|&local| {
-                [tie_break(local as usize).word(), own.start as u64 + u64::from(local)]
+                [tie_break(local.index()).word(), graph.ranges().vertex(local).into()]
             });
-            fire.burn_from(comm.smallest(1, tie_breaks)?[0][1] as usize, quota, steering)?;
+            let [_, start] = comm.min(tie_breaks.min().unwrap_or([u64::MAX; 2]))?;
+            fire.burn_from(Vertex::new(start as usize), quota, steering)?;
         }
         Ok(fire.burned)
     }
@@ -192,19 +191,19 @@ struct Spread<'a> {
     /// For each own vertex: its luck, the logarithm of its degree, and its clustering.
     features: Vec<[f32; 3]>,
     burned: Burned,
-    /// The unburned own vertices that have a burned neighbour, counted from 0. They ascend, so that
-    /// each round reads their features straight through.
-    front: Vec<u32>,
+    /// The unburned own vertices that have a burned neighbour. They ascend, so that each round
+    /// reads their features straight through.
+    front: Vec<Local>,
 }
 
 impl Spread<'_> {
     /// Collective. Burns exactly `quota` vertices of the component of `start`.
-    fn burn_from(&mut self, start: usize, quota: usize, mut steering: Steering) -> Result<()> {
+    fn burn_from(&mut self, start: Vertex, quota: usize, mut steering: Steering) -> Result<()> {
         let (context, own) = (self.graph.context(), self.graph.ranges().own());
         self.front.clear();
-        if own.contains(&start) {
-            self.front.push((start - own.start) as u32);
-            self.burned.sources[start - own.start] = start as u32;
+        if let Some(local) = self.graph.ranges().local(start) {
+            self.front.push(local);
+            self.burned.sources[local.index()] = start;
         }
         let logarithms: [f32; 256] = std::array::from_fn(|count| (count.max(1) as f32).ln());
         let ln = |count: u32| {
@@ -220,11 +219,11 @@ impl Spread<'_> {
             let (front, degrees, features) = (&self.front, &self.burned.degrees, &self.features);
             let keys = context.team().tabulate(front.len(), |at| {
                 let (local, [luck, size, clustering]) =
-                    (front[at] as usize, features[front[at] as usize]);
+                    (front[at].index(), features[front[at].index()]);
                 let score = ln(degrees[local]) + luck - steering.resistance * size
                     + steering.clustering_weight * clustering;
                 // Positive floats order as their bits do.
-                u64::from((64.0 - score).to_bits()) << 32 | (own.start + local) as u64
+                Vertex::new(own.start + local).keyed((64.0 - score).to_bits())
             })?;
             let threshold = context.comm().threshold_above(context.team(), &keys, step)?;
             let mut catches = keys.iter().map(|&key| key < threshold);
@@ -240,27 +239,27 @@ impl Spread<'_> {
     }
 
     /// The clustering of own vertices, summed in 256ths.
-    fn clustering_of(&self, locals: &[u32]) -> usize {
-        locals.iter().map(|&local| (256.0 * self.features[local as usize][2]) as usize).sum()
+    fn clustering_of(&self, locals: &[Local]) -> usize {
+        locals.iter().map(|&local| (256.0 * self.features[local.index()][2]) as usize).sum()
     }
 
     /// Collective. Burns the own vertices `caught`, and raises their neighbours' scores. Returns
     /// this rank's share of the new arcs between burned vertices.
-    fn ignite(&mut self, caught: &[u32]) -> Result<usize> {
+    fn ignite(&mut self, caught: &[Local]) -> Result<usize> {
         let Burned { chosen, degrees, sources } = &mut self.burned;
         let inward = |degrees: &[u32]| -> usize {
-            caught.iter().map(|&local| degrees[local as usize] as usize).sum()
+            caught.iter().map(|&local| degrees[local.index()] as usize).sum()
         };
         let (before, mut reached) = (inward(degrees), Vec::new());
-        caught.iter().for_each(|&local| chosen[local as usize] = true);
-        frontier::advance_in_order(self.graph, bytemuck::cast_slice(caught), |sparks| {
+        caught.iter().for_each(|&local| chosen[local.index()] = true);
+        frontier::advance_in_order(self.graph, caught, |sparks| {
             // Prefetching a run first lets its cache misses overlap.
             sparks.iter().for_each(|spark| prefetch(degrees, spark.to.index()));
             for &Delivery { to, message: from } in sparks {
                 degrees[to.index()] += 1;
                 if degrees[to.index()] == 1 && !chosen[to.index()] {
-                    sources[to.index()] = from.0;
-                    reached.try_push(to.0)?;
+                    sources[to.index()] = from;
+                    reached.try_push(to)?;
                 }
             }
             Ok(())

@@ -6,22 +6,18 @@
 mod auction;
 mod burn;
 mod goal;
+mod sample;
 mod smooth;
 mod thin;
 
 use std::ops::Range;
-use std::rc::Rc;
+
+pub use sample::Sample;
 
 use super::wedges;
-use crate::comm::Reduction;
 use crate::error::Result;
-use crate::graph::ids::{Ids, Vertices};
-use crate::graph::ranges::Ranges;
-use crate::graph::{Graph, NONE, Origin};
-use crate::util::bits::{self, RankedSet};
-use crate::util::memory;
+use crate::graph::Graph;
 use crate::util::random::Random;
-use crate::util::rows::Rows;
 use burn::{Burned, Burning, Igniter};
 use goal::Goal;
 
@@ -34,13 +30,6 @@ const STEPS: usize = 6;
 const ATTEMPTS: usize = 3;
 /// So after an attempt that leaves an error this large, another would not help.
 const HOPELESS: f64 = 10.0;
-
-pub struct Sample {
-    /// A subgraph, with the original's ids and owners.
-    pub graph: Graph,
-    /// Its vertices among the original's.
-    pub members: RankedSet,
-}
 
 /// Collective. A subgraph of an undirected graph with exactly `vertices` vertices, and `edges` edges
 /// if a region has that many.
@@ -99,10 +88,11 @@ impl Search<'_> {
 
     /// Collective. Thins a region, and keeps the result if it is the best so far.
     fn finish(&mut self, burned: &Burned) -> Result<()> {
-        let (sample, sources) = induce(self.graph, burned)?;
+        let (mut sample, sources) = Sample::induce(self.graph, burned)?;
         let thinned = thin::thin(&sample.graph, &sources, &self.goal, self.seed)?;
         if self.best.is_none() || thinned.error < self.error() {
-            self.best = Some((thinned.error, Sample { graph: thinned.graph, ..sample }));
+            sample.graph = thinned.graph;
+            self.best = Some((thinned.error, sample));
         }
         Ok(())
     }
@@ -148,37 +138,4 @@ impl Search<'_> {
         }
         Ok(())
     }
-}
-
-/// Collective. The subgraph of the chosen vertices, and the fire's sources in its numbering.
-fn induce(graph: &Graph, burned: &Burned) -> Result<(Sample, Vec<u32>)> {
-    let (context, rows, own) = (graph.context(), graph.rows(), graph.ranges().own());
-    let team = context.team();
-    let chosen = team.filter_map(own.len(), |local| burned.chosen[local].then_some(local))?;
-    let mut words = bits::cleared(graph.ranges().vertices())?;
-    chosen.iter().for_each(|local| bits::set(&mut words, own.start + local));
-    context.comm().reduce(&mut words, Reduction::Or)?;
-    let members = RankedSet::new(words)?;
-    let mut inside =
-        Rows::with_lengths(team, chosen.len(), |at| burned.degrees[chosen[at]] as usize)?;
-    inside.update(team, |at, row| {
-        let kept = rows.row(chosen[at]).iter().filter(|&&v| members.contains(v as usize));
-        row.iter_mut().zip(kept).for_each(|(new, &old)| *new = members.rank(old as usize) as u32);
-    });
-    let sources = team.tabulate(chosen.len(), |at| match burned.sources[chosen[at]] {
-        NONE => NONE,
-        source if members.contains(source as usize) => members.rank(source as usize) as u32,
-        // Smoothing has taken the source out.
-        _ => members.rank(own.start + chosen[at]) as u32,
-    })?;
-    let ids = match graph.vertices().names() {
-        Some(names) => Ids::Named(Rows::collect(chosen.iter().map(|&local| names.row(local)))?),
-        None => Ids::Listed(memory::collect(
-            chosen.iter().map(|&local| graph.vertices().own_id(local)),
-        )?),
-    };
-    let ranges = Ranges::from_count(context.comm(), chosen.len())?;
-    let vertices = Rc::new(Vertices::new(context, ranges, ids));
-    let graph = Graph::from_rows(vertices, inside, false, Origin::default())?;
-    Ok((Sample { graph, members }, sources))
 }

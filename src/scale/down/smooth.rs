@@ -6,8 +6,8 @@ use super::burn::Burned;
 use crate::error::Result;
 use crate::exchange::frontier;
 use crate::exchange::router::Delivery;
-use crate::graph::vertex::Local;
-use crate::graph::{Graph, NONE};
+use crate::graph::Graph;
+use crate::graph::vertex::{Local, Vertex};
 use crate::util::memory;
 use crate::util::random::Random;
 
@@ -30,20 +30,25 @@ pub fn smooth(graph: &Graph, burned: &mut Burned, seed: u64) -> Result<bool> {
         // Ascending keys put first those with the largest share of neighbours on the other side.
         let keys = context.team().filter_map(rows.count(), |local| {
             let (degree, inside) = (rows.degree(local), degrees[local] as usize);
-            if chosen[local] != leaving || sources[local] == NONE || leaving && inside == degree {
+            if chosen[local] != leaving
+                || sources[local] == Vertex::NONE
+                || leaving && inside == degree
+            {
                 return None;
             }
             let same_side = (if leaving { inside } else { degree - inside }) as f32 / degree as f32;
             let luck =
                 0.3 * Random::new(seed.wrapping_add(turn), (first + local) as u64).unit() as f32;
-            Some(u64::from((same_side + luck).to_bits()) << 32 | (first + local) as u64)
+            Some(Vertex::new(first + local).keyed((same_side + luck).to_bits()))
         })?;
         if leaving {
             count = context.comm().sum(keys.len())? / 3;
         }
         let threshold = context.comm().threshold_above(context.team(), &keys, count)?;
         let flipped = keys.iter().filter(|&&key| key < threshold);
-        let flipped = memory::collect(flipped.map(|&key| Local::new(key as u32 as usize - first)))?;
+        let flipped = memory::collect(
+            flipped.map(|&key| Local::new(Vertex::of_key(key).offset_from(first))),
+        )?;
         flip(graph, burned, &flipped, !leaving)?;
     }
     Ok(true)
@@ -57,7 +62,7 @@ fn flip(graph: &Graph, burned: &mut Burned, vertices: &[Local], join: bool) -> R
             let (degree, source) =
                 (&mut burned.degrees[to.index()], &mut burned.sources[to.index()]);
             *degree = if join { *degree + 1 } else { *degree - 1 };
-            *source = if *source == NONE { from.0 } else { *source };
+            *source = if *source == Vertex::NONE { from } else { *source };
         }
         Ok(())
     })

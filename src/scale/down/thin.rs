@@ -7,6 +7,7 @@ use super::auction::Auction;
 use super::goal::Goal;
 use crate::error::Result;
 use crate::graph::Graph;
+use crate::graph::vertex::Vertex;
 use crate::scale::wedges;
 
 const BIAS_TRIALS: usize = 6;
@@ -21,7 +22,7 @@ pub struct Thinned {
 
 /// Collective. The sample with at most the goal's edges. `sources` are those of the fire, whose
 /// spanning forest is kept.
-pub fn thin(sample: &Graph, sources: &[u32], goal: &Goal, seed: u64) -> Result<Thinned> {
+pub fn thin(sample: &Graph, sources: &[Vertex], goal: &Goal, seed: u64) -> Result<Thinned> {
     let mut best = None::<Thinned>;
     let mut judge = |graph: Graph| {
         let clustering = wedges::clustering(&graph, 1, seed)?.1;

@@ -9,7 +9,8 @@ use crate::compare::mean_distance;
 use crate::components::components;
 use crate::error::Result;
 use crate::graph::Graph;
-use crate::util::bits::RankedSet;
+use crate::graph::vertex::Vertex;
+use crate::scale::down::Sample;
 
 /// Distances up to this many times the base's are close enough to try rewiring less.
 const CLOSE: f64 = 1.1;
@@ -21,7 +22,7 @@ pub fn choose_wiring(
     base: &Graph,
     arcs: Arcs,
     whole: usize,
-    sample: Option<&RankedSet>,
+    sample: Option<&Sample>,
     seed: u64,
 ) -> Result<Wiring> {
     let (found, whole) = (components(base)?, whole.min(MOST_COPIES));
@@ -29,14 +30,14 @@ pub fn choose_wiring(
     let sources = found.sample_largest(if base.arc_count() < 1 << 22 { 3 } else { 1 }, seed)?;
     let original = mean_distance(base, &sources)?.max(1.0);
     let (giant, label) = (found.largest() as usize, found.largest_label()?);
-    let labels = base.ranges().own().zip(found.into_labels());
-    let sampled = labels
-        .filter(|&(vertex, other)| other == label && sample.is_some_and(|s| s.contains(vertex)));
+    let labels = base.ranges().own_vertices().zip(found.into_labels());
+    let is_sampled = |vertex| sample.is_some_and(|sample| sample.renumbering()(vertex).is_some());
+    let sampled = labels.filter(|&(vertex, other)| other == label && is_sampled(vertex));
     let reachable = whole * giant + base.context().comm().sum(sampled.count())?;
     let lift = Unwired { base, arcs, whole, has_sample: sample.is_some(), reachable };
 
     let measure = |wiring: Wiring| {
-        let add = |sum: [usize; 2], &source: &u32| {
+        let add = |sum: [usize; 2], &source: &Vertex| {
             search(&lift, wiring, source).map(|[reached, total]| [sum[0] + reached, sum[1] + total])
         };
         sources

@@ -14,6 +14,7 @@ use super::down::{Sample, shrink};
 use crate::context::Context;
 use crate::error::Result;
 use crate::graph::Graph;
+use crate::graph::vertex::Vertex;
 use crate::io::output::Output;
 use crate::io::subject::{Slabs, Visit};
 use crate::triangles::overlap;
@@ -44,8 +45,8 @@ impl<'a> Lift<'a> {
             flag_sampled(base, sample, &mut flags);
         }
         let mut lift = Self { base, whole, sample, flags, wiring: Wiring::ALL_LOOSE, seed };
-        let members = lift.sample.as_ref().map(|sample| &sample.members);
-        lift.wiring = distance::choose_wiring(base, lift.arcs(), whole, members, seed)?;
+        lift.wiring =
+            distance::choose_wiring(base, lift.arcs(), whole, lift.sample.as_ref(), seed)?;
         Ok(lift)
     }
 
@@ -68,10 +69,10 @@ impl<'a> Lift<'a> {
     }
 
     /// Rewrites `rows` as those of copy number `copy`. Row r is that of the base's `local_of(r)`.
-    fn wire(&self, copy: usize, rows: &mut Rows, local_of: impl Fn(usize) -> usize + Sync) {
+    fn wire(&self, copy: usize, rows: &mut Rows<Vertex>, local_of: impl Fn(usize) -> usize + Sync) {
         let (arcs, all, whole, wiring) =
             (self.arcs(), self.base.ranges().vertices(), self.whole, self.wiring);
-        let members = self.sample.as_ref().map(|sample| &sample.members);
+        let in_sample = self.sample.as_ref().map(Sample::renumbering);
         rows.update(self.base.context().team(), |row, neighbours| {
             // Neighbours in this copy fill the row from the front, in order, and others from the back.
             let (mut front, mut back) = (0, neighbours.len());
@@ -80,14 +81,14 @@ impl<'a> Lift<'a> {
                     continue;
                 }
                 let target = copy + shift - if copy + shift < copies { 0 } else { copies };
-                let within = members.filter(|_| target == whole);
-                let id = target * all + within.map_or(to as usize, |set| set.rank(to as usize));
+                let within = in_sample.filter(|_| target == whole).and_then(|number| number(to));
+                let id = target * all + within.unwrap_or(to).number();
                 back -= usize::from(shift != 0);
-                neighbours[if shift == 0 { front } else { back }] = id as u32;
+                neighbours[if shift == 0 { front } else { back }] = Vertex::new(id);
                 front += usize::from(shift == 0);
             }
             neighbours[back..].sort_unstable();
-            let earlier = neighbours[back..].partition_point(|&id| (id as usize) < copy * all);
+            let earlier = neighbours[back..].partition_point(|id| id.number() < copy * all);
             neighbours[..back + earlier].rotate_right(earlier);
         });
     }
@@ -97,23 +98,20 @@ fn flag_rarity(base: &Graph, seed: u64, flags: &mut [u8]) {
     let (rows, first) = (base.rows(), base.ranges().own().start);
     rows.update_alongside(base.context().team(), flags, |local, flags| {
         for (flags, &to) in flags.iter_mut().zip(rows.row(local)) {
-            let word = edge_word(seed, (first + local) as u32, to);
+            let word = edge_word(seed, Vertex::new(first + local), to);
             *flags |= (((word >> 32) as u32).leading_zeros() as u8) << RARITY_SHIFT;
         }
     });
 }
 
-fn flag_sampled(base: &Graph, Sample { graph, members }: &Sample, flags: &mut [u8]) {
-    let (rows, first, kept) = (base.rows(), base.ranges().own().start, graph.rows());
+fn flag_sampled(base: &Graph, sample: &Sample, flags: &mut [u8]) {
+    let (rows, first, number) = (base.rows(), base.ranges().own().start, sample.renumbering());
+    let (kept, first_kept) = (sample.graph.rows(), sample.graph.ranges().own().start);
     rows.update_alongside(base.context().team(), flags, |local, flags| {
-        if !members.contains(first + local) {
-            return;
-        }
-        let mut kept =
-            kept.row(members.rank(first + local) - members.rank(first)).iter().peekable();
-        for (flags, to) in flags.iter_mut().zip(rows.row(local).iter().map(|&to| to as usize)) {
-            if kept.next_if(|&&v| members.contains(to) && members.rank(to) == v as usize).is_some()
-            {
+        let Some(tail) = number(Vertex::new(first + local)) else { return };
+        let mut kept = kept.row(tail.offset_from(first_kept)).iter().peekable();
+        for (flags, &to) in flags.iter_mut().zip(rows.row(local)) {
+            if kept.next_if(|&&head| number(to) == Some(head)).is_some() {
                 *flags |= SAMPLED;
             }
         }
@@ -127,7 +125,7 @@ impl Slabs for Lift<'_> {
 
     fn vertex_count(&self) -> usize {
         self.whole * self.base.ranges().vertices()
-            + self.sample.as_ref().map_or(0, |sample| sample.members.count())
+            + self.sample.as_ref().map_or(0, |sample| sample.graph.ranges().vertices())
     }
 
     fn arc_count(&self) -> Option<usize> {
@@ -141,16 +139,17 @@ impl Slabs for Lift<'_> {
         let (team, own, all) =
             (self.context().team(), self.base.ranges().own(), self.base.ranges().vertices());
         let shaped_like =
-            |rows: &Rows| Rows::with_lengths(team, rows.count(), |row| rows.degree(row));
+            |rows: &Rows<Vertex>| Rows::with_lengths(team, rows.count(), |row| rows.degree(row));
         let mut rows = shaped_like(self.base.rows())?;
         for copy in 0..self.whole {
             self.wire(copy, &mut rows, |local| local);
             visit(copy * all + own.start, &rows)?;
         }
         drop(rows);
-        let Some(Sample { graph, members }) = &self.sample else { return Ok(()) };
+        let Some(sample) = &self.sample else { return Ok(()) };
+        let (graph, number) = (&sample.graph, sample.renumbering());
         let locals = team
-            .filter_map(own.len(), |local| members.contains(own.start + local).then_some(local))?;
+            .filter_map(own.len(), |local| number(Vertex::new(own.start + local)).map(|_| local))?;
         let mut rows = shaped_like(graph.rows())?;
         self.wire(self.whole, &mut rows, |row| locals[row]);
         visit(self.whole * all + graph.ranges().own().start, &rows)

@@ -56,12 +56,12 @@ pub struct Unwired<'a> {
 
 /// Collective. How many vertices of the lift a search from the first copy of `source` reaches, and
 /// the sum of their depths.
-pub fn search(lift: &Unwired, wiring: Wiring, source: u32) -> Result<[usize; 2]> {
+pub fn search(lift: &Unwired, wiring: Wiring, source: Vertex) -> Result<[usize; 2]> {
     // A set of copies travels in as few bytes as hold it.
     match lift.width() {
-        ..=8 => search_with::<1>(lift, wiring, Vertex(source)),
-        9..=32 => search_with::<4>(lift, wiring, Vertex(source)),
-        _ => search_with::<8>(lift, wiring, Vertex(source)),
+        ..=8 => search_with::<1>(lift, wiring, source),
+        9..=32 => search_with::<4>(lift, wiring, source),
+        _ => search_with::<8>(lift, wiring, source),
     }
 }
 
@@ -104,7 +104,7 @@ fn search_with<const BYTES: usize>(
         let expand = |tail: Local, send: &mut dyn FnMut(Vertex, [u8; BYTES]) -> Result<()>| {
             let copies = present[tail.index()];
             for wire in arcs.wires(tail.index(), whole, wiring) {
-                let (head, known) = (Vertex(wire.to), halo.index(wire.to));
+                let (head, known) = (wire.to, halo.index(wire.to));
                 let news = match seen.lacking(known, rotate(copies, &wire)) {
                     0 => continue,
                     // An own vertex takes them in when they arrive.

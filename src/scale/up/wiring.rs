@@ -1,5 +1,6 @@
 //! Which arcs of the base are rewired in a lift, and to which copies they then lead.
 
+use crate::graph::vertex::Vertex;
 use crate::util::random::edge_word;
 use crate::util::rows::Rows;
 
@@ -23,7 +24,7 @@ pub const RARITY_SHIFT: u8 = 2;
 /// What is known of the arcs of the base.
 #[derive(Clone, Copy)]
 pub struct Arcs<'a> {
-    pub rows: &'a Rows,
+    pub rows: &'a Rows<Vertex>,
     pub first: usize,
     pub flags: &'a [u8],
     pub seed: u64,
@@ -31,7 +32,7 @@ pub struct Arcs<'a> {
 
 /// An arc of the base, as the lift has it.
 pub struct Wire {
-    pub to: u32,
+    pub to: Vertex,
     /// How many copies have the arc.
     pub copies: usize,
     /// It leads from copy i to copy i + this, modulo `copies`.
@@ -42,7 +43,7 @@ impl Arcs<'_> {
     /// The arcs of an own vertex, among `whole` copies and the sample.
     #[inline]
     pub fn wires(self, local: usize, whole: usize, wiring: Wiring) -> impl Iterator<Item = Wire> {
-        let (from, span) = ((self.first + local) as u32, self.rows.span(local));
+        let (from, span) = (Vertex::new(self.first + local), self.rows.span(local));
         self.rows.row(local).iter().zip(&self.flags[span]).map(move |(&to, &flags)| {
             let copies = whole + usize::from(flags & SAMPLED != 0);
             if flags >> RARITY_SHIFT < [wiring.tight, wiring.loose][usize::from(flags & LOOSE)] {

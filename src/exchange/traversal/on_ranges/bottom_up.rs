@@ -13,6 +13,7 @@ use super::Search;
 use crate::error::Result;
 use crate::exchange::traversal::{HUB_CANDIDATES, rough_degree};
 use crate::graph::Graph;
+use crate::graph::vertex::{SharedSlots, Vertex};
 use crate::simd::{Simd, prefetch};
 use crate::util::rows::Rows;
 use crate::util::{bits, memory};
@@ -22,7 +23,7 @@ const TASK_WORDS: usize = 64;
 
 /// What a graph keeps for its bottom-up steps.
 struct Hubs {
-    hub: Vec<u32>,
+    hub: Vec<Vertex>,
     /// The own words of a bitmap of the vertices that have in-neighbours.
     candidates: Vec<u64>,
 }
@@ -33,9 +34,10 @@ impl Hubs {
         let (out, incoming, halo) = (graph.rows(), reversed.rows(), &*reversed.halo()?);
         let sizes = halo.spread(context, |local| rough_degree(out.degree(local)))?;
         let hub = context.team().tabulate(own.len(), |local| {
-            let tried = incoming.row(local).iter().take(HUB_CANDIDATES);
-            let best = tried.map(|&v| u64::from(sizes[halo.index(v)]) << 32 | u64::from(!v)).max();
-            !(best.unwrap_or(0) as u32)
+            let (row, size) = (incoming.row(local), |v| u32::from(sizes[halo.index(v)]));
+            let tried = row.iter().zip((0..HUB_CANDIDATES as u32).rev());
+            let best = tried.map(|(&v, earliness)| size(v) << 8 | earliness).max();
+            best.map_or(Vertex::NONE, |best| row[HUB_CANDIDATES - 1 - best as usize % 256])
         })?;
         let words = bits::words_of(&own);
         let candidates = context.team().tabulate(words.len(), |word| {
@@ -65,19 +67,19 @@ impl Sweep {
     }
 
     /// The own vertices that the last step found.
-    pub fn last_level(&self, graph: &Graph) -> Result<Vec<u32>> {
+    pub fn last_level(&self, graph: &Graph) -> Result<Vec<Vertex>> {
         let first = graph.ranges().own().start / 64 * 64;
-        memory::collect(bits::ones(&self.level).map(|bit| (first + bit) as u32))
+        memory::collect(bits::ones(&self.level).map(|bit| Vertex::new(first + bit)))
     }
 }
 
 struct Step<'a> {
     own: Range<usize>,
-    incoming: &'a Rows,
+    incoming: &'a Rows<Vertex>,
     hubs: &'a Hubs,
     visited: &'a [u64],
     depths: &'a [AtomicU32],
-    parents: &'a [AtomicU32],
+    parents: SharedSlots<'a>,
     depth_entry: u32,
 }
 
@@ -91,7 +93,7 @@ impl Search<'_> {
             hubs: &sweep.hubs,
             visited: &self.visited,
             depths: memory::atomic_u32(&mut self.tree.depths),
-            parents: memory::atomic_u32(&mut self.tree.parents),
+            parents: self.tree.parents.shared(),
             depth_entry: self.depth + 2,
         };
         let tasks = sweep.level.chunks_mut(TASK_WORDS).enumerate();
@@ -113,7 +115,7 @@ impl Step<'_> {
         const AHEAD: usize = 12;
         let first_vertex = (self.own.start / 64 + first_word) * 64;
         let local_of = |offset: usize| first_vertex + offset - self.own.start;
-        let is_visited = |vertex: u32| bits::get(self.visited, vertex as usize);
+        let is_visited = |vertex: Vertex| bits::get(self.visited, vertex.number());
 
         // The hubs first, without a branch. Misses are listed, so that their rows can be prefetched.
         let (mut missed, mut misses) = ([0u16; TASK_WORDS * 64 + 1], 0);
@@ -129,7 +131,7 @@ impl Step<'_> {
             }
             if !self.parents.is_empty() {
                 for local in bits::ones_of(hits).map(|bit| local_of(word * 64 + bit)) {
-                    self.parents[local].store(self.hubs.hub[local] + 1, Relaxed);
+                    self.parents.set(local, self.hubs.hub[local]);
                 }
             }
             *found = hits;
@@ -143,8 +145,8 @@ impl Step<'_> {
             let local = local_of(offset.into());
             if let Some(parent) = first_visited(self.incoming.row(local), self.visited) {
                 bits::set(level, offset.into());
-                if let Some(entry) = self.parents.get(local) {
-                    entry.store(parent + 1, Relaxed);
+                if !self.parents.is_empty() {
+                    self.parents.set(local, parent);
                 }
             }
         }
@@ -159,10 +161,10 @@ impl Step<'_> {
 
 /// Tests eight at a time: their cache misses overlap, and there is one branch to mispredict.
 #[inline(always)]
-fn first_visited(row: &[u32], visited: &[u64]) -> Option<u32> {
-    let is_visited = |&vertex: &u32| bits::get(visited, vertex as usize);
+fn first_visited(row: &[Vertex], visited: &[u64]) -> Option<Vertex> {
+    let is_visited = |&vertex: &Vertex| bits::get(visited, vertex.number());
     let (blocks, rest) = row.as_chunks::<8>();
-    let first_in = |block: &[u32; 8]| {
+    let first_in = |block: &[Vertex; 8]| {
         let hits =
             block.iter().rev().fold(0u32, |hits, vertex| hits << 1 | u32::from(is_visited(vertex)));
         block.get(hits.trailing_zeros() as usize).copied()

@@ -7,6 +7,7 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use super::Search;
 use crate::error::Result;
+use crate::graph::vertex::Vertex;
 use crate::simd::prefetch;
 use crate::util::bits;
 use crate::util::memory::{self, TryGrow};
@@ -14,8 +15,8 @@ use crate::util::team::chunks;
 
 impl Search<'_> {
     /// Whether a level with `arcs` arcs on all ranks outweighs a pass over every thread's bitmap.
-    pub(super) fn is_dense(&self, arcs: usize, all_threads: usize) -> bool {
-        !self.with_parents && arcs > all_threads * (self.graph.ranges().vertices() / 64 + 64)
+    pub(super) fn is_dense(&self, arcs: usize) -> bool {
+        !self.with_parents && arcs > self.all_threads * (self.graph.ranges().vertices() / 64 + 64)
     }
 
     /// Collective. Replaces the frontier by the next level, and returns the own arcs that leave it.
@@ -30,11 +31,11 @@ impl Search<'_> {
             let bitmap = &mut bitmap[..];
             for (at, &vertex) in run.iter().enumerate() {
                 if let Some(&later) = run.get(at + AHEAD) {
-                    prefetch(&rows.items, rows.offsets[later as usize - own.start]);
+                    prefetch(&rows.items, rows.offsets[later.offset_from(own.start)]);
                 }
-                rows.row(vertex as usize - own.start)
+                rows.row(vertex.offset_from(own.start))
                     .iter()
-                    .for_each(|&v| bits::set(bitmap, v as usize));
+                    .for_each(|&v| bits::set(bitmap, v.number()));
             }
             Ok(())
         })?;
@@ -60,7 +61,7 @@ impl Search<'_> {
                     found.make_room(64)?;
                     let fresh = bits::ones_of(reached & !before).map(|bit| word * 64 + bit);
                     for vertex in fresh.filter(|vertex| own.contains(vertex)) {
-                        found.push(vertex as u32);
+                        found.push(Vertex::new(vertex));
                         arcs += rows.degree(vertex - own.start);
                         depths
                             .get(vertex - own.start)

@@ -28,7 +28,6 @@ pub struct OnRanges<'a> {
     lists: Lists,
     /// Set during a run of bottom-up steps.
     sweep: Option<Sweep>,
-    all_threads: usize,
 }
 
 /// What all kinds of step share.
@@ -40,23 +39,36 @@ struct Search<'a> {
     /// A bit for each vertex. Own bits are exact; the others may lag, except when going bottom-up.
     visited: Vec<u64>,
     /// The own vertices of the deepest level, while going top-down.
-    frontier: Vec<u32>,
+    frontier: Vec<Vertex>,
     depth: u32,
+    all_threads: usize,
 }
+
+/// The threads of all ranks.
+struct AllThreads(usize);
 
 impl<'a> OnRanges<'a> {
     /// Collective.
     pub fn new(graph: &'a Graph, source: Vertex, tree: Tree, with_parents: bool) -> Result<Self> {
         let (context, ranges) = (graph.context(), graph.ranges());
         let mut visited = bits::cleared(ranges.vertices())?;
-        bits::set(&mut visited, source.0 as usize);
+        bits::set(&mut visited, source.number());
         let inline_rows = graph.index(|| InlineRows::new(graph))?;
-        let frontier = Vec::from_iter(ranges.local(source).map(|_| source.0));
+        let all_threads = graph.index(|| context.comm().sum(context.threads()).map(AllThreads))?.0;
+        let frontier = Vec::from_iter(ranges.local(source).map(|_| source));
         Ok(Self {
-            search: Search { graph, inline_rows, tree, with_parents, visited, frontier, depth: 0 },
+            search: Search {
+                graph,
+                inline_rows,
+                tree,
+                with_parents,
+                visited,
+                frontier,
+                depth: 0,
+                all_threads,
+            },
             lists: Lists::new(context)?,
             sweep: None,
-            all_threads: context.comm().sum(context.threads())?,
         })
     }
 }
@@ -70,7 +82,7 @@ impl Traversal for OnRanges<'_> {
     fn step_top_down(&mut self, depth: u32, arcs: usize, enough: usize) -> Result<[usize; 2]> {
         let search = &mut self.search;
         search.depth = depth;
-        let own_arcs = match search.is_dense(arcs, self.all_threads) {
+        let own_arcs = match search.is_dense(arcs) {
             true => search.step_dense_top_down()?,
             false => search.step_top_down(arcs, enough, &mut self.lists)?,
         };

@@ -15,6 +15,7 @@ use crate::context::Context;
 use crate::error::Result;
 use crate::exchange::frontier::{BATCH_ARCS, take_arcs};
 use crate::graph::ranges::Ranges;
+use crate::graph::vertex::{SharedSlots, Vertex};
 use crate::util::bits;
 use crate::util::memory::{self, TryGrow};
 use crate::util::team::PerThread;
@@ -26,17 +27,17 @@ const TASK_ARCS: usize = 1 << 13;
 
 /// What one thread found in a step.
 struct Found {
-    own: Vec<u32>,
+    own: Vec<Vertex>,
     /// The arcs that leave them, or some number above what is enough.
     arcs: usize,
     /// For each rank: its vertices, each followed by a parent if those are wanted.
-    remote: Vec<Vec<u32>>,
+    remote: Vec<Vec<Vertex>>,
 }
 
 /// Buffers that last from level to level.
 pub struct Lists {
     found: PerThread<Found>,
-    arrived: Vec<u32>,
+    arrived: Vec<Vertex>,
 }
 
 impl Lists {
@@ -53,7 +54,7 @@ struct Step<'a> {
     neighbours: Neighbours<'a>,
     visited: &'a [AtomicU64],
     depths: &'a [AtomicU32],
-    parents: &'a [AtomicU32],
+    parents: SharedSlots<'a>,
     depth_entry: u32,
     enough: usize,
 }
@@ -91,7 +92,7 @@ impl Search<'_> {
             neighbours: self.inline_rows.over(self.graph),
             visited: memory::atomic_u64(&mut self.visited),
             depths: memory::atomic_u32(&mut self.tree.depths),
-            parents: memory::atomic_u32(&mut self.tree.parents),
+            parents: self.tree.parents.shared(),
             depth_entry: self.depth + 2,
             enough,
         };
@@ -100,7 +101,7 @@ impl Search<'_> {
         let (mut waiting, is_one_batch) =
             (&self.frontier[..], comm.size() == 1 || arcs <= batch_arcs);
         loop {
-            let degree = |&vertex: &u32| rows.degree(vertex as usize - step.own.start);
+            let degree = |vertex: &Vertex| rows.degree(vertex.offset_from(step.own.start));
             let (batch, arcs) = match is_one_batch {
                 true => (std::mem::take(&mut waiting), arcs / comm.size()),
                 false => (take_arcs(&mut waiting, batch_arcs, degree), batch_arcs),
@@ -126,7 +127,7 @@ impl Search<'_> {
             found.own.clear();
         }
         if PARENTS {
-            self.frontier.iter().for_each(|&vertex| bits::set(&mut self.visited, vertex as usize));
+            self.frontier.iter().for_each(|&vertex| bits::set(&mut self.visited, vertex.number()));
         }
         Ok(found.iter_mut().map(|found| std::mem::take(&mut found.arcs)).sum())
     }
@@ -138,7 +139,7 @@ impl Step<'_> {
         &self,
         context: &Context,
         found: &mut [CachePadded<Found>],
-        arrived: &mut Vec<u32>,
+        arrived: &mut Vec<Vertex>,
     ) -> Result<()> {
         arrived.clear();
         context.comm().exchange_parts(found.iter_mut().map(|found| &mut found.remote), arrived)?;
@@ -161,7 +162,7 @@ impl Step<'_> {
     ) -> Result<()> {
         let before = found.own.len();
         work(found)?;
-        for local in found.own[before..].iter().map(|&vertex| vertex as usize - self.own.start) {
+        for local in found.own[before..].iter().map(|&vertex| vertex.offset_from(self.own.start)) {
             self.neighbours.prefetch_degree(local);
             if let Some(depth) = self.depths.get(local) {
                 depth.store(self.depth_entry, Relaxed);
@@ -175,7 +176,7 @@ impl Step<'_> {
 
     fn expand<const PARENTS: bool, const PARALLEL: bool>(
         &self,
-        frontier: &[u32],
+        frontier: &[Vertex],
         found: &mut Found,
     ) -> Result<()> {
         const AHEAD: usize = 8;
@@ -197,11 +198,11 @@ impl Step<'_> {
     #[inline(always)]
     fn visit<const PARENTS: bool, const PARALLEL: bool>(
         &self,
-        vertex: u32,
-        parent: u32,
+        vertex: Vertex,
+        parent: Vertex,
         found: &mut Found,
     ) -> Result<()> {
-        let (word, bit) = (&self.visited[vertex as usize / 64], 1 << (vertex % 64));
+        let (word, bit) = (&self.visited[vertex.number() / 64], 1 << (vertex.number() % 64));
         let seen = word.load(Relaxed);
         if seen & bit != 0 {
             return Ok(());
@@ -211,26 +212,14 @@ impl Step<'_> {
         } else if !PARENTS && word.fetch_or(bit, Relaxed) & bit != 0 {
             return Ok(());
         }
-        let local = (vertex as usize).wrapping_sub(self.own.start);
+        let local = vertex.offset_from(self.own.start);
         if local >= self.own.len() {
             let claim = &[vertex, parent][..1 + usize::from(PARENTS)];
             return found.remote[self.ranges.owner(vertex)].try_append(claim);
         }
-        if PARENTS && !offer_parent::<PARALLEL>(&self.parents[local], parent) {
+        if PARENTS && !self.parents.offer::<PARALLEL>(local, parent) {
             return Ok(());
         }
         found.own.try_push(vertex)
     }
-}
-
-/// Keeps the smaller parent, and says whether this was the first offer.
-#[inline(always)]
-fn offer_parent<const PARALLEL: bool>(entry: &AtomicU32, parent: u32) -> bool {
-    let improve = |entry: u32| (parent < entry.wrapping_sub(1)).then_some(parent + 1);
-    if PARALLEL {
-        return entry.fetch_update(Relaxed, Relaxed, improve) == Ok(0);
-    }
-    let before = entry.load(Relaxed);
-    entry.store(improve(before).unwrap_or(before), Relaxed);
-    before == 0
 }

@@ -1,0 +1,61 @@
+//! Lists the vertices that have some labels, where a label is itself a vertex.
+//!
+//! A label's owner only introduces the ranks that ask for it to those that have it. The members
+//! then go straight from one to the other.
+
+use bytemuck::{Pod, Zeroable};
+
+use super::router::{Delivery, Outbox, Owner, Parcels};
+use crate::error::Result;
+use crate::graph::Graph;
+use crate::graph::vertex::{Local, Vertex};
+use crate::util::memory;
+use crate::util::sort::sort;
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Pod, Zeroable)]
+#[repr(C, packed)]
+struct Request {
+    label: Vertex,
+    asker: Owner,
+}
+
+/// Collective. Ascending `[label, member]` for the `wanted` labels, given the `labels` of the own
+/// vertices, which may be [`Vertex::NONE`].
+pub fn members_of(graph: &Graph, labels: &[Vertex], wanted: &[Vertex]) -> Result<Vec<[Vertex; 2]>> {
+    let (context, ranges) = (graph.context(), graph.ranges());
+    let (askers, mut introductions) = (sign_up(graph, wanted)?, Parcels::new(ranges));
+    for (label, holder) in sign_up(graph, labels)? {
+        for &(_, asker) in run_of(&askers, label, |entry| entry.0) {
+            introductions.append(holder, &[Request { label: ranges.vertex(label), asker }])?;
+        }
+    }
+    let (mut requests, mut parcels) = (introductions.deliver(context)?, Parcels::new(ranges));
+    sort(context.team(), &mut requests);
+    for (member, &label) in ranges.own_vertices().zip(labels) {
+        for request in run_of(&requests, label, |request| request.label) {
+            parcels.append(request.asker, &[[label, member]])?;
+        }
+    }
+    let mut members = parcels.deliver(context)?;
+    sort(context.team(), &mut members);
+    Ok(members)
+}
+
+/// Collective. The own vertices that some rank has among its `labels`, ascending, with that rank.
+fn sign_up(graph: &Graph, labels: &[Vertex]) -> Result<Vec<(Local, Owner)>> {
+    let (context, mut outbox) = (graph.context(), Outbox::new(graph.ranges()));
+    let mut distinct = memory::collect(labels.iter().filter_map(|label| label.existing()))?;
+    sort(context.team(), &mut distinct);
+    distinct.dedup();
+    distinct.into_iter().try_for_each(|label| outbox.send(label, Owner::this(context)))?;
+    let arrived = outbox.deliver(context)?.into_iter();
+    let mut signed = memory::collect(arrived.map(|Delivery { to, message }| (to, message)))?;
+    sort(context.team(), &mut signed);
+    Ok(signed)
+}
+
+/// The items with this `key`, by which they ascend.
+fn run_of<T, K: Ord>(items: &[T], key: K, key_of: impl Fn(&T) -> K) -> &[T] {
+    let rest = &items[items.partition_point(|item| key_of(item) < key)..];
+    &rest[..rest.partition_point(|item| key_of(item) == key)]
+}
