@@ -95,7 +95,8 @@ impl Context {
     ///
     /// `PURLIN_MPI=0` makes it one process even under a launcher, and `PURLIN_MPI=1` starts MPI
     /// even without one. If this call starts MPI, no other thread may make the call, and dropping
-    /// the context and all that was made on it finalizes MPI.
+    /// the context and all that was made on it finalizes MPI. If it fails, MPI runs until the
+    /// thread ends, so that the error can be shown or the call made again.
     pub fn from_launcher(threads: usize) -> Result<Self> {
         let (comm, session) = launch::join()?;
         Self::new(comm, session, threads)
@@ -125,8 +126,7 @@ impl Context {
         let (team, is_held_back, forced_layout) = match team {
             Ok(made) => made,
             Err(error) => {
-                // Parameters drop in reverse, which would finalize MPI first.
-                drop(comm);
+                session.into_iter().for_each(launch::Session::put_aside);
                 return Err(error);
             }
         };

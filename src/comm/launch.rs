@@ -1,5 +1,6 @@
 //! Starting MPI for a program that may or may not run under a launcher.
 
+use std::cell::Cell;
 use std::thread::{self, ThreadId};
 
 use mpi::ffi;
@@ -12,8 +13,18 @@ use crate::error::{Result, ensure, error};
 /// The thread on which Purlin started MPI. The lock is held while MPI starts or ends.
 static STARTER: Mutex<Option<ThreadId>> = Mutex::new(None);
 
+thread_local!(static SPARE: Cell<Option<Session>> = const { Cell::new(None) });
+
 /// Finalizes MPI when dropped.
 pub struct Session(());
+
+impl Session {
+    /// Keeps MPI running until this thread joins again or ends. A launcher kills the job once any
+    /// rank exits with an error, and finalizing late holds all back until the error has been shown.
+    pub fn put_aside(self) {
+        SPARE.set(Some(self));
+    }
+}
 
 impl Drop for Session {
     fn drop(&mut self) {
@@ -64,16 +75,14 @@ fn start() -> Result<Session> {
 
 /// All the ranks that the launcher started. A lone process does not start MPI.
 pub fn join() -> Result<(Comm, Option<Session>)> {
-    let (choice, launch) = (users_choice()?, Launch::detect());
-    // Declared before the lock, which its drop takes.
-    let mut session = None;
+    let (choice, launch) = (users_choice(), Launch::detect());
     let mut starter = STARTER.lock();
     let may_have_peers = launch.is_some_and(|launch| launch.may_have_peers());
-    if !choice.unwrap_or(may_have_peers || peers::is_running()) {
-        return Ok((Comm::alone(), None));
+    if !choice.clone().unwrap_or(None).unwrap_or(may_have_peers || peers::is_running()) {
+        return choice.map(|_| (Comm::alone(), None));
     }
     if !peers::is_running() {
-        session = Some(start()?);
+        start()?.put_aside();
         *starter = Some(thread::current().id());
     }
     ensure!(
@@ -83,6 +92,7 @@ pub fn join() -> Result<(Comm, Option<Session>)> {
     );
     // SAFETY: MPI is running, so the world communicator is live.
     let comm = unsafe { Comm::duplicate(ffi::RSMPI_COMM_WORLD) }?;
+    comm.together(|| choice)?;
     if let Some(Launch { size, evidence, .. }) = launch.filter(Launch::has_peers) {
         ensure!(
             comm.size() > 1,
@@ -93,5 +103,5 @@ pub fn join() -> Result<(Comm, Option<Session>)> {
             size.map_or("several".into(), |size| size.to_string())
         );
     }
-    Ok((comm, session))
+    Ok((comm, SPARE.take()))
 }

@@ -63,6 +63,8 @@ fn a_usage_error_on_one_rank_ends_all() {
     let folder = Folder::with(&[("g.el", TWO_CLIQUES)]);
     let line = format!("exec purlin truss g.el --k $((2 - {}))", crate::folder::RANK);
     folder.assert_fails(&mut folder.shell(2, &line), 2, "at least 2");
+    let line = format!("PURLIN_MPI=$((1 + {})) exec purlin info g.el", crate::folder::RANK);
+    folder.assert_fails(&mut folder.shell(2, &line), 2, "not 0 or 1");
 }
 
 #[test]
@@ -74,13 +76,31 @@ fn c_programs_are_held_to_their_thread_level() {
     }
 }
 
+/// Whether this process is a rank. If not, it runs the calling test again on two.
+fn is_a_rank() -> bool {
+    const INSIDE: &str = "PURLIN_TEST_INSIDE";
+    if std::env::var_os(INSIDE).is_some() {
+        return true;
+    }
+    let name = std::thread::current().name().unwrap().to_owned();
+    let mut again = launch::command(2, std::env::current_exe().unwrap());
+    assert!(succeed(again.args(["--exact", &name]).env(INSIDE, "1")).contains("1 passed"));
+    false
+}
+
+#[test]
+fn mpi_outlives_a_context_that_could_not_be_made() {
+    if is_a_rank() {
+        let refused = Context::from_launcher(1 << 20).err().map(|error| error.kind());
+        assert_eq!((refused, mpi::environment::is_finalized()), (Some(ErrorKind::Argument), false));
+        assert_eq!(Context::from_launcher(1).unwrap().ranks(), 2);
+        assert!(mpi::environment::is_finalized());
+    }
+}
+
 #[test]
 fn of_two_threads_that_join_the_job_one_gets_an_error() {
-    const INSIDE: &str = "PURLIN_TEST_INSIDE";
-    if std::env::var_os(INSIDE).is_none() {
-        let name = std::thread::current().name().unwrap().to_owned();
-        let mut again = launch::command(2, std::env::current_exe().unwrap());
-        assert!(succeed(again.args(["--exact", &name]).env(INSIDE, "1")).contains("1 passed"));
+    if !is_a_rank() {
         return;
     }
     let both = std::sync::Barrier::new(2);

@@ -9,6 +9,7 @@ mod progress;
 
 use std::io::Write;
 use std::process::ExitCode;
+use std::time::Duration;
 
 use clap::Parser;
 use purlin::{Context, Error, ErrorKind, Result};
@@ -52,17 +53,31 @@ pub fn main<A: Driver>() -> ExitCode {
     let threads = parsed.as_ref().map_or(Some(1), A::threads);
     let context = match (Context::from_launcher(threads.unwrap_or(0) as usize), &parsed) {
         (Ok(context), _) => context,
-        (Err(_), Err(usage)) => return misused(usage, is_first),
-        // Without a size, rank 0 cannot tell that MPI lacks the others, so they must say it.
-        (Err(error), _) => {
-            let is_unsized = launch.is_some_and(|launch| launch.size.is_none());
-            return fail::<A>(&error, is_first || is_unsized && error.kind() == ErrorKind::Mpi);
-        }
+        (Err(error), _) => return fail_to_start(&error, &parsed, launch),
     };
     let status = run(&context, &parsed);
     // A launcher kills the job when one rank exits with an error, so wait until rank 0 has spoken.
     _ = context.together(|| Ok(()));
     status
+}
+
+fn fail_to_start<A: Driver>(
+    error: &Error,
+    parsed: &Result<A, clap::Error>,
+    launch: Option<Launch>,
+) -> ExitCode {
+    let is_first = launch.is_none_or(|launch| launch.rank == 0);
+    let is_cut_off = error.kind() == ErrorKind::Mpi;
+    if is_cut_off && !is_first {
+        // Exiting may get rank 0 killed, and there is no way to ask whether it has spoken.
+        std::thread::sleep(Duration::from_secs(1));
+    }
+    // Without a size, rank 0 cannot tell that MPI lacks the others, so they must say it.
+    let is_unsized = launch.is_some_and(|launch| launch.size.is_none());
+    match parsed {
+        Ok(_) => fail::<A>(error, is_first || is_unsized && is_cut_off),
+        Err(usage) => misused(usage, is_first),
+    }
 }
 
 fn run<A: Driver>(context: &Context, parsed: &Result<A, clap::Error>) -> ExitCode {
