@@ -22,14 +22,16 @@ use crate::util::rows::Rows;
 
 /// The neighbours that stand for a vertex in an estimate.
 const PROBES: usize = 32;
+/// Marks take a bit for every vertex, so a rank uses them only up to this many for each own arc.
+const BITS_AN_ARC: usize = 64;
 
 /// Collective. For each arc of an undirected graph, 1 if it lies in no triangle, and else 0.
 pub fn loose_arcs(graph: &Graph) -> Result<Vec<u8>> {
     let simd = Simd::best();
     let mut loose = match choice::triangles_use_cells(graph)? {
         true => without_support(graph)?,
-        false => judge_edges(graph, graph.rows(), usize::MAX, |marked, row, _| {
-            row.chunks(32).all(|run| count_marked(simd, run, marked) == 0).into()
+        false => judge_edges(graph, graph.rows(), usize::MAX, |neighbours, row, _| {
+            row.chunks(32).all(|run| neighbours.count_among(simd, run) == 0).into()
         })?,
     };
     reverse_arcs::symmetrize(graph, &mut loose, u8::max)?;
@@ -66,36 +68,50 @@ pub fn closed_shares(graph: &Graph, whole: u16, seed: u64) -> Result<Vec<u16>> {
         }
     });
     let simd = Simd::best();
-    judge_edges(graph, &probes, PROBES, |marked, probes, degree| {
-        let share = count_marked(simd, probes, marked) as f32 * degree as f32
+    judge_edges(graph, &probes, PROBES, |neighbours, probes, degree| {
+        let share = neighbours.count_among(simd, probes) as f32 * degree as f32
             / (probes.len() as f32 * (degree - 1).max(1) as f32);
         (share.min(1.0) * f32::from(whole)) as u16
     })
 }
 
-#[inline]
-fn count_marked(simd: Simd, vertices: &[Vertex], marked: &[u32]) -> usize {
-    match Vertex::as_words(vertices) {
-        Some(keys) => simd.count_members(keys, marked),
-        None => vertices.iter().filter(|&&vertex| has_bit(marked, vertex)).count(),
+/// Those of an edge's higher end.
+#[derive(Clone, Copy)]
+enum Neighbours<'a> {
+    Marked(&'a [u32]),
+    Sorted(&'a [Vertex]),
+}
+
+impl Neighbours<'_> {
+    #[inline]
+    fn count_among(self, simd: Simd, vertices: &[Vertex]) -> usize {
+        match (self, Vertex::as_words(vertices)) {
+            (Self::Marked(marks), Some(keys)) => simd.count_members(keys, marks),
+            (Self::Marked(marks), None) => vertices.iter().filter(|&&v| has_bit(marks, v)).count(),
+            (Self::Sorted(row), _) => {
+                vertices.iter().filter(|vertex| row.binary_search(vertex).is_ok()).count()
+            }
+        }
     }
 }
 
-/// Collective. Each arc from an edge's higher end gets `judge(that end's neighbours as a bit set,
-/// the lower end's row of probes, its degree)`. The other arcs get 0. A vertex has a probe for each
-/// neighbour, up to `most_probes`.
+/// Collective. Each arc from an edge's higher end gets `judge(that end's neighbours, the lower end's
+/// row of probes, its degree)`. The other arcs get 0. A vertex has a probe for each neighbour, up to
+/// `most_probes`.
 fn judge_edges<T: Pod + Send>(
     graph: &Graph,
     probes: &Rows<Vertex>,
     most_probes: usize,
-    judge: impl Fn(&[u32], &[Vertex], u32) -> T + Sync,
+    judge: impl Fn(Neighbours, &[Vertex], u32) -> T + Sync,
 ) -> Result<Vec<T>> {
     const AHEAD: usize = 8;
     let (context, ranges, rows) = (graph.context(), graph.ranges(), graph.rows());
     let (team, halo) = (context.team(), &*graph.halo()?);
     let degrees = halo.spread(context, |local| rows.degree(local) as u32)?;
     let mut verdicts = memory::zeroed(rows.items.len())?;
-    let mut marks = team.per_thread(|| BitMarks::new(ranges.vertices()))?;
+    let uses_marks = ranges.vertices() <= BITS_AN_ARC * rows.items.len();
+    let new_marks = || uses_marks.then(|| BitMarks::new(ranges.vertices())).transpose();
+    let mut marks = team.per_thread(new_marks)?;
     let known = if context.ranks() > 1 { halo.vertices()? } else { Vec::new() };
     for theirs in staggered_windows(context, ranges) {
         context.report("looking for triangles", 0, 0)?;
@@ -135,9 +151,13 @@ fn judge_edges<T: Pod + Send>(
                 prefetch(&lent.items, later);
                 prefetch(&lent.items, later + 16);
                 prefetch(&lent.items, later + 31);
-                let marked = marks.mark(rows.row(local as usize));
+                let row = rows.row(local as usize);
+                let neighbours = match &mut **marks {
+                    Some(marks) => Neighbours::Marked(marks.mark(row)),
+                    None => Neighbours::Sorted(row),
+                };
                 verdicts[rows.offsets[local as usize] - start + at as usize] =
-                    judge(marked, lent.row(lent_as(next)), degrees[known as usize]);
+                    judge(neighbours, lent.row(lent_as(next)), degrees[known as usize]);
             }
             Ok(())
         })?;

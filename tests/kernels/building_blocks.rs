@@ -3,7 +3,7 @@
 use purlin::internals;
 use rand::Rng;
 
-use crate::graphs::{build, random_edges, random_graph};
+use crate::graphs::{build, random_edges};
 use crate::naive::Naive;
 use crate::shapes::{at_every_shape, at_ranks, on_ranges_and};
 
@@ -29,9 +29,13 @@ fn selection_marks_off_the_smallest_keys() {
 
 #[test]
 fn overlaps_follow_the_supports() {
-    on_ranges_and("cells", 8, |case| {
-        let (graph, naive) = random_graph(case);
-        let (graph, naive) = (graph.undirected().unwrap(), naive.undirected());
+    on_ranges_and("cells", 9, |case| {
+        // The last graph has so many lone vertices that a bit for each would outweigh its edges.
+        let lone = if case.seed == 8 { 40_000 } else { 0 };
+        case.seed = if lone > 0 { 2 } else { case.seed };
+        let mut edges = random_edges(case);
+        edges.extend((0..lone).map(|id| [id, id]));
+        let (graph, naive) = (build(case, &edges, false), Naive::new(&edges, false));
         let ((loose, shares), arcs) = (internals::overlaps(&graph, 1).unwrap(), naive.arcs());
         assert_eq!([loose.len(), shares.len()], [arcs.len(); 2]);
         let mut sampled_errors = Vec::new();
