@@ -76,7 +76,16 @@ impl Halo {
     }
 
     /// The positions of known `vertices`.
-    pub fn indexes<'a>(&self, team: &Team, vertices: &'a [Vertex]) -> Result<Cow<'a, [u32]>> {
+    pub fn indexes<'a>(&self, vertices: &'a [Vertex]) -> Result<Cow<'a, [u32]>> {
+        self.members.indexes(vertices)
+    }
+
+    /// The same, found on all threads.
+    pub fn indexes_in_parallel<'a>(
+        &self,
+        team: &Team,
+        vertices: &'a [Vertex],
+    ) -> Result<Cow<'a, [u32]>> {
         match Vertex::as_words(vertices).filter(|_| self.knows_all()) {
             Some(words) => Ok(words.into()),
             None => {

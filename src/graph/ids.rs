@@ -152,7 +152,7 @@ pub enum Directory {
 
 impl Directory {
     /// The id of `vertex`.
-    #[inline]
+    #[inline(always)]
     pub fn id(&self, vertex: Vertex) -> u64 {
         match self {
             Self::Consecutive { first } => first + u64::from(vertex),

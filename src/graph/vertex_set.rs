@@ -1,5 +1,6 @@
 //! A set of vertices that numbers its members in ascending order, in memory that follows its size.
 
+use std::borrow::Cow;
 use std::ops::Range;
 
 use super::vertex::Vertex;
@@ -12,6 +13,8 @@ use crate::util::team::Team;
 /// A bitmap is the faster form, and is used while it has at most this many bits for each mention.
 const BITS_A_MENTION: usize = 64;
 
+// A tag of its own is quicker to test, and inner loops test it for every arc.
+#[repr(u8)]
 pub enum VertexSet {
     /// This many, from 0.
     All(usize),
@@ -86,6 +89,18 @@ impl VertexSet {
             Self::Sparse { members, .. } => members.get(self.index(vertex)) == Some(&vertex),
         };
         is_member.then(|| self.index(vertex))
+    }
+
+    /// The [`index`](Self::index) of each of `vertices`. Where each is its own, nothing is copied.
+    pub fn indexes<'a>(&self, vertices: &'a [Vertex]) -> Result<Cow<'a, [u32]>> {
+        let indexes = match (self, Vertex::as_words(vertices)) {
+            (Self::All(_), Some(words)) => return Ok(words.into()),
+            (Self::Dense(members), _) => {
+                memory::collect(vertices.iter().map(|vertex| members.rank(vertex.number()) as u32))
+            }
+            _ => memory::collect(vertices.iter().map(|&vertex| self.index(vertex) as u32)),
+        };
+        indexes.map(Cow::Owned)
     }
 
     /// The members, ascending.

@@ -4,6 +4,7 @@
 //! in either take 16 bits. A vertex's in-neighbours in one segment are a *run*. A block's runs are
 //! stored by segment and then by length, so each loop has a fixed trip count and a small footprint.
 
+use std::borrow::Cow;
 use std::ops::Range;
 
 use super::Real;
@@ -38,12 +39,12 @@ pub fn least_tasks(team: &Team) -> usize {
     if team.threads() == 1 { 1 } else { 4 * team.threads() }
 }
 
-/// Cuts `incoming` into blocks of near-equal work. `index` numbers its items below `known`, in order.
-pub fn tile<T: Copy + Sync>(
+/// Cuts `incoming` into blocks of near-equal work. `indexes` numbers items below `known`, in order.
+pub fn tile<'a, T: Sync>(
     team: &Team,
-    incoming: &Rows<T>,
+    incoming: &'a Rows<T>,
     known: usize,
-    index: impl Fn(T) -> usize + Sync,
+    indexes: impl Fn(&'a [T]) -> Result<Cow<'a, [u32]>> + Sync,
 ) -> Result<Vec<Block>> {
     // Every block reads all segments, so the fewer the better.
     let shares = incoming.count().div_ceil(SEGMENT * 15 / 16).max(least_tasks(team));
@@ -53,23 +54,23 @@ pub fn tile<T: Copy + Sync>(
         chunks(share.clone(), share.len().div_ceil(pieces).max(1))
     });
     team.try_map(ranges.collect::<Vec<_>>(), |vertices| {
-        Block::new(incoming, vertices, known, &index)
+        let arcs = incoming.offsets[vertices.start]..incoming.offsets[vertices.end];
+        Block::new(incoming, vertices, known, &indexes(&incoming.items[arcs])?)
     })
 }
 
 impl Block {
-    fn new<T: Copy>(
+    /// `sources` has the numbered tail of each arc into `vertices`.
+    fn new<T>(
         incoming: &Rows<T>,
         vertices: Range<usize>,
         known: usize,
-        index: impl Fn(T) -> usize,
+        sources: &[u32],
     ) -> Result<Self> {
-        let arcs = incoming.offsets[vertices.start]..incoming.offsets[vertices.end];
-        let sources =
-            memory::collect(incoming.items[arcs.clone()].iter().map(|&v| index(v) as u32))?;
+        let first = incoming.offsets[vertices.start];
         let for_each_run = |visit: &mut dyn FnMut(usize, usize, &[u32])| {
             for (vertex, span) in vertices.clone().map(|local| incoming.span(local)).enumerate() {
-                let row = &sources[span.start - arcs.start..span.end - arcs.start];
+                let row = &sources[span.start - first..span.end - first];
                 for run in row.chunk_by(|a, b| a >> 16 == b >> 16) {
                     visit((run[0] >> 16) as usize * LONG + run.len().min(LONG) - 1, vertex, run);
                 }

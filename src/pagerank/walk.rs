@@ -43,11 +43,12 @@ impl Plan {
         let (blocks, arcs) = if uses_grid {
             let grid = Grid::of(graph)?;
             let (incoming, tails) = (grid.incoming(team)?, grid.tails.count());
-            (tiles::tile(team, &incoming, tails, |tail| tail as usize)?, Arcs::Grid(grid))
+            (tiles::tile(team, &incoming, tails, |tails| Ok(tails.into()))?, Arcs::Grid(grid))
         } else {
             let reversed = graph.reversed()?;
             let halo = &*reversed.halo()?;
-            let blocks = tiles::tile(team, reversed.rows(), halo.known(), |v| halo.index(v))?;
+            let blocks =
+                tiles::tile(team, reversed.rows(), halo.known(), |tails| halo.indexes(tails))?;
             (blocks, Arcs::Ranges(reversed.halo()?))
         };
         let degrees = team.tabulate(out.count(), |local| out.degree(local) as u32)?;

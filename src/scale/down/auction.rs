@@ -49,7 +49,7 @@ impl<'a> Auction<'a> {
     pub fn new(sample: &'a Graph, sources: &[Vertex], goal: &'a Goal, seed: u64) -> Result<Self> {
         let (context, rows, first) = (sample.context(), sample.rows(), sample.ranges().own().start);
         let (team, halo) = (context.team(), &*sample.halo()?);
-        let heads = halo.indexes(team, &rows.items)?;
+        let heads = halo.indexes_in_parallel(team, &rows.items)?;
         let sources_of = halo.spread(context, |local| sources[local])?;
         let mut traits = memory::zeroed(rows.items.len())?;
         rows.update_alongside(team, &mut traits, |local, traits| {

@@ -16,6 +16,7 @@ use crate::graph::Graph;
 use crate::graph::vertex::{SharedSlots, Vertex};
 use crate::simd::{Simd, prefetch};
 use crate::util::rows::Rows;
+use crate::util::team::Team;
 use crate::util::{bits, memory};
 
 /// The words of the bitmap that a thread takes at a time.
@@ -33,14 +34,13 @@ impl Hubs {
         let (context, own) = (graph.context(), graph.ranges().own());
         let (out, incoming, halo) = (graph.rows(), reversed.rows(), &*reversed.halo()?);
         let sizes = halo.spread(context, |local| rough_degree(out.degree(local)))?;
-        let hub = context.team().tabulate(own.len(), |local| {
-            let (row, size) = (incoming.row(local), |v| u32::from(sizes[halo.index(v)]));
-            let tried = row.iter().zip((0..HUB_CANDIDATES as u32).rev());
-            let best = tried.map(|(&v, earliness)| size(v) << 8 | earliness).max();
-            best.map_or(Vertex::NONE, |best| row[HUB_CANDIDATES - 1 - best as usize % 256])
-        })?;
+        let team = context.team();
+        let hub = match halo.knows_all() {
+            true => largest_in_neighbours(team, incoming, |v| sizes[v.number()])?,
+            false => largest_in_neighbours(team, incoming, |v| sizes[halo.index(v)])?,
+        };
         let words = bits::words_of(&own);
-        let candidates = context.team().tabulate(words.len(), |word| {
+        let candidates = team.tabulate(words.len(), |word| {
             let locals =
                 (0..64).map(|bit| ((words.start + word) * 64 + bit).wrapping_sub(own.start));
             let linked = locals.map(|local| local < own.len() && incoming.degree(local) > 0);
@@ -48,6 +48,18 @@ impl Hubs {
         })?;
         Ok(Self { hub, candidates })
     }
+}
+
+fn largest_in_neighbours(
+    team: &Team,
+    incoming: &Rows<Vertex>,
+    size_of: impl Fn(Vertex) -> u8 + Sync,
+) -> Result<Vec<Vertex>> {
+    team.tabulate(incoming.count(), |local| {
+        let tried = incoming.row(local).iter().take(HUB_CANDIDATES);
+        let best = tried.map(|&v| v.keyed(u32::from(!size_of(v)) << 24)).min();
+        best.map_or(Vertex::NONE, Vertex::of_key)
+    })
 }
 
 /// The state of a run of bottom-up steps.
