@@ -55,7 +55,7 @@ fn an_interrupt_ends_all_ranks_and_leaves_no_stray_file() {
         job.wait_for(".purlin-");
         // Other launchers kill the rest outright, which no program can clean up after.
         job.signal("INT", if crate::launch::is_open_mpi() { victim } else { 0 });
-        let output = job.launcher.wait_with_output().unwrap();
+        let output = job.output();
         let errors = String::from_utf8_lossy(&output.stderr);
         assert!(
             !output.status.success() && errors.matches("purlin: interrupted").count() == 1,

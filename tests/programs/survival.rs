@@ -1,6 +1,7 @@
 //! Mining while ranks are killed or stopped. A job's checkpoint shows that it is under way.
 
-use std::process::{Child, Command, Stdio};
+use std::process::{Command, Output, Stdio};
+use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
 use serde_json::Value;
@@ -9,7 +10,7 @@ use crate::folder::Folder;
 use crate::launch;
 
 /// Each takes about a second of work.
-const COUNT: &str = "purlin count g.el --pattern 0-1,1-2,0-2,3-4,4-5,3-5,0-3,1-4,2-5";
+const COUNT: &str = "purlin count g.el --pattern 6-cycle";
 const MATCH: &str = "purlin match g.el --pattern 0-1,1-2,0-2,3-4,4-5,3-5,0-3,1-4,2-5,0~4,1~5,2~3,0~6,1~6,3~6 -o out";
 const FSM: &str = "purlin fsm g.el --labels g.labels --max-edges 4 --support 20";
 
@@ -39,7 +40,8 @@ fn wait_until(what: &str, holds: impl Fn() -> bool) {
 
 pub struct Job<'a> {
     pub folder: &'a Folder,
-    pub launcher: Child,
+    /// Reads the output as it comes: a launcher whose pipe is full holds its ranks up.
+    reader: JoinHandle<Output>,
 }
 
 impl<'a> Job<'a> {
@@ -49,10 +51,13 @@ impl<'a> Job<'a> {
             format!("echo $$ >pid${{OMPI_COMM_WORLD_RANK:-${{PMI_RANK:-0}}}}; exec {line}");
         let mut command = folder.shell(ranks, &script);
         command.env("PURLIN_NUM_THREADS", "1").envs(settings.iter().copied());
-        Self {
-            folder,
-            launcher: command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap(),
-        }
+        let launcher = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+        Self { folder, reader: std::thread::spawn(|| launcher.wait_with_output().unwrap()) }
+    }
+
+    /// Waits for the launcher to end.
+    pub fn output(self) -> Output {
+        self.reader.join().unwrap()
     }
 
     pub fn signal(&self, name: &str, rank: usize) {
@@ -78,7 +83,7 @@ impl<'a> Job<'a> {
     }
 
     fn report(self) -> Value {
-        let output = self.launcher.wait_with_output().unwrap();
+        let output = self.output();
         serde_json::from_slice(&output.stdout).unwrap_or_else(|_| panic!("{output:?}"))
     }
 }
@@ -135,7 +140,7 @@ fn a_worker_that_wakes_after_the_report_ends_at_once() {
         wait_until("the end of rank 0", || !head.exists());
         job.signal("CONT", 1);
         // A worker that waits for rank 0 in vain says so in the end.
-        let output = job.launcher.wait_with_output().unwrap();
+        let output = job.output();
         let errors = String::from_utf8_lossy(&output.stderr);
         assert!(!errors.contains("purlin:"), "{line}: {errors}");
         let report: Value = serde_json::from_slice(&output.stdout).unwrap();
@@ -154,7 +159,7 @@ fn a_killed_job_resumes_at_another_number_of_ranks() {
         let first = std::fs::read(folder.path("saved")).unwrap();
         job.crawl_until(ranks, || std::fs::read(folder.path("saved")).unwrap() != first);
         (0..ranks).rev().for_each(|rank| job.signal("KILL", rank));
-        assert!(!job.launcher.wait_with_output().unwrap().status.success());
+        assert!(!job.output().status.success());
 
         folder.write("other.el", "1 2\n");
         folder.assert_refused(1, &resumable.replace("g.el", "other.el"), 1, "from another graph");
