@@ -42,7 +42,7 @@ fn intersection(criterion: &mut Criterion) {
     let mut random = StdRng::seed_from_u64(2);
     let [keys, other]: [Vec<u32>; 2] =
         [0; 2].map(|_| (0..4096).filter(|_| random.random_bool(0.3)).collect());
-    let (mut flags, mut marked) = (Flags::new(4096).unwrap(), Positions::new(4096).unwrap());
+    let (mut flags, mut marked) = (Flags::new(4096, 1).unwrap(), Positions::new(4096, 1).unwrap());
     flags.set(&other, true);
     marked.mark(&other);
     let (mut tallies, mut hits) = (vec![0; 2 * keys.len()], Vec::new());

@@ -44,6 +44,9 @@
 // Blocks of consecutive vertices, in which a share of each vertex's edges stays.
 #define PURLIN_MODEL_CLUSTERED 3
 
+// Random points in the plane, each joined to all that lie close, and numbered cell by cell.
+#define PURLIN_MODEL_GEOMETRIC 4
+
 // The id of the vertex that the row is about; for an edge, of its first end.
 #define PURLIN_COLUMN_VERTEX 1
 

@@ -118,7 +118,7 @@ impl Context {
             };
             ensure!(threads <= MAX_THREADS, Argument, "{threads} threads: at most {MAX_THREADS}");
             let is_held_back = threads > 1 && !comm.allows_threads();
-            let team = Team::new(if is_held_back { 1 } else { threads })?;
+            let team = Team::new(if is_held_back { 1 } else { threads }, fair_share)?;
             let forced = Layout::forced()?;
             comm.require_same("PURLIN_LAYOUT", forced.map_or(u64::MAX, |layout| layout as u64))?;
             Ok((team, comm.any(is_held_back)?, forced))
@@ -182,7 +182,7 @@ impl Context {
     ///
     /// `work` may make collective Purlin calls, and may fail between them on one rank alone.
     pub fn together<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {
-        self.0.comm.together(work)
+        self.0.team.keeping_awake(true, || self.0.comm.together(work))
     }
 
     /// Takes the oldest note: a remark on something that a call ignored or guessed, or on an empty

@@ -41,6 +41,11 @@ pub fn select(context: &Context, keys: &[u64], count: usize) -> Result<(u64, usi
     context.comm().select(context.team(), keys, count)
 }
 
+/// Collective. The triangles of an undirected graph, by the method for long rows.
+pub fn triangles_in_degree_order(graph: &Graph) -> Result<u64> {
+    Ok(crate::triangles::count_in_degree_order(graph)? as u64)
+}
+
 /// Collective. For every arc of an undirected graph, in order: whether it lies in no triangle, and
 /// its estimated closed share in thousandths.
 pub fn overlaps(graph: &Graph, seed: u64) -> Result<(Vec<u8>, Vec<u16>)> {

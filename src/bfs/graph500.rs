@@ -109,8 +109,10 @@ impl<'a> Validator<'a> {
     /// tree, that is a breadth-first tree of the whole component (rules 3 and 4).
     fn check(&self, root: Vertex, tree: &Tree) -> Result<usize> {
         let context = self.graph.context();
-        let entry =
-            |local| Entry { depth: tree.depths[local] as Count, parent: tree.parents.get(local) };
+        let entry = |local| Entry {
+            depth: tree.depth(local).wrapping_add(1) as Count,
+            parent: tree.parent(local),
+        };
         let entries = self.halo.spread(context, entry)?;
         let mut tree_edges = memory::zeroed(entries.len())?;
         let (found, vertices) = (memory::atomic_u64(&mut tree_edges), &self.vertices);
@@ -157,15 +159,15 @@ fn validation_accepts_a_right_tree_and_no_other() {
     let validator = Validator::new(&graph, edges).unwrap();
     // Each change is a vertex, and one more than its depth and its parent.
     let check = |changes: &[(usize, u32, usize)]| {
-        let parents = crate::graph::vertex::Slots::new(8).unwrap();
-        let mut tree = Tree { depths: vec![0; 8], parents };
+        let mut entries = [(0, 0); 8];
         for &(vertex, depth, parent) in
             [(0, 1, 1), (1, 2, 1), (2, 2, 1), (3, 3, 2)].iter().chain(changes)
         {
-            tree.depths[vertex] = depth;
-            tree.parents
-                .shared()
-                .set(vertex, parent.checked_sub(1).map_or(Vertex::NONE, Vertex::new));
+            entries[vertex] = (depth, parent);
+        }
+        let mut tree = Tree::of_parents(graph.context().team(), 8).unwrap();
+        for (vertex, (depth, parent)) in entries.into_iter().enumerate().filter(|at| at.1.0 > 0) {
+            tree.shared().set(vertex, depth - 1, Vertex::new(parent - 1));
         }
         validator.check(Vertex::new(0), &tree).ok()
     };

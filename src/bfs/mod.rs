@@ -3,22 +3,24 @@
 //! The search is direction-optimizing. While the frontier is small, its vertices claim their
 //! neighbours (top-down). Once it is large, each unvisited vertex looks for a visited in-neighbour
 //! (bottom-up). Every choice of direction rests on global counts, so depths and parents are the same
-//! at any number of ranks and threads, and on any layout.
+//! at any number of ranks and threads, and on any layout. A graph's first search builds no index.
 //!
 //! Beamer, Asanović and Patterson, "Direction-Optimizing Breadth-First Search", SC 2012.
 
 mod graph500;
 mod sources;
 
+use std::ops::Range;
+
 pub use graph500::{Graph500, graph500};
 pub use sources::random_sources;
 
 use crate::error::{Result, error};
 use crate::exchange::traversal::{self, Traversal, Tree, Visited};
-use crate::graph::Graph;
-use crate::graph::vertex::{Slots, Vertex};
+use crate::graph::vertex::Vertex;
+use crate::graph::{Graph, NONE};
 use crate::table::{Column, Table, Values};
-use crate::util::memory;
+use crate::util::team::chunks;
 
 /// Go bottom-up only if the frontier has more than one in this many of the unexplored arcs.
 const BOTTOM_UP_RATIO: usize = 8;
@@ -55,7 +57,6 @@ pub struct Bfs {
     graph: Graph,
     source: Vertex,
     tree: Tree,
-    parents: bool,
     reached: usize,
     max_depth: u32,
 }
@@ -82,36 +83,28 @@ pub(crate) fn search(graph: &Graph, options: &BfsOptions) -> Result<Bfs> {
             }
             None => Vertex::new(0),
         };
-        let own = graph.ranges().own().len();
-        let parents = Slots::new(if options.parents { own } else { 0 })?;
-        let tree = Tree { depths: memory::zeroed(own)?, parents };
-        let parents = options.parents;
+        let (team, own) = (context.team(), graph.ranges().own().len());
+        let tree =
+            if options.parents { Tree::of_parents(team, own) } else { Tree::of_depths(team, own) }?;
         if graph.vertex_count() == 0 {
-            return Ok(Bfs {
-                graph: graph.clone(),
-                source,
-                tree,
-                parents,
-                reached: 0,
-                max_depth: 0,
-            });
+            return Ok(Bfs { graph: graph.clone(), source, tree, reached: 0, max_depth: 0 });
         }
-        let mut search = Search::new(graph, source, tree, parents)?;
+        let mut search = Search::new(graph, source, tree)?;
         search.run(options.strategy, u32::MAX)?;
         let (reached, max_depth, tree) = (search.reached, search.depth, search.levels.into_tree()?);
-        Ok(Bfs { graph: graph.clone(), source, tree, parents, reached, max_depth })
+        Ok(Bfs { graph: graph.clone(), source, tree, reached, max_depth })
     })
 }
 
-/// Collective. Builds the indexes that searches would otherwise build on first use.
+/// Collective. Builds the indexes that pay off over many searches.
 fn prepare(graph: &Graph) -> Result<()> {
-    graph.index(|| Linked::count(graph))?;
+    Linked::count(graph)?;
     traversal::prepare(graph)
 }
 
-/// Collective. The vertices at most `levels` edges from `source`.
+/// Collective. Most of the vertices at most `levels` edges from `source`, and none beyond its reach.
 pub(crate) fn within_reach(graph: &Graph, source: Vertex, levels: u32) -> Result<Visited> {
-    let mut search = Search::new(graph, source, Tree::default(), false)?;
+    let mut search = Search::new(graph, source, Tree::Unrecorded)?;
     search.run(Strategy::Auto, levels)?;
     search.levels.into_visited()
 }
@@ -135,7 +128,8 @@ impl Bfs {
 
     /// Collective. The sum of the depths of the vertices reached.
     pub(crate) fn total_depth(&self) -> Result<usize> {
-        let depths = self.tree.depths.iter().map(|entry| entry.saturating_sub(1) as usize);
+        let depths = self.graph.locals().map(|local| self.tree.depth(local.index()));
+        let depths = depths.filter(|&depth| depth != NONE).map(|depth| depth as usize);
         self.graph.context().comm().sum(depths.sum())
     }
 
@@ -143,12 +137,11 @@ impl Bfs {
     pub fn table(&self) -> Result<Table> {
         let context = self.graph.context();
         context.together(|| {
-            let (team, Tree { depths, parents }) = (context.team(), &self.tree);
-            let depth = |local: usize| depths[local].wrapping_sub(1);
-            let mut columns =
-                vec![(Column::Depth, Values::Small(team.tabulate(depths.len(), depth)?))];
-            if self.parents {
-                let parents = team.tabulate(depths.len(), |local| parents.get(local))?;
+            let (team, tree, own) = (context.team(), &self.tree, self.graph.rows().count());
+            let depths = team.tabulate(own, |local| tree.depth(local))?;
+            let mut columns = vec![(Column::Depth, Values::Small(depths))];
+            if tree.has_parents() {
+                let parents = team.tabulate(own, |local| tree.parent(local))?;
                 columns.push((Column::Parent, Values::Vertices(parents)));
             }
             Table::per_vertex(&self.graph, columns)
@@ -160,9 +153,13 @@ impl Bfs {
 struct Linked(usize);
 
 impl Linked {
-    fn count(graph: &Graph) -> Result<Self> {
-        let own = graph.rows().offsets.windows(2).filter(|span| span[0] < span[1]).count();
-        graph.context().comm().sum(own).map(Self)
+    fn count(graph: &Graph) -> Result<usize> {
+        let (context, offsets) = (graph.context(), &graph.rows().offsets);
+        let count = |run: Range<usize>| {
+            offsets[run.start..=run.end].windows(2).filter(|span| span[0] != span[1]).count()
+        };
+        let own = || context.team().map(chunks(0..offsets.len() - 1, 1 << 15), count);
+        Ok(graph.index(|| context.comm().sum(own().into_iter().sum()).map(Self))?.0)
     }
 }
 
@@ -176,35 +173,36 @@ struct Search<'a> {
 }
 
 impl<'a> Search<'a> {
-    fn new(graph: &'a Graph, source: Vertex, tree: Tree, with_parents: bool) -> Result<Self> {
-        let levels = traversal::start(graph, source, tree, with_parents)?;
+    fn new(graph: &'a Graph, source: Vertex, tree: Tree) -> Result<Self> {
+        let (with_parents, levels) = (tree.has_parents(), traversal::start(graph, source, tree)?);
         Ok(Self { graph, levels, with_parents, depth: 0, reached: 1 })
     }
 
-    fn run(&mut self, strategy: Strategy, deepest: u32) -> Result<()> {
-        let graph = self.graph;
-        let (vertices, mut unexplored) = (graph.ranges().vertices(), graph.arc_count());
-        let linked = graph.index(|| Linked::count(graph))?.0;
-        let ratio = if self.with_parents { BOTTOM_UP_RATIO_WITH_PARENTS } else { BOTTOM_UP_RATIO };
-        // A bottom-up step pays for the unexplored arcs, for each unvisited vertex, and for the bitmap.
-        let break_even = |unexplored: usize, reached: usize| match strategy {
-            Strategy::Auto => {
-                (unexplored.max(vertices) / ratio).max(2 * linked.saturating_sub(reached))
-            }
-            _ => usize::MAX,
-        };
-        let mut arcs = self.levels.frontier_arcs(usize::MAX)?;
+    fn run(&mut self, mut strategy: Strategy, deepest: u32) -> Result<()> {
+        if strategy == Strategy::Auto && !self.graph.is_worth_reversing()? {
+            strategy = Strategy::TopDown;
+        }
+        let (mut arcs, mut unexplored) = (self.levels.frontier_arcs()?, self.graph.arc_count());
         while self.depth < deepest && arcs > 0 {
-            // The threshold only falls as the search goes on, so it also bounds the next count.
-            let enough = break_even(unexplored, self.reached);
-            if arcs > enough || strategy == Strategy::BottomUp {
-                if !self.go_bottom_up(linked, strategy, deepest)? {
+            let is_bottom_up = match strategy {
+                Strategy::Auto => self.is_bottom_up_cheaper(arcs, unexplored)?,
+                _ => strategy == Strategy::BottomUp,
+            };
+            if is_bottom_up {
+                if !self.go_bottom_up(strategy, deepest)? {
                     break;
                 }
-                arcs = self.levels.frontier_arcs(enough)?;
+                arcs = self.levels.frontier_arcs()?;
             } else {
                 self.report()?;
                 unexplored = unexplored.saturating_sub(arcs);
+                // Past this many, the next step goes bottom-up for certain.
+                let enough = match strategy {
+                    Strategy::Auto => {
+                        self.break_even(unexplored).max(2 * self.graph.ranges().vertices())
+                    }
+                    _ => usize::MAX,
+                };
                 let found;
                 [found, arcs] = self.levels.step_top_down(self.depth, arcs, enough)?;
                 self.count_level(found);
@@ -213,9 +211,23 @@ impl<'a> Search<'a> {
         Ok(())
     }
 
+    /// A bottom-up step pays for the unexplored arcs, for the bitmap, and for each unvisited vertex.
+    fn is_bottom_up_cheaper(&self, arcs: usize, unexplored: usize) -> Result<bool> {
+        Ok(arcs > self.break_even(unexplored) && arcs > 2 * self.unvisited()?)
+    }
+
+    fn break_even(&self, unexplored: usize) -> usize {
+        let ratio = if self.with_parents { BOTTOM_UP_RATIO_WITH_PARENTS } else { BOTTOM_UP_RATIO };
+        unexplored.max(self.graph.ranges().vertices()) / ratio
+    }
+
+    fn unvisited(&self) -> Result<usize> {
+        Ok(Linked::count(self.graph)?.saturating_sub(self.reached))
+    }
+
     /// Takes bottom-up steps while each finds much of what is left. Then it leaves the last level
     /// as the frontier, or else says that the search is over.
-    fn go_bottom_up(&mut self, linked: usize, strategy: Strategy, deepest: u32) -> Result<bool> {
+    fn go_bottom_up(&mut self, strategy: Strategy, deepest: u32) -> Result<bool> {
         loop {
             self.report()?;
             let found = self.levels.step_bottom_up(self.depth)?;
@@ -223,7 +235,7 @@ impl<'a> Search<'a> {
             if found == 0 || self.depth >= deepest {
                 return Ok(false);
             }
-            if strategy == Strategy::Auto && 2 * found < linked.saturating_sub(self.reached) {
+            if strategy == Strategy::Auto && 2 * found < self.unvisited()? {
                 return self.levels.end_bottom_up().map(|()| true);
             }
         }

@@ -15,12 +15,15 @@ pub const PURLIN_MODEL_UNIFORM: u32 = 1;
 pub const PURLIN_MODEL_GRID: u32 = 2;
 /// Blocks of consecutive vertices, in which a share of each vertex's edges stays.
 pub const PURLIN_MODEL_CLUSTERED: u32 = 3;
+/// Random points in the plane, each joined to all that lie close, and numbered cell by cell.
+pub const PURLIN_MODEL_GEOMETRIC: u32 = 4;
 
 const MODELS: &[(u32, Model)] = &[
     (PURLIN_MODEL_KRONECKER, Model::Kronecker),
     (PURLIN_MODEL_UNIFORM, Model::Uniform),
     (PURLIN_MODEL_GRID, Model::Grid),
     (PURLIN_MODEL_CLUSTERED, Model::Clustered),
+    (PURLIN_MODEL_GEOMETRIC, Model::Geometric),
 ];
 
 /// The options of purlin_graph_generate. The grid uses none of them.

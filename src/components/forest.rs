@@ -10,10 +10,11 @@ use std::sync::atomic::AtomicU32;
 use std::sync::atomic::Ordering::Relaxed;
 
 use crate::util::memory;
+use crate::util::team::{Team, chunks};
 
 /// A view of an array in which each element points at itself or at a smaller one.
 #[derive(Clone, Copy)]
-pub struct Forest<'a>(&'a [AtomicU32]);
+pub struct Forest<'a>(pub(super) &'a [AtomicU32]);
 
 impl<'a> Forest<'a> {
     pub fn new(parents: &'a mut [u32]) -> Self {
@@ -60,13 +61,19 @@ impl<'a> Forest<'a> {
     #[inline]
     pub fn flatten(self, element: u32) -> u32 {
         let parent = self.parent(element);
-        let mut root = parent;
+        // Most trees are shallow, and steps that need no test cannot be mispredicted.
+        let mut root = self.parent(self.parent(parent));
         while self.parent(root) != root {
             root = self.parent(root);
         }
-        if root != parent {
-            self.0[element as usize].store(root, Relaxed);
-        }
+        self.0[element as usize].store(root, Relaxed);
         root
+    }
+
+    /// Points every element at its root.
+    pub fn flatten_all(self, team: &Team) {
+        team.for_each(chunks(0..self.0.len(), 1 << 14), |run| {
+            run.for_each(|element| _ = self.flatten(element as u32));
+        });
     }
 }

@@ -22,19 +22,19 @@ use crate::util::sort::sort;
 const FEW_LINKS: usize = 1 << 12;
 
 /// The own vertices that were roots and are no longer, and where each own vertex points.
-pub struct Hooks {
-    pub hooked: Vec<Local>,
-    pub parents: Vec<Vertex>,
+struct Hooks {
+    hooked: Vec<Local>,
+    parents: Vec<Vertex>,
 }
 
-/// Collective. Points each root at the smallest one that the `links` connect it to.
-pub fn join(context: &Context, ranges: &Ranges, mut links: Vec<Link>) -> Result<Hooks> {
+/// Collective. For each own root, the smallest one that the `links` connect it to.
+pub fn join(context: &Context, ranges: &Ranges, mut links: Vec<Link>) -> Result<Vec<Vertex>> {
     let parents =
         context.team().tabulate(ranges.own().len(), |at| ranges.vertex(Local::new(at)))?;
     let mut hooks = Hooks { hooked: Vec::new(), parents };
     let few = context.batch(FEW_LINKS.max(2 * ranges.vertices() / context.ranks()));
     if context.comm().sum(links.len())? <= few {
-        return hooks.merge(context, ranges, links).map(|()| hooks);
+        return hooks.merge(context, ranges, links).map(|()| hooks.parents);
     }
     context.team().update(links.as_flattened_mut(), |_, end| *end = end.scrambled());
     links = to_stars(context, links)?;
@@ -46,7 +46,7 @@ pub fn join(context: &Context, ranges: &Ranges, mut links: Vec<Link>) -> Result<
     hooks.merge(context, ranges, links)?;
     hooks.flatten(context, ranges, 0)?;
     hooks.reroot_at_smallest(context, ranges)?;
-    Ok(hooks)
+    Ok(hooks.parents)
 }
 
 impl Hooks {
@@ -101,9 +101,6 @@ impl Hooks {
         }
         for Delivery { to: root, message: member } in outbox.deliver(context)? {
             let smallest = &mut self.parents[root.index()];
-            if *smallest == ranges.vertex(root) && member < *smallest {
-                self.hooked.try_push(root)?;
-            }
             *smallest = member.min(*smallest);
         }
         let roots = memory::collect(members.iter().map(|member| member.0))?;
@@ -111,7 +108,6 @@ impl Hooks {
         for (&(_, member), smallest) in members.iter().zip(smallest) {
             self.parents[ranges.local(member).expect("it is an own one").index()] = smallest;
         }
-        self.hooked.retain(|&own| self.parents[own.index()] != ranges.vertex(own));
         Ok(())
     }
 

@@ -7,28 +7,32 @@
 //! Sutton, Ben-Nun and Barak, "Optimizing Parallel Graph Connectivity Computation via Subgraph
 //! Sampling", IPDPS 2018. Dhulipala, Hong and Shun, "ConnectIt", VLDB 2020.
 
+mod dense;
 mod forest;
-mod giant;
 mod hooking;
+mod joiner;
 pub(crate) mod labels;
 mod merge;
 mod sets;
+pub(crate) mod sizes;
+mod sparse;
 
 pub use sets::DisjointSets;
 
 use crate::error::Result;
 use crate::graph::Graph;
-use crate::graph::vertex::{Count, Vertex};
+use crate::graph::vertex::Vertex;
 use crate::table::{Column, Table, Values};
 use crate::util::memory;
 use crate::util::random::Random;
+
+/// The mean degree from which a graph counts as dense.
+const DENSE: usize = 12;
 
 /// The result of [`components`].
 pub struct Components {
     graph: Graph,
     labels: Vec<Vertex>,
-    /// For an own vertex that is a label: how many others carry it.
-    followers: Vec<Count>,
     count: usize,
     largest: usize,
 }
@@ -38,18 +42,10 @@ pub fn components(graph: &Graph) -> Result<Components> {
     let context = graph.context();
     context.together(|| {
         let graph = graph.undirected()?;
-        let (parents, rest) = giant::find(&graph)?;
-        context.report("joining", 0, 0)?;
-        let found = labels::label(context, graph.ranges(), parents, &rest)?;
-        let count = context.comm().sum(found.roots)?;
-        let largest = count.min(1) + context.comm().max(found.most_followers)? as usize;
-        Ok(Components {
-            graph: graph.clone(),
-            labels: found.labels,
-            followers: found.followers,
-            count,
-            largest,
-        })
+        let is_dense = graph.arc_count() > DENSE * graph.ranges().vertices();
+        let labels = if is_dense { dense::label(&graph) } else { sparse::label(&graph) }?;
+        let [count, largest] = sizes::count_and_largest(context, graph.ranges(), &labels)?;
+        Ok(Components { graph, labels, count, largest })
     })
 }
 
@@ -69,25 +65,24 @@ impl Components {
         self.labels
     }
 
-    /// `[size, label]` of the components whose labels are own vertices.
-    fn own_sizes(&self) -> impl Iterator<Item = [usize; 2]> {
-        let vertices = self.graph.ranges().own().zip(self.labels.iter().zip(&self.followers));
-        vertices
-            .filter(|(vertex, (label, _))| *vertex == label.number())
-            .map(|(vertex, (_, &others))| [1 + others as usize, vertex])
+    /// Collective. `[size, label]` of the components with more than `size` vertices whose labels are
+    /// own vertices.
+    fn own_larger_than(&self, size: usize) -> Result<Vec<[usize; 2]>> {
+        let ranges = self.graph.ranges();
+        let sizes = sizes::by_label(self.graph.context(), ranges, &self.labels)?;
+        let entries =
+            sizes.into_iter().zip(ranges.own()).map(|(size, label)| [size as usize, label]);
+        memory::collect(entries.filter(|entry| entry[0] > size))
     }
 
-    /// Collective. `[size, label]` of the components with more than `size` vertices.
+    /// Collective. Those of all ranks.
     pub(crate) fn larger_than(&self, size: usize) -> Result<Vec<[usize; 2]>> {
-        self.graph
-            .context()
-            .comm()
-            .all_gather_items(self.own_sizes().filter(|entry| entry[0] > size).collect())
+        self.graph.context().comm().all_gather_items(self.own_larger_than(size)?)
     }
 
     /// Collective. The label of a largest component.
     pub(crate) fn largest_label(&self) -> Result<Vertex> {
-        let largest = self.own_sizes().max().unwrap_or([0; 2]);
+        let largest = self.own_larger_than(self.largest.saturating_sub(1))?.pop().unwrap_or([0; 2]);
         Ok(Vertex::new(self.graph.context().comm().max(largest)?[1]))
     }
 

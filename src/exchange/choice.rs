@@ -95,6 +95,11 @@ pub fn triangles_use_cells(graph: &Graph) -> Result<bool> {
     choose(graph, Layout::Cells, shape.share() <= LARGEST_CELL, |reach| reach.lent_edges > copies)
 }
 
+/// Whether triangles may be found by a method that exists only on the ranges.
+pub fn allows_ranges(graph: &Graph) -> bool {
+    graph.context().forced_layout().is_none_or(|forced| forced != Layout::Cells)
+}
+
 /// Collective. Whether a typical vertex has neighbours on only a small share of the other ranks.
 pub(super) fn has_few_neighbouring_ranks(graph: &Graph) -> Result<bool> {
     let others = graph.context().ranks() - 1;

@@ -113,7 +113,10 @@ impl<T: Pod> Parcels<T> {
     }
 
     /// Collective. What has come, in the order of the senders.
-    pub fn deliver(self, context: &Context) -> Result<Vec<T>> {
+    pub fn deliver(mut self, context: &Context) -> Result<Vec<T>> {
+        if let [own] = &mut self.0[..] {
+            return Ok(std::mem::take(own));
+        }
         Ok(context.comm().exchange(&self.0)?.items)
     }
 
@@ -154,4 +157,32 @@ pub fn tell_neighbours<T: Pod>(
         }
     }
     parcels.deliver(context)
+}
+
+/// Collective. `values` has an entry for each vertex up to the last own one. Each rank in turn gets
+/// the entries before its own from the rank before, and then may `update` all. At the end, the last
+/// rank overwrites each rank's own entries.
+pub fn relay_prefixes<T: Pod>(
+    context: &Context,
+    ranges: &Ranges,
+    values: &mut [T],
+    mut update: impl FnMut(&mut [T]),
+) -> Result<()> {
+    let (comm, me, last) = (context.comm(), context.rank(), context.ranks() - 1);
+    for turn in 1..=last {
+        let (earlier, none) = (ranges.range(turn).start, Vec::new());
+        if me + 1 == turn {
+            comm.exchange_among_into(&[turn], &[&*values], &[], none)?;
+        } else if me == turn {
+            comm.exchange_among_into(&[], &[], &[turn - 1], vec![&mut values[..earlier]])?;
+            update(values);
+        } else {
+            comm.exchange_among_into(&[], &[], &[], none)?;
+        }
+    }
+    if me < last {
+        return comm.exchange_among_into(&[], &[], &[last], vec![&mut values[ranges.own()]]);
+    }
+    let parts = Vec::from_iter((0..last).map(|rank| &values[ranges.range(rank)]));
+    comm.exchange_among_into(&Vec::from_iter(0..last), &parts, &[], Vec::new())
 }

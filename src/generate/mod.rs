@@ -1,8 +1,10 @@
-//! Synthetic graphs. Edge number i is a function of the seed and i alone, so a graph is the same
+//! Synthetic graphs. Edge or point number i is a function of the seed and i alone, so a graph is the same
 //! however many ranks and threads make it.
 //!
 //! The Kronecker model is that of the Graph500 specification, after Chakrabarti, Zhan and
 //! Faloutsos, "R-MAT: A Recursive Model for Graph Mining", SDM 2004.
+
+mod geometric;
 
 use crate::context::Context;
 use crate::error::{Result, ensure};
@@ -26,6 +28,8 @@ pub enum Model {
     Grid,
     /// Blocks of consecutive vertices, in which a share of each vertex's edges stays.
     Clustered,
+    /// Random points in the plane, each joined to all that lie close, and numbered cell by cell.
+    Geometric,
 }
 
 /// The options of [`Graph::generate`]. The grid uses none of them.
@@ -131,6 +135,7 @@ pub(crate) fn draw(
                 }
             })
         }
+        Model::Geometric => geometric::draw(context, scale, degree, seed),
         Model::Clustered => tabulate(context, vertices * degree, |edge| {
             let (from, mut random) = (edge / degree, random(edge));
             let first = from - from % block;

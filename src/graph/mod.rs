@@ -6,6 +6,7 @@ mod from_memory;
 pub(crate) mod halo;
 pub(crate) mod ids;
 pub(crate) mod labels;
+pub(crate) mod lower_arcs;
 pub(crate) mod names;
 pub(crate) mod numbering;
 pub(crate) mod oriented;
@@ -15,12 +16,15 @@ pub(crate) mod vertex;
 pub(crate) mod vertex_set;
 
 use std::any::Any;
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
+use std::marker::PhantomData;
+use std::ops::Range;
 use std::rc::Rc;
 
 use crate::context::Context;
 use crate::error::Result;
 use crate::util::rows::Rows;
+use crate::util::team::chunks;
 pub(crate) use assemble::Pairing;
 use halo::Halo;
 use ids::Vertices;
@@ -173,6 +177,13 @@ impl Graph {
         Ok(self.index(make)?.0.clone())
     }
 
+    /// Collective. Whether a kernel that can do without [`reversed`](Self::reversed) should use it.
+    pub(crate) fn is_worth_reversing(&self) -> Result<bool> {
+        /// Reversing costs about as much as following every arc this often.
+        const SEARCHES: usize = 3;
+        Ok(!self.0.directed || self.is_due::<Reversed>(SEARCHES)?)
+    }
+
     /// Collective. The same vertices with other rows.
     pub(crate) fn with_rows(&self, rows: Rows<Vertex>, directed: bool) -> Result<Self> {
         let graph = Self::from_rows(Rc::clone(self.vertices()), rows, directed, self.0.origin)?;
@@ -198,8 +209,7 @@ impl Graph {
 
     /// Collective. The index of type `T`, which `make` builds if the graph does not have it yet.
     pub(crate) fn index<T: Any>(&self, make: impl FnOnce() -> Result<T>) -> Result<Rc<T>> {
-        let kept = self.0.indexes.borrow().iter().find_map(|any| Rc::clone(any).downcast().ok());
-        if let Some(index) = kept {
+        if let Some(index) = self.kept() {
             return Ok(index);
         }
         // All ranks keep the index or none does, or they would part ways on the next call.
@@ -208,9 +218,42 @@ impl Graph {
         Ok(index)
     }
 
+    /// The index of type `T`, if the graph has it.
+    pub(crate) fn kept<T: Any>(&self) -> Option<Rc<T>> {
+        self.0.indexes.borrow().iter().find_map(|any| Rc::clone(any).downcast().ok())
+    }
+
+    /// Collective. Counts a call that could use the index of type `T`, and says whether to use it:
+    /// if it is there, or if enough calls have gone without it that more are likely.
+    pub(crate) fn is_due<T: Any>(&self, calls_without: usize) -> Result<bool> {
+        struct Calls<T>(Cell<usize>, PhantomData<T>);
+        let calls = &self.index(|| Ok(Calls::<T>(Cell::new(0), PhantomData)))?.0;
+        // A call that fails on one rank alone must not leave the ranks with different counts.
+        self.context().comm().barrier()?;
+        Ok(calls.replace(calls.get() + 1) >= calls_without || self.kept::<T>().is_some())
+    }
+
     /// Row i: the ascending out-neighbours of this rank's i-th vertex.
     pub(crate) fn rows(&self) -> &Rows<Vertex> {
         &self.0.rows
+    }
+
+    /// Collective. The largest degree, and the last vertex that has it.
+    pub(crate) fn largest_hub(&self) -> Result<(usize, Vertex)> {
+        struct LargestHub([usize; 2]);
+        let (context, rows, first) = (self.context(), self.rows(), self.ranges().own().start);
+        let largest_in = |run: Range<usize>| {
+            let most = run.clone().map(|local| rows.degree(local)).max().unwrap_or(0);
+            [most, run.end]
+        };
+        let find = || {
+            let own = context.team().map(chunks(0..rows.count(), 1 << 14), largest_in);
+            let [most, end] = own.into_iter().max().unwrap_or([0; 2]);
+            let last = (0..end).rfind(|&local| rows.degree(local) == most).map(|at| first + at);
+            context.comm().max([most, last.unwrap_or(0)]).map(LargestHub)
+        };
+        let [degree, vertex] = self.index(find)?.0;
+        Ok((degree, Vertex::new(vertex)))
     }
 
     /// The own vertices.

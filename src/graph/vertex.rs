@@ -5,21 +5,18 @@
 
 use std::borrow::Cow;
 use std::fmt;
-use std::sync::atomic::Ordering::Relaxed;
 
 use bytemuck::{Pod, Zeroable};
 
 use crate::error::Result;
 use crate::util::memory;
 use crate::util::random::GOLDEN;
-pub use width::{Count, shared_counts};
+pub use width::Count;
 
 #[cfg(not(wide_vertices))]
 mod width {
     /// A number of vertices on all ranks.
     pub type Count = u32;
-    pub type AtomicCount = std::sync::atomic::AtomicU32;
-    pub use crate::util::memory::atomic_u32 as shared_counts;
     /// The bits that a vertex's number may use.
     pub const BITS: u32 = 32;
 }
@@ -27,8 +24,6 @@ mod width {
 #[cfg(wide_vertices)]
 mod width {
     pub type Count = u64;
-    pub type AtomicCount = std::sync::atomic::AtomicU64;
-    pub use crate::util::memory::atomic_u64 as shared_counts;
     pub const BITS: u32 = 40;
 }
 
@@ -84,7 +79,19 @@ impl Vertex {
         u64::from(score) >> (width::BITS - 32) << width::BITS | u64::from(self)
     }
 
-    /// The vertex in a [`keyed`](Self::keyed) word.
+    /// A word that sorts by `tag`, and then by this vertex. The tag has the bits that a vertex leaves.
+    #[inline]
+    pub fn tagged(self, tag: u32) -> u64 {
+        u64::from(tag) << width::BITS | u64::from(self)
+    }
+
+    /// The tag in a [`tagged`](Self::tagged) word.
+    #[inline]
+    pub fn tag_of(key: u64) -> u32 {
+        (key >> width::BITS) as u32
+    }
+
+    /// The vertex in a [`keyed`](Self::keyed) or [`tagged`](Self::tagged) word.
     #[inline]
     pub fn of_key(key: u64) -> Self {
         Self((key % (1 << width::BITS)) as Count)
@@ -157,56 +164,6 @@ impl From<Local> for u64 {
     #[inline]
     fn from(local: Local) -> Self {
         local.0.into()
-    }
-}
-
-/// An array of vertices that starts as [`Vertex::NONE`] throughout. Each entry is stored as one
-/// more than its number, so that fresh pages need no filling.
-#[derive(Default)]
-pub struct Slots(Vec<Count>);
-
-/// A view of [`Slots`] that threads can share.
-#[derive(Clone, Copy)]
-pub struct SharedSlots<'a>(&'a [width::AtomicCount]);
-
-impl Slots {
-    pub fn new(len: usize) -> Result<Self> {
-        memory::zeroed(len).map(Self)
-    }
-
-    #[inline]
-    pub fn get(&self, at: usize) -> Vertex {
-        Vertex(self.0[at].wrapping_sub(1))
-    }
-
-    pub fn shared(&mut self) -> SharedSlots<'_> {
-        SharedSlots(shared_counts(&mut self.0))
-    }
-}
-
-impl SharedSlots<'_> {
-    #[inline]
-    pub fn is_empty(self) -> bool {
-        self.0.is_empty()
-    }
-
-    #[inline]
-    pub fn set(self, at: usize, vertex: Vertex) {
-        self.0[at].store(vertex.0.wrapping_add(1), Relaxed);
-    }
-
-    /// Keeps the smaller vertex, and says whether this was the first offer. Unless `CONTENDED`, no
-    /// other thread may make one meanwhile.
-    #[inline(always)]
-    pub fn offer<const CONTENDED: bool>(self, at: usize, Vertex(offered): Vertex) -> bool {
-        let entry = &self.0[at];
-        let improve = |entry: Count| (offered < entry.wrapping_sub(1)).then_some(offered + 1);
-        if CONTENDED {
-            return entry.fetch_update(Relaxed, Relaxed, improve) == Ok(0);
-        }
-        let before = entry.load(Relaxed);
-        entry.store(improve(before).unwrap_or(before), Relaxed);
-        before == 0
     }
 }
 

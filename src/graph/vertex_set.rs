@@ -122,7 +122,7 @@ fn search(members: &[Vertex], buckets: &[u32], shift: u32, vertex: Vertex) -> us
 
 #[test]
 fn every_form_numbers_its_members_alike() {
-    let (team, mut listed) = (Team::new(1).unwrap(), [90, 2, 0, 90, 11, 0].map(Vertex::new));
+    let (team, mut listed) = (Team::new(1, 1).unwrap(), [90, 2, 0, 90, 11, 0].map(Vertex::new));
     listed[2] = Vertex::NONE;
     for (all, range) in [(91, 0..91), (100, 10..13), (50_000, 10..13), (50_000, 49_990..50_000)] {
         let set = VertexSet::new(&team, all, range.clone(), &[&listed]).unwrap();

@@ -35,6 +35,7 @@ pub use scheduler::MiningOptions;
 
 use crate::error::{Result, ensure};
 use crate::graph::Graph;
+use crate::triangles::count_triangles;
 use crate::util::team::Team;
 use list::{Encoding, Listing};
 use replica::Replica;
@@ -66,8 +67,11 @@ fn mine<T>(
         context.comm().require_same("the query", query)?;
         let replica = Replica::of(graph, labelled)?;
         let fingerprints = || Fingerprints { graph: replica.fingerprint(team), query };
-        Scheduler::run(context, options, fingerprints, |scheduler| {
-            rounds(scheduler, team, &replica)
+        // The scheduler has threads of its own, which need the cores.
+        team.keeping_awake(false, || {
+            Scheduler::run(context, options, fingerprints, |scheduler| {
+                rounds(scheduler, team, &replica)
+            })
         })
     })
 }
@@ -102,6 +106,13 @@ impl Pattern {
 
 /// Collective. The number of matches. A count past 128 bits is an error.
 pub fn count_matches(graph: &Graph, pattern: &Pattern, options: &MiningOptions) -> Result<u128> {
+    // The triangle kernel needs no copy of the graph, but cannot survive a failure.
+    let is_plain = !options.fault_tolerant && options.checkpoint.is_none();
+    let is_triangle = pattern.as_clique() == Some(3) && !options.worker_timeout.is_zero();
+    let context = graph.context();
+    if !context.together(|| context.comm().any(!(is_plain && is_triangle)))? {
+        return count_triangles(graph).map(u128::from);
+    }
     mine_for(graph, pattern, "count", options, |scheduler, team, replica| {
         count::matches(scheduler, team, replica, pattern)
     })

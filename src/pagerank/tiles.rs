@@ -9,15 +9,19 @@ use std::ops::Range;
 
 use super::Real;
 use crate::error::Result;
-use crate::simd::prefetch;
+use crate::simd::{Simd, prefetch};
 use crate::util::rows::Rows;
 use crate::util::team::{Team, chunks};
-use crate::util::{memory, offsets_of};
+use crate::util::{bits, memory, offsets_of};
 
 pub const SEGMENT: usize = 1 << 16;
 
 /// Runs of this length or more share one class, and carry their length.
 const LONG: usize = 96;
+
+const SHORT: usize = 8;
+/// The words are asked for this far ahead. Beside so many scattered loads, the processor would not.
+const AHEAD: usize = 1 << 9;
 
 /// The runs of one length in one segment.
 struct Class {
@@ -67,36 +71,49 @@ impl Block {
         known: usize,
         sources: &[u32],
     ) -> Result<Self> {
-        let first = incoming.offsets[vertices.start];
-        let for_each_run = |visit: &mut dyn FnMut(usize, usize, &[u32])| {
-            for (vertex, span) in vertices.clone().map(|local| incoming.span(local)).enumerate() {
-                let row = &sources[span.start - first..span.end - first];
-                for run in row.chunk_by(|a, b| a >> 16 == b >> 16) {
-                    visit((run[0] >> 16) as usize * LONG + run.len().min(LONG) - 1, vertex, run);
-                }
-            }
-        };
+        let offsets = &incoming.offsets[vertices.start..=vertices.end];
+        let class_of = |run: &[u32]| (run[0] >> 16) as usize * LONG + run.len().min(LONG) - 1;
         let mut sizes = memory::zeroed::<usize>(known.div_ceil(SEGMENT) * LONG)?;
-        for_each_run(&mut |class, _, run| {
-            sizes[class] += 1 + usize::from(run.len() >= LONG) + run.len()
-        });
-        let mut next = offsets_of(sizes.iter().copied());
+        for_each_run(
+            offsets,
+            sources,
+            #[inline(always)]
+            |_, run| {
+                sizes[class_of(&sources[run.clone()])] +=
+                    1 + usize::from(run.len() >= LONG) + run.len();
+            },
+        );
+        // A short run is copied in one move, which may spill into the room after its class.
+        let mut next = offsets_of(sizes.iter().map(|&size| size + SHORT * usize::from(size > 0)));
         let classes = (0..sizes.len()).filter(|&class| sizes[class] > 0).map(|class| Class {
             segment: class / LONG,
             length: class % LONG + 1,
-            words: next[class]..next[class + 1],
+            words: next[class]..next[class] + sizes[class],
         });
         let classes = memory::collect(classes)?;
-        let mut words = memory::zeroed(next[sizes.len()])?;
-        for_each_run(&mut |class, vertex, run| {
-            let (at, header) = (next[class], 1 + usize::from(run.len() >= LONG));
-            (words[at], words[at + 1]) = (vertex as u16, (run.len() - 1) as u16);
-            words[at + header..]
-                .iter_mut()
-                .zip(run)
-                .for_each(|(word, &source)| *word = source as u16);
-            next[class] += header + run.len();
-        });
+        let mut words = memory::zeroed::<u16>(next[sizes.len()])?;
+        memory::populate(&mut words);
+        for_each_run(
+            offsets,
+            sources,
+            #[inline(always)]
+            |vertex, run| {
+                let next = &mut next[class_of(&sources[run.clone()])];
+                let (words, header) = (&mut words[*next..], 1 + usize::from(run.len() >= LONG));
+                *next += header + run.len();
+                words[0] = vertex;
+                match sources[run.start..].first_chunk::<SHORT>() {
+                    Some(short) if run.len() <= SHORT => {
+                        words[1..=SHORT].copy_from_slice(&short.map(|source| source as u16));
+                    }
+                    _ => {
+                        words[1] = (run.len() - 1) as u16;
+                        let copies = words[header..].iter_mut().zip(&sources[run]);
+                        copies.for_each(|(word, &source)| *word = source as u16);
+                    }
+                }
+            },
+        );
         Ok(Self { vertices, classes, words })
     }
 
@@ -119,11 +136,60 @@ impl Block {
                 7 => add_fixed::<T, 8>(words, shares, sums),
                 LONG => add_long(words, shares, sums),
                 length => words.chunks_exact(1 + length).for_each(|run| {
+                    prefetch(run, AHEAD);
+                    prefetch(run, AHEAD + length / 2);
                     sums[usize::from(run[0])] += sum_of(&run[1..], shares);
                 }),
             }
         }
     }
+}
+
+/// Calls `visit(row, span of the sources)` for each run of the rows that have these `offsets`.
+///
+/// Where runs are short, a branch on their ends would mostly be mispredicted. So the ends are first
+/// listed without one, for a batch of rows at a time.
+#[inline(always)]
+fn for_each_run(offsets: &[usize], sources: &[u32], mut visit: impl FnMut(u16, Range<usize>)) {
+    const BATCH: usize = 1 << 11;
+    let (mut opens, mut starts) = ([0u32; BATCH], [[0u32; 2]; BATCH]);
+    // The run that is open goes on from one batch to the next. Rows count from 1 here.
+    let (mut next_row, mut open) = (0, (0, 0));
+    let simd = Simd::best();
+    simd.widen(
+        #[inline(always)]
+        || {
+            for (batch, first) in sources.chunks(BATCH).zip((0usize..).step_by(BATCH)) {
+                // An entry has the row that starts there, or else 1 if only the segment changes.
+                let before = &sources[first.saturating_sub(1)..];
+                opens[0] = u32::from((batch[0] ^ before[0]) >> 16 != 0);
+                for (entry, pair) in opens[1..].iter_mut().zip(batch.iter().zip(&batch[1..])) {
+                    *entry = u32::from((pair.0 ^ pair.1) >> 16 != 0);
+                }
+                while offsets[next_row] - offsets[0] < first + batch.len() {
+                    opens[(offsets[next_row] - offsets[0]) % BATCH] = next_row as u32 + 1;
+                    next_row += 1;
+                }
+                let mut count = 0;
+                for (group, first) in opens[..batch.len()].chunks(64).zip((0..).step_by(64)) {
+                    for at in bits::ones_of(simd.nonzeros(group)) {
+                        starts[count % BATCH] = [first + at as u32, group[at]];
+                        count += 1;
+                    }
+                }
+                for &[at, entry] in &starts[..count] {
+                    let start = first + at as usize;
+                    if start > 0 {
+                        visit((open.0 - 1) as u16, open.1..start);
+                    }
+                    open = (entry.max(open.0), start);
+                }
+            }
+            if !sources.is_empty() {
+                visit((open.0 - 1) as u16, open.1..sources.len());
+            }
+        },
+    );
 }
 
 /// Sums each vertex's in-neighbours' `shares` into its entry of its block's `sums`.
@@ -152,10 +218,16 @@ fn add_fixed<T: Real, const WORDS: usize>(
     shares: &[T; SEGMENT],
     sums: &mut [T; SEGMENT],
 ) {
-    for run in words.as_chunks::<WORDS>().0 {
+    let mut add = |run: &[u16; WORDS]| {
         let share = |&source: &u16| shares[usize::from(source)];
         sums[usize::from(run[0])] += run[2..].iter().map(share).fold(share(&run[1]), |a, b| a + b);
+    };
+    let (fours, rest) = words.as_chunks::<WORDS>().0.as_chunks::<4>();
+    for four in fours {
+        prefetch(four.as_flattened(), AHEAD);
+        four.iter().for_each(&mut add);
     }
+    rest.iter().for_each(add);
 }
 
 fn add_long<T: Real>(mut words: &[u16], shares: &[T; SEGMENT], sums: &mut [T; SEGMENT]) {
@@ -163,7 +235,11 @@ fn add_long<T: Real>(mut words: &[u16], shares: &[T; SEGMENT], sums: &mut [T; SE
         let sources;
         (sources, words) = rest.split_at(usize::from(*length) + 1);
         // Short pieces keep a 32-bit sum from drifting.
-        let total = sources.chunks(256).map(|piece| sum_of(piece, shares).into()).sum();
+        let sum_piece = |piece: &[u16]| {
+            (0..piece.len()).step_by(32).for_each(|at| prefetch(piece, AHEAD + at));
+            sum_of(piece, shares).into()
+        };
+        let total = sources.chunks(256).map(sum_piece).sum();
         sums[usize::from(*vertex)] += T::narrow(total);
     }
 }

@@ -84,7 +84,7 @@ impl<'a, T: Real> Walk<'a, T> {
                 (count, 0..count, [padded(grid.tails.count()), grid.heads.count(), count])
             }
         };
-        let (mut shares, earlier) = (memory::zeroed::<T>(len)?, memory::zeroed(len)?);
+        let (mut shares, earlier) = (team.zeroed::<T>(len)?, team.zeroed(len)?);
         team.update(&mut shares[own.clone()], |local, share| {
             *share = T::narrow(start) / T::count(degrees[local].max(1));
         });

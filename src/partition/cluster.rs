@@ -3,20 +3,23 @@
 //! In turns, a share of the vertices each ask to join the neighbouring cluster that they are most
 //! strongly tied to. A cluster's owner admits them while it has room.
 
+use std::hint::select_unpredictable;
+
 use bytemuck::{Pod, Zeroable};
 
 use super::level::Level;
 use super::tally::Tally;
 use crate::error::Result;
-use crate::exchange::ghosts::fetch;
 use crate::exchange::router::{Delivery, Outbox};
+use crate::graph::halo::Halo;
 use crate::graph::vertex::{Local, Vertex};
+use crate::simd::prefetch;
 use crate::util::memory::{self, TryGrow};
-use crate::util::random::mix;
+use crate::util::random::{GOLDEN, mix};
 
 const SWEEPS: u64 = 3;
 /// Neighbours that move at once can pass each other, so only one in this many moves in a turn.
-const TURNS: u64 = 6;
+const TURNS: u64 = 4;
 
 pub struct Clusters {
     /// The cluster of each own vertex.
@@ -27,55 +30,74 @@ pub struct Clusters {
 
 /// Collective. Clusters of at most `largest` in size.
 pub fn cluster(level: &Level, largest: u32, seed: u64) -> Result<Clusters> {
-    let labels = memory::collect(level.ranges.own_vertices())?;
-    let mut clusters = Clusters { labels, sizes: memory::collect(level.sizes.iter().copied())? };
-    for turn in 0..SWEEPS * TURNS {
-        let (salt, first) = (mix(seed ^ mix(turn / TURNS)), level.ranges.own().start);
-        let wishes = clusters.wishes(level, largest, salt, |local| {
-            mix(salt ^ (first + local) as u64) % TURNS == turn % TURNS
-        })?;
-        clusters.admit(level, largest, &wishes)?;
+    let Level { context, ranges, sizes, .. } = level;
+    let labels = context.team().tabulate(sizes.len(), |local| ranges.vertex(Local::new(local)))?;
+    let mut clusters =
+        Clusters { labels, sizes: context.team().tabulate(sizes.len(), |at| sizes[at])? };
+    for sweep in 0..SWEEPS {
+        let salt = mix(seed ^ mix(sweep));
+        for turn in 0..TURNS {
+            let wishes = clusters.wishes(level, largest, salt, turn)?;
+            clusters.admit(level, largest, &wishes)?;
+        }
     }
     clusters.pack_loners(level, largest)?;
     Ok(clusters)
 }
 
-/// A cluster, and something about it or about a vertex that would join it.
+/// The cluster that a vertex of another rank may join, or [`Vertex::NONE`].
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C, packed)]
-struct About<T> {
+struct Answer {
     cluster: Vertex,
-    value: T,
+    local: u32,
 }
 
 impl Clusters {
-    /// Collective. The own vertices that are `due` and would like to move, and where to.
+    /// Collective. The own vertices whose `turn` it is and that would like to move, and where to.
     fn wishes(
         &self,
         level: &Level,
         largest: u32,
         salt: u64,
-        due: impl Fn(usize) -> bool + Sync,
+        turn: u64,
     ) -> Result<Vec<(Local, Vertex)>> {
         let Level { context, ranges, halo, rows, sizes } = level;
-        let (labels, fullness) = (&self.labels, fetch(context, ranges, &self.sizes, &self.labels)?);
-        let known =
-            halo.spread(context, |local| About { cluster: labels[local], value: fullness[local] })?;
+        let (labels, copies);
+        let (known, named, fullness) = if context.ranks() == 1 {
+            (&self.labels[..], &**halo, &self.sizes[..])
+        } else {
+            labels = halo.spread(context, |local| self.labels[local])?;
+            let named = Halo::new(context, ranges, &[&labels])?;
+            copies = (named.spread(context, |local| self.sizes[local])?, named);
+            (&labels[..], &copies.1, &copies.0[..])
+        };
+        let (first, own_labels) = (ranges.own().start, &self.labels);
         memory::concat(context.team().try_map(rows.tasks(), |task| {
+            let (mut due, mut count) = (memory::zeroed::<u32>(task.len() + 1)?, 0);
+            for local in task {
+                due[count] = local as u32;
+                count += usize::from(mix(salt ^ (first + local) as u64) % TURNS == turn);
+            }
             let (mut tally, mut wishes) = (Tally::default(), Vec::new());
-            for local in task.filter(|&local| due(local)) {
-                let entries =
-                    tally.of(rows.row(local), |other| known[other as usize].cluster)?.iter();
-                let open = entries.filter(|e| {
-                    e.label == labels[local]
-                        || known[e.witness as usize].value + sizes[local] <= largest
-                });
-                let best = open.max_by_key(|e| {
-                    (e.weight, mix(salt ^ u64::from(e.label) << 32 ^ local as u64))
-                });
-                wishes.try_extend(
-                    best.filter(|e| e.label != labels[local]).map(|e| (Local::new(local), e.label)),
-                )?;
+            for (at, local) in due[..count].iter().map(|&local| local as usize).enumerate() {
+                prefetch(&rows.items, rows.offsets[due[(at + 4).min(count)] as usize]);
+                let (row, own, room) =
+                    (rows.row(local), own_labels[local], largest.saturating_sub(sizes[local]));
+                let is_open =
+                    |label: Vertex| (label == own) | (fullness[named.index(label)] <= room);
+                let tie_break = |label: Vertex| {
+                    (salt ^ u64::from(label) << 32 ^ local as u64).wrapping_mul(GOLDEN) >> 48
+                };
+                let mut best = (0, own);
+                let mut weigh = |label: Vertex, weight: u64| {
+                    let key = (weight << 16 | tie_break(label)) * u64::from(is_open(label));
+                    best = select_unpredictable(key > best.0, (key, label), best);
+                };
+                tally.for_each(row, |other| known[other as usize], &mut weigh)?;
+                if best.1 != own {
+                    wishes.try_push((Local::new(local), best.1))?;
+                }
             }
             Ok(wishes)
         })?)
@@ -85,20 +107,29 @@ impl Clusters {
     fn admit(&mut self, level: &Level, largest: u32, wishes: &[(Local, Vertex)]) -> Result<()> {
         let Level { context, ranges, sizes, .. } = level;
         let mut asks = Outbox::new(ranges);
+        let mut departures = Outbox::new(ranges);
         for &(local, cluster) in wishes {
-            asks.send(cluster, [sizes[local.index()], local.index() as u32])?;
+            let (size, label) = (sizes[local.index()], &mut self.labels[local.index()]);
+            let Some(held) = ranges.local(cluster).map(|at| &mut self.sizes[at.index()]) else {
+                asks.send(cluster, [size, local.index() as u32])?;
+                continue;
+            };
+            if *held + size <= largest {
+                *held += size;
+                let left = std::mem::replace(label, cluster);
+                match ranges.local(left) {
+                    Some(at) => self.sizes[at.index()] -= size,
+                    None => departures.send(left, size)?,
+                }
+            }
         }
         let answers = asks.ask(context, |cluster, [size, local]| {
             let held = &mut self.sizes[cluster.index()];
             let fits = *held + size <= largest;
             *held += if fits { size } else { 0 };
-            About {
-                cluster: if fits { ranges.vertex(cluster) } else { Vertex::NONE },
-                value: local,
-            }
+            Answer { cluster: if fits { ranges.vertex(cluster) } else { Vertex::NONE }, local }
         })?;
-        let mut departures = Outbox::new(ranges);
-        for About { cluster, value: local } in answers {
+        for Answer { cluster, local } in answers {
             let Some(cluster) = cluster.existing() else { continue };
             let left = std::mem::replace(&mut self.labels[local as usize], cluster);
             departures.send(left, sizes[local as usize])?;

@@ -2,10 +2,11 @@
 
 use bytemuck::{Pod, Zeroable};
 
+use super::boundary::{Boundary, Move};
 use super::level::Level;
-use super::refine::{Move, Split, best_moves};
+use super::refine::Split;
 use crate::error::Result;
-use crate::graph::vertex::Vertex;
+use crate::graph::vertex::{Local, Vertex};
 use crate::util::memory;
 
 /// A vertex that could move. The cheapest sorts first.
@@ -23,22 +24,25 @@ pub fn fill_empty_parts(level: &Level, mut split: Split) -> Result<Split> {
     if empty.is_empty() {
         return Ok(split);
     }
-    let (ranges, (moves, _)) = (&level.ranges, best_moves(level, &split.parts, |_| false)?);
-    let offer = |(vertex, at): (Vertex, Move)| Offer {
+    let (ranges, mut boundary) =
+        (&level.ranges, Boundary::new(level, &split.parts, split.sizes.len())?);
+    boundary.watch_parts(|_| true)?;
+    let offer = |at: Move| Offer {
         edges_within_part: at.inner as u32,
-        vertex,
+        vertex: ranges.vertex(Local::new(at.local as usize)),
         part: at.from,
     };
-    let offers = memory::collect(ranges.own_vertices().zip(moves).map(offer))?;
+    let offers = memory::collect(boundary.best_moves(|_| false)?.0.into_iter().map(offer))?;
     let keep = |offers| Ok(cheapest(offers, &mut split.sizes.clone(), empty.len()));
     let offers = level.context.comm().merge_lists(offers, keep)?;
     for (offer, part) in cheapest(offers, &mut split.sizes, empty.len()).into_iter().zip(empty) {
         split.sizes[part] = 1;
         if let Some(local) = ranges.local(offer.vertex) {
             split.parts[local.index()] = part as u32;
+            boundary.apply(local.index(), part as u32)?;
         }
     }
-    split.cut = best_moves(level, &split.parts, |_| false)?.1;
+    split.cut = boundary.best_moves(|_| false)?.1;
     Ok(split)
 }
 

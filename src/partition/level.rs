@@ -13,6 +13,8 @@ use crate::graph::Graph;
 use crate::graph::halo::Halo;
 use crate::graph::ranges::Ranges;
 use crate::graph::vertex::{Count, Vertex};
+use crate::graph::vertex_set::VertexSet;
+use crate::simd::prefetch;
 use crate::util::even_share;
 use crate::util::memory::{self, TryGrow};
 use crate::util::rows::{Rows, Source};
@@ -68,6 +70,20 @@ impl Source<Head> for Arcs<'_> {
     }
 }
 
+/// The own vertices, bound for the rows of their new names.
+struct Members<'a>(&'a [Vertex], &'a VertexSet);
+
+impl Source<u32> for Members<'_> {
+    fn size(&self) -> usize {
+        self.0.len()
+    }
+
+    fn walk(&self, part: usize, parts: usize, mut emit: impl FnMut(usize, u32)) {
+        even_share(self.0.len(), parts, part)
+            .for_each(|at| emit(self.1.index(self.0[at]), at as u32));
+    }
+}
+
 impl Level {
     /// Collective.
     pub fn finest(graph: &Graph) -> Result<Self> {
@@ -112,19 +128,36 @@ impl Level {
         Ok(Self { context: context.clone(), ranges, halo: Rc::new(halo), rows, sizes })
     }
 
-    /// This rank's arcs of the graph in which known vertex v has become `renamed[v]`, in parts.
+    /// This rank's arcs of the graph in which known vertex v has become `renamed[v]`. They come in
+    /// parts, by ascending tail, and each once.
     pub fn renamed_arcs(&self, renamed: &[Vertex]) -> Result<Vec<Vec<Arc>>> {
         let (rows, sizes, own, team) =
             (&self.rows, &self.sizes, &renamed[self.halo.own()], self.context.team());
-        team.try_map(rows.tasks(), |task| {
-            let (mut tally, mut arcs) = (Tally::default(), Vec::new());
-            for local in task {
-                let entries = tally.of(rows.row(local), |other| renamed[other as usize])?;
-                let outward = entries.iter().filter(|entry| entry.label != own[local]);
+        let tails = VertexSet::new(team, self.ranges.vertices(), 0..0, &[own])?;
+        let members = Rows::group(team, tails.count(), &Members(own, &tails))?;
+        team.try_map(members.tasks(), |task| {
+            let (mut tally, mut arcs, mut outward) = (Tally::default(), Vec::new(), Vec::new());
+            for span in task.map(|at| members.span(at)) {
+                let (tail, mut size, mut count) = (own[members.items[span.start] as usize], 0, 0);
+                for at in span {
+                    let later =
+                        |ahead: usize| *members.items.get(at + ahead).unwrap_or(&0) as usize;
+                    prefetch(&rows.offsets, later(12));
+                    prefetch(&rows.items, rows.offsets[later(6)]);
+                    let row = rows.row(members.items[at] as usize);
+                    let missing = (count + row.len()).saturating_sub(outward.len());
+                    outward.try_extend(std::iter::repeat_n([0; 2], missing))?;
+                    for &arc in row {
+                        outward[count] = arc;
+                        count += usize::from(renamed[arc[0] as usize] != tail);
+                    }
+                    size += u64::from(sizes[members.items[at] as usize]);
+                }
+                let entries = tally.of(&outward[..count], |other| renamed[other as usize])?;
                 arcs.try_extend(
-                    outward.map(|entry| Arc::new(own[local], entry.label, entry.weight)),
+                    entries.iter().map(|entry| Arc::new(tail, entry.label, entry.weight)),
                 )?;
-                arcs.try_push(Arc::new(own[local], own[local], sizes[local].into()))?;
+                arcs.try_push(Arc::new(tail, tail, size))?;
             }
             Ok(arcs)
         })
@@ -143,8 +176,13 @@ impl Level {
         let (renamed, ranges) =
             (self.halo.spread(context, |local| coarse_of[local])?, Ranges::even(comm, all));
         let mut parcels = Parcels::new(&ranges);
-        for arc in self.renamed_arcs(&renamed)?.into_iter().flatten() {
-            parcels.append(Owner::of(&ranges, arc.from), &[arc])?;
+        for arcs in self.renamed_arcs(&renamed)? {
+            let mut rest = &arcs[..];
+            while let Some(first) = rest.first() {
+                let owner = Owner::of(&ranges, first.from);
+                let len = rest.partition_point(|arc| Owner::of(&ranges, arc.from) == owner);
+                parcels.append(owner, rest.split_off(..len).expect("it is within them"))?;
+            }
         }
         let arcs = parcels.deliver(context)?;
         Ok((Self::from_arcs(context, ranges, &arcs)?, coarse_of))

@@ -9,6 +9,7 @@
 //! Gilbert, Madduri, Boman and Rajamanickam, "Jet: Multilevel Graph Partitioning on Graphics
 //! Processing Units", SIAM J. Sci. Comput. 2024.
 
+mod boundary;
 mod cluster;
 mod fill;
 mod initial;
@@ -87,7 +88,8 @@ fn split(level: &Level, bounds: Bounds, seed: u64) -> Result<Split> {
             return refine::refine(level, parts, bounds);
         }
     }
-    refine::refine(level, initial::split(level, bounds, seed)?, bounds)
+    let parts = initial::split(level, bounds, seed)?;
+    refine::refine(level, parts, bounds)
 }
 
 impl Partition {

@@ -1,12 +1,12 @@
 //! Improves a split by moving vertices, all at once, and restoring the balance after.
 
 use std::collections::BTreeSet;
+use std::hint::select_unpredictable;
 
 use bytemuck::{Pod, Zeroable};
 
+use super::boundary::{Boundary, GRAIN, Move};
 use super::level::Level;
-use super::tally::Tally;
-use crate::comm::Reduction;
 use crate::error::Result;
 use crate::graph::NONE;
 use crate::graph::vertex::Vertex;
@@ -36,116 +36,84 @@ impl Split {
     }
 }
 
-/// A vertex's best move.
-#[derive(Clone, Copy, Pod, Zeroable)]
-#[repr(C)]
-pub struct Move {
-    pub from: u32,
-    /// [`NONE`] if it has no neighbour in a part that it could join.
-    to: u32,
-    /// By how much the cut would fall.
-    gain: f32,
-    /// The weight of its edges within its part.
-    pub inner: f32,
-}
-
 /// Collective. The best split met on the way from `parts`.
-pub fn refine(level: &Level, mut parts: Vec<u32>, bounds: Bounds) -> Result<Split> {
-    let (mut best, mut idle) = (None::<Split>, 0);
-    let mut resting = memory::collect(parts.iter().map(|_| false))?;
+pub fn refine(level: &Level, parts: Vec<u32>, bounds: Bounds) -> Result<Split> {
+    let mut boundary = Boundary::new(level, &parts, bounds.parts)?;
+    drop(parts);
+    let mut wishes = level.context.team().zeroed(level.halo.known())?;
+    let (mut best, mut idle, mut was_balanced) = (None::<Split>, 0, true);
+    let (mut rests_in, mut step) = (memory::zeroed::<u32>(level.sizes.len())?, 0);
     while idle < PATIENCE {
-        let mut sizes = vec![0; bounds.parts];
-        parts
-            .iter()
-            .zip(&level.sizes)
-            .for_each(|(&part, &size)| sizes[part as usize] += u64::from(size));
-        level.context.comm().reduce(&mut sizes, Reduction::Sum)?;
-        let balanced = sizes.iter().all(|&size| size <= bounds.most);
+        let sizes = boundary.sizes()?;
+        let is_crowded = |part: u32| sizes[part as usize] > bounds.most;
+        let is_balanced = !(0..bounds.parts as u32).any(is_crowded);
+        if !is_balanced && !was_balanced {
+            boundary.watch_parts(is_crowded)?;
+        }
         let (moves, cut) =
-            best_moves(level, &parts, |part| balanced || sizes[part as usize] < bounds.most)?;
-        let now = Split { parts: memory::collect(parts.iter().copied())?, cut, sizes };
+            boundary.best_moves(|part| is_balanced || sizes[part as usize] < bounds.most)?;
+        let now = Split { parts: Vec::new(), cut, sizes: sizes.clone() };
         let (score, before) =
             (now.score(bounds), best.as_ref().map_or([u64::MAX; 2], |best| best.score(bounds)));
         idle = if score < [before[0], before[1] - before[1] / 1000] { 0 } else { idle + 1 };
-        if balanced {
-            move_together(level, moves, &mut parts, &mut resting)?;
-        } else {
-            rebalance(level, &moves, &mut parts, now.sizes.clone(), bounds)?;
+        if score < before {
+            best = Some(now);
+            boundary.keep();
         }
-        best = if score < before { Some(now) } else { best };
-    }
-    Ok(best.expect("there was a step"))
-}
-
-/// Collective. Each own vertex's best move into a part that is `open`, and the cut.
-pub fn best_moves(
-    level: &Level,
-    parts: &[u32],
-    open: impl Fn(u32) -> bool + Sync,
-) -> Result<(Vec<Move>, u64)> {
-    let Level { context, halo, rows, .. } = level;
-    let known = halo.spread(context, |local| parts[local])?;
-    let found = context.team().try_map(rows.tasks(), |task| {
-        let (mut tally, mut moves, mut cut) =
-            (Tally::default(), memory::with_capacity(task.len())?, 0);
-        for local in task {
-            let (from, mut inner, mut best) = (parts[local], 0, (0, NONE));
-            for entry in tally.of(rows.row(local), |other| known[other as usize])? {
-                if entry.label == from {
-                    inner = entry.weight;
-                    continue;
-                }
-                cut += entry.weight as usize;
-                best = if entry.weight > best.0 && open(entry.label) {
-                    (entry.weight, entry.label)
-                } else {
-                    best
-                };
+        if is_balanced {
+            step += 1;
+            // A vertex that has moved rests for a step, so that neighbours do not swap forever.
+            let rested = moves.into_iter().filter(|own| rests_in[own.local as usize] != step);
+            for Move { local, to, .. } in move_together(&boundary, rested, &mut wishes)? {
+                rests_in[local as usize] = step + 1;
+                boundary.apply(local as usize, to)?;
             }
-            moves.push(Move {
-                from,
-                to: best.1,
-                gain: best.0 as f32 - inner as f32,
-                inner: inner as f32,
-            });
+        } else {
+            rebalance(&mut boundary, &moves, sizes, bounds)?;
         }
-        Ok((moves, cut))
-    })?;
-    let cut = context.comm().sum(found.iter().map(|found| found.1).sum())? as u64 / 2;
-    Ok((memory::concat(found.into_iter().map(|found| found.0))?, cut))
+        was_balanced = is_balanced;
+    }
+    Ok(Split { parts: boundary.into_kept(), ..best.expect("there was a step") })
 }
 
-/// Collective. Makes each move that loses little alone, and nothing once the better moves around it
-/// are made. A vertex that has moved rests for a step, so that neighbours do not swap forever.
+/// A move that a vertex has in mind. All zeros is none.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+struct Wish {
+    /// One more than the part.
+    to: u32,
+    gain: f32,
+}
+
+/// Collective. Those of the `moves` that lose little alone, and nothing once the better moves around
+/// them are made. `wishes` has room for each known vertex, and no own one has a wish between calls.
 fn move_together(
-    level: &Level,
-    moves: Vec<Move>,
-    parts: &mut [u32],
-    resting: &mut Vec<bool>,
-) -> Result<()> {
+    boundary: &Boundary,
+    moves: impl Iterator<Item = Move>,
+    wishes: &mut [Wish],
+) -> Result<Vec<Move>> {
     const TOLERATED_LOSS: f32 = 0.5;
-    let Level { context, halo, rows, .. } = level;
-    let known = halo.spread(context, |local| {
-        let promising =
-            !resting[local] && moves[local].gain >= -TOLERATED_LOSS * moves[local].inner;
-        Move { to: if promising { moves[local].to } else { NONE }, ..moves[local] }
-    })?;
-    let first = halo.own().start;
-    *resting = context.team().tabulate(parts.len(), |local| {
-        let own = known[first + local];
+    let (Level { context, halo, rows, .. }, parts) = (boundary.level, &boundary.parts);
+    let is_promising = |own: &Move| own.to != NONE && own.gain >= -TOLERATED_LOSS * own.inner;
+    let (moves, first) = (memory::collect(moves.filter(is_promising))?, halo.own().start);
+    for own in &moves {
+        wishes[first + own.local as usize] = Wish { to: own.to + 1, gain: own.gain };
+    }
+    halo.pull(context, wishes)?;
+    let pays = |own: &Move| {
         let gain = |&[other, weight]: &[u32; 2]| {
-            let theirs = known[other as usize];
-            let goes_first =
-                theirs.to != NONE && (theirs.gain, other as usize) > (own.gain, first + local);
-            let part = if goes_first { theirs.to } else { theirs.from };
+            let Wish { to, gain } = wishes[other as usize];
+            let is_later = other as usize > first + own.local as usize;
+            let goes_first = (to != 0) & ((gain > own.gain) | (gain == own.gain) & is_later);
+            let part = select_unpredictable(goes_first, to.wrapping_sub(1), parts[other as usize]);
             i64::from(weight) * (i64::from(part == own.to) - i64::from(part == own.from))
         };
-        own.to != NONE && rows.row(local).iter().map(gain).sum::<i64>() >= 0
-    })?;
-    (0..parts.len())
-        .filter(|&local| resting[local])
-        .for_each(|local| parts[local] = moves[local].to);
-    Ok(())
+        rows.row(own.local as usize).iter().map(gain).sum::<i64>() >= 0
+    };
+    let pick = |run: &[Move]| memory::collect(run.iter().copied().filter(pays));
+    let made = memory::concat(context.team().try_map(moves.chunks(GRAIN), pick)?)?;
+    moves.iter().for_each(|own| wishes[first + own.local as usize] = Wish::zeroed());
+    Ok(made)
 }
 
 /// A vertex that could leave a part. The one that loses least for its size sorts first.
@@ -163,19 +131,19 @@ struct Offer {
 /// Collective. Moves the vertices that lose least out of the parts that are too large. All ranks
 /// learn just enough offers for that, and pick from them alike.
 fn rebalance(
-    level: &Level,
+    boundary: &mut Boundary,
     moves: &[Move],
-    parts: &mut [u32],
     mut sizes: Vec<u64>,
     bounds: Bounds,
 ) -> Result<()> {
+    let level = boundary.level;
     let (comm, own) = (level.context.comm(), level.ranges.own());
-    let offer = |local: usize| {
-        let (size, Move { gain, to: wish, .. }) = (level.sizes[local], moves[local]);
+    let offer = |&Move { local, from, to: wish, gain, .. }: &Move| {
+        let size = level.sizes[local as usize];
         let loss = (-gain / size as f32).max(0.0).to_bits();
-        Offer { loss, vertex: Vertex::new(own.start + local), size, from: parts[local], wish }
+        Offer { loss, vertex: Vertex::new(own.start + local as usize), size, from, wish }
     };
-    let crowded = (0..own.len()).filter(|&local| sizes[parts[local] as usize] > bounds.most);
+    let crowded = moves.iter().filter(|own| sizes[own.from as usize] > bounds.most);
     let offers = comm.merge_lists(memory::collect(crowded.map(offer))?, |mut offers| {
         let mut after = sizes.clone();
         offers.sort_unstable();
@@ -199,8 +167,8 @@ fn rebalance(
             *held = held.saturating_add_signed(change);
             by_size.insert((*held, part));
         }
-        if let Some(part) = parts.get_mut(vertex.offset_from(own.start)) {
-            *part = to;
+        if let Some(local) = level.ranges.local(vertex) {
+            boundary.apply(local.index(), to)?;
         }
     }
     Ok(())

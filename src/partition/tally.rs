@@ -14,8 +14,6 @@ pub struct Tally<L> {
 pub struct Entry<L> {
     pub label: L,
     pub weight: u64,
-    /// The first neighbour with this label.
-    pub witness: u32,
     slot: u32,
 }
 
@@ -26,6 +24,24 @@ impl<L> Default for Tally<L> {
 }
 
 impl<L: Copy + Eq + Into<u64>> Tally<L> {
+    /// Calls `visit(label, total weight)` for each label in `row`, maybe more than once. Comparing
+    /// all pairs of a short row is faster than a table, since it takes no branch.
+    #[inline(always)]
+    pub fn for_each(
+        &mut self,
+        row: &[[u32; 2]],
+        label_of: impl Fn(u32) -> L,
+        mut visit: impl FnMut(L, u64),
+    ) -> Result<()> {
+        match row.len() {
+            0 => {}
+            1..=4 => all_pairs::<L, 4>(row, label_of, visit),
+            5..=8 => all_pairs::<L, 8>(row, label_of, visit),
+            _ => self.of(row, label_of)?.iter().for_each(|entry| visit(entry.label, entry.weight)),
+        }
+        Ok(())
+    }
+
     /// The total weight for each label of the `[neighbour, weight]` in `row`.
     pub fn of(&mut self, row: &[[u32; 2]], label_of: impl Fn(u32) -> L) -> Result<&[Entry<L>]> {
         self.entries.drain(..).for_each(|entry| self.slots[entry.slot as usize] = 0);
@@ -40,16 +56,30 @@ impl<L: Copy + Eq + Into<u64>> Tally<L> {
                 slot = (slot + 1) & (size - 1);
             }
             if self.slots[slot] == 0 {
-                self.entries.try_push(Entry {
-                    label,
-                    weight: 0,
-                    witness: neighbour,
-                    slot: slot as u32,
-                })?;
+                self.entries.try_push(Entry { label, weight: 0, slot: slot as u32 })?;
                 self.slots[slot] = self.entries.len() as u32;
             }
             self.entries[self.slots[slot] as usize - 1].weight += u64::from(weight);
         }
         Ok(&self.entries)
     }
+}
+
+/// The last arc fills up the row, with no weight.
+#[inline(always)]
+fn all_pairs<L: Copy + Eq, const WIDTH: usize>(
+    row: &[[u32; 2]],
+    label_of: impl Fn(u32) -> L,
+    mut visit: impl FnMut(L, u64),
+) {
+    let arc = |at: usize| row[at.min(row.len() - 1)];
+    let labels: [L; WIDTH] = std::array::from_fn(|at| label_of(arc(at)[0]));
+    let mut totals = [0u32; WIDTH];
+    for (at, label) in labels.iter().enumerate() {
+        let weight = arc(at)[1].min(u32::MAX / WIDTH as u32) * u32::from(at < row.len());
+        totals = std::array::from_fn(|other| {
+            totals[other] + weight * u32::from(labels[other] == *label)
+        });
+    }
+    (0..WIDTH).for_each(|at| visit(labels[at], totals[at].into()));
 }

@@ -1,33 +1,71 @@
 //! Tables in which one side of an intersection is marked.
+//!
+//! Each thread has its own. So that memory does not grow as threads times keys, the tables of many
+//! threads cover only the highest keys, and a sorted list holds the marks below. Keys are in degree
+//! order, so most lookups still go to the table.
 
 use crate::error::Result;
 use crate::util::{gallop, memory};
 
+/// The first key that the tables of a team cover, if the last is `last`.
+fn first_key(last: usize, threads: usize) -> usize {
+    const WHOLE_TABLES: usize = 4;
+    const FEWEST_KEYS: usize = 1 << 14;
+    last.saturating_sub((WHOLE_TABLES * last / threads).max(FEWEST_KEYS))
+}
+
+/// How many of the ascending `keys` are below `first`.
+#[inline]
+fn count_low(keys: &[u32], first: u32) -> usize {
+    if first == 0 { 0 } else { gallop(keys, |&key| key < first) }
+}
+
 /// A set of keys, a byte each.
 pub struct Flags {
+    first: u32,
     bytes: Vec<u8>,
+    low: Vec<u32>,
 }
 
 impl Flags {
-    /// An empty set of the keys up to `last`.
-    pub fn new(last: usize) -> Result<Self> {
-        Ok(Self { bytes: memory::zeroed(last + 1)? })
+    /// An empty set of the keys up to `last`, for one of `threads`.
+    pub fn new(last: usize, threads: usize) -> Result<Self> {
+        Self::covering(first_key(last, threads), last)
     }
 
-    /// How many of `keys` are in the set. With nothing to pack or store, eight plain loads a step
-    /// are faster than a vector gather.
+    pub(super) fn covering(first: usize, last: usize) -> Result<Self> {
+        Ok(Self { first: first as u32, bytes: memory::zeroed(last + 1 - first)?, low: Vec::new() })
+    }
+
+    /// How many of the ascending `keys` are in the set. With nothing to pack or store, eight plain
+    /// loads a step are faster than a vector gather.
     #[inline]
     pub fn count_common(&self, keys: &[u32]) -> usize {
+        let (low, keys) = keys.split_at(count_low(keys, self.first));
         let (bytes, (blocks, rest)) = (&self.bytes[..], keys.as_chunks::<8>());
-        let count =
-            |keys: &[u32]| keys.iter().map(|&key| usize::from(bytes[key as usize])).sum::<usize>();
-        blocks.iter().map(|block| count(block)).sum::<usize>() + count(rest)
+        let count = |keys: &[u32], first: u32| {
+            keys.iter().map(|&key| usize::from(bytes[(key - first) as usize])).sum::<usize>()
+        };
+        if self.first == 0 {
+            return blocks.iter().map(|block| count(block, 0)).sum::<usize>() + count(rest, 0);
+        }
+        let simd = super::Simd::best();
+        simd.widen(
+            #[inline(always)]
+            || simd.count_common(low, &self.low),
+        ) + count(keys, self.first)
     }
 
-    /// Adds `keys` to the set, or takes them out.
+    /// Makes `keys` the set, or takes them out again. Those below the table must ascend.
     #[inline]
     pub fn set(&mut self, keys: &[u32], member: bool) {
-        keys.iter().for_each(|&key| self.bytes[key as usize] = member.into());
+        self.low.clear();
+        for &key in keys {
+            match self.bytes.get_mut(key.wrapping_sub(self.first) as usize) {
+                Some(byte) => *byte = member.into(),
+                None => self.low.extend(member.then_some(key)),
+            }
+        }
     }
 }
 
@@ -74,21 +112,45 @@ impl<'a, K: Copy + Into<u64>> BitMarks<'a, K> {
 ///
 /// An entry holds a position plus a base that rises with every list, so old marks need no clearing.
 pub struct Positions {
+    /// The key of the table's first entry.
+    pub(super) first: u32,
     pub(super) table: Vec<u32>,
+    /// The marked keys below that, ascending, each with its position.
+    low: Vec<[u32; 2]>,
     pub(super) base: u32,
     /// The length of the list.
     pub(super) len: u32,
 }
 
 impl Positions {
-    /// A table for the keys up to `last`.
-    pub fn new(last: usize) -> Result<Self> {
-        Ok(Self { table: memory::zeroed(last + 1)?, base: 1, len: 0 })
+    /// A table for the keys up to `last`, for one of `threads`.
+    pub fn new(last: usize, threads: usize) -> Result<Self> {
+        Self::covering(first_key(last, threads), last)
+    }
+
+    pub(super) fn covering(first: usize, last: usize) -> Result<Self> {
+        let table = memory::zeroed(last + 1 - first)?;
+        Ok(Self { first: first as u32, table, low: Vec::new(), base: 1, len: 0 })
+    }
+
+    /// How many of the ascending `keys` are below the table.
+    #[inline]
+    pub(super) fn count_low(&self, keys: &[u32]) -> usize {
+        count_low(keys, self.first)
+    }
+
+    #[inline]
+    fn put(&mut self, key: u32, position: usize) {
+        match key.checked_sub(self.first) {
+            Some(at) => self.table[at as usize] = self.base + position as u32,
+            None => self.low.push([key, position as u32]),
+        }
     }
 
     /// Forgets all marks, and starts on a list of `len` keys.
     #[inline]
     pub fn restart(&mut self, len: usize) {
+        self.low.clear();
         self.base += self.len;
         self.len = len as u32;
         if self.base.checked_add(self.len).is_none() {
@@ -97,10 +159,13 @@ impl Positions {
         }
     }
 
-    /// Marks `list` and nothing else.
+    /// Marks `list` and nothing else. Its keys below the table must ascend.
     #[inline]
     pub fn mark(&mut self, list: &[u32]) {
         self.restart(list.len());
+        if self.first > 0 {
+            return list.iter().enumerate().for_each(|(position, &key)| self.put(key, position));
+        }
         let (table, mut entry) = (&mut self.table[..], self.base);
         let (blocks, rest) = list.as_chunks::<8>();
         let mut put = |key: u32| {
@@ -113,18 +178,23 @@ impl Positions {
 
     /// Marks those keys of `list` that are `wanted`, by galloping. Both ascend.
     pub fn mark_only(&mut self, list: &[u32], wanted: &[u32]) {
+        self.low.clear();
         let mut at = 0;
         for &key in wanted {
             at += gallop(&list[at..], |&other| other < key);
             let Some(&found) = list.get(at) else { break };
-            self.table[found as usize] = self.base + at as u32;
+            self.put(found, at);
         }
     }
 
     /// The position of `key`, if it is marked.
     #[inline]
     pub fn get(&self, key: u32) -> Option<usize> {
-        let position = self.table[key as usize].wrapping_sub(self.base);
+        let Some(at) = key.checked_sub(self.first) else {
+            let found = self.low.binary_search_by_key(&key, |entry| entry[0]);
+            return found.ok().map(|at| self.low[at][1] as usize);
+        };
+        let position = self.table[at as usize].wrapping_sub(self.base);
         (position < self.len).then_some(position as usize)
     }
 }

@@ -7,6 +7,7 @@
 mod avx2;
 #[cfg(target_arch = "x86_64")]
 mod avx512;
+mod blocks;
 mod marks;
 mod plain;
 #[cfg(test)]
@@ -76,7 +77,11 @@ impl Simd {
     pub fn available() -> Vec<Self> {
         let mut levels = vec![Level::Plain];
         #[cfg(target_arch = "x86_64")]
-        if is_x86_feature_detected!("avx2") && is_x86_feature_detected!("popcnt") {
+        if is_x86_feature_detected!("avx2")
+            && is_x86_feature_detected!("popcnt")
+            && is_x86_feature_detected!("bmi1")
+            && is_x86_feature_detected!("bmi2")
+        {
             levels.push(Level::Avx2);
             levels.extend(is_x86_feature_detected!("avx512f").then_some(Level::Avx512));
         }
@@ -109,17 +114,17 @@ impl Simd {
     pub fn widen<T>(self, work: impl FnOnce() -> T) -> T {
         #[cfg(target_arch = "x86_64")]
         if self.0 != Level::Plain {
-            #[target_feature(enable = "avx2,popcnt")]
+            #[target_feature(enable = "avx2,popcnt,bmi1,bmi2")]
             fn with_avx2<T>(work: impl FnOnce() -> T) -> T {
                 work()
             }
-            // SAFETY: every level above the plain one includes AVX2.
+            // SAFETY: every level above the plain one includes these.
             return unsafe { with_avx2(work) };
         }
         work()
     }
 
-    /// For each of `keys` that is marked: adds 1 to its tally, and appends its marked position.
+    /// For each of the ascending `keys` that is marked: adds 1 to its tally, and appends its marked position.
     #[inline]
     pub fn tally_common(
         self,
@@ -130,7 +135,11 @@ impl Simd {
     ) -> Result<()> {
         assert!(tallies.len() >= keys.len());
         positions.make_room(keys.len() + SLACK)?;
-        dispatch!(self, tally_common(keys, tallies, marked, positions));
+        let low = marked.count_low(keys);
+        if low > 0 {
+            plain::tally_common(&keys[..low], tallies, marked, positions);
+        }
+        dispatch!(self, tally_common(&keys[low..], &mut tallies[low..], marked, positions));
         Ok(())
     }
 
@@ -152,7 +161,18 @@ impl Simd {
             return Ok([0; 2]);
         }
         losses.iter_mut().try_for_each(|list| list.make_room(edge.keys.len() + SLACK))?;
-        Ok(dispatch!(self, list_losses(edge, marked, losses)))
+        let low = marked.count_low(edge.keys);
+        if low == 0 {
+            return Ok(dispatch!(self, list_losses(edge, marked, losses)));
+        }
+        let [below, rest] = [0..low, low..edge.keys.len()].map(|part| BrokenEdge {
+            keys: &edge.keys[part.clone()],
+            entries: [&edge.entries[0][part], edge.entries[1]],
+            ..*edge
+        });
+        let above = plain::list_losses(&below, marked, losses);
+        let more = dispatch!(self, list_losses(&rest, marked, losses));
+        Ok([above[0] + more[0], above[1] + more[1]])
     }
 
     /// Replaces `out` by those `keys` that are `inside` the bit set, or else by those outside it.

@@ -21,7 +21,7 @@ fn for_each_case(check: impl Fn(Simd, &mut Random, &[u32], &[u32])) {
 
 /// Marks `list` over an older marking, by either method, sometimes across a wrap of the base.
 fn marking(random: &mut Random, list: &[u32], wanted: &[u32]) -> Positions {
-    let mut marked = Positions::new(KEYS as usize).unwrap();
+    let mut marked = Positions::covering(random.below(2) as usize * 90, KEYS as usize).unwrap();
     marked.base = [1, u32::MAX - 250][random.below(2) as usize];
     marked.mark(&random_set(random));
     if random.below(2) == 0 {
@@ -35,11 +35,30 @@ fn marking(random: &mut Random, list: &[u32], wanted: &[u32]) -> Positions {
 
 #[test]
 fn counts_the_common_keys() {
-    for_each_case(|_, _, first, second| {
-        let mut flags = Flags::new(KEYS as usize).unwrap();
+    for_each_case(|simd, random, first, second| {
+        let mut flags = Flags::covering(random.below(2) as usize * 90, KEYS as usize).unwrap();
         flags.set(second, true);
         let expected = first.iter().filter(|key| second.contains(key)).count();
         assert_eq!(flags.count_common(first), expected);
+        assert_eq!(simd.count_common(first, second), expected);
+
+        let [a, b] = [first, second].map(|list| {
+            let list = &list[..list.len().min(random.below(33) as usize)];
+            (list, (random.word() % (1 << list.len())) as u32)
+        });
+        let has = |(list, mask): (&[u32], u32), key: u32| {
+            list.iter().position(|&other| other == key).is_some_and(|at| mask >> at & 1 == 1)
+        };
+        let expected = (0..=KEYS).filter(|&key| has(a, key) && has(b, key)).count();
+        assert_eq!(simd.count_common_among(a, b), expected);
+        let words = Vec::from_iter(first.iter().take(64).map(|key| key % 3));
+        let bits = words.iter().enumerate().map(|(at, &word)| u64::from(word != 0) << at);
+        assert_eq!(simd.nonzeros(&words), bits.sum());
+        if let Some(block) = first.first_chunk() {
+            let (len, bound) = (random.below(9) as usize, random.below(30) as u32);
+            let below = block[..len].iter().filter(|&&key| key < bound).count();
+            assert_eq!(simd.count_below(block, len, bound) as usize, below);
+        }
     });
 }
 

@@ -84,7 +84,7 @@ pub unsafe fn tally_common<L: Lanes>(
     unsafe {
         let (base, marks) = (L::splat(marked.base), L::splat(marked.len));
         for (keys, first) in keys.chunks(BLOCK).zip((0..).step_by(BLOCK)) {
-            let found = block.look_up(&marked.table, keys, 0);
+            let found = block.look_up(&marked.table, keys, marked.first);
             for at in (0..keys.len()).step_by(L::WIDTH) {
                 let found = L::load(found.as_ptr().add(at), L::first(keys.len() - at)).minus(base);
                 let hit = found.below(marks);
@@ -110,7 +110,7 @@ pub unsafe fn list_losses<L: Lanes>(
     unsafe {
         let (dead, dying) = (L::splat(DEAD), L::splat(edge.dying));
         for (keys, entries) in edge.keys.chunks(BLOCK).zip(edge.entries[0].chunks(BLOCK)) {
-            let marks = marks.look_up(&marked.table, keys, 0);
+            let marks = marks.look_up(&marked.table, keys, marked.first);
             let partners = partners.look_up(edge.entries[1], marks, marked.base);
             for at in (0..keys.len()).step_by(L::WIDTH) {
                 let inside = L::first(keys.len() - at);

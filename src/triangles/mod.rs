@@ -3,10 +3,12 @@
 //! Edges point from lower to higher degree, so a triangle u → v → w is found once. For each middle
 //! vertex v, its out-neighbours are marked; each in-neighbour u then tests its own out-neighbours
 //! above v against the marks. On many ranks, each does that within its cell. Otherwise the owner of
-//! u does, and borrows the row of v. No triangle is stored.
+//! u does, and borrows the row of v. No triangle is stored. A plain count on short rows
+//! needs no degree order: see [`direct`].
 //!
 //! Ortmann and Brandes, "Triangle Listing Algorithms: Back from the Diversion", ALENEX 2014.
 
+mod direct;
 pub(crate) mod overlap;
 pub(crate) mod support;
 pub(crate) mod wedges;
@@ -26,33 +28,39 @@ pub fn count_triangles(graph: &Graph) -> Result<u64> {
     let context = graph.context();
     context.together(|| {
         let graph = graph.undirected()?;
-        let oriented = Oriented::of(&graph)?;
-        let uses_cells = choice::triangles_use_cells(&graph)?;
-        let cells = uses_cells.then(|| Cells::of(&graph, &oriented)).transpose()?;
-        let (out, lenders) = match &cells {
-            Some(cells) => (cells.copies(), None),
-            None => (&oriented.out, Some((&graph, &*oriented))),
-        };
-        let team = context.team();
-        let wedges = Wedges::new(team, out)?;
-        let mut states = team.per_thread(|| Ok((Flags::new(out.count())?, 0)))?;
-        wedges.for_each_batch(lenders, |closing_rows| {
-            closing_rows.in_stages(context, |stage| {
-                team.try_for_each_with(&mut states, closing_rows.tasks(stage), |state, task| {
-                    let (marks, triangles) = &mut **state;
-                    for (middle, closing) in task.filter_map(|at| closing_rows.get(at, &wedges)) {
-                        marks.set(closing, true);
-                        wedges.for_each(wedges.through(middle), |_, _, endpoints| {
-                            *triangles += marks.count_common(endpoints);
-                        });
-                        marks.set(closing, false);
-                    }
-                    Ok(())
-                })
-            })
-        })?;
-        Ok(context.comm().sum(states.iter().map(|state| state.1).sum())? as u64)
+        let direct = if choice::allows_ranges(&graph) { direct::count(&graph)? } else { None };
+        Ok(direct.map_or_else(|| count_in_degree_order(&graph), Ok)? as u64)
     })
+}
+
+/// Collective. The number of triangles of an undirected graph.
+pub(crate) fn count_in_degree_order(graph: &Graph) -> Result<usize> {
+    let (context, oriented) = (graph.context(), Oriented::of(graph)?);
+    let uses_cells = choice::triangles_use_cells(graph)?;
+    let cells = uses_cells.then(|| Cells::of(graph, &oriented)).transpose()?;
+    let (out, lenders) = match &cells {
+        Some(cells) => (cells.copies(), None),
+        None => (&oriented.out, Some((graph, &*oriented))),
+    };
+    let team = context.team();
+    let wedges = Wedges::new(team, out)?;
+    let mut states = team.per_thread(|| Ok((Flags::new(out.count(), team.threads())?, 0)))?;
+    wedges.for_each_batch(lenders, |closing_rows| {
+        closing_rows.in_stages(context, |stage| {
+            team.try_for_each_with(&mut states, closing_rows.tasks(stage), |state, task| {
+                let (marks, triangles) = &mut **state;
+                for (middle, closing) in task.filter_map(|at| closing_rows.get(at, &wedges)) {
+                    marks.set(closing, true);
+                    wedges.for_each(wedges.through(middle), |_, _, endpoints| {
+                        *triangles += marks.count_common(endpoints);
+                    });
+                    marks.set(closing, false);
+                }
+                Ok(())
+            })
+        })
+    })?;
+    context.comm().sum(states.iter().map(|state| state.1).sum())
 }
 
 /// The result of [`vertex_triangles`].

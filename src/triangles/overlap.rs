@@ -22,7 +22,7 @@ use crate::util::rows::Rows;
 
 /// The neighbours that stand for a vertex in an estimate.
 const PROBES: usize = 32;
-/// Marks take a bit for every vertex, so a rank uses them only up to this many for each own arc.
+/// Marks take a bit for every vertex, so threads use them only up to this many for each own arc.
 const BITS_AN_ARC: usize = 64;
 
 /// Collective. For each arc of an undirected graph, 1 if it lies in no triangle, and else 0.
@@ -109,7 +109,7 @@ fn judge_edges<T: Pod + Send>(
     let (team, halo) = (context.team(), &*graph.halo()?);
     let degrees = halo.spread(context, |local| rows.degree(local) as u32)?;
     let mut verdicts = memory::zeroed(rows.items.len())?;
-    let uses_marks = ranges.vertices() <= BITS_AN_ARC * rows.items.len();
+    let uses_marks = ranges.vertices() * team.threads() <= BITS_AN_ARC * rows.items.len();
     let new_marks = || uses_marks.then(|| BitMarks::new(ranges.vertices())).transpose();
     let mut marks = team.per_thread(new_marks)?;
     let known = if context.ranks() > 1 { halo.vertices()? } else { Vec::new() };

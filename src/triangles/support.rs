@@ -37,7 +37,7 @@ pub fn count(context: &Context, out: &Rows, lenders: Lenders) -> Result<Vec<u32>
     let wedges = Wedges::new(team, out)?;
     let cuts = cut_by_work(out, team.threads());
     let mut supports = memory::zeroed::<u32>(out.items.len())?;
-    let mut scratch = team.per_thread(|| Scratch::new(out.count()))?;
+    let mut scratch = team.per_thread(|| Scratch::new(out.count(), team.threads()))?;
     wedges.for_each_batch(lenders, |closing_rows| {
         let mut closed = memory::zeroed(closing_rows.rows.items.len())?;
         let counter =
@@ -90,8 +90,8 @@ struct Scratch {
 }
 
 impl Scratch {
-    fn new(orders: usize) -> Result<Self> {
-        Ok(Self { marked: Positions::new(orders)?, hits: Vec::new(), closed: Vec::new() })
+    fn new(orders: usize, threads: usize) -> Result<Self> {
+        Ok(Self { marked: Positions::new(orders, threads)?, hits: Vec::new(), closed: Vec::new() })
     }
 }
 

@@ -5,27 +5,38 @@ use std::rc::Rc;
 
 use super::peeler::Peeler;
 use super::supports::GONE;
-use super::{EdgeRow, TrussOptions, edge_table};
+use super::{EdgeRow, TrussOptions, edge_table, short_rows};
+use crate::comm::Reduction;
 use crate::error::Result;
+use crate::exchange::choice;
 use crate::graph::Graph;
 use crate::graph::oriented::Oriented;
+use crate::graph::vertex::Local;
 use crate::table::{Column, Table};
 use crate::util::memory;
 
 /// The result of [`decompose_truss`].
 pub struct Decomposition {
     graph: Graph,
-    oriented: Rc<Oriented>,
-    /// For each owned edge, [`GONE`] with its trussness.
-    words: Vec<u32>,
+    trussness: Trussness,
     edges_by_truss: Vec<(u64, u64)>,
+}
+
+enum Trussness {
+    /// For each owned edge, [`GONE`] with its trussness.
+    OfOwnedEdges(Rc<Oriented>, Vec<u32>),
+    OfArcs(Vec<u8>),
 }
 
 /// Collective. The trussness of every edge, with any directions dropped.
 pub fn decompose_truss(graph: &Graph, options: &TrussOptions) -> Result<Decomposition> {
     let context = graph.context();
     context.together(|| {
-        let mut peeler = Peeler::new(graph, options.update)?;
+        let graph = graph.undirected()?;
+        if choice::allows_ranges(&graph) && short_rows::suits(&graph)? {
+            return Decomposition::of_arcs(&graph, short_rows::decompose(&graph)?);
+        }
+        let mut peeler = Peeler::new(&graph, options.update)?;
         let mut edges_by_truss = Vec::new();
         peeler.count()?;
         while peeler.left > 0 {
@@ -39,16 +50,30 @@ pub fn decompose_truss(graph: &Graph, options: &TrussOptions) -> Result<Decompos
             Cow::Borrowed(_) => None,
         };
         let Peeler { graph, oriented, supports, .. } = peeler;
-        Ok(Decomposition {
-            graph,
-            oriented,
-            words: returned.unwrap_or(supports.words),
-            edges_by_truss,
-        })
+        let trussness = Trussness::OfOwnedEdges(oriented, returned.unwrap_or(supports.words));
+        Ok(Decomposition { graph, trussness, edges_by_truss })
     })
 }
 
 impl Decomposition {
+    /// Collective.
+    fn of_arcs(graph: &Graph, trussness: Vec<u8>) -> Result<Self> {
+        let (context, mut arcs) = (graph.context(), [0; 64]);
+        let count = |run: &[u8]| {
+            let largest = run.iter().copied().max().unwrap_or(0);
+            Vec::from_iter(
+                (0..=largest).map(|k| run.iter().map(|&own| u32::from(own == k)).sum::<u32>()),
+            )
+        };
+        for counts in context.team().map(trussness.chunks(1 << 16), count) {
+            arcs.iter_mut().zip(counts).for_each(|(all, count)| *all += u64::from(count));
+        }
+        context.comm().reduce(&mut arcs, Reduction::Sum)?;
+        let edges_by_truss =
+            (0..).zip(arcs.map(|arcs| arcs / 2)).filter(|entry| entry.1 > 0).collect();
+        Ok(Self { graph: graph.clone(), trussness: Trussness::OfArcs(trussness), edges_by_truss })
+    }
+
     /// The largest K whose truss has an edge, or 0 if the graph has none.
     pub fn max_truss(&self) -> u64 {
         self.edges_by_truss.last().map_or(0, |&(k, _)| k)
@@ -62,19 +87,32 @@ impl Decomposition {
     /// Collective. A row for each edge, smaller id first, with [`Column::Neighbour`] and
     /// [`Column::Trussness`].
     pub fn table(&self) -> Result<Table> {
-        let (context, out, order_map) =
-            (self.graph.context(), &self.oriented.out, self.oriented.order_map());
-        context.together(|| {
-            let (mut edges, words) = (memory::zeroed::<EdgeRow>(self.words.len())?, &self.words);
-            context.team().for_each(out.tasks_with(&mut edges), |(task, edges)| {
-                for (edge, (order, index)) in edges.iter_mut().zip(out.entries(task)) {
-                    let (a, b) =
-                        (order_map.vertex(order as u32), order_map.vertex(out.items[index]));
-                    *edge = EdgeRow { ends: [a.min(b), a.max(b)], value: words[index] - GONE };
+        self.graph.context().together(|| {
+            let edges = match &self.trussness {
+                Trussness::OfOwnedEdges(oriented, words) => self.sorted_edges(oriented, words)?,
+                Trussness::OfArcs(trussness) => {
+                    let (rows, ranges) = (self.graph.rows(), self.graph.ranges());
+                    let arcs = rows.entries(0..rows.count()).map(|(local, arc)| EdgeRow {
+                        ends: [ranges.vertex(Local::new(local)), rows.items[arc]],
+                        value: trussness[arc].into(),
+                    });
+                    memory::collect(arcs.filter(|&EdgeRow { ends: [tail, head], .. }| tail < head))?
                 }
-            });
-            let edges = context.comm().sort(context.team(), edges)?;
+            };
             edge_table(&self.graph, edges, Some(Column::Trussness))
         })
+    }
+
+    /// Collective.
+    fn sorted_edges(&self, oriented: &Oriented, words: &[u32]) -> Result<Vec<EdgeRow>> {
+        let (context, out, order_map) = (self.graph.context(), &oriented.out, oriented.order_map());
+        let mut edges = memory::zeroed::<EdgeRow>(words.len())?;
+        context.team().for_each(out.tasks_with(&mut edges), |(task, edges)| {
+            for (edge, (order, index)) in edges.iter_mut().zip(out.entries(task)) {
+                let (a, b) = (order_map.vertex(order as u32), order_map.vertex(out.items[index]));
+                *edge = EdgeRow { ends: [a.min(b), a.max(b)], value: words[index] - GONE };
+            }
+        });
+        context.comm().sort(context.team(), edges)
     }
 }

@@ -97,7 +97,7 @@ impl Deleter {
         let incidence = Incidence::new(team, Entries { out, words, owners: &owners, me, foreign })?;
         let scratch = team.per_thread(|| {
             Ok(Scratch {
-                marked: Positions::new(out.count())?,
+                marked: Positions::new(out.count(), team.threads())?,
                 losses: Default::default(),
                 parcels: Parcels::new(ranges),
                 stale_rows: Vec::new(),

@@ -2,7 +2,7 @@
 
 use super::peeler::Peeler;
 use super::supports::GONE;
-use crate::components::labels::{Labels, label};
+use crate::components::{labels::label, sizes};
 use crate::error::Result;
 use crate::graph::Graph;
 use crate::graph::oriented::OrderMap;
@@ -53,13 +53,14 @@ impl Groups {
             first: own.start,
         };
         let alone = context.team().tabulate(own.len(), |local| local as u32)?;
-        let Labels { mut labels, followers, .. } = label(context, graph.ranges(), alone, &edges)?;
+        let mut labels = label(context, graph.ranges(), alone, &edges)?;
+        let sizes = sizes::by_label(context, graph.ranges(), &labels)?;
         context.team().update(&mut labels, |local, label| {
-            if label.number() == own.start + local && followers[local] == 0 {
+            if sizes[local] == 1 {
                 *label = Vertex::NONE;
             }
         });
-        let count = context.comm().sum(followers.iter().filter(|&&count| count > 0).count())?;
+        let count = context.comm().sum(sizes.iter().filter(|&&size| size > 1).count())?;
         Ok(Self { graph: graph.clone(), labels, count })
     }
 

@@ -3,7 +3,7 @@
 //! Supports are counted once. Then, in rounds, the edges under the threshold are deleted: the ranks
 //! that hold them find the triangles that they break, and the survivors' supports fall. A round that
 //! deletes most of what is left counts afresh instead. A decomposition raises the threshold until no
-//! edge is left.
+//! edge is left. On a mesh it keeps no supports: see [`short_rows`].
 //!
 //! Cohen, "Trusses: Cohesive Subgraphs for Social Network Analysis", 2008. Kabir and Madduri,
 //! "Parallel k-Truss Decomposition on Multicore Systems", HPEC 2017.
@@ -16,6 +16,7 @@ mod influencers;
 mod peeler;
 mod placement;
 mod prefilter;
+mod short_rows;
 mod supports;
 pub mod viral;
 

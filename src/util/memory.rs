@@ -1,6 +1,6 @@
 //! Fallible allocation. Large arrays ask for huge pages, since graph kernels miss the TLB often.
 
-use std::sync::atomic::{AtomicU32, AtomicU64};
+use std::sync::atomic::{AtomicU8, AtomicU32, AtomicU64};
 
 use bytemuck::{Pod, Zeroable};
 
@@ -30,6 +30,19 @@ pub fn zeroed<T: Zeroable>(len: usize) -> Result<Vec<T>> {
     let items = bytemuck::allocation::try_zeroed_vec(len).map_err(|()| exhausted::<T>(len))?;
     request_huge_pages(&items);
     Ok(items)
+}
+
+/// Has the system provide the pages of `items` now. That is cheaper than a fault for each, and far
+/// cheaper than the two that follow if a page is read before it is written.
+pub fn populate<T>(items: &mut [T]) {
+    #[cfg(target_os = "linux")]
+    if size_of_val(items) >= 1 << 16 {
+        const MADV_POPULATE_WRITE: i32 = 23;
+        let slack = items.as_ptr() as usize % 4096;
+        let start = items.as_mut_ptr().wrapping_byte_sub(slack).cast();
+        // SAFETY: the advice changes no contents, and a refusal is harmless.
+        unsafe { libc::madvise(start, size_of_val(items) + slack, MADV_POPULATE_WRITE) };
+    }
 }
 
 /// An empty vector with room for `capacity` items.
@@ -147,4 +160,10 @@ pub fn atomic_u64(items: &mut [u64]) -> &[AtomicU64] {
     const { assert!(align_of::<AtomicU64>() == align_of::<u64>()) };
     // SAFETY: the borrow is exclusive, and `AtomicU64` has the size and alignment of `u64`.
     unsafe { &*(std::ptr::from_mut(items) as *const [AtomicU64]) }
+}
+
+/// Lets threads share `items` for the length of the borrow.
+pub fn atomic_u8(items: &mut [u8]) -> &[AtomicU8] {
+    // SAFETY: the borrow is exclusive, and `AtomicU8` has the size and alignment of `u8`.
+    unsafe { &*(std::ptr::from_mut(items) as *const [AtomicU8]) }
 }

@@ -2,6 +2,7 @@
 
 pub mod bits;
 pub mod files;
+mod helpers;
 pub mod memory;
 pub mod random;
 pub mod rows;

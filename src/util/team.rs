@@ -1,41 +1,67 @@
-//! The threads of one rank: the calling thread plus a rayon pool.
+//! The threads of one rank, and the ways to share tasks among them.
 //!
-//! The caller works too and never leaves its own thread, so MPI stays funneled and a team of one
-//! runs inline. Kernels fork thousands of short steps, so helpers spin briefly before they sleep.
+//! The caller works too and never leaves its own thread, so MPI stays funneled. A team of one, or
+//! a step of one task, runs inline.
 
-use std::cell::Cell;
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::OnceLock;
 use std::sync::atomic::AtomicUsize;
-use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
-use std::time::{Duration, Instant};
+use std::sync::atomic::Ordering::Relaxed;
 
-use crossbeam_utils::{Backoff, CachePadded};
+use crossbeam_utils::CachePadded;
 use parking_lot::Mutex;
 
-use crate::error::{Result, error};
-
-/// About the cost of putting a thread to sleep and waking it again.
-const SPIN: Duration = Duration::from_micros(200);
+use super::helpers::Helpers;
+use crate::error::Result;
 
 /// A fixed set of threads that run one step at a time.
 pub struct Team {
-    helpers: Option<rayon::ThreadPool>,
+    helpers: Option<Helpers>,
     threads: usize,
-    lingering: Arc<AtomicUsize>,
 }
 
 /// One value for each thread of a team, on cache lines of its own.
 pub type PerThread<S> = Vec<CachePadded<S>>;
 
+/// Items that threads take, each at most once. No two threads ever wait for one lock.
+struct Handout<T> {
+    items: Vec<Mutex<Option<T>>>,
+    next: CachePadded<AtomicUsize>,
+}
+
+impl<T> Handout<T> {
+    fn new(items: impl Iterator<Item = T>) -> Self {
+        Self { items: items.map(|item| Mutex::new(Some(item))).collect(), next: Default::default() }
+    }
+
+    fn take(&self, at: usize) -> Option<T> {
+        self.items.get(at)?.try_lock()?.take()
+    }
+
+    /// The first item that is left.
+    fn take_next(&self) -> Option<T> {
+        let places = std::iter::repeat_with(|| self.next.fetch_add(1, Relaxed));
+        places.take_while(|&at| at < self.items.len()).find_map(|at| self.take(at))
+    }
+}
+
 impl Team {
-    /// Starts `threads - 1` helpers.
-    pub fn new(threads: usize) -> Result<Self> {
-        let pool = rayon::ThreadPoolBuilder::new().thread_name(|index| format!("purlin-{index}"));
-        let helpers = (threads > 1).then(|| pool.num_threads(threads - 1).build()).transpose();
-        let helpers = helpers
-            .map_err(|cause| error!(Memory, "could not start {threads} threads: {cause}"))?;
-        Ok(Self { helpers, threads, lingering: Arc::default() })
+    /// Starts `threads - 1` helpers. With fewer `cores` than threads, they do not wait long.
+    pub fn new(threads: usize, cores: usize) -> Result<Self> {
+        let helpers = (threads > 1).then(|| Helpers::new(threads - 1, threads > cores));
+        Ok(Self { helpers: helpers.transpose()?, threads })
+    }
+
+    /// Runs `work`, during which the helpers stay `awake` between steps, or else soon sleep.
+    pub fn keeping_awake<T>(&self, awake: bool, work: impl FnOnce() -> T) -> T {
+        struct Restore<'a>(&'a Helpers, bool);
+        impl Drop for Restore<'_> {
+            fn drop(&mut self) {
+                self.0.expect_steps(self.1);
+            }
+        }
+        let _restore = self.helpers.as_ref().map(|own| Restore(own, own.expect_steps(awake)));
+        work()
     }
 
     /// The number of threads, the caller included.
@@ -50,60 +76,58 @@ impl Team {
 
     /// Runs `work` on every task. Each running thread has one of `states` to itself.
     /// Tasks start in order. Returns the first error, after which no task starts.
-    pub fn try_for_each_with<S: Send, T>(
+    pub fn try_for_each_with<S: Send, T: Send>(
         &self,
         states: &mut [S],
-        tasks: impl IntoIterator<Item = T, IntoIter: Send>,
+        tasks: impl IntoIterator<Item = T>,
         work: impl Fn(&mut S, T) -> Result<()> + Sync,
     ) -> Result<()> {
         let mut tasks = tasks.into_iter();
-        let useful = tasks.size_hint().1.unwrap_or(usize::MAX).min(states.len());
-        let (own, others) = states.split_first_mut().expect("a team has a thread");
-        let Some(pool) = self.helpers.as_ref().filter(|_| useful > 1) else {
-            return tasks.try_for_each(|task| work(own, task));
+        let useful = tasks.size_hint().1.unwrap_or(usize::MAX).min(states.len()).min(self.threads);
+        if useful <= 1 {
+            return tasks.try_for_each(|task| work(&mut states[0], task));
+        }
+        let tasks = Handout::new(tasks);
+        self.try_for_each_seated(&mut states[..useful], |state| {
+            let outcome = std::iter::from_fn(|| tasks.take_next()).try_for_each(|t| work(state, t));
+            outcome.inspect_err(|_| tasks.next.store(tasks.items.len(), Relaxed))
+        })
+    }
+
+    /// Runs `work` on every task, and returns the first error. The i-th thread takes the i-th task
+    /// if it comes in time, and so finds in its cache what it left there in the step before.
+    pub fn try_for_each_seated<T: Send>(
+        &self,
+        tasks: impl IntoIterator<Item = T, IntoIter: ExactSizeIterator>,
+        work: impl Fn(T) -> Result<()> + Sync,
+    ) -> Result<()> {
+        let mut tasks = tasks.into_iter();
+        let Some(helpers) = self.helpers.as_ref().filter(|_| tasks.len() > 1) else {
+            return tasks.try_for_each(work);
         };
-        let queue = Mutex::new((tasks, Ok(())));
-        let next = || {
-            let (tasks, outcome) = &mut *queue.lock();
-            if outcome.is_ok() { tasks.next() } else { None }
-        };
-        let drain = |state: &mut S| {
-            while let Some(task) = next() {
-                if let Err(error) = work(state, task) {
-                    queue.lock().1 = Err(error);
+        let (tasks, failure) = (Handout::new(tasks), OnceLock::new());
+        helpers.run(tasks.items.len().min(self.threads) - 1, &|thread| {
+            let mut own = tasks.take(thread).into_iter();
+            while let Some(task) = own.next().or_else(|| tasks.take_next()) {
+                if let Err(error) = work(task) {
+                    failure.get_or_init(|| error);
                 }
             }
-        };
-        let busy = AtomicUsize::new(useful - 1);
-        pool.in_place_scope(|scope| {
-            for state in &mut others[..useful - 1] {
-                scope.spawn(|_| {
-                    drain(state);
-                    self.linger();
-                    busy.fetch_sub(1, Release);
-                });
-            }
-            drain(own);
-            spin_until(|| busy.load(Acquire) == 0);
         });
-        queue.into_inner().1
+        failure.into_inner().map_or(Ok(()), Err)
     }
 
     /// Runs `work` on every task, and returns the first error.
-    pub fn try_for_each<T>(
+    pub fn try_for_each<T: Send>(
         &self,
-        tasks: impl IntoIterator<Item = T, IntoIter: Send>,
+        tasks: impl IntoIterator<Item = T>,
         work: impl Fn(T) -> Result<()> + Sync,
     ) -> Result<()> {
         self.try_for_each_with(&mut vec![(); self.threads], tasks, |(), task| work(task))
     }
 
     /// Runs `work` on every task.
-    pub fn for_each<T>(
-        &self,
-        tasks: impl IntoIterator<Item = T, IntoIter: Send>,
-        work: impl Fn(T) + Sync,
-    ) {
+    pub fn for_each<T: Send>(&self, tasks: impl IntoIterator<Item = T>, work: impl Fn(T) + Sync) {
         let outcome = self.try_for_each(tasks, |task| {
             work(task);
             Ok(())
@@ -112,9 +136,9 @@ impl Team {
     }
 
     /// The results of `work`, in the order of the tasks.
-    pub fn map<T, R: Send>(
+    pub fn map<T: Send, R: Send>(
         &self,
-        tasks: impl IntoIterator<Item = T, IntoIter: Send + ExactSizeIterator>,
+        tasks: impl IntoIterator<Item = T, IntoIter: ExactSizeIterator>,
         work: impl Fn(T) -> R + Sync,
     ) -> Vec<R> {
         let tasks = tasks.into_iter();
@@ -124,9 +148,9 @@ impl Team {
     }
 
     /// Like [`map`](Self::map), and returns the error of the earliest task that failed.
-    pub fn try_map<T, R: Send>(
+    pub fn try_map<T: Send, R: Send>(
         &self,
-        tasks: impl IntoIterator<Item = T, IntoIter: Send + ExactSizeIterator>,
+        tasks: impl IntoIterator<Item = T, IntoIter: ExactSizeIterator>,
         work: impl Fn(T) -> Result<R> + Sync,
     ) -> Result<Vec<R>> {
         self.map(tasks, work).into_iter().collect()
@@ -140,13 +164,21 @@ impl Team {
         });
     }
 
+    /// `len` zeros, for an array that will be used all over. All threads fetch its pages.
+    pub fn zeroed<T: Send + bytemuck::Zeroable>(&self, len: usize) -> Result<Vec<T>> {
+        let mut items = super::memory::zeroed(len)?;
+        let grain = len.div_ceil(self.threads).max((1 << 18) / size_of::<T>().max(1));
+        self.for_each(items.chunks_mut(grain), super::memory::populate);
+        Ok(items)
+    }
+
     /// The array of `value(index)` for each index below `len`.
     pub fn tabulate<T: Send + bytemuck::Zeroable>(
         &self,
         len: usize,
         value: impl Fn(usize) -> T + Sync,
     ) -> Result<Vec<T>> {
-        let mut items = super::memory::zeroed(len)?;
+        let mut items = self.zeroed(len)?;
         self.update(&mut items, |index, item| *item = value(index));
         Ok(items)
     }
@@ -174,35 +206,6 @@ impl Team {
         let pick_all = |range: Range<usize>| super::memory::collect(range.filter_map(&pick));
         super::memory::concat(self.try_map(chunks(0..len, grain), pick_all)?)
     }
-
-    /// Queues a job that keeps one helper looking for work for a moment.
-    fn linger(&self) {
-        thread_local!(static LINGERING: Cell<bool> = const { Cell::new(false) });
-        if LINGERING.get() || self.lingering.load(Relaxed) >= self.threads - 1 {
-            return;
-        }
-        self.lingering.fetch_add(1, Relaxed);
-        let lingering = Arc::clone(&self.lingering);
-        rayon::spawn(move || {
-            if !LINGERING.replace(true) {
-                while spin_until(|| rayon::yield_now() == Some(rayon::Yield::Executed)) {}
-                LINGERING.set(false);
-            }
-            lingering.fetch_sub(1, Relaxed);
-        });
-    }
-}
-
-/// Polls `done` for at most [`SPIN`], and says whether it came true.
-fn spin_until(done: impl Fn() -> bool) -> bool {
-    let (start, backoff) = (Instant::now(), Backoff::new());
-    while start.elapsed() < SPIN {
-        if done() {
-            return true;
-        }
-        backoff.snooze();
-    }
-    false
 }
 
 /// Cuts `range` into pieces of `grain` indexes.
@@ -217,11 +220,12 @@ pub fn chunks(
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::error::error;
 
     #[test]
     fn results_keep_the_order_of_the_tasks() {
-        for threads in 1..=3 {
-            let team = Team::new(threads).unwrap();
+        for threads in [1, 2, 3, 16, 64] {
+            let team = Team::new(threads, 2).unwrap();
             let squares: Vec<_> = (0..500).map(|x| x * x).collect();
             assert_eq!(team.map(0..500, |x| x * x), squares);
             let odd: Vec<_> = (1..50_000).step_by(2).collect();
@@ -230,8 +234,18 @@ mod tests {
     }
 
     #[test]
+    fn every_task_runs_once_in_many_short_and_nested_steps() {
+        let (team, runs) = (Team::new(4, 4).unwrap(), AtomicUsize::new(0));
+        let count = |task: usize| _ = runs.fetch_add(task, Relaxed);
+        for _ in 0..5000 {
+            team.for_each(0..3, |_| team.for_each(1..4, count));
+        }
+        assert_eq!(runs.into_inner(), 5000 * 3 * 6);
+    }
+
+    #[test]
     fn an_error_on_any_thread_is_returned() {
-        let team = Team::new(3).unwrap();
+        let team = Team::new(3, 3).unwrap();
         let outcome = team.try_for_each(0..100, |x| match x {
             57 => Err(error!(Input, "task {x}")),
             _ => Ok(()),

@@ -13,7 +13,12 @@ fn every_strategy_finds_the_depths_and_valid_parents() {
         let source = naive.out.keys().copied().choose(&mut case.random);
         let depths = source.map(|source| naive.depths(source)).unwrap_or_default();
         let depth_of = |vertex: &u64| depths.get(vertex).copied().unwrap_or(UNREACHED);
-        for strategy in [Strategy::Auto, Strategy::TopDown, Strategy::BottomUp] {
+        // Later searches build indexes that the first goes without.
+        for strategy in [Strategy::Auto, Strategy::TopDown, Strategy::BottomUp]
+            .repeat(2)
+            .into_iter()
+            .chain([Strategy::Auto; 2])
+        {
             let mut options = BfsOptions::default();
             (options.source, options.strategy, options.parents) =
                 (source, strategy, case.random.random());
@@ -55,7 +60,8 @@ fn parents_and_random_sources_are_those_of_one_thread() {
         assert_eq!(sources, purlin::random_sources(&serial, 3, case.seed).unwrap());
         let mut options = BfsOptions::default();
         (options.source, options.parents) = (Some(sources[0]), true);
-        for strategy in [Strategy::Auto, Strategy::TopDown, Strategy::BottomUp] {
+        for strategy in [Strategy::Auto, Strategy::TopDown, Strategy::BottomUp, Strategy::BottomUp]
+        {
             options.strategy = strategy;
             let table = |graph| purlin::bfs(graph, &options).unwrap().table().unwrap();
             let parents: Vec<u64> = case.rows(&table(&graph)).iter().map(|row| row[2]).collect();

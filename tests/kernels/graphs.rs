@@ -46,6 +46,28 @@ pub fn random_edges(case: &mut Case) -> Vec<[u64; 2]> {
     edges.into_iter().map(|edge| edge.map(|end| ids[end as usize])).collect()
 }
 
+/// A square mesh whose vertices reach 1 or 2 steps, with gaps. Some ids are swapped, so that a few
+/// triangles span three ranks.
+pub fn mesh_edges(case: &mut Case, side: u64) -> Vec<[u64; 2]> {
+    let (random, mut ids) = (&mut case.random, Vec::from_iter(0..side * side + 3 * side));
+    for _ in 0..side {
+        ids.swap(
+            random.random_range(0..side * side) as usize,
+            random.random_range(0..side * side) as usize,
+        );
+    }
+    let steps = [1, side, side + 1, side - 1, 2, 2 * side, side + 2];
+    let (steps, kept) = (
+        &steps[..[3, 4, 7, 7][case.seed as usize % 4]],
+        [0.98, 0.8, 0.8, 0.3][case.seed as usize % 4],
+    );
+    let pairs = (0..side * side).flat_map(|at| steps.iter().map(move |step| [at, at + step]));
+    pairs
+        .filter(|_| random.random_bool(kept))
+        .map(|ends| ends.map(|end| ids[end as usize]))
+        .collect()
+}
+
 /// The graph of `edges`, which are dealt out so that the last of several ranks passes none.
 pub fn build(case: &Case, edges: &[[u64; 2]], directed: bool) -> Graph {
     let (rank, givers) = (case.context.rank(), (case.context.ranks() - 1).max(1));

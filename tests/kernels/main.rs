@@ -21,5 +21,6 @@ mod reading;
 mod samples;
 mod scaling;
 mod shapes;
+mod threads;
 mod truss;
 mod writing;

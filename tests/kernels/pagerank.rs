@@ -81,3 +81,19 @@ fn a_hub_across_several_tiles_keeps_its_precision() {
         assert_close(&table.real_column(Column::Score).unwrap(), &expected);
     });
 }
+
+#[test]
+fn arcs_within_and_between_tiles_follow_the_definition() {
+    at_every_shape(1, |case| {
+        let (vertices, mut edges) = (140_000, Vec::new());
+        for tail in 0..vertices {
+            let reach = [4, 3000, vertices][case.random.random_range(0..3)];
+            edges.push([tail, (tail + case.random.random_range(1..reach)) % vertices]);
+        }
+        let (directed, mut options) = (case.random.random(), PageRankOptions::default());
+        options.iterations = Some(3);
+        let ranking = purlin::pagerank(&build(case, &edges, directed), &options).unwrap();
+        let expected = steps(&Naive::new(&edges, directed), options.damping).nth(3).unwrap();
+        assert_close(&scores(case, &ranking), &expected);
+    });
+}

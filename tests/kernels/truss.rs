@@ -3,7 +3,7 @@ use std::collections::BTreeMap;
 use purlin::{SupportUpdate, Truss, TrussOptions};
 use rand::Rng;
 
-use crate::graphs::random_graph;
+use crate::graphs::{build, mesh_edges, random_graph};
 use crate::naive::Naive;
 use crate::shapes::{Case, at_every_shape, on_ranges_and};
 
@@ -18,6 +18,11 @@ fn triangles_in_all_and_on_each_vertex() {
         let found = purlin::vertex_triangles(&graph).unwrap();
         assert_eq!(case.rows::<u64>(&found.table().unwrap()), expected);
         assert_eq!((found.total(), purlin::count_triangles(&graph).unwrap()), (total, total));
+        #[cfg(feature = "internals")]
+        assert_eq!(
+            purlin::internals::triangles_in_degree_order(&graph.undirected().unwrap()).unwrap(),
+            total
+        );
     });
 }
 
@@ -37,6 +42,19 @@ fn locked_and_lock_free_decompositions_are_right() {
             assert_eq!(found.edges_by_truss(), Vec::from_iter(counts.clone()));
             assert_eq!(found.max_truss(), counts.keys().copied().max().unwrap_or(0));
         }
+    });
+}
+
+#[test]
+fn meshes_have_the_same_triangles_and_trussness_as_any_graph() {
+    at_every_shape(4, |case| {
+        let edges = mesh_edges(case, 40);
+        let (graph, naive) = (build(case, &edges, false), Naive::new(&edges, false));
+        let supports = naive.edges().into_iter().map(|edge| naive.support(edge));
+        assert_eq!(purlin::count_triangles(&graph).unwrap(), supports.sum::<u64>() / 3);
+        let found = purlin::decompose_truss(&graph, &TrussOptions::default()).unwrap();
+        let expected = Vec::from_iter(naive.trussness().iter().map(|(&[u, v], &k)| [u, v, k]));
+        assert_eq!(case.rows::<u64>(&found.table().unwrap()), expected);
     });
 }
 

@@ -91,9 +91,10 @@ fn any_damage_to_a_native_file_is_refused() {
 
 #[test]
 fn generated_graphs_do_not_depend_on_the_shape() {
-    at_every_shape(4, |case| {
+    at_every_shape(5, |case| {
         let model =
-            [Model::Kronecker, Model::Uniform, Model::Grid, Model::Clustered][case.seed as usize];
+            [Model::Kronecker, Model::Uniform, Model::Grid, Model::Clustered, Model::Geometric]
+                [case.seed as usize];
         let (scale, mut options) = (case.random.random_range(0..12), GenerateOptions::default());
         options.seed = case.random.random();
         let graph = Graph::generate(case.context, model, scale, &options).unwrap();
@@ -124,6 +125,14 @@ fn each_model_has_its_shape() {
     let grid = [[0, 1], [0, 4], [1, 2], [1, 5], [2, 3], [2, 6], [3, 7], [4, 5], [5, 6], [6, 7]];
     assert_eq!(generate(Model::Grid, 3).edges(), grid);
     assert!(degrees(&generate(Model::Uniform, 13)).iter().all(|degree| (8..64).contains(degree)));
+
+    // Of the pairs of a point's neighbours in the plane, 1 - 3√3 / 4π = 0.587 are neighbours too.
+    let geometric = generate(Model::Geometric, 12);
+    let (edges, lengths) = (geometric.edges(), degrees(&geometric));
+    assert!((14.5..16.0).contains(&(edges.len() as f64 / 4096.0)), "{}", edges.len());
+    let closed: u64 = edges.iter().map(|&edge| geometric.support(edge)).sum();
+    let pairs: usize = lengths.iter().map(|degree| degree * degree.saturating_sub(1) / 2).sum();
+    assert!((closed as f64 / pairs as f64 - 0.587).abs() < 0.03);
 
     let clustered = generate(Model::Clustered, 13).edges();
     let inside = clustered.iter().filter(|[u, v]| u / 1024 == v / 1024).count();

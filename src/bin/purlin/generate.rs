@@ -35,6 +35,7 @@ enum Model {
     Uniform,
     Grid,
     Clustered,
+    Geometric,
 }
 
 pub fn run(job: &mut Job, arguments: &Arguments) -> Result<()> {
@@ -43,6 +44,7 @@ pub fn run(job: &mut Job, arguments: &Arguments) -> Result<()> {
         Model::Uniform => purlin::Model::Uniform,
         Model::Grid => purlin::Model::Grid,
         Model::Clustered => purlin::Model::Clustered,
+        Model::Geometric => purlin::Model::Geometric,
     };
     let (context, mut options) = (job.context, GenerateOptions::default());
     options.degree = arguments.degree.unwrap_or(options.degree);

@@ -8,7 +8,8 @@ use std::rc::Rc;
 use std::sync::atomic::AtomicU32;
 use std::sync::atomic::Ordering::Relaxed;
 
-use super::grid_hubs::Hubs;
+use super::grid_hubs::{Hubs, Incoming};
+use super::hubs::Usage;
 use super::{Traversal, Tree, Visited};
 use crate::error::Result;
 use crate::exchange::grid::Grid;
@@ -21,15 +22,15 @@ use crate::util::sort::radix_sort;
 use crate::util::{bits, varint};
 
 /// Collective.
-pub fn prepare(graph: &Graph) -> Result<()> {
-    Hubs::of(graph, &*Grid::of(graph)?).map(drop)
+pub fn prepare(graph: &Graph, candidates: usize) -> Result<()> {
+    Hubs::of(graph, &*Grid::of(graph)?, candidates).map(drop)
 }
 
 pub struct OnGrid<'a> {
     graph: &'a Graph,
     grid: Rc<Grid>,
     tree: Tree,
-    with_parents: bool,
+    hubs: Usage<'a>,
     /// A bit for each own vertex.
     visited: Vec<u64>,
     /// The ascending own vertices of the deepest level.
@@ -50,7 +51,7 @@ pub struct OnGrid<'a> {
 
 impl<'a> OnGrid<'a> {
     /// Collective.
-    pub fn new(graph: &'a Graph, source: Vertex, tree: Tree, with_parents: bool) -> Result<Self> {
+    pub fn new(graph: &'a Graph, source: Vertex, tree: Tree, hubs: Usage<'a>) -> Result<Self> {
         let (grid, mut visited) = (Grid::of(graph)?, bits::cleared(graph.rows().count())?);
         let frontier = Vec::from_iter(graph.ranges().local(source));
         frontier.iter().for_each(|&local| bits::set(&mut visited, local.index()));
@@ -64,7 +65,7 @@ impl<'a> OnGrid<'a> {
             graph,
             grid,
             tree,
-            with_parents,
+            hubs,
             visited,
             frontier,
         })
@@ -84,7 +85,7 @@ impl<'a> OnGrid<'a> {
                     bits::ones_of(fresh)
                         .try_for_each(|bit| self.frontier.try_push(Local::new(64 * at + bit)))
                 })?;
-                adopted.try_append(if self.with_parents {
+                adopted.try_append(if self.tree.has_parents() {
                     &self.frontier[before..]
                 } else {
                     &[]
@@ -92,9 +93,9 @@ impl<'a> OnGrid<'a> {
             }
         }
         radix_sort(&mut self.frontier)?;
-        if !self.tree.depths.is_empty() {
-            self.frontier.iter().for_each(|&local| self.tree.depths[local.index()] = depth + 2);
-        }
+        let tree = self.tree.shared();
+        // Until the search is over, any vertex stands in for a parent.
+        self.frontier.iter().for_each(|local| tree.set(local.index(), depth + 1, Vertex::new(0)));
         self.untold.try_append(&self.frontier)
     }
 
@@ -104,7 +105,7 @@ impl<'a> OnGrid<'a> {
 }
 
 impl Traversal for OnGrid<'_> {
-    fn frontier_arcs(&self, _: usize) -> Result<usize> {
+    fn frontier_arcs(&self) -> Result<usize> {
         self.graph.context().comm().sum(self.own_frontier_arcs())
     }
 
@@ -141,7 +142,9 @@ impl Traversal for OnGrid<'_> {
     fn step_bottom_up(&mut self, depth: u32) -> Result<usize> {
         const TASK_WORDS: usize = 64;
         let (context, grid) = (self.graph.context(), &*self.grid.clone());
-        let hubs = Hubs::of(self.graph, grid)?;
+        let incoming = Incoming::of(self.graph, grid)?;
+        let hubs =
+            self.hubs.candidates()?.map(|most| Hubs::of(self.graph, grid, most)).transpose()?;
         radix_sort(&mut self.untold)?;
         for (side, own, visited) in [
             (&grid.tails, &self.frontier, &mut self.visited_tails),
@@ -154,7 +157,8 @@ impl Traversal for OnGrid<'_> {
         }
         let sweep = Sweep {
             grid,
-            hubs: &hubs,
+            incoming: &incoming.0,
+            hubs: hubs.as_ref().map_or(&[], |hubs| &hubs.0),
             visited_tails: &self.visited_tails,
             visited_heads: &self.visited_heads,
             offers: memory::atomic_u32(&mut self.offers),
@@ -180,14 +184,13 @@ impl Traversal for OnGrid<'_> {
     }
 
     fn into_tree(mut self: Box<Self>) -> Result<Tree> {
-        if self.with_parents {
+        if self.tree.has_parents() {
             self.adopted.iter_mut().try_for_each(radix_sort)?;
             let asked = Vec::from_iter(self.adopted.iter().map(Vec::as_slice));
             let parent = |head: usize| self.grid.tails.vertices()[!self.offers[head] as usize];
             let parents = self.grid.heads.ask(self.graph.context(), &asked, parent)?;
-            let slots = self.tree.parents.shared();
             for (local, parent) in asked.into_iter().flatten().zip(parents) {
-                slots.set(local.index(), parent);
+                self.tree.set_parent(local.index(), parent);
             }
         }
         Ok(self.tree)
@@ -200,7 +203,9 @@ impl Traversal for OnGrid<'_> {
 
 struct Sweep<'a> {
     grid: &'a Grid,
-    hubs: &'a Hubs,
+    incoming: &'a Rows,
+    /// Empty if the search goes without.
+    hubs: &'a [u32],
     visited_tails: &'a [u64],
     visited_heads: &'a [u64],
     offers: &'a [AtomicU32],
@@ -212,13 +217,14 @@ impl Sweep<'_> {
     #[inline(always)]
     fn scan(&self, first_word: usize, found: [&mut [u64]; 2]) {
         const AHEAD: usize = 8;
-        let (Hubs { incoming, hub }, marks) = (self.hubs, self.grid.heads.marks());
+        let (incoming, marks) = (self.incoming, self.grid.heads.marks());
         let is_visited = |&tail: &u32| bits::get(self.visited_tails, tail as usize);
         for (offset, at) in (first_word..first_word + found[0].len()).enumerate() {
             for bit in bits::ones_of(marks.words()[at] & !self.visited_heads[at]) {
                 let head = marks.rank(64 * at + bit);
                 prefetch(&incoming.items, incoming.offsets[(head + AHEAD).min(incoming.count())]);
-                let by_hub = Some(hub[head]).filter(|hub| *hub != NONE && is_visited(hub));
+                let by_hub =
+                    self.hubs.get(head).copied().filter(|hub| *hub != NONE && is_visited(hub));
                 let by_row = || incoming.row(head).iter().copied().find(is_visited);
                 let Some(tail) = by_hub.or_else(by_row) else { continue };
                 found[usize::from(by_hub.is_none())][offset] |= 1 << bit;

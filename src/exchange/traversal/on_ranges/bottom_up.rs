@@ -1,81 +1,101 @@
-//! The bottom-up step: each unvisited vertex looks for a visited in-neighbour.
+//! The bottom-up step: each unvisited vertex looks for its first visited in-neighbour.
 //!
-//! Any such neighbour is in the frontier, so the visited bitmap serves as the frontier's. A vertex
-//! first tries its *hub*, a high-degree in-neighbour kept in a dense array. That usually succeeds,
-//! and then the vertex's row is never read.
+//! Any such neighbour is in the frontier, so the visited bitmap serves as the frontier's. In
+//! stages without a branch, all vertices try their hub or else their first neighbour, and then their
+//! first few. Only the few that are left go through their rows.
 
 use std::ops::Range;
 use std::rc::Rc;
-use std::sync::atomic::AtomicU32;
-use std::sync::atomic::Ordering::Relaxed;
 
 use super::Search;
 use crate::error::Result;
-use crate::exchange::traversal::{HUB_CANDIDATES, rough_degree};
+use crate::exchange::traversal::hubs::rough_degree;
+use crate::exchange::traversal::tree::SharedTree;
 use crate::graph::Graph;
-use crate::graph::vertex::{SharedSlots, Vertex};
+use crate::graph::vertex::Vertex;
 use crate::simd::{Simd, prefetch};
 use crate::util::rows::Rows;
-use crate::util::team::Team;
+use crate::util::team::PerThread;
 use crate::util::{bits, memory};
 
 /// The words of the bitmap that a thread takes at a time.
-const TASK_WORDS: usize = 64;
+const TASK_WORDS: usize = 32;
+const TASK_VERTICES: usize = 64 * TASK_WORDS;
 
-/// What a graph keeps for its bottom-up steps.
-struct Hubs {
-    hub: Vec<Vertex>,
-    /// The own words of a bitmap of the vertices that have in-neighbours.
-    candidates: Vec<u64>,
-}
+/// The own words of two bitmaps: the vertices that have an in-neighbour, and those that have several.
+struct Linked(Vec<[u64; 2]>);
 
-impl Hubs {
-    fn new(graph: &Graph, reversed: &Graph) -> Result<Self> {
-        let (context, own) = (graph.context(), graph.ranges().own());
-        let (out, incoming, halo) = (graph.rows(), reversed.rows(), &*reversed.halo()?);
-        let sizes = halo.spread(context, |local| rough_degree(out.degree(local)))?;
-        let team = context.team();
-        let hub = match halo.knows_all() {
-            true => largest_in_neighbours(team, incoming, |v| sizes[v.number()])?,
-            false => largest_in_neighbours(team, incoming, |v| sizes[halo.index(v)])?,
+impl Linked {
+    fn new(reversed: &Graph) -> Result<Self> {
+        let (own, offsets) = (reversed.ranges().own(), &reversed.rows().offsets);
+        let (words, simd) = (bits::words_of(&own), Simd::best());
+        let mut bitmaps = memory::zeroed::<[u64; 2]>(words.len())?;
+        let fill = |first_word: usize, bitmaps: &mut [[u64; 2]]| {
+            for (words, at) in bitmaps.iter_mut().zip(first_word..) {
+                let (start, end) = ((64 * at).max(own.start), (64 * at + 64).min(own.end));
+                let (offsets, mut degrees) =
+                    (&offsets[start - own.start..=end - own.start], [0; 64]);
+                for (degree, span) in
+                    degrees[start % 64..].iter_mut().zip(offsets.iter().zip(&offsets[1..]))
+                {
+                    *degree = (span.1 - span.0) as u32;
+                }
+                *words = simd.widen(
+                    #[inline(always)]
+                    || [simd.nonzeros(&degrees), simd.nonzeros(&degrees.map(|degree| degree >> 1))],
+                );
+            }
         };
-        let words = bits::words_of(&own);
-        let candidates = team.tabulate(words.len(), |word| {
-            let locals =
-                (0..64).map(|bit| ((words.start + word) * 64 + bit).wrapping_sub(own.start));
-            let linked = locals.map(|local| local < own.len() && incoming.degree(local) > 0);
-            linked.enumerate().fold(0, |word, (bit, linked)| word | u64::from(linked) << bit)
-        })?;
-        Ok(Self { hub, candidates })
+        let tasks = bitmaps.chunks_mut(256).enumerate();
+        reversed
+            .context()
+            .team()
+            .for_each(tasks, |(task, part)| fill(words.start + 256 * task, part));
+        Ok(Self(bitmaps))
     }
 }
 
-fn largest_in_neighbours(
-    team: &Team,
-    incoming: &Rows<Vertex>,
-    size_of: impl Fn(Vertex) -> u8 + Sync,
-) -> Result<Vec<Vertex>> {
-    team.tabulate(incoming.count(), |local| {
-        let tried = incoming.row(local).iter().take(HUB_CANDIDATES);
-        let best = tried.map(|&v| v.keyed(u32::from(!size_of(v)) << 24)).min();
-        best.map_or(Vertex::NONE, Vertex::of_key)
-    })
+/// The hub of each own vertex.
+struct Hubs(Vec<Vertex>);
+
+impl Hubs {
+    /// Collective.
+    fn new(graph: &Graph, reversed: &Graph, candidates: usize) -> Result<Self> {
+        let (context, out, incoming) = (graph.context(), graph.rows(), reversed.rows());
+        let first = |local: usize| incoming.row(local).first().copied().unwrap_or(Vertex::NONE);
+        if candidates == 1 {
+            return context.team().tabulate(incoming.count(), first).map(Self);
+        }
+        let halo = &*reversed.halo()?;
+        let sizes = halo.spread(context, |local| rough_degree(out.degree(local)))?;
+        let hub = |local: usize| {
+            let tried = incoming.row(local).iter().take(candidates);
+            let best = tried.map(|&v| v.tagged((!sizes[halo.index(v)]).into())).min();
+            best.map_or(Vertex::NONE, Vertex::of_key)
+        };
+        context.team().tabulate(incoming.count(), hub).map(Self)
+    }
 }
 
 /// The state of a run of bottom-up steps.
 pub struct Sweep {
     reversed: Graph,
-    hubs: Rc<Hubs>,
+    linked: Rc<Linked>,
+    hubs: Option<Rc<Hubs>>,
     /// The own words of a bitmap of the deepest level.
     level: Vec<u64>,
+    tasks: PerThread<Task>,
 }
 
 impl Sweep {
-    /// Collective.
-    pub fn new(graph: &Graph) -> Result<Self> {
+    /// Collective. Without a number of `candidates`, it uses no hubs.
+    pub fn new(graph: &Graph, candidates: Option<usize>) -> Result<Self> {
         let reversed = graph.reversed()?;
-        let hubs = graph.index(|| Hubs::new(graph, &reversed))?;
-        Ok(Self { level: memory::zeroed(hubs.candidates.len())?, reversed, hubs })
+        let linked = graph.index(|| Linked::new(&reversed))?;
+        let hubs =
+            candidates.map(|most| graph.index(|| Hubs::new(graph, &reversed, most))).transpose()?;
+        let tasks = graph.context().team().per_thread(|| Ok(bytemuck::Zeroable::zeroed()))?;
+        Ok(Self { level: memory::zeroed(linked.0.len())?, reversed, linked, hubs, tasks })
     }
 
     /// The own vertices that the last step found.
@@ -88,11 +108,14 @@ impl Sweep {
 struct Step<'a> {
     own: Range<usize>,
     incoming: &'a Rows<Vertex>,
-    hubs: &'a Hubs,
+    linked: &'a [[u64; 2]],
+    hubs: Option<&'a Hubs>,
     visited: &'a [u64],
-    depths: &'a [AtomicU32],
-    parents: SharedSlots<'a>,
-    depth_entry: u32,
+    /// Without depths, a vertex may as well be left for a later step, or for the caller.
+    is_thorough: bool,
+    tree: SharedTree<'a>,
+    /// That of the level being found.
+    depth: u32,
 }
 
 impl Search<'_> {
@@ -102,84 +125,152 @@ impl Search<'_> {
         let step = Step {
             own: self.graph.ranges().own(),
             incoming: sweep.reversed.rows(),
-            hubs: &sweep.hubs,
+            linked: &sweep.linked.0,
+            hubs: sweep.hubs.as_deref(),
             visited: &self.visited,
-            depths: memory::atomic_u32(&mut self.tree.depths),
-            parents: self.tree.parents.shared(),
-            depth_entry: self.depth + 2,
+            is_thorough: self.tree.is_recorded(),
+            tree: self.tree.shared(),
+            depth: self.depth + 1,
         };
         let tasks = sweep.level.chunks_mut(TASK_WORDS).enumerate();
-        let found = context.team().map(tasks, |(task, level)| {
+        context.team().try_for_each_with(&mut sweep.tasks, tasks, |task, (at, level)| {
             Simd::best().widen(
                 #[inline(always)]
-                || step.scan(task * TASK_WORDS, level),
-            )
-        });
+                || step.scan(at * TASK_WORDS, level, task),
+            );
+            Ok(())
+        })?;
+        let found = sweep.tasks.iter_mut().map(|task| std::mem::take(&mut task.total)).sum();
         self.merge_visited(memory::collect(sweep.level.iter().copied())?)?;
-        context.comm().sum(found.into_iter().sum())
+        context.comm().sum(found)
     }
+}
+
+/// The vertices of a task, each by its offset from the task's first.
+#[derive(bytemuck::Zeroable)]
+struct Task {
+    /// The first vertex, as an own one. It wraps if that lies before them.
+    first: usize,
+    /// Those that are still looking.
+    open: [u16; TASK_VERTICES],
+    open_count: usize,
+    /// Those that are done, each with its parent.
+    found: [(u16, Vertex); TASK_VERTICES],
+    found_count: usize,
+    /// How many vertices this thread has found in the step.
+    total: usize,
 }
 
 impl Step<'_> {
-    /// Fills `level`, which is the own words from `first_word` on, and counts its bits.
+    /// Fills `level`, which is the own words from `first_word` on.
     #[inline(always)]
-    fn scan(&self, first_word: usize, level: &mut [u64]) -> usize {
-        const AHEAD: usize = 12;
+    fn scan(&self, first_word: usize, level: &mut [u64], task: &mut Task) {
         let first_vertex = (self.own.start / 64 + first_word) * 64;
-        let local_of = |offset: usize| first_vertex + offset - self.own.start;
-        let is_visited = |vertex: Vertex| bits::get(self.visited, vertex.number());
-
-        // The hubs first, without a branch. Misses are listed, so that their rows can be prefetched.
-        let (mut missed, mut misses) = ([0u16; TASK_WORDS * 64 + 1], 0);
-        for (word, found) in level.iter_mut().enumerate() {
-            let open =
-                self.hubs.candidates[first_word + word] & !self.visited[first_vertex / 64 + word];
-            let mut hits = 0;
+        (task.first, task.found_count) = (first_vertex.wrapping_sub(self.own.start), 0);
+        let mut count = 0;
+        for (word, level) in level.iter_mut().enumerate() {
+            let [linked, has_more] = self.linked[first_word + word];
+            let (open, first) = (
+                linked & !self.visited[first_vertex / 64 + word],
+                task.first.wrapping_add(64 * word),
+            );
+            let (offsets, items) = (&self.incoming.offsets[..], &self.incoming.items[..]);
+            *level = match self.hubs {
+                Some(Hubs(hubs)) => self.try_one(first, open, |local| hubs[local]),
+                None => self.try_one(first, open, |local| items[offsets[local]]),
+            };
+            let open = open & !*level & has_more;
             for bit in bits::ones_of(open) {
-                let hit = is_visited(self.hubs.hub[local_of(word * 64 + bit)]);
-                hits |= u64::from(hit) << bit;
-                missed[misses] = (word * 64 + bit) as u16;
-                misses += usize::from(!hit);
+                task.open[count % TASK_VERTICES] = (64 * word + bit) as u16;
+                count += 1;
             }
-            if !self.parents.is_empty() {
-                for local in bits::ones_of(hits).map(|bit| local_of(word * 64 + bit)) {
-                    self.parents.set(local, self.hubs.hub[local]);
-                }
-            }
-            *found = hits;
+        }
+        task.open_count = count;
+        self.try_block::<4>(0, task);
+        if self.is_thorough {
+            self.try_block::<4>(4, task);
+            self.try_rest(8, task);
         }
 
-        let missed = &missed[..misses];
-        for (at, &offset) in missed.iter().enumerate() {
-            if let Some(&later) = missed.get(at + AHEAD) {
-                prefetch(&self.incoming.items, self.incoming.offsets[local_of(later.into())]);
-            }
-            let local = local_of(offset.into());
-            if let Some(parent) = first_visited(self.incoming.row(local), self.visited) {
-                bits::set(level, offset.into());
-                if !self.parents.is_empty() {
-                    self.parents.set(local, parent);
-                }
-            }
+        let (tree, depth) = (self.tree, self.depth);
+        for &(offset, parent) in &task.found[..task.found_count] {
+            bits::set(level, offset.into());
+            tree.set(task.first.wrapping_add(offset.into()), depth, parent);
         }
+        task.total += level.iter().map(|word| word.count_ones() as usize).sum::<usize>();
+    }
 
-        if !self.depths.is_empty() {
-            bits::ones(level)
-                .for_each(|at| self.depths[local_of(at)].store(self.depth_entry, Relaxed));
+    /// Visits those of the `open` vertices from `first` on whose `chosen` neighbour is visited, and
+    /// returns them.
+    #[inline(always)]
+    fn try_one(&self, first: usize, open: u64, chosen: impl Fn(usize) -> Vertex) -> u64 {
+        let (visited, tree, depth) = (self.visited, self.tree, self.depth);
+        let chosen = |bit: usize| chosen(first.wrapping_add(bit));
+        let hit = |bit: usize| u64::from(bits::get(visited, chosen(bit).number())) << bit;
+        let hits = bits::ones_of(open).fold(0, |hits, bit| hits | hit(bit));
+        bits::ones_of(hits).for_each(|bit| tree.set(first.wrapping_add(bit), depth, chosen(bit)));
+        hits
+    }
+
+    /// Tries the `WIDTH` neighbours that follow the `tried` ones.
+    #[inline(always)]
+    fn try_block<const WIDTH: usize>(&self, tried: usize, task: &mut Task) {
+        const AHEAD: usize = 24;
+        let (visited, offsets, items) =
+            (self.visited, &self.incoming.offsets[..], &self.incoming.items[..]);
+        let (mut open, mut found, count) = (0, task.found_count, task.open_count);
+        for at in 0..count {
+            let later = task.open[(at + AHEAD).min(count - 1) % TASK_VERTICES];
+            prefetch(items, offsets[task.first.wrapping_add(later.into())] + tried);
+            let offset = task.open[at % TASK_VERTICES];
+            let local = task.first.wrapping_add(offset.into());
+            let (start, end) = (offsets[local] + tried, offsets[local + 1]);
+            // A short row's block runs on into the next rows, and those hits are masked.
+            let block = items[start..]
+                .first_chunk::<WIDTH>()
+                .copied()
+                .unwrap_or_else(|| std::array::from_fn(|at| items[(start + at).min(end - 1)]));
+            let hits = hits_among(&block, visited) & ((1 << (end - start).min(WIDTH)) - 1);
+            let parent = block[(hits.trailing_zeros() as usize).min(WIDTH - 1)];
+            task.found[found % TASK_VERTICES] = (offset, parent);
+            task.open[open % TASK_VERTICES] = offset;
+            found += usize::from(hits != 0);
+            open += usize::from((hits == 0) & (end - start > WIDTH));
         }
-        level.iter().map(|word| word.count_ones() as usize).sum()
+        (task.open_count, task.found_count) = (open, found);
+    }
+
+    #[inline(always)]
+    fn try_rest(&self, tried: usize, task: &mut Task) {
+        const AHEAD: usize = 6;
+        let open = &task.open[..task.open_count];
+        for (at, &offset) in open.iter().enumerate() {
+            if let Some(&later) = open.get(at + AHEAD) {
+                let start = self.incoming.offsets[task.first.wrapping_add(later.into())];
+                prefetch(&self.incoming.items, start + tried + 8);
+            }
+            let row = self.incoming.row(task.first.wrapping_add(offset.into()));
+            if let Some(parent) = first_visited(row, tried, self.visited) {
+                task.found[task.found_count % TASK_VERTICES] = (offset, parent);
+                task.found_count += 1;
+            }
+        }
     }
 }
 
-/// Tests eight at a time: their cache misses overlap, and there is one branch to mispredict.
+/// A bit for each of the vertices that is visited.
 #[inline(always)]
-fn first_visited(row: &[Vertex], visited: &[u64]) -> Option<Vertex> {
-    let is_visited = |&vertex: &Vertex| bits::get(visited, vertex.number());
-    let (blocks, rest) = row.as_chunks::<8>();
-    let first_in = |block: &[Vertex; 8]| {
-        let hits =
-            block.iter().rev().fold(0u32, |hits, vertex| hits << 1 | u32::from(is_visited(vertex)));
-        block.get(hits.trailing_zeros() as usize).copied()
-    };
-    blocks.iter().find_map(first_in).or_else(|| rest.iter().copied().find(is_visited))
+fn hits_among<const WIDTH: usize>(vertices: &[Vertex; WIDTH], visited: &[u64]) -> u32 {
+    vertices
+        .iter()
+        .rfold(0, |hits, vertex| hits << 1 | u32::from(bits::get(visited, vertex.number())))
+}
+
+/// Tests eight at a time: their cache misses overlap, and there is one branch to mispredict. The
+/// `tried` ones, eight or more, are not visited.
+#[inline(always)]
+fn first_visited(row: &[Vertex], tried: usize, visited: &[u64]) -> Option<Vertex> {
+    let mut blocks = row[tried..].as_chunks::<8>().0.iter().chain(row.last_chunk());
+    blocks
+        .find_map(|block| block.get(hits_among(block, visited).trailing_zeros() as usize).copied())
 }

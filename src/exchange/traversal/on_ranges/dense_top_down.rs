@@ -14,11 +14,6 @@ use crate::util::memory::{self, TryGrow};
 use crate::util::team::chunks;
 
 impl Search<'_> {
-    /// Whether a level with `arcs` arcs on all ranks outweighs a pass over every thread's bitmap.
-    pub(super) fn is_dense(&self, arcs: usize) -> bool {
-        !self.with_parents && arcs > self.all_threads * (self.graph.ranges().vertices() / 64 + 64)
-    }
-
     /// Collective. Replaces the frontier by the next level, and returns the own arcs that leave it.
     pub(super) fn step_dense_top_down(&mut self) -> Result<usize> {
         const AHEAD: usize = 4;
@@ -46,9 +41,8 @@ impl Search<'_> {
             context.comm().exchange(&(0..context.ranks()).map(words_for).collect::<Vec<_>>())?;
 
         let words = bits::words_of(&own);
-        let (visited, depths) =
-            (memory::atomic_u64(&mut self.visited), memory::atomic_u32(&mut self.tree.depths));
-        let depth_entry = self.depth + 2;
+        let (visited, tree) = (memory::atomic_u64(&mut self.visited), self.tree.shared());
+        let depth = self.depth + 1;
         let parts = team.try_map(
             chunks(words.clone(), (words.len() / (4 * team.threads())).max(256)),
             |run| {
@@ -63,10 +57,7 @@ impl Search<'_> {
                     for vertex in fresh.filter(|vertex| own.contains(vertex)) {
                         found.push(Vertex::new(vertex));
                         arcs += rows.degree(vertex - own.start);
-                        depths
-                            .get(vertex - own.start)
-                            .into_iter()
-                            .for_each(|depth| depth.store(depth_entry, Relaxed));
+                        tree.set(vertex - own.start, depth, Vertex::NONE);
                     }
                 }
                 Ok((found, arcs))

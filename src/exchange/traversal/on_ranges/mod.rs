@@ -2,12 +2,14 @@
 //! all vertices once it is large.
 
 mod bottom_up;
+mod claims;
 mod dense_top_down;
 mod inline_rows;
 mod top_down;
 
 use std::rc::Rc;
 
+use super::hubs::Usage;
 use super::{Traversal, Tree, Visited};
 use crate::error::Result;
 use crate::graph::Graph;
@@ -18,9 +20,8 @@ use inline_rows::InlineRows;
 use top_down::Lists;
 
 /// Collective.
-pub fn prepare(graph: &Graph) -> Result<()> {
-    graph.index(|| InlineRows::new(graph))?;
-    Sweep::new(graph).map(drop)
+pub fn prepare(graph: &Graph, candidates: usize) -> Result<()> {
+    Sweep::new(graph, Some(candidates)).map(drop)
 }
 
 pub struct OnRanges<'a> {
@@ -28,6 +29,7 @@ pub struct OnRanges<'a> {
     lists: Lists,
     /// Set during a run of bottom-up steps.
     sweep: Option<Sweep>,
+    hubs: Usage<'a>,
 }
 
 /// What all kinds of step share.
@@ -35,7 +37,6 @@ struct Search<'a> {
     graph: &'a Graph,
     inline_rows: Rc<InlineRows>,
     tree: Tree,
-    with_parents: bool,
     /// A bit for each vertex. Own bits are exact; the others may lag, except when going bottom-up.
     visited: Vec<u64>,
     /// The own vertices of the deepest level, while going top-down.
@@ -49,40 +50,42 @@ struct AllThreads(usize);
 
 impl<'a> OnRanges<'a> {
     /// Collective.
-    pub fn new(graph: &'a Graph, source: Vertex, tree: Tree, with_parents: bool) -> Result<Self> {
+    pub fn new(graph: &'a Graph, source: Vertex, tree: Tree, hubs: Usage<'a>) -> Result<Self> {
         let (context, ranges) = (graph.context(), graph.ranges());
         let mut visited = bits::cleared(ranges.vertices())?;
         bits::set(&mut visited, source.number());
-        let inline_rows = graph.index(|| InlineRows::new(graph))?;
         let all_threads = graph.index(|| context.comm().sum(context.threads()).map(AllThreads))?.0;
         let frontier = Vec::from_iter(ranges.local(source).map(|_| source));
         Ok(Self {
             search: Search {
                 graph,
-                inline_rows,
+                inline_rows: InlineRows::when_due(graph)?,
                 tree,
-                with_parents,
                 visited,
                 frontier,
                 depth: 0,
                 all_threads,
             },
-            lists: Lists::new(context)?,
+            lists: Lists::default(),
             sweep: None,
+            hubs,
         })
     }
 }
 
 impl Traversal for OnRanges<'_> {
-    fn frontier_arcs(&self, enough: usize) -> Result<usize> {
-        let Search { graph, inline_rows, frontier, .. } = &self.search;
-        graph.context().comm().sum(inline_rows.over(graph).count_arcs(frontier, enough))
+    fn frontier_arcs(&self) -> Result<usize> {
+        let Search { graph, frontier, .. } = &self.search;
+        let (rows, first) = (graph.rows(), graph.ranges().own().start);
+        let count = |run: &[Vertex]| run.iter().map(|v| rows.degree(v.offset_from(first))).sum();
+        let counts: Vec<usize> = graph.context().team().map(frontier.chunks(1 << 12), count);
+        graph.context().comm().sum(counts.into_iter().sum())
     }
 
     fn step_top_down(&mut self, depth: u32, arcs: usize, enough: usize) -> Result<[usize; 2]> {
         let search = &mut self.search;
         search.depth = depth;
-        let own_arcs = match search.is_dense(arcs) {
+        let own_arcs = match search.is_wide(arcs) && !search.tree.has_parents() {
             true => search.step_dense_top_down()?,
             false => search.step_top_down(arcs, enough, &mut self.lists)?,
         };
@@ -95,7 +98,7 @@ impl Traversal for OnRanges<'_> {
             Some(sweep) => sweep,
             none => {
                 self.search.share_visited()?;
-                none.insert(Sweep::new(self.search.graph)?)
+                none.insert(Sweep::new(self.search.graph, self.hubs.candidates()?)?)
             }
         };
         self.search.step_bottom_up(sweep)
@@ -118,6 +121,14 @@ impl Traversal for OnRanges<'_> {
 }
 
 impl Search<'_> {
+    /// Whether a level with `arcs` arcs on all ranks outweighs a bitmap for every thread.
+    fn is_wide(&self, arcs: usize) -> bool {
+        /// More bitmaps would take more memory than the depths.
+        const MOST_THREADS: usize = 32;
+        self.all_threads <= MOST_THREADS * self.graph.context().ranks()
+            && arcs > self.all_threads * (self.graph.ranges().vertices() / 64 + 64)
+    }
+
     /// Collective. Makes every rank's `visited` exact.
     fn share_visited(&mut self) -> Result<()> {
         if self.graph.context().ranks() > 1 {

@@ -1,0 +1,74 @@
+//! Counts the components and their vertices, given the label of each own vertex.
+
+use crate::context::Context;
+use crate::error::Result;
+use crate::exchange::router::{Delivery, Outbox};
+use crate::graph::ranges::Ranges;
+use crate::graph::vertex::{Count, Vertex};
+use crate::simd::Simd;
+use crate::util::memory;
+use crate::util::random::{Random, mix};
+
+/// Collective. The number of components, and the size of the largest.
+///
+/// Mostly one component is so large that no other can rival it. Then only it has to be counted.
+pub fn count_and_largest(
+    context: &Context,
+    ranges: &Ranges,
+    labels: &[Vertex],
+) -> Result<[usize; 2]> {
+    const GRAIN: usize = 1 << 15;
+    let (comm, first, mut random) = (context.comm(), ranges.own().start, Random::new(0, 0));
+    let draw = |_| labels[random.below(labels.len() as u64) as usize].number();
+    let mut sample = Vec::from_iter((0..labels.len().min(64)).map(draw));
+    sample.sort_unstable();
+    let commonest = sample.chunk_by(usize::eq).map(|run| [run.len(), !run[0]]).max();
+    let guess = Vertex::new(!comm.max(commonest.unwrap_or([0; 2]))?[1]);
+    let counts = context.team().map(labels.chunks(GRAIN).enumerate(), |(task, labels)| {
+        Simd::best().widen(
+            #[inline(always)]
+            || {
+                let start = first + task * GRAIN;
+                let is_root =
+                    |(at, &label): (usize, &Vertex)| u32::from(label == Vertex::new(start + at));
+                let roots: u32 = labels.iter().enumerate().map(is_root).sum();
+                [roots, labels.iter().map(|&label| u32::from(label == guess)).sum()]
+            },
+        )
+    });
+    let [count, size] =
+        comm.sums([0, 1].map(|at| counts.iter().map(|pair| pair[at] as usize).sum()))?;
+    // Each further component has a vertex, which leaves a rival at most the rest.
+    if 2 * size + count.saturating_sub(2) >= ranges.vertices() {
+        return Ok([count, size]);
+    }
+    let largest = by_label(context, ranges, labels)?.into_iter().max().unwrap_or(0);
+    Ok([count, comm.max(largest)? as usize])
+}
+
+/// Collective. For each own vertex, how many vertices of all ranks have it as their label.
+pub fn by_label(context: &Context, ranges: &Ranges, labels: &[Vertex]) -> Result<Vec<Count>> {
+    let (mut sizes, mut outbox) = (memory::zeroed::<Count>(labels.len())?, Outbox::new(ranges));
+    // Adding up recent counts spares the owner of a large component a message for each member.
+    let mut recent = [(Vertex::NONE, 0); 256];
+    for &label in labels {
+        if let Some(local) = ranges.local(label) {
+            sizes[local.index()] += 1;
+            continue;
+        }
+        let entry = &mut recent[mix(label.into()) as usize % 256];
+        if entry.0 != label {
+            let (earlier, size) = std::mem::replace(entry, (label, 0));
+            (size > 0).then(|| outbox.send(earlier, size)).transpose()?;
+        }
+        entry.1 += 1;
+    }
+    recent
+        .iter()
+        .filter(|entry| entry.1 > 0)
+        .try_for_each(|entry| outbox.send(entry.0, entry.1))?;
+    for Delivery::<Count> { to, message: size } in outbox.deliver(context)? {
+        sizes[to.index()] += size;
+    }
+    Ok(sizes)
+}
