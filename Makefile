@@ -77,7 +77,8 @@ microbench: setup
 	$(CARGO) bench --features internals --bench micro
 
 bench: build
-	python3 benches/side_by_side.py --purlin $(BIN) $(ARGS)
+	python3 benches/side_by_side.py --purlin $(BIN) --plot $(TARGET)/first-calls.svg $(ARGS)
+	python3 benches/threads.py --purlin $(BIN) $(ARGS)
 	python3 benches/scale_out.py --purlin $(BIN)
 	python3 benches/scale_out.py --purlin $(BIN) --scale 20 --ranks 32,64 --parts ranks
 	python3 benches/scale_model.py

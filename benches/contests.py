@@ -13,9 +13,10 @@ from graphs import Graphs
 from programs import HEAD_AND_WORKERS, RANKS, THREADS, Shape
 
 KERNEL_GRAPHS = ["kron22", "urand22", "grid", "actor", "NotreDame"]
+STEPS = ("--iterations", 20)
 SHAPES = [
     *["kron20", "urand20", "actor", "NotreDame", "mdual"],
-    *["delaunay", "road", "road-shuffled", "ratings"],
+    *["delaunay", "road", "road-shuffled", "ratings", "geometric"],
 ]
 
 
@@ -58,11 +59,6 @@ class Match:
         printed = THREADS.run(self.peer / program, *words)
         return statistics.median(numbers(r"Trial Time: +(\S+)", printed)), printed
 
-    def gemini(self, program: str, argument: int) -> tuple[float, str]:
-        vertices, arcs = len(self.graphs.degrees(self.graph)), self.graphs.binary_arcs(self.graph)
-        printed = RANKS.run(self.peer / "toolkits" / program, arcs, vertices, argument)
-        return statistics.median(numbers(r"exec_time=([\d.]+)", printed)), printed
-
 
 Side = Callable[[Match], Timing]
 
@@ -97,14 +93,14 @@ def with_prepare(report: Any, answer: object) -> Timing:
     return Timing(seconds["prepare"] + seconds["kernel"], answer, seconds["prepare"])
 
 
-def first_call(name: str, theirs: Side, ours: Side, within: float = 0) -> Contest:
-    """Against GAP on every shape of graph. The time of `ours` must leave out its `prepare`."""
+def in_all(side: Side) -> Side:
+    """Adds its `prepare` to a side whose time leaves that out."""
 
-    def in_all(match: Match) -> Timing:
-        timing = ours(match)
+    def whole(match: Match) -> Timing:
+        timing = side(match)
         return Timing(timing.seconds + (timing.prepare or 0), timing.answer, timing.prepare)
 
-    return Contest(f"{name}, first call", "gap", SHAPES, theirs, in_all, within, True)
+    return whole
 
 
 def bfs(shape: Shape, *options: object) -> Side:
@@ -119,11 +115,6 @@ def bfs(shape: Shape, *options: object) -> Side:
 def gap_bfs(match: Match) -> Timing:
     seconds, printed = match.gap("bfs", 1, "-r", match.source)
     return Timing(seconds, numbers(r"Tree has (\d+) nodes", printed)[0])
-
-
-def gemini_bfs(match: Match) -> Timing:
-    seconds, printed = match.gemini("bfs", match.source)
-    return Timing(seconds, numbers(r"found_vertices = (\d+)", printed)[0])
 
 
 def pagerank(shape: Shape, *options: object) -> Side:
@@ -145,10 +136,17 @@ def gap_pagerank(program: str, *options: object) -> Side:
     return side
 
 
-def gemini_pagerank(match: Match) -> Timing:
-    seconds, printed = match.gemini("pagerank", 20)
-    vertices = len(match.graphs.degrees(match.graph))
-    return Timing(seconds, numbers(r"pr\[\d+\]=(\S+)", printed)[0] / vertices)
+def gpop(match: Match) -> Timing:
+    """It prints no score, so the answer is only the number of arcs."""
+    starts = match.graphs.row_starts(match.graph)
+    printed = THREADS.run(match.peer, starts, "-t", THREADS.threads, "-iter", 20, "-rounds", 3)
+    seconds = statistics.median(numbers(r"^pr_dense, .*, (\S+)$", printed))
+    return Timing(seconds, numbers(r"^(\d+)$", printed)[1])
+
+
+def pagerank_kernel(match: Match) -> Timing:
+    report = match.purlin(THREADS, "pagerank", *STEPS, "--repeat", 3)
+    return kernel(report, 2 * report["edges"])
 
 
 def components(shape: Shape) -> Side:
@@ -170,6 +168,22 @@ def triangles(shape: Shape) -> Side:
         return with_prepare(report, report["triangles"])
 
     return side
+
+
+def triangle_pattern(match: Match) -> Timing:
+    report = match.purlin(THREADS, "count", "--pattern", "triangle")
+    return with_prepare(report, report["count"])
+
+
+def partition(match: Match) -> Timing:
+    report = match.purlin(THREADS, "partition", "--parts", 8, "--seed", match.turn + 1)
+    return with_prepare(report, float(report["cut_edges"]))
+
+
+def gpmetis(match: Match) -> Timing:
+    printed = THREADS.run(match.peer, match.graphs.converted(match.graph, "graph"), 8)
+    cut = numbers(r"Edgecut: (\d+)", printed)[0]
+    return Timing(numbers(r"Partitioning:\s+(\S+)", printed)[0], cut)
 
 
 def gap_triangles(match: Match) -> Timing:
@@ -224,9 +238,9 @@ def viral(match: Match, program: Path) -> Timing:
     return Timing(seconds, output.read_text().split())
 
 
-def graph500(match: Match, program: Path) -> Timing:
+def graph500(match: Match, program: Path, *options: object) -> Timing:
     """Each program draws its own graph, so the edges traversed agree only roughly."""
-    printed = RANKS.run(program, match.graph.removeprefix("kron"), SKIP_VALIDATION="1")
+    printed = RANKS.run(program, match.graph.removeprefix("kron"), *options)
     return Timing(
         numbers(r"mean_time: +(\S+)", printed)[0], numbers(r"median_nedge: +(\S+)", printed)[0]
     )
@@ -286,23 +300,35 @@ def ranks_against_threads(name: str, graphs: list[str], side: Callable[[Shape], 
     return Contest(f"{name}, ranks / threads", None, graphs, side(RANKS), side(THREADS), 1e-4)
 
 
-STEPS = ("--iterations", 20)
+def first_calls(
+    name: str, theirs: Side, ours: Callable[[Shape], Side], within: float = 0
+) -> list[Contest]:
+    """Against GAP, and ranks against threads, on every shape of graph."""
+    # On ratings, GAP does not reorder by degree, and its triangles take a thousand times as long.
+    against_gap = [graph for graph in SHAPES if (name, graph) != ("Triangles", "ratings")]
+    on_ranks, on_threads = ours(RANKS), ours(THREADS)
+    return [
+        Contest(f"{name}, first call", "gap", against_gap, theirs, on_threads, within, True),
+        Contest(
+            f"{name}, first call, ranks / threads", None, SHAPES, on_ranks, on_threads, 1e-4, True
+        ),
+    ]
+
+
 CONTESTS = [
-    first_call("BFS", gap_bfs, bfs(THREADS, "--parents")),
-    first_call(
-        "PageRank", gap_pagerank("pr_spmv", "-i", 20, "-t", 0), pagerank(THREADS, *STEPS), 0.02
-    ),
-    first_call("Components", gap_components, components(THREADS)),
-    # On ratings, GAP does not reorder by degree, and takes a thousand times as long.
-    Contest("Triangles, first call", "gap", SHAPES[:-1], gap_triangles, triangles(THREADS)),
-    Contest("BFS", "gap", KERNEL_GRAPHS, gap_bfs, bfs(THREADS)),
-    Contest(
-        "PageRank, 20 steps",
-        "gap",
-        KERNEL_GRAPHS,
+    *first_calls("BFS", gap_bfs, lambda shape: in_all(bfs(shape, "--parents"))),
+    *first_calls("Components", gap_components, lambda shape: in_all(components(shape))),
+    *first_calls(
+        "PageRank",
         gap_pagerank("pr_spmv", "-i", 20, "-t", 0),
-        pagerank(THREADS, *STEPS),
+        lambda shape: in_all(pagerank(shape, *STEPS)),
         0.02,
+    ),
+    *first_calls("Triangles", gap_triangles, triangles),
+    Contest("BFS with parents", "gap", SHAPES, gap_bfs, bfs(THREADS, "--parents")),
+    Contest("BFS, depths only", "gap", KERNEL_GRAPHS, gap_bfs, bfs(THREADS)),
+    Contest(
+        "PageRank, 20 steps", "gpop", ["kron21", "urand21", "actor", "road"], gpop, pagerank_kernel
     ),
     Contest(
         "PageRank to 1e-4",
@@ -313,12 +339,13 @@ CONTESTS = [
         0.02,
     ),
     Contest("Components", "gap", KERNEL_GRAPHS, gap_components, components(THREADS)),
-    Contest("Triangles", "gap", ["kron18", "kron20", "actor"], gap_triangles, triangles(THREADS)),
+    Contest("Triangle pattern / triangles", None, ["kron20"], triangle_pattern, triangles(THREADS)),
+    Contest("Partition", "gpmetis", ["mdual", "delaunay", "geometric"], gpmetis, partition, 0.5),
     Contest("Text to graph", "gap", ["actor"], gap_loading, loading(THREADS)),
     Contest(
         "Truss decomposition",
         "acctruss",
-        ["Slashdot", "NotreDame", "kron18", "actor"],
+        ["Slashdot", "NotreDame", "kron18", "actor", "delaunay", "ratings"],
         acc_truss,
         truss(THREADS),
     ),
@@ -329,15 +356,11 @@ CONTESTS = [
         lambda match: viral(match, match.peer),
         lambda match: viral(match, match.graphs.purlin.folder / "purlin-viral"),
     ),
-    Contest("BFS, 2 ranks", "gemini", ["kron20"], gemini_bfs, bfs(RANKS)),
-    Contest(
-        "PageRank, 2 ranks", "gemini", ["kron20"], gemini_pagerank, pagerank(RANKS, *STEPS), 0.02
-    ),
     Contest(
         "Graph500, 2 ranks",
         "graph500",
         ["kron20"],
-        lambda match: graph500(match, match.peer),
+        lambda match: graph500(match, match.peer, "-n", 64),
         lambda match: graph500(match, match.graphs.purlin.folder / "purlin-graph500"),
         0.01,
     ),
@@ -346,6 +369,5 @@ CONTESTS = [
     ranks_against_threads("BFS", ["kron22", "urand22"], bfs),
     ranks_against_threads("PageRank", ["kron22", "urand22"], lambda shape: pagerank(shape, *STEPS)),
     ranks_against_threads("Components", ["kron22", "urand22"], components),
-    ranks_against_threads("Triangles", ["kron20", "actor"], triangles),
     ranks_against_threads("Truss", ["kron18", "actor"], truss),
 ]

@@ -1,5 +1,6 @@
 """Makes the benchmark graphs, in each program's format, and keeps them in a folder."""
 
+import functools
 import gzip
 import itertools
 import random
@@ -46,6 +47,14 @@ def sources(degrees: "array[int]") -> Iterator[int]:
         yield from itertools.repeat(vertex, degree)
 
 
+@functools.cache
+def degrees_in(sg: Path) -> "array[int]":
+    with sg.open("rb") as file:
+        _, _, vertices = struct.unpack("<?qq", file.read(17))
+        offsets = array("q", file.read(8 * (vertices + 1)))
+    return array("i", (end - start for start, end in itertools.pairwise(offsets)))
+
+
 @dataclass(frozen=True)
 class Graphs:
     purlin: Purlin
@@ -74,6 +83,9 @@ class Graphs:
             model = {"kron": "kronecker", "urand": "uniform"}[found[1]]
             self.purlin.report(THREADS, "generate", model, "--scale", found[2], "-o", path)
             return
+        if name == "geometric":
+            self.purlin.report(THREADS, "generate", name, "--scale", 21, "--degree", 3, "-o", path)
+            return
         source = (self.public or Path()) / PUBLIC.get(name, "")
         if name in DRAWN:
             source = (self.drawn or Path()) / f"{name}.el"
@@ -91,10 +103,7 @@ class Graphs:
         )
 
     def degrees(self, name: str) -> "array[int]":
-        with self.sg(name).open("rb") as file:
-            _, _, vertices = struct.unpack("<?qq", file.read(17))
-            offsets = array("q", file.read(8 * (vertices + 1)))
-        return array("i", (end - start for start, end in itertools.pairwise(offsets)))
+        return degrees_in(self.sg(name))
 
     def neighbours(self, name: str, vertices: int) -> "array[int]":
         return array("i", self.sg(name).read_bytes()[17 + 8 * (vertices + 1) :])
@@ -119,17 +128,16 @@ class Graphs:
 
         return self.cached(f"{name}.degrees", make)
 
-    def binary_arcs(self, name: str) -> Path:
-        """Gemini's form: two 32-bit ids for each arc."""
+    def row_starts(self, name: str) -> Path:
+        """GPOP's form: the two counts, where each row starts, and the neighbours, in 32 bits each."""
 
         def make(path: Path) -> None:
             degrees = self.degrees(name)
-            arcs = array("i", [0]) * (2 * sum(degrees))
-            arcs[0::2] = array("i", sources(degrees))
-            arcs[1::2] = self.neighbours(name, len(degrees))
-            path.write_bytes(arcs)
+            neighbours = self.neighbours(name, len(degrees))
+            starts = itertools.accumulate(degrees[:-1], initial=0)
+            path.write_bytes(array("i", [len(degrees), len(neighbours), *starts]) + neighbours)
 
-        return self.cached(f"{name}.arcs", make)
+        return self.cached(f"{name}.starts", make)
 
     def sized_edges(self, name: str) -> Path:
         """The form of ESCAPE and GraphPi: the two counts, then each edge once."""

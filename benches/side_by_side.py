@@ -14,15 +14,17 @@ from pathlib import Path
 from contests import CONTESTS, Contest, Match, Timing
 from graphs import DRAWN, PUBLIC, Graphs
 from mining_contests import MINING_CONTESTS
+from plot_first_calls import plot
 from programs import Purlin, print_row
 
 PEERS = {
     "gap": "the folder of the GAP benchmark suite's programs",
     "acctruss": "AccTrussDecomposition's pkt-inter-shrink",
     "ktruss": "an MPI k-truss program with the flags of purlin-viral",
-    "gemini": "the folder that holds Gemini's toolkits/",
+    "gpop": "GPOP's pr",
+    "gpmetis": "METIS's gpmetis",
     "dff": "the folder that holds DFF's code/run_simulation.py",
-    "graph500": "graph500_reference_bfs",
+    "graph500": "the runnable of RIKEN's Graph500-BFS",
     "graphminer": "GraphMiner's motif_omp_formula",
     "escape": "the folder of ESCAPE's count_four and count_five",
     "kclist": "kClistNodeParallel",
@@ -48,7 +50,10 @@ def play(contest: Contest, match: Match) -> tuple[Timing, Timing]:
     return theirs, ours
 
 
-def run(contest: Contest, graphs: Graphs, peer: Path, names: list[str], turns: int) -> None:
+def run(
+    contest: Contest, graphs: Graphs, peer: Path, names: list[str], turns: int
+) -> dict[str, float]:
+    """Prints the rows of a contest, and returns the ratio on each graph."""
     ratios = []
     for name in names:
         matches = (Match(graphs, name, turn, peer, contest.is_first_call) for turn in range(turns))
@@ -69,6 +74,7 @@ def run(contest: Contest, graphs: Graphs, peer: Path, names: list[str], turns: i
             "",
             f"**{statistics.geometric_mean(ratios):.2f}**",
         )
+    return dict(zip(names, ratios))
 
 
 def main() -> None:
@@ -79,6 +85,7 @@ def main() -> None:
     parser.add_argument("--drawn", type=Path, help=f"the folder with {'.el, '.join(DRAWN)}.el")
     parser.add_argument("--turns", type=int, default=3)
     parser.add_argument("--only", default="", help="a pattern that 'work on graph' must contain")
+    parser.add_argument("--plot", type=Path, help="an SVG file for the first calls against GAP")
     for option, meaning in PEERS.items():
         parser.add_argument(f"--{option}", type=Path, help=meaning)
     args = parser.parse_args()
@@ -86,6 +93,7 @@ def main() -> None:
     graphs = Graphs(Purlin(args.purlin), args.cache, args.data, args.drawn)
     print_row("Work", "Graph", "Peer (s)", "Purlin (s)", "Prepare (s)", "Ratio (range)")
     print_row(*["---"] * 6)
+    first_calls = {}
     for contest in [*CONTESTS, *MINING_CONTESTS]:
         peer = getattr(args, contest.peer) if contest.peer else args.purlin
         wanted = [
@@ -95,7 +103,11 @@ def main() -> None:
         if skipped := [name for name in wanted if name not in names]:
             need = "data or --drawn" if peer else contest.peer
             print(f"skipped {contest.name} on {', '.join(skipped)}: no --{need}", file=sys.stderr)
-        run(contest, graphs, peer, names, args.turns)
+        ratios = run(contest, graphs, peer, names, args.turns)
+        if contest.is_first_call and contest.peer and ratios:
+            first_calls[contest.name.split(",")[0]] = ratios
+    if args.plot and first_calls:
+        args.plot.write_text(plot(first_calls))
 
 
 if __name__ == "__main__":
