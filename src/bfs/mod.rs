@@ -26,6 +26,8 @@ use crate::util::team::chunks;
 const BOTTOM_UP_RATIO: usize = 8;
 /// With parents, top-down steps cost more.
 const BOTTOM_UP_RATIO_WITH_PARENTS: usize = 24;
+/// And each of their rows costs as much as this many arcs.
+const ARCS_A_ROW: usize = 6;
 
 /// Which kind of step a search takes. All give the same depths.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -169,13 +171,15 @@ struct Search<'a> {
     with_parents: bool,
     /// The deepest level so far.
     depth: u32,
+    /// The number of its vertices.
+    width: usize,
     reached: usize,
 }
 
 impl<'a> Search<'a> {
     fn new(graph: &'a Graph, source: Vertex, tree: Tree) -> Result<Self> {
         let (with_parents, levels) = (tree.has_parents(), traversal::start(graph, source, tree)?);
-        Ok(Self { graph, levels, with_parents, depth: 0, reached: 1 })
+        Ok(Self { graph, levels, with_parents, depth: 0, width: 1, reached: 1 })
     }
 
     fn run(&mut self, mut strategy: Strategy, deepest: u32) -> Result<()> {
@@ -204,7 +208,8 @@ impl<'a> Search<'a> {
                     _ => usize::MAX,
                 };
                 let found;
-                [found, arcs] = self.levels.step_top_down(self.depth, arcs, enough)?;
+                [found, arcs] =
+                    self.levels.step_top_down(self.depth, [self.width, arcs], enough)?;
                 self.count_level(found);
             }
         }
@@ -213,7 +218,8 @@ impl<'a> Search<'a> {
 
     /// A bottom-up step pays for the unexplored arcs, for the bitmap, and for each unvisited vertex.
     fn is_bottom_up_cheaper(&self, arcs: usize, unexplored: usize) -> Result<bool> {
-        Ok(arcs > self.break_even(unexplored) && arcs > 2 * self.unvisited()?)
+        let top_down = arcs + if self.with_parents { ARCS_A_ROW * self.width } else { 0 };
+        Ok(arcs > self.break_even(unexplored) && top_down > 2 * self.unvisited()?)
     }
 
     fn break_even(&self, unexplored: usize) -> usize {
@@ -243,6 +249,7 @@ impl<'a> Search<'a> {
 
     fn count_level(&mut self, found: usize) {
         self.depth += u32::from(found > 0);
+        self.width = found;
         self.reached += found;
     }
 

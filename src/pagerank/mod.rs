@@ -12,6 +12,7 @@
 //! "Making Caches Work for Graph Analytics", IEEE Big Data 2017. Golub and Varga, "Chebyshev
 //! Semi-Iterative Methods", Numerische Mathematik 3, 1961.
 
+mod padded;
 mod real;
 mod tiles;
 mod walk;

@@ -8,6 +8,7 @@ use std::borrow::Cow;
 use std::ops::Range;
 
 use super::Real;
+use super::padded::Padded;
 use crate::error::Result;
 use crate::simd::{Simd, prefetch};
 use crate::util::rows::Rows;
@@ -36,6 +37,8 @@ pub struct Block {
     classes: Vec<Class>,
     /// For each run: its vertex, its length less one if it is long, and its sources.
     words: Vec<u16>,
+    /// A block that has these has no classes.
+    padded: Option<Padded>,
 }
 
 /// How many tasks keep the threads evenly busy.
@@ -72,6 +75,9 @@ impl Block {
         sources: &[u32],
     ) -> Result<Self> {
         let offsets = &incoming.offsets[vertices.start..=vertices.end];
+        if let padded @ Some(_) = Padded::of(offsets, sources, known)? {
+            return Ok(Self { vertices, classes: Vec::new(), words: Vec::new(), padded });
+        }
         let class_of = |run: &[u32]| (run[0] >> 16) as usize * LONG + run.len().min(LONG) - 1;
         let mut sizes = memory::zeroed::<usize>(known.div_ceil(SEGMENT) * LONG)?;
         for_each_run(
@@ -114,7 +120,7 @@ impl Block {
                 }
             },
         );
-        Ok(Self { vertices, classes, words })
+        Ok(Self { vertices, classes, words, padded: None })
     }
 
     /// The classes of one segment.
@@ -194,11 +200,15 @@ fn for_each_run(offsets: &[usize], sources: &[u32], mut visit: impl FnMut(u16, R
 
 /// Sums each vertex's in-neighbours' `shares` into its entry of its block's `sums`.
 ///
-/// The blocks go through the segments together, so that each is fetched from memory once for all.
+/// A share of 0 must follow the known ones. The blocks go through the segments together, so
+/// that each is fetched from memory once for all.
 pub fn sum<T: Real>(blocks: &[Block], shares: &[[T; SEGMENT]], sums: &mut [[T; SEGMENT]]) {
     let line = 64 / size_of::<T>();
     for (block, sums) in blocks.iter().zip(&mut *sums) {
-        sums[..block.vertices.len()].fill(T::default());
+        match &block.padded {
+            Some(padded) => padded.sum(shares.as_flattened(), sums),
+            None => sums[..block.vertices.len()].fill(T::default()),
+        }
     }
     for (segment, shares) in shares.iter().enumerate() {
         let classes = blocks.iter().flat_map(|block| block.tile(segment));

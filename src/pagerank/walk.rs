@@ -76,7 +76,8 @@ impl<'a, T: Real> Walk<'a, T> {
     /// Collective. Every score starts at 1/n.
     pub fn new(graph: &'a Graph, plan: &'a Plan, damping: f64) -> Result<Self> {
         let (team, start) = (graph.context().team(), 1.0 / graph.vertex_count() as f64);
-        let (padded, count) = (|len: usize| len.next_multiple_of(SEGMENT), plan.degrees.len());
+        let (padded, count) =
+            (|len: usize| (len + 1).next_multiple_of(SEGMENT), plan.degrees.len());
         let degrees = &plan.degrees;
         let (len, own, [tails, heads, totals]) = match &plan.arcs {
             Arcs::Ranges(halo) => (padded(halo.known()), halo.own(), [0; 3]),

@@ -1,8 +1,10 @@
+use std::collections::BTreeMap;
+
 use purlin::{BfsOptions, Column, Context, GenerateOptions, Graph, Model, Strategy, UNREACHED};
 use rand::Rng;
 use rand::seq::IteratorRandom;
 
-use crate::graphs::{build, random_edges, random_graph};
+use crate::graphs::{build, lattice_edges, random_edges, random_graph};
 use crate::naive::Naive;
 use crate::shapes::{at_every_shape, on_ranges_and};
 
@@ -109,5 +111,29 @@ fn depths_in_a_large_mesh_are_manhattan_distances() {
         };
         let expected: Vec<_> = table.column(Column::Vertex).unwrap().iter().map(distance).collect();
         assert!(table.column(Column::Depth).unwrap() == expected);
+    });
+}
+
+#[test]
+fn a_lattice_with_flaws_gives_the_depths_and_the_smallest_parents() {
+    at_every_shape(2, |case| {
+        let (edges, directed) = (lattice_edges(case, &[1, 17, 290]), case.seed % 2 == 0);
+        let (graph, naive) = (build(case, &edges, directed), Naive::new(&edges, directed));
+        let (source, mut options) = (case.random.random_range(0..6000), BfsOptions::default());
+        let (depths, mut parents) = (naive.depths(source), BTreeMap::from([(source, source)]));
+        for (tail, depth) in &depths {
+            for head in naive.out[tail].iter().filter(|head| depths[head] == depth + 1) {
+                parents.entry(*head).or_insert(*tail);
+            }
+        }
+        for wants_parents in [false, true] {
+            (options.source, options.parents) = (Some(source), wants_parents);
+            let rows = case.rows::<u64>(&purlin::bfs(&graph, &options).unwrap().table().unwrap());
+            assert_eq!(rows.len(), naive.out.len());
+            for row in rows {
+                let expected = [&depths, &parents].map(|of| *of.get(&row[0]).unwrap_or(&UNREACHED));
+                assert_eq!(row[1..], expected[..1 + usize::from(wants_parents)]);
+            }
+        }
     });
 }

@@ -68,6 +68,16 @@ pub fn mesh_edges(case: &mut Case, side: u64) -> Vec<[u64; 2]> {
         .collect()
 }
 
+/// Nearly all vertices have their neighbours at the same distances in id. The others lack an edge,
+/// have an extra one, or lie at either end.
+pub fn lattice_edges(case: &mut Case, steps: &[u64]) -> Vec<[u64; 2]> {
+    const VERTICES: u64 = 12_000;
+    let pairs = (0..VERTICES).flat_map(|at| steps.iter().map(move |step| [at, at + step]));
+    let mut edges = Vec::from_iter(pairs.filter(|_| case.random.random_bool(0.998)));
+    edges.extend((0..8).map(|_| [0; 2].map(|_| case.random.random_range(0..VERTICES))));
+    edges
+}
+
 /// The graph of `edges`, which are dealt out so that the last of several ranks passes none.
 pub fn build(case: &Case, edges: &[[u64; 2]], directed: bool) -> Graph {
     let (rank, givers) = (case.context.rank(), (case.context.ranks() - 1).max(1));

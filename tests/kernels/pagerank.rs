@@ -3,7 +3,7 @@ use std::collections::BTreeMap;
 use purlin::{Column, PageRankOptions};
 use rand::Rng;
 
-use crate::graphs::{build, random_graph};
+use crate::graphs::{build, lattice_edges, random_graph};
 use crate::naive::Naive;
 use crate::shapes::{Case, at_every_shape, on_ranges_and};
 
@@ -95,5 +95,19 @@ fn arcs_within_and_between_tiles_follow_the_definition() {
         let ranking = purlin::pagerank(&build(case, &edges, directed), &options).unwrap();
         let expected = steps(&Naive::new(&edges, directed), options.damping).nth(3).unwrap();
         assert_close(&scores(case, &ranking), &expected);
+    });
+}
+
+#[test]
+fn rows_of_much_the_same_length_follow_the_definition() {
+    on_ranges_and("grid", 1, |case| {
+        for (steps_in_id, directed) in [(&[1, 110][..], false), (&[1, 7, 30, 99, 200], true)] {
+            let (edges, mut options) =
+                (lattice_edges(case, steps_in_id), PageRankOptions::default());
+            options.iterations = Some(5);
+            let ranking = purlin::pagerank(&build(case, &edges, directed), &options).unwrap();
+            let expected = steps(&Naive::new(&edges, directed), 0.85).nth(5).unwrap();
+            assert_close(&scores(case, &ranking), &expected);
+        }
     });
 }

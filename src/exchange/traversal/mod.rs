@@ -32,9 +32,9 @@ pub trait Traversal {
     /// The arcs that leave the frontier.
     fn frontier_arcs(&self) -> Result<usize>;
 
-    /// Replaces the frontier, which has `arcs` arcs, by the next level. Returns its size and its
-    /// arcs. Counting those may stop once there are more than `enough`.
-    fn step_top_down(&mut self, depth: u32, arcs: usize, enough: usize) -> Result<[usize; 2]>;
+    /// Replaces the frontier, given its vertices and its arcs, by the next level. Returns the
+    /// same of that. Counting arcs may stop once there are more than `enough`.
+    fn step_top_down(&mut self, depth: u32, size: [usize; 2], enough: usize) -> Result<[usize; 2]>;
 
     /// Visits the next level, and returns its size.
     fn step_bottom_up(&mut self, depth: u32) -> Result<usize>;

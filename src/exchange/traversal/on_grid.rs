@@ -109,7 +109,7 @@ impl Traversal for OnGrid<'_> {
         self.graph.context().comm().sum(self.own_frontier_arcs())
     }
 
-    fn step_top_down(&mut self, depth: u32, _: usize, _: usize) -> Result<[usize; 2]> {
+    fn step_top_down(&mut self, depth: u32, _: [usize; 2], _: usize) -> Result<[usize; 2]> {
         let (context, marks, mut tails) =
             (self.graph.context(), self.grid.tails.marks(), Vec::new());
         self.grid.tails.announce(context, &self.frontier, |at, named| {

@@ -21,6 +21,8 @@ use crate::util::{bits, memory};
 /// The words of the bitmap that a thread takes at a time.
 const TASK_WORDS: usize = 32;
 const TASK_VERTICES: usize = 64 * TASK_WORDS;
+/// A step that need not be thorough leaves a task whose first vertices, this many, all find nothing.
+const FRUITLESS: usize = 64;
 
 /// The own words of two bitmaps: the vertices that have an in-neighbour, and those that have several.
 struct Linked(Vec<[u64; 2]>);
@@ -167,22 +169,28 @@ impl Step<'_> {
     fn scan(&self, first_word: usize, level: &mut [u64], task: &mut Task) {
         let first_vertex = (self.own.start / 64 + first_word) * 64;
         (task.first, task.found_count) = (first_vertex.wrapping_sub(self.own.start), 0);
-        let mut count = 0;
-        for (word, level) in level.iter_mut().enumerate() {
-            let [linked, has_more] = self.linked[first_word + word];
-            let (open, first) = (
-                linked & !self.visited[first_vertex / 64 + word],
-                task.first.wrapping_add(64 * word),
-            );
-            let (offsets, items) = (&self.incoming.offsets[..], &self.incoming.items[..]);
-            *level = match self.hubs {
-                Some(Hubs(hubs)) => self.try_one(first, open, |local| hubs[local]),
-                None => self.try_one(first, open, |local| items[offsets[local]]),
+        let (offsets, items) = (&self.incoming.offsets[..], &self.incoming.items[..]);
+        let (linked, visited) = (&self.linked[first_word..], &self.visited[first_vertex / 64..]);
+        let (mut count, mut any_found) = (0, 0);
+        for word in 0..level.len() {
+            let ([now, has_more], first) = (linked[word], task.first.wrapping_add(64 * word));
+            let open = now & !visited[word];
+            level[word] = if let Some(Hubs(hubs)) = self.hubs {
+                self.try_one(first, open, |local| hubs[local])
+            } else {
+                let next = linked.get(word + 1).map_or(0, |next| next[0] & !visited[word + 1]);
+                for bit in bits::ones_of(next) {
+                    prefetch(items, offsets[first.wrapping_add(64 + bit)]);
+                }
+                self.try_one(first, open, |local| items[offsets[local]])
             };
-            let open = open & !*level & has_more;
-            for bit in bits::ones_of(open) {
+            for bit in bits::ones_of(open & !level[word] & has_more) {
                 task.open[count % TASK_VERTICES] = (64 * word + bit) as u16;
                 count += 1;
+            }
+            any_found |= level[word];
+            if !self.is_thorough && any_found == 0 && count >= FRUITLESS {
+                return level.fill(0);
             }
         }
         task.open_count = count;
@@ -206,9 +214,13 @@ impl Step<'_> {
     fn try_one(&self, first: usize, open: u64, chosen: impl Fn(usize) -> Vertex) -> u64 {
         let (visited, tree, depth) = (self.visited, self.tree, self.depth);
         let chosen = |bit: usize| chosen(first.wrapping_add(bit));
-        let hit = |bit: usize| u64::from(bits::get(visited, chosen(bit).number())) << bit;
-        let hits = bits::ones_of(open).fold(0, |hits, bit| hits | hit(bit));
-        bits::ones_of(hits).for_each(|bit| tree.set(first.wrapping_add(bit), depth, chosen(bit)));
+        let mut hits = 0;
+        for bit in bits::ones_of(open) {
+            hits |= u64::from(bits::get(visited, chosen(bit).number())) << bit;
+        }
+        for bit in bits::ones_of(hits) {
+            tree.set(first.wrapping_add(bit), depth, chosen(bit));
+        }
         hits
     }
 

@@ -7,12 +7,11 @@
 //! Without parents, a claim is setting the visited bit. With them it is an offer that keeps the
 //! smallest parent, and the bit is set only after the level.
 
-use std::hint::select_unpredictable;
 use std::ops::Range;
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
 
-use super::inline_rows::{INLINE, InlineRow};
+use super::lattice::Lattice;
 use crate::error::Result;
 use crate::exchange::traversal::tree::SharedTree;
 use crate::graph::ranges::Ranges;
@@ -74,9 +73,6 @@ pub struct Seat {
     pub arcs: usize,
     /// For each rank: its vertices, each followed by a parent if those are wanted.
     pub remote: Vec<Vec<Vertex>>,
-    /// In a wide level: the visited vertices, and those that this seat has claimed. Its frontier then
-    /// ascends, so only its first claim on a vertex counts. Otherwise it is empty.
-    pub seen: Vec<u64>,
     staged: Box<Staged>,
 }
 
@@ -93,7 +89,7 @@ impl Seat {
         let (heads, claims) = ([Vertex::NONE; STAGE], [[Vertex::NONE; 2]; STAGE]);
         let staged =
             Box::new(Staged { heads, tails: heads, claims, leaving: claims, fresh: heads });
-        Self { number, found: Vec::new(), arcs: 0, remote, seen: Vec::new(), staged }
+        Self { number, found: Vec::new(), arcs: 0, remote, staged }
     }
 }
 
@@ -101,8 +97,7 @@ pub struct Step<'a, const PARENTS: bool> {
     pub ranges: &'a Ranges,
     pub own: Range<usize>,
     pub rows: &'a Rows<Vertex>,
-    /// Empty if the search goes without.
-    pub inline_rows: &'a [InlineRow],
+    pub lattice: Option<&'a Lattice>,
     pub seating: Seating,
     pub visited: &'a [AtomicU64],
     pub tree: SharedTree<'a>,
@@ -128,39 +123,52 @@ impl<const PARENTS: bool> Step<'_, PARENTS> {
     pub fn expand(&self, frontier: &[Vertex], seat: &mut Seat, mail: &mut Mail) -> Result<()> {
         Simd::best().widen(
             #[inline(always)]
-            || match self.inline_rows.is_empty() || !seat.seen.is_empty() {
-                true => self.sift_rows(frontier, seat, mail),
-                false => self.sift_inline_rows(frontier, seat, mail),
+            || match self.lattice {
+                Some(lattice) => self.follow_rows(lattice, frontier, seat, mail),
+                None => self.sift_rows(frontier, seat, mail),
             },
         )
     }
 
+    /// The plain loop, whose branches the processor learns on a lattice.
     #[inline(always)]
-    fn sift_inline_rows(
+    fn follow_rows(
         &self,
+        lattice: &Lattice,
         frontier: &[Vertex],
         seat: &mut Seat,
         mail: &mut Mail,
     ) -> Result<()> {
-        let (inline_rows, visited, first) = (self.inline_rows, self.visited, self.own.start);
-        let (mut long, mut long_count) = ([Vertex::NONE; RUN], 0);
-        for run in frontier.chunks(STAGE / INLINE) {
-            let mut count = 0;
-            for &tail in run {
-                let row = inline_rows[tail.offset_from(first)];
-                let is_long = row[0] == Vertex::NONE;
-                long[long_count % RUN] = tail;
-                long_count += usize::from(is_long);
-                let arcs =
-                    select_unpredictable(is_long, [tail; INLINE], row).map(|head| [head, tail]);
-                count = sift(arcs.into_iter(), visited, &mut [], &mut seat.staged.claims, count);
-            }
-            self.pass_on(count, seat, mail)?;
-            if long_count > RUN - STAGE / INLINE {
-                self.sift_rows(&long[..std::mem::take(&mut long_count)], seat, mail)?;
-            }
+        let (visited, tree, depth, own) = (self.visited, self.tree, self.depth, self.own.clone());
+        let (seating, number, mut count) = (self.seating, seat.number, 0);
+        for &tail in frontier {
+            lattice.for_each_neighbour(
+                self.rows,
+                tail,
+                tail.offset_from(own.start),
+                #[inline(always)]
+                |head| {
+                    if bits::get_shared(visited, head.number()) {
+                        return Ok(());
+                    }
+                    let local = head.offset_from(own.start);
+                    if local < own.len() && seating.of(head) == number {
+                        let is_new = match PARENTS {
+                            true => tree.offer(local, depth, tail),
+                            false => mark(visited, head),
+                        };
+                        return if is_new { seat.found.try_push(head) } else { Ok(()) };
+                    }
+                    seat.staged.claims[count % STAGE] = [head, tail];
+                    count += 1;
+                    if count == STAGE {
+                        self.pass_on(std::mem::take(&mut count), seat, mail)?;
+                    }
+                    Ok(())
+                },
+            )?;
         }
-        self.sift_rows(&long[..long_count], seat, mail)
+        self.pass_on(count, seat, mail)
     }
 
     #[inline(always)]
@@ -192,13 +200,9 @@ impl<const PARENTS: bool> Step<'_, PARENTS> {
                     let start = offsets[next.offset_from(first)];
                     (1..4).for_each(|line| prefetch(items, start + 16 * line));
                 }
-                if !seat.seen.is_empty() {
-                    count = self.sift_staged(std::mem::take(&mut len), count, seat, mail)?;
-                }
                 for heads in items[start..end].chunks(RUN) {
                     let arcs = heads.iter().map(|&head| [head, tail]);
-                    count =
-                        sift(arcs, self.visited, &mut seat.seen, &mut seat.staged.claims, count);
+                    count = sift(arcs, self.visited, &mut seat.staged.claims, count);
                     if count > RUN {
                         self.pass_on(std::mem::take(&mut count), seat, mail)?;
                     }
@@ -220,7 +224,7 @@ impl<const PARENTS: bool> Step<'_, PARENTS> {
     ) -> Result<usize> {
         let Staged { heads, tails, claims, .. } = &mut *seat.staged;
         let arcs = heads[..len].iter().zip(&*tails).map(|(&head, &tail)| [head, tail]);
-        match sift(arcs, self.visited, &mut seat.seen, claims, count) {
+        match sift(arcs, self.visited, claims, count) {
             count @ ..=RUN => Ok(count),
             count => self.pass_on(count, seat, mail).map(|()| 0),
         }
@@ -242,7 +246,7 @@ impl<const PARENTS: bool> Step<'_, PARENTS> {
                 words.chunks_exact(2).for_each(|claim| _ = self.mark_remote(claim[1]));
             }
             let arcs = words.chunks_exact(width).map(|claim| [claim[0], claim[width - 1]]);
-            let count = sift(arcs, self.visited, &mut [], &mut seat.staged.claims, 0);
+            let count = sift(arcs, self.visited, &mut seat.staged.claims, 0);
             self.pass_on(count, seat, mail)?;
         }
         Ok(())
@@ -320,10 +324,8 @@ impl<const PARENTS: bool> Step<'_, PARENTS> {
         }
         let degree = |&vertex: &Vertex| {
             let local = vertex.offset_from(first);
-            match self.inline_rows.get(local) {
-                Some(row) if row[0] != Vertex::NONE => {
-                    row.iter().map(|&head| usize::from(head != vertex)).sum()
-                }
+            match self.lattice {
+                Some(lattice) if lattice.is_regular(local) => lattice.degree(),
                 _ => offsets[local + 1] - offsets[local],
             }
         };
@@ -341,22 +343,14 @@ impl<const PARENTS: bool> Step<'_, PARENTS> {
 fn sift(
     arcs: impl Iterator<Item = Claim>,
     visited: &[AtomicU64],
-    seen: &mut [u64],
     claims: &mut [Claim; STAGE],
-    count: usize,
+    mut count: usize,
 ) -> usize {
-    if !seen.is_empty() {
-        return arcs.fold(count, |count, arc| {
-            claims[count % STAGE] = arc;
-            let is_new = !bits::get(seen, arc[0].number());
-            bits::set(seen, arc[0].number());
-            count + usize::from(is_new)
-        });
-    }
-    arcs.fold(count, |count, arc| {
+    for arc in arcs {
         claims[count % STAGE] = arc;
-        count + usize::from(!bits::get_shared(visited, arc[0].number()))
-    })
+        count += usize::from(!bits::get_shared(visited, arc[0].number()));
+    }
+    count
 }
 
 /// Keeps those of the first `count` claims whose vertices `stay`, and returns the others.

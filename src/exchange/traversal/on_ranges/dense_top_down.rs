@@ -1,21 +1,16 @@
 //! The top-down step for a wide frontier, when only depths are wanted.
 //!
 //! Each thread sets its neighbours' bits in a bitmap of its own, with no test and no atomic. The
-//! bitmaps are then joined, across ranks too, and the new vertices are handled in ascending order.
-
-use std::sync::atomic::Ordering::Relaxed;
+//! bitmaps are then joined, across ranks too.
 
 use super::Search;
 use crate::error::Result;
-use crate::graph::vertex::Vertex;
 use crate::simd::prefetch;
 use crate::util::bits;
-use crate::util::memory::{self, TryGrow};
-use crate::util::team::chunks;
 
 impl Search<'_> {
-    /// Collective. Replaces the frontier by the next level, and returns the own arcs that leave it.
-    pub(super) fn step_dense_top_down(&mut self) -> Result<usize> {
+    /// Collective. The own words of a bitmap that has the neighbours of the frontier.
+    pub(super) fn reach_by_bitmaps(&self) -> Result<Vec<u64>> {
         const AHEAD: usize = 4;
         let (context, ranges, rows) =
             (self.graph.context(), self.graph.ranges(), self.graph.rows());
@@ -39,32 +34,8 @@ impl Search<'_> {
         let words_for = |rank| &joined[bits::words_of(&ranges.range(rank))];
         let offered =
             context.comm().exchange(&(0..context.ranks()).map(words_for).collect::<Vec<_>>())?;
-
-        let words = bits::words_of(&own);
-        let (visited, tree) = (memory::atomic_u64(&mut self.visited), self.tree.shared());
-        let depth = self.depth + 1;
-        let parts = team.try_map(
-            chunks(words.clone(), (words.len() / (4 * team.threads())).max(256)),
-            |run| {
-                let (mut found, mut arcs) = (Vec::new(), 0);
-                for word in run {
-                    let reached = (0..offered.count())
-                        .fold(0, |all, rank| all | offered.row(rank)[word - words.start]);
-                    let before = visited[word].load(Relaxed);
-                    visited[word].store(before | reached, Relaxed);
-                    found.make_room(64)?;
-                    let fresh = bits::ones_of(reached & !before).map(|bit| word * 64 + bit);
-                    for vertex in fresh.filter(|vertex| own.contains(vertex)) {
-                        found.push(Vertex::new(vertex));
-                        arcs += rows.degree(vertex - own.start);
-                        tree.set(vertex - own.start, depth, Vertex::NONE);
-                    }
-                }
-                Ok((found, arcs))
-            },
-        )?;
-        let arcs = parts.iter().map(|part| part.1).sum();
-        self.frontier = memory::concat(parts.into_iter().map(|part| part.0))?;
-        Ok(arcs)
+        team.tabulate(bits::words_of(&own).len(), |at| {
+            offered.iter().fold(0, |all, words| all | words[at])
+        })
     }
 }

@@ -4,7 +4,9 @@
 mod bottom_up;
 mod claims;
 mod dense_top_down;
-mod inline_rows;
+mod lattice;
+mod level;
+mod split_top_down;
 mod top_down;
 
 use std::rc::Rc;
@@ -16,7 +18,7 @@ use crate::graph::Graph;
 use crate::graph::vertex::Vertex;
 use crate::util::{bits, memory};
 use bottom_up::Sweep;
-use inline_rows::InlineRows;
+use lattice::Lattice;
 use top_down::Lists;
 
 /// Collective.
@@ -35,7 +37,7 @@ pub struct OnRanges<'a> {
 /// What all kinds of step share.
 struct Search<'a> {
     graph: &'a Graph,
-    inline_rows: Rc<InlineRows>,
+    lattice: Rc<Option<Lattice>>,
     tree: Tree,
     /// A bit for each vertex. Own bits are exact; the others may lag, except when going bottom-up.
     visited: Vec<u64>,
@@ -59,7 +61,7 @@ impl<'a> OnRanges<'a> {
         Ok(Self {
             search: Search {
                 graph,
-                inline_rows: InlineRows::when_due(graph)?,
+                lattice: graph.index(|| Lattice::of(graph))?,
                 tree,
                 visited,
                 frontier,
@@ -82,14 +84,22 @@ impl Traversal for OnRanges<'_> {
         graph.context().comm().sum(counts.into_iter().sum())
     }
 
-    fn step_top_down(&mut self, depth: u32, arcs: usize, enough: usize) -> Result<[usize; 2]> {
+    fn step_top_down(
+        &mut self,
+        depth: u32,
+        [width, arcs]: [usize; 2],
+        enough: usize,
+    ) -> Result<[usize; 2]> {
         let search = &mut self.search;
         search.depth = depth;
-        let own_arcs = match search.is_wide(arcs) && !search.tree.has_parents() {
-            true => search.step_dense_top_down()?,
-            false => search.step_top_down(arcs, enough, &mut self.lists)?,
-        };
-        search.graph.context().comm().sums([search.frontier.len(), own_arcs])
+        let own = match (search.is_wide(arcs), search.tree.has_parents()) {
+            (true, false) => search.adopt_level(search.reach_by_bitmaps()?, enough),
+            (true, true) if search.are_long(arcs / width) => {
+                search.reach_by_heads(arcs).and_then(|reached| search.adopt_level(reached, enough))
+            }
+            _ => search.step_top_down(arcs, enough, &mut self.lists),
+        }?;
+        search.graph.context().comm().sums(own)
     }
 
     fn step_bottom_up(&mut self, depth: u32) -> Result<usize> {
@@ -127,6 +137,12 @@ impl Search<'_> {
         const MOST_THREADS: usize = 32;
         self.all_threads <= MOST_THREADS * self.graph.context().ranks()
             && arcs > self.all_threads * (self.graph.ranges().vertices() / 64 + 64)
+    }
+
+    /// Whether rows are long enough for each thread to take a piece of each.
+    fn are_long(&self, mean_degree: usize) -> bool {
+        const ARCS_A_PIECE: usize = 8;
+        mean_degree >= ARCS_A_PIECE * self.all_threads / self.graph.context().ranks()
     }
 
     /// Collective. Makes every rank's `visited` exact.

@@ -11,21 +11,24 @@ use crossbeam_utils::CachePadded;
 
 use super::Search;
 use super::claims::{Mail, Seat, Seating, Step};
+use crate::context::Context;
 use crate::error::Result;
 use crate::exchange::frontier::{BATCH_ARCS, take_arcs};
 use crate::graph::vertex::Vertex;
 use crate::util::even_share;
 use crate::util::memory::{self, TryGrow};
-use crate::util::sort::sort;
 use crate::util::team::{PerThread, Team};
 
 /// A thread joins a level only for this many arcs. Fewer would be over before it could help.
 const ARCS_A_THREAD: usize = 1 << 9;
-/// With rows this long, sorting the frontier costs little beside following its arcs.
-const ARCS_A_TAIL: usize = 24;
 const TASK_ARCS: usize = 1 << 13;
 /// Messages this long are worth sending, and their buffers still stay in cache.
 const ARCS_A_MESSAGE: usize = 1 << 15;
+
+/// How many arcs a rank follows before it exchanges its claims.
+pub fn arcs_a_batch(context: &Context) -> usize {
+    context.batch(BATCH_ARCS.min(ARCS_A_MESSAGE * context.ranks() * context.threads()))
+}
 
 /// Buffers that last from level to level.
 #[derive(Default)]
@@ -38,28 +41,20 @@ pub struct Lists {
 
 impl Search<'_> {
     /// Collective. Replaces the frontier, which has `arcs` arcs on all ranks, by the next level.
-    /// Returns the arcs that leave its own part; counting stops once there are more than `enough`.
+    /// Returns the size of its own part, and the arcs that leave that. Counting them stops once
+    /// there are more than `enough`.
     pub(super) fn step_top_down(
         &mut self,
         arcs: usize,
         enough: usize,
         lists: &mut Lists,
-    ) -> Result<usize> {
+    ) -> Result<[usize; 2]> {
         let (context, own) = (self.graph.context(), self.graph.rows().count());
         let useful = (arcs / context.ranks() / ARCS_A_THREAD).min(context.threads());
         let seating = Seating::new(useful, own);
         while lists.seats.len() < seating.count {
             lists.seats.push(Seat::new(lists.seats.len(), context.comm().outboxes()).into());
             lists.mail.push(Mail::default().into());
-        }
-        let drops_repeats =
-            self.is_wide(arcs) && arcs >= ARCS_A_TAIL * context.ranks() * self.frontier.len();
-        if drops_repeats {
-            sort(context.team(), &mut self.frontier);
-        }
-        for seat in &mut lists.seats[..seating.count] {
-            seat.seen.clear();
-            seat.seen.try_append(if drops_repeats { &self.visited } else { &[] })?;
         }
         match self.tree.has_parents() {
             true => self.advance::<true>(arcs, enough, seating, lists),
@@ -71,7 +66,7 @@ impl Search<'_> {
             self.frontier.try_append(&seat.found)?;
             own_arcs += seat.arcs;
         }
-        Ok(own_arcs)
+        Ok([self.frontier.len(), own_arcs])
     }
 
     fn advance<const PARENTS: bool>(
@@ -88,7 +83,7 @@ impl Search<'_> {
             ranges,
             own: own.clone(),
             rows,
-            inline_rows: &self.inline_rows.0,
+            lattice: Option::as_ref(&self.lattice),
             seating,
             enough,
             visited: memory::atomic_u64(&mut self.visited),
@@ -97,8 +92,7 @@ impl Search<'_> {
         };
         let (seats, mail) = (&mut seats[..seating.count], &mut mail[..seating.count]);
         seats.iter_mut().for_each(|seat| seat.found.clear());
-        let batch_arcs =
-            context.batch(BATCH_ARCS.min(ARCS_A_MESSAGE * comm.size() * team.threads()));
+        let batch_arcs = arcs_a_batch(context);
         let mut waiting = &self.frontier[..];
         let is_one_batch = comm.size() == 1 || arcs <= batch_arcs;
         loop {
