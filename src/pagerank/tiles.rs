@@ -42,8 +42,20 @@ pub struct Block {
 }
 
 /// How many tasks keep the threads evenly busy.
-pub fn least_tasks(team: &Team) -> usize {
+fn least_tasks(team: &Team) -> usize {
     if team.threads() == 1 { 1 } else { 4 * team.threads() }
+}
+
+/// How many blocks a thread takes at a time. Several share the cost of fetching each segment, but
+/// their sums then leave the core's own cache, which a block of few tiles does not repay.
+pub fn blocks_together(team: &Team, blocks: &[Block]) -> usize {
+    const FEW_TILES: usize = 8;
+    const MOST_TOGETHER: usize = 8;
+    let tiles = |block: &Block| block.classes.chunk_by(|a, b| a.segment == b.segment).count();
+    match blocks.iter().map(tiles).sum::<usize>() <= FEW_TILES * blocks.len() {
+        true => 1,
+        false => blocks.len().div_ceil(least_tasks(team)).min(MOST_TOGETHER),
+    }
 }
 
 /// Cuts `incoming` into blocks of near-equal work. `indexes` numbers items below `known`, in order.
@@ -55,6 +67,7 @@ pub fn tile<'a, T: Sync>(
 ) -> Result<Vec<Block>> {
     // Every block reads all segments, so the fewer the better.
     let shares = incoming.count().div_ceil(SEGMENT * 15 / 16).max(least_tasks(team));
+    let shares = shares.next_multiple_of(team.threads());
     let ranges = (0..shares).flat_map(|share| {
         let share = incoming.share(share, shares);
         let pieces = share.len().div_ceil(SEGMENT).max(1);
@@ -78,16 +91,13 @@ impl Block {
         if let padded @ Some(_) = Padded::of(offsets, sources, known)? {
             return Ok(Self { vertices, classes: Vec::new(), words: Vec::new(), padded });
         }
-        let class_of = |run: &[u32]| (run[0] >> 16) as usize * LONG + run.len().min(LONG) - 1;
         let mut sizes = memory::zeroed::<usize>(known.div_ceil(SEGMENT) * LONG)?;
+        let sizes = &mut sizes[..];
         for_each_run(
             offsets,
             sources,
             #[inline(always)]
-            |_, run| {
-                sizes[class_of(&sources[run.clone()])] +=
-                    1 + usize::from(run.len() >= LONG) + run.len();
-            },
+            |runs| measure(runs, sources, sizes),
         );
         // A short run is copied in one move, which may spill into the room after its class.
         let mut next = offsets_of(sizes.iter().map(|&size| size + SHORT * usize::from(size > 0)));
@@ -103,22 +113,7 @@ impl Block {
             offsets,
             sources,
             #[inline(always)]
-            |vertex, run| {
-                let next = &mut next[class_of(&sources[run.clone()])];
-                let (words, header) = (&mut words[*next..], 1 + usize::from(run.len() >= LONG));
-                *next += header + run.len();
-                words[0] = vertex;
-                match sources[run.start..].first_chunk::<SHORT>() {
-                    Some(short) if run.len() <= SHORT => {
-                        words[1..=SHORT].copy_from_slice(&short.map(|source| source as u16));
-                    }
-                    _ => {
-                        words[1] = (run.len() - 1) as u16;
-                        let copies = words[header..].iter_mut().zip(&sources[run]);
-                        copies.for_each(|(word, &source)| *word = source as u16);
-                    }
-                }
-            },
+            |runs| store(runs, sources, &mut next, &mut words),
         );
         Ok(Self { vertices, classes, words, padded: None })
     }
@@ -151,22 +146,69 @@ impl Block {
     }
 }
 
-/// Calls `visit(row, span of the sources)` for each run of the rows that have these `offsets`.
+/// Where a run starts among the sources, and its row. The next one's start ends it.
+#[derive(Clone, Copy, Default)]
+struct Run {
+    start: usize,
+    row: u32,
+}
+
+#[inline(always)]
+fn class_of(first_source: u32, len: usize) -> usize {
+    (first_source >> 16) as usize * LONG + len.min(LONG) - 1
+}
+
+/// Adds the words that `runs` take to the `sizes` of their classes.
+#[inline(always)]
+fn measure(runs: &[Run], sources: &[u32], sizes: &mut [usize]) {
+    for (run, after) in runs.iter().zip(&runs[1..]) {
+        let len = after.start - run.start;
+        sizes[class_of(sources[run.start], len)] += 1 + usize::from(len >= LONG) + len;
+    }
+}
+
+/// Writes `runs` at the `next` words of their classes.
+#[inline(always)]
+fn store(runs: &[Run], sources: &[u32], next: &mut [usize], words: &mut [u16]) {
+    for (run, after) in runs.iter().zip(&runs[1..]) {
+        let (sources, len) = (&sources[run.start..], after.start - run.start);
+        let next = &mut next[class_of(sources[0], len)];
+        let words = &mut words[*next..];
+        // There are too many classes for the processor to follow by itself.
+        prefetch(words, 64);
+        if let (Some(short), Some(words), ..=SHORT) =
+            (sources.first_chunk::<SHORT>(), words.first_chunk_mut::<{ 1 + SHORT }>(), len)
+        {
+            *next += 1 + len;
+            words[0] = run.row as u16;
+            words[1..].copy_from_slice(&short.map(|source| source as u16));
+        } else {
+            let header = 1 + usize::from(len >= LONG);
+            *next += header + len;
+            (words[0], words[1]) = (run.row as u16, (len - 1) as u16);
+            let copies = words[header..].iter_mut().zip(&sources[..len]);
+            copies.for_each(|(word, &source)| *word = source as u16);
+        }
+    }
+}
+
+/// Calls `visit` with batches of the runs of the rows that have these `offsets`. The last of a
+/// batch only ends the one before.
 ///
 /// Where runs are short, a branch on their ends would mostly be mispredicted. So the ends are first
 /// listed without one, for a batch of rows at a time.
 #[inline(always)]
-fn for_each_run(offsets: &[usize], sources: &[u32], mut visit: impl FnMut(u16, Range<usize>)) {
-    const BATCH: usize = 1 << 11;
-    let (mut opens, mut starts) = ([0u32; BATCH], [[0u32; 2]; BATCH]);
-    // The run that is open goes on from one batch to the next. Rows count from 1 here.
-    let (mut next_row, mut open) = (0, (0, 0));
+fn for_each_run(offsets: &[usize], sources: &[u32], mut visit: impl FnMut(&[Run])) {
+    const BATCH: usize = 1 << 10;
+    let (mut opens, mut runs) = ([0u32; BATCH], [Run::default(); 2 * BATCH]);
     let simd = Simd::best();
     simd.widen(
         #[inline(always)]
         || {
+            // The last run goes on from one batch to the next.
+            let (mut next_row, mut row, mut count) = (0, 0, 0);
             for (batch, first) in sources.chunks(BATCH).zip((0usize..).step_by(BATCH)) {
-                // An entry has the row that starts there, or else 1 if only the segment changes.
+                // An entry has the row that starts there, from 1, or else 1 if only the segment changes.
                 let before = &sources[first.saturating_sub(1)..];
                 opens[0] = u32::from((batch[0] ^ before[0]) >> 16 != 0);
                 for (entry, pair) in opens[1..].iter_mut().zip(batch.iter().zip(&batch[1..])) {
@@ -176,23 +218,19 @@ fn for_each_run(offsets: &[usize], sources: &[u32], mut visit: impl FnMut(u16, R
                     opens[(offsets[next_row] - offsets[0]) % BATCH] = next_row as u32 + 1;
                     next_row += 1;
                 }
-                let mut count = 0;
-                for (group, first) in opens[..batch.len()].chunks(64).zip((0..).step_by(64)) {
-                    for at in bits::ones_of(simd.nonzeros(group)) {
-                        starts[count % BATCH] = [first + at as u32, group[at]];
+                for (group, at) in opens[..batch.len()].chunks(64).zip((0..).step_by(64)) {
+                    for bit in bits::ones_of(simd.nonzeros(group)) {
+                        row = opens[(at + bit) % BATCH].max(row);
+                        runs[count % (2 * BATCH)] = Run { start: first + at + bit, row: row - 1 };
                         count += 1;
                     }
                 }
-                for &[at, entry] in &starts[..count] {
-                    let start = first + at as usize;
-                    if start > 0 {
-                        visit((open.0 - 1) as u16, open.1..start);
-                    }
-                    open = (entry.max(open.0), start);
+                if first + batch.len() == sources.len() {
+                    runs[count].start = sources.len();
+                    count += 1;
                 }
-            }
-            if !sources.is_empty() {
-                visit((open.0 - 1) as u16, open.1..sources.len());
+                visit(&runs[..count]);
+                (runs[0], count) = (runs[count - 1], 1);
             }
         },
     );

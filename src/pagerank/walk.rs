@@ -16,9 +16,6 @@ use crate::simd::Simd;
 use crate::util::team::{PerThread, Team};
 use crate::util::{memory, offsets_of, split_at_offsets};
 
-/// A thread takes this many blocks at a time, whose sums then stay in the last cache level.
-const BLOCKS_TOGETHER: usize = 8;
-
 /// Where the arcs lie that this rank sums over.
 enum Arcs {
     /// They are the in-arcs of the own vertices, and their tails are the known ones.
@@ -89,7 +86,7 @@ impl<'a, T: Real> Walk<'a, T> {
         team.update(&mut shares[own.clone()], |local, share| {
             *share = T::narrow(start) / T::count(degrees[local].max(1));
         });
-        let together = (plan.blocks.len() / tiles::least_tasks(team)).clamp(1, BLOCKS_TOGETHER);
+        let together = tiles::blocks_together(team, &plan.blocks);
         Ok(Self {
             graph,
             plan,
@@ -186,8 +183,12 @@ fn sum_blocks<T: Real>(
     let together = sums[0].len() / SEGMENT;
     let cuts = offsets_of(blocks.iter().map(|block| block.vertices.len()));
     let (mut totals, mut output) = (vec![[0.0; 2]; blocks.len()], split_at_offsets(output, &cuts));
+    // Every thread gets as many tasks, and the larger ones go first.
+    let count = blocks.len().div_ceil(together).next_multiple_of(team.threads());
+    let cuts = offsets_of((0..count).map(|task| (blocks.len() + count - 1 - task) / count));
+    let groups = cuts.windows(2).map(|cut| &blocks[cut[0]..cut[1]]);
     let tasks =
-        blocks.chunks(together).zip(output.chunks_mut(together)).zip(totals.chunks_mut(together));
+        groups.zip(split_at_offsets(&mut output, &cuts)).zip(split_at_offsets(&mut totals, &cuts));
     team.try_for_each_with(sums, tasks, |sums, ((blocks, output), totals)| {
         let sums = sums.as_chunks_mut().0;
         tiles::sum(blocks, shares.as_chunks().0, sums);

@@ -33,24 +33,20 @@ pub fn count(graph: &Graph) -> Result<Option<usize>> {
     for (stage, tasks) in tasks.chunks(tasks.len().div_ceil(stages)).enumerate() {
         context.report("counting triangles", stage, stages)?;
         let counts = context.team().map(tasks.iter().cloned(), |task| {
-            let mut count = 0;
+            let (mut count, arcs) = (0, rows.offsets[task.start]..rows.offsets[task.end]);
             simd.widen(
                 #[inline(always)]
                 || {
+                    let ends_here = is_last_rank
+                        || (items[arcs].iter().fold(0, |most, &head| head.max(most)) as usize)
+                            < own.end;
                     // An arc that opens its row has no smaller vertex before it.
-                    lower_arcs::in_runs(
-                        simd,
-                        rows,
-                        own.start,
-                        task,
-                        is_last_rank.into(),
-                        |u, at| {
-                            count += simd.widen(
-                                #[inline(always)]
-                                || count_run(simd, rows, items, own.clone(), is_last_rank, [u, at]),
-                            );
-                        },
-                    );
+                    lower_arcs::in_runs(simd, rows, own.start, task, ends_here.into(), |u, at| {
+                        count += simd.widen(
+                            #[inline(always)]
+                            || count_run(simd, rows, items, own.clone(), ends_here, [u, at]),
+                        );
+                    });
                 },
             );
             count
@@ -60,14 +56,15 @@ pub fn count(graph: &Graph) -> Result<Option<usize>> {
     context.comm().sum(count).map(Some)
 }
 
-/// The triangles on a run of [`lower_arcs`], given as tails and places.
+/// The triangles on a run of [`lower_arcs`], given as tails and places. It `ends_here` if no tail has
+/// a neighbour on a later rank.
 #[inline(always)]
 fn count_run(
     simd: Simd,
     rows: &Rows<Vertex>,
     items: &[u32],
     own: Range<usize>,
-    is_last_rank: bool,
+    ends_here: bool,
     [tails, places]: [&[u32]; 2],
 ) -> usize {
     const AHEAD: usize = 12;
@@ -83,7 +80,7 @@ fn count_run(
         prefetch(items, later + 15);
         let (of_u, of_v) = (&items[offsets[u as usize]..], &items[offsets[v]..offsets[v + 1]]);
         count += simd.count_common(&of_u[..place as usize], of_v);
-        if !is_last_rank {
+        if !ends_here {
             let of_u = &of_u[..rows.degree(u as usize)];
             let reaches_on = |row: &[u32]| row[row.len() - 1] as usize >= own.end;
             if reaches_on(of_u) & reaches_on(of_v) {
