@@ -194,9 +194,17 @@ impl Step<'_> {
             }
         }
         task.open_count = count;
-        self.try_block::<4>(0, task);
-        if self.is_thorough {
-            self.try_block::<4>(4, task);
+        let hits: usize = level.iter().map(|word| word.count_ones() as usize).sum();
+        if !self.is_thorough {
+            self.try_block::<4>(0, task);
+        } else {
+            // Where few hit at once, few would be spared the second half.
+            if count > 2 * hits {
+                self.try_block::<8>(0, task);
+            } else {
+                self.try_block::<4>(0, task);
+                self.try_block::<4>(4, task);
+            }
             self.try_rest(8, task);
         }
 
@@ -205,7 +213,7 @@ impl Step<'_> {
             bits::set(level, offset.into());
             tree.set(task.first.wrapping_add(offset.into()), depth, parent);
         }
-        task.total += level.iter().map(|word| word.count_ones() as usize).sum::<usize>();
+        task.total += hits + task.found_count;
     }
 
     /// Visits those of the `open` vertices from `first` on whose `chosen` neighbour is visited, and
@@ -231,9 +239,15 @@ impl Step<'_> {
         let (visited, offsets, items) =
             (self.visited, &self.incoming.offsets[..], &self.incoming.items[..]);
         let (mut open, mut found, count) = (0, task.found_count, task.open_count);
+        let first = task.first;
+        let ask_for = |offset: u16| {
+            let start = offsets[first.wrapping_add(offset.into())] + tried;
+            prefetch(items, start);
+            prefetch(items, start + 7);
+        };
+        task.open[..count.min(AHEAD)].iter().copied().for_each(ask_for);
         for at in 0..count {
-            let later = task.open[(at + AHEAD).min(count - 1) % TASK_VERTICES];
-            prefetch(items, offsets[task.first.wrapping_add(later.into())] + tried);
+            ask_for(task.open[(at + AHEAD).min(count - 1) % TASK_VERTICES]);
             let offset = task.open[at % TASK_VERTICES];
             let local = task.first.wrapping_add(offset.into());
             let (start, end) = (offsets[local] + tried, offsets[local + 1]);
@@ -254,13 +268,16 @@ impl Step<'_> {
 
     #[inline(always)]
     fn try_rest(&self, tried: usize, task: &mut Task) {
-        const AHEAD: usize = 6;
-        let open = &task.open[..task.open_count];
+        const AHEAD: usize = 8;
+        let (open, first) = (&task.open[..task.open_count], task.first);
+        let ask_for = |&offset: &u16| {
+            let start = self.incoming.offsets[first.wrapping_add(offset.into())] + tried;
+            prefetch(&self.incoming.items, start + 7);
+            prefetch(&self.incoming.items, start + 23);
+        };
+        open.iter().take(AHEAD).for_each(ask_for);
         for (at, &offset) in open.iter().enumerate() {
-            if let Some(&later) = open.get(at + AHEAD) {
-                let start = self.incoming.offsets[task.first.wrapping_add(later.into())];
-                prefetch(&self.incoming.items, start + tried + 8);
-            }
+            open.get(at + AHEAD).into_iter().for_each(ask_for);
             let row = self.incoming.row(task.first.wrapping_add(offset.into()));
             if let Some(parent) = first_visited(row, tried, self.visited) {
                 task.found[task.found_count % TASK_VERTICES] = (offset, parent);
@@ -273,16 +290,23 @@ impl Step<'_> {
 /// A bit for each of the vertices that is visited.
 #[inline(always)]
 fn hits_among<const WIDTH: usize>(vertices: &[Vertex; WIDTH], visited: &[u64]) -> u32 {
-    vertices
-        .iter()
-        .rfold(0, |hits, vertex| hits << 1 | u32::from(bits::get(visited, vertex.number())))
+    let mut hits = 0;
+    for vertex in vertices.iter().rev() {
+        hits = hits << 1 | u32::from(bits::get(visited, vertex.number()));
+    }
+    hits
 }
 
 /// Tests eight at a time: their cache misses overlap, and there is one branch to mispredict. The
 /// `tried` ones, eight or more, are not visited.
 #[inline(always)]
 fn first_visited(row: &[Vertex], tried: usize, visited: &[u64]) -> Option<Vertex> {
-    let mut blocks = row[tried..].as_chunks::<8>().0.iter().chain(row.last_chunk());
-    blocks
-        .find_map(|block| block.get(hits_among(block, visited).trailing_zeros() as usize).copied())
+    let (blocks, rest) = row[tried..].as_chunks::<8>();
+    for block in blocks {
+        if let Some(&vertex) = block.get(hits_among(block, visited).trailing_zeros() as usize) {
+            return Some(vertex);
+        }
+    }
+    let last = row.last_chunk::<8>().filter(|_| !rest.is_empty())?;
+    last.get(hits_among(last, visited).trailing_zeros() as usize).copied()
 }
