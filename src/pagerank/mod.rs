@@ -14,6 +14,7 @@
 
 mod padded;
 mod real;
+mod runs;
 mod tiles;
 mod walk;
 
