@@ -3,7 +3,7 @@ use std::collections::BTreeMap;
 use purlin::{SupportUpdate, Truss, TrussOptions};
 use rand::Rng;
 
-use crate::graphs::{build, mesh_edges, random_graph};
+use crate::graphs::{build, lattice_edges, mesh_edges, random_graph};
 use crate::naive::Naive;
 use crate::shapes::{Case, at_every_shape, on_ranges_and};
 
@@ -55,6 +55,16 @@ fn meshes_have_the_same_triangles_and_trussness_as_any_graph() {
         let found = purlin::decompose_truss(&graph, &TrussOptions::default()).unwrap();
         let expected = Vec::from_iter(naive.trussness().iter().map(|(&[u, v], &k)| [u, v, k]));
         assert_eq!(case.rows::<u64>(&found.table().unwrap()), expected);
+    });
+}
+
+#[test]
+fn a_mesh_of_which_little_borders_another_rank_has_all_its_triangles() {
+    at_every_shape(1, |case| {
+        let edges = lattice_edges(case, &[1, 110, 111]);
+        let (graph, naive) = (build(case, &edges, false), Naive::new(&edges, false));
+        let supports = naive.edges().into_iter().map(|edge| naive.support(edge));
+        assert_eq!(purlin::count_triangles(&graph).unwrap(), supports.sum::<u64>() / 3);
     });
 }
 
