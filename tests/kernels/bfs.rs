@@ -137,3 +137,26 @@ fn a_lattice_with_flaws_gives_the_depths_and_the_smallest_parents() {
         }
     });
 }
+
+#[test]
+fn a_crawl_gives_the_parents_of_one_thread_on_every_search() {
+    at_every_shape(1, |case| {
+        // Ids in a run share a site's first page, and the later half has random links only.
+        let mut edges = Vec::from_iter((1..3000).map(|page| [page / 20, page]));
+        edges.extend(
+            (0..4000).map(|_| [200..6000, 3000..6000].map(|ids| case.random.random_range(ids))),
+        );
+        let (graph, naive) = (build(case, &edges, false), Naive::new(&edges, false));
+        let serial = Graph::from_edges(&Context::alone(1).unwrap(), &edges, false).unwrap();
+        let (depths, mut options) = (naive.depths(7), BfsOptions::default());
+        (options.source, options.parents, options.strategy) = (Some(7), true, Strategy::BottomUp);
+        for _ in 0..3 {
+            let table = |graph| purlin::bfs(graph, &options).unwrap().table().unwrap();
+            let rows = case.rows::<u64>(&table(&graph));
+            assert!(rows.iter().all(|row| row[1] == *depths.get(&row[0]).unwrap_or(&UNREACHED)));
+            assert!(
+                rows.iter().map(|row| row[2]).eq(table(&serial).column(Column::Parent).unwrap())
+            );
+        }
+    });
+}

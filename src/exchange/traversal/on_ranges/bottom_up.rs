@@ -2,14 +2,15 @@
 //!
 //! Any such neighbour is in the frontier, so the visited bitmap serves as the frontier's. In
 //! stages without a branch, all vertices try their hub or else their first neighbour, and then their
-//! first few. Only the few that are left go through their rows.
+//! first few. Only the few that are left go through their rows. Where rows repeat each other, the
+//! processor predicts a plain loop, which is then faster.
 
 use std::ops::Range;
 use std::rc::Rc;
 
 use super::Search;
+use super::indexes::{Hubs, Linked, Repetitive};
 use crate::error::Result;
-use crate::exchange::traversal::hubs::rough_degree;
 use crate::exchange::traversal::tree::SharedTree;
 use crate::graph::Graph;
 use crate::graph::vertex::Vertex;
@@ -24,66 +25,12 @@ const TASK_VERTICES: usize = 64 * TASK_WORDS;
 /// A step that need not be thorough leaves a task whose first vertices, this many, all find nothing.
 const FRUITLESS: usize = 64;
 
-/// The own words of two bitmaps: the vertices that have an in-neighbour, and those that have several.
-struct Linked(Vec<[u64; 2]>);
-
-impl Linked {
-    fn new(reversed: &Graph) -> Result<Self> {
-        let (own, offsets) = (reversed.ranges().own(), &reversed.rows().offsets);
-        let (words, simd) = (bits::words_of(&own), Simd::best());
-        let mut bitmaps = memory::zeroed::<[u64; 2]>(words.len())?;
-        let fill = |first_word: usize, bitmaps: &mut [[u64; 2]]| {
-            for (words, at) in bitmaps.iter_mut().zip(first_word..) {
-                let (start, end) = ((64 * at).max(own.start), (64 * at + 64).min(own.end));
-                let (offsets, mut degrees) =
-                    (&offsets[start - own.start..=end - own.start], [0; 64]);
-                for (degree, span) in
-                    degrees[start % 64..].iter_mut().zip(offsets.iter().zip(&offsets[1..]))
-                {
-                    *degree = (span.1 - span.0) as u32;
-                }
-                *words = simd.widen(
-                    #[inline(always)]
-                    || [simd.nonzeros(&degrees), simd.nonzeros(&degrees.map(|degree| degree >> 1))],
-                );
-            }
-        };
-        let tasks = bitmaps.chunks_mut(256).enumerate();
-        reversed
-            .context()
-            .team()
-            .for_each(tasks, |(task, part)| fill(words.start + 256 * task, part));
-        Ok(Self(bitmaps))
-    }
-}
-
-/// The hub of each own vertex.
-struct Hubs(Vec<Vertex>);
-
-impl Hubs {
-    /// Collective.
-    fn new(graph: &Graph, reversed: &Graph, candidates: usize) -> Result<Self> {
-        let (context, out, incoming) = (graph.context(), graph.rows(), reversed.rows());
-        let first = |local: usize| incoming.row(local).first().copied().unwrap_or(Vertex::NONE);
-        if candidates == 1 {
-            return context.team().tabulate(incoming.count(), first).map(Self);
-        }
-        let halo = &*reversed.halo()?;
-        let sizes = halo.spread(context, |local| rough_degree(out.degree(local)))?;
-        let hub = |local: usize| {
-            let tried = incoming.row(local).iter().take(candidates);
-            let best = tried.map(|&v| v.tagged((!sizes[halo.index(v)]).into())).min();
-            best.map_or(Vertex::NONE, Vertex::of_key)
-        };
-        context.team().tabulate(incoming.count(), hub).map(Self)
-    }
-}
-
 /// The state of a run of bottom-up steps.
 pub struct Sweep {
     reversed: Graph,
     linked: Rc<Linked>,
     hubs: Option<Rc<Hubs>>,
+    is_repetitive: bool,
     /// The own words of a bitmap of the deepest level.
     level: Vec<u64>,
     tasks: PerThread<Task>,
@@ -96,8 +43,16 @@ impl Sweep {
         let linked = graph.index(|| Linked::new(&reversed))?;
         let hubs =
             candidates.map(|most| graph.index(|| Hubs::new(graph, &reversed, most))).transpose()?;
+        let is_repetitive = graph.index(|| Ok(Repetitive::new(reversed.rows())))?.0;
         let tasks = graph.context().team().per_thread(|| Ok(bytemuck::Zeroable::zeroed()))?;
-        Ok(Self { level: memory::zeroed(linked.0.len())?, reversed, linked, hubs, tasks })
+        Ok(Self {
+            level: memory::zeroed(linked.0.len())?,
+            reversed,
+            linked,
+            hubs,
+            is_repetitive,
+            tasks,
+        })
     }
 
     /// The own vertices that the last step found.
@@ -134,12 +89,20 @@ impl Search<'_> {
             tree: self.tree.shared(),
             depth: self.depth + 1,
         };
-        let tasks = sweep.level.chunks_mut(TASK_WORDS).enumerate();
+        let (tasks, is_repetitive) =
+            (sweep.level.chunks_mut(TASK_WORDS).enumerate(), sweep.is_repetitive);
         context.team().try_for_each_with(&mut sweep.tasks, tasks, |task, (at, level)| {
-            Simd::best().widen(
-                #[inline(always)]
-                || step.scan(at * TASK_WORDS, level, task),
-            );
+            if is_repetitive {
+                task.total += Simd::best().widen(
+                    #[inline(always)]
+                    || step.scan_plainly(at * TASK_WORDS, level),
+                );
+            } else {
+                Simd::best().widen(
+                    #[inline(always)]
+                    || step.scan(at * TASK_WORDS, level, task),
+                );
+            }
             Ok(())
         })?;
         let found = sweep.tasks.iter_mut().map(|task| std::mem::take(&mut task.total)).sum();
@@ -214,6 +177,35 @@ impl Step<'_> {
             tree.set(task.first.wrapping_add(offset.into()), depth, parent);
         }
         task.total += hits + task.found_count;
+    }
+
+    /// Like [`scan`](Self::scan), with the same parents. Returns how many vertices it found.
+    #[inline(always)]
+    fn scan_plainly(&self, first_word: usize, level: &mut [u64]) -> usize {
+        let (visited, tree, depth) = (self.visited, self.tree, self.depth);
+        let (offsets, items) = (&self.incoming.offsets[..], &self.incoming.items[..]);
+        let mut found = 0;
+        for (hits, word) in level.iter_mut().zip(first_word..) {
+            let at = self.own.start / 64 + word;
+            let (first, open) =
+                ((64 * at).wrapping_sub(self.own.start), self.linked[word][0] & !visited[at]);
+            let mut reached = match self.hubs {
+                Some(Hubs(hubs)) => self.try_one(first, open, |local| hubs[local]),
+                None => 0,
+            };
+            for bit in bits::ones_of(open & !reached) {
+                let local = first.wrapping_add(bit);
+                for &tail in &items[offsets[local]..offsets[local + 1]] {
+                    if bits::get(visited, tail.number()) {
+                        tree.set(local, depth, tail);
+                        reached |= 1 << bit;
+                        break;
+                    }
+                }
+            }
+            (*hits, found) = (reached, found + reached.count_ones() as usize);
+        }
+        found
     }
 
     /// Visits those of the `open` vertices from `first` on whose `chosen` neighbour is visited, and

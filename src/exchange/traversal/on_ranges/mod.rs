@@ -4,6 +4,7 @@
 mod bottom_up;
 mod claims;
 mod dense_top_down;
+mod indexes;
 mod lattice;
 mod level;
 mod split_top_down;
