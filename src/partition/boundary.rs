@@ -65,6 +65,11 @@ impl<'a> Boundary<'a> {
         self.level.context.comm().reduce(&mut sizes, Reduction::Sum).map(|()| sizes)
     }
 
+    /// Whether it has so many of the own vertices that looking at all costs little more.
+    pub fn is_thick(&self) -> bool {
+        4 * self.watched.len() > self.is_watched.len()
+    }
+
     fn watch(&mut self, local: usize) -> Result<()> {
         let is_new = !std::mem::replace(&mut self.is_watched[local], true);
         if is_new { self.watched.try_push(local as u32) } else { Ok(()) }

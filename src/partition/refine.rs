@@ -47,7 +47,9 @@ pub fn refine(level: &Level, parts: Vec<u32>, bounds: Bounds) -> Result<Split> {
         let sizes = boundary.sizes()?;
         let is_crowded = |part: u32| sizes[part as usize] > bounds.most;
         let is_balanced = !(0..bounds.parts as u32).any(is_crowded);
-        if !is_balanced && !was_balanced {
+        // In a skewed graph, the cheapest vertices to move out lie inside a part. In a mesh they lie
+        // on its boundary, and the others are looked at only if those were too few.
+        if !is_balanced && (!was_balanced || boundary.is_thick()) {
             boundary.watch_parts(is_crowded)?;
         }
         let (moves, cut) =

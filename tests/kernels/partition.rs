@@ -49,6 +49,19 @@ fn planted_communities_are_found() {
 }
 
 #[test]
+fn a_dense_core_stays_whole_and_sheds_only_leaves() {
+    at_every_shape(1, |case| {
+        let mut in_core = || case.random.random_range(0..1000);
+        let mut edges = Vec::from_iter((0..10_000).map(|_| [in_core(), in_core()]));
+        edges.extend((1000..4000).map(|leaf| [leaf, in_core()]));
+        let graph = build(case, &edges, false);
+        let cuts = (1..4).map(|seed| purlin::partition(&graph, 2, seed).unwrap().cut_edges());
+        // The core's part holds at most 2060 vertices, and each of the others costs an edge.
+        assert_eq!(cuts.min(), Some(4000 - 2060));
+    });
+}
+
+#[test]
 fn no_part_is_left_empty() {
     at_every_shape(1, |case| {
         let path: Vec<_> = (1..130).map(|vertex| [vertex - 1, vertex]).collect();
