@@ -70,7 +70,8 @@ pub fn for_each_run(offsets: &[usize], sources: &[u32], mut visit: impl FnMut(&[
             // The last run goes on from one batch to the next.
             let (mut next_row, mut row, mut count) = (0, 0, 0);
             for (batch, first) in sources.chunks(BATCH).zip((0usize..).step_by(BATCH)) {
-                // An entry has the row that starts there, from 1, or else 1 if only the segment changes.
+                // An entry has the row that starts there, counted from 1, or else 1 if only the
+                // segment changes.
                 let before = &sources[first.saturating_sub(1)..];
                 opens[0] = u32::from((batch[0] ^ before[0]) >> 16 != 0);
                 for (entry, pair) in opens[1..].iter_mut().zip(batch.iter().zip(&batch[1..])) {
