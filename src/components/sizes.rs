@@ -7,7 +7,7 @@ use crate::graph::ranges::Ranges;
 use crate::graph::vertex::{Count, Vertex};
 use crate::simd::Simd;
 use crate::util::memory;
-use crate::util::random::{Random, mix};
+use crate::util::random::{mix, sample_positions};
 
 /// Collective. The number of components, and the size of the largest.
 ///
@@ -18,9 +18,9 @@ pub fn count_and_largest(
     labels: &[Vertex],
 ) -> Result<[usize; 2]> {
     const GRAIN: usize = 1 << 15;
-    let (comm, first, mut random) = (context.comm(), ranges.own().start, Random::new(0, 0));
-    let draw = |_| labels[random.below(labels.len() as u64) as usize].number();
-    let mut sample = Vec::from_iter((0..labels.len().min(64)).map(draw));
+    let (comm, first) = (context.comm(), ranges.own().start);
+    let drawn = sample_positions(labels.len().min(64), labels.len());
+    let mut sample = Vec::from_iter(drawn.map(|at| labels[at].number()));
     sample.sort_unstable();
     let commonest = sample.chunk_by(usize::eq).map(|run| [run.len(), !run[0]]).max();
     let guess = Vertex::new(!comm.max(commonest.unwrap_or([0; 2]))?[1]);

@@ -14,7 +14,7 @@ use crate::graph::vertex::Vertex;
 use crate::graph::{Graph, lower_arcs};
 use crate::simd::Simd;
 use crate::util::memory::{self, TryGrow};
-use crate::util::random::Random;
+use crate::util::random::sample_positions;
 use crate::util::rows::{Rows, Source};
 use crate::util::team::{Team, chunks};
 use crate::util::{bits, even_share};
@@ -121,22 +121,13 @@ fn join_own(graph: &Graph, forest: Forest) -> Result<()> {
 /// A bit for each member of a tree that holds half of a sample, if there is one.
 fn large_tree(team: &Team, forest: Forest, len: usize) -> Result<Option<Vec<u64>>> {
     const SAMPLES: usize = 64;
-    let mut random = Random::new(0, 0);
-    let sample = (0..len.min(SAMPLES)).map(|_| forest.flatten(random.below(len as u64) as u32));
+    let sample = sample_positions(len.min(SAMPLES), len).map(|at| forest.flatten(at as u32));
     let mut roots = Vec::from_iter(sample);
     roots.sort_unstable();
     let Some(run) = roots.chunk_by(u32::eq).find(|run| 2 * run.len() > roots.len()) else {
         return Ok(None);
     };
-    let mut members = bits::cleared(len)?;
-    team.for_each(members.chunks_mut(GRAIN / 64).enumerate(), |(task, words)| {
-        for (word, start) in words.iter_mut().zip((task * GRAIN..).step_by(64)) {
-            let is_member = |local: usize| u64::from(forest.flatten(local as u32) == run[0]);
-            *word =
-                (start..len.min(start + 64)).fold(0, |word, at| word | is_member(at) << (at % 64));
-        }
-    });
-    Ok(Some(members))
+    team.bitmap(len, |local| forest.flatten(local as u32) == run[0]).map(Some)
 }
 
 /// Collective. Each rank in turn adds its vertices and its crossing arcs to a forest of all earlier

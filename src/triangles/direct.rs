@@ -11,7 +11,7 @@ use crate::exchange::router::Outbox;
 use crate::graph::vertex::Vertex;
 use crate::graph::{Graph, lower_arcs};
 use crate::simd::{Simd, prefetch};
-use crate::util::random::Random;
+use crate::util::random::sample_positions;
 use crate::util::rows::Rows;
 
 /// Building and using the degree order costs about this many steps of an intersection for each edge.
@@ -97,7 +97,7 @@ fn count_run(
 /// it is likely to miss adds few.
 fn suits(graph: &Graph) -> Result<Suits> {
     let (rows, own) = (graph.rows(), graph.ranges().own());
-    let (arcs, mut random) = (rows.items.len(), Random::new(0, 0));
+    let arcs = rows.items.len();
     let samples = arcs.isqrt() / 2 + arcs.min(64);
     let steps_of = |arc: usize| {
         let (tail, head) = (rows.row_of(arc), rows.items[arc]);
@@ -111,7 +111,7 @@ fn suits(graph: &Graph) -> Result<Suits> {
             + on_later_ranks(of_v);
         1 + passed / 8
     };
-    let sampled = (0..samples).map(|_| steps_of(random.below(arcs as u64) as usize));
+    let sampled = sample_positions(samples, arcs).map(steps_of);
     let steps = sampled.sum::<usize>() as f64 * arcs as f64 / samples.max(1) as f64;
     let messages = spanning_rows(graph).map(|[earlier, later]| earlier.len() * later.len());
     let messages = messages.fold(0, usize::saturating_add).min(graph.arc_count());

@@ -32,6 +32,12 @@ pub fn scaled_below(word: u64, bound: u64) -> u64 {
     ((u128::from(word) * u128::from(bound)) >> 64) as u64
 }
 
+/// `count` positions below `len`, with repeats, and the same on every call.
+pub fn sample_positions(count: usize, len: usize) -> impl Iterator<Item = usize> {
+    let mut random = Random::new(0, 0);
+    (0..count).map(move |_| random.below(len as u64) as usize)
+}
+
 /// A hash that is the same on every rank and in every run.
 pub fn fingerprint(value: &(impl std::hash::Hash + ?Sized)) -> u64 {
     struct Mixer(u64);

@@ -183,6 +183,19 @@ impl Team {
         Ok(items)
     }
 
+    /// A bitmap of the indexes below `len` that pass the `test`.
+    pub fn bitmap(&self, len: usize, test: impl Fn(usize) -> bool + Sync) -> Result<Vec<u64>> {
+        const GRAIN: usize = 1 << 14;
+        let mut bitmap = super::bits::cleared(len)?;
+        self.for_each(bitmap.chunks_mut(GRAIN / 64).enumerate(), |(task, words)| {
+            for (word, start) in words.iter_mut().zip((task * GRAIN..).step_by(64)) {
+                *word = (start..len.min(start + 64))
+                    .fold(0, |word, at| word | u64::from(test(at)) << (at % 64));
+            }
+        });
+        Ok(bitmap)
+    }
+
     /// Replaces each item by what `change` makes of it, in the same memory if that fits.
     pub fn convert<A: bytemuck::Pod + Send + Sync, B: bytemuck::Pod + Send>(
         &self,

@@ -22,14 +22,14 @@ use crate::util::rows::Rows;
 use crate::util::{bits, even_share};
 
 /// The room for arcs in a stage, which stays in the first cache level.
-const STAGE: usize = 1 << 9;
+pub const STAGE: usize = 1 << 9;
 /// The most arcs that are sifted together.
 const RUN: usize = STAGE / 2;
 /// A row this short is copied in one move, together with whatever follows it.
 const SHORT_ROW: usize = 8;
 
 /// A vertex, and a parent for it if those are wanted.
-type Claim = [Vertex; 2];
+pub type Claim = [Vertex; 2];
 
 /// Deals out blocks of vertices to a number of seats, in turn.
 #[derive(Clone, Copy)]
@@ -355,7 +355,7 @@ fn sift(
 
 /// Keeps those of the first `count` claims whose vertices `stay`, and returns the others.
 #[inline(always)]
-fn set_aside<'a>(
+pub fn set_aside<'a>(
     claims: &mut [Claim; STAGE],
     count: &mut usize,
     leaving: &'a mut [Claim; STAGE],

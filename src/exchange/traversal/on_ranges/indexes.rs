@@ -5,7 +5,7 @@ use crate::exchange::traversal::hubs::rough_degree;
 use crate::graph::Graph;
 use crate::graph::vertex::Vertex;
 use crate::simd::Simd;
-use crate::util::random::Random;
+use crate::util::random::sample_positions;
 use crate::util::rows::Rows;
 use crate::util::{bits, memory};
 
@@ -74,9 +74,8 @@ impl Repetitive {
         if incoming.count() < 2 || incoming.items.len() > SHORT_ROW * incoming.count() {
             return Self(false);
         }
-        let mut random = Random::new(0, 0);
         let first_word = |local: usize| Some(incoming.row(local).first()?.number() / 64);
-        let sample = (0..SAMPLES).map(|_| random.below(incoming.count() as u64 - 1) as usize);
+        let sample = sample_positions(SAMPLES, incoming.count() - 1);
         let alike =
             sample.filter(|&at| first_word(at).is_some() && first_word(at) == first_word(at + 1));
         Self(2 * alike.count() > SAMPLES)

@@ -6,6 +6,7 @@
 use std::ops::Range;
 
 use super::Search;
+use super::claims::{Claim, STAGE, set_aside};
 use super::top_down::arcs_a_batch;
 use crate::error::Result;
 use crate::exchange::frontier::take_arcs;
@@ -18,12 +19,6 @@ use crate::util::memory::{self, TryGrow};
 use crate::util::rows::Rows;
 use crate::util::sort::sort;
 use crate::util::{bits, split_at_offsets};
-
-/// The claims that wait to be made together, so that their cache misses overlap.
-const STAGE: usize = 1 << 9;
-
-/// A vertex and a parent for it.
-type Claim = [Vertex; 2];
 
 /// One thread's heads.
 struct Part<'a> {
@@ -140,29 +135,29 @@ impl Step<'_> {
                     bits::set(seen, head.offset_from(start));
                 }
                 if count > STAGE / 2 {
-                    self.claim(&mut claims[..std::mem::take(&mut count)], &mut part.remote)?;
+                    self.claim(&mut claims, std::mem::take(&mut count), &mut part.remote)?;
                 }
             }
         }
-        self.claim(&mut claims[..count], &mut part.remote)
+        self.claim(&mut claims, count, &mut part.remote)
     }
 
-    /// Makes the claims on own vertices, and keeps the others for their owners.
+    /// Of the first `count` claims, makes those on own vertices and keeps the others for their owners.
     #[inline(never)]
-    fn claim(self, claims: &mut [Claim], remote: &mut [Vec<Claim>]) -> Result<()> {
-        let (own, mut kept) = (self.ranges.own(), claims.len());
+    fn claim(
+        self,
+        claims: &mut [Claim; STAGE],
+        mut count: usize,
+        remote: &mut [Vec<Claim>],
+    ) -> Result<()> {
         if remote.len() > 1 {
-            let mut leaving = [[Vertex::NONE; 2]; STAGE];
-            kept = 0;
-            for at in 0..claims.len() {
-                (claims[kept], leaving[(at - kept) % STAGE]) = (claims[at], claims[at]);
-                kept += usize::from(claims[at][0].offset_from(own.start) < own.len());
-            }
-            for &claim in &leaving[..claims.len() - kept] {
+            let (own, mut leaving) = (self.ranges.own(), [[Vertex::NONE; 2]; STAGE]);
+            let is_own = |head: Vertex| head.offset_from(own.start) < own.len();
+            for &claim in set_aside(claims, &mut count, &mut leaving, is_own) {
                 remote[self.ranges.owner(claim[0])].try_push(claim)?;
             }
         }
-        self.offer(&claims[..kept]);
+        self.offer(&claims[..count]);
         Ok(())
     }
 
