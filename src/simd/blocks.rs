@@ -7,6 +7,8 @@
 #[cfg(target_arch = "x86_64")]
 use std::arch::x86_64::*;
 
+use bytemuck::Pod;
+
 use super::{Level, Simd};
 
 const BLOCK: usize = 8;
@@ -64,6 +66,38 @@ impl Simd {
             return (!others & ((1 << len) - 1)).count_ones();
         }
         block[..len].iter().map(|&key| u32::from(key < bound)).sum()
+    }
+
+    /// A bit for each key that is in `set`, whose bits count from `first`. For a key that the set does
+    /// not cover, the bit means nothing. Plain loads beat a gather here too.
+    #[inline(always)]
+    pub fn members_among<K: Pod + Into<u64>>(
+        self,
+        block: &[K; BLOCK],
+        first: usize,
+        set: &[u64],
+    ) -> u32 {
+        let last = set.len().checked_sub(1).expect("the set is not empty");
+        #[cfg(target_arch = "x86_64")]
+        if self.0 != Level::Plain && size_of::<K>() == size_of::<u32>() {
+            // SAFETY: every level above the plain one includes AVX2, the block is one vector, and
+            // the places are clamped to the set.
+            return unsafe {
+                let keys = _mm256_loadu_si256(block.as_ptr().cast());
+                let bits = _mm256_sub_epi32(keys, _mm256_set1_epi32(first as i32));
+                let most = _mm256_set1_epi32((2 * last + 1).min(u32::MAX as usize) as i32);
+                let places: [u32; BLOCK] =
+                    bytemuck::cast(_mm256_min_epu32(_mm256_srli_epi32::<5>(bits), most));
+                let words = places.map(|place| *set.as_ptr().cast::<u32>().add(place as usize));
+                let to_sign = _mm256_andnot_si256(bits, _mm256_set1_epi32(31));
+                let signs = _mm256_sllv_epi32(bytemuck::cast(words), to_sign);
+                _mm256_movemask_ps(_mm256_castsi256_ps(signs)) as u32
+            };
+        }
+        block.iter().rfold(0, |members, &key| {
+            let bit = (key.into() as usize).wrapping_sub(first);
+            members << 1 | (set[(bit / 64).min(last)] >> (bit % 64) & 1) as u32
+        })
     }
 
     /// A bit for each of at most 64 words that is not 0.

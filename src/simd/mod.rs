@@ -10,6 +10,7 @@ mod avx512;
 mod blocks;
 mod marks;
 mod plain;
+mod sort;
 #[cfg(test)]
 mod tests;
 #[cfg(target_arch = "x86_64")]

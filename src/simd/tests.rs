@@ -132,3 +132,31 @@ fn every_value_falls_in_one_share_as_in_the_plain_form() {
         assert_eq!(all, values, "{simd:?}");
     });
 }
+
+#[test]
+fn sorts_distinct_keys_of_every_length() {
+    for simd in Simd::available() {
+        for len in 0..200u32 {
+            let mut row = Vec::from_iter((0..len).map(|at| (at + len).wrapping_mul(SPREAD)));
+            let mut expected = row.clone();
+            expected.sort_unstable();
+            simd.sort_distinct(&mut row);
+            assert_eq!(row, expected, "{simd:?}");
+        }
+    }
+}
+
+#[test]
+fn finds_the_members_among_a_block_of_either_width() {
+    for_each_case(|simd, random, _, _| {
+        let (set, first) = ([(); 3].map(|()| random.word()), 64 * random.below(4));
+        let wide = [(); 8].map(|()| first + random.below(192));
+        let is_member = |&at: &usize| crate::util::bits::get(&set, (wide[at] - first) as usize);
+        let expected: u32 = (0..8).filter(is_member).map(|at| 1 << at).sum();
+        assert_eq!(simd.members_among(&wide, first as usize, &set), expected);
+        // Keys that the set does not cover leave the others' bits right.
+        let mut narrow = wide.map(|key| key as u32);
+        (narrow[6], narrow[7]) = (0, u32::MAX);
+        assert_eq!(simd.members_among(&narrow, first as usize, &set) % 64, expected % 64);
+    });
+}

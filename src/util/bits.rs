@@ -31,6 +31,20 @@ pub fn set(words: &mut [u64], bit: usize) {
     words[bit / 64] |= 1 << (bit % 64);
 }
 
+/// The number of set bits.
+pub fn count(words: &[u64]) -> usize {
+    words.iter().map(|word| word.count_ones() as usize).sum()
+}
+
+/// Sets the bit `first + at` for each bit `at` that is set in `more`.
+pub fn add_shifted(words: &mut [u64], first: usize, more: &[u64]) {
+    let mut carried = 0;
+    for (word, &more) in words[first / 64..].iter_mut().zip(more.iter().chain([&0])) {
+        let shifted = u128::from(more) << (first % 64) | carried;
+        (*word, carried) = (*word | shifted as u64, shifted >> 64);
+    }
+}
+
 /// Sets every bit in `range`.
 pub fn set_range(words: &mut [u64], range: Range<usize>) {
     BitSlice::<u64, Lsb0>::from_slice_mut(words)[range].fill(true);
