@@ -9,6 +9,7 @@ use super::halo::Halo;
 use super::vertex::Vertex;
 use super::{Graph, NONE};
 use crate::error::{Result, ensure};
+use crate::simd::{Simd, prefetch};
 use crate::util::memory;
 use crate::util::rows::Rows;
 
@@ -73,7 +74,16 @@ impl Oriented {
             "a rank owns {} edges, more than the limit of {MAX_OWNED_EDGES}: use more ranks",
             out.items.len()
         );
+        let simd = Simd::best();
         out.update(team, |order, higher| {
+            // In degree order, the rows lie all over.
+            if let Some(&[near, .., far]) = vertices.get(order + 4..order + 12) {
+                prefetch(&rows.offsets, far.offset_from(own.start));
+                if let Some(&start) = rows.offsets.get(near.offset_from(own.start)) {
+                    prefetch(&rows.items, start);
+                    prefetch(&rows.items, start + 16);
+                }
+            }
             if higher.is_empty() {
                 return;
             }
@@ -83,7 +93,7 @@ impl Oriented {
                 *next = order_of(neighbour);
                 kept += usize::from(*next as usize > order);
             }
-            higher.sort_unstable();
+            simd.sort_distinct(higher);
         });
         Ok(Self { halo: shared_halo, orders, shortcut, vertices, out })
     }

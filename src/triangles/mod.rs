@@ -43,7 +43,7 @@ pub(crate) fn count_in_degree_order(graph: &Graph) -> Result<usize> {
         None => (&oriented.out, Some((graph, &*oriented))),
     };
     let team = context.team();
-    let wedges = Wedges::new(team, out)?;
+    let wedges = Wedges::new(context, out, lenders)?;
     let mut states = team.per_thread(|| Ok((Flags::new(out.count(), team.threads())?, 0)))?;
     wedges.for_each_batch(lenders, |closing_rows| {
         closing_rows.in_stages(context, |stage| {

@@ -34,12 +34,12 @@ pub fn of_owned_edges(graph: &Graph, oriented: &Oriented) -> Result<Vec<u32>> {
 /// Collective. The support of each edge of `out`.
 pub fn count(context: &Context, out: &Rows, lenders: Lenders) -> Result<Vec<u32>> {
     let team = context.team();
-    let wedges = Wedges::new(team, out)?;
+    let wedges = Wedges::new(context, out, lenders)?;
     let cuts = cut_by_work(out, team.threads());
-    let mut supports = memory::zeroed::<u32>(out.items.len())?;
+    let mut supports = team.zeroed::<u32>(out.items.len())?;
     let mut scratch = team.per_thread(|| Scratch::new(out.count(), team.threads()))?;
     wedges.for_each_batch(lenders, |closing_rows| {
-        let mut closed = memory::zeroed(closing_rows.rows.items.len())?;
+        let mut closed = team.zeroed(closing_rows.rows.items.len())?;
         let counter =
             Counter { wedges: &wedges, closing_rows, closed: memory::atomic_u32(&mut closed) };
         closing_rows.in_stages(context, |stage| {

@@ -11,10 +11,10 @@ use crate::graph::Graph;
 use crate::graph::oriented::Oriented;
 use crate::graph::vertex::{Local, Vertex};
 use crate::simd::prefetch;
-use crate::util::even_share;
 use crate::util::memory::{self, TryGrow};
 use crate::util::rows::{Rows, Source};
-use crate::util::team::{Team, chunks};
+use crate::util::team::chunks;
+use crate::util::{bits, even_share};
 
 /// The index of an edge u → v, and the end of u's row. The edges between lead to the endpoints w.
 pub type WedgeRange = [u32; 2];
@@ -25,21 +25,30 @@ pub type Lenders<'a> = Option<(&'a Graph, &'a Oriented)>;
 
 pub struct Wedges<'a> {
     out: &'a Rows,
-    /// Row v: the wedge ranges of the edges into v, by ascending edge index.
+    /// The length of each known vertex's row, if there are other ranks to borrow from.
+    lengths: Vec<u32>,
+    /// Row v: the wedge ranges of the edges into v, by ascending edge index, unless v's row is empty.
     wedge_ranges: Rows<WedgeRange>,
 }
 
-struct WedgeRanges<'a>(&'a Rows);
+struct WedgeRanges<'a> {
+    out: &'a Rows,
+    /// A bit for each vertex whose row, here or on its owner, is not empty.
+    can_close: Vec<u64>,
+}
 
 impl Source<WedgeRange> for WedgeRanges<'_> {
     fn size(&self) -> usize {
-        self.0.items.len()
+        self.out.items.len()
     }
 
     fn walk(&self, part: usize, parts: usize, mut emit: impl FnMut(usize, WedgeRange)) {
-        for span in self.0.share(part, parts).map(|order| self.0.span(order)) {
+        for span in self.out.share(part, parts).map(|order| self.out.span(order)) {
             for index in span.start..span.end.saturating_sub(1) {
-                emit(self.0.items[index] as usize, [index as u32, span.end as u32]);
+                let middle = self.out.items[index] as usize;
+                if bits::get(&self.can_close, middle) {
+                    emit(middle, [index as u32, span.end as u32]);
+                }
             }
         }
     }
@@ -54,8 +63,19 @@ pub struct ClosingRows<'a> {
 }
 
 impl<'a> Wedges<'a> {
-    pub fn new(team: &Team, out: &'a Rows) -> Result<Self> {
-        Ok(Self { out, wedge_ranges: Rows::group(team, out.count(), &WedgeRanges(out))? })
+    /// Collective.
+    pub fn new(context: &Context, out: &'a Rows, lenders: Lenders) -> Result<Self> {
+        let (team, mut lengths) = (context.team(), Vec::new());
+        let can_close = match lenders.filter(|_| context.ranks() > 1) {
+            Some((_, Oriented { halo, orders, vertices, .. })) => {
+                let (halo, own_orders) = (&**halo, &orders[halo.own()]);
+                lengths = halo.spread(context, |at| out.degree(own_orders[at] as usize) as u32)?;
+                team.bitmap(out.count(), |order| lengths[halo.index(vertices[order])] > 0)
+            }
+            None => team.bitmap(out.count(), |order| out.degree(order) > 0),
+        }?;
+        let source = WedgeRanges { out, can_close };
+        Ok(Self { out, lengths, wedge_ranges: Rows::group(team, out.count(), &source)? })
     }
 
     /// The wedge ranges whose middle is `order`.
@@ -95,12 +115,10 @@ impl<'a> Wedges<'a> {
         let (context, ranges, halo) = (graph.context(), graph.ranges(), &*oriented.halo);
         let (order_map, own_orders) = (oriented.order_map(), &oriented.orders[halo.own()]);
         let own_row = |local: Local| out.row(own_orders[local.index()] as usize);
-        let lengths = halo.spread(context, |local| own_row(Local::new(local)).len() as u32)?;
         let vertex = |order: u32| order_map.vertex(order);
-        let length_of = |ghost: Vertex| lengths[halo.index(ghost)] as usize;
+        let length_of = |ghost: Vertex| self.lengths[halo.index(ghost)] as usize;
         let is_needed = |&order: &u32| {
-            let is_ghost = ranges.local(vertex(order)).is_none();
-            self.wedge_ranges.degree(order as usize) > 0 && is_ghost && length_of(vertex(order)) > 0
+            self.wedge_ranges.degree(order as usize) > 0 && ranges.local(vertex(order)).is_none()
         };
         let mut needed = (0..out.count() as u32).filter(is_needed).peekable();
         // A batch this small is packed, sent and translated without leaving the cache.

@@ -37,8 +37,9 @@ pub fn decompose_truss(graph: &Graph, options: &TrussOptions) -> Result<Decompos
             return Decomposition::of_arcs(&graph, short_rows::decompose(&graph)?);
         }
         let mut peeler = Peeler::new(&graph, options.update)?;
-        let mut edges_by_truss = Vec::new();
         peeler.count()?;
+        let unsupported = peeler.delete_unsupported()? as u64;
+        let mut edges_by_truss = Vec::from_iter((unsupported > 0).then_some((2, unsupported)));
         while peeler.left > 0 {
             let lowest = context.comm().min(peeler.supports.lowest(context.team())?)?;
             let before = peeler.left;

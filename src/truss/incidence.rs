@@ -8,6 +8,8 @@ use std::ops::Range;
 use std::sync::atomic::AtomicU32;
 use std::sync::atomic::Ordering::Relaxed;
 
+use bytemuck::Zeroable;
+
 use super::supports::GONE;
 use crate::error::{Result, ensure};
 use crate::exchange::router::Owner;
@@ -30,7 +32,7 @@ pub struct Incidence {
 }
 
 /// What changes about a row, together on one cache line with where it starts.
-#[derive(Default)]
+#[derive(Zeroable)]
 struct Row {
     start: u32,
     len: u32,
@@ -60,11 +62,12 @@ impl Incidence {
             Limit,
             "a rank holds {entries} edge ends: use more ranks"
         );
-        let mut rows = memory::collect((0..keys.count()).map(|_| Row::default()))?;
-        team.update(&mut rows, |order, row| {
-            (row.start, row.len) = (keys.offsets[order] as u32, keys.degree(order) as u32);
-            row.lower = keys.row(order).partition_point(|&key| (key as usize) < order) as u32;
-        });
+        let rows = team.tabulate(keys.count(), |order| Row {
+            start: keys.offsets[order] as u32,
+            len: keys.degree(order) as u32,
+            lower: keys.row(order).partition_point(|&key| (key as usize) < order) as u32,
+            dead: AtomicU32::new(0),
+        })?;
         Ok(Self { keys: keys.items, edge_indexes, rows })
     }
 

@@ -81,6 +81,20 @@ impl Peeler {
         self.supports.rescan(team)
     }
 
+    /// Deletes the edges in no triangle, right after a count, and returns their number. That
+    /// changes no other support, so it needs no round.
+    pub fn delete_unsupported(&mut self) -> Result<usize> {
+        let context = self.graph.context();
+        let counts = context.team().map(self.supports.words.chunks_mut(1 << 16), |words| {
+            let count = words.iter().map(|&word| u32::from(word == 0)).sum::<u32>();
+            words.iter_mut().for_each(|word| *word = if *word == 0 { GONE | 2 } else { *word });
+            count as usize
+        });
+        let deleted = context.comm().sum(counts.into_iter().sum())?;
+        self.left -= deleted;
+        Ok(deleted)
+    }
+
     /// Dooms the edges in fewer than `threshold` triangles.
     pub fn raise(&mut self, threshold: u32) -> Result<()> {
         if !self.counted {

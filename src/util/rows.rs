@@ -200,10 +200,11 @@ pub fn reserve<T>(
     let parts = team.threads().min((size / (2 * rows + 1)).max(2)).min(size / 4096 + 1);
     let mut cursors = team.try_map(0..parts, |part| {
         let mut counts = memory::zeroed::<usize>(rows)?;
+        memory::populate(&mut counts);
         source.walk(part, parts, |row, _| counts[row] += 1);
         Ok(counts)
     })?;
-    let mut offsets = memory::zeroed(rows + 1)?;
+    let mut offsets = team.zeroed(rows + 1)?;
     let mut total = 0;
     for row in 0..rows {
         for cursor in &mut cursors {
