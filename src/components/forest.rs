@@ -10,6 +10,7 @@ use std::sync::atomic::AtomicU32;
 use std::sync::atomic::Ordering::Relaxed;
 
 use crate::util::memory;
+use crate::util::random::sample_positions;
 use crate::util::team::{Team, chunks};
 
 /// A view of an array in which each element points at itself or at a smaller one.
@@ -68,6 +69,15 @@ impl<'a> Forest<'a> {
         }
         self.0[element as usize].store(root, Relaxed);
         root
+    }
+
+    /// The root of a tree that holds over half of a sample, if there is one. It flattens those.
+    pub fn large_root(self) -> Option<u32> {
+        const SAMPLES: usize = 64;
+        let sample = sample_positions(self.0.len().min(SAMPLES), self.0.len());
+        let mut roots = Vec::from_iter(sample.map(|at| self.flatten(at as u32)));
+        roots.sort_unstable();
+        Some(roots.chunk_by(u32::eq).find(|run| 2 * run.len() > roots.len())?[0])
     }
 
     /// Points every element at its root.

@@ -27,15 +27,19 @@ struct Hooks {
     parents: Vec<Vertex>,
 }
 
-/// Collective. For each own root, the smallest one that the `links` connect it to.
-pub fn join(context: &Context, ranges: &Ranges, mut links: Vec<Link>) -> Result<Vec<Vertex>> {
+/// Collective. Each own root that the `links` connect to a smaller one, with the smallest.
+pub fn join(
+    context: &Context,
+    ranges: &Ranges,
+    mut links: Vec<Link>,
+) -> Result<Vec<(Local, Vertex)>> {
+    let few = context.batch(FEW_LINKS.max(2 * ranges.vertices() / context.ranks()));
+    if context.comm().sum(links.len())? <= few {
+        return merge_at_owners(context, ranges, links);
+    }
     let parents =
         context.team().tabulate(ranges.own().len(), |at| ranges.vertex(Local::new(at)))?;
     let mut hooks = Hooks { hooked: Vec::new(), parents };
-    let few = context.batch(FEW_LINKS.max(2 * ranges.vertices() / context.ranks()));
-    if context.comm().sum(links.len())? <= few {
-        return hooks.merge(context, ranges, links).map(|()| hooks.parents);
-    }
     context.team().update(links.as_flattened_mut(), |_, end| *end = end.scrambled());
     links = to_stars(context, links)?;
     while context.comm().sum(links.len())? > few {
@@ -43,10 +47,31 @@ pub fn join(context: &Context, ranges: &Ranges, mut links: Vec<Link>) -> Result<
         links = hooks.round(context, ranges, links)?;
     }
     context.team().update(links.as_flattened_mut(), |_, end| *end = end.unscrambled());
-    hooks.merge(context, ranges, links)?;
+    for (root, new_root) in merge_at_owners(context, ranges, links)? {
+        hooks.parents[root.index()] = new_root;
+        hooks.hooked.try_push(root)?;
+    }
     hooks.flatten(context, ranges, 0)?;
     hooks.reroot_at_smallest(context, ranges)?;
-    Ok(hooks.parents)
+    let entries = hooks.parents.into_iter().enumerate().map(|(at, root)| (Local::new(at), root));
+    memory::collect(entries.filter(|&(own, root)| root != ranges.vertex(own)))
+}
+
+/// Collective. Like [`join`], by the tree merge. That tells a rank only about the ends of its own
+/// links, so each link first goes to the owners of both.
+fn merge_at_owners(
+    context: &Context,
+    ranges: &Ranges,
+    links: Vec<Link>,
+) -> Result<Vec<(Local, Vertex)>> {
+    let mut outbox = Outbox::new(ranges);
+    for [a, b] in links {
+        outbox.send(a, b).and_then(|()| outbox.send(b, a))?;
+    }
+    let own = outbox.deliver(context)?.into_iter();
+    let links = memory::collect(own.map(|link| [ranges.vertex(link.to), link.message]))?;
+    let moved = merge(context, links, Interest::Own)?.into_iter();
+    memory::collect(moved.filter_map(|[root, new_root]| Some((ranges.local(root)?, new_root))))
 }
 
 impl Hooks {
@@ -107,24 +132,6 @@ impl Hooks {
         let smallest = fetch(context, ranges, &self.parents, &roots)?;
         for (&(_, member), smallest) in members.iter().zip(smallest) {
             self.parents[ranges.local(member).expect("it is an own one").index()] = smallest;
-        }
-        Ok(())
-    }
-
-    /// Collective. The tree merge tells a rank only about the ends of its own links, so each link
-    /// first goes to the owners of both.
-    fn merge(&mut self, context: &Context, ranges: &Ranges, links: Vec<Link>) -> Result<()> {
-        let mut outbox = Outbox::new(ranges);
-        for [a, b] in links {
-            outbox.send(a, b).and_then(|()| outbox.send(b, a))?;
-        }
-        let own = outbox.deliver(context)?.into_iter();
-        let links = memory::collect(own.map(|link| [ranges.vertex(link.to), link.message]))?;
-        for [root, new_root] in merge(context, links, Interest::Own)? {
-            if let Some(local) = ranges.local(root) {
-                self.parents[local.index()] = new_root;
-                self.hooked.try_push(local)?;
-            }
         }
         Ok(())
     }

@@ -7,10 +7,14 @@
 //! the Disjoint-set Data Structure", IPDPS 2012.
 
 use std::hint::select_unpredictable;
+use std::ops::Range;
 use std::sync::atomic::Ordering::Relaxed;
 
 use super::forest::Forest;
-use crate::graph::lower_arcs::RUN;
+use crate::graph::lower_arcs::{self, Heads, RUN};
+use crate::graph::vertex::Vertex;
+use crate::simd::Simd;
+use crate::util::rows::Rows;
 
 const ROOM: usize = 2 * RUN;
 
@@ -34,9 +38,34 @@ impl<'a> Joiner<'a> {
         self.join_run([[a as u32, b as u32]].into_iter());
     }
 
+    /// Joins the own `tails`, which count from `first`, to those `heads`. The forest's elements count
+    /// from the vertex `origin`.
+    #[inline(always)]
+    pub fn join_arcs(
+        &mut self,
+        rows: &Rows<Vertex>,
+        [first, origin]: [usize; 2],
+        tails: Range<usize>,
+        heads: Heads,
+    ) {
+        let simd = Simd::best();
+        let link = |(&tail, &place): (&u32, &u32)| {
+            let head = rows.items[rows.offsets[tail as usize] + place as usize];
+            [tail + (first - origin) as u32, head.offset_from(origin) as u32]
+        };
+        simd.widen(
+            #[inline(always)]
+            || {
+                lower_arcs::in_runs(simd, rows, first, tails, heads, |tails, places| {
+                    self.join_run(tails.iter().zip(places).map(link));
+                });
+            },
+        );
+    }
+
     /// Takes at most [`RUN`] links.
     #[inline(always)]
-    pub fn join_run(&mut self, links: impl ExactSizeIterator<Item = [u32; 2]>) {
+    fn join_run(&mut self, links: impl ExactSizeIterator<Item = [u32; 2]>) {
         let count = links.len();
         self.links[self.len..][..count].iter_mut().zip(links).for_each(|(room, link)| *room = link);
         self.len += count;

@@ -11,7 +11,7 @@ use crate::context::Context;
 use crate::error::Result;
 use crate::exchange::router::Outbox;
 use crate::graph::ranges::Ranges;
-use crate::graph::vertex::Vertex;
+use crate::graph::vertex::{Count, Vertex};
 use crate::util::memory;
 use crate::util::random::{mix, pair_word};
 use crate::util::rows::Source;
@@ -50,8 +50,13 @@ pub fn across_ranks(
         return Vertex::from_words(parents);
     }
     let links = links_between_ranks(context, ranges, &parents, edges, parts_of(context, edges))?;
-    let roots = hooking::join(context, ranges, links)?;
-    context.team().convert(parents, |root| roots[root as usize])
+    // How far each root's label lies below it. Few do, so most of these pages are never written.
+    let (mut drops, first) = (memory::zeroed::<Count>(parents.len())?, ranges.own().start);
+    for (root, label) in hooking::join(context, ranges, links)? {
+        drops[root.index()] = (first + root.index() - label.number()) as Count;
+    }
+    let label = |root: usize| Vertex::new(first + root - drops[root] as usize);
+    context.team().convert(parents, |root| label(root as usize))
 }
 
 fn parts_of(context: &Context, edges: &impl Source<Vertex>) -> usize {

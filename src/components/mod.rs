@@ -7,18 +7,20 @@
 //! Sutton, Ben-Nun and Barak, "Optimizing Parallel Graph Connectivity Computation via Subgraph
 //! Sampling", IPDPS 2018. Dhulipala, Hong and Shun, "ConnectIt", VLDB 2020.
 
-mod dense;
 mod forest;
 mod hooking;
 mod joiner;
 pub(crate) mod labels;
 mod merge;
+mod relay;
+mod rest;
 mod sets;
 pub(crate) mod sizes;
 mod sparse;
 
 pub use sets::DisjointSets;
 
+use crate::bfs;
 use crate::error::Result;
 use crate::graph::Graph;
 use crate::graph::vertex::Vertex;
@@ -43,10 +45,19 @@ pub fn components(graph: &Graph) -> Result<Components> {
     context.together(|| {
         let graph = graph.undirected()?;
         let is_dense = graph.arc_count() > DENSE * graph.ranges().vertices();
-        let labels = if is_dense { dense::label(&graph) } else { sparse::label(&graph) }?;
+        let labels = if is_dense { label_dense(&graph) } else { sparse::label(&graph) }?;
         let [count, largest] = sizes::count_and_largest(context, graph.ranges(), &labels)?;
         Ok(Components { graph, labels, count, largest })
     })
+}
+
+/// Collective. A short search from the largest hub finds most of the giant component.
+fn label_dense(graph: &Graph) -> Result<Vec<Vertex>> {
+    /// A small world is crossed in this many levels, and in any other the search stays cheap.
+    const SEARCH_LEVELS: u32 = 8;
+    let hub = graph.largest_hub()?.1;
+    let inside = bfs::within_reach(graph, hub, SEARCH_LEVELS)?;
+    rest::label(graph, inside, hub, graph.context().team().zeroed(graph.rows().count())?)
 }
 
 impl Components {

@@ -1,4 +1,4 @@
-//! Lists each edge between two own vertices once, as the arc from its larger end.
+//! Lists each edge once, as the arc from its larger end.
 //!
 //! A loop over short rows mispredicts the end of nearly every one. Here a short row takes no branch,
 //! and its arcs reach the caller in long runs.
@@ -13,15 +13,25 @@ use crate::util::rows::Rows;
 pub const RUN: usize = 512;
 const SHORT_ROW: usize = 8;
 
-/// Calls `visit(own tails, places in their rows)` with the arcs from the `tails` to smaller own
-/// vertices, except at the first `skipped` places of a row. Own vertices count from `first`.
+/// Which of a tail's smaller neighbours are wanted.
+#[derive(Clone, Copy)]
+pub enum Heads {
+    /// The own ones, except at the first `skipped` places of a row.
+    Own {
+        skipped: u32,
+    },
+    OnEarlierRanks,
+}
+
+/// Calls `visit(own tails, places in their rows)` with the arcs from the `tails` to those `heads`.
+/// Own vertices count from `first`.
 #[inline(always)]
 pub fn in_runs(
     simd: Simd,
     rows: &Rows<Vertex>,
     first: usize,
     tails: Range<usize>,
-    skipped: u32,
+    heads: Heads,
     mut visit: impl FnMut(&[u32], &[u32]),
 ) {
     let (mut locals, mut places, mut len) = ([0; RUN], [0; RUN], 0);
@@ -38,7 +48,10 @@ pub fn in_runs(
                 [if first == 0 { 0 } else { below(first) as u32 }, below(first + local) as u32]
             }
         };
-        let mut from = from.max(skipped);
+        let (mut from, to) = match heads {
+            Heads::Own { skipped } => (from.max(skipped), to),
+            Heads::OnEarlierRanks => (0, from),
+        };
         loop {
             locals[len..][..SHORT_ROW].fill(local as u32);
             let next: [u32; SHORT_ROW] = std::array::from_fn(|at| from.wrapping_add(at as u32));

@@ -41,7 +41,8 @@ pub fn count(graph: &Graph) -> Result<Option<usize>> {
                         || (items[arcs].iter().fold(0, |most, &head| head.max(most)) as usize)
                             < own.end;
                     // An arc that opens its row has no smaller vertex before it.
-                    lower_arcs::in_runs(simd, rows, own.start, task, ends_here.into(), |u, at| {
+                    let heads = lower_arcs::Heads::Own { skipped: ends_here.into() };
+                    lower_arcs::in_runs(simd, rows, own.start, task, heads, |u, at| {
                         count += simd.widen(
                             #[inline(always)]
                             || count_run(simd, rows, items, own.clone(), ends_here, [u, at]),

@@ -69,3 +69,24 @@ fn hooking_joins_scattered_paths_and_stars() {
         assert_eq!(Some(found.largest()), roots.map(|root| size(root.0)).max());
     });
 }
+
+/// Most vertices hang under an earlier one, as a crawl's pages do, and the others join them late.
+#[test]
+fn a_crawl_s_tree_is_continued_from_rank_to_rank() {
+    at_every_shape(6, |case| {
+        let (len, strays) = (3000, [0.0, 0.05, 0.6][case.seed as usize % 3]);
+        let mut edges = Vec::new();
+        for page in 1..len {
+            if page > len / 3 && case.random.random_bool(strays) {
+                edges.push([page, case.random.random_range(page..len)]);
+            } else {
+                edges.push([page, case.random.random_range(case.seed / 3..page.max(2))]);
+            }
+        }
+        edges.push([0, len - 1]);
+        let labels = Naive::new(&edges, false).components();
+        let expected = Vec::from_iter(labels.iter().map(|(&vertex, &label)| [vertex, label]));
+        let found = purlin::components(&crate::graphs::build(case, &edges, false)).unwrap();
+        assert_eq!(case.rows::<u64>(&found.table().unwrap()), expected);
+    });
+}

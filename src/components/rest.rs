@@ -1,8 +1,7 @@
-//! The components of a graph of high degree. A short search from the largest hub finds most of the
-//! giant one, and the union-find takes only the edges of the other vertices.
+//! Finishes the labels once most of the giant component is known. The union-find then takes only the
+//! edges of the other vertices.
 
 use super::labels;
-use crate::bfs;
 use crate::error::Result;
 use crate::exchange::traversal::Visited;
 use crate::graph::Graph;
@@ -10,10 +9,7 @@ use crate::graph::vertex::Vertex;
 use crate::util::bits;
 use crate::util::rows::{Rows, Source};
 
-/// A small world is crossed in this many levels, and in any other the search stays cheap.
-const SEARCH_LEVELS: u32 = 8;
-
-/// The edges of the vertices outside the set that the search found.
+/// The edges of the vertices outside a connected set.
 struct Rest<'a> {
     rows: &'a Rows<Vertex>,
     first: usize,
@@ -26,21 +22,25 @@ struct Rest<'a> {
     delegate: Vertex,
 }
 
-/// Collective. The label of each own vertex.
-pub fn label(graph: &Graph) -> Result<Vec<Vertex>> {
+/// Collective. The label of each own vertex, given a connected set that holds `anchor`. `parents` is
+/// room for an entry for each.
+pub fn label(
+    graph: &Graph,
+    inside: Visited,
+    anchor: Vertex,
+    mut parents: Vec<u32>,
+) -> Result<Vec<Vertex>> {
     let (context, rows, own) = (graph.context(), graph.rows(), graph.ranges().own());
-    let hub = graph.largest_hub()?.1;
-    let inside = bfs::within_reach(graph, hub, SEARCH_LEVELS)?;
     let (set, first_bit) = (&inside.words[..], own.start - inside.known.start);
     let first_inside = (0..own.len()).find(|&local| bits::get(set, first_bit + local));
-    let delegate = first_inside.map_or(hub, |local| Vertex::new(own.start + local));
+    let delegate = first_inside.map_or(anchor, |local| Vertex::new(own.start + local));
     let root = delegate.offset_from(own.start) as u32;
-    let parent = |local| {
-        std::hint::select_unpredictable(bits::get(set, first_bit + local), root, local as u32)
-    };
-    let parents = context.team().tabulate(own.len(), parent)?;
+    context.team().update(&mut parents, |local, parent| {
+        *parent =
+            std::hint::select_unpredictable(bits::get(set, first_bit + local), root, local as u32);
+    });
     let knows_neighbours = inside.known.len() == graph.ranges().vertices();
-    let rest = Rest { rows, first: own.start, inside, knows_neighbours, anchor: hub, delegate };
+    let rest = Rest { rows, first: own.start, inside, knows_neighbours, anchor, delegate };
     context.report("joining", 0, 0)?;
     labels::label(context, graph.ranges(), parents, &rest)
 }
