@@ -25,7 +25,7 @@ use crate::util::team::chunks;
 /// Go bottom-up only if the frontier has more than one in this many of the unexplored arcs.
 const BOTTOM_UP_RATIO: usize = 8;
 /// With parents, top-down steps cost more.
-const BOTTOM_UP_RATIO_WITH_PARENTS: usize = 24;
+const BOTTOM_UP_RATIO_WITH_PARENTS: usize = 12;
 /// And each of their rows costs as much as this many arcs.
 const ARCS_A_ROW: usize = 6;
 

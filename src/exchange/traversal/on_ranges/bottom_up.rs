@@ -17,11 +17,13 @@ use crate::graph::vertex::Vertex;
 use crate::simd::{Simd, prefetch};
 use crate::util::rows::Rows;
 use crate::util::team::PerThread;
-use crate::util::{bits, memory};
+use crate::util::{bits, block_at, memory};
 
 /// The words of the bitmap that a thread takes at a time.
 const TASK_WORDS: usize = 32;
 const TASK_VERTICES: usize = 64 * TASK_WORDS;
+/// This many neighbours are tested at once: their cache misses overlap, and one branch can fail.
+const BLOCK: usize = 8;
 /// A step that need not be thorough leaves a task whose first vertices, this many, all find nothing.
 const FRUITLESS: usize = 64;
 
@@ -43,7 +45,7 @@ impl Sweep {
         let linked = graph.index(|| Linked::new(&reversed))?;
         let hubs =
             candidates.map(|most| graph.index(|| Hubs::new(graph, &reversed, most))).transpose()?;
-        let is_repetitive = graph.index(|| Ok(Repetitive::new(reversed.rows())))?.0;
+        let is_repetitive = graph.index(|| Ok(Repetitive::new(&reversed)))?.0;
         let tasks = graph.context().team().per_thread(|| Ok(bytemuck::Zeroable::zeroed()))?;
         Ok(Self {
             level: memory::zeroed(linked.0.len())?,
@@ -63,6 +65,7 @@ impl Sweep {
 }
 
 struct Step<'a> {
+    simd: Simd,
     own: Range<usize>,
     incoming: &'a Rows<Vertex>,
     linked: &'a [[u64; 2]],
@@ -80,6 +83,7 @@ impl Search<'_> {
     pub(super) fn step_bottom_up(&mut self, sweep: &mut Sweep) -> Result<usize> {
         let context = self.graph.context();
         let step = Step {
+            simd: Simd::best(),
             own: self.graph.ranges().own(),
             incoming: sweep.reversed.rows(),
             linked: &sweep.linked.0,
@@ -93,12 +97,12 @@ impl Search<'_> {
             (sweep.level.chunks_mut(TASK_WORDS).enumerate(), sweep.is_repetitive);
         context.team().try_for_each_with(&mut sweep.tasks, tasks, |task, (at, level)| {
             if is_repetitive {
-                task.total += Simd::best().widen(
+                task.total += step.simd.widen(
                     #[inline(always)]
                     || step.scan_plainly(at * TASK_WORDS, level),
                 );
             } else {
-                Simd::best().widen(
+                step.simd.widen(
                     #[inline(always)]
                     || step.scan(at * TASK_WORDS, level, task),
                 );
@@ -158,17 +162,9 @@ impl Step<'_> {
         }
         task.open_count = count;
         let hits: usize = level.iter().map(|word| word.count_ones() as usize).sum();
-        if !self.is_thorough {
-            self.try_block::<4>(0, task);
-        } else {
-            // Where few hit at once, few would be spared the second half.
-            if count > 2 * hits {
-                self.try_block::<8>(0, task);
-            } else {
-                self.try_block::<4>(0, task);
-                self.try_block::<4>(4, task);
-            }
-            self.try_rest(8, task);
+        self.try_block(task);
+        if self.is_thorough {
+            self.try_rest(task);
         }
 
         let (tree, depth) = (self.tree, self.depth);
@@ -224,46 +220,44 @@ impl Step<'_> {
         hits
     }
 
-    /// Tries the `WIDTH` neighbours that follow the `tried` ones.
+    /// Tries the first [`BLOCK`] neighbours.
     #[inline(always)]
-    fn try_block<const WIDTH: usize>(&self, tried: usize, task: &mut Task) {
+    fn try_block(&self, task: &mut Task) {
         const AHEAD: usize = 24;
         let (visited, offsets, items) =
             (self.visited, &self.incoming.offsets[..], &self.incoming.items[..]);
         let (mut open, mut found, count) = (0, task.found_count, task.open_count);
-        let first = task.first;
+        let (first, simd) = (task.first, self.simd);
         let ask_for = |offset: u16| {
-            let start = offsets[first.wrapping_add(offset.into())] + tried;
+            let start = offsets[first.wrapping_add(offset.into())];
             prefetch(items, start);
-            prefetch(items, start + 7);
+            prefetch(items, start + BLOCK - 1);
         };
         task.open[..count.min(AHEAD)].iter().copied().for_each(ask_for);
         for at in 0..count {
             ask_for(task.open[(at + AHEAD).min(count - 1) % TASK_VERTICES]);
             let offset = task.open[at % TASK_VERTICES];
             let local = task.first.wrapping_add(offset.into());
-            let (start, end) = (offsets[local] + tried, offsets[local + 1]);
+            let (start, end) = (offsets[local], offsets[local + 1]);
             // A short row's block runs on into the next rows, and those hits are masked.
-            let block = items[start..]
-                .first_chunk::<WIDTH>()
-                .copied()
-                .unwrap_or_else(|| std::array::from_fn(|at| items[(start + at).min(end - 1)]));
-            let hits = hits_among(&block, visited) & ((1 << (end - start).min(WIDTH)) - 1);
-            let parent = block[(hits.trailing_zeros() as usize).min(WIDTH - 1)];
+            let block = block_at(&items[start..]);
+            let hits =
+                simd.members_among(&block, 0, visited) & ((1 << (end - start).min(BLOCK)) - 1);
+            let parent = block[(hits.trailing_zeros() as usize).min(BLOCK - 1)];
             task.found[found % TASK_VERTICES] = (offset, parent);
             task.open[open % TASK_VERTICES] = offset;
             found += usize::from(hits != 0);
-            open += usize::from((hits == 0) & (end - start > WIDTH));
+            open += usize::from((hits == 0) & (end - start > BLOCK));
         }
         (task.open_count, task.found_count) = (open, found);
     }
 
     #[inline(always)]
-    fn try_rest(&self, tried: usize, task: &mut Task) {
+    fn try_rest(&self, task: &mut Task) {
         const AHEAD: usize = 8;
         let (open, first) = (&task.open[..task.open_count], task.first);
         let ask_for = |&offset: &u16| {
-            let start = self.incoming.offsets[first.wrapping_add(offset.into())] + tried;
+            let start = self.incoming.offsets[first.wrapping_add(offset.into())] + BLOCK;
             prefetch(&self.incoming.items, start + 7);
             prefetch(&self.incoming.items, start + 23);
         };
@@ -271,7 +265,7 @@ impl Step<'_> {
         for (at, &offset) in open.iter().enumerate() {
             open.get(at + AHEAD).into_iter().for_each(ask_for);
             let row = self.incoming.row(task.first.wrapping_add(offset.into()));
-            if let Some(parent) = first_visited(row, tried, self.visited) {
+            if let Some(parent) = first_visited(self.simd, row, self.visited) {
                 task.found[task.found_count % TASK_VERTICES] = (offset, parent);
                 task.found_count += 1;
             }
@@ -279,26 +273,16 @@ impl Step<'_> {
     }
 }
 
-/// A bit for each of the vertices that is visited.
+/// The first visited vertex of a row whose first block has none.
 #[inline(always)]
-fn hits_among<const WIDTH: usize>(vertices: &[Vertex; WIDTH], visited: &[u64]) -> u32 {
-    let mut hits = 0;
-    for vertex in vertices.iter().rev() {
-        hits = hits << 1 | u32::from(bits::get(visited, vertex.number()));
-    }
-    hits
-}
-
-/// Tests eight at a time: their cache misses overlap, and there is one branch to mispredict. The
-/// `tried` ones, eight or more, are not visited.
-#[inline(always)]
-fn first_visited(row: &[Vertex], tried: usize, visited: &[u64]) -> Option<Vertex> {
-    let (blocks, rest) = row[tried..].as_chunks::<8>();
+fn first_visited(simd: Simd, row: &[Vertex], visited: &[u64]) -> Option<Vertex> {
+    let (blocks, rest) = row[BLOCK..].as_chunks::<BLOCK>();
     for block in blocks {
-        if let Some(&vertex) = block.get(hits_among(block, visited).trailing_zeros() as usize) {
-            return Some(vertex);
+        let hits = simd.members_among(block, 0, visited);
+        if hits != 0 {
+            return Some(block[hits.trailing_zeros() as usize]);
         }
     }
-    let last = row.last_chunk::<8>().filter(|_| !rest.is_empty())?;
-    last.get(hits_among(last, visited).trailing_zeros() as usize).copied()
+    let last = row.last_chunk().filter(|_| !rest.is_empty())?;
+    last.get(simd.members_among(last, 0, visited).trailing_zeros() as usize).copied()
 }

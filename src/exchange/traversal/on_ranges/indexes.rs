@@ -6,7 +6,6 @@ use crate::graph::Graph;
 use crate::graph::vertex::Vertex;
 use crate::simd::Simd;
 use crate::util::random::sample_positions;
-use crate::util::rows::Rows;
 use crate::util::{bits, memory};
 
 /// The own words of two bitmaps: the vertices that have an in-neighbour, and those that have several.
@@ -68,10 +67,12 @@ impl Hubs {
 pub struct Repetitive(pub bool);
 
 impl Repetitive {
-    pub fn new(incoming: &Rows<Vertex>) -> Self {
+    pub fn new(reversed: &Graph) -> Self {
         const SAMPLES: usize = 64;
         const SHORT_ROW: usize = 16;
-        if incoming.count() < 2 || incoming.items.len() > SHORT_ROW * incoming.count() {
+        let incoming = reversed.rows();
+        // The whole graph's rows count: one side of a bipartite graph also repeats its first few.
+        if incoming.count() < 2 || reversed.arc_count() > SHORT_ROW * reversed.ranges().vertices() {
             return Self(false);
         }
         let first_word = |local: usize| Some(incoming.row(local).first()?.number() / 64);

@@ -1,6 +1,7 @@
 //! A search on the stored ranges. Ranks exchange lists while the frontier is small, and bitmaps of
 //! all vertices once it is large.
 
+mod batches;
 mod bottom_up;
 mod claims;
 mod dense_top_down;

@@ -6,10 +6,9 @@
 use std::ops::Range;
 
 use super::Search;
+use super::batches::Batches;
 use super::claims::{Claim, STAGE, set_aside};
-use super::top_down::arcs_a_batch;
 use crate::error::Result;
-use crate::exchange::frontier::take_arcs;
 use crate::exchange::traversal::tree::SharedTree;
 use crate::graph::Graph;
 use crate::graph::ranges::Ranges;
@@ -18,7 +17,8 @@ use crate::simd::{Simd, prefetch};
 use crate::util::memory::{self, TryGrow};
 use crate::util::rows::Rows;
 use crate::util::sort::sort;
-use crate::util::{bits, split_at_offsets};
+use crate::util::team::chunks;
+use crate::util::{bits, block_at, split_at_offsets};
 
 /// One thread's heads.
 struct Part<'a> {
@@ -59,18 +59,12 @@ impl Search<'_> {
         );
         let step = Step { ranges, rows, tree: self.tree.shared(), depth: self.depth + 1 };
         let (mut reached, mut arrived) = (memory::zeroed::<u64>(words.len())?, Vec::new());
-        let (mut waiting, batch_arcs) = (&self.frontier[..], arcs_a_batch(context));
-        let is_one_batch = comm.size() == 1 || arcs <= batch_arcs;
-        loop {
-            let degree = |vertex: &Vertex| rows.degree(vertex.offset_from(own.start));
-            let batch = match is_one_batch {
-                true => std::mem::take(&mut waiting),
-                false => take_arcs(&mut waiting, batch_arcs, degree),
-            };
+        let simd = Simd::best();
+        for batch in Batches::new(self.graph, &self.frontier, arcs)?.runs {
             team.try_for_each_seated(&mut parts, |part| {
-                Simd::best().widen(
+                simd.widen(
                     #[inline(always)]
-                    || step.expand(batch, part),
+                    || step.expand(simd, batch, part),
                 )
             })?;
             arrived.clear();
@@ -80,9 +74,6 @@ impl Search<'_> {
             team.for_each(reached.chunks_mut(grain.max(1)).enumerate(), |(at, reached)| {
                 step.receive(&arrived, &self.visited, 64 * (words.start + at * grain), reached);
             });
-            if is_one_batch || !comm.any(!waiting.is_empty())? {
-                break;
-            }
         }
         reached.iter_mut().zip(&seen[words]).for_each(|(word, seen)| *word |= seen);
         Ok(reached)
@@ -110,8 +101,10 @@ fn cut_words(graph: &Graph, frontier: &[Vertex], arcs: usize) -> Result<Vec<usiz
 
 impl Step<'_> {
     #[inline(always)]
-    fn expand(self, frontier: &[Vertex], part: &mut Part) -> Result<()> {
+    fn expand(self, simd: Simd, frontier: &[Vertex], part: &mut Part) -> Result<()> {
         const AHEAD: usize = 6;
+        /// Most heads have been seen. In a run this long, vector code first weeds those out.
+        const LONG: usize = 16;
         let (rows, first) = (self.rows, self.ranges.own().start);
         let (Range { start, end }, seen) = (part.heads.clone(), &mut *part.seen);
         let (mut claims, mut count) = ([[Vertex::NONE; 2]; STAGE], 0);
@@ -121,15 +114,27 @@ impl Step<'_> {
                 let span = rows.span(near.offset_from(first));
                 (0..4).for_each(|line| prefetch(&rows.items, span.start + line * span.len() / 3));
             }
-            let mut row = rows.row(tail.offset_from(first));
+            let mut span = rows.span(tail.offset_from(first));
+            let below = |span: &Range<usize>, bound: usize| {
+                span.start + rows.items[span.clone()].partition_point(|head| head.number() < bound)
+            };
             if start > 0 {
-                row = &row[row.partition_point(|head| head.number() < start)..];
+                span.start = below(&span, start);
             }
             if end < self.ranges.vertices() {
-                row = &row[..row.partition_point(|head| head.number() < end)];
+                span.end = below(&span, end);
             }
-            for heads in row.chunks(STAGE / 2) {
-                for &head in heads {
+            for run in chunks(span.clone(), 64) {
+                let heads = &rows.items[run.start..];
+                if run.end + 64 < span.end {
+                    (0..4).for_each(|line| prefetch(heads, 128 + 16 * line));
+                }
+                let mut unseen = u64::MAX >> (64 - run.len());
+                for at in (0..if run.len() < LONG { 0 } else { run.len() }).step_by(8) {
+                    let block = block_at(&heads[at..]);
+                    unseen &= !(u64::from(simd.members_among(&block, start, seen)) << at);
+                }
+                for head in bits::ones_of(unseen).map(|at| heads[at]) {
                     claims[count % STAGE] = [head, tail];
                     count += usize::from(!bits::get(seen, head.offset_from(start)));
                     bits::set(seen, head.offset_from(start));
@@ -153,8 +158,11 @@ impl Step<'_> {
         if remote.len() > 1 {
             let (own, mut leaving) = (self.ranges.own(), [[Vertex::NONE; 2]; STAGE]);
             let is_own = |head: Vertex| head.offset_from(own.start) < own.len();
-            for &claim in set_aside(claims, &mut count, &mut leaving, is_own) {
-                remote[self.ranges.owner(claim[0])].try_push(claim)?;
+            match set_aside(claims, &mut count, &mut leaving, is_own) {
+                all @ [first, ..] if remote.len() == 2 => {
+                    remote[self.ranges.owner(first[0])].try_append(all)?;
+                }
+                all => all.iter().try_for_each(|&c| remote[self.ranges.owner(c[0])].try_push(c))?,
             }
         }
         self.offer(&claims[..count]);

@@ -10,10 +10,9 @@ use std::sync::atomic::Ordering::Relaxed;
 use crossbeam_utils::CachePadded;
 
 use super::Search;
+use super::batches::Batches;
 use super::claims::{Mail, Seat, Seating, Step};
-use crate::context::Context;
 use crate::error::Result;
-use crate::exchange::frontier::{BATCH_ARCS, take_arcs};
 use crate::graph::vertex::Vertex;
 use crate::util::even_share;
 use crate::util::memory::{self, TryGrow};
@@ -22,13 +21,6 @@ use crate::util::team::{PerThread, Team};
 /// A thread joins a level only for this many arcs. Fewer would be over before it could help.
 const ARCS_A_THREAD: usize = 1 << 9;
 const TASK_ARCS: usize = 1 << 13;
-/// Messages this long are worth sending, and their buffers still stay in cache.
-const ARCS_A_MESSAGE: usize = 1 << 15;
-
-/// How many arcs a rank follows before it exchanges its claims.
-pub fn arcs_a_batch(context: &Context) -> usize {
-    context.batch(BATCH_ARCS.min(ARCS_A_MESSAGE * context.ranks() * context.threads()))
-}
 
 /// Buffers that last from level to level.
 #[derive(Default)]
@@ -92,16 +84,9 @@ impl Search<'_> {
         };
         let (seats, mail) = (&mut seats[..seating.count], &mut mail[..seating.count]);
         seats.iter_mut().for_each(|seat| seat.found.clear());
-        let batch_arcs = arcs_a_batch(context);
-        let mut waiting = &self.frontier[..];
-        let is_one_batch = comm.size() == 1 || arcs <= batch_arcs;
-        loop {
-            let degree = |vertex: &Vertex| rows.degree(vertex.offset_from(own.start));
-            let (batch, arcs) = match is_one_batch {
-                true => (std::mem::take(&mut waiting), arcs / comm.size()),
-                false => (take_arcs(&mut waiting, batch_arcs, degree), batch_arcs),
-            };
-            let pieces = Pieces::new(arcs, seating.count);
+        let batches = Batches::new(self.graph, &self.frontier, arcs)?;
+        for (at, batch) in batches.runs.iter().enumerate() {
+            let pieces = Pieces::new(batches.arcs, seating.count);
             team.try_for_each_seated(seats.iter_mut().zip(&mut *mail), |(seat, mail)| {
                 mail.reset(seating.count);
                 pieces.of(seat.number, batch).try_for_each(|run| step.expand(run, seat, mail))
@@ -115,12 +100,9 @@ impl Search<'_> {
                     step.receive(arrived, [seat.number, sharing], seat, mail)
                 })?;
             }
-            let is_last = is_one_batch || !comm.any(!waiting.is_empty())?;
-            settle_mail(team, &step, seats, mail, is_last)?;
-            if is_last {
-                return Ok(());
-            }
+            settle_mail(team, &step, seats, mail, at + 1 == batches.runs.len())?;
         }
+        Ok(())
     }
 }
 
