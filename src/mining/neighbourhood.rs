@@ -42,12 +42,13 @@ pub struct Neighbourhood<'a> {
 struct Finder<'a> {
     replica: &'a Replica,
     marks: BitMarks<'a>,
+    /// The place of each member that it covers. The others have to be searched for.
     places: Vec<u32>,
     found: Vec<u32>,
 }
 
 impl<'a> Finder<'a> {
-    /// Calls `visit(i, j)` with j < i for each edge among `members`, in ascending order.
+    /// Calls `visit(i, j)` with j < i for each edge among the ascending `members`, in ascending order.
     #[inline]
     fn for_each_edge(
         &mut self,
@@ -55,10 +56,18 @@ impl<'a> Finder<'a> {
         mut visit: impl FnMut(usize, usize) -> Result<()>,
     ) -> Result<()> {
         let (simd, bits) = (Simd::best(), self.marks.mark(members));
-        (0..).zip(members).for_each(|(place, &v)| self.places[v as usize] = place);
+        let places = &mut self.places[..];
+        for (place, &v) in (0..).zip(members) {
+            let Some(entry) = places.get_mut(v as usize) else { break };
+            *entry = place;
+        }
+        let place_of = |w: u32| match places.get(w as usize) {
+            Some(&place) => place as usize,
+            None => members.partition_point(|&member| member < w),
+        };
         for (i, &v) in members.iter().enumerate().skip(1) {
             simd.select_members(self.replica.higher_degree(v), bits, true, &mut self.found);
-            self.found.iter().try_for_each(|&w| visit(i, self.places[w as usize] as usize))?;
+            self.found.iter().try_for_each(|&w| visit(i, place_of(w)))?;
         }
         Ok(())
     }
@@ -66,8 +75,8 @@ impl<'a> Finder<'a> {
 
 impl<'a> Neighbourhood<'a> {
     pub fn new(replica: &'a Replica) -> Result<Self> {
-        let vertices = replica.rows.count();
-        let (marks, places) = (BitMarks::new(vertices)?, memory::zeroed(vertices)?);
+        let (marks, places) =
+            (BitMarks::new(replica.rows.count())?, memory::zeroed(replica.table_len)?);
         let (matrix, rows, edges) = Default::default();
         Ok(Self {
             finder: Finder { replica, marks, places, found: Vec::new() },
@@ -106,7 +115,7 @@ impl<'a> Neighbourhood<'a> {
     /// Fills the matrix with the complement, leaving out the members that it joins to all others.
     pub fn fill_complement(&mut self, members: &'a [u32]) -> Result<()> {
         self.fill_rows(members)?;
-        let (rows, places) = (&self.rows, &mut self.finder.places);
+        let (rows, mut places) = (&self.rows, memory::zeroed::<u32>(members.len())?);
         let kept = memory::collect((0..rows.count()).filter(|&v| rows.degree(v) > 0))?;
         (0..).zip(&kept).for_each(|(place, &v)| places[v] = place);
         self.matrix.clear(kept.len())?;

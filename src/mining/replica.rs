@@ -12,7 +12,7 @@ use crate::error::{Result, ensure};
 use crate::graph::ids::Directory;
 use crate::graph::vertex::Vertex;
 use crate::graph::{Graph, NONE};
-use crate::simd::prefetch;
+use crate::simd::{Simd, prefetch};
 use crate::util::memory;
 use crate::util::random::fingerprint;
 use crate::util::rows::Rows;
@@ -23,6 +23,8 @@ use crate::util::team::Team;
 const HUB_DEGREE: usize = 32;
 const HUB_BYTES_AN_ARC: usize = 16;
 const HUB_BYTES: usize = 1 << 28;
+/// A table this long costs a thread little.
+const SHORTEST_TABLE: usize = 1 << 16;
 
 pub struct Replica {
     pub rows: Rows,
@@ -35,6 +37,9 @@ pub struct Replica {
     pub labels: Vec<String>,
     label_starts: Vec<u32>,
     hubs: OnceLock<Hubs>,
+    /// How many vertices a thread's table may cover, so that the tables of all threads are together
+    /// about as large as the rows.
+    pub table_len: usize,
 }
 
 /// The rows of the vertices of highest degree, with a bit for each vertex.
@@ -101,7 +106,10 @@ impl Replica {
         let above = |v: usize| rows.row(v).partition_point(|&w| (w as usize) < v) as u32;
         let above = team.tabulate(rows.count(), above)?;
         let directory = graph.vertices().directory(&[&originals])?;
-        Ok(Self { rows, above, originals, directory, labels, label_starts, hubs: OnceLock::new() })
+        let share = (rows.items.len() + 2 * rows.count()) / team.threads();
+        let table_len = graph.context().batch(share.max(SHORTEST_TABLE).min(rows.count()));
+        let hubs = OnceLock::new();
+        Ok(Self { rows, above, originals, directory, labels, label_starts, hubs, table_len })
     }
 
     pub fn vertices(&self) -> Range<u32> {
@@ -229,7 +237,7 @@ fn renumbered(team: &Team, whole: &Rows<Vertex>, originals: &[Vertex]) -> Result
         row.iter_mut()
             .zip(whole.row(originals[v].number()))
             .for_each(|(new, &old)| *new = numbers[old.number()]);
-        row.sort_unstable();
+        Simd::best().sort_distinct(row);
     });
     Ok(rows)
 }

@@ -289,3 +289,21 @@ fn a_bad_pattern_is_refused_by_its_term() {
     }
     assert_eq!(parse(r#"1=2.0, 0-1, 0="a,""b""#).to_string(), r#"0-1,0="a,""b",1=2"#);
 }
+
+#[cfg(feature = "internals")]
+#[test]
+fn motifs_are_the_same_if_wedges_are_counted_a_window_at_a_time() {
+    let (context, mut options) = (Context::alone(2).unwrap(), purlin::GenerateOptions::default());
+    options.degree = 6;
+    let counts = |window: usize| {
+        purlin::internals::set_batch_limit(&context, window);
+        let graph = Graph::generate(&context, purlin::Model::Kronecker, 8, &options).unwrap();
+        let of_size = |size| purlin::count_motifs(&graph, size, false, &MiningOptions::default());
+        Vec::from_iter([4, 5].into_iter().flat_map(|size| of_size(size).unwrap()).map(|row| row.1))
+    };
+    let whole = counts(usize::MAX);
+    assert!(whole.iter().all(|&count| count > 0));
+    for window in [1, 5, 100] {
+        assert_eq!(counts(window), whole, "{window} ends at a time");
+    }
+}

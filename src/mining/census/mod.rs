@@ -9,6 +9,7 @@ mod cycles;
 mod edges;
 mod neighbourhoods;
 mod supports;
+mod wedges;
 
 use std::collections::HashMap;
 use std::num::Wrapping;
@@ -220,7 +221,7 @@ impl Job for Census<'_> {
     fn scratch(&self) -> Result<Self::Scratch<'_>> {
         let vertices = self.replica.rows.count();
         let around = neighbourhoods::Scratch::new(self.replica)?;
-        Ok((edges::Scratch::new(vertices)?, cycles::Scratch::new(vertices)?, around))
+        Ok((edges::Scratch::new(vertices)?, cycles::Scratch::new(self.replica)?, around))
     }
 
     fn run<'a>(

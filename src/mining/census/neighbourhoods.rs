@@ -1,6 +1,7 @@
 //! The sums that need a root's whole neighbourhood, or all its wedges.
 
 use super::Sum::*;
+use super::wedges::Window;
 use super::{
     AROUND, BRACES, Census, EDGES_AROUND, PAIRS, SQUARES_AROUND, Totals, count_higher, cycles,
     edges, pairs,
@@ -22,7 +23,7 @@ impl<'a> Scratch<'a> {
     pub fn new(replica: &'a Replica) -> Result<Self> {
         Ok(Self {
             local: Neighbourhood::new(replica)?,
-            weights: memory::zeroed(replica.rows.count())?,
+            weights: memory::zeroed(replica.table_len)?,
         })
     }
 
@@ -54,29 +55,33 @@ impl<'a> Scratch<'a> {
             totals[NearCliques] += within[Diamonds];
         }
         if census.runs(PAIRS) && row.len() > 2 {
-            let bicliques = count_wedges_upward(rows, root, cycles);
-            totals[Bicliques] += if slice.leads() { bicliques } else { 0 };
-            if census.runs(BRACES) {
-                totals[BracedBicliques] += self.braces(rows, slice, cycles);
-            }
-            cycles.clear(rows, 0..root);
+            let span_above = |&middle: &u32| {
+                let start = rows.offsets[middle as usize];
+                start..start + count_higher(rows.row(middle as usize), root)
+            };
+            cycles.wedges.for_each_window(rows, row.iter().map(span_above), |mut window| {
+                let bicliques = count_wedges(rows, &mut window);
+                totals[Bicliques] += if slice.leads() { bicliques } else { 0 };
+                if census.runs(BRACES) {
+                    totals[BracedBicliques] += self.braces(rows, slice, &window);
+                }
+                window.clear(rows, 0..root);
+            });
         }
         Ok(())
     }
 
     /// For each edge around the root, and each vertex above the root that both its ends are adjacent
     /// to: the other neighbours that this vertex shares with the root.
-    fn braces(&mut self, rows: &Rows, slice: Slice, cycles: &cycles::Scratch) -> u128 {
+    fn braces(&mut self, rows: &Rows, slice: Slice, window: &Window) -> u128 {
         let (local, weights, mut total) = (&self.local.rows, &mut self.weights[..], 0);
-        let ends = |middle: usize| {
-            rows.items[cycles.spans[middle].clone()].iter().map(|&end| end as usize)
-        };
+        let ends = |middle: usize| window.places(rows, &window.spans[middle]);
         for upper in slice.of(local.count()) {
             let lower = &local.row(upper)[count_higher(local.row(upper), upper)..];
             if !lower.is_empty() {
-                ends(upper).for_each(|end| weights[end] = cycles.wedges[end].saturating_sub(2));
+                ends(upper).for_each(|end| weights[end] = window.counts[end].saturating_sub(2));
                 let shared = |&lower: &u32| {
-                    ends(lower as usize).map(|end| u64::from(weights[end])).sum::<u64>()
+                    window.sum(weights, &rows.items[window.spans[lower as usize].clone()])
                 };
                 total += lower.iter().map(shared).map(u128::from).sum::<u128>();
                 ends(upper).for_each(|end| weights[end] = 0);
@@ -102,20 +107,15 @@ fn add_by_local_degrees(rows: &Rows, root: usize, local: &Rows, totals: &mut Tot
     }
 }
 
-/// Counts the wedges to each vertex above the root, and gives the triples of them that share an end.
-fn count_wedges_upward(rows: &Rows, root: usize, cycles: &mut cycles::Scratch) -> u128 {
-    let span = |&middle: &u32| {
-        let start = rows.offsets[middle as usize];
-        start..start + count_higher(rows.row(middle as usize), root)
-    };
-    cycles.spans.clear();
-    cycles.spans.extend(rows.row(root).iter().map(span));
-    let (wedges, mut twice) = (&mut cycles.wedges[..], 0);
-    for span in &cycles.spans {
-        for &end in &rows.items[span.clone()] {
-            let earlier = u64::from(wedges[end as usize]);
+/// Counts the wedges to each end, and gives the triples of them that share one.
+fn count_wedges(rows: &Rows, window: &mut Window) -> u128 {
+    let mut twice = 0;
+    for span in window.spans {
+        let (places, counts) = (window.places(rows, span), &mut *window.counts);
+        for place in places {
+            let earlier = u64::from(counts[place]);
             twice += u128::from(earlier * earlier - earlier);
-            wedges[end as usize] += 1;
+            counts[place] += 1;
         }
     }
     twice / 2
