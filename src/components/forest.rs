@@ -23,7 +23,7 @@ impl<'a> Forest<'a> {
     }
 
     #[inline]
-    fn parent(self, element: u32) -> u32 {
+    pub fn parent(self, element: u32) -> u32 {
         self.0[element as usize].load(Relaxed)
     }
 

@@ -48,10 +48,12 @@ impl<'a> Joiner<'a> {
         tails: Range<usize>,
         heads: Heads,
     ) {
-        let simd = Simd::best();
+        let (simd, forest) = (Simd::best(), self.forest);
         let link = |(&tail, &place): (&u32, &u32)| {
             let head = rows.items[rows.offsets[tail as usize] + place as usize];
-            [tail + (first - origin) as u32, head.offset_from(origin) as u32]
+            // Links between grandparents more often prove needless at once, and take fewer passes.
+            let ends = [tail + (first - origin) as u32, head.offset_from(origin) as u32];
+            ends.map(|end| forest.parent(forest.parent(end)))
         };
         simd.widen(
             #[inline(always)]
