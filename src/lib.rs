@@ -49,8 +49,8 @@ pub use context::{Context, Progress, Usage};
 pub use cores::{Cores, cores};
 pub use error::{Error, ErrorKind, Result};
 pub use generate::{GenerateOptions, Model};
-pub use graph::{Graph, GraphInfo, MAX_VERTICES};
-pub use io::staging::discard_unfinished_files;
+pub use graph::{Graph, GraphInfo, MAX_VERTICES, TableInfo};
+pub use io::output::staging::discard_unfinished_files;
 pub use io::{Format, ReadOptions};
 pub use mining::{
     FsmLimit, Matches, MiningOptions, Pattern, PatternFile, Witness, count_matches, count_motifs,

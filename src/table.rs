@@ -10,7 +10,8 @@ use crate::error::{Result, error};
 use crate::graph::ids::{Directory, Vertices};
 use crate::graph::vertex::Vertex;
 use crate::graph::{Graph, NONE};
-use crate::io::output::{self, Output};
+use crate::io::output::field::{Field, Kind};
+use crate::io::output::{Output, name};
 use crate::util::rows::Rows;
 use crate::util::{memory, push_number};
 
@@ -59,6 +60,16 @@ columns! {
     Part,
     /// The largest K for which the vertex lies in the K-core.
     Core,
+}
+
+impl Column {
+    /// Its name in a header, such as `groups_touched`.
+    fn heading(self) -> String {
+        let spell = |letter: char| {
+            [letter.is_uppercase().then_some('_'), Some(letter.to_ascii_lowercase())]
+        };
+        format!("{self:?}").chars().flat_map(spell).flatten().skip(1).collect()
+    }
 }
 
 /// A column's values on this rank.
@@ -175,24 +186,45 @@ impl Table {
 
     /// Collective. Writes a line for each row; for the groups of a truss, a line for each group.
     ///
+    /// A name that ends in `.csv`, `.tsv` or `.parquet` gives a table with a header, which always
+    /// has a row for each row. A text is compressed if `.gz` or `.zst` follows.
+    ///
     /// The file is written beside `path` and renamed, so a failure leaves an earlier one whole.
     pub fn write(&self, path: impl AsRef<Path>) -> Result<()> {
         let context = &self.vertices.context;
         context.together(|| {
             self.vertices.refuse_overwrite(path.as_ref())?;
-            output::note_other_format(context, path.as_ref());
-            let mut output = Output::create(context, path.as_ref())?;
+            name::note_other_format(context, path.as_ref());
+            let mut output = Output::for_rows(context, path.as_ref(), &self.fields()?)?;
             self.append_to(&mut output)?;
             output.finish()
         })
     }
 
     /// Collective.
+    fn fields(&self) -> Result<Vec<Field>> {
+        let ids = Kind::of_ids(&self.vertices)?;
+        let field = |(column, values): &(Column, Values)| {
+            let kind = match values {
+                Values::Vertices(_) => ids,
+                Values::Small(_) | Values::Large(_) => Kind::Whole,
+                Values::Real(_) => Kind::Real,
+            };
+            Field::new(column.heading(), kind)
+        };
+        Ok([Field::new(Column::Vertex.heading(), ids)]
+            .into_iter()
+            .chain(self.columns.iter().map(field))
+            .collect())
+    }
+
+    /// Collective.
     pub(crate) fn append_to(&self, output: &mut Output) -> Result<()> {
-        if let (Lines::Group, [(_, Values::Vertices(groups))]) = (self.lines, &self.columns[..]) {
+        let lines = if output.is_table() { Lines::Row } else { self.lines };
+        if let (Lines::Group, [(_, Values::Vertices(groups))]) = (lines, &self.columns[..]) {
             return self.append_groups(groups, output);
         }
-        let (keys, columns, lines) = (&self.keys, &self.columns, self.lines);
+        let (keys, columns) = (&self.keys, &self.columns);
         let mut named = vec![&keys[..]];
         named.extend(columns.iter().filter_map(|(_, values)| match values {
             Values::Vertices(vertices) => Some(&vertices[..]),

@@ -44,6 +44,10 @@ pub struct purlin_read_options {
     pub header: u32,
     /// Whether an edge list's ids are names, likewise.
     pub names: u64,
+    /// A table's source, target and maybe weight columns, as in "user,friend" or "2,3". NULL detects them.
+    pub columns: *const c_char,
+    /// What divides a table's cells. NULL detects it.
+    pub delimiter: *const c_char,
 }
 
 impl Options for purlin_read_options {
@@ -54,6 +58,8 @@ impl Options for purlin_read_options {
         directed: PURLIN_DETECT,
         header: PURLIN_DETECT,
         names: PURLIN_DETECT as u64,
+        columns: std::ptr::null(),
+        delimiter: std::ptr::null(),
     };
 }
 
@@ -77,10 +83,12 @@ unsafe fn translate(options: *const purlin_read_options) -> Result<ReadOptions> 
         header: choose(options.header, &CHOICES, "choice for header")?,
         names: choose(options.names.try_into().unwrap_or(u32::MAX), &CHOICES, "choice for names")?,
         offsets: optional(options.offsets_path).map(Into::into),
+        columns: optional(options.columns).map(|text| text.to_string_lossy().into()),
+        delimiter: optional(options.delimiter).map(|text| text.to_string_lossy().into()),
     })
 }
 
-/// Collective. Reads a file, each rank its own byte range. May return _IO, _INPUT or _LIMIT.
+/// Collective. Reads a file or a folder of parts, each rank its own byte range. May return _IO, _INPUT or _LIMIT.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn purlin_graph_read(
     context: *const purlin_context,
@@ -180,8 +188,9 @@ pub unsafe extern "C" fn purlin_graph_info(
     }
 }
 
-/// Collective. Writes the graph in the format of the extension: .el, .e, .graph, .mtx, .gra, .sg or
-/// .purlin. A failure leaves earlier files whole, and the graph's own input is refused. May return _IO or _LIMIT.
+/// Collective. Writes the graph in the format of the extension: .el, .txt, .csv, .tsv, .parquet, .e,
+/// .graph, .mtx, .gra, .sg or .purlin; a text may add .gz or .zst. A failure leaves earlier files
+/// whole, and the graph's own input is refused. May return _IO or _LIMIT.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn purlin_graph_write(
     graph: *const purlin_graph,
@@ -205,8 +214,9 @@ unsafe fn relabel(
     })
 }
 
-/// Collective. Labels the vertices from a file with `vertex label` on each line. A label is a number
-/// or a word. Every vertex needs one, and others are skipped. May return _IO or _INPUT.
+/// Collective. Labels the vertices from a file with `vertex label` on each line, or just a label,
+/// in the order of the ids. A label is a number or some words. Every vertex needs one, and others are
+/// skipped. May return _IO or _INPUT.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn purlin_graph_read_labels(
     graph: *mut purlin_graph,

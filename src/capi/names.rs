@@ -1,4 +1,4 @@
-//! Vertex names.
+//! The names of vertices and of columns.
 
 use std::ffi::{CString, c_char};
 
@@ -7,7 +7,7 @@ use super::pointers::{array, borrow, compute, free, kept, make, output, text};
 use super::status::{guard, purlin_status};
 use crate::error::error;
 
-/// Some vertices' names, in UTF-8.
+/// The names of some vertices or columns, in UTF-8.
 pub struct purlin_names(Vec<CString>);
 
 /// 1 if the graph was read from a file of names. A vertex's id is then its name's place in byte
@@ -53,7 +53,34 @@ pub unsafe extern "C" fn purlin_graph_names(
     }
 }
 
-/// The name of the `index`-th vertex that was asked for. It lasts as long as `names`.
+/// How an edge list or a Parquet file was understood: the columns of the source and the target, from
+/// 1, and `count` names. The first is the delimiter, which is empty for Parquet, and any others are
+/// the header, so that name i is that of column i. The caller frees `names`. Returns _ARGUMENT for a
+/// graph from elsewhere.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn purlin_graph_table(
+    graph: *const purlin_graph,
+    source: *mut u64,
+    target: *mut u64,
+    count: *mut u64,
+    names: *mut *mut purlin_names,
+) -> purlin_status {
+    guard(|| unsafe {
+        let table = borrow(graph, "graph")?.0.table_info();
+        let table = table.ok_or_else(|| error!(Argument, "the graph was not read from a table"))?;
+        let (source, target) = (output(source, "source")?, output(target, "target")?);
+        let (count, names) = (output(count, "count")?, output(names, "names")?);
+        let delimiter = table.delimiter.clone().unwrap_or_default();
+        let words: Vec<_> =
+            [&delimiter].into_iter().chain(&table.header).map(|word| kept(word)).collect();
+        source.set(table.columns[0])?;
+        target.set(table.columns[1])?;
+        count.set(words.len() as u64)?;
+        names.set(Box::into_raw(Box::new(purlin_names(words))))
+    })
+}
+
+/// The `index`-th name, from 0. It lasts as long as `names`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn purlin_names_get(
     names: *const purlin_names,

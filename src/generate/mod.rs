@@ -87,7 +87,7 @@ impl Graph {
         scale: u32,
     ) -> Result<Self> {
         let numbered = Numbered::consecutive(context, vec![pairs], 1 << scale, 0);
-        let origin = Origin { format: "memory", ..Origin::default() };
+        let origin = Origin::memory();
         Self::assemble(context, numbered, Pairing::Edges, origin, None)
     }
 }

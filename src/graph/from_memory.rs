@@ -8,9 +8,6 @@ use crate::context::Context;
 use crate::error::{Result, ensure};
 use crate::util::{even_share, memory};
 
-const ORIGIN: Origin =
-    Origin { format: "memory", described_as_directed: false, loops: 0, duplicates: 0 };
-
 impl Graph {
     /// Collective. The graph of all ranks' `edges`, which are pairs of any ids, on any rank.
     ///
@@ -26,7 +23,13 @@ impl Graph {
                 Ok(block)
             })?;
             let pairing = if directed { Pairing::Arcs } else { Pairing::Edges };
-            Self::assemble(context, numbering::number(context, blocks)?, pairing, ORIGIN, None)
+            Self::assemble(
+                context,
+                numbering::number(context, blocks)?,
+                pairing,
+                Origin::memory(),
+                None,
+            )
         })
     }
 
@@ -68,7 +71,7 @@ impl Graph {
             let pairing =
                 if directed { Pairing::Arcs } else { Pairing::HalfEdges { strict: false } };
             let numbered = Numbered::consecutive(context, vec![pairs], vertices, 0);
-            Self::assemble(context, numbered, pairing, ORIGIN, Some(ranges))
+            Self::assemble(context, numbered, pairing, Origin::memory(), Some(ranges))
         })
     }
 }

@@ -17,10 +17,19 @@ pub struct Labels {
     pub own: Vec<u32>,
 }
 
+/// How labels name their vertices.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Key {
+    /// By name, or by id.
+    Vertex,
+    /// By their places in ascending order.
+    Position,
+}
+
 /// Labels for vertices that may lie on any rank.
 #[derive(Default)]
 pub struct Assignments {
-    /// Each vertex's name, or its id in big-endian bytes: either way, they sort as vertices do.
+    /// Each vertex's name, or its id or place in big-endian bytes: either way, they sort as vertices do.
     keys: Rows<u8>,
     codes: Vec<u32>,
     code_of: HashMap<String, u32>,
@@ -50,22 +59,25 @@ impl Graph {
             for [id, label] in labels {
                 given.push(&id.to_be_bytes(), label.to_string())?;
             }
-            self.assign_labels(vec![given])
+            self.assign_labels(vec![given], Key::Vertex)
         })
     }
 
     /// Collective.
-    pub(crate) fn assign_labels(&self, given: Vec<Assignments>) -> Result<Self> {
+    pub(crate) fn assign_labels(&self, given: Vec<Assignments>, by: Key) -> Result<Self> {
         let (comm, vertices) = (self.context().comm(), self.vertices());
         let seen: BTreeSet<_> = given.iter().flat_map(|part| part.code_of.keys()).collect();
         let all = comm.all_gather_rows(Rows::collect(seen)?)?;
         let names: BTreeSet<_> = all.iter().map(String::from_utf8_lossy).collect();
         let names: Vec<String> = names.into_iter().map(Into::into).collect();
-        let (keys, codes) = self.send_to_owners(given, &names)?;
+        let (keys, codes) = self.send_to_owners(given, &names, by)?;
         let mut own = memory::collect(self.ranges().own().map(|_| NONE))?;
         let mut first_conflict = usize::MAX;
         for (key, code) in keys.iter().zip(codes) {
             let local = match vertices.names() {
+                _ if by == Key::Position => key
+                    .first_chunk()
+                    .map(|&at| usize::from_be_bytes(at) - self.ranges().own().start),
                 Some(names) => names.find(key),
                 None => key.first_chunk().and_then(|&id| vertices.find_own(u64::from_be_bytes(id))),
             };
@@ -87,9 +99,11 @@ impl Graph {
         &self,
         given: Vec<Assignments>,
         names: &[String],
+        by: Key,
     ) -> Result<(Rows<u8>, Vec<u32>)> {
         let (comm, vertices) = (self.context().comm(), self.vertices());
-        let key = |local| match vertices.names() {
+        let key = |local: usize| match vertices.names() {
+            _ if by == Key::Position => (self.ranges().own().start + local).to_be_bytes().to_vec(),
             Some(names) => names.row(local).to_vec(),
             None => vertices.own_id(local).to_be_bytes().to_vec(),
         };

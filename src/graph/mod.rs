@@ -39,12 +39,20 @@ pub const MAX_VERTICES: u64 = u32::MAX as u64 - 1;
 pub(crate) const NONE: u32 = u32::MAX;
 
 /// What was learned about the input while the graph was made.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Origin {
     pub format: &'static str,
     pub described_as_directed: bool,
+    pub has_weights: bool,
+    pub table: Option<TableInfo>,
     pub loops: u64,
     pub duplicates: u64,
+}
+
+impl Origin {
+    pub fn memory() -> Self {
+        Self { format: "memory", ..Self::default() }
+    }
 }
 
 struct State {
@@ -77,6 +85,18 @@ pub struct GraphInfo {
     pub duplicates_dropped: u64,
     /// The file's format as `--format` spells it, or `memory`.
     pub format: &'static str,
+}
+
+/// How an edge list or a Parquet file was understood.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct TableInfo {
+    /// What divides the cells of a text. A space stands for any white space.
+    pub delimiter: Option<String>,
+    /// The names of the columns. Empty if there is no header.
+    pub header: Vec<String>,
+    /// The columns of the source and the target, from 1.
+    pub columns: [u64; 2],
 }
 
 /// The in-neighbours of a directed graph, as a graph of their own.
@@ -133,6 +153,26 @@ impl Graph {
         }
     }
 
+    /// For a kernel whose result weights would change.
+    pub(crate) fn note_if_weighted(&self) {
+        if self.0.origin.has_weights {
+            self.context().add_note("the file's weights are ignored: every edge counts the same");
+        }
+    }
+
+    /// For a kernel whose result loops would change.
+    pub(crate) fn note_if_looped(&self) {
+        if self.0.origin.loops > 0 {
+            let loops = self.0.origin.loops;
+            self.context().add_note(format!("the input's self-loops are ignored: {loops} in all"));
+        }
+    }
+
+    /// How the file was understood, if it was a table.
+    pub fn table_info(&self) -> Option<&TableInfo> {
+        self.0.origin.table.as_ref()
+    }
+
     /// Collective. Degrees, and what reading dropped.
     pub fn info(&self) -> Result<GraphInfo> {
         let comm = self.context().comm();
@@ -186,7 +226,8 @@ impl Graph {
 
     /// Collective. The same vertices with other rows.
     pub(crate) fn with_rows(&self, rows: Rows<Vertex>, directed: bool) -> Result<Self> {
-        let graph = Self::from_rows(Rc::clone(self.vertices()), rows, directed, self.0.origin)?;
+        let graph =
+            Self::from_rows(Rc::clone(self.vertices()), rows, directed, self.0.origin.clone())?;
         Ok(graph.relabelled(self.0.labels.clone()))
     }
 
@@ -194,7 +235,7 @@ impl Graph {
     pub(crate) fn relabelled(&self, labels: Option<Rc<Labels>>) -> Self {
         let State { vertices, rows, directed, arcs, origin, .. } = &*self.0;
         let (vertices, rows, indexes) = (vertices.clone(), rows.clone(), RefCell::default());
-        let (directed, arcs, origin) = (*directed, *arcs, *origin);
+        let (directed, arcs, origin) = (*directed, *arcs, origin.clone());
         Self(Rc::new(State { vertices, rows, labels, directed, arcs, origin, indexes }))
     }
 

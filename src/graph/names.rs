@@ -64,10 +64,17 @@ impl NamePairs {
         Ok(self.slots[at] - 1)
     }
 
-    /// How often this name occurs.
-    pub fn uses(&self, name: &[u8]) -> usize {
-        let stored = if self.slots.is_empty() { 0 } else { self.slots[self.slot(name)] };
-        self.pairs.as_flattened().iter().filter(|&&code| code + 1 == stored).count()
+    /// The number of pairs.
+    pub fn count(&self) -> usize {
+        self.pairs.len()
+    }
+
+    /// Whether either name of this pair occurs in a different one.
+    pub fn has_other_use(&self, pair: [&[u8]; 2]) -> bool {
+        let stored =
+            pair.map(|name| if self.slots.is_empty() { 0 } else { self.slots[self.slot(name)] });
+        let mut pairs = self.pairs.iter().map(|codes| codes.map(|code| code + 1));
+        pairs.any(|other| other != stored && other.iter().any(|code| stored.contains(code)))
     }
 }
 

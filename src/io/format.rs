@@ -1,10 +1,9 @@
-//! The formats: their names, and how a file's is chosen.
+//! The formats: their names, and which one an output's name asks for.
 
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
-use super::input::Input;
-use super::{csr, dimacs, foreign, gra, graphalytics, konect, matrix_market, metis, native, sg};
+use super::output::name::{self, Packing};
 use crate::error::{Error, Result, error};
 
 /// A graph file format.
@@ -33,13 +32,39 @@ pub enum Format {
     CsrBinary,
     /// Compressed sparse rows after the line `AdjacencyGraph`.
     CsrText,
+    /// A vertex and then its neighbours on each line.
+    Adjlist,
+    /// A dense adjacency matrix.
+    Matrix,
+    /// Lines `v id label` and `e u v`, as gSpan and the subgraph-matching benchmarks have them.
+    Tve,
+    /// A Parquet table.
+    Parquet,
+    /// A NumPy array, m x 2 or 2 x m.
+    Npy,
+    /// Little-endian pairs of 32-bit ids, with no header.
+    Pairs32,
+    /// Likewise of 64-bit ids.
+    Pairs64,
 }
 
-/// The formats that can be written, which come first.
-const WRITTEN: usize = 7;
+/// The extensions that can be written.
+const WRITTEN: [(&str, Format); 11] = [
+    ("el", Format::EdgeList),
+    ("txt", Format::EdgeList),
+    ("csv", Format::EdgeList),
+    ("tsv", Format::EdgeList),
+    ("parquet", Format::Parquet),
+    ("graph", Format::Metis),
+    ("gra", Format::Gra),
+    ("mtx", Format::MatrixMarket),
+    ("e", Format::Graphalytics),
+    ("sg", Format::Sg),
+    ("purlin", Format::Purlin),
+];
 
 /// Each format with its name and its extension.
-const FORMATS: [(Format, &str, &str); 11] = [
+const FORMATS: [(Format, &str, &str); 18] = [
     (Format::EdgeList, "edgelist", "el"),
     (Format::Metis, "metis", "graph"),
     (Format::Gra, "gra", "gra"),
@@ -51,62 +76,62 @@ const FORMATS: [(Format, &str, &str); 11] = [
     (Format::Dimacs, "dimacs", "gr"),
     (Format::CsrBinary, "csr-binary", "csr"),
     (Format::CsrText, "csr-text", "adj"),
+    (Format::Adjlist, "adjlist", "adjlist"),
+    (Format::Matrix, "matrix", "matrix"),
+    (Format::Tve, "tve", "lg"),
+    (Format::Parquet, "parquet", "parquet"),
+    (Format::Npy, "npy", "npy"),
+    (Format::Pairs32, "pairs32", "pairs32"),
+    (Format::Pairs64, "pairs64", "pairs64"),
 ];
 
 impl Format {
-    /// The format that the extension of `path` asks for: `.el`, `.graph`, `.gra`, `.mtx`, `.e`,
-    /// `.sg` or `.purlin`. Standard output gets an edge list.
+    /// The format that the extension of `path` asks for: `.el`, `.txt`, `.csv`, `.tsv`, `.parquet`,
+    /// `.graph`, `.gra`, `.mtx`, `.e`, `.sg` or `.purlin`. That of a text may be followed by `.gz`
+    /// or `.zst`. Standard output gets an edge list.
     pub fn for_output(path: &Path) -> Result<Self> {
-        let extension = path.extension().unwrap_or_default();
-        let found = FORMATS[..WRITTEN]
-            .iter()
-            .find(|entry| extension.eq_ignore_ascii_case(entry.2))
-            .map(|entry| entry.0);
+        let (extension, is_packed) = (name::extension(path), Packing::of(path).is_some());
+        let is_text =
+            |format: &Self| !matches!(format, Self::Parquet | Self::Gra | Self::Sg | Self::Purlin);
+        let found = WRITTEN.iter().find(|entry| entry.0 == extension).map(|entry| entry.1);
+        let found = found.filter(|format| !is_packed || is_text(format));
         found.or((path == Path::new("/dev/stdout")).then_some(Self::EdgeList)).ok_or_else(|| {
-            let known = FORMATS.map(|entry| entry.2)[..WRITTEN].join(", .");
-            error!(Argument, "{}: the extension must be one of .{known}", path.display())
+            let known = WRITTEN.map(|entry| entry.0).join(", .");
+            error!(
+                Argument,
+                "{}: the extension must be one of .{known}; text may add .gz or .zst",
+                path.display()
+            )
         })
     }
 
     /// All the files that writing to `path` in this format makes.
     pub fn files_written(self, path: &Path) -> Vec<PathBuf> {
-        let siblings: &[&str] = match self {
-            Self::Gra => &["dat"],
-            Self::Graphalytics => &["v", "properties"],
-            _ => &[],
+        let siblings = match self {
+            Self::Gra => vec![path.with_extension("dat")],
+            Self::Graphalytics => {
+                vec![name::sibling(path, "v"), name::unpacked(path).with_extension("properties")]
+            }
+            _ => Vec::new(),
         };
-        siblings
-            .iter()
-            .map(|extension| path.with_extension(extension))
-            .chain([path.into()])
-            .collect()
+        siblings.into_iter().chain([path.into()]).collect()
+    }
+
+    /// Whether several files of this format can make up one graph.
+    pub(super) fn has_parts(self) -> bool {
+        matches!(
+            self,
+            Self::EdgeList
+                | Self::Adjlist
+                | Self::Parquet
+                | Self::Npy
+                | Self::Pairs32
+                | Self::Pairs64
+        )
     }
 
     pub(super) fn name(self) -> &'static str {
         FORMATS[self as usize].1
-    }
-
-    /// Collective. The content decides; the extension only settles what the content leaves open.
-    pub(super) fn detect(input: &Input, has_names: bool) -> Result<Self> {
-        type Test = fn(&Input) -> bool;
-        let tests: [(Test, Self); 8] = [
-            (matrix_market::resembles, Self::MatrixMarket),
-            (csr::resembles_binary, Self::CsrBinary),
-            (csr::resembles_text, Self::CsrText),
-            (konect::resembles, Self::Konect),
-            (native::resembles, Self::Purlin),
-            (sg::resembles, Self::Sg),
-            (gra::resembles, Self::Gra),
-            (dimacs::resembles, Self::Dimacs),
-        ];
-        foreign::refuse_archives(input)?;
-        Ok(match tests.into_iter().find(|(resembles, _)| resembles(input)) {
-            Some((_, format)) => format,
-            None if has_names => Self::EdgeList,
-            None if graphalytics::resembles(input)? => Self::Graphalytics,
-            None if metis::resembles(input) => Self::Metis,
-            None => foreign::refuse_others(input).map(|()| Self::EdgeList)?,
-        })
     }
 }
 

@@ -1,86 +1,228 @@
-//! Labels: a vertex and its label a row, written in any of the ways that an edge list may be.
+//! Labels: a vertex and its label a row, written in any of the ways that an edge list may be; or
+//! just a label a row, for the vertices in ascending order.
 
+use std::ops::Range;
 use std::path::Path;
 
-use super::dialect::{self, Dialect, Heading};
-use super::fields::{self, Line};
-use super::input::Input;
-use super::lines::Fault;
-use super::name_list;
+use super::formats::name_rows::{self, Oddities};
+use super::source::{Fault, Input};
+use super::table::sample::{Head, Sample};
+use super::table::{Description, PREAMBLE_ROWS, column_names, delimiter, header};
+use super::text::dialect::{self, Dialect};
+use super::text::fields;
+use super::text::lines::{self, Line};
 use crate::error::Result;
 use crate::graph::Graph;
-use crate::graph::labels::Assignments;
+use crate::graph::labels::{Assignments, Key};
+use crate::util::rows::Rows;
+
+const COLUMN_NAMES: [&[&str]; 2] =
+    [&["vertex", "node", "id", "vertexid", "nodeid", "name"], &["label", "class", "part"]];
 
 impl Graph {
-    /// Collective. This graph with the labels of a file that has `vertex label` on each line.
+    /// Collective. This graph with the labels of a file that has `vertex label` on each line, or
+    /// just a label, for the vertices in ascending order.
     ///
-    /// A label is a number or a word. Every vertex needs one, and vertices that the graph lacks
+    /// A label is a number or some words. Every vertex needs one, and vertices that the graph lacks
     /// are skipped.
     pub fn read_labels(&self, path: impl AsRef<Path>) -> Result<Self> {
         self.context().together(|| {
             self.context().take_inputs();
-            let labelled = read(self, Input::open(self.context(), path.as_ref())?)?;
+            let labelled = read(self, Input::open(self.context(), path.as_ref())?, "labels")?;
             self.vertices().sources.borrow_mut().extend(self.context().take_inputs());
             Ok(labelled)
         })
     }
 }
 
-const COLUMN_NAMES: [&[&str]; 2] =
-    [&["vertex", "node", "id", "vertexid", "nodeid", "name"], &["label", "class", "part"]];
-
-/// Among names, a header is just a vertex that the graph lacks.
-fn detect(input: &Input, has_names: bool) -> Dialect {
-    let rows = dialect::sample(input);
-    let delimiter = dialect::names::delimiter(&rows);
-    let rows = dialect::names::past_titles(&rows, delimiter);
-    let cells = |row: &Line| fields::split(row.text, delimiter).count();
-    if let [header, first, ..] = rows
-        && let Some(columns) = dialect::columns_called(header, delimiter, COLUMN_NAMES)
-    {
-        // R leaves out the name of the index column.
-        let omitted = header.text.starts_with(b"\"") && cells(first) == cells(header) + 1;
-        return Dialect::like(
-            first,
-            delimiter,
-            columns.map(|column| column + usize::from(omitted)),
-        );
-    }
-    let opens_with_id =
-        |row: &Line| fields::split(row.text, delimiter).next().is_some_and(fields::is_numeric);
-    let is_indexed =
-        |pair: &[Line]| Heading::read(&pair[0], cells(&pair[1]), delimiter).columns == [1, 2];
-    let is_unnamed = rows.first().is_some_and(|row| row.text.first() == Some(&delimiter));
-    let first = match has_names {
-        true => usize::from(is_unnamed || rows.get(..2).is_some_and(is_indexed)),
-        false => rows.iter().take(dialect::PREAMBLE_ROWS + 1).position(opens_with_id).unwrap_or(0),
+/// Collective. Messages call the labels `things`.
+pub fn read(graph: &Graph, input: Input, things: &str) -> Result<Graph> {
+    let has_names = graph.has_names();
+    let dialect = delimiter::detect(
+        &Head::of_any_dialect(&input).rows(),
+        if has_names { usize::MAX } else { 1 },
+        |dialect, row| {
+            column_names::called(&header::names_in(dialect, row.text), COLUMN_NAMES).is_some()
+        },
+    );
+    let head = Head::of(&input, &[dialect]);
+    let sample = head.sample(dialect);
+    let is_pair = |cells: &&Vec<&[u8]>| {
+        let mut filled = cells.iter().filter(|cell| !cell.is_empty());
+        filled.clone().count() > 1
+            && (has_names
+                || filled.any(|cell| fields::is_numeric(cell))
+                    && (!dialect.is_spaced() || fields::is_numeric(cells[0])))
     };
-    let indexed = first > 0 && rows.get(first - 1..=first).is_some_and(is_indexed);
-    let Some(row) = rows.get(first) else { return Dialect::plain(input.first_line()) };
-    Dialect::like(row, delimiter, [0, 1].map(|column| column + usize::from(indexed)))
+    let later = &sample.cells[sample.cells.len() / 2..];
+    if 2 * later.iter().filter(is_pair).count() >= later.len() {
+        let (table, takes_rest) = describe_pairs(&input, &sample, has_names);
+        read_pairs(graph, input, &table, takes_rest)
+    } else {
+        read_column(graph, input, &sample, things)
+    }
 }
 
-/// Collective.
-pub fn read(graph: &Graph, mut input: Input) -> Result<Graph> {
-    let (dialect, has_names) = (detect(&input, graph.has_names()), graph.has_names());
-    let scanned = input.scan(dialect.start, |given: &mut Assignments, chunk| {
-        for (at, line) in
-            fields::chunk_lines(chunk).filter(|(_, line)| has_names || !fields::is_comment(line))
-        {
-            let fault = |cause| Fault::At(at, cause);
-            let Some([vertex, label]) = name_list::two_cells(line, &dialect).map_err(fault)? else {
-                continue;
-            };
-            let label = fields::label(&label).ok_or_else(|| fault("the label is empty".into()))?;
-            if has_names {
-                given.push(&vertex, label)?;
-            } else {
-                let id = fields::id(vertex.trim_ascii())
-                    .map_err(|cause| fault(format!("the vertex id {cause}")))?;
-                given.push(&id.to_be_bytes(), label)?;
-            }
+/// The table, and whether a label is all the words after its vertex.
+fn describe_pairs(input: &Input, sample: &Sample, has_names: bool) -> (Description, bool) {
+    let (dialect, titles) = (sample.dialect, header::count_titles(sample));
+    let (rows, cells) = (&sample.rows[titles..], &sample.cells[titles..]);
+    let names = |row: usize| header::names_in(&dialect, rows[row].text);
+    let is_omitted = |row: usize| {
+        row + 1 < rows.len() && header::omits_index(&dialect, &rows[row], cells[row + 1].len())
+    };
+    let is_indexed = |row: usize| {
+        row + 1 < rows.len() && (is_omitted(row) || header::has_unnamed_index(&names(row)))
+    };
+    let named = (rows.len() > 1).then(|| column_names::called(&names(0), COLUMN_NAMES)).flatten();
+    // Among names, any other header is just a vertex that the graph lacks.
+    let first = match named {
+        Some(_) => 1,
+        None if has_names => {
+            usize::from(cells.first().is_some_and(|row| row[0].is_empty()) || is_indexed(0))
         }
-        Ok(())
-    })?;
-    graph.assign_labels(scanned.states).map_err(super::about(input.path))
+        None => cells
+            .iter()
+            .take(PREAMBLE_ROWS + 1)
+            .position(|row| fields::is_numeric(row[0]))
+            .unwrap_or(0),
+    };
+    let columns = match named {
+        Some(named) => named.map(|column| column + usize::from(is_omitted(0))),
+        None => [0, 1].map(|column| column + usize::from(first > 0 && is_indexed(first - 1))),
+    };
+    let mut table = Description {
+        dialect,
+        columns,
+        has_long_rows: !dialect.is_spaced(),
+        ..Description::plain(input.first_line())
+    };
+    let Some(row) = rows.get(first) else { return (table, false) };
+    table.header_row = first.checked_sub(1).map_or(Vec::new(), |header| rows[header].text.into());
+    table.begin_at(row);
+    let has_more_columns = first > 0 && cells[first - 1].len() > 2;
+    let has_measures = |row: &Vec<&[u8]>| {
+        row.len() > 2
+            && row.len() == table.width
+            && row[2..].iter().all(|cell| fields::is_measure(cell))
+    };
+    let is_free = dialect.is_spaced() && columns == [0, 1] && !has_more_columns;
+    let ends_in_measures = cells[first..].iter().all(has_measures);
+    if is_free && ends_in_measures && !fields::is_measure(cells[first][1]) {
+        input.note(
+            "the numbers after each label are skipped; put quotes around a label that ends in one",
+        );
+    }
+    (table, is_free && !ends_in_measures)
+}
+
+fn label(cell: &[u8]) -> Result<String, String> {
+    fields::label(cell).ok_or_else(|| "the label is empty".into())
+}
+
+/// A row's vertex and label.
+fn pair(
+    line: &[u8],
+    table: &Description,
+    takes_rest: bool,
+    oddities: &mut Oddities,
+) -> Result<Option<(Vec<u8>, String)>, String> {
+    let mut cells = table.dialect.split(line);
+    if takes_rest
+        && !lines::is_comment(line)
+        && let (Some(vertex), words) = (cells.next(), cells.rest())
+        && !words.is_empty()
+        && !words.starts_with(b"\"")
+        && !table.repeats_header(line)
+    {
+        return Ok(Some((oddities.name(vertex)?.into(), label(&oddities.name(words)?)?)));
+    }
+    name_rows::two_cells(line, table, oddities)?
+        .map(|[vertex, words]| Ok((vertex.into(), label(&words)?)))
+        .transpose()
+}
+
+fn read_pairs(
+    graph: &Graph,
+    mut input: Input,
+    table: &Description,
+    takes_rest: bool,
+) -> Result<Graph> {
+    let has_names = graph.has_names();
+    let states = input.scan_parts(
+        table.layout(),
+        |(given, oddities): &mut (Assignments, Oddities), chunk| {
+            for (at, line) in
+                lines::chunk_lines(chunk).filter(|(_, line)| has_names || !lines::is_comment(line))
+            {
+                let fault = |cause| Fault::At(at, cause);
+                match pair(line, table, takes_rest, oddities).map_err(fault)? {
+                    Some((name, label)) if has_names => given.push(&name, label)?,
+                    Some((vertex, label)) => {
+                        let id = fields::id(vertex.trim_ascii())
+                            .map_err(|cause| fault(format!("the vertex id {cause}")))?;
+                        given.push(&id.to_be_bytes(), label)?;
+                    }
+                    None => {}
+                }
+            }
+            Ok(())
+        },
+    )?;
+    let (given, oddities): (_, Vec<_>) = states.into_iter().unzip();
+    Oddities::note(&input, oddities.iter())?;
+    graph.assign_labels(given, Key::Vertex).map_err(super::about(&input.path))
+}
+
+fn read_column(graph: &Graph, mut input: Input, sample: &Sample, things: &str) -> Result<Graph> {
+    let is_word = |row: &&Line| header::is_text(&Dialect::COMMA, row, true);
+    let titles = sample.rows.iter().take(PREAMBLE_ROWS).take_while(is_word).count();
+    let is_above_numbers =
+        titles < sample.rows.len() && !sample.rows[titles..].iter().any(|row| is_word(&row));
+    let may_be_headed = titles > 0
+        && (is_above_numbers || sample.cells[1..].iter().all(|row| *row != sample.cells[0]));
+    let scanned = input.scan(
+        input.first_line(),
+        |(labels, oddities): &mut (Rows<u8>, Oddities), chunk| {
+            let first = labels.count();
+            for (at, line) in lines::chunk_lines(chunk)
+                .filter(|(_, line)| !lines::is_comment(line) && !dialect::is_empty_row(line))
+            {
+                // A spreadsheet may pad the row with empty cells.
+                let len = line
+                    .iter()
+                    .rposition(|byte| !b",;\t \r".contains(byte))
+                    .map_or(0, |last| last + 1);
+                let name = oddities.name(line[..len].trim_ascii()).and_then(|name| label(&name));
+                labels.push(name.map_err(|cause| Fault::At(at, cause))?.as_bytes())?;
+            }
+            Ok(first..labels.count())
+        },
+    )?;
+    let (firsts, rows) = input.count_before(&scanned.chunks, Range::len)?;
+    let vertices = graph.ranges().vertices();
+    let headings = if is_above_numbers { titles } else { usize::from(may_be_headed) };
+    // Words above numbers head them even if the count fits, since a line may be missing.
+    let skipped = if is_above_numbers && titles < rows - titles || rows == vertices + headings {
+        headings
+    } else {
+        0
+    };
+    if rows - skipped != vertices {
+        return Err(input.error(format!(
+            "it has {} {things}, but the graph has {vertices} vertices",
+            rows - skipped
+        )));
+    } else if skipped > 0 && !is_above_numbers {
+        input.note(format!("{} is taken for a header", fields::quote(sample.rows[0].text)));
+    }
+    let mut given = Assignments::default();
+    for (chunk, first) in scanned.chunks.iter().zip(firsts) {
+        for (row, at) in (first..).zip(chunk.summary.clone()).filter(|(row, _)| *row >= skipped) {
+            let label = String::from_utf8_lossy(scanned.states[chunk.thread].0.row(at));
+            given.push(&(row - skipped).to_be_bytes(), label.into())?;
+        }
+    }
+    Oddities::note(&input, scanned.states.iter().map(|state| &state.1))?;
+    graph.assign_labels(vec![given], Key::Position).map_err(super::about(&input.path))
 }

@@ -1,125 +1,48 @@
 //! Reading and writing graphs and results. Each rank handles its own slice of a file.
 
-mod arrays;
-mod csr;
-mod dialect;
-mod dimacs;
-mod edge_list;
-pub(crate) mod fields;
-mod foreign;
+mod detect;
 mod format;
-mod gra;
-mod graphalytics;
-mod input;
-mod konect;
+mod formats;
 mod label_file;
-mod lines;
-mod matrix_market;
-mod metis;
-mod name_list;
-mod native;
+mod options;
 pub(crate) mod output;
 pub(crate) mod part_file;
-pub(crate) mod same_file;
-mod sg;
-pub(crate) mod staging;
-mod stream;
-pub(crate) mod subject;
+pub(crate) mod source;
+mod table;
+pub(crate) mod text;
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 pub use format::Format;
+pub use options::ReadOptions;
 
 use crate::context::Context;
 use crate::error::{Error, ErrorKind, Result, ensure, error};
-use crate::graph::ids::{Ids, Vertices};
-use crate::graph::labels::Labels;
-use crate::graph::numbering::{Numbered, check_vertex_count};
-use crate::graph::ranges::Ranges;
-use crate::graph::vertex::Vertex;
-use crate::graph::{Graph, Origin, Pairing};
-use crate::util::rows::Rows;
-use input::Input;
+use crate::graph::Graph;
+use formats::{
+    adjacency_list, csr, dense_matrix, dimacs, edge_list, gra, graphalytics, konect, matrix_market,
+    metis, native, npy, pairs, parquet, sg, tve,
+};
 use output::Output;
-use subject::Subject;
-
-/// Overrides for what the reader detects. The default detects everything.
-#[derive(Clone, Debug, Default)]
-#[non_exhaustive]
-pub struct ReadOptions {
-    /// The file's format.
-    pub format: Option<Format>,
-    /// Whether edges have a direction. By default a file is taken at its word, and a plain edge
-    /// list is undirected.
-    pub directed: Option<bool>,
-    /// Whether an edge list's first row names its columns.
-    pub header: Option<bool>,
-    /// Whether an edge list's ids are names, or numbers. By default its first rows decide.
-    pub names: Option<bool>,
-    /// The offsets of a `.gra` file. By default `X.dat` is used if it lies beside `X.gra`.
-    pub offsets: Option<PathBuf>,
-}
-
-impl ReadOptions {
-    fn note_unread(&self, context: &Context, format: Format) {
-        let header = if self.header == Some(false) { "--no-header" } else { "--header" };
-        for (is_given, option, reader) in [
-            (self.header.is_some(), header, Format::EdgeList),
-            (self.names.is_some(), "--ids", Format::EdgeList),
-            (self.offsets.is_some(), "the file of offsets", Format::Gra),
-        ] {
-            if is_given && format != reader {
-                let (reader, format) = (reader.name(), format.name());
-                context.add_note(format!("{option} is ignored: it is for {reader}, not {format}"));
-            }
-        }
-    }
-}
-
-/// What a file says about the direction of its pairs.
-#[derive(Clone, Copy, PartialEq)]
-enum Declared {
-    Nothing,
-    /// Nothing that binds, but its comments speak of a directed graph.
-    DirectedInComments,
-    Directed,
-    /// It lists every edge once.
-    Undirected,
-    /// It lists every edge at both ends.
-    BothEnds,
-}
-
-enum Content {
-    Pairs(Numbered),
-    /// The own vertices' ids and neighbours, maybe unsorted.
-    Rows(Ranges, Ids, Rows<Vertex>, Option<Labels>),
-}
-
-/// What every format's reader returns.
-struct Parsed {
-    content: Content,
-    declared: Declared,
-}
+use output::subject::Subject;
+use source::Input;
 
 impl Graph {
-    /// Collective. Reads a graph file, or standard input if `path` is `-`.
+    /// Collective. Reads a graph file, a folder of part files, or standard input if `path` is `-`.
     pub fn read(context: &Context, path: impl AsRef<Path>, options: &ReadOptions) -> Result<Self> {
         let path = path.as_ref();
         context.together(|| {
-            let choices = [
-                options.format.map(|format| format as u8),
-                options.directed.map(u8::from),
-                options.header.map(u8::from),
-                options.names.map(u8::from),
-                options.offsets.as_ref().map(|_| 0),
-            ];
-            let choices = choices.iter().fold(0, |all, c| all << 8 | c.map_or(0, |c| 1 + c as u64));
-            context.comm().require_same("a read option", choices)?;
+            options.require_same(context)?;
             context.take_inputs();
             let input = Input::open(context, path)?;
-            let format = options
-                .format
-                .map_or_else(|| Format::detect(&input, options.names == Some(true)), Ok)?;
+            let format = options.format.map_or_else(|| detect::format_of(&input, options), Ok)?;
+            if !input.parts.is_empty() && !format.has_parts() {
+                let (name, format) = (path.display(), format.name());
+                return Err(error!(
+                    Input,
+                    "{name}: the folder holds several {format} files, and that format has no parts"
+                ));
+            }
             options.note_unread(context, format);
             let parsed = match format {
                 Format::EdgeList => edge_list::read(input, options),
@@ -133,11 +56,18 @@ impl Graph {
                 Format::Graphalytics => graphalytics::read(input),
                 Format::Sg => sg::read(input),
                 Format::Purlin => native::read(input),
+                Format::Adjlist => adjacency_list::read(input, options),
+                Format::Matrix => dense_matrix::read(input, options),
+                Format::Tve => tve::read(input),
+                Format::Parquet => parquet::read(input, options),
+                Format::Npy => npy::read(input),
+                Format::Pairs32 => pairs::read(input, 4),
+                Format::Pairs64 => pairs::read(input, 8),
             }?;
             // A reader's error on another rank has its name already.
             context.comm().barrier()?;
             let graph =
-                parsed.into_graph(context, format, options.directed).map_err(about(path))?;
+                parsed.into_graph(context, format.name(), options.directed).map_err(about(path))?;
             graph.vertices().sources.replace(context.take_inputs());
             match (graph.vertex_count(), graph.edge_count()) {
                 (0, _) => context.add_note(format!("{}: the graph is empty", path.display())),
@@ -150,7 +80,7 @@ impl Graph {
 
     /// Collective. Writes the graph in the format that [`Format::for_output`] gives for `path`.
     ///
-    /// Edge lists and `.purlin` keep ids and names, and Graphalytics keeps ids. The others number
+    /// Edge lists, Parquet and `.purlin` keep ids and names, and Graphalytics keeps ids. The others number
     /// the vertices in ascending order. Only `.purlin` keeps labels. A failure leaves earlier files whole.
     pub fn write(&self, path: impl AsRef<Path>) -> Result<()> {
         self.context().together(|| {
@@ -158,8 +88,7 @@ impl Graph {
             let written = format.files_written(path.as_ref());
             written.iter().try_for_each(|file| self.vertices().refuse_overwrite(file))?;
             if self.has_labels() && format != Format::Purlin {
-                self.context()
-                    .add_note("the labels (--labels) are not written: only .purlin keeps them");
+                self.context().add_note("the labels are not written: only .purlin keeps them");
             }
             Output::finish_all(Subject::Whole(self.clone()).stage(path.as_ref())?)
         })
@@ -179,7 +108,7 @@ impl Subject<'_> {
                 path.display()
             );
             match format {
-                Format::EdgeList => edge_list::write(self, path),
+                Format::EdgeList | Format::Parquet => edge_list::write(self, path),
                 Format::Metis => metis::write(self, path),
                 Format::Gra => gra::write(self, path),
                 Format::MatrixMarket => matrix_market::write(self, path),
@@ -192,62 +121,10 @@ impl Subject<'_> {
     }
 }
 
-impl Parsed {
-    fn into_graph(
-        self,
-        context: &Context,
-        format: Format,
-        directed: Option<bool>,
-    ) -> Result<Graph> {
-        let Self { content, declared } = self;
-        let pairing = match (directed, declared) {
-            (Some(true), _) | (None, Declared::Directed) => Pairing::Arcs,
-            (_, Declared::BothEnds) => Pairing::HalfEdges { strict: directed.is_none() },
-            _ => Pairing::Edges,
-        };
-        let described_as_directed = directed.is_none() && declared == Declared::DirectedInComments;
-        let origin = Origin { format: format.name(), described_as_directed, ..Origin::default() };
-        match content {
-            Content::Pairs(numbered) => Graph::assemble(context, numbered, pairing, origin, None),
-            Content::Rows(ranges, ids, rows, labels) => {
-                let graph =
-                    Graph::adopt(Vertices::new(context, ranges, ids), rows, pairing, origin)?;
-                Ok(graph.relabelled(labels.map(Into::into)))
-            }
-        }
-    }
-}
-
 /// Adds the file's name to an error about its content.
 fn about(path: &Path) -> impl Fn(Error) -> Error {
     move |error| match error.kind() {
         ErrorKind::Input => error!(Input, "{}: {error}", path.display()),
         _ => error,
     }
-}
-
-/// Refuses a count of `things` other than the one that the header on `line` promises.
-fn check_count(
-    input: &Input,
-    line: usize,
-    things: &str,
-    promised: u64,
-    found: usize,
-) -> Result<()> {
-    let verdict = if (found as u64) < promised { ": the file is truncated" } else { "" };
-    let cause = format!("the size line promises {promised} {things}, but {found} follow{verdict}");
-    if found as u64 == promised { Ok(()) } else { Err(input.error_at(line, cause)) }
-}
-
-/// Refuses a header whose vertices would take far more memory than its entries could justify.
-fn check_declared_vertices(vertices: u64, entries: u64) -> Result<usize> {
-    const ALWAYS_ALLOWED: u64 = 1 << 24;
-    const FOR_EACH_ENTRY: u64 = 256;
-    let allowed = entries.saturating_mul(FOR_EACH_ENTRY).saturating_add(ALWAYS_ALLOWED);
-    ensure!(
-        vertices <= allowed,
-        Input,
-        "{vertices} vertices are too many for {entries} entries; the limit is {allowed}"
-    );
-    check_vertex_count(vertices)
 }

@@ -3,11 +3,15 @@
 use std::path::Path;
 
 use super::list::{Encoding, Listing};
+use super::pattern::shape::MAX_SIZE;
 use super::sinks::{Callback, Listed, MatchFile, SHOWN};
 use super::{MiningOptions, Pattern, mine_for};
 use crate::error::Result;
 use crate::graph::Graph;
-use crate::io::{fields, output};
+use crate::io::output::field::{Field, Kind};
+use crate::io::output::{self, name};
+use crate::io::text::dialect::Dialect;
+use crate::io::text::{fields, lines};
 
 /// The result of [`list_matches`].
 #[derive(Clone, Debug)]
@@ -22,7 +26,8 @@ pub struct Matches {
 /// Collective. Writes a line for each match, up to `limit`, in no fixed order, and counts them.
 ///
 /// Rank 0 writes the file as matches come in, beside `path`, and renames it at the end. With a
-/// checkpoint, it grows as `path.partial`, which is kept after a failure.
+/// checkpoint, it grows as `path.partial`, which is kept after a failure. The name picks the
+/// encoding, as for [`Table::write`](crate::Table::write).
 pub fn write_matches(
     graph: &Graph,
     pattern: &Pattern,
@@ -71,17 +76,21 @@ fn through_head(
 ) -> Result<Matches> {
     let (context, path) = (graph.context(), path.unwrap_or(Path::new("/dev/null")));
     output::note_other_names(context, path)?;
-    output::note_other_format(context, path);
+    name::note_other_format(context, path);
+    let ids = Kind::of_ids(graph.vertices())?;
     mine_for(graph, pattern, &format!("match {limit}"), options, |scheduler, team, replica| {
         let (is_writer, resumable) = (context.rank() == 0, options.checkpoint.is_some());
         graph.vertices().refuse_overwrite(path)?;
-        let mut file = MatchFile::create(path, limit, is_writer, resumable)?;
+        // A pattern wider than the graph has no match, and may be too wide to list its columns.
+        let width = pattern.width().min(replica.rows.count().max(MAX_SIZE));
+        let columns = (0..width).map(|at| Field::new(format!("v{at}"), ids)).collect();
+        let mut file = MatchFile::create(path, columns, limit, is_writer, resumable)?;
         let job = Listing::new(team, replica, pattern, Encoding::text(replica)?, limit)?;
         let listed = Listed::from_saved(&scheduler.round("listing matches", &job, &mut file)?);
         file.put_in_place()?;
         let word = |word| String::from_utf8_lossy(&fields::unquote(word)).into_owned();
-        let lines = fields::chunk_lines(&listed.opening);
-        let first = lines.map(|(_, line)| fields::split_quoted(line, b' ').map(word).collect());
+        let lines = lines::chunk_lines(&listed.opening);
+        let first = lines.map(|(_, line)| Dialect::SPACE.split(line).map(word).collect());
         Ok(Matches { count: listed.lines, first: first.collect() })
     })
 }

@@ -1,14 +1,18 @@
 //! A file of motifs or frequent patterns.
 
 use std::fmt::Display;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::Pattern;
 use crate::context::Context;
 use crate::error::Result;
 use crate::graph::Graph;
-use crate::io::output;
-use crate::io::staging::SerialFile;
+use crate::io::output::encoding::Encoding;
+use crate::io::output::field::{Field, Kind};
+use crate::io::output::row_file::RowFile;
+use crate::io::output::staging::SerialFile;
+use crate::io::output::{self, name};
+use crate::io::text::fields;
 
 /// A file with a pattern and its number on each line.
 ///
@@ -16,6 +20,7 @@ use crate::io::staging::SerialFile;
 /// even after ranks are lost. Dropping it unwritten leaves any earlier file whole.
 pub struct PatternFile {
     context: Context,
+    path: PathBuf,
     /// On rank 0.
     file: Option<SerialFile>,
 }
@@ -27,9 +32,9 @@ impl PatternFile {
         context.together(|| {
             graph.vertices().refuse_overwrite(path)?;
             output::note_other_names(context, path)?;
-            output::note_other_format(context, path);
+            name::note_other_format(context, path);
             let file = (context.rank() == 0).then(|| SerialFile::create(path)).transpose()?;
-            Ok(Self { context: context.clone(), file })
+            Ok(Self { context: context.clone(), path: path.into(), file })
         })
     }
 
@@ -37,9 +42,26 @@ impl PatternFile {
     /// [`frequent_patterns`](crate::frequent_patterns), and puts the file in place.
     pub fn write(self, patterns: &[(Pattern, impl Display)]) -> Result<()> {
         self.context.together(|| {
-            let Some(mut file) = self.file else { return Ok(()) };
-            let lines = patterns.iter().map(|(pattern, number)| format!("{pattern} {number}\n"));
-            file.append(lines.collect::<String>().as_bytes())?;
+            let Some(file) = self.file else { return Ok(()) };
+            // A count may need 128 bits.
+            let fits = patterns.iter().all(|(_, number)| {
+                number.to_string().parse::<u64>().is_ok_and(|number| number <= i64::MAX as u64)
+            });
+            let columns = [
+                Field::new("pattern", Kind::Text),
+                Field::new("count", if fits { Kind::Whole } else { Kind::Text }),
+            ];
+            let encoding = Encoding::of(&self.path, &columns);
+            let mut lines = Vec::new();
+            for (pattern, number) in patterns {
+                match encoding.is_table() {
+                    true => fields::push_quoted(&mut lines, pattern.to_string().as_bytes()),
+                    false => lines.extend(pattern.to_string().bytes()),
+                }
+                lines.extend(format!(" {number}\n").bytes());
+            }
+            let mut file = RowFile::begin(file, encoding)?;
+            file.append(&lines)?;
             file.finish()
         })
     }

@@ -1,12 +1,16 @@
 //! Where listed matches go: a file, a callback, or a witness.
 
 use std::fs::{File, OpenOptions};
-use std::io::{Seek, SeekFrom, Write};
+use std::io::{Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
 use super::scheduler::{Flow, Tally};
 use crate::error::{Error, Result};
-use crate::io::staging::{self, SerialFile};
+use crate::io::output::encoding::Encoding;
+use crate::io::output::field::Field;
+use crate::io::output::row_file::RowFile;
+use crate::io::output::staging;
+use crate::io::text::blocks::Blocks;
 use crate::util::files::{self, MutedSignals};
 
 /// How many matches are kept to be shown.
@@ -15,6 +19,7 @@ pub const SHOWN: usize = 5;
 /// Rank 0's file of matches, a line each.
 pub struct MatchFile<'a> {
     path: &'a Path,
+    columns: Vec<Field>,
     sink: Sink,
     limit: u64,
     listed: Listed,
@@ -33,13 +38,19 @@ pub struct Listed {
 enum Sink {
     /// On any other rank.
     Absent,
-    Serial(SerialFile),
-    /// It outlives a failure, so that a checkpoint can go on with it.
+    Serial(Box<RowFile>),
+    /// It outlives a failure, so that a checkpoint can go on with it. It is plain text.
     Partial(File, PathBuf),
 }
 
 impl<'a> MatchFile<'a> {
-    pub fn create(path: &'a Path, limit: u64, is_writer: bool, resumable: bool) -> Result<Self> {
+    pub fn create(
+        path: &'a Path,
+        columns: Vec<Field>,
+        limit: u64,
+        is_writer: bool,
+        resumable: bool,
+    ) -> Result<Self> {
         let sink = if !is_writer {
             Sink::Absent
         } else if resumable && !staging::is_stream(path) {
@@ -48,14 +59,24 @@ impl<'a> MatchFile<'a> {
             let file = OpenOptions::new().write(true).create(true).truncate(false).open(&partial);
             Sink::Partial(file.map_err(|cause| Error::from_io(path, &cause))?, partial.into())
         } else {
-            Sink::Serial(SerialFile::create(path)?)
+            Sink::Serial(RowFile::create(path, &columns)?.into())
         };
-        Ok(Self { path, sink, limit, listed: Listed::default(), _muted: MutedSignals::new() })
+        Ok(Self {
+            path,
+            columns,
+            sink,
+            limit,
+            listed: Listed::default(),
+            _muted: MutedSignals::new(),
+        })
     }
 
     pub fn put_in_place(self) -> Result<()> {
         match self.sink {
             Sink::Serial(file) => file.finish(),
+            Sink::Partial(_, partial) if !Encoding::of(self.path, &self.columns).is_verbatim() => {
+                encode(&partial, self.listed.bytes, RowFile::create(self.path, &self.columns)?)
+            }
             Sink::Partial(file, partial) => file
                 .set_len(self.listed.bytes)
                 .and_then(|()| files::seal(file))
@@ -65,6 +86,21 @@ impl<'a> MatchFile<'a> {
             Sink::Absent => Ok(()),
         }
     }
+}
+
+/// Moves the first `bytes` of a file of lines to `output`, and then removes that file.
+fn encode(lines: &Path, bytes: u64, mut output: RowFile) -> Result<()> {
+    let failed = |cause| Error::from_io(lines, &cause);
+    let mut unread = File::open(lines).map_err(failed)?.take(bytes);
+    let mut blocks = Blocks::new(lines, 0, 1 << 20, |room: &mut [u8]| {
+        let len = room.len().min(unread.limit() as usize);
+        unread.read_exact(&mut room[..len]).map(|()| len).map_err(failed)
+    });
+    while let Some((_, block)) = blocks.next()? {
+        output.append(block)?;
+    }
+    output.finish()?;
+    std::fs::remove_file(lines).map_err(failed)
 }
 
 impl Listed {

@@ -66,6 +66,8 @@ pub fn pagerank(graph: &Graph, options: &PageRankOptions) -> Result<PageRank> {
             context.comm().require_same("a PageRank option", value)?;
         }
         graph.note_if_described_as_directed();
+        graph.note_if_weighted();
+        graph.note_if_looped();
         // Rounding to 32 bits adds about this much to the scores' error, however long the run.
         let rounding = 2e-7 / (1.0 - damping);
         if 10.0 * rounding < if iterations.is_some() { 1e-4 } else { tolerance } {

@@ -58,6 +58,7 @@ pub fn partition(graph: &Graph, parts: u32, seed: u64) -> Result<Partition> {
             parts: count,
             most: ((mean * (1.0 + IMBALANCE)) as u64).max(mean.ceil() as u64),
         };
+        graph.note_if_weighted();
         let graph = graph.undirected()?;
         let finest = Level::finest(&graph)?;
         let Split { parts, cut, sizes } =

@@ -23,7 +23,8 @@ use crate::graph::vertex::Vertex;
 use crate::graph::{Graph, MAX_VERTICES};
 use crate::io::Format;
 use crate::io::output::Output;
-use crate::io::subject::Subject;
+use crate::io::output::field::{Field, Kind};
+use crate::io::output::subject::Subject;
 use crate::util::push_number;
 use up::Lift;
 
@@ -249,7 +250,7 @@ fn preserve(
         Argument,
         "the edge factor asks to join more than half of all pairs of vertices"
     );
-    let mut map = options.map.as_ref().map(|map| Output::create(context, map)).transpose()?;
+    let mut map = create_map(context, options, Kind::of_ids(graph.vertices())?, vertices <= all)?;
     let mut base = match shaped == all && edges >= graph.edge_count() as usize {
         true => graph.clone(),
         false => down::shrink(graph, shaped, edges, seed)?.graph,
@@ -268,6 +269,20 @@ fn preserve(
     Output::finish_all(subject.stage(path)?.into_iter().chain(map).collect())?;
     let (vertices, edges) = (vertices as u64, subject.edge_count()?);
     Ok(Scaled { vertices, edges, dff_seconds: None }.note_if_empty(context))
+}
+
+/// Collective. The map, if one is asked for. The `originals` are the new ids too, if it `keeps_ids`.
+fn create_map<'a>(
+    context: &'a Context,
+    options: &ScaleOptions,
+    originals: Kind,
+    keeps_ids: bool,
+) -> Result<Option<Output<'a>>> {
+    let columns = [
+        Field::new("vertex", if keeps_ids { originals } else { Kind::Whole }),
+        Field::new("original", originals),
+    ];
+    options.map.as_ref().map(|map| Output::for_rows(context, map, &columns)).transpose()
 }
 
 /// Collective. Appends `new original` for each vertex of `part`, whose ids are the originals.

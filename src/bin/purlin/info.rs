@@ -19,5 +19,11 @@ pub fn run(job: &mut Job, arguments: &Arguments) -> Result<()> {
     job.put("self_loops_dropped", info.self_loops_dropped);
     job.put("duplicates_dropped", info.duplicates_dropped);
     job.put("format", info.format);
+    if let Some(table) = graph.table_info() {
+        job.put("delimiter", table.delimiter.clone());
+        job.put("header", table.header.clone());
+        job.put("columns", table.columns.to_vec());
+    }
+    job.put("ids", if graph.has_names() { "names" } else { "numbers" });
     Ok(())
 }

@@ -25,7 +25,7 @@ pub struct Run {
 
 #[derive(Args, Clone)]
 pub struct Input {
-    /// The graph file, or - for standard input
+    /// The graph file, a folder of part files, or - for standard input
     #[arg(value_name = "GRAPH")]
     pub path: PathBuf,
     /// The file's format [default: detected]
@@ -43,10 +43,16 @@ pub struct Input {
     /// The first row is an edge
     #[arg(long, help_heading = "Reading")]
     no_header: bool,
-    /// What an edge list's ids are [default: detected]
+    /// A table's source, target and maybe weight columns, by name or by number from 1 [default: detected]
+    #[arg(long, value_name = "A,B[,W]", help_heading = "Reading")]
+    columns: Option<String>,
+    /// What divides a table's cells, such as ';', '::' or tab [default: detected]
+    #[arg(long, value_name = "TEXT", allow_hyphen_values = true, help_heading = "Reading")]
+    delimiter: Option<String>,
+    /// What a table's ids are [default: detected]
     #[arg(long, value_parser = ["numbers", "names"], help_heading = "Reading")]
     ids: Option<String>,
-    /// Vertex labels: a vertex and its label a line
+    /// Vertex labels: a vertex and its label a line, or just the label
     #[arg(long, value_name = "FILE", help_heading = "Reading")]
     pub labels: Option<PathBuf>,
 }
@@ -70,6 +76,7 @@ impl Input {
         options.directed = choice(self.directed, self.undirected);
         options.names = self.ids.as_ref().map(|ids| ids == "names");
         options.header = choice(self.header, self.no_header);
+        (options.columns, options.delimiter) = (self.columns.clone(), self.delimiter.clone());
         options
     }
 }
@@ -79,7 +86,7 @@ impl Input {
 pub struct Files {
     #[command(flatten)]
     pub input: Input,
-    /// Write the full result to FILE
+    /// Write the full result to FILE; .csv, .tsv and .parquet make a table, and .gz or .zst compresses
     #[arg(short, long, value_name = "FILE")]
     pub output: Option<PathBuf>,
 }
@@ -93,7 +100,7 @@ impl Files {
 /// A graph to write.
 #[derive(Args)]
 pub struct GraphOutput {
-    /// The graph to write: X.el, X.e, X.graph, X.mtx, X.gra, X.sg or X.purlin
+    /// The graph to write: X.el, .txt, .csv, .tsv, .parquet, .e, .graph, .mtx, .gra, .sg or .purlin; text may add .gz or .zst
     #[arg(id = "output", short, long, value_name = "OUT")]
     #[arg(value_parser = PathBufValueParser::new().try_map(|path| Format::for_output(&path).map(|_| path)))]
     pub path: PathBuf,

@@ -18,6 +18,8 @@ pub fn table(facts: &Map<String, Value>) -> String {
             "motifs" => (key.clone(), column(motif_rows(value), width + 2)),
             "patterns" => (key.clone(), column(pattern_rows(value), width + 2)),
             _ if value.is_null() => return String::new(),
+            "delimiter" if value == " " => (key.clone(), "white space".into()),
+            "delimiter" => (key.clone(), value.to_string()),
             "witness" => (key.clone(), words(value)),
             "first" => (key.clone(), column(items(value).map(words).collect(), width + 2)),
             "top" => (key.clone(), column(items(value).map(plain).collect(), width + 2)),

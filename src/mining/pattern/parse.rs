@@ -8,7 +8,8 @@ use super::shape::{ANY, MAX_SIZE, Shape, first, members};
 use super::{Form, Pattern, star};
 use crate::context::Context;
 use crate::error::{Error, Result, error};
-use crate::io::{fields, same_file};
+use crate::io::source::same_file;
+use crate::io::text::{fields, lines};
 
 /// No pattern file is longer, so a graph given in its place is refused at once.
 const LONGEST_FILE: u64 = 1 << 20;
@@ -186,7 +187,7 @@ fn parse_terms(text: &str) -> Outcome<Pattern> {
 
 fn parse_lines(text: &[u8]) -> Outcome<Pattern> {
     let mut draft = Draft::new(1);
-    for line in fields::head_lines(text, true).filter(|line| line.has_content()) {
+    for line in lines::head_lines(text, true).filter(|line| line.has_content()) {
         let origin = format!("line {}, {}", line.number, fields::quote(line.text));
         let added = draft.add_line(&String::from_utf8_lossy(line.text), &origin);
         added.map_err(|cause| format!("{origin}: {cause}"))?;

@@ -12,7 +12,7 @@ use super::leases::FINISHED;
 use super::messages::{Reader, Writer};
 use super::{Round, Tally};
 use crate::error::{Error, Result, ensure, error};
-use crate::io::staging::Staged;
+use crate::io::output::staging::Staged;
 
 const MAGIC: u64 = u64::from_le_bytes(*b"\x89PURLCK\n");
 const VERSION: u64 = 1;

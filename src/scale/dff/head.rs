@@ -12,8 +12,9 @@ use crate::error::{Result, error};
 use crate::graph::Graph;
 use crate::graph::vertex::Vertex;
 use crate::io::output::Output;
-use crate::io::subject::{Slabs, Subject, Visit};
-use crate::scale::{ScaleOptions, append_map};
+use crate::io::output::field::Kind;
+use crate::io::output::subject::{Slabs, Subject, Visit};
+use crate::scale::{ScaleOptions, append_map, create_map};
 use crate::util::even_share;
 use crate::util::memory::TryGrow;
 use crate::util::rows::Rows;
@@ -48,7 +49,8 @@ impl<'a> Plan<'a> {
     ) -> Result<[usize; 2]> {
         // The workers take no part in writing.
         let context = &Context::alone(reporter.threads())?;
-        let map = self.options.map.as_ref().map(|map| Output::create(context, map)).transpose()?;
+        let originals = if self.names.is_some() { Kind::Text } else { Kind::Unsigned };
+        let map = create_map(context, self.options, originals, self.samples == 1)?;
         let mut head = Head {
             plan: self,
             reporter,

@@ -16,7 +16,7 @@ use crate::error::Result;
 use crate::graph::Graph;
 use crate::graph::vertex::Vertex;
 use crate::io::output::Output;
-use crate::io::subject::{Slabs, Visit};
+use crate::io::output::subject::{Slabs, Visit};
 use crate::triangles::overlap;
 use crate::util::random::edge_word;
 use crate::util::rows::Rows;

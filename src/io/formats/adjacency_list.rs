@@ -1,0 +1,152 @@
+//! Adjacency lists: a vertex, then its neighbours, as in `0 1 2`, `0: 1 2`, `0: [1, 2]` or
+//! `0<tab>1,2`. Cytoscape's SIF is such a list with the kind of relation in second place.
+
+use super::collected::{self, Collected};
+use super::{Content, Declared, Parsed};
+use crate::error::Result;
+use crate::io::ReadOptions;
+use crate::io::source::parts::Layout;
+use crate::io::source::{Fault, Input};
+use crate::io::table::delimiter;
+use crate::io::text::dialect::{self, Dialect};
+use crate::io::text::fields;
+use crate::io::text::lines;
+
+const SAMPLE_ROWS: usize = 200;
+
+fn sample<'a>(input: &'a Input) -> Vec<&'a [u8]> {
+    let rows =
+        input.head_lines().filter(|line| line.has_content() && !dialect::is_empty_row(line.text));
+    rows.map(|line| line.text).take(SAMPLE_ROWS).collect()
+}
+
+/// By its extension, or if every row sets its number apart from a list of others.
+pub fn resembles(input: &Input) -> bool {
+    let is_list = |list: &[u8]| list.iter().all(|byte| b"0123456789,[] \t".contains(byte));
+    let after_vertex = |row: &'_ [u8]| {
+        row.trim_ascii().iter().position(|byte| !byte.is_ascii_digit()).filter(|&at| at > 0)
+    };
+    let has_colon = |row: &&[u8]| {
+        after_vertex(row).is_some_and(
+            |at| matches!(row.trim_ascii()[at..].trim_ascii(), [b':', list @ ..] if is_list(list)),
+        )
+    };
+    let has_gap = |row: &&[u8]| {
+        let list = after_vertex(row).map(|at| &row.trim_ascii()[at..]);
+        list.map_or(fields::is_numeric(row.trim_ascii()), |list| {
+            list[0].is_ascii_whitespace() && is_list(list) && !list.trim_ascii().contains(&b'\t')
+        })
+    };
+    // In `1 2 0,5` the comma is a decimal one, and in `1 ,2` a delimiter.
+    let has_commas = |row: &&[u8]| {
+        lines::words(row).nth(1).is_some_and(|word| word[0] != b',' && word.contains(&b','))
+    };
+    let rows = sample(input);
+    let is_sure = !rows.is_empty()
+        && (rows.iter().all(has_colon)
+            || rows.iter().all(has_gap)
+                && rows.iter().filter(|row| has_commas(row)).count() > 1.max(rows.len() / 10));
+    is_sure || ["adjlist", "sif"].contains(&&*input.extension())
+}
+
+/// How a row divides.
+struct Syntax {
+    /// The caller's; or a tab, if names may hold spaces.
+    dialect: Option<Dialect>,
+    has_relations: bool,
+    has_colons: bool,
+}
+
+impl Syntax {
+    fn of(input: &Input, options: &ReadOptions, rows: &[&[u8]]) -> Result<Self> {
+        let has_relations = input.extension() == "sif";
+        let is_tabbed = has_relations && rows.iter().any(|row| row.contains(&b'\t'));
+        let given = options.delimiter.as_deref().map(delimiter::parse).transpose()?;
+        let has_colon = |row: &&[u8]| {
+            let mut words = lines::words(row);
+            let (first, second) =
+                (words.next().unwrap_or_default(), words.next().unwrap_or_default());
+            let is_after_id = first
+                .split(|&byte| byte == b':')
+                .next()
+                .is_some_and(|id| id.len() < first.len() && fields::is_numeric(id));
+            first.ends_with(b":") || second == b":" || is_after_id
+        };
+        let own = has_relations.then_some(if is_tabbed { Dialect::TAB } else { Dialect::SPACE });
+        Ok(Self {
+            dialect: given.or(own),
+            has_relations,
+            has_colons: !has_relations && rows.iter().all(has_colon),
+        })
+    }
+
+    /// Calls `take` with the vertex, and then with each neighbour.
+    fn for_each_cell<'a, E>(
+        &self,
+        mut row: &'a [u8],
+        mut take: impl FnMut(&'a [u8]) -> Result<(), E>,
+    ) -> Result<(), E> {
+        if self.has_colons {
+            let colon =
+                memchr::memmem::find(row, b": ").or(memchr::memchr(b':', row)).unwrap_or(row.len());
+            take(row[..colon].trim_ascii())?;
+            row = row.get(colon + 1..).unwrap_or_default();
+        }
+        if let Some(dialect) = self.dialect {
+            let cells = dialect.split(row).filter(|cell| !cell.is_empty()).enumerate();
+            return cells
+                .filter(|(at, _)| !self.has_relations || *at != 1)
+                .try_for_each(|(_, cell)| take(cell));
+        }
+        for word in Dialect::SPACE.split(row).filter(|word| !matches!(*word, b"->" | b"=>")) {
+            let items = Dialect::COMMA.split(without_brackets(word));
+            items.filter(|item| !item.is_empty()).try_for_each(&mut take)?;
+        }
+        Ok(())
+    }
+}
+
+pub fn read(mut input: Input, options: &ReadOptions) -> Result<Parsed> {
+    let rows = sample(&input);
+    let syntax = Syntax::of(&input, options, &rows)?;
+    let has_word = |row: &&&[u8]| {
+        syntax
+            .for_each_cell(row, |cell| {
+                fields::is_measure(dialect::bare(cell)).then_some(()).ok_or(())
+            })
+            .is_err()
+    };
+    let has_names = options.names.unwrap_or(2 * rows.iter().filter(has_word).count() > rows.len());
+    let layout = Layout { start: input.first_line(), header: None, quoting: None };
+    let states = input.scan_parts(layout, |[edges, lone]: &mut [Collected; 2], chunk| {
+        for (at, row) in lines::chunk_lines(chunk).filter(|(_, row)| !lines::is_comment(row)) {
+            let (mut vertex, mut is_lone) = (None, true);
+            syntax.for_each_cell(row, |cell| {
+                if has_names && cell.starts_with(b"{") {
+                    return Err(Fault::At(at, "an adjacency list holds no attributes".into()));
+                }
+                let Some(from) = vertex else {
+                    vertex = Some(cell);
+                    return Ok(());
+                };
+                is_lone = false;
+                edges.push(has_names, at, [from, cell])
+            })?;
+            vertex
+                .filter(|_| is_lone)
+                .map_or(Ok(()), |vertex| lone.push(has_names, at, [vertex; 2]))?;
+        }
+        Ok(())
+    })?;
+    let (edges, lone) = states.into_iter().map(Into::into).unzip();
+    let numbered = collected::number(&input, has_names, edges, lone)?;
+    Ok(Parsed::new(Content::Pairs(numbered), Declared::Nothing))
+}
+
+/// A word of a list like `[1, 2]`, without the bracket that opens or closes the list.
+fn without_brackets(word: &[u8]) -> &[u8] {
+    match word.strip_prefix(b"[") {
+        None if word.contains(&b'[') => word,
+        rest => rest.unwrap_or(word).strip_suffix(b"]").or(rest).unwrap_or(word),
+    }
+}

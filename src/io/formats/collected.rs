@@ -1,0 +1,104 @@
+//! The edges that a thread has collected from a table, between numbers or between names.
+
+use std::borrow::Cow;
+
+use crate::error::Result;
+use crate::graph::names::{self, NamePairs};
+use crate::graph::numbering::{self, IdPairs, Numbered};
+use crate::io::source::{Fault, Input};
+use crate::io::text::dialect::bare;
+use crate::io::text::fields::{self, NotAnId};
+
+#[derive(Default)]
+pub struct Collected {
+    pub ids: IdPairs,
+    pub names: NamePairs,
+    pub oddities: Oddities,
+}
+
+/// What was read, but may not be what the user meant.
+#[derive(Default)]
+pub struct Oddities {
+    pub has_leading_zeros: bool,
+    pub has_latin_1: bool,
+    pub repeated_headers: usize,
+}
+
+impl Oddities {
+    /// `may_be_name` if `--ids names` applies to the format.
+    #[inline]
+    pub fn id(&mut self, cell: &[u8], may_be_name: bool) -> Result<u64, String> {
+        self.has_leading_zeros |= fields::has_leading_zero(cell);
+        fields::id(cell).map_err(|cause| {
+            let helps = may_be_name
+                && fields::parse_id(cell) != Err(NotAnId::Rounded)
+                && fields::name(cell).is_ok();
+            let hint = if helps { "; if the ids are names, pass --ids names" } else { "" };
+            format!("the vertex id {cause}{hint}")
+        })
+    }
+
+    #[inline]
+    pub fn name<'a>(&mut self, cell: &'a [u8]) -> Result<Cow<'a, [u8]>, String> {
+        let name = fields::name(cell)?;
+        self.has_latin_1 |= matches!(name, Cow::Owned(_)) && str::from_utf8(cell).is_err();
+        Ok(name)
+    }
+
+    /// Collective.
+    pub fn note<'a>(input: &Input, all: impl Iterator<Item = &'a Self> + Clone) -> Result<()> {
+        let counts: [fn(&Self) -> usize; 3] = [
+            |own| own.has_leading_zeros.into(),
+            |own| own.has_latin_1.into(),
+            |own| own.repeated_headers,
+        ];
+        let [zeros, latin_1, headers] =
+            input.context.comm().sums(counts.map(|count| all.clone().map(count).sum()))?;
+        if zeros > 0 {
+            input.note("ids with leading zeros are read as numbers, so that 007 is 7; --ids names keeps them apart");
+        }
+        if latin_1 > 0 {
+            input.note("some text is not UTF-8, and is taken as Latin-1 (Windows-1252)");
+        }
+        if headers > 0 {
+            input.note(format!("rows that repeat the header are skipped: {headers} in all"));
+        }
+        Ok(())
+    }
+}
+
+impl Collected {
+    /// Adds the edge between two cells of the line at `at`.
+    pub fn push(
+        &mut self,
+        has_names: bool,
+        at: usize,
+        [from, to]: [&[u8]; 2],
+    ) -> Result<(), Fault> {
+        let fault = |cause| Fault::At(at, cause);
+        if has_names {
+            let from = self.oddities.name(from).map_err(fault)?;
+            return Ok(self.names.push(&from, &self.oddities.name(to).map_err(fault)?)?);
+        }
+        let mut id = |cell| self.oddities.id(bare(cell), true).map_err(fault);
+        let (from, to) = (id(from)?, id(to)?);
+        Ok(self.ids.push(from, to)?)
+    }
+}
+
+/// Collective. The vertices are the ends of the `edges`, and those of the loops in `lone`.
+pub fn number(
+    input: &Input,
+    has_names: bool,
+    edges: Vec<Collected>,
+    lone: Vec<Collected>,
+) -> Result<Numbered> {
+    Oddities::note(input, edges.iter().chain(&lone).map(|own| &own.oddities))?;
+    let (kept, all) = (edges.len(), edges.into_iter().chain(lone));
+    let mut numbered = match has_names {
+        true => names::number(input.context, all.map(|own| own.names).collect()),
+        false => numbering::number(input.context, all.map(|own| own.ids).collect()),
+    }?;
+    numbered.pairs.truncate(kept);
+    Ok(numbered)
+}

@@ -1,0 +1,253 @@
+//! A dense adjacency matrix, with or without the names of its rows and columns. A zero or an empty
+//! cell is no edge. The graph is undirected if each edge has its reverse.
+
+use std::ops::Range;
+
+use super::collected::{self, Collected};
+use super::{Content, Declared, Parsed};
+use crate::error::Result;
+use crate::graph::numbering::Numbered;
+use crate::graph::vertex::Vertex;
+use crate::io::ReadOptions;
+use crate::io::source::{Fault, Input};
+use crate::io::table::delimiter;
+use crate::io::table::sample::Head;
+use crate::io::text::dialect::{self, Dialect};
+use crate::io::text::fields;
+use crate::io::text::lines::{self, Start};
+use crate::util::memory::TryGrow;
+use crate::util::random::mix;
+use crate::util::rows::Rows;
+
+struct Margins {
+    dialect: Dialect,
+    start: Start,
+    columns: usize,
+    /// As the file has them. Empty if there is no header.
+    column_names: Vec<Vec<u8>>,
+    has_row_names: bool,
+}
+
+/// A thread's entries. Their rows count from the start of their chunk.
+#[derive(Default)]
+struct Entries {
+    pairs: Vec<[Vertex; 2]>,
+    row_names: Rows<u8>,
+    has_weights: bool,
+}
+
+/// Where a chunk's rows and entries went.
+struct Placed {
+    rows: usize,
+    first_name: usize,
+    pairs: Range<usize>,
+}
+
+/// The entry's value, if it has one.
+fn value(cell: &[u8]) -> Option<f64> {
+    match dialect::bare(cell) {
+        b"" | b"0" => Some(0.0),
+        b"1" => Some(1.0),
+        cell if cell.eq_ignore_ascii_case(b"false") => Some(0.0),
+        cell if cell.eq_ignore_ascii_case(b"true") => Some(1.0),
+        cell => str::from_utf8(cell)
+            .ok()?
+            .replace(',', ".")
+            .parse()
+            .ok()
+            .filter(|value: &f64| value.is_finite()),
+    }
+}
+
+impl Margins {
+    fn of(input: &Input, options: &ReadOptions) -> Result<Self> {
+        let head = Head::of(input, &[]);
+        let given = options.delimiter.as_deref().map(delimiter::parse).transpose()?;
+        let sample =
+            head.sample(given.unwrap_or_else(|| delimiter::detect(&head.rows(), 2, |_, _| false)));
+        let (dialect, cells) = (sample.dialect, &sample.cells);
+        let Some(top) = cells.first() else {
+            return Ok(Self {
+                dialect,
+                start: input.first_line(),
+                columns: 0,
+                column_names: Vec::new(),
+                has_row_names: false,
+            });
+        };
+        let width = cells.get(1).unwrap_or(top).len();
+        // pandas names the columns 0, 1, 2 and so on.
+        let counts_up = top.len() > 2
+            && top.iter().zip(0..).all(|(cell, at)| fields::parse_id(cell) == Ok(at))
+            && (!sample.is_whole || cells.len() > width);
+        let has_corner = top.len() == width
+            && top[0].is_empty()
+            && cells.iter().skip(1).all(|row| !row[0].is_empty())
+            && (!sample.is_whole || cells.len() >= width);
+        let has_corner = has_corner
+            && (top[1..].iter().all(|cell| !cell.is_empty())
+                && !top[1..].iter().all(|cell| *cell == b"1"));
+        let has_words = top[1..].iter().any(|cell| value(cell).is_none());
+        let has_header = options
+            .header
+            .unwrap_or(has_words || has_corner || counts_up || top.len() + 1 == width);
+        let opens_with_words =
+            cells.iter().skip(has_header.into()).any(|row| value(row[0]).is_none());
+        let has_row_names = opens_with_words
+            || has_header
+                && (top[0].is_empty()
+                    || top.len() + 1 == width
+                    || sample.is_whole && cells.len() == width);
+        let columns = width - usize::from(has_row_names);
+        let names =
+            dialect.split(sample.rows[0].text).skip(top.len().saturating_sub(columns).min(1));
+        let column_names: Vec<_> = names.filter(|_| has_header).map(<[u8]>::to_vec).collect();
+        if has_header && column_names.len() != columns {
+            let cause = format!("the header has {} cells, and the next row {width}", top.len());
+            return Err(input.error_at(sample.rows[0].number, cause));
+        }
+        let start = if has_header { sample.rows[0].after() } else { sample.rows[0].start() };
+        Ok(Self { dialect, start, columns, column_names, has_row_names })
+    }
+
+    fn parse(&self, entries: &mut Entries, chunk: &[u8]) -> Result<Placed, Fault> {
+        let (first, first_name, mut rows) = (entries.pairs.len(), entries.row_names.count(), 0);
+        for (at, line) in lines::chunk_lines(chunk)
+            .filter(|(_, line)| !lines::is_comment(line) && !line.trim_ascii().is_empty())
+        {
+            let (mut cells, mut width) = (self.dialect.split(line), 0);
+            if self.has_row_names {
+                entries.row_names.push(cells.next().unwrap_or_default())?;
+            }
+            for cell in cells {
+                let value = value(cell).ok_or_else(|| {
+                    Fault::At(
+                        at,
+                        format!("the entry {} is not a finite number", fields::quote(cell)),
+                    )
+                })?;
+                if value != 0.0 {
+                    entries.pairs.try_push([rows, width].map(Vertex::new))?;
+                    entries.has_weights |= value != 1.0;
+                }
+                width += 1;
+            }
+            if width != self.columns {
+                return Err(Fault::At(
+                    at,
+                    format!("the row has {width} entries, and the first has {}", self.columns),
+                ));
+            }
+            rows += 1;
+        }
+        Ok(Placed { rows, first_name, pairs: first..entries.pairs.len() })
+    }
+}
+
+pub fn read(mut input: Input, options: &ReadOptions) -> Result<Parsed> {
+    let (margins, context, comm) =
+        (Margins::of(&input, options)?, input.context, input.context.comm());
+    let mut scanned = input.scan(margins.start, |entries, chunk| margins.parse(entries, chunk))?;
+    let (firsts, rows) = input.count_before(&scanned.chunks, |placed| placed.rows)?;
+    // A dense matrix has few enough rows for every rank to hold their names.
+    let mut numbered_names = Rows::default();
+    for (chunk, first) in scanned.chunks.iter().zip(firsts) {
+        let (entries, placed) = (&mut scanned.states[chunk.thread], &chunk.summary);
+        entries.pairs[placed.pairs.clone()]
+            .iter_mut()
+            .for_each(|[row, _]| *row = Vertex::new(first + row.number()));
+        for row in (0..placed.rows).filter(|_| margins.has_row_names) {
+            numbered_names.push(
+                &[&(first + row).to_be_bytes(), entries.row_names.row(placed.first_name + row)]
+                    .concat(),
+            )?;
+        }
+    }
+    let numbered_names = comm.all_gather_rows(numbered_names)?;
+    let mut row_names: Vec<_> = numbered_names.iter().collect();
+    row_names.sort_unstable();
+    let row_names = row_names.into_iter().map(|name| &name[size_of::<usize>()..]).collect();
+    let names = vertex_names(&input, row_names, &margins, rows)?;
+
+    let has_weights = comm.any(scanned.states.iter().any(|entries| entries.has_weights))?;
+    let pairs: Vec<_> = scanned.states.into_iter().map(|entries| entries.pairs).collect();
+    let (numbered, is_bipartite) = match names {
+        None => (Numbered::consecutive(context, pairs, rows, 0), false),
+        Some([rows, columns]) => {
+            let is_bipartite = !columns.iter().any(|name| rows.contains(name));
+            (between_names(&input, options, pairs, [rows, columns])?, is_bipartite)
+        }
+    };
+    let hash = |from: Vertex, to: Vertex| mix(u64::from(from) << 32 | u64::from(to));
+    let asymmetry = numbered
+        .pairs
+        .iter()
+        .flatten()
+        .fold(0u64, |sum, &[a, b]| sum.wrapping_add(hash(a, b).wrapping_sub(hash(b, a))));
+    let declared = match comm.sum(asymmetry as usize)? {
+        _ if is_bipartite => Declared::Undirected,
+        0 => Declared::BothEnds,
+        _ => Declared::Directed,
+    };
+    Ok(Parsed::new(Content::Pairs(numbered), declared).weighted(has_weights))
+}
+
+type Names<'a> = Vec<&'a [u8]>;
+
+/// The vertices of the rows and of the columns, if either have names.
+fn vertex_names<'a>(
+    input: &Input,
+    row_names: Names<'a>,
+    margins: &'a Margins,
+    rows: usize,
+) -> Result<Option<[Names<'a>; 2]>> {
+    let column_names: Names = margins.column_names.iter().map(Vec::as_slice).collect();
+    let is_in = |names: &Names, name: &[u8]| {
+        names.iter().any(|other| dialect::bare(other) == dialect::bare(name))
+    };
+    let has_sides =
+        !column_names.is_empty() && row_names.iter().any(|name| !is_in(&column_names, name));
+    if rows != margins.columns && !has_sides {
+        let cause = format!(
+            "the matrix has {rows} rows and {} columns: it is truncated, or has two sides that need names",
+            margins.columns
+        );
+        return Err(input.error(cause));
+    }
+    // R calls the column of row 1 `V1` or `X1`.
+    let is_prefixed = |(column, row): (&&[u8], &&[u8])| matches!(dialect::bare(column), [b'V' | b'X', rest @ ..] if rest == dialect::bare(row));
+    let is_from_r = rows == margins.columns && column_names.iter().zip(&row_names).all(is_prefixed);
+    let is_index =
+        row_names.iter().zip(0..).all(|(name, at)| fields::parse_id(dialect::bare(name)) == Ok(at));
+    Ok(match (row_names.is_empty(), column_names.is_empty()) {
+        (true, true) => None,
+        (true, false) => Some([column_names.clone(), column_names]),
+        (false, _) if is_from_r => Some([row_names.clone(), row_names]),
+        // pandas numbers the rows of a frame whose columns alone have names.
+        _ if is_index && rows == margins.columns => Some([column_names.clone(), column_names]),
+        _ => Some([row_names, column_names]),
+    })
+}
+
+/// Collective.
+fn between_names(
+    input: &Input,
+    options: &ReadOptions,
+    pairs: Vec<Vec<[Vertex; 2]>>,
+    [rows, columns]: [Names; 2],
+) -> Result<Numbered> {
+    let all = || rows.iter().chain(&columns);
+    let has_names =
+        options.names.unwrap_or_else(|| all().any(|name| !fields::is_measure(dialect::bare(name))));
+    let push = |collected: &mut Collected, ends| match collected.push(has_names, 0, ends) {
+        Err(Fault::At(_, cause)) => Err(input.error(cause)),
+        Err(Fault::Other(error)) => Err(error),
+        Ok(()) => Ok(()),
+    };
+    let (mut edges, mut lone) = (Collected::default(), Collected::default());
+    all().try_for_each(|name| push(&mut lone, [name; 2].map(|name| *name)))?;
+    pairs.into_iter().flatten().try_for_each(|[row, column]| {
+        push(&mut edges, [rows[row.number()], columns[column.number()]])
+    })?;
+    collected::number(input, has_names, vec![edges], vec![lone])
+}

@@ -1,0 +1,96 @@
+//! Files that are in none of the formats, and that would otherwise be misread as edge lists.
+
+use crate::error::Result;
+use crate::io::source::Input;
+use crate::io::text::lines::{self, Line};
+
+const BINARIES: [(&[u8], &str); 9] = [
+    (b"7z\xBC\xAF\x27\x1C", "a 7z archive"),
+    (b"Rar!\x1A\x07", "a RAR archive"),
+    (b"\xD0\xCF\x11\xE0", "an Excel workbook"),
+    (b"nkbg", "NetworKit's"),
+    (b"ARROW1\0", "Arrow's or Feather's"),
+    (b"\x89HDF", "HDF5"),
+    (b"MATLAB ", "MATLAB's"),
+    (b"SQLite format 3", "SQLite's"),
+    (b"\xE2\x9B\xBE gt", "graph-tool's"),
+];
+
+/// How the first line opens, in lower case and with single spaces.
+const TEXTS: [(&[&str], &str); 7] = [
+    (&["<?xml", "<graphml", "<gexf", "<!doctype", "<html"], "XML or HTML"),
+    (&["{", "[ {", "[{", "[[", "[ ["], "JSON"),
+    (&["graph [", "creator \""], "GML"),
+    (&["digraph ", "strict graph", "strict digraph", "graph {", "graph g {"], "DOT"),
+    (&["*vertices", "*network"], "Pajek"),
+    (&["nodedef>"], "GDF"),
+    (&["version https://git-lfs"], "a Git LFS pointer"),
+];
+
+/// Whether the header and the size are those of Galois's `.gr`.
+fn is_galois(head: &[u8], size: u64) -> bool {
+    let words: Vec<_> = head
+        .as_chunks()
+        .0
+        .iter()
+        .take(4)
+        .map(|&word| u128::from(u64::from_le_bytes(word)))
+        .collect();
+    let [version @ (1 | 2), weight @ ..=8, vertices, arcs] = words[..] else { return false };
+    (32 + 8 * vertices + (4 * version + weight) * arcs).abs_diff(size.into()) < 8
+}
+
+pub fn refuse_binary(input: &Input) -> Result<()> {
+    let Some(byte) = memchr::memchr(0, &input.head) else { return Ok(()) };
+    let size = input.sliced().map(|file| file.size()).ok();
+    let known =
+        BINARIES.iter().find(|(magic, _)| input.head.starts_with(magic)).map(|known| known.1);
+    if let Some(kind) =
+        known.or(size.is_some_and(|size| is_galois(&input.head, size)).then_some("Galois's"))
+    {
+        return Err(input.error(format!("this binary format is not read: it is {kind}")));
+    }
+    let is_text_before = byte > 16 && input.head[..byte].iter().all(|&byte| byte >= b'\t');
+    let hint = match size {
+        _ if is_text_before => {
+            return Err(
+                input.error(format!("byte {byte}: the text is damaged: it holds a zero byte"))
+            );
+        }
+        Some(size) if size % 16 == 0 => {
+            "; if it holds bare pairs of ids, pass --format pairs32 or --format pairs64"
+        }
+        Some(size) if size % 8 == 0 => {
+            "; if it holds bare pairs of 32-bit ids, pass --format pairs32"
+        }
+        Some(_) => "",
+        None => "; a binary graph must be a plain file, not packed or piped",
+    };
+    Err(input.error(format!(
+        "byte {byte}: this is not text, but a file in an unknown binary format{hint}"
+    )))
+}
+
+pub fn refuse_text(input: &Input) -> Result<()> {
+    let Some(first) = input.head_lines().find(Line::has_content) else { return Ok(()) };
+    let opening = lines::words(first.text)
+        .take(3)
+        .map(String::from_utf8_lossy)
+        .collect::<Vec<_>>()
+        .join(" ")
+        .to_lowercase();
+    let is_lone = |word: &str| opening == word;
+    let found = TEXTS
+        .iter()
+        .find(|(openings, _)| openings.iter().any(|known| opening.starts_with(known)))
+        .map(|text| text.1);
+    if let Some(kind) =
+        found.or(is_lone("[").then_some("JSON")).or(is_lone("graph").then_some("GML"))
+    {
+        let cause = format!(
+            "this looks like {kind}, which is not read; if it is an edge list, pass --format edgelist"
+        );
+        return Err(input.error_at(first.number, cause));
+    }
+    Ok(())
+}

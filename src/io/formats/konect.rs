@@ -1,0 +1,102 @@
+//! KONECT: `% sym|asym|bip weights`, maybe `% edges left right`, then an edge list from 1.
+//! A bipartite graph numbers its sides apart: right vertex j has the id left + j.
+
+use super::{Content, Declared, Parsed, number_rows};
+use crate::error::Result;
+use crate::graph::numbering::{self, IdPairs, Numbered};
+use crate::graph::vertex::Vertex;
+use crate::io::source::Fault;
+use crate::io::source::Input;
+use crate::io::table::Description;
+use crate::io::text::{fields, lines};
+use crate::util::memory::TryGrow;
+
+/// The words of the `index`-th line, if it is a comment.
+fn comment<'a>(input: &'a Input, index: usize) -> Option<Vec<&'a [u8]>> {
+    let line = input.head_lines().nth(index)?;
+    Some(lines::words(line.text.strip_prefix(b"%")?).take(5).collect())
+}
+
+fn kind(input: &Input) -> Option<&'static str> {
+    let words = comment(input, 0)?;
+    ["sym", "asym", "bip"].into_iter().find(|kind| words.first() == Some(&kind.as_bytes()))
+}
+
+pub fn resembles(input: &Input) -> bool {
+    kind(input).is_some()
+}
+
+pub fn read(input: Input) -> Result<Parsed> {
+    let kind =
+        kind(&input).ok_or_else(|| input.error_at(1, "expected '% sym', '% asym' or '% bip'"))?;
+    let weights =
+        comment(&input, 0).and_then(|words| words.get(1).copied()).unwrap_or(b"unweighted");
+    if weights == b"dynamic" {
+        let cause = "a dynamic network also lists the edges that were deleted, which is not read; --format edgelist takes every edge that ever was";
+        return Err(input.error_at(1, cause));
+    }
+    let has_weights = ![&b"unweighted"[..], b"positive"].contains(&weights);
+    let sizes: Vec<_> =
+        comment(&input, 1).unwrap_or_default().into_iter().map(fields::parse_id).collect();
+    let numbered = match sizes[..] {
+        [Ok(edges), Ok(left), Ok(right)] => read_sized(input, kind == "bip", edges, [left, right]),
+        _ => read_unsized(input, kind == "bip"),
+    }?;
+    let declared = if kind == "asym" { Declared::Directed } else { Declared::Undirected };
+    Ok(Parsed::new(Content::Pairs(numbered), declared).weighted(has_weights))
+}
+
+fn read_sized(
+    mut input: Input,
+    is_bipartite: bool,
+    edges: u64,
+    [left, right]: [u64; 2],
+) -> Result<Numbered> {
+    let (shift, most) =
+        if is_bipartite { (left, [left, right]) } else { (0, [left.max(right); 2]) };
+    let vertices = super::check_declared_vertices(shift.saturating_add(most[1]), edges);
+    let vertices = vertices.map_err(|cause| input.error_at(2, cause))?;
+    let table = Description::plain(input.first_line());
+    let scanned = input.scan(table.start, |pairs: &mut Vec<[Vertex; 2]>, chunk| {
+        number_rows::for_each_pair(chunk, &table, None, |at, from, to| {
+            match [from, to].into_iter().zip(most).find(|&(id, most)| id == 0 || id > most) {
+                Some((id, most)) => {
+                    Err(Fault::At(at, format!("the vertex id {id} is not from 1 to {most}")))
+                }
+                None => {
+                    Ok(pairs.try_push([from, shift + to].map(|id| Vertex::new(id as usize - 1)))?)
+                }
+            }
+        })
+    })?;
+    let found = input.context.comm().sum(scanned.states.iter().map(Vec::len).sum())?;
+    super::check_count(&input, 2, "edges", edges, found)?;
+    Ok(Numbered::consecutive(input.context, scanned.states, vertices, 1))
+}
+
+fn read_unsized(mut input: Input, is_bipartite: bool) -> Result<Numbered> {
+    let table = Description::plain(input.first_line());
+    let scanned = input.scan(table.start, |(pairs, left): &mut (IdPairs, u64), chunk| {
+        number_rows::for_each_pair(chunk, &table, None, |at, from, to| {
+            if is_bipartite && (to == 0 || (from | to) >> 63 == 1) {
+                return Err(Fault::At(
+                    at,
+                    "the ids of a bipartite graph must be from 1 to 2^63 - 1".into(),
+                ));
+            }
+            *left = from.max(*left);
+            Ok(pairs.push(from, to)?)
+        })
+    })?;
+    let (mut blocks, lefts): (Vec<_>, Vec<_>) = scanned.states.into_iter().unzip();
+    if is_bipartite {
+        let left = input.context.comm().max(lefts.into_iter().max().unwrap_or(0))?;
+        blocks = input.context.team().try_map(blocks, |block| {
+            let (narrow, mut shifted) =
+                (block.narrow.into_iter().map(|pair| pair.map(u64::from)), IdPairs::default());
+            narrow.chain(block.wide).try_for_each(|[from, to]| shifted.push(from, left + to))?;
+            Ok(shifted)
+        })?;
+    }
+    numbering::number(input.context, blocks)
+}

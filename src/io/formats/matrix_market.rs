@@ -1,0 +1,100 @@
+//! Matrix Market coordinate files. Every stored entry is an edge, and ids count from 1.
+//! A rectangular matrix is bipartite: column j has the id rows + j.
+
+use std::path::Path;
+
+use super::{Content, Declared, Parsed, number_rows};
+use crate::error::Result;
+use crate::graph::numbering::Numbered;
+use crate::graph::vertex::Vertex;
+use crate::io::output::Output;
+use crate::io::output::subject::Subject;
+use crate::io::source::Fault;
+use crate::io::source::Input;
+use crate::io::table::Description;
+use crate::io::text::{fields, lines};
+use crate::util::memory::TryGrow;
+use crate::util::push_number;
+
+/// The words of the banner after `%%MatrixMarket`, in lower case.
+fn banner(input: &Input) -> Option<Vec<String>> {
+    let first = input.head_lines().find(|line| !line.text.trim_ascii().is_empty())?;
+    let text = String::from_utf8_lossy(first.text).to_lowercase();
+    let words = text
+        .trim()
+        .strip_prefix('%')?
+        .trim_start_matches(['%', ' '])
+        .strip_prefix("matrixmarket")?;
+    Some(words.split_whitespace().map(String::from).collect())
+}
+
+pub fn resembles(input: &Input) -> bool {
+    banner(input).is_some()
+}
+
+pub fn read(mut input: Input) -> Result<Parsed> {
+    let banner =
+        banner(&input).ok_or_else(|| input.error_at(1, "the %%MatrixMarket banner is missing"))?;
+    let says = |word: &str| banner.iter().any(|other| other == word);
+    if !says("coordinate") {
+        return Err(input.error_at(1, "only a coordinate matrix is a graph; this one is not"));
+    }
+    let symmetric = ["symmetric", "skew-symmetric", "hermitian"].into_iter().any(says);
+    let line = input.head_lines().find(lines::Line::has_content);
+    let line = line.ok_or_else(|| input.error("the file is truncated before its size line"))?;
+    let (number, table) = (line.number, Description::plain(line.after()));
+    let sizes: Vec<_> = lines::words(line.text).take(4).map(fields::parse_id).collect();
+    let [Ok(rows), Ok(columns), Ok(entries)] = sizes[..] else {
+        let cause = format!(
+            "expected the size line 'rows columns entries', found {}",
+            fields::quote(line.text)
+        );
+        return Err(input.error_at(number, cause));
+    };
+    if symmetric && rows != columns {
+        return Err(input.error_at(number, "the size line of a symmetric matrix must be square"));
+    }
+    let shift = if rows == columns { 0 } else { rows };
+    let vertices = super::check_declared_vertices(shift.saturating_add(columns), entries);
+    let vertices = vertices.map_err(|cause| input.error_at(number, cause))?;
+
+    let scanned = input.scan(table.start, |pairs: &mut Vec<[Vertex; 2]>, chunk| {
+        number_rows::for_each_pair(chunk, &table, None, |at, row, column| {
+            if row.wrapping_sub(1) >= rows || column.wrapping_sub(1) >= columns {
+                return Err(Fault::At(
+                    at,
+                    format!("the entry ({row}, {column}) is outside the {rows} x {columns} matrix"),
+                ));
+            }
+            Ok(pairs.try_push([row, shift + column].map(|id| Vertex::new(id as usize - 1)))?)
+        })
+    })?;
+    let found = input.context.comm().sum(scanned.states.iter().map(Vec::len).sum())?;
+    super::check_count(&input, number, "entries", entries, found)?;
+    let content = Content::Pairs(Numbered::consecutive(input.context, scanned.states, vertices, 1));
+    Ok(Parsed::new(content, if symmetric { Declared::Undirected } else { Declared::Directed })
+        .weighted(!says("pattern")))
+}
+
+pub fn write<'a>(graph: &'a Subject, path: &Path) -> Result<Vec<Output<'a>>> {
+    let (n, m, directed) = (graph.vertex_count(), graph.edge_count()?, graph.is_directed());
+    let symmetry = if directed { "general" } else { "symmetric" };
+    let mut output = Output::create(graph.context(), path)?;
+    output.append_once(
+        format!("%%MatrixMarket matrix coordinate pattern {symmetry}\n{n} {n} {m}\n").as_bytes(),
+    )?;
+    graph.for_each(&mut |first, rows| {
+        output.append(rows.count(), |local, text| {
+            // A symmetric matrix stores its lower triangle.
+            for &to in
+                rows.row(local).iter().take_while(|&&to| directed || to.number() < first + local)
+            {
+                push_number(text, (first + local + 1) as u64);
+                text.push(b' ');
+                push_number(text, u64::from(to) + 1);
+                text.push(b'\n');
+            }
+        })
+    })?;
+    Ok(vec![output])
+}

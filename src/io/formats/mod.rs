@@ -1,0 +1,129 @@
+//! A file for each format, with its reader and any writer; and what the readers return.
+
+pub mod adjacency_list;
+mod arrays;
+mod collected;
+pub mod csr;
+pub mod dense_matrix;
+pub mod dimacs;
+pub mod edge_list;
+pub mod foreign;
+pub mod gra;
+pub mod graphalytics;
+pub mod konect;
+pub mod matrix_market;
+pub mod metis;
+pub mod name_rows;
+pub mod native;
+pub mod npy;
+mod number_rows;
+pub mod pairs;
+pub mod parquet;
+pub mod sg;
+pub mod tve;
+
+use super::source::Input;
+use crate::context::Context;
+use crate::error::{Result, ensure};
+use crate::graph::ids::{Ids, Vertices};
+use crate::graph::labels::{Assignments, Key, Labels};
+use crate::graph::numbering::{Numbered, check_vertex_count};
+use crate::graph::ranges::Ranges;
+use crate::graph::vertex::Vertex;
+use crate::graph::{Graph, Origin, Pairing, TableInfo};
+use crate::util::rows::Rows;
+
+/// What a file says about the direction of its pairs.
+#[derive(Clone, Copy, PartialEq)]
+enum Declared {
+    Nothing,
+    /// Nothing that binds, but its comments speak of a directed graph.
+    DirectedInComments,
+    Directed,
+    /// It lists every edge once.
+    Undirected,
+    /// It lists every edge at both ends.
+    BothEnds,
+}
+
+enum Content {
+    Pairs(Numbered),
+    /// With the labels of the vertices, by id.
+    LabelledPairs(Numbered, Vec<Assignments>),
+    /// The own vertices' ids and neighbours, maybe unsorted.
+    Rows(Ranges, Ids, Rows<Vertex>, Option<Labels>),
+}
+
+/// What every format's reader returns.
+pub struct Parsed {
+    content: Content,
+    declared: Declared,
+    has_weights: bool,
+    table: Option<TableInfo>,
+}
+
+impl Parsed {
+    fn new(content: Content, declared: Declared) -> Self {
+        Self { content, declared, has_weights: false, table: None }
+    }
+
+    fn weighted(self, has_weights: bool) -> Self {
+        Self { has_weights, ..self }
+    }
+
+    /// Collective.
+    pub fn into_graph(
+        self,
+        context: &Context,
+        format: &'static str,
+        directed: Option<bool>,
+    ) -> Result<Graph> {
+        let Self { content, declared, has_weights, table } = self;
+        let pairing = match (directed, declared) {
+            (Some(true), _) | (None, Declared::Directed) => Pairing::Arcs,
+            (_, Declared::BothEnds) => Pairing::HalfEdges { strict: directed.is_none() },
+            _ => Pairing::Edges,
+        };
+        let described_as_directed = directed.is_none() && declared == Declared::DirectedInComments;
+        let origin =
+            Origin { format, described_as_directed, has_weights, table, ..Origin::default() };
+        match content {
+            Content::Pairs(numbered) => Graph::assemble(context, numbered, pairing, origin, None),
+            Content::LabelledPairs(numbered, labels) => {
+                Graph::assemble(context, numbered, pairing, origin, None)?
+                    .assign_labels(labels, Key::Vertex)
+            }
+            Content::Rows(ranges, ids, rows, labels) => {
+                let graph =
+                    Graph::adopt(Vertices::new(context, ranges, ids), rows, pairing, origin)?;
+                Ok(graph.relabelled(labels.map(Into::into)))
+            }
+        }
+    }
+}
+
+/// Refuses a count of `things` other than the one that the header on `line` promises.
+fn check_count(
+    input: &Input,
+    line: usize,
+    things: &str,
+    promised: u64,
+    found: usize,
+) -> Result<()> {
+    let verdict = if (found as u64) < promised { ": the file is truncated" } else { "" };
+    let cause = format!("the size line promises {promised} {things}, but {found} follow{verdict}");
+    if found as u64 == promised { Ok(()) } else { Err(input.error_at(line, cause)) }
+}
+
+/// Refuses a header whose vertices would take far more memory than its entries could justify.
+fn check_declared_vertices(vertices: u64, entries: u64) -> Result<usize> {
+    const ALWAYS_ALLOWED: u64 = 1 << 24;
+    const FOR_EACH_ENTRY: u64 = 256;
+    let allowed = entries.saturating_mul(FOR_EACH_ENTRY).saturating_add(ALWAYS_ALLOWED);
+    ensure!(
+        vertices <= allowed,
+        Input,
+        "{vertices} vertices are too many for {entries} entries; the limit is {allowed}"
+    );
+    check_vertex_count(vertices)
+}

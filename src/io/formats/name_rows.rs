@@ -1,0 +1,79 @@
+//! Rows with words in two columns: an edge between names, or a vertex and its label.
+
+use std::borrow::Cow;
+
+pub use super::collected::Oddities;
+use crate::io::table::Description;
+use crate::io::text::dialect;
+use crate::io::text::fields;
+use crate::io::text::lines::{self, BYTE_ORDER_MARK};
+
+/// The words in a row's two columns. Gives nothing for a comment, a blank row or a header.
+pub fn two_cells<'a>(
+    line: &'a [u8],
+    table: &Description,
+    oddities: &mut Oddities,
+) -> Result<Option<[Cow<'a, [u8]>; 2]>, String> {
+    let line = line.strip_prefix(BYTE_ORDER_MARK).unwrap_or(line);
+    let (line, last) =
+        (line.strip_suffix(b"\r").unwrap_or(line), table.columns[0].max(table.columns[1]));
+    let (mut cells, mut width, mut has_more_words, mut is_open) = ([&[][..]; 2], 0, false, false);
+    for cell in table.dialect.split(line) {
+        (0..2).filter(|&at| table.columns[at] == width).for_each(|at| cells[at] = cell);
+        if width > last {
+            if cell.starts_with(b"{") {
+                // NetworkX's attributes run to the end of the line.
+                break;
+            }
+            has_more_words |= !cell.is_empty() && !fields::is_measure(cell);
+            is_open = cell.starts_with(b"\"") && table.dialect.cell_end(cell, false).1;
+        }
+        width += 1;
+    }
+    let shown = || fields::quote(line.trim_ascii());
+    if table.dialect.is_comment(line) {
+        if lines::is_tight_comment(line.trim_ascii_start())
+            && width == table.width
+            && !table.is_header_comment(line)
+        {
+            return Err(format!(
+                "{} could be a comment or a row; quote the name, or put a space after the sign",
+                shown()
+            ));
+        }
+        return Ok(None);
+    } else if dialect::is_empty_row(line) {
+        return Ok(None);
+    } else if cells.iter().any(|cell| cell.is_empty()) {
+        return Err(format!("expected two cells, found {}", shown()));
+    } else if table.repeats_header(line) && !cells.iter().all(|cell| fields::is_numeric(cell)) {
+        oddities.repeated_headers += 1;
+        return Ok(None);
+    } else if is_open {
+        return Err(format!(
+            "{} leaves a quote open, which white space between cells does not allow",
+            shown()
+        ));
+    } else if table.reorders_header(line, cells[0]) {
+        return Err(format!("{} is the header with its columns in another order", shown()));
+    }
+    let is_cut = table.dialect.is_spaced()
+        && (width < table.width || cells[0].starts_with(b"(") && cells[0].ends_with(b","));
+    if has_more_words && width > table.width || is_cut && (has_more_words || table.has_more_words) {
+        return Err(format!(
+            "{} does not divide like the first row; put quotes around a name that holds the delimiter",
+            shown()
+        ));
+    }
+    let mut name = |cell: &'a [u8]| {
+        let name = oddities.name(if table.dialect.is_framed && cell[0] == b'\'' {
+            dialect::bare(cell)
+        } else {
+            cell
+        })?;
+        let is_guarded =
+            name[0] == b'\'' && !table.header_row.is_empty() && fields::is_like_formula(&name);
+        Ok::<_, String>(if is_guarded { name[1..].to_vec().into() } else { name })
+    };
+    Ok(Some([name(cells[0])?, name(cells[1])?]))
+}

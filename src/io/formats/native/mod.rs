@@ -1,0 +1,283 @@
+//! `.purlin`: a header, a table of sections, and the sections, each with a CRC-32.
+//! docs/formats.md gives it byte by byte. Every version that was ever written must stay readable.
+
+mod texts;
+
+use std::path::Path;
+
+use bytemuck::{Pod, Zeroable, bytes_of, cast_slice, pod_read_unaligned};
+use crc32fast::Hasher;
+
+use super::arrays::{self, StoredRows, Take};
+use super::{Content, Declared, Parsed};
+use crate::context::Context;
+use crate::error::Result;
+use crate::graph::ids::Ids;
+use crate::graph::numbering::check_vertex_count;
+use crate::graph::ranges::Ranges;
+use crate::io::output::Output;
+use crate::io::output::subject::Subject;
+use crate::io::source::Input;
+use crate::util::{even_share, memory};
+
+const MAGIC: [u8; 8] = *b"\x89PURLIN\n";
+/// Version 2 adds the sections of names and labels. A graph with neither is written as version 1.
+const VERSION: u32 = 2;
+const DIRECTED: u32 = 1;
+
+const OFFSETS: u32 = 1;
+const IDS: u32 = 2;
+const NEIGHBOURS: u32 = 3;
+const NAME_OFFSETS: u32 = 4;
+const NAME_TEXT: u32 = 5;
+const LABELS: u32 = 6;
+const LABEL_TEXT: u32 = 7;
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+struct Header {
+    magic: [u8; 8],
+    version: u32,
+    flags: u32,
+    vertices: u64,
+    arcs: u64,
+    /// Without a section of ids, they count up from this.
+    first_id: u64,
+    sections: u32,
+    /// Of the header with this field as 0, and the table.
+    checksum: u32,
+}
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+struct Section {
+    kind: u32,
+    checksum: u32,
+    start: u64,
+    len: u64,
+}
+
+impl Header {
+    fn expected_checksum(mut self, table: &[Section]) -> u32 {
+        self.checksum = 0;
+        crc32fast::hash(&[bytes_of(&self), cast_slice(table)].concat())
+    }
+}
+
+/// Collective. Extends a CRC-32 by every rank's `bytes`, end to end.
+fn extend_checksum(context: &Context, checksum: u32, bytes: &[u8]) -> Result<u32> {
+    let join = |start: u32, parts: Vec<[u64; 2]>| {
+        let mut whole = Hasher::new_with_initial(start);
+        parts
+            .iter()
+            .for_each(|&[sum, len]| whole.combine(&Hasher::new_with_initial_len(sum as u32, len)));
+        [whole.finalize().into(), parts.iter().map(|part| part[1]).sum()]
+    };
+    let of_piece = |piece: &[u8]| [crc32fast::hash(piece).into(), piece.len() as u64];
+    let own = join(0, context.team().map(bytes.chunks(1 << 22), of_piece));
+    Ok(join(checksum, context.comm().all_gather(own)?)[0] as u32)
+}
+
+pub fn resembles(input: &Input) -> bool {
+    input.head.starts_with(&MAGIC) || input.extension() == "purlin"
+}
+
+/// The header and the table, checked against each other and against the file's size.
+fn read_header(input: &Input) -> Result<(Header, Vec<Section>)> {
+    let size = input.sliced()?.size();
+    let truncated = || input.error(format!("byte {size}: the file is truncated"));
+    if !input.head.iter().zip(MAGIC).all(|(&byte, magic)| byte == magic) {
+        return Err(input.error("byte 0: this is not a .purlin file"));
+    }
+    let (header, rest) = input.head.split_at_checked(size_of::<Header>()).ok_or_else(truncated)?;
+    let header: Header = pod_read_unaligned(header);
+    if header.version > VERSION {
+        let cause = format!(
+            "byte 8: format version {} needs a newer Purlin; this one reads up to {VERSION}",
+            header.version
+        );
+        return Err(input.error(cause));
+    }
+    let table = rest.chunks_exact(size_of::<Section>()).take(header.sections as usize);
+    let table: Vec<Section> = table.map(pod_read_unaligned).collect();
+    if table.len() < header.sections as usize && header.sections <= LABEL_TEXT {
+        return Err(truncated());
+    }
+    if header.checksum != header.expected_checksum(&table) {
+        return Err(input.error("byte 44: the header's checksum is wrong: the file is damaged"));
+    }
+    let length_of =
+        |kind| find(&table, kind).map(|section| section.len).filter(|_| header.version > 1);
+    let extras = Extras {
+        ids: find(&table, IDS).is_some(),
+        names: length_of(NAME_TEXT),
+        labels: length_of(LABEL_TEXT),
+    };
+    let expected = plan_sections(&header, extras);
+    let place = |section: &Section| (section.kind, section.start, section.len);
+    if header.version == 0
+        || header.flags & !DIRECTED != 0
+        || !table.iter().map(place).eq(expected.iter().map(place))
+    {
+        return Err(input.error("byte 12: the flags and sections are not those of its version"));
+    }
+    match expected.last().map_or(0, |last| last.start.saturating_add(last.len)) {
+        end if end > size => Err(truncated()),
+        end if end < size => Err(input.error(format!("byte {end}: data follows the graph"))),
+        _ => Ok((header, table)),
+    }
+}
+
+fn find(table: &[Section], kind: u32) -> Option<&Section> {
+    table.iter().find(|section| section.kind == kind)
+}
+
+/// What a file holds besides its rows, with the lengths of the texts.
+struct Extras {
+    ids: bool,
+    names: Option<u64>,
+    labels: Option<u64>,
+}
+
+/// The sections of a file, without their checksums.
+fn plan_sections(header: &Header, Extras { ids, names, labels }: Extras) -> Vec<Section> {
+    let per_vertex = header.vertices.saturating_mul(8);
+    let mut lengths = vec![(OFFSETS, per_vertex.saturating_add(8))];
+    lengths.extend((ids && names.is_none()).then_some((IDS, per_vertex)));
+    lengths.push((NEIGHBOURS, header.arcs.saturating_mul(4)));
+    lengths.extend(
+        names
+            .iter()
+            .flat_map(|&len| [(NAME_OFFSETS, per_vertex.saturating_add(8)), (NAME_TEXT, len)]),
+    );
+    lengths.extend(labels.iter().flat_map(|&len| [(LABELS, per_vertex / 2), (LABEL_TEXT, len)]));
+    let mut next = (size_of::<Header>() + lengths.len() * size_of::<Section>()) as u64;
+    let place = |(kind, len): (u32, u64)| {
+        let start = next;
+        next = next.saturating_add(len);
+        Section { kind, checksum: 0, start, len }
+    };
+    lengths.into_iter().map(place).collect()
+}
+
+/// Collective.
+fn verify<T: Pod>(input: &Input, section: &Section, own: &[T]) -> Result<()> {
+    if extend_checksum(input.context, 0, cast_slice(own))? == section.checksum {
+        return Ok(());
+    }
+    let (start, end) = (section.start, section.start + section.len);
+    Err(input.error(format!("bytes {start} to {end}: the checksum is wrong: the file is damaged")))
+}
+
+/// Collective. Each rank reads an equal share for it.
+fn verify_evenly(input: &Input, section: &Section) -> Result<()> {
+    let share = even_share(section.len as usize, input.context.ranks(), input.context.rank());
+    verify(input, section, &arrays::read::<u8>(input.sliced()?, section.start, share)?)
+}
+
+pub fn read(input: Input) -> Result<Parsed> {
+    let (header, table) = read_header(&input)?;
+    let vertices = check_vertex_count(header.vertices).map_err(|cause| input.error(cause))?;
+    let section = |kind| find(&table, kind).expect("the header has been checked");
+    let (offsets, neighbours) = (section(OFFSETS), section(NEIGHBOURS));
+    verify_evenly(&input, offsets)?;
+    let stored = StoredRows {
+        vertices,
+        arcs: header.arcs as usize,
+        offsets_at: offsets.start,
+        narrow: false,
+        neighbours_at: neighbours.start,
+    };
+    let ranges = stored.ranges(&input)?;
+    let (rows, first) = stored.read(&input, &ranges)?;
+    verify(&input, neighbours, &rows.items)?;
+    let rows = stored.checked(&input, rows, first)?;
+    let ids = match find(&table, IDS) {
+        Some(section) => read_ids(&input, section, &ranges)?,
+        None if find(&table, NAME_TEXT).is_some() => {
+            Ids::Named(texts::read_names(&input, [NAME_OFFSETS, NAME_TEXT].map(section), &ranges)?)
+        }
+        None if header.first_id.checked_add(header.vertices.saturating_sub(1)).is_some() => {
+            Ids::Consecutive { first: header.first_id }
+        }
+        None => return Err(input.error("byte 32: the ids do not fit 64 bits")),
+    };
+    let labels = find(&table, LABELS)
+        .map(|codes| texts::read_labels(&input, [codes, section(LABEL_TEXT)], &ranges));
+    let labels = labels.transpose()?;
+    let declared =
+        if header.flags & DIRECTED != 0 { Declared::Directed } else { Declared::BothEnds };
+    Ok(Parsed::new(Content::Rows(ranges, ids, rows, labels), declared))
+}
+
+fn read_ids(input: &Input, section: &Section, ranges: &Ranges) -> Result<Ids> {
+    // One id from the rank before shows whether they ascend across the cut.
+    let (own, overlap) = (ranges.own(), usize::from(ranges.own().start > 0));
+    let mut ids: Vec<u64> =
+        arrays::read(input.sliced()?, section.start, own.start - overlap..own.end)?;
+    verify(input, section, &ids[overlap..])?;
+    if let Some(at) = ids.windows(2).position(|pair| pair[0] >= pair[1]) {
+        let byte = section.start + 8 * (own.start - overlap + at + 1) as u64;
+        return Err(input.error(format!("byte {byte}: the ids do not ascend")));
+    }
+    ids.drain(..overlap);
+    Ok(Ids::Listed(ids))
+}
+
+pub fn write<'a>(graph: &'a Subject, path: &Path) -> Result<Vec<Output<'a>>> {
+    let context = graph.context();
+    let (first_id, ids) = match graph.whole().map(|whole| &whole.vertices().ids) {
+        Some(Ids::Consecutive { first }) => (*first, None),
+        Some(Ids::Listed(ids)) => (0, Some(&ids[..])),
+        Some(Ids::Named(_)) | None => (0, None),
+    };
+    let names = graph.whole().and_then(|whole| whole.vertices().names());
+    let labels = graph.whole().and_then(|whole| whole.labels());
+    let (names_before, name_bytes) =
+        context.comm().prefix_sum(names.map_or(0, |names| names.items.len()))?;
+    let label_text: String =
+        labels.iter().flat_map(|labels| &labels.names).flat_map(|name| [name, "\n"]).collect();
+    let mut header = Header {
+        magic: MAGIC,
+        version: if names.is_some() || labels.is_some() { VERSION } else { 1 },
+        flags: if graph.is_directed() { DIRECTED } else { 0 },
+        vertices: graph.vertex_count(),
+        arcs: graph.arc_count()?,
+        first_id,
+        ..Header::zeroed()
+    };
+    let mut table = plan_sections(
+        &header,
+        Extras {
+            ids: ids.is_some(),
+            names: names.map(|_| name_bytes as u64),
+            labels: labels.map(|_| label_text.len() as u64),
+        },
+    );
+    let contents = |section: &Section, take: Take| match section.kind {
+        OFFSETS => arrays::offsets(graph, take),
+        IDS => take(cast_slice(ids.unwrap_or_default())),
+        NEIGHBOURS => arrays::neighbours(graph, take),
+        NAME_OFFSETS => {
+            let offsets =
+                names.iter().flat_map(|names| &names.offsets[usize::from(context.rank() > 0)..]);
+            take(cast_slice(&memory::collect(offsets.map(|offset| names_before + offset))?))
+        }
+        NAME_TEXT => take(names.map_or(&[], |names| &names.items)),
+        LABELS => take(labels.map_or(&[], |labels| cast_slice(&labels.own))),
+        _ => take(if context.rank() == 0 { label_text.as_bytes() } else { &[] }),
+    };
+    for section in &mut table {
+        let mut sum = 0;
+        contents(section, &mut |bytes| extend_checksum(context, sum, bytes).map(|new| sum = new))?;
+        section.checksum = sum;
+    }
+    header.sections = table.len() as u32;
+    header.checksum = header.expected_checksum(&table);
+    let mut output = Output::create(context, path)?;
+    output.append_once(&[bytes_of(&header), cast_slice(&table)].concat())?;
+    for section in &table {
+        contents(section, &mut |bytes| arrays::append(&mut output, bytes))?;
+    }
+    Ok(vec![output])
+}

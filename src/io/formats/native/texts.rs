@@ -1,0 +1,63 @@
+//! The sections of names and of labels.
+
+use super::{Section, verify, verify_evenly};
+use crate::error::{Error, Result};
+use crate::graph::labels::Labels;
+use crate::graph::ranges::Ranges;
+use crate::io::formats::arrays;
+use crate::io::source::Input;
+use crate::util::rows::Rows;
+
+fn is_text(bytes: &[u8]) -> bool {
+    !bytes.is_empty()
+        && str::from_utf8(bytes).is_ok()
+        && bytes.iter().all(|&b| b >= b' ' || b == b'\t')
+}
+
+fn refusal(input: &Input, section: &Section, cause: &str) -> Error {
+    input.error(format!("bytes {} to {}: {cause}", section.start, section.start + section.len))
+}
+
+/// Collective. The names of this rank's vertices.
+pub fn read_names(
+    input: &Input,
+    [offsets, text]: [&Section; 2],
+    ranges: &Ranges,
+) -> Result<Rows<u8>> {
+    verify_evenly(input, offsets)?;
+    verify_evenly(input, text)?;
+    // One name from the rank before shows whether they ascend across the cut.
+    let (file, own, overlap) = (input.sliced()?, ranges.own(), usize::from(ranges.own().start > 0));
+    let ends: Vec<u64> = arrays::read(file, offsets.start, own.start - overlap..own.end + 1)?;
+    if input.context.comm().any(!ends.is_sorted() || ends[ends.len() - 1] > text.len)? {
+        return Err(refusal(input, offsets, "the names' offsets do not ascend within their text"));
+    }
+    let (offsets, span) = arrays::rebased(ends);
+    let names = Rows { offsets, items: arrays::read(file, text.start, span)? };
+    if !names.iter().all(is_text) || !names.iter().is_sorted_by(|a, b| a < b) {
+        return Err(refusal(input, text, "the names are not ascending lines of UTF-8"));
+    }
+    Rows::collect(names.iter().skip(overlap))
+}
+
+/// Collective.
+pub fn read_labels(input: &Input, [codes, text]: [&Section; 2], ranges: &Ranges) -> Result<Labels> {
+    let own: Vec<u32> = arrays::read(input.sliced()?, codes.start, ranges.own())?;
+    verify(input, codes, &own)?;
+    verify_evenly(input, text)?;
+    let bytes: Vec<u8> = arrays::read(input.sliced()?, text.start, 0..text.len as usize)?;
+    let mut lines: Vec<_> = bytes.split(|&byte| byte == b'\n').collect();
+    if lines.pop() != Some(&[])
+        || !lines.iter().all(|line| is_text(line))
+        || !lines.is_sorted_by(|a, b| a < b)
+    {
+        return Err(refusal(input, text, "the labels are not ascending lines of UTF-8"));
+    }
+    if own.iter().any(|&code| code as usize >= lines.len()) {
+        return Err(refusal(input, codes, "a vertex has a label that the file lacks"));
+    }
+    Ok(Labels {
+        names: lines.into_iter().map(|line| String::from_utf8_lossy(line).into()).collect(),
+        own,
+    })
+}

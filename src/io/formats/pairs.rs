@@ -1,0 +1,142 @@
+//! Pairs of ids in a binary array: little-endian with no header, as Gemini and Graph500 write
+//! them, or as another format's header describes them.
+
+use std::ops::Range;
+
+use super::{Content, Declared, Parsed, arrays};
+use crate::error::{Result, error};
+use crate::graph::numbering::{self, IdPairs};
+use crate::io::source::Input;
+use crate::util::even_share;
+use crate::util::memory::TryGrow;
+use crate::util::team::chunks;
+
+/// The pairs that a thread converts at a time.
+const BATCH: usize = 1 << 15;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Number {
+    Unsigned,
+    Signed,
+    Float,
+}
+
+pub struct Array {
+    /// Its position in the file.
+    pub start: u64,
+    pub pairs: usize,
+    /// Whether all sources come before all targets.
+    pub is_split: bool,
+    pub number: Number,
+    /// The bytes of an id: 1, 2, 4 or 8.
+    pub width: usize,
+    pub is_big_endian: bool,
+}
+
+pub fn read(input: Input, width: usize) -> Result<Parsed> {
+    read_arrays(input, |input| {
+        let (size, pair_bytes) = (input.sliced()?.size(), 2 * width as u64);
+        if size % pair_bytes != 0 {
+            return Err(input.error(format!(
+                "byte {size}: the file is truncated, or its pairs are not of {pair_bytes} bytes"
+            )));
+        }
+        let pairs = (size / pair_bytes) as usize;
+        Ok(Array {
+            start: 0,
+            pairs,
+            is_split: false,
+            number: Number::Unsigned,
+            width,
+            is_big_endian: false,
+        })
+    })
+}
+
+/// Collective. Reads the array that `locate` finds in the file, or in each part.
+pub fn read_arrays(input: Input, locate: impl Fn(&Input) -> Result<Array>) -> Result<Parsed> {
+    let context = input.context;
+    let mut blocks: Vec<_> = (0..context.threads()).map(|_| IdPairs::default()).collect();
+    locate(&input)?.read(&input, &mut blocks)?;
+    for part in input.parts.iter().skip(1) {
+        let part = Input::open_file(context, &part.path)?;
+        locate(&part)?.read(&part, &mut blocks)?;
+    }
+    context.comm().barrier()?;
+    Ok(Parsed::new(Content::Pairs(numbering::number(context, blocks)?), Declared::Nothing))
+}
+
+impl Array {
+    /// Adds this rank's share to the threads' `blocks`.
+    fn read(&self, input: &Input, blocks: &mut [IdPairs]) -> Result<()> {
+        let (context, file, path) = (input.context, input.sliced()?, &input.path);
+        let own = even_share(self.pairs, context.ranks(), context.rank());
+        let bytes = |ids: Range<usize>| {
+            arrays::read::<u8>(file, self.start, ids.start * self.width..ids.end * self.width)
+        };
+        let fetch = |run: Range<usize>| match self.is_split {
+            true => Ok([bytes(run.clone())?, bytes(self.pairs + run.start..self.pairs + run.end)?]
+                .concat()),
+            false => bytes(2 * run.start..2 * run.end),
+        };
+        let runs: Vec<_> = chunks(own.clone(), context.batch(BATCH)).collect();
+        for runs in runs.chunks(blocks.len()) {
+            context.report("reading", runs[0].start - own.start, own.len())?;
+            let fetched = runs.iter().map(|run| fetch(run.clone())).collect::<Result<Vec<_>>>()?;
+            context.team().try_map(blocks.iter_mut().zip(fetched).zip(runs), |((block, bytes), run)| {
+                // On the stack, its lengths do not share a cache line with another thread's.
+                let mut own = std::mem::take(block);
+                own.narrow.make_room(run.len())?;
+                let stray = match self.width {
+                    1 => self.convert::<1>(&bytes, &mut own),
+                    2 => self.convert::<2>(&bytes, &mut own),
+                    4 => self.convert::<4>(&bytes, &mut own),
+                    _ => self.convert::<8>(&bytes, &mut own),
+                }?;
+                *block = own;
+                stray.map_or(Ok(()), |at| Err(error!(Input, "{}: edge {}: a vertex id is negative, a fraction, or a float too large to be exact", path.display(), run.start + at + 1)))
+            })?;
+        }
+        Ok(())
+    }
+
+    /// Stops at the first pair that is not of ids, and gives its place.
+    fn convert<const WIDTH: usize>(
+        &self,
+        bytes: &[u8],
+        block: &mut IdPairs,
+    ) -> Result<Option<usize>> {
+        let ids = bytes.as_chunks::<WIDTH>().0;
+        let (step, to_target) = if self.is_split { (1, ids.len() / 2) } else { (2, 1) };
+        let id = |at: usize| {
+            let mut word = [0; 8];
+            word[..WIDTH].copy_from_slice(&ids[at]);
+            let bits = if self.is_big_endian {
+                u64::from_be_bytes(word) >> (64 - 8 * WIDTH)
+            } else {
+                u64::from_le_bytes(word)
+            };
+            match self.number {
+                Number::Unsigned => Some(bits),
+                Number::Signed => (bits >> (8 * WIDTH - 1) == 0).then_some(bits),
+                Number::Float if WIDTH == 4 => {
+                    whole(f32::from_bits(bits as u32).into(), f32::MANTISSA_DIGITS)
+                }
+                Number::Float => whole(f64::from_bits(bits), f64::MANTISSA_DIGITS),
+            }
+        };
+        for pair in 0..ids.len() / 2 {
+            let (Some(from), Some(to)) = (id(step * pair), id(step * pair + to_target)) else {
+                return Ok(Some(pair));
+            };
+            block.push(from, to)?;
+        }
+        Ok(None)
+    }
+}
+
+/// The id that a float with a mantissa of so many `digits` stands for. A large one may be rounded.
+pub fn whole(value: f64, digits: u32) -> Option<u64> {
+    (value.fract() == 0.0 && (0.0..(1u64 << digits) as f64).contains(&value))
+        .then_some(value as u64)
+}

@@ -1,0 +1,168 @@
+//! An open Parquet file, which threads read side by side.
+
+use std::cell::Cell;
+use std::fs::File;
+use std::io::{self, BufReader, Read};
+use std::os::unix::fs::FileExt;
+use std::panic::{self, AssertUnwindSafe};
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Once};
+
+use bytes::Bytes;
+use parquet::basic::{ConvertedType, LogicalType, Type};
+use parquet::column::reader::ColumnReader;
+use parquet::errors::ParquetError;
+use parquet::file::reader::{ChunkReader, FileReader, Length, SerializedFileReader};
+use parquet::schema::types::ColumnDescriptor;
+
+use crate::error::{Error, Result, error};
+use crate::io::source::stream::check_expansion;
+
+/// What a column holds.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Content {
+    Signed,
+    Unsigned,
+    Float,
+    Text,
+    Time,
+    /// Nothing that could be a vertex.
+    Other,
+}
+
+impl Content {
+    fn of(column: &ColumnDescriptor) -> Self {
+        use ConvertedType as C;
+        match (column.physical_type(), column.converted_type(), column.logical_type_ref()) {
+            _ if column.max_rep_level() > 0 => Self::Other,
+            (Type::INT96, ..)
+            | (
+                _,
+                C::DATE
+                | C::TIME_MILLIS
+                | C::TIME_MICROS
+                | C::TIMESTAMP_MILLIS
+                | C::TIMESTAMP_MICROS,
+                _,
+            )
+            | (.., Some(LogicalType::Time(_) | LogicalType::Timestamp(_))) => Self::Time,
+            (_, C::DECIMAL, _) if column.type_scale() != 0 => Self::Other,
+            (Type::INT32 | Type::INT64, C::UINT_8 | C::UINT_16 | C::UINT_32 | C::UINT_64, _) => {
+                Self::Unsigned
+            }
+            (Type::INT32 | Type::INT64, ..) => Self::Signed,
+            (Type::FLOAT | Type::DOUBLE, ..) => Self::Float,
+            (Type::BYTE_ARRAY, C::NONE | C::UTF8 | C::ENUM, _) => Self::Text,
+            _ => Self::Other,
+        }
+    }
+}
+
+pub struct ParquetFile {
+    pub path: PathBuf,
+    reader: SerializedFileReader<At>,
+    pub names: Vec<String>,
+    pub contents: Vec<Content>,
+    /// The rows of each row group.
+    pub groups: Vec<usize>,
+}
+
+impl ParquetFile {
+    pub fn open(path: &Path) -> Result<Self> {
+        let failed = |cause| Error::from_io(path, &cause);
+        let file = File::open(path).map_err(failed)?;
+        let size = file.metadata().map_err(failed)?.len();
+        let reader =
+            guarded(path, || SerializedFileReader::new(At { file: file.into(), size, offset: 0 }))?;
+        let (metadata, name) = (reader.metadata(), path.display());
+        let columns = metadata.file_metadata().schema_descr().columns();
+        let groups: Vec<_> =
+            metadata.row_groups().iter().map(|group| group.num_rows() as usize).collect();
+        let rows = groups.iter().fold(0u64, |sum, &rows| sum.saturating_add(rows as u64));
+        if rows != metadata.file_metadata().num_rows() as u64 {
+            return Err(error!(
+                Input,
+                "{name}: the Parquet file is damaged: its counts of rows disagree"
+            ));
+        }
+        // As text, an edge takes at least 4 bytes.
+        check_expansion(size, rows.saturating_mul(4))
+            .map_err(|cause| error!(Limit, "{name}: {cause}"))?;
+        let names = columns.iter().map(|column| column.path().string()).collect();
+        let contents = columns.iter().map(|column| Content::of(column)).collect();
+        Ok(Self { path: path.into(), names, contents, groups, reader })
+    }
+
+    pub fn column(&self, group: usize, column: usize) -> Result<ColumnReader> {
+        guarded(&self.path, || self.reader.get_row_group(group)?.get_column_reader(column))
+    }
+}
+
+/// Calls into the `parquet` crate, which panics on some damaged files. That is neither a bug of
+/// Purlin's nor anything to print.
+pub fn guarded<T>(path: &Path, call: impl FnOnce() -> parquet::errors::Result<T>) -> Result<T> {
+    thread_local!(static IS_GUARDED: Cell<bool> = const { Cell::new(false) });
+    static HOOK: Once = Once::new();
+    HOOK.call_once(|| {
+        let earlier = panic::take_hook();
+        panic::set_hook(Box::new(move |panic| {
+            if !IS_GUARDED.get() {
+                earlier(panic)
+            }
+        }));
+    });
+    IS_GUARDED.set(true);
+    let outcome = panic::catch_unwind(AssertUnwindSafe(call));
+    IS_GUARDED.set(false);
+    let name = path.display();
+    match outcome {
+        Ok(Ok(value)) => Ok(value),
+        Ok(Err(cause)) if cause.to_string().contains("Disabled feature") => Err(error!(
+            Input,
+            "{name}: its compression is not read; Snappy, zstd, gzip and LZ4 are"
+        )),
+        Ok(Err(cause)) => {
+            Err(error!(Input, "{name}: the Parquet file is truncated or damaged: {cause}"))
+        }
+        Err(_) => Err(error!(Input, "{name}: the Parquet file is damaged")),
+    }
+}
+
+/// A position in a file. The crate's own reader of files shares one between all threads.
+struct At {
+    file: Arc<File>,
+    size: u64,
+    offset: u64,
+}
+
+impl Read for At {
+    fn read(&mut self, room: &mut [u8]) -> io::Result<usize> {
+        self.file.read_at(room, self.offset).inspect(|&len| self.offset += len as u64)
+    }
+}
+
+impl Length for At {
+    fn len(&self) -> u64 {
+        self.size
+    }
+}
+
+impl ChunkReader for At {
+    type T = BufReader<Self>;
+
+    fn get_read(&self, offset: u64) -> parquet::errors::Result<Self::T> {
+        Ok(BufReader::with_capacity(
+            1 << 10,
+            Self { file: Arc::clone(&self.file), offset, ..*self },
+        ))
+    }
+
+    fn get_bytes(&self, offset: u64, len: usize) -> parquet::errors::Result<Bytes> {
+        if offset.saturating_add(len as u64) > self.size {
+            return Err(ParquetError::EOF("a page lies past the end".into()));
+        }
+        let mut bytes = vec![0; len];
+        self.file.read_exact_at(&mut bytes, offset)?;
+        Ok(bytes.into())
+    }
+}

@@ -1,0 +1,125 @@
+//! The labelled graphs of gSpan, GraMi and the subgraph-matching benchmarks: maybe a line `t …`,
+//! then `v id label [degree]` and `e u v [label]`.
+
+use super::collected::Oddities;
+use super::{Content, Declared, Parsed};
+use crate::error::Result;
+use crate::graph::labels::Assignments;
+use crate::graph::numbering::{self, IdPairs};
+use crate::io::source::{Fault, Input};
+use crate::io::text::dialect::Dialect;
+use crate::io::text::fields;
+use crate::io::text::lines::{self, Line};
+use crate::util::random::fingerprint;
+
+/// Its lines open with their kinds, and the first ones give vertices.
+pub fn resembles(input: &Input) -> bool {
+    let rows: Vec<Vec<_>> = input
+        .head_lines()
+        .filter(Line::has_content)
+        .take(16)
+        .map(|line| lines::words(line.text).take(3).collect())
+        .collect();
+    let body =
+        &rows[usize::from(rows.first().is_some_and(|row| row.first() == Some(&&b"t"[..])))..];
+    let is_statement = |row: &Vec<&[u8]>| {
+        matches!(row[..], [b"t", ..])
+            || matches!(row[..], [b"v" | b"e", id, _] if fields::is_numeric(id))
+    };
+    body.first().is_some_and(|row| row.first() == Some(&&b"v"[..])) && body.iter().all(is_statement)
+}
+
+#[derive(Default)]
+struct Statements {
+    edges: IdPairs,
+    /// As loops.
+    vertices: IdPairs,
+    labels: Assignments,
+    /// The least and the largest hash of an edge's label.
+    edge_labels: Option<[u32; 2]>,
+    oddities: Oddities,
+}
+
+impl Statements {
+    fn parse(&mut self, at: usize, line: &[u8]) -> Result<(), Fault> {
+        let (fault, mut words) = (|cause| Fault::At(at, cause), Dialect::SPACE.split(line));
+        let id = |word| fields::id(word).map_err(|cause| fault(format!("the vertex id {cause}")));
+        match [words.next(), words.next(), words.next()] {
+            [Some(b"v"), Some(vertex), Some(label)] => {
+                let (vertex, label) = (id(vertex)?, self.oddities.name(label).map_err(fault)?);
+                let label =
+                    fields::label(&label).ok_or_else(|| fault("the label is empty".into()))?;
+                self.vertices.push(vertex, vertex)?;
+                self.labels.push(&vertex.to_be_bytes(), label)?;
+            }
+            [Some(b"e"), Some(from), Some(to)] => {
+                self.edges.push(id(from)?, id(to)?)?;
+                let hash = words.next().map_or(0, fingerprint) as u32;
+                let [least, most] = self.edge_labels.unwrap_or([hash; 2]);
+                self.edge_labels = Some([least.min(hash), most.max(hash)]);
+            }
+            // gSpan's last line.
+            [Some(b"t"), Some(b"#"), Some(b"-1")] | [None, ..] => {}
+            [Some(b"t"), ..] => {
+                return Err(fault("a second graph begins, and a file may hold only one".into()));
+            }
+            _ if lines::is_comment(line) => {}
+            _ => {
+                return Err(fault(format!(
+                    "expected 'v id label' or 'e u v', found {}",
+                    fields::quote(line.trim_ascii())
+                )));
+            }
+        }
+        Ok(())
+    }
+}
+
+pub fn read(mut input: Input) -> Result<Parsed> {
+    let title = input
+        .head_lines()
+        .find(Line::has_content)
+        .filter(|line| lines::words(line.text).next() == Some(b"t"));
+    let sizes: Vec<_> = title
+        .iter()
+        .flat_map(|line| lines::words(line.text).skip(1).map(fields::parse_id))
+        .collect();
+    let (number, start) = title.map_or((0, input.first_line()), |line| (line.number, line.after()));
+    let states = input
+        .scan(start, |statements: &mut Statements, chunk| {
+            lines::chunk_lines(chunk).try_for_each(|(at, line)| statements.parse(at, line))
+        })?
+        .states;
+    let comm = input.context.comm();
+    let count = |of: fn(&Statements) -> &IdPairs| states.iter().map(|own| of(own).count()).sum();
+    let [vertices, edges] = comm.sums([count(|own| &own.vertices), count(|own| &own.edges)])?;
+    // The line is `t n m`, or else `t id n`.
+    if let [Ok(first), Ok(second)] = sizes[..]
+        && (first > 1 || second != vertices as u64)
+        && (first == vertices as u64 || second != vertices as u64)
+    {
+        super::check_count(
+            &input,
+            number,
+            "vertices",
+            if first == 0 { second } else { first },
+            vertices,
+        )?;
+        super::check_count(&input, number, "edges", second, edges)?;
+    }
+    let hashes = || states.iter().filter_map(|own| own.edge_labels).flatten();
+    if comm.min(hashes().min().unwrap_or(u32::MAX))? < comm.max(hashes().max().unwrap_or(0))? {
+        input.note("the labels of the edges are ignored");
+    }
+    Oddities::note(&input, states.iter().map(|own| &own.oddities))?;
+    let (mut blocks, mut lone, mut labels) = (Vec::new(), Vec::new(), Vec::new());
+    for own in states {
+        blocks.push(own.edges);
+        lone.push(own.vertices);
+        labels.push(own.labels);
+    }
+    let kept = blocks.len();
+    let mut numbered = numbering::number(input.context, blocks.into_iter().chain(lone).collect())?;
+    numbered.pairs.truncate(kept);
+    Ok(Parsed::new(Content::LabelledPairs(numbered, labels), Declared::Nothing))
+}

@@ -1,0 +1,59 @@
+//! What a caller may say about a file.
+
+use std::path::PathBuf;
+
+use super::Format;
+use crate::context::Context;
+use crate::error::Result;
+use crate::util::random::fingerprint;
+
+/// Overrides for what the reader detects. The default detects everything.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct ReadOptions {
+    /// The file's format.
+    pub format: Option<Format>,
+    /// Whether edges have a direction. By default a file is taken at its word, and a plain edge
+    /// list is undirected.
+    pub directed: Option<bool>,
+    /// Whether the first row of an edge list or a matrix names its columns.
+    pub header: Option<bool>,
+    /// Whether ids are names, or numbers. By default a table's first rows decide.
+    pub names: Option<bool>,
+    /// The offsets of a `.gra` file. By default `X.dat` is used if it lies beside `X.gra`.
+    pub offsets: Option<PathBuf>,
+    /// A table's source, target and maybe weight columns, as in `user,friend` or `2,3,5`: by name,
+    /// in any letter case, or by number from 1.
+    pub columns: Option<String>,
+    /// What divides a table's cells: up to 8 bytes. A space stands for any white space, and `tab`
+    /// or `\t` for a tab.
+    pub delimiter: Option<String>,
+}
+
+impl ReadOptions {
+    /// Collective.
+    pub(super) fn require_same(&self, context: &Context) -> Result<()> {
+        let Self { format, directed, header, names, offsets, columns, delimiter } = self;
+        let format = format.map(|format| format as u8);
+        let choices = (format, directed, header, names, offsets.is_some(), columns, delimiter);
+        context.comm().require_same("a read option", fingerprint(&choices))
+    }
+
+    pub(super) fn note_unread(&self, context: &Context, format: Format) {
+        use Format::{Adjlist, EdgeList, Gra, Matrix, Parquet};
+        let header = if self.header == Some(false) { "--no-header" } else { "--header" };
+        for (is_given, option, readers) in [
+            (self.header.is_some(), header, &[EdgeList, Matrix][..]),
+            (self.names.is_some(), "--ids", &[EdgeList, Adjlist, Matrix, Parquet]),
+            (self.columns.is_some(), "--columns", &[EdgeList, Parquet]),
+            (self.delimiter.is_some(), "--delimiter", &[EdgeList, Adjlist, Matrix]),
+            (self.offsets.is_some(), "the file of offsets", &[Gra]),
+        ] {
+            if is_given && !readers.contains(&format) {
+                let readers: Vec<_> = readers.iter().map(|reader| reader.name()).collect();
+                let (readers, format) = (readers.join(", "), format.name());
+                context.add_note(format!("{option} is ignored: it is for {readers}, not {format}"));
+            }
+        }
+    }
+}

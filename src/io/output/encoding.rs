@@ -1,0 +1,169 @@
+//! Turns what writers spell, lines of words, into what the file's name asks for: CSV, TSV or
+//! Parquet, and gzip or zstd. Each piece is encoded by itself, so threads and ranks work side by side.
+
+use std::io::Write;
+use std::path::Path;
+
+use super::field::{Field, Kind};
+use super::name::{self, Packing};
+use super::parquet;
+use crate::error::{Result, error};
+use crate::io::text::dialect::Dialect;
+use crate::io::text::{fields, lines};
+
+#[derive(Clone, Copy, PartialEq)]
+enum Form {
+    Words,
+    Delimited(u8),
+    Parquet,
+}
+
+#[derive(Clone)]
+pub struct Encoding {
+    form: Form,
+    packing: Option<Packing>,
+    fields: Vec<Field>,
+}
+
+/// A piece of a file.
+#[derive(Clone, Default)]
+pub struct Piece {
+    pub bytes: Vec<u8>,
+    /// What the end of the file must say about it.
+    pub entry: Vec<u8>,
+}
+
+impl Encoding {
+    /// Without `fields`, the text is no table, and is only packed.
+    pub fn of(path: &Path, fields: &[Field]) -> Self {
+        let packing = Packing::of(path);
+        let form = match &*name::extension(path) {
+            _ if fields.is_empty() => Form::Words,
+            "csv" => Form::Delimited(b','),
+            "tsv" => Form::Delimited(b'\t'),
+            "parquet" if packing.is_none() => Form::Parquet,
+            _ => Form::Words,
+        };
+        Self { form, packing, fields: fields.into() }
+    }
+
+    /// Whether every line must have a word for each field.
+    pub fn is_table(&self) -> bool {
+        self.form != Form::Words
+    }
+
+    /// Whether the file holds the text as it is.
+    pub fn is_verbatim(&self) -> bool {
+        !self.is_table() && self.packing.is_none()
+    }
+
+    pub fn is_compressed(&self) -> bool {
+        self.packing.is_some() || self.form == Form::Parquet
+    }
+
+    /// About how much text makes a piece. Parquet's readers want large row groups.
+    pub fn piece_bytes(&self) -> usize {
+        match (self.form, self.packing) {
+            (Form::Parquet, _) => 1 << 22,
+            (_, Some(_)) => 1 << 20,
+            _ => 1 << 18,
+        }
+    }
+
+    /// The start of the file.
+    pub fn opening(&self) -> Result<Vec<u8>> {
+        let names: Vec<_> = self.fields.iter().map(|field| field.name.as_bytes()).collect();
+        match self.form {
+            Form::Words => self.pack(Vec::new()),
+            Form::Delimited(delimiter) => {
+                self.pack([names.join(&delimiter), b"\n".into()].concat())
+            }
+            Form::Parquet => Ok(parquet::MAGIC.into()),
+        }
+    }
+
+    pub fn encode(&self, mut text: Vec<u8>) -> Result<Piece> {
+        match self.form {
+            Form::Words => {}
+            Form::Parquet => {
+                return parquet::row_group(&self.fields, &text)
+                    .map(|[bytes, entry]| Piece { bytes, entry });
+            }
+            Form::Delimited(delimiter)
+                if self.fields.iter().all(|field| field.kind != Kind::Text) =>
+            {
+                text.iter_mut()
+                    .for_each(|byte| *byte = if *byte == b' ' { delimiter } else { *byte });
+            }
+            Form::Delimited(delimiter) => text = self.delimited(&text, delimiter),
+        }
+        Ok(Piece { bytes: self.pack(text)?, entry: Vec::new() })
+    }
+
+    /// The end of the file, given the position and the entry of each piece in order.
+    pub fn closing(&self, entries: &[(usize, &[u8])]) -> Result<Vec<u8>> {
+        if self.form == Form::Parquet {
+            parquet::footer(&self.fields, entries)
+        } else {
+            Ok(Vec::new())
+        }
+    }
+
+    fn delimited(&self, text: &[u8], delimiter: u8) -> Vec<u8> {
+        let mut out = Vec::with_capacity(text.len());
+        for (_, line) in lines::chunk_lines(text) {
+            for (word, field) in Dialect::SPACE.split(line).zip(&self.fields) {
+                match field.kind {
+                    Kind::Text => self.push_cell(&mut out, &fields::unquote(word)),
+                    _ => out.extend_from_slice(word),
+                }
+                out.push(delimiter);
+            }
+            out.pop();
+            out.push(b'\n');
+        }
+        out
+    }
+
+    /// Appends text so that neither a spreadsheet nor a reader takes it for anything else.
+    fn push_cell(&self, out: &mut Vec<u8>, text: &[u8]) {
+        let is_plain =
+            |byte: &u8| byte.is_ascii_alphanumeric() || b"_.-:@".contains(byte) || !byte.is_ascii();
+        let is_like_header = self.fields.iter().any(|field| field.name.as_bytes() == text);
+        if fields::is_like_formula(text) {
+            fields::push_quoted(out, &[b"'", text].concat());
+        } else if is_like_header
+            || !text.iter().all(is_plain)
+            || text.starts_with(lines::BYTE_ORDER_MARK)
+        {
+            fields::push_quoted(out, text);
+        } else {
+            out.extend_from_slice(text);
+        }
+    }
+
+    /// A member of a gzip file or a frame of a zstd file, either of which may be joined to others.
+    fn pack(&self, text: Vec<u8>) -> Result<Vec<u8>> {
+        const LEVEL: u8 = 3;
+        let packed = match self.packing {
+            None => return Ok(text),
+            Some(Packing::Gzip) => {
+                let mut encoder = flate2::write::GzEncoder::new(
+                    Vec::new(),
+                    flate2::Compression::new(LEVEL.into()),
+                );
+                encoder.write_all(&text).and_then(|()| encoder.finish())
+            }
+            Some(Packing::Zstd) => {
+                zstd::bulk::Compressor::new(LEVEL.into()).and_then(|mut encoder| {
+                    encoder.include_checksum(true)?;
+                    encoder.compress(&text)
+                })
+            }
+        };
+        let mut packed = packed
+            .map_err(|cause| error!(Memory, "the output could not be compressed: {cause}"))?;
+        packed.shrink_to_fit();
+        Ok(packed)
+    }
+}

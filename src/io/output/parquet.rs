@@ -1,0 +1,138 @@
+//! Parquet in pieces. Each is made as a file of one row group; the pages of all are then laid end to
+//! end, and their footers merged into one.
+
+use std::sync::Arc;
+
+use parquet::basic::{Compression, LogicalType, Repetition, Type as Physical};
+use parquet::data_type::{ByteArray, ByteArrayType, DoubleType, Int64Type};
+use parquet::errors::Result as ParquetResult;
+use parquet::file::metadata::{
+    FileMetaData, ParquetMetaData, ParquetMetaDataReader, ParquetMetaDataWriter,
+};
+use parquet::file::properties::{EnabledStatistics, WriterProperties};
+use parquet::file::writer::SerializedFileWriter;
+use parquet::schema::types::{SchemaDescriptor, Type};
+
+use super::field::{Field, Kind};
+use crate::error::{Error, Result, error};
+use crate::io::text::dialect::Dialect;
+use crate::io::text::{fields, lines};
+
+pub const MAGIC: &[u8] = b"PAR1";
+
+fn failure(cause: parquet::errors::ParquetError) -> Error {
+    error!(Internal, "the Parquet file could not be made: {cause}")
+}
+
+fn schema(fields: &[Field]) -> ParquetResult<Arc<Type>> {
+    let column = |field: &Field| {
+        let (physical, logical) = match field.kind {
+            Kind::Whole => (Physical::INT64, None),
+            Kind::Unsigned => (Physical::INT64, Some(LogicalType::integer(64, false))),
+            Kind::Real => (Physical::DOUBLE, None),
+            Kind::Text => (Physical::BYTE_ARRAY, Some(LogicalType::String)),
+        };
+        let column = Type::primitive_type_builder(&field.name, physical).with_logical_type(logical);
+        column.with_repetition(Repetition::REQUIRED).build().map(Arc::new)
+    };
+    let columns = fields.iter().map(column).collect::<ParquetResult<_>>()?;
+    Type::group_type_builder("schema").with_fields(columns).build().map(Arc::new)
+}
+
+/// The pages that hold these lines of words, and the metadata of their row group.
+pub fn row_group(fields: &[Field], text: &[u8]) -> Result<[Vec<u8>; 2]> {
+    let mut columns = vec![Vec::new(); fields.len()];
+    for (_, line) in lines::chunk_lines(text) {
+        columns
+            .iter_mut()
+            .zip(Dialect::SPACE.split(line))
+            .for_each(|(column, word)| column.push(word));
+    }
+    let mut file = whole_file(fields, &columns).map_err(failure)?;
+    // The file ends with its metadata, their length, and the magic.
+    let tail = file.split_off(file.len() - 8);
+    let metadata = file
+        .split_off(file.len() - u32::from_le_bytes([tail[0], tail[1], tail[2], tail[3]]) as usize);
+    Ok([file[MAGIC.len()..].into(), metadata])
+}
+
+fn whole_file(fields: &[Field], columns: &[Vec<&[u8]>]) -> ParquetResult<Vec<u8>> {
+    let mut properties = WriterProperties::builder()
+        .set_compression(Compression::SNAPPY)
+        .set_statistics_enabled(EnabledStatistics::None)
+        .set_offset_index_disabled(true);
+    for field in fields {
+        properties = properties
+            .set_column_dictionary_enabled(field.name.as_str().into(), field.kind == Kind::Text);
+    }
+    let mut file =
+        SerializedFileWriter::new(Vec::new(), schema(fields)?, properties.build().into())?;
+    let mut group = file.next_row_group()?;
+    for (field, words) in fields.iter().zip(columns) {
+        let mut column = group.next_column()?.expect("the schema has one for each field");
+        let whole =
+            |word: &&[u8]| fields::parse_id(word).expect("the writers spell numbers") as i64;
+        let real = |word: &&[u8]| {
+            String::from_utf8_lossy(word).parse().expect("the writers spell numbers")
+        };
+        let text = |word: &&[u8]| ByteArray::from(fields::unquote(word).into_owned());
+        match field.kind {
+            Kind::Whole | Kind::Unsigned => column.typed::<Int64Type>().write_batch(
+                &Vec::from_iter(words.iter().map(whole)),
+                None,
+                None,
+            ),
+            Kind::Real => column.typed::<DoubleType>().write_batch(
+                &Vec::from_iter(words.iter().map(real)),
+                None,
+                None,
+            ),
+            Kind::Text => column.typed::<ByteArrayType>().write_batch(
+                &Vec::from_iter(words.iter().map(text)),
+                None,
+                None,
+            ),
+        }?;
+        column.close()?;
+    }
+    group.close()?;
+    file.into_inner()
+}
+
+/// The footer for row groups with this metadata, whose pages have moved to these positions.
+pub fn footer(fields: &[Field], groups: &[(usize, &[u8])]) -> Result<Vec<u8>> {
+    let merge = || {
+        let mut moved = Vec::new();
+        for &(start, metadata) in groups {
+            let group = ParquetMetaDataReader::decode_metadata(metadata)?.row_group(0).clone();
+            let shift = |offset: i64| offset + (start - MAGIC.len()) as i64;
+            let columns = group.columns().iter().map(|column| {
+                let pages = column
+                    .clone()
+                    .into_builder()
+                    .set_data_page_offset(shift(column.data_page_offset()));
+                pages.set_dictionary_page_offset(column.dictionary_page_offset().map(shift)).build()
+            });
+            let columns = columns.collect::<ParquetResult<_>>()?;
+            let group =
+                group.into_builder().set_column_metadata(columns).set_file_offset(start as i64);
+            moved.push(group.set_ordinal(moved.len() as i32).build()?);
+        }
+        let (rows, maker) = (
+            moved.iter().map(|group| group.num_rows()).sum(),
+            concat!("purlin version ", env!("CARGO_PKG_VERSION")),
+        );
+        let file = FileMetaData::new(
+            1,
+            rows,
+            Some(maker.into()),
+            None,
+            SchemaDescriptor::new(schema(fields)?).into(),
+            None,
+        );
+        let mut footer = Vec::new();
+        ParquetMetaDataWriter::new(&mut footer, &ParquetMetaData::new(file, moved)).finish()?;
+        Ok(footer)
+    };
+    merge().map_err(failure)
+}

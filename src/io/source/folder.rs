@@ -1,0 +1,114 @@
+//! A folder of part files, as Spark, Hive and Dask write them.
+
+use std::ffi::OsStr;
+use std::ops::Range;
+use std::os::unix::ffi::OsStrExt;
+use std::path::{Path, PathBuf};
+
+use super::stream;
+use crate::context::Context;
+use crate::error::{Error, Result, ensure, error};
+use crate::util::even_share;
+use crate::util::random::fingerprint;
+
+/// Partition keys nest this deep at most. A link to a parent folder would nest for ever.
+const DEEPEST: usize = 16;
+
+pub struct Part {
+    pub path: PathBuf,
+    pub size: usize,
+}
+
+/// Collective. The files with any content in the folder and below it, in the order of their names.
+/// Gives nothing unless rank 0 sees a folder.
+pub fn list(context: &Context, folder: &Path) -> Result<Vec<Part>> {
+    let comm = context.comm();
+    if !comm.any(comm.rank() == 0 && folder.is_dir())? {
+        return Ok(Vec::new());
+    }
+    ensure!(
+        comm.is_same(fingerprint(folder))?,
+        Input,
+        "{}: the ranks name different folders; all ranks work on one input, so set PURLIN_MPI=0 to \
+         run each process on its own",
+        folder.display()
+    );
+    let mut found = Vec::new();
+    let names = comm.made_by_first(|| {
+        walk(folder, 0, &mut found)?;
+        found.sort_by(|a, b| a.path.cmp(&b.path));
+        refuse_mixture(folder, &found)?;
+        Ok(found.iter().map(|part| part.path.as_os_str().as_bytes()).collect::<Vec<_>>().join(&0))
+    })?;
+    let sizes = comm.broadcast(0, found.iter().map(|part| part.size).collect())?;
+    let paths = names.split(|&byte| byte == 0).map(|name| OsStr::from_bytes(name).into());
+    Ok(paths.zip(sizes).map(|(path, size)| Part { path, size }).collect())
+}
+
+fn walk(folder: &Path, depth: usize, found: &mut Vec<Part>) -> Result<()> {
+    ensure!(depth <= DEEPEST, Input, "{}: the folders nest too deep", folder.display());
+    let failed = |cause| Error::from_io(folder, &cause);
+    for entry in folder.read_dir().map_err(failed)? {
+        let entry = entry.map_err(failed)?;
+        let path = entry.path();
+        ensure!(
+            entry.file_name() != "_delta_log",
+            Input,
+            "{}: a Delta table keeps files that it has replaced; export it to plain Parquet",
+            folder.display()
+        );
+        // Such as `_SUCCESS` and `.part-0.crc`.
+        if matches!(entry.file_name().as_bytes(), [b'_' | b'.', ..]) {
+            continue;
+        }
+        let metadata = path.metadata().map_err(|cause| Error::from_io(&path, &cause))?;
+        if metadata.is_dir() {
+            walk(&path, depth + 1, found)?;
+        } else if metadata.len() > 0 {
+            found.push(Part { path, size: metadata.len() as usize });
+        }
+    }
+    Ok(())
+}
+
+/// Parts have one name but for their numbers, unlike `nodes.csv` and `edges.csv`.
+fn refuse_mixture(folder: &Path, parts: &[Part]) -> Result<()> {
+    let name =
+        |part: &Part| part.path.file_name().unwrap_or_default().to_string_lossy().into_owned();
+    let pattern = |part: &Part| {
+        let name = name(part);
+        let mut words =
+            stream::unpacked_name(&name).split(|letter: char| !letter.is_alphanumeric());
+        // `split` counts with letters: xaa, xab.
+        let is_counter = |word: &&str| {
+            word.len() <= 3 && word.is_ascii()
+                || word.contains(char::is_numeric)
+                || word.chars().all(|letter| letter.is_ascii_hexdigit())
+        };
+        let extension = name.contains('.').then(|| words.next_back()).flatten();
+        let extension = extension.filter(|word| word.len() > 2 && !word.contains(char::is_numeric));
+        words.filter(|word| !is_counter(word)).chain(extension).collect::<Vec<_>>().join("-")
+    };
+    let first = parts
+        .first()
+        .ok_or_else(|| error!(Input, "{}: the folder holds no part files", folder.display()))?;
+    match parts.iter().find(|part| pattern(part) != pattern(first)) {
+        Some(other) => Err(error!(
+            Input,
+            "{}: {} and {} are not named like parts of one table; give the file that holds the graph",
+            folder.display(),
+            name(first),
+            name(other)
+        )),
+        None => Ok(()),
+    }
+}
+
+/// This rank's run of the items with these sizes: those whose middles lie in its even share.
+pub fn own_run(context: &Context, sizes: impl Iterator<Item = usize>) -> Range<usize> {
+    let starts = crate::util::offsets_of(sizes.map(|size| size + 1));
+    let share = even_share(starts[starts.len() - 1], context.ranks(), context.rank());
+    let before =
+        |cut: usize| starts.windows(2).filter(|item| (item[0] + item[1] - 1) / 2 < cut).count();
+    before(share.start)..before(share.end)
+}

@@ -1,0 +1,105 @@
+//! Finds what divides the cells of a sample.
+
+use crate::error::{Result, error};
+use crate::io::text::dialect::{self, Dialect};
+use crate::io::text::fields;
+use crate::io::text::lines::{self, Line};
+
+/// In the order of trial. Hive writes the byte 1.
+pub const USUAL: [Dialect; 6] = [
+    Dialect::TAB,
+    Dialect::of_byte(b';'),
+    Dialect::COMMA,
+    Dialect::of_byte(b'|'),
+    Dialect::of_byte(1),
+    Dialect::SPACE,
+];
+
+/// The delimiter as a caller spells it.
+pub fn parse(text: &str) -> Result<Dialect> {
+    let spelled = if ["tab", "\\t"].contains(&text) { "\t" } else { text };
+    Dialect::of(spelled.as_bytes()).ok_or_else(|| {
+        error!(Argument, "--delimiter takes 1 to 8 bytes, with no quote or line break")
+    })
+}
+
+fn most(rows: &[Line], test: impl Fn(&[u8]) -> bool) -> bool {
+    2 * rows.iter().filter(|row| test(row.text)).count() > rows.len()
+}
+
+/// The first dialect under which `is_header` holds for an early row; or else the rows open with so
+/// many `numbers`; or else most of them divide.
+pub fn detect(
+    rows: &[Line],
+    numbers: usize,
+    is_header: impl Fn(&Dialect, &Line) -> bool,
+) -> Dialect {
+    // Titles and a header lie in the first half.
+    let later = &rows[rows.len() / 2..];
+    let is_framed = are_framed(later);
+    let usual = USUAL.map(|usual| Dialect::framed(usual, is_framed));
+    let signs =
+        later.last().and_then(|row| first_signs(row.text)).map(|signs| signs.framed(is_framed));
+    let opens_with_numbers = |dialect: &Dialect| {
+        let is_long = |row: &[u8]| dialect.split(row).nth(1).is_some();
+        most(later, |row| is_long(row) && dialect.cells(row).take(numbers).all(fields::is_numeric))
+    };
+    let has_header = |dialect: &Dialect| {
+        let heads = |row: &Line| is_header(dialect, row);
+        rows.iter().take(super::PREAMBLE_ROWS).any(heads)
+            && (rows.len() == 1 || most(later, |row| dialect.split(row).nth(1).is_some()))
+    };
+    let all = || usual.into_iter().chain(signs);
+    // `a::b c::d` are two names, but `a::b::New York` has no other delimiter.
+    let found = all()
+        .find(has_header)
+        .or_else(|| all().find(opens_with_numbers))
+        .or_else(|| all().find(|dialect| divides(dialect, rows)));
+    let in_first = |dialect: &Dialect| {
+        rows.first().is_some_and(|row| row.text.contains(&dialect.delimiter()[0]))
+    };
+    found.or_else(|| usual.into_iter().find(in_first)).unwrap_or(Dialect::SPACE)
+}
+
+/// Whether the rows are tuples, or statements like `a -> b;`.
+fn are_framed(rows: &[Line]) -> bool {
+    let is_tuple = |row: &[u8]| {
+        let (row, inside) = (row.trim_ascii(), dialect::unframed(row));
+        // In `(a) (b)`, the first bracket closes before the row ends.
+        let first_bracket = inside.iter().find(|byte| b"([)]".contains(byte));
+        let is_closed = matches!(row, [.., b')' | b']'] | [.., b')' | b']', b',' | b';']);
+        matches!(row, [b'(' | b'[', ..]) && is_closed && !matches!(first_bracket, Some(b')' | b']'))
+    };
+    let is_statement = |row: &[u8]| {
+        let has_arrow =
+            [b"->", b"--"].iter().any(|arrow| memchr::memmem::find(row, *arrow).is_some());
+        has_arrow
+            && row
+                .trim_ascii()
+                .split_last()
+                .is_some_and(|(last, rest)| *last == b';' && !rest.contains(&b';'))
+    };
+    most(rows, is_tuple) || most(rows, is_statement)
+}
+
+/// The first run of several signs in a row, such as `::` or `->`.
+fn first_signs(row: &[u8]) -> Option<Dialect> {
+    let is_sign = |byte: &u8| b"-<>=:|~^*+&".contains(byte);
+    let run = row
+        .chunk_by(|a, b| is_sign(a) == is_sign(b))
+        .find(|run| is_sign(&run[0]) && run.len() > 1)?;
+    Dialect::of(run)
+}
+
+fn divides(dialect: &Dialect, rows: &[Line]) -> bool {
+    // NetworkX's `a b {'x': 1, 'y': 2}` and the weight in `a b 0,5` hold commas that divide nothing.
+    let has_spaced_ids = |line: &Line| {
+        let mut words = lines::words(line.text);
+        words.by_ref().take(2).all(|word| !word.contains(&b','))
+            && words.next().is_some_and(|third| third.starts_with(b"{") || third.starts_with(b"0,"))
+    };
+    // In `ann "Smith, Bob"`, the comma would leave a quote open.
+    let is_whole = |cell: &&[u8]| memchr::memchr_iter(b'"', cell).count().is_multiple_of(2);
+    most(rows, |row| dialect.split(row).take(2).filter(is_whole).count() == 2)
+        && (dialect.delimiter() != b"," || !rows.iter().any(has_spaced_ids))
+}

@@ -1,0 +1,119 @@
+//! What the values in a sample say about their column.
+
+use std::collections::BTreeSet;
+
+use crate::io::text::fields::{self, NotAnId};
+
+/// Columns past these are not looked at, unless a header or the caller names them.
+pub const WIDEST: usize = 64;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Kind {
+    Empty,
+    Whole,
+    Decimal,
+    /// A date or a time of day.
+    Time,
+    Word,
+}
+
+impl Kind {
+    pub fn of(cell: &[u8]) -> Self {
+        match fields::parse_id(cell.strip_prefix(b"-").unwrap_or(cell)) {
+            // NetworkX's attributes follow the ends.
+            _ if matches!(cell, [] | [b'{', b'}' | b'\'' | b'"', ..]) => Self::Empty,
+            Err(NotAnId::Fraction) => Self::Decimal,
+            Err(NotAnId::Word) if fields::is_measure(cell) => Self::Decimal,
+            Err(NotAnId::Word) if is_time(cell) => Self::Time,
+            Err(NotAnId::Word) => Self::Word,
+            _ => Self::Whole,
+        }
+    }
+
+    /// Whether no header has such a cell.
+    pub fn is_value(self) -> bool {
+        matches!(self, Self::Whole | Self::Decimal | Self::Time)
+    }
+}
+
+fn is_time(cell: &[u8]) -> bool {
+    let mut shape: Vec<_> =
+        cell.iter().take(11).map(|&byte| if byte.is_ascii_digit() { b'0' } else { byte }).collect();
+    let is_iso =
+        shape.starts_with(b"0000-00-00") && shape.get(10).is_none_or(|byte| b"T ".contains(byte));
+    shape.dedup();
+    is_iso || shape.starts_with(b"0/0/0") || cell.len() <= 8 && shape == b"0:0:0"
+}
+
+pub struct Profile<'a> {
+    /// A cell for each row. A missing one is empty.
+    pub cells: Vec<&'a [u8]>,
+    pub distinct: BTreeSet<&'a [u8]>,
+    /// That of most cells.
+    pub kind: Kind,
+    /// The values, if all are ids.
+    pub numbers: Option<Vec<u64>>,
+}
+
+impl<'a> Profile<'a> {
+    /// One for each of the first `width` columns.
+    pub fn all(rows: &[Vec<&'a [u8]>], width: usize) -> Vec<Self> {
+        (0..width.min(WIDEST)).map(|column| Self::of(rows, column)).collect()
+    }
+
+    pub fn of(rows: &[Vec<&'a [u8]>], column: usize) -> Self {
+        let cells: Vec<_> =
+            rows.iter().map(|row| row.get(column).copied().unwrap_or_default()).collect();
+        let kinds: Vec<_> = cells.iter().map(|cell| Kind::of(cell)).collect();
+        let count = |kind: &Kind| kinds.iter().filter(|other| *other == kind).count();
+        let kind = [Kind::Empty, Kind::Time, Kind::Word, Kind::Whole].into_iter().max_by_key(count);
+        // Measures are whole now and then, and ids are never fractions.
+        let is_decimal =
+            10 * count(&Kind::Decimal) > kinds.len() && 2 * count(&Kind::Word) < kinds.len();
+        let kind = kind.filter(|_| !is_decimal).unwrap_or(Kind::Decimal);
+        let numbers = cells.iter().map(|cell| fields::parse_id(cell).ok()).collect();
+        Self {
+            distinct: cells.iter().copied().filter(|cell| !cell.is_empty()).collect(),
+            cells,
+            kind,
+            numbers,
+        }
+    }
+
+    /// How many distinct values the columns have in common.
+    pub fn shared(&self, other: &Self) -> usize {
+        self.distinct.intersection(&other.distinct).count()
+    }
+
+    /// Whether no value comes twice.
+    pub fn is_key(&self) -> bool {
+        self.cells.len() > 2 && self.distinct.len() == self.cells.len()
+    }
+
+    /// Whether each value is one more than the last.
+    pub fn is_counter(&self) -> bool {
+        self.is_key()
+            && self
+                .numbers
+                .as_ref()
+                .is_some_and(|all| all.windows(2).all(|two| two[0].checked_add(1) == Some(two[1])))
+    }
+
+    /// Whether most rows lead to the next, as in a path or a ring.
+    pub fn leads_on_to(&self, target: &Self) -> bool {
+        let steps =
+            target.cells.iter().zip(self.cells.iter().skip(1)).filter(|(to, next)| to == next);
+        2 * steps.count() >= self.cells.len()
+    }
+
+    /// The least and the largest value, if all are ids.
+    pub fn span(&self) -> Option<[u64; 2]> {
+        let numbers = self.numbers.as_ref()?;
+        Some([*numbers.iter().min()?, *numbers.iter().max()?])
+    }
+
+    /// Whether the values could be seconds since 1970, or dates like 20240131.
+    pub fn is_like_times(&self) -> bool {
+        self.span().is_some_and(|[least, most]| least > 19_000_000 && most / 2 < least)
+    }
+}

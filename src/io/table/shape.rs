@@ -1,0 +1,155 @@
+//! Tables whose rows are not edges at all, and rows that do not divide where they seem to.
+
+use super::Doubt;
+use super::profile::{Kind, Profile};
+use crate::io::text::dialect::Dialect;
+use crate::io::text::fields;
+
+/// The first rows of data, in cells.
+pub struct Grid<'a> {
+    pub header: &'a [String],
+    pub rows: &'a [Vec<&'a [u8]>],
+    /// Whether the table has no others.
+    pub is_whole: bool,
+}
+
+fn doubt(cause: &str, remedy: &str) -> Result<(), Doubt> {
+    Err(Doubt { cause: cause.into(), remedy: remedy.into() })
+}
+
+impl Grid<'_> {
+    pub fn refuse_other_layouts(&self) -> Result<(), Doubt> {
+        const AS_EDGES: &str = "or --columns 1,2 to take the first two cells of each row";
+        let shortest = self.rows.iter().map(Vec::len).min().unwrap_or(0);
+        let offer = |format: &str| match shortest {
+            ..2 => format!("pass --format {format}"),
+            _ => format!("pass --format {format}, {AS_EDGES}"),
+        };
+        if self.is_matrix(0) || self.is_matrix(1) {
+            doubt("this looks like an adjacency matrix", &offer("matrix"))
+        } else if self.is_transposed() {
+            doubt(
+                "the edges seem to run along the rows",
+                &format!("transpose the table, {AS_EDGES}"),
+            )
+        } else if self.is_adjacency_list() {
+            doubt("the rows hold varying numbers of ids, like adjacency lists", &offer("adjlist"))
+        } else {
+            Ok(())
+        }
+    }
+
+    /// Whether the columns after `skipped` ones are the corner of a matrix.
+    fn is_matrix(&self, skipped: usize) -> bool {
+        let (rows, width) = (self.rows, self.rows[0].len());
+        let size = width.saturating_sub(skipped);
+        let entries = || rows.iter().flat_map(|row| &row[skipped..]);
+        if size < 2
+            || rows.len() < 2
+            || rows.iter().any(|row| row.len() != width)
+            || !entries().all(|cell| cell.is_empty() || fields::is_measure(cell))
+        {
+            return false;
+        }
+        let is_named_alike = skipped == 1
+            && self.header.len() >= size
+            && self.header[self.header.len() - size..]
+                .iter()
+                .zip(rows)
+                .all(|(name, row)| name.as_bytes() == row[0]);
+        let (corner, entry) = (rows.len().min(size), |i: usize, j: usize| rows[i][skipped + j]);
+        let is_symmetric = (0..corner).all(|i| (0..i).all(|j| entry(i, j) == entry(j, i)));
+        let has_no_loops = (0..corner).all(|i| fields::parse_id(entry(i, i)) == Ok(0));
+        let is_binary = entries().all(|cell| fields::parse_id(cell).is_ok_and(|value| value < 2));
+        // A header of numbers is one more row.
+        let is_square = self.is_whole && (size..=size + 1).contains(&rows.len());
+        is_named_alike
+            || size > 2 && rows.len() > 2 && is_binary
+            || (is_square && size > 2 || corner > 4) && (is_symmetric || has_no_loops)
+            || self.is_whole && size > 4 && rows.len() == size && self.header.is_empty()
+            || size > 4
+                && rows[0][skipped..]
+                    .iter()
+                    .zip(0..)
+                    .all(|(cell, at)| fields::parse_id(cell) == Ok(at))
+                && rows.len() <= size + 1
+    }
+
+    /// Sources in one row, targets in the next, and maybe weights in a third.
+    fn is_transposed(&self) -> bool {
+        let (rows, width) = (self.rows, self.rows[0].len());
+        let are_ids = |row: &Vec<&[u8]>| {
+            row.len() == width && row[1..].iter().all(|cell| Kind::of(cell) == Kind::of(row[1]))
+        };
+        self.is_whole
+            && (2..=3).contains(&rows.len())
+            && width > 2 + rows.len()
+            && rows[..2].iter().all(are_ids)
+    }
+
+    fn is_adjacency_list(&self) -> bool {
+        let filled =
+            |row: &Vec<&[u8]>| row.iter().take_while(|cell| Kind::of(cell) != Kind::Empty).count();
+        let mut widths: Vec<_> = self.rows.iter().map(filled).collect();
+        widths.sort_unstable();
+        widths.dedup();
+        let &[least, .., most] = &widths[..] else { return false };
+        let cells = || self.rows.iter().flat_map(|row| &row[..filled(row)]);
+        let are_numbers = cells().all(|cell| fields::parse_id(cell).is_ok());
+        let [heads, seconds] = [0, 1].map(|column| Profile::of(self.rows, column));
+        let later: Vec<_> =
+            self.rows.iter().flat_map(|row| row[..filled(row)].iter().skip(2)).collect();
+        let known = later
+            .iter()
+            .filter(|cell| heads.distinct.contains(**cell) || seconds.distinct.contains(**cell));
+        // An edge may have a weight and a time, or lack them.
+        are_numbers && widths.len() > 2 && (least < 2 || most > 4)
+            || self.header.is_empty()
+                && most > 2
+                && heads.distinct.len() == self.rows.len()
+                && self.rows.len() > 2
+                && 2 * known.count() > later.len()
+    }
+
+    /// Refuses ends that are pieces of names, or lists of them.
+    pub fn refuse_split_names(&self, dialect: &Dialect, ends: [usize; 2]) -> Result<(), Doubt> {
+        const QUOTE: &str = "put quotes around names that hold spaces or the delimiter, or name another with --delimiter";
+        let [source, target] = ends.map(|column| Profile::of(self.rows, column));
+        let is_unbalanced = |cell: &&[u8]| {
+            let count = |signs: &[u8]| cell.iter().filter(|byte| signs.contains(byte)).count();
+            count(b"([") != count(b")]")
+        };
+        let most_are = |column: &Profile, test: &dyn Fn(&&[u8]) -> bool| {
+            2 * column.cells.iter().filter(|cell| test(cell)).count() > column.cells.len()
+        };
+        if most_are(&source, &is_unbalanced) || most_are(&target, &is_unbalanced) {
+            return doubt("the cells are pieces of something in brackets", QUOTE);
+        }
+        if !dialect.is_spaced()
+            || !self.header.is_empty()
+            || [source.kind, target.kind] == [Kind::Whole; 2]
+        {
+            return Ok(());
+        }
+        // NetworkX writes two names and then their attributes, whatever the names hold.
+        let attributes_at = |row: &Vec<&[u8]>| {
+            row.iter().position(|cell| cell.starts_with(b"{") && Kind::of(cell) == Kind::Empty)
+        };
+        let (last, width) = (ends[0].max(ends[1]), self.rows[0].len());
+        let has_pieces =
+            self.rows.iter().any(|row| attributes_at(row).is_some_and(|at| at > last + 1));
+        let extras = Profile::all(self.rows, attributes_at(&self.rows[0]).unwrap_or(width));
+        let is_like_names = |extra: &Profile| {
+            extra.kind == Kind::Word && 3 * extra.distinct.len() > self.rows.len().max(3)
+        };
+        if has_pieces
+            || source.shared(&target) == 0 && extras.iter().skip(last + 1).any(is_like_names)
+        {
+            return doubt(
+                "the rows have more words than two names",
+                &format!("{QUOTE}; or choose the ends with --columns"),
+            );
+        }
+        Ok(())
+    }
+}

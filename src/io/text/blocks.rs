@@ -1,0 +1,106 @@
+//! Cuts a text into blocks of whole rows, and a block into chunks for threads.
+
+use std::ops::Range;
+use std::path::Path;
+
+use super::dialect::Dialect;
+use super::lines::{after_first_line, after_last_line};
+use super::quotes::{self, Ending};
+use crate::error::{Result, ensure};
+use crate::util::memory::TryGrow;
+use crate::util::team::Team;
+
+const LONGEST_ROW: usize = 1 << 30;
+
+/// Cuts what `fill` reads. A short fill is the end.
+pub struct Blocks<'a, F> {
+    path: &'a Path,
+    fill: F,
+    block_bytes: usize,
+    /// The dialect, if quoted cells may hold line breaks.
+    pub quoting: Option<Dialect>,
+    /// Threads that help to look for such cells.
+    pub team: Option<&'a Team>,
+    /// The position of a row whose quote did not close, before which the blocks end.
+    pub unclosed: Option<(usize, Ending)>,
+    buffer: Vec<u8>,
+    /// The position of the buffer in the input.
+    offset: usize,
+    /// The part of the buffer that has been read and not handed out.
+    pending: Range<usize>,
+}
+
+impl<'a, F: FnMut(&mut [u8]) -> Result<usize>> Blocks<'a, F> {
+    pub fn new(path: &'a Path, offset: usize, block_bytes: usize, fill: F) -> Self {
+        let (quoting, team, unclosed, buffer) = (None, None, None, Vec::new());
+        Self { path, fill, block_bytes, quoting, team, unclosed, buffer, offset, pending: 0..0 }
+    }
+
+    /// The next block, with its position in the input.
+    pub fn next(&mut self) -> Result<Option<(usize, &mut [u8])>> {
+        if self.unclosed.is_some() {
+            return Ok(None);
+        }
+        self.buffer.copy_within(self.pending.clone(), 0);
+        self.offset += self.pending.start;
+        let mut held = self.pending.len();
+        let end = loop {
+            ensure!(
+                held < LONGEST_ROW,
+                Limit,
+                "{}: byte {}: the line is longer than the limit of {LONGEST_ROW} bytes",
+                self.path.display(),
+                self.offset
+            );
+            let wanted = self.block_bytes.max(2 * held);
+            self.buffer
+                .try_extend(std::iter::repeat_n(0, wanted.saturating_sub(self.buffer.len())))?;
+            held += (self.fill)(&mut self.buffer[held..wanted])?;
+            let is_last = held < wanted;
+            let end = if is_last { Some(held) } else { after_last_line(&self.buffer[..held]) };
+            match end.map(|end| (end, self.join_rows(end))) {
+                Some((end, Ok(()))) => break end,
+                Some((_, Err((start, Ending::Open)))) if !is_last && held < LONGEST_ROW => {
+                    if start > 0 {
+                        break start;
+                    }
+                }
+                Some((_, Err((start, ending)))) => {
+                    self.unclosed = Some((self.offset + start, ending));
+                    break start;
+                }
+                None => {}
+            }
+        };
+        self.pending = end..held;
+        Ok((end > 0).then(|| (self.offset, &mut self.buffer[..end])))
+    }
+
+    fn join_rows(&mut self, end: usize) -> Result<(), (usize, Ending)> {
+        let text = &mut self.buffer[..end];
+        let Some(dialect) = self.quoting.filter(|_| memchr::memchr(b'"', text).is_some()) else {
+            return Ok(());
+        };
+        // Quotes are common, and line breaks in them are rare.
+        if let Some(team) = self.team.filter(|team| team.threads() > 1) {
+            let is_plain =
+                |(_, chunk): (_, &mut [u8])| quotes::next_long_row(&dialect, chunk, 0).is_none();
+            if !team.map(chunks(0, text, end / team.threads()), is_plain).contains(&false) {
+                return Ok(());
+            }
+        }
+        quotes::join_rows(&dialect, text)
+    }
+}
+
+/// Runs of whole lines of about `bytes`, each with its position.
+pub fn chunks(mut offset: usize, mut block: &mut [u8], bytes: usize) -> Vec<(usize, &mut [u8])> {
+    let mut chunks = Vec::new();
+    while !block.is_empty() {
+        let end = block.get(bytes..).and_then(after_first_line);
+        let len = end.map_or(block.len(), |end| bytes + end);
+        chunks.extend(block.split_off_mut(..len).map(|chunk| (offset, chunk)));
+        offset += len;
+    }
+    chunks
+}

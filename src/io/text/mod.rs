@@ -1,0 +1,7 @@
+//! Text, whatever its format and wherever it comes from: blocks, lines, cells and fields.
+
+pub mod blocks;
+pub mod dialect;
+pub mod fields;
+pub mod lines;
+pub mod quotes;
