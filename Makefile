@@ -3,7 +3,7 @@
 # make build       builds the libraries and the drivers into target/release
 # make install     installs them under PREFIX (/usr/local), or DESTDIR/PREFIX
 # make test-mpich  builds with MPICH in a folder of its own, and tests the drivers and C programs
-# make fuzz        runs each parser's fuzz target for SECONDS (120)
+# make fuzz        runs cargo-fuzz on each parser, or on PARSERS, for SECONDS (120)
 # make lint        checks formatting and lints, as CI does
 # make header      regenerates include/purlin.h, and adds to the record of the ABI
 # make microbench  runs the criterion benches
@@ -46,6 +46,7 @@ endif
 test:
 	@scripts/setup --test
 	MPIRUN="$(MPIRUN)" $(CARGO) test --locked --features internals
+	scripts/fuzz --seeded
 	MPIRUN="$(MPIRUN)" tests/packaging.sh
 
 # MPICH spins while it waits, so its tests run one at a time.
@@ -57,12 +58,12 @@ test-mpich:
 	    $(CARGO) test --locked --features internals --test programs -- --test-threads 1
 
 fuzz: setup
-	PURLIN_FUZZ_SECONDS=$(SECONDS) $(CARGO) test --features internals --test fuzz -- --nocapture
+	scripts/fuzz $(SECONDS) $(PARSERS)
 
 lint:
 	@scripts/setup --lint
-	$(CARGO) fmt --check
-	$(CARGO) clippy --locked --all-targets --features internals -- -D warnings
+	$(CARGO) fmt --all --check
+	$(CARGO) clippy --locked --workspace --all-targets --features internals -- -D warnings
 	$(CARGO) clippy --locked -- -D warnings
 	$(CARGO) clippy --locked --lib -- -D warnings --cfg wide_vertices
 	shellcheck .ci/run scripts/* tests/*.sh tests/support/*.sh

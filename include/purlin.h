@@ -134,7 +134,7 @@ typedef struct purlin_dsu purlin_dsu;
 // A simple graph, spread over the ranks of a context.
 typedef struct purlin_graph purlin_graph;
 
-// Some vertices' names, in UTF-8.
+// The names of some vertices or columns, in UTF-8.
 typedef struct purlin_names purlin_names;
 
 // A small graph to look for. It belongs to no context.
@@ -172,6 +172,10 @@ typedef struct purlin_read_options {
   uint32_t header;
   // Whether an edge list's ids are names, likewise.
   uint64_t names;
+  // A table's source, target and maybe weight columns, as in "user,friend" or "2,3". NULL detects them.
+  const char *columns;
+  // What divides a table's cells. NULL detects it.
+  const char *delimiter;
 } purlin_read_options;
 
 // The options of purlin_graph_generate. The grid uses none of them.
@@ -440,7 +444,7 @@ void purlin_context_free(struct purlin_context *context);
 // Sets the defaults. `size` is `sizeof *options`.
 purlin_status purlin_read_options_init(struct purlin_read_options *options, uint64_t size);
 
-// Collective. Reads a file, each rank its own byte range. May return _IO, _INPUT or _LIMIT.
+// Collective. Reads a file or a folder of parts, each rank its own byte range. May return _IO, _INPUT or _LIMIT.
 purlin_status purlin_graph_read(const struct purlin_context *context,
                                 const char *path,
                                 const struct purlin_read_options *options,
@@ -474,14 +478,16 @@ purlin_status purlin_graph_size(const struct purlin_graph *graph,
 // Collective. Totals: MAX_DEGREE, ISOLATED, SELF_LOOPS_DROPPED, DUPLICATES_DROPPED. No rows.
 purlin_status purlin_graph_info(const struct purlin_graph *graph, struct purlin_result **result);
 
-// Collective. Writes the graph in the format of the extension: .el, .e, .graph, .mtx, .gra, .sg or
-// .purlin. A failure leaves earlier files whole, and the graph's own input is refused. May return _IO or _LIMIT.
-purlin_status purlin_graph_write(const struct purlin_graph *graph,
-                                 const char *path);
+// Collective. Writes the graph in the format of the extension: .el, .txt, .csv, .tsv, .parquet, .e,
+// .graph, .mtx, .gra, .sg or .purlin; a text may add .gz or .zst. A failure leaves earlier files
+// whole, and the graph's own input is refused. May return _IO or _LIMIT.
+purlin_status purlin_graph_write(const struct purlin_graph *graph, const char *path);
 
-// Collective. Labels the vertices from a file with `vertex label` on each line. A label is a number
-// or a word. Every vertex needs one, and others are skipped. May return _IO or _INPUT.
-purlin_status purlin_graph_read_labels(struct purlin_graph *graph, const char *path);
+// Collective. Labels the vertices from a file with `vertex label` on each line, or just a label,
+// in the order of the ids. A label is a number or some words. Every vertex needs one, and others are
+// skipped. May return _IO or _INPUT.
+purlin_status purlin_graph_read_labels(struct purlin_graph *graph,
+                                       const char *path);
 
 // Collective. Likewise from memory: `pairs` holds an id and a label for each of `count` vertices,
 // which may be any. May return _INPUT.
@@ -507,7 +513,17 @@ purlin_status purlin_graph_names(const struct purlin_graph *graph,
                                  uint64_t count,
                                  struct purlin_names **names);
 
-// The name of the `index`-th vertex that was asked for. It lasts as long as `names`.
+// How an edge list or a Parquet file was understood: the columns of the source and the target, from
+// 1, and `count` names. The first is the delimiter, which is empty for Parquet, and any others are
+// the header, so that name i is that of column i. The caller frees `names`. Returns _ARGUMENT for a
+// graph from elsewhere.
+purlin_status purlin_graph_table(const struct purlin_graph *graph,
+                                 uint64_t *source,
+                                 uint64_t *target,
+                                 uint64_t *count,
+                                 struct purlin_names **names);
+
+// The `index`-th name, from 0. It lasts as long as `names`.
 purlin_status purlin_names_get(const struct purlin_names *names, uint64_t index, const char **name);
 
 // Releases the names.

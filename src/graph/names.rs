@@ -13,7 +13,9 @@ use super::vertex::Vertex;
 use super::{Graph, Origin};
 use crate::context::Context;
 use crate::error::{Result, ensure, error};
+use crate::simd::prefetch;
 use crate::util::memory::{self, TryGrow};
+use crate::util::offsets_of;
 use crate::util::rows::Rows;
 use crate::util::sort::sort;
 use crate::util::team::Team;
@@ -34,6 +36,24 @@ impl NamePairs {
     pub fn push(&mut self, from: &[u8], to: &[u8]) -> Result<()> {
         let pair = [self.code(from)?, self.code(to)?];
         self.pairs.try_push(pair)
+    }
+
+    /// Has the memory that these names will need fetched for all at once, and not for one after another.
+    pub fn prefetch(&self, names: &[&[u8]]) {
+        const GROUP: usize = 32;
+        let Some(mask) = self.slots.len().checked_sub(1) else { return };
+        for names in names.chunks(GROUP) {
+            let places = &mut [0; GROUP][..names.len()];
+            for (at, name) in places.iter_mut().zip(names) {
+                *at = self.hasher.hash_one(name) as usize & mask;
+                prefetch(&self.slots, *at);
+            }
+            for at in places.iter_mut() {
+                *at = self.slots[*at].saturating_sub(1) as usize;
+                prefetch(&self.names.offsets, *at);
+            }
+            places.iter().for_each(|&code| prefetch(&self.names.items, self.names.offsets[code]));
+        }
     }
 
     /// The slot that holds `name`, or else the free one where it belongs.
@@ -64,6 +84,11 @@ impl NamePairs {
         Ok(self.slots[at] - 1)
     }
 
+    /// The distinct names, in the order in which they came.
+    pub fn names(&self) -> &Rows<u8> {
+        &self.names
+    }
+
     /// The number of pairs.
     pub fn count(&self) -> usize {
         self.pairs.len()
@@ -78,18 +103,31 @@ impl NamePairs {
     }
 }
 
-fn distinct<'a>(team: &Team, names: impl Iterator<Item = &'a [u8]>) -> Result<Vec<&'a [u8]>> {
-    let mut names = memory::collect(names)?;
-    sort(team, &mut names);
-    names.dedup();
-    Ok(names)
+/// The distinct names in ascending order, and the place of each given one among them.
+fn distinct<'a>(
+    team: &Team,
+    names: impl Iterator<Item = &'a [u8]>,
+) -> Result<(Vec<&'a [u8]>, Vec<usize>)> {
+    // The first bytes settle most comparisons without a look at the name.
+    let opening = |name: &[u8]| {
+        (0..8).fold(0u64, |all, at| all << 8 | name.get(at).map_or(0, |&byte| byte.into()))
+    };
+    let mut sorted =
+        memory::collect(names.enumerate().map(|(at, name)| (opening(name), name, at)))?;
+    sort(team, &mut sorted);
+    let (mut distinct, mut places) = (Vec::new(), memory::zeroed(sorted.len())?);
+    for same in sorted.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1)) {
+        same.iter().for_each(|&(.., at)| places[at] = distinct.len());
+        distinct.try_push(same[0].1)?;
+    }
+    Ok((distinct, places))
 }
 
 /// Collective. The vertices are the names that occur on any rank.
 pub fn number(context: &Context, mut blocks: Vec<NamePairs>) -> Result<Numbered> {
     let (comm, team) = (context.comm(), context.team());
     let pairs: Vec<_> = blocks.iter_mut().map(|block| std::mem::take(&mut block.pairs)).collect();
-    let seen = distinct(team, blocks.iter().flat_map(|block| block.names.iter()))?;
+    let (seen, places) = distinct(team, blocks.iter().flat_map(|block| block.names.iter()))?;
     let cuts = comm.split_sorted(
         &memory::collect(seen.iter().map(|&name| Cow::from(name)))?,
         |samples| {
@@ -101,16 +139,16 @@ pub fn number(context: &Context, mut blocks: Vec<NamePairs>) -> Result<Numbered>
         },
     )?;
     let (asked, senders) = comm.deal_rows(Rows::collect(&seen)?, cuts)?;
-    let held = Rows::collect(distinct(team, asked.iter())?)?;
+    let (held, held_places) = distinct(team, asked.iter())?;
+    let held = Rows::collect(held)?;
     let holders = Ranges::from_count(comm, held.count())?;
     check_vertex_count(holders.vertices() as u64)?;
     let first = holders.own().start;
-    let items =
-        team.tabulate(asked.count(), |at| Vertex::new(first + held.place_of(asked.row(at))))?;
+    let items = team.tabulate(asked.count(), |at| Vertex::new(first + held_places[at]))?;
     let numbers = comm.exchange_rows(Rows { offsets: senders, items })?.items;
-    let pairs = team.try_map(pairs.into_iter().zip(&blocks), |(pairs, block)| {
-        let number = |name: &[u8]| numbers[seen.partition_point(|other| *other < name)];
-        decode(pairs, &memory::collect(block.names.iter().map(number))?)
+    let starts = offsets_of(blocks.iter().map(|block| block.names.count()));
+    let pairs = team.try_map(pairs.into_iter().zip(starts.windows(2)), |(pairs, run)| {
+        decode(pairs, &memory::collect(places[run[0]..run[1]].iter().map(|&place| numbers[place]))?)
     })?;
     Ok(Numbered { pairs, ids: Ids::Named(held), holders })
 }

@@ -47,6 +47,17 @@ impl IdPairs {
         self.wide.as_flattened().iter().for_each(|&id| visit(id));
     }
 
+    /// The least and the largest id.
+    fn extremes(&self) -> (u64, u64) {
+        fn of<T: Ord + Copy + Into<u64>>(ids: &[T]) -> Option<(u64, u64)> {
+            let (least, most) =
+                ids.iter().fold((*ids.first()?, ids[0]), |(a, b), &id| (a.min(id), b.max(id)));
+            Some((least.into(), most.into()))
+        }
+        let both = of(self.narrow.as_flattened()).into_iter().chain(of(self.wide.as_flattened()));
+        both.fold((u64::MAX, 0), |(least, most), (low, high)| (least.min(low), most.max(high)))
+    }
+
     fn renumber<T: Pod>(self, mut number: impl FnMut(u64) -> Result<T>) -> Result<Vec<[T; 2]>> {
         let mut pair = |[from, to]: [u64; 2]| Ok([number(from)?, number(to)?]);
         let mut pairs = memory::convert(self.narrow, |ids| pair(ids.map(u64::from)))?;
@@ -92,11 +103,7 @@ pub fn check_vertex_count(vertices: u64) -> Result<usize> {
 /// Collective. The vertices are the ids that occur on any rank.
 pub fn number(context: &Context, blocks: Vec<IdPairs>) -> Result<Numbered> {
     let comm = context.comm();
-    let extremes = context.team().map(&blocks, |block| {
-        let (mut least, mut most) = (u64::MAX, 0);
-        block.for_each_id(|id| (least, most) = (least.min(id), most.max(id)));
-        (least, most)
-    });
+    let extremes = context.team().map(&blocks, IdPairs::extremes);
     let least = comm.min(extremes.iter().map(|pair| pair.0).min().unwrap_or(u64::MAX))?;
     let most = comm.max(extremes.iter().map(|pair| pair.1).max().unwrap_or(0))?;
     let pairs = comm.sum(blocks.iter().map(IdPairs::count).sum())?;

@@ -252,6 +252,30 @@ static void mining(const purlin_context *context, purlin_graph *graph) {
 }
 
 /* Each fault in writing is a status, and the context goes on. */
+static void tables(const purlin_context *context) {
+    purlin_graph *graph;
+    purlin_names *names;
+    const char *delimiter, *heading;
+    uint64_t source, target, count;
+    purlin_read_options options;
+    OK(purlin_read_options_init(&options, sizeof options));
+    options.delimiter = "!";
+    write_once("friends.txt", "id!user_id!friend_id\n7!1!2\n8!1!3\n9!2!3\n");
+    FAILS(purlin_graph_read(context, "friends.txt", &options, &graph), INPUT, "--columns 2,3");
+    options.columns = "friend_id,2";
+    OK(purlin_graph_read(context, "friends.txt", &options, &graph));
+    FAILS(purlin_graph_table(graph, &source, NULL, &count, &names), ARGUMENT, "target");
+    OK(purlin_graph_table(graph, &source, &target, &count, &names));
+    OK(purlin_names_get(names, 0, &delimiter));
+    OK(purlin_names_get(names, source, &heading));
+    EXPECT(target == 2 && count == 4 && strcmp(delimiter, "!") == 0 && strcmp(heading, "friend_id") == 0);
+    purlin_names_free(names);
+    purlin_graph_free(graph);
+    graph = make_graph(context);
+    FAILS(purlin_graph_table(graph, &source, &target, &count, &names), ARGUMENT, "not read from a table");
+    purlin_graph_free(graph);
+}
+
 static void names_and_faults(purlin_context *context) {
     purlin_graph *graph;
     purlin_names *names;
@@ -333,6 +357,7 @@ int main(int argc, char **argv) {
     generator(context);
     disjoint_sets(context);
     mining(context, graph);
+    tables(context);
     names_and_faults(context);
     disjoint_contexts();
     purlin_context_free(context);

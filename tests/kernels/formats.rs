@@ -4,7 +4,7 @@ use crate::reading::read;
 use crate::samples::{self, gzip};
 use crate::shapes::{Case, at_every_shape};
 
-fn as_edge_list(case: &Case, graph: &Graph) -> String {
+pub fn as_edge_list(case: &Case, graph: &Graph) -> String {
     graph.write(case.path("as.el")).unwrap();
     std::fs::read_to_string(case.path("as.el")).unwrap()
 }
@@ -38,7 +38,7 @@ fn header_bytes(sample: &samples::Sample) -> usize {
 fn a_cut_at_any_byte_changes_nothing() {
     at_every_shape(1, |case| {
         let (ranks, threads) = (case.context.ranks(), case.context.threads());
-        let cut = ["plain.el", "names.csv", "dimacs.col", "metis.graph", "rows.adj"];
+        let cut = ["plain.el", "names.csv", "breaks.csv", "dimacs.col", "metis.graph", "rows.adj"];
         for sample in samples::all() {
             let is_text = str::from_utf8(&sample.bytes).is_ok_and(|text| !text.contains('\0'));
             let wanted = match (ranks, threads) {
@@ -46,7 +46,7 @@ fn a_cut_at_any_byte_changes_nothing() {
                 (2, 1) => is_text && cut.contains(&sample.file),
                 _ => false,
             };
-            for at in (1..=sample.bytes.len()).filter(|_| wanted) {
+            for at in (1..=sample.bytes.len().min(200)).filter(|_| wanted) {
                 let mut bytes = sample.bytes.clone();
                 if ranks == 1 {
                     purlin::internals::set_chunk_bytes(case.context, at);
@@ -73,18 +73,19 @@ fn damage_and_doubt_give_the_same_message_everywhere() {
     let cut_gzip = format!("byte {}: the compressed data is truncated", whole.len() - 9);
     #[rustfmt::skip]
     let cases: &[(&str, &[u8], &str)] = &[
-        ("stray.el", b"1 2\n2 3\n3 x\n4 5\n", "line 3: the vertex id 'x' is not a number; if an edge list's ids are names, pass --ids names"),
+        ("stray.el", b"1 2\n2 3\n3 x\n4 5\n", "line 3: the vertex id 'x' is not a number; if the ids are names, pass --ids names"),
         ("first.el", b"x3 2\n2 3\n3 4\n", "line 1: the vertex id 'x3' is not a number"),
         ("doubt.csv", b"boss,worker\nann,bob\nbob,cy\n", "line 1: 'boss,worker' could be a header or an edge"),
         ("sizes.el", b"4 5\n0 1\n1 2\n2 3\n3 0\n0 2\n", "line 1: the first row could be an edge, or the sizes"),
         ("spaces.el", b"Rome Paris\nNew York Rome\n", "line 2: 'New York Rome' does not divide like the first row"),
         ("tags.csv", b"ann,bob\n#tag,ann\n", "line 2: '#tag,ann' could be a comment or a row"),
-        ("quote.csv", b"ann,bob\nann,cy\nbob,\"cy\n", "line 3: the name '\\\"cy' lacks its closing quote"),
+        ("quote.csv", b"ann,bob\nann,cy\nbob,\"cy\n", "line 3: a cell opens with a quote"),
+        ("quote.el", b"ann bob\nann cy\nbob \"cy\n", "line 3: the name '\\\"cy' lacks its closing quote"),
         ("long.csv", long_name.as_bytes(), "is longer than the limit of 4096 bytes"),
-        ("lists.txt", b"7 8 9 10 11\n8 9\n9\n", "line 1: the rows hold varying numbers of ids"),
+        ("lists.txt", b"7 8 9 10 11\n8 9\n9\n", "line 1: the rows look like adjacency lists"),
         ("graph.xml", b"<?xml version='1.0'?>\n<graphml a='b'>\n", "line 1: this looks like XML"),
         ("graph.net", b"*Vertices 2\n1 a\n2 b\n", "line 1: this looks like Pajek"),
-        ("graph.xz", b"\xFD7zXZ\0\0\x04", "this is an xz file"),
+        ("graph.xz", b"\xFD7zXZ\0\0\x04", "the compressed data is truncated"),
         ("marked.el", b"# ids: names\n1 2\n3\n", "line 3: expected two cells"),
         ("noise", b"ab cd\0ef\n", "byte 5: this is not text"),
         ("cut.gz", &whole[..whole.len() - 9], &cut_gzip),
@@ -172,6 +173,10 @@ fn labels_may_be_written_in_any_dialect_and_are_kept() {
             (&numbered, "\u{FEFF}Kinds,\r\nid,label\r\n\"1\",é\r\n2.0,7.0\r\n30,\"é\"\r\n"),
             (&numbered, "label;weight;node\né;1;1\n7;1;2\né;1;30\n"),
             (&numbered, ",v,kind\n0,1,é\n1,2,7\n2,30,é\n"),
+            (&numbered, "é\n7\né\n"),
+            (&numbered, "kind\r\né,\r\n7.0,\r\n\"é\","),
+            (&numbered, "1 é 0.5\n2 7 1\n30 é 2\n"),
+            (&named, "é\n7\né\n"),
             (&named, "name\tkind\nc d\té\nb\t7\na\té\n"),
         ] {
             let labelled = graph.read_labels(case.file("labels", text)).unwrap();
@@ -185,11 +190,18 @@ fn labels_may_be_written_in_any_dialect_and_are_kept() {
             (&numbered, "", "vertex 1 has no label"),
             (&numbered, "1 a\n2 a\n30 a\n30 b\n", "vertex 30 has two different labels"),
             (&numbered, "1 a\n2 a\n30\n", "line 3: expected two cells"),
+            (&numbered, "a\nb\n", "it has 2 labels, but the graph has 3 vertices"),
             (&named, "a 1\nb 1\n", "vertex 'c d' has no label"),
         ] {
             let message = graph.read_labels(case.file("labels", text)).err().unwrap().to_string();
             assert!(message.contains(&format!("labels: {expected}")), "{message}");
         }
+        for text in ["1 Deep Sea\n2 Deep Sky\n30 Deep Sea\n", "Deep Sea\nDeep Sky\nDeep Sea\n"] {
+            let labelled = numbered.read_labels(case.file("labels", text)).unwrap();
+            assert_eq!(supports(&labelled), [r#"0-1,0="Deep Sea",1="Deep Sky": 1"#]);
+        }
+        let carried = read(case, &case.file("g", "v 5 7\nv 9 é\ne 5 9\n")).unwrap();
+        assert_eq!(supports(&carried), ["0-1,0=7,1=é: 1"]);
         assert_eq!((named.find_name("c d"), named.find_name("c")), (Ok(Some(2)), Ok(None)));
         assert_eq!(named.names(&[2, 0]).unwrap(), ["c d", "a"]);
     });

@@ -5,7 +5,9 @@ mod bfs;
 #[cfg(feature = "internals")]
 mod building_blocks;
 mod components;
+mod containers;
 mod cores;
+mod encodings;
 mod failures;
 mod formats;
 mod graphs;
@@ -21,6 +23,7 @@ mod reading;
 mod samples;
 mod scaling;
 mod shapes;
+mod tables;
 mod threads;
 mod truss;
 mod writing;

@@ -138,8 +138,10 @@ fn the_first_bad_line_is_the_one_reported() {
         let path =
             case.file("bad.el", if compressed { gzip(text.as_bytes()) } else { text.into_bytes() });
         let (error, line) = (read(case, &path).err().unwrap(), bad.iter().min().unwrap() + 1);
-        let expected =
-            format!("{}: line {line}: the vertex id '8.5' is not a whole number", path.display());
+        let expected = format!(
+            "{}: line {line}: the vertex id '8.5' is not a whole number; if the ids are names, pass --ids names",
+            path.display()
+        );
         assert_eq!((error.kind(), error.to_string()), (ErrorKind::Input, expected));
     });
 }

@@ -35,6 +35,8 @@ fn every_format_reads_back_equal() {
         for (extension, first) in [
             ("el", None),
             ("e", None),
+            ("e.gz", None),
+            ("mtx.zst", Some(1)),
             ("purlin", None),
             ("graph", Some(1)),
             ("mtx", Some(1)),

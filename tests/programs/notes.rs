@@ -12,6 +12,8 @@ fn folder() -> Folder {
         ("empty.el", ""),
         ("loop.el", "1 1\n"),
         ("web.el", "# Directed graph\n1 2\n"),
+        ("w.el", "1 2 0.5\n2 3 4\n"),
+        ("knot.el", "1 2\n2 2\n"),
         ("g.graph", "2 1\n2\n1\n"),
     ])
 }
@@ -48,8 +50,11 @@ fn unread_options_and_empty_results_get_one_note() {
         ("bfs g.el --labels labels", "--labels"),
         ("bfs web.el", "--directed"),
         ("pagerank web.el", "--directed"),
+        ("pagerank w.el", "weights"),
+        ("partition w.el --parts 2", "weights"),
+        ("pagerank knot.el", "self-loops"),
         ("components g.el --directed", "directions are dropped"),
-        ("components g.el -o x.gz", "plain text"),
+        ("components g.el -o x.json", "plain text"),
         ("convert g.el --labels labels -o x.el", "only .purlin"),
         ("convert g.el --repeat 2 -o x.el", "--repeat"),
         ("info g.graph --header", "--header"),
@@ -81,6 +86,7 @@ fn an_ordinary_run_gets_none() {
     for line in [
         "bfs g.el --random-sources 2 --seed 3 -o out.txt",
         "components web.el",
+        "components w.el -o x.csv.gz",
         "convert g.el --labels labels -o x.purlin",
         "count x.purlin --pattern triangle",
         "count g.el --pattern 0-1,0=x --labels labels",

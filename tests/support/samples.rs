@@ -41,6 +41,38 @@ fn zstd(bytes: &[u8]) -> Vec<u8> {
     zstd::encode_all(bytes, 1).unwrap()
 }
 
+/// [`NUMBERS`], packed by xz.
+const XZ: &[u8] =
+    b"\xFD\x37\x7A\x58\x5A\x00\x00\x04\xE6\xD6\xB4\x46\x02\x00\x21\x01\x0C\x00\x00\x00\
+    \x8F\x98\x41\x9C\x01\x00\x13\x31\x20\x32\x0A\x31\x20\x33\x0A\x32\x20\x33\x0A\x33\
+    \x20\x34\x0A\x35\x20\x35\x0A\x00\x5C\xA3\x94\xF5\x00\xAC\x99\x2C\x00\x01\x2C\x14\
+    \xF8\x0A\x6D\x03\x1F\xB6\xF3\x7D\x01\x00\x00\x00\x00\x04\x59\x5A";
+
+pub fn tar(files: &[(&str, &[u8])]) -> Vec<u8> {
+    let mut archive = tar::Builder::new(Vec::new());
+    for (name, bytes) in files {
+        let mut header = tar::Header::new_gnu();
+        header.set_size(bytes.len() as u64);
+        archive.append_data(&mut header, name, *bytes).unwrap();
+    }
+    archive.into_inner().unwrap()
+}
+
+pub fn zip(files: &[(&str, &[u8])]) -> Vec<u8> {
+    let mut archive = zip::ZipWriter::new(std::io::Cursor::new(Vec::new()));
+    for (name, bytes) in files {
+        archive.start_file(*name, zip::write::SimpleFileOptions::default()).unwrap();
+        archive.write_all(bytes).unwrap();
+    }
+    archive.finish().unwrap().into_inner()
+}
+
+pub fn npy(kind: &str, is_by_column: bool, shape: &str, data: &[u8]) -> Vec<u8> {
+    let order = if is_by_column { "True" } else { "False" };
+    let header = format!("{{'descr': '{kind}', 'fortran_order': {order}, 'shape': ({shape}), }}\n");
+    [b"\x93NUMPY\x01\0", &(header.len() as u16).to_le_bytes()[..], header.as_bytes(), data].concat()
+}
+
 #[rustfmt::skip]
 pub fn all() -> Vec<Sample> {
     let dimacs = "c a comment\np edge 5 4\ne 1 2\nn 1 9\ne 1 3\r\nc\ne 2 3\ne 4 3";
@@ -60,6 +92,30 @@ pub fn all() -> Vec<Sample> {
         ("measured.csv", "boss,worker,years\nann,bob,1\nann,cy,2\nbob,cy,3\n".into(), WORDS, false),
         ("commas.el", "ann \"b, c\"\n".into(), "# ids: names\nann \"b, c\"\n", false),
         ("bare.csv", "ann,bob\nann,cy\nbob,cy\n".into(), WORDS, false),
+        ("breaks.csv", "text,source,target\r\n\"a\n9,9,9\n\",1,2\r\n\"\"\"\r\n,\"\"\n\",1,3\n5\" disk,2,3\n# \"\n\"\n\n\n# x\n\",3,4\n\"\",5,5".into(), NUMBERS, false),
+        ("letters.tsv", "from\tto\tbody\nann\tbob\t\"Dear all,\ndee\teve\tbye\"\nann\tcy\t\"\n\"\nfrom\tto\tbody\nbob\tcy\t\n".into(), WORDS, false),
+        ("unnamed.csv", ",0,1\n0,1,2\n1,1,3\n2,2,3\n3,3,4\n4,5,5\n".into(), NUMBERS, false),
+        ("rows.tsv", "from\tto\n1\t1\t2\n2\t1\t3\n3\t2\t3\n4\t3\t4\n5\t5\t5\n".into(), NUMBERS, false),
+        ("neo4j.csv", ":TYPE,a:END_ID(P),since:int,:START_ID(P)\nX,bob,1,ann\nX,cy,2,ann\nX,cy,3,bob\n".into(), WORDS, false),
+        ("dated.csv", "created|Person1Id|Person2Id\n2020-01-01|ann|bob\n2020-01-02|ann|cy\n2020-01-03|bob|cy\n".into(), WORDS, false),
+        ("comment.txt", "# weight target source\n7 2 1\n7 3 1\n7 3 2\n7 4 3\n7 5 5\n".into(), NUMBERS, false),
+        ("arrows.txt", "ann -> bob;\nann -> cy;\nbob -> cy;\n".into(), WORDS, false),
+        ("colons.txt", "1::2::5\n1::3::4\n2::3::1\n3::4::1\n5::5::2\n".into(), NUMBERS, false),
+        ("tuples.txt", "('ann', 'bob', {'a': 1}),\n('ann', 'cy', {}),\n('bob', 'cy', {})\n".into(), WORDS, false),
+        ("triples.txt", "ann binds bob\nann binds cy\nbob blocks cy\n".into(), WORDS, false),
+        ("network.sif", "ann\tpp\tbob\tcy\nbob\tp d\tcy\ncy\n".into(), WORDS, false),
+        ("lists-colon", "1: 2 3\n2: [1, 3]\n3:4\n5:\n \n".into(), NUMBERS, false),
+        ("lists-comma", "1\t2,3\n2\t3,1\n3\t4\n5\n".into(), NUMBERS, false),
+        ("lists.adjlist", "# x\nann bob cy\nbob \"cy\"\ncy\n".into(), WORDS, false),
+        ("gspan.lg", "t # 0\nv 1 a\nv 2 7\nv 3 a\nv 4 a\nv 5 a\ne 1 2 0\ne 1 3 0\ne 3 2 0\ne 3 4 0\nt # -1\n".into(), NUMBERS, false),
+        ("rows.npy", npy("<u4", false, "5, 2", &words(&[1, 2, 1, 3, 2, 3, 3, 4, 5, 5])), NUMBERS, false),
+        ("columns.npy", npy("|i1", false, "2, 5", &[1, 1, 2, 3, 5, 2, 3, 3, 4, 5]), NUMBERS, false),
+        ("fortran.npy", npy(">f8", true, "5, 2", &[1., 1., 2., 3., 5., 2., 3., 3., 4., 5.].map(f64::to_be_bytes).concat()), NUMBERS, false),
+        ("numbers.xz", XZ.into(), NUMBERS, false),
+        ("repository.zip", zip(&[("readme.html", b"<html>"), ("g.graph", metis.as_bytes()), ("g.node_labels", b"1")]), NUMBERS, false),
+        ("konect.tar", tar(&[("g/README.g", b"Read me"), (&format!("{}/out.g", "g".repeat(120)), NUMBERS.as_bytes()), ("g/meta.g", b"a: b")]), NUMBERS, false),
+        ("suite.tar.gz", gzip(&tar(&[("g/g_b.mtx", b"7 8\n"), ("g/g.mtx", NUMBERS.as_bytes())])), NUMBERS, false),
+        ("lesser.tar.gz", gzip(&tar(&[("g/g_edges.csv.gz", &gzip(NUMBERS.as_bytes()))])), NUMBERS, false),
         ("out.sym", "% sym unweighted\n% 4 5 5\n1 2\n1 3 1 99\n2 3\n3 4\n".into(), NUMBERS, false),
         ("out.asym", "% asym positive\n2 1\n1 2\n".into(), "1 2\n2 1\n", true),
         ("out.bip", "% bip unweighted\n1 1\n2 1\n2 2\n".into(), "1 3\n2 3\n2 4\n", false),

@@ -20,33 +20,32 @@ fn sample<'a>(input: &'a Input) -> Vec<&'a [u8]> {
     rows.map(|line| line.text).take(SAMPLE_ROWS).collect()
 }
 
-/// By its extension, or if every row sets its number apart from a list of others.
+/// What sets a row's number apart from a list of others, and that list.
+fn sign_and_list(row: &[u8]) -> Option<(&[u8], &[u8])> {
+    let row = row.trim_ascii();
+    let rest = &row[row.iter().take_while(|byte| byte.is_ascii_digit()).count()..];
+    let (sign, list) =
+        rest.split_at(rest.iter().take_while(|byte| b":-> \t".contains(byte)).count());
+    let is_list =
+        list.iter().all(|byte| b"0123456789,[] ".contains(byte)) && !list.starts_with(b",");
+    (rest.len() < row.len() && is_list && (rest.is_empty() || !sign.is_empty()))
+        .then_some((sign.trim_ascii(), list))
+}
+
+/// By its extension, or if its rows are all like `0: 1 2`, or like `0<tab>1,2`.
 pub fn resembles(input: &Input) -> bool {
-    let is_list = |list: &[u8]| list.iter().all(|byte| b"0123456789,[] \t".contains(byte));
-    let after_vertex = |row: &'_ [u8]| {
-        row.trim_ascii().iter().position(|byte| !byte.is_ascii_digit()).filter(|&at| at > 0)
+    let rows: Vec<_> =
+        sample(input).into_iter().map(sign_and_list).collect::<Option<_>>().unwrap_or_default();
+    // In `1 2 0,5` the comma is a decimal one, and one in a single row may be a slip.
+    let commas = |list: &[u8]| {
+        lines::words(list).next().map_or(0, |word| memchr::memchr_iter(b',', word).count())
     };
-    let has_colon = |row: &&[u8]| {
-        after_vertex(row).is_some_and(
-            |at| matches!(row.trim_ascii()[at..].trim_ascii(), [b':', list @ ..] if is_list(list)),
-        )
-    };
-    let has_gap = |row: &&[u8]| {
-        let list = after_vertex(row).map(|at| &row.trim_ascii()[at..]);
-        list.map_or(fields::is_numeric(row.trim_ascii()), |list| {
-            list[0].is_ascii_whitespace() && is_list(list) && !list.trim_ascii().contains(&b'\t')
-        })
-    };
-    // In `1 2 0,5` the comma is a decimal one, and in `1 ,2` a delimiter.
-    let has_commas = |row: &&[u8]| {
-        lines::words(row).nth(1).is_some_and(|word| word[0] != b',' && word.contains(&b','))
-    };
-    let rows = sample(input);
-    let is_sure = !rows.is_empty()
-        && (rows.iter().all(has_colon)
-            || rows.iter().all(has_gap)
-                && rows.iter().filter(|row| has_commas(row)).count() > 1.max(rows.len() / 10));
-    is_sure || ["adjlist", "sif"].contains(&&*input.extension())
+    let has_commas = rows.iter().map(|row| commas(row.1)).sum::<usize>() > 1 + rows.len() / 10;
+    let all_have =
+        |signs: &[&[u8]]| !rows.is_empty() && rows.iter().all(|row| signs.contains(&row.0));
+    all_have(&[b":"])
+        || has_commas && all_have(&[b"", b"->"])
+        || ["adjlist", "sif"].contains(&&*input.extension())
 }
 
 /// How a row divides.
@@ -119,7 +118,9 @@ pub fn read(mut input: Input, options: &ReadOptions) -> Result<Parsed> {
     let has_names = options.names.unwrap_or(2 * rows.iter().filter(has_word).count() > rows.len());
     let layout = Layout { start: input.first_line(), header: None, quoting: None };
     let states = input.scan_parts(layout, |[edges, lone]: &mut [Collected; 2], chunk| {
-        for (at, row) in lines::chunk_lines(chunk).filter(|(_, row)| !lines::is_comment(row)) {
+        for (at, row) in lines::chunk_lines(chunk)
+            .filter(|(_, row)| !lines::is_comment(row) && !dialect::is_empty_row(row))
+        {
             let (mut vertex, mut is_lone) = (None, true);
             syntax.for_each_cell(row, |cell| {
                 if has_names && cell.starts_with(b"{") {

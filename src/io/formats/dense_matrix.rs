@@ -76,17 +76,11 @@ impl Margins {
             });
         };
         let width = cells.get(1).unwrap_or(top).len();
-        // pandas names the columns 0, 1, 2 and so on.
-        let counts_up = top.len() > 2
-            && top.iter().zip(0..).all(|(cell, at)| fields::parse_id(cell) == Ok(at))
-            && (!sample.is_whole || cells.len() > width);
-        let has_corner = top.len() == width
-            && top[0].is_empty()
-            && cells.iter().skip(1).all(|row| !row[0].is_empty())
-            && (!sample.is_whole || cells.len() >= width);
-        let has_corner = has_corner
-            && (top[1..].iter().all(|cell| !cell.is_empty())
-                && !top[1..].iter().all(|cell| *cell == b"1"));
+        let counts_up = fields::are_ascending(top) && (!sample.is_whole || cells.len() > width);
+        // The corner above the names of the rows is empty. So is a zero, but never that one alone.
+        let has_corner = top[0].is_empty()
+            && cells.iter().flatten().skip(1).take(2 * width).all(|cell| !cell.is_empty())
+            || top[0].is_empty() && fields::are_ascending(&top[1..]);
         let has_words = top[1..].iter().any(|cell| value(cell).is_none());
         let has_header = options
             .header

@@ -51,18 +51,18 @@ pub fn refuse_binary(input: &Input) -> Result<()> {
         return Err(input.error(format!("this binary format is not read: it is {kind}")));
     }
     let is_text_before = byte > 16 && input.head[..byte].iter().all(|&byte| byte >= b'\t');
+    let words = input.head.as_chunks::<8>().0;
+    let small_words = words.iter().filter(|word| word[4..] == [0; 4]).count();
     let hint = match size {
         _ if is_text_before => {
             return Err(
                 input.error(format!("byte {byte}: the text is damaged: it holds a zero byte"))
             );
         }
-        Some(size) if size % 16 == 0 => {
-            "; if it holds bare pairs of ids, pass --format pairs32 or --format pairs64"
+        Some(size) if size % 16 == 0 && 2 * small_words >= words.len() => {
+            "; if it holds bare pairs of ids, pass --format pairs64"
         }
-        Some(size) if size % 8 == 0 => {
-            "; if it holds bare pairs of 32-bit ids, pass --format pairs32"
-        }
+        Some(size) if size % 8 == 0 => "; if it holds bare pairs of ids, pass --format pairs32",
         Some(_) => "",
         None => "; a binary graph must be a plain file, not packed or piped",
     };

@@ -85,6 +85,14 @@ fn any_row(
     if table.dialect.is_comment(line) || dialect::is_empty_row(line) {
         return Ok(None);
     }
+    if table.opens_with_value
+        && line.get(..5).is_some_and(|word| word.eq_ignore_ascii_case(b"total"))
+    {
+        return Err(format!(
+            "{} is a row of totals, not an edge",
+            fields::quote(line.trim_ascii())
+        ));
+    }
     // Hand-edited files mix tabs and spaces. With more columns, two tabs may be an empty cell.
     let loose = table.dialect == Dialect::TAB && (table.width == 2 || !line.contains(&b'\t'));
     let mut cells = if loose { Dialect::SPACE } else { table.dialect }.split(line);

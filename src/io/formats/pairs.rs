@@ -58,7 +58,7 @@ pub fn read_arrays(input: Input, locate: impl Fn(&Input) -> Result<Array>) -> Re
     let context = input.context;
     let mut blocks: Vec<_> = (0..context.threads()).map(|_| IdPairs::default()).collect();
     locate(&input)?.read(&input, &mut blocks)?;
-    for part in input.parts.iter().skip(1) {
+    for part in input.parts.iter().filter(|part| part.path != input.path) {
         let part = Input::open_file(context, &part.path)?;
         locate(&part)?.read(&part, &mut blocks)?;
     }

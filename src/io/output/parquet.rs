@@ -3,7 +3,7 @@
 
 use std::sync::Arc;
 
-use parquet::basic::{Compression, LogicalType, Repetition, Type as Physical};
+use parquet::basic::{Compression, Encoding, LogicalType, Repetition, Type as Physical};
 use parquet::data_type::{ByteArray, ByteArrayType, DoubleType, Int64Type};
 use parquet::errors::Result as ParquetResult;
 use parquet::file::metadata::{
@@ -61,9 +61,14 @@ fn whole_file(fields: &[Field], columns: &[Vec<&[u8]>]) -> ParquetResult<Vec<u8>
         .set_compression(Compression::SNAPPY)
         .set_statistics_enabled(EnabledStatistics::None)
         .set_offset_index_disabled(true);
-    for field in fields {
+    // Differences between ids take little room, and decode faster than Snappy would.
+    for field in fields.iter().filter(|field| field.kind != Kind::Text) {
+        let encoding =
+            if field.kind == Kind::Whole { Encoding::DELTA_BINARY_PACKED } else { Encoding::PLAIN };
+        let column = || field.name.as_str().into();
         properties = properties
-            .set_column_dictionary_enabled(field.name.as_str().into(), field.kind == Kind::Text);
+            .set_column_dictionary_enabled(column(), false)
+            .set_column_encoding(column(), encoding);
     }
     let mut file =
         SerializedFileWriter::new(Vec::new(), schema(fields)?, properties.build().into())?;

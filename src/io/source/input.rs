@@ -29,7 +29,7 @@ pub struct Input<'a> {
     pub path: PathBuf,
     /// The name of the file, or of the graph in an archive.
     name: String,
-    /// If a folder was opened and has several files, all of them. This input is the first.
+    /// If a folder was opened and has several files, all of them. This input is one of them.
     pub parts: Vec<Part>,
     /// The first bytes, decompressed: enough for a text file's first rows.
     pub head: Vec<u8>,
@@ -39,12 +39,15 @@ pub struct Input<'a> {
 }
 
 impl<'a> Input<'a> {
-    /// Collective. Opens a file, or the first part in a folder.
+    /// Collective. Opens a file, or a typical part of a folder.
     pub fn open(context: &'a Context, path: &Path) -> Result<Self> {
         let parts = folder::list(context, path)?;
         parts.iter().for_each(|part| context.record_input(&part.path));
-        let first = Self::open_file(context, parts.first().map_or(path, |part| &part.path))?;
-        Ok(if parts.len() > 1 { Self { parts, ..first } } else { first })
+        // A small part may hold nothing but a header.
+        let largest = parts.iter().map(|part| part.size).max().unwrap_or(0);
+        let typical = parts.iter().find(|part| part.size + part.size / 4 >= largest);
+        let input = Self::open_file(context, typical.map_or(path, |part| &part.path))?;
+        Ok(if parts.len() > 1 { Self { parts, ..input } } else { input })
     }
 
     /// Collective.

@@ -18,15 +18,15 @@ use crate::io::text::lines::{self, Start};
 /// What all parts have in common.
 #[derive(Clone, Copy)]
 pub struct Layout<'a> {
-    /// The first row of data in the first part.
+    /// The first row of data in the part that was described.
     pub start: Start,
-    /// The row with which each part opens, if the first has a header.
+    /// The row with which each part opens, if that one has a header.
     pub header: Option<&'a [u8]>,
     pub quoting: Option<Dialect>,
 }
 
 impl Layout<'_> {
-    /// Where the data begins in a later part.
+    /// Where the data begins in another part.
     fn start_in(&self, path: &Path, head: &[u8], complete: bool) -> Result<Start> {
         let mut rows = lines::head_lines(head, complete);
         let top = rows
@@ -39,11 +39,7 @@ impl Layout<'_> {
         let found = rows.find(|row| row.has_content()).filter(|row| row.text == header);
         found.map(|row| row.after()).ok_or_else(|| {
             let header = fields::quote(header);
-            error!(
-                Input,
-                "{}: it does not open with {header}, as the first part does",
-                path.display()
-            )
+            error!(Input, "{}: it does not open with {header}, as other parts do", path.display())
         })
     }
 }
@@ -58,12 +54,12 @@ impl Input<'_> {
         if self.parts.is_empty() {
             return Ok(self.scan_rows(layout.start, layout.quoting, parse)?.states);
         }
-        let (context, parts) = (self.context, &self.parts);
+        let (context, path, parts) = (self.context, &self.path, &self.parts);
         let fair = parts.iter().map(|part| part.size).sum::<usize>()
             / (context.ranks() * context.threads());
         let is_packed = self.sliced().is_err();
         let is_shared = |part: &Part| !is_packed && part.size > fair;
-        let start_in = |part: &Part, head: &[u8], complete: bool| match part.path == parts[0].path {
+        let start_in = |part: &Part, head: &[u8], complete: bool| match part.path == *path {
             true => Ok(layout.start),
             false => layout.start_in(&part.path, head, complete),
         };

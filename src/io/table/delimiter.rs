@@ -55,6 +55,16 @@ pub fn detect(
         .find(has_header)
         .or_else(|| all().find(opens_with_numbers))
         .or_else(|| all().find(|dialect| divides(dialect, rows)));
+    // In `New York -> Rome`, the spaces divide nothing.
+    let is_between_phrases = |arrow: &Dialect| {
+        let place = |row: &Line| lines::words(row.text).position(|word| word == arrow.delimiter());
+        arrow.delimiter().ends_with(b">")
+            && later.iter().all(|row| place(row).is_some())
+            && rows.iter().any(|row| place(row) > Some(1))
+    };
+    let found = found.map(|found| {
+        signs.filter(|arrow| found.is_spaced() && is_between_phrases(arrow)).unwrap_or(found)
+    });
     let in_first = |dialect: &Dialect| {
         rows.first().is_some_and(|row| row.text.contains(&dialect.delimiter()[0]))
     };

@@ -5,7 +5,7 @@
 
 use super::Doubt;
 use super::column_names::{self, Twins};
-use super::profile::{Kind, Profile};
+use super::profile::{FEW, Kind, Profile};
 
 pub struct Table<'a> {
     /// Empty if there is none.
@@ -25,10 +25,12 @@ pub fn choose(table: &Table) -> Result<([usize; 2], bool), Doubt> {
     let is_alike = |[a, b]: [usize; 2]| columns[a].kind == columns[b].kind;
     let mut twins = column_names::twins(table.header, &possible);
     twins.retain(|twins| is_alike(twins.columns));
-    if possible.len() < 2
-        || possible == leading
-        || twins.iter().any(|twins| twins.columns == leading)
-    {
+    if possible.len() < 2 {
+        return Ok((
+            leading,
+            columns.iter().skip(table.first).take(2).any(|column| column.kind == Kind::Time),
+        ));
+    } else if possible == leading || twins.iter().any(|twins| twins.columns == leading) {
         return Ok((leading, false));
     } else if table.is_relation(table.first + 1) {
         return Ok(([table.first, table.first + 2], false));
@@ -62,7 +64,9 @@ pub fn choose(table: &Table) -> Result<([usize; 2], bool), Doubt> {
         );
     }
     let is_like_end = |&at: &usize| match table.header.is_empty() {
-        true => columns.len() > 4 && is_alike([table.first, at]) && columns[at].distinct.len() > 10,
+        true => {
+            columns.len() > 4 && is_alike([table.first, at]) && columns[at].distinct.len() > FEW
+        }
         false => column_names::is_id(table.name(at)),
     };
     Ok((leading, table.shared(leading) == 0 && possible[2..].iter().any(is_like_end)))
@@ -112,76 +116,80 @@ impl Table<'_> {
     }
 
     fn is_named_rival(&self, twins: &Twins) -> bool {
-        let [source, target] = [self.first, self.first + 1];
-        let is_keyed = self.columns[source].is_key() && twins.columns[0] != source;
-        is_keyed && column_names::is_id(self.name(source))
+        let (leading, [a, b]) = ([self.first, self.first + 1], twins.columns);
+        let is_keyed = self.columns[self.first].is_key() && a != self.first;
+        let are_ids = column_names::is_id(self.name(a));
+        is_keyed && column_names::is_id(self.name(self.first))
             || twins.is_telling
-                && (is_keyed || self.shared([source, target]) <= self.shared(twins.columns))
+                && (is_keyed || are_ids || self.shared(leading) <= self.shared([a, b]))
     }
 
-    /// Whether the values of two columns of one kind speak for them, against the first two.
+    /// Whether two columns of one kind make a better case than the first two.
     fn is_rival(&self, [a, b]: [usize; 2]) -> bool {
-        let ([source, target], [one, other]) = (
-            [self.first, self.first + 1].map(|at| &self.columns[at]),
-            [a, b].map(|at| &self.columns[at]),
-        );
-        let (shared, rows) = (one.shared(other), one.cells.len());
-        let (fewer, more) = (
-            one.distinct.len().min(other.distinct.len()),
-            one.distinct.len().max(other.distinct.len()),
-        );
-        let is_apart = source.shared(target) == 0;
-        // Weights and classes take few values, and share them by chance.
-        let is_varied =
-            more > 2 && 2 * more >= source.distinct.len().max(target.distinct.len()).min(rows / 2);
-        let are_ids = [a, b].iter().all(|&at| column_names::is_id(self.name(at)));
-        if a > self.first && source.is_key() && column_names::is_row_key(self.name(self.first)) {
-            // Unless the key is a vertex, as in `id,parent,age`.
-            return are_ids || is_apart || shared > 0 && is_varied;
-        } else if a > self.first && source.is_key() && are_ids {
-            return is_apart;
-        }
-        match (one.kind, [a - self.first, b - self.first]) {
-            (Kind::Word, [0, 2])
-                if target.kind == Kind::Word && 4 * target.distinct.len() <= fewer =>
-            {
-                is_apart
-            }
-            (Kind::Word, _) => {
-                is_apart && is_varied && shared > 0
-                    || is_apart
-                        && a > self.first
-                        && source.is_counter()
-                        && is_varied
-                        && b == a + 1
-                        && self.header.is_empty()
-            }
-            // Numbers around one word, as in `1 knows 2`.
-            (_, [0, 2]) => {
-                target.kind == Kind::Word && target.distinct.len() <= 2 && shared > 0 && rows > 2
-            }
-            // The rows are numbered.
-            (_, [1, 2]) if source.is_counter() && rows > 4 && !source.leads_on_to(target) => {
-                (is_varied && more > 10
-                    || 2 * shared >= more && other.distinct.len() > 2
-                    || is_apart && shared > 0)
-                    && other.is_like_times() == one.is_like_times()
-            }
-            // The rows open with a time or a tag.
-            (_, [1, 2]) => {
-                let is_outside = |column: &Profile| match (source.span(), column.span()) {
-                    (Some([least, most]), Some([low, high])) => most < low || high < least,
-                    _ => source.distinct.len() == 1 || source.is_key(),
-                };
-                is_outside(one)
-                    && is_outside(other)
-                    && 3 * shared >= fewer
-                    && shared > 0
-                    && (fewer > 10
-                        || source.is_like_times() && 2 * fewer > more
-                        || source.kind == Kind::Word && source.distinct.len() == 1)
-            }
-            _ => false,
-        }
+        let is_after_first = a > self.first;
+        is_after_first && self.follows_key([a, b])
+            || [a, b] == [self.first + 1, self.first + 2] && self.follows_stamp()
+            || [a, b] == [self.first, self.first + 2] && self.surrounds_words()
+            || self.share_words([a, b])
+    }
+
+    /// The first column numbers the rows, as in `id,user,friend`.
+    fn follows_key(&self, [a, b]: [usize; 2]) -> bool {
+        let (key, next) = (&self.columns[self.first], &self.columns[self.first + 1]);
+        let [is_key_id, is_id, is_other_id] =
+            [self.first, a, b].map(|at| column_names::is_id(self.name(at)));
+        let is_called_key =
+            column_names::is_row_key(self.name(self.first)) || is_key_id && is_id && is_other_id;
+        let is_numbered = key.is_counter()
+            && [a, b] == [self.first + 1, self.first + 2]
+            && (key.cells.len() > 4 || key.loops_with(next) > 0);
+        key.is_key()
+            && (is_called_key || is_numbered)
+            && (is_id && is_other_id && !key.is_child_of(next)
+                || is_id == is_other_id
+                    && key.may_number([next, &self.columns[a], &self.columns[b]]))
+    }
+
+    /// The rows open with a time or a tag, as in `1246262420 7 9` or `edge 7 9`.
+    fn follows_stamp(&self) -> bool {
+        let [stamp, one, other] = [0, 1, 2].map(|at| &self.columns[self.first + at]);
+        let is_tag = stamp.kind == Kind::Word
+            && stamp.distinct.len() == 1
+            && stamp.cells.len() > 2
+            && !other.is_prose();
+        let is_time = stamp.is_like_times() && !one.is_like_times() && !other.is_like_times();
+        let is_below = |column: &Profile| {
+            stamp.span().zip(column.span()).is_some_and(|([least, _], [_, most])| most < least)
+        };
+        let (shared, fewer) = (one.shared(other), one.distinct.len().min(other.distinct.len()));
+        (is_tag || is_time)
+            && (other.distinct.len() > FEW
+                || shared > 0 && 2 * other.distinct.len() > one.distinct.len())
+            || is_below(one) && is_below(other) && fewer > FEW && 3 * shared >= fewer
+    }
+
+    /// The second column holds a few words that could be relations, as in `1 knows 2`.
+    fn surrounds_words(&self) -> bool {
+        let [one, middle, other] = [0, 1, 2].map(|at| &self.columns[self.first + at]);
+        let words = middle.distinct.len();
+        let are_few = match one.kind {
+            Kind::Word => 3 * words <= other.distinct.len() && !other.is_prose(),
+            _ => words == 1 && one.cells.len() > 2 || words == 2 && other.distinct.len() > FEW,
+        };
+        middle.kind == Kind::Word && middle.shared(one) == 0 && are_few
+    }
+
+    /// Words recur between the two columns, and not between the first two.
+    fn share_words(&self, [a, b]: [usize; 2]) -> bool {
+        let (leading, distinct) =
+            ([self.first, self.first + 1], |at: usize| self.columns[at].distinct.len());
+        // Classes take few values, and share them whatever the edges are.
+        let (values, rows) = (distinct(a).max(distinct(b)), self.columns[a].cells.len());
+        let is_varied = values > 2
+            && 2 * values >= distinct(leading[0]).max(distinct(leading[1])).min(rows / 2);
+        self.columns[a].kind == Kind::Word
+            && self.shared(leading) == 0
+            && self.shared([a, b]) > 0
+            && is_varied
     }
 }

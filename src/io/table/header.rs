@@ -21,6 +21,8 @@ pub struct Preamble<'a> {
     pub header: Option<Line<'a>>,
     /// From the header, or from a comment that stands for one.
     pub names: Vec<String>,
+    /// Whether only the words of the header, against the values below, speak for it.
+    pub is_guessed: bool,
     /// Whether the first row of data may be a header.
     pub is_in_doubt: bool,
 }
@@ -97,7 +99,12 @@ impl<'a> Search<'a, '_> {
         }
         let of_numbers =
             || self.above_numbers().filter(|_| !is_by_name && self.has_names != Some(true));
-        let found = of_numbers().or_else(|| self.named()).unwrap_or_else(|| self.above_words());
+        // Words like `from` and `to` may also follow the numbers of an edge.
+        let of_edges = of_numbers().filter(|preamble| preamble.rows == 0);
+        let found = of_edges
+            .or_else(|| self.named())
+            .or_else(of_numbers)
+            .unwrap_or_else(|| self.above_words());
         match commented {
             Some(names) if found.rows == 0 => Preamble { names, ..Preamble::default() },
             _ => found,
@@ -113,7 +120,7 @@ impl<'a> Search<'a, '_> {
             rows: row + 1,
             header: Some(self.sample.rows[row]),
             names: self.names(row),
-            is_in_doubt: false,
+            ..Preamble::default()
         }
     }
 
@@ -191,7 +198,10 @@ impl<'a> Search<'a, '_> {
             .or(is_certain.then_some(true))
             .or_else(|| self.heads(&self.sample.cells[titles], &self.sample.cells[titles + 1..]))
         {
-            Some(true) => self.headed_by(titles),
+            Some(true) => Preamble {
+                is_guessed: self.has_header.is_none() && !is_certain,
+                ..self.headed_by(titles)
+            },
             verdict => {
                 Preamble { rows: titles, is_in_doubt: verdict.is_none(), ..Preamble::default() }
             }
@@ -234,7 +244,10 @@ impl<'a> Search<'a, '_> {
         };
         let mut measures =
             (0..first.len()).filter(|&column| others.iter().all(|row| is_value(row, column)));
-        if recurs || first.get(2).is_some_and(|cell| cell.starts_with(b"{")) {
+        // The header of a matrix names its rows too.
+        if measures.clone().filter(|&column| !is_value(first, column)).count() > 1 {
+            return Some(true);
+        } else if recurs || first.get(2).is_some_and(|cell| cell.starts_with(b"{")) {
             return Some(false);
         } else if measures.clone().next().is_some() {
             return Some(measures.any(|column| !is_value(first, column)));

@@ -47,6 +47,8 @@ pub struct Description {
     pub width: usize,
     /// Whether that row has words after its ids. Names may then hold a delimiter unnoticed.
     pub has_more_words: bool,
+    /// Whether that row opens with a number or a time, and not with an id.
+    pub opens_with_value: bool,
     /// Whether a quoted cell may hold a line break.
     pub has_long_rows: bool,
     /// The first row of data.
@@ -91,6 +93,7 @@ impl Description {
             has_names: false,
             width: 2,
             has_more_words: false,
+            opens_with_value: false,
             has_long_rows: false,
             first_row: Vec::new(),
             is_first_row_on_top: false,
@@ -128,22 +131,14 @@ impl Description {
         let preamble = Search { sample: &sample, chosen, has_header, has_names }.run();
         let reading = Reading { input, options, sample: &sample, chosen, has_names };
         let mut description = reading.describe(&preamble)?;
-        let titles = &sample.rows[..preamble.rows - usize::from(preamble.header.is_some())];
-        let is_damaged_edge = |row: &Line| {
-            let cells: Vec<_> = dialect.cells(row.text).collect();
-            has_header.is_none()
-                && description
-                    .columns
-                    .iter()
-                    .any(|&at| cells.get(at).is_some_and(|cell| fields::is_numeric(cell)))
-        };
         // Among numbers, a row like `x3 2` or `7` is no title, and the parser names its fault.
-        if !description.has_names
-            && (preamble.header.iter().any(is_damaged_edge)
-                || titles.iter().any(|row| {
-                    dialect.filled_cells(row.text) < 2 && !header::is_text(&dialect, row, true)
-                }))
-        {
+        let is_stray = |row: &Line| !header::is_text(&dialect, row, true);
+        let titles = &sample.rows[..preamble.rows - usize::from(preamble.header.is_some())];
+        let is_half_edge = preamble.is_guessed
+            && description.columns.iter().any(|&at| {
+                preamble.names.get(at).is_some_and(|name| fields::is_numeric(name.as_bytes()))
+            });
+        if !description.has_names && (is_half_edge || titles.iter().any(is_stray)) {
             (description.start, description.header_row) = (sample.rows[0].start(), Vec::new());
         }
         // Among numbers, the rest of a long row would not pass for an edge.
@@ -162,6 +157,8 @@ impl Description {
         let last = self.columns[0].max(self.columns[1]);
         let cells = self.dialect.cells(first.text).enumerate();
         let cells = cells.take_while(|(at, cell)| *at <= last || !cell.starts_with(b"{"));
+        self.opens_with_value = !self.columns.contains(&0)
+            && cells.clone().next().is_some_and(|(_, cell)| Kind::of(cell).is_value());
         let mut extras = cells.clone().skip(last + 1);
         self.has_more_words = extras.any(|(_, cell)| !cell.is_empty() && !fields::is_measure(cell));
         (self.width, self.start, self.first_row) =
@@ -296,12 +293,16 @@ impl Reading<'_> {
             return Ok(false);
         };
         let [index, second, third] = [0, 1, 2].map(|column| Profile::of(data, column));
-        let is_possible =
-            index.is_key() && second.kind == third.kind && !index.leads_on_to(&second);
+        let is_likely = index.may_number([&second, &second, &third]);
         let is_numbered = index.is_counter()
             && index.cells[0] == b"1"
-            && (data.len() > 4 || index.kind != second.kind);
-        if header::omits_index(&self.sample.dialect, &header, width) || is_possible && is_numbered {
+            && second.kind == third.kind
+            && !index.leads_on_to(&second);
+        let (is_sure, is_possible) = (
+            is_likely && is_numbered && (data.len() > 4 || index.kind != second.kind),
+            is_likely || is_numbered,
+        );
+        if header::omits_index(&self.sample.dialect, &header, width) || is_sure {
             return Ok(true);
         } else if !is_possible || self.chosen.and_then(Chosen::numbers).is_some() {
             return Ok(false);

@@ -6,6 +6,8 @@ use crate::io::text::fields::{self, NotAnId};
 
 /// Columns past these are not looked at, unless a header or the caller names them.
 pub const WIDEST: usize = 64;
+/// Ratings, signs and classes take at most this many values.
+pub const FEW: usize = 10;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Kind {
@@ -85,6 +87,11 @@ impl<'a> Profile<'a> {
         self.distinct.intersection(&other.distinct).count()
     }
 
+    /// Whether most cells have several words.
+    pub fn is_prose(&self) -> bool {
+        2 * self.cells.iter().filter(|cell| cell.contains(&b' ')).count() > self.cells.len()
+    }
+
     /// Whether no value comes twice.
     pub fn is_key(&self) -> bool {
         self.cells.len() > 2 && self.distinct.len() == self.cells.len()
@@ -99,11 +106,43 @@ impl<'a> Profile<'a> {
                 .is_some_and(|all| all.windows(2).all(|two| two[0].checked_add(1) == Some(two[1])))
     }
 
+    /// The rows in which the two columns agree.
+    pub fn loops_with(&self, other: &Self) -> usize {
+        self.cells.iter().zip(&other.cells).filter(|(own, other)| own == other).count()
+    }
+
     /// Whether most rows lead to the next, as in a path or a ring.
     pub fn leads_on_to(&self, target: &Self) -> bool {
         let steps =
             target.cells.iter().zip(self.cells.iter().skip(1)).filter(|(to, next)| to == next);
         2 * steps.count() >= self.cells.len()
+    }
+
+    /// Whether each row leads to the next, or to some earlier one as in a tree.
+    pub fn is_child_of(&self, parent: &Self) -> bool {
+        let is_tree =
+            self.numbers.as_ref().zip(parent.numbers.as_ref()).is_some_and(|(own, parents)| {
+                // Sources that come in runs stay below the numbers of their rows too.
+                let has_runs = 4 * parents.chunk_by(u64::eq).count() < 3 * parents.len()
+                    || parents.is_sorted();
+                !has_runs
+                    && own.iter().zip(parents).all(|(own, parent)| parent < own)
+                    && self.shared(parent) > 0
+            });
+        is_tree || self.leads_on_to(parent)
+    }
+
+    /// Whether this column could just number edges between `one` and `other`, and not lead to `next`.
+    pub fn may_number(&self, [next, one, other]: [&Self; 3]) -> bool {
+        let is_weight = other.distinct.len() <= FEW
+            && 2 * other.distinct.len() <= self.cells.len().max(3)
+            && other.distinct.len() <= one.distinct.len().max(self.cells.len() / FEW);
+        self.is_key()
+            && one.kind == other.kind
+            && one.is_like_times() == other.is_like_times()
+            && !self.is_child_of(next)
+            && !is_weight
+            && one.loops_with(other) <= self.loops_with(next) + self.cells.len() / FEW
     }
 
     /// The least and the largest value, if all are ids.
@@ -112,8 +151,15 @@ impl<'a> Profile<'a> {
         Some([*numbers.iter().min()?, *numbers.iter().max()?])
     }
 
-    /// Whether the values could be seconds since 1970, or dates like 20240131.
+    /// Whether the values could be dates like 20240131, or seconds since 1970, or thousandths of them.
     pub fn is_like_times(&self) -> bool {
-        self.span().is_some_and(|[least, most]| least > 19_000_000 && most / 2 < least)
+        self.span().is_some_and(|[least, most]| {
+            let eras = [
+                19_700_101..20_500_000,
+                600_000_000..2_200_000_000,
+                600_000_000_000..2_200_000_000_000,
+            ];
+            eras.iter().any(|era| era.contains(&least) && era.contains(&most))
+        })
     }
 }

@@ -1,7 +1,7 @@
 //! Tables whose rows are not edges at all, and rows that do not divide where they seem to.
 
 use super::Doubt;
-use super::profile::{Kind, Profile};
+use super::profile::{FEW, Kind, Profile};
 use crate::io::text::dialect::Dialect;
 use crate::io::text::fields;
 
@@ -25,15 +25,19 @@ impl Grid<'_> {
             ..2 => format!("pass --format {format}"),
             _ => format!("pass --format {format}, {AS_EDGES}"),
         };
-        if self.is_matrix(0) || self.is_matrix(1) {
-            doubt("this looks like an adjacency matrix", &offer("matrix"))
-        } else if self.is_transposed() {
+        // A header of numbers is among the rows.
+        let below_numbers = Grid { rows: &self.rows[1..], ..*self };
+        let is_headed = self.rows.len() > 3 && fields::are_ascending(&self.rows[0]);
+        if self.is_transposed() {
             doubt(
                 "the edges seem to run along the rows",
                 &format!("transpose the table, {AS_EDGES}"),
             )
+        } else if self.is_matrix(0) || self.is_matrix(1) || is_headed && below_numbers.is_matrix(0)
+        {
+            doubt("this looks like an adjacency matrix", &offer("matrix"))
         } else if self.is_adjacency_list() {
-            doubt("the rows hold varying numbers of ids, like adjacency lists", &offer("adjlist"))
+            doubt("the rows look like adjacency lists", &offer("adjlist"))
         } else {
             Ok(())
         }
@@ -52,6 +56,8 @@ impl Grid<'_> {
             return false;
         }
         let is_named_alike = skipped == 1
+            && rows.len() <= size
+            && (size > 2 || !fields::is_numeric(rows[0][0]))
             && self.header.len() >= size
             && self.header[self.header.len() - size..]
                 .iter()
@@ -61,18 +67,11 @@ impl Grid<'_> {
         let is_symmetric = (0..corner).all(|i| (0..i).all(|j| entry(i, j) == entry(j, i)));
         let has_no_loops = (0..corner).all(|i| fields::parse_id(entry(i, i)) == Ok(0));
         let is_binary = entries().all(|cell| fields::parse_id(cell).is_ok_and(|value| value < 2));
-        // A header of numbers is one more row.
-        let is_square = self.is_whole && (size..=size + 1).contains(&rows.len());
+        let is_square = self.is_whole && rows.len() == size;
         is_named_alike
             || size > 2 && rows.len() > 2 && is_binary
             || (is_square && size > 2 || corner > 4) && (is_symmetric || has_no_loops)
-            || self.is_whole && size > 4 && rows.len() == size && self.header.is_empty()
-            || size > 4
-                && rows[0][skipped..]
-                    .iter()
-                    .zip(0..)
-                    .all(|(cell, at)| fields::parse_id(cell) == Ok(at))
-                && rows.len() <= size + 1
+            || is_square && size > 4 && self.header.is_empty()
     }
 
     /// Sources in one row, targets in the next, and maybe weights in a third.
@@ -93,7 +92,7 @@ impl Grid<'_> {
         let mut widths: Vec<_> = self.rows.iter().map(filled).collect();
         widths.sort_unstable();
         widths.dedup();
-        let &[least, .., most] = &widths[..] else { return false };
+        let (least, most) = (widths[0], widths[widths.len() - 1]);
         let cells = || self.rows.iter().flat_map(|row| &row[..filled(row)]);
         let are_numbers = cells().all(|cell| fields::parse_id(cell).is_ok());
         let [heads, seconds] = [0, 1].map(|column| Profile::of(self.rows, column));
@@ -102,13 +101,13 @@ impl Grid<'_> {
         let known = later
             .iter()
             .filter(|cell| heads.distinct.contains(**cell) || seconds.distinct.contains(**cell));
+        let are_vertices = 2 * known.count() > later.len()
+            && (least < most || heads.kind == Kind::Word && seconds.shared(&heads) > 0);
         // An edge may have a weight and a time, or lack them.
-        are_numbers && widths.len() > 2 && (least < 2 || most > 4)
-            || self.header.is_empty()
-                && most > 2
-                && heads.distinct.len() == self.rows.len()
-                && self.rows.len() > 2
-                && 2 * known.count() > later.len()
+        are_numbers
+            && widths.len() > 2
+            && (least < 2 || most > 4 || heads.is_key() && self.rows.len() > FEW)
+            || self.header.is_empty() && heads.is_key() && are_vertices
     }
 
     /// Refuses ends that are pieces of names, or lists of them.
@@ -140,7 +139,8 @@ impl Grid<'_> {
             self.rows.iter().any(|row| attributes_at(row).is_some_and(|at| at > last + 1));
         let extras = Profile::all(self.rows, attributes_at(&self.rows[0]).unwrap_or(width));
         let is_like_names = |extra: &Profile| {
-            extra.kind == Kind::Word && 3 * extra.distinct.len() > self.rows.len().max(3)
+            extra.kind == Kind::Word
+                && (3 * extra.distinct.len() > self.rows.len().max(3) || extra.shared(&source) > 0)
         };
         if has_pieces
             || source.shared(&target) == 0 && extras.iter().skip(last + 1).any(is_like_names)

@@ -60,11 +60,8 @@ impl<'a, F: FnMut(&mut [u8]) -> Result<usize>> Blocks<'a, F> {
             let end = if is_last { Some(held) } else { after_last_line(&self.buffer[..held]) };
             match end.map(|end| (end, self.join_rows(end))) {
                 Some((end, Ok(()))) => break end,
-                Some((_, Err((start, Ending::Open)))) if !is_last && held < LONGEST_ROW => {
-                    if start > 0 {
-                        break start;
-                    }
-                }
+                Some((_, Err((0, Ending::Open)))) if !is_last && held < LONGEST_ROW => {}
+                Some((_, Err((start @ 1.., Ending::Open)))) if !is_last => break start,
                 Some((_, Err((start, ending)))) => {
                     self.unclosed = Some((self.offset + start, ending));
                     break start;

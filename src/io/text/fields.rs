@@ -152,6 +152,12 @@ pub fn is_measure(field: &[u8]) -> bool {
         || field.contains(&b',') && is_numeric(&field.iter().map(with_point).collect::<Vec<_>>())
 }
 
+/// Whether these are several ids in ascending order, as pandas may name its columns.
+pub fn are_ascending(fields: &[&[u8]]) -> bool {
+    let ids: Option<Vec<_>> = fields.iter().map(|field| parse_id(field).ok()).collect();
+    ids.is_some_and(|ids| ids.len() > 2 && ids.is_sorted_by(|a, b| a < b))
+}
+
 /// Whether the field is like `007`, which as a number is the same as `7`.
 pub fn has_leading_zero(field: &[u8]) -> bool {
     matches!(field, [b'0', b'0'..=b'9', ..])

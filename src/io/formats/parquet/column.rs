@@ -100,35 +100,45 @@ impl<'a> Column<'a> {
         })
     }
 
-    /// The batch's values, up to the first that is no id.
-    pub fn ids(&self, ids: &mut Vec<u64>) {
-        ids.clear();
+    /// The batch's values, up to the first that is no id. They may be put in `room`.
+    pub fn ids<'b>(&'b self, room: &'b mut Vec<u64>) -> &'b [u64] {
+        room.clear();
         match &self.values {
-            Values::Narrow(values) => {
-                ids.extend(values.iter().map(|&value| u64::from(value as u32)));
-                self.cut_at_sign(ids, 31);
+            Values::Wide(values) => return self.before_negative(bytemuck::cast_slice(values)),
+            Values::Narrow(values) if self.is_unsigned => {
+                room.extend(values.iter().map(|&value| u64::from(value as u32)))
             }
-            Values::Wide(values) => {
-                ids.extend(values.iter().map(|&value| value as u64));
-                self.cut_at_sign(ids, 63);
-            }
-            Values::Single(values) => ids.extend(
+            Values::Narrow(values) => room.extend(values.iter().map(|&value| value as u64)),
+            Values::Single(values) => room.extend(
                 values.iter().map_while(|&value| whole(value.into(), f32::MANTISSA_DIGITS)),
             ),
             Values::Double(values) => {
-                ids.extend(values.iter().map_while(|&value| whole(value, f64::MANTISSA_DIGITS)))
+                room.extend(values.iter().map_while(|&value| whole(value, f64::MANTISSA_DIGITS)))
             }
             Values::Text(values) => {
-                ids.extend(values.iter().map_while(|value| fields::parse_id(value.data()).ok()))
+                room.extend(values.iter().map_while(|value| fields::parse_id(value.data()).ok()));
+                return room;
             }
             Values::Unread => {}
         }
+        self.before_negative(room)
     }
 
-    fn cut_at_sign(&self, ids: &mut Vec<u64>, sign: u32) {
-        if !self.is_unsigned && ids.iter().fold(0, |all, id| all | id) >> sign != 0 {
-            ids.truncate(ids.iter().take_while(|&&id| id >> sign == 0).count());
+    fn before_negative<'b>(&self, ids: &'b [u64]) -> &'b [u64] {
+        let is_negative = |id: u64| !self.is_unsigned && id >> 63 == 1;
+        match is_negative(ids.iter().fold(0, |all, id| all | id)) {
+            true => &ids[..ids.iter().take_while(|&&id| !is_negative(id)).count()],
+            false => ids,
         }
+    }
+
+    /// The batch's values as names. They may be put in `room`.
+    pub fn names<'b>(&'b self, room: &'b mut Rows<u8>) -> Result<Vec<&'b [u8]>> {
+        if let Values::Text(values) = &self.values {
+            return Ok(values.iter().map(ByteArray::data).collect());
+        }
+        *room = self.texts()?;
+        Ok(room.iter().collect())
     }
 
     /// The batch's values as text.

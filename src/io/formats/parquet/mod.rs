@@ -12,15 +12,15 @@ use super::{Content, Declared, Parsed};
 use crate::error::{Result, error};
 use crate::graph::TableInfo;
 use crate::io::ReadOptions;
-use crate::io::source::{Input, folder};
+use crate::io::source::{Fault, Input, folder};
 use crate::io::table::column_names::{self, Chosen};
 use crate::io::table::profile::{Profile, WIDEST};
 use crate::io::table::remarks::Remarks;
 use crate::io::table::{Doubt, ends};
 use crate::io::text::fields;
-use crate::util::even_share;
 use crate::util::memory::TryGrow;
 use crate::util::rows::Rows;
+use crate::util::{even_share, offsets_of};
 use column::Column;
 use file::ParquetFile;
 
@@ -41,7 +41,7 @@ struct Plan {
 }
 
 /// Rows of one row group.
-struct Task<'a> {
+struct Run<'a> {
     file: &'a ParquetFile,
     group: usize,
     rows: Range<usize>,
@@ -49,8 +49,8 @@ struct Task<'a> {
 
 pub fn read(input: Input, options: &ReadOptions) -> Result<Parsed> {
     input.sliced()?;
-    let (context, first) = (input.context, ParquetFile::open(&input.path)?);
-    let (plan, remarks) = describe(&input, &first, options)?;
+    let (context, typical) = (input.context, ParquetFile::open(&input.path)?);
+    let (plan, remarks) = describe(&input, &typical, options)?;
     let mut states: Vec<_> =
         (0..context.threads()).map(|_| CachePadded::new(Collected::default())).collect();
     // With few parts, the ranks share the row groups of each. With many, each opens only its own.
@@ -71,8 +71,14 @@ pub fn read(input: Input, options: &ReadOptions) -> Result<Parsed> {
             tasks(&files, context.threads() * if is_shared { context.ranks() } else { 1 });
         if is_shared {
             tasks = tasks
-                .drain(folder::own_run(context, tasks.iter().map(|task| task.rows.len())))
+                .drain(folder::own_run(context, tasks.iter().map(|task| rows_in(task))))
                 .collect();
+        }
+        // Growing step by step would cost page faults. A damaged count may be too large to reserve.
+        let rows =
+            tasks.iter().map(|task| rows_in(task)).sum::<usize>().div_ceil(context.threads());
+        for state in states.iter_mut().filter(|_| !plan.has_names) {
+            _ = state.ids.narrow.make_room(rows + rows / 4);
         }
         let batch = 8 * context.threads();
         for (at, some) in tasks.chunks(batch).enumerate() {
@@ -82,7 +88,7 @@ pub fn read(input: Input, options: &ReadOptions) -> Result<Parsed> {
                 &mut states,
                 some.iter().zip(&mut outcomes),
                 |state, (task, outcome)| {
-                    *outcome = plan.collect(task, state);
+                    *outcome = task.iter().try_for_each(|run| plan.collect(run, state));
                     Ok(())
                 },
             )?;
@@ -103,22 +109,30 @@ pub fn read(input: Input, options: &ReadOptions) -> Result<Parsed> {
     })
 }
 
-/// A task for each row group, or several if that leaves some of the `workers` idle.
-fn tasks(files: &[ParquetFile], workers: usize) -> Vec<Task<'_>> {
-    let fair =
-        files.iter().flat_map(|file| &file.groups).sum::<usize>().div_ceil(workers).max(BATCH);
-    let mut tasks = Vec::new();
-    for file in files {
-        for (group, &rows) in file.groups.iter().enumerate() {
-            let pieces = rows.div_ceil(fair);
-            tasks.extend((0..pieces).map(|piece| Task {
-                file,
-                group,
-                rows: even_share(rows, pieces, piece),
-            }));
-        }
+/// A task for each row group. If they are too few to keep the `workers` evenly busy, an even share
+/// of the rows for each worker.
+fn tasks(files: &[ParquetFile], workers: usize) -> Vec<Vec<Run<'_>>> {
+    let groups = files.iter().flat_map(|file| {
+        file.groups.iter().enumerate().map(move |(group, &rows)| Run { file, group, rows: 0..rows })
+    });
+    if groups.clone().count() >= 8 * workers {
+        return groups.map(|group| vec![group]).collect();
     }
-    tasks
+    let starts = offsets_of(groups.clone().map(|group| group.rows.end));
+    let task = |worker: usize| {
+        let share = even_share(starts[starts.len() - 1], workers, worker);
+        let runs = groups.clone().zip(&starts).map(|(group, &start)| {
+            let cut =
+                |row: usize| row.saturating_sub(start).next_multiple_of(BATCH).min(group.rows.end);
+            Run { rows: cut(share.start)..cut(share.end), ..group }
+        });
+        runs.filter(|run| !run.rows.is_empty()).collect()
+    };
+    (0..workers).map(task).collect()
+}
+
+fn rows_in(task: &[Run]) -> usize {
+    task.iter().map(|run| run.rows.len()).sum()
 }
 
 /// Collective. Each of the first columns' first values as text, as rank 0 reads them. Where the
@@ -208,7 +222,7 @@ impl Plan {
             if file.names.get(end) != Some(wanted) {
                 return Err(error!(
                     Input,
-                    "{name}: column {} is not '{wanted}', as it is in the first part",
+                    "{name}: column {} is not '{wanted}', as it is in other parts",
                     end + 1
                 ));
             } else if [file::Content::Time, file::Content::Other].contains(&file.contents[end]) {
@@ -221,60 +235,77 @@ impl Plan {
         Ok(file)
     }
 
-    fn collect(&self, task: &Task, collected: &mut Collected) -> Result<()> {
-        let Task { file, group, rows } = task;
+    fn collect(&self, run: &Run, collected: &mut Collected) -> Result<()> {
+        let Run { file, group, rows } = run;
         let mut columns =
             [Column::open(file, *group, self.ends[0])?, Column::open(file, *group, self.ends[1])?];
-        let mut ids = [Vec::new(), Vec::new()];
         for start in rows.clone().step_by(BATCH) {
             let (skipped, len) =
                 (if start == rows.start { start } else { 0 }, BATCH.min(rows.end - start));
-            let fault = |row: usize, cause: &str| {
-                let row = file.groups[..*group].iter().sum::<usize>() + start + row + 1;
-                error!(Input, "{}: row {row}: {cause}", file.path.display())
-            };
             let filled = columns[0].advance(skipped, len)?.min(columns[1].advance(skipped, len)?);
-            if self.has_names {
-                let (sources, targets) = (columns[0].texts()?, columns[1].texts()?);
-                for (row, (from, to)) in sources.iter().zip(targets.iter()).take(filled).enumerate()
-                {
-                    [from, to]
-                        .into_iter()
-                        .try_for_each(fields::check_name)
-                        .map_err(|cause| fault(row, &cause))?;
-                    let [from, to] = [from, to].map(fields::utf8);
-                    collected.oddities.has_latin_1 |=
-                        [&from, &to].iter().any(|name| matches!(name, std::borrow::Cow::Owned(_)));
-                    collected.names.push(&from, &to)?;
-                }
+            let added = if self.has_names {
+                add_names(&columns, filled, collected)
             } else {
-                columns.iter().zip(&mut ids).for_each(|(column, ids)| column.ids(ids));
-                if let Some(end) =
-                    (0..2).filter(|&end| ids[end].len() < filled).min_by_key(|&end| ids[end].len())
-                {
-                    let (row, texts) = (ids[end].len(), columns[end].texts()?);
-                    let cause = collected.oddities.id(texts.row(row), true).err();
-                    return Err(fault(
-                        row,
-                        cause
-                            .as_deref()
-                            .unwrap_or("the vertex id is a float too large to be exact"),
-                    ));
-                }
-                let pairs = ids[0].iter().zip(&ids[1]);
-                if ids.iter().flatten().fold(0, |all, id| all | id) >> 32 == 0 {
-                    collected
-                        .ids
-                        .narrow
-                        .try_extend(pairs.map(|(&from, &to)| [from as u32, to as u32]))?;
-                } else {
-                    pairs.into_iter().try_for_each(|(&from, &to)| collected.ids.push(from, to))?;
-                }
-            }
-            if filled < len {
-                return Err(fault(filled, "an end of the edge is null"));
-            }
+                add_ids(&columns, filled, collected)
+            };
+            let (row, cause) = match added {
+                Ok(()) if filled == len => continue,
+                Ok(()) => (filled, "an end of the edge is null".into()),
+                Err(Fault::At(row, cause)) => (row, cause),
+                Err(Fault::Other(error)) => return Err(error),
+            };
+            let row = file.groups[..*group].iter().sum::<usize>() + start + row + 1;
+            return Err(error!(Input, "{}: row {row}: {cause}", file.path.display()));
         }
         Ok(())
     }
+}
+
+/// Adds the first `rows` of a batch.
+fn add_ids(columns: &[Column; 2], rows: usize, collected: &mut Collected) -> Result<(), Fault> {
+    let mut rooms = (Vec::new(), Vec::new());
+    let ids = [columns[0].ids(&mut rooms.0), columns[1].ids(&mut rooms.1)];
+    let shorter = usize::from(ids[1].len() < ids[0].len());
+    if let row = ids[shorter].len()
+        && row < rows
+    {
+        let cause = collected.oddities.id(columns[shorter].texts()?.row(row), true).err();
+        return Err(Fault::At(
+            row,
+            cause.unwrap_or("the vertex id is a float too large to be exact".into()),
+        ));
+    }
+    let mut pairs = ids[0].iter().zip(ids[1]);
+    if pairs.clone().fold(0, |all, (from, to)| all | from | to) >> 32 == 0 {
+        return Ok(collected
+            .ids
+            .narrow
+            .try_extend(pairs.map(|(&from, &to)| [from as u32, to as u32]))?);
+    }
+    Ok(pairs.try_for_each(|(&from, &to)| collected.ids.push(from, to))?)
+}
+
+/// Likewise. Only a name that is new needs to be checked.
+fn add_names(columns: &[Column; 2], rows: usize, collected: &mut Collected) -> Result<(), Fault> {
+    const AHEAD: usize = 64;
+    let mut rooms = (Rows::default(), Rows::default());
+    let (sources, targets) = (columns[0].names(&mut rooms.0)?, columns[1].names(&mut rooms.1)?);
+    for (row, (from, to)) in sources.iter().zip(&targets).take(rows).enumerate() {
+        if row % AHEAD == 0 {
+            [&sources, &targets]
+                .iter()
+                .for_each(|names| collected.names.prefetch(&names[row..rows.min(row + AHEAD)]));
+        }
+        let known = collected.names.names().count();
+        collected.names.push(from, to)?;
+        for name in
+            (known..collected.names.names().count()).map(|at| collected.names.names().row(at))
+        {
+            fields::check_name(name).map_err(|cause| Fault::At(row, cause))?;
+            str::from_utf8(name).map_err(|_| {
+                Fault::At(row, format!("the name {} is not UTF-8", fields::quote(name)))
+            })?;
+        }
+    }
+    Ok(())
 }
