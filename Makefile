@@ -80,6 +80,7 @@ microbench: setup
 bench: build
 	python3 benches/side_by_side.py --purlin $(BIN) --plot $(TARGET)/first-calls.svg $(ARGS)
 	python3 benches/threads.py --purlin $(BIN) $(ARGS)
+	python3 benches/loading.py --purlin $(BIN)
 	python3 benches/scale_out.py --purlin $(BIN)
 	python3 benches/scale_out.py --purlin $(BIN) --scale 20 --ranks 32,64 --parts ranks
 	python3 benches/scale_model.py

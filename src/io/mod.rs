@@ -26,6 +26,7 @@ use formats::{
 use output::Output;
 use output::subject::Subject;
 use source::Input;
+use table::column_names;
 
 impl Graph {
     /// Collective. Reads a graph file, a folder of part files, or standard input if `path` is `-`.
@@ -44,6 +45,7 @@ impl Graph {
                 ));
             }
             options.note_unread(context, format);
+            note_partition_keys(&input, path);
             let parsed = match format {
                 Format::EdgeList => edge_list::read(input, options),
                 Format::Konect => konect::read(input),
@@ -118,6 +120,22 @@ impl Subject<'_> {
                 _ => unreachable!("no extension asks for this format"),
             }
         })
+    }
+}
+
+/// A table that is split into folders like `source=7` lacks that column in its files.
+fn note_partition_keys(input: &Input, folder: &Path) {
+    let below = input.path.strip_prefix(folder).ok().and_then(Path::parent);
+    for (key, _) in below
+        .iter()
+        .flat_map(|below| below.iter())
+        .filter_map(|name| name.to_str()?.split_once('='))
+    {
+        if column_names::is_side(key) || column_names::is_id(key) {
+            input.note(format!(
+                "the column '{key}' is only in the names of folders, and is not read"
+            ));
+        }
     }
 }
 

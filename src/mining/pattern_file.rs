@@ -49,7 +49,7 @@ impl PatternFile {
             });
             let columns = [
                 Field::new("pattern", Kind::Text),
-                Field::new("count", if fits { Kind::Whole } else { Kind::Text }),
+                Field::new("number", if fits { Kind::Whole } else { Kind::Text }),
             ];
             let encoding = Encoding::of(&self.path, &columns);
             let mut lines = Vec::new();

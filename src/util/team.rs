@@ -94,6 +94,26 @@ impl Team {
         })
     }
 
+    /// Like [`try_for_each_with`](Self::try_for_each_with), but runs all tasks, and returns the
+    /// error of the earliest that failed.
+    pub fn try_all_with<S: Send, T: Sync>(
+        &self,
+        states: &mut [S],
+        tasks: &[T],
+        work: impl Fn(&mut S, &T) -> Result<()> + Sync,
+    ) -> Result<()> {
+        let mut outcomes = vec![Ok(()); tasks.len()];
+        self.try_for_each_with(
+            states,
+            tasks.iter().zip(&mut outcomes),
+            |state, (task, outcome)| {
+                *outcome = work(state, task);
+                Ok(())
+            },
+        )?;
+        outcomes.into_iter().collect()
+    }
+
     /// Runs `work` on every task, and returns the first error. The i-th thread takes the i-th task
     /// if it comes in time, and so finds in its cache what it left there in the step before.
     pub fn try_for_each_seated<T: Send>(

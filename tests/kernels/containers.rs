@@ -22,7 +22,9 @@ fn folder(case: &Case, files: &[(String, Vec<u8>)]) -> PathBuf {
     case.barrier();
     if case.context.rank() == 0 {
         _ = std::fs::remove_dir_all(case.path("parts"));
-        std::fs::create_dir_all(case.path("parts/day=1")).unwrap();
+        for key in ["day", "source"] {
+            std::fs::create_dir_all(case.path(&format!("parts/{key}=1"))).unwrap();
+        }
     }
     files.iter().for_each(|(name, bytes)| _ = case.file(&format!("parts/{name}"), bytes));
     case.barrier();
@@ -95,7 +97,18 @@ fn a_folder_of_parts_is_one_graph() {
         };
         let mut files: Vec<_> = cuts.windows(2).enumerate().map(part).collect();
         files.extend([("_SUCCESS".into(), vec![]), (".part-0.crc".into(), b"crc\0".into())]);
-        let graph = read(case, &folder(case, &files)).unwrap();
+        // Ranks need not have the same number of threads.
+        let uneven =
+            purlin::Context::from_launcher(1 + case.context.rank() % 2 * case.context.threads())
+                .unwrap();
+        let path = folder(case, &files);
+        let (graph, other) =
+            (read(case, &path).unwrap(), Graph::read(&uneven, &path, &options("")).unwrap());
+        assert_eq!(
+            other.info().unwrap().duplicates_dropped,
+            graph.info().unwrap().duplicates_dropped
+        );
+        assert_eq!(other.edge_count(), graph.edge_count());
         assert_same(case, &graph, &Naive::new(&edges, false));
         assert!(take_notes(case).iter().all(|note| !note.contains("header")));
         let overwrite = graph.write(case.path("parts").join(&files[1].0));
@@ -186,6 +199,10 @@ fn what_is_not_one_sound_graph_is_refused() {
             let message = refusal(folder(case, files));
             assert!(message.contains(cause), "{cause}: {message}");
         }
+        take_notes(case);
+        let keyed = folder(case, &parts(&[("source=1/p0.csv", "2,7\n")]));
+        read(case, &keyed).unwrap();
+        assert!(take_notes(case)[0].contains("'source' is only in the names of folders"));
         let named =
             Graph::read(case.context, case.file("graph", &files[1].0), &options("--ids names"));
         assert_eq!(as_edge_list(case, &named.unwrap()), "# ids: names\n-1 3\n1 2\n");

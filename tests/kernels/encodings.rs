@@ -96,7 +96,7 @@ fn mining_writes_tables_too() {
         PatternFile::create(&graph, case.path("motifs.csv")).unwrap().write(&motifs).unwrap();
         assert_eq!(
             text(&case.path("motifs.csv")),
-            format!("pattern,count\n\"{}\",{}\n", motifs[0].0, u128::MAX)
+            format!("pattern,number\n\"{}\",{}\n", motifs[0].0, u128::MAX)
         );
     });
 }

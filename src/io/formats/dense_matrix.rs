@@ -1,6 +1,7 @@
 //! A dense adjacency matrix, with or without the names of its rows and columns. A zero or an empty
 //! cell is no edge. The graph is undirected if each edge has its reverse.
 
+use std::collections::BTreeSet;
 use std::ops::Range;
 
 use super::collected::{self, Collected};
@@ -77,21 +78,22 @@ impl Margins {
         };
         let width = cells.get(1).unwrap_or(top).len();
         let counts_up = fields::are_ascending(top) && (!sample.is_whole || cells.len() > width);
-        // The corner above the names of the rows is empty. So is a zero, but never that one alone.
-        let has_corner = top[0].is_empty()
-            && cells.iter().flatten().skip(1).take(2 * width).all(|cell| !cell.is_empty())
-            || top[0].is_empty() && fields::are_ascending(&top[1..]);
+        // A header may name the columns as the first column names the rows.
+        let labels: BTreeSet<_> = top[1..].iter().filter(|cell| !cell.is_empty()).collect();
+        let is_mirrored = (top[0].is_empty() || value(top[0]).is_none())
+            && labels.len() == (top.len() - 1).max(2)
+            && top[1..].iter().zip(&cells[1..]).all(|(name, row)| *name == row[0]);
         let has_words = top[1..].iter().any(|cell| value(cell).is_none());
+        let (is_short, is_indexed) =
+            (top.len() + 1 == width, top[0].is_empty() && fields::are_ascending(&top[1..]));
         let has_header = options
             .header
-            .unwrap_or(has_words || has_corner || counts_up || top.len() + 1 == width);
+            .unwrap_or(has_words || is_mirrored || is_indexed || counts_up || is_short);
         let opens_with_words =
             cells.iter().skip(has_header.into()).any(|row| value(row[0]).is_none());
-        let has_row_names = opens_with_words
-            || has_header
-                && (top[0].is_empty()
-                    || top.len() + 1 == width
-                    || sample.is_whole && cells.len() == width);
+        let has_corner =
+            is_mirrored || top[0].is_empty() || sample.is_whole && cells.len() == width;
+        let has_row_names = opens_with_words || has_header && (has_corner || is_short);
         let columns = width - usize::from(has_row_names);
         let names =
             dialect.split(sample.rows[0].text).skip(top.len().saturating_sub(columns).min(1));
@@ -199,14 +201,13 @@ fn vertex_names<'a>(
     let is_in = |names: &Names, name: &[u8]| {
         names.iter().any(|other| dialect::bare(other) == dialect::bare(name))
     };
-    let has_sides =
-        !column_names.is_empty() && row_names.iter().any(|name| !is_in(&column_names, name));
-    if rows != margins.columns && !has_sides {
-        let cause = format!(
-            "the matrix has {rows} rows and {} columns: it is truncated, or has two sides that need names",
-            margins.columns
+    let shared = row_names.iter().filter(|name| is_in(&column_names, name)).count();
+    let has_sides = !column_names.is_empty() && !row_names.is_empty() && shared == 0;
+    if !has_sides && (rows != margins.columns || 0 < shared && shared < rows) {
+        let sizes = format!("the matrix has {rows} rows and {} columns", margins.columns);
+        return Err(
+            input.error(format!("{sizes}, which are neither the same vertices nor named apart"))
         );
-        return Err(input.error(cause));
     }
     // R calls the column of row 1 `V1` or `X1`.
     let is_prefixed = |(column, row): (&&[u8], &&[u8])| matches!(dialect::bare(column), [b'V' | b'X', rest @ ..] if rest == dialect::bare(row));

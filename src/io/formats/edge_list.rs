@@ -12,12 +12,12 @@ use crate::io::output::Output;
 use crate::io::output::field::Field;
 use crate::io::output::subject::Subject;
 use crate::io::source::{Fault, Input};
-use crate::io::table::{Description, NAMES_MARK};
+use crate::io::table::{self, Description, NAMES_MARK};
 use crate::io::text::{fields, lines};
 use crate::util::rows::Rows;
 
 pub fn read(mut input: Input, options: &ReadOptions) -> Result<Parsed> {
-    let table = Description::of(&input, options)?;
+    let table = table::describe(&input, options)?;
     let states = match table.has_names {
         true => input.scan_parts(table.layout(), |own: &mut Collected, chunk| {
             for (at, line) in lines::chunk_lines(chunk) {

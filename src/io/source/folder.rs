@@ -71,28 +71,29 @@ fn walk(folder: &Path, depth: usize, found: &mut Vec<Part>) -> Result<()> {
     Ok(())
 }
 
+/// A file's name without its counters and hashes.
+fn pattern(name: &str) -> Vec<&str> {
+    let name = stream::unpacked_name(name);
+    // `split` counts with letters: xaa, xab.
+    let is_counter = |word: &str| {
+        word.len() <= 3
+            || word.contains(char::is_numeric)
+            || word.chars().all(|letter| letter.is_ascii_hexdigit())
+    };
+    let extension = name.rsplit_once('.').map(|(_, extension)| extension);
+    let extension = extension.filter(|word| word.len() > 2 && !word.contains(char::is_numeric));
+    let words = name.split(|letter: char| !letter.is_alphanumeric());
+    words.filter(|word| !is_counter(word)).chain(extension).collect()
+}
+
 /// Parts have one name but for their numbers, unlike `nodes.csv` and `edges.csv`.
 fn refuse_mixture(folder: &Path, parts: &[Part]) -> Result<()> {
     let name =
         |part: &Part| part.path.file_name().unwrap_or_default().to_string_lossy().into_owned();
-    let pattern = |part: &Part| {
-        let name = name(part);
-        let mut words =
-            stream::unpacked_name(&name).split(|letter: char| !letter.is_alphanumeric());
-        // `split` counts with letters: xaa, xab.
-        let is_counter = |word: &&str| {
-            word.len() <= 3 && word.is_ascii()
-                || word.contains(char::is_numeric)
-                || word.chars().all(|letter| letter.is_ascii_hexdigit())
-        };
-        let extension = name.contains('.').then(|| words.next_back()).flatten();
-        let extension = extension.filter(|word| word.len() > 2 && !word.contains(char::is_numeric));
-        words.filter(|word| !is_counter(word)).chain(extension).collect::<Vec<_>>().join("-")
-    };
     let first = parts
         .first()
         .ok_or_else(|| error!(Input, "{}: the folder holds no part files", folder.display()))?;
-    match parts.iter().find(|part| pattern(part) != pattern(first)) {
+    match parts.iter().find(|part| pattern(&name(part)) != pattern(&name(first))) {
         Some(other) => Err(error!(
             Input,
             "{}: {} and {} are not named like parts of one table; give the file that holds the graph",

@@ -55,8 +55,8 @@ impl Input<'_> {
             return Ok(self.scan_rows(layout.start, layout.quoting, parse)?.states);
         }
         let (context, path, parts) = (self.context, &self.path, &self.parts);
-        let fair = parts.iter().map(|part| part.size).sum::<usize>()
-            / (context.ranks() * context.threads());
+        let workers = context.comm().sum(context.threads())?;
+        let fair = parts.iter().map(|part| part.size).sum::<usize>() / workers;
         let is_packed = self.sliced().is_err();
         let is_shared = |part: &Part| !is_packed && part.size > fair;
         let start_in = |part: &Part, head: &[u8], complete: bool| match part.path == *path {
@@ -76,24 +76,10 @@ impl Input<'_> {
             let (batch, block_bytes) = (8 * context.threads(), context.chunk_bytes());
             for (at, parts) in own.chunks(batch).enumerate() {
                 context.report("reading", at * batch, own.len())?;
-                let mut outcomes = vec![Ok(()); parts.len()];
-                context.team().try_for_each_with(
-                    &mut padded,
-                    parts.iter().zip(&mut outcomes),
-                    |state, (part, outcome)| {
-                        let start = |head: &[u8], complete| start_in(part, head, complete);
-                        *outcome = scan_alone(
-                            &mut **state,
-                            part,
-                            start,
-                            layout.quoting,
-                            block_bytes,
-                            &parse,
-                        );
-                        Ok(())
-                    },
-                )?;
-                outcomes.into_iter().collect::<Result<()>>()?;
+                context.team().try_all_with(&mut padded, parts, |state, part| {
+                    let start = |head: &[u8], complete| start_in(part, head, complete);
+                    scan_alone(&mut **state, part, start, layout.quoting, block_bytes, &parse)
+                })?;
             }
             states = padded.into_iter().map(CachePadded::into_inner).collect();
             context.comm().barrier()?;

@@ -92,6 +92,11 @@ pub fn is_id(name: &str) -> bool {
     words(name).iter().any(|word| lists("id key node vertex", word))
 }
 
+/// Whether the name speaks of a source or a target.
+pub fn is_side(name: &str) -> bool {
+    words(name).iter().any(|word| SIDES.iter().any(|side| lists(side, word)))
+}
+
 /// Like `id` or `edge_id`: the number of a row rather than of a vertex.
 pub fn is_row_key(name: &str) -> bool {
     is_id(name)

@@ -3,8 +3,8 @@
 //! The first two are taken if they can be ends, and no other two make a better case. A case rests
 //! on twin names, or on values that the two columns share, since a vertex occurs at both ends.
 
-use super::Doubt;
 use super::column_names::{self, Twins};
+use super::doubt::Doubt;
 use super::profile::{FEW, Kind, Profile};
 
 pub struct Table<'a> {
@@ -26,10 +26,8 @@ pub fn choose(table: &Table) -> Result<([usize; 2], bool), Doubt> {
     let mut twins = column_names::twins(table.header, &possible);
     twins.retain(|twins| is_alike(twins.columns));
     if possible.len() < 2 {
-        return Ok((
-            leading,
-            columns.iter().skip(table.first).take(2).any(|column| column.kind == Kind::Time),
-        ));
+        let mut taken = columns.iter().skip(table.first).take(2);
+        return Ok((leading, taken.any(|column| column.kind == Kind::Time)));
     } else if possible == leading || twins.iter().any(|twins| twins.columns == leading) {
         return Ok((leading, false));
     } else if table.is_relation(table.first + 1) {
@@ -54,12 +52,9 @@ pub fn choose(table: &Table) -> Result<([usize; 2], bool), Doubt> {
     let mut pairs = pairs.filter(|&[a, b]| a < b && [a, b] != leading && is_alike([a, b]));
     let by_name = twins.iter().find(|twins| table.is_named_rival(twins)).map(|twins| twins.columns);
     if let Some([a, b]) = by_name.or_else(|| pairs.find(|&pair| table.is_rival(pair))) {
+        let rivals = format!("columns {} and {}", a + 1, b + 1);
         return doubt(
-            format!(
-                "the edges could be in columns {} and {} as well as in the first two",
-                a + 1,
-                b + 1
-            ),
+            format!("the edges could be in {rivals} as well as in the first two"),
             [a, b],
         );
     }

@@ -11,7 +11,8 @@ use crate::io::text::fields;
 use crate::io::text::lines::{self, Line};
 
 /// Words that head a column of vertices, alone or before `id`, `name` or a counter.
-const COLUMN_WORDS: &str = " node vertex from to source target src dst start end head tail user parent child origin destination";
+const COLUMN_WORDS: &str = " node vertex from to source target src dst start end head tail user \
+                            parent child origin destination";
 
 /// What precedes the data.
 #[derive(Default)]
@@ -167,9 +168,7 @@ impl<'a> Search<'a, '_> {
             if !is_data || !titles.iter().enumerate().all(is_skippable) || wide.count() > 1 {
                 return None;
             }
-            let heads = at > 0
-                && cells[at - 1].len() > 1
-                && (0..=1).contains(&cells[at].len().wrapping_sub(cells[at - 1].len()));
+            let heads = at > 0 && (2..=cells[at].len()).contains(&cells[at - 1].len());
             Some(if is_header || heads {
                 self.headed_by(at - 1)
             } else {

@@ -1,6 +1,6 @@
 //! Tables whose rows are not edges at all, and rows that do not divide where they seem to.
 
-use super::Doubt;
+use super::doubt::Doubt;
 use super::profile::{FEW, Kind, Profile};
 use crate::io::text::dialect::Dialect;
 use crate::io::text::fields;

@@ -11,8 +11,8 @@ pub struct Dialect {
     /// Whether rows are printed as by a program, like `('a', 'b'),` or `a -> b;`. The signs around
     /// a row are then dropped, and single quotes count as quotes.
     pub is_framed: bool,
-    /// Whether a row that opens with `#` or `%` is data.
-    pub has_no_comments: bool,
+    /// Whether a row like `#tag,ann` is data.
+    pub has_tags: bool,
 }
 
 impl Dialect {
@@ -23,7 +23,7 @@ impl Dialect {
 
     pub const fn of_byte(delimiter: u8) -> Self {
         let delimiter = [delimiter, 0, 0, 0, 0, 0, 0, 0];
-        Self { delimiter, len: 1, is_framed: false, has_no_comments: false }
+        Self { delimiter, len: 1, is_framed: false, has_tags: false }
     }
 
     /// Spaces around the delimiter do not count, since cells are trimmed.
@@ -51,7 +51,7 @@ impl Dialect {
     }
 
     pub fn is_comment(&self, line: &[u8]) -> bool {
-        !self.has_no_comments && lines::is_comment(line)
+        lines::is_comment(line) && !(self.has_tags && lines::is_tight_comment(line))
     }
 
     /// The cells, trimmed and with their quotes on.

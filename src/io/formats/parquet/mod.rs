@@ -2,6 +2,7 @@
 
 mod column;
 mod file;
+mod plan;
 
 use std::ops::Range;
 
@@ -13,31 +14,21 @@ use crate::error::{Result, error};
 use crate::graph::TableInfo;
 use crate::io::ReadOptions;
 use crate::io::source::{Fault, Input, folder};
-use crate::io::table::column_names::{self, Chosen};
-use crate::io::table::profile::{Profile, WIDEST};
-use crate::io::table::remarks::Remarks;
-use crate::io::table::{Doubt, ends};
 use crate::io::text::fields;
 use crate::util::memory::TryGrow;
 use crate::util::rows::Rows;
+use crate::util::team::chunks;
 use crate::util::{even_share, offsets_of};
 use column::Column;
 use file::ParquetFile;
+use plan::Plan;
 
-const SAMPLE_ROWS: usize = 200;
 /// The rows that are decoded at a time: they stay in the cache.
 const BATCH: usize = 1 << 12;
 
 pub fn resembles(input: &Input) -> bool {
     // A page or the footer follows, which no text does.
     matches!(input.head[..], [b'P', b'A', b'R', b'1', 0x15, ..]) || input.extension() == "parquet"
-}
-
-/// What all parts follow.
-struct Plan {
-    names: Vec<String>,
-    ends: [usize; 2],
-    has_names: bool,
 }
 
 /// Rows of one row group.
@@ -49,53 +40,8 @@ struct Run<'a> {
 
 pub fn read(input: Input, options: &ReadOptions) -> Result<Parsed> {
     input.sliced()?;
-    let (context, typical) = (input.context, ParquetFile::open(&input.path)?);
-    let (plan, remarks) = describe(&input, &typical, options)?;
-    let mut states: Vec<_> =
-        (0..context.threads()).map(|_| CachePadded::new(Collected::default())).collect();
-    // With few parts, the ranks share the row groups of each. With many, each opens only its own.
-    let is_shared = input.parts.len() < 4 * context.ranks();
-    let own = if is_shared {
-        0..input.parts.len()
-    } else {
-        folder::own_run(context, input.parts.iter().map(|part| part.size))
-    };
-    let paths: Vec<_> = input.parts[own]
-        .iter()
-        .map(|part| &part.path)
-        .chain(input.parts.is_empty().then_some(&input.path))
-        .collect();
-    for paths in paths.chunks(4 * context.threads()) {
-        let files = paths.iter().map(|path| plan.open(path)).collect::<Result<Vec<_>>>()?;
-        let mut tasks =
-            tasks(&files, context.threads() * if is_shared { context.ranks() } else { 1 });
-        if is_shared {
-            tasks = tasks
-                .drain(folder::own_run(context, tasks.iter().map(|task| rows_in(task))))
-                .collect();
-        }
-        // Growing step by step would cost page faults. A damaged count may be too large to reserve.
-        let rows =
-            tasks.iter().map(|task| rows_in(task)).sum::<usize>().div_ceil(context.threads());
-        for state in states.iter_mut().filter(|_| !plan.has_names) {
-            _ = state.ids.narrow.make_room(rows + rows / 4);
-        }
-        let batch = 8 * context.threads();
-        for (at, some) in tasks.chunks(batch).enumerate() {
-            context.report("reading", at * batch, tasks.len())?;
-            let mut outcomes = vec![Ok(()); some.len()];
-            context.team().try_for_each_with(
-                &mut states,
-                some.iter().zip(&mut outcomes),
-                |state, (task, outcome)| {
-                    *outcome = task.iter().try_for_each(|run| plan.collect(run, state));
-                    Ok(())
-                },
-            )?;
-            outcomes.into_iter().collect::<Result<()>>()?;
-        }
-    }
-    let states = states.into_iter().map(CachePadded::into_inner).collect();
+    let (plan, remarks) = plan::describe(&input, &ParquetFile::open(&input.path)?, options)?;
+    let states = collect_all(&input, &plan)?;
     let numbered = collected::number(&input, plan.has_names, states, Vec::new())?;
     remarks.note(&input, options);
     let table = TableInfo {
@@ -107,6 +53,44 @@ pub fn read(input: Input, options: &ReadOptions) -> Result<Parsed> {
         table: Some(table),
         ..Parsed::new(Content::Pairs(numbered), Declared::Nothing).weighted(remarks.has_weights)
     })
+}
+
+/// Collective. Each thread's edges.
+fn collect_all(input: &Input, plan: &Plan) -> Result<Vec<Collected>> {
+    const OPEN_FILES: usize = 128;
+    let (context, threads) = (input.context, input.context.threads());
+    // With few parts, the ranks share the row groups of each. With many, each opens only its own.
+    let is_shared = input.parts.len() < 4 * context.ranks();
+    let workers = context.comm().max(threads)? * if is_shared { context.ranks() } else { 1 };
+    let paths: Vec<_> = match &input.parts[..] {
+        [] => vec![&input.path],
+        parts if is_shared => parts.iter().map(|part| &part.path).collect(),
+        parts => {
+            let own = folder::own_run(context, parts.iter().map(|part| part.size));
+            parts[own].iter().map(|part| &part.path).collect()
+        }
+    };
+    let mut states = context.team().per_thread(|| Ok(Collected::default()))?;
+    for paths in paths.chunks(OPEN_FILES) {
+        let files = paths.iter().map(|path| plan.open(path)).collect::<Result<Vec<_>>>()?;
+        let all = tasks(&files, workers);
+        let sizes: Vec<usize> =
+            all.iter().map(|task| task.iter().map(|run| run.rows.len()).sum()).collect();
+        let own =
+            if is_shared { folder::own_run(context, sizes.iter().copied()) } else { 0..all.len() };
+        // Growing step by step would cost page faults. A damaged count may be too large to reserve.
+        let rows = sizes[own.clone()].iter().sum::<usize>().div_ceil(threads);
+        for state in states.iter_mut().filter(|_| !plan.has_names) {
+            _ = state.ids.narrow.make_room(rows + rows / 4);
+        }
+        for batch in chunks(own.clone(), 8 * threads) {
+            context.report("reading", batch.start - own.start, own.len())?;
+            context.team().try_all_with(&mut states, &all[batch], |state, task| {
+                task.iter().try_for_each(|run| collect(plan, run, state))
+            })?;
+        }
+    }
+    Ok(states.into_iter().map(CachePadded::into_inner).collect())
 }
 
 /// A task for each row group. If they are too few to keep the `workers` evenly busy, an even share
@@ -131,134 +115,29 @@ fn tasks(files: &[ParquetFile], workers: usize) -> Vec<Vec<Run<'_>>> {
     (0..workers).map(task).collect()
 }
 
-fn rows_in(task: &[Run]) -> usize {
-    task.iter().map(|run| run.rows.len()).sum()
-}
-
-/// Collective. Each of the first columns' first values as text, as rank 0 reads them. Where the
-/// names settle the ends, the other columns are not read.
-fn sample(
-    input: &Input,
-    file: &ParquetFile,
-    is_needed: impl Fn(usize) -> bool,
-) -> Result<Rows<u8>> {
-    let mut cells = Rows::default();
-    if let Some(group) =
-        file.groups.iter().position(|&rows| rows > 0).filter(|_| input.context.rank() == 0)
-    {
-        let rows = file.groups[group].min(SAMPLE_ROWS);
-        for (at, content) in file.contents.iter().enumerate().take(WIDEST) {
-            let texts = match content {
-                file::Content::Time => Rows::collect(vec!["0000-00-00"; rows])?,
-                file::Content::Other => Rows::default(),
-                _ if !is_needed(at) => Rows::default(),
-                _ => {
-                    let mut column = Column::open(file, group, at)?;
-                    column.advance(0, rows).and_then(|_| column.texts())?
-                }
-            };
-            texts
-                .iter()
-                .chain(std::iter::repeat(&[][..]))
-                .take(rows)
-                .try_for_each(|cell| cells.push(cell))?;
-        }
+fn collect(plan: &Plan, run: &Run, collected: &mut Collected) -> Result<()> {
+    let Run { file, group, rows } = run;
+    let mut columns =
+        [Column::open(file, *group, plan.ends[0])?, Column::open(file, *group, plan.ends[1])?];
+    for start in rows.clone().step_by(BATCH) {
+        let (skipped, len) =
+            (if start == rows.start { start } else { 0 }, BATCH.min(rows.end - start));
+        let filled = columns[0].advance(skipped, len)?.min(columns[1].advance(skipped, len)?);
+        let added = if plan.has_names {
+            add_names(&columns, filled, collected)
+        } else {
+            add_ids(&columns, filled, collected)
+        };
+        let (row, cause) = match added {
+            Ok(()) if filled == len => continue,
+            Ok(()) => (filled, "an end of the edge is null".into()),
+            Err(Fault::At(row, cause)) => (row, cause),
+            Err(Fault::Other(error)) => return Err(error),
+        };
+        let row = file.groups[..*group].iter().sum::<usize>() + start + row + 1;
+        return Err(error!(Input, "{}: row {row}: {cause}", file.path.display()));
     }
-    input.context.comm().all_gather_rows(cells)
-}
-
-/// Collective.
-fn describe(input: &Input, file: &ParquetFile, options: &ReadOptions) -> Result<(Plan, Remarks)> {
-    let (names, width) = (&file.names, file.names.len());
-    if width < 2 {
-        return Err(input.error("the table has fewer than two columns"));
-    }
-    let chosen = options.columns.as_deref().map(Chosen::parse).transpose()?;
-    let listing = || format!("; the columns are {}", names.join(", "));
-    let located = chosen.as_ref().map(|chosen| chosen.locate(names, width)).transpose();
-    let located = located.map_err(|cause| input.error(format!("{cause}{}", listing())))?;
-    let settled = located
-        .or_else(|| {
-            column_names::ends(names)
-                .filter(|ends| ends.iter().all(|&end| file.contents[end] != file::Content::Time))
-        })
-        .or((width == 2).then_some([0, 1]));
-    let is_remarkable =
-        |at: usize| column_names::is_weight(&names[at]) || names[at].eq_ignore_ascii_case("type");
-    let cells = sample(input, file, |at| settled.is_none() || is_remarkable(at))?;
-    let (columns, count) = (width.min(WIDEST), cells.count() / width.min(WIDEST));
-    let rows: Vec<Vec<_>> = (0..count)
-        .map(|row| (0..columns).map(|column| cells.row(column * count + row)).collect())
-        .collect();
-    let ends = match settled.or(rows.is_empty().then_some([0, 1])) {
-        Some(ends) => ends,
-        None => {
-            let table = ends::Table {
-                header: names,
-                columns: &Profile::all(&rows, width),
-                first: 0,
-                has_names: options.names == Some(true),
-            };
-            let (ends, is_guess) = ends::choose(&table)
-                .map_err(|doubt: Doubt| input.error(doubt.explained(names, &rows[0])))?;
-            if is_guess {
-                input.note(ends::guess(ends));
-            }
-            ends
-        }
-    };
-    let mut remarks = Remarks::on(&[], names, &rows, ends, b"");
-    remarks.is_weight_chosen = chosen.is_some_and(|chosen| chosen.has_weight());
-    let has_names =
-        options.names.unwrap_or(ends.iter().any(|&end| file.contents[end] == file::Content::Text));
-    Ok((Plan { names: names.clone(), ends, has_names }, remarks))
-}
-
-impl Plan {
-    fn open(&self, path: &std::path::Path) -> Result<ParquetFile> {
-        let (file, name) = (ParquetFile::open(path)?, path.display());
-        for end in self.ends {
-            let wanted = &self.names[end];
-            if file.names.get(end) != Some(wanted) {
-                return Err(error!(
-                    Input,
-                    "{name}: column {} is not '{wanted}', as it is in other parts",
-                    end + 1
-                ));
-            } else if [file::Content::Time, file::Content::Other].contains(&file.contents[end]) {
-                return Err(error!(
-                    Input,
-                    "{name}: the column '{wanted}' holds neither integers nor text"
-                ));
-            }
-        }
-        Ok(file)
-    }
-
-    fn collect(&self, run: &Run, collected: &mut Collected) -> Result<()> {
-        let Run { file, group, rows } = run;
-        let mut columns =
-            [Column::open(file, *group, self.ends[0])?, Column::open(file, *group, self.ends[1])?];
-        for start in rows.clone().step_by(BATCH) {
-            let (skipped, len) =
-                (if start == rows.start { start } else { 0 }, BATCH.min(rows.end - start));
-            let filled = columns[0].advance(skipped, len)?.min(columns[1].advance(skipped, len)?);
-            let added = if self.has_names {
-                add_names(&columns, filled, collected)
-            } else {
-                add_ids(&columns, filled, collected)
-            };
-            let (row, cause) = match added {
-                Ok(()) if filled == len => continue,
-                Ok(()) => (filled, "an end of the edge is null".into()),
-                Err(Fault::At(row, cause)) => (row, cause),
-                Err(Fault::Other(error)) => return Err(error),
-            };
-            let row = file.groups[..*group].iter().sum::<usize>() + start + row + 1;
-            return Err(error!(Input, "{}: row {row}: {cause}", file.path.display()));
-        }
-        Ok(())
-    }
+    Ok(())
 }
 
 /// Adds the first `rows` of a batch.

@@ -1,0 +1,108 @@
+//! What a parser needs to know about a table.
+
+use super::profile::Kind;
+use super::remarks::Remarks;
+use super::{column_names, header};
+use crate::graph::TableInfo;
+use crate::io::source::parts::Layout;
+use crate::io::text::dialect::Dialect;
+use crate::io::text::fields;
+use crate::io::text::lines::{self, Line, Start};
+
+#[derive(Clone)]
+pub struct Description {
+    pub dialect: Dialect,
+    /// Where the data begins.
+    pub start: Start,
+    /// The header as the file has it. Empty if there is none, or it is a comment.
+    pub header_row: Vec<u8>,
+    /// The names of the columns, if they have any.
+    pub header: Vec<String>,
+    /// The positions of the source and the target in a row.
+    pub columns: [usize; 2],
+    pub has_names: bool,
+    /// The number of cells in the first row of data.
+    pub width: usize,
+    /// Whether that row has words after its ids. Names may then hold a delimiter unnoticed.
+    pub has_more_words: bool,
+    /// Whether that row opens with a number or a time, and not with an id.
+    pub opens_with_value: bool,
+    /// Whether a quoted cell may hold a line break.
+    pub has_long_rows: bool,
+    /// The first row of data.
+    pub first_row: Vec<u8>,
+    /// Whether no title or header precedes that row.
+    pub is_first_row_on_top: bool,
+    /// Whether only the whole file can show that it is no header.
+    pub may_be_headed: bool,
+    pub remarks: Remarks,
+}
+
+impl Description {
+    /// Two numbers at the start of each line, divided by white space.
+    pub fn plain(start: Start) -> Self {
+        Self {
+            dialect: Dialect::SPACE,
+            start,
+            header_row: Vec::new(),
+            header: Vec::new(),
+            columns: [0, 1],
+            has_names: false,
+            width: 2,
+            has_more_words: false,
+            opens_with_value: false,
+            has_long_rows: false,
+            first_row: Vec::new(),
+            is_first_row_on_top: false,
+            may_be_headed: false,
+            remarks: Remarks::default(),
+        }
+    }
+
+    pub fn layout(&self) -> Layout<'_> {
+        let header = Some(&self.header_row[..]).filter(|row| !row.is_empty());
+        Layout { start: self.start, header, quoting: self.has_long_rows.then_some(self.dialect) }
+    }
+
+    /// Takes the width and the start from the `first` row of data.
+    pub fn begin_at(&mut self, first: &Line) {
+        let last = self.columns[0].max(self.columns[1]);
+        let cells = self.dialect.cells(first.text).enumerate();
+        let cells = cells.take_while(|(at, cell)| *at <= last || !cell.starts_with(b"{"));
+        self.opens_with_value = !self.columns.contains(&0)
+            && cells.clone().next().is_some_and(|(_, cell)| Kind::of(cell).is_value());
+        let mut extras = cells.clone().skip(last + 1);
+        self.has_more_words = extras.any(|(_, cell)| !cell.is_empty() && !fields::is_measure(cell));
+        (self.width, self.start, self.first_row) =
+            (cells.count(), first.start(), first.text.into());
+    }
+
+    /// Whether a line is the header again, as in files that were joined.
+    pub fn repeats_header(&self, line: &[u8]) -> bool {
+        let line = line.strip_prefix(lines::BYTE_ORDER_MARK).unwrap_or(line);
+        !self.header_row.is_empty() && line.trim_ascii_end() == self.header_row.trim_ascii_end()
+    }
+
+    /// Whether a comment is the one that stands for the header.
+    pub fn is_header_comment(&self, line: &[u8]) -> bool {
+        header::names_in(&self.dialect, &line[1..]) == self.header
+    }
+
+    /// Whether a row with this `source` has the names of the header in another order.
+    #[inline]
+    pub fn reorders_header(&self, line: &[u8], source: &[u8]) -> bool {
+        self.header.iter().any(|name| name.as_bytes() == source) && {
+            let names = header::names_in(&self.dialect, line);
+            column_names::ends(&names).is_some()
+                && names.iter().all(|name| self.header.contains(name))
+        }
+    }
+
+    pub fn info(&self) -> TableInfo {
+        TableInfo {
+            delimiter: Some(String::from_utf8_lossy(self.dialect.delimiter()).into()),
+            header: self.header.clone(),
+            columns: self.columns.map(|column| column as u64 + 1),
+        }
+    }
+}
