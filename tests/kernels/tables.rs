@@ -70,6 +70,8 @@ fn a_doubt_is_refused_with_an_option_that_settles_it() {
         ("#rust,#go\n#go,#zig\n", "comment or a row", "--no-header", "\"#go\" \"#rust\", \"#go\" \"#zig\""),
         ("4 3\n0 1\n1 0\n1 2\n2 1\n2 3\n3 2\n", "the sizes of the graph", "--header", "0 1, 1 2, 2 3"),
         ("boss,worker\nann,bob\nboss,worker\nbob,cy\n", "header or an edge", "--header", "ann bob, bob cy"),
+        ("edge_id,u,v\n1,5,6\n", "columns 2 and 3", "--columns 2,3", "5 6"),
+        ("[[1, 2],\n [2, 3]]\n", "JSON", "--format edgelist", "1 2, 2 3"),
         ("-1,2\n2,3\n", "is negative", "--ids names", "-1 2, 2 3"),
         ("1.1 1.2\n1.2 2.1\n", "not a whole number", "--ids names", "1.1 1.2, 1.2 2.1"),
         ("% asym dynamic\n1 2 +1 5\n1 2 -1 6\n", "dynamic", "--format edgelist", "1 2"),
@@ -86,12 +88,14 @@ fn a_doubt_is_refused_with_an_option_that_settles_it() {
 }
 
 #[test]
-fn what_no_option_mends_is_refused_without_one() {
+fn a_refusal_names_its_cause() {
     #[rustfmt::skip]
     let cases = [
         ("0,0,1,2,2\n1,2,2,3,4\n", "", "transpose"),
         ("(0, 0) (1, 0) {}\n(0, 0) (0, 1) {}\n", "", "put quotes"),
         ("New York Los Angeles {}\nNew York San Diego {}\n", "", "put quotes"),
+        ("Rome New York\nOslo New York\nNew York Rome\n", "", "put quotes"),
+        ("1/2\n2/3\n", "", "--delimiter"),
         ("p edge 5 4\ne 1 2\ne 2 3\n", "", "promises 4 edges, but 2 follow"),
         ("from,to,text\na,b,\"x\ny\"\nb,c,\"cut\noff", "", "line 4: a cell opens with a quote"),
         ("from,to,text\na,b,\"stray\nb,c,\"stray\n", "", "line 2: a cell opens with a quote"),
@@ -100,6 +104,8 @@ fn what_no_option_mends_is_refused_without_one() {
         ("from,to\na,b\nto,from\nc,d\n", "", "line 3: 'to,from' is the header with its columns in another order"),
         ("id,from,to\n1,5,6\nTotal,5,6\n", "", "line 3: 'Total,5,6' is a row of totals"),
         ("from,to,weight\n,2,1\n1,3,1\n", "", "line 2: expected two vertex ids"),
+        ("from,to\n#a,b\nb,c\n", "", "line 2: '#a,b' could be a comment or a row"),
+        ("from,to\n#a,b\n", "", "line 2: '#a,b' could be a comment or a row"),
         ("a,b\n1,2\n", "--columns a,c", "no column is named 'c'"),
         ("a,b\n1,2\n", "--columns 1,3", "there is no column 3"),
         ("a,b\n1,2\n", "--columns A,1", "the same column"),
@@ -137,6 +143,10 @@ fn options_choose_the_columns_and_the_delimiter() {
         ("#from,to\na,b\n", "--no-header", "a b"),
         ("#my list\n1 2\n", "--no-header", "1 2"),
         ("#a b\n# c d\nb e\n", "--no-header", "\"#a\" b, b e"),
+        ("1 2 \"a\n3 4 b\"\n2 5 c\n", "", "1 2, 2 5"),
+        ("from to\n1 a b\n2 b c\n", "", "a b, b c"),
+        ("a b a\na c c\nb c b\n", "", "a b, a c, b c"),
+        ("a,b,w,t,z\n1,2,3,4,5\n2,3,4,5,6\n", "", "1 2, 2 3"),
         ("1 <- 2\n1 <- 3\n", "--directed", "2 1, 3 1"),
         ("1,2,\"stray\n2,3,\"stray\n", "", "1 2, 2 3"),
         ("source,from,to\nweb,1,2\n", "", "1 2"),
@@ -157,7 +167,7 @@ fn options_choose_the_columns_and_the_delimiter() {
 fn what_is_read_but_doubtful_gets_one_note() {
     let late_zero = "1 2\n".repeat(30_000) + "2 007\n" + &"1 2\n".repeat(9);
     #[rustfmt::skip]
-    let cases: [(&[u8], _, _); 10] = [
+    let cases: [(&[u8], _, _); 11] = [
         (late_zero.as_bytes(), "", "--ids names"),
         (b"a b\nb caf\xE9\n", "", "Latin-1"),
         (b"# Nodes: 9 Edges: 500\n1 2\n", "", "promises 500 edges, but 1 follow"),
@@ -165,6 +175,7 @@ fn what_is_read_but_doubtful_gets_one_note() {
         (b"from,to\n1,2\nfrom,to\n2,3\n", "", "repeat the header"),
         (b"#note this\nann bob\nbob cy\n", "", "--no-header"),
         (b"user_id,film_id,tag_id\n1,7,3\n1,8,3\n2,8,4\n", "", "--columns"),
+        (b"id,name,age\n1,ann,30\n2,bob,41\n", "", "--columns"),
         (b"1,2,3\n", "--columns 1,2,3", "no kernel uses weights"),
         (b"v 1 a\nv 2 a\ne 1 2 x\ne 2 1 y\n", "", "labels of the edges"),
         (b"v 1 a\nv 2 a\ne 1 2\n", "--columns 1,2", "--columns is ignored"),

@@ -87,9 +87,15 @@ pub fn refuse_text(input: &Input) -> Result<()> {
     if let Some(kind) =
         found.or(is_lone("[").then_some("JSON")).or(is_lone("graph").then_some("GML"))
     {
-        let cause = format!(
-            "this looks like {kind}, which is not read; if it is an edge list, pass --format edgelist"
-        );
+        // Rows like `[1, 2],` and ids in braces open as JSON does.
+        let rows: Vec<_> = input.head_lines().filter(Line::has_content).take(8).collect();
+        let is_row = |row: &Line| matches!(row.text.trim_ascii(), [b'[' | b'{', next, ..] if !b"\"{ ".contains(next));
+        let hint = if rows.len() > 1 && rows.iter().all(is_row) {
+            "; if each line is an edge, pass --format edgelist"
+        } else {
+            ""
+        };
+        let cause = format!("this looks like {kind}, which is not read{hint}");
         return Err(input.error_at(first.number, cause));
     }
     Ok(())

@@ -32,7 +32,8 @@ pub fn read(input: Input) -> Result<Parsed> {
     let weights =
         comment(&input, 0).and_then(|words| words.get(1).copied()).unwrap_or(b"unweighted");
     if weights == b"dynamic" {
-        let cause = "a dynamic network also lists the edges that were deleted, which is not read; --format edgelist takes every edge that ever was";
+        let cause = "a dynamic network, which also lists deletions, is not read; --format edgelist \
+                     takes every edge that ever was";
         return Err(input.error_at(1, cause));
     }
     let has_weights = ![&b"unweighted"[..], b"positive"].contains(&weights);

@@ -50,10 +50,7 @@ pub fn two_cells<'a>(
         oddities.repeated_headers += 1;
         return Ok(None);
     } else if is_open {
-        return Err(format!(
-            "{} leaves a quote open, which white space between cells does not allow",
-            shown()
-        ));
+        return Err(format!("{} leaves a quote open", shown()));
     } else if table.reorders_header(line, cells[0]) {
         return Err(format!("{} is the header with its columns in another order", shown()));
     }

@@ -106,6 +106,11 @@ pub fn is_row_key(name: &str) -> bool {
         || lists("id key no nr idx", &simplified(name))
 }
 
+/// Whether the header is like `id,name`, as in a table of vertices.
+pub fn lists_vertices(header: &[String]) -> bool {
+    matches!(header, [key, about, ..] if is_row_key(key) && lists("name label title", &simplified(about)))
+}
+
 fn mentions(name: &str, list: &str) -> bool {
     !is_id(name) && words(name).iter().any(|word| lists(list, word))
 }

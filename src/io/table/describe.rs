@@ -39,6 +39,10 @@ pub fn describe(input: &Input, options: &ReadOptions) -> Result<Description> {
 
     let head = Head::of(input, &[dialect]);
     let sample = head.sample(dialect);
+    if !input.complete && sample.rows.len() < 4 && chosen.is_none() && input.head.len() > 1 << 20 {
+        let cause = "its rows are too long to be edges; if the edges run along them, transpose it";
+        return Err(input.error(cause));
+    }
     let preamble = Search { sample: &sample, chosen, has_header, has_names }.run();
     let mut table =
         Reading { input, options, sample: &sample, chosen, has_names }.describe(&preamble)?;
@@ -46,8 +50,11 @@ pub fn describe(input: &Input, options: &ReadOptions) -> Result<Description> {
         // The parser names the fault.
         (table.start, table.header_row) = (sample.rows[0].start(), Vec::new());
     }
-    // Among numbers, the rest of a long row would not pass for an edge.
-    table.has_long_rows = !dialect.is_spaced() && (table.has_names || !head.has_stray_quote);
+    // A stray quote is just a letter where the rest of a long row would not pass for an edge.
+    table.has_long_rows = match dialect.is_spaced() {
+        true => input.head.contains(&b'"') && !head.has_stray_quote,
+        false => table.has_names || !head.has_stray_quote,
+    };
     Ok(table)
 }
 
@@ -128,8 +135,16 @@ impl Reading<'_> {
                 column_names::promises_names(grid.header) || holds_names(&data, description.columns)
             });
             description.begin_at(first);
+            // What looks like a comment below the header may be a row.
+            description.start = preamble.header.map_or(description.start, |header| header.after());
             (description.is_first_row_on_top, description.may_be_headed) =
                 (preamble.rows == 0, preamble.is_in_doubt);
+        }
+        if data.is_empty() && preamble.header.is_some() {
+            let mut later =
+                self.input.head_lines().skip_while(|line| line.number <= start.lines_before);
+            description.has_names = later.any(|line| lines::is_tight_comment(line.text));
+            description.width = description.header.len();
         }
         if (description.has_names || rows.is_empty()) && description.header.is_empty() {
             self.check_comments(&data)?;
@@ -163,11 +178,14 @@ impl Reading<'_> {
         };
         let [index, second, third] = [0, 1, 2].map(|column| Profile::of(data, column));
         let is_likely = index.may_number([&second, &second, &third]);
-        let is_numbered = index.is_counter()
-            && index.cells[0] == b"1"
-            && second.kind == third.kind
-            && !index.leads_on_to(&second);
-        let is_sure = is_likely && is_numbered && (data.len() > 4 || index.kind != second.kind);
+        let counts_up = index
+            .numbers
+            .as_ref()
+            .is_some_and(|numbers| numbers.iter().copied().eq(1..=data.len() as u64));
+        let is_numbered =
+            counts_up && data.len() > 2 && second.kind == third.kind && !index.leads_on_to(&second);
+        let numbers_words = counts_up && [second.kind, third.kind] == [Kind::Word; 2];
+        let is_sure = numbers_words || is_likely && is_numbered && data.len() > 4;
         if header::omits_index(&self.sample.dialect, &header, width) || is_sure {
             return Ok(true);
         } else if !is_likely && !is_numbered || self.chosen.and_then(Chosen::numbers).is_some() {

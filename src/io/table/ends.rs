@@ -28,6 +28,8 @@ pub fn choose(table: &Table) -> Result<([usize; 2], bool), Doubt> {
     if possible.len() < 2 {
         let mut taken = columns.iter().skip(table.first).take(2);
         return Ok((leading, taken.any(|column| column.kind == Kind::Time)));
+    } else if column_names::lists_vertices(table.header) && !is_alike(leading) {
+        return Ok((leading, true));
     } else if possible == leading || twins.iter().any(|twins| twins.columns == leading) {
         return Ok((leading, false));
     } else if table.is_relation(table.first + 1) {
@@ -115,6 +117,7 @@ impl Table<'_> {
         let is_keyed = self.columns[self.first].is_key() && a != self.first;
         let are_ids = column_names::is_id(self.name(a));
         is_keyed && column_names::is_id(self.name(self.first))
+            || a != self.first && column_names::is_row_key(self.name(self.first))
             || twins.is_telling
                 && (is_keyed || are_ids || self.shared(leading) <= self.shared([a, b]))
     }

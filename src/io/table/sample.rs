@@ -21,7 +21,7 @@ impl Head {
     pub fn of(input: &Input, dialects: &[Dialect]) -> Self {
         let (mut text, mut has_stray_quote) = (input.head.clone(), false);
         let first = if text.starts_with(BYTE_ORDER_MARK) { BYTE_ORDER_MARK.len() } else { 0 };
-        for dialect in dialects.iter().filter(|dialect| !dialect.is_spaced()) {
+        for dialect in dialects {
             match quotes::join_rows(dialect, &mut text[first..]) {
                 Err((start, Ending::Open)) if !input.complete && start > text.len() / 2 => {
                     text.truncate(first + start + 1)

@@ -28,7 +28,13 @@ impl Grid<'_> {
         // A header of numbers is among the rows.
         let below_numbers = Grid { rows: &self.rows[1..], ..*self };
         let is_headed = self.rows.len() > 3 && fields::are_ascending(&self.rows[0]);
-        if self.is_transposed() {
+        let has_sign = |row: &Vec<&[u8]>| match row[..] {
+            [[_, inside @ .., _]] => inside.iter().any(u8::is_ascii_punctuation),
+            _ => false,
+        };
+        if self.rows.iter().all(has_sign) {
+            doubt("no row divides into cells", "say what divides them with --delimiter")
+        } else if self.is_transposed() {
             doubt(
                 "the edges seem to run along the rows",
                 &format!("transpose the table, {AS_EDGES}"),
@@ -80,7 +86,9 @@ impl Grid<'_> {
         let are_ids = |row: &Vec<&[u8]>| {
             row.len() == width && row[1..].iter().all(|cell| Kind::of(cell) == Kind::of(row[1]))
         };
+        let is_counted = |name: &String| name.ends_with(|last: char| last.is_ascii_digit());
         self.is_whole
+            && self.header.iter().skip(1).all(is_counted)
             && (2..=3).contains(&rows.len())
             && width > 2 + rows.len()
             && rows[..2].iter().all(are_ids)
@@ -110,9 +118,10 @@ impl Grid<'_> {
             || self.header.is_empty() && heads.is_key() && are_vertices
     }
 
-    /// Refuses ends that are pieces of names, or lists of them.
+    /// Refuses ends that are pieces of names.
     pub fn refuse_split_names(&self, dialect: &Dialect, ends: [usize; 2]) -> Result<(), Doubt> {
-        const QUOTE: &str = "put quotes around names that hold spaces or the delimiter, or name another with --delimiter";
+        const QUOTE: &str = "put quotes around names that hold spaces or the delimiter, or name \
+                             another with --delimiter";
         let [source, target] = ends.map(|column| Profile::of(self.rows, column));
         let is_unbalanced = |cell: &&[u8]| {
             let count = |signs: &[u8]| cell.iter().filter(|byte| signs.contains(byte)).count();
@@ -142,7 +151,16 @@ impl Grid<'_> {
             extra.kind == Kind::Word
                 && (3 * extra.distinct.len() > self.rows.len().max(3) || extra.shared(&source) > 0)
         };
+        let holds_ends = |extra: &Profile| {
+            // A column like `winner` repeats an end of its own row.
+            let repeats = extra.loops_with(&source) + extra.loops_with(&target);
+            let shared = extra.shared(&source) + extra.shared(&target);
+            extra.kind == Kind::Word
+                && 2 * shared > extra.distinct.len()
+                && 2 * repeats < self.rows.len()
+        };
         if has_pieces
+            || extras.iter().skip(last + 1).any(holds_ends)
             || source.shared(&target) == 0 && extras.iter().skip(last + 1).any(is_like_names)
         {
             return doubt(
