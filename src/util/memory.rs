@@ -45,6 +45,12 @@ pub fn populate<T>(items: &mut [T]) {
     }
 }
 
+/// For code that will allocate and free many buffers of a few megabytes. glibc hands such memory back
+/// to the system, to be faulted in anew, until it has seen a larger block freed.
+pub fn keep_freed_buffers() {
+    drop(std::hint::black_box(with_capacity::<u8>(8 << 20)));
+}
+
 /// An empty vector with room for `capacity` items.
 pub fn with_capacity<T>(capacity: usize) -> Result<Vec<T>> {
     let mut items = Vec::new();

@@ -92,6 +92,7 @@ fn a_refusal_names_its_cause() {
     #[rustfmt::skip]
     let cases = [
         ("0,0,1,2,2\n1,2,2,3,4\n", "", "transpose"),
+        ("0 1 0 2 1 2\n", "", "transpose"),
         ("(0, 0) (1, 0) {}\n(0, 0) (0, 1) {}\n", "", "put quotes"),
         ("New York Los Angeles {}\nNew York San Diego {}\n", "", "put quotes"),
         ("Rome New York\nOslo New York\nNew York Rome\n", "", "put quotes"),

@@ -80,18 +80,18 @@ impl Grid<'_> {
             || is_square && size > 4 && self.header.is_empty()
     }
 
-    /// Sources in one row, targets in the next, and maybe weights in a third.
+    /// Sources in one row, targets in the next and maybe weights in a third; or all in one row.
     fn is_transposed(&self) -> bool {
         let (rows, width) = (self.rows, self.rows[0].len());
         let are_ids = |row: &Vec<&[u8]>| {
-            row.len() == width && row[1..].iter().all(|cell| Kind::of(cell) == Kind::of(row[1]))
+            row.len() > 4 && row[1..].iter().all(|cell| Kind::of(cell) == Kind::of(row[1]))
         };
         let is_counted = |name: &String| name.ends_with(|last: char| last.is_ascii_digit());
         self.is_whole
             && self.header.iter().skip(1).all(is_counted)
-            && (2..=3).contains(&rows.len())
+            && rows.len() <= 3
             && width > 2 + rows.len()
-            && rows[..2].iter().all(are_ids)
+            && rows.iter().take(2).all(are_ids)
     }
 
     fn is_adjacency_list(&self) -> bool {

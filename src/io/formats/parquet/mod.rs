@@ -15,7 +15,7 @@ use crate::graph::TableInfo;
 use crate::io::ReadOptions;
 use crate::io::source::{Fault, Input, folder};
 use crate::io::text::fields;
-use crate::util::memory::TryGrow;
+use crate::util::memory::{self, TryGrow};
 use crate::util::rows::Rows;
 use crate::util::team::chunks;
 use crate::util::{even_share, offsets_of};
@@ -70,6 +70,8 @@ fn collect_all(input: &Input, plan: &Plan) -> Result<Vec<Collected>> {
             parts[own].iter().map(|part| &part.path).collect()
         }
     };
+    // The crate allocates each page anew.
+    memory::keep_freed_buffers();
     let mut states = context.team().per_thread(|| Ok(Collected::default()))?;
     for paths in paths.chunks(OPEN_FILES) {
         let files = paths.iter().map(|path| plan.open(path)).collect::<Result<Vec<_>>>()?;
