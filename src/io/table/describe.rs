@@ -39,7 +39,12 @@ pub fn describe(input: &Input, options: &ReadOptions) -> Result<Description> {
 
     let head = Head::of(input, &[dialect]);
     let sample = head.sample(dialect);
-    if !input.complete && sample.rows.len() < 4 && chosen.is_none() && input.head.len() > 1 << 20 {
+    let is_vast = |line: Line| line.has_content() && line.text.len() > 1 << 20;
+    if !input.complete
+        && sample.rows.len() < 4
+        && chosen.is_none()
+        && lines::head_lines(&input.head, true).any(is_vast)
+    {
         let cause = "its rows are too long to be edges; if the edges run along them, transpose it";
         return Err(input.error(cause));
     }
