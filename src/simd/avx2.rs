@@ -7,9 +7,13 @@
 
 use std::arch::x86_64::*;
 
-use super::vector::{Lanes, instantiate};
+use super::vector::{Lanes, Sieve, instantiate};
 
 instantiate!(__m256i, "avx2,popcnt");
+instantiate!(__m256i, "avx2,popcnt",
+    select_members(keys: &[u32], set: &[u32], inside: bool, out: &mut Vec<u32>) -> ();
+    count_members(keys: &[u32], set: &[u32]) -> usize;
+);
 
 /// For each choice of lanes, the permutation that moves them to the front.
 static PACK: [[u8; 8]; 256] = {
@@ -70,25 +74,6 @@ impl Lanes for __m256i {
     }
 
     #[inline(always)]
-    unsafe fn bits_in(self, words: *const u32) -> Self {
-        let words = _mm256_i32gather_epi32::<4>(words.cast(), _mm256_srli_epi32::<5>(self));
-        _mm256_srai_epi32::<31>(_mm256_sllv_epi32(
-            words,
-            _mm256_andnot_si256(self, Self::splat(31)),
-        ))
-    }
-
-    #[inline(always)]
-    unsafe fn differ(a: Self, b: Self) -> Self {
-        _mm256_xor_si256(a, b)
-    }
-
-    #[inline(always)]
-    unsafe fn least(self, other: Self) -> Self {
-        _mm256_min_epu32(self, other)
-    }
-
-    #[inline(always)]
     unsafe fn minus(self, other: Self) -> Self {
         _mm256_sub_epi32(self, other)
     }
@@ -123,5 +108,26 @@ impl Lanes for __m256i {
     #[inline(always)]
     unsafe fn count(mask: Self) -> usize {
         bits(mask).count_ones() as usize
+    }
+}
+
+impl Sieve for __m256i {
+    #[inline(always)]
+    unsafe fn bits_in(self, words: *const u32) -> Self {
+        let words = _mm256_i32gather_epi32::<4>(words.cast(), _mm256_srli_epi32::<5>(self));
+        _mm256_srai_epi32::<31>(_mm256_sllv_epi32(
+            words,
+            _mm256_andnot_si256(self, Self::splat(31)),
+        ))
+    }
+
+    #[inline(always)]
+    unsafe fn differ(a: Self, b: Self) -> Self {
+        _mm256_xor_si256(a, b)
+    }
+
+    #[inline(always)]
+    unsafe fn least(self, other: Self) -> Self {
+        _mm256_min_epu32(self, other)
     }
 }

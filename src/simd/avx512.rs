@@ -7,6 +7,8 @@
 
 use std::arch::x86_64::*;
 
+// Tests against a bit set are slower with sixteen lanes than with eight.
+pub use super::avx2::{count_members, select_members};
 use super::vector::{Lanes, instantiate};
 
 instantiate!(__m512i, "avx512f,popcnt");
@@ -44,22 +46,6 @@ impl Lanes for __m512i {
             words.cast(),
             _mm512_mask_add_epi32(before, chosen, before, Self::splat(1)),
         );
-    }
-
-    #[inline(always)]
-    unsafe fn bits_in(self, words: *const u32) -> u16 {
-        let words = _mm512_i32gather_epi32::<4>(_mm512_srli_epi32::<5>(self), words.cast());
-        _mm512_test_epi32_mask(words, _mm512_rolv_epi32(Self::splat(1), self))
-    }
-
-    #[inline(always)]
-    unsafe fn differ(a: u16, b: u16) -> u16 {
-        a ^ b
-    }
-
-    #[inline(always)]
-    unsafe fn least(self, other: Self) -> Self {
-        _mm512_min_epu32(self, other)
     }
 
     #[inline(always)]

@@ -28,8 +28,6 @@ pub trait Lanes: Copy {
     unsafe fn pack(self, to: *mut u32, chosen: Self::Mask) -> usize;
     /// Adds 1 to the chosen words, and may rewrite the vector's others as they are.
     unsafe fn increment(words: *mut u32, chosen: Self::Mask);
-    /// The lanes that name a set bit of `words`.
-    unsafe fn bits_in(self, words: *const u32) -> Self::Mask;
     unsafe fn minus(self, other: Self) -> Self;
     /// `((self >> 8) * factor) >> 16`, wrapping.
     unsafe fn hash(self, factor: Self) -> Self;
@@ -37,9 +35,19 @@ pub trait Lanes: Copy {
     unsafe fn equals(self, other: Self) -> Self::Mask;
     unsafe fn both(a: Self::Mask, b: Self::Mask) -> Self::Mask;
     unsafe fn either(a: Self::Mask, b: Self::Mask) -> Self::Mask;
+    unsafe fn count(mask: Self::Mask) -> usize;
+}
+
+/// A vector that tests keys against a bit set.
+///
+/// # Safety
+/// As for [`Lanes`].
+#[allow(clippy::missing_safety_doc, reason = "the trait's comment covers all methods")]
+pub trait Sieve: Lanes {
+    /// The lanes that name a set bit of `words`.
+    unsafe fn bits_in(self, words: *const u32) -> Self::Mask;
     unsafe fn differ(a: Self::Mask, b: Self::Mask) -> Self::Mask;
     unsafe fn least(self, other: Self) -> Self;
-    unsafe fn count(mask: Self::Mask) -> usize;
 }
 
 /// Keys are looked up this many at a time, in a pass of their own. In one long loop, each vector
@@ -156,7 +164,7 @@ pub unsafe fn select_share<L: Lanes>(values: &[u32], first: u32, width: u32, out
 
 /// Calls `take(keys, chosen)` for each vector of `keys`. `set` must not be empty.
 #[inline(always)]
-unsafe fn sift<L: Lanes>(
+unsafe fn sift<L: Sieve>(
     keys: &[u32],
     set: &[u32],
     inside: bool,
@@ -175,7 +183,7 @@ unsafe fn sift<L: Lanes>(
 }
 
 #[inline(always)]
-pub unsafe fn select_members<L: Lanes>(
+pub unsafe fn select_members<L: Sieve>(
     keys: &[u32],
     set: &[u32],
     inside: bool,
@@ -196,7 +204,7 @@ pub unsafe fn select_members<L: Lanes>(
 }
 
 #[inline(always)]
-pub unsafe fn count_members<L: Lanes>(keys: &[u32], set: &[u32]) -> usize {
+pub unsafe fn count_members<L: Sieve>(keys: &[u32], set: &[u32]) -> usize {
     let mut count = 0;
     // SAFETY: the caller's promises are those of `sift`.
     unsafe {
@@ -218,8 +226,6 @@ macro_rules! instantiate {
             tally_common(keys: &[u32], tallies: &mut [u32], marked: &super::Positions, out: &mut Vec<u32>) -> ();
             list_losses(edge: &super::BrokenEdge, marked: &super::Positions, out: &mut [Vec<u32>; 2]) -> [usize; 2];
             select_share(values: &[u32], first: u32, width: u32, out: &mut Vec<u32>) -> ();
-            select_members(keys: &[u32], set: &[u32], inside: bool, out: &mut Vec<u32>) -> ();
-            count_members(keys: &[u32], set: &[u32]) -> usize;
         );
     };
     ($lanes:ty, $features:literal, $($name:ident($($argument:ident: $type:ty),*) -> $result:ty;)*) => {$(

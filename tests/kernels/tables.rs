@@ -95,7 +95,7 @@ fn a_refusal_names_its_cause() {
         ("0 1 0 2 1 2\n", "", "transpose"),
         ("(0, 0) (1, 0) {}\n(0, 0) (0, 1) {}\n", "", "put quotes"),
         ("New York Los Angeles {}\nNew York San Diego {}\n", "", "put quotes"),
-        ("Rome New York\nOslo New York\nNew York Rome\n", "", "put quotes"),
+        ("Rome New York\nNew York Oslo\nNew York Rome\n", "", "put quotes"),
         ("1/2\n2/3\n", "", "--delimiter"),
         ("p edge 5 4\ne 1 2\ne 2 3\n", "", "promises 4 edges, but 2 follow"),
         ("from,to,text\na,b,\"x\ny\"\nb,c,\"cut\noff", "", "line 4: a cell opens with a quote"),
