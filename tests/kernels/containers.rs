@@ -220,3 +220,17 @@ fn a_small_file_may_not_unpack_without_bound() {
         );
     });
 }
+
+/// Found by fuzzing.
+#[test]
+fn a_parquet_dictionary_may_not_claim_billions_of_values() {
+    at_ranks(2, &["auto"], 1, |case| {
+        let graph = read(case, &case.file("names.el", "a b\nb c\n")).unwrap();
+        graph.write(case.path("names.parquet")).unwrap();
+        let mut bytes = std::fs::read(case.path("names.parquet")).unwrap();
+        let count = bytes.windows(3).position(|field| field == b"L\x15\x04").unwrap() + 2;
+        bytes.splice(count..=count, *b"\xFE\xFF\xFF\xFF\x0F");
+        let error = read(case, &case.file("vast.parquet", bytes)).err().unwrap();
+        assert!(error.to_string().contains("more values than bytes"), "{error}");
+    });
+}

@@ -10,11 +10,12 @@ use std::sync::{Arc, Once};
 
 use bytes::Bytes;
 use parquet::basic::{ConvertedType, LogicalType, Type};
-use parquet::column::reader::ColumnReader;
+use parquet::column::reader::{ColumnReader, get_column_reader};
 use parquet::errors::ParquetError;
 use parquet::file::reader::{ChunkReader, FileReader, Length, SerializedFileReader};
 use parquet::schema::types::ColumnDescriptor;
 
+use super::pages::CheckedPages;
 use crate::error::{Error, Result, error};
 use crate::io::source::stream::check_expansion;
 
@@ -94,7 +95,12 @@ impl ParquetFile {
     }
 
     pub fn column(&self, group: usize, column: usize) -> Result<ColumnReader> {
-        guarded(&self.path, || self.reader.get_row_group(group)?.get_column_reader(column))
+        guarded(&self.path, || {
+            let pages =
+                CheckedPages(self.reader.get_row_group(group)?.get_column_page_reader(column)?);
+            let schema = self.reader.metadata().file_metadata().schema_descr();
+            Ok(get_column_reader(schema.column(column), Box::new(pages)))
+        })
     }
 }
 
