@@ -39,7 +39,7 @@ pub struct Cores {
 pub fn cores(graph: &Graph) -> Result<Cores> {
     let context = graph.context();
     context.together(|| {
-        let graph = graph.undirected()?;
+        let graph = graph.underlying()?;
         let rows = graph.rows();
         let mut numbers = context.team().tabulate(rows.count(), |at| rows.degree(at) as u32)?;
         let max_core = peel(&graph, memory::atomic_u32(&mut numbers))?;

@@ -18,8 +18,10 @@
 //! # Ok::<(), purlin::Error>(())
 //! ```
 
+mod betweenness;
 mod bfs;
 mod capi;
+mod cdlp;
 mod comm;
 mod compare;
 mod components;
@@ -29,29 +31,36 @@ mod error;
 mod exchange;
 mod generate;
 mod graph;
+mod graph500;
 mod io;
 mod layout;
+mod lcc;
 mod mining;
 mod pagerank;
 mod partition;
 mod scale;
 mod simd;
+mod sssp;
 mod table;
 mod thread_count;
 mod triangles;
 mod truss;
 mod util;
 
-pub use bfs::{Bfs, BfsOptions, Graph500, Strategy, bfs, graph500, random_sources};
+pub use betweenness::{Betweenness, BetweennessOptions, betweenness};
+pub use bfs::{Bfs, BfsOptions, Strategy, bfs, random_sources};
+pub use cdlp::{Communities, cdlp};
 pub use compare::{Properties, properties};
 pub use components::{Components, DisjointSets, components};
 pub use context::{Context, Progress, Usage};
 pub use cores::{Cores, cores};
 pub use error::{Error, ErrorKind, Result};
 pub use generate::{GenerateOptions, Model};
-pub use graph::{Graph, GraphInfo, MAX_VERTICES, TableInfo};
+pub use graph::{Graph, GraphInfo, MAX_VERTICES, Merge, TableInfo};
+pub use graph500::{Graph500, graph500, graph500_sssp};
 pub use io::output::staging::discard_unfinished_files;
 pub use io::{Format, ReadOptions};
+pub use lcc::{Clustering, lcc};
 pub use mining::{
     FsmLimit, Matches, MiningOptions, Pattern, PatternFile, Witness, count_matches, count_motifs,
     find_match, for_each_match, frequent_patterns, list_matches, write_matches,
@@ -61,6 +70,7 @@ pub use partition::{Partition, partition};
 pub use scale::{
     DffSeconds, Fire, ScaleMethod, ScaleOptions, Scaled, Stitch, dff_head, dff_worker, scale,
 };
+pub use sssp::{Sssp, SsspOptions, sssp};
 pub use table::{Column, Table, UNREACHED};
 pub use triangles::{VertexTriangles, count_triangles, vertex_triangles};
 pub use truss::{

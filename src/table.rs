@@ -13,7 +13,7 @@ use crate::graph::{Graph, NONE};
 use crate::io::output::field::{Field, Kind};
 use crate::io::output::{Output, name};
 use crate::util::rows::Rows;
-use crate::util::{memory, push_number};
+use crate::util::{memory, push_number, push_real};
 
 /// The depth and the parent of a vertex that a search did not reach.
 pub const UNREACHED: u64 = i64::MAX as u64;
@@ -54,12 +54,18 @@ columns! {
     Group,
     /// The number of groups in which the vertex has neighbours.
     GroupsTouched,
-    /// The PageRank score, which [`Table::real_column`] gives.
+    /// The PageRank or betweenness score, which [`Table::real_column`] gives.
     Score,
     /// The number of the vertex's part, from 0.
     Part,
     /// The largest K for which the vertex lies in the K-core.
     Core,
+    /// The real length of a shortest path from the source, or infinity.
+    Distance,
+    /// The id that labels the vertex's community.
+    Label,
+    /// The real local clustering coefficient.
+    Coefficient,
 }
 
 impl Column {
@@ -108,6 +114,16 @@ impl Table {
     pub(crate) fn per_vertex(graph: &Graph, columns: Vec<(Column, Values)>) -> Result<Self> {
         let keys = memory::collect(graph.ranges().own_vertices())?;
         Ok(Self::new(graph, keys, columns))
+    }
+
+    /// Collective. A row for each own vertex, with its entry of `values`.
+    pub(crate) fn of_reals(graph: &Graph, column: Column, values: &[f64]) -> Result<Self> {
+        graph.context().together(|| {
+            Self::per_vertex(
+                graph,
+                vec![(column, Values::Real(memory::collect(values.iter().copied())?))],
+            )
+        })
     }
 
     /// A row for each of `members`, with its group.
@@ -236,8 +252,8 @@ impl Table {
                 directory.spell(keys[row], text);
                 text.push(b' ');
             }
-            for (_, values) in columns {
-                values.spell(row, &directory, text);
+            for (column, values) in columns {
+                values.spell(*column, row, &directory, text);
                 text.push(b' ');
             }
             text.pop();
@@ -266,15 +282,31 @@ impl Table {
     }
 }
 
+/// Collective. The ids and `scores` of the `count` best vertices, best first, ties by id.
+pub(crate) fn top(graph: &Graph, scores: &[f64], count: usize) -> Result<Vec<(u64, f64)>> {
+    let (context, vertices) = (graph.context(), graph.vertices());
+    context.together(|| {
+        context.comm().require_same("the number of vertices to list", count as u64)?;
+        // The bits of positive floats are in the order of their values.
+        let entry =
+            |(local, score): (usize, &f64)| [!score.max(0.0).to_bits(), vertices.own_id(local)];
+        let count = count.min(graph.ranges().vertices());
+        let best = context.comm().smallest(count, scores.iter().enumerate().map(entry))?;
+        Ok(best.into_iter().map(|[score, id]| (id, f64::from_bits(!score))).collect())
+    })
+}
+
 impl Values {
-    fn spell(&self, row: usize, directory: &Directory, text: &mut Vec<u8>) {
+    fn spell(&self, column: Column, row: usize, directory: &Directory, text: &mut Vec<u8>) {
         match self {
             Self::Vertices(values) if values[row] == Vertex::NONE => push_number(text, UNREACHED),
             Self::Small(values) if values[row] == NONE => push_number(text, UNREACHED),
             Self::Vertices(vertices) => directory.spell(vertices[row], text),
             Self::Small(values) => push_number(text, values[row].into()),
             Self::Large(values) => push_number(text, values[row]),
-            Self::Real(values) => _ = write!(text, "{:e}", values[row]),
+            Self::Real(values) if column == Column::Score => _ = write!(text, "{:e}", values[row]),
+            Self::Real(values) if values[row].is_infinite() => text.extend_from_slice(b"infinity"),
+            Self::Real(values) => push_real(text, values[row]),
         }
     }
 }

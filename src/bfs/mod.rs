@@ -7,15 +7,13 @@
 //!
 //! Beamer, Asanović and Patterson, "Direction-Optimizing Breadth-First Search", SC 2012.
 
-mod graph500;
 mod sources;
 
 use std::ops::Range;
 
-pub use graph500::{Graph500, graph500};
 pub use sources::random_sources;
 
-use crate::error::{Result, error};
+use crate::error::Result;
 use crate::exchange::traversal::{self, Traversal, Tree, Visited};
 use crate::graph::vertex::Vertex;
 use crate::graph::{Graph, NONE};
@@ -58,7 +56,7 @@ pub struct BfsOptions {
 pub struct Bfs {
     graph: Graph,
     source: Vertex,
-    tree: Tree,
+    pub(crate) tree: Tree,
     reached: usize,
     max_depth: u32,
 }
@@ -73,18 +71,9 @@ pub fn bfs(graph: &Graph, options: &BfsOptions) -> Result<Bfs> {
 pub(crate) fn search(graph: &Graph, options: &BfsOptions) -> Result<Bfs> {
     let context = graph.context();
     context.together(|| {
-        let choices = options.strategy as u64 * 4 + u64::from(options.parents) * 2;
-        context
-            .comm()
-            .require_same("a BFS option", choices + u64::from(options.source.is_some()))?;
-        let source = match options.source {
-            Some(id) => {
-                context.comm().require_same("the source", id)?;
-                let missing = || error!(Input, "the source {id} is not a vertex of the graph");
-                graph.vertices().find(id)?.ok_or_else(missing)?
-            }
-            None => Vertex::new(0),
-        };
+        let choices = options.strategy as u64 * 2 + u64::from(options.parents);
+        context.comm().require_same("a BFS option", choices)?;
+        let source = graph.vertices().find_source(options.source)?;
         let (team, own) = (context.team(), graph.ranges().own().len());
         let tree =
             if options.parents { Tree::of_parents(team, own) } else { Tree::of_depths(team, own) }?;
@@ -99,7 +88,7 @@ pub(crate) fn search(graph: &Graph, options: &BfsOptions) -> Result<Bfs> {
 }
 
 /// Collective. Builds the indexes that pay off over many searches.
-fn prepare(graph: &Graph) -> Result<()> {
+pub(crate) fn prepare(graph: &Graph) -> Result<()> {
     Linked::count(graph)?;
     traversal::prepare(graph)
 }

@@ -1,4 +1,4 @@
-//! `purlin-graph500`: the Graph500 search benchmark, with the specification's output.
+//! `purlin-graph500`: the Graph500 benchmark, with the specification's output.
 
 #[allow(dead_code, reason = "this driver writes no file")]
 mod shared;
@@ -6,9 +6,10 @@ mod shared;
 use std::process::ExitCode;
 
 use clap::{Parser, value_parser};
-use purlin::{Context, GenerateOptions, Result};
+use purlin::{Context, GenerateOptions, Graph500, Result};
 
-/// Searches a Kronecker graph from 64 roots, validates each parent tree, and reports TEPS.
+/// Searches a Kronecker graph from 64 roots, breadth first and then for shortest paths, validates each
+/// parent tree, and reports TEPS.
 ///
 /// The result cannot be submitted: vertex numbers have 32 bits, and the vertex count is given to
 /// the construction.
@@ -23,6 +24,9 @@ struct Arguments {
     /// The seed of the graph and of the roots
     #[arg(long, value_name = "N", default_value_t = 1)]
     seed: u64,
+    /// Run only this kernel [default: both]
+    #[arg(long, value_parser = ["bfs", "sssp"])]
+    kernel: Option<String>,
     /// Threads a rank [default: PURLIN_NUM_THREADS, OMP_NUM_THREADS, or a fair share of the cores]
     #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..))]
     threads: Option<u32>,
@@ -66,35 +70,49 @@ fn rate_summary(rates: &[f64]) -> Vec<Line> {
     [quartiles("TEPS", rates), harmonic].concat()
 }
 
-fn run(context: &Context, arguments: &Arguments) -> Result<()> {
-    let mut options = GenerateOptions::default();
-    (options.degree, options.seed) = (arguments.edgefactor, arguments.seed);
-    let run = purlin::graph500(context, arguments.scale, &options)?;
-    let edges: Vec<_> = run.traversed_edges.iter().map(|&edges| edges as f64).collect();
-    let rates: Vec<_> =
-        edges.iter().zip(&run.search_seconds).map(|(edges, time)| edges / time).collect();
+fn setting(context: &Context, arguments: &Arguments, run: &Graph500) -> Vec<Line> {
     let setting = [
         ("SCALE", arguments.scale.into()),
         ("edgefactor", arguments.edgefactor.into()),
-        ("NBFS", edges.len() as f64),
+        ("NBFS", run.search_seconds.len() as f64),
         ("graph_generation", run.generation_seconds),
         ("num_mpi_processes", context.ranks() as f64),
         ("num_threads", context.threads() as f64),
         ("construction_time", run.construction_seconds),
     ];
-    let of_searches =
-        |lines: Vec<Line>| lines.into_iter().map(|(name, value)| (format!("bfs_{name}"), value));
-    let lines = setting.map(|(name, value)| (name.to_owned(), value)).into_iter();
-    let lines = lines
-        .chain(of_searches(summary("time", &run.search_seconds)))
-        .chain(of_searches(summary("nedge", &edges)))
-        .chain(of_searches(rate_summary(&rates)))
-        .chain(of_searches(summary("validate", &run.validation_seconds)));
-    let spell = |(name, value): Line| match value.fract() == 0.0 {
-        true => format!("{:30}{value}\n", name + ":"),
-        false => format!("{:30}{value:.6e}\n", name + ":"),
-    };
-    shared::print(context, &lines.map(spell).collect::<String>())
+    setting.map(|(name, value)| (name.to_owned(), value)).into()
+}
+
+fn searches(run: &Graph500) -> Vec<Line> {
+    let edges: Vec<_> = run.traversed_edges.iter().map(|&edges| edges as f64).collect();
+    let rates: Vec<_> =
+        edges.iter().zip(&run.search_seconds).map(|(edges, time)| edges / time).collect();
+    let (times, checks) =
+        (summary("time", &run.search_seconds), summary("validate", &run.validation_seconds));
+    [times, summary("nedge", &edges), rate_summary(&rates), checks].concat()
+}
+
+fn run(context: &Context, arguments: &Arguments) -> Result<()> {
+    let mut options = GenerateOptions::default();
+    (options.degree, options.seed) = (arguments.edgefactor, arguments.seed);
+    let is_chosen = |kernel: &&str| arguments.kernel.as_ref().is_none_or(|only| only == kernel);
+    for (at, kernel) in ["bfs", "sssp"].into_iter().filter(is_chosen).enumerate() {
+        let benchmark = if kernel == "bfs" { purlin::graph500 } else { purlin::graph500_sssp };
+        let run = benchmark(context, arguments.scale, &options)?;
+        let mut lines = match at {
+            0 => setting(context, arguments, &run),
+            _ => vec![(format!("{kernel}_construction_time"), run.construction_seconds)],
+        };
+        lines.extend(
+            searches(&run).into_iter().map(|(name, value)| (format!("{kernel}_{name}"), value)),
+        );
+        let spell = |(name, value): Line| match value.fract() == 0.0 {
+            true => format!("{:29} {value}\n", name + ":"),
+            false => format!("{:29} {value:.6e}\n", name + ":"),
+        };
+        shared::print(context, &lines.into_iter().map(spell).collect::<String>())?;
+    }
+    Ok(())
 }
 
 impl shared::Driver for Arguments {

@@ -4,6 +4,7 @@ use super::context::purlin_context;
 use super::graph::purlin_graph;
 use super::pointers::{self, Options, choose, make};
 use super::status::purlin_status;
+use crate::error::ensure;
 use crate::generate::{GenerateOptions, Model};
 use crate::graph::Graph;
 
@@ -26,7 +27,7 @@ const MODELS: &[(u32, Model)] = &[
     (PURLIN_MODEL_GEOMETRIC, Model::Geometric),
 ];
 
-/// The options of purlin_graph_generate. The grid uses none of them.
+/// The options of purlin_graph_generate. The grid uses only the weights, and the seed for those.
 #[repr(C)]
 #[derive(Clone, Copy)]
 pub struct purlin_generate_options {
@@ -39,10 +40,13 @@ pub struct purlin_generate_options {
     pub block_size: u32,
     /// The edges drawn for each vertex, before loops and repeats are dropped. The default is 16.
     pub degree: u32,
+    /// If not 0, each edge gets a whole weight from 1 to this, which is below 2^32.
+    pub max_weight: u64,
 }
 
 impl Options for purlin_generate_options {
-    const DEFAULT: Self = Self { size: 0, seed: 1, locality: 0.75, block_size: 0, degree: 16 };
+    const DEFAULT: Self =
+        Self { size: 0, seed: 1, locality: 0.75, block_size: 0, degree: 16, max_weight: 0 };
 }
 
 /// Sets the defaults. `size` is `sizeof *options`.
@@ -66,10 +70,16 @@ pub unsafe extern "C" fn purlin_graph_generate(
 ) -> purlin_status {
     unsafe {
         make(context, graph, |context| {
-            let purlin_generate_options { seed, locality, block_size, degree, .. } =
+            let purlin_generate_options { seed, locality, block_size, degree, max_weight, .. } =
                 pointers::read_options(options)?;
             let block_size = (block_size > 0).then_some(block_size.into());
-            let options = GenerateOptions { degree, seed, locality, block_size };
+            ensure!(
+                max_weight <= u32::MAX.into(),
+                Argument,
+                "max_weight is {max_weight}, not below 2^32"
+            );
+            let max_weight = (max_weight > 0).then_some(max_weight as u32);
+            let options = GenerateOptions { degree, seed, locality, block_size, max_weight };
             Graph::generate(&context.0, choose(model, MODELS, "model")?, scale, &options)
                 .map(purlin_graph)
         })

@@ -8,7 +8,7 @@ use super::result::*;
 use super::status::{guard, purlin_status};
 use crate::context::Context;
 use crate::error::{Result, ensure};
-use crate::graph::{Graph, MAX_VERTICES};
+use crate::graph::{Graph, MAX_VERTICES, Merge};
 use crate::io::ReadOptions;
 
 /// A simple graph, spread over the ranks of a context.
@@ -29,6 +29,32 @@ pub const PURLIN_YES: u32 = 1;
 /// Override the reader: it is not so.
 pub const PURLIN_NO: u32 = 2;
 
+/// The weights of a file are skipped.
+pub const PURLIN_WEIGHTS_NONE: u32 = 0;
+/// They are kept, and must be finite.
+pub const PURLIN_WEIGHTS_ANY: u32 = 1;
+/// A negative one is an error too. Unlike a kernel, the reader can name its line.
+pub const PURLIN_WEIGHTS_NONNEGATIVE: u32 = 2;
+
+/// The repeats of an edge must have one weight.
+pub const PURLIN_MERGE_NONE: u32 = 0;
+/// The edge takes the least of their weights.
+pub const PURLIN_MERGE_MIN: u32 = 1;
+/// It takes the largest.
+pub const PURLIN_MERGE_MAX: u32 = 2;
+/// It takes the sum of all.
+pub const PURLIN_MERGE_SUM: u32 = 3;
+
+pub(super) fn merge(constant: u32) -> Result<Option<Merge>> {
+    const MERGES: [(u32, Option<Merge>); 4] = [
+        (PURLIN_MERGE_NONE, None),
+        (PURLIN_MERGE_MIN, Some(Merge::Min)),
+        (PURLIN_MERGE_MAX, Some(Merge::Max)),
+        (PURLIN_MERGE_SUM, Some(Merge::Sum)),
+    ];
+    choose(constant, &MERGES, "way to merge weights")
+}
+
 /// The options of purlin_graph_read.
 #[repr(C)]
 #[derive(Clone, Copy)]
@@ -48,6 +74,10 @@ pub struct purlin_read_options {
     pub columns: *const c_char,
     /// What divides a table's cells. NULL detects it.
     pub delimiter: *const c_char,
+    /// A PURLIN_WEIGHTS constant. The default skips them.
+    pub weights: u32,
+    /// A PURLIN_MERGE constant. The default is PURLIN_MERGE_NONE.
+    pub merge: u32,
 }
 
 impl Options for purlin_read_options {
@@ -60,6 +90,8 @@ impl Options for purlin_read_options {
         names: PURLIN_DETECT as u64,
         columns: std::ptr::null(),
         delimiter: std::ptr::null(),
+        weights: PURLIN_WEIGHTS_NONE,
+        merge: PURLIN_MERGE_NONE,
     };
 }
 
@@ -77,6 +109,12 @@ unsafe fn translate(options: *const purlin_read_options) -> Result<ReadOptions> 
         [(PURLIN_DETECT, None), (PURLIN_YES, Some(true)), (PURLIN_NO, Some(false))];
     let options = unsafe { pointers::read_options(options) }?;
     let optional = |text| unsafe { pointers::path(text, "") }.ok();
+    let weights = [
+        (PURLIN_WEIGHTS_NONE, [false; 2]),
+        (PURLIN_WEIGHTS_ANY, [true, false]),
+        (PURLIN_WEIGHTS_NONNEGATIVE, [true; 2]),
+    ];
+    let [weighted, refuse_negative] = choose(options.weights, &weights, "choice for weights")?;
     Ok(ReadOptions {
         format: optional(options.format).map(|name| name.to_string_lossy().parse()).transpose()?,
         directed: choose(options.directed, &CHOICES, "choice for directed")?,
@@ -85,6 +123,9 @@ unsafe fn translate(options: *const purlin_read_options) -> Result<ReadOptions> 
         offsets: optional(options.offsets_path).map(Into::into),
         columns: optional(options.columns).map(|text| text.to_string_lossy().into()),
         delimiter: optional(options.delimiter).map(|text| text.to_string_lossy().into()),
+        weighted,
+        merge: merge(options.merge)?,
+        refuse_negative,
     })
 }
 
@@ -136,17 +177,23 @@ pub unsafe extern "C" fn purlin_graph_from_csr(
 ) -> purlin_status {
     unsafe {
         make(context, graph, |purlin_context(context)| {
-            let vtxdist = array(vtxdist, context.ranks() as u64 + 1, "vtxdist")?;
-            let own = vtxdist[context.rank() + 1].wrapping_sub(vtxdist[context.rank()]);
-            ensure!(
-                own <= MAX_VERTICES,
-                Argument,
-                "vtxdist must ascend, to at most {MAX_VERTICES}"
-            );
-            let xadj = if own == 0 { &[0] } else { array(xadj, own + 1, "xadj")? };
-            let adjncy = array(adjncy, xadj[own as usize], "adjncy")?;
+            let [vtxdist, xadj, adjncy] = csr_arrays(context, [vtxdist, xadj, adjncy])?;
             Graph::from_csr(context, vtxdist, xadj, adjncy, directed != 0).map(purlin_graph)
         })
+    }
+}
+
+pub(super) unsafe fn csr_arrays<'a>(
+    context: &Context,
+    [vtxdist, xadj, adjncy]: [*const u64; 3],
+) -> Result<[&'a [u64]; 3]> {
+    unsafe {
+        let vtxdist = array(vtxdist, context.ranks() as u64 + 1, "vtxdist")?;
+        let own = vtxdist[context.rank() + 1].wrapping_sub(vtxdist[context.rank()]);
+        ensure!(own <= MAX_VERTICES, Argument, "vtxdist must ascend, to at most {MAX_VERTICES}");
+        let xadj = if own == 0 { &[0] } else { array(xadj, own + 1, "xadj")? };
+        let adjncy = array(adjncy, xadj[own as usize], "adjncy")?;
+        Ok([vtxdist, xadj, adjncy])
     }
 }
 
@@ -188,9 +235,9 @@ pub unsafe extern "C" fn purlin_graph_info(
     }
 }
 
-/// Collective. Writes the graph in the format of the extension: .el, .txt, .csv, .tsv, .parquet, .e,
-/// .graph, .mtx, .gra, .sg or .purlin; a text may add .gz or .zst. A failure leaves earlier files
-/// whole, and the graph's own input is refused. May return _IO or _LIMIT.
+/// Collective. Writes the graph in the format of the extension: .el, .wel, .txt, .csv, .tsv, .parquet,
+/// .e, .graph, .mtx, .gra, .sg, .wsg or .purlin; a text may add .gz or .zst. A failure leaves earlier
+/// files whole, and the graph's own input is refused. May return _IO or _LIMIT.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn purlin_graph_write(
     graph: *const purlin_graph,
@@ -202,8 +249,8 @@ pub unsafe extern "C" fn purlin_graph_write(
     })
 }
 
-/// Collective. Replaces the graph by one with labels, if `make` succeeds.
-unsafe fn relabel(
+/// Collective. Replaces the graph by what `make` makes of it, if that succeeds.
+pub(super) unsafe fn replace(
     graph: *mut purlin_graph,
     make: impl FnOnce(&Graph) -> Result<Graph>,
 ) -> purlin_status {
@@ -222,7 +269,7 @@ pub unsafe extern "C" fn purlin_graph_read_labels(
     graph: *mut purlin_graph,
     path: *const c_char,
 ) -> purlin_status {
-    unsafe { relabel(graph, |graph| graph.read_labels(pointers::path(path, "path")?)) }
+    unsafe { replace(graph, |graph| graph.read_labels(pointers::path(path, "path")?)) }
 }
 
 /// Collective. Likewise from memory: `pairs` holds an id and a label for each of `count` vertices,
@@ -233,7 +280,7 @@ pub unsafe extern "C" fn purlin_graph_set_labels(
     pairs: *const u64,
     count: u64,
 ) -> purlin_status {
-    unsafe { relabel(graph, |graph| graph.with_labels(array(pairs.cast(), count, "pairs")?)) }
+    unsafe { replace(graph, |graph| graph.with_labels(array(pairs.cast(), count, "pairs")?)) }
 }
 
 /// Results of the graph stay valid.

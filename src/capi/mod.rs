@@ -15,6 +15,8 @@ mod context;
 
 mod graph;
 
+mod weights;
+
 mod names;
 
 mod generate;
@@ -23,11 +25,19 @@ mod result;
 
 mod bfs;
 
+mod sssp;
+
+mod betweenness;
+
 mod pagerank;
 
 mod components;
 
 mod cores;
+
+mod cdlp;
+
+mod lcc;
 
 mod triangles;
 

@@ -17,10 +17,21 @@ pub struct purlin_pagerank_options {
     pub tolerance: f64,
     /// If not 0, take exactly this many steps instead.
     pub iterations: u64,
+    /// The ids on which the walk starts and to which it jumps, and their number. They are the same on
+    /// all ranks. The default, NULL and 0, stands for all vertices.
+    pub personalize: *const u64,
+    pub personalize_count: u64,
 }
 
 impl Options for purlin_pagerank_options {
-    const DEFAULT: Self = Self { size: 0, damping: 0.85, tolerance: 1e-7, iterations: 0 };
+    const DEFAULT: Self = Self {
+        size: 0,
+        damping: 0.85,
+        tolerance: 1e-7,
+        iterations: 0,
+        personalize: std::ptr::null(),
+        personalize_count: 0,
+    };
 }
 
 /// Sets the defaults. `size` is `sizeof *options`.
@@ -32,7 +43,8 @@ pub unsafe extern "C" fn purlin_pagerank_options_init(
     unsafe { pointers::init_options(options, size) }
 }
 
-/// Collective. Follows out-edges. Totals: ITERATIONS, CONVERGED. A row for each vertex: SCORE.
+/// Collective. Follows out-edges, by their weights if they have any. Totals: ITERATIONS, CONVERGED.
+/// A row for each vertex: SCORE. Returns _INPUT for a negative weight or an unknown id.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn purlin_pagerank(
     graph: *const purlin_graph,
@@ -41,10 +53,21 @@ pub unsafe extern "C" fn purlin_pagerank(
 ) -> purlin_status {
     unsafe {
         make(graph, result, |graph| {
-            let purlin_pagerank_options { damping, tolerance, iterations, .. } =
-                pointers::read_options(options)?;
+            let purlin_pagerank_options {
+                damping,
+                tolerance,
+                iterations,
+                personalize,
+                personalize_count,
+                ..
+            } = pointers::read_options(options)?;
             let iterations = (iterations > 0).then_some(iterations);
-            let found = pagerank(&graph.0, &PageRankOptions { damping, tolerance, iterations })?;
+            let personalize =
+                pointers::optional_list(personalize, personalize_count, "personalize")?;
+            let found = pagerank(
+                &graph.0,
+                &PageRankOptions { damping, tolerance, iterations, personalize },
+            )?;
             let totals = [
                 (PURLIN_TOTAL_ITERATIONS, found.iterations()),
                 (PURLIN_TOTAL_CONVERGED, found.converged().into()),

@@ -2,12 +2,15 @@
 
 use super::graph::purlin_graph;
 use super::pointers::{Handle, make};
-use super::result::{PURLIN_TOTAL_CUT_EDGES, PURLIN_TOTAL_IMBALANCE, purlin_result};
+use super::result::{
+    PURLIN_TOTAL_CUT_EDGES, PURLIN_TOTAL_CUT_WEIGHT, PURLIN_TOTAL_IMBALANCE, purlin_result,
+};
 use super::status::purlin_status;
 use crate::partition::partition;
 
 /// Collective. Splits the vertices into `parts` parts, within 3% of the mean size, ignoring
-/// directions. Totals: CUT_EDGES, and the real IMBALANCE. A row for each vertex: PART.
+/// directions. It heeds any weights of the edges and the vertices. Totals: CUT_EDGES, and the real
+/// IMBALANCE and CUT_WEIGHT. A row for each vertex: PART. Returns _INPUT for a negative weight.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn purlin_partition(
     graph: *const purlin_graph,
@@ -22,8 +25,9 @@ pub unsafe extern "C" fn purlin_partition(
                 (PURLIN_TOTAL_CUT_EDGES, found.cut_edges()),
                 (PURLIN_TOTAL_IMBALANCE, found.imbalance()),
             );
+            let weight = (PURLIN_TOTAL_CUT_WEIGHT, found.cut_weight());
             Ok(purlin_result::with_rows(graph.context(), &[cut], found, crate::Partition::table)
-                .with_reals([imbalance]))
+                .with_reals([imbalance, weight]))
         })
     }
 }

@@ -8,6 +8,7 @@ use std::ptr::NonNull;
 use super::status::{guard, purlin_status};
 use crate::context::Context;
 use crate::error::{Result, ensure, error};
+use crate::util::memory;
 
 /// A place for a result that is known not to be NULL.
 pub(super) struct Output<T>(NonNull<T>);
@@ -43,6 +44,16 @@ pub(super) unsafe fn array<'a, T>(pointer: *const T, len: u64, name: &str) -> Re
     }
     ensure!(len <= (isize::MAX as usize / size_of::<T>()) as u64, Argument, "{name} is too long");
     Ok(unsafe { std::slice::from_raw_parts(non_null(pointer, name)?.as_ptr(), len as usize) })
+}
+
+/// A copy of an array, for which NULL and a length of 0 stand for none at all.
+pub(super) unsafe fn optional_list(
+    pointer: *const u64,
+    len: u64,
+    name: &str,
+) -> Result<Option<Vec<u64>>> {
+    let copy = || memory::collect(unsafe { array(pointer, len, name) }?.iter().copied());
+    (!pointer.is_null() || len > 0).then(copy).transpose()
 }
 
 /// Copies `values` into the caller's array.

@@ -90,6 +90,12 @@ pub const PURLIN_TOTAL_WAITING_SECONDS: purlin_total = 28;
 pub const PURLIN_TOTAL_STITCHING_SECONDS: purlin_total = 29;
 /// The largest core number.
 pub const PURLIN_TOTAL_MAX_CORE: purlin_total = 30;
+/// Real: the distance of the farthest vertex reached.
+pub const PURLIN_TOTAL_MAX_DISTANCE: purlin_total = 31;
+/// The distinct labels that propagation has left.
+pub const PURLIN_TOTAL_COMMUNITIES: purlin_total = 32;
+/// Real: the total weight of the edges between parts.
+pub const PURLIN_TOTAL_CUT_WEIGHT: purlin_total = 33;
 
 /// Names a column of the rows: one of the PURLIN_COLUMN_ constants.
 pub type purlin_column = u32;

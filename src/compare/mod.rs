@@ -46,7 +46,7 @@ pub struct Properties {
 pub fn properties(graph: &Graph) -> Result<Properties> {
     let (context, comm) = (graph.context(), graph.context().comm());
     context.together(|| {
-        let graph = graph.undirected()?;
+        let graph = graph.underlying()?;
         let (rows, found, triangles) =
             (graph.rows(), components(&graph)?, vertex_triangles(&graph)?);
         let coefficient = |local: usize| {

@@ -43,7 +43,7 @@ pub struct Components {
 pub fn components(graph: &Graph) -> Result<Components> {
     let context = graph.context();
     context.together(|| {
-        let graph = graph.undirected()?;
+        let graph = graph.underlying()?;
         let is_dense = graph.arc_count() > DENSE * graph.ranges().vertices();
         let labels = if is_dense { label_dense(&graph) } else { sparse::label(&graph) }?;
         let [count, largest] = sizes::count_and_largest(context, graph.ranges(), &labels)?;

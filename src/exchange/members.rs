@@ -9,8 +9,9 @@ use super::router::{Delivery, Outbox, Owner, Parcels};
 use crate::error::Result;
 use crate::graph::Graph;
 use crate::graph::vertex::{Local, Vertex};
-use crate::util::memory;
+use crate::graph::vertex_set::VertexSet;
 use crate::util::sort::sort;
+use crate::util::{bits, memory};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Pod, Zeroable)]
 #[repr(C, packed)]
@@ -39,6 +40,17 @@ pub fn members_of(graph: &Graph, labels: &[Vertex], wanted: &[Vertex]) -> Result
     let mut members = parcels.deliver(context)?;
     sort(context.team(), &mut members);
     Ok(members)
+}
+
+/// Collective. The number of distinct `labels` on all ranks.
+pub fn count_distinct(graph: &Graph, labels: &[Vertex]) -> Result<usize> {
+    let (context, ranges) = (graph.context(), graph.ranges());
+    let (mut is_used, mut outbox) = (bits::cleared(ranges.own().len())?, Outbox::new(ranges));
+    for label in VertexSet::new(context.team(), ranges.vertices(), 0..0, &[labels])?.members()? {
+        outbox.send(label, ())?;
+    }
+    outbox.deliver(context)?.iter().for_each(|used| bits::set(&mut is_used, used.to.index()));
+    context.comm().sum(bits::count(&is_used))
 }
 
 /// Collective. The own vertices that some rank has among its `labels`, ascending, with that rank.

@@ -4,6 +4,8 @@
 //! |---|---|
 //! | Send something to the owner of a vertex | [`router::Outbox`] |
 //! | Read a value of other vertices | [`ghosts`] |
+//! | Sum over the neighbours in either direction, as their values change | [`neighbours::Neighbours`] |
+//! | Let each thread update vertices of its own | [`lanes::Lanes`] |
 //! | Follow the arcs of a set of vertices | [`frontier`]; for a whole search, [`traversal`] |
 //! | Read the rows of other vertices | [`rows::Loan`] |
 //! | List the vertices that have some labels | [`members`] |
@@ -18,8 +20,10 @@ pub mod choice;
 pub mod frontier;
 pub mod ghosts;
 pub mod grid;
+pub mod lanes;
 pub mod members;
 pub mod migration;
+pub mod neighbours;
 pub mod router;
 pub mod rows;
 pub mod traversal;

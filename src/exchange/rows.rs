@@ -6,6 +6,7 @@ use crate::context::Context;
 use crate::error::Result;
 use crate::graph::ranges::Ranges;
 use crate::graph::vertex::{Local, Vertex};
+use crate::util::memory::TryGrow;
 use crate::util::rows::Rows;
 use crate::util::{even_share, offsets_of, share_holding};
 
@@ -45,6 +46,20 @@ impl Loan {
         let offsets = offsets_of(wanted.iter().map(|&vertex| length_of(vertex)));
         let lenders = lenders.iter().map(|&at| offsets[at]).collect();
         Ok((Self { lenders, lent }, Rows { offsets, items }))
+    }
+
+    /// Collective. A value for each borrowed item, which its lender takes from `values_of` its row.
+    pub fn lend_more<'a>(
+        &self,
+        context: &Context,
+        values_of: impl Fn(Local) -> &'a [u8],
+    ) -> Result<Vec<u8>> {
+        let mut outgoing = Rows::default();
+        for lent in self.lent.iter() {
+            lent.iter().try_for_each(|&local| outgoing.items.try_append(values_of(local)))?;
+            outgoing.push(&[])?;
+        }
+        Ok(context.comm().exchange_rows(outgoing)?.items)
     }
 
     /// Collective. Returns a value for each borrowed item to its lender. Gives the vertices whose

@@ -10,9 +10,10 @@ use crate::context::Context;
 use crate::error::{Result, ensure};
 use crate::graph::numbering::Numbered;
 use crate::graph::vertex::Vertex;
-use crate::graph::{Graph, Origin, Pairing};
-use crate::util::even_share;
-use crate::util::random::Random;
+use crate::graph::weights::Weights;
+use crate::graph::{Graph, Merge, Origin, Pairing};
+use crate::util::random::{Random, edge_word, scaled_below};
+use crate::util::{even_share, memory};
 
 const MAX_SCALE: u32 = 31;
 
@@ -32,7 +33,7 @@ pub enum Model {
     Geometric,
 }
 
-/// The options of [`Graph::generate`]. The grid uses none of them.
+/// The options of [`Graph::generate`]. The grid uses only the weights, and the seed for those.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct GenerateOptions {
@@ -44,11 +45,13 @@ pub struct GenerateOptions {
     pub locality: f64,
     /// The vertices in a block: by default 1024, or a quarter of a smaller graph.
     pub block_size: Option<u64>,
+    /// Gives each edge a whole weight from 1 to this, all equally likely. By default there are none.
+    pub max_weight: Option<u32>,
 }
 
 impl Default for GenerateOptions {
     fn default() -> Self {
-        Self { degree: 16, seed: 1, locality: 0.75, block_size: None }
+        Self { degree: 16, seed: 1, locality: 0.75, block_size: None, max_weight: None }
     }
 }
 
@@ -58,7 +61,7 @@ impl GenerateOptions {
             (Self::default(), model == Model::Grid, model == Model::Clustered);
         for (is_unread, option) in [
             (is_grid && self.degree != usual.degree, "--degree"),
-            (is_grid && self.seed != usual.seed, "--seed"),
+            (is_grid && self.seed != usual.seed && self.max_weight.is_none(), "--seed"),
             (!has_blocks && self.locality != usual.locality, "--locality"),
             (!has_blocks && self.block_size.is_some(), "--block-size"),
         ] {
@@ -77,19 +80,55 @@ impl Graph {
         scale: u32,
         options: &GenerateOptions,
     ) -> Result<Self> {
-        context.together(|| Self::from_draw(context, draw(context, model, scale, options)?, scale))
+        context.together(|| {
+            let graph =
+                Self::from_draw(context, draw(context, model, scale, options)?, None, scale)?;
+            options
+                .max_weight
+                .map_or(Ok(graph.clone()), |most| graph.with_random_weights(most, options.seed))
+        })
     }
 
-    /// Collective.
+    /// Collective. A repeated edge keeps the least of its `weights`.
     pub(crate) fn from_draw(
         context: &Context,
         pairs: Vec<[Vertex; 2]>,
+        weights: Option<Vec<f64>>,
         scale: u32,
     ) -> Result<Self> {
-        let numbered = Numbered::consecutive(context, vec![pairs], 1 << scale, 0);
-        let origin = Origin::memory();
+        let origin = Origin {
+            keeps_weights: weights.is_some(),
+            merge: Some(Merge::Min),
+            ..Origin::memory()
+        };
+        let numbered = Numbered {
+            weights: Vec::from_iter(weights),
+            ..Numbered::consecutive(context, vec![pairs], 1 << scale, 0)
+        };
         Self::assemble(context, numbered, Pairing::Edges, origin, None)
     }
+
+    /// Collective. An edge's weight is a function of its ends, so repeats do not bias it.
+    fn with_random_weights(&self, most: u32, seed: u64) -> Result<Self> {
+        let (rows, first) = (self.rows(), self.ranges().own().start);
+        let mut drawn = memory::zeroed::<u32>(rows.items.len())?;
+        rows.update_alongside(self.context().team(), &mut drawn, |local, weights| {
+            for (weight, &to) in weights.iter_mut().zip(rows.row(local)) {
+                let word = edge_word(seed, Vertex::new(first + local), to);
+                *weight = 1 + scaled_below(word, most.into()) as u32;
+            }
+        });
+        Ok(self.with_weights(Weights::new(self.context(), drawn.len(), |arc| drawn[arc].into())?))
+    }
+}
+
+/// Collective. A 32-bit float from 0 up to 1 for each of this rank's `count` drawn edges.
+pub(crate) fn draw_fractions(context: &Context, count: usize, seed: u64) -> Result<Vec<f64>> {
+    const STEPS: u64 = 1 << f32::MANTISSA_DIGITS;
+    let (before, _) = context.comm().prefix_sum(count)?;
+    context.team().tabulate(count, |at| {
+        Random::new(!seed, (before + at) as u64).below(STEPS) as f64 / STEPS as f64
+    })
 }
 
 /// Collective. This rank's share of the edges as drawn, with their loops and repeats.
@@ -99,7 +138,7 @@ pub(crate) fn draw(
     scale: u32,
     options: &GenerateOptions,
 ) -> Result<Vec<[Vertex; 2]>> {
-    let &GenerateOptions { degree, seed, locality, block_size } = options;
+    let &GenerateOptions { degree, seed, locality, block_size, max_weight } = options;
     ensure!(scale <= MAX_SCALE, Argument, "the scale is {scale}, but at most {MAX_SCALE}");
     ensure!(
         (0.0..=1.0).contains(&locality),
@@ -107,10 +146,11 @@ pub(crate) fn draw(
         "the locality is {locality}, not between 0 and 1"
     );
     ensure!(block_size != Some(0), Argument, "the block size is 0");
+    ensure!(max_weight != Some(0), Argument, "the largest weight is 0");
     let vertices = 1u64 << scale;
     let block = block_size.unwrap_or((vertices / 4).clamp(1, 1024));
     let shape = (model as u64) << 40 | u64::from(scale) << 32 | u64::from(degree);
-    for value in [shape, seed, locality.to_bits(), block] {
+    for value in [shape, seed, locality.to_bits(), block, max_weight.unwrap_or(0).into()] {
         context.comm().require_same("a generator option", value)?;
     }
     options.note_unread(context, model);

@@ -1,11 +1,14 @@
 //! Turns what a reader, a generator or the caller gives into a simple, balanced graph.
 
+use std::convert::identity;
 use std::rc::Rc;
 
 use super::ids::Vertices;
 use super::numbering::Numbered;
 use super::ranges::Ranges;
 use super::vertex::Vertex;
+use super::weighted_build::{self, Arc, Repeats};
+use super::weights::Weights;
 use super::{Graph, Origin, build};
 use crate::context::Context;
 use crate::error::{Result, error};
@@ -22,6 +25,8 @@ pub(crate) enum Pairing {
     HalfEdges { strict: bool },
 }
 
+type Adjacency = (Rows<Vertex>, Option<Weights>);
+
 impl Graph {
     /// Collective. Balances the vertices over the ranks and builds their rows.
     pub(crate) fn assemble(
@@ -31,44 +36,91 @@ impl Graph {
         mut origin: Origin,
         callers_ranges: Option<Ranges>,
     ) -> Result<Self> {
-        let Numbered { pairs, ids, holders } = numbered;
+        let Numbered { pairs, weights, ids, holders } = numbered;
         context.report("building", 0, 0)?;
         let counts = [pairs.iter().map(Vec::len).sum(), build::count_loops(context, &pairs)];
         let [given, loops] = context.comm().sums(counts)?;
         origin.loops = loops as u64;
         let ranges = Ranges::balanced(context, holders.vertices(), &pairs)?;
         let ids = ids.relocate(context, &holders, &ranges)?;
-        let rows = match pairing {
-            Pairing::Edges => build::undirected_rows(context, &ranges, pairs)?,
-            _ => build::directed_rows(context, &ranges, pairs)?,
-        };
         let vertices = Vertices { callers_ranges, ..Vertices::new(context, ranges, ids) };
-        finish(vertices, rows, pairing, origin, given - loops)
+        let adjacency = match pairing {
+            _ if origin.keeps_weights => {
+                let arcs = weighted_build::arcs(&vertices, pairs, weights)?;
+                weighted(&vertices, arcs, pairing, &origin)?
+            }
+            Pairing::Edges => (build::undirected_rows(context, &vertices.ranges, pairs)?, None),
+            _ => (build::directed_rows(context, &vertices.ranges, pairs)?, None),
+        };
+        finish(vertices, adjacency, pairing, origin, given - loops)
     }
 
     /// Collective. Takes rows that are already on their owners, in any order and with any repeats.
     pub(crate) fn adopt(
         vertices: Vertices,
-        mut rows: Rows<Vertex>,
+        (mut rows, weights): Adjacency,
         pairing: Pairing,
         mut origin: Origin,
     ) -> Result<Self> {
         let (context, first, given) =
             (&vertices.context, vertices.ranges.own().start, rows.items.len());
-        let loops = rows.sort_distinct(context.team(), |local| Vertex::new(first + local))?;
+        let own = |local: usize| Vertex::new(first + local);
+        let (loops, is_simple) = match weights {
+            Some(_) => survey(context, &rows, own)?,
+            None => (rows.sort_distinct(context.team(), own)?, true),
+        };
         let [given, loops] = context.comm().sums([given, loops])?;
         origin.loops = loops as u64;
-        if pairing == Pairing::Edges {
-            rows = build::symmetrized(context, &vertices.ranges, &rows)?;
-        }
-        finish(vertices, rows, pairing, origin, given - loops)
+        let adjacency = match weights {
+            Some(weights) if !is_simple || pairing == Pairing::Edges => {
+                let arcs = weighted_build::arcs_of(&vertices, &{ rows }, &{ weights }, identity)?;
+                weighted(&vertices, arcs, pairing, &origin)?
+            }
+            None if pairing == Pairing::Edges => {
+                (build::symmetrized(context, &vertices.ranges, &rows)?, None)
+            }
+            weights => (rows, weights),
+        };
+        finish(vertices, adjacency, pairing, origin, given - loops)
     }
+}
+
+/// Collective. This rank's loops, and whether all ranks' rows ascend and have none.
+fn survey(
+    context: &Context,
+    rows: &Rows<Vertex>,
+    own: impl Fn(usize) -> Vertex + Sync,
+) -> Result<(usize, bool)> {
+    let found = context.team().map(rows.tasks(), |task| {
+        task.fold((0, true), |(loops, ascend), local| {
+            let row = rows.row(local);
+            let more = row.iter().filter(|&&to| to == own(local)).count();
+            (loops + more, ascend && row.is_sorted_by(|a, b| a < b))
+        })
+    });
+    let loops = found.iter().map(|found| found.0).sum();
+    Ok((loops, !context.comm().any(loops > 0 || found.iter().any(|found| !found.1))?))
+}
+
+/// Collective.
+fn weighted(
+    vertices: &Vertices,
+    arcs: Vec<Vec<Arc>>,
+    pairing: Pairing,
+    origin: &Origin,
+) -> Result<Adjacency> {
+    let build = match pairing {
+        Pairing::Edges => weighted_build::rows::<true>,
+        _ => weighted_build::rows::<false>,
+    };
+    build(vertices, arcs, origin.merge, Repeats::Parallel)
+        .map(|(rows, weights)| (rows, Some(weights)))
 }
 
 /// Collective. Counts the repeats among the `given` pairs, and completes or refuses half edges.
 fn finish(
     vertices: Vertices,
-    mut rows: Rows<Vertex>,
+    (mut rows, mut weights): Adjacency,
     pairing: Pairing,
     mut origin: Origin,
     given: usize,
@@ -80,10 +132,9 @@ fn finish(
         Pairing::Edges => given - arcs / 2,
         Pairing::HalfEdges { .. } => (given - arcs).div_ceil(2),
     } as u64;
-    if let Pairing::HalfEdges { strict } = pairing
-        && let Some([from, to]) = build::first_one_way_arc(context, ranges, &rows)?
-    {
-        if strict {
+    if let Pairing::HalfEdges { strict } = pairing {
+        let one_way = build::first_one_way_arc(context, ranges, &rows)?;
+        if let Some([from, to]) = one_way.filter(|_| strict) {
             let (from, to) = (vertices.id_of(from)?, vertices.id_of(to)?);
             return Err(error!(
                 Input,
@@ -91,7 +142,16 @@ fn finish(
                  edges with --directed or --undirected"
             ));
         }
-        rows = build::symmetrized(context, ranges, &rows)?;
+        match &mut weights {
+            Some(weights) if !weighted_build::is_symmetric(&vertices, &rows, weights)? => {
+                let arcs = weighted_build::arcs_of(&vertices, &rows, weights, identity)?;
+                (rows, *weights) =
+                    weighted_build::rows::<true>(&vertices, arcs, origin.merge, Repeats::Halves)?;
+            }
+            None if one_way.is_some() => rows = build::symmetrized(context, ranges, &rows)?,
+            _ => {}
+        }
     }
-    Graph::from_rows(Rc::new(vertices), rows, pairing == Pairing::Arcs, origin)
+    let graph = Graph::from_rows(Rc::new(vertices), rows, pairing == Pairing::Arcs, origin)?;
+    Ok(graph.amended(|state| state.weights = weights.map(Rc::new)))
 }

@@ -1,5 +1,7 @@
 //! From pairs of vertices on any rank to sorted, repeat-free rows on their owners.
 
+use bytemuck::Pod;
+
 use super::ranges::Ranges;
 use super::vertex::Vertex;
 use crate::context::Context;
@@ -11,6 +13,24 @@ use crate::util::rows::{Rows, Source};
 
 /// Blocks of `[from, to]`.
 pub type Pairs = Vec<Vec<[Vertex; 2]>>;
+
+/// A pair of vertices, with whatever travels with it.
+pub trait Link: Pod + Send + Sync {
+    fn ends(self) -> [Vertex; 2];
+    fn reversed(self) -> Self;
+}
+
+impl Link for [Vertex; 2] {
+    #[inline]
+    fn ends(self) -> [Vertex; 2] {
+        self
+    }
+
+    #[inline]
+    fn reversed(self) -> Self {
+        [self[1], self[0]]
+    }
+}
 
 /// Collective. Row u lists each v with a pair `[u, v]`. Loops are dropped.
 pub fn directed_rows(context: &Context, ranges: &Ranges, pairs: Pairs) -> Result<Rows<Vertex>> {
@@ -52,14 +72,25 @@ pub fn pairs_of(
     rows: &Rows<Vertex>,
     shape: impl Fn(Vertex, Vertex) -> [Vertex; 2] + Sync,
 ) -> Result<Pairs> {
+    links_of(context, ranges, rows, |[from, to], _| shape(from, to))
+}
+
+/// What `make` makes of the ends and the position of each arc of `rows`.
+pub fn links_of<L: Link>(
+    context: &Context,
+    ranges: &Ranges,
+    rows: &Rows<Vertex>,
+    make: impl Fn([Vertex; 2], usize) -> L + Sync,
+) -> Result<Vec<Vec<L>>> {
     let (first, parts) = (ranges.own().start, context.threads());
     context.team().try_map(0..parts, |part| {
         let share = rows.share(part, parts);
-        let mut pairs = memory::with_capacity(rows.offsets[share.end] - rows.offsets[share.start])?;
+        let mut links = memory::with_capacity(rows.offsets[share.end] - rows.offsets[share.start])?;
         for local in share {
-            pairs.extend(rows.row(local).iter().map(|&to| shape(Vertex::new(first + local), to)));
+            let arcs = rows.row(local).iter().zip(rows.span(local));
+            links.extend(arcs.map(|(&to, at)| make([Vertex::new(first + local), to], at)));
         }
-        Ok(pairs)
+        Ok(links)
     })
 }
 
@@ -98,7 +129,7 @@ fn distinct_rows<const EDGES: bool>(
     pairs: Pairs,
 ) -> Result<Rows<Vertex>> {
     let own = ranges.own();
-    let pairs = deliver::<EDGES>(context, ranges, pairs)?;
+    let pairs = deliver::<_, EDGES>(context, ranges, pairs)?;
     let source = Delivered::<EDGES> { pairs: &pairs, first: own.start };
     let mut rows = Rows::group(context.team(), own.len(), &source)?;
     drop(pairs);
@@ -108,27 +139,28 @@ fn distinct_rows<const EDGES: bool>(
 
 /// Collective. Sends `[u, v]` to the owner of u; an edge that joins two ranks goes to both.
 /// It works in batches and frees what it has sent, so no pair is held twice for long.
-fn deliver<const EDGES: bool>(
+pub fn deliver<L: Link, const EDGES: bool>(
     context: &Context,
     ranges: &Ranges,
-    mut pairs: Pairs,
-) -> Result<Pairs> {
+    mut pairs: Vec<Vec<L>>,
+) -> Result<Vec<Vec<L>>> {
     const BATCH: usize = 1 << 17;
     let (comm, batch) = (context.comm(), context.batch(BATCH));
     if comm.size() == 1 {
         return Ok(pairs);
     }
     let mut arrived = Vec::new();
-    let mut outboxes: Vec<Pairs> = pairs.iter().map(|_| comm.outboxes()).collect();
+    let mut outboxes: Vec<Vec<Vec<L>>> = pairs.iter().map(|_| comm.outboxes()).collect();
     while comm.any(pairs.iter().any(|block| !block.is_empty()))? {
         context.team().try_for_each(pairs.iter_mut().zip(&mut outboxes), |(block, outbox)| {
-            for [from, to] in block.drain(block.len().saturating_sub(batch)..) {
+            for link in block.drain(block.len().saturating_sub(batch)..) {
+                let [from, to] = link.ends();
                 let owners = (ranges.owner(from), ranges.owner(to));
-                outbox[owners.0].try_push([from, to])?;
+                outbox[owners.0].try_push(link)?;
                 if EDGES {
                     // Pushing and taking back spares a branch that no processor can predict.
                     let outbox = &mut outbox[owners.1];
-                    outbox.try_push([to, from])?;
+                    outbox.try_push(link.reversed())?;
                     outbox.truncate(outbox.len() - usize::from(owners.0 == owners.1));
                 }
             }

@@ -13,9 +13,10 @@ use super::vertex::Vertex;
 use super::vertex_set::VertexSet;
 use crate::context::Context;
 use crate::error::Result;
+use crate::util::memory::{self, TryGrow};
 use crate::util::rows::Rows;
+use crate::util::split_at_offsets;
 use crate::util::team::Team;
-use crate::util::{memory, split_at_offsets};
 
 /// The known vertices of a rank, and the plan for exchanging a value for each ghost.
 pub struct Halo {
@@ -133,6 +134,21 @@ impl Halo {
             cuts.push(outgoing.count());
         }
         Ok(context.comm().deal_rows(outgoing, cuts)?.0)
+    }
+
+    /// Collective. Names some `ghosts` to their owners, and gives the own vertices that other ranks
+    /// have named. Both are positions among the known vertices.
+    pub fn notify(&self, context: &Context, ghosts: &[u32]) -> Result<Vec<u32>> {
+        let mut outboxes = context.comm().outboxes();
+        for &ghost in ghosts {
+            let owner = self.starts.partition_point(|&start| start <= ghost as usize) - 1;
+            outboxes[owner].try_push(ghost - self.starts[owner] as u32)?;
+        }
+        let named = context.comm().exchange::<u32>(&outboxes)?;
+        let of_rank = named.iter().zip(self.mirrored.iter());
+        memory::collect(
+            of_rank.flat_map(|(named, mirrored)| named.iter().map(|&at| mirrored[at as usize])),
+        )
     }
 
     /// Collective. Adds each ghost's value to its owner's.

@@ -6,11 +6,13 @@ use std::path::Path;
 use super::halo::Halo;
 use super::ranges::Ranges;
 use super::vertex::Vertex;
+use crate::comm::Reduction;
 use crate::context::Context;
-use crate::error::{Result, ensure};
+use crate::error::{Result, ensure, error};
 use crate::util::files::FileIdentity;
-use crate::util::memory;
+use crate::util::random::fingerprint;
 use crate::util::rows::Rows;
+use crate::util::{memory, push_number, push_quoted};
 
 /// The ids of a run of vertices.
 #[derive(Debug)]
@@ -95,6 +97,16 @@ impl Vertices {
         }
     }
 
+    /// Collective. The edge with these ends, which all ranks ask for, as a message names it.
+    pub fn describe_edge(&self, ends: [Vertex; 2]) -> Result<String> {
+        let directory = self.directory(&[&ends])?;
+        let [from, to] = ends.map(|end| match directory.name(end) {
+            Some(name) => format!("'{name}'"),
+            None => directory.id(end).to_string(),
+        });
+        Ok(format!("the edge from {from} to {to}"))
+    }
+
     /// Which of this rank's vertices has this id.
     pub fn find_own(&self, id: u64) -> Option<usize> {
         let (own, first) = match &self.ids {
@@ -112,9 +124,30 @@ impl Vertices {
         Ok(self.context.comm().sum(id as usize)? as u64)
     }
 
-    /// Collective. The vertex with this id, which all ranks ask for.
-    pub fn find(&self, id: u64) -> Result<Option<Vertex>> {
-        self.agree_on(self.find_own(id))
+    /// Collective. The vertex with the id that all ranks give a search, or else the first.
+    pub fn find_source(&self, id: Option<u64>) -> Result<Vertex> {
+        let found = self.find_all(id.as_ref().map(std::slice::from_ref), "source")?;
+        Ok(found.map_or(Vertex::new(0), |found| found[0]))
+    }
+
+    /// Collective. The distinct vertices with the `ids` that all ranks give, ascending.
+    /// Messages call each a `role`.
+    pub fn find_all(&self, ids: Option<&[u64]>, role: &str) -> Result<Option<Vec<Vertex>>> {
+        let (comm, first) = (self.context.comm(), self.ranges.own().start);
+        comm.require_same(&format!("the {role}"), fingerprint(&ids))?;
+        let Some(ids) = ids else { return Ok(None) };
+        let after = |&id: &u64| self.find_own(id).map_or(0, |local| (first + local + 1) as u64);
+        let mut found = memory::collect(ids.iter().map(after))?;
+        comm.reduce(&mut found, Reduction::Sum)?;
+        if let Some(at) = found.iter().position(|&after| after == 0) {
+            return Err(error!(Input, "the {role} {} is not a vertex of the graph", ids[at]));
+        }
+        found.sort_unstable();
+        found.dedup();
+        if found.len() < ids.len() {
+            self.context.add_note(format!("a {role} that is listed again counts only once"));
+        }
+        memory::collect(found.into_iter().map(|after| Vertex::new(after as usize - 1))).map(Some)
     }
 
     /// Collective. The vertex that one rank has found among its own.
@@ -177,16 +210,12 @@ impl Directory {
     #[inline]
     pub fn spell_quoting(&self, vertex: Vertex, special: &[u8], text: &mut Vec<u8>) {
         let Self::Named(halo, names) = self else {
-            return crate::util::push_number(text, self.id(vertex));
+            return push_number(text, self.id(vertex));
         };
         let name = names.row(halo.index(vertex));
         if !name.starts_with(b"\"") && !name.iter().any(|byte| special.contains(byte)) {
             return text.extend_from_slice(name);
         }
-        text.push(b'"');
-        text.extend(
-            name.iter().flat_map(|&byte| std::iter::repeat_n(byte, 1 + usize::from(byte == b'"'))),
-        );
-        text.push(b'"');
+        push_quoted(text, name);
     }
 }

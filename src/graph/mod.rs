@@ -1,6 +1,7 @@
 //! The distributed graph: each rank holds the sorted neighbours of a contiguous range of vertices.
 
 mod assemble;
+pub(crate) mod assignments;
 pub(crate) mod build;
 mod from_memory;
 pub(crate) mod halo;
@@ -14,6 +15,10 @@ pub(crate) mod ranges;
 pub(crate) mod reverse_arcs;
 pub(crate) mod vertex;
 pub(crate) mod vertex_set;
+pub(crate) mod vertex_weights;
+mod views;
+pub(crate) mod weighted_build;
+pub(crate) mod weights;
 
 use std::any::Any;
 use std::cell::{Cell, RefCell};
@@ -22,7 +27,7 @@ use std::ops::Range;
 use std::rc::Rc;
 
 use crate::context::Context;
-use crate::error::Result;
+use crate::error::{Result, error};
 use crate::util::rows::Rows;
 use crate::util::team::chunks;
 pub(crate) use assemble::Pairing;
@@ -31,6 +36,8 @@ use ids::Vertices;
 use labels::Labels;
 use ranges::Ranges;
 use vertex::{Local, Vertex};
+pub use weights::Merge;
+use weights::Weights;
 
 /// The most vertices that a graph may have: neighbour arrays are 32-bit.
 pub const MAX_VERTICES: u64 = u32::MAX as u64 - 1;
@@ -43,7 +50,10 @@ pub(crate) const NONE: u32 = u32::MAX;
 pub(crate) struct Origin {
     pub format: &'static str,
     pub described_as_directed: bool,
+    /// Whether the input has weights on its edges, and whether the graph takes them.
     pub has_weights: bool,
+    pub keeps_weights: bool,
+    pub merge: Option<Merge>,
     pub table: Option<TableInfo>,
     pub loops: u64,
     pub duplicates: u64,
@@ -55,9 +65,12 @@ impl Origin {
     }
 }
 
+#[derive(Clone)]
 struct State {
     vertices: Rc<Vertices>,
     rows: Rc<Rows<Vertex>>,
+    weights: Option<Rc<Weights>>,
+    vertex_weights: Option<Rc<Vec<u32>>>,
     labels: Option<Rc<Labels>>,
     directed: bool,
     arcs: usize,
@@ -97,13 +110,9 @@ pub struct TableInfo {
     pub header: Vec<String>,
     /// The columns of the source and the target, from 1.
     pub columns: [u64; 2],
+    /// The column of the weights, if they were read.
+    pub weight_column: Option<u64>,
 }
-
-/// The in-neighbours of a directed graph, as a graph of their own.
-struct Reversed(Graph);
-
-/// A directed graph with its directions dropped.
-struct Undirected(Graph);
 
 impl Graph {
     /// Collective. `rows` must be sorted, and free of loops and repeats.
@@ -114,8 +123,17 @@ impl Graph {
         origin: Origin,
     ) -> Result<Self> {
         let arcs = vertices.context.comm().sum(rows.items.len())?;
-        let (rows, labels, indexes) = (Rc::new(rows), None, RefCell::default());
-        Ok(Self(Rc::new(State { vertices, rows, labels, directed, arcs, origin, indexes })))
+        Ok(Self(Rc::new(State {
+            vertices,
+            rows: Rc::new(rows),
+            weights: None,
+            vertex_weights: None,
+            labels: None,
+            directed,
+            arcs,
+            origin,
+            indexes: RefCell::default(),
+        })))
     }
 
     /// The context that the graph lives on.
@@ -138,6 +156,11 @@ impl Graph {
         self.0.directed
     }
 
+    /// Whether edges have weights.
+    pub fn has_weights(&self) -> bool {
+        self.0.weights.is_some()
+    }
+
     /// Whether this is an edge list, read as undirected by default, whose comments say "directed".
     pub fn is_described_as_directed(&self) -> bool {
         self.0.origin.described_as_directed
@@ -153,11 +176,28 @@ impl Graph {
         }
     }
 
-    /// For a kernel whose result weights would change.
-    pub(crate) fn note_if_weighted(&self) {
-        if self.0.origin.has_weights {
-            self.context().add_note("the file's weights are ignored: every edge counts the same");
+    /// Whether the input has weights on its edges that were not read.
+    pub(crate) fn has_unread_weights(&self) -> bool {
+        self.0.origin.has_weights && !self.0.origin.keeps_weights
+    }
+
+    /// Collective. The weights, if there are any, for a `kernel` that cannot take negative ones.
+    pub(crate) fn nonnegative_weights(&self, kernel: &str) -> Result<Option<&Weights>> {
+        if self.has_unread_weights() {
+            let note = "the file's weights are ignored, so every edge counts the same; --weighted \
+                        reads them";
+            self.context().add_note(note);
         }
+        let Some(weights) = self.weights().filter(|weights| weights.least < 0.0) else {
+            return Ok(self.weights());
+        };
+        let rows = self.rows();
+        let ends =
+            |arc: usize| [self.ranges().vertex(Local::new(rows.row_of(arc))), rows.items[arc]];
+        let own = (0..rows.items.len()).find(|&arc| weights.get(arc) < 0.0).map(ends);
+        let first = self.context().comm().min(own.unwrap_or([Vertex::NONE; 2]))?;
+        let edge = self.vertices().describe_edge(first)?;
+        Err(error!(Input, "{edge} has a negative weight, which {kernel} cannot take"))
     }
 
     /// For a kernel whose result loops would change.
@@ -191,52 +231,33 @@ impl Graph {
         })
     }
 
-    /// Collective. This graph with its directions dropped: itself, if it has none.
-    pub fn undirected(&self) -> Result<Self> {
-        if !self.0.directed {
-            return Ok(self.clone());
-        }
-        let (context, ranges) = (self.context(), self.ranges());
-        context.add_note("the graph's directions are dropped; --undirected reads it without them");
-        let make = || {
-            self.with_rows(build::symmetrized(context, ranges, self.rows())?, false).map(Undirected)
-        };
-        context.together(|| Ok(self.index(make)?.0.clone()))
-    }
-
-    /// Collective. The graph whose rows are this one's in-neighbours.
-    pub(crate) fn reversed(&self) -> Result<Self> {
-        if !self.0.directed {
-            return Ok(self.clone());
-        }
-        let (context, ranges) = (self.context(), self.ranges());
-        let make = || {
-            let pairs = build::pairs_of(context, ranges, self.rows(), |u, v| [v, u])?;
-            self.with_rows(build::directed_rows(context, ranges, pairs)?, true).map(Reversed)
-        };
-        Ok(self.index(make)?.0.clone())
-    }
-
-    /// Collective. Whether a kernel that can do without [`reversed`](Self::reversed) should use it.
-    pub(crate) fn is_worth_reversing(&self) -> Result<bool> {
-        /// Reversing costs about as much as following every arc this often.
-        const SEARCHES: usize = 3;
-        Ok(!self.0.directed || self.is_due::<Reversed>(SEARCHES)?)
-    }
-
-    /// Collective. The same vertices with other rows.
+    /// Collective. The same vertices, with their labels and weights, and other rows.
     pub(crate) fn with_rows(&self, rows: Rows<Vertex>, directed: bool) -> Result<Self> {
-        let graph =
-            Self::from_rows(Rc::clone(self.vertices()), rows, directed, self.0.origin.clone())?;
-        Ok(graph.relabelled(self.0.labels.clone()))
+        let (arcs, rows) = (self.context().comm().sum(rows.items.len())?, Rc::new(rows));
+        Ok(self.amended(|state| {
+            (state.rows, state.weights, state.directed, state.arcs) = (rows, None, directed, arcs);
+        }))
     }
 
-    /// The same vertices and rows with other labels, and no indexes yet.
+    /// The same graph with other labels, and no indexes yet.
     pub(crate) fn relabelled(&self, labels: Option<Rc<Labels>>) -> Self {
-        let State { vertices, rows, directed, arcs, origin, .. } = &*self.0;
-        let (vertices, rows, indexes) = (vertices.clone(), rows.clone(), RefCell::default());
-        let (directed, arcs, origin) = (*directed, *arcs, origin.clone());
-        Self(Rc::new(State { vertices, rows, labels, directed, arcs, origin, indexes }))
+        self.amended(|state| state.labels = labels)
+    }
+
+    /// The same graph with these weights on its arcs, and no indexes yet.
+    pub(crate) fn with_weights(&self, weights: Weights) -> Self {
+        self.amended(|state| state.weights = Some(Rc::new(weights)))
+    }
+
+    /// A graph that shares all that `amend` leaves, except the indexes.
+    fn amended(&self, amend: impl FnOnce(&mut State)) -> Self {
+        let mut state = State { indexes: RefCell::default(), ..State::clone(&self.0) };
+        amend(&mut state);
+        Self(Rc::new(state))
+    }
+
+    pub(crate) fn weights(&self) -> Option<&Weights> {
+        self.0.weights.as_deref()
     }
 
     pub(crate) fn labels(&self) -> Option<&Labels> {

@@ -30,6 +30,8 @@ pub struct NamePairs {
     slots: Vec<u32>,
     hasher: RandomState,
     pairs: Vec<[u32; 2]>,
+    /// One for each pair, or none at all.
+    pub weights: Vec<f64>,
 }
 
 impl NamePairs {
@@ -127,6 +129,7 @@ fn distinct<'a>(
 pub fn number(context: &Context, mut blocks: Vec<NamePairs>) -> Result<Numbered> {
     let (comm, team) = (context.comm(), context.team());
     let pairs: Vec<_> = blocks.iter_mut().map(|block| std::mem::take(&mut block.pairs)).collect();
+    let weights = blocks.iter_mut().map(|block| std::mem::take(&mut block.weights)).collect();
     let (seen, places) = distinct(team, blocks.iter().flat_map(|block| block.names.iter()))?;
     let cuts = comm.split_sorted(
         &memory::collect(seen.iter().map(|&name| Cow::from(name)))?,
@@ -150,7 +153,7 @@ pub fn number(context: &Context, mut blocks: Vec<NamePairs>) -> Result<Numbered>
     let pairs = team.try_map(pairs.into_iter().zip(starts.windows(2)), |(pairs, run)| {
         decode(pairs, &memory::collect(places[run[0]..run[1]].iter().map(|&place| numbers[place]))?)
     })?;
-    Ok(Numbered { pairs, ids: Ids::Named(held), holders })
+    Ok(Numbered { pairs, weights, ids: Ids::Named(held), holders })
 }
 
 impl Graph {

@@ -23,6 +23,8 @@ use crate::util::sort::sort;
 pub struct IdPairs {
     pub narrow: Vec<[u32; 2]>,
     pub wide: Vec<[u64; 2]>,
+    /// Those of the narrow and of the wide pairs, or none at all.
+    pub weights: [Vec<f64>; 2],
 }
 
 impl IdPairs {
@@ -34,6 +36,15 @@ impl IdPairs {
         } else {
             self.wide.try_push([from, to])
         }
+    }
+
+    /// Adds a pair, with a weight if all have one.
+    #[inline]
+    pub fn push_weighted(&mut self, [from, to]: [u64; 2], weight: Option<f64>) -> Result<()> {
+        if let Some(weight) = weight {
+            self.weights[usize::from((from | to) >> 32 != 0)].try_push(weight)?;
+        }
+        self.push(from, to)
     }
 
     /// The number of pairs.
@@ -72,6 +83,8 @@ impl IdPairs {
 /// Pairs of vertex numbers, on whichever rank read them.
 pub struct Numbered {
     pub pairs: Vec<Vec<[Vertex; 2]>>,
+    /// If the pairs have weights, a block of them for each block of pairs.
+    pub weights: Vec<Vec<f64>>,
     /// The ids of the vertices that `holders` gives this rank.
     pub ids: Ids,
     pub holders: Ranges,
@@ -86,7 +99,7 @@ impl Numbered {
         first: u64,
     ) -> Self {
         let holders = Ranges::even(context.comm(), vertices);
-        Self { pairs, ids: Ids::Consecutive { first }, holders }
+        Self { pairs, weights: Vec::new(), ids: Ids::Consecutive { first }, holders }
     }
 }
 
@@ -101,19 +114,22 @@ pub fn check_vertex_count(vertices: u64) -> Result<usize> {
 }
 
 /// Collective. The vertices are the ids that occur on any rank.
-pub fn number(context: &Context, blocks: Vec<IdPairs>) -> Result<Numbered> {
+pub fn number(context: &Context, mut blocks: Vec<IdPairs>) -> Result<Numbered> {
     let comm = context.comm();
+    let weights = blocks.iter_mut().map(|block| memory::concat(std::mem::take(&mut block.weights)));
+    let weights = weights.collect::<Result<_>>()?;
     let extremes = context.team().map(&blocks, IdPairs::extremes);
     let least = comm.min(extremes.iter().map(|pair| pair.0).min().unwrap_or(u64::MAX))?;
     let most = comm.max(extremes.iter().map(|pair| pair.1).max().unwrap_or(0))?;
     let pairs = comm.sum(blocks.iter().map(IdPairs::count).sum())?;
-    if pairs == 0 {
+    let numbered = if pairs == 0 {
         Ok(Numbered::consecutive(context, Vec::new(), 0, 0))
     } else if most - least < 16 * (pairs / comm.size()) as u64 {
         number_by_bitmap(context, blocks, least, (most - least) as usize + 1)
     } else {
         number_by_sorting(context, blocks)
-    }
+    }?;
+    Ok(Numbered { weights, ..numbered })
 }
 
 fn number_by_bitmap(
@@ -140,7 +156,7 @@ fn number_by_bitmap(
     let holders = Ranges::even(context.comm(), vertices);
     let held = present.members().skip(holders.own().start).take(holders.own().len());
     let ids = Ids::Listed(memory::collect(held.map(|at| least + at as u64))?);
-    Ok(Numbered { pairs, ids, holders })
+    Ok(Numbered { pairs, weights: Vec::new(), ids, holders })
 }
 
 fn number_by_sorting(context: &Context, blocks: Vec<IdPairs>) -> Result<Numbered> {
@@ -169,7 +185,7 @@ fn number_by_sorting(context: &Context, blocks: Vec<IdPairs>) -> Result<Numbered
             memory::collect(ids.into_iter().map(|id| numbers[position(&seen.items, id)]))?;
         decode(pairs, &number_of)
     })?;
-    Ok(Numbered { pairs, ids: Ids::Listed(held), holders })
+    Ok(Numbered { pairs, weights: Vec::new(), ids: Ids::Listed(held), holders })
 }
 
 /// Replaces each code by the vertex at that position.

@@ -11,7 +11,7 @@ use crate::error::Result;
 type Test = fn(&Input) -> bool;
 
 /// The formats that declare themselves.
-const TESTS: [(Test, Format); 11] = [
+const TESTS: [(Test, Format); 12] = [
     (matrix_market::resembles, Format::MatrixMarket),
     (csr::resembles_binary, Format::CsrBinary),
     (csr::resembles_text, Format::CsrText),
@@ -19,7 +19,8 @@ const TESTS: [(Test, Format); 11] = [
     (native::resembles, Format::Purlin),
     (parquet::resembles, Format::Parquet),
     (npy::resembles, Format::Npy),
-    (sg::resembles, Format::Sg),
+    (sg::resembles::<true>, Format::Wsg),
+    (sg::resembles::<false>, Format::Sg),
     (gra::resembles, Format::Gra),
     (tve::resembles, Format::Tve),
     (dimacs::resembles, Format::Dimacs),

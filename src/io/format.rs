@@ -46,11 +46,14 @@ pub enum Format {
     Pairs32,
     /// Likewise of 64-bit ids.
     Pairs64,
+    /// The GAP benchmark suite's serialized graph with weights.
+    Wsg,
 }
 
 /// The extensions that can be written.
-const WRITTEN: [(&str, Format); 11] = [
+const WRITTEN: [(&str, Format); 13] = [
     ("el", Format::EdgeList),
+    ("wel", Format::EdgeList),
     ("txt", Format::EdgeList),
     ("csv", Format::EdgeList),
     ("tsv", Format::EdgeList),
@@ -60,11 +63,12 @@ const WRITTEN: [(&str, Format); 11] = [
     ("mtx", Format::MatrixMarket),
     ("e", Format::Graphalytics),
     ("sg", Format::Sg),
+    ("wsg", Format::Wsg),
     ("purlin", Format::Purlin),
 ];
 
 /// Each format with its name and its extension.
-const FORMATS: [(Format, &str, &str); 18] = [
+const FORMATS: [(Format, &str, &str); 19] = [
     (Format::EdgeList, "edgelist", "el"),
     (Format::Metis, "metis", "graph"),
     (Format::Gra, "gra", "gra"),
@@ -83,16 +87,18 @@ const FORMATS: [(Format, &str, &str); 18] = [
     (Format::Npy, "npy", "npy"),
     (Format::Pairs32, "pairs32", "pairs32"),
     (Format::Pairs64, "pairs64", "pairs64"),
+    (Format::Wsg, "wsg", "wsg"),
 ];
 
 impl Format {
-    /// The format that the extension of `path` asks for: `.el`, `.txt`, `.csv`, `.tsv`, `.parquet`,
-    /// `.graph`, `.gra`, `.mtx`, `.e`, `.sg` or `.purlin`. That of a text may be followed by `.gz`
-    /// or `.zst`. Standard output gets an edge list.
+    /// The format that the extension of `path` asks for: `.el`, `.wel`, `.txt`, `.csv`, `.tsv`,
+    /// `.parquet`, `.graph`, `.gra`, `.mtx`, `.e`, `.sg`, `.wsg` or `.purlin`. That of a text may be
+    /// followed by `.gz` or `.zst`. Standard output gets an edge list.
     pub fn for_output(path: &Path) -> Result<Self> {
         let (extension, is_packed) = (name::extension(path), Packing::of(path).is_some());
-        let is_text =
-            |format: &Self| !matches!(format, Self::Parquet | Self::Gra | Self::Sg | Self::Purlin);
+        let is_text = |format: &Self| {
+            !matches!(format, Self::Parquet | Self::Gra | Self::Sg | Self::Wsg | Self::Purlin)
+        };
         let found = WRITTEN.iter().find(|entry| entry.0 == extension).map(|entry| entry.1);
         let found = found.filter(|format| !is_packed || is_text(format));
         found.or((path == Path::new("/dev/stdout")).then_some(Self::EdgeList)).ok_or_else(|| {
@@ -103,6 +109,11 @@ impl Format {
                 path.display()
             )
         })
+    }
+
+    /// Whether a file of this name must have weights, as `X.wel` and `X.wsg` must.
+    pub fn needs_weights(path: &Path) -> bool {
+        ["wel", "wsg"].contains(&&*name::extension(path))
     }
 
     /// All the files that writing to `path` in this format makes.
@@ -140,7 +151,7 @@ impl FromStr for Format {
 
     /// Takes a format's name or its extension.
     fn from_str(name: &str) -> Result<Self> {
-        let name = if ["csv", "tsv"].contains(&name) { "el" } else { name };
+        let name = if ["csv", "tsv", "wel"].contains(&name) { "el" } else { name };
         FORMATS
             .iter()
             .find(|entry| [entry.1, entry.2].contains(&name))

@@ -1,5 +1,5 @@
 //! Labels: a vertex and its label a row, written in any of the ways that an edge list may be; or
-//! just a label a row, for the vertices in ascending order.
+//! just a label a row, for the vertices in ascending order. Vertex weights are read the same way.
 
 use std::ops::Range;
 use std::path::Path;
@@ -11,13 +11,30 @@ use super::table::{Description, PREAMBLE_ROWS, column_names, delimiter, header};
 use super::text::dialect::{self, Dialect};
 use super::text::fields;
 use super::text::lines::{self, Line};
+use super::text::weight;
 use crate::error::Result;
 use crate::graph::Graph;
-use crate::graph::labels::{Assignments, Key};
+use crate::graph::assignments::{Assignments, Key};
 use crate::util::rows::Rows;
 
-const COLUMN_NAMES: [&[&str]; 2] =
-    [&["vertex", "node", "id", "vertexid", "nodeid", "name"], &["label", "class", "part"]];
+const COLUMN_NAMES: [&[&str]; 2] = [
+    &["vertex", "node", "id", "vertexid", "nodeid", "name"],
+    &["label", "class", "part", "weight"],
+];
+
+/// What a file gives to the vertices.
+pub struct Attribute {
+    /// In the plural.
+    pub things: &'static str,
+    /// Checks a cell, and gives it as it is compared.
+    pub parse: Parse,
+    pub assign: fn(&Graph, Vec<Assignments>, Key) -> Result<Graph>,
+}
+
+type Parse = fn(&[u8]) -> Result<String, String>;
+
+pub const LABELS: Attribute =
+    Attribute { things: "labels", parse: fields::label, assign: Graph::assign_labels };
 
 impl Graph {
     /// Collective. This graph with the labels of a file that has `vertex label` on each line, or
@@ -26,17 +43,28 @@ impl Graph {
     /// A label is a number or some words. Every vertex needs one, and vertices that the graph lacks
     /// are skipped.
     pub fn read_labels(&self, path: impl AsRef<Path>) -> Result<Self> {
+        self.read_attribute(path.as_ref(), &LABELS)
+    }
+
+    /// Collective. This graph with the vertex weights of a file that is laid out like one of labels.
+    /// See [`with_vertex_weights`](Self::with_vertex_weights).
+    pub fn read_vertex_weights(&self, path: impl AsRef<Path>) -> Result<Self> {
+        let (parse, assign) = (weight::of_vertex, Self::assign_vertex_weights);
+        self.read_attribute(path.as_ref(), &Attribute { things: "weights", parse, assign })
+    }
+
+    fn read_attribute(&self, path: &Path, attribute: &Attribute) -> Result<Self> {
         self.context().together(|| {
             self.context().take_inputs();
-            let labelled = read(self, Input::open(self.context(), path.as_ref())?, "labels")?;
+            let graph = read(self, Input::open(self.context(), path)?, attribute)?;
             self.vertices().sources.borrow_mut().extend(self.context().take_inputs());
-            Ok(labelled)
+            Ok(graph)
         })
     }
 }
 
-/// Collective. Messages call the labels `things`.
-pub fn read(graph: &Graph, input: Input, things: &str) -> Result<Graph> {
+/// Collective.
+pub fn read(graph: &Graph, input: Input, attribute: &Attribute) -> Result<Graph> {
     let has_names = graph.has_names();
     let dialect = delimiter::detect(
         &Head::of_any_dialect(&input).rows(),
@@ -57,9 +85,9 @@ pub fn read(graph: &Graph, input: Input, things: &str) -> Result<Graph> {
     let later = &sample.cells[sample.cells.len() / 2..];
     if 2 * later.iter().filter(is_pair).count() >= later.len() {
         let (table, takes_rest) = describe_pairs(&input, &sample, has_names);
-        read_pairs(graph, input, &table, takes_rest)
+        read_pairs(graph, input, &table, takes_rest, attribute)
     } else {
-        read_column(graph, input, &sample, things)
+        read_column(graph, input, &sample, attribute)
     }
 }
 
@@ -116,15 +144,12 @@ fn describe_pairs(input: &Input, sample: &Sample, has_names: bool) -> (Descripti
     (table, is_free && !ends_in_measures)
 }
 
-fn label(cell: &[u8]) -> Result<String, String> {
-    fields::label(cell).ok_or_else(|| "the label is empty".into())
-}
-
 /// A row's vertex and label.
 fn pair(
     line: &[u8],
     table: &Description,
     takes_rest: bool,
+    label: Parse,
     oddities: &mut Oddities,
 ) -> Result<Option<(Vec<u8>, String)>, String> {
     let mut cells = table.dialect.split(line);
@@ -147,6 +172,7 @@ fn read_pairs(
     mut input: Input,
     table: &Description,
     takes_rest: bool,
+    &Attribute { parse, assign, .. }: &Attribute,
 ) -> Result<Graph> {
     let has_names = graph.has_names();
     let states = input.scan_parts(
@@ -156,7 +182,7 @@ fn read_pairs(
                 lines::chunk_lines(chunk).filter(|(_, line)| has_names || !lines::is_comment(line))
             {
                 let fault = |cause| Fault::At(at, cause);
-                match pair(line, table, takes_rest, oddities).map_err(fault)? {
+                match pair(line, table, takes_rest, parse, oddities).map_err(fault)? {
                     Some((name, label)) if has_names => given.push(&name, label)?,
                     Some((vertex, label)) => {
                         let id = fields::id(vertex.trim_ascii())
@@ -171,10 +197,16 @@ fn read_pairs(
     )?;
     let (given, oddities): (_, Vec<_>) = states.into_iter().unzip();
     Oddities::note(&input, oddities.iter())?;
-    graph.assign_labels(given, Key::Vertex).map_err(super::about(&input.path))
+    assign(graph, given, Key::Vertex).map_err(super::about(&input.path))
 }
 
-fn read_column(graph: &Graph, mut input: Input, sample: &Sample, things: &str) -> Result<Graph> {
+fn read_column(
+    graph: &Graph,
+    mut input: Input,
+    sample: &Sample,
+    attribute: &Attribute,
+) -> Result<Graph> {
+    let &Attribute { things, parse, assign } = attribute;
     let is_word = |row: &&Line| header::is_text(&Dialect::COMMA, row, true);
     let titles = sample.rows.iter().take(PREAMBLE_ROWS).take_while(is_word).count();
     let is_above_numbers =
@@ -193,7 +225,13 @@ fn read_column(graph: &Graph, mut input: Input, sample: &Sample, things: &str) -
                     .iter()
                     .rposition(|byte| !b",;\t \r".contains(byte))
                     .map_or(0, |last| last + 1);
-                let name = oddities.name(line[..len].trim_ascii()).and_then(|name| label(&name));
+                let row = &line[..len];
+                let is_title =
+                    || sample.rows[..titles].iter().any(|title| title.text.starts_with(row));
+                let label = |name: &[u8]| {
+                    if is_above_numbers && is_title() { fields::label(name) } else { parse(name) }
+                };
+                let name = oddities.name(row.trim_ascii()).and_then(|name| label(&name));
                 labels.push(name.map_err(|cause| Fault::At(at, cause))?.as_bytes())?;
             }
             Ok(first..labels.count())
@@ -224,5 +262,5 @@ fn read_column(graph: &Graph, mut input: Input, sample: &Sample, things: &str) -
         }
     }
     Oddities::note(&input, scanned.states.iter().map(|state| &state.1))?;
-    graph.assign_labels(vec![given], Key::Position).map_err(super::about(&input.path))
+    assign(graph, vec![given], Key::Position).map_err(super::about(&input.path))
 }

@@ -46,18 +46,20 @@ impl Graph {
             }
             options.note_unread(context, format);
             note_partition_keys(&input, path);
+            let rule = options.weight_rule();
             let parsed = match format {
                 Format::EdgeList => edge_list::read(input, options),
-                Format::Konect => konect::read(input),
-                Format::Dimacs => dimacs::read(input),
+                Format::Konect => konect::read(input, rule),
+                Format::Dimacs => dimacs::read(input, rule),
                 Format::CsrBinary => csr::read_binary(input),
-                Format::CsrText => csr::read_text(input),
-                Format::Metis => metis::read(input),
+                Format::CsrText => csr::read_text(input, rule),
+                Format::Metis => metis::read(input, rule),
                 Format::Gra => gra::read(input, options.offsets.as_deref()),
-                Format::MatrixMarket => matrix_market::read(input),
-                Format::Graphalytics => graphalytics::read(input),
-                Format::Sg => sg::read(input),
-                Format::Purlin => native::read(input),
+                Format::MatrixMarket => matrix_market::read(input, rule),
+                Format::Graphalytics => graphalytics::read(input, rule),
+                Format::Sg => sg::read::<false>(input, rule),
+                Format::Wsg => sg::read::<true>(input, rule),
+                Format::Purlin => native::read(input, rule),
                 Format::Adjlist => adjacency_list::read(input, options),
                 Format::Matrix => dense_matrix::read(input, options),
                 Format::Tve => tve::read(input),
@@ -68,8 +70,7 @@ impl Graph {
             }?;
             // A reader's error on another rank has its name already.
             context.comm().barrier()?;
-            let graph =
-                parsed.into_graph(context, format.name(), options.directed).map_err(about(path))?;
+            let graph = parsed.into_graph(context, format.name(), options).map_err(about(path))?;
             graph.vertices().sources.replace(context.take_inputs());
             match (graph.vertex_count(), graph.edge_count()) {
                 (0, _) => context.add_note(format!("{}: the graph is empty", path.display())),
@@ -83,7 +84,8 @@ impl Graph {
     /// Collective. Writes the graph in the format that [`Format::for_output`] gives for `path`.
     ///
     /// Edge lists, Parquet and `.purlin` keep ids and names, and Graphalytics keeps ids. The others number
-    /// the vertices in ascending order. Only `.purlin` keeps labels. A failure leaves earlier files whole.
+    /// the vertices in ascending order. Only `.purlin` keeps labels, and all but `.sg` and `.gra` keep
+    /// weights. A failure leaves earlier files whole.
     pub fn write(&self, path: impl AsRef<Path>) -> Result<()> {
         self.context().together(|| {
             let format = Format::for_output(path.as_ref())?;
@@ -92,8 +94,22 @@ impl Graph {
             if self.has_labels() && format != Format::Purlin {
                 self.context().add_note("the labels are not written: only .purlin keeps them");
             }
+            self.note_unwritten_weights(format);
             Output::finish_all(Subject::Whole(self.clone()).stage(path.as_ref())?)
         })
+    }
+
+    fn note_unwritten_weights(&self, format: Format) {
+        let (context, has_room) = (self.context(), !matches!(format, Format::Sg | Format::Gra));
+        if self.has_weights() && !has_room {
+            context.add_note("the weights are not written: .sg and .gra hold none, but .wsg does");
+        } else if self.has_unread_weights() && has_room {
+            context.add_note("the file's weights are not written; --weighted keeps them");
+        }
+        if self.vertex_weights().is_some() && !matches!(format, Format::Metis | Format::Purlin) {
+            context
+                .add_note("the vertex weights are not written: only .graph and .purlin keep them");
+        }
     }
 }
 
@@ -109,13 +125,20 @@ impl Subject<'_> {
                 "{}: this format holds no directions; drop them with --undirected",
                 path.display()
             );
+            ensure!(
+                self.weights().is_some() || !Format::needs_weights(path),
+                Argument,
+                "{}: this format needs weights, and the graph has none",
+                path.display()
+            );
             match format {
                 Format::EdgeList | Format::Parquet => edge_list::write(self, path),
                 Format::Metis => metis::write(self, path),
                 Format::Gra => gra::write(self, path),
                 Format::MatrixMarket => matrix_market::write(self, path),
                 Format::Graphalytics => graphalytics::write(self, path),
-                Format::Sg => sg::write(self, path),
+                Format::Sg => sg::write::<false>(self, path),
+                Format::Wsg => sg::write::<true>(self, path),
                 Format::Purlin => native::write(self, path),
                 _ => unreachable!("no extension asks for this format"),
             }

@@ -3,8 +3,10 @@
 use std::path::PathBuf;
 
 use super::Format;
+use super::text::weight::WeightRule;
 use crate::context::Context;
 use crate::error::Result;
+use crate::graph::Merge;
 use crate::util::random::fingerprint;
 
 /// Overrides for what the reader detects. The default detects everything.
@@ -28,19 +30,35 @@ pub struct ReadOptions {
     /// What divides a table's cells: up to 8 bytes. A space stands for any white space, and `tab`
     /// or `\t` for a tab.
     pub delimiter: Option<String>,
+    /// Whether to keep the weights: a table's third column, its column named `weight`, or the
+    /// format's own. One that is missing or is no finite number is an error.
+    pub weighted: bool,
+    /// How to settle the weights of a repeated edge. By default, they must be equal.
+    pub merge: Option<Merge>,
+    /// Whether a negative weight is an error too. Unlike a kernel, the reader can name its line.
+    pub refuse_negative: bool,
 }
 
 impl ReadOptions {
     /// Collective.
     pub(super) fn require_same(&self, context: &Context) -> Result<()> {
-        let Self { format, directed, header, names, offsets, columns, delimiter } = self;
+        let Self { format, directed, header, names, offsets, columns, delimiter, .. } = self;
         let format = format.map(|format| format as u8);
         let choices = (format, directed, header, names, offsets.is_some(), columns, delimiter);
-        context.comm().require_same("a read option", fingerprint(&choices))
+        let weighting = (self.weighted, self.merge, self.refuse_negative);
+        context.comm().require_same("a read option", fingerprint(&(choices, weighting)))
+    }
+
+    /// The weights to take, if any are.
+    pub(super) fn weight_rule(&self) -> Option<WeightRule> {
+        self.weighted.then_some(WeightRule { allows_negative: !self.refuse_negative })
     }
 
     pub(super) fn note_unread(&self, context: &Context, format: Format) {
         use Format::{Adjlist, EdgeList, Gra, Matrix, Parquet};
+        if self.merge.is_some() && !self.weighted {
+            context.add_note("--merge is ignored: no weights are read without --weighted");
+        }
         let header = if self.header == Some(false) { "--no-header" } else { "--header" };
         for (is_given, option, readers) in [
             (self.header.is_some(), header, &[EdgeList, Matrix][..]),

@@ -3,6 +3,7 @@
 
 use std::path::Path;
 
+use super::label_file::{self, Attribute};
 use super::source::Input;
 use super::text::fields;
 use crate::error::{Result, error};
@@ -11,8 +12,8 @@ use crate::util::memory;
 
 /// Collective. The part of each own vertex.
 pub fn read(graph: &Graph, path: &Path) -> Result<Vec<u32>> {
-    let labelled =
-        super::label_file::read(graph, Input::open(graph.context(), path)?, "part numbers")?;
+    let parts = Attribute { things: "part numbers", ..label_file::LABELS };
+    let labelled = label_file::read(graph, Input::open(graph.context(), path)?, &parts)?;
     let labels = labelled.labels().expect("it has just been labelled");
     let part = |name: &String| {
         name.parse().map_err(|_| {

@@ -12,7 +12,7 @@ use crate::io::output::field::{Field, Kind};
 use crate::io::output::row_file::RowFile;
 use crate::io::output::staging::SerialFile;
 use crate::io::output::{self, name};
-use crate::io::text::fields;
+use crate::util::push_quoted;
 
 /// A file with a pattern and its number on each line.
 ///
@@ -55,7 +55,7 @@ impl PatternFile {
             let mut lines = Vec::new();
             for (pattern, number) in patterns {
                 match encoding.is_table() {
-                    true => fields::push_quoted(&mut lines, pattern.to_string().as_bytes()),
+                    true => push_quoted(&mut lines, pattern.to_string().as_bytes()),
                     false => lines.extend(pattern.to_string().bytes()),
                 }
                 lines.extend(format!(" {number}\n").bytes());

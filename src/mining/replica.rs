@@ -70,7 +70,7 @@ impl Replica {
             Argument,
             "the query needs vertex labels, and the graph has none; give them with --labels"
         );
-        let graph = graph.undirected()?;
+        let graph = graph.underlying()?;
         let make = || Self::new(&graph, labelled).map(Rc::new);
         Ok(match labelled {
             true => graph.index(|| make().map(Labelled))?.0.clone(),

@@ -4,6 +4,9 @@
 //! new(v) = (1 - d)/n + d * Σ old(u)/outdeg(u) over u → v + d/n * Σ old(w) over w without out-edges
 //! ```
 //!
+//! With weights, an arc gets its share of its tail's total in place of 1/outdeg, and a vertex whose
+//! total is 0 has no out-edges. When personalized, the listed vertices take the place of all n.
+//!
 //! Each vertex pulls from its in-neighbours, in cache-sized tiles. On many ranks, each sums one block of
 //! the grid. When an undirected graph converges slowly toward a tolerance,
 //! Chebyshev acceleration takes over, which is safe because its eigenvalues are real.
@@ -12,6 +15,7 @@
 //! "Making Caches Work for Graph Analytics", IEEE Big Data 2017. Golub and Varga, "Chebyshev
 //! Semi-Iterative Methods", Numerische Mathematik 3, 1961.
 
+mod chances;
 mod padded;
 mod real;
 mod runs;
@@ -21,8 +25,8 @@ mod walk;
 use crate::error::{Result, ensure};
 use crate::exchange::choice;
 use crate::graph::Graph;
-use crate::table::{Column, Table, Values};
-use crate::util::memory;
+use crate::graph::vertex::Vertex;
+use crate::table::{self, Column, Table};
 use real::Real;
 use walk::{Plan, Walk};
 
@@ -36,11 +40,13 @@ pub struct PageRankOptions {
     pub tolerance: f64,
     /// Take exactly this many steps instead. Scores are then within 1e-4 relative.
     pub iterations: Option<u64>,
+    /// The ids on which the walk starts, and to which it jumps. By default, all.
+    pub personalize: Option<Vec<u64>>,
 }
 
 impl Default for PageRankOptions {
     fn default() -> Self {
-        Self { damping: 0.85, tolerance: 1e-7, iterations: None }
+        Self { damping: 0.85, tolerance: 1e-7, iterations: None, personalize: None }
     }
 }
 
@@ -52,9 +58,10 @@ pub struct PageRank {
     converged: bool,
 }
 
-/// Collective. Follows out-edges.
+/// Collective. Follows out-edges, by their weights if they have any. Those must not be negative.
 pub fn pagerank(graph: &Graph, options: &PageRankOptions) -> Result<PageRank> {
-    let (context, &PageRankOptions { damping, tolerance, iterations }) = (graph.context(), options);
+    let (context, &PageRankOptions { damping, tolerance, iterations, .. }) =
+        (graph.context(), options);
     context.together(|| {
         ensure!(
             (0.0..1.0).contains(&damping),
@@ -66,27 +73,41 @@ pub fn pagerank(graph: &Graph, options: &PageRankOptions) -> Result<PageRank> {
             context.comm().require_same("a PageRank option", value)?;
         }
         graph.note_if_described_as_directed();
-        graph.note_if_weighted();
+        let targets =
+            graph.vertices().find_all(options.personalize.as_deref(), "personalized id")?;
+        let targets = targets.as_deref();
+        ensure!(targets != Some(&[]), Argument, "the list of vertices to personalize is empty");
+        let is_plain = graph.nonnegative_weights("pagerank")?.is_none() && targets.is_none();
+        if graph.vertex_weights().is_some() {
+            context.add_note("the vertex weights are ignored: only partition uses them");
+        }
         graph.note_if_looped();
         // Rounding to 32 bits adds about this much to the scores' error, however long the run.
         let rounding = 2e-7 / (1.0 - damping);
-        if 10.0 * rounding < if iterations.is_some() { 1e-4 } else { tolerance } {
-            iterate::<f32>(graph, options)
+        // Weights and jumps to a few vertices can make scores too small for them.
+        if is_plain && 10.0 * rounding < if iterations.is_some() { 1e-4 } else { tolerance } {
+            iterate::<f32>(graph, options, targets)
         } else {
-            iterate::<f64>(graph, options)
+            iterate::<f64>(graph, options, targets)
         }
     })
 }
 
-fn iterate<T: Real>(graph: &Graph, options: &PageRankOptions) -> Result<PageRank> {
-    let &PageRankOptions { damping, tolerance, iterations: fixed } = options;
+fn iterate<T: Real>(
+    graph: &Graph,
+    options: &PageRankOptions,
+    targets: Option<&[Vertex]>,
+) -> Result<PageRank> {
+    let &PageRankOptions { damping, tolerance, iterations: fixed, .. } = options;
     let uses_grid = choice::sum_uses_grid(graph)?;
     let plan = graph.index(|| Plan::new(graph, uses_grid))?;
-    let mut walk = Walk::<T>::new(graph, &plan, damping)?;
+    let mut walk = Walk::<T>::new(graph, &plan, damping, targets)?;
     // A plain step shrinks the change by the damping or more. Past twice this, rounding is in the way.
     let enough = ((tolerance.clamp(1e-17, 1.0) / 2.0).ln() / damping.ln()) as u64 + 2;
     let limit = fixed.unwrap_or(enough.saturating_mul(2));
-    let mut accelerator = Accelerator::new(damping, fixed.is_none() && !graph.is_directed());
+    // Acceleration overshoots, which would turn the tiny scores of a personalized run negative.
+    let may_accelerate = fixed.is_none() && !graph.is_directed() && targets.is_none();
+    let mut accelerator = Accelerator::new(damping, may_accelerate);
     let (mut iterations, mut converged) = (0, false);
     while iterations < limit && !(converged && fixed.is_none()) {
         graph.context().report("ranking", iterations as usize, fixed.unwrap_or(0) as usize)?;
@@ -138,21 +159,11 @@ impl PageRank {
 
     /// Collective. The ids and scores of the `count` best vertices, best first, ties by id.
     pub fn top(&self, count: usize) -> Result<Vec<(u64, f64)>> {
-        let (context, vertices) = (self.graph.context(), self.graph.vertices());
-        context.together(|| {
-            // The bits of positive floats are in the order of their values.
-            let entry =
-                |(local, score): (usize, &f64)| [!score.max(0.0).to_bits(), vertices.own_id(local)];
-            let best = context.comm().smallest(count, self.scores.iter().enumerate().map(entry))?;
-            Ok(best.into_iter().map(|[score, id]| (id, f64::from_bits(!score))).collect())
-        })
+        table::top(&self.graph, &self.scores, count)
     }
 
     /// Collective. A row for each vertex, with [`Column::Score`].
     pub fn table(&self) -> Result<Table> {
-        self.graph.context().together(|| {
-            let scores = Values::Real(memory::collect(self.scores.iter().copied())?);
-            Table::per_vertex(&self.graph, vec![(Column::Score, scores)])
-        })
+        Table::of_reals(&self.graph, Column::Score, &self.scores)
     }
 }

@@ -8,6 +8,7 @@ use std::borrow::Cow;
 use std::ops::Range;
 
 use super::Real;
+use super::chances::{Chances, Strength};
 use super::padded::Padded;
 use super::runs::{LONG, SHORT, for_each_run, measure, store};
 use crate::error::Result;
@@ -35,8 +36,16 @@ pub struct Block {
     /// For each run: its vertex, its length less one if it is long, and its sources.
     words: Vec<u16>,
     /// A block that has these has no classes.
-    padded: Option<Padded>,
+    whole_rows: Option<WholeRows>,
 }
+
+enum WholeRows {
+    Padded(Padded),
+    Weighted(Chances),
+}
+
+/// The weight of each in-arc, and the strength of each numbered tail.
+pub type Weighting<'a> = Option<(&'a (dyn Fn(usize) -> f64 + Sync), &'a [Strength])>;
 
 /// How many tasks keep the threads evenly busy.
 fn least_tasks(team: &Team) -> usize {
@@ -60,6 +69,7 @@ pub fn tile<'a, T: Sync>(
     team: &Team,
     incoming: &'a Rows<T>,
     known: usize,
+    weighting: Weighting,
     indexes: impl Fn(&'a [T]) -> Result<Cow<'a, [u32]>> + Sync,
 ) -> Result<Vec<Block>> {
     // Every block reads all segments, so the fewer the better.
@@ -72,7 +82,7 @@ pub fn tile<'a, T: Sync>(
     });
     team.try_map(ranges.collect::<Vec<_>>(), |vertices| {
         let arcs = incoming.offsets[vertices.start]..incoming.offsets[vertices.end];
-        Block::new(incoming, vertices, known, &indexes(&incoming.items[arcs])?)
+        Block::new(incoming, vertices, known, weighting, &indexes(&incoming.items[arcs])?)
     })
 }
 
@@ -82,11 +92,18 @@ impl Block {
         incoming: &Rows<T>,
         vertices: Range<usize>,
         known: usize,
+        weighting: Weighting,
         sources: &[u32],
     ) -> Result<Self> {
         let offsets = &incoming.offsets[vertices.start..=vertices.end];
-        if let padded @ Some(_) = Padded::of(offsets, sources, known)? {
-            return Ok(Self { vertices, classes: Vec::new(), words: Vec::new(), padded });
+        let whole_rows = match weighting {
+            Some((weight, strengths)) => {
+                Some(WholeRows::Weighted(Chances::of(offsets, sources, weight, strengths)?))
+            }
+            None => Padded::of(offsets, sources, known)?.map(WholeRows::Padded),
+        };
+        if whole_rows.is_some() {
+            return Ok(Self { vertices, classes: Vec::new(), words: Vec::new(), whole_rows });
         }
         let mut sizes = memory::zeroed::<usize>(known.div_ceil(SEGMENT) * LONG)?;
         let sizes = &mut sizes[..];
@@ -112,7 +129,7 @@ impl Block {
             #[inline(always)]
             |runs| store(runs, sources, &mut next, &mut words),
         );
-        Ok(Self { vertices, classes, words, padded: None })
+        Ok(Self { vertices, classes, words, whole_rows: None })
     }
 
     /// The classes of one segment.
@@ -150,8 +167,9 @@ impl Block {
 pub fn sum<T: Real>(blocks: &[Block], shares: &[[T; SEGMENT]], sums: &mut [[T; SEGMENT]]) {
     let line = 64 / size_of::<T>();
     for (block, sums) in blocks.iter().zip(&mut *sums) {
-        match &block.padded {
-            Some(padded) => padded.sum(shares.as_flattened(), sums),
+        match &block.whole_rows {
+            Some(WholeRows::Padded(rows)) => rows.sum(shares.as_flattened(), sums),
+            Some(WholeRows::Weighted(rows)) => rows.sum(shares.as_flattened(), sums),
             None => sums[..block.vertices.len()].fill(T::default()),
         }
     }

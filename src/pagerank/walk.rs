@@ -1,17 +1,20 @@
 //! The state of the iteration, and one step of it.
 //!
 //! What is stored is each vertex's *share*: its score over its out-degree, or all of its score if
-//! it has no out-edges. That is also what ghosts need.
+//! it has no out-edges. That is also what ghosts need. With weights, an arc has its own chance, and
+//! every out-degree counts as 1 or 0.
 
 use std::ops::Range;
 use std::rc::Rc;
 
 use super::Real;
+use super::chances::{self, Strength};
 use super::tiles::{self, Block, SEGMENT};
 use crate::error::Result;
 use crate::exchange::grid::Grid;
 use crate::graph::Graph;
 use crate::graph::halo::Halo;
+use crate::graph::vertex::Vertex;
 use crate::simd::Simd;
 use crate::util::team::{PerThread, Team};
 use crate::util::{memory, offsets_of, split_at_offsets};
@@ -37,27 +40,59 @@ impl Plan {
     /// Collective.
     pub fn new(graph: &Graph, uses_grid: bool) -> Result<Self> {
         let (context, team, out) = (graph.context(), graph.context().team(), graph.rows());
-        let (blocks, arcs) = if uses_grid {
-            let grid = Grid::of(graph)?;
-            let (incoming, tails) = (grid.incoming(team)?, grid.tails.count());
-            (tiles::tile(team, &incoming, tails, |tails| Ok(tails.into()))?, Arcs::Grid(grid))
-        } else {
-            let reversed = graph.reversed()?;
-            let halo = &*reversed.halo()?;
-            let blocks =
-                tiles::tile(team, reversed.rows(), halo.known(), |tails| halo.indexes(tails))?;
-            (blocks, Arcs::Ranges(reversed.halo()?))
-        };
-        let degrees = team.tabulate(out.count(), |local| out.degree(local) as u32)?;
+        let strengths =
+            graph.weights().map(|weights| chances::strengths(graph, weights)).transpose()?;
+        let strengths = strengths.as_deref();
+        let (blocks, arcs) =
+            if uses_grid { tile_grid(graph, strengths) } else { tile_ranges(graph, strengths) }?;
+        let degrees = team.tabulate(out.count(), |local| match strengths {
+            Some(strengths) => u32::from(strengths[local][0] > 0.0),
+            None => out.degree(local) as u32,
+        })?;
         let dangling = context.comm().sum(degrees.iter().filter(|&&degree| degree == 0).count())?;
         Ok(Self { arcs, blocks, degrees, dangling })
     }
+}
+
+/// Collective.
+fn tile_ranges(graph: &Graph, strengths: Option<&[Strength]>) -> Result<(Vec<Block>, Arcs)> {
+    let context = graph.context();
+    let reversed =
+        if graph.has_weights() { graph.reversed_with_weights() } else { graph.reversed() }?;
+    let (halo, weights) = (&*reversed.halo()?, reversed.weights());
+    let strengths = strengths.map(|own| halo.spread(context, |local| own[local])).transpose()?;
+    let weight = |arc: usize| weights.map_or(1.0, |weights| weights.get(arc));
+    let weighting = strengths.as_deref().map(|strengths| (&weight as _, strengths));
+    let blocks = tiles::tile(context.team(), reversed.rows(), halo.known(), weighting, |tails| {
+        halo.indexes(tails)
+    })?;
+    Ok((blocks, Arcs::Ranges(reversed.halo()?)))
+}
+
+/// Collective.
+fn tile_grid(graph: &Graph, strengths: Option<&[Strength]>) -> Result<(Vec<Block>, Arcs)> {
+    let (context, grid) = (graph.context(), Grid::of(graph)?);
+    let (incoming, tails) = (grid.incoming(context.team())?, grid.tails.count());
+    let (mut weights, mut of_tails) = (Vec::new(), Vec::new());
+    if let Some(own) = strengths {
+        (weights, of_tails) = (grid.incoming_weights(graph)?, memory::zeroed(tails)?);
+        grid.tails.spread(context, |local| own[local], &mut of_tails)?;
+    }
+    let weight = |arc: usize| weights[arc];
+    let weighting = strengths.map(|_| (&weight as _, &of_tails[..]));
+    Ok((
+        tiles::tile(context.team(), &incoming, tails, weighting, |tails| Ok(tails.into()))?,
+        Arcs::Grid(grid),
+    ))
 }
 
 pub struct Walk<'a, T> {
     graph: &'a Graph,
     plan: &'a Plan,
     damping: f64,
+    /// The number of vertices that the walk jumps to, and the own ones among them unless all are.
+    target_count: usize,
+    targets: Option<Vec<usize>>,
     /// The shares now, and one step ago. On ranges, those of the ghosts lie around the `own` ones.
     shares: Vec<T>,
     earlier: Vec<T>,
@@ -70,9 +105,17 @@ pub struct Walk<'a, T> {
 }
 
 impl<'a, T: Real> Walk<'a, T> {
-    /// Collective. Every score starts at 1/n.
-    pub fn new(graph: &'a Graph, plan: &'a Plan, damping: f64) -> Result<Self> {
-        let (team, start) = (graph.context().team(), 1.0 / graph.vertex_count() as f64);
+    /// Collective. The scores start out even on the ascending `targets`, or on all vertices.
+    pub fn new(
+        graph: &'a Graph,
+        plan: &'a Plan,
+        damping: f64,
+        targets: Option<&[Vertex]>,
+    ) -> Result<Self> {
+        let target_count = targets.map_or(graph.ranges().vertices(), <[_]>::len);
+        let own_index = |&target: &Vertex| graph.ranges().local(target).map(|local| local.index());
+        let targets = targets.map(|all| Vec::from_iter(all.iter().filter_map(own_index)));
+        let (team, start) = (graph.context().team(), 1.0 / target_count as f64);
         let (padded, count) =
             (|len: usize| (len + 1).next_multiple_of(SEGMENT), plan.degrees.len());
         let degrees = &plan.degrees;
@@ -83,18 +126,31 @@ impl<'a, T: Real> Walk<'a, T> {
             }
         };
         let (mut shares, earlier) = (team.zeroed::<T>(len)?, team.zeroed(len)?);
-        team.update(&mut shares[own.clone()], |local, share| {
-            *share = T::narrow(start) / T::count(degrees[local].max(1));
-        });
+        let share = |local: usize| T::narrow(start) / T::count(degrees[local].max(1));
+        let dangling = match &targets {
+            None => {
+                team.update(&mut shares[own.clone()], |local, own| *own = share(local));
+                plan.dangling
+            }
+            Some(targets) => {
+                targets.iter().for_each(|&local| shares[own.start + local] = share(local));
+                graph
+                    .context()
+                    .comm()
+                    .sum(targets.iter().filter(|&&local| degrees[local] == 0).count())?
+            }
+        };
         let together = tiles::blocks_together(team, &plan.blocks);
         Ok(Self {
             graph,
             plan,
             damping,
+            target_count,
+            targets,
             shares,
             earlier,
             own,
-            dangling: start * plan.dangling as f64,
+            dangling: start * dangling as f64,
             sums: team.per_thread(|| memory::zeroed(together * SEGMENT))?,
             on_grid: [memory::zeroed(tails)?, memory::zeroed(heads)?, memory::zeroed(totals)?],
         })
@@ -104,9 +160,10 @@ impl<'a, T: Real> Walk<'a, T> {
     ///
     /// A `weight` above 1 goes that much further, measured from the scores of one step ago.
     pub fn step(&mut self, weight: f64) -> Result<f64> {
-        let floor =
-            (1.0 - self.damping + self.damping * self.dangling) / self.graph.vertex_count() as f64;
+        let floor = (1.0 - self.damping + self.damping * self.dangling) / self.target_count as f64;
+        let targets = self.targets.take();
         let update = Update {
+            targets: targets.as_deref(),
             floor: T::narrow(floor),
             damping: T::narrow(self.damping),
             weight: T::narrow(weight),
@@ -115,6 +172,7 @@ impl<'a, T: Real> Walk<'a, T> {
             Arcs::Ranges(halo) => self.step_on_ranges(halo, &update)?,
             Arcs::Grid(grid) => self.step_on_grid(grid, &update)?,
         };
+        self.targets = targets;
         std::mem::swap(&mut self.shares, &mut self.earlier);
         // Adding in a fixed order keeps the result free of timing.
         let own = [0, 1].map(|at| totals.iter().map(|pair| pair[at]).sum());
@@ -134,7 +192,9 @@ impl<'a, T: Real> Walk<'a, T> {
             &self.shares,
             &mut self.sums,
             next,
-            |heads, sums, next| update.apply(sums, &degrees[heads.clone()], &own[heads], next),
+            |heads, sums, next| {
+                update.apply(heads.start, sums, &degrees[heads.clone()], &own[heads], next)
+            },
         )
     }
 
@@ -156,10 +216,10 @@ impl<'a, T: Real> Walk<'a, T> {
         )?;
         grid.heads.fold(context, for_heads, for_own)?;
         let inputs = for_own.chunks_mut(GRAIN).zip(degrees.chunks(GRAIN)).zip(now.chunks(GRAIN));
-        let tasks = inputs.zip(self.earlier.chunks_mut(GRAIN));
-        Ok(context
-            .team()
-            .map(tasks, |(((sums, degrees), now), next)| update.apply(sums, degrees, now, next)))
+        let tasks = inputs.zip(self.earlier.chunks_mut(GRAIN)).enumerate();
+        Ok(context.team().map(tasks, |(at, (((sums, degrees), now), next))| {
+            update.apply(at * GRAIN, sums, degrees, now, next)
+        }))
     }
 
     /// The scores of the own vertices.
@@ -200,16 +260,34 @@ fn sum_blocks<T: Real>(
     Ok(totals)
 }
 
-struct Update<T> {
-    /// What every vertex gets, whatever its in-neighbours.
+#[derive(Clone, Copy)]
+struct Update<'a, T> {
+    /// What each of the `targets` gets, or else every vertex, whatever its in-neighbours.
     floor: T,
+    targets: Option<&'a [usize]>,
     damping: T,
     weight: T,
 }
 
-impl<T: Real> Update<T> {
-    /// Overwrites the earlier shares in `next`. Returns the change and the new dangling score.
-    fn apply(&self, sums: &mut [T], degrees: &[u32], now: &[T], next: &mut [T]) -> [f64; 2] {
+impl<T: Real> Update<'_, T> {
+    /// Overwrites the earlier shares in `next`, which are those of the own vertices from `first` on.
+    /// Returns the change and the new dangling score.
+    fn apply(
+        mut self,
+        first: usize,
+        sums: &mut [T],
+        degrees: &[u32],
+        now: &[T],
+        next: &mut [T],
+    ) -> [f64; 2] {
+        if let Some(targets) = self.targets {
+            let from = |local: usize| targets.partition_point(|&target| target < local);
+            sums[..next.len()].iter_mut().for_each(|sum| *sum = self.damping * *sum);
+            targets[from(first)..from(first + next.len())]
+                .iter()
+                .for_each(|&target| sums[target - first] += self.floor);
+            (self.floor, self.damping) = (T::default(), T::count(1));
+        }
         Simd::best().widen(
             #[inline(always)]
             || self.apply_in_pieces(sums, degrees, now, next),

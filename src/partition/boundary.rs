@@ -5,11 +5,11 @@
 use bytemuck::{Pod, Zeroable};
 
 use super::level::Level;
-use super::tally::Tally;
 use crate::comm::Reduction;
 use crate::error::Result;
 use crate::graph::NONE;
 use crate::util::memory::{self, TryGrow};
+use crate::util::tally::Tally;
 
 /// The vertices that a thread takes at a time.
 pub const GRAIN: usize = 256;
@@ -110,7 +110,7 @@ impl<'a> Boundary<'a> {
                     (0, NONE)
                 };
                 if others[0] < others[1] {
-                    for entry in tally.of(row, |other| parts[other as usize])? {
+                    for entry in tally.of(row, |[other, weight]| (parts[other as usize], weight))? {
                         if entry.weight > best.0 && entry.label != from && open(entry.label) {
                             best = (entry.weight, entry.label);
                         }

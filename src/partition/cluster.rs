@@ -8,7 +8,6 @@ use std::hint::select_unpredictable;
 use bytemuck::{Pod, Zeroable};
 
 use super::level::Level;
-use super::tally::Tally;
 use crate::error::Result;
 use crate::exchange::router::{Delivery, Outbox};
 use crate::graph::halo::Halo;
@@ -16,6 +15,7 @@ use crate::graph::vertex::{Local, Vertex};
 use crate::simd::prefetch;
 use crate::util::memory::{self, TryGrow};
 use crate::util::random::{GOLDEN, mix};
+use crate::util::tally::Tally;
 
 const SWEEPS: u64 = 3;
 /// Neighbours that move at once can pass each other, so only one in this many moves in a turn.
@@ -94,7 +94,11 @@ impl Clusters {
                     let key = (weight << 16 | tie_break(label)) * u64::from(is_open(label));
                     best = select_unpredictable(key > best.0, (key, label), best);
                 };
-                tally.for_each(row, |other| known[other as usize], &mut weigh)?;
+                tally.for_each(
+                    row,
+                    |[other, weight]| (known[other as usize], weight),
+                    &mut weigh,
+                )?;
                 if best.1 != own {
                     wishes.try_push((Local::new(local), best.1))?;
                 }

@@ -5,6 +5,7 @@ use bytemuck::{Pod, Zeroable};
 use super::boundary::{Boundary, Move};
 use super::level::Level;
 use super::refine::Split;
+use crate::comm::Reduction;
 use crate::error::Result;
 use crate::graph::vertex::{Local, Vertex};
 use crate::util::memory;
@@ -19,11 +20,14 @@ struct Offer {
 }
 
 /// Collective. Moves the vertices that add least to the cut. `level` must be the finest.
-pub fn fill_empty_parts(level: &Level, mut split: Split) -> Result<Split> {
+pub fn fill_empty_parts(level: &Level, mut split: Split) -> Result<Vec<u32>> {
     let empty = memory::collect((0..split.sizes.len()).filter(|&part| split.sizes[part] == 0))?;
     if empty.is_empty() {
-        return Ok(split);
+        return Ok(split.parts);
     }
+    let mut counts = memory::zeroed(split.sizes.len())?;
+    split.parts.iter().for_each(|&part| counts[part as usize] += 1);
+    level.context.comm().reduce(&mut counts, Reduction::Sum)?;
     let (ranges, mut boundary) =
         (&level.ranges, Boundary::new(level, &split.parts, split.sizes.len())?);
     boundary.watch_parts(|_| true)?;
@@ -33,25 +37,22 @@ pub fn fill_empty_parts(level: &Level, mut split: Split) -> Result<Split> {
         part: at.from,
     };
     let offers = memory::collect(boundary.best_moves(|_| false)?.0.into_iter().map(offer))?;
-    let keep = |offers| Ok(cheapest(offers, &mut split.sizes.clone(), empty.len()));
+    let keep = |offers| Ok(cheapest(offers, &mut counts.clone(), empty.len()));
     let offers = level.context.comm().merge_lists(offers, keep)?;
-    for (offer, part) in cheapest(offers, &mut split.sizes, empty.len()).into_iter().zip(empty) {
-        split.sizes[part] = 1;
+    for (offer, part) in cheapest(offers, &mut counts, empty.len()).into_iter().zip(empty) {
         if let Some(local) = ranges.local(offer.vertex) {
             split.parts[local.index()] = part as u32;
-            boundary.apply(local.index(), part as u32)?;
         }
     }
-    split.cut = boundary.best_moves(|_| false)?.1;
-    Ok(split)
+    Ok(split.parts)
 }
 
-/// Up to `count` offers that leave a vertex in every part. They are taken off the `sizes`.
-fn cheapest(mut offers: Vec<Offer>, sizes: &mut [u64], mut count: usize) -> Vec<Offer> {
+/// Up to `count` offers that leave a vertex in every part. They are taken off the `counts`.
+fn cheapest(mut offers: Vec<Offer>, counts: &mut [u64], mut count: usize) -> Vec<Offer> {
     offers.sort_unstable();
     offers.retain(|&Offer { part, .. }| {
-        let is_taken = count > 0 && sizes[part as usize] > 1;
-        sizes[part as usize] -= u64::from(is_taken);
+        let is_taken = count > 0 && counts[part as usize] > 1;
+        counts[part as usize] -= u64::from(is_taken);
         count -= usize::from(is_taken);
         is_taken
     });

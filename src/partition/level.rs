@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use bytemuck::{Pod, Zeroable};
 
-use super::tally::Tally;
+use super::units;
 use crate::context::Context;
 use crate::error::Result;
 use crate::exchange::ghosts::fetch;
@@ -14,10 +14,12 @@ use crate::graph::halo::Halo;
 use crate::graph::ranges::Ranges;
 use crate::graph::vertex::{Count, Vertex};
 use crate::graph::vertex_set::VertexSet;
+use crate::graph::weights::Weights;
 use crate::simd::prefetch;
 use crate::util::even_share;
 use crate::util::memory::{self, TryGrow};
 use crate::util::rows::{Rows, Source};
+use crate::util::tally::Tally;
 
 pub struct Level {
     pub context: Context,
@@ -25,7 +27,7 @@ pub struct Level {
     pub halo: Rc<Halo>,
     /// For each own vertex: `[neighbour, weight]`, with neighbours numbered among the known ones.
     pub rows: Rows<[u32; 2]>,
-    /// How many original vertices each own one stands for.
+    /// How many original vertices each own one stands for, or their weight.
     pub sizes: Vec<u32>,
 }
 
@@ -88,11 +90,17 @@ impl Level {
     /// Collective.
     pub fn finest(graph: &Graph) -> Result<Self> {
         let (context, halo, rows) = (graph.context().clone(), graph.halo()?, graph.rows());
-        let index = &*halo;
-        let items = context
-            .team()
-            .tabulate(rows.items.len(), |arc| [index.index(rows.items[arc]) as u32, 1])?;
-        let sizes = context.team().tabulate(rows.count(), |_| 1)?;
+        let (index, team) = (&*halo, context.team());
+        let of_edges =
+            |weights: &Weights| units::of(&context, rows.items.len(), |arc| weights.get(arc));
+        let weights = graph.weights().map(of_edges).transpose()?;
+        let weight = |arc: usize| weights.as_ref().map_or(1, |weights| weights[arc]);
+        let items = team
+            .tabulate(rows.items.len(), |arc| [index.index(rows.items[arc]) as u32, weight(arc)])?;
+        let sizes = match graph.vertex_weights() {
+            Some(own) => units::of(&context, own.len(), |local| own[local].into()),
+            None => team.tabulate(rows.count(), |_| 1),
+        }?;
         let rows = Rows { offsets: memory::collect(rows.offsets.iter().copied())?, items };
         Ok(Self { context, ranges: graph.ranges().clone(), halo, rows, sizes })
     }
@@ -153,7 +161,8 @@ impl Level {
                     }
                     size += u64::from(sizes[members.items[at] as usize]);
                 }
-                let entries = tally.of(&outward[..count], |other| renamed[other as usize])?;
+                let entries = tally
+                    .of(&outward[..count], |[other, weight]| (renamed[other as usize], weight))?;
                 arcs.try_extend(
                     entries.iter().map(|entry| Arc::new(tail, entry.label, entry.weight)),
                 )?;

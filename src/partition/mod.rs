@@ -1,4 +1,4 @@
-//! Splits the vertices into parts of near-equal size, with few edges between them.
+//! Splits the vertices into parts of near-equal size or weight, with few or light edges between them.
 //!
 //! The method is multilevel. Size-constrained label propagation finds clusters, which become the
 //! vertices of a coarser graph. The coarsest is small enough for every rank to split it in several
@@ -15,8 +15,9 @@ mod fill;
 mod initial;
 mod level;
 mod refine;
-mod tally;
+mod units;
 
+use crate::comm::Reduction;
 use crate::error::{Result, ensure};
 use crate::exchange::ghosts::fetch;
 use crate::graph::Graph;
@@ -34,6 +35,7 @@ pub struct Partition {
     graph: Graph,
     parts: Vec<u32>,
     cut_edges: u64,
+    cut_weight: f64,
     imbalance: f64,
 }
 
@@ -41,6 +43,9 @@ pub struct Partition {
 ///
 /// No part has over 3% more vertices than the mean, or more than the mean rounded up if that is
 /// larger, and none is empty. The same seed and rank count give the same parts.
+///
+/// If the edges have weights, which must not be negative, the cut's weight is kept low. If the
+/// vertices have, those are balanced, and a note says so if heavy ones leave a part over the bound.
 pub fn partition(graph: &Graph, parts: u32, seed: u64) -> Result<Partition> {
     let (context, vertices) = (graph.context(), graph.ranges().vertices());
     context.together(|| {
@@ -53,23 +58,57 @@ pub fn partition(graph: &Graph, parts: u32, seed: u64) -> Result<Partition> {
         );
         context.comm().require_same("the number of parts", parts.into())?;
         context.comm().require_same("the seed", seed)?;
-        let mean = vertices as f64 / count as f64;
+        graph.nonnegative_weights("partition")?;
+        let graph = graph.undirected()?;
+        let finest = Level::finest(&graph)?;
+        let mean = context.comm().sum(finest.sizes.iter().map(|&size| size as usize).sum())? as f64
+            / count as f64;
         let bounds = Bounds {
             parts: count,
             most: ((mean * (1.0 + IMBALANCE)) as u64).max(mean.ceil() as u64),
+            has_vertex_weights: graph.vertex_weights().is_some(),
         };
-        graph.note_if_weighted();
-        let graph = graph.undirected()?;
-        let finest = Level::finest(&graph)?;
-        let Split { parts, cut, sizes } =
-            fill::fill_empty_parts(&finest, split(&finest, bounds, seed)?)?;
-        let imbalance = if vertices == 0 {
-            0.0
-        } else {
-            sizes.into_iter().max().unwrap_or(0) as f64 / mean - 1.0
-        };
-        Ok(Partition { graph, parts, cut_edges: cut, imbalance })
+        let parts = fill::fill_empty_parts(&finest, split(&finest, bounds, seed)?)?;
+        drop(finest);
+        let (cut_edges, cut_weight) = measure_cut(&graph, &parts)?;
+        let imbalance = measure_imbalance(&graph, &parts, count)?;
+        Ok(Partition { graph, parts, cut_edges, cut_weight, imbalance })
     })
+}
+
+/// Collective. The number and the weight of the edges between parts.
+fn measure_cut(graph: &Graph, parts: &[u32]) -> Result<(u64, f64)> {
+    let (context, rows, weights, halo) =
+        (graph.context(), graph.rows(), graph.weights(), &*graph.halo()?);
+    let known = halo.spread(context, |local| parts[local])?;
+    let sums = context.team().map(rows.tasks(), |task| {
+        let cut = rows
+            .entries(task)
+            .filter(|&(local, arc)| known[halo.index(rows.items[arc])] != parts[local]);
+        let half = |arc: usize| weights.map_or(1.0, |weights| weights.get(arc)) / 2.0;
+        cut.fold((0, 0.0), |(arcs, weight), (_, arc)| (arcs + 1, weight + half(arc)))
+    });
+    let arcs = context.comm().sum(sums.iter().map(|sum| sum.0).sum())?;
+    let of_ranks = context.comm().all_gather(sums.iter().map(|sum| sum.1).sum::<f64>())?;
+    Ok((arcs as u64 / 2, of_ranks.iter().sum()))
+}
+
+/// Collective.
+fn measure_imbalance(graph: &Graph, parts: &[u32], count: usize) -> Result<f64> {
+    let (context, weights, mut sizes) =
+        (graph.context(), graph.vertex_weights(), memory::zeroed(count)?);
+    for (local, &part) in parts.iter().enumerate() {
+        sizes[part as usize] += weights.map_or(1, |own| u64::from(own[local]));
+    }
+    context.comm().reduce(&mut sizes, Reduction::Sum)?;
+    let mean = sizes.iter().sum::<u64>() as f64 / count as f64;
+    let largest = sizes.into_iter().max().unwrap_or(0) as f64;
+    if largest > mean.ceil().max(mean * (1.0 + IMBALANCE)) {
+        context.add_note(
+            "a part is over 3% above the mean weight: some vertices are too heavy to fit elsewhere",
+        );
+    }
+    Ok(if mean == 0.0 { 0.0 } else { largest / mean - 1.0 })
 }
 
 fn split(level: &Level, bounds: Bounds, seed: u64) -> Result<Split> {
@@ -78,7 +117,8 @@ fn split(level: &Level, bounds: Bounds, seed: u64) -> Result<Split> {
     if vertices > COARSEST * bounds.parts {
         // Clusters stay a small share of a part, and grow only so much at each level.
         let total = bounds.most as usize * bounds.parts;
-        let largest = (bounds.most as usize / 24).min(16 * total / vertices).max(2) as u32;
+        let largest =
+            (bounds.most as usize / 24).min(16 * total / vertices).clamp(2, 1 << 30) as u32;
         let clusters = cluster::cluster(level, largest, seed)?;
         let (coarser, coarse_of) = level.contract(&clusters.labels, &clusters.sizes)?;
         drop(clusters);
@@ -99,7 +139,12 @@ impl Partition {
         self.cut_edges
     }
 
-    /// The share by which the largest part exceeds the mean.
+    /// The total weight of those edges. Without weights, each counts 1.
+    pub fn cut_weight(&self) -> f64 {
+        self.cut_weight
+    }
+
+    /// The share by which the largest part exceeds the mean, by weight if the vertices have any.
     pub fn imbalance(&self) -> f64 {
         self.imbalance
     }

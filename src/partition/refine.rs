@@ -20,6 +20,8 @@ pub struct Bounds {
     pub parts: usize,
     /// The largest size that a part may have.
     pub most: u64,
+    /// Whether a vertex may be too large to fit into any other part.
+    pub has_vertex_weights: bool,
 }
 
 pub struct Split {
@@ -145,7 +147,12 @@ fn rebalance(
         let loss = (-gain / size as f32).max(0.0).to_bits();
         Offer { loss, vertex: Vertex::new(own.start + local as usize), size, from, wish }
     };
-    let crowded = moves.iter().filter(|own| sizes[own.from as usize] > bounds.most);
+    let room = bounds.most.saturating_sub(sizes.iter().copied().min().unwrap_or(0));
+    let can_move = |own: &&Move| {
+        !bounds.has_vertex_weights || u64::from(level.sizes[own.local as usize]) <= room
+    };
+    let crowded =
+        moves.iter().filter(|own| sizes[own.from as usize] > bounds.most).filter(can_move);
     let offers = comm.merge_lists(memory::collect(crowded.map(offer))?, |mut offers| {
         let mut after = sizes.clone();
         offers.sort_unstable();

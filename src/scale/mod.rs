@@ -201,7 +201,7 @@ pub fn scale(
             ScaleMethod::Dff => dff_worker(graph, options),
             ScaleMethod::Preserve => {
                 options.note_unread(graph, ScaleMethod::Preserve);
-                preserve(&graph.undirected()?, vertices, factor, options, path)
+                preserve(&graph.underlying()?, vertices, factor, options, path)
             }
         }
     })

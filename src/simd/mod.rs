@@ -212,6 +212,23 @@ impl Simd {
 /// The multiplier of the hash in [`Simd::select_share`]: 2^32 over the golden ratio.
 const SPREAD: u32 = 0x9E37_79B9;
 
+/// A bit for each byte that is below the `bound`. It needs no more than every processor of its kind has.
+#[inline(always)]
+pub fn bytes_below(block: &[u8; 32], bound: u8) -> u32 {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: SSE2 is part of x86-64.
+    return unsafe {
+        use std::arch::x86_64::{__m128i, _mm_cmpeq_epi8, _mm_max_epu8, _mm_movemask_epi8};
+        let (halves, bound): ([__m128i; 2], _) =
+            (bytemuck::cast(*block), bytemuck::cast([bound; 16]));
+        let [low, high] = halves
+            .map(|half| _mm_movemask_epi8(_mm_cmpeq_epi8(_mm_max_epu8(half, bound), half)) as u32);
+        !(high << 16 | low)
+    };
+    #[cfg(not(target_arch = "x86_64"))]
+    (0..32).fold(0, |bits, at| bits | u32::from(block[at] < bound) << at)
+}
+
 /// Asks for the cache line of `items[index]`, which need not exist.
 #[inline]
 pub fn prefetch<T>(items: &[T], index: usize) {

@@ -160,3 +160,12 @@ fn finds_the_members_among_a_block_of_either_width() {
         assert_eq!(simd.members_among(&narrow, first as usize, &set) % 64, expected % 64);
     });
 }
+
+#[test]
+fn bytes_are_compared_without_their_sign() {
+    let block = std::array::from_fn(|at| (37 * at) as u8);
+    for bound in 0..=u8::MAX {
+        let below = (0..32).filter(|&at| block[at] < bound).map(|at| 1 << at);
+        assert_eq!(super::bytes_below(&block, bound), below.sum::<u32>());
+    }
+}

@@ -12,6 +12,7 @@ mod direct;
 pub(crate) mod overlap;
 pub(crate) mod support;
 pub(crate) mod wedges;
+mod weighted_support;
 
 use crate::error::Result;
 use crate::exchange::cells::Cells;
@@ -27,7 +28,7 @@ use wedges::Wedges;
 pub fn count_triangles(graph: &Graph) -> Result<u64> {
     let context = graph.context();
     context.together(|| {
-        let graph = graph.undirected()?;
+        let graph = graph.underlying()?;
         let direct = if choice::allows_ranges(&graph) { direct::count(&graph)? } else { None };
         Ok(direct.map_or_else(|| count_in_degree_order(&graph), Ok)? as u64)
     })
@@ -74,25 +75,37 @@ pub struct VertexTriangles {
 pub fn vertex_triangles(graph: &Graph) -> Result<VertexTriangles> {
     let context = graph.context();
     context.together(|| {
-        let graph = graph.undirected()?;
-        let oriented = Oriented::of(&graph)?;
-        let (out, halo, orders) = (&oriented.out, &*oriented.halo, &oriented.orders);
-        let supports = support::of_owned_edges(&graph, &oriented)?;
-        // Each triangle on a vertex lies on two of its edges.
-        let mut by_order = memory::zeroed::<u64>(out.count())?;
-        for order in 0..out.count() {
-            for (&higher, &support) in out.row(order).iter().zip(&supports[out.span(order)]) {
-                by_order[order] += u64::from(support);
-                by_order[higher as usize] += u64::from(support);
-            }
-        }
-        let mut twice =
-            context.team().tabulate(orders.len(), |at| by_order[orders[at] as usize])?;
-        halo.push_sums(context, &mut twice)?;
-        let counts = memory::collect(twice[halo.own()].iter().map(|twice| twice / 2))?;
+        let graph = graph.underlying()?;
+        let counts = sum_far_sides(&graph, &*Oriented::of(&graph)?, None)?;
         let total = context.comm().sum(counts.iter().sum::<u64>() as usize)? as u64 / 3;
         Ok(VertexTriangles { graph, counts, total })
     })
+}
+
+/// Collective. For each own vertex, the total weight of the edges between its neighbours. The owned
+/// edges have `weights` of 1 or 2, or else all count 1.
+pub(crate) fn sum_far_sides(
+    graph: &Graph,
+    oriented: &Oriented,
+    weights: Option<&[u8]>,
+) -> Result<Vec<u64>> {
+    let (context, out, halo, orders) =
+        (graph.context(), &oriented.out, &*oriented.halo, &oriented.orders);
+    let supports = match weights {
+        Some(weights) => weighted_support::of_owned_edges(graph, oriented, weights),
+        None => support::of_owned_edges(graph, oriented),
+    }?;
+    // Each triangle on a vertex lies on two of its edges.
+    let mut by_order = memory::zeroed::<u64>(out.count())?;
+    for order in 0..out.count() {
+        for (&higher, &support) in out.row(order).iter().zip(&supports[out.span(order)]) {
+            by_order[order] += u64::from(support);
+            by_order[higher as usize] += u64::from(support);
+        }
+    }
+    let mut twice = context.team().tabulate(orders.len(), |at| by_order[orders[at] as usize])?;
+    halo.push_sums(context, &mut twice)?;
+    memory::collect(twice[halo.own()].iter().map(|twice| twice / 2))
 }
 
 impl VertexTriangles {

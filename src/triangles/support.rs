@@ -25,10 +25,7 @@ pub fn of_owned_edges(graph: &Graph, oriented: &Oriented) -> Result<Vec<u32>> {
         return count(context, &oriented.out, Some((graph, oriented)));
     }
     let cells = Cells::of(graph, oriented)?;
-    let at_home = cells.sum_at_homes(context, &count(context, cells.copies(), None)?)?;
-    let mut supports = memory::zeroed(oriented.out.items.len())?;
-    cells.return_to_owners(context, &at_home, &mut supports)?;
-    Ok(supports)
+    cells.sum_at_owners(context, &count(context, cells.copies(), None)?)
 }
 
 /// Collective. The support of each edge of `out`.
@@ -48,18 +45,7 @@ pub fn count(context: &Context, out: &Rows, lenders: Lenders) -> Result<Vec<u32>
                 counter.count(stage.clone(), first, supports, scratch)
             })
         })?;
-        let Some(((loan, _), (_, oriented))) = closing_rows.borrowed.zip(lenders) else {
-            team.update(&mut supports, |index, support| *support += closed[index]);
-            return Ok(());
-        };
-        let (lent, counts) = loan.give_back(context, closed)?;
-        let own_orders = &oriented.orders[oriented.halo.own()];
-        let mut rest = &counts[..];
-        for span in lent.iter().map(|local| out.span(own_orders[local.index()] as usize)) {
-            let counts = rest.split_off(..span.len()).expect("a count for each edge lent");
-            supports[span].iter_mut().zip(counts).for_each(|(support, count)| *support += count);
-        }
-        Ok(())
+        closing_rows.add_to_owners(context, lenders, closed, &mut supports)
     })?;
     Ok(supports)
 }

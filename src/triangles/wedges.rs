@@ -149,6 +149,40 @@ impl ClosingRows<'_> {
         (!row.is_empty() && !wedges.through(order).is_empty()).then_some((order, row))
     }
 
+    /// Collective. If the rows are borrowed: the owners' `values`, which run alongside their `out`.
+    pub fn borrow_values(
+        &self,
+        context: &Context,
+        lenders: Lenders,
+        values: &[u8],
+    ) -> Result<Option<Vec<u8>>> {
+        let lend = |((loan, _), (_, oriented)): ((&Loan, _), (_, &Oriented))| {
+            loan.lend_more(context, |local| &values[oriented.own_span(local)])
+        };
+        self.borrowed.zip(lenders).map(lend).transpose()
+    }
+
+    /// Collective. Adds the `counts`, which run alongside the rows, to their owners' `totals`.
+    pub fn add_to_owners(
+        &self,
+        context: &Context,
+        lenders: Lenders,
+        counts: Vec<u32>,
+        totals: &mut [u32],
+    ) -> Result<()> {
+        let Some(((loan, _), (_, oriented))) = self.borrowed.zip(lenders) else {
+            context.team().update(totals, |index, total| *total += counts[index]);
+            return Ok(());
+        };
+        let (lent, counts) = loan.give_back(context, counts)?;
+        let mut rest = &counts[..];
+        for span in lent.iter().map(|&local| oriented.own_span(local)) {
+            let counts = rest.split_off(..span.len()).expect("a count for each edge lent");
+            totals[span].iter_mut().zip(counts).for_each(|(total, count)| *total += count);
+        }
+        Ok(())
+    }
+
     /// Calls `work` on runs of middle vertices, with a progress report before each.
     pub fn in_stages(
         &self,

@@ -32,7 +32,7 @@ enum Trussness {
 pub fn decompose_truss(graph: &Graph, options: &TrussOptions) -> Result<Decomposition> {
     let context = graph.context();
     context.together(|| {
-        let graph = graph.undirected()?;
+        let graph = graph.underlying()?;
         if choice::allows_ranges(&graph) && short_rows::suits(&graph)? {
             return Decomposition::of_arcs(&graph, short_rows::decompose(&graph)?);
         }

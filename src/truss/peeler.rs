@@ -32,7 +32,7 @@ pub struct Peeler {
 
 impl Peeler {
     pub fn new(graph: &Graph, update: SupportUpdate) -> Result<Self> {
-        let graph = graph.undirected()?;
+        let graph = graph.underlying()?;
         let oriented = Oriented::of(&graph)?;
         let supports = Supports::new(graph.context().team(), &oriented.out, update)?;
         let left = graph.edge_count() as usize;

@@ -4,13 +4,16 @@ pub mod bits;
 pub mod files;
 mod helpers;
 pub mod memory;
+pub mod radix_queue;
 pub mod random;
 pub mod rows;
 pub mod shared;
 pub mod sort;
+pub mod tally;
 pub mod team;
 pub mod varint;
 
+use std::io::Write;
 use std::ops::Range;
 
 /// The `part`-th of `parts` near-equal pieces of `0..len`.
@@ -44,6 +47,25 @@ pub fn split_at_offsets<'a, T>(mut items: &'a mut [T], offsets: &[usize]) -> Vec
 #[inline]
 pub fn push_number(text: &mut Vec<u8>, number: u64) {
     text.extend_from_slice(itoa::Buffer::new().format(number).as_bytes());
+}
+
+/// Appends a finite `number` in the fewest digits that read back as it.
+pub fn push_real(text: &mut Vec<u8>, number: f64) {
+    const EXACT: f64 = (1u64 << f64::MANTISSA_DIGITS) as f64;
+    if number == number as u64 as f64 && number < EXACT {
+        push_number(text, number as u64);
+    } else {
+        _ = write!(text, "{number:?}");
+    }
+}
+
+/// Appends `text` in double quotes, with each quote in it doubled.
+pub fn push_quoted(out: &mut Vec<u8>, text: &[u8]) {
+    out.push(b'"');
+    for &byte in text {
+        out.extend(std::iter::repeat_n(byte, 1 + usize::from(byte == b'"')));
+    }
+    out.push(b'"');
 }
 
 /// `partition_point`, for when the answer is likely to be near the start.

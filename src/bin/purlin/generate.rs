@@ -1,7 +1,7 @@
 //! `purlin generate`.
 
-use clap::ValueEnum;
-use purlin::{GenerateOptions, Graph, Result};
+use clap::{ValueEnum, value_parser};
+use purlin::{Format, GenerateOptions, Graph, Result};
 
 use crate::job::Job;
 use crate::options::GraphOutput;
@@ -25,6 +25,12 @@ pub struct Arguments {
     /// Clustered: the vertices in a block [default: 1024, or a quarter of a smaller graph]
     #[arg(long, value_name = "N")]
     block_size: Option<u64>,
+    /// Give each edge a random whole weight; X.wel, X.wsg and --max-weight imply it
+    #[arg(long)]
+    weighted: bool,
+    /// The weights are from 1 to N [default: 255]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..))]
+    max_weight: Option<u32>,
     #[command(flatten)]
     output: GraphOutput,
 }
@@ -51,11 +57,13 @@ pub fn run(job: &mut Job, arguments: &Arguments) -> Result<()> {
     options.seed = arguments.seed.unwrap_or(options.seed);
     options.locality = arguments.locality.unwrap_or(options.locality);
     options.block_size = arguments.block_size;
+    let is_weighted = arguments.weighted || Format::needs_weights(&arguments.output.path);
+    options.max_weight = arguments.max_weight.or(is_weighted.then_some(255));
     // The library cannot tell a default that was asked for from one that was not.
     let (is_grid, has_blocks) = (model == purlin::Model::Grid, model == purlin::Model::Clustered);
     for (is_unread, option) in [
         (is_grid && arguments.degree.is_some(), "--degree"),
-        (is_grid && arguments.seed.is_some(), "--seed"),
+        (is_grid && arguments.seed.is_some() && options.max_weight.is_none(), "--seed"),
         (!has_blocks && arguments.locality.is_some(), "--locality"),
     ] {
         job.unread(is_unread, option, "this model does not read it");

@@ -3,7 +3,7 @@
 use purlin::Result;
 
 use crate::job::Job;
-use crate::options::Input;
+use crate::options::{Input, Weights};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -12,6 +12,7 @@ pub struct Arguments {
 }
 
 pub fn run(job: &mut Job, arguments: &Arguments) -> Result<()> {
+    job.weights = Weights::Keeps;
     let graph = job.read(&arguments.input)?;
     let info = job.kernel(|| graph.info())?;
     job.put("max_degree", info.max_degree);
@@ -22,8 +23,9 @@ pub fn run(job: &mut Job, arguments: &Arguments) -> Result<()> {
     if let Some(table) = graph.table_info() {
         job.put("delimiter", table.delimiter.clone());
         job.put("header", table.header.clone());
-        job.put("columns", table.columns.to_vec());
+        job.put("columns", Vec::from_iter(table.columns.into_iter().chain(table.weight_column)));
     }
     job.put("ids", if graph.has_names() { "names" } else { "numbers" });
+    job.put("weighted", graph.has_weights());
     Ok(())
 }

@@ -5,7 +5,7 @@ use std::time::Instant;
 use purlin::{Context, Error, Graph, Result, Table};
 use serde_json::{Map, Value, json};
 
-use crate::options::{Files, Input, Run};
+use crate::options::{Files, Input, Run, Weights};
 use crate::report;
 use crate::shared::{self, notes};
 
@@ -24,6 +24,7 @@ pub struct Job<'a> {
     facts: Map<String, Value>,
     /// Why the command has no use for `--labels`, unless it has.
     pub ignores_labels: Option<&'static str>,
+    pub weights: Weights,
     /// A failure to write a result that the report holds too. It ends the run after the report.
     pub late_failure: Option<Error>,
 }
@@ -37,6 +38,7 @@ impl<'a> Job<'a> {
             seconds: Seconds::default(),
             facts: Map::new(),
             ignores_labels: Some("this command does not use labels"),
+            weights: Weights::Ignores,
             late_failure: None,
         }
     }
@@ -44,6 +46,14 @@ impl<'a> Job<'a> {
     /// Adds a fact to the report.
     pub fn put(&mut self, key: &str, value: impl Into<Value>) {
         self.facts.insert(key.into(), value.into());
+    }
+
+    /// Collective. Reports the best vertices and their scores.
+    pub fn put_top(&mut self, graph: &Graph, top: Vec<(u64, f64)>) -> Result<()> {
+        let (ids, scores): (Vec<_>, Vec<_>) = top.into_iter().unzip();
+        let top = vertices(graph, ids)?.into_iter().zip(scores);
+        self.put("top", Vec::from_iter(top.map(|(id, score)| json!({"id": id, "score": score}))));
+        Ok(())
     }
 
     /// Notes that `option` was given to no effect, if it `is_unread`.
@@ -58,16 +68,32 @@ impl<'a> Job<'a> {
 
     /// Reads the graph as the file and the options describe it.
     pub fn read(&mut self, input: &Input) -> Result<Graph> {
-        let (graph, seconds) = self.time(|| {
-            let graph = Graph::read(self.context, &input.path, &input.read_options())?;
+        let (context, options) = (self.context, input.read_options(self.weights));
+        let graph = self.reading(|| {
+            let graph = Graph::read(context, &input.path, &options)?;
             input.labels.iter().try_fold(graph, |graph, labels| graph.read_labels(labels))
         })?;
-        self.seconds.read += seconds;
         self.describe(&graph);
         if let Some(reason) = self.ignores_labels {
             self.unread(input.labels.is_some(), "--labels", reason);
         }
+        for (is_given, option) in
+            [(input.weighted, "--weighted"), (input.merge.is_some(), "--merge")]
+        {
+            self.unread(
+                is_given && self.weights == Weights::Ignores,
+                option,
+                "this command does not use weights",
+            );
+        }
         Ok(graph)
+    }
+
+    /// Counts `work` as reading.
+    pub fn reading<T>(&mut self, work: impl FnOnce() -> Result<T>) -> Result<T> {
+        let (result, seconds) = self.time(work)?;
+        self.seconds.read += seconds;
+        Ok(result)
     }
 
     /// Reads the graph for a kernel that follows direction.

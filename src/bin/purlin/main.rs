@@ -1,6 +1,8 @@
 //! The `purlin` command. Each subcommand has a file, which holds its arguments and its printing.
 
+mod betweenness;
 mod bfs;
+mod cdlp;
 mod compare;
 mod completions;
 mod components;
@@ -10,6 +12,7 @@ mod generate;
 mod influencers;
 mod info;
 mod job;
+mod lcc;
 mod mining;
 mod motif_names;
 mod options;
@@ -19,6 +22,8 @@ mod report;
 mod scale;
 #[path = "../shared/mod.rs"]
 mod shared;
+mod sources;
+mod sssp;
 mod triangles;
 mod truss;
 
@@ -49,12 +54,20 @@ enum Command {
     Generate(generate::Arguments),
     /// Find each vertex's depth from a source
     Bfs(bfs::Arguments),
+    /// Find each vertex's distance from a source, along weighted edges
+    Sssp(sssp::Arguments),
     /// Rank the vertices by PageRank
     Pagerank(pagerank::Arguments),
+    /// Rank the vertices by the shortest paths through them
+    Betweenness(betweenness::Arguments),
     /// Find the connected components
     Components(components::Arguments),
     /// Find each vertex's core number
     Cores(cores::Arguments),
+    /// Find communities by label propagation
+    Cdlp(cdlp::Arguments),
+    /// Find each vertex's local clustering coefficient
+    Lcc(lcc::Arguments),
     /// Count triangles, in all or on each vertex
     Triangles(triangles::Arguments),
     /// Find each edge's trussness, or the groups of one K-truss
@@ -102,6 +115,10 @@ impl shared::Driver for Arguments {
             Command::Compare(arguments) => compare::run(&mut job, arguments),
             Command::Partition(arguments) => partition::run(&mut job, arguments),
             Command::Bfs(arguments) => bfs::run(&mut job, arguments),
+            Command::Sssp(arguments) => sssp::run(&mut job, arguments),
+            Command::Betweenness(arguments) => betweenness::run(&mut job, arguments),
+            Command::Cdlp(arguments) => cdlp::run(&mut job, arguments),
+            Command::Lcc(arguments) => lcc::run(&mut job, arguments),
             Command::Components(arguments) => components::run(&mut job, arguments),
             Command::Cores(arguments) => cores::run(&mut job, arguments),
             Command::Triangles(arguments) => triangles::run(&mut job, arguments),

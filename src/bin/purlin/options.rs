@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use clap::builder::{PathBufValueParser, TypedValueParser};
-use clap::{Args, value_parser};
+use clap::{Args, ValueEnum, value_parser};
 use purlin::{Format, ReadOptions, Result};
 
 use crate::shared;
@@ -52,9 +52,36 @@ pub struct Input {
     /// What a table's ids are [default: detected]
     #[arg(long, value_parser = ["numbers", "names"], help_heading = "Reading")]
     ids: Option<String>,
+    /// Keep the edges' weights: the third column, the one named weight, or the format's own
+    #[arg(long, help_heading = "Reading")]
+    pub weighted: bool,
+    /// How to settle the weights of a repeated edge [default: they must be equal; sssp: min]
+    #[arg(long, value_enum, value_name = "HOW", help_heading = "Reading")]
+    pub merge: Option<Merge>,
     /// Vertex labels: a vertex and its label a line, or just the label
     #[arg(long, value_name = "FILE", help_heading = "Reading")]
     pub labels: Option<PathBuf>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Merge {
+    Min,
+    Max,
+    Sum,
+}
+
+/// What a command does with the weights of the edges.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Weights {
+    Ignores,
+    /// It keeps any finite ones, if asked to.
+    Keeps,
+    /// It cannot do without any finite ones.
+    Needs,
+    /// It computes with those from 0 up, if asked to.
+    Uses,
+    /// It cannot do without those from 0 up, and takes the least of a repeated edge's by default.
+    AddsUp,
 }
 
 impl Input {
@@ -69,7 +96,7 @@ impl Input {
         inputs.try_for_each(|input| shared::refuse_overwrite(input, output))
     }
 
-    pub fn read_options(&self) -> ReadOptions {
+    pub fn read_options(&self, weights: Weights) -> ReadOptions {
         let choice = |yes: bool, no: bool| (yes || no).then_some(yes);
         let mut options = ReadOptions::default();
         options.format = self.format;
@@ -77,6 +104,15 @@ impl Input {
         options.names = self.ids.as_ref().map(|ids| ids == "names");
         options.header = choice(self.header, self.no_header);
         (options.columns, options.delimiter) = (self.columns.clone(), self.delimiter.clone());
+        options.weighted = matches!(weights, Weights::Needs | Weights::AddsUp)
+            || self.weighted && weights != Weights::Ignores;
+        options.refuse_negative = matches!(weights, Weights::Uses | Weights::AddsUp);
+        options.merge = match self.merge.filter(|_| weights != Weights::Ignores) {
+            Some(Merge::Min) => Some(purlin::Merge::Min),
+            Some(Merge::Max) => Some(purlin::Merge::Max),
+            Some(Merge::Sum) => Some(purlin::Merge::Sum),
+            None => (weights == Weights::AddsUp).then_some(purlin::Merge::Min),
+        };
         options
     }
 }
@@ -97,10 +133,17 @@ impl Files {
     }
 }
 
+#[derive(Args)]
+pub struct Top {
+    /// How many of the best vertices to report
+    #[arg(id = "top", long, value_name = "N", default_value_t = 10)]
+    pub count: usize,
+}
+
 /// A graph to write.
 #[derive(Args)]
 pub struct GraphOutput {
-    /// The graph to write: X.el, .txt, .csv, .tsv, .parquet, .e, .graph, .mtx, .gra, .sg or .purlin; text may add .gz or .zst
+    /// The graph to write: X.el, .wel, .txt, .csv, .tsv, .parquet, .e, .graph, .mtx, .gra, .sg, .wsg or .purlin; text may add .gz or .zst
     #[arg(id = "output", short, long, value_name = "OUT")]
     #[arg(value_parser = PathBufValueParser::new().try_map(|path| Format::for_output(&path).map(|_| path)))]
     pub path: PathBuf,

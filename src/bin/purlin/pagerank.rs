@@ -1,12 +1,10 @@
 //! `purlin pagerank`.
 
 use purlin::{PageRankOptions, Result};
-use serde_json::json;
 
-use crate::job::{self, Job};
-use crate::options::Files;
-
-const TOP: usize = 10;
+use crate::job::Job;
+use crate::options::{Files, Top, Weights};
+use crate::sources;
 
 #[derive(clap::Args)]
 #[command(allow_negative_numbers = true)]
@@ -22,6 +20,11 @@ pub struct Arguments {
     /// Take exactly N steps instead
     #[arg(long, value_name = "N")]
     iterations: Option<u64>,
+    /// Start on these vertices, and jump only to them [default: all]
+    #[arg(long, value_name = "A,B,…")]
+    personalize: Vec<String>,
+    #[command(flatten)]
+    top: Top,
 }
 
 fn parse_damping(text: &str) -> Result<f64, &'static str> {
@@ -33,16 +36,15 @@ fn parse_tolerance(text: &str) -> Result<f64, &'static str> {
 }
 
 pub fn run(job: &mut Job, arguments: &Arguments) -> Result<()> {
+    job.weights = Weights::Uses;
     let graph = job.read_as_given(&arguments.files)?;
     let mut options = PageRankOptions::default();
     (options.damping, options.tolerance) = (arguments.damping, arguments.tolerance);
     options.iterations = arguments.iterations;
+    options.personalize = sources::ids_of(&graph, &arguments.personalize, "personalized id")?;
     let ranking = job.kernel(|| purlin::pagerank(&graph, &options))?;
-    let (ids, scores): (Vec<_>, Vec<_>) = ranking.top(TOP)?.into_iter().unzip();
-    let ids = job::vertices(&graph, ids)?;
-    let top = ids.into_iter().zip(scores).map(|(id, score)| json!({"id": id, "score": score}));
     job.put("iterations", ranking.iterations());
     job.put("converged", ranking.converged());
-    job.put("top", top.collect::<Vec<_>>());
+    job.put_top(&graph, ranking.top(arguments.top.count)?)?;
     job.write(&arguments.files, || ranking.table())
 }

@@ -27,8 +27,8 @@ pub struct Home {
     pub bundles: Vec<Bundle>,
     /// Row r: the home indexes of the edges that came from rank r.
     received: Rows,
-    /// The edge indexes of the owned edges, in the order in which they left.
-    sent: Vec<u32>,
+    /// Row r: the edge indexes of the owned edges that left for rank r.
+    sent: Rows,
 }
 
 impl Home {
@@ -70,7 +70,7 @@ impl Home {
             let (rows, edges) = (first_row..edges.count(), first_edge..edges.items.len());
             bundles.push(Bundle { colours: bundle[0].0, rows, edges });
         }
-        Ok(Self { edges, lower_ends, bundles, received, sent: memory::concat(sent)? })
+        Ok(Self { edges, lower_ends, bundles, received, sent: Rows::collect(sent)? })
     }
 
     /// Its colours, its first home index and its number of rows; then for each row, the gap from
@@ -87,6 +87,27 @@ impl Home {
         Ok(bytes)
     }
 
+    pub fn sent_count(&self) -> usize {
+        self.sent.items.len()
+    }
+
+    /// Collective. The ascending home indexes of the edges whose owners have `chosen` their indexes.
+    pub fn chosen_by_owners(
+        &self,
+        context: &Context,
+        chosen: impl Fn(usize) -> bool,
+    ) -> Result<Vec<u32>> {
+        let items =
+            memory::collect(self.sent.items.iter().map(|&index| u8::from(chosen(index as usize))))?;
+        let flags =
+            context.comm().exchange_rows(Rows { offsets: self.sent.offsets.clone(), items })?.items;
+        let arrived = self.received.items.iter().zip(flags);
+        let mut indexes =
+            memory::collect(arrived.filter_map(|(&index, flag)| (flag > 0).then_some(index)))?;
+        sort(context.team(), &mut indexes);
+        Ok(indexes)
+    }
+
     /// Collective. Writes each edge's value at its home into its owner's entry for it.
     pub fn return_to_owners(
         &self,
@@ -97,7 +118,11 @@ impl Home {
         let Rows { offsets, items: indexes } = &self.received;
         let items = context.team().tabulate(indexes.len(), |at| at_home[indexes[at] as usize])?;
         let values = context.comm().exchange_rows(Rows { offsets: offsets.clone(), items })?.items;
-        self.sent.iter().zip(values).for_each(|(&index, value)| owned[index as usize] = value);
+        self.sent
+            .items
+            .iter()
+            .zip(values)
+            .for_each(|(&index, value)| owned[index as usize] = value);
         Ok(())
     }
 }

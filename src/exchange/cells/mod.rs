@@ -135,6 +135,18 @@ impl Cells {
         Ok(totals)
     }
 
+    /// For each owned edge, likewise. The cells must have all edges.
+    pub fn sum_at_owners(&self, context: &Context, counts: &[u32]) -> Result<Vec<u32>> {
+        let mut sums = memory::zeroed(self.home.sent_count())?;
+        self.return_to_owners(context, &self.sum_at_homes(context, counts)?, &mut sums)?;
+        Ok(sums)
+    }
+
+    /// This cell's copies of the edges whose owners have `chosen` their indexes, ascending.
+    pub fn copies_of(&self, context: &Context, chosen: impl Fn(usize) -> bool) -> Result<Vec<u32>> {
+        self.announce(context, &self.home.chosen_by_owners(context, chosen)?)
+    }
+
     /// Zeros, for [`list_at_homes`](Self::list_at_homes) to count in.
     pub fn tallies(&self) -> Result<Vec<u32>> {
         memory::zeroed(self.cell.arrivals())

@@ -42,12 +42,10 @@ impl Grid {
     fn new(graph: &Graph) -> Result<Self> {
         let (context, ranges) = (graph.context(), graph.ranges());
         let (me, shape) = (context.rank(), Shape::new(context.ranks()));
-        let partners = |line: Vec<usize>| {
-            let holders = line.iter().copied().filter(|&rank| shape.holds_block(rank)).collect();
-            [holders, if shape.holds_block(me) { line } else { Vec::new() }]
-        };
-        let row = partners(shape.row_around(me).collect());
-        let column = partners(shape.column_around(me).collect());
+        let (row, column) = (
+            partners(shape, me, shape.row_around(me)),
+            partners(shape, me, shape.column_around(me)),
+        );
 
         let (comm, (runs, heads)) = (context.comm(), rows_by_column(graph, shape)?);
         let runs = comm.exchange_among::<Run>(&row[0], &{ runs }, &row[1])?.items;
@@ -62,8 +60,29 @@ impl Grid {
 
     /// Row h: the ascending tails of head h.
     pub fn incoming(&self, team: &Team) -> Result<Rows> {
-        Rows::group(team, self.heads.count(), &Reversed(&self.outgoing))
+        Rows::group(team, self.heads.count(), &Reversed(&self.outgoing, |tail, _| tail as u32))
     }
+
+    /// Collective. The weights of a weighted `graph`, alongside [`incoming`](Self::incoming).
+    pub fn incoming_weights(&self, graph: &Graph) -> Result<Vec<f64>> {
+        let (context, rows, weights) =
+            (graph.context(), graph.rows(), graph.weights().expect("it has weights"));
+        let (me, shape) = (context.rank(), Shape::new(context.ranks()));
+        let (column_of, mut outgoing) = (shape.columns_by_rank(), vec![Vec::new(); shape.columns]);
+        for (arc, &head) in rows.items.iter().enumerate() {
+            outgoing[column_of[graph.ranges().owner(head)]].try_push(weights.get(arc))?;
+        }
+        let [to, from] = partners(shape, me, shape.row_around(me));
+        let arrived = context.comm().exchange_among::<f64>(&to, &{ outgoing }, &from)?.items;
+        let source = Reversed(&self.outgoing, |_, arc| arrived[arc]);
+        Ok(Rows::group(context.team(), self.heads.count(), &source)?.items)
+    }
+}
+
+/// The ranks of a row or a column that hold a block, and those whose vertices the own block has.
+fn partners(shape: Shape, me: usize, line: impl Iterator<Item = usize> + Clone) -> [Vec<usize>; 2] {
+    let holders = line.clone().filter(|&rank| shape.holds_block(rank)).collect();
+    [holders, line.filter(|_| shape.holds_block(me)).collect()]
 }
 
 /// The arcs from one tail into one column.
@@ -106,16 +125,17 @@ fn join_parts<T: Copy>(mut parts: Vec<ByColumn<T>>, shape: Shape) -> Result<ByCo
     (0..shape.columns).map(join).collect()
 }
 
-struct Reversed<'a>(&'a Rows);
+/// What a function makes of each arc's tail and position, bound for the row of its head.
+struct Reversed<'a, F>(&'a Rows, F);
 
-impl Source<u32> for Reversed<'_> {
+impl<T, F: Fn(usize, usize) -> T + Sync> Source<T> for Reversed<'_, F> {
     fn size(&self) -> usize {
         self.0.items.len()
     }
 
-    fn walk(&self, part: usize, parts: usize, mut emit: impl FnMut(usize, u32)) {
+    fn walk(&self, part: usize, parts: usize, mut emit: impl FnMut(usize, T)) {
         for (tail, arc) in self.0.entries(self.0.share(part, parts)) {
-            emit(self.0.items[arc] as usize, tail as u32);
+            emit(self.0.items[arc] as usize, self.1(tail, arc));
         }
     }
 }

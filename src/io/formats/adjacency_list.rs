@@ -131,11 +131,11 @@ pub fn read(mut input: Input, options: &ReadOptions) -> Result<Parsed> {
                     return Ok(());
                 };
                 is_lone = false;
-                edges.push(has_names, at, [from, cell])
+                edges.push(has_names, at, [from, cell], None)
             })?;
             vertex
                 .filter(|_| is_lone)
-                .map_or(Ok(()), |vertex| lone.push(has_names, at, [vertex; 2]))?;
+                .map_or(Ok(()), |vertex| lone.push(has_names, at, [vertex; 2], None))?;
         }
         Ok(())
     })?;

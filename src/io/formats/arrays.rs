@@ -8,9 +8,11 @@ use crate::comm::file::SlicedFile;
 use crate::error::Result;
 use crate::graph::ranges::Ranges;
 use crate::graph::vertex::Vertex;
+use crate::graph::weights::Weights;
 use crate::io::output::Output;
 use crate::io::output::subject::Subject;
 use crate::io::source::Input;
+use crate::io::text::weight::WeightRule;
 use crate::util::rows::Rows;
 use crate::util::{even_share, memory};
 
@@ -21,6 +23,21 @@ pub fn read<T: Pod>(file: &SlicedFile, start: u64, items: Range<usize>) -> Resul
     let mut values = memory::zeroed::<T>(items.len())?;
     file.read(start + (items.start * size_of::<T>()) as u64, cast_slice_mut(&mut values))?;
     Ok(values)
+}
+
+/// Collective. The `weight` in each of the `stored` items. `byte` says where the weight of one stands.
+pub fn weights<T: Sync>(
+    input: &Input,
+    stored: &[T],
+    rule: WeightRule,
+    weight: impl Fn(&T) -> f64 + Sync,
+    byte: impl Fn(usize) -> u64,
+) -> Result<Weights> {
+    for (at, item) in stored.iter().enumerate() {
+        rule.check(weight(item))
+            .map_err(|cause| input.error(format!("byte {}: {cause}", byte(at))))?;
+    }
+    Weights::new(input.context, stored.len(), |arc| weight(&stored[arc]))
 }
 
 /// Refuses a file that does not have the size that its header implies.
@@ -116,8 +133,9 @@ impl StoredRows {
         ranges_of(input, [self.vertices, self.arcs], |wanted| self.offsets(input, wanted), place)
     }
 
-    /// This rank's rows as they are stored. They may name vertices that do not exist.
-    pub fn read(&self, input: &Input, ranges: &Ranges) -> Result<(Rows, usize)> {
+    /// This rank's rows as they are stored, with a `T` for each arc, and their position in the file's.
+    /// They may name vertices that do not exist.
+    pub fn read<T: Pod>(&self, input: &Input, ranges: &Ranges) -> Result<(Rows<T>, usize)> {
         let (offsets, span) =
             rebased(self.offsets(input, ranges.own().start..ranges.own().end + 1)?);
         Ok((
@@ -130,11 +148,12 @@ impl StoredRows {
     pub fn read_checked(&self, input: &Input) -> Result<(Ranges, Rows<Vertex>)> {
         let ranges = self.ranges(input)?;
         let (rows, first) = self.read(input, &ranges)?;
-        Ok((ranges, self.checked(input, rows, first)?))
+        Ok((ranges, self.checked::<u32>(input, rows, first)?))
     }
 
-    /// Refuses a neighbour that is no vertex. `first` is the position of the rows in the file's.
-    pub fn checked(&self, input: &Input, rows: Rows, first: usize) -> Result<Rows<Vertex>> {
+    /// Refuses a neighbour that is no vertex. `first` is the position of the rows in the file's,
+    /// which have a `T` for each arc.
+    pub fn checked<T>(&self, input: &Input, rows: Rows, first: usize) -> Result<Rows<Vertex>> {
         let largest = input
             .context
             .team()
@@ -143,7 +162,8 @@ impl StoredRows {
             return Ok(Rows { offsets: rows.offsets, items: Vertex::from_words(rows.items)? });
         }
         let at = rows.items.iter().position(|&id| id as usize >= self.vertices).unwrap_or(0);
-        let (byte, id) = (self.neighbours_at + 4 * (first + at) as u64, rows.items[at]);
+        let (byte, id) =
+            (self.neighbours_at + (size_of::<T>() * (first + at)) as u64, rows.items[at]);
         Err(input.error(format!(
             "byte {byte}: the vertex id {id} is not below the vertex count, {}",
             self.vertices

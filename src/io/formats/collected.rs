@@ -1,13 +1,16 @@
-//! The edges that a thread has collected from a table, between numbers or between names.
+//! The edges that a thread has collected: between numbers, between names, or between vertices.
 
 use std::borrow::Cow;
 
+use crate::context::Context;
 use crate::error::Result;
 use crate::graph::names::{self, NamePairs};
 use crate::graph::numbering::{self, IdPairs, Numbered};
+use crate::graph::vertex::Vertex;
 use crate::io::source::{Fault, Input};
 use crate::io::text::dialect::bare;
 use crate::io::text::fields::{self, NotAnId};
+use crate::util::memory::TryGrow;
 
 #[derive(Default)]
 pub struct Collected {
@@ -16,12 +19,42 @@ pub struct Collected {
     pub oddities: Oddities,
 }
 
+/// Edges of a format that counts its vertices.
+#[derive(Default)]
+pub struct Counted {
+    pub pairs: Vec<[Vertex; 2]>,
+    /// One for each pair, or none at all.
+    pub weights: Vec<f64>,
+}
+
+impl Counted {
+    #[inline]
+    pub fn push(&mut self, ends: [Vertex; 2], weight: Option<f64>) -> Result<()> {
+        weight.map_or(Ok(()), |weight| self.weights.try_push(weight))?;
+        self.pairs.try_push(ends)
+    }
+
+    /// Collective. The number of edges in all ranks' `blocks`.
+    pub fn total(context: &Context, blocks: &[Self]) -> Result<usize> {
+        context.comm().sum(blocks.iter().map(|block| block.pairs.len()).sum())
+    }
+
+    /// The `blocks` of a graph of so many `vertices`, whose ids count up from `first`.
+    pub fn number(context: &Context, blocks: Vec<Self>, vertices: usize, first: u64) -> Numbered {
+        let (pairs, weights) = blocks.into_iter().map(|block| (block.pairs, block.weights)).unzip();
+        Numbered { weights, ..Numbered::consecutive(context, pairs, vertices, first) }
+    }
+}
+
 /// What was read, but may not be what the user meant.
 #[derive(Default)]
 pub struct Oddities {
     pub has_leading_zeros: bool,
     pub has_latin_1: bool,
     pub repeated_headers: usize,
+    /// Whether some weight is like `1,250`, and whether some other's comma can only be a decimal one.
+    may_group_thousands: bool,
+    has_decimal_commas: bool,
 }
 
 impl Oddities {
@@ -45,20 +78,35 @@ impl Oddities {
         Ok(name)
     }
 
+    pub fn see_commas(&mut self, weight: &[u8]) {
+        if let Some(comma) = memchr::memchr(b',', weight) {
+            let whole = weight[..comma].strip_prefix(b"-").unwrap_or(&weight[..comma]);
+            let may_group =
+                weight.len() == comma + 4 && whole.len() < 4 && matches!(whole, [b'1'..=b'9', ..]);
+            self.may_group_thousands |= may_group;
+            self.has_decimal_commas |= !may_group;
+        }
+    }
+
     /// Collective.
     pub fn note<'a>(input: &Input, all: impl Iterator<Item = &'a Self> + Clone) -> Result<()> {
-        let counts: [fn(&Self) -> usize; 3] = [
+        let counts: [fn(&Self) -> usize; 5] = [
             |own| own.has_leading_zeros.into(),
             |own| own.has_latin_1.into(),
             |own| own.repeated_headers,
+            |own| own.may_group_thousands.into(),
+            |own| own.has_decimal_commas.into(),
         ];
-        let [zeros, latin_1, headers] =
+        let [zeros, latin_1, headers, thousands, decimals] =
             input.context.comm().sums(counts.map(|count| all.clone().map(count).sum()))?;
         if zeros > 0 {
             input.note("ids with leading zeros are read as numbers, so that 007 is 7; --ids names keeps them apart");
         }
         if latin_1 > 0 {
             input.note("some text is not UTF-8, and is taken as Latin-1 (Windows-1252)");
+        }
+        if thousands > 0 && decimals == 0 {
+            input.note("a comma in a weight is taken for a decimal one, so that 1,250 is 1.25");
         }
         if headers > 0 {
             input.note(format!("rows that repeat the header are skipped: {headers} in all"));
@@ -74,15 +122,17 @@ impl Collected {
         has_names: bool,
         at: usize,
         [from, to]: [&[u8]; 2],
+        weight: Option<f64>,
     ) -> Result<(), Fault> {
         let fault = |cause| Fault::At(at, cause);
         if has_names {
             let from = self.oddities.name(from).map_err(fault)?;
+            self.names.weights.try_extend(weight)?;
             return Ok(self.names.push(&from, &self.oddities.name(to).map_err(fault)?)?);
         }
         let mut id = |cell| self.oddities.id(bare(cell), true).map_err(fault);
         let (from, to) = (id(from)?, id(to)?);
-        Ok(self.ids.push(from, to)?)
+        Ok(self.ids.push_weighted([from, to], weight)?)
     }
 }
 

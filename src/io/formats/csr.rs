@@ -4,15 +4,16 @@
 use std::ops::Range;
 
 use super::arrays::{self, StoredRows};
-use super::{Content, Declared, Parsed};
+use super::{Content, Declared, Own, Parsed, pairs};
 use crate::comm::Comm;
 use crate::error::Result;
-use crate::graph::ids::Ids;
 use crate::graph::numbering::check_vertex_count;
 use crate::graph::ranges::Ranges;
 use crate::graph::vertex::Vertex;
+use crate::graph::weights::Weights;
 use crate::io::source::Fault;
 use crate::io::source::Input;
+use crate::io::text::weight::WeightRule;
 use crate::io::text::{fields, lines};
 use crate::util::memory::{self, TryGrow};
 use crate::util::rows::Rows;
@@ -20,11 +21,8 @@ use crate::util::rows::Rows;
 const MAGIC: [u8; 4] = 0xDEAD_BEEF_u32.to_le_bytes();
 const HEADER_BYTES: u64 = 12;
 
-fn parsed(ranges: Ranges, rows: Rows<Vertex>) -> Parsed {
-    Parsed::new(
-        Content::Rows(ranges, Ids::Consecutive { first: 0 }, rows, None),
-        Declared::Directed,
-    )
+fn parsed(ranges: Ranges, rows: Rows<Vertex>, weights: Option<Weights>) -> Parsed {
+    Parsed::new(Content::Rows(Own::new(ranges, rows, weights)), Declared::Directed)
 }
 
 pub fn resembles_binary(input: &Input) -> bool {
@@ -45,7 +43,7 @@ pub fn read_binary(input: Input) -> Result<Parsed> {
         narrow: true,
         neighbours_at: HEADER_BYTES + 4 * vertices,
     };
-    stored.read_checked(&input).map(|(ranges, rows)| parsed(ranges, rows))
+    stored.read_checked(&input).map(|(ranges, rows)| parsed(ranges, rows, None))
 }
 
 /// The opening line, and whether it promises a weight for each arc after the targets.
@@ -59,17 +57,19 @@ pub fn resembles_text(input: &Input) -> bool {
     title(input).is_some()
 }
 
-pub fn read_text(mut input: Input) -> Result<Parsed> {
+pub fn read_text(mut input: Input, rule: Option<WeightRule>) -> Result<Parsed> {
     let (line, weighted) =
         title(&input).ok_or_else(|| input.error_at(1, "expected the line 'AdjacencyGraph'"))?;
     let (number, start, comm) = (line.number, line.after(), input.context.comm());
-    let scanned = input
-        .scan(start, |numbers: &mut Vec<u64>, chunk| read_numbers(chunk, weighted, numbers))?;
+    // Without a rule, any number may be a weight that is skipped.
+    let any = weighted.then_some(rule.unwrap_or(WeightRule { allows_negative: true }));
+    let scanned =
+        input.scan(start, |numbers: &mut Vec<f64>, chunk| read_numbers(chunk, any, numbers))?;
     let (firsts, found) = input.count_before(&scanned.chunks, Range::len)?;
     let runs =
         scanned.chunks.iter().map(|chunk| &scanned.states[chunk.thread][chunk.summary.clone()]);
     let numbers = Spread { comm, runs: firsts.into_iter().zip(runs).collect() };
-    let &[vertices, arcs] = &numbers.fetch(0..found.min(2))?[..] else {
+    let &[vertices, arcs] = &numbers.fetch_ids(0..found.min(2))?[..] else {
         return Err(input.error_at(number, "the file is truncated before its sizes"));
     };
     let promised = vertices.saturating_add(arcs.saturating_mul(1 + u64::from(weighted)));
@@ -83,7 +83,7 @@ pub fn read_text(mut input: Input) -> Result<Parsed> {
     let (vertices, arcs) =
         (check_vertex_count(vertices).map_err(|cause| input.error(cause))?, arcs as usize);
     let offsets = |wanted: Range<usize>| {
-        let mut offsets = numbers.fetch(2 + wanted.start..2 + wanted.end.min(vertices))?;
+        let mut offsets = numbers.fetch_ids(2 + wanted.start..2 + wanted.end.min(vertices))?;
         offsets.try_extend((wanted.end > vertices).then_some(arcs as u64))?;
         Ok(offsets)
     };
@@ -91,28 +91,28 @@ pub fn read_text(mut input: Input) -> Result<Parsed> {
         format!("the start of vertex {v}")
     })?;
     let (offsets, span) = arrays::rebased(offsets(ranges.own().start..ranges.own().end + 1)?);
-    let targets = numbers.fetch(2 + vertices + span.start..2 + vertices + span.end)?;
+    let targets = numbers.fetch_ids(2 + vertices + span.start..2 + vertices + span.end)?;
     if let Some(at) = targets.iter().position(|&id| id >= vertices as u64) {
         let (arc, id) = (span.start + at, targets[at]);
         return Err(input.error(format!(
             "arc {arc}: the vertex id {id} is not below the vertex count, {vertices}"
         )));
     }
-    Ok(parsed(
-        ranges,
-        Rows {
-            offsets,
-            items: memory::collect(targets.into_iter().map(|id| Vertex::new(id as usize)))?,
-        },
-    )
-    .weighted(weighted))
+    let items = memory::collect(targets.into_iter().map(|id| Vertex::new(id as usize)))?;
+    let read_weights = || {
+        let first = 2 + vertices + arcs;
+        let weights = numbers.fetch(first + span.start..first + span.end)?;
+        Weights::new(input.context, weights.len(), |arc| weights[arc])
+    };
+    let weights = (weighted && rule.is_some()).then(read_weights).transpose()?;
+    Ok(parsed(ranges, Rows { offsets, items }, weights).weighted(weighted))
 }
 
-/// Appends the chunk's numbers, and says where they went. A weight that is no id becomes the largest.
+/// Appends the chunk's numbers, and says where they went. With a rule for `weights`, they need not be ids.
 fn read_numbers(
     chunk: &[u8],
-    weighted: bool,
-    numbers: &mut Vec<u64>,
+    weights: Option<WeightRule>,
+    numbers: &mut Vec<f64>,
 ) -> Result<Range<usize>, Fault> {
     let (first, mut at) = (numbers.len(), 0);
     while at < chunk.len() {
@@ -121,12 +121,12 @@ fn read_numbers(
         let word = || chunk[at..].split(u8::is_ascii_whitespace).next().unwrap_or_default();
         let len = clean.map_or_else(|| word().len(), |(_, len)| len);
         if len > 0 {
-            numbers.try_push(
-                match clean.map_or_else(|| fields::id(word()), |(number, _)| Ok(number)) {
-                    Err(_) if weighted && fields::is_numeric(word()) => u64::MAX,
-                    number => number.map_err(|cause| Fault::At(at, cause))?,
-                },
-            )?;
+            let number = match (clean, weights) {
+                (Some((number, _)), _) => Ok(number as f64),
+                (None, Some(rule)) => rule.parse(Some(word())),
+                (None, None) => fields::id(word()).map(|id| id as f64),
+            };
+            numbers.try_push(number.map_err(|cause| Fault::At(at, cause))?)?;
         }
         at += len + 1;
     }
@@ -136,12 +136,18 @@ fn read_numbers(
 /// A sequence of numbers, of which each rank holds some runs, each with its place.
 struct Spread<'a> {
     comm: &'a Comm,
-    runs: Vec<(usize, &'a [u64])>,
+    runs: Vec<(usize, &'a [f64])>,
 }
 
 impl Spread<'_> {
+    /// Collective. Like [`fetch`](Self::fetch). A number that is no id becomes the largest.
+    fn fetch_ids(&self, wanted: Range<usize>) -> Result<Vec<u64>> {
+        let id = |number| Ok(pairs::whole(number, f64::MANTISSA_DIGITS).unwrap_or(u64::MAX));
+        memory::convert(self.fetch(wanted)?, id)
+    }
+
     /// Collective. Each rank gets the part that it asks for.
-    fn fetch(&self, wanted: Range<usize>) -> Result<Vec<u64>> {
+    fn fetch(&self, wanted: Range<usize>) -> Result<Vec<f64>> {
         let mut outboxes = self.comm.outboxes();
         for (outbox, [start, end]) in
             outboxes.iter_mut().zip(self.comm.all_gather([wanted.start, wanted.end])?)
@@ -149,7 +155,7 @@ impl Spread<'_> {
             for &(first, run) in &self.runs {
                 let common = start.max(first)..end.min(first + run.len());
                 if !common.is_empty() {
-                    outbox.try_extend([common.start - start, common.len()].map(|n| n as u64))?;
+                    outbox.try_extend([common.start - start, common.len()].map(|n| n as f64))?;
                     outbox.try_append(&run[common.start - first..common.end - first])?;
                 }
             }

@@ -1,14 +1,16 @@
 //! A dense adjacency matrix, with or without the names of its rows and columns. A zero or an empty
-//! cell is no edge. The graph is undirected if each edge has its reverse.
+//! cell is no edge. The graph is undirected if each edge has its reverse, with the same
+//! weight if weights are read.
 
 use std::collections::BTreeSet;
 use std::ops::Range;
 
-use super::collected::{self, Collected};
+use super::collected::{self, Collected, Counted};
 use super::{Content, Declared, Parsed};
 use crate::error::Result;
 use crate::graph::numbering::Numbered;
 use crate::graph::vertex::Vertex;
+use crate::graph::weighted_build::arc_mark;
 use crate::io::ReadOptions;
 use crate::io::source::{Fault, Input};
 use crate::io::table::delimiter;
@@ -16,8 +18,7 @@ use crate::io::table::sample::Head;
 use crate::io::text::dialect::{self, Dialect};
 use crate::io::text::fields;
 use crate::io::text::lines::{self, Start};
-use crate::util::memory::TryGrow;
-use crate::util::random::mix;
+use crate::io::text::weight::WeightRule;
 use crate::util::rows::Rows;
 
 struct Margins {
@@ -27,12 +28,13 @@ struct Margins {
     /// As the file has them. Empty if there is no header.
     column_names: Vec<Vec<u8>>,
     has_row_names: bool,
+    rule: Option<WeightRule>,
 }
 
 /// A thread's entries. Their rows count from the start of their chunk.
 #[derive(Default)]
 struct Entries {
-    pairs: Vec<[Vertex; 2]>,
+    edges: Counted,
     row_names: Rows<u8>,
     has_weights: bool,
 }
@@ -74,6 +76,7 @@ impl Margins {
                 columns: 0,
                 column_names: Vec::new(),
                 has_row_names: false,
+                rule: None,
             });
         };
         let width = cells.get(1).unwrap_or(top).len();
@@ -103,11 +106,19 @@ impl Margins {
             return Err(input.error_at(sample.rows[0].number, cause));
         }
         let start = if has_header { sample.rows[0].after() } else { sample.rows[0].start() };
-        Ok(Self { dialect, start, columns, column_names, has_row_names })
+        Ok(Self {
+            dialect,
+            start,
+            columns,
+            column_names,
+            has_row_names,
+            rule: options.weight_rule(),
+        })
     }
 
     fn parse(&self, entries: &mut Entries, chunk: &[u8]) -> Result<Placed, Fault> {
-        let (first, first_name, mut rows) = (entries.pairs.len(), entries.row_names.count(), 0);
+        let (first, first_name, mut rows) =
+            (entries.edges.pairs.len(), entries.row_names.count(), 0);
         for (at, line) in lines::chunk_lines(chunk)
             .filter(|(_, line)| !lines::is_comment(line) && !line.trim_ascii().is_empty())
         {
@@ -123,7 +134,9 @@ impl Margins {
                     )
                 })?;
                 if value != 0.0 {
-                    entries.pairs.try_push([rows, width].map(Vertex::new))?;
+                    let weight = self.rule.map(|rule| rule.check(value)).transpose();
+                    let weight = weight.map_err(|cause| Fault::At(at, cause))?;
+                    entries.edges.push([rows, width].map(Vertex::new), weight)?;
                     entries.has_weights |= value != 1.0;
                 }
                 width += 1;
@@ -136,7 +149,7 @@ impl Margins {
             }
             rows += 1;
         }
-        Ok(Placed { rows, first_name, pairs: first..entries.pairs.len() })
+        Ok(Placed { rows, first_name, pairs: first..entries.edges.pairs.len() })
     }
 }
 
@@ -149,7 +162,7 @@ pub fn read(mut input: Input, options: &ReadOptions) -> Result<Parsed> {
     let mut numbered_names = Rows::default();
     for (chunk, first) in scanned.chunks.iter().zip(firsts) {
         let (entries, placed) = (&mut scanned.states[chunk.thread], &chunk.summary);
-        entries.pairs[placed.pairs.clone()]
+        entries.edges.pairs[placed.pairs.clone()]
             .iter_mut()
             .for_each(|[row, _]| *row = Vertex::new(first + row.number()));
         for row in (0..placed.rows).filter(|_| margins.has_row_names) {
@@ -166,26 +179,27 @@ pub fn read(mut input: Input, options: &ReadOptions) -> Result<Parsed> {
     let names = vertex_names(&input, row_names, &margins, rows)?;
 
     let has_weights = comm.any(scanned.states.iter().any(|entries| entries.has_weights))?;
-    let pairs: Vec<_> = scanned.states.into_iter().map(|entries| entries.pairs).collect();
+    let pairs: Vec<_> = scanned.states.into_iter().map(|entries| entries.edges).collect();
     let (numbered, is_bipartite) = match names {
-        None => (Numbered::consecutive(context, pairs, rows, 0), false),
+        None => (Counted::number(context, pairs, rows, 0), false),
         Some([rows, columns]) => {
             let is_bipartite = !columns.iter().any(|name| rows.contains(name));
             (between_names(&input, options, pairs, [rows, columns])?, is_bipartite)
         }
     };
-    let hash = |from: Vertex, to: Vertex| mix(u64::from(from) << 32 | u64::from(to));
-    let asymmetry = numbered
+    let mut weights = numbered.weights.iter().flatten();
+    let marks = numbered
         .pairs
         .iter()
         .flatten()
-        .fold(0u64, |sum, &[a, b]| sum.wrapping_add(hash(a, b).wrapping_sub(hash(b, a))));
+        .map(|&ends| arc_mark(ends, *weights.next().unwrap_or(&0.0)));
+    let asymmetry = marks.fold(0, u64::wrapping_add);
     let declared = match comm.sum(asymmetry as usize)? {
         _ if is_bipartite => Declared::Undirected,
         0 => Declared::BothEnds,
         _ => Declared::Directed,
     };
-    Ok(Parsed::new(Content::Pairs(numbered), declared).weighted(has_weights))
+    Ok(Parsed::new(Content::Pairs(numbered), declared).weighted(has_weights || options.weighted))
 }
 
 type Names<'a> = Vec<&'a [u8]>;
@@ -228,21 +242,29 @@ fn vertex_names<'a>(
 fn between_names(
     input: &Input,
     options: &ReadOptions,
-    pairs: Vec<Vec<[Vertex; 2]>>,
+    blocks: Vec<Counted>,
     [rows, columns]: [Names; 2],
 ) -> Result<Numbered> {
     let all = || rows.iter().chain(&columns);
     let has_names =
         options.names.unwrap_or_else(|| all().any(|name| !fields::is_measure(dialect::bare(name))));
-    let push = |collected: &mut Collected, ends| match collected.push(has_names, 0, ends) {
+    let push = |collected: &mut Collected, ends, weight| match collected
+        .push(has_names, 0, ends, weight)
+    {
         Err(Fault::At(_, cause)) => Err(input.error(cause)),
         Err(Fault::Other(error)) => Err(error),
         Ok(()) => Ok(()),
     };
     let (mut edges, mut lone) = (Collected::default(), Collected::default());
-    all().try_for_each(|name| push(&mut lone, [name; 2].map(|name| *name)))?;
-    pairs.into_iter().flatten().try_for_each(|[row, column]| {
-        push(&mut edges, [rows[row.number()], columns[column.number()]])
-    })?;
+    all().try_for_each(|name| push(&mut lone, [name; 2].map(|name| *name), None))?;
+    for Counted { pairs, weights } in blocks {
+        for (at, [row, column]) in pairs.into_iter().enumerate() {
+            push(
+                &mut edges,
+                [rows[row.number()], columns[column.number()]],
+                weights.get(at).copied(),
+            )?;
+        }
+    }
     collected::number(input, has_names, vec![edges], vec![lone])
 }

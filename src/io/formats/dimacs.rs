@@ -1,13 +1,13 @@
 //! DIMACS: `c` comments, `p problem n m`, then `a u v w` for arcs or `e u v` for edges, from 1.
 
+use super::collected::Counted;
 use super::{Content, Declared, Parsed};
 use crate::error::Result;
-use crate::graph::numbering::Numbered;
 use crate::graph::vertex::Vertex;
 use crate::io::source::Fault;
 use crate::io::source::Input;
+use crate::io::text::weight::WeightRule;
 use crate::io::text::{fields, lines};
-use crate::util::memory::TryGrow;
 
 fn is_comment(line: &[u8]) -> bool {
     let mut words = lines::words(line);
@@ -36,7 +36,7 @@ pub fn resembles(input: &Input) -> bool {
     }
 }
 
-pub fn read(mut input: Input) -> Result<Parsed> {
+pub fn read(mut input: Input, rule: Option<WeightRule>) -> Result<Parsed> {
     let line = statements(&input)
         .next()
         .ok_or_else(|| input.error("the line 'p problem n m' is missing"))?;
@@ -50,22 +50,27 @@ pub fn read(mut input: Input) -> Result<Parsed> {
         ));
     };
     let directed = [&b"sp"[..], b"max", b"min", b"asn"].contains(problem);
+    // A minimum-cost flow's arc has its two bounds before its cost.
+    let weight_at = if *problem == b"min" { 3 } else { 1 };
     let vertices = super::check_declared_vertices(vertices, entries)
         .map_err(|cause| input.error_at(number, cause))?;
     let is_weighted =
         |line: lines::Line| lines::words(line.text).nth(3).is_some_and(|weight| weight != b"1");
-    let has_weights = statements(&input).skip(1).take(200).any(is_weighted);
-    let scanned = input.scan(start, |pairs: &mut Vec<[Vertex; 2]>, chunk| {
+    let has_weights = rule.is_some() || statements(&input).skip(1).take(200).any(is_weighted);
+    let scanned = input.scan(start, |pairs: &mut Counted, chunk| {
         for (at, line) in lines::chunk_lines(chunk) {
             if let Some(pair) =
                 parse(line, directed, vertices as u64).map_err(|cause| Fault::At(at, cause))?
             {
-                pairs.try_push(pair)?;
+                let mut numbers =
+                    lines::words(line).skip_while(|word| word[0].is_ascii_alphabetic());
+                let weight = rule.map(|rule| rule.parse(numbers.nth(1 + weight_at))).transpose();
+                pairs.push(pair, weight.map_err(|cause| Fault::At(at, cause))?)?;
             }
         }
         Ok(())
     })?;
-    let found = input.context.comm().sum(scanned.states.iter().map(Vec::len).sum())?;
+    let found = Counted::total(input.context, &scanned.states)?;
     // Some colouring instances list each edge twice.
     if directed || Some(found as u64) != entries.checked_mul(2) {
         super::check_count(
@@ -76,7 +81,7 @@ pub fn read(mut input: Input) -> Result<Parsed> {
             found,
         )?;
     }
-    let content = Content::Pairs(Numbered::consecutive(input.context, scanned.states, vertices, 1));
+    let content = Content::Pairs(Counted::number(input.context, scanned.states, vertices, 1));
     Ok(Parsed::new(content, if directed { Declared::Directed } else { Declared::Undirected })
         .weighted(has_weights))
 }

@@ -3,17 +3,19 @@
 use std::path::Path;
 
 use super::collected::{self, Collected, Oddities};
-use super::{Content, Declared, Parsed, name_rows, number_rows};
+use super::{Content, Declared, Parsed, name_rows, number_rows, weight_cells};
 use crate::error::Result;
 use crate::graph::ids::Directory;
 use crate::graph::vertex::Vertex;
 use crate::io::ReadOptions;
 use crate::io::output::Output;
-use crate::io::output::field::Field;
+use crate::io::output::field::{Field, Kind};
 use crate::io::output::subject::Subject;
 use crate::io::source::{Fault, Input};
 use crate::io::table::{self, Description, NAMES_MARK};
 use crate::io::text::{fields, lines};
+use crate::util::memory::TryGrow;
+use crate::util::push_real;
 use crate::util::rows::Rows;
 
 pub fn read(mut input: Input, options: &ReadOptions) -> Result<Parsed> {
@@ -23,6 +25,8 @@ pub fn read(mut input: Input, options: &ReadOptions) -> Result<Parsed> {
             for (at, line) in lines::chunk_lines(chunk) {
                 let row = name_rows::two_cells(line, &table, &mut own.oddities);
                 if let Some([from, to]) = row.map_err(|cause| Fault::At(at, cause))? {
+                    let weight = weight_cells::of_row(chunk, at, &table, &mut own.oddities);
+                    own.names.weights.try_extend(weight.map_err(|cause| Fault::At(at, cause))?)?;
                     own.names.push(&from, &to)?;
                 }
             }
@@ -30,8 +34,8 @@ pub fn read(mut input: Input, options: &ReadOptions) -> Result<Parsed> {
         }),
         false => input.scan_parts(table.layout(), |own: &mut Collected, chunk| {
             let Collected { ids, oddities, .. } = own;
-            number_rows::for_each_pair(chunk, &table, Some(oddities), |_, from, to| {
-                Ok(ids.push(from, to)?)
+            number_rows::for_each_pair(chunk, &table, Some(oddities), |_, ends, weight| {
+                Ok(ids.push_weighted(ends, weight)?)
             })
         }),
     }?;
@@ -59,7 +63,7 @@ pub fn read(mut input: Input, options: &ReadOptions) -> Result<Parsed> {
     let content = Content::Pairs(collected::number(&input, table.has_names, states, Vec::new())?);
     Ok(Parsed {
         table: Some(table.info()),
-        ..Parsed::new(content, declared).weighted(table.remarks.has_weights)
+        ..Parsed::new(content, declared).weighted(table.remarks.has_weights || options.weighted)
     })
 }
 
@@ -122,8 +126,9 @@ pub fn write<'a>(graph: &'a Subject, path: &Path) -> Result<Vec<Output<'a>>> {
     let (ends, is_marked) = (graph.id_kind()?, graph.has_names_like_numbers()?);
     // Names like `007` would read back as numbers from a plain header.
     let names = if is_marked { ["source_name", "target_name"] } else { ["source", "target"] };
-    let mut output =
-        Output::for_rows(graph.context(), path, &names.map(|name| Field::new(name, ends)))?;
+    let mut fields = Vec::from(names.map(|name| Field::new(name, ends)));
+    fields.extend(graph.weights().map(|_| Field::new("weight", Kind::Real)));
+    let mut output = Output::for_rows(graph.context(), path, &fields)?;
     if graph.has_names() && !output.is_table() {
         output.append_once(format!("{NAMES_MARK}\n").as_bytes())?;
     }
@@ -140,7 +145,7 @@ pub fn append(
 ) -> Result<()> {
     // Names are quoted if the reader could take a part of them for a delimiter or a comment.
     const SPECIAL: &[u8] = b" \t,;|#%/(";
-    let directed = graph.is_directed();
+    let (directed, weights) = (graph.is_directed(), graph.weights());
     let reversed =
         graph.whole().filter(|_| with_isolated).map(|whole| whole.reversed()).transpose()?;
     let incoming = reversed.as_ref().map(|reversed| reversed.rows());
@@ -155,8 +160,13 @@ pub fn append(
         directory.spell_quoting(from, SPECIAL, text);
         text.push(b' ');
         let opening = start..text.len();
-        for &to in row {
+        for (&to, from_end) in row.iter().zip((1..=row.len()).rev()) {
             directory.spell_quoting(to, SPECIAL, text);
+            if let Some(weights) = weights {
+                text.push(b' ');
+                let weight = || weights.get(rows.span(local).end - from_end);
+                push_real(text, if to == from { 0.0 } else { weight() });
+            }
             text.push(b'\n');
             text.extend_from_within(opening.clone());
         }

@@ -14,6 +14,7 @@ use crate::io::output::{Output, name};
 use crate::io::source::Fault;
 use crate::io::source::Input;
 use crate::io::table::Description;
+use crate::io::text::weight::WeightRule;
 use crate::io::text::{fields, lines};
 use crate::util::bits;
 
@@ -38,12 +39,19 @@ struct Properties {
     declared: Declared,
     /// The numbers of vertices and of edges, where given.
     counts: [Option<u64>; 2],
+    /// Which of an edge's properties is its weight.
+    weight_at: usize,
 }
 
 fn describe(context: &Context, path: &Path) -> Result<Properties> {
     let (vertex_file, edge_file) = (name::sibling(path, "v"), name::sibling(path, "e"));
-    let mut properties =
-        Properties { vertex_file, edge_file, declared: Declared::Nothing, counts: [None; 2] };
+    let mut properties = Properties {
+        vertex_file,
+        edge_file,
+        declared: Declared::Nothing,
+        counts: [None; 2],
+        weight_at: 0,
+    };
     // Files that were packed later are still listed by their plain names.
     let is_packed = name::unpacked(path) != path;
     let path = name::unpacked(path).with_extension("properties");
@@ -75,6 +83,10 @@ fn describe(context: &Context, path: &Path) -> Result<Properties> {
             ["edge-file", ..] if !is_packed => properties.edge_file = path.with_file_name(value),
             ["vertices", "meta"] => properties.counts[0] = count()?,
             ["edges", "meta"] => properties.counts[1] = count()?,
+            ["names", "edge-properties"] => {
+                let is_weight = |name: &str| name.trim() == "weight";
+                properties.weight_at = value.split(',').position(is_weight).unwrap_or(0);
+            }
             ["directed", ..] => {
                 properties.declared = match value.to_lowercase().as_str() {
                     "true" => Declared::Directed,
@@ -88,9 +100,11 @@ fn describe(context: &Context, path: &Path) -> Result<Properties> {
     Ok(properties)
 }
 
-pub fn read(input: Input) -> Result<Parsed> {
+pub fn read(input: Input, rule: Option<WeightRule>) -> Result<Parsed> {
     let context = input.context;
-    let Properties { vertex_file, edge_file, declared, counts } = describe(context, &input.path)?;
+    let Properties { vertex_file, edge_file, declared, counts, weight_at } =
+        describe(context, &input.path)?;
+    let weights = rule.map(|rule| (2 + weight_at, rule));
     let mut vertices = Input::open(context, &vertex_file)?;
     let listed = vertices.scan(vertices.first_line(), |loops: &mut IdPairs, chunk| {
         for (at, line) in lines::chunk_lines(chunk).filter(|(_, line)| !lines::is_comment(line)) {
@@ -102,7 +116,7 @@ pub fn read(input: Input) -> Result<Parsed> {
         }
         Ok(())
     })?;
-    let (edges, has_weights) = scan_edges(context, &edge_file, None)?;
+    let (edges, has_weights) = scan_edges(context, &edge_file, weights, None)?;
     for (blocks, promised, path) in
         [(&listed.states, counts[0], &vertex_file), (&edges, counts[1], &edge_file)]
     {
@@ -123,26 +137,25 @@ pub fn read(input: Input) -> Result<Parsed> {
         let Numbered { ids, holders: ranges, .. } = numbered;
         let id = Vertices::new(context, ranges, ids).id_of(vertex)?;
         let cause = format!("the vertex {id} is not in {}", vertex_file.display());
-        scan_edges(context, &edge_file, Some((id, &cause)))?;
+        scan_edges(context, &edge_file, None, Some((id, &cause)))?;
         return Err(error!(Input, "{}: {cause}", edge_file.display()));
     }
-    Ok(Parsed::new(Content::Pairs(numbered), declared).weighted(has_weights))
+    Ok(Parsed::new(Content::Pairs(numbered), declared).weighted(has_weights || rule.is_some()))
 }
 
 /// Collective. The edges and whether they have weights; or an error with the given cause at the first line that names `refused`.
 fn scan_edges(
     context: &Context,
     path: &Path,
+    weights: Option<(usize, WeightRule)>,
     refused: Option<(u64, &str)>,
 ) -> Result<(Vec<IdPairs>, bool)> {
     let mut input = Input::open(context, path)?;
-    let start = input.first_line();
-    let scanned = input.scan(start, |pairs: &mut IdPairs, chunk| {
-        number_rows::for_each_pair(chunk, &Description::plain(start), None, |at, from, to| {
-            match refused {
-                Some((id, cause)) if id == from || id == to => Err(Fault::At(at, cause.into())),
-                _ => Ok(pairs.push(from, to)?),
-            }
+    let table = Description { weights, ..Description::plain(input.first_line()) };
+    let scanned = input.scan(table.start, |pairs: &mut IdPairs, chunk| {
+        number_rows::for_each_pair(chunk, &table, None, |at, ends, weight| match refused {
+            Some((id, cause)) if ends.contains(&id) => Err(Fault::At(at, cause.into())),
+            _ => Ok(pairs.push_weighted(ends, weight)?),
         })
     })?;
     let first = input.head_lines().find(lines::Line::has_content);
@@ -178,10 +191,14 @@ pub fn write<'a>(graph: &'a Subject, path: &Path) -> Result<Vec<Output<'a>>> {
     let name = plain.file_stem().unwrap_or_default().to_string_lossy();
     let key = format!("graph.{}", name.replace(['=', ':', ' '], "-"));
     let (directed, n, m) = (graph.is_directed(), graph.vertex_count(), graph.edge_count()?);
-    let text = format!(
+    let mut text = format!(
         "{key}.vertex-file = {name}.v{packing}\n{key}.edge-file = {name}.e{packing}\n{key}.directed = {directed}\n\
          {key}.meta.vertices = {n}\n{key}.meta.edges = {m}\n"
     );
+    if graph.weights().is_some() {
+        text +=
+            &format!("{key}.edge-properties.names = weight\n{key}.edge-properties.types = real\n");
+    }
     let mut properties = create(&plain.with_extension("properties"))?;
     properties.append_once(text.as_bytes())?;
     Ok(vec![edges, vertices, properties])

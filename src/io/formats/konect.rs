@@ -1,6 +1,7 @@
 //! KONECT: `% sym|asym|bip weights`, maybe `% edges left right`, then an edge list from 1.
 //! A bipartite graph numbers its sides apart: right vertex j has the id left + j.
 
+use super::collected::Counted;
 use super::{Content, Declared, Parsed, number_rows};
 use crate::error::Result;
 use crate::graph::numbering::{self, IdPairs, Numbered};
@@ -8,8 +9,8 @@ use crate::graph::vertex::Vertex;
 use crate::io::source::Fault;
 use crate::io::source::Input;
 use crate::io::table::Description;
+use crate::io::text::weight::WeightRule;
 use crate::io::text::{fields, lines};
-use crate::util::memory::TryGrow;
 
 /// The words of the `index`-th line, if it is a comment.
 fn comment<'a>(input: &'a Input, index: usize) -> Option<Vec<&'a [u8]>> {
@@ -26,7 +27,7 @@ pub fn resembles(input: &Input) -> bool {
     kind(input).is_some()
 }
 
-pub fn read(input: Input) -> Result<Parsed> {
+pub fn read(input: Input, rule: Option<WeightRule>) -> Result<Parsed> {
     let kind =
         kind(&input).ok_or_else(|| input.error_at(1, "expected '% sym', '% asym' or '% bip'"))?;
     let weights =
@@ -36,12 +37,16 @@ pub fn read(input: Input) -> Result<Parsed> {
                      takes every edge that ever was";
         return Err(input.error_at(1, cause));
     }
-    let has_weights = ![&b"unweighted"[..], b"positive"].contains(&weights);
+    // A "positive" network may list a repeated edge once, with its count.
+    let has_weights = weights != b"unweighted" && (weights != b"positive" || rule.is_some());
+    let table = Description::plain_weighted(input.first_line(), rule.filter(|_| has_weights));
     let sizes: Vec<_> =
         comment(&input, 1).unwrap_or_default().into_iter().map(fields::parse_id).collect();
     let numbered = match sizes[..] {
-        [Ok(edges), Ok(left), Ok(right)] => read_sized(input, kind == "bip", edges, [left, right]),
-        _ => read_unsized(input, kind == "bip"),
+        [Ok(edges), Ok(left), Ok(right)] => {
+            read_sized(input, &table, kind == "bip", edges, [left, right])
+        }
+        _ => read_unsized(input, &table, kind == "bip"),
     }?;
     let declared = if kind == "asym" { Declared::Directed } else { Declared::Undirected };
     Ok(Parsed::new(Content::Pairs(numbered), declared).weighted(has_weights))
@@ -49,6 +54,7 @@ pub fn read(input: Input) -> Result<Parsed> {
 
 fn read_sized(
     mut input: Input,
+    table: &Description,
     is_bipartite: bool,
     edges: u64,
     [left, right]: [u64; 2],
@@ -57,28 +63,25 @@ fn read_sized(
         if is_bipartite { (left, [left, right]) } else { (0, [left.max(right); 2]) };
     let vertices = super::check_declared_vertices(shift.saturating_add(most[1]), edges);
     let vertices = vertices.map_err(|cause| input.error_at(2, cause))?;
-    let table = Description::plain(input.first_line());
-    let scanned = input.scan(table.start, |pairs: &mut Vec<[Vertex; 2]>, chunk| {
-        number_rows::for_each_pair(chunk, &table, None, |at, from, to| {
+    let scanned = input.scan(table.start, |pairs: &mut Counted, chunk| {
+        number_rows::for_each_pair(chunk, table, None, |at, [from, to], weight| {
             match [from, to].into_iter().zip(most).find(|&(id, most)| id == 0 || id > most) {
                 Some((id, most)) => {
                     Err(Fault::At(at, format!("the vertex id {id} is not from 1 to {most}")))
                 }
-                None => {
-                    Ok(pairs.try_push([from, shift + to].map(|id| Vertex::new(id as usize - 1)))?)
-                }
+                None => Ok(pairs
+                    .push([from, shift + to].map(|id| Vertex::new(id as usize - 1)), weight)?),
             }
         })
     })?;
-    let found = input.context.comm().sum(scanned.states.iter().map(Vec::len).sum())?;
+    let found = Counted::total(input.context, &scanned.states)?;
     super::check_count(&input, 2, "edges", edges, found)?;
-    Ok(Numbered::consecutive(input.context, scanned.states, vertices, 1))
+    Ok(Counted::number(input.context, scanned.states, vertices, 1))
 }
 
-fn read_unsized(mut input: Input, is_bipartite: bool) -> Result<Numbered> {
-    let table = Description::plain(input.first_line());
+fn read_unsized(mut input: Input, table: &Description, is_bipartite: bool) -> Result<Numbered> {
     let scanned = input.scan(table.start, |(pairs, left): &mut (IdPairs, u64), chunk| {
-        number_rows::for_each_pair(chunk, &table, None, |at, from, to| {
+        number_rows::for_each_pair(chunk, table, None, |at, [from, to], weight| {
             if is_bipartite && (to == 0 || (from | to) >> 63 == 1) {
                 return Err(Fault::At(
                     at,
@@ -86,7 +89,7 @@ fn read_unsized(mut input: Input, is_bipartite: bool) -> Result<Numbered> {
                 ));
             }
             *left = from.max(*left);
-            Ok(pairs.push(from, to)?)
+            Ok(pairs.push_weighted([from, to], weight)?)
         })
     })?;
     let (mut blocks, lefts): (Vec<_>, Vec<_>) = scanned.states.into_iter().unzip();
@@ -95,7 +98,10 @@ fn read_unsized(mut input: Input, is_bipartite: bool) -> Result<Numbered> {
         blocks = input.context.team().try_map(blocks, |block| {
             let (narrow, mut shifted) =
                 (block.narrow.into_iter().map(|pair| pair.map(u64::from)), IdPairs::default());
-            narrow.chain(block.wide).try_for_each(|[from, to]| shifted.push(from, left + to))?;
+            let mut weights = block.weights.into_iter().flatten();
+            for [from, to] in narrow.chain(block.wide) {
+                shifted.push_weighted([from, left + to], weights.next())?;
+            }
             Ok(shifted)
         })?;
     }

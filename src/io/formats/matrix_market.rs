@@ -3,18 +3,18 @@
 
 use std::path::Path;
 
+use super::collected::Counted;
 use super::{Content, Declared, Parsed, number_rows};
 use crate::error::Result;
-use crate::graph::numbering::Numbered;
 use crate::graph::vertex::Vertex;
 use crate::io::output::Output;
 use crate::io::output::subject::Subject;
 use crate::io::source::Fault;
 use crate::io::source::Input;
 use crate::io::table::Description;
+use crate::io::text::weight::WeightRule;
 use crate::io::text::{fields, lines};
-use crate::util::memory::TryGrow;
-use crate::util::push_number;
+use crate::util::{push_number, push_real};
 
 /// The words of the banner after `%%MatrixMarket`, in lower case.
 fn banner(input: &Input) -> Option<Vec<String>> {
@@ -32,7 +32,7 @@ pub fn resembles(input: &Input) -> bool {
     banner(input).is_some()
 }
 
-pub fn read(mut input: Input) -> Result<Parsed> {
+pub fn read(mut input: Input, rule: Option<WeightRule>) -> Result<Parsed> {
     let banner =
         banner(&input).ok_or_else(|| input.error_at(1, "the %%MatrixMarket banner is missing"))?;
     let says = |word: &str| banner.iter().any(|other| other == word);
@@ -40,9 +40,15 @@ pub fn read(mut input: Input) -> Result<Parsed> {
         return Err(input.error_at(1, "only a coordinate matrix is a graph; this one is not"));
     }
     let symmetric = ["symmetric", "skew-symmetric", "hermitian"].into_iter().any(says);
+    let rule = rule.filter(|_| !says("pattern"));
+    if rule.is_some() && ["complex", "skew-symmetric"].into_iter().any(says) {
+        return Err(
+            input.error_at(1, "the entries of a complex or skew-symmetric matrix are no weights")
+        );
+    }
     let line = input.head_lines().find(lines::Line::has_content);
     let line = line.ok_or_else(|| input.error("the file is truncated before its size line"))?;
-    let (number, table) = (line.number, Description::plain(line.after()));
+    let (number, table) = (line.number, Description::plain_weighted(line.after(), rule));
     let sizes: Vec<_> = lines::words(line.text).take(4).map(fields::parse_id).collect();
     let [Ok(rows), Ok(columns), Ok(entries)] = sizes[..] else {
         let cause = format!(
@@ -58,20 +64,20 @@ pub fn read(mut input: Input) -> Result<Parsed> {
     let vertices = super::check_declared_vertices(shift.saturating_add(columns), entries);
     let vertices = vertices.map_err(|cause| input.error_at(number, cause))?;
 
-    let scanned = input.scan(table.start, |pairs: &mut Vec<[Vertex; 2]>, chunk| {
-        number_rows::for_each_pair(chunk, &table, None, |at, row, column| {
+    let scanned = input.scan(table.start, |pairs: &mut Counted, chunk| {
+        number_rows::for_each_pair(chunk, &table, None, |at, [row, column], weight| {
             if row.wrapping_sub(1) >= rows || column.wrapping_sub(1) >= columns {
                 return Err(Fault::At(
                     at,
                     format!("the entry ({row}, {column}) is outside the {rows} x {columns} matrix"),
                 ));
             }
-            Ok(pairs.try_push([row, shift + column].map(|id| Vertex::new(id as usize - 1)))?)
+            Ok(pairs.push([row, shift + column].map(|id| Vertex::new(id as usize - 1)), weight)?)
         })
     })?;
-    let found = input.context.comm().sum(scanned.states.iter().map(Vec::len).sum())?;
+    let found = Counted::total(input.context, &scanned.states)?;
     super::check_count(&input, number, "entries", entries, found)?;
-    let content = Content::Pairs(Numbered::consecutive(input.context, scanned.states, vertices, 1));
+    let content = Content::Pairs(Counted::number(input.context, scanned.states, vertices, 1));
     Ok(Parsed::new(content, if symmetric { Declared::Undirected } else { Declared::Directed })
         .weighted(!says("pattern")))
 }
@@ -79,19 +85,25 @@ pub fn read(mut input: Input) -> Result<Parsed> {
 pub fn write<'a>(graph: &'a Subject, path: &Path) -> Result<Vec<Output<'a>>> {
     let (n, m, directed) = (graph.vertex_count(), graph.edge_count()?, graph.is_directed());
     let symmetry = if directed { "general" } else { "symmetric" };
+    let weights = graph.weights();
+    let field =
+        weights.map_or("pattern", |weights| if weights.are_whole() { "integer" } else { "real" });
     let mut output = Output::create(graph.context(), path)?;
     output.append_once(
-        format!("%%MatrixMarket matrix coordinate pattern {symmetry}\n{n} {n} {m}\n").as_bytes(),
+        format!("%%MatrixMarket matrix coordinate {field} {symmetry}\n{n} {n} {m}\n").as_bytes(),
     )?;
     graph.for_each(&mut |first, rows| {
         output.append(rows.count(), |local, text| {
             // A symmetric matrix stores its lower triangle.
-            for &to in
-                rows.row(local).iter().take_while(|&&to| directed || to.number() < first + local)
-            {
+            let arcs = rows.row(local).iter().zip(rows.span(local));
+            for (&to, arc) in arcs.take_while(|(to, _)| directed || to.number() < first + local) {
                 push_number(text, (first + local + 1) as u64);
                 text.push(b' ');
                 push_number(text, u64::from(to) + 1);
+                if let Some(weights) = weights {
+                    text.push(b' ');
+                    push_real(text, weights.get(arc));
+                }
                 text.push(b'\n');
             }
         })

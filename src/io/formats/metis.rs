@@ -3,10 +3,12 @@
 use std::ops::Range;
 use std::path::Path;
 
+use super::collected::Counted;
 use super::{Content, Declared, Parsed};
 use crate::error::Result;
+use crate::graph::assignments::Assignments;
 use crate::graph::build::count_loops;
-use crate::graph::numbering::{Numbered, check_vertex_count};
+use crate::graph::numbering::check_vertex_count;
 use crate::graph::vertex::Vertex;
 use crate::io::output::Output;
 use crate::io::output::subject::Subject;
@@ -15,14 +17,17 @@ use crate::io::source::Input;
 use crate::io::source::scan::Scanned;
 use crate::io::text::fields;
 use crate::io::text::lines::{self, Line};
+use crate::io::text::weight::{self, WeightRule};
 use crate::util::memory::TryGrow;
-use crate::util::push_number;
+use crate::util::{push_number, push_real};
 
 struct Header {
     vertices: u64,
     edges: u64,
     /// The sizes and weights that open each line.
     leading: usize,
+    /// How many of those are weights. They come last.
+    vertex_weights: usize,
     edge_weights: bool,
 }
 
@@ -32,6 +37,8 @@ struct Lines {
     /// The lines up to the last one that is not blank.
     used: usize,
     pairs: Range<usize>,
+    /// The first weight of the vertex on each line that has any, if they are read.
+    weights: Vec<(usize, String)>,
 }
 
 impl Header {
@@ -48,8 +55,9 @@ impl Header {
         if ![0, 1, 10, 11, 100, 101, 110, 111].contains(&format) {
             return Err(format!("the header's fmt is {format}, not three binary digits"));
         }
-        let leading = (format / 100 + format / 10 % 10 * weights) as usize;
-        Ok(Self { vertices, edges, leading, edge_weights: format % 10 == 1 })
+        let vertex_weights = (format / 10 % 10 * weights) as usize;
+        let leading = format as usize / 100 + vertex_weights;
+        Ok(Self { vertices, edges, leading, vertex_weights, edge_weights: format % 10 == 1 })
     }
 
     /// Calls `emit` with each neighbour on the line `chunk[line]`, counted from 0.
@@ -90,6 +98,24 @@ impl Header {
             _ => Ok(()),
         }
     }
+
+    /// Appends the weights of the edges on a sound `line`, and gives that of its vertex.
+    fn weigh(
+        &self,
+        at: usize,
+        line: &[u8],
+        rule: WeightRule,
+        edges: &mut Vec<f64>,
+    ) -> Result<Option<String>, Fault> {
+        let (words, fault) = (lines::words(line), |cause| Fault::At(at, cause));
+        if self.edge_weights {
+            for word in words.clone().skip(self.leading + 1).step_by(2) {
+                edges.try_push(rule.parse(Some(word)).map_err(fault)?)?;
+            }
+        }
+        let own = words.take(self.leading).nth(self.leading - self.vertex_weights);
+        own.map(weight::of_vertex).transpose().map_err(fault)
+    }
 }
 
 fn header_line<'a>(input: &'a Input) -> Option<Line<'a>> {
@@ -128,7 +154,7 @@ fn head_is_consistent(input: &Input) -> Option<bool> {
     Some(symmetric && fits && if input.complete { adds_up } else { !uniform })
 }
 
-pub fn read(mut input: Input) -> Result<Parsed> {
+pub fn read(mut input: Input, rule: Option<WeightRule>) -> Result<Parsed> {
     let context = input.context;
     let line = header_line(&input).ok_or_else(|| input.error("the METIS header is missing"))?;
     let header = Header::parse(&line).map_err(|cause| input.error_at(line.number, cause))?;
@@ -136,24 +162,32 @@ pub fn read(mut input: Input) -> Result<Parsed> {
         check_vertex_count(header.vertices).map_err(|c| input.error_at(line.number, c))?;
     let (number, start) = (line.number, line.after());
 
-    let Scanned { states: mut pairs, chunks } =
-        input.scan(start, |pairs: &mut Vec<[Vertex; 2]>, chunk| {
-            let (first, mut count, mut used) = (pairs.len(), 0, 0);
+    let Scanned { states: mut blocks, chunks } =
+        input.scan(start, |own: &mut Counted, chunk| {
+            let (first, mut count, mut used, mut weights) = (own.pairs.len(), 0, 0, Vec::new());
             for (at, line) in lines::chunk_lines(chunk).filter(|(_, l)| !lines::is_comment(l)) {
-                let emit = |to| pairs.try_push([Vertex::new(count), to]);
+                let emit = |to| own.pairs.try_push([Vertex::new(count), to]);
                 header.for_each_neighbour(chunk, at..at + line.len(), emit)?;
+                if let Some(rule) = rule {
+                    let weight = header.weigh(at, line, rule, &mut own.weights)?;
+                    weights.try_extend(weight.map(|weight| (count, weight)))?;
+                }
                 count += 1;
                 used = if line.trim_ascii().is_empty() { used } else { count };
             }
-            Ok(Lines { count, used, pairs: first..pairs.len() })
+            Ok(Lines { count, used, pairs: first..own.pairs.len(), weights })
         })?;
 
     let (firsts, lines) = input.count_before(&chunks, |lines| lines.count)?;
-    let mut used = 0;
-    for (chunk, first) in chunks.iter().zip(firsts).filter(|(chunk, _)| chunk.summary.used > 0) {
+    let (mut used, mut vertex_weights) = (0, Assignments::default());
+    for (chunk, first) in chunks.into_iter().zip(firsts).filter(|(chunk, _)| chunk.summary.used > 0)
+    {
         used = used.max(first + chunk.summary.used);
-        let pairs = &mut pairs[chunk.thread][chunk.summary.pairs.clone()];
+        let pairs = &mut blocks[chunk.thread].pairs[chunk.summary.pairs];
         pairs.iter_mut().for_each(|[from, _]| *from = Vertex::new(first + from.number()));
+        for (line, weight) in chunk.summary.weights {
+            vertex_weights.push(&(first + line).to_be_bytes(), weight)?;
+        }
     }
     let used = context.comm().max(used)?;
     // The blank line of a last, isolated vertex may lack its line end.
@@ -165,9 +199,18 @@ pub fn read(mut input: Input) -> Result<Parsed> {
         );
         return Err(input.error_at(number, cause));
     }
-    check_edge_count(&input, &pairs, header.edges, format_args!("line {number}"))?;
-    let numbered = Numbered::consecutive(context, pairs, vertices, 1);
-    Ok(Parsed::new(Content::Pairs(numbered), Declared::BothEnds).weighted(header.edge_weights))
+    let numbered = Counted::number(context, blocks, vertices, 1);
+    check_edge_count(&input, &numbered.pairs, header.edges, format_args!("line {number}"))?;
+    let content = match header.vertex_weights * usize::from(rule.is_some()) {
+        0 => Content::Pairs(numbered),
+        count => {
+            if count > 1 {
+                input.note(format!("of each vertex's {count} weights, only the first is kept"));
+            }
+            Content::VertexWeightedPairs(numbered, vec![vertex_weights])
+        }
+    };
+    Ok(Parsed::new(content, Declared::BothEnds).weighted(header.edge_weights))
 }
 
 /// Collective. Checks a header's edge count against lists that hold each edge at both ends.
@@ -191,13 +234,28 @@ pub fn check_edge_count(
 }
 
 pub fn write<'a>(graph: &'a Subject, path: &Path) -> Result<Vec<Output<'a>>> {
+    graph.require_whole_weights(path, 0..=u32::MAX.into())?;
+    let (weights, of_vertices) =
+        (graph.weights(), graph.whole().and_then(|whole| whole.vertex_weights()));
+    let format = ["", " 001", " 010", " 011"]
+        [2 * usize::from(of_vertices.is_some()) + usize::from(weights.is_some())];
     let mut output = Output::create(graph.context(), path)?;
-    output.append_once(format!("{} {}\n", graph.vertex_count(), graph.edge_count()?).as_bytes())?;
+    output.append_once(
+        format!("{} {}{format}\n", graph.vertex_count(), graph.edge_count()?).as_bytes(),
+    )?;
     graph.for_each(&mut |_, rows| {
         output.append(rows.count(), |local, text| {
-            for &to in rows.row(local) {
+            if let Some(own) = of_vertices {
+                push_number(text, own[local].into());
+                text.push(b' ');
+            }
+            for (&to, arc) in rows.row(local).iter().zip(rows.span(local)) {
                 push_number(text, u64::from(to) + 1);
                 text.push(b' ');
+                if let Some(weights) = weights {
+                    push_real(text, weights.get(arc));
+                    text.push(b' ');
+                }
             }
             text.pop_if(|last| *last == b' ');
             text.push(b'\n');

@@ -21,15 +21,19 @@ pub mod pairs;
 pub mod parquet;
 pub mod sg;
 pub mod tve;
+mod weight_cells;
 
+use super::ReadOptions;
 use super::source::Input;
 use crate::context::Context;
 use crate::error::{Result, ensure};
+use crate::graph::assignments::{Assignments, Key};
 use crate::graph::ids::{Ids, Vertices};
-use crate::graph::labels::{Assignments, Key, Labels};
+use crate::graph::labels::Labels;
 use crate::graph::numbering::{Numbered, check_vertex_count};
 use crate::graph::ranges::Ranges;
 use crate::graph::vertex::Vertex;
+use crate::graph::weights::Weights;
 use crate::graph::{Graph, Origin, Pairing, TableInfo};
 use crate::util::rows::Rows;
 
@@ -50,14 +54,35 @@ enum Content {
     Pairs(Numbered),
     /// With the labels of the vertices, by id.
     LabelledPairs(Numbered, Vec<Assignments>),
-    /// The own vertices' ids and neighbours, maybe unsorted.
-    Rows(Ranges, Ids, Rows<Vertex>, Option<Labels>),
+    /// With the weights of the vertices, by place.
+    VertexWeightedPairs(Numbered, Vec<Assignments>),
+    Rows(Own),
+}
+
+/// What a file holds for the own vertices.
+struct Own {
+    ranges: Ranges,
+    ids: Ids,
+    /// Maybe unsorted.
+    rows: Rows<Vertex>,
+    weights: Option<Weights>,
+    vertex_weights: Option<Vec<u32>>,
+    labels: Option<Labels>,
+}
+
+impl Own {
+    /// With ids from 0, and nothing else.
+    fn new(ranges: Ranges, rows: Rows<Vertex>, weights: Option<Weights>) -> Self {
+        let ids = Ids::Consecutive { first: 0 };
+        Self { ranges, ids, rows, weights, vertex_weights: None, labels: None }
+    }
 }
 
 /// What every format's reader returns.
 pub struct Parsed {
     content: Content,
     declared: Declared,
+    /// Whether the edges have weights. If the caller has asked for them, the content has them.
     has_weights: bool,
     table: Option<TableInfo>,
 }
@@ -76,27 +101,43 @@ impl Parsed {
         self,
         context: &Context,
         format: &'static str,
-        directed: Option<bool>,
+        &ReadOptions { directed, weighted, merge, .. }: &ReadOptions,
     ) -> Result<Graph> {
         let Self { content, declared, has_weights, table } = self;
+        let weighs_vertices = matches!(
+            content,
+            Content::VertexWeightedPairs(..) | Content::Rows(Own { vertex_weights: Some(_), .. })
+        );
+        ensure!(!weighted || has_weights || weighs_vertices, Input, "the file has no weights");
         let pairing = match (directed, declared) {
             (Some(true), _) | (None, Declared::Directed) => Pairing::Arcs,
             (_, Declared::BothEnds) => Pairing::HalfEdges { strict: directed.is_none() },
             _ => Pairing::Edges,
         };
         let described_as_directed = directed.is_none() && declared == Declared::DirectedInComments;
-        let origin =
-            Origin { format, described_as_directed, has_weights, table, ..Origin::default() };
+        let origin = Origin {
+            format,
+            described_as_directed,
+            has_weights,
+            keeps_weights: weighted && has_weights,
+            merge,
+            table,
+            ..Origin::default()
+        };
         match content {
             Content::Pairs(numbered) => Graph::assemble(context, numbered, pairing, origin, None),
             Content::LabelledPairs(numbered, labels) => {
                 Graph::assemble(context, numbered, pairing, origin, None)?
                     .assign_labels(labels, Key::Vertex)
             }
-            Content::Rows(ranges, ids, rows, labels) => {
-                let graph =
-                    Graph::adopt(Vertices::new(context, ranges, ids), rows, pairing, origin)?;
-                Ok(graph.relabelled(labels.map(Into::into)))
+            Content::VertexWeightedPairs(numbered, weights) => {
+                Graph::assemble(context, numbered, pairing, origin, None)?
+                    .assign_vertex_weights(weights, Key::Position)
+            }
+            Content::Rows(Own { ranges, ids, rows, weights, vertex_weights, labels }) => {
+                let vertices = Vertices::new(context, ranges, ids);
+                let graph = Graph::adopt(vertices, (rows, weights), pairing, origin)?;
+                Ok(graph.relabelled(labels.map(Into::into)).with_own_vertex_weights(vertex_weights))
             }
         }
     }

@@ -1,20 +1,21 @@
 //! Rows whose ends are numbers.
 
 use super::collected::Oddities;
+use super::weight_cells;
 use crate::io::source::Fault;
 use crate::io::table::Description;
-use crate::io::text::dialect::{self, Dialect};
+use crate::io::text::dialect;
 use crate::io::text::fields;
 use crate::io::text::lines::{self, BYTE_ORDER_MARK};
 
-/// Calls `emit(position, source, target)` for each row of the chunk. Only an edge list has a use
+/// Calls `emit(position, ends, weight)` for each row of the chunk. Only an edge list has a use
 /// for the `oddities`.
 #[inline]
 pub fn for_each_pair(
     chunk: &[u8],
     table: &Description,
     oddities: Option<&mut Oddities>,
-    mut emit: impl FnMut(usize, u64, u64) -> Result<(), Fault>,
+    mut emit: impl FnMut(usize, [u64; 2], Option<f64>) -> Result<(), Fault>,
 ) -> Result<(), Fault> {
     let (may_be_names, mut unused) = (oddities.is_some(), Oddities::default());
     let oddities = oddities.unwrap_or(&mut unused);
@@ -24,13 +25,16 @@ pub fn for_each_pair(
         &[delimiter] => Some([delimiter; 2]),
         _ => None,
     };
+    let weight = |at: usize, oddities: &mut Oddities| {
+        weight_cells::of_row(chunk, at, table, oddities).map_err(|cause| Fault::At(at, cause))
+    };
     let mut at = 0;
     while at < chunk.len() {
         while let Some(dividers) = dividers
             && let Some((from, to, end)) =
                 clean_row(chunk, at, dividers, &mut oddities.has_leading_zeros)
         {
-            emit(at, from, to)?;
+            emit(at, [from, to], weight(at, oddities)?)?;
             at = end + 1;
         }
         if at >= chunk.len() {
@@ -39,7 +43,7 @@ pub fn for_each_pair(
         let end = lines::line_end(chunk, at);
         let row = any_row(&chunk[at..end], table, oddities, may_be_names);
         if let Some([from, to]) = row.map_err(|cause| Fault::At(at, cause))? {
-            emit(at, from, to)?;
+            emit(at, [from, to], weight(at, oddities)?)?;
         }
         at = end + 1;
     }
@@ -93,9 +97,7 @@ fn any_row(
             fields::quote(line.trim_ascii())
         ));
     }
-    // Hand-edited files mix tabs and spaces. With more columns, two tabs may be an empty cell.
-    let loose = table.dialect == Dialect::TAB && (table.width == 2 || !line.contains(&b'\t'));
-    let mut cells = if loose { Dialect::SPACE } else { table.dialect }.split(line);
+    let mut cells = table.dialect_of(line).split(line);
     let [source, target] = table.columns;
     let mut ends = [cells.nth(source.min(target)), cells.nth(source.abs_diff(target) - 1)];
     if target < source {

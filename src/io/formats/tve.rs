@@ -1,11 +1,10 @@
 //! The labelled graphs of gSpan, GraMi and the subgraph-matching benchmarks: maybe a line `t …`,
 //! then `v id label [degree]` and `e u v [label]`.
 
-use super::collected::Oddities;
+use super::collected::{self, Collected};
 use super::{Content, Declared, Parsed};
 use crate::error::Result;
-use crate::graph::labels::Assignments;
-use crate::graph::numbering::{self, IdPairs};
+use crate::graph::assignments::Assignments;
 use crate::io::source::{Fault, Input};
 use crate::io::text::dialect::Dialect;
 use crate::io::text::fields;
@@ -31,13 +30,12 @@ pub fn resembles(input: &Input) -> bool {
 
 #[derive(Default)]
 struct Statements {
-    edges: IdPairs,
+    edges: Collected,
     /// As loops.
-    vertices: IdPairs,
+    vertices: Collected,
     labels: Assignments,
     /// The least and the largest hash of an edge's label.
     edge_labels: Option<[u32; 2]>,
-    oddities: Oddities,
 }
 
 impl Statements {
@@ -46,14 +44,14 @@ impl Statements {
         let id = |word| fields::id(word).map_err(|cause| fault(format!("the vertex id {cause}")));
         match [words.next(), words.next(), words.next()] {
             [Some(b"v"), Some(vertex), Some(label)] => {
-                let (vertex, label) = (id(vertex)?, self.oddities.name(label).map_err(fault)?);
-                let label =
-                    fields::label(&label).ok_or_else(|| fault("the label is empty".into()))?;
-                self.vertices.push(vertex, vertex)?;
+                let (vertex, label) =
+                    (id(vertex)?, self.vertices.oddities.name(label).map_err(fault)?);
+                let label = fields::label(&label).map_err(fault)?;
+                self.vertices.ids.push(vertex, vertex)?;
                 self.labels.push(&vertex.to_be_bytes(), label)?;
             }
             [Some(b"e"), Some(from), Some(to)] => {
-                self.edges.push(id(from)?, id(to)?)?;
+                self.edges.ids.push(id(from)?, id(to)?)?;
                 let hash = words.next().map_or(0, fingerprint) as u32;
                 let [least, most] = self.edge_labels.unwrap_or([hash; 2]);
                 self.edge_labels = Some([least.min(hash), most.max(hash)]);
@@ -91,7 +89,8 @@ pub fn read(mut input: Input) -> Result<Parsed> {
         })?
         .states;
     let comm = input.context.comm();
-    let count = |of: fn(&Statements) -> &IdPairs| states.iter().map(|own| of(own).count()).sum();
+    let count =
+        |of: fn(&Statements) -> &Collected| states.iter().map(|own| of(own).ids.count()).sum();
     let [vertices, edges] = comm.sums([count(|own| &own.vertices), count(|own| &own.edges)])?;
     // The line is `t n m`, or else `t id n`.
     if let [Ok(first), Ok(second)] = sizes[..]
@@ -111,15 +110,12 @@ pub fn read(mut input: Input) -> Result<Parsed> {
     if comm.min(hashes().min().unwrap_or(u32::MAX))? < comm.max(hashes().max().unwrap_or(0))? {
         input.note("the labels of the edges are ignored");
     }
-    Oddities::note(&input, states.iter().map(|own| &own.oddities))?;
     let (mut blocks, mut lone, mut labels) = (Vec::new(), Vec::new(), Vec::new());
     for own in states {
         blocks.push(own.edges);
         lone.push(own.vertices);
         labels.push(own.labels);
     }
-    let kept = blocks.len();
-    let mut numbered = numbering::number(input.context, blocks.into_iter().chain(lone).collect())?;
-    numbered.pairs.truncate(kept);
+    let numbered = collected::number(&input, false, blocks, lone)?;
     Ok(Parsed::new(Content::LabelledPairs(numbered, labels), Declared::Nothing))
 }

@@ -10,6 +10,7 @@ use super::parquet;
 use crate::error::{Result, error};
 use crate::io::text::dialect::Dialect;
 use crate::io::text::{fields, lines};
+use crate::util::push_quoted;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Form {
@@ -131,12 +132,12 @@ impl Encoding {
             |byte: &u8| byte.is_ascii_alphanumeric() || b"_.-:@".contains(byte) || !byte.is_ascii();
         let is_like_header = self.fields.iter().any(|field| field.name.as_bytes() == text);
         if fields::is_like_formula(text) {
-            fields::push_quoted(out, &[b"'", text].concat());
+            push_quoted(out, &[b"'", text].concat());
         } else if is_like_header
             || !text.iter().all(is_plain)
             || text.starts_with(lines::BYTE_ORDER_MARK)
         {
-            fields::push_quoted(out, text);
+            push_quoted(out, text);
         } else {
             out.extend_from_slice(text);
         }

@@ -1,14 +1,16 @@
 //! What the graph writers write: a graph in memory, or one that is made and written slab by slab.
 
 use std::cell::Cell;
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
+use std::path::Path;
 
 use super::field::Kind;
 use crate::context::Context;
-use crate::error::Result;
+use crate::error::{Result, ensure};
 use crate::graph::Graph;
 use crate::graph::ids::Directory;
 use crate::graph::vertex::Vertex;
+use crate::graph::weights::{Stored, Weights};
 use crate::io::text::{dialect, fields};
 use crate::util::even_share;
 use crate::util::rows::Rows;
@@ -51,6 +53,25 @@ impl<'a> Subject<'a> {
 
     pub fn is_directed(&self) -> bool {
         self.whole().is_some_and(Graph::is_directed)
+    }
+
+    /// Only a whole graph has any, so they run alongside the one slab's neighbours.
+    pub fn weights(&self) -> Option<&Weights> {
+        self.whole().and_then(Graph::weights)
+    }
+
+    /// Refuses weights that are not whole numbers within the `bounds` of the format of `path`.
+    pub fn require_whole_weights(&self, path: &Path, bounds: RangeInclusive<i64>) -> Result<()> {
+        let Some(weights) = self.weights() else { return Ok(()) };
+        let (least, most) = bounds.into_inner();
+        let has_fractions = matches!(&weights.stored, Stored::Real(all) if all.iter().any(|weight| weight.fract() != 0.0));
+        ensure!(
+            !has_fractions && weights.least >= least as f64 && weights.most <= most as f64,
+            Argument,
+            "{}: this format holds only whole weights from {least} to {most}",
+            path.display()
+        );
+        Ok(())
     }
 
     pub fn has_names(&self) -> bool {

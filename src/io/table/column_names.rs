@@ -85,7 +85,8 @@ pub fn ends(header: &[String]) -> Option<[usize; 2]> {
 }
 
 pub fn promises_names(header: &[String]) -> bool {
-    header.iter().map(|name| simplified(name)).eq(NAMED_ENDS)
+    let names: Vec<_> = header.iter().map(|name| simplified(name)).collect();
+    names.strip_suffix(&["weight".into()]).unwrap_or(&names) == NAMED_ENDS
 }
 
 pub fn is_id(name: &str) -> bool {
@@ -183,12 +184,8 @@ impl Chosen {
         self.0.iter().map(number).collect::<Option<Vec<_>>>().map(|all| [all[0], all[1]])
     }
 
-    pub fn has_weight(&self) -> bool {
-        self.0.len() == 3
-    }
-
-    /// The source and the target in a table of this `width`.
-    pub fn locate(&self, header: &[String], width: usize) -> Result<[usize; 2]> {
+    /// The source and the target in a table of this `width`, and any weight.
+    pub fn locate(&self, header: &[String], width: usize) -> Result<([usize; 2], Option<usize>)> {
         let find = |word: &String| {
             let is_called = |&at: &usize| header[at].to_lowercase() == word.to_lowercase();
             let called: Vec<_> = (0..header.len()).filter(is_called).collect();
@@ -202,6 +199,6 @@ impl Chosen {
         };
         let columns = self.0.iter().map(find).collect::<Result<Vec<_>>>()?;
         ensure!(columns[0] != columns[1], Input, "the source and the target are the same column");
-        Ok([columns[0], columns[1]])
+        Ok(([columns[0], columns[1]], columns.get(2).copied()))
     }
 }

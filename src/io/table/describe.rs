@@ -8,7 +8,7 @@ use super::profile::{Kind, Profile};
 use super::remarks::{self, Remarks};
 use super::sample::{Head, Sample};
 use super::shape::Grid;
-use super::{NAMES_MARK, delimiter, ends};
+use super::{NAMES_MARK, delimiter, ends, weight_column};
 use crate::error::{Error, Result};
 use crate::io::source::Input;
 use crate::io::text::dialect::Dialect;
@@ -121,6 +121,7 @@ impl Reading<'_> {
             |&at: &usize| at == preamble.rows || !description.repeats_header(rows[at].text);
         let data: Vec<_> =
             (preamble.rows..rows.len()).filter(is_data).map(|at| cells[at].clone()).collect();
+        let mut chosen_weight = None;
         if let Some(first) = rows.get(preamble.rows) {
             let refuse = |header: &[String], doubt: Doubt| {
                 self.input.error_at(first.number, doubt.explained(header, &data[0]))
@@ -135,7 +136,8 @@ impl Reading<'_> {
                 description.header.insert(0, String::new());
             }
             let grid = Grid { header: &description.header, ..grid };
-            description.columns = self.ends(&grid).map_err(|doubt| refuse(grid.header, doubt))?;
+            (description.columns, chosen_weight) =
+                self.columns(&grid).map_err(|doubt| refuse(grid.header, doubt))?;
             description.has_names = self.has_names.unwrap_or_else(|| {
                 column_names::promises_names(grid.header) || holds_names(&data, description.columns)
             });
@@ -161,7 +163,11 @@ impl Reading<'_> {
             description.columns,
             dialect.delimiter(),
         );
-        description.remarks.is_weight_chosen = self.chosen.is_some_and(Chosen::has_weight);
+        description.remarks.is_weight_chosen = chosen_weight.is_some();
+        let guess = || weight_column::choose(self.input, &description.header, description.columns);
+        let weights =
+            self.options.weight_rule().map(|rule| (chosen_weight.unwrap_or_else(guess), rule));
+        description.weights = weights;
         Ok(description)
     }
 
@@ -169,7 +175,17 @@ impl Reading<'_> {
         let is_said = self.chosen.is_some()
             || self.options.format == Some(Format::EdgeList)
             || column_names::ends(grid.header).is_some();
-        if is_said { Ok(()) } else { grid.refuse_other_layouts() }
+        // Three rows of three may as well be a matrix.
+        let is_plain = self.is_plainly_weighted(grid) && !(grid.is_whole && grid.rows.len() == 3);
+        if is_said || is_plain { Ok(()) } else { grid.refuse_other_layouts() }
+    }
+
+    /// Whether the rows are just two ends and a number, and are known to have weights.
+    fn is_plainly_weighted(&self, grid: &Grid) -> bool {
+        (self.options.weighted || self.input.extension() == "wel")
+            && grid.header.is_empty()
+            && grid.rows.iter().all(|row| row.len() <= 3)
+            && matches!(grid.rows[0][..], [from, to, weight] if fields::is_measure(weight) && Kind::of(from) == Kind::of(to))
     }
 
     /// Whether the rows open with their names, for which R's header has no cell. A header may as
@@ -202,14 +218,18 @@ impl Reading<'_> {
         })
     }
 
+    /// The ends, and the weight if the caller has chosen it.
+    fn columns(&self, grid: &Grid) -> Result<([usize; 2], Option<usize>), Doubt> {
+        let Some(chosen) = self.chosen else { return Ok((self.ends(grid)?, None)) };
+        let remedy = "give --columns such names or numbers, or see --header and --delimiter".into();
+        let doubt = |cause: Error| Doubt { cause: cause.to_string(), remedy };
+        chosen.locate(grid.header, grid.rows[0].len()).map_err(doubt)
+    }
+
     fn ends(&self, grid: &Grid) -> Result<[usize; 2], Doubt> {
         let width = grid.rows[0].len();
-        if let Some(chosen) = self.chosen {
-            let remedy =
-                "give --columns such names or numbers, or see --header and --delimiter".into();
-            return chosen
-                .locate(grid.header, width)
-                .map_err(|cause: Error| Doubt { cause: cause.to_string(), remedy });
+        if self.is_plainly_weighted(grid) {
+            return Ok([0, 1]);
         }
         let is_time =
             |&column: &usize| width > 2 && Profile::of(grid.rows, column).kind == Kind::Time;

@@ -8,6 +8,7 @@ use crate::io::source::parts::Layout;
 use crate::io::text::dialect::Dialect;
 use crate::io::text::fields;
 use crate::io::text::lines::{self, Line, Start};
+use crate::io::text::weight::WeightRule;
 
 #[derive(Clone)]
 pub struct Description {
@@ -20,6 +21,8 @@ pub struct Description {
     pub header: Vec<String>,
     /// The positions of the source and the target in a row.
     pub columns: [usize; 2],
+    /// That of the weight, and the weights to take, if they are read.
+    pub weights: Option<(usize, WeightRule)>,
     pub has_names: bool,
     /// The number of cells in the first row of data.
     pub width: usize,
@@ -47,6 +50,7 @@ impl Description {
             header_row: Vec::new(),
             header: Vec::new(),
             columns: [0, 1],
+            weights: None,
             has_names: false,
             width: 2,
             has_more_words: false,
@@ -56,6 +60,22 @@ impl Description {
             is_first_row_on_top: false,
             may_be_headed: false,
             remarks: Remarks::default(),
+        }
+    }
+
+    /// Like [`plain`](Self::plain), and then a weight if there is a `rule` for it.
+    pub fn plain_weighted(start: Start, rule: Option<WeightRule>) -> Self {
+        Self { weights: rule.map(|rule| (2, rule)), ..Self::plain(start) }
+    }
+
+    /// Hand-edited files mix tabs and spaces. With more columns, two tabs may be an empty cell.
+    #[inline]
+    pub fn dialect_of(&self, line: &[u8]) -> Dialect {
+        let may_mix = self.dialect == Dialect::TAB && !self.has_names;
+        if may_mix && (self.width == 2 || !line.contains(&b'\t')) {
+            Dialect::SPACE
+        } else {
+            self.dialect
         }
     }
 
@@ -103,6 +123,7 @@ impl Description {
             delimiter: Some(String::from_utf8_lossy(self.dialect.delimiter()).into()),
             header: self.header.clone(),
             columns: self.columns.map(|column| column as u64 + 1),
+            weight_column: self.weights.map(|(column, _)| column as u64 + 1),
         }
     }
 }

@@ -13,6 +13,7 @@ pub mod profile;
 pub mod remarks;
 pub mod sample;
 mod shape;
+pub mod weight_column;
 
 pub use describe::describe;
 pub use description::Description;

@@ -34,8 +34,8 @@ impl Remarks {
         if self.rows_say_directed && options.directed.is_none() {
             input.note("its rows say that they are directed, but they are read as undirected unless --directed is given");
         }
-        if self.is_weight_chosen {
-            input.note("the third of --columns is ignored: no kernel uses weights");
+        if self.is_weight_chosen && !options.weighted {
+            input.note("the third of --columns is ignored: no weights are read without --weighted");
         }
     }
 

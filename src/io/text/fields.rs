@@ -105,12 +105,12 @@ pub fn id(field: &[u8]) -> Result<u64, String> {
 }
 
 /// A label as it is compared: a whole number in its plain spelling, or else the text.
-pub fn label(field: &[u8]) -> Option<String> {
+pub fn label(field: &[u8]) -> Result<String, String> {
     match parse_id(field.trim_ascii()) {
-        Ok(number) => Some(number.to_string()),
-        Err(_) => Some(String::from_utf8_lossy(&utf8(field.trim_ascii())).into_owned()),
+        Ok(number) => Ok(number.to_string()),
+        Err(_) if field.trim_ascii().is_empty() => Err("the label is empty".into()),
+        Err(_) => Ok(String::from_utf8_lossy(&utf8(field.trim_ascii())).into_owned()),
     }
-    .filter(|label| !label.is_empty())
 }
 
 /// The field, with any bytes that are not UTF-8 taken as Latin-1, as Windows extends it.
@@ -167,15 +167,6 @@ pub fn has_leading_zero(field: &[u8]) -> bool {
 /// A table holds such a name with one more apostrophe in front.
 pub fn is_like_formula(text: &[u8]) -> bool {
     text.iter().find(|&&byte| byte != b'\'').is_some_and(|byte| b"=+-@\t".contains(byte))
-}
-
-/// Appends `text` in double quotes, with each quote in it doubled.
-pub fn push_quoted(out: &mut Vec<u8>, text: &[u8]) {
-    out.push(b'"');
-    for &byte in text {
-        out.extend(std::iter::repeat_n(byte, 1 + usize::from(byte == b'"')));
-    }
-    out.push(b'"');
 }
 
 /// A vertex's name or a label: a cell without its quotes, in UTF-8.

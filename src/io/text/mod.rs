@@ -5,3 +5,4 @@ pub mod dialect;
 pub mod fields;
 pub mod lines;
 pub mod quotes;
+pub mod weight;

@@ -62,7 +62,7 @@ impl Draft {
     }
 
     fn label(&mut self, vertex: usize, text: &str) -> Outcome {
-        let label = fields::label(text.as_bytes()).ok_or("the label is empty")?;
+        let label = fields::label(text.as_bytes())?;
         let slot = &mut self.shape.labels[vertex];
         if *slot != ANY && self.labels[*slot as usize] != label {
             return Err("the vertex already has another label".into());

@@ -123,7 +123,7 @@ fn load(graph: &Graph, options: &ScaleOptions) -> Result<(placement::Placed, Dff
     options.note_unread(graph, ScaleMethod::Dff);
     let mut seconds = DffSeconds::default();
     let placed = timed(&mut seconds.loading, || {
-        placement::on_workers(&graph.undirected()?, options.partition.as_deref())
+        placement::on_workers(&graph.underlying()?, options.partition.as_deref())
     })?;
     Ok((placed, seconds))
 }

@@ -3,26 +3,31 @@
 
 mod texts;
 
+use std::ops::Range;
 use std::path::Path;
 
 use bytemuck::{Pod, Zeroable, bytes_of, cast_slice, pod_read_unaligned};
 use crc32fast::Hasher;
 
 use super::arrays::{self, StoredRows, Take};
-use super::{Content, Declared, Parsed};
+use super::{Content, Declared, Own, Parsed};
 use crate::context::Context;
 use crate::error::Result;
 use crate::graph::ids::Ids;
 use crate::graph::numbering::check_vertex_count;
 use crate::graph::ranges::Ranges;
+use crate::graph::vertex_weights::MAX_VERTEX_WEIGHT;
+use crate::graph::weights::{Stored, Weights};
 use crate::io::output::Output;
 use crate::io::output::subject::Subject;
 use crate::io::source::Input;
+use crate::io::text::weight::WeightRule;
 use crate::util::{even_share, memory};
 
 const MAGIC: [u8; 8] = *b"\x89PURLIN\n";
-/// Version 2 adds the sections of names and labels. A graph with neither is written as version 1.
-const VERSION: u32 = 2;
+/// Version 2 adds the sections of names and labels, and version 3 those of weights. A graph is
+/// written in the first version that holds it.
+const VERSION: u32 = 3;
 const DIRECTED: u32 = 1;
 
 const OFFSETS: u32 = 1;
@@ -32,6 +37,12 @@ const NAME_OFFSETS: u32 = 4;
 const NAME_TEXT: u32 = 5;
 const LABELS: u32 = 6;
 const LABEL_TEXT: u32 = 7;
+const BYTE_WEIGHTS: u32 = 8;
+const WHOLE_WEIGHTS: u32 = 9;
+const REAL_WEIGHTS: u32 = 10;
+const VERTEX_WEIGHTS: u32 = 11;
+/// The sections of edge weights, of which a file has at most one, and the bytes of a weight in each.
+const WEIGHTS: [(u32, u64); 3] = [(BYTE_WEIGHTS, 1), (WHOLE_WEIGHTS, 4), (REAL_WEIGHTS, 8)];
 
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
@@ -100,7 +111,7 @@ fn read_header(input: &Input) -> Result<(Header, Vec<Section>)> {
     }
     let table = rest.chunks_exact(size_of::<Section>()).take(header.sections as usize);
     let table: Vec<Section> = table.map(pod_read_unaligned).collect();
-    if table.len() < header.sections as usize && header.sections <= LABEL_TEXT {
+    if table.len() < header.sections as usize && header.sections <= VERTEX_WEIGHTS {
         return Err(truncated());
     }
     if header.checksum != header.expected_checksum(&table) {
@@ -112,6 +123,8 @@ fn read_header(input: &Input) -> Result<(Header, Vec<Section>)> {
         ids: find(&table, IDS).is_some(),
         names: length_of(NAME_TEXT),
         labels: length_of(LABEL_TEXT),
+        weights: find_weights(&table).map(|section| section.kind).filter(|_| header.version > 2),
+        vertex_weights: find(&table, VERTEX_WEIGHTS).is_some() && header.version > 2,
     };
     let expected = plan_sections(&header, extras);
     let place = |section: &Section| (section.kind, section.start, section.len);
@@ -132,15 +145,33 @@ fn find(table: &[Section], kind: u32) -> Option<&Section> {
     table.iter().find(|section| section.kind == kind)
 }
 
+fn find_weights(table: &[Section]) -> Option<&Section> {
+    WEIGHTS.iter().find_map(|&(kind, _)| find(table, kind))
+}
+
 /// What a file holds besides its rows, with the lengths of the texts.
 struct Extras {
     ids: bool,
     names: Option<u64>,
     labels: Option<u64>,
+    /// The kind of their section.
+    weights: Option<u32>,
+    vertex_weights: bool,
+}
+
+impl Extras {
+    fn first_version(&self) -> u32 {
+        match self {
+            Self { weights: Some(_), .. } | Self { vertex_weights: true, .. } => 3,
+            Self { names: None, labels: None, .. } => 1,
+            _ => 2,
+        }
+    }
 }
 
 /// The sections of a file, without their checksums.
-fn plan_sections(header: &Header, Extras { ids, names, labels }: Extras) -> Vec<Section> {
+fn plan_sections(header: &Header, extras: Extras) -> Vec<Section> {
+    let Extras { ids, names, labels, weights, vertex_weights } = extras;
     let per_vertex = header.vertices.saturating_mul(8);
     let mut lengths = vec![(OFFSETS, per_vertex.saturating_add(8))];
     lengths.extend((ids && names.is_none()).then_some((IDS, per_vertex)));
@@ -151,6 +182,9 @@ fn plan_sections(header: &Header, Extras { ids, names, labels }: Extras) -> Vec<
             .flat_map(|&len| [(NAME_OFFSETS, per_vertex.saturating_add(8)), (NAME_TEXT, len)]),
     );
     lengths.extend(labels.iter().flat_map(|&len| [(LABELS, per_vertex / 2), (LABEL_TEXT, len)]));
+    let weights = WEIGHTS.into_iter().find(|&(kind, _)| weights == Some(kind));
+    lengths.extend(weights.map(|(kind, bytes)| (kind, header.arcs.saturating_mul(bytes))));
+    lengths.extend(vertex_weights.then_some((VERTEX_WEIGHTS, per_vertex / 2)));
     let mut next = (size_of::<Header>() + lengths.len() * size_of::<Section>()) as u64;
     let place = |(kind, len): (u32, u64)| {
         let start = next;
@@ -175,7 +209,7 @@ fn verify_evenly(input: &Input, section: &Section) -> Result<()> {
     verify(input, section, &arrays::read::<u8>(input.sliced()?, section.start, share)?)
 }
 
-pub fn read(input: Input) -> Result<Parsed> {
+pub fn read(input: Input, rule: Option<WeightRule>) -> Result<Parsed> {
     let (header, table) = read_header(&input)?;
     let vertices = check_vertex_count(header.vertices).map_err(|cause| input.error(cause))?;
     let section = |kind| find(&table, kind).expect("the header has been checked");
@@ -189,9 +223,9 @@ pub fn read(input: Input) -> Result<Parsed> {
         neighbours_at: neighbours.start,
     };
     let ranges = stored.ranges(&input)?;
-    let (rows, first) = stored.read(&input, &ranges)?;
+    let (rows, first) = stored.read::<u32>(&input, &ranges)?;
     verify(&input, neighbours, &rows.items)?;
-    let rows = stored.checked(&input, rows, first)?;
+    let rows = stored.checked::<u32>(&input, rows, first)?;
     let ids = match find(&table, IDS) {
         Some(section) => read_ids(&input, section, &ranges)?,
         None if find(&table, NAME_TEXT).is_some() => {
@@ -207,7 +241,45 @@ pub fn read(input: Input) -> Result<Parsed> {
     let labels = labels.transpose()?;
     let declared =
         if header.flags & DIRECTED != 0 { Declared::Directed } else { Declared::BothEnds };
-    Ok(Parsed::new(Content::Rows(ranges, ids, rows, labels), declared))
+    let arcs = first..first + rows.items.len();
+    let weights = find_weights(&table).zip(rule).map(|(section, rule)| match section.kind {
+        BYTE_WEIGHTS => read_weights::<u8>(&input, section, arcs, rule),
+        WHOLE_WEIGHTS => read_weights::<u32>(&input, section, arcs, rule),
+        _ => read_weights::<f64>(&input, section, arcs, rule),
+    });
+    let weights = weights.transpose()?;
+    let vertex_weights = find(&table, VERTEX_WEIGHTS).filter(|_| rule.is_some());
+    let vertex_weights =
+        vertex_weights.map(|section| read_vertex_weights(&input, section, &ranges));
+    let own =
+        Own { vertex_weights: vertex_weights.transpose()?, ranges, ids, rows, weights, labels };
+    Ok(Parsed::new(Content::Rows(own), declared).weighted(find_weights(&table).is_some()))
+}
+
+/// Collective.
+fn read_weights<T: Pod + Sync + Into<f64>>(
+    input: &Input,
+    section: &Section,
+    arcs: Range<usize>,
+    rule: WeightRule,
+) -> Result<Weights> {
+    let own: Vec<T> = arrays::read(input.sliced()?, section.start, arcs.clone())?;
+    verify(input, section, &own)?;
+    let byte = |at: usize| section.start + ((arcs.start + at) * size_of::<T>()) as u64;
+    arrays::weights(input, &own, rule, |&weight| weight.into(), byte)
+}
+
+/// Collective.
+fn read_vertex_weights(input: &Input, section: &Section, ranges: &Ranges) -> Result<Vec<u32>> {
+    let own: Vec<u32> = arrays::read(input.sliced()?, section.start, ranges.own())?;
+    verify(input, section, &own)?;
+    if let Some(at) = own.iter().position(|&weight| u64::from(weight) > MAX_VERTEX_WEIGHT) {
+        let byte = section.start + 4 * (ranges.own().start + at) as u64;
+        return Err(
+            input.error(format!("byte {byte}: the vertex weight is above {MAX_VERTEX_WEIGHT}"))
+        );
+    }
+    Ok(own)
 }
 
 fn read_ids(input: &Input, section: &Section, ranges: &Ranges) -> Result<Ids> {
@@ -237,23 +309,29 @@ pub fn write<'a>(graph: &'a Subject, path: &Path) -> Result<Vec<Output<'a>>> {
         context.comm().prefix_sum(names.map_or(0, |names| names.items.len()))?;
     let label_text: String =
         labels.iter().flat_map(|labels| &labels.names).flat_map(|name| [name, "\n"]).collect();
+    let weights = graph.weights().map(|weights| match &weights.stored {
+        Stored::Bytes(own) => (BYTE_WEIGHTS, &own[..]),
+        Stored::Whole(own) => (WHOLE_WEIGHTS, cast_slice(own)),
+        Stored::Real(own) => (REAL_WEIGHTS, cast_slice(own)),
+    });
+    let vertex_weights = graph.whole().and_then(|whole| whole.vertex_weights());
+    let extras = Extras {
+        ids: ids.is_some(),
+        names: names.map(|_| name_bytes as u64),
+        labels: labels.map(|_| label_text.len() as u64),
+        weights: weights.map(|(kind, _)| kind),
+        vertex_weights: vertex_weights.is_some(),
+    };
     let mut header = Header {
         magic: MAGIC,
-        version: if names.is_some() || labels.is_some() { VERSION } else { 1 },
+        version: extras.first_version(),
         flags: if graph.is_directed() { DIRECTED } else { 0 },
         vertices: graph.vertex_count(),
         arcs: graph.arc_count()?,
         first_id,
         ..Header::zeroed()
     };
-    let mut table = plan_sections(
-        &header,
-        Extras {
-            ids: ids.is_some(),
-            names: names.map(|_| name_bytes as u64),
-            labels: labels.map(|_| label_text.len() as u64),
-        },
-    );
+    let mut table = plan_sections(&header, extras);
     let contents = |section: &Section, take: Take| match section.kind {
         OFFSETS => arrays::offsets(graph, take),
         IDS => take(cast_slice(ids.unwrap_or_default())),
@@ -265,7 +343,9 @@ pub fn write<'a>(graph: &'a Subject, path: &Path) -> Result<Vec<Output<'a>>> {
         }
         NAME_TEXT => take(names.map_or(&[], |names| &names.items)),
         LABELS => take(labels.map_or(&[], |labels| cast_slice(&labels.own))),
-        _ => take(if context.rank() == 0 { label_text.as_bytes() } else { &[] }),
+        LABEL_TEXT => take(if context.rank() == 0 { label_text.as_bytes() } else { &[] }),
+        VERTEX_WEIGHTS => take(cast_slice(vertex_weights.unwrap_or_default())),
+        _ => take(weights.map_or(&[], |(_, own)| own)),
     };
     for section in &mut table {
         let mut sum = 0;

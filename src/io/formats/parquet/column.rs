@@ -7,6 +7,7 @@ use super::file::{Content, ParquetFile, guarded};
 use crate::error::{Result, error};
 use crate::io::formats::pairs::whole;
 use crate::io::text::fields;
+use crate::io::text::weight::WeightRule;
 use crate::util::rows::Rows;
 
 enum Values {
@@ -22,6 +23,8 @@ pub struct Column<'a> {
     file: &'a ParquetFile,
     reader: ColumnReader,
     is_unsigned: bool,
+    /// What its integers are to be divided by.
+    unit: f64,
     /// For each row of the batch, how far down its path it is defined.
     levels: Vec<i16>,
     /// Those of the batch that are not null.
@@ -55,6 +58,11 @@ impl<'a> Column<'a> {
             file,
             reader,
             is_unsigned: file.contents[column] == Content::Unsigned,
+            unit: if let Content::Decimal(scale) = file.contents[column] {
+                10f64.powi(scale)
+            } else {
+                1.0
+            },
             levels: Vec::new(),
             values,
         })
@@ -130,6 +138,20 @@ impl<'a> Column<'a> {
             true => &ids[..ids.iter().take_while(|&&id| !is_negative(id)).count()],
             false => ids,
         }
+    }
+
+    /// The weight in a `row` of the batch that comes before any null.
+    pub fn weight(&self, row: usize, rule: WeightRule) -> Result<f64, String> {
+        rule.check(match &self.values {
+            Values::Narrow(values) if self.is_unsigned => (values[row] as u32).into(),
+            Values::Wide(values) if self.is_unsigned => values[row] as u64 as f64,
+            Values::Narrow(values) => f64::from(values[row]) / self.unit,
+            Values::Wide(values) => values[row] as f64 / self.unit,
+            Values::Single(values) => values[row].into(),
+            Values::Double(values) => values[row],
+            Values::Text(values) => return rule.parse(Some(values[row].data().trim_ascii())),
+            Values::Unread => return rule.parse(None),
+        })
     }
 
     /// The batch's values as names. They may be put in `room`.

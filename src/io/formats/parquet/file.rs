@@ -27,7 +27,9 @@ pub enum Content {
     Float,
     Text,
     Time,
-    /// Nothing that could be a vertex.
+    /// Integers in units of 10 to the power of minus this.
+    Decimal(i32),
+    /// Nothing that could be a vertex or a weight.
     Other,
 }
 
@@ -47,6 +49,9 @@ impl Content {
                 _,
             )
             | (.., Some(LogicalType::Time(_) | LogicalType::Timestamp(_))) => Self::Time,
+            (Type::INT32 | Type::INT64, C::DECIMAL, _) if column.type_scale() != 0 => {
+                Self::Decimal(column.type_scale())
+            }
             (_, C::DECIMAL, _) if column.type_scale() != 0 => Self::Other,
             (Type::INT32 | Type::INT64, C::UINT_8 | C::UINT_16 | C::UINT_32 | C::UINT_64, _) => {
                 Self::Unsigned

@@ -1,4 +1,4 @@
-//! Parquet tables. Each rank decodes its own row groups, and only the two columns of the ends.
+//! Parquet tables. Each rank decodes its own row groups, and only the columns that it needs.
 
 mod column;
 mod file;
@@ -16,6 +16,7 @@ use crate::graph::TableInfo;
 use crate::io::ReadOptions;
 use crate::io::source::{Fault, Input, folder};
 use crate::io::text::fields;
+use crate::io::text::weight::WeightRule;
 use crate::util::memory::{self, TryGrow};
 use crate::util::rows::Rows;
 use crate::util::team::chunks;
@@ -49,10 +50,12 @@ pub fn read(input: Input, options: &ReadOptions) -> Result<Parsed> {
         delimiter: None,
         header: plan.names,
         columns: plan.ends.map(|end| end as u64 + 1),
+        weight_column: plan.weights.map(|(column, _)| column as u64 + 1),
     };
     Ok(Parsed {
         table: Some(table),
-        ..Parsed::new(Content::Pairs(numbered), Declared::Nothing).weighted(remarks.has_weights)
+        ..Parsed::new(Content::Pairs(numbered), Declared::Nothing)
+            .weighted(remarks.has_weights || options.weighted)
     })
 }
 
@@ -122,15 +125,19 @@ fn collect(plan: &Plan, run: &Run, collected: &mut Collected) -> Result<()> {
     let Run { file, group, rows } = run;
     let mut columns =
         [Column::open(file, *group, plan.ends[0])?, Column::open(file, *group, plan.ends[1])?];
+    let open = |(column, rule)| Column::open(file, *group, column).map(|column| (column, rule));
+    let (mut weight_column, mut weights) = (plan.weights.map(open).transpose()?, Vec::new());
     for start in rows.clone().step_by(BATCH) {
         let (skipped, len) =
             (if start == rows.start { start } else { 0 }, BATCH.min(rows.end - start));
         let filled = columns[0].advance(skipped, len)?.min(columns[1].advance(skipped, len)?);
-        let added = if plan.has_names {
-            add_names(&columns, filled, collected)
-        } else {
-            add_ids(&columns, filled, collected)
-        };
+        let weighed = weight_column.as_mut().map_or(Ok(()), |(column, rule)| {
+            read_weights(column, *rule, [skipped, len], &mut weights)
+        });
+        let added = weighed.and_then(|()| match plan.has_names {
+            true => add_names(&columns, filled, &weights, collected),
+            false => add_ids(&columns, filled, &weights, collected),
+        });
         let (row, cause) = match added {
             Ok(()) if filled == len => continue,
             Ok(()) => (filled, "an end of the edge is null".into()),
@@ -143,8 +150,29 @@ fn collect(plan: &Plan, run: &Run, collected: &mut Collected) -> Result<()> {
     Ok(())
 }
 
-/// Adds the first `rows` of a batch.
-fn add_ids(columns: &[Column; 2], rows: usize, collected: &mut Collected) -> Result<(), Fault> {
+/// Replaces `weights` by those of a batch.
+fn read_weights(
+    column: &mut Column,
+    rule: WeightRule,
+    [skipped, rows]: [usize; 2],
+    weights: &mut Vec<f64>,
+) -> Result<(), Fault> {
+    let filled = column.advance(skipped, rows)?;
+    weights.clear();
+    for row in 0..rows {
+        let weight = if row < filled { column.weight(row, rule) } else { rule.parse(None) };
+        weights.push(weight.map_err(|cause| Fault::At(row, cause))?);
+    }
+    Ok(())
+}
+
+/// Adds the first `rows` of a batch, with any `weights`.
+fn add_ids(
+    columns: &[Column; 2],
+    rows: usize,
+    weights: &[f64],
+    collected: &mut Collected,
+) -> Result<(), Fault> {
     let mut rooms = (Vec::new(), Vec::new());
     let ids = [columns[0].ids(&mut rooms.0), columns[1].ids(&mut rooms.1)];
     let shorter = usize::from(ids[1].len() < ids[0].len());
@@ -157,19 +185,28 @@ fn add_ids(columns: &[Column; 2], rows: usize, collected: &mut Collected) -> Res
             cause.unwrap_or("the vertex id is a float too large to be exact".into()),
         ));
     }
-    let mut pairs = ids[0].iter().zip(ids[1]);
+    let pairs = ids[0].iter().zip(ids[1]);
     if pairs.clone().fold(0, |all, (from, to)| all | from | to) >> 32 == 0 {
+        collected.ids.weights[0].try_append(weights)?;
         return Ok(collected
             .ids
             .narrow
             .try_extend(pairs.map(|(&from, &to)| [from as u32, to as u32]))?);
     }
-    Ok(pairs.try_for_each(|(&from, &to)| collected.ids.push(from, to))?)
+    let push =
+        |(row, (&from, &to))| collected.ids.push_weighted([from, to], weights.get(row).copied());
+    Ok(pairs.enumerate().try_for_each(push)?)
 }
 
 /// Likewise. Only a name that is new needs to be checked.
-fn add_names(columns: &[Column; 2], rows: usize, collected: &mut Collected) -> Result<(), Fault> {
+fn add_names(
+    columns: &[Column; 2],
+    rows: usize,
+    weights: &[f64],
+    collected: &mut Collected,
+) -> Result<(), Fault> {
     const AHEAD: usize = 64;
+    collected.names.weights.try_append(weights)?;
     let mut rooms = (Rows::default(), Rows::default());
     let (sources, targets) = (columns[0].names(&mut rooms.0)?, columns[1].names(&mut rooms.1)?);
     for (row, (from, to)) in sources.iter().zip(&targets).take(rows).enumerate() {

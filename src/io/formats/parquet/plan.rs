@@ -8,9 +8,10 @@ use crate::error::{Result, error};
 use crate::io::ReadOptions;
 use crate::io::source::Input;
 use crate::io::table::column_names::{self, Chosen};
-use crate::io::table::ends;
 use crate::io::table::profile::{Profile, WIDEST};
 use crate::io::table::remarks::Remarks;
+use crate::io::table::{ends, weight_column};
+use crate::io::text::weight::WeightRule;
 use crate::util::rows::Rows;
 
 const SAMPLE_ROWS: usize = 200;
@@ -19,6 +20,8 @@ const SAMPLE_ROWS: usize = 200;
 pub struct Plan {
     pub names: Vec<String>,
     pub ends: [usize; 2],
+    /// The column of the weights, and those to take, if they are read.
+    pub weights: Option<(usize, WeightRule)>,
     pub has_names: bool,
 }
 
@@ -38,6 +41,7 @@ fn sample(
             let texts = match content {
                 Content::Time => Rows::collect(vec!["0000-00-00"; rows])?,
                 Content::Other => Rows::default(),
+                Content::Decimal(_) => Rows::collect(vec!["0.5"; rows])?,
                 _ if !is_needed(at) => Rows::default(),
                 _ => {
                     let mut column = Column::open(file, group, at)?;
@@ -68,6 +72,7 @@ pub fn describe(
     let listing = || format!("; the columns are {}", names.join(", "));
     let located = chosen.as_ref().map(|chosen| chosen.locate(names, width)).transpose();
     let located = located.map_err(|cause| input.error(format!("{cause}{}", listing())))?;
+    let (located, chosen_weight) = (located.map(|both| both.0), located.and_then(|both| both.1));
     let settled = located
         .or_else(|| {
             column_names::ends(names)
@@ -99,29 +104,39 @@ pub fn describe(
         }
     };
     let mut remarks = Remarks::on(&[], names, &rows, ends, b"");
-    remarks.is_weight_chosen = chosen.is_some_and(|chosen| chosen.has_weight());
+    remarks.is_weight_chosen = chosen_weight.is_some();
+    let guess = || weight_column::choose(input, names, ends);
+    let weights = options.weight_rule().map(|rule| (chosen_weight.unwrap_or_else(guess), rule));
+    if weights.is_some_and(|(column, _)| column >= width) {
+        return Err(input.error(format!("the table has no column of weights{}", listing())));
+    }
     let has_names =
         options.names.unwrap_or(ends.iter().any(|&end| file.contents[end] == Content::Text));
-    Ok((Plan { names: names.clone(), ends, has_names }, remarks))
+    Ok((Plan { names: names.clone(), ends, weights, has_names }, remarks))
 }
 
 impl Plan {
     pub fn open(&self, path: &Path) -> Result<ParquetFile> {
         let (file, name) = (ParquetFile::open(path)?, path.display());
-        for end in self.ends {
-            let wanted = &self.names[end];
-            if file.names.get(end) != Some(wanted) {
+        for column in self.ends.into_iter().chain(self.weights.map(|(column, _)| column)) {
+            let (wanted, is_end) = (&self.names[column], self.ends.contains(&column));
+            if file.names.get(column) != Some(wanted) {
                 return Err(error!(
                     Input,
                     "{name}: column {} is not '{wanted}', as it is in other parts",
-                    end + 1
-                ));
-            } else if [Content::Time, Content::Other].contains(&file.contents[end]) {
-                return Err(error!(
-                    Input,
-                    "{name}: the column '{wanted}' holds neither integers nor text"
+                    column + 1
                 ));
             }
+            let fault = match file.contents[column] {
+                Content::Time | Content::Other | Content::Decimal(_) if is_end => {
+                    "neither integers nor text"
+                }
+                Content::Time | Content::Other => {
+                    "no numbers that can be read; cast it to a double"
+                }
+                _ => continue,
+            };
+            return Err(error!(Input, "{name}: the column '{wanted}' holds {fault}"));
         }
         Ok(file)
     }

@@ -1,8 +1,8 @@
-//! Adds up one vertex's edge weights by the label at their other end.
+//! Adds up the weights of a row's items by their labels.
 
+use super::memory::TryGrow;
+use super::random::GOLDEN;
 use crate::error::Result;
-use crate::util::memory::TryGrow;
-use crate::util::random::GOLDEN;
 
 /// A small hash table that is cleared in time proportional to what it holds.
 pub struct Tally<L> {
@@ -27,28 +27,27 @@ impl<L: Copy + Eq + Into<u64>> Tally<L> {
     /// Calls `visit(label, total weight)` for each label in `row`, maybe more than once. Comparing
     /// all pairs of a short row is faster than a table, since it takes no branch.
     #[inline(always)]
-    pub fn for_each(
+    pub fn for_each<T: Copy>(
         &mut self,
-        row: &[[u32; 2]],
-        label_of: impl Fn(u32) -> L,
+        row: &[T],
+        entry: impl Fn(T) -> (L, u32),
         mut visit: impl FnMut(L, u64),
     ) -> Result<()> {
         match row.len() {
             0 => {}
-            1..=4 => all_pairs::<L, 4>(row, label_of, visit),
-            5..=8 => all_pairs::<L, 8>(row, label_of, visit),
-            _ => self.of(row, label_of)?.iter().for_each(|entry| visit(entry.label, entry.weight)),
+            1..=4 => all_pairs::<L, T, 4>(row, entry, visit),
+            5..=8 => all_pairs::<L, T, 8>(row, entry, visit),
+            _ => self.of(row, entry)?.iter().for_each(|entry| visit(entry.label, entry.weight)),
         }
         Ok(())
     }
 
-    /// The total weight for each label of the `[neighbour, weight]` in `row`.
-    pub fn of(&mut self, row: &[[u32; 2]], label_of: impl Fn(u32) -> L) -> Result<&[Entry<L>]> {
+    /// The total weight for each label, given the label and the weight of each `entry` of `row`.
+    pub fn of<T: Copy>(&mut self, row: &[T], entry: impl Fn(T) -> (L, u32)) -> Result<&[Entry<L>]> {
         self.entries.drain(..).for_each(|entry| self.slots[entry.slot as usize] = 0);
         let size = (2 * row.len()).next_power_of_two();
         self.slots.try_extend(std::iter::repeat_n(0, size.saturating_sub(self.slots.len())))?;
-        for &[neighbour, weight] in row {
-            let label = label_of(neighbour);
+        for (label, weight) in row.iter().copied().map(entry) {
             let mut slot = (label.into().wrapping_mul(GOLDEN) >> 32) as usize & (size - 1);
             while self.slots[slot] != 0
                 && self.entries[self.slots[slot] as usize - 1].label != label
@@ -65,18 +64,18 @@ impl<L: Copy + Eq + Into<u64>> Tally<L> {
     }
 }
 
-/// The last arc fills up the row, with no weight.
+/// The last item fills up the row, with no weight.
 #[inline(always)]
-fn all_pairs<L: Copy + Eq, const WIDTH: usize>(
-    row: &[[u32; 2]],
-    label_of: impl Fn(u32) -> L,
+fn all_pairs<L: Copy + Eq, T: Copy, const WIDTH: usize>(
+    row: &[T],
+    entry: impl Fn(T) -> (L, u32),
     mut visit: impl FnMut(L, u64),
 ) {
-    let arc = |at: usize| row[at.min(row.len() - 1)];
-    let labels: [L; WIDTH] = std::array::from_fn(|at| label_of(arc(at)[0]));
+    let entries: [_; WIDTH] = std::array::from_fn(|at| entry(row[at.min(row.len() - 1)]));
+    let labels = entries.map(|(label, _)| label);
     let mut totals = [0u32; WIDTH];
     for (at, label) in labels.iter().enumerate() {
-        let weight = arc(at)[1].min(u32::MAX / WIDTH as u32) * u32::from(at < row.len());
+        let weight = entries[at].1.min(u32::MAX / WIDTH as u32) * u32::from(at < row.len());
         totals = std::array::from_fn(|other| {
             totals[other] + weight * u32::from(labels[other] == *label)
         });

@@ -1,0 +1,123 @@
+//! Values that a file or the caller gives to vertices, on their way to the owners.
+
+use foldhash::HashMap;
+
+use super::{Graph, NONE};
+use crate::error::{Result, error};
+use crate::util::memory::{self, TryGrow};
+use crate::util::rows::Rows;
+use crate::util::{bisect, offsets_of};
+
+/// How assignments name their vertices.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Key {
+    /// By name, or by id.
+    Vertex,
+    /// By their places in ascending order.
+    Position,
+}
+
+/// Values, as text, for vertices that may lie on any rank.
+#[derive(Default)]
+pub struct Assignments {
+    /// Each vertex's name, or its id or place in big-endian bytes: either way, they sort as vertices do.
+    keys: Rows<u8>,
+    codes: Vec<u32>,
+    code_of: HashMap<String, u32>,
+}
+
+impl Assignments {
+    /// Those of pairs of an id and a number.
+    pub fn of_pairs(pairs: &[[u64; 2]]) -> Result<Self> {
+        let mut given = Self::default();
+        pairs
+            .iter()
+            .try_for_each(|[id, value]| given.push(&id.to_be_bytes(), value.to_string()))?;
+        Ok(given)
+    }
+
+    pub fn push(&mut self, key: &[u8], value: String) -> Result<()> {
+        let next = self.code_of.len() as u32;
+        self.codes.try_push(*self.code_of.entry(value).or_insert(next))?;
+        self.keys.push(key)
+    }
+
+    /// The distinct values.
+    pub fn values(&self) -> impl Iterator<Item = &String> {
+        self.code_of.keys()
+    }
+}
+
+impl Graph {
+    /// Collective. The `number` of each own vertex's value, which messages call a `thing`.
+    /// Every vertex needs exactly one.
+    pub(super) fn assign(
+        &self,
+        given: Vec<Assignments>,
+        by: Key,
+        thing: &str,
+        number: impl Fn(&String) -> u32,
+    ) -> Result<Vec<u32>> {
+        let vertices = self.vertices();
+        let (keys, numbers) = self.send_to_owners(given, by, number)?;
+        let mut own = memory::collect(self.ranges().own().map(|_| NONE))?;
+        let mut first_conflict = usize::MAX;
+        for (key, number) in keys.iter().zip(numbers) {
+            let local = match vertices.names() {
+                _ if by == Key::Position => key
+                    .first_chunk()
+                    .map(|&at| usize::from_be_bytes(at) - self.ranges().own().start),
+                Some(names) => names.find(key),
+                None => key.first_chunk().and_then(|&id| vertices.find_own(u64::from_be_bytes(id))),
+            };
+            if let Some(local) = local
+                && ![NONE, number].contains(&std::mem::replace(&mut own[local], number))
+            {
+                first_conflict = first_conflict.min(local);
+            }
+        }
+        if let Some(local) = (0..own.len()).find(|&at| own[at] == NONE || at == first_conflict) {
+            let fault = match own[local] {
+                NONE => format!("no {thing}"),
+                _ => format!("two different {thing}s"),
+            };
+            return Err(error!(Input, "vertex {} has {fault}", vertices.describe(local)));
+        }
+        Ok(own)
+    }
+
+    /// Collective. The keys that fall in this rank's range, and the numbers of their values.
+    fn send_to_owners(
+        &self,
+        given: Vec<Assignments>,
+        by: Key,
+        number: impl Fn(&String) -> u32,
+    ) -> Result<(Rows<u8>, Vec<u32>)> {
+        let (comm, vertices) = (self.context().comm(), self.vertices());
+        let key = |local: usize| match vertices.names() {
+            _ if by == Key::Position => (self.ranges().own().start + local).to_be_bytes().to_vec(),
+            Some(names) => names.row(local).to_vec(),
+            None => vertices.own_id(local).to_be_bytes().to_vec(),
+        };
+        let firsts =
+            comm.all_gather_rows(Rows::collect((0..self.ranges().own().len()).take(1).map(key))?)?;
+        let owners: Vec<_> =
+            (0..comm.size()).filter(|&r| !self.ranges().range(r).is_empty()).collect();
+        let (mut keys, mut numbers) = (comm.outboxes(), comm.outboxes());
+        for part in &given {
+            let mut of_code = vec![0; part.code_of.len()];
+            for (value, &code) in &part.code_of {
+                of_code[code as usize] = number(value);
+            }
+            for (key, &code) in part.keys.iter().zip(&part.codes) {
+                let after = bisect(firsts.count(), |at| firsts.row(at) <= key);
+                let owner = after.checked_sub(1).map_or(0, |at| owners[at]);
+                keys[owner].try_push(key)?;
+                numbers[owner].try_push(of_code[code as usize])?;
+            }
+        }
+        let cuts = offsets_of(keys.iter().map(Vec::len));
+        let keys = comm.deal_rows(Rows::collect(keys.into_iter().flatten())?, cuts)?.0;
+        Ok((keys, comm.exchange(&numbers)?.items))
+    }
+}

@@ -1,0 +1,91 @@
+//! The graphs that follow from a directed one: its reverse, and itself without directions.
+
+use std::convert::identity;
+
+use super::Graph;
+use super::build::{self, Link};
+use super::weighted_build::{self, Arc, Repeats};
+use crate::error::Result;
+
+/// The in-neighbours of a directed graph, as a graph of their own.
+struct Reversed(Graph);
+
+/// A directed graph with its directions and its edges' weights dropped.
+struct Underlying(Graph);
+
+/// A directed graph with its directions dropped, and its weights merged.
+struct Undirected(Graph);
+
+impl Graph {
+    /// Collective. This graph with its directions dropped: itself, if it has none.
+    ///
+    /// The weights of two opposite arcs are settled by the [`Merge`](crate::Merge) that the graph
+    /// was made with. Without one, they must be equal.
+    pub fn undirected(&self) -> Result<Self> {
+        if !self.is_directed() || !self.has_weights() {
+            return self.underlying();
+        }
+        self.note_dropped_directions();
+        let make = || self.reweighted::<true>(identity).map(Undirected);
+        self.context().together(|| Ok(self.index(make)?.0.clone()))
+    }
+
+    /// Collective. Like [`undirected`](Self::undirected), for a kernel that needs no weights.
+    pub(crate) fn underlying(&self) -> Result<Self> {
+        self.note_dropped_directions();
+        self.underlying_without_note()
+    }
+
+    /// Collective. Likewise, for a kernel that follows the directions by other means.
+    pub(crate) fn underlying_without_note(&self) -> Result<Self> {
+        if !self.is_directed() {
+            return Ok(self.clone());
+        }
+        let (context, ranges) = (self.context(), self.ranges());
+        let make = || {
+            self.with_rows(build::symmetrized(context, ranges, self.rows())?, false).map(Underlying)
+        };
+        context.together(|| Ok(self.index(make)?.0.clone()))
+    }
+
+    fn note_dropped_directions(&self) {
+        if self.is_directed() {
+            let note = "the graph's directions are dropped; --undirected reads it without them";
+            self.context().add_note(note);
+        }
+    }
+
+    /// Collective. The graph whose rows are this one's in-neighbours. It need not have weights.
+    pub(crate) fn reversed(&self) -> Result<Self> {
+        if !self.is_directed() {
+            return Ok(self.clone());
+        }
+        let (context, ranges) = (self.context(), self.ranges());
+        let make = || {
+            let pairs = build::pairs_of(context, ranges, self.rows(), |u, v| [v, u])?;
+            self.with_rows(build::directed_rows(context, ranges, pairs)?, true).map(Reversed)
+        };
+        Ok(self.index(make)?.0.clone())
+    }
+
+    /// Collective. The reverse of a weighted graph, with its weights. It is not kept.
+    pub(crate) fn reversed_with_weights(&self) -> Result<Self> {
+        if self.is_directed() { self.reweighted::<false>(Arc::reversed) } else { Ok(self.clone()) }
+    }
+
+    /// Collective. Whether a kernel that can do without [`reversed`](Self::reversed) should use it.
+    pub(crate) fn is_worth_reversing(&self) -> Result<bool> {
+        /// Reversing costs about as much as following every arc this often.
+        const SEARCHES: usize = 3;
+        Ok(!self.is_directed() || self.is_due::<Reversed>(SEARCHES)?)
+    }
+
+    /// Collective. The graph of this one's weighted arcs, each passed through `shape`.
+    fn reweighted<const EDGES: bool>(&self, shape: impl Fn(Arc) -> Arc + Sync) -> Result<Self> {
+        let (vertices, weights) = (self.vertices(), self.weights().expect("it has weights"));
+        let arcs = weighted_build::arcs_of(vertices, self.rows(), weights, shape)?;
+        let (rows, weights) =
+            weighted_build::rows::<EDGES>(vertices, arcs, self.0.origin.merge, Repeats::Parallel)?;
+        Ok(self.with_rows(rows, !EDGES)?.with_weights(weights))
+    }
+}

@@ -1,0 +1,68 @@
+//! The weight in a row of a table.
+
+use super::collected::Oddities;
+use crate::io::table::Description;
+use crate::io::text::weight::WeightRule;
+use crate::io::text::{dialect, fields, lines};
+
+/// The weight of the row that starts at `at`, if the table's weights are read.
+#[inline(always)]
+pub fn of_row(
+    chunk: &[u8],
+    at: usize,
+    table: &Description,
+    oddities: &mut Oddities,
+) -> Result<Option<f64>, String> {
+    table.weights.map(|weights| find(&chunk[at..], table, weights, oddities)).transpose()
+}
+
+#[inline(never)]
+fn find(
+    text: &[u8],
+    table: &Description,
+    (column, rule): (usize, WeightRule),
+    oddities: &mut Oddities,
+) -> Result<f64, String> {
+    if let Some(weight) = clean_third(text, table).filter(|_| column == 2) {
+        return Ok(weight);
+    }
+    let line = &text[..lines::line_end(text, 0)];
+    let mut cells = table.dialect_of(line).split(line);
+    cells.by_ref().take(column).for_each(drop);
+    if cells.rest().starts_with(b"{") {
+        return rule.parse(attribute(cells.rest()));
+    }
+    let cell = cells.next().map(dialect::bare);
+    let is_last = column + 1 == table.header.len() && table.dialect.delimiter() == b",";
+    if is_last && cells.next().is_some_and(fields::is_numeric) {
+        return Err(format!(
+            "{} has more cells than the header; put quotes around a weight with a decimal comma",
+            fields::quote(line.trim_ascii())
+        ));
+    }
+    cell.iter().for_each(|cell| oddities.see_commas(cell));
+    rule.parse(cell)
+}
+
+/// The fast path: three runs of digits, which make up the whole row.
+#[inline(always)]
+fn clean_third(text: &[u8], table: &Description) -> Option<f64> {
+    let &[divider] = table.dialect.delimiter() else { return None };
+    let after = |at: usize| {
+        let end = at + fields::digits_at(text, at)?.1;
+        (text[end] == divider).then_some(end + 1)
+    };
+    let third = after(after(0)?)?;
+    let (weight, len) = fields::digits_at(text, third)?;
+    matches!(text[third + len], b'\n' | b'\r').then_some(weight as f64)
+}
+
+/// The weight among NetworkX's attributes, as in `{'colour': 'red', 'weight': 2.5}`.
+fn attribute(attributes: &[u8]) -> Option<&[u8]> {
+    let after =
+        |key: &[u8]| Some(&attributes[memchr::memmem::find(attributes, key)? + key.len()..]);
+    let value = after(b"'weight':").or_else(|| after(b"\"weight\":"))?;
+    let value = value.split(|byte| b",})".contains(byte)).next()?;
+    // NumPy's numbers print as `np.float64(2.5)`.
+    value.rsplit(|&byte| byte == b'(').next().map(<[u8]>::trim_ascii)
+}
