@@ -102,6 +102,21 @@ class Graphs:
             lambda path: self.purlin.report(THREADS, "convert", self.sg(name), "-o", path),
         )
 
+    def weighted(self, name: str, extension: str = "wsg") -> Path:
+        """With a seeded weight from 1 to 255 on each edge."""
+
+        def make(path: Path) -> None:
+            dice, text = random.Random(1), self.cache / "drawn.wel"
+            with self.converted(name, "el").open() as edges, text.open("w") as weighted:
+                weighted.writelines(f"{e[:-1]} {1 + int(255 * dice.random())}\n" for e in edges)
+            self.purlin.report(THREADS, "convert", text, "-o", path)
+            text.unlink()
+
+        def convert(path: Path) -> None:
+            self.purlin.report(THREADS, "convert", self.weighted(name), "--weighted", "-o", path)
+
+        return self.cached(f"{name}-weighted.{extension}", make if extension == "wsg" else convert)
+
     def degrees(self, name: str) -> "array[int]":
         return degrees_in(self.sg(name))
 

@@ -11,6 +11,7 @@ import statistics
 import sys
 from pathlib import Path
 
+from analytics_contests import ANALYTICS_CONTESTS
 from contests import CONTESTS, Contest, Match, Timing
 from graphs import DRAWN, PUBLIC, Graphs
 from mining_contests import MINING_CONTESTS
@@ -19,6 +20,9 @@ from programs import Purlin, print_row
 
 PEERS = {
     "gap": "the folder of the GAP benchmark suite's programs",
+    "wasp": "Wasp's sssp-int32",
+    "grape": "libgrape-lite's run_app",
+    "networkit": "a Python that has NetworKit",
     "acctruss": "AccTrussDecomposition's pkt-inter-shrink",
     "ktruss": "an MPI k-truss program with the flags of purlin-viral",
     "gpop": "GPOP's pr",
@@ -94,7 +98,7 @@ def main() -> None:
     print_row("Work", "Graph", "Peer (s)", "Purlin (s)", "Prepare (s)", "Ratio (range)")
     print_row(*["---"] * 6)
     first_calls = {}
-    for contest in [*CONTESTS, *MINING_CONTESTS]:
+    for contest in [*CONTESTS, *ANALYTICS_CONTESTS, *MINING_CONTESTS]:
         peer = getattr(args, contest.peer) if contest.peer else args.purlin
         wanted = [
             name for name in contest.graphs if re.search(args.only, f"{contest.name} on {name}")
@@ -104,7 +108,7 @@ def main() -> None:
             need = "data or --drawn" if peer else contest.peer
             print(f"skipped {contest.name} on {', '.join(skipped)}: no --{need}", file=sys.stderr)
         ratios = run(contest, graphs, peer, names, args.turns)
-        if contest.is_first_call and contest.peer and ratios:
+        if contest in CONTESTS and contest.is_first_call and contest.peer and ratios:
             first_calls[contest.name.split(",")[0]] = ratios
     if args.plot and first_calls:
         args.plot.write_text(plot(first_calls))

@@ -13,8 +13,8 @@ if(NOT TARGET Purlin::purlin)
   find_package(Purlin 1.0 REQUIRED)
 endif()
 
-foreach(source bfs.c pagerank.c truss.c influencers.c scale.c forest_fire.c split_csr.c patterns.c
-    frequent.c tour.cpp)
+foreach(source bfs.c sssp.c pagerank.c truss.c influencers.c scale.c forest_fire.c split_csr.c
+    patterns.c frequent.c tour.cpp)
   get_filename_component(example ${source} NAME_WE)
   add_executable(${example} ${source})
   target_link_libraries(${example} PRIVATE Purlin::purlin)

@@ -32,6 +32,27 @@
 // Override the reader: it is not so.
 #define PURLIN_NO 2
 
+// The weights of a file are skipped.
+#define PURLIN_WEIGHTS_NONE 0
+
+// They are kept, and must be finite.
+#define PURLIN_WEIGHTS_ANY 1
+
+// A negative one is an error too. Unlike a kernel, the reader can name its line.
+#define PURLIN_WEIGHTS_NONNEGATIVE 2
+
+// The repeats of an edge must have one weight.
+#define PURLIN_MERGE_NONE 0
+
+// The edge takes the least of their weights.
+#define PURLIN_MERGE_MIN 1
+
+// It takes the largest.
+#define PURLIN_MERGE_MAX 2
+
+// It takes the sum of all.
+#define PURLIN_MERGE_SUM 3
+
 // Graph500's skewed graph (0.57, 0.19, 0.19), with scrambled ids.
 #define PURLIN_MODEL_KRONECKER 0
 
@@ -77,7 +98,7 @@
 // The number of groups in which the vertex has neighbours.
 #define PURLIN_COLUMN_GROUPS_TOUCHED 10
 
-// The PageRank score, which purlin_result_real_column gives.
+// The PageRank or betweenness score, which purlin_result_real_column gives.
 #define PURLIN_COLUMN_SCORE 11
 
 // The number of the vertex's part, from 0.
@@ -85,6 +106,15 @@
 
 // The largest K for which the vertex lies in the K-core.
 #define PURLIN_COLUMN_CORE 13
+
+// The real length of a shortest path from the source, or infinity.
+#define PURLIN_COLUMN_DISTANCE 14
+
+// The id that labels the vertex's community.
+#define PURLIN_COLUMN_LABEL 15
+
+// The real local clustering coefficient.
+#define PURLIN_COLUMN_COEFFICIENT 16
 
 // The depth and the parent of a vertex that a search did not reach.
 #define PURLIN_UNREACHED 9223372036854775807
@@ -176,9 +206,13 @@ typedef struct purlin_read_options {
   const char *columns;
   // What divides a table's cells. NULL detects it.
   const char *delimiter;
+  // A PURLIN_WEIGHTS constant. The default skips them.
+  uint32_t weights;
+  // A PURLIN_MERGE constant. The default is PURLIN_MERGE_NONE.
+  uint32_t merge;
 } purlin_read_options;
 
-// The options of purlin_graph_generate. The grid uses none of them.
+// The options of purlin_graph_generate. The grid uses only the weights, and the seed for those.
 typedef struct purlin_generate_options {
   uint64_t size;
   // The default is 1.
@@ -189,6 +223,8 @@ typedef struct purlin_generate_options {
   uint32_t block_size;
   // The edges drawn for each vertex, before loops and repeats are dropped. The default is 16.
   uint32_t degree;
+  // If not 0, each edge gets a whole weight from 1 to this, which is below 2^32.
+  uint64_t max_weight;
 } purlin_generate_options;
 
 // Names a total.
@@ -206,6 +242,13 @@ typedef struct purlin_bfs_options {
   uint32_t parents;
 } purlin_bfs_options;
 
+// The options of purlin_sssp.
+typedef struct purlin_sssp_options {
+  uint64_t size;
+  // Anything but 0 finds parents as well as distances.
+  uint64_t parents;
+} purlin_sssp_options;
+
 // The options of purlin_pagerank.
 typedef struct purlin_pagerank_options {
   uint64_t size;
@@ -215,6 +258,10 @@ typedef struct purlin_pagerank_options {
   double tolerance;
   // If not 0, take exactly this many steps instead.
   uint64_t iterations;
+  // The ids on which the walk starts and to which it jumps, and their number. They are the same on
+  // all ranks. The default, NULL and 0, stands for all vertices.
+  const uint64_t *personalize;
+  uint64_t personalize_count;
 } purlin_pagerank_options;
 
 // The options of the truss functions.
@@ -394,6 +441,15 @@ typedef int32_t (*purlin_match_callback)(void *user,
 // The largest core number.
 #define PURLIN_TOTAL_MAX_CORE 30
 
+// Real: the distance of the farthest vertex reached.
+#define PURLIN_TOTAL_MAX_DISTANCE 31
+
+// The distinct labels that propagation has left.
+#define PURLIN_TOTAL_COMMUNITIES 32
+
+// Real: the total weight of the edges between parts.
+#define PURLIN_TOTAL_CUT_WEIGHT 33
+
 #ifdef __cplusplus
 extern "C" {
 #endif // __cplusplus
@@ -478,10 +534,11 @@ purlin_status purlin_graph_size(const struct purlin_graph *graph,
 // Collective. Totals: MAX_DEGREE, ISOLATED, SELF_LOOPS_DROPPED, DUPLICATES_DROPPED. No rows.
 purlin_status purlin_graph_info(const struct purlin_graph *graph, struct purlin_result **result);
 
-// Collective. Writes the graph in the format of the extension: .el, .txt, .csv, .tsv, .parquet, .e,
-// .graph, .mtx, .gra, .sg or .purlin; a text may add .gz or .zst. A failure leaves earlier files
-// whole, and the graph's own input is refused. May return _IO or _LIMIT.
-purlin_status purlin_graph_write(const struct purlin_graph *graph, const char *path);
+// Collective. Writes the graph in the format of the extension: .el, .wel, .txt, .csv, .tsv, .parquet,
+// .e, .graph, .mtx, .gra, .sg, .wsg or .purlin; a text may add .gz or .zst. A failure leaves earlier
+// files whole, and the graph's own input is refused. May return _IO or _LIMIT.
+purlin_status purlin_graph_write(const struct purlin_graph *graph,
+                                 const char *path);
 
 // Collective. Labels the vertices from a file with `vertex label` on each line, or just a label,
 // in the order of the ids. A label is a number or some words. Every vertex needs one, and others are
@@ -497,6 +554,39 @@ purlin_status purlin_graph_set_labels(struct purlin_graph *graph,
 
 // Results of the graph stay valid.
 void purlin_graph_free(struct purlin_graph *graph);
+
+// Collective. Like purlin_graph_from_edges, with a finite weight for each edge. `merge` is a
+// PURLIN_MERGE constant. Returns _INPUT for a bad weight, or for repeats that it does not settle.
+purlin_status purlin_graph_from_weighted_edges(const struct purlin_context *context,
+                                               const uint64_t *ends,
+                                               const double *weights,
+                                               uint64_t edges,
+                                               uint32_t directed,
+                                               uint32_t merge,
+                                               struct purlin_graph **graph);
+
+// Collective. Likewise for purlin_graph_from_csr, with a weight in `adjwgt` for each of `adjncy`.
+// An edge that has one weight at both its ends keeps it.
+purlin_status purlin_graph_from_weighted_csr(const struct purlin_context *context,
+                                             const uint64_t *vtxdist,
+                                             const uint64_t *xadj,
+                                             const uint64_t *adjncy,
+                                             const double *adjwgt,
+                                             uint32_t directed,
+                                             uint32_t merge,
+                                             struct purlin_graph **graph);
+
+// 1 if the edges have weights, and otherwise 0.
+purlin_status purlin_graph_has_weights(const struct purlin_graph *graph, uint32_t *weighted);
+
+// Collective. Gives the vertices the weights that purlin_partition balances, as
+// purlin_graph_set_labels gives labels. Each is at most 2^32 - 2. May return _INPUT.
+purlin_status purlin_graph_set_vertex_weights(struct purlin_graph *graph,
+                                              const uint64_t *pairs,
+                                              uint64_t count);
+
+// Collective. Likewise from a file, as purlin_graph_read_labels does. May return _IO or _INPUT.
+purlin_status purlin_graph_read_vertex_weights(struct purlin_graph *graph, const char *path);
 
 // 1 if the graph was read from a file of names. A vertex's id is then its name's place in byte
 // order, from 0, and the files that Purlin writes hold the names.
@@ -588,9 +678,30 @@ purlin_status purlin_bfs(const struct purlin_graph *graph,
                          struct purlin_result **result);
 
 // Sets the defaults. `size` is `sizeof *options`.
+purlin_status purlin_sssp_options_init(struct purlin_sssp_options *options, uint64_t size);
+
+// Collective. Finds the shortest paths along out-edges from the vertex with the id `source`.
+// Totals: REACHED, and the real MAX_DISTANCE. A row for each vertex: the real DISTANCE, and PARENT if
+// asked. Returns _ARGUMENT if the graph has no weights, _INPUT if one is negative or there is no such
+// source, and _LIMIT if a distance is more than a double holds.
+purlin_status purlin_sssp(const struct purlin_graph *graph,
+                          uint64_t source,
+                          const struct purlin_sssp_options *options,
+                          struct purlin_result **result);
+
+// Collective. Sums the dependencies of the `count` ids in `sources`, which are the same on all ranks;
+// NULL and 0 stand for all vertices. Paths follow out-edges and count hops, and the sums of an
+// undirected graph are halved. A row for each vertex: the real SCORE. Returns _INPUT for an unknown id.
+purlin_status purlin_betweenness(const struct purlin_graph *graph,
+                                 const uint64_t *sources,
+                                 uint64_t count,
+                                 struct purlin_result **result);
+
+// Sets the defaults. `size` is `sizeof *options`.
 purlin_status purlin_pagerank_options_init(struct purlin_pagerank_options *options, uint64_t size);
 
-// Collective. Follows out-edges. Totals: ITERATIONS, CONVERGED. A row for each vertex: SCORE.
+// Collective. Follows out-edges, by their weights if they have any. Totals: ITERATIONS, CONVERGED.
+// A row for each vertex: SCORE. Returns _INPUT for a negative weight or an unknown id.
 purlin_status purlin_pagerank(const struct purlin_graph *graph,
                               const struct purlin_pagerank_options *options,
                               struct purlin_result **result);
@@ -600,6 +711,16 @@ purlin_status purlin_components(const struct purlin_graph *graph, struct purlin_
 
 // Collective. Ignores directions. Totals: MAX_CORE. A row for each vertex: CORE.
 purlin_status purlin_cores(const struct purlin_graph *graph, struct purlin_result **result);
+
+// Collective. Takes so many steps of label propagation, as LDBC Graphalytics defines it.
+// Totals: COMMUNITIES. A row for each vertex: LABEL.
+purlin_status purlin_cdlp(const struct purlin_graph *graph,
+                          uint64_t iterations,
+                          struct purlin_result **result);
+
+// Collective. Follows directions, as LDBC Graphalytics defines it. Totals: the real CLUSTERING.
+// A row for each vertex: the real COEFFICIENT.
+purlin_status purlin_lcc(const struct purlin_graph *graph, struct purlin_result **result);
 
 // Collective. The number of triangles, ignoring directions. May return _LIMIT.
 purlin_status purlin_count_triangles(const struct purlin_graph *graph, uint64_t *triangles);
@@ -717,7 +838,8 @@ purlin_status purlin_dff_worker(const struct purlin_graph *graph,
                                 struct purlin_result **result);
 
 // Collective. Splits the vertices into `parts` parts, within 3% of the mean size, ignoring
-// directions. Totals: CUT_EDGES, and the real IMBALANCE. A row for each vertex: PART.
+// directions. It heeds any weights of the edges and the vertices. Totals: CUT_EDGES, and the real
+// IMBALANCE and CUT_WEIGHT. A row for each vertex: PART. Returns _INPUT for a negative weight.
 purlin_status purlin_partition(const struct purlin_graph *graph,
                                uint32_t parts,
                                uint64_t seed,

@@ -114,6 +114,11 @@ class Graph : public Handle<purlin_graph, purlin_graph_free> {
     uint64_t edges() const { return size().second; }
     void write(const std::string &path) const { check(purlin_graph_write(get(), path.c_str())); }
     void read_labels(const std::string &path) { check(purlin_graph_read_labels(get(), path.c_str())); }
+    bool has_weights() const { return detail::out<uint32_t>(purlin_graph_has_weights, get()); }
+    void set_vertex_weights(const uint64_t *pairs, uint64_t count) {
+        check(purlin_graph_set_vertex_weights(get(), pairs, count));
+    }
+    void read_vertex_weights(const std::string &path) { check(purlin_graph_read_vertex_weights(get(), path.c_str())); }
     uint64_t find_name(const std::string &name) const {
         return detail::out<uint64_t>(purlin_graph_find_name, get(), name.c_str());
     }
@@ -130,9 +135,19 @@ class Graph : public Handle<purlin_graph, purlin_graph_free> {
     Result bfs(uint64_t source, const purlin_bfs_options *options = nullptr) const {
         return run(purlin_bfs, source, options);
     }
+    Result sssp(uint64_t source, const purlin_sssp_options *options = nullptr) const {
+        return run(purlin_sssp, source, options);
+    }
+    Result betweenness() const { return run(purlin_betweenness, nullptr, uint64_t{0}); }
+    Result betweenness(const std::vector<uint64_t> &sources) const {
+        const uint64_t none = 0;  // NULL would stand for all vertices.
+        return run(purlin_betweenness, sources.empty() ? &none : sources.data(), sources.size());
+    }
     Result pagerank(const purlin_pagerank_options *options = nullptr) const { return run(purlin_pagerank, options); }
     Result components() const { return run(purlin_components); }
     Result cores() const { return run(purlin_cores); }
+    Result cdlp(uint64_t iterations) const { return run(purlin_cdlp, iterations); }
+    Result lcc() const { return run(purlin_lcc); }
     uint64_t count_triangles() const { return detail::out<uint64_t>(purlin_count_triangles, get()); }
     Result vertex_triangles() const { return run(purlin_vertex_triangles); }
     Result k_truss(uint64_t k, const purlin_truss_options *options = nullptr) const {
@@ -241,6 +256,14 @@ class Context : public Handle<purlin_context, purlin_context_free> {
     Graph from_csr(const uint64_t *vtxdist, const uint64_t *xadj, const uint64_t *adjncy,
                    bool directed = false) const {
         return make(purlin_graph_from_csr, vtxdist, xadj, adjncy, directed);
+    }
+    Graph from_weighted_edges(const uint64_t *ends, const double *weights, uint64_t edges, bool directed = false,
+                              uint32_t merge = PURLIN_MERGE_NONE) const {
+        return make(purlin_graph_from_weighted_edges, ends, weights, edges, directed, merge);
+    }
+    Graph from_weighted_csr(const uint64_t *vtxdist, const uint64_t *xadj, const uint64_t *adjncy,
+                            const double *adjwgt, bool directed = false, uint32_t merge = PURLIN_MERGE_NONE) const {
+        return make(purlin_graph_from_weighted_csr, vtxdist, xadj, adjncy, adjwgt, directed, merge);
     }
     Graph generate(uint32_t model, uint32_t scale, const purlin_generate_options *options = nullptr) const {
         return make(purlin_graph_generate, model, scale, options);

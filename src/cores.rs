@@ -11,7 +11,7 @@ use std::sync::atomic::AtomicU32;
 use std::sync::atomic::Ordering::Relaxed;
 
 use crate::error::Result;
-use crate::exchange::frontier;
+use crate::exchange::cascade::Cascade;
 use crate::graph::Graph;
 use crate::graph::vertex::Local;
 use crate::table::{Column, Table, Values};
@@ -49,27 +49,29 @@ pub fn cores(graph: &Graph) -> Result<Cores> {
 
 /// Collective. Lowers each of the `degrees` to its core number, and returns the largest.
 fn peel(graph: &Graph, degrees: &[AtomicU32]) -> Result<u32> {
-    let (context, team) = (graph.context(), graph.context().team());
+    let (vertices, mut cascade) = (graph.ranges().vertices(), Cascade::new(graph)?);
     let degree = |vertex: Local| degrees[vertex.index()].load(Relaxed);
-    let (mut left, mut max_core) = (memory::collect(graph.locals())?, 0);
+    let (mut k, mut removed) = (0, 0);
     loop {
-        let lowest = left.iter().copied().map(degree).min().unwrap_or(u32::MAX);
-        let k = match context.comm().min(lowest)? {
-            u32::MAX => return Ok(max_core),
-            k => k,
-        };
-        context.report("peeling", degrees.len() - left.len(), degrees.len())?;
-        let removed =
-            team.filter_map(left.len(), |at| (degree(left[at]) == k).then(|| left[at]))?;
-        frontier::cascade(graph, removed, |neighbour| falls_to(k, &degrees[neighbour.index()]))?;
-        left = team.filter_map(left.len(), |at| (degree(left[at]) > k).then(|| left[at]))?;
-        max_core = k;
+        graph.context().report("peeling", removed, vertices)?;
+        let count = cascade.run(
+            |vertex| degree(vertex) == k,
+            |neighbour| falls_to(k, &degrees[neighbour.index()]),
+        )?;
+        removed += count;
+        if removed == vertices {
+            return Ok(k);
+        }
+        k = if count > 0 { k + 1 } else { cascade.least(degree)? };
     }
 }
 
 /// Takes one from a degree that is above `k`, and says whether that has brought it to `k`.
-fn falls_to(k: u32, degree: &AtomicU32) -> bool {
-    degree.fetch_update(Relaxed, Relaxed, |degree| (degree > k).then(|| degree - 1)) == Ok(k + 1)
+#[inline]
+pub(crate) fn falls_to(k: u32, degree: &AtomicU32) -> bool {
+    let before = degree.load(Relaxed);
+    degree.store(before - u32::from(before > k), Relaxed);
+    before == k + 1
 }
 
 impl Cores {

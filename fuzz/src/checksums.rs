@@ -4,6 +4,7 @@ pub fn mend_native(bytes: &mut [u8]) -> Option<()> {
     let number = |bytes: &[u8], at: usize| {
         Some(u64::from_le_bytes(*bytes.get(at..)?.first_chunk()?) as usize)
     };
+    bytes.strip_prefix(b"\x89PURLIN")?;
     let table_end = 48 + 24 * usize::from(*bytes.get(40)?);
     for entry in (48..table_end).step_by(24) {
         let (start, len) = (number(bytes, entry + 8)?, number(bytes, entry + 16)?);

@@ -26,6 +26,7 @@ pub fn all() -> Vec<Parser> {
     let native = vec![
         include_bytes!("../../tests/data/version-1.purlin").into(),
         include_bytes!("../../tests/data/version-2.purlin").into(),
+        include_bytes!("../../tests/data/version-3.purlin").into(),
     ];
     let checkpoint = vec![include_bytes!("../../tests/data/version-1.checkpoint").into()];
     let labels = texts(&[
@@ -66,6 +67,10 @@ pub fn all() -> Vec<Parser> {
             mend: Some(checksums::mend_native),
             ..parser("native", "graph.purlin", native, read)
         },
+        Parser {
+            mend: Some(checksums::mend_native),
+            ..parser("weights", "weighted", weighted_seeds(), read_weighted)
+        },
         parser("graphalytics", "graphalytics", texts(&[graphalytics]), read_graphalytics),
         parser("labels", "labels", labels, read_labels_and_parts),
         parser("patterns", "pattern", patterns, read_pattern),
@@ -98,6 +103,26 @@ fn parquet_seeds() -> Vec<Vec<u8>> {
     ["1 2\n2 3\n", "a b\nb c\n"].map(convert).into()
 }
 
+fn weighted_seeds() -> Vec<Vec<u8>> {
+    let (context, folder) = (Context::alone(1).unwrap(), tempfile::tempdir().unwrap());
+    let graph = Graph::from_weighted_edges(&context, &[[1, 2], [2, 3]], &[300.0, 7.0], false, None)
+        .unwrap();
+    let written = ["g.wsg", "g.parquet", "g.purlin", "g.mtx"].map(|name| {
+        graph.write(folder.path().join(name)).unwrap();
+        std::fs::read(folder.path().join(name)).unwrap()
+    });
+    let texts = [
+        "1 2 0.25\n2 3 7\n3 1 1e3\n2 1 0\n",
+        "from;to;Weight\na;b;0,25\nb;c;7\n",
+        "1 2 {'weight': 2.5}\n2 3 {'weight': 1}\n",
+        "3 2 11\n5 2 300\n0 1 300 3 7\n2 2 7\n",
+        "p sp 3 2\na 1 2 4\na 2 3 7\n",
+        "% bip posweighted\n1 1 0.25\n2 1 7\n",
+        "WeightedAdjacencyGraph\n2\n1\n0\n1\n1\n0.5\n",
+    ];
+    written.into_iter().chain(texts.map(Into::into)).collect()
+}
+
 /// The edges, unless a header has declared very many vertices. They must survive a CSV file.
 fn describe(graph: &Graph, beside: &Path) -> Result<String> {
     if graph.vertex_count() > 1000 {
@@ -109,7 +134,7 @@ fn describe(graph: &Graph, beside: &Path) -> Result<String> {
             .map(|()| std::fs::read_to_string(beside.with_file_name("as.el")).unwrap())
     };
     let (edges, mut options) = (listed(graph)?, ReadOptions::default());
-    options.directed = Some(graph.is_directed());
+    (options.directed, options.weighted) = (Some(graph.is_directed()), graph.has_weights());
     graph.write(beside.with_file_name("as.csv"))?;
     if graph.vertex_count() > 0 {
         let copy = Graph::read(graph.context(), beside.with_file_name("as.csv"), &options);
@@ -120,6 +145,19 @@ fn describe(graph: &Graph, beside: &Path) -> Result<String> {
 
 fn read(context: &Context, path: &Path) -> Result<String> {
     describe(&Graph::read(context, path, &ReadOptions::default())?, path)
+}
+
+/// Whatever weights are read, the kernels must take them or refuse them.
+fn read_weighted(context: &Context, path: &Path) -> Result<String> {
+    let mut options = ReadOptions::default();
+    (options.weighted, options.merge) = (true, Some(purlin::Merge::Sum));
+    let graph = Graph::read(context, path, &options)?;
+    let edges = describe(&graph, path)?;
+    if graph.vertex_count() <= 1000 {
+        purlin::sssp(&graph, &Default::default())?;
+        purlin::partition(&graph, 2, 1)?;
+    }
+    Ok(edges)
 }
 
 fn read_as(format: &str, context: &Context, path: &Path) -> Result<String> {

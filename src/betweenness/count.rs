@@ -15,6 +15,7 @@ pub trait Count: Pod + Send + Sync {
     fn times(self, other: Self) -> f64;
     /// Whether a sum of such numbers could overflow, or a reciprocal could lose digits.
     fn is_too_large(self) -> bool;
+    fn is_zero(self) -> bool;
 }
 
 impl Count for f64 {
@@ -43,6 +44,11 @@ impl Count for f64 {
     #[inline(always)]
     fn is_too_large(self) -> bool {
         self > 1e290
+    }
+
+    #[inline(always)]
+    fn is_zero(self) -> bool {
+        self == 0.0
     }
 }
 
@@ -94,5 +100,10 @@ impl Count for Vast {
     #[inline(always)]
     fn is_too_large(self) -> bool {
         false
+    }
+
+    #[inline(always)]
+    fn is_zero(self) -> bool {
+        self.mantissa == 0.0
     }
 }

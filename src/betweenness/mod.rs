@@ -8,6 +8,7 @@
 //! Brandes, "A Faster Algorithm for Betweenness Centrality", J. Mathematical Sociology 2001.
 
 mod count;
+mod rows;
 mod search;
 
 use crate::error::Result;
@@ -87,8 +88,15 @@ fn accumulate<C: Count>(neighbours: &Neighbours, sources: &Sources) -> Result<Op
     let (graph, halo) = (&neighbours.graph, neighbours.halo());
     let (context, outgoing, incoming) =
         (graph.context(), neighbours.outgoing(), neighbours.incoming());
-    let network =
-        Network { team: context.team(), outgoing, incoming, known: halo.known(), own: halo.own() };
+    let size = graph.ranges().vertices() + graph.arc_count();
+    let network = Network {
+        team: context.team(),
+        outgoing,
+        incoming,
+        known: halo.known(),
+        own: halo.own(),
+        size,
+    };
     if runs_side_by_side::<C>(graph, sources.count()) {
         return side_by_side::<C>(graph, &network, sources);
     }
@@ -124,7 +132,7 @@ fn side_by_side<C: Count>(
     let (team, alone) = (network.team, Team::new(1, 1)?);
     let (network, threads) = (Network { team: &alone, ..network.clone() }, team.threads());
     let mut searches = team.try_map(0..threads, |_| Search::<C>::new(&network))?;
-    let turn = threads * ARCS_BETWEEN_REPORTS.div_ceil(graph.arc_count() + network.known);
+    let turn = threads * ARCS_BETWEEN_REPORTS.div_ceil(network.size);
     for turn in chunks(0..sources.count(), turn) {
         graph.context().report("counting paths", turn.start, sources.count())?;
         let fitted = team.try_map(searches.iter_mut().enumerate(), |(seat, search)| {

@@ -87,44 +87,6 @@ pub fn advance<M: Pod + Send + Sync>(
     memory::concat(shares.iter_mut().map(|share| std::mem::take(&mut share.found)))
 }
 
-/// Collective. Calls `visit` on the head of each arc that leaves the frontier, on all threads and in
-/// no fixed order. A head for which it gives `true` joins the frontier, until nothing is left.
-///
-/// A thread follows a chain within its rank to the end, so a deep graph needs few exchanges.
-pub fn cascade(
-    graph: &Graph,
-    mut frontier: Vec<Local>,
-    visit: impl Fn(Local) -> bool + Sync,
-) -> Result<()> {
-    let (context, ranges, rows) = (graph.context(), graph.ranges(), graph.rows());
-    let (mut shares, mut done) = (shares::<()>(graph)?, 0);
-    let most_sent = context.batch(TASK_ARCS);
-    while context.comm().any(done < frontier.len())? {
-        let mut waiting = &frontier[done..];
-        let tasks = take_batch(graph, &mut waiting);
-        context.team().try_for_each_with(&mut shares, tasks, |share, task| {
-            let (Share { found, outbox }, mut sent) = (&mut **share, 0);
-            let put_off = found.len();
-            found.try_append(task)?;
-            while found.len() > put_off && sent < most_sent {
-                let tail = found.pop().expect("one is left");
-                for &head in rows.row(tail.index()) {
-                    match ranges.local(head) {
-                        Some(head) if visit(head) => found.try_push(head)?,
-                        Some(_) => {}
-                        None => outbox.send(head, ()).map(|()| sent += 1)?,
-                    }
-                }
-            }
-            Ok(())
-        })?;
-        done = frontier.len() - waiting.len();
-        visit_arrivals(graph, &mut shares, &|head, ()| visit(head))?;
-        shares.iter_mut().try_for_each(|share| frontier.try_extend(share.found.drain(..)))?;
-    }
-    Ok(())
-}
-
 /// Collective. Shows the head's owner each arc that leaves the frontier, with its tail. It runs on
 /// the calling thread, in an order that depends on the rank count alone, and hands over short runs
 /// so that `visit` can prefetch.

@@ -12,9 +12,9 @@ use super::router::{Delivery, Outbox};
 use crate::context::Context;
 use crate::error::Result;
 use crate::graph::Graph;
-use crate::graph::ranges::Ranges;
 use crate::graph::vertex::{Local, Vertex};
 use crate::util::memory::TryGrow;
+use crate::util::team::chunks;
 
 /// Every lane has a list for every other, which more lanes would not repay.
 const MOST_LANES: usize = 64;
@@ -23,42 +23,15 @@ const BLOCKS_A_LANE: usize = 64;
 const SMALLEST_BLOCK: usize = 64;
 
 /// Which lane has each own vertex.
-pub struct Lanes<'a> {
-    ranges: &'a Ranges,
+#[derive(Clone)]
+struct Lanes {
     own: Range<usize>,
-    count: usize,
     shift: u32,
     lane_of_block: Vec<u8>,
 }
 
-impl<'a> Lanes<'a> {
-    pub fn new(graph: &'a Graph) -> Self {
-        let (ranges, own) = (graph.ranges(), graph.ranges().own());
-        let count = graph.context().threads().min(MOST_LANES);
-        let shift = (own.len() / (count * BLOCKS_A_LANE)).max(SMALLEST_BLOCK).ilog2();
-        let blocks = 0..own.len().div_ceil(1 << shift);
-        Self {
-            ranges,
-            own,
-            count,
-            shift,
-            lane_of_block: blocks.map(|block| (block % count) as u8).collect(),
-        }
-    }
-
-    /// One for each lane.
-    pub fn mailboxes<M: Pod>(&'a self) -> impl Iterator<Item = Mailbox<'a, M>> {
-        let lists = || vec![Vec::new(); self.count];
-        (0..self.count).map(move |lane| Mailbox {
-            lanes: self,
-            lane,
-            from_lanes: lists(),
-            to_lanes: lists(),
-            outbox: Outbox::new(self.ranges),
-        })
-    }
-
-    #[inline]
+impl Lanes {
+    #[inline(always)]
     fn of(&self, local: usize) -> usize {
         self.lane_of_block[local >> self.shift].into()
     }
@@ -66,14 +39,36 @@ impl<'a> Lanes<'a> {
 
 /// A lane's messages.
 pub struct Mailbox<'a, M> {
-    lanes: &'a Lanes<'a>,
+    lanes: Lanes,
     lane: usize,
     from_lanes: Vec<Vec<Delivery<M>>>,
     to_lanes: Vec<Vec<Delivery<M>>>,
     outbox: Outbox<'a, M>,
 }
 
-impl<M: Pod> Mailbox<'_, M> {
+impl<'a, M: Pod> Mailbox<'a, M> {
+    pub fn for_each_lane(graph: &'a Graph) -> impl Iterator<Item = Self> {
+        let (own, count) = (graph.ranges().own(), graph.context().threads().min(MOST_LANES));
+        let shift = (own.len() / (count * BLOCKS_A_LANE)).max(SMALLEST_BLOCK).ilog2();
+        let lane_of_block =
+            (0..own.len().div_ceil(1 << shift)).map(|block| (block % count) as u8).collect();
+        let (lanes, lists) = (Lanes { own, shift, lane_of_block }, vec![Vec::new(); count]);
+        (0..count).map(move |lane| Self {
+            lanes: lanes.clone(),
+            lane,
+            from_lanes: lists.clone(),
+            to_lanes: lists.clone(),
+            outbox: Outbox::new(graph.ranges()),
+        })
+    }
+
+    /// This lane's runs of own vertices.
+    pub fn blocks(&self) -> impl Iterator<Item = Range<usize>> + use<M> {
+        chunks(0..self.lanes.own.len(), 1 << self.lanes.shift)
+            .skip(self.lane)
+            .step_by(self.to_lanes.len())
+    }
+
     /// What this rank calls `vertex`, if it is this lane's.
     #[inline(always)]
     pub fn kept(&self, vertex: Vertex) -> Option<Local> {
@@ -91,10 +86,16 @@ impl<M: Pod> Mailbox<'_, M> {
         }
     }
 
-    /// Hands over the messages that have come, a list at a time.
+    /// Whether any message waits to be delivered.
+    pub fn has_sent(&self) -> bool {
+        self.to_lanes.iter().any(|list| !list.is_empty()) || !self.outbox.is_empty()
+    }
+
+    /// Hands over the messages that have come, a list at a time. Its own need no delivery.
     #[inline(always)]
     pub fn receive(&mut self, mut take: impl FnMut(&[Delivery<M>]) -> Result<()>) -> Result<()> {
-        self.from_lanes.iter_mut().try_for_each(|list| take(list).map(|()| list.clear()))
+        let mut lists = self.from_lanes.iter_mut().chain([&mut self.to_lanes[self.lane]]);
+        lists.try_for_each(|list| take(list).map(|()| list.clear()))
     }
 
     /// Collective. Moves what all of a rank's `mailboxes` have sent. They must have received the last.
@@ -119,9 +120,8 @@ impl<M: Pod> Mailbox<'_, M> {
 
     /// Puts messages for own vertices where their lanes will receive them.
     pub fn post(mailboxes: &mut [&mut Self], messages: &[Delivery<M>]) -> Result<()> {
-        let lanes = mailboxes[0].lanes;
         messages.iter().try_for_each(|&message| {
-            let lane = lanes.of(message.to.index());
+            let lane = mailboxes[0].lanes.of(message.to.index());
             mailboxes[lane].from_lanes[lane].try_push(message)
         })
     }

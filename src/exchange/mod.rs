@@ -5,8 +5,9 @@
 //! | Send something to the owner of a vertex | [`router::Outbox`] |
 //! | Read a value of other vertices | [`ghosts`] |
 //! | Sum over the neighbours in either direction, as their values change | [`neighbours::Neighbours`] |
-//! | Let each thread update vertices of its own | [`lanes::Lanes`] |
+//! | Let each thread update vertices of its own | [`lanes`] |
 //! | Follow the arcs of a set of vertices | [`frontier`]; for a whole search, [`traversal`] |
+//! | Remove vertices, and those that follow | [`cascade::Cascade`] |
 //! | Read the rows of other vertices | [`rows::Loan`] |
 //! | List the vertices that have some labels | [`members`] |
 //! | Give vertices to other owners | [`migration`] |
@@ -15,6 +16,7 @@
 //!
 //! [`choice`] says which layout a kernel should run on.
 
+pub mod cascade;
 pub mod cells;
 pub mod choice;
 pub mod frontier;

@@ -35,6 +35,10 @@ impl<'a, M: Pod> Outbox<'a, M> {
         self.parcels.0[owner].try_push(Delivery { to, message })
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.parcels.0.iter().all(Vec::is_empty)
+    }
+
     /// Collective. What has come for the own vertices.
     pub fn deliver(self, context: &Context) -> Result<Vec<Delivery<M>>> {
         Ok(self.deliver_by_sender(context)?.items)

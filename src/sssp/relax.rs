@@ -74,48 +74,55 @@ enum Arcs {
     Heavy,
 }
 
-pub struct Lane<'a, D> {
+/// A lane's vertices that have come closer, and wait to be expanded.
+pub struct Frontier<'a, D> {
     pub mailbox: Mailbox<'a, D>,
     queue: RadixQueue<Entry<D>>,
+    /// The least distance sent in this round.
+    least_sent: D,
+}
+
+pub struct Lane<'a, D> {
+    pub frontier: Frontier<'a, D>,
     /// The expanded vertices whose heavy arcs are still to be followed, roughly by distance.
     pub deferred: VecDeque<Entry<D>>,
     batch: Vec<Entry<D>>,
-    offers: Box<Offers<D>>,
+    /// Distances for vertices, and for the heads of arcs that have not been read yet.
+    offers: Box<Offers<Vertex, D>>,
+    by_arc: Box<Offers<usize, D>>,
     pub tally: Tally,
-    /// The least distance sent in this round, and the largest expanded.
-    least_sent: D,
+    /// The largest distance expanded in this round.
     pub farthest: D,
 }
 
-/// Distances for the heads of arcs.
-struct Offers<D> {
-    heads: [Vertex; OFFERS + BLOCK],
+#[derive(Clone, Copy, Zeroable)]
+struct Offers<T, D> {
+    to: [T; OFFERS + BLOCK],
     distances: [D; OFFERS + BLOCK],
 }
 
 impl<'a, D: Distance> Lane<'a, D> {
     pub fn new(mailbox: Mailbox<'a, D>) -> Self {
         Self {
-            mailbox,
-            queue: RadixQueue::default(),
+            frontier: Frontier { mailbox, queue: RadixQueue::default(), least_sent: D::UNREACHED },
             deferred: VecDeque::new(),
             batch: Vec::with_capacity(2 * BATCH),
-            offers: Box::new(Offers { heads: [Vertex::new(0); _], distances: [D::zeroed(); _] }),
+            offers: bytemuck::zeroed_box(),
+            by_arc: bytemuck::zeroed_box(),
             tally: Tally::zeroed(),
-            least_sent: D::UNREACHED,
             farthest: D::zeroed(),
         }
     }
 
     /// About the least distance at which this lane has work, or has given another some.
     pub fn next_distance<W: Weight>(&self, search: &Search<D, W>) -> D {
-        let queued = self.queue.lower_bound().map_or(D::UNREACHED, D::of_key);
+        let queued = self.frontier.queue.lower_bound().map_or(D::UNREACHED, D::of_key);
         let due = self
             .deferred
             .front()
             .zip(search.heavy)
             .map(|(first, heavy)| first.distance.plus(heavy));
-        queued.min(self.least_sent).min(due.unwrap_or(D::UNREACHED))
+        queued.min(self.frontier.least_sent).min(due.unwrap_or(D::UNREACHED))
     }
 
     /// The least distance that a deferred arc could give.
@@ -131,11 +138,12 @@ impl<'a, D: Distance> Lane<'a, D> {
         limit: D,
         budget: usize,
     ) -> Result<()> {
-        (self.tally, self.least_sent, self.farthest) = (Tally::zeroed(), D::UNREACHED, D::zeroed());
+        (self.tally, self.frontier.least_sent, self.farthest) =
+            (Tally::zeroed(), D::UNREACHED, D::zeroed());
         Simd::best().widen(
             #[inline(always)]
             || {
-                self.receive(search)?;
+                self.frontier.receive(search)?;
                 let mut work = 0;
                 while work < budget
                     && let Some(arcs) = self.take_batch(search, limit)?
@@ -147,29 +155,13 @@ impl<'a, D: Distance> Lane<'a, D> {
         )
     }
 
-    #[inline(always)]
-    fn receive<W>(&mut self, search: &Search<D, W>) -> Result<()> {
-        const AHEAD: usize = 16;
-        let (own, queue) = (&search.distances[search.own.clone()], &mut self.queue);
-        self.mailbox.receive(|offers| {
-            for (at, offer) in offers.iter().enumerate() {
-                prefetch(own, offers[(at + AHEAD).min(offers.len() - 1)].to.index());
-                let (vertex, distance) = (offer.to, offer.message);
-                if distance < D::load(&own[vertex.index()]) {
-                    distance.store(&own[vertex.index()]);
-                    queue.push(Entry { distance, vertex })?;
-                }
-            }
-            Ok(())
-        })
-    }
-
     /// Heavy arcs go first if they could beat the closest vertex of the queue.
     #[inline(always)]
     fn take_batch<W: Weight>(&mut self, search: &Search<D, W>, limit: D) -> Result<Option<Arcs>> {
         const HEAVY_BATCH: usize = 32;
         if let Some(heavy) = search.heavy {
-            let now = self.queue.lower_bound().map_or(limit, |key| D::of_key(key).min(limit));
+            let now =
+                self.frontier.queue.lower_bound().map_or(limit, |key| D::of_key(key).min(limit));
             let is_due = |entry: &&Entry<D>| entry.distance.plus(heavy) <= now;
             if let due @ 1.. = self.deferred.iter().take(HEAVY_BATCH).take_while(is_due).count() {
                 self.batch.clear();
@@ -177,59 +169,51 @@ impl<'a, D: Distance> Lane<'a, D> {
                 return Ok(Some(Arcs::Heavy));
             }
         }
-        let wanted = (self.queue.count() / 4).clamp(4, BATCH);
-        self.queue.pop(limit.into(), wanted, &mut self.batch)?;
+        let wanted = (self.frontier.queue.count() / 4).clamp(4, BATCH);
+        self.frontier.queue.pop(limit.into(), wanted, &mut self.batch)?;
         Ok((!self.batch.is_empty()).then_some(Arcs::Light))
     }
 
     /// Follows these `arcs` of the batch, and returns the work.
     #[inline(always)]
     fn expand<W: Weight>(&mut self, search: &Search<D, W>, arcs: Arcs) -> Result<usize> {
-        const AHEAD: usize = 8;
-        let Search { rows, weights, heavy, .. } = *search;
-        let (own, mut batch) =
-            (&search.distances[search.own.clone()], std::mem::take(&mut self.batch));
-        let mut current = 0;
-        for at in 0..batch.len() {
-            let entry = batch[at];
-            prefetch(&rows.offsets, entry.vertex.index());
-            batch[current] = entry;
-            current += usize::from(D::load(&own[entry.vertex.index()]) == entry.distance);
-        }
-        batch.truncate(current);
-        let fetch = |entry: &Entry<D>| {
-            let span = rows.span(entry.vertex.index());
-            for arc in [span.start, span.end.min(span.start + BLOCK)] {
-                prefetch(&rows.items, arc);
-                prefetch(weights, arc);
+        let (Search { rows, weights, heavy, .. }, mut batch) =
+            (search, std::mem::take(&mut self.batch));
+        drop_stale(search, &mut batch);
+        for span in batch.iter().map(|entry| rows.span(entry.vertex.index())) {
+            let is_whole = heavy.is_none() || span.len() <= SHORT_ROW;
+            let read = span.len().next_multiple_of(if is_whole { SHORT_ROW } else { BLOCK });
+            prefetch_run(weights, span.start, read);
+            if is_whole {
+                prefetch_run(&rows.items, span.start, read);
             }
-            prefetch(&rows.items, (span.start + span.end.min(span.start + BLOCK)) / 2);
-        };
-        batch.iter().take(AHEAD).for_each(fetch);
-        let (mut offered, mut work) = (0, 0);
-        for (at, &Entry { distance, vertex }) in batch.iter().enumerate() {
-            batch.get(at + AHEAD).into_iter().for_each(fetch);
-            let span = rows.span(vertex.index());
+        }
+        let (mut offered, mut picked, mut work) = (0, 0, ROW_COST * batch.len());
+        for &entry in &batch {
+            let span = rows.span(entry.vertex.index());
             work += span.len();
-            offered = match heavy {
-                Some(heavy) => self.offer_some(search, span, distance, (arcs, heavy), offered)?,
-                None => self.offer_all(search, span, distance, offered)?,
+            let Some(heavy) = heavy.filter(|_| span.len() > SHORT_ROW) else {
+                offered = self.offer_all(search, span, entry.distance, offered)?;
+                continue;
             };
+            if arcs == Arcs::Heavy {
+                self.tally.resumed += span.len();
+            } else {
+                self.tally.deferred += span.len();
+                self.deferred
+                    .try_reserve(1)
+                    .map_err(|_| error!(Memory, "out of memory while searching"))?;
+                self.deferred.push_back(entry);
+            }
+            picked = self.pick(search, span, entry.distance, (arcs, heavy), picked)?;
         }
         self.relax(search, offered)?;
-        if arcs == Arcs::Heavy {
-            self.tally.resumed += work;
-        } else {
+        self.relax_picked(search, picked)?;
+        if arcs == Arcs::Light {
             self.count(search, &batch);
-            if heavy.is_some() {
-                self.tally.deferred += work;
-                let exhausted = |_| error!(Memory, "out of memory while searching");
-                self.deferred.try_reserve(batch.len()).map_err(exhausted)?;
-                self.deferred.extend(&batch);
-            }
         }
         self.batch = batch;
-        Ok(work + ROW_COST * current)
+        Ok(work)
     }
 
     #[inline(always)]
@@ -260,7 +244,7 @@ impl<'a, D: Distance> Lane<'a, D> {
         while span.start < span.end {
             let heads: [_; SHORT_ROW] = block_at(&search.rows.items[span.start..]);
             let weights: [_; SHORT_ROW] = block_at(&search.weights[span.start..]);
-            self.offers.heads[offered..][..SHORT_ROW].copy_from_slice(&heads);
+            self.offers.to[offered..][..SHORT_ROW].copy_from_slice(&heads);
             let distances = weights.map(|weight| distance.plus(weight));
             self.offers.distances[offered..][..SHORT_ROW].copy_from_slice(&distances);
             offered += span.len().min(SHORT_ROW);
@@ -272,42 +256,91 @@ impl<'a, D: Distance> Lane<'a, D> {
         Ok(offered)
     }
 
-    /// Likewise for only the light or the heavy arcs.
+    /// Likewise for only the light or the heavy arcs, whose heads are fetched meanwhile.
     #[inline(always)]
-    fn offer_some<W: Weight>(
+    fn pick<W: Weight>(
         &mut self,
         search: &Search<D, W>,
         span: Range<usize>,
         distance: D,
         (arcs, heavy): (Arcs, W),
-        mut offered: usize,
+        mut picked: usize,
     ) -> Result<usize> {
         let flip = if arcs == Arcs::Heavy { u32::MAX } else { 0 };
         for start in span.clone().step_by(BLOCK) {
-            let (heads, weights) = (&search.rows.items[start..], &search.weights[start..]);
+            let weights = &search.weights[start..];
+            prefetch(weights, (span.end - start).min(8 * BLOCK));
             let within = u32::MAX >> BLOCK.saturating_sub(span.end - start);
             let chosen = (W::below(&block_at(weights), heavy) ^ flip) & within;
             for at in bits::ones_of(chosen.into()) {
-                self.offers.heads[offered] = heads[at];
-                self.offers.distances[offered] = distance.plus(weights[at]);
-                offered += 1;
+                prefetch(&search.rows.items, start + at);
+                self.by_arc.to[picked] = start + at;
+                self.by_arc.distances[picked] = distance.plus(weights[at]);
+                picked += 1;
             }
-            if offered > OFFERS {
-                self.relax(search, std::mem::take(&mut offered))?;
+            if picked > OFFERS {
+                self.relax_picked(search, std::mem::take(&mut picked))?;
             }
         }
-        Ok(offered)
+        Ok(picked)
     }
 
-    /// Takes those of the first `offered` offers that shorten a distance, or sends them on.
     #[inline(never)]
+    fn relax_picked<W>(&mut self, search: &Search<D, W>, picked: usize) -> Result<()> {
+        let (Offers { to: arcs, distances }, mut heads) =
+            (&mut *self.by_arc, [Vertex::NONE; OFFERS + BLOCK]);
+        heads
+            .iter_mut()
+            .zip(&arcs[..picked])
+            .for_each(|(head, &arc)| *head = search.rows.items[arc]);
+        self.frontier.relax(search, &mut heads[..picked], distances)
+    }
+
+    #[inline(always)]
     fn relax<W>(&mut self, search: &Search<D, W>, offered: usize) -> Result<()> {
-        const AHEAD: usize = 24;
-        let (Offers { heads, distances }, known) = (&mut *self.offers, search.distances);
-        let held = |head: Vertex| known.get(head.offset_from(search.first));
+        self.frontier.relax(search, &mut self.offers.to[..offered], &mut self.offers.distances)
+    }
+}
+
+/// Asks for the first few cache lines of `len` items from `start` on.
+#[inline(always)]
+fn prefetch_run<T>(items: &[T], start: usize, len: usize) {
+    let line = 64 / size_of::<T>();
+    let last = len.clamp(1, 4 * line) - 1;
+    (line..last).step_by(line).chain([0, last]).for_each(|ahead| prefetch(items, start + ahead));
+}
+
+/// Drops the entries of vertices that have come closer since.
+#[inline(always)]
+fn drop_stale<D: Distance, W>(search: &Search<D, W>, batch: &mut Vec<Entry<D>>) {
+    let (own, mut current) = (&search.distances[search.own.clone()], 0);
+    batch.iter().for_each(|entry| prefetch(own, entry.vertex.index()));
+    for at in 0..batch.len() {
+        let entry = batch[at];
+        batch[current] = entry;
+        current += usize::from(D::load(&own[entry.vertex.index()]) == entry.distance);
+    }
+    batch.truncate(current);
+    batch.iter().for_each(|entry| prefetch(&search.rows.offsets, entry.vertex.index()));
+}
+
+impl<D: Distance> Frontier<'_, D> {
+    /// Takes those of the `distances` for the `heads` that are shorter, or sends them on.
+    #[inline(never)]
+    fn relax<W>(
+        &mut self,
+        search: &Search<D, W>,
+        heads: &mut [Vertex],
+        distances: &mut [D],
+    ) -> Result<()> {
+        const AHEAD: usize = 48;
+        let (known, first, distances) =
+            (search.distances, search.first, &mut distances[..heads.len()]);
+        let held = |head: Vertex| known.get(head.offset_from(first));
+        heads.iter().take(AHEAD).for_each(|head| prefetch(known, head.offset_from(first)));
         let mut better = 0;
-        for at in 0..offered {
-            prefetch(known, heads[(at + AHEAD).min(offered)].offset_from(search.first));
+        for at in 0..heads.len() {
+            prefetch(known, heads[(at + AHEAD).min(heads.len() - 1)].offset_from(first));
             let (head, distance) = (heads[at], distances[at]);
             (heads[better], distances[better]) = (head, distance);
             better += usize::from(distance < held(head).map_or(D::UNREACHED, D::load));
@@ -320,7 +353,7 @@ impl<'a, D: Distance> Lane<'a, D> {
                 }
                 (Some(_), _) => {}
                 (None, held) => {
-                    let is_ghost = !search.own.contains(&head.offset_from(search.first));
+                    let is_ghost = !search.own.contains(&head.offset_from(first));
                     held.filter(|_| is_ghost).into_iter().for_each(|held| distance.store(held));
                     self.least_sent = self.least_sent.min(distance);
                     self.mailbox.send(head, distance)?;
@@ -328,5 +361,22 @@ impl<'a, D: Distance> Lane<'a, D> {
             }
         }
         Ok(())
+    }
+
+    #[inline(always)]
+    fn receive<W>(&mut self, search: &Search<D, W>) -> Result<()> {
+        const AHEAD: usize = 16;
+        let (own, queue) = (&search.distances[search.own.clone()], &mut self.queue);
+        self.mailbox.receive(|offers| {
+            for (at, offer) in offers.iter().enumerate() {
+                prefetch(own, offers[(at + AHEAD).min(offers.len() - 1)].to.index());
+                let (vertex, distance) = (offer.to, offer.message);
+                if distance < D::load(&own[vertex.index()]) {
+                    distance.store(&own[vertex.index()]);
+                    queue.push(Entry { distance, vertex })?;
+                }
+            }
+            Ok(())
+        })
     }
 }

@@ -7,18 +7,18 @@ use super::lengths::{Distance, Weight};
 use super::relax::{Lane, Search, Tally};
 use crate::error::Result;
 use crate::exchange::frontier::BATCH_ARCS;
-use crate::exchange::ghosts::fetch;
-use crate::exchange::lanes::{Lanes, Mailbox};
+use crate::exchange::ghosts;
+use crate::exchange::lanes::Mailbox;
 use crate::exchange::router::Delivery;
 use crate::graph::Graph;
 use crate::graph::vertex::{Local, Vertex};
+use crate::simd::prefetch;
 use crate::util::bits;
-use crate::util::memory::{self, TryGrow};
+use crate::util::memory;
 use crate::util::random::sample_positions;
-use crate::util::rows::Rows;
 
 /// About this many arcs of a typical vertex are light.
-const LIGHT_ARCS: usize = 4;
+const LIGHT_ARCS: usize = 6;
 
 /// Collective. The distance of each own vertex from `source`.
 pub fn distances<D: Distance, W: Weight>(
@@ -44,8 +44,8 @@ pub fn distances<D: Distance, W: Weight>(
         expanded: memory::atomic_u64(&mut expanded),
         heavy: sample.heavy,
     };
-    let shares = Lanes::new(graph);
-    let mut lanes = Vec::from_iter(shares.mailboxes().map(Lane::new).map(CachePadded::new));
+    let mut lanes =
+        Vec::from_iter(Mailbox::for_each_lane(graph).map(Lane::new).map(CachePadded::new));
     let start = ranges.local(source).map(|to| Delivery { to, message: D::zeroed() });
     Mailbox::post(&mut mailboxes(&mut lanes), start.as_slice())?;
 
@@ -79,7 +79,7 @@ pub fn distances<D: Distance, W: Weight>(
 }
 
 fn mailboxes<'a, 'b, D>(lanes: &'a mut [CachePadded<Lane<'b, D>>]) -> Vec<&'a mut Mailbox<'b, D>> {
-    lanes.iter_mut().map(|lane| &mut lane.mailbox).collect()
+    lanes.iter_mut().map(|lane| &mut lane.frontier.mailbox).collect()
 }
 
 fn sum(tallies: impl IntoIterator<Item = Tally>) -> Tally {
@@ -103,7 +103,7 @@ impl<W: Weight> Sample<W> {
         sample.sort_unstable_by(|&a, &b| f64::total_cmp(&a.into(), &b.into()));
         let degree = (graph.arc_count() / graph.ranges().vertices()).max(1);
         let quantile = |arcs: usize| sample.get(sample.len() * arcs / (degree + 1)).copied();
-        let has_many = !graph.is_directed() && degree >= 3 * LIGHT_ARCS;
+        let has_many = !graph.is_directed() && degree >= 2 * LIGHT_ARCS;
         Self {
             heavy: quantile(LIGHT_ARCS).filter(|_| has_many),
             width: quantile(1).map_or(0.0, W::into),
@@ -163,17 +163,22 @@ fn pull<D: Distance, W: Weight>(
     let own = &search.distances[search.own.clone()];
     let is_open = |local: usize| D::load(&own[local]) > horizon && rows.degree(local) > 0;
     let open = team.filter_map(own.len(), |local| is_open(local).then(|| Local::new(local)))?;
-    let mut tails = Rows::with_lengths(team, open.len(), |at| rows.degree(open[at].index()))?;
-    tails.update(team, |at, row| row.copy_from_slice(rows.row(open[at].index())));
-    let now = team.tabulate(own.len(), |local| D::load(&own[local]))?;
-    let of_tails = fetch(context, graph.ranges(), &now, &tails.items)?;
-    let offers = team.try_map(tails.tasks(), |task| {
-        let mut offers = Vec::new();
-        for at in task {
-            let arcs = of_tails[tails.span(at)].iter().zip(&weights[rows.span(open[at].index())]);
-            let through = |(&tail, &weight): (&D, &W)| tail.min(D::OVERFLOW).plus(weight).max(tail);
-            let message = arcs.map(through).fold(D::UNREACHED, D::min);
-            offers.try_push(Delivery { to: open[at], message })?;
+    let halo = ghosts::around(graph, &open)?;
+    let known = halo.spread(context, |local| D::load(&own[local]))?;
+    let offers = team.try_map(open.chunks(1 << 10), |open| {
+        const AHEAD: usize = 8;
+        let mut offers = memory::with_capacity(open.len())?;
+        for (at, &to) in open.iter().enumerate() {
+            let later = |ahead: usize| rows.span(open[(at + ahead).min(open.len() - 1)].index());
+            prefetch(&rows.items, later(AHEAD).start);
+            prefetch(&rows.items, later(AHEAD).end);
+            prefetch(weights, later(AHEAD).start);
+            let arcs = rows.row(to.index()).iter().zip(&weights[rows.span(to.index())]);
+            let through = |(&tail, &weight): (&Vertex, &W)| {
+                let distance = known[halo.index(tail)];
+                distance.min(D::OVERFLOW).plus(weight).max(distance)
+            };
+            offers.push(Delivery { to, message: arcs.map(through).fold(D::UNREACHED, D::min) });
         }
         Ok(offers)
     })?;

@@ -2,10 +2,10 @@
 
 use std::sync::atomic::Ordering::Relaxed;
 
+use crate::cores::falls_to;
 use crate::error::Result;
-use crate::exchange::frontier;
+use crate::exchange::cascade::Cascade;
 use crate::graph::Graph;
-use crate::graph::vertex::Local;
 use crate::util::memory;
 
 /// Collective. Removes vertices with fewer than `least` neighbours left, until there are none.
@@ -14,12 +14,10 @@ pub fn core(graph: &Graph, least: u32) -> Result<Vec<u8>> {
     let (context, team, rows) = (graph.context(), graph.context().team(), graph.rows());
     context.report("filtering", 0, 0)?;
     let mut degrees = team.tabulate(rows.count(), |local| rows.degree(local) as u32)?;
-    let removed =
-        team.filter_map(rows.count(), |at| (degrees[at] < least).then(|| Local::new(at)))?;
     let shared = memory::atomic_u32(&mut degrees);
-    frontier::cascade(graph, removed, |neighbour| {
-        let degree = &shared[neighbour.index()];
-        degree.load(Relaxed) >= least && degree.fetch_sub(1, Relaxed) == least
-    })?;
+    Cascade::new(graph)?.run(
+        |vertex| shared[vertex.index()].load(Relaxed) < least,
+        |neighbour| falls_to(least - 1, &shared[neighbour.index()]),
+    )?;
     graph.halo()?.spread(context, |local| u8::from(degrees[local] >= least))
 }

@@ -91,6 +91,8 @@ pub fn bisect(len: usize, is_before: impl Fn(usize) -> bool) -> usize {
 /// The first `N` of some items. If there are fewer, the last is repeated.
 #[inline(always)]
 pub fn block_at<T: Copy, const N: usize>(items: &[T]) -> [T; N] {
-    let padded = || std::array::from_fn(|at| items[at.min(items.len() - 1)]);
-    items.first_chunk().copied().unwrap_or_else(padded)
+    match items.first_chunk() {
+        Some(block) => *block,
+        None => std::array::from_fn(|at| items[at.min(items.len() - 1)]),
+    }
 }

@@ -331,6 +331,99 @@ static void disjoint_contexts(void) {
     FAILS(purlin_context_create_fortran(MPI_Comm_c2f(MPI_COMM_NULL), 1, &context), ARGUMENT, "NULL");
 }
 
+static double real_total(const purlin_result *result, purlin_total which) {
+    double value;
+    OK(purlin_result_real_total(result, which, &value));
+    return value;
+}
+
+/* The sum of a real column over all ranks. It frees the result. */
+static double real_sum(purlin_result *result, purlin_column which) {
+    uint64_t rows;
+    double values[MOST_ROWS], own = 0, all;
+    OK(purlin_result_rows(result, &rows));
+    OK(purlin_result_real_column(result, which, values, MOST_ROWS));
+    while (rows > 0) own += values[--rows];
+    MPI_Allreduce(&own, &all, 1, MPI_DOUBLE, MPI_SUM, MPI_COMM_WORLD);
+    purlin_result_free(result);
+    return all;
+}
+
+static void analytics(const purlin_graph *graph) {
+    purlin_result *result;
+    OK(purlin_cdlp(graph, 1, &result));
+    EXPECT(total(result, PURLIN_TOTAL_COMMUNITIES) == 7 && sum(result, PURLIN_COLUMN_LABEL) == 204);
+    purlin_result_free(result);
+    OK(purlin_lcc(graph, &result));
+    EXPECT(real_total(result, PURLIN_TOTAL_CLUSTERING) > 0.63 && real_sum(result, PURLIN_COLUMN_COEFFICIENT) == 7);
+
+    const uint64_t ids[] = {50, 99};
+    OK(purlin_betweenness(graph, ids, 1, &result));
+    EXPECT(real_sum(result, PURLIN_COLUMN_SCORE) == 3);
+    OK(purlin_betweenness(graph, NULL, 0, &result));
+    EXPECT(real_sum(result, PURLIN_COLUMN_SCORE) == 46);
+    FAILS(purlin_betweenness(graph, NULL, 1, &result), ARGUMENT, "sources is NULL");
+    FAILS(purlin_betweenness(graph, ids, 2, &result), INPUT, "99");
+    if (ranks > 1) FAILS(purlin_betweenness(graph, ids, rank == 0, &result), ARGUMENT, "differs");
+
+    purlin_pagerank_options options;
+    OK(purlin_pagerank_options_init(&options, sizeof options));
+    options.personalize = ids;
+    options.personalize_count = 1;
+    options.damping = 0;
+    OK(purlin_pagerank(graph, &options, &result));
+    EXPECT(total(result, PURLIN_TOTAL_ITERATIONS) == 1 && real_sum(result, PURLIN_COLUMN_SCORE) == 1);
+    FAILS(purlin_sssp(graph, 1, NULL, &result), ARGUMENT, "no weights");
+}
+
+static void weights(const purlin_context *context) {
+    const uint64_t ends[] = {1, 2, 2, 3, 2, 1}, count = rank == 0 ? 3 : 0;
+    const double given[] = {0.5, 4, 2};
+    purlin_graph *graph;
+    purlin_result *result;
+    uint32_t has_weights;
+    FAILS(purlin_graph_from_weighted_edges(context, ends, given, count, 0, PURLIN_MERGE_NONE, &graph), INPUT, "different");
+    FAILS(purlin_graph_from_weighted_edges(context, ends, given, count, 0, 9, &graph), ARGUMENT, "merge");
+    FAILS(purlin_graph_from_weighted_edges(context, ends, NULL, count, 0, 0, &graph), ARGUMENT, "weights is NULL");
+    OK(purlin_graph_from_weighted_edges(context, ends, given, count, 0, PURLIN_MERGE_SUM, &graph));
+    OK(purlin_graph_has_weights(graph, &has_weights));
+    EXPECT(has_weights == 1);
+
+    purlin_sssp_options options;
+    OK(purlin_sssp_options_init(&options, sizeof options));
+    options.parents = 1;
+    OK(purlin_sssp(graph, 3, &options, &result));
+    EXPECT(real_total(result, PURLIN_TOTAL_MAX_DISTANCE) == 6.5 && sum(result, PURLIN_COLUMN_PARENT) == 8);
+    EXPECT(real_sum(result, PURLIN_COLUMN_DISTANCE) == 10.5);
+
+    const uint64_t loads[] = {1, 1, 2, 1, 3, 2}, vast[] = {1, UINT64_MAX};
+    FAILS(purlin_graph_set_vertex_weights(graph, loads, 2), INPUT, "vertex 3 has no weight");
+    FAILS(purlin_graph_set_vertex_weights(graph, vast, 1), INPUT, "limit");
+    FAILS(purlin_graph_read_vertex_weights(graph, "absent"), IO, "absent");
+    OK(purlin_graph_set_vertex_weights(graph, loads, 3));
+    OK(purlin_partition(graph, 2, 1, &result));
+    EXPECT(real_total(result, PURLIN_TOTAL_CUT_WEIGHT) == 4 && real_total(result, PURLIN_TOTAL_IMBALANCE) == 0);
+    purlin_result_free(result);
+    purlin_graph_free(graph);
+
+    /* The last rank passes the arc from 0 to 1. */
+    uint64_t vtxdist[MOST_ROWS] = {0};
+    const uint64_t xadj[] = {0, 1, 1}, adjncy[] = {1};
+    vtxdist[ranks] = 2;
+    OK(purlin_graph_from_weighted_csr(context, vtxdist, xadj, adjncy, given, 1, PURLIN_MERGE_NONE, &graph));
+    OK(purlin_sssp(graph, 0, NULL, &result));
+    EXPECT(real_sum(result, PURLIN_COLUMN_DISTANCE) == 0.5);
+    purlin_graph_free(graph);
+
+    purlin_generate_options generating;
+    OK(purlin_generate_options_init(&generating, sizeof generating));
+    generating.max_weight = 1;
+    OK(purlin_graph_generate(context, PURLIN_MODEL_GRID, 2, &generating, &graph));
+    OK(purlin_sssp(graph, 0, NULL, &result));
+    EXPECT(real_sum(result, PURLIN_COLUMN_DISTANCE) == 4);
+    purlin_graph_free(graph);
+}
+
 int main(int argc, char **argv) {
     purlin_context *context;
     uint32_t number;
@@ -358,6 +451,8 @@ int main(int argc, char **argv) {
     disjoint_sets(context);
     mining(context, graph);
     tables(context);
+    analytics(graph);
+    weights(context);
     names_and_faults(context);
     disjoint_contexts();
     purlin_context_free(context);

@@ -40,6 +40,22 @@ int main() {
     const auto moved = context.from_csr(vtxdist, xadj, adjncy).bfs(1).to_callers_layout();
     assert(moved.column(PURLIN_COLUMN_DEPTH)[0] == 1);
 
+    assert(graph.cdlp(0).total(PURLIN_TOTAL_COMMUNITIES) == 11);
+    assert(graph.lcc().real_column(PURLIN_COLUMN_COEFFICIENT)[0] == 1);
+    assert(graph.betweenness().real_column(PURLIN_COLUMN_SCORE)[8] == 16);
+    assert(graph.betweenness({1}).real_column(PURLIN_COLUMN_SCORE)[8] == 2);
+    assert(graph.betweenness({}).real_column(PURLIN_COLUMN_SCORE)[8] == 0);
+    const double weights[] = {2.5};
+    const uint64_t loads[] = {5, 1, 6, 3};
+    auto weighted = context.from_weighted_edges(ends, weights, 1);
+    assert(weighted.has_weights() && weighted.sssp(6).real_total(PURLIN_TOTAL_MAX_DISTANCE) == 2.5);
+    assert(context.from_weighted_csr(vtxdist, xadj, adjncy, weights).sssp(1).total(PURLIN_TOTAL_REACHED) == 2);
+    weighted.set_vertex_weights(loads, 2);
+    assert(weighted.partition(2).real_total(PURLIN_TOTAL_IMBALANCE) == 0.5);
+    std::ofstream("loads") << "4\n4\n";
+    weighted.read_vertex_weights("loads");
+    assert(weighted.partition(2).real_total(PURLIN_TOTAL_IMBALANCE) == 0);
+
     context.notes();
     context.from_edges(ends, 1, true).components();
     assert(context.notes().at(0).find("directions") != std::string::npos && context.notes().empty());

@@ -2,6 +2,7 @@ use purlin::{Error, ErrorKind, Truss, TrussOptions};
 
 use crate::graphs::{build, random_edges};
 use crate::shapes::at_every_shape;
+use crate::weighted_graphs::Weighted;
 
 #[test]
 fn one_ranks_error_reaches_all_whatever_they_are_doing() {
@@ -48,5 +49,28 @@ fn cancelling_at_any_report_leaves_the_graph_and_the_output_whole() {
         assert_eq!(truss.peel(5).unwrap_err().kind(), ErrorKind::Cancelled);
         case.context.set_progress(|_| true);
         assert_eq!(truss.peel(5).unwrap_err().kind(), ErrorKind::Argument);
+    });
+}
+
+#[test]
+fn each_kernel_reports_its_progress_and_can_be_cancelled() {
+    at_every_shape(1, |case| {
+        case.seed = 2;
+        let edges = random_edges(case);
+        let graph = Weighted::random(case, &edges, 0, true).graph;
+        let kernels: [(&str, &dyn Fn() -> purlin::Result<()>); 4] = [
+            ("searching", &|| purlin::sssp(&graph, &Default::default()).map(drop)),
+            ("counting paths", &|| purlin::betweenness(&graph, &Default::default()).map(drop)),
+            ("propagating", &|| purlin::cdlp(&graph, 2).map(drop)),
+            ("counting triangles", &|| purlin::lcc(&graph).map(drop)),
+        ];
+        for (phase, run) in kernels {
+            let is_patient = case.context.rank() > 0;
+            case.context
+                .set_progress(move |now| is_patient || now.phase != phase || now.total == 0);
+            assert_eq!(run().unwrap_err().kind(), ErrorKind::Cancelled, "{phase}");
+            case.context.set_progress(|_| true);
+            assert_eq!(run(), Ok(()));
+        }
     });
 }

@@ -1,6 +1,7 @@
 //! Seeded property tests: the library against naive answers, at 1 to 4 ranks and 1 to 3 threads.
 //! A kernel with a second layout runs on both, at up to 7 ranks.
 
+mod betweenness;
 mod bfs;
 #[cfg(feature = "internals")]
 mod building_blocks;
@@ -16,6 +17,7 @@ mod launch;
 mod mining;
 mod naive;
 mod naive_mining;
+mod neighbourhoods;
 mod pagerank;
 mod partition;
 mod reading;
@@ -23,7 +25,10 @@ mod reading;
 mod samples;
 mod scaling;
 mod shapes;
+mod sssp;
 mod tables;
 mod threads;
 mod truss;
+mod weighted_graphs;
+mod weights;
 mod writing;

@@ -1,11 +1,13 @@
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use purlin::{Column, PageRankOptions};
 use rand::Rng;
+use rand::seq::IteratorRandom;
 
-use crate::graphs::{build, lattice_edges, random_graph};
+use crate::graphs::{build, lattice_edges, random_edges, random_graph};
 use crate::naive::Naive;
 use crate::shapes::{Case, at_every_shape, on_ranges_and};
+use crate::weighted_graphs::{KINDS, Weighted};
 
 /// The scores after each number of steps, in the order of the ids.
 fn steps(naive: &Naive, damping: f64) -> impl Iterator<Item = Vec<f64>> {
@@ -51,6 +53,52 @@ fn fixed_steps_follow_the_definition() {
         let mut best: Vec<_> = naive.out.keys().copied().zip(found).collect();
         best.sort_by(|a, b| b.1.total_cmp(&a.1));
         assert_eq!(ranking.top(3).unwrap(), best[..best.len().min(3)]);
+    });
+}
+
+#[test]
+fn weights_and_personal_jumps_follow_the_definition() {
+    on_ranges_and("grid", 7, |case| {
+        case.seed += 1;
+        let (edges, kind, directed) =
+            (random_edges(case), case.random.random_range(0..KINDS), case.random.random());
+        let Weighted { mut graph, naive, mut weights } =
+            Weighted::random(case, &edges, kind, directed);
+        if case.random.random_bool(0.25) {
+            graph = build(case, &edges, directed);
+            weights.values_mut().for_each(|weight| *weight = 1.0);
+        }
+        let (mut options, mut targets) =
+            (PageRankOptions::default(), Vec::from_iter(naive.out.keys().copied()));
+        if !graph.has_weights() || case.random.random() {
+            targets = targets.into_iter().choose_multiple(&mut case.random, 3);
+            options.personalize = Some(targets.clone());
+        }
+        options.iterations = Some(6);
+        let on_targets = |total: f64| {
+            let mut scores = BTreeMap::from_iter(naive.out.keys().map(|&v| (v, 0.0)));
+            scores.extend(targets.iter().map(|&v| (v, total / targets.len() as f64)));
+            scores
+        };
+        let strength =
+            |(&u, row): (&u64, &BTreeSet<u64>)| (u, row.iter().map(|&v| weights[&[u, v]]).sum());
+        let (strengths, mut old) =
+            (BTreeMap::<_, f64>::from_iter(naive.out.iter().map(strength)), on_targets(1.0));
+        for _ in 0..6 {
+            let dangling: f64 =
+                old.iter().filter(|(u, _)| strengths[u] == 0.0).map(|(_, score)| score).sum();
+            let mut new = on_targets(0.15 + 0.85 * dangling);
+            for ([u, v], weight) in weights.iter().filter(|(_, weight)| **weight > 0.0) {
+                *new.get_mut(v).unwrap() += 0.85 * old[u] * (weight / strengths[u]);
+            }
+            old = new;
+        }
+        let found = scores(case, &purlin::pagerank(&graph, &options).unwrap());
+        assert_eq!(found.len(), old.len());
+        found
+            .iter()
+            .zip(old.values())
+            .for_each(|(a, b)| assert!((a - b).abs() < 1e-9 * b + 1e-300, "{a} is not {b}"));
     });
 }
 

@@ -1,10 +1,12 @@
 use std::collections::BTreeMap;
 
+use purlin::Merge;
 use rand::Rng;
 use rand::seq::SliceRandom;
 
-use crate::graphs::{build, random_graph};
+use crate::graphs::{build, random_edges, random_graph};
 use crate::shapes::at_every_shape;
+use crate::weighted_graphs::{KINDS, Weighted};
 
 #[test]
 fn parts_are_balanced_and_the_cut_is_as_reported() {
@@ -73,5 +75,47 @@ fn no_part_is_left_empty() {
             let cut = parts.windows(2).filter(|ends| ends[0] != ends[1]).count();
             assert_eq!(found.cut_edges(), cut as u64);
         }
+    });
+}
+
+#[test]
+fn vertex_weights_are_balanced_and_the_cuts_weight_is_as_reported() {
+    at_every_shape(5, |case| {
+        case.seed += 3;
+        let (edges, kind) = (random_edges(case), case.random.random_range(0..KINDS));
+        let Weighted { graph, naive, weights } = Weighted::random(case, &edges, kind, false);
+        let most = [3, 100, u64::from(u32::MAX) - 1][case.random.random_range(0..3)];
+        let loads =
+            Vec::from_iter(naive.out.keys().map(|&v| [v, case.random.random_range(0..=most)]));
+        let (graph, count) =
+            (graph.with_vertex_weights(&loads).unwrap(), case.random.random_range(2..5));
+        let found = purlin::partition(&graph, count as u32, 1).unwrap();
+        let parts = case.rows::<usize>(&found.table().unwrap()).concat();
+        let part_of: BTreeMap<_, _> = naive.out.keys().zip(&parts).collect();
+        let cut: f64 = weights
+            .iter()
+            .filter(|([u, v], _)| u < v && part_of[u] != part_of[v])
+            .map(|arc| arc.1)
+            .sum();
+        assert!((found.cut_weight() - cut).abs() <= 1e-12 * cut);
+        let mut sizes = vec![0; count];
+        parts.iter().zip(&loads).for_each(|(&part, load)| sizes[part] += load[1]);
+        let mean = sizes.iter().sum::<u64>() as f64 / count as f64;
+        assert_eq!(found.imbalance(), sizes.into_iter().max().unwrap() as f64 / mean - 1.0);
+        assert!(found.imbalance() < 0.0301, "{}", found.imbalance());
+    });
+}
+
+#[test]
+fn a_light_seam_is_cut_though_it_has_more_edges() {
+    at_every_shape(3, |case| {
+        // A ladder, whose rails are heavy. Without weights, two edges would part it.
+        let rails = (0..398).map(|at| [at, at + 2]);
+        let edges = Vec::from_iter(rails.chain((0..200).map(|at| [2 * at, 2 * at + 1])));
+        let unit = [1.0, 1e-200, 1e200][case.seed as usize];
+        let weights =
+            Vec::from_iter((0..edges.len()).map(|at| unit * if at < 398 { 1000.0 } else { 1.0 }));
+        let ladder = Weighted::new(case, &edges, &weights, false, Merge::Min).graph;
+        assert_eq!(purlin::partition(&ladder, 2, 1).unwrap().cut_edges(), 200);
     });
 }

@@ -177,7 +177,7 @@ fn what_is_read_but_doubtful_gets_one_note() {
         (b"#note this\nann bob\nbob cy\n", "", "--no-header"),
         (b"user_id,film_id,tag_id\n1,7,3\n1,8,3\n2,8,4\n", "", "--columns"),
         (b"id,name,age\n1,ann,30\n2,bob,41\n", "", "--columns"),
-        (b"1,2,3\n", "--columns 1,2,3", "no kernel uses weights"),
+        (b"1,2,3\n", "--columns 1,2,3", "without --weighted"),
         (b"v 1 a\nv 2 a\ne 1 2 x\ne 2 1 y\n", "", "labels of the edges"),
         (b"v 1 a\nv 2 a\ne 1 2\n", "--columns 1,2", "--columns is ignored"),
     ];

@@ -2,7 +2,10 @@
 
 use std::collections::BTreeSet;
 
-use purlin::{BfsOptions, Column, Context, GenerateOptions, Graph, Model, PageRankOptions, Table};
+use purlin::{
+    BetweennessOptions, BfsOptions, Column, Context, GenerateOptions, Graph, Model,
+    PageRankOptions, SsspOptions, Table,
+};
 use rand::Rng;
 use rand::seq::SliceRandom;
 
@@ -15,6 +18,8 @@ fn results(threads: usize, model: Model, scale: u32, degree: u32) -> Vec<Vec<u64
     let (context, mut options) = (Context::alone(threads).unwrap(), GenerateOptions::default());
     options.degree = degree;
     let graph = Graph::generate(&context, model, scale, &options).unwrap();
+    options.max_weight = Some(255);
+    let weighted = Graph::generate(&context, model, scale, &options).unwrap();
     let column = |table: purlin::Result<Table>, name| table.unwrap().column(name).unwrap();
     let (mut all, mut search) = (Vec::new(), BfsOptions::default());
     for source in purlin::random_sources(&graph, 4, 1).unwrap() {
@@ -29,6 +34,14 @@ fn results(threads: usize, model: Model, scale: u32, degree: u32) -> Vec<Vec<u64
         Column::Trussness,
     ));
     all.push(column(purlin::partition(&graph, 4, 1).unwrap().table(), Column::Part));
+    all.push(column(purlin::cores(&graph).unwrap().table(), Column::Core));
+    all.push(column(purlin::cdlp(&graph, 3).unwrap().table(), Column::Label));
+    let (mut paths, mut central) = (SsspOptions::default(), BetweennessOptions::default());
+    (paths.source, paths.parents, central.sources) =
+        (search.source, true, Some(Vec::from_iter(search.source)));
+    all.push(column(purlin::sssp(&weighted, &paths).unwrap().table(), Column::Parent));
+    let scores = purlin::betweenness(&graph, &central).unwrap().table().unwrap();
+    all.push(scores.real_column(Column::Score).unwrap().into_iter().map(f64::to_bits).collect());
     let best = purlin::pagerank(&graph, &PageRankOptions::default()).unwrap().top(5).unwrap();
     all.push(best.iter().map(|&(_, score)| (score * 1e8) as u64).collect());
     all

@@ -89,6 +89,9 @@ fn the_examples_build_with_cmake_and_run_under_mpirun() {
     assert_eq!(run(3, "bfs", &["g.el", "50", "out"]), "reached 9 vertices, to depth 2\n");
     assert!(folder.read("out").starts_with("1 2 4\n2 2 4\n3 2 4\n4 1 50\n"));
     assert_eq!(run(2, "bfs_static", &["g.el", "1", "out"]), "reached 9 vertices, to depth 4\n");
+    folder.write("g.wel", "1 2 0.5\n2 3 1\n1 3 4\n3 1 2\n");
+    assert_eq!(run(2, "sssp", &["g.wel", "1", "out"]), "reached 3 vertices, the farthest at 1.5\n");
+    assert_eq!(folder.read("out"), "1 0 1\n2 0.5 1\n3 1.5 2\n");
     assert_eq!(run(2, "tour", &["g.el"]), "2 components, depth 4, 12 diamonds\n");
     assert_eq!(
         run(2, "patterns", &["g.el", "4-cycle", "50"]),

@@ -48,8 +48,20 @@ fn each_command_reports_and_writes_the_same_at_any_rank_count() {
 
 #[test]
 fn an_empty_graph_and_more_ranks_than_vertices_work() {
-    let folder = Folder::with(&[("empty.el", ""), ("pair.el", "5 9")]);
-    for command in ["bfs", "pagerank", "components", "cores", "triangles", "truss", "truss --k 3"] {
+    let folder = Folder::with(&[("empty.el", ""), ("pair.el", "5 9 1")]);
+    for command in [
+        "bfs",
+        "pagerank",
+        "components",
+        "cores",
+        "triangles",
+        "truss",
+        "truss --k 3",
+        "sssp --parents",
+        "betweenness",
+        "cdlp",
+        "lcc",
+    ] {
         assert_has(
             &folder.json(2, &format!("purlin {command} empty.el -o out")),
             json!({"vertices": 0}),
@@ -211,6 +223,7 @@ fn graph500_traverses_the_same_edges_at_any_rank_count() {
             (value("bfs_min_TEPS")..=value("bfs_max_TEPS"))
                 .contains(&value("bfs_harmonic_mean_TEPS"))
         );
+        assert_eq!(value("sssp_mean_nedge"), value("bfs_mean_nedge"));
         [value("bfs_median_nedge"), value("bfs_mean_nedge")]
     });
     assert!(alone == together && (4000.0..=4096.0).contains(&alone[0]));

@@ -6,9 +6,9 @@ use std::path::{Path, PathBuf};
 use crate::installed::source;
 
 /// From the top down. A module may import those after it.
-const LAYERS: &str = "internals capi mining scale compare partition truss cores triangles \
-                      components pagerank bfs exchange table io generate graph context \
-                      thread_count layout comm simd util error";
+const LAYERS: &str = "internals capi mining scale compare partition graph500 truss cores lcc cdlp \
+                      triangles components pagerank betweenness sssp bfs exchange table io \
+                      generate graph context thread_count layout comm simd util error";
 
 fn files_in(path: &Path) -> Vec<PathBuf> {
     match path.read_dir() {
@@ -73,7 +73,8 @@ fn the_files_of_a_folder_import_in_no_circle() {
 
 #[test]
 fn kernels_leave_the_routes_to_the_exchange_layer() {
-    let kernels = "bfs pagerank components cores triangles truss partition scale compare";
+    let kernels = "bfs sssp betweenness graph500 pagerank components cores cdlp lcc triangles truss \
+                   partition scale compare";
     for file in kernels.split(' ').flat_map(|kernel| files_in(&source("src").join(kernel))) {
         let text = std::fs::read_to_string(&file).unwrap();
         for call in

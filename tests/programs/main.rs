@@ -1,6 +1,7 @@
 //! Whole programs: the drivers, and C programs linked against the shared library.
 
 mod abi;
+mod analytics;
 mod c_programs;
 mod commands;
 mod faults;

@@ -3,13 +3,16 @@
 use crate::folder::Folder;
 use crate::{launch, skip};
 
-const COMMANDS: [(&str, &str); 6] = [
+const COMMANDS: [(&str, &str); 9] = [
     ("bfs GRAPH --parents --random-sources 1", "grid"),
     ("bfs GRAPH --parents --random-sources 1 --directed", "grid"),
     ("components GRAPH", "grid"),
     ("triangles GRAPH", "cells"),
     ("truss GRAPH --k 9", "cells"),
     ("cores GRAPH", "ranges"),
+    ("sssp GRAPH --parents --random-sources 1", "ranges"),
+    ("cdlp GRAPH", "ranges"),
+    ("lcc GRAPH --directed", "cells"),
 ];
 
 #[test]
@@ -18,7 +21,7 @@ fn a_prime_number_of_ranks_chooses_its_layouts_and_writes_the_same() {
         return skip::impossible("MPICH spins when ranks outnumber the cores");
     }
     let folder = Folder::with(&[]);
-    folder.run(1, "purlin generate kronecker --scale 10 -o skewed.el");
+    folder.run(1, "purlin generate kronecker --scale 10 --weighted -o skewed.el");
     folder.run(1, "purlin generate grid --scale 12 -o mesh.el");
     for (graph, commands) in [("skewed.el", &COMMANDS[..]), ("mesh.el", &COMMANDS[1..4])] {
         for (command, layout) in commands {

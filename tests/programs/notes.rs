@@ -52,6 +52,12 @@ fn unread_options_and_empty_results_get_one_note() {
         ("pagerank web.el", "--directed"),
         ("pagerank w.el", "weights"),
         ("partition w.el --parts 2", "weights"),
+        ("betweenness w.el", "counts hops"),
+        ("betweenness g.el --sources 1,1", "only once"),
+        ("convert w.el -o x.el", "--weighted keeps them"),
+        ("convert w.el --weighted -o x.sg", ".wsg"),
+        ("bfs w.el --weighted", "--weighted is ignored"),
+        ("info w.el --merge min", "--merge is ignored"),
         ("pagerank knot.el", "self-loops"),
         ("components g.el --directed", "directions are dropped"),
         ("components g.el -o x.json", "plain text"),
@@ -85,6 +91,9 @@ fn an_ordinary_run_gets_none() {
     let folder = folder();
     for line in [
         "bfs g.el --random-sources 2 --seed 3 -o out.txt",
+        "sssp w.el",
+        "pagerank w.el --weighted",
+        "lcc g.el --directed",
         "components web.el",
         "components w.el -o x.csv.gz",
         "convert g.el --labels labels -o x.purlin",

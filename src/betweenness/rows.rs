@@ -1,0 +1,176 @@
+//! The loops over the rows of some vertices of a level.
+//!
+//! A short row is read as whole blocks, filled up with a vertex that counts for nothing, and so takes
+//! hardly a branch. A long one is first sifted through a bitmap, which stays in cache.
+
+use std::hint::select_unpredictable;
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
+
+use super::count::Count;
+use crate::error::Result;
+use crate::exchange::neighbours::KnownRows;
+use crate::simd::{Simd, prefetch};
+use crate::util::memory::TryGrow;
+use crate::util::{bits, block_at};
+
+const BLOCK: usize = 4;
+const LONG_ROW: usize = 16;
+/// A long row is sifted in pieces of this many.
+const PIECE: usize = 256;
+
+/// One thread's buffers.
+#[derive(Default)]
+pub struct Reader {
+    sifted: Vec<u32>,
+    heads: Vec<u32>,
+    /// The vertices that it has claimed.
+    pub found: Vec<u32>,
+}
+
+/// The known vertices that are done. The last bit is the filler's, and is set.
+#[derive(Clone, Copy)]
+pub struct Done<'a> {
+    pub words: &'a [u64],
+    pub filler: u32,
+}
+
+/// Calls `visit` with the place of each of the `vertices`, its degree, and the items from its row on.
+#[inline(always)]
+fn for_each_row(
+    rows: KnownRows,
+    vertices: &[u32],
+    mut visit: impl FnMut(usize, usize, &[u32]) -> Result<()>,
+) -> Result<()> {
+    const AHEAD: usize = 12;
+    let fetch = |&local: &u32| {
+        let span = rows.span(local as usize);
+        [0, 2 * BLOCK - 1].into_iter().for_each(|ahead| prefetch(rows.items, span.start + ahead));
+        if span.len() >= LONG_ROW {
+            prefetch_all(&rows.items[span.start..span.end.min(span.start + PIECE)]);
+        }
+    };
+    vertices.iter().for_each(|&local| prefetch(rows.offsets, local as usize));
+    vertices.iter().take(AHEAD).for_each(fetch);
+    for (at, &local) in vertices.iter().enumerate() {
+        vertices.get(at + AHEAD).into_iter().for_each(fetch);
+        let span = rows.span(local as usize);
+        visit(at, span.len(), &rows.items[span.start..])?;
+    }
+    Ok(())
+}
+
+#[inline(always)]
+fn prefetch_all(items: &[u32]) {
+    (0..items.len() + 15).step_by(16).for_each(|at| prefetch(items, at));
+}
+
+/// The pieces of a long row, each of which fetches the next.
+#[inline(always)]
+fn pieces(row: &[u32]) -> impl Iterator<Item = &[u32]> {
+    let mut later = row.chunks(PIECE).skip(1);
+    row.chunks(PIECE).inspect(move |_| later.next().into_iter().for_each(prefetch_all))
+}
+
+/// Calls `visit` with each block of the first `len` items. What lies past them becomes `filler`.
+#[inline(always)]
+fn for_each_block(items: &[u32], len: usize, filler: u32, mut visit: impl FnMut([u32; BLOCK])) {
+    for start in (0..len).step_by(BLOCK) {
+        let block: [u32; BLOCK] = block_at(&items[start..]);
+        visit(std::array::from_fn(|at| select_unpredictable(start + at < len, block[at], filler)));
+    }
+}
+
+impl Reader {
+    /// Calls `take` with the place of each of the `vertices`, and the sum of its neighbours' `values`.
+    /// Those are 0 unless they are `done`.
+    pub fn sum<C: Count>(
+        &mut self,
+        rows: KnownRows,
+        vertices: &[u32],
+        (values, done): (&[C], Done),
+        mut take: impl FnMut(usize, C),
+    ) -> Result<()> {
+        let (simd, set) = (Simd::best(), bytemuck::cast_slice(done.words));
+        let sum = |items: &[u32], len: usize| {
+            let mut sums = [C::zeroed(); BLOCK];
+            for_each_block(items, len, done.filler, |block| {
+                sums = std::array::from_fn(|lane| sums[lane].plus(values[block[lane] as usize]));
+            });
+            sums[0].plus(sums[1]).plus(sums[2].plus(sums[3]))
+        };
+        for_each_row(rows, vertices, |at, len, items| {
+            let sift = |total: C, piece: &[u32]| {
+                simd.select_members(piece, set, true, &mut self.sifted);
+                let count = self.sifted.len();
+                self.sifted.extend([done.filler; BLOCK]);
+                total.plus(sum(&self.sifted, count))
+            };
+            take(
+                at,
+                if len < LONG_ROW {
+                    sum(items, len)
+                } else {
+                    pieces(&items[..len]).fold(C::zeroed(), sift)
+                },
+            );
+            Ok(())
+        })
+    }
+
+    /// Finds the neighbours of the `vertices` that are not `done`, and that no thread has `claimed`.
+    pub fn claim(
+        &mut self,
+        rows: KnownRows,
+        vertices: &[u32],
+        done: Done,
+        claimed: &[AtomicU64],
+        is_alone: bool,
+    ) -> Result<()> {
+        let (Self { sifted, heads, found }, simd) = (self, Simd::best());
+        heads.resize(PIECE + LONG_ROW + BLOCK, 0);
+        let mut listed = 0;
+        for_each_row(rows, vertices, |_, len, items| {
+            if len >= LONG_ROW {
+                return pieces(&items[..len]).try_for_each(|piece| {
+                    simd.select_members(piece, bytemuck::cast_slice(done.words), false, sifted);
+                    claim_all(sifted, claimed, is_alone, found)
+                });
+            }
+            for_each_block(items, len, done.filler, |block| {
+                for head in block {
+                    heads[listed] = head;
+                    listed += usize::from(!bits::get(done.words, head as usize));
+                }
+            });
+            if listed > PIECE {
+                claim_all(&mut heads[..std::mem::take(&mut listed)], claimed, is_alone, found)?;
+            }
+            Ok(())
+        })?;
+        claim_all(&mut heads[..listed], claimed, is_alone, found)
+    }
+}
+
+/// Appends those `heads` that this call is the first to claim.
+#[inline]
+fn claim_all(
+    heads: &mut [u32],
+    claimed: &[AtomicU64],
+    is_alone: bool,
+    found: &mut Vec<u32>,
+) -> Result<()> {
+    let mut new = 0;
+    for at in 0..heads.len() {
+        let head = heads[at] as usize;
+        heads[new] = heads[at];
+        new += usize::from(if is_alone {
+            let before = claimed[head / 64].load(Relaxed);
+            claimed[head / 64].store(before | 1 << (head % 64), Relaxed);
+            before >> (head % 64) & 1 == 0
+        } else {
+            bits::claim(claimed, head)
+        });
+    }
+    found.try_append(&heads[..new])
+}
