@@ -25,6 +25,7 @@ class Work:
     words: list[object]
     """A command, and the options that follow its graph."""
     as_text: bool = False
+    is_weighted: bool = False
     smaller: int = 0
     """By how much its graph's scale is lower, since it takes long or fills the machine."""
 
@@ -33,9 +34,13 @@ def works(scratch: Path) -> list[Work]:
     return [
         Work("Loading text", ["info"], as_text=True),
         Work("BFS", ["bfs", "--parents", "--random-sources", 1]),
+        Work("SSSP", ["sssp", "--random-sources", 1], is_weighted=True),
+        Work("Betweenness", ["betweenness", "--random-sources", 4], smaller=2),
         Work("PageRank", ["pagerank", "--iterations", 20]),
         Work("Components", ["components"]),
         Work("Cores", ["cores"]),
+        Work("CDLP", ["cdlp", "--iterations", 10]),
+        Work("LCC", ["lcc"], smaller=2),
         Work("Triangles", ["triangles"], smaller=2),
         Work("Truss", ["truss"], smaller=2),
         Work("Scaling x2", ["scale", "--factor", 2, "-o", scratch / "scaled.sg"], smaller=2),
@@ -49,6 +54,7 @@ class Runner:
 
     def run(self, work: Work, graph: str, shape: Shape) -> Any:
         path = self.graphs.converted(graph, "el") if work.as_text else self.graphs.sg(graph)
+        path = self.graphs.weighted(graph) if work.is_weighted else path
         return self.graphs.purlin.report(shape, work.words[0], path, *work.words[1:])
 
     def idle(self, shape: Shape) -> float:

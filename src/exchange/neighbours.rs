@@ -6,11 +6,16 @@ use std::rc::Rc;
 
 use bytemuck::{Pod, Zeroable};
 
-use super::router::{Owner, Parcels};
 use crate::error::Result;
 use crate::graph::Graph;
 use crate::graph::halo::Halo;
-use crate::graph::vertex::{Local, Vertex};
+use crate::graph::vertex::Vertex;
+use crate::simd::prefetch;
+use crate::util::memory::TryGrow;
+use crate::util::rows::Rows;
+
+/// The vertices whose mirrors are fetched at once.
+const RUN: usize = 256;
 
 /// The *known* vertices are the own ones and all their neighbours.
 pub struct Neighbours {
@@ -25,6 +30,9 @@ struct Numbered {
     /// The heads of the out-arcs, and then the tails of the in-arcs, unless the graph's own will do.
     lists: Vec<Option<Vec<u32>>>,
 }
+
+/// See [`Halo::mirrors`].
+struct Mirrors(Rows<[u32; 2]>);
 
 /// Row i has the positions of the i-th own vertex's neighbours among the known vertices.
 #[derive(Clone, Copy)]
@@ -48,7 +56,8 @@ impl<'a> KnownRows<'a> {
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C, packed)]
 struct News<T> {
-    vertex: Vertex,
+    /// That of the ghost among those of its owner.
+    place: u32,
     value: T,
 }
 
@@ -85,41 +94,35 @@ impl Neighbours {
 
     /// Collective. Sends the `values` of the `changed` own vertices to the ranks that know them, and
     /// calls `receive` with the position and the value of each ghost that has changed.
-    pub fn publish<T: Pod + Send + Sync>(
+    pub fn publish<T: Pod>(
         &self,
         changed: &[u32],
         values: &[T],
         mut receive: impl FnMut(usize, T) -> Result<()>,
     ) -> Result<()> {
-        let (context, ranges) = (self.graph.context(), self.graph.ranges());
+        let (context, halo) = (self.graph.context(), self.halo());
         if context.ranks() == 1 {
             return Ok(());
         }
-        let (me, both) = (context.rank(), [self.graph.rows(), self.reversed.rows()]);
-        let directions = &both[..self.numbered.lists.len()];
-        let mut states = context
-            .team()
-            .per_thread(|| Ok((Parcels::new(ranges), vec![Vertex::NONE; ranges.ranks()])))?;
-        let tasks = changed.chunks(1 << 10).zip(values.chunks(1 << 10));
-        context.team().try_for_each_with(&mut states, tasks, |state, (changed, values)| {
-            let (parcels, last_told) = &mut **state;
+        let Mirrors(mirrors) = &*self.graph.index(|| halo.mirrors(context.team()).map(Mirrors))?;
+        let mut outboxes = context.comm().outboxes();
+        for (changed, values) in changed.chunks(RUN).zip(values.chunks(RUN)) {
+            changed.iter().for_each(|&local| prefetch(&mirrors.offsets, local as usize));
+            changed
+                .iter()
+                .for_each(|&local| prefetch(&mirrors.items, mirrors.offsets[local as usize]));
             for (&local, &value) in changed.iter().zip(values) {
-                let vertex = ranges.vertex(Local::new(local as usize));
-                for (owner, run) in
-                    directions.iter().flat_map(|rows| ranges.runs(rows.row(local as usize)))
-                {
-                    if owner != me && std::mem::replace(&mut last_told[owner], vertex) != vertex {
-                        parcels.append(Owner::of(ranges, run[0]), &[News { vertex, value }])?;
-                    }
+                for &[rank, place] in mirrors.row(local as usize) {
+                    outboxes[rank as usize].try_push(News { place, value })?;
                 }
             }
-            Ok(())
-        })?;
-        let mut arrived = Vec::new();
-        Parcels::deliver_all(context, states.iter_mut().map(|state| &mut state.0), &mut arrived)?;
-        arrived
-            .into_iter()
-            .try_for_each(|News { vertex, value }| receive(self.halo().index(vertex), value))
+        }
+        let arrived = context.comm().exchange::<News<T>>(&outboxes)?;
+        arrived.iter().enumerate().try_for_each(|(owner, news)| {
+            news.iter().try_for_each(|&News { place, value }| {
+                receive(halo.first_of(owner) + place as usize, value)
+            })
+        })
     }
 }
 

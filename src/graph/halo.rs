@@ -14,7 +14,7 @@ use super::vertex_set::VertexSet;
 use crate::context::Context;
 use crate::error::Result;
 use crate::util::memory::{self, TryGrow};
-use crate::util::rows::Rows;
+use crate::util::rows::{Rows, Source};
 use crate::util::split_at_offsets;
 use crate::util::team::Team;
 
@@ -62,6 +62,18 @@ impl Halo {
     /// Where this rank's own vertices lie among the known ones.
     pub fn own(&self) -> Range<usize> {
         self.starts[self.me]..self.starts[self.me + 1]
+    }
+
+    /// Where the vertices of `rank` start among the known ones.
+    #[inline]
+    pub fn first_of(&self, rank: usize) -> usize {
+        self.starts[rank]
+    }
+
+    /// Row i: each rank on which the i-th own vertex is a ghost, and its place among the ghosts
+    /// that this rank has there.
+    pub fn mirrors(&self, team: &Team) -> Result<Rows<[u32; 2]>> {
+        Rows::group(team, self.own().len(), self)
     }
 
     /// The position of `vertex`, or of the next known one after it.
@@ -161,5 +173,19 @@ impl Halo {
             values[index as usize] += value;
         }
         Ok(())
+    }
+}
+
+impl Source<[u32; 2]> for Halo {
+    fn size(&self) -> usize {
+        self.mirrored.items.len()
+    }
+
+    fn walk(&self, part: usize, parts: usize, mut emit: impl FnMut(usize, [u32; 2])) {
+        for rank in self.mirrored.share(part, parts) {
+            for (place, &known) in (0..).zip(self.mirrored.row(rank)) {
+                emit(known as usize - self.own().start, [rank as u32, place]);
+            }
+        }
     }
 }

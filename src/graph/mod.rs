@@ -54,6 +54,7 @@ pub(crate) struct Origin {
     pub has_weights: bool,
     pub keeps_weights: bool,
     pub merge: Option<Merge>,
+    pub has_unread_vertex_weights: bool,
     pub table: Option<TableInfo>,
     pub loops: u64,
     pub duplicates: u64,

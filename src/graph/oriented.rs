@@ -3,11 +3,10 @@
 //! An edge points from its lower-degree end to its higher one, ties by id, and belongs to the rank
 //! of the lower end. No vertex then has more than √(2m) out-edges, so hubs cost little.
 
-use std::ops::Range;
 use std::rc::Rc;
 
 use super::halo::Halo;
-use super::vertex::{Local, Vertex};
+use super::vertex::Vertex;
 use super::{Graph, NONE};
 use crate::error::{Result, ensure};
 use crate::simd::{Simd, prefetch};
@@ -97,11 +96,6 @@ impl Oriented {
             simd.sort_distinct(higher);
         });
         Ok(Self { halo: shared_halo, orders, shortcut, vertices, out })
-    }
-
-    /// The edge indexes of an own vertex's row.
-    pub fn own_span(&self, local: Local) -> Range<usize> {
-        self.out.span(self.orders[self.halo.own().start + local.index()] as usize)
     }
 
     /// A view that threads can share.

@@ -42,6 +42,11 @@ impl Graph {
         self.amended(|state| state.vertex_weights = own.map(Rc::new))
     }
 
+    /// Whether the input has vertex weights that were not read, and none have taken their place.
+    pub(crate) fn has_unread_vertex_weights(&self) -> bool {
+        self.0.origin.has_unread_vertex_weights && self.vertex_weights().is_none()
+    }
+
     /// Those of the own vertices.
     pub(crate) fn vertex_weights(&self) -> Option<&[u32]> {
         self.0.vertex_weights.as_ref().map(|own| &own[..])

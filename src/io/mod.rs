@@ -103,7 +103,7 @@ impl Graph {
         let (context, has_room) = (self.context(), !matches!(format, Format::Sg | Format::Gra));
         if self.has_weights() && !has_room {
             context.add_note("the weights are not written: .sg and .gra hold none, but .wsg does");
-        } else if self.has_unread_weights() && has_room {
+        } else if (self.has_unread_weights() || self.has_unread_vertex_weights()) && has_room {
             context.add_note("the file's weights are not written; --weighted keeps them");
         }
         if self.vertex_weights().is_some() && !matches!(format, Format::Metis | Format::Purlin) {

@@ -59,6 +59,9 @@ pub fn partition(graph: &Graph, parts: u32, seed: u64) -> Result<Partition> {
         context.comm().require_same("the number of parts", parts.into())?;
         context.comm().require_same("the seed", seed)?;
         graph.nonnegative_weights("partition")?;
+        if graph.has_unread_vertex_weights() && !graph.has_unread_weights() {
+            context.add_note("the file's vertex weights are ignored; --weighted reads them");
+        }
         let graph = graph.undirected()?;
         let finest = Level::finest(&graph)?;
         let mean = context.comm().sum(finest.sizes.iter().map(|&size| size as usize).sum())? as f64

@@ -138,6 +138,9 @@ impl ScaleOptions {
         if method == ScaleMethod::Dff && sets_connectivity && self.stitch == Stitch::None {
             context.add_note("--connectivity is ignored: --stitch none adds no edges");
         }
+        if graph.has_weights() {
+            context.add_note("the weights are ignored: a scaled graph has none");
+        }
         if graph.has_labels() {
             context.add_note("the labels (--labels) are ignored: a scaled graph has none");
         }

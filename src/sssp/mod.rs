@@ -9,9 +9,10 @@
 //! Chakaravarthy, Checconi, Petrini and Sabharwal, "Scalable Single Source Shortest Path Algorithms
 //! for Massively Parallel Systems", IPDPS 2014.
 
+mod frontier;
+mod lane;
 mod lengths;
 mod parents;
-mod relax;
 mod stepping;
 
 use crate::error::{Result, ensure, error};

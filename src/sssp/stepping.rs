@@ -3,8 +3,9 @@
 use bytemuck::Zeroable;
 use crossbeam_utils::CachePadded;
 
+use super::frontier::{Frontier, Search};
+use super::lane::{Lane, Tally};
 use super::lengths::{Distance, Weight};
-use super::relax::{Lane, Search, Tally};
 use crate::error::Result;
 use crate::exchange::frontier::BATCH_ARCS;
 use crate::exchange::ghosts;
@@ -28,7 +29,7 @@ pub fn distances<D: Distance, W: Weight>(
 ) -> Result<Vec<D>> {
     let (context, ranges, rows) = (graph.context(), graph.ranges(), graph.rows());
     let (team, comm) = (context.team(), context.comm());
-    // Remembering what was sent spares most messages, where it takes less room than the arcs.
+    // Remembering what was sent spares most messages. An array for that may be as long as the arcs.
     let known =
         if ranges.vertices() <= rows.items.len() { 0..ranges.vertices() } else { ranges.own() };
     let own = ranges.own().start - known.start..ranges.own().end - known.start;
@@ -43,9 +44,14 @@ pub fn distances<D: Distance, W: Weight>(
         own: own.clone(),
         expanded: memory::atomic_u64(&mut expanded),
         heavy: sample.heavy,
+        budget: context.batch(BATCH_ARCS / 8),
+        // Hubs fall due all at once, and a pull is only decided between rounds.
+        heavy_budget: 1 + rows.items.len() / (64 * team.threads()),
     };
-    let mut lanes =
-        Vec::from_iter(Mailbox::for_each_lane(graph).map(Lane::new).map(CachePadded::new));
+    let cached =
+        if known.len() < ranges.vertices() { rows.items.len() / (2 * team.threads()) } else { 0 };
+    let lane = |mailbox| Ok(CachePadded::new(Lane::new(Frontier::new(mailbox, cached)?)));
+    let mut lanes = Mailbox::for_each_lane(graph).map(lane).collect::<Result<Vec<_>>>()?;
     let start = ranges.local(source).map(|to| Delivery { to, message: D::zeroed() });
     Mailbox::post(&mut mailboxes(&mut lanes), start.as_slice())?;
 
@@ -54,11 +60,10 @@ pub fn distances<D: Distance, W: Weight>(
         overhead: overhead(graph),
     };
     let (mut least, mut total, mut has_pulled) = (D::zeroed(), Tally::zeroed(), false);
-    let budget = context.batch(BATCH_ARCS / 8);
     while least != D::UNREACHED {
         context.report("searching", total.vertices, ranges.vertices())?;
         let limit = D::of(least.value() + step.width);
-        team.try_for_each_seated(&mut lanes, |lane| lane.round(&search, limit, budget))?;
+        team.try_for_each_seated(&mut lanes, |lane| lane.round(&search, limit))?;
         Mailbox::deliver_all(context, &mut mailboxes(&mut lanes))?;
 
         let tally = sum(lanes.iter().map(|lane| lane.tally));

@@ -45,7 +45,7 @@ pub fn count(context: &Context, out: &Rows, lenders: Lenders) -> Result<Vec<u32>
                 counter.count(stage.clone(), first, supports, scratch)
             })
         })?;
-        closing_rows.add_to_owners(context, lenders, closed, &mut supports)
+        closing_rows.add_to_owners(context, closed, &mut supports)
     })?;
     Ok(supports)
 }

@@ -58,8 +58,17 @@ impl Source<WedgeRange> for WedgeRanges<'_> {
 /// know. That gets the number after the last known vertex, and so closes no wedge.
 pub struct ClosingRows<'a> {
     pub rows: &'a Rows,
-    /// If the rows are borrowed, their loan and the middle of each. Otherwise row v is that of v.
-    pub borrowed: Option<(&'a Loan, &'a [u32])>,
+    /// Unless the rows are borrowed, row v is that of v.
+    borrowed: Option<Borrowed<'a>>,
+}
+
+#[derive(Clone, Copy)]
+struct Borrowed<'a> {
+    loan: &'a Loan,
+    /// The vertex whose row each is.
+    middles: &'a [u32],
+    /// The edge indexes of an own vertex's row.
+    own_span: &'a (dyn Fn(Local) -> Range<usize> + Sync),
 }
 
 impl<'a> Wedges<'a> {
@@ -114,7 +123,8 @@ impl<'a> Wedges<'a> {
         };
         let (context, ranges, halo) = (graph.context(), graph.ranges(), &*oriented.halo);
         let (order_map, own_orders) = (oriented.order_map(), &oriented.orders[halo.own()]);
-        let own_row = |local: Local| out.row(own_orders[local.index()] as usize);
+        let own_span = |local: Local| out.span(own_orders[local.index()] as usize);
+        let own_row = |local: Local| &out.items[own_span(local)];
         let vertex = |order: u32| order_map.vertex(order);
         let length_of = |ghost: Vertex| self.lengths[halo.index(ghost)] as usize;
         let is_needed = |&order: &u32| {
@@ -134,7 +144,8 @@ impl<'a> Wedges<'a> {
             let (loan, rows) = Loan::borrow(context, ranges, &wanted, length_of, own_row, vertex)?;
             let unknown = out.count() as u32;
             let rows = rows.convert(context.team(), |w| order_map.order(w).min(unknown))?;
-            visit(&ClosingRows { rows: &rows, borrowed: Some((&loan, &middles)) })?;
+            let borrowed = Borrowed { loan: &loan, middles: &middles, own_span: &own_span };
+            visit(&ClosingRows { rows: &rows, borrowed: Some(borrowed) })?;
         }
         Ok(())
     }
@@ -144,39 +155,33 @@ impl ClosingRows<'_> {
     /// The `at`-th middle and its row, if any wedge could close through it.
     #[inline]
     pub fn get(&self, at: usize, wedges: &Wedges) -> Option<(usize, &[u32])> {
-        let order = self.borrowed.map_or(at, |(_, middles)| middles[at] as usize);
+        let order = self.borrowed.map_or(at, |borrowed| borrowed.middles[at] as usize);
         let row = self.rows.row(at);
         (!row.is_empty() && !wedges.through(order).is_empty()).then_some((order, row))
     }
 
     /// Collective. If the rows are borrowed: the owners' `values`, which run alongside their `out`.
-    pub fn borrow_values(
-        &self,
-        context: &Context,
-        lenders: Lenders,
-        values: &[u8],
-    ) -> Result<Option<Vec<u8>>> {
-        let lend = |((loan, _), (_, oriented)): ((&Loan, _), (_, &Oriented))| {
-            loan.lend_more(context, |local| &values[oriented.own_span(local)])
+    pub fn borrow_values(&self, context: &Context, values: &[u8]) -> Result<Option<Vec<u8>>> {
+        let lend = |Borrowed { loan, own_span, .. }| {
+            loan.lend_more(context, |local| &values[own_span(local)])
         };
-        self.borrowed.zip(lenders).map(lend).transpose()
+        self.borrowed.map(lend).transpose()
     }
 
     /// Collective. Adds the `counts`, which run alongside the rows, to their owners' `totals`.
     pub fn add_to_owners(
         &self,
         context: &Context,
-        lenders: Lenders,
         counts: Vec<u32>,
         totals: &mut [u32],
     ) -> Result<()> {
-        let Some(((loan, _), (_, oriented))) = self.borrowed.zip(lenders) else {
+        let Some(Borrowed { loan, own_span, .. }) = self.borrowed else {
             context.team().update(totals, |index, total| *total += counts[index]);
             return Ok(());
         };
         let (lent, counts) = loan.give_back(context, counts)?;
         let mut rest = &counts[..];
-        for span in lent.iter().map(|&local| oriented.own_span(local)) {
+        for span in lent.iter().copied().map(own_span) {
             let counts = rest.split_off(..span.len()).expect("a count for each edge lent");
             totals[span].iter_mut().zip(counts).for_each(|(total, count)| *total += count);
         }

@@ -37,7 +37,7 @@ fn count(context: &Context, out: &Rows, weights: &[u8], lenders: Lenders) -> Res
     let mut states =
         team.per_thread(|| Ok((Positions::new(out.count(), team.threads())?, Vec::new())))?;
     wedges.for_each_batch(lenders, |closing_rows| {
-        let borrowed = closing_rows.borrow_values(context, lenders, weights)?;
+        let borrowed = closing_rows.borrow_values(context, weights)?;
         let closing_weights = borrowed.as_deref().unwrap_or(weights);
         let mut closed = team.zeroed::<u32>(closing_rows.rows.items.len())?;
         let (shared, shared_closed) =
@@ -74,7 +74,7 @@ fn count(context: &Context, out: &Rows, weights: &[u8], lenders: Lenders) -> Res
                 Ok(())
             })
         })?;
-        closing_rows.add_to_owners(context, lenders, closed, &mut supports)
+        closing_rows.add_to_owners(context, closed, &mut supports)
     })?;
     Ok(supports)
 }

@@ -97,13 +97,15 @@ impl<T: Keyed> RadixQueue<T> {
     }
 }
 
+#[cfg(test)]
+impl Keyed for u64 {
+    fn key(self) -> u64 {
+        self
+    }
+}
+
 #[test]
 fn batches_come_in_order_at_any_scale() {
-    impl Keyed for u64 {
-        fn key(self) -> u64 {
-            self
-        }
-    }
     let (mut queue, mut random) = (RadixQueue::default(), super::random::Random::new(1, 0));
     let mut keys = Vec::from_iter((0..5000).map(|_| random.word() >> random.below(64)));
     keys.iter().for_each(|&key| queue.push(key).unwrap());

@@ -1,3 +1,4 @@
+use std::collections::btree_map::Entry;
 use std::collections::{BTreeMap, BTreeSet};
 
 use purlin::{ErrorKind, Graph, Merge, SsspOptions, UNREACHED};
@@ -10,9 +11,9 @@ use crate::weighted_graphs::{KINDS, Weighted};
 fn dijkstra(weighted: &Weighted, source: u64) -> BTreeMap<u64, f64> {
     let (mut settled, mut queue) = (BTreeMap::new(), BTreeSet::from([(0, source)]));
     while let Some((bits, u)) = queue.pop_first() {
-        if !settled.contains_key(&u) {
-            settled.insert(u, f64::from_bits(bits));
-            let through = |&v: &u64| ((settled[&u] + weighted.weights[&[u, v]]).to_bits(), v);
+        if let Entry::Vacant(entry) = settled.entry(u) {
+            let distance = *entry.insert(f64::from_bits(bits));
+            let through = |&v: &u64| ((distance + weighted.weights[&[u, v]]).to_bits(), v);
             queue.extend(weighted.naive.out[&u].iter().map(through));
         }
     }

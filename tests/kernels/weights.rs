@@ -103,7 +103,7 @@ fn each_spelling_of_a_weight_is_read() {
                 "",
                 PATH,
             ),
-            ("g.graph", "3 2 111\n1 5 2 0.25\n1 5 1 0.25 3 7\n1 5 2 7\n", "--merge sum", PATH),
+            ("g.graph", "3 2 101\n5 2 0.25\n5 1 0.25 3 7\n5 2 7\n", "--merge sum", PATH),
             (
                 "g.adj",
                 "WeightedAdjacencyGraph\n3\n3\n0\n2\n3\n2\n1\n2\n4\n0.25\n7\n",
@@ -211,7 +211,7 @@ fn a_bad_weight_is_refused_with_its_place() {
         }
         let signed = read(case, "g.wel", "1 2 4\n2 3 -1\n", "").unwrap();
         for (name, place) in
-            [("g.wsg", "byte 69"), ("g.parquet", "row 2"), ("g.purlin", "byte 184")]
+            [("g.wsg", "byte 69"), ("g.parquet", "row 2"), ("g.purlin", "byte 232")]
         {
             signed.write(case.path(name)).unwrap();
             let error =

@@ -33,9 +33,13 @@ pub fn weights<T: Sync>(
     weight: impl Fn(&T) -> f64 + Sync,
     byte: impl Fn(usize) -> u64,
 ) -> Result<Weights> {
-    for (at, item) in stored.iter().enumerate() {
-        rule.check(weight(item))
-            .map_err(|cause| input.error(format!("byte {}: {cause}", byte(at))))?;
+    const RUN: usize = 1 << 16;
+    let check = |(at, item)| rule.check(weight(item)).map(drop).map_err(|cause| (at, cause));
+    let check_run = |(run, items): (usize, _)| (run * RUN..).zip(items).try_for_each(check);
+    let mut checked =
+        input.context.team().map(stored.chunks(RUN).enumerate(), check_run).into_iter();
+    if let Some((at, cause)) = checked.find_map(Result::err) {
+        return Err(input.error(format!("byte {}: {cause}", byte(at))));
     }
     Weights::new(input.context, stored.len(), |arc| weight(&stored[arc]))
 }

@@ -210,7 +210,8 @@ pub fn read(mut input: Input, rule: Option<WeightRule>) -> Result<Parsed> {
             Content::VertexWeightedPairs(numbered, vec![vertex_weights])
         }
     };
-    Ok(Parsed::new(content, Declared::BothEnds).weighted(header.edge_weights))
+    let parsed = Parsed::new(content, Declared::BothEnds).weighted(header.edge_weights);
+    Ok(Parsed { has_vertex_weights: header.vertex_weights > 0, ..parsed })
 }
 
 /// Collective. Checks a header's edge count against lists that hold each edge at both ends.

@@ -82,14 +82,15 @@ impl Own {
 pub struct Parsed {
     content: Content,
     declared: Declared,
-    /// Whether the edges have weights. If the caller has asked for them, the content has them.
+    /// Whether the edges have weights, and the vertices. If the caller has asked for them, the content has them.
     has_weights: bool,
+    has_vertex_weights: bool,
     table: Option<TableInfo>,
 }
 
 impl Parsed {
     fn new(content: Content, declared: Declared) -> Self {
-        Self { content, declared, has_weights: false, table: None }
+        Self { content, declared, has_weights: false, has_vertex_weights: false, table: None }
     }
 
     fn weighted(self, has_weights: bool) -> Self {
@@ -103,12 +104,8 @@ impl Parsed {
         format: &'static str,
         &ReadOptions { directed, weighted, merge, .. }: &ReadOptions,
     ) -> Result<Graph> {
-        let Self { content, declared, has_weights, table } = self;
-        let weighs_vertices = matches!(
-            content,
-            Content::VertexWeightedPairs(..) | Content::Rows(Own { vertex_weights: Some(_), .. })
-        );
-        ensure!(!weighted || has_weights || weighs_vertices, Input, "the file has no weights");
+        let Self { content, declared, has_weights, has_vertex_weights, table } = self;
+        ensure!(!weighted || has_weights || has_vertex_weights, Input, "the file has no weights");
         let pairing = match (directed, declared) {
             (Some(true), _) | (None, Declared::Directed) => Pairing::Arcs,
             (_, Declared::BothEnds) => Pairing::HalfEdges { strict: directed.is_none() },
@@ -120,6 +117,7 @@ impl Parsed {
             described_as_directed,
             has_weights,
             keeps_weights: weighted && has_weights,
+            has_unread_vertex_weights: has_vertex_weights && !weighted,
             merge,
             table,
             ..Origin::default()

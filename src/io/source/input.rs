@@ -93,9 +93,7 @@ impl<'a> Input<'a> {
 
     /// The start of the text, past any byte order mark.
     pub fn first_line(&self) -> Start {
-        lines::head_lines(&self.head, true)
-            .next()
-            .map_or(Start { offset: self.head.len(), lines_before: 0 }, |line| line.start())
+        lines::first_line(&self.head)
     }
 
     /// The file of a binary format, which is read at offsets.

@@ -29,12 +29,8 @@ impl Layout<'_> {
     /// Where the data begins in another part.
     fn start_in(&self, path: &Path, head: &[u8], complete: bool) -> Result<Start> {
         let mut rows = lines::head_lines(head, complete);
-        let top = rows
-            .clone()
-            .next()
-            .map_or(Start { offset: head.len(), lines_before: 0 }, |line| line.start());
         let Some(header) = self.header.filter(|_| rows.clone().any(|row| row.has_content())) else {
-            return Ok(top);
+            return Ok(lines::first_line(head));
         };
         let found = rows.find(|row| row.has_content()).filter(|row| row.text == header);
         found.map(|row| row.after()).ok_or_else(|| {

@@ -56,6 +56,12 @@ pub fn head_lines(head: &[u8], complete: bool) -> impl Iterator<Item = Line<'_>>
     })
 }
 
+/// To parse all of an input with this `head`, but any byte order mark.
+pub fn first_line(head: &[u8]) -> Start {
+    let end = Start { offset: head.len(), lines_before: 0 };
+    head_lines(head, true).next().map_or(end, |line| line.start())
+}
+
 /// The lines of a chunk, each with its position and without its `\n`.
 pub fn chunk_lines(chunk: &[u8]) -> impl Iterator<Item = (usize, &[u8])> {
     let mut next = 0;

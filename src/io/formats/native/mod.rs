@@ -253,7 +253,8 @@ pub fn read(input: Input, rule: Option<WeightRule>) -> Result<Parsed> {
         vertex_weights.map(|section| read_vertex_weights(&input, section, &ranges));
     let own =
         Own { vertex_weights: vertex_weights.transpose()?, ranges, ids, rows, weights, labels };
-    Ok(Parsed::new(Content::Rows(own), declared).weighted(find_weights(&table).is_some()))
+    let parsed = Parsed::new(Content::Rows(own), declared).weighted(find_weights(&table).is_some());
+    Ok(Parsed { has_vertex_weights: find(&table, VERTEX_WEIGHTS).is_some(), ..parsed })
 }
 
 /// Collective.

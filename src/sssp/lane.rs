@@ -5,18 +5,15 @@
 
 use std::collections::VecDeque;
 use std::ops::Range;
-use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
 
 use bytemuck::{Pod, Zeroable};
 
+use super::frontier::{Entry, Frontier, Search};
 use super::lengths::{BLOCK, Distance, Weight};
 use crate::error::{Result, error};
-use crate::exchange::lanes::Mailbox;
-use crate::graph::vertex::{Local, Vertex};
+use crate::graph::vertex::Vertex;
 use crate::simd::{Simd, prefetch};
-use crate::util::radix_queue::{Keyed, RadixQueue};
-use crate::util::rows::Rows;
 use crate::util::{bits, block_at};
 
 /// A larger batch would hold more vertices whose distances are not final.
@@ -25,34 +22,6 @@ const OFFERS: usize = 1024;
 const SHORT_ROW: usize = 8;
 /// Starting on a row costs about as much as following this many arcs.
 const ROW_COST: usize = 4;
-
-/// What the lanes of a rank share.
-pub struct Search<'a, D: Distance, W> {
-    pub rows: &'a Rows<Vertex>,
-    pub weights: &'a [W],
-    /// The distances of the vertices from `first` on. A ghost's is the least that was sent to it.
-    pub distances: &'a [D::Shared],
-    pub first: usize,
-    /// Where the own vertices lie among those.
-    pub own: Range<usize>,
-    /// A bit for each own vertex that has been expanded.
-    pub expanded: &'a [AtomicU64],
-    /// Arcs of this weight or more are *heavy*, and are put off until they could matter.
-    pub heavy: Option<W>,
-}
-
-#[derive(Clone, Copy)]
-pub struct Entry<D> {
-    distance: D,
-    vertex: Local,
-}
-
-impl<D: Distance> Keyed for Entry<D> {
-    #[inline(always)]
-    fn key(self) -> u64 {
-        self.distance.into()
-    }
-}
 
 /// What happened in a round. Work is counted in arcs.
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -72,14 +41,6 @@ pub struct Tally {
 enum Arcs {
     Light,
     Heavy,
-}
-
-/// A lane's vertices that have come closer, and wait to be expanded.
-pub struct Frontier<'a, D> {
-    pub mailbox: Mailbox<'a, D>,
-    queue: RadixQueue<Entry<D>>,
-    /// The least distance sent in this round.
-    least_sent: D,
 }
 
 pub struct Lane<'a, D> {
@@ -102,9 +63,9 @@ struct Offers<T, D> {
 }
 
 impl<'a, D: Distance> Lane<'a, D> {
-    pub fn new(mailbox: Mailbox<'a, D>) -> Self {
+    pub fn new(frontier: Frontier<'a, D>) -> Self {
         Self {
-            frontier: Frontier { mailbox, queue: RadixQueue::default(), least_sent: D::UNREACHED },
+            frontier,
             deferred: VecDeque::new(),
             batch: Vec::with_capacity(2 * BATCH),
             offers: bytemuck::zeroed_box(),
@@ -131,13 +92,8 @@ impl<'a, D: Distance> Lane<'a, D> {
         least.map_or(D::UNREACHED, |least| least.plus(heavy))
     }
 
-    /// Works on the distances up to `limit`, until it has followed about `budget` arcs.
-    pub fn round<W: Weight>(
-        &mut self,
-        search: &Search<D, W>,
-        limit: D,
-        budget: usize,
-    ) -> Result<()> {
+    /// Works on the distances up to `limit`, until its budget is spent.
+    pub fn round<W: Weight>(&mut self, search: &Search<D, W>, limit: D) -> Result<()> {
         (self.tally, self.frontier.least_sent, self.farthest) =
             (Tally::zeroed(), D::UNREACHED, D::zeroed());
         Simd::best().widen(
@@ -145,7 +101,8 @@ impl<'a, D: Distance> Lane<'a, D> {
             || {
                 self.frontier.receive(search)?;
                 let mut work = 0;
-                while work < budget
+                while work < search.budget
+                    && self.tally.resumed < search.heavy_budget
                     && let Some(arcs) = self.take_batch(search, limit)?
                 {
                     work += self.expand(search, arcs)?;
@@ -158,14 +115,20 @@ impl<'a, D: Distance> Lane<'a, D> {
     /// Heavy arcs go first if they could beat the closest vertex of the queue.
     #[inline(always)]
     fn take_batch<W: Weight>(&mut self, search: &Search<D, W>, limit: D) -> Result<Option<Arcs>> {
-        const HEAVY_BATCH: usize = 32;
         if let Some(heavy) = search.heavy {
             let now =
                 self.frontier.queue.lower_bound().map_or(limit, |key| D::of_key(key).min(limit));
-            let is_due = |entry: &&Entry<D>| entry.distance.plus(heavy) <= now;
-            if let due @ 1.. = self.deferred.iter().take(HEAVY_BATCH).take_while(is_due).count() {
-                self.batch.clear();
-                self.batch.extend(self.deferred.drain(..due));
+            let mut arcs = 0;
+            self.batch.clear();
+            while self.batch.len() < BATCH / 4
+                && arcs < search.heavy_budget
+                && let Some(&due) =
+                    self.deferred.front().filter(|entry| entry.distance.plus(heavy) <= now)
+            {
+                arcs += search.rows.degree(due.vertex.index());
+                self.batch.extend(self.deferred.pop_front());
+            }
+            if !self.batch.is_empty() {
                 return Ok(Some(Arcs::Heavy));
             }
         }
@@ -322,61 +285,4 @@ fn drop_stale<D: Distance, W>(search: &Search<D, W>, batch: &mut Vec<Entry<D>>) 
     }
     batch.truncate(current);
     batch.iter().for_each(|entry| prefetch(&search.rows.offsets, entry.vertex.index()));
-}
-
-impl<D: Distance> Frontier<'_, D> {
-    /// Takes those of the `distances` for the `heads` that are shorter, or sends them on.
-    #[inline(never)]
-    fn relax<W>(
-        &mut self,
-        search: &Search<D, W>,
-        heads: &mut [Vertex],
-        distances: &mut [D],
-    ) -> Result<()> {
-        const AHEAD: usize = 48;
-        let (known, first, distances) =
-            (search.distances, search.first, &mut distances[..heads.len()]);
-        let held = |head: Vertex| known.get(head.offset_from(first));
-        heads.iter().take(AHEAD).for_each(|head| prefetch(known, head.offset_from(first)));
-        let mut better = 0;
-        for at in 0..heads.len() {
-            prefetch(known, heads[(at + AHEAD).min(heads.len() - 1)].offset_from(first));
-            let (head, distance) = (heads[at], distances[at]);
-            (heads[better], distances[better]) = (head, distance);
-            better += usize::from(distance < held(head).map_or(D::UNREACHED, D::load));
-        }
-        for (&head, &distance) in heads[..better].iter().zip(&*distances) {
-            match (self.mailbox.kept(head), held(head)) {
-                (Some(vertex), Some(held)) if distance < D::load(held) => {
-                    distance.store(held);
-                    self.queue.push(Entry { distance, vertex })?;
-                }
-                (Some(_), _) => {}
-                (None, held) => {
-                    let is_ghost = !search.own.contains(&head.offset_from(first));
-                    held.filter(|_| is_ghost).into_iter().for_each(|held| distance.store(held));
-                    self.least_sent = self.least_sent.min(distance);
-                    self.mailbox.send(head, distance)?;
-                }
-            }
-        }
-        Ok(())
-    }
-
-    #[inline(always)]
-    fn receive<W>(&mut self, search: &Search<D, W>) -> Result<()> {
-        const AHEAD: usize = 16;
-        let (own, queue) = (&search.distances[search.own.clone()], &mut self.queue);
-        self.mailbox.receive(|offers| {
-            for (at, offer) in offers.iter().enumerate() {
-                prefetch(own, offers[(at + AHEAD).min(offers.len() - 1)].to.index());
-                let (vertex, distance) = (offer.to, offer.message);
-                if distance < D::load(&own[vertex.index()]) {
-                    distance.store(&own[vertex.index()]);
-                    queue.push(Entry { distance, vertex })?;
-                }
-            }
-            Ok(())
-        })
-    }
 }
