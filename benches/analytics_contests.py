@@ -10,7 +10,7 @@ from contests import SHAPES, Contest, Match, Side, Timing, numbers, with_prepare
 from programs import RANKS, THREADS
 
 GRAPHS = ["kron21", "urand21", "actor", "road", "delaunay"]
-OTHER_SHAPES = [name for name in SHAPES if name not in [*GRAPHS, "kron20", "urand20"]] + ["grid"]
+OTHER_SHAPES = [name for name in SHAPES if name not in [*GRAPHS, "kron20", "urand20"]]
 DELTAS = [1, 2, 4, 16, 64, 256, 1024, 4096]
 SOURCES = 4
 STEPS = 10

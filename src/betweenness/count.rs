@@ -1,5 +1,6 @@
-//! Numbers of paths. On a grid with a side of 520 they pass the largest float, so there is a second
-//! type with an exponent of its own.
+//! Numbers of paths. On a grid with a side of 520 they pass the largest float, so a level's counts
+//! are shrunk together when one gets large. If they lie too far apart for that, a second type gives
+//! each an exponent of its own.
 
 use bytemuck::{Pod, Zeroable};
 
@@ -13,10 +14,16 @@ pub trait Count: Pod + Send + Sync {
     fn reciprocal(self) -> Self;
     /// A product that is known to fit a float.
     fn times(self, other: Self) -> f64;
-    /// Whether a sum of such numbers could overflow, or a reciprocal could lose digits.
+    /// Divided by 2^32, which is more than counts can grow from one level to the next.
+    fn shrunk(self) -> Self;
+    /// Whether it is near either end of the type's range.
     fn is_too_large(self) -> bool;
+    fn is_too_small(self) -> bool;
     fn is_zero(self) -> bool;
 }
+
+const SHRINKING: i64 = 32;
+const SAFE_EXPONENT: i64 = 950;
 
 impl Count for f64 {
     const ONE: Self = 1.0;
@@ -42,8 +49,18 @@ impl Count for f64 {
     }
 
     #[inline(always)]
+    fn shrunk(self) -> Self {
+        self * power_of_two(-SHRINKING)
+    }
+
+    #[inline(always)]
     fn is_too_large(self) -> bool {
-        self > 1e290
+        self > power_of_two(SAFE_EXPONENT)
+    }
+
+    #[inline(always)]
+    fn is_too_small(self) -> bool {
+        self < power_of_two(-SAFE_EXPONENT)
     }
 
     #[inline(always)]
@@ -98,7 +115,17 @@ impl Count for Vast {
     }
 
     #[inline(always)]
+    fn shrunk(self) -> Self {
+        Self { exponent: self.exponent - SHRINKING, ..self }
+    }
+
+    #[inline(always)]
     fn is_too_large(self) -> bool {
+        false
+    }
+
+    #[inline(always)]
+    fn is_too_small(self) -> bool {
         false
     }
 

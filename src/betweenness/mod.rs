@@ -58,7 +58,7 @@ pub fn betweenness(graph: &Graph, options: &BetweennessOptions) -> Result<Betwee
         let neighbours = Neighbours::of(graph)?;
         let mut scores = match accumulate::<f64>(&neighbours, &sources)? {
             Some(scores) => scores,
-            None => accumulate::<Vast>(&neighbours, &sources)?.expect("no count is too large"),
+            None => accumulate::<Vast>(&neighbours, &sources)?.expect("every count fits"),
         };
         if !graph.is_directed() {
             context.team().update(&mut scores, |_, score| *score /= 2.0);
@@ -83,7 +83,7 @@ impl Sources {
     }
 }
 
-/// Collective. The sums of the own vertices' dependencies, unless a count is too large for `C`.
+/// Collective. The sums of the own vertices' dependencies, unless the counts do not fit `C`.
 fn accumulate<C: Count>(neighbours: &Neighbours, sources: &Sources) -> Result<Option<Vec<f64>>> {
     let (graph, halo) = (&neighbours.graph, neighbours.halo());
     let (context, outgoing, incoming) =

@@ -40,6 +40,14 @@ pub struct Network<'a> {
     pub size: usize,
 }
 
+#[derive(Clone)]
+struct Level {
+    /// Its part of the order.
+    vertices: Range<usize>,
+    /// Whether the next level's counts were shrunk, and so its values of c have grown.
+    is_next_shrunk: bool,
+}
+
 pub struct Search<C> {
     /// For each known vertex: σ on the way out, and c on the way back.
     values: Vec<C>,
@@ -49,7 +57,7 @@ pub struct Search<C> {
     /// The own vertices that were reached, level by level, with their values beside them.
     order: Vec<u32>,
     in_order: Vec<C>,
-    level_starts: Vec<usize>,
+    levels: Vec<Level>,
     /// The ghosts that have values.
     ghosts: Vec<u32>,
     readers: PerThread<Reader>,
@@ -68,7 +76,7 @@ impl<C: Count> Search<C> {
             claimed: bits::cleared(*known)?,
             order: memory::with_capacity(own.len())?,
             in_order: memory::with_capacity(own.len())?,
-            level_starts: Vec::new(),
+            levels: Vec::new(),
             ghosts: Vec::new(),
             readers: team.per_thread(|| Ok(Reader::default()))?,
             scores: team.zeroed(own.len())?,
@@ -87,10 +95,9 @@ impl<C: Count> Search<C> {
             return Ok(false);
         }
         self.clear(network);
-        for level in (1..self.level_starts.len() - 1).rev() {
-            let level = self.level_starts[level]..self.level_starts[level + 1];
+        while let Some(level) = self.levels.pop().filter(|_| !self.levels.is_empty()) {
             self.add_dependencies(network, level.clone())?;
-            self.store(network, peers, level)?;
+            self.store(network, peers, level.vertices)?;
         }
         self.clear(network);
         Ok(true)
@@ -106,10 +113,8 @@ impl<C: Count> Search<C> {
         self.order.extend(source);
         self.in_order.clear();
         self.in_order.resize(self.order.len(), C::ONE);
-        self.level_starts = vec![0];
         let (mut level, mut arcs, mut unexplored) = (0..self.order.len(), 0, network.size);
         loop {
-            self.level_starts.try_push(level.end)?;
             self.store(network, peers, level.clone())?;
             if BOTTOM_UP_RATIO * arcs > unexplored {
                 self.step_bottom_up(network)?;
@@ -117,19 +122,21 @@ impl<C: Count> Search<C> {
                 self.find_next(network, peers, level.clone())?;
                 self.sum_predecessors(network)?;
             }
-            level = level.end..self.order.len();
-            let too_large =
-                self.in_order[level.clone()].iter().filter(|count| count.is_too_large());
-            let degrees = self.order[level.clone()]
-                .iter()
-                .map(|&local| network.incoming.span(local as usize).len());
-            let own = [degrees.sum(), too_large.count()];
-            let too_large;
-            [arcs, too_large] =
+            let next = level.end..self.order.len();
+            let degree = |&local: &u32| network.incoming.span(local as usize).len();
+            let (counts, degrees) =
+                (&mut self.in_order[next.clone()], self.order[next.clone()].iter().map(degree));
+            let number = |test: fn(C) -> bool| counts.iter().filter(|&&count| test(count)).count();
+            let own = [degrees.sum(), number(C::is_too_large), number(C::is_too_small)];
+            let [next_arcs, too_large, too_small] =
                 peers.map_or(Ok(own), |peers| peers.graph.context().comm().sums(own))?;
-            if arcs == 0 || too_large > 0 {
-                return Ok(too_large == 0);
+            self.levels.try_push(Level { vertices: level, is_next_shrunk: too_large > 0 })?;
+            if next_arcs == 0 || too_small > 0 {
+                return Ok(too_small == 0);
+            } else if too_large > 0 {
+                counts.iter_mut().for_each(|count| *count = count.shrunk());
             }
+            (level, arcs) = (next, next_arcs);
             unexplored -= arcs;
         }
     }
@@ -209,7 +216,8 @@ impl<C: Count> Search<C> {
     }
 
     /// Adds a level's dependencies to the scores, and turns its counts σ into c.
-    fn add_dependencies(&mut self, network: &Network, level: Range<usize>) -> Result<()> {
+    fn add_dependencies(&mut self, network: &Network, level: Level) -> Result<()> {
+        let Level { vertices: level, is_next_shrunk } = level;
         let values = (&self.values[..], Done { words: &self.done, filler: network.known as u32 });
         let scores = memory::atomic_u64(bytemuck::cast_slice_mut(&mut self.scores));
         let tasks =
@@ -217,6 +225,7 @@ impl<C: Count> Search<C> {
         network.team.try_for_each_with(&mut self.readers, tasks, |reader, (vertices, counts)| {
             vertices.iter().for_each(|&local| prefetch(scores, local as usize));
             reader.sum(network.outgoing, vertices, values, |at, sum| {
+                let sum = if is_next_shrunk { sum.shrunk() } else { sum };
                 let (paths, score) = (counts[at], &scores[vertices[at] as usize]);
                 score.store(
                     (f64::from_bits(score.load(Relaxed)) + paths.times(sum)).to_bits(),

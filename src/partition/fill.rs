@@ -19,11 +19,12 @@ struct Offer {
     part: u32,
 }
 
-/// Collective. Moves the vertices that add least to the cut. `level` must be the finest.
-pub fn fill_empty_parts(level: &Level, mut split: Split) -> Result<Vec<u32>> {
+/// Collective. Moves the vertices that add least to the cut, and gives the parts and the cut.
+/// `level` must be the finest.
+pub fn fill_empty_parts(level: &Level, mut split: Split) -> Result<(Vec<u32>, u64)> {
     let empty = memory::collect((0..split.sizes.len()).filter(|&part| split.sizes[part] == 0))?;
     if empty.is_empty() {
-        return Ok(split.parts);
+        return Ok((split.parts, split.cut));
     }
     let mut counts = memory::zeroed(split.sizes.len())?;
     split.parts.iter().for_each(|&part| counts[part as usize] += 1);
@@ -42,9 +43,10 @@ pub fn fill_empty_parts(level: &Level, mut split: Split) -> Result<Vec<u32>> {
     for (offer, part) in cheapest(offers, &mut counts, empty.len()).into_iter().zip(empty) {
         if let Some(local) = ranges.local(offer.vertex) {
             split.parts[local.index()] = part as u32;
+            boundary.apply(local.index(), part as u32)?;
         }
     }
-    Ok(split.parts)
+    Ok((split.parts, boundary.best_moves(|_| false)?.1))
 }
 
 /// Up to `count` offers that leave a vertex in every part. They are taken off the `counts`.

@@ -21,6 +21,7 @@ use crate::comm::Reduction;
 use crate::error::{Result, ensure};
 use crate::exchange::ghosts::fetch;
 use crate::graph::Graph;
+use crate::graph::weights::Weights;
 use crate::table::Table;
 use crate::util::memory;
 use level::Level;
@@ -71,25 +72,26 @@ pub fn partition(graph: &Graph, parts: u32, seed: u64) -> Result<Partition> {
             most: ((mean * (1.0 + IMBALANCE)) as u64).max(mean.ceil() as u64),
             has_vertex_weights: graph.vertex_weights().is_some(),
         };
-        let parts = fill::fill_empty_parts(&finest, split(&finest, bounds, seed)?)?;
+        let (parts, cut) = fill::fill_empty_parts(&finest, split(&finest, bounds, seed)?)?;
         drop(finest);
-        let (cut_edges, cut_weight) = measure_cut(&graph, &parts)?;
+        let (cut_edges, cut_weight) = match graph.weights() {
+            Some(weights) => measure_cut(&graph, weights, &parts)?,
+            None => (cut, cut as f64),
+        };
         let imbalance = measure_imbalance(&graph, &parts, count)?;
         Ok(Partition { graph, parts, cut_edges, cut_weight, imbalance })
     })
 }
 
 /// Collective. The number and the weight of the edges between parts.
-fn measure_cut(graph: &Graph, parts: &[u32]) -> Result<(u64, f64)> {
-    let (context, rows, weights, halo) =
-        (graph.context(), graph.rows(), graph.weights(), &*graph.halo()?);
+fn measure_cut(graph: &Graph, weights: &Weights, parts: &[u32]) -> Result<(u64, f64)> {
+    let (context, rows, halo) = (graph.context(), graph.rows(), &*graph.halo()?);
     let known = halo.spread(context, |local| parts[local])?;
     let sums = context.team().map(rows.tasks(), |task| {
         let cut = rows
             .entries(task)
             .filter(|&(local, arc)| known[halo.index(rows.items[arc])] != parts[local]);
-        let half = |arc: usize| weights.map_or(1.0, |weights| weights.get(arc)) / 2.0;
-        cut.fold((0, 0.0), |(arcs, weight), (_, arc)| (arcs + 1, weight + half(arc)))
+        cut.fold((0, 0.0), |(arcs, weight), (_, arc)| (arcs + 1, weight + weights.get(arc) / 2.0))
     });
     let arcs = context.comm().sum(sums.iter().map(|sum| sum.0).sum())?;
     let of_ranks = context.comm().all_gather(sums.iter().map(|sum| sum.1).sum::<f64>())?;

@@ -71,26 +71,26 @@ fn a_score_is_the_sum_of_the_shares_of_paths_through_the_vertex() {
 }
 
 /// From its start, a chain of diamonds has 2^i paths to its i-th joint. A path of equal length leads
-/// away from the start too, so a level holds counts that are too far apart for any common scale.
+/// away from the start too, so the levels of the longer chain have counts too far apart for any one scale.
 #[test]
 fn more_paths_than_a_float_can_count_give_exact_scores() {
-    const DIAMONDS: u64 = 2200;
-    at_every_shape(1, |case| {
+    at_every_shape(2, |case| {
+        let diamonds = [1500, 2200][case.seed as usize];
         let diamond =
             |at: u64| [[0, 1], [0, 2], [1, 3], [2, 3]].map(|ends| ends.map(|end| 3 * at + end));
-        let (last, mut edges) = (3 * DIAMONDS, Vec::from_iter((0..DIAMONDS).flat_map(diamond)));
+        let (last, mut edges) = (3 * diamonds, Vec::from_iter((0..diamonds).flat_map(diamond)));
         edges.extend(
-            (1..=2 * DIAMONDS).map(|at| [if at == 1 { 0 } else { last + at - 1 }, last + at]),
+            (1..=2 * diamonds).map(|at| [if at == 1 { 0 } else { last + at - 1 }, last + at]),
         );
         let beyond = |v: u64| match v % 3 {
             _ if v == 0 => 0.0,
-            _ if v > last => (last + 2 * DIAMONDS - v) as f64,
+            _ if v > last => (last + 2 * diamonds - v) as f64,
             0 => (last - v) as f64,
             _ => (last + 1 - v.next_multiple_of(3)) as f64 / 2.0,
         };
-        let expected = Vec::from_iter((0..=last + 2 * DIAMONDS).map(beyond));
+        let expected = Vec::from_iter((0..=last + 2 * diamonds).map(beyond));
         // The other sources lead nowhere, and let threads take one each.
-        let sources = vec![0, last, last + 2 * DIAMONDS];
+        let sources = vec![0, last, last + 2 * diamonds];
         assert_close(&scores(case, &build(case, &edges, true), Some(sources)), &expected);
     });
 }

@@ -15,6 +15,20 @@ pub fn for_each_pair(
     chunk: &[u8],
     table: &Description,
     oddities: Option<&mut Oddities>,
+    emit: impl FnMut(usize, [u64; 2], Option<f64>) -> Result<(), Fault>,
+) -> Result<(), Fault> {
+    match table.weights {
+        Some(_) => parse::<true>(chunk, table, oddities, emit),
+        None => parse::<false>(chunk, table, oddities, emit),
+    }
+}
+
+/// Rows without weights have a loop of their own, which pays nothing for them.
+#[inline]
+fn parse<const WEIGHTED: bool>(
+    chunk: &[u8],
+    table: &Description,
+    oddities: Option<&mut Oddities>,
     mut emit: impl FnMut(usize, [u64; 2], Option<f64>) -> Result<(), Fault>,
 ) -> Result<(), Fault> {
     let (may_be_names, mut unused) = (oddities.is_some(), Oddities::default());
@@ -25,8 +39,11 @@ pub fn for_each_pair(
         &[delimiter] => Some([delimiter; 2]),
         _ => None,
     };
-    let weight = |at: usize, oddities: &mut Oddities| {
-        weight_cells::of_row(chunk, at, table, oddities).map_err(|cause| Fault::At(at, cause))
+    let weight = |at: usize, oddities: &mut Oddities| match WEIGHTED {
+        true => {
+            weight_cells::of_row(chunk, at, table, oddities).map_err(|cause| Fault::At(at, cause))
+        }
+        false => Ok(None),
     };
     let mut at = 0;
     while at < chunk.len() {
