@@ -11,6 +11,8 @@ from programs import RANKS, THREADS
 
 GRAPHS = ["kron21", "urand21", "actor", "road", "delaunay"]
 OTHER_SHAPES = [name for name in SHAPES if name not in [*GRAPHS, "kron20", "urand20"]]
+TOO_SLOW = ("networkit", "ratings")
+"""That run takes minutes."""
 DELTAS = [1, 2, 4, 16, 64, 256, 1024, 4096]
 SOURCES = 4
 STEPS = 10
@@ -113,7 +115,7 @@ def first_calls(name: str, peer: str, graphs: list[str], theirs: Side, ours: Sid
     """On the graphs of the target, and then on the other shapes."""
     return [
         Contest(name, peer, graphs, theirs, ours, is_first_call=True),
-        Contest(f"{name}, other shapes", peer, [g for g in GRAPHS + OTHER_SHAPES if g not in graphs], theirs, ours, is_first_call=True),
+        Contest(f"{name}, other shapes", peer, [g for g in GRAPHS + OTHER_SHAPES if g not in graphs and (peer, g) != TOO_SLOW], theirs, ours, is_first_call=True),
     ]
 
 

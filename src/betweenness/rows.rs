@@ -50,10 +50,15 @@ fn for_each_row(
             prefetch_all(&rows.items[span.start..span.end.min(span.start + PIECE)]);
         }
     };
-    vertices.iter().for_each(|&local| prefetch(rows.offsets, local as usize));
-    vertices.iter().take(AHEAD).for_each(fetch);
+    // Short rows that lie side by side arrive without being asked for.
+    let [first, last] = [vertices.first(), vertices.last()].map(|end| *end.unwrap_or(&0) as usize);
+    let is_dense = (first..first + 4 * vertices.len()).contains(&last)
+        && rows.offsets[last] - rows.offsets[first] < LONG_ROW * vertices.len();
+    let scattered = if is_dense { &[] } else { vertices };
+    scattered.iter().for_each(|&local| prefetch(rows.offsets, local as usize));
+    scattered.iter().take(AHEAD).for_each(fetch);
     for (at, &local) in vertices.iter().enumerate() {
-        vertices.get(at + AHEAD).into_iter().for_each(fetch);
+        scattered.get(at + AHEAD).into_iter().for_each(fetch);
         let span = rows.span(local as usize);
         visit(at, span.len(), &rows.items[span.start..])?;
     }
@@ -75,10 +80,25 @@ fn pieces(row: &[u32]) -> impl Iterator<Item = &[u32]> {
 /// Calls `visit` with each block of the first `len` items. What lies past them becomes `filler`.
 #[inline(always)]
 fn for_each_block(items: &[u32], len: usize, filler: u32, mut visit: impl FnMut([u32; BLOCK])) {
-    for start in (0..len).step_by(BLOCK) {
+    let mut start = 0;
+    while start + BLOCK < len {
+        visit(block_at(&items[start..]));
+        start += BLOCK;
+    }
+    if start < len {
         let block: [u32; BLOCK] = block_at(&items[start..]);
         visit(std::array::from_fn(|at| select_unpredictable(start + at < len, block[at], filler)));
     }
+}
+
+/// The sum of the `values` of the first `len` items.
+#[inline(always)]
+fn sum_of<C: Count>(items: &[u32], len: usize, values: &[C], filler: u32) -> C {
+    let mut sums = [C::zeroed(); BLOCK];
+    for_each_block(items, len, filler, |block| {
+        sums = std::array::from_fn(|lane| sums[lane].plus(values[block[lane] as usize]));
+    });
+    sums[0].plus(sums[1]).plus(sums[2].plus(sums[3]))
 }
 
 impl Reader {
@@ -92,30 +112,25 @@ impl Reader {
         mut take: impl FnMut(usize, C),
     ) -> Result<()> {
         let (simd, set) = (Simd::best(), bytemuck::cast_slice(done.words));
-        let sum = |items: &[u32], len: usize| {
-            let mut sums = [C::zeroed(); BLOCK];
-            for_each_block(items, len, done.filler, |block| {
-                sums = std::array::from_fn(|lane| sums[lane].plus(values[block[lane] as usize]));
-            });
-            sums[0].plus(sums[1]).plus(sums[2].plus(sums[3]))
-        };
-        for_each_row(rows, vertices, |at, len, items| {
-            let sift = |total: C, piece: &[u32]| {
-                simd.select_members(piece, set, true, &mut self.sifted);
-                let count = self.sifted.len();
-                self.sifted.extend([done.filler; BLOCK]);
-                total.plus(sum(&self.sifted, count))
-            };
-            take(
-                at,
-                if len < LONG_ROW {
-                    sum(items, len)
-                } else {
-                    pieces(&items[..len]).fold(C::zeroed(), sift)
-                },
-            );
-            Ok(())
-        })
+        for_each_row(
+            rows,
+            vertices,
+            #[inline(always)]
+            |at, len, items| {
+                let sift = |total: C, piece: &[u32]| {
+                    simd.select_members(piece, set, true, &mut self.sifted);
+                    let count = self.sifted.len();
+                    self.sifted.extend([done.filler; BLOCK]);
+                    total.plus(sum_of(&self.sifted, count, values, done.filler))
+                };
+                let sum = match len {
+                    ..LONG_ROW => sum_of(items, len, values, done.filler),
+                    _ => pieces(&items[..len]).fold(C::zeroed(), sift),
+                };
+                take(at, sum);
+                Ok(())
+            },
+        )
     }
 
     /// Finds the neighbours of the `vertices` that are not `done`, and that no thread has `claimed`.

@@ -126,8 +126,14 @@ impl<C: Count> Search<C> {
             let degree = |&local: &u32| network.incoming.span(local as usize).len();
             let (counts, degrees) =
                 (&mut self.in_order[next.clone()], self.order[next.clone()].iter().map(degree));
-            let number = |test: fn(C) -> bool| counts.iter().filter(|&&count| test(count)).count();
-            let own = [degrees.sum(), number(C::is_too_large), number(C::is_too_small)];
+            let add = |[large, small]: [usize; 2], count: &C| {
+                [
+                    large + usize::from(count.is_too_large()),
+                    small + usize::from(count.is_too_small()),
+                ]
+            };
+            let [too_large, too_small] = counts.iter().fold([0; 2], add);
+            let own = [degrees.sum(), too_large, too_small];
             let [next_arcs, too_large, too_small] =
                 peers.map_or(Ok(own), |peers| peers.graph.context().comm().sums(own))?;
             self.levels.try_push(Level { vertices: level, is_next_shrunk: too_large > 0 })?;
@@ -192,13 +198,12 @@ impl<C: Count> Search<C> {
         }
         // The rows of a wide level are read faster in the order in which they lie.
         if self.order.len() - level.end > known / 64 {
-            let new = self.claimed.iter().zip(&self.done).map(|(claimed, done)| claimed & !done);
-            let new = (0..)
-                .step_by(64)
-                .zip(new)
-                .flat_map(|(at, word)| bits::ones_of(word).map(move |bit| at + bit));
             self.order.truncate(level.end);
-            self.order.extend(new.filter(|at| own.contains(at)).map(|at| at as u32 - first));
+            for word in bits::words_of(own) {
+                let new =
+                    bits::ones_of(self.claimed[word] & !self.done[word]).map(|bit| 64 * word + bit);
+                new.filter(|at| own.contains(at)).for_each(|at| self.order.push(at as u32 - first));
+            }
         }
         Ok(())
     }

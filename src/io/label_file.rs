@@ -17,15 +17,14 @@ use crate::graph::Graph;
 use crate::graph::assignments::{Assignments, Key};
 use crate::util::rows::Rows;
 
-const COLUMN_NAMES: [&[&str]; 2] = [
-    &["vertex", "node", "id", "vertexid", "nodeid", "name"],
-    &["label", "class", "part", "weight"],
-];
+const VERTEX_HEADINGS: &[&str] = &["vertex", "node", "id", "vertexid", "nodeid", "name"];
 
 /// What a file gives to the vertices.
 pub struct Attribute {
     /// In the plural.
     pub things: &'static str,
+    /// The names that its column may have.
+    pub headings: &'static [&'static str],
     /// Checks a cell, and gives it as it is compared.
     pub parse: Parse,
     pub assign: fn(&Graph, Vec<Assignments>, Key) -> Result<Graph>,
@@ -33,8 +32,12 @@ pub struct Attribute {
 
 type Parse = fn(&[u8]) -> Result<String, String>;
 
-pub const LABELS: Attribute =
-    Attribute { things: "labels", parse: fields::label, assign: Graph::assign_labels };
+pub const LABELS: Attribute = Attribute {
+    things: "labels",
+    headings: &["label", "class", "part"],
+    parse: fields::label,
+    assign: Graph::assign_labels,
+};
 
 impl Graph {
     /// Collective. This graph with the labels of a file that has `vertex label` on each line, or
@@ -50,7 +53,10 @@ impl Graph {
     /// See [`with_vertex_weights`](Self::with_vertex_weights).
     pub fn read_vertex_weights(&self, path: impl AsRef<Path>) -> Result<Self> {
         let (parse, assign) = (weight::of_vertex, Self::assign_vertex_weights);
-        self.read_attribute(path.as_ref(), &Attribute { things: "weights", parse, assign })
+        self.read_attribute(
+            path.as_ref(),
+            &Attribute { things: "weights", headings: &["weight"], parse, assign },
+        )
     }
 
     fn read_attribute(&self, path: &Path, attribute: &Attribute) -> Result<Self> {
@@ -65,12 +71,12 @@ impl Graph {
 
 /// Collective.
 pub fn read(graph: &Graph, input: Input, attribute: &Attribute) -> Result<Graph> {
-    let has_names = graph.has_names();
+    let (has_names, headings) = (graph.has_names(), [VERTEX_HEADINGS, attribute.headings]);
     let dialect = delimiter::detect(
         &Head::of_any_dialect(&input).rows(),
         if has_names { usize::MAX } else { 1 },
         |dialect, row| {
-            column_names::called(&header::names_in(dialect, row.text), COLUMN_NAMES).is_some()
+            column_names::called(&header::names_in(dialect, row.text), headings).is_some()
         },
     );
     let head = Head::of(&input, &[dialect]);
@@ -84,7 +90,7 @@ pub fn read(graph: &Graph, input: Input, attribute: &Attribute) -> Result<Graph>
     };
     let later = &sample.cells[sample.cells.len() / 2..];
     if 2 * later.iter().filter(is_pair).count() >= later.len() {
-        let (table, takes_rest) = describe_pairs(&input, &sample, has_names);
+        let (table, takes_rest) = describe_pairs(&input, &sample, has_names, headings);
         read_pairs(graph, input, &table, takes_rest, attribute)
     } else {
         read_column(graph, input, &sample, attribute)
@@ -92,7 +98,12 @@ pub fn read(graph: &Graph, input: Input, attribute: &Attribute) -> Result<Graph>
 }
 
 /// The table, and whether a label is all the words after its vertex.
-fn describe_pairs(input: &Input, sample: &Sample, has_names: bool) -> (Description, bool) {
+fn describe_pairs(
+    input: &Input,
+    sample: &Sample,
+    has_names: bool,
+    headings: [&[&str]; 2],
+) -> (Description, bool) {
     let (dialect, titles) = (sample.dialect, header::count_titles(sample));
     let (rows, cells) = (&sample.rows[titles..], &sample.cells[titles..]);
     let names = |row: usize| header::names_in(&dialect, rows[row].text);
@@ -102,7 +113,7 @@ fn describe_pairs(input: &Input, sample: &Sample, has_names: bool) -> (Descripti
     let is_indexed = |row: usize| {
         row + 1 < rows.len() && (is_omitted(row) || header::has_unnamed_index(&names(row)))
     };
-    let named = (rows.len() > 1).then(|| column_names::called(&names(0), COLUMN_NAMES)).flatten();
+    let named = (rows.len() > 1).then(|| column_names::called(&names(0), headings)).flatten();
     // Among names, any other header is just a vertex that the graph lacks.
     let first = match named {
         Some(_) => 1,
@@ -206,7 +217,7 @@ fn read_column(
     sample: &Sample,
     attribute: &Attribute,
 ) -> Result<Graph> {
-    let &Attribute { things, parse, assign } = attribute;
+    let &Attribute { things, parse, assign, .. } = attribute;
     let is_word = |row: &&Line| header::is_text(&Dialect::COMMA, row, true);
     let titles = sample.rows.iter().take(PREAMBLE_ROWS).take_while(is_word).count();
     let is_above_numbers =

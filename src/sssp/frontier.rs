@@ -8,10 +8,10 @@ use crate::error::Result;
 use crate::exchange::lanes::Mailbox;
 use crate::graph::vertex::{Local, Vertex};
 use crate::simd::prefetch;
-use crate::util::memory;
 use crate::util::radix_queue::{Keyed, RadixQueue};
 use crate::util::random::{GOLDEN, scaled_below};
 use crate::util::rows::Rows;
+use crate::util::{bits, memory};
 
 /// What the lanes of a rank share.
 pub struct Search<'a, D: Distance, W> {
@@ -24,6 +24,8 @@ pub struct Search<'a, D: Distance, W> {
     pub own: Range<usize>,
     /// A bit for each own vertex that has been expanded.
     pub expanded: &'a [AtomicU64],
+    /// A bit for each own vertex whose one edge leads back to where it was reached from.
+    pub leaves: &'a [u64],
     /// Arcs of this weight or more are *heavy*, and are put off until they could matter.
     pub heavy: Option<W>,
     /// About the most arcs that a lane follows in a round, and the most in rows that were put off.
@@ -88,7 +90,9 @@ impl<'a, D: Distance> Frontier<'a, D> {
                 Some(held) => {
                     if let Some(vertex) = self.mailbox.kept(head) {
                         distance.store(held);
-                        self.queue.push(Entry { distance, vertex })?;
+                        if !bits::get(search.leaves, vertex.index()) {
+                            self.queue.push(Entry { distance, vertex })?;
+                        }
                         continue;
                     } else if !search.own.contains(&head.offset_from(first)) {
                         distance.store(held);
@@ -124,7 +128,9 @@ impl<'a, D: Distance> Frontier<'a, D> {
                 let (vertex, distance) = (offer.to, offer.message);
                 if distance < D::load(&own[vertex.index()]) {
                     distance.store(&own[vertex.index()]);
-                    queue.push(Entry { distance, vertex })?;
+                    if !bits::get(search.leaves, vertex.index()) {
+                        queue.push(Entry { distance, vertex })?;
+                    }
                 }
             }
             Ok(())

@@ -270,7 +270,10 @@ impl<'a, D: Distance> Lane<'a, D> {
 fn prefetch_run<T>(items: &[T], start: usize, len: usize) {
     let line = 64 / size_of::<T>();
     let last = len.clamp(1, 4 * line) - 1;
-    (line..last).step_by(line).chain([0, last]).for_each(|ahead| prefetch(items, start + ahead));
+    prefetch(items, start + last);
+    for lines in 0..=last / line {
+        prefetch(items, start + lines * line);
+    }
 }
 
 /// Drops the entries of vertices that have come closer since.

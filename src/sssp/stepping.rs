@@ -35,7 +35,7 @@ pub fn distances<D: Distance, W: Weight>(
     let own = ranges.own().start - known.start..ranges.own().end - known.start;
     let mut distances = team.tabulate(known.len(), |_| D::UNREACHED)?;
     let mut expanded = bits::cleared(rows.count())?;
-    let sample = Sample::of(graph, weights);
+    let (sample, leaves) = (Sample::of(graph, weights), leaves(graph, source)?);
     let mut search = Search::<D, W> {
         rows,
         weights,
@@ -43,6 +43,7 @@ pub fn distances<D: Distance, W: Weight>(
         first: known.start,
         own: own.clone(),
         expanded: memory::atomic_u64(&mut expanded),
+        leaves: &leaves,
         heavy: sample.heavy,
         budget: context.batch(BATCH_ARCS / 8),
         // Hubs fall due all at once, and a pull is only decided between rounds.
@@ -59,7 +60,9 @@ pub fn distances<D: Distance, W: Weight>(
         width: f64::from_bits(comm.max(sample.width.to_bits())?),
         overhead: overhead(graph),
     };
-    let (mut least, mut total, mut has_pulled) = (D::zeroed(), Tally::zeroed(), false);
+    let skipped = comm.sum(bits::count(&leaves))?;
+    let mut total = Tally { vertices: skipped, arcs: skipped, ..Tally::zeroed() };
+    let (mut least, mut has_pulled) = (D::zeroed(), false);
     while least != D::UNREACHED {
         context.report("searching", total.vertices, ranges.vertices())?;
         let limit = D::of(least.value() + step.width);
@@ -81,6 +84,20 @@ pub fn distances<D: Distance, W: Weight>(
     distances.truncate(own.end);
     distances.drain(..own.start);
     Ok(distances)
+}
+
+/// The own vertices that need no expanding. Finding them is worth a pass only if a sample has many.
+fn leaves(graph: &Graph, source: Vertex) -> Result<Vec<u64>> {
+    const SAMPLE: usize = 256;
+    let (rows, source) = (graph.rows(), graph.ranges().local(source).map(Local::index));
+    let is_leaf = |local: usize| (rows.degree(local) == 1) & (Some(local) != source);
+    let sample = sample_positions(SAMPLE.min(rows.count()), rows.count());
+    match !graph.is_directed()
+        && 4 * sample.filter(|&local| is_leaf(local)).count() > SAMPLE.min(rows.count())
+    {
+        true => graph.context().team().bitmap(rows.count(), is_leaf),
+        false => bits::cleared(rows.count()),
+    }
 }
 
 fn mailboxes<'a, 'b, D>(lanes: &'a mut [CachePadded<Lane<'b, D>>]) -> Vec<&'a mut Mailbox<'b, D>> {

@@ -171,7 +171,7 @@ fn labels_may_be_written_in_any_dialect_and_are_kept() {
         for (graph, text) in [
             (&numbered, "30 é\n# a comment\n2 7\n99 x\n1 é"),
             (&numbered, "\u{FEFF}Kinds,\r\nid,label\r\n\"1\",é\r\n2.0,7.0\r\n30,\"é\"\r\n"),
-            (&numbered, "label;weight;node\né;1;1\n7;1;2\né;1;30\n"),
+            (&numbered, "weight;label;node\n1;é;1\n1;7;2\n1;é;30\n"),
             (&numbered, ",v,kind\n0,1,é\n1,2,7\n2,30,é\n"),
             (&numbered, "é\n7\né\n"),
             (&numbered, "kind\r\né,\r\n7.0,\r\n\"é\","),

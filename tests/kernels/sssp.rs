@@ -73,9 +73,13 @@ fn dense_graphs_put_off_heavy_arcs_and_meshes_take_many_steps() {
     at_every_shape(KINDS, |case| {
         let mut end = |skew| (case.random.random::<f64>().powi(skew) * 500.0) as u64;
         let mut edges = Vec::from_iter((0..8000).map(|_| [end(3), end(1)]));
-        edges.extend((500..600).map(|leaf| [leaf, leaf - 3]).chain([[900, 901]]));
+        edges.extend(
+            (500..800)
+                .map(|leaf| [leaf, leaf - if leaf < 550 { 3 } else { 300 }])
+                .chain([[900, 901]]),
+        );
         let dense = Weighted::random(case, &edges, case.seed, false);
-        check(case, &dense, edges[0][1]);
+        check(case, &dense, [edges[0][1], 799][case.seed as usize % 2]);
         let edges = mesh_edges(case, 30);
         let mesh = Weighted::random(case, &edges, case.seed, false);
         check(case, &mesh, edges[0][0]);

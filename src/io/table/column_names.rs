@@ -85,8 +85,7 @@ pub fn ends(header: &[String]) -> Option<[usize; 2]> {
 }
 
 pub fn promises_names(header: &[String]) -> bool {
-    let names: Vec<_> = header.iter().map(|name| simplified(name)).collect();
-    names.strip_suffix(&["weight".into()]).unwrap_or(&names) == NAMED_ENDS
+    header.iter().map(|name| simplified(name)).eq(NAMED_ENDS)
 }
 
 pub fn is_id(name: &str) -> bool {

@@ -139,7 +139,9 @@ impl Reading<'_> {
             (description.columns, chosen_weight) =
                 self.columns(&grid).map_err(|doubt| refuse(grid.header, doubt))?;
             description.has_names = self.has_names.unwrap_or_else(|| {
-                column_names::promises_names(grid.header) || holds_names(&data, description.columns)
+                let has_weight = self.options.weighted && grid.header.len() == 3;
+                let ends = &grid.header[..grid.header.len() - usize::from(has_weight)];
+                column_names::promises_names(ends) || holds_names(&data, description.columns)
             });
             description.begin_at(first);
             // What looks like a comment below the header may be a row.
