@@ -156,7 +156,7 @@ impl Step {
             self.width = self.width.min(used) / 2.0;
         } else if tally.repeated < aim / 2 {
             // The floor lets a width of 0 grow, and one that the distances have left far behind.
-            self.width = (self.width * 1.25).max(farthest / 4096.0);
+            self.width = (self.width * 1.25).max(farthest * 1e-12);
         }
     }
 }

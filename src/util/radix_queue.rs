@@ -2,12 +2,15 @@
 //!
 //! An item waits in the bucket of the first digit in which its key differs from a *floor*. A bucket
 //! that is too full for a batch is split, which raises the floor. So the buckets are as wide as the
-//! keys are sparse, whatever their range.
+//! keys are sparse, whatever their range. Items that come below the floor wait in a binary heap.
 //!
 //! Ahuja, Mehlhorn, Orlin and Tarjan, "Faster Algorithms for the Shortest Path Problem", JACM 1990.
 
+use std::cmp::Ordering;
+use std::collections::BinaryHeap;
+
 use super::memory::TryGrow;
-use crate::error::Result;
+use crate::error::{Result, error};
 
 const DIGIT_BITS: u32 = 4;
 const DIGITS: usize = 1 << DIGIT_BITS;
@@ -22,15 +25,37 @@ pub struct RadixQueue<T> {
     /// By the place of the digit, and then by the digit: in the order of their keys.
     buckets: Box<[Vec<T>; BUCKETS]>,
     occupied: [u64; BUCKETS / 64],
-    /// The items that came below the floor.
-    late: Vec<T>,
+    late: BinaryHeap<Late<T>>,
     len: usize,
 }
 
-impl<T> Default for RadixQueue<T> {
+/// An item below the floor. The least key comes first in the heap.
+struct Late<T>(T);
+
+impl<T: Keyed> Ord for Late<T> {
+    fn cmp(&self, other: &Self) -> Ordering {
+        other.0.key().cmp(&self.0.key())
+    }
+}
+
+impl<T: Keyed> PartialOrd for Late<T> {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl<T: Keyed> PartialEq for Late<T> {
+    fn eq(&self, other: &Self) -> bool {
+        self.0.key() == other.0.key()
+    }
+}
+
+impl<T: Keyed> Eq for Late<T> {}
+
+impl<T: Keyed> Default for RadixQueue<T> {
     fn default() -> Self {
         let buckets = Box::new(std::array::from_fn(|_| Vec::new()));
-        Self { floor: 0, buckets, occupied: [0; _], late: Vec::new(), len: 0 }
+        Self { floor: 0, buckets, occupied: [0; _], late: BinaryHeap::new(), len: 0 }
     }
 }
 
@@ -42,7 +67,14 @@ impl<T: Keyed> RadixQueue<T> {
     #[inline(always)]
     pub fn push(&mut self, item: T) -> Result<()> {
         self.len += 1;
-        if item.key() < self.floor { self.late.try_push(item) } else { self.place(item) }
+        if item.key() < self.floor { self.push_late(item) } else { self.place(item) }
+    }
+
+    #[inline(never)]
+    fn push_late(&mut self, item: T) -> Result<()> {
+        self.late.try_reserve(1).map_err(|_| error!(Memory, "out of memory for a queue"))?;
+        self.late.push(Late(item));
+        Ok(())
     }
 
     #[inline(always)]
@@ -67,16 +99,18 @@ impl<T: Keyed> RadixQueue<T> {
 
     /// A key that none is below, unless the queue is empty.
     pub fn lower_bound(&self) -> Option<u64> {
-        let least_late = self.late.iter().map(|item| item.key()).min();
+        let least_late = self.late.peek().map(|late| late.0.key());
         least_late.or_else(|| self.first().map(|(_, [least, _])| least))
     }
 
     /// Replaces `batch` by the least items up to the key `limit`, in no order: about `wanted` of
-    /// them, and at most twice that. Items that came late are taken whatever the limit.
+    /// them, and at most twice that.
     #[inline(always)]
     pub fn pop(&mut self, limit: u64, wanted: usize, batch: &mut Vec<T>) -> Result<()> {
         batch.clear();
-        batch.extend(self.late.drain(self.late.len().saturating_sub(wanted)..));
+        while batch.len() < wanted && self.late.peek().is_some_and(|late| late.0.key() <= limit) {
+            batch.extend(self.late.pop().map(|late| late.0));
+        }
         while 2 * batch.len() < wanted
             && let Some((bucket, [least, most])) = self.first().filter(|first| first.1[0] <= limit)
         {
@@ -121,6 +155,12 @@ fn batches_come_in_order_at_any_scale() {
         assert_eq!(queue.count(), keys.len() - all.len());
         assert!(queue.lower_bound() <= keys.get(all.len()).copied());
     }
-    queue.push(3).unwrap();
+
+    // Items that come after their turn still leave in order, and only up to the limit.
+    [5, 3, 9, 4].into_iter().for_each(|key| queue.push(key).unwrap());
     assert_eq!(queue.lower_bound(), Some(3));
+    for expected in [&[3, 4][..], &[5], &[]] {
+        queue.pop(8, 2, &mut batch).unwrap();
+        assert_eq!(batch, expected);
+    }
 }
