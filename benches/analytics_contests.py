@@ -88,7 +88,9 @@ def sum_of_values(files: list[Path]) -> float:
     return sum(value for value in values if value < sys.float_info.max)
 
 
-def grape_contest(name: str, theirs: Callable[[Match], list[object]], ours: Callable[[Match], list[object]]) -> Contest:
+def grape_contest(
+    name: str, theirs: Callable[[Match], list[object]], ours: Callable[[Match], list[object]]
+) -> Contest:
     """Both read the Graphalytics files, and the answer is the sum of all values that they write."""
 
     def edges(match: Match) -> Path:
@@ -115,7 +117,14 @@ def first_calls(name: str, peer: str, graphs: list[str], theirs: Side, ours: Sid
     """On the graphs of the target, and then on the other shapes."""
     return [
         Contest(name, peer, graphs, theirs, ours, is_first_call=True),
-        Contest(f"{name}, other shapes", peer, [g for g in GRAPHS + OTHER_SHAPES if g not in graphs and (peer, g) != TOO_SLOW], theirs, ours, is_first_call=True),
+        Contest(
+            f"{name}, other shapes",
+            peer,
+            [g for g in GRAPHS + OTHER_SHAPES if g not in graphs and (peer, g) != TOO_SLOW],
+            theirs,
+            ours,
+            is_first_call=True,
+        ),
     ]
 
 

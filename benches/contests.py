@@ -361,7 +361,9 @@ CONTESTS = [
         "graph500",
         ["kron20"],
         lambda match: graph500(match, match.peer, "-n", 64),
-        lambda match: graph500(match, match.graphs.purlin.folder / "purlin-graph500", "--kernel", "bfs"),
+        lambda match: graph500(
+            match, match.graphs.purlin.folder / "purlin-graph500", "--kernel", "bfs"
+        ),
         0.01,
     ),
     *scaling_contests(0.4),
