@@ -74,7 +74,7 @@ def betweenness(match: Match) -> Timing:
 def networkit_cores(match: Match) -> Timing:
     script = Path(__file__).with_name("networkit_cores.py")
     printed = THREADS.run(match.peer, script, match.graphs.converted(match.graph, "graph"))
-    return Timing(*numbers(r"^seconds (\S+)", printed), numbers(r"^max_core (\d+)", printed)[0])
+    return Timing(numbers(r"^seconds (\S+)", printed)[0], numbers(r"^max_core (\d+)", printed)[0])
 
 
 def cores(match: Match) -> Timing:
