@@ -56,10 +56,8 @@ pub fn distances<D: Distance, W: Weight>(
     let start = ranges.local(source).map(|to| Delivery { to, message: D::zeroed() });
     Mailbox::post(&mut mailboxes(&mut lanes), start.as_slice())?;
 
-    let mut step = Step {
-        width: f64::from_bits(comm.max(sample.width.to_bits())?),
-        overhead: overhead(graph),
-    };
+    let width = f64::from_bits(comm.max(sample.width.to_bits())?);
+    let mut step = Step { width, floor: width / 256.0, overhead: overhead(graph) };
     let skipped = comm.sum(bits::count(&leaves))?;
     let mut total = Tally { vertices: skipped, arcs: skipped, ..Tally::zeroed() };
     let (mut least, mut has_pulled) = (D::zeroed(), false);
@@ -145,6 +143,8 @@ fn overhead(graph: &Graph) -> usize {
 /// expanded before another lane's shorter path arrives. In a narrower one, lanes wait more often.
 struct Step {
     width: f64,
+    /// Growth starts from here, since it would take many rounds from next to nothing.
+    floor: f64,
     overhead: usize,
 }
 
@@ -155,8 +155,8 @@ impl Step {
         if tally.repeated > aim {
             self.width = self.width.min(used) / 2.0;
         } else if tally.repeated < aim / 2 {
-            // The floor lets a width of 0 grow, and one that the distances have left far behind.
-            self.width = (self.width * 1.25).max(farthest * 1e-12);
+            // Most weights may be 0, or too small to add to the distances.
+            self.width = (self.width * 1.25).max(self.floor).max(farthest * 1e-12);
         }
     }
 }
