@@ -211,7 +211,7 @@ fn a_bad_weight_is_refused_with_its_place() {
         }
         let signed = read(case, "g.wel", "1 2 4\n2 3 -1\n", "").unwrap();
         for (name, place) in
-            [("g.wsg", "byte 69"), ("g.parquet", "row 2"), ("g.purlin", "byte 232")]
+            [("g.wsg", "byte 69"), ("g.parquet", "row 2"), ("g.purlin", "byte 184")]
         {
             signed.write(case.path(name)).unwrap();
             let error =
