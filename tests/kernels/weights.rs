@@ -210,14 +210,19 @@ fn a_bad_weight_is_refused_with_its_place() {
             );
         }
         let signed = read(case, "g.wel", "1 2 4\n2 3 -1\n", "").unwrap();
-        for (name, place) in
-            [("g.wsg", "byte 69"), ("g.parquet", "row 2"), ("g.purlin", "byte 184")]
-        {
+        for name in ["g.wsg", "g.parquet", "g.purlin"] {
             signed.write(case.path(name)).unwrap();
-            let error =
-                read(case, name, std::fs::read(case.path(name)).unwrap(), "--refuse-negative")
-                    .err()
-                    .unwrap();
+            let bytes = std::fs::read(case.path(name)).unwrap();
+            let byte_of = |weight: &[u8]| {
+                let at = bytes.windows(weight.len()).position(|window| window == weight);
+                format!("byte {}", at.unwrap())
+            };
+            let place = match name {
+                "g.wsg" => byte_of(&(-1_i32).to_le_bytes()),
+                "g.purlin" => byte_of(&(-1.0_f64).to_le_bytes()),
+                _ => "row 2".to_owned(),
+            };
+            let error = read(case, name, &bytes, "--refuse-negative").err().unwrap();
             assert!(
                 error.to_string().contains(&format!("{place}: the weight -1.0 is negative")),
                 "{error}"
