@@ -9,7 +9,8 @@
  *   through which a rank cannot reach the others.
  * - The caller owns each handle it receives, and frees it once, in any order. NULL may be freed.
  * - Options may be NULL for the defaults. Otherwise, fill them with their _init function first.
- * - A context and all that is made on it belong to one thread: the one that may call MPI.
+ * - A context and all that is made on it take calls from one thread at a time, which must be one
+ *   that may call MPI.
  */
 
 #ifndef PURLIN_H
@@ -22,6 +23,36 @@
 
 // The version of this header, as major * 10000 + minor * 100 + patch.
 #define PURLIN_VERSION 10200
+
+// No array at all.
+#define PURLIN_TYPE_NONE 0
+
+// An array of int32_t.
+#define PURLIN_TYPE_INT32 1
+
+// An array of uint32_t.
+#define PURLIN_TYPE_UINT32 2
+
+// An array of int64_t.
+#define PURLIN_TYPE_INT64 3
+
+// An array of uint64_t.
+#define PURLIN_TYPE_UINT64 4
+
+// An array of float.
+#define PURLIN_TYPE_FLOAT 5
+
+// An array of double.
+#define PURLIN_TYPE_DOUBLE 6
+
+// Add the values. Integers wrap around.
+#define PURLIN_REDUCE_SUM 0
+
+// Take the least, or NaN if there is one.
+#define PURLIN_REDUCE_MIN 1
+
+// Take the largest, or NaN if there is one.
+#define PURLIN_REDUCE_MAX 2
 
 // Let the reader decide.
 #define PURLIN_DETECT 0
@@ -116,6 +147,12 @@
 // The real local clustering coefficient.
 #define PURLIN_COLUMN_COEFFICIENT 16
 
+// The caller's own number or real number.
+#define PURLIN_COLUMN_VALUE 17
+
+// The id, in the graph that was scaled, of the vertex that this one is a copy of.
+#define PURLIN_COLUMN_ORIGINAL 18
+
 // The depth and the parent of a vertex that a search did not reach.
 #define PURLIN_UNREACHED 9223372036854775807
 
@@ -161,10 +198,15 @@ typedef struct purlin_context purlin_context;
 // Disjoint sets, of which every rank has a copy.
 typedef struct purlin_dsu purlin_dsu;
 
+// A rank's rows in local numbering, and a plan for exchanging values along them. A *ghost* is a
+// vertex of another rank that is in the row of an own vertex. The *local numbers* count the own
+// vertices from 0 and then the ghosts, each in ascending order of id.
+typedef struct purlin_ghosts purlin_ghosts;
+
 // A simple graph, spread over the ranks of a context.
 typedef struct purlin_graph purlin_graph;
 
-// The names of some vertices or columns, in UTF-8.
+// The names of some vertices, labels or columns, in UTF-8.
 typedef struct purlin_names purlin_names;
 
 // A small graph to look for. It belongs to no context.
@@ -211,6 +253,23 @@ typedef struct purlin_read_options {
   // A PURLIN_MERGE constant. The default is PURLIN_MERGE_NONE.
   uint32_t merge;
 } purlin_read_options;
+
+// How to take the caller's arrays.
+typedef struct purlin_array_options {
+  uint64_t size;
+  // The PURLIN_TYPE of offsets, positions and CSR neighbours: an integer. The default is UINT64.
+  uint32_t index_type;
+  // The PURLIN_TYPE of the weights. With the default, NONE, the graph has none.
+  uint32_t weight_type;
+  // Anything but 0 counts offsets, positions and the vertices of CSR arrays from 1.
+  uint32_t one_based;
+  // Anything but 0 takes each pair as an arc.
+  uint32_t directed;
+  // A PURLIN_MERGE constant. The default is PURLIN_MERGE_NONE.
+  uint32_t merge;
+  // Leave at 0.
+  uint32_t reserved;
+} purlin_array_options;
 
 // The options of purlin_graph_generate. The grid uses only the weights, and the seed for those.
 typedef struct purlin_generate_options {
@@ -468,13 +527,25 @@ purlin_status purlin_context_create(MPI_Comm comm,
                                     uint32_t threads,
                                     struct purlin_context **context);
 
-// Like purlin_context_create, for the handle that Fortran has for a communicator (an MPI_Fint).
+// Collective. Likewise for the handle that Fortran has for a communicator (an MPI_Fint).
 purlin_status purlin_context_create_fortran(int32_t comm,
                                             uint32_t threads,
                                             struct purlin_context **context);
 
 // A context of one process, which makes no MPI call and needs no MPI_Init.
 purlin_status purlin_context_create_alone(uint32_t threads, struct purlin_context **context);
+
+// This rank's number, from 0, and the number of ranks. Either output may be NULL.
+purlin_status purlin_context_ranks(const struct purlin_context *context,
+                                   uint32_t *rank,
+                                   uint32_t *ranks);
+
+// Collective. Shares a failure of your own. If any rank passes an error `status`, all return that
+// of the lowest such rank, with its `message`. A rank that has failed may make this call in place of
+// whichever collective call the others make next. `message` may be NULL with PURLIN_OK.
+purlin_status purlin_context_agree(const struct purlin_context *context,
+                                   purlin_status status,
+                                   const char *message);
 
 // The number of threads that this rank runs.
 purlin_status purlin_context_threads(const struct purlin_context *context, uint32_t *threads);
@@ -494,8 +565,19 @@ purlin_status purlin_context_set_progress(struct purlin_context *context,
                                           purlin_progress callback,
                                           void *user);
 
+// Leaves at least so many `seconds` between two reports. The default is 0.
+purlin_status purlin_context_set_progress_interval(struct purlin_context *context, double seconds);
+
 // The communicator is released when the last handle made on the context is freed, on all ranks.
 void purlin_context_free(struct purlin_context *context);
+
+// Collective. Combines all ranks' `count` values of a PURLIN_TYPE, place by place, with a
+// PURLIN_REDUCE constant. Every rank gets the same bits in `values`.
+purlin_status purlin_context_reduce(const struct purlin_context *context,
+                                    void *values,
+                                    uint64_t count,
+                                    uint32_t value_type,
+                                    uint32_t reduce);
 
 // Sets the defaults. `size` is `sizeof *options`.
 purlin_status purlin_read_options_init(struct purlin_read_options *options, uint64_t size);
@@ -505,24 +587,6 @@ purlin_status purlin_graph_read(const struct purlin_context *context,
                                 const char *path,
                                 const struct purlin_read_options *options,
                                 struct purlin_graph **graph);
-
-// Collective. The graph of all ranks' edges. `ends` holds two ids, which may be any, for each of
-// this rank's `edges`. Loops and repeats are dropped. May return _LIMIT.
-purlin_status purlin_graph_from_edges(const struct purlin_context *context,
-                                      const uint64_t *ends,
-                                      uint64_t edges,
-                                      uint32_t directed,
-                                      struct purlin_graph **graph);
-
-// Collective. A graph in the form that ParMETIS takes, with ids from 0. Rank r passes the vertices
-// from vtxdist[r] up to vtxdist[r + 1], and its i-th has the neighbours from adjncy[xadj[i]] up to
-// adjncy[xadj[i + 1]]. An undirected edge may be listed at one end or both. May return _LIMIT.
-purlin_status purlin_graph_from_csr(const struct purlin_context *context,
-                                    const uint64_t *vtxdist,
-                                    const uint64_t *xadj,
-                                    const uint64_t *adjncy,
-                                    uint32_t directed,
-                                    struct purlin_graph **graph);
 
 // The numbers of vertices and of edges (arcs, if directed) on all ranks, and 1 if it is directed.
 // Any of the outputs may be NULL.
@@ -552,8 +616,67 @@ purlin_status purlin_graph_set_labels(struct purlin_graph *graph,
                                       const uint64_t *pairs,
                                       uint64_t count);
 
+// Collective. Likewise with labels that may be words, in UTF-8: one of `labels` for each of `ids`.
+purlin_status purlin_graph_set_text_labels(struct purlin_graph *graph,
+                                           const uint64_t *ids,
+                                           const char *const *labels,
+                                           uint64_t count);
+
 // Results of the graph stay valid.
 void purlin_graph_free(struct purlin_graph *graph);
+
+// Sets the defaults. `size` is `sizeof *options`.
+purlin_status purlin_array_options_init(struct purlin_array_options *options, uint64_t size);
+
+// Collective. The graph of all ranks' edges. `ends` holds two ids, which may be any, for each of
+// this rank's `edges`. Loops and repeats are dropped. May return _LIMIT.
+purlin_status purlin_graph_from_edges(const struct purlin_context *context,
+                                      const uint64_t *ends,
+                                      uint64_t edges,
+                                      uint32_t directed,
+                                      struct purlin_graph **graph);
+
+// Collective. A graph in the form that ParMETIS takes, with ids from 0. Rank r passes the vertices
+// from vtxdist[r] up to vtxdist[r + 1], and its i-th has the neighbours from adjncy[xadj[i]] up to
+// adjncy[xadj[i + 1]]. An undirected edge may be listed at one end or both. May return _LIMIT.
+purlin_status purlin_graph_from_csr(const struct purlin_context *context,
+                                    const uint64_t *vtxdist,
+                                    const uint64_t *xadj,
+                                    const uint64_t *adjncy,
+                                    uint32_t directed,
+                                    struct purlin_graph **graph);
+
+// Collective. Like purlin_graph_from_csr or purlin_graph_from_weighted_csr, for the types that
+// the options name. If the arrays count from 1, so do the ids. May return _INPUT or _LIMIT.
+purlin_status purlin_graph_from_csr_arrays(const struct purlin_context *context,
+                                           const void *vtxdist,
+                                           const void *xadj,
+                                           const void *adjncy,
+                                           const void *adjwgt,
+                                           const struct purlin_array_options *options,
+                                           struct purlin_graph **graph);
+
+// Collective. The graph of the `vertices` that have these `ids`, with edges or without. `ends` holds
+// two positions in this rank's list for each of its `edges`, and `weights` is NULL or one for each. A
+// vertex may be in the lists of several ranks. May return _INPUT or _LIMIT.
+purlin_status purlin_graph_from_id_list(const struct purlin_context *context,
+                                        const uint64_t *ids,
+                                        uint64_t vertices,
+                                        const void *ends,
+                                        const void *weights,
+                                        uint64_t edges,
+                                        const struct purlin_array_options *options,
+                                        struct purlin_graph **graph);
+
+// Collective. Likewise for a graph of names, which are in UTF-8.
+purlin_status purlin_graph_from_name_list(const struct purlin_context *context,
+                                          const char *const *names,
+                                          uint64_t vertices,
+                                          const void *ends,
+                                          const void *weights,
+                                          uint64_t edges,
+                                          const struct purlin_array_options *options,
+                                          struct purlin_graph **graph);
 
 // Collective. Like purlin_graph_from_edges, with a finite weight for each edge. `merge` is a
 // PURLIN_MERGE constant. Returns _INPUT for a bad weight, or for repeats that it does not settle.
@@ -597,6 +720,14 @@ purlin_status purlin_graph_find_name(const struct purlin_graph *graph,
                                      const char *name,
                                      uint64_t *id);
 
+// Collective. Copies the ids of `count` names into `ids`, which has room for `capacity`. Each rank may
+// ask for its own. May return _INPUT.
+purlin_status purlin_graph_find_names(const struct purlin_graph *graph,
+                                      const char *const *names,
+                                      uint64_t count,
+                                      uint64_t *ids,
+                                      uint64_t capacity);
+
 // Collective. The names of `count` vertices. Each rank may ask for its own.
 purlin_status purlin_graph_names(const struct purlin_graph *graph,
                                  const uint64_t *ids,
@@ -618,6 +749,149 @@ purlin_status purlin_names_get(const struct purlin_names *names, uint64_t index,
 
 // Releases the names.
 void purlin_names_free(struct purlin_names *names);
+
+// The number of vertices that this rank owns, and the total length of their rows. A rank owns a run
+// of the vertices in ascending order of id, which may be empty. A vertex's *row* holds its ascending
+// out-neighbours, so an undirected edge is in two. Either output may be NULL.
+purlin_status purlin_graph_local_size(const struct purlin_graph *graph,
+                                      uint64_t *vertices,
+                                      uint64_t *arcs);
+
+// Collective. Copies the ids of this rank's vertices into `ids`, which has room for `capacity`.
+purlin_status purlin_graph_local_ids(const struct purlin_graph *graph,
+                                     uint64_t *ids,
+                                     uint64_t capacity);
+
+// Collective. Likewise the length of each one's row.
+purlin_status purlin_graph_local_degrees(const struct purlin_graph *graph,
+                                         uint64_t *degrees,
+                                         uint64_t capacity);
+
+// Collective. Likewise the rows, end to end, as ids.
+purlin_status purlin_graph_local_neighbours(const struct purlin_graph *graph,
+                                            uint64_t *neighbours,
+                                            uint64_t capacity);
+
+// Collective. Likewise the weights that run alongside the rows, which the graph must have.
+purlin_status purlin_graph_local_weights(const struct purlin_graph *graph,
+                                         double *weights,
+                                         uint64_t capacity);
+
+// 1 if the vertices have weights, and otherwise 0.
+purlin_status purlin_graph_has_vertex_weights(const struct purlin_graph *graph, uint32_t *weighted);
+
+// Collective. Copies the weight of each of this rank's vertices, which the graph must have.
+purlin_status purlin_graph_local_vertex_weights(const struct purlin_graph *graph,
+                                                uint64_t *weights,
+                                                uint64_t capacity);
+
+// 1 if the vertices have labels, and otherwise 0.
+purlin_status purlin_graph_has_labels(const struct purlin_graph *graph, uint32_t *labelled);
+
+// Collective. Copies the label of each of this rank's vertices, which the graph must have: the number
+// itself if all labels are numbers, and otherwise its place in purlin_graph_label_names, from 0.
+purlin_status purlin_graph_local_labels(const struct purlin_graph *graph,
+                                        uint64_t *labels,
+                                        uint64_t capacity);
+
+// The `count` distinct labels of all ranks, in byte order; or none if all are numbers. The caller
+// frees `names`.
+purlin_status purlin_graph_label_names(const struct purlin_graph *graph,
+                                       uint64_t *count,
+                                       struct purlin_names **names);
+
+// Collective. Copies this rank's rows in the form that ParMETIS and purlin_graph_from_csr take, with
+// each vertex numbered by its place among all ids, from 0. `vtxdist` needs room for the ranks plus 1,
+// `xadj` for the own vertices plus 1, and `adjncy` for the rows.
+purlin_status purlin_graph_to_csr(const struct purlin_graph *graph,
+                                  uint64_t *vtxdist,
+                                  uint64_t vtxdist_capacity,
+                                  uint64_t *xadj,
+                                  uint64_t xadj_capacity,
+                                  uint64_t *adjncy,
+                                  uint64_t adjncy_capacity);
+
+// Collective. A new graph of the vertices whose `ids` any rank lists, and all edges between them.
+// Like the subgraphs below, it keeps the ids or names, the labels, both kinds of weights and the
+// directions, and is balanced over the ranks anew. Returns _INPUT for an unknown id.
+purlin_status purlin_graph_induced_subgraph(const struct purlin_graph *graph,
+                                            const uint64_t *ids,
+                                            uint64_t count,
+                                            struct purlin_graph **subgraph);
+
+// Collective. Likewise from a file with an id or a name on each line, or from a table that has a
+// column named vertex, node, id or name. May return _IO or _INPUT.
+purlin_status purlin_graph_read_subgraph(const struct purlin_graph *graph,
+                                         const char *path,
+                                         struct purlin_graph **subgraph);
+
+// Collective. The connected component with the most vertices, ignoring directions; in a tie, the
+// one with the smallest id.
+purlin_status purlin_graph_largest_component(const struct purlin_graph *graph,
+                                             struct purlin_graph **subgraph);
+
+// Collective. The `k`-core, ignoring directions.
+purlin_status purlin_graph_core_subgraph(const struct purlin_graph *graph,
+                                         uint64_t k,
+                                         struct purlin_graph **subgraph);
+
+// Collective. The edges of the `k`-truss and their ends, ignoring directions. May return _LIMIT.
+purlin_status purlin_graph_truss_subgraph(const struct purlin_graph *graph,
+                                          uint64_t k,
+                                          struct purlin_graph **subgraph);
+
+// Collective. A new graph without the directions. Returns _INPUT if two opposite arcs have different
+// weights, and the graph was made with PURLIN_MERGE_NONE.
+purlin_status purlin_graph_undirected(const struct purlin_graph *graph,
+                                      struct purlin_graph **undirected);
+
+// Collective. A new graph with every arc turned around.
+purlin_status purlin_graph_transposed(const struct purlin_graph *graph,
+                                      struct purlin_graph **transposed);
+
+// A second handle to the graph, at no cost. New labels or vertex weights for one do not reach the other.
+purlin_status purlin_graph_clone(const struct purlin_graph *graph,
+                                 struct purlin_graph **clone);
+
+// Collective. The ghosts of the out-arcs. For the in-arcs, pass purlin_graph_transposed, and for
+// both purlin_graph_undirected: a rank owns the same vertices in all three.
+purlin_status purlin_ghosts_create(const struct purlin_graph *graph, struct purlin_ghosts **ghosts);
+
+// The number of ghosts on this rank.
+purlin_status purlin_ghosts_count(const struct purlin_ghosts *ghosts, uint64_t *count);
+
+// Collective. Copies the id for each local number into `ids`, which has room for `capacity`.
+purlin_status purlin_ghosts_ids(const struct purlin_ghosts *ghosts,
+                                uint64_t *ids,
+                                uint64_t capacity);
+
+// Collective. Copies the rows as local numbers, in the order of purlin_graph_local_neighbours. The
+// i-th own vertex has those from neighbours[offsets[i]] up to neighbours[offsets[i + 1]].
+purlin_status purlin_ghosts_rows(const struct purlin_ghosts *ghosts,
+                                 uint64_t *offsets,
+                                 uint64_t offsets_capacity,
+                                 uint64_t *neighbours,
+                                 uint64_t neighbours_capacity);
+
+// Collective. Overwrites each ghost's value by its owner's. There are `count` values, one for each
+// local number, of `value_size` bytes each.
+purlin_status purlin_ghosts_exchange(const struct purlin_ghosts *ghosts,
+                                     void *values,
+                                     uint64_t count,
+                                     uint64_t value_size);
+
+// Collective. Combines into each own vertex's value those of its ghosts on other ranks, in the order
+// of the ranks, with a PURLIN_REDUCE constant. There are `count` values, one for each local number,
+// of `width` numbers of a PURLIN_TYPE each. The ghosts' values stay as they are.
+purlin_status purlin_ghosts_reduce(const struct purlin_ghosts *ghosts,
+                                   void *values,
+                                   uint64_t count,
+                                   uint64_t width,
+                                   uint32_t value_type,
+                                   uint32_t reduce);
+
+// Releases the ghosts.
+void purlin_ghosts_free(struct purlin_ghosts *ghosts);
 
 // Sets the defaults. `size` is `sizeof *options`.
 purlin_status purlin_generate_options_init(struct purlin_generate_options *options, uint64_t size);
@@ -655,17 +929,49 @@ purlin_status purlin_result_real_column(const struct purlin_result *result,
                                         double *values,
                                         uint64_t capacity);
 
-// Collective. A new result with the same totals, in which each row is on the rank that passed its
-// vertex to purlin_graph_from_csr.
-purlin_status purlin_result_to_callers_layout(const struct purlin_result *result,
-                                              struct purlin_result **moved);
-
 // Collective. Writes the rows as the `purlin` command does, each rank its own part. A failure
 // leaves an earlier file whole. May return _IO.
 purlin_status purlin_result_write(const struct purlin_result *result, const char *path);
 
 // Releases the result.
 void purlin_result_free(struct purlin_result *result);
+
+// Collective. A new result with the same totals, and on each rank the rows of the `count` ids that it
+// asks for, in their order. A vertex without a row gives none. Returns _INPUT for an unknown id, and
+// _ARGUMENT on a result of this function or of purlin_result_top.
+purlin_status purlin_result_lookup(const struct purlin_result *result,
+                                   const uint64_t *ids,
+                                   uint64_t count,
+                                   struct purlin_result **found);
+
+// Collective. Likewise with the `count` rows that have the largest values in `column`, largest first,
+// on every rank. Ties keep their order. Unreached vertices and NaNs are left out.
+purlin_status purlin_result_top(const struct purlin_result *result,
+                                purlin_column column,
+                                uint64_t count,
+                                struct purlin_result **top);
+
+// Collective. Likewise with all the rows on rank `root`, and none on the others.
+purlin_status purlin_result_gather(const struct purlin_result *result,
+                                   uint32_t root,
+                                   struct purlin_result **gathered);
+
+// Collective. Likewise with each row on the rank that passed its vertex to purlin_graph_from_csr.
+purlin_status purlin_result_to_callers_layout(const struct purlin_result *result,
+                                              struct purlin_result **moved);
+
+// Collective. The result of a kernel of your own, from `count` values: one for each of this rank's
+// vertices. No totals. A row for each vertex: VALUE.
+purlin_status purlin_result_from_values(const struct purlin_graph *graph,
+                                        const uint64_t *values,
+                                        uint64_t count,
+                                        struct purlin_result **result);
+
+// Collective. Likewise with the real VALUE.
+purlin_status purlin_result_from_real_values(const struct purlin_graph *graph,
+                                             const double *values,
+                                             uint64_t count,
+                                             struct purlin_result **result);
 
 // Sets the defaults. `size` is `sizeof *options`.
 purlin_status purlin_bfs_options_init(struct purlin_bfs_options *options, uint64_t size);
@@ -824,15 +1130,26 @@ purlin_status purlin_scale(const struct purlin_graph *graph,
                            const char *output_path,
                            struct purlin_result **result);
 
-// The forest fire's head loop, for rank 0, while every other rank calls purlin_dff_worker with the
-// same options. On a lone rank it runs the worker too. Otherwise as purlin_scale.
+// Collective. The graph that purlin_scale would write, as a new handle. Ids and names stay if no
+// vertex is copied twice: up to a factor of 1, or of 0.5 for the forest fire. Otherwise the ids count
+// from 0. A vertex has the label and the weight of its original. An edge has the weight of the edge
+// between its ends' originals, or if there is none, of a seeded random edge. `originals` may be NULL,
+// and else gets a result with a row for each new vertex: ORIGINAL. May return _IO, _INPUT or _LIMIT.
+purlin_status purlin_graph_scaled(const struct purlin_graph *graph,
+                                  double factor,
+                                  const struct purlin_scale_options *options,
+                                  struct purlin_graph **scaled,
+                                  struct purlin_result **originals);
+
+// Collective. The forest fire's head loop, for rank 0, while every other rank calls purlin_dff_worker
+// with the same options. On a lone rank it runs the worker too. Otherwise as purlin_scale.
 purlin_status purlin_dff_head(const struct purlin_graph *graph,
                               double factor,
                               const struct purlin_scale_options *options,
                               const char *output_path,
                               struct purlin_result **result);
 
-// A worker's loop, for every rank but 0. It gives the same status and result as the head's.
+// Collective. A worker's loop, for every rank but 0. It gives the same status and result as the head's.
 purlin_status purlin_dff_worker(const struct purlin_graph *graph,
                                 const struct purlin_scale_options *options,
                                 struct purlin_result **result);

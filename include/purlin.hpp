@@ -21,6 +21,7 @@
 #include <optional>
 #include <stdexcept>
 #include <string>
+#include <type_traits>
 #include <utility>
 #include <vector>
 
@@ -65,6 +66,22 @@ template <class T, class Function, class... Arguments> T out(Function function, 
     return value;
 }
 
+// What a C function copies into an array of `count` values, which it takes last with its capacity.
+template <class T, class Function, class... Arguments>
+std::vector<T> copied(uint64_t count, Function function, Arguments... arguments) {
+    std::vector<T> values(count);
+    check(function(arguments..., values.data(), count));
+    return values;
+}
+
+// The PURLIN_TYPE of T.
+template <class T> constexpr uint32_t type_of() {
+    static_assert(std::is_arithmetic_v<T> && (sizeof(T) == 4 || sizeof(T) == 8), "a number of 32 or 64 bits");
+    if (std::is_floating_point_v<T>) return sizeof(T) == 4 ? PURLIN_TYPE_FLOAT : PURLIN_TYPE_DOUBLE;
+    if (std::is_signed_v<T>) return sizeof(T) == 4 ? PURLIN_TYPE_INT32 : PURLIN_TYPE_INT64;
+    return sizeof(T) == 4 ? PURLIN_TYPE_UINT32 : PURLIN_TYPE_UINT64;
+}
+
 } // namespace detail
 
 using Truss = Handle<purlin_truss, purlin_truss_free>;
@@ -83,17 +100,53 @@ class Result : public Handle<purlin_result, purlin_result_free> {
     std::vector<double> real_column(purlin_column which) const {
         return copy<double>(purlin_result_real_column, which);
     }
-    Result to_callers_layout() const {
-        return Result(detail::out<purlin_result *>(purlin_result_to_callers_layout, get()));
+    Result lookup(const std::vector<uint64_t> &ids) const {
+        return select(purlin_result_lookup, ids.data(), ids.size());
     }
+    Result top(purlin_column by, uint64_t count) const { return select(purlin_result_top, by, count); }
+    Result gather(uint32_t root = 0) const { return select(purlin_result_gather, root); }
+    Result to_callers_layout() const { return select(purlin_result_to_callers_layout); }
     void write(const std::string &path) const { check(purlin_result_write(get(), path.c_str())); }
 
   private:
     template <class T, class Function> std::vector<T> copy(Function function, purlin_column which) const {
-        std::vector<T> values(detail::out<uint64_t>(purlin_result_rows, get()));
-        check(function(get(), which, values.data(), values.size()));
-        return values;
+        return detail::copied<T>(detail::out<uint64_t>(purlin_result_rows, get()), function, get(), which);
     }
+    template <class Function, class... Arguments> Result select(Function function, Arguments... arguments) const {
+        return Result(detail::out<purlin_result *>(function, get(), arguments...));
+    }
+};
+
+// A rank's rows in local numbering, for a kernel of your own.
+class Ghosts : public Handle<purlin_ghosts, purlin_ghosts_free> {
+  public:
+    explicit Ghosts(const purlin_graph *graph) : Handle(detail::out<purlin_ghosts *>(purlin_ghosts_create, graph)) {
+        uint64_t own, arcs;
+        check(purlin_graph_local_size(graph, &own, &arcs));
+        offsets_.resize(own + 1), neighbours_.resize(arcs);
+        check(purlin_ghosts_rows(get(), offsets_.data(), own + 1, neighbours_.data(), arcs));
+    }
+
+    uint64_t count() const { return detail::out<uint64_t>(purlin_ghosts_count, get()); }
+    const std::vector<uint64_t> &offsets() const noexcept { return offsets_; }
+    const std::vector<uint64_t> &neighbours() const noexcept { return neighbours_; }
+    std::vector<uint64_t> ids() const {
+        return detail::copied<uint64_t>(offsets_.size() - 1 + count(), purlin_ghosts_ids, get());
+    }
+    template <class T> void exchange(std::vector<T> &values) const {
+        static_assert(std::is_trivially_copyable_v<T>, "values travel as bytes");
+        check(purlin_ghosts_exchange(get(), values.data(), values.size(), sizeof(T)));
+    }
+    template <class T> void reduce(std::vector<T> &values, uint32_t how) const {
+        check(purlin_ghosts_reduce(get(), values.data(), values.size(), 1, detail::type_of<T>(), how));
+    }
+
+  private:
+    std::vector<uint64_t> offsets_, neighbours_;
+};
+
+struct Csr {
+    std::vector<uint64_t> vtxdist, xadj, adjncy;
 };
 
 class Pattern : public Handle<purlin_pattern, purlin_pattern_free> {
@@ -129,6 +182,47 @@ class Graph : public Handle<purlin_graph, purlin_graph_free> {
         for (uint64_t at = 0; at < ids.size(); at++)
             names.emplace_back(detail::out<const char *>(purlin_names_get, found.get(), at));
         return names;
+    }
+
+    std::vector<uint64_t> local_ids() const { return per_vertex(purlin_graph_local_ids); }
+    std::vector<uint64_t> local_degrees() const { return per_vertex(purlin_graph_local_degrees); }
+    std::vector<uint64_t> local_labels() const { return per_vertex(purlin_graph_local_labels); }
+    std::vector<uint64_t> local_vertex_weights() const { return per_vertex(purlin_graph_local_vertex_weights); }
+    std::vector<uint64_t> local_neighbours() const {
+        return detail::copied<uint64_t>(local_size().second, purlin_graph_local_neighbours, get());
+    }
+    std::vector<double> local_weights() const {
+        return detail::copied<double>(local_size().second, purlin_graph_local_weights, get());
+    }
+    // `ranks` is the number that the graph's context has.
+    Csr to_csr(uint32_t ranks) const {
+        const auto [own, arcs] = local_size();
+        Csr csr{std::vector<uint64_t>(ranks + 1), std::vector<uint64_t>(own + 1), std::vector<uint64_t>(arcs)};
+        check(purlin_graph_to_csr(get(), csr.vtxdist.data(), ranks + 1, csr.xadj.data(), own + 1, csr.adjncy.data(), arcs));
+        return csr;
+    }
+    Ghosts ghosts() const { return Ghosts(get()); }
+    Result result_of(const std::vector<uint64_t> &values) const {
+        return run(purlin_result_from_values, values.data(), values.size());
+    }
+    Result result_of(const std::vector<double> &values) const {
+        return run(purlin_result_from_real_values, values.data(), values.size());
+    }
+
+    Graph induced_subgraph(const std::vector<uint64_t> &ids) const {
+        return derive(purlin_graph_induced_subgraph, ids.data(), ids.size());
+    }
+    Graph read_subgraph(const std::string &path) const { return derive(purlin_graph_read_subgraph, path.c_str()); }
+    Graph largest_component() const { return derive(purlin_graph_largest_component); }
+    Graph core_subgraph(uint64_t k) const { return derive(purlin_graph_core_subgraph, k); }
+    Graph truss_subgraph(uint64_t k) const { return derive(purlin_graph_truss_subgraph, k); }
+    Graph undirected() const { return derive(purlin_graph_undirected); }
+    Graph transposed() const { return derive(purlin_graph_transposed); }
+    // The scaled graph, and its vertices' originals.
+    std::pair<Graph, Result> scaled(double factor, const purlin_scale_options *options = nullptr) const {
+        purlin_graph *made;
+        Result originals = run(purlin_graph_scaled, factor, options, &made);
+        return {Graph(made), std::move(originals)};
     }
 
     Result info() const { return run(purlin_graph_info); }
@@ -215,6 +309,17 @@ class Graph : public Handle<purlin_graph, purlin_graph_free> {
         check(purlin_graph_size(get(), &both.first, &both.second, nullptr));
         return both;
     }
+    std::pair<uint64_t, uint64_t> local_size() const {
+        std::pair<uint64_t, uint64_t> both;
+        check(purlin_graph_local_size(get(), &both.first, &both.second));
+        return both;
+    }
+    template <class Function> std::vector<uint64_t> per_vertex(Function function) const {
+        return detail::copied<uint64_t>(local_size().first, function, get());
+    }
+    template <class Function, class... Arguments> Graph derive(Function function, Arguments... arguments) const {
+        return Graph(detail::out<purlin_graph *>(function, get(), arguments...));
+    }
     template <class Function, class... Arguments> Result run(Function kernel, Arguments... arguments) const {
         return Result(detail::out<purlin_result *>(kernel, get(), arguments...));
     }
@@ -238,6 +343,17 @@ class Context : public Handle<purlin_context, purlin_context_free> {
         : Handle(detail::out<purlin_context *>(purlin_context_create, comm, threads)) {}
     static Context alone(uint32_t threads = 0) {
         return Context(detail::out<purlin_context *>(purlin_context_create_alone, threads));
+    }
+
+    uint32_t rank() const {
+        uint32_t rank;
+        check(purlin_context_ranks(get(), &rank, nullptr));
+        return rank;
+    }
+    uint32_t ranks() const { return detail::out<uint32_t>(purlin_context_ranks, get(), nullptr); }
+    template <class T> T reduce(T value, uint32_t how) const {
+        check(purlin_context_reduce(get(), &value, 1, detail::type_of<T>(), how));
+        return value;
     }
 
     // Takes the notes that calls have left.
@@ -264,6 +380,13 @@ class Context : public Handle<purlin_context, purlin_context_free> {
     Graph from_weighted_csr(const uint64_t *vtxdist, const uint64_t *xadj, const uint64_t *adjncy,
                             const double *adjwgt, bool directed = false, uint32_t merge = PURLIN_MERGE_NONE) const {
         return make(purlin_graph_from_weighted_csr, vtxdist, xadj, adjncy, adjwgt, directed, merge);
+    }
+    // The options' index_type is set from Index.
+    template <class Index>
+    Graph from_csr_arrays(const Index *vtxdist, const Index *xadj, const Index *adjncy, const void *adjwgt = nullptr,
+                          purlin_array_options options = defaults(purlin_array_options_init)) const {
+        options.index_type = detail::type_of<Index>();
+        return make(purlin_graph_from_csr_arrays, vtxdist, xadj, adjncy, adjwgt, &options);
     }
     Graph generate(uint32_t model, uint32_t scale, const purlin_generate_options *options = nullptr) const {
         return make(purlin_graph_generate, model, scale, options);

@@ -39,6 +39,9 @@ pub struct Communities {
 /// assert_eq!(found.table()?.column(Column::Label)?, [1, 1, 1, 7, 7, 7]);
 /// # Ok::<(), purlin::Error>(())
 /// ```
+///
+/// # Errors
+/// Only those that [any call](crate#errors) can give.
 pub fn cdlp(graph: &Graph, iterations: u64) -> Result<Communities> {
     let context = graph.context();
     context.together(|| {

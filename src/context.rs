@@ -3,12 +3,15 @@
 use std::cell::{Cell, RefCell};
 use std::collections::VecDeque;
 use std::rc::Rc;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use crate::comm::{Comm, RawComm, launch};
 use crate::error::{Result, ensure};
 use crate::layout::{Layout, UsedLayouts};
 use crate::util::files::FileIdentity;
+use crate::util::memory;
+use crate::util::number::{Number, Reduce, combine_into};
+use crate::util::random::fingerprint;
 use crate::util::team::Team;
 
 const MAX_THREADS: usize = 4096;
@@ -54,6 +57,8 @@ struct State {
     comm: Comm,
     team: Team,
     progress: RefCell<Option<ProgressCallback>>,
+    /// The least time between two reports, and when the last one was made.
+    progress_pace: Cell<(Duration, Instant)>,
     prepare_seconds: Cell<f64>,
     losses: RefCell<Losses>,
     /// The files opened for reading that no graph has claimed yet.
@@ -134,6 +139,7 @@ impl Context {
             comm,
             team,
             progress: RefCell::default(),
+            progress_pace: Cell::new((Duration::ZERO, Instant::now())),
             prepare_seconds: Cell::default(),
             losses: RefCell::default(),
             inputs: RefCell::default(),
@@ -176,6 +182,31 @@ impl Context {
     /// [`ErrorKind::Cancelled`]: crate::ErrorKind::Cancelled
     pub fn set_progress(&self, callback: impl FnMut(Progress) -> bool + 'static) {
         self.0.progress.replace(Some(Box::new(callback)));
+    }
+
+    /// Leaves at least `interval` between two calls of the progress callback. The default is none.
+    pub fn set_progress_interval(&self, interval: Duration) {
+        self.0.progress_pace.set((interval, Instant::now()));
+    }
+
+    /// Collective. Combines all ranks' `values` place by place. Every rank gets the same bits.
+    ///
+    /// # Errors
+    /// [`Argument`](crate::ErrorKind::Argument) if their number, their type or `how` differs between ranks.
+    pub fn reduce<T: Number>(&self, values: &mut [T], how: Reduce) -> Result<()> {
+        let (comm, len) = (self.comm(), values.len());
+        let combined = self.together(|| {
+            let kind = fingerprint(&(std::any::type_name::<T>(), len, how));
+            comm.require_same("the kind or the length of the reduction", kind)?;
+            comm.merge_lists(memory::collect(values.iter().copied())?, |mut both| {
+                let (own, others) = both.split_at_mut(len);
+                combine_into(own, others, how);
+                both.truncate(len);
+                Ok(both)
+            })
+        })?;
+        values.copy_from_slice(&combined);
+        Ok(())
     }
 
     /// Collective. Runs `work`; if it fails on any rank, it fails with the same error on all.
@@ -298,9 +329,16 @@ impl Context {
 
     /// Tells the progress callback, and fails if it cancels.
     pub(crate) fn report(&self, phase: &'static str, done: usize, total: usize) -> Result<()> {
-        if let Some(callback) = self.0.progress.borrow_mut().as_mut() {
+        let (interval, last) = self.0.progress_pace.get();
+        if let Some(callback) = self.0.progress.borrow_mut().as_mut()
+            && (interval.is_zero() || last.elapsed() >= interval)
+        {
             let progress = Progress { phase, done: done as u64, total: total as u64 };
-            ensure!(callback(progress), Cancelled, "cancelled while {phase}");
+            let goes_on = callback(progress);
+            if !interval.is_zero() {
+                self.0.progress_pace.set((interval, Instant::now()));
+            }
+            ensure!(goes_on, Cancelled, "cancelled while {phase}");
         }
         Ok(())
     }

@@ -36,6 +36,9 @@ pub struct Cores {
 /// assert_eq!(cores.table()?.column(Column::Core)?, [2, 2, 2, 1]);
 /// # Ok::<(), purlin::Error>(())
 /// ```
+///
+/// # Errors
+/// Only those that [any call](crate#errors) can give.
 pub fn cores(graph: &Graph) -> Result<Cores> {
     let context = graph.context();
     context.together(|| {

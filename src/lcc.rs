@@ -32,6 +32,9 @@ pub struct Clustering {
 /// assert_eq!(purlin::lcc(&cycle.undirected()?)?.mean(), 1.0);
 /// # Ok::<(), purlin::Error>(())
 /// ```
+///
+/// # Errors
+/// [`Limit`](crate::ErrorKind::Limit) if a rank would own more than 2^31 - 1 edges.
 pub fn lcc(graph: &Graph) -> Result<Clustering> {
     let context = graph.context();
     context.together(|| {

@@ -17,6 +17,12 @@
 //! assert_eq!(truss.table()?.column(Column::Trussness)?, [3, 3, 3, 2]);
 //! # Ok::<(), purlin::Error>(())
 //! ```
+//!
+//! # Errors
+//! Any collective call can fail with [`ErrorKind::Memory`] if a large array cannot be allocated,
+//! with [`ErrorKind::Mpi`], with [`ErrorKind::Argument`] if the ranks pass different options, and
+//! with [`ErrorKind::Cancelled`] if the [progress callback](Context::set_progress) says so. Each
+//! function lists its other errors.
 
 mod betweenness;
 mod bfs;
@@ -27,6 +33,7 @@ mod compare;
 mod components;
 mod context;
 mod cores;
+mod derived;
 mod error;
 mod exchange;
 mod generate;
@@ -55,8 +62,9 @@ pub use components::{Components, DisjointSets, components};
 pub use context::{Context, Progress, Usage};
 pub use cores::{Cores, cores};
 pub use error::{Error, ErrorKind, Result};
+pub use exchange::user_ghosts::Ghosts;
 pub use generate::{GenerateOptions, Model};
-pub use graph::{Graph, GraphInfo, MAX_VERTICES, Merge, TableInfo};
+pub use graph::{ArrayOptions, Csr, Graph, GraphInfo, MAX_VERTICES, Merge, TableInfo};
 pub use graph500::{Graph500, graph500, graph500_sssp};
 pub use io::output::staging::discard_unfinished_files;
 pub use io::{Format, ReadOptions};
@@ -76,7 +84,12 @@ pub use triangles::{VertexTriangles, count_triangles, vertex_triangles};
 pub use truss::{
     Decomposition, Groups, Influencers, SupportUpdate, Truss, TrussOptions, decompose_truss, viral,
 };
+pub use util::number::{Number, Reduce};
 
 #[cfg(feature = "internals")]
 #[doc(hidden)]
 pub mod internals;
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;

@@ -73,6 +73,12 @@ pub fn all() -> Vec<Parser> {
         },
         parser("graphalytics", "graphalytics", texts(&[graphalytics]), read_graphalytics),
         parser("labels", "labels", labels, read_labels_and_parts),
+        parser(
+            "vertices",
+            "vertices",
+            texts(&["1\n# note\n3\n", "x;id\r\n\"a;b\";2\r\n", "name\n\"a b\"\nc"]),
+            read_vertices,
+        ),
         parser("patterns", "pattern", patterns, read_pattern),
         Parser {
             mend: Some(checksums::mend_checkpoint),
@@ -191,6 +197,13 @@ fn read_labels_and_parts(context: &Context, path: &Path) -> Result<String> {
     (options.method, options.partition) = (ScaleMethod::Dff, Some(path.into()));
     let scaled = purlin::scale(&triangle, 0.5, &options, path.with_extension("el"))?;
     Ok(format!("{} {}", scaled.vertices, std::fs::read(kept).unwrap().escape_ascii()))
+}
+
+fn read_vertices(context: &Context, path: &Path) -> Result<String> {
+    let numbered = Graph::from_edges(context, &[[1, 2], [2, 3]], false)?;
+    let named =
+        Graph::from_name_list(context, &["a b", "c"], &[[0, 1]], None, &Default::default())?;
+    describe(&numbered.read_subgraph(path).or_else(|_| named.read_subgraph(path))?, path)
 }
 
 fn read_pattern(context: &Context, path: &Path) -> Result<String> {

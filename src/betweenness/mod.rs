@@ -36,7 +36,7 @@ pub struct Betweenness {
 
 /// Collective. The sum of the sources' dependencies on each vertex, halved if the graph is undirected.
 ///
-/// Each source costs about two passes over the edges. It fails if a source is no vertex.
+/// Each source costs about two passes over the edges.
 ///
 /// ```
 /// use purlin::{BetweennessOptions, Context, Graph};
@@ -46,6 +46,9 @@ pub struct Betweenness {
 /// assert_eq!(central.top(2)?, [(3, 4.0), (2, 3.0)]);
 /// # Ok::<(), purlin::Error>(())
 /// ```
+///
+/// # Errors
+/// [`Input`](crate::ErrorKind::Input) if a source is no vertex.
 pub fn betweenness(graph: &Graph, options: &BetweennessOptions) -> Result<Betweenness> {
     let context = graph.context();
     context.together(|| {

@@ -62,6 +62,20 @@ pub struct Bfs {
 }
 
 /// Collective. Searches along out-edges. An empty graph gives an empty result.
+///
+/// ```
+/// use purlin::{BfsOptions, Column, Context, Graph, UNREACHED};
+///
+/// let graph = Graph::from_edges(&Context::alone(1)?, &[[1, 2], [2, 3], [3, 4]], true)?;
+/// let mut options = BfsOptions::default();
+/// options.source = Some(2);
+/// let search = purlin::bfs(&graph, &options)?;
+/// assert_eq!(search.table()?.column(Column::Depth)?, [UNREACHED, 0, 1, 2]);
+/// # Ok::<(), purlin::Error>(())
+/// ```
+///
+/// # Errors
+/// [`Input`](crate::ErrorKind::Input) if the source is no vertex.
 pub fn bfs(graph: &Graph, options: &BfsOptions) -> Result<Bfs> {
     graph.note_if_described_as_directed();
     search(graph, options)

@@ -7,6 +7,18 @@ use crate::util::random::Random;
 /// Collective. The ids of `count` random vertices that have out-edges, the same at any rank count.
 ///
 /// They are distinct, unless the graph has fewer such vertices than `count`.
+///
+/// ```
+/// use purlin::{Context, Graph};
+///
+/// let graph = Graph::from_edges(&Context::alone(1)?, &[[5, 6], [5, 7]], true)?;
+/// assert_eq!(purlin::random_sources(&graph, 1, 42)?, [5]);
+/// # Ok::<(), purlin::Error>(())
+/// ```
+///
+/// # Errors
+/// [`Input`](crate::ErrorKind::Input) if no vertex has an out-edge, and [`Argument`](crate::ErrorKind::Argument)
+/// for an absurd `count`.
 pub fn random_sources(graph: &Graph, count: usize, seed: u64) -> Result<Vec<u64>> {
     const MOST: usize = 1 << 20;
     let (context, own) = (graph.context(), graph.ranges().own());

@@ -2,11 +2,13 @@
 
 use std::cell::RefCell;
 use std::ffi::{CStr, CString, c_char, c_void};
+use std::time::Duration;
 
-use super::pointers::{Handle, borrow, free, into_handle, kept, output};
-use super::status::{guard, purlin_status};
+use super::pointers::{Handle, borrow, collectively, free, into_handle, kept, output, path};
+use super::status::{KINDS, PURLIN_OK, guard, purlin_status};
 use crate::comm::RawComm as MPI_Comm;
 use crate::context::Context;
+use crate::error::{Error, error};
 
 /// A rank's threads, and the ranks it works with.
 pub struct purlin_context(pub(super) Context);
@@ -42,7 +44,7 @@ pub unsafe extern "C" fn purlin_context_create(
     })
 }
 
-/// Like purlin_context_create, for the handle that Fortran has for a communicator (an MPI_Fint).
+/// Collective. Likewise for the handle that Fortran has for a communicator (an MPI_Fint).
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn purlin_context_create_fortran(
     comm: i32,
@@ -65,6 +67,42 @@ pub unsafe extern "C" fn purlin_context_create_alone(
         let context = unsafe { output(context, "context") }?;
         context.set(into_handle(purlin_context(Context::alone(threads as usize)?)))
     })
+}
+
+/// This rank's number, from 0, and the number of ranks. Either output may be NULL.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn purlin_context_ranks(
+    context: *const purlin_context,
+    rank: *mut u32,
+    ranks: *mut u32,
+) -> purlin_status {
+    guard(|| unsafe {
+        let context = &borrow(context, "context")?.0;
+        _ = output(rank, "").and_then(|wanted| wanted.set(context.rank() as u32));
+        _ = output(ranks, "").and_then(|wanted| wanted.set(context.ranks() as u32));
+        Ok(())
+    })
+}
+
+/// Collective. Shares a failure of your own. If any rank passes an error `status`, all return that
+/// of the lowest such rank, with its `message`. A rank that has failed may make this call in place of
+/// whichever collective call the others make next. `message` may be NULL with PURLIN_OK.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn purlin_context_agree(
+    context: *const purlin_context,
+    status: purlin_status,
+    message: *const c_char,
+) -> purlin_status {
+    unsafe {
+        collectively(context, |_| {
+            if status == PURLIN_OK {
+                return Ok(());
+            }
+            let kind = KINDS.iter().find(|entry| entry.0 == status);
+            let kind = kind.ok_or_else(|| error!(Argument, "{status} is not a valid status"))?.1;
+            Err(Error::new(kind, path(message, "message")?.to_string_lossy()))
+        })
+    }
 }
 
 /// The number of threads that this rank runs.
@@ -121,6 +159,21 @@ pub unsafe extern "C" fn purlin_context_set_progress(
                 unsafe { callback(user, phase.as_ptr(), progress.done, progress.total) == 0 }
             })
         });
+        Ok(())
+    })
+}
+
+/// Leaves at least so many `seconds` between two reports. The default is 0.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn purlin_context_set_progress_interval(
+    context: *mut purlin_context,
+    seconds: f64,
+) -> purlin_status {
+    guard(|| {
+        let interval = Duration::try_from_secs_f64(seconds);
+        let interval =
+            interval.map_err(|_| error!(Argument, "{seconds} is not a length of time"))?;
+        unsafe { borrow(context, "context") }?.0.set_progress_interval(interval);
         Ok(())
     })
 }

@@ -7,9 +7,10 @@ use super::pointers::{self, Handle, Options, array, borrow, choose, free, make, 
 use super::result::*;
 use super::status::{guard, purlin_status};
 use crate::context::Context;
-use crate::error::{Result, ensure};
-use crate::graph::{Graph, MAX_VERTICES, Merge};
+use crate::error::Result;
+use crate::graph::{Graph, Merge};
 use crate::io::ReadOptions;
+use crate::util::memory;
 
 /// A simple graph, spread over the ranks of a context.
 pub struct purlin_graph(pub(super) Graph);
@@ -145,58 +146,6 @@ pub unsafe extern "C" fn purlin_graph_read(
     }
 }
 
-/// Collective. The graph of all ranks' edges. `ends` holds two ids, which may be any, for each of
-/// this rank's `edges`. Loops and repeats are dropped. May return _LIMIT.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn purlin_graph_from_edges(
-    context: *const purlin_context,
-    ends: *const u64,
-    edges: u64,
-    directed: u32,
-    graph: *mut *mut purlin_graph,
-) -> purlin_status {
-    unsafe {
-        make(context, graph, |context| {
-            let edges = array(ends.cast::<[u64; 2]>(), edges, "ends")?;
-            Graph::from_edges(&context.0, edges, directed != 0).map(purlin_graph)
-        })
-    }
-}
-
-/// Collective. A graph in the form that ParMETIS takes, with ids from 0. Rank r passes the vertices
-/// from vtxdist[r] up to vtxdist[r + 1], and its i-th has the neighbours from adjncy[xadj[i]] up to
-/// adjncy[xadj[i + 1]]. An undirected edge may be listed at one end or both. May return _LIMIT.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn purlin_graph_from_csr(
-    context: *const purlin_context,
-    vtxdist: *const u64,
-    xadj: *const u64,
-    adjncy: *const u64,
-    directed: u32,
-    graph: *mut *mut purlin_graph,
-) -> purlin_status {
-    unsafe {
-        make(context, graph, |purlin_context(context)| {
-            let [vtxdist, xadj, adjncy] = csr_arrays(context, [vtxdist, xadj, adjncy])?;
-            Graph::from_csr(context, vtxdist, xadj, adjncy, directed != 0).map(purlin_graph)
-        })
-    }
-}
-
-pub(super) unsafe fn csr_arrays<'a>(
-    context: &Context,
-    [vtxdist, xadj, adjncy]: [*const u64; 3],
-) -> Result<[&'a [u64]; 3]> {
-    unsafe {
-        let vtxdist = array(vtxdist, context.ranks() as u64 + 1, "vtxdist")?;
-        let own = vtxdist[context.rank() + 1].wrapping_sub(vtxdist[context.rank()]);
-        ensure!(own <= MAX_VERTICES, Argument, "vtxdist must ascend, to at most {MAX_VERTICES}");
-        let xadj = if own == 0 { &[0] } else { array(xadj, own + 1, "xadj")? };
-        let adjncy = array(adjncy, xadj[own as usize], "adjncy")?;
-        Ok([vtxdist, xadj, adjncy])
-    }
-}
-
 /// The numbers of vertices and of edges (arcs, if directed) on all ranks, and 1 if it is directed.
 /// Any of the outputs may be NULL.
 #[unsafe(no_mangle)]
@@ -243,10 +192,7 @@ pub unsafe extern "C" fn purlin_graph_write(
     graph: *const purlin_graph,
     path: *const c_char,
 ) -> purlin_status {
-    guard(|| {
-        let graph = unsafe { borrow(graph, "graph") }?;
-        graph.context().together(|| graph.0.write(unsafe { pointers::path(path, "path") }?))
-    })
+    unsafe { pointers::collectively(graph, |graph| graph.0.write(pointers::path(path, "path")?)) }
 }
 
 /// Collective. Replaces the graph by what `make` makes of it, if that succeeds.
@@ -281,6 +227,23 @@ pub unsafe extern "C" fn purlin_graph_set_labels(
     count: u64,
 ) -> purlin_status {
     unsafe { replace(graph, |graph| graph.with_labels(array(pairs.cast(), count, "pairs")?)) }
+}
+
+/// Collective. Likewise with labels that may be words, in UTF-8: one of `labels` for each of `ids`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn purlin_graph_set_text_labels(
+    graph: *mut purlin_graph,
+    ids: *const u64,
+    labels: *const *const c_char,
+    count: u64,
+) -> purlin_status {
+    unsafe {
+        replace(graph, |graph| {
+            let (ids, labels) =
+                (array(ids, count, "ids")?, pointers::texts(labels, count, "labels")?);
+            graph.with_text_labels(&memory::collect(ids.iter().copied().zip(labels))?)
+        })
+    }
 }
 
 /// Results of the graph stay valid.

@@ -13,15 +13,27 @@ mod status;
 
 mod context;
 
+mod numbers;
+
 mod graph;
+
+mod arrays;
 
 mod weights;
 
 mod names;
 
+mod local;
+
+mod derived;
+
+mod ghosts;
+
 mod generate;
 
 mod result;
+
+mod selection;
 
 mod bfs;
 

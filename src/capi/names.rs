@@ -3,12 +3,20 @@
 use std::ffi::{CString, c_char};
 
 use super::graph::purlin_graph;
-use super::pointers::{array, borrow, compute, free, kept, make, output, text};
+use super::pointers::{
+    Room, array, borrow, compute, copy_out, free, into_handle, kept, make, output, text, texts,
+};
 use super::status::{guard, purlin_status};
 use crate::error::error;
 
-/// The names of some vertices or columns, in UTF-8.
+/// The names of some vertices, labels or columns, in UTF-8.
 pub struct purlin_names(Vec<CString>);
+
+impl purlin_names {
+    pub(super) fn of<'a>(words: impl IntoIterator<Item = &'a String>) -> Self {
+        Self(words.into_iter().map(|word| kept(word)).collect())
+    }
+}
 
 /// 1 if the graph was read from a file of names. A vertex's id is then its name's place in byte
 /// order, from 0, and the files that Purlin writes hold the names.
@@ -37,6 +45,23 @@ pub unsafe extern "C" fn purlin_graph_find_name(
     }
 }
 
+/// Collective. Copies the ids of `count` names into `ids`, which has room for `capacity`. Each rank may
+/// ask for its own. May return _INPUT.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn purlin_graph_find_names(
+    graph: *const purlin_graph,
+    names: *const *const c_char,
+    count: u64,
+    ids: *mut u64,
+    capacity: u64,
+) -> purlin_status {
+    unsafe {
+        copy_out(graph, [Room(ids, capacity, "ids")], |graph| {
+            Ok([graph.0.find_names(&texts(names, count, "names")?)?.into()])
+        })
+    }
+}
+
 /// Collective. The names of `count` vertices. Each rank may ask for its own.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn purlin_graph_names(
@@ -46,10 +71,7 @@ pub unsafe extern "C" fn purlin_graph_names(
     names: *mut *mut purlin_names,
 ) -> purlin_status {
     unsafe {
-        make(graph, names, |graph| {
-            let names = graph.0.names(array(ids, count, "ids")?)?;
-            Ok(purlin_names(names.iter().map(|name| kept(name)).collect()))
-        })
+        make(graph, names, |graph| Ok(purlin_names::of(&graph.0.names(array(ids, count, "ids")?)?)))
     }
 }
 
@@ -71,12 +93,11 @@ pub unsafe extern "C" fn purlin_graph_table(
         let (source, target) = (output(source, "source")?, output(target, "target")?);
         let (count, names) = (output(count, "count")?, output(names, "names")?);
         let delimiter = table.delimiter.clone().unwrap_or_default();
-        let words: Vec<_> =
-            [&delimiter].into_iter().chain(&table.header).map(|word| kept(word)).collect();
+        let words = purlin_names::of([&delimiter].into_iter().chain(&table.header));
         source.set(table.columns[0])?;
         target.set(table.columns[1])?;
-        count.set(words.len() as u64)?;
-        names.set(Box::into_raw(Box::new(purlin_names(words))))
+        count.set(words.0.len() as u64)?;
+        names.set(into_handle(words))
     })
 }
 

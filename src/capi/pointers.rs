@@ -5,9 +5,12 @@ use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 use std::ptr::NonNull;
 
+use bytemuck::Zeroable;
+
 use super::status::{guard, purlin_status};
 use crate::context::Context;
 use crate::error::{Result, ensure, error};
+use crate::graph::arrays::Deferred;
 use crate::util::memory;
 
 /// A place for a result that is known not to be NULL.
@@ -37,13 +40,85 @@ pub(super) unsafe fn borrow_mut<'a, T>(pointer: *mut T, name: &str) -> Result<&'
     Ok(unsafe { non_null(pointer, name)?.as_mut() })
 }
 
+/// The start of an array that is not empty.
+fn start_of<T>(pointer: *const T, len: u64, name: &str) -> Result<*mut T> {
+    ensure!(len <= (isize::MAX as usize / size_of::<T>()) as u64, Argument, "{name} is too long");
+    ensure!(pointer.is_aligned(), Argument, "{name} is not aligned for its type");
+    non_null(pointer, name).map(NonNull::as_ptr)
+}
+
 /// An array, which may be NULL if it is empty.
 pub(super) unsafe fn array<'a, T>(pointer: *const T, len: u64, name: &str) -> Result<&'a [T]> {
     if len == 0 {
         return Ok(&[]);
     }
-    ensure!(len <= (isize::MAX as usize / size_of::<T>()) as u64, Argument, "{name} is too long");
-    Ok(unsafe { std::slice::from_raw_parts(non_null(pointer, name)?.as_ptr(), len as usize) })
+    Ok(unsafe { std::slice::from_raw_parts(start_of(pointer, len, name)?, len as usize) })
+}
+
+pub(super) unsafe fn array_mut<'a, T>(
+    pointer: *mut T,
+    len: u64,
+    name: &str,
+) -> Result<&'a mut [T]> {
+    if len == 0 {
+        return Ok(&mut []);
+    }
+    Ok(unsafe { std::slice::from_raw_parts_mut(start_of(pointer, len, name)?, len as usize) })
+}
+
+/// An array of texts.
+pub(super) unsafe fn texts<'a>(
+    pointer: *const *const c_char,
+    len: u64,
+    name: &str,
+) -> Result<Vec<&'a str>> {
+    let (pointers, name) = (unsafe { array(pointer, len, name) }?, format!("one of the {name}"));
+    let mut texts = memory::with_capacity(pointers.len())?;
+    for &pointer in pointers {
+        texts.push(unsafe { text(pointer, &name) }?);
+    }
+    Ok(texts)
+}
+
+/// The caller's array, its capacity and its name.
+pub(super) struct Room<T>(pub *mut T, pub u64, pub &'static str);
+
+/// A collective call that fills the caller's arrays. Every check is agreed before any is written.
+pub(super) unsafe fn copy_out<'a, H: Handle + 'a, T: Send + Zeroable + 'a, const N: usize>(
+    handle: *const H,
+    rooms: [Room<T>; N],
+    work: impl FnOnce(&'a H) -> Result<[Deferred<'a, T>; N]>,
+) -> purlin_status {
+    guard(|| {
+        let handle = unsafe { borrow(handle, H::NAME) }?;
+        let fit = |(Room(pointer, capacity, name), values): (Room<T>, Deferred<'a, T>)| {
+            let (len, rank) = (values.len as u64, handle.context().rank());
+            ensure!(
+                capacity >= len,
+                Argument,
+                "the capacity is {capacity}, but {name} needs {len} on rank {rank}"
+            );
+            Ok((unsafe { array_mut(pointer, len, name) }?, values))
+        };
+        let checked = || rooms.into_iter().zip(work(handle)?).map(fit).collect::<Result<Vec<_>>>();
+        handle
+            .context()
+            .together(checked)?
+            .into_iter()
+            .for_each(|(room, values)| values.fill(room));
+        Ok(())
+    })
+}
+
+/// A collective call that has no output.
+pub(super) unsafe fn collectively<H: Handle>(
+    handle: *const H,
+    work: impl FnOnce(&H) -> Result<()>,
+) -> purlin_status {
+    guard(|| {
+        let handle = unsafe { borrow(handle, H::NAME) }?;
+        handle.context().together(|| work(handle))
+    })
 }
 
 /// A copy of an array, for which NULL and a length of 0 stand for none at all.

@@ -5,10 +5,12 @@ use std::cell::OnceCell;
 use std::ffi::c_char;
 use std::rc::Rc;
 
-use super::pointers::{self, Handle, array, borrow, choose, free, make, output};
+use bytemuck::Zeroable;
+
+use super::pointers::{self, Handle, Room, borrow, choose, collectively, copy_out, free, output};
 use super::status::{guard, purlin_status};
 use crate::context::Context;
-use crate::error::{Result, ensure, error};
+use crate::error::{Result, error};
 use crate::table::{Column, Table};
 
 /// What a kernel found: *totals*, which are the same on all ranks, and *rows*, of which each rank
@@ -100,7 +102,7 @@ pub const PURLIN_TOTAL_CUT_WEIGHT: purlin_total = 33;
 /// Names a column of the rows: one of the PURLIN_COLUMN_ constants.
 pub type purlin_column = u32;
 
-fn column_numbered(number: purlin_column) -> Result<Column> {
+pub(super) fn column_numbered(number: purlin_column) -> Result<Column> {
     choose(number, &Vec::from_iter((1..).zip(Column::ALL.iter().copied())), "column")
 }
 
@@ -147,8 +149,13 @@ impl purlin_result {
         self.found.downcast_ref().ok_or_else(|| error!(Argument, "the result is not from {maker}"))
     }
 
+    /// A result with the same totals, and other rows.
+    pub(super) fn with_table(&self, table: Table) -> Self {
+        Self::of_table(&self.context, &self.totals, table).with_reals(self.reals.clone())
+    }
+
     /// Collective.
-    fn table(&self) -> Result<&Table> {
+    pub(super) fn table(&self) -> Result<&Table> {
         if let Some(table) = self.table.get() {
             return Ok(table);
         }
@@ -198,30 +205,19 @@ pub unsafe extern "C" fn purlin_result_rows(
     })
 }
 
-/// Collective. Copies a column into `values`, which has room for `capacity` of them.
-unsafe fn copy_column<T>(
+/// Collective. Copies what `read` makes of a column into `values`.
+unsafe fn copy_column<T: Copy + Send + Zeroable>(
     result: *const purlin_result,
     column: purlin_column,
     values: *mut T,
     capacity: u64,
     read: impl FnOnce(&Table, Column) -> Result<Vec<T>>,
 ) -> purlin_status {
-    guard(|| {
-        let result = unsafe { borrow(result, "result") }?;
-        let column = result.context.together(|| {
-            let table = result.table()?;
-            let rows = table.local_rows() as u64;
-            ensure!(
-                capacity >= rows,
-                Argument,
-                "the capacity is {capacity}, but a rank has {rows} rows"
-            );
-            unsafe { array(values, rows, "values") }?;
-            read(table, column_numbered(column)?)
-        })?;
-        unsafe { pointers::fill(values, &column) };
-        Ok(())
-    })
+    unsafe {
+        copy_out(result, [Room(values, capacity, "values")], |result| {
+            Ok([read(result.table()?, column_numbered(column)?)?.into()])
+        })
+    }
 }
 
 /// Collective. Copies a column of this rank's rows into `values`, which has room for `capacity`.
@@ -246,22 +242,6 @@ pub unsafe extern "C" fn purlin_result_real_column(
     unsafe { copy_column(result, column, values, capacity, Table::real_column) }
 }
 
-/// Collective. A new result with the same totals, in which each row is on the rank that passed its
-/// vertex to purlin_graph_from_csr.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn purlin_result_to_callers_layout(
-    result: *const purlin_result,
-    moved: *mut *mut purlin_result,
-) -> purlin_status {
-    unsafe {
-        make(result, moved, |result| {
-            let table = result.table()?.to_callers_layout()?;
-            Ok(purlin_result::of_table(&result.context, &result.totals, table)
-                .with_reals(result.reals.clone()))
-        })
-    }
-}
-
 /// Collective. Writes the rows as the `purlin` command does, each rank its own part. A failure
 /// leaves an earlier file whole. May return _IO.
 #[unsafe(no_mangle)]
@@ -269,10 +249,7 @@ pub unsafe extern "C" fn purlin_result_write(
     result: *const purlin_result,
     path: *const c_char,
 ) -> purlin_status {
-    guard(|| {
-        let result = unsafe { borrow(result, "result") }?;
-        result.context.together(|| result.table()?.write(unsafe { pointers::path(path, "path") }?))
-    })
+    unsafe { collectively(result, |result| result.table()?.write(pointers::path(path, "path")?)) }
 }
 
 /// Releases the result.

@@ -5,7 +5,7 @@ use std::ffi::c_char;
 use super::graph::purlin_graph;
 use super::pointers::{self, Handle, Options, choose, make, path};
 use super::result::*;
-use super::status::purlin_status;
+use super::status::{PURLIN_OK, purlin_status};
 use crate::error::Result;
 use crate::scale::{Fire, ScaleMethod, ScaleOptions, Scaled, Stitch, dff_head, dff_worker, scale};
 
@@ -143,8 +143,36 @@ pub unsafe extern "C" fn purlin_scale(
     }
 }
 
-/// The forest fire's head loop, for rank 0, while every other rank calls purlin_dff_worker with the
-/// same options. On a lone rank it runs the worker too. Otherwise as purlin_scale.
+/// Collective. The graph that purlin_scale would write, as a new handle. Ids and names stay if no
+/// vertex is copied twice: up to a factor of 1, or of 0.5 for the forest fire. Otherwise the ids count
+/// from 0. A vertex has the label and the weight of its original. An edge has the weight of the edge
+/// between its ends' originals, or if there is none, of a seeded random edge. `originals` may be NULL,
+/// and else gets a result with a row for each new vertex: ORIGINAL. May return _IO, _INPUT or _LIMIT.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn purlin_graph_scaled(
+    graph: *const purlin_graph,
+    factor: f64,
+    options: *const purlin_scale_options,
+    scaled: *mut *mut purlin_graph,
+    originals: *mut *mut purlin_result,
+) -> purlin_status {
+    let mut rows = None;
+    unsafe {
+        let status = make(graph, scaled, |graph| {
+            let (scaled, table) = graph.0.scaled(factor, &translate(options)?)?;
+            rows = Some(purlin_result::of_table(graph.context(), &[], table));
+            Ok(purlin_graph(scaled))
+        });
+        if let (PURLIN_OK, Some(rows), Ok(wanted)) = (status, rows, pointers::output(originals, ""))
+        {
+            _ = wanted.set(pointers::into_handle(rows));
+        }
+        status
+    }
+}
+
+/// Collective. The forest fire's head loop, for rank 0, while every other rank calls purlin_dff_worker
+/// with the same options. On a lone rank it runs the worker too. Otherwise as purlin_scale.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn purlin_dff_head(
     graph: *const purlin_graph,
@@ -161,7 +189,7 @@ pub unsafe extern "C" fn purlin_dff_head(
     }
 }
 
-/// A worker's loop, for every rank but 0. It gives the same status and result as the head's.
+/// Collective. A worker's loop, for every rank but 0. It gives the same status and result as the head's.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn purlin_dff_worker(
     graph: *const purlin_graph,

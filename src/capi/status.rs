@@ -28,6 +28,17 @@ pub const PURLIN_ERROR_MPI: purlin_status = 7;
 /// A bug in Purlin.
 pub const PURLIN_ERROR_INTERNAL: purlin_status = 8;
 
+pub(super) const KINDS: [(purlin_status, ErrorKind); 8] = [
+    (PURLIN_ERROR_ARGUMENT, ErrorKind::Argument),
+    (PURLIN_ERROR_INPUT, ErrorKind::Input),
+    (PURLIN_ERROR_IO, ErrorKind::Io),
+    (PURLIN_ERROR_MEMORY, ErrorKind::Memory),
+    (PURLIN_ERROR_LIMIT, ErrorKind::Limit),
+    (PURLIN_ERROR_CANCELLED, ErrorKind::Cancelled),
+    (PURLIN_ERROR_MPI, ErrorKind::Mpi),
+    (PURLIN_ERROR_INTERNAL, ErrorKind::Internal),
+];
+
 thread_local!(static LAST_ERROR: RefCell<CString> = RefCell::default());
 
 /// Turns the outcome of `work`, or a panic in it, into a status.
@@ -38,16 +49,8 @@ pub(super) fn guard(work: impl FnOnce() -> Result<()>) -> purlin_status {
     };
     let message = CString::new(error.to_string().replace('\0', "\\0")).unwrap_or_default();
     _ = LAST_ERROR.try_with(|last| last.replace(message));
-    match error.kind() {
-        ErrorKind::Argument => PURLIN_ERROR_ARGUMENT,
-        ErrorKind::Input => PURLIN_ERROR_INPUT,
-        ErrorKind::Io => PURLIN_ERROR_IO,
-        ErrorKind::Memory => PURLIN_ERROR_MEMORY,
-        ErrorKind::Limit => PURLIN_ERROR_LIMIT,
-        ErrorKind::Cancelled => PURLIN_ERROR_CANCELLED,
-        ErrorKind::Mpi => PURLIN_ERROR_MPI,
-        ErrorKind::Internal => PURLIN_ERROR_INTERNAL,
-    }
+    let status = KINDS.iter().find(|entry| entry.1 == error.kind());
+    status.map_or(PURLIN_ERROR_INTERNAL, |entry| entry.0)
 }
 
 /// The message of this thread's last failed call, or "". It lasts until the next one that fails.

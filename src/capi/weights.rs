@@ -2,9 +2,11 @@
 
 use std::ffi::c_char;
 
+use super::arrays::{from_csr, purlin_array_options};
 use super::context::purlin_context;
 use super::graph::{self, purlin_graph};
-use super::pointers::{self, array, borrow, make, output};
+use super::numbers::PURLIN_TYPE_DOUBLE;
+use super::pointers::{self, Options, array, borrow, make, output};
 use super::status::{guard, purlin_status};
 use crate::graph::Graph;
 
@@ -43,14 +45,15 @@ pub unsafe extern "C" fn purlin_graph_from_weighted_csr(
     merge: u32,
     graph: *mut *mut purlin_graph,
 ) -> purlin_status {
+    let given = purlin_array_options {
+        weight_type: PURLIN_TYPE_DOUBLE,
+        directed,
+        merge,
+        ..Options::DEFAULT
+    };
+    let arrays = [vtxdist, xadj, adjncy].map(<*const u64>::cast);
     unsafe {
-        make(context, graph, |purlin_context(context)| {
-            let [vtxdist, xadj, adjncy] = graph::csr_arrays(context, [vtxdist, xadj, adjncy])?;
-            let (adjwgt, merge) =
-                (array(adjwgt, adjncy.len() as u64, "adjwgt")?, graph::merge(merge)?);
-            Graph::from_weighted_csr(context, vtxdist, xadj, adjncy, adjwgt, directed != 0, merge)
-                .map(purlin_graph)
-        })
+        make(context, graph, |context| from_csr::<u64>(&context.0, arrays, adjwgt.cast(), &given))
     }
 }
 

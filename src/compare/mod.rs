@@ -43,6 +43,19 @@ pub struct Properties {
 }
 
 /// Collective. Measures a graph, with any directions dropped.
+///
+/// ```
+/// use purlin::{Context, Graph};
+///
+/// let graph = Graph::from_edges(&Context::alone(1)?, &[[1, 2], [2, 3], [1, 3], [3, 4]], false)?;
+/// let measured = purlin::properties(&graph)?;
+/// assert_eq!((measured.mean_degree, measured.components), (2.0, 1));
+/// assert_eq!(measured.degree_distance(&measured), 0.0);
+/// # Ok::<(), purlin::Error>(())
+/// ```
+///
+/// # Errors
+/// [`Limit`](crate::ErrorKind::Limit) if a rank would own more than 2^31 - 1 edges.
 pub fn properties(graph: &Graph) -> Result<Properties> {
     let (context, comm) = (graph.context(), graph.context().comm());
     context.together(|| {

@@ -40,6 +40,19 @@ pub struct Components {
 }
 
 /// Collective. The connected components, with any directions dropped.
+///
+/// ```
+/// use purlin::{Column, Context, Graph};
+///
+/// let graph = Graph::from_edges(&Context::alone(1)?, &[[1, 2], [2, 3], [8, 9]], false)?;
+/// let found = purlin::components(&graph)?;
+/// assert_eq!((found.count(), found.largest()), (2, 3));
+/// assert_eq!(found.table()?.column(Column::Component)?, [1, 1, 1, 8, 8]);
+/// # Ok::<(), purlin::Error>(())
+/// ```
+///
+/// # Errors
+/// Only those that [any call](crate#errors) can give.
 pub fn components(graph: &Graph) -> Result<Components> {
     let context = graph.context();
     context.together(|| {
@@ -95,6 +108,14 @@ impl Components {
     pub(crate) fn largest_label(&self) -> Result<Vertex> {
         let largest = self.own_larger_than(self.largest.saturating_sub(1))?.pop().unwrap_or([0; 2]);
         Ok(Vertex::new(self.graph.context().comm().max(largest)?[1]))
+    }
+
+    /// Collective. Whether each own vertex is in the largest component that has the smallest label.
+    pub(crate) fn first_largest(&self) -> Result<Vec<bool>> {
+        let largest = self.own_larger_than(self.largest.saturating_sub(1))?;
+        let first =
+            self.graph.context().comm().min(largest.first().map_or(usize::MAX, |own| own[1]))?;
+        memory::collect(self.labels.iter().map(|label| label.number() == first))
     }
 
     /// Collective. Up to `count` seeded vertices of that component.

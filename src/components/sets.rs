@@ -11,6 +11,20 @@ use crate::util::{bits, memory};
 /// Disjoint sets of the elements `0..len`, of which every rank has a copy.
 ///
 /// Each rank joins what it likes. After [`merge`](Self::merge), all see the unions of all.
+///
+/// ```
+/// use purlin::{Context, DisjointSets};
+///
+/// let mut sets = DisjointSets::new(&Context::alone(1)?, 10)?;
+/// sets.union(&[[7, 4], [4, 9]])?;
+/// sets.merge()?;
+/// assert_eq!((sets.find(9)?, sets.find(5)?), (4, 5));
+/// # Ok::<(), purlin::Error>(())
+/// ```
+///
+/// # Errors
+/// [`Limit`](crate::ErrorKind::Limit) for more than [`MAX_VERTICES`] elements, and
+/// [`Argument`](crate::ErrorKind::Argument) for an element that is not among them.
 pub struct DisjointSets {
     context: Context,
     parents: Vec<u32>,

@@ -14,7 +14,7 @@
 //! | Sum over in-arcs on many ranks | [`grid::Grid`] |
 //! | Find triangles on many ranks | [`cells::Cells`] |
 //!
-//! [`choice`] says which layout a kernel should run on.
+//! [`choice`] says which layout a kernel should run on, and [`user_ghosts`] is the public face.
 
 pub mod cascade;
 pub mod cells;
@@ -29,3 +29,4 @@ pub mod neighbours;
 pub mod router;
 pub mod rows;
 pub mod traversal;
+pub mod user_ghosts;

@@ -8,6 +8,7 @@ use crate::graph::Graph;
 use crate::graph::ranges::Ranges;
 use crate::graph::vertex::{Local, Vertex};
 use crate::util::memory::TryGrow;
+use crate::util::offsets_of;
 use crate::util::rows::Rows;
 
 /// A message, and the vertex that it is for.
@@ -73,6 +74,24 @@ impl<'a, M: Pod> Outbox<'a, M> {
         answers.try_extend(items.into_iter().map(|asked| answer(asked.to, asked.message)))?;
         Ok(context.comm().exchange_rows(Rows { offsets, items: answers })?.items)
     }
+}
+
+/// Collective. Has the owner of each vertex `answer` the question that goes with it, and gives the
+/// answers in the order of the questions.
+pub fn ask_each<M: Pod, A: Pod>(
+    context: &Context,
+    ranges: &Ranges,
+    questions: impl Iterator<Item = (Vertex, M)>,
+    answer: impl FnMut(Local, M) -> A,
+) -> Result<Vec<A>> {
+    let (mut outbox, mut owners) = (Outbox::new(ranges), Vec::new());
+    for (vertex, question) in questions {
+        owners.try_push(Owner::of(ranges, vertex))?;
+        outbox.send(vertex, question)?;
+    }
+    let offsets = offsets_of(outbox.parcels.0.iter().map(Vec::len));
+    Rows { offsets, items: outbox.ask(context, answer)? }
+        .interleaved(owners.into_iter().map(Owner::rank))
 }
 
 /// The owner of some vertices, for a loop that cannot afford to look it up for each message.

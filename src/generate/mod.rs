@@ -74,6 +74,17 @@ impl GenerateOptions {
 
 impl Graph {
     /// Collective. An undirected graph on the ids from 0 up to 2^`scale`.
+    ///
+    /// ```
+    /// use purlin::{Context, GenerateOptions, Graph, Model};
+    ///
+    /// let mesh = Graph::generate(&Context::alone(1)?, Model::Grid, 4, &GenerateOptions::default())?;
+    /// assert_eq!((mesh.vertex_count(), mesh.edge_count()), (16, 24));
+    /// # Ok::<(), purlin::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// [`Argument`](crate::ErrorKind::Argument) if the scale is above 31, or an option is out of range.
     pub fn generate(
         context: &Context,
         model: Model,

@@ -2,25 +2,16 @@
 
 use foldhash::HashMap;
 
+use super::keys::Key;
 use super::{Graph, NONE};
 use crate::error::{Result, error};
 use crate::util::memory::{self, TryGrow};
+use crate::util::offsets_of;
 use crate::util::rows::Rows;
-use crate::util::{bisect, offsets_of};
-
-/// How assignments name their vertices.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Key {
-    /// By name, or by id.
-    Vertex,
-    /// By their places in ascending order.
-    Position,
-}
 
 /// Values, as text, for vertices that may lie on any rank.
 #[derive(Default)]
 pub struct Assignments {
-    /// Each vertex's name, or its id or place in big-endian bytes: either way, they sort as vertices do.
     keys: Rows<u8>,
     codes: Vec<u32>,
     code_of: HashMap<String, u32>,
@@ -63,14 +54,7 @@ impl Graph {
         let mut own = memory::collect(self.ranges().own().map(|_| NONE))?;
         let mut first_conflict = usize::MAX;
         for (key, number) in keys.iter().zip(numbers) {
-            let local = match vertices.names() {
-                _ if by == Key::Position => key
-                    .first_chunk()
-                    .map(|&at| usize::from_be_bytes(at) - self.ranges().own().start),
-                Some(names) => names.find(key),
-                None => key.first_chunk().and_then(|&id| vertices.find_own(u64::from_be_bytes(id))),
-            };
-            if let Some(local) = local
+            if let Some(local) = vertices.find_own_key(key, by)
                 && ![NONE, number].contains(&std::mem::replace(&mut own[local], number))
             {
                 first_conflict = first_conflict.min(local);
@@ -93,16 +77,7 @@ impl Graph {
         by: Key,
         number: impl Fn(&String) -> u32,
     ) -> Result<(Rows<u8>, Vec<u32>)> {
-        let (comm, vertices) = (self.context().comm(), self.vertices());
-        let key = |local: usize| match vertices.names() {
-            _ if by == Key::Position => (self.ranges().own().start + local).to_be_bytes().to_vec(),
-            Some(names) => names.row(local).to_vec(),
-            None => vertices.own_id(local).to_be_bytes().to_vec(),
-        };
-        let firsts =
-            comm.all_gather_rows(Rows::collect((0..self.ranges().own().len()).take(1).map(key))?)?;
-        let owners: Vec<_> =
-            (0..comm.size()).filter(|&r| !self.ranges().range(r).is_empty()).collect();
+        let (comm, owner_of) = (self.context().comm(), self.vertices().key_owners(by)?);
         let (mut keys, mut numbers) = (comm.outboxes(), comm.outboxes());
         for part in &given {
             let mut of_code = vec![0; part.code_of.len()];
@@ -110,8 +85,7 @@ impl Graph {
                 of_code[code as usize] = number(value);
             }
             for (key, &code) in part.keys.iter().zip(&part.codes) {
-                let after = bisect(firsts.count(), |at| firsts.row(at) <= key);
-                let owner = after.checked_sub(1).map_or(0, |at| owners[at]);
+                let owner = owner_of(key);
                 keys[owner].try_push(key)?;
                 numbers[owner].try_push(of_code[code as usize])?;
             }

@@ -1,5 +1,7 @@
 //! Graphs from the caller's own arrays.
 
+use std::fmt::Display;
+
 use super::numbering::{self, IdPairs, Numbered, check_vertex_count};
 use super::ranges::Ranges;
 use super::vertex::Vertex;
@@ -12,6 +14,26 @@ use crate::util::{even_share, memory};
 
 /// The caller's weights, and how it settles their repeats.
 type Weighting<'a> = Option<(&'a [f64], Option<Merge>)>;
+
+/// How to take the caller's arrays.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct ArrayOptions {
+    /// Whether each pair is an arc.
+    pub directed: bool,
+    /// Whether offsets, positions and the vertices of CSR arrays count from 1, as in Fortran.
+    pub one_based: bool,
+    /// How to settle the weights of a repeated edge. Without it, they must be equal.
+    pub merge: Option<Merge>,
+}
+
+impl ArrayOptions {
+    /// The number that `index` stands for when counting from 0, if there is one.
+    #[inline]
+    pub(crate) fn offset(&self, index: impl TryInto<u64>) -> Option<u64> {
+        index.try_into().ok()?.checked_sub(self.one_based.into())
+    }
+}
 
 impl Graph {
     /// Collective. The graph of all ranks' `edges`, which are pairs of any ids, on any rank.
@@ -46,7 +68,8 @@ impl Graph {
         adjncy: &[u64],
         directed: bool,
     ) -> Result<Self> {
-        context.together(|| of_csr(context, [vtxdist, xadj, adjncy], None, directed))
+        let options = ArrayOptions { directed, ..ArrayOptions::default() };
+        Self::from_csr_arrays(context, vtxdist, xadj, adjncy, None, &options)
     }
 
     /// Collective. Like [`from_csr`](Self::from_csr), with a finite weight for each of `adjncy`.
@@ -62,8 +85,97 @@ impl Graph {
         directed: bool,
         merge: Option<Merge>,
     ) -> Result<Self> {
-        let weighting = Some((adjwgt, merge));
-        context.together(|| of_csr(context, [vtxdist, xadj, adjncy], weighting, directed))
+        let options = ArrayOptions { directed, merge, one_based: false };
+        Self::from_csr_arrays(context, vtxdist, xadj, adjncy, Some(adjwgt), &options)
+    }
+
+    /// Collective. Like [`from_csr`](Self::from_csr) or [`from_weighted_csr`](Self::from_weighted_csr),
+    /// for any type of integer. If the arrays are [`one_based`](ArrayOptions::one_based), so are the ids.
+    ///
+    /// ```
+    /// use purlin::{ArrayOptions, Context, Graph};
+    ///
+    /// let mut options = ArrayOptions::default();
+    /// options.one_based = true;
+    /// let (vtxdist, xadj, adjncy) = ([1i32, 4], [1, 2, 3, 3], [2, 3]);
+    /// let path = Graph::from_csr_arrays(&Context::alone(1)?, &vtxdist, &xadj, &adjncy, None, &options)?;
+    /// assert_eq!(path.local_neighbours()?, [2, 1, 3, 2]);
+    /// # Ok::<(), purlin::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// [`Argument`](crate::ErrorKind::Argument) if the arrays do not fit each other,
+    /// [`Input`](crate::ErrorKind::Input) for a weight that is not finite or repeats that differ, and
+    /// [`Limit`](crate::ErrorKind::Limit) past [`MAX_VERTICES`](crate::MAX_VERTICES).
+    pub fn from_csr_arrays<I: Copy + TryInto<u64> + Display>(
+        context: &Context,
+        vtxdist: &[I],
+        xadj: &[I],
+        adjncy: &[I],
+        adjwgt: Option<&[f64]>,
+        options: &ArrayOptions,
+    ) -> Result<Self> {
+        context.together(|| of_csr(context, [vtxdist, xadj, adjncy], adjwgt, options))
+    }
+
+    /// Collective. The graph of the vertices with these `ids`, with edges or without. Each of the
+    /// `edges` is two positions in this rank's list. A vertex may be in the lists of several ranks.
+    ///
+    /// # Errors
+    /// [`Argument`](crate::ErrorKind::Argument) for a position outside the list, and as for
+    /// [`from_csr_arrays`](Self::from_csr_arrays).
+    pub fn from_id_list<I: Copy + TryInto<u64> + Display>(
+        context: &Context,
+        ids: &[u64],
+        edges: &[[I; 2]],
+        weights: Option<&[f64]>,
+        options: &ArrayOptions,
+    ) -> Result<Self> {
+        context.together(|| {
+            let loops = IdPairs {
+                wide: memory::collect(ids.iter().map(|&id| [id; 2]))?,
+                ..IdPairs::default()
+            };
+            Self::from_list(
+                context,
+                numbering::number(context, vec![loops])?,
+                edges,
+                weights,
+                options,
+            )
+        })
+    }
+
+    /// Collective. Likewise, for a list that has been numbered as a loop for each entry.
+    pub(crate) fn from_list<I: Copy + TryInto<u64> + Display>(
+        context: &Context,
+        mut numbered: Numbered,
+        edges: &[[I; 2]],
+        weights: Option<&[f64]>,
+        options: &ArrayOptions,
+    ) -> Result<Self> {
+        let weighting = weights.map(|weights| (weights, options.merge));
+        let origin = origin_of(context, edges.len(), weighting, options.directed)?;
+        let (loops, rank) = (numbered.pairs.pop().unwrap_or_default(), context.rank());
+        let vertex = |position: I| {
+            let listed = options.offset(position).and_then(|at| loops.get(at as usize));
+            let outside = || {
+                error!(
+                    Argument,
+                    "an edge ends at position {position}, but rank {rank} lists {} vertices",
+                    loops.len()
+                )
+            };
+            listed.map(|ends| ends[0]).ok_or_else(outside)
+        };
+        let mut pairs = memory::with_capacity(edges.len())?;
+        for &[from, to] in edges {
+            pairs.push([vertex(from)?, vertex(to)?]);
+        }
+        numbered.pairs = vec![pairs];
+        numbered.weights = vec![memory::collect(weights.unwrap_or(&[]).iter().copied())?];
+        let pairing = if options.directed { Pairing::Arcs } else { Pairing::Edges };
+        Self::assemble(context, numbered, pairing, origin, None)
     }
 }
 
@@ -110,51 +222,64 @@ fn of_edges(
     Graph::assemble(context, numbering::number(context, blocks)?, pairing, origin, None)
 }
 
-fn of_csr(
+fn of_csr<I: Copy + TryInto<u64> + Display>(
     context: &Context,
-    [vtxdist, xadj, adjncy]: [&[u64]; 3],
-    weighting: Weighting,
-    directed: bool,
+    [vtxdist, xadj, adjncy]: [&[I]; 3],
+    adjwgt: Option<&[f64]>,
+    options: &ArrayOptions,
 ) -> Result<Graph> {
-    let origin = origin_of(context, adjncy.len(), weighting, directed)?;
-    let ranges = ranges_of(context, vtxdist)?;
+    let weighting = adjwgt.map(|weights| (weights, options.merge));
+    let origin = origin_of(context, adjncy.len(), weighting, options.directed)?;
+    let base = u64::from(options.one_based);
+    context.comm().require_same("the first index", base)?;
+    let ranges = ranges_of(context, &offsets(vtxdist, context.ranks(), "vtxdist", options)?)?;
     let (own, vertices) = (ranges.own(), ranges.vertices());
-    ensure!(
-        xadj.len() == own.len() + 1 && xadj[0] == 0 && xadj.is_sorted(),
-        Argument,
-        "xadj must hold {} offsets that ascend from 0",
-        own.len() + 1
-    );
+    let xadj = offsets(xadj, own.len(), "xadj", options)?;
     let arcs = xadj[own.len()];
     ensure!(arcs <= adjncy.len() as u64, Argument, "adjncy must hold {arcs} neighbours");
     let mut pairs = memory::with_capacity(arcs as usize)?;
     for (from, span) in own.zip(xadj.windows(2)) {
-        for &to in &adjncy[span[0] as usize..span[1] as usize] {
-            ensure!(
-                to < vertices as u64,
-                Argument,
-                "vertex {from} lists {to}, but there are {vertices} vertices"
-            );
+        for &listed in &adjncy[span[0] as usize..span[1] as usize] {
+            let Some(to) = options.offset(listed).filter(|&to| to < vertices as u64) else {
+                let from = from as u64 + base;
+                return Err(error!(
+                    Argument,
+                    "vertex {from} lists {listed}, but there are {vertices} vertices"
+                ));
+            };
             pairs.push([from, to as usize].map(Vertex::new));
         }
     }
-    let weights = weighting.map_or(&[][..], |(weights, _)| &weights[..pairs.len()]);
+    let weights = adjwgt.map_or(&[][..], |weights| &weights[..pairs.len()]);
     let numbered = Numbered {
         weights: vec![memory::collect(weights.iter().copied())?],
-        ..Numbered::consecutive(context, vec![pairs], vertices, 0)
+        ..Numbered::consecutive(context, vec![pairs], vertices, base)
     };
-    let pairing = if directed { Pairing::Arcs } else { Pairing::HalfEdges { strict: false } };
+    let pairing =
+        if options.directed { Pairing::Arcs } else { Pairing::HalfEdges { strict: false } };
     Graph::assemble(context, numbered, pairing, origin, Some(ranges))
+}
+
+/// The array `name`, counted from 0, if it cuts something into this many `runs`.
+fn offsets<I: Copy + TryInto<u64>>(
+    given: &[I],
+    runs: usize,
+    name: &str,
+    options: &ArrayOptions,
+) -> Result<Vec<u64>> {
+    let offsets = memory::collect(given.iter().map_while(|&index| options.offset(index)))?;
+    ensure!(
+        [given.len(), offsets.len()] == [runs + 1; 2] && offsets[0] == 0 && offsets.is_sorted(),
+        Argument,
+        "{name} must hold {} offsets that ascend from {}",
+        runs + 1,
+        u8::from(options.one_based)
+    );
+    Ok(offsets)
 }
 
 fn ranges_of(context: &Context, vtxdist: &[u64]) -> Result<Ranges> {
     let (me, ranks) = (context.rank(), context.ranks());
-    ensure!(
-        vtxdist.len() == ranks + 1 && vtxdist[0] == 0 && vtxdist.is_sorted(),
-        Argument,
-        "vtxdist must hold {} offsets that ascend from 0",
-        ranks + 1
-    );
     check_vertex_count(vtxdist[ranks])?;
     let ranges = Ranges::from_count(context.comm(), (vtxdist[me + 1] - vtxdist[me]) as usize)?;
     let agrees = (0..ranks).all(|rank| ranges.range(rank).end as u64 == vtxdist[rank + 1]);

@@ -24,7 +24,6 @@ pub struct Halo {
     /// Where each rank's vertices start among the known ones.
     starts: Vec<usize>,
     me: usize,
-    /// Row r: the known vertices, all owned here, that are ghosts on rank r.
     mirrored: Rows,
 }
 
@@ -68,6 +67,11 @@ impl Halo {
     #[inline]
     pub fn first_of(&self, rank: usize) -> usize {
         self.starts[rank]
+    }
+
+    /// Row r: the known vertices, all owned here, that are ghosts on rank r.
+    pub fn mirrored(&self) -> &Rows {
+        &self.mirrored
     }
 
     /// Row i: each rank on which the i-th own vertex is a ghost, and its place among the ghosts
@@ -122,6 +126,21 @@ impl Halo {
         context.team().update(&mut values[self.own()], |local, slot| *slot = value(local));
         self.pull(context, &mut values)?;
         Ok(values)
+    }
+
+    /// Collective. For each known vertex, its number in a subgraph, or [`Vertex::NONE`]. The `chosen`
+    /// own vertices are the own ones in the subgraph's `ranges`.
+    pub fn renumber(
+        &self,
+        context: &Context,
+        chosen: &[usize],
+        ranges: &Ranges,
+    ) -> Result<Vec<Vertex>> {
+        let mut numbers = context.team().tabulate(self.known(), |_| Vertex::NONE)?;
+        for (local, number) in chosen.iter().zip(ranges.own_vertices()) {
+            numbers[self.own().start + local] = number;
+        }
+        self.pull(context, &mut numbers).map(|()| numbers)
     }
 
     /// Collective. Overwrites each ghost's value by its owner's. Each goes once to each rank.

@@ -38,6 +38,33 @@ pub struct Vertices {
 }
 
 impl Ids {
+    /// Collective. The ascending `ids` of the own vertices in `ranges`, in the shorter form if they
+    /// count up. That makes the form, and so a file's bytes, the same on any number of ranks.
+    pub fn of_ascending(context: &Context, ranges: &Ranges, ids: Vec<u64>) -> Result<Self> {
+        let ends = ids.first().zip(ids.last()).map_or([0; 2], |(&least, &most)| [!least, most]);
+        let [below, most] =
+            context.comm().combine(ends, |a, b| [a[0].max(b[0]), a[1].max(b[1])])?;
+        Ok(match (ranges.vertices() as u64).checked_sub(1) {
+            None => Self::Consecutive { first: 0 },
+            Some(steps) if most - !below == steps => Self::Consecutive { first: !below },
+            Some(_) => Self::Listed(ids),
+        })
+    }
+
+    /// Collective. The ids or names that the ascending `originals` have in `source`, for the own
+    /// vertices in `ranges`.
+    pub fn of_originals(source: &Vertices, ranges: &Ranges, originals: &[Vertex]) -> Result<Self> {
+        match source.directory(&[originals])? {
+            Directory::Named(halo, names) => {
+                Rows::collect(originals.iter().map(|&v| names.row(halo.index(v)))).map(Self::Named)
+            }
+            directory => {
+                let ids = memory::collect(originals.iter().map(|&vertex| directory.id(vertex)))?;
+                Self::of_ascending(&source.context, ranges, ids)
+            }
+        }
+    }
+
     /// Collective. Moves ids that are held as in `from` to their owners in `to`.
     pub fn relocate(self, context: &Context, from: &Ranges, to: &Ranges) -> Result<Self> {
         let offsets = to.split_range(from.own());
@@ -60,6 +87,11 @@ impl Vertices {
             callers_ranges: None,
             sources: RefCell::default(),
         }
+    }
+
+    /// Those of a graph that is made from this one, and so comes from the same files.
+    pub fn descendant(&self, ranges: Ranges, ids: Ids) -> Self {
+        Self { sources: self.sources.clone(), ..Self::new(&self.context, ranges, ids) }
     }
 
     /// Refuses to write over one of the files that the graph came from.

@@ -4,8 +4,9 @@ use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use super::Graph;
-use super::assignments::{Assignments, Key};
-use crate::error::{Result, ensure};
+use super::assignments::Assignments;
+use super::keys::Key;
+use crate::error::Result;
 use crate::util::rows::Rows;
 
 pub struct Labels {
@@ -13,6 +14,14 @@ pub struct Labels {
     pub names: Vec<String>,
     /// Which of them each own vertex has.
     pub own: Vec<u32>,
+}
+
+impl Labels {
+    /// The names as numbers, if all are.
+    pub fn numbers(&self) -> Option<Vec<u64>> {
+        let number = |name: &String| name.parse().ok().filter(|_| !name.starts_with('+'));
+        self.names.iter().map(number).collect()
+    }
 }
 
 impl Graph {
@@ -26,8 +35,7 @@ impl Graph {
     /// Every vertex needs one label. Ids that the graph lacks are skipped.
     pub fn with_labels(&self, labels: &[[u64; 2]]) -> Result<Self> {
         self.context().together(|| {
-            ensure!(!self.has_names(), Argument, "a graph of names takes its labels from a file");
-            self.assign_labels(vec![Assignments::of_pairs(labels)?], Key::Vertex)
+            self.assign_labels(vec![Assignments::of_pairs(labels)?], self.vertices().key_of_ids())
         })
     }
 

@@ -1,11 +1,13 @@
 //! The distributed graph: each rank holds the sorted neighbours of a contiguous range of vertices.
 
+pub(crate) mod arrays;
 mod assemble;
 pub(crate) mod assignments;
 pub(crate) mod build;
 mod from_memory;
 pub(crate) mod halo;
 pub(crate) mod ids;
+pub(crate) mod keys;
 pub(crate) mod labels;
 pub(crate) mod lower_arcs;
 pub(crate) mod names;
@@ -30,7 +32,9 @@ use crate::context::Context;
 use crate::error::{Result, error};
 use crate::util::rows::Rows;
 use crate::util::team::chunks;
+pub use arrays::Csr;
 pub(crate) use assemble::Pairing;
+pub use from_memory::ArrayOptions;
 use halo::Halo;
 use ids::Vertices;
 use labels::Labels;
@@ -63,6 +67,11 @@ pub(crate) struct Origin {
 impl Origin {
     pub fn memory() -> Self {
         Self { format: "memory", ..Self::default() }
+    }
+
+    /// For pairs that come without their weights.
+    pub fn unweighted(self) -> Self {
+        Self { has_weights: self.has_weights && !self.keeps_weights, keeps_weights: false, ..self }
     }
 }
 
@@ -238,6 +247,16 @@ impl Graph {
         Ok(self.amended(|state| {
             (state.rows, state.weights, state.directed, state.arcs) = (rows, None, directed, arcs);
         }))
+    }
+
+    /// What a graph that is made from this one knows of its input.
+    pub(crate) fn heritage(&self) -> Origin {
+        Origin { format: "memory", table: None, loops: 0, duplicates: 0, ..self.0.origin.clone() }
+    }
+
+    /// The same graph with other ids in the same ranges, and no indexes yet.
+    pub(crate) fn with_vertices(&self, vertices: Vertices) -> Self {
+        self.amended(|state| state.vertices = Rc::new(vertices))
     }
 
     /// The same graph with other labels, and no indexes yet.

@@ -193,6 +193,19 @@ impl Graph {
         })
     }
 
+    /// Collective. The ids of the vertices with these names. Each rank may ask for its own.
+    ///
+    /// # Errors
+    /// [`Input`](crate::ErrorKind::Input) for a name that the graph lacks, and
+    /// [`Argument`](crate::ErrorKind::Argument) if it has no names.
+    pub fn find_names(&self, names: &[impl AsRef<str>]) -> Result<Vec<u64>> {
+        self.context().together(|| {
+            ensure!(self.has_names(), Argument, "the graph's vertices have no names");
+            let keys = Rows::collect(names.iter().map(|name| name.as_ref().as_bytes()))?;
+            memory::collect(self.vertices().resolve(&keys)?.into_iter().map(u64::from))
+        })
+    }
+
     /// Collective. The id of the vertex with this name, which all ranks ask for.
     pub fn find_name(&self, name: &str) -> Result<Option<u64>> {
         self.context().together(|| {

@@ -185,7 +185,8 @@ fn number_by_sorting(context: &Context, blocks: Vec<IdPairs>) -> Result<Numbered
             memory::collect(ids.into_iter().map(|id| numbers[position(&seen.items, id)]))?;
         decode(pairs, &number_of)
     })?;
-    Ok(Numbered { pairs, weights: Vec::new(), ids: Ids::Listed(held), holders })
+    let ids = Ids::of_ascending(context, &holders, held)?;
+    Ok(Numbered { pairs, weights: Vec::new(), ids, holders })
 }
 
 /// Replaces each code by the vertex at that position.

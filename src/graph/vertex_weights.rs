@@ -2,24 +2,25 @@
 
 use std::rc::Rc;
 
-use super::assignments::{Assignments, Key};
+use super::assignments::Assignments;
+use super::keys::Key;
 use super::{Graph, NONE};
 use crate::error::{Result, ensure};
 
 pub const MAX_VERTEX_WEIGHT: u64 = NONE as u64 - 1;
 
 impl Graph {
+    /// Whether the vertices have weights.
+    pub fn has_vertex_weights(&self) -> bool {
+        self.vertex_weights().is_some()
+    }
+
     /// Collective. This graph with weights on its vertices, given as pairs of an id and a weight on
     /// any ranks. Only [`partition`](crate::partition()) uses them.
     ///
     /// Every vertex needs one weight, of at most 2^32 - 2. Ids that the graph lacks are skipped.
     pub fn with_vertex_weights(&self, weights: &[[u64; 2]]) -> Result<Self> {
         self.context().together(|| {
-            ensure!(
-                !self.has_names(),
-                Argument,
-                "a graph of names takes vertex weights from a file"
-            );
             for &[id, weight] in weights {
                 ensure!(
                     weight <= MAX_VERTEX_WEIGHT,
@@ -27,7 +28,10 @@ impl Graph {
                     "vertex {id} has the weight {weight}, above the limit of {MAX_VERTEX_WEIGHT}"
                 );
             }
-            self.assign_vertex_weights(vec![Assignments::of_pairs(weights)?], Key::Vertex)
+            self.assign_vertex_weights(
+                vec![Assignments::of_pairs(weights)?],
+                self.vertices().key_of_ids(),
+            )
         })
     }
 

@@ -22,10 +22,15 @@ impl Graph {
     /// The weights of two opposite arcs are settled by the [`Merge`](crate::Merge) that the graph
     /// was made with. Without one, they must be equal.
     pub fn undirected(&self) -> Result<Self> {
-        if !self.is_directed() || !self.has_weights() {
-            return self.underlying();
-        }
         self.note_dropped_directions();
+        self.undirected_without_note()
+    }
+
+    /// Collective.
+    pub(crate) fn undirected_without_note(&self) -> Result<Self> {
+        if !self.is_directed() || !self.has_weights() {
+            return self.underlying_without_note();
+        }
         let make = || self.reweighted::<true>(identity).map(Undirected);
         self.context().together(|| Ok(self.index(make)?.0.clone()))
     }
@@ -68,9 +73,12 @@ impl Graph {
         Ok(self.index(make)?.0.clone())
     }
 
-    /// Collective. The reverse of a weighted graph, with its weights. It is not kept.
-    pub(crate) fn reversed_with_weights(&self) -> Result<Self> {
-        if self.is_directed() { self.reweighted::<false>(Arc::reversed) } else { Ok(self.clone()) }
+    /// Collective. This graph with every arc turned around: itself, if it has no directions.
+    pub fn transposed(&self) -> Result<Self> {
+        self.context().together(|| match self.is_directed() && self.has_weights() {
+            true => self.reweighted::<false>(Arc::reversed),
+            false => self.reversed(),
+        })
     }
 
     /// Collective. Whether a kernel that can do without [`reversed`](Self::reversed) should use it.

@@ -34,7 +34,18 @@ pub struct Graph500 {
     pub validation_seconds: Vec<f64>,
 }
 
-/// Collective. Runs the breadth-first benchmark. A tree that fails validation is an error.
+/// Collective. Runs the breadth-first benchmark.
+///
+/// ```
+/// use purlin::{Context, GenerateOptions};
+///
+/// let run = purlin::graph500(&Context::alone(1)?, 8, &GenerateOptions::default())?;
+/// assert_eq!(run.search_seconds.len(), 64);
+/// # Ok::<(), purlin::Error>(())
+/// ```
+///
+/// # Errors
+/// As for [`Graph::generate`], and [`Internal`](crate::ErrorKind::Internal) if a tree fails validation.
 pub fn graph500(context: &Context, scale: u32, options: &GenerateOptions) -> Result<Graph500> {
     context.together(|| {
         let (edges, generation) =
@@ -58,7 +69,18 @@ pub fn graph500(context: &Context, scale: u32, options: &GenerateOptions) -> Res
 }
 
 /// Collective. Runs the shortest-path benchmark, on the same edges and roots. Each drawn edge has a
-/// 32-bit float from 0 up to 1 as its weight. A tree that fails validation is an error.
+/// 32-bit float from 0 up to 1 as its weight.
+///
+/// ```
+/// use purlin::{Context, GenerateOptions};
+///
+/// let run = purlin::graph500_sssp(&Context::alone(1)?, 8, &GenerateOptions::default())?;
+/// assert_eq!(run.search_seconds.len(), 64);
+/// # Ok::<(), purlin::Error>(())
+/// ```
+///
+/// # Errors
+/// As for [`Graph::generate`], and [`Internal`](crate::ErrorKind::Internal) if a tree fails validation.
 pub fn graph500_sssp(context: &Context, scale: u32, options: &GenerateOptions) -> Result<Graph500> {
     context.together(|| {
         let ((edges, weights), generation) = timed(context, || {

@@ -14,10 +14,11 @@ use super::text::lines::{self, Line};
 use super::text::weight;
 use crate::error::Result;
 use crate::graph::Graph;
-use crate::graph::assignments::{Assignments, Key};
+use crate::graph::assignments::Assignments;
+use crate::graph::keys::Key;
 use crate::util::rows::Rows;
 
-const VERTEX_HEADINGS: &[&str] = &["vertex", "node", "id", "vertexid", "nodeid", "name"];
+pub const VERTEX_HEADINGS: &[&str] = &["vertex", "node", "id", "vertexid", "nodeid", "name"];
 
 /// What a file gives to the vertices.
 pub struct Attribute {
@@ -231,18 +232,16 @@ fn read_column(
             for (at, line) in lines::chunk_lines(chunk)
                 .filter(|(_, line)| !lines::is_comment(line) && !dialect::is_empty_row(line))
             {
-                // A spreadsheet may pad the row with empty cells.
-                let len = line
-                    .iter()
-                    .rposition(|byte| !b",;\t \r".contains(byte))
-                    .map_or(0, |last| last + 1);
-                let row = &line[..len];
-                let is_title =
-                    || sample.rows[..titles].iter().any(|title| title.text.starts_with(row));
+                let row = dialect::unpadded(line);
+                let is_title = || {
+                    sample.rows[..titles]
+                        .iter()
+                        .any(|title| title.text.trim_ascii_start().starts_with(row))
+                };
                 let label = |name: &[u8]| {
                     if is_above_numbers && is_title() { fields::label(name) } else { parse(name) }
                 };
-                let name = oddities.name(row.trim_ascii()).and_then(|name| label(&name));
+                let name = oddities.name(row).and_then(|name| label(&name));
                 labels.push(name.map_err(|cause| Fault::At(at, cause))?.as_bytes())?;
             }
             Ok(first..labels.count())

@@ -8,8 +8,10 @@ mod options;
 pub(crate) mod output;
 pub(crate) mod part_file;
 pub(crate) mod source;
+mod strings;
 mod table;
 pub(crate) mod text;
+pub(crate) mod vertex_file;
 
 use std::path::Path;
 
@@ -30,6 +32,23 @@ use table::column_names;
 
 impl Graph {
     /// Collective. Reads a graph file, a folder of part files, or standard input if `path` is `-`.
+    ///
+    /// ```
+    /// use purlin::{Context, Graph, ReadOptions};
+    ///
+    /// let path = std::env::temp_dir().join(format!("friends-{}.csv", std::process::id()));
+    /// std::fs::write(&path, "source,target\nann,bob\nbob,cy\n").unwrap();
+    /// let graph = Graph::read(&Context::alone(1)?, &path, &ReadOptions::default())?;
+    /// assert_eq!((graph.edge_count(), graph.find_name("cy")?), (2, Some(2)));
+    /// # std::fs::remove_file(path).unwrap();
+    /// # Ok::<(), purlin::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// [`Io`](crate::ErrorKind::Io) if it cannot be read, [`Input`](crate::ErrorKind::Input) if it is malformed,
+    /// [`Argument`](crate::ErrorKind::Argument) for options that do not fit it, and
+    /// [`Limit`](crate::ErrorKind::Limit) past [`MAX_VERTICES`](crate::MAX_VERTICES). The message names the line
+    /// or the byte.
     pub fn read(context: &Context, path: impl AsRef<Path>, options: &ReadOptions) -> Result<Self> {
         let path = path.as_ref();
         context.together(|| {
@@ -86,6 +105,11 @@ impl Graph {
     /// Edge lists, Parquet and `.purlin` keep ids and names, and Graphalytics keeps ids. The others number
     /// the vertices in ascending order. Only `.purlin` keeps labels, and all but `.sg` and `.gra` keep
     /// weights. A failure leaves earlier files whole.
+    ///
+    /// # Errors
+    /// [`Argument`](crate::ErrorKind::Argument) if `path` names no format or is the graph's input,
+    /// [`Io`](crate::ErrorKind::Io) if it cannot be written, and [`Limit`](crate::ErrorKind::Limit) if the format
+    /// cannot hold the graph.
     pub fn write(&self, path: impl AsRef<Path>) -> Result<()> {
         self.context().together(|| {
             let format = Format::for_output(path.as_ref())?;

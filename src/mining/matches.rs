@@ -28,6 +28,21 @@ pub struct Matches {
 /// Rank 0 writes the file as matches come in, beside `path`, and renames it at the end. With a
 /// checkpoint, it grows as `path.partial`, which is kept after a failure. The name picks the
 /// encoding, as for [`Table::write`](crate::Table::write).
+///
+/// ```
+/// use purlin::{Context, Graph, MiningOptions};
+///
+/// let graph = Graph::from_edges(&Context::alone(1)?, &[[1, 2], [2, 3], [1, 3], [3, 4]], false)?;
+/// let path = std::env::temp_dir().join(format!("matches-{}.txt", std::process::id()));
+/// let count = purlin::write_matches(&graph, &"3-path".parse()?, &path, Some(2), &MiningOptions::default())?;
+/// assert_eq!((count, std::fs::read_to_string(&path).unwrap().lines().count()), (2, 2));
+/// # std::fs::remove_file(path).unwrap();
+/// # Ok::<(), purlin::Error>(())
+/// ```
+///
+/// # Errors
+/// [`Io`](crate::ErrorKind::Io) if the file cannot be written, [`Argument`](crate::ErrorKind::Argument) if it is
+/// the graph's input, and as for [`count_matches`](super::count_matches).
 pub fn write_matches(
     graph: &Graph,
     pattern: &Pattern,
@@ -39,6 +54,18 @@ pub fn write_matches(
 }
 
 /// Collective. Like [`write_matches`], with the first few matches as well, and maybe no file.
+///
+/// ```
+/// use purlin::{Context, Graph, MiningOptions};
+///
+/// let graph = Graph::from_edges(&Context::alone(1)?, &[[1, 2], [2, 3], [1, 3], [3, 4]], false)?;
+/// let found = purlin::list_matches(&graph, &"triangle".parse()?, None, None, &MiningOptions::default())?;
+/// assert_eq!((found.count, found.first[0].len()), (1, 3));
+/// # Ok::<(), purlin::Error>(())
+/// ```
+///
+/// # Errors
+/// As for [`write_matches`].
 pub fn list_matches(
     graph: &Graph,
     pattern: &Pattern,
@@ -117,6 +144,23 @@ fn where_found(graph: &Graph, pattern: &Pattern) -> Result<Matches> {
 /// `take` gets the ids of some matches end to end, [`Pattern::width`] for each. If it returns
 /// `false` it is not called again, and the other ranks stop soon after. It must not call into the
 /// graph's context.
+///
+/// ```
+/// use purlin::{Context, Graph};
+///
+/// let graph = Graph::from_edges(&Context::alone(1)?, &[[1, 2], [2, 3], [1, 3], [3, 4]], false)?;
+/// let mut corners = Vec::new();
+/// purlin::for_each_match(&graph, &"triangle".parse()?, |ids| {
+///     corners.extend_from_slice(ids);
+///     true
+/// })?;
+/// corners.sort();
+/// assert_eq!(corners, [1, 2, 3]);
+/// # Ok::<(), purlin::Error>(())
+/// ```
+///
+/// # Errors
+/// [`Argument`](crate::ErrorKind::Argument) if the pattern has labels and the graph has none.
 pub fn for_each_match(
     graph: &Graph,
     pattern: &Pattern,

@@ -104,7 +104,21 @@ impl Pattern {
     }
 }
 
-/// Collective. The number of matches. A count past 128 bits is an error.
+/// Collective. The number of matches.
+///
+/// ```
+/// use purlin::{Context, Graph, MiningOptions};
+///
+/// let graph = Graph::from_edges(&Context::alone(1)?, &[[1, 2], [2, 3], [1, 3], [3, 4]], false)?;
+/// let wedges = purlin::count_matches(&graph, &"3-path".parse()?, &MiningOptions::default())?;
+/// assert_eq!(wedges, 5);
+/// # Ok::<(), purlin::Error>(())
+/// ```
+///
+/// # Errors
+/// [`Argument`](crate::ErrorKind::Argument) if the pattern has labels and the graph has none, or the worker
+/// timeout is 0. [`Io`](crate::ErrorKind::Io) or [`Input`](crate::ErrorKind::Input) if the checkpoint cannot be
+/// written or resumed, and [`Limit`](crate::ErrorKind::Limit) for a count past 128 bits.
 pub fn count_matches(graph: &Graph, pattern: &Pattern, options: &MiningOptions) -> Result<u128> {
     // The triangle kernel needs no copy of the graph, but cannot survive a failure.
     let is_plain = !options.fault_tolerant && options.checkpoint.is_none();
@@ -119,6 +133,19 @@ pub fn count_matches(graph: &Graph, pattern: &Pattern, options: &MiningOptions) 
 }
 
 /// Collective. Each of [`Pattern::motifs`] with its number of matches, vertex-`induced` or not.
+///
+/// ```
+/// use purlin::{Context, Graph, MiningOptions};
+///
+/// let graph = Graph::from_edges(&Context::alone(1)?, &[[1, 2], [2, 3], [1, 3], [3, 4]], false)?;
+/// let motifs = purlin::count_motifs(&graph, 3, true, &MiningOptions::default())?;
+/// let lines = Vec::from_iter(motifs.iter().map(|(shape, count)| format!("{shape}: {count}")));
+/// assert_eq!(lines, ["0-1,0-2: 2", "0-1,0-2,1-2: 1"]);
+/// # Ok::<(), purlin::Error>(())
+/// ```
+///
+/// # Errors
+/// [`Argument`](crate::ErrorKind::Argument) unless `size` is from 2 to 7, and as for [`count_matches`].
 pub fn count_motifs(
     graph: &Graph,
     size: usize,
@@ -137,6 +164,19 @@ pub fn count_motifs(
 }
 
 /// Collective. The first match that any rank finds, if there is one.
+///
+/// ```
+/// use purlin::{Context, Graph, MiningOptions};
+///
+/// let graph = Graph::from_edges(&Context::alone(1)?, &[[1, 2], [2, 3], [1, 3], [3, 4]], false)?;
+/// let find = |pattern: &str| purlin::find_match(&graph, &pattern.parse()?, &MiningOptions::default());
+/// assert!(find("triangle")?.is_some_and(|witness| !witness.ids.contains(&4)));
+/// assert!(find("4-cycle")?.is_none());
+/// # Ok::<(), purlin::Error>(())
+/// ```
+///
+/// # Errors
+/// As for [`count_matches`].
 pub fn find_match(
     graph: &Graph,
     pattern: &Pattern,
@@ -154,6 +194,21 @@ pub fn find_match(
 
 /// Collective. The labelled patterns whose support is at least `support`, smallest first, each
 /// with its support: the fewest vertices that its matches put at any one of its vertices.
+///
+/// ```
+/// use purlin::{Context, FsmLimit, Graph, MiningOptions};
+///
+/// let graph = Graph::from_edges(&Context::alone(1)?, &[[1, 2], [2, 3], [3, 4]], false)?;
+/// let graph = graph.with_text_labels(&[(1, "a"), (2, "b"), (3, "b"), (4, "a")])?;
+/// let found = purlin::frequent_patterns(&graph, FsmLimit::Edges(1), 2, &MiningOptions::default())?;
+/// assert_eq!(Vec::from_iter(found.iter().map(|(_, support)| *support)), [2, 2]);
+/// # Ok::<(), purlin::Error>(())
+/// ```
+///
+/// # Errors
+/// [`Argument`](crate::ErrorKind::Argument) if the graph has no labels, the support is 0 or the limit allows no
+/// edge. [`Limit`](crate::ErrorKind::Limit) if a frequent pattern has over 12 vertices, and as for
+/// [`count_matches`].
 pub fn frequent_patterns(
     graph: &Graph,
     limit: FsmLimit,

@@ -58,7 +58,21 @@ pub struct PageRank {
     converged: bool,
 }
 
-/// Collective. Follows out-edges, by their weights if they have any. Those must not be negative.
+/// Collective. Follows out-edges, by their weights if they have any.
+///
+/// ```
+/// use purlin::{Context, Graph, PageRankOptions};
+///
+/// let graph = Graph::from_edges(&Context::alone(1)?, &[[1, 9], [2, 9], [3, 9], [9, 1]], true)?;
+/// let ranking = purlin::pagerank(&graph, &PageRankOptions::default())?;
+/// let (best, score) = ranking.top(1)?[0];
+/// assert!(ranking.converged() && best == 9 && (score - 0.4797).abs() < 1e-4);
+/// # Ok::<(), purlin::Error>(())
+/// ```
+///
+/// # Errors
+/// [`Argument`](crate::ErrorKind::Argument) if the damping or the tolerance is out of range, or the list to
+/// personalize is empty. [`Input`](crate::ErrorKind::Input) for an unknown id in it, or a negative weight.
 pub fn pagerank(graph: &Graph, options: &PageRankOptions) -> Result<PageRank> {
     let (context, &PageRankOptions { damping, tolerance, iterations, .. }) =
         (graph.context(), options);

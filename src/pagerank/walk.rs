@@ -57,8 +57,7 @@ impl Plan {
 /// Collective.
 fn tile_ranges(graph: &Graph, strengths: Option<&[Strength]>) -> Result<(Vec<Block>, Arcs)> {
     let context = graph.context();
-    let reversed =
-        if graph.has_weights() { graph.reversed_with_weights() } else { graph.reversed() }?;
+    let reversed = graph.transposed()?;
     let (halo, weights) = (&*reversed.halo()?, reversed.weights());
     let strengths = strengths.map(|own| halo.spread(context, |local| own[local])).transpose()?;
     let weight = |arc: usize| weights.map_or(1.0, |weights| weights.get(arc));

@@ -47,6 +47,20 @@ pub struct Partition {
 ///
 /// If the edges have weights, which must not be negative, the cut's weight is kept low. If the
 /// vertices have, those are balanced, and a note says so if heavy ones leave a part over the bound.
+///
+/// ```
+/// use purlin::{Context, Graph};
+///
+/// let bridged = [[1, 2], [2, 3], [1, 3], [3, 7], [7, 8], [8, 9], [7, 9]];
+/// let graph = Graph::from_edges(&Context::alone(1)?, &bridged, false)?;
+/// let halves = purlin::partition(&graph, 2, 1)?;
+/// assert_eq!((halves.cut_edges(), halves.imbalance()), (1, 0.0));
+/// # Ok::<(), purlin::Error>(())
+/// ```
+///
+/// # Errors
+/// [`Argument`](crate::ErrorKind::Argument) for 0 parts or more than there are vertices, and
+/// [`Input`](crate::ErrorKind::Input) for a negative weight.
 pub fn partition(graph: &Graph, parts: u32, seed: u64) -> Result<Partition> {
     let (context, vertices) = (graph.context(), graph.ranges().vertices());
     context.together(|| {

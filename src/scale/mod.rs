@@ -10,6 +10,7 @@
 mod densify;
 mod dff;
 mod down;
+mod draft;
 mod up;
 mod wedges;
 
@@ -25,7 +26,9 @@ use crate::io::Format;
 use crate::io::output::Output;
 use crate::io::output::field::{Field, Kind};
 use crate::io::output::subject::Subject;
+use crate::table::Table;
 use crate::util::push_number;
+use draft::Draft;
 use up::Lift;
 
 /// How to scale.
@@ -138,12 +141,6 @@ impl ScaleOptions {
         if method == ScaleMethod::Dff && sets_connectivity && self.stitch == Stitch::None {
             context.add_note("--connectivity is ignored: --stitch none adds no edges");
         }
-        if graph.has_weights() {
-            context.add_note("the weights are ignored: a scaled graph has none");
-        }
-        if graph.has_labels() {
-            context.add_note("the labels (--labels) are ignored: a scaled graph has none");
-        }
     }
 
     /// Collective.
@@ -186,34 +183,120 @@ impl Scaled {
     }
 }
 
+/// Where a scaled graph goes.
+enum Destination<'a> {
+    File(&'a Path),
+    Memory(&'a mut Draft),
+}
+
+impl Destination<'_> {
+    /// Collective. Takes the edges, and gives any files that remain to be put in place.
+    fn take<'a>(&mut self, subject: &'a Subject) -> Result<Vec<Output<'a>>> {
+        match self {
+            Self::File(path) => subject.stage(path),
+            Self::Memory(draft) => draft.add_edges(subject).map(|()| Vec::new()),
+        }
+    }
+}
+
 /// Collective. Writes an undirected graph with `factor` times the vertices, in the format of the
-/// extension of `path`.
+/// extension of `path`. It has no labels or weights, and is never whole in memory.
+///
+/// ```
+/// use purlin::{Context, Graph, ScaleOptions};
+///
+/// let graph = Graph::from_edges(&Context::alone(1)?, &[[1, 2], [2, 3], [1, 3], [3, 4]], false)?;
+/// let path = std::env::temp_dir().join(format!("scaled-{}.el", std::process::id()));
+/// let written = purlin::scale(&graph, 5.0, &ScaleOptions::default(), &path)?;
+/// assert_eq!((written.vertices, written.edges), (20, 20));
+/// # std::fs::remove_file(path).unwrap();
+/// # Ok::<(), purlin::Error>(())
+/// ```
+///
+/// # Errors
+/// [`Argument`](crate::ErrorKind::Argument) for what [`ScaleOptions::check`] refuses, for too many
+/// vertices or edges, and for a path that is the graph's input or names no format.
+/// [`Io`](crate::ErrorKind::Io) if a file cannot be written, and [`Input`](crate::ErrorKind::Input)
+/// for a malformed partition file.
 pub fn scale(
     graph: &Graph,
     factor: f64,
     options: &ScaleOptions,
     path: impl AsRef<Path>,
 ) -> Result<Scaled> {
-    let (context, path) = (graph.context(), path.as_ref());
-    context.together(|| {
-        let vertices = vertex_goal(graph, factor, options, path)?;
-        context.comm().require_same("the factor", factor.to_bits())?;
-        options.require_same(graph)?;
-        match options.method {
-            ScaleMethod::Dff if context.rank() == 0 => dff_head(graph, factor, options, path),
-            ScaleMethod::Dff => dff_worker(graph, options),
-            ScaleMethod::Preserve => {
-                options.note_unread(graph, ScaleMethod::Preserve);
-                preserve(&graph.underlying()?, vertices, factor, options, path)
-            }
-        }
+    graph.context().together(|| {
+        note_unwritten(graph);
+        scale_to(graph, factor, options, Destination::File(path.as_ref()))
     })
 }
 
+impl Graph {
+    /// Collective. The graph that [`scale`] would write, and a table with the id of each of its
+    /// vertices' [`Original`](crate::Column::Original).
+    ///
+    /// Ids and names stay if no vertex is copied twice: up to a factor of 1, or of 0.5 for
+    /// [`ScaleMethod::Dff`]. Otherwise the ids count from 0. A vertex has the label and the weight
+    /// of its original. An edge has the weight of the edge between its ends' originals, or if there
+    /// is none, of a seeded random edge.
+    ///
+    /// ```
+    /// use purlin::{Column, Context, Graph, ScaleOptions};
+    ///
+    /// let graph = Graph::from_weighted_edges(&Context::alone(1)?, &[[7, 9]], &[0.5], false, None)?;
+    /// let (doubled, originals) = graph.scaled(2.0, &ScaleOptions::default())?;
+    /// assert_eq!(originals.column(Column::Original)?, [7, 9, 7, 9]);
+    /// assert_eq!(doubled.local_weights()?, [0.5; 4]);
+    /// # Ok::<(), purlin::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As for [`scale`], and for [`undirected`](Self::undirected).
+    pub fn scaled(&self, factor: f64, options: &ScaleOptions) -> Result<(Self, Table)> {
+        self.context().together(|| {
+            let (source, mut draft) = (self.undirected()?, Draft::default());
+            scale_to(&source, factor, options, Destination::Memory(&mut draft))?;
+            draft.finish(&source, options.seed)
+        })
+    }
+}
+
+fn note_unwritten(graph: &Graph) {
+    let context = graph.context();
+    if graph.has_weights() {
+        context.add_note("the weights are ignored: a scaled graph has none");
+    }
+    if graph.has_labels() {
+        context.add_note("the labels (--labels) are ignored: a scaled graph has none");
+    }
+}
+
+/// Collective.
+fn scale_to(graph: &Graph, factor: f64, options: &ScaleOptions, to: Destination) -> Result<Scaled> {
+    let (context, vertices) = (graph.context(), vertex_goal(graph, factor, options, &to)?);
+    context.comm().require_same("the factor", factor.to_bits())?;
+    options.require_same(graph)?;
+    match options.method {
+        ScaleMethod::Dff if context.rank() == 0 => dff::lead(graph, factor, options, to),
+        ScaleMethod::Dff => dff::serve(graph, options),
+        ScaleMethod::Preserve => {
+            options.note_unread(graph, ScaleMethod::Preserve);
+            preserve(&graph.underlying()?, vertices, factor, options, to)
+        }
+    }
+}
+
 /// Checks the request, and returns the number of vertices to make.
-fn vertex_goal(graph: &Graph, factor: f64, options: &ScaleOptions, path: &Path) -> Result<usize> {
+fn vertex_goal(
+    graph: &Graph,
+    factor: f64,
+    options: &ScaleOptions,
+    to: &Destination,
+) -> Result<usize> {
     options.check(factor)?;
-    let written = Format::for_output(path)?.files_written(path);
+    let written = match to {
+        Destination::File(path) => Format::for_output(path)?.files_written(path),
+        Destination::Memory(_) => Vec::new(),
+    };
     ensure!(
         options.map.as_ref().is_none_or(|map| !written.contains(map)),
         Argument,
@@ -237,7 +320,7 @@ fn preserve(
     vertices: usize,
     factor: f64,
     options: &ScaleOptions,
-    path: &Path,
+    mut to: Destination,
 ) -> Result<Scaled> {
     let (context, all, seed) = (graph.context(), graph.ranges().vertices(), options.seed);
     // The graph that is shaped here: the result itself, or the one that is copied.
@@ -254,10 +337,15 @@ fn preserve(
         "the edge factor asks to join more than half of all pairs of vertices"
     );
     let mut map = create_map(context, options, Kind::of_ids(graph.vertices())?, vertices <= all)?;
-    let mut base = match shaped == all && edges >= graph.edge_count() as usize {
-        true => graph.clone(),
-        false => down::shrink(graph, shaped, edges, seed)?.graph,
-    };
+    let stays_whole = shaped == all && edges >= graph.edge_count() as usize;
+    let sample = (!stays_whole).then(|| down::shrink(graph, shaped, edges, seed)).transpose()?;
+    if let (Destination::Memory(draft), true) = (&mut to, vertices <= all) {
+        let ids =
+            sample.as_ref().map_or_else(|| graph.local_ids(), |own| own.original_ids(graph))?;
+        draft.add_originals(context.comm().prefix_sum(ids.len())?.0, &ids)?;
+        draft.keeps_ids = true;
+    }
+    let mut base = sample.map_or_else(|| graph.clone(), |sample| sample.graph);
     if options.edge_factor.is_some() {
         base = densify::densify(base, edges, seed)?;
     }
@@ -269,7 +357,10 @@ fn preserve(
     }
     let subject =
         lift.as_ref().map_or_else(|| Subject::Whole(base.clone()), |lift| Subject::streamed(lift));
-    Output::finish_all(subject.stage(path)?.into_iter().chain(map).collect())?;
+    if let (Destination::Memory(draft), Some(lift)) = (&mut to, &lift) {
+        lift.add_originals(draft)?;
+    }
+    Output::finish_all(to.take(&subject)?.into_iter().chain(map).collect())?;
     let (vertices, edges) = (vertices as u64, subject.edge_count()?);
     Ok(Scaled { vertices, edges, dff_seconds: None }.note_if_empty(context))
 }

@@ -46,9 +46,7 @@ pub struct Sssp {
 
 /// Collective. Searches along out-edges. An empty graph gives an empty result.
 ///
-/// A distance is the least sum along any path, added from the source on in 64-bit floats. It fails
-/// if the graph has no weights or a negative one, if the source is no vertex, or if a distance is
-/// too large for a float.
+/// A distance is the least sum along any path, added from the source on in 64-bit floats.
 ///
 /// ```
 /// use purlin::{Column, Context, Graph, SsspOptions};
@@ -59,6 +57,11 @@ pub struct Sssp {
 /// assert_eq!(paths.table()?.real_column(Column::Distance)?, [0.0, 0.5, 1.5, f64::INFINITY]);
 /// # Ok::<(), purlin::Error>(())
 /// ```
+///
+/// # Errors
+/// [`Argument`](crate::ErrorKind::Argument) if the graph has no weights, [`Input`](crate::ErrorKind::Input) if
+/// one is negative or the source is no vertex, and [`Limit`](crate::ErrorKind::Limit) if a distance is too large
+/// for a float.
 pub fn sssp(graph: &Graph, options: &SsspOptions) -> Result<Sssp> {
     let context = graph.context();
     context.together(|| {

@@ -25,6 +25,17 @@ use crate::util::memory;
 use wedges::Wedges;
 
 /// Collective. The number of triangles, with any directions dropped.
+///
+/// ```
+/// use purlin::{Context, Graph};
+///
+/// let graph = Graph::from_edges(&Context::alone(1)?, &[[1, 2], [2, 3], [1, 3], [3, 4], [2, 4]], false)?;
+/// assert_eq!(purlin::count_triangles(&graph)?, 2);
+/// # Ok::<(), purlin::Error>(())
+/// ```
+///
+/// # Errors
+/// [`Limit`](crate::ErrorKind::Limit) if a rank would own more than 2^31 - 1 edges.
 pub fn count_triangles(graph: &Graph) -> Result<u64> {
     let context = graph.context();
     context.together(|| {
@@ -72,6 +83,18 @@ pub struct VertexTriangles {
 }
 
 /// Collective. The triangles on each vertex, with any directions dropped.
+///
+/// ```
+/// use purlin::{Column, Context, Graph};
+///
+/// let graph = Graph::from_edges(&Context::alone(1)?, &[[1, 2], [2, 3], [1, 3], [3, 4], [2, 4]], false)?;
+/// let found = purlin::vertex_triangles(&graph)?;
+/// assert_eq!(found.table()?.column(Column::Triangles)?, [1, 2, 2, 1]);
+/// # Ok::<(), purlin::Error>(())
+/// ```
+///
+/// # Errors
+/// [`Limit`](crate::ErrorKind::Limit) if a rank would own more than 2^31 - 1 edges.
 pub fn vertex_triangles(graph: &Graph) -> Result<VertexTriangles> {
     let context = graph.context();
     context.together(|| {

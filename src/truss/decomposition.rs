@@ -29,6 +29,18 @@ enum Trussness {
 }
 
 /// Collective. The trussness of every edge, with any directions dropped.
+///
+/// ```
+/// use purlin::{Context, Graph, TrussOptions};
+///
+/// let graph = Graph::from_edges(&Context::alone(1)?, &[[1, 2], [2, 3], [1, 3], [3, 4]], false)?;
+/// let found = purlin::decompose_truss(&graph, &TrussOptions::default())?;
+/// assert_eq!((found.max_truss(), found.edges_by_truss()), (3, &[(2, 1), (3, 3)][..]));
+/// # Ok::<(), purlin::Error>(())
+/// ```
+///
+/// # Errors
+/// [`Limit`](crate::ErrorKind::Limit) if a rank would own more than 2^31 - 1 edges.
 pub fn decompose_truss(graph: &Graph, options: &TrussOptions) -> Result<Decomposition> {
     let context = graph.context();
     context.together(|| {

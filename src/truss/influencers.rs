@@ -22,6 +22,20 @@ pub struct Influencers {
 impl Groups {
     /// Collective. The vertices with neighbours in at least `min_groups` groups. A vertex's own
     /// group counts, and it need not be in any.
+    ///
+    /// ```
+    /// use purlin::{Context, Graph, Truss, TrussOptions};
+    ///
+    /// let two_triangles = [[1, 2], [2, 3], [1, 3], [3, 5], [5, 7], [7, 8], [8, 9], [7, 9]];
+    /// let graph = Graph::from_edges(&Context::alone(1)?, &two_triangles, false)?;
+    /// let mut truss = Truss::new(&graph, &TrussOptions::default())?;
+    /// truss.peel(3)?;
+    /// assert_eq!(truss.groups()?.influencers(2)?.top(10)?, [(5, 2)]);
+    /// # Ok::<(), purlin::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// Only those that [any call](crate#errors) can give.
     pub fn influencers(&self, min_groups: u64) -> Result<Influencers> {
         let (graph, context) = (&self.graph, self.graph.context());
         context.together(|| {

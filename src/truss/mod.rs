@@ -15,7 +15,7 @@ mod incidence;
 mod influencers;
 mod peeler;
 mod placement;
-mod prefilter;
+pub(crate) mod prefilter;
 mod short_rows;
 mod supports;
 pub mod viral;
@@ -27,10 +27,11 @@ pub use influencers::Influencers;
 use bytemuck::{Pod, Zeroable};
 
 use crate::error::{Result, ensure};
-use crate::graph::Graph;
 use crate::graph::vertex::Vertex;
+use crate::graph::{Graph, build};
 use crate::table::{Column, Table, Values};
 use crate::util::memory;
+use crate::util::rows::Rows;
 use peeler::Peeler;
 use supports::GONE;
 
@@ -57,6 +58,18 @@ pub struct TrussOptions {
 ///
 /// K may rise from call to call, and never fall. If a step fails midway (it is cancelled, say),
 /// later calls are refused.
+///
+/// ```
+/// use purlin::{Column, Context, Graph, Truss, TrussOptions};
+///
+/// let two_triangles = [[1, 2], [2, 3], [1, 3], [3, 5], [5, 7], [7, 8], [8, 9], [7, 9]];
+/// let graph = Graph::from_edges(&Context::alone(1)?, &two_triangles, false)?;
+/// let mut truss = Truss::new(&graph, &TrussOptions::default())?;
+/// truss.peel(3)?;
+/// assert_eq!(truss.edge_count(), 6);
+/// assert_eq!(truss.groups()?.table()?.column(Column::Group)?, [1, 1, 1, 7, 7, 7]);
+/// # Ok::<(), purlin::Error>(())
+/// ```
 pub struct Truss {
     peeler: Peeler,
     /// The highest K so far.
@@ -66,12 +79,19 @@ pub struct Truss {
 
 impl Truss {
     /// Collective. All the edges of `graph`, with any directions dropped, each on its owner.
+    ///
+    /// # Errors
+    /// [`Limit`](crate::ErrorKind::Limit) if a rank would own more than 2^31 - 1 edges.
     pub fn new(graph: &Graph, options: &TrussOptions) -> Result<Self> {
         let peeler = graph.context().together(|| Peeler::new(graph, options.update))?;
         Ok(Self { peeler, k: 2, interrupted: false })
     }
 
     /// Collective. Deletes all edges outside the `k`-truss.
+    ///
+    /// # Errors
+    /// [`Argument`](crate::ErrorKind::Argument) if `k` is below 2 or below an earlier one, or if an earlier step
+    /// failed midway. The single steps below fail likewise.
     pub fn peel(&mut self, k: u64) -> Result<()> {
         self.step(k, |peeler, threshold| {
             if threshold == 0 {
@@ -121,17 +141,8 @@ impl Truss {
     /// [`Column::Neighbour`] the other. Once the supports are counted, there is [`Column::Support`].
     pub fn edges(&self) -> Result<Table> {
         self.check(|| {
-            let (Peeler { graph, oriented, counted, .. }, words) =
-                (&self.peeler, &*self.peeler.owned_words()?);
-            let (out, order_map) = (&oriented.out, oriented.order_map());
-            let living = |order: u32| {
-                let edge_indexes = out.span(order as usize).filter(|&index| words[index] < GONE);
-                edge_indexes.map(move |s| {
-                    let ends = [order, out.items[s]].map(|end| order_map.vertex(end));
-                    EdgeRow { ends, value: words[s] }
-                })
-            };
-            let mut edges = memory::collect((0..out.count() as u32).flat_map(living))?;
+            let (Peeler { graph, counted, .. }, mut edges) =
+                (&self.peeler, self.living(|edge| edge)?);
             crate::util::sort::sort(graph.context().team(), &mut edges);
             edge_table(graph, edges, counted.then_some(Column::Support))
         })
@@ -145,6 +156,24 @@ impl Truss {
             self.peeler.graph.context().add_note(note);
         }
         Ok(groups)
+    }
+
+    /// Collective. The rows of the edges that are left.
+    pub(crate) fn into_rows(self) -> Result<Rows<Vertex>> {
+        let (pairs, graph) = (self.living(|edge| edge.ends)?, self.peeler.graph.clone());
+        drop(self);
+        build::undirected_rows(graph.context(), graph.ranges(), vec![pairs])
+    }
+
+    /// Collective. What `make` makes of each owned edge that is left.
+    fn living<T>(&self, make: impl Fn(EdgeRow) -> T) -> Result<Vec<T>> {
+        let (oriented, words) = (&self.peeler.oriented, &*self.peeler.owned_words()?);
+        let (out, order_map) = (&oriented.out, oriented.order_map());
+        let left = out.entries(0..out.count()).filter(|&(_, index)| words[index] < GONE);
+        memory::collect(left.map(|(order, index)| {
+            let ends = [order as u32, out.items[index]].map(|end| order_map.vertex(end));
+            make(EdgeRow { ends, value: words[index] })
+        }))
     }
 
     /// Collective. Runs `work`, which changes nothing, if the state is sound.

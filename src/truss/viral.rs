@@ -11,6 +11,21 @@ use crate::io::output::Output;
 use crate::util::memory;
 
 /// Collective. Task 1: writes whether a truss exists for each of `ks`, and if `verbose`, its groups.
+///
+/// ```
+/// use purlin::{Context, Graph, viral};
+///
+/// let graph = Graph::from_edges(&Context::alone(1)?, &[[1, 2], [2, 3], [1, 3], [3, 4]], false)?;
+/// let path = std::env::temp_dir().join(format!("trusses-{}.txt", std::process::id()));
+/// viral::write_trusses(&graph, 1..=2, false, &path)?;
+/// assert_eq!(std::fs::read_to_string(&path).unwrap(), "1 0\n");
+/// # std::fs::remove_file(path).unwrap();
+/// # Ok::<(), purlin::Error>(())
+/// ```
+///
+/// # Errors
+/// [`Argument`](crate::ErrorKind::Argument) if `ks` is empty, [`Io`](crate::ErrorKind::Io) if the file cannot be
+/// written, and as for [`Truss::new`].
 pub fn write_trusses(
     graph: &Graph,
     ks: RangeInclusive<u32>,
@@ -50,6 +65,21 @@ pub fn write_trusses(
 
 /// Collective. Task 2: writes the influencers of the truss for `k`, and if `verbose`, the vertices
 /// of the groups that each touches.
+///
+/// ```
+/// use purlin::{Context, Graph, viral};
+///
+/// let two_triangles = [[1, 2], [2, 3], [1, 3], [3, 5], [5, 7], [7, 8], [8, 9], [7, 9]];
+/// let graph = Graph::from_edges(&Context::alone(1)?, &two_triangles, false)?;
+/// let path = std::env::temp_dir().join(format!("influencers-{}.txt", std::process::id()));
+/// viral::write_influencers(&graph, 1, 2, false, &path)?;
+/// assert_eq!(std::fs::read_to_string(&path).unwrap(), "1\n5\n");
+/// # std::fs::remove_file(path).unwrap();
+/// # Ok::<(), purlin::Error>(())
+/// ```
+///
+/// # Errors
+/// [`Io`](crate::ErrorKind::Io) if the file cannot be written, and as for [`Truss::new`].
 pub fn write_influencers(
     graph: &Graph,
     k: u32,

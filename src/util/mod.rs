@@ -4,6 +4,7 @@ pub mod bits;
 pub mod files;
 mod helpers;
 pub mod memory;
+pub mod number;
 pub mod radix_queue;
 pub mod random;
 pub mod rows;

@@ -49,6 +49,14 @@ impl<T: Copy> Rows<T> {
         self.items.try_append(row)?;
         self.offsets.try_push(self.items.len())
     }
+
+    /// The next item of each of these rows in turn.
+    pub fn interleaved(mut self, turns: impl IntoIterator<Item = usize>) -> Result<Vec<T>> {
+        memory::collect(turns.into_iter().map(|row| {
+            self.offsets[row] += 1;
+            self.items[self.offsets[row] - 1]
+        }))
+    }
 }
 
 impl<T: Ord> Rows<T> {

@@ -13,11 +13,41 @@ template <class Exception, class Call> static Exception caught(Call call) {
     std::abort();
 }
 
+using Ids = std::vector<uint64_t>;
+
+static void open_graph(const purlin::Context &context, const purlin::Graph &graph) {
+    assert(context.rank() == 0 && context.ranks() == 1 && context.reduce(2.5f, PURLIN_REDUCE_MAX) == 2.5f);
+    assert(graph.largest_component().vertices() == 9 && graph.core_subgraph(3).vertices() == 8);
+    assert(graph.truss_subgraph(4).edges() == 12 && graph.scaled(2).first.vertices() == 22);
+    std::ofstream("kept") << "70\n80\n";
+    assert(graph.read_subgraph("kept").undirected().edges() == 1);
+    auto path = graph.induced_subgraph({4, 50, 11});
+    assert(path.local_ids() == (Ids{4, 11, 50}) && path.local_degrees() == (Ids{1, 1, 2}));
+    assert(path.local_neighbours() == (Ids{50, 50, 4, 11}) && path.to_csr(1).adjncy == (Ids{2, 2, 0, 1}));
+    std::ofstream("marks") << "7\n8\n9\n";
+    path.read_labels("marks"), path.read_vertex_weights("marks");
+    assert(path.local_labels() == (Ids{7, 8, 9}) && path.local_vertex_weights() == (Ids{7, 8, 9}));
+
+    const auto ghosts = path.ghosts();
+    std::vector<double> values{1, 3, 2};
+    ghosts.exchange(values), ghosts.reduce(values, PURLIN_REDUCE_SUM);
+    assert(ghosts.ids() == path.local_ids() && ghosts.offsets()[3] == 4 && ghosts.neighbours()[0] == 2);
+    assert(path.result_of(values).top(PURLIN_COLUMN_VALUE, 1).column(PURLIN_COLUMN_VERTEX) == Ids{11});
+    assert(path.result_of(Ids{5, 6, 7}).gather().lookup({50}).column(PURLIN_COLUMN_VALUE) == Ids{7});
+
+    const int vtxdist[] = {1, 3}, xadj[] = {1, 2, 2}, adjncy[] = {2}, adjwgt[] = {-4};
+    auto options = purlin::defaults(purlin_array_options_init);
+    options.one_based = options.directed = 1, options.weight_type = PURLIN_TYPE_INT32;
+    const auto turned = context.from_csr_arrays(vtxdist, xadj, adjncy, adjwgt, options).transposed();
+    assert(turned.local_neighbours() == Ids{1} && turned.local_weights()[0] == -4);
+}
+
 int main() {
     const auto context = purlin::Context::alone(2);
     const auto graph = context.read("g.el");
     assert(graph.vertices() == 11 && graph.edges() == 15 && graph.count_triangles() == 8);
     assert(graph.info().total(PURLIN_TOTAL_MAX_DEGREE) == 4);
+    open_graph(context, graph);
     auto options = purlin::defaults(purlin_bfs_options_init);
     options.parents = 1;
     assert(graph.bfs(50, &options).column(PURLIN_COLUMN_PARENT)[0] == 4);

@@ -19,7 +19,7 @@ fn generated_header() -> String {
 
 /// cbindgen expands no macro, so these come straight from the list of columns.
 fn column_constants() -> String {
-    let table = std::fs::read_to_string(source("src/table.rs")).unwrap();
+    let table = std::fs::read_to_string(source("src/table/mod.rs")).unwrap();
     let list = table.split_once("\ncolumns! {\n").unwrap().1.split_once("\n}").unwrap().0;
     let (mut constants, mut number) = (String::new(), 0);
     for line in list.lines().map(str::trim) {

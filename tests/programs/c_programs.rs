@@ -1,6 +1,10 @@
 //! C and C++ programs against an installed copy.
 
+use std::collections::BTreeSet;
 use std::process::Command;
+
+use rand::rngs::StdRng;
+use rand::{Rng, SeedableRng};
 
 use crate::installed::{self, compile};
 use crate::launch::{self, succeed};
@@ -132,4 +136,40 @@ fn the_examples_build_with_cmake_and_run_under_mpirun() {
         "team 1: vertex 99 is at depth 33, max truss 4",
     ];
     assert_eq!(lines, expected);
+}
+
+#[test]
+fn a_kernel_of_the_callers_own_gives_the_plain_answer() {
+    const VERTICES: usize = 300;
+    let (folder, mut random) = (installed::folder(), StdRng::seed_from_u64(1));
+    let mut end = || (random.random::<f64>().powi(2) * VERTICES as f64) as usize;
+    let loops = (0..VERTICES).map(|vertex| [vertex; 2]);
+    let arcs = BTreeSet::from_iter((0..2000).map(|_| [end(), end()]).chain(loops));
+    folder.write(
+        "web.el",
+        String::from_iter(arcs.iter().map(|[u, v]| format!("{} {}\n", 7 * u, 7 * v))),
+    );
+    let (mut hubs, mut authorities) = ([1.0; VERTICES], [0.0; VERTICES]);
+    for _ in 0..5 {
+        authorities.fill(0.0);
+        arcs.iter().filter(|[u, v]| u != v).for_each(|&[u, v]| authorities[v] += hubs[u]);
+        hubs.fill(0.0);
+        arcs.iter().filter(|[u, v]| u != v).for_each(|&[u, v]| hubs[u] += authorities[v]);
+    }
+    let sum: f64 = authorities.iter().sum();
+
+    succeed(&mut compile(&folder, "c_examples/hits.c", "hits"));
+    for ranks in 1..=3 {
+        let mut run = launch::command(ranks, folder.path("hits"));
+        succeed(run.args(["web.el", "5", "out"]).current_dir(folder.path("")));
+        let numbers = Vec::from_iter(
+            folder.read("out").split_whitespace().map(|word| word.parse::<f64>().unwrap()),
+        );
+        assert_eq!(numbers.len(), 2 * VERTICES);
+        for (vertex, row) in numbers.chunks(2).enumerate() {
+            assert!(
+                row[0] == 7.0 * vertex as f64 && (row[1] - authorities[vertex] / sum).abs() < 1e-12
+            );
+        }
+    }
 }

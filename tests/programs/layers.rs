@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use crate::installed::source;
 
 /// From the top down. A module may import those after it.
-const LAYERS: &str = "internals capi mining scale compare partition graph500 truss cores lcc cdlp \
+const LAYERS: &str = "internals capi mining scale compare partition graph500 derived truss cores lcc cdlp \
                       triangles components pagerank betweenness sssp bfs exchange table io \
                       generate graph context thread_count layout comm simd util error";
 

@@ -17,5 +17,6 @@ mod network;
 mod notes;
 mod skip;
 mod storage;
+mod subgraphs;
 mod survival;
 mod viral;

@@ -1,9 +1,9 @@
 //! `purlin convert`.
 
-use purlin::{Format, Result};
+use purlin::Result;
 
 use crate::job::Job;
-use crate::options::{GraphOutput, Input, Weights};
+use crate::options::{GraphOutput, Input};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -14,11 +14,7 @@ pub struct Arguments {
 }
 
 pub fn run(job: &mut Job, Arguments { input, output }: &Arguments) -> Result<()> {
-    output.refuse_overwrite(input)?;
     job.has_no_kernel();
-    // The library says so if the format keeps no labels.
-    job.ignores_labels = None;
-    job.weights = if Format::needs_weights(&output.path) { Weights::Needs } else { Weights::Keeps };
-    let graph = job.read(input)?;
+    let graph = job.read_to_copy(input, output)?;
     job.writing(|| graph.write(&output.path))
 }

@@ -2,10 +2,10 @@
 
 use std::time::Instant;
 
-use purlin::{Context, Error, Graph, Result, Table};
+use purlin::{Context, Error, Format, Graph, Result, Table};
 use serde_json::{Map, Value, json};
 
-use crate::options::{Files, Input, Run, Weights};
+use crate::options::{Files, GraphOutput, Input, Run, Weights};
 use crate::report;
 use crate::shared::{self, notes};
 
@@ -94,6 +94,16 @@ impl<'a> Job<'a> {
         let (result, seconds) = self.time(work)?;
         self.seconds.read += seconds;
         Ok(result)
+    }
+
+    /// Reads the graph with all that `output` is to keep of it.
+    pub fn read_to_copy(&mut self, input: &Input, output: &GraphOutput) -> Result<Graph> {
+        output.refuse_overwrite(input)?;
+        // The library says so if the format keeps no labels.
+        self.ignores_labels = None;
+        self.weights =
+            if Format::needs_weights(&output.path) { Weights::Needs } else { Weights::Keeps };
+        self.read(input)
     }
 
     /// Reads the graph for a kernel that follows direction.

@@ -24,6 +24,7 @@ mod scale;
 mod shared;
 mod sources;
 mod sssp;
+mod subgraph;
 mod triangles;
 mod truss;
 
@@ -50,6 +51,8 @@ enum Command {
     Info(info::Arguments),
     /// Write a graph in another format
     Convert(convert::Arguments),
+    /// Write a part of a graph: its largest component, a core, a truss or some vertices
+    Subgraph(subgraph::Arguments),
     /// Make a synthetic graph
     Generate(generate::Arguments),
     /// Find each vertex's depth from a source
@@ -109,6 +112,7 @@ impl shared::Driver for Arguments {
         match &self.command {
             Command::Info(arguments) => info::run(&mut job, arguments),
             Command::Convert(arguments) => convert::run(&mut job, arguments),
+            Command::Subgraph(arguments) => subgraph::run(&mut job, arguments),
             Command::Generate(arguments) => generate::run(&mut job, arguments),
             Command::Pagerank(arguments) => pagerank::run(&mut job, arguments),
             Command::Scale(arguments) => scale::run(&mut job, arguments),

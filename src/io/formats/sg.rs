@@ -97,7 +97,7 @@ pub fn write<'a, const WEIGHTED: bool>(graph: &'a Subject, path: &Path) -> Resul
     output.append_once(
         &[&[graph.is_directed().into()][..], &arcs.to_le_bytes(), &vertices.to_le_bytes()].concat(),
     )?;
-    let reverse = if WEIGHTED { Graph::reversed_with_weights } else { Graph::reversed };
+    let reverse = if WEIGHTED { Graph::transposed } else { Graph::reversed };
     let reversed = graph.whole().filter(|whole| whole.is_directed()).map(reverse);
     for graph in [graph].into_iter().chain(&reversed.transpose()?.map(Subject::Whole)) {
         arrays::offsets(graph, &mut |bytes| arrays::append(&mut output, bytes))?;

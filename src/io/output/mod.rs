@@ -192,7 +192,8 @@ impl<'a> Output<'a> {
     /// Collective. Puts several files in place, once all of them are on the storage.
     pub fn finish_all(mut outputs: Vec<Self>) -> Result<()> {
         outputs.iter_mut().try_for_each(Self::close)?;
-        let (comm, mut renames) = (outputs[0].context.comm(), Vec::new());
+        let Some(first) = outputs.first() else { return Ok(()) };
+        let (comm, mut renames) = (first.context.comm(), Vec::new());
         for Self { sliced, serial, _muted, .. } in outputs {
             sliced.map(SlicedFile::seal).transpose()?;
             renames.extend(serial.map(SerialFile::seal).transpose()?.flatten());

@@ -137,6 +137,12 @@ pub fn unframed(line: &[u8]) -> &[u8] {
     &line[start..line.len() - after]
 }
 
+/// The only cell of a row, without the empty ones with which a spreadsheet may pad it.
+pub fn unpadded(line: &[u8]) -> &[u8] {
+    let last = line.iter().rposition(|byte| !b",;\t \r".contains(byte));
+    line[..last.map_or(0, |last| last + 1)].trim_ascii()
+}
+
 /// Whether a row holds only delimiters and empty quotes, as spreadsheets save a blank one.
 pub fn is_empty_row(mut line: &[u8]) -> bool {
     loop {

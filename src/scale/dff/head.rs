@@ -1,7 +1,6 @@
 //! The head: collects each sample from the workers' heartbeats, and streams it to disk.
 
 use std::cell::{Cell, RefCell};
-use std::path::Path;
 
 use foldhash::HashSet;
 
@@ -14,7 +13,7 @@ use crate::graph::vertex::Vertex;
 use crate::io::output::Output;
 use crate::io::output::field::Kind;
 use crate::io::output::subject::{Slabs, Subject, Visit};
-use crate::scale::{ScaleOptions, append_map, create_map};
+use crate::scale::{Destination, ScaleOptions, append_map, create_map};
 use crate::util::even_share;
 use crate::util::memory::TryGrow;
 use crate::util::rows::Rows;
@@ -23,7 +22,6 @@ pub struct Plan<'a> {
     vertices: usize,
     samples: usize,
     options: &'a ScaleOptions,
-    path: &'a Path,
     names: Option<&'a Rows<u8>>,
 }
 
@@ -33,18 +31,18 @@ impl<'a> Plan<'a> {
         vertices: usize,
         factor: f64,
         options: &'a ScaleOptions,
-        path: &'a Path,
         names: Option<&'a Rows<u8>>,
     ) -> Self {
         let samples = if factor <= 0.5 { 1 } else { (4.0 * factor).round() as usize };
-        Self { vertices, samples: samples.min(vertices).max(1), options, path, names }
+        Self { vertices, samples: samples.min(vertices).max(1), options, names }
     }
 
-    /// Makes and writes the graph, and returns its numbers of vertices and edges.
+    /// Makes and delivers the graph, and returns its numbers of vertices and edges.
     pub fn run(
         &self,
         reporter: &Context,
         link: &dyn HeadLink,
+        to: &mut Destination,
         stitching: &mut f64,
     ) -> Result<[usize; 2]> {
         // The workers take no part in writing.
@@ -58,6 +56,7 @@ impl<'a> Plan<'a> {
             link,
             stitches: Vec::new(),
             map: RefCell::new(map),
+            originals: matches!(to, Destination::Memory(_)).then(RefCell::default),
             mapped: Cell::new(0),
         };
         let subject = if self.samples == 1 {
@@ -68,9 +67,13 @@ impl<'a> Plan<'a> {
                 timed(stitching, || stitch::between(self.vertices, self.samples, self.options))?;
             Subject::streamed(&head)
         };
-        let staged = subject.stage(self.path)?;
+        let staged = to.take(&subject)?;
         let edges = subject.edge_count()? as usize;
         Output::finish_all(staged.into_iter().chain(head.map.take()).collect())?;
+        if let (Destination::Memory(draft), Some(originals)) = (to, &head.originals) {
+            draft.add_originals(0, &originals.take())?;
+            draft.keeps_ids = self.samples == 1;
+        }
         link.shut_down()?;
         Ok([self.vertices, edges])
     }
@@ -84,6 +87,8 @@ struct Head<'a> {
     /// Both arcs of each edge between samples, ascending.
     stitches: Vec<[Vertex; 2]>,
     map: RefCell<Option<Output<'a>>>,
+    /// The original of each new vertex so far, for a graph that stays in memory.
+    originals: Option<RefCell<Vec<u64>>>,
     /// How many samples are in the map. A format with a header burns each more than once.
     mapped: Cell<usize>,
 }
@@ -110,6 +115,9 @@ impl Head<'_> {
             }
         }
         let graph = Graph::from_edges(self.context, &edges, false)?;
+        if let Some(originals) = &self.originals {
+            originals.borrow_mut().try_append(&graph.local_ids()?)?;
+        }
         let graph =
             self.plan.names.iter().try_fold(graph, |graph, names| graph.named_from(names))?;
         if let Some(map) = self.map.borrow_mut().as_mut().filter(|_| self.mapped.get() == sample) {

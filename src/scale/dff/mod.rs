@@ -15,7 +15,7 @@ mod worker;
 use std::path::Path;
 use std::time::Instant;
 
-use super::{ScaleMethod, ScaleOptions, Scaled, vertex_goal};
+use super::{Destination, ScaleMethod, ScaleOptions, Scaled, note_unwritten, vertex_goal};
 use crate::context::Context;
 use crate::error::{Error, Result, ensure};
 use crate::graph::Graph;
@@ -74,27 +74,60 @@ fn timed<T>(seconds: &mut f64, work: impl FnOnce() -> T) -> T {
 
 /// The head's loop, for rank 0, while every other rank calls [`dff_worker`] with the same options.
 /// It writes the graph. On a lone rank it runs the worker too.
+///
+/// ```
+/// use purlin::{Context, Graph, ScaleOptions};
+///
+/// let context = Context::from_launcher(1)?;
+/// let graph = Graph::from_edges(&context, &[[1, 2], [2, 3], [1, 3], [3, 4]], false)?;
+/// let path = std::env::temp_dir().join(format!("burned-{}.el", std::process::id()));
+/// let written = match context.rank() {
+///     0 => purlin::dff_head(&graph, 0.5, &ScaleOptions::default(), &path)?,
+///     _ => purlin::dff_worker(&graph, &ScaleOptions::default())?,
+/// };
+/// assert_eq!(written.vertices, 2);
+/// # std::fs::remove_file(path).unwrap();
+/// # Ok::<(), purlin::Error>(())
+/// ```
+///
+/// # Errors
+/// [`Argument`](crate::ErrorKind::Argument) on another rank than 0, and as for [`scale`](crate::scale()).
 pub fn dff_head(
     graph: &Graph,
     factor: f64,
     options: &ScaleOptions,
     path: impl AsRef<Path>,
 ) -> Result<Scaled> {
-    let (context, path) = (graph.context(), path.as_ref());
+    note_unwritten(graph);
+    lead(graph, factor, options, Destination::File(path.as_ref()))
+}
+
+pub(super) fn lead(
+    graph: &Graph,
+    factor: f64,
+    options: &ScaleOptions,
+    mut to: Destination,
+) -> Result<Scaled> {
+    let context = graph.context();
     context.together(|| {
         ensure!(context.rank() == 0, Argument, "only rank 0 is the head");
-        let vertices = vertex_goal(graph, factor, options, path)?;
+        let vertices = vertex_goal(graph, factor, options, &to)?;
         let (placed, mut seconds) = load(graph, options)?;
-        let plan = head::Plan::new(vertices, factor, options, path, placed.names.as_ref());
+        let plan = head::Plan::new(vertices, factor, options, placed.names.as_ref());
         let made = if context.ranks() > 1 {
-            plan.run(context, &Ranks::new(&placed.graph, options.fire), &mut seconds.stitching)?
+            plan.run(
+                context,
+                &Ranks::new(&placed.graph, options.fire),
+                &mut to,
+                &mut seconds.stitching,
+            )?
         } else {
             let (mut worker, (head_end, worker_end)) =
                 (Worker::new(&placed, options)?, Channels::pair());
             let (made, worked) = std::thread::scope(|scope| {
                 let working = scope.spawn(move || worker.run(&worker_end));
                 // The head's end closes with this call, which stops the worker whatever has happened.
-                let made = plan.run(context, &{ head_end }, &mut seconds.stitching);
+                let made = plan.run(context, &{ head_end }, &mut to, &mut seconds.stitching);
                 (made, working.join().unwrap_or_else(|panic| Err(Error::from_panic(&*panic))))
             });
             seconds =
@@ -106,7 +139,16 @@ pub fn dff_head(
 }
 
 /// A worker's loop, for every rank but 0, which calls [`dff_head`]. It returns what the head does.
+/// The example there shows both.
+///
+/// # Errors
+/// [`Argument`](crate::ErrorKind::Argument) on rank 0, and whatever the head fails with.
 pub fn dff_worker(graph: &Graph, options: &ScaleOptions) -> Result<Scaled> {
+    note_unwritten(graph);
+    serve(graph, options)
+}
+
+pub(super) fn serve(graph: &Graph, options: &ScaleOptions) -> Result<Scaled> {
     let context = graph.context();
     context.together(|| {
         ensure!(context.rank() > 0, Argument, "rank 0 is the head, not a worker");

@@ -28,11 +28,7 @@ impl Sample {
         let chosen =
             team.filter_map(rows.count(), |local| burned.chosen[local].then_some(local))?;
         let ranges = Ranges::from_count(context.comm(), chosen.len())?;
-        let mut numbers = team.tabulate(halo.known(), |_| Vertex::NONE)?;
-        for (local, number) in chosen.iter().zip(ranges.own_vertices()) {
-            numbers[halo.own().start + local] = number;
-        }
-        halo.pull(context, &mut numbers)?;
+        let numbers = halo.renumber(context, &chosen, &ranges)?;
 
         let number = renumbering(&halo, &numbers);
         let mut inside =
@@ -56,6 +52,18 @@ impl Sample {
         let vertices = Rc::new(Vertices::new(context, ranges, ids));
         let graph = Graph::from_rows(vertices, inside, false, Origin::default())?;
         Ok((Self { graph, halo, numbers }, sources))
+    }
+
+    /// The own vertices of the original that are in the sample.
+    pub fn locals(&self) -> Result<Vec<usize>> {
+        let numbers = &self.numbers[self.halo.own()];
+        let team = self.graph.context().team();
+        team.filter_map(numbers.len(), |local| numbers[local].existing().map(|_| local))
+    }
+
+    /// The ids that the sample's own vertices have in the `original`.
+    pub fn original_ids(&self, original: &Graph) -> Result<Vec<u64>> {
+        memory::collect(self.locals()?.into_iter().map(|local| original.vertices().own_id(local)))
     }
 
     /// Gives the number in the sample of an own vertex of the original, or of a neighbour of one.

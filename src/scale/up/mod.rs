@@ -11,6 +11,7 @@ mod wiring;
 
 use super::append_map;
 use super::down::{Sample, shrink};
+use super::draft::Draft;
 use crate::context::Context;
 use crate::error::Result;
 use crate::graph::Graph;
@@ -66,6 +67,17 @@ impl<'a> Lift<'a> {
         self.sample
             .iter()
             .try_for_each(|sample| append_map(output, &sample.graph, Some(self.whole * all)))
+    }
+
+    /// Collective. Records the original of each new vertex.
+    pub fn add_originals(&self, draft: &mut Draft) -> Result<()> {
+        let (ranges, ids) = (self.base.ranges(), self.base.local_ids()?);
+        let first =
+            |copy: usize, part: &Graph| copy * ranges.vertices() + part.ranges().own().start;
+        (0..self.whole).try_for_each(|copy| draft.add_originals(first(copy, self.base), &ids))?;
+        self.sample.iter().try_for_each(|sample| {
+            draft.add_originals(first(self.whole, &sample.graph), &sample.original_ids(self.base)?)
+        })
     }
 
     /// Rewrites `rows` as those of copy number `copy`. Row r is that of the base's `local_of(r)`.
@@ -147,9 +159,7 @@ impl Slabs for Lift<'_> {
         }
         drop(rows);
         let Some(sample) = &self.sample else { return Ok(()) };
-        let (graph, number) = (&sample.graph, sample.renumbering());
-        let locals = team
-            .filter_map(own.len(), |local| number(Vertex::new(own.start + local)).map(|_| local))?;
+        let (graph, locals) = (&sample.graph, sample.locals()?);
         let mut rows = shaped_like(graph.rows())?;
         self.wire(self.whole, &mut rows, |row| locals[row]);
         visit(self.whole * all + graph.ranges().own().start, &rows)

@@ -1,0 +1,74 @@
+//! Gives a new graph the labels and weights of a source, given the *original* of each own vertex.
+//! Every function here is collective.
+
+use std::rc::Rc;
+
+use bytemuck::{Pod, Zeroable};
+
+use crate::comm::Reduction;
+use crate::error::Result;
+use crate::exchange::ghosts;
+use crate::exchange::router::ask_each;
+use crate::graph::Graph;
+use crate::graph::labels::Labels;
+use crate::graph::vertex::{Local, Vertex};
+use crate::graph::weights::Weights;
+use crate::util::random::{edge_word, scaled_below};
+use crate::util::{bits, memory, offsets_of};
+
+/// `graph` with the labels and the vertex weights of its originals.
+pub fn vertex_values(graph: Graph, source: &Graph, originals: &[Vertex]) -> Result<Graph> {
+    let fetch = |own: &[u32]| ghosts::fetch(source.context(), source.ranges(), own, originals);
+    let labels = source.labels().map(|old| used_labels(source, &old.names, fetch(&old.own)?));
+    let graph = graph.relabelled(labels.transpose()?.map(Rc::new));
+    Ok(graph.with_own_vertex_weights(source.vertex_weights().map(fetch).transpose()?))
+}
+
+/// The labels without the `names` that no vertex has any more.
+fn used_labels(source: &Graph, names: &[String], mut own: Vec<u32>) -> Result<Labels> {
+    let mut used = bits::cleared(names.len())?;
+    own.iter().for_each(|&label| bits::set(&mut used, label as usize));
+    source.context().comm().reduce(&mut used, Reduction::Or)?;
+    let used = bits::RankedSet::new(used)?;
+    own.iter_mut().for_each(|label| *label = used.rank(*label as usize) as u32);
+    Ok(Labels { names: used.members().map(|label| names[label].clone()).collect(), own })
+}
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(transparent)]
+struct ArcIndex(usize);
+
+/// The undirected `graph` with a weight on each edge: that of the edge between its ends' originals,
+/// or if there is none, of a seeded random edge. It is 1 if the source has no edge at all.
+pub fn edge_weights(
+    graph: Graph,
+    source: &Graph,
+    originals: &[Vertex],
+    seed: u64,
+) -> Result<Graph> {
+    let Some(old) = source.weights() else { return Ok(graph) };
+    let (context, rows, halo) = (graph.context(), graph.rows(), &*graph.halo()?);
+    let known = halo.spread(context, |local| originals[local])?;
+    let pairs = rows.entries(0..rows.count());
+    let pairs = pairs.map(|(local, arc)| (originals[local], known[halo.index(rows.items[arc])]));
+    let mut weights = ask_each(context, source.ranges(), pairs, |tail, head: Vertex| {
+        let at = source.rows().row(tail.index()).binary_search(&head);
+        at.map_or(f64::NAN, |at| old.get(source.rows().offsets[tail.index()] + at))
+    })?;
+
+    let firsts = offsets_of(context.comm().all_gather(source.local_arc_count())?);
+    let is_new = |&(_, arc): &(usize, usize)| weights[arc].is_nan();
+    let new = memory::collect(rows.entries(0..rows.count()).filter(is_new))?;
+    let draw = |&(local, arc): &(usize, usize)| {
+        let word = edge_word(seed, graph.ranges().vertex(Local::new(local)), rows.items[arc]);
+        let drawn = scaled_below(word, source.arc_count() as u64) as usize;
+        let owner = firsts.partition_point(|&first| first <= drawn) - 1;
+        (Vertex::new(source.ranges().range(owner).start), ArcIndex(drawn - firsts[owner]))
+    };
+    let draws = new.iter().filter(|_| source.arc_count() > 0).map(draw);
+    let drawn = ask_each(context, source.ranges(), draws, |_, ArcIndex(arc)| old.get(arc))?;
+    for (at, &(_, arc)) in new.iter().enumerate() {
+        weights[arc] = drawn.get(at).copied().unwrap_or(1.0);
+    }
+    Ok(graph.with_weights(Weights::new(context, weights.len(), |arc| weights[arc])?))
+}

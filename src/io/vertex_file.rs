@@ -1,0 +1,96 @@
+//! A list of vertices: an id or a name on each line, or a table with a header that names their column.
+
+use std::path::Path;
+
+use super::formats::name_rows::Oddities;
+use super::label_file::VERTEX_HEADINGS;
+use super::source::{Fault, Input};
+use super::table::{column_names, header};
+use super::text::dialect::{self, Dialect};
+use super::text::fields;
+use super::text::lines::{self, Line, Start};
+use crate::error::Result;
+use crate::graph::Graph;
+use crate::graph::vertex::Vertex;
+use crate::util::rows::Rows;
+
+const DIALECTS: [Dialect; 4] =
+    [Dialect::COMMA, Dialect::TAB, Dialect::of_byte(b';'), Dialect::SPACE];
+
+/// Where the vertices start, and their column if the rows have several.
+type Layout = (Start, Option<(Dialect, usize)>);
+
+/// Collective. The vertices that this rank's part of the file lists.
+pub fn read(graph: &Graph, path: &Path) -> Result<Vec<Vertex>> {
+    let (context, has_names) = (graph.context(), graph.has_names());
+    context.take_inputs();
+    let mut input = Input::open_file(context, path)?;
+    let (start, column) = layout(graph, &input)?;
+    let parse = |(keys, oddities): &mut (Rows<u8>, Oddities), chunk: &[u8]| {
+        for (at, line) in lines::chunk_lines(chunk).filter(|(_, line)| !dialect::is_empty_row(line))
+        {
+            let fault = |cause| Fault::At(at, cause);
+            if has_names && lines::is_tight_comment(line) {
+                let shown = fields::quote(line.trim_ascii());
+                return Err(fault(format!("{shown} could be a comment or a name; quote the name")));
+            } else if lines::is_comment(line) {
+                continue;
+            }
+            let cell = cell_of(line, column).map_err(fault)?;
+            match has_names {
+                true => keys.push(&oddities.name(cell).map_err(fault)?)?,
+                false => keys.push(&id_of(cell).map_err(fault)?.to_be_bytes())?,
+            }
+        }
+        Ok(())
+    };
+    let states = input.scan_rows(start, column.map(|(dialect, _)| dialect), parse)?.states;
+    Oddities::note(&input, states.iter().map(|state| &state.1))?;
+    graph.vertices().sources.borrow_mut().extend(context.take_inputs());
+    let keys = Rows::collect(states.iter().flat_map(|state| state.0.iter()))?;
+    context.together(|| graph.vertices().resolve(&keys)).map_err(super::about(path))
+}
+
+/// Collective.
+fn layout(graph: &Graph, input: &Input) -> Result<Layout> {
+    let plain = (input.first_line(), None);
+    let Some(first) = input.head_lines().find(Line::has_content) else { return Ok(plain) };
+    let only = String::from_utf8_lossy(dialect::bare(dialect::unpadded(first.text)));
+    if graph.has_names() && graph.find_name(&only)?.is_some() {
+        return Ok(plain);
+    }
+    let heads = |dialect: Dialect| {
+        let names = header::names_in(&dialect, first.text);
+        let [column, _] = column_names::called(&names, [VERTEX_HEADINGS; 2])?;
+        Some((
+            first.after(),
+            (dialect.filled_cells(first.text) > 1 || column > 0).then_some((dialect, column)),
+        ))
+    };
+    let is_word = !graph.has_names() && !only.starts_with(|sign: char| !sign.is_alphabetic());
+    Ok(DIALECTS.into_iter().find_map(heads).unwrap_or_else(|| {
+        if is_word {
+            input.note(format!("{} is taken for a header", fields::quote(first.text)));
+        }
+        if is_word { (first.after(), None) } else { plain }
+    }))
+}
+
+fn cell_of(line: &[u8], column: Option<(Dialect, usize)>) -> Result<&[u8], String> {
+    let Some((dialect, column)) = column else { return Ok(dialect::unpadded(line)) };
+    let missing =
+        || format!("{} has no vertex in column {}", fields::quote(line.trim_ascii()), column + 1);
+    dialect.split(line).nth(column).filter(|cell| !cell.is_empty()).ok_or_else(missing)
+}
+
+fn id_of(cell: &[u8]) -> Result<u64, String> {
+    fields::id(dialect::bare(cell)).map_err(|cause| {
+        match DIALECTS.iter().any(|dialect| dialect.filled_cells(cell) > 1) {
+            true => format!(
+                "expected one vertex, found {}; a table needs a header with a column named vertex",
+                fields::quote(cell)
+            ),
+            false => format!("the vertex id {cause}"),
+        }
+    })
+}

@@ -1,0 +1,73 @@
+//! A scaled graph that is kept in memory, and not written.
+
+use crate::derived::inherit;
+use crate::error::Result;
+use crate::exchange::router::Outbox;
+use crate::graph::build::Pairs;
+use crate::graph::ids::Ids;
+use crate::graph::numbering::Numbered;
+use crate::graph::vertex::Vertex;
+use crate::graph::{Graph, Pairing};
+use crate::io::output::subject::Subject;
+use crate::table::{Column, Table, Values};
+use crate::util::memory::{self, TryGrow};
+
+/// What this rank has made of it.
+#[derive(Default)]
+pub struct Draft {
+    edges: Pairs,
+    /// Some new vertices, and the id of each one's original.
+    copies: Vec<Vertex>,
+    originals: Vec<u64>,
+    /// Whether no vertex has been copied twice, so that each takes its original's id.
+    pub keeps_ids: bool,
+}
+
+impl Draft {
+    /// Collective over the subject's context.
+    pub fn add_edges(&mut self, subject: &Subject) -> Result<()> {
+        subject.for_each(&mut |first, rows| {
+            let arcs = rows
+                .entries(0..rows.count())
+                .map(|(row, at)| [Vertex::new(first + row), rows.items[at]]);
+            self.edges.try_push(memory::collect(arcs.filter(|[tail, head]| tail < head))?)
+        })
+    }
+
+    /// Records the originals of the new vertices from `first` on.
+    pub fn add_originals(&mut self, first: usize, ids: &[u64]) -> Result<()> {
+        self.copies.try_extend((first..first + ids.len()).map(Vertex::new))?;
+        self.originals.try_append(ids)
+    }
+
+    /// Collective. The graph of all ranks' drafts, and its table of originals in `source`.
+    pub fn finish(self, source: &Graph, seed: u64) -> Result<(Graph, Table)> {
+        let (context, comm) = (source.context(), source.context().comm());
+        let (count, keeps_ids) = (comm.sum(self.copies.len())?, comm.any(self.keeps_ids)?);
+        let numbered = Numbered::consecutive(context, self.edges, count, 0);
+        let bare = Graph::assemble(
+            context,
+            numbered,
+            Pairing::Edges,
+            source.heritage().unweighted(),
+            None,
+        )?;
+        let (ranges, mut outbox) = (bare.ranges(), Outbox::new(bare.ranges()));
+        self.copies
+            .into_iter()
+            .zip(self.originals)
+            .try_for_each(|(copy, id)| outbox.send(copy, id))?;
+        let mut ids = memory::zeroed(bare.local_vertex_count())?;
+        outbox.deliver(context)?.into_iter().for_each(|got| ids[got.to.index()] = got.message);
+        let originals = source.vertices().resolve_ids(&ids)?;
+        let own_ids = match keeps_ids {
+            true => Ids::of_originals(source.vertices(), ranges, &originals)?,
+            false => Ids::Consecutive { first: 0 },
+        };
+        let graph = bare.with_vertices(source.vertices().descendant(ranges.clone(), own_ids));
+        let graph = inherit::edge_weights(graph, source, &originals, seed)?;
+        let graph = inherit::vertex_values(graph, source, &originals)?;
+        let table = Table::per_vertex(&graph, vec![(Column::Original, Values::Large(ids))])?;
+        Ok((graph, table))
+    }
+}
