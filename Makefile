@@ -5,7 +5,7 @@
 # make test-mpich  builds with MPICH in a folder of its own, and tests the drivers and C programs
 # make fuzz        runs cargo-fuzz on each parser, or on PARSERS, for SECONDS (120)
 # make lint        checks formatting and lints, as CI does
-# make header      regenerates include/purlin.h, and adds to the record of the ABI
+# make header      regenerates include/purlin.h and its Python and Fortran forms, and adds to the record of the ABI
 # make microbench  runs the criterion benches
 # make bench       times Purlin beside other programs, and measures scale-out; see docs/performance.md
 
@@ -66,13 +66,16 @@ lint:
 	$(CARGO) clippy --locked --workspace --all-targets --features internals -- -D warnings
 	$(CARGO) clippy --locked -- -D warnings
 	$(CARGO) clippy --locked --lib -- -D warnings --cfg wide_vertices
-	shellcheck .ci/run scripts/* tests/*.sh tests/support/*.sh
-	target/lint/bin/ruff check benches
-	target/lint/bin/ruff format --check benches
-	target/lint/bin/mypy --strict benches
+	shellcheck .ci/run scripts/fuzz scripts/install scripts/instrument scripts/seed-target scripts/setup \
+	    tests/*.sh tests/support/*.sh
+	target/python/bin/ruff check benches python scripts
+	target/python/bin/ruff format --check benches python scripts
+	target/python/bin/mypy --strict benches python/purlin python/hatch_build.py scripts/generate_bindings.py
+	python3 scripts/generate_bindings.py --check
 
 header: setup
 	PURLIN_WRITE_HEADER=1 $(CARGO) test --features internals --test programs the_header_is
+	python3 scripts/generate_bindings.py
 
 microbench: setup
 	$(CARGO) bench --features internals --bench micro

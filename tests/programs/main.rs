@@ -6,6 +6,7 @@ mod c_programs;
 mod commands;
 mod faults;
 mod folder;
+mod fortran;
 mod installed;
 #[path = "../support/launch.rs"]
 mod launch;
@@ -15,6 +16,7 @@ mod manual;
 mod many_ranks;
 mod network;
 mod notes;
+mod python;
 mod skip;
 mod storage;
 mod subgraphs;

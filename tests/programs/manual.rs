@@ -1,13 +1,15 @@
 //! The examples in the README and in docs/.
 //!
 //! A page's `sh` blocks run in order in an empty folder, against an installed copy. Its `c` block is
-//! saved as example.c first. `bash` blocks build or test the project itself, and are not run here.
+//! saved as example.c first, and its `fortran` and `python` blocks likewise. `bash` blocks build or test
+//! the project itself, and are not run here. The README's `rust` block is a doctest.
 
 use std::os::unix::fs::PermissionsExt;
 
 use crate::folder::Folder;
 use crate::installed::{PREFIX, source};
 use crate::launch::{self, succeed};
+use crate::python;
 
 fn blocks<'a>(page: &'a str, language: &'a str) -> impl Iterator<Item = &'a str> {
     let fenced = page.split("```").skip(1).step_by(2);
@@ -19,11 +21,17 @@ fn the_examples_on_every_page_run() {
     if !launch::is_open_mpi() {
         return crate::skip::impossible("the examples use Open MPI's options");
     }
+    let Some(python) = python::programs() else { return };
     let pages = source("docs").read_dir().unwrap().map(|entry| entry.unwrap().path());
     let mut run = 0;
     for page in pages.chain([source("README.md")]) {
         let text = std::fs::read_to_string(page).unwrap();
-        let folder = Folder::with(&[("example.c", &blocks(&text, "c").collect::<String>())]);
+        let folder = Folder::with(&[]);
+        for (language, file) in
+            [("c", "example.c"), ("fortran", "example.f90"), ("python", "example.py")]
+        {
+            folder.write(file, blocks(&text, language).collect::<String>());
+        }
         // Slurm's launcher is stood in for by two local ranks.
         folder.write(
             "srun",
@@ -35,7 +43,9 @@ fn the_examples_on_every_page_run() {
         shell
             .args(["-euo", "pipefail", "-c", &blocks(&text, "sh").collect::<String>()])
             .current_dir(folder.path(""));
-        shell.env("PATH", format!("{}/bin:.:{}", PREFIX.display(), std::env::var("PATH").unwrap()));
+        let (prefix, path) = (PREFIX.display(), std::env::var("PATH").unwrap());
+        shell.env("PATH", format!("{prefix}/bin:{}:.:{path}", python.display()));
+        shell.env("PYTHONPATH", &*python::PACKAGES);
         shell
             .env("PKG_CONFIG_PATH", PREFIX.join("lib/pkgconfig"))
             .env("LD_LIBRARY_PATH", PREFIX.join("lib"));

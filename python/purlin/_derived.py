@@ -1,0 +1,93 @@
+"""Graphs that are made from another."""
+
+import os
+from collections.abc import Iterable
+from typing import Any, Literal, Self, TypedDict, Unpack
+
+from purlin._context import Handle, collective
+from purlin._library import constant, options
+from purlin._results import ForestFire, Originals, Scaled
+from purlin._stored import Path, StoredGraph, Vertex
+
+
+class ScaleOptions(TypedDict, total=False):
+    """The options of `purlin scale`, which docs/scaling.md explains."""
+
+    method: Literal["preserve", "dff"]
+    seed: int
+    edge_factor: float
+    map_path: Path
+    fire: Literal["wild", "halted"]
+    stitch: Literal["ring", "random", "none"]
+    round_steps: int
+    connectivity: float
+    burn_rate: float
+    partition_path: Path
+
+
+def _scale_options(given: ScaleOptions) -> Any:
+    if unknown := given.keys() - ScaleOptions.__annotations__.keys():
+        raise TypeError(f"there is no option {min(unknown)!r}")
+    fields: dict[str, Any] = dict(given)
+    for name, prefix in [("method", "SCALE"), ("fire", "FIRE"), ("stitch", "STITCH")]:
+        if name in fields:
+            fields[name] = constant(prefix, fields[name])
+    return options("purlin_scale_options_init", **fields)
+
+
+class Derived(StoredGraph):
+    @collective
+    def induced_subgraph(self, vertices: Iterable[Vertex] | Path) -> Self:
+        """The vertices that any rank lists, or that a file does, and all edges between them.
+
+        Like the subgraphs below, it keeps the ids or names, labels, weights and directions.
+        """
+        if isinstance(vertices, str | os.PathLike):
+            return self._derive("purlin_graph_read_subgraph", vertices)
+        ids = self._ids(vertices)
+        return self._derive("purlin_graph_induced_subgraph", ids, len(ids))
+
+    @collective
+    def largest_component(self) -> Self:
+        """The connected component with the most vertices, ignoring directions."""
+        return self._derive("purlin_graph_largest_component")
+
+    @collective
+    def core_subgraph(self, k: int) -> Self:
+        """The k-core, ignoring directions."""
+        return self._derive("purlin_graph_core_subgraph", k)
+
+    @collective
+    def truss_subgraph(self, k: int) -> Self:
+        """The edges of the k-truss and their ends, ignoring directions."""
+        return self._derive("purlin_graph_truss_subgraph", k)
+
+    @collective
+    def undirected(self) -> Self:
+        """The graph without its directions. Each rank keeps its vertices."""
+        return self._derive("purlin_graph_undirected")
+
+    @collective
+    def transposed(self) -> Self:
+        """The graph with every arc turned around. Each rank keeps its vertices."""
+        return self._derive("purlin_graph_transposed")
+
+    @collective
+    def scaled(self, factor: float, **given: Unpack[ScaleOptions]) -> tuple[Self, Originals]:
+        """An undirected graph with `factor` times the vertices, and the original of each.
+
+        Vertices and edges have the labels and weights of their originals.
+        """
+        made = Handle("purlin_graph_free", self.context._gate)
+        arguments = self._handle, factor, _scale_options(given), made._as_parameter_
+        rows = self._make("purlin_result_free", "purlin_graph_scaled", *arguments)
+        graph = type(self)(self.context, made)
+        originals = Originals(graph, rows)
+        originals._source = self
+        return graph, originals
+
+    @collective
+    def scale(self, factor: float, path: Path, **given: Unpack[ScaleOptions]) -> Scaled:
+        """Writes that graph without labels or weights, and never holds it whole."""
+        kind = ForestFire if given.get("method") == "dff" else Scaled
+        return kind._of(self, "purlin_scale", self._handle, factor, _scale_options(given), path)

@@ -1,0 +1,158 @@
+"""The kernels that give a row for each vertex or edge."""
+
+from collections.abc import Iterable
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from purlin import _arrays, _results
+from purlin._blocks import Update, truss_options
+from purlin._context import collective
+from purlin._errors import ArgumentError
+from purlin._library import ask, constant, options
+from purlin._stored import StoredGraph, Vertex
+
+
+class Kernels(StoredGraph):
+    @collective
+    def info(self) -> _results.Info:
+        """The largest degree, the isolated vertices, and what was dropped from the input."""
+        return _results.Info._of(self, "purlin_graph_info", self._handle)
+
+    @collective
+    def properties(self) -> _results.Properties:
+        """Density, clustering, components and distances, ignoring directions."""
+        return _results.Properties._of(self, "purlin_properties", self._handle)
+
+    @collective
+    def bfs(
+        self,
+        source: Vertex,
+        *,
+        parents: bool = False,
+        strategy: Literal["auto", "top-down", "bottom-up"] = "auto",
+    ) -> _results.Bfs:
+        """Searches breadth-first along out-edges."""
+        chosen = constant("BFS", strategy)
+        given = options("purlin_bfs_options_init", parents=bool(parents), strategy=chosen)
+        found = _results.Bfs._of(self, "purlin_bfs", self._handle, self._ids([source])[0], given)
+        return found._with("parent") if parents else found
+
+    @collective
+    def sssp(self, source: Vertex, *, parents: bool = False) -> _results.Sssp:
+        """Finds the shortest paths along out-edges, whose weights must not be negative."""
+        given = options("purlin_sssp_options_init", parents=bool(parents))
+        found = _results.Sssp._of(self, "purlin_sssp", self._handle, self._ids([source])[0], given)
+        return found._with("parent") if parents else found
+
+    @collective
+    def betweenness(self, sources: Iterable[Vertex] | None = None) -> _results.Betweenness:
+        """Sums the dependencies of the `sources`, by default all vertices. Paths count hops.
+
+        The sums of an undirected graph are halved, and not otherwise scaled.
+        """
+        ids = self._ids([] if sources is None else sources)
+        listed = None if sources is None else ids
+        return _results.Betweenness._of(self, "purlin_betweenness", self._handle, listed, len(ids))
+
+    @collective
+    def pagerank(
+        self,
+        *,
+        damping: float = 0.85,
+        tolerance: float = 1e-7,
+        iterations: int | None = None,
+        personalize: Iterable[Vertex] | None = None,
+    ) -> _results.PageRank:
+        """Follows out-edges, by their weights if they have any.
+
+        It stops when a step changes the scores by less than `tolerance` in all, or else takes exactly
+        `iterations` steps. With `personalize`, the walk starts on and jumps to those vertices alone.
+        """
+        if iterations == 0:
+            raise ArgumentError("iterations must be at least 1, or None")
+        if hasattr(personalize, "items"):
+            raise TypeError("personalize takes a list of vertices, which count equally")
+        ids = self._ids([] if personalize is None else personalize)
+        given = options(
+            "purlin_pagerank_options_init",
+            damping=damping,
+            tolerance=tolerance,
+            iterations=iterations,
+            personalize=None if personalize is None else ids,
+            personalize_count=len(ids),
+        )
+        return _results.PageRank._of(self, "purlin_pagerank", self._handle, given)
+
+    @collective
+    def components(self) -> _results.Components:
+        """The connected components, ignoring directions."""
+        return _results.Components._of(self, "purlin_components", self._handle)
+
+    @collective
+    def cores(self) -> _results.Cores:
+        """The core number of each vertex, ignoring directions."""
+        return _results.Cores._of(self, "purlin_cores", self._handle)
+
+    @collective
+    def cdlp(self, iterations: int) -> _results.Communities:
+        """Takes so many steps of label propagation, as LDBC Graphalytics defines it."""
+        return _results.Communities._of(self, "purlin_cdlp", self._handle, iterations)
+
+    @collective
+    def lcc(self) -> _results.Clustering:
+        """The local clustering coefficients, which follow directions as in LDBC Graphalytics."""
+        return _results.Clustering._of(self, "purlin_lcc", self._handle)
+
+    @collective
+    def count_triangles(self) -> int:
+        """The number of triangles, ignoring directions."""
+        return int(ask("purlin_count_triangles", self._handle))
+
+    @collective
+    def vertex_triangles(self) -> _results.VertexTriangles:
+        """The triangles on each vertex, ignoring directions."""
+        return _results.VertexTriangles._of(self, "purlin_vertex_triangles", self._handle)
+
+    @collective
+    def k_truss(self, k: int, *, update: Update = "lock-free") -> _results.Groups:
+        """The connected groups of the k-truss, in which each edge lies in k - 2 triangles."""
+        return _results.Groups._of(self, "purlin_k_truss", self._handle, k, truss_options(update))
+
+    @collective
+    def decompose_truss(self, *, update: Update = "lock-free") -> _results.Decomposition:
+        """The largest k for which each edge lies in the k-truss, ignoring directions."""
+        given = self._handle, truss_options(update)
+        return _results.Decomposition._of(self, "purlin_decompose_truss", *given)
+
+    @collective
+    def influencers(
+        self, k: int, min_groups: int, *, update: Update = "lock-free"
+    ) -> _results.Influencers:
+        """The vertices with neighbours in at least `min_groups` groups of the k-truss."""
+        given = self._handle, k, min_groups, truss_options(update)
+        return _results.Influencers._of(self, "purlin_influencers", *given)
+
+    @collective
+    def partition(self, parts: int, *, seed: int = 1) -> _results.Partition:
+        """Splits the vertices into parts within 3% of the mean size, heeding any weights."""
+        return _results.Partition._of(self, "purlin_partition", self._handle, parts, seed)
+
+    @collective
+    def result_of(self, values: ArrayLike) -> _results.Result:
+        """The result of a kernel of your own, from a number for each of `local_vertices`.
+
+        They stay whole if they are so on all ranks, and none is negative.
+        """
+        array = _arrays.flat("values", values)
+        is_whole = array.dtype.kind in "iub" and array.min(initial=0) >= 0
+        is_real = bool(self.context.reduce(int(array.size > 0 and not is_whole), "max"))
+        if is_real:
+            name, own = "purlin_result_from_real_values", _arrays.reals("values", array, len(array))
+            result = _results.Result._of(self, name, self._handle, own, len(own))
+        else:
+            name, whole = "purlin_result_from_values", _arrays.dense(array, np.uint64)
+            result = _results.Result._of(self, name, self._handle, whole, len(whole))
+        result._has_real_values = is_real
+        return result

@@ -1,0 +1,206 @@
+"""A graph as it is stored: its size, its vertices, and each rank's rows."""
+
+import ctypes as c
+import os
+from collections.abc import Hashable, Iterable, Mapping
+from typing import Any, NamedTuple, Self, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from purlin import _arrays
+from purlin._arrays import Array
+from purlin._context import Context, Handle, Resident, collective
+from purlin._errors import ArgumentError
+from purlin._library import ask, call, function
+
+Path: TypeAlias = str | os.PathLike[str]
+Vertex: TypeAlias = Hashable
+"""An id. In a graph of names it is a name, or anything whose `str` is one."""
+
+
+class Csr(NamedTuple):
+    """A rank's rows as ParMETIS takes them. A vertex is its place among all vertices, from 0."""
+
+    vtxdist: NDArray[np.int64]
+    xadj: NDArray[np.int64]
+    adjncy: NDArray[np.int64]
+
+
+class TableInfo(NamedTuple):
+    """How a table was understood. The columns count from 1, and Parquet has no delimiter."""
+
+    source: int
+    target: int
+    delimiter: str
+    header: list[str]
+
+
+def copied(count: int, name: str, *arguments: Any, dtype: Any = np.uint64) -> Array:
+    """What a C function copies into the array that it takes last, with its capacity."""
+    values = np.empty(count, dtype)
+    call(name, *arguments, values, count)
+    return values
+
+
+def words_in(names: Handle, count: int) -> Array:
+    get, word, words = function("purlin_names_get"), c.c_char_p(), np.empty(count, object)
+    for at in range(count):
+        get(names, at, word)
+        words[at] = (word.value or b"").decode()
+    return words
+
+
+class StoredGraph(Resident):
+    vertex_count: int
+    """The vertices on all ranks."""
+    edge_count: int
+    """The edges on all ranks; in a directed graph, the arcs."""
+    local_vertex_count: int
+    """The vertices that this rank owns: one run of all, in ascending order."""
+    local_arc_count: int
+    """The total length of their rows. An undirected edge is in two rows."""
+    is_directed: bool
+    has_names: bool
+    has_weights: bool
+    has_labels: bool
+    has_vertex_weights: bool
+
+    def __init__(self, context: Context, handle: Handle) -> None:
+        """Not for callers, who use `read`, `from_edges` and the like."""
+        self.context, self._handle = context, handle
+        self.vertex_count, self.edge_count, is_directed = ask("purlin_graph_size", handle)
+        self.local_vertex_count, self.local_arc_count = ask("purlin_graph_local_size", handle)
+        self.is_directed = bool(is_directed)
+        self.has_names = bool(ask("purlin_graph_has_names", handle))
+        self.has_weights = bool(ask("purlin_graph_has_weights", handle))
+        self.has_labels = bool(ask("purlin_graph_has_labels", handle))
+        self.has_vertex_weights = bool(ask("purlin_graph_has_vertex_weights", handle))
+
+    def __repr__(self) -> str:
+        edges = "arcs" if self.is_directed else "edges"
+        return f"<Graph: {self.vertex_count} vertices, {self.edge_count} {edges}>"
+
+    @collective
+    def write(self, path: Path) -> None:
+        """Writes the graph in the format of the extension. A failure leaves an earlier file whole."""
+        call("purlin_graph_write", self._handle, path)
+
+    def table_info(self) -> TableInfo:
+        """How the edge list or the Parquet file that the graph came from was understood."""
+        with self.context._turn():
+            source, target, count = c.c_uint64(), c.c_uint64(), c.c_uint64()
+            names = Handle("purlin_names_free")
+            names.fill("purlin_graph_table", self._handle, source, target, count)
+        delimiter, *header = words_in(names, count.value)
+        return TableInfo(source.value, target.value, delimiter, header)
+
+    @collective
+    def local_vertices(self) -> Array:
+        """This rank's vertices, in ascending order."""
+        return self._vertices(self._per_vertex("purlin_graph_local_ids"))
+
+    @collective
+    def local_degrees(self) -> NDArray[np.int64]:
+        """The length of each one's row of out-neighbours."""
+        return self._per_vertex("purlin_graph_local_degrees").view(np.int64)
+
+    @collective
+    def local_neighbours(self) -> Array:
+        """The rows end to end, each in ascending order."""
+        ids = copied(self.local_arc_count, "purlin_graph_local_neighbours", self._handle)
+        return self._vertices(ids)
+
+    @collective
+    def local_weights(self) -> NDArray[np.float64]:
+        """The weights that run alongside the rows."""
+        return copied(self.local_arc_count, "purlin_graph_local_weights", self._handle, dtype=float)
+
+    @collective
+    def local_vertex_weights(self) -> NDArray[np.int64]:
+        """The weight of each of this rank's vertices."""
+        return self._per_vertex("purlin_graph_local_vertex_weights").view(np.int64)
+
+    @collective
+    def local_labels(self) -> Array:
+        """The label of each of this rank's vertices: numbers if all are, and otherwise strings."""
+        labels, count = self._per_vertex("purlin_graph_local_labels"), c.c_uint64()
+        names = Handle("purlin_names_free").fill("purlin_graph_label_names", self._handle, count)
+        return words_in(names, count.value)[labels] if count.value else labels
+
+    @collective
+    def to_csr(self) -> Csr:
+        """This rank's rows, as `from_csr` takes them."""
+        sizes = self.context.ranks + 1, self.local_vertex_count + 1, self.local_arc_count
+        arrays = [np.empty(size, np.uint64) for size in sizes]
+        rooms = (part for array in arrays for part in (array, len(array)))
+        call("purlin_graph_to_csr", self._handle, *rooms)
+        return Csr(*(array.view(np.int64) for array in arrays))
+
+    @collective
+    def with_labels(self, labels: Mapping[Any, Any] | Iterable[Any] | Path) -> Self:
+        """The graph with a label on each vertex, for mining. A label is a number or a string.
+
+        They come as a mapping from any vertices, as one for each of `local_vertices`, or as a file.
+        """
+        copy = self._clone()
+        if isinstance(labels, str | os.PathLike):
+            call("purlin_graph_read_labels", copy, labels)
+        else:
+            ids, values = self._assignments("labels", labels)
+            words = _arrays.texts("a label", values)
+            call("purlin_graph_set_text_labels", copy, ids, words, len(ids))
+        return type(self)(self.context, copy)
+
+    @collective
+    def with_vertex_weights(self, weights: Mapping[Any, int] | Iterable[int] | Path) -> Self:
+        """Likewise with the whole weights that `partition` balances."""
+        copy = self._clone()
+        if isinstance(weights, str | os.PathLike):
+            call("purlin_graph_read_vertex_weights", copy, weights)
+        else:
+            ids, values = self._assignments("weights", weights)
+            pairs = np.column_stack([ids, _arrays.unsigned("weights", values)])
+            call("purlin_graph_set_vertex_weights", copy, pairs, len(ids))
+        return type(self)(self.context, copy)
+
+    def _assignments(self, name: str, given: Any) -> tuple[Array, Array]:
+        if hasattr(given, "items"):
+            items = list(given.items())
+            vertices, values = [item[0] for item in items], [item[1] for item in items]
+        else:
+            vertices, values = [], given
+        # Both are collective, and the ranks need not give the same form.
+        listed, own = self._ids(vertices), self._per_vertex("purlin_graph_local_ids")
+        ids, array = listed if hasattr(given, "items") else own, _arrays.flat(name, values)
+        if len(array) != len(ids):
+            raise ArgumentError(f"there are {len(array)} {name} for {len(ids)} vertices")
+        return ids, array
+
+    def _clone(self) -> Handle:
+        return self._make("purlin_graph_free", "purlin_graph_clone", self._handle)
+
+    def _derive(self, name: str, *arguments: Any) -> Self:
+        made = self._make("purlin_graph_free", name, self._handle, *arguments)
+        return type(self)(self.context, made)
+
+    def _per_vertex(self, name: str) -> Array:
+        return copied(self.local_vertex_count, name, self._handle)
+
+    def _ids(self, vertices: Iterable[Vertex]) -> NDArray[np.uint64]:
+        """Collective. The ids by which C knows the `vertices`."""
+        if isinstance(vertices, str):
+            raise TypeError(f"expected a list of vertices, not the string {vertices!r}")
+        if not self.has_names:
+            return _arrays.unsigned("the list of vertices", _arrays.flat("the vertices", vertices))
+        names = _arrays.texts("a name", vertices)
+        return copied(len(names), "purlin_graph_find_names", self._handle, names, len(names))
+
+    def _vertices(self, ids: Array) -> Array:
+        """Collective. The vertices with these `ids`. In a graph of names, UNREACHED becomes None."""
+        if not self.has_names:
+            return ids
+        distinct, places = np.unique(ids, return_inverse=True)
+        known, names = distinct[distinct < self.vertex_count], Handle("purlin_names_free")
+        names.fill("purlin_graph_names", self._handle, known, len(known))
+        return np.append(words_in(names, len(known)), np.empty(1, object))[places]

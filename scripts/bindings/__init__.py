@@ -1,0 +1,1 @@
+"""Turns the C header into declarations for other languages."""
