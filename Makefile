@@ -1,6 +1,7 @@
 # make demo        runs the main job on 2 ranks: on a generated graph, or on GRAPH=file
 # make test        runs every test
 # make build       builds the libraries and the drivers into target/release
+# make setup       installs MPI, libclang and CMake, on Debian or Ubuntu
 # make install     installs them under PREFIX (/usr/local), or DESTDIR/PREFIX
 # make test-mpich  builds with MPICH in a folder of its own, and tests the drivers and C programs
 # make fuzz        runs cargo-fuzz on each parser, or on PARSERS, for SECONDS (120)
@@ -84,6 +85,8 @@ bench: build
 	python3 benches/side_by_side.py --purlin $(BIN) --plot $(TARGET)/first-calls.svg $(ARGS)
 	python3 benches/threads.py --purlin $(BIN) $(ARGS)
 	python3 benches/loading.py --purlin $(BIN)
+	python3 -m venv $(TARGET)/bench-python && $(TARGET)/bench-python/bin/pip install --quiet --force-reinstall .
+	$(TARGET)/bench-python/bin/python benches/python_calls.py --purlin $(BIN)
 	python3 benches/scale_out.py --purlin $(BIN)
 	python3 benches/scale_out.py --purlin $(BIN) --scale 20 --ranks 32,64 --parts ranks
 	python3 benches/scale_model.py
