@@ -17,7 +17,7 @@ CALLS = {
     "cores": "cores()",
     "pagerank --iterations 20": "pagerank(iterations=20)",
     "triangles": "count_triangles()",
-    "truss --k 50": "k_truss(50)",
+    "truss --k 3": "k_truss(3)",
 }
 
 PROGRAM = """

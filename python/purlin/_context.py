@@ -18,7 +18,7 @@ from numpy.typing import ArrayLike
 from purlin import _abi
 from purlin._arrays import Array, type_of
 from purlin._errors import ArgumentError, Error, MPIError, Note, status_for
-from purlin._library import ask, call, constant, function
+from purlin._library import FUNCTIONS, ask, call, constant
 
 Reduction: TypeAlias = Literal["sum", "min", "max"]
 Progress: TypeAlias = Callable[[str, int, int], object]
@@ -43,6 +43,7 @@ class Gate:
         self.progress: Progress | None = None
         self.in_callback = False
         self.raised: BaseException | None = None
+        self.usual_hook = sys.unraisablehook
 
     def free_dropped(self) -> None:
         """The collector may drop a handle in the middle of a call, which then frees it later."""
@@ -70,34 +71,21 @@ class Gate:
         if self.progress:
             self.progress(phase.decode(), done, total)
 
-    @contextmanager
-    def catching_signals(self) -> Iterator[None]:
+    def keep(self, lost: Any) -> None:
         """A signal's handler runs on entry to `relay`, before its `try`. This keeps what it raises."""
-        previous, thread = sys.unraisablehook, threading.get_ident()
-
-        def keep(lost: Any) -> None:
-            trace = lost.exc_traceback
-            is_ours = trace is not None and trace.tb_frame.f_code is Gate.relay.__code__
-            if is_ours and threading.get_ident() == thread:
-                self.raised, self.in_callback = lost.exc_value, False
-            else:
-                previous(lost)
-
-        if threading.current_thread() is not threading.main_thread():
-            yield
-            return
-        try:
-            sys.unraisablehook = keep
-            yield
-        finally:
-            sys.unraisablehook = previous
+        trace = lost.exc_traceback
+        is_ours = trace is not None and trace.tb_frame.f_code is Gate.relay.__code__
+        if is_ours and threading.get_ident() == self.holder:
+            self.raised, self.in_callback = lost.exc_value, False
+        else:
+            self.usual_hook(lost)
 
 
 class Handle:
     """Owns a handle of the C ABI. A C function fills it as an output, and takes it as a pointer."""
 
     def __init__(self, free: str, gate: Gate | None = None) -> None:
-        self._as_parameter_, self._free, self._gate = c.c_void_p(), function(free), gate
+        self._as_parameter_, self._free, self._gate = c.c_void_p(), FUNCTIONS[free], gate
 
     def fill(self, name: str, *arguments: Any) -> "Handle":
         call(name, *arguments, self._as_parameter_)
@@ -193,16 +181,22 @@ class Context:
     @contextmanager
     def _together(self) -> Iterator[None]:
         """Surrounds collective calls. If one rank raises anything among them, all ranks raise."""
-        notes: list[str] = []
+        gate, notes = self._gate, []
         try:
             with self._turn() as is_outermost:
                 if not is_outermost:
                     yield
                     return
+                # Only the main thread runs the handlers of signals.
+                gate.usual_hook, is_main = (
+                    sys.unraisablehook,
+                    gate.holder == threading.main_thread().ident,
+                )
                 try:
-                    with self._gate.catching_signals():
-                        yield
-                        self._raise_kept()
+                    if is_main:
+                        sys.unraisablehook = gate.keep
+                    yield
+                    self._raise_kept()
                 except BaseException as error:
                     if not (isinstance(error, Error) and error._is_shared):
                         self._share(error)
@@ -211,11 +205,18 @@ class Context:
                 else:
                     self._agree(_abi.PURLIN_OK, "")
                 finally:
-                    while note := ask("purlin_context_next_note", self._handle):
-                        notes.append(note.decode())
+                    if is_main:
+                        sys.unraisablehook = gate.usual_hook
+                    notes += self._take_notes()
         finally:
             for note in notes:
                 warn(note)
+
+    def _take_notes(self) -> list[str]:
+        note, notes = c.c_char_p(), []
+        while FUNCTIONS["purlin_context_next_note"](self._handle, note) == 0 and note.value:
+            notes.append(note.value.decode())
+        return notes
 
     def _raise_kept(self) -> None:
         raised, self._gate.raised = self._gate.raised, None

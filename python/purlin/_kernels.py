@@ -36,14 +36,14 @@ class Kernels(StoredGraph):
         """Searches breadth-first along out-edges."""
         chosen = constant("BFS", strategy)
         given = options("purlin_bfs_options_init", parents=bool(parents), strategy=chosen)
-        found = _results.Bfs._of(self, "purlin_bfs", self._handle, self._ids([source])[0], given)
+        found = _results.Bfs._of(self, "purlin_bfs", self._handle, self._id(source), given)
         return found._with("parent") if parents else found
 
     @collective
     def sssp(self, source: Vertex, *, parents: bool = False) -> _results.Sssp:
         """Finds the shortest paths along out-edges, whose weights must not be negative."""
         given = options("purlin_sssp_options_init", parents=bool(parents))
-        found = _results.Sssp._of(self, "purlin_sssp", self._handle, self._ids([source])[0], given)
+        found = _results.Sssp._of(self, "purlin_sssp", self._handle, self._id(source), given)
         return found._with("parent") if parents else found
 
     @collective

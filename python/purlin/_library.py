@@ -1,7 +1,6 @@
 """Calls into libpurlin. ctypes lets go of the GIL during each."""
 
 import ctypes as c
-import functools
 import operator
 import os
 from pathlib import Path
@@ -23,12 +22,14 @@ except OSError as error:
 _LIMITS = {c.c_uint64: (0, 2**64), c.c_uint32: (0, 2**32), c.c_int32: (-(2**31), 2**31)}
 
 
-@functools.cache
-def function(name: str) -> Any:
-    """The C function itself, which checks neither its numbers nor its status."""
+def _declare(name: str) -> Any:
     found, (_, returns, parameters) = _library[name], _abi.FUNCTIONS[name]
     found.restype, found.argtypes = returns, [kind for _, kind in parameters]
     return found
+
+
+FUNCTIONS = {name: _declare(name) for name in _abi.FUNCTIONS}
+"""The C functions themselves, which check neither their numbers nor their statuses."""
 
 
 def encode(name: str, text: Any) -> bytes:
@@ -62,14 +63,18 @@ def _convert(name: str, kind: Any, value: Any) -> Any:
     return value
 
 
+def check(status: int, is_shared: bool = False) -> None:
+    if status:
+        error = BY_STATUS[status](FUNCTIONS["purlin_last_error"]().decode(errors="replace"))
+        error._is_shared = is_shared
+        raise error
+
+
 def call(name: str, *arguments: Any) -> None:
     """Calls a C function, and raises its status."""
     is_collective, _, parameters = _abi.FUNCTIONS[name]
     pairs = zip(parameters, arguments, strict=True)
-    if status := function(name)(*[_convert(*parameter, value) for parameter, value in pairs]):
-        error = BY_STATUS[status](function("purlin_last_error")().decode(errors="replace"))
-        error._is_shared = is_collective
-        raise error
+    check(FUNCTIONS[name](*[_convert(*named, value) for named, value in pairs]), is_collective)
 
 
 def ask(name: str, *arguments: Any) -> Any:
@@ -83,11 +88,19 @@ def ask(name: str, *arguments: Any) -> Any:
     return values[0] if len(values) == 1 else tuple(values)
 
 
-def options(init: str, **fields: Any) -> Any:
-    """An options struct with its defaults, but for the `fields` that are not None."""
+def _defaults(init: str) -> tuple[Any, dict[str, Any]]:
     struct = _abi.FUNCTIONS[init][2][0][1]._type_()
     call(init, struct, c.sizeof(struct))
-    kinds = dict(struct._fields_)
+    return struct, dict(struct._fields_)
+
+
+_DEFAULTS = {name: _defaults(name) for name in FUNCTIONS if name.endswith("_options_init")}
+
+
+def options(init: str, **fields: Any) -> Any:
+    """An options struct with its defaults, but for the `fields` that are not None."""
+    defaults, kinds = _DEFAULTS[init]
+    struct = type(defaults).from_buffer_copy(defaults)
     for name, value in fields.items():
         if value is not None:
             setattr(struct, name, _convert(name, kinds[name], value))

@@ -1,15 +1,16 @@
 """What the kernels give: totals as attributes, and rows as NumPy arrays."""
 
+import ctypes as c
 import inspect
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
 
 from purlin._arrays import Array
 from purlin._context import Handle, Resident, collective
 from purlin._errors import ArgumentError
-from purlin._library import ask, call, constant
+from purlin._library import FUNCTIONS, ask, call, check, constant
 from purlin._stored import Path, StoredGraph, Vertex, copied
 
 if TYPE_CHECKING:
@@ -17,30 +18,37 @@ if TYPE_CHECKING:
 
 _VERTEX_COLUMNS = {"vertex", "neighbour", "parent", "component", "group", "label"}
 _REAL_COLUMNS = {"score", "distance", "coefficient"}
-
-
-def _totals(kind: type) -> dict[str, Any]:
-    """Each number that a class declares is the total of that name."""
-    declared = (inspect.get_annotations(base).items() for base in reversed(kind.__mro__))
-    return {name: of for items in declared for name, of in items if of in (int, float, bool)}
+_WHOLE_TOTAL = FUNCTIONS["purlin_result_total"], c.c_uint64
+_REAL_TOTAL = FUNCTIONS["purlin_result_real_total"], c.c_double
 
 
 class Summary(Resident):
     """A kernel's totals, which are the same on all ranks."""
 
+    _totals: ClassVar[dict[str, tuple[type, int]]] = {}
+
+    def __init_subclass__(cls) -> None:
+        """Each number that a class declares is the total of that name."""
+        declared = inspect.get_annotations(cls).items()
+        numbers = [(name, kind) for name, kind in declared if kind in (int, float, bool)]
+        cls._totals = cls._totals | {
+            name: (kind, constant("TOTAL", name)) for name, kind in numbers
+        }
+
     def __init__(self, graph: StoredGraph, handle: Handle) -> None:
         """Not for callers."""
         self.context, self._graph, self._handle = graph.context, graph, handle
-        for name, kind in _totals(type(self)).items():
-            getter = "purlin_result_real_total" if kind is float else "purlin_result_total"
-            setattr(self, name, kind(ask(getter, handle, constant("TOTAL", name))))
+        for name, (kind, total) in self._totals.items():
+            getter, value = _REAL_TOTAL if kind is float else _WHOLE_TOTAL
+            check(getter(handle, total, read := value()))
+            setattr(self, name, kind(read.value))
 
     @classmethod
     def _of(cls, graph: StoredGraph, kernel: str, *arguments: Any) -> Self:
         return cls(graph, graph._make("purlin_result_free", kernel, *arguments))
 
     def _described(self) -> list[str]:
-        return [f"{name}={getattr(self, name)}" for name in _totals(type(self))]
+        return [f"{name}={getattr(self, name)}" for name in self._totals]
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__}: {', '.join(self._described())}>"

@@ -12,7 +12,7 @@ from purlin import _arrays
 from purlin._arrays import Array
 from purlin._context import Context, Handle, Resident, collective
 from purlin._errors import ArgumentError
-from purlin._library import ask, call, function
+from purlin._library import FUNCTIONS, ask, call
 
 Path: TypeAlias = str | os.PathLike[str]
 Vertex: TypeAlias = Hashable
@@ -44,7 +44,7 @@ def copied(count: int, name: str, *arguments: Any, dtype: Any = np.uint64) -> Ar
 
 
 def words_in(names: Handle, count: int) -> Array:
-    get, word, words = function("purlin_names_get"), c.c_char_p(), np.empty(count, object)
+    get, word, words = FUNCTIONS["purlin_names_get"], c.c_char_p(), np.empty(count, object)
     for at in range(count):
         get(names, at, word)
         words[at] = (word.value or b"").decode()
@@ -186,6 +186,12 @@ class StoredGraph(Resident):
 
     def _per_vertex(self, name: str) -> Array:
         return copied(self.local_vertex_count, name, self._handle)
+
+    def _id(self, vertex: Vertex) -> int:
+        """Collective."""
+        if isinstance(vertex, int) and not self.has_names:
+            return vertex
+        return int(self._ids([vertex])[0])
 
     def _ids(self, vertices: Iterable[Vertex]) -> NDArray[np.uint64]:
         """Collective. The ids by which C knows the `vertices`."""

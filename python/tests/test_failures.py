@@ -27,7 +27,7 @@ def graph(job):
 @pytest.mark.parametrize(
     ("call", "good", "bad", "kind", "words"),
     [
-        (lambda g, v: g.bfs(v), 1, -1, ArgumentError, "holds -1"),
+        (lambda g, v: g.bfs(v), 1, -1, ArgumentError, "source is -1"),
         (lambda g, v: g.bfs(1, strategy=v), "auto", "up", ArgumentError, "none of auto, top_down"),
         (lambda g, v: g.k_truss(v), 3, 2**64 + 3, ArgumentError, "k is 18446744073709551619"),
         (lambda g, v: g.k_truss(v), 3, 3.0, (TypeError, ArgumentError), "k must be a whole number"),

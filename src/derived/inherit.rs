@@ -16,6 +16,9 @@ use crate::graph::weights::Weights;
 use crate::util::random::{edge_word, scaled_below};
 use crate::util::{bits, memory, offsets_of};
 
+/// The arcs whose weights a rank asks for at a time.
+const BATCH: usize = 1 << 20;
+
 /// `graph` with the labels and the vertex weights of its originals.
 pub fn vertex_values(graph: Graph, source: &Graph, originals: &[Vertex]) -> Result<Graph> {
     let fetch = |own: &[u32]| ghosts::fetch(source.context(), source.ranges(), own, originals);
@@ -49,12 +52,29 @@ pub fn edge_weights(
     let Some(old) = source.weights() else { return Ok(graph) };
     let (context, rows, halo) = (graph.context(), graph.rows(), &*graph.halo()?);
     let known = halo.spread(context, |local| originals[local])?;
-    let pairs = rows.entries(0..rows.count());
-    let pairs = pairs.map(|(local, arc)| (originals[local], known[halo.index(rows.items[arc])]));
-    let mut weights = ask_each(context, source.ranges(), pairs, |tail, head: Vertex| {
-        let at = source.rows().row(tail.index()).binary_search(&head);
-        at.map_or(f64::NAN, |at| old.get(source.rows().offsets[tail.index()] + at))
-    })?;
+    let (own, original) = (source.ranges().own(), |arc: usize| known[halo.index(rows.items[arc])]);
+    let old_rows = source.rows();
+    let weight = |tail: usize, head: Vertex| {
+        let at = old_rows.row(tail).binary_search(&head);
+        at.map_or(f64::NAN, |at| old.get(old_rows.offsets[tail] + at))
+    };
+    let is_near = |local: usize| own.contains(&originals[local].number());
+    let mut weights = memory::zeroed::<f64>(rows.items.len())?;
+    context.report("copying the weights", 0, 0)?;
+    rows.update_alongside(context.team(), &mut weights, |local, row| {
+        for (slot, arc) in row.iter_mut().zip(rows.span(local)).filter(|_| is_near(local)) {
+            *slot = weight(originals[local].offset_from(own.start), original(arc));
+        }
+    });
+    let mut far = rows.entries(0..rows.count()).filter(|&(local, _)| !is_near(local)).peekable();
+    while context.comm().any(far.peek().is_some())? {
+        context.report("copying the weights", 0, 0)?;
+        let batch = memory::collect(far.by_ref().take(context.batch(BATCH)))?;
+        let pairs = batch.iter().map(|&(local, arc)| (originals[local], original(arc)));
+        let found =
+            ask_each(context, source.ranges(), pairs, |tail, head| weight(tail.index(), head))?;
+        batch.iter().zip(found).for_each(|(&(_, arc), found)| weights[arc] = found);
+    }
 
     let firsts = offsets_of(context.comm().all_gather(source.local_arc_count())?);
     let is_new = |&(_, arc): &(usize, usize)| weights[arc].is_nan();

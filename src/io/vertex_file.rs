@@ -5,7 +5,7 @@ use std::path::Path;
 use super::formats::name_rows::Oddities;
 use super::label_file::VERTEX_HEADINGS;
 use super::source::{Fault, Input};
-use super::table::{column_names, header};
+use super::table::{PREAMBLE_ROWS, column_names, header};
 use super::text::dialect::{self, Dialect};
 use super::text::fields;
 use super::text::lines::{self, Line, Start};
@@ -59,21 +59,31 @@ fn layout(graph: &Graph, input: &Input) -> Result<Layout> {
     if graph.has_names() && graph.find_name(&only)?.is_some() {
         return Ok(plain);
     }
-    let heads = |dialect: Dialect| {
-        let names = header::names_in(&dialect, first.text);
+    let is_word = only.starts_with(char::is_alphabetic);
+    let heads = |line: &Line, dialect: Dialect| {
+        let names = header::names_in(&dialect, line.text);
         let [column, _] = column_names::called(&names, [VERTEX_HEADINGS; 2])?;
-        Some((
-            first.after(),
-            (dialect.filled_cells(first.text) > 1 || column > 0).then_some((dialect, column)),
-        ))
+        let is_table = dialect.filled_cells(line.text) > 1 || column > 0;
+        Some((line.after(), is_table.then_some((dialect, column))))
     };
-    let is_word = !graph.has_names() && !only.starts_with(|sign: char| !sign.is_alphabetic());
-    Ok(DIALECTS.into_iter().find_map(heads).unwrap_or_else(|| {
-        if is_word {
-            input.note(format!("{} is taken for a header", fields::quote(first.text)));
+    // Titles may stand above the header.
+    let rows = input.head_lines().filter(Line::has_content);
+    for (titles, line) in rows.take(if is_word { PREAMBLE_ROWS } else { 1 }).enumerate() {
+        if let Some(layout) = DIALECTS.into_iter().find_map(|dialect| heads(&line, dialect)) {
+            if titles > 0 {
+                input.note(format!(
+                    "the lines above {} are taken for titles",
+                    fields::quote(line.text)
+                ));
+            }
+            return Ok(layout);
         }
-        if is_word { (first.after(), None) } else { plain }
-    }))
+    }
+    if graph.has_names() || !is_word {
+        return Ok(plain);
+    }
+    input.note(format!("{} is taken for a header", fields::quote(first.text)));
+    Ok((first.after(), None))
 }
 
 fn cell_of(line: &[u8], column: Option<(Dialect, usize)>) -> Result<&[u8], String> {

@@ -37,6 +37,7 @@ pub fn cluster(level: &Level, largest: u32, seed: u64) -> Result<Clusters> {
     for sweep in 0..SWEEPS {
         let salt = mix(seed ^ mix(sweep));
         for turn in 0..TURNS {
+            level.context.report("partitioning", 0, 0)?;
             let wishes = clusters.wishes(level, largest, salt, turn)?;
             clusters.admit(level, largest, &wishes)?;
         }

@@ -46,6 +46,7 @@ pub fn refine(level: &Level, parts: Vec<u32>, bounds: Bounds) -> Result<Split> {
     let (mut best, mut idle, mut was_balanced) = (None::<Split>, 0, true);
     let (mut rests_in, mut step) = (memory::zeroed::<u32>(level.sizes.len())?, 0);
     while idle < PATIENCE {
+        level.context.report("partitioning", 0, 0)?;
         let sizes = boundary.sizes()?;
         let is_crowded = |part: u32| sizes[part as usize] > bounds.most;
         let is_balanced = !(0..bounds.parts as u32).any(is_crowded);
