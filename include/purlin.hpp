@@ -194,8 +194,10 @@ class Graph : public Handle<purlin_graph, purlin_graph_free> {
     std::vector<double> local_weights() const {
         return detail::copied<double>(local_size().second, purlin_graph_local_weights, get());
     }
-    // `ranks` is the number that the graph's context has.
-    Csr to_csr(uint32_t ranks) const {
+    Csr to_csr() const {
+        const Handle<purlin_context, purlin_context_free> context(
+            detail::out<purlin_context *>(purlin_graph_context, get()));
+        const uint64_t ranks = detail::out<uint32_t>(purlin_context_ranks, context.get(), nullptr);
         const auto [own, arcs] = local_size();
         Csr csr{std::vector<uint64_t>(ranks + 1), std::vector<uint64_t>(own + 1), std::vector<uint64_t>(arcs)};
         check(purlin_graph_to_csr(get(), csr.vtxdist.data(), ranks + 1, csr.xadj.data(), own + 1, csr.adjncy.data(), arcs));

@@ -82,6 +82,15 @@ def reals(name: str, values: ArrayLike, count: int) -> NDArray[np.float64]:
     return dense(array, np.float64)
 
 
+def refuse_missing(name: str, values: Iterable[Any]) -> None:
+    """Otherwise None, NaN or one of pandas's marks would pass for the string that spells it."""
+    for value in values:
+        if isinstance(value, str | int):
+            continue
+        if value is None or str(value == value) != "True":  # noqa: PLR0124
+            raise ArgumentError(f"{value} is no {name}")
+
+
 def texts(name: str, values: Iterable[Any]) -> "c.Array[c.c_char_p]":
     encoded = [encode(name, one if isinstance(one, bytes) else str(one).encode()) for one in values]
     return (c.c_char_p * len(encoded))(*encoded)

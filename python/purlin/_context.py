@@ -91,9 +91,6 @@ class Handle:
         call(name, *arguments, self._as_parameter_)
         return self
 
-    def __reduce__(self) -> Any:
-        raise TypeError("Purlin's objects cannot be pickled; write a graph or a result to a file")
-
     def __del__(self, getpid: Callable[[], int] = os.getpid) -> None:
         address, gate = self._as_parameter_.value, self._gate
         if gate is None:
@@ -136,6 +133,9 @@ class Context:
 
     def __repr__(self) -> str:
         return f"<Context: rank {self.rank} of {self.ranks}, {self.threads} threads>"
+
+    def __reduce__(self) -> Any:
+        raise TypeError("what is made on a context cannot be pickled; write it to a file")
 
     def set_progress(self, callback: Progress | None) -> None:
         """Has long calls run `callback(phase, done, total)` up to ten times a second.
@@ -188,10 +188,8 @@ class Context:
                     yield
                     return
                 # Only the main thread runs the handlers of signals.
-                gate.usual_hook, is_main = (
-                    sys.unraisablehook,
-                    gate.holder == threading.main_thread().ident,
-                )
+                is_main = gate.holder == threading.main_thread().ident
+                gate.usual_hook = sys.unraisablehook
                 try:
                     if is_main:
                         sys.unraisablehook = gate.keep

@@ -54,7 +54,7 @@ def _convert(name: str, kind: Any, value: Any) -> Any:
         if not hasattr(value, "__float__"):
             raise TypeError(f"{name} must be a number, not {type(value).__name__}")
         return float(value)
-    if kind is c.c_char_p and value is not None:
+    if kind is c.c_char_p:
         return encode(name, value)
     if isinstance(value, np.ndarray):
         assert value.flags.c_contiguous

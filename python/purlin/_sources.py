@@ -35,11 +35,6 @@ def _array_options(index: Array, weights: Array | None, directed: bool, **others
     )
 
 
-def _is_missing(value: Any) -> bool:
-    """Whether it is None, NaN or one of pandas's marks, none of which equals itself."""
-    return value is None or str(value == value) != "True"  # noqa: PLR0124
-
-
 class Sources(StoredGraph):
     @classmethod
     def read(
@@ -137,6 +132,8 @@ class Sources(StoredGraph):
                 return cls._from_list(context, list(places), ends, given, directed, merge)
             ids = _arrays.unsigned("edges", ends)
             if given is None:
+                if _merge(merge) != _abi.PURLIN_MERGE_NONE:
+                    warn("the way to merge is ignored: there are no weights")
                 return cls._build(context, "purlin_graph_from_edges", ids, len(ids), bool(directed))
             arguments = ids, given, len(ids), bool(directed), _merge(merge)
             return cls._build(context, "purlin_graph_from_weighted_edges", *arguments)
@@ -193,10 +190,7 @@ class Sources(StoredGraph):
     ) -> Self:
         """Collective. The `ends` are places in `vertices`, which are ids if all ranks' can be."""
         listed = [] if isinstance(vertices, np.ndarray) else vertices
-        if missing := [
-            one for one in listed if not isinstance(one, str | int) and _is_missing(one)
-        ]:
-            raise ArgumentError(f"{missing[0]} is no vertex: drop the rows that lack one")
+        _arrays.refuse_missing("vertex", listed)
         own = not all(map(_arrays.is_whole, listed)), not all(isinstance(v, str) for v in listed)
         has_names, has_others = context.reduce(np.array(own, np.int32), "max")
         ends = _arrays.dense(ends)

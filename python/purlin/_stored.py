@@ -148,6 +148,7 @@ class StoredGraph(Resident):
             call("purlin_graph_read_labels", copy, labels)
         else:
             ids, values = self._assignments("labels", labels)
+            _arrays.refuse_missing("label", values)
             words = _arrays.texts("a label", values)
             call("purlin_graph_set_text_labels", copy, ids, words, len(ids))
         return type(self)(self.context, copy)

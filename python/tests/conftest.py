@@ -2,6 +2,8 @@
 
 import os
 import random
+import tempfile
+from pathlib import Path
 
 import networkx as nx
 import pytest
@@ -57,9 +59,11 @@ def job():
 
 
 @pytest.fixture
-def folder(job, tmp_path):
-    """A folder that all ranks share."""
-    return job.all(tmp_path)[0]
+def folder(job):
+    """A folder that all ranks share. They would get in each other's way in cleaning up `tmp_path`."""
+    with tempfile.TemporaryDirectory() as own:
+        yield Path(job.all(own)[0])
+        job.all(None)
 
 
 @pytest.fixture(params=["dense ids", "sparse ids", "names"])

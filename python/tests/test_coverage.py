@@ -8,11 +8,12 @@ import purlin
 
 HEADER = Path(__file__).parents[2] / "include/purlin.h"
 
-# Each of these does less than the function beside it.
+# Python gets all that each of these gives through the function beside it.
 SUPERSEDED = {
     "purlin_context_create": "purlin_context_create_fortran",
     "purlin_dff_head": "purlin_scale",
     "purlin_dff_worker": "purlin_scale",
+    "purlin_graph_context": "purlin_context_create_fortran",
     "purlin_graph_find_name": "purlin_graph_find_names",
     "purlin_graph_from_csr": "purlin_graph_from_csr_arrays",
     "purlin_graph_from_weighted_csr": "purlin_graph_from_csr_arrays",

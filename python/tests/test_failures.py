@@ -31,6 +31,8 @@ def graph(job):
         (lambda g, v: g.bfs(1, strategy=v), "auto", "up", ArgumentError, "none of auto, top_down"),
         (lambda g, v: g.k_truss(v), 3, 2**64 + 3, ArgumentError, "k is 18446744073709551619"),
         (lambda g, v: g.k_truss(v), 3, 3.0, (TypeError, ArgumentError), "k must be a whole number"),
+        (lambda g, v: g.with_labels([v] * g.local_vertex_count), 1, np.nan, ArgumentError, "nan"),
+        (lambda g, v: g.scaled(1, edge_factor=v), 1, 0, ArgumentError, "edge factor is 0"),
         (lambda g, v: g.cores().lookup(v), [1], [99], InputError, "99 is not a vertex"),
         (lambda g, v: g.cores()[v], "core", "score", ArgumentError, "none of the columns"),
         (lambda g, v: g.count_matches(v), "house", "hut", ArgumentError, "hut"),
@@ -93,7 +95,7 @@ def test_errors_are_pythons_own_too(job, graph, folder):
     with pytest.raises(ValueError, match="line 2"):
         Graph.read(job.write(folder / "g.el", "1 2\n3\n"), comm=job.context)
     with pytest.raises(TypeError, match="cannot be pickled"):
-        pickle.dumps(graph._handle)
+        pickle.dumps(graph)
     with pytest.raises(TypeError, match="mpi4py"):
         Graph.from_edges([], comm=2)
 
@@ -103,6 +105,9 @@ def test_a_note_is_a_warning_at_the_callers_line(job):
     with pytest.warns(purlin.Note, match="directions") as caught:
         graph.components()
     assert [warning.filename for warning in caught] == [__file__]
+    for edge in ([1, 2], ["a", "b"]):
+        with pytest.warns(purlin.Note, match="no weights"):
+            Graph.from_edges([edge], merge="sum", comm=job.context)
 
 
 @pytest.mark.parametrize(

@@ -1,9 +1,22 @@
 //! Reading a rank's part of a graph.
 
+use super::context::purlin_context;
 use super::graph::purlin_graph;
 use super::names::purlin_names;
 use super::pointers::{Room, borrow, copy_out, into_handle, output};
 use super::status::{guard, purlin_status};
+
+/// A new handle to the context that the graph was made on, for a kernel that is given only the graph.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn purlin_graph_context(
+    graph: *const purlin_graph,
+    context: *mut *mut purlin_context,
+) -> purlin_status {
+    guard(|| unsafe {
+        let (graph, context) = (borrow(graph, "graph")?, output(context, "context")?);
+        context.set(into_handle(purlin_context(graph.0.context().clone())))
+    })
+}
 
 /// The number of vertices that this rank owns, and the total length of their rows. A rank owns a run
 /// of the vertices in ascending order of id, which may be empty. A vertex's *row* holds its ascending

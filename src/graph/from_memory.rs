@@ -28,6 +28,13 @@ pub struct ArrayOptions {
 }
 
 impl ArrayOptions {
+    fn weighting<'a>(&self, context: &Context, weights: Option<&'a [f64]>) -> Weighting<'a> {
+        if weights.is_none() && self.merge.is_some() {
+            context.add_note("the way to merge is ignored: there are no weights");
+        }
+        weights.map(|weights| (weights, self.merge))
+    }
+
     /// The number that `index` stands for when counting from 0, if there is one.
     #[inline]
     pub(crate) fn offset(&self, index: impl TryInto<u64>) -> Option<u64> {
@@ -154,7 +161,7 @@ impl Graph {
         weights: Option<&[f64]>,
         options: &ArrayOptions,
     ) -> Result<Self> {
-        let weighting = weights.map(|weights| (weights, options.merge));
+        let weighting = options.weighting(context, weights);
         let origin = origin_of(context, edges.len(), weighting, options.directed)?;
         let (loops, rank) = (numbered.pairs.pop().unwrap_or_default(), context.rank());
         let vertex = |position: I| {
@@ -228,7 +235,7 @@ fn of_csr<I: Copy + TryInto<u64> + Display>(
     adjwgt: Option<&[f64]>,
     options: &ArrayOptions,
 ) -> Result<Graph> {
-    let weighting = adjwgt.map(|weights| (weights, options.merge));
+    let weighting = options.weighting(context, adjwgt);
     let origin = origin_of(context, adjncy.len(), weighting, options.directed)?;
     let base = u64::from(options.one_based);
     context.comm().require_same("the first index", base)?;

@@ -200,7 +200,10 @@ static void derived(const purlin_graph *graph) {
 
 static void open_graph(purlin_context *context) {
     purlin_graph *graph = make_graph(context);
-    own_collectives(context);
+    purlin_context *same;
+    OK(purlin_graph_context(graph, &same));
+    own_collectives(same);
+    purlin_context_free(same);
     reading_back(context, graph);
     other_arrays(context);
     own_kernel(graph);

@@ -23,7 +23,7 @@ static void open_graph(const purlin::Context &context, const purlin::Graph &grap
     assert(graph.read_subgraph("kept").undirected().edges() == 1);
     auto path = graph.induced_subgraph({4, 50, 11});
     assert(path.local_ids() == (Ids{4, 11, 50}) && path.local_degrees() == (Ids{1, 1, 2}));
-    assert(path.local_neighbours() == (Ids{50, 50, 4, 11}) && path.to_csr(1).adjncy == (Ids{2, 2, 0, 1}));
+    assert(path.local_neighbours() == (Ids{50, 50, 4, 11}) && path.to_csr().adjncy == (Ids{2, 2, 0, 1}));
     std::ofstream("marks") << "7\n8\n9\n";
     path.read_labels("marks"), path.read_vertex_weights("marks");
     assert(path.local_labels() == (Ids{7, 8, 9}) && path.local_vertex_weights() == (Ids{7, 8, 9}));

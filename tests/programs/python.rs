@@ -34,7 +34,12 @@ fn pytest(programs: &Path, ranks: usize) {
         command.args(["-m", "mpi4py"]).env("PURLIN_TEST_MPI", "1");
     }
     if !launch::is_open_mpi() {
-        command.env("MPI4PY_LIBMPI", "libmpich.so.12").env("MPI4PY_MPIABI", "mpich");
+        // mpi4py's wheel asks for MPICH's library by its usual name, which Debian has changed.
+        let linked = succeed(Command::new("ldd").arg(PREFIX.join("lib/libpurlin.so")));
+        let is_mpi = |word: &&str| word.starts_with('/') && word.contains("/libmpi");
+        let library = linked.split(' ').find(is_mpi).unwrap();
+        std::os::unix::fs::symlink(library, folder.path("libmpi.so.12")).unwrap();
+        command.env("LD_LIBRARY_PATH", folder.path("")).env("MPI4PY_MPIABI", "mpich");
     }
     command
         .args(["-m", "pytest", "-x", "-q", "-p", "no:cacheprovider"])
