@@ -524,6 +524,13 @@ module purlin
       type(purlin_names), value :: names
     end subroutine
 
+    ! A new handle to the context that the graph was made on, for a kernel that is given only the graph.
+    integer(c_int32_t) function purlin_graph_context(graph, context) bind(c, name="purlin_graph_context")
+      import
+      type(purlin_graph), value :: graph
+      type(purlin_context), intent(out) :: context
+    end function
+
     ! The number of vertices that this rank owns, and the total length of their rows. A rank owns a run of the
     ! vertices in ascending order of id, which may be empty. A vertex's *row* holds its ascending out-
     ! neighbours, so an undirected edge is in two. Either output may be NULL.

@@ -750,6 +750,10 @@ purlin_status purlin_names_get(const struct purlin_names *names, uint64_t index,
 // Releases the names.
 void purlin_names_free(struct purlin_names *names);
 
+// A new handle to the context that the graph was made on, for a kernel that is given only the graph.
+purlin_status purlin_graph_context(const struct purlin_graph *graph,
+                                   struct purlin_context **context);
+
 // The number of vertices that this rank owns, and the total length of their rows. A rank owns a run
 // of the vertices in ascending order of id, which may be empty. A vertex's *row* holds its ascending
 // out-neighbours, so an undirected edge is in two. Either output may be NULL.

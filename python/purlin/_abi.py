@@ -433,6 +433,10 @@ FUNCTIONS: dict[str, tuple[bool, Any, list[tuple[str, Any]]]] = {
     "purlin_names_free": (False, None, [
         ("names", c.c_void_p),
     ]),
+    "purlin_graph_context": (False, c.c_int32, [
+        ("graph", c.c_void_p),
+        ("context", c.POINTER(c.c_void_p)),
+    ]),
     "purlin_graph_local_size": (False, c.c_int32, [
         ("graph", c.c_void_p),
         ("vertices", c.POINTER(c.c_uint64)),
