@@ -54,7 +54,7 @@ impl Comm {
     /// Tells each rank how much it will get.
     fn announce<T: Pod>(&self, outgoing: &[impl AsRef<[T]>]) -> Result<Announced> {
         if self.size() >= self.fewest_for_two_hops() {
-            return self.announce_in_two_hops(outgoing);
+            return self.announce_in_two_hops(&as_bytes(outgoing));
         }
         let lengths = Vec::from_iter(outgoing.iter().map(|items| size_of_val(items.as_ref())));
         Ok(Announced::direct(match self.ready()? {
@@ -100,7 +100,8 @@ impl Comm {
             let sizes = outgoing.iter().map(|items| size_of_val(items.as_ref()));
             let short = sizes.filter(|size| (1..=two_hop::SHORT_BYTES).contains(size));
             if self.sum(short.count())? > 3 * ranks.isqrt() * ranks {
-                return self.complete(outgoing, &self.announce_in_two_hops(outgoing)?, incoming);
+                let announced = self.announce_in_two_hops(&as_bytes(outgoing))?;
+                return self.complete(outgoing, &announced, incoming);
             }
         }
         self.complete(outgoing, &Announced::direct(Vec::new()), incoming)
@@ -111,20 +112,34 @@ impl Comm {
         &self,
         outgoing: &[impl AsRef<[T]>],
         announced: &Announced,
-        mut incoming: Vec<&mut [T]>,
+        incoming: Vec<&mut [T]>,
+    ) -> Result<()> {
+        let incoming = incoming.into_iter().map(cast_slice_mut).collect();
+        self.complete_bytes(&as_bytes(outgoing), announced, incoming)
+    }
+
+    fn complete_bytes(
+        &self,
+        outgoing: &[&[u8]],
+        announced: &Announced,
+        mut incoming: Vec<&mut [u8]>,
     ) -> Result<()> {
         let me = self.rank();
-        incoming[me].copy_from_slice(outgoing[me].as_ref());
+        incoming[me].copy_from_slice(outgoing[me]);
         for (sender, payload) in announced.payloads() {
-            cast_slice_mut(incoming[sender]).copy_from_slice(payload);
+            incoming[sender].copy_from_slice(payload);
         }
         let Some(peers) = self.ready()? else { return Ok(()) };
         let is_due = |rank: usize, bytes: &[u8]| rank != me && !announced.carries(bytes.len());
-        let sends = outgoing.iter().map(|items| cast_slice(items.as_ref())).enumerate();
-        let receives = incoming.into_iter().map(cast_slice_mut).enumerate();
+        let (sends, receives) =
+            (outgoing.iter().copied().enumerate(), incoming.into_iter().enumerate());
         peers.transfer(
             sends.filter(|(rank, bytes)| is_due(*rank, bytes)),
             receives.filter(|(rank, bytes)| is_due(*rank, bytes)),
         )
     }
+}
+
+fn as_bytes<T: Pod>(messages: &[impl AsRef<[T]>]) -> Vec<&[u8]> {
+    messages.iter().map(|items| cast_slice(items.as_ref())).collect()
 }

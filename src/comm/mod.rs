@@ -105,6 +105,16 @@ impl Comm {
 
     /// Collective. Runs `work`; if it fails or panics on any rank, it fails alike on all.
     pub fn together<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {
+        let (mut work, mut value) = (Some(work), None);
+        self.run_together(&mut || {
+            value = Some(work.take().expect("it runs once")()?);
+            Ok(())
+        })?;
+        Ok(value.expect("it has succeeded"))
+    }
+
+    /// Not generic, so that it is compiled once.
+    fn run_together(&self, work: &mut dyn FnMut() -> Result<()>) -> Result<()> {
         if self.depth.replace(self.depth.get() + 1) == 0 {
             self.agreed.take();
         }
@@ -114,7 +124,7 @@ impl Comm {
         let agreed = self.agreed.take();
         let outcome = match (outcome, &self.peers) {
             (outcome, Some(peers)) if peers.severed.get() => outcome,
-            (Ok(value), _) => self.agree_on_status([]).map(|[]| value),
+            (Ok(()), _) => self.agree_on_status([]).map(drop),
             // Every rank caught the agreed error and may since have replaced it by another.
             (Err(error), Some(peers)) if agreed.as_ref() != Some(&error) => {
                 Err(self.report(peers, error))

@@ -6,8 +6,6 @@
 
 use std::ops::Range;
 
-use bytemuck::{Pod, cast_slice};
-
 use super::Comm;
 use crate::error::Result;
 use crate::util::memory::TryGrow;
@@ -79,10 +77,7 @@ impl Announced {
 
 impl Comm {
     /// Collective. Tells rank r of `outgoing[r]`.
-    pub(super) fn announce_in_two_hops<T: Pod>(
-        &self,
-        outgoing: &[impl AsRef<[T]>],
-    ) -> Result<Announced> {
+    pub(super) fn announce_in_two_hops(&self, outgoing: &[&[u8]]) -> Result<Announced> {
         let (me, ranks, rows) = (self.rank(), self.size(), self.size().isqrt());
         let row = |number: usize| even_share(ranks, rows, number);
         let row_of = |rank: usize| row(share_holding(ranks, rows, rank));
@@ -91,7 +86,7 @@ impl Comm {
         let own_row = row_of(me);
 
         let mut by_row = vec![Vec::new(); rows];
-        for (rank, bytes) in outgoing.iter().map(|items| cast_slice(items.as_ref())).enumerate() {
+        for (rank, bytes) in outgoing.iter().enumerate() {
             if rank != me && !bytes.is_empty() {
                 let record =
                     Record { rank, len: bytes.len(), payload: &bytes[..carried(bytes.len())] };
@@ -113,7 +108,7 @@ impl Comm {
         let arrived = self.exchange_among::<u8>(&neighbours, &by_receiver, &neighbours)?;
 
         let mut lengths = vec![0; ranks];
-        lengths[me] = size_of_val(outgoing[me].as_ref());
+        lengths[me] = outgoing[me].len();
         Record::all_in(&arrived.items).for_each(|record| lengths[record.rank] = record.len);
         Ok(Announced { lengths, records: Some(arrived.items) })
     }

@@ -2,6 +2,9 @@
 //!
 //! The caller works too and never leaves its own thread, so MPI stays funneled. A team of one, or
 //! a step of one task, runs inline.
+//!
+//! There are hundreds of kinds of steps. Each is called through a pointer, once a task, so that the
+//! code which shares out the tasks is not compiled again for each.
 
 use std::ops::Range;
 use std::sync::OnceLock;
@@ -23,6 +26,9 @@ pub struct Team {
 /// One value for each thread of a team, on cache lines of its own.
 pub type PerThread<S> = Vec<CachePadded<S>>;
 
+/// Gives the tasks one by one.
+type Source<'a, T> = &'a mut dyn FnMut() -> Option<T>;
+
 /// Items that threads take, each at most once. No two threads ever wait for one lock.
 struct Handout<T> {
     items: Vec<Mutex<Option<T>>>,
@@ -30,8 +36,12 @@ struct Handout<T> {
 }
 
 impl<T> Handout<T> {
-    fn new(items: impl Iterator<Item = T>) -> Self {
-        Self { items: items.map(|item| Mutex::new(Some(item))).collect(), next: Default::default() }
+    fn new(source: Source<T>, expected: usize) -> Self {
+        let mut items = Vec::with_capacity(expected);
+        while let Some(item) = source() {
+            items.push(Mutex::new(Some(item)));
+        }
+        Self { items, next: Default::default() }
     }
 
     fn take(&self, at: usize) -> Option<T> {
@@ -40,8 +50,13 @@ impl<T> Handout<T> {
 
     /// The first item that is left.
     fn take_next(&self) -> Option<T> {
-        let places = std::iter::repeat_with(|| self.next.fetch_add(1, Relaxed));
-        places.take_while(|&at| at < self.items.len()).find_map(|at| self.take(at))
+        loop {
+            let (at, len) = (self.next.fetch_add(1, Relaxed), self.items.len());
+            match self.take(at) {
+                None if at < len => {}
+                taken => return taken,
+            }
+        }
     }
 }
 
@@ -83,14 +98,33 @@ impl Team {
         work: impl Fn(&mut S, T) -> Result<()> + Sync,
     ) -> Result<()> {
         let mut tasks = tasks.into_iter();
-        let useful = tasks.size_hint().1.unwrap_or(usize::MAX).min(states.len()).min(self.threads);
+        self.share(states, tasks.size_hint(), &mut || tasks.next(), &work)
+    }
+
+    #[allow(clippy::type_complexity, reason = "it is the work that the public steps take")]
+    fn share<S: Send, T: Send>(
+        &self,
+        states: &mut [S],
+        (least, most): (usize, Option<usize>),
+        tasks: Source<T>,
+        work: &(dyn Fn(&mut S, T) -> Result<()> + Sync),
+    ) -> Result<()> {
+        let useful = most.unwrap_or(usize::MAX).min(states.len()).min(self.threads);
         if useful <= 1 {
-            return tasks.try_for_each(|task| work(&mut states[0], task));
+            while let Some(task) = tasks() {
+                work(&mut states[0], task)?;
+            }
+            return Ok(());
         }
-        let tasks = Handout::new(tasks);
-        self.try_for_each_seated(&mut states[..useful], |state| {
-            let outcome = std::iter::from_fn(|| tasks.take_next()).try_for_each(|t| work(state, t));
-            outcome.inspect_err(|_| tasks.next.store(tasks.items.len(), Relaxed))
+        let (tasks, mut states) = (Handout::new(tasks, least), states[..useful].iter_mut());
+        self.seat(useful, &mut || states.next(), &|state| {
+            while let Some(task) = tasks.take_next() {
+                if let Err(error) = work(state, task) {
+                    tasks.next.store(tasks.items.len(), Relaxed);
+                    return Err(error);
+                }
+            }
+            Ok(())
         })
     }
 
@@ -122,15 +156,27 @@ impl Team {
         work: impl Fn(T) -> Result<()> + Sync,
     ) -> Result<()> {
         let mut tasks = tasks.into_iter();
-        let Some(helpers) = self.helpers.as_ref().filter(|_| tasks.len() > 1) else {
-            return tasks.try_for_each(work);
+        self.seat(tasks.len(), &mut || tasks.next(), &work)
+    }
+
+    fn seat<T: Send>(
+        &self,
+        count: usize,
+        tasks: Source<T>,
+        work: &(dyn Fn(T) -> Result<()> + Sync),
+    ) -> Result<()> {
+        let (Some(helpers), 2..) = (&self.helpers, count) else {
+            while let Some(task) = tasks() {
+                work(task)?;
+            }
+            return Ok(());
         };
-        let (tasks, failure) = (Handout::new(tasks), OnceLock::new());
-        helpers.run(tasks.items.len().min(self.threads) - 1, &|thread| {
-            let mut own = tasks.take(thread).into_iter();
-            while let Some(task) = own.next().or_else(|| tasks.take_next()) {
+        let (tasks, failure) = (Handout::new(tasks, count), OnceLock::new());
+        helpers.run(count.min(self.threads) - 1, &|thread| {
+            let mut own = tasks.take(thread);
+            while let Some(task) = own.take().or_else(|| tasks.take_next()) {
                 if let Err(error) = work(task) {
-                    failure.get_or_init(|| error);
+                    _ = failure.set(error);
                 }
             }
         });
@@ -162,7 +208,8 @@ impl Team {
         work: impl Fn(T) -> R + Sync,
     ) -> Vec<R> {
         let tasks = tasks.into_iter();
-        let mut results: Vec<Option<R>> = (0..tasks.len()).map(|_| None).collect();
+        let mut results = Vec::new();
+        results.resize_with(tasks.len(), Option::<R>::default);
         self.for_each(tasks.zip(&mut results), |(task, result)| *result = Some(work(task)));
         results.into_iter().flatten().collect()
     }
