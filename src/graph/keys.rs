@@ -83,7 +83,9 @@ impl Vertices {
             find(asked.row(at)).map_or(Vertex::NONE, |local| Vertex::new(first + local))
         })?;
         let found = comm.exchange_rows(Rows { offsets, items })?.interleaved(owners)?;
-        match found.iter().position(|&vertex| vertex == Vertex::NONE).map(|at| keys.row(at)) {
+        // The keys of a file come in an order that depends on the threads, and the message must not.
+        let lacking = keys.iter().zip(&found).filter(|(_, vertex)| **vertex == Vertex::NONE);
+        match lacking.map(|(key, _)| key).min() {
             Some(name) if names.is_some() => {
                 Err(error!(Input, "no vertex is named '{}'", String::from_utf8_lossy(name)))
             }
@@ -102,7 +104,7 @@ impl Vertices {
             }
         };
         let number = |id: u64| id.wrapping_sub(first) as usize;
-        match ids.iter().find(|&&id| number(id) >= self.ranges.vertices()) {
+        match ids.iter().filter(|&&id| number(id) >= self.ranges.vertices()).min() {
             Some(&id) => Err(unknown(id)),
             None => memory::collect(ids.iter().map(|&id| Vertex::new(number(id)))),
         }

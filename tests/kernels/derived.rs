@@ -183,7 +183,7 @@ fn a_list_of_vertices_is_read_as_people_write_it() {
     for (text, words) in [
         ("1\n20 300\n", "line 2: expected one vertex"),
         ("1\nx\n", "line 2: the vertex id"),
-        ("1\n7\n", "7 is not a vertex"),
+        ("1\n9\n7\n", "7 is not a vertex"),
         ("a,id\nx,1\ny\n", "no vertex in column 2"),
     ] {
         let error = ids(text).unwrap_err();

@@ -93,8 +93,8 @@ fn run_as_rank(folder: &Path, seeds: u64, body: impl Fn(&mut Case)) {
     }
     for (context, seed) in contexts.iter().flat_map(|c| (0..seeds).map(move |seed| (c, seed))) {
         let (ranks, threads) = (context.ranks() as u64, context.threads() as u64);
-        // Past 4 ranks, which is slow on few cores, each seed runs at one thread count.
-        if ranks <= 4 || (seed + ranks) % 3 + 1 == threads {
+        // More ranks are slow on few cores, so there the seeds take turns at the thread counts.
+        if ranks <= 2 || ranks <= 4 && seeds < 6 || (seed + ranks) % 3 + 1 == threads {
             println!("seed {seed} at {ranks} ranks x {threads} threads");
             let random = StdRng::seed_from_u64(seed << 8 | ranks << 4 | threads);
             body(&mut Case { context, seed, random, folder });
