@@ -6,7 +6,7 @@ from typing import Any, Literal, Self, TypedDict, Unpack
 
 from purlin._context import Handle, collective
 from purlin._errors import ArgumentError
-from purlin._library import constant, options
+from purlin._library import constant, options, refuse_unknown
 from purlin._results import ForestFire, Originals, Scaled
 from purlin._stored import Path, StoredGraph, Vertex
 
@@ -27,8 +27,7 @@ class ScaleOptions(TypedDict, total=False):
 
 
 def _scale_options(given: ScaleOptions) -> Any:
-    if unknown := given.keys() - ScaleOptions.__annotations__.keys():
-        raise TypeError(f"there is no option {min(unknown)!r}")
+    refuse_unknown(given, ScaleOptions)
     if given.get("edge_factor") == 0:
         raise ArgumentError("the edge factor is 0, not a positive number")
     fields: dict[str, Any] = dict(given)

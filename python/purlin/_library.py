@@ -3,6 +3,7 @@
 import ctypes as c
 import operator
 import os
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -105,6 +106,12 @@ def options(init: str, **fields: Any) -> Any:
         if value is not None:
             setattr(struct, name, _convert(name, kinds[name], value))
     return struct
+
+
+def refuse_unknown(given: Mapping[str, object], declared: type) -> None:
+    """Python does not check keywords against the TypedDict that declares them."""
+    if unknown := given.keys() - declared.__annotations__.keys():
+        raise TypeError(f"there is no option {min(unknown)!r}")
 
 
 def constant(prefix: str, word: str) -> int:

@@ -11,7 +11,7 @@ from purlin import _abi
 from purlin._arrays import Array
 from purlin._context import Comm, Handle, collective, context_for
 from purlin._errors import ArgumentError
-from purlin._library import ask, options
+from purlin._library import ask, options, refuse_unknown
 from purlin._stored import Path, StoredGraph
 
 
@@ -68,8 +68,7 @@ class MiningOptions(TypedDict, total=False):
 
 
 def _mining_options(given: MiningOptions) -> Any:
-    if unknown := given.keys() - MiningOptions.__annotations__.keys():
-        raise TypeError(f"there is no option {min(unknown)!r}")
+    refuse_unknown(given, MiningOptions)
     return options("purlin_mining_options_init", **given)
 
 

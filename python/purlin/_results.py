@@ -1,5 +1,6 @@
 """What the kernels give: totals as attributes, and rows as NumPy arrays."""
 
+import copy
 import ctypes as c
 import inspect
 from collections.abc import Iterable
@@ -16,7 +17,7 @@ from purlin._stored import Path, StoredGraph, Vertex, copied
 if TYPE_CHECKING:
     import pandas as pd
 
-_VERTEX_COLUMNS = {"vertex", "neighbour", "parent", "component", "group", "label"}
+_VERTEX_COLUMNS = {"vertex", "neighbour", "parent", "component", "group", "label", "original"}
 _REAL_COLUMNS = {"score", "distance", "coefficient"}
 _WHOLE_TOTAL = FUNCTIONS["purlin_result_total"], c.c_uint64
 _REAL_TOTAL = FUNCTIONS["purlin_result_real_total"], c.c_double
@@ -74,7 +75,7 @@ class Result(Summary):
             return copied(rows, "purlin_result_real_column", *which, dtype=float)
         values = copied(rows, "purlin_result_column", *which)
         if column in _VERTEX_COLUMNS:
-            return self._graph._vertices(values)
+            return self._graph_of(column)._vertices(values)
         return values if column == "value" else values.view(np.int64)
 
     # Otherwise Python would take the result for a sequence.
@@ -129,13 +130,18 @@ class Result(Summary):
             raise ArgumentError(f"{name!r} is none of the columns: {', '.join(self.columns)}")
         return constant("COLUMN", name)
 
+    def _graph_of(self, column: str) -> StoredGraph:
+        """The graph whose vertices a column holds."""
+        return self._graph
+
     def _with(self, *columns: str) -> Self:
         self.columns = (*self.columns, *columns)
         return self
 
     def _select(self, name: str, *arguments: Any) -> Self:
-        selected = self._of(self._graph, name, self._handle, *arguments)
-        selected.columns, selected._has_real_values = self.columns, self._has_real_values
+        """The same totals and columns, with other rows."""
+        selected = copy.copy(self)
+        selected._handle = self._make("purlin_result_free", name, self._handle, *arguments)
         return selected
 
 
@@ -333,15 +339,5 @@ class Originals(Result):
     columns = ("vertex", "original")
     _source: StoredGraph
 
-    @collective
-    def __getitem__(self, column: str) -> Array:
-        if column != "original":
-            return super().__getitem__(column)
-        rows = ask("purlin_result_rows", self._handle)
-        ids = copied(rows, "purlin_result_column", self._handle, self._column(column))
-        return self._source._vertices(ids)
-
-    def _select(self, name: str, *arguments: Any) -> Self:
-        selected = super()._select(name, *arguments)
-        selected._source = self._source
-        return selected
+    def _graph_of(self, column: str) -> StoredGraph:
+        return self._source if column == "original" else self._graph
