@@ -44,6 +44,20 @@ pub struct Usage {
     pub layout: &'static str,
 }
 
+/// The search that mining must use where it can, so that tests reach each with a small graph.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(not(feature = "internals"), allow(dead_code))]
+pub enum ForcedSearch {
+    /// Nested loops.
+    Loops,
+    /// Nested loops that count on the graph with its twins folded.
+    FoldedLoops,
+    /// The search among candidates.
+    Candidates,
+    /// The same, always cut into tasks.
+    SplitCandidates,
+}
+
 type ProgressCallback = Box<dyn FnMut(Progress) -> bool>;
 
 /// The ranks that a fault-tolerant call gave up, and the last word on each rank's usage.
@@ -68,6 +82,7 @@ struct State {
     chunk_bytes: Cell<usize>,
     batch_limit: Cell<usize>,
     forced_layout: Cell<Option<Layout>>,
+    forced_search: Cell<Option<ForcedSearch>>,
     used_layouts: Cell<UsedLayouts>,
     // Last, so that MPI is finalized after the communicator is freed.
     _session: Option<launch::Session>,
@@ -147,6 +162,7 @@ impl Context {
             chunk_bytes: Cell::new(CHUNK_BYTES),
             batch_limit: Cell::new(usize::MAX),
             forced_layout: Cell::new(forced_layout),
+            forced_search: Cell::default(),
             used_layouts: Cell::default(),
             _session: session,
         }));
@@ -313,6 +329,15 @@ impl Context {
     #[cfg(feature = "internals")]
     pub(crate) fn force_layout(&self, layout: Option<Layout>) {
         self.0.forced_layout.set(layout);
+    }
+
+    pub(crate) fn forced_search(&self) -> Option<ForcedSearch> {
+        self.0.forced_search.get()
+    }
+
+    #[cfg(feature = "internals")]
+    pub(crate) fn force_search(&self, search: Option<ForcedSearch>) {
+        self.0.forced_search.set(search);
     }
 
     pub(crate) fn record_layout(&self, layout: Layout) {

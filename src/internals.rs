@@ -1,5 +1,6 @@
 //! Private building blocks, opened to this package's benches and tests. Not a stable interface.
 
+pub use crate::context::ForcedSearch;
 pub use crate::simd::{Flags, Positions, Simd};
 
 use crate::graph::reverse_arcs;
@@ -19,6 +20,11 @@ pub fn set_piece_bytes(context: &Context, bytes: usize) {
 /// Does what `PURLIN_LAYOUT` does.
 pub fn force_layout(context: &Context, name: &str) -> Result<()> {
     crate::layout::Layout::named(name).map(|layout| context.force_layout(layout))
+}
+
+/// Has mining use one search, or choose again.
+pub fn force_search(context: &Context, search: Option<ForcedSearch>) {
+    context.force_search(search);
 }
 
 /// Has exchanges take the route of many ranks, however few there are.

@@ -79,6 +79,8 @@ pub struct purlin_read_options {
     pub weights: u32,
     /// A PURLIN_MERGE constant. The default is PURLIN_MERGE_NONE.
     pub merge: u32,
+    /// A table's column of edge labels, by name or by number from 1. NULL reads none.
+    pub edge_labels: *const c_char,
 }
 
 impl Options for purlin_read_options {
@@ -93,6 +95,7 @@ impl Options for purlin_read_options {
         delimiter: std::ptr::null(),
         weights: PURLIN_WEIGHTS_NONE,
         merge: PURLIN_MERGE_NONE,
+        edge_labels: std::ptr::null(),
     };
 }
 
@@ -127,6 +130,7 @@ unsafe fn translate(options: *const purlin_read_options) -> Result<ReadOptions> 
         weighted,
         merge: merge(options.merge)?,
         refuse_negative,
+        edge_labels: optional(options.edge_labels).map(|text| text.to_string_lossy().into()),
     })
 }
 

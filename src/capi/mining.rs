@@ -5,12 +5,12 @@ use std::time::Duration;
 
 use super::graph::purlin_graph;
 use super::pattern::{purlin_pattern, purlin_pattern_list, purlin_uint128};
-use super::pointers::{self, Options, array, borrow, compute, make};
+use super::pointers::{self, Options, array, borrow, choose, compute, make};
 use super::status::purlin_status;
 use crate::error::{Result, ensure, error};
-use crate::mining::{self, FsmLimit, MiningOptions, Pattern};
+use crate::mining::{self, FsmLabels, FsmLimit, MiningOptions, Pattern};
 
-/// The options of the mining calls. Those copy the whole graph to every rank, and ignore directions.
+/// The options of the mining calls. Those copy the whole graph to every rank.
 #[repr(C)]
 #[derive(Clone, Copy)]
 pub struct purlin_mining_options {
@@ -23,11 +23,13 @@ pub struct purlin_mining_options {
     pub fault_tolerant: u64,
     /// The seconds for which a rank may hold a task before another is given it too. 5 by default.
     pub worker_timeout: f64,
+    /// The seconds after which the search ends with _CANCELLED. The default, 0, sets no limit.
+    pub time_limit: f64,
 }
 
 impl Options for purlin_mining_options {
     const DEFAULT: Self =
-        Self { size: 0, checkpoint_path: std::ptr::null(), fault_tolerant: 0, worker_timeout: 5.0 };
+        Self { size: 0, checkpoint_path: std::ptr::null(), fault_tolerant: 0, worker_timeout: 5.0, time_limit: 0.0 };
 }
 
 /// Sets the defaults. `size` is `sizeof *options`.
@@ -42,7 +44,10 @@ pub unsafe extern "C" fn purlin_mining_options_init(
 unsafe fn translate(options: *const purlin_mining_options) -> Result<MiningOptions> {
     let options = unsafe { pointers::read_options(options) }?;
     let timeout = Duration::try_from_secs_f64(options.worker_timeout);
+    let limit = Duration::try_from_secs_f64(options.time_limit)
+        .map_err(|_| error!(Argument, "the time limit must be a finite number from 0 up"))?;
     Ok(MiningOptions {
+        time_limit: Some(limit).filter(|limit| !limit.is_zero()),
         fault_tolerant: options.fault_tolerant != 0,
         worker_timeout: timeout
             .map_err(|_| error!(Argument, "the worker timeout must be above 0"))?,
@@ -83,6 +88,23 @@ pub unsafe extern "C" fn purlin_count_motifs(
     unsafe {
         make(graph, motifs, |graph| {
             mining::count_motifs(&graph.0, size as usize, induced != 0, &translate(options)?)
+                .map(purlin_pattern_list::new)
+        })
+    }
+}
+
+/// Collective. Likewise for the directed shapes of 3 or 4 vertices, in a directed graph.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn purlin_count_directed_motifs(
+    graph: *const purlin_graph,
+    size: u32,
+    induced: u32,
+    options: *const purlin_mining_options,
+    motifs: *mut *mut purlin_pattern_list,
+) -> purlin_status {
+    unsafe {
+        make(graph, motifs, |graph| {
+            mining::count_directed_motifs(&graph.0, size as usize, induced != 0, &translate(options)?)
                 .map(purlin_pattern_list::new)
         })
     }
@@ -180,11 +202,43 @@ pub unsafe extern "C" fn purlin_frequent_patterns(
     options: *const purlin_mining_options,
     patterns: *mut *mut purlin_pattern_list,
 ) -> purlin_status {
+    unsafe {
+        purlin_frequent_patterns_by(graph, PURLIN_LABELS_VERTICES, support, limit, induced, options, patterns)
+    }
+}
+
+/// Frequent patterns are bare shapes.
+pub const PURLIN_LABELS_NONE: u32 = 0;
+/// They have a label on each vertex.
+pub const PURLIN_LABELS_VERTICES: u32 = 1;
+/// They have one on each edge.
+pub const PURLIN_LABELS_EDGES: u32 = 2;
+/// They have both kinds.
+pub const PURLIN_LABELS_BOTH: u32 = 3;
+
+/// Collective. Like purlin_frequent_patterns, with the `labels` that a PURLIN_LABELS constant names.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn purlin_frequent_patterns_by(
+    graph: *const purlin_graph,
+    labels: u32,
+    support: u64,
+    limit: u32,
+    induced: u32,
+    options: *const purlin_mining_options,
+    patterns: *mut *mut purlin_pattern_list,
+) -> purlin_status {
+    const CHOICES: [(u32, FsmLabels); 4] = [
+        (PURLIN_LABELS_NONE, FsmLabels::None),
+        (PURLIN_LABELS_VERTICES, FsmLabels::Vertices),
+        (PURLIN_LABELS_EDGES, FsmLabels::Edges),
+        (PURLIN_LABELS_BOTH, FsmLabels::Both),
+    ];
     let limit =
         if induced != 0 { FsmLimit::InducedVertices } else { FsmLimit::Edges }(limit as usize);
     unsafe {
         make(graph, patterns, |graph| {
-            mining::frequent_patterns(&graph.0, limit, support, &translate(options)?)
+            let labels = choose(labels, &CHOICES, "choice of labels")?;
+            mining::frequent_patterns_by(&graph.0, labels, limit, support, &translate(options)?)
                 .map(purlin_pattern_list::new)
         })
     }

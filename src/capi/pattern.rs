@@ -49,8 +49,9 @@ impl purlin_pattern_list {
 }
 
 /// A pattern from a name (triangle, diamond, house, K-clique, K-cycle, K-path, K-star) or from terms
-/// joined by commas: 0-1 an edge, 0~2 an anti-edge, 0=3 a label. If `induced` is not 0, a match may
-/// have no edge that the pattern lacks.
+/// joined by commas: 0-1 an edge, 0>1 an arc, 0-1:x or 0>1:x one with a label, 0~2 an anti-edge, 1~>0 no
+/// arc against 0>1, 0=3 a vertex's label. It has up to 64 vertices, unless it is a clique or a star. If
+/// `induced` is not 0, a match may have no edge or arc that the pattern lacks.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn purlin_pattern_parse(
     text: *const c_char,
@@ -63,7 +64,7 @@ pub unsafe extern "C" fn purlin_pattern_parse(
     })
 }
 
-/// Collective. Likewise from a file in Peregrine's form. May return _IO.
+/// Collective. Likewise from a file in Peregrine's form, or of t, v and e lines. May return _IO.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn purlin_pattern_read(
     context: *const purlin_context,
@@ -90,6 +91,19 @@ pub unsafe extern "C" fn purlin_pattern_canonical(
     guard(|| unsafe {
         let (made, pattern) = (output(canonical, "canonical")?, borrow(pattern, "pattern")?);
         made.set(into_handle(purlin_pattern::new(pattern.pattern.canonical(), 0)))
+    })
+}
+
+/// A new pattern for which every injective map is a match, and not one of those that differ by an
+/// automorphism.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn purlin_pattern_maps(
+    pattern: *const purlin_pattern,
+    maps: *mut *mut purlin_pattern,
+) -> purlin_status {
+    guard(|| unsafe {
+        let (made, pattern) = (output(maps, "maps")?, borrow(pattern, "pattern")?);
+        made.set(into_handle(purlin_pattern::new(pattern.pattern.maps(), 0)))
     })
 }
 

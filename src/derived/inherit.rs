@@ -5,16 +5,15 @@ use std::rc::Rc;
 
 use bytemuck::{Pod, Zeroable};
 
-use crate::comm::Reduction;
 use crate::error::Result;
 use crate::exchange::ghosts;
 use crate::exchange::router::ask_each;
-use crate::graph::Graph;
+use crate::graph::{Graph, codes};
 use crate::graph::labels::Labels;
 use crate::graph::vertex::{Local, Vertex};
 use crate::graph::weights::Weights;
 use crate::util::random::{edge_word, scaled_below};
-use crate::util::{bits, memory, offsets_of};
+use crate::util::{memory, offsets_of};
 
 /// The arcs whose weights a rank asks for at a time.
 const BATCH: usize = 1 << 20;
@@ -29,12 +28,9 @@ pub fn vertex_values(graph: Graph, source: &Graph, originals: &[Vertex]) -> Resu
 
 /// The labels without the `names` that no vertex has any more.
 fn used_labels(source: &Graph, names: &[String], mut own: Vec<u32>) -> Result<Labels> {
-    let mut used = bits::cleared(names.len())?;
-    own.iter().for_each(|&label| bits::set(&mut used, label as usize));
-    source.context().comm().reduce(&mut used, Reduction::Or)?;
-    let used = bits::RankedSet::new(used)?;
-    own.iter_mut().for_each(|label| *label = used.rank(*label as usize) as u32);
-    Ok(Labels { names: used.members().map(|label| names[label].clone()).collect(), own })
+    let (names, places) = codes::in_use(source.context(), names, own.iter().copied())?;
+    own.iter_mut().for_each(|label| *label = places[*label as usize]);
+    Ok(Labels { names, own })
 }
 
 #[derive(Clone, Copy, Pod, Zeroable)]

@@ -15,7 +15,7 @@ use crate::truss::{Truss, TrussOptions, prefilter};
 use crate::util::memory;
 use subgraph::subgraph;
 
-/// Subgraphs. Each keeps the ids or names, the labels, both kinds of weights and the directions, and
+/// Subgraphs. Each keeps the ids or names, both kinds of labels and of weights and the directions, and
 /// is balanced over the ranks anew. Directions play no part in choosing it. In a graph of names, an
 /// id is a place among the names, so it changes.
 ///

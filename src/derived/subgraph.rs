@@ -6,6 +6,8 @@ use super::inherit;
 use crate::comm::Reduction;
 use crate::error::Result;
 use crate::graph::Graph;
+use crate::graph::build::Link;
+use crate::graph::edge_labels::Tag;
 use crate::graph::ids::{Ids, Vertices};
 use crate::graph::ranges::Ranges;
 use crate::graph::vertex::Vertex;
@@ -62,11 +64,13 @@ pub fn subgraph(
         (_, 0) => context.add_note("the subgraph has no edges"),
         _ => {}
     }
-    inherit::vertex_values(
-        weights.into_iter().fold(bare, |bare, own| bare.with_weights(own)),
-        graph,
-        &originals,
-    )
+    let carry = |tag: Tag| {
+        let [from, to] = tag.ends().map(|end| numbers[halo.index(end)]);
+        let is_kept = ![from, to].contains(&Vertex::NONE);
+        (is_kept && keeps_arc(tag.from.offset_from(first), tag.to)).then_some(Tag { from, to, ..tag })
+    };
+    let weighted = weights.into_iter().fold(bare, |bare, own| bare.with_weights(own));
+    inherit::vertex_values(weighted.with_tags_of(graph, carry)?, graph, &originals)
 }
 
 /// Collective. Ranges with near-equal shares of the `rows`, which lie as in `holders`.

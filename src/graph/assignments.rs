@@ -1,7 +1,6 @@
 //! Values that a file or the caller gives to vertices, on their way to the owners.
 
-use foldhash::HashMap;
-
+use super::codes::Codes;
 use super::keys::Key;
 use super::{Graph, NONE};
 use crate::error::{Result, error};
@@ -14,7 +13,7 @@ use crate::util::rows::Rows;
 pub struct Assignments {
     keys: Rows<u8>,
     codes: Vec<u32>,
-    code_of: HashMap<String, u32>,
+    values: Codes,
 }
 
 impl Assignments {
@@ -28,14 +27,13 @@ impl Assignments {
     }
 
     pub fn push(&mut self, key: &[u8], value: String) -> Result<()> {
-        let next = self.code_of.len() as u32;
-        self.codes.try_push(*self.code_of.entry(value).or_insert(next))?;
+        self.codes.try_push(self.values.of(value))?;
         self.keys.push(key)
     }
 
     /// The distinct values.
-    pub fn values(&self) -> impl Iterator<Item = &String> {
-        self.code_of.keys()
+    pub fn values(&self) -> &Codes {
+        &self.values
     }
 }
 
@@ -80,10 +78,7 @@ impl Graph {
         let (comm, owner_of) = (self.context().comm(), self.vertices().key_owners(by)?);
         let (mut keys, mut numbers) = (comm.outboxes(), comm.outboxes());
         for part in &given {
-            let mut of_code = vec![0; part.code_of.len()];
-            for (value, &code) in &part.code_of {
-                of_code[code as usize] = number(value);
-            }
+            let of_code = part.values.numbered(&number);
             for (key, &code) in part.keys.iter().zip(&part.codes) {
                 let owner = owner_of(key);
                 keys[owner].try_push(key)?;

@@ -1,13 +1,12 @@
 //! Vertex labels: a number or a word for each vertex.
 
-use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use super::Graph;
 use super::assignments::Assignments;
+use super::codes::Codes;
 use super::keys::Key;
 use crate::error::Result;
-use crate::util::rows::Rows;
 
 pub struct Labels {
     /// The distinct labels of all ranks, ascending.
@@ -41,10 +40,7 @@ impl Graph {
 
     /// Collective.
     pub(crate) fn assign_labels(&self, given: Vec<Assignments>, by: Key) -> Result<Self> {
-        let seen: BTreeSet<_> = given.iter().flat_map(Assignments::values).collect();
-        let all = self.context().comm().all_gather_rows(Rows::collect(seen)?)?;
-        let names: BTreeSet<_> = all.iter().map(String::from_utf8_lossy).collect();
-        let names: Vec<String> = names.into_iter().map(Into::into).collect();
+        let names = Codes::all_texts(self.context(), given.iter().map(Assignments::values))?;
         let place = |name: &String| names.partition_point(|other| other < name) as u32;
         let own = self.assign(given, by, "label", place)?;
         Ok(self.relabelled(Some(Rc::new(Labels { names, own }))))

@@ -4,6 +4,8 @@ pub(crate) mod arrays;
 mod assemble;
 pub(crate) mod assignments;
 pub(crate) mod build;
+pub(crate) mod codes;
+pub(crate) mod edge_labels;
 mod from_memory;
 pub(crate) mod halo;
 pub(crate) mod ids;
@@ -34,6 +36,7 @@ use crate::util::rows::Rows;
 use crate::util::team::chunks;
 pub use arrays::Csr;
 pub(crate) use assemble::Pairing;
+use edge_labels::EdgeLabels;
 pub use from_memory::ArrayOptions;
 use halo::Halo;
 use ids::Vertices;
@@ -82,6 +85,7 @@ struct State {
     weights: Option<Rc<Weights>>,
     vertex_weights: Option<Rc<Vec<u32>>>,
     labels: Option<Rc<Labels>>,
+    edge_labels: Option<Rc<EdgeLabels>>,
     directed: bool,
     arcs: usize,
     origin: Origin,
@@ -139,6 +143,7 @@ impl Graph {
             weights: None,
             vertex_weights: None,
             labels: None,
+            edge_labels: None,
             directed,
             arcs,
             origin,
@@ -246,6 +251,7 @@ impl Graph {
         let (arcs, rows) = (self.context().comm().sum(rows.items.len())?, Rc::new(rows));
         Ok(self.amended(|state| {
             (state.rows, state.weights, state.directed, state.arcs) = (rows, None, directed, arcs);
+            state.edge_labels = None;
         }))
     }
 
@@ -282,6 +288,10 @@ impl Graph {
 
     pub(crate) fn labels(&self) -> Option<&Labels> {
         self.0.labels.as_deref()
+    }
+
+    pub(crate) fn edge_labels(&self) -> Option<&EdgeLabels> {
+        self.0.edge_labels.as_deref()
     }
 
     /// Collective. The ghosts of this graph's rows.

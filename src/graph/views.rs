@@ -10,17 +10,17 @@ use crate::error::Result;
 /// The in-neighbours of a directed graph, as a graph of their own.
 struct Reversed(Graph);
 
-/// A directed graph with its directions and its edges' weights dropped.
+/// A directed graph with its directions, and its edges' weights and labels, dropped.
 struct Underlying(Graph);
 
-/// A directed graph with its directions dropped, and its weights merged.
+/// A directed graph with its directions dropped, and its edges' weights and labels merged.
 struct Undirected(Graph);
 
 impl Graph {
     /// Collective. This graph with its directions dropped: itself, if it has none.
     ///
     /// The weights of two opposite arcs are settled by the [`Merge`](crate::Merge) that the graph
-    /// was made with. Without one, they must be equal.
+    /// was made with. Without one, they must be equal. An edge has the labels of both.
     pub fn undirected(&self) -> Result<Self> {
         self.note_dropped_directions();
         self.undirected_without_note()
@@ -28,10 +28,16 @@ impl Graph {
 
     /// Collective.
     pub(crate) fn undirected_without_note(&self) -> Result<Self> {
-        if !self.is_directed() || !self.has_weights() {
+        if !self.is_directed() || !self.has_weights() && !self.has_edge_labels() {
             return self.underlying_without_note();
         }
-        let make = || self.reweighted::<true>(identity).map(Undirected);
+        let make = || {
+            let graph = match self.has_weights() {
+                true => self.reweighted::<true>(identity),
+                false => self.underlying_without_note(),
+            };
+            graph?.with_tags_of(self, Some).map(Undirected)
+        };
         self.context().together(|| Ok(self.index(make)?.0.clone()))
     }
 
@@ -53,14 +59,14 @@ impl Graph {
         context.together(|| Ok(self.index(make)?.0.clone()))
     }
 
-    fn note_dropped_directions(&self) {
+    pub(crate) fn note_dropped_directions(&self) {
         if self.is_directed() {
             let note = "the graph's directions are dropped; --undirected reads it without them";
             self.context().add_note(note);
         }
     }
 
-    /// Collective. The graph whose rows are this one's in-neighbours. It need not have weights.
+    /// Collective. The graph whose rows are this one's in-neighbours. Its edges need not have weights or labels.
     pub(crate) fn reversed(&self) -> Result<Self> {
         if !self.is_directed() {
             return Ok(self.clone());
@@ -75,9 +81,13 @@ impl Graph {
 
     /// Collective. This graph with every arc turned around: itself, if it has no directions.
     pub fn transposed(&self) -> Result<Self> {
-        self.context().together(|| match self.is_directed() && self.has_weights() {
-            true => self.reweighted::<false>(Arc::reversed),
-            false => self.reversed(),
+        self.context().together(|| {
+            let graph = match self.has_weights() {
+                _ if !self.is_directed() => return Ok(self.clone()),
+                true => self.reweighted::<false>(Arc::reversed),
+                false => self.reversed(),
+            };
+            graph?.with_tags_of(self, |tag| Some(tag.reversed()))
         })
     }
 

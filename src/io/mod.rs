@@ -118,6 +118,9 @@ impl Graph {
             if self.has_labels() && format != Format::Purlin {
                 self.context().add_note("the labels are not written: only .purlin keeps them");
             }
+            if self.has_edge_labels() && format != Format::Purlin {
+                self.context().add_note("the edge labels are not written: only .purlin keeps them");
+            }
             self.note_unwritten_weights(format);
             Output::finish_all(Subject::Whole(self.clone()).stage(path.as_ref())?)
         })

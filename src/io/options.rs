@@ -37,6 +37,9 @@ pub struct ReadOptions {
     pub merge: Option<Merge>,
     /// Whether a negative weight is an error too. Unlike a kernel, the reader can name its line.
     pub refuse_negative: bool,
+    /// A table's column of edge labels, by name or by number from 1. An empty cell gives none.
+    /// `tve` and `.purlin` files bring their own.
+    pub edge_labels: Option<String>,
 }
 
 impl ReadOptions {
@@ -46,7 +49,7 @@ impl ReadOptions {
         let format = format.map(|format| format as u8);
         let choices = (format, directed, header, names, offsets.is_some(), columns, delimiter);
         let weighting = (self.weighted, self.merge, self.refuse_negative);
-        context.comm().require_same("a read option", fingerprint(&(choices, weighting)))
+        context.comm().require_same("a read option", fingerprint(&(choices, weighting, &self.edge_labels)))
     }
 
     /// The weights to take, if any are.
@@ -64,6 +67,7 @@ impl ReadOptions {
             (self.header.is_some(), header, &[EdgeList, Matrix][..]),
             (self.names.is_some(), "--ids", &[EdgeList, Adjlist, Matrix, Parquet]),
             (self.columns.is_some(), "--columns", &[EdgeList, Parquet]),
+            (self.edge_labels.is_some(), "--edge-labels", &[EdgeList, Parquet]),
             (self.delimiter.is_some(), "--delimiter", &[EdgeList, Adjlist, Matrix]),
             (self.offsets.is_some(), "the file of offsets", &[Gra]),
         ] {

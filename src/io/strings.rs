@@ -6,6 +6,9 @@ use super::text::fields;
 use crate::context::Context;
 use crate::error::{Result, error};
 use crate::graph::assignments::Assignments;
+use crate::graph::codes::Codes;
+use crate::graph::edge_labels::LabelledEdges;
+use crate::util::memory;
 use crate::graph::names::{self, NamePairs};
 use crate::graph::{ArrayOptions, Graph};
 
@@ -46,13 +49,44 @@ impl Graph {
         self.context().together(|| {
             let mut given = Assignments::default();
             for (id, label) in labels {
-                check(label.as_ref().as_bytes(), "label")?;
-                let label = fields::label(label.as_ref().as_bytes());
-                given.push(&id.to_be_bytes(), label.map_err(|cause| error!(Input, "{cause}"))?)?;
+                given.push(&id.to_be_bytes(), checked_label(label.as_ref())?)?;
             }
             self.assign_labels(vec![given], self.vertices().key_of_ids())
         })
     }
+
+    /// Collective. This graph with edge labels, in place of any that it had. Any rank may give any, as
+    /// the ids of an edge's ends and a number or some words. An edge may have several, or none.
+    ///
+    /// ```
+    /// use purlin::{Context, Graph, MiningOptions};
+    ///
+    /// let graph = Graph::from_edges(&Context::alone(1)?, &[[1, 2], [2, 3], [3, 4]], true)?;
+    /// let graph = graph.with_edge_labels(&[([1, 2], "pays"), ([2, 3], "pays"), ([3, 4], "calls")])?;
+    /// let chain = "0>1:pays,1>2:pays".parse()?;
+    /// assert_eq!(purlin::count_matches(&graph, &chain, &MiningOptions::default())?, 1);
+    /// # Ok::<(), purlin::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// [`Input`](crate::ErrorKind::Input) for an edge that the graph lacks, other than a loop, and for a
+    /// label that is empty or holds a line break.
+    pub fn with_edge_labels(&self, labels: &[([u64; 2], impl Display)]) -> Result<Self> {
+        self.context().together(|| {
+            let (mut code_book, mut codes) = (Codes::default(), memory::with_capacity(labels.len())?);
+            for (_, label) in labels {
+                codes.push(code_book.of(checked_label(&label.to_string())?));
+            }
+            let ids = memory::collect(labels.iter().flat_map(|(ends, _)| *ends))?;
+            let ends = memory::collect(self.vertices().resolve_ids(&ids)?.as_chunks().0.iter().copied())?;
+            self.assign_edge_labels(vec![LabelledEdges { ends, codes, code_book }])
+        })
+    }
+}
+
+fn checked_label(text: &str) -> Result<String> {
+    check(text.as_bytes(), "label")?;
+    fields::label(text.as_bytes()).map_err(|cause| error!(Input, "{cause}"))
 }
 
 fn check(text: &[u8], thing: &str) -> Result<()> {

@@ -2,7 +2,7 @@
 //!
 //! Counting pivots, so that a large clique's subsets cost one binomial (Jain and Seshadhri, WSDM
 //! 2020). Listing branches only on the vertices that a greedy colouring cannot rule out (Tomita
-//! and Seki, DMTCS 2003).
+//! and Seki, DMTCS 2003), and counting stops where it rules out all.
 
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
@@ -17,8 +17,11 @@ use crate::simd::Simd;
 use crate::util::bits;
 use crate::util::random::fingerprint;
 
+/// A count tries a colouring where a clique needs at least this many of the set's vertices.
+const COLOURED_SIZE: usize = 6;
+
 /// A set of a matrix's vertices: an array where rows are short, so that loops over it unroll.
-trait Set: Clone + AsRef<[u64]> + AsMut<[u64]> {
+trait Set: Clone + PartialEq + AsRef<[u64]> + AsMut<[u64]> {
     #[inline(always)]
     fn size(&self) -> usize {
         self.as_ref().iter().map(|word| word.count_ones() as usize).sum()
@@ -60,6 +63,28 @@ trait Set: Clone + AsRef<[u64]> + AsMut<[u64]> {
     }
 
     #[inline(always)]
+    fn is_empty(&self) -> bool {
+        self.as_ref().iter().all(|&word| word == 0)
+    }
+
+    /// The members that a greedy colouring with so many `colours` leaves over. Any larger clique has one.
+    #[inline(always)]
+    fn uncoloured(&self, matrix: &Matrix, colours: usize) -> Self {
+        let mut left_over = self.clone();
+        for _ in 0..colours {
+            let mut open = left_over.clone();
+            if open.is_empty() {
+                break;
+            }
+            while let Some(v) = open.pop() {
+                left_over.remove(v);
+                open = open.beside(matrix, v, false);
+            }
+        }
+        left_over
+    }
+
+    #[inline(always)]
     fn edges(mut self, matrix: &Matrix) -> usize {
         let mut edges = 0;
         while let Some(v) = self.pop() {
@@ -69,7 +94,7 @@ trait Set: Clone + AsRef<[u64]> + AsMut<[u64]> {
     }
 }
 
-impl<S: Clone + AsRef<[u64]> + AsMut<[u64]>> Set for S {}
+impl<S: Clone + PartialEq + AsRef<[u64]> + AsMut<[u64]>> Set for S {}
 
 /// Evaluates `$body` with `$all` as the set of all the matrix's vertices.
 macro_rules! with_all_of {
@@ -164,19 +189,22 @@ impl Search<'_> {
             if left == 0 {
                 break;
             }
+            if size >= free + COLOURED_SIZE && set.uncoloured(self.matrix, size - free - 1).is_empty() {
+                break;
+            }
             set.remove(pivot.1);
             let mut missed = set.beside(self.matrix, pivot.1, false);
+            // Twins come one after another, and have the same cliques.
+            let mut last: Option<(S, u128)> = None;
             while let Some(v) = missed.pop() {
                 set.remove(v);
                 if turn == 0 {
                     let later = set.beside(self.matrix, v, true);
-                    total = total.checked_add(self.count_in(
-                        simd,
-                        later,
-                        size - 1,
-                        free,
-                        Slice::WHOLE,
-                    )?)?;
+                    let count = match last.filter(|last| last.0 == later) {
+                        Some((_, count)) => count,
+                        None => self.count_in(simd, later.clone(), size - 1, free, Slice::WHOLE)?,
+                    };
+                    (total, last) = (total.checked_add(count)?, Some((later, count)));
                 }
                 turn = turn.checked_sub(1).unwrap_or(slice.stride - 1);
             }
@@ -206,18 +234,7 @@ impl Search<'_> {
         if size == 1 {
             return if slice.leads() { take(chosen, set.as_ref()) } else { Flow::Go };
         }
-        // Fewer colours than `size` hold no such clique, so each has a vertex that is left over.
-        let mut left_over = set.clone();
-        for _ in 1..size {
-            let mut open = left_over.clone();
-            if open.as_ref().iter().all(|&word| word == 0) {
-                return Flow::Go;
-            }
-            while let Some(v) = open.pop() {
-                left_over.remove(v);
-                open = open.beside(self.matrix, v, false);
-            }
-        }
+        let mut left_over = set.uncoloured(self.matrix, size - 1);
         for (turn, v) in std::iter::from_fn(|| left_over.pop()).enumerate() {
             set.remove(v);
             if turn as u32 % slice.stride == slice.first {

@@ -3,46 +3,62 @@
 use std::collections::HashMap;
 
 use super::engine::Engine;
+use super::list::Listing;
 use super::pattern::shape::{Shape, first};
+use super::pattern::template::Template;
 use super::pattern::{Form, Pattern};
 use super::plan::{Plan, Purpose};
 use super::planner::Planner;
+use super::query::{Host, Query};
 use super::replica::Replica;
 use super::scheduler::{Flow, Job, Outlet, Scheduler};
-use super::sums::{add_to, overflow, plus};
+use super::sums::{add_to, overflow, plus, times};
 use super::tasks::{self, Task};
 use super::{census, cliques, stars};
 use crate::error::Result;
 use crate::util::random::fingerprint;
 use crate::util::team::Team;
 
-pub fn matches(
-    scheduler: &mut Scheduler,
-    team: &Team,
-    replica: &Replica,
-    pattern: &Pattern,
-) -> Result<u128> {
+/// A folded graph's tasks are cut for at most this many steps, since the model knows nothing of it.
+const FOLDED_STEPS: f64 = 1e9;
+
+pub fn matches(scheduler: &mut Scheduler, query: &Query) -> Result<u128> {
+    let count = distinct_matches(scheduler, query)?;
+    match query.pattern.wants_maps {
+        true => times(Some(count), query.pattern.automorphisms()).ok_or_else(overflow),
+        false => Ok(count),
+    }
+}
+
+/// Maps that differ by an automorphism count once.
+fn distinct_matches(scheduler: &mut Scheduler, query: &Query) -> Result<u128> {
+    let (pattern, replica) = (&query.pattern, query.host.replica);
     match (&pattern.form, pattern.as_clique(), pattern.as_star()) {
+        (Form::Drawn(template), ..) if query.host.forced.is_some() => by_search(scheduler, query, template),
         (_, Some(2), _) => Ok(replica.rows.items.len() as u128 / 2),
         (_, Some(size), _) => cliques::count(scheduler, replica, size),
         (_, _, Some((leaves, induced))) if !induced || leaves >= census::LARGEST => {
             stars::count(scheduler, replica, leaves, induced)
         }
-        (Form::Small(shape), ..) if suits_the_census(shape) => {
-            by_formula(scheduler, replica, shape)
-        }
-        (Form::Small(shape), ..) => {
-            let planner = Planner::new(team, replica, &pattern.labels, shape.size)?;
-            Ok(by_search(scheduler, team, &planner, &[**shape])?[0])
-        }
-        _ => unreachable!("a large pattern is a clique or a star"),
+        (Form::Drawn(template), ..) => match template.as_shape().filter(suits_the_census) {
+            Some(shape) => by_formula(scheduler, replica, &shape),
+            None => by_search(scheduler, query, template),
+        },
+        _ => unreachable!("a pattern that is not drawn is a clique or a star"),
     }
 }
 
+fn by_search(scheduler: &mut Scheduler, query: &Query, template: &Template) -> Result<u128> {
+    if query.is_selective(template) {
+        let count = Listing::sample(scheduler, query, "counting matches", u128::MAX, 0)?.count;
+        return Some(count).filter(|&count| count < u128::MAX).ok_or_else(overflow);
+    }
+    let (planner, shape) = Planner::for_query(query, template)?;
+    Ok(by_loops(scheduler, query.host, planner, &[shape])?[0])
+}
+
 fn suits_the_census(shape: &Shape) -> bool {
-    (3..=census::LARGEST).contains(&shape.size)
-        && shape.real() == first(shape.size)
-        && !shape.is_labelled()
+    (3..=census::LARGEST).contains(&shape.size) && shape.real() == first(shape.size) && shape.is_plain()
 }
 
 /// The maps that avoid some edges are all maps, less those with one of them, plus those with two…
@@ -65,20 +81,19 @@ fn by_formula(scheduler: &mut Scheduler, replica: &Replica, shape: &Shape) -> Re
 /// The counts of all the connected `shapes` of one size, which ascend by their number of edges.
 pub fn motifs(
     scheduler: &mut Scheduler,
-    team: &Team,
-    replica: &Replica,
+    host: Host,
     shapes: &[Shape],
     induced: bool,
 ) -> Result<Vec<u128>> {
     let (clique, others) = shapes.split_last().expect("there is a motif of each size");
     let mut counts = match clique.size {
         2 => Vec::new(),
-        3..=census::LARGEST => census::count(scheduler, replica, others)?,
-        _ => by_search(scheduler, team, &Planner::new(team, replica, &[], clique.size)?, others)?,
+        3..=census::LARGEST => census::count(scheduler, host.replica, others)?,
+        size => by_loops(scheduler, host, Planner::new(host, size, Vec::new(), None)?, others)?,
     };
-    counts.push(matches(scheduler, team, replica, &Pattern::of_shape(*clique, &[]))?);
+    counts.push(matches(scheduler, &Query::new(host, &Pattern::of_shape(clique)))?);
     if induced {
-        for (dense, copies) in copies_within(team, shapes).iter().enumerate().rev() {
+        for (dense, copies) in copies_within(host.team, shapes).iter().enumerate().rev() {
             for (sparse, &copies) in copies.iter().enumerate().take(dense) {
                 counts[sparse] -= counts[dense] * u128::from(copies);
             }
@@ -117,22 +132,25 @@ struct Searches<'a> {
     tasks: Vec<(usize, Task)>,
 }
 
-fn by_search(
-    scheduler: &mut Scheduler,
-    team: &Team,
-    planner: &Planner,
-    shapes: &[Shape],
-) -> Result<Vec<u128>> {
-    let planned = team.try_map(shapes, |shape| planner.plan(shape, Purpose::Count))?;
+/// The counts of `shapes` of one size.
+pub fn by_loops(scheduler: &mut Scheduler, host: Host, planner: Planner, shapes: &[Shape]) -> Result<Vec<u128>> {
+    let (team, planner) = (host.team, &planner.folding(host, shapes[0].size)?);
+    let is_folded = planner.twins.is_some();
+    let purpose = if is_folded { Purpose::CountFolded } else { Purpose::Count };
+    let planned = team.try_map(shapes, |shape| planner.plan(shape, purpose))?;
     let all_steps = planned.iter().map(|(_, steps)| steps).sum::<f64>().max(1.0);
-    let cut = |(plan, steps): &(Plan, f64)| {
-        planner.tasks(plan, tasks::worth(all_steps) * steps / all_steps + 1.0)
-    };
+    let wanted = tasks::worth(if is_folded { all_steps.min(FOLDED_STEPS) } else { all_steps });
+    let cut = |(plan, steps): &(Plan, f64)| planner.tasks(plan, wanted * steps / all_steps + 1.0);
     let numbered = |(at, tasks): (usize, Vec<Task>)| tasks.into_iter().map(move |task| (at, task));
     let tasks = team.map(&planned, cut).into_iter().enumerate().flat_map(numbered).collect();
     let plans = planned.into_iter().map(|(plan, _)| plan).collect();
-    let sums = scheduler.sums("counting matches", &Searches { planner, plans, tasks })?;
-    Ok((0..shapes.len()).map(|at| sums.get(at)).collect())
+    let searches = Searches { planner, plans, tasks };
+    let sums = scheduler.sums("counting matches", &searches)?;
+    let repeats = |plan: &Plan| match is_folded {
+        true => u128::from(plan.shape.automorphisms()) / plan.tail_orderings(),
+        false => 1,
+    };
+    Ok(searches.plans.iter().enumerate().map(|(at, plan)| sums.get(at) / repeats(plan)).collect())
 }
 
 impl Job for Searches<'_> {
@@ -146,7 +164,8 @@ impl Job for Searches<'_> {
     }
 
     fn signature(&self) -> u64 {
-        fingerprint(&("searches", &self.plans, &self.tasks))
+        let name = if self.planner.twins.is_some() { "folded searches" } else { "searches" };
+        fingerprint(&(name, &self.plans, &self.tasks))
     }
 
     fn scratch(&self) -> Result<Engine<'_>> {
@@ -157,7 +176,11 @@ impl Job for Searches<'_> {
         let (at, task) = &self.tasks[task];
         let (plan, mut total) = (&self.plans[*at], Some(0));
         _ = engine.search_task(plan, task, out.dismissal(), &mut |engine| {
-            total = plus(total, engine.completions(plan));
+            let completions = engine.completions(plan);
+            total = plus(total, match &self.planner.twins {
+                Some(twins) => times(completions, twins.weight(engine.matched(plan))),
+                None => completions,
+            });
             if total.is_some() { Flow::Go } else { Flow::Stop }
         });
         add_to(out, *at, total)

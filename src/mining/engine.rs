@@ -8,14 +8,13 @@ use std::ops::Range;
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
 
-use super::pattern::shape::{MAX_SIZE, Mask, first, members};
+use super::pattern::shape::{first, members};
 use super::plan::{Choice, PARTITIONED, Plan, Set, Tail};
-use super::replica::{Hubs, Replica};
+use super::sieves::{Adjacency, Sieves};
 use super::scheduler::Flow;
 use super::sums::{Count, choose, plus, times};
 use super::tasks::{Slice, Task};
 use crate::error::Result;
-use crate::simd::{BitMarks, Simd, has_bit};
 use crate::util::gallop;
 use crate::util::random::Random;
 
@@ -48,82 +47,9 @@ pub struct Engine<'a> {
     work: usize,
 }
 
-/// The matched vertices, and their rows as bits.
-struct Sieves<'a> {
-    replica: &'a Replica,
-    hubs: &'a Hubs,
-    simd: Simd,
-    matched: [u32; MAX_SIZE],
-    marks: Vec<BitMarks<'a>>,
-}
-
-impl Sieves<'_> {
-    #[inline]
-    fn is_ready(&self, level: usize) -> bool {
-        let vertex = self.matched[level];
-        self.hubs.row(vertex).is_some() || self.marks[level].holds(self.replica.row(vertex))
-    }
-
-    #[inline]
-    fn bits(&mut self, level: usize) -> &[u32] {
-        let (vertex, marks) = (self.matched[level], &mut self.marks[level]);
-        self.hubs.row(vertex).unwrap_or_else(|| marks.mark(self.replica.row(vertex)))
-    }
-
-    /// Sifts `keys` by the levels of `edges` and `anti`, which are not all empty, and gives the
-    /// number left. Those are in `out` if `is_listed`.
-    #[inline]
-    fn sift(
-        &mut self,
-        keys: &[u32],
-        [edges, anti]: [Mask; 2],
-        is_listed: bool,
-        [out, spare]: [&mut Vec<u32>; 2],
-    ) -> usize {
-        let (simd, mut left) = (self.simd, edges | anti);
-        let mut is_first = true;
-        loop {
-            // An edge leaves fewer keys than an anti-edge, so it goes first.
-            let level = (if left & edges != 0 { left & edges } else { left }).ilog2() as usize;
-            left ^= 1 << level;
-            let (bits, inside) = (self.bits(level), edges >> level & 1 == 1);
-            let keys = if is_first { keys } else { &spare[..] };
-            if left == 0 && !is_listed {
-                let count = simd.count_members(keys, bits);
-                return if inside { count } else { keys.len() - count };
-            }
-            simd.select_members(keys, bits, inside, out);
-            if left == 0 || out.is_empty() {
-                return out.len();
-            }
-            std::mem::swap(out, spare);
-            is_first = false;
-        }
-    }
-
-    fn are_adjacent(&self, a: usize, b: usize) -> bool {
-        let (u, v) = (self.matched[a], self.matched[b]);
-        match (self.hubs.row(u), self.hubs.row(v)) {
-            (Some(bits), _) => has_bit(bits, v),
-            (_, Some(bits)) => has_bit(bits, u),
-            _ => self.replica.row(u).binary_search(&v).is_ok(),
-        }
-    }
-
-    /// `range`, less what the matched vertices at the levels of `bounds` rule out.
-    #[inline]
-    fn bounded(&self, plan: &Plan, range: Range<u32>, bounds: Mask) -> Range<u32> {
-        let bounds = members(bounds).map(|level| self.matched[level]);
-        match plan.ascends {
-            true => range.start..bounds.fold(range.end, u32::min),
-            false => bounds.fold(range.start, |start, bound| start.max(bound + 1))..range.end,
-        }
-    }
-}
-
 /// The part of a sorted list that lies in `range`. An open end spares a look at the last item.
 #[inline]
-fn clip<'a>(mut list: &'a [u32], range: &Range<u32>) -> &'a [u32] {
+pub fn clip<'a>(mut list: &'a [u32], range: &Range<u32>) -> &'a [u32] {
     if range.end < u32::MAX && list.last().is_some_and(|&last| last >= range.end) {
         list = &list[..list.partition_point(|&v| v < range.end)];
     }
@@ -145,10 +71,8 @@ fn subtract(mut list: &[u32], gone: &[u32], out: &mut Vec<u32>) {
 }
 
 impl<'a> Engine<'a> {
-    pub fn new(replica: &'a Replica, hubs: &'a Hubs) -> Result<Self> {
-        let marks = (0..MAX_SIZE).map(|_| BitMarks::new(replica.rows.count()));
-        let (simd, marks) = (Simd::best(), marks.collect::<Result<_>>()?);
-        let sieves = Sieves { replica, hubs, simd, matched: [0; _], marks };
+    pub fn new(graph: Adjacency<'a>) -> Result<Self> {
+        let sieves = Sieves::new(graph)?;
         Ok(Self { sieves, held: Vec::new(), spares: Default::default(), place: 0, work: 0 })
     }
 
@@ -198,7 +122,7 @@ impl<'a> Engine<'a> {
         let places = self.places(plan, choice);
         for at in slice.of(places.len()) {
             let later = &self.held[choice.set].members()[places.start + at..places.end];
-            self.sieves.replica.prefetch(later, slice.stride as usize);
+            self.sieves.graph.replica.prefetch(later, slice.stride as usize);
             if !self.place(plan, level, places.start + at) {
                 continue;
             }
@@ -237,7 +161,10 @@ impl<'a> Engine<'a> {
             self.held.resize_with(plan.sets.len(), Held::default);
         }
         self.sieves.matched[0] = root;
-        self.sieves.replica.degree(root) >= plan.shape.degree(0) && self.make_sets(plan, 0)
+        let graph = &self.sieves.graph;
+        graph.replica.degree(root) >= plan.shape.degree(0)
+            && graph.twins.is_none_or(|twins| twins.is_next(root, &[]))
+            && self.make_sets(plan, 0)
     }
 
     /// Matches `level` with the member of its set at `place`, and says whether that can lead on.
@@ -247,6 +174,7 @@ impl<'a> Engine<'a> {
         let vertex = self.held[choice.set].members()[place];
         (sieves.matched[level], self.place) = (vertex, place);
         members(choice.clashes).all(|earlier| sieves.matched[earlier] != vertex)
+            && sieves.graph.twins.is_none_or(|twins| twins.is_next(vertex, &sieves.matched[..level]))
             && self.make_sets(plan, level)
     }
 
@@ -257,7 +185,7 @@ impl<'a> Engine<'a> {
         if choice.bounds == 0 {
             return 0..held.size;
         }
-        let kept = clip(held.members(), &self.sieves.bounded(plan, 0..u32::MAX, choice.bounds));
+        let kept = clip(held.members(), &self.sieves.bounded(plan.ascends, 0..u32::MAX, choice.bounds));
         if plan.ascends { 0..kept.len() } else { held.size - kept.len()..held.size }
     }
 
@@ -276,14 +204,19 @@ impl<'a> Engine<'a> {
         let Set { condition, level, parent, is_listed, .. } = &plan.sets[index];
         let (Self { sieves, held, spares: [spare, common], place, work }, level) = (self, *level);
         let (earlier, [held, ..]) = held.split_at_mut(index) else { unreachable!() };
-        let range = sieves.bounded(plan, condition.range.clone(), condition.bounds);
-        let (replica, vertex) = (sieves.replica, sieves.matched[level]);
-        let row = replica.row(vertex);
+        let range = sieves.bounded(plan.ascends, condition.range.clone(), condition.bounds);
+        let (replica, vertex) = (sieves.graph.replica, sieves.matched[level]);
+        let (links, link) = (&condition.links, condition.links.0[level]);
+        let row = sieves.graph.row(vertex, link);
         // Most bounds are the newest vertex itself, whose place in a list needs no search.
         let (ends_here, starts_here) = (range.end == vertex, range.start == vertex + 1);
         let others =
             if starts_here { 0 } else { range.start }..if ends_here { u32::MAX } else { range.end };
-        let row = match row.split_at(replica.higher_degree(vertex).len()) {
+        let higher = match link {
+            0 => replica.higher_degree(vertex).len(),
+            _ => row.partition_point(|&v| v < vertex),
+        };
+        let row = match row.split_at(higher) {
             (above, _) if ends_here => above,
             (_, below) if starts_here => below,
             _ => row,
@@ -304,14 +237,14 @@ impl<'a> Engine<'a> {
                 return held.row.insert(row).len();
             }
             *work += row.len();
-            return sieves.sift(row, older, *is_listed, [out, spare]);
+            return sieves.sift(row, older, links, *is_listed, [out, spare]);
         };
         // A hub's bit row is likely out of cache, so the short start of its list often costs less.
         let break_even = if ends_here { row.len() / 2 } else { 2 * row.len() };
-        if parent.len() <= break_even && sieves.is_ready(level) {
+        if parent.len() <= break_even && sieves.is_ready(level, link) {
             *work += parent.len();
             let newest = [condition.edges, condition.anti].map(|levels| levels & 1 << level);
-            return sieves.sift(parent, newest, *is_listed, [out, spare]);
+            return sieves.sift(parent, newest, links, *is_listed, [out, spare]);
         }
         let row = clip(row, &others);
         *work += row.len().min(parent.len() * SEARCH);
@@ -320,13 +253,13 @@ impl<'a> Engine<'a> {
             out.extend(parent.iter().filter(|v| row.binary_search(v).is_ok() == inside));
             out.len()
         } else if inside {
-            sieves.sift(row, older, *is_listed, [out, spare])
+            sieves.sift(row, older, links, *is_listed, [out, spare])
         } else if *is_listed && parent.len() <= SEARCH * (row.len() + 1) {
             *work += parent.len();
-            sieves.simd.select_members(parent, sieves.marks[level].mark(row), false, out);
+            sieves.simd.select_members(parent, sieves.mark(level, row), false, out);
             out.len()
         } else {
-            let gone = sieves.sift(row, older, *is_listed, [common, spare]);
+            let gone = sieves.sift(row, older, links, *is_listed, [common, spare]);
             if *is_listed {
                 *work += parent.len() / 4;
                 subtract(parent, common, out);
@@ -374,13 +307,14 @@ impl<'a> Engine<'a> {
             return size;
         }
         let condition = &plan.sets[choice.set].condition;
-        let range = sieves.bounded(plan, condition.range.clone(), condition.bounds | choice.bounds);
+        let range = sieves.bounded(plan.ascends, condition.range.clone(), condition.bounds | choice.bounds);
         let is_inside = |&level: &usize| {
-            let unknown_edges = condition.edges & !plan.shape.edges[level];
+            let linked = if sieves.graph.relations.is_some() { condition.links.linked() } else { 0 };
+            let unknown_edges = condition.edges & !plan.shape.edges[level] | linked;
             let unknown_anti = condition.anti & !plan.shape.anti[level] & !(1 << level);
             range.contains(&sieves.matched[level])
-                && members(unknown_edges).all(|other| sieves.are_adjacent(other, level))
-                && !members(unknown_anti).any(|other| sieves.are_adjacent(other, level))
+                && members(unknown_edges).all(|other| sieves.are_adjacent(other, level, condition.links.0[other]))
+                && !members(unknown_anti).any(|other| sieves.are_adjacent(other, level, 0))
         };
         size - members(choice.clashes).filter(is_inside).count()
     }

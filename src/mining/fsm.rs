@@ -8,10 +8,14 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
 use super::engine::Engine;
-use super::pattern::shape::{MAX_SIZE, Mask, Shape, first, members};
+use super::pattern::Pattern;
+use super::pattern::link::{Fact, Link, Way};
+use super::pattern::shape::{MAX_SIZE, Shape, first, members};
+use super::pattern::template::Template;
 use super::plan::Plan;
 use super::planner::Planner;
-use super::replica::Replica;
+use super::query::Host;
+use super::relations::Relations;
 use super::scheduler::{Flow, Job, Outlet, Scheduler};
 use super::sums::add_to;
 use super::tasks::Slice;
@@ -29,7 +33,24 @@ pub enum FsmLimit {
     InducedVertices(usize),
 }
 
-/// Canonical shapes, and their supports.
+/// The labels that frequent patterns have. The graph must have them too.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum FsmLabels {
+    /// One on each vertex.
+    Vertices,
+    /// One on each edge. The graph's edges that have none match nothing.
+    Edges,
+    /// Both of those.
+    Both,
+    /// The patterns are bare shapes.
+    None,
+}
+
+/// For each label, the labels that a frequent edge joins it to, each with that edge's link.
+type Partners = Vec<BTreeSet<(u32, u16)>>;
+
+/// Canonical shapes, and their supports. Without vertex labels, all their vertices have the first.
 type Level = BTreeMap<Shape, u64>;
 
 struct Miner<'a> {
@@ -39,29 +60,22 @@ struct Miner<'a> {
     induced: bool,
 }
 
-pub fn mine(
-    scheduler: &mut Scheduler,
-    team: &Team,
-    replica: &Replica,
-    limit: FsmLimit,
-    support: u64,
-) -> Result<Vec<(Shape, u64)>> {
+/// Edges have labels if the host has kinds.
+pub fn mine(scheduler: &mut Scheduler, host: Host, limit: FsmLimit, support: u64) -> Result<Vec<(Pattern, u64)>> {
     let (levels, induced) = match limit {
         FsmLimit::Edges(edges) => (edges, false),
         FsmLimit::InducedVertices(vertices) => (vertices - 1, true),
     };
-    let miner = Miner {
-        team,
-        planner: Planner::new(team, replica, &replica.labels, levels.saturating_add(1))?,
-        support,
-        induced,
-    };
-    let mut level = miner.frequent_edges(scheduler)?;
-    let mut partners = vec![BTreeSet::new(); replica.labels.len()];
-    for [a, b] in
-        level.keys().flat_map(|edge| [[0, 1], [1, 0]].map(|ends| ends.map(|v| edge.labels[v])))
-    {
-        partners[a as usize].insert(b);
+    let (Host { team, replica, kinds, .. }, edge_labels) = (host, host.kinds.map_or(&[][..], |kinds| &kinds.labels));
+    let (count, most) = (edge_labels.len(), u16::MAX.into());
+    ensure!(count <= most, Limit, "{count} edge labels are more than the limit of {most}");
+    let relations = kinds.map(|kinds| Relations::of_labels(team, replica, kinds)).transpose()?;
+    let planner = Planner::new(host, levels.saturating_add(1), replica.label_ranges(), relations)?;
+    let miner = Miner { team, planner, support, induced };
+    let mut level = miner.frequent_edges(scheduler, count + 1)?;
+    let mut partners: Partners = vec![BTreeSet::new(); replica.labels.len().max(1)];
+    for (edge, [from, to]) in level.keys().flat_map(|edge| [(edge, [0, 1]), (edge, [1, 0])]) {
+        partners[edge.labels[from] as usize].insert((edge.labels[to], edge.links.get(from, to)));
     }
     let mut found = Vec::from_iter(level.clone());
     for _ in 1..levels {
@@ -71,26 +85,33 @@ pub fn mine(
         level = miner.frequent_among(scheduler, miner.candidates(&level, &partners)?)?;
         found.extend(level.clone());
     }
-    Ok(found)
+    let labelled = (0..count as u32).map(|label| Link::of([Fact { way: Way::Either, label }]));
+    let links = Vec::from_iter([Link::default()].into_iter().chain(labelled));
+    let named = |(shape, support)| {
+        let pattern = Pattern::new(&Template::of_shape(&shape, &links), &replica.labels, edge_labels);
+        (if count > 0 { pattern.canonical() } else { pattern }, support)
+    };
+    Ok(found.into_iter().map(named).collect())
 }
 
 impl Miner<'_> {
-    fn frequent_edges(&self, scheduler: &mut Scheduler) -> Result<Level> {
-        let (replica, labels) = (self.planner.replica, self.planner.replica.labels.len());
-        let common =
-            (0..labels).filter(|&label| replica.labelled(label).len() as u64 >= self.support);
-        let tasks = cut(common.map(|label| (label, replica.labelled(label))).collect());
-        let images = scheduler.sums("finding frequent edges", &EdgeImages { replica, tasks })?;
-        let edges = images.0.iter().map(|(&pair, &count)| {
-            let (a, b) = (pair / labels, pair % labels);
-            let edge = Shape::of(0, []).extended(0, a as u32).extended(1, b as u32);
-            (edge.canonical(), count.min(images.get(b * labels + a)) as u64)
+    /// There are so many `links`, with the plain one.
+    fn frequent_edges(&self, scheduler: &mut Scheduler, links: usize) -> Result<Level> {
+        let (planner, ranges) = (&self.planner, self.planner.replica.label_ranges());
+        let labels = ranges.len();
+        let tasks = cut(ranges.into_iter().enumerate().filter(|(_, range)| range.len() as u64 >= self.support).collect());
+        let images = scheduler.sums("finding frequent edges", &EdgeImages { planner, labels, links, tasks })?;
+        let edges = images.0.iter().map(|(&key, &count)| {
+            let (a, b, link) = (key / links / labels, key / links % labels, key % links);
+            let ends = Shape::of(0, []).extended(0, a as u32).extended(0, b as u32);
+            let edge = ends.joined(0, 1, [link as u16; 2]);
+            (edge.canonical(), count.min(images.get((b * labels + a) * links + link)) as u64)
         });
         Ok(edges.filter(|&(_, support)| support >= self.support).collect())
     }
 
     /// The shapes one step larger than those of `level`, all of whose parts are frequent.
-    fn candidates(&self, level: &Level, partners: &[BTreeSet<u32>]) -> Result<Vec<Shape>> {
+    fn candidates(&self, level: &Level, partners: &Partners) -> Result<Vec<Shape>> {
         ensure!(
             level.keys().all(|shape| shape.size < MAX_SIZE),
             Limit,
@@ -108,23 +129,26 @@ impl Miner<'_> {
         Ok(viable.concat())
     }
 
-    fn extensions(&self, shape: &Shape, partners: &[BTreeSet<u32>]) -> Vec<Shape> {
+    fn extensions(&self, shape: &Shape, partners: &Partners) -> Vec<Shape> {
         let partners_of = |v: usize| &partners[shape.labels[v] as usize];
-        let open_to = |label: u32| {
-            (0..shape.size)
-                .filter(|&v| partners_of(v).contains(&label))
-                .fold(0, |all: Mask, v| all | 1 << v)
+        let links = |v: usize, label: u32| {
+            partners_of(v).range((label, 0)..=(label, u16::MAX)).map(|&(_, link)| [link; 2])
         };
         let mut grown = Vec::new();
-        for label in (0..shape.size).flat_map(partners_of).copied().collect::<BTreeSet<_>>() {
-            let open = open_to(label);
-            let ties = (1..=open)
-                .filter(|ties| ties & !open == 0 && (self.induced || ties.is_power_of_two()));
-            grown.extend(ties.map(|ties| shape.extended(ties, label)));
+        for label in (0..shape.size).flat_map(partners_of).map(|&(label, _)| label).collect::<BTreeSet<_>>() {
+            // The new vertex gets one edge, or if patterns are induced, any number.
+            let mut tied = vec![shape.extended(0, label)];
+            for v in 0..shape.size {
+                for at in 0..if self.induced { tied.len() } else { 1 } {
+                    links(v, label).for_each(|links| tied.push(tied[at].joined(v, shape.size, links)));
+                }
+            }
+            grown.extend_from_slice(&tied[1..]);
         }
         for v in (0..shape.size).filter(|_| !self.induced) {
-            let open = open_to(shape.labels[v]) & first(v) & !shape.edges[v];
-            grown.extend(members(open).map(|u| shape.toggled(u, v)));
+            for u in members(first(v) & !shape.edges[v]) {
+                grown.extend(links(u, shape.labels[v]).map(|links| shape.joined(u, v, links)));
+            }
         }
         grown.iter().map(Shape::canonical).collect()
     }
@@ -189,9 +213,11 @@ fn cut(ranges: Vec<(usize, Range<u32>)>) -> Vec<(usize, Range<u32>)> {
     ranges.into_iter().flat_map(parts).collect()
 }
 
-/// For each pair of labels, the vertices of the first that have a neighbour of the second.
+/// For each two labels and each link, the vertices of the first that it joins to one of the second.
 struct EdgeImages<'a> {
-    replica: &'a Replica,
+    planner: &'a Planner<'a>,
+    labels: usize,
+    links: usize,
     tasks: Vec<(usize, Range<u32>)>,
 }
 
@@ -215,11 +241,18 @@ impl Job for EdgeImages<'_> {
 
     fn run(&self, (): &mut (), task: usize, out: &mut Outlet) -> Result<()> {
         let ((own, vertices), mut images) = (self.tasks[task].clone(), BTreeMap::new());
-        for mut row in vertices.map(|v| self.replica.row(v)) {
+        let replica = self.planner.replica;
+        let mut add = |mut row: &[u32], link: u16| {
             while let Some(&next) = row.first() {
-                let label = self.replica.label_of(next);
-                *images.entry(own * self.replica.labels.len() + label).or_default() += 1;
-                row = &row[row.partition_point(|&v| v < self.replica.labelled(label).end)..];
+                let label = replica.label_of(next);
+                *images.entry((own * self.labels + label) * self.links + usize::from(link)).or_default() += 1;
+                row = &row[row.partition_point(|&v| v < replica.labelled(label).end)..];
+            }
+        };
+        for v in vertices {
+            match &self.planner.relations {
+                Some(relations) => relations.links_at(v).for_each(|link| add(relations.row(v, link), link)),
+                None => add(replica.row(v), 0),
             }
         }
         images.into_iter().try_for_each(|(pair, count)| add_to(out, pair, Some(count)))

@@ -1,61 +1,41 @@
-//! The job that lists matches, in the form that its reader wants.
+//! The job that goes through the matches, by the best method for the pattern, to write or to sample them.
 
+use super::candidates::{Exploration, Explorer};
 use super::cliques::{self, Search};
 use super::engine::Engine;
 use super::neighbourhood::Neighbourhood;
+use super::pattern::Form;
 use super::pattern::shape::MAX_SIZE;
-use super::pattern::{Form, Pattern};
+use super::pattern::symmetry::{Group, Symmetry};
+use super::pen::{Encoding, Pen};
 use super::plan::{Plan, Purpose};
 use super::planner::Planner;
+use super::query::Query;
 use super::replica::Replica;
-use super::scheduler::{Flow, Job, Outlet};
+use super::sample::{Sample, Sampler};
+use super::scheduler::{Flow, Job, Outlet, Scheduler};
 use super::stars;
 use super::tasks::{self, Slice, Task};
-use crate::error::Result;
+use crate::error::{Result, error};
 use crate::util::bits;
 use crate::util::memory;
 use crate::util::random::fingerprint;
 use crate::util::rows::Rows;
-use crate::util::team::Team;
-
-/// A run of matches is written in parts of about this many vertices.
-const RUN: usize = 4096;
-
-/// How each vertex of a match is written.
-pub enum Encoding {
-    /// As a 64-bit word from this table.
-    Words(Vec<u64>),
-    /// As text from this table, with a line for each match.
-    Text(Rows<u8>),
-}
-
-impl Encoding {
-    /// The vertices' ids.
-    pub fn ids(team: &Team, replica: &Replica) -> Result<Self> {
-        team.tabulate(replica.rows.count(), |v| replica.id(v as u32)).map(Self::Words)
-    }
-
-    /// Their numbers in the replica.
-    pub fn numbers(replica: &Replica) -> Result<Self> {
-        memory::collect(replica.vertices().map(u64::from)).map(Self::Words)
-    }
-
-    pub fn text(replica: &Replica) -> Result<Self> {
-        let (mut words, mut word) = (Rows::default(), Vec::new());
-        for v in replica.vertices() {
-            word.clear();
-            replica.spell(v, &mut word);
-            word.push(b' ');
-            words.push(&word)?;
-        }
-        Ok(Self::Text(words))
-    }
-}
 
 enum Method<'a> {
     Cliques,
     Stars { induced: bool },
-    Search(Box<(Planner<'a>, Plan)>),
+    Loops(Box<(Planner<'a>, Plan)>),
+    /// It has tasks of its own.
+    Candidates(Box<Exploration<'a>>),
+}
+
+/// What becomes of the matches.
+enum Reader {
+    /// Up to so many are written, maybe in all their numberings.
+    Writes(Encoding, Option<Group>, u64),
+    /// A task starts from this empty one.
+    Samples(Sampler),
 }
 
 pub struct Listing<'a> {
@@ -63,36 +43,93 @@ pub struct Listing<'a> {
     width: usize,
     method: Method<'a>,
     tasks: Vec<Task>,
-    encoding: Encoding,
-    /// No task gives more matches.
-    limit: u64,
+    reader: Reader,
+}
+
+/// Where one task's matches go.
+struct Sink<'a, 'b> {
+    out: &'a mut Outlet<'b>,
+    taker: Taker<'a>,
+}
+
+enum Taker<'a> {
+    Pen(Pen<'a>),
+    Sampler(Sampler),
+}
+
+impl Sink<'_, '_> {
+    /// Takes `row` with each of `lasts` in the column `hole`.
+    #[inline]
+    fn write(&mut self, row: &[u32], hole: usize, lasts: &[u32]) -> Flow {
+        match &mut self.taker {
+            Taker::Pen(pen) => pen.write(self.out, row, hole, lasts),
+            Taker::Sampler(sampler) => {
+                _ = sampler.show(row, hole, lasts);
+                sampler.add(lasts.len() as u128).and(sampler.spill(self.out))
+            }
+        }
+    }
+}
+
+/// The automorphisms by which the query's matches are to be renumbered, if it wants all maps.
+pub fn renumberings(query: &Query) -> Result<Option<Group>> {
+    let too_large = || error!(Argument, "the pattern is too large: --maps lists those of up to 64 vertices");
+    let group = || Ok(Symmetry::of(&query.pattern.as_template().ok_or_else(too_large)?.by_columns()).group());
+    query.pattern.wants_maps.then(group).transpose()
 }
 
 impl<'a> Listing<'a> {
-    pub fn new(
-        team: &Team,
-        replica: &'a Replica,
-        pattern: &Pattern,
-        encoding: Encoding,
-        limit: u64,
-    ) -> Result<Self> {
-        let (method, tasks) = match (&pattern.form, pattern.as_clique()) {
-            (&Form::Clique(size), _) | (_, Some(size @ 3..)) => {
-                (Method::Cliques, cliques::tasks(replica, size))
+    /// The job that writes up to `limit` matches from each task.
+    pub fn writing(query: &Query<'a>, encoding: Encoding, limit: u64) -> Result<Self> {
+        let wanted = Sampler::new(query.distinct_among(limit), 0, 0);
+        Self::new(query, &wanted, Reader::Writes(encoding, renumberings(query)?, limit))
+    }
+
+    /// Counts up to `limit` matches, and keeps `shown` of them. Maps that differ by an automorphism count once.
+    pub fn sample(scheduler: &mut Scheduler, query: &Query<'a>, phase: &'static str, limit: u128, shown: usize) -> Result<Sample> {
+        let mut sampler = Sampler::new(limit, shown, query.pattern.width());
+        let job = Self::new(query, &sampler, Reader::Samples(sampler.clone()))?;
+        if let Method::Candidates(exploration) = &job.method
+            && let Some(sample) = &exploration.settled
+        {
+            return Ok(sample.clone());
+        }
+        Ok(Sample::from_bytes(&scheduler.round(phase, &job, &mut sampler)?))
+    }
+
+    fn new(query: &Query<'a>, wanted: &Sampler, reader: Reader) -> Result<Self> {
+        let (pattern, replica) = (&query.pattern, query.host.replica);
+        let (method, tasks) = match (&pattern.form, pattern.as_clique().filter(|_| query.host.forced.is_none())) {
+            _ if wanted.wanted() == 0 => (Method::Cliques, Vec::new()),
+            (&Form::Clique(size), _) | (_, Some(size @ 3..)) => (Method::Cliques, cliques::tasks(replica, size)),
+            (&Form::Star { size, induced }, _) => (Method::Stars { induced }, stars::tasks(replica, size - 1)),
+            (Form::Drawn(template), _) if query.is_selective(template) => {
+                let (template, lists) = (template.by_columns(), matches!(reader, Reader::Writes(..)));
+                let exploration = Exploration::new(query, &template, &Symmetry::of(&template), wanted, lists)?;
+                (Method::Candidates(exploration.into()), Vec::new())
             }
-            (&Form::Star { size, induced }, _) => {
-                (Method::Stars { induced }, stars::tasks(replica, size - 1))
-            }
-            (Form::Small(shape), _) => {
-                let planner = Planner::new(team, replica, &pattern.labels, shape.size)?;
-                let (plan, steps) = planner.plan(shape, Purpose::List)?;
+            (Form::Drawn(template), _) => {
+                let (planner, shape) = Planner::for_query(query, template)?;
+                let (plan, steps) = planner.plan(&shape, Purpose::List)?;
                 // Writing the matches takes longer than the steps that find them.
                 let tasks = planner.tasks(&plan, tasks::worth(8.0 * steps));
-                (Method::Search(Box::new((planner, plan))), tasks)
+                (Method::Loops(Box::new((planner, plan))), tasks)
             }
         };
-        let tasks = if limit == 0 { Vec::new() } else { tasks };
-        Ok(Self { replica, width: pattern.width(), method, tasks, encoding, limit })
+        Ok(Self { replica, width: pattern.width(), method, tasks, reader })
+    }
+
+    fn list_by_loops(&self, engine: &mut Engine, plan: &Plan, task: &Task, sink: &mut Sink) {
+        let (mut row, hole) = ([0; MAX_SIZE], plan.columns[self.width - 1]);
+        _ = engine.search_task(plan, task, sink.out.dismissal(), &mut |engine| {
+            let matched = engine.matched(plan);
+            matched.iter().zip(&plan.columns).for_each(|(&v, &column)| row[column] = v);
+            let mut write = |lasts: &[u32]| sink.write(&row[..self.width], hole, lasts);
+            match matched.get(self.width - 1) {
+                Some(&last) => write(&[last]),
+                None => engine.for_each_last(plan, write),
+            }
+        });
     }
 
     fn list_cliques<'s>(
@@ -100,7 +137,7 @@ impl<'a> Listing<'a> {
         local: &mut Neighbourhood<'s>,
         root: u32,
         slice: Slice,
-        pen: &mut Pen,
+        sink: &mut Sink,
     ) -> Result<Flow> {
         let above = self.replica.higher_degree(root);
         if above.len() + 1 < self.width {
@@ -108,13 +145,13 @@ impl<'a> Listing<'a> {
         }
         local.fill_matrix(above)?;
         let (search, mut lasts) =
-            (Search { matrix: &local.matrix, dismissal: pen.out.dismissal() }, Vec::new());
+            (Search { matrix: &local.matrix, dismissal: sink.out.dismissal() }, Vec::new());
         let mut row = vec![root; self.width];
         Ok(search.list(self.width - 1, slice, &mut |firsts, last| {
             row[1..].iter_mut().zip(firsts).for_each(|(vertex, &at)| *vertex = above[at]);
             lasts.clear();
             lasts.extend(bits::ones(last).map(|at| above[at]));
-            pen.write(&row, self.width - 1, &lasts)
+            sink.write(&row, self.width - 1, &lasts)
         }))
     }
 
@@ -123,7 +160,7 @@ impl<'a> Listing<'a> {
         local: &mut Neighbourhood<'s>,
         centre: u32,
         slice: Slice,
-        pen: &mut Pen,
+        sink: &mut Sink,
     ) -> Result<Flow> {
         let around = self.replica.row(centre);
         match self.method {
@@ -134,9 +171,9 @@ impl<'a> Listing<'a> {
             }
         }
         let mut row = vec![centre; self.width];
-        Ok(stars::list(&local.rows, self.width - 1, slice, pen.out.dismissal(), |leaves| {
+        Ok(stars::list(&local.rows, self.width - 1, slice, sink.out.dismissal(), |leaves| {
             row[1..].iter_mut().zip(leaves).for_each(|(vertex, &at)| *vertex = around[at]);
-            pen.write(&row, 0, &[centre])
+            sink.write(&row, 0, &[centre])
         }))
     }
 }
@@ -144,6 +181,7 @@ impl<'a> Listing<'a> {
 pub enum Scratch<'a> {
     Local(Neighbourhood<'a>),
     Engine(Engine<'a>, &'a Plan),
+    Explorer(Box<Explorer<'a>>, &'a Exploration<'a>),
 }
 
 impl Job for Listing<'_> {
@@ -153,42 +191,46 @@ impl Job for Listing<'_> {
         Self: 'a;
 
     fn tasks(&self) -> usize {
-        self.tasks.len()
+        if let Method::Candidates(exploration) = &self.method { exploration.tasks() } else { self.tasks.len() }
     }
 
     fn signature(&self) -> u64 {
-        let plan = if let Method::Search(search) = &self.method { Some(&search.1) } else { None };
+        let plan = match &self.method {
+            Method::Candidates(exploration) => return exploration.signature(),
+            Method::Loops(loops) => Some(&loops.1),
+            _ => None,
+        };
         fingerprint(&("listing", plan, &self.tasks))
     }
 
     fn scratch(&self) -> Result<Scratch<'_>> {
-        match &self.method {
-            Method::Search(search) => Ok(Scratch::Engine(search.0.engine()?, &search.1)),
-            _ => Neighbourhood::new(self.replica).map(Scratch::Local),
-        }
+        Ok(match &self.method {
+            Method::Loops(loops) => Scratch::Engine(loops.0.engine()?, &loops.1),
+            Method::Candidates(exploration) => Scratch::Explorer(exploration.explorer()?.into(), exploration),
+            _ => Scratch::Local(Neighbourhood::new(self.replica)?),
+        })
     }
 
     fn run<'a>(&'a self, scratch: &mut Scratch<'a>, task: usize, out: &mut Outlet) -> Result<()> {
-        let (task, dismissal) = (&self.tasks[task], out.dismissal());
-        let mut pen = Pen { encoding: &self.encoding, out, left: self.limit, around: Vec::new() };
+        let taker = match &self.reader {
+            Reader::Writes(encoding, group, limit) => Taker::Pen(Pen::new(encoding, group.as_ref(), *limit)),
+            Reader::Samples(empty) => Taker::Sampler(empty.clone()),
+        };
+        let (dismissal, mut sink) = (out.dismissal(), Sink { out, taker });
         match scratch {
-            Scratch::Engine(engine, plan) => {
-                let (mut row, hole) = ([0; MAX_SIZE], plan.columns[self.width - 1]);
-                _ = engine.search_task(plan, task, dismissal, &mut |engine| {
-                    let matched = engine.matched(plan);
-                    matched.iter().zip(&plan.columns).for_each(|(&v, &column)| row[column] = v);
-                    let mut write = |lasts: &[u32]| pen.write(&row[..self.width], hole, lasts);
-                    match matched.get(self.width - 1) {
-                        Some(&last) => write(&[last]),
-                        None => engine.for_each_last(plan, write),
-                    }
+            Scratch::Engine(engine, plan) => self.list_by_loops(engine, plan, &self.tasks[task], &mut sink),
+            Scratch::Explorer(explorer, exploration) => {
+                exploration.run(explorer, task, dismissal, &mut |search| match &mut sink.taker {
+                    Taker::Pen(_) => search.list_tail(&mut |row, hole, lasts| sink.write(row, hole, lasts)),
+                    Taker::Sampler(sampler) => search.sample_tail(sampler).and(sampler.spill(sink.out)),
                 });
             }
             Scratch::Local(local) => {
-                for root in task.roots.clone() {
+                let Task { roots, slice } = self.tasks[task].clone();
+                for root in roots {
                     let flow = match self.method {
-                        Method::Cliques => self.list_cliques(local, root, task.slice, &mut pen),
-                        _ => self.list_stars(local, root, task.slice, &mut pen),
+                        Method::Cliques => self.list_cliques(local, root, slice, &mut sink),
+                        _ => self.list_stars(local, root, slice, &mut sink),
                     };
                     if flow? == Flow::Stop {
                         break;
@@ -196,91 +238,9 @@ impl Job for Listing<'_> {
                 }
             }
         }
-        Ok(())
-    }
-}
-
-/// Writes one task's matches.
-struct Pen<'a, 'b> {
-    encoding: &'a Encoding,
-    out: &'a mut Outlet<'b>,
-    left: u64,
-    /// The encoded vertices that a run of matches shares.
-    around: Vec<u8>,
-}
-
-impl Pen<'_, '_> {
-    /// Writes `row` with each of `lasts` in the column `hole`.
-    #[inline]
-    fn write(&mut self, row: &[u32], hole: usize, lasts: &[u32]) -> Flow {
-        let lasts = &lasts[..(lasts.len() as u64).min(self.left) as usize];
-        self.left -= lasts.len() as u64;
-        let part = if lasts.len() * row.len() <= RUN { RUN } else { RUN.div_ceil(row.len()) };
-        let flow = Flow::of_each(lasts.chunks(part), |lasts| {
-            let bytes = &mut self.out.bytes;
-            match (self.encoding, row.len()) {
-                // With the width known, each match is a few stores.
-                (Encoding::Words(ids), 3) => {
-                    push_words(ids, &row[..3], hole, lasts, &mut [0; 24], bytes)
-                }
-                (Encoding::Words(ids), 4) => {
-                    push_words(ids, &row[..4], hole, lasts, &mut [0; 32], bytes)
-                }
-                (Encoding::Words(ids), width) => {
-                    self.around.resize(8 * width, 0);
-                    push_words(ids, row, hole, lasts, &mut self.around, bytes);
-                }
-                (Encoding::Text(words), _) => {
-                    push_lines(words, row, hole, lasts, &mut self.around, bytes)
-                }
-            }
-            self.out.spill()
-        });
-        if self.left == 0 {
-            self.out.hurry();
-            return Flow::Stop;
+        if let Taker::Sampler(sampler) = &mut sink.taker {
+            sampler.write_news(sink.out);
         }
-        flow
-    }
-}
-
-#[inline(always)]
-fn push_words(
-    ids: &[u64],
-    row: &[u32],
-    hole: usize,
-    lasts: &[u32],
-    shared: &mut [u8],
-    out: &mut Vec<u8>,
-) {
-    let word = |v: u32| ids[v as usize].to_ne_bytes();
-    shared.as_chunks_mut().0.iter_mut().zip(row).for_each(|(slot, &v)| *slot = word(v));
-    let start = out.len();
-    out.resize(start + lasts.len() * shared.len(), 0);
-    for (slot, &last) in out[start..].chunks_exact_mut(shared.len()).zip(lasts) {
-        slot.copy_from_slice(shared);
-        slot.as_chunks_mut().0[hole] = word(last);
-    }
-}
-
-fn push_lines(
-    words: &Rows<u8>,
-    row: &[u32],
-    hole: usize,
-    lasts: &[u32],
-    shared: &mut Vec<u8>,
-    out: &mut Vec<u8>,
-) {
-    let word = |v: &u32| words.row(*v as usize);
-    shared.clear();
-    row[..hole].iter().for_each(|v| shared.extend_from_slice(word(v)));
-    let cut = shared.len();
-    row[hole + 1..].iter().for_each(|v| shared.extend_from_slice(word(v)));
-    for last in lasts {
-        [&shared[..cut], word(last), &shared[cut..]]
-            .iter()
-            .for_each(|part| out.extend_from_slice(part));
-        out.pop();
-        out.push(b'\n');
+        Ok(())
     }
 }

@@ -2,11 +2,13 @@
 
 use std::path::Path;
 
-use super::list::{Encoding, Listing};
-use super::pattern::shape::MAX_SIZE;
+use super::list::{Listing, renumberings};
+use super::pen::Encoding;
+use super::sample::Sample;
 use super::sinks::{Callback, Listed, MatchFile, SHOWN};
-use super::{MiningOptions, Pattern, mine_for};
-use crate::error::Result;
+use super::setup::mine_for;
+use super::{MiningOptions, Pattern};
+use crate::error::{Result, ensure};
 use crate::graph::Graph;
 use crate::io::output::field::{Field, Kind};
 use crate::io::output::{self, name};
@@ -53,7 +55,8 @@ pub fn write_matches(
     Ok(list_matches(graph, pattern, Some(path.as_ref()), limit, options)?.count)
 }
 
-/// Collective. Like [`write_matches`], with the first few matches as well, and maybe no file.
+/// Collective. Like [`write_matches`], with the first few matches as well, and maybe no file. Without
+/// one, the other matches are only counted.
 ///
 /// ```
 /// use purlin::{Context, Graph, MiningOptions};
@@ -75,13 +78,9 @@ pub fn list_matches(
 ) -> Result<Matches> {
     let context = graph.context();
     context.together(|| {
-        let needs_head = path.is_some()
-            || limit.is_some()
-            || options.fault_tolerant
-            || options.checkpoint.is_some();
-        let matches = match context.comm().any(needs_head)? {
+        let matches = match context.comm().any(path.is_some() || options.checkpoint.is_some())? {
             true => through_head(graph, pattern, path, limit.unwrap_or(u64::MAX), options)?,
-            false => where_found(graph, pattern)?,
+            false => sampled(graph, pattern, limit, options)?,
         };
         if matches.count == 0 {
             context.add_note(match limit {
@@ -105,14 +104,13 @@ fn through_head(
     output::note_other_names(context, path)?;
     name::note_other_format(context, path);
     let ids = Kind::of_ids(graph.vertices())?;
-    mine_for(graph, pattern, &format!("match {limit}"), options, |scheduler, team, replica| {
+    mine_for(graph, pattern, &format!("match {limit}"), options, |scheduler, query| {
         let (is_writer, resumable) = (context.rank() == 0, options.checkpoint.is_some());
         graph.vertices().refuse_overwrite(path)?;
-        // A pattern wider than the graph has no match, and may be too wide to list its columns.
-        let width = pattern.width().min(replica.rows.count().max(MAX_SIZE));
+        let width = pattern.columns(query.host.replica.rows.count());
         let columns = (0..width).map(|at| Field::new(format!("v{at}"), ids)).collect();
         let mut file = MatchFile::create(path, columns, limit, is_writer, resumable)?;
-        let job = Listing::new(team, replica, pattern, Encoding::text(replica)?, limit)?;
+        let job = Listing::writing(query, Encoding::text(query.host.replica)?, limit)?;
         let listed = Listed::from_saved(&scheduler.round("listing matches", &job, &mut file)?);
         file.put_in_place()?;
         let word = |word| String::from_utf8_lossy(&fields::unquote(word)).into_owned();
@@ -122,20 +120,28 @@ fn through_head(
     })
 }
 
-/// Collective. Matches are counted on the rank that finds them, and only the first few travel.
-fn where_found(graph: &Graph, pattern: &Pattern) -> Result<Matches> {
-    let (width, mut ids) = (pattern.width(), Vec::new());
-    let count = for_each_match(graph, pattern, |found| {
-        ids.extend(found.iter().take(SHOWN * width - ids.len()));
-        true
-    })?;
-    let mut ids = graph.context().comm().all_gather_items(ids)?;
-    ids.truncate(SHOWN * width);
-    let words = match graph.has_names() {
-        true => graph.names(&ids)?,
-        false => ids.iter().map(u64::to_string).collect(),
-    };
-    Ok(Matches { count, first: words.chunks(width).map(<[_]>::to_vec).collect() })
+/// Collective. Matches are counted where they are found, by formula where there is one, and only the
+/// first few travel.
+fn sampled(graph: &Graph, pattern: &Pattern, limit: Option<u64>, options: &MiningOptions) -> Result<Matches> {
+    let (width, most) = (pattern.width(), limit.unwrap_or(u64::MAX));
+    mine_for(graph, pattern, &format!("match {most}"), options, |scheduler, query| {
+        let (replica, repeats) = (query.host.replica, query.repeats());
+        let wanted = u128::from(most).div_ceil(repeats);
+        let Sample { count, first } = Listing::sample(scheduler, query, "listing matches", wanted, SHOWN)?;
+        let count = count.saturating_mul(repeats).min(most.into()) as u64;
+        ensure!(count < u64::MAX || limit.is_some(), Limit, "the number of matches does not fit 64 bits; count them instead");
+        let word = |&v: &u32| replica.name(v).unwrap_or_else(|| replica.id(v).to_string());
+        let (mut shown, room) = (Vec::new(), count.min(SHOWN as u64) as usize);
+        let mut show = |row: &[u32], _| {
+            shown.push(row.iter().map(word).collect());
+            shown.len() < room
+        };
+        match if first.len() < room * width { renumberings(query)? } else { None } {
+            Some(group) => first.chunks(width).all(|row| group.all(row, 0, &mut show)),
+            None => first.chunks(width).all(|row| show(row, 0)),
+        };
+        Ok(Matches { count, first: shown })
+    })
 }
 
 /// Collective. Hands every match to `take` on the calling thread of the rank that found it, and
@@ -160,7 +166,7 @@ fn where_found(graph: &Graph, pattern: &Pattern) -> Result<Matches> {
 /// ```
 ///
 /// # Errors
-/// [`Argument`](crate::ErrorKind::Argument) if the pattern has labels and the graph has none.
+/// [`Argument`](crate::ErrorKind::Argument) if the pattern has labels or arcs and the graph has none.
 pub fn for_each_match(
     graph: &Graph,
     pattern: &Pattern,
@@ -173,9 +179,8 @@ pub fn for_each_match(
             pattern,
             "visit",
             &MiningOptions::default(),
-            |scheduler, team, replica| {
-                let job =
-                    Listing::new(team, replica, pattern, Encoding::ids(team, replica)?, u64::MAX)?;
+            |scheduler, query| {
+                let job = Listing::writing(query, Encoding::ids(query.host.team, query.host.replica)?, u64::MAX)?;
                 scheduler.round("listing matches", &job, &mut callback)
             },
         )?;

@@ -1,33 +1,43 @@
 //! Pattern mining: counts, lists and witnesses of a pattern's matches, and frequent patterns.
 //!
-//! A match is an injective map from the pattern's vertices that keeps its edges, anti-edges and
-//! labels. Maps that differ by an automorphism are one match. Directions are ignored.
+//! A match is an injective map from the pattern's vertices that keeps its edges, arcs, anti-edges and
+//! labels. Maps that differ by an automorphism are one match.
 //!
-//! Every rank holds a [`Replica`] of the whole graph, and the [`Scheduler`] deals out the search. The
-//! engine follows a plan for any pattern, in the pattern-aware manner of Peregrine (Jamshidi et
-//! al., EuroSys 2020) and GraphPi (Shi et al., SC 2020). Cliques, stars and patterns of up to five
-//! vertices have faster methods of their own.
+//! Every rank holds a [replica](replica::Replica) of the whole graph, and the [`scheduler`] deals out the search. The
+//! engine runs nested loops for a small pattern, in the pattern-aware manner of Peregrine (Jamshidi et
+//! al., EuroSys 2020) and GraphPi (Shi et al., SC 2020). A large or selective pattern is searched among
+//! its [`candidates`]. Cliques, stars and patterns of up to five vertices have faster methods of their own.
 
+mod candidates;
 mod census;
 mod cliques;
 mod count;
+mod directed_motifs;
 mod engine;
 mod fsm;
+mod kinds;
 mod list;
 mod matches;
 mod neighbourhood;
 mod pattern;
 mod pattern_file;
+mod pen;
 mod plan;
 mod planner;
+mod query;
+mod relations;
 mod replica;
+mod sample;
 mod scheduler;
+mod setup;
+mod sieves;
 mod sinks;
 mod stars;
 mod sums;
 mod tasks;
+mod twins;
 
-pub use fsm::FsmLimit;
+pub use fsm::{FsmLabels, FsmLimit};
 pub use matches::{Matches, for_each_match, list_matches, write_matches};
 pub use pattern::Pattern;
 pub use pattern_file::PatternFile;
@@ -36,11 +46,8 @@ pub use scheduler::MiningOptions;
 use crate::error::{Result, ensure};
 use crate::graph::Graph;
 use crate::triangles::count_triangles;
-use crate::util::team::Team;
-use list::{Encoding, Listing};
-use replica::Replica;
-use scheduler::{Fingerprints, Scheduler};
-use sinks::First;
+use list::Listing;
+use setup::{Needs, mine, mine_for};
 
 /// One match, in the pattern's vertex order.
 #[derive(Clone, Debug)]
@@ -50,58 +57,6 @@ pub struct Witness {
     pub ids: Vec<u64>,
     /// Their names, if the graph has names.
     pub names: Option<Vec<String>>,
-}
-
-/// Collective. Replicates the graph and runs `rounds`. Checkpoints know a query by its `words`, so
-/// those may never change.
-fn mine<T>(
-    graph: &Graph,
-    labelled: bool,
-    words: &str,
-    options: &MiningOptions,
-    rounds: impl FnOnce(&mut Scheduler, &Team, &Replica) -> Result<T>,
-) -> Result<T> {
-    let (context, team) = (graph.context(), graph.context().team());
-    context.together(|| {
-        let query = crc32fast::hash(words.as_bytes()).into();
-        context.comm().require_same("the query", query)?;
-        let replica = Replica::of(graph, labelled)?;
-        let fingerprints = || Fingerprints { graph: replica.fingerprint(team), query };
-        // The scheduler has threads of its own, which need the cores.
-        team.keeping_awake(false, || {
-            Scheduler::run(context, options, fingerprints, |scheduler| {
-                rounds(scheduler, team, &replica)
-            })
-        })
-    })
-}
-
-/// Collective. Like [`mine`], for one pattern.
-fn mine_for<T>(
-    graph: &Graph,
-    pattern: &Pattern,
-    verb: &str,
-    options: &MiningOptions,
-    rounds: impl FnOnce(&mut Scheduler, &Team, &Replica) -> Result<T>,
-) -> Result<T> {
-    mine(graph, pattern.is_labelled(), &pattern.words(verb), options, |scheduler, team, replica| {
-        for label in pattern.labels.iter().filter(|l| replica.labels.binary_search(l).is_err()) {
-            graph.context().add_note(format!("no vertex has the pattern's label '{label}'"));
-        }
-        rounds(scheduler, team, replica)
-    })
-}
-
-impl Pattern {
-    fn words(&self, verb: &str) -> String {
-        let induced = matches!(self.form, pattern::Form::Star { induced: true, .. });
-        format!("{verb} {self}{}", if induced { " induced" } else { "" })
-    }
-
-    /// Whether any of its vertices has a label.
-    pub fn is_labelled(&self) -> bool {
-        !self.labels.is_empty()
-    }
 }
 
 /// Collective. The number of matches.
@@ -116,20 +71,19 @@ impl Pattern {
 /// ```
 ///
 /// # Errors
-/// [`Argument`](crate::ErrorKind::Argument) if the pattern has labels and the graph has none, or the worker
-/// timeout is 0. [`Io`](crate::ErrorKind::Io) or [`Input`](crate::ErrorKind::Input) if the checkpoint cannot be
+/// [`Argument`](crate::ErrorKind::Argument) if the pattern has labels or arcs and the graph has none, or the
+/// worker timeout is 0. [`Cancelled`](crate::ErrorKind::Cancelled) after the time limit.
+/// [`Io`](crate::ErrorKind::Io) or [`Input`](crate::ErrorKind::Input) if the checkpoint cannot be
 /// written or resumed, and [`Limit`](crate::ErrorKind::Limit) for a count past 128 bits.
 pub fn count_matches(graph: &Graph, pattern: &Pattern, options: &MiningOptions) -> Result<u128> {
-    // The triangle kernel needs no copy of the graph, but cannot survive a failure.
-    let is_plain = !options.fault_tolerant && options.checkpoint.is_none();
-    let is_triangle = pattern.as_clique() == Some(3) && !options.worker_timeout.is_zero();
+    // The triangle kernel needs no copy of the graph, but cannot survive a failure or keep a time limit.
+    let is_plain = !options.fault_tolerant && options.checkpoint.is_none() && options.time_limit.is_none();
+    let is_triangle = pattern.as_clique() == Some(3) && !pattern.wants_maps && !options.worker_timeout.is_zero();
     let context = graph.context();
     if !context.together(|| context.comm().any(!(is_plain && is_triangle)))? {
         return count_triangles(graph).map(u128::from);
     }
-    mine_for(graph, pattern, "count", options, |scheduler, team, replica| {
-        count::matches(scheduler, team, replica, pattern)
-    })
+    mine_for(graph, pattern, "count", options, count::matches)
 }
 
 /// Collective. Each of [`Pattern::motifs`] with its number of matches, vertex-`induced` or not.
@@ -155,12 +109,42 @@ pub fn count_motifs(
     let shapes = graph.context().together(|| pattern::motif_shapes(size))?;
     let counts = mine(
         graph,
-        false,
+        Needs::default(),
         &format!("motifs {size} {induced}"),
         options,
-        |scheduler, team, replica| count::motifs(scheduler, team, replica, &shapes, induced),
+        |scheduler, host| count::motifs(scheduler, host, &shapes, induced),
     )?;
-    Ok(shapes.into_iter().map(|shape| Pattern::of_shape(shape, &[])).zip(counts).collect())
+    Ok(shapes.iter().map(Pattern::of_shape).zip(counts).collect())
+}
+
+/// Collective. Likewise for the connected directed shapes: 13 of 3 vertices, or 199 of 4. An induced
+/// match has just the shape's arcs.
+///
+/// ```
+/// use purlin::{Context, Graph, MiningOptions, Pattern};
+///
+/// let graph = Graph::from_edges(&Context::alone(1)?, &[[1, 2], [2, 3], [1, 3]], true)?;
+/// let mut motifs = purlin::count_directed_motifs(&graph, 3, true, &MiningOptions::default())?;
+/// motifs.retain(|(_, count)| *count > 0);
+/// assert_eq!(motifs, [("0>1,1>2,0>2".parse::<Pattern>()?.canonical(), 1)]);
+/// # Ok::<(), purlin::Error>(())
+/// ```
+///
+/// # Errors
+/// [`Argument`](crate::ErrorKind::Argument) unless `size` is 3 or 4 and the graph is directed, and as for
+/// [`count_matches`].
+pub fn count_directed_motifs(
+    graph: &Graph,
+    size: usize,
+    induced: bool,
+    options: &MiningOptions,
+) -> Result<Vec<(Pattern, u128)>> {
+    graph.context().together(|| {
+        ensure!(directed_motifs::SIZES.contains(&size), Argument, "the size of directed motifs must be 3 or 4, not {size}");
+        Ok(())
+    })?;
+    let (needs, words) = (Needs { arcs: true, ..Needs::default() }, format!("directed motifs {size} {induced}"));
+    mine(graph, needs, &words, options, |scheduler, host| directed_motifs::count(scheduler, host, size, induced))
 }
 
 /// Collective. The first match that any rank finds, if there is one.
@@ -182,12 +166,10 @@ pub fn find_match(
     pattern: &Pattern,
     options: &MiningOptions,
 ) -> Result<Option<Witness>> {
-    mine_for(graph, pattern, "exists", options, |scheduler, team, replica| {
-        let job = Listing::new(team, replica, pattern, Encoding::numbers(replica)?, 1)?;
-        let found = scheduler.round("searching", &job, &mut First::default())?;
-        let vertices = found.as_chunks().0.iter().map(|&word| u64::from_ne_bytes(word) as u32);
-        let ids = vertices.clone().map(|v| replica.id(v)).collect();
-        let names = vertices.map(|v| replica.name(v)).collect();
+    mine_for(graph, pattern, "exists", options, |scheduler, query| {
+        let (replica, found) = (query.host.replica, Listing::sample(scheduler, query, "searching", 1, 1)?.first);
+        let ids = found.iter().map(|&v| replica.id(v)).collect();
+        let names = found.iter().map(|&v| replica.name(v)).collect();
         Ok((!found.is_empty()).then_some(Witness { ids, names }))
     })
 }
@@ -215,6 +197,37 @@ pub fn frequent_patterns(
     support: u64,
     options: &MiningOptions,
 ) -> Result<Vec<(Pattern, u64)>> {
+    frequent_patterns_by(graph, FsmLabels::Vertices, limit, support, options)
+}
+
+/// Collective. Like [`frequent_patterns`], for patterns that have these `labels`. Directions are ignored.
+///
+/// ```
+/// use purlin::{Context, FsmLabels, FsmLimit, Graph, MiningOptions};
+///
+/// let graph = Graph::from_edges(&Context::alone(1)?, &[[1, 2], [2, 3], [3, 4]], false)?;
+/// let graph = graph.with_edge_labels(&[([1, 2], "x"), ([2, 3], "y"), ([3, 4], "x")])?;
+/// let options = MiningOptions::default();
+/// let found = purlin::frequent_patterns_by(&graph, FsmLabels::Edges, FsmLimit::Edges(2), 3, &options)?;
+/// assert_eq!(found, [("0-1:x".parse()?, 4)]);
+/// # Ok::<(), purlin::Error>(())
+/// ```
+///
+/// # Errors
+/// As for [`frequent_patterns`], and [`Limit`](crate::ErrorKind::Limit) past 65,535 different edge labels.
+pub fn frequent_patterns_by(
+    graph: &Graph,
+    labels: FsmLabels,
+    limit: FsmLimit,
+    support: u64,
+    options: &MiningOptions,
+) -> Result<Vec<(Pattern, u64)>> {
+    let (needs, choice) = match labels {
+        FsmLabels::Vertices => (Needs { labels: true, ..Needs::default() }, ""),
+        FsmLabels::Edges => (Needs { edge_labels: true, ..Needs::default() }, " by edges"),
+        FsmLabels::Both => (Needs { labels: true, edge_labels: true, arcs: false }, " by both"),
+        FsmLabels::None => (Needs::default(), " by none"),
+    };
     let (words, allows_an_edge) = match limit {
         FsmLimit::Edges(edges) => (format!("fsm {support} edges {edges}"), edges >= 1),
         FsmLimit::InducedVertices(size) => (format!("fsm {support} vertices {size}"), size >= 2),
@@ -224,14 +237,9 @@ pub fn frequent_patterns(
         ensure!(allows_an_edge, Argument, "the patterns need at least 1 edge and 2 vertices");
         Ok(())
     })?;
-    mine(graph, true, &words, options, |scheduler, team, replica| {
-        let found = fsm::mine(scheduler, team, replica, limit, support)?.into_iter();
-        if found.len() == 0 {
-            let note = format!("the result is empty: no pattern has a --support of {support}");
-            graph.context().add_note(note);
-        }
-        Ok(found
-            .map(|(shape, support)| (Pattern::of_shape(shape, &replica.labels), support))
-            .collect())
-    })
+    let found = mine(graph, needs, &(words + choice), options, |scheduler, host| fsm::mine(scheduler, host, limit, support))?;
+    if found.is_empty() {
+        graph.context().add_note(format!("the result is empty: no pattern has a --support of {support}"));
+    }
+    Ok(found)
 }

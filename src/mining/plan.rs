@@ -6,21 +6,30 @@
 //!
 //! Symmetry is broken along a stabilizer chain (Grochow and Kellis, RECOMB 2007): each level must
 //! outrank, or each be outranked by, all later ones in its orbit. The orbits are those of the whole
-//! pattern, so labels, anti-edges and anti-vertices are respected.
+//! pattern, so labels, links, anti-edges and anti-vertices are respected.
 
 use std::ops::Range;
 
-use super::pattern::shape::{ANY, Mask, Shape, first, members};
+use super::pattern::link::ANY;
+use super::pattern::shape::{LinkRow, Mask, Shape, first, members};
 
 /// What the loops are for.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Purpose {
     /// The last vertices are counted by formula.
     Count,
+    /// Like `Count`, on a folded graph, where the only symmetry that is broken is that of the tail.
+    CountFolded,
     /// The last vertex is given as a run of candidates.
     List,
     /// Like `List`, for the matches at a given first vertex.
     ListAtRoot,
+}
+
+impl Purpose {
+    pub fn counts(self) -> bool {
+        matches!(self, Self::Count | Self::CountFolded)
+    }
 }
 
 /// A choice that the planner makes.
@@ -43,6 +52,8 @@ pub struct Condition {
     pub anti: Mask,
     /// The levels that it must lie above, or below.
     pub bounds: Mask,
+    /// The link from each of the levels that it has an edge to.
+    pub links: LinkRow,
 }
 
 #[derive(Debug, Hash)]
@@ -116,14 +127,18 @@ impl Plan {
         let range = |v: usize| {
             if shape.labels[v] == ANY { &(0..u32::MAX) } else { &ranges[shape.labels[v] as usize] }
         };
-        let broken = usize::from(purpose == Purpose::ListAtRoot)..order.core;
+        let broken = match purpose {
+            Purpose::CountFolded => 0..0,
+            Purpose::ListAtRoot => 1..order.core,
+            _ => 0..order.core,
+        };
         let orbits: Vec<_> = broken.map(|level| (level, shape.orbit(level))).collect();
         let condition = |v: usize| {
-            let earlier = first(v.min(order.core));
             let bounding = orbits.iter().filter(|(_, orbit)| orbit >> v & 1 == 1);
-            let bounds = bounding.fold(0, |bounds, (level, _)| bounds | 1 << level) & earlier;
-            let (edges, anti) = (shape.edges[v] & earlier, shape.anti[v] & earlier);
-            Condition { range: range(v).clone(), edges, anti, bounds }
+            let bounds = bounding.fold(0, |bounds, (level, _)| bounds | 1 << level);
+            let (edges, anti) = (shape.edges[v], shape.anti[v]);
+            let links = LinkRow(std::array::from_fn(|level| shape.links.get(level, v)));
+            Condition { range: range(v).clone(), edges, anti, bounds, links }.before(v.min(order.core))
         };
         let column = |&v: &usize| (pattern.real() & first(v)).count_ones() as usize;
         let mut plan = Self {
@@ -138,7 +153,7 @@ impl Plan {
             forbidden: Vec::new(),
             columns: order.vertices.iter().map(column).collect(),
         };
-        let looped = if purpose == Purpose::Count { order.core } else { real };
+        let looped = if purpose.counts() { order.core } else { real };
         for v in 1..looped {
             let choice = plan.choose(&condition(v), v.min(order.core), true);
             plan.choices.push(choice);
@@ -147,8 +162,8 @@ impl Plan {
             plan.tail = plan.count_tail((looped..real).map(condition).collect());
         }
         for v in real..shape.size {
-            let edges = shape.anti[v];
-            let set = plan.set(&Condition { range: range(v).clone(), edges, anti: 0, bounds: 0 });
+            let (edges, links) = (shape.anti[v], LinkRow::default());
+            let set = plan.set(&Condition { range: range(v).clone(), edges, anti: 0, bounds: 0, links });
             plan.sets[set].is_listed = true;
             plan.sets[set].sizes.end = real - edges.count_ones() as usize + 1;
             plan.forbidden.push(set);
@@ -156,6 +171,17 @@ impl Plan {
         (1..real).for_each(|v| plan.require_room(&condition(v), (v..real).map(condition)));
         plan.settle_bounds();
         plan
+    }
+
+    /// The orderings of twins that the tail's formula counts as one.
+    pub fn tail_orderings(&self) -> u128 {
+        let factorial = |twins: usize| (1..=twins as u128).product::<u128>();
+        match &self.tail {
+            Tail::Empty => 1,
+            Tail::Twins(_, twins) => factorial(*twins),
+            Tail::TwoKinds([(_, first), (_, second)], _) => factorial(*first) * factorial(*second),
+            Tail::Partitions { orderings, .. } => *orderings,
+        }
     }
 
     /// The set for `condition`, which is added with its ancestors if need be. A shared set keeps
@@ -260,19 +286,25 @@ impl Condition {
     /// The part that concerns the first `levels` levels.
     fn before(&self, levels: usize) -> Self {
         let [edges, anti, bounds] = [self.edges, self.anti, self.bounds].map(|m| m & first(levels));
-        Self { range: self.range.clone(), edges, anti, bounds }
+        let mut links = self.links;
+        links.0[levels..].fill(0);
+        Self { range: self.range.clone(), edges, anti, bounds, links }
     }
 
     /// Whether they differ at most in their bounds.
     fn is_like(&self, other: &Self) -> bool {
-        (&self.range, self.edges, self.anti) == (&other.range, other.edges, other.anti)
+        (&self.range, self.edges, self.anti, self.links) == (&other.range, other.edges, other.anti, other.links)
     }
 
+    /// Where both have links from one level, those must be the same or have no arc in common.
     fn and(&self, other: &Self) -> Self {
+        let links = LinkRow(std::array::from_fn(|level| self.links.0[level].max(other.links.0[level])));
+        let shared = self.links.linked() & other.links.linked();
+        let conflict = members(shared).any(|level| self.links.0[level] != other.links.0[level]);
         let (edges, anti) = (self.edges | other.edges, self.anti | other.anti);
         let range = self.range.start.max(other.range.start)..self.range.end.min(other.range.end);
-        let range = if range.is_empty() || edges & anti != 0 { 0..0 } else { range };
-        Self { range, edges, anti: anti & !edges, bounds: self.bounds | other.bounds }
+        let range = if range.is_empty() || edges & anti != 0 || conflict { 0..0 } else { range };
+        Self { range, edges, anti: anti & !edges, bounds: self.bounds | other.bounds, links }
     }
 }
 

@@ -8,13 +8,19 @@ use std::collections::HashSet;
 use std::ops::Range;
 
 use super::engine::Engine;
-use super::pattern::shape::{ANY, Mask, Shape, first, members};
+use super::pattern::link::ANY;
+use super::pattern::shape::{Mask, Shape, first, members};
+use super::pattern::template::Template;
 use super::plan::{Order, PARTITIONED, Plan, Purpose};
+use super::query::{Host, Query};
+use super::relations::Relations;
 use super::replica::{Hubs, Replica};
+use super::sieves::Adjacency;
 use super::tasks::{self, Task};
+use super::twins::Twins;
+use crate::context::ForcedSearch;
 use crate::error::Result;
 use crate::util::random::Random;
-use crate::util::team::Team;
 
 /// The model's chance that a further required edge is there.
 const CLOSURE: f64 = 0.1;
@@ -24,10 +30,15 @@ const SHORTLIST: usize = 12;
 /// One probe of each plan is made for this many estimated steps, within these bounds.
 const STEPS_A_PROBE: f64 = 2e6;
 const PROBES: Range<usize> = 16..1024;
+/// Folding gives up most symmetry breaking, so it is for shapes of this size, and must gain this much.
+const FOLDED_SIZE: usize = 5;
+const FOLDING_GAIN: f64 = 64.0;
 
 pub struct Planner<'a> {
     pub replica: &'a Replica,
     hubs: &'a Hubs,
+    pub relations: Option<Relations>,
+    pub twins: Option<Twins>,
     /// The vertices of each of the patterns' labels.
     ranges: Vec<Range<u32>>,
     /// The mean degree at the end of an edge.
@@ -35,19 +46,39 @@ pub struct Planner<'a> {
 }
 
 impl<'a> Planner<'a> {
-    /// For shapes of up to `size` vertices, whose labels are positions in `labels`.
-    pub fn new(team: &Team, replica: &'a Replica, labels: &[String], size: usize) -> Result<Self> {
+    /// For shapes of up to `size` vertices, whose labels are positions in `ranges`, and whose links
+    /// are those of the `relations`.
+    pub fn new(host: Host<'a>, size: usize, ranges: Vec<Range<u32>>, relations: Option<Relations>) -> Result<Self> {
+        let Host { team, replica, .. } = host;
         // Three vertices take one pass over the edges, which would not repay the bit rows.
         let hubs = if size > 3 { replica.hubs(team)? } else { Hubs::NONE };
-        let range =
-            |label| replica.labels.binary_search(label).map_or(0..0, |at| replica.labelled(at));
         let squares: f64 = replica.vertices().map(|v| (replica.degree(v) as f64).powi(2)).sum();
         let reach = squares / replica.rows.items.len().max(1) as f64;
-        Ok(Self { replica, hubs, ranges: labels.iter().map(range).collect(), reach })
+        Ok(Self { replica, hubs, relations, twins: None, ranges, reach })
     }
 
-    pub fn engine(&self) -> Result<Engine<'a>> {
-        Engine::new(self.replica, self.hubs)
+    /// For the query's own small `template`, which comes back as a shape.
+    pub fn for_query(query: &Query<'a>, template: &Template) -> Result<(Self, Shape)> {
+        let Host { team, replica, kinds, .. } = query.host;
+        let relate = |kinds| Relations::of_links(team, replica, kinds, &template.link_table().links);
+        let relations = kinds.filter(|_| !template.links.is_empty()).map(relate).transpose()?;
+        let planner = Self::new(query.host, template.size(), query.ranges.clone(), relations)?;
+        Ok((planner, template.as_shape().expect("larger patterns are selective")))
+    }
+
+    /// Folds the graph, if that pays for counting shapes of this `size`.
+    pub fn folding(mut self, host: Host, size: usize) -> Result<Self> {
+        let is_forced = host.forced == Some(ForcedSearch::FoldedLoops);
+        if self.relations.is_none() && (is_forced || size >= FOLDED_SIZE && self.reach >= FOLDING_GAIN) {
+            let twins = Twins::find(host.team, self.replica)?;
+            self.twins = (is_forced || twins.gain(self.replica) >= FOLDING_GAIN).then_some(twins);
+        }
+        Ok(self)
+    }
+
+    pub fn engine(&self) -> Result<Engine<'_>> {
+        let (relations, twins) = (self.relations.as_ref(), self.twins.as_ref());
+        Engine::new(Adjacency { replica: self.replica, hubs: self.hubs, relations, twins })
     }
 
     fn compile(&self, shape: &Shape, order: &Order, purpose: Purpose) -> Plan {
@@ -59,7 +90,8 @@ impl<'a> Planner<'a> {
         let orders = self.ranked_orders(shape, purpose, shape.real());
         let steps = orders[0].0;
         let probes = ((steps / STEPS_A_PROBE) as usize).min(PROBES.end);
-        if probes < PROBES.start {
+        // A random path seldom takes the twins in their order.
+        if probes < PROBES.start || purpose == Purpose::CountFolded {
             return Ok((self.compile(shape, &orders[0].1, purpose), steps));
         }
         let (mut engine, mut best) = (self.engine()?, None::<(Plan, f64)>);
@@ -89,7 +121,7 @@ impl<'a> Planner<'a> {
     }
 
     /// The mean of probes whose roots are spread evenly over the arcs.
-    fn measure(&self, engine: &mut Engine<'a>, plan: &Plan, probes: usize) -> f64 {
+    fn measure(&self, engine: &mut Engine, plan: &Plan, probes: usize) -> f64 {
         let arcs = self.arcs_of(&plan.roots);
         let probe = |probe: usize| {
             let mut random = Random::new(0, probe as u64);
@@ -115,7 +147,7 @@ impl<'a> Planner<'a> {
     /// The distinct orders that start in `roots`, with their modelled steps, cheapest first.
     fn ranked_orders(&self, shape: &Shape, purpose: Purpose, roots: Mask) -> Vec<(f64, Order)> {
         let (mut orders, mut seen) = (Vec::new(), HashSet::new());
-        for tail in tails(shape, purpose, roots) {
+        for tail in tails(shape, purpose, roots, self.relations.as_ref()) {
             let core = shape.real() & !tail;
             for root in members(core & roots) {
                 let seconds = shape.edges[root] & core;
@@ -163,6 +195,10 @@ impl<'a> Planner<'a> {
         for level in 0..core {
             let ties = (shape.edges[level] & first(level)).count_ones();
             turns *= self.share(shape.labels[level]);
+            if let Some(relations) = &self.relations {
+                let linked = members(shape.links.0[level].linked() & first(level));
+                turns *= linked.map(|v| relations.share(shape.links.get(v, level))).product::<f64>();
+            }
             turns *= match level {
                 0 => 1.0,
                 1 => self.replica.rows.items.len() as f64 / self.replica.rows.count().max(1) as f64,
@@ -179,21 +215,27 @@ impl<'a> Planner<'a> {
 }
 
 /// The sets of vertices that may go without a loop, leaving a connected core that has a root.
-fn tails(shape: &Shape, purpose: Purpose, roots: Mask) -> Vec<Mask> {
+fn tails(shape: &Shape, purpose: Purpose, roots: Mask, relations: Option<&Relations>) -> Vec<Mask> {
     let real = shape.real();
     if real != first(shape.size) {
         // An anti-vertex can only be checked against a whole match.
         return vec![0];
     }
+    // The formulas need the candidates that two vertices share, which must be those of one link.
+    let can_share = |u: usize, v: usize| {
+        let mut links = shape.links.0.iter().map(|from| (from.0[u], from.0[v]));
+        relations.is_none_or(|relations| links.all(|(a, b)| a == b || a.min(b) == 0 || relations.are_disjoint(a, b)))
+    };
     let is_countable = |tail: Mask| {
         let kinds =
             members(tail).filter(|&v| !members(tail & first(v)).any(|u| shape.are_twins(u, v)));
         members(tail).all(|v| (shape.edges[v] | shape.anti[v]) & tail == 0)
             && (tail.count_ones() as usize <= PARTITIONED || kinds.count() <= 2)
+            && members(tail).all(|v| members(tail & first(v)).all(|u| can_share(u, v)))
     };
     let fits = |&tail: &Mask| {
         let core = real & !tail;
-        (tail.is_power_of_two() || purpose == Purpose::Count && is_countable(tail))
+        (tail.is_power_of_two() || purpose.counts() && is_countable(tail))
             && core & roots != 0
             && shape.reached(core) == core
     };

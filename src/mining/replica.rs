@@ -8,7 +8,7 @@ use std::ops::Range;
 use std::rc::Rc;
 use std::sync::OnceLock;
 
-use crate::error::{Result, ensure};
+use crate::error::Result;
 use crate::graph::ids::Directory;
 use crate::graph::vertex::Vertex;
 use crate::graph::{Graph, NONE};
@@ -33,10 +33,11 @@ pub struct Replica {
     /// Each vertex's number in the graph.
     originals: Vec<Vertex>,
     directory: Directory,
-    /// The labels, and where the vertices of each start.
+    /// The labels, and where the vertices of each start. Without labels, all vertices have the first.
     pub labels: Vec<String>,
     label_starts: Vec<u32>,
     hubs: OnceLock<Hubs>,
+    label_summaries: OnceLock<Vec<LabelSummary>>,
     /// How many vertices a thread's table may cover, so that the tables of all threads are together
     /// about as large as the rows.
     pub table_len: usize,
@@ -59,18 +60,28 @@ impl Hubs {
     }
 }
 
+/// The labels around a vertex, modulo 64: those that one neighbour has, and those that two have.
+#[derive(Clone, Copy, Default, bytemuck::Zeroable)]
+pub struct LabelSummary([u64; 2]);
+
+impl LabelSummary {
+    pub fn of(labels: impl Iterator<Item = usize>) -> Self {
+        Self(labels.map(|label| 1 << (label % 64)).fold([0; 2], |[once, twice], bit| [once | bit, twice | once & bit]))
+    }
+
+    #[inline]
+    pub fn covers(self, other: Self) -> bool {
+        (other.0[0] & !self.0[0]) | (other.0[1] & !self.0[1]) == 0
+    }
+}
+
 struct Unlabelled(Rc<Replica>);
 struct Labelled(Rc<Replica>);
 
 impl Replica {
     /// Collective. The graph keeps it.
     pub fn of(graph: &Graph, labelled: bool) -> Result<Rc<Self>> {
-        ensure!(
-            !labelled || graph.has_labels(),
-            Argument,
-            "the query needs vertex labels, and the graph has none; give them with --labels"
-        );
-        let graph = graph.underlying()?;
+        let graph = graph.underlying_without_note()?;
         let make = || Self::new(&graph, labelled).map(Rc::new);
         Ok(match labelled {
             true => graph.index(|| make().map(Labelled))?.0.clone(),
@@ -87,20 +98,13 @@ impl Replica {
             [label, !(own.degree(local) as u32), (first + local) as u32]
         };
         let keys = comm.all_gather_items(team.tabulate(own.count(), key)?)?;
-        let gathered;
-        let whole = if comm.size() > 1 {
-            let mut rows = Rows::with_lengths(team, keys.len(), |v| !keys[v][1] as usize)?;
-            comm.all_gather_into(&own.items, &mut rows.items)?;
-            gathered = rows;
-            &gathered
-        } else {
-            own
-        };
+        let gathered = gather_rows(graph, |v| !keys[v][1] as usize)?;
+        let whole = gathered.as_ref().unwrap_or(own);
         let keys = in_order(team, keys)?;
         let originals = team.tabulate(keys.len(), |v| Vertex::new(keys[v][2] as usize))?;
         let labels = labels.map_or(Vec::new(), |labels| labels.names.clone());
         let start_of = |label: usize| keys.partition_point(|key| key[0] < label as u32) as u32;
-        let label_starts = (0..=labels.len()).map(start_of).collect();
+        let label_starts = (0..=labels.len().max(1)).map(start_of).collect();
         drop(keys);
         let rows = renumbered(team, whole, &originals)?;
         let above = |v: usize| rows.row(v).partition_point(|&w| (w as usize) < v) as u32;
@@ -108,8 +112,8 @@ impl Replica {
         let directory = graph.vertices().directory(&[&originals])?;
         let share = (rows.items.len() + 2 * rows.count()) / team.threads();
         let table_len = graph.context().batch(share.max(SHORTEST_TABLE).min(rows.count()));
-        let hubs = OnceLock::new();
-        Ok(Self { rows, above, originals, directory, labels, label_starts, hubs, table_len })
+        let (hubs, label_summaries) = Default::default();
+        Ok(Self { rows, above, originals, directory, labels, label_starts, hubs, label_summaries, table_len })
     }
 
     pub fn vertices(&self) -> Range<u32> {
@@ -150,9 +154,25 @@ impl Replica {
         self.label_starts[label]..self.label_starts[label + 1]
     }
 
+    /// The vertices of each label.
+    pub fn label_ranges(&self) -> Vec<Range<u32>> {
+        self.label_starts.windows(2).map(|ends| ends[0]..ends[1]).collect()
+    }
+
     /// Which label the vertex has.
     pub fn label_of(&self, vertex: u32) -> usize {
         self.label_starts[1..].partition_point(|&end| end <= vertex)
+    }
+
+    /// The vertex's number in the graph.
+    #[inline]
+    pub fn original(&self, vertex: u32) -> Vertex {
+        self.originals[vertex as usize]
+    }
+
+    /// The number here of each of the graph's vertices.
+    pub fn numbers(&self) -> Result<Vec<u32>> {
+        inverse(&self.originals)
     }
 
     #[inline]
@@ -187,6 +207,17 @@ impl Replica {
     }
 
     /// Built on first use, by each rank for itself.
+    pub fn label_summaries(&self, team: &Team) -> Result<&[LabelSummary]> {
+        if let Some(summaries) = self.label_summaries.get() {
+            return Ok(summaries);
+        }
+        let labels = team.tabulate(self.rows.count(), |v| self.label_of(v as u32) as u8)?;
+        let around = |v: usize| self.rows.row(v).iter().map(|&w| labels[w as usize].into());
+        let summaries = team.tabulate(self.rows.count(), |v| LabelSummary::of(around(v)))?;
+        Ok(self.label_summaries.get_or_init(|| summaries))
+    }
+
+    /// Likewise.
     pub fn hubs(&self, team: &Team) -> Result<&Hubs> {
         if let Some(hubs) = self.hubs.get() {
             return Ok(hubs);
@@ -224,10 +255,26 @@ fn in_order(team: &Team, mut keys: Vec<[u32; 3]>) -> Result<Vec<[u32; 3]>> {
     Ok(sorted)
 }
 
-/// The rows in the new numbering, sorted.
-fn renumbered(team: &Team, whole: &Rows<Vertex>, originals: &[Vertex]) -> Result<Rows> {
+/// Collective. The rows of all ranks, whose lengths `degree` gives, unless this rank has them all.
+pub fn gather_rows(graph: &Graph, degree: impl Fn(usize) -> usize + Sync) -> Result<Option<Rows<Vertex>>> {
+    let context = graph.context();
+    if context.ranks() == 1 {
+        return Ok(None);
+    }
+    let mut rows = Rows::with_lengths(context.team(), graph.ranges().vertices(), degree)?;
+    context.comm().all_gather_into(&graph.rows().items, &mut rows.items)?;
+    Ok(Some(rows))
+}
+
+fn inverse(originals: &[Vertex]) -> Result<Vec<u32>> {
     let mut numbers = memory::zeroed::<u32>(originals.len())?;
     (0..).zip(originals).for_each(|(v, &original)| numbers[original.number()] = v);
+    Ok(numbers)
+}
+
+/// The rows in the new numbering, sorted.
+fn renumbered(team: &Team, whole: &Rows<Vertex>, originals: &[Vertex]) -> Result<Rows> {
+    let numbers = inverse(originals)?;
     let mut rows =
         Rows::with_lengths(team, originals.len(), |v| whole.degree(originals[v].number()))?;
     rows.update(team, |v, row| {

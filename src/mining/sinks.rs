@@ -1,4 +1,4 @@
-//! Where listed matches go: a file, a callback, or a witness.
+//! Where listed matches go: a file or a callback.
 
 use std::fs::{File, OpenOptions};
 use std::io::{Read, Seek, SeekFrom, Write};
@@ -187,25 +187,5 @@ impl<F: FnMut(&[u64]) -> bool> Tally for Callback<F> {
 
     fn restore(&mut self, _: &[u8]) -> Result<bool> {
         Ok(false)
-    }
-}
-
-/// Keeps the first piece.
-#[derive(Default)]
-pub struct First(Vec<u8>);
-
-impl Tally for First {
-    fn absorb(&mut self, piece: &[u8]) -> Result<Flow> {
-        self.0 = piece.to_vec();
-        Ok(Flow::Stop)
-    }
-
-    fn save(&mut self) -> Result<Vec<u8>> {
-        Ok(self.0.clone())
-    }
-
-    fn restore(&mut self, saved: &[u8]) -> Result<bool> {
-        self.0 = saved.to_vec();
-        Ok(true)
     }
 }

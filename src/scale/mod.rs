@@ -275,6 +275,9 @@ fn scale_to(graph: &Graph, factor: f64, options: &ScaleOptions, to: Destination)
     let (context, vertices) = (graph.context(), vertex_goal(graph, factor, options, &to)?);
     context.comm().require_same("the factor", factor.to_bits())?;
     options.require_same(graph)?;
+    if graph.has_edge_labels() {
+        context.add_note("the edge labels are ignored: a scaled graph has none");
+    }
     match options.method {
         ScaleMethod::Dff if context.rank() == 0 => dff::lead(graph, factor, options, to),
         ScaleMethod::Dff => dff::serve(graph, options),

@@ -24,6 +24,8 @@ pub struct Job<'a> {
     facts: Map<String, Value>,
     /// Why the command has no use for `--labels`, unless it has.
     pub ignores_labels: Option<&'static str>,
+    /// Likewise for `--edge-labels`.
+    pub ignores_edge_labels: Option<&'static str>,
     pub weights: Weights,
     /// A failure to write a result that the report holds too. It ends the run after the report.
     pub late_failure: Option<Error>,
@@ -38,6 +40,7 @@ impl<'a> Job<'a> {
             seconds: Seconds::default(),
             facts: Map::new(),
             ignores_labels: Some("this command does not use labels"),
+            ignores_edge_labels: Some("this command does not use labels"),
             weights: Weights::Ignores,
             late_failure: None,
         }
@@ -77,6 +80,9 @@ impl<'a> Job<'a> {
         if let Some(reason) = self.ignores_labels {
             self.unread(input.labels.is_some(), "--labels", reason);
         }
+        if let Some(reason) = self.ignores_edge_labels {
+            self.unread(input.edge_labels.is_some(), "--edge-labels", reason);
+        }
         for (is_given, option) in
             [(input.weighted, "--weighted"), (input.merge.is_some(), "--merge")]
         {
@@ -100,7 +106,7 @@ impl<'a> Job<'a> {
     pub fn read_to_copy(&mut self, input: &Input, output: &GraphOutput) -> Result<Graph> {
         output.refuse_overwrite(input)?;
         // The library says so if the format keeps no labels.
-        self.ignores_labels = None;
+        (self.ignores_labels, self.ignores_edge_labels) = (None, None);
         self.weights =
             if Format::needs_weights(&output.path) { Weights::Needs } else { Weights::Keeps };
         self.read(input)
@@ -135,6 +141,17 @@ impl<'a> Job<'a> {
     /// Runs the kernel as often as `--repeat` says, and returns the last result.
     pub fn kernel<T>(&mut self, kernel: impl Fn() -> Result<T>) -> Result<T> {
         self.mean_kernel(&[()], |()| kernel())
+    }
+
+    /// Like [`kernel`](Self::kernel), for one of several whose times add up. It also gives the seconds
+    /// of this one, with its preparation. One that fails is timed too.
+    pub fn further_kernel<T>(&mut self, kernel: impl Fn() -> Result<T>) -> (Result<T>, f64) {
+        let (earlier, prepared, start) = (self.seconds.kernel, self.context.prepare_seconds(), Instant::now());
+        let result = self.kernel(kernel);
+        let preparing = self.context.prepare_seconds() - prepared;
+        let own = if result.is_ok() { self.seconds.kernel } else { start.elapsed().as_secs_f64() - preparing };
+        self.seconds.kernel = earlier + own;
+        (result, own + preparing)
     }
 
     /// Like [`kernel`](Self::kernel) for each of the queries. The time reported is their mean.

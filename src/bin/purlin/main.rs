@@ -13,11 +13,13 @@ mod influencers;
 mod info;
 mod job;
 mod lcc;
+mod matching;
 mod mining;
 mod motif_names;
 mod options;
 mod pagerank;
 mod partition;
+mod queries;
 mod report;
 mod scale;
 #[path = "../shared/mod.rs"]
@@ -25,6 +27,7 @@ mod shared;
 mod sources;
 mod sssp;
 mod subgraph;
+mod survival;
 mod triangles;
 mod truss;
 
@@ -84,14 +87,14 @@ enum Command {
     /// Split the vertices into balanced parts with few edges between them
     Partition(partition::Arguments),
     /// Count a pattern's matches
-    Count(mining::Single),
+    Count(matching::Search),
     /// Count every connected shape of a size
     Motifs(mining::Motifs),
     /// List a pattern's matches
-    Match(mining::Match),
+    Match(matching::Match),
     /// Find one match of a pattern, or rule it out
-    Exists(mining::Single),
-    /// Find the frequent patterns of a labelled graph
+    Exists(matching::Search),
+    /// Find the frequent patterns of a graph
     Fsm(mining::Fsm),
     /// Print a shell's completion script
     Completions(completions::Arguments),
@@ -128,10 +131,10 @@ impl shared::Driver for Arguments {
             Command::Triangles(arguments) => triangles::run(&mut job, arguments),
             Command::Truss(arguments) => truss::run(&mut job, arguments),
             Command::Influencers(arguments) => influencers::run(&mut job, arguments),
-            Command::Count(arguments) => mining::count(&mut job, arguments),
+            Command::Count(arguments) => matching::count(&mut job, arguments),
             Command::Motifs(arguments) => mining::motifs(&mut job, arguments),
-            Command::Match(arguments) => mining::list(&mut job, arguments),
-            Command::Exists(arguments) => mining::exists(&mut job, arguments),
+            Command::Match(arguments) => matching::list(&mut job, arguments),
+            Command::Exists(arguments) => matching::exists(&mut job, arguments),
             Command::Fsm(arguments) => mining::fsm(&mut job, arguments),
             Command::Completions(_) => unreachable!("it is answered at once"),
         }?;

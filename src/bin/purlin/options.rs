@@ -61,6 +61,9 @@ pub struct Input {
     /// Vertex labels: a vertex and its label a line, or just the label
     #[arg(long, value_name = "FILE", help_heading = "Reading")]
     pub labels: Option<PathBuf>,
+    /// A table's column of edge labels, by name or by number from 1
+    #[arg(long, value_name = "COLUMN", help_heading = "Reading")]
+    pub edge_labels: Option<String>,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -104,6 +107,7 @@ impl Input {
         options.names = self.ids.as_ref().map(|ids| ids == "names");
         options.header = choice(self.header, self.no_header);
         (options.columns, options.delimiter) = (self.columns.clone(), self.delimiter.clone());
+        options.edge_labels = self.edge_labels.clone();
         options.weighted = matches!(weights, Weights::Needs | Weights::AddsUp)
             || self.weighted && weights != Weights::Ignores;
         options.refuse_negative = matches!(weights, Weights::Uses | Weights::AddsUp);

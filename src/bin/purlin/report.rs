@@ -7,6 +7,11 @@ use crate::motif_names;
 /// The most entries of a list that the table shows.
 const SHOWN: usize = 8;
 
+/// A count of up to 128 bits, in full.
+pub fn number(count: u128) -> Value {
+    Value::Number(serde_json::Number::from_u128(count).expect("numbers have any precision"))
+}
+
 pub fn table(facts: &Map<String, Value>) -> String {
     let width = facts.keys().map(String::len).max().unwrap_or(0);
     let line = |(key, value): (&String, &Value)| {
@@ -17,6 +22,7 @@ pub fn table(facts: &Map<String, Value>) -> String {
             "peak_rss_bytes" => ("peak memory".into(), largest_size(value)),
             "motifs" => (key.clone(), column(motif_rows(value), width + 2)),
             "patterns" => (key.clone(), column(pattern_rows(value), width + 2)),
+            "queries" => (key.clone(), column(query_rows(value), width + 2)),
             _ if value.is_null() => return String::new(),
             "delimiter" if value == " " => (key.clone(), "white space".into()),
             "delimiter" => (key.clone(), value.to_string()),
@@ -86,6 +92,14 @@ fn motif_rows(list: &Value) -> Vec<String> {
     let names = items(list).map(|row| motif_names::of(&plain(&row["pattern"])));
     let width = names.clone().map(str::len).max().unwrap_or(0);
     names.zip(pattern_rows(list)).map(|(name, row)| format!("{name:width$}  {row}")).collect()
+}
+
+/// Each query's answer, its time and its file.
+fn query_rows(list: &Value) -> Vec<String> {
+    let answer = |row: &Value| row.get("count").or(row.get("exists")).map_or("timed out".into(), plain);
+    let width = items(list).map(|row| answer(row).len()).max().unwrap_or(0);
+    let seconds = |row: &Value| row["seconds"].as_f64().unwrap_or(0.0);
+    items(list).map(|row| format!("{:>width$}  {:8.4} s  {}", answer(row), seconds(row), plain(&row["file"]))).collect()
 }
 
 fn seconds(phases: &Value) -> String {

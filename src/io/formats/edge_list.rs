@@ -2,7 +2,8 @@
 
 use std::path::Path;
 
-use super::collected::{self, Collected, Oddities};
+use super::collected::{Collected, Oddities};
+use super::label_cells::{self, Labelled};
 use super::{Content, Declared, Parsed, name_rows, number_rows, weight_cells};
 use crate::error::Result;
 use crate::graph::ids::Directory;
@@ -21,7 +22,7 @@ use crate::util::rows::Rows;
 pub fn read(mut input: Input, options: &ReadOptions) -> Result<Parsed> {
     let table = table::describe(&input, options)?;
     let states = match table.has_names {
-        true => input.scan_parts(table.layout(), |own: &mut Collected, chunk| {
+        true => input.scan_parts(table.layout(), |(own, labelled): &mut (Collected, Labelled), chunk| {
             for (at, line) in lines::chunk_lines(chunk) {
                 let row = name_rows::two_cells(line, &table, &mut own.oddities);
                 if let Some([from, to]) = row.map_err(|cause| Fault::At(at, cause))? {
@@ -30,15 +31,17 @@ pub fn read(mut input: Input, options: &ReadOptions) -> Result<Parsed> {
                     own.names.push(&from, &to)?;
                 }
             }
-            Ok(())
+            labelled.push_rows(chunk, &table)
         }),
-        false => input.scan_parts(table.layout(), |own: &mut Collected, chunk| {
+        false => input.scan_parts(table.layout(), |(own, labelled): &mut (Collected, Labelled), chunk| {
             let Collected { ids, oddities, .. } = own;
             number_rows::for_each_pair(chunk, &table, Some(oddities), |_, ends, weight| {
                 Ok(ids.push_weighted(ends, weight)?)
-            })
+            })?;
+            labelled.push_rows(chunk, &table)
         }),
     }?;
+    let (states, labelled): (Vec<_>, _) = states.into_iter().unzip();
     let rows = input
         .context
         .comm()
@@ -60,8 +63,11 @@ pub fn read(mut input: Input, options: &ReadOptions) -> Result<Parsed> {
     } else {
         Declared::Nothing
     };
-    let content = Content::Pairs(collected::number(&input, table.has_names, states, Vec::new())?);
+    let (blocks, wanted) = ((states, labelled), table.edge_labels.is_some());
+    let (numbered, edge_labels) = label_cells::number(&input, table.has_names, blocks, Vec::new(), wanted)?;
+    let content = Content::Pairs(numbered);
     Ok(Parsed {
+        edge_labels,
         table: Some(table.info()),
         ..Parsed::new(content, declared).weighted(table.remarks.has_weights || options.weighted)
     })

@@ -11,6 +11,7 @@ pub mod foreign;
 pub mod gra;
 pub mod graphalytics;
 pub mod konect;
+mod label_cells;
 pub mod matrix_market;
 pub mod metis;
 pub mod name_rows;
@@ -28,6 +29,7 @@ use super::source::Input;
 use crate::context::Context;
 use crate::error::{Result, ensure};
 use crate::graph::assignments::Assignments;
+use crate::graph::edge_labels::LabelledEdges;
 use crate::graph::ids::{Ids, Vertices};
 use crate::graph::keys::Key;
 use crate::graph::labels::Labels;
@@ -87,11 +89,13 @@ pub struct Parsed {
     has_weights: bool,
     has_vertex_weights: bool,
     table: Option<TableInfo>,
+    edge_labels: Option<Vec<LabelledEdges>>,
 }
 
 impl Parsed {
     fn new(content: Content, declared: Declared) -> Self {
-        Self { content, declared, has_weights: false, has_vertex_weights: false, table: None }
+        let (has_weights, has_vertex_weights, table, edge_labels) = Default::default();
+        Self { content, declared, has_weights, has_vertex_weights, table, edge_labels }
     }
 
     fn weighted(self, has_weights: bool) -> Self {
@@ -105,7 +109,7 @@ impl Parsed {
         format: &'static str,
         &ReadOptions { directed, weighted, merge, .. }: &ReadOptions,
     ) -> Result<Graph> {
-        let Self { content, declared, has_weights, has_vertex_weights, table } = self;
+        let Self { content, declared, has_weights, has_vertex_weights, table, edge_labels } = self;
         ensure!(!weighted || has_weights || has_vertex_weights, Input, "the file has no weights");
         let pairing = match (directed, declared) {
             (Some(true), _) | (None, Declared::Directed) => Pairing::Arcs,
@@ -123,7 +127,7 @@ impl Parsed {
             table,
             ..Origin::default()
         };
-        match content {
+        let graph = match content {
             Content::Pairs(numbered) => Graph::assemble(context, numbered, pairing, origin, None),
             Content::LabelledPairs(numbered, labels) => {
                 Graph::assemble(context, numbered, pairing, origin, None)?
@@ -138,7 +142,8 @@ impl Parsed {
                 let graph = Graph::adopt(vertices, (rows, weights), pairing, origin)?;
                 Ok(graph.relabelled(labels.map(Into::into)).with_own_vertex_weights(vertex_weights))
             }
-        }
+        }?;
+        edge_labels.into_iter().try_fold(graph, |graph, labels| graph.assign_edge_labels(labels))
     }
 }
 

@@ -1,7 +1,8 @@
 //! The labelled graphs of gSpan, GraMi and the subgraph-matching benchmarks: maybe a line `t …`,
 //! then `v id label [degree]` and `e u v [label]`.
 
-use super::collected::{self, Collected};
+use super::collected::Collected;
+use super::label_cells::{self, Labelled};
 use super::{Content, Declared, Parsed};
 use crate::error::Result;
 use crate::graph::assignments::Assignments;
@@ -9,7 +10,6 @@ use crate::io::source::{Fault, Input};
 use crate::io::text::dialect::Dialect;
 use crate::io::text::fields;
 use crate::io::text::lines::{self, Line};
-use crate::util::random::fingerprint;
 
 /// Its lines open with their kinds, and the first ones give vertices.
 pub fn resembles(input: &Input) -> bool {
@@ -34,8 +34,7 @@ struct Statements {
     /// As loops.
     vertices: Collected,
     labels: Assignments,
-    /// The least and the largest hash of an edge's label.
-    edge_labels: Option<[u32; 2]>,
+    edge_labels: Labelled,
 }
 
 impl Statements {
@@ -51,10 +50,9 @@ impl Statements {
                 self.labels.push(&vertex.to_be_bytes(), label)?;
             }
             [Some(b"e"), Some(from), Some(to)] => {
-                self.edges.ids.push(id(from)?, id(to)?)?;
-                let hash = words.next().map_or(0, fingerprint) as u32;
-                let [least, most] = self.edge_labels.unwrap_or([hash; 2]);
-                self.edge_labels = Some([least.min(hash), most.max(hash)]);
+                let ends = [id(from)?, id(to)?];
+                self.edges.ids.push_weighted(ends, None)?;
+                self.edge_labels.push_ids(at, ends, words.next().unwrap_or_default())?;
             }
             // gSpan's last line.
             [Some(b"t"), Some(b"#"), Some(b"-1")] | [None, ..] => {}
@@ -106,16 +104,13 @@ pub fn read(mut input: Input) -> Result<Parsed> {
         )?;
         super::check_count(&input, number, "edges", second, edges)?;
     }
-    let hashes = || states.iter().filter_map(|own| own.edge_labels).flatten();
-    if comm.min(hashes().min().unwrap_or(u32::MAX))? < comm.max(hashes().max().unwrap_or(0))? {
-        input.note("the labels of the edges are ignored");
-    }
-    let (mut blocks, mut lone, mut labels) = (Vec::new(), Vec::new(), Vec::new());
+    let (mut edges, mut lone, mut labels) = ((Vec::new(), Vec::new()), Vec::new(), Vec::new());
     for own in states {
-        blocks.push(own.edges);
+        edges.extend([(own.edges, own.edge_labels)]);
         lone.push(own.vertices);
         labels.push(own.labels);
     }
-    let numbered = collected::number(&input, false, blocks, lone)?;
-    Ok(Parsed::new(Content::LabelledPairs(numbered, labels), Declared::Nothing))
+    let (numbered, edge_labels) = label_cells::number(&input, false, edges, lone, true)?;
+    let content = Content::LabelledPairs(numbered, labels);
+    Ok(Parsed { edge_labels, ..Parsed::new(content, Declared::Nothing) })
 }

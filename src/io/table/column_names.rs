@@ -185,19 +185,34 @@ impl Chosen {
 
     /// The source and the target in a table of this `width`, and any weight.
     pub fn locate(&self, header: &[String], width: usize) -> Result<([usize; 2], Option<usize>)> {
-        let find = |word: &String| {
-            let is_called = |&at: &usize| header[at].to_lowercase() == word.to_lowercase();
-            let called: Vec<_> = (0..header.len()).filter(is_called).collect();
-            match (word.parse::<usize>(), &called[..]) {
-                (Ok(number), _) if number <= width => Ok(number - 1),
-                (Ok(number), _) => Err(error!(Input, "there is no column {number}")),
-                (_, &[only]) => Ok(only),
-                (_, []) => Err(error!(Input, "no column is named '{word}'")),
-                _ => Err(error!(Input, "several columns are named '{word}'")),
-            }
-        };
+        let find = |word: &String| locate(word, header, width);
         let columns = self.0.iter().map(find).collect::<Result<Vec<_>>>()?;
         ensure!(columns[0] != columns[1], Input, "the source and the target are the same column");
         Ok(([columns[0], columns[1]], columns.get(2).copied()))
+    }
+}
+
+/// The column that a caller means by a name, or by a number from 1, in a table of this `width`.
+fn locate(word: &str, header: &[String], width: usize) -> Result<usize> {
+    let is_called = |&at: &usize| header[at].to_lowercase() == word.to_lowercase();
+    let called: Vec<_> = (0..header.len()).filter(is_called).collect();
+    match (word.parse::<usize>(), &called[..]) {
+        (Ok(number), _) if (1..=width).contains(&number) => Ok(number - 1),
+        (Ok(number), _) => Err(error!(Input, "there is no column {number}")),
+        (_, &[only]) => Ok(only),
+        (_, []) => Err(error!(Input, "no column is named '{word}'")),
+        _ => Err(error!(Input, "several columns are named '{word}'")),
+    }
+}
+
+/// The column of the edge labels, which is neither of the `ends`.
+pub fn locate_labels(word: &str, header: &[String], width: usize, ends: [usize; 2]) -> Result<usize> {
+    match locate(word, header, width) {
+        Ok(column) if ends.contains(&column) => Err(error!(
+            Input,
+            "--edge-labels: column {} is taken for an end of the edges; choose those with --columns",
+            column + 1
+        )),
+        other => other.map_err(|cause| error!(Input, "--edge-labels: {cause}")),
     }
 }

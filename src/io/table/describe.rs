@@ -158,11 +158,17 @@ impl Reading<'_> {
         if (description.has_names || rows.is_empty()) && description.header.is_empty() {
             self.check_comments(&data)?;
         }
+        if let Some(word) = self.options.edge_labels.as_ref().filter(|_| !data.is_empty()) {
+            let width = data.iter().map(Vec::len).fold(description.header.len(), usize::max);
+            let column =
+                column_names::locate_labels(word, &description.header, width, description.columns);
+            description.edge_labels = Some(column.map_err(|cause| self.input.error(cause))?);
+        }
         description.remarks = Remarks::on(
             &self.sample.comments,
             &description.header,
             &data,
-            description.columns,
+            (description.columns, description.edge_labels),
             dialect.delimiter(),
         );
         description.remarks.is_weight_chosen = chosen_weight.is_some();
@@ -178,16 +184,19 @@ impl Reading<'_> {
             || self.options.format == Some(Format::EdgeList)
             || column_names::ends(grid.header).is_some();
         // Three rows of three may as well be a matrix.
-        let is_plain = self.is_plainly_weighted(grid) && !(grid.is_whole && grid.rows.len() == 3);
+        let is_plain = self.is_plainly_triples(grid) && !(grid.is_whole && grid.rows.len() == 3);
         if is_said || is_plain { Ok(()) } else { grid.refuse_other_layouts() }
     }
 
-    /// Whether the rows are just two ends and a number, and are known to have weights.
-    fn is_plainly_weighted(&self, grid: &Grid) -> bool {
-        (self.options.weighted || self.input.extension() == "wel")
-            && grid.header.is_empty()
+    /// Whether the rows are just two ends, and what is known to be a weight or a label.
+    fn is_plainly_triples(&self, grid: &Grid) -> bool {
+        let is_weighted = self.options.weighted || self.input.extension() == "wel";
+        let is_known = |third: &[u8]| {
+            is_weighted && fields::is_measure(third) || self.options.edge_labels.as_deref() == Some("3")
+        };
+        grid.header.is_empty()
             && grid.rows.iter().all(|row| row.len() <= 3)
-            && matches!(grid.rows[0][..], [from, to, weight] if fields::is_measure(weight) && Kind::of(from) == Kind::of(to))
+            && matches!(grid.rows[0][..], [from, to, third] if is_known(third) && Kind::of(from) == Kind::of(to))
     }
 
     /// Whether the rows open with their names, for which R's header has no cell. A header may as
@@ -230,7 +239,7 @@ impl Reading<'_> {
 
     fn ends(&self, grid: &Grid) -> Result<[usize; 2], Doubt> {
         let width = grid.rows[0].len();
-        if self.is_plainly_weighted(grid) {
+        if self.is_plainly_triples(grid) {
             return Ok([0, 1]);
         }
         let is_time =

@@ -23,6 +23,8 @@ pub struct Description {
     pub columns: [usize; 2],
     /// That of the weight, and the weights to take, if they are read.
     pub weights: Option<(usize, WeightRule)>,
+    /// That of the edge labels, if they are read.
+    pub edge_labels: Option<usize>,
     pub has_names: bool,
     /// The number of cells in the first row of data.
     pub width: usize,
@@ -51,6 +53,7 @@ impl Description {
             header: Vec::new(),
             columns: [0, 1],
             weights: None,
+            edge_labels: None,
             has_names: false,
             width: 2,
             has_more_words: false,

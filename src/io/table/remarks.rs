@@ -43,12 +43,12 @@ impl Remarks {
         comments: &[Line],
         header: &[String],
         rows: &[Vec<&[u8]>],
-        ends: [usize; 2],
+        (ends, labels): ([usize; 2], Option<usize>),
         delimiter: &[u8],
     ) -> Self {
         let width = rows.first().map_or(0, Vec::len).min(WIDEST);
-        let others =
-            || (0..width).filter(|at| !ends.contains(at)).map(|at| (at, Profile::of(rows, at)));
+        let is_other = |at: &usize| !ends.contains(at) && labels != Some(*at);
+        let others = || (0..width).filter(is_other).map(|at| (at, Profile::of(rows, at)));
         let is_weight = |(at, column): (usize, Profile)| {
             let name = header.get(at).map_or("", String::as_str);
             let is_next = at == ends[0].max(ends[1]) + 1

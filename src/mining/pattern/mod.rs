@@ -1,22 +1,31 @@
 //! Patterns: small graphs to look for.
 
-mod parse;
+mod draft;
+mod files;
+pub(super) mod link;
+mod refinement;
 pub(super) mod shape;
+pub(super) mod symmetry;
+pub(super) mod template;
+mod terms;
 
+use std::borrow::Cow;
 use std::collections::BTreeSet;
-use std::fmt;
 
 use crate::error::{Result, ensure};
-use shape::{ANY, MAX_SIZE, Shape, first};
+use link::{ANY, Fact, Link};
+use shape::{MAX_SIZE, Shape, first};
+use symmetry::Symmetry;
+use template::{MAX_VERTICES, Template};
 
 /// The most vertices of the motifs that can be generated.
 const MAX_MOTIF: usize = 7;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Form {
-    /// Its labels are positions in the pattern's list of them.
-    Small(Box<Shape>),
-    /// Too large for a shape.
+    /// Its labels are positions in the pattern's lists of them.
+    Drawn(Template),
+    /// Given by name, and too large for a shape.
     Clique(usize),
     Star {
         size: usize,
@@ -24,112 +33,208 @@ pub(super) enum Form {
     },
 }
 
-/// A connected graph to look for, maybe with labels, anti-edges and anti-vertices.
+/// A connected graph to look for, maybe with labels, arcs, anti-edges and anti-vertices.
 ///
 /// It is parsed from a name (`triangle`, `diamond`, `house`, `K-clique`, `K-cycle`, `K-path`,
-/// `K-star`), or from terms joined by commas: `0-1` an edge, `0~2` an anti-edge, `0=3` a label.
+/// `K-star`), or from terms joined by commas: `0-1` an edge, `0>1` an arc, `0-1:x` or `0>1:x` one with
+/// a label, `0~2` an anti-edge, `1~>0` no arc against `0>1`, and `0=3` a vertex's label.
 /// A vertex with only anti-edges is an anti-vertex: its anti-neighbours must have no common
-/// neighbour outside the match. Cliques and stars may have any size, and others 12 vertices.
+/// neighbour outside the match. Cliques and stars may have any size, and others 64 vertices.
 ///
 /// ```
 /// let open_wedge: purlin::Pattern = "3-path".parse::<purlin::Pattern>()?.induced();
 /// assert_eq!(open_wedge.canonical().to_string(), "0-1,0-2,1~2");
 /// assert_eq!(open_wedge.automorphisms(), Some(2));
+/// assert_eq!("0>1,1>2,2>0".parse::<purlin::Pattern>()?.automorphisms(), Some(3));
 /// # Ok::<(), purlin::Error>(())
 /// ```
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Pattern {
     pub(super) form: Form,
-    /// Ascending, and all in use.
+    /// Both lists ascend, and all their labels are in use.
     pub(super) labels: Vec<String>,
+    pub(super) edge_labels: Vec<String>,
+    /// Whether a graph without edge labels is an error. If not, the pattern's are dropped for it.
+    pub(super) needs_edge_labels: bool,
+    /// Whether maps that differ by an automorphism are different matches.
+    pub(super) wants_maps: bool,
+}
+
+/// The `names` that are `used`, ascending, and what each position in `names` is among those.
+fn used_names(
+    names: &[String],
+    used: impl Iterator<Item = u32>,
+) -> (Vec<String>, impl Fn(u32) -> u32) {
+    let used: BTreeSet<_> = used.filter_map(|label| names.get(label as usize)).collect();
+    let kept = used.iter().copied().cloned().collect();
+    let place = move |name: &String| used.range::<&String, _>(..name).count() as u32;
+    (kept, move |label| names.get(label as usize).map_or(ANY, &place))
 }
 
 impl Pattern {
-    /// `shape`, whose labels are positions in `names`.
-    pub(super) fn of_shape(mut shape: Shape, names: &[String]) -> Self {
-        let used = shape.labels.iter().filter_map(|&label| names.get(label as usize));
-        let labels: Vec<_> = used.cloned().collect::<BTreeSet<_>>().into_iter().collect();
-        for label in shape.labels.iter_mut().filter(|label| **label != ANY) {
-            *label = labels.partition_point(|name| *name < names[*label as usize]) as u32;
-        }
-        Self { form: Form::Small(Box::new(shape)), labels }
+    /// `template`, whose labels are positions in `names` and in `edge_names`.
+    pub(super) fn new(template: &Template, names: &[String], edge_names: &[String]) -> Self {
+        let needs = template.links.values().flat_map(Link::needs);
+        let (labels, label) = used_names(names, template.labels.iter().copied());
+        let (edge_labels, edge_label) = used_names(edge_names, needs.map(|need| need.label));
+        let renamed = |need: Fact| Fact { label: edge_label(need.label), ..need };
+        let mut template = template.with_links(|link| link.mapped(renamed));
+        template.labels.iter_mut().for_each(|old| *old = label(*old));
+        let needs_edge_labels = !edge_labels.is_empty();
+        Self { labels, edge_labels, needs_edge_labels, ..Self::unlabelled(Form::Drawn(template)) }
     }
 
-    fn with_form(&self, form: Form) -> Self {
-        Self { form, labels: self.labels.clone() }
+    fn unlabelled(form: Form) -> Self {
+        let (labels, edge_labels) = Default::default();
+        Self { form, labels, edge_labels, needs_edge_labels: false, wants_maps: false }
+    }
+
+    /// A shape with neither labels nor links.
+    pub(super) fn of_shape(shape: &Shape) -> Self {
+        Self::unlabelled(Form::Drawn(Template::of_shape(shape, &[])))
+    }
+
+    pub(super) fn with_form(&self, form: Form) -> Self {
+        Self { form, labels: self.labels.clone(), edge_labels: self.edge_labels.clone(), ..*self }
     }
 
     /// Every connected graph of `size` vertices, from 2 to 7, by ascending number of edges.
     pub fn motifs(size: usize) -> Result<Vec<Self>> {
-        Ok(motif_shapes(size)?.into_iter().map(|shape| Self::of_shape(shape, &[])).collect())
+        Ok(motif_shapes(size)?.iter().map(Self::of_shape).collect())
     }
 
     /// The number of vertices in a match: anti-vertices have none.
     pub fn width(&self) -> usize {
         match &self.form {
-            Form::Small(shape) => shape.real().count_ones() as usize,
+            Form::Drawn(template) => template.width(),
             Form::Clique(size) | Form::Star { size, .. } => *size,
         }
     }
 
-    /// The vertex-induced form, in which a match has no edge that the pattern lacks.
+    /// Whether any of its vertices has a label.
+    pub fn is_labelled(&self) -> bool {
+        !self.labels.is_empty()
+    }
+
+    /// Whether any of its edges has a label.
+    pub fn has_edge_labels(&self) -> bool {
+        !self.edge_labels.is_empty()
+    }
+
+    /// Whether any of its edges has a direction, so that it needs a directed graph.
+    pub fn has_arcs(&self) -> bool {
+        matches!(&self.form, Form::Drawn(template) if template.links.values().any(Link::has_arcs))
+    }
+
+    /// The vertex-induced form, in which a match has no edge that the pattern lacks. Where the pattern
+    /// has just one arc between two vertices, a match has none against it.
     pub fn induced(&self) -> Self {
         self.with_form(match &self.form {
-            Form::Small(shape) => Form::Small(Box::new(shape.induced())),
+            Form::Drawn(template) => Form::Drawn(template.induced()),
             Form::Clique(size) => Form::Clique(*size),
             Form::Star { size, .. } => Form::Star { size: *size, induced: true },
         })
     }
 
-    /// The numbering that this pattern shares with all that are isomorphic to it, and no other.
-    pub fn canonical(&self) -> Self {
-        match &self.form {
-            Form::Small(shape) => self.with_form(Form::Small(Box::new(shape.canonical()))),
-            _ => self.clone(),
-        }
+    /// The form for which every injective map is a match, and not one of those that differ by an
+    /// automorphism. Its text does not show this.
+    ///
+    /// ```
+    /// use purlin::{Context, Graph, MiningOptions, Pattern};
+    ///
+    /// let graph = Graph::from_edges(&Context::alone(1)?, &[[1, 2], [2, 3], [1, 3]], false)?;
+    /// let maps = "triangle".parse::<Pattern>()?.maps();
+    /// assert_eq!(purlin::count_matches(&graph, &maps, &MiningOptions::default())?, 6);
+    /// # Ok::<(), purlin::Error>(())
+    /// ```
+    pub fn maps(&self) -> Self {
+        Self { wants_maps: true, ..self.clone() }
     }
 
-    /// The number of ways to renumber a match that keep edges, anti-edges and labels, if it fits.
+    /// The numbering that this pattern shares with all that are isomorphic to it, and no other.
+    pub fn canonical(&self) -> Self {
+        let Form::Drawn(template) = &self.form else { return self.clone() };
+        self.with_form(Form::Drawn(match template.as_shape() {
+            Some(shape) if template.links.is_empty() => Template::of_shape(&shape.canonical(), &[]),
+            _ => template.renumbered(&Symmetry::of(template).canonical_order()),
+        }))
+    }
+
+    /// The number of ways to renumber a match that keep all of the pattern, if it fits.
     pub fn automorphisms(&self) -> Option<u128> {
         let factorial = |n: usize| (1..=n as u128).try_fold(1, u128::checked_mul);
         match &self.form {
-            Form::Small(shape) => Some(shape.automorphisms().into()),
+            Form::Drawn(template) => Symmetry::of(template).order(),
             Form::Clique(size) => factorial(*size),
             Form::Star { size, .. } => factorial(size - 1),
         }
     }
 
-    /// The size of the unlabelled clique that it is, if it is one.
+    /// Nothing if it is too large for one.
+    pub(super) fn as_template(&self) -> Option<Cow<'_, Template>> {
+        Some(match self.form {
+            Form::Drawn(ref template) => Cow::Borrowed(template),
+            _ if self.width() > MAX_VERTICES => return None,
+            Form::Clique(size) => Cow::Owned(clique(size)),
+            Form::Star { size, induced: false } => Cow::Owned(star(size)),
+            Form::Star { size, induced: true } => Cow::Owned(star(size).induced()),
+        })
+    }
+
+    /// The size of the plain clique that it is, if it is one.
     pub(super) fn as_clique(&self) -> Option<usize> {
         match &self.form {
-            Form::Small(shape) => {
-                let complete = (0..shape.size).all(|v| shape.degree(v) + 1 == shape.size);
-                (complete && !shape.is_labelled()).then_some(shape.size)
+            Form::Drawn(template) => {
+                let size = template.size();
+                let is_complete = (0..size).all(|v| template.degree(v) + 1 == size);
+                (is_complete && template.is_plain()).then_some(size)
             }
             Form::Clique(size) => Some(*size),
             Form::Star { .. } => None,
         }
     }
 
-    /// The leaves of the unlabelled star that it is, and whether that is induced.
+    /// The leaves of the plain star that it is, and whether that is induced.
     pub(super) fn as_star(&self) -> Option<(usize, bool)> {
         match &self.form {
-            Form::Small(shape) if shape.size > 2 => {
-                let (star, shape) = (star(shape.size), shape.starting_with(&[centre(shape)?]));
-                (shape == star || shape == star.induced()).then_some((star.size - 1, shape != star))
+            Form::Drawn(template) if template.size() > 2 && template.is_plain() => {
+                let leaves = template.size() - 1;
+                let centre = (0..=leaves).find(|&v| template.degree(v) == leaves)?;
+                let mut others = (0..=leaves).filter(|&v| v != centre);
+                let anti = template.anti[others.clone().next()?].count_ones() as usize;
+                let is_leaf =
+                    |v| template.degree(v) == 1 && template.anti[v].count_ones() as usize == anti;
+                (others.all(is_leaf) && [0, leaves - 1].contains(&anti)).then_some((leaves, anti > 0))
             }
             Form::Star { size, induced } => Some((size - 1, *induced)),
             _ => None,
         }
     }
+
+    /// The number of columns to write for a graph of so many `vertices`. A pattern that is wider than
+    /// the graph has no match, and may be too wide to list them.
+    pub(super) fn columns(&self, vertices: usize) -> usize {
+        match self.form {
+            Form::Drawn(_) => self.width(),
+            _ => self.width().min(vertices.max(MAX_SIZE)),
+        }
+    }
+
+    /// What checkpoints know the query by, so it may never change.
+    pub(super) fn words(&self, verb: &str) -> String {
+        let induced = matches!(self.form, Form::Star { induced: true, .. });
+        let [induced, maps] = [(induced, " induced"), (self.wants_maps, " maps")]
+            .map(|(is_so, word)| if is_so { word } else { "" });
+        format!("{verb} {self}{induced}{maps}")
+    }
 }
 
-fn star(size: usize) -> Shape {
-    Shape::of(size, (1..size).map(|leaf| (0, leaf)))
+fn star(size: usize) -> Template {
+    Template::of(size, (1..size).map(|leaf| (0, leaf)))
 }
 
-fn centre(shape: &Shape) -> Option<usize> {
-    (0..shape.size).find(|&v| shape.degree(v) + 1 == shape.size)
+fn clique(size: usize) -> Template {
+    Template::of(size, (0..size).flat_map(|v| (0..v).map(move |u| (u, v))))
 }
 
 /// The canonical shapes of [`Pattern::motifs`]. Each is a smaller one with a vertex added.
@@ -139,7 +244,7 @@ pub(super) fn motif_shapes(size: usize) -> Result<Vec<Shape>> {
         Argument,
         "the size of motifs must be from 2 to {MAX_MOTIF}, not {size}"
     );
-    let mut shapes = BTreeSet::from([star(2)]);
+    let mut shapes = BTreeSet::from([Shape::of(2, [(0, 1)])]);
     for size in 2..size {
         let grown = |shape: Shape| (1..=first(size)).map(move |to| shape.extended(to, ANY));
         shapes = shapes.into_iter().flat_map(grown).map(|shape| shape.canonical()).collect();
@@ -147,25 +252,4 @@ pub(super) fn motif_shapes(size: usize) -> Result<Vec<Shape>> {
     let mut shapes = Vec::from_iter(shapes);
     shapes.sort_by_cached_key(|shape| (shape.edge_list().len(), shape.edge_list()));
     Ok(shapes)
-}
-
-/// The terms; a clique or star of more than 12 vertices gives its name.
-impl fmt::Display for Pattern {
-    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        let shape = match &self.form {
-            Form::Small(shape) => shape,
-            Form::Clique(size) => return write!(out, "{size}-clique"),
-            Form::Star { size, .. } => return write!(out, "{size}-star"),
-        };
-        let edges = shape.edge_list().into_iter().map(|(u, v)| format!("{u}-{v}"));
-        let anti = shape.anti_list().into_iter().map(|(u, v)| format!("{u}~{v}"));
-        let labels = (0..MAX_SIZE).filter_map(|v| {
-            let label = self.labels.get(shape.labels[v] as usize)?;
-            Some(match label.contains([',', '"', ' ']) {
-                true => format!("{v}=\"{}\"", label.replace('"', "\"\"")),
-                false => format!("{v}={label}"),
-            })
-        });
-        out.write_str(&edges.chain(anti).chain(labels).collect::<Vec<_>>().join(","))
-    }
 }

@@ -1,11 +1,13 @@
-//! A small pattern as bit rows, with its symmetries and its canonical numbering.
+//! A small pattern of fixed size, as the loops and the formulas take it, with its symmetries and its
+//! canonical numbering.
 
+use std::hash::{Hash, Hasher};
+
+use super::link::ANY;
 use crate::util::bits::ones_of;
 
-/// The most vertices, anti-vertices included, of a pattern that is not a clique or a star.
+/// The most vertices of a shape, anti-vertices included.
 pub const MAX_SIZE: usize = 12;
-/// The label that matches any.
-pub const ANY: u32 = u32::MAX;
 
 /// A set of a shape's vertices.
 pub type Mask = u16;
@@ -22,24 +24,78 @@ pub fn first(count: usize) -> Mask {
     (1 << count) - 1
 }
 
+/// For each vertex, the number of a link. 0 is the plain one, and stands for no edge too.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct LinkRow(pub [u16; MAX_SIZE]);
+
+impl LinkRow {
+    /// The vertices whose links are not plain.
+    pub fn linked(&self) -> Mask {
+        self.0.iter().rfold(0, |all, &link| all << 1 | Mask::from(link > 0))
+    }
+}
+
+/// Row u has the links from u.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Links(pub [LinkRow; MAX_SIZE]);
+
+impl Links {
+    #[inline]
+    pub fn get(&self, from: usize, to: usize) -> u16 {
+        self.0[from].0[to]
+    }
+
+    pub fn set(&mut self, from: usize, to: usize, link: u16) {
+        self.0[from].0[to] = link;
+    }
+
+    pub fn are_plain(&self) -> bool {
+        *self == Self::default()
+    }
+}
+
+/// Checkpoints know a round by a hash of its shapes, to which plain links must add nothing.
+impl Hash for LinkRow {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        if self.linked() != 0 {
+            self.0.hash(state);
+        }
+    }
+}
+
+impl Hash for Links {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.0.iter().for_each(|row| row.hash(state));
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Shape {
     pub size: usize,
     pub edges: [Mask; MAX_SIZE],
     pub anti: [Mask; MAX_SIZE],
     pub labels: [u32; MAX_SIZE],
+    pub links: Links,
 }
 
 impl Shape {
     pub fn of(size: usize, edges: impl IntoIterator<Item = (usize, usize)>) -> Self {
-        let empty = Self { size, edges: [0; _], anti: [0; _], labels: [ANY; _] };
+        let links = Links::default();
+        let empty = Self { size, edges: [0; _], anti: [0; _], labels: [ANY; _], links };
         edges.into_iter().fold(empty, |shape, (u, v)| shape.toggled(u, v))
     }
 
     /// With the edge added, or taken away if it is there.
-    pub fn toggled(mut self, u: usize, v: usize) -> Self {
-        self.edges[u] ^= 1 << v;
-        self.edges[v] ^= 1 << u;
+    pub fn toggled(self, u: usize, v: usize) -> Self {
+        self.joined(u, v, [0; 2])
+    }
+
+    /// With a new edge, whose `links` are from `u` and from `v`.
+    pub fn joined(mut self, u: usize, v: usize, links: [u16; 2]) -> Self {
+        for (from, to, link) in [(u, v, links[0]), (v, u, links[1])] {
+            self.edges[from] ^= 1 << to;
+            self.links.set(from, to, link);
+        }
         self
     }
 
@@ -74,6 +130,8 @@ impl Shape {
         for (to, &from) in order.iter().enumerate() {
             (shape.edges[to], shape.anti[to]) = (moved(self.edges[from]), moved(self.anti[from]));
             shape.labels[to] = self.labels[from];
+            let links = shape.links.0[to].0.iter_mut().zip(order);
+            links.for_each(|(link, &v)| *link = self.links.get(from, v));
         }
         shape
     }
@@ -95,8 +153,9 @@ impl Shape {
         pairs(&self.anti)
     }
 
-    pub fn is_labelled(&self) -> bool {
-        self.labels.iter().any(|&label| label != ANY)
+    /// Whether it has no label of either kind, and no arc.
+    pub fn is_plain(&self) -> bool {
+        self.labels.iter().all(|&label| label == ANY) && self.links.are_plain()
     }
 
     /// The vertices of `among` that its first one reaches within it.
@@ -127,7 +186,12 @@ impl Shape {
         let keeps = |rows: &[Mask], (u, &image): (usize, &usize)| {
             rows[from] >> u & 1 == rows[next] >> image & 1
         };
-        let fits = |pair| keeps(&self.edges, pair) && keeps(&self.anti, pair) && *pair.1 != next;
+        let fits = |pair @ (u, &image): (usize, &usize)| {
+            keeps(&self.edges, pair)
+                && keeps(&self.anti, pair)
+                && self.links.get(from, u) == self.links.get(next, image)
+                && image != next
+        };
         if self.colour(from) != self.colour(next) || !images.iter().enumerate().all(fits) {
             return false;
         }
@@ -182,7 +246,11 @@ impl Shape {
     /// Whether swapping the two is an automorphism.
     pub fn are_twins(&self, u: usize, v: usize) -> bool {
         let differences = (self.edges[u] ^ self.edges[v]) | (self.anti[u] ^ self.anti[v]);
-        differences & !(1 << u | 1 << v) == 0 && self.labels[u] == self.labels[v]
+        let mut swapped = self.links.0[u];
+        swapped.0.swap(u, v);
+        differences & !(1 << u | 1 << v) == 0
+            && self.labels[u] == self.labels[v]
+            && swapped == self.links.0[v]
     }
 }
 

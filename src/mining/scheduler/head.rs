@@ -12,7 +12,7 @@ use super::worker_pool::WorkerPool;
 use super::{Flow, Pause, Round, Tally};
 use crate::comm::mailbox::Mailbox;
 use crate::context::Context;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, error};
 
 /// Without workers, the calling thread wakes this often for the progress callback.
 const ALONE: Duration = Duration::from_millis(50);
@@ -25,6 +25,8 @@ pub struct Head<'a> {
     mailbox: Mailbox<'a>,
     timeout: Option<Duration>,
     checkpoint: Option<Checkpoint>,
+    /// When the call began, and how long it may take.
+    time_limit: Option<(Instant, Duration)>,
     /// The number of the current round.
     round: u64,
     last_heard: Vec<Instant>,
@@ -60,6 +62,7 @@ impl<'a> Head<'a> {
         mailbox: Mailbox<'a>,
         timeout: Option<Duration>,
         checkpoint: Option<Checkpoint>,
+        time_limit: Option<Duration>,
     ) -> Self {
         let (last_heard, final_usage) =
             (vec![Instant::now(); context.ranks()], vec![None; context.ranks()]);
@@ -68,6 +71,7 @@ impl<'a> Head<'a> {
             mailbox,
             timeout,
             checkpoint,
+            time_limit: time_limit.map(|limit| (Instant::now(), limit)),
             round: 0,
             last_heard,
             final_usage,
@@ -101,7 +105,7 @@ impl<'a> Head<'a> {
     fn run(&mut self, round: Round, pool: &WorkerPool, open: &mut OpenRound) -> Result<()> {
         let (mut pause, mut own_news) = (Pause::default(), true);
         while open.is_open() {
-            let reported = self.context.report(round.phase, open.leases.done, round.tasks);
+            let reported = self.context.report(round.phase, open.leases.done, round.tasks).and(self.check_time());
             if let Some(checkpoint) = &mut self.checkpoint
                 && (checkpoint.is_due() || reported.is_err())
             {
@@ -128,6 +132,15 @@ impl<'a> Head<'a> {
             own_news |= pieces > 0 && pool.is_idle();
         }
         Ok(())
+    }
+
+    fn check_time(&self) -> Result<()> {
+        match self.time_limit {
+            Some((start, limit)) if start.elapsed() >= limit => {
+                Err(error!(Cancelled, "the time limit of {} s has passed", limit.as_secs_f64()))
+            }
+            _ => Ok(()),
+        }
     }
 
     /// Acts on a worker's message, and says whether it held any pieces.

@@ -29,7 +29,8 @@ use head::Head;
 use worker::Worker;
 use worker_pool::WorkerPool;
 
-/// How a mining call meets the death of ranks. By default it does not.
+/// How a mining call meets the death of ranks, and how long it may take. By default it does not, and
+/// has no limit.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct MiningOptions {
@@ -41,11 +42,14 @@ pub struct MiningOptions {
     /// A file in which rank 0 records progress, and from which the same call resumes, at any
     /// number of ranks. It is removed when the call succeeds.
     pub checkpoint: Option<PathBuf>,
+    /// How long the search may take, once the graph is copied. It then fails with
+    /// [`Cancelled`](crate::ErrorKind::Cancelled), and leaves any checkpoint. Rank 0's is the one that counts.
+    pub time_limit: Option<Duration>,
 }
 
 impl Default for MiningOptions {
     fn default() -> Self {
-        Self { fault_tolerant: false, worker_timeout: Duration::from_secs(5), checkpoint: None }
+        Self { fault_tolerant: false, worker_timeout: Duration::from_secs(5), checkpoint: None, time_limit: None }
     }
 }
 
@@ -58,6 +62,11 @@ pub enum Flow {
 }
 
 impl Flow {
+    #[inline]
+    pub fn and(self, other: Self) -> Self {
+        if self == Self::Go { other } else { Self::Stop }
+    }
+
     /// Calls `visit` on the items until it says to stop.
     #[inline]
     pub fn of_each<T>(
@@ -129,7 +138,7 @@ impl Scheduler<'_> {
         let mailbox = Mailbox::new(comm, options.fault_tolerant);
         let timeout = options.fault_tolerant.then_some(options.worker_timeout);
         let role = match comm.rank() {
-            0 => Role::Head(Box::new(Head::new(context, mailbox, timeout, checkpoint))),
+            0 => Role::Head(Box::new(Head::new(context, mailbox, timeout, checkpoint, options.time_limit))),
             _ => Role::Worker(Worker::new(context, mailbox, timeout)),
         };
         let mut scheduler = Scheduler { threads: context.threads(), role };

@@ -79,6 +79,12 @@ impl<'a> Outlet<'a> {
         self.urgent = true;
     }
 
+    /// Passes the bytes on at once, since they may end the round.
+    pub fn pass_on(&mut self) -> Flow {
+        self.hurry();
+        self.hand_in(None)
+    }
+
     /// `took` is the task's time, if this is its last piece.
     fn hand_in(&mut self, took: Option<Duration>) -> Flow {
         let (pool, mut queue) = (self.pool, self.pool.queue.lock());

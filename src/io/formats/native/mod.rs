@@ -1,6 +1,7 @@
 //! `.purlin`: a header, a table of sections, and the sections, each with a CRC-32.
 //! docs/formats.md gives it byte by byte. Every version that was ever written must stay readable.
 
+mod tags;
 mod texts;
 
 use std::ops::Range;
@@ -25,9 +26,9 @@ use crate::io::text::weight::WeightRule;
 use crate::util::{even_share, memory};
 
 const MAGIC: [u8; 8] = *b"\x89PURLIN\n";
-/// Version 2 adds the sections of names and labels, and version 3 those of weights. A graph is
-/// written in the first version that holds it.
-const VERSION: u32 = 3;
+/// Version 2 adds the sections of names and labels, version 3 those of weights, and version 4
+/// those of edge labels. A graph is written in the first version that holds it.
+const VERSION: u32 = 4;
 const DIRECTED: u32 = 1;
 
 const OFFSETS: u32 = 1;
@@ -41,6 +42,8 @@ const BYTE_WEIGHTS: u32 = 8;
 const WHOLE_WEIGHTS: u32 = 9;
 const REAL_WEIGHTS: u32 = 10;
 const VERTEX_WEIGHTS: u32 = 11;
+const EDGE_LABELS: u32 = 12;
+const EDGE_LABEL_TEXT: u32 = 13;
 /// The sections of edge weights, of which a file has at most one, and the bytes of a weight in each.
 const WEIGHTS: [(u32, u64); 3] = [(BYTE_WEIGHTS, 1), (WHOLE_WEIGHTS, 4), (REAL_WEIGHTS, 8)];
 
@@ -111,7 +114,7 @@ fn read_header(input: &Input) -> Result<(Header, Vec<Section>)> {
     }
     let table = rest.chunks_exact(size_of::<Section>()).take(header.sections as usize);
     let table: Vec<Section> = table.map(pod_read_unaligned).collect();
-    if table.len() < header.sections as usize && header.sections <= VERTEX_WEIGHTS {
+    if table.len() < header.sections as usize && header.sections <= EDGE_LABEL_TEXT {
         return Err(truncated());
     }
     if header.checksum != header.expected_checksum(&table) {
@@ -125,6 +128,9 @@ fn read_header(input: &Input) -> Result<(Header, Vec<Section>)> {
         labels: length_of(LABEL_TEXT),
         weights: find_weights(&table).map(|section| section.kind).filter(|_| header.version > 2),
         vertex_weights: find(&table, VERTEX_WEIGHTS).is_some() && header.version > 2,
+        edge_labels: length_of(EDGE_LABELS)
+            .zip(length_of(EDGE_LABEL_TEXT))
+            .filter(|(bytes, _)| header.version > 3 && bytes % tags::BYTES == 0),
     };
     let expected = plan_sections(&header, extras);
     let place = |section: &Section| (section.kind, section.start, section.len);
@@ -157,11 +163,14 @@ struct Extras {
     /// The kind of their section.
     weights: Option<u32>,
     vertex_weights: bool,
+    /// The lengths of their two sections.
+    edge_labels: Option<(u64, u64)>,
 }
 
 impl Extras {
     fn first_version(&self) -> u32 {
         match self {
+            Self { edge_labels: Some(_), .. } => 4,
             Self { weights: Some(_), .. } | Self { vertex_weights: true, .. } => 3,
             Self { names: None, labels: None, .. } => 1,
             _ => 2,
@@ -171,7 +180,7 @@ impl Extras {
 
 /// The sections of a file, without their checksums.
 fn plan_sections(header: &Header, extras: Extras) -> Vec<Section> {
-    let Extras { ids, names, labels, weights, vertex_weights } = extras;
+    let Extras { ids, names, labels, weights, vertex_weights, edge_labels } = extras;
     let per_vertex = header.vertices.saturating_mul(8);
     let mut lengths = vec![(OFFSETS, per_vertex.saturating_add(8))];
     lengths.extend((ids && names.is_none()).then_some((IDS, per_vertex)));
@@ -185,6 +194,7 @@ fn plan_sections(header: &Header, extras: Extras) -> Vec<Section> {
     let weights = WEIGHTS.into_iter().find(|&(kind, _)| weights == Some(kind));
     lengths.extend(weights.map(|(kind, bytes)| (kind, header.arcs.saturating_mul(bytes))));
     lengths.extend(vertex_weights.then_some((VERTEX_WEIGHTS, per_vertex / 2)));
+    lengths.extend(edge_labels.iter().flat_map(|&(tags, text)| [(EDGE_LABELS, tags), (EDGE_LABEL_TEXT, text)]));
     let mut next = (size_of::<Header>() + lengths.len() * size_of::<Section>()) as u64;
     let place = |(kind, len): (u32, u64)| {
         let start = next;
@@ -254,7 +264,10 @@ pub fn read(input: Input, rule: Option<WeightRule>) -> Result<Parsed> {
     let own =
         Own { vertex_weights: vertex_weights.transpose()?, ranges, ids, rows, weights, labels };
     let parsed = Parsed::new(Content::Rows(own), declared).weighted(find_weights(&table).is_some());
-    Ok(Parsed { has_vertex_weights: find(&table, VERTEX_WEIGHTS).is_some(), ..parsed })
+    let edge_labels =
+        find(&table, EDGE_LABELS).map(|own| tags::read(&input, [own, section(EDGE_LABEL_TEXT)], vertices));
+    let has_vertex_weights = find(&table, VERTEX_WEIGHTS).is_some();
+    Ok(Parsed { has_vertex_weights, edge_labels: edge_labels.transpose()?, ..parsed })
 }
 
 /// Collective.
@@ -308,8 +321,13 @@ pub fn write<'a>(graph: &'a Subject, path: &Path) -> Result<Vec<Output<'a>>> {
     let labels = graph.whole().and_then(|whole| whole.labels());
     let (names_before, name_bytes) =
         context.comm().prefix_sum(names.map_or(0, |names| names.items.len()))?;
-    let label_text: String =
-        labels.iter().flat_map(|labels| &labels.names).flat_map(|name| [name, "\n"]).collect();
+    let edge_labels = graph.whole().and_then(|whole| whole.edge_labels());
+    let [label_text, edge_label_text] =
+        [labels.map(|own| &own.names), edge_labels.map(|own| &own.names)].map(|names| {
+            String::from_iter(names.into_iter().flatten().flat_map(|name| [name, "\n"]))
+        });
+    let own_tags = edge_labels.map_or(&[][..], |own| &own.tags);
+    let tag_bytes = edge_labels.map(|_| context.comm().sum(own_tags.len())).transpose()?.map(|all| all as u64 * tags::BYTES);
     let weights = graph.weights().map(|weights| match &weights.stored {
         Stored::Bytes(own) => (BYTE_WEIGHTS, &own[..]),
         Stored::Whole(own) => (WHOLE_WEIGHTS, cast_slice(own)),
@@ -322,6 +340,7 @@ pub fn write<'a>(graph: &'a Subject, path: &Path) -> Result<Vec<Output<'a>>> {
         labels: labels.map(|_| label_text.len() as u64),
         weights: weights.map(|(kind, _)| kind),
         vertex_weights: vertex_weights.is_some(),
+        edge_labels: tag_bytes.map(|bytes| (bytes, edge_label_text.len() as u64)),
     };
     let mut header = Header {
         magic: MAGIC,
@@ -346,6 +365,8 @@ pub fn write<'a>(graph: &'a Subject, path: &Path) -> Result<Vec<Output<'a>>> {
         LABELS => take(labels.map_or(&[], |labels| cast_slice(&labels.own))),
         LABEL_TEXT => take(if context.rank() == 0 { label_text.as_bytes() } else { &[] }),
         VERTEX_WEIGHTS => take(cast_slice(vertex_weights.unwrap_or_default())),
+        EDGE_LABELS => take(cast_slice(&memory::collect(own_tags.iter().map(|tag| tag.words()))?)),
+        EDGE_LABEL_TEXT => take(if context.rank() == 0 { edge_label_text.as_bytes() } else { &[] }),
         _ => take(weights.map_or(&[], |(_, own)| own)),
     };
     for section in &mut table {

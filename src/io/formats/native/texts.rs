@@ -14,7 +14,7 @@ fn is_text(bytes: &[u8]) -> bool {
         && bytes.iter().all(|&b| b >= b' ' || b == b'\t')
 }
 
-fn refusal(input: &Input, section: &Section, cause: &str) -> Error {
+pub fn refusal(input: &Input, section: &Section, cause: &str) -> Error {
     input.error(format!("bytes {} to {}: {cause}", section.start, section.start + section.len))
 }
 
@@ -44,6 +44,15 @@ pub fn read_names(
 pub fn read_labels(input: &Input, [codes, text]: [&Section; 2], ranges: &Ranges) -> Result<Labels> {
     let own: Vec<u32> = arrays::read(input.sliced()?, codes.start, ranges.own())?;
     verify(input, codes, &own)?;
+    let names = read_label_names(input, text)?;
+    if own.iter().any(|&code| code as usize >= names.len()) {
+        return Err(refusal(input, codes, "a vertex has a label that the file lacks"));
+    }
+    Ok(Labels { names, own })
+}
+
+/// Collective.
+pub fn read_label_names(input: &Input, text: &Section) -> Result<Vec<String>> {
     verify_evenly(input, text)?;
     let bytes: Vec<u8> = arrays::read(input.sliced()?, text.start, 0..text.len as usize)?;
     let mut lines: Vec<_> = bytes.split(|&byte| byte == b'\n').collect();
@@ -53,11 +62,5 @@ pub fn read_labels(input: &Input, [codes, text]: [&Section; 2], ranges: &Ranges)
     {
         return Err(refusal(input, text, "the labels are not ascending lines of UTF-8"));
     }
-    if own.iter().any(|&code| code as usize >= lines.len()) {
-        return Err(refusal(input, codes, "a vertex has a label that the file lacks"));
-    }
-    Ok(Labels {
-        names: lines.into_iter().map(|line| String::from_utf8_lossy(line).into()).collect(),
-        own,
-    })
+    Ok(lines.into_iter().map(|line| String::from_utf8_lossy(line).into()).collect())
 }

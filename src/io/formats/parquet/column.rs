@@ -108,6 +108,12 @@ impl<'a> Column<'a> {
         })
     }
 
+    /// The rows of a batch of so many `rows` that are not null, which have its `values`.
+    pub fn filled_rows(&self, rows: usize, values: usize) -> impl Iterator<Item = usize> {
+        let defined = self.levels.iter().max();
+        (0..rows).filter(move |&row| values == rows || self.levels.get(row) == defined).take(values)
+    }
+
     /// The batch's values, up to the first that is no id. They may be put in `room`.
     pub fn ids<'b>(&'b self, room: &'b mut Vec<u64>) -> &'b [u64] {
         room.clear();

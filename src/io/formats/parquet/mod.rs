@@ -9,7 +9,8 @@ use std::ops::Range;
 
 use crossbeam_utils::CachePadded;
 
-use super::collected::{self, Collected};
+use super::collected::Collected;
+use super::label_cells::{self, Labelled};
 use super::{Content, Declared, Parsed};
 use crate::error::{Result, error};
 use crate::graph::TableInfo;
@@ -20,7 +21,7 @@ use crate::io::text::weight::WeightRule;
 use crate::util::memory::{self, TryGrow};
 use crate::util::rows::Rows;
 use crate::util::team::chunks;
-use crate::util::{even_share, offsets_of};
+use crate::util::{even_share, offsets_of, push_quoted};
 use column::Column;
 use file::ParquetFile;
 use plan::Plan;
@@ -44,7 +45,8 @@ pub fn read(input: Input, options: &ReadOptions) -> Result<Parsed> {
     input.sliced()?;
     let (plan, remarks) = plan::describe(&input, &ParquetFile::open(&input.path)?, options)?;
     let states = collect_all(&input, &plan)?;
-    let numbered = collected::number(&input, plan.has_names, states, Vec::new())?;
+    let (numbered, edge_labels) =
+        label_cells::number(&input, plan.has_names, states, Vec::new(), plan.edge_labels.is_some())?;
     remarks.note(&input, options);
     let table = TableInfo {
         delimiter: None,
@@ -54,13 +56,14 @@ pub fn read(input: Input, options: &ReadOptions) -> Result<Parsed> {
     };
     Ok(Parsed {
         table: Some(table),
+        edge_labels,
         ..Parsed::new(Content::Pairs(numbered), Declared::Nothing)
             .weighted(remarks.has_weights || options.weighted)
     })
 }
 
 /// Collective. Each thread's edges.
-fn collect_all(input: &Input, plan: &Plan) -> Result<Vec<Collected>> {
+fn collect_all(input: &Input, plan: &Plan) -> Result<(Vec<Collected>, Vec<Labelled>)> {
     const OPEN_FILES: usize = 128;
     let (context, threads) = (input.context, input.context.threads());
     // With few parts, the ranks share the row groups of each. With many, each opens only its own.
@@ -76,7 +79,7 @@ fn collect_all(input: &Input, plan: &Plan) -> Result<Vec<Collected>> {
     };
     // The crate allocates each page anew.
     memory::keep_freed_buffers();
-    let mut states = context.team().per_thread(|| Ok(Collected::default()))?;
+    let mut states = context.team().per_thread(|| Ok((Collected::default(), Labelled::default())))?;
     for paths in paths.chunks(OPEN_FILES) {
         let files = paths.iter().map(|path| plan.open(path)).collect::<Result<Vec<_>>>()?;
         let all = tasks(&files, workers);
@@ -87,7 +90,7 @@ fn collect_all(input: &Input, plan: &Plan) -> Result<Vec<Collected>> {
         // Growing step by step would cost page faults. A damaged count may be too large to reserve.
         let rows = sizes[own.clone()].iter().sum::<usize>().div_ceil(threads);
         for state in states.iter_mut().filter(|_| !plan.has_names) {
-            _ = state.ids.narrow.make_room(rows + rows / 4);
+            _ = state.0.ids.narrow.make_room(rows + rows / 4);
         }
         for batch in chunks(own.clone(), 8 * threads) {
             context.report("reading", batch.start - own.start, own.len())?;
@@ -96,7 +99,7 @@ fn collect_all(input: &Input, plan: &Plan) -> Result<Vec<Collected>> {
             })?;
         }
     }
-    Ok(states.into_iter().map(CachePadded::into_inner).collect())
+    Ok(states.into_iter().map(CachePadded::into_inner).unzip())
 }
 
 /// A task for each row group. If they are too few to keep the `workers` evenly busy, an even share
@@ -121,12 +124,13 @@ fn tasks(files: &[ParquetFile], workers: usize) -> Vec<Vec<Run<'_>>> {
     (0..workers).map(task).collect()
 }
 
-fn collect(plan: &Plan, run: &Run, collected: &mut Collected) -> Result<()> {
+fn collect(plan: &Plan, run: &Run, (collected, labelled): &mut (Collected, Labelled)) -> Result<()> {
     let Run { file, group, rows } = run;
     let mut columns =
         [Column::open(file, *group, plan.ends[0])?, Column::open(file, *group, plan.ends[1])?];
     let open = |(column, rule)| Column::open(file, *group, column).map(|column| (column, rule));
     let (mut weight_column, mut weights) = (plan.weights.map(open).transpose()?, Vec::new());
+    let mut labels = plan.edge_labels.map(|column| Column::open(file, *group, column)).transpose()?;
     for start in rows.clone().step_by(BATCH) {
         let (skipped, len) =
             (if start == rows.start { start } else { 0 }, BATCH.min(rows.end - start));
@@ -137,6 +141,13 @@ fn collect(plan: &Plan, run: &Run, collected: &mut Collected) -> Result<()> {
         let added = weighed.and_then(|()| match plan.has_names {
             true => add_names(&columns, filled, &weights, collected),
             false => add_ids(&columns, filled, &weights, collected),
+        });
+        let added = added.and_then(|()| match &mut labels {
+            Some(labels) if filled == len => {
+                labels.advance(skipped, len)?;
+                add_labels(plan, &columns, labels, len, labelled)
+            }
+            _ => Ok(()),
         });
         let (row, cause) = match added {
             Ok(()) if filled == len => continue,
@@ -162,6 +173,30 @@ fn read_weights(
     for row in 0..rows {
         let weight = if row < filled { column.weight(row, rule) } else { rule.parse(None) };
         weights.push(weight.map_err(|cause| Fault::At(row, cause))?);
+    }
+    Ok(())
+}
+
+/// Adds the `labels` of a batch of so many `rows`, whose ends have been checked.
+fn add_labels(
+    plan: &Plan,
+    ends: &[Column; 2],
+    labels: &Column,
+    rows: usize,
+    labelled: &mut Labelled,
+) -> Result<(), Fault> {
+    let texts = labels.texts()?;
+    let (mut rooms, mut cell) = ((Vec::new(), Vec::new()), Vec::new());
+    let ids = [ends[0].ids(&mut rooms.0), ends[1].ids(&mut rooms.1)];
+    let names = plan.has_names.then(|| Ok([ends[0].texts()?, ends[1].texts()?]));
+    let names = names.transpose().map_err(Fault::Other)?;
+    for (row, text) in labels.filled_rows(rows, texts.count()).zip(texts.iter()) {
+        cell.clear();
+        push_quoted(&mut cell, text);
+        match &names {
+            Some(names) => labelled.push_names(row, names.each_ref().map(|end| end.row(row)), &cell),
+            None => labelled.push_ids(row, ids.map(|end| end[row]), &cell),
+        }?;
     }
     Ok(())
 }

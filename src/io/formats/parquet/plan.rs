@@ -22,6 +22,7 @@ pub struct Plan {
     pub ends: [usize; 2],
     /// The column of the weights, and those to take, if they are read.
     pub weights: Option<(usize, WeightRule)>,
+    pub edge_labels: Option<usize>,
     pub has_names: bool,
 }
 
@@ -103,7 +104,10 @@ pub fn describe(
             ends
         }
     };
-    let mut remarks = Remarks::on(&[], names, &rows, ends, b"");
+    let locate = |word: &String| column_names::locate_labels(word, names, width, ends);
+    let edge_labels = options.edge_labels.as_ref().map(locate).transpose();
+    let edge_labels = edge_labels.map_err(|cause| input.error(format!("{cause}{}", listing())))?;
+    let mut remarks = Remarks::on(&[], names, &rows, (ends, edge_labels), b"");
     remarks.is_weight_chosen = chosen_weight.is_some();
     let guess = || weight_column::choose(input, names, ends);
     let weights = options.weight_rule().map(|rule| (chosen_weight.unwrap_or_else(guess), rule));
@@ -112,14 +116,15 @@ pub fn describe(
     }
     let has_names =
         options.names.unwrap_or(ends.iter().any(|&end| file.contents[end] == Content::Text));
-    Ok((Plan { names: names.clone(), ends, weights, has_names }, remarks))
+    Ok((Plan { names: names.clone(), ends, weights, edge_labels, has_names }, remarks))
 }
 
 impl Plan {
     pub fn open(&self, path: &Path) -> Result<ParquetFile> {
         let (file, name) = (ParquetFile::open(path)?, path.display());
-        for column in self.ends.into_iter().chain(self.weights.map(|(column, _)| column)) {
-            let (wanted, is_end) = (&self.names[column], self.ends.contains(&column));
+        let worded = || self.ends.into_iter().chain(self.edge_labels);
+        for column in worded().chain(self.weights.map(|(column, _)| column)) {
+            let (wanted, is_worded) = (&self.names[column], worded().any(|other| other == column));
             if file.names.get(column) != Some(wanted) {
                 return Err(error!(
                     Input,
@@ -128,7 +133,7 @@ impl Plan {
                 ));
             }
             let fault = match file.contents[column] {
-                Content::Time | Content::Other | Content::Decimal(_) if is_end => {
+                Content::Time | Content::Other | Content::Decimal(_) if is_worded => {
                     "neither integers nor text"
                 }
                 Content::Time | Content::Other => {

@@ -1,0 +1,107 @@
+//! Edge labels: numbers or words. An edge may have several, as parallel edges give it, or none.
+
+use std::rc::Rc;
+
+use bytemuck::{Pod, Zeroable};
+
+use super::Graph;
+use super::build::{self, Link};
+use super::codes::{self, Codes};
+use super::vertex::Vertex;
+use crate::error::{Result, error};
+use crate::util::memory;
+use crate::util::sort::sort;
+
+/// One label of one arc.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Pod, Zeroable)]
+#[repr(C, packed(4))]
+pub struct Tag {
+    pub from: Vertex,
+    pub to: Vertex,
+    pub label: u32,
+}
+
+impl Tag {
+    pub fn words(self) -> [u32; 3] {
+        let [from, to] = self.ends().map(|end| end.number() as u32);
+        [from, to, self.label]
+    }
+}
+
+impl Link for Tag {
+    fn ends(self) -> [Vertex; 2] {
+        [self.from, self.to]
+    }
+
+    fn reversed(self) -> Self {
+        Self { from: self.to, to: self.from, ..self }
+    }
+}
+
+pub struct EdgeLabels {
+    /// The distinct labels of all ranks, ascending.
+    pub names: Vec<String>,
+    /// Those of the own vertices' arcs, ascending. An undirected edge has its labels on both arcs.
+    pub tags: Vec<Tag>,
+}
+
+/// Some edges, each with one label.
+pub struct LabelledEdges {
+    pub ends: Vec<[Vertex; 2]>,
+    pub codes: Vec<u32>,
+    pub code_book: Codes,
+}
+
+impl Graph {
+    /// Whether any edge has a label.
+    pub fn has_edge_labels(&self) -> bool {
+        self.edge_labels().is_some()
+    }
+
+    /// Collective. This graph with the labels that any ranks give to its edges.
+    pub(crate) fn assign_edge_labels(&self, given: Vec<LabelledEdges>) -> Result<Self> {
+        let names = Codes::all_texts(self.context(), given.iter().map(|own| &own.code_book))?;
+        let tags = self.context().team().try_map(given, |own| {
+            let places = own.code_book.numbered(|name| names.partition_point(|n| n < name) as u32);
+            let tag = |([from, to], code): ([Vertex; 2], u32)| Tag { from, to, label: places[code as usize] };
+            memory::collect(own.ends.into_iter().zip(own.codes).map(tag))
+        })?;
+        self.with_tags(&names, tags)
+    }
+
+    /// Collective. Likewise, for labels that are positions in the ascending `names`. Loops are skipped.
+    pub(crate) fn with_tags(&self, names: &[String], mut tags: Vec<Vec<Tag>>) -> Result<Self> {
+        let (context, first) = (self.context(), self.ranges().own().start);
+        tags.iter_mut().for_each(|tags| tags.retain(|tag| { tag.from } != { tag.to }));
+        if !self.is_directed() {
+            let reversed = |tags: &Vec<Tag>| memory::collect(tags.iter().map(|tag| tag.reversed()));
+            tags.extend(context.team().try_map(&tags, reversed)?);
+        }
+        let mut tags = memory::concat(build::deliver::<Tag, false>(context, self.ranges(), tags)?)?;
+        sort(context.team(), &mut tags);
+        tags.dedup();
+        let is_stray = |[from, to]: &[Vertex; 2]| {
+            self.rows().row(from.offset_from(first)).binary_search(to).is_err()
+        };
+        let stray = tags.iter().map(|tag| tag.ends()).find(is_stray);
+        let stray = context.comm().min(stray.unwrap_or([Vertex::NONE; 2]))?;
+        if stray != [Vertex::NONE; 2] {
+            let edge = self.vertices().describe_edge(stray)?;
+            return Err(error!(Input, "{edge} has a label, but is not in the graph"));
+        }
+        let (names, places) = codes::in_use(context, names, tags.iter().map(|tag| tag.label))?;
+        tags.iter_mut().for_each(|tag| tag.label = places[tag.label as usize]);
+        let labels = (!names.is_empty()).then(|| Rc::new(EdgeLabels { names, tags }));
+        Ok(self.amended(|state| state.edge_labels = labels))
+    }
+
+    /// Collective. This graph with any edge labels of `source`, each moved or dropped by `carry`.
+    pub(crate) fn with_tags_of(
+        self,
+        source: &Self,
+        carry: impl Fn(Tag) -> Option<Tag>,
+    ) -> Result<Self> {
+        let Some(EdgeLabels { names, tags }) = source.edge_labels() else { return Ok(self) };
+        self.with_tags(names, vec![memory::collect(tags.iter().copied().filter_map(carry))?])
+    }
+}

@@ -1,0 +1,139 @@
+//! Each pattern vertex's candidates: the vertices that fit it by label, degree and neighbours' labels,
+//! refined until each has enough neighbours among the candidates of the pattern's neighbours.
+
+use std::ops::Range;
+
+use crate::error::Result;
+use crate::mining::engine::clip;
+use crate::mining::pattern::link::ANY;
+use crate::mining::pattern::template::{LinkTable, Template, below};
+use crate::mining::query::Query;
+use crate::mining::replica::LabelSummary;
+use crate::util::bits::ones_of;
+use crate::util::memory;
+
+/// A vertex's neighbours are refined again if it has lost at least one candidate in this many.
+const TELLING_LOSS: usize = 16;
+
+/// The graph's arcs, as the links of one pattern see them.
+pub struct Arcs<'a> {
+    pub query: &'a Query<'a>,
+    pub table: LinkTable,
+    /// For each link but the plain one, whether it accepts each kind.
+    accepted: Vec<Vec<bool>>,
+}
+
+impl<'a> Arcs<'a> {
+    pub fn new(query: &'a Query<'a>, template: &Template) -> Self {
+        let (table, kinds) = (template.link_table(), query.host.kinds);
+        let accepted_by = |link| kinds.expect("links have kinds").accepted_by(link);
+        Self { query, accepted: table.links[1..].iter().map(accepted_by).collect(), table }
+    }
+
+    /// The neighbours of `vertex` by `link` that lie in `range`, ascending.
+    #[inline(always)]
+    pub fn neighbours(&self, vertex: u32, link: u16, range: &Range<u32>) -> impl Iterator<Item = u32> {
+        let (host, accepted) = (&self.query.host, self.accepted.get(usize::from(link).wrapping_sub(1)));
+        let (row, offset) = (host.replica.row(vertex), host.replica.rows.offsets[vertex as usize]);
+        let start = row.len() - clip(row, &(range.start..u32::MAX)).len();
+        let within = row[start..].iter().copied().take_while(|&w| w < range.end);
+        let is_accepted = move |arc: usize| {
+            accepted.zip(host.kinds).is_none_or(|(accepted, kinds)| accepted[kinds.of_arc[arc] as usize])
+        };
+        within.zip(offset + start..).filter(move |&(_, arc)| is_accepted(arc)).map(|(w, _)| w)
+    }
+}
+
+pub struct Candidates {
+    /// Those of each real vertex, ascending.
+    pub lists: Vec<Vec<u32>>,
+    /// For each vertex of the graph, the pattern's vertices of which it is a candidate.
+    pub roles: Vec<u64>,
+}
+
+/// Neighbours of a pattern's vertex that have one label and one link.
+struct Group {
+    range: Range<u32>,
+    link: u16,
+    members: u64,
+}
+
+impl Group {
+    /// Whether `vertex` has a neighbour for each member, and as many as there are members.
+    #[inline]
+    fn is_served(&self, arcs: &Arcs, roles: &[u64], vertex: u32) -> bool {
+        let (mut unserved, mut wanted) = (self.members, self.members);
+        arcs.neighbours(vertex, self.link, &self.range).any(|w| {
+            let served = roles[w as usize] & self.members;
+            unserved &= !served;
+            wanted &= wanted.wrapping_sub(u64::from(served != 0));
+            unserved | wanted == 0
+        })
+    }
+}
+
+fn groups_around(arcs: &Arcs, template: &Template, u: usize) -> Vec<Group> {
+    let mut groups = Vec::<Group>::new();
+    for v in ones_of(template.edges[u]) {
+        let (range, link) = (arcs.query.range(template.labels[v]), arcs.table.number(u, v));
+        match groups.iter_mut().find(|group| group.range == range && group.link == link) {
+            Some(group) => group.members |= 1 << v,
+            None => groups.push(Group { range, link, members: 1 << v }),
+        }
+    }
+    groups
+}
+
+impl Candidates {
+    /// Nothing if some vertex has none. The template's real vertices come first.
+    pub fn find(arcs: &Arcs, template: &Template) -> Result<Option<Self>> {
+        let (query, width) = (arcs.query, template.width());
+        let (team, replica) = (query.host.team, query.host.replica);
+        if template.labels[..width].iter().any(|&label| query.range(label).is_empty()) {
+            return Ok(None);
+        }
+        let summaries = replica.label_summaries(team)?;
+        let mut found = Self { lists: Vec::new(), roles: memory::zeroed(replica.rows.count())? };
+        for u in 0..width {
+            let labels = ones_of(template.edges[u]).map(|v| template.labels[v]).filter(|&label| label != ANY);
+            let needed = LabelSummary::of(labels.map(|label| replica.label_of(query.range(label).start)));
+            let (range, degree) = (query.range(template.labels[u]), template.degree(u));
+            let fits = |&v: &u32| summaries[v as usize].covers(needed) && replica.degree(v) >= degree;
+            let list = team.filter_map(range.len(), |at| Some(range.start + at as u32).filter(fits))?;
+            list.iter().for_each(|&v| found.roles[v as usize] |= 1 << u);
+            found.lists.push(list);
+        }
+        Ok(found.refine(arcs, template)?.then_some(found))
+    }
+
+    /// Says whether every vertex has candidates left. Short lists go first, since they cost least and
+    /// rule out most.
+    fn refine(&mut self, arcs: &Arcs, template: &Template) -> Result<bool> {
+        let (team, width) = (arcs.query.host.team, self.lists.len());
+        let groups = Vec::from_iter((0..width).map(|u| groups_around(arcs, template, u)));
+        // For each vertex, the neighbours that have changed since it was last refined.
+        let mut changed = template.edges[..width].to_vec();
+        let mut due = below(width);
+        while due != 0 {
+            while let Some(u) = ones_of(due).min_by_key(|&u| self.lists[u].len()) {
+                due &= !(1 << u);
+                let stale = std::mem::take(&mut changed[u]);
+                let mut groups = Vec::from_iter(groups[u].iter().filter(|group| group.members & stale != 0));
+                groups.sort_by_key(|group| ones_of(group.members).map(|v| self.lists[v].len()).min());
+                let list = &self.lists[u];
+                let is_served = |&v: &u32| groups.iter().all(|group| group.is_served(arcs, &self.roles, v));
+                let kept = team.filter_map(list.len(), |at| Some(list[at]).filter(is_served))?;
+                if kept.is_empty() {
+                    return Ok(false);
+                } else if (list.len() - kept.len()) * TELLING_LOSS >= list.len() {
+                    ones_of(template.edges[u]).for_each(|v| changed[v] |= 1 << u);
+                }
+                list.iter().for_each(|&v| self.roles[v as usize] &= !(1 << u));
+                kept.iter().for_each(|&v| self.roles[v as usize] |= 1 << u);
+                self.lists[u] = kept;
+            }
+            due = (0..width).filter(|&u| changed[u] != 0).fold(0, |due, u| due | 1 << u);
+        }
+        Ok(true)
+    }
+}

@@ -1,0 +1,135 @@
+//! Writes matches as ids or as text.
+
+use super::pattern::symmetry::Group;
+use super::replica::Replica;
+use super::scheduler::{Flow, Outlet};
+use crate::error::Result;
+use crate::util::rows::Rows;
+use crate::util::team::Team;
+
+/// A run of matches is written in parts of about this many vertices.
+const RUN: usize = 4096;
+
+/// How each vertex of a match is written.
+pub enum Encoding {
+    /// As a 64-bit word from this table.
+    Words(Vec<u64>),
+    /// As text from this table, with a line for each match.
+    Text(Rows<u8>),
+}
+
+impl Encoding {
+    /// The vertices' ids.
+    pub fn ids(team: &Team, replica: &Replica) -> Result<Self> {
+        team.tabulate(replica.rows.count(), |v| replica.id(v as u32)).map(Self::Words)
+    }
+
+    pub fn text(replica: &Replica) -> Result<Self> {
+        let (mut words, mut word) = (Rows::default(), Vec::new());
+        for v in replica.vertices() {
+            word.clear();
+            replica.spell(v, &mut word);
+            word.push(b' ');
+            words.push(&word)?;
+        }
+        Ok(Self::Text(words))
+    }
+}
+
+/// Writes one task's matches.
+pub struct Pen<'a> {
+    encoding: &'a Encoding,
+    /// If each match is to be written in all its numberings.
+    group: Option<&'a Group>,
+    left: u64,
+    /// The encoded vertices that a run of matches shares.
+    around: Vec<u8>,
+}
+
+impl<'a> Pen<'a> {
+    /// It stops after `limit` lines.
+    pub fn new(encoding: &'a Encoding, group: Option<&'a Group>, limit: u64) -> Self {
+        Self { encoding, group, left: limit, around: Vec::new() }
+    }
+
+    /// Writes `row` with each of `lasts` in the column `hole`.
+    #[inline]
+    pub fn write(&mut self, out: &mut Outlet, row: &[u32], hole: usize, lasts: &[u32]) -> Flow {
+        let Some(group) = self.group else { return self.write_run(out, row, hole, lasts) };
+        let mut write = |row: &[u32], hole| self.write_run(out, row, hole, lasts) == Flow::Go;
+        if lasts.is_empty() || group.all(row, hole, &mut write) { Flow::Go } else { Flow::Stop }
+    }
+
+    #[inline]
+    fn write_run(&mut self, out: &mut Outlet, row: &[u32], hole: usize, lasts: &[u32]) -> Flow {
+        let lasts = &lasts[..(lasts.len() as u64).min(self.left) as usize];
+        self.left -= lasts.len() as u64;
+        let part = if lasts.len() * row.len() <= RUN { RUN } else { RUN.div_ceil(row.len()) };
+        let flow = Flow::of_each(lasts.chunks(part), |lasts| {
+            let bytes = &mut out.bytes;
+            match (self.encoding, row.len()) {
+                // With the width known, each match is a few stores.
+                (Encoding::Words(ids), 3) => {
+                    push_words(ids, &row[..3], hole, lasts, &mut [0; 24], bytes)
+                }
+                (Encoding::Words(ids), 4) => {
+                    push_words(ids, &row[..4], hole, lasts, &mut [0; 32], bytes)
+                }
+                (Encoding::Words(ids), width) => {
+                    self.around.resize(8 * width, 0);
+                    push_words(ids, row, hole, lasts, &mut self.around, bytes);
+                }
+                (Encoding::Text(words), _) => {
+                    push_lines(words, row, hole, lasts, &mut self.around, bytes)
+                }
+            }
+            out.spill()
+        });
+        if self.left == 0 {
+            out.hurry();
+            return Flow::Stop;
+        }
+        flow
+    }
+}
+
+#[inline(always)]
+fn push_words(
+    ids: &[u64],
+    row: &[u32],
+    hole: usize,
+    lasts: &[u32],
+    shared: &mut [u8],
+    out: &mut Vec<u8>,
+) {
+    let word = |v: u32| ids[v as usize].to_ne_bytes();
+    shared.as_chunks_mut().0.iter_mut().zip(row).for_each(|(slot, &v)| *slot = word(v));
+    let start = out.len();
+    out.resize(start + lasts.len() * shared.len(), 0);
+    for (slot, &last) in out[start..].chunks_exact_mut(shared.len()).zip(lasts) {
+        slot.copy_from_slice(shared);
+        slot.as_chunks_mut().0[hole] = word(last);
+    }
+}
+
+fn push_lines(
+    words: &Rows<u8>,
+    row: &[u32],
+    hole: usize,
+    lasts: &[u32],
+    shared: &mut Vec<u8>,
+    out: &mut Vec<u8>,
+) {
+    let word = |v: &u32| words.row(*v as usize);
+    shared.clear();
+    row[..hole].iter().for_each(|v| shared.extend_from_slice(word(v)));
+    let cut = shared.len();
+    row[hole + 1..].iter().for_each(|v| shared.extend_from_slice(word(v)));
+    for last in lasts {
+        [&shared[..cut], word(last), &shared[cut..]]
+            .iter()
+            .for_each(|part| out.extend_from_slice(part));
+        out.pop();
+        out.push(b'\n');
+    }
+}

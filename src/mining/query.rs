@@ -1,0 +1,97 @@
+//! A pattern as it applies to one graph, and the choice of the search for it.
+
+use std::borrow::Cow;
+use std::ops::Range;
+
+use super::kinds::Kinds;
+use super::pattern::link::{ANY, Fact, Link};
+use super::pattern::shape::MAX_SIZE;
+use super::pattern::template::{Template, pairs};
+use super::pattern::{Form, Pattern};
+use super::replica::Replica;
+use crate::context::ForcedSearch;
+use crate::util::team::Team;
+
+/// From this size on, a pattern with labels on most of its vertices is searched among candidates.
+const SELECTIVE_SIZE: usize = 6;
+
+/// The graph that is mined, as a rank has it.
+#[derive(Clone, Copy)]
+pub struct Host<'a> {
+    pub team: &'a Team,
+    pub replica: &'a Replica,
+    /// If the query needs them.
+    pub kinds: Option<&'a Kinds>,
+    pub forced: Option<ForcedSearch>,
+}
+
+pub struct Query<'a> {
+    pub host: Host<'a>,
+    /// Its edge labels are positions among the graph's. It has no links if they all say the same, and
+    /// that holds for every edge of the graph.
+    pub pattern: Cow<'a, Pattern>,
+    /// The vertices of each of its labels.
+    pub ranges: Vec<Range<u32>>,
+}
+
+impl<'a> Query<'a> {
+    pub fn new(host: Host<'a>, pattern: &'a Pattern) -> Self {
+        let replica = host.replica;
+        let range = |label| replica.labels.binary_search(label).map_or(0..0, |at| replica.labelled(at));
+        let ranges = pattern.labels.iter().map(range).collect();
+        let pattern = match &pattern.form {
+            Form::Drawn(template) if !template.links.is_empty() => {
+                let bound = bind_links(template, &pattern.edge_labels, host.kinds);
+                Cow::Owned(pattern.with_form(Form::Drawn(bound)))
+            }
+            _ => Cow::Borrowed(pattern),
+        };
+        Self { host, pattern, ranges }
+    }
+
+    /// The vertices that have one of the pattern's labels.
+    pub fn range(&self, label: u32) -> Range<u32> {
+        if label == ANY { self.host.replica.vertices() } else { self.ranges[label as usize].clone() }
+    }
+
+    /// How many matches that differ by more than an automorphism give `count` of those that it wants.
+    pub fn distinct_among(&self, count: u64) -> u128 {
+        u128::from(count).div_ceil(self.repeats())
+    }
+
+    /// The matches that it wants for each such one. The largest number stands for any that is larger.
+    pub fn repeats(&self) -> u128 {
+        if self.pattern.wants_maps { self.pattern.automorphisms().unwrap_or(u128::MAX) } else { 1 }
+    }
+
+    /// Whether to search among filtered candidates, and not by loops over the whole graph. The loops
+    /// cost least for each step, but cannot look ahead or jump back, which pays as patterns grow.
+    pub fn is_selective(&self, template: &Template) -> bool {
+        let labelled = template.labels.iter().filter(|&&label| label != ANY).count();
+        match self.host.forced {
+            _ if template.size() > MAX_SIZE => true,
+            Some(forced) => matches!(forced, ForcedSearch::Candidates | ForcedSearch::SplitCandidates),
+            None => template.size() >= SELECTIVE_SIZE && 2 * labelled > template.size(),
+        }
+    }
+}
+
+fn bind_links(template: &Template, names: &[String], kinds: Option<&Kinds>) -> Template {
+    let known = kinds.map_or(&[][..], |kinds| &kinds.labels);
+    let bind = |need: Fact| match names.get(need.label as usize) {
+        // Labels that the graph lacks stay apart, so that the pattern keeps its symmetries.
+        Some(name) if !known.is_empty() => {
+            let label = known.binary_search(name).unwrap_or(known.len() + need.label as usize);
+            Fact { label: label as u32, ..need }
+        }
+        _ => Fact { label: ANY, ..need },
+    };
+    let first = template.links.values().next().expect("there is a link");
+    let is_uniform = template.links.len() == pairs(&template.edges).count()
+        && template.links.values().all(|link| link == first)
+        && !first.has_arcs();
+    match is_uniform && kinds.is_none_or(|kinds| kinds.are_all_accepted_by(&first.mapped(bind))) {
+        true => template.with_links(|_| Link::default()),
+        false => template.with_links(|link| link.mapped(bind)),
+    }
+}

@@ -1,0 +1,105 @@
+//! What every mining call begins with: the checks, the copy of the graph, and the scheduler.
+
+use std::rc::Rc;
+
+use super::kinds::Kinds;
+use super::pattern::Pattern;
+use super::query::{Host, Query};
+use super::replica::Replica;
+use super::scheduler::{Fingerprints, MiningOptions, Scheduler};
+use crate::error::{Result, ensure};
+use crate::graph::Graph;
+
+/// What a query looks at besides the edges.
+#[derive(Clone, Copy, Default)]
+pub struct Needs {
+    pub labels: bool,
+    pub edge_labels: bool,
+    pub arcs: bool,
+}
+
+/// Those of the replica with labels, or of the one without.
+struct KindsOf<const LABELLED: bool>(Rc<Kinds>);
+
+/// Collective. The graph keeps them.
+fn kinds_of<const LABELLED: bool>(graph: &Graph, replica: &Replica) -> Result<Rc<Kinds>> {
+    let make = || Kinds::new(graph, replica).map(|kinds| KindsOf::<LABELLED>(kinds.into()));
+    Ok(graph.index(make)?.0.clone())
+}
+
+fn check(graph: &Graph, needs: Needs) -> Result<()> {
+    ensure!(
+        !needs.arcs || graph.is_directed(),
+        Argument,
+        "the query has arcs, but the graph is undirected; --directed reads each pair as an arc"
+    );
+    ensure!(
+        !needs.labels || graph.has_labels(),
+        Argument,
+        "the query needs vertex labels, and the graph has none; give them with --labels"
+    );
+    ensure!(
+        !needs.edge_labels || graph.has_edge_labels(),
+        Argument,
+        "the query needs edge labels, and the graph has none; --edge-labels names a table's column of them"
+    );
+    if !needs.arcs {
+        graph.note_dropped_directions();
+    }
+    Ok(())
+}
+
+/// Collective. Replicates the graph and runs `rounds`. Checkpoints know a query by its `words`, so
+/// those may never change.
+pub fn mine<T>(
+    graph: &Graph,
+    needs: Needs,
+    words: &str,
+    options: &MiningOptions,
+    rounds: impl FnOnce(&mut Scheduler, Host) -> Result<T>,
+) -> Result<T> {
+    let (context, team) = (graph.context(), graph.context().team());
+    context.together(|| {
+        let query = crc32fast::hash(words.as_bytes()).into();
+        context.comm().require_same("the query", query)?;
+        check(graph, needs)?;
+        let replica = &*Replica::of(graph, needs.labels)?;
+        let kinds_of = if needs.labels { kinds_of::<true> } else { kinds_of::<false> };
+        let kinds = (needs.arcs || needs.edge_labels).then(|| kinds_of(graph, replica)).transpose()?;
+        let host = Host { team, replica, kinds: kinds.as_deref(), forced: context.forced_search() };
+        let fingerprints = || {
+            let of_kinds = host.kinds.map_or(0, |kinds| kinds.fingerprint(replica));
+            Fingerprints { graph: replica.fingerprint(team) ^ of_kinds, query }
+        };
+        // The scheduler has threads of its own, which need the cores.
+        team.keeping_awake(false, || {
+            Scheduler::run(context, options, fingerprints, |scheduler| rounds(scheduler, host))
+        })
+    })
+}
+
+/// Collective. Like [`mine`], for one pattern.
+pub fn mine_for<T>(
+    graph: &Graph,
+    pattern: &Pattern,
+    verb: &str,
+    options: &MiningOptions,
+    rounds: impl FnOnce(&mut Scheduler, &Query) -> Result<T>,
+) -> Result<T> {
+    let (context, names) = (graph.context(), &pattern.edge_labels);
+    let edge_labels = pattern.needs_edge_labels || !names.is_empty() && graph.has_edge_labels();
+    let needs = Needs { labels: pattern.is_labelled(), edge_labels, arcs: pattern.has_arcs() };
+    mine(graph, needs, &pattern.words(verb), options, |scheduler, host| {
+        let known = graph.edge_labels().map_or(names, |labels| &labels.names);
+        for (thing, wanted, known) in [("vertex", &pattern.labels, &host.replica.labels), ("edge", names, known)] {
+            for label in wanted.iter().filter(|label| known.binary_search(label).is_err()) {
+                context.add_note(format!("no {thing} has the pattern's label '{label}'"));
+            }
+        }
+        // The benchmarks' files give every edge one label, which says nothing.
+        if !edge_labels && names.len() > 1 {
+            context.add_note("the pattern's edge labels are ignored: the graph has none");
+        }
+        rounds(scheduler, &Query::new(host, pattern))
+    })
+}
