@@ -65,6 +65,10 @@ module purlin
   integer(c_int32_t), parameter :: PURLIN_STITCH_RING = 0
   integer(c_int32_t), parameter :: PURLIN_STITCH_RANDOM = 1
   integer(c_int32_t), parameter :: PURLIN_STITCH_NONE = 2
+  integer(c_int32_t), parameter :: PURLIN_LABELS_NONE = 0
+  integer(c_int32_t), parameter :: PURLIN_LABELS_VERTICES = 1
+  integer(c_int32_t), parameter :: PURLIN_LABELS_EDGES = 2
+  integer(c_int32_t), parameter :: PURLIN_LABELS_BOTH = 3
   integer(c_int32_t), parameter :: PURLIN_OK = 0
   integer(c_int32_t), parameter :: PURLIN_ERROR_ARGUMENT = 1
   integer(c_int32_t), parameter :: PURLIN_ERROR_INPUT = 2
@@ -156,6 +160,7 @@ module purlin
     type(c_ptr) :: delimiter
     integer(c_int32_t) :: weights
     integer(c_int32_t) :: merge
+    type(c_ptr) :: edge_labels
   end type
 
   type, bind(c) :: purlin_array_options
@@ -227,6 +232,7 @@ module purlin
     type(c_ptr) :: checkpoint_path
     integer(c_int64_t) :: fault_tolerant
     real(c_double) :: worker_timeout
+    real(c_double) :: time_limit
   end type
 
   abstract interface
@@ -767,6 +773,26 @@ module purlin
       type(purlin_ghosts), value :: ghosts
     end subroutine
 
+    ! Collective. Labels edges for mining, in place of any earlier labels. `ends` holds two ids for each of
+    ! this rank's `count` labels. An edge may have several, or none. Returns _INPUT if the graph lacks one of
+    ! the edges, other than a loop.
+    integer(c_int32_t) function purlin_graph_set_edge_labels(graph, ends, labels, count) &
+        bind(c, name="purlin_graph_set_edge_labels")
+      import
+      type(purlin_graph), value :: graph
+      integer(c_int64_t), intent(in) :: ends(*)
+      integer(c_int64_t), intent(in) :: labels(*)
+      integer(c_int64_t), value :: count
+    end function
+
+    ! 1 if any edge has a label, and otherwise 0.
+    integer(c_int32_t) function purlin_graph_has_edge_labels(graph, labelled) &
+        bind(c, name="purlin_graph_has_edge_labels")
+      import
+      type(purlin_graph), value :: graph
+      integer(c_int32_t), intent(out) :: labelled
+    end function
+
     ! Sets the defaults. `size` is `sizeof *options`.
     integer(c_int32_t) function purlin_generate_options_init(options, size) &
         bind(c, name="purlin_generate_options_init")
@@ -1228,6 +1254,14 @@ module purlin
       type(purlin_pattern), intent(out) :: canonical
     end function
 
+    ! A new pattern for which every injective map is a match, and not one of those that differ by an
+    ! automorphism.
+    integer(c_int32_t) function purlin_pattern_maps(pattern, maps) bind(c, name="purlin_pattern_maps")
+      import
+      type(purlin_pattern), value :: pattern
+      type(purlin_pattern), intent(out) :: maps
+    end function
+
     ! The number of vertices in a match.
     integer(c_int32_t) function purlin_pattern_width(pattern, width) bind(c, name="purlin_pattern_width")
       import
@@ -1302,6 +1336,17 @@ module purlin
       type(purlin_pattern_list), intent(out) :: motifs
     end function
 
+    ! Collective. Likewise for the directed shapes of 3 or 4 vertices, in a directed graph.
+    integer(c_int32_t) function purlin_count_directed_motifs(graph, size, induced, options, motifs) &
+        bind(c, name="purlin_count_directed_motifs")
+      import
+      type(purlin_graph), value :: graph
+      integer(c_int32_t), value :: size
+      integer(c_int32_t), value :: induced
+      type(purlin_mining_options), intent(in), optional :: options
+      type(purlin_pattern_list), intent(out) :: motifs
+    end function
+
     ! Collective. Hands every match to `callback`, on the calling thread of the rank that found it, and counts
     ! those handed over on all ranks. After one rank's callback stops, the others stop soon.
     integer(c_int32_t) function purlin_for_each_match(graph, pattern, callback, user, count) &
@@ -1334,6 +1379,19 @@ module purlin
         bind(c, name="purlin_frequent_patterns")
       import
       type(purlin_graph), value :: graph
+      integer(c_int64_t), value :: support
+      integer(c_int32_t), value :: limit
+      integer(c_int32_t), value :: induced
+      type(purlin_mining_options), intent(in), optional :: options
+      type(purlin_pattern_list), intent(out) :: patterns
+    end function
+
+    ! Collective. Like purlin_frequent_patterns, with the `labels` that a PURLIN_LABELS constant names.
+    integer(c_int32_t) function purlin_frequent_patterns_by(graph, labels, support, limit, induced, options, &
+        patterns) bind(c, name="purlin_frequent_patterns_by")
+      import
+      type(purlin_graph), value :: graph
+      integer(c_int32_t), value :: labels
       integer(c_int64_t), value :: support
       integer(c_int32_t), value :: limit
       integer(c_int32_t), value :: induced
@@ -1627,6 +1685,30 @@ contains
     outcome = in_c(graph, to_c(path), subgraph)
   end function
 
+  ! Collective. Likewise with labels that may be words, in UTF-8.
+  integer(c_int32_t) function purlin_graph_set_text_edge_labels(graph, ends, labels, count) result(outcome)
+    type(purlin_graph), value :: graph
+    integer(c_int64_t), intent(in) :: ends(*)
+    character(*), intent(in) :: labels(:)
+    integer(c_int64_t), value :: count
+    character(kind=c_char), allocatable, target :: copies(:, :)
+    type(c_ptr), allocatable :: pointers(:)
+    interface
+      integer(c_int32_t) function in_c(graph, ends, labels, count) &
+          bind(c, name="purlin_graph_set_text_edge_labels")
+        import
+        type(purlin_graph), value :: graph
+        integer(c_int64_t), intent(in) :: ends(*)
+        type(c_ptr), intent(in) :: labels(*)
+        integer(c_int64_t), value :: count
+      end function
+    end interface
+    call list_to_c(labels, copies, pointers)
+    ! Past the end of the list, C finds NULL and refuses the call.
+    pointers = [pointers, c_null_ptr]
+    outcome = in_c(graph, ends, pointers, count)
+  end function
+
   ! Collective. Writes the rows as the `purlin` command does, each rank its own part. A failure leaves an
   ! earlier file whole. May return _IO.
   integer(c_int32_t) function purlin_result_write(result, path) result(outcome)
@@ -1709,8 +1791,9 @@ contains
   end function
 
   ! A pattern from a name (triangle, diamond, house, K-clique, K-cycle, K-path, K-star) or from terms joined
-  ! by commas: 0-1 an edge, 0~2 an anti-edge, 0=3 a label. If `induced` is not 0, a match may have no edge
-  ! that the pattern lacks.
+  ! by commas: 0-1 an edge, 0>1 an arc, 0-1:x or 0>1:x one with a label, 0~2 an anti-edge, 1~>0 no arc against
+  ! 0>1, 0=3 a vertex's label. It has up to 64 vertices, unless it is a clique or a star. If `induced` is not
+  ! 0, a match may have no edge or arc that the pattern lacks.
   integer(c_int32_t) function purlin_pattern_parse(text, induced, pattern) result(outcome)
     character(*), intent(in) :: text
     integer(c_int32_t), value :: induced
@@ -1726,7 +1809,7 @@ contains
     outcome = in_c(to_c(text), induced, pattern)
   end function
 
-  ! Collective. Likewise from a file in Peregrine's form. May return _IO.
+  ! Collective. Likewise from a file in Peregrine's form, or of t, v and e lines. May return _IO.
   integer(c_int32_t) function purlin_pattern_read(context, path, induced, pattern) result(outcome)
     type(purlin_context), value :: context
     character(*), intent(in) :: path

@@ -192,6 +192,18 @@
 // Add no edges.
 #define PURLIN_STITCH_NONE 2
 
+// Frequent patterns are bare shapes.
+#define PURLIN_LABELS_NONE 0
+
+// They have a label on each vertex.
+#define PURLIN_LABELS_VERTICES 1
+
+// They have one on each edge.
+#define PURLIN_LABELS_EDGES 2
+
+// They have both kinds.
+#define PURLIN_LABELS_BOTH 3
+
 // A rank's threads, and the ranks it works with.
 typedef struct purlin_context purlin_context;
 
@@ -252,6 +264,8 @@ typedef struct purlin_read_options {
   uint32_t weights;
   // A PURLIN_MERGE constant. The default is PURLIN_MERGE_NONE.
   uint32_t merge;
+  // A table's column of edge labels, by name or by number from 1. NULL reads none.
+  const char *edge_labels;
 } purlin_read_options;
 
 // How to take the caller's arrays.
@@ -363,7 +377,7 @@ typedef struct purlin_uint128 {
   uint64_t high;
 } purlin_uint128;
 
-// The options of the mining calls. Those copy the whole graph to every rank, and ignore directions.
+// The options of the mining calls. Those copy the whole graph to every rank.
 typedef struct purlin_mining_options {
   uint64_t size;
   // A file in which rank 0 records progress, and from which the same call resumes. It is removed
@@ -374,6 +388,8 @@ typedef struct purlin_mining_options {
   uint64_t fault_tolerant;
   // The seconds for which a rank may hold a task before another is given it too. 5 by default.
   double worker_timeout;
+  // The seconds after which the search ends with _CANCELLED. The default, 0, sets no limit.
+  double time_limit;
 } purlin_mining_options;
 
 // Takes `matches` matches, each `width` ids in the pattern's vertex order, end to end. The ids last
@@ -897,6 +913,23 @@ purlin_status purlin_ghosts_reduce(const struct purlin_ghosts *ghosts,
 // Releases the ghosts.
 void purlin_ghosts_free(struct purlin_ghosts *ghosts);
 
+// Collective. Labels edges for mining, in place of any earlier labels. `ends` holds two ids for each of
+// this rank's `count` labels. An edge may have several, or none. Returns _INPUT if the graph lacks one
+// of the edges, other than a loop.
+purlin_status purlin_graph_set_edge_labels(struct purlin_graph *graph,
+                                           const uint64_t *ends,
+                                           const uint64_t *labels,
+                                           uint64_t count);
+
+// Collective. Likewise with labels that may be words, in UTF-8.
+purlin_status purlin_graph_set_text_edge_labels(struct purlin_graph *graph,
+                                                const uint64_t *ends,
+                                                const char *const *labels,
+                                                uint64_t count);
+
+// 1 if any edge has a label, and otherwise 0.
+purlin_status purlin_graph_has_edge_labels(const struct purlin_graph *graph, uint32_t *labelled);
+
 // Sets the defaults. `size` is `sizeof *options`.
 purlin_status purlin_generate_options_init(struct purlin_generate_options *options, uint64_t size);
 
@@ -1184,13 +1217,14 @@ purlin_status purlin_plot(const struct purlin_result *a,
                           const char *svg_path);
 
 // A pattern from a name (triangle, diamond, house, K-clique, K-cycle, K-path, K-star) or from terms
-// joined by commas: 0-1 an edge, 0~2 an anti-edge, 0=3 a label. If `induced` is not 0, a match may
-// have no edge that the pattern lacks.
+// joined by commas: 0-1 an edge, 0>1 an arc, 0-1:x or 0>1:x one with a label, 0~2 an anti-edge, 1~>0 no
+// arc against 0>1, 0=3 a vertex's label. It has up to 64 vertices, unless it is a clique or a star. If
+// `induced` is not 0, a match may have no edge or arc that the pattern lacks.
 purlin_status purlin_pattern_parse(const char *text,
                                    uint32_t induced,
                                    struct purlin_pattern **pattern);
 
-// Collective. Likewise from a file in Peregrine's form. May return _IO.
+// Collective. Likewise from a file in Peregrine's form, or of t, v and e lines. May return _IO.
 purlin_status purlin_pattern_read(const struct purlin_context *context,
                                   const char *path,
                                   uint32_t induced,
@@ -1199,6 +1233,11 @@ purlin_status purlin_pattern_read(const struct purlin_context *context,
 // A new pattern in the numbering that all isomorphic ones share.
 purlin_status purlin_pattern_canonical(const struct purlin_pattern *pattern,
                                        struct purlin_pattern **canonical);
+
+// A new pattern for which every injective map is a match, and not one of those that differ by an
+// automorphism.
+purlin_status purlin_pattern_maps(const struct purlin_pattern *pattern,
+                                  struct purlin_pattern **maps);
 
 // The pattern's terms, which last as long as it does.
 purlin_status purlin_pattern_text(const struct purlin_pattern *pattern, const char **text);
@@ -1242,6 +1281,13 @@ purlin_status purlin_count_motifs(const struct purlin_graph *graph,
                                   const struct purlin_mining_options *options,
                                   struct purlin_pattern_list **motifs);
 
+// Collective. Likewise for the directed shapes of 3 or 4 vertices, in a directed graph.
+purlin_status purlin_count_directed_motifs(const struct purlin_graph *graph,
+                                           uint32_t size,
+                                           uint32_t induced,
+                                           const struct purlin_mining_options *options,
+                                           struct purlin_pattern_list **motifs);
+
 // Collective. Writes a line for each match, up to `limit` (UINT64_MAX for all), and counts them.
 // A failure leaves an earlier file whole. May return _IO.
 purlin_status purlin_write_matches(const struct purlin_graph *graph,
@@ -1277,6 +1323,15 @@ purlin_status purlin_frequent_patterns(const struct purlin_graph *graph,
                                        uint32_t induced,
                                        const struct purlin_mining_options *options,
                                        struct purlin_pattern_list **patterns);
+
+// Collective. Like purlin_frequent_patterns, with the `labels` that a PURLIN_LABELS constant names.
+purlin_status purlin_frequent_patterns_by(const struct purlin_graph *graph,
+                                          uint32_t labels,
+                                          uint64_t support,
+                                          uint32_t limit,
+                                          uint32_t induced,
+                                          const struct purlin_mining_options *options,
+                                          struct purlin_pattern_list **patterns);
 
 #ifdef __cplusplus
 }  // extern "C"

@@ -157,6 +157,7 @@ class Pattern : public Handle<purlin_pattern, purlin_pattern_free> {
 
     uint64_t width() const { return detail::out<uint64_t>(purlin_pattern_width, get()); }
     std::string text() const { return detail::out<const char *>(purlin_pattern_text, get()); }
+    Pattern maps() const { return Pattern(detail::out<purlin_pattern *>(purlin_pattern_maps, get())); }
 };
 
 class Graph : public Handle<purlin_graph, purlin_graph_free> {
@@ -167,6 +168,10 @@ class Graph : public Handle<purlin_graph, purlin_graph_free> {
     uint64_t edges() const { return size().second; }
     void write(const std::string &path) const { check(purlin_graph_write(get(), path.c_str())); }
     void read_labels(const std::string &path) { check(purlin_graph_read_labels(get(), path.c_str())); }
+    bool has_edge_labels() const { return detail::out<uint32_t>(purlin_graph_has_edge_labels, get()); }
+    void set_edge_labels(const uint64_t *ends, const uint64_t *labels, uint64_t count) {
+        check(purlin_graph_set_edge_labels(get(), ends, labels, count));
+    }
     bool has_weights() const { return detail::out<uint32_t>(purlin_graph_has_weights, get()); }
     void set_vertex_weights(const uint64_t *pairs, uint64_t count) {
         check(purlin_graph_set_vertex_weights(get(), pairs, count));
@@ -278,6 +283,14 @@ class Graph : public Handle<purlin_graph, purlin_graph_free> {
     PatternCounts count_motifs(uint32_t size, bool induced = true,
                                const purlin_mining_options *options = nullptr) const {
         return list(purlin_count_motifs, size, induced, options);
+    }
+    PatternCounts count_directed_motifs(uint32_t size, bool induced = true,
+                                        const purlin_mining_options *options = nullptr) const {
+        return list(purlin_count_directed_motifs, size, induced, options);
+    }
+    PatternCounts frequent_patterns_by(uint32_t labels, uint64_t support, uint32_t limit, bool induced = false,
+                                       const purlin_mining_options *options = nullptr) const {
+        return list(purlin_frequent_patterns_by, labels, support, limit, induced, options);
     }
     PatternCounts frequent_patterns(uint64_t support, uint32_t limit, bool induced = false,
                                     const purlin_mining_options *options = nullptr) const {

@@ -70,8 +70,9 @@ pub use io::output::staging::discard_unfinished_files;
 pub use io::{Format, ReadOptions};
 pub use lcc::{Clustering, lcc};
 pub use mining::{
-    FsmLabels, FsmLimit, Matches, MiningOptions, Pattern, PatternFile, Witness, count_directed_motifs, count_matches, count_motifs,
-    find_match, for_each_match, frequent_patterns, frequent_patterns_by, list_matches, write_matches,
+    FsmLabels, FsmLimit, Matches, MiningOptions, Pattern, PatternFile, Witness,
+    count_directed_motifs, count_matches, count_motifs, find_match, for_each_match,
+    frequent_patterns, frequent_patterns_by, list_matches, write_matches,
 };
 pub use pagerank::{PageRank, PageRankOptions, pagerank};
 pub use partition::{Partition, partition};

@@ -27,6 +27,7 @@ pub fn all() -> Vec<Parser> {
         include_bytes!("../../tests/data/version-1.purlin").into(),
         include_bytes!("../../tests/data/version-2.purlin").into(),
         include_bytes!("../../tests/data/version-3.purlin").into(),
+        include_bytes!("../../tests/data/version-4.purlin").into(),
     ];
     let checkpoint = vec![include_bytes!("../../tests/data/version-1.checkpoint").into()];
     let labels = texts(&[
@@ -37,6 +38,8 @@ pub fn all() -> Vec<Parser> {
     ]);
     let patterns = texts(&[
         "0-1,1-2,2-3,0~2,0=a,1=\"b,c\",0~4,3~4",
+        "0>1:x,1>0,1-2:\"y z\",2>3,3~>2,0~3",
+        "t 3 2\nv 0 a 1\nv 1 7 2\nv 2 a 1\ne 0 1 0\ne 1 2\n",
         "5-clique",
         "14-star",
         "1 2\n2 3\n1 3 1\n",
@@ -71,6 +74,16 @@ pub fn all() -> Vec<Parser> {
             mend: Some(checksums::mend_native),
             ..parser("weights", "weighted", weighted_seeds(), read_weighted)
         },
+        parser(
+            "edge-labels",
+            "labelled",
+            [
+                texts(&["1 2 x\n2 3 7\n2 3 y\n3 4\n", "from,to,how\na,b,\"x,y\"\nb,c,\n"]),
+                weighted_seeds(),
+            ]
+            .concat(),
+            read_edge_labels,
+        ),
         parser("graphalytics", "graphalytics", texts(&[graphalytics]), read_graphalytics),
         parser("labels", "labels", labels, read_labels_and_parts),
         parser(
@@ -166,6 +179,20 @@ fn read_weighted(context: &Context, path: &Path) -> Result<String> {
     Ok(edges)
 }
 
+/// The labels must survive the native form.
+fn read_edge_labels(context: &Context, path: &Path) -> Result<String> {
+    let (mut options, kept) = (ReadOptions::default(), path.with_extension("purlin"));
+    options.edge_labels = Some("3".into());
+    let graph = Graph::read(context, path, &options)?;
+    if graph.vertex_count() > 1000 {
+        return Ok(graph.vertex_count().to_string());
+    }
+    graph.write(&kept)?;
+    let copy = Graph::read(context, &kept, &ReadOptions::default()).unwrap();
+    assert_eq!(copy.has_edge_labels(), graph.has_edge_labels());
+    Ok(std::fs::read(kept).unwrap().escape_ascii().to_string())
+}
+
 fn read_as(format: &str, context: &Context, path: &Path) -> Result<String> {
     let mut options = ReadOptions::default();
     options.format = Some(format.parse()?);
@@ -209,7 +236,9 @@ fn read_vertices(context: &Context, path: &Path) -> Result<String> {
 fn read_pattern(context: &Context, path: &Path) -> Result<String> {
     let terms = String::from_utf8_lossy(&std::fs::read(path).unwrap()).parse();
     let pattern: Pattern = terms.or_else(|_| Pattern::read(context, path))?;
-    assert_eq!(pattern.to_string().parse().as_ref(), Ok(&pattern));
+    let copy: Pattern = pattern.to_string().parse().unwrap();
+    assert_eq!(copy.to_string(), pattern.to_string());
+    assert_eq!(copy.canonical().canonical(), copy.canonical());
     Ok(pattern.canonical().to_string())
 }
 

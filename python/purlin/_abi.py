@@ -61,6 +61,10 @@ PURLIN_FIRE_HALTED = 1
 PURLIN_STITCH_RING = 0
 PURLIN_STITCH_RANDOM = 1
 PURLIN_STITCH_NONE = 2
+PURLIN_LABELS_NONE = 0
+PURLIN_LABELS_VERTICES = 1
+PURLIN_LABELS_EDGES = 2
+PURLIN_LABELS_BOTH = 3
 PURLIN_OK = 0
 PURLIN_ERROR_ARGUMENT = 1
 PURLIN_ERROR_INPUT = 2
@@ -117,6 +121,7 @@ class purlin_read_options(c.Structure):
         ("delimiter", c.c_char_p),
         ("weights", c.c_uint32),
         ("merge", c.c_uint32),
+        ("edge_labels", c.c_char_p),
     )
 
 
@@ -206,6 +211,7 @@ class purlin_mining_options(c.Structure):
         ("checkpoint_path", c.c_char_p),
         ("fault_tolerant", c.c_uint64),
         ("worker_timeout", c.c_double),
+        ("time_limit", c.c_double),
     )
 
 
@@ -568,6 +574,22 @@ FUNCTIONS: dict[str, tuple[bool, Any, list[tuple[str, Any]]]] = {
     "purlin_ghosts_free": (False, None, [
         ("ghosts", c.c_void_p),
     ]),
+    "purlin_graph_set_edge_labels": (True, c.c_int32, [
+        ("graph", c.c_void_p),
+        ("ends", c.POINTER(c.c_uint64)),
+        ("labels", c.POINTER(c.c_uint64)),
+        ("count", c.c_uint64),
+    ]),
+    "purlin_graph_set_text_edge_labels": (True, c.c_int32, [
+        ("graph", c.c_void_p),
+        ("ends", c.POINTER(c.c_uint64)),
+        ("labels", c.POINTER(c.c_char_p)),
+        ("count", c.c_uint64),
+    ]),
+    "purlin_graph_has_edge_labels": (False, c.c_int32, [
+        ("graph", c.c_void_p),
+        ("labelled", c.POINTER(c.c_uint32)),
+    ]),
     "purlin_generate_options_init": (False, c.c_int32, [
         ("options", c.POINTER(purlin_generate_options)),
         ("size", c.c_uint64),
@@ -856,6 +878,10 @@ FUNCTIONS: dict[str, tuple[bool, Any, list[tuple[str, Any]]]] = {
         ("pattern", c.c_void_p),
         ("canonical", c.POINTER(c.c_void_p)),
     ]),
+    "purlin_pattern_maps": (False, c.c_int32, [
+        ("pattern", c.c_void_p),
+        ("maps", c.POINTER(c.c_void_p)),
+    ]),
     "purlin_pattern_text": (False, c.c_int32, [
         ("pattern", c.c_void_p),
         ("text", c.POINTER(c.c_char_p)),
@@ -901,6 +927,13 @@ FUNCTIONS: dict[str, tuple[bool, Any, list[tuple[str, Any]]]] = {
         ("options", c.POINTER(purlin_mining_options)),
         ("motifs", c.POINTER(c.c_void_p)),
     ]),
+    "purlin_count_directed_motifs": (True, c.c_int32, [
+        ("graph", c.c_void_p),
+        ("size", c.c_uint32),
+        ("induced", c.c_uint32),
+        ("options", c.POINTER(purlin_mining_options)),
+        ("motifs", c.POINTER(c.c_void_p)),
+    ]),
     "purlin_write_matches": (True, c.c_int32, [
         ("graph", c.c_void_p),
         ("pattern", c.c_void_p),
@@ -926,6 +959,15 @@ FUNCTIONS: dict[str, tuple[bool, Any, list[tuple[str, Any]]]] = {
     ]),
     "purlin_frequent_patterns": (True, c.c_int32, [
         ("graph", c.c_void_p),
+        ("support", c.c_uint64),
+        ("limit", c.c_uint32),
+        ("induced", c.c_uint32),
+        ("options", c.POINTER(purlin_mining_options)),
+        ("patterns", c.POINTER(c.c_void_p)),
+    ]),
+    "purlin_frequent_patterns_by": (True, c.c_int32, [
+        ("graph", c.c_void_p),
+        ("labels", c.c_uint32),
         ("support", c.c_uint64),
         ("limit", c.c_uint32),
         ("induced", c.c_uint32),

@@ -1,9 +1,9 @@
-"""Patterns, and the search for them. It copies the graph to every rank, and ignores directions."""
+"""Patterns, and the search for them. It copies the graph to every rank."""
 
 import ctypes as c
 import functools
 from collections.abc import Callable
-from typing import Any, Self, TypedDict, Unpack
+from typing import Any, Literal, Self, TypedDict, Unpack
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from purlin import _abi
 from purlin._arrays import Array
 from purlin._context import Comm, Handle, collective, context_for
 from purlin._errors import ArgumentError
-from purlin._library import ask, options, refuse_unknown
+from purlin._library import ask, constant, options, refuse_unknown
 from purlin._stored import Path, StoredGraph
 
 
@@ -19,8 +19,9 @@ class Pattern:
     """A small graph to look for.
 
     The text is a name (triangle, diamond, house, K-clique, K-cycle, K-path, K-star), or terms joined
-    by commas: 0-1 an edge, 0~2 an anti-edge, 0=x a label. If it is `induced`, a match may have no
-    edge that the pattern lacks. `str` gives the terms.
+    by commas: 0-1 an edge, 0>1 an arc, 0-1:x an edge with a label, 0~2 an anti-edge, 0=x a vertex's
+    label. If it is `induced`, a match may have no edge or arc that the pattern lacks. `str` gives
+    the terms.
     """
 
     def __init__(self, text: str, *, induced: bool = False) -> None:
@@ -28,7 +29,7 @@ class Pattern:
 
     @classmethod
     def read(cls, path: Path, *, induced: bool = False, comm: Comm = None) -> Self:
-        """Collective. A pattern from a file in Peregrine's form."""
+        """Collective. A pattern from a file in Peregrine's form, or of t, v and e lines."""
         context = context_for(comm)
         with context._together():
             return cls.__new__(cls)._own(
@@ -52,6 +53,10 @@ class Pattern:
         """The pattern in the numbering that all isomorphic ones share."""
         return type(self).__new__(type(self))._own("purlin_pattern_canonical", self._handle)
 
+    def maps(self) -> Self:
+        """The pattern for which every injective map is a match, also if two are symmetric."""
+        return type(self).__new__(type(self))._own("purlin_pattern_maps", self._handle)
+
     def __str__(self) -> str:
         return str(ask("purlin_pattern_text", self._handle).decode())
 
@@ -60,11 +65,12 @@ class Pattern:
 
 
 class MiningOptions(TypedDict, total=False):
-    """How to survive failures, which docs/mining.md explains."""
+    """How to survive failures, and the seconds that a search may take. See docs/mining.md."""
 
     checkpoint_path: Path
     fault_tolerant: bool
     worker_timeout: float
+    time_limit: float
 
 
 def _mining_options(given: MiningOptions) -> Any:
@@ -92,11 +98,14 @@ class Mining(StoredGraph):
 
     @collective
     def count_motifs(
-        self, size: int, *, induced: bool = True, **given: Unpack[MiningOptions]
+        self, size: int, *, induced: bool = True, arcs: bool = False, **given: Unpack[MiningOptions]
     ) -> dict[str, int]:
-        """The terms of every connected shape of `size` vertices, with its number of matches."""
+        """The terms of every connected shape of `size` vertices, with its number of matches.
+
+        With `arcs`, they are the directed shapes of 3 or 4 vertices.
+        """
         query = self._handle, size, bool(induced), _mining_options(given)
-        return _counts("purlin_count_motifs", *query)
+        return _counts("purlin_count_directed_motifs" if arcs else "purlin_count_motifs", *query)
 
     @collective
     def find_match(self, pattern: Pattern | str, **given: Unpack[MiningOptions]) -> Array | None:
@@ -147,17 +156,18 @@ class Mining(StoredGraph):
         *,
         max_edges: int | None = None,
         max_vertices: int | None = None,
+        labels: Literal["vertices", "edges", "both", "none"] = "vertices",
         **given: Unpack[MiningOptions],
     ) -> dict[str, int]:
-        """The terms of the labelled patterns that have this minimum image support, with their own.
+        """The terms of the patterns with these `labels` and this minimum image support, or more.
 
         They have at most `max_edges`, or else are vertex-induced with at most `max_vertices`.
         """
         if (max_edges is None) == (max_vertices is None):
             raise ArgumentError("give either max_edges or max_vertices")
         limit = (max_edges, False) if max_vertices is None else (max_vertices, True)
-        query = self._handle, support, *limit, _mining_options(given)
-        return _counts("purlin_frequent_patterns", *query)
+        query = self._handle, constant("LABELS", labels), support, *limit, _mining_options(given)
+        return _counts("purlin_frequent_patterns_by", *query)
 
     def _all_names(self) -> Array | None:
         """No name can be fetched during a search, nor after one that has lost a rank."""

@@ -50,12 +50,14 @@ class Sources(StoredGraph):
         offsets_path: Path | None = None,
         weighted: bool = False,
         merge: Merge = None,
+        edge_labels: str | int | None = None,
         comm: Comm = None,
     ) -> Self:
         """Reads a file or a folder of parts, each rank its own byte range.
 
         What is None is detected. `columns` are the source, the target and maybe the weight, by name
         or counted from 1. `merge` settles the weights of a repeated edge, which must else be equal.
+        `edge_labels` is a table's column of them.
         """
         context = context_for(comm)
         with context._together():
@@ -71,6 +73,7 @@ class Sources(StoredGraph):
                 delimiter=delimiter,
                 weights=_abi.PURLIN_WEIGHTS_ANY if weighted else None,
                 merge=_merge(merge),
+                edge_labels=None if edge_labels is None else str(edge_labels),
             )
             return cls._build(context, "purlin_graph_read", path, given)
 

@@ -64,6 +64,7 @@ class StoredGraph(Resident):
     has_names: bool
     has_weights: bool
     has_labels: bool
+    has_edge_labels: bool
     has_vertex_weights: bool
 
     def __init__(self, context: Context, handle: Handle) -> None:
@@ -75,6 +76,7 @@ class StoredGraph(Resident):
         self.has_names = bool(ask("purlin_graph_has_names", handle))
         self.has_weights = bool(ask("purlin_graph_has_weights", handle))
         self.has_labels = bool(ask("purlin_graph_has_labels", handle))
+        self.has_edge_labels = bool(ask("purlin_graph_has_edge_labels", handle))
         self.has_vertex_weights = bool(ask("purlin_graph_has_vertex_weights", handle))
 
     def __repr__(self) -> str:
@@ -163,6 +165,23 @@ class StoredGraph(Resident):
             ids, values = self._assignments("weights", weights)
             pairs = np.column_stack([ids, _arrays.unsigned("weights", values)])
             call("purlin_graph_set_vertex_weights", copy, pairs, len(ids))
+        return type(self)(self.context, copy)
+
+    @collective
+    def with_edge_labels(self, edges: Any, labels: Iterable[Any]) -> Self:
+        """The graph with one of `labels` on each of the `edges` that any rank gives, for mining.
+
+        The edges are an (m, 2) array of vertices. One may have several labels, or none.
+        """
+        ends, values = (
+            self._ids(_arrays.pairs("edges", edges).ravel()),
+            _arrays.flat("labels", labels),
+        )
+        if 2 * len(values) != len(ends):
+            raise ArgumentError(f"there are {len(values)} labels for {len(ends) // 2} edges")
+        _arrays.refuse_missing("label", values)
+        copy, words = self._clone(), _arrays.texts("a label", values)
+        call("purlin_graph_set_text_edge_labels", copy, ends, words, len(values))
         return type(self)(self.context, copy)
 
     def _assignments(self, name: str, given: Any) -> tuple[Array, Array]:

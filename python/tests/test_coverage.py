@@ -13,10 +13,12 @@ SUPERSEDED = {
     "purlin_context_create": "purlin_context_create_fortran",
     "purlin_dff_head": "purlin_scale",
     "purlin_dff_worker": "purlin_scale",
+    "purlin_frequent_patterns": "purlin_frequent_patterns_by",
     "purlin_graph_context": "purlin_context_create_fortran",
     "purlin_graph_find_name": "purlin_graph_find_names",
     "purlin_graph_from_csr": "purlin_graph_from_csr_arrays",
     "purlin_graph_from_weighted_csr": "purlin_graph_from_csr_arrays",
+    "purlin_graph_set_edge_labels": "purlin_graph_set_text_edge_labels",
     "purlin_graph_set_labels": "purlin_graph_set_text_labels",
 }
 

@@ -136,6 +136,30 @@ def test_scaling(job, plain, folder):
     assert purlin.Graph.read(folder / "half.el", comm=job.context).edge_count == fire.edges
 
 
+def test_arcs_and_edge_labels(job, folder):
+    arcs = nx.gnp_random_graph(14, 0.3, seed=2, directed=True)
+    nx.set_edge_attributes(arcs, {(u, v): "xy"[(u + v) % 2] for u, v in arcs.edges}, "how")
+    graph = job.graph(arcs)
+    census = nx.triadic_census(arcs)
+    connected = sorted(census[name] for name in census.keys() - {"003", "012", "102"})
+    assert sorted(graph.count_motifs(3, arcs=True).values()) == connected
+
+    rows = "".join(f"{u},{v},{how}\n" for u, v, how in arcs.edges(data="how"))
+    path = job.write(folder / "arcs.csv", "source,target,how\n" + rows)
+    read = purlin.Graph.read(path, directed=True, edge_labels="how", comm=job.context)
+    given = graph.with_edge_labels(list(arcs.edges), [how for *_, how in arcs.edges(data="how")])
+    fork = nx.DiGraph([(0, 1, {"how": "x"}), (0, 2, {"how": "x"}), (3, 0, {"how": "y"})])
+    matcher = nx.isomorphism.DiGraphMatcher(arcs, fork, edge_match=lambda a, b: a == b)
+    maps, pattern = list(matcher.subgraph_monomorphisms_iter()), purlin.Pattern("0>1:x,0>2:x,3>0:y")
+    for labelled in read, given:
+        assert labelled.has_edge_labels and not graph.has_edge_labels
+        assert labelled.count_matches(pattern.maps(), time_limit=100) == len(maps) > 0
+    with pytest.warns(match="directions are dropped"):
+        assert given.frequent_patterns(1, max_edges=1, labels="edges").keys() == {"0-1:x", "0-1:y"}
+    with pytest.raises(purlin.ArgumentError, match="1 labels for 2 edges"):
+        graph.with_edge_labels([[0, 1], [1, 2]], ["x"])
+
+
 def test_mining(job, plain, folder):
     graph, pattern = job.graph(plain, label="label"), purlin.Pattern("4-cycle", induced=True)
     maps = nx.isomorphism.GraphMatcher(plain, nx.cycle_graph(4)).subgraph_isomorphisms_iter()

@@ -19,7 +19,8 @@ pub unsafe extern "C" fn purlin_graph_set_edge_labels(
 ) -> purlin_status {
     unsafe {
         replace(graph, |graph| {
-            let (ends, labels) = (array(ends.cast(), count, "ends")?, array(labels, count, "labels")?);
+            let (ends, labels) =
+                (array(ends.cast(), count, "ends")?, array(labels, count, "labels")?);
             graph.with_edge_labels(&memory::collect(ends.iter().copied().zip(labels))?)
         })
     }
@@ -35,7 +36,8 @@ pub unsafe extern "C" fn purlin_graph_set_text_edge_labels(
 ) -> purlin_status {
     unsafe {
         replace(graph, |graph| {
-            let (ends, labels) = (array(ends.cast(), count, "ends")?, pointers::texts(labels, count, "labels")?);
+            let (ends, labels) =
+                (array(ends.cast(), count, "ends")?, pointers::texts(labels, count, "labels")?);
             graph.with_edge_labels(&memory::collect(ends.iter().copied().zip(labels))?)
         })
     }
@@ -47,5 +49,7 @@ pub unsafe extern "C" fn purlin_graph_has_edge_labels(
     graph: *const purlin_graph,
     labelled: *mut u32,
 ) -> purlin_status {
-    guard(|| unsafe { output(labelled, "labelled")?.set(borrow(graph, "graph")?.0.has_edge_labels().into()) })
+    guard(|| unsafe {
+        output(labelled, "labelled")?.set(borrow(graph, "graph")?.0.has_edge_labels().into())
+    })
 }

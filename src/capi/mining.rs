@@ -28,8 +28,13 @@ pub struct purlin_mining_options {
 }
 
 impl Options for purlin_mining_options {
-    const DEFAULT: Self =
-        Self { size: 0, checkpoint_path: std::ptr::null(), fault_tolerant: 0, worker_timeout: 5.0, time_limit: 0.0 };
+    const DEFAULT: Self = Self {
+        size: 0,
+        checkpoint_path: std::ptr::null(),
+        fault_tolerant: 0,
+        worker_timeout: 5.0,
+        time_limit: 0.0,
+    };
 }
 
 /// Sets the defaults. `size` is `sizeof *options`.
@@ -104,8 +109,13 @@ pub unsafe extern "C" fn purlin_count_directed_motifs(
 ) -> purlin_status {
     unsafe {
         make(graph, motifs, |graph| {
-            mining::count_directed_motifs(&graph.0, size as usize, induced != 0, &translate(options)?)
-                .map(purlin_pattern_list::new)
+            mining::count_directed_motifs(
+                &graph.0,
+                size as usize,
+                induced != 0,
+                &translate(options)?,
+            )
+            .map(purlin_pattern_list::new)
         })
     }
 }
@@ -203,7 +213,15 @@ pub unsafe extern "C" fn purlin_frequent_patterns(
     patterns: *mut *mut purlin_pattern_list,
 ) -> purlin_status {
     unsafe {
-        purlin_frequent_patterns_by(graph, PURLIN_LABELS_VERTICES, support, limit, induced, options, patterns)
+        purlin_frequent_patterns_by(
+            graph,
+            PURLIN_LABELS_VERTICES,
+            support,
+            limit,
+            induced,
+            options,
+            patterns,
+        )
     }
 }
 

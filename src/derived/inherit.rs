@@ -8,10 +8,10 @@ use bytemuck::{Pod, Zeroable};
 use crate::error::Result;
 use crate::exchange::ghosts;
 use crate::exchange::router::ask_each;
-use crate::graph::{Graph, codes};
 use crate::graph::labels::Labels;
 use crate::graph::vertex::{Local, Vertex};
 use crate::graph::weights::Weights;
+use crate::graph::{Graph, codes};
 use crate::util::random::{edge_word, scaled_below};
 use crate::util::{memory, offsets_of};
 

@@ -67,7 +67,11 @@ pub fn subgraph(
     let carry = |tag: Tag| {
         let [from, to] = tag.ends().map(|end| numbers[halo.index(end)]);
         let is_kept = ![from, to].contains(&Vertex::NONE);
-        (is_kept && keeps_arc(tag.from.offset_from(first), tag.to)).then_some(Tag { from, to, ..tag })
+        (is_kept && keeps_arc(tag.from.offset_from(first), tag.to)).then_some(Tag {
+            from,
+            to,
+            ..tag
+        })
     };
     let weighted = weights.into_iter().fold(bare, |bare, own| bare.with_weights(own));
     inherit::vertex_values(weighted.with_tags_of(graph, carry)?, graph, &originals)

@@ -28,7 +28,10 @@ impl Codes {
     }
 
     /// Collective. The distinct texts of all ranks, ascending.
-    pub fn all_texts<'a>(context: &Context, own: impl Iterator<Item = &'a Self>) -> Result<Vec<String>> {
+    pub fn all_texts<'a>(
+        context: &Context,
+        own: impl Iterator<Item = &'a Self>,
+    ) -> Result<Vec<String>> {
         let seen: BTreeSet<_> = own.flat_map(|codes| codes.0.keys()).collect();
         let all = context.comm().all_gather_rows(Rows::collect(seen)?)?;
         let texts: BTreeSet<_> = all.iter().map(String::from_utf8_lossy).collect();

@@ -63,7 +63,11 @@ impl Graph {
         let names = Codes::all_texts(self.context(), given.iter().map(|own| &own.code_book))?;
         let tags = self.context().team().try_map(given, |own| {
             let places = own.code_book.numbered(|name| names.partition_point(|n| n < name) as u32);
-            let tag = |([from, to], code): ([Vertex; 2], u32)| Tag { from, to, label: places[code as usize] };
+            let tag = |([from, to], code): ([Vertex; 2], u32)| Tag {
+                from,
+                to,
+                label: places[code as usize],
+            };
             memory::collect(own.ends.into_iter().zip(own.codes).map(tag))
         })?;
         self.with_tags(&names, tags)

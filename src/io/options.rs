@@ -49,7 +49,9 @@ impl ReadOptions {
         let format = format.map(|format| format as u8);
         let choices = (format, directed, header, names, offsets.is_some(), columns, delimiter);
         let weighting = (self.weighted, self.merge, self.refuse_negative);
-        context.comm().require_same("a read option", fingerprint(&(choices, weighting, &self.edge_labels)))
+        context
+            .comm()
+            .require_same("a read option", fingerprint(&(choices, weighting, &self.edge_labels)))
     }
 
     /// The weights to take, if any are.

@@ -8,9 +8,9 @@ use crate::error::{Result, error};
 use crate::graph::assignments::Assignments;
 use crate::graph::codes::Codes;
 use crate::graph::edge_labels::LabelledEdges;
-use crate::util::memory;
 use crate::graph::names::{self, NamePairs};
 use crate::graph::{ArrayOptions, Graph};
+use crate::util::memory;
 
 impl Graph {
     /// Collective. Like [`from_id_list`](Self::from_id_list), for a graph of names.
@@ -73,12 +73,14 @@ impl Graph {
     /// label that is empty or holds a line break.
     pub fn with_edge_labels(&self, labels: &[([u64; 2], impl Display)]) -> Result<Self> {
         self.context().together(|| {
-            let (mut code_book, mut codes) = (Codes::default(), memory::with_capacity(labels.len())?);
+            let (mut code_book, mut codes) =
+                (Codes::default(), memory::with_capacity(labels.len())?);
             for (_, label) in labels {
                 codes.push(code_book.of(checked_label(&label.to_string())?));
             }
             let ids = memory::collect(labels.iter().flat_map(|(ends, _)| *ends))?;
-            let ends = memory::collect(self.vertices().resolve_ids(&ids)?.as_chunks().0.iter().copied())?;
+            let ends =
+                memory::collect(self.vertices().resolve_ids(&ids)?.as_chunks().0.iter().copied())?;
             self.assign_edge_labels(vec![LabelledEdges { ends, codes, code_book }])
         })
     }

@@ -189,7 +189,9 @@ impl Search<'_> {
             if left == 0 {
                 break;
             }
-            if size >= free + COLOURED_SIZE && set.uncoloured(self.matrix, size - free - 1).is_empty() {
+            if size >= free + COLOURED_SIZE
+                && set.uncoloured(self.matrix, size - free - 1).is_empty()
+            {
                 break;
             }
             set.remove(pivot.1);

@@ -34,7 +34,9 @@ pub fn matches(scheduler: &mut Scheduler, query: &Query) -> Result<u128> {
 fn distinct_matches(scheduler: &mut Scheduler, query: &Query) -> Result<u128> {
     let (pattern, replica) = (&query.pattern, query.host.replica);
     match (&pattern.form, pattern.as_clique(), pattern.as_star()) {
-        (Form::Drawn(template), ..) if query.host.forced.is_some() => by_search(scheduler, query, template),
+        (Form::Drawn(template), ..) if query.host.forced.is_some() => {
+            by_search(scheduler, query, template)
+        }
         (_, Some(2), _) => Ok(replica.rows.items.len() as u128 / 2),
         (_, Some(size), _) => cliques::count(scheduler, replica, size),
         (_, _, Some((leaves, induced))) if !induced || leaves >= census::LARGEST => {
@@ -49,7 +51,7 @@ fn distinct_matches(scheduler: &mut Scheduler, query: &Query) -> Result<u128> {
 }
 
 fn by_search(scheduler: &mut Scheduler, query: &Query, template: &Template) -> Result<u128> {
-    if query.is_selective(template) {
+    if query.is_selective(template, u128::MAX) {
         let count = Listing::sample(scheduler, query, "counting matches", u128::MAX, 0)?.count;
         return Some(count).filter(|&count| count < u128::MAX).ok_or_else(overflow);
     }
@@ -58,7 +60,9 @@ fn by_search(scheduler: &mut Scheduler, query: &Query, template: &Template) -> R
 }
 
 fn suits_the_census(shape: &Shape) -> bool {
-    (3..=census::LARGEST).contains(&shape.size) && shape.real() == first(shape.size) && shape.is_plain()
+    (3..=census::LARGEST).contains(&shape.size)
+        && shape.real() == first(shape.size)
+        && shape.is_plain()
 }
 
 /// The maps that avoid some edges are all maps, less those with one of them, plus those with two…
@@ -133,7 +137,12 @@ struct Searches<'a> {
 }
 
 /// The counts of `shapes` of one size.
-pub fn by_loops(scheduler: &mut Scheduler, host: Host, planner: Planner, shapes: &[Shape]) -> Result<Vec<u128>> {
+pub fn by_loops(
+    scheduler: &mut Scheduler,
+    host: Host,
+    planner: Planner,
+    shapes: &[Shape],
+) -> Result<Vec<u128>> {
     let (team, planner) = (host.team, &planner.folding(host, shapes[0].size)?);
     let is_folded = planner.twins.is_some();
     let purpose = if is_folded { Purpose::CountFolded } else { Purpose::Count };
@@ -177,10 +186,13 @@ impl Job for Searches<'_> {
         let (plan, mut total) = (&self.plans[*at], Some(0));
         _ = engine.search_task(plan, task, out.dismissal(), &mut |engine| {
             let completions = engine.completions(plan);
-            total = plus(total, match &self.planner.twins {
-                Some(twins) => times(completions, twins.weight(engine.matched(plan))),
-                None => completions,
-            });
+            total = plus(
+                total,
+                match &self.planner.twins {
+                    Some(twins) => times(completions, twins.weight(engine.matched(plan))),
+                    None => completions,
+                },
+            );
             if total.is_some() { Flow::Go } else { Flow::Stop }
         });
         add_to(out, *at, total)

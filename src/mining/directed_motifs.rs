@@ -44,16 +44,20 @@ impl Arcs {
 
     /// All its distinct numberings.
     fn numberings(self, size: usize) -> BTreeSet<Self> {
-        let maps = (0..size.pow(size as u32)).map(|code| [0, 1, 2, 3].map(|v| code / size.pow(v) % size));
+        let maps =
+            (0..size.pow(size as u32)).map(|code| [0, 1, 2, 3].map(|v| code / size.pow(v) % size));
         let orders = maps.filter(|to| ordered_pairs(size).all(|(u, v)| to[u] != to[v]));
-        orders.map(|to| Self::of(ordered_pairs(size).filter(|&(u, v)| self.has(to[u], to[v])))).collect()
+        orders
+            .map(|to| Self::of(ordered_pairs(size).filter(|&(u, v)| self.has(to[u], to[v]))))
+            .collect()
     }
 
     /// A link's number has 1 for an arc out, and 2 for an arc in.
     fn shape(self, size: usize) -> Shape {
         let link = |u, v| u16::from(self.has(u, v)) | u16::from(self.has(v, u)) << 1;
         let edges = ordered_pairs(size).filter(|&(u, v)| u < v && link(u, v) > 0);
-        edges.fold(Shape::of(size, []), |shape, (u, v)| shape.joined(u, v, [link(u, v), link(v, u)]))
+        edges
+            .fold(Shape::of(size, []), |shape, (u, v)| shape.joined(u, v, [link(u, v), link(v, u)]))
     }
 }
 
@@ -68,30 +72,50 @@ fn classes(size: usize) -> Vec<BTreeSet<Arcs>> {
             seen.extend(classes[classes.len() - 1].iter().copied());
         }
     }
-    classes.sort_by_key(|class| class.first().map(|arcs| (arcs.symmetric().0.count_ones(), arcs.0.count_ones())));
+    classes.sort_by_key(|class| {
+        class.first().map(|arcs| (arcs.symmetric().0.count_ones(), arcs.0.count_ones()))
+    });
     classes
 }
 
-pub fn count(scheduler: &mut Scheduler, host: Host, size: usize, induced: bool) -> Result<Vec<(Pattern, u128)>> {
+pub fn count(
+    scheduler: &mut Scheduler,
+    host: Host,
+    size: usize,
+    induced: bool,
+) -> Result<Vec<(Pattern, u128)>> {
     let classes = classes(size);
     let firsts = Vec::from_iter(classes.iter().filter_map(|class| class.first().copied()));
     let shapes = Vec::from_iter(firsts.iter().map(|arcs| arcs.shape(size)));
     let links = [&[][..], &[Way::Out], &[Way::In], &[Way::Out, Way::In]]
         .map(|ways| Link::of(ways.iter().map(|&way| Fact { way, label: ANY })));
     let kinds = host.kinds.expect("a directed graph has kinds");
-    let relations = Relations::of_links(host.team, host.replica, kinds, &links.each_ref().map(Link::induced))?;
+    let relations =
+        Relations::of_links(host.team, host.replica, kinds, &links.each_ref().map(Link::induced))?;
     let planner = Planner::new(host, size, Vec::new(), Some(relations))?;
     let mut counts = count::by_loops(scheduler, host, planner, &shapes)?;
 
     let copies = |sparse: usize, dense: usize, lies_in: fn(Arcs, Arcs) -> bool| {
         classes[sparse].iter().filter(|&&arcs| lies_in(arcs, firsts[dense])).count() as u128
     };
-    for (sparse, dense) in (0..shapes.len()).rev().flat_map(|dense| (0..dense).map(move |at| (at, dense))) {
-        counts[sparse] -= counts[dense] * copies(sparse, dense, |part, all| all.0 & part.symmetric().0 == part.0);
+    for (sparse, dense) in
+        (0..shapes.len()).rev().flat_map(|dense| (0..dense).map(move |at| (at, dense)))
+    {
+        counts[sparse] -=
+            counts[dense] * copies(sparse, dense, |part, all| all.0 & part.symmetric().0 == part.0);
     }
     let row = |(at, shape): (usize, &Shape)| {
-        let within = |dense| times(Some(counts[dense]), Some(copies(at, dense, |part, all| all.0 & part.0 == part.0)));
-        let count = if induced { Some(counts[at]) } else { (at..shapes.len()).map(within).fold(Some(0), plus) };
+        let within = |dense| {
+            times(
+                Some(counts[dense]),
+                Some(copies(at, dense, |part, all| all.0 & part.0 == part.0)),
+            )
+        };
+        let count = if induced {
+            Some(counts[at])
+        } else {
+            (at..shapes.len()).map(within).fold(Some(0), plus)
+        };
         let pattern = Pattern::new(&Template::of_shape(shape, &links), &[], &[]);
         Ok((pattern.canonical(), count.ok_or_else(overflow)?))
     };

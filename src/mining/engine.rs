@@ -10,8 +10,8 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use super::pattern::shape::{first, members};
 use super::plan::{Choice, PARTITIONED, Plan, Set, Tail};
-use super::sieves::{Adjacency, Sieves};
 use super::scheduler::Flow;
+use super::sieves::{Adjacency, Sieves};
 use super::sums::{Count, choose, plus, times};
 use super::tasks::{Slice, Task};
 use crate::error::Result;
@@ -174,7 +174,10 @@ impl<'a> Engine<'a> {
         let vertex = self.held[choice.set].members()[place];
         (sieves.matched[level], self.place) = (vertex, place);
         members(choice.clashes).all(|earlier| sieves.matched[earlier] != vertex)
-            && sieves.graph.twins.is_none_or(|twins| twins.is_next(vertex, &sieves.matched[..level]))
+            && sieves
+                .graph
+                .twins
+                .is_none_or(|twins| twins.is_next(vertex, &sieves.matched[..level]))
             && self.make_sets(plan, level)
     }
 
@@ -185,7 +188,8 @@ impl<'a> Engine<'a> {
         if choice.bounds == 0 {
             return 0..held.size;
         }
-        let kept = clip(held.members(), &self.sieves.bounded(plan.ascends, 0..u32::MAX, choice.bounds));
+        let kept =
+            clip(held.members(), &self.sieves.bounded(plan.ascends, 0..u32::MAX, choice.bounds));
         if plan.ascends { 0..kept.len() } else { held.size - kept.len()..held.size }
     }
 
@@ -307,13 +311,16 @@ impl<'a> Engine<'a> {
             return size;
         }
         let condition = &plan.sets[choice.set].condition;
-        let range = sieves.bounded(plan.ascends, condition.range.clone(), condition.bounds | choice.bounds);
+        let range =
+            sieves.bounded(plan.ascends, condition.range.clone(), condition.bounds | choice.bounds);
         let is_inside = |&level: &usize| {
-            let linked = if sieves.graph.relations.is_some() { condition.links.linked() } else { 0 };
+            let linked =
+                if sieves.graph.relations.is_some() { condition.links.linked() } else { 0 };
             let unknown_edges = condition.edges & !plan.shape.edges[level] | linked;
             let unknown_anti = condition.anti & !plan.shape.anti[level] & !(1 << level);
             range.contains(&sieves.matched[level])
-                && members(unknown_edges).all(|other| sieves.are_adjacent(other, level, condition.links.0[other]))
+                && members(unknown_edges)
+                    .all(|other| sieves.are_adjacent(other, level, condition.links.0[other]))
                 && !members(unknown_anti).any(|other| sieves.are_adjacent(other, level, 0))
         };
         size - members(choice.clashes).filter(is_inside).count()

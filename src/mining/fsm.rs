@@ -61,12 +61,18 @@ struct Miner<'a> {
 }
 
 /// Edges have labels if the host has kinds.
-pub fn mine(scheduler: &mut Scheduler, host: Host, limit: FsmLimit, support: u64) -> Result<Vec<(Pattern, u64)>> {
+pub fn mine(
+    scheduler: &mut Scheduler,
+    host: Host,
+    limit: FsmLimit,
+    support: u64,
+) -> Result<Vec<(Pattern, u64)>> {
     let (levels, induced) = match limit {
         FsmLimit::Edges(edges) => (edges, false),
         FsmLimit::InducedVertices(vertices) => (vertices - 1, true),
     };
-    let (Host { team, replica, kinds, .. }, edge_labels) = (host, host.kinds.map_or(&[][..], |kinds| &kinds.labels));
+    let (Host { team, replica, kinds, .. }, edge_labels) =
+        (host, host.kinds.map_or(&[][..], |kinds| &kinds.labels));
     let (count, most) = (edge_labels.len(), u16::MAX.into());
     ensure!(count <= most, Limit, "{count} edge labels are more than the limit of {most}");
     let relations = kinds.map(|kinds| Relations::of_labels(team, replica, kinds)).transpose()?;
@@ -88,7 +94,8 @@ pub fn mine(scheduler: &mut Scheduler, host: Host, limit: FsmLimit, support: u64
     let labelled = (0..count as u32).map(|label| Link::of([Fact { way: Way::Either, label }]));
     let links = Vec::from_iter([Link::default()].into_iter().chain(labelled));
     let named = |(shape, support)| {
-        let pattern = Pattern::new(&Template::of_shape(&shape, &links), &replica.labels, edge_labels);
+        let pattern =
+            Pattern::new(&Template::of_shape(&shape, &links), &replica.labels, edge_labels);
         (if count > 0 { pattern.canonical() } else { pattern }, support)
     };
     Ok(found.into_iter().map(named).collect())
@@ -99,8 +106,13 @@ impl Miner<'_> {
     fn frequent_edges(&self, scheduler: &mut Scheduler, links: usize) -> Result<Level> {
         let (planner, ranges) = (&self.planner, self.planner.replica.label_ranges());
         let labels = ranges.len();
-        let tasks = cut(ranges.into_iter().enumerate().filter(|(_, range)| range.len() as u64 >= self.support).collect());
-        let images = scheduler.sums("finding frequent edges", &EdgeImages { planner, labels, links, tasks })?;
+        let tasks = cut(ranges
+            .into_iter()
+            .enumerate()
+            .filter(|(_, range)| range.len() as u64 >= self.support)
+            .collect());
+        let images = scheduler
+            .sums("finding frequent edges", &EdgeImages { planner, labels, links, tasks })?;
         let edges = images.0.iter().map(|(&key, &count)| {
             let (a, b, link) = (key / links / labels, key / links % labels, key % links);
             let ends = Shape::of(0, []).extended(0, a as u32).extended(0, b as u32);
@@ -135,12 +147,15 @@ impl Miner<'_> {
             partners_of(v).range((label, 0)..=(label, u16::MAX)).map(|&(_, link)| [link; 2])
         };
         let mut grown = Vec::new();
-        for label in (0..shape.size).flat_map(partners_of).map(|&(label, _)| label).collect::<BTreeSet<_>>() {
+        for label in
+            (0..shape.size).flat_map(partners_of).map(|&(label, _)| label).collect::<BTreeSet<_>>()
+        {
             // The new vertex gets one edge, or if patterns are induced, any number.
             let mut tied = vec![shape.extended(0, label)];
             for v in 0..shape.size {
                 for at in 0..if self.induced { tied.len() } else { 1 } {
-                    links(v, label).for_each(|links| tied.push(tied[at].joined(v, shape.size, links)));
+                    links(v, label)
+                        .for_each(|links| tied.push(tied[at].joined(v, shape.size, links)));
                 }
             }
             grown.extend_from_slice(&tied[1..]);
@@ -245,13 +260,17 @@ impl Job for EdgeImages<'_> {
         let mut add = |mut row: &[u32], link: u16| {
             while let Some(&next) = row.first() {
                 let label = replica.label_of(next);
-                *images.entry((own * self.labels + label) * self.links + usize::from(link)).or_default() += 1;
+                *images
+                    .entry((own * self.labels + label) * self.links + usize::from(link))
+                    .or_default() += 1;
                 row = &row[row.partition_point(|&v| v < replica.labelled(label).end)..];
             }
         };
         for v in vertices {
             match &self.planner.relations {
-                Some(relations) => relations.links_at(v).for_each(|link| add(relations.row(v, link), link)),
+                Some(relations) => {
+                    relations.links_at(v).for_each(|link| add(relations.row(v, link), link))
+                }
                 None => add(replica.row(v), 0),
             }
         }

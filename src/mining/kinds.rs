@@ -30,8 +30,10 @@ pub struct Kinds {
 impl Kinds {
     /// Collective. The `replica` is that of `graph`.
     pub fn new(graph: &Graph, replica: &Replica) -> Result<Self> {
-        let (comm, team, numbers) = (graph.context().comm(), graph.context().team(), replica.numbers()?);
-        let unlabelled = |ways: &[Way]| Vec::from_iter(ways.iter().map(|&way| Fact { way, label: ANY }));
+        let (comm, team, numbers) =
+            (graph.context().comm(), graph.context().team(), replica.numbers()?);
+        let unlabelled =
+            |ways: &[Way]| Vec::from_iter(ways.iter().map(|&way| Fact { way, label: ANY }));
         let mut of_arc = team.zeroed(replica.rows.items.len())?;
         let mut facts = match graph.is_directed() {
             true => [&[Way::In][..], &[Way::Out], &[Way::Out, Way::In]].map(unlabelled).into(),
@@ -40,15 +42,23 @@ impl Kinds {
         if graph.is_directed() {
             let degrees = comm.all_gather_items(graph.rows().lengths()?)?;
             let gathered = gather_rows(graph, |v| degrees[v])?;
-            mark_directions(team, replica, gathered.as_ref().unwrap_or(graph.rows()), &numbers, &mut of_arc);
+            mark_directions(
+                team,
+                replica,
+                gathered.as_ref().unwrap_or(graph.rows()),
+                &numbers,
+                &mut of_arc,
+            );
         }
         if let Some(labels) = graph.edge_labels() {
-            let tags = comm.all_gather_items(memory::collect(labels.tags.iter().map(|tag| tag.words()))?)?;
+            let tags =
+                comm.all_gather_items(memory::collect(labels.tags.iter().map(|tag| tag.words()))?)?;
             let labelled = arc_labels(team, replica, &numbers, &tags, graph.is_directed())?;
             let mut known = HashMap::default();
             for run in labelled.chunk_by(|a, b| a.0 == b.0) {
                 let kind = &mut of_arc[run[0].0];
-                let all = facts[*kind as usize].iter().copied().chain(run.iter().map(|entry| entry.1));
+                let all =
+                    facts[*kind as usize].iter().copied().chain(run.iter().map(|entry| entry.1));
                 *kind = *known.entry(Vec::from_iter(all)).or_insert_with_key(|all| {
                     facts.push(all.clone());
                     facts.len() as u32 - 1
@@ -93,7 +103,13 @@ impl Kinds {
 }
 
 /// `arcs` are the whole graph's, and `numbers` gives each of its vertices in the replica.
-fn mark_directions(team: &Team, replica: &Replica, arcs: &Rows<Vertex>, numbers: &[u32], of_arc: &mut [u32]) {
+fn mark_directions(
+    team: &Team,
+    replica: &Replica,
+    arcs: &Rows<Vertex>,
+    numbers: &[u32],
+    of_arc: &mut [u32],
+) {
     const { assert!(IN == 0, "an arc that is not marked comes in") };
     replica.rows.update_alongside(team, of_arc, |v, kinds| {
         let (from, row) = (replica.original(v as u32), replica.row(v as u32));

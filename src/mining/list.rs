@@ -24,16 +24,18 @@ use crate::util::rows::Rows;
 
 enum Method<'a> {
     Cliques,
-    Stars { induced: bool },
+    Stars {
+        induced: bool,
+    },
     Loops(Box<(Planner<'a>, Plan)>),
     /// It has tasks of its own.
     Candidates(Box<Exploration<'a>>),
 }
 
 /// What becomes of the matches.
-enum Reader {
+enum Reader<'a> {
     /// Up to so many are written, maybe in all their numberings.
-    Writes(Encoding, Option<Group>, u64),
+    Writes(Encoding<'a>, Option<Group>, u64),
     /// A task starts from this empty one.
     Samples(Sampler),
 }
@@ -43,7 +45,7 @@ pub struct Listing<'a> {
     width: usize,
     method: Method<'a>,
     tasks: Vec<Task>,
-    reader: Reader,
+    reader: Reader<'a>,
 }
 
 /// Where one task's matches go.
@@ -73,20 +75,29 @@ impl Sink<'_, '_> {
 
 /// The automorphisms by which the query's matches are to be renumbered, if it wants all maps.
 pub fn renumberings(query: &Query) -> Result<Option<Group>> {
-    let too_large = || error!(Argument, "the pattern is too large: --maps lists those of up to 64 vertices");
-    let group = || Ok(Symmetry::of(&query.pattern.as_template().ok_or_else(too_large)?.by_columns()).group());
+    let too_large =
+        || error!(Argument, "the pattern is too large: --maps lists those of up to 64 vertices");
+    let group = || {
+        Ok(Symmetry::of(&query.pattern.as_template().ok_or_else(too_large)?.by_columns()).group())
+    };
     query.pattern.wants_maps.then(group).transpose()
 }
 
 impl<'a> Listing<'a> {
     /// The job that writes up to `limit` matches from each task.
-    pub fn writing(query: &Query<'a>, encoding: Encoding, limit: u64) -> Result<Self> {
+    pub fn writing(query: &Query<'a>, encoding: Encoding<'a>, limit: u64) -> Result<Self> {
         let wanted = Sampler::new(query.distinct_among(limit), 0, 0);
         Self::new(query, &wanted, Reader::Writes(encoding, renumberings(query)?, limit))
     }
 
     /// Counts up to `limit` matches, and keeps `shown` of them. Maps that differ by an automorphism count once.
-    pub fn sample(scheduler: &mut Scheduler, query: &Query<'a>, phase: &'static str, limit: u128, shown: usize) -> Result<Sample> {
+    pub fn sample(
+        scheduler: &mut Scheduler,
+        query: &Query<'a>,
+        phase: &'static str,
+        limit: u128,
+        shown: usize,
+    ) -> Result<Sample> {
         let mut sampler = Sampler::new(limit, shown, query.pattern.width());
         let job = Self::new(query, &sampler, Reader::Samples(sampler.clone()))?;
         if let Method::Candidates(exploration) = &job.method
@@ -97,25 +108,37 @@ impl<'a> Listing<'a> {
         Ok(Sample::from_bytes(&scheduler.round(phase, &job, &mut sampler)?))
     }
 
-    fn new(query: &Query<'a>, wanted: &Sampler, reader: Reader) -> Result<Self> {
+    fn new(query: &Query<'a>, wanted: &Sampler, reader: Reader<'a>) -> Result<Self> {
         let (pattern, replica) = (&query.pattern, query.host.replica);
-        let (method, tasks) = match (&pattern.form, pattern.as_clique().filter(|_| query.host.forced.is_none())) {
-            _ if wanted.wanted() == 0 => (Method::Cliques, Vec::new()),
-            (&Form::Clique(size), _) | (_, Some(size @ 3..)) => (Method::Cliques, cliques::tasks(replica, size)),
-            (&Form::Star { size, induced }, _) => (Method::Stars { induced }, stars::tasks(replica, size - 1)),
-            (Form::Drawn(template), _) if query.is_selective(template) => {
-                let (template, lists) = (template.by_columns(), matches!(reader, Reader::Writes(..)));
-                let exploration = Exploration::new(query, &template, &Symmetry::of(&template), wanted, lists)?;
-                (Method::Candidates(exploration.into()), Vec::new())
-            }
-            (Form::Drawn(template), _) => {
-                let (planner, shape) = Planner::for_query(query, template)?;
-                let (plan, steps) = planner.plan(&shape, Purpose::List)?;
-                // Writing the matches takes longer than the steps that find them.
-                let tasks = planner.tasks(&plan, tasks::worth(8.0 * steps));
-                (Method::Loops(Box::new((planner, plan))), tasks)
-            }
-        };
+        let (method, tasks) =
+            match (&pattern.form, pattern.as_clique().filter(|_| query.host.forced.is_none())) {
+                _ if wanted.wanted() == 0 => (Method::Cliques, Vec::new()),
+                (&Form::Clique(size), _) | (_, Some(size @ 3..)) => {
+                    (Method::Cliques, cliques::tasks(replica, size))
+                }
+                (&Form::Star { size, induced }, _) => {
+                    (Method::Stars { induced }, stars::tasks(replica, size - 1))
+                }
+                (Form::Drawn(template), _) if query.is_selective(template, wanted.wanted()) => {
+                    let (template, lists) =
+                        (template.by_columns(), matches!(reader, Reader::Writes(..)));
+                    let exploration = Exploration::new(
+                        query,
+                        &template,
+                        &Symmetry::of(&template),
+                        wanted,
+                        lists,
+                    )?;
+                    (Method::Candidates(exploration.into()), Vec::new())
+                }
+                (Form::Drawn(template), _) => {
+                    let (planner, shape) = Planner::for_query(query, template)?;
+                    let (plan, steps) = planner.plan(&shape, Purpose::List)?;
+                    // Writing the matches takes longer than the steps that find them.
+                    let tasks = planner.tasks(&plan, tasks::worth(8.0 * steps));
+                    (Method::Loops(Box::new((planner, plan))), tasks)
+                }
+            };
         Ok(Self { replica, width: pattern.width(), method, tasks, reader })
     }
 
@@ -191,7 +214,11 @@ impl Job for Listing<'_> {
         Self: 'a;
 
     fn tasks(&self) -> usize {
-        if let Method::Candidates(exploration) = &self.method { exploration.tasks() } else { self.tasks.len() }
+        if let Method::Candidates(exploration) = &self.method {
+            exploration.tasks()
+        } else {
+            self.tasks.len()
+        }
     }
 
     fn signature(&self) -> u64 {
@@ -206,23 +233,33 @@ impl Job for Listing<'_> {
     fn scratch(&self) -> Result<Scratch<'_>> {
         Ok(match &self.method {
             Method::Loops(loops) => Scratch::Engine(loops.0.engine()?, &loops.1),
-            Method::Candidates(exploration) => Scratch::Explorer(exploration.explorer()?.into(), exploration),
+            Method::Candidates(exploration) => {
+                Scratch::Explorer(exploration.explorer()?.into(), exploration)
+            }
             _ => Scratch::Local(Neighbourhood::new(self.replica)?),
         })
     }
 
     fn run<'a>(&'a self, scratch: &mut Scratch<'a>, task: usize, out: &mut Outlet) -> Result<()> {
         let taker = match &self.reader {
-            Reader::Writes(encoding, group, limit) => Taker::Pen(Pen::new(encoding, group.as_ref(), *limit)),
+            Reader::Writes(encoding, group, limit) => {
+                Taker::Pen(Pen::new(encoding, group.as_ref(), *limit))
+            }
             Reader::Samples(empty) => Taker::Sampler(empty.clone()),
         };
         let (dismissal, mut sink) = (out.dismissal(), Sink { out, taker });
         match scratch {
-            Scratch::Engine(engine, plan) => self.list_by_loops(engine, plan, &self.tasks[task], &mut sink),
+            Scratch::Engine(engine, plan) => {
+                self.list_by_loops(engine, plan, &self.tasks[task], &mut sink)
+            }
             Scratch::Explorer(explorer, exploration) => {
                 exploration.run(explorer, task, dismissal, &mut |search| match &mut sink.taker {
-                    Taker::Pen(_) => search.list_tail(&mut |row, hole, lasts| sink.write(row, hole, lasts)),
-                    Taker::Sampler(sampler) => search.sample_tail(sampler).and(sampler.spill(sink.out)),
+                    Taker::Pen(_) => {
+                        search.list_tail(&mut |row, hole, lasts| sink.write(row, hole, lasts))
+                    }
+                    Taker::Sampler(sampler) => {
+                        search.sample_tail(sampler).and(sampler.spill(sink.out))
+                    }
                 });
             }
             Scratch::Local(local) => {

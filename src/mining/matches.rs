@@ -5,8 +5,8 @@ use std::path::Path;
 use super::list::{Listing, renumberings};
 use super::pen::Encoding;
 use super::sample::Sample;
-use super::sinks::{Callback, Listed, MatchFile, SHOWN};
 use super::setup::mine_for;
+use super::sinks::{Callback, Listed, MatchFile, SHOWN};
 use super::{MiningOptions, Pattern};
 use crate::error::{Result, ensure};
 use crate::graph::Graph;
@@ -122,14 +122,24 @@ fn through_head(
 
 /// Collective. Matches are counted where they are found, by formula where there is one, and only the
 /// first few travel.
-fn sampled(graph: &Graph, pattern: &Pattern, limit: Option<u64>, options: &MiningOptions) -> Result<Matches> {
+fn sampled(
+    graph: &Graph,
+    pattern: &Pattern,
+    limit: Option<u64>,
+    options: &MiningOptions,
+) -> Result<Matches> {
     let (width, most) = (pattern.width(), limit.unwrap_or(u64::MAX));
     mine_for(graph, pattern, &format!("match {most}"), options, |scheduler, query| {
         let (replica, repeats) = (query.host.replica, query.repeats());
         let wanted = u128::from(most).div_ceil(repeats);
-        let Sample { count, first } = Listing::sample(scheduler, query, "listing matches", wanted, SHOWN)?;
+        let Sample { count, first } =
+            Listing::sample(scheduler, query, "listing matches", wanted, SHOWN)?;
         let count = count.saturating_mul(repeats).min(most.into()) as u64;
-        ensure!(count < u64::MAX || limit.is_some(), Limit, "the number of matches does not fit 64 bits; count them instead");
+        ensure!(
+            count < u64::MAX || limit.is_some(),
+            Limit,
+            "the number of matches does not fit 64 bits; count them instead"
+        );
         let word = |&v: &u32| replica.name(v).unwrap_or_else(|| replica.id(v).to_string());
         let (mut shown, room) = (Vec::new(), count.min(SHOWN as u64) as usize);
         let mut show = |row: &[u32], _| {
@@ -174,16 +184,14 @@ pub fn for_each_match(
 ) -> Result<u64> {
     let mut callback = Callback { take, ids: 0, has_stopped: false };
     graph.context().together(|| {
-        mine_for(
-            graph,
-            pattern,
-            "visit",
-            &MiningOptions::default(),
-            |scheduler, query| {
-                let job = Listing::writing(query, Encoding::ids(query.host.team, query.host.replica)?, u64::MAX)?;
-                scheduler.round("listing matches", &job, &mut callback)
-            },
-        )?;
+        mine_for(graph, pattern, "visit", &MiningOptions::default(), |scheduler, query| {
+            let job = Listing::writing(
+                query,
+                Encoding::ids(query.host.team, query.host.replica)?,
+                u64::MAX,
+            )?;
+            scheduler.round("listing matches", &job, &mut callback)
+        })?;
         Ok(graph.context().comm().sum(callback.ids as usize / pattern.width())? as u64)
     })
 }

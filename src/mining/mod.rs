@@ -77,8 +77,10 @@ pub struct Witness {
 /// written or resumed, and [`Limit`](crate::ErrorKind::Limit) for a count past 128 bits.
 pub fn count_matches(graph: &Graph, pattern: &Pattern, options: &MiningOptions) -> Result<u128> {
     // The triangle kernel needs no copy of the graph, but cannot survive a failure or keep a time limit.
-    let is_plain = !options.fault_tolerant && options.checkpoint.is_none() && options.time_limit.is_none();
-    let is_triangle = pattern.as_clique() == Some(3) && !pattern.wants_maps && !options.worker_timeout.is_zero();
+    let is_plain =
+        !options.fault_tolerant && options.checkpoint.is_none() && options.time_limit.is_none();
+    let is_triangle =
+        pattern.as_clique() == Some(3) && !pattern.wants_maps && !options.worker_timeout.is_zero();
     let context = graph.context();
     if !context.together(|| context.comm().any(!(is_plain && is_triangle)))? {
         return count_triangles(graph).map(u128::from);
@@ -140,11 +142,18 @@ pub fn count_directed_motifs(
     options: &MiningOptions,
 ) -> Result<Vec<(Pattern, u128)>> {
     graph.context().together(|| {
-        ensure!(directed_motifs::SIZES.contains(&size), Argument, "the size of directed motifs must be 3 or 4, not {size}");
+        ensure!(
+            directed_motifs::SIZES.contains(&size),
+            Argument,
+            "the size of directed motifs must be 3 or 4, not {size}"
+        );
         Ok(())
     })?;
-    let (needs, words) = (Needs { arcs: true, ..Needs::default() }, format!("directed motifs {size} {induced}"));
-    mine(graph, needs, &words, options, |scheduler, host| directed_motifs::count(scheduler, host, size, induced))
+    let (needs, words) =
+        (Needs { arcs: true, ..Needs::default() }, format!("directed motifs {size} {induced}"));
+    mine(graph, needs, &words, options, |scheduler, host| {
+        directed_motifs::count(scheduler, host, size, induced)
+    })
 }
 
 /// Collective. The first match that any rank finds, if there is one.
@@ -167,7 +176,8 @@ pub fn find_match(
     options: &MiningOptions,
 ) -> Result<Option<Witness>> {
     mine_for(graph, pattern, "exists", options, |scheduler, query| {
-        let (replica, found) = (query.host.replica, Listing::sample(scheduler, query, "searching", 1, 1)?.first);
+        let (replica, found) =
+            (query.host.replica, Listing::sample(scheduler, query, "searching", 1, 1)?.first);
         let ids = found.iter().map(|&v| replica.id(v)).collect();
         let names = found.iter().map(|&v| replica.name(v)).collect();
         Ok((!found.is_empty()).then_some(Witness { ids, names }))
@@ -237,9 +247,13 @@ pub fn frequent_patterns_by(
         ensure!(allows_an_edge, Argument, "the patterns need at least 1 edge and 2 vertices");
         Ok(())
     })?;
-    let found = mine(graph, needs, &(words + choice), options, |scheduler, host| fsm::mine(scheduler, host, limit, support))?;
+    let found = mine(graph, needs, &(words + choice), options, |scheduler, host| {
+        fsm::mine(scheduler, host, limit, support)
+    })?;
     if found.is_empty() {
-        graph.context().add_note(format!("the result is empty: no pattern has a --support of {support}"));
+        graph
+            .context()
+            .add_note(format!("the result is empty: no pattern has a --support of {support}"));
     }
     Ok(found)
 }

@@ -11,44 +11,37 @@ use crate::util::team::Team;
 const RUN: usize = 4096;
 
 /// How each vertex of a match is written.
-pub enum Encoding {
+pub enum Encoding<'a> {
     /// As a 64-bit word from this table.
     Words(Vec<u64>),
     /// As text from this table, with a line for each match.
-    Text(Rows<u8>),
+    Text(&'a Rows<u8>),
 }
 
-impl Encoding {
+impl<'a> Encoding<'a> {
     /// The vertices' ids.
     pub fn ids(team: &Team, replica: &Replica) -> Result<Self> {
         team.tabulate(replica.rows.count(), |v| replica.id(v as u32)).map(Self::Words)
     }
 
-    pub fn text(replica: &Replica) -> Result<Self> {
-        let (mut words, mut word) = (Rows::default(), Vec::new());
-        for v in replica.vertices() {
-            word.clear();
-            replica.spell(v, &mut word);
-            word.push(b' ');
-            words.push(&word)?;
-        }
-        Ok(Self::Text(words))
+    pub fn text(replica: &'a Replica) -> Result<Self> {
+        replica.spellings().map(Self::Text)
     }
 }
 
 /// Writes one task's matches.
 pub struct Pen<'a> {
-    encoding: &'a Encoding,
+    encoding: &'a Encoding<'a>,
     /// If each match is to be written in all its numberings.
     group: Option<&'a Group>,
     left: u64,
-    /// The encoded vertices that a run of matches shares.
+    /// The ids that a run of matches shares.
     around: Vec<u8>,
 }
 
 impl<'a> Pen<'a> {
     /// It stops after `limit` lines.
-    pub fn new(encoding: &'a Encoding, group: Option<&'a Group>, limit: u64) -> Self {
+    pub fn new(encoding: &'a Encoding<'a>, group: Option<&'a Group>, limit: u64) -> Self {
         Self { encoding, group, left: limit, around: Vec::new() }
     }
 
@@ -79,9 +72,7 @@ impl<'a> Pen<'a> {
                     self.around.resize(8 * width, 0);
                     push_words(ids, row, hole, lasts, &mut self.around, bytes);
                 }
-                (Encoding::Text(words), _) => {
-                    push_lines(words, row, hole, lasts, &mut self.around, bytes)
-                }
+                (Encoding::Text(words), _) => push_lines(words, row, hole, lasts, bytes),
             }
             out.spill()
         });
@@ -112,24 +103,40 @@ fn push_words(
     }
 }
 
-fn push_lines(
-    words: &Rows<u8>,
-    row: &[u32],
-    hole: usize,
-    lasts: &[u32],
-    shared: &mut Vec<u8>,
-    out: &mut Vec<u8>,
-) {
-    let word = |v: &u32| words.row(*v as usize);
-    shared.clear();
-    row[..hole].iter().for_each(|v| shared.extend_from_slice(word(v)));
-    let cut = shared.len();
-    row[hole + 1..].iter().for_each(|v| shared.extend_from_slice(word(v)));
-    for last in lasts {
-        [&shared[..cut], word(last), &shared[cut..]]
-            .iter()
-            .for_each(|part| out.extend_from_slice(part));
-        out.pop();
-        out.push(b'\n');
+#[inline(always)]
+fn push_lines(words: &Rows<u8>, row: &[u32], hole: usize, lasts: &[u32], out: &mut Vec<u8>) {
+    let Some((&first, others)) = lasts.split_first() else { return };
+    let start = out.len();
+    row[..hole].iter().for_each(|&v| push_word(words, v, out));
+    let before = start..out.len();
+    push_word(words, first, out);
+    let start = out.len();
+    row[hole + 1..].iter().for_each(|&v| push_word(words, v, out));
+    let after = start..out.len();
+    for &last in others {
+        end_line(out);
+        out.extend_from_within(before.clone());
+        push_word(words, last, out);
+        out.extend_from_within(after.clone());
+    }
+    end_line(out);
+}
+
+/// Each word ends in a space, and the last one's becomes the line break.
+#[inline(always)]
+fn end_line(out: &mut [u8]) {
+    out[out.len() - 1] = b'\n';
+}
+
+#[inline(always)]
+fn push_word(words: &Rows<u8>, vertex: u32, out: &mut Vec<u8>) {
+    let span = words.span(vertex as usize);
+    // A copy of fixed length is one store, where any other is a call.
+    match words.items[span.start..].first_chunk::<16>() {
+        Some(chunk) if span.len() <= chunk.len() => {
+            out.extend_from_slice(chunk);
+            out.truncate(out.len() - chunk.len() + span.len());
+        }
+        _ => out.extend_from_slice(&words.items[span]),
     }
 }

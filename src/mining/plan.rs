@@ -138,7 +138,8 @@ impl Plan {
             let bounds = bounding.fold(0, |bounds, (level, _)| bounds | 1 << level);
             let (edges, anti) = (shape.edges[v], shape.anti[v]);
             let links = LinkRow(std::array::from_fn(|level| shape.links.get(level, v)));
-            Condition { range: range(v).clone(), edges, anti, bounds, links }.before(v.min(order.core))
+            Condition { range: range(v).clone(), edges, anti, bounds, links }
+                .before(v.min(order.core))
         };
         let column = |&v: &usize| (pattern.real() & first(v)).count_ones() as usize;
         let mut plan = Self {
@@ -163,7 +164,8 @@ impl Plan {
         }
         for v in real..shape.size {
             let (edges, links) = (shape.anti[v], LinkRow::default());
-            let set = plan.set(&Condition { range: range(v).clone(), edges, anti: 0, bounds: 0, links });
+            let set =
+                plan.set(&Condition { range: range(v).clone(), edges, anti: 0, bounds: 0, links });
             plan.sets[set].is_listed = true;
             plan.sets[set].sizes.end = real - edges.count_ones() as usize + 1;
             plan.forbidden.push(set);
@@ -293,12 +295,14 @@ impl Condition {
 
     /// Whether they differ at most in their bounds.
     fn is_like(&self, other: &Self) -> bool {
-        (&self.range, self.edges, self.anti, self.links) == (&other.range, other.edges, other.anti, other.links)
+        (&self.range, self.edges, self.anti, self.links)
+            == (&other.range, other.edges, other.anti, other.links)
     }
 
     /// Where both have links from one level, those must be the same or have no arc in common.
     fn and(&self, other: &Self) -> Self {
-        let links = LinkRow(std::array::from_fn(|level| self.links.0[level].max(other.links.0[level])));
+        let links =
+            LinkRow(std::array::from_fn(|level| self.links.0[level].max(other.links.0[level])));
         let shared = self.links.linked() & other.links.linked();
         let conflict = members(shared).any(|level| self.links.0[level] != other.links.0[level]);
         let (edges, anti) = (self.edges | other.edges, self.anti | other.anti);

@@ -48,7 +48,12 @@ pub struct Planner<'a> {
 impl<'a> Planner<'a> {
     /// For shapes of up to `size` vertices, whose labels are positions in `ranges`, and whose links
     /// are those of the `relations`.
-    pub fn new(host: Host<'a>, size: usize, ranges: Vec<Range<u32>>, relations: Option<Relations>) -> Result<Self> {
+    pub fn new(
+        host: Host<'a>,
+        size: usize,
+        ranges: Vec<Range<u32>>,
+        relations: Option<Relations>,
+    ) -> Result<Self> {
         let Host { team, replica, .. } = host;
         // Three vertices take one pass over the edges, which would not repay the bit rows.
         let hubs = if size > 3 { replica.hubs(team)? } else { Hubs::NONE };
@@ -60,7 +65,8 @@ impl<'a> Planner<'a> {
     /// For the query's own small `template`, which comes back as a shape.
     pub fn for_query(query: &Query<'a>, template: &Template) -> Result<(Self, Shape)> {
         let Host { team, replica, kinds, .. } = query.host;
-        let relate = |kinds| Relations::of_links(team, replica, kinds, &template.link_table().links);
+        let relate =
+            |kinds| Relations::of_links(team, replica, kinds, &template.link_table().links);
         let relations = kinds.filter(|_| !template.links.is_empty()).map(relate).transpose()?;
         let planner = Self::new(query.host, template.size(), query.ranges.clone(), relations)?;
         Ok((planner, template.as_shape().expect("larger patterns are selective")))
@@ -69,7 +75,9 @@ impl<'a> Planner<'a> {
     /// Folds the graph, if that pays for counting shapes of this `size`.
     pub fn folding(mut self, host: Host, size: usize) -> Result<Self> {
         let is_forced = host.forced == Some(ForcedSearch::FoldedLoops);
-        if self.relations.is_none() && (is_forced || size >= FOLDED_SIZE && self.reach >= FOLDING_GAIN) {
+        if self.relations.is_none()
+            && (is_forced || size >= FOLDED_SIZE && self.reach >= FOLDING_GAIN)
+        {
             let twins = Twins::find(host.team, self.replica)?;
             self.twins = (is_forced || twins.gain(self.replica) >= FOLDING_GAIN).then_some(twins);
         }
@@ -197,7 +205,8 @@ impl<'a> Planner<'a> {
             turns *= self.share(shape.labels[level]);
             if let Some(relations) = &self.relations {
                 let linked = members(shape.links.0[level].linked() & first(level));
-                turns *= linked.map(|v| relations.share(shape.links.get(v, level))).product::<f64>();
+                turns *=
+                    linked.map(|v| relations.share(shape.links.get(v, level))).product::<f64>();
             }
             turns *= match level {
                 0 => 1.0,
@@ -224,7 +233,9 @@ fn tails(shape: &Shape, purpose: Purpose, roots: Mask, relations: Option<&Relati
     // The formulas need the candidates that two vertices share, which must be those of one link.
     let can_share = |u: usize, v: usize| {
         let mut links = shape.links.0.iter().map(|from| (from.0[u], from.0[v]));
-        relations.is_none_or(|relations| links.all(|(a, b)| a == b || a.min(b) == 0 || relations.are_disjoint(a, b)))
+        relations.is_none_or(|relations| {
+            links.all(|(a, b)| a == b || a.min(b) == 0 || relations.are_disjoint(a, b))
+        })
     };
     let is_countable = |tail: Mask| {
         let kinds =

@@ -12,8 +12,11 @@ use super::replica::Replica;
 use crate::context::ForcedSearch;
 use crate::util::team::Team;
 
-/// From this size on, a pattern with labels on most of its vertices is searched among candidates.
-const SELECTIVE_SIZE: usize = 6;
+/// A pattern with labels on most of its vertices is selective from the larger size on. From the smaller,
+/// it is if a typical label is on at most this share of the vertices, or if so few matches are wanted.
+const SELECTIVE_SIZES: [usize; 2] = [5, 9];
+const RARE_SHARE: f64 = 1.0 / 12.0;
+const FEW_WANTED: u128 = 1 << 20;
 
 /// The graph that is mined, as a rank has it.
 #[derive(Clone, Copy)]
@@ -37,7 +40,8 @@ pub struct Query<'a> {
 impl<'a> Query<'a> {
     pub fn new(host: Host<'a>, pattern: &'a Pattern) -> Self {
         let replica = host.replica;
-        let range = |label| replica.labels.binary_search(label).map_or(0..0, |at| replica.labelled(at));
+        let range =
+            |label| replica.labels.binary_search(label).map_or(0..0, |at| replica.labelled(at));
         let ranges = pattern.labels.iter().map(range).collect();
         let pattern = match &pattern.form {
             Form::Drawn(template) if !template.links.is_empty() => {
@@ -51,7 +55,11 @@ impl<'a> Query<'a> {
 
     /// The vertices that have one of the pattern's labels.
     pub fn range(&self, label: u32) -> Range<u32> {
-        if label == ANY { self.host.replica.vertices() } else { self.ranges[label as usize].clone() }
+        if label == ANY {
+            self.host.replica.vertices()
+        } else {
+            self.ranges[label as usize].clone()
+        }
     }
 
     /// How many matches that differ by more than an automorphism give `count` of those that it wants.
@@ -66,12 +74,20 @@ impl<'a> Query<'a> {
 
     /// Whether to search among filtered candidates, and not by loops over the whole graph. The loops
     /// cost least for each step, but cannot look ahead or jump back, which pays as patterns grow.
-    pub fn is_selective(&self, template: &Template) -> bool {
+    pub fn is_selective(&self, template: &Template, wanted: u128) -> bool {
+        let (size, vertices) = (template.size(), self.host.replica.rows.count() as f64);
         let labelled = template.labels.iter().filter(|&&label| label != ANY).count();
+        let shares = template.labels.iter().map(|&label| self.range(label).len() as f64 / vertices);
+        let is_rare = shares.map(|share| share / RARE_SHARE).product::<f64>() <= 1.0;
         match self.host.forced {
-            _ if template.size() > MAX_SIZE => true,
-            Some(forced) => matches!(forced, ForcedSearch::Candidates | ForcedSearch::SplitCandidates),
-            None => template.size() >= SELECTIVE_SIZE && 2 * labelled > template.size(),
+            _ if size > MAX_SIZE => true,
+            Some(forced) => {
+                matches!(forced, ForcedSearch::Candidates | ForcedSearch::SplitCandidates)
+            }
+            None => {
+                2 * labelled > size
+                    && size >= SELECTIVE_SIZES[usize::from(!is_rare && wanted > FEW_WANTED)]
+            }
         }
     }
 }

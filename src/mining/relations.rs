@@ -23,7 +23,9 @@ impl Relations {
     /// The first of the `links` is the plain one.
     pub fn of_links(team: &Team, replica: &Replica, kinds: &Kinds, links: &[Link]) -> Result<Self> {
         let accepting = |facts| {
-            Vec::from_iter((1..links.len() as u16).filter(|&at| links[usize::from(at)].accepts(facts)))
+            Vec::from_iter(
+                (1..links.len() as u16).filter(|&at| links[usize::from(at)].accepts(facts)),
+            )
         };
         Self::new(team, replica, kinds, Rows::collect(kinds.facts().map(accepting))?, links.len())
     }
@@ -40,7 +42,13 @@ impl Relations {
         Self::new(team, replica, kinds, Rows::collect(accepting)?, kinds.labels.len() + 1)
     }
 
-    fn new(team: &Team, replica: &Replica, kinds: &Kinds, links_of_kinds: Rows<u16>, count: usize) -> Result<Self> {
+    fn new(
+        team: &Team,
+        replica: &Replica,
+        kinds: &Kinds,
+        links_of_kinds: Rows<u16>,
+        count: usize,
+    ) -> Result<Self> {
         let keys_of = |v: usize| {
             let arcs = replica.rows.row(v).iter().zip(&kinds.of_arc[replica.rows.span(v)]);
             arcs.flat_map(|(&w, &kind)| {
@@ -62,8 +70,10 @@ impl Relations {
     /// The neighbours of `vertex` by a `link` that is not the plain one, ascending.
     #[inline]
     pub fn row(&self, vertex: u32, link: u16) -> &[u32] {
-        let (row, links) = (self.rows.row(vertex as usize), &self.links[self.rows.span(vertex as usize)]);
-        &row[links.partition_point(|&other| other < link)..links.partition_point(|&other| other <= link)]
+        let (row, links) =
+            (self.rows.row(vertex as usize), &self.links[self.rows.span(vertex as usize)]);
+        &row[links.partition_point(|&other| other < link)
+            ..links.partition_point(|&other| other <= link)]
     }
 
     /// The links by which `vertex` has any.

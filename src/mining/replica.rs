@@ -38,6 +38,7 @@ pub struct Replica {
     label_starts: Vec<u32>,
     hubs: OnceLock<Hubs>,
     label_summaries: OnceLock<Vec<LabelSummary>>,
+    spellings: OnceLock<Rows<u8>>,
     /// How many vertices a thread's table may cover, so that the tables of all threads are together
     /// about as large as the rows.
     pub table_len: usize,
@@ -66,7 +67,11 @@ pub struct LabelSummary([u64; 2]);
 
 impl LabelSummary {
     pub fn of(labels: impl Iterator<Item = usize>) -> Self {
-        Self(labels.map(|label| 1 << (label % 64)).fold([0; 2], |[once, twice], bit| [once | bit, twice | once & bit]))
+        Self(
+            labels
+                .map(|label| 1 << (label % 64))
+                .fold([0; 2], |[once, twice], bit| [once | bit, twice | once & bit]),
+        )
     }
 
     #[inline]
@@ -112,8 +117,19 @@ impl Replica {
         let directory = graph.vertices().directory(&[&originals])?;
         let share = (rows.items.len() + 2 * rows.count()) / team.threads();
         let table_len = graph.context().batch(share.max(SHORTEST_TABLE).min(rows.count()));
-        let (hubs, label_summaries) = Default::default();
-        Ok(Self { rows, above, originals, directory, labels, label_starts, hubs, label_summaries, table_len })
+        let (hubs, label_summaries, spellings) = Default::default();
+        Ok(Self {
+            rows,
+            above,
+            originals,
+            directory,
+            labels,
+            label_starts,
+            hubs,
+            label_summaries,
+            spellings,
+            table_len,
+        })
     }
 
     pub fn vertices(&self) -> Range<u32> {
@@ -186,7 +202,7 @@ impl Replica {
     }
 
     /// Appends the vertex as result files write it.
-    pub fn spell(&self, vertex: u32, text: &mut Vec<u8>) {
+    fn spell(&self, vertex: u32, text: &mut Vec<u8>) {
         self.directory.spell(self.originals[vertex as usize], text);
     }
 
@@ -207,21 +223,34 @@ impl Replica {
     }
 
     /// Built on first use, by each rank for itself.
-    pub fn label_summaries(&self, team: &Team) -> Result<&[LabelSummary]> {
-        if let Some(summaries) = self.label_summaries.get() {
-            return Ok(summaries);
-        }
-        let labels = team.tabulate(self.rows.count(), |v| self.label_of(v as u32) as u8)?;
-        let around = |v: usize| self.rows.row(v).iter().map(|&w| labels[w as usize].into());
-        let summaries = team.tabulate(self.rows.count(), |v| LabelSummary::of(around(v)))?;
-        Ok(self.label_summaries.get_or_init(|| summaries))
+    pub fn label_summaries(&self, team: &Team) -> Result<&Vec<LabelSummary>> {
+        kept(&self.label_summaries, || {
+            let labels = team.tabulate(self.rows.count(), |v| self.label_of(v as u32) as u8)?;
+            let around = |v: usize| self.rows.row(v).iter().map(|&w| labels[w as usize].into());
+            team.tabulate(self.rows.count(), |v| LabelSummary::of(around(v)))
+        })
+    }
+
+    /// Likewise. Each vertex as result files write it, and a space.
+    pub fn spellings(&self) -> Result<&Rows<u8>> {
+        kept(&self.spellings, || {
+            let (mut words, mut word) = (Rows::default(), Vec::new());
+            for v in self.vertices() {
+                word.clear();
+                self.spell(v, &mut word);
+                word.push(b' ');
+                words.push(&word)?;
+            }
+            Ok(words)
+        })
     }
 
     /// Likewise.
     pub fn hubs(&self, team: &Team) -> Result<&Hubs> {
-        if let Some(hubs) = self.hubs.get() {
-            return Ok(hubs);
-        }
+        kept(&self.hubs, || self.find_hubs(team))
+    }
+
+    fn find_hubs(&self, team: &Team) -> Result<Hubs> {
         let width = self.rows.count() / 32 + 1;
         let mut chosen =
             memory::collect(self.vertices().filter(|&v| self.degree(v) >= HUB_DEGREE))?;
@@ -233,8 +262,13 @@ impl Replica {
         team.for_each(words.chunks_mut(width).zip(chosen), |(words, v)| {
             self.row(v).iter().for_each(|&w| words[w as usize / 32] |= 1 << (w % 32));
         });
-        Ok(self.hubs.get_or_init(|| Hubs { slots, words, width }))
+        Ok(Hubs { slots, words, width })
     }
+}
+
+/// What is in `cell`, which `make` fills if it is empty.
+fn kept<T>(cell: &OnceLock<T>, make: impl FnOnce() -> Result<T>) -> Result<&T> {
+    cell.get().map_or_else(|| make().map(|made| cell.get_or_init(|| made)), Ok)
 }
 
 /// Sorts keys of label, complemented degree and vertex, which come in order of vertex.
@@ -256,7 +290,10 @@ fn in_order(team: &Team, mut keys: Vec<[u32; 3]>) -> Result<Vec<[u32; 3]>> {
 }
 
 /// Collective. The rows of all ranks, whose lengths `degree` gives, unless this rank has them all.
-pub fn gather_rows(graph: &Graph, degree: impl Fn(usize) -> usize + Sync) -> Result<Option<Rows<Vertex>>> {
+pub fn gather_rows(
+    graph: &Graph,
+    degree: impl Fn(usize) -> usize + Sync,
+) -> Result<Option<Rows<Vertex>>> {
     let context = graph.context();
     if context.ranks() == 1 {
         return Ok(None);

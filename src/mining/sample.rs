@@ -87,7 +87,8 @@ impl Sampler {
         let Sample { count, first } = &self.sample;
         let (counted, shown) = std::mem::replace(&mut self.passed, (*count, first.len()));
         if *count > counted {
-            out.bytes.extend(Sample { count: count - counted, first: first[shown..].into() }.to_bytes());
+            out.bytes
+                .extend(Sample { count: count - counted, first: first[shown..].into() }.to_bytes());
         }
     }
 }

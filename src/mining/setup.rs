@@ -65,7 +65,8 @@ pub fn mine<T>(
         check(graph, needs)?;
         let replica = &*Replica::of(graph, needs.labels)?;
         let kinds_of = if needs.labels { kinds_of::<true> } else { kinds_of::<false> };
-        let kinds = (needs.arcs || needs.edge_labels).then(|| kinds_of(graph, replica)).transpose()?;
+        let kinds =
+            (needs.arcs || needs.edge_labels).then(|| kinds_of(graph, replica)).transpose()?;
         let host = Host { team, replica, kinds: kinds.as_deref(), forced: context.forced_search() };
         let fingerprints = || {
             let of_kinds = host.kinds.map_or(0, |kinds| kinds.fingerprint(replica));
@@ -91,7 +92,9 @@ pub fn mine_for<T>(
     let needs = Needs { labels: pattern.is_labelled(), edge_labels, arcs: pattern.has_arcs() };
     mine(graph, needs, &pattern.words(verb), options, |scheduler, host| {
         let known = graph.edge_labels().map_or(names, |labels| &labels.names);
-        for (thing, wanted, known) in [("vertex", &pattern.labels, &host.replica.labels), ("edge", names, known)] {
+        for (thing, wanted, known) in
+            [("vertex", &pattern.labels, &host.replica.labels), ("edge", names, known)]
+        {
             for label in wanted.iter().filter(|label| known.binary_search(label).is_err()) {
                 context.add_note(format!("no {thing} has the pattern's label '{label}'"));
             }

@@ -54,7 +54,12 @@ impl<'a> Sieves<'a> {
     pub fn new(graph: Adjacency<'a>) -> Result<Self> {
         let slots = MAX_SIZE * if graph.relations.is_some() { MARKED_LINKS } else { 1 };
         let marks = (0..slots).map(|_| BitMarks::new(graph.replica.rows.count()));
-        Ok(Self { graph, simd: Simd::best(), matched: [0; _], marks: marks.collect::<Result<_>>()? })
+        Ok(Self {
+            graph,
+            simd: Simd::best(),
+            matched: [0; _],
+            marks: marks.collect::<Result<_>>()?,
+        })
     }
 
     #[inline]

@@ -23,7 +23,8 @@ pub struct Twins(Vec<Member>);
 
 impl Twins {
     pub fn find(team: &Team, replica: &Replica) -> Result<Self> {
-        let key = |v: usize| [fingerprint(&(replica.label_of(v as u32), replica.rows.row(v))), v as u64];
+        let key =
+            |v: usize| [fingerprint(&(replica.label_of(v as u32), replica.rows.row(v))), v as u64];
         let mut keys = team.tabulate(replica.rows.count(), key)?;
         sort(team, &mut keys);
         let mut members = memory::zeroed(keys.len())?;
@@ -57,7 +58,8 @@ impl Twins {
     pub fn is_next(&self, vertex: u32, matched: &[u32]) -> bool {
         let Member { leader, before, .. } = self.0[vertex as usize];
         before as usize <= matched.len()
-            && matched.iter().filter(|&&v| self.0[v as usize].leader == leader).count() == before as usize
+            && matched.iter().filter(|&&v| self.0[v as usize].leader == leader).count()
+                == before as usize
     }
 
     /// The maps that the `matched` stand for, if that fits.

@@ -200,6 +200,48 @@ static void mining(const purlin_context *context, purlin_graph *graph) {
     purlin_pattern_list_free(list);
 }
 
+static void arcs_and_edge_labels(const purlin_context *context) {
+    const uint64_t ring[] = {1, 2, 2, 3, 3, 1}, numbers[] = {7, 7, 7}, stray[] = {2, 1}, own = rank == 0 ? 3 : 0;
+    const char *const words[] = {"pays", "pays", "calls"};
+    purlin_graph *graph;
+    purlin_pattern *pattern, *maps;
+    purlin_pattern_list *list;
+    purlin_uint128 count;
+    uint64_t size;
+    uint32_t flag;
+    OK(purlin_graph_from_edges(context, ring, own, 1, &graph));
+    OK(purlin_pattern_parse("0>1:7,1>2:7,2>0:7", 0, &pattern));
+    OK(purlin_pattern_maps(pattern, &maps));
+    FAILS(purlin_count_matches(graph, pattern, NULL, &count), ARGUMENT, "edge labels");
+    FAILS(purlin_graph_set_edge_labels(graph, stray, numbers, 1), INPUT, "not in the graph");
+    FAILS(purlin_graph_set_edge_labels(graph, ring, NULL, 1), ARGUMENT, "labels");
+    OK(purlin_graph_set_edge_labels(graph, ring, numbers, own));
+    OK(purlin_graph_has_edge_labels(graph, &flag));
+    OK(purlin_count_matches(graph, maps, NULL, &count));
+    EXPECT(flag == 1 && count.low == 3);
+
+    purlin_mining_options options;
+    OK(purlin_mining_options_init(&options, sizeof options));
+    options.time_limit = -1;
+    FAILS(purlin_count_directed_motifs(graph, 3, 1, &options, &list), ARGUMENT, "time limit");
+    options.time_limit = 1e-9;
+    FAILS(purlin_count_directed_motifs(graph, 3, 1, &options, &list), CANCELLED, "time limit");
+    OK(purlin_count_directed_motifs(graph, 3, 1, NULL, &list));
+    OK(purlin_pattern_list_size(list, &size));
+    EXPECT(size == 13);
+    purlin_pattern_list_free(list);
+
+    OK(purlin_graph_set_text_edge_labels(graph, ring, words, own));
+    FAILS(purlin_frequent_patterns_by(graph, 9, 1, 1, 0, NULL, &list), ARGUMENT, "labels");
+    OK(purlin_frequent_patterns_by(graph, PURLIN_LABELS_EDGES, 1, 1, 0, NULL, &list));
+    OK(purlin_pattern_list_size(list, &size));
+    EXPECT(size == 2);
+    purlin_pattern_list_free(list);
+    purlin_pattern_free(maps);
+    purlin_pattern_free(pattern);
+    purlin_graph_free(graph);
+}
+
 /* Each fault in writing is a status, and the context goes on. */
 static void tables(const purlin_context *context) {
     purlin_graph *graph;
@@ -404,6 +446,7 @@ int main(int argc, char **argv) {
     weights(context);
     names_and_faults(context);
     open_graph(context);
+    arcs_and_edge_labels(context);
     disjoint_contexts();
     purlin_context_free(context);
     MPI_Finalize();

@@ -9,10 +9,12 @@ mod components;
 mod containers;
 mod cores;
 mod derived;
+mod edge_labels;
 mod encodings;
 mod failures;
 mod formats;
 mod graphs;
+mod large_patterns;
 #[path = "../support/launch.rs"]
 mod launch;
 mod mining;
@@ -22,10 +24,13 @@ mod neighbourhoods;
 mod own_kernels;
 mod pagerank;
 mod partition;
+mod queries;
 mod reading;
 #[path = "../support/samples.rs"]
 mod samples;
 mod scaling;
+#[cfg(feature = "internals")]
+mod searches;
 mod selection;
 mod shapes;
 mod sssp;

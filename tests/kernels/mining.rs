@@ -1,120 +1,22 @@
 use std::collections::{BTreeMap, BTreeSet};
 
-use purlin::{Context, ErrorKind, FsmLimit, Graph, MiningOptions, Pattern};
+use purlin::{Context, ErrorKind, FsmLabels, FsmLimit, Graph, MiningOptions, Pattern};
 use rand::Rng;
-use rand::seq::SliceRandom;
 
 use crate::graphs::build;
-use crate::naive::Naive;
-use crate::naive_mining::{Labels, Query, supports};
+use crate::naive_mining::{Query, supports};
+use crate::queries::{check_query, count, labelled_graph, parse, random_query};
 use crate::shapes::{Case, at_every_shape};
-
-fn count(graph: &Graph, pattern: &Pattern) -> u128 {
-    purlin::count_matches(graph, pattern, &MiningOptions::default()).unwrap()
-}
-
-fn parse(text: &str) -> Pattern {
-    text.parse().unwrap()
-}
-
-/// A small graph with shuffled, sparse ids and up to three labels. If `hub`, one vertex has many
-/// leaves as well, so that it gets a bit row.
-fn labelled_graph(case: &mut Case, vertices: usize, hub: bool) -> (Graph, Naive, Labels) {
-    let random = &mut case.random;
-    let ids: Vec<u64> = (0..vertices + 32).map(|_| random.random::<u64>() >> 20).collect();
-    let density = random.random_range(0.2..0.75);
-    let pairs = (0..vertices).flat_map(|v| (0..=v).map(move |u| [u, v]));
-    let mut edges: Vec<_> = pairs.filter(|[u, v]| u == v || random.random_bool(density)).collect();
-    edges.extend((vertices..vertices + 32).filter(|_| hub).map(|leaf| [0, leaf]));
-    let edges: Vec<_> = edges.into_iter().map(|edge| edge.map(|end| ids[end])).collect();
-    let (naive, kinds) = (Naive::new(&edges, false), random.random_range(1..=3));
-    let labels: Labels = naive.out.keys().map(|&id| (id, random.random_range(0..kinds))).collect();
-    let given: Vec<_> = labels.iter().map(|(&id, &label)| [id, label]).collect();
-    let own: Vec<_> =
-        given.into_iter().skip(case.context.rank()).step_by(case.context.ranks()).collect();
-    (build(case, &edges, case.seed == 0).with_labels(&own).unwrap(), naive, labels)
-}
-
-fn random_query(case: &mut Case, most: usize) -> Query {
-    let random = &mut case.random;
-    let real = random.random_range(2..=most);
-    let [edge, anti, label] = [[0.0, 0.3, 0.9], [0.0, 0.0, 0.3], [0.0, 0.0, 0.5]]
-        .map(|odds| odds[random.random_range(0..3)]);
-    let mut query = Query { real, ..Query::default() };
-    for v in 1..real {
-        let parent = random.random_range(0..v).min(random.random_range(0..v));
-        for u in 0..v {
-            if u == parent || random.random_bool(edge) {
-                query.edges.insert([u, v]);
-            } else if random.random_bool(anti) {
-                query.anti.insert([u, v]);
-            }
-        }
-    }
-    let size = real + [0, 0, 0, 1, 2][random.random_range(0..5)].min(7 - real.min(7));
-    for v in real..size {
-        let first = random.random_range(0..real);
-        query
-            .anti
-            .extend((0..real).filter(|&u| u == first || random.random_bool(0.6)).map(|u| [u, v]));
-    }
-    query.labels =
-        (0..size).map(|_| random.random_bool(label).then(|| random.random_range(0..2))).collect();
-    query
-}
-
-/// Checks the count, the list and the witness of a query that is written with shuffled numbers.
-fn check_query(case: &mut Case, (graph, naive, labels): &(Graph, Naive, Labels), query: Query) {
-    let mut names: Vec<_> = (0..query.labels.len()).collect();
-    names.shuffle(&mut case.random);
-    let (terms, induced) = (query.terms(&names), case.random.random_bool(0.25));
-    let (pattern, query) =
-        if induced { (parse(&terms).induced(), query.induced()) } else { (parse(&terms), query) };
-    let symmetries = query.automorphisms();
-    let least = |map: &[u64]| {
-        symmetries.iter().map(|to| to.iter().map(|&v| map[v]).collect::<Vec<_>>()).min().unwrap()
-    };
-    let expected: BTreeSet<_> = query.maps(naive, labels).iter().map(|map| least(map)).collect();
-    let column = |v: usize| names[..query.real].iter().filter(|&&name| name < names[v]).count();
-    let as_map = |row: &[u64]| least(&(0..query.real).map(|v| row[column(v)]).collect::<Vec<_>>());
-
-    assert_eq!(pattern.automorphisms(), Some(symmetries.len() as u128), "{pattern}");
-    let in_order = parse(&query.terms(&(0..names.len()).collect::<Vec<_>>()));
-    assert_eq!(pattern.canonical(), in_order.canonical());
-    assert_eq!(count(graph, &pattern), expected.len() as u128, "{pattern}");
-    let options = MiningOptions::default();
-    let witness = purlin::find_match(graph, &pattern, &options).unwrap();
-    assert!(
-        witness.map_or(expected.is_empty(), |found| expected.contains(&as_map(&found.ids))),
-        "{pattern}"
-    );
-    let limit = case.random.random_bool(0.3).then(|| case.random.random_range(0..20));
-    let lines =
-        purlin::write_matches(graph, &pattern, case.path("matches"), limit, &options).unwrap();
-    let text = std::fs::read_to_string(case.path("matches")).unwrap();
-    let row =
-        |line: &str| as_map(&line.split(' ').map(|id| id.parse().unwrap()).collect::<Vec<_>>());
-    let listed: BTreeSet<_> = text.lines().map(row).collect();
-    let wanted = expected.len().min(limit.unwrap_or(u64::MAX) as usize);
-    assert_eq!([lines as usize, text.lines().count(), listed.len()], [wanted; 3], "{pattern}");
-    assert!(listed.is_subset(&expected), "{pattern}");
-    let mut is_sound = true;
-    let visit = |ids: &[u64]| {
-        is_sound &= ids.chunks(query.real).all(|row| expected.contains(&as_map(row)));
-        true
-    };
-    assert_eq!(purlin::for_each_match(graph, &pattern, visit).unwrap(), expected.len() as u64);
-    assert!(is_sound, "{pattern}");
-}
 
 #[test]
 fn random_patterns_match_as_brute_force_says() {
     at_every_shape(2, |case| {
         let (vertices, most, hub) = [(8, 7, false), (9, 4, true)][case.seed as usize];
-        let graph = labelled_graph(case, vertices, hub);
-        for _ in 0..if case.context.ranks() == 1 { 60 } else { 3 } {
-            let query = random_query(case, most);
-            check_query(case, &graph, query);
+        let directed = case.random.random();
+        let graph = labelled_graph(case, vertices, hub, directed);
+        for _ in 0..if case.context.ranks() == 1 { 40 } else { 2 } {
+            let query = random_query(case, most, directed);
+            check_query(case, &graph, query, &[&|| ()]);
         }
     });
 }
@@ -126,19 +28,48 @@ fn motifs_are_those_of_all_sets_of_vertices() {
         [1, 2, 6, 21, 112, 853]
     );
     at_every_shape(1, |case| {
-        let (graph, naive, labels) = labelled_graph(case, 9, false);
+        let ((graph, host), options) =
+            (labelled_graph(case, 9, false, true), MiningOptions::default());
         let largest = if case.context.ranks() == 1 { 6 } else { 5 };
         for (size, induced) in (2..=largest).flat_map(|size| [(size, false), (size, true)]) {
-            for (pattern, found) in
-                purlin::count_motifs(&graph, size, induced, &MiningOptions::default()).unwrap()
-            {
+            let mut motifs = purlin::count_motifs(&graph, size, induced, &options).unwrap();
+            if let Some(shapes) = [0, 0, 0, 13, 199].get(size).filter(|&&shapes| shapes > 0) {
+                let directed =
+                    purlin::count_directed_motifs(&graph, size, induced, &options).unwrap();
+                let keys = BTreeSet::from_iter(
+                    directed.iter().map(|row| Query::parse(&row.0.to_string()).key()),
+                );
+                assert_eq!([directed.len(), keys.len()], [*shapes; 2]);
+                motifs.extend(directed);
+            }
+            for (pattern, found) in motifs {
                 let query = Query::parse(&pattern.to_string());
                 let query = if induced { query.induced() } else { query };
-                let expected = query.maps(&naive, &labels).len() / query.automorphisms().len();
+                let expected = query.maps(&host).len() / query.automorphisms().len();
                 assert_eq!(found, expected as u128, "{pattern}, induced: {induced}");
             }
         }
     });
+}
+
+#[test]
+fn twins_and_colours_spare_a_count_its_cliffs() {
+    let context = Context::alone(2).unwrap();
+    let pairs = (0..60).flat_map(|v| (0..v).map(move |u| [u, v]));
+    let edges = Vec::from_iter(pairs.filter(|[u, v]| u % 20 != v % 20));
+    let graph = Graph::from_edges(&context, &edges, false).unwrap();
+    let counts = ["21-clique", "20-clique"].map(|clique| count(&graph, &parse(clique)));
+    assert_eq!(counts, [0, 3u128.pow(20)]);
+
+    // Six vertices of K(2, n) are connected if they hold one hub or both.
+    let (n, options) = (5000u128, MiningOptions::default());
+    let edges = Vec::from_iter((2..2 + n as u64).flat_map(|leaf| [[0, leaf], [1, leaf]]));
+    let graph = Graph::from_edges(&context, &edges, false).unwrap();
+    let mut motifs = purlin::count_motifs(&graph, 6, true, &options).unwrap();
+    motifs.retain(|row| row.1 > 0);
+    let choose = |k: u128| (0..k).fold(1, |ways, at| ways * (n - at) / (at + 1));
+    let both = parse("0-2,0-3,0-4,0-5,1-2,1-3,1-4,1-5").canonical();
+    assert_eq!(motifs, [(parse("6-star").canonical(), 2 * choose(5)), (both, choose(4))]);
 }
 
 /// A label that all vertices have sends a pattern to the engine, past the formulas and the pivots.
@@ -221,17 +152,34 @@ fn cliques_and_stars_may_have_any_size_and_counts_never_wrap() {
 #[test]
 fn frequent_patterns_have_the_supports_of_all_subgraphs() {
     at_every_shape(2, |case| {
-        let (graph, naive, labels) = labelled_graph(case, 8, false);
-        let (induced, support) = (case.seed == 1, case.random.random_range(1..=3));
-        let limit = if induced { FsmLimit::InducedVertices(4) } else { FsmLimit::Edges(4) };
-        let found =
-            purlin::frequent_patterns(&graph, limit, support, &MiningOptions::default()).unwrap();
-        let keyed = found.iter().map(|(pattern, support)| {
-            (format!("{:?}", Query::parse(&pattern.to_string()).key()), *support)
-        });
-        let mut expected = supports(&naive, &labels, 4, induced);
-        expected.retain(|_, images| *images >= support);
-        assert_eq!((found.len(), keyed.collect::<BTreeMap<_, _>>()), (expected.len(), expected));
+        let ((graph, host), induced) =
+            (labelled_graph(case, 8, false, case.seed == 0), case.seed == 1);
+        let choices = [
+            (FsmLabels::Vertices, [true, false], 4),
+            (FsmLabels::None, [false, false], 4),
+            (FsmLabels::Edges, [false, true], 3),
+            (FsmLabels::Both, [true, true], 3),
+        ];
+        let turn = case.context.ranks() + case.context.threads();
+        for (at, (labels, labelled, size)) in choices.into_iter().enumerate() {
+            if case.context.ranks() > 1 && at != turn % choices.len() {
+                continue;
+            }
+            let limit =
+                if induced { FsmLimit::InducedVertices(size) } else { FsmLimit::Edges(size) };
+            let (support, options) = (case.random.random_range(1..=3), MiningOptions::default());
+            let found =
+                purlin::frequent_patterns_by(&graph, labels, limit, support, &options).unwrap();
+            let keyed = found
+                .iter()
+                .map(|(pattern, support)| (Query::parse(&pattern.to_string()).key(), *support));
+            let mut expected = supports(&host, labelled, size, induced);
+            expected.retain(|_, images| *images >= support);
+            assert_eq!(
+                (found.len(), keyed.collect::<BTreeMap<_, _>>()),
+                (expected.len(), expected)
+            );
+        }
     });
 }
 
@@ -272,8 +220,12 @@ fn a_bad_pattern_is_refused_by_its_term() {
         ("0-1,1-3", "the term '1-3': the pattern is not connected: vertex 2"),
         ("0-1,1~2,2~3", "anti-vertex 2 is tied to another"),
         ("0-1,1-x", "the term '1-x': 'x' is not a vertex number"),
-        ("0-1,1-12", "the term '1-12': the pattern is too large"),
-        ("13-cycle", "the term '13-cycle': the pattern is too large"),
+        ("0-1,1-64", "the term '1-64': the pattern is too large: the limit is 64 vertices"),
+        ("65-cycle", "the term '65-cycle': the pattern is too large"),
+        ("0-1,0~>1", "the term '0~>1': it needs the arc 1>0"),
+        ("0>1,1>0,0~>1", "and not 0>1"),
+        ("0>1:", "the term '0>1:': the label is empty"),
+        ("0>1,1~0", "the pair is both"),
         ("0-1,0~1", "the term '0~1': the pair is both"),
         ("0-1,1-1", "the term '1-1': it joins a vertex to itself"),
         ("0-1,0=1,0=2", "the term '0=2': the vertex already has another label"),
@@ -288,6 +240,7 @@ fn a_bad_pattern_is_refused_by_its_term() {
         );
     }
     assert_eq!(parse(r#"1=2.0, 0-1, 0="a,""b""#).to_string(), r#"0-1,0="a,""b",1=2"#);
+    assert_eq!(parse(r#"0-1, 1>0, 0-1:2.0, 1>0:2, 2-1:"a,b""#).to_string(), r#"1>0:2,1-2:"a,b""#);
 }
 
 #[cfg(feature = "internals")]

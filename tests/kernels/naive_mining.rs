@@ -4,14 +4,36 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use crate::naive::Naive;
 
-pub type Labels = BTreeMap<u64, u64>;
+pub struct Host {
+    /// Without directions.
+    pub graph: Naive,
+    /// Both ways round, if it has no directions.
+    pub arcs: BTreeSet<[u64; 2]>,
+    pub labels: BTreeMap<u64, u64>,
+    pub edge_labels: BTreeSet<([u64; 2], u64)>,
+}
 
-/// The real vertices come first.
-#[derive(Clone, Debug, Default)]
+impl Host {
+    fn has(&self, arc: [u64; 2], label: Option<u64>) -> bool {
+        label.map_or(self.arcs.contains(&arc), |label| self.edge_labels.contains(&(arc, label)))
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Tie {
+    /// With any label.
+    Edge(Option<u64>),
+    Arc(Option<u64>),
+    NoEdge,
+    NoArc,
+}
+
+/// The real vertices come first. No tie follows from another, and those without a direction have
+/// their smaller end first.
+#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Query {
     pub real: usize,
-    pub edges: BTreeSet<[usize; 2]>,
-    pub anti: BTreeSet<[usize; 2]>,
+    pub ties: BTreeSet<([usize; 2], Tie)>,
     /// One for each vertex, real or not.
     pub labels: Vec<Option<u64>>,
 }
@@ -23,118 +45,170 @@ fn permutations(size: usize) -> Vec<Vec<usize>> {
     (0..size).fold(vec![Vec::new()], |orders, _| orders.into_iter().flat_map(grow).collect())
 }
 
-fn moved(pairs: &BTreeSet<[usize; 2]>, to: &[usize]) -> BTreeSet<[usize; 2]> {
-    pairs.iter().map(|&[u, v]| [to[u].min(to[v]), to[u].max(to[v])]).collect()
-}
-
 impl Query {
-    /// Terms without anti-edges.
+    /// Terms of edges, arcs and labels.
     pub fn parse(terms: &str) -> Self {
-        let pairs = |sign| terms.split(',').filter_map(move |term| term.split_once(sign));
-        let edges: BTreeSet<[usize; 2]> =
-            pairs('-').map(|(u, v)| [u, v].map(|end| end.parse().unwrap())).collect();
-        let real = 1 + edges.iter().flatten().max().unwrap();
+        let tie = |term: &str| {
+            let (ends, label) =
+                term.split_once(':').map_or((term, None), |(e, l)| (e, l.parse().ok()));
+            let (u, v) = ends.split_once(['-', '>'])?;
+            let tie = if ends.contains('>') { Tie::Arc(label) } else { Tie::Edge(label) };
+            Some(([u, v].map(|end| end.parse::<usize>().unwrap()), tie))
+        };
+        let ties: BTreeSet<_> = terms.split(',').filter_map(tie).collect();
+        let real = 1 + ties.iter().flat_map(|tie| tie.0).max().unwrap();
         let mut labels = vec![None; real];
-        pairs('=').for_each(|(v, label)| labels[v.parse::<usize>().unwrap()] = label.parse().ok());
-        Self { real, edges, labels, ..Self::default() }
+        for (v, label) in terms.split(',').filter_map(|term| term.split_once('=')) {
+            labels[v.parse::<usize>().unwrap()] = label.parse().ok();
+        }
+        Self { real, ties, labels }
     }
 
     /// With vertex v called `names[v]`.
     pub fn terms(&self, names: &[usize]) -> String {
-        let edges = self.edges.iter().map(|&[u, v]| format!("{}-{}", names[u], names[v]));
-        let anti = self.anti.iter().map(|&[u, v]| format!("{}~{}", names[v], names[u]));
+        let term = |&(ends, tie): &([usize; 2], Tie)| {
+            let [u, v] = ends.map(|end| names[end]);
+            let suffix =
+                |label: Option<u64>| label.map_or(String::new(), |label| format!(":{label}"));
+            match tie {
+                Tie::Edge(label) => format!("{u}-{v}{}", suffix(label)),
+                Tie::Arc(label) => format!("{u}>{v}{}", suffix(label)),
+                Tie::NoEdge => format!("{v}~{u}"),
+                Tie::NoArc => format!("{u}~>{v}"),
+            }
+        };
         let labels = names
             .iter()
             .zip(&self.labels)
             .filter_map(|(v, label)| Some(format!("{v}={}", (*label)?)));
-        labels.chain(anti).chain(edges).collect::<Vec<_>>().join(",")
+        labels.chain(self.ties.iter().rev().map(term)).collect::<Vec<_>>().join(",")
     }
 
     pub fn induced(mut self) -> Self {
-        let pairs = (0..self.real).flat_map(|v| (0..v).map(move |u| [u, v]));
-        self.anti.extend(pairs.filter(|pair| !self.edges.contains(pair)));
+        let has_arc =
+            |ends| self.ties.iter().any(|tie| tie.0 == ends && matches!(tie.1, Tie::Arc(_)));
+        let mut more = Vec::new();
+        for [u, v] in (0..self.real).flat_map(|v| (0..v).map(move |u| [u, v])) {
+            match [has_arc([u, v]), has_arc([v, u])] {
+                [true, false] => more.push(([v, u], Tie::NoArc)),
+                [false, true] => more.push(([u, v], Tie::NoArc)),
+                _ if self.ties.iter().all(|tie| tie.0 != [u, v]) => {
+                    more.push(([u, v], Tie::NoEdge))
+                }
+                _ => {}
+            }
+        }
+        self.ties.extend(more);
         self
+    }
+
+    fn moved(&self, to: &[usize]) -> Self {
+        let moved = |&([u, v], tie): &([usize; 2], Tie)| match tie {
+            Tie::Arc(_) | Tie::NoArc => ([to[u], to[v]], tie),
+            _ => ([to[u].min(to[v]), to[u].max(to[v])], tie),
+        };
+        let mut labels = self.labels.clone();
+        to.iter().zip(&self.labels).for_each(|(&to, &label)| labels[to] = label);
+        Self { real: self.real, ties: self.ties.iter().map(moved).collect(), labels }
     }
 
     /// What the automorphisms do to the real vertices.
     pub fn automorphisms(&self) -> BTreeSet<Vec<usize>> {
+        let degree = |v: usize| self.ties.iter().filter(|tie| tie.0.contains(&v)).count();
+        let degrees = Vec::from_iter((0..self.labels.len()).map(degree));
         let keeps = |to: &Vec<usize>| {
-            (0..to.len()).all(|v| self.labels[v] == self.labels[to[v]])
-                && moved(&self.edges, to) == self.edges
-                && moved(&self.anti, to) == self.anti
+            to.iter().map(|&v| &degrees[v]).eq(&degrees) && self.moved(to) == *self
         };
-        permutations(self.labels.len())
-            .into_iter()
-            .filter(keeps)
-            .map(|to| to[..self.real].to_vec())
-            .collect()
+        let all = permutations(self.labels.len()).into_iter().filter(keeps);
+        all.map(|to| to[..self.real].to_vec()).collect()
     }
 
-    /// The same for all renumberings of its edges and labels.
-    pub fn key(&self) -> (BTreeSet<[usize; 2]>, BTreeMap<usize, Option<u64>>) {
-        let form = |to: Vec<usize>| {
-            (moved(&self.edges, &to), to.iter().copied().zip(self.labels.clone()).collect())
-        };
-        permutations(self.real).into_iter().map(form).min().unwrap()
+    /// The same for all its renumberings.
+    pub fn key(&self) -> Self {
+        permutations(self.real).into_iter().map(|to| self.moved(&to)).min().unwrap()
     }
 
     /// All the valid maps.
-    pub fn maps(&self, graph: &Naive, labels: &Labels) -> Vec<Vec<u64>> {
-        let is_labelled =
-            |v: usize, id: u64| self.labels[v].is_none_or(|label| labels[&id] == label);
-        let fits = |map: &[u64], v: usize, id: u64| {
-            let joined = |u: usize| graph.out[&map[u]].contains(&id);
-            !map.contains(&id)
-                && is_labelled(v, id)
-                && (0..v)
-                    .all(|u| !(if joined(u) { &self.anti } else { &self.edges }).contains(&[u, v]))
+    pub fn maps(&self, host: &Host) -> Vec<Vec<u64>> {
+        let is_free = |map: &[u64], v: usize, id: u64| {
+            !map.contains(&id) && self.labels[v].is_none_or(|label| host.labels[&id] == label)
+        };
+        let holds = |[a, b]: [u64; 2], tie: Tie| match tie {
+            Tie::Edge(label) => host.has([a, b], label) || host.has([b, a], label),
+            Tie::Arc(label) => host.has([a, b], label),
+            Tie::NoEdge => !host.graph.out[&a].contains(&b),
+            Tie::NoArc => !host.has([a, b], None),
         };
         let mut maps = vec![Vec::new()];
         for v in 0..self.real {
+            let ties = Vec::from_iter(self.ties.iter().filter(|([a, b], _)| *a.max(b) == v));
             let longer = |map: &Vec<u64>| {
-                let ids = graph.out.keys().filter(|&&id| fits(map, v, id));
-                ids.map(|&id| [&map[..], &[id]].concat()).collect::<Vec<_>>()
+                let ids = host.labels.keys().filter(|&&id| is_free(map, v, id));
+                let fits = |id: &&u64| {
+                    ties.iter()
+                        .all(|(ends, tie)| holds(ends.map(|end| *map.get(end).unwrap_or(id)), *tie))
+                };
+                ids.filter(fits).map(|&id| [&map[..], &[id]].concat()).collect::<Vec<_>>()
             };
             maps = maps.iter().flat_map(longer).collect();
         }
         let is_witness = |map: &[u64], v: usize, id: u64| {
-            let mut ends = self.anti.iter().filter(|pair| pair[1] == v);
-            !map.contains(&id)
-                && is_labelled(v, id)
-                && ends.all(|pair| graph.out[&map[pair[0]]].contains(&id))
+            let mut ends = self.ties.iter().filter(|(ends, _)| ends[1] == v);
+            is_free(map, v, id) && ends.all(|(ends, _)| host.graph.out[&map[ends[0]]].contains(&id))
         };
         let anti_vertices = self.real..self.labels.len();
         maps.retain(|map| {
-            !anti_vertices.clone().any(|v| graph.out.keys().any(|&id| is_witness(map, v, id)))
+            !anti_vertices.clone().any(|v| host.labels.keys().any(|&id| is_witness(map, v, id)))
         });
         maps
     }
 }
 
-/// The support of every labelled pattern that occurs, from all connected sets of edges or vertices.
+/// The support of every pattern that occurs, from all connected sets of edges or vertices. Its vertices
+/// and its edges have labels as `labelled` says.
 pub fn supports(
-    graph: &Naive,
-    labels: &Labels,
+    host: &Host,
+    labelled: [bool; 2],
     limit: usize,
     induced: bool,
-) -> BTreeMap<String, u64> {
-    let edges = graph.edges();
+) -> BTreeMap<Query, u64> {
+    let edges = host.graph.edges();
+    let labels_of = |[u, v]: [u64; 2]| match labelled[1] {
+        true => host
+            .edge_labels
+            .iter()
+            .filter(|tag| [[u, v], [v, u]].contains(&tag.0))
+            .map(|tag| Some(tag.1))
+            .collect(),
+        false => BTreeSet::from([None]),
+    };
     let mut level: BTreeSet<BTreeSet<[u64; 2]>> = edges.iter().map(|&edge| [edge].into()).collect();
-    let mut supports = BTreeMap::new();
+    let (mut supports, mut seen) = (BTreeMap::new(), BTreeSet::new());
     for _ in usize::from(induced)..limit {
         for part in &level {
             let ids = Vec::from_iter(part.iter().flatten().collect::<BTreeSet<_>>());
-            let edges =
-                part.iter().map(|edge| edge.map(|id| ids.binary_search(&&id).unwrap())).collect();
-            let named = ids.iter().map(|id| Some(labels[id])).collect();
-            let query = Query { real: ids.len(), edges, labels: named, ..Query::default() };
-            supports.entry(format!("{:?}", query.key())).or_insert_with(|| {
-                let maps = if induced { query.clone().induced() } else { query.clone() }
-                    .maps(graph, labels);
-                let images =
-                    |v: usize| maps.iter().map(|map| map[v]).collect::<BTreeSet<_>>().len();
-                (0..query.real).map(images).min().unwrap() as u64
-            });
+            let labels = ids.iter().map(|id| labelled[0].then(|| host.labels[id])).collect();
+            let mut queries = vec![Query { real: ids.len(), labels, ..Query::default() }];
+            for &edge in part {
+                let ends = edge.map(|id| ids.binary_search(&&id).unwrap());
+                let with = |query: &Query, label| Query {
+                    ties: &query.ties | &[(ends, Tie::Edge(label))].into(),
+                    ..query.clone()
+                };
+                queries = labels_of(edge)
+                    .into_iter()
+                    .flat_map(|label| queries.iter().map(move |q| with(q, label)))
+                    .collect();
+            }
+            for query in queries.into_iter().filter(|query| seen.insert(query.clone())) {
+                supports.entry(query.key()).or_insert_with(|| {
+                    let maps =
+                        if induced { query.clone().induced() } else { query.clone() }.maps(host);
+                    let images =
+                        |v: usize| maps.iter().map(|map| map[v]).collect::<BTreeSet<_>>().len();
+                    (0..query.real).map(images).min().unwrap() as u64
+                });
+            }
         }
         let grown = |part: &BTreeSet<[u64; 2]>| {
             let holds =

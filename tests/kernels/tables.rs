@@ -20,6 +20,7 @@ pub fn options(line: &str) -> ReadOptions {
             "--format" => options.format = Some(value().parse().unwrap()),
             "--columns" => options.columns = Some(value()),
             "--delimiter" => options.delimiter = Some(value()),
+            "--edge-labels" => options.edge_labels = Some(value()),
             "--ids" => options.names = Some(value() == "names"),
             "--directed" => options.directed = Some(true),
             _ => options.header = Some(flag == "--header"),
@@ -178,7 +179,7 @@ fn what_is_read_but_doubtful_gets_one_note() {
         (b"user_id,film_id,tag_id\n1,7,3\n1,8,3\n2,8,4\n", "", "--columns"),
         (b"id,name,age\n1,ann,30\n2,bob,41\n", "", "--columns"),
         (b"1,2,3\n", "--columns 1,2,3", "without --weighted"),
-        (b"v 1 a\nv 2 a\ne 1 2 x\ne 2 1 y\n", "", "labels of the edges"),
+        (b"v 1 a\nv 2 a\ne 1 2 x\n", "--edge-labels 3", "--edge-labels is ignored"),
         (b"v 1 a\nv 2 a\ne 1 2\n", "--columns 1,2", "--columns is ignored"),
     ];
     on_two_ranks(|case| {

@@ -17,6 +17,7 @@ mod many_ranks;
 mod network;
 mod notes;
 mod python;
+mod queries;
 mod skip;
 mod storage;
 mod subgraphs;

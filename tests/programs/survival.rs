@@ -12,6 +12,8 @@ use crate::launch;
 /// Each takes about a second of work.
 const COUNT: &str = "purlin count g.el --pattern 6-cycle";
 const MATCH: &str = "purlin match g.el --pattern 0-1,1-2,0-2,3-4,4-5,3-5,0-3,1-4,2-5,0~4,1~5,2~3,0~6,1~6,3~6 -o out";
+/// It is searched among candidates.
+const SELECTIVE: &str = "purlin match g.el --labels g.labels --pattern 0-1,1-2,2-3,3-4,4-5,5-6,6-7,7-8,0-8,0-3,0~9,1~9,0=0,1=1,2=2,3=3,4=4,5=5,6=6,7=0,8=1 -o out";
 const FSM: &str = "purlin fsm g.el --labels g.labels --max-edges 4 --support 20";
 
 fn folder() -> Folder {
@@ -104,7 +106,7 @@ fn start_tolerant<'a>(folder: &'a Folder, line: &str, timeout: f64) -> Option<Jo
 #[test]
 fn killed_workers_lose_nothing_down_to_the_last_rank() {
     let folder = folder();
-    for (line, victims) in [(COUNT, &[1, 2][..]), (MATCH, &[2]), (FSM, &[1])] {
+    for (line, victims) in [(COUNT, &[1, 2][..]), (MATCH, &[2]), (SELECTIVE, &[2]), (FSM, &[1])] {
         let Some(job) = start_tolerant(&folder, line, 2.0) else { return };
         std::thread::sleep(Duration::from_millis(50));
         victims.iter().for_each(|&rank| job.signal("KILL", rank));
@@ -152,7 +154,7 @@ fn a_worker_that_wakes_after_the_report_ends_at_once() {
 #[test]
 fn a_killed_job_resumes_at_another_number_of_ranks() {
     let folder = folder();
-    for (line, ranks) in [(COUNT, 2), (MATCH, 2), (FSM, 1)] {
+    for (line, ranks) in [(COUNT, 2), (MATCH, 2), (SELECTIVE, 2), (FSM, 1)] {
         let resumable = format!("{line} --checkpoint saved");
         let job = Job::start(&folder, ranks, &resumable, &[]);
         job.wait_for("saved");
@@ -166,7 +168,11 @@ fn a_killed_job_resumes_at_another_number_of_ranks() {
         let other = "purlin count g.el --pattern 0-1,0=1 --labels g.labels --checkpoint saved";
         folder.assert_refused(
             1,
-            if line == FSM { other } else { "purlin motifs g.el --size 3 --checkpoint saved" },
+            if line.contains("--labels") {
+                other
+            } else {
+                "purlin motifs g.el --size 3 --checkpoint saved"
+            },
             1,
             "from another query",
         );

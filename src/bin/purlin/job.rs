@@ -146,10 +146,15 @@ impl<'a> Job<'a> {
     /// Like [`kernel`](Self::kernel), for one of several whose times add up. It also gives the seconds
     /// of this one, with its preparation. One that fails is timed too.
     pub fn further_kernel<T>(&mut self, kernel: impl Fn() -> Result<T>) -> (Result<T>, f64) {
-        let (earlier, prepared, start) = (self.seconds.kernel, self.context.prepare_seconds(), Instant::now());
+        let (earlier, prepared, start) =
+            (self.seconds.kernel, self.context.prepare_seconds(), Instant::now());
         let result = self.kernel(kernel);
         let preparing = self.context.prepare_seconds() - prepared;
-        let own = if result.is_ok() { self.seconds.kernel } else { start.elapsed().as_secs_f64() - preparing };
+        let own = if result.is_ok() {
+            self.seconds.kernel
+        } else {
+            start.elapsed().as_secs_f64() - preparing
+        };
         self.seconds.kernel = earlier + own;
         (result, own + preparing)
     }

@@ -76,25 +76,37 @@ fn prepare_outputs(queries: &Queries, input: &Input, output: &Path) -> Result<()
             files.try_for_each(|file| shared::refuse_overwrite(file, &path))?;
         }
         if path != output && !seen.insert(path.clone()) {
-            return Err(usage_error(format!("{}: two pattern files of one name would write it", path.display())));
+            return Err(usage_error(format!(
+                "{}: two pattern files of one name would write it",
+                path.display()
+            )));
         }
     }
-    let failed = |cause| Error::new(ErrorKind::Io, format!("{}: it cannot be a folder of matches: {cause}", output.display()));
+    let failed = |cause| {
+        Error::new(
+            ErrorKind::Io,
+            format!("{}: it cannot be a folder of matches: {cause}", output.display()),
+        )
+    };
     if seen.is_empty() { Ok(()) } else { std::fs::create_dir_all(output).map_err(failed) }
 }
 
 pub fn list(job: &mut Job, Match { files, patterns, limit, survival }: &Match) -> Result<()> {
     survival.refuse_as_output(files)?;
     let queries = patterns.read(job, survival)?;
-    job.context.together(|| files.output.iter().try_for_each(|output| prepare_outputs(&queries, &files.input, output)))?;
+    job.context.together(|| {
+        files.output.iter().try_for_each(|output| prepare_outputs(&queries, &files.input, output))
+    })?;
     queries.answer(job, (&files.input, survival), |graph, query, options| {
         let path = files.output.as_ref().map(|output| output_of(&queries, query, output));
-        let matches = purlin::list_matches(graph, &query.pattern, path.as_deref(), *limit, options)?;
+        let matches =
+            purlin::list_matches(graph, &query.pattern, path.as_deref(), *limit, options)?;
         let vertex = |word: String| match word.parse::<u64>() {
             Ok(id) if !graph.has_names() => Value::from(id),
             _ => Value::from(word),
         };
-        let first = matches.first.into_iter().map(|found| Value::from_iter(found.into_iter().map(vertex)));
+        let first =
+            matches.first.into_iter().map(|found| Value::from_iter(found.into_iter().map(vertex)));
         Ok(vec![("count", matches.count.into()), ("first", first.collect())])
     })
 }

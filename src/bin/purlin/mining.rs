@@ -45,7 +45,10 @@ pub struct Motifs {
     survival: Survival,
 }
 
-pub fn motifs(job: &mut Job, Motifs { files, size, non_induced, arcs, survival }: &Motifs) -> Result<()> {
+pub fn motifs(
+    job: &mut Job,
+    Motifs { files, size, non_induced, arcs, survival }: &Motifs,
+) -> Result<()> {
     let count = if *arcs { purlin::count_directed_motifs } else { purlin::count_motifs };
     let counts = find_patterns(job, (files, survival), *arcs, |graph, options| {
         count(graph, (*size).into(), !non_induced, options)
@@ -100,12 +103,15 @@ pub fn fsm(job: &mut Job, arguments: &Fsm) -> Result<()> {
         Some(Labels::Both) => (FsmLabels::Both, None, None),
         Some(Labels::None) => (FsmLabels::None, unused, unused),
     };
-    let found = find_patterns(job, (&arguments.files, &arguments.survival), false, |graph, options| {
-        if arguments.use_labels.is_none() && graph.has_edge_labels() {
-            graph.context().add_note("the edge labels are ignored; --use-labels both mines with them");
-        }
-        purlin::frequent_patterns_by(graph, labels, limit, arguments.support, options)
-    })?;
+    let found =
+        find_patterns(job, (&arguments.files, &arguments.survival), false, |graph, options| {
+            if arguments.use_labels.is_none() && graph.has_edge_labels() {
+                graph
+                    .context()
+                    .add_note("the edge labels are ignored; --use-labels both mines with them");
+            }
+            purlin::frequent_patterns_by(graph, labels, limit, arguments.support, options)
+        })?;
     let row = |(pattern, support): (Pattern, u64)| json!({"pattern": pattern.to_string(), "support": support});
     job.put("patterns", found.into_iter().map(row).collect::<Vec<_>>());
     Ok(())

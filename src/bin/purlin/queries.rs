@@ -53,8 +53,10 @@ fn files_at(path: &Path) -> Result<Vec<PathBuf>> {
         return Ok(vec![path.into()]);
     }
     let entries = path.read_dir().and_then(|entries| entries.collect::<Result<Vec<_>, _>>());
-    let entries = entries.map_err(|cause| Error::new(ErrorKind::Io, format!("{}: {cause}", path.display())))?;
-    let shown = entries.iter().filter(|entry| !entry.file_name().as_encoded_bytes().starts_with(b"."));
+    let entries = entries
+        .map_err(|cause| Error::new(ErrorKind::Io, format!("{}: {cause}", path.display())))?;
+    let shown =
+        entries.iter().filter(|entry| !entry.file_name().as_encoded_bytes().starts_with(b"."));
     let mut files = Vec::from_iter(shown.map(|entry| entry.path()));
     files.sort();
     match files.is_empty() {
@@ -67,7 +69,11 @@ impl Patterns {
     /// Collective. All are read before the graph, so that a bad one costs no time.
     pub fn read(&self, job: &mut Job, survival: &Survival) -> Result<Queries> {
         let context = job.context;
-        let files = context.together(|| self.pattern_file.iter().map(|path| files_at(path)).collect::<Result<Vec<_>>>())?.concat();
+        let files = context
+            .together(|| {
+                self.pattern_file.iter().map(|path| files_at(path)).collect::<Result<Vec<_>>>()
+            })?
+            .concat();
         let mut extremes = [files.len() as i64, -(files.len() as i64)];
         context.reduce(&mut extremes, Reduce::Max)?;
         if extremes[0] != -extremes[1] {
@@ -87,7 +93,8 @@ impl Patterns {
         }
         let lack = |has: fn(&Pattern) -> bool| !all.iter().any(|query| has(&query.pattern));
         job.ignores_labels = lack(Pattern::is_labelled).then_some("the pattern has no labels");
-        job.ignores_edge_labels = lack(Pattern::has_edge_labels).then_some("the pattern has no edge labels");
+        job.ignores_edge_labels =
+            lack(Pattern::has_edge_labels).then_some("the pattern has no edge labels");
         Ok(Queries { all, are_many })
     }
 }
@@ -110,7 +117,9 @@ impl Queries {
             let rows = self.answer_each(job, answer);
             job.put("queries", rows);
         } else {
-            job.kernel(|| answer(&self.all[0]))?.into_iter().for_each(|(key, fact)| job.put(key, fact));
+            job.kernel(|| answer(&self.all[0]))?
+                .into_iter()
+                .for_each(|(key, fact)| job.put(key, fact));
         }
         survival.report_losses(job);
         Ok(())
@@ -134,7 +143,9 @@ impl Queries {
             unanswered += usize::from(timed_out);
         }
         if unanswered > 0 {
-            job.context.add_note(format!("the --time-limit has left patterns without an answer: {unanswered} in all"));
+            job.context.add_note(format!(
+                "the --time-limit has left patterns without an answer: {unanswered} in all"
+            ));
         }
         rows
     }

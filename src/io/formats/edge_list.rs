@@ -22,24 +22,32 @@ use crate::util::rows::Rows;
 pub fn read(mut input: Input, options: &ReadOptions) -> Result<Parsed> {
     let table = table::describe(&input, options)?;
     let states = match table.has_names {
-        true => input.scan_parts(table.layout(), |(own, labelled): &mut (Collected, Labelled), chunk| {
-            for (at, line) in lines::chunk_lines(chunk) {
-                let row = name_rows::two_cells(line, &table, &mut own.oddities);
-                if let Some([from, to]) = row.map_err(|cause| Fault::At(at, cause))? {
-                    let weight = weight_cells::of_row(chunk, at, &table, &mut own.oddities);
-                    own.names.weights.try_extend(weight.map_err(|cause| Fault::At(at, cause))?)?;
-                    own.names.push(&from, &to)?;
+        true => input.scan_parts(
+            table.layout(),
+            |(own, labelled): &mut (Collected, Labelled), chunk| {
+                for (at, line) in lines::chunk_lines(chunk) {
+                    let row = name_rows::two_cells(line, &table, &mut own.oddities);
+                    if let Some([from, to]) = row.map_err(|cause| Fault::At(at, cause))? {
+                        let weight = weight_cells::of_row(chunk, at, &table, &mut own.oddities);
+                        own.names
+                            .weights
+                            .try_extend(weight.map_err(|cause| Fault::At(at, cause))?)?;
+                        own.names.push(&from, &to)?;
+                    }
                 }
-            }
-            labelled.push_rows(chunk, &table)
-        }),
-        false => input.scan_parts(table.layout(), |(own, labelled): &mut (Collected, Labelled), chunk| {
-            let Collected { ids, oddities, .. } = own;
-            number_rows::for_each_pair(chunk, &table, Some(oddities), |_, ends, weight| {
-                Ok(ids.push_weighted(ends, weight)?)
-            })?;
-            labelled.push_rows(chunk, &table)
-        }),
+                labelled.push_rows(chunk, &table)
+            },
+        ),
+        false => input.scan_parts(
+            table.layout(),
+            |(own, labelled): &mut (Collected, Labelled), chunk| {
+                let Collected { ids, oddities, .. } = own;
+                number_rows::for_each_pair(chunk, &table, Some(oddities), |_, ends, weight| {
+                    Ok(ids.push_weighted(ends, weight)?)
+                })?;
+                labelled.push_rows(chunk, &table)
+            },
+        ),
     }?;
     let (states, labelled): (Vec<_>, _) = states.into_iter().unzip();
     let rows = input
@@ -64,7 +72,8 @@ pub fn read(mut input: Input, options: &ReadOptions) -> Result<Parsed> {
         Declared::Nothing
     };
     let (blocks, wanted) = ((states, labelled), table.edge_labels.is_some());
-    let (numbered, edge_labels) = label_cells::number(&input, table.has_names, blocks, Vec::new(), wanted)?;
+    let (numbered, edge_labels) =
+        label_cells::number(&input, table.has_names, blocks, Vec::new(), wanted)?;
     let content = Content::Pairs(numbered);
     Ok(Parsed {
         edge_labels,

@@ -26,7 +26,8 @@ impl Labelled {
             return Ok(None);
         }
         let label = self.edges.oddities.name(cell).and_then(|name| fields::label(&name));
-        let label = label.map_err(|cause| Fault::At(at, cause.replacen("name", "edge label", 1)))?;
+        let label =
+            label.map_err(|cause| Fault::At(at, cause.replacen("name", "edge label", 1)))?;
         Ok(Some(self.codes.of(label).into()))
     }
 

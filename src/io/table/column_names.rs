@@ -206,7 +206,12 @@ fn locate(word: &str, header: &[String], width: usize) -> Result<usize> {
 }
 
 /// The column of the edge labels, which is neither of the `ends`.
-pub fn locate_labels(word: &str, header: &[String], width: usize, ends: [usize; 2]) -> Result<usize> {
+pub fn locate_labels(
+    word: &str,
+    header: &[String],
+    width: usize,
+    ends: [usize; 2],
+) -> Result<usize> {
     match locate(word, header, width) {
         Ok(column) if ends.contains(&column) => Err(error!(
             Input,

@@ -192,7 +192,8 @@ impl Reading<'_> {
     fn is_plainly_triples(&self, grid: &Grid) -> bool {
         let is_weighted = self.options.weighted || self.input.extension() == "wel";
         let is_known = |third: &[u8]| {
-            is_weighted && fields::is_measure(third) || self.options.edge_labels.as_deref() == Some("3")
+            is_weighted && fields::is_measure(third)
+                || self.options.edge_labels.as_deref() == Some("3")
         };
         grid.header.is_empty()
             && grid.rows.iter().all(|row| row.len() <= 3)

@@ -9,7 +9,7 @@ use std::sync::atomic::AtomicBool;
 use foldhash::{HashMap, HashSet};
 
 use super::partial::{FailingSet, Holdings, Partial};
-use super::search::{FRUITFUL, Failures, Finish, Search};
+use super::search::{FRUITFUL, Finish, Guide, Search};
 use super::split::Branch;
 use crate::util::bits::ones_of;
 
@@ -27,10 +27,16 @@ impl<'a> Explorer<'a> {
     }
 
     /// Explores a branch, or else the whole search.
-    pub fn run(&mut self, branch: Option<&Branch>, failures: Failures, dismissal: &AtomicBool, finish: Finish) {
+    pub fn run(
+        &mut self,
+        branch: Option<&Branch>,
+        guide: Guide,
+        dismissal: &AtomicBool,
+        finish: Finish,
+    ) {
         let (mark, dead_ends) = (self.partial.mark(), &mut self.dead_ends);
         self.partial.restore(&Holdings::NONE);
-        let mut search = Search::new(&mut self.partial, failures, dismissal);
+        let mut search = Search::new(&mut self.partial, guide, dismissal);
         match branch {
             Some(branch) => run_branch(&mut search, branch, dead_ends, finish),
             None => _ = search.explore(finish),
@@ -39,29 +45,34 @@ impl<'a> Explorer<'a> {
     }
 }
 
-fn run_branch(search: &mut Search, Branch { prefix, vertex, values }: &Branch, dead_ends: &mut DeadEnds, finish: Finish) {
-        let failures = search.failures;
-        search.partial.list(prefix.first().map_or(*vertex, |root| root.0));
-        for &(u, value) in prefix {
-            search.partial.assign(u, value).expect("the split has matched it");
+fn run_branch(
+    search: &mut Search,
+    Branch { prefix, vertex, values }: &Branch,
+    dead_ends: &mut DeadEnds,
+    finish: Finish,
+) {
+    let guide = search.guide;
+    search.partial.list(prefix.first().map_or(*vertex, |root| root.0));
+    for &(u, value) in prefix {
+        search.partial.assign(u, value).expect("the split has matched it");
+    }
+    let matched = prefix.iter().fold(1 << vertex, |all, (u, _)| all | 1 << u);
+    search.branch(*vertex, std::slice::from_ref(values), |search, value| {
+        let mut row = search.partial.holdings.values;
+        row[*vertex] = value;
+        let values_of = |set: FailingSet| Vec::from_iter(ones_of(set).map(|u| row[u]));
+        let is_met = |&(&set, values): &(&FailingSet, &HashSet<_>)| {
+            set & !matched == 0 && values.contains(&values_of(set))
+        };
+        if let Some((&known, _)) = dead_ends.iter().find(is_met) {
+            return Some(known);
         }
-        let matched = prefix.iter().fold(1 << vertex, |all, (u, _)| all | 1 << u);
-        search.branch(*vertex, values.clone(), |search, value| {
-            let mut row = search.partial.holdings.values;
-            row[*vertex] = value;
-            let values_of = |set: FailingSet| Vec::from_iter(ones_of(set).map(|u| row[u]));
-            let is_met = |&(&set, values): &(&FailingSet, &HashSet<_>)| {
-                set & !matched == 0 && values.contains(&values_of(set))
-            };
-            if let Some((&known, _)) = dead_ends.iter().find(is_met) {
-                return Some(known);
-            }
-            search.failures = failures;
-            search.partial.restore(&Holdings::NONE);
-            let failing = search.explore_at(*vertex, value, finish)?;
-            if ![FRUITFUL, matched].contains(&failing) {
-                dead_ends.entry(failing).or_default().insert(values_of(failing));
-            }
-            Some(failing)
-        });
+        search.guide = guide;
+        search.partial.restore(&Holdings::NONE);
+        let failing = search.explore_at(*vertex, value, finish)?;
+        if ![FRUITFUL, matched].contains(&failing) {
+            dead_ends.entry(failing).or_default().insert(values_of(failing));
+        }
+        Some(failing)
+    });
 }

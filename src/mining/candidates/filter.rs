@@ -32,13 +32,21 @@ impl<'a> Arcs<'a> {
 
     /// The neighbours of `vertex` by `link` that lie in `range`, ascending.
     #[inline(always)]
-    pub fn neighbours(&self, vertex: u32, link: u16, range: &Range<u32>) -> impl Iterator<Item = u32> {
-        let (host, accepted) = (&self.query.host, self.accepted.get(usize::from(link).wrapping_sub(1)));
+    pub fn neighbours(
+        &self,
+        vertex: u32,
+        link: u16,
+        range: &Range<u32>,
+    ) -> impl Iterator<Item = u32> {
+        let (host, accepted) =
+            (&self.query.host, self.accepted.get(usize::from(link).wrapping_sub(1)));
         let (row, offset) = (host.replica.row(vertex), host.replica.rows.offsets[vertex as usize]);
         let start = row.len() - clip(row, &(range.start..u32::MAX)).len();
         let within = row[start..].iter().copied().take_while(|&w| w < range.end);
         let is_accepted = move |arc: usize| {
-            accepted.zip(host.kinds).is_none_or(|(accepted, kinds)| accepted[kinds.of_arc[arc] as usize])
+            accepted
+                .zip(host.kinds)
+                .is_none_or(|(accepted, kinds)| accepted[kinds.of_arc[arc] as usize])
         };
         within.zip(offset + start..).filter(move |&(_, arc)| is_accepted(arc)).map(|(w, _)| w)
     }
@@ -95,11 +103,16 @@ impl Candidates {
         let summaries = replica.label_summaries(team)?;
         let mut found = Self { lists: Vec::new(), roles: memory::zeroed(replica.rows.count())? };
         for u in 0..width {
-            let labels = ones_of(template.edges[u]).map(|v| template.labels[v]).filter(|&label| label != ANY);
-            let needed = LabelSummary::of(labels.map(|label| replica.label_of(query.range(label).start)));
+            let labels = ones_of(template.edges[u])
+                .map(|v| template.labels[v])
+                .filter(|&label| label != ANY);
+            let needed =
+                LabelSummary::of(labels.map(|label| replica.label_of(query.range(label).start)));
             let (range, degree) = (query.range(template.labels[u]), template.degree(u));
-            let fits = |&v: &u32| summaries[v as usize].covers(needed) && replica.degree(v) >= degree;
-            let list = team.filter_map(range.len(), |at| Some(range.start + at as u32).filter(fits))?;
+            let fits =
+                |&v: &u32| summaries[v as usize].covers(needed) && replica.degree(v) >= degree;
+            let list =
+                team.filter_map(range.len(), |at| Some(range.start + at as u32).filter(fits))?;
             list.iter().for_each(|&v| found.roles[v as usize] |= 1 << u);
             found.lists.push(list);
         }
@@ -118,10 +131,13 @@ impl Candidates {
             while let Some(u) = ones_of(due).min_by_key(|&u| self.lists[u].len()) {
                 due &= !(1 << u);
                 let stale = std::mem::take(&mut changed[u]);
-                let mut groups = Vec::from_iter(groups[u].iter().filter(|group| group.members & stale != 0));
-                groups.sort_by_key(|group| ones_of(group.members).map(|v| self.lists[v].len()).min());
+                let mut groups =
+                    Vec::from_iter(groups[u].iter().filter(|group| group.members & stale != 0));
+                groups
+                    .sort_by_key(|group| ones_of(group.members).map(|v| self.lists[v].len()).min());
                 let list = &self.lists[u];
-                let is_served = |&v: &u32| groups.iter().all(|group| group.is_served(arcs, &self.roles, v));
+                let is_served =
+                    |&v: &u32| groups.iter().all(|group| group.is_served(arcs, &self.roles, v));
                 let kept = team.filter_map(list.len(), |at| Some(list[at]).filter(is_served))?;
                 if kept.is_empty() {
                     return Ok(false);

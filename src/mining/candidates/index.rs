@@ -44,10 +44,17 @@ pub struct Index {
 }
 
 impl Index {
-    pub fn new(arcs: &Arcs, template: &Template, Candidates { lists, roles }: &Candidates) -> Result<Self> {
+    pub fn new(
+        arcs: &Arcs,
+        template: &Template,
+        Candidates { lists, roles }: &Candidates,
+    ) -> Result<Self> {
         let (query, team, width) = (arcs.query, arcs.query.host.team, lists.len());
         let is_first_role = |u: usize, v: u32| roles[v as usize] & below(u) == 0;
-        let own = lists.iter().enumerate().map(|(u, list)| list.iter().filter(move |&&v| is_first_role(u, v)));
+        let own = lists
+            .iter()
+            .enumerate()
+            .map(|(u, list)| list.iter().filter(move |&&v| is_first_role(u, v)));
         let mut all = memory::collect(own.flatten().copied())?;
         sort(team, &mut all);
         let (mut vertices, mut values) = (Vec::<u32>::new(), memory::zeroed::<u32>(roles.len())?);
@@ -55,7 +62,8 @@ impl Index {
         for v in all {
             let passed = std::iter::from_fn(|| starts.next_if(|&start| start <= v)).count();
             if let Some(&last) = vertices.last().filter(|_| passed > 0) {
-                vertices.try_extend(std::iter::repeat_n(last, vertices.len().wrapping_neg() % 64))?;
+                vertices
+                    .try_extend(std::iter::repeat_n(last, vertices.len().wrapping_neg() % 64))?;
             }
             values[v as usize] = vertices.len() as u32;
             vertices.try_push(v)?;
@@ -72,7 +80,9 @@ impl Index {
             let (mut rows, targets) = (Rows::<Block>::default(), query.range(labels[1]));
             for (value, &v) in sources.clone().zip(&vertices[sources]) {
                 if roles[v as usize] & ends[0] != 0 && values[v as usize] as usize == value {
-                    let found = arcs.neighbours(v, link, &targets).filter(|&w| roles[w as usize] & ends[1] != 0);
+                    let found = arcs
+                        .neighbours(v, link, &targets)
+                        .filter(|&w| roles[w as usize] & ends[1] != 0);
                     push_blocks(&mut rows.items, found.map(|w| values[w as usize]))?;
                 }
                 rows.offsets.try_push(rows.items.len())?;
@@ -82,7 +92,9 @@ impl Index {
         let table = |pairing: &Pairing| {
             let Range { start, end } = query.range(pairing.labels[0]);
             let [first, end] = [start, end].map(|bound| vertices.partition_point(|&v| v < bound));
-            let mut parts = team.try_map(chunks(first..end, GRAIN), |sources| fill(pairing, sources))?.into_iter();
+            let mut parts = team
+                .try_map(chunks(first..end, GRAIN), |sources| fill(pairing, sources))?
+                .into_iter();
             let mut rows = parts.next().unwrap_or_default();
             parts.try_for_each(|part| part.iter().try_for_each(|row| rows.push(row)))?;
             Ok(Table { first: first as u32, rows })
@@ -106,7 +118,8 @@ fn pair_up(arcs: &Arcs, template: &Template, width: usize) -> (Vec<Pairing>, Vec
     for u in 0..width {
         for v in ones_of((template.edges[u] | template.anti[u]) & below(width)) {
             let (labels, link) = ([u, v].map(|end| template.labels[end]), arcs.table.number(u, v));
-            let known = pairings.iter().position(|known| (known.labels, known.link) == (labels, link));
+            let known =
+                pairings.iter().position(|known| (known.labels, known.link) == (labels, link));
             let number = known.unwrap_or(pairings.len());
             pairings.extend(known.is_none().then_some(Pairing { labels, link, ends: [0; 2] }));
             pairings[number].ends[0] |= 1 << u;

@@ -176,7 +176,9 @@ impl<'a> Partial<'a> {
             let mut seen = 1 << v;
             if !self.augment(v, &mut seen) {
                 self.starved = seen & open;
-                return Err(ones_of(seen & open).fold(seen & !open, |all, w| all | self.domains[w].causes));
+                return Err(
+                    ones_of(seen & open).fold(seen & !open, |all, w| all | self.domains[w].causes)
+                );
             }
         }
         Ok(())
@@ -202,7 +204,8 @@ impl<'a> Partial<'a> {
     #[inline(always)]
     fn intersect(&mut self, v: usize, u: usize) -> Result<(), FailingSet> {
         let mut row = self.space.index.row(u, self.holdings.values[u], v);
-        let (Domain { start: mut at, end, .. }, start, mut size) = (self.domains[v], self.blocks.len(), 0);
+        let (Domain { start: mut at, end, .. }, start, mut size) =
+            (self.domains[v], self.blocks.len(), 0);
         while at < end
             && let Some(&other) = row.first()
         {
@@ -230,8 +233,12 @@ impl<'a> Partial<'a> {
         for at in self.domains[v].start..self.domains[v].end {
             let own = self.blocks[at];
             row = &row[blocks::count_before(row, own.word)..];
-            let adjacent = row.first().filter(|other| other.word == own.word).map_or(0, |other| other.bits);
-            size += self.push(own.word, own.bits & own.bits_below(bound) & !own.bits_below(least) & !adjacent);
+            let adjacent =
+                row.first().filter(|other| other.word == own.word).map_or(0, |other| other.bits);
+            size += self.push(
+                own.word,
+                own.bits & own.bits_below(bound) & !own.bits_below(least) & !adjacent,
+            );
         }
         self.narrow(v, u, start, size)
     }
@@ -260,10 +267,13 @@ impl<'a> Partial<'a> {
     fn replace(&mut self, v: usize, start: usize, size: u32, cause: u64) {
         let old = self.domains[v];
         self.trail.push((v, old));
-        self.domains[v] = Domain { start, end: self.blocks.len(), size, causes: old.causes | cause };
+        self.domains[v] =
+            Domain { start, end: self.blocks.len(), size, causes: old.causes | cause };
         self.status.listed |= 1 << v;
         self.status.tight |= u64::from(size < self.space.ties[v].plenty) << v;
-        if self.holdings.holders >> v & 1 == 1 && !blocks::contains(self.blocks_of(v), self.holdings.values[v]) {
+        if self.holdings.holders >> v & 1 == 1
+            && !blocks::contains(self.blocks_of(v), self.holdings.values[v])
+        {
             self.release(v);
         }
     }

@@ -12,12 +12,25 @@ use crate::mining::sample::Sampler;
 use crate::mining::scheduler::Flow;
 use crate::simd::Simd;
 use crate::util::bits::{self, ones_of};
+use crate::util::random::{mix, scaled_below};
 
 /// What a branch with matches gives in place of a failing set: no jump may pass it.
 pub const FRUITFUL: FailingSet = u64::MAX;
 
-/// How often each vertex has had a part in a failure.
-pub type Failures = [u32; MAX_VERTICES];
+const ALL: Range<u32> = 0..u32::MAX;
+
+/// What decides the order of a search.
+#[derive(Clone, Copy, Hash)]
+pub struct Guide {
+    /// How often each vertex has had a part in a failure.
+    pub failures: [u32; MAX_VERTICES],
+    /// If not 0, it picks the value from which each vertex's are taken in a circle.
+    pub seed: u64,
+}
+
+impl Guide {
+    pub const FRESH: Self = Self { failures: [0; _], seed: 0 };
+}
 
 /// Takes a match with a hole at a column, and the vertices that can fill it.
 pub type TakeRun<'a> = &'a mut dyn FnMut(&[u32], usize, &[u32]) -> Flow;
@@ -26,7 +39,7 @@ pub type Finish<'a> = &'a mut dyn FnMut(&mut Search) -> Flow;
 
 pub struct Search<'a, 'b> {
     pub partial: &'b mut Partial<'a>,
-    pub failures: Failures,
+    pub guide: Guide,
     /// The search stops when its steps reach this number.
     pub last_step: u64,
     dismissal: &'b AtomicBool,
@@ -35,15 +48,10 @@ pub struct Search<'a, 'b> {
     lasts: Vec<u32>,
 }
 
-pub fn knob(at: usize) -> f32 {
-    static KNOBS: std::sync::LazyLock<Vec<f32>> = std::sync::LazyLock::new(|| std::env::var("KNOBS").unwrap_or("1,1,20000,1.5,8e6,0.5,1,0,0,0".into()).split(',').map(|k| k.parse().unwrap()).collect());
-    KNOBS[at]
-}
-
 impl<'a, 'b> Search<'a, 'b> {
-    pub fn new(partial: &'b mut Partial<'a>, failures: Failures, dismissal: &'b AtomicBool) -> Self {
+    pub fn new(partial: &'b mut Partial<'a>, guide: Guide, dismissal: &'b AtomicBool) -> Self {
         let (tail, lasts) = Default::default();
-        Self { partial, failures, last_step: u64::MAX, dismissal, simd: Simd::best(), tail, lasts }
+        Self { partial, guide, last_step: u64::MAX, dismissal, simd: Simd::best(), tail, lasts }
     }
 
     /// The vertex to match next, with its domain listed. There is none if only a tail is open; or, if
@@ -52,12 +60,16 @@ impl<'a, 'b> Search<'a, 'b> {
     pub fn choose(&mut self, entered: bool) -> Option<usize> {
         let (status, mut best) = (self.partial.status, (f32::MAX, None));
         let enters = entered && !status.open.is_power_of_two();
-        let (k0, k1) = (knob(0), knob(1));
-        for v in ones_of(if status.reached == 0 { status.open } else { status.open & status.reached }) {
+        for v in
+            ones_of(if status.reached == 0 { status.open } else { status.open & status.reached })
+        {
             let ties = &self.partial.space.ties[v];
-            if (ties.bonds & status.open != 0 || enters) && ties.twins & status.open & below(v) == 0 {
-                let pull = (1.0 + k0 * (ties.edges & status.open).count_ones() as f32) * (1.0 + k1 * self.failures[v] as f32);
-                let score = (self.partial.domains[v].size as f32 - knob(6)) / pull;
+            if (ties.bonds & status.open != 0 || enters) && ties.twins & status.open & below(v) == 0
+            {
+                let neighbours = (ties.edges & status.open).count_ones();
+                let pull = (1.0 + neighbours as f32) * (1.0 + self.guide.failures[v] as f32);
+                // A vertex with one value costs nothing, whatever pulls at the others.
+                let score = (self.partial.domains[v].size - 1) as f32 / pull;
                 best = if score < best.0 { (score, Some(v)) } else { best };
             }
         }
@@ -71,7 +83,7 @@ impl<'a, 'b> Search<'a, 'b> {
             || match self.choose(false) {
                 Some(u) => self.branch(
                     u,
-                    0..u32::MAX,
+                    &self.turn(u),
                     #[inline(always)]
                     |search, value| search.explore_at(u, value, finish),
                 ),
@@ -81,29 +93,46 @@ impl<'a, 'b> Search<'a, 'b> {
         )
     }
 
+    /// All values, in the order in which `u` is to take them.
+    #[inline(always)]
+    fn turn(&self, u: usize) -> [Range<u32>; 2] {
+        let drawn = || {
+            scaled_below(mix(self.guide.seed << 8 | u as u64), self.partial.domains[u].size.into())
+        };
+        let mut values = self.partial.blocks_of(u).iter().flat_map(|block| block.members());
+        let first =
+            if self.guide.seed == 0 { 0 } else { values.nth(drawn() as usize).unwrap_or(0) };
+        [first..u32::MAX, 0..first]
+    }
+
     /// Likewise, with `u` matched to `value`. The caller returns to its mark.
     #[inline(always)]
     pub fn explore_at(&mut self, u: usize, value: u32, finish: Finish) -> Option<FailingSet> {
         let Err(failing) = self.partial.assign(u, value) else { return self.explore(finish) };
         for v in ones_of(self.partial.starved | 1 << u) {
             let first = self.partial.space.ties[v].twins & (self.partial.status.open | 1 << u);
-            let count = &mut self.failures[first.trailing_zeros() as usize];
+            let count = &mut self.guide.failures[first.trailing_zeros() as usize];
             *count = count.saturating_add(1);
         }
         Some(failing)
     }
 
-    /// Calls `explore` for the unused values of `u` in `range`, until one fails for a cause that lies
+    /// Calls `explore` for the unused values of `u` in the `ranges`, until one fails for a cause that lies
     /// above `u`. For all values, it gives the failing set of them all.
     #[inline(always)]
     pub fn branch(
         &mut self,
         u: usize,
-        range: Range<u32>,
+        ranges: &[Range<u32>],
         mut explore: impl FnMut(&mut Self, u32) -> Option<FailingSet>,
     ) -> Option<FailingSet> {
         let (mark, mut causes) = (self.partial.mark(), self.partial.domains[u].causes);
-        for at in 0..self.partial.blocks_of(u).len() {
+        let blocks = self.partial.blocks_of(u).len();
+        for (range, at) in ranges
+            .iter()
+            .filter(|range| !range.is_empty())
+            .flat_map(|range| (0..blocks).map(move |at| (range, at)))
+        {
             let mut block = self.partial.blocks_of(u)[at];
             block.bits &= block.bits_below(range.end) & !block.bits_below(range.start);
             for value in block.members() {
@@ -137,7 +166,8 @@ impl<'a, 'b> Search<'a, 'b> {
         }
         let (mut steps, mut is_whole) = (self.partial.steps, true);
         let mut goes_on = || {
-            (steps, is_whole) = (steps + 1, steps < self.last_step && !self.dismissal.load(Relaxed));
+            (steps, is_whole) =
+                (steps + 1, steps < self.last_step && !self.dismissal.load(Relaxed));
             is_whole
         };
         let count = self.simd.widen(
@@ -150,7 +180,8 @@ impl<'a, 'b> Search<'a, 'b> {
 
     /// Hands over the matches of the open tail. It leaves the search as a count would.
     pub fn list_tail(&mut self, take: TakeRun) -> Flow {
-        let (holdings, last_step) = (self.partial.holdings, std::mem::replace(&mut self.last_step, u64::MAX));
+        let (holdings, last_step) =
+            (self.partial.holdings, std::mem::replace(&mut self.last_step, u64::MAX));
         let outcome = self.list_open(take);
         self.partial.restore(&holdings);
         self.last_step = last_step;
@@ -159,19 +190,25 @@ impl<'a, 'b> Search<'a, 'b> {
 
     fn list_open(&mut self, take: TakeRun) -> Option<FailingSet> {
         if let Some(u) = self.choose(true) {
-            return self.branch(u, 0..u32::MAX, |search, value| match search.partial.assign(u, value) {
+            return self.branch(u, &[ALL], |search, value| match search.partial.assign(u, value) {
                 Ok(()) => search.list_open(take),
                 Err(_) => Some(FRUITFUL),
             });
         }
         let Partial { space, status, holdings, used, .. } = &*self.partial;
         let (vertices, row) = (&space.index.vertices, &mut [0; MAX_VERTICES][..space.ties.len()]);
-        row.iter_mut().zip(holdings.values).for_each(|(vertex, value)| *vertex = vertices[value as usize]);
+        row.iter_mut()
+            .zip(holdings.values)
+            .for_each(|(vertex, value)| *vertex = vertices[value as usize]);
         self.lasts.clear();
         let hole = ones_of(status.open).next();
         match hole {
             Some(v) => {
-                let free = self.partial.blocks_of(v).iter().flat_map(|block| block.without(used).members());
+                let free = self
+                    .partial
+                    .blocks_of(v)
+                    .iter()
+                    .flat_map(|block| block.without(used).members());
                 self.lasts.extend(free.map(|value| vertices[value as usize]));
             }
             None => self.lasts.push(row[0]),

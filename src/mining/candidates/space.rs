@@ -42,24 +42,43 @@ pub struct Space<'a> {
 
 impl<'a> Space<'a> {
     /// Nothing if the filters leave no match. The template's real vertices come first.
-    pub fn new(query: &Query<'a>, template: &Template, symmetry: &Symmetry) -> Result<Option<Self>> {
+    pub fn new(
+        query: &Query<'a>,
+        template: &Template,
+        symmetry: &Symmetry,
+    ) -> Result<Option<Self>> {
         let (arcs, width) = (Arcs::new(query, template), template.width());
         let Some(candidates) = Candidates::find(&arcs, template)? else { return Ok(None) };
         let anti_vertices = width..template.size();
-        let forbidden = Vec::from_iter(anti_vertices.map(|v| (template.anti[v], query.range(template.labels[v]))));
+        let forbidden = Vec::from_iter(
+            anti_vertices.map(|v| (template.anti[v], query.range(template.labels[v]))),
+        );
         let larger = symmetry.conditions();
         let of_vertex = |u: usize| {
             let twins = symmetry.twins().find(|class| class >> u & 1 == 1).expect("it has a class");
-            let smaller = (0..width).filter(|&v| larger[v] >> u & 1 == 1).fold(0, |all, v| all | 1 << v);
+            let smaller =
+                (0..width).filter(|&v| larger[v] >> u & 1 == 1).fold(0, |all, v| all | 1 << v);
             let (edges, anti) = (template.edges[u], template.anti[u] & below(width));
             // Only the first of a class can have conditions that the others lack.
-            let is_peer = |&v: &usize| (edges | anti) & twins == 0 && (larger[u] | larger[v]) & !twins == 0;
+            let is_peer =
+                |&v: &usize| (edges | anti) & twins == 0 && (larger[u] | larger[v]) & !twins == 0;
             let peers = ones_of(twins).filter(is_peer).fold(1 << u, |all, v| all | 1 << v);
             // An anti-vertex can only be checked against a whole match.
             let itself = u64::from(!forbidden.is_empty()) << u;
             let bonds = (edges | anti | larger[u] | smaller) & !peers | itself;
-            let rivals = candidates.lists[u].iter().fold(0, |all, &v| all | candidates.roles[v as usize]);
-            Ties { edges, anti, larger: larger[u], smaller, twins, peers, bonds, rivals, plenty: rivals.count_ones() }
+            let rivals =
+                candidates.lists[u].iter().fold(0, |all, &v| all | candidates.roles[v as usize]);
+            Ties {
+                edges,
+                anti,
+                larger: larger[u],
+                smaller,
+                twins,
+                peers,
+                bonds,
+                rivals,
+                plenty: rivals.count_ones(),
+            }
         };
         let mut ties = Vec::from_iter((0..width).map(of_vertex));
         for via in 0..width {
@@ -75,9 +94,11 @@ impl<'a> Space<'a> {
     pub fn avoids_the_forbidden(&self, values: &[u32]) -> bool {
         let vertex = |value: u32| self.index.vertices[value as usize];
         self.forbidden.iter().all(|(ends, range)| {
-            let rows = || ones_of(*ends).map(|end| clip(self.replica.row(vertex(values[end])), range));
+            let rows =
+                || ones_of(*ends).map(|end| clip(self.replica.row(vertex(values[end])), range));
             let shortest = rows().min_by_key(|row| row.len()).unwrap_or_default();
-            let mut common = shortest.iter().filter(|v| rows().all(|row| row.binary_search(v).is_ok()));
+            let mut common =
+                shortest.iter().filter(|v| rows().all(|row| row.binary_search(v).is_ok()));
             common.all(|&v| values.iter().any(|&value| vertex(value) == v))
         })
     }

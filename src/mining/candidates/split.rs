@@ -58,7 +58,8 @@ impl Splitter<'_, '_, '_> {
         }));
         let (total, mut start, mut gathered) = (sizes.iter().sum::<f64>(), 0, 0.0);
         for (at, (&value, size)) in values.iter().zip(sizes).enumerate() {
-            let share = tasks * ((1.0 - EVEN_PART) * size / total + EVEN_PART / values.len() as f64);
+            let share =
+                tasks * ((1.0 - EVEN_PART) * size / total + EVEN_PART / values.len() as f64);
             let is_alive = share >= 2.0 && self.search.partial.assign(u, value).is_ok();
             if let Some(next) = is_alive.then(|| self.search.choose(self.lists)).flatten() {
                 self.add(u, &values[start..at]);
@@ -79,7 +80,11 @@ impl Splitter<'_, '_, '_> {
 
     fn add(&mut self, vertex: usize, values: &[u32]) {
         if let (Some(&first), Some(&last)) = (values.first(), values.last()) {
-            self.branches.push(Branch { prefix: self.prefix.clone(), vertex, values: first..last + 1 });
+            self.branches.push(Branch {
+                prefix: self.prefix.clone(),
+                vertex,
+                values: first..last + 1,
+            });
         }
     }
 
@@ -91,7 +96,8 @@ impl Splitter<'_, '_, '_> {
         {
             let count = self.free_values(next).count();
             let drawn = self.random.below(count as u64) as usize;
-            (u, value) = (next, self.free_values(next).nth(drawn).expect("an open vertex has a value"));
+            (u, value) =
+                (next, self.free_values(next).nth(drawn).expect("an open vertex has a value"));
             // The bound keeps the sums finite.
             paths = f64::min(paths * count as f64, 1e200);
             nodes += paths;

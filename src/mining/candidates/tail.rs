@@ -25,14 +25,20 @@ fn binomial(n: usize, k: usize) -> u128 {
 impl Tail {
     /// The count, or any part of it that is `enough`. `goes_on` is asked at each step of a long one.
     #[inline(always)]
-    pub fn count(&mut self, partial: &Partial, enough: u128, goes_on: &mut dyn FnMut() -> bool) -> u128 {
+    pub fn count(
+        &mut self,
+        partial: &Partial,
+        enough: u128,
+        goes_on: &mut dyn FnMut() -> bool,
+    ) -> u128 {
         let (ties, mut left, mut product) = (&partial.space.ties, partial.status.open, 1u128);
         while let Some(first) = ones_of(left).next().filter(|_| product < enough) {
             let mut rivals = ties[first].rivals & left;
             left &= !rivals;
             self.groups.clear();
             while let Some(v) = ones_of(rivals).next() {
-                let free = partial.blocks_of(v).iter().map(|block| block.without(&partial.used).size());
+                let free =
+                    partial.blocks_of(v).iter().map(|block| block.without(&partial.used).size());
                 self.groups.push((free.sum(), v, (rivals & ties[v].peers).count_ones() as usize));
                 rivals &= !ties[v].peers;
             }
@@ -50,7 +56,8 @@ impl Tail {
 
     #[inline(always)]
     fn find_regions(&mut self, partial: &Partial) {
-        let mut lists = Vec::from_iter(self.groups.iter().map(|&(_, v, _)| (v, partial.blocks_of(v))));
+        let mut lists =
+            Vec::from_iter(self.groups.iter().map(|&(_, v, _)| (v, partial.blocks_of(v))));
         self.regions.clear();
         while let Some(word) = lists.iter().filter_map(|(_, list)| Some(list.first()?.word)).min() {
             self.parts.clear();
@@ -80,12 +87,20 @@ impl Tail {
 
     /// The ways to give `group` its `wanted` further values, from the region `first` on, and then
     /// the later groups theirs.
-    fn ways(&mut self, group: usize, wanted: usize, first: usize, enough: u128, goes_on: &mut dyn FnMut() -> bool) -> u128 {
+    fn ways(
+        &mut self,
+        group: usize,
+        wanted: usize,
+        first: usize,
+        enough: u128,
+        goes_on: &mut dyn FnMut() -> bool,
+    ) -> u128 {
         if wanted == 0 {
             return self.ways(group + 1, self.groups[group + 1].2, 0, enough, goes_on);
         }
         let (vertex, mut total) = (self.groups[group].1, 0u128);
-        let free_in = |&(takers, free): &(u64, usize)| if takers >> vertex & 1 == 1 { free } else { 0 };
+        let free_in =
+            |&(takers, free): &(u64, usize)| if takers >> vertex & 1 == 1 { free } else { 0 };
         let mut later = self.regions[first..].iter().map(free_in).sum();
         if group + 1 == self.groups.len() {
             return binomial(later, wanted);

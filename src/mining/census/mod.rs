@@ -155,7 +155,9 @@ const FORMULAS: [Formula; 29] = [
 /// The counts of `shapes`, which are connected, of 3 to 5 vertices, and have only edges.
 pub fn count(scheduler: &mut Scheduler, replica: &Replica, shapes: &[Shape]) -> Result<Vec<u128>> {
     let shape_of = |formula: &Formula| match formula.0.parse() {
-        Ok(Pattern { form: Form::Drawn(template), .. }) => template.as_shape().expect("it is small").canonical(),
+        Ok(Pattern { form: Form::Drawn(template), .. }) => {
+            template.as_shape().expect("it is small").canonical()
+        }
         _ => unreachable!("the formulas are for small patterns"),
     };
     let by_shape: HashMap<_, _> =

@@ -11,8 +11,8 @@ use crate::context::Context;
 use crate::error::{Error, Result, error};
 use crate::io::source::same_file;
 use crate::io::text::dialect::Dialect;
-use crate::io::text::lines::{self, Line};
 use crate::io::text::fields;
+use crate::io::text::lines::{self, Line};
 
 /// No pattern file is longer, so a graph given in its place is refused at once.
 const LONGEST_FILE: u64 = 1 << 20;
@@ -84,9 +84,11 @@ impl Statements {
 }
 
 fn parse_statements(lines: &[Line]) -> Outcome<Pattern> {
-    let rows = Vec::from_iter(lines.iter().map(|line| Vec::from_iter(Dialect::SPACE.split(line.text))));
+    let rows =
+        Vec::from_iter(lines.iter().map(|line| Vec::from_iter(Dialect::SPACE.split(line.text))));
     let titles = usize::from(rows[0].first() == Some(&&b"t"[..]));
-    let is_vertex_0 = |row: &Vec<&[u8]>| matches!(row[..], [b"v", id, ..] if fields::parse_id(id) == Ok(0));
+    let is_vertex_0 =
+        |row: &Vec<&[u8]>| matches!(row[..], [b"v", id, ..] if fields::parse_id(id) == Ok(0));
     let mut draft = Draft::new(usize::from(!rows.iter().any(is_vertex_0)));
     let mut seen = Statements::default();
     for (line, words) in lines.iter().zip(&rows).skip(titles) {
@@ -100,7 +102,9 @@ fn parse_statements(lines: &[Line]) -> Outcome<Pattern> {
         && (second != found[0] || first == found[0])
     {
         let [vertices, edges] = found;
-        let cause = format!("the sizes are not those of the {vertices} vertices and {edges} edges that follow");
+        let cause = format!(
+            "the sizes are not those of the {vertices} vertices and {edges} edges that follow"
+        );
         return Err(format!("{}: {cause}", origin(&lines[0])));
     }
     Ok(Pattern { needs_edge_labels: false, ..draft.finish()? })

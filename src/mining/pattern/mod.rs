@@ -204,7 +204,8 @@ impl Pattern {
                 let anti = template.anti[others.clone().next()?].count_ones() as usize;
                 let is_leaf =
                     |v| template.degree(v) == 1 && template.anti[v].count_ones() as usize == anti;
-                (others.all(is_leaf) && [0, leaves - 1].contains(&anti)).then_some((leaves, anti > 0))
+                (others.all(is_leaf) && [0, leaves - 1].contains(&anti))
+                    .then_some((leaves, anti > 0))
             }
             Form::Star { size, induced } => Some((size - 1, *induced)),
             _ => None,

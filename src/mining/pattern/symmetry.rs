@@ -57,7 +57,8 @@ impl Symmetry {
                 | u64::from(template.labels[first])
         };
         let ties = |&class: &u64| {
-            let to = classes.iter().map(|&other| tie(template, &table, leader(class), leader(other)));
+            let to =
+                classes.iter().map(|&other| tie(template, &table, leader(class), leader(other)));
             to.enumerate().filter(|&(_, tie)| tie > 0).collect()
         };
         let (colours, ties) = (classes.iter().map(colour), classes.iter().map(ties));
@@ -81,7 +82,9 @@ impl Symmetry {
     /// Each class of the base, and those to which it can move while the ones before it stay.
     fn orbits(&self) -> impl Iterator<Item = (usize, u64)> {
         let Analysis { base, generators, .. } = &self.analysis;
-        let at = |(level, &class): (usize, &usize)| (class, orbit(fixing(generators, &base[..level]), 1 << class));
+        let at = |(level, &class): (usize, &usize)| {
+            (class, orbit(fixing(generators, &base[..level]), 1 << class))
+        };
         base.iter().enumerate().map(at)
     }
 
@@ -138,7 +141,8 @@ impl Symmetry {
         for at in 0.. {
             let Some(known) = found.get(at).cloned() else { break };
             for generator in fixing(generators, &base[..level]) {
-                let product = Permutation::from_iter(known.iter().map(|&v| generator[usize::from(v)]));
+                let product =
+                    Permutation::from_iter(known.iter().map(|&v| generator[usize::from(v)]));
                 if found.iter().all(|other| other[base[level]] != product[base[level]]) {
                     found.push(product);
                 }
@@ -151,7 +155,12 @@ impl Symmetry {
 impl Group {
     /// Whether `visit` holds for every renumbering of the match `row`. It also gets the column to
     /// which the vertex in column `marked` has moved.
-    pub fn all(&self, row: &[u32], marked: usize, visit: &mut dyn FnMut(&[u32], usize) -> bool) -> bool {
+    pub fn all(
+        &self,
+        row: &[u32],
+        marked: usize,
+        visit: &mut dyn FnMut(&[u32], usize) -> bool,
+    ) -> bool {
         self.all_from(0, row, marked, visit)
     }
 

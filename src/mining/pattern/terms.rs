@@ -55,7 +55,8 @@ fn add_term(draft: &mut Draft, term: &str) -> Outcome {
         ("~", None) => draft.vertex(rest).and_then(|v| draft.join(u, v, true)),
         _ => {
             let (to, label) = rest.split_once(':').map_or((rest, None), |(v, l)| (v, Some(l)));
-            let (v, label) = (draft.vertex(to)?, label.map(|text| fields::unquote(text.as_bytes())));
+            let (v, label) =
+                (draft.vertex(to)?, label.map(|text| fields::unquote(text.as_bytes())));
             draft.link(u, v, if sign == ">" { Way::Out } else { Way::Either }, label.as_deref())
         }
     }

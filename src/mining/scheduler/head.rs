@@ -105,7 +105,10 @@ impl<'a> Head<'a> {
     fn run(&mut self, round: Round, pool: &WorkerPool, open: &mut OpenRound) -> Result<()> {
         let (mut pause, mut own_news) = (Pause::default(), true);
         while open.is_open() {
-            let reported = self.context.report(round.phase, open.leases.done, round.tasks).and(self.check_time());
+            let reported = self
+                .context
+                .report(round.phase, open.leases.done, round.tasks)
+                .and(self.check_time());
             if let Some(checkpoint) = &mut self.checkpoint
                 && (checkpoint.is_due() || reported.is_err())
             {

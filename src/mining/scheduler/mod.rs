@@ -49,7 +49,12 @@ pub struct MiningOptions {
 
 impl Default for MiningOptions {
     fn default() -> Self {
-        Self { fault_tolerant: false, worker_timeout: Duration::from_secs(5), checkpoint: None, time_limit: None }
+        Self {
+            fault_tolerant: false,
+            worker_timeout: Duration::from_secs(5),
+            checkpoint: None,
+            time_limit: None,
+        }
     }
 }
 
@@ -138,7 +143,13 @@ impl Scheduler<'_> {
         let mailbox = Mailbox::new(comm, options.fault_tolerant);
         let timeout = options.fault_tolerant.then_some(options.worker_timeout);
         let role = match comm.rank() {
-            0 => Role::Head(Box::new(Head::new(context, mailbox, timeout, checkpoint, options.time_limit))),
+            0 => Role::Head(Box::new(Head::new(
+                context,
+                mailbox,
+                timeout,
+                checkpoint,
+                options.time_limit,
+            ))),
             _ => Role::Worker(Worker::new(context, mailbox, timeout)),
         };
         let mut scheduler = Scheduler { threads: context.threads(), role };

@@ -194,7 +194,9 @@ fn plan_sections(header: &Header, extras: Extras) -> Vec<Section> {
     let weights = WEIGHTS.into_iter().find(|&(kind, _)| weights == Some(kind));
     lengths.extend(weights.map(|(kind, bytes)| (kind, header.arcs.saturating_mul(bytes))));
     lengths.extend(vertex_weights.then_some((VERTEX_WEIGHTS, per_vertex / 2)));
-    lengths.extend(edge_labels.iter().flat_map(|&(tags, text)| [(EDGE_LABELS, tags), (EDGE_LABEL_TEXT, text)]));
+    lengths.extend(
+        edge_labels.iter().flat_map(|&(tags, text)| [(EDGE_LABELS, tags), (EDGE_LABEL_TEXT, text)]),
+    );
     let mut next = (size_of::<Header>() + lengths.len() * size_of::<Section>()) as u64;
     let place = |(kind, len): (u32, u64)| {
         let start = next;
@@ -264,8 +266,8 @@ pub fn read(input: Input, rule: Option<WeightRule>) -> Result<Parsed> {
     let own =
         Own { vertex_weights: vertex_weights.transpose()?, ranges, ids, rows, weights, labels };
     let parsed = Parsed::new(Content::Rows(own), declared).weighted(find_weights(&table).is_some());
-    let edge_labels =
-        find(&table, EDGE_LABELS).map(|own| tags::read(&input, [own, section(EDGE_LABEL_TEXT)], vertices));
+    let edge_labels = find(&table, EDGE_LABELS)
+        .map(|own| tags::read(&input, [own, section(EDGE_LABEL_TEXT)], vertices));
     let has_vertex_weights = find(&table, VERTEX_WEIGHTS).is_some();
     Ok(Parsed { has_vertex_weights, edge_labels: edge_labels.transpose()?, ..parsed })
 }
@@ -327,7 +329,10 @@ pub fn write<'a>(graph: &'a Subject, path: &Path) -> Result<Vec<Output<'a>>> {
             String::from_iter(names.into_iter().flatten().flat_map(|name| [name, "\n"]))
         });
     let own_tags = edge_labels.map_or(&[][..], |own| &own.tags);
-    let tag_bytes = edge_labels.map(|_| context.comm().sum(own_tags.len())).transpose()?.map(|all| all as u64 * tags::BYTES);
+    let tag_bytes = edge_labels
+        .map(|_| context.comm().sum(own_tags.len()))
+        .transpose()?
+        .map(|all| all as u64 * tags::BYTES);
     let weights = graph.weights().map(|weights| match &weights.stored {
         Stored::Bytes(own) => (BYTE_WEIGHTS, &own[..]),
         Stored::Whole(own) => (WHOLE_WEIGHTS, cast_slice(own)),

@@ -13,16 +13,32 @@ use crate::util::{even_share, memory};
 pub const BYTES: u64 = size_of::<[u32; 3]>() as u64;
 
 /// Collective. An even share of those of a graph with so many `vertices`.
-pub fn read(input: &Input, [tags, text]: [&Section; 2], vertices: usize) -> Result<Vec<LabelledEdges>> {
-    let share = even_share((tags.len / BYTES) as usize, input.context.ranks(), input.context.rank());
+pub fn read(
+    input: &Input,
+    [tags, text]: [&Section; 2],
+    vertices: usize,
+) -> Result<Vec<LabelledEdges>> {
+    let share =
+        even_share((tags.len / BYTES) as usize, input.context.ranks(), input.context.rank());
     let own: Vec<[u32; 3]> = arrays::read(input.sliced()?, tags.start, share)?;
     verify(input, tags, &own)?;
     let (names, mut code_book) = (texts::read_label_names(input, text)?, Codes::default());
-    let is_known = |tag: &[u32; 3]| (tag[0].max(tag[1]) as usize) < vertices && (tag[2] as usize) < names.len();
+    let is_known = |tag: &[u32; 3]| {
+        (tag[0].max(tag[1]) as usize) < vertices && (tag[2] as usize) < names.len()
+    };
     if !own.iter().all(is_known) {
-        return Err(texts::refusal(input, tags, "an edge label has a vertex or a label that the file lacks"));
+        return Err(texts::refusal(
+            input,
+            tags,
+            "an edge label has a vertex or a label that the file lacks",
+        ));
     }
     names.into_iter().for_each(|name| _ = code_book.of(name));
-    let ends = memory::collect(own.iter().map(|tag| [tag[0], tag[1]].map(|v| Vertex::new(v as usize))))?;
-    Ok(vec![LabelledEdges { ends, codes: memory::collect(own.iter().map(|tag| tag[2]))?, code_book }])
+    let ends =
+        memory::collect(own.iter().map(|tag| [tag[0], tag[1]].map(|v| Vertex::new(v as usize))))?;
+    Ok(vec![LabelledEdges {
+        ends,
+        codes: memory::collect(own.iter().map(|tag| tag[2]))?,
+        code_book,
+    }])
 }

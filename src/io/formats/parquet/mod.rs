@@ -45,8 +45,13 @@ pub fn read(input: Input, options: &ReadOptions) -> Result<Parsed> {
     input.sliced()?;
     let (plan, remarks) = plan::describe(&input, &ParquetFile::open(&input.path)?, options)?;
     let states = collect_all(&input, &plan)?;
-    let (numbered, edge_labels) =
-        label_cells::number(&input, plan.has_names, states, Vec::new(), plan.edge_labels.is_some())?;
+    let (numbered, edge_labels) = label_cells::number(
+        &input,
+        plan.has_names,
+        states,
+        Vec::new(),
+        plan.edge_labels.is_some(),
+    )?;
     remarks.note(&input, options);
     let table = TableInfo {
         delimiter: None,
@@ -79,7 +84,8 @@ fn collect_all(input: &Input, plan: &Plan) -> Result<(Vec<Collected>, Vec<Labell
     };
     // The crate allocates each page anew.
     memory::keep_freed_buffers();
-    let mut states = context.team().per_thread(|| Ok((Collected::default(), Labelled::default())))?;
+    let mut states =
+        context.team().per_thread(|| Ok((Collected::default(), Labelled::default())))?;
     for paths in paths.chunks(OPEN_FILES) {
         let files = paths.iter().map(|path| plan.open(path)).collect::<Result<Vec<_>>>()?;
         let all = tasks(&files, workers);
@@ -124,13 +130,18 @@ fn tasks(files: &[ParquetFile], workers: usize) -> Vec<Vec<Run<'_>>> {
     (0..workers).map(task).collect()
 }
 
-fn collect(plan: &Plan, run: &Run, (collected, labelled): &mut (Collected, Labelled)) -> Result<()> {
+fn collect(
+    plan: &Plan,
+    run: &Run,
+    (collected, labelled): &mut (Collected, Labelled),
+) -> Result<()> {
     let Run { file, group, rows } = run;
     let mut columns =
         [Column::open(file, *group, plan.ends[0])?, Column::open(file, *group, plan.ends[1])?];
     let open = |(column, rule)| Column::open(file, *group, column).map(|column| (column, rule));
     let (mut weight_column, mut weights) = (plan.weights.map(open).transpose()?, Vec::new());
-    let mut labels = plan.edge_labels.map(|column| Column::open(file, *group, column)).transpose()?;
+    let mut labels =
+        plan.edge_labels.map(|column| Column::open(file, *group, column)).transpose()?;
     for start in rows.clone().step_by(BATCH) {
         let (skipped, len) =
             (if start == rows.start { start } else { 0 }, BATCH.min(rows.end - start));
@@ -194,7 +205,9 @@ fn add_labels(
         cell.clear();
         push_quoted(&mut cell, text);
         match &names {
-            Some(names) => labelled.push_names(row, names.each_ref().map(|end| end.row(row)), &cell),
+            Some(names) => {
+                labelled.push_names(row, names.each_ref().map(|end| end.row(row)), &cell)
+            }
             None => labelled.push_ids(row, ids.map(|end| end[row]), &cell),
         }?;
     }
