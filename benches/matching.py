@@ -111,11 +111,11 @@ def main() -> None:
     every = [row for rows in results.values() for row in rows]
     for name, rows in [*results.items(), (f"**all {len(every):,}**", every)]:
         summarize(name, rows)
-    for side, answers in zip(Row._fields, zip(*every)):
-        slowest = max(answer.seconds for answer in answers)
-        over = sum(answer.seconds > 1 for answer in answers)
+    for side, column in zip(Row._fields, zip(*every)):
+        slowest = max(answer.seconds for answer in column)
+        over = sum(answer.seconds > 1 for answer in column)
         print(
-            f"{side}: slowest {slowest:.3g} s, {over} over 1 s, {answers.count(UNSOLVED)} unsolved"
+            f"{side}: slowest {slowest:.3g} s, {over} over 1 s, {column.count(UNSOLVED)} unsolved"
         )
 
 

@@ -143,7 +143,7 @@ pub fn by_loops(
     planner: Planner,
     shapes: &[Shape],
 ) -> Result<Vec<u128>> {
-    let (team, planner) = (host.team, &planner.folding(host, shapes[0].size)?);
+    let (team, planner) = (host.team, &planner.folding(host, shapes)?);
     let is_folded = planner.twins.is_some();
     let purpose = if is_folded { Purpose::CountFolded } else { Purpose::Count };
     let planned = team.try_map(shapes, |shape| planner.plan(shape, purpose))?;

@@ -122,13 +122,7 @@ impl<'a> Listing<'a> {
                 (Form::Drawn(template), _) if query.is_selective(template, wanted.wanted()) => {
                     let (template, lists) =
                         (template.by_columns(), matches!(reader, Reader::Writes(..)));
-                    let exploration = Exploration::new(
-                        query,
-                        &template,
-                        &Symmetry::of(&template),
-                        wanted,
-                        lists,
-                    )?;
+                    let exploration = Exploration::new(query, &template, wanted, lists)?;
                     (Method::Candidates(exploration.into()), Vec::new())
                 }
                 (Form::Drawn(template), _) => {

@@ -33,6 +33,8 @@ const PROBES: Range<usize> = 16..1024;
 /// Folding gives up most symmetry breaking, so it is for shapes of this size, and must gain this much.
 const FOLDED_SIZE: usize = 5;
 const FOLDING_GAIN: f64 = 64.0;
+/// Twins are looked for if a search is to take this many steps for each arc.
+const FOLDING_STEPS: f64 = 1e3;
 
 pub struct Planner<'a> {
     pub replica: &'a Replica,
@@ -72,11 +74,17 @@ impl<'a> Planner<'a> {
         Ok((planner, template.as_shape().expect("larger patterns are selective")))
     }
 
-    /// Folds the graph, if that pays for counting shapes of this `size`.
-    pub fn folding(mut self, host: Host, size: usize) -> Result<Self> {
-        let is_forced = host.forced == Some(ForcedSearch::FoldedLoops);
+    /// Folds the graph, if that pays for counting these `shapes`.
+    pub fn folding(mut self, host: Host, shapes: &[Shape]) -> Result<Self> {
+        let (is_forced, arcs) =
+            (host.forced == Some(ForcedSearch::FoldedLoops), self.replica.rows.items.len());
+        let is_long = |shape: &Shape| {
+            shape.size >= FOLDED_SIZE
+                && self.ranked_orders(shape, Purpose::Count, shape.real())[0].0
+                    >= FOLDING_STEPS * arcs as f64
+        };
         if self.relations.is_none()
-            && (is_forced || size >= FOLDED_SIZE && self.reach >= FOLDING_GAIN)
+            && (is_forced || self.reach >= FOLDING_GAIN && shapes.iter().any(is_long))
         {
             let twins = Twins::find(host.team, self.replica)?;
             self.twins = (is_forced || twins.gain(self.replica) >= FOLDING_GAIN).then_some(twins);

@@ -1,7 +1,10 @@
 //! Sets of numbers as the nonzero words of a bitmap, so that 64 are intersected at a time.
 
+use std::ops::Range;
+
 use bytemuck::{Pod, Zeroable};
 
+use crate::mining::pattern::template::below;
 use crate::util::bits::ones_of;
 use crate::util::gallop;
 
@@ -30,10 +33,11 @@ impl Block {
         { self.bits }.count_ones()
     }
 
-    /// The bits of its word that stand for numbers below `bound`.
+    /// Without those outside `range`.
     #[inline(always)]
-    pub fn bits_below(self, bound: u32) -> u64 {
-        ((1u128 << bound.saturating_sub(self.word * 64).min(64)) - 1) as u64
+    pub fn within(self, range: &Range<u32>) -> Self {
+        let before = |bound: u32| below(bound.saturating_sub(self.word * 64).min(64) as usize);
+        Self { bits: self.bits & before(range.end) & !before(range.start), ..self }
     }
 }
 

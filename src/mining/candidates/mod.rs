@@ -23,7 +23,6 @@ use std::sync::atomic::AtomicBool;
 pub use explorer::Explorer;
 pub use search::Finish;
 
-use super::pattern::symmetry::Symmetry;
 use super::pattern::template::Template;
 use super::query::Query;
 use super::sample::{Sample, Sampler};
@@ -35,7 +34,8 @@ use search::{Guide, Search};
 use space::Space;
 use split::Branch;
 
-/// A trial that has found at most this many matches is repeated to list them, as the only task.
+/// To list the matches that a trial has counted, it is repeated as the only task if they are so few, or
+/// if it has reached the limit, which another order may not.
 const FEW_MATCHES: u128 = 1 << 17;
 
 pub struct Exploration<'a> {
@@ -54,11 +54,10 @@ impl<'a> Exploration<'a> {
     pub fn new(
         query: &Query<'a>,
         template: &Template,
-        symmetry: &Symmetry,
         empty: &Sampler,
         lists: bool,
     ) -> Result<Self> {
-        let Some(space) = Space::new(query, template, symmetry)? else {
+        let Some(space) = Space::new(query, template)? else {
             let settled = Some(Sample::default());
             return Ok(Self { space: None, guide: Guide::FRESH, tasks: Vec::new(), settled });
         };
@@ -69,7 +68,12 @@ impl<'a> Exploration<'a> {
         let guide = search.guide;
         let tasks = match &settled {
             Some(sample) if !lists || sample.count == 0 => Vec::new(),
-            Some(sample) if sample.count <= FEW_MATCHES => vec![None],
+            Some(sample)
+                if sample.count == empty.wanted()
+                    || sample.count <= FEW_MATCHES / query.repeats() =>
+            {
+                vec![None]
+            }
             _ => split::split(&mut search, lists).into_iter().map(Some).collect(),
         };
         Ok(Self { space: Some(space), guide, tasks, settled })

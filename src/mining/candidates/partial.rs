@@ -106,6 +106,12 @@ impl<'a> Partial<'a> {
         &self.blocks[self.domains[v].start..self.domains[v].end]
     }
 
+    /// The values in it that are not used.
+    #[inline(always)]
+    pub fn free_values(&self, v: usize) -> impl Iterator<Item = u32> {
+        self.blocks_of(v).iter().flat_map(|block| block.without(&self.used).members())
+    }
+
     /// Has the domain of `v` listed, if it is not yet. It must then be the first to be matched.
     #[inline(always)]
     pub fn list(&mut self, v: usize) {
@@ -235,10 +241,7 @@ impl<'a> Partial<'a> {
             row = &row[blocks::count_before(row, own.word)..];
             let adjacent =
                 row.first().filter(|other| other.word == own.word).map_or(0, |other| other.bits);
-            size += self.push(
-                own.word,
-                own.bits & own.bits_below(bound) & !own.bits_below(least) & !adjacent,
-            );
+            size += self.push(own.word, own.within(&(least..bound)).bits & !adjacent);
         }
         self.narrow(v, u, start, size)
     }

@@ -5,6 +5,7 @@ use std::ops::Range;
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
 
+use super::blocks;
 use super::partial::{FailingSet, Partial};
 use super::tail::Tail;
 use crate::mining::pattern::template::{MAX_VERTICES, below};
@@ -60,12 +61,11 @@ impl<'a, 'b> Search<'a, 'b> {
     pub fn choose(&mut self, entered: bool) -> Option<usize> {
         let (status, mut best) = (self.partial.status, (f32::MAX, None));
         let enters = entered && !status.open.is_power_of_two();
-        for v in
-            ones_of(if status.reached == 0 { status.open } else { status.open & status.reached })
-        {
+        let near = if status.reached == 0 { status.open } else { status.open & status.reached };
+        for v in ones_of(near) {
             let ties = &self.partial.space.ties[v];
-            if (ties.bonds & status.open != 0 || enters) && ties.twins & status.open & below(v) == 0
-            {
+            let is_first_twin = ties.twins & status.open & below(v) == 0;
+            if is_first_twin && (enters || ties.bonds & status.open != 0) {
                 let neighbours = (ties.edges & status.open).count_ones();
                 let pull = (1.0 + neighbours as f32) * (1.0 + self.guide.failures[v] as f32);
                 // A vertex with one value costs nothing, whatever pulls at the others.
@@ -96,12 +96,11 @@ impl<'a, 'b> Search<'a, 'b> {
     /// All values, in the order in which `u` is to take them.
     #[inline(always)]
     fn turn(&self, u: usize) -> [Range<u32>; 2] {
-        let drawn = || {
-            scaled_below(mix(self.guide.seed << 8 | u as u64), self.partial.domains[u].size.into())
-        };
-        let mut values = self.partial.blocks_of(u).iter().flat_map(|block| block.members());
-        let first =
-            if self.guide.seed == 0 { 0 } else { values.nth(drawn() as usize).unwrap_or(0) };
+        let (seed, blocks) = (self.guide.seed, self.partial.blocks_of(u));
+        let word = mix(seed << 8 | u as u64);
+        let block = blocks[scaled_below(word, blocks.len() as u64) as usize];
+        let drawn = || block.members().nth((word as u32 % block.size()) as usize);
+        let first = if seed == 0 { 0 } else { drawn().expect("a block has its size") };
         [first..u32::MAX, 0..first]
     }
 
@@ -127,27 +126,26 @@ impl<'a, 'b> Search<'a, 'b> {
         mut explore: impl FnMut(&mut Self, u32) -> Option<FailingSet>,
     ) -> Option<FailingSet> {
         let (mark, mut causes) = (self.partial.mark(), self.partial.domains[u].causes);
-        let blocks = self.partial.blocks_of(u).len();
-        for (range, at) in ranges
-            .iter()
-            .filter(|range| !range.is_empty())
-            .flat_map(|range| (0..blocks).map(move |at| (range, at)))
-        {
-            let mut block = self.partial.blocks_of(u)[at];
-            block.bits &= block.bits_below(range.end) & !block.bits_below(range.start);
-            for value in block.members() {
-                if bits::get(&self.partial.used, value as usize) {
-                    causes |= 1 << self.partial.user(value);
-                    continue;
-                } else if self.partial.steps >= self.last_step || self.dismissal.load(Relaxed) {
-                    return None;
+        for range in ranges.iter().filter(|range| !range.is_empty()) {
+            let mut at = blocks::count_before(self.partial.blocks_of(u), range.start / 64);
+            while let Some(block) =
+                self.partial.blocks_of(u).get(at).filter(|block| block.word * 64 < range.end)
+            {
+                at += 1;
+                for value in block.within(range).members() {
+                    if bits::get(&self.partial.used, value as usize) {
+                        causes |= 1 << self.partial.user(value);
+                        continue;
+                    } else if self.partial.steps >= self.last_step || self.dismissal.load(Relaxed) {
+                        return None;
+                    }
+                    let failing = explore(self, value);
+                    self.partial.return_to(mark);
+                    if failing? >> u & 1 == 0 {
+                        return failing;
+                    }
+                    causes |= failing?;
                 }
-                let failing = explore(self, value);
-                self.partial.return_to(mark);
-                if failing? >> u & 1 == 0 {
-                    return failing;
-                }
-                causes |= failing?;
             }
         }
         Some(if causes == FRUITFUL { FRUITFUL } else { causes & !(1 << u) })
@@ -164,7 +162,9 @@ impl<'a, 'b> Search<'a, 'b> {
         if sampler.has_room() {
             _ = self.list_tail(&mut |row, hole, lasts| sampler.show(row, hole, lasts));
         }
-        let (mut steps, mut is_whole) = (self.partial.steps, true);
+        let read =
+            ones_of(self.partial.status.open).map(|v| self.partial.blocks_of(v).len() as u64);
+        let (mut steps, mut is_whole) = (self.partial.steps + read.sum::<u64>(), true);
         let mut goes_on = || {
             (steps, is_whole) =
                 (steps + 1, steps < self.last_step && !self.dismissal.load(Relaxed));
@@ -195,7 +195,7 @@ impl<'a, 'b> Search<'a, 'b> {
                 Err(_) => Some(FRUITFUL),
             });
         }
-        let Partial { space, status, holdings, used, .. } = &*self.partial;
+        let Partial { space, status, holdings, .. } = &*self.partial;
         let (vertices, row) = (&space.index.vertices, &mut [0; MAX_VERTICES][..space.ties.len()]);
         row.iter_mut()
             .zip(holdings.values)
@@ -204,12 +204,8 @@ impl<'a, 'b> Search<'a, 'b> {
         let hole = ones_of(status.open).next();
         match hole {
             Some(v) => {
-                let free = self
-                    .partial
-                    .blocks_of(v)
-                    .iter()
-                    .flat_map(|block| block.without(used).members());
-                self.lasts.extend(free.map(|value| vertices[value as usize]));
+                self.lasts
+                    .extend(self.partial.free_values(v).map(|value| vertices[value as usize]));
             }
             None => self.lasts.push(row[0]),
         }

@@ -42,17 +42,14 @@ pub struct Space<'a> {
 
 impl<'a> Space<'a> {
     /// Nothing if the filters leave no match. The template's real vertices come first.
-    pub fn new(
-        query: &Query<'a>,
-        template: &Template,
-        symmetry: &Symmetry,
-    ) -> Result<Option<Self>> {
+    pub fn new(query: &Query<'a>, template: &Template) -> Result<Option<Self>> {
         let (arcs, width) = (Arcs::new(query, template), template.width());
         let Some(candidates) = Candidates::find(&arcs, template)? else { return Ok(None) };
         let anti_vertices = width..template.size();
         let forbidden = Vec::from_iter(
             anti_vertices.map(|v| (template.anti[v], query.range(template.labels[v]))),
         );
+        let symmetry = Symmetry::of(template);
         let larger = symmetry.conditions();
         let of_vertex = |u: usize| {
             let twins = symmetry.twins().find(|class| class >> u & 1 == 1).expect("it has a class");

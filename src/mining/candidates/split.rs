@@ -10,6 +10,8 @@ use crate::util::random::Random;
 const TASKS: f64 = 1024.0;
 /// For each task that a vertex's values are to give, this many values are probed, and as many of the rest.
 const PROBES: f64 = 4.0;
+/// The most steps of all probes.
+const PROBE_STEPS: u64 = 8_000_000;
 /// The part of the tasks that is shared out evenly, since a probe may be far off.
 const EVEN_PART: f64 = 0.25;
 
@@ -26,6 +28,8 @@ struct Splitter<'a, 'b, 'c> {
     /// Whether the tail is listed, and so worth cutting too.
     lists: bool,
     random: Random,
+    /// There are no probes after it.
+    last_step: u64,
     prefix: Vec<(usize, u32)>,
     branches: Vec<Branch>,
 }
@@ -33,25 +37,24 @@ struct Splitter<'a, 'b, 'c> {
 pub fn split(search: &mut Search, lists: bool) -> Vec<Branch> {
     let (mark, (prefix, branches)) = (search.partial.mark(), Default::default());
     let root = search.choose(lists).expect("a pattern has an edge");
-    let mut splitter = Splitter { search, lists, random: Random::new(0, 0), prefix, branches };
+    let last_step = search.partial.steps + PROBE_STEPS;
+    let mut splitter =
+        Splitter { search, lists, random: Random::new(0, 0), last_step, prefix, branches };
     splitter.split(root, TASKS);
     splitter.search.partial.return_to(mark);
     splitter.branches
 }
 
 impl Splitter<'_, '_, '_> {
-    fn free_values(&self, u: usize) -> impl Iterator<Item = u32> {
-        let partial = &self.search.partial;
-        partial.blocks_of(u).iter().flat_map(|block| block.without(&partial.used).members())
-    }
-
     /// Cuts the values of `u` into about so many `tasks`.
     fn split(&mut self, u: usize, tasks: f64) {
-        let (mark, values) = (self.search.partial.mark(), Vec::from_iter(self.free_values(u)));
+        let (mark, values) =
+            (self.search.partial.mark(), Vec::from_iter(self.search.partial.free_values(u)));
         // The first values have the highest degrees, and differ most.
         let (probed, mut size) = ((PROBES * tasks) as usize, 1.0);
         let sizes = Vec::from_iter(values.iter().enumerate().map(|(at, &value)| {
-            if at < probed || at % values.len().div_ceil(probed) == 0 {
+            let is_probed = at < probed || at % values.len().div_ceil(probed) == 0;
+            if is_probed && self.search.partial.steps < self.last_step {
                 size = (0..2).map(|_| self.probe(u, value)).sum();
             }
             size
@@ -94,10 +97,16 @@ impl Splitter<'_, '_, '_> {
         while self.search.partial.assign(u, value).is_ok()
             && let Some(next) = self.search.choose(self.lists)
         {
-            let count = self.free_values(next).count();
+            let count = self.search.partial.free_values(next).count();
             let drawn = self.random.below(count as u64) as usize;
-            (u, value) =
-                (next, self.free_values(next).nth(drawn).expect("an open vertex has a value"));
+            (u, value) = (
+                next,
+                self.search
+                    .partial
+                    .free_values(next)
+                    .nth(drawn)
+                    .expect("an open vertex has a value"),
+            );
             // The bound keeps the sums finite.
             paths = f64::min(paths * count as f64, 1e200);
             nodes += paths;

@@ -8,14 +8,16 @@
 use crate::util::bits::ones_of;
 use crate::util::random::mix;
 
+/// A vertex's ties: the other end of each, and its colour as seen from this one.
+type Ties = Vec<(usize, u16)>;
+
 /// Where each vertex goes.
 pub type Permutation = Vec<u8>;
 
 pub struct Coloured {
     /// What an automorphism must keep of each vertex. Small ones come first in the order and the base.
     pub colours: Vec<u64>,
-    /// Each vertex's ties: the other end, and the colour of the tie as seen from this one.
-    pub ties: Vec<Vec<(usize, u16)>>,
+    pub ties: Vec<Ties>,
 }
 
 pub struct Analysis {
@@ -33,7 +35,7 @@ struct Leaf {
     path: Vec<usize>,
     order: Vec<usize>,
     /// A hash of each node on the path, then the graph in that order.
-    form: (Vec<u64>, Vec<(u64, u64, Vec<(usize, u16)>)>),
+    form: (Vec<u64>, Vec<(u64, u64, Ties)>),
 }
 
 struct Search<'a> {
@@ -110,7 +112,7 @@ impl Search<'_> {
     fn refine(&self, colours: &mut Vec<u64>) -> Vec<usize> {
         let (mut order, mut cells) = (Vec::from_iter(0..colours.len()), 0);
         loop {
-            let recolour = |(ties, &own): (&Vec<(usize, u16)>, &u64)| {
+            let recolour = |(ties, &own): (&Ties, &u64)| {
                 let seen = ties.iter().map(|&(w, tie)| mix(colours[w] ^ u64::from(tie)));
                 mix(seen.fold(own, u64::wrapping_add))
             };

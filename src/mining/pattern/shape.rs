@@ -258,3 +258,11 @@ fn pairs(rows: &[Mask]) -> Vec<(usize, usize)> {
     let above = |(u, &row): (usize, &Mask)| members(row & !first(u)).map(move |v| (u, v));
     rows.iter().enumerate().flat_map(above).collect()
 }
+
+#[test]
+fn a_shape_without_links_has_the_hash_by_which_released_checkpoints_know_it() {
+    use crate::util::random::fingerprint;
+    let shape @ Shape { size, edges, anti, labels, .. } = Shape::of(3, [(0, 1), (1, 2)]);
+    assert_eq!(fingerprint(&shape), fingerprint(&(size, edges, anti, labels)));
+    assert_ne!(fingerprint(&shape.toggled(0, 2)), fingerprint(&shape.joined(0, 2, [1, 2])));
+}
