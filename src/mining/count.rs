@@ -14,6 +14,7 @@ use super::replica::Replica;
 use super::scheduler::{Flow, Job, Outlet, Scheduler};
 use super::sums::{add_to, overflow, plus, times};
 use super::tasks::{self, Task};
+use super::triads::Triads;
 use super::{census, cliques, stars};
 use crate::error::Result;
 use crate::util::random::fingerprint;
@@ -36,6 +37,9 @@ fn distinct_matches(scheduler: &mut Scheduler, query: &Query) -> Result<u128> {
     match (&pattern.form, pattern.as_clique(), pattern.as_star()) {
         (Form::Drawn(template), ..) if query.host.forced.is_some() => {
             by_search(scheduler, query, template)
+        }
+        (Form::Drawn(template), ..) if Triads::can_count(template) => {
+            Ok(Triads::count(scheduler, query.host)?.matches(template))
         }
         (_, Some(2), _) => Ok(replica.rows.items.len() as u128 / 2),
         (_, Some(size), _) => cliques::count(scheduler, replica, size),

@@ -2,7 +2,7 @@
 //!
 //! Two adjacent vertices have an arc one way, the other way, or both, and no edge is of two of these
 //! sorts. The loops count each shape with its edges of just their sorts, and any edges between its
-//! other pairs. Induced counts follow by subtraction, and the others from those by addition.
+//! other pairs, unless it is one of the closed [`Triads`]. Induced counts follow by subtraction, and the others from those by addition.
 
 use std::collections::BTreeSet;
 
@@ -16,6 +16,7 @@ use super::query::Host;
 use super::relations::Relations;
 use super::scheduler::Scheduler;
 use super::sums::{overflow, plus, times};
+use super::triads::Triads;
 use crate::error::Result;
 
 pub const SIZES: std::ops::RangeInclusive<usize> = 3..=4;
@@ -89,11 +90,18 @@ pub fn count(
     let shapes = Vec::from_iter(firsts.iter().map(|arcs| arcs.shape(size)));
     let links = [&[][..], &[Way::Out], &[Way::In], &[Way::Out, Way::In]]
         .map(|ways| Link::of(ways.iter().map(|&way| Fact { way, label: ANY })));
+    let exact = links.each_ref().map(Link::induced);
     let kinds = host.kinds.expect("a directed graph has kinds");
-    let relations =
-        Relations::of_links(host.team, host.replica, kinds, &links.each_ref().map(Link::induced))?;
+    let relations = Relations::of_links(host.team, host.replica, kinds, &exact)?;
     let planner = Planner::new(host, size, Vec::new(), Some(relations))?;
-    let mut counts = count::by_loops(scheduler, host, planner, &shapes)?;
+    let templates = shapes.iter().map(|shape| Template::of_shape(shape, &exact));
+    let closed = Vec::from_iter(templates.filter(Triads::can_count));
+    let mut counts =
+        count::by_loops(scheduler, host, planner, &shapes[..shapes.len() - closed.len()])?;
+    if !closed.is_empty() {
+        let triads = Triads::count(scheduler, host)?;
+        counts.extend(closed.iter().map(|template| triads.matches(template)));
+    }
 
     let copies = |sparse: usize, dense: usize, lies_in: fn(Arcs, Arcs) -> bool| {
         classes[sparse].iter().filter(|&&arcs| lies_in(arcs, firsts[dense])).count() as u128

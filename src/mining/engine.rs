@@ -218,7 +218,8 @@ impl<'a> Engine<'a> {
             if starts_here { 0 } else { range.start }..if ends_here { u32::MAX } else { range.end };
         let higher = match link {
             0 => replica.higher_degree(vertex).len(),
-            _ => row.partition_point(|&v| v < vertex),
+            _ if ends_here || starts_here => row.partition_point(|&v| v < vertex),
+            _ => 0,
         };
         let row = match row.split_at(higher) {
             (above, _) if ends_here => above,

@@ -7,6 +7,7 @@ use super::replica::{Replica, gather_rows};
 use crate::error::Result;
 use crate::graph::Graph;
 use crate::graph::vertex::Vertex;
+use crate::simd::Simd;
 use crate::util::memory::{self, TryGrow};
 use crate::util::random::fingerprint;
 use crate::util::rows::Rows;
@@ -21,7 +22,7 @@ const MUTUAL: u32 = 2;
 pub struct Kinds {
     /// It runs alongside the replica's neighbours.
     pub of_arc: Vec<u32>,
-    /// All that holds for each kind, as the row's vertex sees it. A kind that no arc has is left empty.
+    /// All that holds for each kind, as the row's vertex sees it. Nothing if no arc is of it.
     facts: Vec<Option<Vec<Fact>>>,
     /// Ascending.
     pub labels: Vec<String>,
@@ -48,7 +49,7 @@ impl Kinds {
                 gathered.as_ref().unwrap_or(graph.rows()),
                 &numbers,
                 &mut of_arc,
-            );
+            )?;
         }
         if let Some(labels) = graph.edge_labels() {
             let tags =
@@ -109,15 +110,32 @@ fn mark_directions(
     arcs: &Rows<Vertex>,
     numbers: &[u32],
     of_arc: &mut [u32],
-) {
-    const { assert!(IN == 0, "an arc that is not marked comes in") };
-    replica.rows.update_alongside(team, of_arc, |v, kinds| {
-        let (from, row) = (replica.original(v as u32), replica.row(v as u32));
-        for to in arcs.row(from.number()).iter().map(|to| to.number()) {
-            let is_mutual = arcs.row(to).binary_search(&from).is_ok();
-            kinds[row.partition_point(|&w| w < numbers[to])] = if is_mutual { MUTUAL } else { OUT };
+) -> Result<()> {
+    let rows = &replica.rows;
+    rows.update_alongside(team, of_arc, |v, kinds| {
+        // The row's own room holds its heads, which are then spread out from its end.
+        let out = arcs.row(replica.original(v as u32).number());
+        kinds.iter_mut().zip(out).for_each(|(head, to)| *head = numbers[to.number()]);
+        Simd::best().sort_distinct(&mut kinds[..out.len()]);
+        let mut left = out.len();
+        for (at, &w) in rows.row(v).iter().enumerate().rev() {
+            let is_out = left > 0 && kinds[left - 1] == w;
+            (kinds[at], left) = (if is_out { OUT } else { IN }, left - usize::from(is_out));
         }
     });
+    // Rows ascend, so the arcs into a vertex come in the order of its own.
+    let first_lower = |v: usize| rows.offsets[v] + replica.higher_degree(v as u32).len();
+    let mut next = team.tabulate(rows.count(), first_lower)?;
+    for v in replica.vertices() {
+        for (arc, &w) in rows.span(v as usize).zip(replica.higher_degree(v)) {
+            let back = next[w as usize];
+            next[w as usize] += 1;
+            if [of_arc[arc], of_arc[back]] == [OUT; 2] {
+                (of_arc[arc], of_arc[back]) = (MUTUAL, MUTUAL);
+            }
+        }
+    }
+    Ok(())
 }
 
 /// What the `tags` say about each arc of the replica, in the order of the arcs.

@@ -15,6 +15,7 @@ mod count;
 mod directed_motifs;
 mod engine;
 mod fsm;
+mod hubs;
 mod kinds;
 mod list;
 mod matches;
@@ -35,6 +36,7 @@ mod sinks;
 mod stars;
 mod sums;
 mod tasks;
+mod triads;
 mod twins;
 
 pub use fsm::{FsmLabels, FsmLimit};

@@ -8,13 +8,14 @@ use std::collections::HashSet;
 use std::ops::Range;
 
 use super::engine::Engine;
+use super::hubs::Hubs;
 use super::pattern::link::ANY;
 use super::pattern::shape::{Mask, Shape, first, members};
 use super::pattern::template::Template;
 use super::plan::{Order, PARTITIONED, Plan, Purpose};
 use super::query::{Host, Query};
 use super::relations::Relations;
-use super::replica::{Hubs, Replica};
+use super::replica::Replica;
 use super::sieves::Adjacency;
 use super::tasks::{self, Task};
 use super::twins::Twins;
@@ -59,6 +60,9 @@ impl<'a> Planner<'a> {
         let Host { team, replica, .. } = host;
         // Three vertices take one pass over the edges, which would not repay the bit rows.
         let hubs = if size > 3 { replica.hubs(team)? } else { Hubs::NONE };
+        let relations = relations
+            .map(|own| if size > 3 { own.with_hubs(team) } else { Ok(own) })
+            .transpose()?;
         let squares: f64 = replica.vertices().map(|v| (replica.degree(v) as f64).powi(2)).sum();
         let reach = squares / replica.rows.items.len().max(1) as f64;
         Ok(Self { replica, hubs, relations, twins: None, ranges, reach })

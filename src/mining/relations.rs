@@ -1,6 +1,9 @@
 //! For each of some links, the rows of the arcs that it accepts. The loops read them as they do the
 //! replica's own.
 
+use bytemuck::{Pod, Zeroable};
+
+use super::hubs::Hubs;
 use super::kinds::Kinds;
 use super::pattern::link::Link;
 use super::replica::Replica;
@@ -8,15 +11,28 @@ use crate::error::Result;
 use crate::util::rows::Rows;
 use crate::util::team::Team;
 
+/// Each takes 4 bytes a vertex.
+const LINKS_WITH_HUBS: usize = 8;
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+struct Run {
+    link: u32,
+    len: u32,
+    start: usize,
+}
+
 pub struct Relations {
     /// Each vertex's neighbours, link by link.
-    rows: Rows,
-    /// It runs alongside them.
-    links: Vec<u16>,
+    neighbours: Vec<u32>,
+    /// For each vertex, where those of each link that has any lie.
+    runs: Rows<Run>,
     /// The links that accept each kind, ascending. The plain link 0 is left out.
     links_of_kinds: Rows<u16>,
     /// The share of all arcs that each link accepts.
     shares: Vec<f64>,
+    /// Those of each link but the plain one, if they have been asked for.
+    hubs: Vec<Hubs>,
 }
 
 impl Relations {
@@ -61,24 +77,51 @@ impl Relations {
             row.iter_mut().zip(keys_of(v)).for_each(|(slot, key)| *slot = key);
             row.sort_unstable();
         });
-        let links = team.tabulate(keys.items.len(), |at| (keys.items[at] >> 32) as u16)?;
-        let (mut shares, arc) = (vec![0.0; count], 1.0 / replica.rows.items.len().max(1) as f64);
-        links.iter().for_each(|&link| shares[usize::from(link)] += arc);
-        Ok(Self { rows: keys.convert(team, |key| key as u32)?, links, links_of_kinds, shares })
+        let runs_of = |v: usize| keys.row(v).chunk_by(|a, b| a >> 32 == b >> 32);
+        let mut runs = Rows::with_lengths(team, keys.count(), |v| runs_of(v).count())?;
+        runs.update(team, |v, row| {
+            let mut start = keys.offsets[v];
+            for (run, keys) in row.iter_mut().zip(runs_of(v)) {
+                *run = Run { link: (keys[0] >> 32) as u32, len: keys.len() as u32, start };
+                start += keys.len();
+            }
+        });
+        let (mut shares, arcs) = (vec![0.0; count], replica.rows.items.len() as f64);
+        runs.items.iter().for_each(|run| shares[run.link as usize] += f64::from(run.len) / arcs);
+        let neighbours = keys.convert(team, |key| key as u32)?.items;
+        Ok(Self { neighbours, runs, links_of_kinds, shares, hubs: Vec::new() })
+    }
+
+    /// With bit rows for the hubs, unless there are too many links.
+    pub fn with_hubs(mut self, team: &Team) -> Result<Self> {
+        let (links, all) = (self.shares.len(), self.shares.iter().sum::<f64>());
+        let of_link = |link: u16| {
+            Hubs::new(team, self.runs.count(), self.share(link) / all, |v| self.row(v, link))
+        };
+        if links <= LINKS_WITH_HUBS {
+            self.hubs = (1..links as u16).map(of_link).collect::<Result<_>>()?;
+        }
+        Ok(self)
+    }
+
+    #[inline]
+    pub fn hub_row(&self, vertex: u32, link: u16) -> Option<&[u32]> {
+        self.hubs.get(usize::from(link) - 1)?.row(vertex)
     }
 
     /// The neighbours of `vertex` by a `link` that is not the plain one, ascending.
     #[inline]
     pub fn row(&self, vertex: u32, link: u16) -> &[u32] {
-        let (row, links) =
-            (self.rows.row(vertex as usize), &self.links[self.rows.span(vertex as usize)]);
-        &row[links.partition_point(|&other| other < link)
-            ..links.partition_point(|&other| other <= link)]
+        let runs = self.runs.row(vertex as usize);
+        let found = runs.get(runs.partition_point(|run| run.link < link.into()));
+        found
+            .filter(|run| run.link == link.into())
+            .map_or(&[], |run| &self.neighbours[run.start..][..run.len as usize])
     }
 
     /// The links by which `vertex` has any.
     pub fn links_at(&self, vertex: u32) -> impl Iterator<Item = u16> {
-        self.links[self.rows.span(vertex as usize)].chunk_by(u16::eq).map(|run| run[0])
+        self.runs.row(vertex as usize).iter().map(|run| run.link as u16)
     }
 
     pub fn share(&self, link: u16) -> f64 {

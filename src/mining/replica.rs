@@ -3,15 +3,15 @@
 //! Vertices go by descending degree, within each label if labels matter. So a label is a range of
 //! numbers, and without labels the neighbours of higher degree, which are few, start its row.
 
-use std::cmp::Reverse;
 use std::ops::Range;
 use std::rc::Rc;
 use std::sync::OnceLock;
 
+use super::hubs::Hubs;
 use crate::error::Result;
+use crate::graph::Graph;
 use crate::graph::ids::Directory;
 use crate::graph::vertex::Vertex;
-use crate::graph::{Graph, NONE};
 use crate::simd::{Simd, prefetch};
 use crate::util::memory;
 use crate::util::random::fingerprint;
@@ -19,10 +19,6 @@ use crate::util::rows::Rows;
 use crate::util::sort::sort;
 use crate::util::team::Team;
 
-/// Bit rows go to the vertices of at least this degree, while they take this many bytes an arc.
-const HUB_DEGREE: usize = 32;
-const HUB_BYTES_AN_ARC: usize = 16;
-const HUB_BYTES: usize = 1 << 28;
 /// A table this long costs a thread little.
 const SHORTEST_TABLE: usize = 1 << 16;
 
@@ -42,23 +38,6 @@ pub struct Replica {
     /// How many vertices a thread's table may cover, so that the tables of all threads are together
     /// about as large as the rows.
     pub table_len: usize,
-}
-
-/// The rows of the vertices of highest degree, with a bit for each vertex.
-pub struct Hubs {
-    slots: Vec<u32>,
-    words: Vec<u32>,
-    width: usize,
-}
-
-impl Hubs {
-    pub const NONE: &Self = &Self { slots: Vec::new(), words: Vec::new(), width: 0 };
-
-    #[inline]
-    pub fn row(&self, vertex: u32) -> Option<&[u32]> {
-        let slot = *self.slots.get(vertex as usize)?;
-        (slot != NONE).then(|| &self.words[slot as usize * self.width..][..self.width])
-    }
 }
 
 /// The labels around a vertex, modulo 64: those that one neighbour has, and those that two have.
@@ -247,22 +226,7 @@ impl Replica {
 
     /// Likewise.
     pub fn hubs(&self, team: &Team) -> Result<&Hubs> {
-        kept(&self.hubs, || self.find_hubs(team))
-    }
-
-    fn find_hubs(&self, team: &Team) -> Result<Hubs> {
-        let width = self.rows.count() / 32 + 1;
-        let mut chosen =
-            memory::collect(self.vertices().filter(|&v| self.degree(v) >= HUB_DEGREE))?;
-        chosen.sort_by_key(|&v| Reverse(self.degree(v)));
-        chosen.truncate(HUB_BYTES.min(HUB_BYTES_AN_ARC * self.rows.items.len()) / (4 * width));
-        let mut slots = team.tabulate(self.rows.count(), |_| NONE)?;
-        (0..).zip(&chosen).for_each(|(slot, &v)| slots[v as usize] = slot);
-        let mut words = memory::zeroed::<u32>(chosen.len() * width)?;
-        team.for_each(words.chunks_mut(width).zip(chosen), |(words, v)| {
-            self.row(v).iter().for_each(|&w| words[w as usize / 32] |= 1 << (w % 32));
-        });
-        Ok(Hubs { slots, words, width })
+        kept(&self.hubs, || Hubs::new(team, self.rows.count(), 1.0, |v| self.row(v)))
     }
 }
 

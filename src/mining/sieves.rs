@@ -2,9 +2,10 @@
 
 use std::ops::Range;
 
+use super::hubs::Hubs;
 use super::pattern::shape::{LinkRow, MAX_SIZE, Mask, members};
 use super::relations::Relations;
-use super::replica::{Hubs, Replica};
+use super::replica::Replica;
 use super::twins::Twins;
 use crate::error::Result;
 use crate::simd::{BitMarks, Simd, has_bit};
@@ -34,7 +35,10 @@ impl<'a> Adjacency<'a> {
 
     #[inline]
     fn hub_row(&self, vertex: u32, link: u16) -> Option<&'a [u32]> {
-        self.hubs.row(vertex).filter(|_| link == 0)
+        match link {
+            0 => self.hubs.row(vertex),
+            _ => self.relations?.hub_row(vertex, link),
+        }
     }
 }
 
@@ -116,7 +120,7 @@ impl<'a> Sieves<'a> {
     /// Whether the `link` from level `a` accepts an edge to level `b`.
     pub fn are_adjacent(&self, a: usize, b: usize, link: u16) -> bool {
         let (u, v) = (self.matched[a], self.matched[b]);
-        match (self.graph.hub_row(u, link), self.graph.hub_row(v, link)) {
+        match (self.graph.hub_row(u, link), self.graph.hubs.row(v).filter(|_| link == 0)) {
             (Some(bits), _) => has_bit(bits, v),
             (_, Some(bits)) => has_bit(bits, u),
             _ => self.graph.row(u, link).binary_search(&v).is_ok(),

@@ -53,6 +53,26 @@ fn motifs_are_those_of_all_sets_of_vertices() {
 }
 
 #[test]
+fn triangles_with_arcs_are_counted_as_brute_force_says() {
+    at_every_shape(1, |case| {
+        let (graph, host) = labelled_graph(case, 14, false, true);
+        for terms in ["0>1,1>2,2>0", "0>1,1>2,0>2", "0>1,0-2,1-2", "1>0,0>1,0-2,1-2", "2>0,2>1,0-1"]
+        {
+            for (pattern, query) in [
+                (parse(terms), Query::parse(terms)),
+                (parse(terms).induced(), Query::parse(terms).induced()),
+            ] {
+                assert_eq!(
+                    count(&graph, &pattern.maps()),
+                    query.maps(&host).len() as u128,
+                    "{pattern}"
+                );
+            }
+        }
+    });
+}
+
+#[test]
 fn twins_and_colours_spare_a_count_its_cliffs() {
     let context = Context::alone(2).unwrap();
     let pairs = (0..60).flat_map(|v| (0..v).map(move |u| [u, v]));
