@@ -89,7 +89,8 @@ impl Graph {
             }?;
             // A reader's error on another rank has its name already.
             context.comm().barrier()?;
-            let graph = parsed.into_graph(context, format.name(), options).map_err(about(path))?;
+            let graph = context.together(|| parsed.into_graph(context, format.name(), options));
+            let graph = graph.map_err(about(path))?;
             graph.vertices().sources.replace(context.take_inputs());
             match (graph.vertex_count(), graph.edge_count()) {
                 (0, _) => context.add_note(format!("{}: the graph is empty", path.display())),

@@ -83,22 +83,22 @@ pub fn mine(
     for (edge, [from, to]) in level.keys().flat_map(|edge| [(edge, [0, 1]), (edge, [1, 0])]) {
         partners[edge.labels[from] as usize].insert((edge.labels[to], edge.links.get(from, to)));
     }
-    let mut found = Vec::from_iter(level.clone());
+    let labelled = (0..count as u32).map(|label| Link::of([Fact { way: Way::Either, label }]));
+    let links = Vec::from_iter([Link::default()].into_iter().chain(labelled));
+    let named = |(shape, &support): (&Shape, &u64)| {
+        let pattern =
+            Pattern::new(&Template::of_shape(shape, &links), &replica.labels, edge_labels);
+        (if count > 0 { pattern.canonical() } else { pattern }, support)
+    };
+    let mut found = Vec::from_iter(level.iter().map(named));
     for _ in 1..levels {
         if level.is_empty() {
             break;
         }
-        level = miner.frequent_among(scheduler, miner.candidates(&level, &partners)?)?;
-        found.extend(level.clone());
+        level = miner.next_level(scheduler, &level, &partners)?;
+        found.extend(level.iter().map(named));
     }
-    let labelled = (0..count as u32).map(|label| Link::of([Fact { way: Way::Either, label }]));
-    let links = Vec::from_iter([Link::default()].into_iter().chain(labelled));
-    let named = |(shape, support)| {
-        let pattern =
-            Pattern::new(&Template::of_shape(&shape, &links), &replica.labels, edge_labels);
-        (if count > 0 { pattern.canonical() } else { pattern }, support)
-    };
-    Ok(found.into_iter().map(named).collect())
+    Ok(found)
 }
 
 impl Miner<'_> {
@@ -122,23 +122,28 @@ impl Miner<'_> {
         Ok(edges.filter(|&(_, support)| support >= self.support).collect())
     }
 
-    /// The shapes one step larger than those of `level`, all of whose parts are frequent.
-    fn candidates(&self, level: &Level, partners: &Partners) -> Result<Vec<Shape>> {
+    /// The frequent shapes one step larger than those of `level`. All their parts are frequent.
+    fn next_level(
+        &self,
+        scheduler: &mut Scheduler,
+        level: &Level,
+        partners: &Partners,
+    ) -> Result<Level> {
         ensure!(
             level.keys().all(|shape| shape.size < MAX_SIZE),
             Limit,
             "frequent patterns grow past the limit of {MAX_SIZE} vertices; ask for smaller ones"
         );
         let grown = self.team.map(level.keys(), |shape| self.extensions(shape, partners));
-        let grown = Vec::from_iter(grown.into_iter().flatten().collect::<BTreeSet<_>>());
-        let is_viable = |shape: &Shape| {
+        let grown = Vec::from_iter(grown.iter().flatten().collect::<BTreeSet<_>>());
+        let is_viable = |shape: &&Shape| {
             let mut parts = self.parts(shape).into_iter().filter(Shape::is_connected);
             parts.all(|part| level.contains_key(&part.canonical()))
         };
         let viable = self.team.map(grown.chunks(64), |shapes| {
             shapes.iter().copied().filter(is_viable).collect::<Vec<_>>()
         });
-        Ok(viable.concat())
+        self.frequent_among(scheduler, viable.concat())
     }
 
     fn extensions(&self, shape: &Shape, partners: &Partners) -> Vec<Shape> {
@@ -182,34 +187,34 @@ impl Miner<'_> {
     }
 
     /// A canonical shape's first vertex has the highest degree, and its images rule out most.
-    fn frequent_among(&self, scheduler: &mut Scheduler, candidates: Vec<Shape>) -> Result<Level> {
-        let mut level: Level = candidates.into_iter().map(|shape| (shape, u64::MAX)).collect();
+    fn frequent_among(&self, scheduler: &mut Scheduler, candidates: Vec<&Shape>) -> Result<Level> {
+        let mut level = BTreeMap::from_iter(candidates.into_iter().map(|shape| (shape, u64::MAX)));
         let firsts = level.keys().map(|&shape| (shape, 0)).collect();
         self.lower_supports(scheduler, &mut level, firsts)?;
-        let others = self.team.map(level.keys(), |shape| {
+        let others = self.team.map(level.keys(), |&shape| {
             let mut seen = BTreeSet::new();
             let is_new_orbit = |&v: &usize| seen.insert(shape.rooted_at(v).canonical());
-            (0..shape.size).filter(is_new_orbit).skip(1).map(|v| (*shape, v)).collect::<Vec<_>>()
+            (0..shape.size).filter(is_new_orbit).skip(1).map(|v| (shape, v)).collect::<Vec<_>>()
         });
         self.lower_supports(scheduler, &mut level, others.concat())?;
-        Ok(level)
+        Ok(level.into_iter().map(|(&shape, support)| (shape, support)).collect())
     }
 
     /// Counts the images of each shape's given vertex, and drops the shapes with too few.
-    fn lower_supports(
+    fn lower_supports<'s>(
         &self,
         scheduler: &mut Scheduler,
-        level: &mut Level,
-        rooted: Vec<(Shape, usize)>,
+        level: &mut BTreeMap<&'s Shape, u64>,
+        rooted: Vec<(&'s Shape, usize)>,
     ) -> Result<()> {
         let vertices =
-            |(shape, v): &(Shape, usize)| self.planner.replica.labelled(shape.labels[*v] as usize);
+            |(shape, v): &(&Shape, usize)| self.planner.replica.labelled(shape.labels[*v] as usize);
         let tasks = cut(rooted.iter().map(vertices).enumerate().collect());
         let images = scheduler
             .sums("measuring supports", &Images { miner: self, rooted: &rooted, tasks })?;
-        for (at, (shape, _)) in rooted.iter().enumerate() {
+        for (at, &(shape, _)) in rooted.iter().enumerate() {
             level
-                .entry(*shape)
+                .entry(shape)
                 .and_modify(|support| *support = (images.get(at) as u64).min(*support));
         }
         level.retain(|_, support| *support >= self.support);
@@ -281,7 +286,7 @@ impl Job for EdgeImages<'_> {
 /// For each shape and one of its vertices, the graph's vertices that some match puts there.
 struct Images<'a> {
     miner: &'a Miner<'a>,
-    rooted: &'a [(Shape, usize)],
+    rooted: &'a [(&'a Shape, usize)],
     tasks: Vec<(usize, Range<u32>)>,
 }
 
@@ -313,7 +318,7 @@ impl Job for Images<'_> {
         let (at, vertices) = self.tasks[task].clone();
         last.take_if(|(planned, _)| *planned != at);
         let (_, plan) = last.get_or_insert_with(|| {
-            let (shape, root) = self.rooted[at];
+            let (&shape, root) = self.rooted[at];
             (
                 at,
                 self.miner

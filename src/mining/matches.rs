@@ -146,10 +146,13 @@ fn sampled(
             shown.push(row.iter().map(word).collect());
             shown.len() < room
         };
-        match if first.len() < room * width { renumberings(query)? } else { None } {
-            Some(group) => first.chunks(width).all(|row| group.all(row, 0, &mut show)),
-            None => first.chunks(width).all(|row| show(row, 0)),
-        };
+        // Too few are made up by their other numberings.
+        let group =
+            (first.len() < room * width).then(|| renumberings(query)).transpose()?.flatten();
+        first.chunks(width).all(|row| match &group {
+            Some(group) => group.all(row, 0, &mut show),
+            None => show(row, 0),
+        });
         Ok(Matches { count, first: shown })
     })
 }

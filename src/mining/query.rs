@@ -12,8 +12,8 @@ use super::replica::Replica;
 use crate::context::ForcedSearch;
 use crate::util::team::Team;
 
-/// A pattern with labels on most of its vertices is selective from the larger size on. From the smaller,
-/// it is if a typical label is on at most this share of the vertices, or if so few matches are wanted.
+/// A pattern with labels or arcs at most of its vertices is selective from the larger size on. From the
+/// smaller, it is if a typical label is on at most this share of the vertices, or if so few matches are wanted.
 const SELECTIVE_SIZES: [usize; 2] = [5, 9];
 const RARE_SHARE: f64 = 1.0 / 12.0;
 const FEW_WANTED: u128 = 1 << 20;
@@ -76,7 +76,8 @@ impl<'a> Query<'a> {
     /// cost least for each step, but cannot look ahead or jump back, which pays as patterns grow.
     pub fn is_selective(&self, template: &Template, wanted: u128) -> bool {
         let (size, vertices) = (template.size(), self.host.replica.rows.count() as f64);
-        let labelled = template.labels.iter().filter(|&&label| label != ANY).count();
+        let is_linked = |v: usize| template.links.keys().any(|ends| ends.contains(&v));
+        let marked = (0..size).filter(|&v| template.labels[v] != ANY || is_linked(v)).count();
         let shares = template.labels.iter().map(|&label| self.range(label).len() as f64 / vertices);
         let is_rare = shares.map(|share| share / RARE_SHARE).product::<f64>() <= 1.0;
         match self.host.forced {
@@ -85,7 +86,7 @@ impl<'a> Query<'a> {
                 matches!(forced, ForcedSearch::Candidates | ForcedSearch::SplitCandidates)
             }
             None => {
-                2 * labelled > size
+                2 * marked > size
                     && size >= SELECTIVE_SIZES[usize::from(!is_rare && wanted > FEW_WANTED)]
             }
         }

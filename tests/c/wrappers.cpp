@@ -105,8 +105,8 @@ int main() {
     named.read_labels("labels");
     assert(named.names({named.find_name("cy")})[0] == "cy");
     assert(named.frequent_patterns(1, 2).size() == 2);
-    const uint64_t ends[] = {0, 1}, label = 7;
-    named.set_edge_labels(ends, &label, 1);
+    const uint64_t ann_and_bob[] = {0, 1}, label = 7;
+    named.set_edge_labels(ann_and_bob, &label, 1);
     assert(named.has_edge_labels() && named.count_matches(purlin::Pattern("0-1:7").maps()).low == 2);
     assert(named.frequent_patterns_by(PURLIN_LABELS_EDGES, 1, 2).at(0).first == "0-1:7");
     assert(caught<purlin::Error>([&] { named.count_directed_motifs(3); }).status() == PURLIN_ERROR_ARGUMENT);

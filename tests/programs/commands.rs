@@ -194,7 +194,7 @@ fn mining_reports_in_full_and_takes_an_empty_graph() {
         assert_has(&folder.json(2, &format!("purlin {line}")), expected);
     }
     folder.assert_refused(2, "purlin count g.el --pattern 0-1,0=a", 2, "--labels");
-    folder.assert_refused(2, "purlin count g.el --pattern-file g.el", 2, "g.el: line 8, '11 13'");
+    folder.assert_refused(2, "purlin count g.el --pattern-file g.el", 2, "g.el: line 15, '70 80'");
 }
 
 #[test]

@@ -1,7 +1,7 @@
 //! The candidates, renumbered without gaps as *values*, and the edges between them as blocks of bits.
 //!
 //! Pattern vertices with one label share the numbers, and their edges share a table. So the index
-//! is no larger than the graph for each link, however many edges the pattern has.
+//! grows with the graph's edges and the pattern's distinct links, and not with the pattern's edges.
 
 use std::ops::Range;
 

@@ -65,7 +65,9 @@ impl Hash for LinkRow {
 
 impl Hash for Links {
     fn hash<H: Hasher>(&self, state: &mut H) {
-        self.0.iter().for_each(|row| row.hash(state));
+        if !self.are_plain() {
+            self.0.iter().for_each(|row| row.hash(state));
+        }
     }
 }
 

@@ -180,6 +180,10 @@ impl<'a> Head<'a> {
             self.failure = failure;
             self.tell_all(Writer::of(&[ABANDON]))?;
         }
+        if self.round == 0 {
+            // A call that needs no round gives the workers no occasion to be heard.
+            self.last_heard.fill(Instant::now());
+        }
         // A worker may have been silent only because this rank was too busy to answer it.
         let (workers, start) = (1..self.context.ranks(), Instant::now());
         self.read_until(|head| {
