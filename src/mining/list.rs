@@ -224,6 +224,10 @@ impl Job for Listing<'_> {
         fingerprint(&("listing", plan, &self.tasks))
     }
 
+    fn is_brief(&self) -> bool {
+        matches!(&self.method, Method::Candidates(exploration) if exploration.repeats_a_trial())
+    }
+
     fn scratch(&self) -> Result<Scratch<'_>> {
         Ok(match &self.method {
             Method::Loops(loops) => Scratch::Engine(loops.0.engine()?, &loops.1),

@@ -83,6 +83,10 @@ impl<'a> Exploration<'a> {
         self.tasks.len()
     }
 
+    pub fn repeats_a_trial(&self) -> bool {
+        matches!(self.tasks[..], [None])
+    }
+
     pub fn signature(&self) -> u64 {
         fingerprint(&("candidates", self.guide, &self.tasks))
     }

@@ -198,8 +198,8 @@ impl<'a, 'b> Search<'a, 'b> {
         let Partial { space, status, holdings, .. } = &*self.partial;
         let (vertices, row) = (&space.index.vertices, &mut [0; MAX_VERTICES][..space.ties.len()]);
         row.iter_mut()
-            .zip(holdings.values)
-            .for_each(|(vertex, value)| *vertex = vertices[value as usize]);
+            .zip(&holdings.values)
+            .for_each(|(vertex, &value)| *vertex = vertices[value as usize]);
         self.lasts.clear();
         let hole = ones_of(status.open).next();
         match hole {

@@ -9,7 +9,7 @@ use super::checkpoint::Checkpoint;
 use super::leases::Leases;
 use super::messages::{ABANDON, DONE, GRANT, OUTCOME, Reader, VERDICT, Writer};
 use super::worker_pool::WorkerPool;
-use super::{Flow, Pause, Round, Tally};
+use super::{Flow, Job, Pause, Round, Tally};
 use crate::comm::mailbox::Mailbox;
 use crate::context::Context;
 use crate::error::{Error, Result, error};
@@ -100,6 +100,26 @@ impl<'a> Head<'a> {
         message.bytes(&outcome)?;
         self.tell_all(message)?;
         Ok(outcome)
+    }
+
+    /// Whether there is no worker to answer, and no checkpoint to keep.
+    pub fn is_unattended(&self) -> bool {
+        self.context.ranks() == 1 && self.checkpoint.is_none()
+    }
+
+    /// For a brief job, which would take less time than to start a thread and to be woken by it.
+    pub fn lead_in_place(
+        &self,
+        round: Round,
+        job: &impl Job,
+        tally: &mut dyn Tally,
+    ) -> Result<Vec<u8>> {
+        WorkerPool::run_in_place(job, |piece| {
+            self.context.report(round.phase, 0, round.tasks).and(self.check_time())?;
+            tally.intercept(piece);
+            if piece.is_empty() { Ok(Flow::Go) } else { tally.absorb(piece) }
+        })?;
+        tally.save()
     }
 
     fn run(&mut self, round: Round, pool: &WorkerPool, open: &mut OpenRound) -> Result<()> {

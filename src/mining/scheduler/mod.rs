@@ -5,7 +5,8 @@
 //! gives the same pieces wherever it runs, so a repeat is known by its number and dropped. That
 //! makes it safe to hand a silent rank's tasks to another, and to resume from a checkpoint.
 //!
-//! The calling thread only passes messages. The tasks run on threads of their own, on rank 0 too.
+//! The calling thread only passes messages. The tasks run on threads of their own, on rank 0 too,
+//! unless a lone rank has a brief job.
 
 mod checkpoint;
 mod head;
@@ -92,6 +93,10 @@ pub trait Job: Sync {
     fn tasks(&self) -> usize;
     /// A hash of all that decides, for one graph and query, what a task gives.
     fn signature(&self) -> u64;
+    /// Whether it is one task that never goes long without a piece, and stops when the outlet says so.
+    fn is_brief(&self) -> bool {
+        false
+    }
     fn scratch(&self) -> Result<Self::Scratch<'_>>;
     /// Appends the task's result to the outlet.
     fn run<'a>(
@@ -171,6 +176,12 @@ impl Scheduler<'_> {
         tally: &mut dyn Tally,
     ) -> Result<Vec<u8>> {
         let round = Round { phase, tasks: job.tasks(), signature: job.signature() };
+        if let Role::Head(head) = &self.role
+            && job.is_brief()
+            && head.is_unattended()
+        {
+            return head.lead_in_place(round, job, tally);
+        }
         WorkerPool::with(self.threads.min(round.tasks), job, |pool| match &mut self.role {
             Role::Head(head) => head.lead(round, pool, tally),
             Role::Worker(worker) => worker.serve(round, pool, tally),

@@ -14,8 +14,8 @@ use crate::error::{Error, Result, error};
 /// A task's result is cut into pieces of about this size.
 const PIECE_BYTES: usize = 1 << 16;
 /// For each thread: the bytes at which the calling thread is woken, and those at which work waits.
-const WAKE_BYTES: usize = 2 * PIECE_BYTES;
-const HELD_BYTES: usize = 8 * PIECE_BYTES;
+const WAKE_BYTES: usize = 6 * PIECE_BYTES;
+const HELD_BYTES: usize = 16 * PIECE_BYTES;
 /// Work in hand for this long hides the wait for more.
 const STOCK: Duration = Duration::from_millis(60);
 /// The search for a clique recurses once for each of its vertices.
@@ -53,6 +53,8 @@ pub struct WorkerPool {
     dismissed: AtomicBool,
 }
 
+type TakePiece<'a> = &'a mut dyn FnMut(&mut Vec<u8>) -> Flow;
+
 /// Where a task puts its result.
 pub struct Outlet<'a> {
     pub bytes: Vec<u8>,
@@ -60,9 +62,15 @@ pub struct Outlet<'a> {
     task: u32,
     number: u32,
     urgent: bool,
+    /// If the task runs on the calling thread, this takes each piece at once.
+    taker: Option<TakePiece<'a>>,
 }
 
 impl<'a> Outlet<'a> {
+    fn new(pool: &'a WorkerPool, taker: Option<TakePiece<'a>>) -> Self {
+        Self { bytes: Vec::new(), pool, task: 0, number: 0, urgent: false, taker }
+    }
+
     /// Set when the round is over, and what the task gives no longer matters.
     pub fn dismissal(&self) -> &'a AtomicBool {
         &self.pool.dismissed
@@ -87,6 +95,11 @@ impl<'a> Outlet<'a> {
 
     /// `took` is the task's time, if this is its last piece.
     fn hand_in(&mut self, took: Option<Duration>) -> Flow {
+        if let Some(take) = &mut self.taker {
+            let flow = take(&mut self.bytes);
+            self.bytes.clear();
+            return flow;
+        }
         let (pool, mut queue) = (self.pool, self.pool.queue.lock());
         while queue.held_bytes >= HELD_BYTES * pool.threads && !pool.is_dismissed() {
             pool.for_threads.wait(&mut queue);
@@ -147,6 +160,24 @@ impl WorkerPool {
         })
     }
 
+    /// Runs a job's only task on the calling thread, and has `take` see its pieces until that says to stop.
+    pub fn run_in_place(
+        job: &impl Job,
+        mut take: impl FnMut(&mut Vec<u8>) -> Result<Flow>,
+    ) -> Result<()> {
+        let (pool, mut outcome) = (Self::default(), Ok(Flow::Go));
+        let mut take = |piece: &mut Vec<u8>| {
+            if matches!(outcome, Ok(Flow::Go)) {
+                outcome = take(piece);
+            }
+            outcome.as_ref().map_or(Flow::Stop, |flow| *flow)
+        };
+        let mut out = Outlet::new(&pool, Some(&mut take));
+        job.run(&mut job.scratch()?, 0, &mut out)?;
+        _ = out.hand_in(None);
+        outcome.map(drop)
+    }
+
     fn work_or_report(&self, job: &impl Job) {
         let outcome = catch_unwind(AssertUnwindSafe(|| self.work(job)));
         if let Err(error) = outcome.unwrap_or_else(|panic| Err(Error::from_panic(&*panic))) {
@@ -158,7 +189,7 @@ impl WorkerPool {
 
     fn work(&self, job: &impl Job) -> Result<()> {
         let mut scratch = job.scratch()?;
-        let mut out = Outlet { bytes: Vec::new(), pool: self, task: 0, number: 0, urgent: false };
+        let mut out = Outlet::new(self, None);
         while let Some(task) = self.next_task() {
             (out.task, out.number, out.urgent) = (task, 0, false);
             let start = Instant::now();
