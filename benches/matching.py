@@ -34,6 +34,7 @@ class Row(NamedTuple):
     peer: Answer
     counted: Answer
     written: Answer
+    alone: Answer
 
 
 def rewrite_for_peer(source: Path, target: Path) -> Path:
@@ -66,6 +67,13 @@ def ask_purlin(purlin: Purlin, graph: Path, queries: list[Path], *more: str) -> 
     return [UNSOLVED if row["timed_out"] else Answer(row["seconds"], row["count"]) for row in rows]
 
 
+def ask_alone(purlin: Purlin, graph: Path, query: Path) -> Answer:
+    """A first call: a process of its own, whose time includes that copy."""
+    options = ["--pattern-file", query, "--maps", "--limit", MAPS, "--time-limit", SECONDS]
+    report = purlin.report(Shape(ranks=1, threads=1), "match", graph, *options)
+    return Answer(report["seconds"]["prepare"] + report["seconds"]["kernel"], report["count"])
+
+
 def summarize(name: str, rows: list[Row]) -> None:
     peer, *ours = zip(*rows)
 
@@ -76,7 +84,7 @@ def summarize(name: str, rows: list[Row]) -> None:
         lost = sum(own.seconds > other.seconds for own, other in zip(answers, peer))
         return [f"{1000 * mean(answers):.3g}", f"{mean(peer) / mean(answers):.2f}", str(lost)]
 
-    print_row(name, f"{1000 * mean(peer):.3g}", *describe(ours[0]), *describe(ours[1]))
+    print_row(name, f"{1000 * mean(peer):.3g}", *(cell for side in ours for cell in describe(side)))
 
 
 def main() -> None:
@@ -100,14 +108,15 @@ def main() -> None:
                 theirs = [ask_peer(args.peer, copy, query) for query in rewritten]
                 counted = ask_purlin(purlin, graph, queries)
                 written = ask_purlin(purlin, graph, queries, "-o", "/dev/null")
-                for query, *answers in zip(queries, theirs, counted, written, strict=True):
+                alone = [ask_alone(purlin, graph, query) for query in queries]
+                for query, *answers in zip(queries, theirs, counted, written, alone, strict=True):
                     if len({answer.maps for answer in answers} - {None}) > 1:
                         raise SystemExit(f"{query}: the counts differ: {answers}")
                     results[f"{name}, {set_name.split('_')[1]}"].append(Row(*answers))
 
-    columns = ["Ratio", "Lost"]
-    print_row("Queries", "Peer (ms)", "Counted (ms)", *columns, "Written (ms)", *columns)
-    print_row(*["---"] * 8)
+    sides = [[f"{side.title()} (ms)", "Ratio", "Lost"] for side in Row._fields[1:]]
+    print_row("Queries", "Peer (ms)", *(heading for side in sides for heading in side))
+    print_row(*["---"] * 11)
     every = [row for rows in results.values() for row in rows]
     for name, rows in [*results.items(), (f"**all {len(every):,}**", every)]:
         summarize(name, rows)

@@ -43,6 +43,8 @@ pub struct EdgeLabels {
     pub names: Vec<String>,
     /// Those of the own vertices' arcs, ascending. An undirected edge has its labels on both arcs.
     pub tags: Vec<Tag>,
+    /// Whether there is just one, and all arcs of all ranks have it.
+    pub are_uniform: bool,
 }
 
 /// Some edges, each with one label.
@@ -95,7 +97,8 @@ impl Graph {
         }
         let (names, places) = codes::in_use(context, names, tags.iter().map(|tag| tag.label))?;
         tags.iter_mut().for_each(|tag| tag.label = places[tag.label as usize]);
-        let labels = (!names.is_empty()).then(|| Rc::new(EdgeLabels { names, tags }));
+        let are_uniform = names.len() == 1 && context.comm().sum(tags.len())? == self.arc_count();
+        let labels = (!names.is_empty()).then(|| Rc::new(EdgeLabels { names, tags, are_uniform }));
         Ok(self.amended(|state| state.edge_labels = labels))
     }
 
@@ -105,7 +108,7 @@ impl Graph {
         source: &Self,
         carry: impl Fn(Tag) -> Option<Tag>,
     ) -> Result<Self> {
-        let Some(EdgeLabels { names, tags }) = source.edge_labels() else { return Ok(self) };
+        let Some(EdgeLabels { names, tags, .. }) = source.edge_labels() else { return Ok(self) };
         self.with_tags(names, vec![memory::collect(tags.iter().copied().filter_map(carry))?])
     }
 }

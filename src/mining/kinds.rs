@@ -22,8 +22,8 @@ const MUTUAL: u32 = 2;
 pub struct Kinds {
     /// It runs alongside the replica's neighbours.
     pub of_arc: Vec<u32>,
-    /// All that holds for each kind, as the row's vertex sees it. Nothing if no arc is of it.
-    facts: Vec<Option<Vec<Fact>>>,
+    /// All that holds for each kind, as the row's vertex sees it.
+    facts: Vec<Vec<Fact>>,
     /// Ascending.
     pub labels: Vec<String>,
 }
@@ -66,25 +66,18 @@ impl Kinds {
                 });
             }
         }
-        let mut is_used = memory::zeroed::<bool>(facts.len())?;
-        of_arc.iter().for_each(|&kind| is_used[kind as usize] = true);
-        let facts = facts.into_iter().zip(is_used).map(|(facts, is_used)| is_used.then_some(facts));
         let labels = graph.edge_labels().map_or(Vec::new(), |labels| labels.names.clone());
-        Ok(Self { of_arc, facts: facts.collect(), labels })
+        Ok(Self { of_arc, facts, labels })
     }
 
     /// The facts of each kind.
     pub fn facts(&self) -> impl Iterator<Item = &[Fact]> {
-        self.facts.iter().map(|facts| facts.as_deref().unwrap_or_default())
+        self.facts.iter().map(Vec::as_slice)
     }
 
     /// Whether `link` accepts each kind.
     pub fn accepted_by(&self, link: &Link) -> Vec<bool> {
         self.facts().map(|facts| link.accepts(facts)).collect()
-    }
-
-    pub fn are_all_accepted_by(&self, link: &Link) -> bool {
-        self.facts.iter().flatten().all(|facts| link.accepts(facts))
     }
 
     /// Like the replica's, it does not depend on the numbering.

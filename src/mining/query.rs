@@ -4,9 +4,9 @@ use std::borrow::Cow;
 use std::ops::Range;
 
 use super::kinds::Kinds;
-use super::pattern::link::{ANY, Fact, Link};
+use super::pattern::link::{ANY, Fact};
 use super::pattern::shape::MAX_SIZE;
-use super::pattern::template::{Template, pairs};
+use super::pattern::template::Template;
 use super::pattern::{Form, Pattern};
 use super::replica::Replica;
 use crate::context::ForcedSearch;
@@ -30,8 +30,7 @@ pub struct Host<'a> {
 
 pub struct Query<'a> {
     pub host: Host<'a>,
-    /// Its edge labels are positions among the graph's. It has no links if they all say the same, and
-    /// that holds for every edge of the graph.
+    /// Its edge labels are positions among the graph's. It has none if the host has no kinds.
     pub pattern: Cow<'a, Pattern>,
     /// The vertices of each of its labels.
     pub ranges: Vec<Range<u32>>,
@@ -103,12 +102,5 @@ fn bind_links(template: &Template, names: &[String], kinds: Option<&Kinds>) -> T
         }
         _ => Fact { label: ANY, ..need },
     };
-    let first = template.links.values().next().expect("there is a link");
-    let is_uniform = template.links.len() == pairs(&template.edges).count()
-        && template.links.values().all(|link| link == first)
-        && !first.has_arcs();
-    match is_uniform && kinds.is_none_or(|kinds| kinds.are_all_accepted_by(&first.mapped(bind))) {
-        true => template.with_links(|_| Link::default()),
-        false => template.with_links(|link| link.mapped(bind)),
-    }
+    template.with_links(|link| link.mapped(bind))
 }

@@ -8,6 +8,7 @@ use std::rc::Rc;
 use std::sync::OnceLock;
 
 use super::hubs::Hubs;
+use crate::context::Context;
 use crate::error::Result;
 use crate::graph::Graph;
 use crate::graph::ids::Directory;
@@ -16,9 +17,10 @@ use crate::simd::{Simd, prefetch};
 use crate::util::memory;
 use crate::util::random::fingerprint;
 use crate::util::rows::Rows;
-use crate::util::sort::sort;
 use crate::util::team::Team;
 
+/// Rows of so many arcs stay in a core's cache.
+const CACHED_ARCS: usize = 1 << 18;
 /// A table this long costs a thread little.
 const SHORTEST_TABLE: usize = 1 << 16;
 
@@ -84,13 +86,13 @@ impl Replica {
         let keys = comm.all_gather_items(team.tabulate(own.count(), key)?)?;
         let gathered = gather_rows(graph, |v| !keys[v][1] as usize)?;
         let whole = gathered.as_ref().unwrap_or(own);
-        let keys = in_order(team, keys)?;
+        let keys = in_order(keys)?;
         let originals = team.tabulate(keys.len(), |v| Vertex::new(keys[v][2] as usize))?;
         let labels = labels.map_or(Vec::new(), |labels| labels.names.clone());
         let start_of = |label: usize| keys.partition_point(|key| key[0] < label as u32) as u32;
         let label_starts = (0..=labels.len().max(1)).map(start_of).collect();
         drop(keys);
-        let rows = renumbered(team, whole, &originals)?;
+        let rows = renumbered(graph.context(), whole, &originals)?;
         let above = |v: usize| rows.row(v).partition_point(|&w| (w as usize) < v) as u32;
         let above = team.tabulate(rows.count(), above)?;
         let directory = graph.vertices().directory(&[&originals])?;
@@ -204,7 +206,9 @@ impl Replica {
     /// Built on first use, by each rank for itself.
     pub fn label_summaries(&self, team: &Team) -> Result<&Vec<LabelSummary>> {
         kept(&self.label_summaries, || {
-            let labels = team.tabulate(self.rows.count(), |v| self.label_of(v as u32) as u8)?;
+            let runs = self.label_ranges().into_iter().enumerate();
+            let labels =
+                memory::collect(runs.flat_map(|(label, run)| run.map(move |_| label as u8)))?;
             let around = |v: usize| self.rows.row(v).iter().map(|&w| labels[w as usize].into());
             team.tabulate(self.rows.count(), |v| LabelSummary::of(around(v)))
         })
@@ -236,19 +240,29 @@ fn kept<T>(cell: &OnceLock<T>, make: impl FnOnce() -> Result<T>) -> Result<&T> {
 }
 
 /// Sorts keys of label, complemented degree and vertex, which come in order of vertex.
-fn in_order(team: &Team, mut keys: Vec<[u32; 3]>) -> Result<Vec<[u32; 3]>> {
-    if keys.iter().any(|key| key[0] > 0) {
-        sort(team, &mut keys);
-        return Ok(keys);
+fn in_order(keys: Vec<[u32; 3]>) -> Result<Vec<[u32; 3]>> {
+    let most = keys.iter().map(|key| !key[1]).max().unwrap_or(0);
+    let keys = counting_sort(keys, most, |key| most - !key[1])?;
+    match keys.iter().map(|key| key[0]).max() {
+        Some(last @ 1..) => counting_sort(keys, last, |key| key[0]),
+        _ => Ok(keys),
     }
-    let most = keys.iter().map(|key| !key[1] as usize).max().unwrap_or(0);
-    let mut next = memory::zeroed::<usize>(most + 1)?;
-    keys.iter().for_each(|key| next[!key[1] as usize] += 1);
-    next.iter_mut().rfold(0, |start, count| start + std::mem::replace(count, start));
+}
+
+/// Sorts by a `class` from 0 to `last`, and keeps the order within each.
+fn counting_sort(
+    keys: Vec<[u32; 3]>,
+    last: u32,
+    class: impl Fn(&[u32; 3]) -> u32,
+) -> Result<Vec<[u32; 3]>> {
+    let mut next = memory::zeroed::<usize>(last as usize + 1)?;
+    keys.iter().for_each(|key| next[class(key) as usize] += 1);
+    next.iter_mut().fold(0, |start, count| start + std::mem::replace(count, start));
     let mut sorted = memory::zeroed(keys.len())?;
     for key in keys {
-        sorted[next[!key[1] as usize]] = key;
-        next[!key[1] as usize] += 1;
+        let place = &mut next[class(&key) as usize];
+        sorted[*place] = key;
+        *place += 1;
     }
     Ok(sorted)
 }
@@ -274,10 +288,23 @@ fn inverse(originals: &[Vertex]) -> Result<Vec<u32>> {
 }
 
 /// The rows in the new numbering, sorted.
-fn renumbered(team: &Team, whole: &Rows<Vertex>, originals: &[Vertex]) -> Result<Rows> {
+fn renumbered(context: &Context, whole: &Rows<Vertex>, originals: &[Vertex]) -> Result<Rows> {
+    let team = context.team();
     let numbers = inverse(originals)?;
     let mut rows =
         Rows::with_lengths(team, originals.len(), |v| whole.degree(originals[v].number()))?;
+    if rows.items.len() <= context.batch(CACHED_ARCS) {
+        // Each vertex in turn enters itself in its neighbours' rows, which so need no sorting.
+        let mut next = memory::collect(numbers.iter().map(|&v| rows.offsets[v as usize] as u32))?;
+        for (v, original) in (0..).zip(originals) {
+            for neighbour in whole.row(original.number()) {
+                let place = &mut next[neighbour.number()];
+                rows.items[*place as usize] = v;
+                *place += 1;
+            }
+        }
+        return Ok(rows);
+    }
     rows.update(team, |v, row| {
         if let Some(&ahead) = originals.get(v + 4) {
             prefetch(&whole.items, whole.offsets[ahead.number()]);

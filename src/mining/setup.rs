@@ -88,7 +88,14 @@ pub fn mine_for<T>(
     rounds: impl FnOnce(&mut Scheduler, &Query) -> Result<T>,
 ) -> Result<T> {
     let (context, names) = (graph.context(), &pattern.edge_labels);
-    let edge_labels = pattern.needs_edge_labels || !names.is_empty() && graph.has_edge_labels();
+    // The benchmarks' files give every edge one label, which says nothing.
+    let edge_labels = match graph.edge_labels() {
+        Some(known) if known.are_uniform && known.names == *names => {
+            !pattern.has_uniform_edge_labels()
+        }
+        Some(_) => !names.is_empty(),
+        None => pattern.needs_edge_labels,
+    };
     let needs = Needs { labels: pattern.is_labelled(), edge_labels, arcs: pattern.has_arcs() };
     mine(graph, needs, &pattern.words(verb), options, |scheduler, host| {
         let known = graph.edge_labels().map_or(names, |labels| &labels.names);
@@ -99,7 +106,6 @@ pub fn mine_for<T>(
                 context.add_note(format!("no {thing} has the pattern's label '{label}'"));
             }
         }
-        // The benchmarks' files give every edge one label, which says nothing.
         if !edge_labels && names.len() > 1 {
             context.add_note("the pattern's edge labels are ignored: the graph has none");
         }

@@ -132,6 +132,13 @@ fn a_query_file_has_its_edge_labels_compared_only_if_the_graph_has_some() {
         assert_eq!([&bare, &labelled].map(|graph| count(graph, &wedge)), [3, 1]);
         assert_eq!(take_notes(case), ["the pattern's edge labels are ignored: the graph has none"]);
         assert_eq!(read("t # 0\nv 1 5\nv 2 5\ne 2 1\nt # -1\n"), Ok(parse("0-1,0=5,1=5")));
+        // A label that every edge has still tells a pattern's edges apart.
+        let uniform =
+            bare.with_edge_labels(&[([1, 2], "x"), ([2, 3], "x"), ([2, 4], "x")]).unwrap();
+        assert_eq!(
+            ["0-1:x,1-2:x", "0-1:x,1-2"].map(|terms| count(&uniform, &parse(terms))),
+            [3, 6]
+        );
         assert_eq!(count(&labelled, &parse("0-1:z")), 0);
         assert_eq!(take_notes(case), ["no edge has the pattern's label 'z'"]);
         for (pattern, cause) in [("0-1:x", "needs edge labels"), ("0>1", "the graph is undirected")]

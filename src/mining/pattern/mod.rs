@@ -121,6 +121,13 @@ impl Pattern {
         !self.edge_labels.is_empty()
     }
 
+    /// Whether all its edges have one and the same label, and no direction.
+    pub(super) fn has_uniform_edge_labels(&self) -> bool {
+        let Form::Drawn(template) = &self.form else { return false };
+        let is_on_all = template.links.len() == template::pairs(&template.edges).count();
+        self.edge_labels.len() == 1 && is_on_all && !self.has_arcs()
+    }
+
     /// Whether any of its edges has a direction, so that it needs a directed graph.
     pub fn has_arcs(&self) -> bool {
         matches!(&self.form, Form::Drawn(template) if template.links.values().any(Link::has_arcs))
