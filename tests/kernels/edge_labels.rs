@@ -96,6 +96,9 @@ fn tables_give_labels_from_any_column_or_say_why_not() {
             assert!(error.to_string().contains(cause), "{error}");
         }
 
+        let error = read("1 2 x\x10\n2 3$ y\n3 4 z\n", "--edge-labels 3").err().unwrap();
+        assert!(error.to_string().contains("line 1: the edge label"), "{error}");
+
         let weighted =
             Graph::from_weighted_edges(case.context, &[[1, 2], [2, 3]], &[7.0, 8.0], true, None)
                 .unwrap();

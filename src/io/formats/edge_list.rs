@@ -21,34 +21,17 @@ use crate::util::rows::Rows;
 
 pub fn read(mut input: Input, options: &ReadOptions) -> Result<Parsed> {
     let table = table::describe(&input, options)?;
-    let states = match table.has_names {
-        true => input.scan_parts(
-            table.layout(),
-            |(own, labelled): &mut (Collected, Labelled), chunk| {
-                for (at, line) in lines::chunk_lines(chunk) {
-                    let row = name_rows::two_cells(line, &table, &mut own.oddities);
-                    if let Some([from, to]) = row.map_err(|cause| Fault::At(at, cause))? {
-                        let weight = weight_cells::of_row(chunk, at, &table, &mut own.oddities);
-                        own.names
-                            .weights
-                            .try_extend(weight.map_err(|cause| Fault::At(at, cause))?)?;
-                        own.names.push(&from, &to)?;
-                    }
-                }
-                labelled.push_rows(chunk, &table)
-            },
-        ),
-        false => input.scan_parts(
-            table.layout(),
-            |(own, labelled): &mut (Collected, Labelled), chunk| {
-                let Collected { ids, oddities, .. } = own;
-                number_rows::for_each_pair(chunk, &table, Some(oddities), |_, ends, weight| {
-                    Ok(ids.push_weighted(ends, weight)?)
-                })?;
-                labelled.push_rows(chunk, &table)
-            },
-        ),
-    }?;
+    let states = input.scan_parts(
+        table.layout(),
+        |(own, labelled): &mut (Collected, Labelled), chunk| {
+            let read = if table.has_names {
+                add_names(own, chunk, &table)
+            } else {
+                add_ids(own, chunk, &table)
+            };
+            labelled.push_rows(chunk, &table, read)
+        },
+    )?;
     let (states, labelled): (Vec<_>, _) = states.into_iter().unzip();
     let rows = input
         .context
@@ -79,6 +62,25 @@ pub fn read(mut input: Input, options: &ReadOptions) -> Result<Parsed> {
         edge_labels,
         table: Some(table.info()),
         ..Parsed::new(content, declared).weighted(table.remarks.has_weights || options.weighted)
+    })
+}
+
+fn add_names(own: &mut Collected, chunk: &[u8], table: &Description) -> Result<(), Fault> {
+    for (at, line) in lines::chunk_lines(chunk) {
+        let row = name_rows::two_cells(line, table, &mut own.oddities);
+        if let Some([from, to]) = row.map_err(|cause| Fault::At(at, cause))? {
+            let weight = weight_cells::of_row(chunk, at, table, &mut own.oddities);
+            own.names.weights.try_extend(weight.map_err(|cause| Fault::At(at, cause))?)?;
+            own.names.push(&from, &to)?;
+        }
+    }
+    Ok(())
+}
+
+fn add_ids(own: &mut Collected, chunk: &[u8], table: &Description) -> Result<(), Fault> {
+    let Collected { ids, oddities, .. } = own;
+    number_rows::for_each_pair(chunk, table, Some(oddities), |_, ends, weight| {
+        Ok(ids.push_weighted(ends, weight)?)
     })
 }
 
