@@ -234,10 +234,16 @@ fn read_vertices(context: &Context, path: &Path) -> Result<String> {
 }
 
 fn read_pattern(context: &Context, path: &Path) -> Result<String> {
-    let terms = String::from_utf8_lossy(&std::fs::read(path).unwrap()).parse();
+    let text = String::from_utf8_lossy(&std::fs::read(path).unwrap()).into_owned();
+    let terms = text.parse();
+    let has_e_lines = terms.is_err() && text.split_whitespace().any(|word| word == "e");
     let pattern: Pattern = terms.or_else(|_| Pattern::read(context, path))?;
     let copy: Pattern = pattern.to_string().parse().unwrap();
     assert_eq!(copy.to_string(), pattern.to_string());
+    // The labels on `e` lines bind only a graph that has edge labels, which terms cannot say.
+    if !(has_e_lines && pattern.to_string().contains(':')) {
+        assert_eq!(copy, pattern);
+    }
     assert_eq!(copy.canonical().canonical(), copy.canonical());
     Ok(pattern.canonical().to_string())
 }
