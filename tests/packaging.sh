@@ -29,7 +29,8 @@ read -ra launcher <<<"${MPIRUN:-mpirun} -np 2"
 
 # Usage: expect WORDS COMMAND...
 expect() {
-    printed=$("${launcher[@]}" "${@:2}")
+    # Open MPI's launches otherwise share a folder, which one that ends removes under one that starts.
+    printed=$(OMPI_MCA_orte_tmpdir_base=$(mktemp -d -p "$work") "${launcher[@]}" "${@:2}")
     [[ $printed == *"$1"* ]] || { echo "$2 printed: $printed" >&2 && exit 1; }
     echo "ok: $2"
 }

@@ -1,7 +1,17 @@
 //! Starts programs on several ranks.
 
 use std::ffi::OsStr;
+use std::path::PathBuf;
 use std::process::{Command, Output, Stdio};
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+/// A place for the files of one launch. Open MPI's launches otherwise share a folder, which one that
+/// ends removes under one that starts.
+fn own_launch_folder() -> PathBuf {
+    static LAUNCHES: AtomicUsize = AtomicUsize::new(0);
+    thread_local!(static OF_TEST: tempfile::TempDir = tempfile::tempdir().unwrap());
+    OF_TEST.with(|folder| folder.path().join(LAUNCHES.fetch_add(1, Relaxed).to_string()))
+}
 
 /// `program`, alone or under the launcher that `MPIRUN` names. A hang becomes a failure.
 pub fn command(ranks: usize, program: impl AsRef<OsStr>) -> Command {
@@ -11,7 +21,7 @@ pub fn command(ranks: usize, program: impl AsRef<OsStr>) -> Command {
         let launcher = std::env::var("MPIRUN").unwrap_or("mpirun".into());
         command.args(launcher.split_whitespace()).args(["-np", &ranks.to_string()]);
     }
-    command.arg(program).envs([
+    command.arg(program).env("OMPI_MCA_orte_tmpdir_base", own_launch_folder()).envs([
         ("OMPI_ALLOW_RUN_AS_ROOT", "1"),
         ("OMPI_ALLOW_RUN_AS_ROOT_CONFIRM", "1"),
         ("OMPI_MCA_rmaps_base_oversubscribe", "1"),
