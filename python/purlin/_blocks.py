@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from purlin import _arrays
 from purlin._arrays import Array
-from purlin._context import Comm, Reduction, Resident, collective, context_for
+from purlin._context import Comm, Reduction, Resident, collective, context_for, in_turn
 from purlin._errors import ArgumentError
 from purlin._library import ask, call, constant, options
 from purlin._results import Groups, TrussEdges
@@ -35,13 +35,16 @@ class Ghosts(Resident):
 
     def __init__(self, graph: StoredGraph) -> None:
         self.context, self._graph = graph.context, graph
-        with self.context._together():
-            self._handle = self._make("purlin_ghosts_free", "purlin_ghosts_create", graph._handle)
-            self.count = ask("purlin_ghosts_count", self._handle)
-            offsets = np.empty(graph.local_vertex_count + 1, np.uint64)
-            first = self._handle, offsets, len(offsets)
-            neighbours = copied(graph.local_arc_count, "purlin_ghosts_rows", *first)
-            self.offsets, self.neighbours = offsets.view(np.int64), neighbours.view(np.int64)
+        self._create(graph)
+
+    @collective
+    def _create(self, graph: StoredGraph) -> None:
+        self._handle = self._make("purlin_ghosts_free", "purlin_ghosts_create", graph._handle)
+        self.count = ask("purlin_ghosts_count", self._handle)
+        offsets = np.empty(graph.local_vertex_count + 1, np.uint64)
+        first = self._handle, offsets, len(offsets)
+        neighbours = copied(graph.local_arc_count, "purlin_ghosts_rows", *first)
+        self.offsets, self.neighbours = offsets.view(np.int64), neighbours.view(np.int64)
 
     @collective
     def vertices(self) -> Array:
@@ -77,9 +80,12 @@ class Truss(Resident):
 
     def __init__(self, graph: StoredGraph, *, update: Update = "lock-free") -> None:
         self.context, self._graph, self._has_supports = graph.context, graph, False
-        with self.context._together():
-            given = graph._handle, truss_options(update)
-            self._handle = self._make("purlin_truss_free", "purlin_truss_create", *given)
+        self._create(update)
+
+    @collective
+    def _create(self, update: Update) -> None:
+        given = self._graph._handle, truss_options(update)
+        self._handle = self._make("purlin_truss_free", "purlin_truss_create", *given)
 
     @collective
     def prefilter(self, k: int) -> None:
@@ -123,22 +129,25 @@ class DisjointSets(Resident):
     def __init__(self, elements: int, *, comm: Comm = None) -> None:
         """Collective."""
         self.context = context_for(comm)
-        with self.context._together():
-            given = self.context._handle, elements
-            self._handle = self._make("purlin_dsu_free", "purlin_dsu_create", *given)
+        self._create(elements)
 
+    @collective
+    def _create(self, elements: int) -> None:
+        given = self.context._handle, elements
+        self._handle = self._make("purlin_dsu_free", "purlin_dsu_create", *given)
+
+    @in_turn
     def union(self, pairs: ArrayLike) -> None:
         """Joins the sets of each pair, in this rank's copy."""
         elements = _arrays.unsigned("pairs", _arrays.pairs("pairs", pairs))
-        with self.context._turn():
-            call("purlin_dsu_union", self._handle, elements, len(elements))
+        call("purlin_dsu_union", self._handle, elements, len(elements))
 
     @collective
     def merge(self) -> None:
         """Collective. Gives all ranks the unions of all."""
         call("purlin_dsu_merge", self._handle)
 
+    @in_turn
     def find(self, element: int) -> int:
         """The smallest element in the set of `element`, in this rank's copy."""
-        with self.context._turn():
-            return int(ask("purlin_dsu_find", self._handle, element))
+        return int(ask("purlin_dsu_find", self._handle, element))

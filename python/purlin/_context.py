@@ -7,10 +7,9 @@ import sys
 import threading
 import warnings
 from collections import deque
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from types import FrameType
-from typing import Any, Concatenate, Literal, ParamSpec, Protocol, TypeAlias, TypeVar
+from typing import Any, Concatenate, Literal, ParamSpec, Protocol, TypeAlias, TypeVar, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -22,6 +21,9 @@ from purlin._library import FUNCTIONS, ask, call, constant
 
 Reduction: TypeAlias = Literal["sum", "min", "max"]
 Progress: TypeAlias = Callable[[str, int, int], object]
+
+_Value = TypeVar("_Value")
+_Rest = ParamSpec("_Rest")
 
 # Each report takes the GIL, which a busy thread gives up only after 5 ms.
 _REPORT_SECONDS = 0.1
@@ -146,69 +148,64 @@ class Context:
 
     def lost_ranks(self) -> int:
         """How many ranks a fault-tolerant call gave up. After any, no further call is taken."""
-        with self._turn():
-            return int(ask("purlin_context_lost_ranks", self._handle))
+        return int(self._turn(lambda: ask("purlin_context_lost_ranks", self._handle)))
 
     def reduce(self, values: ArrayLike, how: Reduction = "sum") -> Array:
         """Collective. All ranks' `values`, combined place by place."""
-        with self._together():
+
+        def combine() -> Array:
             own = np.array(values, order="C")
             reduction = constant("REDUCE", how)
             call("purlin_context_reduce", self._handle, own, own.size, type_of(own), reduction)
             return own
 
-    @contextmanager
-    def _turn(self) -> Iterator[bool]:
-        """Holds the gate, and tells whether this is the outermost of nested calls."""
+        return self._turn(combine, is_collective=True)
+
+    def _turn(self, work: Callable[[], _Value], is_collective: bool = False) -> _Value:
+        """Holds the gate for `work`. Nested calls have it already."""
         gate, thread = self._gate, threading.get_ident()
         if gate.process != os.getpid():
             raise ArgumentError("threads do not survive a fork: make the graph in this process")
         if gate.holder == thread:
             if gate.in_callback:
                 raise ArgumentError("a callback must not use the context that calls it")
-            yield False
-            return
+            return work()
+        notes: list[str] = []
         try:
             with gate.lock:
                 try:
                     gate.holder = thread
-                    yield True
+                    return self._together(work, notes) if is_collective else work()
                 finally:
                     gate.holder = None
         finally:
             gate.free_dropped()
-
-    @contextmanager
-    def _together(self) -> Iterator[None]:
-        """Surrounds collective calls. If one rank raises anything among them, all ranks raise."""
-        gate, notes = self._gate, []
-        try:
-            with self._turn() as is_outermost:
-                if not is_outermost:
-                    yield
-                    return
-                # Only the main thread runs the handlers of signals.
-                is_main = gate.holder == threading.main_thread().ident
-                gate.usual_hook = sys.unraisablehook
-                try:
-                    if is_main:
-                        sys.unraisablehook = gate.keep
-                    yield
-                    self._raise_kept()
-                except BaseException as error:
-                    if not (isinstance(error, Error) and error._is_shared):
-                        self._share(error)
-                    self._raise_kept()
-                    raise
-                else:
-                    self._agree(_abi.PURLIN_OK, "")
-                finally:
-                    if is_main:
-                        sys.unraisablehook = gate.usual_hook
-                    notes += self._take_notes()
-        finally:
             for note in notes:
                 warn(note)
+
+    def _together(self, work: Callable[[], _Value], notes: list[str]) -> _Value:
+        """Surrounds collective calls. If one rank raises anything among them, all ranks raise."""
+        gate = self._gate
+        # Only the main thread runs the handlers of signals.
+        is_main = gate.holder == threading.main_thread().ident
+        gate.usual_hook = sys.unraisablehook
+        try:
+            if is_main:
+                sys.unraisablehook = gate.keep
+            value = work()
+            self._raise_kept()
+        except BaseException as error:
+            if not (isinstance(error, Error) and error._is_shared):
+                self._share(error)
+            self._raise_kept()
+            raise
+        else:
+            self._agree(_abi.PURLIN_OK, "")
+            return value
+        finally:
+            if is_main:
+                sys.unraisablehook = gate.usual_hook
+            notes += self._take_notes()
 
     def _take_notes(self) -> list[str]:
         note, notes = c.c_char_p(), []
@@ -251,7 +248,7 @@ def warn(note: str) -> None:
     """Warns at the line that called into the package."""
     frame: FrameType | None = sys._getframe()
     level = 1
-    while frame and frame.f_globals.get("__name__", "").startswith(("purlin.", "contextlib")):
+    while frame and frame.f_globals.get("__name__", "").startswith("purlin."):
         frame, level = frame.f_back, level + 1
     warnings.warn(note, Note, stacklevel=level)
 
@@ -266,16 +263,37 @@ class Resident:
 
 
 _Self = TypeVar("_Self", bound=Resident)
-_Value = TypeVar("_Value")
-_Rest = ParamSpec("_Rest")
+
+
+def _taking_turns(
+    method: Callable[Concatenate[_Self, _Rest], _Value], is_collective: bool
+) -> Callable[Concatenate[_Self, _Rest], _Value]:
+    @functools.wraps(method)
+    def run(self: _Self, /, *arguments: _Rest.args, **keywords: _Rest.kwargs) -> _Value:
+        return self.context._turn(lambda: method(self, *arguments, **keywords), is_collective)
+
+    return run
+
+
+def in_turn(
+    method: Callable[Concatenate[_Self, _Rest], _Value],
+) -> Callable[Concatenate[_Self, _Rest], _Value]:
+    """For a method that one rank may call alone."""
+    return _taking_turns(method, is_collective=False)
 
 
 def collective(
     method: Callable[Concatenate[_Self, _Rest], _Value],
 ) -> Callable[Concatenate[_Self, _Rest], _Value]:
-    @functools.wraps(method)
-    def run(self: _Self, /, *arguments: _Rest.args, **keywords: _Rest.kwargs) -> _Value:
-        with self.context._together():
-            return method(self, *arguments, **keywords)
+    return _taking_turns(method, is_collective=True)
+
+
+def collective_on_comm(maker: Callable[_Rest, _Value]) -> Callable[_Rest, _Value]:
+    """For a function with the keyword `comm`, which it gets as a context."""
+
+    @functools.wraps(maker)
+    def run(*arguments: _Rest.args, **keywords: _Rest.kwargs) -> _Value:
+        context = keywords["comm"] = context_for(cast(Comm, keywords.get("comm")))
+        return context._turn(lambda: maker(*arguments, **keywords), is_collective=True)
 
     return run

@@ -10,7 +10,7 @@ import numpy as np
 
 from purlin import _arrays
 from purlin._arrays import Array
-from purlin._context import Comm, collective, context_for
+from purlin._context import Comm, collective, collective_on_comm, context_for
 from purlin._errors import ArgumentError
 from purlin._sources import Merge, Sources
 
@@ -22,32 +22,31 @@ if TYPE_CHECKING:
 
 class Converters(Sources):
     @classmethod
+    @collective_on_comm
     def from_scipy(
         cls, matrix: Any, *, directed: bool = False, weighted: bool = False, comm: Comm = None
     ) -> Self:
         """The graph with an edge for each stored entry of a square sparse matrix, a zero too."""
         context = context_for(comm)
-        with context._together():
-            if not hasattr(matrix, "tocsr"):
-                raise TypeError(f"expected a sparse matrix, not {type(matrix).__name__}")
-            rows, size = matrix.tocsr(), matrix.shape[0]
-            if rows.shape != (size, size):
-                raise ArgumentError(f"the matrix must be square, not {rows.shape}")
-            if weighted and not rows.has_canonical_format:
-                rows = rows.copy()
-                rows.sum_duplicates()
-            heads = rows.indices[: rows.nnz]
-            weights = (
-                _arrays.reals("weights", rows.data[: rows.nnz], rows.nnz) if weighted else None
-            )
-            if context.ranks == 1:
-                arrays = [0, size], rows.indptr, heads, weights
-                return cls.from_csr(*arrays, directed=directed, comm=context)
-            ids = np.arange(size)
-            ends = np.column_stack([np.repeat(ids, np.diff(rows.indptr)), heads])
-            return cls._from_list(context, ids, ends, weights, directed, None)
+        if not hasattr(matrix, "tocsr"):
+            raise TypeError(f"expected a sparse matrix, not {type(matrix).__name__}")
+        rows, size = matrix.tocsr(), matrix.shape[0]
+        if rows.shape != (size, size):
+            raise ArgumentError(f"the matrix must be square, not {rows.shape}")
+        if weighted and not rows.has_canonical_format:
+            rows = rows.copy()
+            rows.sum_duplicates()
+        heads = rows.indices[: rows.nnz]
+        weights = _arrays.reals("weights", rows.data[: rows.nnz], rows.nnz) if weighted else None
+        if context.ranks == 1:
+            arrays = [0, size], rows.indptr, heads, weights
+            return cls.from_csr(*arrays, directed=directed, comm=context)
+        ids = np.arange(size)
+        ends = np.column_stack([np.repeat(ids, np.diff(rows.indptr)), heads])
+        return cls._from_list(context, ids, ends, weights, directed, None)
 
     @classmethod
+    @collective_on_comm
     def from_pandas(
         cls,
         frame: "pd.DataFrame",
@@ -61,22 +60,22 @@ class Converters(Sources):
     ) -> Self:
         """The graph with an edge for each row. The columns hold ids or names."""
         context = context_for(comm)
-        with context._together():
-            for column in [source, target] if weight is None else [source, target, weight]:
-                if column not in frame.columns:
-                    raise ArgumentError(f"{column!r} is none of the columns {list(frame.columns)}")
-                if (lacks := frame[column].isna()).any():
-                    raise ArgumentError(f"row {lacks.idxmax()} has no value for {column!r}")
-            ends = [frame[column].to_numpy() for column in (source, target)]
-            if all(end.dtype.kind in "iuf" for end in ends):
-                ends = [_arrays.unsigned("the frame", end) for end in ends]
-            else:
-                ends = [end.astype(object) for end in ends]
-            weights = None if weight is None else frame[weight].to_numpy()
-            edges = np.column_stack(ends)
-            return cls.from_edges(edges, weights, directed=directed, merge=merge, comm=context)
+        for column in [source, target] if weight is None else [source, target, weight]:
+            if column not in frame.columns:
+                raise ArgumentError(f"{column!r} is none of the columns {list(frame.columns)}")
+            if (lacks := frame[column].isna()).any():
+                raise ArgumentError(f"row {lacks.idxmax()} has no value for {column!r}")
+        ends = [frame[column].to_numpy() for column in (source, target)]
+        if all(end.dtype.kind in "iuf" for end in ends):
+            ends = [_arrays.unsigned("the frame", end) for end in ends]
+        else:
+            ends = [end.astype(object) for end in ends]
+        weights = None if weight is None else frame[weight].to_numpy()
+        edges = np.column_stack(ends)
+        return cls.from_edges(edges, weights, directed=directed, merge=merge, comm=context)
 
     @classmethod
+    @collective_on_comm
     def from_networkx(
         cls,
         graph: "nx.Graph[Any]",
@@ -91,18 +90,17 @@ class Converters(Sources):
         Nodes are ids if all are whole numbers from 0 up. Otherwise each is named by its `str`.
         """
         context = context_for(comm)
-        with context._together():
-            places = {node: place for place, node in enumerate(graph)}
-            listed = (places[end] for edge in graph.edges() for end in edge)
-            ends, weights = np.fromiter(listed, np.int64).reshape(-1, 2), None
-            if weight is not None:
-                values = _attributes(graph.edges(data=weight), weight)
-                weights = _arrays.reals("weights", values, len(ends))
-            made = cls._from_list(context, list(places), ends, weights, graph.is_directed(), merge)
-            if label is None:
-                return made
-            labels = _attributes(graph.nodes(data=label), label)
-            return made.with_labels(dict(zip(places, labels, strict=True)))
+        places = {node: place for place, node in enumerate(graph)}
+        listed = (places[end] for edge in graph.edges() for end in edge)
+        ends, weights = np.fromiter(listed, np.int64).reshape(-1, 2), None
+        if weight is not None:
+            values = _attributes(graph.edges(data=weight), weight)
+            weights = _arrays.reals("weights", values, len(ends))
+        made = cls._from_list(context, list(places), ends, weights, graph.is_directed(), merge)
+        if label is None:
+            return made
+        labels = _attributes(graph.nodes(data=label), label)
+        return made.with_labels(dict(zip(places, labels, strict=True)))
 
     @collective
     def to_scipy(self) -> "sparse.csr_array[np.float64]":

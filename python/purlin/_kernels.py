@@ -34,8 +34,11 @@ class Kernels(StoredGraph):
         strategy: Literal["auto", "top-down", "bottom-up"] = "auto",
     ) -> _results.Bfs:
         """Searches breadth-first along out-edges."""
-        chosen = constant("BFS", strategy)
-        given = options("purlin_bfs_options_init", parents=bool(parents), strategy=chosen)
+        given = None
+        # A search can be so short that making the default options would show.
+        if parents or strategy != "auto":
+            chosen = constant("BFS", strategy)
+            given = options("purlin_bfs_options_init", parents=bool(parents), strategy=chosen)
         found = _results.Bfs._of(self, "purlin_bfs", self._handle, self._id(source), given)
         return found._with("parent") if parents else found
 

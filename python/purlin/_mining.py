@@ -1,4 +1,4 @@
-"""Patterns, and the search for them. It copies the graph to every rank."""
+"""Patterns, and the search for them. It copies the graph, or a part of it, to every rank."""
 
 import ctypes as c
 import functools
@@ -9,7 +9,7 @@ import numpy as np
 
 from purlin import _abi
 from purlin._arrays import Array
-from purlin._context import Comm, Handle, collective, context_for
+from purlin._context import Comm, Handle, collective, collective_on_comm, context_for
 from purlin._errors import ArgumentError
 from purlin._library import ask, constant, options, refuse_unknown
 from purlin._stored import Path, StoredGraph
@@ -28,13 +28,11 @@ class Pattern:
         self._own("purlin_pattern_parse", text, bool(induced))
 
     @classmethod
+    @collective_on_comm
     def read(cls, path: Path, *, induced: bool = False, comm: Comm = None) -> Self:
         """Collective. A pattern from a file in Peregrine's form, or of t, v and e lines."""
-        context = context_for(comm)
-        with context._together():
-            return cls.__new__(cls)._own(
-                "purlin_pattern_read", context._handle, path, bool(induced)
-            )
+        given = context_for(comm)._handle, path, bool(induced)
+        return cls.__new__(cls)._own("purlin_pattern_read", *given)
 
     def _own(self, maker: str, *arguments: Any) -> Self:
         self._handle = Handle("purlin_pattern_free").fill(maker, *arguments)
@@ -113,10 +111,11 @@ class Mining(StoredGraph):
         parsed = _pattern(pattern)
         ids = np.empty(parsed.width, np.uint64)
         query = self._handle, parsed._handle, _mining_options(given), ids, len(ids)
-        names = self._all_names()
+        may_lose_ranks = self.context.reduce(int(bool(given.get("fault_tolerant"))), "max")
+        names = self._all_names() if may_lose_ranks else None
         if not ask("purlin_find_match", *query):
             return None
-        return ids if names is None else names[ids]
+        return self._vertices(ids) if names is None else names[ids]
 
     @collective
     def write_matches(

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self
 import numpy as np
 
 from purlin._arrays import Array
-from purlin._context import Handle, Resident, collective
+from purlin._context import Handle, Resident, collective, in_turn
 from purlin._errors import ArgumentError
 from purlin._library import FUNCTIONS, ask, call, check, constant
 from purlin._stored import Path, StoredGraph, Vertex, copied
@@ -250,11 +250,11 @@ class Decomposition(Result):
     columns = ("vertex", "neighbour", "trussness")
     max_truss: int
 
+    @in_turn
     def edges_by_truss(self) -> dict[int, int]:
         """The number of edges on all ranks for each trussness that any has."""
         ks = range(2, self.max_truss + 1)
-        with self.context._turn():
-            counts = {k: ask("purlin_result_edges_by_truss", self._handle, k) for k in ks}
+        counts = {k: ask("purlin_result_edges_by_truss", self._handle, k) for k in ks}
         return {k: count for k, count in counts.items() if count}
 
 
@@ -298,10 +298,10 @@ class Properties(Summary):
     clustering: float
     mean_distance: float
 
+    @in_turn
     def degree_distance(self, other: "Properties") -> float:
         """The Kolmogorov-Smirnov distance between the two graphs' degrees."""
-        with self.context._turn():
-            return float(ask("purlin_degree_distance", self._handle, _handle_of(other)))
+        return float(ask("purlin_degree_distance", self._handle, _handle_of(other)))
 
     @collective
     def plot(self, other: "Properties", path: Path, names: tuple[str, str] = ("a", "b")) -> None:

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from purlin import _abi, _arrays
 from purlin._arrays import Array
-from purlin._context import Comm, Context, Handle, context_for, warn
+from purlin._context import Comm, Context, Handle, collective_on_comm, context_for, warn
 from purlin._errors import ArgumentError
 from purlin._library import constant, options
 from purlin._stored import Path, StoredGraph, Vertex
@@ -37,6 +37,7 @@ def _array_options(index: Array, weights: Array | None, directed: bool, **others
 
 class Sources(StoredGraph):
     @classmethod
+    @collective_on_comm
     def read(
         cls,
         path: Path,
@@ -60,24 +61,24 @@ class Sources(StoredGraph):
         `edge_labels` is a table's column of them.
         """
         context = context_for(comm)
-        with context._together():
-            is_spelled = columns is None or isinstance(columns, str)
-            given = options(
-                "purlin_read_options_init",
-                format=format,
-                offsets_path=offsets_path,
-                directed=_choice(directed),
-                header=_choice(header),
-                names=_choice(names),
-                columns=columns if is_spelled else ",".join(map(str, columns or ())),
-                delimiter=delimiter,
-                weights=_abi.PURLIN_WEIGHTS_ANY if weighted else None,
-                merge=_merge(merge),
-                edge_labels=None if edge_labels is None else str(edge_labels),
-            )
-            return cls._build(context, "purlin_graph_read", path, given)
+        is_spelled = columns is None or isinstance(columns, str)
+        given = options(
+            "purlin_read_options_init",
+            format=format,
+            offsets_path=offsets_path,
+            directed=_choice(directed),
+            header=_choice(header),
+            names=_choice(names),
+            columns=columns if is_spelled else ",".join(map(str, columns or ())),
+            delimiter=delimiter,
+            weights=_abi.PURLIN_WEIGHTS_ANY if weighted else None,
+            merge=_merge(merge),
+            edge_labels=None if edge_labels is None else str(edge_labels),
+        )
+        return cls._build(context, "purlin_graph_read", path, given)
 
     @classmethod
+    @collective_on_comm
     def generate(
         cls,
         model: Model,
@@ -95,19 +96,19 @@ class Sources(StoredGraph):
         With `max_weight`, each edge gets a whole weight from 1 to that.
         """
         context = context_for(comm)
-        with context._together():
-            given = options(
-                "purlin_generate_options_init",
-                degree=degree,
-                seed=seed,
-                locality=locality,
-                block_size=block_size,
-                max_weight=max_weight,
-            )
-            chosen = constant("MODEL", model)
-            return cls._build(context, "purlin_graph_generate", chosen, scale, given)
+        given = options(
+            "purlin_generate_options_init",
+            degree=degree,
+            seed=seed,
+            locality=locality,
+            block_size=block_size,
+            max_weight=max_weight,
+        )
+        chosen = constant("MODEL", model)
+        return cls._build(context, "purlin_graph_generate", chosen, scale, given)
 
     @classmethod
+    @collective_on_comm
     def from_edges(
         cls,
         edges: ArrayLike | Iterable[tuple[Vertex, Vertex]],
@@ -122,26 +123,26 @@ class Sources(StoredGraph):
         Loops and repeats are dropped, so a loop adds a vertex that has no edges.
         """
         context = context_for(comm)
-        with context._together():
-            ends = _arrays.pairs("edges", edges)
-            given = None if weights is None else _arrays.reals("weights", weights, len(ends))
-            has_names = ends.dtype.kind in "OUST" and any(
-                isinstance(end, str | bytes) for end in ends.flat
-            )
-            if context.reduce(int(has_names), "max"):
-                places: dict[Any, int] = {}
-                found = (places.setdefault(end, len(places)) for end in ends.flat)
-                ends = np.fromiter(found, np.int64, ends.size).reshape(-1, 2)
-                return cls._from_list(context, list(places), ends, given, directed, merge)
-            ids = _arrays.unsigned("edges", ends)
-            if given is None:
-                if _merge(merge) != _abi.PURLIN_MERGE_NONE:
-                    warn("the way to merge is ignored: there are no weights")
-                return cls._build(context, "purlin_graph_from_edges", ids, len(ids), bool(directed))
-            arguments = ids, given, len(ids), bool(directed), _merge(merge)
-            return cls._build(context, "purlin_graph_from_weighted_edges", *arguments)
+        ends = _arrays.pairs("edges", edges)
+        given = None if weights is None else _arrays.reals("weights", weights, len(ends))
+        has_names = ends.dtype.kind in "OUST" and any(
+            isinstance(end, str | bytes) for end in ends.flat
+        )
+        if context.reduce(int(has_names), "max"):
+            places: dict[Any, int] = {}
+            found = (places.setdefault(end, len(places)) for end in ends.flat)
+            ends = np.fromiter(found, np.int64, ends.size).reshape(-1, 2)
+            return cls._from_list(context, list(places), ends, given, directed, merge)
+        ids = _arrays.unsigned("edges", ends)
+        if given is None:
+            if _merge(merge) != _abi.PURLIN_MERGE_NONE:
+                warn("the way to merge is ignored: there are no weights")
+            return cls._build(context, "purlin_graph_from_edges", ids, len(ids), bool(directed))
+        arguments = ids, given, len(ids), bool(directed), _merge(merge)
+        return cls._build(context, "purlin_graph_from_weighted_edges", *arguments)
 
     @classmethod
+    @collective_on_comm
     def from_csr(
         cls,
         vtxdist: ArrayLike,
@@ -160,26 +161,23 @@ class Sources(StoredGraph):
         neighbours `adjncy[xadj[i]:xadj[i + 1]]`. An undirected edge may be at one end or both.
         """
         context = context_for(comm)
-        with context._together():
-            ranges = _arrays.unsigned("vtxdist", _arrays.flat("vtxdist", vtxdist))
-            offsets = _arrays.unsigned("xadj", _arrays.flat("xadj", xadj))
-            heads = _arrays.flat("adjncy", adjncy)
-            # C takes the arrays' lengths on trust.
-            if len(ranges) != context.ranks + 1:
-                raise ArgumentError(f"vtxdist must hold {context.ranks + 1} offsets")
-            own = int(ranges[context.rank + 1]) - int(ranges[context.rank])
-            if len(offsets) != own + 1:
-                raise ArgumentError(f"xadj holds {len(offsets)} offsets for {own} vertices")
-            if len(heads) != int(offsets[-1]) - bool(one_based):
-                raise ArgumentError(f"xadj ends at {offsets[-1]}, but adjncy holds {len(heads)}")
-            given = None if weights is None else _arrays.reals("weights", weights, len(heads))
-            if heads.dtype != np.int32 or max(ranges.max(), offsets.max()) >= 2**31:
-                heads = _arrays.unsigned("adjncy", heads)
-            arrays = (_arrays.dense(one, heads.dtype) for one in (ranges, offsets, heads))
-            how = _array_options(
-                heads, given, directed, one_based=bool(one_based), merge=_merge(merge)
-            )
-            return cls._build(context, "purlin_graph_from_csr_arrays", *arrays, given, how)
+        ranges = _arrays.unsigned("vtxdist", _arrays.flat("vtxdist", vtxdist))
+        offsets = _arrays.unsigned("xadj", _arrays.flat("xadj", xadj))
+        heads = _arrays.flat("adjncy", adjncy)
+        # C takes the arrays' lengths on trust.
+        if len(ranges) != context.ranks + 1:
+            raise ArgumentError(f"vtxdist must hold {context.ranks + 1} offsets")
+        own = int(ranges[context.rank + 1]) - int(ranges[context.rank])
+        if len(offsets) != own + 1:
+            raise ArgumentError(f"xadj holds {len(offsets)} offsets for {own} vertices")
+        if len(heads) != int(offsets[-1]) - bool(one_based):
+            raise ArgumentError(f"xadj ends at {offsets[-1]}, but adjncy holds {len(heads)}")
+        given = None if weights is None else _arrays.reals("weights", weights, len(heads))
+        if heads.dtype != np.int32 or max(ranges.max(), offsets.max()) >= 2**31:
+            heads = _arrays.unsigned("adjncy", heads)
+        arrays = (_arrays.dense(one, heads.dtype) for one in (ranges, offsets, heads))
+        how = _array_options(heads, given, directed, one_based=bool(one_based), merge=_merge(merge))
+        return cls._build(context, "purlin_graph_from_csr_arrays", *arrays, given, how)
 
     @classmethod
     def _from_list(

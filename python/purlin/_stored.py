@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from purlin import _arrays
 from purlin._arrays import Array
-from purlin._context import Context, Handle, Resident, collective
+from purlin._context import Context, Handle, Resident, collective, in_turn
 from purlin._errors import ArgumentError
 from purlin._library import FUNCTIONS, ask, call
 
@@ -88,12 +88,12 @@ class StoredGraph(Resident):
         """Writes the graph in the format of the extension. A failure leaves an earlier file whole."""
         call("purlin_graph_write", self._handle, path)
 
+    @in_turn
     def table_info(self) -> TableInfo:
         """How the edge list or the Parquet file that the graph came from was understood."""
-        with self.context._turn():
-            source, target, count = c.c_uint64(), c.c_uint64(), c.c_uint64()
-            names = Handle("purlin_names_free")
-            names.fill("purlin_graph_table", self._handle, source, target, count)
+        source, target, count = c.c_uint64(), c.c_uint64(), c.c_uint64()
+        names = Handle("purlin_names_free")
+        names.fill("purlin_graph_table", self._handle, source, target, count)
         delimiter, *header = words_in(names, count.value)
         return TableInfo(source.value, target.value, delimiter, header)
 

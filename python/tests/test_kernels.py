@@ -160,6 +160,13 @@ def test_arcs_and_edge_labels(job, folder):
         graph.with_edge_labels([[0, 1], [1, 2]], ["x"])
 
 
+@pytest.mark.parametrize("fault_tolerant", [False, True])
+def test_a_witness_has_names(job, fault_tolerant):
+    graph = job.graph(nx.Graph([("ann", "bob"), ("bob", "cy"), ("ann", "cy"), ("cy", "abe")]))
+    witness = graph.find_match("triangle", fault_tolerant=fault_tolerant)
+    assert sorted(witness) == ["ann", "bob", "cy"]
+
+
 def test_mining(job, plain, folder):
     graph, pattern = job.graph(plain, label="label"), purlin.Pattern("4-cycle", induced=True)
     maps = nx.isomorphism.GraphMatcher(plain, nx.cycle_graph(4)).subgraph_isomorphisms_iter()
