@@ -5,7 +5,7 @@ use std::path::Path;
 use super::formats::name_rows::Oddities;
 use super::label_file::VERTEX_HEADINGS;
 use super::source::{Fault, Input};
-use super::table::{PREAMBLE_ROWS, column_names, header};
+use super::table::{PREAMBLE_ROWS, column_names, delimiter, header};
 use super::text::dialect::{self, Dialect};
 use super::text::fields;
 use super::text::lines::{self, Line, Start};
@@ -13,9 +13,6 @@ use crate::error::Result;
 use crate::graph::Graph;
 use crate::graph::vertex::Vertex;
 use crate::util::rows::Rows;
-
-const DIALECTS: [Dialect; 4] =
-    [Dialect::COMMA, Dialect::TAB, Dialect::of_byte(b';'), Dialect::SPACE];
 
 /// Where the vertices start, and their column if the rows have several.
 type Layout = (Start, Option<(Dialect, usize)>);
@@ -69,7 +66,9 @@ fn layout(graph: &Graph, input: &Input) -> Result<Layout> {
     // Titles may stand above the header.
     let rows = input.head_lines().filter(Line::has_content);
     for (titles, line) in rows.take(if is_word { PREAMBLE_ROWS } else { 1 }).enumerate() {
-        if let Some(layout) = DIALECTS.into_iter().find_map(|dialect| heads(&line, dialect)) {
+        // A heading is known despite stray signs, so `,id` may also pass for one cell.
+        let layouts = delimiter::USUAL.into_iter().filter_map(|dialect| heads(&line, dialect));
+        if let Some(layout) = layouts.min_by_key(|(_, column)| column.is_none()) {
             if titles > 0 {
                 input.note(format!(
                     "the lines above {} are taken for titles",
@@ -95,7 +94,7 @@ fn cell_of(line: &[u8], column: Option<(Dialect, usize)>) -> Result<&[u8], Strin
 
 fn id_of(cell: &[u8]) -> Result<u64, String> {
     fields::id(dialect::bare(cell)).map_err(|cause| {
-        match DIALECTS.iter().any(|dialect| dialect.filled_cells(cell) > 1) {
+        match delimiter::USUAL.iter().any(|dialect| dialect.filled_cells(cell) > 1) {
             true => format!(
                 "expected one vertex, found {}; a table needs a header with a column named vertex",
                 fields::quote(cell)

@@ -175,6 +175,8 @@ fn a_list_of_vertices_is_read_as_people_write_it() {
         "score,node\n0.5,1\n\"2,5\",300\n",
         "id;note\n1;a\n;\n300;b\n",
         ",id\n0,1\n1,300\n",
+        ";id\n0;1\n1;300\n",
+        "note|vertex\na, b|1\nc|300\n",
         "sep=;\nChosen ones;\nx;node\n5;1\n5;300\n",
     ] {
         assert_eq!(ids(text), Ok(vec![1, 300]), "{text:?}");
