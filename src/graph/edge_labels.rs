@@ -1,5 +1,6 @@
 //! Edge labels: numbers or words. An edge may have several, as parallel edges give it, or none.
 
+use std::ops::Range;
 use std::rc::Rc;
 
 use bytemuck::{Pod, Zeroable};
@@ -9,8 +10,8 @@ use super::build::{self, Link};
 use super::codes::{self, Codes};
 use super::vertex::Vertex;
 use crate::error::{Result, error};
-use crate::util::memory;
-use crate::util::sort::sort;
+use crate::util::rows::{Rows, Source};
+use crate::util::{even_share, memory};
 
 /// One label of one arc.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Pod, Zeroable)]
@@ -35,6 +36,34 @@ impl Link for Tag {
 
     fn reversed(self) -> Self {
         Self { from: self.to, to: self.from, ..self }
+    }
+}
+
+/// Tags that start at an `own` vertex, but for those of loops.
+struct OwnTags<'a> {
+    tags: &'a [Vec<Tag>],
+    own: Range<usize>,
+    /// Whether one between two own vertices stands for its reverse too.
+    are_mirrored: bool,
+}
+
+impl Source<Tag> for OwnTags<'_> {
+    fn size(&self) -> usize {
+        self.tags.iter().map(Vec::len).sum()
+    }
+
+    fn walk(&self, part: usize, parts: usize, mut emit: impl FnMut(usize, Tag)) {
+        for block in self.tags {
+            for &tag in &block[even_share(block.len(), parts, part)] {
+                let [from, to] = tag.ends().map(|end| end.offset_from(self.own.start));
+                if from != to {
+                    emit(from, tag);
+                    if self.are_mirrored && to < self.own.len() {
+                        emit(to, tag.reversed());
+                    }
+                }
+            }
+        }
     }
 }
 
@@ -76,20 +105,32 @@ impl Graph {
     }
 
     /// Collective. Likewise, for labels that are positions in the ascending `names`. Loops are skipped.
-    pub(crate) fn with_tags(&self, names: &[String], mut tags: Vec<Vec<Tag>>) -> Result<Self> {
-        let (context, first) = (self.context(), self.ranges().own().start);
-        tags.iter_mut().for_each(|tags| tags.retain(|tag| { tag.from } != { tag.to }));
-        if !self.is_directed() {
-            let reversed = |tags: &Vec<Tag>| memory::collect(tags.iter().map(|tag| tag.reversed()));
-            tags.extend(context.team().try_map(&tags, reversed)?);
-        }
-        let mut tags = memory::concat(build::deliver::<Tag, false>(context, self.ranges(), tags)?)?;
-        sort(context.team(), &mut tags);
-        tags.dedup();
-        let is_stray = |[from, to]: &[Vertex; 2]| {
-            self.rows().row(from.offset_from(first)).binary_search(to).is_err()
+    pub(crate) fn with_tags(&self, names: &[String], tags: Vec<Vec<Tag>>) -> Result<Self> {
+        let (context, team, own) = (self.context(), self.context().team(), self.rows());
+        let tags = match self.is_directed() {
+            true => build::deliver::<Tag, false>(context, self.ranges(), tags)?,
+            false => build::deliver::<Tag, true>(context, self.ranges(), tags)?,
         };
-        let stray = tags.iter().map(|tag| tag.ends()).find(is_stray);
+        let source =
+            OwnTags { tags: &tags, own: self.ranges().own(), are_mirrored: !self.is_directed() };
+        let mut rows = Rows::group(team, own.count(), &source)?;
+        drop(tags);
+        let none = Tag { from: Vertex::NONE, to: Vertex::NONE, label: 0 };
+        rows.sort_distinct(team, |_| none)?;
+        let first_stray = |local: usize| {
+            let (mut heads, mut ends) =
+                (own.row(local).iter().peekable(), rows.row(local).iter().map(|tag| tag.ends()));
+            ends.find(|[_, to]| {
+                while heads.next_if(|&head| head < to).is_some() {}
+                heads.peek() != Some(&to)
+            })
+        };
+        let stray = team
+            .map(rows.tasks(), |mut task| task.find_map(first_stray))
+            .into_iter()
+            .flatten()
+            .next();
+        let mut tags = rows.items;
         let stray = context.comm().min(stray.unwrap_or([Vertex::NONE; 2]))?;
         if stray != [Vertex::NONE; 2] {
             let edge = self.vertices().describe_edge(stray)?;

@@ -2,6 +2,8 @@
 
 use std::collections::BTreeSet;
 
+use parquet::data_type::{ByteArray, ByteArrayType};
+use parquet::file::writer::SerializedFileWriter;
 use purlin::{ErrorKind, Graph, MiningOptions, Pattern, ReadOptions};
 
 use crate::formats::as_edge_list;
@@ -121,6 +123,46 @@ fn tables_give_labels_from_any_column_or_say_why_not() {
                 "{error}"
             );
         }
+    });
+}
+
+/// A path through `vertices`, in which every third edge has a null for its label, and the others x or y.
+fn parquet_path(vertices: &[String]) -> Vec<u8> {
+    let schema = "message m { required binary source (UTF8); required binary target (UTF8); \
+                  optional binary how (UTF8); }";
+    let schema = parquet::schema::parser::parse_message_type(schema).unwrap();
+    let mut file =
+        SerializedFileWriter::new(Vec::new(), schema.into(), Default::default()).unwrap();
+    let (mut group, edges) = (file.next_row_group().unwrap(), 0..vertices.len() - 1);
+    let levels = Vec::from_iter(edges.clone().map(|row| i16::from(row % 3 < 2)));
+    let labels = Vec::from_iter(
+        edges.clone().filter_map(|row| ["x", "y"].get(row % 3)).map(|&label| label.into()),
+    );
+    for (texts, levels) in
+        [(&vertices[edges], None), (&vertices[1..], None), (&labels[..], Some(&levels[..]))]
+    {
+        let mut column = group.next_column().unwrap().unwrap();
+        let cells = Vec::from_iter(texts.iter().map(|text| ByteArray::from(text.as_str())));
+        column.typed::<ByteArrayType>().write_batch(&cells, levels, None).unwrap();
+        column.close().unwrap();
+    }
+    group.close().unwrap();
+    file.into_inner().unwrap()
+}
+
+#[test]
+fn a_null_in_parquet_is_no_label_between_ids_or_names() {
+    at_every_shape(2, |case| {
+        let prefix = ["", "v"][case.seed as usize];
+        let vertices = Vec::from_iter((0..9000).map(|v| format!("{prefix}{v}")));
+        let path = case.file("g.parquet", parquet_path(&vertices));
+        let graph =
+            Graph::read(case.context, path, &options("--directed --edge-labels how")).unwrap();
+        let tag = |(row, ends): (usize, &[String])| {
+            Some(format!("{} {}", ends.join(" "), ["x", "y"].get(row % 3)?))
+        };
+        let expected: BTreeSet<_> = vertices.windows(2).enumerate().filter_map(tag).collect();
+        assert!(graph.edge_count() == 8999 && tags(case, &graph, &["x", "y"]) == expected);
     });
 }
 

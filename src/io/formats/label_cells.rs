@@ -1,5 +1,7 @@
 //! The labels of edges, from the cells of a table or the lines of a `tve` file.
 
+use foldhash::HashMap;
+
 use super::collected::{self, Collected, Oddities};
 use super::{name_rows, number_rows};
 use crate::error::Result;
@@ -11,12 +13,17 @@ use crate::io::table::Description;
 use crate::io::text::{fields, lines};
 use crate::util::memory::{self, TryGrow};
 
+/// Labels that are nearly all different gain nothing from being remembered twice.
+const MOST_SEEN: usize = 1 << 12;
+
 /// A thread's edges that have labels. They are a copy, so that a table without labels pays nothing.
 #[derive(Default)]
 pub struct Labelled {
     /// A label's code stands in place of a weight, and so stays with its edge through the numbering.
     edges: Collected,
     codes: Codes,
+    /// The code of each cell as it is spelled, since most repeat an earlier one.
+    seen: HashMap<Vec<u8>, u32>,
 }
 
 impl Labelled {
@@ -24,11 +31,15 @@ impl Labelled {
     fn code(&mut self, at: usize, cell: &[u8]) -> Result<Option<f64>, Fault> {
         if matches!(cell.trim_ascii(), b"" | b"\"\"") {
             return Ok(None);
+        } else if let Some(&code) = self.seen.get(cell) {
+            return Ok(Some(code.into()));
         }
         let label = self.edges.oddities.name(cell).and_then(|name| fields::label(&name));
         let label =
             label.map_err(|cause| Fault::At(at, cause.replacen("name", "edge label", 1)))?;
-        Ok(Some(self.codes.of(label).into()))
+        let code = self.codes.of(label);
+        self.seen.extend((self.seen.len() < MOST_SEEN).then(|| (cell.into(), code)));
+        Ok(Some(code.into()))
     }
 
     /// Adds the label in a `cell` of the row at `at`.
