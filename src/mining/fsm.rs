@@ -134,19 +134,21 @@ impl Miner<'_> {
             Limit,
             "frequent patterns grow past the limit of {MAX_SIZE} vertices; ask for smaller ones"
         );
-        let grown = self.team.map(level.keys(), |shape| self.extensions(shape, partners));
-        let grown = Vec::from_iter(grown.iter().flatten().collect::<BTreeSet<_>>());
-        let is_viable = |shape: &&Shape| {
-            let mut parts = self.parts(shape).into_iter().filter(Shape::is_connected);
-            parts.all(|part| level.contains_key(&part.canonical()))
+        // Each part of a candidate gives it, and only the least one keeps it.
+        let candidates_of = |parent: &Shape| {
+            let is_kept = |shape: &Shape| {
+                let parts = self.parts(shape).into_iter().filter(Shape::is_connected);
+                parts
+                    .map(|part| part.canonical())
+                    .all(|part| part >= *parent && level.contains_key(&part))
+            };
+            Box::from_iter(self.extensions(parent, partners).into_iter().filter(is_kept))
         };
-        let viable = self.team.map(grown.chunks(64), |shapes| {
-            shapes.iter().copied().filter(is_viable).collect::<Vec<_>>()
-        });
-        self.frequent_among(scheduler, viable.concat())
+        let candidates: Vec<Box<[Shape]>> = self.team.map(level.keys(), candidates_of);
+        self.frequent_among(scheduler, candidates.iter().flatten().collect())
     }
 
-    fn extensions(&self, shape: &Shape, partners: &Partners) -> Vec<Shape> {
+    fn extensions(&self, shape: &Shape, partners: &Partners) -> BTreeSet<Shape> {
         let partners_of = |v: usize| &partners[shape.labels[v] as usize];
         let links = |v: usize, label: u32| {
             partners_of(v).range((label, 0)..=(label, u16::MAX)).map(|&(_, link)| [link; 2])
