@@ -30,6 +30,7 @@ mod derived;
 mod ghosts;
 
 mod edge_labels;
+
 mod generate;
 
 mod result;

@@ -97,9 +97,9 @@ impl<'a> Job<'a> {
 
     /// Counts `work` as reading.
     pub fn reading<T>(&mut self, work: impl FnOnce() -> Result<T>) -> Result<T> {
-        let (result, seconds) = self.time(work)?;
+        let (result, seconds) = time(self.context, work);
         self.seconds.read += seconds;
-        Ok(result)
+        result
     }
 
     /// Reads the graph with all that `output` is to keep of it.
@@ -146,17 +146,11 @@ impl<'a> Job<'a> {
     /// Like [`kernel`](Self::kernel), for one of several whose times add up. It also gives the seconds
     /// of this one, with its preparation. One that fails is timed too.
     pub fn further_kernel<T>(&mut self, kernel: impl Fn() -> Result<T>) -> (Result<T>, f64) {
-        let (earlier, prepared, start) =
-            (self.seconds.kernel, self.context.prepare_seconds(), Instant::now());
-        let result = self.kernel(kernel);
-        let preparing = self.context.prepare_seconds() - prepared;
-        let own = if result.is_ok() {
-            self.seconds.kernel
-        } else {
-            start.elapsed().as_secs_f64() - preparing
-        };
+        let (earlier, prepared) = (self.seconds.kernel, self.context.prepare_seconds());
+        let (result, seconds) = time(self.context, || self.kernel(kernel));
+        let own = if result.is_ok() { self.seconds.kernel } else { seconds };
         self.seconds.kernel = earlier + own;
-        (result, own + preparing)
+        (result, own + self.context.prepare_seconds() - prepared)
     }
 
     /// Like [`kernel`](Self::kernel) for each of the queries. The time reported is their mean.
@@ -171,8 +165,8 @@ impl<'a> Job<'a> {
             let mut total = 0.0;
             for query in queries {
                 drop(last.take());
-                let (result, seconds) = self.time(|| kernel(query))?;
-                (last, total) = (Some(result), total + seconds);
+                let (result, seconds) = time(self.context, || kernel(query));
+                (last, total) = (Some(result?), total + seconds);
             }
             means.push(total / queries.len() as f64);
         }
@@ -188,16 +182,9 @@ impl<'a> Job<'a> {
 
     /// Counts `work` as writing.
     pub fn writing(&mut self, work: impl FnOnce() -> Result<()>) -> Result<()> {
-        self.seconds.write += self.time(work)?.1;
-        Ok(())
-    }
-
-    /// The result of `work`, and its time apart from any preparation.
-    fn time<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<(T, f64)> {
-        let (start, prepared) = (Instant::now(), self.context.prepare_seconds());
-        let result = work()?;
-        let preparing = self.context.prepare_seconds() - prepared;
-        Ok((result, (start.elapsed().as_secs_f64() - preparing).max(0.0)))
+        let (result, seconds) = time(self.context, work);
+        self.seconds.write += seconds;
+        result
     }
 
     /// Prints the report.
@@ -226,6 +213,14 @@ impl<'a> Job<'a> {
         }
         self.late_failure.map_or(Ok(()), Err)
     }
+}
+
+/// The result of `work`, and its time apart from any preparation.
+fn time<T>(context: &Context, work: impl FnOnce() -> T) -> (T, f64) {
+    let (start, prepared) = (Instant::now(), context.prepare_seconds());
+    let result = work();
+    let preparing = context.prepare_seconds() - prepared;
+    (result, (start.elapsed().as_secs_f64() - preparing).max(0.0))
 }
 
 /// Collective. Vertices as the report gives them: by name, if the graph has names.
