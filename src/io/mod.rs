@@ -2,7 +2,7 @@
 
 mod detect;
 mod format;
-mod formats;
+pub(crate) mod formats;
 mod label_file;
 mod options;
 pub(crate) mod output;

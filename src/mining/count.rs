@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use super::engine::Engine;
 use super::list::Listing;
-use super::pattern::shape::{Shape, first};
+use super::pattern::shape::{MAX_SIZE, Shape, first};
 use super::pattern::template::Template;
 use super::pattern::{Form, Pattern};
 use super::plan::{Plan, Purpose};
@@ -24,11 +24,7 @@ use crate::util::team::Team;
 const FOLDED_STEPS: f64 = 1e9;
 
 pub fn matches(scheduler: &mut Scheduler, query: &Query) -> Result<u128> {
-    let count = distinct_matches(scheduler, query)?;
-    match query.pattern.wants_maps {
-        true => times(Some(count), query.pattern.automorphisms()).ok_or_else(overflow),
-        false => Ok(count),
-    }
+    times(Some(distinct_matches(scheduler, query)?), query.repeats()).ok_or_else(overflow)
 }
 
 /// Maps that differ by an automorphism count once.
@@ -55,7 +51,13 @@ fn distinct_matches(scheduler: &mut Scheduler, query: &Query) -> Result<u128> {
 }
 
 fn by_search(scheduler: &mut Scheduler, query: &Query, template: &Template) -> Result<u128> {
-    if query.is_selective(template, u128::MAX) {
+    let by_plain_loops = || {
+        let (planner, shape) = Planner::for_query(query, template)?;
+        Searches::new(query.host.team, &planner, &[shape]).map(|job| job.signature())
+    };
+    if query.is_selective(template, u128::MAX)
+        && !(template.size() <= MAX_SIZE && scheduler.has_begun(by_plain_loops)?)
+    {
         let count = Listing::sample(scheduler, query, "counting matches", u128::MAX, 0)?.count;
         return Some(count).filter(|&count| count < u128::MAX).ok_or_else(overflow);
     }
@@ -140,28 +142,40 @@ struct Searches<'a> {
     tasks: Vec<(usize, Task)>,
 }
 
+impl<'a> Searches<'a> {
+    fn new(team: &Team, planner: &'a Planner, shapes: &[Shape]) -> Result<Self> {
+        let is_folded = planner.twins.is_some();
+        let purpose = if is_folded { Purpose::CountFolded } else { Purpose::Count };
+        let planned = team.try_map(shapes, |shape| planner.plan(shape, purpose))?;
+        let all_steps = planned.iter().map(|(_, steps)| steps).sum::<f64>().max(1.0);
+        let wanted = tasks::worth(if is_folded { all_steps.min(FOLDED_STEPS) } else { all_steps });
+        let cut =
+            |(plan, steps): &(Plan, f64)| planner.tasks(plan, wanted * steps / all_steps + 1.0);
+        let numbered =
+            |(at, tasks): (usize, Vec<Task>)| tasks.into_iter().map(move |task| (at, task));
+        let tasks = team.map(&planned, cut).into_iter().enumerate().flat_map(numbered).collect();
+        Ok(Self { planner, plans: planned.into_iter().map(|(plan, _)| plan).collect(), tasks })
+    }
+}
+
 /// The counts of `shapes` of one size.
 pub fn by_loops(
     scheduler: &mut Scheduler,
     host: Host,
-    planner: Planner,
+    mut planner: Planner,
     shapes: &[Shape],
 ) -> Result<Vec<u128>> {
-    let (team, planner) = (host.team, &planner.folding(host, shapes)?);
-    let is_folded = planner.twins.is_some();
-    let purpose = if is_folded { Purpose::CountFolded } else { Purpose::Count };
-    let planned = team.try_map(shapes, |shape| planner.plan(shape, purpose))?;
-    let all_steps = planned.iter().map(|(_, steps)| steps).sum::<f64>().max(1.0);
-    let wanted = tasks::worth(if is_folded { all_steps.min(FOLDED_STEPS) } else { all_steps });
-    let cut = |(plan, steps): &(Plan, f64)| planner.tasks(plan, wanted * steps / all_steps + 1.0);
-    let numbered = |(at, tasks): (usize, Vec<Task>)| tasks.into_iter().map(move |task| (at, task));
-    let tasks = team.map(&planned, cut).into_iter().enumerate().flat_map(numbered).collect();
-    let plans = planned.into_iter().map(|(plan, _)| plan).collect();
-    let searches = Searches { planner, plans, tasks };
+    let unfolded = || Searches::new(host.team, &planner, shapes).map(|job| job.signature());
+    if let Some(twins) = planner.twins_to_fold(host, shapes)?
+        && !scheduler.has_begun(unfolded)?
+    {
+        planner.twins = Some(twins);
+    }
+    let searches = Searches::new(host.team, &planner, shapes)?;
     let sums = scheduler.sums("counting matches", &searches)?;
-    let repeats = |plan: &Plan| match is_folded {
-        true => u128::from(plan.shape.automorphisms()) / plan.tail_orderings(),
-        false => 1,
+    let repeats = |plan: &Plan| match planner.twins {
+        Some(_) => u128::from(plan.shape.automorphisms()) / plan.tail_orderings(),
+        None => 1,
     };
     Ok(searches.plans.iter().enumerate().map(|(at, plan)| sums.get(at) / repeats(plan)).collect())
 }

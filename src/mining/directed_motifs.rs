@@ -8,7 +8,7 @@ use std::collections::BTreeSet;
 
 use super::count;
 use super::pattern::Pattern;
-use super::pattern::link::{ANY, Fact, Link, Way};
+use super::pattern::link::{Link, SORTS};
 use super::pattern::shape::Shape;
 use super::pattern::template::Template;
 use super::planner::Planner;
@@ -88,8 +88,7 @@ pub fn count(
     let classes = classes(size);
     let firsts = Vec::from_iter(classes.iter().filter_map(|class| class.first().copied()));
     let shapes = Vec::from_iter(firsts.iter().map(|arcs| arcs.shape(size)));
-    let links = [&[][..], &[Way::Out], &[Way::In], &[Way::Out, Way::In]]
-        .map(|ways| Link::of(ways.iter().map(|&way| Fact { way, label: ANY })));
+    let links = [&[], SORTS[0], SORTS[1], SORTS[2]].map(|sort| Link::of(sort.iter().copied()));
     let exact = links.each_ref().map(Link::induced);
     let kinds = host.kinds.expect("a directed graph has kinds");
     let relations = Relations::of_links(host.team, host.replica, kinds, &exact)?;

@@ -2,7 +2,7 @@
 
 use foldhash::HashMap;
 
-use super::pattern::link::{ANY, Fact, Link, Way};
+use super::pattern::link::{Fact, Link, SORTS, Way};
 use super::replica::{Replica, gather_rows};
 use crate::error::Result;
 use crate::graph::Graph;
@@ -14,9 +14,9 @@ use crate::util::rows::Rows;
 use crate::util::sort::sort;
 use crate::util::team::Team;
 
-/// The kinds of a directed graph's arcs that have no label.
-const IN: u32 = 0;
-const OUT: u32 = 1;
+/// The kinds of a directed graph's arcs that have no label, which are its [`SORTS`].
+const OUT: u32 = 0;
+const IN: u32 = 1;
 const MUTUAL: u32 = 2;
 
 pub struct Kinds {
@@ -33,11 +33,9 @@ impl Kinds {
     pub fn new(graph: &Graph, replica: &Replica) -> Result<Self> {
         let (comm, team, numbers) =
             (graph.context().comm(), graph.context().team(), replica.numbers()?);
-        let unlabelled =
-            |ways: &[Way]| Vec::from_iter(ways.iter().map(|&way| Fact { way, label: ANY }));
         let mut of_arc = team.zeroed(replica.rows.items.len())?;
         let mut facts = match graph.is_directed() {
-            true => [&[Way::In][..], &[Way::Out], &[Way::Out, Way::In]].map(unlabelled).into(),
+            true => SORTS.map(Vec::from).into(),
             false => vec![Vec::new()],
         };
         if graph.is_directed() {

@@ -6,7 +6,8 @@ use super::engine::Engine;
 use super::neighbourhood::Neighbourhood;
 use super::pattern::Form;
 use super::pattern::shape::MAX_SIZE;
-use super::pattern::symmetry::{Group, Symmetry};
+use super::pattern::symmetry::Group;
+use super::pattern::template::Template;
 use super::pen::{Encoding, Pen};
 use super::plan::{Plan, Purpose};
 use super::planner::Planner;
@@ -30,6 +31,25 @@ enum Method<'a> {
     Loops(Box<(Planner<'a>, Plan)>),
     /// It has tasks of its own.
     Candidates(Box<Exploration<'a>>),
+}
+
+impl Method<'_> {
+    fn signature(&self, tasks: &[Task]) -> u64 {
+        let plan = match self {
+            Self::Candidates(exploration) => return exploration.signature(),
+            Self::Loops(loops) => Some(&loops.1),
+            _ => None,
+        };
+        fingerprint(&("listing", plan, tasks))
+    }
+}
+
+fn loops<'a>(query: &Query<'a>, template: &Template) -> Result<(Method<'a>, Vec<Task>)> {
+    let (planner, shape) = Planner::for_query(query, template)?;
+    let (plan, steps) = planner.plan(&shape, Purpose::List)?;
+    // Writing the matches takes longer than the steps that find them.
+    let tasks = planner.tasks(&plan, tasks::worth(8.0 * steps));
+    Ok((Method::Loops(Box::new((planner, plan))), tasks))
 }
 
 /// What becomes of the matches.
@@ -77,17 +97,20 @@ impl Sink<'_, '_> {
 pub fn renumberings(query: &Query) -> Result<Option<Group>> {
     let too_large =
         || error!(Argument, "the pattern is too large: --maps lists those of up to 64 vertices");
-    let group = || {
-        Ok(Symmetry::of(&query.pattern.as_template().ok_or_else(too_large)?.by_columns()).group())
-    };
+    let group = || Ok(query.symmetry().ok_or_else(too_large)?.group());
     query.pattern.wants_maps.then(group).transpose()
 }
 
 impl<'a> Listing<'a> {
     /// The job that writes up to `limit` matches from each task.
-    pub fn writing(query: &Query<'a>, encoding: Encoding<'a>, limit: u64) -> Result<Self> {
+    pub fn writing(
+        scheduler: &Scheduler,
+        query: &Query<'a>,
+        encoding: Encoding<'a>,
+        limit: u64,
+    ) -> Result<Self> {
         let wanted = Sampler::new(query.distinct_among(limit), 0, 0);
-        Self::new(query, &wanted, Reader::Writes(encoding, renumberings(query)?, limit))
+        Self::new(scheduler, query, &wanted, Reader::Writes(encoding, renumberings(query)?, limit))
     }
 
     /// Counts up to `limit` matches, and keeps `shown` of them. Maps that differ by an automorphism count once.
@@ -99,7 +122,7 @@ impl<'a> Listing<'a> {
         shown: usize,
     ) -> Result<Sample> {
         let mut sampler = Sampler::new(limit, shown, query.pattern.width());
-        let job = Self::new(query, &sampler, Reader::Samples(sampler.clone()))?;
+        let job = Self::new(scheduler, query, &sampler, Reader::Samples(sampler.clone()))?;
         if let Method::Candidates(exploration) = &job.method
             && let Some(sample) = &exploration.settled
         {
@@ -108,8 +131,18 @@ impl<'a> Listing<'a> {
         Ok(Sample::from_bytes(&scheduler.round(phase, &job, &mut sampler)?))
     }
 
-    fn new(query: &Query<'a>, wanted: &Sampler, reader: Reader<'a>) -> Result<Self> {
+    fn new(
+        scheduler: &Scheduler,
+        query: &Query<'a>,
+        wanted: &Sampler,
+        reader: Reader<'a>,
+    ) -> Result<Self> {
         let (pattern, replica) = (&query.pattern, query.host.replica);
+        let is_begun_by_loops = |template: &Template| {
+            let signature =
+                || loops(query, template).map(|(method, tasks)| method.signature(&tasks));
+            if template.size() <= MAX_SIZE { scheduler.has_begun(signature) } else { Ok(false) }
+        };
         let (method, tasks) =
             match (&pattern.form, pattern.as_clique().filter(|_| query.host.forced.is_none())) {
                 _ if wanted.wanted() == 0 => (Method::Cliques, Vec::new()),
@@ -119,19 +152,16 @@ impl<'a> Listing<'a> {
                 (&Form::Star { size, induced }, _) => {
                     (Method::Stars { induced }, stars::tasks(replica, size - 1))
                 }
-                (Form::Drawn(template), _) if query.is_selective(template, wanted.wanted()) => {
+                (Form::Drawn(template), _)
+                    if query.is_selective(template, wanted.wanted())
+                        && !is_begun_by_loops(template)? =>
+                {
                     let (template, lists) =
                         (template.by_columns(), matches!(reader, Reader::Writes(..)));
-                    let exploration = Exploration::new(query, &template, wanted, lists)?;
+                    let exploration = Exploration::new(scheduler, query, &template, wanted, lists)?;
                     (Method::Candidates(exploration.into()), Vec::new())
                 }
-                (Form::Drawn(template), _) => {
-                    let (planner, shape) = Planner::for_query(query, template)?;
-                    let (plan, steps) = planner.plan(&shape, Purpose::List)?;
-                    // Writing the matches takes longer than the steps that find them.
-                    let tasks = planner.tasks(&plan, tasks::worth(8.0 * steps));
-                    (Method::Loops(Box::new((planner, plan))), tasks)
-                }
+                (Form::Drawn(template), _) => loops(query, template)?,
             };
         Ok(Self { replica, width: pattern.width(), method, tasks, reader })
     }
@@ -216,12 +246,7 @@ impl Job for Listing<'_> {
     }
 
     fn signature(&self) -> u64 {
-        let plan = match &self.method {
-            Method::Candidates(exploration) => return exploration.signature(),
-            Method::Loops(loops) => Some(&loops.1),
-            _ => None,
-        };
-        fingerprint(&("listing", plan, &self.tasks))
+        self.method.signature(&self.tasks)
     }
 
     fn is_brief(&self) -> bool {

@@ -7,6 +7,7 @@ use super::pen::Encoding;
 use super::sample::Sample;
 use super::setup::mine_for;
 use super::sinks::{Callback, Listed, MatchFile, SHOWN};
+use super::sums::times;
 use super::{MiningOptions, Pattern};
 use crate::error::{Result, ensure};
 use crate::graph::Graph;
@@ -110,7 +111,7 @@ fn through_head(
         let width = pattern.columns(query.host.replica.rows.count());
         let columns = (0..width).map(|at| Field::new(format!("v{at}"), ids)).collect();
         let mut file = MatchFile::create(path, columns, limit, is_writer, resumable)?;
-        let job = Listing::writing(query, Encoding::text(query.host.replica)?, limit)?;
+        let job = Listing::writing(scheduler, query, Encoding::text(query.host.replica)?, limit)?;
         let listed = Listed::from_saved(&scheduler.round("listing matches", &job, &mut file)?);
         file.put_in_place()?;
         let word = |word| String::from_utf8_lossy(&fields::unquote(word)).into_owned();
@@ -130,11 +131,11 @@ fn sampled(
 ) -> Result<Matches> {
     let (width, most) = (pattern.width(), limit.unwrap_or(u64::MAX));
     mine_for(graph, pattern, &format!("match {most}"), options, |scheduler, query| {
-        let (replica, repeats) = (query.host.replica, query.repeats());
-        let wanted = u128::from(most).div_ceil(repeats);
+        let (replica, wanted) = (query.host.replica, query.distinct_among(most));
         let Sample { count, first } =
             Listing::sample(scheduler, query, "listing matches", wanted, SHOWN)?;
-        let count = count.saturating_mul(repeats).min(most.into()) as u64;
+        let count =
+            times(Some(count), query.repeats()).map_or(most, |all| all.min(most.into()) as u64);
         ensure!(
             count < u64::MAX || limit.is_some(),
             Limit,
@@ -188,11 +189,8 @@ pub fn for_each_match(
     let mut callback = Callback { take, ids: 0, has_stopped: false };
     graph.context().together(|| {
         mine_for(graph, pattern, "visit", &MiningOptions::default(), |scheduler, query| {
-            let job = Listing::writing(
-                query,
-                Encoding::ids(query.host.team, query.host.replica)?,
-                u64::MAX,
-            )?;
+            let ids = Encoding::ids(query.host.team, query.host.replica)?;
+            let job = Listing::writing(scheduler, query, ids, u64::MAX)?;
             scheduler.round("listing matches", &job, &mut callback)
         })?;
         Ok(graph.context().comm().sum(callback.ids as usize / pattern.width())? as u64)

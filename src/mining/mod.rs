@@ -3,8 +3,8 @@
 //! A match is an injective map from the pattern's vertices that keeps its edges, arcs, anti-edges and
 //! labels. Maps that differ by an automorphism are one match.
 //!
-//! Every rank holds a [replica](replica::Replica) of the whole graph, and the [`scheduler`] deals out the search. The
-//! engine runs nested loops for a small pattern, in the pattern-aware manner of Peregrine (Jamshidi et
+//! Every rank holds a [replica](replica::Replica) of the graph or of an [`excerpt`], and the [`scheduler`] deals out the
+//! search. The engine runs nested loops for a small pattern, in the pattern-aware manner of Peregrine (Jamshidi et
 //! al., EuroSys 2020) and GraphPi (Shi et al., SC 2020). A large or selective pattern is searched among
 //! its [`candidates`]. Cliques, stars and patterns of up to five vertices have faster methods of their own.
 
@@ -14,6 +14,7 @@ mod cliques;
 mod count;
 mod directed_motifs;
 mod engine;
+mod excerpt;
 mod fsm;
 mod hubs;
 mod kinds;
@@ -81,11 +82,11 @@ pub fn count_matches(graph: &Graph, pattern: &Pattern, options: &MiningOptions) 
     // The triangle kernel needs no copy of the graph, but cannot survive a failure or keep a time limit.
     let is_plain =
         !options.fault_tolerant && options.checkpoint.is_none() && options.time_limit.is_none();
-    let is_triangle =
-        pattern.as_clique() == Some(3) && !pattern.wants_maps && !options.worker_timeout.is_zero();
-    let context = graph.context();
-    if !context.together(|| context.comm().any(!(is_plain && is_triangle)))? {
-        return count_triangles(graph).map(u128::from);
+    let is_triangle = pattern.as_clique() == Some(3) && !options.worker_timeout.is_zero();
+    let (context, maps) = (graph.context(), if pattern.wants_maps { 6 } else { 1 });
+    let choice = if is_plain && is_triangle { maps } else { 0 };
+    if context.together(|| context.comm().is_same(choice))? && choice > 0 {
+        return Ok(u128::from(count_triangles(graph)?) * u128::from(maps));
     }
     mine_for(graph, pattern, "count", options, count::matches)
 }
@@ -237,7 +238,9 @@ pub fn frequent_patterns_by(
     let (needs, choice) = match labels {
         FsmLabels::Vertices => (Needs { labels: true, ..Needs::default() }, ""),
         FsmLabels::Edges => (Needs { edge_labels: true, ..Needs::default() }, " by edges"),
-        FsmLabels::Both => (Needs { labels: true, edge_labels: true, arcs: false }, " by both"),
+        FsmLabels::Both => {
+            (Needs { labels: true, edge_labels: true, ..Needs::default() }, " by both")
+        }
         FsmLabels::None => (Needs::default(), " by none"),
     };
     let (words, allows_an_edge) = match limit {

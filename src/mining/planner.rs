@@ -78,8 +78,8 @@ impl<'a> Planner<'a> {
         Ok((planner, template.as_shape().expect("larger patterns are selective")))
     }
 
-    /// Folds the graph, if that pays for counting these `shapes`.
-    pub fn folding(mut self, host: Host, shapes: &[Shape]) -> Result<Self> {
+    /// The graph's twins, if folding them pays for counting these `shapes`.
+    pub fn twins_to_fold(&self, host: Host, shapes: &[Shape]) -> Result<Option<Twins>> {
         let (is_forced, arcs) =
             (host.forced == Some(ForcedSearch::FoldedLoops), self.replica.rows.items.len());
         let is_long = |shape: &Shape| {
@@ -91,9 +91,9 @@ impl<'a> Planner<'a> {
             && (is_forced || self.reach >= FOLDING_GAIN && shapes.iter().any(is_long))
         {
             let twins = Twins::find(host.team, self.replica)?;
-            self.twins = (is_forced || twins.gain(self.replica) >= FOLDING_GAIN).then_some(twins);
+            return Ok((is_forced || twins.gain(self.replica) >= FOLDING_GAIN).then_some(twins));
         }
-        Ok(self)
+        Ok(None)
     }
 
     pub fn engine(&self) -> Result<Engine<'_>> {

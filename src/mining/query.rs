@@ -2,10 +2,12 @@
 
 use std::borrow::Cow;
 use std::ops::Range;
+use std::sync::OnceLock;
 
 use super::kinds::Kinds;
 use super::pattern::link::{ANY, Fact};
 use super::pattern::shape::MAX_SIZE;
+use super::pattern::symmetry::Symmetry;
 use super::pattern::template::Template;
 use super::pattern::{Form, Pattern};
 use super::replica::Replica;
@@ -34,6 +36,7 @@ pub struct Query<'a> {
     pub pattern: Cow<'a, Pattern>,
     /// The vertices of each of its labels.
     pub ranges: Vec<Range<u32>>,
+    symmetry: OnceLock<Option<Symmetry>>,
 }
 
 impl<'a> Query<'a> {
@@ -49,7 +52,13 @@ impl<'a> Query<'a> {
             }
             _ => Cow::Borrowed(pattern),
         };
-        Self { host, pattern, ranges }
+        Self { host, pattern, ranges, symmetry: OnceLock::new() }
+    }
+
+    /// That of the pattern [by its columns](Template::by_columns), unless it is too large for a template.
+    pub fn symmetry(&self) -> Option<&Symmetry> {
+        let find = || Some(Symmetry::of(&self.pattern.as_template()?.by_columns()));
+        self.symmetry.get_or_init(find).as_ref()
     }
 
     /// The vertices that have one of the pattern's labels.
@@ -63,22 +72,32 @@ impl<'a> Query<'a> {
 
     /// How many matches that differ by more than an automorphism give `count` of those that it wants.
     pub fn distinct_among(&self, count: u64) -> u128 {
-        u128::from(count).div_ceil(self.repeats())
+        u128::from(count).div_ceil(self.repeats().unwrap_or(u128::MAX))
     }
 
-    /// The matches that it wants for each such one. The largest number stands for any that is larger.
-    pub fn repeats(&self) -> u128 {
-        if self.pattern.wants_maps { self.pattern.automorphisms().unwrap_or(u128::MAX) } else { 1 }
+    /// The matches that it wants for each such one, if that fits.
+    pub fn repeats(&self) -> Option<u128> {
+        match self.pattern.form {
+            _ if !self.pattern.wants_maps => Some(1),
+            Form::Drawn(_) => self.symmetry()?.order(),
+            _ => self.pattern.automorphisms(),
+        }
     }
 
     /// Whether to search among filtered candidates, and not by loops over the whole graph. The loops
     /// cost least for each step, but cannot look ahead or jump back, which pays as patterns grow.
     pub fn is_selective(&self, template: &Template, wanted: u128) -> bool {
-        let (size, vertices) = (template.size(), self.host.replica.rows.count() as f64);
+        let (size, replica) = (template.size(), self.host.replica);
         let is_linked = |v: usize| template.links.keys().any(|ends| ends.contains(&v));
         let marked = (0..size).filter(|&v| template.labels[v] != ANY || is_linked(v)).count();
-        let shares = template.labels.iter().map(|&label| self.range(label).len() as f64 / vertices);
-        let is_rare = shares.map(|share| share / RARE_SHARE).product::<f64>() <= 1.0;
+        let share = |label: u32| match self.pattern.labels.get(label as usize) {
+            Some(name) => {
+                replica.labels.binary_search(name).map_or(0.0, |at| replica.label_shares[at])
+            }
+            None => 1.0,
+        };
+        let rarities = template.labels.iter().map(|&label| share(label) / RARE_SHARE);
+        let is_rare = rarities.product::<f64>() <= 1.0;
         match self.host.forced {
             _ if size > MAX_SIZE => true,
             Some(forced) => {

@@ -1,4 +1,4 @@
-//! The whole graph on every rank, renumbered for mining.
+//! The graph on every rank, renumbered for mining.
 //!
 //! Vertices go by descending degree, within each label if labels matter. So a label is a range of
 //! numbers, and without labels the neighbours of higher degree, which are few, start its row.
@@ -34,6 +34,8 @@ pub struct Replica {
     /// The labels, and where the vertices of each start. Without labels, all vertices have the first.
     pub labels: Vec<String>,
     label_starts: Vec<u32>,
+    /// The share of all the graph's vertices that has each label.
+    pub label_shares: Vec<f64>,
     hubs: OnceLock<Hubs>,
     label_summaries: OnceLock<Vec<LabelSummary>>,
     spellings: OnceLock<Rows<u8>>,
@@ -48,11 +50,13 @@ pub struct LabelSummary([u64; 2]);
 
 impl LabelSummary {
     pub fn of(labels: impl Iterator<Item = usize>) -> Self {
-        Self(
-            labels
-                .map(|label| 1 << (label % 64))
-                .fold([0; 2], |[once, twice], bit| [once | bit, twice | once & bit]),
-        )
+        Self::of_bits(labels.map(|label| 1 << (label % 64)))
+    }
+
+    /// Each label is a word with its bit set, or with none if it is of no interest.
+    #[inline]
+    pub fn of_bits(labels: impl Iterator<Item = u64>) -> Self {
+        Self(labels.fold([0; 2], |[once, twice], bit| [once | bit, twice | once & bit]))
     }
 
     #[inline]
@@ -64,8 +68,20 @@ impl LabelSummary {
 struct Unlabelled(Rc<Replica>);
 struct Labelled(Rc<Replica>);
 
+/// What a vertex is sorted by, and its position before that.
+#[inline]
+pub fn key(label: u32, degree: usize, position: usize) -> [u32; 3] {
+    [label, !(degree as u32), position as u32]
+}
+
 impl Replica {
-    /// Collective. The graph keeps it.
+    /// Collective. Counts a query of an undirected graph's labels, and says whether a whole replica is
+    /// there or is now worth making.
+    pub fn is_due(graph: &Graph) -> Result<bool> {
+        graph.is_due::<Labelled>(1)
+    }
+
+    /// Collective. Of the whole graph, which keeps it.
     pub fn of(graph: &Graph, labelled: bool) -> Result<Rc<Self>> {
         let graph = graph.underlying_without_note()?;
         let make = || Self::new(&graph, labelled).map(Rc::new);
@@ -79,20 +95,33 @@ impl Replica {
         let (comm, team, own) = (graph.context().comm(), graph.context().team(), graph.rows());
         graph.context().report("replicating", 0, 0)?;
         let (labels, first) = (graph.labels().filter(|_| labelled), graph.ranges().own().start);
-        let key = |local: usize| {
-            let label = labels.map_or(0, |labels| labels.own[local]);
-            [label, !(own.degree(local) as u32), (first + local) as u32]
+        let key_of = |local: usize| {
+            key(labels.map_or(0, |labels| labels.own[local]), own.degree(local), first + local)
         };
-        let keys = comm.all_gather_items(team.tabulate(own.count(), key)?)?;
+        let keys = comm.all_gather_items(team.tabulate(own.count(), key_of)?)?;
         let gathered = gather_rows(graph, |v| !keys[v][1] as usize)?;
-        let whole = gathered.as_ref().unwrap_or(own);
-        let keys = in_order(keys)?;
-        let originals = team.tabulate(keys.len(), |v| Vertex::new(keys[v][2] as usize))?;
         let labels = labels.map_or(Vec::new(), |labels| labels.names.clone());
+        let whole = Self::of_part(graph, gathered.as_ref().unwrap_or(own), keys, labels, |v| v)?;
+        let share = |run: Range<u32>| run.len() as f64 / whole.rows.count().max(1) as f64;
+        Ok(Self { label_shares: whole.label_ranges().into_iter().map(share).collect(), ..whole })
+    }
+
+    /// Collective. `part` has the rows of some vertices, and `keys` a [`key`] for each. Both go by
+    /// position, of which `original` gives the vertex in the graph. The labels' shares are left empty.
+    pub fn of_part(
+        graph: &Graph,
+        part: &Rows<Vertex>,
+        keys: Vec<[u32; 3]>,
+        labels: Vec<String>,
+        original: impl Fn(Vertex) -> Vertex + Sync,
+    ) -> Result<Self> {
+        let (team, keys) = (graph.context().team(), in_order(keys)?);
+        let positions = team.tabulate(keys.len(), |v| Vertex::new(keys[v][2] as usize))?;
         let start_of = |label: usize| keys.partition_point(|key| key[0] < label as u32) as u32;
         let label_starts = (0..=labels.len().max(1)).map(start_of).collect();
         drop(keys);
-        let rows = renumbered(graph.context(), whole, &originals)?;
+        let rows = renumbered(graph.context(), part, &positions)?;
+        let originals = team.convert(positions, original)?;
         let above = |v: usize| rows.row(v).partition_point(|&w| (w as usize) < v) as u32;
         let above = team.tabulate(rows.count(), above)?;
         let directory = graph.vertices().directory(&[&originals])?;
@@ -106,6 +135,7 @@ impl Replica {
             directory,
             labels,
             label_starts,
+            label_shares: Vec::new(),
             hubs,
             label_summaries,
             spellings,

@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use super::excerpt;
 use super::kinds::Kinds;
 use super::pattern::Pattern;
 use super::query::{Host, Query};
@@ -12,10 +13,12 @@ use crate::graph::Graph;
 
 /// What a query looks at besides the edges.
 #[derive(Clone, Copy, Default)]
-pub struct Needs {
+pub struct Needs<'a> {
     pub labels: bool,
     pub edge_labels: bool,
     pub arcs: bool,
+    /// The only pattern that it looks for, if there is just one.
+    pub pattern: Option<&'a Pattern>,
 }
 
 /// Those of the replica with labels, or of the one without.
@@ -49,6 +52,17 @@ fn check(graph: &Graph, needs: Needs) -> Result<()> {
     Ok(())
 }
 
+/// Collective. Kinds and checkpoints know the vertices of a whole replica.
+fn replica_for(graph: &Graph, needs: Needs, options: &MiningOptions) -> Result<Rc<Replica>> {
+    if let Needs { labels: true, edge_labels: false, arcs: false, pattern: Some(pattern) } = needs
+        && !graph.context().comm().any(options.checkpoint.is_some())?
+        && let Some(excerpt) = excerpt::of(graph, pattern)?
+    {
+        return Ok(excerpt.into());
+    }
+    Replica::of(graph, needs.labels)
+}
+
 /// Collective. Replicates the graph and runs `rounds`. Checkpoints know a query by its `words`, so
 /// those may never change.
 pub fn mine<T>(
@@ -63,7 +77,7 @@ pub fn mine<T>(
         let query = crc32fast::hash(words.as_bytes()).into();
         context.comm().require_same("the query", query)?;
         check(graph, needs)?;
-        let replica = &*Replica::of(graph, needs.labels)?;
+        let replica = &*replica_for(graph, needs, options)?;
         let kinds_of = if needs.labels { kinds_of::<true> } else { kinds_of::<false> };
         let kinds =
             (needs.arcs || needs.edge_labels).then(|| kinds_of(graph, replica)).transpose()?;
@@ -96,11 +110,13 @@ pub fn mine_for<T>(
         Some(_) => !names.is_empty(),
         None => pattern.needs_edge_labels,
     };
-    let needs = Needs { labels: pattern.is_labelled(), edge_labels, arcs: pattern.has_arcs() };
+    let (labels, arcs) = (pattern.is_labelled(), pattern.has_arcs());
+    let needs = Needs { labels, edge_labels, arcs, pattern: Some(pattern) };
     mine(graph, needs, &pattern.words(verb), options, |scheduler, host| {
-        let known = graph.edge_labels().map_or(names, |labels| &labels.names);
+        let of_vertices = graph.labels().map_or(&pattern.labels, |labels| &labels.names);
+        let of_edges = graph.edge_labels().map_or(names, |labels| &labels.names);
         for (thing, wanted, known) in
-            [("vertex", &pattern.labels, &host.replica.labels), ("edge", names, known)]
+            [("vertex", &pattern.labels, of_vertices), ("edge", names, of_edges)]
         {
             for label in wanted.iter().filter(|label| known.binary_search(label).is_err()) {
                 context.add_note(format!("no {thing} has the pattern's label '{label}'"));

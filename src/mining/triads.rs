@@ -4,7 +4,7 @@
 //! holds for a triangle without symmetry too, for which the loops would have to start from the hubs.
 
 use super::cliques;
-use super::pattern::link::{ANY, Fact, Way};
+use super::pattern::link::{ANY, Fact, SORTS};
 use super::pattern::symmetry::Symmetry;
 use super::pattern::template::Template;
 use super::query::Host;
@@ -16,11 +16,6 @@ use crate::error::Result;
 use crate::simd::{BitMarks, Simd, has_bit};
 use crate::util::random::fingerprint;
 use crate::util::rows::Rows;
-
-const OUT: Fact = Fact { way: Way::Out, label: ANY };
-const IN: Fact = Fact { way: Way::In, label: ANY };
-/// The three sorts of edge, as one end sees them.
-const SORTS: [&[Fact]; 3] = [&[OUT], &[IN], &[OUT, IN]];
 
 /// Sum 9a + 3b + c counts the triangles whose edges 0-1, 0-2 and 1-2 have the sorts a, b and c.
 pub struct Triads(Sums);

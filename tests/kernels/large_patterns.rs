@@ -16,7 +16,7 @@ use crate::naive_mining::{Host, Query};
 use crate::queries::{count, dealt, parse};
 use crate::shapes::at_every_shape;
 
-fn edges_where(vertices: u64, joins: impl Fn(u64, u64) -> bool) -> Vec<[u64; 2]> {
+pub fn edges_where(vertices: u64, joins: impl Fn(u64, u64) -> bool) -> Vec<[u64; 2]> {
     (0..vertices).flat_map(|v| (0..v).map(move |u| [u, v])).filter(|&[u, v]| joins(u, v)).collect()
 }
 
@@ -173,22 +173,35 @@ fn parts_of_a_labelled_mesh_match_as_brute_force_says() {
 
 /// Paths of 13 vertices from a given one, in a clique of 13.
 #[test]
-fn one_hard_root_is_cut_into_tasks_which_a_time_limit_stops() {
+fn one_hard_root_is_cut_into_tasks_and_every_stage_can_be_stopped() {
     let context = Context::alone(2).unwrap();
     let labels = Vec::from_iter((0..13).map(|v| [v, u64::from(v == 0)]));
     let graph = Graph::from_edges(&context, &edges_where(13, |_, _| true), false)
         .unwrap()
         .with_labels(&labels)
         .unwrap();
-    let (pattern, tasks) = (parse(&format!("{},0=1", parse("13-path"))), Rc::new(Cell::new(0)));
-    let seen = tasks.clone();
-    context.set_progress(move |progress| {
-        seen.set(progress.total);
-        true
-    });
+    let pattern = parse(&format!("{},0=1", parse("13-path")));
     let mut options = MiningOptions::default();
+    let stopped_in = |phase: &'static str, options: &MiningOptions| {
+        let last = Rc::new(Cell::new(("", 0)));
+        let seen = last.clone();
+        context.set_progress(move |progress| {
+            seen.set((progress.phase, progress.total));
+            progress.phase != phase
+        });
+        let error = purlin::count_matches(&graph, &pattern, options).unwrap_err();
+        assert_eq!(error.kind(), ErrorKind::Cancelled);
+        (last.get(), error.to_string())
+    };
+    for phase in ["filtering", "indexing", "trying orders"] {
+        assert_eq!(stopped_in(phase, &options).0, (phase, 0));
+    }
+    let ((_, tasks), _) = stopped_in("counting matches", &options);
+    assert!(tasks > 200, "{tasks} tasks");
+
     options.time_limit = Some(Duration::from_nanos(1));
-    let error = purlin::count_matches(&graph, &pattern, &options).unwrap_err();
+    let ((phase, _), error) = stopped_in("", &options);
+    assert!(phase == "filtering" && error.contains("time limit"), "{phase}: {error}");
+    let error = purlin::count_matches(&graph, &parse("6-cycle"), &options).unwrap_err();
     assert!(error.kind() == ErrorKind::Cancelled && error.to_string().contains("time limit"));
-    assert!(tasks.get() > 200, "{} tasks", tasks.get());
 }

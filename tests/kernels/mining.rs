@@ -1,11 +1,14 @@
+use std::cell::Cell;
 use std::collections::{BTreeMap, BTreeSet};
+use std::rc::Rc;
 
 use purlin::{Context, ErrorKind, FsmLabels, FsmLimit, Graph, MiningOptions, Pattern};
 use rand::Rng;
 
 use crate::graphs::build;
+use crate::large_patterns::edges_where;
 use crate::naive_mining::{Query, supports};
-use crate::queries::{check_query, count, labelled_graph, parse, random_query};
+use crate::queries::{check_query, count, dealt, labelled_graph, parse, random_query};
 use crate::shapes::{Case, at_every_shape};
 
 #[test]
@@ -207,7 +210,7 @@ fn frequent_patterns_have_the_supports_of_all_subgraphs() {
 #[test]
 fn a_cancelled_count_resumes_and_so_does_one_from_the_first_release() {
     at_every_shape(1, |case| {
-        let clique: Vec<_> = (0..8).flat_map(|v| (0..v).map(move |u| [u, v])).collect();
+        let clique = edges_where(8, |_, _| true);
         let (graph, mut options) = (build(case, &clique, false), MiningOptions::default());
         options.checkpoint = Some(case.path("saved"));
         let houses = || purlin::count_matches(&graph, &parse("house"), &options);
@@ -230,6 +233,44 @@ fn a_cancelled_count_resumes_and_so_does_one_from_the_first_release() {
             assert!(houses().unwrap_err().to_string().contains(expected));
         }
         case.file("saved", "");
+    });
+}
+
+/// Release 1.1 wrote the files by its loops. A fresh start would now search among candidates, or fold twins.
+#[test]
+fn a_released_checkpoint_keeps_its_work_where_the_method_has_changed() {
+    at_every_shape(1, |case| {
+        let labels = Vec::from_iter((0..12).map(|v| [v, v % 2]));
+        let clique = build(case, &edges_where(12, |_, _| true), false);
+        let clique = clique.with_labels(&dealt(case, &labels)).unwrap();
+        let bipartite = build(case, &edges_where(403, |u, v| u < 3 && v >= 3), false);
+        let cycle =
+            parse("0-1,1-2,2-3,3-4,4-5,5-6,6-7,7-8,0-8,0=0,1=1,2=0,3=1,4=0,5=1,6=0,7=1,8=0");
+        let mut options = MiningOptions::default();
+        let (least_done, is_first) = (Rc::new(Cell::new(0)), case.context.rank() == 0);
+        let seen = least_done.clone();
+        case.context.set_progress(move |progress| {
+            seen.set(if progress.total > 0 { seen.get().min(progress.done) } else { seen.get() });
+            true
+        });
+        let mut resume = |saved: &[u8], call: &dyn Fn(&MiningOptions) -> purlin::Result<u128>| {
+            options.checkpoint = Some(case.file("saved", saved));
+            least_done.set(u64::MAX);
+            (call(&options).unwrap(), is_first.then(|| least_done.get()))
+        };
+        let count = resume(include_bytes!("../data/version-1-selective.checkpoint"), &|options| {
+            purlin::count_matches(&clique, &cycle, options)
+        });
+        assert_eq!(count, (720 * 360 / 2, is_first.then_some(39)));
+        let lines = resume(include_bytes!("../data/version-1-listed.checkpoint"), &|options| {
+            purlin::write_matches(&clique, &cycle, "/dev/null", None, options).map(u128::from)
+        });
+        assert_eq!(lines, (720 * 360 / 2, is_first.then_some(5)));
+        let hexagons = resume(include_bytes!("../data/version-1-twins.checkpoint"), &|options| {
+            purlin::count_matches(&bipartite, &parse("6-cycle"), options)
+        });
+        assert_eq!(hexagons, (400 * 399 * 398, is_first.then_some(205)));
+        assert_eq!(case.context.next_note(), None);
     });
 }
 

@@ -116,6 +116,17 @@ pub fn check_query(
     query: Query,
     setups: &[&dyn Fn()],
 ) -> usize {
+    check_query_on(case, &|| graph.clone(), host, query, setups)
+}
+
+/// Likewise, with each call on what `graph` gives.
+pub fn check_query_on(
+    case: &mut Case,
+    graph: &dyn Fn() -> Graph,
+    host: &Host,
+    query: Query,
+    setups: &[&dyn Fn()],
+) -> usize {
     let mut names: Vec<_> = (0..query.labels.len()).collect();
     names.shuffle(&mut case.random);
     let (terms, induced) = (query.terms(&names), case.random.random_bool(0.25));
@@ -142,8 +153,8 @@ pub fn check_query(
     for (at, setup) in setups.iter().enumerate() {
         setup();
         let about = format!("{pattern}, maps: {wants_maps}, setup {at}");
-        assert_eq!(count(graph, &pattern), expected.len() as u128, "{about}");
-        let witness = purlin::find_match(graph, &pattern, &options).unwrap();
+        assert_eq!(count(&graph(), &pattern), expected.len() as u128, "{about}");
+        let witness = purlin::find_match(&graph(), &pattern, &options).unwrap();
         assert!(
             witness.map_or(expected.is_empty(), |found| expected.contains(&as_map(&found.ids))),
             "{about}"
@@ -152,11 +163,12 @@ pub fn check_query(
         let limit = case.random.random_bool(0.3).then(|| case.random.random_range(0..20));
         let wanted = expected.len().min(limit.unwrap_or(u64::MAX) as usize);
         let lines =
-            purlin::write_matches(graph, &pattern, case.path("matches"), limit, &options).unwrap();
+            purlin::write_matches(&graph(), &pattern, case.path("matches"), limit, &options)
+                .unwrap();
         let text = std::fs::read_to_string(case.path("matches")).unwrap();
         let listed: BTreeSet<_> = text.lines().map(of_line).collect();
         assert_eq!([lines as usize, text.lines().count(), listed.len()], [wanted; 3], "{about}");
-        let sample = purlin::list_matches(graph, &pattern, None, limit, &options).unwrap();
+        let sample = purlin::list_matches(&graph(), &pattern, None, limit, &options).unwrap();
         let shown: BTreeSet<_> = sample.first.iter().map(|row| of_line(&row.join(" "))).collect();
         assert_eq!(
             [sample.count as usize, shown.len(), sample.first.len()],
@@ -170,7 +182,10 @@ pub fn check_query(
             is_sound &= ids.chunks(query.real).all(|row| expected.contains(&as_map(row)));
             true
         };
-        assert_eq!(purlin::for_each_match(graph, &pattern, visit).unwrap(), expected.len() as u64);
+        assert_eq!(
+            purlin::for_each_match(&graph(), &pattern, visit).unwrap(),
+            expected.len() as u64
+        );
         assert!(is_sound, "{about}");
     }
     expected.len()

@@ -1,13 +1,21 @@
 //! Each way to search, forced on patterns for which another would be chosen.
 
+use std::cell::Cell;
 use std::collections::BTreeSet;
+use std::rc::Rc;
 
 use purlin::internals::{ForcedSearch, force_search};
 use purlin::{Context, Graph, MiningOptions};
 use rand::Rng;
 
-use crate::queries::{check_query, count, labelled_graph, parse, random_query};
+use crate::graphs::build;
+use crate::large_patterns::edges_where;
+use crate::naive_mining::Tie;
+use crate::queries::{
+    check_query, check_query_on, count, dealt, labelled_graph, parse, random_query,
+};
 use crate::shapes::{Case, at_every_shape};
+use crate::tables::take_notes;
 
 const SEARCHES: [ForcedSearch; 4] = [
     ForcedSearch::Loops,
@@ -32,6 +40,64 @@ fn every_search_matches_as_brute_force_says() {
             }
         }
         assert!(matched > 15 || !is_alone);
+    });
+}
+
+/// Giving a graph its labels again drops its indexes, so each call is a first one.
+#[test]
+fn a_first_call_on_an_excerpt_matches_as_brute_force_says() {
+    at_every_shape(1, |case| {
+        let (context, is_alone) = (case.context, case.context.ranks() == 1);
+        let excerpts = Rc::new(Cell::new(0));
+        let seen = excerpts.clone();
+        context.set_progress(move |progress| {
+            seen.set(seen.get() + usize::from(progress.phase == "excerpting"));
+            true
+        });
+        let setups = SEARCHES.map(|search| move || force_search(context, Some(search)));
+        let setups = setups.each_ref().map(|setup| setup as &dyn Fn());
+        let directed = case.random.random();
+        let (graph, mut host) = labelled_graph(case, 12, false, directed);
+        (0..).zip(host.labels.values_mut()).for_each(|(at, label)| *label = at % 4);
+        let labels =
+            dealt(case, &Vec::from_iter(host.labels.iter().map(|(&id, &label)| [id, label])));
+        let (fresh, mut matched) = (|| graph.with_labels(&labels).unwrap(), 0);
+        for _ in 0..if is_alone { 60 } else { 2 } {
+            let mut query = random_query(case, 5, false);
+            let plain =
+                |(ends, tie)| (ends, if tie == Tie::NoEdge { tie } else { Tie::Edge(None) });
+            query.ties = query.ties.into_iter().map(plain).collect();
+            // The graph lacks the last label.
+            query.labels.fill_with(|| {
+                Some([0, 0, 0, 1, 1, 1, 2, 2, 3, 4][case.random.random_range(0..10)])
+            });
+            matched += usize::from(check_query_on(case, &fresh, &host, query, &setups) > 0);
+        }
+        assert!(!is_alone || matched > 10 && excerpts.get() > 20 * 45, "{matched}, {excerpts:?}");
+
+        let (graph, before) = (fresh(), excerpts.get());
+        let counts = [0; 3].map(|_| count(&graph, &parse("0-1,0=0,1=1")));
+        assert_eq!((counts, excerpts.get() - before), ([counts[0]; 3], 1));
+    });
+}
+
+#[test]
+fn a_checkpoint_of_other_tasks_starts_afresh_with_a_note() {
+    at_every_shape(1, |case| {
+        let clique = edges_where(8, |_, _| true);
+        let (graph, mut options) = (build(case, &clique, false), MiningOptions::default());
+        options.checkpoint = Some(case.path("saved"));
+        let cycles = |search, goes_on: bool| {
+            force_search(case.context, Some(search));
+            case.context.set_progress(move |progress| goes_on || progress.total == 0);
+            purlin::count_matches(&graph, &parse("6-cycle"), &options).ok()
+        };
+        assert_eq!(cycles(ForcedSearch::SplitCandidates, false), None);
+        assert_eq!(cycles(ForcedSearch::Loops, true), Some(28 * 60));
+        assert_eq!(
+            take_notes(case),
+            ["counting matches starts afresh: the checkpoint has that work cut into other tasks"]
+        );
     });
 }
 

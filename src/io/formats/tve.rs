@@ -28,6 +28,11 @@ pub fn resembles(input: &Input) -> bool {
     body.first().is_some_and(|row| row.first() == Some(&&b"v"[..])) && body.iter().all(is_statement)
 }
 
+/// Whether the numbers of the `t` line above so many `vertices` are gSpan's `id n`, and not `n m`.
+pub fn is_id_and_size([first, second]: [u64; 2], vertices: u64) -> bool {
+    second == vertices && (first <= 1 || first != vertices)
+}
+
 #[derive(Default)]
 struct Statements {
     edges: Collected,
@@ -90,10 +95,8 @@ pub fn read(mut input: Input) -> Result<Parsed> {
     let count =
         |of: fn(&Statements) -> &Collected| states.iter().map(|own| of(own).ids.count()).sum();
     let [vertices, edges] = comm.sums([count(|own| &own.vertices), count(|own| &own.edges)])?;
-    // The line is `t n m`, or else `t id n`.
     if let [Ok(first), Ok(second)] = sizes[..]
-        && (first > 1 || second != vertices as u64)
-        && (first == vertices as u64 || second != vertices as u64)
+        && !is_id_and_size([first, second], vertices as u64)
     {
         super::check_count(
             &input,

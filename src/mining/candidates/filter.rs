@@ -9,6 +9,7 @@ use crate::mining::pattern::link::ANY;
 use crate::mining::pattern::template::{LinkTable, Template, below};
 use crate::mining::query::Query;
 use crate::mining::replica::LabelSummary;
+use crate::mining::scheduler::Scheduler;
 use crate::util::bits::ones_of;
 use crate::util::memory;
 
@@ -94,7 +95,7 @@ fn groups_around(arcs: &Arcs, template: &Template, u: usize) -> Vec<Group> {
 
 impl Candidates {
     /// Nothing if some vertex has none. The template's real vertices come first.
-    pub fn find(arcs: &Arcs, template: &Template) -> Result<Option<Self>> {
+    pub fn find(scheduler: &Scheduler, arcs: &Arcs, template: &Template) -> Result<Option<Self>> {
         let (query, width) = (arcs.query, template.width());
         let (team, replica) = (query.host.team, query.host.replica);
         if template.labels[..width].iter().any(|&label| query.range(label).is_empty()) {
@@ -116,12 +117,12 @@ impl Candidates {
             list.iter().for_each(|&v| found.roles[v as usize] |= 1 << u);
             found.lists.push(list);
         }
-        Ok(found.refine(arcs, template)?.then_some(found))
+        Ok(found.refine(scheduler, arcs, template)?.then_some(found))
     }
 
     /// Says whether every vertex has candidates left. Short lists go first, since they cost least and
     /// rule out most.
-    fn refine(&mut self, arcs: &Arcs, template: &Template) -> Result<bool> {
+    fn refine(&mut self, scheduler: &Scheduler, arcs: &Arcs, template: &Template) -> Result<bool> {
         let (team, width) = (arcs.query.host.team, self.lists.len());
         let groups = Vec::from_iter((0..width).map(|u| groups_around(arcs, template, u)));
         // For each vertex, the neighbours that have changed since it was last refined.
@@ -129,6 +130,7 @@ impl Candidates {
         let mut due = below(width);
         while due != 0 {
             while let Some(u) = ones_of(due).min_by_key(|&u| self.lists[u].len()) {
+                scheduler.check_in("filtering")?;
                 due &= !(1 << u);
                 let stale = std::mem::take(&mut changed[u]);
                 let mut groups =

@@ -9,6 +9,7 @@ use super::blocks::Block;
 use super::filter::{Arcs, Candidates};
 use crate::error::Result;
 use crate::mining::pattern::template::{MAX_VERTICES, Template, below};
+use crate::mining::scheduler::Scheduler;
 use crate::util::bits::{self, ones_of};
 use crate::util::memory::{self, TryGrow};
 use crate::util::rows::Rows;
@@ -45,6 +46,7 @@ pub struct Index {
 
 impl Index {
     pub fn new(
+        scheduler: &Scheduler,
         arcs: &Arcs,
         template: &Template,
         Candidates { lists, roles }: &Candidates,
@@ -90,6 +92,7 @@ impl Index {
             Ok(rows)
         };
         let table = |pairing: &Pairing| {
+            scheduler.check_in("indexing")?;
             let Range { start, end } = query.range(pairing.labels[0]);
             let [first, end] = [start, end].map(|bound| vertices.partition_point(|&v| v < bound));
             let mut parts = team

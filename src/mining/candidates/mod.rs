@@ -26,6 +26,7 @@ pub use search::Finish;
 use super::pattern::template::Template;
 use super::query::Query;
 use super::sample::{Sample, Sampler};
+use super::scheduler::Scheduler;
 use crate::context::ForcedSearch;
 use crate::error::Result;
 use crate::util::random::fingerprint;
@@ -52,25 +53,26 @@ impl<'a> Exploration<'a> {
     /// The template's real vertices come first. `empty` says how many matches are wanted, and the
     /// tasks are cut for a job that `lists` them, or that counts them.
     pub fn new(
+        scheduler: &Scheduler,
         query: &Query<'a>,
         template: &Template,
         empty: &Sampler,
         lists: bool,
     ) -> Result<Self> {
-        let Some(space) = Space::new(query, template)? else {
+        let Some(space) = Space::new(scheduler, query, template)? else {
             let settled = Some(Sample::default());
             return Ok(Self { space: None, guide: Guide::FRESH, tasks: Vec::new(), settled });
         };
         let (mut partial, never) = (Partial::new(&space)?, AtomicBool::new(false));
         let mut search = Search::new(&mut partial, Guide::FRESH, &never);
         let is_tried = query.host.forced != Some(ForcedSearch::SplitCandidates);
-        let settled = if is_tried { trials::run(&mut search, empty) } else { None };
+        let settled = if is_tried { trials::run(scheduler, &mut search, empty)? } else { None };
         let guide = search.guide;
         let tasks = match &settled {
             Some(sample) if !lists || sample.count == 0 => Vec::new(),
             Some(sample)
                 if sample.count == empty.wanted()
-                    || sample.count <= FEW_MATCHES / query.repeats() =>
+                    || sample.count <= FEW_MATCHES / query.repeats().unwrap_or(u128::MAX) =>
             {
                 vec![None]
             }

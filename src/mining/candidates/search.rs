@@ -104,7 +104,7 @@ impl<'a, 'b> Search<'a, 'b> {
         [first..u32::MAX, 0..first]
     }
 
-    /// Likewise, with `u` matched to `value`. The caller returns to its mark.
+    /// Like [`explore`](Self::explore), with `u` matched to `value`. The caller returns to its mark.
     #[inline(always)]
     pub fn explore_at(&mut self, u: usize, value: u32, finish: Finish) -> Option<FailingSet> {
         let Err(failing) = self.partial.assign(u, value) else { return self.explore(finish) };

@@ -6,10 +6,10 @@ use super::filter::{Arcs, Candidates};
 use super::index::Index;
 use crate::error::Result;
 use crate::mining::engine::clip;
-use crate::mining::pattern::symmetry::Symmetry;
 use crate::mining::pattern::template::{Template, below};
 use crate::mining::query::Query;
 use crate::mining::replica::Replica;
+use crate::mining::scheduler::Scheduler;
 use crate::util::bits::ones_of;
 
 /// What constrains one real vertex, as sets of real vertices.
@@ -42,14 +42,20 @@ pub struct Space<'a> {
 
 impl<'a> Space<'a> {
     /// Nothing if the filters leave no match. The template's real vertices come first.
-    pub fn new(query: &Query<'a>, template: &Template) -> Result<Option<Self>> {
+    pub fn new(
+        scheduler: &Scheduler,
+        query: &Query<'a>,
+        template: &Template,
+    ) -> Result<Option<Self>> {
         let (arcs, width) = (Arcs::new(query, template), template.width());
-        let Some(candidates) = Candidates::find(&arcs, template)? else { return Ok(None) };
+        let Some(candidates) = Candidates::find(scheduler, &arcs, template)? else {
+            return Ok(None);
+        };
         let anti_vertices = width..template.size();
         let forbidden = Vec::from_iter(
             anti_vertices.map(|v| (template.anti[v], query.range(template.labels[v]))),
         );
-        let symmetry = Symmetry::of(template);
+        let symmetry = query.symmetry().expect("a template has one");
         let larger = symmetry.conditions();
         let of_vertex = |u: usize| {
             let twins = symmetry.twins().find(|class| class >> u & 1 == 1).expect("it has a class");
@@ -82,7 +88,7 @@ impl<'a> Space<'a> {
             let further = ties[via].rivals;
             ones_of(further).for_each(|v| ties[v].rivals |= further);
         }
-        let index = Index::new(&arcs, template, &candidates)?;
+        let index = Index::new(scheduler, &arcs, template, &candidates)?;
         Ok(Some(Self { index, ties, replica: query.host.replica, forbidden }))
     }
 

@@ -6,7 +6,9 @@
 
 use super::partial::Holdings;
 use super::search::Search;
+use crate::error::Result;
 use crate::mining::sample::{Sample, Sampler};
+use crate::mining::scheduler::Scheduler;
 
 /// The steps of the first trial. Each has a quarter more than the one before.
 const FIRST_STEPS: u64 = 20_000;
@@ -18,9 +20,10 @@ const PATIENCE: f64 = 10.0;
 
 /// The sample, if a trial comes to its end. The search is then left with the guide that repeats that
 /// trial, and otherwise with all that has been learned.
-pub fn run(search: &mut Search, empty: &Sampler) -> Option<Sample> {
+pub fn run(scheduler: &Scheduler, search: &mut Search, empty: &Sampler) -> Result<Option<Sample>> {
     let (mark, mut budget, mut is_hopeless) = (search.partial.mark(), FIRST_STEPS, false);
     while search.partial.steps < if is_hopeless { FRUITFUL_STEPS } else { ALL_STEPS } {
+        scheduler.check_in("trying orders")?;
         let (guide, mut sampler, start) = (search.guide, empty.clone(), search.partial.steps);
         search.last_step = start + budget;
         search.partial.restore(&Holdings::NONE);
@@ -37,7 +40,7 @@ pub fn run(search: &mut Search, empty: &Sampler) -> Option<Sample> {
         search.last_step = u64::MAX;
         if ended.is_some() || sampler.wanted() == 0 {
             search.guide = guide;
-            return Some(sampler.sample);
+            return Ok(Some(sampler.sample));
         }
         is_hopeless = sampler
             .wanted()
@@ -48,5 +51,5 @@ pub fn run(search: &mut Search, empty: &Sampler) -> Option<Sample> {
         budget += budget / 4;
     }
     search.guide.seed = 0;
-    None
+    Ok(None)
 }

@@ -9,6 +9,7 @@ use super::draft::{Draft, Outcome};
 use super::link::Way;
 use crate::context::Context;
 use crate::error::{Error, Result, error};
+use crate::io::formats::tve;
 use crate::io::source::same_file;
 use crate::io::text::dialect::Dialect;
 use crate::io::text::fields;
@@ -95,11 +96,10 @@ fn parse_statements(lines: &[Line]) -> Outcome<Pattern> {
         draft.reading(origin(line), |draft| seen.add(draft, words))?;
     }
     let found = [seen.vertices.len() as u64, seen.edges as u64];
-    // The line is `t n m`, or else `t id n`.
     if let [b"t", first, second, ..] = rows[0][..]
         && let [Ok(first), Ok(second)] = [first, second].map(fields::parse_id)
         && [first, second] != found
-        && (second != found[0] || first == found[0])
+        && !tve::is_id_and_size([first, second], found[0])
     {
         let [vertices, edges] = found;
         let cause = format!(

@@ -18,6 +18,11 @@ pub struct Fact {
     pub label: u32,
 }
 
+const OUT: Fact = Fact { way: Way::Out, label: ANY };
+const IN: Fact = Fact { way: Way::In, label: ANY };
+/// The three sorts of edge in a directed graph, as one end sees them: out, in and mutual.
+pub const SORTS: [&[Fact]; 3] = [&[OUT], &[IN], &[OUT, IN]];
+
 impl Fact {
     /// The same fact, as the other end sees it.
     pub fn reversed(self) -> Self {

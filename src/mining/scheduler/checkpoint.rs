@@ -56,6 +56,11 @@ impl Checkpoint {
         Ok(Self { path: path.into(), fingerprints, finished, ahead, next_write })
     }
 
+    /// Those of the rounds that an earlier run began.
+    pub fn signatures(&self) -> impl Iterator<Item = u64> {
+        self.ahead.iter().map(|record| record.signature)
+    }
+
     /// Restores the tally, and gives the piece due from each task, if an earlier run began this
     /// round. A round whose tasks were cut otherwise, as another release may, starts afresh.
     pub fn resume(&mut self, round: Round, tally: &mut dyn Tally) -> Result<Option<Vec<u32>>> {

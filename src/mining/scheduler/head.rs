@@ -6,13 +6,14 @@ use std::time::{Duration, Instant};
 use bytemuck::cast_slice;
 
 use super::checkpoint::Checkpoint;
+use super::deadline::Deadline;
 use super::leases::Leases;
 use super::messages::{ABANDON, DONE, GRANT, OUTCOME, Reader, VERDICT, Writer};
 use super::worker_pool::WorkerPool;
 use super::{Flow, Job, Pause, Round, Tally};
 use crate::comm::mailbox::Mailbox;
 use crate::context::Context;
-use crate::error::{Error, Result, error};
+use crate::error::{Error, Result};
 
 /// Without workers, the calling thread wakes this often for the progress callback.
 const ALONE: Duration = Duration::from_millis(50);
@@ -25,8 +26,7 @@ pub struct Head<'a> {
     mailbox: Mailbox<'a>,
     timeout: Option<Duration>,
     checkpoint: Option<Checkpoint>,
-    /// When the call began, and how long it may take.
-    time_limit: Option<(Instant, Duration)>,
+    deadline: Deadline,
     /// The number of the current round.
     round: u64,
     last_heard: Vec<Instant>,
@@ -62,7 +62,7 @@ impl<'a> Head<'a> {
         mailbox: Mailbox<'a>,
         timeout: Option<Duration>,
         checkpoint: Option<Checkpoint>,
-        time_limit: Option<Duration>,
+        deadline: Deadline,
     ) -> Self {
         let (last_heard, final_usage) =
             (vec![Instant::now(); context.ranks()], vec![None; context.ranks()]);
@@ -71,7 +71,7 @@ impl<'a> Head<'a> {
             mailbox,
             timeout,
             checkpoint,
-            time_limit: time_limit.map(|limit| (Instant::now(), limit)),
+            deadline,
             round: 0,
             last_heard,
             final_usage,
@@ -115,7 +115,7 @@ impl<'a> Head<'a> {
         tally: &mut dyn Tally,
     ) -> Result<Vec<u8>> {
         WorkerPool::run_in_place(job, |piece| {
-            self.context.report(round.phase, 0, round.tasks).and(self.check_time())?;
+            self.context.report(round.phase, 0, round.tasks).and(self.deadline.check())?;
             tally.intercept(piece);
             if piece.is_empty() { Ok(Flow::Go) } else { tally.absorb(piece) }
         })?;
@@ -128,7 +128,7 @@ impl<'a> Head<'a> {
             let reported = self
                 .context
                 .report(round.phase, open.leases.done, round.tasks)
-                .and(self.check_time());
+                .and(self.deadline.check());
             if let Some(checkpoint) = &mut self.checkpoint
                 && (checkpoint.is_due() || reported.is_err())
             {
@@ -155,15 +155,6 @@ impl<'a> Head<'a> {
             own_news |= pieces > 0 && pool.is_idle();
         }
         Ok(())
-    }
-
-    fn check_time(&self) -> Result<()> {
-        match self.time_limit {
-            Some((start, limit)) if start.elapsed() >= limit => {
-                Err(error!(Cancelled, "the time limit of {} s has passed", limit.as_secs_f64()))
-            }
-            _ => Ok(()),
-        }
     }
 
     /// Acts on a worker's message, and says whether it held any pieces.

@@ -9,12 +9,14 @@
 //! unless a lone rank has a brief job.
 
 mod checkpoint;
+mod deadline;
 mod head;
 mod leases;
 mod messages;
 mod worker;
 mod worker_pool;
 
+use std::collections::VecDeque;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::PathBuf;
 use std::time::Duration;
@@ -26,6 +28,7 @@ use crate::comm::mailbox::Mailbox;
 use crate::context::Context;
 use crate::error::{Error, Result, ensure};
 use checkpoint::Checkpoint;
+use deadline::Deadline;
 use head::Head;
 use worker::Worker;
 use worker_pool::WorkerPool;
@@ -126,8 +129,11 @@ enum Role<'a> {
 
 /// The ranks, for the length of one mining call.
 pub struct Scheduler<'a> {
-    threads: usize,
+    context: &'a Context,
     role: Role<'a>,
+    deadline: Deadline,
+    /// The signatures of the rounds to come that the checkpoint has begun.
+    begun: VecDeque<u64>,
 }
 
 impl Scheduler<'_> {
@@ -144,20 +150,19 @@ impl Scheduler<'_> {
         comm.require_same("fault tolerance", options.fault_tolerant.into())?;
         let path = options.checkpoint.as_deref().filter(|_| comm.rank() == 0);
         let checkpoint = path.map(|path| Checkpoint::open(path, fingerprints())).transpose()?;
-        comm.barrier()?;
+        let limit = options.time_limit.map(|limit| limit.as_nanos().min(u64::MAX.into()) as u64);
+        let signatures = checkpoint.iter().flat_map(Checkpoint::signatures);
+        let told =
+            comm.broadcast(0, [limit.unwrap_or(u64::MAX)].into_iter().chain(signatures).collect())?;
+        let (deadline, begun) =
+            (Deadline::after(Duration::from_nanos(told[0])), told[1..].to_vec().into());
         let mailbox = Mailbox::new(comm, options.fault_tolerant);
         let timeout = options.fault_tolerant.then_some(options.worker_timeout);
         let role = match comm.rank() {
-            0 => Role::Head(Box::new(Head::new(
-                context,
-                mailbox,
-                timeout,
-                checkpoint,
-                options.time_limit,
-            ))),
+            0 => Role::Head(Box::new(Head::new(context, mailbox, timeout, checkpoint, deadline))),
             _ => Role::Worker(Worker::new(context, mailbox, timeout)),
         };
-        let mut scheduler = Scheduler { threads: context.threads(), role };
+        let mut scheduler = Scheduler { context, role, deadline, begun };
         let outcome = catch_unwind(AssertUnwindSafe(|| rounds(&mut scheduler)))
             .unwrap_or_else(|panic| Err(Error::from_panic(&*panic)));
         let failure = outcome.as_ref().err().cloned();
@@ -168,6 +173,17 @@ impl Scheduler<'_> {
         outcome
     }
 
+    /// For the steps between rounds. Fails if the caller cancels, or the time is up.
+    pub fn check_in(&self, phase: &'static str) -> Result<()> {
+        self.context.report(phase, 0, 0).and(self.deadline.check())
+    }
+
+    /// Whether the checkpoint has begun the next round as a job with this `signature`. An earlier
+    /// release may have chosen another method, and to keep to it saves that work.
+    pub fn has_begun(&self, signature: impl FnOnce() -> Result<u64>) -> Result<bool> {
+        self.begun.front().map_or(Ok(false), |&begun| Ok(begun == signature()?))
+    }
+
     /// Runs the job until its tasks are done or the tally stops it. All ranks get the outcome.
     pub fn round(
         &mut self,
@@ -176,15 +192,22 @@ impl Scheduler<'_> {
         tally: &mut dyn Tally,
     ) -> Result<Vec<u8>> {
         let round = Round { phase, tasks: job.tasks(), signature: job.signature() };
+        if self.begun.pop_front().is_some_and(|begun| begun != round.signature) {
+            self.context.add_note(format!(
+                "{phase} starts afresh: the checkpoint has that work cut into other tasks"
+            ));
+        }
         if let Role::Head(head) = &self.role
             && job.is_brief()
             && head.is_unattended()
         {
             return head.lead_in_place(round, job, tally);
         }
-        WorkerPool::with(self.threads.min(round.tasks), job, |pool| match &mut self.role {
-            Role::Head(head) => head.lead(round, pool, tally),
-            Role::Worker(worker) => worker.serve(round, pool, tally),
+        WorkerPool::with(self.context.threads().min(round.tasks), job, |pool| {
+            match &mut self.role {
+                Role::Head(head) => head.lead(round, pool, tally),
+                Role::Worker(worker) => worker.serve(round, pool, tally),
+            }
         })
     }
 }
