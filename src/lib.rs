@@ -24,8 +24,13 @@
 //! with [`ErrorKind::Cancelled`] if the [progress callback](Context::set_progress) says so. Each
 //! function lists its other errors.
 
+// Only the C ABI uses some items, and the unit tests leave it out.
+#![cfg_attr(test, allow(dead_code, unused_imports))]
+
 mod betweenness;
 mod bfs;
+// Its exported symbols would have the unit tests compile the whole library a second time.
+#[cfg(not(test))]
 mod capi;
 mod cdlp;
 mod comm;

@@ -11,9 +11,3 @@ pub const PURLIN_VERSION: u32 = 10200;
 pub unsafe extern "C" fn purlin_version(version: *mut u32) -> purlin_status {
     guard(|| unsafe { output(version, "version") }?.set(PURLIN_VERSION))
 }
-
-#[test]
-fn the_version_is_that_of_the_package() {
-    let parts = env!("CARGO_PKG_VERSION").split('.').map(|part| part.parse::<u32>().unwrap());
-    assert_eq!(parts.fold(0, |version, part| version * 100 + part), PURLIN_VERSION);
-}

@@ -53,6 +53,13 @@ fn the_header_is_what_cbindgen_generates() {
     assert_current("include/purlin.h", &generated_header());
 }
 
+#[test]
+fn the_version_is_that_of_the_package() {
+    let parts = env!("CARGO_PKG_VERSION").split('.').map(|part| part.parse::<u32>().unwrap());
+    let version = parts.fold(0, |version, part| version * 100 + part);
+    assert!(generated_header().contains(&format!("#define PURLIN_VERSION {version}\n")));
+}
+
 /// Each declaration on one line, without the struct bodies.
 fn declarations(header: &str) -> Vec<String> {
     let is_code = |line: &&str| {
