@@ -47,8 +47,7 @@ endif
 test:
 	@scripts/setup --test
 	MPIRUN="$(MPIRUN)" $(CARGO) test --locked --features internals
-	scripts/fuzz --seeded
-	MPIRUN="$(MPIRUN)" tests/packaging.sh
+	scripts/fuzz --seeded & MPIRUN="$(MPIRUN)" tests/packaging.sh; packaged=$$?; wait $$! && exit $$packaged
 
 # MPICH spins while it waits, so its tests run one at a time.
 test-mpich: export MPICC = mpicc.mpich

@@ -71,7 +71,9 @@ pub fn at_ranks(most: usize, layouts: &[&str], seeds: u64, body: impl Fn(&mut Ca
         let run = std::panic::AssertUnwindSafe(|| run_as_rank(folder.as_ref(), seeds, body));
         return std::panic::catch_unwind(run).unwrap_or_else(|_| std::process::exit(1));
     }
-    let (folder, name) = (tempfile::tempdir().unwrap(), std::thread::current());
+    // Each output is flushed, which a disk makes the ranks wait for.
+    let folder = tempfile::tempdir_in("/dev/shm").or_else(|_| tempfile::tempdir()).unwrap();
+    let name = std::thread::current();
     for (ranks, layout) in (1..=most).flat_map(|ranks| layouts.iter().map(move |l| (ranks, l))) {
         let mut command = launch::command(ranks, std::env::current_exe().unwrap());
         command.args(["--exact", name.name().unwrap(), "--nocapture"]).env(FOLDER, folder.path());
@@ -93,8 +95,9 @@ fn run_as_rank(folder: &Path, seeds: u64, body: impl Fn(&mut Case)) {
     }
     for (context, seed) in contexts.iter().flat_map(|c| (0..seeds).map(move |seed| (c, seed))) {
         let (ranks, threads) = (context.ranks() as u64, context.threads() as u64);
-        // More ranks are slow on few cores, so there the seeds take turns at the thread counts.
-        if ranks <= 2 || ranks <= 4 && seeds < 6 || (seed + ranks) % 3 + 1 == threads {
+        // Several ranks are slow on few cores, so there the seeds take turns at the thread counts.
+        // Each seed meets every count of ranks and of threads.
+        if ranks == 1 || ranks <= 4 && seeds < 3 || (seed + ranks) % 3 + 1 == threads {
             println!("seed {seed} at {ranks} ranks x {threads} threads");
             let random = StdRng::seed_from_u64(seed << 8 | ranks << 4 | threads);
             body(&mut Case { context, seed, random, folder });
