@@ -49,13 +49,15 @@ test:
 	MPIRUN="$(MPIRUN)" $(CARGO) test --locked --features internals
 	scripts/fuzz --seeded & MPIRUN="$(MPIRUN)" tests/packaging.sh; packaged=$$?; wait $$! && exit $$packaged
 
-# MPICH spins while it waits, so its tests run one at a time.
 test-mpich: export MPICC = mpicc.mpich
+test-mpich: YIELD := $(abspath $(TARGET))/mpich/yield.so
 test-mpich:
 	@scripts/setup --test
 	scripts/seed-target $(TARGET) $(TARGET)/mpich debug
-	CARGO_TARGET_DIR=$(TARGET)/mpich MPIRUN=mpirun.mpich \
-	    $(CARGO) test --locked --features internals --test programs -- --test-threads 1
+	mkdir -p $(dir $(YIELD))
+	$(CC) -shared -fPIC -O2 -Wall -Wextra -pedantic -Werror -o $(YIELD) tests/c/yield.c -ldl
+	CARGO_TARGET_DIR=$(TARGET)/mpich MPIRUN="mpirun.mpich -genv LD_PRELOAD $(YIELD)" \
+	    $(CARGO) test --locked --features internals --test programs
 
 fuzz: setup
 	scripts/fuzz $(SECONDS) $(PARSERS)
