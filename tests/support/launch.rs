@@ -1,8 +1,10 @@
 //! Starts programs on several ranks.
 
 use std::ffi::OsStr;
+use std::io::{PipeReader, PipeWriter, pipe};
 use std::path::PathBuf;
 use std::process::{Command, Output, Stdio};
+use std::sync::LazyLock;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 /// A place for the files of one launch. Open MPI's launches otherwise share a folder, which one that
@@ -13,6 +15,13 @@ fn own_launch_folder() -> PathBuf {
     OF_TEST.with(|folder| folder.path().join(LAUNCHES.fetch_add(1, Relaxed).to_string()))
 }
 
+/// Input that is silent and never ends. MPICH's launcher passes the end of its input on to the ranks,
+/// and dies of SIGPIPE if they have exited by then.
+fn open_input() -> PipeReader {
+    static PIPE: LazyLock<(PipeReader, PipeWriter)> = LazyLock::new(|| pipe().unwrap());
+    PIPE.0.try_clone().unwrap()
+}
+
 /// `program`, alone or under the launcher that `MPIRUN` names. A hang becomes a failure.
 pub fn command(ranks: usize, program: impl AsRef<OsStr>) -> Command {
     let mut command = Command::new("timeout");
@@ -20,6 +29,7 @@ pub fn command(ranks: usize, program: impl AsRef<OsStr>) -> Command {
     if ranks > 1 {
         let launcher = std::env::var("MPIRUN").unwrap_or("mpirun".into());
         command.args(launcher.split_whitespace()).args(["-np", &ranks.to_string()]);
+        command.stdin(open_input());
     }
     command.arg(program).env("OMPI_MCA_orte_tmpdir_base", own_launch_folder()).envs([
         ("OMPI_ALLOW_RUN_AS_ROOT", "1"),
