@@ -212,9 +212,7 @@ fn generate_convert_and_rank() {
 #[test]
 fn graph500_traverses_the_same_edges_at_any_rank_count() {
     let folder = Folder::with(&[]);
-    // MPICH spins when ranks outnumber cores, and this has thousands of rounds.
-    let several = if crate::launch::is_open_mpi() { 3 } else { 2 };
-    let [alone, together] = [1, several].map(|ranks| {
+    let [alone, together] = [1, 3].map(|ranks| {
         let report = folder.run(ranks, "purlin-graph500 9 8");
         let value = |key: &str| -> f64 {
             let line = report.lines().find_map(|line| line.strip_prefix(key)).unwrap();

@@ -1,7 +1,7 @@
 //! Jobs with enough ranks to choose the grid and the cells on their own.
 
 use crate::folder::Folder;
-use crate::{launch, skip};
+use crate::launch;
 
 const COMMANDS: [(&str, &str); 9] = [
     ("bfs GRAPH --parents --random-sources 1", "grid"),
@@ -17,9 +17,6 @@ const COMMANDS: [(&str, &str); 9] = [
 
 #[test]
 fn a_prime_number_of_ranks_chooses_its_layouts_and_writes_the_same() {
-    if !launch::is_open_mpi() {
-        return skip::impossible("MPICH spins when ranks outnumber the cores");
-    }
     let folder = Folder::with(&[]);
     folder.run(1, "purlin generate kronecker --scale 10 --weighted -o skewed.el");
     folder.run(1, "purlin generate grid --scale 12 -o mesh.el");
