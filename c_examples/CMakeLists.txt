@@ -14,7 +14,7 @@ if(NOT TARGET Purlin::purlin)
 endif()
 
 foreach(source bfs.c sssp.c pagerank.c truss.c influencers.c scale.c forest_fire.c split_csr.c
-    patterns.c frequent.c hits.c tour.cpp)
+    patterns.c frequent.c strongest_ties.c hits.c tour.cpp)
   get_filename_component(example ${source} NAME_WE)
   add_executable(${example} ${source})
   target_link_libraries(${example} PRIVATE Purlin::purlin)

@@ -65,6 +65,9 @@ module purlin
   integer(c_int32_t), parameter :: PURLIN_STITCH_RING = 0
   integer(c_int32_t), parameter :: PURLIN_STITCH_RANDOM = 1
   integer(c_int32_t), parameter :: PURLIN_STITCH_NONE = 2
+  integer(c_int32_t), parameter :: PURLIN_PLACEMENT_AUTO = 0
+  integer(c_int32_t), parameter :: PURLIN_PLACEMENT_REPLICATED = 1
+  integer(c_int32_t), parameter :: PURLIN_PLACEMENT_PARTITIONED = 2
   integer(c_int32_t), parameter :: PURLIN_LABELS_NONE = 0
   integer(c_int32_t), parameter :: PURLIN_LABELS_VERTICES = 1
   integer(c_int32_t), parameter :: PURLIN_LABELS_EDGES = 2
@@ -113,11 +116,19 @@ module purlin
   integer(c_int32_t), parameter :: PURLIN_TOTAL_CUT_WEIGHT = 33
 
   ! On 64-bit Linux, a type that holds one pointer is passed as that pointer is.
+  type, bind(c) :: purlin_aggregate
+    type(c_ptr) :: handle = c_null_ptr
+  end type
+
   type, bind(c) :: purlin_context
     type(c_ptr) :: handle = c_null_ptr
   end type
 
   type, bind(c) :: purlin_dsu
+    type(c_ptr) :: handle = c_null_ptr
+  end type
+
+  type, bind(c) :: purlin_emitter
     type(c_ptr) :: handle = c_null_ptr
   end type
 
@@ -233,6 +244,9 @@ module purlin
     integer(c_int64_t) :: fault_tolerant
     real(c_double) :: worker_timeout
     real(c_double) :: time_limit
+    integer(c_int64_t) :: placement
+    integer(c_int64_t) :: memory
+    integer(c_int64_t) :: cache
   end type
 
   abstract interface
@@ -253,6 +267,17 @@ module purlin
       integer(c_int64_t), intent(in) :: ids(*)
       integer(c_int64_t), value :: matches
       integer(c_int64_t), value :: width
+    end function
+    ! Takes `matches` matches, each `width` ids in the pattern's vertex order, end to end, and may pass
+    ! `emitter` to purlin_emit. Both last until it returns. It must make no other call into Purlin. Returning
+    ! anything but 0 ends the job with _CANCELLED.
+    integer(c_int32_t) function purlin_map_callback(user, ids, matches, width, emitter) bind(c)
+      import
+      type(c_ptr), value :: user
+      integer(c_int64_t), intent(in) :: ids(*)
+      integer(c_int64_t), value :: matches
+      integer(c_int64_t), value :: width
+      type(purlin_emitter), value :: emitter
     end function
   end interface
 
@@ -1277,6 +1302,16 @@ module purlin
       type(purlin_uint128), intent(out) :: count
     end function
 
+    ! The orbit of each vertex of a match, numbered from 0: those that an automorphism can swap have the same
+    ! one. `orbits` has room for `capacity` of them.
+    integer(c_int32_t) function purlin_pattern_orbits(pattern, orbits, capacity) &
+        bind(c, name="purlin_pattern_orbits")
+      import
+      type(purlin_pattern), value :: pattern
+      integer(c_int64_t), intent(inout) :: orbits(*)
+      integer(c_int64_t), value :: capacity
+    end function
+
     ! Releases the pattern.
     subroutine purlin_pattern_free(pattern) bind(c, name="purlin_pattern_free")
       import
@@ -1312,6 +1347,15 @@ module purlin
       import
       type(purlin_mining_options), intent(out) :: options
       integer(c_int64_t), value :: size
+    end function
+
+    ! How the last mining call placed the graph: PURLIN_PLACEMENT_REPLICATED or _PARTITIONED. Before the
+    ! first, it is _AUTO.
+    integer(c_int32_t) function purlin_context_last_placement(context, placement) &
+        bind(c, name="purlin_context_last_placement")
+      import
+      type(purlin_context), value :: context
+      integer(c_int32_t), intent(out) :: placement
     end function
 
     ! Collective. The number of matches. May return _LIMIT.
@@ -1398,6 +1442,42 @@ module purlin
       type(purlin_mining_options), intent(in), optional :: options
       type(purlin_pattern_list), intent(out) :: patterns
     end function
+
+    ! Adds `count` values of the job's type, and their `keys` of two numbers each, end to end. A failure also
+    ! ends the job.
+    integer(c_int32_t) function purlin_emit(emitter, keys, values, count) bind(c, name="purlin_emit")
+      import
+      type(purlin_emitter), value :: emitter
+      integer(c_int64_t), intent(in) :: keys(*)
+      type(*), intent(in) :: values(*)
+      integer(c_int64_t), value :: count
+    end function
+
+    ! The number of keys on this rank, and that of the matches on all.
+    integer(c_int32_t) function purlin_aggregate_size(aggregate, count, matches) &
+        bind(c, name="purlin_aggregate_size")
+      import
+      type(purlin_aggregate), value :: aggregate
+      integer(c_int64_t), intent(out) :: count
+      integer(c_int64_t), intent(out) :: matches
+    end function
+
+    ! Copies this rank's keys and values. There is room for `capacity` values, and twice as many numbers in
+    ! `keys`.
+    integer(c_int32_t) function purlin_aggregate_copy(aggregate, keys, values, capacity) &
+        bind(c, name="purlin_aggregate_copy")
+      import
+      type(purlin_aggregate), value :: aggregate
+      integer(c_int64_t), intent(inout) :: keys(*)
+      type(*), intent(inout) :: values(*)
+      integer(c_int64_t), value :: capacity
+    end function
+
+    ! Releases the aggregate.
+    subroutine purlin_aggregate_free(aggregate) bind(c, name="purlin_aggregate_free")
+      import
+      type(purlin_aggregate), value :: aggregate
+    end subroutine
   end interface
 
 contains
@@ -1867,6 +1947,63 @@ contains
       end function
     end interface
     outcome = in_c(graph, pattern, to_c(path), limit, options, count)
+  end function
+
+  ! Collective. Has `callback` turn the matches into keys and values, and combines the values of each key with
+  ! a PURLIN_REDUCE constant. They are of PURLIN_TYPE_INT64, _UINT64 or _DOUBLE. The callback runs on the
+  ! calling thread of the rank that found the matches. After a fault it may see one again, but each counts
+  ! once. A checkpoint knows the job by its `name`. May return _CANCELLED.
+  integer(c_int32_t) function purlin_aggregate_matches(graph, pattern, name, value_type, reduce, callback, &
+      user, options, aggregate) result(outcome)
+    type(purlin_graph), value :: graph
+    type(purlin_pattern), value :: pattern
+    character(*), intent(in) :: name
+    integer(c_int32_t), value :: value_type
+    integer(c_int32_t), value :: reduce
+    type(c_funptr), value :: callback
+    type(c_ptr), value :: user
+    type(purlin_mining_options), intent(in), optional :: options
+    type(purlin_aggregate), intent(out) :: aggregate
+    interface
+      integer(c_int32_t) function in_c(graph, pattern, name, value_type, reduce, callback, user, options, &
+          aggregate) bind(c, name="purlin_aggregate_matches")
+        import
+        type(purlin_graph), value :: graph
+        type(purlin_pattern), value :: pattern
+        character(kind=c_char), intent(in) :: name(*)
+        integer(c_int32_t), value :: value_type
+        integer(c_int32_t), value :: reduce
+        type(c_funptr), value :: callback
+        type(c_ptr), value :: user
+        type(purlin_mining_options), intent(in), optional :: options
+        type(purlin_aggregate), intent(out) :: aggregate
+      end function
+    end interface
+    outcome = in_c(graph, pattern, to_c(name), value_type, reduce, callback, user, options, aggregate)
+  end function
+
+  ! Collective. For each vertex and each of the pattern's orbits, the number of matches that put the vertex
+  ! there, as a uint64_t. A key is the id and the orbit, and counts of 0 are left out. Unless `path` is NULL
+  ! or empty, that file gets a line for every vertex. May return _IO or _LIMIT.
+  integer(c_int32_t) function purlin_count_per_vertex(graph, pattern, path, options, aggregate) &
+      result(outcome)
+    type(purlin_graph), value :: graph
+    type(purlin_pattern), value :: pattern
+    character(*), intent(in) :: path
+    type(purlin_mining_options), intent(in), optional :: options
+    type(purlin_aggregate), intent(out) :: aggregate
+    interface
+      integer(c_int32_t) function in_c(graph, pattern, path, options, aggregate) &
+          bind(c, name="purlin_count_per_vertex")
+        import
+        type(purlin_graph), value :: graph
+        type(purlin_pattern), value :: pattern
+        character(kind=c_char), intent(in) :: path(*)
+        type(purlin_mining_options), intent(in), optional :: options
+        type(purlin_aggregate), intent(out) :: aggregate
+      end function
+    end interface
+    outcome = in_c(graph, pattern, to_c(path), options, aggregate)
   end function
 
 end module

@@ -192,6 +192,15 @@
 // Add no edges.
 #define PURLIN_STITCH_NONE 2
 
+// Replicated if that fits the memory of every rank, and otherwise partitioned.
+#define PURLIN_PLACEMENT_AUTO 0
+
+// Every rank holds the whole graph.
+#define PURLIN_PLACEMENT_REPLICATED 1
+
+// A rank holds its own rows and a bounded cache, and fetches the others.
+#define PURLIN_PLACEMENT_PARTITIONED 2
+
 // Frequent patterns are bare shapes.
 #define PURLIN_LABELS_NONE 0
 
@@ -204,11 +213,18 @@
 // They have both kinds.
 #define PURLIN_LABELS_BOTH 3
 
+// This rank's part of a job's result: keys of two numbers, each with a value. They ascend within and
+// across the ranks. After the loss of a rank, rank 0 has them all.
+typedef struct purlin_aggregate purlin_aggregate;
+
 // A rank's threads, and the ranks it works with.
 typedef struct purlin_context purlin_context;
 
 // Disjoint sets, of which every rank has a copy.
 typedef struct purlin_dsu purlin_dsu;
+
+// Where a callback puts its keys and values.
+typedef struct purlin_emitter purlin_emitter;
 
 // A rank's rows in local numbering, and a plan for exchanging values along them. A *ghost* is a
 // vertex of another rank that is in the row of an own vertex. The *local numbers* count the own
@@ -377,19 +393,25 @@ typedef struct purlin_uint128 {
   uint64_t high;
 } purlin_uint128;
 
-// The options of the mining calls. Those copy the whole graph to every rank.
+// The options of the mining calls. Those return _MEMORY if the graph does not fit.
 typedef struct purlin_mining_options {
   uint64_t size;
   // A file in which rank 0 records progress, and from which the same call resumes. It is removed
   // on success. With it, a call may return _IO or _INPUT.
   const char *checkpoint_path;
   // If not 0, the tasks of a rank that dies or stalls go to the others. Rank 0 must live.
-  // See purlin_context_lost_ranks.
+  // A partitioned graph must come from a .purlin file. See purlin_context_lost_ranks.
   uint64_t fault_tolerant;
   // The seconds for which a rank may hold a task before another is given it too. 5 by default.
   double worker_timeout;
   // The seconds after which the search ends with _CANCELLED. The default, 0, sets no limit.
   double time_limit;
+  // A PURLIN_PLACEMENT constant. The default is _AUTO.
+  uint64_t placement;
+  // If not 0, the resident bytes that this rank's process may have in all.
+  uint64_t memory;
+  // If not 0, the bytes of other ranks' rows that a rank keeps if the graph is partitioned.
+  uint64_t cache;
 } purlin_mining_options;
 
 // Takes `matches` matches, each `width` ids in the pattern's vertex order, end to end. The ids last
@@ -398,6 +420,15 @@ typedef int32_t (*purlin_match_callback)(void *user,
                                          const uint64_t *ids,
                                          uint64_t matches,
                                          uint64_t width);
+
+// Takes `matches` matches, each `width` ids in the pattern's vertex order, end to end, and may pass
+// `emitter` to purlin_emit. Both last until it returns. It must make no other call into Purlin.
+// Returning anything but 0 ends the job with _CANCELLED.
+typedef int32_t (*purlin_map_callback)(void *user,
+                                       const uint64_t *ids,
+                                       uint64_t matches,
+                                       uint64_t width,
+                                       struct purlin_emitter *emitter);
 
 // The call succeeded.
 #define PURLIN_OK 0
@@ -1249,6 +1280,12 @@ purlin_status purlin_pattern_width(const struct purlin_pattern *pattern, uint64_
 purlin_status purlin_pattern_automorphisms(const struct purlin_pattern *pattern,
                                            struct purlin_uint128 *count);
 
+// The orbit of each vertex of a match, numbered from 0: those that an automorphism can swap have the
+// same one. `orbits` has room for `capacity` of them.
+purlin_status purlin_pattern_orbits(const struct purlin_pattern *pattern,
+                                    uint64_t *orbits,
+                                    uint64_t capacity);
+
 // Releases the pattern.
 void purlin_pattern_free(struct purlin_pattern *pattern);
 
@@ -1266,6 +1303,11 @@ void purlin_pattern_list_free(struct purlin_pattern_list *list);
 
 // Sets the defaults. `size` is `sizeof *options`.
 purlin_status purlin_mining_options_init(struct purlin_mining_options *options, uint64_t size);
+
+// How the last mining call placed the graph: PURLIN_PLACEMENT_REPLICATED or _PARTITIONED. Before the
+// first, it is _AUTO.
+purlin_status purlin_context_last_placement(const struct purlin_context *context,
+                                            uint32_t *placement);
 
 // Collective. The number of matches. May return _LIMIT.
 purlin_status purlin_count_matches(const struct purlin_graph *graph,
@@ -1332,6 +1374,51 @@ purlin_status purlin_frequent_patterns_by(const struct purlin_graph *graph,
                                           uint32_t induced,
                                           const struct purlin_mining_options *options,
                                           struct purlin_pattern_list **patterns);
+
+// Adds `count` values of the job's type, and their `keys` of two numbers each, end to end. A failure
+// also ends the job.
+purlin_status purlin_emit(struct purlin_emitter *emitter,
+                          const uint64_t *keys,
+                          const void *values,
+                          uint64_t count);
+
+// Collective. Has `callback` turn the matches into keys and values, and combines the values of each key
+// with a PURLIN_REDUCE constant. They are of PURLIN_TYPE_INT64, _UINT64 or _DOUBLE.
+//
+// The callback runs on the calling thread of the rank that found the matches. After a fault it may see
+// one again, but each counts once. A checkpoint knows the job by its `name`. May return _CANCELLED.
+purlin_status purlin_aggregate_matches(const struct purlin_graph *graph,
+                                       const struct purlin_pattern *pattern,
+                                       const char *name,
+                                       uint32_t value_type,
+                                       uint32_t reduce,
+                                       purlin_map_callback callback,
+                                       void *user,
+                                       const struct purlin_mining_options *options,
+                                       struct purlin_aggregate **aggregate);
+
+// Collective. For each vertex and each of the pattern's orbits, the number of matches that put the vertex
+// there, as a uint64_t. A key is the id and the orbit, and counts of 0 are left out. Unless `path` is
+// NULL or empty, that file gets a line for every vertex. May return _IO or _LIMIT.
+purlin_status purlin_count_per_vertex(const struct purlin_graph *graph,
+                                      const struct purlin_pattern *pattern,
+                                      const char *path,
+                                      const struct purlin_mining_options *options,
+                                      struct purlin_aggregate **aggregate);
+
+// The number of keys on this rank, and that of the matches on all.
+purlin_status purlin_aggregate_size(const struct purlin_aggregate *aggregate,
+                                    uint64_t *count,
+                                    uint64_t *matches);
+
+// Copies this rank's keys and values. There is room for `capacity` values, and twice as many numbers in `keys`.
+purlin_status purlin_aggregate_copy(const struct purlin_aggregate *aggregate,
+                                    uint64_t *keys,
+                                    void *values,
+                                    uint64_t capacity);
+
+// Releases the aggregate.
+void purlin_aggregate_free(struct purlin_aggregate *aggregate);
 
 #ifdef __cplusplus
 }  // extern "C"

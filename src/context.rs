@@ -5,14 +5,15 @@ use std::collections::VecDeque;
 use std::rc::Rc;
 use std::time::{Duration, Instant};
 
+use crate::comm::watchdog::{self, Watchdog};
 use crate::comm::{Comm, RawComm, launch};
-use crate::error::{Result, ensure};
-use crate::layout::{Layout, UsedLayouts};
+use crate::error::{Error, Result, ensure};
+use crate::layout::{Layout, Placement, UsedLayouts};
 use crate::util::files::FileIdentity;
-use crate::util::memory;
 use crate::util::number::{Number, Reduce, combine_into};
 use crate::util::random::fingerprint;
 use crate::util::team::Team;
+use crate::util::{memory, memory_limits};
 
 const MAX_THREADS: usize = 4096;
 /// The text that a thread parses at a time: it stays in its cache.
@@ -70,6 +71,7 @@ struct Losses {
 struct State {
     comm: Comm,
     team: Team,
+    ranks_on_node: usize,
     progress: RefCell<Option<ProgressCallback>>,
     /// The least time between two reports, and when the last one was made.
     progress_pace: Cell<(Duration, Instant)>,
@@ -84,6 +86,8 @@ struct State {
     forced_layout: Cell<Option<Layout>>,
     forced_search: Cell<Option<ForcedSearch>>,
     used_layouts: Cell<UsedLayouts>,
+    used_placement: Cell<Option<Placement>>,
+    watchdog: Cell<Option<Watchdog>>,
     // Last, so that MPI is finalized after the communicator is freed.
     _session: Option<launch::Session>,
 }
@@ -131,7 +135,7 @@ impl Context {
 
     fn new(comm: Comm, session: Option<launch::Session>, threads: usize) -> Result<Self> {
         let team = comm.together(|| {
-            let fair_share = crate::thread_count::fair_share(&comm)?;
+            let (fair_share, ranks_on_node) = crate::thread_count::fair_share(&comm)?;
             let threads = match threads {
                 0 => crate::thread_count::requested()?.unwrap_or(fair_share),
                 _ => threads,
@@ -141,9 +145,9 @@ impl Context {
             let team = Team::new(if is_held_back { 1 } else { threads }, fair_share)?;
             let forced = Layout::forced()?;
             comm.require_same("PURLIN_LAYOUT", forced.map_or(u64::MAX, |layout| layout as u64))?;
-            Ok((team, comm.any(is_held_back)?, forced))
+            Ok((team, ranks_on_node, comm.any(is_held_back)?, forced))
         });
-        let (team, is_held_back, forced_layout) = match team {
+        let (team, ranks_on_node, is_held_back, forced_layout) = match team {
             Ok(made) => made,
             Err(error) => {
                 session.into_iter().for_each(launch::Session::put_aside);
@@ -153,6 +157,7 @@ impl Context {
         let context = Self(Rc::new(State {
             comm,
             team,
+            ranks_on_node,
             progress: RefCell::default(),
             progress_pace: Cell::new((Duration::ZERO, Instant::now())),
             prepare_seconds: Cell::default(),
@@ -164,6 +169,8 @@ impl Context {
             forced_layout: Cell::new(forced_layout),
             forced_search: Cell::default(),
             used_layouts: Cell::default(),
+            used_placement: Cell::default(),
+            watchdog: Cell::default(),
             _session: session,
         }));
         if is_held_back {
@@ -264,6 +271,28 @@ impl Context {
         self.0.losses.borrow().ranks.clone()
     }
 
+    /// How the last mining call placed the graph: replicated or partitioned.
+    pub fn last_placement(&self) -> Option<Placement> {
+        self.0.used_placement.get()
+    }
+
+    /// Collective. From now on, `give_up` is called, on another thread, if a collective call
+    /// waits for a rank that has died. The call will never return, so it should end the process.
+    ///
+    /// A rank on this node is known to be dead, and is given up after `timeout`. One on another node
+    /// may just be slow, and is given up after 12 timeouts in one wait. `give_up` is also told whether
+    /// this is the lowest rank that may be alive.
+    pub fn watch_ranks(
+        &self,
+        timeout: Duration,
+        give_up: impl FnOnce(Error, bool) + Send + 'static,
+    ) -> Result<()> {
+        let watchdog =
+            self.together(|| watchdog::start(self.comm(), timeout, Box::new(give_up)))?;
+        self.0.watchdog.set(Some(watchdog));
+        Ok(())
+    }
+
     /// Collective. Every rank's peak memory and traffic. A lost rank's are 0.
     pub fn usage(&self) -> Result<Usage> {
         self.together(|| {
@@ -281,7 +310,7 @@ impl Context {
 
     /// This rank's peak memory and traffic.
     pub(crate) fn own_usage(&self) -> [u64; 2] {
-        [peak_rss_bytes(), self.comm().bytes_sent()]
+        [memory_limits::peak_resident(), self.comm().bytes_sent()]
     }
 
     /// Gives up `ranks`, if there are any, and with them all further collective calls.
@@ -344,6 +373,14 @@ impl Context {
         self.0.used_layouts.set(self.0.used_layouts.get().with(layout));
     }
 
+    pub(crate) fn record_placement(&self, placement: Placement) {
+        self.0.used_placement.set(Some(placement));
+    }
+
+    pub(crate) fn ranks_on_node(&self) -> usize {
+        self.0.ranks_on_node
+    }
+
     pub(crate) fn comm(&self) -> &Comm {
         &self.0.comm
     }
@@ -375,11 +412,4 @@ impl Context {
         self.0.prepare_seconds.set(before + start.elapsed().as_secs_f64());
         value
     }
-}
-
-fn peak_rss_bytes() -> u64 {
-    // `getrusage` would count the parent's peak too, which survives `exec`.
-    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
-    let line = status.lines().find_map(|line| line.strip_prefix("VmHWM:"));
-    line.and_then(|line| line.trim_end_matches("kB").trim().parse().ok()).unwrap_or(0) * 1024
 }

@@ -57,7 +57,17 @@ impl Error {
         self.kind
     }
 
+    /// Leaves a loop that cannot return errors, for the nearest [`from_panic`](Self::from_panic). It
+    /// prints nothing.
+    #[cold]
+    pub(crate) fn unwind(self) -> ! {
+        std::panic::resume_unwind(Box::new(self))
+    }
+
     pub(crate) fn from_panic(payload: &(dyn std::any::Any + Send)) -> Self {
+        if let Some(error) = payload.downcast_ref::<Self>() {
+            return error.clone();
+        }
         let text = payload.downcast_ref::<String>().map(String::as_str);
         let text = text.or(payload.downcast_ref::<&str>().copied()).unwrap_or("no detail");
         error!(Internal, "internal error: {text}")

@@ -57,3 +57,16 @@ impl UsedLayouts {
         }
     }
 }
+
+/// Where mining keeps the graph's edges.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Placement {
+    /// Replicated if that fits the memory of every rank, and otherwise partitioned.
+    #[default]
+    Auto,
+    /// Every rank holds them all.
+    Replicated,
+    /// A rank holds those of its own vertices and a bounded cache, and fetches the others.
+    Partitioned,
+}

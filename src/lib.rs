@@ -73,11 +73,13 @@ pub use graph::{ArrayOptions, Csr, Graph, GraphInfo, MAX_VERTICES, Merge, TableI
 pub use graph500::{Graph500, graph500, graph500_sssp};
 pub use io::output::staging::discard_unfinished_files;
 pub use io::{Format, ReadOptions};
+pub use layout::Placement;
 pub use lcc::{Clustering, lcc};
 pub use mining::{
-    FsmLabels, FsmLimit, Matches, MiningOptions, Pattern, PatternFile, Witness,
-    count_directed_motifs, count_matches, count_motifs, find_match, for_each_match,
-    frequent_patterns, frequent_patterns_by, list_matches, write_matches,
+    Aggregate, FsmLabels, FsmLimit, Matches, MiningOptions, Pattern, PatternFile, Witness,
+    aggregate_matches, count_directed_motifs, count_matches, count_motifs, count_per_vertex,
+    find_match, for_each_match, frequent_patterns, frequent_patterns_by, list_matches,
+    write_matches,
 };
 pub use pagerank::{PageRank, PageRankOptions, pagerank};
 pub use partition::{Partition, partition};

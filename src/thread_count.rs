@@ -15,13 +15,15 @@ pub fn requested() -> Result<Option<usize>> {
     Ok(variable("OMP_NUM_THREADS").and_then(|text| positive(text.split(',').next()?)))
 }
 
-/// Collective. This rank's cores, divided among the ranks on its node that may use them too.
-pub fn fair_share(comm: &Comm) -> Result<usize> {
+/// Collective. This rank's cores, divided among the ranks on its node that may use them too; and the
+/// number of all the ranks there.
+pub fn fair_share(comm: &Comm) -> Result<(usize, usize)> {
     let own = affinity();
     let overlaps = |other: &&Mask| own.iter().zip(*other).any(|(a, b)| a & b != 0);
-    let sharing = comm.gather_on_node(own)?.iter().filter(overlaps).count();
+    let on_node = comm.gather_on_node(own)?;
+    let sharing = on_node.iter().filter(overlaps).count();
     let cores = std::thread::available_parallelism().map_or(1, usize::from);
-    Ok((cores / sharing.max(1)).max(1))
+    Ok(((cores / sharing.max(1)).max(1), on_node.len()))
 }
 
 /// A bit for each core that the process may run on.

@@ -24,7 +24,7 @@ from purlin._errors import (
     OutOfMemoryError,
 )
 from purlin._graph import Graph
-from purlin._mining import Pattern
+from purlin._mining import Aggregate, Pattern
 from purlin._results import (
     Betweenness,
     Bfs,
@@ -58,6 +58,7 @@ __version__ = f"{_version // 10000}.{_version // 100 % 100}.{_version % 100}"
 
 __all__ = [
     "UNREACHED",
+    "Aggregate",
     "ArgumentError",
     "Betweenness",
     "Bfs",

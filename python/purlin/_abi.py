@@ -61,6 +61,9 @@ PURLIN_FIRE_HALTED = 1
 PURLIN_STITCH_RING = 0
 PURLIN_STITCH_RANDOM = 1
 PURLIN_STITCH_NONE = 2
+PURLIN_PLACEMENT_AUTO = 0
+PURLIN_PLACEMENT_REPLICATED = 1
+PURLIN_PLACEMENT_PARTITIONED = 2
 PURLIN_LABELS_NONE = 0
 PURLIN_LABELS_VERTICES = 1
 PURLIN_LABELS_EDGES = 2
@@ -212,6 +215,9 @@ class purlin_mining_options(c.Structure):
         ("fault_tolerant", c.c_uint64),
         ("worker_timeout", c.c_double),
         ("time_limit", c.c_double),
+        ("placement", c.c_uint64),
+        ("memory", c.c_uint64),
+        ("cache", c.c_uint64),
     )
 
 
@@ -221,6 +227,10 @@ purlin_progress = c.CFUNCTYPE(
 
 purlin_match_callback = c.CFUNCTYPE(
     c.c_int32, c.c_void_p, c.POINTER(c.c_uint64), c.c_uint64, c.c_uint64
+)
+
+purlin_map_callback = c.CFUNCTYPE(
+    c.c_int32, c.c_void_p, c.POINTER(c.c_uint64), c.c_uint64, c.c_uint64, c.c_void_p
 )
 
 # For each function: whether it is collective, what it returns, and its parameters.
@@ -894,6 +904,11 @@ FUNCTIONS: dict[str, tuple[bool, Any, list[tuple[str, Any]]]] = {
         ("pattern", c.c_void_p),
         ("count", c.POINTER(purlin_uint128)),
     ]),
+    "purlin_pattern_orbits": (False, c.c_int32, [
+        ("pattern", c.c_void_p),
+        ("orbits", c.POINTER(c.c_uint64)),
+        ("capacity", c.c_uint64),
+    ]),
     "purlin_pattern_free": (False, None, [
         ("pattern", c.c_void_p),
     ]),
@@ -913,6 +928,10 @@ FUNCTIONS: dict[str, tuple[bool, Any, list[tuple[str, Any]]]] = {
     "purlin_mining_options_init": (False, c.c_int32, [
         ("options", c.POINTER(purlin_mining_options)),
         ("size", c.c_uint64),
+    ]),
+    "purlin_context_last_placement": (False, c.c_int32, [
+        ("context", c.c_void_p),
+        ("placement", c.POINTER(c.c_uint32)),
     ]),
     "purlin_count_matches": (True, c.c_int32, [
         ("graph", c.c_void_p),
@@ -973,5 +992,43 @@ FUNCTIONS: dict[str, tuple[bool, Any, list[tuple[str, Any]]]] = {
         ("induced", c.c_uint32),
         ("options", c.POINTER(purlin_mining_options)),
         ("patterns", c.POINTER(c.c_void_p)),
+    ]),
+    "purlin_emit": (False, c.c_int32, [
+        ("emitter", c.c_void_p),
+        ("keys", c.POINTER(c.c_uint64)),
+        ("values", c.c_void_p),
+        ("count", c.c_uint64),
+    ]),
+    "purlin_aggregate_matches": (True, c.c_int32, [
+        ("graph", c.c_void_p),
+        ("pattern", c.c_void_p),
+        ("name", c.c_char_p),
+        ("value_type", c.c_uint32),
+        ("reduce", c.c_uint32),
+        ("callback", purlin_map_callback),
+        ("user", c.c_void_p),
+        ("options", c.POINTER(purlin_mining_options)),
+        ("aggregate", c.POINTER(c.c_void_p)),
+    ]),
+    "purlin_count_per_vertex": (True, c.c_int32, [
+        ("graph", c.c_void_p),
+        ("pattern", c.c_void_p),
+        ("path", c.c_char_p),
+        ("options", c.POINTER(purlin_mining_options)),
+        ("aggregate", c.POINTER(c.c_void_p)),
+    ]),
+    "purlin_aggregate_size": (False, c.c_int32, [
+        ("aggregate", c.c_void_p),
+        ("count", c.POINTER(c.c_uint64)),
+        ("matches", c.POINTER(c.c_uint64)),
+    ]),
+    "purlin_aggregate_copy": (False, c.c_int32, [
+        ("aggregate", c.c_void_p),
+        ("keys", c.POINTER(c.c_uint64)),
+        ("values", c.c_void_p),
+        ("capacity", c.c_uint64),
+    ]),
+    "purlin_aggregate_free": (False, None, [
+        ("aggregate", c.c_void_p),
     ]),
 }

@@ -150,6 +150,13 @@ class Context:
         """How many ranks a fault-tolerant call gave up. After any, no further call is taken."""
         return int(self._turn(lambda: ask("purlin_context_lost_ranks", self._handle)))
 
+    def last_placement(self) -> Literal["replicated", "partitioned"] | None:
+        """How the last mining call placed the graph."""
+        last = self._turn(lambda: ask("purlin_context_last_placement", self._handle))
+        if last == _abi.PURLIN_PLACEMENT_AUTO:
+            return None
+        return "replicated" if last == _abi.PURLIN_PLACEMENT_REPLICATED else "partitioned"
+
     def reduce(self, values: ArrayLike, how: Reduction = "sum") -> Array:
         """Collective. All ranks' `values`, combined place by place."""
 

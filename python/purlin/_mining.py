@@ -1,17 +1,18 @@
-"""Patterns, and the search for them. It copies the graph, or a part of it, to every rank."""
+"""Patterns, and the search for them."""
 
 import ctypes as c
 import functools
 from collections.abc import Callable
-from typing import Any, Literal, Self, TypedDict, Unpack
+from typing import Any, Literal, NamedTuple, Self, TypedDict, Unpack
 
 import numpy as np
+from numpy.typing import ArrayLike, DTypeLike
 
 from purlin import _abi
-from purlin._arrays import Array
-from purlin._context import Comm, Handle, collective, collective_on_comm, context_for
+from purlin._arrays import Array, type_of
+from purlin._context import Comm, Handle, Reduction, collective, collective_on_comm, context_for
 from purlin._errors import ArgumentError
-from purlin._library import ask, constant, options, refuse_unknown
+from purlin._library import ask, call, constant, options, refuse_unknown
 from purlin._stored import Path, StoredGraph
 
 
@@ -47,6 +48,12 @@ class Pattern:
         """The number of ways to renumber a match that keep the pattern."""
         return int(ask("purlin_pattern_automorphisms", self._handle))
 
+    def orbits(self) -> list[int]:
+        """The orbit of each vertex of a match. Those that a symmetry can swap have the same one."""
+        orbits = np.empty(self.width, np.uint64)
+        call("purlin_pattern_orbits", self._handle, orbits, len(orbits))
+        return [int(orbit) for orbit in orbits]
+
     def canonical(self) -> Self:
         """The pattern in the numbering that all isomorphic ones share."""
         return type(self).__new__(type(self))._own("purlin_pattern_canonical", self._handle)
@@ -63,17 +70,59 @@ class Pattern:
 
 
 class MiningOptions(TypedDict, total=False):
-    """How to survive failures, and the seconds that a search may take. See docs/mining.md."""
+    """Where the graph is kept, how to survive failures, and the seconds that a search may take.
+
+    `memory` and `cache` are in bytes. See docs/mining.md.
+    """
 
     checkpoint_path: Path
     fault_tolerant: bool
     worker_timeout: float
     time_limit: float
+    placement: Literal["auto", "replicated", "partitioned"]
+    memory: int
+    cache: int
+
+
+class Aggregate(NamedTuple):
+    """This rank's part of a job's result. The keys ascend within and across the ranks."""
+
+    keys: Array
+    """A row of two numbers for each."""
+    values: Array
+    matches: int
+    """The number on all ranks."""
+
+
+def _aggregate(kind: DTypeLike, maker: str, *arguments: Any) -> Aggregate:
+    found = Handle("purlin_aggregate_free").fill(maker, *arguments)
+    count, matches = ask("purlin_aggregate_size", found)
+    keys, values = np.empty((count, 2), np.uint64), np.empty(count, kind)
+    call("purlin_aggregate_copy", found, keys, values, count)
+    return Aggregate(keys, values, matches)
+
+
+def _emit(emitter: int, given_keys: ArrayLike, given_values: ArrayLike, kind: DTypeLike) -> None:
+    keys, values = np.asarray(given_keys), np.asarray(given_values)
+    if keys.size == 0 and values.size <= 1:
+        return
+    if keys.dtype.kind not in "iub" or keys.ndim == 0 or keys.shape[1:] not in ((), (2,)):
+        raise ArgumentError("each key must be a whole number, or a row of two")
+    if values.ndim > 0 and values.shape != keys.shape[:1]:
+        raise ArgumentError(f"there are {len(keys)} keys, but values of the shape {values.shape}")
+    with np.errstate(invalid="ignore"):
+        typed = np.ascontiguousarray(np.broadcast_to(values, len(keys)), kind)
+    if (keys < 0).any() or (typed.dtype.kind != "f" and (typed != values).any()):
+        raise ArgumentError(f"a key is negative, or a value does not fit {typed.dtype}")
+    pairs = np.zeros((len(keys), 2), np.uint64)
+    pairs[:, : keys.ndim] = keys.reshape(len(keys), -1)
+    call("purlin_emit", emitter, pairs, typed, len(pairs))
 
 
 def _mining_options(given: MiningOptions) -> Any:
     refuse_unknown(given, MiningOptions)
-    return options("purlin_mining_options_init", **given)
+    placement = constant("PLACEMENT", given.get("placement") or "auto")
+    return options("purlin_mining_options_init", **{**given, "placement": placement})
 
 
 def _pattern(pattern: Pattern | str) -> Pattern:
@@ -147,6 +196,47 @@ class Mining(StoredGraph):
         relay = _abi.purlin_match_callback(functools.partial(self.context._gate.relay, stops))
         query = self._handle, _pattern(pattern)._handle
         return int(ask("purlin_for_each_match", *query, relay, None))
+
+    @collective
+    def aggregate_matches(
+        self,
+        pattern: Pattern | str,
+        pairs: Callable[[Array], tuple[ArrayLike, ArrayLike]],
+        how: Reduction = "sum",
+        *,
+        dtype: DTypeLike = np.int64,
+        name: str | None = None,
+        **given: Unpack[MiningOptions],
+    ) -> Aggregate:
+        """Has `pairs` turn the matches into keys and values, and combines the values of each key.
+
+        It gets an array of ids with a match a row, and must not use the context. A key is a whole
+        number, which gets a 0 after it, or a row of two. One value may stand for all. Each match
+        counts once, even if `pairs` sees it again after a fault. A checkpoint knows the job by its
+        `name`, which is by default that of `pairs`. `dtype` is int64, uint64 or float64.
+        """
+
+        def fails(
+            _user: object, ids: "c._Pointer[c.c_uint64]", matches: int, width: int, emitter: int
+        ) -> None:
+            _emit(emitter, *pairs(np.ctypeslib.as_array(ids, (matches, width)).copy()), dtype)
+
+        relay = _abi.purlin_map_callback(functools.partial(self.context._gate.relay, fails))
+        name = getattr(pairs, "__qualname__", "") if name is None else name
+        job = name, type_of(np.empty(0, dtype)), constant("REDUCE", how), relay, None
+        query = self._handle, _pattern(pattern)._handle, *job, _mining_options(given)
+        return _aggregate(dtype, "purlin_aggregate_matches", *query)
+
+    @collective
+    def count_per_vertex(
+        self, pattern: Pattern | str, path: Path = "", **given: Unpack[MiningOptions]
+    ) -> Aggregate:
+        """Each vertex's matches at each of the pattern's orbits. A key is the id and the orbit.
+
+        Counts of 0 are left out, but a file at `path` gets a line for every vertex.
+        """
+        query = self._handle, _pattern(pattern)._handle, path, _mining_options(given)
+        return _aggregate(np.uint64, "purlin_count_per_vertex", *query)
 
     @collective
     def frequent_patterns(

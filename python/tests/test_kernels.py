@@ -167,6 +167,33 @@ def test_a_witness_has_names(job, fault_tolerant):
     assert sorted(witness) == ["ann", "bob", "cy"]
 
 
+def test_jobs_of_the_callers_own(job, plain, folder):
+    graph, triangles = job.graph(plain), {v: n for v, n in nx.triangles(plain).items() if n}
+
+    def whole(found):
+        own = list(zip(map(tuple, found.keys.tolist()), found.values.tolist(), strict=True))
+        return dict(pair for part in job.all(own) for pair in part)
+
+    shards = {"placement": "partitioned", "cache": 500}
+    corners = graph.aggregate_matches("triangle", lambda rows: (rows.ravel(), 1), **shards)
+    assert job.context.last_placement() == "partitioned"
+    assert whole(corners) == {(v, 0): n for v, n in triangles.items()}
+    assert corners.matches == sum(triangles.values()) // 3
+    assert whole(graph.count_per_vertex("triangle", folder / "out")) == whole(corners)
+    assert job.context.last_placement() == "replicated"
+    assert purlin.Pattern("4-path").orbits() == [0, 1, 1, 0]
+
+    def halves(rows):
+        return np.sort(rows[:, ::2]), rows[:, 1] / 2
+
+    ends = {(u, w) for v in plain for u in plain[v] for w in plain[v] if u < w}
+    expected = {(u, w): max(nx.common_neighbors(plain, u, w)) / 2 for u, w in ends}
+    assert whole(graph.aggregate_matches("3-path", halves, "max", dtype=float)) == expected
+    for pairs in [halves, lambda rows: (rows, 1), lambda rows: ([-1], 1), lambda rows: ([1], [1, 2])]:
+        with pytest.raises(purlin.ArgumentError):
+            graph.aggregate_matches("3-path", pairs)
+
+
 def test_mining(job, plain, folder):
     graph, pattern = job.graph(plain, label="label"), purlin.Pattern("4-cycle", induced=True)
     maps = nx.isomorphism.GraphMatcher(plain, nx.cycle_graph(4)).subgraph_isomorphisms_iter()

@@ -100,7 +100,8 @@ def declare(header: Header, function: Function, at: int) -> str:
     if one.pointers == (1 if one.base in header.handles else 0):
         return f"{kind}, value :: {one.name}"
     is_number = not kind.startswith("type(purlin")
-    is_filled = bool(later) and later[0].name.endswith("capacity")
+    # Keys share their capacity with the values that follow them.
+    is_filled = bool(later) and (later[0].name.endswith("capacity") or one.name == "keys")
     is_array = one.base == "void" or (is_number and (one.is_const or is_filled))
     if not (is_array or one.is_const) or one.pointers == 2:
         intent = "intent(out)"

@@ -3,14 +3,29 @@
 use std::ffi::{c_char, c_void};
 use std::time::Duration;
 
+use super::context::purlin_context;
 use super::graph::purlin_graph;
 use super::pattern::{purlin_pattern, purlin_pattern_list, purlin_uint128};
-use super::pointers::{self, Options, array, borrow, choose, compute, make};
-use super::status::purlin_status;
+use super::pointers::{self, Options, array, borrow, choose, compute, make, output};
+use super::status::{guard, purlin_status};
 use crate::error::{Result, ensure, error};
+use crate::layout::Placement;
 use crate::mining::{self, FsmLabels, FsmLimit, MiningOptions, Pattern};
 
-/// The options of the mining calls. Those copy the whole graph to every rank.
+/// Replicated if that fits the memory of every rank, and otherwise partitioned.
+pub const PURLIN_PLACEMENT_AUTO: u32 = 0;
+/// Every rank holds the whole graph.
+pub const PURLIN_PLACEMENT_REPLICATED: u32 = 1;
+/// A rank holds its own rows and a bounded cache, and fetches the others.
+pub const PURLIN_PLACEMENT_PARTITIONED: u32 = 2;
+
+const PLACEMENTS: [(u32, Placement); 3] = [
+    (PURLIN_PLACEMENT_AUTO, Placement::Auto),
+    (PURLIN_PLACEMENT_REPLICATED, Placement::Replicated),
+    (PURLIN_PLACEMENT_PARTITIONED, Placement::Partitioned),
+];
+
+/// The options of the mining calls. Those return _MEMORY if the graph does not fit.
 #[repr(C)]
 #[derive(Clone, Copy)]
 pub struct purlin_mining_options {
@@ -19,12 +34,18 @@ pub struct purlin_mining_options {
     /// on success. With it, a call may return _IO or _INPUT.
     pub checkpoint_path: *const c_char,
     /// If not 0, the tasks of a rank that dies or stalls go to the others. Rank 0 must live.
-    /// See purlin_context_lost_ranks.
+    /// A partitioned graph must come from a .purlin file. See purlin_context_lost_ranks.
     pub fault_tolerant: u64,
     /// The seconds for which a rank may hold a task before another is given it too. 5 by default.
     pub worker_timeout: f64,
     /// The seconds after which the search ends with _CANCELLED. The default, 0, sets no limit.
     pub time_limit: f64,
+    /// A PURLIN_PLACEMENT constant. The default is _AUTO.
+    pub placement: u64,
+    /// If not 0, the resident bytes that this rank's process may have in all.
+    pub memory: u64,
+    /// If not 0, the bytes of other ranks' rows that a rank keeps if the graph is partitioned.
+    pub cache: u64,
 }
 
 impl Options for purlin_mining_options {
@@ -34,6 +55,9 @@ impl Options for purlin_mining_options {
         fault_tolerant: 0,
         worker_timeout: 5.0,
         time_limit: 0.0,
+        placement: PURLIN_PLACEMENT_AUTO as u64,
+        memory: 0,
+        cache: 0,
     };
 }
 
@@ -46,12 +70,20 @@ pub unsafe extern "C" fn purlin_mining_options_init(
     unsafe { pointers::init_options(options, size) }
 }
 
-unsafe fn translate(options: *const purlin_mining_options) -> Result<MiningOptions> {
+pub(super) unsafe fn translate(options: *const purlin_mining_options) -> Result<MiningOptions> {
     let options = unsafe { pointers::read_options(options) }?;
     let timeout = Duration::try_from_secs_f64(options.worker_timeout);
     let limit = Duration::try_from_secs_f64(options.time_limit)
         .map_err(|_| error!(Argument, "the time limit must be a finite number from 0 up"))?;
+    let [memory, cache] = [options.memory, options.cache].map(|bytes| (bytes > 0).then_some(bytes));
     Ok(MiningOptions {
+        placement: choose(
+            options.placement.try_into().unwrap_or(u32::MAX),
+            &PLACEMENTS,
+            "placement",
+        )?,
+        memory,
+        cache,
         time_limit: Some(limit).filter(|limit| !limit.is_zero()),
         fault_tolerant: options.fault_tolerant != 0,
         worker_timeout: timeout
@@ -60,8 +92,23 @@ unsafe fn translate(options: *const purlin_mining_options) -> Result<MiningOptio
     })
 }
 
-unsafe fn pattern_at<'a>(pattern: *const purlin_pattern) -> Result<&'a Pattern> {
+pub(super) unsafe fn pattern_at<'a>(pattern: *const purlin_pattern) -> Result<&'a Pattern> {
     Ok(&unsafe { borrow(pattern, "pattern") }?.pattern)
+}
+
+/// How the last mining call placed the graph: PURLIN_PLACEMENT_REPLICATED or _PARTITIONED. Before the
+/// first, it is _AUTO.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn purlin_context_last_placement(
+    context: *const purlin_context,
+    placement: *mut u32,
+) -> purlin_status {
+    guard(|| unsafe {
+        let last = borrow(context, "context")?.0.last_placement().unwrap_or_default();
+        let known =
+            PLACEMENTS.into_iter().find(|known| known.1 == last).expect("each has a constant");
+        output(placement, "placement")?.set(known.0)
+    })
 }
 
 /// Collective. The number of matches. May return _LIMIT.

@@ -71,4 +71,6 @@ mod pattern;
 
 mod mining;
 
+mod aggregate;
+
 mod pointers;

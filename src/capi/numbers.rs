@@ -45,6 +45,10 @@ macro_rules! with_type {
         with_type!($constant, $name, $number, $body, PURLIN_TYPE_INT32 i32,
             PURLIN_TYPE_UINT32 u32, PURLIN_TYPE_INT64 i64, PURLIN_TYPE_UINT64 u64)
     };
+    (wide $constant:expr, $name:literal, |$number:ident| $body:expr) => {
+        with_type!($constant, $name, $number, $body, PURLIN_TYPE_INT64 i64, PURLIN_TYPE_UINT64 u64,
+            PURLIN_TYPE_DOUBLE f64)
+    };
     ($constant:expr, $name:literal, |$number:ident| $body:expr) => {
         with_type!($constant, $name, $number, $body, PURLIN_TYPE_INT32 i32,
             PURLIN_TYPE_UINT32 u32, PURLIN_TYPE_INT64 i64, PURLIN_TYPE_UINT64 u64,

@@ -5,7 +5,7 @@ use std::ffi::{CString, c_char};
 use super::context::purlin_context;
 use super::pointers::{self, borrow, free, into_handle, kept, make, output};
 use super::status::{guard, purlin_status};
-use crate::error::error;
+use crate::error::{ensure, error};
 use crate::mining::Pattern;
 
 /// A small graph to look for. It belongs to no context.
@@ -137,6 +137,28 @@ pub unsafe extern "C" fn purlin_pattern_automorphisms(
         let found = borrow(pattern, "pattern")?.pattern.automorphisms();
         output(count, "count")?
             .set(found.ok_or_else(|| error!(Limit, "the count does not fit 128 bits"))?.into())
+    })
+}
+
+/// The orbit of each vertex of a match, numbered from 0: those that an automorphism can swap have the
+/// same one. `orbits` has room for `capacity` of them.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn purlin_pattern_orbits(
+    pattern: *const purlin_pattern,
+    orbits: *mut u64,
+    capacity: u64,
+) -> purlin_status {
+    guard(|| unsafe {
+        let pattern = &borrow(pattern, "pattern")?.pattern;
+        let width = pattern.width() as u64;
+        ensure!(
+            capacity >= width,
+            Argument,
+            "the capacity is {capacity}, but a match has {width} vertices"
+        );
+        let room = pointers::array_mut(orbits, width, "orbits")?;
+        room.iter_mut().zip(pattern.orbits()).for_each(|(slot, orbit)| *slot = orbit as u64);
+        Ok(())
     })
 }
 

@@ -15,15 +15,18 @@ pub mod launch;
 mod launcher;
 pub mod mailbox;
 mod partners;
+mod pause;
 mod peers;
 mod sort;
 mod thread_level;
 mod tree;
 mod two_hop;
+pub mod watchdog;
 
 use std::cell::{Cell, RefCell};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
+pub use pause::Pause;
 pub use peers::{RawComm, Reduction, from_fortran};
 
 use crate::error::{Error, Result};
@@ -57,6 +60,11 @@ impl Comm {
         let peers = unsafe { Peers::duplicate(raw) }?;
         let allows_threads = ThreadLevel::given() > ThreadLevel::Single;
         Ok(Self { peers: (peers.size > 1).then_some(peers), allows_threads, ..Self::alone() })
+    }
+
+    /// Collective. The same ranks, whose messages never meet this one's. They share its counts and its fate.
+    pub fn side_channel(&self) -> Result<Self> {
+        Ok(Self { peers: self.ready()?.map(Peers::twin).transpose()?, ..Self::alone() })
     }
 
     /// Whether MPI lets this process run further threads.

@@ -2,6 +2,10 @@
 
 use std::cell::Cell;
 use std::ffi::{CStr, c_int};
+use std::rc::Rc;
+use std::sync::Arc;
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
 
 use bytemuck::Pod;
 use mpi::ffi;
@@ -32,13 +36,15 @@ pub struct Peers {
     pub raw: RawComm,
     pub rank: usize,
     pub size: usize,
-    pub sent: Cell<u64>,
+    pub sent: Rc<Cell<u64>>,
     /// The status agreements so far.
     pub rounds: Cell<u64>,
     pub piece: Cell<usize>,
     pub fewest_for_two_hops: Cell<usize>,
     /// Whether a rank has been lost.
-    pub severed: Cell<bool>,
+    pub severed: Rc<Cell<bool>>,
+    /// It counts up as each wait for other ranks begins and ends, and so is odd during one.
+    pub waits: Arc<AtomicU64>,
     thread_level: ThreadLevel,
 }
 
@@ -135,10 +141,43 @@ impl Peers {
             ffi::MPI_Comm_size(raw, &mut size);
         }
         let (rank, size) = (rank as usize, size as usize);
-        let (sent, rounds, severed) = Default::default();
+        let (sent, rounds, severed, waits) = Default::default();
         let (piece, thread_level) = (Cell::new(PIECE_BYTES), ThreadLevel::given());
         let fewest_for_two_hops = Cell::new(FEWEST_FOR_TWO_HOPS);
-        Self { raw, rank, size, sent, rounds, piece, fewest_for_two_hops, severed, thread_level }
+        Self {
+            raw,
+            rank,
+            size,
+            sent,
+            rounds,
+            piece,
+            fewest_for_two_hops,
+            severed,
+            waits,
+            thread_level,
+        }
+    }
+
+    /// A duplicate that shares the count of bytes, and the loss of ranks.
+    pub fn twin(&self) -> Result<Self> {
+        // SAFETY: the communicator is live, and the new one goes straight to its owner.
+        let mut twin = unsafe {
+            let mut raw = ffi::RSMPI_COMM_NULL;
+            self.blocking(|| ffi::MPI_Comm_dup(self.raw, &mut raw))?;
+            Self::own(raw)
+        };
+        (twin.sent, twin.severed) = (self.sent.clone(), self.severed.clone());
+        twin.piece.set(self.piece.get());
+        Ok(twin)
+    }
+
+    /// Makes a `call` that waits for other ranks.
+    fn blocking(&self, call: impl FnOnce() -> c_int) -> Result<()> {
+        let count = || self.waits.store(self.waits.load(Relaxed) + 1, Relaxed);
+        count();
+        let code = call();
+        count();
+        check(code)
     }
 
     /// The ranks on this rank's node.
@@ -165,7 +204,7 @@ impl Peers {
         for piece in words.chunks_mut(WORDS) {
             let own = piece.to_vec();
             // SAFETY: both buffers hold `piece.len()` words, and MPI's constants never change.
-            check(unsafe {
+            self.blocking(|| unsafe {
                 let op = match reduction {
                     Reduction::Sum => ffi::RSMPI_SUM,
                     Reduction::Or => ffi::RSMPI_BOR,
@@ -183,7 +222,9 @@ impl Peers {
         let (from, to) = (std::ptr::from_ref(value).cast(), all.as_mut_ptr().cast());
         let bytes = size_of::<T>() as c_int;
         // SAFETY: `all` has room for one `T` from each rank, and any bytes are a valid `T`.
-        check(unsafe { ffi::MPI_Allgather(from, bytes, byte(), to, bytes, byte(), self.raw) })?;
+        self.blocking(|| unsafe {
+            ffi::MPI_Allgather(from, bytes, byte(), to, bytes, byte(), self.raw)
+        })?;
         Ok(all)
     }
 
@@ -203,7 +244,7 @@ impl Peers {
             // An empty slice may have the address 1, which to Open MPI means MPI_IN_PLACE.
             let sent = if sent.is_empty() { &[0; 2][..0] } else { sent };
             // SAFETY: the counts and starts lie within the window, and the own count within `sent`.
-            check(unsafe {
+            self.blocking(|| unsafe {
                 let (from, len, to) =
                     (sent.as_ptr().cast(), counts[self.rank], window.as_mut_ptr().cast());
                 let (counts, starts) = (counts.as_ptr(), starts.as_ptr());
@@ -221,7 +262,9 @@ impl Peers {
         let (from, to) = (counts.as_ptr().cast(), received.as_mut_ptr().cast());
         let bytes = size_of::<usize>() as c_int;
         // SAFETY: both buffers hold one count for each rank.
-        check(unsafe { ffi::MPI_Alltoall(from, bytes, byte(), to, bytes, byte(), self.raw) })?;
+        self.blocking(|| unsafe {
+            ffi::MPI_Alltoall(from, bytes, byte(), to, bytes, byte(), self.raw)
+        })?;
         Ok(received)
     }
 
@@ -232,7 +275,7 @@ impl Peers {
         bytes.chunks_mut(self.piece.get()).try_for_each(|piece| {
             let (start, len) = (piece.as_mut_ptr().cast(), piece.len() as c_int);
             // SAFETY: the pointer and the length describe `piece`.
-            check(unsafe { ffi::MPI_Bcast(start, len, byte(), root as c_int, self.raw) })
+            self.blocking(|| unsafe { ffi::MPI_Bcast(start, len, byte(), root as c_int, self.raw) })
         })
     }
 
@@ -268,7 +311,9 @@ impl Peers {
                 }
             }
             let count = requests.len() as c_int;
-            check(ffi::MPI_Waitall(count, requests.as_mut_ptr(), ffi::RSMPI_STATUSES_IGNORE))?;
+            self.blocking(|| {
+                ffi::MPI_Waitall(count, requests.as_mut_ptr(), ffi::RSMPI_STATUSES_IGNORE)
+            })?;
         }
         outcome
     }

@@ -8,7 +8,8 @@
 //! | Let each thread update vertices of its own | [`lanes`] |
 //! | Follow the arcs of a set of vertices | [`frontier`]; for a whole search, [`traversal`] |
 //! | Remove vertices, and those that follow | [`cascade::Cascade`] |
-//! | Read the rows of other vertices | [`rows::Loan`] |
+//! | Read the rows of other vertices | [`rows::Loan`]; if ranks do not keep step, [`lending`] and a [`row_cache`] |
+//! | Leave messages with ranks that do not keep step | [`deposits::Deposits`] |
 //! | List the vertices that have some labels | [`members`] |
 //! | Give vertices to other owners | [`migration`] |
 //! | Sum over in-arcs on many ranks | [`grid::Grid`] |
@@ -19,14 +20,17 @@
 pub mod cascade;
 pub mod cells;
 pub mod choice;
+pub mod deposits;
 pub mod frontier;
 pub mod ghosts;
 pub mod grid;
 pub mod lanes;
+pub mod lending;
 pub mod members;
 pub mod migration;
 pub mod neighbours;
 pub mod router;
+pub mod row_cache;
 pub mod rows;
 pub mod traversal;
 pub mod user_ghosts;

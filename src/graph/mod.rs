@@ -17,6 +17,7 @@ pub(crate) mod numbering;
 pub(crate) mod oriented;
 pub(crate) mod ranges;
 pub(crate) mod reverse_arcs;
+pub(crate) mod stored_copy;
 pub(crate) mod vertex;
 pub(crate) mod vertex_set;
 pub(crate) mod vertex_weights;
@@ -42,6 +43,7 @@ use halo::Halo;
 use ids::Vertices;
 use labels::Labels;
 use ranges::Ranges;
+use stored_copy::StoredCopy;
 use vertex::{Local, Vertex};
 pub use weights::Merge;
 use weights::Weights;
@@ -89,6 +91,7 @@ struct State {
     directed: bool,
     arcs: usize,
     origin: Origin,
+    stored_copy: Option<Rc<StoredCopy>>,
     indexes: RefCell<Vec<Rc<dyn Any>>>,
 }
 
@@ -147,6 +150,7 @@ impl Graph {
             directed,
             arcs,
             origin,
+            stored_copy: None,
             indexes: RefCell::default(),
         })))
     }
@@ -251,7 +255,7 @@ impl Graph {
         let (arcs, rows) = (self.context().comm().sum(rows.items.len())?, Rc::new(rows));
         Ok(self.amended(|state| {
             (state.rows, state.weights, state.directed, state.arcs) = (rows, None, directed, arcs);
-            state.edge_labels = None;
+            (state.edge_labels, state.stored_copy) = (None, None);
         }))
     }
 
@@ -273,6 +277,19 @@ impl Graph {
     /// The same graph with these weights on its arcs, and no indexes yet.
     pub(crate) fn with_weights(&self, weights: Weights) -> Self {
         self.amended(|state| state.weights = Some(Rc::new(weights)))
+    }
+
+    /// The same graph, which knows the file that it was read from if that has just these rows.
+    pub(crate) fn with_stored_copy(self, copy: Option<StoredCopy>) -> Self {
+        let Origin { loops, duplicates, .. } = self.0.origin;
+        match copy.filter(|copy| copy.arcs == self.0.arcs && loops + duplicates == 0) {
+            Some(copy) => self.amended(|state| state.stored_copy = Some(copy.into())),
+            None => self,
+        }
+    }
+
+    pub(crate) fn stored_copy(&self) -> Option<&StoredCopy> {
+        self.0.stored_copy.as_deref()
     }
 
     /// A graph that shares all that `amend` leaves, except the indexes.

@@ -8,6 +8,8 @@ use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
 
 use super::neighbourhood::{Matrix, Neighbourhood};
+use super::query::Host;
+use super::reader::{Part, Reach, RowReader};
 use super::replica::Replica;
 use super::scheduler::{Flow, Job, Outlet, Scheduler};
 use super::sums::{Count, add_to, choose, plus, times};
@@ -255,7 +257,7 @@ impl Search<'_> {
 
 /// The tasks of a search for the cliques of `size`.
 pub fn tasks(replica: &Replica, size: usize) -> Vec<Task> {
-    let weigh = |root: u32| match replica.higher_degree(root).len() {
+    let weigh = |root: u32| match replica.higher_count(root) {
         above if above + 1 < size => (0.0, 1),
         above => {
             // Pivoting keeps deep searches near the cost of a few levels.
@@ -276,32 +278,43 @@ pub enum Among {
     Strangers,
 }
 
+impl Among {
+    /// What is read at a root that needs so many neighbours.
+    pub fn reach(self, least: usize) -> Reach {
+        let higher = Some(Part::Higher);
+        match self {
+            Self::Higher => Reach { root: Part::Higher, least, higher, lower: None },
+            Self::Strangers => Reach { root: Part::Whole, least, higher, lower: higher },
+        }
+    }
+}
+
 struct Cliques<'a> {
-    replica: &'a Replica,
+    host: Host<'a>,
     among: Among,
     size: usize,
     tasks: Vec<Task>,
 }
 
 /// The number of cliques of `size` vertices.
-pub fn count(scheduler: &mut Scheduler, replica: &Replica, size: usize) -> Result<u128> {
-    count_among(scheduler, replica, Among::Higher, size - 1, tasks(replica, size))
+pub fn count(scheduler: &mut Scheduler, host: Host, size: usize) -> Result<u128> {
+    count_among(scheduler, host, Among::Higher, size - 1, tasks(host.replica, size))
 }
 
 /// The sum, over the tasks' roots, of the cliques of `size` around each.
 pub fn count_among(
     scheduler: &mut Scheduler,
-    replica: &Replica,
+    host: Host,
     among: Among,
     size: usize,
     tasks: Vec<Task>,
 ) -> Result<u128> {
-    Ok(scheduler.sums("counting cliques", &Cliques { replica, among, size, tasks })?.get(0))
+    Ok(scheduler.sums("counting cliques", &Cliques { host, among, size, tasks })?.get(0))
 }
 
 impl Job for Cliques<'_> {
     type Scratch<'a>
-        = Neighbourhood<'a>
+        = (RowReader<'a>, Neighbourhood<'a>)
     where
         Self: 'a;
 
@@ -313,27 +326,21 @@ impl Job for Cliques<'_> {
         fingerprint(&("cliques", self.among, self.size, &self.tasks))
     }
 
-    fn scratch(&self) -> Result<Neighbourhood<'_>> {
-        Neighbourhood::new(self.replica)
+    fn scratch(&self) -> Result<Self::Scratch<'_>> {
+        Ok((self.host.reader(), Neighbourhood::new(self.host.replica)?))
     }
 
     fn run<'a>(
         &'a self,
-        local: &mut Neighbourhood<'a>,
+        (reader, local): &mut Self::Scratch<'a>,
         task: usize,
         out: &mut Outlet,
     ) -> Result<()> {
         let (Task { roots, slice }, mut total) = (self.tasks[task].clone(), Some(0));
-        for root in roots {
-            let (row, above) = (self.replica.row(root), self.replica.higher_degree(root));
-            let members = match self.among {
-                Among::Higher if above.len() >= self.size => {
-                    local.fill_matrix(above).map(|()| above)
-                }
-                Among::Strangers if row.len() >= self.size => {
-                    local.fill_complement(row).map(|()| row)
-                }
-                _ => continue,
+        for (_, members) in reader.roots(roots, self.among.reach(self.size)) {
+            match self.among {
+                Among::Higher => local.fill_matrix(reader, &members),
+                Among::Strangers => local.fill_complement(reader, &members),
             }?;
             let search = Search { matrix: &local.matrix, dismissal: out.dismissal() };
             total = plus(total, search.count(self.size, members.len() - local.matrix.size, slice));

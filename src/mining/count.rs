@@ -10,7 +10,6 @@ use super::pattern::{Form, Pattern};
 use super::plan::{Plan, Purpose};
 use super::planner::Planner;
 use super::query::{Host, Query};
-use super::replica::Replica;
 use super::scheduler::{Flow, Job, Outlet, Scheduler};
 use super::sums::{add_to, overflow, plus, times};
 use super::tasks::{self, Task};
@@ -29,21 +28,21 @@ pub fn matches(scheduler: &mut Scheduler, query: &Query) -> Result<u128> {
 
 /// Maps that differ by an automorphism count once.
 fn distinct_matches(scheduler: &mut Scheduler, query: &Query) -> Result<u128> {
-    let (pattern, replica) = (&query.pattern, query.host.replica);
+    let (pattern, host) = (&query.pattern, query.host);
     match (&pattern.form, pattern.as_clique(), pattern.as_star()) {
         (Form::Drawn(template), ..) if query.host.forced.is_some() => {
             by_search(scheduler, query, template)
         }
-        (Form::Drawn(template), ..) if Triads::can_count(template) => {
-            Ok(Triads::count(scheduler, query.host)?.matches(template))
+        (Form::Drawn(template), ..) if Triads::can_count(host, template) => {
+            Ok(Triads::count(scheduler, host)?.matches(template))
         }
-        (_, Some(2), _) => Ok(replica.rows.items.len() as u128 / 2),
-        (_, Some(size), _) => cliques::count(scheduler, replica, size),
+        (_, Some(2), _) => Ok(host.replica.arcs() as u128 / 2),
+        (_, Some(size), _) => cliques::count(scheduler, host, size),
         (_, _, Some((leaves, induced))) if !induced || leaves >= census::LARGEST => {
-            stars::count(scheduler, replica, leaves, induced)
+            stars::count(scheduler, host, leaves, induced)
         }
         (Form::Drawn(template), ..) => match template.as_shape().filter(suits_the_census) {
-            Some(shape) => by_formula(scheduler, replica, &shape),
+            Some(shape) => by_formula(scheduler, host, &shape),
             None => by_search(scheduler, query, template),
         },
         _ => unreachable!("a pattern that is not drawn is a clique or a star"),
@@ -53,7 +52,7 @@ fn distinct_matches(scheduler: &mut Scheduler, query: &Query) -> Result<u128> {
 fn by_search(scheduler: &mut Scheduler, query: &Query, template: &Template) -> Result<u128> {
     let by_plain_loops = || {
         let (planner, shape) = Planner::for_query(query, template)?;
-        Searches::new(query.host.team, &planner, &[shape]).map(|job| job.signature())
+        Searches::new(scheduler, &planner, &[shape]).map(|job| job.signature())
     };
     if query.is_selective(template, u128::MAX)
         && !(template.size() <= MAX_SIZE && scheduler.has_begun(by_plain_loops)?)
@@ -62,7 +61,7 @@ fn by_search(scheduler: &mut Scheduler, query: &Query, template: &Template) -> R
         return Some(count).filter(|&count| count < u128::MAX).ok_or_else(overflow);
     }
     let (planner, shape) = Planner::for_query(query, template)?;
-    Ok(by_loops(scheduler, query.host, planner, &[shape])?[0])
+    Ok(by_loops(scheduler, planner, &[shape])?[0])
 }
 
 fn suits_the_census(shape: &Shape) -> bool {
@@ -72,7 +71,7 @@ fn suits_the_census(shape: &Shape) -> bool {
 }
 
 /// The maps that avoid some edges are all maps, less those with one of them, plus those with two…
-fn by_formula(scheduler: &mut Scheduler, replica: &Replica, shape: &Shape) -> Result<u128> {
+fn by_formula(scheduler: &mut Scheduler, host: Host, shape: &Shape) -> Result<u128> {
     let (anti, plain) = (shape.anti_list(), Shape::of(shape.size, shape.edge_list()));
     let with = |subset: usize| {
         let chosen = anti.iter().enumerate().filter(|(at, _)| subset >> at & 1 == 1);
@@ -80,7 +79,7 @@ fn by_formula(scheduler: &mut Scheduler, replica: &Replica, shape: &Shape) -> Re
     };
     let shapes: Vec<_> = (0..1 << anti.len()).map(with).collect();
     let mut maps = [Some(0); 2];
-    for (subset, count) in census::count(scheduler, replica, &shapes)?.into_iter().enumerate() {
+    for (subset, count) in census::count(scheduler, host, &shapes)?.into_iter().enumerate() {
         let sum = &mut maps[subset.count_ones() as usize % 2];
         *sum = plus(*sum, count.checked_mul(shapes[subset].automorphisms().into()));
     }
@@ -98,8 +97,8 @@ pub fn motifs(
     let (clique, others) = shapes.split_last().expect("there is a motif of each size");
     let mut counts = match clique.size {
         2 => Vec::new(),
-        3..=census::LARGEST => census::count(scheduler, host.replica, others)?,
-        size => by_loops(scheduler, host, Planner::new(host, size, Vec::new(), None)?, others)?,
+        3..=census::LARGEST => census::count(scheduler, host, others)?,
+        size => by_loops(scheduler, Planner::new(host, size, Vec::new(), None)?, others)?,
     };
     counts.push(matches(scheduler, &Query::new(host, &Pattern::of_shape(clique)))?);
     if induced {
@@ -143,10 +142,10 @@ struct Searches<'a> {
 }
 
 impl<'a> Searches<'a> {
-    fn new(team: &Team, planner: &'a Planner, shapes: &[Shape]) -> Result<Self> {
+    fn new(scheduler: &Scheduler, planner: &'a Planner, shapes: &[Shape]) -> Result<Self> {
         let is_folded = planner.twins.is_some();
         let purpose = if is_folded { Purpose::CountFolded } else { Purpose::Count };
-        let planned = team.try_map(shapes, |shape| planner.plan(shape, purpose))?;
+        let (team, planned) = (planner.host.team, planner.plans(scheduler, shapes, purpose)?);
         let all_steps = planned.iter().map(|(_, steps)| steps).sum::<f64>().max(1.0);
         let wanted = tasks::worth(if is_folded { all_steps.min(FOLDED_STEPS) } else { all_steps });
         let cut =
@@ -161,17 +160,16 @@ impl<'a> Searches<'a> {
 /// The counts of `shapes` of one size.
 pub fn by_loops(
     scheduler: &mut Scheduler,
-    host: Host,
     mut planner: Planner,
     shapes: &[Shape],
 ) -> Result<Vec<u128>> {
-    let unfolded = || Searches::new(host.team, &planner, shapes).map(|job| job.signature());
-    if let Some(twins) = planner.twins_to_fold(host, shapes)?
+    let unfolded = || Searches::new(scheduler, &planner, shapes).map(|job| job.signature());
+    if let Some(twins) = planner.twins_to_fold(shapes)?
         && !scheduler.has_begun(unfolded)?
     {
         planner.twins = Some(twins);
     }
-    let searches = Searches::new(host.team, &planner, shapes)?;
+    let searches = Searches::new(scheduler, &planner, shapes)?;
     let sums = scheduler.sums("counting matches", &searches)?;
     let repeats = |plan: &Plan| match planner.twins {
         Some(_) => u128::from(plan.shape.automorphisms()) / plan.tail_orderings(),

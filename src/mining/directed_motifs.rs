@@ -94,9 +94,8 @@ pub fn count(
     let relations = Relations::of_links(host.team, host.replica, kinds, &exact)?;
     let planner = Planner::new(host, size, Vec::new(), Some(relations))?;
     let templates = shapes.iter().map(|shape| Template::of_shape(shape, &exact));
-    let closed = Vec::from_iter(templates.filter(Triads::can_count));
-    let mut counts =
-        count::by_loops(scheduler, host, planner, &shapes[..shapes.len() - closed.len()])?;
+    let closed = Vec::from_iter(templates.filter(|template| Triads::can_count(host, template)));
+    let mut counts = count::by_loops(scheduler, planner, &shapes[..shapes.len() - closed.len()])?;
     if !closed.is_empty() {
         let triads = Triads::count(scheduler, host)?;
         counts.extend(closed.iter().map(|template| triads.matches(template)));

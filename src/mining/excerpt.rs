@@ -43,15 +43,14 @@ fn demands(template: &Template, classes: usize) -> Vec<Demand> {
     demands
 }
 
-/// Collective. Nothing unless it pays: every vertex of the pattern has a label, those rule out most
+/// Collective. Of an undirected graph. Nothing unless it pays: every vertex of the pattern has a label, those rule out most
 /// edges, and this is the first query of the graph's labels. Later ones share a whole replica.
 pub fn of(graph: &Graph, pattern: &Pattern) -> Result<Option<Replica>> {
     let Form::Drawn(template) = &pattern.form else { return Ok(None) };
-    let graph = graph.underlying_without_note()?;
-    if template.labels.contains(&ANY) || Replica::is_due(&graph)? {
+    if template.labels.contains(&ANY) || graph.is_due::<Replica>(1)? {
         return Ok(None);
     }
-    graph.context().preparing(|| cut(&graph, &pattern.labels, template))
+    cut(graph, &pattern.labels, template)
 }
 
 fn cut(graph: &Graph, names: &[String], template: &Template) -> Result<Option<Replica>> {

@@ -15,10 +15,10 @@ use super::pattern::template::Template;
 use super::plan::Plan;
 use super::planner::Planner;
 use super::query::Host;
+use super::reader::{Reach, RowReader};
 use super::relations::Relations;
-use super::scheduler::{Flow, Job, Outlet, Scheduler};
+use super::scheduler::{Job, Outlet, Scheduler};
 use super::sums::add_to;
-use super::tasks::Slice;
 use crate::error::{Result, ensure};
 use crate::util::random::fingerprint;
 use crate::util::team::{Team, chunks};
@@ -245,7 +245,7 @@ struct EdgeImages<'a> {
 
 impl Job for EdgeImages<'_> {
     type Scratch<'a>
-        = ()
+        = RowReader<'a>
     where
         Self: 'a;
 
@@ -257,28 +257,34 @@ impl Job for EdgeImages<'_> {
         fingerprint(&("edge images", &self.tasks))
     }
 
-    fn scratch(&self) -> Result<()> {
-        Ok(())
+    fn scratch(&self) -> Result<RowReader<'_>> {
+        Ok(self.planner.host.reader())
     }
 
-    fn run(&self, (): &mut (), task: usize, out: &mut Outlet) -> Result<()> {
+    fn run(&self, reader: &mut RowReader, task: usize, out: &mut Outlet) -> Result<()> {
         let ((own, vertices), mut images) = (self.tasks[task].clone(), BTreeMap::new());
-        let replica = self.planner.replica;
-        let mut add = |mut row: &[u32], link: u16| {
-            while let Some(&next) = row.first() {
+        let (replica, mut found) = (self.planner.replica, Vec::new());
+        for (v, _) in reader.roots(vertices, Reach::ROOT) {
+            let ([row, kinds], mut start) = (reader.arcs_among(&[v], 0), 0);
+            while let Some(&next) = row.get(start) {
                 let label = replica.label_of(next);
-                *images
-                    .entry((own * self.labels + label) * self.links + usize::from(link))
-                    .or_default() += 1;
-                row = &row[row.partition_point(|&v| v < replica.labelled(label).end)..];
-            }
-        };
-        for v in vertices {
-            match &self.planner.relations {
-                Some(relations) => {
-                    relations.links_at(v).for_each(|link| add(relations.row(v, link), link))
+                let end =
+                    start + row[start..].partition_point(|&w| w < replica.labelled(label).end);
+                found.clear();
+                match &self.planner.relations {
+                    Some(relations) => found.extend(
+                        kinds[start..end].iter().flat_map(|&kind| relations.links_of(kind)),
+                    ),
+                    None => found.push(0u16),
                 }
-                None => add(replica.row(v), 0),
+                found.sort_unstable();
+                found.dedup();
+                for &link in &found {
+                    *images
+                        .entry((own * self.labels + label) * self.links + usize::from(link))
+                        .or_default() += 1;
+                }
+                start = end;
             }
         }
         images.into_iter().try_for_each(|(pair, count)| add_to(out, pair, Some(count)))
@@ -328,11 +334,7 @@ impl Job for Images<'_> {
                     .plan_from(&if self.miner.induced { shape.induced() } else { shape }, root),
             )
         });
-        let mut at_any = |engine: &Engine| engine.for_each_last(plan, |_| Flow::Stop);
-        let is_image = |&v: &u32| {
-            engine.search(plan, v, Slice::WHOLE, out.dismissal(), &mut at_any) == Flow::Stop
-        };
-        let images = vertices.filter(is_image).count();
+        let images = engine.count_fruitful(plan, vertices, out.dismissal());
         add_to(out, at, Some(images as u128))
     }
 }

@@ -10,7 +10,7 @@ use crate::util::team::Team;
 /// Rows of at least this length get bits, while those take this many bytes an arc, and in all.
 const SHORTEST: usize = 32;
 const BYTES_AN_ARC: usize = 16;
-const BYTES: usize = 1 << 28;
+pub const MOST_BYTES: usize = 1 << 28;
 
 pub struct Hubs {
     slots: Vec<u32>,
@@ -21,11 +21,11 @@ pub struct Hubs {
 impl Hubs {
     pub const NONE: &Self = &Self { slots: Vec::new(), words: Vec::new(), width: 0 };
 
-    /// For the `row` of each of so many `vertices`, with a `share` of the memory that all such may take.
+    /// For the `row` of each of so many `vertices`, in at most so many `bytes`.
     pub fn new<'a>(
         team: &Team,
         vertices: usize,
-        share: f64,
+        bytes: usize,
         row: impl Fn(u32) -> &'a [u32] + Sync,
     ) -> Result<Self> {
         let (width, lengths) =
@@ -35,7 +35,7 @@ impl Hubs {
         )?;
         chosen.sort_by_key(|&v| Reverse(lengths[v as usize]));
         let arcs: usize = lengths.iter().map(|&length| length as usize).sum();
-        chosen.truncate(((share * BYTES as f64) as usize).min(BYTES_AN_ARC * arcs) / (4 * width));
+        chosen.truncate(bytes.min(BYTES_AN_ARC * arcs) / (4 * width));
         let mut slots = lengths;
         slots.fill(NONE);
         (0..).zip(&chosen).for_each(|(slot, &v)| slots[v as usize] = slot);

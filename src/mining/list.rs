@@ -1,9 +1,10 @@
-//! The job that goes through the matches, by the best method for the pattern, to write or to sample them.
+//! The job that goes through the matches, by the best method for the pattern, to write, sample or tally them.
 
 use super::candidates::{Exploration, Explorer};
-use super::cliques::{self, Search};
+use super::cliques::{self, Among, Search};
 use super::engine::Engine;
 use super::neighbourhood::Neighbourhood;
+use super::orbit_counts::OrbitCounts;
 use super::pattern::Form;
 use super::pattern::shape::MAX_SIZE;
 use super::pattern::symmetry::Group;
@@ -11,8 +12,8 @@ use super::pattern::template::Template;
 use super::pen::{Encoding, Pen};
 use super::plan::{Plan, Purpose};
 use super::planner::Planner;
-use super::query::Query;
-use super::replica::Replica;
+use super::query::{Host, Query};
+use super::reader::{Reach, RowReader};
 use super::sample::{Sample, Sampler};
 use super::scheduler::{Flow, Job, Outlet, Scheduler};
 use super::stars;
@@ -21,6 +22,7 @@ use crate::error::{Result, error};
 use crate::util::bits;
 use crate::util::memory;
 use crate::util::random::fingerprint;
+use crate::util::row_ref::RowRef;
 use crate::util::rows::Rows;
 
 enum Method<'a> {
@@ -30,7 +32,7 @@ enum Method<'a> {
     },
     Loops(Box<(Planner<'a>, Plan)>),
     /// It has tasks of its own.
-    Candidates(Box<Exploration<'a>>),
+    Candidates(Box<Exploration>),
 }
 
 impl Method<'_> {
@@ -44,28 +46,34 @@ impl Method<'_> {
     }
 }
 
-fn loops<'a>(query: &Query<'a>, template: &Template) -> Result<(Method<'a>, Vec<Task>)> {
+fn loops<'a>(
+    scheduler: &Scheduler,
+    query: &Query<'a>,
+    template: &Template,
+) -> Result<(Method<'a>, Vec<Task>)> {
     let (planner, shape) = Planner::for_query(query, template)?;
-    let (plan, steps) = planner.plan(&shape, Purpose::List)?;
+    let (plan, steps) = planner.plans(scheduler, &[shape], Purpose::List)?.remove(0);
     // Writing the matches takes longer than the steps that find them.
     let tasks = planner.tasks(&plan, tasks::worth(8.0 * steps));
     Ok((Method::Loops(Box::new((planner, plan))), tasks))
 }
 
 /// What becomes of the matches.
-enum Reader<'a> {
+enum Audience<'a> {
     /// Up to so many are written, maybe in all their numberings.
     Writes(Encoding<'a>, Option<Group>, u64),
     /// A task starts from this empty one.
     Samples(Sampler),
+    /// They are counted at the orbit of each column.
+    CountsOrbits(&'a [usize]),
 }
 
 pub struct Listing<'a> {
-    replica: &'a Replica,
+    host: Host<'a>,
     width: usize,
     method: Method<'a>,
     tasks: Vec<Task>,
-    reader: Reader<'a>,
+    audience: Audience<'a>,
 }
 
 /// Where one task's matches go.
@@ -77,6 +85,7 @@ struct Sink<'a, 'b> {
 enum Taker<'a> {
     Pen(Pen<'a>),
     Sampler(Sampler),
+    Orbits(OrbitCounts<'a>),
 }
 
 impl Sink<'_, '_> {
@@ -85,6 +94,7 @@ impl Sink<'_, '_> {
     fn write(&mut self, row: &[u32], hole: usize, lasts: &[u32]) -> Flow {
         match &mut self.taker {
             Taker::Pen(pen) => pen.write(self.out, row, hole, lasts),
+            Taker::Orbits(counts) => counts.add(self.out, row, hole, lasts),
             Taker::Sampler(sampler) => {
                 _ = sampler.show(row, hole, lasts);
                 sampler.add(lasts.len() as u128).and(sampler.spill(self.out))
@@ -110,7 +120,21 @@ impl<'a> Listing<'a> {
         limit: u64,
     ) -> Result<Self> {
         let wanted = Sampler::new(query.distinct_among(limit), 0, 0);
-        Self::new(scheduler, query, &wanted, Reader::Writes(encoding, renumberings(query)?, limit))
+        Self::new(
+            scheduler,
+            query,
+            &wanted,
+            Audience::Writes(encoding, renumberings(query)?, limit),
+        )
+    }
+
+    /// The job that counts each vertex's matches at the `orbits` of the columns.
+    pub fn counting_orbits(
+        scheduler: &Scheduler,
+        query: &Query<'a>,
+        orbits: &'a [usize],
+    ) -> Result<Self> {
+        Self::new(scheduler, query, &Sampler::new(u128::MAX, 0, 0), Audience::CountsOrbits(orbits))
     }
 
     /// Counts up to `limit` matches, and keeps `shown` of them. Maps that differ by an automorphism count once.
@@ -122,7 +146,7 @@ impl<'a> Listing<'a> {
         shown: usize,
     ) -> Result<Sample> {
         let mut sampler = Sampler::new(limit, shown, query.pattern.width());
-        let job = Self::new(scheduler, query, &sampler, Reader::Samples(sampler.clone()))?;
+        let job = Self::new(scheduler, query, &sampler, Audience::Samples(sampler.clone()))?;
         if let Method::Candidates(exploration) = &job.method
             && let Some(sample) = &exploration.settled
         {
@@ -135,12 +159,13 @@ impl<'a> Listing<'a> {
         scheduler: &Scheduler,
         query: &Query<'a>,
         wanted: &Sampler,
-        reader: Reader<'a>,
+        audience: Audience<'a>,
     ) -> Result<Self> {
         let (pattern, replica) = (&query.pattern, query.host.replica);
         let is_begun_by_loops = |template: &Template| {
-            let signature =
-                || loops(query, template).map(|(method, tasks)| method.signature(&tasks));
+            let signature = || {
+                loops(scheduler, query, template).map(|(method, tasks)| method.signature(&tasks))
+            };
             if template.size() <= MAX_SIZE { scheduler.has_begun(signature) } else { Ok(false) }
         };
         let (method, tasks) =
@@ -157,13 +182,13 @@ impl<'a> Listing<'a> {
                         && !is_begun_by_loops(template)? =>
                 {
                     let (template, lists) =
-                        (template.by_columns(), matches!(reader, Reader::Writes(..)));
+                        (template.by_columns(), !matches!(audience, Audience::Samples(_)));
                     let exploration = Exploration::new(scheduler, query, &template, wanted, lists)?;
                     (Method::Candidates(exploration.into()), Vec::new())
                 }
-                (Form::Drawn(template), _) => loops(query, template)?,
+                (Form::Drawn(template), _) => loops(scheduler, query, template)?,
             };
-        Ok(Self { replica, width: pattern.width(), method, tasks, reader })
+        Ok(Self { host: query.host, width: pattern.width(), method, tasks, audience })
     }
 
     fn list_by_loops(&self, engine: &mut Engine, plan: &Plan, task: &Task, sink: &mut Sink) {
@@ -181,16 +206,12 @@ impl<'a> Listing<'a> {
 
     fn list_cliques<'s>(
         &'s self,
-        local: &mut Neighbourhood<'s>,
-        root: u32,
+        (reader, local): (&RowReader, &mut Neighbourhood<'s>),
+        (root, above): (u32, RowRef<'s>),
         slice: Slice,
         sink: &mut Sink,
     ) -> Result<Flow> {
-        let above = self.replica.higher_degree(root);
-        if above.len() + 1 < self.width {
-            return Ok(Flow::Go);
-        }
-        local.fill_matrix(above)?;
+        local.fill_matrix(reader, &above)?;
         let (search, mut lasts) =
             (Search { matrix: &local.matrix, dismissal: sink.out.dismissal() }, Vec::new());
         let mut row = vec![root; self.width];
@@ -204,15 +225,13 @@ impl<'a> Listing<'a> {
 
     fn list_stars<'s>(
         &'s self,
-        local: &mut Neighbourhood<'s>,
-        centre: u32,
+        (reader, local): (&RowReader, &mut Neighbourhood<'s>),
+        (centre, around): (u32, RowRef<'s>),
         slice: Slice,
         sink: &mut Sink,
     ) -> Result<Flow> {
-        let around = self.replica.row(centre);
         match self.method {
-            _ if around.len() + 1 < self.width => return Ok(Flow::Go),
-            Method::Stars { induced: true } => local.fill_rows(around)?,
+            Method::Stars { induced: true } => local.fill_rows(reader, &around)?,
             _ => {
                 local.rows = Rows { offsets: memory::zeroed(around.len() + 1)?, items: Vec::new() }
             }
@@ -226,9 +245,9 @@ impl<'a> Listing<'a> {
 }
 
 pub enum Scratch<'a> {
-    Local(Neighbourhood<'a>),
-    Engine(Engine<'a>, &'a Plan),
-    Explorer(Box<Explorer<'a>>, &'a Exploration<'a>),
+    Local(Box<(RowReader<'a>, Neighbourhood<'a>)>),
+    Engine(Box<Engine<'a>>, &'a Plan),
+    Explorer(Box<Explorer<'a>>, &'a Exploration),
 }
 
 impl Job for Listing<'_> {
@@ -255,20 +274,25 @@ impl Job for Listing<'_> {
 
     fn scratch(&self) -> Result<Scratch<'_>> {
         Ok(match &self.method {
-            Method::Loops(loops) => Scratch::Engine(loops.0.engine()?, &loops.1),
+            Method::Loops(loops) => Scratch::Engine(loops.0.engine()?.into(), &loops.1),
             Method::Candidates(exploration) => {
-                Scratch::Explorer(exploration.explorer()?.into(), exploration)
+                Scratch::Explorer(exploration.explorer(self.host.reader())?.into(), exploration)
             }
-            _ => Scratch::Local(Neighbourhood::new(self.replica)?),
+            _ => {
+                Scratch::Local((self.host.reader(), Neighbourhood::new(self.host.replica)?).into())
+            }
         })
     }
 
     fn run<'a>(&'a self, scratch: &mut Scratch<'a>, task: usize, out: &mut Outlet) -> Result<()> {
-        let taker = match &self.reader {
-            Reader::Writes(encoding, group, limit) => {
+        let taker = match &self.audience {
+            Audience::Writes(encoding, group, limit) => {
                 Taker::Pen(Pen::new(encoding, group.as_ref(), *limit))
             }
-            Reader::Samples(empty) => Taker::Sampler(empty.clone()),
+            Audience::Samples(empty) => Taker::Sampler(empty.clone()),
+            Audience::CountsOrbits(orbits) => {
+                Taker::Orbits(OrbitCounts::new(self.host.replica, orbits))
+            }
         };
         let (dismissal, mut sink) = (out.dismissal(), Sink { out, taker });
         match scratch {
@@ -277,7 +301,7 @@ impl Job for Listing<'_> {
             }
             Scratch::Explorer(explorer, exploration) => {
                 exploration.run(explorer, task, dismissal, &mut |search| match &mut sink.taker {
-                    Taker::Pen(_) => {
+                    Taker::Pen(_) | Taker::Orbits(_) => {
                         search.list_tail(&mut |row, hole, lasts| sink.write(row, hole, lasts))
                     }
                     Taker::Sampler(sampler) => {
@@ -287,10 +311,18 @@ impl Job for Listing<'_> {
             }
             Scratch::Local(local) => {
                 let Task { roots, slice } = self.tasks[task].clone();
-                for root in roots {
+                let ((reader, local), least) = (&mut **local, self.width - 1);
+                let reach = match self.method {
+                    Method::Cliques => Among::Higher.reach(least),
+                    Method::Stars { induced: true } => Among::Strangers.reach(least),
+                    _ => Reach { least, ..Reach::ROOT },
+                };
+                for root in reader.roots(roots, reach) {
                     let flow = match self.method {
-                        Method::Cliques => self.list_cliques(local, root, slice, &mut sink),
-                        _ => self.list_stars(local, root, slice, &mut sink),
+                        Method::Cliques => {
+                            self.list_cliques((reader, local), root, slice, &mut sink)
+                        }
+                        _ => self.list_stars((reader, local), root, slice, &mut sink),
                     };
                     if flow? == Flow::Stop {
                         break;
@@ -298,8 +330,10 @@ impl Job for Listing<'_> {
                 }
             }
         }
-        if let Taker::Sampler(sampler) = &mut sink.taker {
-            sampler.write_news(sink.out);
+        match &mut sink.taker {
+            Taker::Sampler(sampler) => sampler.write_news(sink.out),
+            Taker::Orbits(counts) => counts.write(sink.out),
+            Taker::Pen(_) => {}
         }
         Ok(())
     }

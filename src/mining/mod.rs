@@ -3,30 +3,38 @@
 //! A match is an injective map from the pattern's vertices that keeps its edges, arcs, anti-edges and
 //! labels. Maps that differ by an automorphism are one match.
 //!
-//! Every rank holds a [replica](replica::Replica) of the graph or of an [`excerpt`], and the [`scheduler`] deals out the
-//! search. The engine runs nested loops for a small pattern, in the pattern-aware manner of Peregrine (Jamshidi et
+//! Every rank holds a [replica](replica::Replica) of the graph or of an [`excerpt`], or a shard and a [`reader`] for the
+//! other rows. The [`scheduler`] deals out the search. The engine runs nested loops for a small pattern, in the pattern-aware manner of Peregrine (Jamshidi et
 //! al., EuroSys 2020) and GraphPi (Shi et al., SC 2020). A large or selective pattern is searched among
 //! its [`candidates`]. Cliques, stars and patterns of up to five vertices have faster methods of their own.
 
+mod aggregate;
 mod candidates;
 mod census;
 mod cliques;
+mod combiner;
 mod count;
 mod directed_motifs;
 mod engine;
 mod excerpt;
+mod footprint;
 mod fsm;
 mod hubs;
 mod kinds;
 mod list;
 mod matches;
 mod neighbourhood;
+mod options;
+mod orbit_counts;
 mod pattern;
 mod pattern_file;
 mod pen;
+mod per_vertex;
+mod placed;
 mod plan;
 mod planner;
 mod query;
+mod reader;
 mod relations;
 mod replica;
 mod sample;
@@ -40,17 +48,21 @@ mod tasks;
 mod triads;
 mod twins;
 
+pub use aggregate::{Aggregate, aggregate_matches};
 pub use fsm::{FsmLabels, FsmLimit};
 pub use matches::{Matches, for_each_match, list_matches, write_matches};
+pub use options::MiningOptions;
 pub use pattern::Pattern;
 pub use pattern_file::PatternFile;
-pub use scheduler::MiningOptions;
+pub use per_vertex::count_per_vertex;
 
 use crate::error::{Result, ensure};
 use crate::graph::Graph;
+use crate::layout::Placement;
 use crate::triangles::count_triangles;
 use list::Listing;
-use setup::{Needs, mine, mine_for};
+use placed::Needs;
+use setup::{mine, mine_for};
 
 /// One match, in the pattern's vertex order.
 #[derive(Clone, Debug)]
@@ -75,17 +87,27 @@ pub struct Witness {
 ///
 /// # Errors
 /// [`Argument`](crate::ErrorKind::Argument) if the pattern has labels or arcs and the graph has none, or the
-/// worker timeout is 0. [`Cancelled`](crate::ErrorKind::Cancelled) after the time limit.
+/// worker timeout is 0, or fault tolerance could not recover a partitioned graph.
+/// [`Memory`](crate::ErrorKind::Memory) if no placement that is allowed fits. [`Cancelled`](crate::ErrorKind::Cancelled) after the time limit.
 /// [`Io`](crate::ErrorKind::Io) or [`Input`](crate::ErrorKind::Input) if the checkpoint cannot be
 /// written or resumed, and [`Limit`](crate::ErrorKind::Limit) for a count past 128 bits.
 pub fn count_matches(graph: &Graph, pattern: &Pattern, options: &MiningOptions) -> Result<u128> {
-    // The triangle kernel needs no copy of the graph, but cannot survive a failure or keep a time limit.
-    let is_plain =
-        !options.fault_tolerant && options.checkpoint.is_none() && options.time_limit.is_none();
+    // The triangle kernel needs no copy of the graph, but cannot survive a failure or keep a limit.
+    let is_plain = !options.fault_tolerant
+        && options.checkpoint.is_none()
+        && options.time_limit.is_none()
+        && options.memory.or(options.cache).is_none()
+        && options.placement != Placement::Replicated;
     let is_triangle = pattern.as_clique() == Some(3) && !options.worker_timeout.is_zero();
     let (context, maps) = (graph.context(), if pattern.wants_maps { 6 } else { 1 });
     let choice = if is_plain && is_triangle { maps } else { 0 };
     if context.together(|| context.comm().is_same(choice))? && choice > 0 {
+        let is_whole = context.ranks() == 1 && options.placement == Placement::Auto;
+        context.record_placement(if is_whole {
+            Placement::Replicated
+        } else {
+            Placement::Partitioned
+        });
         return Ok(u128::from(count_triangles(graph)?) * u128::from(maps));
     }
     mine_for(graph, pattern, "count", options, count::matches)

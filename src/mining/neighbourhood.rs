@@ -1,9 +1,11 @@
 //! The subgraph on some of a root's neighbours, renumbered from 0 so that it stays in cache.
 
+use super::reader::{Part, RowReader};
 use super::replica::Replica;
 use crate::error::Result;
 use crate::simd::{BitMarks, Simd};
 use crate::util::memory::{self, TryGrow};
+use crate::util::row_ref::RowRef;
 use crate::util::rows::Rows;
 
 /// An adjacency matrix, with `width` words a row.
@@ -40,8 +42,7 @@ pub struct Neighbourhood<'a> {
 }
 
 struct Finder<'a> {
-    replica: &'a Replica,
-    marks: BitMarks<'a>,
+    marks: BitMarks<RowRef<'a>>,
     /// The place of each member that it covers. The others have to be searched for.
     places: Vec<u32>,
     found: Vec<u32>,
@@ -52,12 +53,13 @@ impl<'a> Finder<'a> {
     #[inline]
     fn for_each_edge(
         &mut self,
-        members: &'a [u32],
+        reader: &RowReader,
+        members: &RowRef<'a>,
         mut visit: impl FnMut(usize, usize) -> Result<()>,
     ) -> Result<()> {
-        let (simd, bits) = (Simd::best(), self.marks.mark(members));
+        let (simd, bits) = (Simd::best(), self.marks.mark(members.clone()));
         let places = &mut self.places[..];
-        for (place, &v) in (0..).zip(members) {
+        for (place, &v) in (0..).zip(members.iter()) {
             let Some(entry) = places.get_mut(v as usize) else { break };
             *entry = place;
         }
@@ -65,8 +67,13 @@ impl<'a> Finder<'a> {
             Some(&place) => place as usize,
             None => members.partition_point(|&member| member < w),
         };
-        for (i, &v) in members.iter().enumerate().skip(1) {
-            simd.select_members(self.replica.higher_degree(v), bits, true, &mut self.found);
+        for i in 1..members.len() {
+            simd.select_members(
+                &reader.row_among(members, i, Part::Higher),
+                bits,
+                true,
+                &mut self.found,
+            );
             self.found.iter().try_for_each(|&w| visit(i, place_of(w)))?;
         }
         Ok(())
@@ -74,30 +81,25 @@ impl<'a> Finder<'a> {
 }
 
 impl<'a> Neighbourhood<'a> {
-    pub fn new(replica: &'a Replica) -> Result<Self> {
+    pub fn new(replica: &Replica) -> Result<Self> {
         let (marks, places) =
             (BitMarks::new(replica.rows.count())?, memory::zeroed(replica.table_len)?);
         let (matrix, rows, edges) = Default::default();
-        Ok(Self {
-            finder: Finder { replica, marks, places, found: Vec::new() },
-            matrix,
-            rows,
-            edges,
-        })
+        Ok(Self { finder: Finder { marks, places, found: Vec::new() }, matrix, rows, edges })
     }
 
-    pub fn fill_matrix(&mut self, members: &'a [u32]) -> Result<()> {
+    pub fn fill_matrix(&mut self, reader: &RowReader, members: &RowRef<'a>) -> Result<()> {
         self.matrix.clear(members.len())?;
-        self.finder.for_each_edge(members, |i, j| {
+        self.finder.for_each_edge(reader, members, |i, j| {
             self.matrix.toggle(i, j);
             Ok(())
         })
     }
 
-    pub fn fill_rows(&mut self, members: &'a [u32]) -> Result<()> {
+    pub fn fill_rows(&mut self, reader: &RowReader, members: &RowRef<'a>) -> Result<()> {
         let (edges, Rows { offsets, items }) = (&mut self.edges, &mut self.rows);
         edges.clear();
-        self.finder.for_each_edge(members, |i, j| edges.try_push([i as u32, j as u32]))?;
+        self.finder.for_each_edge(reader, members, |i, j| edges.try_push([i as u32, j as u32]))?;
         offsets.clear();
         offsets.try_extend(std::iter::repeat_n(0, members.len() + 1))?;
         edges.as_flattened().iter().for_each(|&end| offsets[end as usize + 1] += 1);
@@ -113,8 +115,8 @@ impl<'a> Neighbourhood<'a> {
     }
 
     /// Fills the matrix with the complement, leaving out the members that it joins to all others.
-    pub fn fill_complement(&mut self, members: &'a [u32]) -> Result<()> {
-        self.fill_rows(members)?;
+    pub fn fill_complement(&mut self, reader: &RowReader, members: &RowRef<'a>) -> Result<()> {
+        self.fill_rows(reader, members)?;
         let (rows, mut places) = (&self.rows, memory::zeroed::<u32>(members.len())?);
         let kept = memory::collect((0..rows.count()).filter(|&v| rows.degree(v) > 0))?;
         (0..).zip(&kept).for_each(|(place, &v)| places[v] = place);

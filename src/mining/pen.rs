@@ -29,6 +29,14 @@ impl<'a> Encoding<'a> {
     }
 }
 
+/// Lets `take` see a piece of [`Encoding::Words`] as such.
+pub fn with_ids<T>(piece: &[u8], take: impl FnOnce(&[u64]) -> T) -> T {
+    match bytemuck::try_cast_slice(piece) {
+        Ok(ids) => take(ids),
+        Err(_) => take(&bytemuck::pod_collect_to_vec(piece)),
+    }
+}
+
 /// Writes one task's matches.
 pub struct Pen<'a> {
     encoding: &'a Encoding<'a>,

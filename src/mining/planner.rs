@@ -6,6 +6,7 @@
 
 use std::collections::HashSet;
 use std::ops::Range;
+use std::rc::Rc;
 
 use super::engine::Engine;
 use super::hubs::Hubs;
@@ -14,14 +15,17 @@ use super::pattern::shape::{Mask, Shape, first, members};
 use super::pattern::template::Template;
 use super::plan::{Order, PARTITIONED, Plan, Purpose};
 use super::query::{Host, Query};
+use super::reader::RowReader;
 use super::relations::Relations;
 use super::replica::Replica;
+use super::scheduler::Scheduler;
 use super::sieves::Adjacency;
 use super::tasks::{self, Task};
 use super::twins::Twins;
 use crate::context::ForcedSearch;
 use crate::error::Result;
 use crate::util::random::Random;
+use crate::util::team::chunks;
 
 /// The model's chance that a further required edge is there.
 const CLOSURE: f64 = 0.1;
@@ -31,6 +35,8 @@ const SHORTLIST: usize = 12;
 /// One probe of each plan is made for this many estimated steps, within these bounds.
 const STEPS_A_PROBE: f64 = 2e6;
 const PROBES: Range<usize> = 16..1024;
+/// So many probes go level by level together, and fetch their rows at once.
+const PROBES_A_BATCH: usize = 128;
 /// Folding gives up most symmetry breaking, so it is for shapes of this size, and must gain this much.
 const FOLDED_SIZE: usize = 5;
 const FOLDING_GAIN: f64 = 64.0;
@@ -38,6 +44,7 @@ const FOLDING_GAIN: f64 = 64.0;
 const FOLDING_STEPS: f64 = 1e3;
 
 pub struct Planner<'a> {
+    pub host: Host<'a>,
     pub replica: &'a Replica,
     hubs: &'a Hubs,
     pub relations: Option<Relations>,
@@ -57,15 +64,17 @@ impl<'a> Planner<'a> {
         ranges: Vec<Range<u32>>,
         relations: Option<Relations>,
     ) -> Result<Self> {
-        let Host { team, replica, .. } = host;
+        let Host { team, replica, bit_row_bytes, .. } = host;
+        // A shard's are part of its cache, whatever the links.
+        let bytes = bit_row_bytes >> u32::from(replica.is_partitioned() && relations.is_some());
         // Three vertices take one pass over the edges, which would not repay the bit rows.
-        let hubs = if size > 3 { replica.hubs(team)? } else { Hubs::NONE };
+        let hubs = if size > 3 { replica.hubs(team, bytes)? } else { Hubs::NONE };
         let relations = relations
-            .map(|own| if size > 3 { own.with_hubs(team) } else { Ok(own) })
+            .map(|own| if size > 3 { own.with_hubs(team, bytes) } else { Ok(own) })
             .transpose()?;
         let squares: f64 = replica.vertices().map(|v| (replica.degree(v) as f64).powi(2)).sum();
-        let reach = squares / replica.rows.items.len().max(1) as f64;
-        Ok(Self { replica, hubs, relations, twins: None, ranges, reach })
+        let reach = squares / replica.arcs().max(1) as f64;
+        Ok(Self { host, replica, hubs, relations, twins: None, ranges, reach })
     }
 
     /// For the query's own small `template`, which comes back as a shape.
@@ -78,16 +87,18 @@ impl<'a> Planner<'a> {
         Ok((planner, template.as_shape().expect("larger patterns are selective")))
     }
 
-    /// The graph's twins, if folding them pays for counting these `shapes`.
-    pub fn twins_to_fold(&self, host: Host, shapes: &[Shape]) -> Result<Option<Twins>> {
+    /// The graph's twins, if folding them pays for counting these `shapes`. It takes all rows to find them.
+    pub fn twins_to_fold(&self, shapes: &[Shape]) -> Result<Option<Twins>> {
+        let host = self.host;
         let (is_forced, arcs) =
-            (host.forced == Some(ForcedSearch::FoldedLoops), self.replica.rows.items.len());
+            (host.forced == Some(ForcedSearch::FoldedLoops), self.replica.arcs());
         let is_long = |shape: &Shape| {
             shape.size >= FOLDED_SIZE
                 && self.ranked_orders(shape, Purpose::Count, shape.real())[0].0
                     >= FOLDING_STEPS * arcs as f64
         };
         if self.relations.is_none()
+            && !self.replica.is_partitioned()
             && (is_forced || self.reach >= FOLDING_GAIN && shapes.iter().any(is_long))
         {
             let twins = Twins::find(host.team, self.replica)?;
@@ -96,17 +107,48 @@ impl<'a> Planner<'a> {
         Ok(None)
     }
 
-    pub fn engine(&self) -> Result<Engine<'_>> {
+    fn adjacency(&self) -> Adjacency<'_> {
         let (relations, twins) = (self.relations.as_ref(), self.twins.as_ref());
-        Engine::new(Adjacency { replica: self.replica, hubs: self.hubs, relations, twins })
+        let link_hubs = relations.map_or(&[][..], |relations| &relations.hubs);
+        Adjacency { replica: self.replica, hubs: self.hubs, relations, link_hubs, twins }
+    }
+
+    /// For a thread that runs tasks.
+    pub fn engine(&self) -> Result<Engine<'_>> {
+        Engine::new(self.adjacency(), self.host.reader().into())
     }
 
     fn compile(&self, shape: &Shape, order: &Order, purpose: Purpose) -> Plan {
         Plan::new(shape, order, purpose, (self.replica.vertices().end, &self.ranges))
     }
 
-    /// The cheapest plan, and its estimated steps.
-    pub fn plan(&self, shape: &Shape, purpose: Purpose) -> Result<(Plan, f64)> {
+    /// The cheapest plan for each shape, and its estimated steps.
+    pub fn plans(
+        &self,
+        scheduler: &Scheduler,
+        shapes: &[Shape],
+        purpose: Purpose,
+    ) -> Result<Vec<(Plan, f64)>> {
+        if scheduler.borrower().is_none() {
+            return self
+                .host
+                .team
+                .try_map(shapes, |shape| self.plan(&self.host.reader().into(), shape, purpose));
+        }
+        // Only the calling thread can fetch rows now.
+        let reader = self.host.reader_between(scheduler).into();
+        let plan = |shape| {
+            scheduler.check_in("planning").and_then(|()| self.plan(&reader, shape, purpose))
+        };
+        shapes.iter().map(plan).collect()
+    }
+
+    fn plan<'s>(
+        &'s self,
+        reader: &Rc<RowReader<'s>>,
+        shape: &Shape,
+        purpose: Purpose,
+    ) -> Result<(Plan, f64)> {
         let orders = self.ranked_orders(shape, purpose, shape.real());
         let steps = orders[0].0;
         let probes = ((steps / STEPS_A_PROBE) as usize).min(PROBES.end);
@@ -114,11 +156,18 @@ impl<'a> Planner<'a> {
         if probes < PROBES.start || purpose == Purpose::CountFolded {
             return Ok((self.compile(shape, &orders[0].1, purpose), steps));
         }
-        let (mut engine, mut best) = (self.engine()?, None::<(Plan, f64)>);
+        // A shard's bit rows differ from rank to rank, and so would the work that they save.
+        let graph = match self.adjacency() {
+            graph if self.replica.is_partitioned() => {
+                Adjacency { hubs: Hubs::NONE, link_hubs: &[], ..graph }
+            }
+            graph => graph,
+        };
+        let (mut engine, mut best) = (Engine::new(graph, Rc::clone(reader))?, None::<(Plan, f64)>);
         for (_, order) in orders.into_iter().take(SHORTLIST) {
             for ascends in [true, false] {
                 let plan = self.compile(shape, &Order { ascends, ..order.clone() }, purpose);
-                let steps = self.measure(&mut engine, &plan, probes);
+                let steps = self.measure(&mut engine, reader, &plan, probes);
                 best = best.filter(|best| best.1 <= steps).or(Some((plan, steps)));
             }
         }
@@ -141,27 +190,35 @@ impl<'a> Planner<'a> {
     }
 
     /// The mean of probes whose roots are spread evenly over the arcs.
-    fn measure(&self, engine: &mut Engine, plan: &Plan, probes: usize) -> f64 {
+    fn measure(&self, engine: &mut Engine, reader: &RowReader, plan: &Plan, probes: usize) -> f64 {
         let arcs = self.arcs_of(&plan.roots);
-        let probe = |probe: usize| {
+        let mut probe = |probe: usize, rehearsal: bool| {
             let mut random = Random::new(0, probe as u64);
             let offset = (probe as f64 + random.unit()) / probes as f64 * arcs.len() as f64;
-            let root = self.replica.rows.row_of(arcs.start + (offset as usize).min(arcs.len() - 1));
-            engine.probe(plan, root as u32, &mut random) / self.replica.rows.degree(root) as f64
+            let root = self.replica.tail_of(arcs.start + (offset as usize).min(arcs.len() - 1));
+            engine.probe(plan, root, &mut random, rehearsal) / self.replica.degree(root) as f64
         };
-        let probes = if arcs.is_empty() { 0 } else { probes };
-        (0..probes).map(probe).sum::<f64>() * arcs.len() as f64 / probes.max(1) as f64
+        let (probes, mut sum) = (if arcs.is_empty() { 0 } else { probes }, 0.0);
+        for group in chunks(0..probes, PROBES_A_BATCH) {
+            for _ in (0..plan.core).take_while(|_| reader.may_wait()) {
+                group.clone().for_each(|at| _ = probe(at, true));
+                if !reader.fetch() {
+                    break;
+                }
+            }
+            group.for_each(|at| sum += probe(at, false));
+        }
+        sum * arcs.len() as f64 / probes.max(1) as f64
     }
 
     fn arcs_of(&self, vertices: &Range<u32>) -> Range<usize> {
-        let offsets = &self.replica.rows.offsets;
-        offsets[vertices.start as usize]..offsets[vertices.end as usize]
+        self.replica.arcs_before(vertices.start)..self.replica.arcs_before(vertices.end)
     }
 
     /// The share of edge ends that have the label.
     fn share(&self, label: u32) -> f64 {
         let range = if label == ANY { return 1.0 } else { &self.ranges[label as usize] };
-        self.arcs_of(range).len() as f64 / self.replica.rows.items.len().max(1) as f64
+        self.arcs_of(range).len() as f64 / self.replica.arcs().max(1) as f64
     }
 
     /// The distinct orders that start in `roots`, with their modelled steps, cheapest first.
@@ -222,7 +279,7 @@ impl<'a> Planner<'a> {
             }
             turns *= match level {
                 0 => 1.0,
-                1 => self.replica.rows.items.len() as f64 / self.replica.rows.count().max(1) as f64,
+                1 => self.replica.arcs() as f64 / self.replica.rows.count().max(1) as f64,
                 _ => (1..ties).fold(self.reach, |candidates, _| candidates * CLOSURE),
             };
             let ties_of = |v: usize| (shape.edges[v] | shape.anti[v]) & first(level + 1);

@@ -10,8 +10,11 @@ use super::pattern::shape::MAX_SIZE;
 use super::pattern::symmetry::Symmetry;
 use super::pattern::template::Template;
 use super::pattern::{Form, Pattern};
+use super::reader::RowReader;
 use super::replica::Replica;
+use super::scheduler::Scheduler;
 use crate::context::ForcedSearch;
+use crate::exchange::lending::RequestQueue;
 use crate::util::team::Team;
 
 /// A pattern with labels or arcs at most of its vertices is selective from the larger size on. From the
@@ -27,7 +30,26 @@ pub struct Host<'a> {
     pub replica: &'a Replica,
     /// If the query needs them.
     pub kinds: Option<&'a Kinds>,
+    /// Where tasks ask for rows, if any rank lacks some.
+    pub requests: Option<&'a RequestQueue<'a>>,
+    /// The bytes that a thread's cache of rows may take, and those for the hubs' bit rows.
+    pub cache_bytes: usize,
+    pub bit_row_bytes: usize,
     pub forced: Option<ForcedSearch>,
+}
+
+impl<'a> Host<'a> {
+    /// For a thread that runs tasks.
+    pub fn reader(&self) -> RowReader<'a> {
+        let source = self.requests.map(|requests| (requests as _, self.cache_bytes));
+        RowReader::new(self.replica, self.kinds, source)
+    }
+
+    /// For the calling thread, between rounds.
+    pub fn reader_between(&self, scheduler: &'a Scheduler) -> RowReader<'a> {
+        let source = scheduler.borrower().map(|borrower| (borrower, self.cache_bytes));
+        RowReader::new(self.replica, self.kinds, source)
+    }
 }
 
 pub struct Query<'a> {

@@ -32,7 +32,7 @@ pub struct Relations {
     /// The share of all arcs that each link accepts.
     shares: Vec<f64>,
     /// Those of each link but the plain one, if they have been asked for.
-    hubs: Vec<Hubs>,
+    pub hubs: Vec<Hubs>,
 }
 
 impl Relations {
@@ -88,15 +88,29 @@ impl Relations {
         });
         let (mut shares, arcs) = (vec![0.0; count], replica.rows.items.len() as f64);
         runs.items.iter().for_each(|run| shares[run.link as usize] += f64::from(run.len) / arcs);
+        if replica.is_partitioned() {
+            // Every rank must have the same shares, whichever rows it holds.
+            shares.fill(0.0);
+            for (links, &count) in links_of_kinds.iter().zip(&kinds.counts) {
+                links.iter().for_each(|&link| {
+                    shares[usize::from(link)] += count as f64 / replica.arcs().max(1) as f64
+                });
+            }
+        }
         let neighbours = keys.convert(team, |key| key as u32)?.items;
         Ok(Self { neighbours, runs, links_of_kinds, shares, hubs: Vec::new() })
     }
 
-    /// With bit rows for the hubs, unless there are too many links.
-    pub fn with_hubs(mut self, team: &Team) -> Result<Self> {
+    /// With bit rows for the hubs in at most so many `bytes`, unless there are too many links.
+    pub fn with_hubs(mut self, team: &Team, bytes: usize) -> Result<Self> {
         let (links, all) = (self.shares.len(), self.shares.iter().sum::<f64>());
         let of_link = |link: u16| {
-            Hubs::new(team, self.runs.count(), self.share(link) / all, |v| self.row(v, link))
+            Hubs::new(
+                team,
+                self.runs.count(),
+                (self.share(link) / all * bytes as f64) as usize,
+                |v| self.row(v, link),
+            )
         };
         if links <= LINKS_WITH_HUBS {
             self.hubs = (1..links as u16).map(of_link).collect::<Result<_>>()?;
@@ -104,12 +118,7 @@ impl Relations {
         Ok(self)
     }
 
-    #[inline]
-    pub fn hub_row(&self, vertex: u32, link: u16) -> Option<&[u32]> {
-        self.hubs.get(usize::from(link) - 1)?.row(vertex)
-    }
-
-    /// The neighbours of `vertex` by a `link` that is not the plain one, ascending.
+    /// The neighbours of a held `vertex` by a `link` that is not the plain one, ascending.
     #[inline]
     pub fn row(&self, vertex: u32, link: u16) -> &[u32] {
         let runs = self.runs.row(vertex as usize);
@@ -119,9 +128,17 @@ impl Relations {
             .map_or(&[], |run| &self.neighbours[run.start..][..run.len as usize])
     }
 
-    /// The links by which `vertex` has any.
-    pub fn links_at(&self, vertex: u32) -> impl Iterator<Item = u16> {
-        self.runs.row(vertex as usize).iter().map(|run| run.link as u16)
+    /// Likewise for any row, given the `kinds` of its arcs.
+    pub fn select(&self, row: &[u32], kinds: &[u32], link: u16) -> Vec<u32> {
+        let accepted =
+            row.iter().zip(kinds).filter(|(_, kind)| self.links_of(**kind).contains(&link));
+        accepted.map(|(&w, _)| w).collect()
+    }
+
+    /// The links that accept an arc of this kind.
+    #[inline]
+    pub fn links_of(&self, kind: u32) -> &[u16] {
+        self.links_of_kinds.row(kind as usize)
     }
 
     pub fn share(&self, link: u16) -> f64 {

@@ -1,34 +1,17 @@
-//! What every mining call begins with: the checks, the copy of the graph, and the scheduler.
+//! What every mining call begins with: the checks, the placing of the graph, and the scheduler.
 
-use std::rc::Rc;
-
-use super::excerpt;
-use super::kinds::Kinds;
+use super::footprint::Footprint;
+use super::options::MiningOptions;
 use super::pattern::Pattern;
+use super::placed::{Needs, Placed};
 use super::query::{Host, Query};
-use super::replica::Replica;
-use super::scheduler::{Fingerprints, MiningOptions, Scheduler};
+use super::scheduler::{Fingerprints, Scheduler};
+use super::{hubs, reader};
 use crate::error::{Result, ensure};
+use crate::exchange::lending::{Lending, Recovery, RequestQueue};
 use crate::graph::Graph;
-
-/// What a query looks at besides the edges.
-#[derive(Clone, Copy, Default)]
-pub struct Needs<'a> {
-    pub labels: bool,
-    pub edge_labels: bool,
-    pub arcs: bool,
-    /// The only pattern that it looks for, if there is just one.
-    pub pattern: Option<&'a Pattern>,
-}
-
-/// Those of the replica with labels, or of the one without.
-struct KindsOf<const LABELLED: bool>(Rc<Kinds>);
-
-/// Collective. The graph keeps them.
-fn kinds_of<const LABELLED: bool>(graph: &Graph, replica: &Replica) -> Result<Rc<Kinds>> {
-    let make = || Kinds::new(graph, replica).map(|kinds| KindsOf::<LABELLED>(kinds.into()));
-    Ok(graph.index(make)?.0.clone())
-}
+use crate::layout::Placement;
+use crate::util::random::fingerprint;
 
 fn check(graph: &Graph, needs: Needs) -> Result<()> {
     ensure!(
@@ -52,18 +35,7 @@ fn check(graph: &Graph, needs: Needs) -> Result<()> {
     Ok(())
 }
 
-/// Collective. Kinds and checkpoints know the vertices of a whole replica.
-fn replica_for(graph: &Graph, needs: Needs, options: &MiningOptions) -> Result<Rc<Replica>> {
-    if let Needs { labels: true, edge_labels: false, arcs: false, pattern: Some(pattern) } = needs
-        && !graph.context().comm().any(options.checkpoint.is_some())?
-        && let Some(excerpt) = excerpt::of(graph, pattern)?
-    {
-        return Ok(excerpt.into());
-    }
-    Replica::of(graph, needs.labels)
-}
-
-/// Collective. Replicates the graph and runs `rounds`. Checkpoints know a query by its `words`, so
+/// Collective. Places the graph and runs `rounds`. Checkpoints know a query by its `words`, so
 /// those may never change.
 pub fn mine<T>(
     graph: &Graph,
@@ -72,24 +44,86 @@ pub fn mine<T>(
     options: &MiningOptions,
     rounds: impl FnOnce(&mut Scheduler, Host) -> Result<T>,
 ) -> Result<T> {
-    let (context, team) = (graph.context(), graph.context().team());
+    let (mut rounds, mut found) = (Some(rounds), None);
+    run(graph, needs, words, options, &mut |scheduler, host| {
+        rounds.take().expect("they run once")(scheduler, host).map(|value| found = Some(value))
+    })?;
+    Ok(found.expect("they have succeeded"))
+}
+
+type Rounds<'a> = &'a mut dyn FnMut(&mut Scheduler, Host) -> Result<()>;
+
+/// Not generic, so that it is compiled once.
+fn run(
+    graph: &Graph,
+    needs: Needs,
+    words: &str,
+    options: &MiningOptions,
+    rounds: Rounds,
+) -> Result<()> {
+    let (context, comm) = (graph.context(), graph.context().comm());
     context.together(|| {
         let query = crc32fast::hash(words.as_bytes()).into();
-        context.comm().require_same("the query", query)?;
+        comm.require_same("the query", query)?;
+        comm.require_same("fault tolerance", options.fault_tolerant.into())?;
+        comm.require_same(
+            "the placement or the cache",
+            fingerprint(&(options.placement, options.cache)),
+        )?;
         check(graph, needs)?;
-        let replica = &*replica_for(graph, needs, options)?;
-        let kinds_of = if needs.labels { kinds_of::<true> } else { kinds_of::<false> };
-        let kinds =
-            (needs.arcs || needs.edge_labels).then(|| kinds_of(graph, replica)).transpose()?;
-        let host = Host { team, replica, kinds: kinds.as_deref(), forced: context.forced_search() };
-        let fingerprints = || {
-            let of_kinds = host.kinds.map_or(0, |kinds| kinds.fingerprint(replica));
-            Fingerprints { graph: replica.fingerprint(team) ^ of_kinds, query }
-        };
-        // The scheduler has threads of its own, which need the cores.
-        team.keeping_awake(false, || {
-            Scheduler::run(context, options, fingerprints, |scheduler| rounds(scheduler, host))
-        })
+        let footprint = Footprint::of(&graph.underlying_without_note()?, needs.kinds())?;
+        let placed = Placed::new(graph, needs, options, &footprint)?;
+        let is_partitioned = placed.allotment.is_partitioned;
+        context.record_placement(if is_partitioned {
+            Placement::Partitioned
+        } else {
+            Placement::Replicated
+        });
+        context
+            .together(|| schedule(graph, &placed, needs, query, options, rounds))
+            .map_err(|error| footprint.explain(error, is_partitioned))
+    })
+}
+
+/// Collective. Runs the `rounds`, during which every rank lends its rows to those that lack them.
+fn schedule(
+    graph: &Graph,
+    placed: &Placed,
+    needs: Needs,
+    query: u64,
+    options: &MiningOptions,
+    rounds: Rounds,
+) -> Result<()> {
+    let (context, comm, team) = (graph.context(), graph.context().comm(), graph.context().team());
+    let (replica, kinds) = (placed.replica(), placed.kinds(needs));
+    let lend = |wanted: &_, out: &mut _| reader::lend(replica, kinds, wanted, out);
+    let recover = placed
+        .spare
+        .as_ref()
+        .map(|spare| move |wanted: &_, out: &mut _| reader::recover(replica, spare, wanted, out));
+    let timeout = options.worker_timeout;
+    let queue = RequestQueue::new(recover.as_ref().map(|copy| Recovery { timeout, copy }));
+    let lacks_rows = replica.partition.as_ref().is_some_and(|partition| !partition.is_complete);
+    let channel = lacks_rows.then(|| comm.side_channel()).transpose()?;
+    let lending = channel.as_ref().map(|channel| Lending::new(channel, &queue, &lend));
+    let host = Host {
+        team,
+        replica,
+        kinds,
+        requests: lacks_rows.then_some(&queue),
+        cache_bytes: placed.allotment.caches / context.threads(),
+        bit_row_bytes: placed.allotment.bit_rows.min(hubs::MOST_BYTES),
+        forced: context.forced_search(),
+    };
+    let fingerprints = || {
+        let of_kinds = kinds.map_or(0, |kinds| kinds.fingerprint(replica, context.rank()));
+        let terms = [replica.fingerprint(team, context.rank()), of_kinds];
+        let [of_rows, of_kinds] = comm.sums(terms.map(|term| term as usize))?;
+        Ok(Fingerprints { graph: (of_rows ^ of_kinds) as u64, query })
+    };
+    // The scheduler has threads of its own, which need the cores.
+    team.keeping_awake(false, || {
+        Scheduler::run(context, options, lending, fingerprints, |scheduler| rounds(scheduler, host))
     })
 }
 

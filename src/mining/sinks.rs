@@ -4,6 +4,7 @@ use std::fs::{File, OpenOptions};
 use std::io::{Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
+use super::pen::with_ids;
 use super::scheduler::{Flow, Tally};
 use crate::error::{Error, Result};
 use crate::io::output::encoding::Encoding;
@@ -166,15 +167,13 @@ pub struct Callback<F> {
 }
 
 impl<F: FnMut(&[u64]) -> bool> Tally for Callback<F> {
-    fn intercept(&mut self, piece: &mut Vec<u8>) {
+    fn intercept(&mut self, piece: &mut Vec<u8>) -> Result<()> {
         if !self.has_stopped && !piece.is_empty() {
             self.ids += piece.len() as u64 / 8;
-            self.has_stopped = !match bytemuck::try_cast_slice(piece) {
-                Ok(ids) => (self.take)(ids),
-                Err(_) => (self.take)(&bytemuck::pod_collect_to_vec(piece)),
-            };
+            self.has_stopped = !with_ids(piece, &mut self.take);
         }
         piece.truncate(self.has_stopped.into());
+        Ok(())
     }
 
     fn absorb(&mut self, _: &[u8]) -> Result<Flow> {

@@ -5,6 +5,7 @@ use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
 
 use super::cliques::{self, Among};
+use super::query::Host;
 use super::replica::Replica;
 use super::scheduler::{Flow, Scheduler};
 use super::sums::{choose, overflow, plus};
@@ -22,16 +23,12 @@ pub fn tasks(replica: &Replica, leaves: usize) -> Vec<Task> {
 }
 
 /// The number of stars with this many leaves, which are at least two.
-pub fn count(
-    scheduler: &mut Scheduler,
-    replica: &Replica,
-    leaves: usize,
-    induced: bool,
-) -> Result<u128> {
+pub fn count(scheduler: &mut Scheduler, host: Host, leaves: usize, induced: bool) -> Result<u128> {
+    let replica = host.replica;
     if induced {
         return cliques::count_among(
             scheduler,
-            replica,
+            host,
             Among::Strangers,
             leaves,
             tasks(replica, leaves),

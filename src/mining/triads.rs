@@ -21,10 +21,11 @@ use crate::util::rows::Rows;
 pub struct Triads(Sums);
 
 impl Triads {
-    /// Whether the template is a triangle with arcs, and with nothing else.
-    pub fn can_count(template: &Template) -> bool {
+    /// Whether the template is a triangle with arcs, and with nothing else. The host must have all rows.
+    pub fn can_count(host: Host, template: &Template) -> bool {
         let mut needs = template.links.values().flat_map(|link| link.needs());
         (template.edges == [0b110, 0b101, 0b011] && template.labels == [ANY; 3])
+            && !host.replica.is_partitioned()
             && !template.links.is_empty()
             && needs.all(|need| need.label == ANY)
     }
@@ -38,7 +39,7 @@ impl Triads {
         let sorts = Vec::from_iter(kinds.facts().map(sort_of));
         let neighbours = |row: usize| {
             let of_arc = &kinds.of_arc[replica.rows.span(row / 3)];
-            let arcs = replica.higher_degree((row / 3) as u32).iter().zip(of_arc);
+            let arcs = replica.held_higher((row / 3) as u32).iter().zip(of_arc);
             let sorts = &sorts;
             arcs.filter(move |(_, kind)| sorts[**kind as usize] == Some(row % 3)).map(|(&w, _)| w)
         };
@@ -77,7 +78,7 @@ struct Census<'a> {
 impl Job for Census<'_> {
     /// The root's neighbours of the first two sorts, and all of them.
     type Scratch<'a>
-        = [BitMarks<'a>; 3]
+        = [BitMarks<&'a [u32]>; 3]
     where
         Self: 'a;
 
@@ -105,7 +106,7 @@ impl Job for Census<'_> {
         for root in self.tasks[task].roots.clone() {
             let [out, into, all] = marks;
             let [out, into] = [out.mark(row(root, 0)), into.mark(row(root, 1))];
-            let all = all.mark(self.replica.higher_degree(root));
+            let all = all.mark(self.replica.held_higher(root));
             for (a, v) in (0..3).flat_map(|sort| row(root, sort).iter().map(move |&v| (sort, v))) {
                 for c in (0..3).filter(|&sort| !row(v, sort).is_empty()) {
                     simd.select_members(row(v, c), all, true, &mut common);

@@ -28,7 +28,7 @@ impl Twins {
         let mut keys = team.tabulate(replica.rows.count(), key)?;
         sort(team, &mut keys);
         let mut members = memory::zeroed(keys.len())?;
-        let describe = |v: u64| (replica.label_of(v as u32), replica.row(v as u32));
+        let describe = |v: u64| (replica.label_of(v as u32), replica.held_row(v as u32));
         for class in keys.chunk_by(|a, b| a[0] == b[0] && describe(a[1]) == describe(b[1])) {
             for (before, &[_, v]) in (0..).zip(class) {
                 let (leader, left) = (class[0][1] as u32, class.len() as u32 - before);
@@ -43,7 +43,7 @@ impl Twins {
     pub fn gain(&self, replica: &Replica) -> f64 {
         let (mut whole, mut folded) = (0.0, 1.0);
         for v in replica.vertices() {
-            let inner = replica.row(v).iter().filter(|&&w| replica.degree(w) > 1);
+            let inner = replica.held_row(v).iter().filter(|&&w| replica.degree(w) > 1);
             let count = inner.clone().count() as f64;
             whole += count * count;
             if self.0[v as usize].before == 0 {

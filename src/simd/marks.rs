@@ -77,31 +77,30 @@ pub fn has_bit(set: &[u32], key: impl Into<u64>) -> bool {
 }
 
 /// The keys of one list, a bit each.
-pub struct BitMarks<'a, K = u32> {
+pub struct BitMarks<L> {
     words: Vec<u32>,
-    list: &'a [K],
+    list: L,
 }
 
-impl<'a, K: Copy + Into<u64>> BitMarks<'a, K> {
+impl<K: Copy + Into<u64>, L: std::ops::Deref<Target = [K]> + Default> BitMarks<L> {
     /// An empty set of the keys up to `last`.
     pub fn new(last: usize) -> Result<Self> {
-        Ok(Self { words: memory::zeroed(last / 32 + 1)?, list: &[] })
+        Ok(Self { words: memory::zeroed(last / 32 + 1)?, list: L::default() })
     }
 
     /// Whether this very list is the marked one.
     #[inline]
     pub fn holds(&self, list: &[K]) -> bool {
-        std::ptr::eq(self.list, list)
+        std::ptr::eq(&*self.list, list)
     }
 
     /// Marks `list` and nothing else, and gives the set.
     #[inline]
-    pub fn mark(&mut self, list: &'a [K]) -> &[u32] {
-        if !self.holds(list) {
-            let words = &mut self.words[..];
-            let keys = |list: &'a [K]| list.iter().map(|&key| key.into() as usize);
-            keys(self.list).for_each(|key| words[key / 32] = 0);
-            keys(list).for_each(|key| words[key / 32] |= 1 << (key % 32));
+    pub fn mark(&mut self, list: L) -> &[u32] {
+        if !self.holds(&list) {
+            let (words, number) = (&mut self.words[..], |&key: &K| key.into() as usize);
+            self.list.iter().map(number).for_each(|key| words[key / 32] = 0);
+            list.iter().map(number).for_each(|key| words[key / 32] |= 1 << (key % 32));
             self.list = list;
         }
         &self.words

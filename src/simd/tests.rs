@@ -65,7 +65,7 @@ fn counts_the_common_keys() {
 #[test]
 fn selects_and_counts_the_members_of_a_bit_set() {
     for_each_case(|simd, _, first, second| {
-        let mut marks = BitMarks::new(KEYS as usize).unwrap();
+        let mut marks = BitMarks::<&[u32]>::new(KEYS as usize).unwrap();
         marks.mark(first);
         let (set, mut selected) = (marks.mark(second), vec![7]);
         for inside in [false, true] {

@@ -110,7 +110,8 @@ fn judge_edges<T: Pod + Send>(
     let degrees = halo.spread(context, |local| rows.degree(local) as u32)?;
     let mut verdicts = memory::zeroed(rows.items.len())?;
     let uses_marks = ranges.vertices() * team.threads() <= BITS_AN_ARC * rows.items.len();
-    let new_marks = || uses_marks.then(|| BitMarks::new(ranges.vertices())).transpose();
+    let new_marks =
+        || uses_marks.then(|| BitMarks::<&[Vertex]>::new(ranges.vertices())).transpose();
     let mut marks = team.per_thread(new_marks)?;
     let known = if context.ranks() > 1 { halo.vertices()? } else { Vec::new() };
     for theirs in staggered_windows(context, ranges) {

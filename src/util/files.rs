@@ -82,7 +82,11 @@ pub struct FileIdentity {
 
 impl FileIdentity {
     pub fn of(path: &Path) -> Option<Self> {
-        let file = path.metadata().ok().filter(|file| file.is_file())?;
+        Self::from_metadata(path.metadata().ok()?)
+    }
+
+    pub fn from_metadata(file: std::fs::Metadata) -> Option<Self> {
+        let file = Some(file).filter(|file| file.is_file())?;
         Some(Self {
             device: file.dev(),
             inode: file.ino(),

@@ -19,6 +19,8 @@ pub enum Reduce {
 pub trait Number: Combine {}
 
 pub trait Combine: Pod + Send + Sync {
+    /// What checkpoints know the type by, so it may never change.
+    fn name() -> String;
     fn combine(self, other: Self, how: Reduce) -> Self;
 }
 
@@ -27,6 +29,10 @@ macro_rules! numbers {
         impl Number for $number {}
 
         impl Combine for $number {
+            fn name() -> String {
+                stringify!($number).into()
+            }
+
             #[inline]
             fn combine(self, other: Self, how: Reduce) -> Self {
                 match (how, self.partial_cmp(&other)) {
@@ -45,6 +51,10 @@ numbers!(f32: std::ops::Add::add, f64: std::ops::Add::add);
 impl<T: Number, const N: usize> Number for [T; N] {}
 
 impl<T: Number, const N: usize> Combine for [T; N] {
+    fn name() -> String {
+        format!("[{}; {N}]", T::name())
+    }
+
     #[inline]
     fn combine(self, other: Self, how: Reduce) -> Self {
         std::array::from_fn(|at| self[at].combine(other[at], how))

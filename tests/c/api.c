@@ -148,6 +148,54 @@ static int32_t stop_at_once(void *calls, const uint64_t *ids, uint64_t matches, 
     return ++*(int *)calls;
 }
 
+/* The key of a wedge is its centre, and its value is minus the sum of its ends. `mode` asks for a failure. */
+static int32_t by_centre(void *mode, const uint64_t *ids, uint64_t matches, uint64_t width, purlin_emitter *emitter) {
+    for (; matches-- > 0; ids += width) {
+        const uint64_t key[2] = {ids[1], 0};
+        const int64_t value = -(int64_t)(ids[0] + ids[2]);
+        purlin_emit(emitter, key, *(int *)mode == -1 ? NULL : &value, 1);
+    }
+    return *(int *)mode > 0;
+}
+
+static void jobs(const purlin_context *context, purlin_graph *graph, purlin_pattern *wedge) {
+    purlin_mining_options options;
+    purlin_aggregate *found;
+    uint64_t count, matches, keys[2 * MOST_ROWS], counts[MOST_ROWS], orbits[3];
+    int64_t values[MOST_ROWS], sum = 0;
+    uint32_t placement;
+    int mode = 0;
+    OK(purlin_mining_options_init(&options, sizeof options));
+    options.placement = PURLIN_PLACEMENT_PARTITIONED, options.cache = 100;
+#define RUN(type) purlin_aggregate_matches(graph, wedge, "", type, PURLIN_REDUCE_MIN, by_centre, &mode, &options, &found)
+    OK(RUN(PURLIN_TYPE_INT64));
+    OK(purlin_context_last_placement(context, &placement));
+    OK(purlin_aggregate_size(found, &count, &matches));
+    if (count > 0) FAILS(purlin_aggregate_copy(found, keys, values, count - 1), ARGUMENT, "capacity");
+    OK(purlin_aggregate_copy(found, keys, values, MOST_ROWS));
+    while (count-- > 0) sum += values[count] * (int64_t)keys[2 * count];
+    OK(purlin_context_reduce(context, &sum, 1, PURLIN_TYPE_INT64, PURLIN_REDUCE_SUM));
+    EXPECT(placement == PURLIN_PLACEMENT_PARTITIONED && matches == 7 && sum == -(4 * 53 + 11 * 64 + 50 * 15));
+    purlin_aggregate_free(found);
+    FAILS(RUN(PURLIN_TYPE_INT32), ARGUMENT, "type of a job's values");
+    mode = 1;
+    FAILS(RUN(PURLIN_TYPE_INT64), CANCELLED, "has returned 1");
+    mode = -1;
+    FAILS(RUN(PURLIN_TYPE_INT64), ARGUMENT, "values is NULL");
+    options.placement = 3;
+    FAILS(RUN(PURLIN_TYPE_INT64), ARGUMENT, "placement");
+
+    FAILS(purlin_pattern_orbits(wedge, orbits, 2), ARGUMENT, "capacity");
+    OK(purlin_pattern_orbits(wedge, orbits, 3));
+    EXPECT(orbits[0] == 0 && orbits[1] == 1 && orbits[2] == 0);
+    OK(purlin_count_per_vertex(graph, wedge, NULL, NULL, &found));
+    OK(purlin_aggregate_size(found, &count, &matches));
+    OK(purlin_aggregate_copy(found, keys, counts, MOST_ROWS));
+    while (count-- > 0) EXPECT(keys[2 * count] != 50 || counts[count] == (keys[2 * count + 1] ? 1 : 6));
+    EXPECT(matches == 7);
+    purlin_aggregate_free(found);
+}
+
 static void mining(const purlin_context *context, purlin_graph *graph) {
     purlin_pattern *pattern, *canonical;
     purlin_uint128 count;
@@ -179,6 +227,7 @@ static void mining(const purlin_context *context, purlin_graph *graph) {
     int calls = 0;
     OK(purlin_for_each_match(graph, pattern, stop_at_once, &calls, &number));
     EXPECT(calls <= 1 && number >= 1 && number <= 7);
+    jobs(context, graph, pattern);
     FAILS(purlin_find_match(graph, pattern, NULL, witness, 2, &flag), ARGUMENT, "capacity");
     OK(purlin_find_match(graph, pattern, NULL, witness, 3, &flag));
     EXPECT(flag == 1 && (witness[1] == 4 || witness[1] == 11 || witness[1] == 50));

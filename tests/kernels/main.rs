@@ -14,6 +14,7 @@ mod encodings;
 mod failures;
 mod formats;
 mod graphs;
+mod jobs;
 mod large_patterns;
 #[path = "../support/launch.rs"]
 mod launch;
@@ -24,6 +25,7 @@ mod neighbourhoods;
 mod own_kernels;
 mod pagerank;
 mod partition;
+mod placements;
 mod queries;
 mod reading;
 #[path = "../support/samples.rs"]

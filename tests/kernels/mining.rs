@@ -8,7 +8,7 @@ use rand::Rng;
 use crate::graphs::build;
 use crate::large_patterns::edges_where;
 use crate::naive_mining::{Query, supports};
-use crate::queries::{check_query, count, dealt, labelled_graph, parse, random_query};
+use crate::queries::{check_query, count, dealt, labelled_graph, parse, placements, random_query};
 use crate::shapes::{Case, at_every_shape};
 
 #[test]
@@ -31,14 +31,21 @@ fn motifs_are_those_of_all_sets_of_vertices() {
         [1, 2, 6, 21, 112, 853]
     );
     at_every_shape(1, |case| {
-        let ((graph, host), options) =
-            (labelled_graph(case, 9, false, true), MiningOptions::default());
+        let ((graph, host), [options, shard]) =
+            (labelled_graph(case, 9, false, true), placements(case));
         let largest = if case.context.ranks() == 1 { 6 } else { 5 };
         for (size, induced) in (2..=largest).flat_map(|size| [(size, false), (size, true)]) {
             let mut motifs = purlin::count_motifs(&graph, size, induced, &options).unwrap();
+            assert_eq!(purlin::count_motifs(&graph, size, induced, &shard).as_ref(), Ok(&motifs));
             if let Some(shapes) = [0, 0, 0, 13, 199].get(size).filter(|&&shapes| shapes > 0) {
                 let directed =
                     purlin::count_directed_motifs(&graph, size, induced, &options).unwrap();
+                if size == 3 || induced {
+                    assert_eq!(
+                        purlin::count_directed_motifs(&graph, size, induced, &shard).as_ref(),
+                        Ok(&directed)
+                    );
+                }
                 let keys = BTreeSet::from_iter(
                     directed.iter().map(|row| Query::parse(&row.0.to_string()).key()),
                 );
@@ -190,9 +197,11 @@ fn frequent_patterns_have_the_supports_of_all_subgraphs() {
             }
             let limit =
                 if induced { FsmLimit::InducedVertices(size) } else { FsmLimit::Edges(size) };
-            let (support, options) = (case.random.random_range(1..=3), MiningOptions::default());
-            let found =
-                purlin::frequent_patterns_by(&graph, labels, limit, support, &options).unwrap();
+            let support = case.random.random_range(1..=3);
+            let [found, in_shards] = placements(case).map(|options| {
+                purlin::frequent_patterns_by(&graph, labels, limit, support, &options).unwrap()
+            });
+            assert_eq!(in_shards, found);
             let keyed = found
                 .iter()
                 .map(|(pattern, support)| (Query::parse(&pattern.to_string()).key(), *support));

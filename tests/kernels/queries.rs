@@ -1,18 +1,30 @@
 //! Random labelled graphs and patterns, and the check of one against the other.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
-use purlin::{Graph, MiningOptions, Pattern};
+use purlin::{Graph, MiningOptions, Pattern, Placement, Reduce};
 use rand::Rng;
 use rand::seq::SliceRandom;
 
 use crate::graphs::build;
+use crate::jobs::gathered;
 use crate::naive::Naive;
 use crate::naive_mining::{Host, Query, Tie};
 use crate::shapes::Case;
 
 pub fn count(graph: &Graph, pattern: &Pattern) -> u128 {
     purlin::count_matches(graph, pattern, &MiningOptions::default()).unwrap()
+}
+
+pub fn partitioned(cache: u64) -> MiningOptions {
+    let mut options = MiningOptions::default();
+    (options.placement, options.cache) = (Placement::Partitioned, Some(cache));
+    options
+}
+
+/// The default, and partitioned with a cache that holds two or three short rows for each thread.
+pub fn placements(case: &Case) -> [MiningOptions; 2] {
+    [MiningOptions::default(), partitioned(100 + 200 * case.context.threads() as u64)]
 }
 
 pub fn parse(text: &str) -> Pattern {
@@ -149,11 +161,20 @@ pub fn check_query_on(
     let as_map = |row: &[u64]| least(&(0..query.real).map(|v| row[column(v)]).collect::<Vec<_>>());
     let of_line =
         |line: &str| as_map(&line.split(' ').map(|id| id.parse().unwrap()).collect::<Vec<_>>());
-    let options = MiningOptions::default();
-    for (at, setup) in setups.iter().enumerate() {
-        setup();
-        let about = format!("{pattern}, maps: {wants_maps}, setup {at}");
-        assert_eq!(count(&graph(), &pattern), expected.len() as u128, "{about}");
+    let (orbits, at_vertices) = orbit_counts(&query, &expected, column);
+    assert_eq!(pattern.orbits(), orbits, "{pattern}");
+    // A lone rank's shard has all rows, and so needs fewer tries.
+    let tries = 1 + usize::from(case.context.ranks() > 1 || case.random.random_bool(0.2));
+    let runs = (0..setups.len())
+        .flat_map(|at| placements(case).into_iter().take(tries).map(move |how| (at, how)));
+    for (at, options) in Vec::from_iter(runs) {
+        setups[at]();
+        let about = format!("{pattern}, maps: {wants_maps}, setup {at}, {:?}", options.placement);
+        assert_eq!(
+            purlin::count_matches(&graph(), &pattern, &options),
+            Ok(expected.len() as u128),
+            "{about}"
+        );
         let witness = purlin::find_match(&graph(), &pattern, &options).unwrap();
         assert!(
             witness.map_or(expected.is_empty(), |found| expected.contains(&as_map(&found.ids))),
@@ -177,6 +198,32 @@ pub fn check_query_on(
         );
         assert!(listed.is_subset(&expected) && shown.is_subset(&expected), "{about}");
 
+        if options.placement == Placement::Partitioned {
+            let found = purlin::count_per_vertex(&graph(), &pattern, None, &options).unwrap();
+            assert_eq!(
+                (found.matches as usize, &gathered(case, &found)),
+                (expected.len(), &at_vertices),
+                "{about}"
+            );
+            let by_soundness = |ids: &[u64], out: &mut Vec<_>| {
+                let key = |row| [expected.contains(&as_map(row)).into(), 0];
+                out.extend(ids.chunks(query.real).map(|row| (key(row), 1u32)));
+                Ok(())
+            };
+            let found = purlin::aggregate_matches(
+                &graph(),
+                &pattern,
+                "",
+                Reduce::Sum,
+                &options,
+                by_soundness,
+            )
+            .unwrap();
+            let sound =
+                Vec::from_iter((!expected.is_empty()).then_some(([1, 0], expected.len() as u32)));
+            assert_eq!(gathered(case, &found), sound, "{about}");
+            continue;
+        }
         let mut is_sound = true;
         let visit = |ids: &[u64]| {
             is_sound &= ids.chunks(query.real).all(|row| expected.contains(&as_map(row)));
@@ -189,4 +236,22 @@ pub fn check_query_on(
         assert!(is_sound, "{about}");
     }
     expected.len()
+}
+
+/// The orbit of each column, and for each id and orbit the number of the `maps` that put it there.
+fn orbit_counts(
+    query: &Query,
+    maps: &BTreeSet<Vec<u64>>,
+    column: impl Fn(usize) -> usize,
+) -> (Vec<usize>, Vec<([u64; 2], u64)>) {
+    let symmetries = query.automorphisms();
+    let leader = |v: usize| symmetries.iter().map(|to| column(to[v])).min().unwrap();
+    let leaders = BTreeSet::from_iter((0..query.real).map(leader));
+    let of_vertices = Vec::from_iter((0..query.real).map(|v| leaders.range(..leader(v)).count()));
+    let (mut orbits, mut counts) = (vec![0; query.real], BTreeMap::new());
+    for (v, &orbit) in of_vertices.iter().enumerate() {
+        orbits[column(v)] = orbit;
+        maps.iter().for_each(|map| *counts.entry([map[v], orbit as u64]).or_default() += 1);
+    }
+    (orbits, counts.into_iter().collect())
 }

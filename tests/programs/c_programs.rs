@@ -103,6 +103,10 @@ fn the_examples_build_with_cmake_and_run_under_mpirun() {
     );
     folder.write("labels", (1..=80).map(|v| format!("{v} {}\n", v / 50)).collect::<String>());
     assert_eq!(run(2, "frequent", &["g.el", "labels", "8", "1", "saved"]), "0-1,0=0,1=0: 8\n");
+    assert_eq!(
+        run(2, "strongest_ties", &["g.el", "3-path", "saved"]),
+        "1 and 4 share 7 of 31 matches\n"
+    );
     let failed = example(2, "bfs", &["absent.el", "1", "out"]).output().unwrap();
     assert_eq!(
         String::from_utf8_lossy(&failed.stderr).matches("absent.el: No such file").count(),

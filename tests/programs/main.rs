@@ -16,6 +16,7 @@ mod manual;
 mod many_ranks;
 mod network;
 mod notes;
+mod placement;
 mod python;
 mod queries;
 mod skip;

@@ -1,13 +1,14 @@
 //! Mining while ranks are killed or stopped. A job's checkpoint shows that it is under way.
 
 use std::process::{Command, Output, Stdio};
+use std::sync::LazyLock;
 use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
 use serde_json::Value;
 
 use crate::folder::Folder;
-use crate::launch;
+use crate::{installed, launch};
 
 /// Each takes about a second of work.
 const COUNT: &str = "purlin count g.el --pattern 6-cycle";
@@ -15,11 +16,20 @@ const MATCH: &str = "purlin match g.el --pattern 0-1,1-2,0-2,3-4,4-5,3-5,0-3,1-4
 /// It is searched among candidates.
 const SELECTIVE: &str = "purlin match g.el --labels g.labels --pattern 0-1,1-2,2-3,3-4,4-5,5-6,6-7,7-8,0-8,0-3,0~9,1~9,0=0,1=1,2=2,3=3,4=4,5=5,6=6,7=0,8=1 -o out";
 const FSM: &str = "purlin fsm g.el --labels g.labels --max-edges 4 --support 20";
+const PER_VERTEX: &str = "purlin count g.el --pattern 0-1,1-2,0-2,3-4,4-5,3-5,0-3,1-4,2-5,0~4,1~5,2~3 --per-vertex -o out";
+const RECOVERY: [(&str, &str); 2] =
+    [("OMPI_MCA_orte_enable_recovery", "1"), ("OMPI_MCA_async_mpi_finalize", "1")];
+
+/// The cache is too small for the graph.
+fn partitioned(line: &str) -> String {
+    line.replace("g.el", "g.purlin --placement partitioned --cache 80K")
+}
 
 fn folder() -> Folder {
     let labels: String = (0..1024).map(|v| format!("{v} {}\n", v % 7)).collect();
     let folder = Folder::with(&[("g.labels", &labels)]);
     folder.run(1, "purlin generate kronecker --scale 10 --degree 5 -o g.el");
+    folder.run(1, "purlin convert g.el g.purlin");
     folder
 }
 
@@ -90,15 +100,21 @@ impl<'a> Job<'a> {
     }
 }
 
-fn start_tolerant<'a>(folder: &'a Folder, line: &str, timeout: f64) -> Option<Job<'a>> {
-    if !launch::is_open_mpi() {
+fn can_outlive_a_rank() -> bool {
+    static IS_OPEN_MPI: LazyLock<bool> = LazyLock::new(launch::is_open_mpi);
+    if !*IS_OPEN_MPI {
         crate::skip::impossible("only Open MPI lets a job outlive a rank");
+    }
+    *IS_OPEN_MPI
+}
+
+fn start_tolerant<'a>(folder: &'a Folder, line: &str, timeout: f64) -> Option<Job<'a>> {
+    if !can_outlive_a_rank() {
         return None;
     }
     let line =
         format!("{line} --json --fault-tolerant --worker-timeout {timeout} --checkpoint saved");
-    let recovery = [("OMPI_MCA_orte_enable_recovery", "1"), ("OMPI_MCA_async_mpi_finalize", "1")];
-    let job = Job::start(folder, 3, &line, &recovery);
+    let job = Job::start(folder, 3, &line, &RECOVERY);
     job.wait_for("saved");
     Some(job)
 }
@@ -113,6 +129,71 @@ fn killed_workers_lose_nothing_down_to_the_last_rank() {
         let report = job.report();
         assert_eq!(report["lost_ranks"], Value::from(victims), "{line}");
         assert!(answer(&folder, &report) == answer(&folder, &folder.json(1, line)), "{line}");
+    }
+}
+
+#[test]
+fn a_killed_workers_rows_are_read_again() {
+    let folder = folder();
+    for (line, victims) in [(COUNT, &[1, 2][..]), (PER_VERTEX, &[1])] {
+        let Some(job) = start_tolerant(&folder, &partitioned(line), 2.0) else { return };
+        std::thread::sleep(Duration::from_millis(50));
+        victims.iter().for_each(|&rank| job.signal("KILL", rank));
+        let report = job.report();
+        assert_eq!(
+            (&report["lost_ranks"], &report["placement"]),
+            (&victims.into(), &"partitioned".into())
+        );
+        assert!(answer(&folder, &report) == answer(&folder, &folder.json(1, line)), "{line}");
+    }
+}
+
+#[test]
+fn a_job_of_the_callers_own_outlives_a_worker() {
+    if !can_outlive_a_rank() {
+        return;
+    }
+    let folder = folder();
+    launch::succeed(&mut installed::compile(&folder, "tests/c/lossy_job.c", "job"));
+    let job = Job::start(&folder, 3, "./job g.purlin 4-cycle", &RECOVERY);
+    job.wait_for("busy");
+    job.signal("KILL", 1);
+    let report = folder.json(1, "purlin match g.el --pattern 4-cycle -o out");
+    let mut sums = [0; 97];
+    for line in answer(&folder, &report).1 {
+        let sum: usize = line.split(' ').map(|id| id.parse::<usize>().unwrap()).sum();
+        sums[sum % 97] += sum;
+    }
+    let expected =
+        String::from_iter(sums.iter().enumerate().map(|(key, sum)| format!("{key} {sum}\n")));
+    assert_eq!(String::from_utf8_lossy(&job.output().stdout), expected);
+}
+
+#[test]
+fn a_death_while_loading_ends_the_other_ranks_with_an_error() {
+    if !can_outlive_a_rank() {
+        return;
+    }
+    let folder = Folder::with(&[]);
+    launch::succeed(Command::new("mkfifo").arg(folder.path("g.el")));
+    for victim in [0, 2] {
+        let job = Job::start(
+            &folder,
+            3,
+            &format!("{COUNT} --fault-tolerant --worker-timeout 0.1"),
+            &RECOVERY,
+        );
+        // It opens when rank 0 has begun to read.
+        let mut pipe = std::fs::File::create(folder.path("g.el")).unwrap();
+        // A rank that is only slow is waited for.
+        std::thread::sleep(Duration::from_millis(1500));
+        job.signal("KILL", victim);
+        _ = std::io::Write::write_all(&mut pipe, b"1 2\n");
+        drop(pipe);
+        let output = job.output();
+        let errors = String::from_utf8_lossy(&output.stderr);
+        assert!(errors.contains(&format!("purlin: rank {victim} has died")), "{errors}");
+        assert!(output.stdout.is_empty() && errors.matches("purlin:").count() == 1, "{errors}");
     }
 }
 
@@ -154,7 +235,8 @@ fn a_worker_that_wakes_after_the_report_ends_at_once() {
 #[test]
 fn a_killed_job_resumes_at_another_number_of_ranks() {
     let folder = folder();
-    for (line, ranks) in [(COUNT, 2), (MATCH, 2), (SELECTIVE, 2), (FSM, 1)] {
+    let shards = partitioned(PER_VERTEX);
+    for (line, ranks) in [(COUNT, 2), (MATCH, 2), (SELECTIVE, 2), (FSM, 1), (&shards, 2)] {
         let resumable = format!("{line} --checkpoint saved");
         let job = Job::start(&folder, ranks, &resumable, &[]);
         job.wait_for("saved");
@@ -164,7 +246,8 @@ fn a_killed_job_resumes_at_another_number_of_ranks() {
         assert!(!job.output().status.success());
 
         folder.write("other.el", "1 2\n");
-        folder.assert_refused(1, &resumable.replace("g.el", "other.el"), 1, "from another graph");
+        let elsewhere = resumable.replace("g.el", "other.el").replace("g.purlin", "other.el");
+        folder.assert_refused(1, &elsewhere, 1, "from another graph");
         let other = "purlin count g.el --pattern 0-1,0=1 --labels g.labels --checkpoint saved";
         folder.assert_refused(
             1,

@@ -15,8 +15,10 @@ mod job;
 mod lcc;
 mod matching;
 mod mining;
+mod mining_options;
 mod motif_names;
 mod options;
+mod outputs;
 mod pagerank;
 mod partition;
 mod queries;
@@ -27,7 +29,6 @@ mod shared;
 mod sources;
 mod sssp;
 mod subgraph;
-mod survival;
 mod triangles;
 mod truss;
 
@@ -87,7 +88,7 @@ enum Command {
     /// Split the vertices into balanced parts with few edges between them
     Partition(partition::Arguments),
     /// Count a pattern's matches
-    Count(matching::Search),
+    Count(matching::Count),
     /// Count every connected shape of a size
     Motifs(mining::Motifs),
     /// List a pattern's matches

@@ -7,23 +7,24 @@ use purlin::{FsmLabels, FsmLimit, Graph, MiningOptions, Pattern, PatternFile, Re
 use serde_json::json;
 
 use crate::job::Job;
+use crate::mining_options::Conditions;
 use crate::options::Files;
 use crate::report::number;
-use crate::survival::Survival;
 
 /// Reads the graph, with its directions if they are `followed`. Then mines patterns with their numbers,
 /// and writes them if `-o` asks for it.
 fn find_patterns<N: Display>(
     job: &mut Job,
-    (files, survival): (&Files, &Survival),
+    (files, conditions): (&Files, &Conditions),
     followed: bool,
     mine: impl Fn(&Graph, &MiningOptions) -> Result<Vec<(Pattern, N)>>,
 ) -> Result<Vec<(Pattern, N)>> {
-    survival.refuse_as_output(files)?;
+    conditions.refuse_as_output(&files.output)?;
+    conditions.watch(job.context)?;
     let graph = if followed { job.read_as_given(files) } else { job.read_undirected(files) }?;
     let file = files.output.as_ref().map(|path| PatternFile::create(&graph, path)).transpose()?;
-    let found = job.kernel(|| mine(&graph, &survival.options()))?;
-    survival.report_losses(job);
+    let found = job.kernel(|| mine(&graph, &conditions.options()))?;
+    conditions.report(job);
     job.late_failure = file.and_then(|file| job.writing(|| file.write(&found)).err());
     Ok(found)
 }
@@ -42,15 +43,15 @@ pub struct Motifs {
     #[arg(long)]
     arcs: bool,
     #[command(flatten)]
-    survival: Survival,
+    conditions: Conditions,
 }
 
 pub fn motifs(
     job: &mut Job,
-    Motifs { files, size, non_induced, arcs, survival }: &Motifs,
+    Motifs { files, size, non_induced, arcs, conditions }: &Motifs,
 ) -> Result<()> {
     let count = if *arcs { purlin::count_directed_motifs } else { purlin::count_motifs };
-    let counts = find_patterns(job, (files, survival), *arcs, |graph, options| {
+    let counts = find_patterns(job, (files, conditions), *arcs, |graph, options| {
         count(graph, (*size).into(), !non_induced, options)
     })?;
     let row = |(pattern, count): (Pattern, u128)| json!({"pattern": pattern.to_string(), "count": number(count)});
@@ -79,7 +80,7 @@ pub struct Fsm {
     #[arg(long, value_enum, value_name = "WHICH")]
     use_labels: Option<Labels>,
     #[command(flatten)]
-    survival: Survival,
+    conditions: Conditions,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -104,7 +105,7 @@ pub fn fsm(job: &mut Job, arguments: &Fsm) -> Result<()> {
         Some(Labels::None) => (FsmLabels::None, unused, unused),
     };
     let found =
-        find_patterns(job, (&arguments.files, &arguments.survival), false, |graph, options| {
+        find_patterns(job, (&arguments.files, &arguments.conditions), false, |graph, options| {
             if arguments.use_labels.is_none() && graph.has_edge_labels() {
                 graph
                     .context()

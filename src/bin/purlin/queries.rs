@@ -7,8 +7,8 @@ use purlin::{Error, ErrorKind, Graph, MiningOptions, Pattern, Reduce, Result};
 use serde_json::{Map, Value, json};
 
 use crate::job::Job;
+use crate::mining_options::Conditions;
 use crate::options::Input;
-use crate::survival::Survival;
 
 #[derive(Args)]
 #[command(group = ArgGroup::new("source").required(true).args(["pattern", "pattern_file"]))]
@@ -67,8 +67,9 @@ fn files_at(path: &Path) -> Result<Vec<PathBuf>> {
 
 impl Patterns {
     /// Collective. All are read before the graph, so that a bad one costs no time.
-    pub fn read(&self, job: &mut Job, survival: &Survival) -> Result<Queries> {
+    pub fn read(&self, job: &mut Job, conditions: &Conditions) -> Result<Queries> {
         let context = job.context;
+        conditions.watch(context)?;
         let files = context
             .together(|| {
                 self.pattern_file.iter().map(|path| files_at(path)).collect::<Result<Vec<_>>>()
@@ -80,7 +81,7 @@ impl Patterns {
             return Err(Error::new(ErrorKind::Input, "the ranks see different pattern files"));
         }
         let are_many = files.len() > 1 || files != self.pattern_file;
-        if are_many && survival.checkpoint.is_some() {
+        if are_many && conditions.checkpoint.is_some() {
             return Err(usage_error("a checkpoint holds one search, so it takes one pattern"));
         }
         let query = |pattern: Pattern, file| {
@@ -104,14 +105,14 @@ impl Queries {
     pub fn answer(
         &self,
         job: &mut Job,
-        (input, survival): (&Input, &Survival),
+        (input, conditions): (&Input, &Conditions),
         answer: impl Fn(&Graph, &Query, &MiningOptions) -> Result<Facts>,
     ) -> Result<()> {
         let graph = match self.all.iter().any(|query| query.pattern.has_arcs()) {
             true => job.read(input),
             false => job.read_without_direction(input),
         }?;
-        let options = survival.options();
+        let options = conditions.options();
         let answer = |query: &Query| answer(&graph, query, &options);
         if self.are_many {
             let rows = self.answer_each(job, answer);
@@ -121,7 +122,7 @@ impl Queries {
                 .into_iter()
                 .for_each(|(key, fact)| job.put(key, fact));
         }
-        survival.report_losses(job);
+        conditions.report(job);
         Ok(())
     }
 

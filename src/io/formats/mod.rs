@@ -35,6 +35,7 @@ use crate::graph::keys::Key;
 use crate::graph::labels::Labels;
 use crate::graph::numbering::{Numbered, check_vertex_count};
 use crate::graph::ranges::Ranges;
+use crate::graph::stored_copy::StoredCopy;
 use crate::graph::vertex::Vertex;
 use crate::graph::weights::Weights;
 use crate::graph::{Graph, Origin, Pairing, TableInfo};
@@ -90,12 +91,13 @@ pub struct Parsed {
     has_vertex_weights: bool,
     table: Option<TableInfo>,
     edge_labels: Option<Vec<LabelledEdges>>,
+    stored_copy: Option<StoredCopy>,
 }
 
 impl Parsed {
     fn new(content: Content, declared: Declared) -> Self {
-        let (has_weights, has_vertex_weights, table, edge_labels) = Default::default();
-        Self { content, declared, has_weights, has_vertex_weights, table, edge_labels }
+        let (has_weights, has_vertex_weights, table, edge_labels, stored_copy) = Default::default();
+        Self { content, declared, has_weights, has_vertex_weights, table, edge_labels, stored_copy }
     }
 
     fn weighted(self, has_weights: bool) -> Self {
@@ -109,7 +111,15 @@ impl Parsed {
         format: &'static str,
         &ReadOptions { directed, weighted, merge, .. }: &ReadOptions,
     ) -> Result<Graph> {
-        let Self { content, declared, has_weights, has_vertex_weights, table, edge_labels } = self;
+        let Self {
+            content,
+            declared,
+            has_weights,
+            has_vertex_weights,
+            table,
+            edge_labels,
+            stored_copy,
+        } = self;
         ensure!(!weighted || has_weights || has_vertex_weights, Input, "the file has no weights");
         let pairing = match (directed, declared) {
             (Some(true), _) | (None, Declared::Directed) => Pairing::Arcs,
@@ -143,6 +153,7 @@ impl Parsed {
                 Ok(graph.relabelled(labels.map(Into::into)).with_own_vertex_weights(vertex_weights))
             }
         }?;
+        let graph = graph.with_stored_copy(stored_copy);
         edge_labels.into_iter().try_fold(graph, |graph, labels| graph.assign_edge_labels(labels))
     }
 }

@@ -8,6 +8,7 @@ use crate::mining::engine::clip;
 use crate::mining::pattern::link::ANY;
 use crate::mining::pattern::template::{LinkTable, Template, below};
 use crate::mining::query::Query;
+use crate::mining::reader::held_arcs;
 use crate::mining::replica::LabelSummary;
 use crate::mining::scheduler::Scheduler;
 use crate::util::bits::ones_of;
@@ -31,25 +32,46 @@ impl<'a> Arcs<'a> {
         Self { query, accepted: table.links[1..].iter().map(accepted_by).collect(), table }
     }
 
-    /// The neighbours of `vertex` by `link` that lie in `range`, ascending.
+    /// The neighbours by `link` that lie in `range`, ascending, of a row whose arcs have these kinds.
     #[inline(always)]
     pub fn neighbours(
         &self,
-        vertex: u32,
+        [row, kinds]: [&[u32]; 2],
         link: u16,
         range: &Range<u32>,
     ) -> impl Iterator<Item = u32> {
-        let (host, accepted) =
-            (&self.query.host, self.accepted.get(usize::from(link).wrapping_sub(1)));
-        let (row, offset) = (host.replica.row(vertex), host.replica.rows.offsets[vertex as usize]);
+        let accepted = self.accepted.get(usize::from(link).wrapping_sub(1));
         let start = row.len() - clip(row, &(range.start..u32::MAX)).len();
         let within = row[start..].iter().copied().take_while(|&w| w < range.end);
-        let is_accepted = move |arc: usize| {
-            accepted
-                .zip(host.kinds)
-                .is_none_or(|(accepted, kinds)| accepted[kinds.of_arc[arc] as usize])
-        };
-        within.zip(offset + start..).filter(move |&(_, arc)| is_accepted(arc)).map(|(w, _)| w)
+        let is_accepted =
+            move |arc: usize| accepted.is_none_or(|accepted| accepted[kinds[arc] as usize]);
+        within.zip(start..).filter(move |&(_, arc)| is_accepted(arc)).map(|(w, _)| w)
+    }
+
+    /// The row of a vertex that the rank holds, and the kinds of its arcs.
+    #[inline(always)]
+    pub fn held(&self, vertex: u32) -> [&'a [u32]; 2] {
+        held_arcs(self.query.host.replica, self.query.host.kinds, vertex)
+    }
+
+    /// Those of the `list` whose arcs pass the `test`.
+    fn keep(
+        &self,
+        scheduler: &Scheduler,
+        list: &[u32],
+        test: impl Fn([&[u32]; 2]) -> bool + Sync,
+    ) -> Result<Vec<u32>> {
+        let host = self.query.host;
+        if scheduler.borrower().is_none() {
+            return host
+                .team
+                .filter_map(list.len(), |at| Some(list[at]).filter(|&v| test(self.held(v))));
+        }
+        // Only the calling thread can fetch rows now.
+        let reader = host.reader_between(scheduler);
+        let passes =
+            |&at: &usize| test(reader.arcs_among(list, at).each_ref().map(|words| &words[..]));
+        memory::collect((0..list.len()).filter(passes).map(|at| list[at]))
     }
 }
 
@@ -68,11 +90,11 @@ struct Group {
 }
 
 impl Group {
-    /// Whether `vertex` has a neighbour for each member, and as many as there are members.
+    /// Whether a row has a neighbour for each member, and as many as there are members.
     #[inline]
-    fn is_served(&self, arcs: &Arcs, roles: &[u64], vertex: u32) -> bool {
+    fn is_served(&self, arcs: &Arcs, roles: &[u64], row: [&[u32]; 2]) -> bool {
         let (mut unserved, mut wanted) = (self.members, self.members);
-        arcs.neighbours(vertex, self.link, &self.range).any(|w| {
+        arcs.neighbours(row, self.link, &self.range).any(|w| {
             let served = roles[w as usize] & self.members;
             unserved &= !served;
             wanted &= wanted.wrapping_sub(u64::from(served != 0));
@@ -101,7 +123,9 @@ impl Candidates {
         if template.labels[..width].iter().any(|&label| query.range(label).is_empty()) {
             return Ok(None);
         }
-        let summaries = replica.label_summaries(team)?;
+        // They only spare the refinement some work.
+        let summaries =
+            (!replica.is_partitioned()).then(|| replica.label_summaries(team)).transpose()?;
         let mut found = Self { lists: Vec::new(), roles: memory::zeroed(replica.rows.count())? };
         for u in 0..width {
             let labels = ones_of(template.edges[u])
@@ -110,8 +134,10 @@ impl Candidates {
             let needed =
                 LabelSummary::of(labels.map(|label| replica.label_of(query.range(label).start)));
             let (range, degree) = (query.range(template.labels[u]), template.degree(u));
-            let fits =
-                |&v: &u32| summaries[v as usize].covers(needed) && replica.degree(v) >= degree;
+            let fits = |&v: &u32| {
+                summaries.is_none_or(|all| all[v as usize].covers(needed))
+                    && replica.degree(v) >= degree
+            };
             let list =
                 team.filter_map(range.len(), |at| Some(range.start + at as u32).filter(fits))?;
             list.iter().for_each(|&v| found.roles[v as usize] |= 1 << u);
@@ -123,7 +149,7 @@ impl Candidates {
     /// Says whether every vertex has candidates left. Short lists go first, since they cost least and
     /// rule out most.
     fn refine(&mut self, scheduler: &Scheduler, arcs: &Arcs, template: &Template) -> Result<bool> {
-        let (team, width) = (arcs.query.host.team, self.lists.len());
+        let width = self.lists.len();
         let groups = Vec::from_iter((0..width).map(|u| groups_around(arcs, template, u)));
         // For each vertex, the neighbours that have changed since it was last refined.
         let mut changed = template.edges[..width].to_vec();
@@ -138,9 +164,9 @@ impl Candidates {
                 groups
                     .sort_by_key(|group| ones_of(group.members).map(|v| self.lists[v].len()).min());
                 let list = &self.lists[u];
-                let is_served =
-                    |&v: &u32| groups.iter().all(|group| group.is_served(arcs, &self.roles, v));
-                let kept = team.filter_map(list.len(), |at| Some(list[at]).filter(is_served))?;
+                let kept = arcs.keep(scheduler, list, |row| {
+                    groups.iter().all(|group| group.is_served(arcs, &self.roles, row))
+                })?;
                 if kept.is_empty() {
                     return Ok(false);
                 } else if (list.len() - kept.len()) * TELLING_LOSS >= list.len() {

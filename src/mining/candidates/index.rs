@@ -9,6 +9,7 @@ use super::blocks::Block;
 use super::filter::{Arcs, Candidates};
 use crate::error::Result;
 use crate::mining::pattern::template::{MAX_VERTICES, Template, below};
+use crate::mining::reader::RowReader;
 use crate::mining::scheduler::Scheduler;
 use crate::util::bits::{self, ones_of};
 use crate::util::memory::{self, TryGrow};
@@ -78,12 +79,15 @@ impl Index {
         let candidates = lists.iter().map(bitmap).collect::<Result<_>>()?;
 
         let (pairings, numbers) = pair_up(arcs, template, width);
-        let fill = |&Pairing { labels, link, ends }: &Pairing, sources: Range<usize>| {
+        let fill = |reader: &RowReader,
+                    &Pairing { labels, link, ends }: &Pairing,
+                    sources: Range<usize>| {
             let (mut rows, targets) = (Rows::<Block>::default(), query.range(labels[1]));
             for (value, &v) in sources.clone().zip(&vertices[sources]) {
                 if roles[v as usize] & ends[0] != 0 && values[v as usize] as usize == value {
+                    let [row, kinds] = reader.arcs_among(&vertices, value);
                     let found = arcs
-                        .neighbours(v, link, &targets)
+                        .neighbours([&row, &kinds], link, &targets)
                         .filter(|&w| roles[w as usize] & ends[1] != 0);
                     push_blocks(&mut rows.items, found.map(|w| values[w as usize]))?;
                 }
@@ -95,9 +99,13 @@ impl Index {
             scheduler.check_in("indexing")?;
             let Range { start, end } = query.range(pairing.labels[0]);
             let [first, end] = [start, end].map(|bound| vertices.partition_point(|&v| v < bound));
-            let mut parts = team
-                .try_map(chunks(first..end, GRAIN), |sources| fill(pairing, sources))?
-                .into_iter();
+            let (host, sources) = (query.host, first..end);
+            let mut parts = match scheduler.borrower() {
+                None => team
+                    .try_map(chunks(sources, GRAIN), |part| fill(&host.reader(), pairing, part))?,
+                Some(_) => vec![fill(&host.reader_between(scheduler), pairing, sources)?],
+            }
+            .into_iter();
             let mut rows = parts.next().unwrap_or_default();
             parts.try_for_each(|part| part.iter().try_for_each(|row| rows.push(row)))?;
             Ok(Table { first: first as u32, rows })

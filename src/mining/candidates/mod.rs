@@ -25,6 +25,7 @@ pub use search::Finish;
 
 use super::pattern::template::Template;
 use super::query::Query;
+use super::reader::RowReader;
 use super::sample::{Sample, Sampler};
 use super::scheduler::Scheduler;
 use crate::context::ForcedSearch;
@@ -39,8 +40,8 @@ use split::Branch;
 /// if it has reached the limit, which another order may not.
 const FEW_MATCHES: u128 = 1 << 17;
 
-pub struct Exploration<'a> {
-    space: Option<Space<'a>>,
+pub struct Exploration {
+    space: Option<Space>,
     /// What every task starts from.
     guide: Guide,
     /// Nothing stands for the whole search.
@@ -49,12 +50,12 @@ pub struct Exploration<'a> {
     pub settled: Option<Sample>,
 }
 
-impl<'a> Exploration<'a> {
+impl Exploration {
     /// The template's real vertices come first. `empty` says how many matches are wanted, and the
     /// tasks are cut for a job that `lists` them, or that counts them.
     pub fn new(
         scheduler: &Scheduler,
-        query: &Query<'a>,
+        query: &Query,
         template: &Template,
         empty: &Sampler,
         lists: bool,
@@ -63,7 +64,8 @@ impl<'a> Exploration<'a> {
             let settled = Some(Sample::default());
             return Ok(Self { space: None, guide: Guide::FRESH, tasks: Vec::new(), settled });
         };
-        let (mut partial, never) = (Partial::new(&space)?, AtomicBool::new(false));
+        let (mut partial, never) =
+            (Partial::new(&space, query.host.reader_between(scheduler))?, AtomicBool::new(false));
         let mut search = Search::new(&mut partial, Guide::FRESH, &never);
         let is_tried = query.host.forced != Some(ForcedSearch::SplitCandidates);
         let settled = if is_tried { trials::run(scheduler, &mut search, empty)? } else { None };
@@ -78,6 +80,7 @@ impl<'a> Exploration<'a> {
             }
             _ => split::split(&mut search, lists).into_iter().map(Some).collect(),
         };
+        drop(partial);
         Ok(Self { space: Some(space), guide, tasks, settled })
     }
 
@@ -93,8 +96,8 @@ impl<'a> Exploration<'a> {
         fingerprint(&("candidates", self.guide, &self.tasks))
     }
 
-    pub fn explorer(&self) -> Result<Explorer<'_>> {
-        Partial::new(self.space.as_ref().expect("tasks have a space")).map(Explorer::new)
+    pub fn explorer<'s>(&'s self, reader: RowReader<'s>) -> Result<Explorer<'s>> {
+        Partial::new(self.space.as_ref().expect("tasks have a space"), reader).map(Explorer::new)
     }
 
     pub fn run(

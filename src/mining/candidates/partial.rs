@@ -8,6 +8,7 @@ use super::blocks::{self, Block};
 use super::space::Space;
 use crate::error::Result;
 use crate::mining::pattern::template::{MAX_VERTICES, below};
+use crate::mining::reader::RowReader;
 use crate::util::bits::{self, ones_of};
 use crate::util::memory;
 
@@ -57,7 +58,9 @@ impl Holdings {
 }
 
 pub struct Partial<'a> {
-    pub space: &'a Space<'a>,
+    pub space: &'a Space,
+    /// For the anti-vertices, which the index knows nothing of.
+    pub reader: RowReader<'a>,
     pub status: Status,
     pub domains: [Domain; MAX_VERTICES],
     blocks: Vec<Block>,
@@ -76,10 +79,11 @@ pub struct Partial<'a> {
 }
 
 impl<'a> Partial<'a> {
-    pub fn new(space: &'a Space<'a>) -> Result<Self> {
+    pub fn new(space: &'a Space, reader: RowReader<'a>) -> Result<Self> {
         let values = space.index.vertices.len();
         let mut partial = Self {
             space,
+            reader,
             status: Status { open: below(space.ties.len()), ..Status::default() },
             domains: [Domain::default(); _],
             blocks: Vec::new(),

@@ -153,8 +153,8 @@ impl<'a, 'b> Search<'a, 'b> {
 
     #[inline(always)]
     fn avoids_the_forbidden(&self) -> bool {
-        let Partial { space, holdings, .. } = &*self.partial;
-        space.avoids_the_forbidden(&holdings.values[..space.ties.len()])
+        let Partial { space, holdings, reader, .. } = &*self.partial;
+        space.avoids_the_forbidden(reader, &holdings.values[..space.ties.len()])
     }
 
     /// Adds the matches of the open tail to a sample.

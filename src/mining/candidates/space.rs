@@ -8,7 +8,7 @@ use crate::error::Result;
 use crate::mining::engine::clip;
 use crate::mining::pattern::template::{Template, below};
 use crate::mining::query::Query;
-use crate::mining::replica::Replica;
+use crate::mining::reader::{Part, RowReader};
 use crate::mining::scheduler::Scheduler;
 use crate::util::bits::ones_of;
 
@@ -32,21 +32,16 @@ pub struct Ties {
     pub plenty: u32,
 }
 
-pub struct Space<'a> {
+pub struct Space {
     pub index: Index,
     pub ties: Vec<Ties>,
-    replica: &'a Replica,
     /// Each anti-vertex's anti-neighbours, and the vertices that have its label.
     forbidden: Vec<(u64, Range<u32>)>,
 }
 
-impl<'a> Space<'a> {
+impl Space {
     /// Nothing if the filters leave no match. The template's real vertices come first.
-    pub fn new(
-        scheduler: &Scheduler,
-        query: &Query<'a>,
-        template: &Template,
-    ) -> Result<Option<Self>> {
+    pub fn new(scheduler: &Scheduler, query: &Query, template: &Template) -> Result<Option<Self>> {
         let (arcs, width) = (Arcs::new(query, template), template.width());
         let Some(candidates) = Candidates::find(scheduler, &arcs, template)? else {
             return Ok(None);
@@ -89,16 +84,18 @@ impl<'a> Space<'a> {
             ones_of(further).for_each(|v| ties[v].rivals |= further);
         }
         let index = Index::new(scheduler, &arcs, template, &candidates)?;
-        Ok(Some(Self { index, ties, replica: query.host.replica, forbidden }))
+        Ok(Some(Self { index, ties, forbidden }))
     }
 
     /// Whether no vertex outside a whole match could be an anti-vertex.
     #[inline]
-    pub fn avoids_the_forbidden(&self, values: &[u32]) -> bool {
+    pub fn avoids_the_forbidden(&self, reader: &RowReader, values: &[u32]) -> bool {
         let vertex = |value: u32| self.index.vertices[value as usize];
         self.forbidden.iter().all(|(ends, range)| {
-            let rows =
-                || ones_of(*ends).map(|end| clip(self.replica.row(vertex(values[end])), range));
+            let row = |end: usize| {
+                reader.row(vertex(values[end]), Part::Whole).part(|row| clip(row, range))
+            };
+            let rows = || ones_of(*ends).map(row);
             let shortest = rows().min_by_key(|row| row.len()).unwrap_or_default();
             let mut common =
                 shortest.iter().filter(|v| rows().all(|row| row.binary_search(v).is_ok()));

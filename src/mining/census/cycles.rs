@@ -4,126 +4,164 @@
 use std::ops::Range;
 
 use super::Sum::*;
+use super::adjacent::{Adjacent, Root, count_higher};
 use super::wedges::{Wedges, Window};
-use super::{BANNERS, Census, HOUSES, PENTAGONS, Totals, count_higher, pairs};
+use super::{BANNERS, Census, HOUSES, PENTAGONS, Totals, edges, pairs};
 use crate::error::Result;
+use crate::mining::reader::{Part, RowReader};
 use crate::mining::replica::Replica;
 use crate::util::memory;
-use crate::util::rows::Rows;
 
 pub struct Scratch {
     pub wedges: Wedges,
-    /// The places in the window at which wedges end.
+    /// The vertices of the window at which wedges end.
     reached: Vec<u32>,
+    /// The triangles on the root's edges to the vertices below it.
+    supports: Vec<u32>,
 }
 
-/// For each neighbour below `root`, its arcs to other vertices below `root`.
-fn spans_below(rows: &Rows, root: usize) -> impl ExactSizeIterator<Item = Range<usize>> {
-    let row = rows.row(root);
-    row[count_higher(row, root)..].iter().map(move |&middle| {
-        let span = rows.span(middle as usize);
-        span.start + count_higher(&rows.items[span.clone()], root) + 1..span.end
-    })
+/// The part of a neighbour's row that lies below `root`.
+fn span_below(root: Root) -> impl Fn(&[u32]) -> Range<usize> {
+    let root = root.vertex;
+    move |row| count_higher(row, root) + 1..row.len()
 }
 
 impl Scratch {
     pub fn new(replica: &Replica) -> Result<Self> {
         let len = replica.table_len;
-        Ok(Self { wedges: Wedges::new(len)?, reached: memory::zeroed(len + 1)? })
+        Ok(Self {
+            wedges: Wedges::new(len)?,
+            reached: memory::zeroed(len + 1)?,
+            supports: Vec::new(),
+        })
     }
 
     /// The 4-cycles whose top vertex is `root`.
-    pub fn squares(&mut self, rows: &Rows, root: usize) -> u128 {
-        let (spans, mut squares) = (spans_below(rows, root), 0);
-        if spans.len() < 2 {
+    pub fn squares(&mut self, graph: &impl Adjacent, root: Root) -> u128 {
+        let (below, mut squares) = (root.below(), 0);
+        if below.len() < 2 {
             return 0;
         }
-        self.wedges.for_each_window(rows, spans, |window| {
-            for span in window.spans {
-                let (places, counts) = (window.places(rows, span), &mut *window.counts);
+        self.wedges.for_each_window(graph, below, span_below(root), |window| {
+            for at in 0..below.len() {
+                let ends = window.ends(at);
+                let (places, counts) = (window.places(&ends), &mut *window.counts);
                 let close = |place: usize| {
                     let count = &mut counts[place];
                     u64::from(std::mem::replace(count, *count + 1))
                 };
                 squares += u128::from(places.map(close).sum::<u64>());
             }
-            window.clear(rows, root..rows.count());
+            window.clear(root.vertex as usize..graph.vertices());
         });
         squares
     }
 
     /// The 4-cycles, and those of the five-vertex sums that are wanted.
-    pub fn add_long(&mut self, census: &Census, root: usize, totals: &mut Totals) {
-        let (replica, rows, reached) =
-            (census.replica, &census.replica.rows, &mut self.reached[..]);
+    pub fn add_long(
+        &mut self,
+        census: &Census,
+        reader: &RowReader,
+        root: Root,
+        totals: &mut Totals,
+    ) {
+        let (replica, reached) = (reader.replica, &mut self.reached[..]);
         let (mut squares, mut degrees, mut triangles_twice) = (0, 0, 0);
-        self.wedges.for_each_window(rows, spans_below(rows, root), |window| {
-            let mut count = 0;
-            for span in window.spans {
-                let (places, counts) = (window.places(rows, span), &mut *window.counts);
-                for place in places {
-                    reached[count] = place as u32;
-                    count += usize::from(counts[place] == 0);
-                    counts[place] += 1;
-                }
-            }
+        self.wedges.for_each_window(reader, root.below(), span_below(root), |mut window| {
+            let (first, mut count) = (window.first, 0);
+            window.count(|place, earlier| {
+                reached[count] = first + place as u32;
+                count += usize::from(earlier == 0);
+            });
             if census.runs(BANNERS | HOUSES) {
                 add_along_wedges(census, root, &window, totals);
             }
             if census.runs(PENTAGONS) {
-                triangles_twice += add_pentagons(replica, root, &window, &reached[..count], totals);
+                triangles_twice += add_pentagons(&window, &reached[..count], totals);
             }
-            for &place in &reached[..count] {
-                let across = pairs(std::mem::take(&mut window.counts[place as usize]) as usize);
+            for &end in &reached[..count] {
+                let across =
+                    pairs(std::mem::take(&mut window.counts[(end - first) as usize]) as usize);
                 squares += across;
-                degrees += across * replica.degree(window.first + place) as u128;
+                degrees += across * replica.degree(end) as u128;
             }
         });
         totals[Squares] += squares;
-        totals[Banners] += degrees + squares * rows.degree(root) as u128;
+        totals[Banners] += degrees + squares * root.row.len() as u128;
         let triangles = triangles_twice / 2;
-        totals[FalsePentagons] += triangles * replica.higher_degree(root as u32).len() as u128;
+        totals[FalsePentagons] += triangles * replica.higher_count(root.vertex) as u128;
         totals[FalsePentagons] -= triangles;
+    }
+
+    /// `Houses` without the supports of other vertices' edges: for each edge down from the root, its
+    /// triangles times its 4-cycles. That takes all the root's wedges, and not just those that lead down.
+    pub fn houses(&mut self, reader: &RowReader, root: Root, edges: &mut edges::Scratch) -> u128 {
+        let (supports, mut houses) = (&mut self.supports, 0);
+        supports.clear();
+        edges.for_each_support(reader, root, |_, triangles| supports.push(triangles as u32));
+        if supports.iter().all(|&support| support == 0) {
+            return 0;
+        }
+        let roofed =
+            || (root.row.len() - supports.len()..).zip(&*supports).filter(|edge| *edge.1 > 0);
+        self.wedges.for_each_window(
+            reader,
+            root.row,
+            |row| 0..row.len(),
+            |mut window| {
+                window.count(|_, _| ());
+                for (at, &support) in roofed() {
+                    let ends = window.ends(at);
+                    houses += u128::from(window.sum(window.counts, &ends) - ends.len() as u64)
+                        * u128::from(support);
+                }
+                window.clear(0..reader.vertices());
+            },
+        );
+        // Each middle also leads back to the root, where every wedge has one.
+        houses
+            - roofed().map(|edge| u128::from(*edge.1)).sum::<u128>() * (root.row.len() - 1) as u128
     }
 }
 
 /// A wedge lies on one cycle for each other wedge with the same end.
-fn add_along_wedges(census: &Census, root: usize, window: &Window, totals: &mut Totals) {
-    let rows = &census.replica.rows;
-    let first_arcs = rows.span(root).end - window.spans.len()..;
-    for (arc, span) in first_arcs.zip(window.spans) {
-        let others = window.places(rows, span).map(|place| u64::from(window.counts[place] - 1));
+fn add_along_wedges(census: &Census, root: Root, window: &Window<RowReader>, totals: &mut Totals) {
+    let replica = window.graph.replica;
+    let supports_of = |v: u32| &census.supports[replica.arcs_before(v)..];
+    for (at, &middle) in window.middles.iter().enumerate() {
+        let ends = window.ends(at);
+        let others = window.places(&ends).map(|place| u64::from(window.counts[place] - 1));
         let cycles = if census.runs(HOUSES) {
             let weigh = |(cycles, roofs): (u64, u128), (others, &support): (u64, &u32)| {
                 (cycles + others, roofs + u128::from(others * u64::from(support)))
             };
-            let (cycles, roofs) = others.zip(&census.supports[span.clone()]).fold((0, 0), weigh);
-            totals[Houses] += roofs + u128::from(cycles) * u128::from(census.supports[arc]);
+            let (cycles, roofs) =
+                others.zip(&supports_of(middle)[window.spans[at].clone()]).fold((0, 0), weigh);
+            let first_edge = supports_of(root.vertex)[root.row.len() - window.middles.len() + at];
+            totals[Houses] += roofs + u128::from(cycles) * u128::from(first_edge);
             cycles
         } else {
             others.sum()
         };
-        totals[Banners] += u128::from(cycles) * rows.degree(rows.items[arc] as usize) as u128;
+        totals[Banners] += u128::from(cycles) * replica.degree(middle) as u128;
     }
 }
 
 /// Two wedges and an edge between their ends make a 5-cycle, unless they repeat a vertex. Such a
 /// walk is a triangle with a tail, and is counted at the triangle's top vertex. Returns the wedges
 /// that close a triangle.
-fn add_pentagons(
-    replica: &Replica,
-    root: usize,
-    window: &Window,
-    reached: &[u32],
-    totals: &mut Totals,
-) -> u128 {
+fn add_pentagons(window: &Window<RowReader>, reached: &[u32], totals: &mut Totals) -> u128 {
+    let (reader, below) = (window.graph, window.middles);
     let wedges = |v: u32| u128::from(window.sum(window.counts, &[v]));
-    let beside = |end: u32| u128::from(window.sum(window.counts, replica.higher_degree(end)));
-    let ends = reached.iter().map(|place| window.first + place);
-    totals[Pentagons] += ends.map(|end| wedges(end) * beside(end)).sum::<u128>();
-    totals[Pentagons] += window.later_ends(&replica.rows).map(beside).sum::<u128>();
-    let below = &replica.row(root as u32)[replica.higher_degree(root as u32).len()..];
-    let tails = below.iter().map(|&v| wedges(v) * (replica.degree(v) - 1) as u128);
+    let beside = |ends: &[u32], at: usize| {
+        u128::from(window.sum(window.counts, &reader.row_among(ends, at, Part::Higher)))
+    };
+    totals[Pentagons] +=
+        (0..reached.len()).map(|at| wedges(reached[at]) * beside(reached, at)).sum::<u128>();
+    for ends in window.later_ends() {
+        totals[Pentagons] += (0..ends.len()).map(|at| beside(&ends, at)).sum::<u128>();
+    }
+    let tails = below.iter().map(|&v| wedges(v) * (reader.degree(v) - 1) as u128);
     totals[FalsePentagons] += tails.sum::<u128>();
     below.iter().copied().map(wedges).sum()
 }

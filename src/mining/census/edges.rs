@@ -1,27 +1,27 @@
 //! The sums over vertices and over edges. They serve the whole graph and neighbourhoods alike.
 
 use super::Sum::*;
-use super::{Totals, count_higher, pairs, triples};
+use super::adjacent::{Adjacent, Root};
+use super::{Totals, pairs, triples};
 use crate::error::Result;
 use crate::simd::Simd;
 use crate::util::memory;
-use crate::util::rows::Rows;
 
-/// The paths of two edges from `root`.
-pub fn reach(rows: &Rows, root: usize) -> u128 {
-    rows.row(root).iter().map(|&v| rows.degree(v as usize) - 1).sum::<usize>() as u128
+/// The paths of two edges that start with one to a vertex of `row`.
+pub fn reach(graph: &impl Adjacent, row: &[u32]) -> u128 {
+    row.iter().map(|&v| graph.degree(v) - 1).sum::<usize>() as u128
 }
 
-pub fn add_degrees(rows: &Rows, root: usize, totals: &mut Totals) {
-    let (degree, reach) = (rows.degree(root), reach(rows, root));
+pub fn add_degrees(graph: &impl Adjacent, row: &[u32], totals: &mut Totals) {
+    let (degree, reach) = (row.len(), reach(graph, row));
     let Some(others) = degree.checked_sub(1) else { return };
-    let square = |&v: &u32| (rows.degree(v as usize) - 1).pow(2) as u128;
+    let square = |&v: &u32| (graph.degree(v) - 1).pow(2) as u128;
     totals[Wedges] += pairs(degree);
     totals[Claws] += triples(degree);
     totals[Stars] += triples(degree) * degree.saturating_sub(3) as u128 / 4;
     totals[Walks] += others as u128 * reach;
     totals[Forks] += pairs(others) * reach;
-    totals[LongWalks] += (reach * reach - rows.row(root).iter().map(square).sum::<u128>()) / 2;
+    totals[LongWalks] += (reach * reach - row.iter().map(square).sum::<u128>()) / 2;
 }
 
 /// A bit for each vertex, all clear between calls.
@@ -36,25 +36,24 @@ impl Scratch {
     #[inline]
     pub fn for_each_support(
         &mut self,
-        rows: &Rows,
-        root: usize,
-        mut visit: impl FnMut(usize, usize),
+        graph: &impl Adjacent,
+        root: Root,
+        mut visit: impl FnMut(u32, usize),
     ) {
-        let (simd, row) = (Simd::best(), rows.row(root));
-        let below = &row[count_higher(row, root)..];
+        let (simd, row, below) = (Simd::best(), root.row, root.below());
         if !below.is_empty() {
             row.iter().for_each(|&v| self.0[v as usize / 32] |= 1 << (v % 32));
-            for v in below.iter().map(|&v| v as usize) {
-                visit(v, simd.count_members(rows.row(v), &self.0));
+            for (at, &v) in below.iter().enumerate() {
+                visit(v, simd.count_members(&graph.row_among(below, at), &self.0));
             }
             row.iter().for_each(|&v| self.0[v as usize / 32] = 0);
         }
     }
 
-    pub fn add_supports(&mut self, rows: &Rows, root: usize, totals: &mut Totals) {
-        self.for_each_support(rows, root, |v, triangles| {
+    pub fn add_supports(&mut self, graph: &impl Adjacent, root: Root, totals: &mut Totals) {
+        self.for_each_support(graph, root, |v, triangles| {
             if triangles > 0 {
-                let [own, other] = [root, v].map(|end| rows.degree(end) - 2);
+                let [own, other] = [root.row.len() - 2, graph.degree(v) - 2];
                 totals[Supports] += triangles as u128;
                 totals[Diamonds] += pairs(triangles);
                 totals[OpenRound] += triples(triangles);

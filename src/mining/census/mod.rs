@@ -5,6 +5,7 @@
 //! adjacent to all others is a smaller pattern in that vertex's neighbourhood. Only the passes that
 //! the wanted counts need are run.
 
+mod adjacent;
 mod cycles;
 mod edges;
 mod neighbourhoods;
@@ -18,13 +19,15 @@ use std::ops::{Index, IndexMut};
 use super::cliques;
 use super::pattern::shape::Shape;
 use super::pattern::{Form, Pattern};
-use super::replica::Replica;
+use super::query::Host;
+use super::reader::{Part, Reach, RowReader};
 use super::scheduler::{Job, Outlet, Scheduler};
 use super::sums::add_to;
 use super::tasks::{self, Task};
 use crate::error::Result;
 use crate::util::random::fingerprint;
 use Sum::*;
+use adjacent::Root;
 
 pub const LARGEST: usize = 5;
 
@@ -115,6 +118,7 @@ const PAIRS: Passes = 1 << 9;
 const BRACES: Passes = 1 << 10;
 const CLIQUES_4: Passes = 1 << 11;
 const CLIQUES_5: Passes = 1 << 12;
+const HOUSES_BY_EDGE: Passes = 1 << 13;
 
 /// Each pattern, the passes that it needs, and its count: a weighted sum over a divisor.
 type Formula = (&'static str, Passes, &'static [(i8, Sum)], u8);
@@ -153,7 +157,7 @@ const FORMULAS: [Formula; 29] = [
 ];
 
 /// The counts of `shapes`, which are connected, of 3 to 5 vertices, and have only edges.
-pub fn count(scheduler: &mut Scheduler, replica: &Replica, shapes: &[Shape]) -> Result<Vec<u128>> {
+pub fn count(scheduler: &mut Scheduler, host: Host, shapes: &[Shape]) -> Result<Vec<u128>> {
     let shape_of = |formula: &Formula| match formula.0.parse() {
         Ok(Pattern { form: Form::Drawn(template), .. }) => {
             template.as_shape().expect("it is small").canonical()
@@ -163,8 +167,7 @@ pub fn count(scheduler: &mut Scheduler, replica: &Replica, shapes: &[Shape]) -> 
     let by_shape: HashMap<_, _> =
         FORMULAS.iter().map(|formula| (shape_of(formula), formula)).collect();
     let formulas: Vec<_> = shapes.iter().map(|shape| by_shape[&shape.canonical()]).collect();
-    let totals =
-        add_up(scheduler, replica, formulas.iter().fold(0, |all, formula| all | formula.1))?;
+    let totals = add_up(scheduler, host, formulas.iter().fold(0, |all, formula| all | formula.1))?;
     let evaluate = |(_, _, terms, divisor): &Formula| {
         let sum: Number =
             terms.iter().map(|&(weight, sum)| Wrapping(weight as u128) * totals[sum]).sum();
@@ -173,27 +176,32 @@ pub fn count(scheduler: &mut Scheduler, replica: &Replica, shapes: &[Shape]) -> 
     Ok(formulas.into_iter().map(evaluate).collect())
 }
 
-fn add_up(scheduler: &mut Scheduler, replica: &Replica, passes: Passes) -> Result<Totals> {
+fn add_up(scheduler: &mut Scheduler, host: Host, mut passes: Passes) -> Result<Totals> {
+    let replica = host.replica;
+    let can_share = passes & (EDGES_AROUND | SQUARES_AROUND | BRACES) != 0;
     let weigh = |root: u32| {
         let degree = replica.degree(root);
-        let can_share = passes & (EDGES_AROUND | SQUARES_AROUND | BRACES) != 0;
         (16.0 * degree as f64 * (degree as f64).sqrt(), if can_share { degree / 1024 } else { 1 })
     };
+    // The supports are as large as the graph, so a shard does without, unless a checkpoint has them.
+    if passes & HOUSES != 0 && replica.is_partitioned() && !supports::are_begun(scheduler, host)? {
+        passes ^= HOUSES | HOUSES_BY_EDGE;
+    }
     let supports =
-        if passes & HOUSES != 0 { supports::of_arcs(scheduler, replica)? } else { Vec::new() };
+        if passes & HOUSES != 0 { supports::of_arcs(scheduler, host)? } else { Vec::new() };
     let tasks = tasks::cut(replica.vertices(), tasks::worth, weigh);
-    let sums = scheduler.sums("counting motifs", &Census { replica, passes, supports, tasks })?;
+    let sums = scheduler.sums("counting motifs", &Census { host, passes, supports, tasks })?;
     let mut totals = Totals(std::array::from_fn(|sum| Wrapping(sums.get(sum))));
     for (pass, sum, size) in [(CLIQUES_4, Cliques4, 4), (CLIQUES_5, Cliques5, 5)] {
         if passes & pass != 0 {
-            totals[sum] += cliques::count(scheduler, replica, size)?;
+            totals[sum] += cliques::count(scheduler, host, size)?;
         }
     }
     Ok(totals)
 }
 
 struct Census<'a> {
-    replica: &'a Replica,
+    host: Host<'a>,
     passes: Passes,
     /// The triangles on each arc, if houses are wanted.
     supports: Vec<u32>,
@@ -204,11 +212,18 @@ impl Census<'_> {
     fn runs(&self, passes: Passes) -> bool {
         self.passes & passes != 0
     }
+
+    fn reach(&self) -> Reach {
+        let read = |passes: Passes, part: Part| self.runs(passes).then_some(part);
+        let all = read(AROUND, Part::Higher).max(read(PAIRS | HOUSES_BY_EDGE, Part::Whole));
+        let lower = all.max(read(EDGES | SQUARES | BANNERS | HOUSES | PENTAGONS, Part::Whole));
+        Reach { higher: all, lower, least: 1, ..Reach::ROOT }
+    }
 }
 
 impl Job for Census<'_> {
     type Scratch<'a>
-        = (edges::Scratch, cycles::Scratch, neighbourhoods::Scratch<'a>)
+        = (RowReader<'a>, edges::Scratch, cycles::Scratch, neighbourhoods::Scratch<'a>)
     where
         Self: 'a;
 
@@ -221,9 +236,10 @@ impl Job for Census<'_> {
     }
 
     fn scratch(&self) -> Result<Self::Scratch<'_>> {
-        let vertices = self.replica.rows.count();
-        let around = neighbourhoods::Scratch::new(self.replica)?;
-        Ok((edges::Scratch::new(vertices)?, cycles::Scratch::new(self.replica)?, around))
+        let replica = self.host.replica;
+        let (edges, around) =
+            (edges::Scratch::new(replica.rows.count())?, neighbourhoods::Scratch::new(replica)?);
+        Ok((self.host.reader(), edges, cycles::Scratch::new(replica)?, around))
     }
 
     fn run<'a>(
@@ -233,21 +249,25 @@ impl Job for Census<'_> {
         out: &mut Outlet,
     ) -> Result<()> {
         let (Task { roots, slice }, mut totals) = (self.tasks[task].clone(), Totals::default());
-        let (rows, (edges, cycles, around)) = (&self.replica.rows, scratch);
-        for root in roots.map(|root| root as usize) {
+        let (reader, edges, cycles, around) = scratch;
+        for (vertex, row) in reader.roots(roots, self.reach()) {
+            let root = Root { vertex, row: &row };
             if slice.leads() && self.runs(DEGREES) {
-                edges::add_degrees(rows, root, &mut totals);
+                edges::add_degrees(reader, &row, &mut totals);
             }
             if slice.leads() && self.runs(EDGES) {
-                edges.add_supports(rows, root, &mut totals);
+                edges.add_supports(reader, root, &mut totals);
             }
             if slice.leads() && self.runs(BANNERS | HOUSES | PENTAGONS) {
-                cycles.add_long(self, root, &mut totals);
+                cycles.add_long(self, reader, root, &mut totals);
             } else if slice.leads() && self.runs(SQUARES) {
-                totals[Squares] += cycles.squares(rows, root);
+                totals[Squares] += cycles.squares(reader, root);
+            }
+            if slice.leads() && self.runs(HOUSES_BY_EDGE) {
+                totals[Houses] += cycles.houses(reader, root, edges);
             }
             if self.runs(AROUND | PAIRS) {
-                around.add(self, root, slice, (edges, cycles), &mut totals)?;
+                around.add(self, reader, (vertex, &row), slice, (edges, cycles), &mut totals)?;
             }
         }
         totals.0.iter().enumerate().try_for_each(|(sum, total)| add_to(out, sum, Some(total.0)))
@@ -266,10 +286,4 @@ fn triples(n: usize) -> u128 {
         ..0x20_0000 => (n * n.saturating_sub(1) * n.saturating_sub(2) / 6) as u128,
         _ => pairs(n) * (n as u128 - 2) / 3,
     }
-}
-
-/// How many of an ascending row's vertices come before `vertex` in descending order of degree.
-#[inline]
-fn count_higher(row: &[u32], vertex: usize) -> usize {
-    row.partition_point(|&other| (other as usize) < vertex)
 }

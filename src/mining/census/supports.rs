@@ -1,8 +1,10 @@
 //! The triangles on every arc, on every rank.
 
+use super::adjacent::Root;
 use super::edges;
 use crate::error::Result;
-use crate::mining::replica::Replica;
+use crate::mining::query::Host;
+use crate::mining::reader::{Part, Reach, RowReader};
 use crate::mining::scheduler::{Flow, Job, Outlet, Scheduler, Tally};
 use crate::mining::tasks::{self, Task};
 use crate::util::memory;
@@ -10,15 +12,25 @@ use crate::util::random::fingerprint;
 
 /// A task gives the number of its first downward arc, and then a count for each.
 struct Supports<'a> {
-    replica: &'a Replica,
+    host: Host<'a>,
     /// The downward arcs before each vertex.
     starts: Vec<usize>,
     tasks: Vec<Task>,
 }
 
+impl<'a> Supports<'a> {
+    fn new(host: Host<'a>) -> Self {
+        let replica = host.replica;
+        let below = |v: u32| replica.degree(v) - replica.higher_count(v);
+        let weigh = |v: u32| (16.0 * below(v) as f64 * (replica.degree(v) as f64).sqrt(), 1);
+        let tasks = tasks::cut(replica.vertices(), tasks::worth, weigh);
+        Self { host, starts: crate::util::offsets_of(replica.vertices().map(below)), tasks }
+    }
+}
+
 impl Job for Supports<'_> {
     type Scratch<'a>
-        = edges::Scratch
+        = (RowReader<'a>, edges::Scratch)
     where
         Self: 'a;
 
@@ -30,15 +42,21 @@ impl Job for Supports<'_> {
         fingerprint(&("supports", &self.tasks))
     }
 
-    fn scratch(&self) -> Result<edges::Scratch> {
-        edges::Scratch::new(self.replica.rows.count())
+    fn scratch(&self) -> Result<Self::Scratch<'_>> {
+        Ok((self.host.reader(), edges::Scratch::new(self.host.replica.rows.count())?))
     }
 
-    fn run(&self, scratch: &mut edges::Scratch, task: usize, out: &mut Outlet) -> Result<()> {
+    fn run<'a>(
+        &'a self,
+        (reader, scratch): &mut Self::Scratch<'a>,
+        task: usize,
+        out: &mut Outlet,
+    ) -> Result<()> {
         let roots = self.tasks[task].roots.clone();
         out.bytes.extend((self.starts[roots.start as usize] as u64).to_le_bytes());
-        for root in roots {
-            scratch.for_each_support(&self.replica.rows, root as usize, |_, triangles| {
+        for (vertex, row) in reader.roots(roots, Reach { lower: Some(Part::Whole), ..Reach::ROOT })
+        {
+            scratch.for_each_support(reader, Root { vertex, row: &row }, |_, triangles| {
                 out.bytes.extend((triangles as u32).to_le_bytes());
             });
         }
@@ -67,23 +85,22 @@ impl Tally for Gathered {
     }
 }
 
-pub fn of_arcs(scheduler: &mut Scheduler, replica: &Replica) -> Result<Vec<u32>> {
-    let (rows, below) = (&replica.rows, |v: u32| &replica.row(v)[replica.higher_degree(v).len()..]);
-    let weigh = |v: u32| (16.0 * below(v).len() as f64 * (replica.degree(v) as f64).sqrt(), 1);
-    let tasks = tasks::cut(replica.vertices(), tasks::worth, weigh);
-    let starts = crate::util::offsets_of(replica.vertices().map(|v| below(v).len()));
-    let mut gathered = Gathered(memory::zeroed(4 * starts[rows.count()])?);
-    let counts = scheduler.round(
-        "counting triangles",
-        &Supports { replica, starts, tasks },
-        &mut gathered,
-    )?;
+/// Whether the checkpoint's next round is that of [`of_arcs`].
+pub fn are_begun(scheduler: &Scheduler, host: Host) -> Result<bool> {
+    scheduler.has_begun(|| Ok(Supports::new(host).signature()))
+}
+
+/// They lie as the arcs of a whole replica do.
+pub fn of_arcs(scheduler: &mut Scheduler, host: Host) -> Result<Vec<u32>> {
+    let (replica, job) = (host.replica, Supports::new(host));
+    let mut gathered = Gathered(memory::zeroed(4 * job.starts[replica.rows.count()])?);
+    let counts = scheduler.round("counting triangles", &job, &mut gathered)?;
     let mut counts = counts.as_chunks().0.iter().map(|&count| u32::from_le_bytes(count));
     // Going down the vertices fills each row from its start, the upward arcs first.
-    let (mut supports, mut next) =
-        (memory::zeroed(rows.items.len())?, memory::collect(rows.offsets.iter().copied())?);
-    for v in replica.vertices() {
-        for (&w, count) in below(v).iter().zip(&mut counts) {
+    let (mut supports, reader) = (memory::zeroed(replica.arcs())?, host.reader_between(scheduler));
+    let mut next = memory::collect(replica.vertices().map(|v| replica.arcs_before(v)))?;
+    for (v, row) in reader.roots(replica.vertices(), Reach::ROOT) {
+        for (&w, count) in row[replica.higher_count(v)..].iter().zip(&mut counts) {
             for end in [v, w] {
                 supports[next[end as usize]] = count;
                 next[end as usize] += 1;

@@ -4,8 +4,9 @@
 
 use std::ops::Range;
 
+use super::adjacent::Adjacent;
 use crate::error::Result;
-use crate::util::rows::Rows;
+use crate::util::row_ref::RowRef;
 use crate::util::{gallop, memory};
 
 pub struct Wedges {
@@ -15,11 +16,13 @@ pub struct Wedges {
 }
 
 /// The wedges whose ends lie from `first` on, as far as the counts reach.
-pub struct Window<'a> {
+pub struct Window<'a, G> {
+    pub graph: &'a G,
     pub first: u32,
     /// All 0 at the start, and to be left so.
     pub counts: &'a mut [u32],
-    /// For each middle vertex, the arcs that end its wedges.
+    /// The middle vertices, and the part of each one's row that ends its wedges.
+    pub middles: &'a [u32],
     pub spans: &'a [Range<usize>],
     /// Where each span would stop if it went on through the later windows. It is empty if this
     /// one covers all vertices.
@@ -31,44 +34,60 @@ impl Wedges {
         Ok(Self { counts: memory::zeroed(window_len)?, spans: Vec::new(), stops: Vec::new() })
     }
 
-    /// Calls `visit` for ascending windows, which together hold the arcs of `all` spans.
+    /// Calls `visit` for ascending windows, which together hold the `span_of` each middle's row.
     #[inline]
-    pub fn for_each_window(
+    pub fn for_each_window<G: Adjacent>(
         &mut self,
-        rows: &Rows,
-        all: impl Iterator<Item = Range<usize>>,
-        mut visit: impl FnMut(Window),
+        graph: &G,
+        middles: &[u32],
+        span_of: impl Fn(&[u32]) -> Range<usize>,
+        mut visit: impl FnMut(Window<G>),
     ) {
-        let Self { counts, spans, stops } = self;
+        let (Self { counts, spans, stops }, row) = (self, |at: usize| graph.row_among(middles, at));
         spans.clear();
-        spans.extend(all);
-        if rows.count() <= counts.len() {
-            return visit(Window { first: 0, counts, spans, stops: &[] });
+        spans.extend((0..middles.len()).map(|at| span_of(&row(at))));
+        if graph.vertices() <= counts.len() {
+            return visit(Window { graph, first: 0, counts, middles, spans, stops: &[] });
         }
         stops.clear();
         stops.extend(spans.iter_mut().map(|span| std::mem::replace(&mut span.end, span.start)));
         loop {
-            let rests = spans.iter().zip(&*stops).map(|(span, &stop)| &rows.items[span.end..stop]);
-            let Some(&first) = rests.filter_map(<[u32]>::first).min() else { return };
+            let open = (0..middles.len()).filter(|&at| spans[at].end < stops[at]);
+            let Some(first) = open.map(|at| row(at)[spans[at].end]).min() else { return };
             let is_inside = |&end: &u32| ((end - first) as usize) < counts.len();
-            for (span, &stop) in spans.iter_mut().zip(&*stops) {
-                *span = span.end..span.end + gallop(&rows.items[span.end..stop], is_inside);
+            for (at, (span, &stop)) in spans.iter_mut().zip(&*stops).enumerate() {
+                *span = span.end..span.end + gallop(&row(at)[span.end..stop], is_inside);
             }
-            visit(Window { first, counts, spans, stops });
+            visit(Window { graph, first, counts, middles, spans, stops });
         }
     }
 }
 
-impl Window<'_> {
-    /// The places, among the counts, of the ends of the arcs in `span`.
-    #[inline]
-    pub fn places<'r>(
-        &self,
-        rows: &'r Rows,
-        span: &Range<usize>,
-    ) -> impl Iterator<Item = usize> + use<'r> {
+impl<'a, G: Adjacent> Window<'a, G> {
+    /// The ends of the wedges through the `at`-th middle.
+    #[inline(always)]
+    pub fn ends(&self, at: usize) -> RowRef<'a> {
+        self.graph.row_among(self.middles, at).part(|row| &row[self.spans[at].clone()])
+    }
+
+    /// Their places among the counts.
+    #[inline(always)]
+    pub fn places<'r>(&self, ends: &'r [u32]) -> impl Iterator<Item = usize> + use<'r, G> {
         let first = self.first;
-        rows.items[span.clone()].iter().map(move |&end| (end - first) as usize)
+        ends.iter().map(move |&end| (end - first) as usize)
+    }
+
+    /// Counts all wedges. `see` gets the place of each one's end, and the count there before it.
+    #[inline(always)]
+    pub fn count(&mut self, mut see: impl FnMut(usize, u32)) {
+        for at in 0..self.middles.len() {
+            let ends = self.ends(at);
+            let (places, counts) = (self.places(&ends), &mut *self.counts);
+            for place in places {
+                let count = &mut counts[place];
+                see(place, std::mem::replace(count, *count + 1));
+            }
+        }
     }
 
     /// The sum of the entries of some vertices in a `table` that runs alongside the counts. Vertices
@@ -82,24 +101,23 @@ impl Window<'_> {
         }
     }
 
-    /// The end of each wedge of the later windows.
-    pub fn later_ends<'r>(&'r self, rows: &'r Rows) -> impl Iterator<Item = u32> {
-        self.spans
-            .iter()
-            .zip(self.stops)
-            .flat_map(|(span, &stop)| &rows.items[span.end..stop])
-            .copied()
+    /// The ends of the later windows' wedges, middle by middle.
+    pub fn later_ends(&self) -> impl Iterator<Item = RowRef<'a>> {
+        let later = |(at, &stop): (usize, &usize)| {
+            self.graph.row_among(self.middles, at).part(|row| &row[self.spans[at].end..stop])
+        };
+        self.stops.iter().enumerate().map(later)
     }
 
     /// Zeroes the counts, given that all ends lie among `ends`.
-    pub fn clear(self, rows: &Rows, ends: Range<usize>) {
+    pub fn clear(self, ends: Range<usize>) {
         let [start, end] = [ends.start, ends.end]
             .map(|bound| bound.saturating_sub(self.first as usize).min(self.counts.len()));
         if self.spans.iter().map(Range::len).sum::<usize>() * 16 > end - start {
             return self.counts[start..end].fill(0);
         }
-        for span in self.spans {
-            self.places(rows, span).for_each(|place| self.counts[place] = 0);
+        for at in 0..self.middles.len() {
+            self.places(&self.ends(at)).for_each(|place| self.counts[place] = 0);
         }
     }
 }

@@ -177,6 +177,30 @@ impl Pattern {
         }
     }
 
+    /// The *orbit* of each vertex of a match. Those that an automorphism can swap have the same one.
+    /// Orbits are numbered from 0, in the order of their first vertices.
+    ///
+    /// ```
+    /// assert_eq!("house".parse::<purlin::Pattern>()?.orbits(), [0, 0, 1, 1, 2]);
+    /// # Ok::<(), purlin::Error>(())
+    /// ```
+    pub fn orbits(&self) -> Vec<usize> {
+        self.orbits_of(self.width())
+    }
+
+    /// Those of the first `columns`, which are all unless it is a large clique or star.
+    pub(super) fn orbits_of(&self, columns: usize) -> Vec<usize> {
+        let template = match &self.form {
+            Form::Drawn(template) => template.by_columns(),
+            Form::Clique(_) => return vec![0; columns],
+            Form::Star { .. } => return (0..columns).map(|column| column.min(1)).collect(),
+        };
+        let symmetry = Symmetry::of(&template);
+        let firsts =
+            Vec::from_iter((0..columns).map(|v| symmetry.orbit_of(v).trailing_zeros() as usize));
+        firsts.iter().map(|&first| (0..first).filter(|&v| firsts[v] == v).count()).collect()
+    }
+
     /// Nothing if it is too large for one.
     pub(super) fn as_template(&self) -> Option<Cow<'_, Template>> {
         Some(match self.form {

@@ -79,6 +79,14 @@ impl Symmetry {
         self.classes.iter().copied().filter(|class| class & self.real != 0)
     }
 
+    /// The vertices to which automorphisms can take `vertex`.
+    pub fn orbit_of(&self, vertex: usize) -> u64 {
+        let class =
+            self.classes.iter().position(|class| class >> vertex & 1 == 1).expect("it has one");
+        let classes = orbit(fixing(&self.analysis.generators, &[]), 1 << class);
+        ones_of(classes).fold(0, |all, class| all | self.classes[class])
+    }
+
     /// Each class of the base, and those to which it can move while the ones before it stay.
     fn orbits(&self) -> impl Iterator<Item = (usize, u64)> {
         let Analysis { base, generators, .. } = &self.analysis;

@@ -9,8 +9,10 @@ use super::checkpoint::Checkpoint;
 use super::deadline::Deadline;
 use super::leases::Leases;
 use super::messages::{ABANDON, DONE, GRANT, OUTCOME, Reader, VERDICT, Writer};
+use super::waiting::Waiting;
 use super::worker_pool::WorkerPool;
-use super::{Flow, Job, Pause, Round, Tally};
+use super::{Flow, Job, Round, Tally};
+use crate::comm::Pause;
 use crate::comm::mailbox::Mailbox;
 use crate::context::Context;
 use crate::error::{Error, Result};
@@ -24,6 +26,7 @@ const GRACE: Duration = Duration::from_millis(500);
 pub struct Head<'a> {
     context: &'a Context,
     mailbox: Mailbox<'a>,
+    waiting: Rc<Waiting<'a>>,
     timeout: Option<Duration>,
     checkpoint: Option<Checkpoint>,
     deadline: Deadline,
@@ -60,6 +63,7 @@ impl<'a> Head<'a> {
     pub fn new(
         context: &'a Context,
         mailbox: Mailbox<'a>,
+        waiting: Rc<Waiting<'a>>,
         timeout: Option<Duration>,
         checkpoint: Option<Checkpoint>,
         deadline: Deadline,
@@ -69,6 +73,7 @@ impl<'a> Head<'a> {
         Self {
             context,
             mailbox,
+            waiting,
             timeout,
             checkpoint,
             deadline,
@@ -91,7 +96,7 @@ impl<'a> Head<'a> {
         let mut open = OpenRound { leases, tally, flow: Flow::Go };
         self.run(round, pool, &mut open)?;
         pool.dismiss();
-        let outcome = open.tally.save()?;
+        let outcome = open.tally.outcome()?;
         if let Some(checkpoint) = &mut self.checkpoint {
             checkpoint.finish_round(round, &outcome);
         }
@@ -116,10 +121,10 @@ impl<'a> Head<'a> {
     ) -> Result<Vec<u8>> {
         WorkerPool::run_in_place(job, |piece| {
             self.context.report(round.phase, 0, round.tasks).and(self.deadline.check())?;
-            tally.intercept(piece);
+            tally.intercept(piece)?;
             if piece.is_empty() { Ok(Flow::Go) } else { tally.absorb(piece) }
         })?;
-        tally.save()
+        tally.outcome()
     }
 
     fn run(&mut self, round: Round, pool: &WorkerPool, open: &mut OpenRound) -> Result<()> {
@@ -146,10 +151,13 @@ impl<'a> Head<'a> {
             if open.is_open() && !news {
                 // A worker's last results come soon after the last tasks have gone out.
                 let brisk = self.mailbox.is_receiving() || std::mem::take(&mut own_news);
-                pool.wait(if self.context.ranks() == 1 { ALONE } else { pause.next(brisk) });
+                let longest = if self.context.ranks() == 1 { ALONE } else { pause.next(brisk) };
+                self.waiting.until(longest, || pool.take_news())?;
+            } else {
+                self.waiting.lend()?;
             }
             let pieces = pool.collect(|piece| {
-                open.tally.intercept(&mut piece.bytes);
+                open.tally.intercept(&mut piece.bytes)?;
                 open.enter(piece.task, piece.number, piece.last, &piece.bytes)
             })?;
             own_news |= pieces > 0 && pool.is_idle();
@@ -235,8 +243,8 @@ impl<'a> Head<'a> {
                 _ = self.read(from, &message, None);
             } else if done(self) {
                 return;
-            } else {
-                std::thread::sleep(pause.next(false));
+            } else if let Err(failure) = self.waiting.sleep(pause.next(false)) {
+                self.failure.get_or_insert(failure);
             }
         }
     }

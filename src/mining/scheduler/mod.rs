@@ -5,7 +5,7 @@
 //! gives the same pieces wherever it runs, so a repeat is known by its number and dropped. That
 //! makes it safe to hand a silent rank's tasks to another, and to resume from a checkpoint.
 //!
-//! The calling thread only passes messages. The tasks run on threads of their own, on rank 0 too,
+//! The calling thread only passes messages, and rows if the graph is partitioned. The tasks run on threads of their own, on rank 0 too,
 //! unless a lone rank has a brief job.
 
 mod checkpoint;
@@ -13,54 +13,29 @@ mod deadline;
 mod head;
 mod leases;
 mod messages;
+mod waiting;
 mod worker;
 mod worker_pool;
 
 use std::collections::VecDeque;
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::path::PathBuf;
+use std::rc::Rc;
 use std::time::Duration;
 
 pub use checkpoint::Fingerprints;
-pub use worker_pool::Outlet;
+pub use worker_pool::{Outlet, STACK_BYTES};
 
+use super::options::MiningOptions;
 use crate::comm::mailbox::Mailbox;
 use crate::context::Context;
 use crate::error::{Error, Result, ensure};
+use crate::exchange::lending::{Borrower, Lending};
 use checkpoint::Checkpoint;
 use deadline::Deadline;
 use head::Head;
+use waiting::Waiting;
 use worker::Worker;
 use worker_pool::WorkerPool;
-
-/// How a mining call meets the death of ranks, and how long it may take. By default it does not, and
-/// has no limit.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct MiningOptions {
-    /// Hand the tasks of a rank that dies or stalls to the others. Rank 0 must live.
-    /// After a loss the result is exact, but the context takes no further collective call.
-    pub fault_tolerant: bool,
-    /// How long a rank may hold a task before another is given it too. 5 seconds by default.
-    pub worker_timeout: Duration,
-    /// A file in which rank 0 records progress, and from which the same call resumes, at any
-    /// number of ranks. It is removed when the call succeeds.
-    pub checkpoint: Option<PathBuf>,
-    /// How long the search may take, once the graph is copied. It then fails with
-    /// [`Cancelled`](crate::ErrorKind::Cancelled), and leaves any checkpoint. Rank 0's is the one that counts.
-    pub time_limit: Option<Duration>,
-}
-
-impl Default for MiningOptions {
-    fn default() -> Self {
-        Self {
-            fault_tolerant: false,
-            worker_timeout: Duration::from_secs(5),
-            checkpoint: None,
-            time_limit: None,
-        }
-    }
-}
 
 /// Whether to go on.
 #[derive(Clone, Copy, PartialEq)]
@@ -114,12 +89,18 @@ pub trait Job: Sync {
 pub trait Tally {
     /// Takes in a piece that is not empty. Pieces come in any order.
     fn absorb(&mut self, piece: &[u8]) -> Result<Flow>;
-    /// All that it has made of them so far. At the end, this is the round's outcome.
+    /// All that it has made of them so far.
     fn save(&mut self) -> Result<Vec<u8>>;
+    /// What all ranks get at the end. Only a call's last round may give less than it saves.
+    fn outcome(&mut self) -> Result<Vec<u8>> {
+        self.save()
+    }
     /// Goes on from what `save` gave in an earlier run, or says that it cannot.
     fn restore(&mut self, saved: &[u8]) -> Result<bool>;
     /// Sees a piece on the calling thread of the rank that made it, and may change it.
-    fn intercept(&mut self, _piece: &mut Vec<u8>) {}
+    fn intercept(&mut self, _piece: &mut Vec<u8>) -> Result<()> {
+        Ok(())
+    }
 }
 
 enum Role<'a> {
@@ -131,25 +112,28 @@ enum Role<'a> {
 pub struct Scheduler<'a> {
     context: &'a Context,
     role: Role<'a>,
+    waiting: Rc<Waiting<'a>>,
     deadline: Deadline,
     /// The signatures of the rounds to come that the checkpoint has begun.
     begun: VecDeque<u64>,
 }
 
-impl Scheduler<'_> {
+impl<'a> Scheduler<'a> {
     /// Collective. Runs `rounds`, which may make no collective call but [`Scheduler::round`].
-    /// `fingerprints` gives hashes of the graph and the query, which a checkpoint must match.
+    /// `fingerprints` gives hashes of the graph and the query, which a checkpoint must match. It is collective too.
     pub fn run<T>(
-        context: &Context,
+        context: &'a Context,
         options: &MiningOptions,
-        fingerprints: impl FnOnce() -> Fingerprints,
+        lending: Option<Lending<'a>>,
+        fingerprints: impl FnOnce() -> Result<Fingerprints>,
         rounds: impl FnOnce(&mut Scheduler) -> Result<T>,
     ) -> Result<T> {
         let comm = context.comm();
         ensure!(!options.worker_timeout.is_zero(), Argument, "the worker timeout must be above 0");
-        comm.require_same("fault tolerance", options.fault_tolerant.into())?;
         let path = options.checkpoint.as_deref().filter(|_| comm.rank() == 0);
-        let checkpoint = path.map(|path| Checkpoint::open(path, fingerprints())).transpose()?;
+        let fingerprints = comm.any(path.is_some())?.then(fingerprints).transpose()?;
+        let checkpoint =
+            path.zip(fingerprints).map(|(path, of)| Checkpoint::open(path, of)).transpose()?;
         let limit = options.time_limit.map(|limit| limit.as_nanos().min(u64::MAX.into()) as u64);
         let signatures = checkpoint.iter().flat_map(Checkpoint::signatures);
         let told =
@@ -158,24 +142,35 @@ impl Scheduler<'_> {
             (Deadline::after(Duration::from_nanos(told[0])), told[1..].to_vec().into());
         let mailbox = Mailbox::new(comm, options.fault_tolerant);
         let timeout = options.fault_tolerant.then_some(options.worker_timeout);
-        let role = match comm.rank() {
-            0 => Role::Head(Box::new(Head::new(context, mailbox, timeout, checkpoint, deadline))),
-            _ => Role::Worker(Worker::new(context, mailbox, timeout)),
+        let waiting = Rc::new(Waiting::new(lending));
+        let role = match (comm.rank(), waiting.clone()) {
+            (0, waiting) => Role::Head(
+                Head::new(context, mailbox, waiting, timeout, checkpoint, deadline).into(),
+            ),
+            (_, waiting) => Role::Worker(Worker::new(context, mailbox, waiting, timeout)),
         };
-        let mut scheduler = Scheduler { context, role, deadline, begun };
+        let mut scheduler = Scheduler { context, role, waiting, deadline, begun };
         let outcome = catch_unwind(AssertUnwindSafe(|| rounds(&mut scheduler)))
             .unwrap_or_else(|panic| Err(Error::from_panic(&*panic)));
-        let failure = outcome.as_ref().err().cloned();
-        match scheduler.role {
+        let answered = scheduler.waiting.for_last_rows();
+        let failure = outcome.as_ref().err().cloned().or(answered.err());
+        let verdict = match scheduler.role {
             Role::Head(head) => head.close(failure),
             Role::Worker(worker) => worker.close(failure),
-        }?;
-        outcome
+        };
+        let closed = scheduler.waiting.close(context);
+        verdict.and(closed).and(outcome)
     }
 
     /// For the steps between rounds. Fails if the caller cancels, or the time is up.
     pub fn check_in(&self, phase: &'static str) -> Result<()> {
+        self.waiting.lend()?;
         self.context.report(phase, 0, 0).and(self.deadline.check())
+    }
+
+    /// For the steps between rounds, if any rank lacks rows.
+    pub fn borrower(&self) -> Option<&dyn Borrower> {
+        self.waiting.lending.as_ref().map(|lending| lending as _)
     }
 
     /// Whether the checkpoint has begun the next round as a job with this `signature`. An earlier
@@ -204,6 +199,7 @@ impl Scheduler<'_> {
             return head.lead_in_place(round, job, tally);
         }
         WorkerPool::with(self.context.threads().min(round.tasks), job, |pool| {
+            let _until_the_round_ends = self.waiting.lending.as_ref().map(Lending::open);
             match &mut self.role {
                 Role::Head(head) => head.lead(round, pool, tally),
                 Role::Worker(worker) => worker.serve(round, pool, tally),
@@ -217,21 +213,4 @@ struct Round {
     phase: &'static str,
     tasks: usize,
     signature: u64,
-}
-
-/// How long to sleep before the next look at the mailbox: short after news, longer in a lull.
-#[derive(Default)]
-struct Pause(Duration);
-
-impl Pause {
-    const SHORTEST: Duration = Duration::from_micros(40);
-    const LONGEST: Duration = Duration::from_millis(3);
-    /// For a worker with tasks in hand, which only listens for the end of the round.
-    const BUSY: Duration = Duration::from_millis(10);
-
-    fn next(&mut self, news: bool) -> Duration {
-        self.0 = if news { Self::SHORTEST } else { self.0 * 3 / 2 };
-        self.0 = self.0.clamp(Self::SHORTEST, Self::LONGEST);
-        self.0
-    }
 }

@@ -4,20 +4,25 @@ use std::rc::Rc;
 use std::time::{Duration, Instant};
 
 use super::messages::{DONE, GRANT, OUTCOME, REPORT, Reader, VERDICT, Writer};
+use super::waiting::Waiting;
 use super::worker_pool::WorkerPool;
-use super::{Pause, Round, Tally};
+use super::{Round, Tally};
+use crate::comm::Pause;
 use crate::comm::mailbox::Mailbox;
 use crate::context::Context;
 use crate::error::{Error, Result, error};
 
 /// A worker with no news still reports this often, to show that it lives and to ask again.
 const HEARTBEAT: Duration = Duration::from_millis(50);
+/// The pause of a worker with tasks in hand, which only listens for the end of the round.
+const BUSY: Duration = Duration::from_millis(10);
 /// Rank 0 is given up after this many worker timeouts: it may be held up by a slow disk.
 const PATIENCE: u32 = 12;
 
 pub struct Worker<'a> {
     context: &'a Context,
     mailbox: Mailbox<'a>,
+    waiting: Rc<Waiting<'a>>,
     timeout: Option<Duration>,
     round: u64,
     /// How long this rank has listened without hearing from rank 0.
@@ -28,9 +33,14 @@ pub struct Worker<'a> {
 }
 
 impl<'a> Worker<'a> {
-    pub fn new(context: &'a Context, mailbox: Mailbox<'a>, timeout: Option<Duration>) -> Self {
+    pub fn new(
+        context: &'a Context,
+        mailbox: Mailbox<'a>,
+        waiting: Rc<Waiting<'a>>,
+        timeout: Option<Duration>,
+    ) -> Self {
         let (silence, last_listened) = (Duration::ZERO, Instant::now());
-        Self { context, mailbox, timeout, round: 0, silence, last_listened, verdict: None }
+        Self { context, mailbox, waiting, timeout, round: 0, silence, last_listened, verdict: None }
     }
 
     pub fn serve(
@@ -65,7 +75,7 @@ impl<'a> Worker<'a> {
                 let (now, wanted) = (Instant::now(), pool.wanted());
                 let mut report = Writer::of(&[REPORT, self.round, wanted as u64]);
                 let pieces = pool.collect(|piece| {
-                    tally.intercept(&mut piece.bytes);
+                    tally.intercept(&mut piece.bytes)?;
                     report.numbers(&[piece.task.into(), piece.number.into(), piece.last.into()]);
                     report.bytes(&piece.bytes)
                 })?;
@@ -78,7 +88,8 @@ impl<'a> Worker<'a> {
             }
             let is_busy = answered && !pool.is_idle();
             let brisk = reported && pool.is_idle();
-            pool.wait(if is_busy { Pause::BUSY } else { pause.next(brisk) });
+            let longest = if is_busy { BUSY } else { pause.next(brisk) };
+            self.waiting.until(longest, || pool.take_news())?;
         }
     }
 
@@ -125,7 +136,7 @@ impl<'a> Worker<'a> {
             if let Some(verdict) = self.verdict.take() {
                 break verdict;
             } else if self.listen()?.is_none() {
-                std::thread::sleep(pause.next(false));
+                self.waiting.sleep(pause.next(false))?;
             }
         };
         let mut verdict = Reader(&verdict);

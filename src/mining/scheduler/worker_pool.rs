@@ -4,6 +4,7 @@ use std::collections::VecDeque;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
+use std::thread::Thread;
 use std::time::{Duration, Instant};
 
 use parking_lot::{Condvar, Mutex};
@@ -19,7 +20,7 @@ const HELD_BYTES: usize = 16 * PIECE_BYTES;
 /// Work in hand for this long hides the wait for more.
 const STOCK: Duration = Duration::from_millis(60);
 /// The search for a clique recurses once for each of its vertices.
-const STACK_BYTES: usize = 16 << 20;
+pub const STACK_BYTES: usize = 16 << 20;
 
 /// The `number`-th piece of a task's result.
 pub struct Piece {
@@ -49,7 +50,7 @@ pub struct WorkerPool {
     threads: usize,
     queue: Mutex<TaskQueue>,
     for_threads: Condvar,
-    for_caller: Condvar,
+    caller: Option<Thread>,
     dismissed: AtomicBool,
 }
 
@@ -147,7 +148,7 @@ impl WorkerPool {
                 self.0.dismiss();
             }
         }
-        let pool = Self { threads, ..Self::default() };
+        let pool = Self { threads, caller: Some(std::thread::current()), ..Self::default() };
         std::thread::scope(|scope| {
             let _even_on_a_panic = Dismiss(&pool);
             for _ in 0..threads {
@@ -216,7 +217,7 @@ impl WorkerPool {
 
     fn wake_caller(&self, queue: &mut TaskQueue) {
         queue.news = true;
-        self.for_caller.notify_one();
+        self.caller.iter().for_each(Thread::unpark);
     }
 
     fn is_dismissed(&self) -> bool {
@@ -254,13 +255,9 @@ impl WorkerPool {
         }
     }
 
-    /// Sleeps until there is news, or for `longest`.
-    pub fn wait(&self, longest: Duration) {
-        let mut queue = self.queue.lock();
-        if !queue.news {
-            self.for_caller.wait_for(&mut queue, longest);
-        }
-        queue.news = false;
+    /// Whether there has been news since the last call. News unparks the calling thread.
+    pub fn take_news(&self) -> bool {
+        std::mem::take(&mut self.queue.lock().news)
     }
 
     /// Hands `take` the pieces that have come in. Fails if a task has.

@@ -17,6 +17,7 @@ use crate::error::Result;
 use crate::graph::ids::Ids;
 use crate::graph::numbering::check_vertex_count;
 use crate::graph::ranges::Ranges;
+use crate::graph::stored_copy::StoredCopy;
 use crate::graph::vertex_weights::MAX_VERTEX_WEIGHT;
 use crate::graph::weights::{Stored, Weights};
 use crate::io::output::Output;
@@ -269,7 +270,8 @@ pub fn read(input: Input, rule: Option<WeightRule>) -> Result<Parsed> {
     let edge_labels = find(&table, EDGE_LABELS)
         .map(|own| tags::read(&input, [own, section(EDGE_LABEL_TEXT)], vertices));
     let has_vertex_weights = find(&table, VERTEX_WEIGHTS).is_some();
-    Ok(Parsed { has_vertex_weights, edge_labels: edge_labels.transpose()?, ..parsed })
+    let stored_copy = StoredCopy::of(&input.path, stored.arcs, [offsets.start, neighbours.start]);
+    Ok(Parsed { has_vertex_weights, edge_labels: edge_labels.transpose()?, stored_copy, ..parsed })
 }
 
 /// Collective.

@@ -4,12 +4,16 @@
 //! their bit rows ready. Otherwise the new vertex's short row is sifted through those of the
 //! earlier levels, which are marked when first needed and serve the whole subtree.
 
+mod scout;
+
 use std::ops::Range;
+use std::rc::Rc;
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
 
 use super::pattern::shape::{first, members};
 use super::plan::{Choice, PARTITIONED, Plan, Set, Tail};
+use super::reader::{Part, RowReader};
 use super::scheduler::Flow;
 use super::sieves::{Adjacency, Sieves};
 use super::sums::{Count, choose, plus, times};
@@ -17,6 +21,8 @@ use super::tasks::{Slice, Task};
 use crate::error::Result;
 use crate::util::gallop;
 use crate::util::random::Random;
+use crate::util::row_ref::RowRef;
+use scout::Lookout;
 
 /// A binary search costs about as much as sifting this many keys.
 const SEARCH: usize = 24;
@@ -24,7 +30,7 @@ const SEARCH: usize = 24;
 #[derive(Default)]
 struct Held<'a> {
     /// The set, if it is part of a row.
-    row: Option<&'a [u32]>,
+    row: Option<RowRef<'a>>,
     buffer: Vec<u32>,
     size: usize,
 }
@@ -32,7 +38,7 @@ struct Held<'a> {
 impl Held<'_> {
     #[inline]
     fn members(&self) -> &[u32] {
-        self.row.unwrap_or(&self.buffer)
+        self.row.as_deref().unwrap_or(&self.buffer)
     }
 }
 
@@ -45,6 +51,7 @@ pub struct Engine<'a> {
     place: usize,
     /// The keys sifted so far, with a charge for each step.
     work: usize,
+    lookout: Lookout<'a>,
 }
 
 /// The part of a sorted list that lies in `range`. An open end spares a look at the last item.
@@ -71,14 +78,14 @@ fn subtract(mut list: &[u32], gone: &[u32], out: &mut Vec<u32>) {
 }
 
 impl<'a> Engine<'a> {
-    pub fn new(graph: Adjacency<'a>) -> Result<Self> {
-        let sieves = Sieves::new(graph)?;
-        Ok(Self { sieves, held: Vec::new(), spares: Default::default(), place: 0, work: 0 })
+    pub fn new(graph: Adjacency<'a>, reader: Rc<RowReader<'a>>) -> Result<Self> {
+        let (sieves, (held, spares, lookout)) = (Sieves::new(graph, reader)?, Default::default());
+        Ok(Self { sieves, held, spares, place: 0, work: 0, lookout })
     }
 
     /// Calls `finish` for each valid way to match the plan's core with `root` first, among the
     /// slice's share of second vertices. Stops when `finish` says so, or `dismissal` is set.
-    pub fn search(
+    fn search(
         &mut self,
         plan: &Plan,
         root: u32,
@@ -86,6 +93,10 @@ impl<'a> Engine<'a> {
         dismissal: &AtomicBool,
         finish: &mut impl FnMut(&Self) -> Flow,
     ) -> Flow {
+        if self.sieves.may_wait() && self.sieves.graph.replica.degree(root) >= plan.shape.degree(0)
+        {
+            self.provide(plan, 0, root);
+        }
         if !self.place_root(plan, root) {
             Flow::Go
         } else if plan.core > 1 {
@@ -105,9 +116,26 @@ impl<'a> Engine<'a> {
         dismissal: &AtomicBool,
         finish: &mut impl FnMut(&Self) -> Flow,
     ) -> Flow {
+        self.lookout.begin(plan, task, false);
         Flow::of_each(task.roots.clone(), |root| {
             self.search(plan, root, task.slice, dismissal, finish)
         })
+    }
+
+    /// How many of the `roots` have a match.
+    pub fn count_fruitful(
+        &mut self,
+        plan: &Plan,
+        roots: Range<u32>,
+        dismissal: &AtomicBool,
+    ) -> usize {
+        self.lookout.begin(plan, &Task { roots: roots.clone(), slice: Slice::WHOLE }, true);
+        let mut at_any = |engine: &Self| engine.for_each_last(plan, |_| Flow::Stop);
+        roots
+            .filter(|&root| {
+                self.search(plan, root, Slice::WHOLE, dismissal, &mut at_any) == Flow::Stop
+            })
+            .count()
     }
 
     fn descend(
@@ -123,6 +151,9 @@ impl<'a> Engine<'a> {
         for at in slice.of(places.len()) {
             let later = &self.held[choice.set].members()[places.start + at..places.end];
             self.sieves.graph.replica.prefetch(later, slice.stride as usize);
+            if self.sieves.may_wait() {
+                self.provide(plan, level, later[0]);
+            }
             if !self.place(plan, level, places.start + at) {
                 continue;
             }
@@ -139,9 +170,19 @@ impl<'a> Engine<'a> {
     }
 
     /// The work below `root`, as estimated from one random path (Knuth, Math. Comp. 1975).
-    pub fn probe(&mut self, plan: &Plan, root: u32, random: &mut Random) -> f64 {
+    /// A `rehearsal` ends at the first row that is missing, and only asks for that.
+    pub fn probe(&mut self, plan: &Plan, root: u32, random: &mut Random, rehearsal: bool) -> f64 {
+        if self.sieves.graph.replica.is_partitioned() {
+            // Whether a row is still marked would depend on the cache.
+            self.sieves.forget_marks();
+        }
+        let reader = Rc::clone(&self.sieves.reader);
+        let goes_on = |vertex: u32| {
+            !rehearsal
+                || reader.want(vertex, Part::Whole) == Flow::Go && reader.has(vertex, Part::Whole)
+        };
         self.work = SEARCH;
-        let mut is_alive = self.place_root(plan, root);
+        let mut is_alive = goes_on(root) && self.place_root(plan, root);
         let (mut paths, mut total) = (1.0, self.work as f64);
         for level in 1..plan.core {
             let places = if is_alive { self.places(plan, &plan.choices[level - 1]) } else { 0..0 };
@@ -149,8 +190,9 @@ impl<'a> Engine<'a> {
                 break;
             }
             (paths, self.work) = (paths * places.len() as f64, SEARCH);
-            is_alive =
-                self.place(plan, level, places.start + random.below(places.len() as u64) as usize);
+            let place = places.start + random.below(places.len() as u64) as usize;
+            is_alive = goes_on(self.held[plan.choices[level - 1].set].members()[place])
+                && self.place(plan, level, place);
             total += paths * self.work as f64;
         }
         total
@@ -206,26 +248,27 @@ impl<'a> Engine<'a> {
     #[inline]
     fn make_set(&mut self, plan: &Plan, index: usize) -> usize {
         let Set { condition, level, parent, is_listed, .. } = &plan.sets[index];
-        let (Self { sieves, held, spares: [spare, common], place, work }, level) = (self, *level);
+        let (Self { sieves, held, spares: [spare, common], place, work, .. }, level) =
+            (self, *level);
         let (earlier, [held, ..]) = held.split_at_mut(index) else { unreachable!() };
         let range = sieves.bounded(plan.ascends, condition.range.clone(), condition.bounds);
         let (replica, vertex) = (sieves.graph.replica, sieves.matched[level]);
         let (links, link) = (&condition.links, condition.links.0[level]);
-        let row = sieves.graph.row(vertex, link);
+        let row = sieves.row(level, link);
         // Most bounds are the newest vertex itself, whose place in a list needs no search.
         let (ends_here, starts_here) = (range.end == vertex, range.start == vertex + 1);
         let others =
             if starts_here { 0 } else { range.start }..if ends_here { u32::MAX } else { range.end };
         let higher = match link {
-            0 => replica.higher_degree(vertex).len(),
+            0 => replica.higher_count(vertex),
             _ if ends_here || starts_here => row.partition_point(|&v| v < vertex),
             _ => 0,
         };
-        let row = match row.split_at(higher) {
+        let row = row.part(|row| match row.split_at(higher) {
             (above, _) if ends_here => above,
             (_, below) if starts_here => below,
             _ => row,
-        };
+        });
         let older = [condition.edges, condition.anti].map(|levels| levels & first(level));
         let (inside, out) = (condition.edges >> level & 1 == 1, &mut held.buffer);
         held.row = None;
@@ -237,12 +280,12 @@ impl<'a> Engine<'a> {
             members => clip(members, &range),
         };
         let Some(parent) = parent.map(clipped) else {
-            let row = clip(row, &others);
+            let row = row.part(|row| clip(row, &others));
             if older == [0, 0] {
                 return held.row.insert(row).len();
             }
             *work += row.len();
-            return sieves.sift(row, older, links, *is_listed, [out, spare]);
+            return sieves.sift(&row, older, links, *is_listed, [out, spare]);
         };
         // A hub's bit row is likely out of cache, so the short start of its list often costs less.
         let break_even = if ends_here { row.len() / 2 } else { 2 * row.len() };
@@ -251,20 +294,20 @@ impl<'a> Engine<'a> {
             let newest = [condition.edges, condition.anti].map(|levels| levels & 1 << level);
             return sieves.sift(parent, newest, links, *is_listed, [out, spare]);
         }
-        let row = clip(row, &others);
+        let row = row.part(|row| clip(row, &others));
         *work += row.len().min(parent.len() * SEARCH);
         if parent.len() * SEARCH <= row.len() {
             out.clear();
             out.extend(parent.iter().filter(|v| row.binary_search(v).is_ok() == inside));
             out.len()
         } else if inside {
-            sieves.sift(row, older, links, *is_listed, [out, spare])
+            sieves.sift(&row, older, links, *is_listed, [out, spare])
         } else if *is_listed && parent.len() <= SEARCH * (row.len() + 1) {
             *work += parent.len();
             sieves.simd.select_members(parent, sieves.mark(level, row), false, out);
             out.len()
         } else {
-            let gone = sieves.sift(row, older, links, *is_listed, [common, spare]);
+            let gone = sieves.sift(&row, older, links, *is_listed, [common, spare]);
             if *is_listed {
                 *work += parent.len() / 4;
                 subtract(parent, common, out);
