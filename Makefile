@@ -86,6 +86,7 @@ bench: build
 	python3 benches/side_by_side.py --purlin $(BIN) --plot $(TARGET)/first-calls.svg $(ARGS)
 	python3 benches/threads.py --purlin $(BIN) $(ARGS)
 	python3 benches/loading.py --purlin $(BIN)
+	python3 benches/placements.py --purlin $(BIN)
 	python3 -m venv $(TARGET)/bench-python && $(TARGET)/bench-python/bin/pip install --quiet --force-reinstall .
 	$(TARGET)/bench-python/bin/python benches/python_calls.py --purlin $(BIN)
 	python3 benches/scale_out.py --purlin $(BIN)

@@ -189,7 +189,12 @@ def test_jobs_of_the_callers_own(job, plain, folder):
     ends = {(u, w) for v in plain for u in plain[v] for w in plain[v] if u < w}
     expected = {(u, w): max(nx.common_neighbors(plain, u, w)) / 2 for u, w in ends}
     assert whole(graph.aggregate_matches("3-path", halves, "max", dtype=float)) == expected
-    for pairs in [halves, lambda rows: (rows, 1), lambda rows: ([-1], 1), lambda rows: ([1], [1, 2])]:
+    for pairs in [
+        halves,
+        lambda rows: (rows, 1),
+        lambda rows: ([-1], 1),
+        lambda rows: ([1], [1, 2]),
+    ]:
         with pytest.raises(purlin.ArgumentError):
             graph.aggregate_matches("3-path", pairs)
 

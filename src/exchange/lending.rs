@@ -4,7 +4,7 @@
 //! ranks, whenever it [polls](Lending::poll), so `MPI_THREAD_FUNNELED` is enough. No call waits for
 //! another rank without serving it.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 use std::thread::Thread;
@@ -14,8 +14,8 @@ use bytemuck::{cast_slice, cast_slice_mut};
 use crossbeam_channel::{Sender, unbounded};
 use parking_lot::Mutex;
 
+use crate::comm::Comm;
 use crate::comm::mailbox::Mailbox;
-use crate::comm::{Comm, Pause};
 use crate::error::{Error, Result, error};
 use crate::util::memory::{self, TryGrow};
 
@@ -23,6 +23,17 @@ use crate::util::memory::{self, TryGrow};
 const REQUEST: u32 = 1;
 const ROWS: u32 = 2;
 const REFUSAL: u32 = 3;
+
+/// A thread stands still until its rows come. So the next look for requests is after this fraction of
+/// the time since the last one, within these bounds.
+const LULL_FRACTION: u32 = 8;
+const SHORTEST_NAP: Duration = Duration::from_micros(20);
+const LONGEST_NAP: Duration = Duration::from_millis(1);
+
+/// Sleeps for what [`Lending::poll`] has given, unless the thread is unparked.
+pub fn nap(time: Duration) {
+    if time.is_zero() { std::thread::yield_now() } else { std::thread::park_timeout(time) }
+}
 
 /// What is asked of one rank.
 pub struct Request {
@@ -142,6 +153,9 @@ pub struct Lending<'a> {
     queue: &'a RequestQueue<'a>,
     copy: CopyRows<'a>,
     traffic: RefCell<Traffic<'a>>,
+    last_busy: Cell<Instant>,
+    /// An answer may then have been lost.
+    has_failed: Cell<bool>,
 }
 
 /// Lets other threads borrow until it is dropped, which ends their waits with an error.
@@ -159,7 +173,8 @@ impl<'a> Lending<'a> {
     pub fn new(comm: &'a Comm, queue: &'a RequestQueue<'a>, copy: CopyRows<'a>) -> Self {
         let (mailbox, (tickets, issued, silent)) =
             (Mailbox::new(comm, queue.recovery.is_some()), Default::default());
-        Self { queue, copy, traffic: Traffic { mailbox, tickets, issued, silent }.into() }
+        let traffic = Traffic { mailbox, tickets, issued, silent }.into();
+        Self { queue, copy, traffic, last_busy: Instant::now().into(), has_failed: false.into() }
     }
 
     pub fn open(&self) -> Opening<'_, 'a> {
@@ -167,9 +182,26 @@ impl<'a> Lending<'a> {
         Opening(self)
     }
 
-    /// Does all that needs no waiting, and says whether more is likely soon.
-    pub fn poll(&self) -> Result<bool> {
-        /// So many messages at a time leave the calling thread free for its other work.
+    /// Does all that needs no waiting, and gives the time for which it can then be left alone.
+    pub fn poll(&self) -> Result<Duration> {
+        let is_busy = self.pass_messages().inspect_err(|_| self.has_failed.set(true))?;
+        let now = Instant::now();
+        if is_busy {
+            self.last_busy.set(now);
+        }
+        // A thread that waits for an answer has left its core free to look for it.
+        let is_fresh = |ticket: &Ticket| ticket.order.is_some() && now - ticket.since < LONGEST_NAP;
+        Ok(match self.traffic.borrow().tickets.values().any(is_fresh) {
+            true => Duration::ZERO,
+            false => {
+                ((now - self.last_busy.get()) / LULL_FRACTION).clamp(SHORTEST_NAP, LONGEST_NAP)
+            }
+        })
+    }
+
+    /// Says whether more are likely soon.
+    fn pass_messages(&self) -> Result<bool> {
+        /// So many at a time leave the calling thread free for its other work.
         const MOST: usize = 64;
         let traffic = &mut *self.traffic.borrow_mut();
         let orders = self.queue.orders.lock().as_mut().map(std::mem::take).unwrap_or_default();
@@ -188,20 +220,23 @@ impl<'a> Lending<'a> {
 
     /// Whether the other ranks may stop lending: all have answered, or this one can do without.
     pub fn needs_nobody(&self) -> bool {
-        self.queue.recovery.is_some() || self.traffic.borrow().tickets.is_empty()
+        self.queue.recovery.is_some()
+            || self.has_failed.get()
+            || self.traffic.borrow().tickets.is_empty()
     }
 
     /// Lets the last messages arrive, once every rank but the `lost` [needs nobody](Self::needs_nobody).
     pub fn close(&self, lost: &[usize]) -> Result<()> {
-        let (start, mut pause) = (Instant::now(), Pause::default());
+        let start = Instant::now();
         let is_open = |Traffic { tickets, mailbox, .. }: &Traffic| {
             tickets.values().any(|ticket| !lost.contains(&ticket.lender))
                 || mailbox.is_sending(|rank| !lost.contains(&rank))
         };
         while is_open(&self.traffic.borrow())
+            && !self.has_failed.get()
             && self.queue.recovery.is_none_or(|recovery| start.elapsed() < recovery.timeout)
         {
-            std::thread::sleep(pause.next(self.poll()?));
+            nap(self.poll()?);
         }
         Ok(())
     }
@@ -213,12 +248,11 @@ impl Borrower for Lending<'_> {
             orders.into_iter().try_for_each(|order| self.traffic.borrow_mut().send(order))
         };
         self.queue.gather(requests, submit, |arrivals| {
-            let mut pause = Pause::default();
             loop {
-                let is_busy = self.poll()?;
+                let time = self.poll()?;
                 match arrivals.try_recv() {
                     Ok(answer) => return Ok(answer),
-                    Err(_) => std::thread::sleep(pause.next(is_busy)),
+                    Err(_) => nap(time),
                 }
             }
         })

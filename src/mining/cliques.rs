@@ -337,7 +337,8 @@ impl Job for Cliques<'_> {
         out: &mut Outlet,
     ) -> Result<()> {
         let (Task { roots, slice }, mut total) = (self.tasks[task].clone(), Some(0));
-        for (_, members) in reader.roots(roots, self.among.reach(self.size)) {
+        let horizon = tasks::horizon(out.run_of(&self.tasks));
+        for (_, members) in reader.roots(roots, horizon, self.among.reach(self.size)) {
             match self.among {
                 Among::Higher => local.fill_matrix(reader, &members),
                 Among::Strangers => local.fill_complement(reader, &members),

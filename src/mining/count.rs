@@ -200,7 +200,9 @@ impl Job for Searches<'_> {
     fn run(&self, engine: &mut Engine, task: usize, out: &mut Outlet) -> Result<()> {
         let (at, task) = &self.tasks[task];
         let (plan, mut total) = (&self.plans[*at], Some(0));
-        _ = engine.search_task(plan, task, out.dismissal(), &mut |engine| {
+        let run = out.run_of(&self.tasks);
+        let horizon = run[run.partition_point(|later| later.0 == *at) - 1].1.roots.end;
+        _ = engine.search_task(plan, task, horizon, out.dismissal(), &mut |engine| {
             let completions = engine.completions(plan);
             total = plus(
                 total,

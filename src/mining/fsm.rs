@@ -235,6 +235,11 @@ fn cut(ranges: Vec<(usize, Range<u32>)>) -> Vec<(usize, Range<u32>)> {
     ranges.into_iter().flat_map(parts).collect()
 }
 
+/// Where a `run` of such tasks leaves its first range.
+fn horizon(run: &[(usize, Range<u32>)]) -> u32 {
+    run[run.partition_point(|task| task.0 == run[0].0) - 1].1.end
+}
+
 /// For each two labels and each link, the vertices of the first that it joins to one of the second.
 struct EdgeImages<'a> {
     planner: &'a Planner<'a>,
@@ -264,7 +269,7 @@ impl Job for EdgeImages<'_> {
     fn run(&self, reader: &mut RowReader, task: usize, out: &mut Outlet) -> Result<()> {
         let ((own, vertices), mut images) = (self.tasks[task].clone(), BTreeMap::new());
         let (replica, mut found) = (self.planner.replica, Vec::new());
-        for (v, _) in reader.roots(vertices, Reach::ROOT) {
+        for (v, _) in reader.roots(vertices, horizon(out.run_of(&self.tasks)), Reach::ROOT) {
             let ([row, kinds], mut start) = (reader.arcs_among(&[v], 0), 0);
             while let Some(&next) = row.get(start) {
                 let label = replica.label_of(next);
@@ -334,7 +339,12 @@ impl Job for Images<'_> {
                     .plan_from(&if self.miner.induced { shape.induced() } else { shape }, root),
             )
         });
-        let images = engine.count_fruitful(plan, vertices, out.dismissal());
+        let images = engine.count_fruitful(
+            plan,
+            vertices,
+            horizon(out.run_of(&self.tasks)),
+            out.dismissal(),
+        );
         add_to(out, at, Some(images as u128))
     }
 }

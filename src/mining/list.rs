@@ -193,7 +193,8 @@ impl<'a> Listing<'a> {
 
     fn list_by_loops(&self, engine: &mut Engine, plan: &Plan, task: &Task, sink: &mut Sink) {
         let (mut row, hole) = ([0; MAX_SIZE], plan.columns[self.width - 1]);
-        _ = engine.search_task(plan, task, sink.out.dismissal(), &mut |engine| {
+        let horizon = tasks::horizon(sink.out.run_of(&self.tasks));
+        _ = engine.search_task(plan, task, horizon, sink.out.dismissal(), &mut |engine| {
             let matched = engine.matched(plan);
             matched.iter().zip(&plan.columns).for_each(|(&v, &column)| row[column] = v);
             let mut write = |lasts: &[u32]| sink.write(&row[..self.width], hole, lasts);
@@ -317,7 +318,8 @@ impl Job for Listing<'_> {
                     Method::Stars { induced: true } => Among::Strangers.reach(least),
                     _ => Reach { least, ..Reach::ROOT },
                 };
-                for root in reader.roots(roots, reach) {
+                for root in reader.roots(roots, tasks::horizon(sink.out.run_of(&self.tasks)), reach)
+                {
                     let flow = match self.method {
                         Method::Cliques => {
                             self.list_cliques((reader, local), root, slice, &mut sink)

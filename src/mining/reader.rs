@@ -16,7 +16,6 @@ use crate::error::{Error, Result};
 use crate::exchange::lending::Borrower;
 use crate::exchange::row_cache::RowCache;
 use crate::graph::stored_copy::OpenCopy;
-use crate::graph::vertex::Vertex;
 use crate::simd::{Simd, prefetch};
 use crate::util::memory::TryGrow;
 use crate::util::row_ref::RowRef;
@@ -130,13 +129,15 @@ impl<'a> RowReader<'a> {
     /// The words of the first vertex of the `list`.
     #[inline(never)]
     fn borrowed(&self, list: &[u32], part: Part) -> RowRef<'a> {
-        self.cached(list[0], part).unwrap_or_else(|| {
-            if self.want_all(list, part) == Flow::Go {
+        // It may take two batches, if the first was full already.
+        loop {
+            if let Some(words) = self.cached(list[0], part) {
+                return words;
+            } else if self.want_all(list, part) == Flow::Go {
                 self.want_agenda();
             }
             self.fetch();
-            self.cached(list[0], part).expect("it was the first of the batch")
-        })
+        }
     }
 
     /// Whether its row can be read without a wait.
@@ -174,20 +175,23 @@ impl<'a> RowReader<'a> {
         self.cache.as_ref().map_or(Ok(false), fetch).unwrap_or_else(|error: Error| error.unwind())
     }
 
-    /// Those of the `roots` that are not skipped, each with its row. What lies around later ones fills up the batches.
+    /// Those of the `roots` that are not skipped, each with its row. What lies around later ones, up to
+    /// the `horizon`, fills up the batches.
     #[inline]
     pub fn roots(
         &self,
         roots: Range<u32>,
+        horizon: u32,
         reach: Reach,
     ) -> impl Iterator<Item = (u32, RowRef<'a>)> + use<'_, 'a> {
-        let end = roots.end;
-        self.agenda.set((roots.start, end, reach));
+        let (next, end, _) = self.agenda.get();
+        let next = if end == horizon { next.max(roots.start) } else { roots.start };
+        self.agenda.set((next, horizon, reach));
         roots.filter(move |&root| self.len(root, reach.root) >= reach.least).map(move |root| {
             if self.may_wait() {
-                self.agenda.set((self.agenda.get().0.max(root + 1), end, reach));
+                self.agenda.set((self.agenda.get().0.max(root + 1), horizon, reach));
                 if !self.has(root, reach.root) {
-                    self.want_roots(root..end, reach);
+                    self.want_roots(root..horizon, reach);
                     self.fetch();
                 }
             }
@@ -270,8 +274,7 @@ pub fn recover(
     for &[vertex, words] in wanted {
         row.clear();
         row.try_extend(std::iter::repeat_n(0, replica.degree(vertex)))?;
-        let original: Vertex = replica.original(vertex);
-        file.read(original, &mut row)?;
+        file.read(replica.original(vertex), &mut row)?;
         for neighbour in &mut row {
             *neighbour = *numbers.get(*neighbour as usize).ok_or_else(|| file.changed())?;
         }

@@ -38,6 +38,11 @@ pub struct Task {
     pub slice: Slice,
 }
 
+/// Where the roots of a `run` of tasks end.
+pub fn horizon(run: &[Task]) -> u32 {
+    run.last().map_or(0, |last| last.roots.end)
+}
+
 /// The number of tasks for this many estimated steps.
 pub fn worth(steps: f64) -> f64 {
     (steps / STEPS_A_TASK).clamp(FEWEST, MOST)

@@ -250,7 +250,9 @@ impl Job for Census<'_> {
     ) -> Result<()> {
         let (Task { roots, slice }, mut totals) = (self.tasks[task].clone(), Totals::default());
         let (reader, edges, cycles, around) = scratch;
-        for (vertex, row) in reader.roots(roots, self.reach()) {
+        for (vertex, row) in
+            reader.roots(roots, tasks::horizon(out.run_of(&self.tasks)), self.reach())
+        {
             let root = Root { vertex, row: &row };
             if slice.leads() && self.runs(DEGREES) {
                 edges::add_degrees(reader, &row, &mut totals);

@@ -54,8 +54,11 @@ impl Job for Supports<'_> {
     ) -> Result<()> {
         let roots = self.tasks[task].roots.clone();
         out.bytes.extend((self.starts[roots.start as usize] as u64).to_le_bytes());
-        for (vertex, row) in reader.roots(roots, Reach { lower: Some(Part::Whole), ..Reach::ROOT })
-        {
+        for (vertex, row) in reader.roots(
+            roots,
+            tasks::horizon(out.run_of(&self.tasks)),
+            Reach { lower: Some(Part::Whole), ..Reach::ROOT },
+        ) {
             scratch.for_each_support(reader, Root { vertex, row: &row }, |_, triangles| {
                 out.bytes.extend((triangles as u32).to_le_bytes());
             });
@@ -99,7 +102,7 @@ pub fn of_arcs(scheduler: &mut Scheduler, host: Host) -> Result<Vec<u32>> {
     // Going down the vertices fills each row from its start, the upward arcs first.
     let (mut supports, reader) = (memory::zeroed(replica.arcs())?, host.reader_between(scheduler));
     let mut next = memory::collect(replica.vertices().map(|v| replica.arcs_before(v)))?;
-    for (v, row) in reader.roots(replica.vertices(), Reach::ROOT) {
+    for (v, row) in reader.roots(replica.vertices(), replica.vertices().end, Reach::ROOT) {
         for (&w, count) in row[replica.higher_count(v)..].iter().zip(&mut counts) {
             for end in [v, w] {
                 supports[next[end as usize]] = count;

@@ -108,28 +108,30 @@ impl<'a> Engine<'a> {
         }
     }
 
-    /// [`search`](Self::search) from each of the task's roots.
+    /// [`search`](Self::search) from each of the task's roots. Later tasks will take those up to the `horizon`.
     pub fn search_task(
         &mut self,
         plan: &Plan,
         task: &Task,
+        horizon: u32,
         dismissal: &AtomicBool,
         finish: &mut impl FnMut(&Self) -> Flow,
     ) -> Flow {
-        self.lookout.begin(plan, task, false);
+        self.lookout.begin(plan, task.slice, horizon, false);
         Flow::of_each(task.roots.clone(), |root| {
             self.search(plan, root, task.slice, dismissal, finish)
         })
     }
 
-    /// How many of the `roots` have a match.
+    /// Likewise, how many of the `roots` have a match.
     pub fn count_fruitful(
         &mut self,
         plan: &Plan,
         roots: Range<u32>,
+        horizon: u32,
         dismissal: &AtomicBool,
     ) -> usize {
-        self.lookout.begin(plan, &Task { roots: roots.clone(), slice: Slice::WHOLE }, true);
+        self.lookout.begin(plan, Slice::WHOLE, horizon, true);
         let mut at_any = |engine: &Self| engine.for_each_last(plan, |_| Flow::Stop);
         roots
             .filter(|&root| {

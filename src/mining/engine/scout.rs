@@ -10,7 +10,7 @@ use crate::mining::pattern::shape::{MAX_SIZE, Mask};
 use crate::mining::plan::Plan;
 use crate::mining::reader::Part;
 use crate::mining::scheduler::Flow;
-use crate::mining::tasks::{Slice, Task};
+use crate::mining::tasks::Slice;
 
 /// A scout meets at most this many vertices, since most may be in the cache.
 const STEPS: usize = 1 << 16;
@@ -23,18 +23,19 @@ pub struct Lookout<'a> {
     scout: Option<Box<Engine<'a>>>,
     /// The levels whose rows the plan reads.
     read: Mask,
-    task: Option<Task>,
+    slice: Option<Slice>,
+    horizon: u32,
     stops_at_first: bool,
     /// If it does, the first root that no scout has been to, for each depth.
     unseen: [u32; MAX_SIZE],
 }
 
 impl Lookout<'_> {
-    pub fn begin(&mut self, plan: &Plan, task: &Task, stops_at_first: bool) {
+    pub fn begin(&mut self, plan: &Plan, slice: Slice, horizon: u32, stops_at_first: bool) {
         self.read =
             plan.sets.iter().fold(0, |read, set| read | set.condition.edges | set.condition.anti);
-        (self.task, self.stops_at_first, self.unseen) =
-            (Some(task.clone()), stops_at_first, [0; _]);
+        (self.slice, self.horizon) = (Some(slice), horizon);
+        (self.stops_at_first, self.unseen) = (stops_at_first, [0; _]);
     }
 }
 
@@ -65,15 +66,15 @@ impl Engine<'_> {
                 .unwrap_or_else(|error| error.unwind())
         };
         let scout = lookout.scout.get_or_insert_with(|| new().into());
-        let (mut start, task) = (sieves.matched, lookout.task.as_ref().expect("a task has begun"));
+        let mut start = sieves.matched;
         start[level] = vertex;
         let breadth = if lookout.stops_at_first { FIRST_FEW } else { usize::MAX };
-        let (read, slice) = (lookout.read, task.slice);
+        let (read, slice) = (lookout.read, lookout.slice.expect("a task has begun"));
         let mut course = Course { plan, start: &start[..=level], read, slice, breadth, steps: 0 };
         _ = sieves.reader.want(vertex, Part::Whole);
         let (first, unseen) = (start[0], &mut lookout.unseen[level]);
         let is_seen = lookout.stops_at_first && level > 0 && first < *unseen;
-        _ = Flow::of_each(first..if is_seen { first + 1 } else { task.roots.end }, |root| {
+        _ = Flow::of_each(first..if is_seen { first + 1 } else { lookout.horizon }, |root| {
             *unseen = (root + 1).max(*unseen);
             scout.scout_root(&mut course, root)
         });
@@ -95,8 +96,10 @@ impl Engine<'_> {
     /// `is_on_path` if the levels before are matched as at the start.
     fn scout_level(&mut self, course: &mut Course, level: usize, is_on_path: bool) -> Flow {
         let (plan, choice) = (course.plan, &course.plan.choices[level - 1]);
-        let (places, slice) =
-            (self.places(plan, choice), if level == 1 { course.slice } else { Slice::WHOLE });
+        let (places, slice) = (
+            self.places(plan, choice),
+            if level == 1 && is_on_path { course.slice } else { Slice::WHOLE },
+        );
         let candidates = &self.held[choice.set].members()[places.clone()];
         let (skipped, breadth) = match is_on_path {
             // A search that has come so far in vain may well go as far again.

@@ -142,7 +142,7 @@ impl<'a> Scheduler<'a> {
             (Deadline::after(Duration::from_nanos(told[0])), told[1..].to_vec().into());
         let mailbox = Mailbox::new(comm, options.fault_tolerant);
         let timeout = options.fault_tolerant.then_some(options.worker_timeout);
-        let waiting = Rc::new(Waiting::new(lending));
+        let waiting = Rc::new(Waiting { lending });
         let role = match (comm.rank(), waiting.clone()) {
             (0, waiting) => Role::Head(
                 Head::new(context, mailbox, waiting, timeout, checkpoint, deadline).into(),
@@ -198,7 +198,9 @@ impl<'a> Scheduler<'a> {
         {
             return head.lead_in_place(round, job, tally);
         }
-        WorkerPool::with(self.context.threads().min(round.tasks), job, |pool| {
+        let (threads, looks_ahead) =
+            (self.context.threads().min(round.tasks), self.waiting.lending.is_some());
+        WorkerPool::with(threads, looks_ahead, job, |pool| {
             let _until_the_round_ends = self.waiting.lending.as_ref().map(Lending::open);
             match &mut self.role {
                 Role::Head(head) => head.lead(round, pool, tally),

@@ -1,6 +1,7 @@
 //! The threads that run a rank's tasks, and the task queue at which they meet the calling thread.
 
 use std::collections::VecDeque;
+use std::ops::Range;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
@@ -19,6 +20,8 @@ const WAKE_BYTES: usize = 6 * PIECE_BYTES;
 const HELD_BYTES: usize = 16 * PIECE_BYTES;
 /// Work in hand for this long hides the wait for more.
 const STOCK: Duration = Duration::from_millis(60);
+/// A thread that looks ahead takes tasks for this long at a time.
+const RUN: Duration = Duration::from_millis(20);
 /// The search for a clique recurses once for each of its vertices.
 pub const STACK_BYTES: usize = 16 << 20;
 
@@ -48,6 +51,7 @@ struct TaskQueue {
 #[derive(Default)]
 pub struct WorkerPool {
     threads: usize,
+    looks_ahead: bool,
     queue: Mutex<TaskQueue>,
     for_threads: Condvar,
     caller: Option<Thread>,
@@ -61,6 +65,8 @@ pub struct Outlet<'a> {
     pub bytes: Vec<u8>,
     pool: &'a WorkerPool,
     task: u32,
+    /// This thread has all tasks up to here.
+    last_task: u32,
     number: u32,
     urgent: bool,
     /// If the task runs on the calling thread, this takes each piece at once.
@@ -69,12 +75,17 @@ pub struct Outlet<'a> {
 
 impl<'a> Outlet<'a> {
     fn new(pool: &'a WorkerPool, taker: Option<TakePiece<'a>>) -> Self {
-        Self { bytes: Vec::new(), pool, task: 0, number: 0, urgent: false, taker }
+        Self { bytes: Vec::new(), pool, task: 0, last_task: 0, number: 0, urgent: false, taker }
     }
 
     /// Set when the round is over, and what the task gives no longer matters.
     pub fn dismissal(&self) -> &'a AtomicBool {
         &self.pool.dismissed
+    }
+
+    /// This task, and those that this thread runs next. It may fetch their rows now.
+    pub fn run_of<'t, T>(&self, tasks: &'t [T]) -> &'t [T] {
+        &tasks[self.task as usize..=self.last_task as usize]
     }
 
     /// Passes the bytes on if they are many. Call it between whole records.
@@ -127,7 +138,7 @@ impl<'a> Outlet<'a> {
             queue.running -= 1;
             queue.pace = Some(queue.pace.map_or(took, |pace| (3 * pace + took) / 4));
         }
-        let idle = took.is_some() && queue.todo.is_empty();
+        let idle = took.is_some() && queue.todo.is_empty() && self.task == self.last_task;
         if idle || self.urgent || queue.held_bytes >= WAKE_BYTES * pool.threads {
             pool.wake_caller(&mut queue);
         }
@@ -136,9 +147,11 @@ impl<'a> Outlet<'a> {
 }
 
 impl WorkerPool {
-    /// Has `threads` threads stand by for the job's tasks while `manage` runs.
+    /// Has `threads` threads stand by for the job's tasks while `manage` runs. One that `looks_ahead`
+    /// takes a run of them at a time.
     pub fn with<T>(
         threads: usize,
+        looks_ahead: bool,
         job: &impl Job,
         manage: impl FnOnce(&Self) -> Result<T>,
     ) -> Result<T> {
@@ -148,7 +161,8 @@ impl WorkerPool {
                 self.0.dismiss();
             }
         }
-        let pool = Self { threads, caller: Some(std::thread::current()), ..Self::default() };
+        let pool =
+            Self { threads, looks_ahead, caller: Some(std::thread::current()), ..Self::default() };
         std::thread::scope(|scope| {
             let _even_on_a_panic = Dismiss(&pool);
             for _ in 0..threads {
@@ -191,24 +205,33 @@ impl WorkerPool {
     fn work(&self, job: &impl Job) -> Result<()> {
         let mut scratch = job.scratch()?;
         let mut out = Outlet::new(self, None);
-        while let Some(task) = self.next_task() {
-            (out.task, out.number, out.urgent) = (task, 0, false);
-            let start = Instant::now();
-            job.run(&mut scratch, task as usize, &mut out)?;
-            _ = out.hand_in(Some(start.elapsed()));
+        while let Some(run) = self.next_run() {
+            for task in run.clone().take_while(|_| !self.is_dismissed()) {
+                (out.task, out.last_task, out.number, out.urgent) = (task, run.end - 1, 0, false);
+                let start = Instant::now();
+                job.run(&mut scratch, task as usize, &mut out)?;
+                _ = out.hand_in(Some(start.elapsed()));
+            }
         }
         Ok(())
     }
 
-    fn next_task(&self) -> Option<u32> {
+    fn next_run(&self) -> Option<Range<u32>> {
         let mut queue = self.queue.lock();
         while !self.is_dismissed() {
-            if let Some(task) = queue.todo.pop_front() {
-                queue.running += 1;
-                if queue.low == Some(queue.todo.len()) {
+            if let Some(&first) = queue.todo.front() {
+                let (before, pace) = (queue.todo.len(), queue.pace.filter(|_| self.looks_ahead));
+                let most =
+                    pace.map_or(1, |pace| (RUN.as_nanos() / pace.as_nanos().max(1)) as usize);
+                let run =
+                    queue.todo.iter().zip(first..).take(most.min(before / self.threads).max(1));
+                let len = run.take_while(|&(&task, next)| task == next).count();
+                queue.todo.drain(..len);
+                queue.running += len;
+                if queue.low.is_some_and(|low| (before - len..before).contains(&low)) {
                     self.wake_caller(&mut queue);
                 }
-                return Some(task);
+                return Some(first..first + len as u32);
             }
             self.for_threads.wait(&mut queue);
         }
