@@ -21,8 +21,12 @@ def count(pattern: str) -> list[object]:
     return ["count", "--pattern", PATTERNS.get(pattern, pattern)]
 
 
+def motifs(size: int) -> list[object]:
+    return ["motifs", "--size", size]
+
+
 WORK: list[tuple[str, list[str], list[object]]] = [
-    *((f"{size}-motifs", GRAPHS, ["motifs", "--size", size]) for size in (4, 5)),
+    *((f"{size}-motifs", GRAPHS, motifs(size)) for size in (4, 5)),
     ("5-cliques", [*GRAPHS, "kron18"], count("5-clique")),
     *((f"{size}-cliques", GRAPHS, count(f"{size}-clique")) for size in (8, 15)),
     *((name, GRAPHS, count(name)) for name in ("House", "Tailed triangle", "Octahedron")),

@@ -88,7 +88,7 @@ class Aggregate(NamedTuple):
     """This rank's part of a job's result. The keys ascend within and across the ranks."""
 
     keys: Array
-    """A row of two numbers for each."""
+    """A row of two numbers for each. `Graph.vertices_with_ids` turns ids into names."""
     values: Array
     matches: int
     """The number on all ranks."""

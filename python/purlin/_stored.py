@@ -184,6 +184,11 @@ class StoredGraph(Resident):
         call("purlin_graph_set_text_edge_labels", copy, ends, words, len(values))
         return type(self)(self.context, copy)
 
+    @collective
+    def vertices_with_ids(self, ids: Array) -> Array:
+        """The names of these vertices, or the ids themselves if the graph has none."""
+        return self._vertices(np.ascontiguousarray(ids, np.uint64))
+
     def _assignments(self, name: str, given: Any) -> tuple[Array, Array]:
         if hasattr(given, "items"):
             items = list(given.items())

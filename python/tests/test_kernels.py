@@ -168,7 +168,11 @@ def test_a_witness_has_names(job, fault_tolerant):
 
 
 def test_jobs_of_the_callers_own(job, plain, folder):
-    graph, triangles = job.graph(plain), {v: n for v, n in nx.triangles(plain).items() if n}
+    graph = job.graph(plain)
+    if graph.has_names:
+        names = graph.vertices_with_ids(np.arange(len(plain)))
+        plain = nx.relabel_nodes(plain, {name: at for at, name in enumerate(names.tolist())})
+    triangles = {v: n for v, n in nx.triangles(plain).items() if n}
 
     def whole(found):
         own = list(zip(map(tuple, found.keys.tolist()), found.values.tolist(), strict=True))
@@ -184,10 +188,10 @@ def test_jobs_of_the_callers_own(job, plain, folder):
     assert purlin.Pattern("4-path").orbits() == [0, 1, 1, 0]
 
     def halves(rows):
-        return np.sort(rows[:, ::2]), rows[:, 1] / 2
+        return np.sort(rows[:, ::2]), rows[:, 1] % 99 / 2
 
     ends = {(u, w) for v in plain for u in plain[v] for w in plain[v] if u < w}
-    expected = {(u, w): max(nx.common_neighbors(plain, u, w)) / 2 for u, w in ends}
+    expected = {(u, w): max(v % 99 for v in nx.common_neighbors(plain, u, w)) / 2 for u, w in ends}
     assert whole(graph.aggregate_matches("3-path", halves, "max", dtype=float)) == expected
     for pairs in [
         halves,

@@ -11,6 +11,8 @@ use crate::error::{Error, Result, ensure, error};
 use crate::util::random::fingerprint;
 
 const LOOK: Duration = Duration::from_millis(50);
+/// The least time for the other ranks to miss a dead one too, before this one leaves.
+const NOTICE: Duration = Duration::from_secs(1);
 /// A rank that cannot be seen may be busy for this many timeouts.
 const PATIENCE: u32 = 12;
 
@@ -60,9 +62,10 @@ pub fn start(
                 // The first to be missed have died. Any later one has given up as well.
                 let gone = seen.iter().filter(|(_, [_, id, born])| birth(*id) != Some(*born));
                 dead.extend(gone.map(|&(rank, _)| rank));
+                waited = if dead.is_empty() { waited } else { Duration::ZERO };
             }
             let cause = match dead.first() {
-                Some(rank) if waited >= timeout => format!("rank {rank} has died"),
+                Some(rank) if waited >= timeout.max(NOTICE) => format!("rank {rank} has died"),
                 None if !sees_all && waited / PATIENCE >= timeout => {
                     format!("a rank has not answered for {} s", waited.as_secs())
                 }

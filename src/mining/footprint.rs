@@ -14,7 +14,7 @@ const TRIFLE: u64 = 4 << 20;
 const CACHES: [u64; 2] = [1 << 20, 48 << 20];
 
 /// What a rank is to hold.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub struct Allotment {
     pub is_partitioned: bool,
     /// The bytes for the rows of hubs, for their bits, and for the threads' caches.

@@ -31,19 +31,25 @@ impl Needs<'_> {
 }
 
 /// A replica, and its kinds once a query has needed them.
-struct Copy {
+struct Kept {
     replica: Replica,
     kinds: OnceCell<Kinds>,
     /// The option for which a shard's hubs were chosen.
     cache: Option<u64>,
 }
 
+impl Kept {
+    fn of(replica: Replica, options: &MiningOptions) -> Rc<Self> {
+        Rc::new(Self { replica, kinds: OnceCell::new(), cache: options.cache })
+    }
+}
+
 /// By whether they have labels, and then by whether they are partitioned.
 #[derive(Default)]
-struct Copies(RefCell<[[Option<Rc<Copy>>; 2]; 2]>);
+struct KeptReplicas(RefCell<[[Option<Rc<Kept>>; 2]; 2]>);
 
 pub struct Placed {
-    copy: Rc<Copy>,
+    copy: Rc<Kept>,
     pub allotment: Allotment,
     /// Where the rows of a lost rank are found, if they may have to be.
     pub spare: Option<(OpenCopy, Vec<u32>)>,
@@ -57,11 +63,53 @@ impl Placed {
         options: &MiningOptions,
         footprint: &Footprint,
     ) -> Result<Self> {
-        let (context, copies) = (graph.context(), graph.index(|| Ok(Copies::default()))?);
+        let context = graph.context();
+        let refusal = match context
+            .together(|| Self::by_footprint(graph, needs, options, footprint))
+        {
+            Err(error) if [ErrorKind::Memory, ErrorKind::Argument].contains(&error.kind()) => error,
+            placed => return placed,
+        };
+        // An excerpt's size is not known beforehand, so it is a last resort, unless the caller has set a cap.
+        if context
+            .comm()
+            .any(options.placement == Placement::Partitioned || options.memory.is_some())?
+        {
+            return Err(refusal);
+        }
+        context
+            .preparing(|| Self::excerpt(graph, needs, options, Allotment::default()))?
+            .ok_or(refusal)
+    }
+
+    /// Collective. Kinds and checkpoints know the vertices of a whole replica, and so take no excerpt.
+    fn excerpt(
+        graph: &Graph,
+        needs: Needs,
+        options: &MiningOptions,
+        allotment: Allotment,
+    ) -> Result<Option<Self>> {
+        let Some(pattern) = needs.pattern.filter(|_| needs.labels && !needs.kinds()) else {
+            return Ok(None);
+        };
+        if graph.context().comm().any(options.checkpoint.is_some())? {
+            return Ok(None);
+        }
+        let placed = |replica| Self { copy: Kept::of(replica, options), allotment, spare: None };
+        Ok(excerpt::of(&graph.underlying_without_note()?, pattern)?.map(placed))
+    }
+
+    fn by_footprint(
+        graph: &Graph,
+        needs: Needs,
+        options: &MiningOptions,
+        footprint: &Footprint,
+    ) -> Result<Self> {
+        let (context, copies) = (graph.context(), graph.index(|| Ok(KeptReplicas::default()))?);
         let mut copies = copies.0.borrow_mut();
         let kept = &mut copies[usize::from(needs.labels)];
         kept[1].take_if(|shard| shard.cache != options.cache);
-        let is_ready = |copy: &Rc<Copy>| !needs.kinds() || copy.kinds.get().is_some();
+        let is_ready = |copy: &Rc<Kept>| !needs.kinds() || copy.kinds.get().is_some();
         let placed = kept.each_ref().map(|copy| copy.as_ref().is_some_and(is_ready));
         let allotment = footprint.allot(graph, options, placed)?;
         let mut place = |allotment: Allotment| {
@@ -92,7 +140,7 @@ impl Placed {
         needs: Needs,
         options: &MiningOptions,
         allotment: Allotment,
-        kept: &mut Option<Rc<Copy>>,
+        kept: &mut Option<Rc<Kept>>,
     ) -> Result<Self> {
         let (context, plain) = (graph.context(), graph.underlying_without_note()?);
         let may_lose_rows =
@@ -105,22 +153,19 @@ impl Placed {
              undirected .purlin file, and without edge labels. `purlin convert` makes one; or use --checkpoint"
         );
         let file = stored.filter(|_| may_lose_rows).map(|stored| stored.open()).transpose()?;
-        let with =
-            |replica| Rc::new(Copy { replica, kinds: OnceCell::new(), cache: options.cache });
-        // Kinds and checkpoints know the vertices of a whole replica.
-        let is_excerpted =
-            kept.is_none() && !allotment.is_partitioned && needs.labels && !needs.kinds();
-        if let Some(pattern) = needs.pattern.filter(|_| is_excerpted)
-            && !context.comm().any(options.checkpoint.is_some())?
-            && let Some(excerpt) = excerpt::of(&plain, pattern)?
+        if kept.is_none()
+            && !allotment.is_partitioned
+            && let Some(excerpt) = Self::excerpt(graph, needs, options, allotment)?
         {
-            return Ok(Self { copy: with(excerpt), allotment, spare: None });
+            return Ok(excerpt);
         }
         let make = || match allotment.is_partitioned {
             true => Replica::shard(&plain, needs.labels, allotment.hub_rows / 4),
             false => Replica::whole(&plain, needs.labels),
         };
-        let copy = kept.clone().map_or_else(|| context.together(make).map(with), Ok)?;
+        let copy = kept
+            .clone()
+            .map_or_else(|| context.together(make).map(|made| Kept::of(made, options)), Ok)?;
         if needs.kinds() && copy.kinds.get().is_none() {
             _ = copy.kinds.set(context.together(|| Kinds::new(graph, &copy.replica))?);
         }

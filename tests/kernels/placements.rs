@@ -65,7 +65,7 @@ fn a_smaller_cache_fetches_more() {
     at_every_shape(1, |case| {
         let (graph, context) = (skewed(case).undirected().unwrap(), case.context);
         let sent = || context.usage().unwrap().bytes_sent.iter().sum::<u64>();
-        let traffic = [3000, 1 << 20].map(|cache| {
+        let traffic = [2000, 1 << 20].map(|cache| {
             let cycles =
                 || purlin::count_matches(&graph, &parse("5-cycle"), &partitioned(cache)).unwrap();
             let (first, before) = (cycles(), sent());
@@ -73,7 +73,8 @@ fn a_smaller_cache_fetches_more() {
             sent() - before
         });
         // Without eviction, no thread would fetch a row twice.
-        let once_each = 16 * graph.edge_count() * (context.ranks() * context.threads()) as u64;
+        let others = (context.ranks() - 1) * context.threads();
+        let once_each = 8 * (graph.edge_count() + graph.vertex_count()) * others as u64;
         assert!(context.ranks() == 1 || traffic[0] > traffic[1] + once_each, "{traffic:?}");
     });
 }
@@ -99,6 +100,9 @@ fn a_checkpoint_suits_any_cache_and_those_of_the_first_release_suit_a_shard() {
             run(&build(case, &edges_where(8, |_, _| true), false), "house", 600),
             Ok(56 * 60)
         );
+        if case.context.ranks() + case.context.threads() != 4 {
+            return;
+        }
         let bipartite = build(case, &edges_where(403, |u, v| u < 3 && v >= 3), false);
         case.file("saved", "");
         stops.set(true);

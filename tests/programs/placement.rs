@@ -80,7 +80,7 @@ fn counts_per_vertex_have_a_line_for_each_name_and_a_column_for_each_orbit() {
     assert_has(&report, json!({"count": 3, "orbits": [0, 1, 1]}));
     assert_eq!(
         folder.read("out.csv"),
-        "vertex,orbit0,orbit1\nann,0,2\nbob,3,0\ncy di,0,2\neve,0,2\nfay,0,0\ngus,0,0\n"
+        "vertex,orbit0,orbit1\nann,0,2\nbob,3,0\n\"cy di\",0,2\neve,0,2\nfay,0,0\ngus,0,0\n"
     );
     folder.run(
         1,

@@ -29,7 +29,7 @@ fn folder() -> Folder {
     let labels: String = (0..1024).map(|v| format!("{v} {}\n", v % 7)).collect();
     let folder = Folder::with(&[("g.labels", &labels)]);
     folder.run(1, "purlin generate kronecker --scale 10 --degree 5 -o g.el");
-    folder.run(1, "purlin convert g.el g.purlin");
+    folder.run(1, "purlin convert g.el -o g.purlin");
     folder
 }
 

@@ -68,7 +68,7 @@ impl Scratch {
         let (replica, reached) = (reader.replica, &mut self.reached[..]);
         let (mut squares, mut degrees, mut triangles_twice) = (0, 0, 0);
         self.wedges.for_each_window(reader, root.below(), span_below(root), |mut window| {
-            let (first, mut count) = (window.first, 0);
+            let (first, reached, mut count) = (window.first, &mut *reached, 0);
             window.count(|place, earlier| {
                 reached[count] = first + place as u32;
                 count += usize::from(earlier == 0);
@@ -79,9 +79,9 @@ impl Scratch {
             if census.runs(PENTAGONS) {
                 triangles_twice += add_pentagons(&window, &reached[..count], totals);
             }
+            let counts = window.counts;
             for &end in &reached[..count] {
-                let across =
-                    pairs(std::mem::take(&mut window.counts[(end - first) as usize]) as usize);
+                let across = pairs(std::mem::take(&mut counts[(end - first) as usize]) as usize);
                 squares += across;
                 degrees += across * replica.degree(end) as u128;
             }
@@ -126,11 +126,11 @@ impl Scratch {
 
 /// A wedge lies on one cycle for each other wedge with the same end.
 fn add_along_wedges(census: &Census, root: Root, window: &Window<RowReader>, totals: &mut Totals) {
-    let replica = window.graph.replica;
+    let (replica, counts) = (window.graph.replica, &*window.counts);
     let supports_of = |v: u32| &census.supports[replica.arcs_before(v)..];
     for (at, &middle) in window.middles.iter().enumerate() {
         let ends = window.ends(at);
-        let others = window.places(&ends).map(|place| u64::from(window.counts[place] - 1));
+        let others = window.places(&ends).map(|place| u64::from(counts[place] - 1));
         let cycles = if census.runs(HOUSES) {
             let weigh = |(cycles, roofs): (u64, u128), (others, &support): (u64, &u32)| {
                 (cycles + others, roofs + u128::from(others * u64::from(support)))

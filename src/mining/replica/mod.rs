@@ -37,6 +37,7 @@ pub struct Replica {
     /// Those that this rank does not hold are empty. A [`RowReader`](super::reader::RowReader) has all.
     pub rows: Rows,
     pub partition: Option<Partition>,
+    degrees: Degrees,
     /// How many of each vertex's neighbours have a smaller number.
     above: Vec<u32>,
     /// Each vertex's number in the graph.
@@ -78,7 +79,6 @@ impl LabelSummary {
 
 /// What a rank knows of the rows that it does not hold.
 pub struct Partition {
-    degrees: Degrees,
     /// Who owns the graph's vertices.
     ranges: Ranges,
     /// Every rank holds the rows of this length or more.
@@ -93,7 +93,7 @@ impl Replica {
         graph: &Graph,
         Order { positions: originals, labels, label_starts }: Order,
         rows: Rows,
-        above: Vec<u32>,
+        (degrees, above): (Degrees, Vec<u32>),
         partition: Option<Partition>,
     ) -> Result<Self> {
         let directory = graph.vertices().directory(&[&originals])?;
@@ -105,6 +105,7 @@ impl Replica {
         Ok(Self {
             rows,
             partition,
+            degrees,
             above,
             originals,
             directory,
@@ -161,10 +162,7 @@ impl Replica {
 
     #[inline]
     pub fn degree(&self, vertex: u32) -> usize {
-        match &self.partition {
-            None => self.rows.degree(vertex as usize),
-            Some(partition) => partition.degrees.of[vertex as usize] as usize,
-        }
+        self.degrees.of[vertex as usize] as usize
     }
 
     /// How many neighbours come before it in descending order of degree, and so have smaller numbers.
@@ -178,7 +176,7 @@ impl Replica {
     pub fn arcs_before(&self, vertex: u32) -> usize {
         match &self.partition {
             None => self.rows.offsets[vertex as usize],
-            Some(partition) => partition.degrees.arcs_before(vertex as usize),
+            Some(_) => self.degrees.arcs_before(vertex as usize),
         }
     }
 
@@ -194,7 +192,7 @@ impl Replica {
     /// Collective. `values` run alongside a shard's arcs. Those of each hub go from its owner to all.
     pub fn share_hubs(&self, graph: &Graph, values: &mut [u32]) -> Result<()> {
         let partition = self.partition.as_ref().expect("it is a shard");
-        partition.share_hubs(graph, &self.originals, &self.rows.offsets, values)
+        partition.share_hubs(graph, &self.degrees.of, &self.originals, &self.rows.offsets, values)
     }
 
     /// Asks for all that is looked up in order to fetch a row.
@@ -204,7 +202,7 @@ impl Replica {
         prefetch(&self.rows.offsets, vertex);
         prefetch(&self.above, vertex);
         prefetch(&self.originals, vertex);
-        self.partition.iter().for_each(|partition| prefetch(&partition.degrees.of, vertex));
+        prefetch(&self.degrees.of, vertex);
     }
 
     /// Asks for the rows that a loop over `vertices`, in steps of `stride`, will soon read.
@@ -256,7 +254,7 @@ impl Replica {
     }
 
     /// Appends the vertex as result files write it.
-    pub fn spell(&self, vertex: u32, text: &mut Vec<u8>) {
+    fn spell(&self, vertex: u32, text: &mut Vec<u8>) {
         self.directory.spell(self.originals[vertex as usize], text);
     }
 

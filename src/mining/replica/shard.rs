@@ -23,10 +23,10 @@ impl Replica {
         let order = Order::new(team, keys, labels)?;
         let hub_degree = degrees.least_within(hub_arcs)?;
         let is_complete = hub_degree == 0 || context.ranks() == 1;
-        let partition = Partition { degrees, ranges: ranges.clone(), hub_degree, is_complete };
+        let partition = Partition { ranges: ranges.clone(), hub_degree, is_complete };
 
         let (originals, numbers) = (&order.positions, order::inverse(&order.positions)?);
-        let held = |v: usize| match partition.degrees.of[v] {
+        let held = |v: usize| match degrees.of[v] {
             degree if degree >= hub_degree || ranges.local(originals[v]).is_some() => {
                 degree as usize
             }
@@ -47,10 +47,11 @@ impl Replica {
         };
         let above = team.tabulate(own.count(), above)?;
         drop(numbers);
-        let above = comm.all_gather_items(above)?;
-        let above = { team.tabulate(above.len(), |v| above[originals[v].number()])? };
-        partition.share_hubs(graph, originals, &rows.offsets, &mut rows.items)?;
-        Self::assemble(graph, order, rows, above, Some(partition))
+        let gathered = comm.all_gather_items(above)?;
+        let above = team.tabulate(gathered.len(), |v| gathered[originals[v].number()])?;
+        drop(gathered);
+        partition.share_hubs(graph, &degrees.of, originals, &rows.offsets, &mut rows.items)?;
+        Self::assemble(graph, order, rows, (degrees, above), Some(partition))
     }
 }
 
@@ -60,11 +61,12 @@ impl Partition {
     pub fn share_hubs(
         &self,
         graph: &Graph,
+        degrees: &[u32],
         originals: &[Vertex],
         offsets: &[usize],
         values: &mut [u32],
     ) -> Result<()> {
-        let (comm, degrees) = (graph.context().comm(), &self.degrees.of);
+        let comm = graph.context().comm();
         if comm.size() == 1 {
             return Ok(());
         }

@@ -1,6 +1,7 @@
 //! A replica of which every rank holds all rows.
 
 use super::Replica;
+use super::degrees::Degrees;
 use super::order::{self, Key, Order, inverse};
 use crate::context::Context;
 use crate::error::Result;
@@ -37,7 +38,8 @@ impl Replica {
         order.positions = team.convert(order.positions, original)?;
         let above = |v: usize| rows.row(v).partition_point(|&w| (w as usize) < v) as u32;
         let above = team.tabulate(rows.count(), above)?;
-        Self::assemble(graph, order, rows, above, None)
+        let degrees = Degrees::new(team.tabulate(rows.count(), |v| rows.degree(v) as u32)?)?;
+        Self::assemble(graph, order, rows, (degrees, above), None)
     }
 }
 
