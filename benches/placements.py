@@ -13,6 +13,8 @@ from graphs import PUBLIC, Graphs
 from mining_contests import FSM, GRAPHS, PATTERNS
 from programs import RANKS, Purlin, Shape, print_row
 
+BUDGET = 8
+"""A row gets no further turn after so many seconds."""
 MANY = Shape(ranks=8, threads=1)
 REPLICATED, PARTITIONED = (["--placement", name] for name in ("replicated", "partitioned"))
 
@@ -59,10 +61,9 @@ def time_table(graphs: Graphs, turns: int) -> None:
                 source = [edges, "--labels", edges.with_suffix(".labels")]
             half = 4 * graphs.purlin.report(RANKS, "info", *source)["edges"]
             sides = [REPLICATED, PARTITIONED, [*PARTITIONED, "--cache", str(half)]]
-            runs = [
-                [graphs.purlin.report(RANKS, *words, *source, *side) for side in sides]
-                for _ in range(1 if name == "kron18" else turns)
-            ]
+            runs: list[list[Any]] = []
+            while len(runs) < turns and sum(seconds(one) for run in runs for one in run) < BUDGET:
+                runs.append([graphs.purlin.report(RANKS, *words, *source, *side) for side in sides])
             if any(answer(report) != answer(runs[0][0]) for run in runs for report in run):
                 raise SystemExit(f"{work} on {name}: the answers differ")
             whole, *shards = (statistics.median(map(seconds, side)) for side in zip(*runs))

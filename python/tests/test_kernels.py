@@ -199,8 +199,9 @@ def test_jobs_of_the_callers_own(job, plain, folder):
         lambda rows: ([-1], 1),
         lambda rows: ([1], [1, 2]),
     ]:
-        with pytest.raises(purlin.ArgumentError):
+        with pytest.raises((purlin.ArgumentError, purlin.CancelledError)) as caught:
             graph.aggregate_matches("3-path", pairs)
+        assert any(job.all(caught.type is purlin.ArgumentError))
 
 
 def test_mining(job, plain, folder):
