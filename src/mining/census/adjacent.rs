@@ -9,6 +9,8 @@ pub trait Adjacent {
     fn degree(&self, vertex: u32) -> usize;
     /// The row of `list[at]`, for a loop that goes on through the list.
     fn row_among(&self, list: &[u32], at: usize) -> RowRef<'_>;
+    /// Asks for the rows that such a loop will soon read.
+    fn prefetch(&self, _rest: &[u32]) {}
 }
 
 impl Adjacent for Rows {
@@ -40,6 +42,11 @@ impl Adjacent for RowReader<'_> {
     #[inline(always)]
     fn row_among(&self, list: &[u32], at: usize) -> RowRef<'_> {
         self.row_among(list, at, Part::Whole)
+    }
+
+    #[inline(always)]
+    fn prefetch(&self, rest: &[u32]) {
+        self.replica.prefetch(rest, 1);
     }
 }
 

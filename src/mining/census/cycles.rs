@@ -10,6 +10,7 @@ use super::{BANNERS, Census, HOUSES, PENTAGONS, Totals, edges, pairs};
 use crate::error::Result;
 use crate::mining::reader::{Part, RowReader};
 use crate::mining::replica::Replica;
+use crate::simd::prefetch;
 use crate::util::memory;
 
 pub struct Scratch {
@@ -132,6 +133,13 @@ fn add_along_wedges(census: &Census, root: Root, window: &Window<RowReader>, tot
         let ends = window.ends(at);
         let others = window.places(&ends).map(|place| u64::from(counts[place] - 1));
         let cycles = if census.runs(HOUSES) {
+            if let (Some(&later), Some(span)) =
+                (window.middles.get(at + 2), window.spans.get(at + 2))
+            {
+                [0, 16]
+                    .into_iter()
+                    .for_each(|word| prefetch(supports_of(later), span.start + word));
+            }
             let weigh = |(cycles, roofs): (u64, u128), (others, &support): (u64, &u32)| {
                 (cycles + others, roofs + u128::from(others * u64::from(support)))
             };

@@ -44,6 +44,7 @@ impl Scratch {
         if !below.is_empty() {
             row.iter().for_each(|&v| self.0[v as usize / 32] |= 1 << (v % 32));
             for (at, &v) in below.iter().enumerate() {
+                graph.prefetch(&below[at..]);
                 visit(v, simd.count_members(&graph.row_among(below, at), &self.0));
             }
             row.iter().for_each(|&v| self.0[v as usize / 32] = 0);
