@@ -45,7 +45,10 @@ impl Wedges {
     ) {
         let (Self { counts, spans, stops }, row) = (self, |at: usize| graph.row_among(middles, at));
         spans.clear();
-        spans.extend((0..middles.len()).map(|at| span_of(&row(at))));
+        spans.extend((0..middles.len()).map(|at| {
+            graph.prefetch(&middles[at..]);
+            span_of(&row(at))
+        }));
         if graph.vertices() <= counts.len() {
             return visit(Window { graph, first: 0, counts, middles, spans, stops: &[] });
         }
