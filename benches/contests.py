@@ -269,6 +269,14 @@ def whole_process(shape: Shape, command: str, *options: object, factor: float = 
     return side
 
 
+def growth_contest(name: str, *options: object) -> Contest:
+    grow, preserve = (
+        whole_process(THREADS, "scale", "--factor", 4, "--method", method, *options)
+        for method in ("grow", "preserve")
+    )
+    return Contest(name, None, ["actor"], grow, preserve)
+
+
 def scaling_contests(factor: float) -> list[Contest]:
     dff = ("scale", "--factor", factor, "--method", "dff")
     preserve, convert = (
@@ -368,6 +376,8 @@ CONTESTS = [
     ),
     *scaling_contests(0.4),
     *scaling_contests(2),
+    growth_contest("grow x4 / preserve"),
+    growth_contest("grow x4 / preserve, edges x5.2", "--edge-factor", 5.2),
     ranks_against_threads("BFS", ["kron22", "urand22"], bfs),
     ranks_against_threads("PageRank", ["kron22", "urand22"], lambda shape: pagerank(shape, *STEPS)),
     ranks_against_threads("Components", ["kron22", "urand22"], components),

@@ -60,6 +60,7 @@ module purlin
   integer(c_int32_t), parameter :: PURLIN_UPDATE_LOCKED = 1
   integer(c_int32_t), parameter :: PURLIN_SCALE_PRESERVE = 0
   integer(c_int32_t), parameter :: PURLIN_SCALE_DFF = 1
+  integer(c_int32_t), parameter :: PURLIN_SCALE_GROW = 2
   integer(c_int32_t), parameter :: PURLIN_FIRE_WILD = 0
   integer(c_int32_t), parameter :: PURLIN_FIRE_HALTED = 1
   integer(c_int32_t), parameter :: PURLIN_STITCH_RING = 0
@@ -114,6 +115,16 @@ module purlin
   integer(c_int32_t), parameter :: PURLIN_TOTAL_MAX_DISTANCE = 31
   integer(c_int32_t), parameter :: PURLIN_TOTAL_COMMUNITIES = 32
   integer(c_int32_t), parameter :: PURLIN_TOTAL_CUT_WEIGHT = 33
+  integer(c_int32_t), parameter :: PURLIN_TOTAL_ASSORTATIVITY = 34
+  integer(c_int32_t), parameter :: PURLIN_TOTAL_DEGREE_KS = 35
+  integer(c_int32_t), parameter :: PURLIN_TOTAL_LARGEST_SHARE = 36
+  integer(c_int32_t), parameter :: PURLIN_TOTAL_HUB_DEGREE = 37
+  integer(c_int32_t), parameter :: PURLIN_TOTAL_GOAL_MEAN_DEGREE = 38
+  integer(c_int32_t), parameter :: PURLIN_TOTAL_GOAL_CLUSTERING = 39
+  integer(c_int32_t), parameter :: PURLIN_TOTAL_GOAL_LARGEST_SHARE = 40
+  integer(c_int32_t), parameter :: PURLIN_TOTAL_GOAL_HUB_DEGREE = 41
+  integer(c_int32_t), parameter :: PURLIN_TOTAL_DENSIFICATION = 42
+  integer(c_int32_t), parameter :: PURLIN_TOTAL_HUB_EXPONENT = 43
 
   ! On 64-bit Linux, a type that holds one pointer is passed as that pointer is.
   type, bind(c) :: purlin_aggregate
@@ -231,6 +242,9 @@ module purlin
     real(c_double) :: connectivity
     real(c_double) :: burn_rate
     type(c_ptr) :: partition_path
+    real(c_double) :: sample_size
+    real(c_double) :: hub_exponent
+    integer(c_int64_t) :: keep_directions
   end type
 
   type, bind(c) :: purlin_uint128
@@ -1222,10 +1236,9 @@ module purlin
     end function
 
     ! Collective. The graph that purlin_scale would write, as a new handle. Ids and names stay if no vertex is
-    ! copied twice: up to a factor of 1, or of 0.5 for the forest fire. Otherwise the ids count from 0. A
-    ! vertex has the label and the weight of its original. An edge has the weight of the edge between its
-    ! ends' originals, or if there is none, of a seeded random edge. `originals` may be NULL, and else gets a
-    ! result with a row for each new vertex: ORIGINAL. May return _IO, _INPUT or _LIMIT.
+    ! copied twice: up to a factor of 1, or in a single sample of the forest fire. Otherwise the ids count
+    ! from 0. `originals` may be NULL, and else gets a result with a row for each new vertex: ORIGINAL. May
+    ! return _IO, _INPUT or _LIMIT.
     integer(c_int32_t) function purlin_graph_scaled(graph, factor, options, scaled, originals) &
         bind(c, name="purlin_graph_scaled")
       import
@@ -1234,6 +1247,16 @@ module purlin
       type(purlin_scale_options), intent(in), optional :: options
       type(purlin_graph), intent(out) :: scaled
       type(purlin_result), intent(out), optional :: originals
+    end function
+
+    ! Collective. Fits the growth from one snapshot of a network to a later one, ignoring directions. Real
+    ! totals: HUB_EXPONENT, and DENSIFICATION: to go on so by a factor F, the edge factor is F to that power.
+    ! No rows. Returns _ARGUMENT unless `earlier` has edges, and `later` more of them and more vertices.
+    integer(c_int32_t) function purlin_growth(earlier, later, result) bind(c, name="purlin_growth")
+      import
+      type(purlin_graph), value :: earlier
+      type(purlin_graph), value :: later
+      type(purlin_result), intent(out) :: result
     end function
 
     ! Collective. A worker's loop, for every rank but 0. It gives the same status and result as the head's.
@@ -1255,8 +1278,9 @@ module purlin
       type(purlin_result), intent(out) :: result
     end function
 
-    ! Collective. Measures a graph, ignoring directions. Totals: VERTICES, EDGES, COMPONENTS, LARGEST, and the
-    ! real DENSITY, MEAN_DEGREE, CLUSTERING, MEAN_DISTANCE. No rows. May return _LIMIT.
+    ! Collective. Measures a graph, ignoring directions. Totals: VERTICES, EDGES, COMPONENTS, LARGEST,
+    ! MAX_DEGREE, MAX_CORE, and the real DENSITY, MEAN_DEGREE, CLUSTERING, MEAN_DISTANCE, ASSORTATIVITY. No
+    ! rows. May return _LIMIT.
     integer(c_int32_t) function purlin_properties(graph, result) bind(c, name="purlin_properties")
       import
       type(purlin_graph), value :: graph
@@ -1804,8 +1828,11 @@ contains
     outcome = in_c(result, to_c(path))
   end function
 
-  ! Collective. Writes an undirected graph with `factor` times the vertices, in the format of the extension of
-  ! `output_path`. Totals: VERTICES, EDGES; for the forest fire, the real totals that end in _SECONDS. No
+  ! Collective. Writes a graph with `factor` times the vertices, in the format of the extension of
+  ! `output_path`. A vertex has the label and the weight of its original. An edge has the weight, the labels
+  ! and any direction of the edge between its ends' originals, or if there is none, of a seeded random edge.
+  ! Totals: VERTICES, EDGES, and the real DEGREE_KS; MEAN_DEGREE, CLUSTERING, LARGEST_SHARE and with
+  ! PURLIN_SCALE_GROW HUB_DEGREE, each with its GOAL_; for the forest fire, those that end in _SECONDS. No
   ! rows. May return _IO, _INPUT or _LIMIT.
   integer(c_int32_t) function purlin_scale(graph, factor, options, output_path, result) result(outcome)
     type(purlin_graph), value :: graph

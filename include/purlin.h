@@ -177,6 +177,9 @@
 // The published distributed forest fire, with a head and workers.
 #define PURLIN_SCALE_DFF 1
 
+// Make the graph as it might be later: its hubs grow, and it densifies by the edge factor.
+#define PURLIN_SCALE_GROW 2
+
 // After each round, burn requests go to the workers that own the vertices.
 #define PURLIN_FIRE_WILD 0
 
@@ -362,16 +365,16 @@ typedef struct purlin_truss_options {
   uint32_t reserved;
 } purlin_truss_options;
 
-// The options of purlin_scale. Those from `fire` on are for PURLIN_SCALE_DFF alone.
+// The options of purlin_scale. Those from `fire` to `sample_size` are for PURLIN_SCALE_DFF alone.
 typedef struct purlin_scale_options {
   uint64_t size;
   // The same seed and rank count give the same file. The default is 1.
   uint64_t seed;
-  // The factor for the edges, with PURLIN_SCALE_PRESERVE. The default, 0, is that for vertices.
+  // The factor for the edges, except with PURLIN_SCALE_DFF. The default, 0, is that for vertices.
   double edge_factor;
   // NULL, or a file to write as well, with each new id and its original on a line.
   const char *map_path;
-  // PURLIN_SCALE_PRESERVE, which is the default, or PURLIN_SCALE_DFF.
+  // PURLIN_SCALE_PRESERVE, which is the default, PURLIN_SCALE_GROW or PURLIN_SCALE_DFF.
   uint32_t method;
   // PURLIN_FIRE_WILD, which is the default, or PURLIN_FIRE_HALTED.
   uint32_t fire;
@@ -385,6 +388,14 @@ typedef struct purlin_scale_options {
   double burn_rate;
   // NULL, or a METIS partition file: part i goes to worker i modulo the number of workers.
   const char *partition_path;
+  // The most that a sample holds of the graph's vertices, as a share. With the default, 0, a factor
+  // up to 0.5 is one sample, and a larger one is samples of about 0.25.
+  double sample_size;
+  // With PURLIN_SCALE_GROW, the mean of the ten largest degrees grows as this power of the edge
+  // factor. The default is 0.6, and purlin_growth fits it to a network.
+  double hub_exponent;
+  // 1 to scale a directed graph as one. The default, 0, drops its directions.
+  uint64_t keep_directions;
 } purlin_scale_options;
 
 // The number high * 2^64 + low.
@@ -555,6 +566,36 @@ typedef int32_t (*purlin_map_callback)(void *user,
 
 // Real: the total weight of the edges between parts.
 #define PURLIN_TOTAL_CUT_WEIGHT 33
+
+// Real: the correlation between the degrees at the two ends of an edge.
+#define PURLIN_TOTAL_ASSORTATIVITY 34
+
+// Real: the Kolmogorov-Smirnov distance of a scaled graph's degrees from their goal.
+#define PURLIN_TOTAL_DEGREE_KS 35
+
+// Real: the share of its vertices that are in its largest component.
+#define PURLIN_TOTAL_LARGEST_SHARE 36
+
+// Real: the mean of its ten largest degrees.
+#define PURLIN_TOTAL_HUB_DEGREE 37
+
+// Real: what its mean degree should be.
+#define PURLIN_TOTAL_GOAL_MEAN_DEGREE 38
+
+// Real: likewise, its clustering.
+#define PURLIN_TOTAL_GOAL_CLUSTERING 39
+
+// Real: likewise, the share of its largest component.
+#define PURLIN_TOTAL_GOAL_LARGEST_SHARE 40
+
+// Real: likewise, the mean of its ten largest degrees.
+#define PURLIN_TOTAL_GOAL_HUB_DEGREE 41
+
+// Real: the power of the vertices that a network's edges grew as.
+#define PURLIN_TOTAL_DENSIFICATION 42
+
+// Real: the power of the edges that its ten largest degrees grew as.
+#define PURLIN_TOTAL_HUB_EXPONENT 43
 
 #ifdef __cplusplus
 extern "C" {
@@ -1189,9 +1230,12 @@ void purlin_dsu_free(struct purlin_dsu *dsu);
 // Sets the defaults. `size` is `sizeof *options`.
 purlin_status purlin_scale_options_init(struct purlin_scale_options *options, uint64_t size);
 
-// Collective. Writes an undirected graph with `factor` times the vertices, in the format of the
-// extension of `output_path`. Totals: VERTICES, EDGES; for the forest fire, the real totals that
-// end in _SECONDS. No rows. May return _IO, _INPUT or _LIMIT.
+// Collective. Writes a graph with `factor` times the vertices, in the format of the extension of
+// `output_path`. A vertex has the label and the weight of its original. An edge has the weight, the
+// labels and any direction of the edge between its ends' originals, or if there is none, of a seeded
+// random edge. Totals: VERTICES, EDGES, and the real DEGREE_KS; MEAN_DEGREE, CLUSTERING, LARGEST_SHARE
+// and with PURLIN_SCALE_GROW HUB_DEGREE, each with its GOAL_; for the forest fire, those that end in
+// _SECONDS. No rows. May return _IO, _INPUT or _LIMIT.
 purlin_status purlin_scale(const struct purlin_graph *graph,
                            double factor,
                            const struct purlin_scale_options *options,
@@ -1199,15 +1243,21 @@ purlin_status purlin_scale(const struct purlin_graph *graph,
                            struct purlin_result **result);
 
 // Collective. The graph that purlin_scale would write, as a new handle. Ids and names stay if no
-// vertex is copied twice: up to a factor of 1, or of 0.5 for the forest fire. Otherwise the ids count
-// from 0. A vertex has the label and the weight of its original. An edge has the weight of the edge
-// between its ends' originals, or if there is none, of a seeded random edge. `originals` may be NULL,
-// and else gets a result with a row for each new vertex: ORIGINAL. May return _IO, _INPUT or _LIMIT.
+// vertex is copied twice: up to a factor of 1, or in a single sample of the forest fire. Otherwise the
+// ids count from 0. `originals` may be NULL, and else gets a result with a row for each new vertex:
+// ORIGINAL. May return _IO, _INPUT or _LIMIT.
 purlin_status purlin_graph_scaled(const struct purlin_graph *graph,
                                   double factor,
                                   const struct purlin_scale_options *options,
                                   struct purlin_graph **scaled,
                                   struct purlin_result **originals);
+
+// Collective. Fits the growth from one snapshot of a network to a later one, ignoring directions. Real
+// totals: HUB_EXPONENT, and DENSIFICATION: to go on so by a factor F, the edge factor is F to that power.
+// No rows. Returns _ARGUMENT unless `earlier` has edges, and `later` more of them and more vertices.
+purlin_status purlin_growth(const struct purlin_graph *earlier,
+                            const struct purlin_graph *later,
+                            struct purlin_result **result);
 
 // Collective. The forest fire's head loop, for rank 0, while every other rank calls purlin_dff_worker
 // with the same options. On a lone rank it runs the worker too. Otherwise as purlin_scale.
@@ -1231,8 +1281,10 @@ purlin_status purlin_partition(const struct purlin_graph *graph,
                                struct purlin_result **result);
 
 // Collective. Measures a graph, ignoring directions. Totals: VERTICES, EDGES, COMPONENTS, LARGEST,
-// and the real DENSITY, MEAN_DEGREE, CLUSTERING, MEAN_DISTANCE. No rows. May return _LIMIT.
-purlin_status purlin_properties(const struct purlin_graph *graph, struct purlin_result **result);
+// MAX_DEGREE, MAX_CORE, and the real DENSITY, MEAN_DEGREE, CLUSTERING, MEAN_DISTANCE, ASSORTATIVITY.
+// No rows. May return _LIMIT.
+purlin_status purlin_properties(const struct purlin_graph *graph,
+                                struct purlin_result **result);
 
 // The Kolmogorov-Smirnov distance between the degrees in two results of purlin_properties.
 purlin_status purlin_degree_distance(const struct purlin_result *a,

@@ -263,6 +263,7 @@ class Graph : public Handle<purlin_graph, purlin_graph_free> {
     Result scale(double factor, const std::string &path, const purlin_scale_options *options = nullptr) const {
         return run(purlin_scale, factor, options, path.c_str());
     }
+    Result growth_since(const Graph &earlier) const { return earlier.run(purlin_growth, get()); }
     Result partition(uint32_t parts, uint64_t seed = 1) const { return run(purlin_partition, parts, seed); }
     Result properties() const { return run(purlin_properties); }
 

@@ -84,7 +84,8 @@ pub use mining::{
 pub use pagerank::{PageRank, PageRankOptions, pagerank};
 pub use partition::{Partition, partition};
 pub use scale::{
-    DffSeconds, Fire, ScaleMethod, ScaleOptions, Scaled, Stitch, dff_head, dff_worker, scale,
+    Aim, DffSeconds, Fidelity, Fire, Growth, ScaleMethod, ScaleOptions, Scaled, Stitch, dff_head,
+    dff_worker, growth, scale,
 };
 pub use sssp::{Sssp, SsspOptions, sssp};
 pub use table::{Column, Table, UNREACHED};

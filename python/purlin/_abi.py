@@ -56,6 +56,7 @@ PURLIN_UPDATE_LOCK_FREE = 0
 PURLIN_UPDATE_LOCKED = 1
 PURLIN_SCALE_PRESERVE = 0
 PURLIN_SCALE_DFF = 1
+PURLIN_SCALE_GROW = 2
 PURLIN_FIRE_WILD = 0
 PURLIN_FIRE_HALTED = 1
 PURLIN_STITCH_RING = 0
@@ -110,6 +111,16 @@ PURLIN_TOTAL_MAX_CORE = 30
 PURLIN_TOTAL_MAX_DISTANCE = 31
 PURLIN_TOTAL_COMMUNITIES = 32
 PURLIN_TOTAL_CUT_WEIGHT = 33
+PURLIN_TOTAL_ASSORTATIVITY = 34
+PURLIN_TOTAL_DEGREE_KS = 35
+PURLIN_TOTAL_LARGEST_SHARE = 36
+PURLIN_TOTAL_HUB_DEGREE = 37
+PURLIN_TOTAL_GOAL_MEAN_DEGREE = 38
+PURLIN_TOTAL_GOAL_CLUSTERING = 39
+PURLIN_TOTAL_GOAL_LARGEST_SHARE = 40
+PURLIN_TOTAL_GOAL_HUB_DEGREE = 41
+PURLIN_TOTAL_DENSIFICATION = 42
+PURLIN_TOTAL_HUB_EXPONENT = 43
 
 
 class purlin_read_options(c.Structure):
@@ -198,6 +209,9 @@ class purlin_scale_options(c.Structure):
         ("connectivity", c.c_double),
         ("burn_rate", c.c_double),
         ("partition_path", c.c_char_p),
+        ("sample_size", c.c_double),
+        ("hub_exponent", c.c_double),
+        ("keep_directions", c.c_uint64),
     )
 
 
@@ -838,6 +852,11 @@ FUNCTIONS: dict[str, tuple[bool, Any, list[tuple[str, Any]]]] = {
         ("options", c.POINTER(purlin_scale_options)),
         ("scaled", c.POINTER(c.c_void_p)),
         ("originals", c.POINTER(c.c_void_p)),
+    ]),
+    "purlin_growth": (True, c.c_int32, [
+        ("earlier", c.c_void_p),
+        ("later", c.c_void_p),
+        ("result", c.POINTER(c.c_void_p)),
     ]),
     "purlin_dff_head": (True, c.c_int32, [
         ("graph", c.c_void_p),

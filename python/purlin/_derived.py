@@ -7,16 +7,18 @@ from typing import Any, Literal, Self, TypedDict, Unpack
 from purlin._context import Handle, collective
 from purlin._errors import ArgumentError
 from purlin._library import constant, options, refuse_unknown
-from purlin._results import ForestFire, Originals, Scaled
+from purlin._results import ForestFire, Grown, Growth, Originals, Scaled
 from purlin._stored import Path, StoredGraph, Vertex
 
 
 class ScaleOptions(TypedDict, total=False):
     """The options of `purlin scale`, which docs/scaling.md explains."""
 
-    method: Literal["preserve", "dff"]
+    method: Literal["preserve", "grow", "dff"]
     seed: int
     edge_factor: float
+    hub_exponent: float
+    keep_directions: bool
     map_path: Path
     fire: Literal["wild", "halted"]
     stitch: Literal["ring", "random", "none"]
@@ -24,12 +26,14 @@ class ScaleOptions(TypedDict, total=False):
     connectivity: float
     burn_rate: float
     partition_path: Path
+    sample_size: float
 
 
 def _scale_options(given: ScaleOptions) -> Any:
     refuse_unknown(given, ScaleOptions)
-    if given.get("edge_factor") == 0:
-        raise ArgumentError("the edge factor is 0, not a positive number")
+    for name in ["edge_factor", "sample_size"]:
+        if given.get(name) == 0:
+            raise ArgumentError(f"the {name.replace('_', ' ')} is 0, not a positive number")
     fields: dict[str, Any] = dict(given)
     for name, prefix in [("method", "SCALE"), ("fire", "FIRE"), ("stitch", "STITCH")]:
         if name in fields:
@@ -76,9 +80,10 @@ class Derived(StoredGraph):
 
     @collective
     def scaled(self, factor: float, **given: Unpack[ScaleOptions]) -> tuple[Self, Originals]:
-        """An undirected graph with `factor` times the vertices, and the original of each.
+        """A graph with `factor` times the vertices, and the original of each.
 
-        Vertices and edges have the labels and weights of their originals.
+        Vertices and edges have the labels and weights of their originals. It is undirected,
+        unless `keep_directions` is set.
         """
         made = Handle("purlin_graph_free", self.context._gate)
         arguments = self._handle, factor, _scale_options(given), made._as_parameter_
@@ -90,6 +95,14 @@ class Derived(StoredGraph):
 
     @collective
     def scale(self, factor: float, path: Path, **given: Unpack[ScaleOptions]) -> Scaled:
-        """Writes that graph without labels or weights, and never holds it whole."""
-        kind = ForestFire if given.get("method") == "dff" else Scaled
+        """Writes that graph without holding it whole, and says how close it is to its goal."""
+        kinds: dict[str, type[Scaled]] = {"dff": ForestFire, "grow": Grown}
+        kind = kinds.get(given.get("method", "preserve"), Scaled)
         return kind._of(self, "purlin_scale", self._handle, factor, _scale_options(given), path)
+
+    @collective
+    def growth_since(self, earlier: "Derived") -> Growth:
+        """How the network has grown from an earlier snapshot, as exponents for `method="grow"`."""
+        if not isinstance(earlier, StoredGraph):
+            raise TypeError(f"the earlier snapshot is a {type(earlier).__name__}, not a Graph")
+        return Growth._of(self, "purlin_growth", earlier._handle, self._handle)

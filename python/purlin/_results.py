@@ -297,6 +297,9 @@ class Properties(Summary):
     mean_degree: float
     clustering: float
     mean_distance: float
+    max_degree: int
+    max_core: int
+    assortativity: float
 
     @in_turn
     def degree_distance(self, other: "Properties") -> float:
@@ -316,10 +319,31 @@ def _handle_of(other: Properties) -> Handle:
 
 
 class Scaled(Summary):
-    """The size of the graph that was written."""
+    """The size of the graph that was written, and how close it is to its goal."""
 
     vertices: int
     edges: int
+    degree_ks: float
+    mean_degree: float
+    goal_mean_degree: float
+    clustering: float
+    goal_clustering: float
+    largest_share: float
+    goal_largest_share: float
+
+
+class Grown(Scaled):
+    """That, and the mean of the ten largest degrees."""
+
+    hub_degree: float
+    goal_hub_degree: float
+
+
+class Growth(Summary):
+    """The edges grew as a power of the vertices, and the hubs as a power of the edges."""
+
+    densification: float
+    hub_exponent: float
 
 
 class ForestFire(Scaled):

@@ -127,11 +127,21 @@ def test_scaling(job, plain, folder):
         (nx.density(plain), nx.average_clustering(plain))
     )
     assert before.degree_distance(after) == 0
+    assert before.assortativity == approx(nx.degree_assortativity_coefficient(plain))
+    assert before.max_core == max(nx.core_number(plain).values())
+    grown = graph.scale(4, folder / "later.purlin", method="grow", edge_factor=5, hub_exponent=0.7)
+    assert grown.mean_degree == approx(grown.goal_mean_degree, rel=0.01)
+    growth = purlin.Graph.read(folder / "later.purlin", comm=job.context).growth_since(graph)
+    assert 4**growth.densification == approx(5, rel=0.01)
+    assert grown.hub_degree / grown.goal_hub_degree == approx(
+        5 ** (growth.hub_exponent - 0.7), rel=0.01
+    )
     before.plot(after, folder / "plot.svg", ("once", "twice"))
     assert "twice" in (folder / "plot.svg").read_text()
-    fire = job.graph(plain).scale(
-        0.5, folder / "half.el", method="dff", fire="halted", stitch="none"
-    )
+    with pytest.warns(match="far from its goal"):
+        fire = job.graph(plain).scale(
+            0.5, folder / "half.el", method="dff", fire="halted", stitch="none"
+        )
     assert isinstance(fire, purlin.ForestFire) and fire.spreading_seconds >= 0
     assert purlin.Graph.read(folder / "half.el", comm=job.context).edge_count == fire.edges
 

@@ -10,7 +10,8 @@ use crate::compare::{Properties, properties};
 use crate::error::Result;
 
 /// Collective. Measures a graph, ignoring directions. Totals: VERTICES, EDGES, COMPONENTS, LARGEST,
-/// and the real DENSITY, MEAN_DEGREE, CLUSTERING, MEAN_DISTANCE. No rows. May return _LIMIT.
+/// MAX_DEGREE, MAX_CORE, and the real DENSITY, MEAN_DEGREE, CLUSTERING, MEAN_DISTANCE, ASSORTATIVITY.
+/// No rows. May return _LIMIT.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn purlin_properties(
     graph: *const purlin_graph,
@@ -24,12 +25,15 @@ pub unsafe extern "C" fn purlin_properties(
                 (PURLIN_TOTAL_EDGES, found.edges),
                 (PURLIN_TOTAL_COMPONENTS, found.components),
                 (PURLIN_TOTAL_LARGEST, found.largest),
+                (PURLIN_TOTAL_MAX_DEGREE, found.max_degree),
+                (PURLIN_TOTAL_MAX_CORE, found.max_core),
             ];
             let reals = [
                 (PURLIN_TOTAL_DENSITY, found.density),
                 (PURLIN_TOTAL_MEAN_DEGREE, found.mean_degree),
                 (PURLIN_TOTAL_CLUSTERING, found.clustering),
                 (PURLIN_TOTAL_MEAN_DISTANCE, found.mean_distance),
+                (PURLIN_TOTAL_ASSORTATIVITY, found.assortativity),
             ];
             Ok(purlin_result::new(graph.context(), &totals, found).with_reals(reals))
         })

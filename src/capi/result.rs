@@ -98,6 +98,26 @@ pub const PURLIN_TOTAL_MAX_DISTANCE: purlin_total = 31;
 pub const PURLIN_TOTAL_COMMUNITIES: purlin_total = 32;
 /// Real: the total weight of the edges between parts.
 pub const PURLIN_TOTAL_CUT_WEIGHT: purlin_total = 33;
+/// Real: the correlation between the degrees at the two ends of an edge.
+pub const PURLIN_TOTAL_ASSORTATIVITY: purlin_total = 34;
+/// Real: the Kolmogorov-Smirnov distance of a scaled graph's degrees from their goal.
+pub const PURLIN_TOTAL_DEGREE_KS: purlin_total = 35;
+/// Real: the share of its vertices that are in its largest component.
+pub const PURLIN_TOTAL_LARGEST_SHARE: purlin_total = 36;
+/// Real: the mean of its ten largest degrees.
+pub const PURLIN_TOTAL_HUB_DEGREE: purlin_total = 37;
+/// Real: what its mean degree should be.
+pub const PURLIN_TOTAL_GOAL_MEAN_DEGREE: purlin_total = 38;
+/// Real: likewise, its clustering.
+pub const PURLIN_TOTAL_GOAL_CLUSTERING: purlin_total = 39;
+/// Real: likewise, the share of its largest component.
+pub const PURLIN_TOTAL_GOAL_LARGEST_SHARE: purlin_total = 40;
+/// Real: likewise, the mean of its ten largest degrees.
+pub const PURLIN_TOTAL_GOAL_HUB_DEGREE: purlin_total = 41;
+/// Real: the power of the vertices that a network's edges grew as.
+pub const PURLIN_TOTAL_DENSIFICATION: purlin_total = 42;
+/// Real: the power of the edges that its ten largest degrees grew as.
+pub const PURLIN_TOTAL_HUB_EXPONENT: purlin_total = 43;
 
 /// Names a column of the rows: one of the PURLIN_COLUMN_ constants.
 pub type purlin_column = u32;

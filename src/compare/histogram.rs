@@ -4,26 +4,78 @@ use std::collections::BTreeMap;
 
 use crate::comm::Comm;
 use crate::error::Result;
+use crate::graph::Graph;
 
 /// Each value that occurs, ascending, with the number of items at or below it.
 #[derive(Clone, Debug)]
 pub struct Histogram(Vec<[u64; 2]>);
 
-impl Histogram {
-    /// Collective. It suits values of which few are distinct, as degrees are.
-    pub fn new(comm: &Comm, values: impl Iterator<Item = usize>) -> Result<Self> {
-        let (mut small, mut counts) = ([0; 1 << 10], BTreeMap::<u64, u64>::new());
+/// One rank's part of a histogram, while it is counted.
+pub struct Counts {
+    small: [u64; 1 << 10],
+    large: BTreeMap<u64, u64>,
+}
+
+impl Default for Counts {
+    fn default() -> Self {
+        Self { small: [0; _], large: BTreeMap::new() }
+    }
+}
+
+impl Counts {
+    pub fn add(&mut self, values: impl Iterator<Item = usize>) {
+        let Self { small, large } = self;
         for value in values {
-            *small.get_mut(value).unwrap_or_else(|| counts.entry(value as u64).or_default()) += 1;
+            *small.get_mut(value).unwrap_or_else(|| large.entry(value as u64).or_default()) += 1;
         }
-        let own = (0..).zip(small).filter(|entry| entry.1 > 0).chain(counts);
+    }
+
+    /// Collective.
+    pub fn combine(self, comm: &Comm) -> Result<Histogram> {
+        let own = (0..).zip(self.small).filter(|entry| entry.1 > 0).chain(self.large);
         let mut all = comm.merge_lists(own.map(<[u64; 2]>::from).collect(), |mut all| {
             all.sort_unstable();
             let add_up = |run: &[[u64; 2]]| [run[0][0], run.iter().map(|entry| entry[1]).sum()];
             Ok(all.chunk_by(|a, b| a[0] == b[0]).map(add_up).collect())
         })?;
         (1..all.len()).for_each(|at| all[at][1] += all[at - 1][1]);
-        Ok(Self(all))
+        Ok(Histogram(all))
+    }
+}
+
+impl Histogram {
+    /// Collective. It suits values of which few are distinct, as degrees are.
+    pub fn new(comm: &Comm, values: impl Iterator<Item = usize>) -> Result<Self> {
+        let mut counts = Counts::default();
+        counts.add(values);
+        counts.combine(comm)
+    }
+
+    /// Collective.
+    pub fn of_degrees(graph: &Graph) -> Result<Self> {
+        let rows = graph.rows();
+        Self::new(graph.context().comm(), (0..rows.count()).map(|local| rows.degree(local)))
+    }
+
+    /// Each distinct value, ascending, with the number of items that have it.
+    fn counts(&self) -> impl DoubleEndedIterator<Item = [u64; 2]> {
+        let before = |at: usize| at.checked_sub(1).map_or(0, |before| self.0[before][1]);
+        self.0.iter().enumerate().map(move |(at, entry)| [entry[0], entry[1] - before(at)])
+    }
+
+    /// The sum of `term` over all items.
+    pub fn sum(&self, term: impl Fn(f64) -> f64) -> f64 {
+        self.counts().map(|[value, count]| term(value as f64) * count as f64).sum()
+    }
+
+    /// The mean value, or 0 without items.
+    pub fn mean(&self) -> f64 {
+        self.sum(|value| value) / self.sum(|_| 1.0).max(1.0)
+    }
+
+    /// The value of each item, from the largest down.
+    pub fn descending(&self) -> impl Iterator<Item = u64> {
+        self.counts().rev().flat_map(|[value, count]| (0..count).map(move |_| value))
     }
 
     /// The share of the items that are below `value`.

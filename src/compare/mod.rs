@@ -1,13 +1,15 @@
 //! The properties by which graphs are compared. All are exact but the mean distance, which is
 //! averaged over searches from seeded vertices of the largest component.
 //!
-//! Leskovec and Faloutsos, "Sampling from Large Graphs", KDD 2006.
+//! Leskovec and Faloutsos, "Sampling from Large Graphs", KDD 2006. Newman, "Assortative Mixing in
+//! Networks", Phys. Rev. Lett. 89, 2002.
 
 pub(crate) mod histogram;
 mod plot;
 
 use crate::bfs::{self, BfsOptions};
 use crate::components::components;
+use crate::cores::cores;
 use crate::error::Result;
 use crate::graph::Graph;
 use crate::graph::vertex::Vertex;
@@ -38,6 +40,13 @@ pub struct Properties {
     pub clustering: f64,
     /// The mean distance from 32 seeded vertices of the largest component to its others.
     pub mean_distance: f64,
+    /// The largest degree.
+    pub max_degree: u64,
+    /// The largest core number.
+    pub max_core: u64,
+    /// The correlation between the degrees at the two ends of an edge, from -1 to 1. It is 0 if all
+    /// ends have the same degree.
+    pub assortativity: f64,
     degrees: Histogram,
     coefficients: Histogram,
 }
@@ -73,6 +82,7 @@ pub fn properties(graph: &Graph) -> Result<Properties> {
         )?;
         let (n, arcs) = (graph.vertex_count() as f64, graph.arc_count() as f64);
         let bin = |local| (coefficient(local) * CLUSTERING_STEPS as f64).round() as usize;
+        let degrees = Histogram::of_degrees(&graph)?;
         Ok(Properties {
             vertices: graph.vertex_count(),
             edges: graph.edge_count(),
@@ -82,10 +92,33 @@ pub fn properties(graph: &Graph) -> Result<Properties> {
             largest: found.largest(),
             clustering: ratio(clustering as f64 / unit, n),
             mean_distance: mean_distance(&graph, &found.sample_largest(DISTANCE_SOURCES, 1)?)?,
-            degrees: Histogram::new(comm, (0..rows.count()).map(|local| rows.degree(local)))?,
+            max_degree: degrees.quantile(1.0),
+            max_core: cores(&graph)?.max_core(),
+            assortativity: assortativity(&graph, &degrees)?,
+            degrees,
             coefficients: Histogram::new(comm, (0..rows.count()).map(bin))?,
         })
     })
+}
+
+/// Collective.
+fn assortativity(graph: &Graph, degrees: &Histogram) -> Result<f64> {
+    let (context, rows, halo) = (graph.context(), graph.rows(), &*graph.halo()?);
+    // Measured from a whole number near their mean, the degrees lose nothing in the differences below.
+    let arcs = graph.arc_count() as f64;
+    let centre = ratio(degrees.sum(|degree| degree * degree), arcs).round();
+    let excess = halo.spread(context, |local| rows.degree(local) as i64 - centre as i64)?;
+    let products = |local: usize| {
+        let around = rows.row(local).iter().map(|&head| i128::from(excess[halo.index(head)]));
+        i128::from(excess[halo.own().start + local]) * around.sum::<i128>()
+    };
+    let own = context.team().map(rows.tasks(), |task| task.map(products).sum::<i128>());
+    let products =
+        context.comm().all_gather(own.into_iter().sum::<i128>())?.into_iter().sum::<i128>() as f64;
+    let [mean, squares] =
+        [1, 2].map(|power| degrees.sum(|degree| degree * (degree - centre).powi(power)));
+    let offset = ratio(mean * mean, arcs);
+    Ok(ratio(products - offset, squares - offset).clamp(-1.0, 1.0))
 }
 
 /// Collective. The mean distance from the `sources` to the other vertices that they reach.

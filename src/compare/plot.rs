@@ -1,4 +1,6 @@
 //! Draws two graphs' degree and clustering distributions side by side, as an SVG.
+//!
+//! Each value that occurs is a point. A line between them would show values that no vertex has.
 
 use std::path::Path;
 
@@ -13,6 +15,8 @@ use crate::io::output::Output;
 
 /// Blue and orange, which stay apart in grey and for colour-blind readers.
 const COLOURS: [RGBColor; 2] = [RGBColor(0, 114, 178), RGBColor(230, 159, 0)];
+/// Dots lie inside rings where the graphs agree, so neither hides the other.
+const MARKS: [(u32, bool); 2] = [(4, false), (2, true)];
 const FONT: &str = "sans-serif";
 
 type Drawn = Result<(), DrawingAreaErrorKind<std::io::Error>>;
@@ -73,47 +77,48 @@ fn tail(histogram: &Histogram) -> impl Iterator<Item = (f64, f64)> {
     histogram.values().map(|value| (value as f64, 1.0 - histogram.below(value)))
 }
 
+/// The mark of the first graph or of the second.
+fn mark<At>(graph: usize, at: At) -> Circle<At, u32> {
+    let (size, filled) = MARKS[graph];
+    Circle::new(at, size, ShapeStyle { filled, ..COLOURS[graph].into() })
+}
+
 fn draw_degrees(area: &Area, graphs: Named) -> Drawn {
     let most = |of: fn(&Properties) -> u64| {
         graphs.iter().map(|graph| of(graph.1)).fold(10, u64::max) as f64
     };
     let (degrees, shares) =
-        (1.0..1.2 * most(|p| p.degrees.quantile(1.0)), 0.8 / most(|p| p.vertices)..1.0);
+        (0.85..1.3 * most(|p| p.degrees.quantile(1.0)), 0.6 / most(|p| p.vertices)..1.4);
     let mut chart =
         frame(area, "Degree").build_cartesian_2d(degrees.log_scale(), shares.log_scale())?;
     let mut mesh = chart.configure_mesh();
     mesh.x_desc("degree").y_desc("share of vertices with at least this degree").max_light_lines(0);
     mesh.x_label_formatter(&|x| format!("{x:.0}")).y_label_formatter(&|y| format!("{y:.0e}"));
     mesh.label_style((FONT, 14)).draw()?;
-    for ((name, properties), colour) in graphs.into_iter().zip(COLOURS) {
+    for (graph, (name, properties)) in graphs.into_iter().enumerate() {
         let points = tail(&properties.degrees).filter(|point| point.0 > 0.0);
-        let line =
-            chart.draw_series(LineSeries::new(points, colour.stroke_width(2)).point_size(1))?;
+        let series = chart.draw_series(points.map(|point| mark(graph, point)))?;
         let name: String = name.chars().filter(|c| !c.is_control()).collect();
-        line.label(name)
-            .legend(move |(x, y)| PathElement::new([(x, y), (x + 18, y)], colour.stroke_width(2)));
+        series.label(name).legend(move |(x, y)| mark(graph, (x + 12, y)));
     }
     chart
         .configure_series_labels()
         .position(SeriesLabelPosition::LowerLeft)
+        .background_style(WHITE.mix(0.8))
+        .border_style(BLACK.mix(0.4))
         .label_font((FONT, 14))
         .draw()
 }
 
 fn draw_clustering(area: &Area, graphs: Named) -> Drawn {
-    let mut chart = frame(area, "Clustering").build_cartesian_2d(0.0..1.0, 0.0..1.0)?;
+    let mut chart = frame(area, "Clustering").build_cartesian_2d(-0.02..1.02, -0.02..1.02)?;
     let mut mesh = chart.configure_mesh();
     mesh.x_desc("local clustering coefficient")
         .y_desc("share of vertices with at least this coefficient");
     mesh.max_light_lines(0).label_style((FONT, 14)).draw()?;
-    for ((_, properties), colour) in graphs.into_iter().zip(COLOURS) {
-        let point = |step: u64| {
-            (step as f64 / CLUSTERING_STEPS as f64, 1.0 - properties.coefficients.below(step))
-        };
-        chart.draw_series(LineSeries::new(
-            (0..=CLUSTERING_STEPS).map(point),
-            colour.stroke_width(2),
-        ))?;
+    for (graph, (_, properties)) in graphs.into_iter().enumerate() {
+        let point = |(step, share)| mark(graph, (step / CLUSTERING_STEPS as f64, share));
+        chart.draw_series(tail(&properties.coefficients).map(point))?;
     }
     Ok(())
 }

@@ -1,22 +1,18 @@
-//! Gives a new graph the labels and weights of a source, given the *original* of each own vertex.
-//! Every function here is collective.
+//! Gives a new graph the directions, labels and weights of a source, given the *original* of each own
+//! vertex. Every function here is collective.
 
 use std::rc::Rc;
 
-use bytemuck::{Pod, Zeroable};
-
+use super::donors::{directions, donors};
+use super::questions::{ask, ask_about};
 use crate::error::Result;
 use crate::exchange::ghosts;
-use crate::exchange::router::ask_each;
+use crate::graph::edge_labels::Tag;
 use crate::graph::labels::Labels;
-use crate::graph::vertex::{Local, Vertex};
+use crate::graph::vertex::Vertex;
 use crate::graph::weights::Weights;
 use crate::graph::{Graph, codes};
-use crate::util::random::{edge_word, scaled_below};
-use crate::util::{memory, offsets_of};
-
-/// The arcs whose weights a rank asks for at a time.
-const BATCH: usize = 1 << 20;
+use crate::util::memory;
 
 /// `graph` with the labels and the vertex weights of its originals.
 pub fn vertex_values(graph: Graph, source: &Graph, originals: &[Vertex]) -> Result<Graph> {
@@ -33,58 +29,59 @@ fn used_labels(source: &Graph, names: &[String], mut own: Vec<u32>) -> Result<La
     Ok(Labels { names, own })
 }
 
-#[derive(Clone, Copy, Pod, Zeroable)]
-#[repr(transparent)]
-struct ArcIndex(usize);
-
-/// The undirected `graph` with a weight on each edge: that of the edge between its ends' originals,
-/// or if there is none, of a seeded random edge. It is 1 if the source has no edge at all.
-pub fn edge_weights(
-    graph: Graph,
-    source: &Graph,
-    originals: &[Vertex],
-    seed: u64,
-) -> Result<Graph> {
-    let Some(old) = source.weights() else { return Ok(graph) };
-    let (context, rows, halo) = (graph.context(), graph.rows(), &*graph.halo()?);
-    let known = halo.spread(context, |local| originals[local])?;
-    let (own, original) = (source.ranges().own(), |arc: usize| known[halo.index(rows.items[arc])]);
-    let old_rows = source.rows();
-    let weight = |tail: usize, head: Vertex| {
-        let at = old_rows.row(tail).binary_search(&head);
-        at.map_or(f64::NAN, |at| old.get(old_rows.offsets[tail] + at))
-    };
-    let is_near = |local: usize| own.contains(&originals[local].number());
-    let mut weights = memory::zeroed::<f64>(rows.items.len())?;
-    context.report("copying the weights", 0, 0)?;
-    rows.update_alongside(context.team(), &mut weights, |local, row| {
-        for (slot, arc) in row.iter_mut().zip(rows.span(local)).filter(|_| is_near(local)) {
-            *slot = weight(originals[local].offset_from(own.start), original(arc));
+/// The undirected `graph` with all that its originals carry. An edge is like the one between its ends'
+/// originals, or if there is none, like a seeded random edge.
+pub fn everything(graph: Graph, source: &Graph, originals: &[Vertex], seed: u64) -> Result<Graph> {
+    let graph = match source.has_edge_values() {
+        true if source.arc_count() > 0 => edge_values(&graph, source, originals, seed)?,
+        // With no edge to take after, each is mutual and weighs 1.
+        true => {
+            let (context, rows) = (graph.context(), graph.rows());
+            let ones = source.weights().map(|_| Weights::new(context, rows.items.len(), |_| 1.0));
+            let graph =
+                graph.with_rows(rows.filtered(context.team(), |_| true)?, source.is_directed())?;
+            ones.transpose()?.into_iter().fold(graph, |graph, ones| graph.with_weights(ones))
         }
-    });
-    let mut far = rows.entries(0..rows.count()).filter(|&(local, _)| !is_near(local)).peekable();
-    while context.comm().any(far.peek().is_some())? {
-        context.report("copying the weights", 0, 0)?;
-        let batch = memory::collect(far.by_ref().take(context.batch(BATCH)))?;
-        let pairs = batch.iter().map(|&(local, arc)| (originals[local], original(arc)));
-        let found =
-            ask_each(context, source.ranges(), pairs, |tail, head| weight(tail.index(), head))?;
-        batch.iter().zip(found).for_each(|(&(_, arc), found)| weights[arc] = found);
-    }
-
-    let firsts = offsets_of(context.comm().all_gather(source.local_arc_count())?);
-    let is_new = |&(_, arc): &(usize, usize)| weights[arc].is_nan();
-    let new = memory::collect(rows.entries(0..rows.count()).filter(is_new))?;
-    let draw = |&(local, arc): &(usize, usize)| {
-        let word = edge_word(seed, graph.ranges().vertex(Local::new(local)), rows.items[arc]);
-        let drawn = scaled_below(word, source.arc_count() as u64) as usize;
-        let owner = firsts.partition_point(|&first| first <= drawn) - 1;
-        (Vertex::new(source.ranges().range(owner).start), ArcIndex(drawn - firsts[owner]))
+        false => graph,
     };
-    let draws = new.iter().filter(|_| source.arc_count() > 0).map(draw);
-    let drawn = ask_each(context, source.ranges(), draws, |_, ArcIndex(arc)| old.get(arc))?;
-    for (at, &(_, arc)) in new.iter().enumerate() {
-        weights[arc] = drawn.get(at).copied().unwrap_or(1.0);
+    vertex_values(graph, source, originals)
+}
+
+fn edge_values(graph: &Graph, source: &Graph, originals: &[Vertex], seed: u64) -> Result<Graph> {
+    let (context, old_rows) = (graph.context(), source.rows());
+    let position = |tail: usize, head: Vertex| {
+        old_rows.row(tail).binary_search(&head).ok().map(|at| old_rows.offsets[tail] + at)
+    };
+    let (mut graph, mut donors) = (graph.clone(), donors(graph, source, originals, seed)?);
+    if source.is_directed() {
+        let kept = directions(&graph, source, &donors, seed)?;
+        graph =
+            graph.with_rows(graph.rows().filtered(context.team(), |arc| kept[arc] == 1)?, true)?;
+        let mut kept = kept.into_iter();
+        donors.retain(|_| kept.next() == Some(1));
     }
-    Ok(graph.with_weights(Weights::new(context, weights.len(), |arc| weights[arc])?))
+    if let Some(old) = source.weights() {
+        let weight = |tail, head| old.get(position(tail, head).expect("a donor is an arc"));
+        let weights = ask_about(source, &donors, weight)?;
+        graph = graph.with_weights(Weights::new(context, weights.len(), |arc| weights[arc])?);
+    }
+    let Some(old) = source.edge_labels() else { return Ok(graph) };
+    let (rows, first, old_first) =
+        (graph.rows(), graph.ranges().own().start, source.ranges().own().start);
+    let spans = ask_about(source, &donors, |tail, head| {
+        let span = old.span_of([Vertex::new(old_first + tail), head]);
+        [span.start, span.end]
+    })?;
+    let wanted = rows
+        .entries(0..rows.count())
+        .flat_map(|(local, arc)| (spans[arc][0]..spans[arc][1]).map(move |tag| (local, arc, tag)));
+    let wanted = memory::collect(wanted)?;
+    let question = |at: usize| (donors[wanted[at].1][0], wanted[at].2);
+    let labels = ask(source, wanted.len(), question, |_, tag| old.tags[tag].label)?;
+    let tags = wanted.iter().zip(labels).map(|(&(local, arc, _), label)| Tag {
+        from: Vertex::new(first + local),
+        to: rows.items[arc],
+        label,
+    });
+    graph.with_tags(&old.names, vec![memory::collect(tags)?])
 }

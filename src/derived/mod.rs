@@ -1,6 +1,8 @@
 //! Graphs that are made from another, and keep its ids, names, labels and weights.
 
+mod donors;
 pub(crate) mod inherit;
+mod questions;
 mod subgraph;
 
 use std::path::Path;

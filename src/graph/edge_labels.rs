@@ -76,6 +76,14 @@ pub struct EdgeLabels {
     pub are_uniform: bool,
 }
 
+impl EdgeLabels {
+    /// Where the tags of an own arc are.
+    pub fn span_of(&self, arc: [Vertex; 2]) -> Range<usize> {
+        let start = self.tags.partition_point(|tag| tag.ends() < arc);
+        start..start + self.tags[start..].iter().take_while(|tag| tag.ends() == arc).count()
+    }
+}
+
 /// Some edges, each with one label.
 pub struct LabelledEdges {
     pub ends: Vec<[Vertex; 2]>,

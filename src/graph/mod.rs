@@ -303,6 +303,37 @@ impl Graph {
         self.0.weights.as_deref()
     }
 
+    pub(crate) fn shared_weights(&self) -> Option<Rc<Weights>> {
+        self.0.weights.clone()
+    }
+
+    /// Whether its edges have directions, weights or labels.
+    pub(crate) fn has_edge_values(&self) -> bool {
+        self.is_directed() || self.has_weights() || self.has_edge_labels()
+    }
+
+    /// Whether it is undirected, and has no kind of labels or weights.
+    pub(crate) fn is_bare(&self) -> bool {
+        !self.has_edge_values() && !self.has_labels() && !self.has_vertex_weights()
+    }
+
+    /// The same graph with only the chosen of these: both kinds of labels, the edges' weights, and
+    /// the vertices'. If nothing is dropped, the indexes stay.
+    pub(crate) fn keeping(&self, labels: bool, weights: bool, vertex_weights: bool) -> Self {
+        let drops = !labels && (self.has_labels() || self.has_edge_labels())
+            || !weights && self.has_weights()
+            || !vertex_weights && self.has_vertex_weights();
+        if !drops {
+            return self.clone();
+        }
+        self.amended(|state| {
+            state.labels.take_if(|_| !labels);
+            state.edge_labels.take_if(|_| !labels);
+            state.weights.take_if(|_| !weights);
+            state.vertex_weights.take_if(|_| !vertex_weights);
+        })
+    }
+
     pub(crate) fn labels(&self) -> Option<&Labels> {
         self.0.labels.as_deref()
     }

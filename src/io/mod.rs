@@ -116,28 +116,40 @@ impl Graph {
             let format = Format::for_output(path.as_ref())?;
             let written = format.files_written(path.as_ref());
             written.iter().try_for_each(|file| self.vertices().refuse_overwrite(file))?;
-            if self.has_labels() && format != Format::Purlin {
-                self.context().add_note("the labels are not written: only .purlin keeps them");
-            }
-            if self.has_edge_labels() && format != Format::Purlin {
-                self.context().add_note("the edge labels are not written: only .purlin keeps them");
-            }
-            self.note_unwritten_weights(format);
-            Output::finish_all(Subject::Whole(self.clone()).stage(path.as_ref())?)
+            Output::finish_all(Subject::Whole(self.as_held_by(format)).stage(path.as_ref())?)
         })
     }
 
-    fn note_unwritten_weights(&self, format: Format) {
-        let (context, has_room) = (self.context(), !matches!(format, Format::Sg | Format::Gra));
-        if self.has_weights() && !has_room {
-            context.add_note("the weights are not written: .sg and .gra hold none, but .wsg does");
-        } else if (self.has_unread_weights() || self.has_unread_vertex_weights()) && has_room {
-            context.add_note("the file's weights are not written; --weighted keeps them");
+    /// The graph without the labels and weights that `format` cannot hold. Each loss gets a note.
+    pub(crate) fn as_held_by(&self, format: Format) -> Self {
+        let labels = format == Format::Purlin;
+        let weights = !matches!(format, Format::Sg | Format::Gra);
+        let vertex_weights = matches!(format, Format::Metis | Format::Purlin);
+        let is_unread = self.has_unread_weights() || self.has_unread_vertex_weights();
+        for (is_lost, note) in [
+            (
+                self.has_labels() && !labels,
+                "the labels are not written: only .purlin keeps them, from --labels or the input",
+            ),
+            (
+                self.has_edge_labels() && !labels,
+                "the edge labels are not written: only .purlin keeps them",
+            ),
+            (
+                self.has_weights() && !weights,
+                "the weights are not written: .sg and .gra hold none, but .wsg does",
+            ),
+            (is_unread && weights, "the file's weights are not written; --weighted keeps them"),
+            (
+                self.has_vertex_weights() && !vertex_weights,
+                "the vertex weights are not written: only .graph and .purlin keep them",
+            ),
+        ] {
+            if is_lost {
+                self.context().add_note(note);
+            }
         }
-        if self.vertex_weights().is_some() && !matches!(format, Format::Metis | Format::Purlin) {
-            context
-                .add_note("the vertex weights are not written: only .graph and .purlin keep them");
-        }
+        self.keeping(labels, weights, vertex_weights)
     }
 }
 

@@ -9,12 +9,12 @@ use crate::graph::numbering::Numbered;
 use crate::graph::vertex::Vertex;
 use crate::graph::{Graph, Pairing};
 use crate::io::output::subject::Subject;
-use crate::table::{Column, Table, Values};
 use crate::util::memory::{self, TryGrow};
 
 /// What this rank has made of it.
-#[derive(Default)]
 pub struct Draft {
+    /// The graph that its vertices and edges take after.
+    pub source: Graph,
     edges: Pairs,
     /// Some new vertices, and the id of each one's original.
     copies: Vec<Vertex>,
@@ -24,7 +24,12 @@ pub struct Draft {
 }
 
 impl Draft {
-    /// Collective over the subject's context.
+    pub fn new(source: Graph) -> Self {
+        let (edges, copies, originals, keeps_ids) = Default::default();
+        Self { source, edges, copies, originals, keeps_ids }
+    }
+
+    /// Collective over the context of the subject, which is undirected.
     pub fn add_edges(&mut self, subject: &Subject) -> Result<()> {
         subject.for_each(&mut |first, rows| {
             let arcs = rows
@@ -40,8 +45,9 @@ impl Draft {
         self.originals.try_append(ids)
     }
 
-    /// Collective. The graph of all ranks' drafts, and its table of originals in `source`.
-    pub fn finish(self, source: &Graph, seed: u64) -> Result<(Graph, Table)> {
+    /// Collective. The graph of all ranks' drafts, and the id of each own vertex's original.
+    pub fn finish(self, seed: u64) -> Result<(Graph, Vec<u64>)> {
+        let source = &self.source;
         let (context, comm) = (source.context(), source.context().comm());
         let (count, keeps_ids) = (comm.sum(self.copies.len())?, comm.any(self.keeps_ids)?);
         let numbered = Numbered::consecutive(context, self.edges, count, 0);
@@ -65,9 +71,6 @@ impl Draft {
             false => Ids::Consecutive { first: 0 },
         };
         let graph = bare.with_vertices(source.vertices().descendant(ranges.clone(), own_ids));
-        let graph = inherit::edge_weights(graph, source, &originals, seed)?;
-        let graph = inherit::vertex_values(graph, source, &originals)?;
-        let table = Table::per_vertex(&graph, vec![(Column::Original, Values::Large(ids))])?;
-        Ok((graph, table))
+        Ok((inherit::everything(graph, source, &originals, seed)?, ids))
     }
 }

@@ -4,6 +4,7 @@
 
 use bytemuck::{Pod, Zeroable};
 
+use crate::compare::histogram::Histogram;
 use crate::error::Result;
 use crate::exchange::router::{Delivery, Outbox};
 use crate::graph::Graph;
@@ -15,14 +16,23 @@ use crate::util::team::chunks;
 
 /// The standard error of an estimate is then at most 0.001.
 const SAMPLES: usize = 1 << 18;
+/// For a mean that is only reported, whose standard error is then at most 0.003.
+pub const DRAWS: usize = 1 << 15;
 /// The most wedges that a rank draws before they are sent and tested.
 const BATCH: usize = 1 << 18;
 
-/// The ends of a random wedge at a vertex with these neighbours.
-pub fn random_wedge(row: &[Vertex], random: &mut Random) -> Option<[Vertex; 2]> {
-    let len = Some(row.len() as u64).filter(|&len| len > 1)?;
+/// Where the ends of a random wedge are in the row of a vertex.
+pub fn random_wedge(degree: usize, random: &mut Random) -> Option<[usize; 2]> {
+    let len = Some(degree as u64).filter(|&len| len > 1)?;
     let first = random.below(len);
-    Some([first, (first + 1 + random.below(len - 1)) % len].map(|at| row[at as usize]))
+    Some([first, (first + 1 + random.below(len - 1)) % len].map(|at| at as usize))
+}
+
+/// By how much the mean clustering changes with the degrees, if it stays the same among the vertices
+/// that have a wedge.
+pub fn gain_in_centres(before: &Histogram, after: &Histogram) -> f64 {
+    let [before, after] = [before, after].map(|degrees| 1.0 - degrees.below(2));
+    if before > 0.0 { after / before } else { 1.0 }
 }
 
 /// How many wedges are tested at each vertex.
@@ -49,7 +59,8 @@ impl Quota {
             let ending_at = |at: usize| row[..at].iter().map(move |&other| [other, row[at]]);
             (1..row.len()).flat_map(ending_at).try_for_each(take)
         } else {
-            (0..self.0).filter_map(|_| random_wedge(row, &mut random)).try_for_each(take)
+            let drawn = (0..self.0).filter_map(|_| random_wedge(row.len(), &mut random));
+            drawn.map(|ends| ends.map(|at| row[at])).try_for_each(take)
         }
     }
 }
@@ -151,4 +162,47 @@ pub fn credit(graph: &Graph, credits: &mut [u16], whole: u16, seed: u64) -> Resu
         credits[arc] = credits[arc].saturating_add(weight);
         Ok(())
     })
+}
+
+/// Collective. How many of about `draws` wedges are closed, each at one of evenly spaced vertices. `draw` gives
+/// the end whose owner decides, and what it needs for that. It gives nothing for a wedge that is known to be open.
+/// Graphs with the same rows get the same wedges, so their difference has no noise.
+pub fn count_closed<Q: Pod + Send + Sync>(
+    graph: &Graph,
+    draws: usize,
+    seed: u64,
+    draw: impl Fn(usize, Random) -> Option<(Vertex, Q)> + Sync,
+    is_closed: impl Fn(usize, Q) -> bool + Sync,
+) -> Result<usize> {
+    let (context, ranges) = (graph.context(), graph.ranges());
+    let (team, own, all) = (context.team(), ranges.own(), ranges.vertices());
+    // Each draw falls anywhere in its stride, lest the strides keep step with a pattern in the ids.
+    let first = own.start * draws / all.max(1);
+    let drawn = team.filter_map((own.end * draws).div_ceil(all.max(1)) - first, |at| {
+        let mut random = Random::new(seed, (first + at) as u64);
+        let centre = ((first + at) * all + random.below(all as u64) as usize) / draws;
+        own.contains(&centre).then(|| draw(centre - own.start, random))?
+    })?;
+    let mut outbox = Outbox::new(ranges);
+    drawn.into_iter().try_for_each(|(end, question)| outbox.send(end, question))?;
+    let closed = team.map(outbox.deliver(context)?.chunks(1 << 10), |asked| {
+        asked.iter().filter(|asked| is_closed({ asked.to }.index(), asked.message)).count()
+    });
+    context.comm().sum(closed.into_iter().sum())
+}
+
+/// Collective. An estimate of the mean clustering, if each own vertex had `more` neighbours that are in no triangle.
+pub fn mean_clustering(
+    graph: &Graph,
+    draws: usize,
+    seed: u64,
+    more: impl Fn(usize) -> usize + Sync,
+) -> Result<f64> {
+    let rows = graph.rows();
+    let draw = |local: usize, mut random: Random| {
+        let [a, b] = random_wedge(rows.degree(local) + more(local), &mut random)?;
+        Some((*rows.row(local).get(a)?, *rows.row(local).get(b)?))
+    };
+    let is_closed = |local: usize, other: Vertex| rows.row(local).binary_search(&other).is_ok();
+    Ok(count_closed(graph, draws, seed, draw, is_closed)? as f64 / draws as f64)
 }

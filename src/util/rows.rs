@@ -245,9 +245,25 @@ impl<T: Pod + Send + Sync> Rows<T> {
         rows: usize,
         length: impl Fn(usize) -> usize + Sync,
     ) -> Result<Self> {
-        let mut offsets = team.tabulate(rows + 1, |at| at.checked_sub(1).map_or(0, &length))?;
-        let items = memory::zeroed(accumulate(&mut offsets))?;
-        Ok(Self { offsets, items })
+        let mut made = Self::default();
+        made.reshape(team, rows, length).map(|()| made)
+    }
+
+    /// Gives the rows other lengths, and leaves any items in them. It keeps its memory if that is enough.
+    pub fn reshape(
+        &mut self,
+        team: &Team,
+        rows: usize,
+        length: impl Fn(usize) -> usize + Sync,
+    ) -> Result<()> {
+        self.offsets = team.tabulate(rows + 1, |at| at.checked_sub(1).map_or(0, &length))?;
+        let total = accumulate(&mut self.offsets);
+        if total > self.items.capacity() {
+            self.items = Vec::new();
+            self.items = memory::zeroed(total)?;
+        }
+        self.items.resize(total, T::zeroed());
+        Ok(())
     }
 
     /// Sorts the source's items into `rows` rows. Within a row they keep the source's order.

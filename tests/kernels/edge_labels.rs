@@ -12,7 +12,7 @@ use crate::shapes::{Case, at_every_shape};
 use crate::tables::{options, take_notes};
 
 /// Each arc with each of its `labels`, as `from to label`.
-fn tags(case: &Case, graph: &Graph, labels: &[&str]) -> BTreeSet<String> {
+pub fn tags(case: &Case, graph: &Graph, labels: &[&str]) -> BTreeSet<String> {
     let of_label = |label: &&str| {
         let sign = if graph.is_directed() { '>' } else { '-' };
         let (pattern, path) = (parse(&format!("0{sign}1:\"{label}\"")).maps(), case.path("tags"));

@@ -14,6 +14,7 @@ mod encodings;
 mod failures;
 mod formats;
 mod graphs;
+mod growth;
 mod jobs;
 mod large_patterns;
 #[path = "../support/launch.rs"]
@@ -30,6 +31,7 @@ mod queries;
 mod reading;
 #[path = "../support/samples.rs"]
 mod samples;
+mod scaled_values;
 mod scaling;
 #[cfg(feature = "internals")]
 mod searches;

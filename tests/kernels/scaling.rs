@@ -1,6 +1,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 
-use purlin::{ErrorKind, Fire, GenerateOptions, Graph, Model, ScaleMethod, ScaleOptions, Stitch};
+use purlin::{
+    ErrorKind, Fire, GenerateOptions, Graph, Model, ScaleMethod, ScaleOptions, Scaled, Stitch,
+};
 use rand::Rng;
 use rand::seq::IndexedRandom;
 
@@ -11,13 +13,30 @@ use crate::shapes::{Case, at_every_shape};
 use crate::writing::to_naive;
 
 /// The scaled graph as it reads back, and each of its ids' original.
-fn scale(
+pub fn scale(
     case: &Case,
     graph: &Graph,
     factor: f64,
     options: &ScaleOptions,
     extension: &str,
 ) -> (Naive, BTreeMap<u64, u64>) {
+    let (scaled, map, _) = scale_and_report(case, graph, factor, options, extension);
+    (scaled, map)
+}
+
+pub fn read_map(case: &Case) -> BTreeMap<u64, u64> {
+    let map = std::fs::read_to_string(case.path("map")).unwrap();
+    let ids: Vec<u64> = map.split_whitespace().map(|id| id.parse().unwrap()).collect();
+    ids.chunks(2).map(|pair| (pair[0], pair[1])).collect()
+}
+
+pub fn scale_and_report(
+    case: &Case,
+    graph: &Graph,
+    factor: f64,
+    options: &ScaleOptions,
+    extension: &str,
+) -> (Naive, BTreeMap<u64, u64>, Scaled) {
     let (path, mut options) = (case.path("scaled").with_extension(extension), options.clone());
     options.map = Some(case.path("map"));
     let made = purlin::scale(graph, factor, &options, &path).unwrap();
@@ -28,19 +47,16 @@ fn scale(
     let scaled = read(case, &path).unwrap();
     assert_eq!(made.vertices, (factor * graph.vertex_count() as f64).round() as u64);
     assert_eq!((scaled.vertex_count(), scaled.edge_count()), (made.vertices, made.edges));
-    let map = std::fs::read_to_string(case.path("map")).unwrap();
-    let ids: Vec<u64> = map.split_whitespace().map(|id| id.parse().unwrap()).collect();
-    let (scaled, map): (_, BTreeMap<_, _>) =
-        (to_naive(case, &scaled), ids.chunks(2).map(|pair| (pair[0], pair[1])).collect());
+    let (scaled, map) = (to_naive(case, &scaled), read_map(case));
     assert!(map.keys().eq(scaled.out.keys()));
-    (scaled, map)
+    (scaled, map, made)
 }
 
-fn foreign_edges(original: &Naive, scaled: &Naive, map: &BTreeMap<u64, u64>) -> usize {
+pub fn foreign_edges(original: &Naive, scaled: &Naive, map: &BTreeMap<u64, u64>) -> usize {
     scaled.edges().iter().filter(|[u, v]| !original.out[&map[u]].contains(&map[v])).count()
 }
 
-fn clustering(naive: &Naive) -> f64 {
+pub fn clustering(naive: &Naive) -> f64 {
     let of = |(&u, row): (&u64, &BTreeSet<u64>)| {
         row.iter().map(|&v| naive.support([u, v])).sum::<u64>() as f64
             / (row.len() * row.len().saturating_sub(1)).max(1) as f64
@@ -48,7 +64,7 @@ fn clustering(naive: &Naive) -> f64 {
     naive.out.iter().map(of).sum::<f64>() / naive.out.len().max(1) as f64
 }
 
-fn degree_distance(a: &Naive, b: &Naive) -> f64 {
+pub fn degree_distance(a: &Naive, b: &Naive) -> f64 {
     let at_most = |naive: &Naive, degree| {
         naive.out.values().filter(|row| row.len() <= degree).count() as f64 / naive.out.len() as f64
     };
@@ -88,9 +104,9 @@ fn up_is_a_lift_that_keeps_each_degree() {
 }
 
 /// Teams of 2 to 9, whose members are often drawn from recent teams, and some loose ties.
-fn social_graph(case: &mut Case) -> (Graph, Naive) {
+pub fn social_graph(case: &mut Case, teams: usize) -> (Graph, Naive) {
     let (mut members, mut edges) = (vec![0u64], Vec::new());
-    for _ in 0..1500 {
+    for _ in 0..teams {
         let (old, random) = (members.len(), &mut case.random);
         for _ in 0..random.random_range(2..10) {
             let veteran = members[old - 1 - (random.random::<f64>().powi(3) * old as f64) as usize];
@@ -107,7 +123,7 @@ fn social_graph(case: &mut Case) -> (Graph, Naive) {
 #[test]
 fn a_social_graph_keeps_its_properties() {
     at_every_shape(1, |case| {
-        let (graph, naive) = social_graph(case);
+        let (graph, naive) = social_graph(case, 1500);
         for (factor, within) in [(0.4, [0.03, 0.05, 0.1]), (2.5, [0.02, 0.02, 0.05])] {
             let (scaled, _) = scale(case, &graph, factor, &ScaleOptions::default(), "el");
             let edges = scaled.edges().len() as f64 / naive.edges().len() as f64 / factor;
@@ -130,7 +146,7 @@ fn a_social_graph_keeps_its_properties() {
     });
 }
 
-fn generated(case: &Case, model: Model, scale: u32, degree: u32) -> Graph {
+pub fn generated(case: &Case, model: Model, scale: u32, degree: u32) -> Graph {
     let mut options = GenerateOptions::default();
     options.degree = degree;
     Graph::generate(case.context, model, scale, &options).unwrap()
@@ -143,6 +159,26 @@ fn a_random_graph_gives_a_dense_region() {
         let made = purlin::scale(&graph, 0.4, &ScaleOptions::default(), path).unwrap();
         // Random vertices would keep 0.16 of the edges, and a region that is smoothed in vain 0.2.
         assert!(made.edges as f64 > 0.23 * graph.edge_count() as f64, "{made:?}");
+    });
+}
+
+#[test]
+fn a_sparse_graph_without_triangles_keeps_its_degrees() {
+    at_every_shape(1, |case| {
+        // Peers that know a few others, the older the likelier, and leaves that know one or two peers.
+        let mut edges = Vec::new();
+        for vertex in 0..2000 {
+            let known = if vertex < 900 { 3 } else { 1 + vertex % 2 };
+            edges.extend(
+                (0..known)
+                    .map(|_| [vertex, (case.random.random::<f64>().powf(1.5) * 900.0) as u64]),
+            );
+        }
+        let (graph, naive) = (build(case, &edges, false), Naive::new(&edges, false));
+        let scaled = scale(case, &graph, 0.7, &ScaleOptions::default(), "el").0;
+        assert!(degree_distance(&naive, &scaled) < 0.04, "{}", degree_distance(&naive, &scaled));
+        assert!(scaled.edges().len() as f64 > 0.97 * 0.7 * naive.edges().len() as f64);
+        assert_eq!(scaled.groups().len(), 1);
     });
 }
 
@@ -205,6 +241,19 @@ fn dff_burns_original_edges_and_stitches_new_ones() {
 }
 
 #[test]
+fn no_sample_of_a_fire_exceeds_the_sample_size() {
+    at_every_shape(1, |case| {
+        let (graph, mut options) = (generated(case, Model::Uniform, 9, 8), ScaleOptions::default());
+        (options.method, options.stitch) = (ScaleMethod::Dff, Stitch::None);
+        let largest = [None, Some(0.1)].map(|share| {
+            options.sample_size = share;
+            scale(case, &graph, 0.5, &options, "el").0.groups().iter().map(Vec::len).max().unwrap()
+        });
+        assert!(largest[0] > 128 && largest[1] <= 52, "{largest:?}");
+    });
+}
+
+#[test]
 fn a_halted_fire_stops_at_the_border() {
     at_every_shape(1, |case| {
         // A ring whose vertices alternate between two parts: every edge crosses the border.
@@ -242,7 +291,14 @@ fn properties_follow_their_definitions() {
         let (naive, found) = (naive.undirected(), purlin::properties(&graph).unwrap());
         let (n, m) = (naive.out.len() as f64, naive.edges().len() as f64);
         let distance = found.degree_distance(&purlin::properties(&other).unwrap());
+        let ends = naive.arcs().into_iter().map(|arc| arc.map(|end| naive.out[&end].len() as f64));
+        let mean = ends.clone().map(|end| end[0]).sum::<f64>() / (2.0 * m).max(1.0);
+        let moment =
+            |side: usize| ends.clone().map(|end| (end[0] - mean) * (end[side] - mean)).sum::<f64>();
+        assert_eq!(found.max_degree as usize, naive.out.values().map(BTreeSet::len).max().unwrap());
+        assert_eq!(found.max_core, purlin::cores(&graph).unwrap().max_core());
         for (found, expected) in [
+            (found.assortativity, moment(1) / moment(0).max(1e-9)),
             (found.mean_degree, 2.0 * m / n),
             (found.density, 2.0 * m / (n * (n - 1.0)).max(1.0)),
             (found.clustering, clustering(&naive)),

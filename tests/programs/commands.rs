@@ -120,6 +120,10 @@ fn bad_input_gets_one_message_and_loses_nothing() {
             ("scale absent.el --factor 0 -o x.el", 2, "the factor is 0, not a positive number"),
             ("scale absent.el --factor -1 -o x.el", 2, "the factor is -1"),
             ("scale absent.el --factor nan -o x.el", 2, "the factor is NaN"),
+            ("scale absent.el --factor 0.5 --method grow -o x.el", 2, "factors from 1 up"),
+            ("scale absent.el --factor 2 --hub-exponent 2 -o x.el", 2, "the hub exponent is 2"),
+            ("scale absent.el --factor 2 --sample-size 0 -o x.el", 2, "the sample size is 0"),
+            ("scale g.el --factor 2 --method grow --like g.el -o x.el", 2, "fewer of both"),
             ("scale g.el --factor 1e9 -o x.el", 2, "past the limit"),
             ("scale g.el --factor 1 --edge-factor 3 -o x.el", 2, "more than half of all pairs"),
             ("partition g.el --parts 12 -o out", 2, "from 1 to 11"),
@@ -250,5 +254,26 @@ fn partition_scale_and_compare() {
         &compared["b"],
         json!({"vertices": 770, "mean_degree": compared["a"]["mean_degree"]}),
     );
-    assert!(folder.read("plot.svg").contains("&lt;g&gt;.el"));
+    assert_has(&compared["b"], json!({"max_degree": 4, "max_core": 3}));
+    assert!(compared["a"]["assortativity"].is_f64());
+    let plot = folder.read("plot.svg");
+    assert!(plot.contains("&lt;g&gt;.el") && plot.contains("<circle"));
+    let coloured = |line: &&str| line.contains("#0072B2") || line.contains("#E69F00");
+    assert!(plot.lines().filter(coloured).all(|line| line.starts_with("<circle")));
+}
+
+#[test]
+fn a_graph_grows_like_its_past() {
+    let folder = Folder::with(&[]);
+    folder.run(1, "purlin generate clustered --scale 9 --degree 4 -o early.el");
+    let grow = "purlin scale --method grow --factor 3";
+    folder.run(2, &format!("{grow} early.el --edge-factor 4 --hub-exponent 0.8 -o now.el"));
+    let report = folder.json(2, &format!("{grow} now.el --like early.el -o later.el"));
+    let number = |value: &serde_json::Value| value.as_f64().unwrap();
+    assert!((number(&report["edge_factor"]) - 4.0).abs() < 0.01, "{report}");
+    assert!((number(&report["hub_exponent"]) - 0.8).abs() < 0.1, "{report}");
+    let keys = ["mean_degree", "degree_ks", "clustering", "largest_component", "hub_degree"];
+    assert!(report["fidelity"].as_object().unwrap().keys().eq(keys));
+    let hubs = &report["fidelity"]["hub_degree"];
+    assert!((number(&hubs["result"]) / number(&hubs["goal"]) - 1.0).abs() < 0.2, "{report}");
 }

@@ -6,14 +6,17 @@ use crate::folder::{Folder, TWO_CLIQUES};
 
 fn folder() -> Folder {
     let labels: String = (0..99).map(|vertex| format!("{vertex} x\n")).collect();
+    let pairs: String = (0..999).map(|pair| format!("{} {}\n", 2 * pair, 2 * pair + 1)).collect();
     Folder::with(&[
         ("g.el", TWO_CLIQUES),
+        ("pairs.el", &pairs),
         ("labels", &labels),
         ("empty.el", ""),
         ("loop.el", "1 1\n"),
         ("web.el", "# Directed graph\n1 2\n"),
         ("w.el", "1 2 0.5\n2 3 4\n"),
         ("knot.el", "1 2\n2 2\n"),
+        ("ring.el", "# Directed graph\n1 2\n2 3\n3 4\n4 1\n"),
         ("g.graph", "2 1\n2\n1\n"),
     ])
 }
@@ -32,14 +35,24 @@ fn notes(folder: &Folder, ranks: usize, line: &str) -> Vec<String> {
 fn unread_options_and_empty_results_get_one_note() {
     let folder = folder();
     for (at, (line, words)) in [
-        ("scale g.el --factor 2 -o x.el --fire halted --repeat 2", "--fire is ignored"),
-        ("scale g.el --factor 2 -o x.el --fire wild", "only --method dff"),
-        ("scale g.el --factor 2 -o x.el --stitch none", "--stitch"),
-        ("scale g.el --factor 2 -o x.el --connectivity 0.5", "--connectivity"),
-        ("scale g.el --factor 2 -o x.el --burn-rate 0.5", "--burn-rate"),
-        ("scale g.el --factor 2 -o x.el --round-steps 5", "--round-steps"),
-        ("scale g.el --factor 2 -o x.el --method dff --stitch none --connectivity 1", "no edges"),
-        ("scale g.el --factor 2 -o x.el --labels labels", "--labels"),
+        ("scale ring.el --factor 2 -o x.el --fire halted --repeat 2", "--fire is ignored"),
+        ("scale ring.el --factor 2 -o x.el --fire wild", "only --method dff"),
+        ("scale ring.el --factor 2 -o x.el --stitch none", "--stitch"),
+        ("scale ring.el --factor 2 -o x.el --connectivity 0.5", "--connectivity"),
+        ("scale ring.el --factor 2 -o x.el --burn-rate 0.5", "--burn-rate"),
+        ("scale ring.el --factor 2 -o x.el --round-steps 5", "--round-steps"),
+        (
+            "scale pairs.el --factor 1 -o x.el --method dff --stitch none --connectivity 1",
+            "no edges",
+        ),
+        ("scale ring.el --factor 2 -o x.el --labels labels", "--labels"),
+        ("scale ring.el --factor 2 -o x.el --sample-size 0.1", "--sample-size"),
+        ("scale ring.el --factor 2 -o x.el --hub-exponent 0.6", "only --method grow"),
+        ("scale ring.el --factor 2 -o x.el --like g.el", "--like"),
+        ("scale ring.el --factor 2 -o x.el --directed", "--keep-directions keeps them"),
+        ("scale ring.el --factor 2 -o x.el --keep-directions", "--directed"),
+        ("scale ring.el --factor 4 -o x.el --method grow", "far from its goal: the hubs"),
+        ("scale g.el --factor 2 -o x.el --method dff", "--method preserve"),
         ("scale g.el --factor 0.001 -o x.el", "empty"),
         ("scale g.el --factor 0.001 -o x.el --method dff", "empty"),
         ("generate grid --scale 2 -o x.el --degree 3", "--degree"),
@@ -100,8 +113,8 @@ fn an_ordinary_run_gets_none() {
         "count x.purlin --pattern triangle",
         "count g.el --pattern 0-1,0=x --labels labels",
         "generate clustered --scale 4 -o x.el --locality 0.5 --seed 2",
-        "scale g.el --factor 2 -o x.el --method dff --fire halted",
-        "scale web.el --factor 2 -o x.el",
+        "scale ring.el --factor 2 -o x.el",
+        "scale ring.el --factor 2 -o x.purlin --directed --keep-directions --labels labels",
     ] {
         assert_eq!(notes(&folder, 1, line), [""; 0], "{line}");
     }

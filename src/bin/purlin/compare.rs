@@ -31,6 +31,9 @@ fn to_json(properties: &Properties) -> Value {
         "largest": properties.largest,
         "clustering": properties.clustering,
         "mean_distance": properties.mean_distance,
+        "max_degree": properties.max_degree,
+        "max_core": properties.max_core,
+        "assortativity": properties.assortativity,
     })
 }
 

@@ -131,6 +131,17 @@ impl<'a> Job<'a> {
         Ok(graph)
     }
 
+    /// Drops any directions, in a command whose `option` would keep them.
+    pub fn drop_directions(&mut self, graph: &Graph, option: &str) -> Result<Graph> {
+        notes::print_new(self.context);
+        let undirected = graph.undirected()?;
+        if let Some(dropped) = self.context.next_note() {
+            self.context.add_note(format!("{dropped}, and {option} keeps them"));
+        }
+        self.describe(&undirected);
+        Ok(undirected)
+    }
+
     /// Reports the graph's size.
     pub fn describe(&mut self, graph: &Graph) {
         self.put("vertices", graph.vertex_count());

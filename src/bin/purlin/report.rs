@@ -18,6 +18,7 @@ pub fn table(facts: &Map<String, Value>) -> String {
         let (label, text) = match key.as_str() {
             "seconds" | "dff_seconds" => (key.replace('_', " "), seconds(value)),
             "a" => return side_by_side(value, &facts["b"]),
+            "fidelity" => return goals_and_results(value),
             "b" => return String::new(),
             "peak_rss_bytes" => ("peak memory".into(), largest_size(value)),
             "motifs" => (key.clone(), column(motif_rows(value), width + 2)),
@@ -64,6 +65,15 @@ fn side_by_side(a: &Value, b: &Value) -> String {
     let rows: String =
         keys.map(|key| row(&key.replace('_', " "), &plain(&a[key]), &plain(&b[key]))).collect();
     format!("\n{}{rows}\n", row("", "first", "second"))
+}
+
+fn goals_and_results(fidelity: &Value) -> String {
+    let row = |name: &str, a: &str, b: &str| format!("{name:17}  {a:>14}  {b:>14}\n");
+    let aims = fidelity.as_object().into_iter().flatten();
+    let rows: String = aims
+        .map(|(key, aim)| row(&key.replace('_', " "), &plain(&aim["goal"]), &plain(&aim["result"])))
+        .collect();
+    format!("\n{}{rows}\n", row("", "goal", "result"))
 }
 
 fn items(list: &Value) -> impl Iterator<Item = &Value> + Clone {

@@ -1,13 +1,13 @@
 //! `purlin scale`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
-use purlin::{Result, ScaleMethod, ScaleOptions};
-use serde_json::json;
+use purlin::{Aim, Fidelity, Graph, Result, ScaleMethod, ScaleOptions};
+use serde_json::{Value, json};
 
 use crate::job::Job;
-use crate::options::{GraphOutput, Input};
+use crate::options::{GraphOutput, Input, Weights};
 use crate::shared;
 
 #[derive(clap::Args)]
@@ -23,7 +23,7 @@ pub struct Arguments {
     /// The result has E times the edges [default: F]
     #[arg(long, value_name = "E")]
     edge_factor: Option<f64>,
-    /// Keep the graph's properties, or run the published distributed forest fire
+    /// Keep the graph's properties, grow it as networks grow, or run the published distributed forest fire
     #[arg(long, value_enum, default_value_t = Method::Preserve)]
     method: Method,
     /// The same seed and rank count give the same file
@@ -32,8 +32,24 @@ pub struct Arguments {
     /// Also write each new id with its original
     #[arg(long, value_name = "FILE")]
     map: Option<PathBuf>,
+    /// Scale a directed graph as one, and do not drop its directions
+    #[arg(long, conflicts_with = "undirected")]
+    keep_directions: bool,
+    #[command(flatten)]
+    grow: Grow,
     #[command(flatten)]
     dff: Dff,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "With --method grow")]
+struct Grow {
+    /// The ten largest degrees grow as this power of the edge factor [default: 0.6]
+    #[arg(long, value_name = "X")]
+    hub_exponent: Option<f64>,
+    /// Fit that and the edge factor to an earlier snapshot, read with the same options
+    #[arg(long, value_name = "EARLIER")]
+    like: Option<PathBuf>,
 }
 
 #[derive(clap::Args)]
@@ -57,11 +73,15 @@ struct Dff {
     /// Place the vertices on the workers by this file from `purlin partition`, METIS or KaHIP
     #[arg(long, value_name = "FILE")]
     partition: Option<PathBuf>,
+    /// The most that a sample, and so the head, holds of the vertices [default: F up to 0.5, else about 0.25]
+    #[arg(long, value_name = "SHARE")]
+    sample_size: Option<f64>,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
 enum Method {
     Preserve,
+    Grow,
     Dff,
 }
 
@@ -83,6 +103,7 @@ impl Arguments {
         let (mut options, dff) = (ScaleOptions::default(), &self.dff);
         options.method = match self.method {
             Method::Preserve => ScaleMethod::Preserve,
+            Method::Grow => ScaleMethod::Grow,
             Method::Dff => ScaleMethod::Dff,
         };
         options.fire = match dff.fire.unwrap_or(Fire::Wild) {
@@ -99,7 +120,26 @@ impl Arguments {
         options.connectivity = dff.connectivity.unwrap_or(options.connectivity);
         options.burn_rate = dff.burn_rate.unwrap_or(options.burn_rate);
         options.round_steps = dff.round_steps.unwrap_or(options.round_steps);
+        options.hub_exponent = self.grow.hub_exponent.unwrap_or(options.hub_exponent);
+        (options.sample_size, options.keep_directions) = (dff.sample_size, self.keep_directions);
         options
+    }
+
+    /// Collective. Fits to the `earlier` snapshot what the command line leaves open.
+    fn fit(
+        &self,
+        job: &mut Job,
+        earlier: &Path,
+        graph: &Graph,
+        options: &mut ScaleOptions,
+    ) -> Result<()> {
+        let (context, reading) = (job.context, self.input.read_options(Weights::Ignores));
+        let growth =
+            job.reading(|| purlin::growth(&Graph::read(context, earlier, &reading)?, graph))?;
+        options.edge_factor.get_or_insert(self.factor.powf(growth.densification));
+        options.hub_exponent = self.grow.hub_exponent.unwrap_or(growth.hub_exponent);
+        job.put("densification", growth.densification);
+        Ok(())
     }
 
     /// The library cannot tell a default that was asked for from one that was not.
@@ -117,24 +157,58 @@ impl Arguments {
         let is_unread =
             is_dff && dff.connectivity.is_some() && matches!(dff.stitch, Some(Stitch::None));
         job.unread(is_unread, "--connectivity", "--stitch none adds no edges");
+        let (Grow { hub_exponent, like }, is_grow) =
+            (&self.grow, matches!(self.method, Method::Grow));
+        for (is_given, option) in
+            [(hub_exponent.is_some(), "--hub-exponent"), (like.is_some(), "--like")]
+        {
+            job.unread(is_given && !is_grow, option, "only --method grow reads it");
+        }
+        let is_unread = is_grow && like.is_some() && hub_exponent.and(self.edge_factor).is_some();
+        job.unread(is_unread, "--like", "--edge-factor and --hub-exponent leave nothing to fit");
     }
 }
 
+fn to_json(fidelity: Fidelity) -> Value {
+    let aim = |aim: Aim| json!({"goal": aim.goal, "result": aim.result});
+    let mut all = json!({
+        "mean_degree": aim(fidelity.mean_degree),
+        "degree_ks": {"goal": 0.0, "result": fidelity.degree_ks},
+        "clustering": aim(fidelity.clustering),
+        "largest_component": aim(fidelity.largest_component),
+    });
+    if let Some(hubs) = fidelity.hub_degree {
+        all["hub_degree"] = aim(hubs);
+    }
+    all
+}
+
 pub fn run(job: &mut Job, arguments: &Arguments) -> Result<()> {
-    let (Arguments { input, output, factor, .. }, options) = (arguments, arguments.options());
+    let (Arguments { input, output, factor, .. }, mut options) = (arguments, arguments.options());
     options.check(*factor)?;
     output.refuse_overwrite(input)?;
-    if let Some(partition) = &options.partition {
-        output.refuse_overwrite(&input.with_path(partition))?;
-        options.map.iter().try_for_each(|map| shared::refuse_overwrite(partition, map))?;
+    for other in arguments.dff.partition.iter().chain(&arguments.grow.like) {
+        output.refuse_overwrite(&input.with_path(other))?;
+        options.map.iter().try_for_each(|map| shared::refuse_overwrite(other, map))?;
     }
     options.map.iter().try_for_each(|map| input.refuse_overwrite(map))?;
     arguments.note_unread(job);
-    // The library says that a scaled graph has no labels.
-    job.ignores_labels = None;
-    let graph = job.read_without_direction(input)?;
+    let mut graph = job.read_to_copy(input, output)?;
+    if !options.keep_directions {
+        graph = job.drop_directions(&graph, "--keep-directions")?;
+    }
+    if options.method == ScaleMethod::Grow {
+        arguments
+            .grow
+            .like
+            .iter()
+            .try_for_each(|earlier| arguments.fit(job, earlier, &graph, &mut options))?;
+        job.put("edge_factor", options.edge_factor.unwrap_or(*factor));
+        job.put("hub_exponent", options.hub_exponent);
+    }
     let scaled = job.kernel(|| purlin::scale(&graph, *factor, &options, &output.path))?;
     job.put("output", json!({"vertices": scaled.vertices, "edges": scaled.edges}));
+    job.put("fidelity", to_json(scaled.fidelity));
     if let Some(seconds) = scaled.dff_seconds {
         let phases = json!({
             "loading": seconds.loading,

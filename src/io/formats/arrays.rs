@@ -10,7 +10,7 @@ use crate::graph::ranges::Ranges;
 use crate::graph::vertex::Vertex;
 use crate::graph::weights::Weights;
 use crate::io::output::Output;
-use crate::io::output::subject::Subject;
+use crate::io::output::subject::{Detail, Subject};
 use crate::io::source::Input;
 use crate::io::text::weight::WeightRule;
 use crate::util::rows::Rows;
@@ -67,7 +67,7 @@ pub fn append(output: &mut Output, bytes: &[u8]) -> Result<()> {
 /// Collective. Hands `take` this rank's bytes of each run of the graph's n + 1 row offsets.
 pub fn offsets(graph: &Subject, take: Take) -> Result<()> {
     take(if graph.context().rank() == 0 { &[0; 8] } else { &[] })?;
-    graph.for_each_placed(|before, _, rows| {
+    graph.for_each_placed(Detail::Lengths, |before, _, rows| {
         take(cast_slice(&memory::collect(
             rows.offsets[1..].iter().map(|end| (before + end) as u64),
         )?))

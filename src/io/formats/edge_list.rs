@@ -8,10 +8,11 @@ use super::{Content, Declared, Parsed, name_rows, number_rows, weight_cells};
 use crate::error::Result;
 use crate::graph::ids::Directory;
 use crate::graph::vertex::Vertex;
+use crate::graph::weights::Weights;
 use crate::io::ReadOptions;
 use crate::io::output::Output;
 use crate::io::output::field::{Field, Kind};
-use crate::io::output::subject::Subject;
+use crate::io::output::subject::{Detail, Subject};
 use crate::io::source::{Fault, Input};
 use crate::io::table::{self, Description, NAMES_MARK};
 use crate::io::text::{fields, lines};
@@ -162,11 +163,12 @@ pub fn append(
 ) -> Result<()> {
     // Names are quoted if the reader could take a part of them for a delimiter or a comment.
     const SPECIAL: &[u8] = b" \t,;|#%/(";
-    let (directed, weights) = (graph.is_directed(), graph.weights());
+    let directed = graph.is_directed();
     let reversed =
         graph.whole().filter(|_| with_isolated).map(|whole| whole.reversed()).transpose()?;
     let incoming = reversed.as_ref().map(|reversed| reversed.rows());
-    let spell = |first: usize, rows: &Rows<Vertex>, local: usize, text: &mut Vec<u8>| {
+    let spell = |slab: &Slab, local: usize, text: &mut Vec<u8>| {
+        let &Slab { first, rows, incoming, weights } = slab;
         let (from, row) = (Vertex::new(first + local), rows.row(local));
         let row = match row {
             [] if with_isolated && incoming.is_none_or(|rows| rows.degree(local) == 0) => &[from],
@@ -189,7 +191,17 @@ pub fn append(
         }
         text.truncate(text.len() - opening.len());
     };
-    graph.for_each(&mut |first, rows| {
-        output.append(rows.count(), |local, text| spell(first, rows, local, text))
+    graph.for_each_beside_edges(Detail::Neighbours, &mut |first, rows, edges| {
+        let weights = graph.slab_weights(first, rows)?;
+        let slab = Slab { first, rows, incoming: incoming.or(edges), weights: weights.as_deref() };
+        output.append(rows.count(), |local, text| spell(&slab, local, text))
     })
+}
+
+struct Slab<'a> {
+    first: usize,
+    rows: &'a Rows<Vertex>,
+    /// Rows that hold at least the in-neighbours.
+    incoming: Option<&'a Rows<Vertex>>,
+    weights: Option<&'a Weights>,
 }

@@ -13,7 +13,7 @@ use crate::error::{Result, ensure, error};
 use crate::graph::numbering::{Numbered, check_vertex_count};
 use crate::graph::vertex::Vertex;
 use crate::io::output::Output;
-use crate::io::output::subject::Subject;
+use crate::io::output::subject::{Detail, Subject};
 use crate::io::source::Input;
 use crate::util::memory::TryGrow;
 use crate::util::{even_share, random};
@@ -230,7 +230,7 @@ pub fn write<'a>(graph: &'a Subject, path: &Path) -> Result<Vec<Output<'a>>> {
     let mut gra = Output::create(context, path)?;
     let mut dat = Output::create(context, &path.with_extension("dat"))?;
     gra.append_once(bytemuck::cast_slice(&[vertices as u32, edges as u32]))?;
-    graph.for_each_placed(|arcs_before, first, rows| {
+    graph.for_each_placed(Detail::Neighbours, |arcs_before, first, rows| {
         let neighbours = Vertex::to_words(&rows.items)?;
         gra.append(rows.count(), |local, out| {
             out.extend_from_slice(bytemuck::cast_slice(&[

@@ -93,6 +93,8 @@ pub fn write<'a>(graph: &'a Subject, path: &Path) -> Result<Vec<Output<'a>>> {
         format!("%%MatrixMarket matrix coordinate {field} {symmetry}\n{n} {n} {m}\n").as_bytes(),
     )?;
     graph.for_each(&mut |first, rows| {
+        let weights = graph.slab_weights(first, rows)?;
+        let weights = weights.as_deref();
         output.append(rows.count(), |local, text| {
             // A symmetric matrix stores its lower triangle.
             let arcs = rows.row(local).iter().zip(rows.span(local));

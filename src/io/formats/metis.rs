@@ -237,14 +237,17 @@ pub fn check_edge_count(
 pub fn write<'a>(graph: &'a Subject, path: &Path) -> Result<Vec<Output<'a>>> {
     graph.require_whole_weights(path, 0..=u32::MAX.into())?;
     let (weights, of_vertices) =
-        (graph.weights(), graph.whole().and_then(|whole| whole.vertex_weights()));
+        (graph.weights(), graph.carrier().and_then(|carrier| carrier.vertex_weights()));
     let format = ["", " 001", " 010", " 011"]
         [2 * usize::from(of_vertices.is_some()) + usize::from(weights.is_some())];
     let mut output = Output::create(graph.context(), path)?;
     output.append_once(
         format!("{} {}{format}\n", graph.vertex_count(), graph.edge_count()?).as_bytes(),
     )?;
-    graph.for_each(&mut |_, rows| {
+    graph.for_each(&mut |first, rows| {
+        let weights = graph.slab_weights(first, rows)?;
+        let of_vertices = of_vertices.map(|own| graph.slab_values(first, rows, own)).transpose()?;
+        let (weights, of_vertices) = (weights.as_deref(), of_vertices.as_deref());
         output.append(rows.count(), |local, text| {
             if let Some(own) = of_vertices {
                 push_number(text, own[local].into());

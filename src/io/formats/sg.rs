@@ -98,14 +98,15 @@ pub fn write<'a, const WEIGHTED: bool>(graph: &'a Subject, path: &Path) -> Resul
         &[&[graph.is_directed().into()][..], &arcs.to_le_bytes(), &vertices.to_le_bytes()].concat(),
     )?;
     let reverse = if WEIGHTED { Graph::transposed } else { Graph::reversed };
-    let reversed = graph.whole().filter(|whole| whole.is_directed()).map(reverse);
-    for graph in [graph].into_iter().chain(&reversed.transpose()?.map(Subject::Whole)) {
+    let reversed = graph.is_directed().then(|| graph.turned(reverse)).transpose()?;
+    for graph in [graph].into_iter().chain(&reversed) {
         arrays::offsets(graph, &mut |bytes| arrays::append(&mut output, bytes))?;
-        let Some(weights) = graph.weights().filter(|_| WEIGHTED) else {
+        if !WEIGHTED {
             arrays::neighbours(graph, &mut |bytes| arrays::append(&mut output, bytes))?;
             continue;
-        };
-        graph.for_each(&mut |_, rows| {
+        }
+        graph.for_each(&mut |first, rows| {
+            let weights = &*graph.slab_weights(first, rows)?.expect("the format needs weights");
             output.append(rows.count(), |local, out| {
                 for arc in rows.span(local) {
                     let words = [rows.items[arc].number() as i32, weights.get(arc) as i32];

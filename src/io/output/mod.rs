@@ -2,6 +2,7 @@
 
 pub mod encoding;
 pub mod field;
+pub mod model;
 pub mod name;
 mod parquet;
 pub mod row_file;

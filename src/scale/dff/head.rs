@@ -5,6 +5,7 @@ use std::cell::{Cell, RefCell};
 use foldhash::HashSet;
 
 use super::link::{Command, Edge, HeadLink};
+use super::survey::Survey;
 use super::{stitch, timed};
 use crate::context::Context;
 use crate::error::{Result, error};
@@ -12,8 +13,10 @@ use crate::graph::Graph;
 use crate::graph::vertex::Vertex;
 use crate::io::output::Output;
 use crate::io::output::field::Kind;
-use crate::io::output::subject::{Slabs, Subject, Visit};
-use crate::scale::{Destination, ScaleOptions, append_map, create_map};
+use crate::io::output::subject::{Detail, Slabs, Subject, Visit};
+use crate::scale::fidelity::{Counted, Profile};
+use crate::scale::map::{append_map, create_map};
+use crate::scale::{Destination, ScaleOptions};
 use crate::util::even_share;
 use crate::util::memory::TryGrow;
 use crate::util::rows::Rows;
@@ -25,57 +28,78 @@ pub struct Plan<'a> {
     names: Option<&'a Rows<u8>>,
 }
 
+/// By default a factor up to a half is one sample, and a larger one is samples of about a quarter.
+pub fn sample_count(vertices: usize, factor: f64, options: &ScaleOptions) -> usize {
+    let samples = match options.sample_size {
+        // A quotient that should be whole may come out a hair above.
+        Some(share) => (factor / share - 1e-9).ceil() as usize,
+        None if factor <= 0.5 => 1,
+        None => (4.0 * factor).round() as usize,
+    };
+    samples.min(vertices).max(1)
+}
+
 impl<'a> Plan<'a> {
-    /// A factor up to a half is one sample, and a larger one is samples of about a quarter.
     pub fn new(
         vertices: usize,
         factor: f64,
         options: &'a ScaleOptions,
         names: Option<&'a Rows<u8>>,
     ) -> Self {
-        let samples = if factor <= 0.5 { 1 } else { (4.0 * factor).round() as usize };
-        Self { vertices, samples: samples.min(vertices).max(1), options, names }
+        Self { vertices, samples: sample_count(vertices, factor, options), options, names }
     }
 
-    /// Makes and delivers the graph, and returns its numbers of vertices and edges.
+    /// Makes and delivers the graph, and returns its number of edges and what they are like.
     pub fn run(
         &self,
         reporter: &Context,
         link: &dyn HeadLink,
         to: &mut Destination,
         stitching: &mut f64,
-    ) -> Result<[usize; 2]> {
+    ) -> Result<(usize, Profile)> {
         // The workers take no part in writing.
         let context = &Context::alone(reporter.threads())?;
         let originals = if self.names.is_some() { Kind::Text } else { Kind::Unsigned };
         let map = create_map(context, self.options, originals, self.samples == 1)?;
-        let mut head = Head {
+        let stitches = match self.samples {
+            1 => Vec::new(),
+            _ => timed(stitching, || stitch::between(self.vertices, self.samples, self.options))?,
+        };
+        let head = Head {
             plan: self,
             reporter,
             context,
             link,
-            stitches: Vec::new(),
+            stitches,
+            survey: RefCell::default(),
             map: RefCell::new(map),
             originals: matches!(to, Destination::Memory(_)).then(RefCell::default),
             mapped: Cell::new(0),
         };
+        let counted = Counted::new(&head);
         let subject = if self.samples == 1 {
             let sample = head.collect(0)?;
             Subject::Whole(timed(stitching, || stitch::within(sample, self.options))?)
         } else {
-            head.stitches =
-                timed(stitching, || stitch::between(self.vertices, self.samples, self.options))?;
-            Subject::streamed(&head)
+            Subject::streamed(&counted, None)
         };
         let staged = to.take(&subject)?;
         let edges = subject.edge_count()? as usize;
+        let profile = match (subject.whole(), head.survey.take()) {
+            (Some(graph), _) => Profile::of(graph, self.options.seed)?,
+            (None, survey) => Profile {
+                degrees: counted.degrees(),
+                clustering: survey.clustering(),
+                largest: survey.largest(context, &head.stitches)?,
+            },
+        };
         Output::finish_all(staged.into_iter().chain(head.map.take()).collect())?;
         if let (Destination::Memory(draft), Some(originals)) = (to, &head.originals) {
             draft.add_originals(0, &originals.take())?;
             draft.keeps_ids = self.samples == 1;
         }
         link.shut_down()?;
-        Ok([self.vertices, edges])
+        Ok((edges, profile))
     }
 }
 
@@ -86,6 +110,7 @@ struct Head<'a> {
     link: &'a dyn HeadLink,
     /// Both arcs of each edge between samples, ascending.
     stitches: Vec<[Vertex; 2]>,
+    survey: RefCell<Survey>,
     map: RefCell<Option<Output<'a>>>,
     /// The original of each new vertex so far, for a graph that stays in memory.
     originals: Option<RefCell<Vec<u64>>>,
@@ -150,7 +175,7 @@ impl Slabs for Head<'_> {
         None
     }
 
-    fn for_each(&self, visit: Visit) -> Result<()> {
+    fn for_each(&self, _: Detail, visit: Visit) -> Result<()> {
         let (team, stitches) = (self.context.team(), &self.stitches);
         for sample in 0..self.plan.samples {
             let (graph, first) = (
@@ -160,6 +185,14 @@ impl Slabs for Head<'_> {
             let from = |vertex: usize| stitches.partition_point(|arc| arc[0].number() < vertex);
             let (inner, stitches) =
                 (graph.rows(), &stitches[from(first)..from(first + graph.rows().count())]);
+            if !self.survey.borrow().has_seen(first) {
+                self.survey.borrow_mut().add(
+                    &graph,
+                    stitches,
+                    self.plan.vertices,
+                    self.plan.options.seed,
+                )?;
+            }
             let stitched = |local: usize| {
                 let rest =
                     &stitches[stitches.partition_point(|arc| arc[0].number() < first + local)..];

@@ -10,16 +10,23 @@ mod head;
 mod link;
 mod placement;
 mod stitch;
+mod survey;
 mod worker;
 
 use std::path::Path;
 use std::time::Instant;
 
-use super::{Destination, ScaleMethod, ScaleOptions, Scaled, note_unwritten, vertex_goal};
-use crate::context::Context;
-use crate::error::{Error, Result, ensure};
-use crate::graph::Graph;
+use super::degrees::Stretch;
+use super::draft::Draft;
+use super::fidelity::{Ideal, Profile};
+use super::map::{append_originals, create_map};
+use super::{Destination, Request, ScaleOptions, Scaled};
+use crate::error::{Error, Result};
+use crate::io::output::Output;
+use crate::io::output::field::Kind;
+use crate::io::output::subject::Subject;
 use link::{Channels, Ranks};
+use placement::Placed;
 use worker::Worker;
 
 /// Whether fire spreads from one worker to another.
@@ -72,113 +79,73 @@ fn timed<T>(seconds: &mut f64, work: impl FnOnce() -> T) -> T {
     result
 }
 
-/// The head's loop, for rank 0, while every other rank calls [`dff_worker`] with the same options.
-/// It writes the graph. On a lone rank it runs the worker too.
-///
-/// ```
-/// use purlin::{Context, Graph, ScaleOptions};
-///
-/// let context = Context::from_launcher(1)?;
-/// let graph = Graph::from_edges(&context, &[[1, 2], [2, 3], [1, 3], [3, 4]], false)?;
-/// let path = std::env::temp_dir().join(format!("burned-{}.el", std::process::id()));
-/// let written = match context.rank() {
-///     0 => purlin::dff_head(&graph, 0.5, &ScaleOptions::default(), &path)?,
-///     _ => purlin::dff_worker(&graph, &ScaleOptions::default())?,
-/// };
-/// assert_eq!(written.vertices, 2);
-/// # std::fs::remove_file(path).unwrap();
-/// # Ok::<(), purlin::Error>(())
-/// ```
-///
-/// # Errors
-/// [`Argument`](crate::ErrorKind::Argument) on another rank than 0, and as for [`scale`](crate::scale()).
-pub fn dff_head(
-    graph: &Graph,
-    factor: f64,
-    options: &ScaleOptions,
-    path: impl AsRef<Path>,
-) -> Result<Scaled> {
-    note_unwritten(graph);
-    lead(graph, factor, options, Destination::File(path.as_ref()))
-}
-
-pub(super) fn lead(
-    graph: &Graph,
-    factor: f64,
-    options: &ScaleOptions,
-    mut to: Destination,
-) -> Result<Scaled> {
-    let context = graph.context();
-    context.together(|| {
-        ensure!(context.rank() == 0, Argument, "only rank 0 is the head");
-        let vertices = vertex_goal(graph, factor, options, &to)?;
-        let (placed, mut seconds) = load(graph, options)?;
-        let plan = head::Plan::new(vertices, factor, options, placed.names.as_ref());
-        let made = if context.ranks() > 1 {
-            plan.run(
-                context,
-                &Ranks::new(&placed.graph, options.fire),
-                &mut to,
-                &mut seconds.stitching,
-            )?
-        } else {
-            let (mut worker, (head_end, worker_end)) =
-                (Worker::new(&placed, options)?, Channels::pair());
-            let (made, worked) = std::thread::scope(|scope| {
-                let working = scope.spawn(move || worker.run(&worker_end));
-                // The head's end closes with this call, which stops the worker whatever has happened.
-                let made = plan.run(context, &{ head_end }, &mut to, &mut seconds.stitching);
-                (made, working.join().unwrap_or_else(|panic| Err(Error::from_panic(&*panic))))
-            });
-            seconds =
-                DffSeconds { loading: seconds.loading, stitching: seconds.stitching, ..worked? };
-            made?
-        };
-        conclude(context, made, seconds)
-    })
-}
-
-/// A worker's loop, for every rank but 0, which calls [`dff_head`]. It returns what the head does.
-/// The example there shows both.
-///
-/// # Errors
-/// [`Argument`](crate::ErrorKind::Argument) on rank 0, and whatever the head fails with.
-pub fn dff_worker(graph: &Graph, options: &ScaleOptions) -> Result<Scaled> {
-    note_unwritten(graph);
-    serve(graph, options)
-}
-
-pub(super) fn serve(graph: &Graph, options: &ScaleOptions) -> Result<Scaled> {
-    let context = graph.context();
-    context.together(|| {
-        ensure!(context.rank() > 0, Argument, "rank 0 is the head, not a worker");
-        let (placed, DffSeconds { loading, .. }) = load(graph, options)?;
-        let seconds =
-            Worker::new(&placed, options)?.run(&Ranks::new(&placed.graph, options.fire))?;
-        conclude(context, [0; 2], DffSeconds { loading, ..seconds })
-    })
-}
-
 /// Collective.
-fn load(graph: &Graph, options: &ScaleOptions) -> Result<(placement::Placed, DffSeconds)> {
-    options.require_same(graph)?;
-    options.note_unread(graph, ScaleMethod::Dff);
-    let mut seconds = DffSeconds::default();
-    let placed = timed(&mut seconds.loading, || {
-        placement::on_workers(&graph.underlying()?, options.partition.as_deref())
-    })?;
-    Ok((placed, seconds))
-}
-
-/// Collective. Shares the head's counts of vertices and edges, and everyone's times.
-fn conclude(context: &Context, made: [usize; 2], own: DffSeconds) -> Result<Scaled> {
-    let [vertices, edges] = context.comm().sums(made)?.map(|count| count as u64);
+pub(super) fn burn(request: &Request, mut to: Destination) -> Result<Scaled> {
+    let (source, options) = (&request.source, request.options);
+    if let (Destination::File(path), false) = (&to, source.is_bare()) {
+        return burn_laden(request, path);
+    }
+    let (context, graph) = (source.context(), source.underlying_without_note()?);
+    let (ideal, mut loading) = (Ideal::new(&graph, Stretch::even(1.0), options.seed)?, 0.0);
+    let placed =
+        timed(&mut loading, || placement::on_workers(&graph, options.partition.as_deref()))?;
+    let (made, own) = match context.rank() {
+        0 => lead(request, &placed, &mut to).map(|(made, own)| (Some(made), own))?,
+        _ => (None, Worker::new(&placed, options)?.run(&Ranks::new(&placed.graph, options.fire))?),
+    };
+    let comm = context.comm();
+    let edges = comm.sum(made.as_ref().map_or(0, |made| made.0))? as u64;
+    let figures = comm.broadcast(0, Vec::from_iter(made.map(|made| ideal.figures_of(&made.1))))?[0];
     let own =
-        [own.loading, own.spreading, own.burn_requests, own.heartbeats, own.waiting, own.stitching];
+        [loading, own.spreading, own.burn_requests, own.heartbeats, own.waiting, own.stitching];
     let longer = |a: [f64; 6], b: [f64; 6]| std::array::from_fn(|phase| a[phase].max(b[phase]));
     let [loading, spreading, burn_requests, heartbeats, waiting, stitching] =
-        context.comm().combine(own, longer)?;
+        comm.combine(own, longer)?;
     let dff_seconds =
         Some(DffSeconds { loading, spreading, burn_requests, heartbeats, waiting, stitching });
-    Ok(Scaled { vertices, edges, dff_seconds }.note_if_empty(context))
+    Ok(Scaled { dff_seconds, ..request.conclude(edges, ideal, figures) })
+}
+
+/// The head's part. Gives the number of edges, and what they are like.
+fn lead(
+    request: &Request,
+    placed: &Placed,
+    to: &mut Destination,
+) -> Result<((usize, Profile), DffSeconds)> {
+    let (context, options, mut stitching) = (request.source.context(), request.options, 0.0);
+    let plan = head::Plan::new(request.vertices, request.factor, options, placed.names.as_ref());
+    if context.ranks() > 1 {
+        let made =
+            plan.run(context, &Ranks::new(&placed.graph, options.fire), to, &mut stitching)?;
+        return Ok((made, DffSeconds { stitching, ..DffSeconds::default() }));
+    }
+    let (mut worker, (head_end, worker_end)) = (Worker::new(placed, options)?, Channels::pair());
+    let (made, worked) = std::thread::scope(|scope| {
+        let working = scope.spawn(move || worker.run(&worker_end));
+        // The head's end closes with this call, which stops the worker whatever has happened.
+        let made = plan.run(context, &{ head_end }, to, &mut stitching);
+        (made, working.join().unwrap_or_else(|panic| Err(Error::from_panic(&*panic))))
+    });
+    let seconds = DffSeconds { stitching, ..worked? };
+    Ok((made?, seconds))
+}
+
+/// Collective. The head knows only ids, so a graph that carries more is made in memory, and all ranks write it.
+fn burn_laden(request: &Request, path: &Path) -> Result<Scaled> {
+    let (source, options) = (&request.source, request.options);
+    let keeps_ids = head::sample_count(request.vertices, request.factor, options) == 1;
+    let mut map =
+        create_map(source.context(), options, Kind::of_ids(source.vertices())?, keeps_ids)?;
+    let (unmapped, mut draft) =
+        (ScaleOptions { map: None, ..options.clone() }, Draft::new(source.clone()));
+    let in_memory = Request { source: source.clone(), options: &unmapped, ..*request };
+    let burned = burn(&in_memory, Destination::Memory(&mut draft))?;
+    let (graph, ids) = draft.finish(options.seed)?;
+    request.check_directions(&graph)?;
+    if let Some(map) = &mut map {
+        append_originals(map, &graph, source, &source.vertices().resolve_ids(&ids)?)?;
+    }
+    let (edges, subject) = (graph.edge_count(), Subject::Whole(graph));
+    Output::finish_all(subject.stage(path)?.into_iter().chain(map).collect())?;
+    Ok(Scaled { edges, ..burned })
 }

@@ -5,7 +5,8 @@ use std::cell::Cell;
 use crate::compare::histogram::Histogram;
 use crate::error::Result;
 use crate::graph::Graph;
-use crate::util::random::Random;
+use crate::scale::degrees::Stretch;
+use crate::scale::wedges;
 
 /// The errors that count as 1: in the edges, in the degrees' KS distance, and in the clustering.
 const EDGES_WITHIN: f64 = 0.015;
@@ -16,8 +17,6 @@ pub struct Goal {
     pub edges: usize,
     pub degrees: Histogram,
     clustering: f64,
-    /// Whether the mean degree is the original's. If not, the clustering cannot be either.
-    same_density: bool,
     /// The work so far, as the arcs that an auction would go through in that time.
     effort: Cell<usize>,
     /// Past this effort, any result is accepted.
@@ -33,18 +32,17 @@ impl Goal {
         clustering: f64,
         seed: u64,
     ) -> Result<Self> {
-        let (rows, first) = (graph.rows(), graph.ranges().own().start);
         let natural = graph.edge_count() as f64 * vertices as f64 / graph.vertex_count() as f64;
-        let same_density = (edges as f64 - natural).abs() < 1.0;
-        let stretch = if same_density { 1.0 } else { edges as f64 / natural };
-        let degree = |local: usize| {
-            let rounding = Random::new(seed, (first + local) as u64).unit();
-            ((rows.degree(local) as f64 * stretch + rounding) as usize)
-                .max(rows.degree(local).min(1))
-        };
-        let degrees = Histogram::new(graph.context().comm(), (0..rows.count()).map(degree))?;
+        let (mut degrees, mut clustering) = (Histogram::of_degrees(graph)?, clustering);
+        if (edges as f64 - natural).abs() >= 1.0 {
+            let stretched = Stretch::even(edges as f64 / natural).degrees(graph, seed)?;
+            let stretched = stretched.into_iter().map(|degree| degree as usize);
+            let before =
+                std::mem::replace(&mut degrees, Histogram::new(graph.context().comm(), stretched)?);
+            clustering *= wedges::gain_in_centres(&before, &degrees);
+        }
         let (effort, most_effort) = (Cell::new(0), (8 * graph.arc_count()).max(1 << 26));
-        Ok(Self { edges, degrees, clustering, same_density, effort, most_effort })
+        Ok(Self { edges, degrees, clustering, effort, most_effort })
     }
 
     /// Counts work that costs about as much as an auction of `arcs` arcs.
@@ -61,8 +59,7 @@ impl Goal {
 
     /// The signed error of a clustering. Near 0, a relative one would mean nothing.
     pub fn clustering_error(&self, clustering: f64) -> f64 {
-        let relative = (clustering - self.clustering) / self.clustering.max(0.05);
-        if self.same_density { relative / CLUSTERING_WITHIN } else { 0.0 }
+        (clustering - self.clustering) / self.clustering.max(0.05) / CLUSTERING_WITHIN
     }
 
     /// Collective. The least error that thinning a region with these degrees could reach.

@@ -2,6 +2,7 @@
 //!
 //! Thinning only lowers degrees, so the fire must burn a region that is dense enough, and should not
 //! burn one that is much denser. Fires of falling resistance are tried until a result is close.
+//! Failing that, the best region is improved, by smoothing its rim or by trading vertices.
 
 mod auction;
 mod burn;
@@ -9,6 +10,7 @@ mod goal;
 mod sample;
 mod smooth;
 mod thin;
+mod trade;
 
 use std::ops::Range;
 
@@ -30,6 +32,8 @@ const STEPS: usize = 6;
 const ATTEMPTS: usize = 3;
 /// So after an attempt that leaves an error this large, another would not help.
 const HOPELESS: f64 = 10.0;
+/// Trading does not look at triangles, so it comes before further fires only below this clustering.
+const FEW_TRIANGLES: f64 = 0.02;
 
 /// Collective. A subgraph of an undirected graph with exactly `vertices` vertices, and `edges` edges
 /// if a region has that many.
@@ -40,9 +44,12 @@ pub fn shrink(graph: &Graph, vertices: usize, edges: usize, seed: u64) -> Result
     let mut search = Search { graph, goal, igniter, seed, best: None, too_sparse: Vec::new() };
     if vertices == graph.ranges().vertices() {
         // With all the vertices there is only one region.
-        search.finish(&search.burn(0)?)?;
+        search.finish(0, &search.burn(0)?)?;
     } else {
         search.try_fires(0..STEERED.len())?;
+        if clustering < FEW_TRIANGLES {
+            search.try_trading()?;
+        }
         for first in (0..ATTEMPTS).map(|attempt| STEERED.len() + attempt * STEPS) {
             search.try_fires(first..first + STEPS)?;
             if search.error() > HOPELESS {
@@ -50,6 +57,9 @@ pub fn shrink(graph: &Graph, vertices: usize, edges: usize, seed: u64) -> Result
             }
         }
         search.try_smoothing()?;
+        if clustering >= FEW_TRIANGLES {
+            search.try_trading()?;
+        }
     }
     Ok(search.best.expect("there was a fire").1)
 }
@@ -59,8 +69,8 @@ struct Search<'a> {
     goal: Goal,
     igniter: Igniter<'a>,
     seed: u64,
-    /// With its error.
-    best: Option<(f64, Sample)>,
+    /// With its error, and the number of its fire.
+    best: Option<(f64, Sample, usize)>,
     /// The shortfall and the number of each fire whose region lacked edges.
     too_sparse: Vec<(f64, usize)>,
 }
@@ -87,12 +97,12 @@ impl Search<'_> {
     }
 
     /// Collective. Thins a region, and keeps the result if it is the best so far.
-    fn finish(&mut self, burned: &Burned) -> Result<()> {
+    fn finish(&mut self, fire: usize, burned: &Burned) -> Result<()> {
         let (mut sample, sources) = Sample::induce(self.graph, burned)?;
         let thinned = thin::thin(&sample.graph, &sources, &self.goal, self.seed)?;
         if self.best.is_none() || thinned.error < self.error() {
             sample.graph = thinned.graph;
-            self.best = Some((thinned.error, sample));
+            self.best = Some((thinned.error, sample, fire));
         }
         Ok(())
     }
@@ -100,23 +110,24 @@ impl Search<'_> {
     /// Collective. Thins each region that is dense enough, and then the nearest of the others if
     /// that could still be the best.
     fn try_fires(&mut self, fires: Range<usize>) -> Result<()> {
-        let mut nearest = None::<(f64, Burned)>;
+        let mut nearest = None::<(f64, usize, Burned)>;
         for fire in fires {
             if self.is_over() {
                 return Ok(());
             }
             let burned = self.burn(fire)?;
             match self.goal.shortfall(self.graph, burned.inner_degrees())? {
-                ..=1.0 => self.finish(&burned)?,
+                ..=1.0 => self.finish(fire, &burned)?,
                 shortfall => {
                     self.too_sparse.push((shortfall, fire));
-                    nearest =
-                        nearest.filter(|old| old.0 <= shortfall).or(Some((shortfall, burned)));
+                    nearest = nearest
+                        .filter(|old| old.0 <= shortfall)
+                        .or(Some((shortfall, fire, burned)));
                 }
             }
         }
         match nearest.filter(|nearest| !self.is_over() && nearest.0 < self.error()) {
-            Some((_, burned)) => self.finish(&burned),
+            Some((_, fire, burned)) => self.finish(fire, &burned),
             None => Ok(()),
         }
     }
@@ -134,8 +145,18 @@ impl Search<'_> {
             if !smooth::smooth(self.graph, &mut burned, self.seed)? {
                 break;
             }
-            self.finish(&burned)?;
+            self.finish(fire, &burned)?;
         }
         Ok(())
+    }
+
+    /// Collective.
+    fn try_trading(&mut self) -> Result<()> {
+        let is_worth_it = !self.is_over() && self.error() <= HOPELESS;
+        let Some(&(.., fire)) = self.best.as_ref().filter(|_| is_worth_it) else { return Ok(()) };
+        let mut burned = self.burn(fire)?;
+        self.goal.spend(4 * self.graph.arc_count());
+        trade::trade(self.graph, &mut burned, &self.goal, self.seed)?;
+        self.finish(fire, &burned)
     }
 }

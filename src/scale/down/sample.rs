@@ -66,6 +66,12 @@ impl Sample {
         memory::collect(self.locals()?.into_iter().map(|local| original.vertices().own_id(local)))
     }
 
+    /// Each vertex of the sample that is known here, ascending, and its number in the original.
+    pub fn known_originals(&self) -> Result<impl Iterator<Item = [Vertex; 2]>> {
+        let pairs = self.numbers.iter().zip(self.halo.vertices()?);
+        Ok(pairs.filter_map(|(number, original)| Some([number.existing()?, original])))
+    }
+
     /// Gives the number in the sample of an own vertex of the original, or of a neighbour of one.
     pub fn renumbering(&self) -> impl Fn(Vertex) -> Option<Vertex> + Copy + Sync {
         renumbering(&self.halo, &self.numbers)

@@ -55,7 +55,7 @@ pub fn smooth(graph: &Graph, burned: &mut Burned, seed: u64) -> Result<bool> {
 }
 
 /// Collective. Has the own `vertices` join the region or leave it.
-fn flip(graph: &Graph, burned: &mut Burned, vertices: &[Local], join: bool) -> Result<()> {
+pub fn flip(graph: &Graph, burned: &mut Burned, vertices: &[Local], join: bool) -> Result<()> {
     vertices.iter().for_each(|local| burned.chosen[local.index()] = join);
     frontier::advance_in_order(graph, vertices, |arcs| {
         for &Delivery { to, message: from } in arcs {

@@ -6,49 +6,91 @@
 //! Copy i of the v-th vertex has the id i * n + v, and the sample's vertices come last.
 
 mod distance;
+mod hubs;
+mod neighbours;
+mod ring;
+mod rows;
 mod search;
 mod wiring;
 
-use super::append_map;
+use std::rc::Rc;
+
 use super::down::{Sample, shrink};
 use super::draft::Draft;
+use super::map::append_map;
+use super::wedges;
 use crate::context::Context;
 use crate::error::Result;
 use crate::graph::Graph;
+use crate::graph::halo::Halo;
 use crate::graph::vertex::Vertex;
 use crate::io::output::Output;
-use crate::io::output::subject::{Slabs, Visit};
+use crate::io::output::model::Originals;
+use crate::io::output::subject::{Detail, Slabs, Visit};
 use crate::triangles::overlap;
-use crate::util::random::edge_word;
+use crate::util::memory;
+use crate::util::random::Random;
 use crate::util::rows::Rows;
-use wiring::{Arcs, RARITY_SHIFT, SAMPLED, Wire, Wiring};
+use hubs::Hubs;
+use neighbours::{Lifted, Neighbours};
+use wiring::{ALWAYS, Arcs, LOOSE, SAMPLED, Wiring, drawn_rarity, set_rarity};
+
+/// What sets a graph that has grown apart from more of the same.
+#[derive(Clone, Copy)]
+pub struct Grown<'a> {
+    /// The goal for the mean of the largest degrees.
+    pub hub_degree: f64,
+    /// The graph before it grew.
+    pub original: &'a Graph,
+}
 
 pub struct Lift<'a> {
     base: &'a Graph,
+    halo: Rc<Halo>,
     whole: usize,
     sample: Option<Sample>,
     /// Alongside the base's arcs.
     flags: Vec<u8>,
+    hubs: Option<Hubs>,
     wiring: Wiring,
+    /// The share of the vertices that are connected to a seeded one of the base's largest component.
+    pub largest: f64,
     seed: u64,
 }
 
 impl<'a> Lift<'a> {
     /// Collective. A lift of an undirected graph with exactly `vertices` vertices.
-    pub fn new(base: &'a Graph, vertices: usize, seed: u64) -> Result<Self> {
+    pub fn new(
+        base: &'a Graph,
+        near: Option<Graph>,
+        vertices: usize,
+        grown: Option<Grown>,
+        seed: u64,
+    ) -> Result<Self> {
         let all = base.ranges().vertices();
         let (whole, rest) = (vertices / all, vertices % all);
         let edges = (base.edge_count() as f64 * rest as f64 / all as f64).round() as usize;
         let sample = (rest > 0).then(|| shrink(base, rest, edges, seed)).transpose()?;
-        let mut flags = overlap::loose_arcs(base)?;
-        flag_rarity(base, seed, &mut flags);
+        let mut flags = flag_arcs(base, near, seed)?;
         if let Some(sample) = &sample {
             flag_sampled(base, sample, &mut flags);
         }
-        let mut lift = Self { base, whole, sample, flags, wiring: Wiring::ALL_LOOSE, seed };
-        lift.wiring =
-            distance::choose_wiring(base, lift.arcs(), whole, lift.sample.as_ref(), seed)?;
+        let size = (whole, vertices as f64 / all as f64);
+        let hubs = grown.map(|grown| Hubs::new(base, &mut flags, size, grown.hub_degree, seed));
+        let (hubs, halo, wiring) = (hubs.transpose()?, base.halo()?, Wiring::ALL_LOOSE);
+        let mut lift = Self { base, halo, whole, sample, flags, hubs, wiring, largest: 0.0, seed };
+        lift.choose_wiring(grown.map(|grown| grown.original))?;
         Ok(lift)
+    }
+
+    fn vertices(&self) -> usize {
+        self.whole * self.base.ranges().vertices()
+            + self.sample.as_ref().map_or(0, |sample| sample.graph.ranges().vertices())
+    }
+
+    fn neighbours(&self) -> Neighbours<'_> {
+        let Self { wiring, whole, .. } = *self;
+        Neighbours { arcs: self.arcs(), wiring, whole, halo: &self.halo, hubs: self.hubs.as_ref() }
     }
 
     fn arcs(&self) -> Arcs<'_> {
@@ -80,40 +122,60 @@ impl<'a> Lift<'a> {
         })
     }
 
-    /// Rewrites `rows` as those of copy number `copy`. Row r is that of the base's `local_of(r)`.
-    fn wire(&self, copy: usize, rows: &mut Rows<Vertex>, local_of: impl Fn(usize) -> usize + Sync) {
-        let (arcs, all, whole, wiring) =
-            (self.arcs(), self.base.ranges().vertices(), self.whole, self.wiring);
-        let in_sample = self.sample.as_ref().map(Sample::renumbering);
-        rows.update(self.base.context().team(), |row, neighbours| {
-            // Neighbours in this copy fill the row from the front, in order, and others from the back.
-            let (mut front, mut back) = (0, neighbours.len());
-            for Wire { to, copies, shift } in arcs.wires(local_of(row), whole, wiring) {
-                if copy >= copies {
-                    continue;
-                }
-                let target = copy + shift - if copy + shift < copies { 0 } else { copies };
-                let within = in_sample.filter(|_| target == whole).and_then(|number| number(to));
-                let id = target * all + within.unwrap_or(to).number();
-                back -= usize::from(shift != 0);
-                neighbours[if shift == 0 { front } else { back }] = Vertex::new(id);
-                front += usize::from(shift == 0);
-            }
-            neighbours[back..].sort_unstable();
-            let earlier = neighbours[back..].partition_point(|id| id.number() < copy * all);
-            neighbours[..back + earlier].rotate_right(earlier);
-        });
+    pub fn originals(&self) -> Result<Originals> {
+        let repeated = self.whole * self.base.ranges().vertices();
+        let listed = self.sample.as_ref().map(Sample::known_originals).transpose()?;
+        let placed =
+            |[number, original]: [Vertex; 2]| [Vertex::new(repeated + number.number()), original];
+        Ok(Originals {
+            repeated,
+            listed: memory::collect(listed.into_iter().flatten().map(placed))?,
+        })
+    }
+
+    /// Collective. An estimate of the mean clustering.
+    pub fn clustering(&self) -> Result<f64> {
+        let (lift, whole, seed) = (self.neighbours(), self.whole, self.seed);
+        let slabs = whole + usize::from(self.sample.is_some());
+        let draw = |local: usize, mut random: Random| {
+            // The slab has a stream of its own, so that the wedge is the one that the base would draw.
+            let slab = Random::new(random.clone().word(), 0).below(slabs as u64) as usize;
+            let at = wedges::random_wedge(lift.degree(local, slab), &mut random)?;
+            let ends = lift.pick(local, slab, at);
+            Some((ends[0].original, ends))
+        };
+        let is_closed =
+            |local: usize, [a, b]: [Lifted; 2]| lift.are_joined(local, a.slab as usize, b);
+        let closed = wedges::count_closed(self.base, wedges::DRAWS, seed, draw, is_closed)?;
+        // Some draws fall on vertices that the sample lacks.
+        let hits = self.vertices() as f64 / (slabs * self.base.ranges().vertices()) as f64;
+        Ok((closed as f64 / (hits * wedges::DRAWS as f64)).min(1.0))
     }
 }
 
-fn flag_rarity(base: &Graph, seed: u64, flags: &mut [u8]) {
-    let (rows, first) = (base.rows(), base.ranges().own().start);
-    rows.update_alongside(base.context().team(), flags, |local, flags| {
-        for (flags, &to) in flags.iter_mut().zip(rows.row(local)) {
-            let word = edge_word(seed, Vertex::new(first + local), to);
-            *flags |= (((word >> 32) as u32).leading_zeros() as u8) << RARITY_SHIFT;
+/// Collective. Whether each arc is loose, and its rarity. The edges that are not `near` are always
+/// rewired, and the triangles that they close do not count.
+fn flag_arcs(base: &Graph, near: Option<Graph>, seed: u64) -> Result<Vec<u8>> {
+    let (team, rows, first) = (base.context().team(), base.rows(), base.ranges().own().start);
+    let mut flags = overlap::loose_arcs(near.as_ref().unwrap_or(base))?;
+    let near_rows = near.as_ref().unwrap_or(base).rows();
+    near_rows.update_alongside(team, &mut flags, |local, flags| {
+        for (flags, &to) in flags.iter_mut().zip(near_rows.row(local)) {
+            set_rarity(flags, drawn_rarity(seed, Vertex::new(first + local), to));
         }
     });
+    if near.is_none() {
+        return Ok(flags);
+    }
+    let (mut of_all, mut far) = (memory::zeroed(rows.items.len())?, LOOSE);
+    set_rarity(&mut far, ALWAYS);
+    rows.update_alongside(team, &mut of_all, |local, own| {
+        let mut near = near_rows.span(local).peekable();
+        for (own, &to) in own.iter_mut().zip(rows.row(local)) {
+            *own = near.next_if(|&arc| near_rows.items[arc] == to).map_or(far, |arc| flags[arc]);
+        }
+    });
+    Ok(of_all)
 }
 
 fn flag_sampled(base: &Graph, sample: &Sample, flags: &mut [u8]) {
@@ -136,8 +198,7 @@ impl Slabs for Lift<'_> {
     }
 
     fn vertex_count(&self) -> usize {
-        self.whole * self.base.ranges().vertices()
-            + self.sample.as_ref().map_or(0, |sample| sample.graph.ranges().vertices())
+        self.vertices()
     }
 
     fn arc_count(&self) -> Option<usize> {
@@ -147,21 +208,32 @@ impl Slabs for Lift<'_> {
         )
     }
 
-    fn for_each(&self, visit: Visit) -> Result<()> {
+    fn for_each(&self, detail: Detail, visit: Visit) -> Result<()> {
         let (team, own, all) =
             (self.context().team(), self.base.ranges().own(), self.base.ranges().vertices());
-        let shaped_like =
-            |rows: &Rows<Vertex>| Rows::with_lengths(team, rows.count(), |row| rows.degree(row));
-        let mut rows = shaped_like(self.base.rows())?;
-        for copy in 0..self.whole {
-            self.wire(copy, &mut rows, |local| local);
-            visit(copy * all + own.start, &rows)?;
+        let (lift, mut rows) = (self.neighbours(), Rows::default());
+        let in_sample = self.sample.as_ref().map(Sample::renumbering);
+        let id = |to: Vertex, slab: usize| {
+            let within = in_sample.filter(|_| slab == lift.whole).and_then(|number| number(to));
+            Vertex::new(slab * all + within.unwrap_or(to).number())
+        };
+        for slab in 0..self.whole {
+            if slab == 0 || self.hubs.is_some() {
+                rows.reshape(team, own.len(), |local| lift.degree(local, slab))?;
+            }
+            if detail == Detail::Neighbours {
+                let landings = rows::landings(team, lift, slab)?;
+                rows.update(team, |local, row| match lift.is_plain(local, slab) {
+                    true => rows::fill_plain(row, lift, (local, slab), &landings, id),
+                    false => rows::fill(row, lift, (local, slab), id),
+                });
+            }
+            visit(slab * all + own.start, &rows)?;
         }
-        drop(rows);
         let Some(sample) = &self.sample else { return Ok(()) };
-        let (graph, locals) = (&sample.graph, sample.locals()?);
-        let mut rows = shaped_like(graph.rows())?;
-        self.wire(self.whole, &mut rows, |row| locals[row]);
-        visit(self.whole * all + graph.ranges().own().start, &rows)
+        let locals = sample.locals()?;
+        rows.reshape(team, locals.len(), |row| lift.degree(locals[row], lift.whole))?;
+        rows.update(team, |at, row| rows::fill(row, lift, (locals[at], lift.whole), id));
+        visit(self.whole * all + sample.graph.ranges().own().start, &rows)
     }
 }

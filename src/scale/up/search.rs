@@ -5,6 +5,7 @@
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
 
+use super::hubs::{Hubs, TO_HUB, moving_ends};
 use super::wiring::{Arcs, Wire, Wiring};
 use crate::error::Result;
 use crate::exchange::frontier;
@@ -36,6 +37,15 @@ impl<'a> CopySets<'a> {
         copies & !(word.load(Relaxed) >> shift)
     }
 
+    /// Those of `copies` to tell the vertex's owner of. An own vertex takes them in when they arrive.
+    #[inline(always)]
+    fn news(&self, vertex: usize, is_own: bool, copies: u64) -> u64 {
+        match self.lacking(vertex, copies) {
+            news if news == 0 || is_own => news,
+            news => self.add(vertex, news),
+        }
+    }
+
     /// Adds `copies`, and returns those that were not there.
     #[inline]
     fn add(&self, vertex: usize, copies: u64) -> u64 {
@@ -52,6 +62,8 @@ pub struct Unwired<'a> {
     pub has_sample: bool,
     /// The copies of the vertices in the component that is searched.
     pub reachable: usize,
+    /// If hubs grow, the set of copies that each known vertex's leader takes.
+    pub hubs: Option<(&'a Hubs, Vec<u64>)>,
 }
 
 /// Collective. How many vertices of the lift a search from the first copy of `source` reaches, and
@@ -76,7 +88,7 @@ fn search_with<const BYTES: usize>(
     wiring: Wiring,
     source: Vertex,
 ) -> Result<[usize; 2]> {
-    let &Unwired { base, arcs, whole, reachable, .. } = lift;
+    let &Unwired { base, arcs, whole, reachable, ref hubs, .. } = lift;
     let (context, ranges, halo) = (base.context(), base.ranges(), &*base.halo()?);
     let mut words = memory::zeroed((halo.known() * lift.width()).div_ceil(64))?;
     let seen = CopySets { words: memory::atomic_u64(&mut words), width: lift.width() };
@@ -103,15 +115,29 @@ fn search_with<const BYTES: usize>(
         let (present, seen) = (&present, &seen);
         let expand = |tail: Local, send: &mut dyn FnMut(Vertex, [u8; BYTES]) -> Result<()>| {
             let copies = present[tail.index()];
-            for wire in arcs.wires(tail.index(), whole, wiring) {
-                let (head, known) = (wire.to, halo.index(wire.to));
-                let news = match seen.lacking(known, rotate(copies, &wire)) {
-                    0 => continue,
-                    // An own vertex takes them in when they arrive.
-                    news if ranges.local(head).is_some() => news,
-                    news => seen.add(known, news),
-                };
-                send(head, std::array::from_fn(|at| (news >> (8 * at)) as u8))?;
+            let span = arcs.rows.span(tail.index());
+            let wires = arcs.wires(tail.index(), span.clone(), whole, wiring);
+            let bytes = |news: u64| std::array::from_fn(|at| (news >> (8 * at)) as u8);
+            let Some((hubs, taken)) = hubs else {
+                for wire in wires {
+                    let (known, is_own) = (halo.index(wire.to), ranges.local(wire.to).is_some());
+                    match seen.news(known, is_own, rotate(copies, &wire)) {
+                        0 => {}
+                        news => send(wire.to, bytes(news))?,
+                    }
+                }
+                return Ok(());
+            };
+            let own = taken[first_own + tail.index()];
+            for (wire, &role) in wires.zip(&hubs.roles[span]) {
+                // Most heads are no hubs, and then the entry that is read stays in the cache.
+                let (known, is_hub) = (halo.index(wire.to), role & TO_HUB != 0);
+                let theirs = taken[known * usize::from(is_hub)] * u64::from(is_hub);
+                let arriving = cross(copies, &wire, moving_ends(role, [own, theirs]));
+                match seen.news(known, ranges.local(wire.to).is_some(), arriving) {
+                    0 => {}
+                    news => send(wire.to, bytes(news))?,
+                }
             }
             Ok(())
         };
@@ -127,4 +153,11 @@ fn search_with<const BYTES: usize>(
 fn rotate(copies: u64, &Wire { copies: width, shift, .. }: &Wire) -> u64 {
     let mask = u64::MAX >> (64 - width);
     (copies << shift | (copies & mask) >> 1 >> (width - 1 - shift)) & mask
+}
+
+/// Likewise, where the wire's tail and head belong to their leaders in these copies.
+#[inline]
+fn cross(copies: u64, wire: &Wire, [tail, head]: [u64; 2]) -> u64 {
+    let arriving = rotate(copies & !tail | (tail * (copies & 1)), wire);
+    arriving & !head | u64::from(arriving & head != 0)
 }

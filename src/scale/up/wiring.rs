@@ -1,5 +1,7 @@
 //! Which arcs of the base are rewired in a lift, and to which copies they then lead.
 
+use std::ops::Range;
+
 use crate::graph::vertex::Vertex;
 use crate::util::random::edge_word;
 use crate::util::rows::Rows;
@@ -13,13 +15,33 @@ pub struct Wiring {
 
 impl Wiring {
     /// Every edge in no triangle, and no other.
-    pub const ALL_LOOSE: Self = Self { loose: 0, tight: u8::MAX };
+    pub const ALL_LOOSE: Self = Self { loose: 0, tight: ALWAYS - 1 };
 }
 
-/// An arc's flags. Above these two is its *rarity*: the leading zeros of its edge's random word.
-const LOOSE: u8 = 1;
+/// An arc's flags. Above these two is its *rarity*, and it is rewired if that exceeds the wiring's.
+pub const LOOSE: u8 = 1;
 pub const SAMPLED: u8 = 2;
-pub const RARITY_SHIFT: u8 = 2;
+const RARITY_SHIFT: u8 = 2;
+
+/// The rarities that are not drawn: of an edge that is never rewired, of one that always is, and of
+/// one that leads to the next copy.
+pub const PINNED: u8 = 0;
+pub const ALWAYS: u8 = 62;
+pub const ONWARD: u8 = 63;
+
+pub fn drawn_rarity(seed: u64, a: Vertex, b: Vertex) -> u8 {
+    1 + ((edge_word(seed, a, b) >> 32) as u32).leading_zeros() as u8
+}
+
+#[inline]
+pub fn rarity(flags: u8) -> u8 {
+    flags >> RARITY_SHIFT
+}
+
+#[inline]
+pub fn set_rarity(flags: &mut u8, rarity: u8) {
+    *flags = *flags & (LOOSE | SAMPLED) | rarity << RARITY_SHIFT;
+}
 
 /// What is known of the arcs of the base.
 #[derive(Clone, Copy)]
@@ -31,6 +53,7 @@ pub struct Arcs<'a> {
 }
 
 /// An arc of the base, as the lift has it.
+#[derive(Clone, Copy)]
 pub struct Wire {
     pub to: Vertex,
     /// How many copies have the arc.
@@ -39,17 +62,34 @@ pub struct Wire {
     pub shift: usize,
 }
 
-impl Arcs<'_> {
-    /// The arcs of an own vertex, among `whole` copies and the sample.
+impl Wire {
+    /// The copy that it leads to, if it leaves `copy` at all.
     #[inline]
-    pub fn wires(self, local: usize, whole: usize, wiring: Wiring) -> impl Iterator<Item = Wire> {
-        let (from, span) = (Vertex::new(self.first + local), self.rows.span(local));
-        self.rows.row(local).iter().zip(&self.flags[span]).map(move |(&to, &flags)| {
+    pub fn target(self, copy: usize) -> Option<usize> {
+        let sum = copy + self.shift;
+        (copy < self.copies).then(|| sum - if sum < self.copies { 0 } else { self.copies })
+    }
+}
+
+impl Arcs<'_> {
+    /// A `span` of the arcs of an own vertex, among `whole` copies and the sample.
+    #[inline]
+    pub fn wires(
+        self,
+        local: usize,
+        span: Range<usize>,
+        whole: usize,
+        wiring: Wiring,
+    ) -> impl Iterator<Item = Wire> {
+        let from = Vertex::new(self.first + local);
+        self.rows.items[span.clone()].iter().zip(&self.flags[span]).map(move |(&to, &flags)| {
             let copies = whole + usize::from(flags & SAMPLED != 0);
-            if flags >> RARITY_SHIFT < [wiring.tight, wiring.loose][usize::from(flags & LOOSE)] {
+            if rarity(flags) <= [wiring.tight, wiring.loose][usize::from(flags & LOOSE)] {
                 return Wire { to, copies, shift: 0 };
             }
-            let shift = (edge_word(self.seed, from, to) as u32 % copies as u32) as usize;
+            let word =
+                if rarity(flags) == ONWARD { 1 } else { edge_word(self.seed, from, to) as u32 };
+            let shift = (word % copies as u32) as usize;
             Wire { to, copies, shift: if from < to || shift == 0 { shift } else { copies - shift } }
         })
     }

@@ -314,6 +314,23 @@ fn read_ids(input: &Input, section: &Section, ranges: &Ranges) -> Result<Ids> {
     Ok(Ids::Listed(ids))
 }
 
+/// Its kind, and this rank's bytes of it.
+fn weight_section(weights: &Weights) -> (u32, &[u8]) {
+    match &weights.stored {
+        Stored::Bytes(own) => (BYTE_WEIGHTS, own),
+        Stored::Whole(own) => (WHOLE_WEIGHTS, cast_slice(own)),
+        Stored::Real(own) => (REAL_WEIGHTS, cast_slice(own)),
+    }
+}
+
+/// Collective. The length of the section of edge labels.
+fn tag_bytes(graph: &Subject) -> Result<u64> {
+    let mut own = 0;
+    graph
+        .for_each(&mut |first, rows| graph.slab_tags(first, rows).map(|tags| own += tags.len()))?;
+    Ok(graph.context().comm().sum(own)? as u64 * tags::BYTES)
+}
+
 pub fn write<'a>(graph: &'a Subject, path: &Path) -> Result<Vec<Output<'a>>> {
     let context = graph.context();
     let (first_id, ids) = match graph.whole().map(|whole| &whole.vertices().ids) {
@@ -322,30 +339,21 @@ pub fn write<'a>(graph: &'a Subject, path: &Path) -> Result<Vec<Output<'a>>> {
         Some(Ids::Named(_)) | None => (0, None),
     };
     let names = graph.whole().and_then(|whole| whole.vertices().names());
-    let labels = graph.whole().and_then(|whole| whole.labels());
+    let labels = graph.carrier().and_then(|carrier| carrier.labels());
     let (names_before, name_bytes) =
         context.comm().prefix_sum(names.map_or(0, |names| names.items.len()))?;
-    let edge_labels = graph.whole().and_then(|whole| whole.edge_labels());
+    let edge_labels = graph.carrier().and_then(|carrier| carrier.edge_labels());
     let [label_text, edge_label_text] =
         [labels.map(|own| &own.names), edge_labels.map(|own| &own.names)].map(|names| {
             String::from_iter(names.into_iter().flatten().flat_map(|name| [name, "\n"]))
         });
-    let own_tags = edge_labels.map_or(&[][..], |own| &own.tags);
-    let tag_bytes = edge_labels
-        .map(|_| context.comm().sum(own_tags.len()))
-        .transpose()?
-        .map(|all| all as u64 * tags::BYTES);
-    let weights = graph.weights().map(|weights| match &weights.stored {
-        Stored::Bytes(own) => (BYTE_WEIGHTS, &own[..]),
-        Stored::Whole(own) => (WHOLE_WEIGHTS, cast_slice(own)),
-        Stored::Real(own) => (REAL_WEIGHTS, cast_slice(own)),
-    });
-    let vertex_weights = graph.whole().and_then(|whole| whole.vertex_weights());
+    let tag_bytes = edge_labels.map(|_| tag_bytes(graph)).transpose()?;
+    let vertex_weights = graph.carrier().and_then(|carrier| carrier.vertex_weights());
     let extras = Extras {
         ids: ids.is_some(),
         names: names.map(|_| name_bytes as u64),
         labels: labels.map(|_| label_text.len() as u64),
-        weights: weights.map(|(kind, _)| kind),
+        weights: graph.weights().map(|weights| weight_section(weights).0),
         vertex_weights: vertex_weights.is_some(),
         edge_labels: tag_bytes.map(|bytes| (bytes, edge_label_text.len() as u64)),
     };
@@ -359,6 +367,9 @@ pub fn write<'a>(graph: &'a Subject, path: &Path) -> Result<Vec<Output<'a>>> {
         ..Header::zeroed()
     };
     let mut table = plan_sections(&header, extras);
+    let vertex_values = |own: &[u32], take: Take| {
+        graph.for_each(&mut |first, rows| take(cast_slice(&graph.slab_values(first, rows, own)?)))
+    };
     let contents = |section: &Section, take: Take| match section.kind {
         OFFSETS => arrays::offsets(graph, take),
         IDS => take(cast_slice(ids.unwrap_or_default())),
@@ -369,12 +380,22 @@ pub fn write<'a>(graph: &'a Subject, path: &Path) -> Result<Vec<Output<'a>>> {
             take(cast_slice(&memory::collect(offsets.map(|offset| names_before + offset))?))
         }
         NAME_TEXT => take(names.map_or(&[], |names| &names.items)),
-        LABELS => take(labels.map_or(&[], |labels| cast_slice(&labels.own))),
+        LABELS => vertex_values(labels.map_or(&[], |labels| &labels.own), take),
         LABEL_TEXT => take(if context.rank() == 0 { label_text.as_bytes() } else { &[] }),
-        VERTEX_WEIGHTS => take(cast_slice(vertex_weights.unwrap_or_default())),
-        EDGE_LABELS => take(cast_slice(&memory::collect(own_tags.iter().map(|tag| tag.words()))?)),
+        VERTEX_WEIGHTS => vertex_values(vertex_weights.unwrap_or_default(), take),
+        EDGE_LABELS => graph.for_each(&mut |first, rows| {
+            let tags = graph.slab_tags(first, rows)?;
+            take(cast_slice(&memory::collect(tags.iter().map(|tag| tag.words()))?))
+        }),
         EDGE_LABEL_TEXT => take(if context.rank() == 0 { edge_label_text.as_bytes() } else { &[] }),
-        _ => take(weights.map_or(&[], |(_, own)| own)),
+        _ => graph.for_each(&mut |first, rows| {
+            take(
+                graph
+                    .slab_weights(first, rows)?
+                    .as_deref()
+                    .map_or(&[], |own| weight_section(own).1),
+            )
+        }),
     };
     for section in &mut table {
         let mut sum = 0;
