@@ -37,8 +37,8 @@ pub fn donors(
     let luck = |(local, arc): (usize, usize), stream: u64| {
         Random::new(edge_word(seed, Vertex::new(first + local), rows.items[arc]), stream)
     };
-    let kinds = Kinds::of(source, &plain)?;
-    let shares = ghosts::fetch(context, source.ranges(), &kinds.shares(&plain)?, &known)?;
+    let by_way = ByWay::of(source, &plain)?;
+    let shares = ghosts::fetch(context, source.ranges(), &by_way.shares(&plain)?, &known)?;
     // How likely each way is for an edge, from its lower end, if it is like its ends' other edges.
     let odds = |(local, arc): (usize, usize)| {
         let (tail, head) = (halo.own().start + local, halo.index(rows.items[arc]));
@@ -49,8 +49,8 @@ pub fn donors(
         let [both, up, down] = odds(new[at]);
         weight * both / (weight * both + up + down)
     };
-    let weight = kinds.weight_of_mutual(&plain, new.len(), mutual_chance)?;
-    for (is_mutual, pool) in [(true, &kinds.mutual), (false, &kinds.single)] {
+    let weight = by_way.weight_of_mutual(&plain, new.len(), mutual_chance)?;
+    for (is_mutual, pool) in [(true, &by_way.mutual), (false, &by_way.single)] {
         let is_of_kind =
             |&at: &usize| (luck(new[at], 0).unit() < mutual_chance(at, weight)) == is_mutual;
         let arcs = memory::collect((0..new.len()).filter(is_of_kind).map(|at| new[at]))?;
@@ -66,12 +66,12 @@ pub fn donors(
 }
 
 /// A source's arcs that have a reverse, and those that do not.
-struct Kinds {
+struct ByWay {
     mutual: Rows<Vertex>,
     single: Rows<Vertex>,
 }
 
-impl Kinds {
+impl ByWay {
     /// `plain` is the `source` without directions.
     fn of(source: &Graph, plain: &Graph) -> Result<Self> {
         let (team, rows, reversed) = (plain.context().team(), source.rows(), source.reversed()?);

@@ -49,9 +49,7 @@ pub fn everything(graph: Graph, source: &Graph, originals: &[Vertex], seed: u64)
 
 fn edge_values(graph: &Graph, source: &Graph, originals: &[Vertex], seed: u64) -> Result<Graph> {
     let (context, old_rows) = (graph.context(), source.rows());
-    let position = |tail: usize, head: Vertex| {
-        old_rows.row(tail).binary_search(&head).ok().map(|at| old_rows.offsets[tail] + at)
-    };
+
     let (mut graph, mut donors) = (graph.clone(), donors(graph, source, originals, seed)?);
     if source.is_directed() {
         let kept = directions(&graph, source, &donors, seed)?;
@@ -61,7 +59,8 @@ fn edge_values(graph: &Graph, source: &Graph, originals: &[Vertex], seed: u64) -
         donors.retain(|_| kept.next() == Some(1));
     }
     if let Some(old) = source.weights() {
-        let weight = |tail, head| old.get(position(tail, head).expect("a donor is an arc"));
+        let weight =
+            |tail, head| old.get(old_rows.position(tail, &head).expect("a donor is an arc"));
         let weights = ask_about(source, &donors, weight)?;
         graph = graph.with_weights(Weights::new(context, weights.len(), |arc| weights[arc])?);
     }

@@ -52,6 +52,23 @@ impl Stretch {
         (self.factor - 1.0) * degrees.sum(|degree| degree) / shares.max(1.0)
     }
 
+    /// Collective. Turns the `degrees` and the mean `clustering` of `graph` into those that it should then
+    /// have. The clustering stays the same among the vertices that have a wedge.
+    pub fn apply(
+        self,
+        graph: &Graph,
+        degrees: &mut Histogram,
+        clustering: &mut f64,
+        seed: u64,
+    ) -> Result<()> {
+        let own = self.degrees(graph, seed)?.into_iter().map(|degree| degree as usize);
+        let stretched = Histogram::new(graph.context().comm(), own)?;
+        let [before, after] = [&*degrees, &stretched].map(|degrees| 1.0 - degrees.below(2));
+        *clustering *= if before > 0.0 { after / before } else { 1.0 };
+        *degrees = stretched;
+        Ok(())
+    }
+
     /// Collective. A seeded new degree for each own vertex. Gains scatter as in a Yule process, where
     /// each end of an edge draws new ones, and those draw more. No vertex loses its last edge.
     pub fn degrees(self, graph: &Graph, seed: u64) -> Result<Vec<u32>> {

@@ -95,12 +95,12 @@ pub fn densify(
 
 /// The mean clustering in each class, and in all.
 #[derive(Clone, Copy)]
-struct Clustering {
+struct ClassClustering {
     classes: [f64; CLASSES],
     mean: f64,
 }
 
-impl Clustering {
+impl ClassClustering {
     /// The chance that a walk from each class closes a wedge. It rises as the class falls from 5% above its
     /// goal to 5% below. A closed wedge counts for other classes too, so all hold back if the mean is too high.
     fn closing_chances(self, goal: Self) -> [f64; CLASSES] {
@@ -134,7 +134,7 @@ struct Offer {
 
 impl Growing {
     /// Collective. The mean in each class that a lift will have, among the vertices with a wedge.
-    fn clustering(&self, seed: u64) -> Result<Clustering> {
+    fn clustering(&self, seed: u64) -> Result<ClassClustering> {
         const UNIT: f64 = (1 << 16) as f64;
         let (rows, all) = (self.graph.rows(), wedges::clustering(&self.graph, 1, seed)?.0);
         let has_chance_triangles =
@@ -156,7 +156,7 @@ impl Growing {
         self.graph.context().comm().reduce(&mut sums, Reduction::Sum)?;
         let (sums, counts) = sums.split_at(CLASSES);
         let mean = |sum: u64, count: u64| sum as f64 / UNIT / count.max(1) as f64;
-        Ok(Clustering {
+        Ok(ClassClustering {
             classes: std::array::from_fn(|class| mean(sums[class], counts[class])),
             mean: mean(sums.iter().sum(), counts.iter().sum()),
         })

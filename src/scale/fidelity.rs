@@ -92,10 +92,7 @@ impl Ideal {
         let (mean_degree, is_loose) =
             (profile.degrees.mean() * stretch.factor, stretch.factor != 1.0);
         if is_loose {
-            let degrees = stretch.degrees(graph, seed)?.into_iter().map(|degree| degree as usize);
-            let degrees = Histogram::new(graph.context().comm(), degrees)?;
-            profile.clustering *= wedges::gain_in_centres(&profile.degrees, &degrees);
-            profile.degrees = degrees;
+            stretch.apply(graph, &mut profile.degrees, &mut profile.clustering, seed)?;
         }
         Ok(Self { profile, mean_degree, hub_degree: None, is_loose })
     }

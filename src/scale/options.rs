@@ -90,25 +90,19 @@ impl ScaleOptions {
             Argument,
             "the factor {factor} is past the limit of {MAX_VERTICES} vertices"
         );
-        let Self { connectivity, burn_rate, .. } = self;
-        ensure!(
-            (0.0..=1.0).contains(connectivity),
-            Argument,
-            "the connectivity is {connectivity}, not between 0 and 1"
-        );
-        ensure!(
-            (0.0..=1.0).contains(burn_rate),
-            Argument,
-            "the burn rate is {burn_rate}, not between 0 and 1"
-        );
+        for (name, value) in [
+            ("connectivity", self.connectivity),
+            ("burn rate", self.burn_rate),
+            ("hub exponent", self.hub_exponent),
+        ] {
+            ensure!(
+                (0.0..=1.0).contains(&value),
+                Argument,
+                "the {name} is {value}, not between 0 and 1"
+            );
+        }
         ensure!(self.round_steps > 0, Argument, "a round needs at least one step");
-        let Self { hub_exponent, sample_size, .. } = self;
-        ensure!(
-            (0.0..=1.0).contains(hub_exponent),
-            Argument,
-            "the hub exponent is {hub_exponent}, not between 0 and 1"
-        );
-        let share = sample_size.unwrap_or(1.0);
+        let share = self.sample_size.unwrap_or(1.0);
         ensure!(
             share > 0.0 && share <= 1.0,
             Argument,
@@ -160,15 +154,10 @@ impl ScaleOptions {
 
     /// Collective.
     pub(super) fn require_same(&self, graph: &Graph) -> Result<()> {
-        let choices = [
-            self.method as u8,
-            self.fire as u8,
-            self.partition.is_some().into(),
-            u8::from(self.map.is_some()) + 2 * u8::from(self.keep_directions),
-        ];
-        let packed = u64::from(u32::from_le_bytes(choices)) << 32 | u64::from(self.round_steps);
+        let choices = (self.method as u8, self.fire as u8, self.keep_directions);
+        let files = (self.partition.is_some(), self.map.is_some());
         let reals = [self.burn_rate, self.edge_factor.unwrap_or(0.0), self.hub_exponent];
-        let values = (packed, self.seed, reals.map(f64::to_bits));
+        let values = (choices, files, self.round_steps, self.seed, reals.map(f64::to_bits));
         graph.context().comm().require_same("a scaling option", fingerprint(&values))
     }
 }

@@ -4,7 +4,6 @@
 
 use bytemuck::{Pod, Zeroable};
 
-use crate::compare::histogram::Histogram;
 use crate::error::Result;
 use crate::exchange::router::{Delivery, Outbox};
 use crate::graph::Graph;
@@ -26,13 +25,6 @@ pub fn random_wedge(degree: usize, random: &mut Random) -> Option<[usize; 2]> {
     let len = Some(degree as u64).filter(|&len| len > 1)?;
     let first = random.below(len);
     Some([first, (first + 1 + random.below(len - 1)) % len].map(|at| at as usize))
-}
-
-/// By how much the mean clustering changes with the degrees, if it stays the same among the vertices
-/// that have a wedge.
-pub fn gain_in_centres(before: &Histogram, after: &Histogram) -> f64 {
-    let [before, after] = [before, after].map(|degrees| 1.0 - degrees.below(2));
-    if before > 0.0 { after / before } else { 1.0 }
 }
 
 /// How many wedges are tested at each vertex.

@@ -65,6 +65,12 @@ impl<T: Ord> Rows<T> {
         bisect(self.count(), |at| self.row(at) < row)
     }
 
+    /// Where `item` lies in `items`, if the ascending `row` has it.
+    #[inline]
+    pub fn position(&self, row: usize, item: &T) -> Option<usize> {
+        self.row(row).binary_search(item).ok().map(|at| self.offsets[row] + at)
+    }
+
     /// Which of the ascending rows is `row`.
     pub fn find(&self, row: &[T]) -> Option<usize> {
         Some(self.place_of(row)).filter(|&at| at < self.count() && self.row(at) == row)

@@ -51,8 +51,7 @@ impl Model {
         rows.update_alongside(self.graph.context().team(), &mut values, |row, values| {
             let local = original(first + row).offset_from(start);
             for (slot, head) in values.iter_mut().zip(rows.row(row)) {
-                let at = own.row(local).binary_search(&original(head.number()));
-                *slot = value(at.ok().map(|at| own.offsets[local] + at));
+                *slot = value(own.position(local, &original(head.number())));
             }
         });
         Ok(values)

@@ -198,8 +198,7 @@ fn clearing_price(costs: &mut [u32], keep: usize) -> f32 {
 /// edges. The quantiles are shifted so that the degrees add up, which bounds the KS distance.
 fn targets(sample: &Graph, goal: &Goal, seed: u64) -> Result<Vec<u32>> {
     let (context, rows, first) = (sample.context(), sample.rows(), sample.ranges().own().start);
-    let degrees =
-        Histogram::new(context.comm(), (0..rows.count()).map(|local| rows.degree(local)))?;
+    let degrees = Histogram::of_degrees(sample)?;
     let quantiles = context.team().tabulate(rows.count(), |local| {
         let [below, through] = [0, 1].map(|more| degrees.below(rows.degree(local) as u64 + more));
         below + (through - below) * Random::new(seed, (first + local) as u64).unit()

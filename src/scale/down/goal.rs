@@ -6,7 +6,6 @@ use crate::compare::histogram::Histogram;
 use crate::error::Result;
 use crate::graph::Graph;
 use crate::scale::degrees::Stretch;
-use crate::scale::wedges;
 
 /// The errors that count as 1: in the edges, in the degrees' KS distance, and in the clustering.
 const EDGES_WITHIN: f64 = 0.015;
@@ -35,11 +34,12 @@ impl Goal {
         let natural = graph.edge_count() as f64 * vertices as f64 / graph.vertex_count() as f64;
         let (mut degrees, mut clustering) = (Histogram::of_degrees(graph)?, clustering);
         if (edges as f64 - natural).abs() >= 1.0 {
-            let stretched = Stretch::even(edges as f64 / natural).degrees(graph, seed)?;
-            let stretched = stretched.into_iter().map(|degree| degree as usize);
-            let before =
-                std::mem::replace(&mut degrees, Histogram::new(graph.context().comm(), stretched)?);
-            clustering *= wedges::gain_in_centres(&before, &degrees);
+            Stretch::even(edges as f64 / natural).apply(
+                graph,
+                &mut degrees,
+                &mut clustering,
+                seed,
+            )?;
         }
         let (effort, most_effort) = (Cell::new(0), (8 * graph.arc_count()).max(1 << 26));
         Ok(Self { edges, degrees, clustering, effort, most_effort })
@@ -78,8 +78,7 @@ impl Goal {
     /// Collective. The largest of a result's errors.
     pub fn error(&self, graph: &Graph, clustering: f64) -> Result<f64> {
         let degrees = (0..graph.rows().count()).map(|local| graph.rows().degree(local));
-        let distance =
-            Histogram::new(graph.context().comm(), degrees.clone())?.distance(&self.degrees);
+        let distance = Histogram::of_degrees(graph)?.distance(&self.degrees);
         let clustering = self.clustering_error(clustering).abs();
         Ok(self.shortfall(graph, degrees)?.max(distance / DEGREES_WITHIN).max(clustering))
     }

@@ -44,14 +44,17 @@ pub fn smooth(graph: &Graph, burned: &mut Burned, seed: u64) -> Result<bool> {
         if leaving {
             count = context.comm().sum(keys.len())? / 3;
         }
-        let threshold = context.comm().threshold_above(context.team(), &keys, count)?;
-        let flipped = keys.iter().filter(|&&key| key < threshold);
-        let flipped = memory::collect(
-            flipped.map(|&key| Local::new(Vertex::of_key(key).offset_from(first))),
-        )?;
-        flip(graph, burned, &flipped, !leaving)?;
+        flip(graph, burned, &first_by_key(graph, &keys, count)?, !leaving)?;
     }
     Ok(true)
+}
+
+/// Collective. The own vertices among those of all ranks that have the `count` smallest `keys`.
+pub fn first_by_key(graph: &Graph, keys: &[u64], count: usize) -> Result<Vec<Local>> {
+    let (context, first) = (graph.context(), graph.ranges().own().start);
+    let threshold = context.comm().threshold_above(context.team(), keys, count)?;
+    let chosen = keys.iter().filter(|&&key| key < threshold);
+    memory::collect(chosen.map(|&key| Local::new(Vertex::of_key(key).offset_from(first))))
 }
 
 /// Collective. Has the own `vertices` join the region or leave it.

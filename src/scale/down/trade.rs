@@ -7,7 +7,7 @@
 
 use super::burn::Burned;
 use super::goal::Goal;
-use super::smooth::flip;
+use super::smooth::{first_by_key, flip};
 use crate::comm::Reduction;
 use crate::error::Result;
 use crate::exchange::router::Outbox;
@@ -66,10 +66,7 @@ pub fn trade(graph: &Graph, burned: &mut Burned, goal: &Goal, seed: u64) -> Resu
             let wanted = (FIRST_TRADE * (0.1 + 0.9 * left) * size as f64).ceil() as usize;
             count = wanted.min(comm.sum(keys.len())?);
         }
-        let threshold = comm.threshold_above(team, &keys, count)?;
-        let traded = keys.iter().filter(|&&key| key < threshold);
-        let traded =
-            memory::collect(traded.map(|&key| Local::new(Vertex::of_key(key).offset_from(first))))?;
+        let traded = first_by_key(graph, &keys, count)?;
         if !leaving {
             adopt(graph, burned, &traded)?;
         }

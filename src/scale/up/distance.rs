@@ -13,6 +13,7 @@ use crate::components::components;
 use crate::error::Result;
 use crate::graph::Graph;
 use crate::graph::vertex::Vertex;
+use crate::io::output::subject::Slabs;
 
 /// Distances up to this many times the base's are close enough to try rewiring less.
 const CLOSE: f64 = 1.1;
@@ -22,7 +23,7 @@ const TOO_FAR: f64 = 1.25;
 const FEW: usize = 32;
 
 /// Where the lift is searched from.
-struct Survey {
+struct Baseline {
     sources: Vec<Vertex>,
     /// The base's mean distance from them.
     distance: f64,
@@ -44,38 +45,38 @@ impl Lift<'_> {
     /// Collective. Sets the wiring, and measures the largest component. Distances are close only if they are
     /// no longer than those of `level_with`, which has the base's vertices.
     pub(super) fn choose_wiring(&mut self, level_with: Option<&Graph>) -> Result<()> {
-        let (base, survey) = (self.base, self.survey()?);
+        let (base, baseline) = (self.base, self.baseline()?);
         // Searches see only so many copies, and cannot tell if more are connected.
         let is_searched_whole = self.whole <= MOST_COPIES;
         let mut has_cycle =
-            is_searched_whole || close_ring(base, &mut self.flags, survey.sources[0])?;
-        let mut best = self.try_wiring(&survey, Wiring::ALL_LOOSE)?;
-        let level = level_with.map(|graph| mean_distance(graph, &survey.sources)).transpose()?;
-        let level = level.map(|level| level / survey.distance);
+            is_searched_whole || close_ring(base, &mut self.flags, baseline.sources[0])?;
+        let mut best = self.try_wiring(&baseline, Wiring::ALL_LOOSE)?;
+        let level = level_with.map(|graph| mean_distance(graph, &baseline.sources)).transpose()?;
+        let level = level.map(|level| level / baseline.distance);
         // A growing network gives up a little more clustering to keep its distances.
         let too_far = level.map_or(TOO_FAR, |level| level.clamp(CLOSE, TOO_FAR));
         for &tight in if level.is_some() { &[7, 5][..] } else { &[12, 9, 7] } {
             if best.stretch > too_far {
-                let tried = self.try_wiring(&survey, Wiring { tight, ..best.wiring })?;
+                let tried = self.try_wiring(&baseline, Wiring { tight, ..best.wiring })?;
                 best = if tried.stretch < 0.95 * best.stretch { tried } else { best };
             }
         }
-        if best.reached < survey.reachable && is_searched_whole {
-            has_cycle = close_ring(base, &mut self.flags, survey.sources[0])?;
-            best = self.try_wiring(&survey, best.wiring)?;
+        if best.reached < baseline.reachable && is_searched_whole {
+            has_cycle = close_ring(base, &mut self.flags, baseline.sources[0])?;
+            best = self.try_wiring(&baseline, best.wiring)?;
         }
         let loose = self.flags.iter().map(|flags| usize::from(flags & LOOSE)).sum();
         let has_many_loose = FEW * base.context().comm().sum(loose)? > base.arc_count();
         if has_many_loose && best.stretch <= TOO_FAR && best.wiring.tight == Wiring::ALL_LOOSE.tight
         {
             let close = level.map_or(CLOSE, |level| level.min(CLOSE));
-            best = self.rewire_less(&survey, best, close.max(1.02 * best.stretch))?;
+            best = self.rewire_less(&baseline, best, close.max(1.02 * best.stretch))?;
         }
         let unsearched = (self.whole - self.whole.min(MOST_COPIES)) * base.ranges().vertices();
-        let is_connected = 2 * best.reached > survey.reachable;
-        let among = self.vertices() - if is_connected { unsearched } else { 0 };
+        let is_connected = 2 * best.reached > baseline.reachable;
+        let among = self.vertex_count() - if is_connected { unsearched } else { 0 };
         (self.wiring, self.largest) = (best.wiring, best.reached as f64 / among as f64);
-        if !has_cycle && 2 * survey.reachable > self.vertices() - unsearched {
+        if !has_cycle && 2 * baseline.reachable > self.vertex_count() - unsearched {
             base.context().add_note(
                 "the largest component is a tree, so its copies cannot be connected; \
                  an --edge-factor above the --factor gives it cycles",
@@ -85,7 +86,7 @@ impl Lift<'_> {
     }
 
     /// Collective.
-    fn survey(&self) -> Result<Survey> {
+    fn baseline(&self) -> Result<Baseline> {
         let (base, found) = (self.base, components(self.base)?);
         // The ratio from one source is steady in a large graph.
         let sources =
@@ -98,12 +99,12 @@ impl Lift<'_> {
         let sampled = labels.filter(|&(vertex, other)| other == label && is_sampled(vertex));
         let reachable =
             self.whole.min(MOST_COPIES) * giant + base.context().comm().sum(sampled.count())?;
-        Ok(Survey { distance: mean_distance(base, &sources)?.max(1.0), sources, reachable })
+        Ok(Baseline { distance: mean_distance(base, &sources)?.max(1.0), sources, reachable })
     }
 
     /// Collective.
-    fn try_wiring(&self, survey: &Survey, wiring: Wiring) -> Result<Trial> {
-        let (base, whole, reachable) = (self.base, self.whole.min(MOST_COPIES), survey.reachable);
+    fn try_wiring(&self, baseline: &Baseline, wiring: Wiring) -> Result<Trial> {
+        let (base, whole, reachable) = (self.base, self.whole.min(MOST_COPIES), baseline.reachable);
         base.context().report("measuring distances", 0, 0)?;
         let (all, mut hubs) = (self.whole, None);
         if let Some(own) = &self.hubs {
@@ -118,23 +119,24 @@ impl Lift<'_> {
         let has_sample = self.sample.is_some();
         let lift = Unwired { base, arcs: self.arcs(), whole, has_sample, reachable, hubs };
         let [mut most, mut pairs, mut total] = [0; 3];
-        for &source in &survey.sources {
+        for &source in &baseline.sources {
             let [reached, depths] = search(&lift, wiring, source)?;
             [most, pairs, total] = [most.max(reached), pairs + reached, total + depths];
         }
-        let stretch = total as f64 / pairs as f64 / survey.distance;
+        let stretch = total as f64 / pairs as f64 / baseline.distance;
         let stretch = if 100 * most < 99 * reachable { f64::INFINITY } else { stretch };
         Ok(Trial { wiring, reached: most, stretch })
     }
 
     /// Collective. The least rewiring that reaches as much as `all`, within a stretch.
-    fn rewire_less(&self, survey: &Survey, all: Trial, within: f64) -> Result<Trial> {
+    fn rewire_less(&self, baseline: &Baseline, all: Trial, within: f64) -> Result<Trial> {
         // Each step rewires a quarter as much, down to one edge. A search costs a pass, so bisect.
         let most_steps = self.base.edge_count().next_power_of_two().ilog2().div_ceil(2);
         let (mut close, mut far, mut least) = (0, most_steps + 1, all);
         while far - close > 1 {
             let steps = close.midpoint(far);
-            let tried = self.try_wiring(survey, Wiring { loose: 2 * steps as u8, ..all.wiring })?;
+            let tried =
+                self.try_wiring(baseline, Wiring { loose: 2 * steps as u8, ..all.wiring })?;
             if tried.stretch > within || tried.reached < all.reached {
                 far = steps;
             } else {

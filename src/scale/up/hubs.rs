@@ -136,9 +136,8 @@ impl Hubs {
             best.flatten().map_or(Vertex::NONE, |arc| rows.items[arc])
         })?;
         team.update(&mut known[own.clone()], |local, hub| {
-            let anchor = rows.row(local).binary_search(&anchors[own.start + local]);
-            hub.takes_sample &=
-                u32::from(anchor.is_ok_and(|at| flags[rows.offsets[local] + at] & SAMPLED != 0));
+            let anchor = rows.position(local, &anchors[own.start + local]);
+            hub.takes_sample &= u32::from(anchor.is_some_and(|arc| flags[arc] & SAMPLED != 0));
             hub.home *= u32::from(hub.grows());
         });
         halo.pull(context, &mut known)?;

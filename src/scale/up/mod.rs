@@ -83,11 +83,6 @@ impl<'a> Lift<'a> {
         Ok(lift)
     }
 
-    fn vertices(&self) -> usize {
-        self.whole * self.base.ranges().vertices()
-            + self.sample.as_ref().map_or(0, |sample| sample.graph.ranges().vertices())
-    }
-
     fn neighbours(&self) -> Neighbours<'_> {
         let Self { wiring, whole, .. } = *self;
         Neighbours { arcs: self.arcs(), wiring, whole, halo: &self.halo, hubs: self.hubs.as_ref() }
@@ -148,7 +143,7 @@ impl<'a> Lift<'a> {
             |local: usize, [a, b]: [Lifted; 2]| lift.are_joined(local, a.slab as usize, b);
         let closed = wedges::count_closed(self.base, wedges::DRAWS, seed, draw, is_closed)?;
         // Some draws fall on vertices that the sample lacks.
-        let hits = self.vertices() as f64 / (slabs * self.base.ranges().vertices()) as f64;
+        let hits = self.vertex_count() as f64 / (slabs * self.base.ranges().vertices()) as f64;
         Ok((closed as f64 / (hits * wedges::DRAWS as f64)).min(1.0))
     }
 }
@@ -198,7 +193,8 @@ impl Slabs for Lift<'_> {
     }
 
     fn vertex_count(&self) -> usize {
-        self.vertices()
+        self.whole * self.base.ranges().vertices()
+            + self.sample.as_ref().map_or(0, |sample| sample.graph.ranges().vertices())
     }
 
     fn arc_count(&self) -> Option<usize> {

@@ -105,9 +105,8 @@ impl Neighbours<'_> {
     }
 
     pub fn are_joined(self, local: usize, slab: usize, other: Lifted) -> bool {
-        let (rows, mut are_joined) = (self.arcs.rows, false);
-        let Ok(at) = rows.row(local).binary_search(&{ other.original }) else { return false };
-        let arc = rows.offsets[local] + at;
+        let Some(arc) = self.arcs.rows.position(local, &{ other.original }) else { return false };
+        let mut are_joined = false;
         self.for_each(local, slab, arc..arc + 1, |_, slab| {
             are_joined |= slab == other.slab as usize
         });

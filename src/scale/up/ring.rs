@@ -23,10 +23,7 @@ pub fn close_ring(base: &Graph, flags: &mut [u8], source: Vertex) -> Result<bool
         if rarity(flags[arc]) == PINNED { 1 } else { 2 + 2 * has(LOOSE) + has(SAMPLED) }
     };
     let Some(cycle) = find_cycle(base, source, merit)? else { return Ok(false) };
-    let own_arc = |tail: Vertex, head: Vertex| {
-        let local = ranges.local(tail)?.index();
-        Some(rows.offsets[local] + rows.row(local).binary_search(&head).ok()?)
-    };
+    let own_arc = |tail: Vertex, head: Vertex| rows.position(ranges.local(tail)?.index(), &head);
     let own = (0..).zip(&cycle).filter_map(|(at, &[a, b])| Some([merit(own_arc(a, b)?), at]));
     let [best, chosen] = comm.max(own.max().unwrap_or([0; 2]))?;
     if best >= if base.edge_count() < SPARES_A_TRIANGLE { 4 } else { 2 } {

@@ -21,7 +21,7 @@ use crate::graph::stored_copy::StoredCopy;
 use crate::graph::vertex_weights::MAX_VERTEX_WEIGHT;
 use crate::graph::weights::{Stored, Weights};
 use crate::io::output::Output;
-use crate::io::output::subject::Subject;
+use crate::io::output::subject::{Detail, Subject};
 use crate::io::source::Input;
 use crate::io::text::weight::WeightRule;
 use crate::util::{even_share, memory};
@@ -368,7 +368,9 @@ pub fn write<'a>(graph: &'a Subject, path: &Path) -> Result<Vec<Output<'a>>> {
     };
     let mut table = plan_sections(&header, extras);
     let vertex_values = |own: &[u32], take: Take| {
-        graph.for_each(&mut |first, rows| take(cast_slice(&graph.slab_values(first, rows, own)?)))
+        graph.for_each_beside_edges(Detail::Lengths, &mut |first, rows, _| {
+            take(cast_slice(&graph.slab_values(first, rows, own)?))
+        })
     };
     let contents = |section: &Section, take: Take| match section.kind {
         OFFSETS => arrays::offsets(graph, take),
