@@ -2,13 +2,16 @@
  * Rank 1 makes the file `busy` in the middle of its work, and then waits there to be killed. */
 #define _POSIX_C_SOURCE 200809L
 #include "../../c_examples/example.h"
+#include <time.h>
 #include <unistd.h>
 
 static int sum_by_residue(void *batches, const uint64_t *ids, uint64_t matches, uint64_t width, purlin_emitter *out) {
-    if (world_rank() == 1 && ++*(int *)batches == 20) {
+    if (world_rank() == 1 && ++*(int *)batches == 5) {
         fclose(fopen("busy", "w"));
         for (;;) pause();
     }
+    /* The others dawdle until then, or they might leave it too little to do. */
+    if (world_rank() != 1 && access("busy", F_OK) != 0) nanosleep(&(struct timespec){0, 20000000}, NULL);
     for (const uint64_t *match = ids; match < ids + matches * width; match += width) {
         uint64_t sum = 0;
         for (uint64_t at = 0; at < width; at++) sum += match[at];

@@ -54,7 +54,7 @@ fn an_interrupt_ends_all_ranks_and_leaves_no_stray_file() {
             Job::start(&folder, ranks, ENDLESS, &[("OMPI_MCA_odls_base_sigkill_timeout", "1")]);
         job.wait_for(".purlin-");
         // Other launchers kill the rest outright, which no program can clean up after.
-        job.signal("INT", if crate::launch::is_open_mpi() { victim } else { 0 });
+        job.signal(libc::SIGINT, if crate::launch::is_open_mpi() { victim } else { 0 });
         let output = job.output();
         let errors = String::from_utf8_lossy(&output.stderr);
         assert!(

@@ -5,18 +5,20 @@ use std::sync::LazyLock;
 use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
+use libc::{SIGCONT, SIGKILL, SIGSTOP, c_int};
 use serde_json::Value;
 
 use crate::folder::Folder;
 use crate::{installed, launch};
 
-/// Each takes about a second of work.
+// Each must last for about a second in every way that it is run, or it may end before its signal.
 const COUNT: &str = "purlin count g.el --pattern 6-cycle";
 const MATCH: &str = "purlin match g.el --pattern 0-1,1-2,0-2,3-4,4-5,3-5,0-3,1-4,2-5,0~4,1~5,2~3,0~6,1~6,3~6 -o out";
 /// It is searched among candidates.
-const SELECTIVE: &str = "purlin match g.el --labels g.labels --pattern 0-1,1-2,2-3,3-4,4-5,5-6,6-7,7-8,0-8,0-3,0~9,1~9,0=0,1=1,2=2,3=3,4=4,5=5,6=6,7=0,8=1 -o out";
+const SELECTIVE: &str = "purlin match g.el --labels g.labels --pattern 0-1,1-2,2-3,3-4,4-5,5-6,6-7,7-8,0-8,0-3,0~9,1~9,2~9,0=0,1=1,2=2,3=3,4=4,5=5,6=6,7=0,8=1 -o out";
 const FSM: &str = "purlin fsm g.el --labels g.labels --max-edges 4 --support 20";
-const PER_VERTEX: &str = "purlin count g.el --pattern 0-1,1-2,0-2,3-4,4-5,3-5,0-3,1-4,2-5,0~4,1~5,2~3 --per-vertex -o out";
+const PER_VERTEX: &str =
+    "purlin count g.el --pattern 0-1,1-2,0-2,3-4,4-5,3-5,0-3,1-4,2-5 --per-vertex -o out";
 const RECOVERY: [(&str, &str); 2] =
     [("OMPI_MCA_orte_enable_recovery", "1"), ("OMPI_MCA_async_mpi_finalize", "1")];
 
@@ -72,23 +74,26 @@ impl<'a> Job<'a> {
         self.reader.join().unwrap()
     }
 
-    pub fn signal(&self, name: &str, rank: usize) {
-        let pid = self.folder.read(&format!("pid{rank}"));
-        launch::succeed(Command::new("sh").args(["-c", &format!("kill -{name} {}", pid.trim())]));
+    /// It starts no `kill` program: the job would go on while that loads.
+    pub fn signal(&self, signal: c_int, rank: usize) {
+        let pid = self.folder.read(&format!("pid{rank}")).trim().parse().unwrap();
+        // SAFETY: the call touches no memory.
+        assert!(unsafe { libc::kill(pid, signal) } == 0, "rank {rank} ended before its signal");
     }
 
     pub fn wait_for(&self, prefix: &str) {
         wait_until(prefix, || self.folder.names().iter().any(|name| name.starts_with(prefix)));
     }
 
-    /// Slows the ranks down by stopping them most of the time, until `holds`.
-    fn crawl_until(&self, ranks: usize, holds: impl Fn() -> bool) {
+    /// Lets the ranks run in bursts until `holds`, and leaves them stopped. A hundred bursts do the `work`,
+    /// so the job outlasts the long wait for a checkpoint that follows a slow write.
+    fn crawl_until(&self, ranks: usize, work: Duration, holds: impl Fn() -> bool) {
         wait_until("progress", || {
-            (0..ranks).for_each(|rank| self.signal("STOP", rank));
+            (0..ranks).for_each(|rank| self.signal(SIGSTOP, rank));
             std::thread::sleep(Duration::from_millis(400));
             holds() || {
-                (0..ranks).for_each(|rank| self.signal("CONT", rank));
-                std::thread::sleep(Duration::from_millis(20));
+                (0..ranks).for_each(|rank| self.signal(SIGCONT, rank));
+                std::thread::sleep(work / (100 * ranks as u32));
                 false
             }
         });
@@ -125,7 +130,7 @@ fn killed_workers_lose_nothing_down_to_the_last_rank() {
     for (line, victims) in [(COUNT, &[1, 2][..]), (MATCH, &[2]), (SELECTIVE, &[2]), (FSM, &[1])] {
         let Some(job) = start_tolerant(&folder, line, 2.0) else { return };
         std::thread::sleep(Duration::from_millis(50));
-        victims.iter().for_each(|&rank| job.signal("KILL", rank));
+        victims.iter().for_each(|&rank| job.signal(SIGKILL, rank));
         let report = job.report();
         assert_eq!(report["lost_ranks"], Value::from(victims), "{line}");
         assert!(answer(&folder, &report) == answer(&folder, &folder.json(1, line)), "{line}");
@@ -138,7 +143,7 @@ fn a_killed_workers_rows_are_read_again() {
     for (line, victims) in [(COUNT, &[1, 2][..]), (PER_VERTEX, &[1])] {
         let Some(job) = start_tolerant(&folder, &partitioned(line), 2.0) else { return };
         std::thread::sleep(Duration::from_millis(50));
-        victims.iter().for_each(|&rank| job.signal("KILL", rank));
+        victims.iter().for_each(|&rank| job.signal(SIGKILL, rank));
         let report = job.report();
         assert_eq!(
             (&report["lost_ranks"], &report["placement"]),
@@ -157,7 +162,7 @@ fn a_job_of_the_callers_own_outlives_a_worker() {
     launch::succeed(&mut installed::compile(&folder, "tests/c/lossy_job.c", "job"));
     let job = Job::start(&folder, 3, "./job g.purlin 4-cycle", &RECOVERY);
     job.wait_for("busy");
-    job.signal("KILL", 1);
+    job.signal(SIGKILL, 1);
     let report = folder.json(1, "purlin match g.el --pattern 4-cycle -o out");
     let mut sums = [0; 97];
     for line in answer(&folder, &report).1 {
@@ -187,7 +192,7 @@ fn a_death_while_loading_ends_the_other_ranks_with_an_error() {
         let mut pipe = std::fs::File::create(folder.path("g.el")).unwrap();
         // A rank that is only slow is waited for.
         std::thread::sleep(Duration::from_millis(1500));
-        job.signal("KILL", victim);
+        job.signal(SIGKILL, victim);
         _ = std::io::Write::write_all(&mut pipe, b"1 2\n");
         drop(pipe);
         let output = job.output();
@@ -202,10 +207,10 @@ fn a_worker_that_comes_back_repeats_no_line() {
     let folder = folder();
     let Some(job) = start_tolerant(&folder, MATCH, 0.5) else { return };
     std::thread::sleep(Duration::from_millis(50));
-    job.signal("STOP", 1);
+    job.signal(SIGSTOP, 1);
     // The output appears once the others have done its tasks.
     wait_until("the output", || folder.path("out").exists());
-    job.signal("CONT", 1);
+    job.signal(SIGCONT, 1);
     let report = job.report();
     assert!(answer(&folder, &report) == answer(&folder, &folder.json(1, MATCH)));
     // With so short a timeout, the last tasks run on several ranks at once.
@@ -218,10 +223,10 @@ fn a_worker_that_wakes_after_the_report_ends_at_once() {
     let folder = folder();
     for line in [COUNT, FSM] {
         let Some(job) = start_tolerant(&folder, line, 0.5) else { return };
-        job.signal("STOP", 1);
+        job.signal(SIGSTOP, 1);
         let head = std::path::Path::new("/proc").join(folder.read("pid0").trim());
         wait_until("the end of rank 0", || !head.exists());
-        job.signal("CONT", 1);
+        job.signal(SIGCONT, 1);
         // A worker that waits for rank 0 in vain says so in the end.
         let output = job.output();
         let errors = String::from_utf8_lossy(&output.stderr);
@@ -237,12 +242,17 @@ fn a_killed_job_resumes_at_another_number_of_ranks() {
     let folder = folder();
     let shards = partitioned(PER_VERTEX);
     for (line, ranks) in [(COUNT, 2), (MATCH, 2), (SELECTIVE, 2), (FSM, 1), (&shards, 2)] {
+        let report = folder.json(1, &format!("{line} --threads 1"));
+        let work = Duration::from_secs_f64(report["seconds"]["kernel"].as_f64().unwrap());
+        let expected = answer(&folder, &report);
+
         let resumable = format!("{line} --checkpoint saved");
         let job = Job::start(&folder, ranks, &resumable, &[]);
         job.wait_for("saved");
-        let first = std::fs::read(folder.path("saved")).unwrap();
-        job.crawl_until(ranks, || std::fs::read(folder.path("saved")).unwrap() != first);
-        (0..ranks).rev().for_each(|rank| job.signal("KILL", rank));
+        let record = || std::fs::read(folder.path("saved")).expect("the job is still under way");
+        let first = record();
+        job.crawl_until(ranks, work, || record() != first);
+        (0..ranks).rev().for_each(|rank| job.signal(SIGKILL, rank));
         assert!(!job.output().status.success());
 
         folder.write("other.el", "1 2\n");
@@ -260,7 +270,7 @@ fn a_killed_job_resumes_at_another_number_of_ranks() {
             "from another query",
         );
         let resumed = answer(&folder, &folder.json(3 - ranks, &resumable));
-        assert!(resumed == answer(&folder, &folder.json(1, line)), "{line}");
+        assert!(resumed == expected, "{line}");
         assert!(!folder.path("saved").exists() && !folder.path("out.partial").exists());
     }
 }
