@@ -1,6 +1,10 @@
-//! The passes read the whole graph and a neighbourhood alike.
+//! The passes read a neighbourhood, a whole replica and rows that must be fetched alike.
+
+use std::ops::Range;
 
 use crate::mining::reader::{Part, RowReader};
+use crate::mining::replica::Replica;
+use crate::simd::prefetch;
 use crate::util::row_ref::RowRef;
 use crate::util::rows::Rows;
 
@@ -9,8 +13,24 @@ pub trait Adjacent {
     fn degree(&self, vertex: u32) -> usize;
     /// The row of `list[at]`, for a loop that goes on through the list.
     fn row_among(&self, list: &[u32], at: usize) -> RowRef<'_>;
-    /// Asks for the rows that such a loop will soon read.
+    /// The position at which the vertex's row starts. Rows that lie in one array go by their place in
+    /// it, so that a span needs no second lookup.
+    fn start(&self, vertex: u32) -> usize;
+    /// A `span` of positions in the row of `list[at]`.
+    fn span_among(&self, list: &[u32], at: usize, span: Range<usize>) -> RowRef<'_>;
+    /// Asks for the rows that a loop will soon read.
     fn prefetch(&self, _rest: &[u32]) {}
+}
+
+/// The graph that is being mined.
+pub trait Mined: Adjacent {
+    fn replica(&self) -> &Replica;
+    /// The neighbours of `list[at]` that have a higher degree.
+    fn higher_among(&self, list: &[u32], at: usize) -> RowRef<'_>;
+    /// The number, among all arcs, of that at a `position` in the vertex's row.
+    fn arc(&self, vertex: u32, position: usize) -> usize;
+    /// Asks for the first rows that later roots read, since a loop's own prefetches begin further on.
+    fn prefetch_after(&self, _root: u32) {}
 }
 
 impl Adjacent for Rows {
@@ -26,6 +46,74 @@ impl Adjacent for Rows {
     #[inline(always)]
     fn row_among(&self, list: &[u32], at: usize) -> RowRef<'_> {
         self.row(list[at] as usize).into()
+    }
+
+    #[inline(always)]
+    fn start(&self, vertex: u32) -> usize {
+        self.offsets[vertex as usize]
+    }
+
+    #[inline(always)]
+    fn span_among(&self, _: &[u32], _: usize, span: Range<usize>) -> RowRef<'_> {
+        self.items[span].into()
+    }
+}
+
+/// It must hold all rows.
+impl Adjacent for Replica {
+    fn vertices(&self) -> usize {
+        self.rows.count()
+    }
+
+    #[inline(always)]
+    fn degree(&self, vertex: u32) -> usize {
+        self.degree(vertex)
+    }
+
+    #[inline(always)]
+    fn row_among(&self, list: &[u32], at: usize) -> RowRef<'_> {
+        self.held_row(list[at]).into()
+    }
+
+    #[inline(always)]
+    fn start(&self, vertex: u32) -> usize {
+        self.rows.start(vertex)
+    }
+
+    #[inline(always)]
+    fn span_among(&self, list: &[u32], at: usize, span: Range<usize>) -> RowRef<'_> {
+        self.rows.span_among(list, at, span)
+    }
+
+    #[inline(always)]
+    fn prefetch(&self, rest: &[u32]) {
+        self.prefetch(rest, 1);
+    }
+}
+
+impl Mined for Replica {
+    fn replica(&self) -> &Replica {
+        self
+    }
+
+    #[inline(always)]
+    fn higher_among(&self, list: &[u32], at: usize) -> RowRef<'_> {
+        self.held_higher(list[at]).into()
+    }
+
+    #[inline(always)]
+    fn arc(&self, _: u32, position: usize) -> usize {
+        position
+    }
+
+    #[inline(always)]
+    fn prefetch_after(&self, root: u32) {
+        let (rows, [near, far]) = (&self.rows, [2, 4].map(|ahead| root as usize + ahead));
+        if far < rows.count() {
+            let first_below = |v: usize| rows.row(v)[self.higher_count(v as u32)..].iter().take(4);
+            first_below(far).for_each(|&v| prefetch(&rows.offsets, v as usize));
+            first_below(near).for_each(|&v| prefetch(&rows.items, rows.start(v)));
+        }
     }
 }
 
@@ -45,8 +133,34 @@ impl Adjacent for RowReader<'_> {
     }
 
     #[inline(always)]
+    fn start(&self, _: u32) -> usize {
+        0
+    }
+
+    #[inline(always)]
+    fn span_among(&self, list: &[u32], at: usize, span: Range<usize>) -> RowRef<'_> {
+        self.row_among(list, at, Part::Whole).part(|row| &row[span])
+    }
+
+    #[inline(always)]
     fn prefetch(&self, rest: &[u32]) {
         self.replica.prefetch(rest, 1);
+    }
+}
+
+impl Mined for RowReader<'_> {
+    fn replica(&self) -> &Replica {
+        self.replica
+    }
+
+    #[inline(always)]
+    fn higher_among(&self, list: &[u32], at: usize) -> RowRef<'_> {
+        self.row_among(list, at, Part::Higher)
+    }
+
+    #[inline(always)]
+    fn arc(&self, vertex: u32, position: usize) -> usize {
+        self.replica.arcs_before(vertex) + position
     }
 }
 

@@ -4,11 +4,10 @@
 use std::ops::Range;
 
 use super::Sum::*;
-use super::adjacent::{Adjacent, Root, count_higher};
+use super::adjacent::{Adjacent, Mined, Root, count_higher};
 use super::wedges::{Wedges, Window};
 use super::{BANNERS, Census, HOUSES, PENTAGONS, Totals, edges, pairs};
 use crate::error::Result;
-use crate::mining::reader::{Part, RowReader};
 use crate::mining::replica::Replica;
 use crate::simd::prefetch;
 use crate::util::memory;
@@ -62,13 +61,13 @@ impl Scratch {
     pub fn add_long(
         &mut self,
         census: &Census,
-        reader: &RowReader,
+        graph: &impl Mined,
         root: Root,
         totals: &mut Totals,
     ) {
-        let (replica, reached) = (reader.replica, &mut self.reached[..]);
+        let (replica, reached) = (graph.replica(), &mut self.reached[..]);
         let (mut squares, mut degrees, mut triangles_twice) = (0, 0, 0);
-        self.wedges.for_each_window(reader, root.below(), span_below(root), |mut window| {
+        self.wedges.for_each_window(graph, root.below(), span_below(root), |mut window| {
             let (first, reached, mut count) = (window.first, &mut *reached, 0);
             window.count(|place, earlier| {
                 reached[count] = first + place as u32;
@@ -96,17 +95,22 @@ impl Scratch {
 
     /// `Houses` without the supports of other vertices' edges: for each edge down from the root, its
     /// triangles times its 4-cycles. That takes all the root's wedges, and not just those that lead down.
-    pub fn houses(&mut self, reader: &RowReader, root: Root, edges: &mut edges::Scratch) -> u128 {
+    pub fn houses(
+        &mut self,
+        graph: &impl Adjacent,
+        root: Root,
+        edges: &mut edges::Scratch,
+    ) -> u128 {
         let (supports, mut houses) = (&mut self.supports, 0);
         supports.clear();
-        edges.for_each_support(reader, root, |_, triangles| supports.push(triangles as u32));
+        edges.for_each_support(graph, root, |_, triangles| supports.push(triangles as u32));
         if supports.iter().all(|&support| support == 0) {
             return 0;
         }
         let roofed =
             || (root.row.len() - supports.len()..).zip(&*supports).filter(|edge| *edge.1 > 0);
         self.wedges.for_each_window(
-            reader,
+            graph,
             root.row,
             |row| 0..row.len(),
             |mut window| {
@@ -116,7 +120,7 @@ impl Scratch {
                     houses += u128::from(window.sum(window.counts, &ends) - ends.len() as u64)
                         * u128::from(support);
                 }
-                window.clear(0..reader.vertices());
+                window.clear(0..graph.vertices());
             },
         );
         // Each middle also leads back to the root, where every wedge has one.
@@ -126,9 +130,9 @@ impl Scratch {
 }
 
 /// A wedge lies on one cycle for each other wedge with the same end.
-fn add_along_wedges(census: &Census, root: Root, window: &Window<RowReader>, totals: &mut Totals) {
-    let (replica, counts) = (window.graph.replica, &*window.counts);
-    let supports_of = |v: u32| &census.supports[replica.arcs_before(v)..];
+fn add_along_wedges(census: &Census, root: Root, window: &Window<impl Mined>, totals: &mut Totals) {
+    let (graph, counts) = (window.graph, &*window.counts);
+    let supports_from = |v: u32, position: usize| &census.supports[graph.arc(v, position)..];
     for (at, &middle) in window.middles.iter().enumerate() {
         let ends = window.ends(at);
         let others = window.places(&ends).map(|place| u64::from(counts[place] - 1));
@@ -138,38 +142,40 @@ fn add_along_wedges(census: &Census, root: Root, window: &Window<RowReader>, tot
             {
                 [0, 16]
                     .into_iter()
-                    .for_each(|word| prefetch(supports_of(later), span.start + word));
+                    .for_each(|word| prefetch(supports_from(later, span.start), word));
             }
             let weigh = |(cycles, roofs): (u64, u128), (others, &support): (u64, &u32)| {
                 (cycles + others, roofs + u128::from(others * u64::from(support)))
             };
             let (cycles, roofs) =
-                others.zip(&supports_of(middle)[window.spans[at].clone()]).fold((0, 0), weigh);
-            let first_edge = supports_of(root.vertex)[root.row.len() - window.middles.len() + at];
+                others.zip(supports_from(middle, window.spans[at].start)).fold((0, 0), weigh);
+            let first_edge = supports_from(root.vertex, graph.start(root.vertex))
+                [root.row.len() - window.middles.len() + at];
             totals[Houses] += roofs + u128::from(cycles) * u128::from(first_edge);
             cycles
         } else {
             others.sum()
         };
-        totals[Banners] += u128::from(cycles) * replica.degree(middle) as u128;
+        totals[Banners] += u128::from(cycles) * graph.degree(middle) as u128;
     }
 }
 
 /// Two wedges and an edge between their ends make a 5-cycle, unless they repeat a vertex. Such a
 /// walk is a triangle with a tail, and is counted at the triangle's top vertex. Returns the wedges
 /// that close a triangle.
-fn add_pentagons(window: &Window<RowReader>, reached: &[u32], totals: &mut Totals) -> u128 {
-    let (reader, below) = (window.graph, window.middles);
+fn add_pentagons(window: &Window<impl Mined>, reached: &[u32], totals: &mut Totals) -> u128 {
+    let (graph, below) = (window.graph, window.middles);
     let wedges = |v: u32| u128::from(window.sum(window.counts, &[v]));
     let beside = |ends: &[u32], at: usize| {
-        u128::from(window.sum(window.counts, &reader.row_among(ends, at, Part::Higher)))
+        graph.prefetch(&ends[at..]);
+        u128::from(window.sum(window.counts, &graph.higher_among(ends, at)))
     };
     totals[Pentagons] +=
         (0..reached.len()).map(|at| wedges(reached[at]) * beside(reached, at)).sum::<u128>();
     for ends in window.later_ends() {
         totals[Pentagons] += (0..ends.len()).map(|at| beside(&ends, at)).sum::<u128>();
     }
-    let tails = below.iter().map(|&v| wedges(v) * (reader.degree(v) - 1) as u128);
+    let tails = below.iter().map(|&v| wedges(v) * (graph.degree(v) - 1) as u128);
     totals[FalsePentagons] += tails.sum::<u128>();
     below.iter().copied().map(wedges).sum()
 }

@@ -27,7 +27,7 @@ use super::tasks::{self, Task};
 use crate::error::Result;
 use crate::util::random::fingerprint;
 use Sum::*;
-use adjacent::Root;
+use adjacent::{Mined, Root};
 
 pub const LARGEST: usize = 5;
 
@@ -219,11 +219,59 @@ impl Census<'_> {
         let lower = all.max(read(EDGES | SQUARES | BANNERS | HOUSES | PENTAGONS, Part::Whole));
         Reach { higher: all, lower, least: 1, ..Reach::ROOT }
     }
+
+    /// Runs the passes at each root of the first of a thread's `tasks`.
+    fn add<'a>(
+        &self,
+        (reader, graph): (&RowReader<'a>, &impl Mined),
+        Scratch { edges, cycles, around }: &mut Scratch<'a>,
+        tasks: &[Task],
+    ) -> Result<Totals> {
+        let (Task { roots, slice }, mut totals) = (tasks[0].clone(), Totals::default());
+        let reach = self.reach();
+        for (vertex, row) in reader.roots(roots, tasks::horizon(tasks), reach) {
+            if reach.lower.is_some() {
+                graph.prefetch_after(vertex);
+            }
+            let root = Root { vertex, row: &row };
+            if slice.leads() && self.runs(DEGREES) {
+                edges::add_degrees(graph, &row, &mut totals);
+            }
+            if slice.leads() && self.runs(EDGES) {
+                edges.add_supports(graph, root, &mut totals);
+            }
+            if slice.leads() && self.runs(BANNERS | HOUSES | PENTAGONS) {
+                cycles.add_long(self, graph, root, &mut totals);
+            } else if slice.leads() && self.runs(SQUARES) {
+                totals[Squares] += cycles.squares(graph, root);
+            }
+            if slice.leads() && self.runs(HOUSES_BY_EDGE) {
+                totals[Houses] += cycles.houses(graph, root, edges);
+            }
+            if self.runs(AROUND | PAIRS) {
+                around.add(
+                    self,
+                    (reader, graph),
+                    (vertex, &row),
+                    slice,
+                    (edges, cycles),
+                    &mut totals,
+                )?;
+            }
+        }
+        Ok(totals)
+    }
+}
+
+struct Scratch<'a> {
+    edges: edges::Scratch,
+    cycles: cycles::Scratch,
+    around: neighbourhoods::Scratch<'a>,
 }
 
 impl Job for Census<'_> {
     type Scratch<'a>
-        = (RowReader<'a>, edges::Scratch, cycles::Scratch, neighbourhoods::Scratch<'a>)
+        = (RowReader<'a>, Scratch<'a>)
     where
         Self: 'a;
 
@@ -237,41 +285,26 @@ impl Job for Census<'_> {
 
     fn scratch(&self) -> Result<Self::Scratch<'_>> {
         let replica = self.host.replica;
-        let (edges, around) =
-            (edges::Scratch::new(replica.rows.count())?, neighbourhoods::Scratch::new(replica)?);
-        Ok((self.host.reader(), edges, cycles::Scratch::new(replica)?, around))
+        let scratch = Scratch {
+            edges: edges::Scratch::new(replica.rows.count())?,
+            cycles: cycles::Scratch::new(replica)?,
+            around: neighbourhoods::Scratch::new(replica)?,
+        };
+        Ok((self.host.reader(), scratch))
     }
 
     fn run<'a>(
         &'a self,
-        scratch: &mut Self::Scratch<'a>,
-        task: usize,
+        (reader, scratch): &mut Self::Scratch<'a>,
+        _: usize,
         out: &mut Outlet,
     ) -> Result<()> {
-        let (Task { roots, slice }, mut totals) = (self.tasks[task].clone(), Totals::default());
-        let (reader, edges, cycles, around) = scratch;
-        for (vertex, row) in
-            reader.roots(roots, tasks::horizon(out.run_of(&self.tasks)), self.reach())
-        {
-            let root = Root { vertex, row: &row };
-            if slice.leads() && self.runs(DEGREES) {
-                edges::add_degrees(reader, &row, &mut totals);
-            }
-            if slice.leads() && self.runs(EDGES) {
-                edges.add_supports(reader, root, &mut totals);
-            }
-            if slice.leads() && self.runs(BANNERS | HOUSES | PENTAGONS) {
-                cycles.add_long(self, reader, root, &mut totals);
-            } else if slice.leads() && self.runs(SQUARES) {
-                totals[Squares] += cycles.squares(reader, root);
-            }
-            if slice.leads() && self.runs(HOUSES_BY_EDGE) {
-                totals[Houses] += cycles.houses(reader, root, edges);
-            }
-            if self.runs(AROUND | PAIRS) {
-                around.add(self, reader, (vertex, &row), slice, (edges, cycles), &mut totals)?;
-            }
-        }
+        let (reader, tasks) = (&*reader, out.run_of(&self.tasks));
+        // Rows are short, so asking of each whether it is held would show in the time.
+        let totals = match reader.may_wait() {
+            true => self.add((reader, reader), scratch, tasks)?,
+            false => self.add((reader, reader.replica), scratch, tasks)?,
+        };
         totals.0.iter().enumerate().try_for_each(|(sum, total)| add_to(out, sum, Some(total.0)))
     }
 }

@@ -32,7 +32,7 @@ impl<'a> Scratch<'a> {
     pub fn add(
         &mut self,
         census: &Census,
-        reader: &RowReader,
+        (reader, graph): (&RowReader, &impl Adjacent),
         (root, row): (u32, &RowRef<'a>),
         slice: Slice,
         (edges, cycles): (&mut edges::Scratch, &mut cycles::Scratch),
@@ -42,7 +42,7 @@ impl<'a> Scratch<'a> {
             self.local.fill_rows(reader, row)?;
             let (local, mut within) = (&self.local.rows, Totals::default());
             if slice.leads() {
-                add_by_local_degrees(reader, row, local, totals);
+                add_by_local_degrees(graph, row, local, totals);
             }
             for v in slice.of(row.len()).filter(|&v| local.degree(v) > 1) {
                 if census.runs(EDGES_AROUND) {
@@ -58,7 +58,7 @@ impl<'a> Scratch<'a> {
         }
         if census.runs(PAIRS) && row.len() > 2 {
             let span_above = |row: &[u32]| 0..count_higher(row, root);
-            cycles.wedges.for_each_window(reader, row, span_above, |mut window| {
+            cycles.wedges.for_each_window(graph, row, span_above, |mut window| {
                 let bicliques = count_wedges(&mut window);
                 totals[Bicliques] += if slice.leads() { bicliques } else { 0 };
                 if census.runs(BRACES) {
@@ -72,7 +72,7 @@ impl<'a> Scratch<'a> {
 
     /// For each edge around the root, and each vertex above the root that both its ends are adjacent
     /// to: the other neighbours that this vertex shares with the root.
-    fn braces(&mut self, slice: Slice, window: &Window<RowReader>) -> u128 {
+    fn braces(&mut self, slice: Slice, window: &Window<impl Adjacent>) -> u128 {
         let (local, weights, mut total) = (&self.local.rows, &mut self.weights[..], 0);
         for upper in slice.of(local.count()) {
             let lower = Root::within(local, upper).below();
@@ -107,7 +107,7 @@ fn add_by_local_degrees(graph: &impl Adjacent, row: &[u32], local: &Rows, totals
 }
 
 /// Counts the wedges to each end, and gives the triples of them that share one.
-fn count_wedges(window: &mut Window<RowReader>) -> u128 {
+fn count_wedges(window: &mut Window<impl Adjacent>) -> u128 {
     let mut twice = 0;
     window.count(|_, earlier| twice += u128::from(u64::from(earlier).pow(2) - u64::from(earlier)));
     twice / 2

@@ -1,6 +1,6 @@
 //! The triangles on every arc, on every rank.
 
-use super::adjacent::Root;
+use super::adjacent::{Mined, Root};
 use super::edges;
 use crate::error::Result;
 use crate::mining::query::Host;
@@ -59,9 +59,14 @@ impl Job for Supports<'_> {
             tasks::horizon(out.run_of(&self.tasks)),
             Reach { lower: Some(Part::Whole), ..Reach::ROOT },
         ) {
-            scratch.for_each_support(reader, Root { vertex, row: &row }, |_, triangles| {
-                out.bytes.extend((triangles as u32).to_le_bytes());
-            });
+            let root = Root { vertex, row: &row };
+            let record = |_, triangles| out.bytes.extend((triangles as u32).to_le_bytes());
+            if reader.may_wait() {
+                scratch.for_each_support(reader, root, record);
+            } else {
+                reader.replica.prefetch_after(vertex);
+                scratch.for_each_support(reader.replica, root, record);
+            }
         }
         Ok(())
     }

@@ -21,7 +21,7 @@ pub struct Window<'a, G> {
     pub first: u32,
     /// All 0 at the start, and to be left so.
     pub counts: &'a mut [u32],
-    /// The middle vertices, and the part of each one's row that ends its wedges.
+    /// The middle vertices, and the positions in each one's row of the ends of its wedges.
     pub middles: &'a [u32],
     pub spans: &'a [Range<usize>],
     /// Where each span would stop if it went on through the later windows. It is empty if this
@@ -43,11 +43,12 @@ impl Wedges {
         span_of: impl Fn(&[u32]) -> Range<usize>,
         mut visit: impl FnMut(Window<G>),
     ) {
-        let (Self { counts, spans, stops }, row) = (self, |at: usize| graph.row_among(middles, at));
+        let Self { counts, spans, stops } = self;
         spans.clear();
         spans.extend((0..middles.len()).map(|at| {
             graph.prefetch(&middles[at..]);
-            span_of(&row(at))
+            let (start, span) = (graph.start(middles[at]), span_of(&graph.row_among(middles, at)));
+            start + span.start..start + span.end
         }));
         if graph.vertices() <= counts.len() {
             return visit(Window { graph, first: 0, counts, middles, spans, stops: &[] });
@@ -56,10 +57,12 @@ impl Wedges {
         stops.extend(spans.iter_mut().map(|span| std::mem::replace(&mut span.end, span.start)));
         loop {
             let open = (0..middles.len()).filter(|&at| spans[at].end < stops[at]);
-            let Some(first) = open.map(|at| row(at)[spans[at].end]).min() else { return };
+            let next = |at: usize| graph.span_among(middles, at, spans[at].end..stops[at])[0];
+            let Some(first) = open.map(next).min() else { return };
             let is_inside = |&end: &u32| ((end - first) as usize) < counts.len();
             for (at, (span, &stop)) in spans.iter_mut().zip(&*stops).enumerate() {
-                *span = span.end..span.end + gallop(&row(at)[span.end..stop], is_inside);
+                let rest = graph.span_among(middles, at, span.end..stop);
+                *span = span.end..span.end + gallop(&rest, is_inside);
             }
             visit(Window { graph, first, counts, middles, spans, stops });
         }
@@ -70,7 +73,7 @@ impl<'a, G: Adjacent> Window<'a, G> {
     /// The ends of the wedges through the `at`-th middle.
     #[inline(always)]
     pub fn ends(&self, at: usize) -> RowRef<'a> {
-        self.graph.row_among(self.middles, at).part(|row| &row[self.spans[at].clone()])
+        self.graph.span_among(self.middles, at, self.spans[at].clone())
     }
 
     /// Their places among the counts.
@@ -107,7 +110,7 @@ impl<'a, G: Adjacent> Window<'a, G> {
     /// The ends of the later windows' wedges, middle by middle.
     pub fn later_ends(&self) -> impl Iterator<Item = RowRef<'a>> {
         let later = |(at, &stop): (usize, &usize)| {
-            self.graph.row_among(self.middles, at).part(|row| &row[self.spans[at].end..stop])
+            self.graph.span_among(self.middles, at, self.spans[at].end..stop)
         };
         self.stops.iter().enumerate().map(later)
     }
