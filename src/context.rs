@@ -9,10 +9,10 @@ use crate::comm::watchdog::{self, Watchdog};
 use crate::comm::{Comm, RawComm, launch};
 use crate::error::{Error, Result, ensure};
 use crate::layout::{Layout, Placement, UsedLayouts};
+use crate::parallel::team::Team;
 use crate::util::files::FileIdentity;
 use crate::util::number::{Number, Reduce, combine_into};
 use crate::util::random::fingerprint;
-use crate::util::team::Team;
 use crate::util::{memory, memory_limits};
 
 const MAX_THREADS: usize = 4096;
@@ -135,9 +135,9 @@ impl Context {
 
     fn new(comm: Comm, session: Option<launch::Session>, threads: usize) -> Result<Self> {
         let team = comm.together(|| {
-            let (fair_share, ranks_on_node) = crate::thread_count::fair_share(&comm)?;
+            let (fair_share, ranks_on_node) = crate::parallel::thread_count::fair_share(&comm)?;
             let threads = match threads {
-                0 => crate::thread_count::requested()?.unwrap_or(fair_share),
+                0 => crate::parallel::thread_count::requested()?.unwrap_or(fair_share),
                 _ => threads,
             };
             ensure!(threads <= MAX_THREADS, Argument, "{threads} threads: at most {MAX_THREADS}");

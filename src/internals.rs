@@ -4,7 +4,7 @@ pub use crate::context::ForcedSearch;
 pub use crate::simd::{Flags, Positions, Simd};
 
 use crate::graph::reverse_arcs;
-use crate::triangles::overlap;
+use crate::kernels::triangles::overlap;
 use crate::{Context, Graph, Result};
 
 /// Lowers the size of the text that a thread parses at a time.
@@ -49,7 +49,7 @@ pub fn select(context: &Context, keys: &[u64], count: usize) -> Result<(u64, usi
 
 /// Collective. The triangles of an undirected graph, by the method for long rows.
 pub fn triangles_in_degree_order(graph: &Graph) -> Result<u64> {
-    Ok(crate::triangles::count_in_degree_order(graph)? as u64)
+    Ok(crate::kernels::triangles::count_in_degree_order(graph)? as u64)
 }
 
 /// Collective. For every arc of an undirected graph, in order: whether it lies in no triangle, and

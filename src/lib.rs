@@ -27,71 +27,58 @@
 // Only the C ABI uses some items, and the unit tests leave it out.
 #![cfg_attr(test, allow(dead_code, unused_imports))]
 
-mod betweenness;
-mod bfs;
 // Its exported symbols would have the unit tests compile the whole library a second time.
 #[cfg(not(test))]
 mod capi;
-mod cdlp;
 mod comm;
-mod compare;
-mod components;
 mod context;
-mod cores;
-mod derived;
 mod error;
 mod exchange;
 mod generate;
 mod graph;
-mod graph500;
 mod io;
+mod kernels;
 mod layout;
-mod lcc;
 mod mining;
-mod pagerank;
-mod partition;
+mod parallel;
+mod results;
 mod scale;
 mod simd;
-mod sssp;
-mod table;
-mod thread_count;
-mod triangles;
-mod truss;
 mod util;
 
-pub use betweenness::{Betweenness, BetweennessOptions, betweenness};
-pub use bfs::{Bfs, BfsOptions, Strategy, bfs, random_sources};
-pub use cdlp::{Communities, cdlp};
-pub use compare::{Properties, properties};
-pub use components::{Components, DisjointSets, components};
 pub use context::{Context, Progress, Usage};
-pub use cores::{Cores, cores};
 pub use error::{Error, ErrorKind, Result};
 pub use exchange::user_ghosts::Ghosts;
 pub use generate::{GenerateOptions, Model};
 pub use graph::{ArrayOptions, Csr, Graph, GraphInfo, MAX_VERTICES, Merge, TableInfo};
-pub use graph500::{Graph500, graph500, graph500_sssp};
 pub use io::output::staging::discard_unfinished_files;
 pub use io::{Format, ReadOptions};
+pub use kernels::betweenness::{Betweenness, BetweennessOptions, betweenness};
+pub use kernels::bfs::{Bfs, BfsOptions, Strategy, bfs, random_sources};
+pub use kernels::cdlp::{Communities, cdlp};
+pub use kernels::compare::{Properties, properties};
+pub use kernels::components::{Components, DisjointSets, components};
+pub use kernels::cores::{Cores, cores};
+pub use kernels::graph500::{Graph500, graph500, graph500_sssp};
+pub use kernels::lcc::{Clustering, lcc};
+pub use kernels::pagerank::{PageRank, PageRankOptions, pagerank};
+pub use kernels::partition::{Partition, partition};
+pub use kernels::sssp::{Sssp, SsspOptions, sssp};
+pub use kernels::triangles::{VertexTriangles, count_triangles, vertex_triangles};
+pub use kernels::truss::{
+    Decomposition, Groups, Influencers, SupportUpdate, Truss, TrussOptions, decompose_truss, viral,
+};
 pub use layout::Placement;
-pub use lcc::{Clustering, lcc};
 pub use mining::{
     Aggregate, FsmLabels, FsmLimit, Matches, MiningOptions, Pattern, PatternFile, Witness,
     aggregate_matches, count_directed_motifs, count_matches, count_motifs, count_per_vertex,
     find_match, for_each_match, frequent_patterns, frequent_patterns_by, list_matches,
     write_matches,
 };
-pub use pagerank::{PageRank, PageRankOptions, pagerank};
-pub use partition::{Partition, partition};
+pub use results::{Column, Table, UNREACHED};
 pub use scale::{
     Aim, DffSeconds, Fidelity, Fire, Growth, ScaleMethod, ScaleOptions, Scaled, Stitch, dff_head,
     dff_worker, growth, scale,
-};
-pub use sssp::{Sssp, SsspOptions, sssp};
-pub use table::{Column, Table, UNREACHED};
-pub use triangles::{VertexTriangles, count_triangles, vertex_triangles};
-pub use truss::{
-    Decomposition, Groups, Influencers, SupportUpdate, Truss, TrussOptions, decompose_truss, viral,
 };
 pub use util::number::{Number, Reduce};
 

@@ -4,7 +4,7 @@ use super::graph::purlin_graph;
 use super::pointers::{Handle, make, optional_list};
 use super::result::purlin_result;
 use super::status::purlin_status;
-use crate::betweenness::{Betweenness, BetweennessOptions, betweenness};
+use crate::kernels::betweenness::{Betweenness, BetweennessOptions, betweenness};
 
 /// Collective. Sums the dependencies of the `count` ids in `sources`, which are the same on all ranks;
 /// NULL and 0 stand for all vertices. Paths follow out-edges and count hops, and the sums of an

@@ -4,7 +4,7 @@ use super::graph::purlin_graph;
 use super::pointers::{self, Handle, Options, choose, make};
 use super::result::{PURLIN_TOTAL_MAX_DEPTH, PURLIN_TOTAL_REACHED, purlin_result};
 use super::status::purlin_status;
-use crate::bfs::{BfsOptions, Strategy, bfs};
+use crate::kernels::bfs::{BfsOptions, Strategy, bfs};
 
 /// At each level, whichever step is cheaper.
 pub const PURLIN_BFS_AUTO: u32 = 0;

@@ -4,7 +4,7 @@ use super::graph::purlin_graph;
 use super::pointers::{Handle, make};
 use super::result::{PURLIN_TOTAL_COMMUNITIES, purlin_result};
 use super::status::purlin_status;
-use crate::cdlp::{Communities, cdlp};
+use crate::kernels::cdlp::{Communities, cdlp};
 
 /// Collective. Takes so many steps of label propagation, as LDBC Graphalytics defines it.
 /// Totals: COMMUNITIES. A row for each vertex: LABEL.

@@ -6,8 +6,8 @@ use super::graph::purlin_graph;
 use super::pointers::{Handle, borrow, make, output, path};
 use super::result::*;
 use super::status::{guard, purlin_status};
-use crate::compare::{Properties, properties};
 use crate::error::Result;
+use crate::kernels::compare::{Properties, properties};
 
 /// Collective. Measures a graph, ignoring directions. Totals: VERTICES, EDGES, COMPONENTS, LARGEST,
 /// MAX_DEGREE, MAX_CORE, and the real DENSITY, MEAN_DEGREE, CLUSTERING, MEAN_DISTANCE, ASSORTATIVITY.

@@ -4,7 +4,7 @@ use super::graph::purlin_graph;
 use super::pointers::{Handle, make};
 use super::result::{PURLIN_TOTAL_COMPONENTS, PURLIN_TOTAL_LARGEST, purlin_result};
 use super::status::purlin_status;
-use crate::components::components;
+use crate::kernels::components::components;
 
 /// Collective. Ignores directions. Totals: COMPONENTS, LARGEST. A row for each vertex: COMPONENT.
 #[unsafe(no_mangle)]

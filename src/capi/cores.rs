@@ -4,7 +4,7 @@ use super::graph::purlin_graph;
 use super::pointers::{Handle, make};
 use super::result::{PURLIN_TOTAL_MAX_CORE, purlin_result};
 use super::status::purlin_status;
-use crate::cores::{Cores, cores};
+use crate::kernels::cores::{Cores, cores};
 
 /// Collective. Ignores directions. Totals: MAX_CORE. A row for each vertex: CORE.
 #[unsafe(no_mangle)]

@@ -3,7 +3,7 @@
 use super::context::purlin_context;
 use super::pointers::{array, borrow_mut, free, make, output};
 use super::status::{guard, purlin_status};
-use crate::components::DisjointSets;
+use crate::kernels::components::DisjointSets;
 
 /// Disjoint sets, of which every rank has a copy.
 pub struct purlin_dsu(DisjointSets);

@@ -5,7 +5,7 @@ use super::pointers::{Handle, make};
 use super::result::*;
 use super::status::purlin_status;
 use super::truss::{peeled, purlin_truss_options};
-use crate::truss::Influencers;
+use crate::kernels::truss::Influencers;
 
 /// Collective. The vertices with neighbours in at least `min_groups` groups of the `k`-truss,
 /// ignoring directions. Totals: INFLUENCERS, GROUPS. A row for each of them: GROUPS_TOUCHED.

@@ -4,7 +4,7 @@ use super::graph::purlin_graph;
 use super::pointers::{Handle, make};
 use super::result::{PURLIN_TOTAL_CLUSTERING, purlin_result};
 use super::status::purlin_status;
-use crate::lcc::{Clustering, lcc};
+use crate::kernels::lcc::{Clustering, lcc};
 
 /// Collective. Follows directions, as LDBC Graphalytics defines it. Totals: the real CLUSTERING.
 /// A row for each vertex: the real COEFFICIENT.

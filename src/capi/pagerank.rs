@@ -4,7 +4,7 @@ use super::graph::purlin_graph;
 use super::pointers::{self, Handle, Options, make};
 use super::result::{PURLIN_TOTAL_CONVERGED, PURLIN_TOTAL_ITERATIONS, purlin_result};
 use super::status::purlin_status;
-use crate::pagerank::{PageRankOptions, pagerank};
+use crate::kernels::pagerank::{PageRankOptions, pagerank};
 
 /// The options of purlin_pagerank.
 #[repr(C)]

@@ -6,7 +6,7 @@ use super::result::{
     PURLIN_TOTAL_CUT_EDGES, PURLIN_TOTAL_CUT_WEIGHT, PURLIN_TOTAL_IMBALANCE, purlin_result,
 };
 use super::status::purlin_status;
-use crate::partition::partition;
+use crate::kernels::partition::partition;
 
 /// Collective. Splits the vertices into `parts` parts, within 3% of the mean size, ignoring
 /// directions. It heeds any weights of the edges and the vertices. Totals: CUT_EDGES, and the real

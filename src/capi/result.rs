@@ -11,7 +11,7 @@ use super::pointers::{self, Handle, Room, borrow, choose, collectively, copy_out
 use super::status::{guard, purlin_status};
 use crate::context::Context;
 use crate::error::{Result, error};
-use crate::table::{Column, Table};
+use crate::results::{Column, Table};
 
 /// What a kernel found: *totals*, which are the same on all ranks, and *rows*, of which each rank
 /// holds one run, in ascending order of PURLIN_COLUMN_VERTEX. Each kernel lists the ones it gives.

@@ -5,7 +5,7 @@ use super::pointers::{Handle, array, make};
 use super::result::{column_numbered, purlin_column, purlin_result};
 use super::status::purlin_status;
 use crate::error::Result;
-use crate::table::Table;
+use crate::results::Table;
 
 unsafe fn select(
     result: *const purlin_result,

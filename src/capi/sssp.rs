@@ -4,7 +4,7 @@ use super::graph::purlin_graph;
 use super::pointers::{self, Handle, Options, make};
 use super::result::{PURLIN_TOTAL_MAX_DISTANCE, PURLIN_TOTAL_REACHED, purlin_result};
 use super::status::purlin_status;
-use crate::sssp::{Sssp, SsspOptions, sssp};
+use crate::kernels::sssp::{Sssp, SsspOptions, sssp};
 
 /// The options of purlin_sssp.
 #[repr(C)]

@@ -4,7 +4,7 @@ use super::graph::purlin_graph;
 use super::pointers::{Handle, compute, make};
 use super::result::{PURLIN_TOTAL_TRIANGLES, purlin_result};
 use super::status::purlin_status;
-use crate::triangles::{count_triangles, vertex_triangles};
+use crate::kernels::triangles::{count_triangles, vertex_triangles};
 
 /// Collective. The number of triangles, ignoring directions. May return _LIMIT.
 #[unsafe(no_mangle)]

@@ -6,7 +6,7 @@ use super::result::*;
 use super::status::{guard, purlin_status};
 use crate::context::Context;
 use crate::error::Result;
-use crate::truss::{Decomposition, SupportUpdate, Truss, TrussOptions, decompose_truss};
+use crate::kernels::truss::{Decomposition, SupportUpdate, Truss, TrussOptions, decompose_truss};
 
 /// A graph's edges, being peeled step by step. In the K-truss, each edge lies in at least K - 2
 /// triangles. K is at least 2, and may rise from call to call but never fall. After a step fails

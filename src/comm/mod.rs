@@ -17,7 +17,6 @@ pub mod mailbox;
 mod partners;
 mod pause;
 mod peers;
-mod sort;
 mod thread_level;
 mod tree;
 mod two_hop;

@@ -6,8 +6,8 @@ use super::router::{Delivery, Outbox};
 use crate::error::Result;
 use crate::graph::Graph;
 use crate::graph::vertex::{Local, Vertex};
+use crate::parallel::team::PerThread;
 use crate::util::memory::{self, TryGrow};
-use crate::util::team::PerThread;
 
 /// A rank follows about this many arcs between two exchanges.
 pub const BATCH_ARCS: usize = 1 << 20;

@@ -13,8 +13,8 @@ use crate::context::Context;
 use crate::error::Result;
 use crate::graph::Graph;
 use crate::graph::vertex::{Local, Vertex};
+use crate::parallel::team::chunks;
 use crate::util::memory::TryGrow;
-use crate::util::team::chunks;
 
 /// Every lane has a list for every other, which more lanes would not repay.
 const MOST_LANES: usize = 64;

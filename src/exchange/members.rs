@@ -10,7 +10,7 @@ use crate::error::Result;
 use crate::graph::Graph;
 use crate::graph::vertex::{Local, Vertex};
 use crate::graph::vertex_set::VertexSet;
-use crate::util::sort::sort;
+use crate::parallel::sort::sort;
 use crate::util::{bits, memory};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Pod, Zeroable)]

@@ -20,17 +20,12 @@
 pub mod cascade;
 pub mod cells;
 pub mod choice;
-pub mod deposits;
 pub mod frontier;
 pub mod ghosts;
 pub mod grid;
 pub mod lanes;
-pub mod lending;
 pub mod members;
-pub mod migration;
 pub mod neighbours;
 pub mod router;
-pub mod row_cache;
 pub mod rows;
-pub mod traversal;
 pub mod user_ghosts;

@@ -117,7 +117,7 @@ impl Owner {
         Self((1 + at % (context.ranks() - 1)) as u32)
     }
 
-    pub(super) fn rank(self) -> usize {
+    pub fn rank(self) -> usize {
         self.0 as usize
     }
 }

@@ -9,10 +9,10 @@
 use crate::context::Context;
 use crate::error::Result;
 use crate::graph::vertex::Vertex;
+use crate::parallel::team::chunks;
 use crate::util::even_share;
 use crate::util::memory::{self, TryGrow};
 use crate::util::random::Random;
-use crate::util::team::chunks;
 
 /// A cell has 2^this many points: enough that fixing their number hardly shows in the degrees.
 const CELL_SCALE: u32 = 6;

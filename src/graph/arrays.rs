@@ -4,8 +4,8 @@ use bytemuck::Zeroable;
 
 use super::Graph;
 use crate::error::{Result, error};
+use crate::parallel::team::Team;
 use crate::util::memory;
-use crate::util::team::Team;
 
 /// Values that are worked out as they are copied, so that they can go straight to the caller's array.
 pub struct Deferred<'a, T> {

@@ -18,6 +18,7 @@ pub(crate) mod oriented;
 pub(crate) mod ranges;
 pub(crate) mod reverse_arcs;
 pub(crate) mod stored_copy;
+pub(crate) mod subgraph;
 pub(crate) mod vertex;
 pub(crate) mod vertex_set;
 pub(crate) mod vertex_weights;
@@ -33,8 +34,8 @@ use std::rc::Rc;
 
 use crate::context::Context;
 use crate::error::{Result, error};
+use crate::parallel::team::chunks;
 use crate::util::rows::Rows;
-use crate::util::team::chunks;
 pub use arrays::Csr;
 pub(crate) use assemble::Pairing;
 use edge_labels::EdgeLabels;

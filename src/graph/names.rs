@@ -13,12 +13,12 @@ use super::vertex::Vertex;
 use super::{Graph, Origin};
 use crate::context::Context;
 use crate::error::{Result, ensure, error};
+use crate::parallel::sort::sort;
+use crate::parallel::team::Team;
 use crate::simd::prefetch;
 use crate::util::memory::{self, TryGrow};
 use crate::util::offsets_of;
 use crate::util::rows::Rows;
-use crate::util::sort::sort;
-use crate::util::team::Team;
 
 /// Pairs of names. Each name is stored once, and all in one array: were each allocated by itself,
 /// running out of memory would leave none for the error.

@@ -13,10 +13,10 @@ use super::vertex::Vertex;
 use crate::comm::Reduction;
 use crate::context::Context;
 use crate::error::{Result, ensure, error};
+use crate::parallel::sort::sort;
 use crate::util::bits::{self, RankedSet};
 use crate::util::memory::{self, TryGrow};
 use crate::util::rows::Rows;
-use crate::util::sort::sort;
 
 /// Pairs of the input's ids. Those that fit 32 bits take half the memory.
 #[derive(Default)]

@@ -5,10 +5,10 @@ use std::ops::Range;
 
 use super::vertex::Vertex;
 use crate::error::Result;
+use crate::parallel::sort::sort;
+use crate::parallel::team::Team;
 use crate::util::bits::{self, RankedSet};
 use crate::util::memory::{self, TryGrow};
-use crate::util::sort::sort;
-use crate::util::team::Team;
 
 /// A bitmap is the faster form, and is used while it has at most this many bits for each mention.
 const BITS_A_MENTION: usize = 64;

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use crate::context::Context;
 use crate::error::Result;
-use crate::util::team::chunks;
+use crate::parallel::team::chunks;
 
 /// How to settle the weights of an edge that is given more than once.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -7,9 +7,9 @@ use super::setup::mine_for;
 use super::{MiningOptions, Pattern};
 use crate::error::Result;
 use crate::graph::Graph;
+use crate::parallel::sort::sort;
 use crate::util::memory;
 use crate::util::number::{Number, Reduce};
-use crate::util::sort::sort;
 
 /// This rank's part of a job's result. The keys ascend within and across the ranks. After the loss of
 /// a rank, rank 0 has them all.

@@ -8,11 +8,11 @@ use std::cmp::Ordering;
 use bytemuck::{Pod, Zeroable, bytes_of, cast_slice, pod_read_unaligned};
 use foldhash::HashMap;
 
+use super::deposits::Deposits;
 use super::options::MiningOptions;
 use super::scheduler::{Flow, Tally};
 use crate::context::Context;
 use crate::error::{Result, error};
-use crate::exchange::deposits::Deposits;
 use crate::util::memory::{self, TryGrow};
 use crate::util::number::{Number, Reduce};
 use crate::util::random::{mix, scaled_below};

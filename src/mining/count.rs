@@ -16,8 +16,8 @@ use super::tasks::{self, Task};
 use super::triads::Triads;
 use super::{census, cliques, stars};
 use crate::error::Result;
+use crate::parallel::team::Team;
 use crate::util::random::fingerprint;
-use crate::util::team::Team;
 
 /// A folded graph's tasks are cut for at most this many steps, since the model knows nothing of it.
 const FOLDED_STEPS: f64 = 1e9;

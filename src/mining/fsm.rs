@@ -20,8 +20,8 @@ use super::relations::Relations;
 use super::scheduler::{Job, Outlet, Scheduler};
 use super::sums::add_to;
 use crate::error::{Result, ensure};
+use crate::parallel::team::{Team, chunks};
 use crate::util::random::fingerprint;
-use crate::util::team::{Team, chunks};
 
 /// How far patterns grow, and what counts as a match.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

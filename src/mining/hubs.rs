@@ -4,8 +4,8 @@ use std::cmp::Reverse;
 
 use crate::error::Result;
 use crate::graph::NONE;
+use crate::parallel::team::Team;
 use crate::util::memory;
-use crate::util::team::Team;
 
 /// Rows of at least this length get bits, while those take this many bytes an arc, and in all.
 const SHORTEST: usize = 32;

@@ -12,12 +12,12 @@ use crate::exchange::router::Outbox;
 use crate::graph::Graph;
 use crate::graph::edge_labels::Tag;
 use crate::graph::vertex::Vertex;
+use crate::parallel::sort::sort;
+use crate::parallel::team::Team;
 use crate::simd::Simd;
 use crate::util::memory::{self, TryGrow};
 use crate::util::random::fingerprint;
 use crate::util::rows::Rows;
-use crate::util::sort::sort;
-use crate::util::team::Team;
 
 /// The kinds of a directed graph's arcs that have no label, which are its [`SORTS`].
 const OUT: u32 = 0;

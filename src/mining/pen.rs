@@ -4,8 +4,8 @@ use super::pattern::symmetry::Group;
 use super::replica::Replica;
 use super::scheduler::{Flow, Outlet};
 use crate::error::Result;
+use crate::parallel::team::Team;
 use crate::util::rows::Rows;
-use crate::util::team::Team;
 
 /// A run of matches is written in parts of about this many vertices.
 const RUN: usize = 4096;

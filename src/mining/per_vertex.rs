@@ -19,12 +19,12 @@ use crate::graph::vertex::Vertex;
 use crate::io::output::field::{Field, Kind};
 use crate::io::output::row_file::RowFile;
 use crate::io::output::{Output, name};
+use crate::parallel::sort::sort;
+use crate::parallel::team::chunks;
 use crate::util::files::MutedSignals;
 use crate::util::memory::{self, TryGrow};
 use crate::util::number::Reduce;
 use crate::util::push_number;
-use crate::util::sort::sort;
-use crate::util::team::chunks;
 
 /// Collective. For each vertex and each of the pattern's [orbits](Pattern::orbits), the number of matches
 /// that put the vertex there. A key is the vertex's id and the orbit, and counts of 0 are left out.

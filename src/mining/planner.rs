@@ -24,8 +24,8 @@ use super::tasks::{self, Task};
 use super::twins::Twins;
 use crate::context::ForcedSearch;
 use crate::error::Result;
+use crate::parallel::team::chunks;
 use crate::util::random::Random;
-use crate::util::team::chunks;
 
 /// The model's chance that a further required edge is there.
 const CLOSURE: f64 = 0.1;

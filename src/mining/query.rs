@@ -5,6 +5,7 @@ use std::ops::Range;
 use std::sync::OnceLock;
 
 use super::kinds::Kinds;
+use super::lending::RequestQueue;
 use super::pattern::link::{ANY, Fact};
 use super::pattern::shape::MAX_SIZE;
 use super::pattern::symmetry::Symmetry;
@@ -14,8 +15,7 @@ use super::reader::RowReader;
 use super::replica::Replica;
 use super::scheduler::Scheduler;
 use crate::context::ForcedSearch;
-use crate::exchange::lending::RequestQueue;
-use crate::util::team::Team;
+use crate::parallel::team::Team;
 
 /// A pattern with labels or arcs at most of its vertices is selective from the larger size on. From the
 /// smaller, it is if a typical label is on at most this share of the vertices, or if so few matches are wanted.

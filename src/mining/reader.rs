@@ -10,11 +10,11 @@ use std::ops::Range;
 use bytemuck::cast_slice;
 
 use super::kinds::Kinds;
+use super::lending::Borrower;
 use super::replica::Replica;
+use super::row_cache::RowCache;
 use super::scheduler::Flow;
 use crate::error::{Error, Result};
-use crate::exchange::lending::Borrower;
-use crate::exchange::row_cache::RowCache;
 use crate::graph::stored_copy::OpenCopy;
 use crate::simd::{Simd, prefetch};
 use crate::util::memory::TryGrow;

@@ -8,8 +8,8 @@ use super::kinds::Kinds;
 use super::pattern::link::Link;
 use super::replica::Replica;
 use crate::error::Result;
+use crate::parallel::team::Team;
 use crate::util::rows::Rows;
-use crate::util::team::Team;
 
 /// Each takes 4 bytes a vertex.
 const LINKS_WITH_HUBS: usize = 8;

@@ -1,6 +1,7 @@
 //! What every mining call begins with: the checks, the placing of the graph, and the scheduler.
 
 use super::footprint::Footprint;
+use super::lending::{Lending, Recovery, RequestQueue};
 use super::options::MiningOptions;
 use super::pattern::Pattern;
 use super::placed::{Needs, Placed};
@@ -8,7 +9,6 @@ use super::query::{Host, Query};
 use super::scheduler::{Fingerprints, Scheduler};
 use super::{hubs, reader};
 use crate::error::{Result, ensure};
-use crate::exchange::lending::{Lending, Recovery, RequestQueue};
 use crate::graph::Graph;
 use crate::layout::Placement;
 use crate::util::random::fingerprint;

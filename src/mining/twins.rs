@@ -5,10 +5,10 @@
 
 use super::replica::Replica;
 use crate::error::Result;
+use crate::parallel::sort::sort;
+use crate::parallel::team::Team;
 use crate::util::memory;
 use crate::util::random::fingerprint;
-use crate::util::sort::sort;
-use crate::util::team::Team;
 
 #[derive(Clone, Copy, bytemuck::Zeroable)]
 struct Member {

@@ -1,8 +1,8 @@
 //! The degrees that a graph should have once its edges are multiplied, and those of its hubs.
 
-use crate::compare::histogram::Histogram;
 use crate::error::Result;
 use crate::graph::Graph;
+use crate::kernels::compare::histogram::Histogram;
 use crate::util::random::Random;
 
 /// The *hub degree* of a graph is the mean of this many of its largest degrees.

@@ -19,11 +19,11 @@ use crate::error::Result;
 use crate::exchange::router::{Delivery, Outbox};
 use crate::graph::vertex::{Local, Vertex};
 use crate::graph::{Graph, build};
+use crate::parallel::sort::sort;
 use crate::util::gallop;
 use crate::util::memory::{self, TryGrow};
 use crate::util::random::{Random, edge_word, pair_word};
 use crate::util::rows::Rows;
-use crate::util::sort::sort;
 
 /// The clustering is measured again after one in this many of the new edges.
 const ROUNDS: usize = 8;

@@ -1,6 +1,5 @@
 //! A scaled graph that is kept in memory, and not written.
 
-use crate::derived::inherit;
 use crate::error::Result;
 use crate::exchange::router::Outbox;
 use crate::graph::build::Pairs;
@@ -9,6 +8,7 @@ use crate::graph::numbering::Numbered;
 use crate::graph::vertex::Vertex;
 use crate::graph::{Graph, Pairing};
 use crate::io::output::subject::Subject;
+use crate::kernels::derived::inherit;
 use crate::util::memory::{self, TryGrow};
 
 /// What this rank has made of it.

@@ -6,12 +6,12 @@ use bytemuck::{Pod, Zeroable};
 
 use super::degrees::{Stretch, hub_degree};
 use super::wedges;
-use crate::compare::histogram::{Counts, Histogram};
-use crate::components::components;
 use crate::context::Context;
 use crate::error::Result;
 use crate::graph::Graph;
 use crate::io::output::subject::{Detail, Slabs, Visit};
+use crate::kernels::compare::histogram::{Counts, Histogram};
+use crate::kernels::components::components;
 
 /// The errors that get a note: relative in the mean degree and the clustering, and else absolute.
 const MEAN_DEGREE_WITHIN: f64 = 0.03;

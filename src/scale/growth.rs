@@ -3,9 +3,9 @@
 //! Leskovec, Kleinberg and Faloutsos, "Graphs over Time", KDD 2005.
 
 use super::degrees::hub_degree;
-use crate::compare::histogram::Histogram;
 use crate::error::{Result, ensure};
 use crate::graph::Graph;
+use crate::kernels::compare::histogram::Histogram;
 
 /// The result of [`growth`].
 #[derive(Clone, Copy, Debug)]

@@ -38,7 +38,7 @@ use crate::graph::{Graph, MAX_VERTICES};
 use crate::io::Format;
 use crate::io::output::Output;
 use crate::io::output::subject::Subject;
-use crate::table::{Column, Table, Values};
+use crate::results::{Column, Table, Values};
 use draft::Draft;
 use fidelity::{Figures, Ideal};
 

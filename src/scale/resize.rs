@@ -7,8 +7,6 @@ use super::fidelity::{Counted, Ideal, Profile};
 use super::map::{append_map, create_map};
 use super::up::{Grown, Lift};
 use super::{Destination, Request, ScaleMethod, Scaled};
-use crate::compare::histogram::Histogram;
-use crate::derived::inherit;
 use crate::error::{Result, ensure};
 use crate::graph::Graph;
 use crate::graph::vertex::Vertex;
@@ -16,6 +14,8 @@ use crate::io::output::Output;
 use crate::io::output::field::Kind;
 use crate::io::output::model::Model;
 use crate::io::output::subject::Subject;
+use crate::kernels::compare::histogram::Histogram;
+use crate::kernels::derived::inherit;
 use crate::util::memory;
 
 /// The result itself, or the graph that is copied.

@@ -8,10 +8,10 @@ use crate::error::Result;
 use crate::exchange::router::{Delivery, Outbox};
 use crate::graph::Graph;
 use crate::graph::vertex::Vertex;
+use crate::parallel::team::chunks;
 use crate::util::memory::{self, TryGrow};
 use crate::util::random::Random;
 use crate::util::rows::Rows;
-use crate::util::team::chunks;
 
 /// The standard error of an estimate is then at most 0.001.
 const SAMPLES: usize = 1 << 18;

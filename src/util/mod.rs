@@ -2,7 +2,6 @@
 
 pub mod bits;
 pub mod files;
-mod helpers;
 pub mod memory;
 pub mod memory_limits;
 pub mod number;
@@ -10,10 +9,7 @@ pub mod radix_queue;
 pub mod random;
 pub mod row_ref;
 pub mod rows;
-pub mod shared;
-pub mod sort;
 pub mod tally;
-pub mod team;
 pub mod varint;
 
 use std::io::Write;

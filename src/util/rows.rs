@@ -7,10 +7,10 @@ use std::sync::atomic::Ordering::Relaxed;
 use bytemuck::Pod;
 
 use super::memory::{self, TryGrow};
-use super::shared::SharedSlice;
-use super::team::Team;
 use super::{bisect, even_share, gallop};
 use crate::error::Result;
+use crate::parallel::shared::SharedSlice;
+use crate::parallel::team::Team;
 
 /// Row `r` is `items[offsets[r]..offsets[r + 1]]`.
 #[derive(Debug, PartialEq)]

@@ -7,9 +7,9 @@ use crate::context::Context;
 use crate::error::{Result, ensure};
 use crate::graph::oriented::{MAX_OWNED_EDGES, Oriented};
 use crate::graph::vertex::Vertex;
+use crate::parallel::sort::sort;
 use crate::util::memory::{self, TryGrow};
 use crate::util::rows::Rows;
-use crate::util::sort::sort;
 use crate::util::varint;
 
 /// The edges at a home that have the same colours. They go to the same cells, as one message.

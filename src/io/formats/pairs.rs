@@ -7,9 +7,9 @@ use super::{Content, Declared, Parsed, arrays};
 use crate::error::{Result, error};
 use crate::graph::numbering::{self, IdPairs};
 use crate::io::source::Input;
+use crate::parallel::team::chunks;
 use crate::util::even_share;
 use crate::util::memory::TryGrow;
-use crate::util::team::chunks;
 
 /// The pairs that a thread converts at a time.
 const BATCH: usize = 1 << 15;

@@ -7,8 +7,8 @@ use super::dialect::Dialect;
 use super::lines::{after_first_line, after_last_line};
 use super::quotes::{self, Ending};
 use crate::error::{Result, ensure};
+use crate::parallel::team::Team;
 use crate::util::memory::TryGrow;
-use crate::util::team::Team;
 
 const LONGEST_ROW: usize = 1 << 30;
 

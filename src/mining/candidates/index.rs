@@ -11,11 +11,11 @@ use crate::error::Result;
 use crate::mining::pattern::template::{MAX_VERTICES, Template, below};
 use crate::mining::reader::RowReader;
 use crate::mining::scheduler::Scheduler;
+use crate::parallel::sort::sort;
+use crate::parallel::team::chunks;
 use crate::util::bits::{self, ones_of};
 use crate::util::memory::{self, TryGrow};
 use crate::util::rows::Rows;
-use crate::util::sort::sort;
-use crate::util::team::chunks;
 
 /// The rows of a table that one thread fills at a time.
 const GRAIN: usize = 1 << 13;

@@ -3,8 +3,8 @@
 use crate::error::Result;
 use crate::graph::Graph;
 use crate::graph::vertex::Vertex;
+use crate::parallel::team::Team;
 use crate::util::memory;
-use crate::util::team::Team;
 
 /// What a vertex is sorted by, and its position before that.
 pub type Key = [u32; 3];

@@ -25,11 +25,11 @@ use std::time::Duration;
 pub use checkpoint::Fingerprints;
 pub use worker_pool::{Outlet, STACK_BYTES};
 
+use super::lending::{Borrower, Lending};
 use super::options::MiningOptions;
 use crate::comm::mailbox::Mailbox;
 use crate::context::Context;
 use crate::error::{Error, Result, ensure};
-use crate::exchange::lending::{Borrower, Lending};
 use checkpoint::Checkpoint;
 use deadline::Deadline;
 use head::Head;

@@ -4,7 +4,7 @@ use std::time::{Duration, Instant};
 
 use crate::context::Context;
 use crate::error::Result;
-use crate::exchange::lending::{Lending, nap};
+use crate::mining::lending::{Lending, nap};
 
 pub struct Waiting<'a> {
     pub lending: Option<Lending<'a>>,

@@ -8,6 +8,7 @@
 
 mod head;
 mod link;
+mod migration;
 mod placement;
 mod stitch;
 mod survey;

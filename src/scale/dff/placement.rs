@@ -3,8 +3,8 @@
 use std::path::Path;
 use std::rc::Rc;
 
+use super::migration::migrate;
 use crate::error::Result;
-use crate::exchange::migration::migrate;
 use crate::exchange::router::{Owner, collect_at_first};
 use crate::graph::Graph;
 use crate::graph::halo::Halo;

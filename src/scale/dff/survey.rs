@@ -1,10 +1,10 @@
 //! The clustering and the largest component of stitched samples, measured one sample at a time.
 
-use crate::components::components;
 use crate::context::Context;
 use crate::error::Result;
 use crate::graph::Graph;
 use crate::graph::vertex::Vertex;
+use crate::kernels::components::components;
 use crate::scale::wedges;
 use crate::util::memory::{self, TryGrow};
 

@@ -9,12 +9,12 @@ use std::borrow::Cow;
 use std::ops::RangeInclusive;
 
 use super::goal::Goal;
-use crate::compare::histogram::Histogram;
 use crate::error::Result;
 use crate::graph::vertex::Vertex;
 use crate::graph::{Graph, reverse_arcs};
+use crate::kernels::compare::histogram::Histogram;
+use crate::kernels::triangles::overlap;
 use crate::scale::wedges;
-use crate::triangles::overlap;
 use crate::util::memory;
 use crate::util::random::{Random, edge_word};
 

@@ -6,16 +6,16 @@
 //! fire fills a community, leaves and all; toward 0 it runs for the dense core. A *clustering weight*
 //! times its clustering adds to its score. A steered fire adjusts both after every round.
 
-use crate::components::components;
 use crate::error::Result;
 use crate::exchange::frontier;
 use crate::exchange::router::Delivery;
 use crate::graph::Graph;
 use crate::graph::vertex::{Local, Vertex};
+use crate::kernels::components::components;
+use crate::parallel::sort::{merge_into, radix_sort};
 use crate::simd::prefetch;
 use crate::util::memory::{self, TryGrow};
 use crate::util::random::Random;
-use crate::util::sort::{merge_into, radix_sort};
 
 /// A component is large if it has more than one in this many of the vertices.
 const LARGE: usize = 256;

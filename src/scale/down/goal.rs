@@ -2,9 +2,9 @@
 
 use std::cell::Cell;
 
-use crate::compare::histogram::Histogram;
 use crate::error::Result;
 use crate::graph::Graph;
+use crate::kernels::compare::histogram::Histogram;
 use crate::scale::degrees::Stretch;
 
 /// The errors that count as 1: in the edges, in the degrees' KS distance, and in the clustering.

@@ -8,12 +8,12 @@ use super::hubs::Hub;
 use super::ring::close_ring;
 use super::search::{MOST_COPIES, Unwired, search};
 use super::wiring::{LOOSE, Wiring};
-use crate::compare::mean_distance;
-use crate::components::components;
 use crate::error::Result;
 use crate::graph::Graph;
 use crate::graph::vertex::Vertex;
 use crate::io::output::subject::Slabs;
+use crate::kernels::compare::mean_distance;
+use crate::kernels::components::components;
 
 /// Distances up to this many times the base's are close enough to try rewiring less.
 const CLOSE: f64 = 1.1;

@@ -7,10 +7,10 @@
 use bytemuck::{Pod, Zeroable};
 
 use super::wiring::{LOOSE, PINNED, SAMPLED, set_rarity};
-use crate::compare::histogram::Histogram;
 use crate::error::Result;
 use crate::graph::Graph;
 use crate::graph::vertex::Vertex;
+use crate::kernels::compare::histogram::Histogram;
 use crate::scale::degrees::{HUBS, hub_degree};
 use crate::util::random::Random;
 use crate::util::{bits, memory};

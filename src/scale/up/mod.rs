@@ -27,7 +27,7 @@ use crate::graph::vertex::Vertex;
 use crate::io::output::Output;
 use crate::io::output::model::Originals;
 use crate::io::output::subject::{Detail, Slabs, Visit};
-use crate::triangles::overlap;
+use crate::kernels::triangles::overlap;
 use crate::util::memory;
 use crate::util::random::Random;
 use crate::util::rows::Rows;

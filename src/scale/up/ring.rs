@@ -4,10 +4,10 @@
 //! then form a single ring through all copies, to which every other vertex has a path.
 
 use super::wiring::{LOOSE, ONWARD, PINNED, SAMPLED, rarity, set_rarity};
-use crate::bfs::{self, BfsOptions};
 use crate::error::Result;
 use crate::graph::Graph;
 use crate::graph::vertex::Vertex;
+use crate::kernels::bfs::{self, BfsOptions};
 use crate::util::memory::{self, TryGrow};
 
 /// A graph with fewer edges keeps its triangles, even if its copies then stay apart.

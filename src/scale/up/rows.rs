@@ -6,7 +6,7 @@ use super::neighbours::Neighbours;
 use super::wiring::Wire;
 use crate::error::Result;
 use crate::graph::vertex::Vertex;
-use crate::util::team::Team;
+use crate::parallel::team::Team;
 
 /// If hubs grow, the slab in which an unshifted arc from `slab` finds each known vertex.
 pub fn landings(team: &Team, lift: Neighbours, slab: usize) -> Result<Vec<u32>> {

@@ -11,8 +11,8 @@ use crate::error::Result;
 use crate::exchange::frontier;
 use crate::graph::Graph;
 use crate::graph::vertex::{Local, Vertex};
+use crate::parallel::sort::sort;
 use crate::util::memory;
-use crate::util::sort::sort;
 
 /// One bit of a word is left for the sample. A lift with more copies is measured on this many.
 pub const MOST_COPIES: usize = 63;

@@ -1,0 +1,332 @@
+//! The state of the iteration, and one step of it.
+//!
+//! What is stored is each vertex's *share*: its score over its out-degree, or all of its score if
+//! it has no out-edges. That is also what ghosts need. With weights, an arc has its own chance, and
+//! every out-degree counts as 1 or 0.
+
+use std::ops::Range;
+use std::rc::Rc;
+
+use super::Real;
+use super::chances::{self, Strength};
+use super::tiles::{self, Block, SEGMENT};
+use crate::error::Result;
+use crate::exchange::grid::Grid;
+use crate::graph::Graph;
+use crate::graph::halo::Halo;
+use crate::graph::vertex::Vertex;
+use crate::parallel::team::{PerThread, Team};
+use crate::simd::Simd;
+use crate::util::{memory, offsets_of, split_at_offsets};
+
+/// Where the arcs lie that this rank sums over.
+enum Arcs {
+    /// They are the in-arcs of the own vertices, and their tails are the known ones.
+    Ranges(Rc<Halo>),
+    Grid(Rc<Grid>),
+}
+
+/// What a graph keeps for its PageRank runs.
+pub struct Plan {
+    arcs: Arcs,
+    blocks: Vec<Block>,
+    /// The out-degree of each own vertex.
+    degrees: Vec<u32>,
+    /// The vertices without out-edges, on all ranks.
+    dangling: usize,
+}
+
+impl Plan {
+    /// Collective.
+    pub fn new(graph: &Graph, uses_grid: bool) -> Result<Self> {
+        let (context, team, out) = (graph.context(), graph.context().team(), graph.rows());
+        let strengths =
+            graph.weights().map(|weights| chances::strengths(graph, weights)).transpose()?;
+        let strengths = strengths.as_deref();
+        let (blocks, arcs) =
+            if uses_grid { tile_grid(graph, strengths) } else { tile_ranges(graph, strengths) }?;
+        let degrees = team.tabulate(out.count(), |local| match strengths {
+            Some(strengths) => u32::from(strengths[local][0] > 0.0),
+            None => out.degree(local) as u32,
+        })?;
+        let dangling = context.comm().sum(degrees.iter().filter(|&&degree| degree == 0).count())?;
+        Ok(Self { arcs, blocks, degrees, dangling })
+    }
+}
+
+/// Collective.
+fn tile_ranges(graph: &Graph, strengths: Option<&[Strength]>) -> Result<(Vec<Block>, Arcs)> {
+    let context = graph.context();
+    let reversed = graph.transposed()?;
+    let (halo, weights) = (&*reversed.halo()?, reversed.weights());
+    let strengths = strengths.map(|own| halo.spread(context, |local| own[local])).transpose()?;
+    let weight = |arc: usize| weights.map_or(1.0, |weights| weights.get(arc));
+    let weighting = strengths.as_deref().map(|strengths| (&weight as _, strengths));
+    let blocks = tiles::tile(context.team(), reversed.rows(), halo.known(), weighting, |tails| {
+        halo.indexes(tails)
+    })?;
+    Ok((blocks, Arcs::Ranges(reversed.halo()?)))
+}
+
+/// Collective.
+fn tile_grid(graph: &Graph, strengths: Option<&[Strength]>) -> Result<(Vec<Block>, Arcs)> {
+    let (context, grid) = (graph.context(), Grid::of(graph)?);
+    let (incoming, tails) = (grid.incoming(context.team())?, grid.tails.count());
+    let (mut weights, mut of_tails) = (Vec::new(), Vec::new());
+    if let Some(own) = strengths {
+        (weights, of_tails) = (grid.incoming_weights(graph)?, memory::zeroed(tails)?);
+        grid.tails.spread(context, |local| own[local], &mut of_tails)?;
+    }
+    let weight = |arc: usize| weights[arc];
+    let weighting = strengths.map(|_| (&weight as _, &of_tails[..]));
+    Ok((
+        tiles::tile(context.team(), &incoming, tails, weighting, |tails| Ok(tails.into()))?,
+        Arcs::Grid(grid),
+    ))
+}
+
+pub struct Walk<'a, T> {
+    graph: &'a Graph,
+    plan: &'a Plan,
+    damping: f64,
+    /// The number of vertices that the walk jumps to, and the own ones among them unless all are.
+    target_count: usize,
+    targets: Option<Vec<usize>>,
+    /// The shares now, and one step ago. On ranges, those of the ghosts lie around the `own` ones.
+    shares: Vec<T>,
+    earlier: Vec<T>,
+    own: Range<usize>,
+    /// The total score of the vertices without out-edges.
+    dangling: f64,
+    sums: PerThread<Vec<T>>,
+    /// On the grid: the shares of the tails, and the sums for the heads and for the own vertices.
+    on_grid: [Vec<T>; 3],
+}
+
+impl<'a, T: Real> Walk<'a, T> {
+    /// Collective. The scores start out even on the ascending `targets`, or on all vertices.
+    pub fn new(
+        graph: &'a Graph,
+        plan: &'a Plan,
+        damping: f64,
+        targets: Option<&[Vertex]>,
+    ) -> Result<Self> {
+        let target_count = targets.map_or(graph.ranges().vertices(), <[_]>::len);
+        let own_index = |&target: &Vertex| graph.ranges().local(target).map(|local| local.index());
+        let targets = targets.map(|all| Vec::from_iter(all.iter().filter_map(own_index)));
+        let (team, start) = (graph.context().team(), 1.0 / target_count as f64);
+        let (padded, count) =
+            (|len: usize| (len + 1).next_multiple_of(SEGMENT), plan.degrees.len());
+        let degrees = &plan.degrees;
+        let (len, own, [tails, heads, totals]) = match &plan.arcs {
+            Arcs::Ranges(halo) => (padded(halo.known()), halo.own(), [0; 3]),
+            Arcs::Grid(grid) => {
+                (count, 0..count, [padded(grid.tails.count()), grid.heads.count(), count])
+            }
+        };
+        let (mut shares, earlier) = (team.zeroed::<T>(len)?, team.zeroed(len)?);
+        let share = |local: usize| T::narrow(start) / T::count(degrees[local].max(1));
+        let dangling = match &targets {
+            None => {
+                team.update(&mut shares[own.clone()], |local, own| *own = share(local));
+                plan.dangling
+            }
+            Some(targets) => {
+                targets.iter().for_each(|&local| shares[own.start + local] = share(local));
+                graph
+                    .context()
+                    .comm()
+                    .sum(targets.iter().filter(|&&local| degrees[local] == 0).count())?
+            }
+        };
+        let together = tiles::blocks_together(team, &plan.blocks);
+        Ok(Self {
+            graph,
+            plan,
+            damping,
+            target_count,
+            targets,
+            shares,
+            earlier,
+            own,
+            dangling: start * dangling as f64,
+            sums: team.per_thread(|| memory::zeroed(together * SEGMENT))?,
+            on_grid: [memory::zeroed(tails)?, memory::zeroed(heads)?, memory::zeroed(totals)?],
+        })
+    }
+
+    /// Collective. Takes one step, and returns the L1 change that a plain step makes.
+    ///
+    /// A `weight` above 1 goes that much further, measured from the scores of one step ago.
+    pub fn step(&mut self, weight: f64) -> Result<f64> {
+        let floor = (1.0 - self.damping + self.damping * self.dangling) / self.target_count as f64;
+        let targets = self.targets.take();
+        let update = Update {
+            targets: targets.as_deref(),
+            floor: T::narrow(floor),
+            damping: T::narrow(self.damping),
+            weight: T::narrow(weight),
+        };
+        let totals = match &self.plan.arcs {
+            Arcs::Ranges(halo) => self.step_on_ranges(halo, &update)?,
+            Arcs::Grid(grid) => self.step_on_grid(grid, &update)?,
+        };
+        self.targets = targets;
+        std::mem::swap(&mut self.shares, &mut self.earlier);
+        // Adding in a fixed order keeps the result free of timing.
+        let own = [0, 1].map(|at| totals.iter().map(|pair| pair[at]).sum());
+        let change;
+        [change, self.dangling] = self.graph.context().comm().sum_fractions(own)?;
+        Ok(change)
+    }
+
+    /// Each block is updated while its sums are still in cache.
+    fn step_on_ranges(&mut self, halo: &Halo, update: &Update<T>) -> Result<Vec<[f64; 2]>> {
+        let (context, Plan { blocks, degrees, .. }) = (self.graph.context(), self.plan);
+        halo.pull(context, &mut self.shares[..halo.known()])?;
+        let (own, next) = (&self.shares[halo.own()], &mut self.earlier[halo.own()]);
+        sum_blocks(
+            context.team(),
+            blocks,
+            &self.shares,
+            &mut self.sums,
+            next,
+            |heads, sums, next| {
+                update.apply(heads.start, sums, &degrees[heads.clone()], &own[heads], next)
+            },
+        )
+    }
+
+    fn step_on_grid(&mut self, grid: &Grid, update: &Update<T>) -> Result<Vec<[f64; 2]>> {
+        const GRAIN: usize = 1 << 14;
+        let (context, Plan { blocks, degrees, .. }) = (self.graph.context(), self.plan);
+        let ([of_tails, for_heads, for_own], now) = (&mut self.on_grid, &self.shares);
+        grid.tails.spread(context, |local| now[local], of_tails)?;
+        sum_blocks(
+            context.team(),
+            blocks,
+            of_tails,
+            &mut self.sums,
+            for_heads,
+            |_, sums, kept| {
+                kept.copy_from_slice(&sums[..kept.len()]);
+                [0.0; 2]
+            },
+        )?;
+        grid.heads.fold(context, for_heads, for_own)?;
+        let inputs = for_own.chunks_mut(GRAIN).zip(degrees.chunks(GRAIN)).zip(now.chunks(GRAIN));
+        let tasks = inputs.zip(self.earlier.chunks_mut(GRAIN)).enumerate();
+        Ok(context.team().map(tasks, |(at, (((sums, degrees), now), next))| {
+            update.apply(at * GRAIN, sums, degrees, now, next)
+        }))
+    }
+
+    /// The scores of the own vertices.
+    pub fn into_scores(self) -> Result<Vec<f64>> {
+        let (shares, degrees) = (&self.shares[self.own], &self.plan.degrees);
+        let score = |local: usize| shares[local].into() * f64::from(degrees[local].max(1));
+        self.graph.context().team().tabulate(degrees.len(), score)
+    }
+}
+
+/// Sums the `shares` for each block, and returns what `finish(its heads, their sums, their part of
+/// the output)` gives.
+fn sum_blocks<T: Real>(
+    team: &Team,
+    blocks: &[Block],
+    shares: &[T],
+    sums: &mut PerThread<Vec<T>>,
+    output: &mut [T],
+    finish: impl Fn(Range<usize>, &mut [T], &mut [T]) -> [f64; 2] + Sync,
+) -> Result<Vec<[f64; 2]>> {
+    let together = sums[0].len() / SEGMENT;
+    let cuts = offsets_of(blocks.iter().map(|block| block.vertices.len()));
+    let (mut totals, mut output) = (vec![[0.0; 2]; blocks.len()], split_at_offsets(output, &cuts));
+    // Every thread gets as many tasks, and the larger ones go first.
+    let count = blocks.len().div_ceil(together).next_multiple_of(team.threads());
+    let cuts = offsets_of((0..count).map(|task| (blocks.len() + count - 1 - task) / count));
+    let groups = cuts.windows(2).map(|cut| &blocks[cut[0]..cut[1]]);
+    let tasks =
+        groups.zip(split_at_offsets(&mut output, &cuts)).zip(split_at_offsets(&mut totals, &cuts));
+    team.try_for_each_with(sums, tasks, |sums, ((blocks, output), totals)| {
+        let sums = sums.as_chunks_mut().0;
+        tiles::sum(blocks, shares.as_chunks().0, sums);
+        for (at, block) in blocks.iter().enumerate() {
+            totals[at] = finish(block.vertices.clone(), &mut sums[at], output[at]);
+        }
+        Ok(())
+    })?;
+    Ok(totals)
+}
+
+#[derive(Clone, Copy)]
+struct Update<'a, T> {
+    /// What each of the `targets` gets, or else every vertex, whatever its in-neighbours.
+    floor: T,
+    targets: Option<&'a [usize]>,
+    damping: T,
+    weight: T,
+}
+
+impl<T: Real> Update<'_, T> {
+    /// Overwrites the earlier shares in `next`, which are those of the own vertices from `first` on.
+    /// Returns the change and the new dangling score.
+    fn apply(
+        mut self,
+        first: usize,
+        sums: &mut [T],
+        degrees: &[u32],
+        now: &[T],
+        next: &mut [T],
+    ) -> [f64; 2] {
+        if let Some(targets) = self.targets {
+            let from = |local: usize| targets.partition_point(|&target| target < local);
+            sums[..next.len()].iter_mut().for_each(|sum| *sum = self.damping * *sum);
+            targets[from(first)..from(first + next.len())]
+                .iter()
+                .for_each(|&target| sums[target - first] += self.floor);
+            (self.floor, self.damping) = (T::default(), T::count(1));
+        }
+        Simd::best().widen(
+            #[inline(always)]
+            || self.apply_in_pieces(sums, degrees, now, next),
+        )
+    }
+
+    #[inline(always)]
+    fn apply_in_pieces(
+        &self,
+        sums: &mut [T],
+        degrees: &[u32],
+        now: &[T],
+        next: &mut [T],
+    ) -> [f64; 2] {
+        // Sized for the first cache level. Elementwise loops vectorize, and sums then follow.
+        const PIECE: usize = 1024;
+        let (mut totals, mut dangling) = ([0.0; 2], [T::default(); PIECE]);
+        let inputs = sums.chunks_mut(PIECE).zip(degrees.chunks(PIECE)).zip(now.chunks(PIECE));
+        for (((sums, degrees), now), next) in inputs.zip(next.chunks_mut(PIECE)) {
+            let len = next.len();
+            let (sums, degrees, now, dangling) =
+                (&mut sums[..len], &degrees[..len], &now[..len], &mut dangling[..len]);
+            for at in 0..len {
+                let degree = T::count(degrees[at] + u32::from(degrees[at] == 0));
+                let plain = (self.floor + self.damping * sums[at]) / degree;
+                next[at] = plain + (self.weight - T::count(1)) * (plain - next[at]);
+                sums[at] = (plain - now[at]).abs() * degree;
+                dangling[at] = if degrees[at] == 0 { next[at] } else { T::default() };
+            }
+            totals = [totals[0] + total(sums), totals[1] + total(dangling)];
+        }
+        totals
+    }
+}
+
+#[inline(always)]
+fn total<T: Real>(values: &[T]) -> f64 {
+    let ((blocks, rest), mut lanes) = (values.as_chunks::<16>(), [T::default(); 16]);
+    for block in blocks {
+        (0..16).for_each(|lane| lanes[lane] += block[lane]);
+    }
+    lanes.iter().chain(rest).map(|&value| value.into()).sum()
+}

@@ -1,0 +1,216 @@
+//! For each known vertex, its neighbours among this rank's own vertices.
+//!
+//! When an edge dies, every rank intersects the rows of its two ends. Each finds just the
+//! triangles whose third vertex it owns, so the work splits over the ranks and no row travels. In a
+//! cell, every vertex counts as an own one.
+
+use std::ops::Range;
+use std::sync::atomic::AtomicU32;
+use std::sync::atomic::Ordering::Relaxed;
+
+use bytemuck::Zeroable;
+
+use super::supports::GONE;
+use crate::error::{Result, ensure};
+use crate::exchange::router::Owner;
+use crate::parallel::sort::radix_sort;
+use crate::parallel::team::Team;
+use crate::simd::prefetch;
+use crate::util::rows::{Rows, Source};
+use crate::util::{gallop, memory};
+
+/// A row is compacted once one in this many of its entries is dead.
+const STALE_RATIO: u32 = 8;
+
+pub struct Incidence {
+    /// Row x: the own neighbours of the x-th vertex in degree order, by their ascending orders.
+    keys: Vec<u32>,
+    /// Each entry's edge index on the edge's owner, or the stamp of the round it died in.
+    edge_indexes: Vec<u32>,
+    rows: Vec<Row>,
+}
+
+/// What changes about a row, together on one cache line with where it starts.
+#[derive(Zeroable)]
+struct Row {
+    start: u32,
+    len: u32,
+    /// How many of its entries are neighbours that come earlier in degree order.
+    lower: u32,
+    /// How many of its entries are dead or dying.
+    dead: AtomicU32,
+}
+
+impl Row {
+    #[inline]
+    fn span(&self) -> Range<usize> {
+        self.start as usize..self.start as usize + self.len as usize
+    }
+}
+
+/// An edge's lower end, its higher end, and its edge index.
+pub type Listed = [u32; 3];
+
+impl Incidence {
+    pub fn new(team: &Team, entries: Entries) -> Result<Self> {
+        let out = entries.out;
+        let (keys, edge_indexes) = Rows::group_pairs(team, out.count(), &entries)?;
+        let entries = keys.items.len();
+        ensure!(
+            entries <= u32::MAX as usize,
+            Limit,
+            "a rank holds {entries} edge ends: use more ranks"
+        );
+        let rows = team.tabulate(keys.count(), |order| Row {
+            start: keys.offsets[order] as u32,
+            len: keys.degree(order) as u32,
+            lower: keys.row(order).partition_point(|&key| (key as usize) < order) as u32,
+            dead: AtomicU32::new(0),
+        })?;
+        Ok(Self { keys: keys.items, edge_indexes, rows })
+    }
+
+    /// The keys and the edge indexes of a row.
+    #[inline]
+    pub fn row(&self, order: u32) -> (&[u32], &[u32]) {
+        let span = self.rows[order as usize].span();
+        (&self.keys[span.clone()], &self.edge_indexes[span])
+    }
+
+    /// The part of a row that leads to later vertices in degree order.
+    #[inline]
+    pub fn upper_row(&self, order: u32) -> (&[u32], &[u32]) {
+        let ((keys, edge_indexes), lower) =
+            (self.row(order), self.rows[order as usize].lower as usize);
+        (&keys[lower..], &edge_indexes[lower..])
+    }
+
+    /// Whether a row has no living entry.
+    #[inline]
+    pub fn is_dead(&self, order: u32) -> bool {
+        let row = &self.rows[order as usize];
+        row.dead.load(Relaxed) == row.len
+    }
+
+    /// A view through which threads mark entries as dead.
+    pub fn stamper(&mut self) -> Stamper<'_> {
+        Stamper {
+            keys: &self.keys,
+            edge_indexes: memory::atomic_u32(&mut self.edge_indexes),
+            rows: &self.rows,
+        }
+    }
+
+    /// Drops the dead entries of the rows of `orders`.
+    pub fn compact(&mut self, team: &Team, orders: &mut Vec<u32>) -> Result<()> {
+        radix_sort(orders)?;
+        let (mut keys, mut edge_indexes, mut rows) =
+            (&mut self.keys[..], &mut self.edge_indexes[..], &mut self.rows[..]);
+        let (mut tasks, mut passed, mut next_order) = (memory::with_capacity(orders.len())?, 0, 0);
+        for &order in orders.iter() {
+            let row = &mut take(&mut rows, order as usize - next_order, 1)[0];
+            next_order = order as usize + 1;
+            if std::mem::take(row.dead.get_mut()) == row.len {
+                (row.len, row.lower) = (0, 0);
+                continue;
+            }
+            let (gap, len) = (row.span().start - passed, row.span().len());
+            passed = row.span().end;
+            tasks.push((order, row, take(&mut keys, gap, len), take(&mut edge_indexes, gap, len)));
+        }
+        let entries: usize = tasks.iter().map(|task| task.2.len()).sum();
+        let grain = (tasks.len() * 4096).div_ceil(entries + 1).max(1);
+        team.for_each(tasks.chunks_mut(grain), |tasks| {
+            for (order, row, keys, edge_indexes) in tasks {
+                let mut kept = 0;
+                for at in 0..keys.len() {
+                    let index = edge_indexes[at];
+                    (keys[kept], edge_indexes[kept]) = (keys[at], index);
+                    kept += usize::from(index < GONE);
+                }
+                row.len = kept as u32;
+                row.lower = keys[..kept].partition_point(|key| key < order) as u32;
+            }
+        });
+        Ok(())
+    }
+}
+
+/// Skips `gap` items of `rest`, and splits off the next `len`.
+fn take<'a, T>(rest: &mut &'a mut [T], gap: usize, len: usize) -> &'a mut [T] {
+    &mut rest.split_off_mut(..gap + len).expect("rows ascend")[gap..]
+}
+
+pub struct Stamper<'a> {
+    keys: &'a [u32],
+    edge_indexes: &'a [AtomicU32],
+    rows: &'a [Row],
+}
+
+impl Stamper<'_> {
+    /// Marks `neighbours` in the row of `order`, and says whether the row has just become stale.
+    /// It is fastest if they ascend.
+    #[inline]
+    pub fn stamp(&self, order: u32, neighbours: impl Iterator<Item = u32>, stamp: u32) -> bool {
+        let row = &self.rows[order as usize];
+        let (keys, edge_indexes) = (&self.keys[row.span()], &self.edge_indexes[row.span()]);
+        let (mut at, mut count) = (0, 0);
+        for neighbour in neighbours {
+            if keys.get(at) != Some(&neighbour) {
+                at = if at > 0 && keys[at - 1] > neighbour { 0 } else { at };
+                at += gallop(&keys[at..], |&key| key < neighbour);
+            }
+            edge_indexes[at].store(stamp, Relaxed);
+            (at, count) = (at + 1, count + 1);
+        }
+        count > 0 && {
+            let before = row.dead.fetch_add(count, Relaxed);
+            (before..before + count).contains(&(row.len / STALE_RATIO))
+        }
+    }
+
+    /// Asks for the start of a row that is needed soon.
+    #[inline]
+    pub fn prefetch(&self, order: u32) {
+        let start = self.rows[order as usize].start as usize;
+        prefetch(self.keys, start);
+        prefetch(self.edge_indexes, start);
+    }
+}
+
+/// The edges that a rank holds. They are emitted for each row in ascending order: its lower
+/// neighbours, then its higher ones.
+pub struct Entries<'a> {
+    /// The owned edges, of which those whose `words` are gone are left out.
+    pub out: &'a Rows,
+    pub words: &'a [u32],
+    pub owners: &'a [Owner],
+    pub me: Owner,
+    /// For each other owner, its ascending edges whose higher end is owned here.
+    pub foreign: Rows<Listed>,
+}
+
+impl Source<[u32; 2]> for Entries<'_> {
+    fn size(&self) -> usize {
+        2 * self.out.items.len()
+    }
+
+    fn walk(&self, part: usize, parts: usize, mut emit: impl FnMut(usize, [u32; 2])) {
+        let share = self.out.share(part, parts);
+        for lower in share.clone() {
+            for index in self.out.span(lower).filter(|&index| self.words[index] < GONE) {
+                let higher = self.out.items[index];
+                emit(higher as usize, [lower as u32, index as u32]);
+                if self.owners[higher as usize] == self.me {
+                    emit(lower, [higher, index as u32]);
+                }
+            }
+        }
+        for edges in (0..self.foreign.count()).map(|rank| self.foreign.row(rank)) {
+            let from = |order: usize| edges.partition_point(|edge| (edge[0] as usize) < order);
+            for &[lower, higher, index] in &edges[from(share.start)..from(share.end)] {
+                emit(lower as usize, [higher, index]);
+            }
+        }
+    }
+}

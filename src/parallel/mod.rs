@@ -1,0 +1,8 @@
+//! The threads of a rank, and the building blocks that share work among them.
+
+mod helpers;
+mod sample_sort;
+pub mod shared;
+pub mod sort;
+pub mod team;
+pub mod thread_count;
