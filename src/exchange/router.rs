@@ -7,8 +7,8 @@ use crate::error::Result;
 use crate::graph::Graph;
 use crate::graph::ranges::Ranges;
 use crate::graph::vertex::{Local, Vertex};
+use crate::util::bits;
 use crate::util::memory::TryGrow;
-use crate::util::offsets_of;
 use crate::util::rows::Rows;
 
 /// A message, and the vertex that it is for.
@@ -47,7 +47,7 @@ impl<'a, M: Pod> Outbox<'a, M> {
 
     /// Collective. Likewise, with a row for each sender.
     pub fn deliver_by_sender(self, context: &Context) -> Result<Rows<Delivery<M>>> {
-        context.comm().exchange(&self.parcels.0)
+        self.parcels.deliver_by_sender(context)
     }
 
     /// Collective. Empties the outboxes of several threads, and appends what has come to `arrived`.
@@ -67,12 +67,21 @@ impl<'a, M: Pod> Outbox<'a, M> {
     pub fn ask<A: Pod>(
         self,
         context: &Context,
-        mut answer: impl FnMut(Local, M) -> A,
+        answer: impl FnMut(Local, M) -> A,
     ) -> Result<Vec<A>> {
+        Ok(context.comm().exchange_rows(self.answers(context, answer)?)?.items)
+    }
+
+    /// Collective. The answers to what has come, with a row for each sender.
+    fn answers<A: Pod>(
+        self,
+        context: &Context,
+        mut answer: impl FnMut(Local, M) -> A,
+    ) -> Result<Rows<A>> {
         let Rows { offsets, items } = self.deliver_by_sender(context)?;
         let mut answers = Vec::new();
         answers.try_extend(items.into_iter().map(|asked| answer(asked.to, asked.message)))?;
-        Ok(context.comm().exchange_rows(Rows { offsets, items: answers })?.items)
+        Ok(Rows { offsets, items: answers })
     }
 }
 
@@ -89,9 +98,17 @@ pub fn ask_each<M: Pod, A: Pod>(
         owners.try_push(Owner::of(ranges, vertex))?;
         outbox.send(vertex, question)?;
     }
-    let offsets = offsets_of(outbox.parcels.0.iter().map(Vec::len));
-    Rows { offsets, items: outbox.ask(context, answer)? }
-        .interleaved(owners.into_iter().map(Owner::rank))
+    reply(context, outbox.answers(context, answer)?, owners)
+}
+
+/// Collective. Sends each rank its row of the `answers`. Gives the answers to this rank's own
+/// messages in the order of their sending, given the owner that each was `sent_to`.
+pub fn reply<A: Pod>(
+    context: &Context,
+    answers: Rows<A>,
+    sent_to: impl IntoIterator<Item = Owner>,
+) -> Result<Vec<A>> {
+    context.comm().exchange_rows(answers)?.interleaved(sent_to.into_iter().map(Owner::rank))
 }
 
 /// The owner of some vertices, for a loop that cannot afford to look it up for each message.
@@ -117,7 +134,7 @@ impl Owner {
         Self((1 + at % (context.ranks() - 1)) as u32)
     }
 
-    pub fn rank(self) -> usize {
+    pub(super) fn rank(self) -> usize {
         self.0 as usize
     }
 }
@@ -131,6 +148,11 @@ impl<T: Pod> Parcels<T> {
     }
 
     #[inline]
+    pub fn push(&mut self, to: Owner, item: T) -> Result<()> {
+        self.0[to.rank()].try_push(item)
+    }
+
+    #[inline]
     pub fn append(&mut self, to: Owner, items: &[T]) -> Result<()> {
         self.0[to.rank()].try_append(items)
     }
@@ -140,7 +162,12 @@ impl<T: Pod> Parcels<T> {
         if let [own] = &mut self.0[..] {
             return Ok(std::mem::take(own));
         }
-        Ok(context.comm().exchange(&self.0)?.items)
+        Ok(self.deliver_by_sender(context)?.items)
+    }
+
+    /// Collective. Likewise, with a row for each sender.
+    pub fn deliver_by_sender(self, context: &Context) -> Result<Rows<T>> {
+        context.comm().exchange(&self.0)
     }
 
     /// Collective. Empties the parcels of several threads, and appends what has come to `arrived`.
@@ -158,6 +185,32 @@ pub fn collect_at_first<T: Pod>(context: &Context, items: &[T]) -> Result<Rows<T
     let mut outgoing = vec![&[][..]; context.ranks()];
     outgoing[0] = items;
     context.comm().exchange(&outgoing)
+}
+
+/// Collective. Sends each owner its words of a `bitmap` of all vertices. Gives the union of what
+/// has come, which has the words of the own vertices.
+pub fn unite_at_owners(context: &Context, ranges: &Ranges, bitmap: &[u64]) -> Result<Vec<u64>> {
+    let words_for = |rank| &bitmap[bits::words_of(&ranges.range(rank))];
+    let offered = context.comm().exchange(&Vec::from_iter((0..ranges.ranks()).map(words_for)))?;
+    context.team().tabulate(bits::words_of(&ranges.own()).len(), |at| {
+        offered.iter().fold(0, |all, words| all | words[at])
+    })
+}
+
+/// Collective. Adds to a `bitmap` of all vertices the words that each rank has for its own.
+pub fn unite_from_owners(
+    context: &Context,
+    ranges: &Ranges,
+    own_words: Vec<u64>,
+    bitmap: &mut [u64],
+) -> Result<()> {
+    let all = context.comm().all_gather_items(own_words)?;
+    let mut rest = &all[..];
+    for words in (0..ranges.ranks()).map(|rank| bits::words_of(&ranges.range(rank))) {
+        let theirs = rest.split_off(..words.len()).expect("each rank sent its words");
+        bitmap[words].iter_mut().zip(theirs).for_each(|(word, more)| *word |= more);
+    }
+    Ok(())
 }
 
 /// Collective. Each item is about an own vertex. Gives every rank, in the order of the senders, at

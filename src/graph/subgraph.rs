@@ -11,17 +11,17 @@ use super::vertex::Vertex;
 use super::weights::Weights;
 use crate::comm::Reduction;
 use crate::error::Result;
-use crate::kernels::derived::inherit;
 use crate::util::memory;
 use crate::util::rows::Rows;
 
 /// Collective. The own vertices that are `kept`, and the arcs between such that pass
-/// `keeps_arc(own tail, head)`.
-pub fn subgraph(
+/// `keeps_arc(own tail, head)`, with their weights and labels. Also the vertex of `graph` that each
+/// new own vertex stands for.
+pub fn cut_out(
     graph: &Graph,
     kept: &[bool],
     keeps_arc: impl Fn(usize, Vertex) -> bool + Sync,
-) -> Result<Graph> {
+) -> Result<(Graph, Vec<Vertex>)> {
     let (context, old, halo) = (graph.context(), graph.rows(), &*graph.halo()?);
     let (comm, team, first) = (context.comm(), context.team(), graph.ranges().own().start);
     context.report("copying the subgraph", 0, 0)?;
@@ -74,7 +74,7 @@ pub fn subgraph(
         })
     };
     let weighted = weights.into_iter().fold(bare, |bare, own| bare.with_weights(own));
-    inherit::vertex_values(weighted.with_tags_of(graph, carry)?, graph, &originals)
+    Ok((weighted.with_tags_of(graph, carry)?, originals))
 }
 
 /// Collective. Ranges with near-equal shares of the `rows`, which lie as in `holders`.

@@ -9,7 +9,7 @@ use std::path::Path;
 use crate::error::Result;
 use crate::exchange::router::Outbox;
 use crate::graph::Graph;
-use crate::graph::subgraph::subgraph;
+use crate::graph::subgraph::cut_out;
 use crate::graph::vertex::Vertex;
 use crate::io::vertex_file;
 use crate::kernels::components::components;
@@ -91,4 +91,15 @@ impl Graph {
         outbox.deliver(self.context())?.iter().for_each(|listed| kept[listed.to.index()] = true);
         subgraph(self, &kept, |_, _| true)
     }
+}
+
+/// Collective. The own vertices that are `kept`, and the arcs between such that pass
+/// `keeps_arc(own tail, head)`.
+fn subgraph(
+    graph: &Graph,
+    kept: &[bool],
+    keeps_arc: impl Fn(usize, Vertex) -> bool + Sync,
+) -> Result<Graph> {
+    let (part, originals) = cut_out(graph, kept, keeps_arc)?;
+    inherit::vertex_values(part, graph, &originals)
 }

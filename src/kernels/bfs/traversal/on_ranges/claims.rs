@@ -13,6 +13,7 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use super::lattice::Lattice;
 use crate::error::Result;
+use crate::exchange::router::{Owner, Parcels};
 use crate::graph::ranges::Ranges;
 use crate::graph::vertex::Vertex;
 use crate::kernels::bfs::traversal::tree::SharedTree;
@@ -71,8 +72,8 @@ pub struct Seat {
     /// Its vertices of the new level, and the arcs that leave them.
     pub found: Vec<Vertex>,
     pub arcs: usize,
-    /// For each rank: its vertices, each followed by a parent if those are wanted.
-    pub remote: Vec<Vec<Vertex>>,
+    /// For each owner: its vertices, each followed by a parent if those are wanted.
+    pub remote: Parcels<Vertex>,
     staged: Box<Staged>,
 }
 
@@ -85,11 +86,11 @@ struct Staged {
 }
 
 impl Seat {
-    pub fn new(number: usize, remote: Vec<Vec<Vertex>>) -> Self {
+    pub fn new(number: usize, ranges: &Ranges) -> Self {
         let (heads, claims) = ([Vertex::NONE; STAGE], [[Vertex::NONE; 2]; STAGE]);
         let staged =
             Box::new(Staged { heads, tails: heads, claims, leaving: claims, fresh: heads });
-        Self { number, found: Vec::new(), arcs: 0, remote, staged }
+        Self { number, found: Vec::new(), arcs: 0, remote: Parcels::new(ranges), staged }
     }
 }
 
@@ -263,13 +264,13 @@ impl<const PARENTS: bool> Step<'_, PARENTS> {
     #[inline(never)]
     fn pass_on(&self, mut count: usize, seat: &mut Seat, mail: &mut Mail) -> Result<()> {
         let (Staged { claims, leaving, fresh, .. }, seating) = (&mut *seat.staged, self.seating);
-        if seat.remote.len() > 1 {
+        if self.ranges.ranks() > 1 {
             let own = self.own.clone();
             let is_own = |head: Vertex| head.offset_from(own.start) < own.len();
             for claim in set_aside(claims, &mut count, leaving, is_own) {
                 if PARENTS || self.mark_remote(claim[0]) {
-                    let outbox = &mut seat.remote[self.ranges.owner(claim[0])];
-                    outbox.try_append(&claim[..Self::CLAIM_WORDS])?;
+                    let owner = Owner::of(self.ranges, claim[0]);
+                    seat.remote.append(owner, &claim[..Self::CLAIM_WORDS])?;
                 }
             }
         }

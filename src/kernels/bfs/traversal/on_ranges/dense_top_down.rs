@@ -5,6 +5,7 @@
 
 use super::Search;
 use crate::error::Result;
+use crate::exchange::router::unite_at_owners;
 use crate::simd::prefetch;
 use crate::util::bits;
 
@@ -31,11 +32,6 @@ impl Search<'_> {
         })?;
         let (joined, others) = bitmaps.split_first_mut().expect("a team has a thread");
         team.update(joined, |at, word| others.iter().for_each(|other| *word |= other[at]));
-        let words_for = |rank| &joined[bits::words_of(&ranges.range(rank))];
-        let offered =
-            context.comm().exchange(&(0..context.ranks()).map(words_for).collect::<Vec<_>>())?;
-        team.tabulate(bits::words_of(&own).len(), |at| {
-            offered.iter().fold(0, |all, words| all | words[at])
-        })
+        unite_at_owners(context, ranges, joined)
     }
 }

@@ -16,6 +16,7 @@ use std::rc::Rc;
 use super::hubs::Usage;
 use super::{Traversal, Tree, Visited};
 use crate::error::Result;
+use crate::exchange::router::unite_from_owners;
 use crate::graph::Graph;
 use crate::graph::vertex::Vertex;
 use crate::util::{bits, memory};
@@ -158,13 +159,6 @@ impl Search<'_> {
 
     /// Collective. Adds to `visited` the words that each rank has for its own vertices.
     fn merge_visited(&mut self, own_words: Vec<u64>) -> Result<()> {
-        let ranges = self.graph.ranges();
-        let all = self.graph.context().comm().all_gather_items(own_words)?;
-        let mut rest = &all[..];
-        for words in (0..ranges.ranks()).map(|rank| bits::words_of(&ranges.range(rank))) {
-            let theirs = rest.split_off(..words.len()).expect("each rank sent its words");
-            self.visited[words].iter_mut().zip(theirs).for_each(|(word, more)| *word |= more);
-        }
-        Ok(())
+        unite_from_owners(self.graph.context(), self.graph.ranges(), own_words, &mut self.visited)
     }
 }

@@ -9,6 +9,7 @@ use super::Search;
 use super::batches::Batches;
 use super::claims::{Claim, STAGE, set_aside};
 use crate::error::Result;
+use crate::exchange::router::{Owner, Parcels};
 use crate::graph::Graph;
 use crate::graph::ranges::Ranges;
 use crate::graph::vertex::Vertex;
@@ -25,8 +26,8 @@ struct Part<'a> {
     heads: Range<usize>,
     /// A bit for each that is visited, or that this rank has claimed.
     seen: &'a mut [u64],
-    /// The claims for each rank.
-    remote: Vec<Vec<Claim>>,
+    /// The claims for each owner.
+    remote: Parcels<Claim>,
 }
 
 #[derive(Clone, Copy)]
@@ -52,7 +53,7 @@ impl Search<'_> {
         let part = |(seen, cut): (_, &[usize])| Part {
             heads: 64 * cut[0]..64 * cut[1],
             seen,
-            remote: comm.outboxes(),
+            remote: Parcels::new(ranges),
         };
         let mut parts = Vec::from_iter(
             split_at_offsets(&mut seen, &cuts).into_iter().zip(cuts.windows(2)).map(part),
@@ -68,7 +69,11 @@ impl Search<'_> {
                 )
             })?;
             arrived.clear();
-            comm.exchange_parts(parts.iter_mut().map(|part| &mut part.remote), &mut arrived)?;
+            Parcels::deliver_all(
+                context,
+                parts.iter_mut().map(|part| &mut part.remote),
+                &mut arrived,
+            )?;
             let grain =
                 words.len().div_ceil(arrived.len().div_ceil(16 * STAGE).clamp(1, team.threads()));
             team.for_each(reached.chunks_mut(grain.max(1)).enumerate(), |(at, reached)| {
@@ -153,16 +158,18 @@ impl Step<'_> {
         self,
         claims: &mut [Claim; STAGE],
         mut count: usize,
-        remote: &mut [Vec<Claim>],
+        remote: &mut Parcels<Claim>,
     ) -> Result<()> {
-        if remote.len() > 1 {
+        if self.ranges.ranks() > 1 {
             let (own, mut leaving) = (self.ranges.own(), [[Vertex::NONE; 2]; STAGE]);
             let is_own = |head: Vertex| head.offset_from(own.start) < own.len();
             match set_aside(claims, &mut count, &mut leaving, is_own) {
-                all @ [first, ..] if remote.len() == 2 => {
-                    remote[self.ranges.owner(first[0])].try_append(all)?;
+                all @ [first, ..] if self.ranges.ranks() == 2 => {
+                    remote.append(Owner::of(self.ranges, first[0]), all)?;
                 }
-                all => all.iter().try_for_each(|&c| remote[self.ranges.owner(c[0])].try_push(c))?,
+                all => {
+                    all.iter().try_for_each(|&c| remote.push(Owner::of(self.ranges, c[0]), c))?
+                }
             }
         }
         self.offer(&claims[..count]);

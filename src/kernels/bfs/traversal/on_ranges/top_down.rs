@@ -13,6 +13,7 @@ use super::Search;
 use super::batches::Batches;
 use super::claims::{Mail, Seat, Seating, Step};
 use crate::error::Result;
+use crate::exchange::router::Parcels;
 use crate::graph::vertex::Vertex;
 use crate::parallel::team::{PerThread, Team};
 use crate::util::even_share;
@@ -45,7 +46,7 @@ impl Search<'_> {
         let useful = (arcs / context.ranks() / ARCS_A_THREAD).min(context.threads());
         let seating = Seating::new(useful, own);
         while lists.seats.len() < seating.count {
-            lists.seats.push(Seat::new(lists.seats.len(), context.comm().outboxes()).into());
+            lists.seats.push(Seat::new(lists.seats.len(), self.graph.ranges()).into());
             lists.mail.push(Mail::default().into());
         }
         match self.tree.has_parents() {
@@ -93,7 +94,11 @@ impl Search<'_> {
             })?;
             if comm.size() > 1 {
                 arrived.clear();
-                comm.exchange_parts(seats.iter_mut().map(|seat| &mut seat.remote), arrived)?;
+                Parcels::deliver_all(
+                    context,
+                    seats.iter_mut().map(|seat| &mut seat.remote),
+                    arrived,
+                )?;
                 let sharing = (arrived.len() / ARCS_A_THREAD).clamp(1, seating.count);
                 let tasks = seats[..sharing].iter_mut().zip(&mut *mail);
                 team.try_for_each_seated(tasks, |(seat, mail)| {
