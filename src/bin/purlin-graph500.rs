@@ -6,7 +6,7 @@ mod shared;
 use std::process::ExitCode;
 
 use clap::{Parser, value_parser};
-use purlin::{Context, GenerateOptions, Graph500, Result};
+use purlin::{Context, GenerateOptions, Graph500, Graph500Edges, Result};
 
 /// Searches a Kronecker graph from 64 roots, breadth first and then for shortest paths, validates each
 /// parent tree, and reports TEPS.
@@ -95,13 +95,11 @@ fn searches(run: &Graph500) -> Vec<Line> {
 fn run(context: &Context, arguments: &Arguments) -> Result<()> {
     let mut options = GenerateOptions::default();
     (options.degree, options.seed) = (arguments.edgefactor, arguments.seed);
-    let is_chosen = |kernel: &&str| arguments.kernel.as_ref().is_none_or(|only| only == kernel);
-    for (at, kernel) in ["bfs", "sssp"].into_iter().filter(is_chosen).enumerate() {
-        let benchmark = if kernel == "bfs" { purlin::graph500 } else { purlin::graph500_sssp };
-        let run = benchmark(context, arguments.scale, &options)?;
-        let mut lines = match at {
-            0 => setting(context, arguments, &run),
-            _ => vec![(format!("{kernel}_construction_time"), run.construction_seconds)],
+    let edges = Graph500Edges::draw(context, arguments.scale, &options)?;
+    let report = |kernel: &str, run: Graph500, is_first: bool| {
+        let mut lines = match is_first {
+            true => setting(context, arguments, &run),
+            false => vec![(format!("{kernel}_construction_time"), run.construction_seconds)],
         };
         lines.extend(
             searches(&run).into_iter().map(|(name, value)| (format!("{kernel}_{name}"), value)),
@@ -110,9 +108,17 @@ fn run(context: &Context, arguments: &Arguments) -> Result<()> {
             true => format!("{:29} {value}\n", name + ":"),
             false => format!("{:29} {value:.6e}\n", name + ":"),
         };
-        shared::print(context, &lines.into_iter().map(spell).collect::<String>())?;
+        shared::print(context, &lines.into_iter().map(spell).collect::<String>())
+    };
+    match arguments.kernel.as_deref() {
+        Some("bfs") => report("bfs", edges.bfs()?.0, true),
+        Some(_) => report("sssp", edges.sssp()?, true),
+        None => {
+            let (run, edges) = edges.bfs()?;
+            report("bfs", run, true)?;
+            report("sssp", edges.sssp()?, false)
+        }
     }
-    Ok(())
 }
 
 impl shared::Driver for Arguments {

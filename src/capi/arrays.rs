@@ -11,7 +11,8 @@ use super::pointers::{self, Options, array, make, texts};
 use super::status::purlin_status;
 use crate::context::Context;
 use crate::error::{Result, ensure, error};
-use crate::graph::{ArrayOptions, Graph, MAX_VERTICES};
+use crate::graph::from_memory::ArrayOptions;
+use crate::graph::{Graph, MAX_VERTICES};
 use crate::util::memory;
 
 /// How to take the caller's arrays.

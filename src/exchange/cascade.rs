@@ -171,10 +171,9 @@ impl Lane<'_> {
                     fallen[len % RUN] = delivery.to;
                     len += usize::from(visit(delivery.to));
                 }
-                for local in fallen[..len].iter().map(|local| local.index()) {
-                    removed[local / 64]
-                        .store(removed[local / 64].load(Relaxed) | 1 << (local % 64), Relaxed);
-                }
+                fallen[..len]
+                    .iter()
+                    .for_each(|local| _ = bits::claim_alone(removed, local.index()));
                 waiting.try_append(&fallen[..len])?;
                 *count += len;
             }

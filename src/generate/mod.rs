@@ -8,10 +8,11 @@ mod geometric;
 
 use crate::context::Context;
 use crate::error::{Result, ensure};
+use crate::graph::assemble::Pairing;
 use crate::graph::numbering::Numbered;
 use crate::graph::vertex::Vertex;
 use crate::graph::weights::Weights;
-use crate::graph::{Graph, Merge, Origin, Pairing};
+use crate::graph::{Graph, Merge, Origin};
 use crate::util::random::{Random, edge_word, scaled_below};
 use crate::util::{even_share, memory};
 

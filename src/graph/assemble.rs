@@ -133,7 +133,11 @@ fn finish(
         Pairing::HalfEdges { .. } => (given - arcs).div_ceil(2),
     } as u64;
     if let Pairing::HalfEdges { strict } = pairing {
-        let one_way = build::first_one_way_arc(context, ranges, &rows)?;
+        // With weights, the test of their symmetry covers the arcs too.
+        let one_way = match strict || weights.is_none() {
+            true => build::first_one_way_arc(context, ranges, &rows)?,
+            false => None,
+        };
         if let Some([from, to]) = one_way.filter(|_| strict) {
             let (from, to) = (vertices.id_of(from)?, vertices.id_of(to)?);
             return Err(error!(

@@ -1,7 +1,10 @@
 //! Values that a file or the caller gives to vertices, on their way to the owners.
 
+use std::rc::Rc;
+
 use super::codes::Codes;
 use super::keys::Key;
+use super::labels::Labels;
 use super::{Graph, NONE};
 use crate::error::{Result, error};
 use crate::util::memory::{self, TryGrow};
@@ -38,6 +41,28 @@ impl Assignments {
 }
 
 impl Graph {
+    /// Whether the vertices have labels.
+    pub fn has_labels(&self) -> bool {
+        self.labels().is_some()
+    }
+
+    /// Collective. This graph with labels, given as pairs of an id and a label on any ranks.
+    ///
+    /// Every vertex needs one label. Ids that the graph lacks are skipped.
+    pub fn with_labels(&self, labels: &[[u64; 2]]) -> Result<Self> {
+        self.context().together(|| {
+            self.assign_labels(vec![Assignments::of_pairs(labels)?], self.vertices().key_of_ids())
+        })
+    }
+
+    /// Collective.
+    pub(crate) fn assign_labels(&self, given: Vec<Assignments>, by: Key) -> Result<Self> {
+        let names = Codes::all_texts(self.context(), given.iter().map(Assignments::values))?;
+        let place = |name: &String| names.partition_point(|other| other < name) as u32;
+        let own = self.assign(given, by, "label", place)?;
+        Ok(self.relabelled(Some(Rc::new(Labels { names, own }))))
+    }
+
     /// Collective. The `number` of each own vertex's value, which messages call a `thing`.
     /// Every vertex needs exactly one.
     pub(super) fn assign(

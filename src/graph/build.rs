@@ -6,10 +6,11 @@ use super::ranges::Ranges;
 use super::vertex::Vertex;
 use crate::context::Context;
 use crate::error::Result;
+use crate::parallel::rows::Source;
 use crate::util::even_share;
 use crate::util::memory::{self, TryGrow};
 use crate::util::random::{mix, pair_word};
-use crate::util::rows::{Rows, Source};
+use crate::util::rows::Rows;
 
 /// Blocks of `[from, to]`.
 pub type Pairs = Vec<Vec<[Vertex; 2]>>;

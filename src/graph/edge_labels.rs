@@ -1,17 +1,11 @@
 //! Edge labels: numbers or words. An edge may have several, as parallel edges give it, or none.
 
 use std::ops::Range;
-use std::rc::Rc;
 
 use bytemuck::{Pod, Zeroable};
 
-use super::Graph;
-use super::build::{self, Link};
-use super::codes::{self, Codes};
+use super::build::Link;
 use super::vertex::Vertex;
-use crate::error::{Result, error};
-use crate::util::rows::{Rows, Source};
-use crate::util::{even_share, memory};
 
 /// One label of one arc.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Pod, Zeroable)]
@@ -39,34 +33,6 @@ impl Link for Tag {
     }
 }
 
-/// Tags that start at an `own` vertex, but for those of loops.
-struct OwnTags<'a> {
-    tags: &'a [Vec<Tag>],
-    own: Range<usize>,
-    /// Whether one between two own vertices stands for its reverse too.
-    are_mirrored: bool,
-}
-
-impl Source<Tag> for OwnTags<'_> {
-    fn size(&self) -> usize {
-        self.tags.iter().map(Vec::len).sum()
-    }
-
-    fn walk(&self, part: usize, parts: usize, mut emit: impl FnMut(usize, Tag)) {
-        for block in self.tags {
-            for &tag in &block[even_share(block.len(), parts, part)] {
-                let [from, to] = tag.ends().map(|end| end.offset_from(self.own.start));
-                if from != to {
-                    emit(from, tag);
-                    if self.are_mirrored && to < self.own.len() {
-                        emit(to, tag.reversed());
-                    }
-                }
-            }
-        }
-    }
-}
-
 pub struct EdgeLabels {
     /// The distinct labels of all ranks, ascending.
     pub names: Vec<String>,
@@ -81,83 +47,5 @@ impl EdgeLabels {
     pub fn span_of(&self, arc: [Vertex; 2]) -> Range<usize> {
         let start = self.tags.partition_point(|tag| tag.ends() < arc);
         start..start + self.tags[start..].iter().take_while(|tag| tag.ends() == arc).count()
-    }
-}
-
-/// Some edges, each with one label.
-pub struct LabelledEdges {
-    pub ends: Vec<[Vertex; 2]>,
-    pub codes: Vec<u32>,
-    pub code_book: Codes,
-}
-
-impl Graph {
-    /// Whether any edge has a label.
-    pub fn has_edge_labels(&self) -> bool {
-        self.edge_labels().is_some()
-    }
-
-    /// Collective. This graph with the labels that any ranks give to its edges.
-    pub(crate) fn assign_edge_labels(&self, given: Vec<LabelledEdges>) -> Result<Self> {
-        let names = Codes::all_texts(self.context(), given.iter().map(|own| &own.code_book))?;
-        let tags = self.context().team().try_map(given, |own| {
-            let places = own.code_book.numbered(|name| names.partition_point(|n| n < name) as u32);
-            let tag = |([from, to], code): ([Vertex; 2], u32)| Tag {
-                from,
-                to,
-                label: places[code as usize],
-            };
-            memory::collect(own.ends.into_iter().zip(own.codes).map(tag))
-        })?;
-        self.with_tags(&names, tags)
-    }
-
-    /// Collective. Likewise, for labels that are positions in the ascending `names`. Loops are skipped.
-    pub(crate) fn with_tags(&self, names: &[String], tags: Vec<Vec<Tag>>) -> Result<Self> {
-        let (context, team, own) = (self.context(), self.context().team(), self.rows());
-        let tags = match self.is_directed() {
-            true => build::deliver::<Tag, false>(context, self.ranges(), tags)?,
-            false => build::deliver::<Tag, true>(context, self.ranges(), tags)?,
-        };
-        let source =
-            OwnTags { tags: &tags, own: self.ranges().own(), are_mirrored: !self.is_directed() };
-        let mut rows = Rows::group(team, own.count(), &source)?;
-        drop(tags);
-        let none = Tag { from: Vertex::NONE, to: Vertex::NONE, label: 0 };
-        rows.sort_distinct(team, |_| none)?;
-        let first_stray = |local: usize| {
-            let (mut heads, mut ends) =
-                (own.row(local).iter().peekable(), rows.row(local).iter().map(|tag| tag.ends()));
-            ends.find(|[_, to]| {
-                while heads.next_if(|&head| head < to).is_some() {}
-                heads.peek() != Some(&to)
-            })
-        };
-        let stray = team
-            .map(rows.tasks(), |mut task| task.find_map(first_stray))
-            .into_iter()
-            .flatten()
-            .next();
-        let mut tags = rows.items;
-        let stray = context.comm().min(stray.unwrap_or([Vertex::NONE; 2]))?;
-        if stray != [Vertex::NONE; 2] {
-            let edge = self.vertices().describe_edge(stray)?;
-            return Err(error!(Input, "{edge} has a label, but is not in the graph"));
-        }
-        let (names, places) = codes::in_use(context, names, tags.iter().map(|tag| tag.label))?;
-        tags.iter_mut().for_each(|tag| tag.label = places[tag.label as usize]);
-        let are_uniform = names.len() == 1 && context.comm().sum(tags.len())? == self.arc_count();
-        let labels = (!names.is_empty()).then(|| Rc::new(EdgeLabels { names, tags, are_uniform }));
-        Ok(self.amended(|state| state.edge_labels = labels))
-    }
-
-    /// Collective. This graph with any edge labels of `source`, each moved or dropped by `carry`.
-    pub(crate) fn with_tags_of(
-        self,
-        source: &Self,
-        carry: impl Fn(Tag) -> Option<Tag>,
-    ) -> Result<Self> {
-        let Some(EdgeLabels { names, tags, .. }) = source.edge_labels() else { return Ok(self) };
-        self.with_tags(names, vec![memory::collect(tags.iter().copied().filter_map(carry))?])
     }
 }

@@ -2,11 +2,12 @@
 
 use std::fmt::Display;
 
+use super::assemble::Pairing;
 use super::numbering::{self, IdPairs, Numbered, check_vertex_count};
 use super::ranges::Ranges;
 use super::vertex::Vertex;
 use super::weights::Merge;
-use super::{Graph, Origin, Pairing};
+use super::{Graph, Origin};
 use crate::context::Context;
 use crate::error::{Result, ensure, error};
 use crate::util::random::fingerprint;

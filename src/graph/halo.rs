@@ -13,9 +13,10 @@ use super::vertex::Vertex;
 use super::vertex_set::VertexSet;
 use crate::context::Context;
 use crate::error::Result;
+use crate::parallel::rows::Source;
 use crate::parallel::team::Team;
 use crate::util::memory::{self, TryGrow};
-use crate::util::rows::{Rows, Source};
+use crate::util::rows::Rows;
 use crate::util::split_at_offsets;
 
 /// The known vertices of a rank, and the plan for exchanging a value for each ghost.

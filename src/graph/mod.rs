@@ -1,12 +1,13 @@
 //! The distributed graph: each rank holds the sorted neighbours of a contiguous range of vertices.
 
 pub(crate) mod arrays;
-mod assemble;
+pub(crate) mod assemble;
 pub(crate) mod assignments;
 pub(crate) mod build;
 pub(crate) mod codes;
+pub(crate) mod edge_labelling;
 pub(crate) mod edge_labels;
-mod from_memory;
+pub(crate) mod from_memory;
 pub(crate) mod halo;
 pub(crate) mod ids;
 pub(crate) mod keys;
@@ -36,21 +37,16 @@ use crate::context::Context;
 use crate::error::{Result, error};
 use crate::parallel::team::chunks;
 use crate::util::rows::Rows;
-pub use arrays::Csr;
-pub(crate) use assemble::Pairing;
 use edge_labels::EdgeLabels;
-pub use from_memory::ArrayOptions;
 use halo::Halo;
 use ids::Vertices;
 use labels::Labels;
 use ranges::Ranges;
 use stored_copy::StoredCopy;
+pub use vertex::MAX_VERTICES;
 use vertex::{Local, Vertex};
 pub use weights::Merge;
 use weights::Weights;
-
-/// The most vertices that a graph may have: neighbour arrays are 32-bit.
-pub const MAX_VERTICES: u64 = u32::MAX as u64 - 1;
 
 /// No index, and no small number. See also [`Vertex::NONE`].
 pub(crate) const NONE: u32 = u32::MAX;

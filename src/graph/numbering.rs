@@ -6,10 +6,9 @@
 use bytemuck::Pod;
 use foldhash::HashMap;
 
-use super::MAX_VERTICES;
 use super::ids::Ids;
 use super::ranges::Ranges;
-use super::vertex::Vertex;
+use super::vertex::{MAX_VERTICES, Vertex};
 use crate::comm::Reduction;
 use crate::context::Context;
 use crate::error::{Result, ensure, error};

@@ -9,9 +9,10 @@ use super::Graph;
 use super::halo::Halo;
 use super::vertex::Vertex;
 use crate::error::Result;
+use crate::parallel::rows::{Source, reserve};
 use crate::simd::prefetch;
 use crate::util::memory::{self, TryGrow};
-use crate::util::rows::{Rows, Source, reserve};
+use crate::util::rows::Rows;
 use crate::util::{offsets_of, split_at_offsets};
 
 /// Arcs go through each step in blocks of this many, so that their cache misses overlap.

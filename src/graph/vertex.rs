@@ -13,6 +13,9 @@ use crate::util::memory;
 use crate::util::random::GOLDEN;
 pub use width::Count;
 
+/// The most vertices that a graph may have: neighbour arrays are 32-bit.
+pub const MAX_VERTICES: u64 = u32::MAX as u64 - 1;
+
 #[cfg(not(wide_vertices))]
 mod width {
     /// A number of vertices on all ranks.

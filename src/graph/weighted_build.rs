@@ -7,8 +7,9 @@ use super::ids::Vertices;
 use super::vertex::Vertex;
 use super::weights::{Merge, Weights};
 use crate::error::{Result, error};
+use crate::parallel::rows::Source;
 use crate::util::random::{mix, pair_word};
-use crate::util::rows::{Rows, Source};
+use crate::util::rows::Rows;
 use crate::util::{even_share, memory};
 
 #[derive(Clone, Copy, Pod, Zeroable)]

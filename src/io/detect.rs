@@ -1,11 +1,12 @@
 //! Tells a file's format. The content decides; the extension only settles what it leaves open.
 
+use super::format::Format;
 use super::formats::{
     adjacency_list, csr, dimacs, foreign, gra, graphalytics, konect, matrix_market, metis, native,
     npy, parquet, sg, tve,
 };
+use super::options::ReadOptions;
 use super::source::Input;
-use super::{Format, ReadOptions};
 use crate::error::Result;
 
 type Test = fn(&Input) -> bool;

@@ -6,12 +6,12 @@ use std::path::Path;
 
 use super::formats::name_rows::{self, Oddities};
 use super::source::{Fault, Input};
+use super::table::delimiter::{self, PREAMBLE_ROWS};
 use super::table::sample::{Head, Sample};
-use super::table::{Description, PREAMBLE_ROWS, column_names, delimiter, header};
+use super::table::{Description, column_names, header};
 use super::text::dialect::{self, Dialect};
-use super::text::fields;
 use super::text::lines::{self, Line};
-use super::text::weight;
+use super::text::{fields, weight};
 use crate::error::Result;
 use crate::graph::Graph;
 use crate::graph::assignments::Assignments;

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use super::Format;
+use super::format::Format;
 use super::text::weight::WeightRule;
 use crate::context::Context;
 use crate::error::Result;

@@ -5,11 +5,12 @@ use std::fmt::Display;
 use super::text::fields;
 use crate::context::Context;
 use crate::error::{Result, error};
+use crate::graph::Graph;
 use crate::graph::assignments::Assignments;
 use crate::graph::codes::Codes;
-use crate::graph::edge_labels::LabelledEdges;
+use crate::graph::edge_labelling::LabelledEdges;
+use crate::graph::from_memory::ArrayOptions;
 use crate::graph::names::{self, NamePairs};
-use crate::graph::{ArrayOptions, Graph};
 use crate::util::memory;
 
 impl Graph {

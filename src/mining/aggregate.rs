@@ -2,9 +2,10 @@
 
 use super::combiner::{self, Entry, Key};
 use super::list::Listing;
+use super::options::MiningOptions;
+use super::pattern::Pattern;
 use super::pen::{Encoding, with_ids};
 use super::setup::mine_for;
-use super::{MiningOptions, Pattern};
 use crate::error::Result;
 use crate::graph::Graph;
 use crate::parallel::sort::sort;

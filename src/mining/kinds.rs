@@ -5,7 +5,8 @@ use std::collections::BTreeSet;
 use foldhash::HashMap;
 
 use super::pattern::link::{Fact, Link, SORTS, Way};
-use super::replica::{Replica, gather_rows};
+use super::replica::Replica;
+use super::replica::whole::gather_rows;
 use crate::comm::Reduction;
 use crate::error::Result;
 use crate::exchange::router::Outbox;

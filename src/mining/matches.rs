@@ -3,12 +3,13 @@
 use std::path::Path;
 
 use super::list::{Listing, renumberings};
+use super::options::MiningOptions;
+use super::pattern::Pattern;
 use super::pen::Encoding;
 use super::sample::Sample;
 use super::setup::mine_for;
 use super::sinks::{Callback, Listed, MatchFile, SHOWN};
 use super::sums::times;
-use super::{MiningOptions, Pattern};
 use crate::error::{Result, ensure};
 use crate::graph::Graph;
 use crate::io::output::field::{Field, Kind};

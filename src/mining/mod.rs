@@ -8,6 +8,7 @@
 //! al., EuroSys 2020) and GraphPi (Shi et al., SC 2020). A large or selective pattern is searched among
 //! its [`candidates`]. Cliques, stars and patterns of up to five vertices have faster methods of their own.
 
+mod adjacent;
 mod aggregate;
 mod candidates;
 mod census;

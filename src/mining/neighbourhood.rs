@@ -1,6 +1,6 @@
 //! The subgraph on some of a root's neighbours, renumbered from 0 so that it stays in cache.
 
-use super::reader::{Part, RowReader};
+use super::adjacent::Mined;
 use super::replica::Replica;
 use crate::error::Result;
 use crate::simd::{BitMarks, Simd};
@@ -53,7 +53,7 @@ impl<'a> Finder<'a> {
     #[inline]
     fn for_each_edge(
         &mut self,
-        reader: &RowReader,
+        graph: &impl Mined,
         members: &RowRef<'a>,
         mut visit: impl FnMut(usize, usize) -> Result<()>,
     ) -> Result<()> {
@@ -68,12 +68,7 @@ impl<'a> Finder<'a> {
             None => members.partition_point(|&member| member < w),
         };
         for i in 1..members.len() {
-            simd.select_members(
-                &reader.row_among(members, i, Part::Higher),
-                bits,
-                true,
-                &mut self.found,
-            );
+            simd.select_members(&graph.higher_among(members, i), bits, true, &mut self.found);
             self.found.iter().try_for_each(|&w| visit(i, place_of(w)))?;
         }
         Ok(())
@@ -88,18 +83,18 @@ impl<'a> Neighbourhood<'a> {
         Ok(Self { finder: Finder { marks, places, found: Vec::new() }, matrix, rows, edges })
     }
 
-    pub fn fill_matrix(&mut self, reader: &RowReader, members: &RowRef<'a>) -> Result<()> {
+    pub fn fill_matrix(&mut self, graph: &impl Mined, members: &RowRef<'a>) -> Result<()> {
         self.matrix.clear(members.len())?;
-        self.finder.for_each_edge(reader, members, |i, j| {
+        self.finder.for_each_edge(graph, members, |i, j| {
             self.matrix.toggle(i, j);
             Ok(())
         })
     }
 
-    pub fn fill_rows(&mut self, reader: &RowReader, members: &RowRef<'a>) -> Result<()> {
+    pub fn fill_rows(&mut self, graph: &impl Mined, members: &RowRef<'a>) -> Result<()> {
         let (edges, Rows { offsets, items }) = (&mut self.edges, &mut self.rows);
         edges.clear();
-        self.finder.for_each_edge(reader, members, |i, j| edges.try_push([i as u32, j as u32]))?;
+        self.finder.for_each_edge(graph, members, |i, j| edges.try_push([i as u32, j as u32]))?;
         offsets.clear();
         offsets.try_extend(std::iter::repeat_n(0, members.len() + 1))?;
         edges.as_flattened().iter().for_each(|&end| offsets[end as usize + 1] += 1);
@@ -115,8 +110,8 @@ impl<'a> Neighbourhood<'a> {
     }
 
     /// Fills the matrix with the complement, leaving out the members that it joins to all others.
-    pub fn fill_complement(&mut self, reader: &RowReader, members: &RowRef<'a>) -> Result<()> {
-        self.fill_rows(reader, members)?;
+    pub fn fill_complement(&mut self, graph: &impl Mined, members: &RowRef<'a>) -> Result<()> {
+        self.fill_rows(graph, members)?;
         let (rows, mut places) = (&self.rows, memory::zeroed::<u32>(members.len())?);
         let kept = memory::collect((0..rows.count()).filter(|&v| rows.degree(v) > 0))?;
         (0..).zip(&kept).for_each(|(place, &v)| places[v] = place);

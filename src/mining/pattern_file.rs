@@ -3,7 +3,7 @@
 use std::fmt::Display;
 use std::path::{Path, PathBuf};
 
-use super::Pattern;
+use super::pattern::Pattern;
 use crate::context::Context;
 use crate::error::Result;
 use crate::graph::Graph;

@@ -7,10 +7,11 @@ use bytemuck::cast_slice;
 use super::aggregate::Aggregate;
 use super::combiner::{self, Entry, Key};
 use super::list::Listing;
+use super::options::MiningOptions;
 use super::orbit_counts::OrbitCount;
+use super::pattern::Pattern;
 use super::setup::mine_for;
 use super::sums::times;
-use super::{MiningOptions, Pattern};
 use crate::error::{Result, error};
 use crate::exchange::router::Outbox;
 use crate::graph::Graph;
@@ -42,7 +43,7 @@ use crate::util::push_number;
 /// ```
 ///
 /// # Errors
-/// As for [`write_matches`](super::write_matches), and [`Limit`](crate::ErrorKind::Limit) for 2^63 matches.
+/// As for [`write_matches`](super::matches::write_matches), and [`Limit`](crate::ErrorKind::Limit) for 2^63 matches.
 pub fn count_per_vertex(
     graph: &Graph,
     pattern: &Pattern,

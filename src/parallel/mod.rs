@@ -1,6 +1,7 @@
 //! The threads of a rank, and the building blocks that share work among them.
 
 mod helpers;
+pub mod rows;
 mod sample_sort;
 pub mod shared;
 pub mod sort;

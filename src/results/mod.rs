@@ -5,6 +5,7 @@ mod write;
 
 use std::rc::Rc;
 
+use crate::context::Context;
 use crate::error::{Result, ensure, error};
 use crate::graph::ids::Vertices;
 use crate::graph::vertex::Vertex;
@@ -223,15 +224,24 @@ impl Table {
 }
 
 /// Collective. The ids and `scores` of the `count` best vertices, best first, ties by id.
-pub(crate) fn top(graph: &Graph, scores: &[f64], count: usize) -> Result<Vec<(u64, f64)>> {
-    let (context, vertices) = (graph.context(), graph.vertices());
+pub(crate) fn best_scores(graph: &Graph, scores: &[f64], count: usize) -> Result<Vec<(u64, f64)>> {
+    // The bits of positive floats are in the order of their values.
+    let entry =
+        |(local, score): (usize, &f64)| (graph.vertices().own_id(local), score.max(0.0).to_bits());
+    let best = best(graph.context(), count, scores.iter().enumerate().map(entry))?;
+    Ok(best.into_iter().map(|(id, bits)| (id, f64::from_bits(bits))).collect())
+}
+
+/// Collective. Of all ranks' pairs of a name and a key, the `count` with the largest keys. They go
+/// by falling key, and then by rising name.
+pub(crate) fn best(
+    context: &Context,
+    count: usize,
+    entries: impl Iterator<Item = (u64, u64)>,
+) -> Result<Vec<(u64, u64)>> {
     context.together(|| {
-        context.comm().require_same("the number of vertices to list", count as u64)?;
-        // The bits of positive floats are in the order of their values.
-        let entry =
-            |(local, score): (usize, &f64)| [!score.max(0.0).to_bits(), vertices.own_id(local)];
-        let count = count.min(graph.ranges().vertices());
-        let best = context.comm().smallest(count, scores.iter().enumerate().map(entry))?;
-        Ok(best.into_iter().map(|[score, id]| (id, f64::from_bits(!score))).collect())
+        context.comm().require_same("the number of rows to list", count as u64)?;
+        let best = context.comm().smallest(count, entries.map(|(name, key)| [!key, name]))?;
+        Ok(best.into_iter().map(|[key, name]| (name, !key)).collect())
     })
 }

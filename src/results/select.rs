@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use bytemuck::Pod;
 
-use super::{Column, Lines, Order, Table, Values};
+use super::{Column, Lines, Order, Table, Values, best};
 use crate::error::{Result, ensure, error};
 use crate::graph::NONE;
 use crate::graph::vertex::Vertex;
@@ -90,20 +90,19 @@ impl Table {
         let (context, comm) = (&self.vertices.context, self.vertices.context.comm());
         context.together(|| {
             comm.require_same("the column", column as u64)?;
-            comm.require_same("the number of rows to list", count as u64)?;
             let values = self.values(column);
             let is_present = values.is_some() || column == Column::Vertex;
             ensure!(is_present, Argument, "the result has no {column:?} column");
             let (rows, (first, _)) = (self.distinct_rows(), comm.prefix_sum(self.distinct_rows())?);
             let entry = |row: usize| {
                 let key = values.map_or(Some(self.keys[row].into()), |own| own.rank(column, row));
-                key.map(|key| [!key, (first + row) as u64])
+                key.map(|key| ((first + row) as u64, key))
             };
-            let best = comm.smallest(count, (0..rows).filter_map(entry))?;
-            let mut coming = memory::collect(best.iter().map(|entry| entry[1] as usize))?;
+            let best = best(context, count, (0..rows).filter_map(entry))?;
+            let mut coming = memory::collect(best.iter().map(|entry| entry.0 as usize))?;
             coming.sort_unstable();
             let own = coming.iter().map(|row| row.wrapping_sub(first)).filter(|&row| row < rows);
-            let place = |entry: &[u64; 2]| coming.partition_point(|&row| row < entry[1] as usize);
+            let place = |entry: &(u64, u64)| coming.partition_point(|&row| row < entry.0 as usize);
             let arranged = Some(memory::collect(best.iter().map(place))?);
             let route = Route { picked: Some(memory::collect(own)?), cuts: None, arranged };
             self.moved(&route, Order::Copied)

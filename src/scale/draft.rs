@@ -2,11 +2,12 @@
 
 use crate::error::Result;
 use crate::exchange::router::Outbox;
+use crate::graph::Graph;
+use crate::graph::assemble::Pairing;
 use crate::graph::build::Pairs;
 use crate::graph::ids::Ids;
 use crate::graph::numbering::Numbered;
 use crate::graph::vertex::Vertex;
-use crate::graph::{Graph, Pairing};
 use crate::io::output::subject::Subject;
 use crate::kernels::derived::inherit;
 use crate::util::memory::{self, TryGrow};

@@ -13,12 +13,14 @@
 mod degrees;
 mod densify;
 mod dff;
+mod dff_seconds;
 mod down;
 mod draft;
 mod fidelity;
 mod growth;
 mod map;
 mod options;
+mod request;
 mod resize;
 mod up;
 mod walks;
@@ -28,129 +30,24 @@ use std::ffi::OsStr;
 use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 
-pub use dff::{DffSeconds, Fire, Stitch};
+pub use dff_seconds::DffSeconds;
 pub use fidelity::{Aim, Fidelity};
 pub use growth::{Growth, growth};
+pub use options::{Fire, Stitch};
 pub use options::{ScaleMethod, ScaleOptions};
+pub use request::Scaled;
 
 use crate::error::{Result, ensure};
-use crate::graph::{Graph, MAX_VERTICES};
-use crate::io::Format;
-use crate::io::output::Output;
-use crate::io::output::subject::Subject;
+use crate::graph::Graph;
 use crate::results::{Column, Table, Values};
 use draft::Draft;
-use fidelity::{Figures, Ideal};
+use request::{Destination, Request};
 
-/// What [`scale`] wrote.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Scaled {
-    /// The number of vertices.
-    pub vertices: u64,
-    /// The number of edges; of arcs, if it is directed.
-    pub edges: u64,
-    /// How close it is to its goal.
-    pub fidelity: Fidelity,
-    /// Where the time went, for [`ScaleMethod::Dff`].
-    pub dff_seconds: Option<DffSeconds>,
-}
-
-/// What a method is asked for. The `source` has just the directions, labels and weights that are to be kept.
-struct Request<'a> {
-    source: Graph,
-    factor: f64,
-    vertices: usize,
-    options: &'a ScaleOptions,
-}
-
-impl<'a> Request<'a> {
-    /// Collective. Checks a request for a file at `path`, or else for a graph in memory.
-    fn new(
-        graph: &Graph,
-        factor: f64,
-        options: &'a ScaleOptions,
-        path: Option<&Path>,
-    ) -> Result<Self> {
-        options.check(factor)?;
-        graph.context().comm().require_same("the factor", factor.to_bits())?;
-        options.require_same(graph)?;
-        let format = path.map(Format::for_output).transpose()?;
-        let written =
-            format.zip(path).map_or(Vec::new(), |(format, path)| format.files_written(path));
-        graph
-            .context()
-            .comm()
-            .require_same("the format", format.map_or(u64::MAX, |format| format as u64))?;
-        ensure!(
-            options.map.as_ref().is_none_or(|map| !written.contains(map)),
-            Argument,
-            "the map and the graph need files of their own"
-        );
-        written
-            .iter()
-            .chain(&options.map)
-            .try_for_each(|file| graph.vertices().refuse_overwrite(file))?;
-        let vertices = (factor * graph.vertex_count() as f64).round();
-        ensure!(
-            vertices <= MAX_VERTICES as f64,
-            Argument,
-            "the factor {factor} gives {vertices} vertices, past the limit of {MAX_VERTICES}"
-        );
-        options.note_unread(graph);
-        let source = format.map_or_else(|| graph.clone(), |format| graph.as_held_by(format));
-        let source = if options.keep_directions { source } else { source.undirected()? };
-        Ok(Self { source, factor, vertices: vertices as usize, options })
-    }
-
-    /// Collective.
-    fn run(&self, to: Destination) -> Result<Scaled> {
-        match self.options.method {
-            ScaleMethod::Dff => dff::burn(self, to),
-            ScaleMethod::Preserve | ScaleMethod::Grow => resize::resize(self, to),
-        }
-    }
-
-    /// Collective. Notes if a `whole` result's directions are off. A lift of whole copies keeps them exactly.
-    fn check_directions(&self, whole: &Graph) -> Result<()> {
-        match self.options.edge_factor {
-            None => fidelity::note_directions(&self.source, whole),
-            Some(_) => Ok(()),
-        }
-    }
-
-    /// The report on a result with these `edges`, which gets a note if it is not what was asked for.
-    fn conclude(&self, edges: u64, mut ideal: Ideal, figures: Figures) -> Scaled {
-        // A small sample has little room to be like its original.
-        ideal.is_loose |= self.factor < 0.25;
-        let (context, fidelity) = (self.source.context(), ideal.fidelity(figures));
-        let misses = ideal.misses(&fidelity).join("; ");
-        match (self.vertices, edges) {
-            (0, _) => context.add_note("the scaled graph is empty: --factor leaves no vertices"),
-            (_, 0) => context.add_note("the scaled graph has no edges"),
-            _ if misses.is_empty() => {}
-            _ if self.options.method == ScaleMethod::Dff => context.add_note(format!(
-                "the scaled graph is far from its goal: {misses}; --method preserve aims at these"
-            )),
-            _ => context.add_note(format!("the scaled graph is far from its goal: {misses}")),
-        }
-        Scaled { vertices: self.vertices as u64, edges, fidelity, dff_seconds: None }
-    }
-}
-
-/// Where a scaled graph goes.
-enum Destination<'a> {
-    File(&'a Path),
-    Memory(&'a mut Draft),
-}
-
-impl Destination<'_> {
-    /// Collective. Takes the edges, and gives any files that remain to be put in place.
-    fn take<'a>(&mut self, subject: &'a Subject) -> Result<Vec<Output<'a>>> {
-        match self {
-            Self::File(path) => subject.stage(path),
-            Self::Memory(draft) => draft.add_edges(subject).map(|()| Vec::new()),
-        }
+/// Collective.
+fn run(request: &Request, to: Destination) -> Result<Scaled> {
+    match request.options.method {
+        ScaleMethod::Dff => dff::burn(request, to),
+        ScaleMethod::Preserve | ScaleMethod::Grow => resize::resize(request, to),
     }
 }
 
@@ -185,7 +82,7 @@ pub fn scale(
 ) -> Result<Scaled> {
     graph.context().together(|| {
         let path = path.as_ref();
-        Request::new(graph, factor, options, Some(path))?.run(Destination::File(path))
+        run(&Request::new(graph, factor, options, Some(path))?, Destination::File(path))
     })
 }
 
@@ -212,7 +109,7 @@ impl Graph {
         self.context().together(|| {
             let request = Request::new(self, factor, options, None)?;
             let mut draft = Draft::new(request.source.clone());
-            request.run(Destination::Memory(&mut draft))?;
+            run(&request, Destination::Memory(&mut draft))?;
             let (graph, ids) = draft.finish(options.seed)?;
             request.check_directions(&graph)?;
             let table = Table::per_vertex(&graph, vec![(Column::Original, Values::Large(ids))])?;

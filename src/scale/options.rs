@@ -2,7 +2,6 @@
 
 use std::path::PathBuf;
 
-use super::dff::{Fire, Stitch};
 use crate::error::{Result, ensure};
 use crate::graph::{Graph, MAX_VERTICES};
 use crate::util::random::fingerprint;
@@ -160,4 +159,28 @@ impl ScaleOptions {
         let values = (choices, files, self.round_steps, self.seed, reals.map(f64::to_bits));
         graph.context().comm().require_same("a scaling option", fingerprint(&values))
     }
+}
+
+/// Whether fire spreads from one worker to another.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Fire {
+    /// After each round, burn requests go to the workers that own the vertices.
+    #[default]
+    Wild,
+    /// A vertex across the border can burn, but the fire goes no further from it.
+    Halted,
+}
+
+/// Which samples stitching joins. A single sample is joined to itself.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Stitch {
+    /// Each to the next, and the last to the first.
+    #[default]
+    Ring,
+    /// Any two.
+    Random,
+    /// None.
+    None,
 }

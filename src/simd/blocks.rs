@@ -9,7 +9,7 @@ use std::arch::x86_64::*;
 
 use bytemuck::Pod;
 
-use super::{Level, Simd};
+use super::level::{Level, Simd};
 
 const BLOCK: usize = 8;
 

@@ -49,7 +49,7 @@ impl Flags {
         if self.first == 0 {
             return blocks.iter().map(|block| count(block, 0)).sum::<usize>() + count(rest, 0);
         }
-        let simd = super::Simd::best();
+        let simd = super::level::Simd::best();
         simd.widen(
             #[inline(always)]
             || simd.count_common(low, &self.low),

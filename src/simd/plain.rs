@@ -1,6 +1,6 @@
 //! The portable forms, which also define what the vector forms must return.
 
-use super::{BrokenEdge, DEAD, Positions, SPREAD, has_bit};
+use super::marks::{Positions, has_bit};
 
 pub fn tally_common(
     keys: &[u32],
@@ -55,3 +55,24 @@ fn push_if(list: &mut Vec<u32>, value: u32, keep: bool) {
     list.push(value);
     list.truncate(list.len() - usize::from(!keep));
 }
+
+/// An entry of an edge that is alive is below this.
+pub const DEAD: u32 = 1 << 31;
+
+/// The rows of an edge's two ends, for [`Simd::list_losses`].
+///
+/// A row's entry for a neighbour is below [`DEAD`] if that edge is alive, and `dying` if it is
+/// being deleted now.
+pub struct BrokenEdge<'a> {
+    /// The two ends, as keys.
+    pub ends: [u32; 2],
+    /// The first end's neighbours, ascending.
+    pub keys: &'a [u32],
+    /// The first end's entries, then the second's, whose neighbours have been marked.
+    pub entries: [&'a [u32]; 2],
+    /// The entry of a dying edge.
+    pub dying: u32,
+}
+
+/// The multiplier of the hash in [`Simd::select_share`]: 2^32 over the golden ratio.
+pub const SPREAD: u32 = 0x9E37_79B9;

@@ -4,14 +4,14 @@
 #[cfg(target_arch = "x86_64")]
 use std::arch::x86_64::*;
 
-use super::Simd;
+use super::level::Simd;
 
 impl Simd {
     /// Sorts keys of which no two are equal.
     #[inline]
     pub fn sort_distinct(self, row: &mut [u32]) {
         #[cfg(target_arch = "x86_64")]
-        if self.0 != super::Level::Plain {
+        if self.0 != super::level::Level::Plain {
             // SAFETY: every level above the plain one includes AVX2.
             unsafe {
                 match row.len() {

@@ -6,7 +6,8 @@
 
 use std::mem::MaybeUninit;
 
-use super::{BrokenEdge, DEAD, Positions, SPREAD};
+use super::marks::Positions;
+use super::plain::{BrokenEdge, DEAD, SPREAD};
 
 /// A vector of 32-bit lanes.
 ///
@@ -223,8 +224,8 @@ pub unsafe fn count_members<L: Sieve>(keys: &[u32], set: &[u32]) -> usize {
 macro_rules! instantiate {
     ($lanes:ty, $features:literal) => {
         $crate::simd::vector::instantiate!($lanes, $features,
-            tally_common(keys: &[u32], tallies: &mut [u32], marked: &super::Positions, out: &mut Vec<u32>) -> ();
-            list_losses(edge: &super::BrokenEdge, marked: &super::Positions, out: &mut [Vec<u32>; 2]) -> [usize; 2];
+            tally_common(keys: &[u32], tallies: &mut [u32], marked: &super::marks::Positions, out: &mut Vec<u32>) -> ();
+            list_losses(edge: &super::plain::BrokenEdge, marked: &super::marks::Positions, out: &mut [Vec<u32>; 2]) -> [usize; 2];
             select_share(values: &[u32], first: u32, width: u32, out: &mut Vec<u32>) -> ();
         );
     };

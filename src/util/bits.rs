@@ -69,6 +69,14 @@ pub fn claim(words: &[AtomicU64], bit: usize) -> bool {
     !get_shared(words, bit) && words[bit / 64].fetch_or(mask, Relaxed) & mask == 0
 }
 
+/// Like [`claim`], for the only thread that writes this word. It needs no atomic update.
+#[inline(always)]
+pub fn claim_alone(words: &[AtomicU64], bit: usize) -> bool {
+    let (word, before) = (&words[bit / 64], words[bit / 64].load(Relaxed));
+    word.store(before | 1 << (bit % 64), Relaxed);
+    before >> (bit % 64) & 1 == 0
+}
+
 /// The positions of the set bits of one word, ascending.
 #[inline]
 pub fn ones_of(mut word: u64) -> impl Iterator<Item = usize> {

@@ -7,9 +7,10 @@ use crate::error::{Result, ensure};
 use crate::graph::oriented::MAX_OWNED_EDGES;
 use crate::graph::vertex::Vertex;
 use crate::graph::vertex_set::VertexSet;
+use crate::parallel::rows::Source;
 use crate::parallel::team::Team;
 use crate::util::memory::{self, TryGrow};
-use crate::util::rows::{Rows, Source};
+use crate::util::rows::Rows;
 use crate::util::{even_share, offsets_of, varint};
 
 /// A bundle as it has arrived. An edge's *arrival* is its position among all that have.

@@ -20,10 +20,11 @@ use bytemuck::{Pod, Zeroable};
 use crate::error::Result;
 use crate::graph::Graph;
 use crate::graph::vertex::{Count, Vertex};
+use crate::parallel::rows::Source;
 use crate::parallel::team::Team;
 use crate::util::memory::{self, TryGrow};
 use crate::util::offsets_of;
-use crate::util::rows::{Rows, Source};
+use crate::util::rows::Rows;
 
 /// This rank's block.
 pub struct Grid {

@@ -4,13 +4,12 @@
 use super::collected::{self, Collected};
 use super::{Content, Declared, Parsed};
 use crate::error::Result;
-use crate::io::ReadOptions;
+use crate::io::options::ReadOptions;
 use crate::io::source::parts::Layout;
 use crate::io::source::{Fault, Input};
 use crate::io::table::delimiter;
 use crate::io::text::dialect::{self, Dialect};
-use crate::io::text::fields;
-use crate::io::text::lines;
+use crate::io::text::{fields, lines};
 
 const SAMPLE_ROWS: usize = 200;
 

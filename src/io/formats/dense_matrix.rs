@@ -11,7 +11,7 @@ use crate::error::Result;
 use crate::graph::numbering::Numbered;
 use crate::graph::vertex::Vertex;
 use crate::graph::weighted_build::arc_mark;
-use crate::io::ReadOptions;
+use crate::io::options::ReadOptions;
 use crate::io::source::{Fault, Input};
 use crate::io::table::delimiter;
 use crate::io::table::sample::Head;

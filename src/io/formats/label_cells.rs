@@ -6,7 +6,7 @@ use super::collected::{self, Collected, Oddities};
 use super::{name_rows, number_rows};
 use crate::error::Result;
 use crate::graph::codes::Codes;
-use crate::graph::edge_labels::LabelledEdges;
+use crate::graph::edge_labelling::LabelledEdges;
 use crate::graph::numbering::Numbered;
 use crate::io::source::{Fault, Input};
 use crate::io::table::Description;

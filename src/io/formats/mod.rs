@@ -24,12 +24,13 @@ pub mod sg;
 pub mod tve;
 mod weight_cells;
 
-use super::ReadOptions;
+use super::options::ReadOptions;
 use super::source::Input;
 use crate::context::Context;
 use crate::error::{Result, ensure};
+use crate::graph::assemble::Pairing;
 use crate::graph::assignments::Assignments;
-use crate::graph::edge_labels::LabelledEdges;
+use crate::graph::edge_labelling::LabelledEdges;
 use crate::graph::ids::{Ids, Vertices};
 use crate::graph::keys::Key;
 use crate::graph::labels::Labels;
@@ -38,7 +39,7 @@ use crate::graph::ranges::Ranges;
 use crate::graph::stored_copy::StoredCopy;
 use crate::graph::vertex::Vertex;
 use crate::graph::weights::Weights;
-use crate::graph::{Graph, Origin, Pairing, TableInfo};
+use crate::graph::{Graph, Origin, TableInfo};
 use crate::util::rows::Rows;
 
 /// What a file says about the direction of its pairs.

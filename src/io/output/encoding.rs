@@ -11,6 +11,7 @@ use crate::error::{Result, error};
 use crate::io::text::dialect::Dialect;
 use crate::io::text::{fields, lines};
 use crate::util::push_quoted;
+use crate::util::rows::Rows;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Form {
@@ -32,6 +33,33 @@ pub struct Piece {
     pub bytes: Vec<u8>,
     /// What the end of the file must say about it.
     pub entry: Vec<u8>,
+}
+
+/// Where the pieces lie that the end of a file must tell of. A row holds a piece's position,
+/// and then its entry.
+#[derive(Default)]
+pub struct PieceIndex(pub Rows<u8>);
+
+impl PieceIndex {
+    /// Adds `pieces` that lie end to end from `start` on, and gives their end.
+    pub fn add(&mut self, mut start: usize, pieces: &[Piece]) -> Result<usize> {
+        for piece in pieces {
+            if !piece.entry.is_empty() {
+                self.0.push(&[&start.to_be_bytes(), &piece.entry[..]].concat())?;
+            }
+            start += piece.bytes.len();
+        }
+        Ok(start)
+    }
+
+    /// The position and the entry of each piece, in the order of the file.
+    fn entries(&self) -> Vec<(usize, &[u8])> {
+        let entries = self.0.iter().filter_map(|row| row.split_first_chunk());
+        let mut entries =
+            Vec::from_iter(entries.map(|(start, entry)| (usize::from_be_bytes(*start), entry)));
+        entries.sort_unstable();
+        entries
+    }
 }
 
 impl Encoding {
@@ -101,10 +129,10 @@ impl Encoding {
         Ok(Piece { bytes: self.pack(text)?, entry: Vec::new() })
     }
 
-    /// The end of the file, given the position and the entry of each piece in order.
-    pub fn closing(&self, entries: &[(usize, &[u8])]) -> Result<Vec<u8>> {
+    /// The end of the file, given the index of all its pieces.
+    pub fn closing(&self, index: &PieceIndex) -> Result<Vec<u8>> {
         if self.form == Form::Parquet {
-            parquet::footer(&self.fields, entries)
+            parquet::footer(&self.fields, &index.entries())
         } else {
             Ok(Vec::new())
         }

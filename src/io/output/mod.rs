@@ -20,8 +20,7 @@ use crate::parallel::team::chunks;
 use crate::util::files::MutedSignals;
 use crate::util::memory::TryGrow;
 use crate::util::random::fingerprint;
-use crate::util::rows::Rows;
-use encoding::{Encoding, Piece};
+use encoding::{Encoding, Piece, PieceIndex};
 use field::Field;
 use staging::{SerialFile, Staged};
 
@@ -38,8 +37,8 @@ pub struct Output<'a> {
     /// The length of all sections so far.
     len: usize,
     encoding: Encoding,
-    /// The position and the entry of each of this rank's pieces that has one.
-    entries: Rows<u8>,
+    /// Of this rank's pieces.
+    index: PieceIndex,
     _muted: MutedSignals,
 }
 
@@ -72,9 +71,9 @@ impl<'a> Output<'a> {
         let sliced = (!temporary.is_empty()).then(open).transpose()?;
         // Rank 0's name counts, as it does for the place.
         let name = comm.made_by_first(|| Ok(path.as_os_str().as_bytes().to_vec()))?;
-        let (encoding, entries) =
-            (Encoding::of(OsStr::from_bytes(&name).as_ref(), fields), Rows::default());
-        let mut output = Self { context, sliced, serial, len: 0, encoding, entries, _muted };
+        let encoding = Encoding::of(OsStr::from_bytes(&name).as_ref(), fields);
+        let index = PieceIndex::default();
+        let mut output = Self { context, sliced, serial, len: 0, encoding, index, _muted };
         if !output.encoding.is_verbatim() {
             output.put_once(&output.encoding.opening()?)?;
         }
@@ -112,11 +111,8 @@ impl<'a> Output<'a> {
         })?;
         let (before, all) =
             context.comm().prefix_sum(pieces.iter().map(|piece| piece.bytes.len()).sum())?;
-        let (mut start, end) = (self.len + before, self.len + all);
-        for piece in pieces.iter().filter(|piece| !piece.entry.is_empty()) {
-            self.entries.push(&[&start.to_be_bytes(), &piece.entry[..]].concat())?;
-            start += piece.bytes.len();
-        }
+        let end = self.len + all;
+        self.index.add(self.len + before, &pieces)?;
         self.put(&|take| pieces.iter().try_for_each(|piece| take(&piece.bytes)))?;
         self.len = end;
         Ok(())
@@ -177,12 +173,8 @@ impl<'a> Output<'a> {
         if !self.encoding.is_compressed() {
             return Ok(());
         }
-        let all = self.context.comm().all_gather_rows(std::mem::take(&mut self.entries))?;
-        let entries = all.iter().filter_map(|row| row.split_first_chunk());
-        let mut entries: Vec<_> =
-            entries.map(|(start, entry)| (usize::from_be_bytes(*start), entry)).collect();
-        entries.sort_unstable();
-        self.put_once(&self.encoding.closing(&entries)?)
+        let all = self.context.comm().all_gather_rows(std::mem::take(&mut self.index.0))?;
+        self.put_once(&self.encoding.closing(&PieceIndex(all))?)
     }
 
     /// Collective. Puts the file in place, once every rank's part is on the storage.

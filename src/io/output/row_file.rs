@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::encoding::Encoding;
+use super::encoding::{Encoding, PieceIndex};
 use super::field::Field;
 use super::staging::SerialFile;
 use crate::error::Result;
@@ -13,7 +13,7 @@ pub struct RowFile {
     /// Lines that are too few to compress yet.
     pending: Vec<u8>,
     len: usize,
-    entries: Vec<(usize, Vec<u8>)>,
+    index: PieceIndex,
 }
 
 impl RowFile {
@@ -24,7 +24,13 @@ impl RowFile {
     pub fn begin(mut file: SerialFile, encoding: Encoding) -> Result<Self> {
         let opening = encoding.opening()?;
         file.append(&opening)?;
-        Ok(Self { file, encoding, pending: Vec::new(), len: opening.len(), entries: Vec::new() })
+        Ok(Self {
+            file,
+            encoding,
+            pending: Vec::new(),
+            len: opening.len(),
+            index: PieceIndex::default(),
+        })
     }
 
     /// Takes whole lines of words.
@@ -41,16 +47,13 @@ impl RowFile {
             return Ok(());
         }
         let piece = self.encoding.encode(std::mem::take(&mut self.pending))?;
-        self.entries.extend((!piece.entry.is_empty()).then_some((self.len, piece.entry)));
-        self.len += piece.bytes.len();
+        self.len = self.index.add(self.len, std::slice::from_ref(&piece))?;
         self.file.append(&piece.bytes)
     }
 
     pub fn finish(mut self) -> Result<()> {
         self.flush()?;
-        let entries: Vec<_> =
-            self.entries.iter().map(|(start, entry)| (*start, &entry[..])).collect();
-        self.file.append(&self.encoding.closing(&entries)?)?;
+        self.file.append(&self.encoding.closing(&self.index)?)?;
         self.file.finish()
     }
 }

@@ -97,7 +97,7 @@ fn scan_alone<S: Default>(
     let complete = input::read_head(&mut stream, &mut head)?;
     let start = start_in(&head, complete)?;
     stream.put_back(head.split_off(start.offset));
-    let mut worker = Worker::new(std::mem::take(state));
+    let mut worker = Worker::new(std::mem::take(state), quoting.is_some());
     let mut blocks =
         Blocks::new(&part.path, start.offset, block_bytes, |room: &mut [u8]| stream.fill(room));
     blocks.quoting = quoting;

@@ -109,7 +109,8 @@ impl Input<'_> {
 
 impl<'a, S: Send, T: Send, P: Parser<S, T>> Pass<'a, S, T, P> {
     fn new(context: &'a Context, states: Vec<S>, quoting: Option<Dialect>, parse: &'a P) -> Self {
-        let workers = states.into_iter().map(|state| Worker::new(state).into()).collect();
+        let workers =
+            states.into_iter().map(|state| Worker::new(state, quoting.is_some()).into()).collect();
         Self { context, workers, quoting, parse }
     }
 

@@ -36,11 +36,13 @@ pub struct Worker<S, T> {
     pub chunks: Vec<Chunk<T>>,
     /// The offset of a malformed chunk, the lines in it before the fault, and the cause.
     pub fault: Option<(usize, usize, String)>,
+    /// Whether quoted cells may hold line breaks, which count as lines.
+    has_quotes: bool,
 }
 
 impl<S, T> Worker<S, T> {
-    pub fn new(state: S) -> Self {
-        Self { state, chunks: Vec::new(), fault: None }
+    pub fn new(state: S, has_quotes: bool) -> Self {
+        Self { state, chunks: Vec::new(), fault: None, has_quotes }
     }
 
     pub fn parse(
@@ -54,7 +56,8 @@ impl<S, T> Worker<S, T> {
         }
         lines::replace_lone_returns(text);
         let lines_in = |text: &[u8]| {
-            memchr::memchr_iter(b'\n', text).count() + lines::count_inner_breaks(text)
+            let inner = if self.has_quotes { lines::count_inner_breaks(text) } else { 0 };
+            memchr::memchr_iter(b'\n', text).count() + inner
         };
         match parse(&mut self.state, text) {
             Ok(summary) => {

@@ -46,7 +46,7 @@ pub fn detect(
     };
     let has_header = |dialect: &Dialect| {
         let heads = |row: &Line| is_header(dialect, row);
-        rows.iter().take(super::PREAMBLE_ROWS).any(heads)
+        rows.iter().take(PREAMBLE_ROWS).any(heads)
             && (rows.len() == 1 || most(later, |row| dialect.split(row).nth(1).is_some()))
     };
     let all = || usual.into_iter().chain(signs);
@@ -113,3 +113,6 @@ fn divides(dialect: &Dialect, rows: &[Line]) -> bool {
     most(rows, |row| dialect.split(row).take(2).filter(is_whole).count() == 2)
         && (dialect.delimiter() != b"," || !rows.iter().any(has_spaced_ids))
 }
+
+/// Titles and a header take at most this many rows.
+pub const PREAMBLE_ROWS: usize = 8;

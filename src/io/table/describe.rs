@@ -5,16 +5,17 @@ use super::description::Description;
 use super::doubt::Doubt;
 use super::header::{self, Preamble, Search};
 use super::profile::{Kind, Profile};
-use super::remarks::{self, Remarks};
+use super::remarks::{self, NAMES_MARK, Remarks};
 use super::sample::{Head, Sample};
 use super::shape::Grid;
-use super::{NAMES_MARK, delimiter, ends, weight_column};
+use super::{delimiter, ends, weight_column};
 use crate::error::{Error, Result};
+use crate::io::format::Format;
+use crate::io::options::ReadOptions;
 use crate::io::source::Input;
 use crate::io::text::dialect::Dialect;
 use crate::io::text::fields;
 use crate::io::text::lines::{self, Line};
-use crate::io::{Format, ReadOptions};
 
 /// Every rank has the same sample, and so comes to the same description or refusal.
 pub fn describe(input: &Input, options: &ReadOptions) -> Result<Description> {
@@ -171,11 +172,13 @@ impl Reading<'_> {
             (description.columns, description.edge_labels),
             dialect.delimiter(),
         );
-        description.remarks.is_weight_chosen = chosen_weight.is_some();
-        let guess = || weight_column::choose(self.input, &description.header, description.columns);
-        let weights =
-            self.options.weight_rule().map(|rule| (chosen_weight.unwrap_or_else(guess), rule));
-        description.weights = weights;
+        description.weights = weight_column::choose(
+            self.input,
+            self.options,
+            (&description.header, description.columns),
+            chosen_weight,
+            &mut description.remarks,
+        );
         Ok(description)
     }
 

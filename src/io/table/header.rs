@@ -2,8 +2,8 @@
 //!
 //! Above numbers, a header shows by its letters. Above words it takes other signs, and may stay in doubt.
 
-use super::PREAMBLE_ROWS;
 use super::column_names::{self, Chosen, simplified};
+use super::delimiter::PREAMBLE_ROWS;
 use super::profile::Kind;
 use super::sample::Sample;
 use crate::io::text::dialect::Dialect;

@@ -17,8 +17,3 @@ pub mod weight_column;
 
 pub use describe::describe;
 pub use description::Description;
-
-/// Titles and a header take at most this many rows.
-pub const PREAMBLE_ROWS: usize = 8;
-/// The comment with which a written list of names opens. It has no header.
-pub const NAMES_MARK: &str = "# ids: names";

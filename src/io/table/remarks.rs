@@ -2,7 +2,7 @@
 
 use super::column_names;
 use super::profile::{Kind, Profile, WIDEST};
-use crate::io::ReadOptions;
+use crate::io::options::ReadOptions;
 use crate::io::source::Input;
 use crate::io::text::fields;
 use crate::io::text::lines::{self, Line};
@@ -77,3 +77,6 @@ impl Remarks {
         }
     }
 }
+
+/// The comment with which a written list of names opens. It has no header.
+pub const NAMES_MARK: &str = "# ids: names";

@@ -1,11 +1,27 @@
-//! Which column holds the weights, where the caller has not said so.
+//! Which column holds the weights.
 
 use super::column_names;
+use super::remarks::Remarks;
+use crate::io::options::ReadOptions;
 use crate::io::source::Input;
+use crate::io::text::weight::WeightRule;
+
+/// The column of the weights and the rule for its cells, if the `options` ask for weights. That is the
+/// `named` column, or else a guess.
+pub fn choose(
+    input: &Input,
+    options: &ReadOptions,
+    (header, ends): (&[String], [usize; 2]),
+    named: Option<usize>,
+    remarks: &mut Remarks,
+) -> Option<(usize, WeightRule)> {
+    remarks.is_weight_chosen = named.is_some();
+    options.weight_rule().map(|rule| (named.unwrap_or_else(|| guess(input, header, ends)), rule))
+}
 
 /// The column named `weight`; or else the first with a name like that, or the one after the `ends`.
 /// Leaves a note if another could be meant.
-pub fn choose(input: &Input, header: &[String], ends: [usize; 2]) -> usize {
+fn guess(input: &Input, header: &[String], ends: [usize; 2]) -> usize {
     let others = || (0..header.len()).filter(|at| !ends.contains(at));
     if let Some(column) = others().find(|&at| column_names::simplified(&header[at]) == "weight") {
         return column;

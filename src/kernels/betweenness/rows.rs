@@ -5,7 +5,6 @@
 
 use std::hint::select_unpredictable;
 use std::sync::atomic::AtomicU64;
-use std::sync::atomic::Ordering::Relaxed;
 
 use super::count::Count;
 use crate::error::Result;
@@ -180,9 +179,7 @@ fn claim_all(
         let head = heads[at] as usize;
         heads[new] = heads[at];
         new += usize::from(if is_alone {
-            let before = claimed[head / 64].load(Relaxed);
-            claimed[head / 64].store(before | 1 << (head % 64), Relaxed);
-            before >> (head % 64) & 1 == 0
+            bits::claim_alone(claimed, head)
         } else {
             bits::claim(claimed, head)
         });

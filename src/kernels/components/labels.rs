@@ -12,9 +12,9 @@ use crate::error::Result;
 use crate::exchange::router::Outbox;
 use crate::graph::ranges::Ranges;
 use crate::graph::vertex::{Count, Vertex};
+use crate::parallel::rows::Source;
 use crate::util::memory;
 use crate::util::random::{mix, pair_word};
-use crate::util::rows::Source;
 
 /// Collective. The label of each own vertex. `parents` is a forest on them, counted from 0, to start
 /// from. `edges` emits an own vertex, counted from 0, and any vertex.

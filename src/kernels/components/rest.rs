@@ -6,8 +6,9 @@ use crate::error::Result;
 use crate::graph::Graph;
 use crate::graph::vertex::Vertex;
 use crate::kernels::bfs::traversal::Visited;
+use crate::parallel::rows::Source;
 use crate::util::bits;
-use crate::util::rows::{Rows, Source};
+use crate::util::rows::Rows;
 
 /// The edges of the vertices outside a connected set.
 struct Rest<'a> {

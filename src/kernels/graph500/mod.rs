@@ -15,6 +15,7 @@ use crate::graph::vertex::Vertex;
 use crate::kernels::bfs::{self, BfsOptions, random_sources};
 use crate::kernels::sssp::{SsspOptions, sssp};
 use crate::util::memory;
+use known_edges::KnownEdges;
 
 const ROOTS: usize = 64;
 
@@ -47,25 +48,7 @@ pub struct Graph500 {
 /// # Errors
 /// As for [`Graph::generate`], and [`Internal`](crate::ErrorKind::Internal) if a tree fails validation.
 pub fn graph500(context: &Context, scale: u32, options: &GenerateOptions) -> Result<Graph500> {
-    context.together(|| {
-        let (edges, generation) =
-            timed(context, || generate::draw(context, Model::Kronecker, scale, options))?;
-        let copy = memory::collect(edges.iter().copied())?;
-        let (graph, construction) = timed(context, || {
-            let graph = Graph::from_draw(context, copy, None, scale)?;
-            bfs::prepare(&graph).map(|()| graph)
-        })?;
-        let validator = bfs_validation::Validator::new(&graph, edges)?;
-        let search = |root| {
-            bfs::bfs(
-                &graph,
-                &BfsOptions { source: Some(root), parents: true, ..BfsOptions::default() },
-            )
-        };
-        run(&graph, options.seed, [generation, construction], search, |root, found| {
-            validator.check(root, &found.tree)
-        })
-    })
+    Ok(Graph500Edges::draw(context, scale, options)?.bfs()?.0)
 }
 
 /// Collective. Runs the shortest-path benchmark, on the same edges and roots. Each drawn edge has a
@@ -82,24 +65,81 @@ pub fn graph500(context: &Context, scale: u32, options: &GenerateOptions) -> Res
 /// # Errors
 /// As for [`Graph::generate`], and [`Internal`](crate::ErrorKind::Internal) if a tree fails validation.
 pub fn graph500_sssp(context: &Context, scale: u32, options: &GenerateOptions) -> Result<Graph500> {
-    context.together(|| {
-        let ((edges, weights), generation) = timed(context, || {
-            let edges = generate::draw(context, Model::Kronecker, scale, options)?;
-            generate::draw_fractions(context, edges.len(), options.seed)
-                .map(|weights| (edges, weights))
-        })?;
-        let copies =
-            (memory::collect(edges.iter().copied())?, memory::collect(weights.iter().copied())?);
-        let (graph, construction) = timed(context, || {
-            let graph = Graph::from_draw(context, copies.0, Some(copies.1), scale)?;
-            graph.halo().map(|_| graph.clone())
-        })?;
-        let validator = sssp_validation::Validator::new(&graph, edges, weights)?;
-        let search = |root| sssp(&graph, &SsspOptions { source: Some(root), parents: true });
-        run(&graph, options.seed, [generation, construction], search, |root, found| {
-            validator.check(root, &found.distances()?, found.parents.as_deref().unwrap_or_default())
+    Graph500Edges::draw(context, scale, options)?.sssp()
+}
+
+/// The benchmark's edges, drawn once for a run of both kernels.
+///
+/// ```
+/// use purlin::{Context, GenerateOptions, Graph500Edges};
+///
+/// let edges = Graph500Edges::draw(&Context::alone(1)?, 8, &GenerateOptions::default())?;
+/// let (searches, edges) = edges.bfs()?;
+/// assert_eq!(edges.sssp()?.traversed_edges, searches.traversed_edges);
+/// # Ok::<(), purlin::Error>(())
+/// ```
+pub struct Graph500Edges {
+    context: Context,
+    scale: u32,
+    seed: u64,
+    edges: Vec<[Vertex; 2]>,
+    /// Those spent drawing them.
+    seconds: f64,
+}
+
+impl Graph500Edges {
+    /// Collective. It fails as [`Graph::generate`] does.
+    pub fn draw(context: &Context, scale: u32, options: &GenerateOptions) -> Result<Self> {
+        let draw = || generate::draw(context, Model::Kronecker, scale, options);
+        let (edges, seconds) = context.together(|| timed(context, draw))?;
+        Ok(Self { context: context.clone(), scale, seed: options.seed, edges, seconds })
+    }
+
+    /// Collective. Does what [`graph500`] does, and gives the edges back.
+    pub fn bfs(self) -> Result<(Graph500, Self)> {
+        let Self { context, scale, seed, edges, seconds } = self;
+        context.together(|| {
+            let copy = memory::collect(edges.iter().copied())?;
+            let (graph, construction) = timed(&context, || {
+                let graph = Graph::from_draw(&context, copy, None, scale)?;
+                bfs::prepare(&graph).map(|()| graph)
+            })?;
+            let drawn = KnownEdges::new(&graph, edges)?;
+            let search = |root| {
+                let options =
+                    BfsOptions { source: Some(root), parents: true, ..Default::default() };
+                bfs::bfs(&graph, &options)
+            };
+            let measured = run(&graph, seed, [seconds, construction], search, |root, found| {
+                bfs_validation::check(&drawn, root, &found.tree)
+            })?;
+            let edges = drawn.into_drawn()?;
+            Ok((measured, Self { context: context.clone(), scale, seed, edges, seconds }))
         })
-    })
+    }
+
+    /// Collective. Does what [`graph500_sssp`] does.
+    pub fn sssp(self) -> Result<Graph500> {
+        let Self { context, scale, seed, edges, seconds } = self;
+        context.together(|| {
+            let (weights, weighing) =
+                timed(&context, || generate::draw_fractions(&context, edges.len(), seed))?;
+            let copies = (
+                memory::collect(edges.iter().copied())?,
+                memory::collect(weights.iter().copied())?,
+            );
+            let (graph, construction) = timed(&context, || {
+                let graph = Graph::from_draw(&context, copies.0, Some(copies.1), scale)?;
+                graph.halo().map(|_| graph.clone())
+            })?;
+            let drawn = KnownEdges::new(&graph, edges)?;
+            let search = |root| sssp(&graph, &SsspOptions { source: Some(root), parents: true });
+            run(&graph, seed, [seconds + weighing, construction], search, |root, found| {
+                let parents = found.parents.as_deref().unwrap_or_default();
+                sssp_validation::check((&drawn, &weights), root, &found.distances()?, parents)
+            })
+        })
+    }
 }
 
 /// Collective. `check` validates what a `search` has found, and counts the edges that it traversed.

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::Real;
+use super::real::Real;
 use crate::error::Result;
 use crate::graph::Graph;
 use crate::graph::weights::Weights;

@@ -173,7 +173,7 @@ impl PageRank {
 
     /// Collective. The ids and scores of the `count` best vertices, best first, ties by id.
     pub fn top(&self, count: usize) -> Result<Vec<(u64, f64)>> {
-        results::top(&self.graph, &self.scores, count)
+        results::best_scores(&self.graph, &self.scores, count)
     }
 
     /// Collective. A row for each vertex, with [`Column::Score`].

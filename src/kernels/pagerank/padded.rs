@@ -3,7 +3,7 @@
 //! Where all shares fit in cache, tiles only cut a short row into shorter runs. If the rows are also
 //! of much the same length, as in a mesh, padding them is faster both to build and to sum.
 
-use super::Real;
+use super::real::Real;
 use crate::error::Result;
 use crate::util::memory;
 

@@ -7,9 +7,9 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
-use super::Real;
 use super::chances::{Chances, Strength};
 use super::padded::Padded;
+use super::real::Real;
 use super::runs::{LONG, SHORT, for_each_run, measure, store};
 use crate::error::Result;
 use crate::parallel::team::{Team, chunks};

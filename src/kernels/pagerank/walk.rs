@@ -7,8 +7,8 @@
 use std::ops::Range;
 use std::rc::Rc;
 
-use super::Real;
 use super::chances::{self, Strength};
+use super::real::Real;
 use super::tiles::{self, Block, SEGMENT};
 use crate::error::Result;
 use crate::exchange::grid::Grid;

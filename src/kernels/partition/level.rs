@@ -15,10 +15,11 @@ use crate::graph::ranges::Ranges;
 use crate::graph::vertex::{Count, Vertex};
 use crate::graph::vertex_set::VertexSet;
 use crate::graph::weights::Weights;
+use crate::parallel::rows::Source;
 use crate::simd::prefetch;
 use crate::util::even_share;
 use crate::util::memory::{self, TryGrow};
-use crate::util::rows::{Rows, Source};
+use crate::util::rows::Rows;
 use crate::util::tally::Tally;
 
 pub struct Level {

@@ -5,7 +5,6 @@
 
 use std::collections::VecDeque;
 use std::ops::Range;
-use std::sync::atomic::Ordering::Relaxed;
 
 use bytemuck::{Pod, Zeroable};
 
@@ -183,10 +182,8 @@ impl<'a, D: Distance> Lane<'a, D> {
     fn count<W>(&mut self, search: &Search<D, W>, batch: &[Entry<D>]) {
         let (mut tally, mut farthest) = (self.tally, self.farthest);
         for &Entry { distance, vertex } in batch {
-            let (word, bit) = (&search.expanded[vertex.index() / 64], vertex.index() % 64);
-            let (before, degree) = (word.load(Relaxed), search.rows.degree(vertex.index()));
-            word.store(before | 1 << bit, Relaxed);
-            let is_first = !(before >> bit) as usize & 1;
+            let degree = search.rows.degree(vertex.index());
+            let is_first = usize::from(bits::claim_alone(search.expanded, vertex.index()));
             tally.vertices += is_first;
             tally.arcs += is_first * degree;
             tally.repeated += (1 - is_first) * (degree + ROW_COST);

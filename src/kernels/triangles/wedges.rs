@@ -10,10 +10,11 @@ use crate::exchange::rows::Loan;
 use crate::graph::Graph;
 use crate::graph::oriented::Oriented;
 use crate::graph::vertex::{Local, Vertex};
+use crate::parallel::rows::Source;
 use crate::parallel::team::chunks;
 use crate::simd::prefetch;
 use crate::util::memory::{self, TryGrow};
-use crate::util::rows::{Rows, Source};
+use crate::util::rows::Rows;
 use crate::util::{bits, even_share};
 
 /// The index of an edge u → v, and the end of u's row. The edges between lead to the endpoints w.

@@ -3,9 +3,11 @@
 use std::borrow::Cow;
 use std::rc::Rc;
 
+use super::edge_table::{EdgeRow, edge_table};
+use super::options::TrussOptions;
 use super::peeler::Peeler;
+use super::short_rows;
 use super::supports::GONE;
-use super::{EdgeRow, TrussOptions, edge_table, short_rows};
 use crate::comm::Reduction;
 use crate::error::Result;
 use crate::exchange::choice;

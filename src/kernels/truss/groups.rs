@@ -8,8 +8,9 @@ use crate::graph::oriented::OrderMap;
 use crate::graph::vertex::Vertex;
 use crate::kernels::components::labels::label;
 use crate::kernels::components::sizes;
+use crate::parallel::rows::Source;
 use crate::results::Table;
-use crate::util::rows::{Rows, Source};
+use crate::util::rows::Rows;
 
 /// The result of [`Truss::groups`](super::Truss::groups).
 pub struct Groups {

@@ -13,10 +13,11 @@ use bytemuck::Zeroable;
 use super::supports::GONE;
 use crate::error::{Result, ensure};
 use crate::exchange::router::Owner;
+use crate::parallel::rows::Source;
 use crate::parallel::sort::radix_sort;
 use crate::parallel::team::Team;
 use crate::simd::prefetch;
-use crate::util::rows::{Rows, Source};
+use crate::util::rows::Rows;
 use crate::util::{gallop, memory};
 
 /// A row is compacted once one in this many of its entries is dead.

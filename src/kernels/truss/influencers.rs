@@ -4,7 +4,7 @@ use super::groups::Groups;
 use crate::error::Result;
 use crate::graph::Graph;
 use crate::graph::vertex::Vertex;
-use crate::results::{Column, Table, Values};
+use crate::results::{Column, Table, Values, best};
 use crate::util::memory::{self, TryGrow};
 use crate::util::offsets_of;
 use crate::util::rows::Rows;
@@ -88,16 +88,11 @@ impl Influencers {
     /// Collective. The ids of the `count` that touch the most groups, with those numbers. Ties go
     /// by id.
     pub fn top(&self, count: usize) -> Result<Vec<(u64, u64)>> {
-        let (context, first) = (self.graph.context(), self.graph.ranges().own().start);
-        context.together(|| {
-            let entry = |(at, &vertex): (usize, &Vertex)| {
-                let id = self.graph.vertices().own_id(vertex.offset_from(first));
-                [!(self.touched.degree(at) as u64), id]
-            };
-            let best =
-                context.comm().smallest(count, self.vertices.iter().enumerate().map(entry))?;
-            Ok(best.into_iter().map(|[groups, id]| (id, !groups)).collect())
-        })
+        let (vertices, first) = (self.graph.vertices(), self.graph.ranges().own().start);
+        let entry = |(at, &vertex): (usize, &Vertex)| {
+            (vertices.own_id(vertex.offset_from(first)), self.touched.degree(at) as u64)
+        };
+        best(self.graph.context(), count, self.vertices.iter().enumerate().map(entry))
     }
 
     /// Collective. A row for each influencer, with [`Column::GroupsTouched`].

@@ -10,9 +10,11 @@
 
 mod decomposition;
 mod deletion;
+mod edge_table;
 mod groups;
 mod incidence;
 mod influencers;
+mod options;
 mod peeler;
 mod placement;
 pub(crate) mod prefilter;
@@ -23,36 +25,17 @@ pub mod viral;
 pub use decomposition::{Decomposition, decompose_truss};
 pub use groups::Groups;
 pub use influencers::Influencers;
-
-use bytemuck::{Pod, Zeroable};
+pub use options::{SupportUpdate, TrussOptions};
 
 use crate::error::{Result, ensure};
 use crate::graph::vertex::Vertex;
 use crate::graph::{Graph, build};
-use crate::results::{Column, Table, Values};
+use crate::results::{Column, Table};
 use crate::util::memory;
 use crate::util::rows::Rows;
+use edge_table::{EdgeRow, edge_table};
 use peeler::Peeler;
 use supports::GONE;
-
-/// How threads lower the supports. Both give the same results.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum SupportUpdate {
-    /// Without locks, which is faster.
-    #[default]
-    LockFree,
-    /// Under the lock of the edge's lower end.
-    Locked,
-}
-
-/// The options of [`Truss::new`] and [`decompose_truss`].
-#[derive(Clone, Debug, Default)]
-#[non_exhaustive]
-pub struct TrussOptions {
-    /// How threads lower the supports.
-    pub update: SupportUpdate,
-}
 
 /// A graph's edges, peeled down to a K-truss in one call or step by step.
 ///
@@ -199,22 +182,4 @@ impl Truss {
         self.interrupted = outcome.is_err();
         outcome
     }
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Pod, Zeroable)]
-#[repr(C, packed)]
-struct EdgeRow {
-    ends: [Vertex; 2],
-    value: u32,
-}
-
-/// A table of ascending edges, whose values go into the column `value` if there is one.
-fn edge_table(graph: &Graph, edges: Vec<EdgeRow>, value: Option<Column>) -> Result<Table> {
-    let team = graph.context().team();
-    let end = |at: usize| team.tabulate(edges.len(), |row| edges[row].ends[at]);
-    let mut columns = vec![(Column::Neighbour, Values::Vertices(end(1)?))];
-    if let Some(name) = value {
-        columns.push((name, Values::Small(team.tabulate(edges.len(), |row| edges[row].value)?)));
-    }
-    Ok(Table::new(graph, end(0)?, columns))
 }

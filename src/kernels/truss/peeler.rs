@@ -4,9 +4,10 @@ use std::borrow::Cow;
 use std::rc::Rc;
 
 use super::deletion::Dying;
+use super::options::SupportUpdate;
 use super::placement::{OnCells, OnRanges, Placement};
+use super::prefilter;
 use super::supports::{GONE, Supports};
-use super::{SupportUpdate, prefilter};
 use crate::error::Result;
 use crate::exchange::choice;
 use crate::graph::Graph;

@@ -5,7 +5,7 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use parking_lot::Mutex;
 
-use super::SupportUpdate;
+use super::options::SupportUpdate;
 use crate::error::Result;
 use crate::parallel::team::{PerThread, Team, chunks};
 use crate::simd::{Simd, prefetch};

@@ -3,7 +3,8 @@
 use std::ops::RangeInclusive;
 use std::path::Path;
 
-use super::{Groups, Influencers, Truss, TrussOptions};
+use super::options::TrussOptions;
+use super::{Groups, Influencers, Truss};
 use crate::error::{Result, ensure};
 use crate::exchange::members::members_of;
 use crate::graph::Graph;

@@ -3,11 +3,13 @@
 
 use std::ops::Range;
 
-use super::Sum::*;
-use super::adjacent::{Adjacent, Mined, Root, count_higher};
+use super::edges;
+use super::passes::{Agenda, BANNERS, HOUSES, PENTAGONS};
+use super::totals::Sum::*;
+use super::totals::{Totals, pairs};
 use super::wedges::{Wedges, Window};
-use super::{BANNERS, Census, HOUSES, PENTAGONS, Totals, edges, pairs};
 use crate::error::Result;
+use crate::mining::adjacent::{Adjacent, Mined, Root, count_higher};
 use crate::mining::replica::Replica;
 use crate::simd::prefetch;
 use crate::util::memory;
@@ -60,7 +62,7 @@ impl Scratch {
     /// The 4-cycles, and those of the five-vertex sums that are wanted.
     pub fn add_long(
         &mut self,
-        census: &Census,
+        agenda: &Agenda,
         graph: &impl Mined,
         root: Root,
         totals: &mut Totals,
@@ -73,10 +75,10 @@ impl Scratch {
                 reached[count] = first + place as u32;
                 count += usize::from(earlier == 0);
             });
-            if census.runs(BANNERS | HOUSES) {
-                add_along_wedges(census, root, &window, totals);
+            if agenda.runs(BANNERS | HOUSES) {
+                add_along_wedges(agenda, root, &window, totals);
             }
-            if census.runs(PENTAGONS) {
+            if agenda.runs(PENTAGONS) {
                 triangles_twice += add_pentagons(&window, &reached[..count], totals);
             }
             let counts = window.counts;
@@ -130,13 +132,13 @@ impl Scratch {
 }
 
 /// A wedge lies on one cycle for each other wedge with the same end.
-fn add_along_wedges(census: &Census, root: Root, window: &Window<impl Mined>, totals: &mut Totals) {
+fn add_along_wedges(agenda: &Agenda, root: Root, window: &Window<impl Mined>, totals: &mut Totals) {
     let (graph, counts) = (window.graph, &*window.counts);
-    let supports_from = |v: u32, position: usize| &census.supports[graph.arc(v, position)..];
+    let supports_from = |v: u32, position: usize| &agenda.supports[graph.arc(v, position)..];
     for (at, &middle) in window.middles.iter().enumerate() {
         let ends = window.ends(at);
         let others = window.places(&ends).map(|place| u64::from(counts[place] - 1));
-        let cycles = if census.runs(HOUSES) {
+        let cycles = if agenda.runs(HOUSES) {
             if let (Some(&later), Some(span)) =
                 (window.middles.get(at + 2), window.spans.get(at + 2))
             {

@@ -1,9 +1,9 @@
 //! The sums over vertices and over edges. They serve the whole graph and neighbourhoods alike.
 
-use super::Sum::*;
-use super::adjacent::{Adjacent, Root};
-use super::{Totals, pairs, triples};
+use super::totals::Sum::*;
+use super::totals::{Totals, pairs, triples};
 use crate::error::Result;
+use crate::mining::adjacent::{Adjacent, Root};
 use crate::simd::Simd;
 use crate::util::memory;
 

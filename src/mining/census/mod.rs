@@ -5,120 +5,37 @@
 //! adjacent to all others is a smaller pattern in that vertex's neighbourhood. Only the passes that
 //! the wanted counts need are run.
 
-mod adjacent;
 mod cycles;
 mod edges;
 mod neighbourhoods;
+mod passes;
 mod supports;
+mod totals;
 mod wedges;
 
 use std::collections::HashMap;
 use std::num::Wrapping;
-use std::ops::{Index, IndexMut};
 
+use super::adjacent::{Mined, Root, RootVisitor, visit_roots};
 use super::cliques;
 use super::pattern::shape::Shape;
 use super::pattern::{Form, Pattern};
 use super::query::Host;
-use super::reader::{Part, Reach, RowReader};
+use super::reader::RowReader;
 use super::scheduler::{Job, Outlet, Scheduler};
 use super::sums::add_to;
-use super::tasks::{self, Task};
+use super::tasks::{self, Slice, Task};
 use crate::error::Result;
 use crate::util::random::fingerprint;
+use crate::util::row_ref::RowRef;
 use Sum::*;
-use adjacent::{Mined, Root};
+use passes::{
+    AROUND, Agenda, BANNERS, BRACES, CLIQUES_4, CLIQUES_5, DEGREES, EDGES, EDGES_AROUND, HOUSES,
+    HOUSES_BY_EDGE, PAIRS, PENTAGONS, Passes, SQUARES, SQUARES_AROUND,
+};
+use totals::{Number, Sum, Totals};
 
 pub const LARGEST: usize = 5;
-
-/// What the passes add up. d is a degree, t the triangles on an edge or a vertex, and s(v) the
-/// number of paths of two edges from v.
-#[derive(Clone, Copy)]
-enum Sum {
-    /// Over vertices: C(d, 2), C(d, 3) and C(d, 4).
-    Wedges,
-    Claws,
-    Stars,
-    /// Over vertices: (d - 1) s, which has each walk of three edges twice.
-    Walks,
-    /// Over vertices: C(d - 1, 2) s.
-    Forks,
-    /// Over vertices: the pairs of such paths with different first edges.
-    LongWalks,
-    /// Over edges: t, C(t, 2) and C(t, 3).
-    Supports,
-    Diamonds,
-    OpenRound,
-    /// Over edges: t (d + d' - 4), t (d - 2)(d' - 2) and C(t, 2)(d + d' - 6).
-    Paws,
-    Bulls,
-    Darts,
-    Squares,
-    /// Over 4-cycles: the degrees of their vertices, and the t of their edges.
-    Banners,
-    Houses,
-    /// Closed walks of five edges from their top vertex, and those of them that repeat a vertex.
-    Pentagons,
-    FalsePentagons,
-    /// Over vertices: t s, t C(d - 2, 2) and C(t, 2).
-    Lollipops,
-    Crickets,
-    Bowties,
-    /// Over diamonds: twice the d - 2 of both tips.
-    Kites,
-    /// Within neighbourhoods: `Walks`, `Supports` times the centre's d - 3, `Paws`, `Diamonds`
-    /// and `Squares`.
-    Fans,
-    TailedCliques,
-    HattedCliques,
-    NearCliques,
-    Wheels,
-    /// Over pairs of vertices with w common neighbours: C(w, 3), and w - 2 for each edge among them.
-    Bicliques,
-    BracedBicliques,
-    Cliques4,
-    Cliques5,
-}
-
-const SUMS: usize = Cliques5 as usize + 1;
-
-/// The formulas subtract, but no result reaches 2^128 in a graph that fits in memory.
-type Number = Wrapping<u128>;
-
-#[derive(Default)]
-struct Totals([Number; SUMS]);
-
-impl Index<Sum> for Totals {
-    type Output = Number;
-
-    fn index(&self, sum: Sum) -> &Number {
-        &self.0[sum as usize]
-    }
-}
-
-impl IndexMut<Sum> for Totals {
-    fn index_mut(&mut self, sum: Sum) -> &mut Number {
-        &mut self.0[sum as usize]
-    }
-}
-
-/// The passes, as bits.
-type Passes = u16;
-
-const DEGREES: Passes = 1;
-const EDGES: Passes = 1 << 1;
-const SQUARES: Passes = 1 << 2;
-const BANNERS: Passes = 1 << 3;
-const HOUSES: Passes = 1 << 4;
-const PENTAGONS: Passes = 1 << 5;
-const AROUND: Passes = 1 << 6;
-const EDGES_AROUND: Passes = 1 << 7;
-const SQUARES_AROUND: Passes = 1 << 8;
-const PAIRS: Passes = 1 << 9;
-const BRACES: Passes = 1 << 10;
-const CLIQUES_4: Passes = 1 << 11;
-const CLIQUES_5: Passes = 1 << 12;
-const HOUSES_BY_EDGE: Passes = 1 << 13;
 
 /// Each pattern, the passes that it needs, and its count: a weighted sum over a divisor.
 type Formula = (&'static str, Passes, &'static [(i8, Sum)], u8);
@@ -190,7 +107,8 @@ fn add_up(scheduler: &mut Scheduler, host: Host, mut passes: Passes) -> Result<T
     let supports =
         if passes & HOUSES != 0 { supports::of_arcs(scheduler, host)? } else { Vec::new() };
     let tasks = tasks::cut(replica.vertices(), tasks::worth, weigh);
-    let sums = scheduler.sums("counting motifs", &Census { host, passes, supports, tasks })?;
+    let sums = scheduler
+        .sums("counting motifs", &Census { host, agenda: Agenda { passes, supports }, tasks })?;
     let mut totals = Totals(std::array::from_fn(|sum| Wrapping(sums.get(sum))));
     for (pass, sum, size) in [(CLIQUES_4, Cliques4, 4), (CLIQUES_5, Cliques5, 5)] {
         if passes & pass != 0 {
@@ -202,64 +120,41 @@ fn add_up(scheduler: &mut Scheduler, host: Host, mut passes: Passes) -> Result<T
 
 struct Census<'a> {
     host: Host<'a>,
-    passes: Passes,
-    /// The triangles on each arc, if houses are wanted.
-    supports: Vec<u32>,
+    agenda: Agenda,
     tasks: Vec<Task>,
 }
 
-impl Census<'_> {
-    fn runs(&self, passes: Passes) -> bool {
-        self.passes & passes != 0
-    }
+/// One task of a census, under way.
+struct Counting<'t, 'a> {
+    agenda: &'t Agenda,
+    slice: Slice,
+    scratch: &'t mut Scratch<'a>,
+    totals: Totals,
+}
 
-    fn reach(&self) -> Reach {
-        let read = |passes: Passes, part: Part| self.runs(passes).then_some(part);
-        let all = read(AROUND, Part::Higher).max(read(PAIRS | HOUSES_BY_EDGE, Part::Whole));
-        let lower = all.max(read(EDGES | SQUARES | BANNERS | HOUSES | PENTAGONS, Part::Whole));
-        Reach { higher: all, lower, least: 1, ..Reach::ROOT }
-    }
-
-    /// Runs the passes at each root of the first of a thread's `tasks`.
-    fn add<'a>(
-        &self,
-        (reader, graph): (&RowReader<'a>, &impl Mined),
-        Scratch { edges, cycles, around }: &mut Scratch<'a>,
-        tasks: &[Task],
-    ) -> Result<Totals> {
-        let (Task { roots, slice }, mut totals) = (tasks[0].clone(), Totals::default());
-        let reach = self.reach();
-        for (vertex, row) in reader.roots(roots, tasks::horizon(tasks), reach) {
-            if reach.lower.is_some() {
-                graph.prefetch_after(vertex);
-            }
-            let root = Root { vertex, row: &row };
-            if slice.leads() && self.runs(DEGREES) {
-                edges::add_degrees(graph, &row, &mut totals);
-            }
-            if slice.leads() && self.runs(EDGES) {
-                edges.add_supports(graph, root, &mut totals);
-            }
-            if slice.leads() && self.runs(BANNERS | HOUSES | PENTAGONS) {
-                cycles.add_long(self, graph, root, &mut totals);
-            } else if slice.leads() && self.runs(SQUARES) {
-                totals[Squares] += cycles.squares(graph, root);
-            }
-            if slice.leads() && self.runs(HOUSES_BY_EDGE) {
-                totals[Houses] += cycles.houses(graph, root, edges);
-            }
-            if self.runs(AROUND | PAIRS) {
-                around.add(
-                    self,
-                    (reader, graph),
-                    (vertex, &row),
-                    slice,
-                    (edges, cycles),
-                    &mut totals,
-                )?;
-            }
+impl<'a> RootVisitor<'a> for Counting<'_, 'a> {
+    #[inline(always)]
+    fn visit(&mut self, graph: &impl Mined, vertex: u32, row: &RowRef<'a>) -> Result<()> {
+        let Self { agenda, slice, scratch: Scratch { edges, cycles, around }, totals } = self;
+        let root = Root { vertex, row };
+        if slice.leads() && agenda.runs(DEGREES) {
+            edges::add_degrees(graph, row, totals);
         }
-        Ok(totals)
+        if slice.leads() && agenda.runs(EDGES) {
+            edges.add_supports(graph, root, totals);
+        }
+        if slice.leads() && agenda.runs(BANNERS | HOUSES | PENTAGONS) {
+            cycles.add_long(agenda, graph, root, totals);
+        } else if slice.leads() && agenda.runs(SQUARES) {
+            totals[Squares] += cycles.squares(graph, root);
+        }
+        if slice.leads() && agenda.runs(HOUSES_BY_EDGE) {
+            totals[Houses] += cycles.houses(graph, root, edges);
+        }
+        if agenda.runs(AROUND | PAIRS) {
+            around.add(agenda, graph, (vertex, row), *slice, (edges, cycles), totals)?;
+        }
+        Ok(())
     }
 }
 
@@ -280,7 +175,7 @@ impl Job for Census<'_> {
     }
 
     fn signature(&self) -> u64 {
-        fingerprint(&("census", self.passes, &self.tasks))
+        fingerprint(&("census", self.agenda.passes, &self.tasks))
     }
 
     fn scratch(&self) -> Result<Self::Scratch<'_>> {
@@ -299,26 +194,11 @@ impl Job for Census<'_> {
         _: usize,
         out: &mut Outlet,
     ) -> Result<()> {
-        let (reader, tasks) = (&*reader, out.run_of(&self.tasks));
-        // Rows are short, so asking of each whether it is held would show in the time.
-        let totals = match reader.may_wait() {
-            true => self.add((reader, reader), scratch, tasks)?,
-            false => self.add((reader, reader.replica), scratch, tasks)?,
-        };
+        let (agenda, tasks) = (&self.agenda, out.run_of(&self.tasks));
+        let mut counting =
+            Counting { agenda, slice: tasks[0].slice, scratch, totals: Totals::default() };
+        visit_roots(reader, tasks, agenda.reach(), &mut counting)?;
+        let totals = counting.totals;
         totals.0.iter().enumerate().try_for_each(|(sum, total)| add_to(out, sum, Some(total.0)))
-    }
-}
-
-/// C(n, 2) and C(n, 3), for a degree.
-#[inline]
-fn pairs(n: usize) -> u128 {
-    (n * n.saturating_sub(1) / 2) as u128
-}
-
-#[inline]
-fn triples(n: usize) -> u128 {
-    match n {
-        ..0x20_0000 => (n * n.saturating_sub(1) * n.saturating_sub(2) / 6) as u128,
-        _ => pairs(n) * (n as u128 - 2) / 3,
     }
 }

@@ -1,14 +1,13 @@
 //! The sums that need a root's whole neighbourhood, or all its wedges.
 
-use super::Sum::*;
-use super::adjacent::{Adjacent, Root, count_higher};
+use super::passes::{AROUND, Agenda, BRACES, EDGES_AROUND, PAIRS, SQUARES_AROUND};
+use super::totals::Sum::*;
+use super::totals::{Totals, pairs};
 use super::wedges::Window;
-use super::{
-    AROUND, BRACES, Census, EDGES_AROUND, PAIRS, SQUARES_AROUND, Totals, cycles, edges, pairs,
-};
+use super::{cycles, edges};
 use crate::error::Result;
+use crate::mining::adjacent::{Adjacent, Mined, Root, count_higher};
 use crate::mining::neighbourhood::Neighbourhood;
-use crate::mining::reader::RowReader;
 use crate::mining::replica::Replica;
 use crate::mining::tasks::Slice;
 use crate::util::memory;
@@ -31,24 +30,24 @@ impl<'a> Scratch<'a> {
 
     pub fn add(
         &mut self,
-        census: &Census,
-        (reader, graph): (&RowReader, &impl Adjacent),
+        agenda: &Agenda,
+        graph: &impl Mined,
         (root, row): (u32, &RowRef<'a>),
         slice: Slice,
         (edges, cycles): (&mut edges::Scratch, &mut cycles::Scratch),
         totals: &mut Totals,
     ) -> Result<()> {
-        if census.runs(AROUND) && row.len() > 1 {
-            self.local.fill_rows(reader, row)?;
+        if agenda.runs(AROUND) && row.len() > 1 {
+            self.local.fill_rows(graph, row)?;
             let (local, mut within) = (&self.local.rows, Totals::default());
             if slice.leads() {
                 add_by_local_degrees(graph, row, local, totals);
             }
             for v in slice.of(row.len()).filter(|&v| local.degree(v) > 1) {
-                if census.runs(EDGES_AROUND) {
+                if agenda.runs(EDGES_AROUND) {
                     edges.add_supports(local, Root::within(local, v), &mut within);
                 }
-                if census.runs(SQUARES_AROUND) {
+                if agenda.runs(SQUARES_AROUND) {
                     totals[Wheels] += cycles.squares(local, Root::within(local, v));
                 }
             }
@@ -56,12 +55,12 @@ impl<'a> Scratch<'a> {
             totals[HattedCliques] += within[Paws];
             totals[NearCliques] += within[Diamonds];
         }
-        if census.runs(PAIRS) && row.len() > 2 {
+        if agenda.runs(PAIRS) && row.len() > 2 {
             let span_above = |row: &[u32]| 0..count_higher(row, root);
             cycles.wedges.for_each_window(graph, row, span_above, |mut window| {
                 let bicliques = count_wedges(&mut window);
                 totals[Bicliques] += if slice.leads() { bicliques } else { 0 };
-                if census.runs(BRACES) {
+                if agenda.runs(BRACES) {
                     totals[BracedBicliques] += self.braces(slice, &window);
                 }
                 window.clear(0..root as usize);

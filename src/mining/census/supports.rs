@@ -1,14 +1,15 @@
 //! The triangles on every arc, on every rank.
 
-use super::adjacent::{Mined, Root};
 use super::edges;
 use crate::error::Result;
+use crate::mining::adjacent::{Mined, Root, RootVisitor, visit_roots};
 use crate::mining::query::Host;
 use crate::mining::reader::{Part, Reach, RowReader};
 use crate::mining::scheduler::{Flow, Job, Outlet, Scheduler, Tally};
 use crate::mining::tasks::{self, Task};
 use crate::util::memory;
 use crate::util::random::fingerprint;
+use crate::util::row_ref::RowRef;
 
 /// A task gives the number of its first downward arc, and then a count for each.
 struct Supports<'a> {
@@ -52,22 +53,25 @@ impl Job for Supports<'_> {
         task: usize,
         out: &mut Outlet,
     ) -> Result<()> {
-        let roots = self.tasks[task].roots.clone();
-        out.bytes.extend((self.starts[roots.start as usize] as u64).to_le_bytes());
-        for (vertex, row) in reader.roots(
-            roots,
-            tasks::horizon(out.run_of(&self.tasks)),
-            Reach { lower: Some(Part::Whole), ..Reach::ROOT },
-        ) {
-            let root = Root { vertex, row: &row };
-            let record = |_, triangles| out.bytes.extend((triangles as u32).to_le_bytes());
-            if reader.may_wait() {
-                scratch.for_each_support(reader, root, record);
-            } else {
-                reader.replica.prefetch_after(vertex);
-                scratch.for_each_support(reader.replica, root, record);
-            }
-        }
+        let first_arc = self.starts[self.tasks[task].roots.start as usize];
+        out.bytes.extend((first_arc as u64).to_le_bytes());
+        let (tasks, reach) =
+            (out.run_of(&self.tasks), Reach { lower: Some(Part::Whole), ..Reach::ROOT });
+        visit_roots(reader, tasks, reach, &mut Recorder { scratch, bytes: &mut out.bytes })
+    }
+}
+
+/// Appends the count of each downward arc.
+struct Recorder<'t> {
+    scratch: &'t mut edges::Scratch,
+    bytes: &'t mut Vec<u8>,
+}
+
+impl RootVisitor<'_> for Recorder<'_> {
+    #[inline(always)]
+    fn visit(&mut self, graph: &impl Mined, vertex: u32, row: &RowRef) -> Result<()> {
+        let record = |_, triangles| self.bytes.extend((triangles as u32).to_le_bytes());
+        self.scratch.for_each_support(graph, Root { vertex, row }, record);
         Ok(())
     }
 }

@@ -4,8 +4,8 @@
 
 use std::ops::Range;
 
-use super::adjacent::Adjacent;
 use crate::error::Result;
+use crate::mining::adjacent::Adjacent;
 use crate::util::row_ref::RowRef;
 use crate::util::{gallop, memory};
 

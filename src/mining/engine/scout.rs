@@ -5,8 +5,8 @@
 
 use std::rc::Rc;
 
-use super::Engine;
-use crate::mining::pattern::shape::{MAX_SIZE, Mask};
+use super::state::Engine;
+use crate::mining::pattern::shape::Mask;
 use crate::mining::plan::Plan;
 use crate::mining::reader::Part;
 use crate::mining::scheduler::Flow;
@@ -16,28 +16,6 @@ use crate::mining::tasks::Slice;
 const STEPS: usize = 1 << 16;
 /// A search for one match at each root seldom gets past so many candidates at a level.
 const FIRST_FEW: usize = 4;
-
-/// What an engine knows of its task, for its scout.
-#[derive(Default)]
-pub struct Lookout<'a> {
-    scout: Option<Box<Engine<'a>>>,
-    /// The levels whose rows the plan reads.
-    read: Mask,
-    slice: Option<Slice>,
-    horizon: u32,
-    stops_at_first: bool,
-    /// If it does, the first root that no scout has been to, for each depth.
-    unseen: [u32; MAX_SIZE],
-}
-
-impl Lookout<'_> {
-    pub fn begin(&mut self, plan: &Plan, slice: Slice, horizon: u32, stops_at_first: bool) {
-        self.read =
-            plan.sets.iter().fold(0, |read, set| read | set.condition.edges | set.condition.anti);
-        (self.slice, self.horizon) = (Some(slice), horizon);
-        (self.stops_at_first, self.unseen) = (stops_at_first, [0; _]);
-    }
-}
 
 /// One run of a scout.
 struct Course<'a> {

@@ -8,13 +8,12 @@
 mod degrees;
 mod order;
 mod shard;
-mod whole;
+pub mod whole;
 
 use std::ops::Range;
 use std::sync::OnceLock;
 
 pub use order::key;
-pub use whole::gather_rows;
 
 use super::hubs::Hubs;
 use crate::error::Result;

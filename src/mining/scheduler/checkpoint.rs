@@ -10,7 +10,7 @@ use bytemuck::cast_slice;
 
 use super::leases::FINISHED;
 use super::messages::{Reader, Writer};
-use super::{Round, Tally};
+use super::round::{Round, Tally};
 use crate::error::{Error, Result, ensure, error};
 use crate::io::output::staging::Staged;
 

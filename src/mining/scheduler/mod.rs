@@ -13,6 +13,7 @@ mod deadline;
 mod head;
 mod leases;
 mod messages;
+mod round;
 mod waiting;
 mod worker;
 mod worker_pool;
@@ -23,6 +24,8 @@ use std::rc::Rc;
 use std::time::Duration;
 
 pub use checkpoint::Fingerprints;
+pub use round::{Flow, Tally};
+pub use worker_pool::Job;
 pub use worker_pool::{Outlet, STACK_BYTES};
 
 use super::lending::{Borrower, Lending};
@@ -33,75 +36,10 @@ use crate::error::{Error, Result, ensure};
 use checkpoint::Checkpoint;
 use deadline::Deadline;
 use head::Head;
+use round::Round;
 use waiting::Waiting;
 use worker::Worker;
 use worker_pool::WorkerPool;
-
-/// Whether to go on.
-#[derive(Clone, Copy, PartialEq)]
-#[must_use]
-pub enum Flow {
-    Go,
-    Stop,
-}
-
-impl Flow {
-    #[inline]
-    pub fn and(self, other: Self) -> Self {
-        if self == Self::Go { other } else { Self::Stop }
-    }
-
-    /// Calls `visit` on the items until it says to stop.
-    #[inline]
-    pub fn of_each<T>(
-        items: impl IntoIterator<Item = T>,
-        mut visit: impl FnMut(T) -> Self,
-    ) -> Self {
-        if items.into_iter().all(|item| visit(item) == Self::Go) { Self::Go } else { Self::Stop }
-    }
-}
-
-/// Numbered tasks that are the same on every rank.
-pub trait Job: Sync {
-    /// What a thread keeps from task to task.
-    type Scratch<'a>
-    where
-        Self: 'a;
-
-    fn tasks(&self) -> usize;
-    /// A hash of all that decides, for one graph and query, what a task gives.
-    fn signature(&self) -> u64;
-    /// Whether it is one task that never goes long without a piece, and stops when the outlet says so.
-    fn is_brief(&self) -> bool {
-        false
-    }
-    fn scratch(&self) -> Result<Self::Scratch<'_>>;
-    /// Appends the task's result to the outlet.
-    fn run<'a>(
-        &'a self,
-        scratch: &mut Self::Scratch<'a>,
-        task: usize,
-        out: &mut Outlet,
-    ) -> Result<()>;
-}
-
-/// What rank 0 makes of the pieces of a round's results.
-pub trait Tally {
-    /// Takes in a piece that is not empty. Pieces come in any order.
-    fn absorb(&mut self, piece: &[u8]) -> Result<Flow>;
-    /// All that it has made of them so far.
-    fn save(&mut self) -> Result<Vec<u8>>;
-    /// What all ranks get at the end. Only a call's last round may give less than it saves.
-    fn outcome(&mut self) -> Result<Vec<u8>> {
-        self.save()
-    }
-    /// Goes on from what `save` gave in an earlier run, or says that it cannot.
-    fn restore(&mut self, saved: &[u8]) -> Result<bool>;
-    /// Sees a piece on the calling thread of the rank that made it, and may change it.
-    fn intercept(&mut self, _piece: &mut Vec<u8>) -> Result<()> {
-        Ok(())
-    }
-}
 
 enum Role<'a> {
     Head(Box<Head<'a>>),
@@ -208,11 +146,4 @@ impl<'a> Scheduler<'a> {
             }
         })
     }
-}
-
-#[derive(Clone, Copy)]
-struct Round {
-    phase: &'static str,
-    tasks: usize,
-    signature: u64,
 }

@@ -4,9 +4,9 @@ use std::rc::Rc;
 use std::time::{Duration, Instant};
 
 use super::messages::{DONE, GRANT, OUTCOME, REPORT, Reader, VERDICT, Writer};
+use super::round::{Round, Tally};
 use super::waiting::Waiting;
 use super::worker_pool::WorkerPool;
-use super::{Round, Tally};
 use crate::comm::Pause;
 use crate::comm::mailbox::Mailbox;
 use crate::context::Context;

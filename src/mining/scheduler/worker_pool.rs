@@ -10,7 +10,7 @@ use std::time::{Duration, Instant};
 
 use parking_lot::{Condvar, Mutex};
 
-use super::{Flow, Job};
+use super::round::Flow;
 use crate::error::{Error, Result, error};
 
 /// A task's result is cut into pieces of about this size.
@@ -300,4 +300,28 @@ impl WorkerPool {
         self.queue.lock().spare.append(&mut buffers);
         Ok(count)
     }
+}
+
+/// Numbered tasks that are the same on every rank.
+pub trait Job: Sync {
+    /// What a thread keeps from task to task.
+    type Scratch<'a>
+    where
+        Self: 'a;
+
+    fn tasks(&self) -> usize;
+    /// A hash of all that decides, for one graph and query, what a task gives.
+    fn signature(&self) -> u64;
+    /// Whether it is one task that never goes long without a piece, and stops when the outlet says so.
+    fn is_brief(&self) -> bool {
+        false
+    }
+    fn scratch(&self) -> Result<Self::Scratch<'_>>;
+    /// Appends the task's result to the outlet.
+    fn run<'a>(
+        &'a self,
+        scratch: &mut Self::Scratch<'a>,
+        task: usize,
+        out: &mut Outlet,
+    ) -> Result<()>;
 }

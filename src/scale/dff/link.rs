@@ -2,10 +2,10 @@
 
 use crossbeam_channel::{Receiver, Sender, bounded};
 
-use super::Fire;
 use crate::error::{Result, error};
 use crate::exchange::router::{Delivery, Outbox, collect_at_first};
 use crate::graph::Graph;
+use crate::scale::options::Fire;
 use crate::util::rows::Rows;
 
 /// Two original ids. A vertex that was lit, not reached, comes as a loop.

@@ -15,13 +15,14 @@ mod survey;
 mod worker;
 
 use std::path::Path;
-use std::time::Instant;
 
 use super::degrees::Stretch;
+use super::dff_seconds::{DffSeconds, timed};
 use super::draft::Draft;
 use super::fidelity::{Ideal, Profile};
 use super::map::{append_originals, create_map};
-use super::{Destination, Request, ScaleOptions, Scaled};
+use super::options::ScaleOptions;
+use super::request::{Destination, Request, Scaled};
 use crate::error::{Error, Result};
 use crate::io::output::Output;
 use crate::io::output::field::Kind;
@@ -29,56 +30,6 @@ use crate::io::output::subject::Subject;
 use link::{Channels, Ranks};
 use placement::Placed;
 use worker::Worker;
-
-/// Whether fire spreads from one worker to another.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Fire {
-    /// After each round, burn requests go to the workers that own the vertices.
-    #[default]
-    Wild,
-    /// A vertex across the border can burn, but the fire goes no further from it.
-    Halted,
-}
-
-/// Which samples stitching joins. A single sample is joined to itself.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Stitch {
-    /// Each to the next, and the last to the first.
-    #[default]
-    Ring,
-    /// Any two.
-    Random,
-    /// None.
-    None,
-}
-
-/// Where a fire's time went. Each figure is that of the slowest rank.
-#[derive(Clone, Copy, Debug, Default)]
-#[non_exhaustive]
-pub struct DffSeconds {
-    /// Moving the graph to the workers.
-    pub loading: f64,
-    /// The workers' spread steps.
-    pub spreading: f64,
-    /// Their exchanges of burn requests.
-    pub burn_requests: f64,
-    /// Their sending of heartbeats.
-    pub heartbeats: f64,
-    /// Their waiting for the head's answers.
-    pub waiting: f64,
-    /// The head's stitching.
-    pub stitching: f64,
-}
-
-/// Runs `work`, and adds its time to `seconds`.
-fn timed<T>(seconds: &mut f64, work: impl FnOnce() -> T) -> T {
-    let start = Instant::now();
-    let result = work();
-    *seconds += start.elapsed().as_secs_f64();
-    result
-}
 
 /// Collective.
 pub(super) fn burn(request: &Request, mut to: Destination) -> Result<Scaled> {

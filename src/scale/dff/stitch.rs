@@ -1,10 +1,9 @@
 //! Stitching: connectivity x vertices new edges between random vertices.
 
-use super::Stitch;
 use crate::error::Result;
 use crate::graph::vertex::Vertex;
 use crate::graph::{Graph, build};
-use crate::scale::ScaleOptions;
+use crate::scale::options::{ScaleOptions, Stitch};
 use crate::util::memory::TryGrow;
 use crate::util::random::Random;
 use crate::util::{bisect, even_share};

@@ -4,14 +4,14 @@ use std::collections::VecDeque;
 
 use super::link::{Command, Edge, WorkerLink};
 use super::placement::Placed;
-use super::{DffSeconds, Fire, timed};
 use crate::error::Result;
 use crate::exchange::router::Outbox;
 use crate::graph::halo::Halo;
 use crate::graph::ids::Directory;
 use crate::graph::ranges::Ranges;
 use crate::graph::vertex::{Local, Vertex};
-use crate::scale::ScaleOptions;
+use crate::scale::dff_seconds::{DffSeconds, timed};
+use crate::scale::options::{Fire, ScaleOptions};
 use crate::util::bits;
 use crate::util::memory::{self, TryGrow};
 use crate::util::random::Random;

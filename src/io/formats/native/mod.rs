@@ -1,6 +1,7 @@
 //! `.purlin`: a header, a table of sections, and the sections, each with a CRC-32.
 //! docs/formats.md gives it byte by byte. Every version that was ever written must stay readable.
 
+mod section;
 mod tags;
 mod texts;
 
@@ -8,11 +9,9 @@ use std::ops::Range;
 use std::path::Path;
 
 use bytemuck::{Pod, Zeroable, bytes_of, cast_slice, pod_read_unaligned};
-use crc32fast::Hasher;
 
 use super::arrays::{self, StoredRows, Take};
 use super::{Content, Declared, Own, Parsed};
-use crate::context::Context;
 use crate::error::Result;
 use crate::graph::ids::Ids;
 use crate::graph::numbering::check_vertex_count;
@@ -24,7 +23,8 @@ use crate::io::output::Output;
 use crate::io::output::subject::{Detail, Subject};
 use crate::io::source::Input;
 use crate::io::text::weight::WeightRule;
-use crate::util::{even_share, memory};
+use crate::util::memory;
+use section::{Section, extend_checksum, verify, verify_evenly};
 
 const MAGIC: [u8; 8] = *b"\x89PURLIN\n";
 /// Version 2 adds the sections of names and labels, version 3 those of weights, and version 4
@@ -63,34 +63,11 @@ struct Header {
     checksum: u32,
 }
 
-#[derive(Clone, Copy, Pod, Zeroable)]
-#[repr(C)]
-struct Section {
-    kind: u32,
-    checksum: u32,
-    start: u64,
-    len: u64,
-}
-
 impl Header {
     fn expected_checksum(mut self, table: &[Section]) -> u32 {
         self.checksum = 0;
         crc32fast::hash(&[bytes_of(&self), cast_slice(table)].concat())
     }
-}
-
-/// Collective. Extends a CRC-32 by every rank's `bytes`, end to end.
-fn extend_checksum(context: &Context, checksum: u32, bytes: &[u8]) -> Result<u32> {
-    let join = |start: u32, parts: Vec<[u64; 2]>| {
-        let mut whole = Hasher::new_with_initial(start);
-        parts
-            .iter()
-            .for_each(|&[sum, len]| whole.combine(&Hasher::new_with_initial_len(sum as u32, len)));
-        [whole.finalize().into(), parts.iter().map(|part| part[1]).sum()]
-    };
-    let of_piece = |piece: &[u8]| [crc32fast::hash(piece).into(), piece.len() as u64];
-    let own = join(0, context.team().map(bytes.chunks(1 << 22), of_piece));
-    Ok(join(checksum, context.comm().all_gather(own)?)[0] as u32)
 }
 
 pub fn resembles(input: &Input) -> bool {
@@ -205,21 +182,6 @@ fn plan_sections(header: &Header, extras: Extras) -> Vec<Section> {
         Section { kind, checksum: 0, start, len }
     };
     lengths.into_iter().map(place).collect()
-}
-
-/// Collective.
-fn verify<T: Pod>(input: &Input, section: &Section, own: &[T]) -> Result<()> {
-    if extend_checksum(input.context, 0, cast_slice(own))? == section.checksum {
-        return Ok(());
-    }
-    let (start, end) = (section.start, section.start + section.len);
-    Err(input.error(format!("bytes {start} to {end}: the checksum is wrong: the file is damaged")))
-}
-
-/// Collective. Each rank reads an equal share for it.
-fn verify_evenly(input: &Input, section: &Section) -> Result<()> {
-    let share = even_share(section.len as usize, input.context.ranks(), input.context.rank());
-    verify(input, section, &arrays::read::<u8>(input.sliced()?, section.start, share)?)
 }
 
 pub fn read(input: Input, rule: Option<WeightRule>) -> Result<Parsed> {

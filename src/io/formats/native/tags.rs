@@ -1,9 +1,10 @@
 //! The sections of edge labels.
 
-use super::{Section, texts, verify};
+use super::section::{Section, verify};
+use super::texts;
 use crate::error::Result;
 use crate::graph::codes::Codes;
-use crate::graph::edge_labels::LabelledEdges;
+use crate::graph::edge_labelling::LabelledEdges;
 use crate::graph::vertex::Vertex;
 use crate::io::formats::arrays;
 use crate::io::source::Input;

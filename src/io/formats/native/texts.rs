@@ -1,6 +1,6 @@
 //! The sections of names and of labels.
 
-use super::{Section, verify, verify_evenly};
+use super::section::{Section, verify, verify_evenly};
 use crate::error::{Error, Result};
 use crate::graph::labels::Labels;
 use crate::graph::ranges::Ranges;

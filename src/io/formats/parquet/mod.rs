@@ -14,7 +14,7 @@ use super::label_cells::{self, Labelled};
 use super::{Content, Declared, Parsed};
 use crate::error::{Result, error};
 use crate::graph::TableInfo;
-use crate::io::ReadOptions;
+use crate::io::options::ReadOptions;
 use crate::io::source::{Fault, Input, folder};
 use crate::io::text::fields;
 use crate::io::text::weight::WeightRule;

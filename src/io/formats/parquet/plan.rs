@@ -5,7 +5,7 @@ use std::path::Path;
 use super::column::Column;
 use super::file::{Content, ParquetFile};
 use crate::error::{Result, error};
-use crate::io::ReadOptions;
+use crate::io::options::ReadOptions;
 use crate::io::source::Input;
 use crate::io::table::column_names::{self, Chosen};
 use crate::io::table::profile::{Profile, WIDEST};
@@ -108,9 +108,7 @@ pub fn describe(
     let edge_labels = options.edge_labels.as_ref().map(locate).transpose();
     let edge_labels = edge_labels.map_err(|cause| input.error(format!("{cause}{}", listing())))?;
     let mut remarks = Remarks::on(&[], names, &rows, (ends, edge_labels), b"");
-    remarks.is_weight_chosen = chosen_weight.is_some();
-    let guess = || weight_column::choose(input, names, ends);
-    let weights = options.weight_rule().map(|rule| (chosen_weight.unwrap_or_else(guess), rule));
+    let weights = weight_column::choose(input, options, (names, ends), chosen_weight, &mut remarks);
     if weights.is_some_and(|(column, _)| column >= width) {
         return Err(input.error(format!("the table has no column of weights{}", listing())));
     }

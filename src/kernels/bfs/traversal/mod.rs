@@ -8,44 +8,16 @@ mod grid_hubs;
 mod hubs;
 mod on_grid;
 mod on_ranges;
+mod steps;
 mod tree;
 
-use std::ops::Range;
-
+pub use steps::{Traversal, Visited};
 pub use tree::Tree;
 
 use crate::error::Result;
 use crate::exchange::choice;
 use crate::graph::Graph;
 use crate::graph::vertex::Vertex;
-
-/// Which vertices a search has visited, as far as this rank knows.
-pub struct Visited {
-    /// A bit for each vertex of `known`, which includes the own ones.
-    pub words: Vec<u64>,
-    pub known: Range<usize>,
-}
-
-/// A search under way. Every function is collective, and its counts are those of all ranks.
-/// `depth` is that of the frontier.
-pub trait Traversal {
-    /// The arcs that leave the frontier.
-    fn frontier_arcs(&self) -> Result<usize>;
-
-    /// Replaces the frontier, given its vertices and its arcs, by the next level. Returns the
-    /// same of that. Counting arcs may stop once there are more than `enough`.
-    fn step_top_down(&mut self, depth: u32, size: [usize; 2], enough: usize) -> Result<[usize; 2]>;
-
-    /// Visits the next level, and returns its size.
-    fn step_bottom_up(&mut self, depth: u32) -> Result<usize>;
-
-    /// Makes the last level of a run of bottom-up steps the frontier.
-    fn end_bottom_up(&mut self) -> Result<()>;
-
-    fn into_tree(self: Box<Self>) -> Result<Tree>;
-
-    fn into_visited(self: Box<Self>) -> Result<Visited>;
-}
 
 /// Collective. A search whose frontier is `source`, on the layout that suits the graph.
 pub fn start(graph: &Graph, source: Vertex, mut tree: Tree) -> Result<Box<dyn Traversal + '_>> {

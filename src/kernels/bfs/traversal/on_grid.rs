@@ -10,7 +10,8 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use super::grid_hubs::{Hubs, Incoming};
 use super::hubs::Usage;
-use super::{Traversal, Tree, Visited};
+use super::steps::{Traversal, Visited};
+use super::tree::Tree;
 use crate::error::Result;
 use crate::exchange::grid::Grid;
 use crate::graph::vertex::{Local, Vertex};

@@ -8,8 +8,8 @@
 use std::ops::Range;
 use std::rc::Rc;
 
-use super::Search;
 use super::indexes::{Hubs, Linked, Repetitive};
+use super::search::Search;
 use crate::error::Result;
 use crate::graph::Graph;
 use crate::graph::vertex::Vertex;

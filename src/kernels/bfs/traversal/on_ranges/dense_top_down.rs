@@ -3,7 +3,7 @@
 //! Each thread sets its neighbours' bits in a bitmap of its own, with no test and no atomic. The
 //! bitmaps are then joined, across ranks too.
 
-use super::Search;
+use super::search::Search;
 use crate::error::Result;
 use crate::exchange::router::unite_at_owners;
 use crate::simd::prefetch;

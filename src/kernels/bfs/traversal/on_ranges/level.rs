@@ -3,7 +3,7 @@
 use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
 
-use super::Search;
+use super::search::Search;
 use crate::error::Result;
 use crate::graph::vertex::Vertex;
 use crate::simd::Simd;

@@ -8,20 +8,20 @@ mod dense_top_down;
 mod indexes;
 mod lattice;
 mod level;
+mod search;
 mod split_top_down;
 mod top_down;
 
-use std::rc::Rc;
-
 use super::hubs::Usage;
-use super::{Traversal, Tree, Visited};
+use super::steps::{Traversal, Visited};
+use super::tree::Tree;
 use crate::error::Result;
-use crate::exchange::router::unite_from_owners;
 use crate::graph::Graph;
 use crate::graph::vertex::Vertex;
-use crate::util::{bits, memory};
+use crate::util::bits;
 use bottom_up::Sweep;
 use lattice::Lattice;
+use search::Search;
 use top_down::Lists;
 
 /// Collective.
@@ -35,19 +35,6 @@ pub struct OnRanges<'a> {
     /// Set during a run of bottom-up steps.
     sweep: Option<Sweep>,
     hubs: Usage<'a>,
-}
-
-/// What all kinds of step share.
-struct Search<'a> {
-    graph: &'a Graph,
-    lattice: Rc<Option<Lattice>>,
-    tree: Tree,
-    /// A bit for each vertex. Own bits are exact; the others may lag, except when going bottom-up.
-    visited: Vec<u64>,
-    /// The own vertices of the deepest level, while going top-down.
-    frontier: Vec<Vertex>,
-    depth: u32,
-    all_threads: usize,
 }
 
 /// The threads of all ranks.
@@ -130,35 +117,5 @@ impl Traversal for OnRanges<'_> {
     fn into_visited(mut self: Box<Self>) -> Result<Visited> {
         self.search.share_visited()?;
         Ok(Visited { known: 0..self.search.graph.ranges().vertices(), words: self.search.visited })
-    }
-}
-
-impl Search<'_> {
-    /// Whether a level with `arcs` arcs on all ranks outweighs a bitmap for every thread.
-    fn is_wide(&self, arcs: usize) -> bool {
-        /// More bitmaps would take more memory than the depths.
-        const MOST_THREADS: usize = 32;
-        self.all_threads <= MOST_THREADS * self.graph.context().ranks()
-            && arcs > self.all_threads * (self.graph.ranges().vertices() / 64 + 64)
-    }
-
-    /// Whether rows are long enough for each thread to take a piece of each.
-    fn are_long(&self, mean_degree: usize) -> bool {
-        const ARCS_A_PIECE: usize = 8;
-        mean_degree >= ARCS_A_PIECE * self.all_threads / self.graph.context().ranks()
-    }
-
-    /// Collective. Makes every rank's `visited` exact.
-    fn share_visited(&mut self) -> Result<()> {
-        if self.graph.context().ranks() > 1 {
-            let own = bits::words_of(&self.graph.ranges().own());
-            self.merge_visited(memory::collect(self.visited[own].iter().copied())?)?;
-        }
-        Ok(())
-    }
-
-    /// Collective. Adds to `visited` the words that each rank has for its own vertices.
-    fn merge_visited(&mut self, own_words: Vec<u64>) -> Result<()> {
-        unite_from_owners(self.graph.context(), self.graph.ranges(), own_words, &mut self.visited)
     }
 }

@@ -5,9 +5,9 @@
 
 use std::ops::Range;
 
-use super::Search;
 use super::batches::Batches;
 use super::claims::{Claim, STAGE, set_aside};
+use super::search::Search;
 use crate::error::Result;
 use crate::exchange::router::{Owner, Parcels};
 use crate::graph::Graph;

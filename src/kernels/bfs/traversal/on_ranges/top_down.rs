@@ -9,9 +9,9 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use crossbeam_utils::CachePadded;
 
-use super::Search;
 use super::batches::Batches;
 use super::claims::{Mail, Seat, Seating, Step};
+use super::search::Search;
 use crate::error::Result;
 use crate::exchange::router::Parcels;
 use crate::graph::vertex::Vertex;
