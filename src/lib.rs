@@ -26,6 +26,11 @@
 
 // Only the C ABI uses some items, and the unit tests leave it out.
 #![cfg_attr(test, allow(dead_code, unused_imports))]
+// What only a feature needs is left over in a build without it.
+#![cfg_attr(
+    not(all(feature = "parquet", feature = "codecs", feature = "plots")),
+    allow(dead_code, unused_mut, unused_variables)
+)]
 
 // Its exported symbols would have the unit tests compile the whole library a second time.
 #[cfg(not(test))]

@@ -3,7 +3,7 @@
 use super::format::Format;
 use super::formats::{
     adjacency_list, csr, dimacs, foreign, gra, graphalytics, konect, matrix_market, metis, native,
-    npy, parquet, sg, tve,
+    npy, sg, tve,
 };
 use super::options::ReadOptions;
 use super::source::Input;
@@ -18,7 +18,7 @@ const TESTS: [(Test, Format); 12] = [
     (csr::resembles_text, Format::CsrText),
     (konect::resembles, Format::Konect),
     (native::resembles, Format::Purlin),
-    (parquet::resembles, Format::Parquet),
+    (resembles_parquet, Format::Parquet),
     (npy::resembles, Format::Npy),
     (sg::resembles::<true>, Format::Wsg),
     (sg::resembles::<false>, Format::Sg),
@@ -26,6 +26,12 @@ const TESTS: [(Test, Format); 12] = [
     (tve::resembles, Format::Tve),
     (dimacs::resembles, Format::Dimacs),
 ];
+
+/// It is here, since a build without the reader must tell such a file too.
+fn resembles_parquet(input: &Input) -> bool {
+    // A page or the footer follows, which no text does.
+    matches!(input.head[..], [b'P', b'A', b'R', b'1', 0x15, ..]) || input.extension() == "parquet"
+}
 
 /// Collective.
 pub fn format_of(input: &Input, options: &ReadOptions) -> Result<Format> {

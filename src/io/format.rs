@@ -94,7 +94,12 @@ impl Format {
     /// The format that the extension of `path` asks for: `.el`, `.wel`, `.txt`, `.csv`, `.tsv`,
     /// `.parquet`, `.graph`, `.gra`, `.mtx`, `.e`, `.sg`, `.wsg` or `.purlin`. That of a text may be
     /// followed by `.gz` or `.zst`. Standard output gets an edge list.
+    ///
+    /// # Errors
+    /// [`Argument`](crate::ErrorKind::Argument) for another extension, and
+    /// [`Limit`](crate::ErrorKind::Limit) if it needs a Cargo feature that the build lacks.
     pub fn for_output(path: &Path) -> Result<Self> {
+        name::require_features(path)?;
         let (extension, is_packed) = (name::extension(path), Packing::of(path).is_some());
         let is_text = |format: &Self| {
             !matches!(format, Self::Parquet | Self::Gra | Self::Sg | Self::Wsg | Self::Purlin)

@@ -23,7 +23,7 @@ use crate::error::{Error, ErrorKind, Result, ensure, error};
 use crate::graph::Graph;
 use formats::{
     adjacency_list, csr, dense_matrix, dimacs, edge_list, gra, graphalytics, konect, matrix_market,
-    metis, native, npy, pairs, parquet, sg, tve,
+    metis, native, npy, pairs, sg, tve,
 };
 use output::Output;
 use output::subject::Subject;
@@ -82,7 +82,10 @@ impl Graph {
                 Format::Adjlist => adjacency_list::read(input, options),
                 Format::Matrix => dense_matrix::read(input, options),
                 Format::Tve => tve::read(input),
-                Format::Parquet => parquet::read(input, options),
+                #[cfg(feature = "parquet")]
+                Format::Parquet => formats::parquet::read(input, options),
+                #[cfg(not(feature = "parquet"))]
+                Format::Parquet => Err(crate::util::features::Feature::Parquet.refusal(path)),
                 Format::Npy => npy::read(input),
                 Format::Pairs32 => pairs::read(input, 4),
                 Format::Pairs64 => pairs::read(input, 8),

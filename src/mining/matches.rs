@@ -104,7 +104,7 @@ fn through_head(
 ) -> Result<Matches> {
     let (context, path) = (graph.context(), path.unwrap_or(Path::new("/dev/null")));
     output::note_other_names(context, path)?;
-    name::note_other_format(context, path);
+    name::check_result_name(context, path)?;
     let ids = Kind::of_ids(graph.vertices())?;
     mine_for(graph, pattern, &format!("match {limit}"), options, |scheduler, query| {
         let (is_writer, resumable) = (context.rank() == 0, options.checkpoint.is_some());

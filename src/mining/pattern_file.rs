@@ -32,7 +32,7 @@ impl PatternFile {
         context.together(|| {
             graph.vertices().refuse_overwrite(path)?;
             output::note_other_names(context, path)?;
-            name::note_other_format(context, path);
+            name::check_result_name(context, path)?;
             let file = (context.rank() == 0).then(|| SerialFile::create(path)).transpose()?;
             Ok(Self { context: context.clone(), path: path.into(), file })
         })
@@ -51,7 +51,7 @@ impl PatternFile {
                 Field::new("pattern", Kind::Text),
                 Field::new("number", if fits { Kind::Whole } else { Kind::Text }),
             ];
-            let encoding = Encoding::of(&self.path, &columns);
+            let encoding = Encoding::of(&self.path, &columns)?;
             let mut lines = Vec::new();
             for (pattern, number) in patterns {
                 match encoding.is_table() {

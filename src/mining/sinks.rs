@@ -75,7 +75,7 @@ impl<'a> MatchFile<'a> {
     pub fn put_in_place(self) -> Result<()> {
         match self.sink {
             Sink::Serial(file) => file.finish(),
-            Sink::Partial(_, partial) if !Encoding::of(self.path, &self.columns).is_verbatim() => {
+            Sink::Partial(_, partial) if !Encoding::of(self.path, &self.columns)?.is_verbatim() => {
                 encode(&partial, self.listed.bytes, RowFile::create(self.path, &self.columns)?)
             }
             Sink::Partial(file, partial) => file

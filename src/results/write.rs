@@ -23,7 +23,7 @@ impl Table {
         let context = &self.vertices.context;
         context.together(|| {
             self.vertices.refuse_overwrite(path.as_ref())?;
-            name::note_other_format(context, path.as_ref());
+            name::check_result_name(context, path.as_ref())?;
             let mut output = Output::for_rows(context, path.as_ref(), &self.fields()?)?;
             self.append_to(&mut output)?;
             output.finish()

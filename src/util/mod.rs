@@ -1,6 +1,7 @@
-//! Rank-local building blocks: threads, memory, bitmaps and row grouping.
+//! Small rank-local parts: memory, bitmaps, rows, numbers and files.
 
 pub mod bits;
+pub mod features;
 pub mod files;
 pub mod memory;
 pub mod memory_limits;

@@ -104,7 +104,7 @@ impl<'a> Job<'a> {
 
     /// Reads the graph with all that `output` is to keep of it.
     pub fn read_to_copy(&mut self, input: &Input, output: &GraphOutput) -> Result<Graph> {
-        output.refuse_overwrite(input)?;
+        output.check_output(input)?;
         // The library says so if the format keeps no labels.
         (self.ignores_labels, self.ignores_edge_labels) = (None, None);
         self.weights =
@@ -114,13 +114,13 @@ impl<'a> Job<'a> {
 
     /// Reads the graph for a kernel that follows direction.
     pub fn read_as_given(&mut self, files: &Files) -> Result<Graph> {
-        files.refuse_overwrite()?;
+        files.check_output()?;
         self.read(&files.input)
     }
 
     /// Reads the graph for a kernel that ignores direction.
     pub fn read_undirected(&mut self, files: &Files) -> Result<Graph> {
-        files.refuse_overwrite()?;
+        files.check_output()?;
         self.read_without_direction(&files.input)
     }
 

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use clap::builder::{PathBufValueParser, TypedValueParser};
 use clap::{Args, ValueEnum, value_parser};
-use purlin::{Format, ReadOptions, Result};
+use purlin::{ErrorKind, Format, ReadOptions, Result};
 
 use crate::shared;
 
@@ -93,8 +93,13 @@ impl Input {
         Self { path: path.into(), labels: None, ..self.clone() }
     }
 
-    /// Refuses to write over the graph or its labels.
-    pub fn refuse_overwrite(&self, output: &Path) -> Result<()> {
+    /// Refuses to write over the graph or its labels, or a file that this build cannot write.
+    pub fn check_output(&self, output: &Path) -> Result<()> {
+        // A result may have any extension, so the other errors do not count.
+        Format::for_output(output)
+            .err()
+            .filter(|error| error.kind() == ErrorKind::Limit)
+            .map_or(Ok(()), Err)?;
         let mut inputs = self.labels.iter().chain([&self.path]);
         inputs.try_for_each(|input| shared::refuse_overwrite(input, output))
     }
@@ -132,8 +137,8 @@ pub struct Files {
 }
 
 impl Files {
-    pub fn refuse_overwrite(&self) -> Result<()> {
-        self.output.iter().try_for_each(|output| self.input.refuse_overwrite(output))
+    pub fn check_output(&self) -> Result<()> {
+        self.output.iter().try_for_each(|output| self.input.check_output(output))
     }
 }
 
@@ -154,8 +159,8 @@ pub struct GraphOutput {
 }
 
 impl GraphOutput {
-    pub fn refuse_overwrite(&self, input: &Input) -> Result<()> {
+    pub fn check_output(&self, input: &Input) -> Result<()> {
         let files = Format::for_output(&self.path)?.files_written(&self.path);
-        files.iter().try_for_each(|output| input.refuse_overwrite(output))
+        files.iter().try_for_each(|output| input.check_output(output))
     }
 }

@@ -48,7 +48,7 @@ impl<'a> Outputs<'a> {
     fn check(&self, input: &Input, output: &Path) -> Result<()> {
         let (all, mut seen) = (&self.queries.all, HashSet::new());
         for path in all.iter().filter_map(|query| self.of(query)) {
-            input.refuse_overwrite(&path)?;
+            input.check_output(&path)?;
             // An output that is not there yet is no input, which spares the look at every pair.
             let mut files = all.iter().filter_map(|query| query.file.as_ref());
             if path.is_file() {

@@ -186,12 +186,12 @@ fn to_json(fidelity: Fidelity) -> Value {
 pub fn run(job: &mut Job, arguments: &Arguments) -> Result<()> {
     let (Arguments { input, output, factor, .. }, mut options) = (arguments, arguments.options());
     options.check(*factor)?;
-    output.refuse_overwrite(input)?;
+    output.check_output(input)?;
     for other in arguments.dff.partition.iter().chain(&arguments.grow.like) {
-        output.refuse_overwrite(&input.with_path(other))?;
+        output.check_output(&input.with_path(other))?;
         options.map.iter().try_for_each(|map| shared::refuse_overwrite(other, map))?;
     }
-    options.map.iter().try_for_each(|map| input.refuse_overwrite(map))?;
+    options.map.iter().try_for_each(|map| input.check_output(map))?;
     arguments.note_unread(job);
     let mut graph = job.read_to_copy(input, output)?;
     if !options.keep_directions {

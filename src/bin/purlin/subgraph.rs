@@ -33,7 +33,7 @@ pub struct Arguments {
 
 pub fn run(job: &mut Job, arguments: &Arguments) -> Result<()> {
     let Arguments { input, core, truss, vertices, output, .. } = arguments;
-    vertices.iter().try_for_each(|list| output.refuse_overwrite(&input.with_path(list)))?;
+    vertices.iter().try_for_each(|list| output.check_output(&input.with_path(list)))?;
     let graph = job.read_to_copy(input, output)?;
     let subgraph = job.kernel(|| match (core, truss, vertices) {
         (Some(k), ..) => graph.core_subgraph(*k),

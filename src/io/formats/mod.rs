@@ -19,6 +19,7 @@ pub mod native;
 pub mod npy;
 mod number_rows;
 pub mod pairs;
+#[cfg(feature = "parquet")]
 pub mod parquet;
 pub mod sg;
 pub mod tve;

@@ -1,13 +1,13 @@
 //! Turns what writers spell, lines of words, into what the file's name asks for: CSV, TSV or
 //! Parquet, and gzip or zstd. Each piece is encoded by itself, so threads and ranks work side by side.
 
-use std::io::Write;
 use std::path::Path;
 
 use super::field::{Field, Kind};
 use super::name::{self, Packing};
+#[cfg(feature = "parquet")]
 use super::parquet;
-use crate::error::{Result, error};
+use crate::error::Result;
 use crate::io::text::dialect::Dialect;
 use crate::io::text::{fields, lines};
 use crate::util::push_quoted;
@@ -17,6 +17,7 @@ use crate::util::rows::Rows;
 enum Form {
     Words,
     Delimited(u8),
+    #[cfg(feature = "parquet")]
     Parquet,
 }
 
@@ -64,16 +65,18 @@ impl PieceIndex {
 
 impl Encoding {
     /// Without `fields`, the text is no table, and is only packed.
-    pub fn of(path: &Path, fields: &[Field]) -> Self {
+    pub fn of(path: &Path, fields: &[Field]) -> Result<Self> {
+        name::require_features(path)?;
         let packing = Packing::of(path);
         let form = match &*name::extension(path) {
             _ if fields.is_empty() => Form::Words,
             "csv" => Form::Delimited(b','),
             "tsv" => Form::Delimited(b'\t'),
+            #[cfg(feature = "parquet")]
             "parquet" if packing.is_none() => Form::Parquet,
             _ => Form::Words,
         };
-        Self { form, packing, fields: fields.into() }
+        Ok(Self { form, packing, fields: fields.into() })
     }
 
     /// Whether every line must have a word for each field.
@@ -87,12 +90,13 @@ impl Encoding {
     }
 
     pub fn is_compressed(&self) -> bool {
-        self.packing.is_some() || self.form == Form::Parquet
+        self.packing.is_some() || !matches!(self.form, Form::Words | Form::Delimited(_))
     }
 
     /// About how much text makes a piece. Parquet's readers want large row groups.
     pub fn piece_bytes(&self) -> usize {
         match (self.form, self.packing) {
+            #[cfg(feature = "parquet")]
             (Form::Parquet, _) => 1 << 22,
             (_, Some(_)) => 1 << 20,
             _ => 1 << 18,
@@ -107,6 +111,7 @@ impl Encoding {
             Form::Delimited(delimiter) => {
                 self.pack([names.join(&delimiter), b"\n".into()].concat())
             }
+            #[cfg(feature = "parquet")]
             Form::Parquet => Ok(parquet::MAGIC.into()),
         }
     }
@@ -114,6 +119,7 @@ impl Encoding {
     pub fn encode(&self, mut text: Vec<u8>) -> Result<Piece> {
         match self.form {
             Form::Words => {}
+            #[cfg(feature = "parquet")]
             Form::Parquet => {
                 return parquet::row_group(&self.fields, &text)
                     .map(|[bytes, entry]| Piece { bytes, entry });
@@ -131,10 +137,10 @@ impl Encoding {
 
     /// The end of the file, given the index of all its pieces.
     pub fn closing(&self, index: &PieceIndex) -> Result<Vec<u8>> {
-        if self.form == Form::Parquet {
-            parquet::footer(&self.fields, &index.entries())
-        } else {
-            Ok(Vec::new())
+        match self.form {
+            #[cfg(feature = "parquet")]
+            Form::Parquet => parquet::footer(&self.fields, &index.entries()),
+            _ => Ok(Vec::new()),
         }
     }
 
@@ -171,28 +177,11 @@ impl Encoding {
         }
     }
 
-    /// A member of a gzip file or a frame of a zstd file, either of which may be joined to others.
     fn pack(&self, text: Vec<u8>) -> Result<Vec<u8>> {
-        const LEVEL: u8 = 3;
-        let packed = match self.packing {
-            None => return Ok(text),
-            Some(Packing::Gzip) => {
-                let mut encoder = flate2::write::GzEncoder::new(
-                    Vec::new(),
-                    flate2::Compression::new(LEVEL.into()),
-                );
-                encoder.write_all(&text).and_then(|()| encoder.finish())
-            }
-            Some(Packing::Zstd) => {
-                zstd::bulk::Compressor::new(LEVEL.into()).and_then(|mut encoder| {
-                    encoder.include_checksum(true)?;
-                    encoder.compress(&text)
-                })
-            }
-        };
-        let mut packed = packed
-            .map_err(|cause| error!(Memory, "the output could not be compressed: {cause}"))?;
-        packed.shrink_to_fit();
-        Ok(packed)
+        match self.packing {
+            #[cfg(feature = "codecs")]
+            Some(packing) => super::packing::pack(packing, &text),
+            _ => Ok(text),
+        }
     }
 }

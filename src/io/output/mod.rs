@@ -4,6 +4,9 @@ pub mod encoding;
 pub mod field;
 pub mod model;
 pub mod name;
+#[cfg(feature = "codecs")]
+mod packing;
+#[cfg(feature = "parquet")]
 mod parquet;
 pub mod row_file;
 pub mod staging;
@@ -71,7 +74,7 @@ impl<'a> Output<'a> {
         let sliced = (!temporary.is_empty()).then(open).transpose()?;
         // Rank 0's name counts, as it does for the place.
         let name = comm.made_by_first(|| Ok(path.as_os_str().as_bytes().to_vec()))?;
-        let encoding = Encoding::of(OsStr::from_bytes(&name).as_ref(), fields);
+        let encoding = Encoding::of(OsStr::from_bytes(&name).as_ref(), fields)?;
         let index = PieceIndex::default();
         let mut output = Self { context, sliced, serial, len: 0, encoding, index, _muted };
         if !output.encoding.is_verbatim() {

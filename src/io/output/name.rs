@@ -3,6 +3,8 @@
 use std::path::{Path, PathBuf};
 
 use crate::context::Context;
+use crate::error::Result;
+use crate::util::features::Feature;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Packing {
@@ -41,8 +43,17 @@ pub fn sibling(path: &Path, extension: &str) -> PathBuf {
     unpacked(path).with_extension(extension.to_owned() + &packing_suffix(path))
 }
 
-/// Notes it if the name of a result file promises a format that results do not have.
-pub fn note_other_format(context: &Context, path: &Path) {
+/// Refuses a name that asks for what this build cannot write.
+pub fn require_features(path: &Path) -> Result<()> {
+    match Packing::of(path) {
+        Some(_) => Feature::Codecs.require(path),
+        None if extension(path) == "parquet" => Feature::Parquet.require(path),
+        None => Ok(()),
+    }
+}
+
+/// Checks the name of a result file, and notes it if that promises a format that results do not have.
+pub fn check_result_name(context: &Context, path: &Path) -> Result<()> {
     const OTHERS: [&str; 9] = ["bz2", "xz", "zip", "json", "npy", "xlsx", "mtx", "sg", "purlin"];
     let format = extension(path);
     if OTHERS.contains(&&*format) || format == "parquet" && Packing::of(path).is_some() {
@@ -50,4 +61,5 @@ pub fn note_other_format(context: &Context, path: &Path) {
             "the result is written as plain text with spaces between its columns, not as .{format}"
         ));
     }
+    require_features(path)
 }

@@ -18,7 +18,7 @@ pub struct RowFile {
 
 impl RowFile {
     pub fn create(path: &Path, fields: &[Field]) -> Result<Self> {
-        Self::begin(SerialFile::create(path)?, Encoding::of(path, fields))
+        Self::begin(SerialFile::create(path)?, Encoding::of(path, fields)?)
     }
 
     pub fn begin(mut file: SerialFile, encoding: Encoding) -> Result<Self> {

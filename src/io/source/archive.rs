@@ -3,11 +3,7 @@
 //! SuiteSparse, KONECT and Network Repository pack descriptions and vertex data beside the graph.
 //! Those are told by their names. Two files that could each be the graph are an error.
 
-use std::fs::File;
-use std::io::{self, BufReader, ErrorKind, Read, Seek, SeekFrom};
-use std::path::Path;
-
-use zip::CompressionMethod;
+use std::io::{self, ErrorKind, Read};
 
 const BLOCK: usize = 512;
 const LONGEST_PATH: u64 = 1 << 16;
@@ -40,12 +36,12 @@ fn standing(path: &str) -> Standing {
     }
 }
 
-fn refusal(cause: impl Into<String>) -> io::Error {
+pub fn refusal(cause: impl Into<String>) -> io::Error {
     io::Error::new(ErrorKind::Unsupported, cause.into())
 }
 
 /// The place of the graph among these files.
-fn choose(names: &[String]) -> io::Result<usize> {
+pub fn choose(names: &[String]) -> io::Result<usize> {
     if names.iter().any(|name| name == "[Content_Types].xml" || name == "mimetype") {
         return Err(refusal("this is a spreadsheet or a document; save the table as CSV"));
     }
@@ -58,47 +54,6 @@ fn choose(names: &[String]) -> io::Result<usize> {
             names[a], names[b]
         ))),
         _ => Err(refusal("the archive holds no graph")),
-    }
-}
-
-/// The name and the bytes of the graph in a zip file. `count` wraps the packed bytes.
-pub fn open_zip<R: Read + 'static>(
-    path: &Path,
-    count: impl FnOnce(Box<dyn Read>) -> R,
-) -> io::Result<(String, Box<dyn Read>)> {
-    let damaged = |cause| refusal(format!("the zip archive is truncated or damaged: {cause}"));
-    let mut archive = zip::ZipArchive::new(BufReader::new(File::open(path)?)).map_err(damaged)?;
-    let names: Vec<String> =
-        archive.file_names_raw().map(|name| String::from_utf8_lossy(name).into()).collect();
-    let chosen = choose(&names)?;
-    let member = archive.by_index_raw(chosen).map_err(damaged)?;
-    let mut file = File::open(path)?;
-    file.seek(SeekFrom::Start(member.data_start().ok_or(ErrorKind::InvalidData)?))?;
-    let packed = count(Box::new(file.take(member.compressed_size())));
-    let source: Box<dyn Read> = match member.compression() {
-        _ if member.encrypted() => {
-            return Err(refusal("the archive is encrypted; unpack it first"));
-        }
-        CompressionMethod::STORE => Box::new(packed),
-        CompressionMethod::DEFLATE => Box::new(flate2::read::DeflateDecoder::new(packed)),
-        CompressionMethod::BZIP2 => Box::new(bzip2::read::BzDecoder::new(packed)),
-        CompressionMethod::ZSTD => Box::new(zstd::Decoder::new(packed)?),
-        _ => return Err(refusal("the archive's compression method is not read; unpack it first")),
-    };
-    Ok((names[chosen].clone(), Box::new(Checked(flate2::CrcReader::new(source), member.crc32()))))
-}
-
-/// Compares the CRC-32 at the end.
-struct Checked(flate2::CrcReader<Box<dyn Read>>, u32);
-
-impl Read for Checked {
-    fn read(&mut self, room: &mut [u8]) -> io::Result<usize> {
-        match self.0.read(room)? {
-            0 if !room.is_empty() && self.0.crc().sum() != self.1 => {
-                Err(io::Error::other("its checksum is wrong"))
-            }
-            len => Ok(len),
-        }
     }
 }
 

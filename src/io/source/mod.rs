@@ -1,6 +1,9 @@
 //! Where bytes come from, and how they reach ranks and threads: a file, a stream, an archive or a folder.
 
 mod archive;
+mod codec;
+#[cfg(feature = "codecs")]
+mod decoders;
 pub mod folder;
 pub mod input;
 pub mod parts;

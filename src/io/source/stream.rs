@@ -2,23 +2,22 @@
 
 use std::cell::Cell;
 use std::fs::File;
-use std::io::{self, BufReader, Cursor, ErrorKind, Read};
+use std::io::{self, Cursor, ErrorKind, Read};
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
-use lzma_rust2::XzReader;
-
 use super::archive::{self, Standing, Tar};
+use super::codec::Codec;
 use super::utf_16::{self, Transcoded};
 use crate::error::{Error, Result, ensure, error};
+#[cfg(not(feature = "codecs"))]
+use crate::util::features::Feature;
 
 /// Enough to tell compressors, archives and encodings by.
 const PEEK: usize = 512;
 /// A file may unpack to this many bytes, and [`EXPANSION`] more for each of its own.
 const ALWAYS_UNPACKED: u64 = 1 << 28;
 const EXPANSION: u64 = 1000;
-/// The memory that an xz file may ask for. `xz -9` needs a quarter of it.
-const XZ_KILOBYTES: u32 = 1 << 18;
 /// How far past a malformed line to look for the damage that may have caused it.
 const LOOK_AHEAD: u64 = 1 << 28;
 
@@ -119,7 +118,10 @@ impl Stream {
                 "{}: a zip archive must be a file, not a pipe",
                 path.display()
             );
-            archive::open_zip(path, |packed| Counted(packed, taken)).map(Some)
+            #[cfg(not(feature = "codecs"))]
+            return Err(Feature::Codecs.refusal(path));
+            #[cfg(feature = "codecs")]
+            super::decoders::open_zip(path, |packed| Box::new(Counted(packed, taken))).map(Some)
         } else {
             stream.decompress()?;
             if !archive::is_tar(&stream.peek()?) {
@@ -140,21 +142,11 @@ impl Stream {
     }
 
     fn decompress(&mut self) -> Result<()> {
-        let unwrap: fn(Source) -> io::Result<Source> = match self.peek()?[..] {
-            [0x1F, 0x8B, 8, ..] => |raw| Ok(Box::new(flate2::read::MultiGzDecoder::new(raw))),
-            [b'B', b'Z', b'h', b'1'..=b'9', 0x31, 0x41, 0x59, ..]
-            | [b'B', b'Z', b'h', b'1'..=b'9', 0x17, 0x72, ..] => {
-                |raw| Ok(Box::new(bzip2::read::MultiBzDecoder::new(raw)))
-            }
-            [0x28, 0xB5, 0x2F, 0xFD, ..] | [0x50..=0x5F, 0x2A, 0x4D, 0x18, 4, 0, 0, 0, ..] => {
-                |raw| Ok(Box::new(zstd::Decoder::new(raw)?))
-            }
-            [0xFD, b'7', b'z', b'X', b'Z', 0, ..] => {
-                |raw| Ok(Box::new(XzReader::new_mem_limit(BufReader::new(raw), true, XZ_KILOBYTES)))
-            }
-            _ => return Ok(()),
-        };
-        self.unpack_with(unwrap)
+        let Some(codec) = Codec::of(&self.peek()?) else { return Ok(()) };
+        #[cfg(not(feature = "codecs"))]
+        return Err(Feature::Codecs.refusal(&self.path));
+        #[cfg(feature = "codecs")]
+        self.unpack_with(|raw| super::decoders::decode(codec, raw))
     }
 
     fn unpack_with(&mut self, unwrap: impl FnOnce(Source) -> io::Result<Source>) -> Result<()> {

@@ -6,6 +6,8 @@
 
 pub(crate) mod histogram;
 mod plot;
+#[cfg(feature = "plots")]
+mod svg;
 
 use crate::error::Result;
 use crate::graph::Graph;

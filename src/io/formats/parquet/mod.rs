@@ -29,11 +29,6 @@ use plan::Plan;
 /// The rows that are decoded at a time: they stay in the cache.
 const BATCH: usize = 1 << 12;
 
-pub fn resembles(input: &Input) -> bool {
-    // A page or the footer follows, which no text does.
-    matches!(input.head[..], [b'P', b'A', b'R', b'1', 0x15, ..]) || input.extension() == "parquet"
-}
-
 /// Rows of one row group.
 struct Run<'a> {
     file: &'a ParquetFile,
