@@ -10,6 +10,7 @@ use crate::comm::{Comm, RawComm, launch};
 use crate::error::{Error, Result, ensure};
 use crate::layout::{Layout, Placement, UsedLayouts};
 use crate::parallel::team::Team;
+use crate::util::call::{Call, Pending};
 use crate::util::files::FileIdentity;
 use crate::util::number::{Number, Reduce, combine_into};
 use crate::util::random::fingerprint;
@@ -236,7 +237,15 @@ impl Context {
     ///
     /// `work` may make collective Purlin calls, and may fail between them on one rank alone.
     pub fn together<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {
-        self.0.team.keeping_awake(true, || self.0.comm.together(work))
+        let mut call = Pending::Due(work);
+        let outcome = self.run_together(&mut call);
+        call.finish(outcome)
+    }
+
+    #[inline(never)]
+    fn run_together(&self, call: &mut dyn Call) -> Result<()> {
+        let _for_the_call = self.0.team.keep_awake(true);
+        self.0.comm.run_together(call)
     }
 
     /// Takes the oldest note: a remark on something that a call ignored or guessed, or on an empty

@@ -1,5 +1,7 @@
 //! The one error type. Every rank of a collective call gets the same value.
 
+use std::fmt;
+
 /// What went wrong, coarsely: enough to pick an exit status or a C status.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -36,11 +38,22 @@ impl ErrorKind {
 }
 
 /// A failure, with a message that names the file, the place and the cause.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("{message}")]
-pub struct Error {
+#[derive(Clone, PartialEq, Eq, thiserror::Error)]
+#[error("{}", .0.message)]
+// In a box, it leaves a `Result<()>` one word long, which shortens the code of every `?`.
+pub struct Error(Box<Failure>);
+
+#[derive(Clone, PartialEq, Eq)]
+struct Failure {
     kind: ErrorKind,
     message: String,
+}
+
+impl fmt::Debug for Error {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        let Failure { kind, message } = &*self.0;
+        formatter.debug_struct("Error").field("kind", kind).field("message", message).finish()
+    }
 }
 
 /// The result of a fallible Purlin call.
@@ -49,12 +62,18 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 impl Error {
     /// Makes an error, for failing inside [`Context::together`](crate::Context::together).
     pub fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
-        Self { kind, message: message.into() }
+        Self(Box::new(Failure { kind, message: message.into() }))
+    }
+
+    #[cold]
+    #[inline(never)]
+    pub(crate) fn formatted(kind: ErrorKind, message: fmt::Arguments) -> Self {
+        Self::new(kind, fmt::format(message))
     }
 
     /// The kind of failure.
     pub fn kind(&self) -> ErrorKind {
-        self.kind
+        self.0.kind
     }
 
     /// Leaves a loop that cannot return errors, for the nearest [`from_panic`](Self::from_panic). It
@@ -80,7 +99,7 @@ impl Error {
     }
 
     pub(crate) fn to_bytes(&self) -> Vec<u8> {
-        [&[self.kind as u8], self.message.as_bytes()].concat()
+        [&[self.0.kind as u8], self.0.message.as_bytes()].concat()
     }
 
     pub(crate) fn from_bytes(bytes: &[u8]) -> Self {
@@ -91,7 +110,7 @@ impl Error {
 /// Builds an [`Error`] from a kind and a format string.
 macro_rules! error {
     ($kind:ident, $($message:tt)*) => {
-        $crate::Error::new($crate::ErrorKind::$kind, format!($($message)*))
+        $crate::Error::formatted($crate::ErrorKind::$kind, format_args!($($message)*))
     };
 }
 

@@ -9,7 +9,7 @@ use bytemuck::Zeroable;
 
 use super::status::{guard, purlin_status};
 use crate::context::Context;
-use crate::error::{Result, ensure, error};
+use crate::error::{Error, Result, ensure, error};
 use crate::graph::arrays::Deferred;
 use crate::util::memory;
 
@@ -25,7 +25,12 @@ impl<T> Output<T> {
 }
 
 fn non_null<T>(pointer: *const T, name: &str) -> Result<NonNull<T>> {
-    NonNull::new(pointer.cast_mut()).ok_or_else(|| error!(Argument, "{name} is NULL"))
+    NonNull::new(pointer.cast_mut()).ok_or_else(|| is_null(name))
+}
+
+#[cold]
+fn is_null(name: &str) -> Error {
+    error!(Argument, "{name} is NULL")
 }
 
 pub(super) unsafe fn output<T>(pointer: *mut T, name: &str) -> Result<Output<T>> {
@@ -91,23 +96,36 @@ pub(super) unsafe fn copy_out<'a, H: Handle + 'a, T: Send + Zeroable + 'a, const
 ) -> purlin_status {
     guard(|| {
         let handle = unsafe { borrow(handle, H::NAME) }?;
-        let fit = |(Room(pointer, capacity, name), values): (Room<T>, Deferred<'a, T>)| {
-            let (len, rank) = (values.len as u64, handle.context().rank());
-            ensure!(
-                capacity >= len,
-                Argument,
-                "the capacity is {capacity}, but {name} needs {len} on rank {rank}"
-            );
-            Ok((unsafe { array_mut(pointer, len, name) }?, values))
-        };
-        let checked = || rooms.into_iter().zip(work(handle)?).map(fit).collect::<Result<Vec<_>>>();
-        handle
-            .context()
-            .together(checked)?
-            .into_iter()
-            .for_each(|(room, values)| values.fill(room));
-        Ok(())
+        let checked = || unsafe { fit(handle.context(), rooms, work(handle)?) };
+        handle.context().together(checked).map(fill_all)
     })
+}
+
+/// The caller's arrays, each with the values that it is to get.
+type Fitted<'a, T> = Vec<(&'a mut [T], Deferred<'a, T>)>;
+
+unsafe fn fit<'a, T, const N: usize>(
+    context: &Context,
+    rooms: [Room<T>; N],
+    columns: [Deferred<'a, T>; N],
+) -> Result<Fitted<'a, T>> {
+    let mut fitted = Vec::new();
+    for (Room(pointer, capacity, name), values) in rooms.into_iter().zip(columns) {
+        let (len, rank) = (values.len as u64, context.rank());
+        ensure!(
+            capacity >= len,
+            Argument,
+            "the capacity is {capacity}, but {name} needs {len} on rank {rank}"
+        );
+        fitted.push((unsafe { array_mut(pointer, len, name) }?, values));
+    }
+    Ok(fitted)
+}
+
+fn fill_all<T: Send + Zeroable>(fitted: Fitted<T>) {
+    for (room, values) in fitted {
+        values.fill(room);
+    }
 }
 
 /// A collective call that has no output.

@@ -5,6 +5,7 @@ use std::ffi::{CString, c_char};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use crate::error::{Error, ErrorKind, Result};
+use crate::util::call::{Call, Pending};
 
 /// PURLIN_OK, or one of the errors.
 pub type purlin_status = i32;
@@ -43,7 +44,12 @@ thread_local!(static LAST_ERROR: RefCell<CString> = RefCell::default());
 
 /// Turns the outcome of `work`, or a panic in it, into a status.
 pub(super) fn guard(work: impl FnOnce() -> Result<()>) -> purlin_status {
-    let outcome = catch_unwind(AssertUnwindSafe(work));
+    status_of(&mut Pending::Due(work))
+}
+
+#[inline(never)]
+fn status_of(call: &mut dyn Call) -> purlin_status {
+    let outcome = catch_unwind(AssertUnwindSafe(|| call.run()));
     let Err(error) = outcome.unwrap_or_else(|panic| Err(Error::from_panic(&*panic))) else {
         return PURLIN_OK;
     };

@@ -1,15 +1,18 @@
 //! All-to-all exchanges. Every function here is collective, and messages may be of any size.
+//!
+//! The typed functions only cast and allocate. The rest works on bytes, and so is compiled once.
 
 use std::borrow::Cow;
 
 use bytemuck::{Pod, cast_slice, cast_slice_mut};
 
 use super::Comm;
+use super::casts::{as_bytes, as_bytes_mut};
 use super::two_hop::{self, Announced};
 use crate::error::Result;
 use crate::util::memory::TryGrow;
 use crate::util::rows::Rows;
-use crate::util::{memory, offsets_of, split_at_offsets};
+use crate::util::{memory, offsets_of};
 
 impl Comm {
     /// One empty list for each rank.
@@ -19,10 +22,14 @@ impl Comm {
 
     /// Sends `outgoing[r]` to rank r. Row r of the result came from rank r.
     pub fn exchange<T: Pod>(&self, outgoing: &[impl AsRef<[T]>]) -> Result<Rows<T>> {
+        self.exchange_cast(&as_bytes(outgoing))
+    }
+
+    fn exchange_cast<T: Pod>(&self, outgoing: &[&[u8]]) -> Result<Rows<T>> {
         let announced = self.announce(outgoing)?;
-        let offsets = announced.offsets::<T>();
+        let offsets = announced.offsets(size_of::<T>());
         let mut items = memory::zeroed(offsets[self.size()])?;
-        self.complete(outgoing, &announced, split_at_offsets(&mut items, &offsets))?;
+        self.complete(outgoing, &announced, announced.cut(cast_slice_mut(&mut items)))?;
         Ok(Rows { offsets, items })
     }
 
@@ -33,30 +40,44 @@ impl Comm {
         threads: impl Iterator<Item = &'a mut Vec<Vec<T>>>,
         arrived: &mut Vec<T>,
     ) -> Result<()> {
-        let threads: Vec<_> = threads.collect();
-        let join = |rank: usize| match &threads[..] {
-            [only] => Ok(Cow::Borrowed(&only[rank][..])),
-            _ => {
-                let mut joined = Vec::new();
-                threads.iter().try_for_each(|outboxes| joined.try_append(&outboxes[rank]))?;
-                Ok(Cow::Owned(joined))
-            }
-        };
-        let outgoing = (0..self.size()).map(join).collect::<Result<Vec<_>>>()?;
+        let mut listed = Vec::new();
+        for outboxes in threads {
+            listed.push(outboxes);
+        }
+        self.exchange_listed(listed, arrived)
+    }
+
+    fn exchange_listed<T: Pod>(
+        &self,
+        threads: Vec<&mut Vec<Vec<T>>>,
+        arrived: &mut Vec<T>,
+    ) -> Result<()> {
+        let mut parts = Vec::new();
+        for outboxes in &threads {
+            parts.push(as_bytes::<T>(outboxes));
+        }
+        let joined = join(&parts, self.size())?;
+        let outgoing = as_bytes(&joined);
         let (announced, before) = (self.announce(&outgoing)?, arrived.len());
-        let offsets = announced.offsets::<T>();
-        arrived.try_extend(std::iter::repeat_n(T::zeroed(), offsets[self.size()]))?;
-        self.complete(&outgoing, &announced, split_at_offsets(&mut arrived[before..], &offsets))?;
-        threads.into_iter().flatten().for_each(Vec::clear);
+        let count = announced.offsets(size_of::<T>())[self.size()];
+        arrived.try_extend(std::iter::repeat_n(T::zeroed(), count))?;
+        self.complete(
+            &outgoing,
+            &announced,
+            announced.cut(cast_slice_mut(&mut arrived[before..])),
+        )?;
+        for outboxes in threads {
+            outboxes.iter_mut().for_each(Vec::clear);
+        }
         Ok(())
     }
 
     /// Tells each rank how much it will get.
-    fn announce<T: Pod>(&self, outgoing: &[impl AsRef<[T]>]) -> Result<Announced> {
+    fn announce(&self, outgoing: &[&[u8]]) -> Result<Announced> {
         if self.size() >= self.fewest_for_two_hops() {
-            return self.announce_in_two_hops(&as_bytes(outgoing));
+            return self.announce_in_two_hops(outgoing);
         }
-        let lengths = Vec::from_iter(outgoing.iter().map(|items| size_of_val(items.as_ref())));
+        let lengths = Vec::from_iter(outgoing.iter().map(|bytes| bytes.len()));
         Ok(Announced::direct(match self.ready()? {
             Some(peers) => peers.all_to_all(&lengths)?,
             None => lengths,
@@ -72,7 +93,8 @@ impl Comm {
         if self.size() == 1 {
             return Ok(outgoing);
         }
-        self.exchange(&(0..self.size()).map(|rank| outgoing.row(rank)).collect::<Vec<_>>())
+        let ends = &outgoing.offsets[..=self.size()];
+        self.exchange_cast(&rows_as_bytes(cast_slice(&outgoing.items), ends, size_of::<T>()))
     }
 
     /// Sends the rows `cuts[r]..cuts[r + 1]` to rank r. Gives all that arrive, in rank order, and
@@ -94,13 +116,17 @@ impl Comm {
         outgoing: &[impl AsRef<[T]>],
         incoming: Vec<&mut [T]>,
     ) -> Result<()> {
+        self.exchange_bytes_into(&as_bytes(outgoing), as_bytes_mut(incoming))
+    }
+
+    fn exchange_bytes_into(&self, outgoing: &[&[u8]], incoming: Vec<&mut [u8]>) -> Result<()> {
         // Empty messages are not sent, so two hops pay only if there are many short ones.
         let ranks = self.size();
         if ranks >= self.fewest_for_two_hops() {
-            let sizes = outgoing.iter().map(|items| size_of_val(items.as_ref()));
+            let sizes = outgoing.iter().map(|bytes| bytes.len());
             let short = sizes.filter(|size| (1..=two_hop::SHORT_BYTES).contains(size));
             if self.sum(short.count())? > 3 * ranks.isqrt() * ranks {
-                let announced = self.announce_in_two_hops(&as_bytes(outgoing))?;
+                let announced = self.announce_in_two_hops(outgoing)?;
                 return self.complete(outgoing, &announced, incoming);
             }
         }
@@ -108,17 +134,7 @@ impl Comm {
     }
 
     /// Fills `incoming` with what came with the announcement, and sends the rest directly.
-    fn complete<T: Pod>(
-        &self,
-        outgoing: &[impl AsRef<[T]>],
-        announced: &Announced,
-        incoming: Vec<&mut [T]>,
-    ) -> Result<()> {
-        let incoming = incoming.into_iter().map(cast_slice_mut).collect();
-        self.complete_bytes(&as_bytes(outgoing), announced, incoming)
-    }
-
-    fn complete_bytes(
+    fn complete(
         &self,
         outgoing: &[&[u8]],
         announced: &Announced,
@@ -140,6 +156,19 @@ impl Comm {
     }
 }
 
-fn as_bytes<T: Pod>(messages: &[impl AsRef<[T]>]) -> Vec<&[u8]> {
-    messages.iter().map(|items| cast_slice(items.as_ref())).collect()
+/// For each of the `ranks`, the messages that the `threads` have for it, end to end.
+fn join<'a>(threads: &[Vec<&'a [u8]>], ranks: usize) -> Result<Vec<Cow<'a, [u8]>>> {
+    let for_rank = |rank: usize| match threads {
+        [only] => Ok(Cow::Borrowed(only[rank])),
+        _ => {
+            let mut joined = Vec::new();
+            threads.iter().try_for_each(|messages| joined.try_append(messages[rank]))?;
+            Ok(Cow::Owned(joined))
+        }
+    };
+    (0..ranks).map(for_rank).collect()
+}
+
+fn rows_as_bytes<'a>(bytes: &'a [u8], offsets: &[usize], item_bytes: usize) -> Vec<&'a [u8]> {
+    offsets.windows(2).map(|row| &bytes[row[0] * item_bytes..row[1] * item_bytes]).collect()
 }

@@ -8,6 +8,7 @@
 //! whichever collective they meant to start, and all leave with the same error. So `?` is safe
 //! anywhere, and nobody waits forever.
 
+mod casts;
 mod collectives;
 mod exchange;
 pub mod file;
@@ -29,6 +30,7 @@ pub use pause::Pause;
 pub use peers::{RawComm, Reduction, from_fortran};
 
 use crate::error::{Error, Result};
+use crate::util::call::{Call, Pending};
 use peers::Peers;
 use thread_level::ThreadLevel;
 
@@ -112,20 +114,17 @@ impl Comm {
 
     /// Collective. Runs `work`; if it fails or panics on any rank, it fails alike on all.
     pub fn together<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {
-        let (mut work, mut value) = (Some(work), None);
-        self.run_together(&mut || {
-            value = Some(work.take().expect("it runs once")()?);
-            Ok(())
-        })?;
-        Ok(value.expect("it has succeeded"))
+        let mut call = Pending::Due(work);
+        let outcome = self.run_together(&mut call);
+        call.finish(outcome)
     }
 
-    /// Not generic, so that it is compiled once.
-    fn run_together(&self, work: &mut dyn FnMut() -> Result<()>) -> Result<()> {
+    /// [`together`](Self::together), compiled once.
+    pub fn run_together(&self, call: &mut dyn Call) -> Result<()> {
         if self.depth.replace(self.depth.get() + 1) == 0 {
             self.agreed.take();
         }
-        let outcome = catch_unwind(AssertUnwindSafe(work))
+        let outcome = catch_unwind(AssertUnwindSafe(|| call.run()))
             .unwrap_or_else(|panic| Err(Error::from_panic(&*panic)));
         self.depth.set(self.depth.get() - 1);
         let agreed = self.agreed.take();

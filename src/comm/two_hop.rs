@@ -9,7 +9,7 @@ use std::ops::Range;
 use super::Comm;
 use crate::error::Result;
 use crate::util::memory::TryGrow;
-use crate::util::{even_share, offsets_of, share_holding, varint};
+use crate::util::{even_share, offsets_of, share_holding, split_at_offsets, varint};
 
 /// A message up to this size travels twice, which pays while latency is the cost.
 pub const SHORT_BYTES: usize = 2 << 10;
@@ -57,8 +57,13 @@ impl Announced {
     }
 
     /// Where the items from each rank begin.
-    pub fn offsets<T>(&self) -> Vec<usize> {
-        offsets_of(self.lengths.iter().map(|bytes| bytes / size_of::<T>()))
+    pub fn offsets(&self, item_bytes: usize) -> Vec<usize> {
+        offsets_of(self.lengths.iter().map(|bytes| bytes / item_bytes))
+    }
+
+    /// Cuts `room` into the place for each rank's message.
+    pub fn cut<'a>(&self, room: &'a mut [u8]) -> Vec<&'a mut [u8]> {
+        split_at_offsets(room, &self.offsets(1))
     }
 
     /// Whether a message of this length has gone with the announcement.

@@ -112,8 +112,9 @@ impl Lane<'_> {
                 });
                 if chosen != 0 {
                     word.store(word.load(Relaxed) | chosen, Relaxed);
-                    self.waiting
-                        .try_extend(bits::ones_of(chosen).map(|bit| Local::new(start + bit)))?;
+                    self.waiting.try_extend_uncounted(
+                        bits::ones_of(chosen).map(|bit| Local::new(start + bit)),
+                    )?;
                     self.count += chosen.count_ones() as usize;
                 }
             }

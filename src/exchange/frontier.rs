@@ -58,7 +58,7 @@ fn visit_arrivals<M: Pod + Send + Sync>(
     Outbox::deliver_all(context, shares.iter_mut().map(|share| &mut share.outbox), &mut arrived)?;
     context.team().try_for_each_with(shares, arrived.chunks(TASK_ARCS), |share, arrived| {
         let accepted = arrived.iter().filter(|delivery| visit(delivery.to, delivery.message));
-        share.found.try_extend(accepted.map(|delivery| delivery.to))
+        share.found.try_extend_uncounted(accepted.map(|delivery| delivery.to))
     })
 }
 

@@ -56,7 +56,8 @@ pub fn count_distinct(graph: &Graph, labels: &[Vertex]) -> Result<usize> {
 /// Collective. The own vertices that some rank has among its `labels`, ascending, with that rank.
 fn sign_up(graph: &Graph, labels: &[Vertex]) -> Result<Vec<(Local, Owner)>> {
     let (context, mut outbox) = (graph.context(), Outbox::new(graph.ranges()));
-    let mut distinct = memory::collect(labels.iter().filter_map(|label| label.existing()))?;
+    let mut distinct =
+        memory::collect_uncounted(labels.iter().filter_map(|label| label.existing()))?;
     sort(context.team(), &mut distinct);
     distinct.dedup();
     distinct.into_iter().try_for_each(|label| outbox.send(label, Owner::this(context)))?;

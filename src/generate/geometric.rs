@@ -73,7 +73,7 @@ impl Plane {
                 let is_near =
                     |at: [i64; 2]| (at[0] - x).pow(2) + (at[1] - y).pow(2) < self.squared_radius;
                 let near = others.iter().filter(|&&(v, at)| is_near(at) && u < v);
-                edges.try_extend(near.map(|&(v, _)| [u, v]))?;
+                edges.try_extend_uncounted(near.map(|&(v, _)| [u, v]))?;
             }
         }
         Ok(())

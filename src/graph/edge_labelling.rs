@@ -115,6 +115,9 @@ impl Graph {
         carry: impl Fn(Tag) -> Option<Tag>,
     ) -> Result<Self> {
         let Some(EdgeLabels { names, tags, .. }) = source.edge_labels() else { return Ok(self) };
-        self.with_tags(names, vec![memory::collect(tags.iter().copied().filter_map(carry))?])
+        self.with_tags(
+            names,
+            vec![memory::collect_uncounted(tags.iter().copied().filter_map(carry))?],
+        )
     }
 }

@@ -275,7 +275,8 @@ fn offsets<I: Copy + TryInto<u64>>(
     name: &str,
     options: &ArrayOptions,
 ) -> Result<Vec<u64>> {
-    let offsets = memory::collect(given.iter().map_while(|&index| options.offset(index)))?;
+    let offsets =
+        memory::collect_uncounted(given.iter().map_while(|&index| options.offset(index)))?;
     ensure!(
         [given.len(), offsets.len()] == [runs + 1; 2] && offsets[0] == 0 && offsets.is_sorted(),
         Argument,

@@ -178,7 +178,7 @@ impl Halo {
         }
         let named = context.comm().exchange::<u32>(&outboxes)?;
         let of_rank = named.iter().zip(self.mirrored.iter());
-        memory::collect(
+        memory::collect_uncounted(
             of_rank.flat_map(|(named, mirrored)| named.iter().map(|&at| mirrored[at as usize])),
         )
     }

@@ -115,7 +115,7 @@ fn distinct<'a>(
         (0..8).fold(0u64, |all, at| all << 8 | name.get(at).map_or(0, |&byte| byte.into()))
     };
     let mut sorted =
-        memory::collect(names.enumerate().map(|(at, name)| (opening(name), name, at)))?;
+        memory::collect_uncounted(names.enumerate().map(|(at, name)| (opening(name), name, at)))?;
     sort(team, &mut sorted);
     let (mut distinct, mut places) = (Vec::new(), memory::zeroed(sorted.len())?);
     for same in sorted.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1)) {
@@ -189,7 +189,9 @@ impl Graph {
             }
             let vertices = memory::collect(ids.iter().map(|&id| Vertex::new(id as usize)))?;
             let directory = self.vertices().directory(&[&vertices])?;
-            memory::collect(vertices.into_iter().filter_map(|vertex| directory.name(vertex)))
+            memory::collect_uncounted(
+                vertices.into_iter().filter_map(|vertex| directory.name(vertex)),
+            )
         })
     }
 

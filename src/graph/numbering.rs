@@ -154,14 +154,15 @@ fn number_by_bitmap(
     let pairs = context.team().try_map(blocks, |block| block.renumber(number))?;
     let holders = Ranges::even(context.comm(), vertices);
     let held = present.members().skip(holders.own().start).take(holders.own().len());
-    let ids = Ids::Listed(memory::collect(held.map(|at| least + at as u64))?);
+    let ids = Ids::Listed(memory::collect_uncounted(held.map(|at| least + at as u64))?);
     Ok(Numbered { pairs, weights: Vec::new(), ids, holders })
 }
 
 fn number_by_sorting(context: &Context, blocks: Vec<IdPairs>) -> Result<Numbered> {
     let (comm, team) = (context.comm(), context.team());
     let interned = team.try_map(blocks, intern)?;
-    let mut seen = memory::collect(interned.iter().flat_map(|(_, ids)| ids.iter().copied()))?;
+    let mut seen =
+        memory::collect_uncounted(interned.iter().flat_map(|(_, ids)| ids.iter().copied()))?;
     sort(team, &mut seen);
     seen.dedup();
 

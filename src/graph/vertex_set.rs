@@ -51,7 +51,7 @@ impl VertexSet {
         let is_further =
             |&vertex: &Vertex| vertex != Vertex::NONE && !range.contains(&vertex.number());
         let mut members =
-            memory::collect(lists.iter().copied().flatten().copied().filter(is_further))?;
+            memory::collect_uncounted(lists.iter().copied().flatten().copied().filter(is_further))?;
         members.try_extend(range.map(Vertex::new))?;
         sort(team, &mut members);
         members.dedup();
@@ -107,7 +107,7 @@ impl VertexSet {
     pub fn members(&self) -> Result<Vec<Vertex>> {
         match self {
             Self::All(count) => memory::collect((0..*count).map(Vertex::new)),
-            Self::Dense(members) => memory::collect(members.members().map(Vertex::new)),
+            Self::Dense(members) => memory::collect_uncounted(members.members().map(Vertex::new)),
             Self::Sparse { members, .. } => memory::collect(members.iter().copied()),
         }
     }

@@ -79,7 +79,7 @@ impl Graph {
             for (_, label) in labels {
                 codes.push(code_book.of(checked_label(&label.to_string())?));
             }
-            let ids = memory::collect(labels.iter().flat_map(|(ends, _)| *ends))?;
+            let ids = memory::collect_uncounted(labels.iter().flat_map(|(ends, _)| *ends))?;
             let ends =
                 memory::collect(self.vertices().resolve_ids(&ids)?.as_chunks().0.iter().copied())?;
             self.assign_edge_labels(vec![LabelledEdges { ends, codes, code_book }])

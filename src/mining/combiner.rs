@@ -117,7 +117,7 @@ pub fn combine<T: Number>(
     let Combiner { mut own, deposits, .. } = combiner;
     let finished = deposits.map_or(Ok(()), |rest| rest.finish(comm, |bytes| own.add_bytes(bytes)));
     let matches = pod_read_unaligned(&outcome?);
-    finished.and_then(|()| Ok((matches, memory::collect(own.entries())?)))
+    finished.and_then(|()| Ok((matches, memory::collect_uncounted(own.entries())?)))
 }
 
 fn home(context: &Context, key: Key) -> usize {

@@ -30,7 +30,7 @@ impl Hubs {
     ) -> Result<Self> {
         let (width, lengths) =
             (vertices / 32 + 1, team.tabulate(vertices, |v| row(v as u32).len() as u32)?);
-        let mut chosen = memory::collect(
+        let mut chosen = memory::collect_uncounted(
             (0..vertices as u32).filter(|&v| lengths[v as usize] as usize >= SHORTEST),
         )?;
         chosen.sort_by_key(|&v| Reverse(lengths[v as usize]));

@@ -113,7 +113,7 @@ impl<'a> Neighbourhood<'a> {
     pub fn fill_complement(&mut self, graph: &impl Mined, members: &RowRef<'a>) -> Result<()> {
         self.fill_rows(graph, members)?;
         let (rows, mut places) = (&self.rows, memory::zeroed::<u32>(members.len())?);
-        let kept = memory::collect((0..rows.count()).filter(|&v| rows.degree(v) > 0))?;
+        let kept = memory::collect_uncounted((0..rows.count()).filter(|&v| rows.degree(v) > 0))?;
         (0..).zip(&kept).for_each(|(place, &v)| places[v] = place);
         self.matrix.clear(kept.len())?;
         (0..kept.len()).for_each(|i| (0..i).for_each(|j| self.matrix.toggle(i, j)));

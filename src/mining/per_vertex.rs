@@ -67,7 +67,8 @@ pub fn count_per_vertex(
         // Once a rank is lost, rank 0 must do without the others.
         let is_reserve = options.fault_tolerant && context.rank() == 0;
         let all = (0..graph.vertex_count() as usize).map(Vertex::new);
-        let directory = vertices.directory(&[&memory::collect(all.take_while(|_| is_reserve))?])?;
+        let directory =
+            vertices.directory(&[&memory::collect_uncounted(all.take_while(|_| is_reserve))?])?;
         // A path that cannot be written fails before the search.
         let output = path.map(|path| Output::for_rows(context, path, &fields)).transpose()?;
 

@@ -122,9 +122,8 @@ fn schedule(
         Ok(Fingerprints { graph: (of_rows ^ of_kinds) as u64, query })
     };
     // The scheduler has threads of its own, which need the cores.
-    team.keeping_awake(false, || {
-        Scheduler::run(context, options, lending, fingerprints, |scheduler| rounds(scheduler, host))
-    })
+    let _for_the_rounds = team.keep_awake(false);
+    Scheduler::run(context, options, lending, fingerprints, |scheduler| rounds(scheduler, host))
 }
 
 /// Collective. Like [`mine`], for one pattern.

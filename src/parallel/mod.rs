@@ -1,5 +1,6 @@
 //! The threads of a rank, and the building blocks that share work among them.
 
+mod dealer;
 mod helpers;
 pub mod rows;
 mod sample_sort;

@@ -1,6 +1,7 @@
-//! A slice that threads write in disjoint places that are not contiguous ranges.
+//! A slice that threads use in disjoint places, which are not known beforehand.
 
 use std::marker::PhantomData;
+use std::ops::Range;
 
 /// An exclusive borrow that several threads may write through.
 pub struct SharedSlice<'a, T> {
@@ -9,10 +10,10 @@ pub struct SharedSlice<'a, T> {
     borrow: PhantomData<&'a mut [T]>,
 }
 
-// SAFETY: all access goes through `write`, whose callers promise disjoint places.
+// SAFETY: all access goes through `write` and `borrow`, whose callers promise disjoint places.
 unsafe impl<T: Send> Sync for SharedSlice<'_, T> {}
 
-impl<'a, T: Copy> SharedSlice<'a, T> {
+impl<'a, T> SharedSlice<'a, T> {
     /// Borrows `items`.
     pub fn new(items: &'a mut [T]) -> Self {
         Self { start: items.as_mut_ptr(), len: items.len(), borrow: PhantomData }
@@ -23,9 +24,26 @@ impl<'a, T: Copy> SharedSlice<'a, T> {
     /// # Safety
     /// No other thread may write the same index during the borrow.
     #[inline]
-    pub unsafe fn write(&self, index: usize, value: T) {
+    pub unsafe fn write(&self, index: usize, value: T)
+    where
+        T: Copy,
+    {
         assert!(index < self.len);
         // SAFETY: in bounds by the assertion, and exclusive by the caller's promise.
         unsafe { self.start.add(index).write(value) }
+    }
+
+    /// The items in `range`, which is bounds-checked.
+    ///
+    /// # Safety
+    /// Nothing else may use them while the result lives.
+    #[inline]
+    #[allow(clippy::mut_from_ref, reason = "the caller promises to be their only user")]
+    pub unsafe fn borrow(&self, range: Range<usize>) -> &mut [T] {
+        assert!(range.start <= range.end && range.end <= self.len);
+        // SAFETY: in bounds by the assertion, and exclusive by the caller's promise.
+        unsafe {
+            std::slice::from_raw_parts_mut(self.start.add(range.start), range.end - range.start)
+        }
     }
 }

@@ -3,90 +3,52 @@
 //! The caller works too and never leaves its own thread, so MPI stays funneled. A team of one, or
 //! a step of one task, runs inline.
 //!
-//! There are hundreds of kinds of steps. Each is called through a pointer, once a task, so that the
-//! code which shares out the tasks is not compiled again for each.
+//! There are hundreds of kinds of steps. A method here only lists its tasks for the [`Dealer`], so
+//! that little is compiled again for each.
 
 use std::ops::Range;
-use std::sync::OnceLock;
-use std::sync::atomic::AtomicUsize;
-use std::sync::atomic::Ordering::Relaxed;
 
 use crossbeam_utils::CachePadded;
-use parking_lot::Mutex;
 
-use super::helpers::Helpers;
+use super::dealer::{Dealer, Expectation, slots};
 use crate::error::Result;
+use crate::util::{bits, memory};
+
+/// The items that make a task, where each takes little work.
+const GRAIN: usize = 1 << 14;
 
 /// A fixed set of threads that run one step at a time.
 pub struct Team {
-    helpers: Option<Helpers>,
-    threads: usize,
+    dealer: Dealer,
 }
 
 /// One value for each thread of a team, on cache lines of its own.
 pub type PerThread<S> = Vec<CachePadded<S>>;
 
-/// Gives the tasks one by one.
-type Source<'a, T> = &'a mut dyn FnMut() -> Option<T>;
-
-/// Items that threads take, each at most once. No two threads ever wait for one lock.
-struct Handout<T> {
-    items: Vec<Mutex<Option<T>>>,
-    next: CachePadded<AtomicUsize>,
-}
-
-impl<T> Handout<T> {
-    fn new(source: Source<T>, expected: usize) -> Self {
-        let mut items = Vec::with_capacity(expected);
-        while let Some(item) = source() {
-            items.push(Mutex::new(Some(item)));
-        }
-        Self { items, next: Default::default() }
-    }
-
-    fn take(&self, at: usize) -> Option<T> {
-        self.items.get(at)?.try_lock()?.take()
-    }
-
-    /// The first item that is left.
-    fn take_next(&self) -> Option<T> {
-        loop {
-            let (at, len) = (self.next.fetch_add(1, Relaxed), self.items.len());
-            match self.take(at) {
-                None if at < len => {}
-                taken => return taken,
-            }
-        }
-    }
-}
-
 impl Team {
     /// Starts `threads - 1` helpers. With fewer `cores` than threads, they do not wait long.
     pub fn new(threads: usize, cores: usize) -> Result<Self> {
-        let helpers = (threads > 1).then(|| Helpers::new(threads - 1, threads > cores));
-        Ok(Self { helpers: helpers.transpose()?, threads })
+        Dealer::new(threads, threads > cores).map(|dealer| Self { dealer })
     }
 
-    /// Runs `work`, during which the helpers stay `awake` between steps, or else soon sleep.
-    pub fn keeping_awake<T>(&self, awake: bool, work: impl FnOnce() -> T) -> T {
-        struct Restore<'a>(&'a Helpers, bool);
-        impl Drop for Restore<'_> {
-            fn drop(&mut self) {
-                self.0.expect_steps(self.1);
-            }
-        }
-        let _restore = self.helpers.as_ref().map(|own| Restore(own, own.expect_steps(awake)));
-        work()
+    /// While the result lives, the helpers stay `awake` between steps, or else soon sleep.
+    #[must_use]
+    pub fn keep_awake(&self, awake: bool) -> Expectation<'_> {
+        self.dealer.expect_steps(awake)
     }
 
     /// The number of threads, the caller included.
     pub fn threads(&self) -> usize {
-        self.threads
+        self.dealer.threads
     }
 
     /// Makes one state for each thread.
     pub fn per_thread<S>(&self, make: impl Fn() -> Result<S>) -> Result<PerThread<S>> {
-        (0..self.threads).map(|_| make().map(CachePadded::new)).collect()
+        let mut states = Vec::with_capacity(self.threads());
+        for _ in 0..self.threads() {
+            states.push(CachePadded::new(make()?));
+        }
+        Ok(states)
     }
 
     /// Runs `work` on every task. Each running thread has one of `states` to itself.
@@ -97,35 +59,7 @@ impl Team {
         tasks: impl IntoIterator<Item = T>,
         work: impl Fn(&mut S, T) -> Result<()> + Sync,
     ) -> Result<()> {
-        let mut tasks = tasks.into_iter();
-        self.share(states, tasks.size_hint(), &mut || tasks.next(), &work)
-    }
-
-    #[allow(clippy::type_complexity, reason = "it is the work that the public steps take")]
-    fn share<S: Send, T: Send>(
-        &self,
-        states: &mut [S],
-        (least, most): (usize, Option<usize>),
-        tasks: Source<T>,
-        work: &(dyn Fn(&mut S, T) -> Result<()> + Sync),
-    ) -> Result<()> {
-        let useful = most.unwrap_or(usize::MAX).min(states.len()).min(self.threads);
-        if useful <= 1 {
-            while let Some(task) = tasks() {
-                work(&mut states[0], task)?;
-            }
-            return Ok(());
-        }
-        let (tasks, mut states) = (Handout::new(tasks, least), states[..useful].iter_mut());
-        self.seat(useful, &mut || states.next(), &|state| {
-            while let Some(task) = tasks.take_next() {
-                if let Err(error) = work(state, task) {
-                    tasks.next.store(tasks.items.len(), Relaxed);
-                    return Err(error);
-                }
-            }
-            Ok(())
-        })
+        self.dealer.share_with(states, slots(tasks), &work)
     }
 
     /// Like [`try_for_each_with`](Self::try_for_each_with), but runs all tasks, and returns the
@@ -155,32 +89,7 @@ impl Team {
         tasks: impl IntoIterator<Item = T, IntoIter: ExactSizeIterator>,
         work: impl Fn(T) -> Result<()> + Sync,
     ) -> Result<()> {
-        let mut tasks = tasks.into_iter();
-        self.seat(tasks.len(), &mut || tasks.next(), &work)
-    }
-
-    fn seat<T: Send>(
-        &self,
-        count: usize,
-        tasks: Source<T>,
-        work: &(dyn Fn(T) -> Result<()> + Sync),
-    ) -> Result<()> {
-        let (Some(helpers), 2..) = (&self.helpers, count) else {
-            while let Some(task) = tasks() {
-                work(task)?;
-            }
-            return Ok(());
-        };
-        let (tasks, failure) = (Handout::new(tasks, count), OnceLock::new());
-        helpers.run(count.min(self.threads) - 1, &|thread| {
-            let mut own = tasks.take(thread);
-            while let Some(task) = own.take().or_else(|| tasks.take_next()) {
-                if let Err(error) = work(task) {
-                    _ = failure.set(error);
-                }
-            }
-        });
-        failure.into_inner().map_or(Ok(()), Err)
+        self.dealer.share_seated(slots(tasks), &work)
     }
 
     /// Runs `work` on every task, and returns the first error.
@@ -189,16 +98,12 @@ impl Team {
         tasks: impl IntoIterator<Item = T>,
         work: impl Fn(T) -> Result<()> + Sync,
     ) -> Result<()> {
-        self.try_for_each_with(&mut vec![(); self.threads], tasks, |(), task| work(task))
+        self.dealer.share_fallible(slots(tasks), &work)
     }
 
     /// Runs `work` on every task.
     pub fn for_each<T: Send>(&self, tasks: impl IntoIterator<Item = T>, work: impl Fn(T) + Sync) {
-        let outcome = self.try_for_each(tasks, |task| {
-            work(task);
-            Ok(())
-        });
-        outcome.expect("the work cannot fail");
+        self.dealer.share_map(slots(tasks), &work);
     }
 
     /// The results of `work`, in the order of the tasks.
@@ -207,11 +112,7 @@ impl Team {
         tasks: impl IntoIterator<Item = T, IntoIter: ExactSizeIterator>,
         work: impl Fn(T) -> R + Sync,
     ) -> Vec<R> {
-        let tasks = tasks.into_iter();
-        let mut results = Vec::new();
-        results.resize_with(tasks.len(), Option::<R>::default);
-        self.for_each(tasks.zip(&mut results), |(task, result)| *result = Some(work(task)));
-        results.into_iter().flatten().collect()
+        self.dealer.share_map(slots(tasks), &work)
     }
 
     /// Like [`map`](Self::map), and returns the error of the earliest task that failed.
@@ -220,22 +121,24 @@ impl Team {
         tasks: impl IntoIterator<Item = T, IntoIter: ExactSizeIterator>,
         work: impl Fn(T) -> Result<R> + Sync,
     ) -> Result<Vec<R>> {
-        self.map(tasks, work).into_iter().collect()
+        first_error(self.dealer.share_map(slots(tasks), &work))
     }
 
     /// Calls `update(index, item)` on every item.
     pub fn update<T: Send>(&self, items: &mut [T], update: impl Fn(usize, &mut T) + Sync) {
-        const GRAIN: usize = 1 << 14;
-        self.for_each(items.chunks_mut(GRAIN).enumerate(), |(chunk, items)| {
-            (chunk * GRAIN..).zip(items).for_each(|(index, item)| update(index, item));
+        self.dealer.share_runs(items, GRAIN, &|run: &mut [T], first: usize| {
+            for (at, item) in run.iter_mut().enumerate() {
+                update(first + at, item);
+            }
         });
     }
 
     /// `len` zeros, for an array that will be used all over. All threads fetch its pages.
+    #[inline(never)]
     pub fn zeroed<T: Send + bytemuck::Zeroable>(&self, len: usize) -> Result<Vec<T>> {
-        let mut items = crate::util::memory::zeroed(len)?;
-        let grain = len.div_ceil(self.threads).max((1 << 18) / size_of::<T>().max(1));
-        self.for_each(items.chunks_mut(grain), crate::util::memory::populate);
+        let mut items = memory::zeroed(len)?;
+        let grain = len.div_ceil(self.threads()).max((1 << 18) / size_of::<T>().max(1));
+        self.dealer.share_runs(&mut items, grain, &|run: &mut [T], _| memory::populate(run));
         Ok(items)
     }
 
@@ -252,10 +155,10 @@ impl Team {
 
     /// A bitmap of the indexes below `len` that pass the `test`.
     pub fn bitmap(&self, len: usize, test: impl Fn(usize) -> bool + Sync) -> Result<Vec<u64>> {
-        const GRAIN: usize = 1 << 14;
-        let mut bitmap = crate::util::bits::cleared(len)?;
-        self.for_each(bitmap.chunks_mut(GRAIN / 64).enumerate(), |(task, words)| {
-            for (word, start) in words.iter_mut().zip((task * GRAIN..).step_by(64)) {
+        let mut bitmap = bits::cleared(len)?;
+        self.dealer.share_runs(&mut bitmap, GRAIN / 64, &|words: &mut [u64], first: usize| {
+            for (at, word) in words.iter_mut().enumerate() {
+                let start = 64 * (first + at);
                 *word = (start..len.min(start + 64))
                     .fold(0, |word, at| word | u64::from(test(at)) << (at % 64));
             }
@@ -269,7 +172,7 @@ impl Team {
         mut items: Vec<A>,
         change: impl Fn(A) -> B + Sync,
     ) -> Result<Vec<B>> {
-        if !crate::util::memory::fits_in_place::<A, B>() {
+        if !memory::fits_in_place::<A, B>() {
             return self.tabulate(items.len(), |at| change(items[at]));
         }
         self.update(&mut items, |_, item| *item = bytemuck::cast(change(*item)));
@@ -282,10 +185,19 @@ impl Team {
         len: usize,
         pick: impl Fn(usize) -> Option<T> + Sync,
     ) -> Result<Vec<T>> {
-        let grain = len.div_ceil(self.threads).max(1 << 14);
-        let pick_all = |range: Range<usize>| crate::util::memory::collect(range.filter_map(&pick));
-        crate::util::memory::concat(self.try_map(chunks(0..len, grain), pick_all)?)
+        let grain = len.div_ceil(self.threads()).max(GRAIN);
+        let pick_all = |range: Range<usize>| memory::collect_uncounted(range.filter_map(&pick));
+        memory::concat(self.try_map(chunks(0..len, grain), pick_all)?)
     }
+}
+
+#[inline(never)]
+fn first_error<R>(outcomes: Vec<Result<R>>) -> Result<Vec<R>> {
+    let mut results = Vec::with_capacity(outcomes.len());
+    for outcome in outcomes {
+        results.push(outcome?);
+    }
+    Ok(results)
 }
 
 /// Cuts `range` into pieces of `grain` indexes.

@@ -75,7 +75,8 @@ impl Table {
                 next_count[holder] += 1;
                 next_row[holder] += count;
             }
-            let picked = memory::collect(spans.into_iter().flat_map(|[start, end]| start..end))?;
+            let picked =
+                memory::collect_uncounted(spans.into_iter().flat_map(|[start, end]| start..end))?;
             let route = Route { picked: Some(picked), cuts: Some(cuts), arranged: Some(arranged) };
             self.moved(&route, Order::Asked)
         })
@@ -104,7 +105,8 @@ impl Table {
             let own = coming.iter().map(|row| row.wrapping_sub(first)).filter(|&row| row < rows);
             let place = |entry: &(u64, u64)| coming.partition_point(|&row| row < entry.0 as usize);
             let arranged = Some(memory::collect(best.iter().map(place))?);
-            let route = Route { picked: Some(memory::collect(own)?), cuts: None, arranged };
+            let route =
+                Route { picked: Some(memory::collect_uncounted(own)?), cuts: None, arranged };
             self.moved(&route, Order::Copied)
         })
     }

@@ -247,7 +247,8 @@ impl Growing {
             new.retain(|_| lots.next().is_some_and(|&lot| lot < threshold));
         }
         let closing = new.iter().filter(|offer| offer.1 == 0);
-        self.near = with_edges(&self.near, memory::collect(closing.map(|offer| offer.0))?)?;
+        self.near =
+            with_edges(&self.near, memory::collect_uncounted(closing.map(|offer| offer.0))?)?;
         self.graph = with_edges(&self.graph, memory::collect(new.iter().map(|offer| offer.0))?)?;
         Ok(count)
     }

@@ -36,7 +36,7 @@ impl Draft {
             let arcs = rows
                 .entries(0..rows.count())
                 .map(|(row, at)| [Vertex::new(first + row), rows.items[at]]);
-            self.edges.try_push(memory::collect(arcs.filter(|[tail, head]| tail < head))?)
+            self.edges.try_push(memory::collect_uncounted(arcs.filter(|[tail, head]| tail < head))?)
         })
     }
 

@@ -120,7 +120,7 @@ fn closing_arcs<T: Pod>(
         }
         let ends = spans.iter().zip(group).map(|(&(arc, _), wedge)| (arc, wedge.message));
         let hits = ends.filter(|&(arc, Wedge { other_end, .. })| rows.items[arc] == other_end);
-        found.try_extend(hits.map(|(arc, wedge)| (arc, wedge.tag)))?;
+        found.try_extend_uncounted(hits.map(|(arc, wedge)| (arc, wedge.tag)))?;
     }
     Ok(found)
 }

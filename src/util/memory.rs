@@ -9,8 +9,8 @@ use crate::error::{Error, Result, error};
 const HUGE_PAGE: usize = 2 << 20;
 
 #[cold]
-fn exhausted<T>(len: usize) -> Error {
-    error!(Memory, "out of memory: could not allocate {} bytes", len.saturating_mul(size_of::<T>()))
+fn exhausted(len: usize, item_bytes: usize) -> Error {
+    error!(Memory, "out of memory: could not allocate {} bytes", len.saturating_mul(item_bytes))
 }
 
 fn request_huge_pages<T>(items: &Vec<T>) {
@@ -26,8 +26,10 @@ fn request_huge_pages<T>(items: &Vec<T>) {
 }
 
 /// `len` zeros. The pages are first touched by whichever thread writes them.
+#[inline(never)]
 pub fn zeroed<T: Zeroable>(len: usize) -> Result<Vec<T>> {
-    let items = bytemuck::allocation::try_zeroed_vec(len).map_err(|()| exhausted::<T>(len))?;
+    let items =
+        bytemuck::allocation::try_zeroed_vec(len).map_err(|()| exhausted(len, size_of::<T>()))?;
     request_huge_pages(&items);
     Ok(items)
 }
@@ -54,13 +56,22 @@ pub fn keep_freed_buffers() {
 /// An empty vector with room for `capacity` items.
 pub fn with_capacity<T>(capacity: usize) -> Result<Vec<T>> {
     let mut items = Vec::new();
-    items.try_reserve_exact(capacity).map_err(|_| exhausted::<T>(capacity))?;
+    items.try_reserve_exact(capacity).map_err(|_| exhausted(capacity, size_of::<T>()))?;
     request_huge_pages(&items);
     Ok(items)
 }
 
+/// [`collect`] for items whose number is not known beforehand.
+pub fn collect_uncounted<T>(source: impl IntoIterator<Item = T>) -> Result<Vec<T>> {
+    let mut items = Vec::new();
+    items.try_extend_uncounted(source)?;
+    Ok(items)
+}
+
 /// `Iterator::collect`, with an error in place of an abort.
-pub fn collect<T>(source: impl IntoIterator<Item = T>) -> Result<Vec<T>> {
+pub fn collect<T>(
+    source: impl IntoIterator<Item = T, IntoIter: ExactSizeIterator>,
+) -> Result<Vec<T>> {
     let mut items = Vec::new();
     items.try_extend(source)?;
     Ok(items)
@@ -105,7 +116,12 @@ pub trait TryGrow<T> {
     /// `push`.
     fn try_push(&mut self, item: T) -> Result<()>;
     /// `extend`.
-    fn try_extend(&mut self, items: impl IntoIterator<Item = T>) -> Result<()>;
+    fn try_extend(
+        &mut self,
+        items: impl IntoIterator<Item = T, IntoIter: ExactSizeIterator>,
+    ) -> Result<()>;
+    /// `extend`, one item at a time. One method for both cases would compile both for every caller.
+    fn try_extend_uncounted(&mut self, items: impl IntoIterator<Item = T>) -> Result<()>;
     /// `extend_from_slice`.
     fn try_append(&mut self, items: &[T]) -> Result<()>
     where
@@ -113,8 +129,11 @@ pub trait TryGrow<T> {
 }
 
 #[cold]
+#[inline(never)]
 fn grow<T>(items: &mut Vec<T>, more: usize) -> Result<()> {
-    items.try_reserve(more).map_err(|_| exhausted::<T>(items.len().saturating_add(more)))?;
+    items
+        .try_reserve(more)
+        .map_err(|_| exhausted(items.len().saturating_add(more), size_of::<T>()))?;
     request_huge_pages(items);
     Ok(())
 }
@@ -133,14 +152,20 @@ impl<T> TryGrow<T> for Vec<T> {
     }
 
     #[inline]
-    fn try_extend(&mut self, items: impl IntoIterator<Item = T>) -> Result<()> {
+    fn try_extend(
+        &mut self,
+        items: impl IntoIterator<Item = T, IntoIter: ExactSizeIterator>,
+    ) -> Result<()> {
+        let items = items.into_iter();
+        self.make_room(items.len())?;
+        self.extend(items);
+        Ok(())
+    }
+
+    #[inline]
+    fn try_extend_uncounted(&mut self, items: impl IntoIterator<Item = T>) -> Result<()> {
         let mut items = items.into_iter();
-        let (least, most) = items.size_hint();
-        self.make_room(least)?;
-        if most == Some(least) {
-            self.extend(items);
-            return Ok(());
-        }
+        self.make_room(items.size_hint().0)?;
         items.try_for_each(|item| self.try_push(item))
     }
 

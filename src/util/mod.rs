@@ -1,6 +1,7 @@
 //! Small rank-local parts: memory, bitmaps, rows, numbers and files.
 
 pub mod bits;
+pub mod call;
 pub mod features;
 pub mod files;
 pub mod memory;
@@ -29,18 +30,23 @@ pub fn share_holding(len: usize, parts: usize, index: usize) -> usize {
 
 /// The running totals of `counts`, from 0 to their sum.
 pub fn offsets_of(counts: impl IntoIterator<Item = usize>) -> Vec<usize> {
-    let mut total = 0;
-    let ends = counts.into_iter().map(|count| {
+    let (counts, mut total) = (counts.into_iter(), 0);
+    let mut offsets = Vec::with_capacity(counts.size_hint().0 + 1);
+    offsets.push(0);
+    for count in counts {
         total += count;
-        total
-    });
-    std::iter::once(0).chain(ends).collect()
+        offsets.push(total);
+    }
+    offsets
 }
 
 /// Cuts `items` at `offsets`, which ascend from 0.
 pub fn split_at_offsets<'a, T>(mut items: &'a mut [T], offsets: &[usize]) -> Vec<&'a mut [T]> {
-    let take = |pair: &[usize]| items.split_off_mut(..pair[1] - pair[0]).expect("offsets fit");
-    offsets.windows(2).map(take).collect()
+    let mut parts = Vec::with_capacity(offsets.len());
+    for pair in offsets.windows(2) {
+        parts.push(items.split_off_mut(..pair[1] - pair[0]).expect("offsets fit"));
+    }
+    parts
 }
 
 /// Appends `number` in decimal.

@@ -38,7 +38,7 @@ impl<T: Copy> Rows<T> {
 
     /// The next item of each of these rows in turn.
     pub fn interleaved(mut self, turns: impl IntoIterator<Item = usize>) -> Result<Vec<T>> {
-        memory::collect(turns.into_iter().map(|row| {
+        memory::collect_uncounted(turns.into_iter().map(|row| {
             self.offsets[row] += 1;
             self.items[self.offsets[row] - 1]
         }))

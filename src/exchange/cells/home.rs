@@ -102,8 +102,9 @@ impl Home {
         let flags =
             context.comm().exchange_rows(Rows { offsets: self.sent.offsets.clone(), items })?.items;
         let arrived = self.received.items.iter().zip(flags);
-        let mut indexes =
-            memory::collect(arrived.filter_map(|(&index, flag)| (flag > 0).then_some(index)))?;
+        let mut indexes = memory::collect_uncounted(
+            arrived.filter_map(|(&index, flag)| (flag > 0).then_some(index)),
+        )?;
         sort(context.team(), &mut indexes);
         Ok(indexes)
     }

@@ -55,7 +55,8 @@ impl Side {
             Vertex::new(firsts[owner] + bit - first_bits[owner])
         };
         let offsets = first_bits.iter().map(|&bit| marks.rank(bit)).collect();
-        let members = Rows { offsets, items: memory::collect(marks.members().map(vertex_at))? };
+        let members =
+            Rows { offsets, items: memory::collect_uncounted(marks.members().map(vertex_at))? };
         let mut side =
             Self { holders, held: Rows::default(), owners, firsts, first_bits, marks, members };
         let mut held = Rows::default();

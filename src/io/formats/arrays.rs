@@ -127,7 +127,7 @@ impl StoredRows {
         let stored: Vec<u32> =
             read(input.sliced()?, self.offsets_at, wanted.start..wanted.end.min(self.vertices))?;
         let last = (wanted.end > self.vertices).then_some(self.arcs as u64);
-        memory::collect(stored.into_iter().map(u64::from).chain(last))
+        memory::collect_uncounted(stored.into_iter().map(u64::from).chain(last))
     }
 
     /// Collective. Checks the offsets, and cuts the vertices into ranges of near-equal weight.

@@ -8,7 +8,7 @@ use crossbeam_utils::CachePadded;
 use super::folder::{self, Part};
 use super::input::{self, Input};
 use super::stream::Stream;
-use super::worker::{Fault, Parser, Worker};
+use super::worker::{Fault, Worker};
 use crate::error::{Result, error};
 use crate::io::text::blocks::Blocks;
 use crate::io::text::dialect::Dialect;
@@ -74,7 +74,8 @@ impl Input<'_> {
                 context.report("reading", at * batch, own.len())?;
                 context.team().try_all_with(&mut padded, parts, |state, part| {
                     let start = |head: &[u8], complete| start_in(part, head, complete);
-                    scan_alone(&mut **state, part, start, layout.quoting, block_bytes, &parse)
+                    let parse = &mut |chunk: &[u8]| parse(state, chunk);
+                    scan_alone(part, &start, layout.quoting, block_bytes, parse)
                 })?;
             }
             states = padded.into_iter().map(CachePadded::into_inner).collect();
@@ -85,19 +86,18 @@ impl Input<'_> {
 }
 
 /// Parses a whole part on this thread.
-fn scan_alone<S: Default>(
-    state: &mut S,
+fn scan_alone(
     part: &Part,
-    start_in: impl Fn(&[u8], bool) -> Result<Start>,
+    start_in: &dyn Fn(&[u8], bool) -> Result<Start>,
     quoting: Option<Dialect>,
     block_bytes: usize,
-    parse: &impl Parser<S, ()>,
+    parse: &mut dyn FnMut(&[u8]) -> Result<(), Fault>,
 ) -> Result<()> {
     let (mut stream, mut head) = (Stream::open(&part.path)?, Vec::new());
     let complete = input::read_head(&mut stream, &mut head)?;
     let start = start_in(&head, complete)?;
     stream.put_back(head.split_off(start.offset));
-    let mut worker = Worker::new(std::mem::take(state), quoting.is_some());
+    let mut worker = Worker::new(quoting.is_some());
     let mut blocks =
         Blocks::new(&part.path, start.offset, block_bytes, |room: &mut [u8]| stream.fill(room));
     blocks.quoting = quoting;
@@ -108,8 +108,7 @@ fn scan_alone<S: Default>(
     }
     blocks.unclosed.iter().for_each(|&(offset, _)| worker.refuse_unclosed(offset));
     stream.check_the_rest()?;
-    *state = worker.state;
     let Some((_, within, cause)) = worker.fault else { return Ok(()) };
-    let before = start.lines_before + worker.chunks.iter().map(|chunk| chunk.lines).sum::<usize>();
+    let before = start.lines_before + worker.chunks.iter().map(|[_, lines]| lines).sum::<usize>();
     Err(error!(Input, "{}: line {}: {cause}", part.path.display(), before + within + 1))
 }

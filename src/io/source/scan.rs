@@ -7,10 +7,11 @@
 use std::ops::Range;
 
 use crossbeam_utils::CachePadded;
+use parking_lot::Mutex;
 
 use super::input::{Body, Input};
 use super::slices;
-use super::worker::{Chunk, Fault, Parser, Worker};
+use super::worker::{Fault, Parser, Worker};
 use crate::context::Context;
 use crate::error::Result;
 use crate::io::text::blocks::{self, Blocks};
@@ -21,18 +22,66 @@ use crate::util::memory::TryGrow;
 
 const CHUNKS_A_THREAD: usize = 8;
 
+/// A parsed chunk.
+pub struct Chunk<T> {
+    /// Its position in the input.
+    pub offset: usize,
+    /// The thread whose state holds what was parsed.
+    pub thread: usize,
+    pub summary: T,
+}
+
 /// Each thread's state, and this rank's chunks.
 pub struct Scanned<S, T> {
     pub states: Vec<S>,
     pub chunks: Vec<Chunk<T>>,
 }
 
+/// A parser and its states with their types hidden, so that a [`Pass`] is compiled once.
+trait Sink: Sync {
+    fn parse(&self, thread: usize, offset: usize, text: &[u8]) -> Result<(), Fault>;
+}
+
+struct Parsing<'a, S, T> {
+    /// Only the thread of its number takes a lock.
+    threads: Vec<CachePadded<Mutex<Progress<S, T>>>>,
+    parser: &'a dyn Parser<S, T>,
+}
+
+type Progress<S, T> = (S, Vec<Chunk<T>>);
+
+impl<'a, S, T> Parsing<'a, S, T> {
+    fn new(states: Vec<S>, parser: &'a dyn Parser<S, T>) -> Self {
+        let threads = states.into_iter().map(|state| Mutex::new((state, Vec::new())).into());
+        Self { threads: threads.collect(), parser }
+    }
+
+    fn finish(self) -> Scanned<S, T> {
+        let mut scanned = Scanned { states: Vec::new(), chunks: Vec::new() };
+        for thread in self.threads {
+            let (state, mut chunks) = thread.into_inner().into_inner();
+            scanned.states.push(state);
+            scanned.chunks.append(&mut chunks);
+        }
+        scanned
+    }
+}
+
+impl<S: Send, T: Send> Sink for Parsing<'_, S, T> {
+    fn parse(&self, thread: usize, offset: usize, text: &[u8]) -> Result<(), Fault> {
+        let (state, chunks) = &mut *self.threads[thread].lock();
+        chunks.push(Chunk { offset, thread, summary: (self.parser)(state, text)? });
+        Ok(())
+    }
+}
+
 /// One pass of a rank's threads over an input.
-struct Pass<'a, S, T, P> {
+struct Pass<'a> {
     context: &'a Context,
-    workers: Vec<CachePadded<Worker<S, T>>>,
+    /// Each with its number.
+    workers: Vec<CachePadded<(usize, Worker)>>,
     quoting: Option<Dialect>,
-    parse: &'a P,
+    sink: &'a dyn Sink,
 }
 
 impl Input<'_> {
@@ -52,21 +101,35 @@ impl Input<'_> {
         quoting: Option<Dialect>,
         parse: impl Fn(&mut S, &[u8]) -> Result<T, Fault> + Sync,
     ) -> Result<Scanned<S, T>> {
+        let threads = self.context.threads();
+        let fresh = || (0..threads).map(|_| S::default()).collect();
+        let parsing = Parsing::new(fresh(), &parse);
+        if self.scan_even_slices(start, quoting, &parsing)? {
+            return Ok(parsing.finish());
+        }
+        drop(parsing);
+        self.scan_into(fresh(), start, quoting, &parse)
+    }
+
+    /// Collective. Parses a plain file on the guess that no cut between ranks falls within quotes,
+    /// and says whether that held. If one does, the rank before it ends within them.
+    fn scan_even_slices(
+        &self,
+        start: Start,
+        quoting: Option<Dialect>,
+        sink: &dyn Sink,
+    ) -> Result<bool> {
         if !self.parts.is_empty() {
             return Err(self.error("this is one of several parts, which this format cannot have"));
         }
-        let context = self.context;
-        let fresh = || (0..context.threads()).map(|_| S::default()).collect();
-        if let Body::Sliced(file) = &self.body {
-            // A cut seldom falls within quotes. If one does, the rank before it ends within them.
-            let mut pass = Pass::new(context, fresh(), quoting, &parse);
-            let own = slices::own_lines(context.comm(), file, start.offset)?;
-            let is_cut_short = pass.slice(self, own.clone())? && own.end < file.size() as usize;
-            if quoting.is_none() || !context.comm().any(is_cut_short)? {
-                return pass.settle(self, start);
-            }
+        let Body::Sliced(file) = &self.body else { return Ok(false) };
+        let (mut pass, comm) = (Pass::new(self.context, quoting, sink), self.context.comm());
+        let own = slices::own_lines(comm, file, start.offset)?;
+        let is_cut_short = pass.slice(self, own.clone())? && own.end < file.size() as usize;
+        if quoting.is_some() && comm.any(is_cut_short)? {
+            return Ok(false);
         }
-        self.scan_into(fresh(), start, quoting, &parse)
+        pass.settle(self, start).map(|()| true)
     }
 
     /// Collective. Adds this file alone to the threads' `states`.
@@ -75,10 +138,21 @@ impl Input<'_> {
         states: Vec<S>,
         start: Start,
         quoting: Option<Dialect>,
-        parse: &impl Parser<S, T>,
+        parse: &dyn Parser<S, T>,
     ) -> Result<Scanned<S, T>> {
-        let (mut pass, comm) =
-            (Pass::new(self.context, states, quoting, parse), self.context.comm());
+        let parsing = Parsing::new(states, parse);
+        self.scan_whole_rows(start, quoting, &parsing)?;
+        Ok(parsing.finish())
+    }
+
+    /// Collective. Gives each rank whole rows, wherever the quotes fall.
+    fn scan_whole_rows(
+        &mut self,
+        start: Start,
+        quoting: Option<Dialect>,
+        sink: &dyn Sink,
+    ) -> Result<()> {
+        let (mut pass, comm) = (Pass::new(self.context, quoting, sink), self.context.comm());
         if let Body::Sliced(file) = &self.body {
             let mut own = slices::own_lines(comm, file, start.offset)?;
             if let Some(dialect) = quoting.filter(|_| comm.size() > 1) {
@@ -107,11 +181,10 @@ impl Input<'_> {
     }
 }
 
-impl<'a, S: Send, T: Send, P: Parser<S, T>> Pass<'a, S, T, P> {
-    fn new(context: &'a Context, states: Vec<S>, quoting: Option<Dialect>, parse: &'a P) -> Self {
-        let workers =
-            states.into_iter().map(|state| Worker::new(state, quoting.is_some()).into()).collect();
-        Self { context, workers, quoting, parse }
+impl<'a> Pass<'a> {
+    fn new(context: &'a Context, quoting: Option<Dialect>, sink: &'a dyn Sink) -> Self {
+        let worker = |thread| (thread, Worker::new(quoting.is_some())).into();
+        Self { context, workers: (0..context.threads()).map(worker).collect(), quoting, sink }
     }
 
     fn block_bytes(&self) -> usize {
@@ -120,14 +193,12 @@ impl<'a, S: Send, T: Send, P: Parser<S, T>> Pass<'a, S, T, P> {
 
     /// Says whether all has been sound so far.
     fn parse_block(&mut self, offset: usize, block: &mut [u8]) -> Result<bool> {
-        let (chunks, parse) =
-            (blocks::chunks(offset, block, self.context.chunk_bytes()), self.parse);
-        self.context.team().try_for_each_with(
-            &mut self.workers,
-            chunks,
-            |worker, (at, text)| worker.parse(at, text, parse),
-        )?;
-        Ok(self.workers.iter().all(|worker| worker.fault.is_none()))
+        let (chunks, sink) = (blocks::chunks(offset, block, self.context.chunk_bytes()), self.sink);
+        self.context.team().try_for_each_with(&mut self.workers, chunks, |own, (at, text)| {
+            let (thread, worker) = &mut **own;
+            worker.parse(at, text, &mut |text| sink.parse(*thread, at, text))
+        })?;
+        Ok(self.workers.iter().all(|own| own.1.fault.is_none()))
     }
 
     /// Parses the `own` bytes of a plain file, and says whether they end within quotes.
@@ -141,7 +212,7 @@ impl<'a, S: Send, T: Send, P: Parser<S, T>> Pass<'a, S, T, P> {
                 break;
             }
         }
-        blocks.unclosed.iter().for_each(|&(offset, _)| self.workers[0].refuse_unclosed(offset));
+        blocks.unclosed.iter().for_each(|&(offset, _)| self.workers[0].1.refuse_unclosed(offset));
         Ok(matches!(blocks.unclosed, Some((_, Ending::Open))))
     }
 
@@ -168,29 +239,23 @@ impl<'a, S: Send, T: Send, P: Parser<S, T>> Pass<'a, S, T, P> {
                 break;
             }
         }
-        blocks.unclosed.iter().for_each(|&(offset, _)| self.workers[0].refuse_unclosed(offset));
+        blocks.unclosed.iter().for_each(|&(offset, _)| self.workers[0].1.refuse_unclosed(offset));
         rest.iter_mut().try_for_each(|stream| stream.check_the_rest())
     }
 
     /// Collective. Fails with the input's first fault, if there is one.
-    fn settle(self, input: &Input, start: Start) -> Result<Scanned<S, T>> {
-        let comm = self.context.comm();
-        let (mut states, mut chunks, mut faults) = (Vec::new(), Vec::new(), Vec::new());
-        for (thread, worker) in self.workers.into_iter().map(CachePadded::into_inner).enumerate() {
-            states.push(worker.state);
-            chunks.extend(worker.chunks.into_iter().map(|chunk| Chunk { thread, ..chunk }));
-            faults.extend(worker.fault);
-        }
-        let own = faults.into_iter().min();
+    fn settle(self, input: &Input, start: Start) -> Result<()> {
+        let (comm, workers) = (self.context.comm(), self.workers.iter().map(|own| &own.1));
+        let own = workers.clone().filter_map(|worker| worker.fault.clone()).min();
         let first = comm.min(own.as_ref().map_or(usize::MAX, |fault| fault.0))?;
         if first < usize::MAX {
-            let earlier = chunks.iter().filter(|chunk| chunk.offset < first);
-            let lines = start.lines_before + comm.sum(earlier.map(|chunk| chunk.lines).sum())?;
+            let earlier = workers.flat_map(|worker| &worker.chunks).filter(|&&[at, _]| at < first);
+            let lines = start.lines_before + comm.sum(earlier.map(|[_, lines]| lines).sum())?;
             if let Some((_, within, cause)) = own.filter(|fault| fault.0 == first) {
                 return Err(input.error_at(lines + within + 1, cause));
             }
             comm.barrier()?;
         }
-        Ok(Scanned { states, chunks })
+        Ok(())
     }
 }

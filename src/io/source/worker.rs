@@ -1,4 +1,4 @@
-//! What a thread keeps while it parses chunks: its state, and the first fault that it met.
+//! What a thread keeps while it parses chunks: their lengths in lines, and the first fault that it met.
 
 use crate::error::{Error, Result};
 use crate::io::text::lines;
@@ -21,35 +21,25 @@ pub trait Parser<S, T>: Fn(&mut S, &[u8]) -> Result<T, Fault> + Sync {}
 
 impl<S, T, F: Fn(&mut S, &[u8]) -> Result<T, Fault> + Sync> Parser<S, T> for F {}
 
-/// A parsed chunk.
-pub struct Chunk<T> {
-    /// Its position in the input.
-    pub offset: usize,
-    pub(super) lines: usize,
-    /// The thread whose state holds what was parsed.
-    pub thread: usize,
-    pub summary: T,
-}
-
-pub struct Worker<S, T> {
-    pub state: S,
-    pub chunks: Vec<Chunk<T>>,
+pub struct Worker {
+    /// The position in the input of each chunk that it has parsed, and the number of its lines.
+    pub chunks: Vec<[usize; 2]>,
     /// The offset of a malformed chunk, the lines in it before the fault, and the cause.
     pub fault: Option<(usize, usize, String)>,
     /// Whether quoted cells may hold line breaks, which count as lines.
     has_quotes: bool,
 }
 
-impl<S, T> Worker<S, T> {
-    pub fn new(state: S, has_quotes: bool) -> Self {
-        Self { state, chunks: Vec::new(), fault: None, has_quotes }
+impl Worker {
+    pub fn new(has_quotes: bool) -> Self {
+        Self { chunks: Vec::new(), fault: None, has_quotes }
     }
 
     pub fn parse(
         &mut self,
         offset: usize,
         text: &mut [u8],
-        parse: &impl Parser<S, T>,
+        parse: &mut dyn FnMut(&[u8]) -> Result<(), Fault>,
     ) -> Result<()> {
         if self.fault.is_some() {
             return Ok(());
@@ -59,10 +49,8 @@ impl<S, T> Worker<S, T> {
             let inner = if self.has_quotes { lines::count_inner_breaks(text) } else { 0 };
             memchr::memchr_iter(b'\n', text).count() + inner
         };
-        match parse(&mut self.state, text) {
-            Ok(summary) => {
-                self.chunks.push(Chunk { offset, lines: lines_in(text), thread: 0, summary })
-            }
+        match parse(text) {
+            Ok(()) => self.chunks.push([offset, lines_in(text)]),
             Err(Fault::At(byte, cause)) => {
                 self.fault = Some((offset, lines_in(&text[..byte]), cause))
             }

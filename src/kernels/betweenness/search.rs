@@ -185,7 +185,9 @@ impl<C: Count> Search<C> {
         let (first, mut ghosts) = (own.start as u32, Vec::new());
         for Reader { found, .. } in self.readers.iter_mut().map(|reader| &mut **reader) {
             if own.len() < known {
-                ghosts.try_extend(found.extract_if(.., |at| !own.contains(&(*at as usize))))?;
+                ghosts.try_extend_uncounted(
+                    found.extract_if(.., |at| !own.contains(&(*at as usize))),
+                )?;
             }
             self.order.extend(found.drain(..).map(|at| at - first));
         }

@@ -54,7 +54,7 @@ pub fn join(
     hooks.flatten(context, ranges, 0)?;
     hooks.reroot_at_smallest(context, ranges)?;
     let entries = hooks.parents.into_iter().enumerate().map(|(at, root)| (Local::new(at), root));
-    memory::collect(entries.filter(|&(own, root)| root != ranges.vertex(own)))
+    memory::collect_uncounted(entries.filter(|&(own, root)| root != ranges.vertex(own)))
 }
 
 /// Collective. Like [`join`], by the tree merge. That tells a rank only about the ends of its own
@@ -71,7 +71,9 @@ fn merge_at_owners(
     let own = outbox.deliver(context)?.into_iter();
     let links = memory::collect(own.map(|link| [ranges.vertex(link.to), link.message]))?;
     let moved = merge(context, links, Interest::Own)?.into_iter();
-    memory::collect(moved.filter_map(|[root, new_root]| Some((ranges.local(root)?, new_root))))
+    memory::collect_uncounted(
+        moved.filter_map(|[root, new_root]| Some((ranges.local(root)?, new_root))),
+    )
 }
 
 impl Hooks {
@@ -98,7 +100,7 @@ impl Hooks {
             .iter()
             .zip(roots)
             .map(|(link, root)| [self.parents[link.to.index()], root].map(Vertex::scrambled));
-        to_stars(context, memory::collect(moved.filter(|[a, b]| a != b))?)
+        to_stars(context, memory::collect_uncounted(moved.filter(|[a, b]| a != b))?)
     }
 
     /// Collective. Points the hooked vertices from the `first` on at their roots.

@@ -106,5 +106,5 @@ fn links_between_ranks(
     drop(states);
     let mut recent = Recent::new(arrived.len())?;
     let links = arrived.into_iter().map(|edge| [root_of(edge.to.index()), edge.message]);
-    memory::collect(links.filter(|&link| recent.is_new(link)))
+    memory::collect_uncounted(links.filter(|&link| recent.is_new(link)))
 }

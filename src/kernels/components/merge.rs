@@ -41,14 +41,16 @@ fn news_for(stars: &[Link], theirs: &[Link], interest: Interest) -> Result<Vec<L
     let position =
         |links: &[Link], element: Vertex| links.binary_search_by_key(&element, |link| link[0]);
     if interest == Interest::All {
-        return memory::collect(
+        return memory::collect_uncounted(
             stars.iter().copied().filter(|link| position(theirs, link[0]).is_err()),
         );
     }
     let mut roots = memory::collect(theirs.iter().map(|&[_, root]| root))?;
     roots.sort_unstable();
     roots.dedup();
-    memory::collect(roots.into_iter().filter_map(|root| Some(stars[position(stars, root).ok()?])))
+    memory::collect_uncounted(
+        roots.into_iter().filter_map(|root| Some(stars[position(stars, root).ok()?])),
+    )
 }
 
 /// The same sets as `[element, root]`, ascending, with the roots themselves left out.

@@ -96,7 +96,7 @@ impl Components {
         let sizes = sizes::by_label(self.graph.context(), ranges, &self.labels)?;
         let entries =
             sizes.into_iter().zip(ranges.own()).map(|(size, label)| [size as usize, label]);
-        memory::collect(entries.filter(|entry| entry[0] > size))
+        memory::collect_uncounted(entries.filter(|entry| entry[0] > size))
     }
 
     /// Collective. Those of all ranks.

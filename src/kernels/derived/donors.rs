@@ -30,7 +30,9 @@ pub fn donors(
     let is_new = ask_about(source, &donors, |tail, head| {
         u8::from(plain_rows.row(tail).binary_search(&head).is_err())
     })?;
-    let new = memory::collect(rows.entries(0..rows.count()).filter(|&(_, arc)| is_new[arc] == 1))?;
+    let new = memory::collect_uncounted(
+        rows.entries(0..rows.count()).filter(|&(_, arc)| is_new[arc] == 1),
+    )?;
     if !context.comm().any(!new.is_empty())? {
         return Ok(donors);
     }
@@ -53,7 +55,7 @@ pub fn donors(
     for (is_mutual, pool) in [(true, &by_way.mutual), (false, &by_way.single)] {
         let is_of_kind =
             |&at: &usize| (luck(new[at], 0).unit() < mutual_chance(at, weight)) == is_mutual;
-        let arcs = memory::collect((0..new.len()).filter(is_of_kind).map(|at| new[at]))?;
+        let arcs = memory::collect_uncounted((0..new.len()).filter(is_of_kind).map(|at| new[at]))?;
         let drawn = draw_arcs(source, pool, arcs.len(), |at| luck(arcs[at], 2).word())?;
         for (arc, [from, to]) in arcs.into_iter().zip(drawn) {
             let [_, up, down] = odds(arc);

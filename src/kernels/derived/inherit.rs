@@ -74,7 +74,7 @@ fn edge_values(graph: &Graph, source: &Graph, originals: &[Vertex], seed: u64) -
     let wanted = rows
         .entries(0..rows.count())
         .flat_map(|(local, arc)| (spans[arc][0]..spans[arc][1]).map(move |tag| (local, arc, tag)));
-    let wanted = memory::collect(wanted)?;
+    let wanted = memory::collect_uncounted(wanted)?;
     let question = |at: usize| (donors[wanted[at].1][0], wanted[at].2);
     let labels = ask(source, wanted.len(), question, |_, tag| old.tags[tag].label)?;
     let tags = wanted.iter().zip(labels).map(|(&(local, arc, _), label)| Tag {

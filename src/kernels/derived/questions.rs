@@ -36,7 +36,7 @@ pub fn ask<Q: Pod, A: Pod + Send + Sync>(
     let mut far = (0..count).filter(|&at| ranges.local(question(at).0).is_none()).peekable();
     while context.comm().any(far.peek().is_some())? {
         context.report("copying labels and weights", 0, 0)?;
-        let batch = memory::collect(far.by_ref().take(context.batch(BATCH)))?;
+        let batch = memory::collect_uncounted(far.by_ref().take(context.batch(BATCH)))?;
         let questions = batch.iter().map(|&at| question(at));
         let found = ask_each(context, ranges, questions, |to, asked| answer(to.index(), asked))?;
         batch.into_iter().zip(found).for_each(|(at, found)| answers[at] = found);

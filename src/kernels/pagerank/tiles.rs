@@ -120,7 +120,7 @@ impl Block {
             length: class % LONG + 1,
             words: next[class]..next[class] + sizes[class],
         });
-        let classes = memory::collect(classes)?;
+        let classes = memory::collect_uncounted(classes)?;
         let mut words = memory::zeroed::<u16>(next[sizes.len()])?;
         memory::populate(&mut words);
         for_each_run(

@@ -22,7 +22,8 @@ struct Offer {
 /// Collective. Moves the vertices that add least to the cut, and gives the parts and the cut.
 /// `level` must be the finest.
 pub fn fill_empty_parts(level: &Level, mut split: Split) -> Result<(Vec<u32>, u64)> {
-    let empty = memory::collect((0..split.sizes.len()).filter(|&part| split.sizes[part] == 0))?;
+    let empty =
+        memory::collect_uncounted((0..split.sizes.len()).filter(|&part| split.sizes[part] == 0))?;
     if empty.is_empty() {
         return Ok((split.parts, split.cut));
     }

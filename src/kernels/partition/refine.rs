@@ -100,7 +100,7 @@ fn move_together(
     const TOLERATED_LOSS: f32 = 0.5;
     let (Level { context, halo, rows, .. }, parts) = (boundary.level, &boundary.parts);
     let is_promising = |own: &Move| own.to != NONE && own.gain >= -TOLERATED_LOSS * own.inner;
-    let (moves, first) = (memory::collect(moves.filter(is_promising))?, halo.own().start);
+    let (moves, first) = (memory::collect_uncounted(moves.filter(is_promising))?, halo.own().start);
     for own in &moves {
         wishes[first + own.local as usize] = Wish { to: own.to + 1, gain: own.gain };
     }
@@ -115,7 +115,7 @@ fn move_together(
         };
         rows.row(own.local as usize).iter().map(gain).sum::<i64>() >= 0
     };
-    let pick = |run: &[Move]| memory::collect(run.iter().copied().filter(pays));
+    let pick = |run: &[Move]| memory::collect_uncounted(run.iter().copied().filter(pays));
     let made = memory::concat(context.team().try_map(moves.chunks(GRAIN), pick)?)?;
     moves.iter().for_each(|own| wishes[first + own.local as usize] = Wish::zeroed());
     Ok(made)
@@ -154,16 +154,17 @@ fn rebalance(
     };
     let crowded =
         moves.iter().filter(|own| sizes[own.from as usize] > bounds.most).filter(can_move);
-    let offers = comm.merge_lists(memory::collect(crowded.map(offer))?, |mut offers| {
-        let mut after = sizes.clone();
-        offers.sort_unstable();
-        offers.retain(|&Offer { size, from, .. }| {
-            let is_needed = after[from as usize] > bounds.most;
-            after[from as usize] -= if is_needed { size.into() } else { 0 };
-            is_needed
-        });
-        Ok(offers)
-    })?;
+    let offers =
+        comm.merge_lists(memory::collect_uncounted(crowded.map(offer))?, |mut offers| {
+            let mut after = sizes.clone();
+            offers.sort_unstable();
+            offers.retain(|&Offer { size, from, .. }| {
+                let is_needed = after[from as usize] > bounds.most;
+                after[from as usize] -= if is_needed { size.into() } else { 0 };
+                is_needed
+            });
+            Ok(offers)
+        })?;
     let mut by_size: BTreeSet<_> = sizes.iter().copied().zip(0..).collect();
     for Offer { vertex, size, from, wish, .. } in offers {
         let fits = |to: &u32| {

@@ -111,7 +111,9 @@ impl Decomposition {
                         ends: [ranges.vertex(Local::new(local)), rows.items[arc]],
                         value: trussness[arc].into(),
                     });
-                    memory::collect(arcs.filter(|&EdgeRow { ends: [tail, head], .. }| tail < head))?
+                    memory::collect_uncounted(
+                        arcs.filter(|&EdgeRow { ends: [tail, head], .. }| tail < head),
+                    )?
                 }
             };
             edge_table(&self.graph, edges, Some(Column::Trussness))

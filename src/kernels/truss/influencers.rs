@@ -62,7 +62,7 @@ impl Groups {
                 Ok((found, all_groups))
             })?;
             let found = || parts.iter().flat_map(|part| &part.0);
-            let vertices = memory::collect(found().map(|entry| entry.0))?;
+            let vertices = memory::collect_uncounted(found().map(|entry| entry.0))?;
             let offsets = offsets_of(found().map(|entry| entry.1));
             let touched =
                 Rows { offsets, items: memory::concat(parts.into_iter().map(|part| part.1))? };
@@ -108,7 +108,8 @@ impl Influencers {
     pub fn touched_groups(&self) -> Result<Table> {
         self.graph.context().together(|| {
             let repeated = |(at, &vertex)| std::iter::repeat_n(vertex, self.touched.degree(at));
-            let keys = memory::collect(self.vertices.iter().enumerate().flat_map(repeated))?;
+            let keys =
+                memory::collect_uncounted(self.vertices.iter().enumerate().flat_map(repeated))?;
             let groups = Values::Vertices(memory::collect(self.touched.items.iter().copied())?);
             Ok(Table::new(&self.graph, keys, vec![(Column::Group, groups)]))
         })

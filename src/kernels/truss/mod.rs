@@ -153,7 +153,7 @@ impl Truss {
         let (oriented, words) = (&self.peeler.oriented, &*self.peeler.owned_words()?);
         let (out, order_map) = (&oriented.out, oriented.order_map());
         let left = out.entries(0..out.count()).filter(|&(_, index)| words[index] < GONE);
-        memory::collect(left.map(|(order, index)| {
+        memory::collect_uncounted(left.map(|(order, index)| {
             let ends = [order as u32, out.items[index]].map(|end| order_map.vertex(end));
             make(EdgeRow { ends, value: words[index] })
         }))

@@ -228,7 +228,8 @@ impl Placement for OnCells {
                 Deleter::new(team, self.graph.ranges(), (copies, &living), owners, Rows::default())?
             }
         };
-        let breaking = memory::collect(batch.iter().copied().filter(|&at| words[at as usize] > 0))?;
+        let breaking =
+            memory::collect_uncounted(batch.iter().copied().filter(|&at| words[at as usize] > 0))?;
         batch.iter().for_each(|&index| words[index as usize] = gone);
         // A cell does not know an edge's support, and only needs a bound to share out the work.
         let dying = cells.announce(context, &breaking)?;

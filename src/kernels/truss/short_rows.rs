@@ -64,12 +64,14 @@ pub fn decompose(graph: &Graph) -> Result<Vec<u8>> {
                 )?;
             }
             let ghosts = (0..own.start).chain(own.end..known.count());
-            let before = memory::collect(ghosts.clone().map(|ghost| living[ghost]))?;
+            let before = memory::collect_uncounted(ghosts.clone().map(|ghost| living[ghost]))?;
             halo.pull(context, &mut living)?;
             for (ghost, _) in ghosts.zip(before).filter(|&(ghost, before)| living[ghost] != before)
             {
                 let neighbours = known.row(ghost).iter().filter_map(|&v| graph.ranges().local(v));
-                waiting.try_extend(neighbours.map(|local| (own.start + local.index()) as u32))?;
+                waiting.try_extend_uncounted(
+                    neighbours.map(|local| (own.start + local.index()) as u32),
+                )?;
             }
         }
         let least =
@@ -153,7 +155,9 @@ impl Peeling<'_> {
                 continue;
             }
             let heads = bits::ones_of(self.drop_arcs(tail, first_arc, dropped).into()).map(head_at);
-            affected.try_extend(heads.filter(|head| own.contains(head)).map(|head| head as u32))?;
+            affected.try_extend_uncounted(
+                heads.filter(|head| own.contains(head)).map(|head| head as u32),
+            )?;
         }
     }
 

@@ -71,7 +71,7 @@ impl<'a> Arcs<'a> {
         let reader = host.reader_between(scheduler);
         let passes =
             |&at: &usize| test(reader.arcs_among(list, at).each_ref().map(|words| &words[..]));
-        memory::collect((0..list.len()).filter(passes).map(|at| list[at]))
+        memory::collect_uncounted((0..list.len()).filter(passes).map(|at| list[at]))
     }
 }
 

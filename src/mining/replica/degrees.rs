@@ -21,7 +21,7 @@ impl Degrees {
             *arcs += sum(block);
             Some(*arcs)
         });
-        Ok(Self { before: memory::collect([0].into_iter().chain(through))?, of })
+        Ok(Self { before: memory::collect_uncounted([0].into_iter().chain(through))?, of })
     }
 
     pub fn arcs_before(&self, vertex: usize) -> usize {

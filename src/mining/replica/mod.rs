@@ -280,8 +280,9 @@ impl Replica {
     pub fn label_summaries(&self, team: &Team) -> Result<&Vec<LabelSummary>> {
         kept(&self.label_summaries, || {
             let runs = self.label_ranges().into_iter().enumerate();
-            let labels =
-                memory::collect(runs.flat_map(|(label, run)| run.map(move |_| label as u8)))?;
+            let labels = memory::collect_uncounted(
+                runs.flat_map(|(label, run)| run.map(move |_| label as u8)),
+            )?;
             let around = |v: usize| self.rows.row(v).iter().map(|&w| labels[w as usize].into());
             team.tabulate(self.rows.count(), |v| LabelSummary::of(around(v)))
         })

@@ -73,7 +73,7 @@ impl Partition {
         let hubs = (0..degrees.len()).filter(|&v| degrees[v] >= self.hub_degree);
         let spans = hubs.map(|v| (self.ranges.owner(originals[v]), offsets[v]..offsets[v + 1]));
         let own = spans.clone().filter(|(owner, _)| *owner == comm.rank());
-        let own = memory::collect(own.flat_map(|(_, span)| &values[span]).copied())?;
+        let own = memory::collect_uncounted(own.flat_map(|(_, span)| &values[span]).copied())?;
         let mut next = offsets_of(comm.all_gather(own.len())?);
         let all = comm.all_gather_items(own)?;
         for (owner, span) in spans {

@@ -138,7 +138,7 @@ impl<'a> Scheduler<'a> {
         }
         let (threads, looks_ahead) =
             (self.context.threads().min(round.tasks), self.waiting.lending.is_some());
-        WorkerPool::with(threads, looks_ahead, job, |pool| {
+        WorkerPool::with(threads, looks_ahead, job, &mut |pool| {
             let _until_the_round_ends = self.waiting.lending.as_ref().map(Lending::open);
             match &mut self.role {
                 Role::Head(head) => head.lead(round, pool, tally),

@@ -149,12 +149,22 @@ impl<'a> Outlet<'a> {
 impl WorkerPool {
     /// Has `threads` threads stand by for the job's tasks while `manage` runs. One that `looks_ahead`
     /// takes a run of them at a time.
-    pub fn with<T>(
+    pub fn with(
         threads: usize,
         looks_ahead: bool,
         job: &impl Job,
-        manage: impl FnOnce(&Self) -> Result<T>,
-    ) -> Result<T> {
+        manage: &mut dyn FnMut(&Self) -> Result<Vec<u8>>,
+    ) -> Result<Vec<u8>> {
+        Self::spawn(threads, looks_ahead, &|pool| pool.work_or_report(job), manage)
+    }
+
+    /// Not generic, so that it is compiled once.
+    fn spawn(
+        threads: usize,
+        looks_ahead: bool,
+        work: &(dyn Fn(&Self) + Sync),
+        manage: &mut dyn FnMut(&Self) -> Result<Vec<u8>>,
+    ) -> Result<Vec<u8>> {
         struct Dismiss<'a>(&'a WorkerPool);
         impl Drop for Dismiss<'_> {
             fn drop(&mut self) {
@@ -168,7 +178,7 @@ impl WorkerPool {
             for _ in 0..threads {
                 let thread = std::thread::Builder::new().stack_size(STACK_BYTES);
                 thread
-                    .spawn_scoped(scope, || pool.work_or_report(job))
+                    .spawn_scoped(scope, || work(&pool))
                     .map_err(|cause| error!(Memory, "could not start a thread: {cause}"))?;
             }
             manage(&pool)

@@ -60,7 +60,7 @@ impl Survey {
     pub fn largest(&self, context: &Context, stitches: &[[Vertex; 2]]) -> Result<f64> {
         let piece =
             |end: Vertex| self.stitched[stitches.partition_point(|arc| arc[0] < end)].0.into();
-        let links = memory::collect(
+        let links = memory::collect_uncounted(
             stitches.iter().filter(|arc| arc[0] < arc[1]).map(|arc| arc.map(piece)),
         )?;
         let labels = components(&Graph::from_edges(context, &links, false)?)?.into_labels();

@@ -81,7 +81,7 @@ impl<'a> Igniter<'a> {
         };
         let is_small =
             |local: &usize| large.iter().all(|&[_, label]| label != labels[*local].number());
-        let tie_breaks = memory::collect((0..own.len()).filter(is_small).map(tie_break))?;
+        let tie_breaks = memory::collect_uncounted((0..own.len()).filter(is_small).map(tie_break))?;
         let wanted_small = wanted - share(in_large);
         let mut threshold =
             comm.threshold_above(graph.context().team(), &tie_breaks, wanted_small)?;
@@ -92,8 +92,9 @@ impl<'a> Igniter<'a> {
             threshold = before_last;
         }
         let taken = tie_breaks.iter().filter(|&&key| key < threshold);
-        let small =
-            memory::collect(taken.filter_map(|&key| graph.ranges().local(Vertex::of_key(key))))?;
+        let small = memory::collect_uncounted(
+            taken.filter_map(|&key| graph.ranges().local(Vertex::of_key(key))),
+        )?;
         let (mut left, mut room) = (wanted - comm.sum(small.len())?, in_large);
         let quota = |&[size, label]: &[usize; 2]| {
             let quota = (size as u128 * left as u128).div_ceil(room as u128) as usize;
@@ -130,7 +131,7 @@ impl<'a> Igniter<'a> {
         fire.ignite(&self.small)?;
         self.small.iter().for_each(|&local| fire.burned.sources[local.index()] = Vertex::NONE);
         for &(label, quota) in self.quotas.iter().filter(|entry| entry.1 > 0) {
-            let members = memory::collect(
+            let members = memory::collect_uncounted(
                 graph.locals().filter(|local| self.labels[local.index()] == label),
             )?;
             let arcs = members.iter().map(|&local| rows.degree(local.index())).sum();
@@ -227,8 +228,9 @@ impl Spread<'_> {
             })?;
             let threshold = context.comm().threshold_above(context.team(), &keys, step)?;
             let mut catches = keys.iter().map(|&key| key < threshold);
-            let caught =
-                memory::collect(self.front.extract_if(.., |_| catches.next() == Some(true)))?;
+            let caught = memory::collect_uncounted(
+                self.front.extract_if(.., |_| catches.next() == Some(true)),
+            )?;
             let arcs = self.ignite(&caught)?;
             let [size, arcs, clustering] =
                 context.comm().sums([self.front.len(), arcs, self.clustering_of(&caught)])?;

@@ -54,7 +54,7 @@ pub fn first_by_key(graph: &Graph, keys: &[u64], count: usize) -> Result<Vec<Loc
     let (context, first) = (graph.context(), graph.ranges().own().start);
     let threshold = context.comm().threshold_above(context.team(), keys, count)?;
     let chosen = keys.iter().filter(|&&key| key < threshold);
-    memory::collect(chosen.map(|&key| Local::new(Vertex::of_key(key).offset_from(first))))
+    memory::collect_uncounted(chosen.map(|&key| Local::new(Vertex::of_key(key).offset_from(first))))
 }
 
 /// Collective. Has the own `vertices` join the region or leave it.

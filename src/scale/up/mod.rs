@@ -124,7 +124,7 @@ impl<'a> Lift<'a> {
             |[number, original]: [Vertex; 2]| [Vertex::new(repeated + number.number()), original];
         Ok(Originals {
             repeated,
-            listed: memory::collect(listed.into_iter().flatten().map(placed))?,
+            listed: memory::collect_uncounted(listed.into_iter().flatten().map(placed))?,
         })
     }
 

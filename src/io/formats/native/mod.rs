@@ -341,7 +341,9 @@ pub fn write<'a>(graph: &'a Subject, path: &Path) -> Result<Vec<Output<'a>>> {
         NAME_OFFSETS => {
             let offsets =
                 names.iter().flat_map(|names| &names.offsets[usize::from(context.rank() > 0)..]);
-            take(cast_slice(&memory::collect(offsets.map(|offset| names_before + offset))?))
+            take(cast_slice(&memory::collect_uncounted(
+                offsets.map(|offset| names_before + offset),
+            )?))
         }
         NAME_TEXT => take(names.map_or(&[], |names| &names.items)),
         LABELS => vertex_values(labels.map_or(&[], |labels| &labels.own), take),

@@ -17,7 +17,8 @@ impl Incoming {
     pub fn of(graph: &Graph, grid: &Grid) -> Result<Rc<Self>> {
         graph.index(|| {
             let team = graph.context().team();
-            let positions = memory::collect(grid.tails.marks().members().map(|at| at as u32))?;
+            let positions =
+                memory::collect_uncounted(grid.tails.marks().members().map(|at| at as u32))?;
             grid.incoming(team)?.convert(team, |tail| positions[tail as usize]).map(Self)
         })
     }

@@ -60,7 +60,7 @@ impl Sweep {
     /// The own vertices that the last step found.
     pub fn last_level(&self, graph: &Graph) -> Result<Vec<Vertex>> {
         let first = graph.ranges().own().start / 64 * 64;
-        memory::collect(bits::ones(&self.level).map(|bit| Vertex::new(first + bit)))
+        memory::collect_uncounted(bits::ones(&self.level).map(|bit| Vertex::new(first + bit)))
     }
 }
 

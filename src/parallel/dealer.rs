@@ -1,0 +1,220 @@
+//! Gives each task of a step to one thread.
+//!
+//! The work comes as a pointer, which is called once a task. So a `share_` method is compiled once
+//! for each type of task, and not for each closure. What it calls is compiled just once.
+
+use std::sync::OnceLock;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, AtomicUsize};
+
+use crossbeam_utils::CachePadded;
+
+use super::helpers::Helpers;
+use super::shared::SharedSlice;
+use crate::error::Result;
+
+pub struct Dealer {
+    helpers: Option<Helpers>,
+    /// The caller and its helpers.
+    pub threads: usize,
+}
+
+/// `Fn(T) -> R`. A `dyn Fn` would compile each closure a second time, as an `FnOnce`.
+pub trait Work<T, R>: Sync {
+    fn run(&self, task: T) -> R;
+}
+
+impl<T, R, F: Fn(T) -> R + Sync> Work<T, R> for F {
+    fn run(&self, task: T) -> R {
+        self(task)
+    }
+}
+
+/// Likewise `Fn(&mut S, T) -> R`.
+pub trait WorkWith<S: ?Sized, T, R>: Sync {
+    fn run(&self, state: &mut S, task: T) -> R;
+}
+
+impl<S: ?Sized, T, R, F: Fn(&mut S, T) -> R + Sync> WorkWith<S, T, R> for F {
+    fn run(&self, state: &mut S, task: T) -> R {
+        self(state, task)
+    }
+}
+
+/// Each task lies in a slot, from which the thread that runs it takes it.
+type Slots<T> = Vec<Option<T>>;
+
+#[inline(never)]
+pub fn slots<T>(tasks: impl IntoIterator<Item = T>) -> Slots<T> {
+    let mut slots = Vec::new();
+    for task in tasks {
+        slots.push(Some(task));
+    }
+    slots
+}
+
+/// # Safety
+/// No other thread may use this slot.
+unsafe fn take<T>(slots: &SharedSlice<Option<T>>, at: usize) -> T {
+    // SAFETY: the caller's promise.
+    let slot = unsafe { &mut slots.borrow(at..at + 1)[0] };
+    slot.take().expect("a task runs once")
+}
+
+/// Restores what the helpers expected before.
+pub struct Expectation<'a>(Option<(&'a Helpers, bool)>);
+
+impl Drop for Expectation<'_> {
+    fn drop(&mut self) {
+        self.0.inspect(|(helpers, before)| _ = helpers.expect_steps(*before));
+    }
+}
+
+impl Dealer {
+    pub fn new(threads: usize, is_crowded: bool) -> Result<Self> {
+        let helpers = (threads > 1).then(|| Helpers::new(threads - 1, is_crowded));
+        Ok(Self { helpers: helpers.transpose()?, threads })
+    }
+
+    pub fn expect_steps(&self, awake: bool) -> Expectation<'_> {
+        Expectation(self.helpers.as_ref().map(|own| (own, own.expect_steps(awake))))
+    }
+
+    #[inline(never)]
+    pub fn share_with<S: Send, T: Send>(
+        &self,
+        states: &mut [S],
+        mut tasks: Slots<T>,
+        work: &dyn WorkWith<S, T, Result<()>>,
+    ) -> Result<()> {
+        let (seats, count) = (states.len(), tasks.len());
+        let (states, tasks) = (SharedSlice::new(states), SharedSlice::new(&mut tasks));
+        self.deal(seats, count, &|(seat, at)| {
+            // SAFETY: `deal` gives each seat to one thread, and each task.
+            unsafe { work.run(&mut states.borrow(seat..seat + 1)[0], take(&tasks, at)) }
+        })
+    }
+
+    #[inline(never)]
+    pub fn share_fallible<T: Send>(
+        &self,
+        mut tasks: Slots<T>,
+        work: &dyn Work<T, Result<()>>,
+    ) -> Result<()> {
+        let (count, tasks) = (tasks.len(), SharedSlice::new(&mut tasks));
+        // SAFETY: `deal` gives each task to one thread.
+        self.deal(self.threads, count, &|(_, at)| work.run(unsafe { take(&tasks, at) }))
+    }
+
+    #[inline(never)]
+    pub fn share_seated<T: Send>(
+        &self,
+        mut tasks: Slots<T>,
+        work: &dyn Work<T, Result<()>>,
+    ) -> Result<()> {
+        let (count, tasks) = (tasks.len(), SharedSlice::new(&mut tasks));
+        // SAFETY: `seat` gives each task to one thread.
+        self.seat(count, &|at| work.run(unsafe { take(&tasks, at) }))
+    }
+
+    #[inline(never)]
+    pub fn share_map<T: Send, R: Send>(
+        &self,
+        mut tasks: Slots<T>,
+        work: &dyn Work<T, R>,
+    ) -> Vec<R> {
+        let (count, tasks) = (tasks.len(), SharedSlice::new(&mut tasks));
+        let mut results = vacant(count);
+        let places = SharedSlice::new(&mut results);
+        // SAFETY: `deal_all` gives each task, and so the place of its result, to one thread.
+        self.deal_all(count, &|at| unsafe {
+            places.borrow(at..at + 1)[0] = Some(work.run(take(&tasks, at)));
+        });
+        filled(results)
+    }
+
+    /// Calls `work(run, its first index)` on runs of `grain` items.
+    #[inline(never)]
+    pub fn share_runs<T: Send>(
+        &self,
+        items: &mut [T],
+        grain: usize,
+        work: &dyn WorkWith<[T], usize, ()>,
+    ) {
+        let (len, items) = (items.len(), SharedSlice::new(items));
+        self.deal_all(len.div_ceil(grain), &|at: usize| {
+            // SAFETY: `deal_all` gives each task to one thread, and their runs are disjoint.
+            work.run(unsafe { items.borrow(at * grain..len.min((at + 1) * grain)) }, at * grain)
+        });
+    }
+
+    /// Calls `work((seat, task))` on each task below `count`, in order until one fails. Each thread
+    /// has one of the `seats` to itself.
+    fn deal(
+        &self,
+        seats: usize,
+        count: usize,
+        work: &dyn Work<(usize, usize), Result<()>>,
+    ) -> Result<()> {
+        let seats = seats.min(count).min(self.threads);
+        if seats <= 1 {
+            return (0..count).try_for_each(|task| work.run((0, task)));
+        }
+        let next = CachePadded::new(AtomicUsize::new(0));
+        self.seat(seats, &|seat| {
+            let tasks = std::iter::repeat_with(|| next.fetch_add(1, Relaxed));
+            let outcome =
+                tasks.take_while(|&at| at < count).try_for_each(|at| work.run((seat, at)));
+            outcome.inspect_err(|_| next.store(count, Relaxed))
+        })
+    }
+
+    /// Calls `work` on each task below `count`.
+    fn deal_all(&self, count: usize, work: &dyn Work<usize, ()>) {
+        let outcome = self.deal(self.threads, count, &|(_, task)| {
+            work.run(task);
+            Ok(())
+        });
+        outcome.expect("the work cannot fail");
+    }
+
+    /// Calls `work` on each seat below `count`. A thread takes the seat of its own number if that is
+    /// still free, and then any that are left.
+    fn seat(&self, count: usize, work: &dyn Work<usize, Result<()>>) -> Result<()> {
+        let (Some(helpers), 2..) = (&self.helpers, count) else {
+            return (0..count).try_for_each(|seat| work.run(seat));
+        };
+        let is_taken = Vec::from_iter((0..count).map(|_| AtomicBool::new(false)));
+        let (next, failure) = (CachePadded::new(AtomicUsize::new(0)), OnceLock::new());
+        helpers.run(count.min(self.threads) - 1, &|thread| {
+            let others = std::iter::repeat_with(|| next.fetch_add(1, Relaxed));
+            let own = Some(thread).filter(|&seat| seat < count);
+            for seat in own.into_iter().chain(others.take_while(|&seat| seat < count)) {
+                if !is_taken[seat].swap(true, Relaxed)
+                    && let Err(error) = work.run(seat)
+                {
+                    _ = failure.set(error);
+                }
+            }
+        });
+        failure.into_inner().map_or(Ok(()), Err)
+    }
+}
+
+#[inline(never)]
+fn vacant<R>(count: usize) -> Slots<R> {
+    let mut slots = Vec::with_capacity(count);
+    for _ in 0..count {
+        slots.push(None);
+    }
+    slots
+}
+
+#[inline(never)]
+fn filled<R>(slots: Slots<R>) -> Vec<R> {
+    let mut results = Vec::with_capacity(slots.len());
+    for slot in slots {
+        results.push(slot.expect("every task has run"));
+    }
+    results
+}
