@@ -6,16 +6,14 @@
 //! | Read a value of other vertices | [`ghosts`] |
 //! | Sum over the neighbours in either direction, as their values change | [`neighbours::Neighbours`] |
 //! | Let each thread update vertices of its own | [`lanes`] |
-//! | Follow the arcs of a set of vertices | [`frontier`]; for a whole search, [`traversal`] |
+//! | Follow the arcs of a set of vertices | [`frontier`] |
 //! | Remove vertices, and those that follow | [`cascade::Cascade`] |
-//! | Read the rows of other vertices | [`rows::Loan`]; if ranks do not keep step, [`lending`] and a [`row_cache`] |
-//! | Leave messages with ranks that do not keep step | [`deposits::Deposits`] |
 //! | List the vertices that have some labels | [`members`] |
-//! | Give vertices to other owners | [`migration`] |
 //! | Sum over in-arcs on many ranks | [`grid::Grid`] |
 //! | Find triangles on many ranks | [`cells::Cells`] |
 //!
 //! [`choice`] says which layout a kernel should run on, and [`user_ghosts`] is the public face.
+//! A way to move data that has only one caller lies with that caller.
 
 pub mod cascade;
 pub mod cells;
@@ -27,5 +25,4 @@ pub mod lanes;
 pub mod members;
 pub mod neighbours;
 pub mod router;
-pub mod rows;
 pub mod user_ghosts;

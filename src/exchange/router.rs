@@ -180,6 +180,12 @@ impl<T: Pod> Parcels<T> {
     }
 }
 
+/// Collective. Sends each owner in turn a run of `items`, which end at the `cuts`. Gives what has
+/// come, with a row for each sender.
+pub fn deliver_runs<T: Pod>(context: &Context, items: &[T], cuts: &[usize]) -> Result<Rows<T>> {
+    context.comm().exchange(&Vec::from_iter(cuts.windows(2).map(|run| &items[run[0]..run[1]])))
+}
+
 /// Collective. Gives the first rank a row with the `items` of each, and the others empty rows.
 pub fn collect_at_first<T: Pod>(context: &Context, items: &[T]) -> Result<Rows<T>> {
     let mut outgoing = vec![&[][..]; context.ranks()];

@@ -1,5 +1,7 @@
 //! Every instruction set that this processor runs, against answers worked out with plain searches.
 
+use super::level::Level;
+use super::plain::SPREAD;
 use super::*;
 use crate::util::random::Random;
 

@@ -1,17 +1,8 @@
-/* A job of the caller's own on a partitioned graph, which prints "key value" for each key on each rank.
- * Rank 1 makes the file `busy` in the middle of its work, and then waits there to be killed. */
-#define _POSIX_C_SOURCE 200809L
+/* A job of the caller's own on a partitioned graph, which prints "key value" for each key on each rank. */
 #include "../../c_examples/example.h"
-#include <time.h>
-#include <unistd.h>
 
-static int sum_by_residue(void *batches, const uint64_t *ids, uint64_t matches, uint64_t width, purlin_emitter *out) {
-    if (world_rank() == 1 && ++*(int *)batches == 5) {
-        fclose(fopen("busy", "w"));
-        for (;;) pause();
-    }
-    /* The others dawdle until then, or they might leave it too little to do. */
-    if (world_rank() != 1 && access("busy", F_OK) != 0) nanosleep(&(struct timespec){0, 20000000}, NULL);
+static int sum_by_residue(void *unused, const uint64_t *ids, uint64_t matches, uint64_t width, purlin_emitter *out) {
+    (void)unused;
     for (const uint64_t *match = ids; match < ids + matches * width; match += width) {
         uint64_t sum = 0;
         for (uint64_t at = 0; at < width; at++) sum += match[at];
@@ -33,11 +24,10 @@ int main(int argc, char **argv) {
     purlin_mining_options options;
     check(purlin_mining_options_init(&options, sizeof options));
     options.fault_tolerant = 1, options.worker_timeout = 2;
-    options.placement = PURLIN_PLACEMENT_PARTITIONED, options.cache = 40000;
-    int batches = 0;
+    options.placement = PURLIN_PLACEMENT_PARTITIONED, options.cache = 20000;
     purlin_aggregate *sums;
     check(purlin_aggregate_matches(graph, pattern, "sums", PURLIN_TYPE_UINT64, PURLIN_REDUCE_SUM, sum_by_residue,
-                                   &batches, &options, &sums));
+                                   NULL, &options, &sums));
     uint64_t count, matches, keys[2 * 97], values[97];
     check(purlin_aggregate_size(sums, &count, &matches));
     check(purlin_aggregate_copy(sums, keys, values, 97));

@@ -55,7 +55,6 @@ fn parents_and_random_sources_are_those_of_one_thread() {
         }
         let graph = build(case, &edges, directed);
         let alone = Context::alone(1).unwrap();
-        #[cfg(feature = "internals")]
         purlin::internals::force_layout(&alone, "ranges").unwrap();
         let serial = Graph::from_edges(&alone, &edges, directed).unwrap();
         let sources = purlin::random_sources(&graph, 3, case.seed).unwrap();

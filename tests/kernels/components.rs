@@ -46,7 +46,6 @@ fn merged_sets_hold_every_ranks_unions() {
     });
 }
 
-#[cfg(feature = "internals")]
 #[test]
 fn hooking_joins_scattered_paths_and_stars() {
     on_ranges_and("grid", 4, |case| {

@@ -150,13 +150,15 @@ fn parquet_with_any_row_groups() {
 
 #[test]
 fn what_is_not_one_sound_graph_is_refused() {
-    let edges: Vec<_> = (0..200).map(|step| [step, step + 1]).collect();
-    let table = |edges: &[[u64; 2]], null_at| parquet(&[edges], Compression::SNAPPY, true, null_at);
-    let (whole, packed) = (table(&edges, None), tar(&[("g.el", &[b'\n'; 2000])]));
-    let mut flipped = zip(&[("g.el", b"1 2\n")]);
-    flipped[34] ^= 2;
-    let two = [("nodes.csv", &b"1 2\n"[..]), ("edges.csv", b"1 2\n")];
-    #[rustfmt::skip]
+    at_every_shape(1, |case| {
+        let edges: Vec<_> = (0..200).map(|step| [step, step + 1]).collect();
+        let table =
+            |edges: &[[u64; 2]], null_at| parquet(&[edges], Compression::SNAPPY, true, null_at);
+        let (whole, packed) = (table(&edges, None), tar(&[("g.el", &[b'\n'; 2000])]));
+        let mut flipped = zip(&[("g.el", b"1 2\n")]);
+        flipped[34] ^= 2;
+        let two = [("nodes.csv", &b"1 2\n"[..]), ("edges.csv", b"1 2\n")];
+        #[rustfmt::skip]
     let files = [
         (table(&edges, Some(150)), "row 151: an end of the edge is null"),
         (table(&[[1, 2], [3, u64::MAX]], None), "row 2: the vertex id '-1' is negative; if the ids are names, pass --ids names"),
@@ -171,23 +173,22 @@ fn what_is_not_one_sound_graph_is_refused() {
         (flipped, "its checksum is wrong"),
         (packed[..1500].into(), "truncated"),
     ];
-    let parts = |files: &[(&str, &str)]| {
-        files.iter().map(|&(name, text)| (name.into(), text.into())).collect::<Vec<_>>()
-    };
-    let folders = [
-        (parts(&[]), "holds no part files"),
-        (parts(&[("nodes.csv", "1,2\n"), ("edges.csv", "1,2\n")]), "not named like parts"),
-        (
-            parts(&[("p0.csv", "from,to\n1,2\n"), ("p1.csv", "to,from\n1,2\n")]),
-            "p1.csv: it does not open with 'from,to'",
-        ),
-        (
-            parts(&[("p0", "1 2\n"), ("p1", "1 2\n3 x\n"), ("p2", "y\n")]),
-            "p1: line 2: the vertex id 'x'",
-        ),
-        (parts(&[("p0.gr", "p sp 2 0\n"), ("p1.gr", "p sp 2 0\n")]), "has no parts"),
-    ];
-    at_every_shape(1, |case| {
+        let parts = |files: &[(&str, &str)]| {
+            files.iter().map(|&(name, text)| (name.into(), text.into())).collect::<Vec<_>>()
+        };
+        let folders = [
+            (parts(&[]), "holds no part files"),
+            (parts(&[("nodes.csv", "1,2\n"), ("edges.csv", "1,2\n")]), "not named like parts"),
+            (
+                parts(&[("p0.csv", "from,to\n1,2\n"), ("p1.csv", "to,from\n1,2\n")]),
+                "p1.csv: it does not open with 'from,to'",
+            ),
+            (
+                parts(&[("p0", "1 2\n"), ("p1", "1 2\n3 x\n"), ("p2", "y\n")]),
+                "p1: line 2: the vertex id 'x'",
+            ),
+            (parts(&[("p0.gr", "p sp 2 0\n"), ("p1.gr", "p sp 2 0\n")]), "has no parts"),
+        ];
         let refusal = |path: PathBuf| {
             read(case, &path).err().map_or("none".into(), |error| error.to_string())
         };
@@ -211,8 +212,9 @@ fn what_is_not_one_sound_graph_is_refused() {
 
 #[test]
 fn a_small_file_may_not_unpack_without_bound() {
-    let frame = zstd::encode_all(&[b"#", &vec![b' '; 1 << 20][..], b"\n"].concat()[..], 1).unwrap();
     at_ranks(1, &["auto"], 1, |case| {
+        let frame =
+            zstd::encode_all(&[b"#", &vec![b' '; 1 << 20][..], b"\n"].concat()[..], 1).unwrap();
         let error = read(case, &case.file("vast.zst", frame.repeat(600))).err().unwrap();
         assert!(
             error.kind() == ErrorKind::Limit && error.to_string().contains("256 MiB"),

@@ -103,8 +103,8 @@ fn mining_writes_tables_too() {
 
 #[test]
 fn names_stay_text_and_read_back_unchanged() {
-    let awkward = "# ids: names\n=1+1 '=2\n@x -3\nsource target\n\",\" \";\"\n\"#a\" \"say \"\"hi\"\"\"\n\" é \" \"\tb\"\n";
     at_every_shape(1, |case| {
+        let awkward = "# ids: names\n=1+1 '=2\n@x -3\nsource target\n\",\" \";\"\n\"#a\" \"say \"\"hi\"\"\"\n\" é \" \"\tb\"\n";
         for edges in [awkward, "# ids: names\n007 7\n7 1.0\n"] {
             let graph = read(case, &case.file("names.el", edges)).unwrap();
             for name in ["g.csv", "g.tsv.gz", "g.parquet", "g.txt.zst"] {

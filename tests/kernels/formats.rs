@@ -25,7 +25,6 @@ fn every_format_is_detected_and_survives_the_native_form() {
 }
 
 /// Where the lines that the ranks share begin.
-#[cfg(feature = "internals")]
 fn header_bytes(sample: &samples::Sample) -> usize {
     let lines = if ["dimacs.col", "metis.graph"].contains(&sample.file) { 2 } else { 1 };
     sample.bytes.split_inclusive(|&byte| byte == b'\n').take(lines).map(<[u8]>::len).sum()
@@ -33,7 +32,6 @@ fn header_bytes(sample: &samples::Sample) -> usize {
 
 /// Spaces before or after the data move the cut between two ranks across it, byte by byte.
 /// The size of a chunk does the same for threads.
-#[cfg(feature = "internals")]
 #[test]
 fn a_cut_at_any_byte_changes_nothing() {
     at_every_shape(1, |case| {
@@ -66,12 +64,13 @@ fn a_cut_at_any_byte_changes_nothing() {
 
 #[test]
 fn damage_and_doubt_give_the_same_message_everywhere() {
-    let whole = gzip("1 2\n".repeat(1000).as_bytes());
-    let mut flipped = whole.clone();
-    flipped[whole.len() - 6] ^= 1;
-    let long_name = format!("a,b\nb,{}\n", "x".repeat(5000));
-    let cut_gzip = format!("byte {}: the compressed data is truncated", whole.len() - 9);
-    #[rustfmt::skip]
+    at_every_shape(1, |case| {
+        let whole = gzip("1 2\n".repeat(1000).as_bytes());
+        let mut flipped = whole.clone();
+        flipped[whole.len() - 6] ^= 1;
+        let long_name = format!("a,b\nb,{}\n", "x".repeat(5000));
+        let cut_gzip = format!("byte {}: the compressed data is truncated", whole.len() - 9);
+        #[rustfmt::skip]
     let cases: &[(&str, &[u8], &str)] = &[
         ("stray.el", b"1 2\n2 3\n3 x\n4 5\n", "line 3: the vertex id 'x' is not a number; if the ids are names, pass --ids names"),
         ("first.el", b"x3 2\n2 3\n3 4\n", "line 1: the vertex id 'x3' is not a number"),
@@ -104,7 +103,6 @@ fn damage_and_doubt_give_the_same_message_everywhere() {
         ("vast.csr", b"\xEF\xBE\xAD\xDE\xFF\xFF\xFF\x7F\0\0\0\0", "byte 12: the file is truncated"),
         ("range.csr", b"\xEF\xBE\xAD\xDE\x01\0\0\0\x01\0\0\0\0\0\0\0\x07\0\0\0", "byte 16: the vertex id 7"),
     ];
-    at_every_shape(1, |case| {
         for (file, bytes, expected) in cases.iter().filter(|_| case.context.threads() == 2) {
             let error =
                 read(case, &case.file(file, bytes)).err().unwrap_or_else(|| panic!("{file}"));

@@ -3,7 +3,6 @@
 
 mod betweenness;
 mod bfs;
-#[cfg(feature = "internals")]
 mod building_blocks;
 mod components;
 mod containers;
@@ -17,6 +16,7 @@ mod graphs;
 mod growth;
 mod jobs;
 mod large_patterns;
+#[allow(dead_code, reason = "tests/programs uses the rest")]
 #[path = "../support/launch.rs"]
 mod launch;
 mod mining;
@@ -28,12 +28,12 @@ mod pagerank;
 mod partition;
 mod placements;
 mod queries;
+mod ranks;
 mod reading;
 #[path = "../support/samples.rs"]
 mod samples;
 mod scaled_values;
 mod scaling;
-#[cfg(feature = "internals")]
 mod searches;
 mod selection;
 mod shapes;

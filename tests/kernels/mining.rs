@@ -313,7 +313,6 @@ fn a_bad_pattern_is_refused_by_its_term() {
     assert_eq!(parse(r#"0-1, 1>0, 0-1:2.0, 1>0:2, 2-1:"a,b""#).to_string(), r#"1>0:2,1-2:"a,b""#);
 }
 
-#[cfg(feature = "internals")]
 #[test]
 fn motifs_are_the_same_if_wedges_are_counted_a_window_at_a_time() {
     let (context, mut options) = (Context::alone(2).unwrap(), purlin::GenerateOptions::default());

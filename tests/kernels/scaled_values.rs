@@ -47,13 +47,13 @@ fn bytes_as(case: &Case, graph: &Graph, name: &str) -> Option<Vec<u8>> {
 
 #[test]
 fn each_vertex_and_edge_is_like_its_original_in_every_format() {
-    #[rustfmt::skip]
+    at_every_shape(8, |case| {
+        #[rustfmt::skip]
     let requests = [
         (ScaleMethod::Preserve, 0.5, None), (ScaleMethod::Preserve, 2.0, None), (ScaleMethod::Preserve, 2.5, Some(3.5)),
         (ScaleMethod::Grow, 5.5, None), (ScaleMethod::Grow, 3.0, Some(4.0)), (ScaleMethod::Grow, 3.0, Some(2.0)),
         (ScaleMethod::Dff, 0.4, None), (ScaleMethod::Dff, 1.5, None),
     ];
-    at_every_shape(8, |case| {
         let ((method, factor, edge_factor), directed) =
             (requests[case.seed as usize], case.random.random());
         let (whole, mut asked) = (laden(case, directed), ScaleOptions::default());

@@ -1,15 +1,12 @@
-//! Runs a test's body at every number of ranks and threads, by starting the test again under MPI.
+//! Runs a test's body at every number of ranks and threads, on the launches of [`ranks`].
 
-use std::mem::ManuallyDrop;
 use std::path::{Path, PathBuf};
 
-use purlin::{Context, Table};
+use purlin::{Context, Table, internals};
 use rand::SeedableRng;
 use rand::rngs::StdRng;
 
-use crate::launch;
-
-const FOLDER: &str = "PURLIN_TEST_FOLDER";
+use crate::ranks;
 
 /// One run of a test's body. All ranks draw the same random numbers.
 pub struct Case<'a> {
@@ -54,54 +51,100 @@ impl<'a> Case<'a> {
     }
 }
 
+/// It runs in other processes, so it can capture nothing.
+pub type Body = fn(&mut Case);
+
 /// Runs `body` with `seeds` seeds for each of 1 to 4 ranks and 1 to 3 threads.
-pub fn at_every_shape(seeds: u64, body: impl Fn(&mut Case)) {
+pub fn at_every_shape(seeds: u64, body: Body) {
     at_ranks(4, &["auto"], seeds, body);
 }
 
 /// Runs `body` with `seeds` seeds for each of 1 to 7 ranks, on the ranges and on one further layout.
-pub fn on_ranges_and(layout: &str, seeds: u64, body: impl Fn(&mut Case)) {
-    at_ranks(7, &["ranges", layout], seeds, body);
+pub fn on_ranges_and(layout: &str, seeds: u64, body: Body) {
+    at_ranks(ranks::MOST_RANKS, &["ranges", layout], seeds, body);
 }
 
-/// Each run of the test's program tries one layout, which it takes from the environment.
-pub fn at_ranks(most: usize, layouts: &[&str], seeds: u64, body: impl Fn(&mut Case)) {
-    if let Some(folder) = std::env::var_os(FOLDER) {
-        // A rank that fails must not wait for the others in MPI_Finalize.
-        let run = std::panic::AssertUnwindSafe(|| run_as_rank(folder.as_ref(), seeds, body));
-        return std::panic::catch_unwind(run).unwrap_or_else(|_| std::process::exit(1));
-    }
+/// Runs `body` once alone and once on 2 ranks, with 2 threads.
+pub fn on_two_ranks(body: Body) {
+    order(2, &["auto"], "2", 1, body);
+}
+
+pub fn at_ranks(most: usize, layouts: &[&str], seeds: u64, body: Body) {
+    order(most, layouts, "1,2,3", seeds, body);
+}
+
+fn order(most: usize, layouts: &[&str], threads: &str, seeds: u64, body: Body) {
     // Each output is flushed, which a disk makes the ranks wait for.
     let folder = tempfile::tempdir_in("/dev/shm").or_else(|_| tempfile::tempdir()).unwrap();
-    let name = std::thread::current();
-    for (ranks, layout) in (1..=most).flat_map(|ranks| layouts.iter().map(move |l| (ranks, l))) {
-        let mut command = launch::command(ranks, std::env::current_exe().unwrap());
-        command.args(["--exact", name.name().unwrap(), "--nocapture"]).env(FOLDER, folder.path());
-        let printed = launch::succeed(command.env("PURLIN_LAYOUT", layout));
-        assert!(printed.contains(&format!("at {ranks} ranks")));
+    let (place, folder) = ((body as usize).wrapping_sub(anchor()), folder.path().display());
+    let order = |layout| format!("{place} {seeds} {threads} {layout} {folder}");
+    ranks::on_each_launch(most, &Vec::from_iter(layouts.iter().map(order)));
+}
+
+/// A function lies at the same distance from this address in every process of this program.
+fn anchor() -> usize {
+    static ANCHOR: u8 = 0;
+    &raw const ANCHOR as usize
+}
+
+#[test]
+#[ignore = "it is no test: the ranks of the other tests run it"]
+fn serve_as_a_rank() {
+    if !ranks::is_a_rank() {
+        return;
+    }
+    // A rank that fails must not wait for the others as it drops its contexts.
+    let report = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |panic| {
+        report(panic);
+        std::process::exit(1);
+    }));
+    let _keeps_mpi_running = Context::from_launcher(1).unwrap();
+    ranks::serve(|order| {
+        let [place, seeds, threads, layout, folder] = order.splitn(5, ' ').collect::<Vec<_>>()[..]
+        else {
+            panic!("{order} is no order");
+        };
+        let address = anchor().wrapping_add(place.parse().unwrap());
+        // SAFETY: `order` took the place from a `Body`, in the same program.
+        let body = unsafe { std::mem::transmute::<usize, Body>(address) };
+        for threads in threads.split(',') {
+            run(threads.parse().unwrap(), layout, seeds.parse().unwrap(), folder, body);
+        }
+    });
+}
+
+fn run(threads: u64, layout: &str, seeds: u64, folder: &str, body: Body) {
+    let context = &Context::from_launcher(threads as usize).unwrap();
+    internals::force_layout(context, layout).unwrap();
+    let ranks = context.ranks() as u64;
+    match (ranks, threads) {
+        (2.., 2) => internals::set_piece_bytes(context, 1000),
+        (2.., 3) => {
+            internals::set_batch_limit(context, 4000);
+            internals::force_two_hops(context);
+        }
+        _ => {}
+    }
+    // Several ranks are slow on few cores, so there the seeds take turns at the thread counts.
+    // Each seed meets every count of ranks and of threads.
+    let is_due =
+        |seed: &u64| ranks == 1 || ranks <= 4 && seeds < 3 || (seed + ranks) % 3 + 1 == threads;
+    for seed in (0..seeds).filter(is_due) {
+        if context.rank() == 0 {
+            eprintln!("seed {seed} at {ranks} ranks x {threads} threads, layout {layout}");
+        }
+        let random = StdRng::seed_from_u64(seed << 8 | ranks << 4 | threads);
+        body(&mut Case { context, seed, random, folder: folder.as_ref() });
     }
 }
 
-fn run_as_rank(folder: &Path, seeds: u64, body: impl Fn(&mut Case)) {
-    // The first context starts MPI, so it must be the last to go, and must not go in a panic.
-    let first = ManuallyDrop::new(Context::from_launcher(1).unwrap());
-    let contexts =
-        ManuallyDrop::new([1, 2, 3].map(|threads| Context::from_launcher(threads).unwrap()));
-    #[cfg(feature = "internals")]
-    if first.ranks() > 1 {
-        purlin::internals::set_piece_bytes(&contexts[1], 1000);
-        purlin::internals::set_batch_limit(&contexts[2], 4000);
-        purlin::internals::force_two_hops(&contexts[2]);
-    }
-    for (context, seed) in contexts.iter().flat_map(|c| (0..seeds).map(move |seed| (c, seed))) {
-        let (ranks, threads) = (context.ranks() as u64, context.threads() as u64);
-        // Several ranks are slow on few cores, so there the seeds take turns at the thread counts.
-        // Each seed meets every count of ranks and of threads.
-        if ranks == 1 || ranks <= 4 && seeds < 3 || (seed + ranks) % 3 + 1 == threads {
-            println!("seed {seed} at {ranks} ranks x {threads} threads");
-            let random = StdRng::seed_from_u64(seed << 8 | ranks << 4 | threads);
-            body(&mut Case { context, seed, random, folder });
-        }
-    }
-    drop((ManuallyDrop::into_inner(contexts), ManuallyDrop::into_inner(first)));
+#[test]
+fn a_failure_on_the_last_of_several_ranks_fails_the_test() {
+    let body: Body = |case| {
+        assert!(case.context.rank() == 0, "only on this rank");
+        case.barrier();
+    };
+    let failure = std::panic::catch_unwind(|| at_ranks(2, &["auto"], 1, body)).unwrap_err();
+    assert!(failure.downcast_ref::<String>().unwrap().contains("only on this rank"));
 }

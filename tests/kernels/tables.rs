@@ -9,7 +9,7 @@ use crate::graphs::random_edges;
 use crate::naive::Naive;
 use crate::reading::{assert_same, read};
 use crate::samples::gzip;
-use crate::shapes::{Case, at_every_shape, at_ranks};
+use crate::shapes::{Case, at_every_shape, at_ranks, on_two_ranks};
 
 /// Reading options, as the command line spells them.
 pub fn options(line: &str) -> ReadOptions {
@@ -40,19 +40,11 @@ fn outcome(case: &Case, bytes: impl AsRef<[u8]>, line: &str) -> Result<String, S
     Ok(edges.trim_start_matches("# ids: names").trim().replace('\n', ", "))
 }
 
-/// What a sample leaves in doubt does not depend on the ranks.
-fn on_two_ranks(body: impl Fn(&mut Case)) {
-    at_ranks(2, &["auto"], 1, |case| {
-        if case.context.threads() == 2 {
-            body(case);
-        }
-    });
-}
-
 #[test]
 fn a_doubt_is_refused_with_an_option_that_settles_it() {
-    const TRIANGLE: &str = "1 2, 1 3, 2 3";
-    #[rustfmt::skip]
+    on_two_ranks(|case| {
+        const TRIANGLE: &str = "1 2, 1 3, 2 3";
+        #[rustfmt::skip]
     let cases = [
         ("id,user_id,friend_id\n7,1,2\n8,1,3\n9,2,3\n", "reads as 1 (id): '7', 2 (user_id): '1'", "--columns 2,3", TRIANGLE),
         ("0 1 2\n1 1 3\n2 2 3\n3 3 1\n4 3 2\n", "columns 2 and 3", "--columns 2,3", TRIANGLE),
@@ -79,7 +71,6 @@ fn a_doubt_is_refused_with_an_option_that_settles_it() {
         ("\x01\0\0\0\x02\0\0\0", "unknown binary format", "--format pairs32", "1 2"),
         ("\x01\0\0\0\0\0\0\0\0\0\0\0\x01\0\0\0", "unknown binary format", "--format pairs64", "1 4294967296"),
     ];
-    on_two_ranks(|case| {
         for (text, cause, option, edges) in cases {
             let refusal = outcome(case, text, "").expect_err(text);
             assert!(refusal.contains(cause) && refusal.contains(option), "{refusal}");
@@ -90,7 +81,8 @@ fn a_doubt_is_refused_with_an_option_that_settles_it() {
 
 #[test]
 fn a_refusal_names_its_cause() {
-    #[rustfmt::skip]
+    on_two_ranks(|case| {
+        #[rustfmt::skip]
     let cases = [
         ("0,0,1,2,2\n1,2,2,3,4\n", "", "transpose"),
         ("0 1 0 2 1 2\n", "", "transpose"),
@@ -122,7 +114,6 @@ fn a_refusal_names_its_cause() {
         ("\x01\0\0\0\x02\0\0", "--format pairs32", "truncated"),
         ("nkbg004\0\0\0\0\0\0\0\0\0", "", "NetworKit"),
     ];
-    on_two_ranks(|case| {
         for (text, line, cause) in cases {
             let refusal = outcome(case, text, line).expect_err(text);
             assert!(refusal.contains(cause), "{refusal}");
@@ -135,7 +126,8 @@ fn a_refusal_names_its_cause() {
 
 #[test]
 fn options_choose_the_columns_and_the_delimiter() {
-    #[rustfmt::skip]
+    on_two_ranks(|case| {
+        #[rustfmt::skip]
     let cases = [
         ("Notes\nWho;N;Whom\n1;9;2\n3;9;1\n", "--columns whom,WHO --directed", "1 3, 2 1"),
         ("#id\tA b\tC\n1\tx\ty\n", "--columns c,2 --directed", "y x"),
@@ -154,7 +146,6 @@ fn options_choose_the_columns_and_the_delimiter() {
         ("source,from,to\nweb,1,2\n", "", "1 2"),
         (",x,y\nu,1,\nv,1,1\nw,0,0\n", "--format matrix", "u x, v x, v y, w w"),
     ];
-    on_two_ranks(|case| {
         for (text, line, edges) in cases {
             assert_eq!(outcome(case, text, line).as_deref(), Ok(edges), "{text}");
         }
@@ -167,8 +158,9 @@ fn options_choose_the_columns_and_the_delimiter() {
 
 #[test]
 fn what_is_read_but_doubtful_gets_one_note() {
-    let late_zero = "1 2\n".repeat(30_000) + "2 007\n" + &"1 2\n".repeat(9);
-    #[rustfmt::skip]
+    on_two_ranks(|case| {
+        let late_zero = "1 2\n".repeat(30_000) + "2 007\n" + &"1 2\n".repeat(9);
+        #[rustfmt::skip]
     let cases: [(&[u8], _, _); 11] = [
         (late_zero.as_bytes(), "", "--ids names"),
         (b"a b\nb caf\xE9\n", "", "Latin-1"),
@@ -182,7 +174,6 @@ fn what_is_read_but_doubtful_gets_one_note() {
         (b"v 1 a\nv 2 a\ne 1 2 x\n", "--edge-labels 3", "--edge-labels is ignored"),
         (b"v 1 a\nv 2 a\ne 1 2\n", "--columns 1,2", "--columns is ignored"),
     ];
-    on_two_ranks(|case| {
         for (bytes, line, words) in cases {
             outcome(case, bytes, line).unwrap();
             let notes: Vec<_> =
@@ -227,7 +218,6 @@ fn weights_and_times_raise_no_doubt() {
 fn quoted_line_breaks_survive_every_cut() {
     const PIECES: [&str; 9] = ["\n", "\r\n", "\r", ",", "\"\"", "7,8,9\n", "# ", " ", "word"];
     at_every_shape(8, |case| {
-        #[cfg(feature = "internals")]
         purlin::internals::set_chunk_bytes(case.context, [3, 40, 1 << 17][case.seed as usize % 3]);
         let (mut edges, random) = (random_edges(case), &mut case.random);
         edges.truncate(300);

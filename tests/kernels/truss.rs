@@ -18,7 +18,6 @@ fn triangles_in_all_and_on_each_vertex() {
         let found = purlin::vertex_triangles(&graph).unwrap();
         assert_eq!(case.rows::<u64>(&found.table().unwrap()), expected);
         assert_eq!((found.total(), purlin::count_triangles(&graph).unwrap()), (total, total));
-        #[cfg(feature = "internals")]
         assert_eq!(
             purlin::internals::triangles_in_degree_order(&graph.undirected().unwrap()).unwrap(),
             total

@@ -59,6 +59,21 @@ fn every_format_reads_back_equal() {
     });
 }
 
+/// Alone, ids so close are numbered through a bitmap. With this few edges a rank, they are sorted.
+#[test]
+fn the_bytes_of_a_native_file_do_not_depend_on_the_ranks() {
+    at_every_shape(1, |case| {
+        for edges in [[[5, 6], [6, 7], [7, 8]], [[5, 6], [6, 7], [7, 9]]] {
+            let alone = case.path(&format!("alone-{}.purlin", case.context.rank()));
+            let serial = Graph::from_edges(&purlin::Context::alone(1).unwrap(), &edges, false);
+            serial.unwrap().write(&alone).unwrap();
+            crate::graphs::build(case, &edges, false).write(case.path("spread.purlin")).unwrap();
+            let spread = std::fs::read(case.path("spread.purlin")).unwrap();
+            assert_eq!(spread, std::fs::read(alone).unwrap());
+        }
+    });
+}
+
 /// This file was written by the first release. It must never be regenerated.
 const VERSION_1: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/data/version-1.purlin");
 

@@ -19,7 +19,7 @@ fn generated_header() -> String {
 
 /// cbindgen expands no macro, so these come straight from the list of columns.
 fn column_constants() -> String {
-    let table = std::fs::read_to_string(source("src/table/mod.rs")).unwrap();
+    let table = std::fs::read_to_string(source("src/results/mod.rs")).unwrap();
     let list = table.split_once("\ncolumns! {\n").unwrap().1.split_once("\n}").unwrap().0;
     let (mut constants, mut number) = (String::new(), 0);
     for line in list.lines().map(str::trim) {
@@ -137,7 +137,7 @@ fn the_header_is_as_recorded_and_the_library_exports_just_its_functions() {
 
 #[test]
 fn a_program_from_each_release_still_runs() {
-    for release in ["1.0", "1.1"] {
+    for release in ["1.0", "1.1", "1.2"] {
         let folder = installed::folder();
         succeed(&mut compile(&folder, &format!("tests/abi/{release}/program.c"), "program"));
         for ranks in 1..=2 {

@@ -1,7 +1,7 @@
 //! Faults while a command runs. Each must end all ranks, say why once, and keep the earlier output.
 
 use crate::folder::{Folder, TWO_CLIQUES, assert_has};
-use crate::survival::Job;
+use crate::job::Job;
 
 /// It would write for hours.
 const ENDLESS: &str = "purlin match g.el --pattern 8-star -o out";

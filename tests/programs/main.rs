@@ -8,6 +8,7 @@ mod faults;
 mod folder;
 mod fortran;
 mod installed;
+mod job;
 #[path = "../support/launch.rs"]
 mod launch;
 mod launchers;

@@ -1,17 +1,16 @@
-//! Mining while ranks are killed or stopped. A job's checkpoint shows that it is under way.
+//! Mining while ranks are killed or stopped. Gates hold each job at a known task, so no test
+//! depends on how fast it runs.
 
-use std::process::{Command, Output, Stdio};
-use std::sync::LazyLock;
-use std::thread::JoinHandle;
-use std::time::{Duration, Instant};
+use std::process::Command;
+use std::time::Duration;
 
-use libc::{SIGCONT, SIGKILL, SIGSTOP, c_int};
-use serde_json::Value;
+use libc::{SIGCONT, SIGKILL, SIGSTOP};
+use serde_json::{Value, json};
 
 use crate::folder::Folder;
+use crate::job::{Job, open_gate, set_gate, tasks_begun, wait_until};
 use crate::{installed, launch};
 
-// Each must last for about a second in every way that it is run, or it may end before its signal.
 const COUNT: &str = "purlin count g.el --pattern 6-cycle";
 const MATCH: &str = "purlin match g.el --pattern 0-1,1-2,0-2,3-4,4-5,3-5,0-3,1-4,2-5,0~4,1~5,2~3,0~6,1~6,3~6 -o out";
 /// It is searched among candidates.
@@ -19,18 +18,22 @@ const SELECTIVE: &str = "purlin match g.el --labels g.labels --pattern 0-1,1-2,2
 const FSM: &str = "purlin fsm g.el --labels g.labels --max-edges 4 --support 20";
 const PER_VERTEX: &str =
     "purlin count g.el --pattern 0-1,1-2,0-2,3-4,4-5,3-5,0-3,1-4,2-5 --per-vertex -o out";
+/// A rank that lives is never silent for so long.
+const TOLERANT: &str = "--json --fault-tolerant --worker-timeout 2 --checkpoint saved";
+/// The tasks that a worker finishes before it is struck.
+const QUOTA: usize = 2;
 const RECOVERY: [(&str, &str); 2] =
     [("OMPI_MCA_orte_enable_recovery", "1"), ("OMPI_MCA_async_mpi_finalize", "1")];
 
 /// The cache is too small for the graph.
 fn partitioned(line: &str) -> String {
-    line.replace("g.el", "g.purlin --placement partitioned --cache 80K")
+    line.replace("g.el", "g.purlin --placement partitioned --cache 40K")
 }
 
 fn folder() -> Folder {
-    let labels: String = (0..1024).map(|v| format!("{v} {}\n", v % 7)).collect();
+    let labels: String = (0..512).map(|v| format!("{v} {}\n", v % 7)).collect();
     let folder = Folder::with(&[("g.labels", &labels)]);
-    folder.run(1, "purlin generate kronecker --scale 10 --degree 5 -o g.el");
+    folder.run(1, "purlin generate kronecker --scale 9 --degree 5 -o g.el");
     folder.run(1, "purlin convert g.el -o g.purlin");
     folder
 }
@@ -44,112 +47,86 @@ fn answer(folder: &Folder, report: &Value) -> (Value, Vec<String>) {
     (report.get("count").unwrap_or(&report["patterns"]).clone(), lines)
 }
 
-fn wait_until(what: &str, holds: impl Fn() -> bool) {
-    let start = Instant::now();
-    while !holds() {
-        assert!(start.elapsed() < Duration::from_secs(120), "{what} did not happen");
-        std::thread::sleep(Duration::from_millis(1));
-    }
-}
-
-pub struct Job<'a> {
-    pub folder: &'a Folder,
-    /// Reads the output as it comes: a launcher whose pipe is full holds its ranks up.
-    reader: JoinHandle<Output>,
-}
-
-impl<'a> Job<'a> {
-    /// Each rank writes down its process id, and then runs the command.
-    pub fn start(folder: &'a Folder, ranks: usize, line: &str, settings: &[(&str, &str)]) -> Self {
-        let script =
-            format!("echo $$ >pid${{OMPI_COMM_WORLD_RANK:-${{PMI_RANK:-0}}}}; exec {line}");
-        let mut command = folder.shell(ranks, &script);
-        command.env("PURLIN_NUM_THREADS", "1").envs(settings.iter().copied());
-        let launcher = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
-        Self { folder, reader: std::thread::spawn(|| launcher.wait_with_output().unwrap()) }
-    }
-
-    /// Waits for the launcher to end.
-    pub fn output(self) -> Output {
-        self.reader.join().unwrap()
-    }
-
-    /// It starts no `kill` program: the job would go on while that loads.
-    pub fn signal(&self, signal: c_int, rank: usize) {
-        let pid = self.folder.read(&format!("pid{rank}")).trim().parse().unwrap();
-        // SAFETY: the call touches no memory.
-        assert!(unsafe { libc::kill(pid, signal) } == 0, "rank {rank} ended before its signal");
-    }
-
-    pub fn wait_for(&self, prefix: &str) {
-        wait_until(prefix, || self.folder.names().iter().any(|name| name.starts_with(prefix)));
-    }
-
-    /// Lets the ranks run in bursts until `holds`, and leaves them stopped. A hundred bursts do the `work`,
-    /// so the job outlasts the long wait for a checkpoint that follows a slow write.
-    fn crawl_until(&self, ranks: usize, work: Duration, holds: impl Fn() -> bool) {
-        wait_until("progress", || {
-            (0..ranks).for_each(|rank| self.signal(SIGSTOP, rank));
-            std::thread::sleep(Duration::from_millis(400));
-            holds() || {
-                (0..ranks).for_each(|rank| self.signal(SIGCONT, rank));
-                std::thread::sleep(work / (100 * ranks as u32));
-                false
-            }
-        });
-    }
-
-    fn report(self) -> Value {
-        let output = self.output();
-        serde_json::from_slice(&output.stdout).unwrap_or_else(|_| panic!("{output:?}"))
-    }
+fn assert_right(folder: &Folder, report: &Value, line: &str) {
+    assert!(answer(folder, report) == answer(folder, &folder.json(1, line)), "{line}");
 }
 
 fn can_outlive_a_rank() -> bool {
-    static IS_OPEN_MPI: LazyLock<bool> = LazyLock::new(launch::is_open_mpi);
-    if !*IS_OPEN_MPI {
+    if !launch::is_open_mpi() {
         crate::skip::impossible("only Open MPI lets a job outlive a rank");
     }
-    *IS_OPEN_MPI
+    launch::is_open_mpi()
 }
 
-fn start_tolerant<'a>(folder: &'a Folder, line: &str, timeout: f64) -> Option<Job<'a>> {
-    if !can_outlive_a_rank() {
-        return None;
+/// A job on 3 ranks in which each of the `victims` has got a `signal` with a task in hand.
+struct Struck<'a> {
+    job: Job<'a>,
+    survivors: Vec<usize>,
+    /// The task of each victim.
+    unfinished: Vec<String>,
+}
+
+impl<'a> Struck<'a> {
+    /// The survivors still stand before their first tasks, so they cannot have taken all the work.
+    fn new(folder: &'a Folder, line: &str, victims: &[usize], signal: i32) -> Self {
+        let quota = |rank| if victims.contains(&rank) { QUOTA } else { 0 };
+        (0..3).for_each(|rank| set_gate(folder, rank, quota(rank)));
+        let job = Job::start(folder, 3, line, &RECOVERY);
+        let unfinished = victims.iter().map(|&rank| job.wait_at_gate(rank, QUOTA)).collect();
+        victims.iter().for_each(|&rank| job.signal(signal, rank));
+        Self { job, survivors: (0..3).filter(|rank| !victims.contains(rank)).collect(), unfinished }
     }
-    let line =
-        format!("{line} --json --fault-tolerant --worker-timeout {timeout} --checkpoint saved");
-    let job = Job::start(folder, 3, &line, &RECOVERY);
-    job.wait_for("saved");
-    Some(job)
+
+    fn release_survivors(&self) {
+        self.survivors.iter().for_each(|&rank| open_gate(self.job.folder, rank));
+    }
+
+    /// Waits until the survivors have begun again what the victims left.
+    fn wait_for_repeats(&self) {
+        wait_until("the repeat of the victims' tasks", || {
+            let begun = self.survivors.iter().flat_map(|&rank| tasks_begun(self.job.folder, rank));
+            let begun = Vec::from_iter(begun);
+            self.unfinished.iter().all(|task| begun.contains(task))
+        });
+    }
+
+    fn wake(&self, rank: usize) {
+        open_gate(self.job.folder, rank);
+        self.job.signal(SIGCONT, rank);
+    }
+}
+
+/// The report of a job whose `victims` were killed, and whose survivors did their tasks.
+fn outlive(folder: &Folder, line: &str, victims: &[usize]) -> Value {
+    let struck = Struck::new(folder, &format!("{line} {TOLERANT}"), victims, SIGKILL);
+    struck.release_survivors();
+    struck.wait_for_repeats();
+    let report = struck.job.report();
+    assert_eq!(report["lost_ranks"], Value::from(victims), "{line}");
+    report
 }
 
 #[test]
 fn killed_workers_lose_nothing_down_to_the_last_rank() {
+    if !can_outlive_a_rank() {
+        return;
+    }
     let folder = folder();
     for (line, victims) in [(COUNT, &[1, 2][..]), (MATCH, &[2]), (SELECTIVE, &[2]), (FSM, &[1])] {
-        let Some(job) = start_tolerant(&folder, line, 2.0) else { return };
-        std::thread::sleep(Duration::from_millis(50));
-        victims.iter().for_each(|&rank| job.signal(SIGKILL, rank));
-        let report = job.report();
-        assert_eq!(report["lost_ranks"], Value::from(victims), "{line}");
-        assert!(answer(&folder, &report) == answer(&folder, &folder.json(1, line)), "{line}");
+        assert_right(&folder, &outlive(&folder, line, victims), line);
     }
 }
 
 #[test]
 fn a_killed_workers_rows_are_read_again() {
+    if !can_outlive_a_rank() {
+        return;
+    }
     let folder = folder();
     for (line, victims) in [(COUNT, &[1, 2][..]), (PER_VERTEX, &[1])] {
-        let Some(job) = start_tolerant(&folder, &partitioned(line), 2.0) else { return };
-        std::thread::sleep(Duration::from_millis(50));
-        victims.iter().for_each(|&rank| job.signal(SIGKILL, rank));
-        let report = job.report();
-        assert_eq!(
-            (&report["lost_ranks"], &report["placement"]),
-            (&victims.into(), &"partitioned".into())
-        );
-        assert!(answer(&folder, &report) == answer(&folder, &folder.json(1, line)), "{line}");
+        let report = outlive(&folder, &partitioned(line), victims);
+        assert_eq!(report["placement"], "partitioned");
+        assert_right(&folder, &report, line);
     }
 }
 
@@ -160,9 +137,9 @@ fn a_job_of_the_callers_own_outlives_a_worker() {
     }
     let folder = folder();
     launch::succeed(&mut installed::compile(&folder, "tests/c/lossy_job.c", "job"));
-    let job = Job::start(&folder, 3, "./job g.purlin 4-cycle", &RECOVERY);
-    job.wait_for("busy");
-    job.signal(SIGKILL, 1);
+    let struck = Struck::new(&folder, "./job g.purlin 4-cycle", &[1], SIGKILL);
+    struck.release_survivors();
+    struck.wait_for_repeats();
     let report = folder.json(1, "purlin match g.el --pattern 4-cycle -o out");
     let mut sums = [0; 97];
     for line in answer(&folder, &report).1 {
@@ -171,7 +148,7 @@ fn a_job_of_the_callers_own_outlives_a_worker() {
     }
     let expected =
         String::from_iter(sums.iter().enumerate().map(|(key, sum)| format!("{key} {sum}\n")));
-    assert_eq!(String::from_utf8_lossy(&job.output().stdout), expected);
+    assert_eq!(String::from_utf8_lossy(&struck.job.output().stdout), expected);
 }
 
 #[test]
@@ -204,37 +181,53 @@ fn a_death_while_loading_ends_the_other_ranks_with_an_error() {
 
 #[test]
 fn a_worker_that_comes_back_repeats_no_line() {
-    let folder = folder();
-    let Some(job) = start_tolerant(&folder, MATCH, 0.5) else { return };
-    std::thread::sleep(Duration::from_millis(50));
-    job.signal(SIGSTOP, 1);
-    // The output appears once the others have done its tasks.
+    if !can_outlive_a_rank() {
+        return;
+    }
+    let (folder, line) = (folder(), format!("{MATCH} {TOLERANT}"));
+    // It comes back while another rank has its task, and both go on with that.
+    let struck = Struck::new(&folder, &line, &[1], SIGSTOP);
+    struck.survivors.iter().for_each(|&rank| set_gate(&folder, rank, &struck.unfinished[0]));
+    struck.wait_for_repeats();
+    struck.wake(1);
+    struck.release_survivors();
+    let report = struck.job.report();
+    assert_eq!(report["lost_ranks"], json!([]));
+    assert_right(&folder, &report, MATCH);
+
+    // It comes back once the others have done its tasks, and the output has appeared.
+    let struck = Struck::new(&folder, &line, &[1], SIGSTOP);
+    struck.release_survivors();
     wait_until("the output", || folder.path("out").exists());
-    job.signal(SIGCONT, 1);
-    let report = job.report();
-    assert!(answer(&folder, &report) == answer(&folder, &folder.json(1, MATCH)));
+    struck.wait_for_repeats();
+    struck.wake(1);
+    assert_right(&folder, &struck.job.report(), MATCH);
+
     // With so short a timeout, the last tasks run on several ranks at once.
-    let report = start_tolerant(&folder, MATCH, 0.02).unwrap().report();
-    assert!(answer(&folder, &report) == answer(&folder, &folder.json(1, MATCH)));
+    let hasty = line.replace("timeout 2", "timeout 0.02");
+    assert_right(&folder, &Job::start(&folder, 3, &hasty, &RECOVERY).report(), MATCH);
 }
 
 #[test]
 fn a_worker_that_wakes_after_the_report_ends_at_once() {
+    if !can_outlive_a_rank() {
+        return;
+    }
     let folder = folder();
     for line in [COUNT, FSM] {
-        let Some(job) = start_tolerant(&folder, line, 0.5) else { return };
-        job.signal(SIGSTOP, 1);
+        let struck = Struck::new(&folder, &format!("{line} {TOLERANT}"), &[1], SIGSTOP);
+        struck.release_survivors();
+        struck.wait_for_repeats();
         let head = std::path::Path::new("/proc").join(folder.read("pid0").trim());
         wait_until("the end of rank 0", || !head.exists());
-        job.signal(SIGCONT, 1);
+        struck.wake(1);
         // A worker that waits for rank 0 in vain says so in the end.
-        let output = job.output();
+        let output = struck.job.output();
         let errors = String::from_utf8_lossy(&output.stderr);
         assert!(!errors.contains("purlin:"), "{line}: {errors}");
         let report: Value = serde_json::from_slice(&output.stdout).unwrap();
-        // On a busy machine, so short a timeout may cost rank 2 as well.
-        assert_eq!(report["lost_ranks"][0], 1, "{line}");
-        assert!(answer(&folder, &report) == answer(&folder, &folder.json(1, line)), "{line}");
+        assert_eq!(report["lost_ranks"], json!([1]), "{line}");
+        assert_right(&folder, &report, line);
     }
 }
 
@@ -243,18 +236,18 @@ fn a_killed_job_resumes_at_another_number_of_ranks() {
     let folder = folder();
     let shards = partitioned(PER_VERTEX);
     for (line, ranks) in [(COUNT, 2), (MATCH, 2), (SELECTIVE, 2), (FSM, 1), (&shards, 2)] {
-        let report = folder.json(1, &format!("{line} --threads 1"));
-        let work = Duration::from_secs_f64(report["seconds"]["kernel"].as_f64().unwrap());
-        let expected = answer(&folder, &report);
-
-        let resumable = format!("{line} --checkpoint saved");
+        let resumable = format!("{line} --checkpoint saved --json");
+        (0..ranks).for_each(|rank| set_gate(&folder, rank, 0));
         let job = Job::start(&folder, ranks, &resumable, &[]);
-        job.wait_for("saved");
-        let record = || std::fs::read(folder.path("saved")).expect("the job is still under way");
-        let first = record();
-        job.crawl_until(ranks, work, || record() != first);
+        let record = || std::fs::read(folder.path("saved")).unwrap_or_default();
+        wait_until("the first checkpoint", || !record().is_empty());
+        let (first, first_task) = (record(), job.wait_at_gate(0, 0));
+        set_gate(&folder, 0, QUOTA);
+        job.wait_at_gate(0, QUOTA);
+        wait_until("a checkpoint with progress", || record() != first);
         (0..ranks).rev().for_each(|rank| job.signal(SIGKILL, rank));
         assert!(!job.output().status.success());
+        (0..ranks).for_each(|rank| open_gate(&folder, rank));
 
         folder.write("other.el", "1 2\n");
         let elsewhere = resumable.replace("g.el", "other.el").replace("g.purlin", "other.el");
@@ -270,8 +263,9 @@ fn a_killed_job_resumes_at_another_number_of_ranks() {
             1,
             "from another query",
         );
-        let resumed = answer(&folder, &folder.json(3 - ranks, &resumable));
-        assert!(resumed == expected, "{line}");
+        assert_right(&folder, &Job::start(&folder, 3 - ranks, &resumable, &[]).report(), line);
+        let begun = Vec::from_iter((0..3 - ranks).flat_map(|rank| tasks_begun(&folder, rank)));
+        assert!(!begun.is_empty() && !begun.contains(&first_task), "{line} started afresh");
         assert!(!folder.path("saved").exists() && !folder.path("out.partial").exists());
     }
 }

@@ -6,6 +6,10 @@ use std::path::PathBuf;
 use std::process::{Command, Output, Stdio};
 use std::sync::LazyLock;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::time::Duration;
+
+/// Longer than any test takes.
+pub const PATIENCE: Duration = Duration::from_secs(300);
 
 /// A place for the files of one launch. Open MPI's launches otherwise share a folder, which one that
 /// ends removes under one that starts.
@@ -24,14 +28,21 @@ fn open_input() -> PipeReader {
 
 /// `program`, alone or under the launcher that `MPIRUN` names. A hang becomes a failure.
 pub fn command(ranks: usize, program: impl AsRef<OsStr>) -> Command {
+    let mut command = command_within(PATIENCE, ranks, program);
+    command.env("OMPI_MCA_orte_tmpdir_base", own_launch_folder());
+    command
+}
+
+/// Likewise, for at most a given `time`.
+pub fn command_within(time: Duration, ranks: usize, program: impl AsRef<OsStr>) -> Command {
     let mut command = Command::new("timeout");
-    command.arg("300").stdin(Stdio::null());
+    command.arg(time.as_secs().to_string()).stdin(Stdio::null());
     if ranks > 1 {
         let launcher = std::env::var("MPIRUN").unwrap_or("mpirun".into());
         command.args(launcher.split_whitespace()).args(["-np", &ranks.to_string()]);
         command.stdin(open_input());
     }
-    command.arg(program).env("OMPI_MCA_orte_tmpdir_base", own_launch_folder()).envs([
+    command.arg(program).envs([
         ("OMPI_ALLOW_RUN_AS_ROOT", "1"),
         ("OMPI_ALLOW_RUN_AS_ROOT_CONFIRM", "1"),
         ("OMPI_MCA_rmaps_base_oversubscribe", "1"),
@@ -45,9 +56,11 @@ pub fn command(ranks: usize, program: impl AsRef<OsStr>) -> Command {
 }
 
 /// Whether the launcher is Open MPI's.
-#[allow(dead_code, reason = "not every test program asks")]
 pub fn is_open_mpi() -> bool {
-    succeed(command(2, "sh").args(["-c", "echo $OMPI_COMM_WORLD_SIZE"])).contains('2')
+    static IS_OPEN_MPI: LazyLock<bool> = LazyLock::new(|| {
+        succeed(command(2, "sh").args(["-c", "echo $OMPI_COMM_WORLD_SIZE"])).contains('2')
+    });
+    *IS_OPEN_MPI
 }
 
 /// The standard output of a command that must succeed.

@@ -9,6 +9,7 @@
 //! Ortmann and Brandes, "Triangle Listing Algorithms: Back from the Diversion", ALENEX 2014.
 
 mod direct;
+mod loan;
 pub(crate) mod overlap;
 pub(crate) mod support;
 pub(crate) mod wedges;

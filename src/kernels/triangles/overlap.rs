@@ -8,10 +8,10 @@
 
 use bytemuck::Pod;
 
+use super::loan::{Loan, staggered_windows};
 use super::support;
 use crate::error::Result;
 use crate::exchange::choice;
-use crate::exchange::rows::{Loan, staggered_windows};
 use crate::graph::oriented::Oriented;
 use crate::graph::vertex::{Local, Vertex};
 use crate::graph::{Graph, reverse_arcs};

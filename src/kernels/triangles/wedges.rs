@@ -3,10 +3,10 @@
 
 use std::ops::Range;
 
+use super::loan::Loan;
 use crate::context::Context;
 use crate::error::Result;
 use crate::exchange::router::Owner;
-use crate::exchange::rows::Loan;
 use crate::graph::Graph;
 use crate::graph::oriented::Oriented;
 use crate::graph::vertex::{Local, Vertex};

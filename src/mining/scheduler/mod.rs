@@ -10,6 +10,8 @@
 
 mod checkpoint;
 mod deadline;
+#[cfg(feature = "internals")]
+mod gate;
 mod head;
 mod leases;
 mod messages;

@@ -218,6 +218,8 @@ impl WorkerPool {
         while let Some(run) = self.next_run() {
             for task in run.clone().take_while(|_| !self.is_dismissed()) {
                 (out.task, out.last_task, out.number, out.urgent) = (task, run.end - 1, 0, false);
+                #[cfg(feature = "internals")]
+                super::gate::pass(&|| job.signature(), task, &|| self.is_dismissed());
                 let start = Instant::now();
                 job.run(&mut scratch, task as usize, &mut out)?;
                 _ = out.hand_in(Some(start.elapsed()));

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use crate::context::Context;
 use crate::error::Result;
+use crate::exchange::router::deliver_runs;
 use crate::graph::ranges::Ranges;
 use crate::graph::vertex::{Local, Vertex};
 use crate::util::memory::TryGrow;
@@ -29,10 +30,8 @@ impl Loan {
         row_of: impl Fn(Local) -> &'a [T] + Sync,
         export: impl Fn(T) -> Vertex + Sync,
     ) -> Result<(Self, Rows<Vertex>)> {
-        let (comm, team) = (context.comm(), context.team());
-        let lenders = ranges.split(wanted);
-        let requests = Vec::from_iter(lenders.windows(2).map(|run| &wanted[run[0]..run[1]]));
-        let Rows { offsets, items: asked } = comm.exchange(&requests)?;
+        let (team, lenders) = (context.team(), ranges.split(wanted));
+        let Rows { offsets, items: asked } = deliver_runs(context, wanted, &lenders)?;
         let own = |at: usize| ranges.local(asked[at]).expect("a request goes to the owner");
         let lent = Rows { offsets, items: team.tabulate(asked.len(), own)? };
 
@@ -41,8 +40,8 @@ impl Loan {
         packed.update(team, |at, copy| {
             copy.iter_mut().zip(row(at)).for_each(|(copy, &item)| *copy = export(item));
         });
-        let offsets = lent.offsets.iter().map(|&at| packed.offsets[at]).collect();
-        let items = comm.exchange_rows(Rows { offsets, items: packed.items })?.items;
+        let cuts = Vec::from_iter(lent.offsets.iter().map(|&at| packed.offsets[at]));
+        let items = deliver_runs(context, &packed.items, &cuts)?.items;
         let offsets = offsets_of(wanted.iter().map(|&vertex| length_of(vertex)));
         let lenders = lenders.iter().map(|&at| offsets[at]).collect();
         Ok((Self { lenders, lent }, Rows { offsets, items }))
@@ -59,14 +58,13 @@ impl Loan {
             lent.iter().try_for_each(|&local| outgoing.items.try_append(values_of(local)))?;
             outgoing.push(&[])?;
         }
-        Ok(context.comm().exchange_rows(outgoing)?.items)
+        Ok(deliver_runs(context, &outgoing.items, &outgoing.offsets)?.items)
     }
 
     /// Collective. Returns a value for each borrowed item to its lender. Gives the vertices whose
     /// rows this rank lent, and the values for those rows, end to end.
     pub fn give_back(&self, context: &Context, values: Vec<u32>) -> Result<(&[Local], Vec<u32>)> {
-        let offsets = self.lenders.clone();
-        Ok((&self.lent.items, context.comm().exchange_rows(Rows { offsets, items: values })?.items))
+        Ok((&self.lent.items, deliver_runs(context, &values, &self.lenders)?.items))
     }
 }
 
