@@ -1,14 +1,19 @@
-# make demo        runs the main job on 2 ranks: on a generated graph, or on GRAPH=file
-# make test        runs every test
-# make build       builds the libraries and the drivers into target/release
-# make setup       installs MPI, libclang and CMake, on Debian or Ubuntu
-# make install     installs them under PREFIX (/usr/local), or DESTDIR/PREFIX
-# make test-mpich  builds with MPICH in a folder of its own, and tests the drivers and C programs
-# make fuzz        runs cargo-fuzz on each parser, or on PARSERS, for SECONDS (120)
-# make lint        checks formatting and lints, as CI does
-# make header      regenerates include/purlin.h and its Python and Fortran forms, and adds to the record of the ABI
-# make microbench  runs the criterion benches
-# make bench       times Purlin beside other programs, and measures scale-out; see docs/performance.md
+# make demo           runs the main job on 2 ranks: on a generated graph, or on GRAPH=file
+# make test           runs the tests
+# make build          builds the libraries and the drivers into target/release
+# make quick          builds them into target/quick, compiling again only what an edit has touched
+# make setup          installs MPI and libclang, on Debian or Ubuntu
+# make install        installs Purlin under PREFIX (/usr/local), or DESTDIR/PREFIX
+# make release-check  runs the tests that compile the library again: these four
+#   make test-features   builds without the Cargo features
+#   make test-packaging  installs with cargo, CMake and pip
+#   make test-mpich      builds with MPICH, and tests the drivers and the C programs
+#   make test-fuzz       makes a few hundred seeded tries on each parser
+# make fuzz           runs cargo-fuzz on each parser, or on PARSERS, for SECONDS (120)
+# make lint           checks formatting and lints, as CI does
+# make header         regenerates include/purlin.h and its Python and Fortran forms, and adds to the record of the ABI
+# make microbench     runs the criterion benches
+# make bench          times Purlin beside other programs, and measures scale-out; see docs/performance.md
 
 CARGO ?= cargo
 MPIRUN ?= mpirun
@@ -19,11 +24,15 @@ TARGET := $(or $(CARGO_TARGET_DIR),target)
 BIN := $(TARGET)/release
 DEMO_GRAPH := $(or $(GRAPH),$(BIN)/../demo/kronecker.el)
 
-.PHONY: build install demo test test-mpich fuzz lint header microbench bench setup
+.PHONY: build quick install demo test fuzz lint header microbench bench setup
+.PHONY: release-check test-features test-packaging test-mpich test-fuzz
 
 build: setup
 	$(CARGO) build --release --locked
 	ln -sf libpurlin.so $(BIN)/libpurlin.so.1
+
+quick: setup
+	$(CARGO) build --profile quick --locked
 
 install: build
 	BIN="$(BIN)" DESTDIR="$(DESTDIR)" PREFIX="$(PREFIX)" LIBDIR="$(LIBDIR)" scripts/install
@@ -32,9 +41,9 @@ setup:
 	@scripts/setup
 
 # Lets Open MPI run in a container as root, and on fewer cores than ranks.
-demo test: export OMPI_ALLOW_RUN_AS_ROOT = 1
-demo test: export OMPI_ALLOW_RUN_AS_ROOT_CONFIRM = 1
-demo test: export OMPI_MCA_rmaps_base_oversubscribe = 1
+demo test-packaging: export OMPI_ALLOW_RUN_AS_ROOT = 1
+demo test-packaging: export OMPI_ALLOW_RUN_AS_ROOT_CONFIRM = 1
+demo test-packaging: export OMPI_MCA_rmaps_base_oversubscribe = 1
 demo: export OMPI_MCA_hwloc_base_binding_policy = none
 demo: build
 ifndef GRAPH
@@ -46,8 +55,19 @@ endif
 
 test:
 	@scripts/setup --test
-	MPIRUN="$(MPIRUN)" $(CARGO) test --locked --features internals
-	scripts/fuzz --seeded & MPIRUN="$(MPIRUN)" tests/packaging.sh; packaged=$$?; wait $$! && exit $$packaged
+	MPIRUN="$(MPIRUN)" $(CARGO) test --locked
+
+release-check: test-features test-packaging test-mpich test-fuzz
+
+test-features: build
+	tests/features.sh
+
+test-packaging: build
+	@scripts/setup --test
+	MPIRUN="$(MPIRUN)" tests/packaging.sh
+
+test-fuzz: setup
+	scripts/fuzz --seeded
 
 test-mpich: export MPICC = mpicc.mpich
 test-mpich: YIELD := $(abspath $(TARGET))/mpich/yield.so
@@ -57,7 +77,7 @@ test-mpich:
 	mkdir -p $(dir $(YIELD))
 	$(CC) -shared -fPIC -O2 -Wall -Wextra -pedantic -Werror -o $(YIELD) tests/c/yield.c -ldl
 	CARGO_TARGET_DIR=$(TARGET)/mpich MPIRUN="mpirun.mpich -genv LD_PRELOAD $(YIELD)" \
-	    $(CARGO) test --locked --features internals --test programs
+	    $(CARGO) test --locked --test programs
 
 fuzz: setup
 	scripts/fuzz $(SECONDS) $(PARSERS)
@@ -65,9 +85,9 @@ fuzz: setup
 lint:
 	@scripts/setup --lint
 	$(CARGO) fmt --all --check
-	$(CARGO) clippy --locked --workspace --all-targets --features internals -- -D warnings
+	$(CARGO) clippy --locked --workspace --all-targets -- -D warnings
 	$(CARGO) clippy --locked -- -D warnings
-	$(CARGO) clippy --locked --lib -- -D warnings --cfg wide_vertices
+	$(CARGO) clippy --locked --lib --no-default-features -- -D warnings --cfg wide_vertices
 	shellcheck .ci/run scripts/fuzz scripts/install scripts/instrument scripts/seed-target scripts/setup \
 	    tests/*.sh tests/support/*.sh
 	target/python/bin/ruff check benches python scripts
@@ -76,11 +96,11 @@ lint:
 	python3 scripts/generate_bindings.py --check
 
 header: setup
-	PURLIN_WRITE_HEADER=1 $(CARGO) test --features internals --test programs the_header_is
+	PURLIN_WRITE_HEADER=1 $(CARGO) test --test programs the_header_is
 	python3 scripts/generate_bindings.py
 
 microbench: setup
-	$(CARGO) bench --features internals --bench micro
+	$(CARGO) bench --bench micro
 
 bench: build
 	python3 benches/side_by_side.py --purlin $(BIN) --plot $(TARGET)/first-calls.svg $(ARGS)

@@ -1,6 +1,7 @@
 """Builds libpurlin for the wheel, with Cargo and the MPI of MPICC.
 
 PURLIN_TARGET_DIR names Cargo's target folder, and PURLIN_CARGO_FLAGS holds further arguments for it.
+PURLIN_FEATURES lists the Cargo features of the library.
 """
 
 import hashlib
@@ -34,6 +35,8 @@ def build_library(root: Path) -> Path:
     usual = root / "target" / f"wheel-{hashlib.sha256(shown.encode()).hexdigest()[:8]}"
     target = Path(os.environ.get("PURLIN_TARGET_DIR", usual)).resolve()
     command = [cargo, "rustc", "--release", "--locked", "--lib", "--crate-type", "cdylib"]
+    features = os.environ.get("PURLIN_FEATURES", "parquet,codecs,plots")
+    command += ["--no-default-features", f"--features={features}"]
     command += ["--target-dir", str(target), *shlex.split(os.environ.get("PURLIN_CARGO_FLAGS", ""))]
     # These hold the run path of an MPI that lies outside the system's folders.
     linking = [f"-Clink-arg={word}" for word in shlex.split(shown) if word.startswith("-Wl,")]

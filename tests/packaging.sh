@@ -9,6 +9,7 @@ built=$(realpath -m "${CARGO_TARGET_DIR:-target}")
 export CARGO_TARGET_DIR=$built/packaging PURLIN_TARGET_DIR=$built/packaging-pip
 MPICC='' scripts/seed-target "$built" "$CARGO_TARGET_DIR" release
 MPICC='' scripts/seed-target "$built" "$PURLIN_TARGET_DIR" release
+rm -f {"$CARGO_TARGET_DIR","$PURLIN_TARGET_DIR"}/release/deps/libclap*
 # Only the packaging is under test, so Purlin itself is compiled quickly.
 quick=(--config profile.release.package.purlin.opt-level=0)
 
@@ -35,6 +36,11 @@ expect() {
     echo "ok: $2"
 }
 
+# Usage: no_clap TARGET_DIR. Only the commands need it.
+no_clap() {
+    ! compgen -G "$1/release/deps/libclap*" >&2
+}
+
 with_pip() {
     export PURLIN_CARGO_FLAGS="${quick[*]}" PIP_QUIET=1 PIP_DISABLE_PIP_VERSION_CHECK=1
     python3 -m venv venv
@@ -49,15 +55,11 @@ with_pip() {
             print(f"{graph.count_triangles()} triangle on {graph.context.ranks} ranks")'
         venv/bin/pip uninstall --yes purlin
     done
+    no_clap "$PURLIN_TARGET_DIR"
 }
 
 # An unoptimized build keeps one core busy, so two run side by side.
 with_pip &
-
-cargo install --quiet --locked "${quick[@]}" --root from-git --git "file://$work/source" purlin
-expect '"triangles":1,"ranks":2' from-git/bin/purlin triangles g.el --json
-cargo install --quiet --locked "${quick[@]}" --root from-crate --path crate
-expect '"triangles":1,"ranks":2' from-crate/bin/purlin triangles g.el --json
 
 cat >user/CMakeLists.txt <<END
 cmake_minimum_required(VERSION 3.18)
@@ -81,5 +83,12 @@ cmake --build user/build >/dev/null
 expect 'reached 4 vertices' user/build/examples/bfs g.el 1 out
 expect 'reached 4 vertices' user/build/examples/bfs_static g.el 1 out
 [ ! -d user/build/fortran ] || expect 'cut 2 edges' user/build/fortran/ring out
+
+no_clap "$CARGO_TARGET_DIR"
+
+cargo install --quiet --locked "${quick[@]}" --root from-git --git "file://$work/source" purlin
+expect '"triangles":1,"ranks":2' from-git/bin/purlin triangles g.el --json
+cargo install --quiet --locked "${quick[@]}" --root from-crate --path crate
+expect '"triangles":1,"ranks":2' from-crate/bin/purlin triangles g.el --json
 
 wait $!

@@ -67,6 +67,28 @@ impl Naive {
         self.out[&u].intersection(&self.out[&v]).count() as u64
     }
 
+    /// The support of each of the [`arcs`](Self::arcs). Arrays make it faster than a call for each.
+    pub fn supports(&self) -> Vec<u64> {
+        let ids = Vec::from_iter(self.out.keys().copied());
+        let places = |row: &BTreeSet<u64>| {
+            Vec::from_iter(row.iter().map(|id| ids.binary_search(id).unwrap()))
+        };
+        let rows = Vec::from_iter(self.out.values().map(places));
+        let (mut is_neighbour, mut supports) = (vec![0; rows.len()], Vec::new());
+        for row in &rows {
+            row.iter().for_each(|&v| is_neighbour[v] = 1);
+            for &v in row {
+                let mut support = 0;
+                for &w in &rows[v] {
+                    support += is_neighbour[w];
+                }
+                supports.push(support);
+            }
+            row.iter().for_each(|&v| is_neighbour[v] = 0);
+        }
+        supports
+    }
+
     /// Deletes at once all edges that are `doomed` now, and counts them.
     pub fn delete(&mut self, doomed: impl Fn(&Self, [u64; 2]) -> bool) -> u64 {
         let doomed: Vec<_> = self.edges().into_iter().filter(|&edge| doomed(self, edge)).collect();
@@ -78,7 +100,8 @@ impl Naive {
     }
 
     pub fn round(&mut self, k: u64) -> u64 {
-        self.delete(|graph, edge| graph.support(edge) + 2 < k)
+        let (arcs, supports) = (self.arcs(), self.supports());
+        self.delete(|_, edge| supports[arcs.binary_search(&edge).unwrap()] + 2 < k)
     }
 
     pub fn truss(mut self, k: u64) -> Self {

@@ -57,11 +57,12 @@ pub fn foreign_edges(original: &Naive, scaled: &Naive, map: &BTreeMap<u64, u64>)
 }
 
 pub fn clustering(naive: &Naive) -> f64 {
-    let of = |(&u, row): (&u64, &BTreeSet<u64>)| {
-        row.iter().map(|&v| naive.support([u, v])).sum::<u64>() as f64
+    let mut supports = naive.supports().into_iter();
+    let of = |row: &BTreeSet<u64>| {
+        supports.by_ref().take(row.len()).sum::<u64>() as f64
             / (row.len() * row.len().saturating_sub(1)).max(1) as f64
     };
-    naive.out.iter().map(of).sum::<f64>() / naive.out.len().max(1) as f64
+    naive.out.values().map(of).sum::<f64>() / naive.out.len().max(1) as f64
 }
 
 pub fn degree_distance(a: &Naive, b: &Naive) -> f64 {

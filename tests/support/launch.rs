@@ -43,6 +43,8 @@ pub fn command_within(time: Duration, ranks: usize, program: impl AsRef<OsStr>) 
         command.stdin(open_input());
     }
     command.arg(program).envs([
+        // The search for devices takes a third of a launch.
+        ("HWLOC_COMPONENTS", "-linuxio,-pci"),
         ("OMPI_ALLOW_RUN_AS_ROOT", "1"),
         ("OMPI_ALLOW_RUN_AS_ROOT_CONFIRM", "1"),
         ("OMPI_MCA_rmaps_base_oversubscribe", "1"),
