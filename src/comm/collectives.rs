@@ -110,6 +110,7 @@ impl Comm {
     }
 
     /// Each rank's items, end to end in rank order (Allgatherv).
+    #[inline(never)]
     pub fn all_gather_items<T: Pod>(&self, items: Vec<T>) -> Result<Vec<T>> {
         if self.size() == 1 {
             return Ok(items);
@@ -140,6 +141,7 @@ impl Comm {
     }
 
     /// The items that rank `root` passed.
+    #[inline(never)]
     pub fn broadcast<T: Pod>(&self, root: usize, mut items: Vec<T>) -> Result<Vec<T>> {
         let Some(peers) = &self.peers else { return Ok(items) };
         let len = self.sum(if peers.rank == root { items.len() } else { 0 })?;

@@ -25,6 +25,7 @@ impl Comm {
         self.exchange_cast(&as_bytes(outgoing))
     }
 
+    #[inline(never)]
     fn exchange_cast<T: Pod>(&self, outgoing: &[&[u8]]) -> Result<Rows<T>> {
         let announced = self.announce(outgoing)?;
         let offsets = announced.offsets(size_of::<T>());
@@ -47,6 +48,7 @@ impl Comm {
         self.exchange_listed(listed, arrived)
     }
 
+    #[inline(never)]
     fn exchange_listed<T: Pod>(
         &self,
         threads: Vec<&mut Vec<Vec<T>>>,

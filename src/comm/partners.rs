@@ -44,6 +44,7 @@ impl Started<'_> {
 
 impl Comm {
     /// Sends `outgoing[i]` to `to[i]`. Row j of the result came from `from[j]`.
+    #[inline(never)]
     pub fn exchange_among<T: Pod>(
         &self,
         to: &[usize],

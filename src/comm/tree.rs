@@ -60,6 +60,7 @@ impl Comm {
     }
 
     /// One step: a rank may send `items` to one rank, and may receive from one.
+    #[inline(never)]
     pub fn relay<T: Pod>(
         &self,
         to: Option<usize>,

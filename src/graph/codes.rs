@@ -8,6 +8,7 @@ use crate::comm::Reduction;
 use crate::context::Context;
 use crate::error::Result;
 use crate::util::bits::{self, RankedSet};
+use crate::util::order::inserted;
 use crate::util::rows::Rows;
 
 /// Numbers texts in the order in which they first come.
@@ -32,9 +33,9 @@ impl Codes {
         context: &Context,
         own: impl Iterator<Item = &'a Self>,
     ) -> Result<Vec<String>> {
-        let seen: BTreeSet<_> = own.flat_map(|codes| codes.0.keys()).collect();
+        let seen: BTreeSet<_> = inserted(own.flat_map(|codes| codes.0.keys()));
         let all = context.comm().all_gather_rows(Rows::collect(seen)?)?;
-        let texts: BTreeSet<_> = all.iter().map(String::from_utf8_lossy).collect();
+        let texts: BTreeSet<_> = inserted(all.iter().map(String::from_utf8_lossy));
         Ok(texts.into_iter().map(Into::into).collect())
     }
 }

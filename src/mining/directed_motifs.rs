@@ -18,6 +18,7 @@ use super::scheduler::Scheduler;
 use super::sums::{overflow, plus, times};
 use super::triads::Triads;
 use crate::error::Result;
+use crate::util::order::{inserted, sort_few};
 
 pub const SIZES: std::ops::RangeInclusive<usize> = 3..=4;
 
@@ -48,9 +49,9 @@ impl Arcs {
         let maps =
             (0..size.pow(size as u32)).map(|code| [0, 1, 2, 3].map(|v| code / size.pow(v) % size));
         let orders = maps.filter(|to| ordered_pairs(size).all(|(u, v)| to[u] != to[v]));
-        orders
-            .map(|to| Self::of(ordered_pairs(size).filter(|&(u, v)| self.has(to[u], to[v]))))
-            .collect()
+        inserted(
+            orders.map(|to| Self::of(ordered_pairs(size).filter(|&(u, v)| self.has(to[u], to[v])))),
+        )
     }
 
     /// A link's number has 1 for an arc out, and 2 for an arc in.
@@ -73,9 +74,10 @@ fn classes(size: usize) -> Vec<BTreeSet<Arcs>> {
             seen.extend(classes[classes.len() - 1].iter().copied());
         }
     }
-    classes.sort_by_key(|class| {
+    let key = |class: &BTreeSet<Arcs>| {
         class.first().map(|arcs| (arcs.symmetric().0.count_ones(), arcs.0.count_ones()))
-    });
+    };
+    sort_few(&mut classes, |a, b| key(a).cmp(&key(b)));
     classes
 }
 

@@ -21,6 +21,7 @@ use super::scheduler::{Job, Outlet, Scheduler};
 use super::sums::add_to;
 use crate::error::{Result, ensure};
 use crate::parallel::team::{Team, chunks};
+use crate::util::order::inserted;
 use crate::util::random::fingerprint;
 
 /// How far patterns grow, and what counts as a match.
@@ -154,9 +155,9 @@ impl Miner<'_> {
             partners_of(v).range((label, 0)..=(label, u16::MAX)).map(|&(_, link)| [link; 2])
         };
         let mut grown = Vec::new();
-        for label in
-            (0..shape.size).flat_map(partners_of).map(|&(label, _)| label).collect::<BTreeSet<_>>()
-        {
+        let labels: BTreeSet<_> =
+            inserted((0..shape.size).flat_map(partners_of).map(|&(label, _)| label));
+        for label in labels {
             // The new vertex gets one edge, or if patterns are induced, any number.
             let mut tied = vec![shape.extended(0, label)];
             for v in 0..shape.size {
@@ -190,7 +191,8 @@ impl Miner<'_> {
 
     /// A canonical shape's first vertex has the highest degree, and its images rule out most.
     fn frequent_among(&self, scheduler: &mut Scheduler, candidates: Vec<&Shape>) -> Result<Level> {
-        let mut level = BTreeMap::from_iter(candidates.into_iter().map(|shape| (shape, u64::MAX)));
+        let mut level: BTreeMap<_, _> =
+            inserted(candidates.into_iter().map(|shape| (shape, u64::MAX)));
         let firsts = level.keys().map(|&shape| (shape, 0)).collect();
         self.lower_supports(scheduler, &mut level, firsts)?;
         let others = self.team.map(level.keys(), |&shape| {

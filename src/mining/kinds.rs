@@ -17,6 +17,7 @@ use crate::parallel::sort::sort;
 use crate::parallel::team::Team;
 use crate::simd::Simd;
 use crate::util::memory::{self, TryGrow};
+use crate::util::order::inserted;
 use crate::util::random::fingerprint;
 use crate::util::rows::Rows;
 
@@ -88,9 +89,8 @@ impl Kinds {
         let gathered =
             context.comm().all_gather_rows(Rows::collect(self.facts.iter().map(words))?)?;
         let fact = |&[way, label]: &[u32; 2]| Fact { way: WAYS[way as usize], label };
-        let all = BTreeSet::from_iter(
-            gathered.iter().map(|words| Vec::from_iter(words.iter().map(fact))),
-        );
+        let all: BTreeSet<_> =
+            inserted(gathered.iter().map(|words| Vec::from_iter(words.iter().map(fact))));
         let own = std::mem::replace(&mut self.facts, Vec::from_iter(all));
         let numbers = Vec::from_iter(
             own.iter().map(|facts| self.facts.partition_point(|other| other < facts)),

@@ -25,6 +25,7 @@ use super::twins::Twins;
 use crate::context::ForcedSearch;
 use crate::error::Result;
 use crate::parallel::team::chunks;
+use crate::util::order::sort_few;
 use crate::util::random::Random;
 
 /// The model's chance that a further required edge is there.
@@ -242,7 +243,7 @@ impl<'a> Planner<'a> {
                 }
             }
         }
-        orders.sort_by(|a, b| a.0.total_cmp(&b.0));
+        sort_few(&mut orders, |a, b| a.0.total_cmp(&b.0));
         orders
     }
 

@@ -46,7 +46,8 @@ type Slots<T> = Vec<Option<T>>;
 
 #[inline(never)]
 pub fn slots<T>(tasks: impl IntoIterator<Item = T>) -> Slots<T> {
-    let mut slots = Vec::new();
+    let tasks = tasks.into_iter();
+    let mut slots = Vec::with_capacity(tasks.size_hint().0);
     for task in tasks {
         slots.push(Some(task));
     }
@@ -124,13 +125,15 @@ impl Dealer {
         work: &dyn Work<T, R>,
     ) -> Vec<R> {
         let (count, tasks) = (tasks.len(), SharedSlice::new(&mut tasks));
-        let mut results = vacant(count);
-        let places = SharedSlice::new(&mut results);
+        let mut results = Vec::with_capacity(count);
+        let places = SharedSlice::new(results.spare_capacity_mut());
         // SAFETY: `deal_all` gives each task, and so the place of its result, to one thread.
         self.deal_all(count, &|at| unsafe {
-            places.borrow(at..at + 1)[0] = Some(work.run(take(&tasks, at)));
+            places.borrow(at..at + 1)[0].write(work.run(take(&tasks, at)));
         });
-        filled(results)
+        // SAFETY: `deal_all` has run every task, or else has panicked.
+        unsafe { results.set_len(count) };
+        results
     }
 
     /// Calls `work(run, its first index)` on runs of `grain` items.
@@ -185,12 +188,12 @@ impl Dealer {
             return (0..count).try_for_each(|seat| work.run(seat));
         };
         let is_taken = Vec::from_iter((0..count).map(|_| AtomicBool::new(false)));
-        let (next, failure) = (CachePadded::new(AtomicUsize::new(0)), OnceLock::new());
+        let failure = OnceLock::new();
         helpers.run(count.min(self.threads) - 1, &|thread| {
-            let others = std::iter::repeat_with(|| next.fetch_add(1, Relaxed));
-            let own = Some(thread).filter(|&seat| seat < count);
-            for seat in own.into_iter().chain(others.take_while(|&seat| seat < count)) {
-                if !is_taken[seat].swap(true, Relaxed)
+            let first = thread.min(count);
+            for seat in (first..count).chain(0..first) {
+                if !is_taken[seat].load(Relaxed)
+                    && !is_taken[seat].swap(true, Relaxed)
                     && let Err(error) = work.run(seat)
                 {
                     _ = failure.set(error);
@@ -199,22 +202,4 @@ impl Dealer {
         });
         failure.into_inner().map_or(Ok(()), Err)
     }
-}
-
-#[inline(never)]
-fn vacant<R>(count: usize) -> Slots<R> {
-    let mut slots = Vec::with_capacity(count);
-    for _ in 0..count {
-        slots.push(None);
-    }
-    slots
-}
-
-#[inline(never)]
-fn filled<R>(slots: Slots<R>) -> Vec<R> {
-    let mut results = Vec::with_capacity(slots.len());
-    for slot in slots {
-        results.push(slot.expect("every task has run"));
-    }
-    results
 }

@@ -10,7 +10,7 @@ use std::ops::Range;
 
 use crossbeam_utils::CachePadded;
 
-use super::dealer::{Dealer, Expectation, slots};
+use super::dealer::{Dealer, Expectation, WorkWith, slots};
 use crate::error::Result;
 use crate::util::{bits, memory};
 
@@ -148,8 +148,21 @@ impl Team {
         len: usize,
         value: impl Fn(usize) -> T + Sync,
     ) -> Result<Vec<T>> {
+        self.fill(len, &|run: &mut [T], first: usize| {
+            for (at, item) in run.iter_mut().enumerate() {
+                *item = value(first + at);
+            }
+        })
+    }
+
+    #[inline(never)]
+    fn fill<T: Send + bytemuck::Zeroable>(
+        &self,
+        len: usize,
+        work: &dyn WorkWith<[T], usize, ()>,
+    ) -> Result<Vec<T>> {
         let mut items = self.zeroed(len)?;
-        self.update(&mut items, |index, item| *item = value(index));
+        self.dealer.share_runs(&mut items, GRAIN, work);
         Ok(items)
     }
 
@@ -172,7 +185,7 @@ impl Team {
         mut items: Vec<A>,
         change: impl Fn(A) -> B + Sync,
     ) -> Result<Vec<B>> {
-        if !memory::fits_in_place::<A, B>() {
+        if const { !memory::fits_in_place::<A, B>() } {
             return self.tabulate(items.len(), |at| change(items[at]));
         }
         self.update(&mut items, |_, item| *item = bytemuck::cast(change(*item)));

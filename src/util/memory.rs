@@ -98,7 +98,7 @@ pub fn convert<A: Pod, B: Pod>(
     mut items: Vec<A>,
     mut change: impl FnMut(A) -> Result<B>,
 ) -> Result<Vec<B>> {
-    if fits_in_place::<A, B>() {
+    if const { fits_in_place::<A, B>() } {
         items
             .iter_mut()
             .try_for_each(|item| change(*item).map(|new| *item = bytemuck::cast(new)))?;

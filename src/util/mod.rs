@@ -7,6 +7,7 @@ pub mod files;
 pub mod memory;
 pub mod memory_limits;
 pub mod number;
+pub mod order;
 pub mod radix_queue;
 pub mod random;
 pub mod row_ref;

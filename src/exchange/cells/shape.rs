@@ -1,6 +1,7 @@
 //! Which ranks hold an edge: its home, and the cells that have a copy.
 
 use crate::graph::vertex::Vertex;
+use crate::util::order::inserted;
 use crate::util::random::{mix, scaled_below};
 
 /// The axes on which an edge's lower and higher end lie, for each of its three places in a triangle.
@@ -125,7 +126,7 @@ fn hash_below(value: u64, bound: usize) -> usize {
 }
 
 fn distinct(ranks: impl Iterator<Item = usize>) -> Vec<usize> {
-    ranks.collect::<std::collections::BTreeSet<_>>().into_iter().collect()
+    Vec::from_iter(inserted::<std::collections::BTreeSet<_>, _>(ranks))
 }
 
 #[test]

@@ -19,6 +19,7 @@ use crate::io::text::dialect::{self, Dialect};
 use crate::io::text::fields;
 use crate::io::text::lines::{self, Start};
 use crate::io::text::weight::WeightRule;
+use crate::util::order::inserted;
 use crate::util::rows::Rows;
 
 struct Margins {
@@ -82,7 +83,7 @@ impl Margins {
         let width = cells.get(1).unwrap_or(top).len();
         let counts_up = fields::are_ascending(top) && (!sample.is_whole || cells.len() > width);
         // A header may name the columns as the first column names the rows.
-        let labels: BTreeSet<_> = top[1..].iter().filter(|cell| !cell.is_empty()).collect();
+        let labels: BTreeSet<&&[u8]> = inserted(top[1..].iter().filter(|cell| !cell.is_empty()));
         let is_mirrored = (top[0].is_empty() || value(top[0]).is_none())
             && labels.len() == (top.len() - 1).max(2)
             && top[1..].iter().zip(&cells[1..]).all(|(name, row)| *name == row[0]);

@@ -13,6 +13,7 @@ pub mod staging;
 pub mod subject;
 
 use std::ffi::OsStr;
+use std::ops::Range;
 use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 
@@ -29,6 +30,9 @@ use staging::{SerialFile, Staged};
 
 /// Hands some bytes, a piece at a time, to the function that it is given.
 type Pieces<'a> = &'a dyn Fn(&mut dyn FnMut(&[u8]) -> Result<()>) -> Result<()>;
+
+/// Appends the text of a run of items.
+type Speller<'a> = &'a (dyn Fn(Range<usize>, &mut Vec<u8>) + Sync);
 
 /// A file under construction. Dropping it before [`finish`](Self::finish) leaves no trace.
 pub struct Output<'a> {
@@ -102,14 +106,18 @@ impl<'a> Output<'a> {
         items: usize,
         format: impl Fn(usize, &mut Vec<u8>) + Sync,
     ) -> Result<()> {
+        self.append_runs(items, &|run, out| run.for_each(|item| format(item, out)))
+    }
+
+    fn append_runs(&mut self, items: usize, format: Speller) -> Result<()> {
         let (context, encoding) = (self.context, self.encoding.clone());
         if !encoding.is_compressed() {
             return self.put(&|take| {
-                for_each_piece(context, &encoding, items, &format, &mut |piece| take(&piece.bytes))
+                for_each_piece(context, &encoding, items, format, &mut |piece| take(&piece.bytes))
             });
         }
         let mut pieces = Vec::new();
-        for_each_piece(context, &encoding, items, &format, &mut |piece| {
+        for_each_piece(context, &encoding, items, format, &mut |piece| {
             pieces.try_push(std::mem::take(piece))
         })?;
         let (before, all) =
@@ -205,7 +213,7 @@ fn for_each_piece(
     context: &Context,
     encoding: &Encoding,
     items: usize,
-    format: &(impl Fn(usize, &mut Vec<u8>) + Sync),
+    format: Speller,
     take: &mut dyn FnMut(&mut Piece) -> Result<()>,
 ) -> Result<()> {
     const PROBES: usize = 16;
@@ -213,8 +221,10 @@ fn for_each_piece(
     let (mut done, mut grain) = (0, 1);
     // Small pieces compress badly, so their size does not start from one item.
     if encoding.is_compressed() {
-        let probes =
-            (0..items).step_by(items / PROBES + 1).map(|item| format(item, &mut probe)).count();
+        let probes = (0..items)
+            .step_by(items / PROBES + 1)
+            .map(|item| format(item..item + 1, &mut probe))
+            .count();
         grain = (encoding.piece_bytes() * probes / probe.len().max(PROBES * probes).max(1)).max(1);
     }
     while done < items {
@@ -225,7 +235,7 @@ fn for_each_piece(
             // On the stack, its length does not share a cache line with another thread's.
             let mut text = std::mem::take(&mut piece.bytes);
             text.clear();
-            run.for_each(|item| format(item, &mut text));
+            format(run, &mut text);
             let len = text.len();
             *piece = if len == 0 { Piece::default() } else { encoding.encode(text)? };
             Ok(len)

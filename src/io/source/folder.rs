@@ -9,6 +9,7 @@ use super::stream;
 use crate::context::Context;
 use crate::error::{Error, Result, ensure, error};
 use crate::util::even_share;
+use crate::util::order::sort_few;
 use crate::util::random::fingerprint;
 
 /// Partition keys nest this deep at most. A link to a parent folder would nest for ever.
@@ -36,7 +37,7 @@ pub fn list(context: &Context, folder: &Path) -> Result<Vec<Part>> {
     let mut found = Vec::new();
     let names = comm.made_by_first(|| {
         walk(folder, 0, &mut found)?;
-        found.sort_by(|a, b| a.path.cmp(&b.path));
+        sort_few(&mut found, |a, b| a.path.cmp(&b.path));
         refuse_mixture(folder, &found)?;
         Ok(found.iter().map(|part| part.path.as_os_str().as_bytes()).collect::<Vec<_>>().join(&0))
     })?;

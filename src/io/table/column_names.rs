@@ -3,6 +3,7 @@
 use crate::error::{Result, ensure, error};
 use crate::io::text::dialect::Dialect;
 use crate::io::text::fields;
+use crate::util::order::sort_few;
 
 /// Names that settle the source and the target, without case or punctuation.
 const ENDS: [[&str; 2]; 12] = [
@@ -143,7 +144,7 @@ pub fn twins(header: &[String], columns: &[usize]) -> Vec<Twins> {
         Some((stem, sided.is_some(), sided.map(|(_, side)| side), column))
     };
     let mut roles: Vec<_> = columns.iter().filter_map(role).collect();
-    roles.sort();
+    sort_few(&mut roles, Ord::cmp);
     let pair = |group: &[(Vec<String>, bool, Option<usize>, usize)]| match group {
         [(stem, is_sided, first, a), (_, _, second, b)] if !is_sided || first != second => {
             // A bare `start` and `end` are as likely times.
@@ -157,7 +158,7 @@ pub fn twins(header: &[String], columns: &[usize]) -> Vec<Twins> {
     };
     let mut twins: Vec<_> =
         roles.chunk_by(|a, b| (&a.0, a.1) == (&b.0, b.1)).filter_map(pair).collect();
-    twins.sort_by_key(|twins| twins.columns);
+    sort_few(&mut twins, |a, b| a.columns.cmp(&b.columns));
     twins
 }
 

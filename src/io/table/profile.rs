@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 
 use crate::io::text::fields::{self, NotAnId};
+use crate::util::order::inserted;
 
 /// Columns past these are not looked at, unless a header or the caller names them.
 pub const WIDEST: usize = 64;
@@ -75,7 +76,7 @@ impl<'a> Profile<'a> {
         let kind = kind.filter(|_| !is_decimal).unwrap_or(Kind::Decimal);
         let numbers = cells.iter().map(|cell| fields::parse_id(cell).ok()).collect();
         Self {
-            distinct: cells.iter().copied().filter(|cell| !cell.is_empty()).collect(),
+            distinct: inserted(cells.iter().copied().filter(|cell| !cell.is_empty())),
             cells,
             kind,
             numbers,

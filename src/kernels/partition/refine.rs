@@ -11,6 +11,7 @@ use crate::error::Result;
 use crate::graph::NONE;
 use crate::graph::vertex::Vertex;
 use crate::util::memory;
+use crate::util::order::inserted;
 
 /// Refinement ends after this many steps without a clearly better split.
 const PATIENCE: usize = 12;
@@ -165,7 +166,7 @@ fn rebalance(
             });
             Ok(offers)
         })?;
-    let mut by_size: BTreeSet<_> = sizes.iter().copied().zip(0..).collect();
+    let mut by_size: BTreeSet<_> = inserted(sizes.iter().copied().zip(0..));
     for Offer { vertex, size, from, wish, .. } in offers {
         let fits = |to: &u32| {
             sizes.get(*to as usize).is_some_and(|held| held + u64::from(size) <= bounds.most)

@@ -13,6 +13,7 @@ use std::borrow::Cow;
 use std::collections::BTreeSet;
 
 use crate::error::{Result, ensure};
+use crate::util::order::inserted;
 use link::{ANY, Fact, Link};
 use shape::{MAX_SIZE, Shape, first};
 use symmetry::Symmetry;
@@ -65,7 +66,7 @@ fn used_names(
     names: &[String],
     used: impl Iterator<Item = u32>,
 ) -> (Vec<String>, impl Fn(u32) -> u32) {
-    let used: BTreeSet<_> = used.filter_map(|label| names.get(label as usize)).collect();
+    let used: BTreeSet<_> = inserted(used.filter_map(|label| names.get(label as usize)));
     let kept = used.iter().copied().cloned().collect();
     let place = move |name: &String| used.range::<&String, _>(..name).count() as u32;
     (kept, move |label| names.get(label as usize).map_or(ANY, &place))

@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::link::{ANY, Link};
 use super::shape::{self, Shape};
 use crate::util::bits::ones_of;
+use crate::util::order::inserted;
 
 /// The most vertices, anti-vertices included, of a pattern that is not a clique or a star.
 pub const MAX_VERTICES: usize = 64;
@@ -115,14 +116,14 @@ impl Template {
     /// With each link passed through `change`.
     pub fn with_links(&self, change: impl Fn(&Link) -> Link) -> Self {
         let links = self.links.iter().map(|(&ends, link)| (ends, change(link)));
-        let links = links.filter(|(_, link)| !link.is_plain()).collect();
+        let links = inserted(links.filter(|(_, link)| !link.is_plain()));
         let Self { edges, anti, labels, .. } = self;
         Self { edges: edges.clone(), anti: anti.clone(), labels: labels.clone(), links }
     }
 
     pub fn link_table(&self) -> LinkTable {
         let both = self.links.values().flat_map(|link| [link.clone(), link.reversed()]);
-        let links = Vec::from_iter(both.chain([Link::default()]).collect::<BTreeSet<_>>());
+        let links = Vec::from_iter(inserted::<BTreeSet<_>, _>(both.chain([Link::default()])));
         let mut numbers = vec![0; if links.len() > 1 { self.size() * MAX_VERTICES } else { 0 }];
         for (u, v) in self.links.keys().flat_map(|&[u, v]| [(u, v), (v, u)]) {
             let link = self.link(u, v);

@@ -19,6 +19,7 @@ pub use sample::Sample;
 use super::wedges;
 use crate::error::Result;
 use crate::graph::Graph;
+use crate::util::order::sort_few;
 use crate::util::random::Random;
 use burn::{Burned, Burning, Igniter};
 use goal::Goal;
@@ -135,7 +136,7 @@ impl Search<'_> {
     /// Collective. In a mesh no region is close, for its rim lacks edges. Smoothing can about halve
     /// that.
     fn try_smoothing(&mut self) -> Result<()> {
-        self.too_sparse.sort_by(|a, b| a.0.total_cmp(&b.0));
+        sort_few(&mut self.too_sparse, |a, b| a.0.total_cmp(&b.0));
         for (shortfall, fire) in std::mem::take(&mut self.too_sparse) {
             if self.is_over() || shortfall / 2.0 >= self.error() {
                 break;
