@@ -16,7 +16,7 @@ impl Graph {
     }
 
     /// Collective. This graph with weights on its vertices, given as pairs of an id and a weight on
-    /// any ranks. Only [`partition`](crate::kernels::partition()) uses them.
+    /// any ranks. Only [`partition`](crate::partition()) uses them.
     ///
     /// Every vertex needs one weight, of at most 2^32 - 2. Ids that the graph lacks are skipped.
     pub fn with_vertex_weights(&self, weights: &[[u64; 2]]) -> Result<Self> {

@@ -1,4 +1,4 @@
-//! Sorting within a rank.
+//! Sorting within a rank. [`sample_sort`](super::sample_sort) sorts across ranks.
 
 use super::team::Team;
 use crate::error::Result;

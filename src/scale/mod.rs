@@ -33,8 +33,7 @@ use std::path::Path;
 pub use dff_seconds::DffSeconds;
 pub use fidelity::{Aim, Fidelity};
 pub use growth::{Growth, growth};
-pub use options::{Fire, Stitch};
-pub use options::{ScaleMethod, ScaleOptions};
+pub use options::{Fire, ScaleMethod, ScaleOptions, Stitch};
 pub use request::Scaled;
 
 use crate::error::{Result, ensure};

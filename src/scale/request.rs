@@ -12,7 +12,7 @@ use crate::io::Format;
 use crate::io::output::Output;
 use crate::io::output::subject::Subject;
 
-/// What [`scale`] wrote.
+/// What [`scale`](crate::scale()) wrote.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Scaled {

@@ -59,7 +59,7 @@ fn push_if(list: &mut Vec<u32>, value: u32, keep: bool) {
 /// An entry of an edge that is alive is below this.
 pub const DEAD: u32 = 1 << 31;
 
-/// The rows of an edge's two ends, for [`Simd::list_losses`].
+/// The rows of an edge's two ends, for [`list_losses`].
 ///
 /// A row's entry for a neighbour is below [`DEAD`] if that edge is alive, and `dying` if it is
 /// being deleted now.
@@ -74,5 +74,5 @@ pub struct BrokenEdge<'a> {
     pub dying: u32,
 }
 
-/// The multiplier of the hash in [`Simd::select_share`]: 2^32 over the golden ratio.
+/// The multiplier of the hash in [`select_share`]: 2^32 over the golden ratio.
 pub const SPREAD: u32 = 0x9E37_79B9;

@@ -11,7 +11,7 @@ pub enum SupportUpdate {
     Locked,
 }
 
-/// The options of [`Truss::new`] and [`decompose_truss`].
+/// The options of [`Truss::new`](crate::Truss::new) and [`decompose_truss`](crate::decompose_truss).
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct TrussOptions {
