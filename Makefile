@@ -33,6 +33,7 @@ build: setup
 
 quick: setup
 	$(CARGO) build --profile quick --locked
+	ln -sf libpurlin.so $(TARGET)/quick/libpurlin.so.1
 
 install: build
 	BIN="$(BIN)" DESTDIR="$(DESTDIR)" PREFIX="$(PREFIX)" LIBDIR="$(LIBDIR)" scripts/install

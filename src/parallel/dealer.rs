@@ -62,7 +62,7 @@ unsafe fn take<T>(slots: &SharedSlice<Option<T>>, at: usize) -> T {
     slot.take().expect("a task runs once")
 }
 
-/// Restores what the helpers expected before.
+/// When it is dropped, the helpers go back to waiting as they did before.
 pub struct Expectation<'a>(Option<(&'a Helpers, bool)>);
 
 impl Drop for Expectation<'_> {

@@ -2,6 +2,27 @@
 
 use super::marks::{Positions, has_bit};
 
+/// An entry of an edge that is alive is below this.
+pub const DEAD: u32 = 1 << 31;
+
+/// The rows of an edge's two ends, for [`list_losses`].
+///
+/// A row's entry for a neighbour is below [`DEAD`] if that edge is alive, and `dying` if it is
+/// being deleted now.
+pub struct BrokenEdge<'a> {
+    /// The two ends, as keys.
+    pub ends: [u32; 2],
+    /// The first end's neighbours, ascending.
+    pub keys: &'a [u32],
+    /// The first end's entries, then the second's, whose neighbours have been marked.
+    pub entries: [&'a [u32]; 2],
+    /// The entry of a dying edge.
+    pub dying: u32,
+}
+
+/// The multiplier of the hash in [`select_share`]: 2^32 over the golden ratio.
+pub const SPREAD: u32 = 0x9E37_79B9;
+
 pub fn tally_common(
     keys: &[u32],
     tallies: &mut [u32],
@@ -55,24 +76,3 @@ fn push_if(list: &mut Vec<u32>, value: u32, keep: bool) {
     list.push(value);
     list.truncate(list.len() - usize::from(!keep));
 }
-
-/// An entry of an edge that is alive is below this.
-pub const DEAD: u32 = 1 << 31;
-
-/// The rows of an edge's two ends, for [`list_losses`].
-///
-/// A row's entry for a neighbour is below [`DEAD`] if that edge is alive, and `dying` if it is
-/// being deleted now.
-pub struct BrokenEdge<'a> {
-    /// The two ends, as keys.
-    pub ends: [u32; 2],
-    /// The first end's neighbours, ascending.
-    pub keys: &'a [u32],
-    /// The first end's entries, then the second's, whose neighbours have been marked.
-    pub entries: [&'a [u32]; 2],
-    /// The entry of a dying edge.
-    pub dying: u32,
-}
-
-/// The multiplier of the hash in [`select_share`]: 2^32 over the golden ratio.
-pub const SPREAD: u32 = 0x9E37_79B9;

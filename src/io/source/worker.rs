@@ -1,4 +1,4 @@
-//! What a thread keeps while it parses chunks: their lengths in lines, and the first fault that it met.
+//! What a thread keeps while it parses chunks: their lines, and the first fault that it met.
 
 use crate::error::{Error, Result};
 use crate::io::text::lines;

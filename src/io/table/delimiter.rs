@@ -5,6 +5,9 @@ use crate::io::text::dialect::{self, Dialect};
 use crate::io::text::fields;
 use crate::io::text::lines::{self, Line};
 
+/// Titles and a header take at most this many rows.
+pub const PREAMBLE_ROWS: usize = 8;
+
 /// In the order of trial. Hive writes the byte 1.
 pub const USUAL: [Dialect; 6] = [
     Dialect::TAB,
@@ -113,6 +116,3 @@ fn divides(dialect: &Dialect, rows: &[Line]) -> bool {
     most(rows, |row| dialect.split(row).take(2).filter(is_whole).count() == 2)
         && (dialect.delimiter() != b"," || !rows.iter().any(has_spaced_ids))
 }
-
-/// Titles and a header take at most this many rows.
-pub const PREAMBLE_ROWS: usize = 8;

@@ -7,6 +7,9 @@ use crate::io::source::Input;
 use crate::io::text::fields;
 use crate::io::text::lines::{self, Line};
 
+/// The comment with which a written list of names opens. It has no header.
+pub const NAMES_MARK: &str = "# ids: names";
+
 #[derive(Clone, Default)]
 pub struct Remarks {
     pub has_weights: bool,
@@ -77,6 +80,3 @@ impl Remarks {
         }
     }
 }
-
-/// The comment with which a written list of names opens. It has no header.
-pub const NAMES_MARK: &str = "# ids: names";

@@ -19,6 +19,7 @@ pub const BRACES: Passes = 1 << 10;
 pub const CLIQUES_4: Passes = 1 << 11;
 pub const CLIQUES_5: Passes = 1 << 12;
 pub const HOUSES_BY_EDGE: Passes = 1 << 13;
+
 /// The passes that a census runs, and what they need beside the graph.
 pub struct Agenda {
     pub passes: Passes,
