@@ -87,10 +87,11 @@ impl Oriented {
             if higher.is_empty() {
                 return;
             }
-            let mut kept = 0;
+            // With a copy of the map, the loop need not read it again after each store.
+            let (order_map, mut kept) = (order_map, 0);
             for &neighbour in rows.row(vertices[order].offset_from(own.start)) {
                 let Some(next) = higher.get_mut(kept) else { break };
-                *next = order_of(neighbour);
+                *next = order_map.order(neighbour);
                 kept += usize::from(*next as usize > order);
             }
             simd.sort_distinct(higher);

@@ -80,7 +80,8 @@ fn the_drivers_and_their_completions_are_installed() {
 
 #[test]
 fn nothing_installed_carries_debug_information() {
-    for file in ["bin/purlin", "bin/purlin-viral", "bin/purlin-graph500", "lib/libpurlin.so"] {
+    let programs = ["bin/purlin", "bin/purlin-viral", "bin/purlin-graph500"];
+    for file in programs.into_iter().chain(["lib/libpurlin.so", "lib/libpurlin.a"]) {
         let sections = succeed(Command::new("readelf").arg("-SW").arg(PREFIX.join(file)));
         assert!(sections.contains(".symtab") && !sections.contains(".debug_"), "{file}");
     }

@@ -64,9 +64,7 @@ pub(crate) fn count_in_degree_order(graph: &Graph) -> Result<usize> {
                 let (marks, triangles) = &mut **state;
                 for (middle, closing) in task.filter_map(|at| closing_rows.get(at, &wedges)) {
                     marks.set(closing, true);
-                    wedges.for_each(wedges.through(middle), |_, _, endpoints| {
-                        *triangles += marks.count_common(endpoints);
-                    });
+                    *triangles += count_closed(&wedges, middle, marks);
                     marks.set(closing, false);
                 }
                 Ok(())
@@ -74,6 +72,14 @@ pub(crate) fn count_in_degree_order(graph: &Graph) -> Result<usize> {
         })
     })?;
     context.comm().sum(states.iter().map(|state| state.1).sum())
+}
+
+/// The wedges through `middle` whose far ends are marked. Out of line, its loop keeps its registers.
+#[inline(never)]
+fn count_closed(wedges: &Wedges, middle: usize, marks: &Flags) -> usize {
+    let mut closed = 0;
+    wedges.for_each(wedges.through(middle), |_, _, ends| closed += marks.count_common(ends));
+    closed
 }
 
 /// The result of [`vertex_triangles`].

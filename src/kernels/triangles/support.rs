@@ -90,6 +90,7 @@ struct Counter<'a> {
 
 impl Counter<'_> {
     /// Counts the triangles whose lowest edges are `supports`, the edge indexes from `first` on.
+    #[inline(never)]
     fn count(
         &self,
         stage: Range<usize>,
