@@ -40,7 +40,7 @@ impl ErrorKind {
 /// A failure, with a message that names the file, the place and the cause.
 #[derive(Clone, PartialEq, Eq, thiserror::Error)]
 #[error("{}", .0.message)]
-// In a box, it leaves a `Result<()>` one word long, which shortens the code of every `?`.
+// The box makes a `Result<()>` one word long, which shortens the code of every `?`.
 pub struct Error(Box<Failure>);
 
 #[derive(Clone, PartialEq, Eq)]

@@ -13,7 +13,7 @@
 //! | Find triangles on many ranks | [`cells::Cells`] |
 //!
 //! [`choice`] says which layout a kernel should run on, and [`user_ghosts`] is the public face.
-//! A way to move data that has only one caller lies with that caller.
+//! Code that moves data for only one caller lives in that caller's folder.
 
 pub mod cascade;
 pub mod cells;

@@ -33,7 +33,7 @@ pub fn command(ranks: usize, program: impl AsRef<OsStr>) -> Command {
     command
 }
 
-/// Likewise, for at most a given `time`.
+/// Like [`command`], in Open MPI's shared folder, for at most `time`. A time of 0 sets no limit.
 pub fn command_within(time: Duration, ranks: usize, program: impl AsRef<OsStr>) -> Command {
     let mut command = Command::new("timeout");
     command.arg(time.as_secs().to_string()).stdin(Stdio::null());

@@ -36,8 +36,8 @@ pub struct Piece {
     pub entry: Vec<u8>,
 }
 
-/// Where the pieces lie that the end of a file must tell of. A row holds a piece's position,
-/// and then its entry.
+/// The pieces that a Parquet footer must list. A row holds a piece's position in the file, and then
+/// its entry for the footer.
 #[derive(Default)]
 pub struct PieceIndex(pub Rows<u8>);
 

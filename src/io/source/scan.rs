@@ -43,7 +43,7 @@ trait Sink: Sync {
 }
 
 struct Parsing<'a, S, T> {
-    /// Only the thread of its number takes a lock.
+    /// One entry for each thread. No other thread takes that lock, so it is never contended.
     threads: Vec<CachePadded<Mutex<Progress<S, T>>>>,
     parser: &'a dyn Parser<S, T>,
 }
@@ -78,7 +78,7 @@ impl<S: Send, T: Send> Sink for Parsing<'_, S, T> {
 /// One pass of a rank's threads over an input.
 struct Pass<'a> {
     context: &'a Context,
-    /// Each with its number.
+    /// Each thread's number, and its worker.
     workers: Vec<CachePadded<(usize, Worker)>>,
     quoting: Option<Dialect>,
     sink: &'a dyn Sink,

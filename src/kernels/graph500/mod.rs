@@ -83,7 +83,7 @@ pub struct Graph500Edges {
     scale: u32,
     seed: u64,
     edges: Vec<[Vertex; 2]>,
-    /// Those spent drawing them.
+    /// The time that it took to draw the edges.
     seconds: f64,
 }
 

@@ -74,7 +74,8 @@ pub(crate) fn count_in_degree_order(graph: &Graph) -> Result<usize> {
     context.comm().sum(states.iter().map(|state| state.1).sum())
 }
 
-/// The wedges through `middle` whose far ends are marked. Out of line, its loop keeps its registers.
+/// Counts the wedges through `middle` whose far ends are marked. Inlined into its caller, this loop
+/// runs short of registers and is slower.
 #[inline(never)]
 fn count_closed(wedges: &Wedges, middle: usize, marks: &Flags) -> usize {
     let mut closed = 0;
