@@ -25,6 +25,9 @@ module purlin
   integer(c_int32_t), parameter :: PURLIN_WEIGHTS_NONE = 0
   integer(c_int32_t), parameter :: PURLIN_WEIGHTS_ANY = 1
   integer(c_int32_t), parameter :: PURLIN_WEIGHTS_NONNEGATIVE = 2
+  integer(c_int32_t), parameter :: PURLIN_WEIGHTS_LENGTHS = 3
+  integer(c_int32_t), parameter :: PURLIN_DECIMAL_POINT = 1
+  integer(c_int32_t), parameter :: PURLIN_DECIMAL_COMMA = 2
   integer(c_int32_t), parameter :: PURLIN_MERGE_NONE = 0
   integer(c_int32_t), parameter :: PURLIN_MERGE_MIN = 1
   integer(c_int32_t), parameter :: PURLIN_MERGE_MAX = 2
@@ -183,6 +186,9 @@ module purlin
     integer(c_int32_t) :: weights
     integer(c_int32_t) :: merge
     type(c_ptr) :: edge_labels
+    integer(c_int32_t) :: bipartite
+    integer(c_int32_t) :: literal
+    integer(c_int64_t) :: decimal
   end type
 
   type, bind(c) :: purlin_array_options
@@ -222,6 +228,7 @@ module purlin
     integer(c_int64_t) :: iterations
     type(c_ptr) :: personalize
     integer(c_int64_t) :: personalize_count
+    type(c_ptr) :: personalize_weights
   end type
 
   type, bind(c) :: purlin_truss_options
@@ -731,6 +738,16 @@ module purlin
       type(purlin_graph), intent(out) :: undirected
     end function
 
+    ! Collective. Likewise, and `merge`, a PURLIN_MERGE constant, settles the weights of two opposite arcs.
+    ! PURLIN_MERGE_NONE takes the one that the graph was made with.
+    integer(c_int32_t) function purlin_graph_undirected_merging(graph, merge, undirected) &
+        bind(c, name="purlin_graph_undirected_merging")
+      import
+      type(purlin_graph), value :: graph
+      integer(c_int32_t), value :: merge
+      type(purlin_graph), intent(out) :: undirected
+    end function
+
     ! Collective. A new graph with every arc turned around.
     integer(c_int32_t) function purlin_graph_transposed(graph, transposed) &
         bind(c, name="purlin_graph_transposed")
@@ -914,8 +931,19 @@ module purlin
       type(purlin_result), intent(out) :: found
     end function
 
-    ! Collective. Likewise with the `count` rows that have the largest values in `column`, largest first, on
-    ! every rank. Ties keep their order. Unreached vertices and NaNs are left out.
+    ! Collective. Like purlin_result_lookup, but a vertex without a row, as one outside a truss, gives one
+    ! whose other columns hold PURLIN_UNREACHED.
+    integer(c_int32_t) function purlin_result_lookup_each(result, ids, count, found) &
+        bind(c, name="purlin_result_lookup_each")
+      import
+      type(purlin_result), value :: result
+      integer(c_int64_t), intent(in) :: ids(*)
+      integer(c_int64_t), value :: count
+      type(purlin_result), intent(out) :: found
+    end function
+
+    ! Collective. A new result with the same totals, and the `count` rows that have the largest values in
+    ! `column`, largest first, on every rank. Ties keep their order. Unreached vertices and NaNs are left out.
     integer(c_int32_t) function purlin_result_top(result, column, count, top) bind(c, name="purlin_result_top")
       import
       type(purlin_result), value :: result

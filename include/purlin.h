@@ -72,6 +72,16 @@
 // A negative one is an error too. Unlike a kernel, the reader can name its line.
 #define PURLIN_WEIGHTS_NONNEGATIVE 2
 
+// They are lengths for purlin_sssp, which must not be negative. With PURLIN_MERGE_NONE a repeated edge takes
+// its least, and two opposite rows must agree unless the file or `directed` says whether they are one edge.
+#define PURLIN_WEIGHTS_LENGTHS 3
+
+// The decimal sign of a weight is a point, and commas may group its thousands.
+#define PURLIN_DECIMAL_POINT 1
+
+// It is a comma, and points may group the thousands.
+#define PURLIN_DECIMAL_COMMA 2
+
 // The repeats of an edge must have one weight.
 #define PURLIN_MERGE_NONE 0
 
@@ -285,6 +295,13 @@ typedef struct purlin_read_options {
   uint32_t merge;
   // A table's column of edge labels, by name or by number from 1. NULL reads none.
   const char *edge_labels;
+  // 1 if sources and targets are different things, even where their ids are equal. Each vertex is then
+  // named by its side and its own id, as in "movieId:1".
+  uint32_t bipartite;
+  // 1 to take a table's cells for just what they say: NA is a name, and no later line is a comment.
+  uint32_t literal;
+  // The decimal sign of the weights: PURLIN_DETECT or a PURLIN_DECIMAL constant.
+  uint64_t decimal;
 } purlin_read_options;
 
 // How to take the caller's arrays.
@@ -354,6 +371,9 @@ typedef struct purlin_pagerank_options {
   // all ranks. The default, NULL and 0, stands for all vertices.
   const uint64_t *personalize;
   uint64_t personalize_count;
+  // One number from 0 up for each of those ids, which gets that share of their sum. With the default,
+  // NULL, the shares are even.
+  const double *personalize_weights;
 } purlin_pagerank_options;
 
 // The options of the truss functions.
@@ -937,6 +957,12 @@ purlin_status purlin_graph_truss_subgraph(const struct purlin_graph *graph,
 purlin_status purlin_graph_undirected(const struct purlin_graph *graph,
                                       struct purlin_graph **undirected);
 
+// Collective. Likewise, and `merge`, a PURLIN_MERGE constant, settles the weights of two opposite arcs.
+// PURLIN_MERGE_NONE takes the one that the graph was made with.
+purlin_status purlin_graph_undirected_merging(const struct purlin_graph *graph,
+                                              uint32_t merge,
+                                              struct purlin_graph **undirected);
+
 // Collective. A new graph with every arc turned around.
 purlin_status purlin_graph_transposed(const struct purlin_graph *graph,
                                       struct purlin_graph **transposed);
@@ -1053,8 +1079,15 @@ purlin_status purlin_result_lookup(const struct purlin_result *result,
                                    uint64_t count,
                                    struct purlin_result **found);
 
-// Collective. Likewise with the `count` rows that have the largest values in `column`, largest first,
-// on every rank. Ties keep their order. Unreached vertices and NaNs are left out.
+// Collective. Like purlin_result_lookup, but a vertex without a row, as one outside a truss, gives one
+// whose other columns hold PURLIN_UNREACHED.
+purlin_status purlin_result_lookup_each(const struct purlin_result *result,
+                                        const uint64_t *ids,
+                                        uint64_t count,
+                                        struct purlin_result **found);
+
+// Collective. A new result with the same totals, and the `count` rows that have the largest values in
+// `column`, largest first, on every rank. Ties keep their order. Unreached vertices and NaNs are left out.
 purlin_status purlin_result_top(const struct purlin_result *result,
                                 purlin_column column,
                                 uint64_t count,

@@ -103,6 +103,9 @@ class Result : public Handle<purlin_result, purlin_result_free> {
     Result lookup(const std::vector<uint64_t> &ids) const {
         return select(purlin_result_lookup, ids.data(), ids.size());
     }
+    Result lookup_each(const std::vector<uint64_t> &ids) const {
+        return select(purlin_result_lookup_each, ids.data(), ids.size());
+    }
     Result top(purlin_column by, uint64_t count) const { return select(purlin_result_top, by, count); }
     Result gather(uint32_t root = 0) const { return select(purlin_result_gather, root); }
     Result to_callers_layout() const { return select(purlin_result_to_callers_layout); }
@@ -224,6 +227,7 @@ class Graph : public Handle<purlin_graph, purlin_graph_free> {
     Graph core_subgraph(uint64_t k) const { return derive(purlin_graph_core_subgraph, k); }
     Graph truss_subgraph(uint64_t k) const { return derive(purlin_graph_truss_subgraph, k); }
     Graph undirected() const { return derive(purlin_graph_undirected); }
+    Graph undirected(uint32_t merge) const { return derive(purlin_graph_undirected_merging, merge); }
     Graph transposed() const { return derive(purlin_graph_transposed); }
     // The scaled graph, and its vertices' originals.
     std::pair<Graph, Result> scaled(double factor, const purlin_scale_options *options = nullptr) const {

@@ -21,6 +21,9 @@ PURLIN_NO = 2
 PURLIN_WEIGHTS_NONE = 0
 PURLIN_WEIGHTS_ANY = 1
 PURLIN_WEIGHTS_NONNEGATIVE = 2
+PURLIN_WEIGHTS_LENGTHS = 3
+PURLIN_DECIMAL_POINT = 1
+PURLIN_DECIMAL_COMMA = 2
 PURLIN_MERGE_NONE = 0
 PURLIN_MERGE_MIN = 1
 PURLIN_MERGE_MAX = 2
@@ -136,6 +139,9 @@ class purlin_read_options(c.Structure):
         ("weights", c.c_uint32),
         ("merge", c.c_uint32),
         ("edge_labels", c.c_char_p),
+        ("bipartite", c.c_uint32),
+        ("literal", c.c_uint32),
+        ("decimal", c.c_uint64),
     )
 
 
@@ -185,6 +191,7 @@ class purlin_pagerank_options(c.Structure):
         ("iterations", c.c_uint64),
         ("personalize", c.POINTER(c.c_uint64)),
         ("personalize_count", c.c_uint64),
+        ("personalize_weights", c.POINTER(c.c_double)),
     )
 
 
@@ -553,6 +560,11 @@ FUNCTIONS: dict[str, tuple[bool, Any, list[tuple[str, Any]]]] = {
         ("graph", c.c_void_p),
         ("undirected", c.POINTER(c.c_void_p)),
     ]),
+    "purlin_graph_undirected_merging": (True, c.c_int32, [
+        ("graph", c.c_void_p),
+        ("merge", c.c_uint32),
+        ("undirected", c.POINTER(c.c_void_p)),
+    ]),
     "purlin_graph_transposed": (True, c.c_int32, [
         ("graph", c.c_void_p),
         ("transposed", c.POINTER(c.c_void_p)),
@@ -659,6 +671,12 @@ FUNCTIONS: dict[str, tuple[bool, Any, list[tuple[str, Any]]]] = {
         ("result", c.c_void_p),
     ]),
     "purlin_result_lookup": (True, c.c_int32, [
+        ("result", c.c_void_p),
+        ("ids", c.POINTER(c.c_uint64)),
+        ("count", c.c_uint64),
+        ("found", c.POINTER(c.c_void_p)),
+    ]),
+    "purlin_result_lookup_each": (True, c.c_int32, [
         ("result", c.c_void_p),
         ("ids", c.POINTER(c.c_uint64)),
         ("count", c.c_uint64),

@@ -23,13 +23,19 @@ TYPES: dict[np.dtype[Any], int] = {
 }
 
 
+def refuse_masked(name: str, values: Any) -> None:
+    """NumPy would hand over whatever lies under the mask."""
+    if hasattr(values, "_mask") and isinstance(values, np.ma.MaskedArray) and values.mask.any():
+        raise ArgumentError(f"some of {name} are masked, and so missing; drop or fill those")
+
+
 def as_array(values: Any) -> Array:
     """Like `numpy.asarray`, but it takes sets and generators, and never rounds an integer."""
     if hasattr(values, "__array__") or isinstance(values, str) or not isinstance(values, Iterable):
         return np.asarray(values)
     listed = list(values)
     array = np.asarray(listed)
-    return array if array.dtype.kind in "iu" else np.asarray(listed, dtype=object)
+    return array if array.dtype.kind in "iub" else np.asarray(listed, dtype=object)
 
 
 def dense(array: Array, dtype: Any = None) -> Array:
@@ -37,6 +43,7 @@ def dense(array: Array, dtype: Any = None) -> Array:
 
 
 def flat(name: str, values: Any) -> Array:
+    refuse_masked(name, values)
     array = as_array(values)
     if array.ndim != 1:
         raise ArgumentError(f"{name} must have one dimension, not the shape {array.shape}")
@@ -44,10 +51,30 @@ def flat(name: str, values: Any) -> Array:
 
 
 def pairs(name: str, values: Any) -> Array:
+    refuse_masked(name, values)
     array = as_array(values)
+    if array.size and array.dtype == bool:
+        raise ArgumentError(f"{name} holds truth values, which are no vertices")
     if array.size and (array.ndim != 2 or array.shape[1] != 2):
         raise ArgumentError(f"{name} must have the shape (m, 2), not {array.shape}")
     return array.reshape(-1, 2)
+
+
+def mask(values: Any) -> NDArray[np.bool_] | None:
+    """The truth values of an array, a list or a column of pandas, if that is what it holds."""
+    if isinstance(values, list | tuple):
+        is_mask = bool(values) and all(isinstance(one, bool | np.bool_) for one in values)
+    else:
+        is_mask = getattr(getattr(values, "dtype", None), "kind", "") == "b"
+    if not is_mask:
+        return None
+    index = getattr(values, "index", None)
+    if not getattr(index, "is_monotonic_increasing", True):
+        raise ArgumentError("the mask's rows are not in the order of the vertices: use sort_index()")
+    array = flat("the mask's values", values)
+    if array.dtype != bool:
+        raise ArgumentError("some of the mask's values are missing: use fillna(False)")
+    return array
 
 
 def is_whole(value: Any) -> bool:
@@ -87,7 +114,7 @@ def refuse_missing(name: str, values: Iterable[Any]) -> None:
     for value in values:
         if isinstance(value, str | int):
             continue
-        if value is None or str(value == value) != "True":  # noqa: PLR0124
+        if value is None or value is np.ma.masked or str(value == value) != "True":  # noqa: PLR0124
             raise ArgumentError(f"{value} is no {name}")
 
 

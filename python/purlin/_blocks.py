@@ -66,6 +66,7 @@ class Ghosts(Resident):
 
 
 def _width(values: Array) -> int:
+    _arrays.refuse_masked("the values", values)
     is_plain = isinstance(values, np.ndarray) and values.ndim > 0 and not values.dtype.hasobject
     if not (is_plain and values.flags.c_contiguous and values.flags.writeable):
         raise ArgumentError("the values must be a writable, contiguous array without objects")

@@ -1,23 +1,26 @@
 """The context, and what surrounds each call on it: a lock, agreement on errors, notes, Ctrl-C."""
 
+import atexit
 import ctypes as c
 import functools
 import os
 import sys
 import threading
 import warnings
+import weakref
 from collections import deque
 from collections.abc import Callable
 from types import FrameType
-from typing import Any, Concatenate, Literal, ParamSpec, Protocol, TypeAlias, TypeVar, cast
+from typing import Any, ClassVar, Concatenate, Literal, ParamSpec, Protocol, TypeAlias, TypeVar, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from purlin import _abi
-from purlin._arrays import Array, type_of
+from purlin._arrays import Array, refuse_masked, type_of
 from purlin._errors import ArgumentError, Error, MPIError, Note, status_for
 from purlin._library import FUNCTIONS, ask, call, constant
+from purlin._wording import for_python
 
 Reduction: TypeAlias = Literal["sum", "min", "max"]
 Progress: TypeAlias = Callable[[str, int, int], object]
@@ -38,6 +41,10 @@ class Communicator(Protocol):
 class Gate:
     """Lets one thread at a time use a C context and the handles that are made on it."""
 
+    everyone: ClassVar["weakref.WeakSet[Gate]"] = weakref.WeakSet()
+    exiting: ClassVar[int | None] = None
+    """The thread that ends the interpreter, once it has begun to."""
+
     def __init__(self) -> None:
         self.process, self.lock = os.getpid(), threading.Lock()
         self.holder: int | None = None
@@ -46,6 +53,24 @@ class Gate:
         self.in_callback = False
         self.raised: BaseException | None = None
         self.usual_hook = sys.unraisablehook
+        Gate.everyone.add(self)
+
+    @classmethod
+    def close_all(cls) -> None:
+        """Cancels the calls of daemon threads at exit, and waits for them.
+
+        Python ends such a thread when it next takes the GIL. In a callback from C, that aborts.
+        """
+        cls.exiting = threading.get_ident()
+        for gate in list(cls.everyone):
+            if gate.process == os.getpid():
+                gate.raised = gate.raised or SystemExit()
+                # A callback that stays blocked will not return into C.
+                while not (is_free := gate.lock.acquire(timeout=1)) and not gate.in_callback:
+                    pass
+                if is_free:
+                    gate.raised = None
+                    gate.lock.release()
 
     def free_dropped(self) -> None:
         """The collector may drop a handle in the middle of a call, which then frees it later."""
@@ -81,6 +106,9 @@ class Gate:
             self.raised, self.in_callback = lost.exc_value, False
         else:
             self.usual_hook(lost)
+
+
+atexit.register(Gate.close_all)
 
 
 class Handle:
@@ -161,6 +189,7 @@ class Context:
         """Collective. All ranks' `values`, combined place by place."""
 
         def combine() -> Array:
+            refuse_masked("values", values)
             own = np.array(values, order="C")
             reduction = constant("REDUCE", how)
             call("purlin_context_reduce", self._handle, own, own.size, type_of(own), reduction)
@@ -180,6 +209,8 @@ class Context:
         notes: list[str] = []
         try:
             with gate.lock:
+                if Gate.exiting not in (None, thread):
+                    raise SystemExit
                 try:
                     gate.holder = thread
                     return self._together(work, notes) if is_collective else work()
@@ -217,7 +248,7 @@ class Context:
     def _take_notes(self) -> list[str]:
         note, notes = c.c_char_p(), []
         while FUNCTIONS["purlin_context_next_note"](self._handle, note) == 0 and note.value:
-            notes.append(note.value.decode())
+            notes.append(for_python(note.value.decode()))
         return notes
 
     def _raise_kept(self) -> None:

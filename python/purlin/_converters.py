@@ -10,8 +10,8 @@ import numpy as np
 
 from purlin import _arrays
 from purlin._arrays import Array
-from purlin._context import Comm, collective, collective_on_comm, context_for
-from purlin._errors import ArgumentError
+from purlin._context import Comm, Context, collective, collective_on_comm, context_for, warn
+from purlin._errors import ArgumentError, InputError
 from purlin._sources import Merge, Sources
 
 if TYPE_CHECKING:
@@ -24,18 +24,45 @@ class Converters(Sources):
     @classmethod
     @collective_on_comm
     def from_scipy(
-        cls, matrix: Any, *, directed: bool = False, weighted: bool = False, comm: Comm = None
+        cls,
+        matrix: Any,
+        *,
+        directed: bool | None = None,
+        weighted: bool | None = None,
+        comm: Comm = None,
     ) -> Self:
-        """The graph with an edge for each stored entry of a square sparse matrix, a zero too."""
+        """The graph with an edge for each stored entry of a square sparse matrix.
+
+        It is directed unless the matrix is symmetric, or `directed` says otherwise. A stored zero
+        is an edge too, unless it only pads a block or a diagonal. `weighted` keeps the values.
+        """
         context = context_for(comm)
         if not hasattr(matrix, "tocsr"):
             raise TypeError(f"expected a sparse matrix, not {type(matrix).__name__}")
         rows, size = matrix.tocsr(), matrix.shape[0]
         if rows.shape != (size, size):
             raise ArgumentError(f"the matrix must be square, not {rows.shape}")
+        if matrix.format in ("bsr", "dia"):
+            rows = rows.copy()
+            rows.eliminate_zeros()
         if weighted and not rows.has_canonical_format:
             rows = rows.copy()
             rows.sum_duplicates()
+        if weighted is None and (rows.data[: rows.nnz] != 1).any():
+            warn("the matrix's values are dropped; say whether they are weights with weighted=")
+        graph = cls._from_rows(context, rows, directed is None or directed, bool(weighted))
+        if directed is not None:
+            return graph
+        try:
+            edges = graph._derive("purlin_graph_undirected")
+        except InputError:
+            # Two opposite entries differ.
+            return graph
+        return edges if 2 * edges.edge_count == graph.edge_count else graph
+
+    @classmethod
+    def _from_rows(cls, context: Context, rows: Any, directed: bool, weighted: bool) -> Self:
+        size = rows.shape[0]
         heads = rows.indices[: rows.nnz]
         weights = _arrays.reals("weights", rows.data[: rows.nnz], rows.nnz) if weighted else None
         if context.ranks == 1:
@@ -55,24 +82,29 @@ class Converters(Sources):
         weight: Hashable | None = None,
         *,
         directed: bool = False,
+        bipartite: bool = False,
         merge: Merge = None,
         comm: Comm = None,
     ) -> Self:
-        """The graph with an edge for each row. The columns hold ids or names."""
+        """The graph with an edge for each row. The ends are columns, or levels of the index.
+
+        They are ids if all are whole numbers from 0 up. Otherwise each is named by its `str`. With
+        `bipartite`, sources and targets are different things, and are named like "movieId:1".
+        """
         context = context_for(comm)
-        for column in [source, target] if weight is None else [source, target, weight]:
-            if column not in frame.columns:
-                raise ArgumentError(f"{column!r} is none of the columns {list(frame.columns)}")
-            if (lacks := frame[column].isna()).any():
-                raise ArgumentError(f"row {lacks.idxmax()} has no value for {column!r}")
-        ends = [frame[column].to_numpy() for column in (source, target)]
-        if all(end.dtype.kind in "iuf" for end in ends):
-            ends = [_arrays.unsigned("the frame", end) for end in ends]
+        columns = [_column(frame, name) for name in (source, target)]
+        weights = None if weight is None else _column(frame, weight).to_numpy()
+        if bipartite:
+            ends = [_sided(name, end) for name, end in zip((source, target), columns, strict=True)]
         else:
-            ends = [end.astype(object) for end in ends]
-        weights = None if weight is None else frame[weight].to_numpy()
-        edges = np.column_stack(ends)
-        return cls.from_edges(edges, weights, directed=directed, merge=merge, comm=context)
+            ends = [_ends(column) for column in columns]
+        has_names = any(end.dtype == object for end in ends)
+        if not context.reduce(int(has_names), "max"):
+            edges = np.column_stack(ends)
+            return cls.from_edges(edges, weights, directed=directed, merge=merge, comm=context)
+        given = None if weights is None else _arrays.reals("weights", weights, len(weights))
+        edges = np.column_stack([end.astype(object) for end in ends])
+        return cls._from_named_ends(context, edges, given, directed, merge)
 
     @classmethod
     @collective_on_comm
@@ -80,7 +112,7 @@ class Converters(Sources):
         cls,
         graph: "nx.Graph[Any]",
         *,
-        weight: str | None = None,
+        weight: str | None = "weight",
         label: str | None = None,
         merge: Merge = None,
         comm: Comm = None,
@@ -88,15 +120,29 @@ class Converters(Sources):
         """The same nodes, edges and directions, with these attributes as weights and labels.
 
         Nodes are ids if all are whole numbers from 0 up. Otherwise each is named by its `str`.
+        As in NetworkX, an edge without a "weight" counts 1. Unless `merge` says otherwise, parallel
+        edges add up, and `sssp` takes the least of them. `weight=None` drops weights and repeats.
         """
         context = context_for(comm)
         places = {node: place for place, node in enumerate(graph)}
         listed = (places[end] for edge in graph.edges() for end in edge)
-        ends, weights = np.fromiter(listed, np.int64).reshape(-1, 2), None
-        if weight is not None:
+        ends = np.fromiter(listed, np.int64).reshape(-1, 2)
+        has_parallel = graph.is_multigraph() and len(set(graph.edges())) < len(ends)
+        has_weights = any("weight" in data for *_, data in graph.edges(data=True))
+        has_parallel, has_weights = context.reduce([int(has_parallel), int(has_weights)], "max")
+        weights = None
+        if weight == "weight" and (has_weights or has_parallel):
+            values = [value for *_, value in graph.edges(data=weight, default=1)]
+            weights = _arrays.reals("weights", values, len(ends))
+        elif weight not in (None, "weight"):
             values = _attributes(graph.edges(data=weight), weight)
             weights = _arrays.reals("weights", values, len(ends))
-        made = cls._from_list(context, list(places), ends, weights, graph.is_directed(), merge)
+        given = context, list(places), ends, weights, graph.is_directed()
+        if has_parallel and weights is not None and merge is None:
+            made = cls._from_list(*given, "sum")
+            made._shortest = cls._from_list(*given, "min")
+        else:
+            made = cls._from_list(*given, merge)
         if label is None:
             return made
         labels = _attributes(graph.nodes(data=label), label)
@@ -146,6 +192,32 @@ class Converters(Sources):
             "target": self.local_neighbours()[kept],
         }
         return edges | {"weight": self.local_weights()[kept]} if self.has_weights else edges
+
+
+def _column(frame: "pd.DataFrame", name: Hashable) -> Any:
+    """A column or a level of the index, in which no value is missing."""
+    if name not in frame.columns and (name is None or name not in frame.index.names):
+        raise ArgumentError(f"{name!r} is none of the columns {list(frame.columns)}")
+    index: Any = frame.index
+    column = frame[name] if name in frame.columns else index.get_level_values(name)
+    if (lacks := np.asarray(column.isna())).any():
+        raise ArgumentError(f"row {index[lacks.argmax()]} has no value for {name!r}")
+    return column
+
+
+def _ends(column: Any) -> Array:
+    """A column's ids, or else its values as objects."""
+    values: Array = column.to_numpy()
+    if values.dtype == bool:
+        raise ArgumentError(f"{column.name!r} holds truth values, which are no vertices")
+    if values.dtype.kind in "uf" or (values.dtype.kind == "i" and values.min(initial=0) >= 0):
+        return _arrays.unsigned("the frame", values)
+    return np.asarray(column.astype(object))
+
+
+def _sided(side: Hashable, column: Any) -> Array:
+    """A column's vertices, each named by its `side` and its own id."""
+    return np.array([f"{side}:{end}" for end in _ends(column).tolist()], object)
 
 
 def _attributes(rows: Any, name: str) -> list[Any]:

@@ -8,6 +8,7 @@ from purlin._context import Handle, collective
 from purlin._errors import ArgumentError
 from purlin._library import constant, options, refuse_unknown
 from purlin._results import ForestFire, Grown, Growth, Originals, Scaled
+from purlin._sources import Merge
 from purlin._stored import Path, StoredGraph, Vertex
 
 
@@ -46,11 +47,12 @@ class Derived(StoredGraph):
     def induced_subgraph(self, vertices: Iterable[Vertex] | Path) -> Self:
         """The vertices that any rank lists, or that a file does, and all edges between them.
 
+        The list may be a Boolean mask over `local_vertices`, such as `cores()["core"] >= 2`.
         Like the subgraphs below, it keeps the ids or names, labels, weights and directions.
         """
         if isinstance(vertices, str | os.PathLike):
             return self._derive("purlin_graph_read_subgraph", vertices)
-        ids = self._ids(vertices)
+        ids = self._chosen(vertices)
         return self._derive("purlin_graph_induced_subgraph", ids, len(ids))
 
     @collective
@@ -69,9 +71,17 @@ class Derived(StoredGraph):
         return self._derive("purlin_graph_truss_subgraph", k)
 
     @collective
-    def undirected(self) -> Self:
-        """The graph without its directions. Each rank keeps its vertices."""
-        return self._derive("purlin_graph_undirected")
+    def undirected(self, *, merge: Merge = None) -> Self:
+        """The graph without its directions. Each rank keeps its vertices.
+
+        `merge` settles the weights of two opposite arcs. By default the graph's own does, and
+        without one they must be equal.
+        """
+        if merge is None:
+            return self._derive("purlin_graph_undirected")
+        made = self._derive("purlin_graph_undirected_merging", constant("MERGE", merge))
+        made._shortest = None
+        return made
 
     @collective
     def transposed(self) -> Self:

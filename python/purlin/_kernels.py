@@ -1,12 +1,13 @@
 """The kernels that give a row for each vertex or edge."""
 
-from collections.abc import Iterable
-from typing import Literal
+from collections.abc import Iterable, Mapping
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from purlin import _arrays, _results
+from purlin._arrays import Array
 from purlin._blocks import Update, truss_options
 from purlin._context import collective
 from purlin._errors import ArgumentError
@@ -46,7 +47,8 @@ class Kernels(StoredGraph):
     def sssp(self, source: Vertex, *, parents: bool = False) -> _results.Sssp:
         """Finds the shortest paths along out-edges, whose weights must not be negative."""
         given = options("purlin_sssp_options_init", parents=bool(parents))
-        found = _results.Sssp._of(self, "purlin_sssp", self._handle, self._id(source), given)
+        lengths = (self._shortest or self)._handle
+        found = _results.Sssp._of(self, "purlin_sssp", lengths, self._id(source), given)
         return found._with("parent") if parents else found
 
     @collective
@@ -55,7 +57,7 @@ class Kernels(StoredGraph):
 
         The sums of an undirected graph are halved, and not otherwise scaled.
         """
-        ids = self._ids([] if sources is None else sources)
+        ids = self._chosen([] if sources is None else sources, by_all=True)
         listed = None if sources is None else ids
         return _results.Betweenness._of(self, "purlin_betweenness", self._handle, listed, len(ids))
 
@@ -66,18 +68,17 @@ class Kernels(StoredGraph):
         damping: float = 0.85,
         tolerance: float = 1e-7,
         iterations: int | None = None,
-        personalize: Iterable[Vertex] | None = None,
+        personalize: Mapping[Any, float] | Iterable[Vertex] | None = None,
     ) -> _results.PageRank:
         """Follows out-edges, by their weights if they have any.
 
         It stops when a step changes the scores by less than `tolerance` in all, or else takes exactly
-        `iterations` steps. With `personalize`, the walk starts on and jumps to those vertices alone.
+        `iterations` steps. With `personalize`, the walk starts on and jumps to those vertices alone:
+        evenly if it is a list or a mask, and by their values if it is a mapping or a Series.
         """
         if iterations == 0:
             raise ArgumentError("iterations must be at least 1, or None")
-        if hasattr(personalize, "items"):
-            raise TypeError("personalize takes a list of vertices, which count equally")
-        ids = self._ids([] if personalize is None else personalize)
+        ids, weights = self._personalized([] if personalize is None else personalize)
         given = options(
             "purlin_pagerank_options_init",
             damping=damping,
@@ -85,8 +86,26 @@ class Kernels(StoredGraph):
             iterations=iterations,
             personalize=None if personalize is None else ids,
             personalize_count=len(ids),
+            personalize_weights=weights,
         )
         return _results.PageRank._of(self, "purlin_pagerank", self._handle, given)
+
+    def _personalized(self, given: Any) -> tuple[Array, Array | None]:
+        """Collective. The ids that a walk jumps to, and any weights of theirs."""
+        if hasattr(given, "items") and _arrays.mask(given) is None:
+            items = list(given.items())
+            weights = _arrays.reals("weights", [weight for _, weight in items], len(items))
+            return self._chosen([vertex for vertex, _ in items]), weights
+        listed = given if hasattr(given, "__len__") else list(given)
+        if len(listed) == self.vertex_count > 1 and _arrays.mask(listed) is None:
+            array = _arrays.flat("the vertices", listed)
+            has_reals = any(isinstance(one, float | np.floating) for one in array)
+            if has_reals or len(set(array.tolist())) < len(array):
+                raise ArgumentError(
+                    "personalize looks like a value for each vertex; pass a mapping from vertices "
+                    "to values, or a list of distinct vertices"
+                )
+        return self._chosen(listed, by_all=True), None
 
     @collective
     def components(self) -> _results.Components:
@@ -146,8 +165,10 @@ class Kernels(StoredGraph):
     def result_of(self, values: ArrayLike) -> _results.Result:
         """The result of a kernel of your own, from a number for each of `local_vertices`.
 
-        They stay whole if they are so on all ranks, and none is negative.
+        They stay whole if they are so on all ranks, and none is negative. A masked one is NaN.
         """
+        if isinstance(values, np.ma.MaskedArray) and values.mask.any():
+            values = values.astype(float).filled(np.nan)
         array = _arrays.flat("values", values)
         is_whole = array.dtype.kind in "iub" and array.min(initial=0) >= 0
         is_real = bool(self.context.reduce(int(array.size > 0 and not is_whole), "max"))

@@ -11,6 +11,7 @@ import numpy as np
 
 from purlin import _abi
 from purlin._errors import BY_STATUS, ArgumentError
+from purlin._wording import for_python
 
 try:
     _library = c.CDLL(str(Path(__file__).with_name("libpurlin.so")))
@@ -66,7 +67,8 @@ def _convert(name: str, kind: Any, value: Any) -> Any:
 
 def check(status: int, is_shared: bool = False) -> None:
     if status:
-        error = BY_STATUS[status](FUNCTIONS["purlin_last_error"]().decode(errors="replace"))
+        message = FUNCTIONS["purlin_last_error"]().decode(errors="replace")
+        error = BY_STATUS[status](for_python(message))
         error._is_shared = is_shared
         raise error
 

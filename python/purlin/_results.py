@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
 
+from purlin import _abi
 from purlin._arrays import Array
 from purlin._context import Handle, Resident, collective, in_turn
 from purlin._errors import ArgumentError
@@ -83,9 +84,12 @@ class Result(Summary):
 
     @collective
     def lookup(self, vertices: Iterable[Vertex]) -> Self:
-        """The rows of the `vertices` that this rank asks for, in their order."""
-        ids = self._graph._ids(vertices)
-        return self._select("purlin_result_lookup", ids, len(ids))
+        """The rows of the `vertices` that this rank asks for, in their order. It takes a mask too.
+
+        A vertex that has no row, as one outside a truss, gets one whose values are `UNREACHED`.
+        """
+        ids = self._graph._chosen(vertices)
+        return self._select("purlin_result_lookup_each", ids, len(ids))
 
     @collective
     def top(self, count: int, column: str | None = None) -> Self:
@@ -112,10 +116,17 @@ class Result(Summary):
 
     @collective
     def to_pandas(self) -> "pd.DataFrame":
-        """This rank's rows."""
+        """This rank's rows. What is `UNREACHED` is missing, in a column of a nullable type."""
         import pandas as pd
 
-        return pd.DataFrame({column: self[column] for column in self.columns}, copy=False)
+        columns: dict[str, Any] = {}
+        for name in self.columns:
+            values = columns[name] = self[name]
+            if name not in ("vertex", "value") and values.dtype.kind in "iu":
+                is_missing = values == _abi.PURLIN_UNREACHED
+                if is_missing.any():
+                    columns[name] = pd.arrays.IntegerArray(values, is_missing)
+        return pd.DataFrame(columns, copy=False)
 
     @collective
     def write(self, path: Path) -> None:
@@ -269,7 +280,9 @@ class TouchedGroups(Result):
         lists: dict[Any, list[Any]] = {}
         rows = zip(self["vertex"].tolist(), self[column or "group"].tolist(), strict=True)
         for vertex, group in rows:
-            lists.setdefault(vertex, []).append(group)
+            groups = lists.setdefault(vertex, [])
+            if group not in (None, _abi.PURLIN_UNREACHED):
+                groups.append(group)
         return lists
 
 

@@ -1,6 +1,7 @@
 """Graphs from files, arrays and models."""
 
 from collections.abc import Iterable, Sequence
+from numbers import Number
 from typing import Any, Literal, Self, TypeAlias
 
 import numpy as np
@@ -52,13 +53,18 @@ class Sources(StoredGraph):
         weighted: bool = False,
         merge: Merge = None,
         edge_labels: str | int | None = None,
+        bipartite: bool = False,
+        literal: bool = False,
+        decimal: Literal["point", "comma"] | None = None,
         comm: Comm = None,
     ) -> Self:
         """Reads a file or a folder of parts, each rank its own byte range.
 
         What is None is detected. `columns` are the source, the target and maybe the weight, by name
         or counted from 1. `merge` settles the weights of a repeated edge, which must else be equal.
-        `edge_labels` is a table's column of them.
+        `edge_labels` is a table's column of them. With `bipartite`, sources and targets are different
+        things, and a vertex is named like "movieId:1". With `literal`, NA is a name and no line below
+        the first row is a comment. `decimal` is the decimal sign of the weights.
         """
         context = context_for(comm)
         is_spelled = columns is None or isinstance(columns, str)
@@ -74,6 +80,9 @@ class Sources(StoredGraph):
             weights=_abi.PURLIN_WEIGHTS_ANY if weighted else None,
             merge=_merge(merge),
             edge_labels=None if edge_labels is None else str(edge_labels),
+            bipartite=bool(bipartite),
+            literal=bool(literal),
+            decimal=None if decimal is None else constant("DECIMAL", decimal),
         )
         return cls._build(context, "purlin_graph_read", path, given)
 
@@ -125,14 +134,11 @@ class Sources(StoredGraph):
         context = context_for(comm)
         ends = _arrays.pairs("edges", edges)
         given = None if weights is None else _arrays.reals("weights", weights, len(ends))
-        has_names = ends.dtype.kind in "OUST" and any(
-            isinstance(end, str | bytes) for end in ends.flat
+        has_names = ends.dtype.kind in "OUST" and not all(
+            isinstance(end, Number) or end is None for end in ends.flat
         )
         if context.reduce(int(has_names), "max"):
-            places: dict[Any, int] = {}
-            found = (places.setdefault(end, len(places)) for end in ends.flat)
-            ends = np.fromiter(found, np.int64, ends.size).reshape(-1, 2)
-            return cls._from_list(context, list(places), ends, given, directed, merge)
+            return cls._from_named_ends(context, ends, given, directed, merge)
         ids = _arrays.unsigned("edges", ends)
         if given is None:
             if _merge(merge) != _abi.PURLIN_MERGE_NONE:
@@ -178,6 +184,16 @@ class Sources(StoredGraph):
         arrays = (_arrays.dense(one, heads.dtype) for one in (ranges, offsets, heads))
         how = _array_options(heads, given, directed, one_based=bool(one_based), merge=_merge(merge))
         return cls._build(context, "purlin_graph_from_csr_arrays", *arrays, given, how)
+
+    @classmethod
+    def _from_named_ends(
+        cls, context: Context, ends: Array, weights: Array | None, directed: bool, merge: Merge
+    ) -> Self:
+        """Collective. The `ends` are pairs of any things that can be keys."""
+        places: dict[Any, int] = {}
+        found = (places.setdefault(end, len(places)) for end in ends.flat)
+        pairs = np.fromiter(found, np.int64, ends.size).reshape(-1, 2)
+        return cls._from_list(context, list(places), pairs, weights, directed, merge)
 
     @classmethod
     def _from_list(

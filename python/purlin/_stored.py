@@ -66,6 +66,8 @@ class StoredGraph(Resident):
     has_labels: bool
     has_edge_labels: bool
     has_vertex_weights: bool
+    _shortest: Self | None = None
+    """If parallel edges were added up unasked, the same graph with the least of each instead."""
 
     def __init__(self, context: Context, handle: Handle) -> None:
         """Not for callers, who use `read`, `from_edges` and the like."""
@@ -153,7 +155,7 @@ class StoredGraph(Resident):
             _arrays.refuse_missing("label", values)
             words = _arrays.texts("a label", values)
             call("purlin_graph_set_text_labels", copy, ids, words, len(ids))
-        return type(self)(self.context, copy)
+        return self._with_handle(copy)
 
     @collective
     def with_vertex_weights(self, weights: Mapping[Any, int] | Iterable[int] | Path) -> Self:
@@ -165,7 +167,7 @@ class StoredGraph(Resident):
             ids, values = self._assignments("weights", weights)
             pairs = np.column_stack([ids, _arrays.unsigned("weights", values)])
             call("purlin_graph_set_vertex_weights", copy, pairs, len(ids))
-        return type(self)(self.context, copy)
+        return self._with_handle(copy)
 
     @collective
     def with_edge_labels(self, edges: Any, labels: Iterable[Any]) -> Self:
@@ -182,11 +184,12 @@ class StoredGraph(Resident):
         _arrays.refuse_missing("label", values)
         copy, words = self._clone(), _arrays.texts("a label", values)
         call("purlin_graph_set_text_edge_labels", copy, ends, words, len(values))
-        return type(self)(self.context, copy)
+        return self._with_handle(copy)
 
     @collective
     def vertices_with_ids(self, ids: Array) -> Array:
         """The names of these vertices, or the ids themselves if the graph has none."""
+        _arrays.refuse_masked("the ids", ids)
         return self._vertices(np.ascontiguousarray(ids, np.uint64))
 
     def _assignments(self, name: str, given: Any) -> tuple[Array, Array]:
@@ -206,20 +209,53 @@ class StoredGraph(Resident):
         return self._make("purlin_graph_free", "purlin_graph_clone", self._handle)
 
     def _derive(self, name: str, *arguments: Any) -> Self:
-        made = self._make("purlin_graph_free", name, self._handle, *arguments)
-        return type(self)(self.context, made)
+        handle = self._make("purlin_graph_free", name, self._handle, *arguments)
+        made = type(self)(self.context, handle)
+        made._shortest = self._shortest and self._shortest._derive(name, *arguments)
+        return made
+
+    def _with_handle(self, handle: Handle) -> Self:
+        """The graph of a `handle` that has this one's edges."""
+        made = type(self)(self.context, handle)
+        made._shortest = self._shortest
+        return made
 
     def _per_vertex(self, name: str) -> Array:
         return copied(self.local_vertex_count, name, self._handle)
 
     def _id(self, vertex: Vertex) -> int:
         """Collective."""
+        if isinstance(vertex, bool | np.bool_):
+            raise TypeError(f"expected a vertex, not {vertex}")
         if isinstance(vertex, int) and not self.has_names:
             return vertex
         return int(self._ids([vertex])[0])
 
+    def _chosen(self, vertices: Iterable[Vertex], *, by_all: bool = False) -> NDArray[np.uint64]:
+        """Collective. The ids of `vertices`, which may be a mask over `local_vertices`.
+
+        With `by_all`, every rank gets those that the masks of all ranks select.
+        """
+        mask = _arrays.mask(vertices)
+        if not self.context.reduce(int(mask is not None), "max"):
+            return self._ids(vertices)
+        own = self._per_vertex("purlin_graph_local_ids")
+        if mask is None and not list(vertices):
+            mask = np.zeros(len(own), bool)
+        if mask is None or len(mask) != len(own):
+            raise ArgumentError(f"a mask needs a truth value for each of the {len(own)} local vertices")
+        if not by_all:
+            return own[mask]
+        counts = np.zeros(self.context.ranks, np.int64)
+        counts[self.context.rank] = mask.sum()
+        counts = self.context.reduce(counts)
+        ids, start = np.zeros(counts.sum(), np.uint64), counts[: self.context.rank].sum()
+        ids[start : start + mask.sum()] = own[mask]
+        return self.context.reduce(ids)
+
     def _ids(self, vertices: Iterable[Vertex]) -> NDArray[np.uint64]:
         """Collective. The ids by which C knows the `vertices`."""
+        _arrays.refuse_masked("the vertices", vertices)
         if isinstance(vertices, str):
             raise TypeError(f"expected a list of vertices, not the string {vertices!r}")
         if not self.has_names:

@@ -20,6 +20,7 @@ SUPERSEDED = {
     "purlin_graph_from_weighted_csr": "purlin_graph_from_csr_arrays",
     "purlin_graph_set_edge_labels": "purlin_graph_set_text_edge_labels",
     "purlin_graph_set_labels": "purlin_graph_set_text_labels",
+    "purlin_result_lookup": "purlin_result_lookup_each",
 }
 
 

@@ -80,6 +80,21 @@ pub unsafe extern "C" fn purlin_graph_undirected(
     unsafe { derive(graph, undirected, Graph::undirected_without_note) }
 }
 
+/// Collective. Likewise, and `merge`, a PURLIN_MERGE constant, settles the weights of two opposite arcs.
+/// PURLIN_MERGE_NONE takes the one that the graph was made with.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn purlin_graph_undirected_merging(
+    graph: *const purlin_graph,
+    merge: u32,
+    undirected: *mut *mut purlin_graph,
+) -> purlin_status {
+    let make = |graph: &Graph| match super::graph::merge(merge)? {
+        Some(merge) => graph.undirected_merging(merge),
+        None => graph.undirected_without_note(),
+    };
+    unsafe { derive(graph, undirected, make) }
+}
+
 /// Collective. A new graph with every arc turned around.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn purlin_graph_transposed(

@@ -9,7 +9,7 @@ use super::status::{guard, purlin_status};
 use crate::context::Context;
 use crate::error::Result;
 use crate::graph::{Graph, Merge};
-use crate::io::ReadOptions;
+use crate::io::{Decimal, ReadOptions};
 use crate::util::memory;
 
 /// A simple graph, spread over the ranks of a context.
@@ -36,6 +36,14 @@ pub const PURLIN_WEIGHTS_NONE: u32 = 0;
 pub const PURLIN_WEIGHTS_ANY: u32 = 1;
 /// A negative one is an error too. Unlike a kernel, the reader can name its line.
 pub const PURLIN_WEIGHTS_NONNEGATIVE: u32 = 2;
+/// They are lengths for purlin_sssp, which must not be negative. With PURLIN_MERGE_NONE a repeated edge takes
+/// its least, and two opposite rows must agree unless the file or `directed` says whether they are one edge.
+pub const PURLIN_WEIGHTS_LENGTHS: u32 = 3;
+
+/// The decimal sign of a weight is a point, and commas may group its thousands.
+pub const PURLIN_DECIMAL_POINT: u32 = 1;
+/// It is a comma, and points may group the thousands.
+pub const PURLIN_DECIMAL_COMMA: u32 = 2;
 
 /// The repeats of an edge must have one weight.
 pub const PURLIN_MERGE_NONE: u32 = 0;
@@ -81,6 +89,13 @@ pub struct purlin_read_options {
     pub merge: u32,
     /// A table's column of edge labels, by name or by number from 1. NULL reads none.
     pub edge_labels: *const c_char,
+    /// 1 if sources and targets are different things, even where their ids are equal. Each vertex is then
+    /// named by its side and its own id, as in "movieId:1".
+    pub bipartite: u32,
+    /// 1 to take a table's cells for just what they say: NA is a name, and no later line is a comment.
+    pub literal: u32,
+    /// The decimal sign of the weights: PURLIN_DETECT or a PURLIN_DECIMAL constant.
+    pub decimal: u64,
 }
 
 impl Options for purlin_read_options {
@@ -96,6 +111,9 @@ impl Options for purlin_read_options {
         weights: PURLIN_WEIGHTS_NONE,
         merge: PURLIN_MERGE_NONE,
         edge_labels: std::ptr::null(),
+        bipartite: 0,
+        literal: 0,
+        decimal: PURLIN_DETECT as u64,
     };
 }
 
@@ -114,11 +132,18 @@ unsafe fn translate(options: *const purlin_read_options) -> Result<ReadOptions> 
     let options = unsafe { pointers::read_options(options) }?;
     let optional = |text| unsafe { pointers::path(text, "") }.ok();
     let weights = [
-        (PURLIN_WEIGHTS_NONE, [false; 2]),
-        (PURLIN_WEIGHTS_ANY, [true, false]),
-        (PURLIN_WEIGHTS_NONNEGATIVE, [true; 2]),
+        (PURLIN_WEIGHTS_NONE, [false; 3]),
+        (PURLIN_WEIGHTS_ANY, [true, false, false]),
+        (PURLIN_WEIGHTS_NONNEGATIVE, [true, true, false]),
+        (PURLIN_WEIGHTS_LENGTHS, [true; 3]),
     ];
-    let [weighted, refuse_negative] = choose(options.weights, &weights, "choice for weights")?;
+    let [weighted, refuse_negative, lengths] =
+        choose(options.weights, &weights, "choice for weights")?;
+    let signs = [
+        (PURLIN_DETECT, None),
+        (PURLIN_DECIMAL_POINT, Some(Decimal::Point)),
+        (PURLIN_DECIMAL_COMMA, Some(Decimal::Comma)),
+    ];
     Ok(ReadOptions {
         format: optional(options.format).map(|name| name.to_string_lossy().parse()).transpose()?,
         directed: choose(options.directed, &CHOICES, "choice for directed")?,
@@ -130,6 +155,10 @@ unsafe fn translate(options: *const purlin_read_options) -> Result<ReadOptions> 
         weighted,
         merge: merge(options.merge)?,
         refuse_negative,
+        lengths,
+        bipartite: options.bipartite != 0,
+        literal: options.literal != 0,
+        decimal: choose(options.decimal.try_into().unwrap_or(u32::MAX), &signs, "decimal sign")?,
         edge_labels: optional(options.edge_labels).map(|text| text.to_string_lossy().into()),
     })
 }

@@ -21,6 +21,9 @@ pub struct purlin_pagerank_options {
     /// all ranks. The default, NULL and 0, stands for all vertices.
     pub personalize: *const u64,
     pub personalize_count: u64,
+    /// One number from 0 up for each of those ids, which gets that share of their sum. With the default,
+    /// NULL, the shares are even.
+    pub personalize_weights: *const f64,
 }
 
 impl Options for purlin_pagerank_options {
@@ -31,6 +34,7 @@ impl Options for purlin_pagerank_options {
         iterations: 0,
         personalize: std::ptr::null(),
         personalize_count: 0,
+        personalize_weights: std::ptr::null(),
     };
 }
 
@@ -59,14 +63,24 @@ pub unsafe extern "C" fn purlin_pagerank(
                 iterations,
                 personalize,
                 personalize_count,
+                personalize_weights: weights,
                 ..
             } = pointers::read_options(options)?;
             let iterations = (iterations > 0).then_some(iterations);
             let personalize =
                 pointers::optional_list(personalize, personalize_count, "personalize")?;
+            let count = if weights.is_null() { 0 } else { personalize_count };
+            let personalize_weights =
+                pointers::optional_list(weights, count, "personalize_weights")?;
             let found = pagerank(
                 &graph.0,
-                &PageRankOptions { damping, tolerance, iterations, personalize },
+                &PageRankOptions {
+                    damping,
+                    tolerance,
+                    iterations,
+                    personalize,
+                    personalize_weights,
+                },
             )?;
             let totals = [
                 (PURLIN_TOTAL_ITERATIONS, found.iterations()),

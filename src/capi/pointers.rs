@@ -140,11 +140,11 @@ pub(super) unsafe fn collectively<H: Handle>(
 }
 
 /// A copy of an array, for which NULL and a length of 0 stand for none at all.
-pub(super) unsafe fn optional_list(
-    pointer: *const u64,
+pub(super) unsafe fn optional_list<T: Copy>(
+    pointer: *const T,
     len: u64,
     name: &str,
-) -> Result<Option<Vec<u64>>> {
+) -> Result<Option<Vec<T>>> {
     let copy = || memory::collect(unsafe { array(pointer, len, name) }?.iter().copied());
     (!pointer.is_null() || len > 0).then(copy).transpose()
 }

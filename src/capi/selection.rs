@@ -28,8 +28,20 @@ pub unsafe extern "C" fn purlin_result_lookup(
     unsafe { select(result, found, |table| table.lookup(array(ids, count, "ids")?)) }
 }
 
-/// Collective. Likewise with the `count` rows that have the largest values in `column`, largest first,
-/// on every rank. Ties keep their order. Unreached vertices and NaNs are left out.
+/// Collective. Like purlin_result_lookup, but a vertex without a row, as one outside a truss, gives one
+/// whose other columns hold PURLIN_UNREACHED.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn purlin_result_lookup_each(
+    result: *const purlin_result,
+    ids: *const u64,
+    count: u64,
+    found: *mut *mut purlin_result,
+) -> purlin_status {
+    unsafe { select(result, found, |table| table.lookup_each(array(ids, count, "ids")?)) }
+}
+
+/// Collective. A new result with the same totals, and the `count` rows that have the largest values in
+/// `column`, largest first, on every rank. Ties keep their order. Unreached vertices and NaNs are left out.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn purlin_result_top(
     result: *const purlin_result,

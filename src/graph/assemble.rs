@@ -46,8 +46,9 @@ impl Graph {
         let vertices = Vertices { callers_ranges, ..Vertices::new(context, ranges, ids) };
         let adjacency = match pairing {
             _ if origin.keeps_weights => {
-                let arcs = weighted_build::arcs(&vertices, pairs, weights)?;
-                weighted(&vertices, arcs, pairing, &origin)?
+                let arcs = weighted_build::arcs(&vertices, pairs, weights, origin.may_be_arcs)?;
+                let repeats = if origin.may_be_arcs { Repeats::Signed } else { Repeats::Parallel };
+                weighted(&vertices, arcs, pairing, &origin, repeats)?
             }
             Pairing::Edges => (build::undirected_rows(context, &vertices.ranges, pairs)?, None),
             _ => (build::directed_rows(context, &vertices.ranges, pairs)?, None),
@@ -74,7 +75,7 @@ impl Graph {
         let adjacency = match weights {
             Some(weights) if !is_simple || pairing == Pairing::Edges => {
                 let arcs = weighted_build::arcs_of(&vertices, &{ rows }, &{ weights }, identity)?;
-                weighted(&vertices, arcs, pairing, &origin)?
+                weighted(&vertices, arcs, pairing, &origin, Repeats::Parallel)?
             }
             None if pairing == Pairing::Edges => {
                 (build::symmetrized(context, &vertices.ranges, &rows)?, None)
@@ -108,13 +109,13 @@ fn weighted(
     arcs: Vec<Vec<Arc>>,
     pairing: Pairing,
     origin: &Origin,
+    repeats: Repeats,
 ) -> Result<Adjacency> {
     let build = match pairing {
         Pairing::Edges => weighted_build::rows::<true>,
         _ => weighted_build::rows::<false>,
     };
-    build(vertices, arcs, origin.merge, Repeats::Parallel)
-        .map(|(rows, weights)| (rows, Some(weights)))
+    build(vertices, arcs, origin.merge, repeats).map(|(rows, weights)| (rows, Some(weights)))
 }
 
 /// Collective. Counts the repeats among the `given` pairs, and completes or refuses half edges.

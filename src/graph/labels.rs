@@ -8,9 +8,9 @@ pub struct Labels {
 }
 
 impl Labels {
-    /// The names as numbers, if all are.
+    /// The names as numbers, if all are. `007` is text.
     pub fn numbers(&self) -> Option<Vec<u64>> {
-        let number = |name: &String| name.parse().ok().filter(|_| !name.starts_with('+'));
+        let number = |name: &String| name.parse().ok().filter(|n: &u64| n.to_string() == *name);
         self.names.iter().map(number).collect()
     }
 }

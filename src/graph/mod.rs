@@ -20,6 +20,7 @@ pub(crate) mod ranges;
 pub(crate) mod reverse_arcs;
 pub(crate) mod stored_copy;
 pub(crate) mod subgraph;
+mod table_info;
 pub(crate) mod vertex;
 pub(crate) mod vertex_set;
 pub(crate) mod vertex_weights;
@@ -43,6 +44,7 @@ use ids::Vertices;
 use labels::Labels;
 use ranges::Ranges;
 use stored_copy::StoredCopy;
+pub use table_info::TableInfo;
 pub use vertex::MAX_VERTICES;
 use vertex::{Local, Vertex};
 pub use weights::Merge;
@@ -55,11 +57,14 @@ pub(crate) const NONE: u32 = u32::MAX;
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Origin {
     pub format: &'static str,
-    pub described_as_directed: bool,
+    pub is_declared_directed: bool,
     /// Whether the input has weights on its edges, and whether the graph takes them.
     pub has_weights: bool,
     pub keeps_weights: bool,
     pub merge: Option<Merge>,
+    /// Whether nothing says that two opposite pairs are one edge, so that their least weights must
+    /// be equal. No weight may then be negative.
+    pub may_be_arcs: bool,
     pub has_unread_vertex_weights: bool,
     pub table: Option<TableInfo>,
     pub loops: u64,
@@ -114,20 +119,6 @@ pub struct GraphInfo {
     pub format: &'static str,
 }
 
-/// How an edge list or a Parquet file was understood.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct TableInfo {
-    /// What divides the cells of a text. A space stands for any white space.
-    pub delimiter: Option<String>,
-    /// The names of the columns. Empty if there is no header.
-    pub header: Vec<String>,
-    /// The columns of the source and the target, from 1.
-    pub columns: [u64; 2],
-    /// The column of the weights, if they were read.
-    pub weight_column: Option<u64>,
-}
-
 impl Graph {
     /// Collective. `rows` must be sorted, and free of loops and repeats.
     pub(crate) fn from_rows(
@@ -177,19 +168,9 @@ impl Graph {
         self.0.weights.is_some()
     }
 
-    /// Whether this is an edge list, read as undirected by default, whose comments say "directed".
+    /// Whether the graph's file declares itself directed, however it was read.
     pub fn is_described_as_directed(&self) -> bool {
-        self.0.origin.described_as_directed
-    }
-
-    /// For a kernel that follows direction.
-    pub(crate) fn note_if_described_as_directed(&self) {
-        if self.is_described_as_directed() {
-            self.context().add_note(
-                "the file's comments say it is directed, but an edge list is read as undirected \
-                 unless --directed is given",
-            );
-        }
+        self.0.origin.is_declared_directed
     }
 
     /// Whether the input has weights on its edges that were not read.
@@ -258,12 +239,24 @@ impl Graph {
 
     /// What a graph that is made from this one knows of its input.
     pub(crate) fn heritage(&self) -> Origin {
-        Origin { format: "memory", table: None, loops: 0, duplicates: 0, ..self.0.origin.clone() }
+        Origin {
+            format: "memory",
+            table: None,
+            may_be_arcs: false,
+            loops: 0,
+            duplicates: 0,
+            ..self.0.origin.clone()
+        }
     }
 
     /// The same graph with other ids in the same ranges, and no indexes yet.
     pub(crate) fn with_vertices(&self, vertices: Vertices) -> Self {
         self.amended(|state| state.vertices = Rc::new(vertices))
+    }
+
+    /// This undirected graph as a directed one, which has both arcs of each edge.
+    pub(crate) fn with_both_arcs(&self) -> Self {
+        self.amended(|state| state.directed = true)
     }
 
     /// The same graph with other labels, and no indexes yet.

@@ -2,9 +2,9 @@
 
 use std::convert::identity;
 
-use super::Graph;
 use super::build::{self, Link};
 use super::weighted_build::{self, Arc, Repeats};
+use super::{Graph, Merge};
 use crate::error::Result;
 
 /// The in-neighbours of a directed graph, as a graph of their own.
@@ -19,11 +19,19 @@ struct Undirected(Graph);
 impl Graph {
     /// Collective. This graph with its directions dropped: itself, if it has none.
     ///
-    /// The weights of two opposite arcs are settled by the [`Merge`](crate::Merge) that the graph
+    /// The weights of two opposite arcs are settled by the [`Merge`] that the graph
     /// was made with. Without one, they must be equal. An edge has the labels of both.
     pub fn undirected(&self) -> Result<Self> {
         self.note_dropped_directions();
         self.undirected_without_note()
+    }
+
+    /// Collective. Like [`undirected`](Self::undirected), and `merge` settles the weights of two opposite arcs.
+    pub fn undirected_merging(&self, merge: Merge) -> Result<Self> {
+        self.context().together(|| {
+            self.context().comm().require_same("the way to merge", merge as u64)?;
+            self.amended(|state| state.origin.merge = Some(merge)).undirected_without_note()
+        })
     }
 
     /// Collective.

@@ -45,13 +45,25 @@ pub enum Repeats {
     Parallel,
     /// The same edge, seen from its other end. Equal weights are then not added.
     Halves,
+    /// Another edge, or the opposite arc. A weight's sign tells in which way its pair was given.
+    Signed,
 }
 
-/// Joins each block of pairs to its block of weights.
-pub fn arcs(vertices: &Vertices, pairs: Pairs, weights: Vec<Vec<f64>>) -> Result<Vec<Vec<Arc>>> {
+/// Joins each block of pairs to its block of weights. If they are to be `signed`, the weight of a pair
+/// that descends is made negative.
+pub fn arcs(
+    vertices: &Vertices,
+    pairs: Pairs,
+    weights: Vec<Vec<f64>>,
+    signed: bool,
+) -> Result<Vec<Vec<Arc>>> {
     vertices.context.team().try_map(pairs.into_iter().zip(weights), |(pairs, weights)| {
         assert_eq!(pairs.len(), weights.len(), "each pair has a weight");
-        memory::collect(pairs.into_iter().zip(weights).map(|(ends, weight)| Arc { ends, weight }))
+        let arc = |(ends, weight): ([Vertex; 2], f64)| {
+            let sign = if ends[0] > ends[1] { -1.0 } else { 1.0 };
+            Arc { ends, weight: if signed { weight.copysign(sign) } else { weight } }
+        };
+        memory::collect(pairs.into_iter().zip(weights).map(arc))
     })
 }
 
@@ -81,7 +93,7 @@ pub fn rows<const EDGES: bool>(
     let mut heads = Rows::group(team, own.len(), &source)?;
     drop(arcs);
     heads.shorten(team, |_, row| settle(row, merge, repeats))?;
-    refuse_unsettled(vertices, &heads)?;
+    refuse_unsettled(vertices, &heads, repeats)?;
     let weights = Weights::new(context, heads.items.len(), |at| heads.items[at].weight)?;
     Ok((heads.convert(team, |head| head.to)?, weights))
 }
@@ -97,6 +109,7 @@ fn settle(row: &mut [Head], merge: Option<Merge>, repeats: Repeats) -> usize {
         same.sort_unstable_by(|a, b| { a.weight }.total_cmp(&{ b.weight }));
         let (least, most) = (same[0].weight, same[len - 1].weight);
         let weight = match merge {
+            _ if repeats == Repeats::Signed => least_each_way(same),
             Some(Merge::Sum) if repeats == Repeats::Parallel || least != most => {
                 same.iter().map(|head| head.weight).sum()
             }
@@ -110,8 +123,17 @@ fn settle(row: &mut [Head], merge: Option<Merge>, repeats: Repeats) -> usize {
     kept
 }
 
+/// The least size of these signed and ascending weights, or NaN if the two signs differ in it.
+fn least_each_way(same: &[Head]) -> f64 {
+    let (down, up) = same.split_at(same.partition_point(|head| { head.weight }.is_sign_negative()));
+    match [down.last(), up.first()].map(|head| head.map(|head| { head.weight }.abs())) {
+        [Some(down), Some(up)] if down != up => f64::NAN,
+        [down, up] => down.or(up).expect("an edge is given at least once"),
+    }
+}
+
 /// Collective. Names the first edge whose weight is not finite.
-fn refuse_unsettled(vertices: &Vertices, heads: &Rows<Head>) -> Result<()> {
+fn refuse_unsettled(vertices: &Vertices, heads: &Rows<Head>, repeats: Repeats) -> Result<()> {
     let own = heads.items.iter().position(|head| !{ head.weight }.is_finite()).map(|at| {
         let from = vertices.ranges.own().start + heads.row_of(at);
         [from, { heads.items[at].to }.number(), { heads.items[at].weight }.is_nan().into()]
@@ -123,6 +145,10 @@ fn refuse_unsettled(vertices: &Vertices, heads: &Rows<Head>) -> Result<()> {
     let edge = vertices.describe_edge([from, to].map(Vertex::new))?;
     Err(match differ {
         0 => error!(Input, "the weights of {edge} add up to more than a 64-bit float holds"),
+        _ if repeats == Repeats::Signed => error!(
+            Input,
+            "{edge} has another weight than its reverse; pass --directed to keep both, or --undirected to take the lesser"
+        ),
         _ => error!(
             Input,
             "{edge} is given with different weights; settle them with --merge min, max or sum"

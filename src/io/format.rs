@@ -146,6 +146,12 @@ impl Format {
         )
     }
 
+    /// Whether a file of this format can have sources and targets that are different things.
+    pub(super) fn may_be_bipartite(self) -> bool {
+        self.has_parts() && self != Self::Adjlist
+            || matches!(self, Self::MatrixMarket | Self::Konect)
+    }
+
     pub(super) fn name(self) -> &'static str {
         FORMATS[self as usize].1
     }

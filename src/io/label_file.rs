@@ -138,8 +138,8 @@ fn describe_pairs(
         ..Description::plain(input.first_line())
     };
     let Some(row) = rows.get(first) else { return (table, false) };
-    table.header_row = first.checked_sub(1).map_or(Vec::new(), |header| rows[header].text.into());
     table.begin_at(row);
+    first.checked_sub(1).iter().for_each(|&header| table.head_with(&rows[header]));
     let has_more_columns = first > 0 && cells[first - 1].len() > 2;
     let has_measures = |row: &Vec<&[u8]>| {
         row.len() > 2
@@ -166,7 +166,7 @@ fn pair(
 ) -> Result<Option<(Vec<u8>, String)>, String> {
     let mut cells = table.dialect.split(line);
     if takes_rest
-        && !lines::is_comment(line)
+        && !table.dialect.is_comment(line)
         && let (Some(vertex), words) = (cells.next(), cells.rest())
         && !words.is_empty()
         && !words.starts_with(b"\"")
@@ -189,10 +189,10 @@ fn read_pairs(
     let has_names = graph.has_names();
     let states = input.scan_parts(
         table.layout(),
-        |(given, oddities): &mut (Assignments, Oddities), chunk| {
-            for (at, line) in
-                lines::chunk_lines(chunk).filter(|(_, line)| has_names || !lines::is_comment(line))
-            {
+        |(given, oddities): &mut (Assignments, Oddities), _, chunk| {
+            let is_aside =
+                |line: &[u8]| !has_names && table.columns[0] == 0 && lines::is_comment(line);
+            for (at, line) in lines::chunk_lines(chunk).filter(|(_, line)| !is_aside(line)) {
                 let fault = |cause| Fault::At(at, cause);
                 match pair(line, table, takes_rest, parse, oddities).map_err(fault)? {
                     Some((name, label)) if has_names => given.push(&name, label)?,

@@ -17,18 +17,18 @@ use std::path::Path;
 
 pub use format::Format;
 pub use options::ReadOptions;
+pub use text::weight::Decimal;
 
 use crate::context::Context;
 use crate::error::{Error, ErrorKind, Result, ensure, error};
 use crate::graph::Graph;
 use formats::{
-    adjacency_list, csr, dense_matrix, dimacs, edge_list, gra, graphalytics, konect, matrix_market,
-    metis, native, npy, pairs, sg, tve,
+    adjacency_list, csr, dense_matrix, dimacs, edge_list, edge_rows, gra, graphalytics, konect,
+    matrix_market, metis, native, npy, pairs, sg, tve,
 };
 use output::Output;
 use output::subject::Subject;
 use source::Input;
-use table::column_names;
 
 impl Graph {
     /// Collective. Reads a graph file, a folder of part files, or standard input if `path` is `-`.
@@ -50,7 +50,7 @@ impl Graph {
     /// [`Limit`](crate::ErrorKind::Limit) past [`MAX_VERTICES`](crate::MAX_VERTICES). The message names the line
     /// or the byte.
     pub fn read(context: &Context, path: impl AsRef<Path>, options: &ReadOptions) -> Result<Self> {
-        let path = path.as_ref();
+        let (path, options) = (path.as_ref(), &options.spelled_out());
         context.together(|| {
             options.require_same(context)?;
             context.take_inputs();
@@ -63,18 +63,25 @@ impl Graph {
                     "{name}: the folder holds several {format} files, and that format has no parts"
                 ));
             }
+            ensure!(
+                !options.bipartite || format.may_be_bipartite(),
+                Argument,
+                "{}: --bipartite does not fit the format {}, which has one set of vertices",
+                path.display(),
+                format.name()
+            );
             options.note_unread(context, format);
-            note_partition_keys(&input, path);
+            formats::note_unread_column(context, options);
             let rule = options.weight_rule();
             let parsed = match format {
                 Format::EdgeList => edge_list::read(input, options),
-                Format::Konect => konect::read(input, rule),
+                Format::Konect => konect::read(input, options),
                 Format::Dimacs => dimacs::read(input, rule),
                 Format::CsrBinary => csr::read_binary(input),
                 Format::CsrText => csr::read_text(input, rule),
                 Format::Metis => metis::read(input, rule),
                 Format::Gra => gra::read(input, options.offsets.as_deref()),
-                Format::MatrixMarket => matrix_market::read(input, rule),
+                Format::MatrixMarket => matrix_market::read(input, options),
                 Format::Graphalytics => graphalytics::read(input, rule),
                 Format::Sg => sg::read::<false>(input, rule),
                 Format::Wsg => sg::read::<true>(input, rule),
@@ -175,7 +182,7 @@ impl Subject<'_> {
                 path.display()
             );
             match format {
-                Format::EdgeList | Format::Parquet => edge_list::write(self, path),
+                Format::EdgeList | Format::Parquet => edge_rows::write(self, path),
                 Format::Metis => metis::write(self, path),
                 Format::Gra => gra::write(self, path),
                 Format::MatrixMarket => matrix_market::write(self, path),
@@ -186,22 +193,6 @@ impl Subject<'_> {
                 _ => unreachable!("no extension asks for this format"),
             }
         })
-    }
-}
-
-/// A table that is split into folders like `source=7` lacks that column in its files.
-fn note_partition_keys(input: &Input, folder: &Path) {
-    let below = input.path.strip_prefix(folder).ok().and_then(Path::parent);
-    for (key, _) in below
-        .iter()
-        .flat_map(|below| below.iter())
-        .filter_map(|name| name.to_str()?.split_once('='))
-    {
-        if column_names::is_side(key) || column_names::is_id(key) {
-            input.note(format!(
-                "the column '{key}' is only in the names of folders, and is not read"
-            ));
-        }
     }
 }
 

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::format::Format;
-use super::text::weight::WeightRule;
+use super::text::weight::{Decimal, WeightRule};
 use crate::context::Context;
 use crate::error::Result;
 use crate::graph::Merge;
@@ -16,7 +16,7 @@ pub struct ReadOptions {
     /// The file's format.
     pub format: Option<Format>,
     /// Whether edges have a direction. By default a file is taken at its word, and a plain edge
-    /// list is undirected.
+    /// list is undirected. With `true`, a file that declares itself undirected gives both arcs of each edge.
     pub directed: Option<bool>,
     /// Whether the first row of an edge list or a matrix names its columns.
     pub header: Option<bool>,
@@ -40,6 +40,18 @@ pub struct ReadOptions {
     /// A table's column of edge labels, by name or by number from 1. An empty cell gives none.
     /// `tve` and `.purlin` files bring their own.
     pub edge_labels: Option<String>,
+    /// Whether sources and targets are different things, even where their ids are equal. Each vertex
+    /// is then named by its side and its own id, as in `movieId:1`.
+    pub bipartite: bool,
+    /// Whether to take a table's cells for just what they say: `NA` is a name and no missing value,
+    /// and no line below the header or the first row is a comment.
+    pub literal: bool,
+    /// The decimal sign of the weights. By default either is taken, unless that leaves doubt.
+    pub decimal: Option<Decimal>,
+    /// Whether the weights are the lengths of a search for shortest paths. They are then kept, must not
+    /// be negative, and without `merge` a repeated edge takes its least. Two opposite rows must have the
+    /// same least, unless the file or `directed` says whether they are one edge.
+    pub lengths: bool,
 }
 
 impl ReadOptions {
@@ -48,21 +60,32 @@ impl ReadOptions {
         let Self { format, directed, header, names, offsets, columns, delimiter, .. } = self;
         let format = format.map(|format| format as u8);
         let choices = (format, directed, header, names, offsets.is_some(), columns, delimiter);
-        let weighting = (self.weighted, self.merge, self.refuse_negative);
-        context
-            .comm()
-            .require_same("a read option", fingerprint(&(choices, weighting, &self.edge_labels)))
+        let weighting =
+            (self.weighted, self.merge, self.refuse_negative, self.decimal, self.lengths);
+        let cells = (&self.edge_labels, self.bipartite, self.literal);
+        context.comm().require_same("a read option", fingerprint(&(choices, weighting, cells)))
+    }
+
+    /// The same options, with all that `lengths` stands for.
+    pub(super) fn spelled_out(&self) -> Self {
+        let (weighted, refuse_negative) =
+            (self.weighted || self.lengths, self.refuse_negative || self.lengths);
+        Self { weighted, refuse_negative, ..self.clone() }
     }
 
     /// The weights to take, if any are.
     pub(super) fn weight_rule(&self) -> Option<WeightRule> {
-        self.weighted.then_some(WeightRule { allows_negative: !self.refuse_negative })
+        self.weighted
+            .then_some(WeightRule { allows_negative: !self.refuse_negative, decimal: self.decimal })
     }
 
     pub(super) fn note_unread(&self, context: &Context, format: Format) {
         use Format::{Adjlist, EdgeList, Gra, Matrix, Parquet};
         if self.merge.is_some() && !self.weighted {
             context.add_note("--merge is ignored: no weights are read without --weighted");
+        }
+        if self.decimal.is_some() && !self.weighted {
+            context.add_note("--decimal is ignored: no weights are read without --weighted");
         }
         let header = if self.header == Some(false) { "--no-header" } else { "--header" };
         for (is_given, option, readers) in [
@@ -71,6 +94,7 @@ impl ReadOptions {
             (self.columns.is_some(), "--columns", &[EdgeList, Parquet]),
             (self.edge_labels.is_some(), "--edge-labels", &[EdgeList, Parquet]),
             (self.delimiter.is_some(), "--delimiter", &[EdgeList, Adjlist, Matrix]),
+            (self.literal, "--literal", &[EdgeList, Adjlist]),
             (self.offsets.is_some(), "the file of offsets", &[Gra]),
         ] {
             if is_given && !readers.contains(&format) {

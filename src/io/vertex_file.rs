@@ -7,7 +7,7 @@ use super::label_file::VERTEX_HEADINGS;
 use super::source::{Fault, Input};
 use super::table::delimiter::{self, PREAMBLE_ROWS};
 use super::table::{column_names, header};
-use super::text::dialect::{self, Dialect};
+use super::text::dialect::{self, Comments, Dialect};
 use super::text::fields;
 use super::text::lines::{self, Line, Start};
 use crate::error::Result;
@@ -28,10 +28,14 @@ pub fn read(graph: &Graph, path: &Path) -> Result<Vec<Vertex>> {
         for (at, line) in lines::chunk_lines(chunk).filter(|(_, line)| !dialect::is_empty_row(line))
         {
             let fault = |cause| Fault::At(at, cause);
-            if has_names && lines::is_tight_comment(line) {
+            // In a table, a row opens like a comment only in a column that is not read, or with a name.
+            let is_row = column.is_some_and(|(dialect, column)| {
+                !dialect.is_comment(line) && (has_names || column > 0)
+            });
+            if !is_row && has_names && lines::is_tight_comment(line) {
                 let shown = fields::quote(line.trim_ascii());
                 return Err(fault(format!("{shown} could be a comment or a name; quote the name")));
-            } else if lines::is_comment(line) {
+            } else if !is_row && lines::is_comment(line) {
                 continue;
             }
             let cell = cell_of(line, column).map_err(fault)?;
@@ -58,8 +62,9 @@ fn layout(graph: &Graph, input: &Input) -> Result<Layout> {
         return Ok(plain);
     }
     let is_word = only.starts_with(char::is_alphabetic);
-    let heads = |line: &Line, dialect: Dialect| {
+    let heads = |line: &Line, mut dialect: Dialect| {
         let names = header::names_in(&dialect, line.text);
+        dialect.comments = Comments::UnlessCells(names.len());
         let [column, _] = column_names::called(&names, [VERTEX_HEADINGS; 2])?;
         let is_table = dialect.filled_cells(line.text) > 1 || column > 0;
         Some((line.after(), is_table.then_some((dialect, column))))

@@ -28,7 +28,8 @@ pub struct Communities {
     count: usize,
 }
 
-/// Collective. The label of every vertex after so many `iterations`.
+/// Collective. The label of every vertex after so many `iterations`. A note says so if the last
+/// of them still changed any.
 ///
 /// ```
 /// use purlin::{Column, Context, Graph};
@@ -46,22 +47,30 @@ pub fn cdlp(graph: &Graph, iterations: u64) -> Result<Communities> {
     let context = graph.context();
     context.together(|| {
         context.comm().require_same("the number of iterations", iterations)?;
-        graph.note_if_described_as_directed();
         let neighbours = Neighbours::of(graph)?;
         let halo = neighbours.halo();
         let (mut labels, mut earlier) = (halo.vertices()?, halo.vertices()?);
-        let mut done = 0;
+        let (mut done, mut is_swapping) = (0, false);
         while done < iterations {
             context.report("propagating", done as usize, iterations as usize)?;
             let is_new = step(&neighbours, &labels, &mut earlier[halo.own()], done == 0)?;
             std::mem::swap(&mut labels, &mut earlier);
             done += 1;
-            if !context.comm().any(is_new)? {
+            is_swapping = !context.comm().any(is_new)?;
+            if is_swapping {
                 done = iterations - (iterations - done) % 2;
             }
             if done < iterations {
                 halo.pull(context, &mut labels)?;
             }
+        }
+        if context.comm().any(labels[halo.own()] != earlier[halo.own()])? {
+            let outlook = if is_swapping {
+                "they swap back and forth, and will never settle"
+            } else {
+                "more --iterations may settle them"
+            };
+            context.add_note(format!("the last step still changed some labels: {outlook}"));
         }
         let labels = memory::collect(labels[halo.own()].iter().copied())?;
         Ok(Communities {

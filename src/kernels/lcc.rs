@@ -38,7 +38,6 @@ pub struct Clustering {
 pub fn lcc(graph: &Graph) -> Result<Clustering> {
     let context = graph.context();
     context.together(|| {
-        graph.note_if_described_as_directed();
         let underlying = graph.underlying_without_note()?;
         let oriented = Oriented::of(&underlying)?;
         let arcs = graph.is_directed().then(|| arcs_of_edges(graph, &oriented)).transpose()?;

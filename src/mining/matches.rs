@@ -104,7 +104,7 @@ fn through_head(
 ) -> Result<Matches> {
     let (context, path) = (graph.context(), path.unwrap_or(Path::new("/dev/null")));
     output::note_other_names(context, path)?;
-    name::check_result_name(context, path)?;
+    name::check_result_name(path)?;
     let ids = Kind::of_ids(graph.vertices())?;
     mine_for(graph, pattern, &format!("match {limit}"), options, |scheduler, query| {
         let (is_writer, resumable) = (context.rank() == 0, options.checkpoint.is_some());
@@ -117,7 +117,7 @@ fn through_head(
         file.put_in_place()?;
         let word = |word| String::from_utf8_lossy(&fields::unquote(word)).into_owned();
         let lines = lines::chunk_lines(&listed.opening);
-        let first = lines.map(|(_, line)| Dialect::SPACE.split(line).map(word).collect());
+        let first = lines.map(|(_, line)| Dialect::WRITTEN.split(line).map(word).collect());
         Ok(Matches { count: listed.lines, first: first.collect() })
     })
 }

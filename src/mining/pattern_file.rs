@@ -32,7 +32,7 @@ impl PatternFile {
         context.together(|| {
             graph.vertices().refuse_overwrite(path)?;
             output::note_other_names(context, path)?;
-            name::check_result_name(context, path)?;
+            name::check_result_name(path)?;
             let file = (context.rank() == 0).then(|| SerialFile::create(path)).transpose()?;
             Ok(Self { context: context.clone(), path: path.into(), file })
         })

@@ -62,7 +62,7 @@ pub fn count_per_vertex(
         let fields = Vec::from_iter([Field::new("vertex", ids)].into_iter().chain(counts));
         if let Some(path) = path {
             vertices.refuse_overwrite(path)?;
-            name::check_result_name(context, path)?;
+            name::check_result_name(path)?;
         }
         // Once a rank is lost, rank 0 must do without the others.
         let is_reserve = options.fault_tolerant && context.rank() == 0;

@@ -95,6 +95,8 @@ enum Order {
     Ascending,
     /// In any order, and maybe with repeats.
     Asked,
+    /// Likewise, and some may be blank.
+    Filled,
     /// Every rank has the same ones.
     Copied,
 }

@@ -4,13 +4,16 @@ use std::rc::Rc;
 
 use bytemuck::Pod;
 
-use super::{Column, Lines, Order, Table, Values, best};
+use super::{Column, Lines, Order, Table, UNREACHED, Values, best};
 use crate::error::{Result, ensure, error};
 use crate::graph::NONE;
 use crate::graph::vertex::Vertex;
 use crate::util::memory::{self, TryGrow};
 use crate::util::rows::Rows;
 use crate::util::{bisect, offsets_of};
+
+/// Stands for a row without values among those that arrive.
+const BLANK: usize = usize::MAX;
 
 /// Where some of a rank's rows go.
 struct Route {
@@ -41,6 +44,17 @@ impl Table {
     /// [`Input`](crate::ErrorKind::Input) for an id that the graph lacks, and
     /// [`Argument`](crate::ErrorKind::Argument) on a table from `lookup` or [`top`](Self::top).
     pub fn lookup(&self, ids: &[u64]) -> Result<Self> {
+        self.rows_of(ids, Order::Asked)
+    }
+
+    /// Collective. Like [`lookup`](Self::lookup), but a vertex that has no row in this table, as one
+    /// outside a truss, gives one whose other columns hold [`UNREACHED`](crate::UNREACHED).
+    pub fn lookup_each(&self, ids: &[u64]) -> Result<Self> {
+        self.rows_of(ids, Order::Filled)
+    }
+
+    /// Collective.
+    fn rows_of(&self, ids: &[u64], order: Order) -> Result<Self> {
         let (context, comm) = (&self.vertices.context, self.vertices.context.comm());
         context.together(|| {
             self.require_ascending()?;
@@ -69,16 +83,26 @@ impl Table {
             let counts = comm.exchange_rows(Rows { offsets, items: counts })?;
             let (mut next_count, mut arranged) = (counts.offsets.clone(), Vec::new());
             let mut next_row = offsets_of(counts.iter().map(|counts| counts.iter().sum()));
-            for holder in wanted.into_iter().flat_map(holders_of) {
-                let count = counts.items[next_count[holder]];
-                arranged.try_extend(next_row[holder]..next_row[holder] + count)?;
-                next_count[holder] += 1;
-                next_row[holder] += count;
+            let mut blanks = Vec::new();
+            for vertex in wanted {
+                let first = arranged.len();
+                for holder in holders_of(vertex) {
+                    let count = counts.items[next_count[holder]];
+                    arranged.try_extend(next_row[holder]..next_row[holder] + count)?;
+                    next_count[holder] += 1;
+                    next_row[holder] += count;
+                }
+                if order == Order::Filled && arranged.len() == first {
+                    arranged.try_push(BLANK)?;
+                    blanks.try_push((first, vertex))?;
+                }
             }
             let picked =
                 memory::collect_uncounted(spans.into_iter().flat_map(|[start, end]| start..end))?;
             let route = Route { picked: Some(picked), cuts: Some(cuts), arranged: Some(arranged) };
-            self.moved(&route, Order::Asked)
+            let mut found = self.moved(&route, order)?;
+            blanks.into_iter().for_each(|(row, vertex)| found.keys[row] = vertex);
+            Ok(found)
         })
     }
 
@@ -158,24 +182,28 @@ impl Table {
         let mut columns = Vec::new();
         for (name, values) in &self.columns {
             let values = match values {
-                Values::Vertices(values) => Values::Vertices(self.send(values, route)?),
-                Values::Small(values) => Values::Small(self.send(values, route)?),
-                Values::Large(values) => Values::Large(self.send(values, route)?),
-                Values::Real(values) => Values::Real(self.send(values, route)?),
+                Values::Vertices(values) => {
+                    Values::Vertices(self.send(values, route, Vertex::NONE)?)
+                }
+                Values::Small(values) => Values::Small(self.send(values, route, NONE)?),
+                Values::Large(values) => Values::Large(self.send(values, route, UNREACHED)?),
+                Values::Real(values) => Values::Real(self.send(values, route, f64::NAN)?),
             };
             columns.push((*name, values));
         }
         // The shorter forms of a file rely on having all the rows, in order.
         let lines = if order == Order::Ascending { self.lines } else { Lines::Row };
-        let (vertices, keys) = (Rc::clone(&self.vertices), self.send(&self.keys, route)?);
+        let (vertices, keys) =
+            (Rc::clone(&self.vertices), self.send(&self.keys, route, Vertex::NONE)?);
         Ok(Self { vertices, keys, columns, lines, order })
     }
 
     /// Collective.
-    fn send<T: Pod>(&self, values: &[T], route: &Route) -> Result<Vec<T>> {
+    fn send<T: Pod>(&self, values: &[T], route: &Route, blank: T) -> Result<Vec<T>> {
         let comm = self.vertices.context.comm();
-        let pick =
-            |values: &[T], rows: &[usize]| memory::collect(rows.iter().map(|&row| values[row]));
+        let pick = |values: &[T], rows: &[usize]| {
+            memory::collect(rows.iter().map(|&row| if row == BLANK { blank } else { values[row] }))
+        };
         let picked = route.picked.as_ref().map(|rows| pick(values, rows)).transpose()?;
         let arrived = match &route.cuts {
             Some(cuts) => {

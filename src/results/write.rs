@@ -3,12 +3,12 @@
 use std::io::Write;
 use std::path::Path;
 
-use super::{Column, Lines, Table, UNREACHED, Values};
+use super::{Column, Lines, Order, Table, UNREACHED, Values};
 use crate::error::Result;
 use crate::graph::NONE;
 use crate::graph::ids::Directory;
 use crate::graph::vertex::Vertex;
-use crate::io::output::field::{Field, Kind};
+use crate::io::output::field::{Field, Kind, NULL};
 use crate::io::output::{Output, name};
 use crate::util::{memory, push_number, push_real};
 
@@ -16,14 +16,15 @@ impl Table {
     /// Collective. Writes a line for each row; for the groups of a truss, a line for each group.
     ///
     /// A name that ends in `.csv`, `.tsv` or `.parquet` gives a table with a header, which always
-    /// has a row for each row. A text is compressed if `.gz` or `.zst` follows.
+    /// has a row for each row. A text is compressed if `.gz` or `.zst` follows. In Parquet,
+    /// [`UNREACHED`] is null. [`check_result_name`](crate::check_result_name) says which names are refused.
     ///
     /// The file is written beside `path` and renamed, so a failure leaves an earlier one whole.
     pub fn write(&self, path: impl AsRef<Path>) -> Result<()> {
         let context = &self.vertices.context;
         context.together(|| {
             self.vertices.refuse_overwrite(path.as_ref())?;
-            name::check_result_name(context, path.as_ref())?;
+            name::check_result_name(path.as_ref())?;
             let mut output = Output::for_rows(context, path.as_ref(), &self.fields()?)?;
             self.append_to(&mut output)?;
             output.finish()
@@ -44,7 +45,9 @@ impl Table {
                 Values::Small(_) | Values::Large(_) => Kind::Whole,
                 Values::Real(_) => Kind::Real,
             };
-            fields.push(Field::new(column.heading(), kind));
+            let is_partial =
+                matches!(column, Column::Depth | Column::Parent) || self.order != Order::Ascending;
+            fields.push(Field { may_be_null: is_partial, ..Field::new(column.heading(), kind) });
         }
         Ok(fields)
     }
@@ -62,13 +65,15 @@ impl Table {
             _ => None,
         }));
         let directory = self.vertices.directory(&named)?;
+        let unreached = UNREACHED.to_string();
+        let missing = if output.has_nulls() { NULL } else { unreached.as_bytes() };
         output.append(self.distinct_rows(), |row, text| {
             if lines == Lines::Row {
                 directory.spell(keys[row], text);
                 text.push(b' ');
             }
             for (column, values) in columns {
-                values.spell(*column, row, &directory, text);
+                values.spell(*column, row, &directory, missing, text);
                 text.push(b' ');
             }
             text.pop();
@@ -108,10 +113,19 @@ impl Column {
 }
 
 impl Values {
-    fn spell(&self, column: Column, row: usize, directory: &Directory, text: &mut Vec<u8>) {
+    fn spell(
+        &self,
+        column: Column,
+        row: usize,
+        directory: &Directory,
+        missing: &[u8],
+        text: &mut Vec<u8>,
+    ) {
         match self {
-            Self::Vertices(values) if values[row] == Vertex::NONE => push_number(text, UNREACHED),
-            Self::Small(values) if values[row] == NONE => push_number(text, UNREACHED),
+            Self::Vertices(values) if values[row] == Vertex::NONE => {
+                text.extend_from_slice(missing)
+            }
+            Self::Small(values) if values[row] == NONE => text.extend_from_slice(missing),
             Self::Vertices(vertices) => directory.spell(vertices[row], text),
             Self::Small(values) => push_number(text, values[row].into()),
             Self::Large(values) => push_number(text, values[row]),

@@ -5,8 +5,8 @@ use crate::context::Context;
 use crate::error::Result;
 use crate::graph::Graph;
 use crate::graph::vertex::Vertex;
-use crate::io::output::Output;
 use crate::io::output::field::{Field, Kind};
+use crate::io::output::{Output, name};
 use crate::util::push_number;
 
 /// Collective. The map, if one is asked for. The `originals` are the new ids too, if it `keeps_ids`.
@@ -20,6 +20,7 @@ pub fn create_map<'a>(
         Field::new("vertex", if keeps_ids { originals } else { Kind::Whole }),
         Field::new("original", originals),
     ];
+    options.map.as_deref().map(name::check_result_name).transpose()?;
     options.map.as_ref().map(|map| Output::for_rows(context, map, &columns)).transpose()
 }
 

@@ -77,6 +77,9 @@ impl<'a> Job<'a> {
             input.labels.iter().try_fold(graph, |graph, labels| graph.read_labels(labels))
         })?;
         self.describe(&graph);
+        if let Some(table) = graph.table_info() {
+            self.put("read_as", table.to_string());
+        }
         if let Some(reason) = self.ignores_labels {
             self.unread(input.labels.is_some(), "--labels", reason);
         }

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use clap::builder::{PathBufValueParser, TypedValueParser};
 use clap::{Args, ValueEnum, value_parser};
-use purlin::{ErrorKind, Format, ReadOptions, Result};
+use purlin::{Decimal, Format, ReadOptions, Result};
 
 use crate::shared;
 
@@ -31,12 +31,15 @@ pub struct Input {
     /// The file's format [default: detected]
     #[arg(long, value_name = "F", help_heading = "Reading")]
     format: Option<Format>,
-    /// Take each pair as an arc
+    /// Take each pair as an arc; a file that declares itself undirected gives both arcs of each edge
     #[arg(long, conflicts_with = "undirected", help_heading = "Reading")]
     directed: bool,
-    /// Take each pair as an edge
+    /// Take each pair as an edge, whatever the file declares
     #[arg(long, help_heading = "Reading")]
     undirected: bool,
+    /// Sources and targets are different things, even where their ids are equal; a vertex is named like movieId:1
+    #[arg(long, help_heading = "Reading")]
+    bipartite: bool,
     /// The first row names the columns
     #[arg(long, conflicts_with = "no_header", help_heading = "Reading")]
     header: bool,
@@ -52,6 +55,12 @@ pub struct Input {
     /// What a table's ids are [default: detected]
     #[arg(long, value_parser = ["numbers", "names"], help_heading = "Reading")]
     ids: Option<String>,
+    /// Take a table's cells for just what they say: NA is a name, and no later line is a comment
+    #[arg(long, help_heading = "Reading")]
+    literal: bool,
+    /// The decimal sign of the weights; the other sign may group thousands [default: detected]
+    #[arg(long, value_name = "SIGN", value_parser = ["point", "comma"], help_heading = "Reading")]
+    decimal: Option<String>,
     /// Keep the edges' weights: the third column, the one named weight, or the format's own
     #[arg(long, help_heading = "Reading")]
     pub weighted: bool,
@@ -93,13 +102,13 @@ impl Input {
         Self { path: path.into(), labels: None, ..self.clone() }
     }
 
-    /// Refuses to write over the graph or its labels, or a file that this build cannot write.
+    /// Refuses a result file whose name cannot be written, or that is the graph or its labels.
     pub fn check_output(&self, output: &Path) -> Result<()> {
-        // A result may have any extension, so the other errors do not count.
-        Format::for_output(output)
-            .err()
-            .filter(|error| error.kind() == ErrorKind::Limit)
-            .map_or(Ok(()), Err)?;
+        purlin::check_result_name(output)?;
+        self.refuse_overwrite(output)
+    }
+
+    fn refuse_overwrite(&self, output: &Path) -> Result<()> {
         let mut inputs = self.labels.iter().chain([&self.path]);
         inputs.try_for_each(|input| shared::refuse_overwrite(input, output))
     }
@@ -116,12 +125,16 @@ impl Input {
         options.weighted = matches!(weights, Weights::Needs | Weights::AddsUp)
             || self.weighted && weights != Weights::Ignores;
         options.refuse_negative = matches!(weights, Weights::Uses | Weights::AddsUp);
-        options.merge = match self.merge.filter(|_| weights != Weights::Ignores) {
-            Some(Merge::Min) => Some(purlin::Merge::Min),
-            Some(Merge::Max) => Some(purlin::Merge::Max),
-            Some(Merge::Sum) => Some(purlin::Merge::Sum),
-            None => (weights == Weights::AddsUp).then_some(purlin::Merge::Min),
-        };
+        options.lengths = weights == Weights::AddsUp;
+        options.merge =
+            self.merge.filter(|_| weights != Weights::Ignores).map(|merge| match merge {
+                Merge::Min => purlin::Merge::Min,
+                Merge::Max => purlin::Merge::Max,
+                Merge::Sum => purlin::Merge::Sum,
+            });
+        (options.bipartite, options.literal) = (self.bipartite, self.literal);
+        let sign = |sign: &String| if sign == "point" { Decimal::Point } else { Decimal::Comma };
+        options.decimal = self.decimal.as_ref().map(sign);
         options
     }
 }
@@ -161,6 +174,6 @@ pub struct GraphOutput {
 impl GraphOutput {
     pub fn check_output(&self, input: &Input) -> Result<()> {
         let files = Format::for_output(&self.path)?.files_written(&self.path);
-        files.iter().try_for_each(|output| input.check_output(output))
+        files.iter().try_for_each(|output| input.refuse_overwrite(output))
     }
 }

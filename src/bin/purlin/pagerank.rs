@@ -23,6 +23,9 @@ pub struct Arguments {
     /// Start on these vertices, and jump only to them [default: all]
     #[arg(long, value_name = "A,B,…")]
     personalize: Vec<String>,
+    /// A number for each of those vertices, which gets that share of their sum [default: even shares]
+    #[arg(long, value_name = "X,Y,…", value_delimiter = ',', requires = "personalize")]
+    personalize_weights: Option<Vec<f64>>,
     #[command(flatten)]
     top: Top,
 }
@@ -42,6 +45,7 @@ pub fn run(job: &mut Job, arguments: &Arguments) -> Result<()> {
     (options.damping, options.tolerance) = (arguments.damping, arguments.tolerance);
     options.iterations = arguments.iterations;
     options.personalize = sources::ids_of(&graph, &arguments.personalize, "personalized id")?;
+    options.personalize_weights = arguments.personalize_weights.clone();
     let ranking = job.kernel(|| purlin::pagerank(&graph, &options))?;
     job.put("iterations", ranking.iterations());
     job.put("converged", ranking.converged());

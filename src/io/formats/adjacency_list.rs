@@ -116,14 +116,18 @@ pub fn read(mut input: Input, options: &ReadOptions) -> Result<Parsed> {
     };
     let has_names = options.names.unwrap_or(2 * rows.iter().filter(has_word).count() > rows.len());
     let layout = Layout { start: input.first_line(), header: None, quoting: None };
-    let states = input.scan_parts(layout, |[edges, lone]: &mut [Collected; 2], chunk| {
-        for (at, row) in lines::chunk_lines(chunk)
-            .filter(|(_, row)| !lines::is_comment(row) && !dialect::is_empty_row(row))
-        {
+    let states = input.scan_parts(layout, |[edges, lone]: &mut [Collected; 2], _, chunk| {
+        for (at, row) in lines::chunk_lines(chunk).filter(|(_, row)| !dialect::is_empty_row(row)) {
+            if lines::is_comment(row) && !(options.literal && lines::is_tight_comment(row)) {
+                continue;
+            }
             let (mut vertex, mut is_lone) = (None, true);
             syntax.for_each_cell(row, |cell| {
                 if has_names && cell.starts_with(b"{") {
                     return Err(Fault::At(at, "an adjacency list holds no attributes".into()));
+                }
+                if has_names && !options.literal {
+                    collected::refuse_missing(cell).map_err(|cause| Fault::At(at, cause))?;
                 }
                 let Some(from) = vertex else {
                     vertex = Some(cell);

@@ -10,6 +10,7 @@ use crate::graph::vertex::Vertex;
 use crate::io::source::{Fault, Input};
 use crate::io::text::dialect::bare;
 use crate::io::text::fields::{self, NotAnId};
+use crate::io::text::weight::Signs;
 use crate::util::memory::TryGrow;
 
 #[derive(Default)]
@@ -52,9 +53,7 @@ pub struct Oddities {
     pub has_leading_zeros: bool,
     pub has_latin_1: bool,
     pub repeated_headers: usize,
-    /// Whether some weight is like `1,250`, and whether some other's comma can only be a decimal one.
-    may_group_thousands: bool,
-    has_decimal_commas: bool,
+    pub signs: Signs,
 }
 
 impl Oddities {
@@ -65,6 +64,7 @@ impl Oddities {
         fields::id(cell).map_err(|cause| {
             let helps = may_be_name
                 && fields::parse_id(cell) != Err(NotAnId::Rounded)
+                && !fields::is_missing_mark(cell)
                 && fields::name(cell).is_ok();
             let hint = if helps { "; if the ids are names, pass --ids names" } else { "" };
             format!("the vertex id {cause}{hint}")
@@ -78,26 +78,14 @@ impl Oddities {
         Ok(name)
     }
 
-    pub fn see_commas(&mut self, weight: &[u8]) {
-        if let Some(comma) = memchr::memchr(b',', weight) {
-            let whole = weight[..comma].strip_prefix(b"-").unwrap_or(&weight[..comma]);
-            let may_group =
-                weight.len() == comma + 4 && whole.len() < 4 && matches!(whole, [b'1'..=b'9', ..]);
-            self.may_group_thousands |= may_group;
-            self.has_decimal_commas |= !may_group;
-        }
-    }
-
     /// Collective.
     pub fn note<'a>(input: &Input, all: impl Iterator<Item = &'a Self> + Clone) -> Result<()> {
-        let counts: [fn(&Self) -> usize; 5] = [
+        let counts: [fn(&Self) -> usize; 3] = [
             |own| own.has_leading_zeros.into(),
             |own| own.has_latin_1.into(),
             |own| own.repeated_headers,
-            |own| own.may_group_thousands.into(),
-            |own| own.has_decimal_commas.into(),
         ];
-        let [zeros, latin_1, headers, thousands, decimals] =
+        let [zeros, latin_1, headers] =
             input.context.comm().sums(counts.map(|count| all.clone().map(count).sum()))?;
         if zeros > 0 {
             input.note("ids with leading zeros are read as numbers, so that 007 is 7; --ids names keeps them apart");
@@ -105,13 +93,22 @@ impl Oddities {
         if latin_1 > 0 {
             input.note("some text is not UTF-8, and is taken as Latin-1 (Windows-1252)");
         }
-        if thousands > 0 && decimals == 0 {
-            input.note("a comma in a weight is taken for a decimal one, so that 1,250 is 1.25");
-        }
         if headers > 0 {
             input.note(format!("rows that repeat the header are skipped: {headers} in all"));
         }
         Ok(())
+    }
+}
+
+/// Refuses a bare `cell` that stands for a missing value, which would become one vertex with many edges.
+#[inline]
+pub fn refuse_missing(cell: &[u8]) -> Result<(), String> {
+    match fields::is_missing_mark(cell) {
+        false => Ok(()),
+        true => Err(format!(
+            "{} marks a missing value; remove such rows, or if it is a name, quote it or pass --literal",
+            String::from_utf8_lossy(cell)
+        )),
     }
 }
 

@@ -62,7 +62,7 @@ pub fn read_text(mut input: Input, rule: Option<WeightRule>) -> Result<Parsed> {
         title(&input).ok_or_else(|| input.error_at(1, "expected the line 'AdjacencyGraph'"))?;
     let (number, start, comm) = (line.number, line.after(), input.context.comm());
     // Without a rule, any number may be a weight that is skipped.
-    let any = weighted.then_some(rule.unwrap_or(WeightRule { allows_negative: true }));
+    let any = weighted.then_some(rule.unwrap_or(WeightRule::ANY));
     let scanned =
         input.scan(start, |numbers: &mut Vec<f64>, chunk| read_numbers(chunk, any, numbers))?;
     let (firsts, found) = input.count_before(&scanned.chunks, Range::len)?;

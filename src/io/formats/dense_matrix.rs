@@ -6,7 +6,7 @@ use std::collections::BTreeSet;
 use std::ops::Range;
 
 use super::collected::{self, Collected, Counted};
-use super::{Content, Declared, Parsed};
+use super::{Content, Declared, Parsed, weight_cells};
 use crate::error::Result;
 use crate::graph::numbering::Numbered;
 use crate::graph::vertex::Vertex;
@@ -18,7 +18,7 @@ use crate::io::table::sample::Head;
 use crate::io::text::dialect::{self, Dialect};
 use crate::io::text::fields;
 use crate::io::text::lines::{self, Start};
-use crate::io::text::weight::WeightRule;
+use crate::io::text::weight::{Signs, WeightRule};
 use crate::util::order::inserted;
 use crate::util::rows::Rows;
 
@@ -38,6 +38,7 @@ struct Entries {
     edges: Counted,
     row_names: Rows<u8>,
     has_weights: bool,
+    signs: Signs,
 }
 
 /// Where a chunk's rows and entries went.
@@ -49,17 +50,17 @@ struct Placed {
 
 /// The entry's value, if it has one.
 fn value(cell: &[u8]) -> Option<f64> {
+    number(cell, WeightRule::ANY)
+}
+
+/// Likewise, with the decimal sign of a `rule`.
+fn number(cell: &[u8], rule: WeightRule) -> Option<f64> {
     match dialect::bare(cell) {
         b"" | b"0" => Some(0.0),
         b"1" => Some(1.0),
         cell if cell.eq_ignore_ascii_case(b"false") => Some(0.0),
         cell if cell.eq_ignore_ascii_case(b"true") => Some(1.0),
-        cell => str::from_utf8(cell)
-            .ok()?
-            .replace(',', ".")
-            .parse()
-            .ok()
-            .filter(|value: &f64| value.is_finite()),
+        cell => rule.number(cell).filter(|value| value.is_finite()),
     }
 }
 
@@ -128,13 +129,15 @@ impl Margins {
                 entries.row_names.push(cells.next().unwrap_or_default())?;
             }
             for cell in cells {
-                let value = value(cell).ok_or_else(|| {
-                    Fault::At(
-                        at,
-                        format!("the entry {} is not a finite number", fields::quote(cell)),
-                    )
-                })?;
+                let value =
+                    number(cell, self.rule.unwrap_or(WeightRule::ANY)).ok_or_else(|| {
+                        Fault::At(
+                            at,
+                            format!("the entry {} is not a finite number", fields::quote(cell)),
+                        )
+                    })?;
                 if value != 0.0 {
+                    entries.signs.see(dialect::bare(cell));
                     let weight = self.rule.map(|rule| rule.check(value)).transpose();
                     let weight = weight.map_err(|cause| Fault::At(at, cause))?;
                     entries.edges.push([rows, width].map(Vertex::new), weight)?;
@@ -158,6 +161,8 @@ pub fn read(mut input: Input, options: &ReadOptions) -> Result<Parsed> {
     let (margins, context, comm) =
         (Margins::of(&input, options)?, input.context, input.context.comm());
     let mut scanned = input.scan(margins.start, |entries, chunk| margins.parse(entries, chunk))?;
+    let signs = scanned.states.iter().map(|entries| entries.signs);
+    weight_cells::refuse_ambiguous(&input, margins.rule, margins.dialect.delimiter(), signs)?;
     let (firsts, rows) = input.count_before(&scanned.chunks, |placed| placed.rows)?;
     // A dense matrix has few enough rows for every rank to hold their names.
     let mut numbered_names = Rows::default();
@@ -196,7 +201,7 @@ pub fn read(mut input: Input, options: &ReadOptions) -> Result<Parsed> {
         .map(|&ends| arc_mark(ends, *weights.next().unwrap_or(&0.0)));
     let asymmetry = marks.fold(0, u64::wrapping_add);
     let declared = match comm.sum(asymmetry as usize)? {
-        _ if is_bipartite => Declared::Undirected,
+        _ if is_bipartite => Declared::Nothing,
         0 => Declared::BothEnds,
         _ => Declared::Directed,
     };

@@ -1,70 +1,94 @@
 //! Edge lists, CSV and TSV: two ids a row, in the columns that the table's description gives.
 
-use std::path::Path;
-
 use super::collected::{Collected, Oddities};
+use super::direction::{self, WayColumn};
+use super::key_cells::{self, KeyCells};
 use super::label_cells::{self, Labelled};
-use super::{Content, Declared, Parsed, name_rows, number_rows, weight_cells};
+use super::sides::Sides;
+use super::{Content, Parsed, name_rows, number_rows, weight_cells};
 use crate::error::Result;
-use crate::graph::ids::Directory;
-use crate::graph::vertex::Vertex;
-use crate::graph::weights::Weights;
 use crate::io::options::ReadOptions;
-use crate::io::output::Output;
-use crate::io::output::field::{Field, Kind};
-use crate::io::output::subject::{Detail, Subject};
 use crate::io::source::{Fault, Input};
-use crate::io::table::remarks::NAMES_MARK;
 use crate::io::table::{self, Description};
+use crate::io::text::way::Way;
 use crate::io::text::{fields, lines};
 use crate::util::memory::TryGrow;
-use crate::util::push_real;
-use crate::util::rows::Rows;
+
+/// What a thread has read.
+type Edges = (Collected, Labelled);
 
 pub fn read(mut input: Input, options: &ReadOptions) -> Result<Parsed> {
-    let table = table::describe(&input, options)?;
-    let states = input.scan_parts(
-        table.layout(),
-        |(own, labelled): &mut (Collected, Labelled), chunk| {
-            let read = if table.has_names {
-                add_names(own, chunk, &table)
-            } else {
-                add_ids(own, chunk, &table)
-            };
-            labelled.push_rows(chunk, &table, read)
-        },
-    )?;
+    let (keys, table) = match KeyCells::describe(&mut input, options)? {
+        Some((keys, table)) => (Some(keys), table),
+        None => (None, table::describe(&input, options)?),
+    };
+    let Description { header, columns: ends, dialect, remarks, .. } = &table;
+    key_cells::refuse_overlooked(&input, options, (header, *ends), table.has_names)?;
+    let sides = Sides::of_table(header, *ends, table.has_numbers, options);
+    let ways = WayColumn::of(remarks.ways, options, !sides.are_apart());
+    let declared =
+        match ways.map(WayColumn::declared).or(Way::drawn(dialect.delimiter()).map(Into::into)) {
+            Some(declared) => declared,
+            None => direction::of_comments(&input, options)?,
+        };
+    let reversed = Description { columns: [ends[1], ends[0]], ..table.clone() };
+    let add_both_ways = |own: &mut Edges, chunk: &[u8]| {
+        let two_way = ways.map_or(Ok(Vec::new()), |ways| ways.two_way_rows(chunk, &table));
+        let two_way = Fault::earlier(add_rows(own, chunk, &table), two_way)?;
+        add_rows(own, &two_way, &reversed)
+    };
+    let states = input.scan_parts(table.layout(), |own: &mut Edges, part, chunk| match &keys {
+        Some(keys) => keys.parse(part, chunk, |chunk| add_both_ways(own, chunk)),
+        None => add_both_ways(own, chunk),
+    })?;
     let (states, labelled): (Vec<_>, _) = states.into_iter().unzip();
-    let rows = input
-        .context
-        .comm()
-        .sum(states.iter().map(|own| own.ids.count() + own.names.count()).sum())?;
+    check_all_rows(&input, &table, &states, options)?;
+    let (blocks, wanted) = ((states, labelled), table.edge_labels.is_some());
+    let (numbered, edge_labels) =
+        label_cells::number(&input, table.has_names, blocks, Vec::new(), wanted)?;
+    let others = [table.weights.map(|(column, _)| column), table.edge_labels];
+    Ok(Parsed {
+        edge_labels,
+        sides,
+        table: Some(super::table_info(Some(dialect.delimiter()), header, *ends, others)),
+        ..Parsed::new(Content::Pairs(numbered), declared)
+            .weighted(remarks.has_weights || options.weighted)
+    })
+}
+
+/// Collective. Refuses or notes what only the whole table can show.
+fn check_all_rows(
+    input: &Input,
+    table: &Description,
+    states: &[Collected],
+    options: &ReadOptions,
+) -> Result<()> {
+    let own = states.iter().map(|own| own.ids.count() + own.names.count()).sum();
+    let rows = input.context.comm().sum(own)?;
     match table.has_names {
-        true => refuse_lone_first_row(&input, &table, &states)?,
-        false if options.header.is_none() => refuse_size_line(&input, &table, &states, rows)?,
+        true => refuse_lone_first_row(input, table, states)?,
+        false if options.header.is_none() => refuse_size_line(input, table, states, rows)?,
         false => {}
     }
-    table.remarks.note(&input, options);
-    if let Some(promised) = table.remarks.promised_edges.filter(|&promised| promised > rows as u64)
-    {
+    let signs = states.iter().map(|own| own.oddities.signs);
+    weight_cells::refuse_ambiguous(input, options.weight_rule(), table.dialect.delimiter(), signs)?;
+    // SNAP's files say `# Nodes: n Edges: m`.
+    let promise = |line: lines::Line| {
+        let mut words = lines::words(line.text).skip_while(|word| *word != b"Edges:");
+        fields::parse_id(words.nth(1)?).ok()
+    };
+    let promised = input.head_lines().take_while(|line| !line.has_content()).find_map(promise);
+    if let Some(promised) = promised.filter(|&promised| promised > rows as u64) {
         input.note(format!(
             "a comment promises {promised} edges, but {rows} follow: the file may be truncated"
         ));
     }
-    let declared = if table.remarks.comments_say_directed {
-        Declared::DirectedInComments
-    } else {
-        Declared::Nothing
-    };
-    let (blocks, wanted) = ((states, labelled), table.edge_labels.is_some());
-    let (numbered, edge_labels) =
-        label_cells::number(&input, table.has_names, blocks, Vec::new(), wanted)?;
-    let content = Content::Pairs(numbered);
-    Ok(Parsed {
-        edge_labels,
-        table: Some(table.info()),
-        ..Parsed::new(content, declared).weighted(table.remarks.has_weights || options.weighted)
-    })
+    Ok(())
+}
+
+fn add_rows((own, labelled): &mut Edges, chunk: &[u8], table: &Description) -> Result<(), Fault> {
+    let add = if table.has_names { add_names } else { add_ids };
+    Fault::earlier(add(own, chunk, table), labelled.push_rows(chunk, table))
 }
 
 fn add_names(own: &mut Collected, chunk: &[u8], table: &Description) -> Result<(), Fault> {
@@ -138,71 +162,4 @@ fn refuse_size_line(
         return Err(input.error_at(table.start.lines_before + 1, cause));
     }
     Ok(())
-}
-
-/// An isolated vertex is written as a loop, which keeps it when the file is read back.
-pub fn write<'a>(graph: &'a Subject, path: &Path) -> Result<Vec<Output<'a>>> {
-    let (ends, is_marked) = (graph.id_kind()?, graph.has_names_like_numbers()?);
-    // Names like `007` would read back as numbers from a plain header.
-    let names = if is_marked { ["source_name", "target_name"] } else { ["source", "target"] };
-    let mut fields = Vec::from(names.map(|name| Field::new(name, ends)));
-    fields.extend(graph.weights().map(|_| Field::new("weight", Kind::Real)));
-    let mut output = Output::for_rows(graph.context(), path, &fields)?;
-    if graph.has_names() && !output.is_table() {
-        output.append_once(format!("{NAMES_MARK}\n").as_bytes())?;
-    }
-    append(graph, &graph.directory()?, true, &mut output)?;
-    Ok(vec![output])
-}
-
-/// Collective. Appends each arc, or each edge once with its smaller id first.
-pub fn append(
-    graph: &Subject,
-    directory: &Directory,
-    with_isolated: bool,
-    output: &mut Output,
-) -> Result<()> {
-    // Names are quoted if the reader could take a part of them for a delimiter or a comment.
-    const SPECIAL: &[u8] = b" \t,;|#%/(";
-    let directed = graph.is_directed();
-    let reversed =
-        graph.whole().filter(|_| with_isolated).map(|whole| whole.reversed()).transpose()?;
-    let incoming = reversed.as_ref().map(|reversed| reversed.rows());
-    let spell = |slab: &Slab, local: usize, text: &mut Vec<u8>| {
-        let &Slab { first, rows, incoming, weights } = slab;
-        let (from, row) = (Vertex::new(first + local), rows.row(local));
-        let row = match row {
-            [] if with_isolated && incoming.is_none_or(|rows| rows.degree(local) == 0) => &[from],
-            _ if directed => row,
-            _ => &row[row.partition_point(|&to| to < from)..],
-        };
-        let start = text.len();
-        directory.spell_quoting(from, SPECIAL, text);
-        text.push(b' ');
-        let opening = start..text.len();
-        for (&to, from_end) in row.iter().zip((1..=row.len()).rev()) {
-            directory.spell_quoting(to, SPECIAL, text);
-            if let Some(weights) = weights {
-                text.push(b' ');
-                let weight = || weights.get(rows.span(local).end - from_end);
-                push_real(text, if to == from { 0.0 } else { weight() });
-            }
-            text.push(b'\n');
-            text.extend_from_within(opening.clone());
-        }
-        text.truncate(text.len() - opening.len());
-    };
-    graph.for_each_beside_edges(Detail::Neighbours, &mut |first, rows, edges| {
-        let weights = graph.slab_weights(first, rows)?;
-        let slab = Slab { first, rows, incoming: incoming.or(edges), weights: weights.as_deref() };
-        output.append(rows.count(), |local, text| spell(&slab, local, text))
-    })
-}
-
-struct Slab<'a> {
-    first: usize,
-    rows: &'a Rows<Vertex>,
-    /// Rows that hold at least the in-neighbours.
-    incoming: Option<&'a Rows<Vertex>>,
-    weights: Option<&'a Weights>,
 }

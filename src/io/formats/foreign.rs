@@ -17,13 +17,16 @@ const BINARIES: [(&[u8], &str); 9] = [
 ];
 
 /// How the first line opens, in lower case and with single spaces.
-const TEXTS: [(&[&str], &str); 7] = [
+const TEXTS: [(&[&str], &str); 10] = [
     (&["<?xml", "<graphml", "<gexf", "<!doctype", "<html"], "XML or HTML"),
     (&["{", "[ {", "[{", "[[", "[ ["], "JSON"),
     (&["graph [", "creator \""], "GML"),
     (&["digraph ", "strict graph", "strict digraph", "graph {", "graph g {"], "DOT"),
     (&["*vertices", "*network"], "Pajek"),
     (&["nodedef>"], "GDF"),
+    (&["dl n=", "dl n =", "dl nr=", "dl nr =", "dl, n", "dl,n="], "UCINET's DL"),
+    (&["*node data", "*tie data"], "VNA"),
+    (&["(tlp ", "leda.graph"], "Tulip or LEDA"),
     (&["version https://git-lfs"], "a Git LFS pointer"),
 ];
 
@@ -79,13 +82,12 @@ pub fn refuse_text(input: &Input) -> Result<()> {
         .collect::<Vec<_>>()
         .join(" ")
         .to_lowercase();
-    let is_lone = |word: &str| opening == word;
+    let lone = [("[", "JSON"), ("graph", "GML"), ("dl", "UCINET's DL")];
     let found = TEXTS
         .iter()
         .find(|(openings, _)| openings.iter().any(|known| opening.starts_with(known)))
         .map(|text| text.1);
-    if let Some(kind) =
-        found.or(is_lone("[").then_some("JSON")).or(is_lone("graph").then_some("GML"))
+    if let Some(kind) = found.or(lone.iter().find(|(word, _)| opening == *word).map(|text| text.1))
     {
         // Rows like `[1, 2],` and ids in braces open as JSON does.
         let rows: Vec<_> = input.head_lines().filter(Line::has_content).take(8).collect();

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::{Content, Declared, Parsed, edge_list, number_rows};
+use super::{Content, Declared, Parsed, edge_rows, number_rows};
 use crate::comm::Reduction;
 use crate::context::Context;
 use crate::error::{Result, error};
@@ -181,7 +181,7 @@ pub fn write<'a>(graph: &'a Subject, path: &Path) -> Result<Vec<Output<'a>>> {
     // Its ids are numbers, which for a graph of names are their places.
     let directory =
         if graph.has_names() { Directory::Consecutive { first: 0 } } else { graph.directory()? };
-    edge_list::append(graph, &directory, false, &mut edges)?;
+    edge_rows::append(graph, &directory, false, &mut edges)?;
     let own = graph.own_vertices();
     vertices.append(own.len(), |local, text| {
         directory.spell(Vertex::new(own.start + local), text);

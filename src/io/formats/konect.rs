@@ -2,14 +2,15 @@
 //! A bipartite graph numbers its sides apart: right vertex j has the id left + j.
 
 use super::collected::Counted;
+use super::sides::Sides;
 use super::{Content, Declared, Parsed, number_rows};
 use crate::error::Result;
 use crate::graph::numbering::{self, IdPairs, Numbered};
 use crate::graph::vertex::Vertex;
+use crate::io::options::ReadOptions;
 use crate::io::source::Fault;
 use crate::io::source::Input;
 use crate::io::table::Description;
-use crate::io::text::weight::WeightRule;
 use crate::io::text::{fields, lines};
 
 /// The words of the `index`-th line, if it is a comment.
@@ -27,9 +28,15 @@ pub fn resembles(input: &Input) -> bool {
     kind(input).is_some()
 }
 
-pub fn read(input: Input, rule: Option<WeightRule>) -> Result<Parsed> {
+pub fn read(input: Input, options: &ReadOptions) -> Result<Parsed> {
+    let rule = options.weight_rule();
     let kind =
         kind(&input).ok_or_else(|| input.error_at(1, "expected '% sym', '% asym' or '% bip'"))?;
+    if options.bipartite && kind != "bip" {
+        return Err(
+            input.error_at(1, "it declares one set of vertices, which --bipartite does not fit")
+        );
+    }
     let weights =
         comment(&input, 0).and_then(|words| words.get(1).copied()).unwrap_or(b"unweighted");
     if weights == b"dynamic" {
@@ -42,23 +49,29 @@ pub fn read(input: Input, rule: Option<WeightRule>) -> Result<Parsed> {
     let table = Description::plain_weighted(input.first_line(), rule.filter(|_| has_weights));
     let sizes: Vec<_> =
         comment(&input, 1).unwrap_or_default().into_iter().map(fields::parse_id).collect();
-    let numbered = match sizes[..] {
+    let (numbered, shift) = match sizes[..] {
         [Ok(edges), Ok(left), Ok(right)] => {
             read_sized(input, &table, kind == "bip", edges, [left, right])
         }
         _ => read_unsized(input, &table, kind == "bip"),
     }?;
-    let declared = if kind == "asym" { Declared::Directed } else { Declared::Undirected };
-    Ok(Parsed::new(Content::Pairs(numbered), declared).weighted(has_weights))
+    let (declared, sides) = match kind {
+        "sym" => (Declared::Undirected, Sides::Same),
+        "asym" => (Declared::Directed, Sides::Same),
+        // With directions, its edges lead from left to right.
+        _ => (Declared::Nothing, Sides::Shifted(shift)),
+    };
+    Ok(Parsed { sides, ..Parsed::new(Content::Pairs(numbered), declared).weighted(has_weights) })
 }
 
+/// The pairs, and what has been added to each right id.
 fn read_sized(
     mut input: Input,
     table: &Description,
     is_bipartite: bool,
     edges: u64,
     [left, right]: [u64; 2],
-) -> Result<Numbered> {
+) -> Result<(Numbered, u64)> {
     let (shift, most) =
         if is_bipartite { (left, [left, right]) } else { (0, [left.max(right); 2]) };
     let vertices = super::check_declared_vertices(shift.saturating_add(most[1]), edges);
@@ -76,10 +89,15 @@ fn read_sized(
     })?;
     let found = Counted::total(input.context, &scanned.states)?;
     super::check_count(&input, 2, "edges", edges, found)?;
-    Ok(Counted::number(input.context, scanned.states, vertices, 1))
+    Ok((Counted::number(input.context, scanned.states, vertices, 1), shift))
 }
 
-fn read_unsized(mut input: Input, table: &Description, is_bipartite: bool) -> Result<Numbered> {
+/// Likewise.
+fn read_unsized(
+    mut input: Input,
+    table: &Description,
+    is_bipartite: bool,
+) -> Result<(Numbered, u64)> {
     let scanned = input.scan(table.start, |(pairs, left): &mut (IdPairs, u64), chunk| {
         number_rows::for_each_pair(chunk, table, None, |at, [from, to], weight| {
             if is_bipartite && (to == 0 || (from | to) >> 63 == 1) {
@@ -93,8 +111,9 @@ fn read_unsized(mut input: Input, table: &Description, is_bipartite: bool) -> Re
         })
     })?;
     let (mut blocks, lefts): (Vec<_>, Vec<_>) = scanned.states.into_iter().unzip();
+    let mut left = 0;
     if is_bipartite {
-        let left = input.context.comm().max(lefts.into_iter().max().unwrap_or(0))?;
+        left = input.context.comm().max(lefts.into_iter().max().unwrap_or(0))?;
         blocks = input.context.team().try_map(blocks, |block| {
             let (narrow, mut shifted) =
                 (block.narrow.into_iter().map(|pair| pair.map(u64::from)), IdPairs::default());
@@ -105,5 +124,5 @@ fn read_unsized(mut input: Input, table: &Description, is_bipartite: bool) -> Re
             Ok(shifted)
         })?;
     }
-    numbering::number(input.context, blocks)
+    Ok((numbering::number(input.context, blocks)?, left))
 }

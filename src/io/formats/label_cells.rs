@@ -55,29 +55,9 @@ impl Labelled {
         Ok(self.edges.names.push(ends[0], ends[1])?)
     }
 
-    /// Adds those of a chunk whose edges have been `read`, if the table's labels are wanted. Of two
-    /// faults, it gives the one in the earlier row.
-    pub fn push_rows(
-        &mut self,
-        chunk: &[u8],
-        table: &Description,
-        read: Result<(), Fault>,
-    ) -> Result<(), Fault> {
-        let Some(column) = table.edge_labels else { return read };
-        match (read, self.push_column(chunk, table, column)) {
-            (Err(Fault::At(later, _)), Err(Fault::At(at, cause))) if at < later => {
-                Err(Fault::At(at, cause))
-            }
-            (read, labelled) => read.and(labelled),
-        }
-    }
-
-    fn push_column(
-        &mut self,
-        chunk: &[u8],
-        table: &Description,
-        column: usize,
-    ) -> Result<(), Fault> {
+    /// Adds those of a chunk, if the table's labels are wanted.
+    pub fn push_rows(&mut self, chunk: &[u8], table: &Description) -> Result<(), Fault> {
+        let Some(column) = table.edge_labels else { return Ok(()) };
         let cell = |at: usize| {
             let line = &chunk[at..lines::line_end(chunk, at)];
             table.dialect_of(line).split(line).nth(column).unwrap_or_default()

@@ -4,15 +4,16 @@
 use std::path::Path;
 
 use super::collected::Counted;
+use super::sides::Sides;
 use super::{Content, Declared, Parsed, number_rows};
 use crate::error::Result;
 use crate::graph::vertex::Vertex;
+use crate::io::options::ReadOptions;
 use crate::io::output::Output;
 use crate::io::output::subject::Subject;
 use crate::io::source::Fault;
 use crate::io::source::Input;
 use crate::io::table::Description;
-use crate::io::text::weight::WeightRule;
 use crate::io::text::{fields, lines};
 use crate::util::{push_number, push_real};
 
@@ -32,7 +33,7 @@ pub fn resembles(input: &Input) -> bool {
     banner(input).is_some()
 }
 
-pub fn read(mut input: Input, rule: Option<WeightRule>) -> Result<Parsed> {
+pub fn read(mut input: Input, options: &ReadOptions) -> Result<Parsed> {
     let banner =
         banner(&input).ok_or_else(|| input.error_at(1, "the %%MatrixMarket banner is missing"))?;
     let says = |word: &str| banner.iter().any(|other| other == word);
@@ -40,7 +41,7 @@ pub fn read(mut input: Input, rule: Option<WeightRule>) -> Result<Parsed> {
         return Err(input.error_at(1, "only a coordinate matrix is a graph; this one is not"));
     }
     let symmetric = ["symmetric", "skew-symmetric", "hermitian"].into_iter().any(says);
-    let rule = rule.filter(|_| !says("pattern"));
+    let rule = options.weight_rule().filter(|_| !says("pattern"));
     if rule.is_some() && ["complex", "skew-symmetric"].into_iter().any(says) {
         return Err(
             input.error_at(1, "the entries of a complex or skew-symmetric matrix are no weights")
@@ -60,7 +61,13 @@ pub fn read(mut input: Input, rule: Option<WeightRule>) -> Result<Parsed> {
     if symmetric && rows != columns {
         return Err(input.error_at(number, "the size line of a symmetric matrix must be square"));
     }
-    let shift = if rows == columns { 0 } else { rows };
+    if symmetric && options.bipartite {
+        return Err(input.error_at(
+            1,
+            "a symmetric matrix has one set of vertices, which --bipartite does not fit",
+        ));
+    }
+    let shift = if rows == columns && !options.bipartite { 0 } else { rows };
     let vertices = super::check_declared_vertices(shift.saturating_add(columns), entries);
     let vertices = vertices.map_err(|cause| input.error_at(number, cause))?;
 
@@ -78,8 +85,11 @@ pub fn read(mut input: Input, rule: Option<WeightRule>) -> Result<Parsed> {
     let found = Counted::total(input.context, &scanned.states)?;
     super::check_count(&input, number, "entries", entries, found)?;
     let content = Content::Pairs(Counted::number(input.context, scanned.states, vertices, 1));
-    Ok(Parsed::new(content, if symmetric { Declared::Undirected } else { Declared::Directed })
-        .weighted(!says("pattern")))
+    let declared = if symmetric { Declared::Undirected } else { Declared::Directed };
+    Ok(Parsed {
+        sides: Sides::Shifted(shift),
+        ..Parsed::new(content, declared).weighted(!says("pattern"))
+    })
 }
 
 pub fn write<'a>(graph: &'a Subject, path: &Path) -> Result<Vec<Output<'a>>> {

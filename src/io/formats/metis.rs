@@ -235,7 +235,8 @@ pub fn check_edge_count(
 }
 
 pub fn write<'a>(graph: &'a Subject, path: &Path) -> Result<Vec<Output<'a>>> {
-    graph.require_whole_weights(path, 0..=u32::MAX.into())?;
+    // METIS itself refuses an edge of weight 0.
+    graph.require_whole_weights(path, 1..=u32::MAX.into())?;
     let (weights, of_vertices) =
         (graph.weights(), graph.carrier().and_then(|carrier| carrier.vertex_weights()));
     let format = ["", " 001", " 010", " 011"]

@@ -6,10 +6,13 @@ mod collected;
 pub mod csr;
 pub mod dense_matrix;
 pub mod dimacs;
+mod direction;
 pub mod edge_list;
+pub mod edge_rows;
 pub mod foreign;
 pub mod gra;
 pub mod graphalytics;
+mod key_cells;
 pub mod konect;
 mod label_cells;
 pub mod matrix_market;
@@ -22,11 +25,13 @@ pub mod pairs;
 #[cfg(feature = "parquet")]
 pub mod parquet;
 pub mod sg;
+mod sides;
 pub mod tve;
 mod weight_cells;
 
 use super::options::ReadOptions;
 use super::source::Input;
+use super::table::column_names::Chosen;
 use crate::context::Context;
 use crate::error::{Result, ensure};
 use crate::graph::assemble::Pairing;
@@ -40,21 +45,10 @@ use crate::graph::ranges::Ranges;
 use crate::graph::stored_copy::StoredCopy;
 use crate::graph::vertex::Vertex;
 use crate::graph::weights::Weights;
-use crate::graph::{Graph, Origin, TableInfo};
+use crate::graph::{Graph, Merge, Origin, TableInfo};
 use crate::util::rows::Rows;
-
-/// What a file says about the direction of its pairs.
-#[derive(Clone, Copy, PartialEq)]
-enum Declared {
-    Nothing,
-    /// Nothing that binds, but its comments speak of a directed graph.
-    DirectedInComments,
-    Directed,
-    /// It lists every edge once.
-    Undirected,
-    /// It lists every edge at both ends.
-    BothEnds,
-}
+use direction::Declared;
+use sides::Sides;
 
 enum Content {
     Pairs(Numbered),
@@ -88,6 +82,7 @@ impl Own {
 pub struct Parsed {
     content: Content,
     declared: Declared,
+    sides: Sides,
     /// Whether the edges have weights, and the vertices. If the caller has asked for them, the content has them.
     has_weights: bool,
     has_vertex_weights: bool,
@@ -98,8 +93,18 @@ pub struct Parsed {
 
 impl Parsed {
     fn new(content: Content, declared: Declared) -> Self {
-        let (has_weights, has_vertex_weights, table, edge_labels, stored_copy) = Default::default();
-        Self { content, declared, has_weights, has_vertex_weights, table, edge_labels, stored_copy }
+        let (has_weights, has_vertex_weights, table, edge_labels, stored_copy, sides) =
+            Default::default();
+        Self {
+            content,
+            declared,
+            sides,
+            has_weights,
+            has_vertex_weights,
+            table,
+            edge_labels,
+            stored_copy,
+        }
     }
 
     fn weighted(self, has_weights: bool) -> Self {
@@ -111,36 +116,46 @@ impl Parsed {
         self,
         context: &Context,
         format: &'static str,
-        &ReadOptions { directed, weighted, merge, .. }: &ReadOptions,
+        &ReadOptions { directed, weighted, merge, bipartite, lengths, .. }: &ReadOptions,
     ) -> Result<Graph> {
         let Self {
             content,
             declared,
+            sides,
             has_weights,
             has_vertex_weights,
             table,
-            edge_labels,
+            mut edge_labels,
             stored_copy,
         } = self;
         ensure!(!weighted || has_weights || has_vertex_weights, Input, "the file has no weights");
+        let has_both_arcs = directed == Some(true) && declared == Declared::Undirected;
         let pairing = match (directed, declared) {
+            _ if has_both_arcs => Pairing::Edges,
             (Some(true), _) | (None, Declared::Directed) => Pairing::Arcs,
             (_, Declared::BothEnds) => Pairing::HalfEdges { strict: directed.is_none() },
             _ => Pairing::Edges,
         };
-        let described_as_directed = directed.is_none() && declared == Declared::DirectedInComments;
         let origin = Origin {
             format,
-            described_as_directed,
+            is_declared_directed: declared == Declared::Directed,
             has_weights,
             keeps_weights: weighted && has_weights,
             has_unread_vertex_weights: has_vertex_weights && !weighted,
-            merge,
+            merge: merge.or(lengths.then_some(Merge::Min)),
+            may_be_arcs: lengths
+                && merge.is_none()
+                && directed.is_none()
+                && declared == Declared::Nothing,
             table,
             ..Origin::default()
         };
         let graph = match content {
-            Content::Pairs(numbered) => Graph::assemble(context, numbered, pairing, origin, None),
+            Content::Pairs(numbered) => {
+                let labelled = edge_labels.as_deref_mut().unwrap_or_default();
+                let numbered = sides.settle(context, numbered, labelled, bipartite)?;
+                Graph::assemble(context, numbered, pairing, origin, None)
+            }
             Content::LabelledPairs(numbered, labels) => {
                 Graph::assemble(context, numbered, pairing, origin, None)?
                     .assign_labels(labels, Key::Vertex)
@@ -156,7 +171,36 @@ impl Parsed {
             }
         }?;
         let graph = graph.with_stored_copy(stored_copy);
-        edge_labels.into_iter().try_fold(graph, |graph, labels| graph.assign_edge_labels(labels))
+        let graph = edge_labels
+            .into_iter()
+            .try_fold(graph, |graph, labels| graph.assign_edge_labels(labels))?;
+        Ok(if has_both_arcs { graph.with_both_arcs() } else { graph })
+    }
+}
+
+/// Notes a column of weights that the caller has chosen to no effect.
+pub fn note_unread_column(context: &Context, options: &ReadOptions) {
+    let chosen = options.columns.as_deref().and_then(|columns| Chosen::parse(columns).ok());
+    if chosen.is_some_and(|chosen| chosen.words().len() == 3) && !options.weighted {
+        context
+            .add_note("the third of --columns is ignored: no weights are read without --weighted");
+    }
+}
+
+/// How a table was understood, given the columns of its ends, and of any weights and edge labels that are read.
+fn table_info(
+    delimiter: Option<&[u8]>,
+    header: &[String],
+    ends: [usize; 2],
+    [weights, labels]: [Option<usize>; 2],
+) -> TableInfo {
+    let number = |column: usize| column as u64 + 1;
+    TableInfo {
+        delimiter: delimiter.map(|delimiter| String::from_utf8_lossy(delimiter).into()),
+        header: header.into(),
+        columns: ends.map(number),
+        weight_column: weights.map(number),
+        edge_label_column: labels.map(number),
     }
 }
 

@@ -2,9 +2,10 @@
 
 use std::borrow::Cow;
 
+use super::collected;
 pub use super::collected::Oddities;
 use crate::io::table::Description;
-use crate::io::text::dialect;
+use crate::io::text::dialect::{self, Comments};
 use crate::io::text::fields;
 use crate::io::text::lines::{self, BYTE_ORDER_MARK};
 
@@ -31,16 +32,7 @@ pub fn two_cells<'a>(
         width += 1;
     }
     let shown = || fields::quote(line.trim_ascii());
-    if table.dialect.is_comment(line) {
-        if lines::is_tight_comment(line.trim_ascii_start())
-            && width == table.width
-            && !table.is_header_comment(line)
-        {
-            return Err(format!(
-                "{} could be a comment or a row; quote the name, or put a space after the sign",
-                shown()
-            ));
-        }
+    if lines::is_comment(line) && is_comment(line, width, table)? {
         return Ok(None);
     } else if dialect::is_empty_row(line) {
         return Ok(None);
@@ -63,6 +55,9 @@ pub fn two_cells<'a>(
         ));
     }
     let mut name = |cell: &'a [u8]| {
+        if table.refuses_missing {
+            collected::refuse_missing(cell)?;
+        }
         let name = oddities.name(if table.dialect.is_framed && cell[0] == b'\'' {
             dialect::bare(cell)
         } else {
@@ -73,4 +68,28 @@ pub fn two_cells<'a>(
         Ok::<_, String>(if is_guarded { name[1..].to_vec().into() } else { name })
     };
     Ok(Some([name(cells[0])?, name(cells[1])?]))
+}
+
+/// Whether a line of `width` cells that opens like a comment is one. It is refused if it could be either.
+#[cold]
+pub fn is_comment(line: &[u8], width: usize, table: &Description) -> Result<bool, String> {
+    let (is_comment, is_tight) =
+        (table.dialect.is_comment(line), lines::is_tight_comment(line.trim_ascii_start()));
+    let is_in_doubt = match is_comment {
+        true => is_tight && width == table.width && !table.is_header_comment(line),
+        // Under a header, `# ann,bob` may be an edge that was put aside by hand.
+        false => {
+            let first = table.dialect.split(line).next().unwrap_or_default();
+            let is_loose = matches!(first, [b'#' | b'%', b' ', ..] | [b'/', b'/', b' ', ..]);
+            is_loose && table.columns.contains(&0) && table.dialect.comments != Comments::None
+        }
+    };
+    if is_in_doubt {
+        let remedy = if is_tight { "put a space after the sign" } else { "remove it" };
+        let shown = fields::quote(line.trim_ascii());
+        return Err(format!(
+            "{shown} could be a comment or a row; if it is a row, quote its first cell or pass --literal, and if not, {remedy}"
+        ));
+    }
+    Ok(is_comment)
 }

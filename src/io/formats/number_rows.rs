@@ -1,10 +1,10 @@
 //! Rows whose ends are numbers.
 
 use super::collected::Oddities;
-use super::weight_cells;
+use super::{name_rows, weight_cells};
 use crate::io::source::Fault;
 use crate::io::table::Description;
-use crate::io::text::dialect;
+use crate::io::text::dialect::{self, Comments};
 use crate::io::text::fields;
 use crate::io::text::lines::{self, BYTE_ORDER_MARK};
 
@@ -103,7 +103,7 @@ fn any_row(
 ) -> Result<Option<[u64; 2]>, String> {
     // Files that were joined keep their marks.
     let line = line.strip_prefix(BYTE_ORDER_MARK).unwrap_or(line);
-    if table.dialect.is_comment(line) || dialect::is_empty_row(line) {
+    if lines::is_comment(line) && is_comment(line, table)? || dialect::is_empty_row(line) {
         return Ok(None);
     }
     if table.opens_with_value
@@ -131,4 +131,23 @@ fn any_row(
         }
         pair => pair.map(Some),
     }
+}
+
+/// Whether a line that opens like a comment is one.
+#[cold]
+fn is_comment(line: &[u8], table: &Description) -> Result<bool, String> {
+    let cells = table.dialect.cells(line);
+    if !table.columns.contains(&0) {
+        let has_id = |&at: &usize| cells.clone().nth(at).is_some_and(fields::is_numeric);
+        return match table.columns.iter().all(has_id) {
+            true => name_rows::is_comment(line, cells.count(), table),
+            false => Ok(table.dialect.is_comment(line)),
+        };
+    }
+    // No id opens with a sign, so this is prose or an edge put aside, unless it is a name like `#rust`.
+    let first = cells.into_iter().next().unwrap_or_default();
+    let is_name = lines::is_tight_comment(first)
+        && !first[1..].iter().all(|byte| b"/0123456789".contains(byte));
+    Ok(table.dialect.is_comment(line)
+        || table.dialect.comments != Comments::None && (!is_name || table.dialect.is_spaced()))
 }

@@ -1,8 +1,10 @@
 //! The weight in a row of a table.
 
 use super::collected::Oddities;
+use crate::error::Result;
+use crate::io::source::Input;
 use crate::io::table::Description;
-use crate::io::text::weight::WeightRule;
+use crate::io::text::weight::{Signs, WeightRule};
 use crate::io::text::{dialect, fields, lines};
 
 /// The weight of the row that starts at `at`, if the table's weights are read.
@@ -30,7 +32,7 @@ fn find(
     let mut cells = table.dialect_of(line).split(line);
     cells.by_ref().take(column).for_each(drop);
     if cells.rest().starts_with(b"{") {
-        return rule.parse(attribute(cells.rest()));
+        return WeightRule { decimal: None, ..rule }.parse(attribute(cells.rest()));
     }
     let cell = cells.next().map(dialect::bare);
     let is_last = column + 1 == table.header.len() && table.dialect.delimiter() == b",";
@@ -40,8 +42,26 @@ fn find(
             fields::quote(line.trim_ascii())
         ));
     }
-    cell.iter().for_each(|cell| oddities.see_commas(cell));
+    cell.iter().for_each(|cell| oddities.signs.see(cell));
     rule.parse(cell)
+}
+
+/// Collective. Refuses weights like `1,250` if neither the `rule` nor the threads' `signs` say what they mean.
+pub fn refuse_ambiguous(
+    input: &Input,
+    rule: Option<WeightRule>,
+    delimiter: &[u8],
+    signs: impl Iterator<Item = Signs>,
+) -> Result<()> {
+    if rule.is_none_or(|rule| rule.decimal.is_some()) {
+        return Ok(());
+    }
+    let own = signs.fold(Signs::default(), Signs::joined);
+    input.context.comm().combine(own, Signs::joined)?.doubt(delimiter == b";").map_or(Ok(()), |weight| {
+        Err(input.error(format!(
+            "the sign in the weight {weight} could group thousands; say which is the decimal sign with --decimal point or --decimal comma"
+        )))
+    })
 }
 
 /// The fast path: three runs of digits, which make up the whole row.

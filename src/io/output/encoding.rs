@@ -26,6 +26,8 @@ pub struct Encoding {
     form: Form,
     packing: Option<Packing>,
     fields: Vec<Field>,
+    /// Whether the rows are arcs, if they make a graph.
+    pub is_directed: Option<bool>,
 }
 
 /// A piece of a file.
@@ -76,7 +78,7 @@ impl Encoding {
             "parquet" if packing.is_none() => Form::Parquet,
             _ => Form::Words,
         };
-        Ok(Self { form, packing, fields: fields.into() })
+        Ok(Self { form, packing, fields: fields.into(), is_directed: None })
     }
 
     /// Whether every line must have a word for each field.
@@ -87,6 +89,11 @@ impl Encoding {
     /// Whether the file holds the text as it is.
     pub fn is_verbatim(&self) -> bool {
         !self.is_table() && self.packing.is_none()
+    }
+
+    /// Whether a value can be missing, as it can in Parquet.
+    pub fn has_nulls(&self) -> bool {
+        !matches!(self.form, Form::Words | Form::Delimited(_))
     }
 
     pub fn is_compressed(&self) -> bool {
@@ -139,7 +146,7 @@ impl Encoding {
     pub fn closing(&self, index: &PieceIndex) -> Result<Vec<u8>> {
         match self.form {
             #[cfg(feature = "parquet")]
-            Form::Parquet => parquet::footer(&self.fields, &index.entries()),
+            Form::Parquet => parquet::footer(&self.fields, self.is_directed, &index.entries()),
             _ => Ok(Vec::new()),
         }
     }
@@ -147,7 +154,7 @@ impl Encoding {
     fn delimited(&self, text: &[u8], delimiter: u8) -> Vec<u8> {
         let mut out = Vec::with_capacity(text.len());
         for (_, line) in lines::chunk_lines(text) {
-            for (word, field) in Dialect::SPACE.split(line).zip(&self.fields) {
+            for (word, field) in Dialect::WRITTEN.split(line).zip(&self.fields) {
                 match field.kind {
                     Kind::Text => self.push_cell(&mut out, &fields::unquote(word)),
                     _ => out.extend_from_slice(word),
@@ -168,6 +175,7 @@ impl Encoding {
         if fields::is_like_formula(text) {
             push_quoted(out, &[b"'", text].concat());
         } else if is_like_header
+            || fields::is_missing_mark(text)
             || !text.iter().all(is_plain)
             || text.starts_with(lines::BYTE_ORDER_MARK)
         {

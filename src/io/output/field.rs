@@ -3,6 +3,9 @@
 use crate::error::Result;
 use crate::graph::ids::Vertices;
 
+/// The word for a missing value. No name is empty.
+pub const NULL: &[u8] = b"\"\"";
+
 #[derive(Clone, Copy, PartialEq)]
 pub enum Kind {
     /// Below 2^63, since not every reader of Parquet takes unsigned numbers.
@@ -30,10 +33,11 @@ impl Kind {
 pub struct Field {
     pub name: String,
     pub kind: Kind,
+    pub may_be_null: bool,
 }
 
 impl Field {
     pub fn new(name: impl Into<String>, kind: Kind) -> Self {
-        Self { name: name.into(), kind }
+        Self { name: name.into(), kind, may_be_null: false }
     }
 }

@@ -1,5 +1,7 @@
 //! A file that all ranks write, each at its own offsets, and that appears whole or not at all.
 
+#[cfg(feature = "parquet")]
+mod checksums;
 pub mod encoding;
 pub mod field;
 pub mod model;
@@ -7,7 +9,7 @@ pub mod name;
 #[cfg(feature = "codecs")]
 mod packing;
 #[cfg(feature = "parquet")]
-mod parquet;
+pub mod parquet;
 pub mod row_file;
 pub mod staging;
 pub mod subject;
@@ -90,6 +92,16 @@ impl<'a> Output<'a> {
     /// Whether every line must have a word for each field.
     pub fn is_table(&self) -> bool {
         self.encoding.is_table()
+    }
+
+    /// Whether [`NULL`](field::NULL) may stand for a missing value in a field that allows one.
+    pub fn has_nulls(&self) -> bool {
+        self.encoding.has_nulls()
+    }
+
+    /// Has the file say whether its rows are arcs, if its form can.
+    pub fn declare_directed(&mut self, is_directed: bool) {
+        self.encoding.is_directed = Some(is_directed);
     }
 
     /// Collective. Appends `bytes`, which only rank 0 needs to have right.

@@ -2,8 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::context::Context;
-use crate::error::Result;
+use crate::error::{Result, ensure};
 use crate::util::features::Feature;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -52,14 +51,24 @@ pub fn require_features(path: &Path) -> Result<()> {
     }
 }
 
-/// Checks the name of a result file, and notes it if that promises a format that results do not have.
-pub fn check_result_name(context: &Context, path: &Path) -> Result<()> {
-    const OTHERS: [&str; 9] = ["bz2", "xz", "zip", "json", "npy", "xlsx", "mtx", "sg", "purlin"];
+/// Refuses the name of a result file if it promises a format that results do not have, such as `.png`
+/// or `.json`.
+///
+/// # Errors
+/// [`Argument`](crate::ErrorKind::Argument) for such a name, and [`Limit`](crate::ErrorKind::Limit) for
+/// one that needs a Cargo feature that the build lacks.
+pub fn check_result_name(path: &Path) -> Result<()> {
+    const OTHERS: &str = "png jpg jpeg gif svg pdf html xml json jsonl graphml gexf gml xls xlsx ods npy npz \
+                          pkl pickle rds mat h5 hdf5 feather arrow orc avro sqlite bz2 xz lz4 zip tar tgz 7z \
+                          mtx sg wsg gra purlin";
     let format = extension(path);
-    if OTHERS.contains(&&*format) || format == "parquet" && Packing::of(path).is_some() {
-        context.add_note(format!(
-            "the result is written as plain text with spaces between its columns, not as .{format}"
-        ));
-    }
+    let is_packed_parquet = format == "parquet" && Packing::of(path).is_some();
+    ensure!(
+        !is_packed_parquet && !OTHERS.split(' ').any(|other| other == format),
+        Argument,
+        "{}: a result is not written as .{format}{}; name it .txt, .csv, .tsv or .parquet, and text may add .gz or .zst",
+        path.display(),
+        packing_suffix(path)
+    );
     require_features(path)
 }

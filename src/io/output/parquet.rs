@@ -3,22 +3,27 @@
 
 use std::sync::Arc;
 
+use bytes::Bytes;
 use parquet::basic::{Compression, Encoding, LogicalType, Repetition, Type as Physical};
-use parquet::data_type::{ByteArray, ByteArrayType, DoubleType, Int64Type};
+use parquet::column::writer::{ColumnWriter, get_column_writer};
+use parquet::data_type::ByteArray;
 use parquet::errors::Result as ParquetResult;
 use parquet::file::metadata::{
-    FileMetaData, ParquetMetaData, ParquetMetaDataReader, ParquetMetaDataWriter,
+    FileMetaData, KeyValue, ParquetMetaData, ParquetMetaDataReader, ParquetMetaDataWriter,
 };
 use parquet::file::properties::{EnabledStatistics, WriterProperties};
 use parquet::file::writer::SerializedFileWriter;
 use parquet::schema::types::{SchemaDescriptor, Type};
 
-use super::field::{Field, Kind};
+use super::checksums::ChecksummedPages;
+use super::field::{Field, Kind, NULL};
 use crate::error::{Error, Result, error};
 use crate::io::text::dialect::Dialect;
 use crate::io::text::{fields, lines};
 
 pub const MAGIC: &[u8] = b"PAR1";
+/// The entry of a file's metadata that is `true` if its graph is directed, and `false` if not.
+pub const DIRECTED_KEY: &str = "purlin.directed";
 
 fn failure(cause: parquet::errors::ParquetError) -> Error {
     error!(Internal, "the Parquet file could not be made: {cause}")
@@ -33,7 +38,9 @@ fn schema(fields: &[Field]) -> ParquetResult<Arc<Type>> {
             Kind::Text => (Physical::BYTE_ARRAY, Some(LogicalType::String)),
         };
         let column = Type::primitive_type_builder(&field.name, physical).with_logical_type(logical);
-        column.with_repetition(Repetition::REQUIRED).build().map(Arc::new)
+        let repetition =
+            if field.may_be_null { Repetition::OPTIONAL } else { Repetition::REQUIRED };
+        column.with_repetition(repetition).build().map(Arc::new)
     };
     let columns = fields.iter().map(column).collect::<ParquetResult<_>>()?;
     Type::group_type_builder("schema").with_fields(columns).build().map(Arc::new)
@@ -45,7 +52,7 @@ pub fn row_group(fields: &[Field], text: &[u8]) -> Result<[Vec<u8>; 2]> {
     for (_, line) in lines::chunk_lines(text) {
         columns
             .iter_mut()
-            .zip(Dialect::SPACE.split(line))
+            .zip(Dialect::WRITTEN.split(line))
             .for_each(|(column, word)| column.push(word));
     }
     let mut file = whole_file(fields, &columns).map_err(failure)?;
@@ -70,42 +77,54 @@ fn whole_file(fields: &[Field], columns: &[Vec<&[u8]>]) -> ParquetResult<Vec<u8>
             .set_column_dictionary_enabled(column(), false)
             .set_column_encoding(column(), encoding);
     }
-    let mut file =
-        SerializedFileWriter::new(Vec::new(), schema(fields)?, properties.build().into())?;
+    let properties = Arc::new(properties.build());
+    let mut file = SerializedFileWriter::new(Vec::new(), schema(fields)?, Arc::clone(&properties))?;
+    let descriptors = file.schema_descr().columns().to_vec();
     let mut group = file.next_row_group()?;
-    for (field, words) in fields.iter().zip(columns) {
-        let mut column = group.next_column()?.expect("the schema has one for each field");
-        let whole =
-            |word: &&[u8]| fields::parse_id(word).expect("the writers spell numbers") as i64;
-        let real = |word: &&[u8]| {
-            String::from_utf8_lossy(word).parse().expect("the writers spell numbers")
-        };
-        let text = |word: &&[u8]| ByteArray::from(fields::unquote(word).into_owned());
-        match field.kind {
-            Kind::Whole | Kind::Unsigned => column.typed::<Int64Type>().write_batch(
-                &Vec::from_iter(words.iter().map(whole)),
-                None,
-                None,
-            ),
-            Kind::Real => column.typed::<DoubleType>().write_batch(
-                &Vec::from_iter(words.iter().map(real)),
-                None,
-                None,
-            ),
-            Kind::Text => column.typed::<ByteArrayType>().write_batch(
-                &Vec::from_iter(words.iter().map(text)),
-                None,
-                None,
-            ),
-        }?;
-        column.close()?;
+    for ((field, words), descriptor) in fields.iter().zip(columns).zip(descriptors) {
+        let mut pages = Vec::new();
+        let mut column = get_column_writer(
+            descriptor,
+            Arc::clone(&properties),
+            Box::new(ChecksummedPages(&mut pages)),
+        );
+        write_words(&mut column, field, words)?;
+        let written = column.close()?;
+        group.append_column(&Bytes::from(pages), written)?;
     }
     group.close()?;
     file.into_inner()
 }
 
+fn write_words(column: &mut ColumnWriter, field: &Field, words: &[&[u8]]) -> ParquetResult<usize> {
+    let levels = field
+        .may_be_null
+        .then(|| Vec::from_iter(words.iter().map(|&word| i16::from(word != NULL))));
+    let (levels, words) = (levels.as_deref(), words.iter().filter(|&&word| word != NULL));
+    let whole = |word: &&[u8]| fields::parse_id(word).expect("the writers spell numbers") as i64;
+    let real =
+        |word: &&[u8]| String::from_utf8_lossy(word).parse().expect("the writers spell numbers");
+    let text = |word: &&[u8]| ByteArray::from(fields::unquote(word).into_owned());
+    match column {
+        ColumnWriter::Int64ColumnWriter(column) => {
+            column.write_batch(&Vec::from_iter(words.map(whole)), levels, None)
+        }
+        ColumnWriter::DoubleColumnWriter(column) => {
+            column.write_batch(&Vec::from_iter(words.map(real)), levels, None)
+        }
+        ColumnWriter::ByteArrayColumnWriter(column) => {
+            column.write_batch(&Vec::from_iter(words.map(text)), levels, None)
+        }
+        _ => unreachable!("the schema has no other types"),
+    }
+}
+
 /// The footer for row groups with this metadata, whose pages have moved to these positions.
-pub fn footer(fields: &[Field], groups: &[(usize, &[u8])]) -> Result<Vec<u8>> {
+pub fn footer(
+    fields: &[Field],
+    is_directed: Option<bool>,
+    groups: &[(usize, &[u8])],
+) -> Result<Vec<u8>> {
     let merge = || {
         let mut moved = Vec::new();
         for &(start, metadata) in groups {
@@ -131,7 +150,9 @@ pub fn footer(fields: &[Field], groups: &[(usize, &[u8])]) -> Result<Vec<u8>> {
             1,
             rows,
             Some(maker.into()),
-            None,
+            is_directed.map(|is_directed| {
+                vec![KeyValue::new(DIRECTED_KEY.into(), is_directed.to_string())]
+            }),
             SchemaDescriptor::new(schema(fields)?).into(),
             None,
         );

@@ -7,8 +7,6 @@ use std::io::{self, ErrorKind, Read};
 
 const BLOCK: usize = 512;
 const LONGEST_PATH: u64 = 1 << 16;
-const SIDE_PREFIXES: [&str; 8] =
-    [".", "_", "readme", "license", "licence", "meta.", "ent.", "rel."];
 const SIDE_EXTENSIONS: [&str; 9] =
     ["html", "htm", "md", "pdf", "png", "bib", "node_labels", "node_attrs", "types"];
 
@@ -16,24 +14,38 @@ const SIDE_EXTENSIONS: [&str; 9] =
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Standing {
     Aside,
-    /// Like `X/X_b.mtx`, which goes with `X/X.mtx` if there is one.
+    /// It is passed over only if the archive holds its [`main_file`].
     Auxiliary,
     Candidate,
 }
 
 fn standing(path: &str) -> Standing {
-    let path = path.to_lowercase();
-    let (folders, name) = path.rsplit_once('/').unwrap_or(("", &path));
+    let lower = path.to_lowercase();
+    let (folders, name) = lower.rsplit_once('/').unwrap_or(("", &lower));
     let extension = name.rsplit_once('.').map_or("", |(_, extension)| extension);
-    let folder = folders.rsplit('/').next().unwrap_or_default();
-    let is_aside = SIDE_PREFIXES.iter().any(|prefix| name.starts_with(prefix))
+    let is_prose = ["readme", "license", "licence"].iter().any(|word| name.starts_with(word))
+        && !["csv", "tsv"].contains(&extension);
+    let is_aside = is_prose
+        || name.is_empty()
+        || name.starts_with(['.', '_'])
         || SIDE_EXTENSIONS.contains(&extension)
         || folders.starts_with("__macosx");
-    match name.strip_prefix(folder) {
-        _ if is_aside || name.is_empty() => Standing::Aside,
-        Some(rest) if rest.starts_with('_') => Standing::Auxiliary,
-        _ => Standing::Candidate,
+    match main_file(path) {
+        _ if is_aside => Standing::Aside,
+        Some(_) => Standing::Auxiliary,
+        None => Standing::Candidate,
     }
+}
+
+/// How the path of the graph begins, if this one is named like data that goes with a graph. That is
+/// `X/X.mtx` for SuiteSparse's `X/X_b.mtx`, and `out.` for KONECT's `meta.X`, `ent.X` and `rel.X`.
+fn main_file(path: &str) -> Option<String> {
+    let (folders, name) = path.split_at(path.rfind('/').map_or(0, |slash| slash + 1));
+    let folder = folders.trim_end_matches('/').rsplit('/').next().unwrap_or_default();
+    if ["meta.", "ent.", "rel."].iter().any(|prefix| name.starts_with(prefix)) {
+        return Some(format!("{folders}out."));
+    }
+    name.strip_prefix(folder)?.starts_with('_').then(|| format!("{folders}{folder}.mtx"))
 }
 
 pub fn refusal(cause: impl Into<String>) -> io::Error {
@@ -45,8 +57,10 @@ pub fn choose(names: &[String]) -> io::Result<usize> {
     if names.iter().any(|name| name == "[Content_Types].xml" || name == "mimetype") {
         return Err(refusal("this is a spreadsheet or a document; save the table as CSV"));
     }
-    let best = names.iter().map(|name| standing(name)).max().filter(|&best| best > Standing::Aside);
-    let mut rivals = (0..names.len()).filter(|&at| Some(standing(&names[at])) == best);
+    let is_held = |main: String| names.iter().any(|name| name.starts_with(&main));
+    let mut rivals = (0..names.len()).filter(|&at| {
+        standing(&names[at]) > Standing::Aside && !main_file(&names[at]).is_some_and(is_held)
+    });
     match (rivals.next(), rivals.next()) {
         (Some(only), None) => Ok(only),
         (Some(a), Some(b)) => Err(refusal(format!(

@@ -1,9 +1,10 @@
 //! Unpacks a compressed stream, or the graph in a zip archive.
 
 use std::fs::File;
-use std::io::{self, BufReader, ErrorKind, Read, Seek, SeekFrom};
+use std::io::{self, BufRead, BufReader, ErrorKind, Read, Seek, SeekFrom};
 use std::path::Path;
 
+use flate2::bufread::GzDecoder;
 use lzma_rust2::XzReader;
 use zip::CompressionMethod;
 
@@ -12,14 +13,44 @@ use super::codec::Codec;
 
 /// The memory that an xz file may ask for. `xz -9` needs a quarter of it.
 const XZ_KILOBYTES: u32 = 1 << 18;
+/// The largest window that `zstd --long` writes, as a power of 2.
+const ZSTD_WINDOW: u32 = 31;
 
 pub fn decode(codec: Codec, raw: Box<dyn Read>) -> io::Result<Box<dyn Read>> {
     Ok(match codec {
-        Codec::Gzip => Box::new(flate2::read::MultiGzDecoder::new(raw)),
+        Codec::Gzip => {
+            Box::new(GzipMembers(Some(GzDecoder::new(BufReader::with_capacity(1 << 15, raw)))))
+        }
         Codec::Bzip2 => Box::new(bzip2::read::MultiBzDecoder::new(raw)),
-        Codec::Zstd => Box::new(zstd::Decoder::new(raw)?),
+        Codec::Zstd => {
+            let mut decoder = zstd::Decoder::new(raw)?;
+            decoder.window_log_max(ZSTD_WINDOW)?;
+            Box::new(decoder)
+        }
         Codec::Xz => Box::new(XzReader::new_mem_limit(BufReader::new(raw), true, XZ_KILOBYTES)),
     })
+}
+
+/// The members of a gzip file, one after another. Tape and block tools pad such a file with zeros,
+/// which `MultiGzDecoder` takes for damage.
+struct GzipMembers(Option<GzDecoder<BufReader<Box<dyn Read>>>>);
+
+impl Read for GzipMembers {
+    fn read(&mut self, room: &mut [u8]) -> io::Result<usize> {
+        while let Some(member) = &mut self.0 {
+            let len = member.read(room)?;
+            if len > 0 || room.is_empty() {
+                return Ok(len);
+            }
+            let rest = member.get_mut().fill_buf()?;
+            match rest.iter().take_while(|&&byte| byte == 0).count() {
+                0 if rest.is_empty() => self.0 = None,
+                0 => self.0 = self.0.take().map(|member| GzDecoder::new(member.into_inner())),
+                zeros => member.get_mut().consume(zeros),
+            }
+        }
+        Ok(0)
+    }
 }
 
 /// The name and the bytes of the graph in a zip file. `count` wraps the packed bytes.

@@ -5,6 +5,8 @@ use std::ops::Range;
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
+use percent_encoding::percent_decode_str;
+
 use super::stream;
 use crate::context::Context;
 use crate::error::{Error, Result, ensure, error};
@@ -36,6 +38,7 @@ pub fn list(context: &Context, folder: &Path) -> Result<Vec<Part>> {
     );
     let mut found = Vec::new();
     let names = comm.made_by_first(|| {
+        refuse_managed_table(folder)?;
         walk(folder, 0, &mut found)?;
         sort_few(&mut found, |a, b| a.path.cmp(&b.path));
         refuse_mixture(folder, &found)?;
@@ -52,12 +55,7 @@ fn walk(folder: &Path, depth: usize, found: &mut Vec<Part>) -> Result<()> {
     for entry in folder.read_dir().map_err(failed)? {
         let entry = entry.map_err(failed)?;
         let path = entry.path();
-        ensure!(
-            entry.file_name() != "_delta_log",
-            Input,
-            "{}: a Delta table keeps files that it has replaced; export it to plain Parquet",
-            folder.display()
-        );
+        refuse_marked(folder, &entry.file_name().to_string_lossy())?;
         // Such as `_SUCCESS` and `.part-0.crc`.
         if matches!(entry.file_name().as_bytes(), [b'_' | b'.', ..]) {
             continue;
@@ -70,6 +68,66 @@ fn walk(folder: &Path, depth: usize, found: &mut Vec<Part>) -> Result<()> {
         }
     }
     Ok(())
+}
+
+/// Refuses a `folder` with an entry of this `name`, if that shows that its files are not the table's rows.
+fn refuse_marked(folder: &Path, name: &str) -> Result<()> {
+    const UNFINISHED: [&str; 4] = ["_temporary", ".spark-staging", ".hive-staging", "__magic"];
+    let is_uncommitted = |job: &str| !folder.join(format!("_committed_{job}")).exists();
+    ensure!(
+        !UNFINISHED.iter().any(|mark| name.starts_with(mark))
+            && !name.contains(".inprogress")
+            && !name.strip_prefix("_started_").is_some_and(is_uncommitted),
+        Input,
+        "{}: it holds {name}, so the job that writes it is unfinished; if no part is missing, remove that",
+        folder.display()
+    );
+    let kind = match name {
+        "_delta_log" => "a Delta",
+        ".hoodie" | ".hoodie_partition_metadata" => "a Hudi",
+        _ if name.ends_with(".metadata.json") => "an Iceberg",
+        _ => return Ok(()),
+    };
+    Err(error!(
+        Input,
+        "{}: {kind} table keeps files that it has replaced; export it to plain Parquet",
+        folder.display()
+    ))
+}
+
+/// Refuses a folder within a table that keeps its list of valid files further up.
+fn refuse_managed_table(folder: &Path) -> Result<()> {
+    let folder = folder.canonicalize().map_err(|cause| Error::from_io(folder, &cause))?;
+    let is_keyed =
+        |inner: &&Path| inner.file_name().is_some_and(|name| name.as_bytes().contains(&b'='));
+    let top = folder.ancestors().find(|inner| !is_keyed(inner)).unwrap_or(&folder);
+    if top.join("_delta_log").exists() {
+        return refuse_marked(top, "_delta_log");
+    }
+    // Iceberg keeps `metadata` beside `data`.
+    let beside = top.ends_with("data").then(|| top.with_file_name("metadata").read_dir().ok());
+    let mut entries = beside.flatten().into_iter().flatten().flatten();
+    entries.try_for_each(|entry| refuse_marked(top, &entry.file_name().to_string_lossy()))
+}
+
+/// A column that Hive's layout keeps in the name of a folder, as in `source=7`.
+#[derive(Clone)]
+pub struct Key {
+    pub name: String,
+    /// The cell of every row below that folder, unless it is null.
+    pub value: Option<String>,
+}
+
+/// The keys on the way from a `folder` down to one of its parts.
+pub fn keys(folder: &Path, part: &Path) -> Vec<Key> {
+    let decode = |text: &str| percent_decode_str(text).decode_utf8_lossy().into_owned();
+    let key = |name: &OsStr| {
+        let (name, value) = name.to_str()?.split_once('=')?;
+        let is_null = ["", "__HIVE_DEFAULT_PARTITION__"].contains(&value);
+        Some(Key { name: decode(name), value: (!is_null).then(|| decode(value)) })
+    };
+    let below = part.strip_prefix(folder).ok().and_then(Path::parent);
+    below.into_iter().flatten().filter_map(key).collect()
 }
 
 /// A file's name without its counters and hashes.

@@ -27,6 +27,8 @@ pub enum Body {
 pub struct Input<'a> {
     pub context: &'a Context,
     pub path: PathBuf,
+    /// What the caller has named: this file, or the folder that it is a part of.
+    pub given: PathBuf,
     /// The name of the file, or of the graph in an archive.
     name: String,
     /// If a folder was opened and has several files, all of them. This input is one of them.
@@ -47,7 +49,8 @@ impl<'a> Input<'a> {
         let largest = parts.iter().map(|part| part.size).max().unwrap_or(0);
         let typical = parts.iter().find(|part| part.size + part.size / 4 >= largest);
         let input = Self::open_file(context, typical.map_or(path, |part| &part.path))?;
-        Ok(if parts.len() > 1 { Self { parts, ..input } } else { input })
+        let parts = if parts.len() > 1 { parts } else { Vec::new() };
+        Ok(Self { parts, given: path.into(), ..input })
     }
 
     /// Collective.
@@ -72,6 +75,7 @@ impl<'a> Input<'a> {
         Ok(Self {
             context,
             path: path.into(),
+            given: path.into(),
             name,
             parts: Vec::new(),
             head,
@@ -108,8 +112,7 @@ impl<'a> Input<'a> {
 
     /// Leaves a note about this input, or about its folder if it is a part.
     pub fn note(&self, remark: impl Display) {
-        let folder = self.path.parent().filter(|_| !self.parts.is_empty());
-        self.context.add_note(format!("{}: {remark}", folder.unwrap_or(&self.path).display()));
+        self.context.add_note(format!("{}: {remark}", self.given.display()));
     }
 
     /// An error about this input.

@@ -41,13 +41,16 @@ impl Layout<'_> {
 }
 
 impl Input<'_> {
-    /// Collective. The threads' states after `parse` has seen the rows of this file, or of all parts.
+    /// Collective. The threads' states after `parse(state, file, chunk)` has seen the rows of this file,
+    /// or of all parts.
     pub fn scan_parts<S: Default + Send>(
         &mut self,
         layout: Layout,
-        parse: impl Fn(&mut S, &[u8]) -> Result<(), Fault> + Sync,
+        parse: impl Fn(&mut S, &Path, &[u8]) -> Result<(), Fault> + Sync,
     ) -> Result<Vec<S>> {
         if self.parts.is_empty() {
+            let path = self.path.clone();
+            let parse = |state: &mut S, chunk: &[u8]| parse(state, &path, chunk);
             return Ok(self.scan_rows(layout.start, layout.quoting, parse)?.states);
         }
         let (context, path, parts) = (self.context, &self.path, &self.parts);
@@ -64,6 +67,7 @@ impl Input<'_> {
             if is_shared(&run[0]) {
                 let mut input = Input::open_file(context, &run[0].path)?;
                 let start = start_in(&run[0], &input.head, input.complete)?;
+                let parse = |state: &mut S, chunk: &[u8]| parse(state, &run[0].path, chunk);
                 states = input.scan_into(states, start, layout.quoting, &parse)?.states;
                 continue;
             }
@@ -74,7 +78,7 @@ impl Input<'_> {
                 context.report("reading", at * batch, own.len())?;
                 context.team().try_all_with(&mut padded, parts, |state, part| {
                     let start = |head: &[u8], complete| start_in(part, head, complete);
-                    let parse = &mut |chunk: &[u8]| parse(state, chunk);
+                    let parse = &mut |chunk: &[u8]| parse(state, &part.path, chunk);
                     scan_alone(part, &start, layout.quoting, block_bytes, parse)
                 })?;
             }

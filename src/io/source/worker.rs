@@ -10,6 +10,18 @@ pub enum Fault {
     Other(Error),
 }
 
+impl Fault {
+    /// The outcome of two passes over one chunk. Of two faults, it is the one in the earlier row.
+    pub fn earlier<T>(first: Result<(), Self>, second: Result<T, Self>) -> Result<T, Self> {
+        match (first, second) {
+            (Err(Self::At(later, _)), Err(Self::At(at, cause))) if at < later => {
+                Err(Self::At(at, cause))
+            }
+            (first, second) => first.and(second),
+        }
+    }
+}
+
 impl From<Error> for Fault {
     fn from(error: Error) -> Self {
         Self::Other(error)

@@ -1,37 +1,28 @@
 //! What the names in a header say about their columns.
 
-use crate::error::{Result, ensure, error};
+use super::doubt::Doubt;
+use crate::error::{Result, ensure};
 use crate::io::text::dialect::Dialect;
 use crate::io::text::fields;
-use crate::util::order::sort_few;
 
 /// Names that settle the source and the target, without case or punctuation.
-const ENDS: [[&str; 2]; 12] = [
-    ["source", "target"],
-    ["src", "dst"],
-    ["from", "to"],
-    ["sourceid", "targetid"],
-    ["srcid", "dstid"],
-    ["fromid", "toid"],
-    ["fromnodeid", "tonodeid"],
-    ["node1", "node2"],
-    ["src", "dest"],
-    ["source", "destination"],
-    ["startid", "endid"],
-    NAMED_ENDS,
-];
-/// Names that also say that ids are names, even if they look like numbers.
-const NAMED_ENDS: [&str; 2] = ["sourcename", "targetname"];
+const ENDS: &str = "source,target src,dst from,to sourceid,targetid srcid,dstid fromid,toid \
+                    fromnodeid,tonodeid node1,node2 src,dest source,destination startid,endid";
+/// Names that do so only if none of those do. The first pair also says that ids are names.
+const LESSER_ENDS: [[&str; 2]; 3] = [["sourcename", "targetname"], ["u", "v"], ["row", "col"]];
 /// Words that tell the source and the target in a pair like `start_station`, `end_station`.
 const SIDES: [&str; 2] = [
-    "source src from start origin head subject sender follower citing parent",
-    "target dst dest destination to end tail object receiver recipient followee cited child",
+    "source src from start origin orig head subject sender follower citing parent caller payer",
+    "target dst dest destination to sink end tail object receiver recipient followee cited child callee payee",
 ];
+/// Words for a vertex by its relation to another of its kind.
+const ROLES: &str = "node vertex friend neighbor neighbour following followed follows manager boss \
+                     contact partner peer other related similar linked ref reference alter ego left \
+                     first in buyer winner coauthor voter retweeted mentioned trustee ratee";
 const WEIGHTS: &str =
     "weight weights wt cost distance length score rating value count amount capacity";
-const TIMES: &str = "time timestamp ts date datetime year month day since duration";
-const OTHER_ATTRIBUTES: &str =
-    "type kind relation relationship predicate interaction sign index row";
+const NO_MEASURES: &str = "timestamp ts date dt datetime year month day hour since type kind \
+                           relation relationship predicate interaction index row";
 
 fn lists(list: &str, word: &str) -> bool {
     list.split(' ').any(|listed| listed == word)
@@ -39,14 +30,11 @@ fn lists(list: &str, word: &str) -> bool {
 
 /// A name's letters, in lower case, and digits.
 pub fn simplified(name: &str) -> String {
-    name.chars()
-        .filter(char::is_ascii_alphanumeric)
-        .map(|letter| letter.to_ascii_lowercase())
-        .collect()
+    name.replace(|letter: char| !letter.is_ascii_alphanumeric(), "").to_ascii_lowercase()
 }
 
 /// The words of `Person1Id` or `person_1_id`, in lower case.
-fn words(name: &str) -> Vec<String> {
+pub fn words(name: &str) -> Vec<String> {
     let letters: Vec<char> = name.chars().collect();
     let goes_on = |a: &char, b: &char| {
         a.is_numeric() && b.is_numeric()
@@ -57,16 +45,9 @@ fn words(name: &str) -> Vec<String> {
     words.map(|word| String::from_iter(word).to_lowercase()).collect()
 }
 
-/// Without a remark such as Neo4j's in `:START_ID(Person)`.
+/// Like [`simplified`], without the remarks around Neo4j's `name:START_ID(Person)`.
 fn stripped(name: &str) -> String {
-    let is_tagged = name.contains(":START_ID") || name.contains(":END_ID");
-    let name = if is_tagged {
-        name.split('(').next().and_then(|name| name.rsplit(':').next())
-    } else {
-        None
-    }
-    .unwrap_or(name);
-    simplified(name)
+    simplified([":START_ID", ":END_ID"].into_iter().find(|tag| name.contains(tag)).unwrap_or(name))
 }
 
 /// The columns that go by one of these names each.
@@ -77,52 +58,84 @@ pub fn called(header: &[String], known: [&[&str]; 2]) -> Option<[usize; 2]> {
 
 /// The columns that a header calls the source and the target.
 pub fn ends(header: &[String]) -> Option<[usize; 2]> {
-    let usual = &ENDS[..ENDS.len() - 1];
-    let [sources, targets] =
-        [0, 1].map(|side| usual.iter().map(|pair| pair[side]).collect::<Vec<_>>());
-    let matching = |[source, target]: &[&str; 2]| called(header, [&[source], &[target]]);
+    let usual = ENDS.split(' ').filter_map(|pair| pair.split_once(','));
+    let (sources, targets): (Vec<_>, Vec<_>) = usual.clone().unzip();
+    let matching = |(source, target)| called(header, [&[source], &[target]]);
+    let lesser = || LESSER_ENDS.into_iter().find_map(|pair| matching(pair.into()));
     let mixed = || called(header, [&sources, &targets]);
-    usual.iter().find_map(matching).or_else(mixed).or(promises_names(header).then_some([0, 1]))
+    usual.into_iter().find_map(matching).or_else(mixed).or_else(lesser)
 }
 
-pub fn promises_names(header: &[String]) -> bool {
-    header.iter().map(|name| simplified(name)).eq(NAMED_ENDS)
+/// Whether the names of the `ends` say that ids are names, even if they look like numbers.
+pub fn promises_names(header: &[String], ends: [usize; 2]) -> bool {
+    ends.map(|end| header.get(end).map_or(String::new(), |name| simplified(name))) == LESSER_ENDS[0]
 }
 
-pub fn is_id(name: &str) -> bool {
-    words(name).iter().any(|word| lists("id key node vertex", word))
+pub fn is_end(name: &str) -> bool {
+    lists("source src from target dst dest to", &simplified(name))
 }
 
-/// Whether the name speaks of a source or a target.
-pub fn is_side(name: &str) -> bool {
-    words(name).iter().any(|word| SIDES.iter().any(|side| lists(side, word)))
+fn has_word(name: &str, lists_of_words: &[&str]) -> bool {
+    words(name).iter().any(|word| lists_of_words.iter().any(|list| lists(list, word)))
+}
+
+fn is_id(name: &str) -> bool {
+    has_word(name, &["id key node vertex"])
 }
 
 /// Like `id` or `edge_id`: the number of a row rather than of a vertex.
 pub fn is_row_key(name: &str) -> bool {
-    is_id(name)
-        && words(name)
-            .iter()
-            .any(|word| lists("edge link interaction row record event transaction", word))
-        || lists("id key no nr idx", &simplified(name))
-}
-
-/// Whether the header is like `id,name`, as in a table of vertices.
-pub fn lists_vertices(header: &[String]) -> bool {
-    matches!(header, [key, about, ..] if is_row_key(key) && lists("name label title", &simplified(about)))
-}
-
-fn mentions(name: &str, list: &str) -> bool {
-    !is_id(name) && words(name).iter().any(|word| lists(list, word))
+    lists("id key no nr idx edgeid linkid rowid recordid eventid", &simplified(name))
 }
 
 pub fn is_weight(name: &str) -> bool {
-    mentions(name, WEIGHTS)
+    !is_id(name) && has_word(name, &[WEIGHTS])
 }
 
 /// Whether the column tells something about an edge, and so is none of its ends.
 pub fn is_attribute(name: &str) -> bool {
-    [WEIGHTS, TIMES, OTHER_ATTRIBUTES].iter().any(|list| mentions(name, list))
+    !is_id(name) && has_word(name, &[WEIGHTS, NO_MEASURES, "time duration sign"])
+}
+
+/// Whether numbers under this name could be weights, unlike those under `key`, `osmid` or `year`.
+pub fn may_measure(name: &str) -> bool {
+    !is_id(name) && !simplified(name).ends_with("id") && !has_word(name, &[NO_MEASURES])
+}
+
+/// The side that a name speaks of, and its words without that one, or else without a counter like `1` or `a`.
+fn side_and_stem(name: &str) -> (Option<usize>, Vec<String>) {
+    let mut stem = words(name);
+    let side_of = |word: &String| SIDES.iter().position(|side| lists(side, word));
+    let sided = stem.iter().enumerate().find_map(|(at, word)| Some((at, side_of(word)?)));
+    let counter = stem.iter().rposition(|word| word.len() == 1 || word.parse::<u64>().is_ok());
+    sided.map(|(at, _)| at).or(counter).map(|at| stem.remove(at));
+    (sided.map(|(_, side)| side), stem)
+}
+
+/// Whether two names differ only in a counter or a side.
+pub fn have_one_stem(a: &str, b: &str) -> bool {
+    side_and_stem(a).1 == side_and_stem(b).1
+}
+
+/// Whether the first names only count their columns, like `V1,V2,V3`, or are absent.
+pub fn only_count(header: &[String]) -> bool {
+    let counts = |name: &String| side_and_stem(name).0.is_none() && have_one_stem(name, &header[0]);
+    header.iter().take(3).all(counts)
+}
+
+/// Whether a row is like `gene1,gene2`, `sender,receiver` or `user_id,film_id`, and so is a header.
+pub fn look_like_columns(a: &str, b: &str) -> bool {
+    // `CDK1,CDK2` are genes.
+    let is_counted = a.len() > 3 && a.contains(char::is_lowercase) && a.ends_with(['1', 'a', 'A']);
+    let twins = twins(&[a.into(), b.into()], &[0, 1]);
+    [a, b].iter().all(|name| is_id(name) && !name.contains(char::is_numeric))
+        || twins.iter().any(|twins| twins.is_telling || is_counted)
+}
+
+/// Whether two names speak of things of one kind, as `user_id` and `friend_id` do.
+pub fn are_related(a: &str, b: &str) -> bool {
+    let is_role = |name| has_word(name, &[ROLES, SIDES[0], SIDES[1]]);
+    have_one_stem(a, b) || is_role(a) || is_role(b) || ends(&[a.into(), b.into()]).is_some()
 }
 
 /// Two columns whose names differ only in a word like `from` and `to`, or `1` and `2`.
@@ -135,31 +148,24 @@ pub struct Twins {
 
 /// The twins among the `columns` of the header.
 pub fn twins(header: &[String], columns: &[usize]) -> Vec<Twins> {
-    let role = |&column: &usize| {
-        let mut stem = words(header.get(column).filter(|name| !name.is_empty())?);
-        let side_of = |word: &String| SIDES.iter().position(|side| lists(side, word));
-        let sided = stem.iter().enumerate().find_map(|(at, word)| Some((at, side_of(word)?)));
-        let counter = stem.iter().rposition(|word| word.len() == 1);
-        sided.map(|(at, _)| at).or(counter).map(|at| stem.remove(at));
-        Some((stem, sided.is_some(), sided.map(|(_, side)| side), column))
+    let named = columns.iter().filter(|&&at| header.get(at).is_some_and(|name| !name.is_empty()));
+    let roles = Vec::from_iter(named.map(|&at| (at, side_and_stem(&header[at]))));
+    let pair = |(a, (side, stem)): &(usize, (Option<usize>, Vec<String>))| {
+        let is_alike =
+            |role: &&(_, (Option<_>, _))| role.1.1 == *stem && role.1.0.is_some() == side.is_some();
+        let [(first, _), (b, (other, _))] = Vec::from_iter(roles.iter().filter(is_alike))[..]
+        else {
+            return None;
+        };
+        // A bare `start` and `end` are as likely times. Fields differ on whether a head is a source.
+        let is_span = lists("start end", &simplified(&header[*a]));
+        let is_reversed = *other == Some(0) && !has_word(&header[*b], &["head parent"]);
+        (first == a && (side.is_none() || side != other)).then(|| Twins {
+            columns: if is_reversed { [*b, *a] } else { [*a, *b] },
+            is_telling: side.is_some() && !is_span || is_id(&header[*a]),
+        })
     };
-    let mut roles: Vec<_> = columns.iter().filter_map(role).collect();
-    sort_few(&mut roles, Ord::cmp);
-    let pair = |group: &[(Vec<String>, bool, Option<usize>, usize)]| match group {
-        [(stem, is_sided, first, a), (_, _, second, b)] if !is_sided || first != second => {
-            // A bare `start` and `end` are as likely times.
-            let is_span = stem.is_empty() && simplified(&header[*a]) == "start";
-            Some(Twins {
-                columns: [*a, *b],
-                is_telling: *is_sided && !is_span || is_id(&header[*a]),
-            })
-        }
-        _ => None,
-    };
-    let mut twins: Vec<_> =
-        roles.chunk_by(|a, b| (&a.0, a.1) == (&b.0, b.1)).filter_map(pair).collect();
-    sort_few(&mut twins, |a, b| a.columns.cmp(&b.columns));
-    twins
+    roles.iter().filter_map(pair).collect()
 }
 
 /// The columns that a caller has asked for: the source, the target and maybe the weight.
@@ -178,6 +184,10 @@ impl Chosen {
         Ok(Self(words))
     }
 
+    pub fn words(&self) -> &[String] {
+        &self.0
+    }
+
     /// The source and the target, unless any column is given by name.
     pub fn numbers(&self) -> Option<[usize; 2]> {
         let number = |word: &String| word.parse::<usize>().ok().map(|number| number - 1);
@@ -185,24 +195,35 @@ impl Chosen {
     }
 
     /// The source and the target in a table of this `width`, and any weight.
-    pub fn locate(&self, header: &[String], width: usize) -> Result<([usize; 2], Option<usize>)> {
-        let find = |word: &String| locate(word, header, width);
-        let columns = self.0.iter().map(find).collect::<Result<Vec<_>>>()?;
-        ensure!(columns[0] != columns[1], Input, "the source and the target are the same column");
-        Ok(([columns[0], columns[1]], columns.get(2).copied()))
+    pub fn locate(
+        &self,
+        header: &[String],
+        width: usize,
+    ) -> Result<([usize; 2], Option<usize>), Doubt> {
+        let doubt = |cause| {
+            let remedy = "give --columns such names or numbers, or see --header and --delimiter";
+            Doubt { cause, remedy: remedy.into() }
+        };
+        let find = |word: &String| locate(word, header, width).map_err(doubt);
+        match self.0.iter().map(find).collect::<Result<Vec<_>, _>>()?[..] {
+            [source, target, ref weight @ ..] if source != target => {
+                Ok(([source, target], weight.first().copied()))
+            }
+            _ => Err(doubt("the source and the target are the same column".into())),
+        }
     }
 }
 
 /// The column that a caller means by a name, or by a number from 1, in a table of this `width`.
-fn locate(word: &str, header: &[String], width: usize) -> Result<usize> {
+fn locate(word: &str, header: &[String], width: usize) -> Result<usize, String> {
     let is_called = |&at: &usize| header[at].to_lowercase() == word.to_lowercase();
     let called: Vec<_> = (0..header.len()).filter(is_called).collect();
     match (word.parse::<usize>(), &called[..]) {
         (Ok(number), _) if (1..=width).contains(&number) => Ok(number - 1),
-        (Ok(number), _) => Err(error!(Input, "there is no column {number}")),
+        (Ok(number), _) => Err(format!("there is no column {number}")),
         (_, &[only]) => Ok(only),
-        (_, []) => Err(error!(Input, "no column is named '{word}'")),
-        _ => Err(error!(Input, "several columns are named '{word}'")),
+        (_, []) => Err(format!("no column is named '{word}'")),
+        _ => Err(format!("several columns are named '{word}'")),
     }
 }
 
@@ -212,13 +233,14 @@ pub fn locate_labels(
     header: &[String],
     width: usize,
     ends: [usize; 2],
-) -> Result<usize> {
-    match locate(word, header, width) {
-        Ok(column) if ends.contains(&column) => Err(error!(
-            Input,
-            "--edge-labels: column {} is taken for an end of the edges; choose those with --columns",
-            column + 1
-        )),
-        other => other.map_err(|cause| error!(Input, "--edge-labels: {cause}")),
-    }
+) -> Result<usize, Doubt> {
+    let (cause, remedy) = match locate(word, header, width) {
+        Ok(column) if !ends.contains(&column) => return Ok(column),
+        Ok(end) => (
+            format!("column {} is taken for an end of the edges", end + 1),
+            "choose those with --columns",
+        ),
+        Err(cause) => (cause, "give it such a name or number"),
+    };
+    Err(Doubt { cause: format!("--edge-labels: {cause}"), remedy: remedy.into() })
 }

@@ -112,7 +112,9 @@ fn divides(dialect: &Dialect, rows: &[Line]) -> bool {
             && words.next().is_some_and(|third| third.starts_with(b"{") || third.starts_with(b"0,"))
     };
     // In `ann "Smith, Bob"`, the comma would leave a quote open.
-    let is_whole = |cell: &&[u8]| memchr::memchr_iter(b'"', cell).count().is_multiple_of(2);
+    let is_whole = |cell: &&[u8]| {
+        memchr::memchr_iter(b'"', cell).count().is_multiple_of(2) || fields::is_quoted(cell)
+    };
     most(rows, |row| dialect.split(row).take(2).filter(is_whole).count() == 2)
         && (dialect.delimiter() != b"," || !rows.iter().any(has_spaced_ids))
 }

@@ -4,42 +4,45 @@ use super::column_names::{self, Chosen};
 use super::description::Description;
 use super::doubt::Doubt;
 use super::header::{self, Preamble, Search};
-use super::profile::{Kind, Profile};
-use super::remarks::{self, NAMES_MARK, Remarks};
+use super::profile::{Cells, Kind, Profile};
+use super::remarks::{NAMES_MARK, Remarks};
 use super::sample::{Head, Sample};
 use super::shape::Grid;
 use super::{delimiter, ends, weight_column};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::io::format::Format;
 use crate::io::options::ReadOptions;
 use crate::io::source::Input;
-use crate::io::text::dialect::Dialect;
+use crate::io::text::dialect::{Comments, Dialect};
 use crate::io::text::fields;
 use crate::io::text::lines::{self, Line};
+use crate::io::text::way::Way;
 
 /// Every rank has the same sample, and so comes to the same description or refusal.
 pub fn describe(input: &Input, options: &ReadOptions) -> Result<Description> {
     let is_marked = input.head.starts_with(NAMES_MARK.as_bytes());
-    let columns = options.columns.as_deref().or(is_marked.then_some("1,2"));
-    let chosen = columns.map(Chosen::parse).transpose()?;
-    let chosen = chosen.as_ref();
-    let has_header = options.header.or(is_marked.then_some(false));
-    let has_names = options.names.or(is_marked.then_some(true));
-
+    let mut options = options.clone();
+    if is_marked {
+        options.columns.get_or_insert("1,2".into());
+        (options.header, options.names) =
+            (options.header.or(Some(false)), options.names.or(Some(true)));
+    }
+    let chosen = options.columns.as_deref().map(Chosen::parse).transpose()?;
+    let (options, chosen) = (&options, chosen.as_ref());
     let is_header = |dialect: &Dialect, row: &Line| {
-        has_header != Some(false)
+        options.header != Some(false)
             && header::names_the_ends(&header::names_in(dialect, row.text), chosen)
     };
     let mut dialect = match &options.delimiter {
         Some(text) => delimiter::parse(text)?,
+        None if is_marked => Dialect::WRITTEN,
         None => delimiter::detect(&Head::of_any_dialect(input).rows(), 2, is_header),
     };
-    dialect.is_framed &= !is_marked;
-    dialect.has_tags = options.header == Some(false)
-        && opens_with_tag(&Head::of(input, &[dialect]).sample(dialect));
-
     let head = Head::of(input, &[dialect]);
-    let sample = head.sample(dialect);
+    if options.header == Some(false) && opens_with_tag(&head.sample(dialect)) || options.literal {
+        dialect.comments = Comments::Loose;
+    }
+    let mut sample = head.sample(dialect);
     let is_vast = |line: Line| line.has_content() && line.text.len() > 1 << 20;
     if !input.complete
         && sample.rows.len() < 4
@@ -49,9 +52,12 @@ pub fn describe(input: &Input, options: &ReadOptions) -> Result<Description> {
         let cause = "its rows are too long to be edges; if the edges run along them, transpose it";
         return Err(input.error(cause));
     }
-    let preamble = Search { sample: &sample, chosen, has_header, has_names }.run();
-    let mut table =
-        Reading { input, options, sample: &sample, chosen, has_names }.describe(&preamble)?;
+    let preamble = Search { sample: &sample, chosen, options }.run();
+    if let Some(header) = preamble.header.filter(|_| preamble.rows == sample.rows.len()) {
+        // All the rows may open like comments.
+        head.extend(&mut sample, &header);
+    }
+    let mut table = Reading { input, options, sample: &sample, chosen }.describe(&preamble)?;
     if !table.has_names && skips_damaged_edge(&sample, &preamble, table.columns) {
         // The parser names the fault.
         (table.start, table.header_row) = (sample.rows[0].start(), Vec::new());
@@ -61,6 +67,10 @@ pub fn describe(input: &Input, options: &ReadOptions) -> Result<Description> {
         true => input.head.contains(&b'"') && !head.has_stray_quote,
         false => table.has_names || !head.has_stray_quote,
     };
+    table.refuses_missing = !options.literal && !is_marked;
+    if options.literal {
+        table.dialect.comments = Comments::None;
+    }
     Ok(table)
 }
 
@@ -85,18 +95,11 @@ fn opens_with_tag(sample: &Sample) -> bool {
 /// The first opening comment that could be a row: `#tag,ann`.
 fn row_like_comment<'a>(sample: &Sample<'a>) -> Option<Line<'a>> {
     let width = |line: &Line| sample.dialect.split(line.text).count();
-    let fits = |line: &Line| match sample.cells.first() {
-        Some(first) => width(line) == first.len(),
-        None => {
-            sample.comments.len() > 1
-                && width(line) > 1
-                && sample
-                    .comments
-                    .iter()
-                    .all(|other| lines::is_tight_comment(other.text) && width(other) == width(line))
-        }
-    };
-    sample.comments.iter().copied().find(|line| lines::is_tight_comment(line.text) && fits(line))
+    // A file of nothing but comments has rows only if several divide alike.
+    let mut tight =
+        sample.comments.iter().copied().filter(|line| lines::is_tight_comment(line.text));
+    let cells = sample.cells.first().map(Vec::len).or(tight.clone().nth(1).as_ref().map(width))?;
+    tight.find(|line| cells > 1 && width(line) == cells)
 }
 
 /// A sample, with all that the caller has said about it.
@@ -105,81 +108,89 @@ struct Reading<'a> {
     options: &'a ReadOptions,
     sample: &'a Sample<'a>,
     chosen: Option<&'a Chosen>,
-    has_names: Option<bool>,
 }
 
 impl Reading<'_> {
     fn describe(&self, preamble: &Preamble) -> Result<Description> {
         let Sample { dialect, rows, cells, .. } = self.sample;
-        let start = preamble.header.map_or(self.input.first_line(), |header| header.after());
-        let mut description = Description {
+        let mut table = Description {
             dialect: *dialect,
             header_row: preamble.header.map_or(Vec::new(), |header| header.text.to_vec()),
             header: preamble.names.clone(),
-            ..Description::plain(start)
+            ..Description::plain_weighted(self.input.first_line(), self.options.weight_rule())
         };
-        let is_data =
-            |&at: &usize| at == preamble.rows || !description.repeats_header(rows[at].text);
+        let is_data = |&at: &usize| at == preamble.rows || !table.repeats_header(rows[at].text);
         let data: Vec<_> =
             (preamble.rows..rows.len()).filter(is_data).map(|at| cells[at].clone()).collect();
-        let mut chosen_weight = None;
         if let Some(first) = rows.get(preamble.rows) {
-            let refuse = |header: &[String], doubt: Doubt| {
+            let refusal = |doubt: Doubt, header: &[String]| {
                 self.input.error_at(first.number, doubt.explained(header, &data[0]))
             };
-            let grid = Grid {
-                header: &preamble.names,
-                rows: &data,
-                is_whole: self.sample.is_whole && self.input.parts.is_empty(),
-            };
-            self.check_layout(&grid).map_err(|doubt| refuse(&preamble.names, doubt))?;
-            if self.is_index_omitted(preamble, &data).map_err(|doubt| refuse(&[], doubt))? {
-                description.header.insert(0, String::new());
-            }
-            let grid = Grid { header: &description.header, ..grid };
-            (description.columns, chosen_weight) =
-                self.columns(&grid).map_err(|doubt| refuse(grid.header, doubt))?;
-            description.has_names = self.has_names.unwrap_or_else(|| {
-                let has_weight = self.options.weighted && grid.header.len() == 3;
-                let ends = &grid.header[..grid.header.len() - usize::from(has_weight)];
-                column_names::promises_names(ends) || holds_names(&data, description.columns)
-            });
-            description.begin_at(first);
-            // What looks like a comment below the header may be a row.
-            description.start = preamble.header.map_or(description.start, |header| header.after());
-            (description.is_first_row_on_top, description.may_be_headed) =
+            self.choose_columns(preamble, &data, &mut table)
+                .map_err(|doubt| refusal(doubt, &table.header))?;
+            table.begin_at(first);
+            (table.is_first_row_on_top, table.may_be_headed) =
                 (preamble.rows == 0, preamble.is_in_doubt);
         }
-        if data.is_empty() && preamble.header.is_some() {
-            let mut later =
-                self.input.head_lines().skip_while(|line| line.number <= start.lines_before);
-            description.has_names = later.any(|line| lines::is_tight_comment(line.text));
-            description.width = description.header.len();
+        match &preamble.header {
+            Some(header) => table.head_with(header),
+            None if table.header.is_empty() => self.check_comments(&table)?,
+            None => {}
         }
-        if (description.has_names || rows.is_empty()) && description.header.is_empty() {
-            self.check_comments(&data)?;
+        Ok(table)
+    }
+
+    /// Fills in what each column holds.
+    fn choose_columns(
+        &self,
+        preamble: &Preamble,
+        data: &Cells,
+        table: &mut Description,
+    ) -> Result<(), Doubt> {
+        let is_whole = self.sample.is_whole && self.input.parts.is_empty();
+        let grid = Grid { header: &preamble.names, rows: data, is_whole };
+        self.check_layout(&grid)?;
+        if self.is_index_omitted(preamble, data)? {
+            table.header.insert(0, String::new());
         }
-        if let Some(word) = self.options.edge_labels.as_ref().filter(|_| !data.is_empty()) {
-            let width = data.iter().map(Vec::len).fold(description.header.len(), usize::max);
-            let column =
-                column_names::locate_labels(word, &description.header, width, description.columns);
-            description.edge_labels = Some(column.map_err(|cause| self.input.error(cause))?);
+        let header = &table.header;
+        let (ends, chosen_weight) = match self.chosen {
+            Some(chosen) => chosen.locate(header, data[0].len())?,
+            None => (self.ends(&Grid { header, ..grid })?, None),
+        };
+        (table.columns, table.has_numbers) = (ends, !holds_names(data, ends));
+        let has_names = !table.has_numbers || column_names::promises_names(header, ends);
+        table.has_names = self.options.names.unwrap_or(has_names);
+        self.refuse_one_column(preamble, data, ends)?;
+        let width = data.iter().map(Vec::len).fold(header.len(), usize::max);
+        let locate = |word: &String| column_names::locate_labels(word, header, width, ends);
+        table.edge_labels = self.options.edge_labels.as_ref().map(locate).transpose()?;
+        let taken = (ends, table.edge_labels);
+        if let Some((column, _)) = &mut table.weights {
+            *column =
+                chosen_weight.map_or_else(|| weight_column::choose(header, data, taken), Ok)?;
         }
-        description.remarks = Remarks::on(
-            &self.sample.comments,
-            &description.header,
-            &data,
-            (description.columns, description.edge_labels),
-            dialect.delimiter(),
-        );
-        description.weights = weight_column::choose(
-            self.input,
-            self.options,
-            (&description.header, description.columns),
-            chosen_weight,
-            &mut description.remarks,
-        );
-        Ok(description)
+        table.remarks = Remarks::on(header, data, taken);
+        Ok(())
+    }
+
+    /// A list of people, like `name` above `Ann Berg`, would pass for edges from first to last names.
+    fn refuse_one_column(
+        &self,
+        top: &Preamble,
+        data: &Cells,
+        ends: [usize; 2],
+    ) -> Result<(), Doubt> {
+        let is_said = self.chosen.is_some() || self.options.delimiter.is_some();
+        let is_open = !is_said && self.sample.dialect.is_spaced() && holds_names(data, ends);
+        let [source, target] = ends.map(|column| Profile::of(data, column));
+        let is_sheet = self.input.extension() == "csv" && source.shared(&target) == 0;
+        let has_heading = top.header.is_none() && top.rows == 1;
+        if !is_open || !is_sheet && !has_heading {
+            return Ok(());
+        }
+        let remedy = "if spaces divide the ends of its edges, pass --delimiter ' '".into();
+        Err(Doubt { cause: "this looks like a table of one column".into(), remedy })
     }
 
     fn check_layout(&self, grid: &Grid) -> Result<(), Doubt> {
@@ -205,7 +216,7 @@ impl Reading<'_> {
 
     /// Whether the rows open with their names, for which R's header has no cell. A header may as
     /// well lack the name of the last column.
-    fn is_index_omitted(&self, preamble: &Preamble, data: &[Vec<&[u8]>]) -> Result<bool, Doubt> {
+    fn is_index_omitted(&self, preamble: &Preamble, data: &Cells) -> Result<bool, Doubt> {
         let width = data[0].len();
         let Some(header) =
             preamble.header.filter(|_| preamble.names.len() + 1 == width && width > 2)
@@ -213,32 +224,18 @@ impl Reading<'_> {
             return Ok(false);
         };
         let [index, second, third] = [0, 1, 2].map(|column| Profile::of(data, column));
-        let is_likely = index.may_number([&second, &second, &third]);
-        let counts_up = index
-            .numbers
-            .as_ref()
-            .is_some_and(|numbers| numbers.iter().copied().eq(1..=data.len() as u64));
-        let is_numbered =
-            counts_up && data.len() > 2 && second.kind == third.kind && !index.leads_on_to(&second);
-        let numbers_words = counts_up && [second.kind, third.kind] == [Kind::Word; 2];
-        let is_sure = numbers_words || is_likely && is_numbered && data.len() > 4;
+        let counts_from_1 = index.numbers.iter().flatten().copied().eq(1..=data.len() as u64);
+        let are_ends = second.kind == third.kind && !index.leads_on_to(&second);
+        let is_sure = counts_from_1 && are_ends && (data.len() > 4 || second.kind == Kind::Word);
         if header::omits_index(&self.sample.dialect, &header, width) || is_sure {
             return Ok(true);
-        } else if !is_likely && !is_numbered || self.chosen.and_then(Chosen::numbers).is_some() {
+        } else if !index.is_key() || !are_ends || self.chosen.and_then(Chosen::numbers).is_some() {
             return Ok(false);
         }
         Err(Doubt {
             cause: "the header lacks a cell, so the first column could be row names".into(),
             remedy: "choose the ends by number, with --columns 2,3 or --columns 1,2".into(),
         })
-    }
-
-    /// The ends, and the weight if the caller has chosen it.
-    fn columns(&self, grid: &Grid) -> Result<([usize; 2], Option<usize>), Doubt> {
-        let Some(chosen) = self.chosen else { return Ok((self.ends(grid)?, None)) };
-        let remedy = "give --columns such names or numbers, or see --header and --delimiter".into();
-        let doubt = |cause: Error| Doubt { cause: cause.to_string(), remedy };
-        chosen.locate(grid.header, grid.rows[0].len()).map_err(doubt)
     }
 
     fn ends(&self, grid: &Grid) -> Result<[usize; 2], Doubt> {
@@ -252,57 +249,31 @@ impl Reading<'_> {
         {
             return Ok(ends);
         }
-        let columns = Profile::all(grid.rows, width);
         let first = usize::from(header::has_unnamed_index(grid.header) && width > 2);
-        let table = ends::Table {
-            header: grid.header,
-            columns: &columns,
-            first,
-            has_names: self.has_names == Some(true),
-        };
-        let chosen = ends::choose(&table);
-        grid.refuse_split_names(
-            &self.sample.dialect,
-            chosen.as_ref().map_or([first, first + 1], |chosen| chosen.0),
-        )?;
-        let (ends, is_guess) = chosen?;
-        if is_guess {
-            self.input.note(ends::guess(ends));
-        }
-        let is_backward = columns.get(ends[0] + 1).is_some_and(|sign| {
-            ends[1] == ends[0] + 2 && sign.distinct.iter().all(|sign| remarks::points_back(sign))
-        });
-        Ok(if is_backward || remarks::points_back(self.sample.dialect.delimiter()) {
-            [ends[1], ends[0]]
-        } else {
-            ends
-        })
+        let (dialect, places) = (&self.sample.dialect, Vec::from_iter(first..width));
+        let ends = ends::choose(grid.header, grid.rows, &places, self.options);
+        grid.refuse_split_names(dialect, *ends.as_ref().unwrap_or(&[first, first + 1]))?;
+        let [a, b] = ends?;
+        let sign = if b == a + 2 { grid.rows[0][a + 1] } else { dialect.delimiter() };
+        Ok(if Way::drawn(sign) == Some(Way::Backward) { [b, a] } else { [a, b] })
     }
 
-    /// Among names, an opening `#tag,ann` may be an edge.
-    fn check_comments(&self, data: &[Vec<&[u8]>]) -> Result<()> {
-        let comment = row_like_comment(self.sample).filter(|_| self.options.header != Some(false));
+    /// Without a header, an opening `#tag,ann` may be an edge.
+    fn check_comments(&self, table: &Description) -> Result<()> {
+        let may_open_row =
+            table.has_names || table.first_row.is_empty() || !table.columns.contains(&0);
+        let comment = row_like_comment(self.sample)
+            .filter(|_| may_open_row && self.options.header != Some(false));
         let Some(comment) = comment else { return Ok(()) };
-        let cause = format!("{} could be a comment or a row", fields::quote(comment.text));
-        let is_vertex = |cell: &[u8]| data.iter().any(|row| row.contains(&cell));
-        if self.sample.dialect.is_spaced()
-            && !self.sample.dialect.cells(comment.text).any(is_vertex)
-        {
-            self.input.note(format!(
-                "line {}: {cause}, and is skipped; --no-header takes it for an edge",
-                comment.number
-            ));
-            return Ok(());
-        }
-        Err(self.input.error_at(
-            comment.number,
-            format!("{cause}; pass --no-header if it is an edge, or put a space after the sign"),
-        ))
+        let remedy = "pass --literal if it is an edge, or put a space after the sign";
+        let cause =
+            format!("{} could be a comment or a row; {remedy}", fields::quote(comment.text));
+        Err(self.input.error_at(comment.number, cause))
     }
 }
 
 /// Whether most rows have a word for an id. A few are strays among numbers.
-fn holds_names(rows: &[Vec<&[u8]>], columns: [usize; 2]) -> bool {
+fn holds_names(rows: &Cells, columns: [usize; 2]) -> bool {
     let has_word = |row: &&Vec<&[u8]>| {
         columns.iter().filter_map(|&at| row.get(at)).any(|cell| !fields::is_measure(cell))
     };

@@ -3,14 +3,13 @@
 use super::profile::Kind;
 use super::remarks::Remarks;
 use super::{column_names, header};
-use crate::graph::TableInfo;
 use crate::io::source::parts::Layout;
-use crate::io::text::dialect::Dialect;
+use crate::io::text::dialect::{Comments, Dialect};
 use crate::io::text::fields;
 use crate::io::text::lines::{self, Line, Start};
 use crate::io::text::weight::WeightRule;
 
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub struct Description {
     pub dialect: Dialect,
     /// Where the data begins.
@@ -26,6 +25,10 @@ pub struct Description {
     /// That of the edge labels, if they are read.
     pub edge_labels: Option<usize>,
     pub has_names: bool,
+    /// Whether the ends look like numbers, even if they are taken for names.
+    pub has_numbers: bool,
+    /// Whether a bare `NA` and its like are missing values, and no names.
+    pub refuses_missing: bool,
     /// The number of cells in the first row of data.
     pub width: usize,
     /// Whether that row has words after its ids. Names may then hold a delimiter unnoticed.
@@ -46,24 +49,7 @@ pub struct Description {
 impl Description {
     /// Two numbers at the start of each line, divided by white space.
     pub fn plain(start: Start) -> Self {
-        Self {
-            dialect: Dialect::SPACE,
-            start,
-            header_row: Vec::new(),
-            header: Vec::new(),
-            columns: [0, 1],
-            weights: None,
-            edge_labels: None,
-            has_names: false,
-            width: 2,
-            has_more_words: false,
-            opens_with_value: false,
-            has_long_rows: false,
-            first_row: Vec::new(),
-            is_first_row_on_top: false,
-            may_be_headed: false,
-            remarks: Remarks::default(),
-        }
+        Self { start, columns: [0, 1], has_numbers: true, width: 2, ..Self::default() }
     }
 
     /// Like [`plain`](Self::plain), and then a weight if there is a `rule` for it.
@@ -74,7 +60,8 @@ impl Description {
     /// Hand-edited files mix tabs and spaces. With more columns, two tabs may be an empty cell.
     #[inline]
     pub fn dialect_of(&self, line: &[u8]) -> Dialect {
-        let may_mix = self.dialect == Dialect::TAB && !self.has_names;
+        let may_mix =
+            self.dialect.delimiter() == b"\t" && !self.dialect.is_framed && !self.has_names;
         if may_mix && (self.width == 2 || !line.contains(&b'\t')) {
             Dialect::SPACE
         } else {
@@ -100,6 +87,13 @@ impl Description {
             (cells.count(), first.start(), first.text.into());
     }
 
+    /// Takes `header` for the header, below which a row may open like a comment.
+    pub fn head_with(&mut self, header: &Line) {
+        let width = self.width.max(self.dialect.split(header.text).count());
+        (self.start, self.header_row) = (header.after(), header.text.into());
+        self.dialect.comments = Comments::UnlessCells(width);
+    }
+
     /// Whether a line is the header again, as in files that were joined.
     pub fn repeats_header(&self, line: &[u8]) -> bool {
         let line = line.strip_prefix(lines::BYTE_ORDER_MARK).unwrap_or(line);
@@ -118,15 +112,6 @@ impl Description {
             let names = header::names_in(&self.dialect, line);
             column_names::ends(&names).is_some()
                 && names.iter().all(|name| self.header.contains(name))
-        }
-    }
-
-    pub fn info(&self) -> TableInfo {
-        TableInfo {
-            delimiter: Some(String::from_utf8_lossy(self.dialect.delimiter()).into()),
-            header: self.header.clone(),
-            columns: self.columns.map(|column| column as u64 + 1),
-            weight_column: self.weights.map(|(column, _)| column as u64 + 1),
         }
     }
 }

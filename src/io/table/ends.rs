@@ -1,106 +1,167 @@
-//! Which two columns hold the ends of the edges, where neither a header nor the caller says so.
+//! Which two columns hold the ends of the edges, where neither known names nor the caller say so.
 //!
-//! The first two are taken if they can be ends, and no other two make a better case. A case rests
-//! on twin names, or on values that the two columns share, since a vertex occurs at both ends.
+//! Under a header, its names must speak for the first two columns, or else no other column may be
+//! like them. Without one, the first two are taken unless the values speak for another pair.
 
 use super::column_names::{self, Twins};
 use super::doubt::Doubt;
-use super::profile::{FEW, Kind, Profile};
+use super::profile::{Cells, FEW, Kind, Profile, WIDEST};
+use crate::io::options::ReadOptions;
 
-pub struct Table<'a> {
-    /// Empty if there is none.
-    pub header: &'a [String],
-    pub columns: &'a [Profile<'a>],
-    /// The first column after any unnamed index.
-    pub first: usize,
-    /// Whether the caller has said that ids are names, which may then look like anything.
-    pub has_names: bool,
+const FIRST_TWO: [usize; 2] = [0, 1];
+
+/// The candidate columns, in their order.
+struct Table<'a> {
+    /// Empty if there is none, or if its names only count the columns.
+    header: Vec<String>,
+    columns: Vec<Profile<'a>>,
+    /// Those that can be ends.
+    possible: Vec<usize>,
 }
 
-/// The ends, and whether other columns could be them too.
-pub fn choose(table: &Table) -> Result<([usize; 2], bool), Doubt> {
-    let (leading, columns) = ([table.first, table.first + 1], table.columns);
-    let possible: Vec<_> =
-        (table.first..columns.len()).filter(|&at| table.can_be_end(at)).collect();
-    let is_alike = |[a, b]: [usize; 2]| columns[a].kind == columns[b].kind;
-    let mut twins = column_names::twins(table.header, &possible);
-    twins.retain(|twins| is_alike(twins.columns));
-    if possible.len() < 2 {
-        let mut taken = columns.iter().skip(table.first).take(2);
-        return Ok((leading, taken.any(|column| column.kind == Kind::Time)));
-    } else if column_names::lists_vertices(table.header) && !is_alike(leading) {
-        return Ok((leading, true));
-    } else if possible == leading || twins.iter().any(|twins| twins.columns == leading) {
-        return Ok((leading, false));
-    } else if table.is_relation(table.first + 1) {
-        return Ok(([table.first, table.first + 2], false));
+/// Why no ends can be chosen, and the likeliest ones.
+enum Objection {
+    NoVertices(usize, [usize; 2]),
+    Rivals([usize; 2]),
+    NoEvidence,
+}
+
+/// The ends among the columns at these `places` of the `rows`.
+pub fn choose(
+    header: &[String],
+    rows: &Cells,
+    places: &[usize],
+    options: &ReadOptions,
+) -> Result<[usize; 2], Doubt> {
+    if places.len() < 2 {
+        // The parser names the fault.
+        return Ok(FIRST_TWO);
     }
-    let doubt = |cause: String, [a, b]: [usize; 2]| {
-        let remedy =
-            format!("choose the ends with --columns, such as --columns {},{}", a + 1, b + 1);
-        Err(Doubt { cause, remedy })
-    };
-    if let Some(odd) = leading.iter().find(|at| !possible.contains(at)) {
-        return match twins[..] {
-            [only] => Ok((only.columns, false)),
-            _ => {
-                let likely =
-                    twins.first().map_or([possible[0], possible[1]], |twins| twins.columns);
-                doubt(format!("column {} does not look like vertices", odd + 1), likely)
-            }
+    let places = &places[..places.len().min(WIDEST)];
+    let name = |&place: &usize| header.get(place).cloned().unwrap_or_default();
+    let mut header: Vec<_> = places.iter().map(name).collect();
+    let columns: Vec<_> = places.iter().map(|&place| Profile::of(rows, place)).collect();
+    let can_be_end = |&at: &usize| {
+        let is_id = match columns[at].kind {
+            Kind::Whole | Kind::Word => !columns[at].is_boolean(),
+            Kind::Decimal => options.names == Some(true) && at < 2,
+            Kind::Empty | Kind::Time => false,
         };
-    }
-    let pairs = possible.iter().flat_map(|&a| possible.iter().map(move |&b| [a, b]));
-    let mut pairs = pairs.filter(|&[a, b]| a < b && [a, b] != leading && is_alike([a, b]));
-    let by_name = twins.iter().find(|twins| table.is_named_rival(twins)).map(|twins| twins.columns);
-    if let Some([a, b]) = by_name.or_else(|| pairs.find(|&pair| table.is_rival(pair))) {
-        let rivals = format!("columns {} and {}", a + 1, b + 1);
-        return doubt(
-            format!("the edges could be in {rivals} as well as in the first two"),
-            [a, b],
-        );
-    }
-    let is_like_end = |&at: &usize| match table.header.is_empty() {
-        true => {
-            columns.len() > 4 && is_alike([table.first, at]) && columns[at].distinct.len() > FEW
-        }
-        false => column_names::is_id(table.name(at)),
+        is_id && !column_names::is_attribute(&header[at])
     };
-    Ok((leading, table.shared(leading) == 0 && possible[2..].iter().any(is_like_end)))
-}
-
-/// The note on ends that others could have been.
-pub fn guess([source, target]: [usize; 2]) -> String {
-    format!(
-        "columns {} and {} are taken for the ends of the edges; --columns chooses others",
-        source + 1,
-        target + 1
-    )
+    let possible = (0..columns.len()).filter(can_be_end).collect();
+    if column_names::only_count(&header) {
+        header.clear();
+    }
+    let table = Table { header, columns, possible };
+    let number = |at: usize| places[at] + 1;
+    let (cause, [a, b]) = match table.ends(options.bipartite) {
+        Ok(ends) => return Ok(ends.map(|at| places[at])),
+        Err(Objection::NoVertices(odd, likely)) => {
+            (format!("column {} does not look like vertices", number(odd)), likely)
+        }
+        Err(Objection::Rivals([a, b])) => {
+            let rivals = format!("columns {} and {}", number(a), number(b));
+            (format!("the edges could be in {rivals} as well as in the first two"), [a, b])
+        }
+        Err(Objection::NoEvidence) => {
+            ("nothing says which columns hold the edges".into(), FIRST_TWO)
+        }
+    };
+    let mut remedy =
+        format!("choose the ends with --columns, such as --columns {},{}", number(a), number(b));
+    if !options.bipartite && !table.are_related([a, b]) {
+        remedy += ", and add --bipartite if they are different things";
+    }
+    Err(Doubt { cause, remedy })
 }
 
 impl Table<'_> {
-    fn name(&self, column: usize) -> &str {
-        self.header.get(column).map_or("", String::as_str)
+    fn ends(&self, is_bipartite: bool) -> Result<[usize; 2], Objection> {
+        let mut twins = column_names::twins(&self.header, &self.possible);
+        twins.retain(|twins| self.are_alike(twins.columns));
+        let lead = |twins: &&Twins| twins.columns.iter().all(|&at| at < 2);
+        // Of several, the first that speaks of vertices.
+        let best = twins.iter().min_by_key(|twins| !twins.is_telling);
+        if let Some(twins) = best.filter(lead) {
+            return Ok(twins.columns);
+        } else if self.is_second_a_relation() {
+            return Ok([0, 2]);
+        } else if let Some(odd) = FIRST_TWO.into_iter().find(|at| !self.possible.contains(at)) {
+            return self.ends_beside(odd, &twins);
+        }
+        let objection = match best.filter(|twins| twins.is_telling) {
+            Some(twins) => Some(Objection::Rivals(twins.columns)),
+            None if self.header.is_empty() => self.objection_by_values(),
+            None => self.objection_by_names(is_bipartite),
+        };
+        objection.map_or(Ok(FIRST_TWO), Err)
+    }
+
+    /// The ends of a table in which the `odd` one of the first two columns cannot be an end.
+    fn ends_beside(&self, odd: usize, twins: &[Twins]) -> Result<[usize; 2], Objection> {
+        let kinds = FIRST_TWO.map(|at| self.columns[at].kind);
+        let is_damaged = kinds.contains(&Kind::Empty)
+            || kinds.contains(&Kind::Decimal) && !kinds.contains(&Kind::Word);
+        let likely = match (twins, &self.possible[..]) {
+            ([only], possible) if only.is_telling || possible.len() == 2 => return Ok(only.columns),
+            ([first, ..], _) => first.columns,
+            (_, &[a, b, ..]) => [a, b],
+            // The parser names the fault.
+            _ if is_damaged => return Ok(FIRST_TWO),
+            _ => FIRST_TWO,
+        };
+        Err(Objection::NoVertices(odd, likely))
+    }
+
+    fn objection_by_names(&self, is_bipartite: bool) -> Option<Objection> {
+        let third = self.possible[2..].iter().find(|&&at| self.are_alike([1, at]));
+        if let Some(&third) = third.filter(|_| column_names::is_row_key(&self.header[0])) {
+            return Some(Objection::Rivals([1, third]));
+        }
+        // Unlike numbers, words do not recur in two columns by chance.
+        let share_words = self.columns[0].kind == Kind::Word && self.shared(FIRST_TWO) > 0;
+        let are_unrivalled = third.is_none() && self.are_alike(FIRST_TWO);
+        let is_evident =
+            is_bipartite || self.are_related(FIRST_TWO) || share_words || are_unrivalled;
+        // The counterpart of a lone `dst` is elsewhere, such as in the name of a folder.
+        let has_lone_end = self.header[..2].iter().any(|name| column_names::is_end(name));
+        (!is_evident || has_lone_end && !is_bipartite && !share_words)
+            .then_some(Objection::NoEvidence)
+    }
+
+    fn objection_by_values(&self) -> Option<Objection> {
+        let pairs = self.possible.iter().flat_map(|&a| self.possible.iter().map(move |&b| [a, b]));
+        let is_rival = |&[a, b]: &[usize; 2]| match [a, b] {
+            _ if a >= b || b < 2 || !self.are_alike([a, b]) => false,
+            [1, 2] if self.opens_with_row_numbers() || self.opens_with_stamps() => true,
+            [0, 2] if self.surrounds_words() => true,
+            pair => self.share_words(pair),
+        };
+        let is_like_end =
+            |&at: &usize| self.are_alike([0, at]) && self.columns[at].distinct.len() > FEW;
+        let is_open = self.columns.len() > 4
+            && self.shared(FIRST_TWO) == 0
+            && self.possible[2..].iter().any(is_like_end);
+        let rivals = pairs.into_iter().find(is_rival).map(Objection::Rivals);
+        rivals.or(is_open.then_some(Objection::NoEvidence))
+    }
+
+    fn are_alike(&self, [a, b]: [usize; 2]) -> bool {
+        self.columns[a].kind == self.columns[b].kind
+    }
+
+    fn are_related(&self, [a, b]: [usize; 2]) -> bool {
+        self.header.is_empty() || column_names::are_related(&self.header[a], &self.header[b])
     }
 
     fn shared(&self, [a, b]: [usize; 2]) -> usize {
         self.columns[a].shared(&self.columns[b])
     }
 
-    fn can_be_end(&self, column: usize) -> bool {
-        let is_id = match self.columns[column].kind {
-            Kind::Whole | Kind::Word => true,
-            Kind::Decimal => self.has_names && column < self.first + 2,
-            Kind::Empty | Kind::Time => false,
-        };
-        is_id && !column_names::is_attribute(self.name(column))
-    }
-
-    /// Whether a column stands between the ends and says how they relate: `a -> b`, or `a binds b`.
-    fn is_relation(&self, column: usize) -> bool {
-        let Some([source, middle, target, later @ ..]) = self.columns.get(column - 1..) else {
-            return false;
-        };
+    /// Whether the second column says how the first and the third relate: `a -> b`, or `a binds b`.
+    fn is_second_a_relation(&self) -> bool {
+        let [source, middle, target, later @ ..] = &self.columns[..] else { return false };
         let is_sign = |cell: &&[u8]| cell.iter().all(u8::is_ascii_punctuation);
         let stands_apart =
             middle.kind == Kind::Word && middle.shared(source) + middle.shared(target) == 0;
@@ -109,48 +170,21 @@ impl Table<'_> {
             && source.shared(target) > 0
             && middle.distinct.len() <= source.distinct.len().max(target.distinct.len())
             && later.iter().all(|later| later.kind != Kind::Word || later.shared(middle) == 0);
-        stands_apart && (middle.distinct.iter().all(is_sign) || joins_words)
+        let is_between_ends = [0, 2].iter().all(|at| self.possible.contains(at));
+        is_between_ends && stands_apart && (middle.distinct.iter().all(is_sign) || joins_words)
     }
 
-    fn is_named_rival(&self, twins: &Twins) -> bool {
-        let (leading, [a, b]) = ([self.first, self.first + 1], twins.columns);
-        let is_keyed = self.columns[self.first].is_key() && a != self.first;
-        let are_ids = column_names::is_id(self.name(a));
-        is_keyed && column_names::is_id(self.name(self.first))
-            || a != self.first && column_names::is_row_key(self.name(self.first))
-            || twins.is_telling
-                && (is_keyed || are_ids || self.shared(leading) <= self.shared([a, b]))
-    }
-
-    /// Whether two columns of one kind make a better case than the first two.
-    fn is_rival(&self, [a, b]: [usize; 2]) -> bool {
-        let is_after_first = a > self.first;
-        is_after_first && self.follows_key([a, b])
-            || [a, b] == [self.first + 1, self.first + 2] && self.follows_stamp()
-            || [a, b] == [self.first, self.first + 2] && self.surrounds_words()
-            || self.share_words([a, b])
-    }
-
-    /// The first column numbers the rows, as in `id,user,friend`.
-    fn follows_key(&self, [a, b]: [usize; 2]) -> bool {
-        let (key, next) = (&self.columns[self.first], &self.columns[self.first + 1]);
-        let [is_key_id, is_id, is_other_id] =
-            [self.first, a, b].map(|at| column_names::is_id(self.name(at)));
-        let is_called_key =
-            column_names::is_row_key(self.name(self.first)) || is_key_id && is_id && is_other_id;
-        let is_numbered = key.is_counter()
-            && [a, b] == [self.first + 1, self.first + 2]
-            && (key.cells.len() > 4 || key.loops_with(next) > 0);
-        key.is_key()
-            && (is_called_key || is_numbered)
-            && (is_id && is_other_id && !key.is_child_of(next)
-                || is_id == is_other_id
-                    && key.may_number([next, &self.columns[a], &self.columns[b]]))
+    /// The first column numbers the rows, as in `0 7 9`, `1 7 4`.
+    fn opens_with_row_numbers(&self) -> bool {
+        let [key, one, other] = [0, 1, 2].map(|at| &self.columns[at]);
+        key.is_counter()
+            && (key.cells.len() > 4 || key.loops_with(one) > 0)
+            && key.may_number([one, other])
     }
 
     /// The rows open with a time or a tag, as in `1246262420 7 9` or `edge 7 9`.
-    fn follows_stamp(&self) -> bool {
-        let [stamp, one, other] = [0, 1, 2].map(|at| &self.columns[self.first + at]);
+    fn opens_with_stamps(&self) -> bool {
+        let [stamp, one, other] = [0, 1, 2].map(|at| &self.columns[at]);
         let is_tag = stamp.kind == Kind::Word
             && stamp.distinct.len() == 1
             && stamp.cells.len() > 2
@@ -168,7 +202,7 @@ impl Table<'_> {
 
     /// The second column holds a few words that could be relations, as in `1 knows 2`.
     fn surrounds_words(&self) -> bool {
-        let [one, middle, other] = [0, 1, 2].map(|at| &self.columns[self.first + at]);
+        let [one, middle, other] = [0, 1, 2].map(|at| &self.columns[at]);
         let words = middle.distinct.len();
         let are_few = match one.kind {
             Kind::Word => 3 * words <= other.distinct.len() && !other.is_prose(),
@@ -179,14 +213,12 @@ impl Table<'_> {
 
     /// Words recur between the two columns, and not between the first two.
     fn share_words(&self, [a, b]: [usize; 2]) -> bool {
-        let (leading, distinct) =
-            ([self.first, self.first + 1], |at: usize| self.columns[at].distinct.len());
+        let distinct = |at: usize| self.columns[at].distinct.len();
         // Classes take few values, and share them whatever the edges are.
         let (values, rows) = (distinct(a).max(distinct(b)), self.columns[a].cells.len());
-        let is_varied = values > 2
-            && 2 * values >= distinct(leading[0]).max(distinct(leading[1])).min(rows / 2);
+        let is_varied = values > 2 && 2 * values >= distinct(0).max(distinct(1)).min(rows / 2);
         self.columns[a].kind == Kind::Word
-            && self.shared(leading) == 0
+            && self.shared(FIRST_TWO) == 0
             && self.shared([a, b]) > 0
             && is_varied
     }

@@ -2,17 +2,14 @@
 //!
 //! Above numbers, a header shows by its letters. Above words it takes other signs, and may stay in doubt.
 
-use super::column_names::{self, Chosen, simplified};
+use super::column_names::{self, Chosen};
 use super::delimiter::PREAMBLE_ROWS;
 use super::profile::Kind;
 use super::sample::Sample;
+use crate::io::options::ReadOptions;
 use crate::io::text::dialect::Dialect;
 use crate::io::text::fields;
 use crate::io::text::lines::{self, Line};
-
-/// Words that head a column of vertices, alone or before `id`, `name` or a counter.
-const COLUMN_WORDS: &str = " node vertex from to source target src dst start end head tail user \
-                            parent child origin destination";
 
 /// What precedes the data.
 #[derive(Default)]
@@ -69,37 +66,30 @@ pub fn count_titles(sample: &Sample) -> usize {
         sample.dialect.filled_cells(line.text) < 2
             && !line.text.starts_with(sample.dialect.delimiter())
     };
-    Some(sample.rows.iter().take_while(is_title).count())
-        .filter(|&titles| titles < sample.rows.len())
-        .unwrap_or(0)
+    sample.rows.iter().position(|row| !is_title(&row)).unwrap_or(0)
 }
 
 pub struct Search<'a, 'b> {
     pub sample: &'b Sample<'a>,
     pub chosen: Option<&'b Chosen>,
-    /// What the caller says: whether there is a header, and whether ids are names.
-    pub has_header: Option<bool>,
-    pub has_names: Option<bool>,
+    pub options: &'b ReadOptions,
 }
 
 impl<'a> Search<'a, '_> {
     pub fn run(&self) -> Preamble<'a> {
-        if self.has_header == Some(false) || self.sample.rows.is_empty() {
+        if self.options.header == Some(false) || self.sample.rows.is_empty() {
             return Preamble::default();
         }
         let commented = self.in_comment();
         let is_by_name = self.chosen.is_some_and(|chosen| chosen.numbers().is_none());
+        let is_tight = |comment: &Line| lines::is_tight_comment(comment.text);
         let is_settled = is_by_name
-            || self.has_header == Some(true)
-                && self
-                    .sample
-                    .last_comment()
-                    .is_some_and(|comment| lines::is_tight_comment(comment.text));
+            || self.options.header.is_some() && self.sample.comments.last().is_some_and(is_tight);
         if let Some(names) = commented.clone().filter(|_| is_settled && self.named().is_none()) {
             return Preamble { names, ..Preamble::default() };
         }
         let of_numbers =
-            || self.above_numbers().filter(|_| !is_by_name && self.has_names != Some(true));
+            || self.above_numbers().filter(|_| !is_by_name && self.options.names != Some(true));
         // Words like `from` and `to` may also follow the numbers of an edge.
         let of_edges = of_numbers().filter(|preamble| preamble.rows == 0);
         let found = of_edges
@@ -155,7 +145,7 @@ impl<'a> Search<'a, '_> {
                     .iter()
                     .all(|&column| row.get(column).is_some_and(|cell| fields::is_numeric(cell)))
             };
-            let is_header = at > 0 && (is_certain || self.has_header == Some(true));
+            let is_header = at > 0 && (is_certain || self.options.header == Some(true));
             let titles = &rows[..at - usize::from(is_header)];
             let is_skippable = |(row, line): (usize, &Line)| {
                 is_text(dialect, line, self.is_set_apart(row + 1) || row + 1 < at)
@@ -175,7 +165,7 @@ impl<'a> Search<'a, '_> {
                 Preamble { rows: at, ..Preamble::default() }
             })
         };
-        (usize::from(self.has_header == Some(true))..rows.len().min(PREAMBLE_ROWS + 1))
+        (usize::from(self.options.header == Some(true))..rows.len().min(PREAMBLE_ROWS + 1))
             .find_map(fit)
     }
 
@@ -186,19 +176,31 @@ impl<'a> Search<'a, '_> {
             .find(|&row| names_the_ends(&self.names(row), self.chosen))?;
         let is_narrower =
             |line: &Line| dialect.filled_cells(line.text) < dialect.filled_cells(rows[row].text);
-        (rows[..row].iter().all(is_narrower) || self.is_set_apart(row)).then(|| self.headed_by(row))
+        let is_on_top = rows[..row].iter().all(is_narrower) || self.is_set_apart(row);
+        (is_on_top && !self.is_edge_of_letters(row)).then(|| self.headed_by(row))
+    }
+
+    /// In a graph of single letters, `u v` is an edge and no header.
+    fn is_edge_of_letters(&self, row: usize) -> bool {
+        let (cells, is_said) =
+            (&self.sample.cells, self.chosen.is_some() || self.options.header.is_some());
+        let recurs = |name| {
+            cells[row + 1..].iter().any(|later| later.contains(name) && *later != cells[row])
+        };
+        !is_said && cells[row].iter().any(|name| matches!(*name, b"u" | b"v") && recurs(name))
     }
 
     fn above_words(&self) -> Preamble<'a> {
         let titles = count_titles(self.sample);
-        let is_certain = self.columns_below(titles).1;
+        let is_certain = self.columns_below(titles).1 && !self.is_edge_of_letters(titles);
         match self
-            .has_header
+            .options
+            .header
             .or(is_certain.then_some(true))
             .or_else(|| self.heads(&self.sample.cells[titles], &self.sample.cells[titles + 1..]))
         {
             Some(true) => Preamble {
-                is_guessed: self.has_header.is_none() && !is_certain,
+                is_guessed: self.options.header.is_none() && !is_certain,
                 ..self.headed_by(titles)
             },
             verdict => {
@@ -209,7 +211,7 @@ impl<'a> Search<'a, '_> {
 
     /// The names in the comment just above the data, as SNAP, BioGRID and NumPy write a header.
     fn in_comment(&self) -> Option<Vec<String>> {
-        let (comment, Sample { cells, dialect, .. }) = (self.sample.last_comment()?, self.sample);
+        let (comment, Sample { cells, dialect, .. }) = (self.sample.comments.last()?, self.sample);
         let signs = comment.text.iter().take_while(|byte| b"#%/ ".contains(byte)).count();
         let own: Vec<_> = dialect.cells(&comment.text[signs..]).collect();
         let names = names_in(dialect, &comment.text[signs..]);
@@ -218,7 +220,7 @@ impl<'a> Search<'a, '_> {
         let heads = || {
             is_no_prose
                 && !own.iter().any(|cell| fields::is_measure(cell))
-                && (self.has_header == Some(true) || self.heads(&own, cells) == Some(true))
+                && (self.options.header == Some(true) || self.heads(&own, cells) == Some(true))
         };
         (own.len() == cells[0].len() && (names_the_ends(&names, self.chosen) || heads()))
             .then_some(names)
@@ -234,10 +236,8 @@ impl<'a> Search<'a, '_> {
         else {
             return Some(false);
         };
-        let recurs = others
-            .iter()
-            .flat_map(|row| columns.iter().filter_map(|&at| row.get(at)))
-            .any(|name| [a, b].contains(name));
+        let ends = others.iter().flat_map(|row| columns.iter().filter_map(|&at| row.get(at)));
+        let recurs = ends.clone().any(|name| [a, b].contains(name));
         let is_value = |row: &[&[u8]], column: usize| {
             row.get(column).is_some_and(|cell| Kind::of(cell).is_value())
         };
@@ -251,30 +251,22 @@ impl<'a> Search<'a, '_> {
         } else if measures.clone().next().is_some() {
             return Some(measures.any(|column| !is_value(first, column)));
         }
-        let word = |cell: &[u8]| simplified(&String::from_utf8_lossy(cell));
-        let [a, b] = [a, b].map(word);
-        let stem =
-            |word: &str| word.trim_end_matches(|letter: char| letter.is_ascii_digit()).to_owned();
-        let is_column_word = |word: &str| {
-            let word = stem(word);
-            let bare = word.strip_suffix("id").or(word.strip_suffix("name"));
-            !word.is_empty() && COLUMN_WORDS.split(' ').any(|known| known == bare.unwrap_or(&word))
+        let names = [a, b, second.get(columns[0]).unwrap_or(&a)].map(String::from_utf8_lossy);
+        let look = |name: &[u8]| {
+            (
+                name.len() > 1,
+                name.first().map(u8::is_ascii_uppercase),
+                name.iter().any(u8::is_ascii_digit),
+            )
         };
-        let is_counted = |[x, y]: [char; 2]| {
-            a.strip_suffix(x)
-                .is_some_and(|stem| !stem.is_empty() && b.strip_suffix(y) == Some(stem))
-        };
-        let look_like_columns = is_counted(['1', '2'])
-            || a.len() > 3 && is_counted(['a', 'b'])
-            || is_column_word(&a) && is_column_word(&b);
-        match stem(&a) == stem(&word(second.get(columns[0]).copied().unwrap_or_default())) {
+        let blends_in =
+            [a, b].iter().all(|name| ends.clone().any(|other| look(other) == look(name)));
+        // Tables have headers far more often than lists, small samples or graphs of letters do.
+        let is_informal = self.sample.dialect.is_spaced() || others.len() < 2 || a.len() < 2;
+        match a.len() > 1 && column_names::have_one_stem(&names[0], &names[2]) {
             true => Some(false),
-            false if look_like_columns => Some(true),
-            // Only a table has a header, and none is headed by single letters.
-            false => {
-                (self.sample.dialect.is_spaced() || a.len() < 3 || b.len() < 3 || others.len() < 2)
-                    .then_some(false)
-            }
+            false if column_names::look_like_columns(&names[0], &names[1]) => Some(true),
+            false => (blends_in && is_informal).then_some(false),
         }
     }
 }

@@ -6,7 +6,7 @@ pub mod column_names;
 pub mod delimiter;
 mod describe;
 mod description;
-mod doubt;
+pub mod doubt;
 pub mod ends;
 pub mod header;
 pub mod profile;

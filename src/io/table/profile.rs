@@ -10,6 +10,9 @@ pub const WIDEST: usize = 64;
 /// Ratings, signs and classes take at most this many values.
 pub const FEW: usize = 10;
 
+/// The cells of some rows.
+pub type Cells<'a> = [Vec<&'a [u8]>];
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Kind {
     Empty,
@@ -59,11 +62,6 @@ pub struct Profile<'a> {
 }
 
 impl<'a> Profile<'a> {
-    /// One for each of the first `width` columns.
-    pub fn all(rows: &[Vec<&'a [u8]>], width: usize) -> Vec<Self> {
-        (0..width.min(WIDEST)).map(|column| Self::of(rows, column)).collect()
-    }
-
     pub fn of(rows: &[Vec<&'a [u8]>], column: usize) -> Self {
         let cells: Vec<_> =
             rows.iter().map(|row| row.get(column).copied().unwrap_or_default()).collect();
@@ -93,6 +91,12 @@ impl<'a> Profile<'a> {
         2 * self.cells.iter().filter(|cell| cell.contains(&b' ')).count() > self.cells.len()
     }
 
+    pub fn is_boolean(&self) -> bool {
+        let is_truth =
+            |cell: &&[u8]| [&b"true"[..], b"false"].contains(&&cell.to_ascii_lowercase()[..]);
+        self.distinct.iter().all(is_truth)
+    }
+
     /// Whether no value comes twice.
     pub fn is_key(&self) -> bool {
         self.cells.len() > 2 && self.distinct.len() == self.cells.len()
@@ -120,7 +124,7 @@ impl<'a> Profile<'a> {
     }
 
     /// Whether each row leads to the next, or to some earlier one as in a tree.
-    pub fn is_child_of(&self, parent: &Self) -> bool {
+    fn is_child_of(&self, parent: &Self) -> bool {
         let is_tree =
             self.numbers.as_ref().zip(parent.numbers.as_ref()).is_some_and(|(own, parents)| {
                 // Sources that come in runs stay below the numbers of their rows too.
@@ -133,17 +137,17 @@ impl<'a> Profile<'a> {
         is_tree || self.leads_on_to(parent)
     }
 
-    /// Whether this column could just number edges between `one` and `other`, and not lead to `next`.
-    pub fn may_number(&self, [next, one, other]: [&Self; 3]) -> bool {
+    /// Whether this column could just number edges between `one` and `other`, and not lead to `one`.
+    pub fn may_number(&self, [one, other]: [&Self; 2]) -> bool {
         let is_weight = other.distinct.len() <= FEW
             && 2 * other.distinct.len() <= self.cells.len().max(3)
             && other.distinct.len() <= one.distinct.len().max(self.cells.len() / FEW);
         self.is_key()
             && one.kind == other.kind
             && one.is_like_times() == other.is_like_times()
-            && !self.is_child_of(next)
+            && !self.is_child_of(one)
             && !is_weight
-            && one.loops_with(other) <= self.loops_with(next) + self.cells.len() / FEW
+            && one.loops_with(other) <= self.loops_with(one) + self.cells.len() / FEW
     }
 
     /// The least and the largest value, if all are ids.

@@ -2,7 +2,7 @@
 
 use super::delimiter;
 use crate::io::source::Input;
-use crate::io::text::dialect::{self, Dialect};
+use crate::io::text::dialect::{self, Comments, Dialect};
 use crate::io::text::lines::{self, BYTE_ORDER_MARK, Line};
 use crate::io::text::quotes::{self, Ending};
 
@@ -65,6 +65,17 @@ impl Head {
             rows,
         }
     }
+
+    /// Adds to a `sample` that ends with its `header` the rows below that, which open like comments.
+    pub fn extend<'a>(&'a self, sample: &mut Sample<'a>, header: &Line) {
+        let mut dialect = sample.dialect;
+        dialect.comments = Comments::UnlessCells(dialect.split(header.text).count());
+        let is_row = |line: &Line| line.number > header.number && !dialect.is_comment(line.text);
+        for row in self.lines().filter(is_row).take(ROWS) {
+            sample.cells.push(dialect.cells(row.text).collect());
+            sample.rows.push(row);
+        }
+    }
 }
 
 pub struct Sample<'a> {
@@ -77,10 +88,4 @@ pub struct Sample<'a> {
     pub cells: Vec<Vec<&'a [u8]>>,
     /// Whether the file has no more rows.
     pub is_whole: bool,
-}
-
-impl<'a> Sample<'a> {
-    pub fn last_comment(&self) -> Option<&Line<'a>> {
-        self.comments.last()
-    }
 }

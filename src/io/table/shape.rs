@@ -1,7 +1,7 @@
 //! Tables whose rows are not edges at all, and rows that do not divide where they seem to.
 
 use super::doubt::Doubt;
-use super::profile::{FEW, Kind, Profile};
+use super::profile::{FEW, Kind, Profile, WIDEST};
 use crate::io::text::dialect::Dialect;
 use crate::io::text::fields;
 
@@ -146,7 +146,8 @@ impl Grid<'_> {
         let (last, width) = (ends[0].max(ends[1]), self.rows[0].len());
         let has_pieces =
             self.rows.iter().any(|row| attributes_at(row).is_some_and(|at| at > last + 1));
-        let extras = Profile::all(self.rows, attributes_at(&self.rows[0]).unwrap_or(width));
+        let width = attributes_at(&self.rows[0]).unwrap_or(width).min(WIDEST);
+        let extras: Vec<_> = (last + 1..width).map(|at| Profile::of(self.rows, at)).collect();
         let is_like_names = |extra: &Profile| {
             extra.kind == Kind::Word
                 && (3 * extra.distinct.len() > self.rows.len().max(3) || extra.shared(&source) > 0)
@@ -160,8 +161,8 @@ impl Grid<'_> {
                 && 2 * repeats < self.rows.len()
         };
         if has_pieces
-            || extras.iter().skip(last + 1).any(holds_ends)
-            || source.shared(&target) == 0 && extras.iter().skip(last + 1).any(is_like_names)
+            || extras.iter().any(holds_ends)
+            || source.shared(&target) == 0 && extras.iter().any(is_like_names)
         {
             return doubt(
                 "the rows have more words than two names",

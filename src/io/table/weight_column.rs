@@ -1,42 +1,41 @@
-//! Which column holds the weights.
+//! Which column holds the weights, where the caller does not say.
 
 use super::column_names;
-use super::remarks::Remarks;
-use crate::io::options::ReadOptions;
-use crate::io::source::Input;
-use crate::io::text::weight::WeightRule;
+use super::doubt::Doubt;
+use super::profile::{Cells, Kind, Profile, WIDEST};
 
-/// The column of the weights and the rule for its cells, if the `options` ask for weights. That is the
-/// `named` column, or else a guess.
+/// The column named `weight`, or else the only one with a name like that, or else the only other
+/// one that holds measures. Without a header, it is the one after the ends.
 pub fn choose(
-    input: &Input,
-    options: &ReadOptions,
-    (header, ends): (&[String], [usize; 2]),
-    named: Option<usize>,
-    remarks: &mut Remarks,
-) -> Option<(usize, WeightRule)> {
-    remarks.is_weight_chosen = named.is_some();
-    options.weight_rule().map(|rule| (named.unwrap_or_else(|| guess(input, header, ends)), rule))
-}
-
-/// The column named `weight`; or else the first with a name like that, or the one after the `ends`.
-/// Leaves a note if another could be meant.
-fn guess(input: &Input, header: &[String], ends: [usize; 2]) -> usize {
-    let others = || (0..header.len()).filter(|at| !ends.contains(at));
-    if let Some(column) = others().find(|&at| column_names::simplified(&header[at]) == "weight") {
-        return column;
-    }
-    let likely: Vec<_> = others().filter(|&at| column_names::is_weight(&header[at])).collect();
-    let column = likely.first().copied().unwrap_or(ends[0].max(ends[1]) + 1);
-    let is_guess = |name: &&String| match likely.len() {
-        0 => header.len() > 3 || column_names::is_attribute(name),
-        count => count > 1,
+    header: &[String],
+    rows: &Cells,
+    (ends, labels): ([usize; 2], Option<usize>),
+) -> Result<usize, Doubt> {
+    let is_free = |at: &usize| !ends.contains(at) && labels != Some(*at);
+    let others = || (0..header.len().min(WIDEST)).filter(is_free);
+    let is_measure = |&at: &usize| {
+        let column = Profile::of(rows, at);
+        // A lone column may be empty or damaged, for the parser to say so.
+        (others().count() == 1 || [Kind::Whole, Kind::Decimal].contains(&column.kind))
+            && !column.is_like_times()
+            && column_names::may_measure(&header[at])
     };
-    if let Some(name) = header.get(column).filter(is_guess) {
-        let number = column + 1;
-        input.note(format!(
-            "column {number}, '{name}', is taken for the weights; --columns chooses another"
-        ));
+    let exact = (0..header.len())
+        .filter(is_free)
+        .find(|&at| column_names::simplified(&header[at]) == "weight");
+    let mut likely: Vec<_> = others().filter(|&at| column_names::is_weight(&header[at])).collect();
+    if likely.is_empty() {
+        likely.extend(others().filter(is_measure));
     }
-    column
+    let (cause, example) = match (exact.as_slice(), &likely[..]) {
+        (&[column], _) | (_, &[column]) => return Ok(column),
+        _ if others().count() == 0 || column_names::only_count(header) => {
+            return Ok(ends[0].max(ends[1]) + 1);
+        }
+        (_, &[.., last]) => ("several columns could hold the weights", last),
+        _ => ("no column looks like weights", others().next_back().unwrap_or_default()),
+    };
+    let [source, target, weight] = [ends[0], ends[1], example].map(|at| at + 1);
+    let remedy = format!("choose one with --columns, such as --columns {source},{target},{weight}");
+    Err(Doubt { cause: cause.into(), remedy })
 }

@@ -11,8 +11,34 @@ pub struct Dialect {
     /// Whether rows are printed as by a program, like `('a', 'b'),` or `a -> b;`. The signs around
     /// a row are then dropped, and single quotes count as quotes.
     pub is_framed: bool,
-    /// Whether a row like `#tag,ann` is data.
-    pub has_tags: bool,
+    pub comments: Comments,
+    /// Whether `\"` may stand for a quote within a quoted cell, as Spark and R write it.
+    may_escape: bool,
+}
+
+/// Which of the lines that open with `#`, `%` or `//` are comments. The others are rows.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Comments {
+    All,
+    /// Those in which no word follows the sign at once, as it does in `#tag,ann`.
+    Loose,
+    /// Those that do not divide into this many cells, as the rows under a header do.
+    UnlessCells(usize),
+    None,
+}
+
+/// How well a line fits one way of escaping quotes, from the worst.
+#[derive(PartialEq, PartialOrd)]
+enum Fit {
+    Broken,
+    Open,
+    Closed,
+}
+
+impl Default for Dialect {
+    fn default() -> Self {
+        Self::SPACE
+    }
 }
 
 impl Dialect {
@@ -20,10 +46,12 @@ impl Dialect {
     pub const SPACE: Self = Self::of_byte(b' ');
     pub const TAB: Self = Self::of_byte(b'\t');
     pub const COMMA: Self = Self::of_byte(b',');
+    /// The words of a line that Purlin has spelled, in which a backslash is just a letter.
+    pub const WRITTEN: Self = Self { may_escape: false, ..Self::SPACE };
 
     pub const fn of_byte(delimiter: u8) -> Self {
         let delimiter = [delimiter, 0, 0, 0, 0, 0, 0, 0];
-        Self { delimiter, len: 1, is_framed: false, has_tags: false }
+        Self { delimiter, len: 1, is_framed: false, comments: Comments::All, may_escape: true }
     }
 
     /// Spaces around the delimiter do not count, since cells are trimmed.
@@ -50,8 +78,24 @@ impl Dialect {
         self.delimiter[0] == b' '
     }
 
+    #[inline]
     pub fn is_comment(&self, line: &[u8]) -> bool {
-        lines::is_comment(line) && !(self.has_tags && lines::is_tight_comment(line))
+        lines::is_comment(line) && !self.is_row_despite_sign(line)
+    }
+
+    #[cold]
+    fn is_row_despite_sign(&self, line: &[u8]) -> bool {
+        match self.comments {
+            Comments::All => false,
+            Comments::Loose => lines::is_tight_comment(line),
+            // Any prose divides at its spaces.
+            Comments::UnlessCells(_) if self.is_spaced() && !lines::is_tight_comment(line) => false,
+            Comments::UnlessCells(width) => {
+                let (cells, last) = self.split(line).fold((0, line), |all, cell| (all.0 + 1, cell));
+                cells == width || cells < width && self.cell_end(last, false).1
+            }
+            Comments::None => true,
+        }
     }
 
     /// The cells, trimmed and with their quotes on.
@@ -71,26 +115,93 @@ impl Dialect {
 
     /// Where the cell that opens `text` ends, and whether a quote is open there. If `is_open`, the
     /// cell has begun on an earlier line.
+    ///
+    /// A quote within a quoted cell is doubled, as RFC 4180 says. It follows a backslash instead
+    /// only if the line makes more sense that way.
     #[inline]
-    pub fn cell_end(&self, text: &[u8], mut is_open: bool) -> (usize, bool) {
-        let divides = |at: usize| match self.delimiter[0] {
-            b' ' => text[at].is_ascii_whitespace(),
-            first => {
-                text[at] == first && (self.len == 1 || text[at..].starts_with(self.delimiter()))
-            }
-        };
+    pub fn cell_end(&self, text: &[u8], is_open: bool) -> (usize, bool) {
         // A quote within a bare cell, as in `5" disk`, is just a letter.
         let quote = match text.iter().find(|&&byte| byte != b' ') {
             _ if is_open => b'"',
             Some(b'"') => b'"',
             Some(b'\'') if self.is_framed => b'\'',
-            _ => return ((0..text.len()).find(|&at| divides(at)).unwrap_or(text.len()), false),
+            _ => return (self.bare_cell_end(text), false),
         };
+        let (end, stays_open, has_backslash) = self.quoted_cell_end::<false>(text, quote, is_open);
+        if has_backslash && self.may_escape && self.has_escapes(text, quote, is_open) {
+            let (end, stays_open, _) = self.quoted_cell_end::<true>(text, quote, is_open);
+            return (end, stays_open);
+        }
+        (end, stays_open)
+    }
+
+    #[inline(always)]
+    fn divides_at(&self, text: &[u8], at: usize) -> bool {
+        match self.delimiter[0] {
+            b' ' => text[at].is_ascii_whitespace(),
+            first => {
+                text[at] == first && (self.len == 1 || text[at..].starts_with(self.delimiter()))
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn bare_cell_end(&self, text: &[u8]) -> usize {
+        (0..text.len()).find(|&at| self.divides_at(text, at)).unwrap_or(text.len())
+    }
+
+    /// The cell's end, whether a quote is open there, and whether the cell holds a backslash. With
+    /// `ESCAPES`, the byte after a backslash is just a letter.
+    #[inline(always)]
+    fn quoted_cell_end<const ESCAPES: bool>(
+        &self,
+        text: &[u8],
+        quote: u8,
+        mut is_open: bool,
+    ) -> (usize, bool, bool) {
+        let (mut has_backslash, mut is_escaped) = (false, false);
         let end = (0..text.len()).find(|&at| {
-            is_open ^= text[at] == quote;
-            !is_open && divides(at)
+            is_open ^= text[at] == quote && !is_escaped;
+            has_backslash |= text[at] == b'\\';
+            is_escaped = ESCAPES && is_open && !is_escaped && text[at] == b'\\';
+            !is_open && self.divides_at(text, at)
         });
-        (end.unwrap_or(text.len()), is_open)
+        (end.unwrap_or(text.len()), is_open, has_backslash)
+    }
+
+    /// Whether the cells that open `text` fit backslashes before quotes better than doubled quotes.
+    #[cold]
+    fn has_escapes(&self, text: &[u8], quote: u8, is_open: bool) -> bool {
+        self.fit::<true>(text, quote, is_open) > self.fit::<false>(text, quote, is_open)
+    }
+
+    fn fit<const ESCAPES: bool>(&self, mut text: &[u8], quote: u8, mut is_open: bool) -> Fit {
+        // Without a bound, a line of many cells would take quadratic time.
+        const CELLS_AHEAD: usize = 16;
+        for _ in 0..CELLS_AHEAD {
+            text = &text[text.iter().take_while(|&&byte| byte == b' ').count()..];
+            let mut end = 0;
+            if is_open || text.first() == Some(&quote) {
+                end = usize::from(!is_open);
+                loop {
+                    end += match text[end.min(text.len())..] {
+                        [] => return Fit::Open,
+                        [b'\\', ..] if ESCAPES => 2,
+                        [a, b, ..] if !ESCAPES && [a, b] == [quote; 2] => 2,
+                        [byte, ..] if byte == quote => break,
+                        _ => 1,
+                    };
+                }
+                end += 1;
+            }
+            let bare = &text[end..][..self.bare_cell_end(&text[end..])];
+            if end > 0 && !bare.trim_ascii().is_empty() || bare.contains(&quote) {
+                return Fit::Broken;
+            }
+            let Some(rest) = text.get(end + bare.len() + self.len..) else { break };
+            (text, is_open) = (rest, false);
+        }
+        Fit::Closed
     }
 }
 

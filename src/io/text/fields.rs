@@ -104,12 +104,14 @@ pub fn id(field: &[u8]) -> Result<u64, String> {
     })
 }
 
-/// A label as it is compared: a whole number in its plain spelling, or else the text.
+/// A label as it is compared: its text, but `3` for a whole number that is printed as a float, like `3.0`.
 pub fn label(field: &[u8]) -> Result<String, String> {
-    match parse_id(field.trim_ascii()) {
-        Ok(number) => Ok(number.to_string()),
-        Err(_) if field.trim_ascii().is_empty() => Err("the label is empty".into()),
-        Err(_) => Ok(String::from_utf8_lossy(&utf8(field.trim_ascii())).into_owned()),
+    let field = field.trim_ascii();
+    let is_like_float = field.contains(&b'.') || memchr::memmem::find(field, b"e+").is_some();
+    match parse_id(field) {
+        Ok(number) if is_like_float && !has_leading_zero(field) => Ok(number.to_string()),
+        _ if field.is_empty() => Err("the label is empty".into()),
+        _ => Ok(String::from_utf8_lossy(&utf8(field)).into_owned()),
     }
 }
 
@@ -124,20 +126,42 @@ pub fn utf8(field: &[u8]) -> Cow<'_, [u8]> {
     field.utf8_chunks().flat_map(|chunk| mended(chunk).into_bytes()).collect()
 }
 
-/// A field without its quotes, in which a doubled quote stands for one.
+/// A field without its quotes. One that does not close keeps them.
 pub fn unquote(field: &[u8]) -> Cow<'_, [u8]> {
     match field.trim_ascii() {
-        [b'"', inside @ .., b'"'] if inside.contains(&b'"') => {
-            let mut odd = false;
-            let is_kept = |&byte: &u8| {
-                odd = byte == b'"' && !odd;
-                byte != b'"' || odd
-            };
-            inside.iter().copied().filter(is_kept).collect()
-        }
-        [b'"', inside @ .., b'"'] => inside.into(),
+        whole @ [b'"', inside @ .., b'"'] => unescape(inside).unwrap_or(whole.into()),
         field => field.into(),
     }
+}
+
+/// The text within a cell's quotes, if each quote in it is doubled, or else each follows a backslash.
+fn unescape(inside: &[u8]) -> Option<Cow<'_, [u8]>> {
+    if !inside.contains(&b'"') {
+        return Some(inside.into());
+    }
+    let without = |escape: u8| {
+        let (mut text, mut bytes) = (Vec::new(), inside.iter().copied().peekable());
+        while let Some(byte) = bytes.next() {
+            let escaped = bytes.next_if(|&next| byte == escape && [b'"', escape].contains(&next));
+            text.push(escaped.or((byte != b'"').then_some(byte))?);
+        }
+        Some(text.into())
+    };
+    without(b'"').or_else(|| without(b'\\'))
+}
+
+/// Whether the field is one whole quoted cell.
+pub fn is_quoted(field: &[u8]) -> bool {
+    matches!(field, [b'"', inside @ .., b'"'] if unescape(inside).is_some())
+}
+
+/// Whether a bare cell is what R, Python, a database or a spreadsheet writes for a missing value.
+#[inline]
+pub fn is_missing_mark(cell: &[u8]) -> bool {
+    matches!(
+        cell,
+        b"NA" | b"<NA>" | b"N/A" | b"#N/A" | b"NULL" | b"null" | b"\\N" | b"NaN" | b"nan" | b"None"
+    )
 }
 
 /// Whether the field is written as a number of any kind.
@@ -178,9 +202,7 @@ pub fn name(field: &[u8]) -> Result<Cow<'_, [u8]>, String> {
     }
     let name = unquote(field);
     check_name(&name)?;
-    let is_closed =
-        || field.ends_with(b"\"") && memchr::memchr_iter(b'"', field).count().is_multiple_of(2);
-    if field[0] == b'"' && !is_closed() {
+    if field[0] == b'"' && name.len() == field.len() {
         return Err(format!(
             "the name {} lacks its closing quote, or goes on after it",
             quote(field)

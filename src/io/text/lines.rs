@@ -90,7 +90,8 @@ pub fn is_comment(line: &[u8]) -> bool {
 
 /// Whether a comment's first word follows its sign at once, so that it could be a name like `#rust`.
 pub fn is_tight_comment(line: &[u8]) -> bool {
-    matches!(line, [b'#' | b'%', next, ..] if next.is_ascii_alphanumeric() || !next.is_ascii())
+    let ([b'#' | b'%', next, ..] | [b'/', b'/', next, ..]) = line else { return false };
+    next.is_ascii_alphanumeric() || *next == b'_' || !next.is_ascii()
 }
 
 /// The runs between white space.

@@ -5,4 +5,5 @@ pub mod dialect;
 pub mod fields;
 pub mod lines;
 pub mod quotes;
+pub mod way;
 pub mod weight;

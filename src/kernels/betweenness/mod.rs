@@ -54,7 +54,6 @@ pub fn betweenness(graph: &Graph, options: &BetweennessOptions) -> Result<Betwee
     context.together(|| {
         let listed = graph.vertices().find_all(options.sources.as_deref(), "source")?;
         let sources = Sources { listed, vertices: graph.ranges().vertices() };
-        graph.note_if_described_as_directed();
         if graph.has_weights() || graph.has_unread_weights() {
             context.add_note("the weights are ignored: betweenness counts hops");
         }

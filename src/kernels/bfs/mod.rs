@@ -78,7 +78,6 @@ pub struct Bfs {
 /// # Errors
 /// [`Input`](crate::ErrorKind::Input) if the source is no vertex.
 pub fn bfs(graph: &Graph, options: &BfsOptions) -> Result<Bfs> {
-    graph.note_if_described_as_directed();
     search(graph, options)
 }
 

@@ -5,7 +5,8 @@
 //! ```
 //!
 //! With weights, an arc gets its share of its tail's total in place of 1/outdeg, and a vertex whose
-//! total is 0 has no out-edges. When personalized, the listed vertices take the place of all n.
+//! total is 0 has no out-edges. When personalized, the listed vertices take the place of all n,
+//! each with its share in place of 1/n.
 //!
 //! Each vertex pulls from its in-neighbours, in cache-sized tiles. On many ranks, each sums one block of
 //! the grid. When an undirected graph converges slowly toward a tolerance,
@@ -19,16 +20,20 @@ mod chances;
 mod padded;
 mod real;
 mod runs;
+mod targets;
 mod tiles;
 mod walk;
 
 use crate::error::{Result, ensure};
 use crate::exchange::choice;
 use crate::graph::Graph;
-use crate::graph::vertex::Vertex;
 use crate::results::{self, Column, Table};
 use real::Real;
+use targets::Target;
 use walk::{Plan, Walk};
+
+/// The steps after which a run toward a tolerance ends. A damping of 0.999 needs up to 16,800 for the default one.
+const MOST_STEPS: u64 = 20_000;
 
 /// The options of [`pagerank`].
 #[derive(Clone, Debug)]
@@ -36,17 +41,27 @@ use walk::{Plan, Walk};
 pub struct PageRankOptions {
     /// At least 0 and below 1. The default is 0.85.
     pub damping: f64,
-    /// Stop when a step changes the scores by less than this in all. The default is 1e-7.
+    /// Stop when a step changes the scores by less than this in all. The default is 1e-7. A run that
+    /// has not come so far after 20,000 steps ends there, with a note.
     pub tolerance: f64,
     /// Take exactly this many steps instead. Scores are then within 1e-4 relative.
     pub iterations: Option<u64>,
     /// The ids on which the walk starts, and to which it jumps. By default, all.
     pub personalize: Option<Vec<u64>>,
+    /// One number from 0 up for each of those ids, which gets that share of their sum. By default the
+    /// shares are even.
+    pub personalize_weights: Option<Vec<f64>>,
 }
 
 impl Default for PageRankOptions {
     fn default() -> Self {
-        Self { damping: 0.85, tolerance: 1e-7, iterations: None, personalize: None }
+        Self {
+            damping: 0.85,
+            tolerance: 1e-7,
+            iterations: None,
+            personalize: None,
+            personalize_weights: None,
+        }
     }
 }
 
@@ -72,7 +87,7 @@ pub struct PageRank {
 ///
 /// # Errors
 /// [`Argument`](crate::ErrorKind::Argument) if the damping or the tolerance is out of range, or the list to
-/// personalize is empty. [`Input`](crate::ErrorKind::Input) for an unknown id in it, or a negative weight.
+/// personalize is empty, or its weights do not fit it. [`Input`](crate::ErrorKind::Input) for an unknown id in it, or a negative weight.
 pub fn pagerank(graph: &Graph, options: &PageRankOptions) -> Result<PageRank> {
     let (context, &PageRankOptions { damping, tolerance, iterations, .. }) =
         (graph.context(), options);
@@ -86,11 +101,12 @@ pub fn pagerank(graph: &Graph, options: &PageRankOptions) -> Result<PageRank> {
         for value in [damping.to_bits(), tolerance.to_bits(), iterations.unwrap_or(u64::MAX)] {
             context.comm().require_same("a PageRank option", value)?;
         }
-        graph.note_if_described_as_directed();
-        let targets =
-            graph.vertices().find_all(options.personalize.as_deref(), "personalized id")?;
+        let targets = targets::own(
+            graph,
+            options.personalize.as_deref(),
+            options.personalize_weights.as_deref(),
+        )?;
         let targets = targets.as_deref();
-        ensure!(targets != Some(&[]), Argument, "the list of vertices to personalize is empty");
         let is_plain = graph.nonnegative_weights("pagerank")?.is_none() && targets.is_none();
         if graph.vertex_weights().is_some() {
             context.add_note("the vertex weights are ignored: only partition uses them");
@@ -110,7 +126,7 @@ pub fn pagerank(graph: &Graph, options: &PageRankOptions) -> Result<PageRank> {
 fn iterate<T: Real>(
     graph: &Graph,
     options: &PageRankOptions,
-    targets: Option<&[Vertex]>,
+    targets: Option<&[Target]>,
 ) -> Result<PageRank> {
     let &PageRankOptions { damping, tolerance, iterations: fixed, .. } = options;
     let uses_grid = choice::sum_uses_grid(graph)?;
@@ -118,7 +134,7 @@ fn iterate<T: Real>(
     let mut walk = Walk::<T>::new(graph, &plan, damping, targets)?;
     // A plain step shrinks the change by the damping or more. Past twice this, rounding is in the way.
     let enough = ((tolerance.clamp(1e-17, 1.0) / 2.0).ln() / damping.ln()) as u64 + 2;
-    let limit = fixed.unwrap_or(enough.saturating_mul(2));
+    let limit = fixed.unwrap_or(enough.saturating_mul(2).min(MOST_STEPS));
     // Acceleration overshoots, which would turn the tiny scores of a personalized run negative.
     let may_accelerate = fixed.is_none() && !graph.is_directed() && targets.is_none();
     let mut accelerator = Accelerator::new(damping, may_accelerate);
@@ -129,6 +145,16 @@ fn iterate<T: Real>(
         converged = change < tolerance && accelerator.weight == 1.0;
         accelerator.observe(change, change < tolerance);
         iterations += 1;
+    }
+    if !converged && fixed.is_none() {
+        let remedy = if limit == MOST_STEPS {
+            "lower --damping, or take more with --iterations"
+        } else {
+            "raise --tolerance"
+        };
+        graph.context().add_note(format!(
+            "the scores have not converged, and the run ends after {limit} steps; {remedy}"
+        ));
     }
     Ok(PageRank { graph: graph.clone(), scores: walk.into_scores()?, iterations, converged })
 }

@@ -9,12 +9,12 @@ use std::rc::Rc;
 
 use super::chances::{self, Strength};
 use super::real::Real;
+use super::targets::Target;
 use super::tiles::{self, Block, SEGMENT};
 use crate::error::Result;
 use crate::exchange::grid::Grid;
 use crate::graph::Graph;
 use crate::graph::halo::Halo;
-use crate::graph::vertex::Vertex;
 use crate::parallel::team::{PerThread, Team};
 use crate::simd::Simd;
 use crate::util::{memory, offsets_of, split_at_offsets};
@@ -89,9 +89,8 @@ pub struct Walk<'a, T> {
     graph: &'a Graph,
     plan: &'a Plan,
     damping: f64,
-    /// The number of vertices that the walk jumps to, and the own ones among them unless all are.
-    target_count: usize,
-    targets: Option<Vec<usize>>,
+    /// The own vertices that the walk jumps to, unless it jumps to all.
+    targets: Option<&'a [Target]>,
     /// The shares now, and one step ago. On ranges, those of the ghosts lie around the `own` ones.
     shares: Vec<T>,
     earlier: Vec<T>,
@@ -104,17 +103,14 @@ pub struct Walk<'a, T> {
 }
 
 impl<'a, T: Real> Walk<'a, T> {
-    /// Collective. The scores start out even on the ascending `targets`, or on all vertices.
+    /// Collective. The scores start out on the `targets`, or else even on all vertices.
     pub fn new(
         graph: &'a Graph,
         plan: &'a Plan,
         damping: f64,
-        targets: Option<&[Vertex]>,
+        targets: Option<&'a [Target]>,
     ) -> Result<Self> {
-        let target_count = targets.map_or(graph.ranges().vertices(), <[_]>::len);
-        let own_index = |&target: &Vertex| graph.ranges().local(target).map(|local| local.index());
-        let targets = targets.map(|all| Vec::from_iter(all.iter().filter_map(own_index)));
-        let (team, start) = (graph.context().team(), 1.0 / target_count as f64);
+        let (team, even) = (graph.context().team(), 1.0 / graph.ranges().vertices() as f64);
         let (padded, count) =
             (|len: usize| (len + 1).next_multiple_of(SEGMENT), plan.degrees.len());
         let degrees = &plan.degrees;
@@ -125,18 +121,18 @@ impl<'a, T: Real> Walk<'a, T> {
             }
         };
         let (mut shares, earlier) = (team.zeroed::<T>(len)?, team.zeroed(len)?);
-        let share = |local: usize| T::narrow(start) / T::count(degrees[local].max(1));
-        let dangling = match &targets {
+        let share = |local: usize, score: f64| T::narrow(score) / T::count(degrees[local].max(1));
+        let dangling = match targets {
             None => {
-                team.update(&mut shares[own.clone()], |local, own| *own = share(local));
-                plan.dangling
+                team.update(&mut shares[own.clone()], |local, own| *own = share(local, even));
+                even * plan.dangling as f64
             }
             Some(targets) => {
-                targets.iter().for_each(|&local| shares[own.start + local] = share(local));
-                graph
-                    .context()
-                    .comm()
-                    .sum(targets.iter().filter(|&&local| degrees[local] == 0).count())?
+                targets
+                    .iter()
+                    .for_each(|to| shares[own.start + to.local] = share(to.local, to.share));
+                let stuck = targets.iter().filter(|target| degrees[target.local] == 0);
+                graph.context().comm().sum_fractions([stuck.map(|target| target.share).sum()])?[0]
             }
         };
         let together = tiles::blocks_together(team, &plan.blocks);
@@ -144,12 +140,11 @@ impl<'a, T: Real> Walk<'a, T> {
             graph,
             plan,
             damping,
-            target_count,
             targets,
             shares,
             earlier,
             own,
-            dangling: start * dangling as f64,
+            dangling,
             sums: team.per_thread(|| memory::zeroed(together * SEGMENT))?,
             on_grid: [memory::zeroed(tails)?, memory::zeroed(heads)?, memory::zeroed(totals)?],
         })
@@ -159,11 +154,10 @@ impl<'a, T: Real> Walk<'a, T> {
     ///
     /// A `weight` above 1 goes that much further, measured from the scores of one step ago.
     pub fn step(&mut self, weight: f64) -> Result<f64> {
-        let floor = (1.0 - self.damping + self.damping * self.dangling) / self.target_count as f64;
-        let targets = self.targets.take();
+        let jumping = 1.0 - self.damping + self.damping * self.dangling;
         let update = Update {
-            targets: targets.as_deref(),
-            floor: T::narrow(floor),
+            targets: self.targets.map(|targets| (targets, jumping)),
+            floor: T::narrow(jumping / self.graph.ranges().vertices() as f64),
             damping: T::narrow(self.damping),
             weight: T::narrow(weight),
         };
@@ -171,7 +165,6 @@ impl<'a, T: Real> Walk<'a, T> {
             Arcs::Ranges(halo) => self.step_on_ranges(halo, &update)?,
             Arcs::Grid(grid) => self.step_on_grid(grid, &update)?,
         };
-        self.targets = targets;
         std::mem::swap(&mut self.shares, &mut self.earlier);
         // Adding in a fixed order keeps the result free of timing.
         let own = [0, 1].map(|at| totals.iter().map(|pair| pair[at]).sum());
@@ -261,9 +254,10 @@ fn sum_blocks<T: Real>(
 
 #[derive(Clone, Copy)]
 struct Update<'a, T> {
-    /// What each of the `targets` gets, or else every vertex, whatever its in-neighbours.
+    /// What every vertex gets, whatever its in-neighbours.
     floor: T,
-    targets: Option<&'a [usize]>,
+    /// If these take the place of all vertices: the total score that jumps to them.
+    targets: Option<(&'a [Target], f64)>,
     damping: T,
     weight: T,
 }
@@ -279,12 +273,12 @@ impl<T: Real> Update<'_, T> {
         now: &[T],
         next: &mut [T],
     ) -> [f64; 2] {
-        if let Some(targets) = self.targets {
-            let from = |local: usize| targets.partition_point(|&target| target < local);
+        if let Some((targets, jumping)) = self.targets {
+            let from = |local: usize| targets.partition_point(|target| target.local < local);
             sums[..next.len()].iter_mut().for_each(|sum| *sum = self.damping * *sum);
             targets[from(first)..from(first + next.len())]
                 .iter()
-                .for_each(|&target| sums[target - first] += self.floor);
+                .for_each(|target| sums[target.local - first] += T::narrow(jumping * target.share));
             (self.floor, self.damping) = (T::default(), T::count(1));
         }
         Simd::best().widen(

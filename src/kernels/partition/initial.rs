@@ -23,7 +23,9 @@ pub fn split(level: &Level, bounds: Bounds, seed: u64) -> Result<Vec<u32>> {
     let attempts = ((1 << 23) / (copy.rows.items.len() + 1)).clamp(2, ATTEMPTS);
     let (mut score, mut parts) = ([u64::MAX; 3], Vec::new());
     for attempt in (comm.rank()..attempts).step_by(comm.size()) {
-        let tried = refine(&copy, grow(&copy, bounds, Random::new(seed, attempt as u64))?, bounds)?;
+        let by_weight = bounds.has_edge_weights && attempt % 2 == 1;
+        let grown = grow(&copy, bounds, by_weight, Random::new(seed, attempt as u64))?;
+        let tried = refine(&copy, grown, bounds)?;
         let [excess, cut] = tried.score(bounds);
         if [excess, cut] < [score[0], score[1]] {
             (score, parts) = ([excess, cut, comm.rank() as u64], tried.parts);
@@ -34,8 +36,9 @@ pub fn split(level: &Level, bounds: Bounds, seed: u64) -> Result<Vec<u32>> {
 }
 
 /// Grows one part after another from a random vertex, always by the vertex with the largest share
-/// of its edges in the part.
-fn grow(level: &Level, bounds: Bounds, mut random: Random) -> Result<Vec<u32>> {
+/// of its edges in the part. One very heavy edge makes all the other shares of its ends tiny, so `by_weight`
+/// takes the vertex whose edges in the part weigh most instead.
+fn grow(level: &Level, bounds: Bounds, by_weight: bool, mut random: Random) -> Result<Vec<u32>> {
     let Level { rows, sizes, .. } = level;
     let mut parts = memory::collect(sizes.iter().map(|_| NONE))?;
     let mut seeds = memory::collect((0..sizes.len()).map(|vertex| (random.word(), vertex)))?;
@@ -62,7 +65,8 @@ fn grow(level: &Level, bounds: Bounds, mut random: Random) -> Result<Vec<u32>> {
             {
                 let tie = &mut ties[other as usize];
                 *tie = (part, weight as f32 + if tie.0 == part { tie.1 } else { 0.0 });
-                front.push(((tie.1 / totals[other as usize]).to_bits(), other as usize));
+                let pull = if by_weight { tie.1 } else { tie.1 / totals[other as usize] };
+                front.push((pull.to_bits(), other as usize));
             }
         }
     }

@@ -93,7 +93,7 @@ impl Level {
         let (context, halo, rows) = (graph.context().clone(), graph.halo()?, graph.rows());
         let (index, team) = (&*halo, context.team());
         let of_edges =
-            |weights: &Weights| units::of(&context, rows.items.len(), |arc| weights.get(arc));
+            |weights: &Weights| units::of_edges(&context, rows.items.len(), |arc| weights.get(arc));
         let weights = graph.weights().map(of_edges).transpose()?;
         let weight = |arc: usize| weights.as_ref().map_or(1, |weights| weights[arc]);
         let items = team

@@ -85,6 +85,7 @@ pub fn partition(graph: &Graph, parts: u32, seed: u64) -> Result<Partition> {
             parts: count,
             most: ((mean * (1.0 + IMBALANCE)) as u64).max(mean.ceil() as u64),
             has_vertex_weights: graph.vertex_weights().is_some(),
+            has_edge_weights: graph.has_weights(),
         };
         let (parts, cut) = fill::fill_empty_parts(&finest, split(&finest, bounds, seed)?)?;
         drop(finest);

@@ -23,6 +23,7 @@ pub struct Bounds {
     pub most: u64,
     /// Whether a vertex may be too large to fit into any other part.
     pub has_vertex_weights: bool,
+    pub has_edge_weights: bool,
 }
 
 pub struct Split {

@@ -73,7 +73,6 @@ pub fn sssp(graph: &Graph, options: &SsspOptions) -> Result<Sssp> {
         );
         let weights = graph.nonnegative_weights("sssp")?.expect("it has weights");
         let source = graph.vertices().find_source(options.source)?;
-        graph.note_if_described_as_directed();
         let query = Query { graph, source, with_parents: options.parents };
         let found = match &weights.stored {
             Stored::Bytes(weights) => query.search_whole(weights),

@@ -1,13 +1,15 @@
 //! Reads a column of a row group in batches, as ids or as text.
 
 use parquet::column::reader::{ColumnReader, ColumnReaderImpl};
-use parquet::data_type::{ByteArray, DataType};
+use parquet::data_type::{ByteArray, DataType, FixedLenByteArray};
+use parquet::errors::{ParquetError, Result as ParquetResult};
 
-use super::file::{Content, ParquetFile, guarded};
+use super::file::{Content, ParquetFile, Storage, guarded};
+use super::fixed;
 use crate::error::{Result, error};
 use crate::io::formats::pairs::whole;
 use crate::io::text::fields;
-use crate::io::text::weight::WeightRule;
+use crate::io::text::weight::{Signs, WeightRule};
 use crate::util::rows::Rows;
 
 enum Values {
@@ -16,53 +18,119 @@ enum Values {
     Single(Vec<f32>),
     Double(Vec<f64>),
     Text(Vec<ByteArray>),
-    Unread,
+    /// Units of a decimal, and its scale.
+    Decimal(Vec<i128>, u32),
+}
+
+enum Reader<'a> {
+    Pages(ColumnReader),
+    Counter { next: i64, step: i64 },
+    Key(Option<&'a str>),
 }
 
 pub struct Column<'a> {
     file: &'a ParquetFile,
-    reader: ColumnReader,
+    reader: Reader<'a>,
+    content: Content,
     is_unsigned: bool,
-    /// What its integers are to be divided by.
-    unit: f64,
     /// For each row of the batch, how far down its path it is defined.
     levels: Vec<i16>,
     /// Those of the batch that are not null.
     values: Values,
 }
 
-/// Reads `rows` rows after `skipped` ones, and gives the numbers of rows and of values read.
+/// Reads `rows` rows after `skipped` ones, and gives their values and the number of rows read.
 fn next<T: DataType>(
     reader: &mut ColumnReaderImpl<T>,
     [skipped, rows]: [usize; 2],
     levels: &mut Vec<i16>,
-    values: &mut Vec<T::T>,
-) -> parquet::errors::Result<[usize; 2]> {
-    values.clear();
+) -> ParquetResult<(Vec<T::T>, usize)> {
+    let mut values = Vec::with_capacity(rows);
     reader.skip_records(skipped)?;
-    reader.read_records(rows, Some(levels), None, values).map(|(rows, ..)| [rows, values.len()])
+    let (rows, ..) = reader.read_records(rows, Some(levels), None, &mut values)?;
+    Ok((values, rows))
+}
+
+/// Likewise, for a column of any type that holds this `content`.
+fn decode(
+    reader: &mut ColumnReader,
+    content: Content,
+    run: [usize; 2],
+    levels: &mut Vec<i16>,
+) -> ParquetResult<(Values, usize)> {
+    fn map<T>((values, rows): (T, usize), wrap: impl FnOnce(T) -> Values) -> (Values, usize) {
+        (wrap(values), rows)
+    }
+    let unwrapped =
+        |values: Vec<FixedLenByteArray>| Values::Text(values.into_iter().map(Into::into).collect());
+    let (values, rows) = match reader {
+        ColumnReader::Int32ColumnReader(reader) => map(next(reader, run, levels)?, Values::Narrow),
+        ColumnReader::Int64ColumnReader(reader) => map(next(reader, run, levels)?, Values::Wide),
+        ColumnReader::FloatColumnReader(reader) => map(next(reader, run, levels)?, Values::Single),
+        ColumnReader::DoubleColumnReader(reader) => map(next(reader, run, levels)?, Values::Double),
+        ColumnReader::ByteArrayColumnReader(reader) => {
+            map(next(reader, run, levels)?, Values::Text)
+        }
+        ColumnReader::FixedLenByteArrayColumnReader(reader) => {
+            map(next(reader, run, levels)?, unwrapped)
+        }
+        _ => (Values::Text(Vec::new()), run[1]),
+    };
+    let values = match (content, values) {
+        (Content::Decimal(scale), Values::Narrow(all)) => {
+            Values::Decimal(all.into_iter().map(Into::into).collect(), scale)
+        }
+        (Content::Decimal(scale), Values::Wide(all)) => {
+            Values::Decimal(all.into_iter().map(Into::into).collect(), scale)
+        }
+        (Content::Decimal(scale), Values::Text(all)) => {
+            let units = all.iter().map(|bytes| fixed::integer(bytes.data())).collect::<Option<_>>();
+            Values::Decimal(
+                units
+                    .ok_or_else(|| ParquetError::General("a decimal has over 38 digits".into()))?,
+                scale,
+            )
+        }
+        (Content::Uuid | Content::Bytes, Values::Text(all)) => {
+            let spell = |bytes: ByteArray| {
+                fixed::hexadecimal(bytes.data(), content == Content::Uuid).into_bytes().into()
+            };
+            Values::Text(all.into_iter().map(spell).collect())
+        }
+        (_, values) => values,
+    };
+    Ok((values, rows))
+}
+
+impl Values {
+    fn count(&self) -> usize {
+        match self {
+            Self::Narrow(values) => values.len(),
+            Self::Wide(values) => values.len(),
+            Self::Single(values) => values.len(),
+            Self::Double(values) => values.len(),
+            Self::Text(values) => values.len(),
+            Self::Decimal(values, _) => values.len(),
+        }
+    }
 }
 
 impl<'a> Column<'a> {
     pub fn open(file: &'a ParquetFile, group: usize, column: usize) -> Result<Self> {
-        let reader = file.column(group, column)?;
-        let values = match reader {
-            ColumnReader::Int32ColumnReader(_) => Values::Narrow(Vec::new()),
-            ColumnReader::Int64ColumnReader(_) => Values::Wide(Vec::new()),
-            ColumnReader::FloatColumnReader(_) => Values::Single(Vec::new()),
-            ColumnReader::DoubleColumnReader(_) => Values::Double(Vec::new()),
-            ColumnReader::ByteArrayColumnReader(_) => Values::Text(Vec::new()),
-            _ => Values::Unread,
+        let reader = match &file.storage[column] {
+            Storage::Pages => Reader::Pages(file.column(group, column)?),
+            &Storage::Counter { start, step } => Reader::Counter {
+                next: start.wrapping_add(step.wrapping_mul(file.rows_before(group) as i64)),
+                step,
+            },
+            Storage::Key(value) => Reader::Key(value.as_deref()),
         };
+        let (content, values) = (file.contents[column], Values::Text(Vec::new()));
         Ok(Self {
             file,
             reader,
-            is_unsigned: file.contents[column] == Content::Unsigned,
-            unit: if let Content::Decimal(scale) = file.contents[column] {
-                10f64.powi(scale)
-            } else {
-                1.0
-            },
+            content,
+            is_unsigned: content == Content::Unsigned,
             levels: Vec::new(),
             values,
         })
@@ -70,27 +138,25 @@ impl<'a> Column<'a> {
 
     /// Reads a batch of `rows` after `skipped` ones, and gives the number before the first null.
     pub fn advance(&mut self, skipped: usize, rows: usize) -> Result<usize> {
-        let (run, levels) = ([skipped, rows], &mut self.levels);
+        let levels = &mut self.levels;
         levels.clear();
-        let [read, values] =
-            guarded(&self.file.path, || match (&mut self.reader, &mut self.values) {
-                (ColumnReader::Int32ColumnReader(reader), Values::Narrow(values)) => {
-                    next(reader, run, levels, values)
-                }
-                (ColumnReader::Int64ColumnReader(reader), Values::Wide(values)) => {
-                    next(reader, run, levels, values)
-                }
-                (ColumnReader::FloatColumnReader(reader), Values::Single(values)) => {
-                    next(reader, run, levels, values)
-                }
-                (ColumnReader::DoubleColumnReader(reader), Values::Double(values)) => {
-                    next(reader, run, levels, values)
-                }
-                (ColumnReader::ByteArrayColumnReader(reader), Values::Text(values)) => {
-                    next(reader, run, levels, values)
-                }
-                _ => Ok([rows, 0]),
-            })?;
+        let (batch, read) = match &mut self.reader {
+            Reader::Pages(reader) => {
+                guarded(&self.file.path, || decode(reader, self.content, [skipped, rows], levels))?
+            }
+            Reader::Counter { next, step } => {
+                let (first, step) = (*next, *step);
+                let value =
+                    |row: usize| first.wrapping_add(step.wrapping_mul((skipped + row) as i64));
+                *next = value(rows);
+                (Values::Wide((0..rows).map(value).collect()), rows)
+            }
+            Reader::Key(value) => {
+                (Values::Text(value.map_or(Vec::new(), |value| vec![value.into(); rows])), rows)
+            }
+        };
+        let values = batch.count();
+        self.values = batch;
         if read != rows {
             return Err(error!(
                 Input,
@@ -133,7 +199,15 @@ impl<'a> Column<'a> {
                 room.extend(values.iter().map_while(|value| fields::parse_id(value.data()).ok()));
                 return room;
             }
-            Values::Unread => {}
+            Values::Decimal(values, scale) => {
+                let unit = 10i128.pow(*scale);
+                let whole = |&units: &i128| match unit {
+                    1 => u64::try_from(units).ok(),
+                    _ => u64::try_from(units / unit).ok().filter(|_| units % unit == 0),
+                };
+                room.extend(values.iter().map_while(whole));
+                return room;
+            }
         }
         self.before_negative(room)
     }
@@ -147,16 +221,27 @@ impl<'a> Column<'a> {
     }
 
     /// The weight in a `row` of the batch that comes before any null.
-    pub fn weight(&self, row: usize, rule: WeightRule) -> Result<f64, String> {
+    pub fn weight(&self, row: usize, rule: WeightRule, signs: &mut Signs) -> Result<f64, String> {
         rule.check(match &self.values {
             Values::Narrow(values) if self.is_unsigned => (values[row] as u32).into(),
             Values::Wide(values) if self.is_unsigned => values[row] as u64 as f64,
-            Values::Narrow(values) => f64::from(values[row]) / self.unit,
-            Values::Wide(values) => values[row] as f64 / self.unit,
+            Values::Narrow(values) => values[row].into(),
+            Values::Wide(values) => values[row] as f64,
             Values::Single(values) => values[row].into(),
             Values::Double(values) => values[row],
-            Values::Text(values) => return rule.parse(Some(values[row].data().trim_ascii())),
-            Values::Unread => return rule.parse(None),
+            Values::Text(values) => {
+                let text = values[row].data().trim_ascii();
+                signs.see(text);
+                return rule.parse(Some(text));
+            }
+            // The quotient is rounded only once while both numbers are exact.
+            Values::Decimal(values, scale @ ..=22) if values[row].unsigned_abs() >> 53 == 0 => {
+                values[row] as i64 as f64 / 10f64.powi(*scale as i32)
+            }
+            Values::Decimal(values, scale) => {
+                return WeightRule { decimal: None, ..rule }
+                    .parse(Some(fixed::decimal(values[row], *scale).as_bytes()));
+            }
         })
     }
 
@@ -186,7 +271,9 @@ impl<'a> Column<'a> {
             Values::Single(values) => spelled(values, f32::to_string),
             Values::Double(values) => spelled(values, f64::to_string),
             Values::Text(values) => Rows::collect(values.iter().map(ByteArray::data)),
-            Values::Unread => Ok(Rows::default()),
+            Values::Decimal(values, scale) => {
+                spelled(values, |&units| fixed::decimal(units, *scale))
+            }
         }
     }
 }

@@ -16,7 +16,10 @@ use parquet::file::reader::{ChunkReader, FileReader, Length, SerializedFileReade
 use parquet::schema::types::ColumnDescriptor;
 
 use super::pages::CheckedPages;
+use super::pandas::{self, Level};
 use crate::error::{Error, Result, error};
+use crate::io::output::parquet::DIRECTED_KEY;
+use crate::io::source::folder::{self, Key};
 use crate::io::source::stream::check_expansion;
 
 /// What a column holds.
@@ -26,9 +29,13 @@ pub enum Content {
     Unsigned,
     Float,
     Text,
+    Uuid,
+    /// Strings of one length, such as hashes.
+    Bytes,
     Time,
+    Boolean,
     /// Integers in units of 10 to the power of minus this.
-    Decimal(i32),
+    Decimal(u32),
     /// Nothing that could be a vertex or a weight.
     Other,
 }
@@ -49,10 +56,14 @@ impl Content {
                 _,
             )
             | (.., Some(LogicalType::Time(_) | LogicalType::Timestamp(_))) => Self::Time,
-            (Type::INT32 | Type::INT64, C::DECIMAL, _) if column.type_scale() != 0 => {
-                Self::Decimal(column.type_scale())
+            (Type::INT32 | Type::INT64, C::DECIMAL, _) if column.type_scale() == 0 => Self::Signed,
+            (_, C::DECIMAL, _) if (0..=38).contains(&column.type_scale()) => {
+                Self::Decimal(column.type_scale() as u32)
             }
-            (_, C::DECIMAL, _) if column.type_scale() != 0 => Self::Other,
+            (_, C::DECIMAL, _) => Self::Other,
+            (.., Some(LogicalType::Uuid)) => Self::Uuid,
+            (Type::FIXED_LEN_BYTE_ARRAY, C::NONE, None) => Self::Bytes,
+            (Type::BOOLEAN, ..) => Self::Boolean,
             (Type::INT32 | Type::INT64, C::UINT_8 | C::UINT_16 | C::UINT_32 | C::UINT_64, _) => {
                 Self::Unsigned
             }
@@ -64,17 +75,36 @@ impl Content {
     }
 }
 
+/// Where the cells of a column come from.
+pub enum Storage {
+    Pages,
+    /// An index of pandas that counts from `start` in even steps.
+    Counter {
+        start: i64,
+        step: i64,
+    },
+    /// The name of a folder gives all of them, unless they are null.
+    Key(Option<String>),
+}
+
+/// The stored columns come first, then any counter, then the keys.
 pub struct ParquetFile {
     pub path: PathBuf,
     reader: SerializedFileReader<At>,
     pub names: Vec<String>,
     pub contents: Vec<Content>,
+    pub storage: Vec<Storage>,
+    /// The columns of a pandas index.
+    pub index: Vec<usize>,
+    /// Whether its graph is directed, if Purlin has written it.
+    pub is_directed: Option<bool>,
     /// The rows of each row group.
     pub groups: Vec<usize>,
 }
 
 impl ParquetFile {
-    pub fn open(path: &Path) -> Result<Self> {
+    /// Opens the file at `path`, which may be a part of the `given` folder.
+    pub fn open(given: &Path, path: &Path) -> Result<Self> {
         let failed = |cause| Error::from_io(path, &cause);
         let file = File::open(path).map_err(failed)?;
         let size = file.metadata().map_err(failed)?.len();
@@ -94,9 +124,54 @@ impl ParquetFile {
         // As text, an edge takes at least 4 bytes.
         check_expansion(size, rows.saturating_mul(4))
             .map_err(|cause| error!(Limit, "{name}: {cause}"))?;
-        let names = columns.iter().map(|column| column.path().string()).collect();
-        let contents = columns.iter().map(|column| Content::of(column)).collect();
-        Ok(Self { path: path.into(), names, contents, groups, reader })
+        let said = |key: &str| {
+            let mut entries = metadata.file_metadata().key_value_metadata().into_iter().flatten();
+            entries.find(|entry| entry.key == key)?.value.as_deref()
+        };
+        let index = said("pandas").map_or(Vec::new(), pandas::index);
+        let mut file = Self {
+            path: path.into(),
+            names: columns.iter().map(|column| column.path().string()).collect(),
+            contents: columns.iter().map(|column| Content::of(column)).collect(),
+            storage: columns.iter().map(|_| Storage::Pages).collect(),
+            index: Vec::new(),
+            is_directed: said(DIRECTED_KEY).and_then(|value| value.parse().ok()),
+            groups,
+            reader,
+        };
+        for level in index {
+            let column = match level {
+                Level::Stored(name) => file.names.iter().position(|own| *own == name),
+                Level::Counter { name, start, step } => {
+                    file.add(name, Content::Signed, Storage::Counter { start, step })
+                }
+            };
+            file.index.extend(column);
+        }
+        for Key { name, value } in folder::keys(given, path) {
+            file.add(name, Content::Text, Storage::Key(value));
+        }
+        Ok(file)
+    }
+
+    /// Adds a column that is not stored, and gives its place, unless one of that name is.
+    fn add(&mut self, name: String, content: Content, storage: Storage) -> Option<usize> {
+        (!self.names.contains(&name)).then(|| {
+            self.names.push(name);
+            self.contents.push(content);
+            self.storage.push(storage);
+            self.names.len() - 1
+        })
+    }
+
+    /// The number of columns that are not keys.
+    pub fn own_width(&self) -> usize {
+        self.storage.iter().filter(|storage| !matches!(storage, Storage::Key(_))).count()
+    }
+
+    /// The number of rows before a row group.
+    pub fn rows_before(&self, group: usize) -> usize {
+        self.groups[..group].iter().sum()
     }
 
     pub fn column(&self, group: usize, column: usize) -> Result<ColumnReader> {

@@ -2,7 +2,9 @@
 
 mod column;
 mod file;
+mod fixed;
 mod pages;
+mod pandas;
 mod plan;
 
 use std::ops::Range;
@@ -10,14 +12,14 @@ use std::ops::Range;
 use crossbeam_utils::CachePadded;
 
 use super::collected::Collected;
+use super::direction::WayColumn;
 use super::label_cells::{self, Labelled};
-use super::{Content, Declared, Parsed};
+use super::{Content, Declared, Parsed, weight_cells};
 use crate::error::{Result, error};
-use crate::graph::TableInfo;
 use crate::io::options::ReadOptions;
 use crate::io::source::{Fault, Input, folder};
 use crate::io::text::fields;
-use crate::io::text::weight::WeightRule;
+use crate::io::text::weight::{Signs, WeightRule};
 use crate::parallel::team::chunks;
 use crate::util::memory::{self, TryGrow};
 use crate::util::rows::Rows;
@@ -38,8 +40,18 @@ struct Run<'a> {
 
 pub fn read(input: Input, options: &ReadOptions) -> Result<Parsed> {
     input.sliced()?;
-    let (plan, remarks) = plan::describe(&input, &ParquetFile::open(&input.path)?, options)?;
+    let file = ParquetFile::open(&input.given, &input.path)?;
+    let (plan, sides) = Plan::of(&input, &file, options)?;
+    let declared = match (plan.ways, file.is_directed) {
+        (Some(ways), _) => ways.declared(),
+        (_, Some(true)) => Declared::Directed,
+        (_, Some(false)) => Declared::Undirected,
+        _ => Declared::Nothing,
+    };
+    drop(file);
     let states = collect_all(&input, &plan)?;
+    let signs = states.0.iter().map(|own| own.oddities.signs);
+    weight_cells::refuse_ambiguous(&input, options.weight_rule(), b"", signs)?;
     let (numbered, edge_labels) = label_cells::number(
         &input,
         plan.has_names,
@@ -47,18 +59,12 @@ pub fn read(input: Input, options: &ReadOptions) -> Result<Parsed> {
         Vec::new(),
         plan.edge_labels.is_some(),
     )?;
-    remarks.note(&input, options);
-    let table = TableInfo {
-        delimiter: None,
-        header: plan.names,
-        columns: plan.ends.map(|end| end as u64 + 1),
-        weight_column: plan.weights.map(|(column, _)| column as u64 + 1),
-    };
+    let others = [plan.weights.map(|(column, _)| column), plan.edge_labels];
     Ok(Parsed {
-        table: Some(table),
+        table: Some(super::table_info(None, &plan.names, plan.ends, others)),
         edge_labels,
-        ..Parsed::new(Content::Pairs(numbered), Declared::Nothing)
-            .weighted(remarks.has_weights || options.weighted)
+        sides,
+        ..Parsed::new(Content::Pairs(numbered), declared).weighted(plan.has_weights)
     })
 }
 
@@ -137,13 +143,20 @@ fn collect(
     let (mut weight_column, mut weights) = (plan.weights.map(open).transpose()?, Vec::new());
     let mut labels =
         plan.edge_labels.map(|column| Column::open(file, *group, column)).transpose()?;
+    let open =
+        |ways: WayColumn| Column::open(file, *group, ways.column).map(|column| (column, ways));
+    let mut way_column = plan.ways.map(open).transpose()?;
     for start in rows.clone().step_by(BATCH) {
         let (skipped, len) =
             (if start == rows.start { start } else { 0 }, BATCH.min(rows.end - start));
         let filled = columns[0].advance(skipped, len)?.min(columns[1].advance(skipped, len)?);
         let weighed = weight_column.as_mut().map_or(Ok(()), |(column, rule)| {
-            read_weights(column, *rule, [skipped, len], &mut weights)
+            read_weights(column, *rule, [skipped, len], &mut weights, &mut collected.oddities.signs)
         });
+        let checked = way_column
+            .as_mut()
+            .map_or(Ok(()), |(column, ways)| check_ways(column, *ways, [skipped, len]));
+        let weighed = Fault::earlier(weighed, checked);
         let added = weighed.and_then(|()| match plan.has_names {
             true => add_names(&columns, filled, &weights, collected),
             false => add_ids(&columns, filled, &weights, collected),
@@ -161,7 +174,7 @@ fn collect(
             Err(Fault::At(row, cause)) => (row, cause),
             Err(Fault::Other(error)) => return Err(error),
         };
-        let row = file.groups[..*group].iter().sum::<usize>() + start + row + 1;
+        let row = file.rows_before(*group) + start + row + 1;
         return Err(error!(Input, "{}: row {row}: {cause}", file.path.display()));
     }
     Ok(())
@@ -173,14 +186,30 @@ fn read_weights(
     rule: WeightRule,
     [skipped, rows]: [usize; 2],
     weights: &mut Vec<f64>,
+    signs: &mut Signs,
 ) -> Result<(), Fault> {
     let filled = column.advance(skipped, rows)?;
     weights.clear();
     for row in 0..rows {
-        let weight = if row < filled { column.weight(row, rule) } else { rule.parse(None) };
+        let weight = if row < filled { column.weight(row, rule, signs) } else { rule.parse(None) };
         weights.push(weight.map_err(|cause| Fault::At(row, cause))?);
     }
     Ok(())
+}
+
+/// Refuses a row of a batch that has another direction than the table's first ones.
+fn check_ways(
+    column: &mut Column,
+    ways: WayColumn,
+    [skipped, rows]: [usize; 2],
+) -> Result<(), Fault> {
+    column.advance(skipped, rows)?;
+    let mut room = Rows::default();
+    let cells = column.names(&mut room)?;
+    let mut cells = column.filled_rows(rows, cells.len()).zip(cells);
+    cells.try_for_each(|(row, cell)| {
+        ways.is_two_way(cell).map(drop).map_err(|cause| Fault::At(row, cause))
+    })
 }
 
 /// Adds the `labels` of a batch of so many `rows`, whose ends have been checked.
