@@ -11,6 +11,7 @@ _SWITCHES = {
     "bipartite": "bipartite=True",
     "literal": "literal=True",
     "keep-directions": "keep_directions=True",
+    "fault-tolerant": "fault_tolerant=True",
     "ids names": "names=True",
     "ids": "names=",
     "labels": "with_labels",
@@ -23,7 +24,7 @@ _SWITCHES = {
 _ARGUMENTS = (
     "columns delimiter format merge decimal method stitch placement edge-labels factor edge-factor "
     "hub-exponent connectivity fire round-steps burn-rate sample-size limit support min-groups "
-    "damping tolerance iterations cache"
+    "damping tolerance iterations cache memory seed degree locality block-size"
 ).split()
 _WORDS = (
     "edgelist|adjlist|matrix|pairs32|pairs64|point|comma|dff|grow|preserve|none|partitioned|halted"

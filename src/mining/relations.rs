@@ -124,7 +124,7 @@ impl Relations {
         let runs = self.runs.row(vertex as usize);
         let found = runs.get(runs.partition_point(|run| run.link < link.into()));
         found
-            .filter(|run| run.link == u32::from(link))
+            .filter(|run| run.link == link.into())
             .map_or(&[], |run| &self.neighbours[run.start..][..run.len as usize])
     }
 

@@ -336,6 +336,19 @@ static void names_and_faults(purlin_context *context) {
     EXPECT(flag == 1 && id == 0 && strcmp(name, "007") == 0);
     purlin_names_free(names);
 
+    purlin_graph *ratings;
+    write_once("ratings.csv", "user,film,stars\nNA,NA,\"1,250\"\n");
+    options.bipartite = options.literal = 1;
+    options.weights = PURLIN_WEIGHTS_LENGTHS;
+    FAILS(purlin_graph_read(context, "ratings.csv", &options, &ratings), INPUT, "1,250");
+    options.decimal = PURLIN_DECIMAL_POINT;
+    OK(purlin_graph_read(context, "ratings.csv", &options, &ratings));
+    OK(purlin_graph_find_name(ratings, "user:NA", &id));
+    OK(purlin_sssp(ratings, id, NULL, &result));
+    EXPECT(real_total(result, PURLIN_TOTAL_MAX_DISTANCE) == 1250);
+    purlin_result_free(result);
+    purlin_graph_free(ratings);
+
     int ends[2];
     char closed[32];
     EXPECT(pipe(ends) == 0);
@@ -413,6 +426,9 @@ static void analytics(const purlin_graph *graph) {
     options.damping = 0;
     OK(purlin_pagerank(graph, &options, &result));
     EXPECT(total(result, PURLIN_TOTAL_ITERATIONS) == 1 && real_sum(result, PURLIN_COLUMN_SCORE) == 1);
+    const double shares[] = {-1};
+    options.personalize_weights = shares;
+    FAILS(purlin_pagerank(graph, &options, &result), ARGUMENT, "from 0 up");
     FAILS(purlin_sssp(graph, 1, NULL, &result), ARGUMENT, "no weights");
 }
 

@@ -21,6 +21,7 @@ static void open_graph(const purlin::Context &context, const purlin::Graph &grap
     assert(graph.truss_subgraph(4).edges() == 12 && graph.scaled(2).first.vertices() == 22);
     std::ofstream("kept") << "70\n80\n";
     assert(graph.read_subgraph("kept").undirected().edges() == 1);
+    assert(graph.read_subgraph("kept").undirected(PURLIN_MERGE_MIN).edges() == 1);
     auto path = graph.induced_subgraph({4, 50, 11});
     assert(path.local_ids() == (Ids{4, 11, 50}) && path.local_degrees() == (Ids{1, 1, 2}));
     assert(path.local_neighbours() == (Ids{50, 50, 4, 11}) && path.to_csr().adjncy == (Ids{2, 2, 0, 1}));
@@ -34,6 +35,7 @@ static void open_graph(const purlin::Context &context, const purlin::Graph &grap
     assert(ghosts.ids() == path.local_ids() && ghosts.offsets()[3] == 4 && ghosts.neighbours()[0] == 2);
     assert(path.result_of(values).top(PURLIN_COLUMN_VALUE, 1).column(PURLIN_COLUMN_VERTEX) == Ids{11});
     assert(path.result_of(Ids{5, 6, 7}).gather().lookup({50}).column(PURLIN_COLUMN_VALUE) == Ids{7});
+    assert(path.result_of(Ids{5, 6, 7}).lookup_each({50}).column(PURLIN_COLUMN_VALUE) == Ids{7});
 
     const int vtxdist[] = {1, 3}, xadj[] = {1, 2, 2}, adjncy[] = {2}, adjwgt[] = {-4};
     auto options = purlin::defaults(purlin_array_options_init);

@@ -18,12 +18,13 @@ use crate::samples::{gzip, npy, tar, zip};
 use crate::shapes::{Case, at_every_shape, at_ranks};
 use crate::tables::{options, take_notes};
 
-fn folder(case: &Case, files: &[(String, Vec<u8>)]) -> PathBuf {
+pub fn folder(case: &Case, files: &[(String, Vec<u8>)]) -> PathBuf {
     case.barrier();
     if case.context.rank() == 0 {
         _ = std::fs::remove_dir_all(case.path("parts"));
-        for key in ["day", "source"] {
-            std::fs::create_dir_all(case.path(&format!("parts/{key}=1"))).unwrap();
+        std::fs::create_dir(case.path("parts")).unwrap();
+        for (name, _) in files {
+            std::fs::create_dir_all(case.path("parts").join(name).parent().unwrap()).unwrap();
         }
     }
     files.iter().for_each(|(name, bytes)| _ = case.file(&format!("parts/{name}"), bytes));
@@ -168,6 +169,9 @@ fn what_is_not_one_sound_graph_is_refused() {
         (npy("<i1", false, "1, 3", &[1, 2, 3]), "not m x 2 or 2 x m"),
         (zip(&two), "either could be the graph"),
         (tar(&two), "either could be the graph"),
+        (zip(&[("cora/cora_edges.csv", b"1 2\n"), ("cora/labels.csv", b"1 2\n")]), "either could be the graph"),
+        (tar(&[("rel.csv", b"1 2\n"), ("nodes.csv", b"1 2\n")]), "either could be the graph"),
+        ([gzip(b"1 2\n"), vec![0; 9], b"and more than a header".into()].concat(), "damaged"),
         (tar(&[("README", b"1 2\n")]), "holds no graph"),
         (zip(&[("[Content_Types].xml", b"<a>")]), "spreadsheet"),
         (flipped, "its checksum is wrong"),
@@ -200,10 +204,6 @@ fn what_is_not_one_sound_graph_is_refused() {
             let message = refusal(folder(case, files));
             assert!(message.contains(cause), "{cause}: {message}");
         }
-        take_notes(case);
-        let keyed = folder(case, &parts(&[("source=1/p0.csv", "2,7\n")]));
-        read(case, &keyed).unwrap();
-        assert!(take_notes(case)[0].contains("'source' is only in the names of folders"));
         let named =
             Graph::read(case.context, case.file("graph", &files[1].0), &options("--ids names"));
         assert_eq!(as_edge_list(case, &named.unwrap()), "# ids: names\n-1 3\n1 2\n");
@@ -230,7 +230,7 @@ fn a_parquet_dictionary_may_not_claim_billions_of_values() {
         let graph = read(case, &case.file("names.el", "a b\nb c\n")).unwrap();
         graph.write(case.path("names.parquet")).unwrap();
         let mut bytes = std::fs::read(case.path("names.parquet")).unwrap();
-        let count = bytes.windows(3).position(|field| field == b"L\x15\x04").unwrap() + 2;
+        let count = bytes.windows(3).position(|field| field == b"<\x15\x04").unwrap() + 2;
         bytes.splice(count..=count, *b"\xFE\xFF\xFF\xFF\x0F");
         let error = read(case, &case.file("vast.parquet", bytes)).err().unwrap();
         assert!(error.to_string().contains("more values than bytes"), "{error}");

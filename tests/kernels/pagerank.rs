@@ -74,10 +74,22 @@ fn weights_and_personal_jumps_follow_the_definition() {
             targets = targets.into_iter().choose_multiple(&mut case.random, 3);
             options.personalize = Some(targets.clone());
         }
+        let mut shares = vec![1.0; targets.len()];
+        if options.personalize.is_some() && case.random.random() {
+            // An id that comes again gets the sum.
+            targets.push(targets[0]);
+            shares = targets.iter().map(|_| case.random.random_range(0.1..9.0)).collect();
+            (options.personalize, options.personalize_weights) =
+                (Some(targets.clone()), Some(shares.clone()));
+        }
         options.iterations = Some(6);
         let on_targets = |total: f64| {
             let mut scores = BTreeMap::from_iter(naive.out.keys().map(|&v| (v, 0.0)));
-            scores.extend(targets.iter().map(|&v| (v, total / targets.len() as f64)));
+            let sum: f64 = shares.iter().sum();
+            targets
+                .iter()
+                .zip(&shares)
+                .for_each(|(v, share)| *scores.get_mut(v).unwrap() += total * share / sum);
             scores
         };
         let strength =

@@ -119,3 +119,18 @@ fn a_light_seam_is_cut_though_it_has_more_edges() {
         assert_eq!(purlin::partition(&ladder, 2, 1).unwrap().cut_edges(), 200);
     });
 }
+
+#[test]
+fn a_few_very_heavy_edges_do_not_hide_the_light_seam() {
+    at_every_shape(3, |case| {
+        // A grid, whose rows hang together by light edges.
+        let (side, heavy) = [(12, 1e6), (12, 1e15), (60, 1e15)][case.seed as usize];
+        let down = (0..side * (side - 1)).map(|at| ([at, at + side], 1.0));
+        let across = (0..side * side).filter(|at| at % side < side - 1);
+        let across = across.map(|at| ([at, at + 1], if at % 13 % 6 == 1 { heavy } else { 100.0 }));
+        let (edges, weights): (Vec<_>, Vec<_>) = down.chain(across).unzip();
+        let grid = Weighted::new(case, &edges, &weights, false, Merge::Min).graph;
+        let cut = purlin::partition(&grid, 2, 1).unwrap().cut_weight();
+        assert!(cut <= 2.0 * side as f64, "{cut}");
+    });
+}

@@ -25,6 +25,15 @@ fn check(case: &mut Case, table: &Table, columns: &[Column], ids: &[u64]) {
     let expected = asked.iter().flat_map(|&id| all.iter().filter(move |row| row[0] == id).cloned());
     let found = table.lookup(&asked).unwrap();
     assert_eq!(own_rows(&found, columns), Vec::from_iter(expected));
+    let rows_or_blank =
+        |&id: &u64| match Vec::from_iter(all.iter().filter(|row| row[0] == id).cloned()) {
+            rows if rows.is_empty() => {
+                vec![[vec![id], vec![UNREACHED; columns.len() - 1]].concat()]
+            }
+            rows => rows,
+        };
+    let each = own_rows(&table.lookup_each(&asked).unwrap(), columns);
+    assert_eq!(each, Vec::from_iter(asked.iter().flat_map(rows_or_blank)));
     assert_eq!(found.lookup(&[]).err().unwrap().kind(), ErrorKind::Argument);
 
     let (last, root) = (columns.len() - 1, case.random.random_range(0..ranks));

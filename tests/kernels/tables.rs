@@ -1,6 +1,6 @@
 //! Tables whose edges are not just the first two cells of each line.
 
-use purlin::{Graph, ReadOptions};
+use purlin::{Decimal, Graph, ReadOptions};
 use rand::Rng;
 use rand::seq::{IndexedRandom, SliceRandom};
 
@@ -22,7 +22,13 @@ pub fn options(line: &str) -> ReadOptions {
             "--delimiter" => options.delimiter = Some(value()),
             "--edge-labels" => options.edge_labels = Some(value()),
             "--ids" => options.names = Some(value() == "names"),
-            "--directed" => options.directed = Some(true),
+            "--directed" | "--undirected" => options.directed = Some(flag == "--directed"),
+            "--decimal" if value() == "point" => options.decimal = Some(Decimal::Point),
+            "--decimal" => options.decimal = Some(Decimal::Comma),
+            "--bipartite" => options.bipartite = true,
+            "--literal" => options.literal = true,
+            "--weighted" => options.weighted = true,
+            "--lengths" => options.lengths = true,
             _ => options.header = Some(flag == "--header"),
         }
     }
@@ -34,7 +40,7 @@ pub fn take_notes(case: &Case) -> Vec<String> {
 }
 
 /// The graph on one line, or the error.
-fn outcome(case: &Case, bytes: impl AsRef<[u8]>, line: &str) -> Result<String, String> {
+pub fn outcome(case: &Case, bytes: impl AsRef<[u8]>, line: &str) -> Result<String, String> {
     let graph = Graph::read(case.context, case.file("table", bytes), &options(line));
     let edges = as_edge_list(case, &graph.map_err(|error| error.to_string())?);
     Ok(edges.trim_start_matches("# ids: names").trim().replace('\n', ", "))
@@ -59,11 +65,11 @@ fn a_doubt_is_refused_with_an_option_that_settles_it() {
         ("1,2,3\n0,1,1\n1,0,1\n1,1,0\n", "adjacency matrix", "--format matrix", TRIANGLE),
         ("1 2 3\n2 3\n3\n", "adjacency lists", "--format adjlist", TRIANGLE),
         ("a,b,c\nb,c\nc,a\n", "adjacency lists", "--format adjlist", "a b, a c, b c"),
-        ("#rust,ann\n#go,ann\nbob,ann\n", "comment or a row", "--no-header", "\"#go\" ann, \"#rust\" ann, ann bob"),
-        ("#rust,#go\n#go,#zig\n", "comment or a row", "--no-header", "\"#go\" \"#rust\", \"#go\" \"#zig\""),
+        ("#rust,ann\n#go,ann\nbob,ann\n", "comment or a row", "--literal", "\"#go\" ann, \"#rust\" ann, ann bob"),
+        ("#rust,#go\n#go,#zig\n", "comment or a row", "--literal", "\"#go\" \"#rust\", \"#go\" \"#zig\""),
         ("4 3\n0 1\n1 0\n1 2\n2 1\n2 3\n3 2\n", "the sizes of the graph", "--header", "0 1, 1 2, 2 3"),
         ("boss,worker\nann,bob\nboss,worker\nbob,cy\n", "header or an edge", "--header", "ann bob, bob cy"),
-        ("edge_id,u,v\n1,5,6\n", "columns 2 and 3", "--columns 2,3", "5 6"),
+        ("edge_id,a,b\n1,5,6\n", "columns 2 and 3", "--columns 2,3", "5 6"),
         ("[[1, 2],\n [2, 3]]\n", "JSON", "--format edgelist", "1 2, 2 3"),
         ("-1,2\n2,3\n", "is negative", "--ids names", "-1 2, 2 3"),
         ("1.1 1.2\n1.2 2.1\n", "not a whole number", "--ids names", "1.1 1.2, 1.2 2.1"),
@@ -98,8 +104,10 @@ fn a_refusal_names_its_cause() {
         ("from,to\na,b\nto,from\nc,d\n", "", "line 3: 'to,from' is the header with its columns in another order"),
         ("id,from,to\n1,5,6\nTotal,5,6\n", "", "line 3: 'Total,5,6' is a row of totals"),
         ("from,to,weight\n,2,1\n1,3,1\n", "", "line 2: expected two vertex ids"),
-        ("from,to\n#a,b\nb,c\n", "", "line 2: '#a,b' could be a comment or a row"),
-        ("from,to\n#a,b\n", "", "line 2: '#a,b' could be a comment or a row"),
+        ("from,to\n1,2\n#a,3\n2,4\n", "", "line 3: the vertex id '#a'"),
+        ("#note this\nann bob\nbob cy\n", "", "line 1: '#note this' could be a comment or a row"),
+        ("DL n=2\nformat = edgelist1\ndata:\n1 2\n", "", "UCINET"),
+        ("2 1\n2\n1\n", "--format metis --bipartite", "one set of vertices"),
         ("a,b\n1,2\n", "--columns a,c", "no column is named 'c'"),
         ("a,b\n1,2\n", "--columns 1,3", "there is no column 3"),
         ("a,b\n1,2\n", "--columns A,1", "the same column"),
@@ -161,15 +169,11 @@ fn what_is_read_but_doubtful_gets_one_note() {
     on_two_ranks(|case| {
         let late_zero = "1 2\n".repeat(30_000) + "2 007\n" + &"1 2\n".repeat(9);
         #[rustfmt::skip]
-    let cases: [(&[u8], _, _); 11] = [
+    let cases: [(&[u8], _, _); 7] = [
         (late_zero.as_bytes(), "", "--ids names"),
         (b"a b\nb caf\xE9\n", "", "Latin-1"),
         (b"# Nodes: 9 Edges: 500\n1 2\n", "", "promises 500 edges, but 1 follow"),
-        (b"Source,Target,Type\n1,2,Directed\n", "", "--directed"),
         (b"from,to\n1,2\nfrom,to\n2,3\n", "", "repeat the header"),
-        (b"#note this\nann bob\nbob cy\n", "", "--no-header"),
-        (b"user_id,film_id,tag_id\n1,7,3\n1,8,3\n2,8,4\n", "", "--columns"),
-        (b"id,name,age\n1,ann,30\n2,bob,41\n", "", "--columns"),
         (b"1,2,3\n", "--columns 1,2,3", "without --weighted"),
         (b"v 1 a\nv 2 a\ne 1 2 x\n", "--edge-labels 3", "--edge-labels is ignored"),
         (b"v 1 a\nv 2 a\ne 1 2\n", "--columns 1,2", "--columns is ignored"),

@@ -40,12 +40,16 @@ fn every_format_that_has_weights_gives_them_back() {
         let Weighted { graph, naive, weights } = Weighted::random(case, &edges, kind, directed);
         assert_eq!(weights_of(case, &graph), weights);
         let ids = Vec::from_iter(naive.out.keys().copied());
-        let fits = |most: u32| {
-            weights.values().all(|weight| weight.fract() == 0.0 && *weight <= most.into())
+        let fits = |least: f64, most: u32| {
+            weights
+                .values()
+                .all(|weight| weight.fract() == 0.0 && (least..=most.into()).contains(weight))
         };
         for name in NAMES.into_iter().filter(|&name| name != "graph" || !directed) {
             let (path, mut options) = (case.path(&format!("g.{name}")), ReadOptions::default());
-            if name == "wsg" && !fits(i32::MAX as u32) || name == "graph" && !fits(u32::MAX) {
+            if name == "wsg" && !fits(0.0, i32::MAX as u32)
+                || name == "graph" && !fits(1.0, u32::MAX)
+            {
                 assert!(graph.write(&path).unwrap_err().to_string().contains("only whole weights"));
                 continue;
             }
@@ -227,23 +231,6 @@ fn a_bad_weight_is_refused_with_its_place() {
                 error.to_string().contains(&format!("{place}: the weight -1.0 is negative")),
                 "{error}"
             );
-        }
-    });
-}
-
-#[test]
-fn a_guess_about_weights_is_noted() {
-    at_every_shape(1, |case| {
-        for (text, note) in [
-            ("source,target,year\n1,2,1999\n", "column 3, 'year', is taken for the weights"),
-            (
-                "source,target,length,cost\n1,2,3,4\n",
-                "column 3, 'length', is taken for the weights",
-            ),
-            ("source;target;weight\n1;2;1,250\n2;3;17\n", "1,250 is 1.25"),
-        ] {
-            read(case, "g.csv", text, "").unwrap();
-            assert!(case.context.next_note().is_some_and(|found| found.contains(note)), "{note}");
         }
     });
 }

@@ -11,7 +11,7 @@ fn each_command_reports_and_writes_its_result() {
     let folder = Folder::with(&[("roads.csv", ROADS), ("loads", "weight\n1\n1\n1\n1\n1\n5\n")]);
     for ranks in [1, 3] {
         let run = |line: &str| folder.json(ranks, &format!("purlin {line} -o out.csv"));
-        let paths = run("sssp roads.csv --source Rome --parents");
+        let paths = run("sssp roads.csv --undirected --source Rome --parents");
         assert_has(
             &paths,
             json!({"source": "Rome", "reached": 4, "max_distance": 4.5, "notes": []}),
@@ -82,6 +82,13 @@ fn bad_weights_and_unknown_vertices_write_nothing() {
             "loads: line 2: the vertex weight 'x'",
         ),
         ("betweenness bare.el --sources 1,7 -o out", 1, "the source 7 is not a vertex"),
+        (
+            "pagerank roads.csv --personalize Rome --personalize-weights 1,2 -o out",
+            2,
+            "2 weights for 1",
+        ),
+        ("sssp roads.csv -o out", 1, "--directed"),
+        ("cores roads.csv -o out.png", 2, "not written as .png"),
         ("pagerank roads.csv --personalize Rome,Roma -o out", 1, "'Roma' is not a vertex"),
     ]
     .into_iter()

@@ -16,7 +16,9 @@ fn folder() -> Folder {
         ("web.el", "# Directed graph\n1 2\n"),
         ("w.el", "1 2 0.5\n2 3 4\n"),
         ("knot.el", "1 2\n2 2\n"),
-        ("ring.el", "# Directed graph\n1 2\n2 3\n3 4\n4 1\n"),
+        ("ring.el", "1 2\n2 3\n3 4\n4 1\n"),
+        ("lasso.el", "# Directed graph\n0 1\n1 2\n2 3\n3 1\n"),
+        ("triangle.el", "1 2\n2 3\n1 3\n"),
         ("g.graph", "2 1\n2\n1\n"),
     ])
 }
@@ -61,8 +63,10 @@ fn unread_options_and_empty_results_get_one_note() {
         ("generate kronecker --scale 2 -o x.el --block-size 2", "--block-size"),
         ("bfs g.el --seed 3", "--random-sources"),
         ("bfs g.el --labels labels", "--labels"),
-        ("bfs web.el", "--directed"),
-        ("pagerank web.el", "--directed"),
+        ("components web.el", "directions are dropped"),
+        ("cdlp pairs.el", "swap back and forth"),
+        ("cdlp g.el --iterations 1", "more --iterations"),
+        ("pagerank lasso.el --damping 0.9999999", "after 20000 steps"),
         ("pagerank w.el", "weights"),
         ("partition w.el --parts 2", "weights"),
         ("betweenness w.el", "counts hops"),
@@ -73,7 +77,6 @@ fn unread_options_and_empty_results_get_one_note() {
         ("info w.el --merge min", "--merge is ignored"),
         ("pagerank knot.el", "self-loops"),
         ("components g.el --directed", "directions are dropped"),
-        ("components g.el -o x.json", "plain text"),
         ("convert g.el --labels labels -o x.el", "only .purlin"),
         ("convert g.el --repeat 2 -o x.el", "--repeat"),
         ("info g.graph --header", "--header"),
@@ -107,7 +110,8 @@ fn an_ordinary_run_gets_none() {
         "sssp w.el",
         "pagerank w.el --weighted",
         "lcc g.el --directed",
-        "components web.el",
+        "bfs web.el",
+        "cdlp triangle.el",
         "components w.el -o x.csv.gz",
         "convert g.el --labels labels -o x.purlin",
         "count x.purlin --pattern triangle",
@@ -118,4 +122,12 @@ fn an_ordinary_run_gets_none() {
     ] {
         assert_eq!(notes(&folder, 1, line), [""; 0], "{line}");
     }
+}
+
+#[test]
+fn the_summary_says_which_columns_were_taken() {
+    let folder = Folder::with(&[("roads.csv", "km,to,from\n5,1,2\n")]);
+    let output = folder.command(1, "purlin sssp roads.csv").output().unwrap().stdout;
+    let taken = "source = column 3 (from), target = column 2 (to), weight = column 1 (km)\n";
+    assert!(String::from_utf8_lossy(&output).contains(taken));
 }

@@ -41,6 +41,12 @@ fn zstd(bytes: &[u8]) -> Vec<u8> {
     zstd::encode_all(bytes, 1).unwrap()
 }
 
+/// One raw block in a frame with the window of `zstd --long=28`.
+fn long_zstd(bytes: &[u8]) -> Vec<u8> {
+    let block = ((bytes.len() as u32) << 3 | 1).to_le_bytes();
+    [&[0x28, 0xB5, 0x2F, 0xFD, 0, (28 - 10) << 3], &block[..3], bytes].concat()
+}
+
 /// [`NUMBERS`], packed by xz.
 const XZ: &[u8] =
     b"\xFD\x37\x7A\x58\x5A\x00\x00\x04\xE6\xD6\xB4\x46\x02\x00\x21\x01\x0C\x00\x00\x00\
@@ -99,7 +105,7 @@ pub fn all() -> Vec<Sample> {
         ("neo4j.csv", ":TYPE,a:END_ID(P),since:int,:START_ID(P)\nX,bob,1,ann\nX,cy,2,ann\nX,cy,3,bob\n".into(), WORDS, false),
         ("dated.csv", "created|Person1Id|Person2Id\n2020-01-01|ann|bob\n2020-01-02|ann|cy\n2020-01-03|bob|cy\n".into(), WORDS, false),
         ("comment.txt", "# weight target source\n7 2 1\n7 3 1\n7 3 2\n7 4 3\n7 5 5\n".into(), NUMBERS, false),
-        ("arrows.txt", "ann -> bob;\nann -> cy;\nbob -> cy;\n".into(), WORDS, false),
+        ("arrows.txt", "ann -> bob;\nann -> cy;\nbob -> cy;\n".into(), WORDS, true),
         ("colons.txt", "1::2::5\n1::3::4\n2::3::1\n3::4::1\n5::5::2\n".into(), NUMBERS, false),
         ("tuples.txt", "('ann', 'bob', {'a': 1}),\n('ann', 'cy', {}),\n('bob', 'cy', {})\n".into(), WORDS, false),
         ("triples.txt", "ann binds bob\nann binds cy\nbob blocks cy\n".into(), WORDS, false),
@@ -113,7 +119,7 @@ pub fn all() -> Vec<Sample> {
         ("fortran.npy", npy(">f8", true, "5, 2", &[1., 1., 2., 3., 5., 2., 3., 3., 4., 5.].map(f64::to_be_bytes).concat()), NUMBERS, false),
         ("numbers.xz", XZ.into(), NUMBERS, false),
         ("repository.zip", zip(&[("readme.html", b"<html>"), ("g.graph", metis.as_bytes()), ("g.node_labels", b"1")]), NUMBERS, false),
-        ("konect.tar", tar(&[("g/README.g", b"Read me"), (&format!("{}/out.g", "g".repeat(120)), NUMBERS.as_bytes()), ("g/meta.g", b"a: b")]), NUMBERS, false),
+        ("konect.tar", tar(&[("g/README.g", b"Read me"), (&format!("{}/out.g", "g".repeat(120)), NUMBERS.as_bytes()), (&format!("{}/meta.g", "g".repeat(120)), b"a: b")]), NUMBERS, false),
         ("suite.tar.gz", gzip(&tar(&[("g/g_b.mtx", b"7 8\n"), ("g/g.mtx", NUMBERS.as_bytes())])), NUMBERS, false),
         ("lesser.tar.gz", gzip(&tar(&[("g/g_edges.csv.gz", &gzip(NUMBERS.as_bytes()))])), NUMBERS, false),
         ("out.sym", "% sym unweighted\n% 4 5 5\n1 2\n1 3 1 99\n2 3\n3 4\n".into(), NUMBERS, false),
@@ -132,6 +138,8 @@ pub fn all() -> Vec<Sample> {
         ("big-endian.txt", utf_16(NUMBERS, u16::to_be_bytes), NUMBERS, false),
         ("dimacs.gz", [gzip(&dimacs.as_bytes()[..20]), gzip(&dimacs.as_bytes()[20..])].concat(), NUMBERS, false),
         ("metis.graph.bz2", [bzip2(&metis.as_bytes()[..20]), bzip2(&metis.as_bytes()[20..])].concat(), NUMBERS, false),
+        ("padded.gz", [gzip(NUMBERS.as_bytes()), vec![0; 500]].concat(), NUMBERS, false),
+        ("long.zst", long_zstd(NUMBERS.as_bytes()), NUMBERS, false),
         ("utf16.zst", zstd(&utf_16(&format!("\u{FEFF}{NAMES_CSV}"), u16::to_be_bytes)), NAMES, false),
     ];
     samples.into_iter().map(|(file, bytes, edges, directed)| Sample { file, bytes, edges, directed }).collect()

@@ -83,9 +83,10 @@ fn is_id(name: &str) -> bool {
     has_word(name, &["id key node vertex"])
 }
 
-/// Like `id` or `edge_id`: the number of a row rather than of a vertex.
-pub fn is_row_key(name: &str) -> bool {
-    lists("id key no nr idx edgeid linkid rowid recordid eventid", &simplified(name))
+/// Whether the first column is like `id` or `edge_id`, and numbers rows. In `id,parent` it does not.
+pub fn opens_with_row_key(header: &[String]) -> bool {
+    lists("id key no nr idx edgeid linkid rowid recordid eventid", &simplified(&header[0]))
+        && !has_word(&header[1], &["parent"])
 }
 
 pub fn is_weight(name: &str) -> bool {

@@ -93,7 +93,7 @@ impl Table<'_> {
         let objection = match best.filter(|twins| twins.is_telling) {
             Some(twins) => Some(Objection::Rivals(twins.columns)),
             None if self.header.is_empty() => self.objection_by_values(),
-            None => self.objection_by_names(is_bipartite),
+            None => self.objection_by_names(best, is_bipartite),
         };
         objection.map_or(Ok(FIRST_TWO), Err)
     }
@@ -114,9 +114,9 @@ impl Table<'_> {
         Err(Objection::NoVertices(odd, likely))
     }
 
-    fn objection_by_names(&self, is_bipartite: bool) -> Option<Objection> {
+    fn objection_by_names(&self, twins: Option<&Twins>, is_bipartite: bool) -> Option<Objection> {
         let third = self.possible[2..].iter().find(|&&at| self.are_alike([1, at]));
-        if let Some(&third) = third.filter(|_| column_names::is_row_key(&self.header[0])) {
+        if let Some(&third) = third.filter(|_| column_names::opens_with_row_key(&self.header)) {
             return Some(Objection::Rivals([1, third]));
         }
         // Unlike numbers, words do not recur in two columns by chance.
@@ -126,8 +126,9 @@ impl Table<'_> {
             is_bipartite || self.are_related(FIRST_TWO) || share_words || are_unrivalled;
         // The counterpart of a lone `dst` is elsewhere, such as in the name of a folder.
         let has_lone_end = self.header[..2].iter().any(|name| column_names::is_end(name));
-        (!is_evident || has_lone_end && !is_bipartite && !share_words)
-            .then_some(Objection::NoEvidence)
+        let objection =
+            twins.map_or(Objection::NoEvidence, |twins| Objection::Rivals(twins.columns));
+        (!is_evident || has_lone_end && !is_bipartite && !share_words).then_some(objection)
     }
 
     fn objection_by_values(&self) -> Option<Objection> {

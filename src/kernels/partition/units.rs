@@ -46,10 +46,8 @@ pub fn of_edges(
         sum += weight;
     }
     context.comm().reduce(&mut by_exponent, Reduction::Sum)?;
-    let ([sum], lighter) = (
-        context.comm().sum_fractions([sum])?,
-        offsets_of(by_exponent.iter().map(|&count| count as usize)),
-    );
+    let sum: f64 = context.comm().all_gather(sum)?.iter().sum();
+    let lighter = offsets_of(by_exponent.iter().map(|&count| count as usize));
     let all = lighter[by_exponent.len()];
     let usual =
         f64::from_bits((lighter.partition_point(|&count| 10 * count < 9 * all) as u64) << 52);

@@ -121,7 +121,7 @@ fn parse(bytes: &[u8], fingerprints: Fingerprints) -> Result<VecDeque<Record>> {
     let [_, version, graph, query] =
         reader.numbers().map_err(|_| error!(Input, "the checkpoint is truncated"))?;
     ensure!(version <= VERSION, Input, "byte 8: checkpoint version {version} needs a newer Purlin");
-    let whole = Reader(checksum).numbers()? == [u64::from(crc32fast::hash(body))];
+    let whole = Reader(checksum).numbers()? == [crc32fast::hash(body).into()];
     ensure!(whole, Input, "the checksum is wrong: the checkpoint is damaged");
     ensure!(
         graph == fingerprints.graph,

@@ -1,6 +1,6 @@
 //! What pandas says about a frame's index, in the metadata of the file.
 
-use serde_json::Value;
+use miniserde::json::{self, Number, Object, Value};
 
 /// A level of the index.
 pub enum Level {
@@ -12,16 +12,24 @@ pub enum Level {
 
 /// The levels of the index. Metadata that cannot be understood has none.
 pub fn index(metadata: &str) -> Vec<Level> {
-    let metadata: Value = serde_json::from_str(metadata).unwrap_or_default();
-    let level = |level: &Value| match level {
-        Value::String(name) => Some(Level::Stored(name.clone())),
-        _ => Some(Level::Counter {
-            name: level["name"].as_str()?.into(),
-            start: level["start"].as_i64()?,
-            step: level["step"].as_i64()?,
-        }),
+    let metadata = json::from_str::<Object>(metadata).unwrap_or_default();
+    let Some(Value::Array(levels)) = metadata.get("index_columns") else { return Vec::new() };
+    levels.iter().filter_map(level).collect()
+}
+
+fn level(entry: &Value) -> Option<Level> {
+    let range = match entry {
+        Value::String(name) => return Some(Level::Stored(name.clone())),
+        Value::Object(range) => range,
+        _ => return None,
     };
-    metadata["index_columns"].as_array().into_iter().flatten().filter_map(level).collect()
+    let whole = |key: &str| match *range.get(key)? {
+        Value::Number(Number::I64(number)) => Some(number),
+        Value::Number(Number::U64(number)) => number.try_into().ok(),
+        _ => None,
+    };
+    let Value::String(name) = range.get("name")? else { return None };
+    Some(Level::Counter { name: name.clone(), start: whole("start")?, step: whole("step")? })
 }
 
 /// Whether a stored level had no name in the frame.
