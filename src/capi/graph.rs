@@ -156,6 +156,7 @@ unsafe fn translate(options: *const purlin_read_options) -> Result<ReadOptions> 
         merge: merge(options.merge)?,
         refuse_negative,
         lengths,
+        drops_directions: false,
         bipartite: options.bipartite != 0,
         literal: options.literal != 0,
         decimal: choose(options.decimal.try_into().unwrap_or(u32::MAX), &signs, "decimal sign")?,

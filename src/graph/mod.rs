@@ -24,7 +24,7 @@ mod table_info;
 pub(crate) mod vertex;
 pub(crate) mod vertex_set;
 pub(crate) mod vertex_weights;
-mod views;
+pub(crate) mod views;
 pub(crate) mod weighted_build;
 pub(crate) mod weights;
 

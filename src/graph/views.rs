@@ -7,6 +7,9 @@ use super::weighted_build::{self, Arc, Repeats};
 use super::{Graph, Merge};
 use crate::error::Result;
 
+pub const DIRECTIONS_DROPPED: &str =
+    "the graph's directions are dropped; --undirected reads it without them";
+
 /// The in-neighbours of a directed graph, as a graph of their own.
 struct Reversed(Graph);
 
@@ -69,8 +72,7 @@ impl Graph {
 
     pub(crate) fn note_dropped_directions(&self) {
         if self.is_directed() {
-            let note = "the graph's directions are dropped; --undirected reads it without them";
-            self.context().add_note(note);
+            self.context().add_note(DIRECTIONS_DROPPED);
         }
     }
 

@@ -52,6 +52,9 @@ pub struct ReadOptions {
     /// be negative, and without `merge` a repeated edge takes its least. Two opposite rows must have the
     /// same least, unless the file or `directed` says whether they are one edge.
     pub lengths: bool,
+    /// Whether to drop any directions, as [`Graph::undirected`](crate::Graph::undirected) would after
+    /// reading, but at less cost.
+    pub drops_directions: bool,
 }
 
 impl ReadOptions {
@@ -62,7 +65,7 @@ impl ReadOptions {
         let choices = (format, directed, header, names, offsets.is_some(), columns, delimiter);
         let weighting =
             (self.weighted, self.merge, self.refuse_negative, self.decimal, self.lengths);
-        let cells = (&self.edge_labels, self.bipartite, self.literal);
+        let cells = (&self.edge_labels, self.bipartite, self.literal, self.drops_directions);
         context.comm().require_same("a read option", fingerprint(&(choices, weighting, cells)))
     }
 

@@ -87,7 +87,9 @@ fn a_file_is_taken_at_its_word() {
             ("Source,Target,Type\n2,1,Undirected\n", "", "edges 1 2"),
             ("Source,Target,Type\n2,1,Undirected\n", "--directed", "arcs 1 2, 2 1"),
             ("Source,Target,Type,Weight\n1,2,Undirected,5\n3,2,Directed,4\n", "--weighted", "arcs 1 2 5, 2 1 5, 3 2 4"),
+            ("type,from,to\ndirected,2,1\nMUTUAL,2,3\n", "", "arcs 2 1, 2 3, 3 2"),
             ("2 -> 1\n", "", "arcs 2 1"),
+            ("2 -> 1\n2 -- 3", "", "arcs 2 1, 2 3, 3 2"),
             ("from,to,note\n2,1,--\n", "--directed", "arcs 2 1"),
             (SYMMETRIC, "--directed --weighted", "arcs 1 2 7, 2 1 7"),
             ("% sym unweighted\n1 2\n", "--directed", "arcs 1 2, 2 1"),
@@ -228,5 +230,21 @@ fn labels_are_text_in_rows_that_do_not_vanish() {
         let graph =
             graph.read_labels(case.file("labels.csv", "label,vertex\n007,#a\n#1,b\n7.0,c\n"));
         assert_eq!(graph.unwrap().label_names().unwrap(), ["#1", "007", "7"]);
+    });
+}
+
+#[test]
+fn decimal_weights_are_the_nearest_floats() {
+    on_two_ranks(|case| {
+        let mut digits = |most| {
+            let len = case.random.random_range(1..most);
+            String::from_iter((0..len).map(|_| case.random.random_range('0'..='9')))
+        };
+        let weights = Vec::from_iter((0..2000).map(|_| format!("{}.{}", digits(10), digits(12))));
+        let text: String =
+            weights.iter().zip(1..).map(|(weight, to)| format!("0 {to} {weight}\n")).collect();
+        let found = outcome(case, text, "--weighted").unwrap();
+        let found = found.split(", ").map(|edge| edge.rsplit(' ').next().unwrap().parse::<f64>());
+        assert!(found.eq(weights.iter().map(|weight| weight.parse())));
     });
 }

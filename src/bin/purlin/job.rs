@@ -2,7 +2,7 @@
 
 use std::time::Instant;
 
-use purlin::{Context, Error, Format, Graph, Result, Table};
+use purlin::{Context, Error, Format, Graph, ReadOptions, Result, Table};
 use serde_json::{Map, Value, json};
 
 use crate::options::{Files, GraphOutput, Input, Run, Weights};
@@ -71,9 +71,13 @@ impl<'a> Job<'a> {
 
     /// Reads the graph as the file and the options describe it.
     pub fn read(&mut self, input: &Input) -> Result<Graph> {
-        let (context, options) = (self.context, input.read_options(self.weights));
+        self.read_with(input, &input.read_options(self.weights))
+    }
+
+    fn read_with(&mut self, input: &Input, options: &ReadOptions) -> Result<Graph> {
+        let context = self.context;
         let graph = self.reading(|| {
-            let graph = Graph::read(context, &input.path, &options)?;
+            let graph = Graph::read(context, &input.path, options)?;
             input.labels.iter().try_fold(graph, |graph, labels| graph.read_labels(labels))
         })?;
         self.describe(&graph);
@@ -129,9 +133,9 @@ impl<'a> Job<'a> {
 
     /// Reads a graph and drops any directions.
     pub fn read_without_direction(&mut self, input: &Input) -> Result<Graph> {
-        let graph = self.read(input)?.undirected()?;
-        self.describe(&graph);
-        Ok(graph)
+        let mut options = input.read_options(self.weights);
+        options.drops_directions = true;
+        self.read_with(input, &options)
     }
 
     /// Drops any directions, in a command whose `option` would keep them.

@@ -114,6 +114,9 @@ impl WayColumn {
     /// The rows of a chunk that also stand for their reverses.
     pub fn two_way_rows(self, chunk: &[u8], table: &Description) -> Result<Vec<u8>, Fault> {
         let mut rows = Vec::new();
+        if !self.usual.may_differ_in(chunk) {
+            return Ok(rows);
+        }
         for (at, line) in lines::chunk_lines(chunk) {
             let cell = table.dialect_of(line).split(line).nth(self.column).unwrap_or_default();
             let is_row = !table.dialect.is_comment(line);

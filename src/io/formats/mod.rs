@@ -44,6 +44,7 @@ use crate::graph::numbering::{Numbered, check_vertex_count};
 use crate::graph::ranges::Ranges;
 use crate::graph::stored_copy::StoredCopy;
 use crate::graph::vertex::Vertex;
+use crate::graph::views::DIRECTIONS_DROPPED;
 use crate::graph::weights::Weights;
 use crate::graph::{Graph, Merge, Origin, TableInfo};
 use crate::util::rows::Rows;
@@ -116,7 +117,7 @@ impl Parsed {
         self,
         context: &Context,
         format: &'static str,
-        &ReadOptions { directed, weighted, merge, bipartite, lengths, .. }: &ReadOptions,
+        &ReadOptions { directed, weighted, merge, bipartite, lengths, drops_directions, .. }: &ReadOptions,
     ) -> Result<Graph> {
         let Self {
             content,
@@ -129,11 +130,14 @@ impl Parsed {
             stored_copy,
         } = self;
         ensure!(!weighted || has_weights || has_vertex_weights, Input, "the file has no weights");
-        let has_both_arcs = directed == Some(true) && declared == Declared::Undirected;
-        let pairing = match (directed, declared) {
-            _ if has_both_arcs => Pairing::Edges,
-            (Some(true), _) | (None, Declared::Directed) => Pairing::Arcs,
-            (_, Declared::BothEnds) => Pairing::HalfEdges { strict: directed.is_none() },
+        let is_directed = directed.unwrap_or(declared == Declared::Directed);
+        if is_directed && drops_directions {
+            context.add_note(DIRECTIONS_DROPPED);
+        }
+        let has_both_arcs = is_directed && declared == Declared::Undirected;
+        let pairing = match declared {
+            _ if is_directed && !has_both_arcs && !drops_directions => Pairing::Arcs,
+            Declared::BothEnds => Pairing::HalfEdges { strict: directed.is_none() },
             _ => Pairing::Edges,
         };
         let origin = Origin {
@@ -174,7 +178,7 @@ impl Parsed {
         let graph = edge_labels
             .into_iter()
             .try_fold(graph, |graph, labels| graph.assign_edge_labels(labels))?;
-        Ok(if has_both_arcs { graph.with_both_arcs() } else { graph })
+        Ok(if has_both_arcs && !drops_directions { graph.with_both_arcs() } else { graph })
     }
 }
 

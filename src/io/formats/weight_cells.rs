@@ -4,7 +4,7 @@ use super::collected::Oddities;
 use crate::error::Result;
 use crate::io::source::Input;
 use crate::io::table::Description;
-use crate::io::text::weight::{Signs, WeightRule};
+use crate::io::text::weight::{Decimal, Signs, WeightRule};
 use crate::io::text::{dialect, fields, lines};
 
 /// The weight of the row that starts at `at`, if the table's weights are read.
@@ -25,7 +25,10 @@ fn find(
     (column, rule): (usize, WeightRule),
     oddities: &mut Oddities,
 ) -> Result<f64, String> {
-    if let Some(weight) = clean_third(text, table).filter(|_| column == 2) {
+    if column == 2
+        && rule.decimal != Some(Decimal::Comma)
+        && let Some(weight) = clean_third(text, table, &mut oddities.signs)
+    {
         return Ok(weight);
     }
     let line = &text[..lines::line_end(text, 0)];
@@ -64,17 +67,28 @@ pub fn refuse_ambiguous(
     })
 }
 
-/// The fast path: three runs of digits, which make up the whole row.
+/// The fast path: a whole row of two ids, and a weight of digits with maybe a point among them.
 #[inline(always)]
-fn clean_third(text: &[u8], table: &Description) -> Option<f64> {
+fn clean_third(text: &[u8], table: &Description, signs: &mut Signs) -> Option<f64> {
     let &[divider] = table.dialect.delimiter() else { return None };
     let after = |at: usize| {
         let end = at + fields::digits_at(text, at)?.1;
         (text[end] == divider).then_some(end + 1)
     };
     let third = after(after(0)?)?;
-    let (weight, len) = fields::digits_at(text, third)?;
-    matches!(text[third + len], b'\n' | b'\r').then_some(weight as f64)
+    let ends_row = |at: usize| matches!(text[at], b'\n' | b'\r');
+    let (whole, len) = fields::digits_at(text, third)?;
+    if text[third + len] != b'.' {
+        return ends_row(third + len).then_some(whole as f64);
+    }
+    let (fraction, places) = fields::digits_at(text, third + len + 1)?;
+    let end = third + len + 1 + places;
+    // Up to 15 digits are exact as a float, so the quotient is rounded just once.
+    (ends_row(end) && len + places <= 15).then(|| {
+        let unit = 10u64.pow(places as u32);
+        signs.see(&text[third..end]);
+        (whole * unit + fraction) as f64 / unit as f64
+    })
 }
 
 /// The weight among NetworkX's attributes, as in `{'colour': 'red', 'weight': 2.5}`.

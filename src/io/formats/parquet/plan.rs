@@ -96,16 +96,17 @@ impl Plan {
         let chosen = options.columns.as_deref().map(Chosen::parse).transpose()?;
         let chosen =
             chosen.map(|chosen| chosen.locate(names, width)).transpose().map_err(refusal)?;
-        let settled = chosen.map(|(ends, _)| ends).or(named_ends(file));
+        let named = named_ends(file);
+        let settled = chosen.map(|(ends, _)| ends).or(named);
         // Decoding a column's first page takes time, so only those that can matter are sampled.
         let is_needed = |at: usize| {
             let is_remarkable =
                 column_names::is_weight(&names[at]) || names[at].eq_ignore_ascii_case("type");
-            let may_be_weight = options.weighted && file.contents[at] != Content::Text;
-            let is_key = at >= file.own_width();
-            settled.is_none_or(|ends| ends.contains(&at))
-                || is_remarkable
-                || may_be_weight && !is_key
+            let is_text = file.contents[at] == Content::Text;
+            settled.is_none_or(|ends| match ends.contains(&at) {
+                true => is_text && settled != named,
+                false => is_remarkable || options.weighted && !is_text,
+            })
         };
         let cells = sample(input, file, is_needed)?;
         let count = cells.count() / width.clamp(1, WIDEST);
@@ -139,7 +140,7 @@ impl Plan {
             }
         };
         let remarks = Remarks::on(names, &rows, (ends, edge_labels));
-        let has_numbers = ends.iter().all(|&end| Profile::of(&rows, end).kind == Kind::Whole);
+        let has_numbers = !ends.iter().any(|&end| Profile::of(&rows, end).kind == Kind::Word);
         let plan = Self {
             given: input.given.clone(),
             names: names.clone(),
