@@ -94,7 +94,7 @@ class Graphs:
             source = self.cache / "drawn.el"
             with source.open("w") as text:
                 text.writelines(f"{u} {v}\n" for u, v in edges)
-        self.purlin.report(THREADS, "convert", source, "-o", path)
+        self.purlin.report(THREADS, "convert", source, "--undirected", "-o", path)
 
     def converted(self, name: str, extension: str) -> Path:
         return self.cached(

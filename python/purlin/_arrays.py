@@ -70,7 +70,9 @@ def mask(values: Any) -> NDArray[np.bool_] | None:
         return None
     index = getattr(values, "index", None)
     if not getattr(index, "is_monotonic_increasing", True):
-        raise ArgumentError("the mask's rows are not in the order of the vertices: use sort_index()")
+        raise ArgumentError(
+            "the mask's rows are not in the order of the vertices: use sort_index()"
+        )
     array = flat("the mask's values", values)
     if array.dtype != bool:
         raise ArgumentError("some of the mask's values are missing: use fillna(False)")

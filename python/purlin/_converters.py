@@ -5,6 +5,7 @@ Going in, the graph is the union of what the ranks pass. Going out, each rank ge
 
 from collections.abc import Hashable
 from typing import TYPE_CHECKING, Any, Self
+from uuid import UUID
 
 import numpy as np
 
@@ -104,6 +105,9 @@ class Converters(Sources):
             return cls.from_edges(edges, weights, directed=directed, merge=merge, comm=context)
         given = None if weights is None else _arrays.reals("weights", weights, len(weights))
         edges = np.column_stack([end.astype(object) for end in ends])
+        if {type(end) for end in edges.flat} in ({int}, {UUID}):
+            # These have one plain spelling, which needs no note.
+            edges = edges.astype(str)
         return cls._from_named_ends(context, edges, given, directed, merge)
 
     @classmethod
@@ -210,7 +214,9 @@ def _ends(column: Any) -> Array:
     values: Array = column.to_numpy()
     if values.dtype == bool:
         raise ArgumentError(f"{column.name!r} holds truth values, which are no vertices")
-    if values.dtype.kind in "uf" or (values.dtype.kind == "i" and values.min(initial=0) >= 0):
+    kind = values.dtype.kind
+    are_ids = values.min(initial=0) >= 0 if kind == "i" else kind in "uf"
+    if are_ids or (kind == "O" and all(map(_arrays.is_whole, values))):
         return _arrays.unsigned("the frame", values)
     return np.asarray(column.astype(object))
 

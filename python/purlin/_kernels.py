@@ -93,14 +93,18 @@ class Kernels(StoredGraph):
     def _personalized(self, given: Any) -> tuple[Array, Array | None]:
         """Collective. The ids that a walk jumps to, and any weights of theirs."""
         if hasattr(given, "items") and _arrays.mask(given) is None:
+            if getattr(given, "name", None) is not None and given.index.name is None:
+                raise ArgumentError(
+                    "a frame's column could hold vertices or their values; pass its tolist(), or "
+                    "index the frame by vertex"
+                )
             items = list(given.items())
             weights = _arrays.reals("weights", [weight for _, weight in items], len(items))
             return self._chosen([vertex for vertex, _ in items]), weights
         listed = given if hasattr(given, "__len__") else list(given)
         if len(listed) == self.vertex_count > 1 and _arrays.mask(listed) is None:
-            array = _arrays.flat("the vertices", listed)
-            has_reals = any(isinstance(one, float | np.floating) for one in array)
-            if has_reals or len(set(array.tolist())) < len(array):
+            has_reals = any(isinstance(one, float | np.floating) for one in listed)
+            if has_reals or len(set(listed)) < len(listed):
                 raise ArgumentError(
                     "personalize looks like a value for each vertex; pass a mapping from vertices "
                     "to values, or a list of distinct vertices"
@@ -168,7 +172,7 @@ class Kernels(StoredGraph):
         They stay whole if they are so on all ranks, and none is negative. A masked one is NaN.
         """
         if isinstance(values, np.ma.MaskedArray) and values.mask.any():
-            values = values.astype(float).filled(np.nan)
+            values = np.where(values.mask, np.nan, values.data)
         array = _arrays.flat("values", values)
         is_whole = array.dtype.kind in "iub" and array.min(initial=0) >= 0
         is_real = bool(self.context.reduce(int(array.size > 0 and not is_whole), "max"))

@@ -243,7 +243,9 @@ class StoredGraph(Resident):
         if mask is None and not list(vertices):
             mask = np.zeros(len(own), bool)
         if mask is None or len(mask) != len(own):
-            raise ArgumentError(f"a mask needs a truth value for each of the {len(own)} local vertices")
+            raise ArgumentError(
+                f"a mask needs a truth value for each of the {len(own)} local vertices"
+            )
         if not by_all:
             return own[mask]
         counts = np.zeros(self.context.ranks, np.int64)

@@ -22,17 +22,17 @@ _SWITCHES = {
     "delimiter ' '": 'delimiter=" "',
 }
 _ARGUMENTS = (
-    "columns delimiter format merge decimal method stitch placement edge-labels factor edge-factor "
-    "hub-exponent connectivity fire round-steps burn-rate sample-size limit support min-groups "
-    "damping tolerance iterations cache memory seed degree locality block-size"
-).split()
+    "columns|delimiter|format|merge|decimal|method|stitch|placement|edge-labels|factor|edge-factor|"
+    "hub-exponent|connectivity|fire|round-steps|burn-rate|sample-size|limit|support|min-groups|"
+    "damping|tolerance|iterations|cache|memory|seed|degree|locality|block-size"
+)
 _WORDS = (
     "edgelist|adjlist|matrix|pairs32|pairs64|point|comma|dff|grow|preserve|none|partitioned|halted"
 )
 # Users' own text comes first, so that it is passed over: what is quoted, and any path.
 _OPTION = re.compile(
     r"(?<!\w)'[^']*'|(?<![^\s(])--(?:"
-    + f"(?P<switch>{'|'.join(_SWITCHES)})|(?P<argument>{'|'.join(_ARGUMENTS)})"
+    + f"(?P<switch>{'|'.join(_SWITCHES)})|(?P<argument>{_ARGUMENTS})"
     + rf"(?: (?P<word>{_WORDS})| (?P<columns>\w+(?:,\w+)+))?)(?![\w/-]|\.\w)"
 )
 

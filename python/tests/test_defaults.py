@@ -43,7 +43,8 @@ def test_personalization_takes_values(job, graph):
     expected = nx.pagerank(nx.Graph(TAILED_TRIANGLE), personalization=weights, tol=1e-10)
     for form in [weights, pd.Series(weights)]:
         assert job.whole(graph.pagerank(personalize=form)) == pytest.approx(expected, rel=1e-4)
-    for wrong in [np.array([10, 10, 10, 10, 11]), np.arange(10.0, 15), {10: -1}, {10: 0}]:
+    column = pd.Series([3.0, 1.0], [10, 14], name="vertex")
+    for wrong in [column, np.array([10, 10, 10, 10, 11]), np.arange(10.0, 15), {10: -1}, {10: 0}]:
         with pytest.raises(purlin.ArgumentError):
             graph.pagerank(personalize=wrong)
 
@@ -85,7 +86,6 @@ def test_what_is_unreached_is_missing(job):
     assert groups["group"].tolist() == [12, pd.NA, 12]
 
 
-@pytest.mark.filterwarnings("ignore::purlin.Note")
 def test_a_frame_may_hold_any_ids(job):
     def vertices(frame, *columns, **options):
         return set(job.plain(Graph.from_pandas(frame, *columns, comm=job.context, **options)))

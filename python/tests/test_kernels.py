@@ -45,7 +45,7 @@ def test_centralities(job, arcs):
     assert job.whole(ranking) == approx(expected, abs=1e-10)
     assert (ranking.iterations, ranking.converged) == (60, True)
 
-    graph = job.graph(arcs)
+    graph = job.graph(arcs, weight=None)
     expected = nx.betweenness_centrality(arcs, normalized=False)
     assert job.whole(graph.betweenness()) == approx(expected)
     assert job.whole(graph.betweenness(some)) == approx(
@@ -71,7 +71,8 @@ def test_cohesion(job, plain):
     labels = {v: v for v in plain}
     for _ in range(3):
         labels = {v: commonest([labels[w] for w in plain[v]] or [v]) for v in plain}
-    assert job.whole(graph.cdlp(3)) == labels
+    with pytest.warns(purlin.Note, match="still changed"):
+        assert job.whole(graph.cdlp(3)) == labels
 
 
 def test_trusses(job, plain):

@@ -33,6 +33,8 @@ fn no_row_vanishes() {
             ("source,target\n#a,b\n//c/d,b\n%20,b\n#,b\n", "\"#\" b, \"#a\" b, \"%20\" b, \"//c/d\" b"),
             ("source target\na b\n#x y\n# my note\n", "\"#x\" y, a b"),
             ("source,target\n1,2\n#2,3\n# 4,5\n# so, on\n6,7\n", "1 2, 6 7"),
+            ("My graph,,\n1,2,7\n2,3,7\n", "1 2, 2 3"),
+            ("since,user,friend\n2020,1,2\n", "1 2"),
             ("u,v\nAlden,Brook\n", "Alden Brook"),
             ("u,v\nA,B\nB,C\n", "A B, B C"),
             ("u v\nv w\n", "u v, v w"),
@@ -77,6 +79,7 @@ fn a_file_is_taken_at_its_word() {
         #[rustfmt::skip]
         let cases = [
             ("# Directed graph (each unordered pair of nodes is saved once): x.txt\n2\t1\n", "", "arcs 2 1"),
+            ("# Directed graph: x-undirected.txt\n# Mail (undirected edges)\n2 1\n", "", "arcs 2 1"),
             ("# Directed graph\n2 1\n", "--undirected", "edges 1 2"),
             ("# Undirected graph: x.txt\n2 1\n", "--directed", "arcs 1 2, 2 1"),
             ("# This is not a directed graph\n2 1\n", "", "edges 1 2"),

@@ -25,50 +25,56 @@ impl From<Way> for Declared {
     }
 }
 
-/// What the comments above the first row declare, such as SNAP's `# Directed graph`.
+/// What the comments above the first row declare. One that opens with the word, as SNAP's
+/// `# Directed graph` does, outranks those that use it in passing.
 pub fn of_comments(input: &Input, options: &ReadOptions) -> Result<Declared> {
-    let mut declared = Declared::Nothing;
-    for line in input.head_lines().take_while(|line| !line.has_content()) {
-        match (declared, of_comment(line.text)) {
-            (_, None) => {}
-            (Declared::Nothing, Some(said)) => declared = said,
-            (_, Some(said)) if said == declared => {}
-            _ if options.directed.is_some() => return Ok(Declared::Nothing),
-            _ => {
-                let cause = "the comments call the graph both directed and undirected; say which with --directed or --undirected";
-                return Err(input.error_at(line.number, cause));
-            }
-        }
+    let comments = input.head_lines().take_while(|line| !line.has_content());
+    let mut said =
+        Vec::from_iter(comments.filter_map(|line| Some((line.number, of_comment(line.text)?))));
+    let has_formal = said.iter().any(|(_, claim)| claim.opens_comment);
+    said.retain(|(_, claim)| claim.opens_comment == has_formal);
+    let Some((_, first)) = said.first() else { return Ok(Declared::Nothing) };
+    match said.iter().find(|(_, claim)| claim.is_directed != first.is_directed) {
+        None if first.is_directed => Ok(Declared::Directed),
+        None => Ok(Declared::Undirected),
+        Some(_) if options.directed.is_some() => Ok(Declared::Nothing),
+        Some(&(line, _)) => Err(input.error_at(
+            line,
+            "the comments call the graph both directed and undirected; say which with --directed or --undirected",
+        )),
     }
-    Ok(declared)
+}
+
+struct Claim {
+    is_directed: bool,
+    opens_comment: bool,
 }
 
 /// The last word on directions counts, as in "a directed crawl, made undirected".
-fn of_comment(comment: &[u8]) -> Option<Declared> {
-    // A comment that a space does not follow may be a header, with a column named `directed`.
-    if lines::is_tight_comment(comment) && !comment.contains(&b' ') {
+fn of_comment(comment: &[u8]) -> Option<Claim> {
+    // A comment without spaces may be a header, with a column named `directed`.
+    if lines::is_tight_comment(comment)
+        && comment.iter().any(|byte| b",;\t".contains(byte))
+        && !comment.contains(&b' ')
+    {
         return None;
     }
     let text = String::from_utf8_lossy(comment).to_lowercase();
-    let words: Vec<_> = text
-        .split(|letter: char| !letter.is_alphanumeric())
-        .filter(|word| !word.is_empty())
-        .collect();
-    let said = |at: usize| {
+    // A dot stays in its word, so that a file's name like `x-undirected.txt` says nothing.
+    let words = text.split(|letter: char| !letter.is_alphanumeric() && letter != '.');
+    let words: Vec<_> =
+        words.map(|word| word.trim_matches('.')).filter(|word| !word.is_empty()).collect();
+    let claim = |at: usize| {
         let (before, next) = (&words[at.saturating_sub(2)..at], words.get(at + 1).copied());
-        let is_directed = match (words[at], next) {
-            ("directed", Some("by" | "at" | "to" | "or")) => return None,
-            (_, _) if before.last() == Some(&"or") => return None,
-            ("directed" | "digraph", _) => true,
-            ("undirected", Some(next)) if next == "or" => return None,
-            ("undirected", _) => false,
-            _ => return None,
-        };
+        let is_idle =
+            before.last() == Some(&"or") || matches!(next, Some("or" | "by" | "at" | "to"));
         let is_denied = before.iter().any(|word| ["not", "non"].contains(word))
             || matches!(next, Some("false" | "no" | "0"));
-        Some(if is_directed != is_denied { Declared::Directed } else { Declared::Undirected })
+        let is_directed = (words[at] == "directed") != is_denied;
+        (["directed", "undirected"].contains(&words[at]) && !is_idle).then_some(is_directed)
     };
-    (0..words.len()).rev().find_map(said)
+    let is_directed = (0..words.len()).rev().find_map(claim)?;
+    Some(Claim { is_directed, opens_comment: claim(0).is_some() })
 }
 
 /// A column that gives each row's direction.

@@ -85,7 +85,7 @@ fn refuse_marked(folder: &Path, name: &str) -> Result<()> {
     let kind = match name {
         "_delta_log" => "a Delta",
         ".hoodie" | ".hoodie_partition_metadata" => "a Hudi",
-        _ if name.ends_with(".metadata.json") => "an Iceberg",
+        _ if name.ends_with(".metadata.json") && !name.starts_with(['.', '_']) => "an Iceberg",
         _ => return Ok(()),
     };
     Err(error!(

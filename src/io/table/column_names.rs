@@ -118,10 +118,10 @@ pub fn have_one_stem(a: &str, b: &str) -> bool {
     side_and_stem(a).1 == side_and_stem(b).1
 }
 
-/// Whether the first names only count their columns, like `V1,V2,V3`, or are absent.
+/// Whether the first names only count their columns, like `V1,V2,V3`, or are absent or a title.
 pub fn only_count(header: &[String]) -> bool {
     let counts = |name: &String| side_and_stem(name).0.is_none() && have_one_stem(name, &header[0]);
-    header.iter().take(3).all(counts)
+    header.iter().take(3).all(counts) || header[1..].iter().all(String::is_empty)
 }
 
 /// Whether a row is like `gene1,gene2`, `sender,receiver` or `user_id,film_id`, and so is a header.

@@ -35,9 +35,9 @@ pub fn describe(input: &Input, options: &ReadOptions) -> Result<Description> {
     };
     let mut dialect = match &options.delimiter {
         Some(text) => delimiter::parse(text)?,
-        None if is_marked => Dialect::WRITTEN,
         None => delimiter::detect(&Head::of_any_dialect(input).rows(), 2, is_header),
     };
+    dialect = if is_marked { dialect.as_written() } else { dialect };
     let head = Head::of(input, &[dialect]);
     if options.header == Some(false) && opens_with_tag(&head.sample(dialect)) || options.literal {
         dialect.comments = Comments::Loose;

@@ -88,7 +88,7 @@ impl Table<'_> {
         } else if self.is_second_a_relation() {
             return Ok([0, 2]);
         } else if let Some(odd) = FIRST_TWO.into_iter().find(|at| !self.possible.contains(at)) {
-            return self.ends_beside(odd, &twins);
+            return self.ends_beside(odd, &twins, is_bipartite);
         }
         let objection = match best.filter(|twins| twins.is_telling) {
             Some(twins) => Some(Objection::Rivals(twins.columns)),
@@ -99,13 +99,23 @@ impl Table<'_> {
     }
 
     /// The ends of a table in which the `odd` one of the first two columns cannot be an end.
-    fn ends_beside(&self, odd: usize, twins: &[Twins]) -> Result<[usize; 2], Objection> {
+    fn ends_beside(
+        &self,
+        odd: usize,
+        twins: &[Twins],
+        is_bipartite: bool,
+    ) -> Result<[usize; 2], Objection> {
         let kinds = FIRST_TWO.map(|at| self.columns[at].kind);
         let is_damaged = kinds.contains(&Kind::Empty)
             || kinds.contains(&Kind::Decimal) && !kinds.contains(&Kind::Word);
         let likely = match (twins, &self.possible[..]) {
             ([only], possible) if only.is_telling || possible.len() == 2 => return Ok(only.columns),
             ([first, ..], _) => first.columns,
+            (_, &[a, b])
+                if !self.header.is_empty() && (is_bipartite || self.are_related([a, b])) =>
+            {
+                return Ok([a, b]);
+            }
             (_, &[a, b, ..]) => [a, b],
             // The parser names the fault.
             _ if is_damaged => return Ok(FIRST_TWO),

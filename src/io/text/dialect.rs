@@ -46,8 +46,8 @@ impl Dialect {
     pub const SPACE: Self = Self::of_byte(b' ');
     pub const TAB: Self = Self::of_byte(b'\t');
     pub const COMMA: Self = Self::of_byte(b',');
-    /// The words of a line that Purlin has spelled, in which a backslash is just a letter.
-    pub const WRITTEN: Self = Self { may_escape: false, ..Self::SPACE };
+    /// The words of a line that Purlin has spelled.
+    pub const WRITTEN: Self = Self::SPACE.as_written();
 
     pub const fn of_byte(delimiter: u8) -> Self {
         let delimiter = [delimiter, 0, 0, 0, 0, 0, 0, 0];
@@ -64,6 +64,11 @@ impl Dialect {
         let mut dialect = Self { len: text.len(), ..Self::of_byte(0) };
         dialect.delimiter.get_mut(..text.len())?.copy_from_slice(text);
         (!text.iter().any(|byte| b"\"\r\n".contains(byte))).then_some(dialect)
+    }
+
+    /// For rows that Purlin has spelled, in which brackets and backslashes are just letters.
+    pub const fn as_written(self) -> Self {
+        Self { is_framed: false, may_escape: false, ..self }
     }
 
     pub fn framed(self, is_framed: bool) -> Self {
