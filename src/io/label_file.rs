@@ -139,7 +139,9 @@ fn describe_pairs(
     };
     let Some(row) = rows.get(first) else { return (table, false) };
     table.begin_at(row);
-    first.checked_sub(1).iter().for_each(|&header| table.head_with(&rows[header]));
+    if first > 0 {
+        table.head_with(&rows[first - 1]);
+    }
     let has_more_columns = first > 0 && cells[first - 1].len() > 2;
     let has_measures = |row: &Vec<&[u8]>| {
         row.len() > 2

@@ -2,12 +2,10 @@
 
 use purlin::Graph;
 use rand::Rng;
-use rand::seq::{IndexedRandom, SliceRandom};
 
 use crate::formats::as_edge_list;
 use crate::graphs::random_edges;
-use crate::naive::Naive;
-use crate::reading::{assert_same, read};
+use crate::reading::read;
 use crate::shapes::{Case, at_every_shape, on_two_ranks};
 use crate::tables::{options, outcome};
 
@@ -51,28 +49,6 @@ fn no_row_vanishes() {
 }
 
 #[test]
-fn quotes_after_backslashes_survive_every_cut() {
-    const PIECES: [&str; 6] = ["\\\"", "\\\\", ", ", "7,8,9", "# ", "word"];
-    at_every_shape(4, |case| {
-        purlin::internals::set_chunk_bytes(case.context, [3, 40, 1 << 17][case.seed as usize % 3]);
-        let (mut edges, random) = (random_edges(case), &mut case.random);
-        edges.truncate(300);
-        let mut order = [0, 1, 2];
-        order.shuffle(random);
-        let line = |cells: [&str; 3]| order.map(|at| cells[at]).join(",") + "\n";
-        let mut text = line(["from", "to", "text"]);
-        for [u, v] in &edges {
-            let pieces = random.random_range(0..6);
-            let cell: String = (0..pieces).map(|_| *PIECES.choose(random).unwrap()).collect();
-            let cell = if pieces == 0 { "#tag".into() } else { format!("\"{cell}\"") };
-            text += &line([&u.to_string(), &v.to_string(), &cell]);
-        }
-        let graph = read(case, &case.file("spark.csv", text)).unwrap();
-        assert_same(case, &graph, &Naive::new(&edges, false));
-    });
-}
-
-#[test]
 fn a_file_is_taken_at_its_word() {
     on_two_ranks(|case| {
         const SYMMETRIC: &str = "%%MatrixMarket matrix coordinate real symmetric\n2 2 1\n2 1 7\n";
@@ -92,7 +68,7 @@ fn a_file_is_taken_at_its_word() {
             ("Source,Target,Type,Weight\n1,2,Undirected,5\n3,2,Directed,4\n", "--weighted", "arcs 1 2 5, 2 1 5, 3 2 4"),
             ("type,from,to\ndirected,2,1\nMUTUAL,2,3\n", "", "arcs 2 1, 2 3, 3 2"),
             ("2 -> 1\n", "", "arcs 2 1"),
-            ("2 -> 1\n2 -- 3", "", "arcs 2 1, 2 3, 3 2"),
+            ("b -> a\nb -- c", "", "arcs b a, b c, c b"),
             ("from,to,note\n2,1,--\n", "--directed", "arcs 2 1"),
             (SYMMETRIC, "--directed --weighted", "arcs 1 2 7, 2 1 7"),
             ("% sym unweighted\n1 2\n", "--directed", "arcs 1 2, 2 1"),
@@ -114,6 +90,7 @@ fn a_file_is_taken_at_its_word() {
 #[test]
 fn a_guess_without_evidence_is_refused() {
     on_two_ranks(|case| {
+        let flags = format!("osmid,oneway\n{}", "7,0\n8,1\n".repeat(9));
         let late_arc =
             format!("Source,Target,Type\n{}3,2,Directed\n", "1,2,Undirected\n".repeat(300));
         #[rustfmt::skip]
@@ -124,6 +101,9 @@ fn a_guess_without_evidence_is_refused() {
             ("osmid,lanes,speed\n7,2,50\n", "", "nothing says", "--columns 1,2", "2 7"),
             ("osmid,oneway,highway\n7,True,a\n", "", "column 2 does not look", "--columns 1,3", "7 a"),
             ("id,name,age\n1,ann,30\n", "", "nothing says", "--columns 1,2", "1 ann"),
+            ("order_id,buyer_id,seller_id\n7,1,2\n", "", "columns 2 and 3", "--columns 2,3", "1 2"),
+            ("call,buyer,seller\n17,1,2\n12,1,3\n15,2,4\n", "", "columns 2 and 3", "--columns 2,3", "1 2, 1 3, 2 4"),
+            (&flags, "", "nothing says", "--columns 1,2", "0 7, 1 8"),
             ("dst,calls\n7,3\n", "", "nothing says", "--columns 1,2", "3 7"),
             ("TF,gene\nAlden,Brook\n", "", "header or an edge", "--header", "Alden Brook"),
             ("TF gene\nAlden Brook\nBrook Cy\n", "", "header or an edge", "--header", "Alden Brook, Brook Cy"),

@@ -14,8 +14,10 @@ use crate::defaults::with_direction;
 use crate::reading::read;
 use crate::shapes::on_two_ranks;
 
+type Columns<'a> = &'a [&'a [i64]];
+
 /// A table with these `fields`, and a `pandas` entry for its `index`. Bytes hold the numbers big-endian.
-fn table(fields: &str, columns: &[&[i64]], index: &str) -> Vec<u8> {
+fn table(fields: &str, columns: Columns, index: &str) -> Vec<u8> {
     let fields: String = fields.split(';').map(|field| format!("required {field};")).collect();
     let schema = parquet::schema::parser::parse_message_type(&format!("message m {{ {fields} }}"));
     let entry = KeyValue::new("pandas".into(), format!("{{\"index_columns\": [{index}]}}"));
@@ -48,7 +50,7 @@ fn types_and_indexes_give_the_makers_graph() {
             r#"{"kind": "range", "name": "child", "start": 5, "stop": 9, "step": 2}"#;
         let uuid = |last: char| format!("00000000-0000-0000-0000-00000000000{last}");
         #[rustfmt::skip]
-        let cases: [(String, &[&[i64]], _, _, Result<String, _>); 9] = [
+        let cases: [(_, Columns, _, _, _); 9] = [
             (format!("{FIXED} src (UUID); {FIXED} dst (UUID)"), &[&[1], &[10]], "", "", Ok(format!("{} {}", uuid('1'), uuid('a')))),
             (format!("{FIXED} src (DECIMAL(38,0)); int64 dst (DECIMAL(9,2)); {FIXED} cost (DECIMAL(38,2))"), &[&[7], &[800], &[-125]], "", "--weighted", Ok("7 8 -1.25".into())),
             (format!("int64 src; int64 dst; {FIXED} cost (DECIMAL(38,18))"), &[&[1], &[2], &[11 * 10i64.pow(17)]], "", "--weighted", Ok("1 2 1.1".into())),
@@ -88,6 +90,7 @@ fn the_keys_of_folders_are_columns() {
             (["user=1/p.csv", "user=2/p.csv"], [text("2,7\n"), text("3,8\n")], "", Err("--columns user,1")),
             (["src=1/p.csv", "src=2/p.csv"], [text("dst\n2\n3\n4\n"), text("dst\n3\nx\n")], "", Err("line 3: the vertex id 'x'")),
             (["src=1/p", "src=__HIVE_DEFAULT_PARTITION__/p"], [part(&[2]), part(&[3])], "", Err("is null")),
+            (["n=1/p", "n=2/p"], [table("int64 u; int64 v", &[&[1], &[2]], ""), vec![]], "--weighted", Err("no column looks like weights")),
             (["p0.csv", "_temporary/0/p1.csv"], [text("1,2\n"), text("2,3\n")], "", Err("unfinished")),
             (["p0.csv", "_started_7"], [text("1,2\n"), text("")], "", Err("unfinished")),
             (["p0.csv", ".hoodie/hoodie.properties"], [text("1,2\n"), text("")], "", Err("a Hudi table")),

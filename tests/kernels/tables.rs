@@ -221,29 +221,40 @@ fn weights_and_times_raise_no_doubt() {
 #[test]
 fn quoted_line_breaks_survive_every_cut() {
     const PIECES: [&str; 9] = ["\n", "\r\n", "\r", ",", "\"\"", "7,8,9\n", "# ", " ", "word"];
-    at_every_shape(8, |case| {
-        purlin::internals::set_chunk_bytes(case.context, [3, 40, 1 << 17][case.seed as usize % 3]);
-        let (mut edges, random) = (random_edges(case), &mut case.random);
-        edges.truncate(300);
-        let mut order = [0, 1, 2];
-        order.shuffle(random);
-        let line = |cells: [&str; 3]| order.map(|at| cells[at]).join(",") + "\n";
-        let mut text = line(["from", "to", "text"]);
-        for [u, v] in &edges {
-            // One long cell may cover the shares of several ranks.
-            let pieces = if random.random_ratio(1, edges.len() as u32) {
-                20_000
-            } else {
-                random.random_range(0..6)
-            };
-            let cell: String = (0..pieces).map(|_| *PIECES.choose(random).unwrap()).collect();
-            text += &line([&u.to_string(), &v.to_string(), &format!("\"{cell}\"")]);
-        }
-        let bytes = if case.seed % 4 == 3 { gzip(text.as_bytes()) } else { text.into_bytes() };
-        assert_same(
-            case,
-            &read(case, &case.file("letters.csv", bytes)).unwrap(),
-            &Naive::new(&edges, false),
-        );
+    at_every_shape(8, |case| read_beside_text(case, &PIECES));
+}
+
+#[test]
+fn quotes_after_backslashes_survive_every_cut() {
+    at_every_shape(4, |case| {
+        read_beside_text(case, &["\\\"", "\\\\", ", ", "7,8,9", "# ", "word"])
     });
+}
+
+/// Reads random edges beside a column of tags, and of quoted cells that are made of `pieces`.
+fn read_beside_text(case: &mut Case, pieces: &[&str]) {
+    purlin::internals::set_chunk_bytes(case.context, [3, 40, 1 << 17][case.seed as usize % 3]);
+    let (mut edges, random) = (random_edges(case), &mut case.random);
+    edges.truncate(300);
+    let mut order = [0, 1, 2];
+    order.shuffle(random);
+    let line = |cells: [&str; 3]| order.map(|at| cells[at]).join(",") + "\n";
+    let mut text = line(["from", "to", "text"]);
+    for [u, v] in &edges {
+        // One long cell may cover the shares of several ranks.
+        let count = if random.random_ratio(1, edges.len() as u32) {
+            20_000
+        } else {
+            random.random_range(0..6)
+        };
+        let cell: String = (0..count).map(|_| *pieces.choose(random).unwrap()).collect();
+        let cell = if count == 1 { "#tag".into() } else { format!("\"{cell}\"") };
+        text += &line([&u.to_string(), &v.to_string(), &cell]);
+    }
+    let bytes = if case.seed % 4 == 3 { gzip(text.as_bytes()) } else { text.into_bytes() };
+    assert_same(
+        case,
+        &read(case, &case.file("letters.csv", bytes)).unwrap(),
+        &Naive::new(&edges, false),
+    );
 }

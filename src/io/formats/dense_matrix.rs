@@ -121,6 +121,7 @@ impl Margins {
     fn parse(&self, entries: &mut Entries, chunk: &[u8]) -> Result<Placed, Fault> {
         let (first, first_name, mut rows) =
             (entries.edges.pairs.len(), entries.row_names.count(), 0);
+        let rule = self.rule.unwrap_or(WeightRule::ANY);
         for (at, line) in lines::chunk_lines(chunk)
             .filter(|(_, line)| !lines::is_comment(line) && !line.trim_ascii().is_empty())
         {
@@ -129,13 +130,12 @@ impl Margins {
                 entries.row_names.push(cells.next().unwrap_or_default())?;
             }
             for cell in cells {
-                let value =
-                    number(cell, self.rule.unwrap_or(WeightRule::ANY)).ok_or_else(|| {
-                        Fault::At(
-                            at,
-                            format!("the entry {} is not a finite number", fields::quote(cell)),
-                        )
-                    })?;
+                let value = number(cell, rule).ok_or_else(|| {
+                    Fault::At(
+                        at,
+                        format!("the entry {} is not a finite number", fields::quote(cell)),
+                    )
+                })?;
                 if value != 0.0 {
                     entries.signs.see(dialect::bare(cell));
                     let weight = self.rule.map(|rule| rule.check(value)).transpose();

@@ -52,7 +52,7 @@ struct Claim {
 
 /// The last word on directions counts, as in "a directed crawl, made undirected".
 fn of_comment(comment: &[u8]) -> Option<Claim> {
-    // A comment without spaces may be a header, with a column named `directed`.
+    // A comment like `#from,to,directed` is a header.
     if lines::is_tight_comment(comment)
         && comment.iter().any(|byte| b",;\t".contains(byte))
         && !comment.contains(&b' ')

@@ -1,7 +1,7 @@
 //! Columns that a folder of parts keeps in the names of its subfolders, as in `source=7/part-0.csv`.
-//! They follow a table's own columns. A text gets their cells added to each row, if one is needed.
+//! They follow a table's own columns. A text gets the cells of those that are needed added to each row.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use crate::error::Result;
 use crate::io::options::ReadOptions;
@@ -20,7 +20,7 @@ const SHARES: [&str; 6] = ["part", "partition", "bucket", "shard", "batch", "chu
 
 /// The keys that are added to the rows of a text.
 pub struct KeyCells {
-    folder: Box<Path>,
+    folder: PathBuf,
     names: Vec<String>,
     dialect: Dialect,
 }
@@ -58,8 +58,12 @@ impl KeyCells {
             let is_weight = options.weighted && key.eq_ignore_ascii_case("weight");
             !own.contains(key) && (is_weight || words.any(|word| word.eq_ignore_ascii_case(key)))
         };
-        let has_an_end = chosen.is_none() && column_names::ends(&own).is_none() && is_named(&own);
-        if !has_an_end && !keys.iter().any(is_asked) {
+        let is_open = chosen.is_none() && column_names::ends(&own).is_none();
+        let ends = column_names::ends(&[&own[..], &keys].concat()).filter(|_| is_open);
+        let is_end = |at: usize| ends.is_some_and(|ends| ends.contains(&(own.len() + at)));
+        let needed = keys.iter().enumerate().filter(|&(at, key)| is_end(at) || is_asked(key));
+        let needed = Vec::from_iter(needed.map(|(_, key)| key.clone()));
+        if needed.is_empty() {
             return Ok(None);
         }
         let has_number = |row: &lines::Line| dialect.cells(row.text).any(fields::is_measure);
@@ -72,12 +76,12 @@ impl KeyCells {
         let own =
             if has_header { own } else { (0..own.len()).map(|at| format!("_c{at}")).collect() };
         let mut widened = Vec::new();
-        for (at, name) in own.iter().chain(&keys).enumerate() {
+        for (at, name) in own.iter().chain(&needed).enumerate() {
             widened.extend(if at > 0 { dialect.delimiter() } else { b"" });
             push_quoted(&mut widened, name.as_bytes());
         }
         widened.push(b'\n');
-        let cells = Self { folder: input.given.as_path().into(), names: keys, dialect };
+        let cells = Self { folder: input.given.clone(), names: needed, dialect };
         let added = cells.of_part(&input.path);
         rows[usize::from(has_header)..]
             .iter()

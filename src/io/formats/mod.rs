@@ -117,8 +117,9 @@ impl Parsed {
         self,
         context: &Context,
         format: &'static str,
-        &ReadOptions { directed, weighted, merge, bipartite, lengths, drops_directions, .. }: &ReadOptions,
+        options: &ReadOptions,
     ) -> Result<Graph> {
+        let &ReadOptions { directed, weighted, merge, lengths, drops_directions, .. } = options;
         let Self {
             content,
             declared,
@@ -157,7 +158,7 @@ impl Parsed {
         let graph = match content {
             Content::Pairs(numbered) => {
                 let labelled = edge_labels.as_deref_mut().unwrap_or_default();
-                let numbered = sides.settle(context, numbered, labelled, bipartite)?;
+                let numbered = sides.settle(context, numbered, labelled, options.bipartite)?;
                 Graph::assemble(context, numbered, pairing, origin, None)
             }
             Content::LabelledPairs(numbered, labels) => {

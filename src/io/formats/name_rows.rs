@@ -32,9 +32,7 @@ pub fn two_cells<'a>(
         width += 1;
     }
     let shown = || fields::quote(line.trim_ascii());
-    if lines::is_comment(line) && is_comment(line, width, table)? {
-        return Ok(None);
-    } else if dialect::is_empty_row(line) {
+    if lines::is_comment(line) && is_comment(line, width, table)? || dialect::is_empty_row(line) {
         return Ok(None);
     } else if cells.iter().any(|cell| cell.is_empty()) {
         return Err(format!("expected two cells, found {}", shown()));

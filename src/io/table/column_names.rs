@@ -83,10 +83,10 @@ fn is_id(name: &str) -> bool {
     has_word(name, &["id key node vertex"])
 }
 
-/// Whether the first column is like `id` or `edge_id`, and numbers rows. In `id,parent` it does not.
-pub fn opens_with_row_key(header: &[String]) -> bool {
-    lists("id key no nr idx edgeid linkid rowid recordid eventid", &simplified(&header[0]))
-        && !has_word(&header[1], &["parent"])
+/// Whether the first column may number the rows, as in `id,a,b` or `order_id,buyer_id,seller_id`.
+pub fn opens_with_row_key(header: &[String], third: usize) -> bool {
+    lists("id key no nr idx", &simplified(&header[0])) && !has_word(&header[1], &["parent"])
+        || is_id(&header[0]) && is_id(&header[third])
 }
 
 pub fn is_weight(name: &str) -> bool {

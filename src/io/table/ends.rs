@@ -125,20 +125,24 @@ impl Table<'_> {
     }
 
     fn objection_by_names(&self, twins: Option<&Twins>, is_bipartite: bool) -> Option<Objection> {
+        let [first, second] = FIRST_TWO.map(|at| &self.columns[at]);
         let third = self.possible[2..].iter().find(|&&at| self.are_alike([1, at]));
-        if let Some(&third) = third.filter(|_| column_names::opens_with_row_key(&self.header)) {
+        let is_keyed = |&&third: &&usize| {
+            column_names::opens_with_row_key(&self.header, third)
+                || first.may_number([second, &self.columns[third]])
+        };
+        if let Some(&third) = third.filter(is_keyed) {
             return Some(Objection::Rivals([1, third]));
         }
         // Unlike numbers, words do not recur in two columns by chance.
-        let share_words = self.columns[0].kind == Kind::Word && self.shared(FIRST_TWO) > 0;
-        let are_unrivalled = third.is_none() && self.are_alike(FIRST_TWO);
-        let is_evident =
-            is_bipartite || self.are_related(FIRST_TWO) || share_words || are_unrivalled;
+        let share_words = first.kind == Kind::Word && first.shared(second) > 0;
+        let is_flag = second.cells.len() > FEW && second.distinct.len() <= 2;
+        let are_unrivalled = third.is_none() && first.kind == second.kind && !is_flag;
         // The counterpart of a lone `dst` is elsewhere, such as in the name of a folder.
         let has_lone_end = self.header[..2].iter().any(|name| column_names::is_end(name));
-        let objection =
-            twins.map_or(Objection::NoEvidence, |twins| Objection::Rivals(twins.columns));
-        (!is_evident || has_lone_end && !is_bipartite && !share_words).then_some(objection)
+        let objection = twins.map_or(Objection::NoEvidence, |two| Objection::Rivals(two.columns));
+        let is_evident = !has_lone_end && (self.are_related(FIRST_TWO) || are_unrivalled);
+        (!is_bipartite && !share_words && !is_evident).then_some(objection)
     }
 
     fn objection_by_values(&self) -> Option<Objection> {
@@ -149,11 +153,10 @@ impl Table<'_> {
             [0, 2] if self.surrounds_words() => true,
             pair => self.share_words(pair),
         };
-        let is_like_end =
-            |&at: &usize| self.are_alike([0, at]) && self.columns[at].distinct.len() > FEW;
+        let is_end = |&at: &_| self.are_alike([0, at]) && self.columns[at].distinct.len() > FEW;
         let is_open = self.columns.len() > 4
             && self.shared(FIRST_TWO) == 0
-            && self.possible[2..].iter().any(is_like_end);
+            && self.possible[2..].iter().any(is_end);
         let rivals = pairs.into_iter().find(is_rival).map(Objection::Rivals);
         rivals.or(is_open.then_some(Objection::NoEvidence))
     }

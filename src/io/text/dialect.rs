@@ -132,6 +132,15 @@ impl Dialect {
             Some(b'\'') if self.is_framed => b'\'',
             _ => return (self.bare_cell_end(text), false),
         };
+        // Most quoted cells hold neither a quote nor a backslash.
+        if !is_open
+            && text[0] == quote
+            && let Some(len) = text[1..].iter().position(|&byte| byte == quote || byte == b'\\')
+            && text[len + 1] == quote
+            && (len + 2 == text.len() || self.divides_at(text, len + 2))
+        {
+            return (len + 2, false);
+        }
         let (end, stays_open, has_backslash) = self.quoted_cell_end::<false>(text, quote, is_open);
         if has_backslash && self.may_escape && self.has_escapes(text, quote, is_open) {
             let (end, stays_open, _) = self.quoted_cell_end::<true>(text, quote, is_open);

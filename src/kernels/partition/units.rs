@@ -52,7 +52,10 @@ pub fn of_edges(
     let usual =
         f64::from_bits((lighter.partition_point(|&count| 10 * count < 9 * all) as u64) << 52);
     let total = TOTAL.max(COARSEST_MEAN * all as f64);
-    let bound = if usual / sum * total >= FINE_ENOUGH { f64::INFINITY } else { VERY_HEAVY * usual };
+    let bound = VERY_HEAVY * usual;
+    if sum <= bound * all as f64 || usual / sum * total >= FINE_ENOUGH {
+        return of(context, count, weight);
+    }
     of(context, count, |at| match weight(at) {
         weight if weight > bound => bound * (1.0 + weight.log2() - bound.log2()),
         weight => weight,

@@ -23,7 +23,7 @@ enum Values {
 }
 
 enum Reader<'a> {
-    Pages(ColumnReader),
+    Pages(Box<ColumnReader>),
     Counter { next: i64, step: i64 },
     Key(Option<&'a str>),
 }
@@ -118,7 +118,7 @@ impl Values {
 impl<'a> Column<'a> {
     pub fn open(file: &'a ParquetFile, group: usize, column: usize) -> Result<Self> {
         let reader = match &file.storage[column] {
-            Storage::Pages => Reader::Pages(file.column(group, column)?),
+            Storage::Pages => Reader::Pages(file.column(group, column)?.into()),
             &Storage::Counter { start, step } => Reader::Counter {
                 next: start.wrapping_add(step.wrapping_mul(file.rows_before(group) as i64)),
                 step,
@@ -145,11 +145,10 @@ impl<'a> Column<'a> {
                 guarded(&self.file.path, || decode(reader, self.content, [skipped, rows], levels))?
             }
             Reader::Counter { next, step } => {
-                let (first, step) = (*next, *step);
-                let value =
-                    |row: usize| first.wrapping_add(step.wrapping_mul((skipped + row) as i64));
-                *next = value(rows);
-                (Values::Wide((0..rows).map(value).collect()), rows)
+                let value = |row: usize| next.wrapping_add(step.wrapping_mul(row as i64));
+                let values = (skipped..skipped + rows).map(value).collect();
+                *next = value(skipped + rows);
+                (Values::Wide(values), rows)
             }
             Reader::Key(value) => {
                 (Values::Text(value.map_or(Vec::new(), |value| vec![value.into(); rows])), rows)

@@ -13,7 +13,7 @@ use crate::io::options::ReadOptions;
 use crate::io::source::{Input, folder};
 use crate::io::table::column_names::{self, Chosen};
 use crate::io::table::doubt::Doubt;
-use crate::io::table::profile::{Kind, Profile, WIDEST};
+use crate::io::table::profile::{Cells, Kind, Profile, WIDEST};
 use crate::io::table::remarks::Remarks;
 use crate::io::table::{ends, weight_column};
 use crate::io::text::fields;
@@ -195,13 +195,16 @@ fn holds_names(input: &Input, file: &ParquetFile, column: usize) -> bool {
     values.any(|value| !fields::is_numeric(value.as_bytes()))
 }
 
-/// The column of the weights. An index that only numbers the rows is none.
+/// The column of the weights. An unnamed index is none, and a key only by its name.
 fn weights(
     file: &ParquetFile,
-    rows: &[Vec<&[u8]>],
+    rows: &Cells,
     taken: ([usize; 2], Option<usize>),
 ) -> Result<usize, Doubt> {
-    let column = weight_column::choose(&renamed(file, "index"), rows, taken)?;
+    let mut names = renamed(file, "index");
+    let keys = names[file.own_width()..].iter_mut();
+    keys.filter(|key| !column_names::is_weight(key)).for_each(|key| *key = "key".into());
+    let column = weight_column::choose(&names, rows, taken)?;
     let remedy = "sssp and --weighted need one".into();
     (column < file.names.len())
         .then_some(column)
