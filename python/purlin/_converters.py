@@ -3,7 +3,9 @@
 Going in, the graph is the union of what the ranks pass. Going out, each rank gets its own rows.
 """
 
+import contextlib
 from collections.abc import Hashable
+from itertools import chain
 from typing import TYPE_CHECKING, Any, Self
 from uuid import UUID
 
@@ -13,6 +15,7 @@ from purlin import _arrays
 from purlin._arrays import Array
 from purlin._context import Comm, Context, collective, collective_on_comm, context_for, warn
 from purlin._errors import ArgumentError, InputError
+from purlin._results import Info
 from purlin._sources import Merge, Sources
 
 if TYPE_CHECKING:
@@ -51,15 +54,29 @@ class Converters(Sources):
             rows.sum_duplicates()
         if weighted is None and (rows.data[: rows.nnz] != 1).any():
             warn("the matrix's values are dropped; say whether they are weights with weighted=")
-        graph = cls._from_rows(context, rows, directed is None or directed, bool(weighted))
         if directed is not None:
-            return graph
-        try:
-            edges = graph._derive("purlin_graph_undirected")
-        except InputError:
-            # Two opposite entries differ.
-            return graph
-        return edges if 2 * edges.edge_count == graph.edge_count else graph
+            return cls._from_rows(context, rows, directed, bool(weighted))
+        return cls._by_symmetry(context, rows, bool(weighted))
+
+    @classmethod
+    def _by_symmetry(cls, context: Context, rows: Any, weighted: bool) -> Self:
+        """The undirected graph if all ranks' entries are symmetric, and otherwise the directed one."""
+        # Entries that are known to be distinct can be counted without building the arcs.
+        are_distinct = context.ranks == 1 and rows.has_canonical_format
+        arcs = None if are_distinct else cls._from_rows(context, rows, True, weighted)
+        # Opposite entries with different weights raise this.
+        with contextlib.suppress(InputError):
+            if arcs:
+                edges, count = arcs._derive("purlin_graph_undirected"), arcs.edge_count
+            else:
+                edges = cls._from_rows(context, rows, False, weighted)
+                count = (
+                    rows.nnz
+                    - Info._of(edges, "purlin_graph_info", edges._handle).self_loops_dropped
+                )
+            if 2 * edges.edge_count == count:
+                return edges
+        return arcs or cls._from_rows(context, rows, True, weighted)
 
     @classmethod
     def _from_rows(cls, context: Context, rows: Any, directed: bool, weighted: bool) -> Self:
@@ -105,7 +122,7 @@ class Converters(Sources):
             return cls.from_edges(edges, weights, directed=directed, merge=merge, comm=context)
         given = None if weights is None else _arrays.reals("weights", weights, len(weights))
         edges = np.column_stack([end.astype(object) for end in ends])
-        if {type(end) for end in edges.flat} in ({int}, {UUID}):
+        if any(all(type(end) is kind for end in edges.flat) for kind in (int, UUID)):
             # These have one plain spelling, which needs no note.
             edges = edges.astype(str)
         return cls._from_named_ends(context, edges, given, directed, merge)
@@ -129,10 +146,10 @@ class Converters(Sources):
         """
         context = context_for(comm)
         places = {node: place for place, node in enumerate(graph)}
-        listed = (places[end] for edge in graph.edges() for end in edge)
+        listed = map(places.__getitem__, chain.from_iterable(graph.edges()))
         ends = np.fromiter(listed, np.int64).reshape(-1, 2)
         has_parallel = graph.is_multigraph() and len(set(graph.edges())) < len(ends)
-        has_weights = any("weight" in data for *_, data in graph.edges(data=True))
+        has_weights = weight == "weight" and _has_weights(graph)
         has_parallel, has_weights = context.reduce([int(has_parallel), int(has_weights)], "max")
         weights = None
         if weight == "weight" and (has_weights or has_parallel):
@@ -224,6 +241,14 @@ def _ends(column: Any) -> Array:
 def _sided(side: Hashable, column: Any) -> Array:
     """A column's vertices, each named by its `side` and its own id."""
     return np.array([f"{side}:{end}" for end in _ends(column).tolist()], object)
+
+
+def _has_weights(graph: "nx.Graph[Any]") -> bool:
+    """The rows are read directly, which is several times as fast as `graph.edges(data=True)`."""
+    found: Any = chain.from_iterable(row.values() for _, row in graph.adjacency())
+    if graph.is_multigraph():
+        found = chain.from_iterable(parallel.values() for parallel in found)
+    return any("weight" in data for data in filter(None, found))
 
 
 def _attributes(rows: Any, name: str) -> list[Any]:

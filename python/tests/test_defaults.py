@@ -60,6 +60,8 @@ def test_a_matrix_keeps_its_directions_and_no_padding(job):
     assert made(sparse.bsr_array(corners, blocksize=(2, 2))) == (False, 1)
     assert made(sparse.csr_array(np.triu(corners))) == (True, 1)
     assert made(sparse.csr_array(np.triu(corners)), directed=False) == (False, 1)
+    assert made(sparse.csr_array(np.triu(corners) + np.diag([1, 0, 0, 0]))) == (True, 1)
+    assert made(sparse.csr_array(corners + np.eye(4))) == (False, 1)
     uneven = sparse.csr_array([[0, 2], [3, 0]])
     assert (made(uneven, weighted=True), made(uneven, weighted=False)) == ((True, 2), (False, 1))
     with pytest.warns(purlin.Note, match="weighted="):

@@ -86,6 +86,7 @@ fn the_keys_of_folders_are_columns() {
             (["src=1/p.csv", "src=2/p.csv"], [text("dst,calls\r\n2,7\r\n"), text("dst,calls\r\n3,8")], "--weighted", Ok("arcs 1 2 7, 2 3 8")),
             (["src=a/p.csv", "src=b/p.csv"], [text("dst\nx y\n"), text("dst\nz\n")], "", Ok("arcs a \"x y\", b z")),
             (["user=1/p.csv", "user=2/p.csv"], [text("2,7\n"), text("3,8\n")], "--columns user,1", Ok("arcs 1 2, 2 3")),
+            (["user=a/p.csv", "user=b/p.csv"], [text("pal\nx\n"), text("pal\ny\n")], "--columns user,1", Err("--header")),
             (["day=1/p.csv", "day=2/p.csv"], [text("2,7\n"), text("3,8\n")], "", Ok("arcs 2 7, 3 8")),
             (["user=1/p.csv", "user=2/p.csv"], [text("2,7\n"), text("3,8\n")], "", Err("--columns user,1")),
             (["src=1/p.csv", "src=2/p.csv"], [text("dst\n2\n3\n4\n"), text("dst\n3\nx\n")], "", Err("line 3: the vertex id 'x'")),

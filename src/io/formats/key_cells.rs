@@ -67,11 +67,16 @@ impl KeyCells {
             return Ok(None);
         }
         let has_number = |row: &lines::Line| dialect.cells(row.text).any(fields::is_measure);
-        let has_header = options.header.unwrap_or(
-            !has_number(first)
-                && (is_named(&own) && !is_named(&vec![String::new(); own.len()])
-                    || rows.get(1).is_some_and(has_number)),
-        );
+        let has_header = match options.header {
+            Some(has_header) => has_header,
+            None if has_number(first) => false,
+            None if rows.get(1).is_some_and(has_number) => true,
+            None if is_named(&own) && !is_named(&vec![String::new(); own.len()]) => true,
+            None => {
+                let cause = "the first row could be a header; say whether it is with --header or --no-header";
+                return Err(input.error_at(first.number, cause));
+            }
+        };
         // Spark counts columns that have no names in this way.
         let own =
             if has_header { own } else { (0..own.len()).map(|at| format!("_c{at}")).collect() };
