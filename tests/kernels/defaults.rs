@@ -112,6 +112,7 @@ fn a_guess_without_evidence_is_refused() {
             ("a\t\\N\nb\ta\n", "", "line 1: \\N marks", "--literal", "\\N a, a b"),
             ("a: b NULL\n", "--format adjlist", "NULL marks", "--literal", "NULL a, a b"),
             ("from,to\na,b\n# x,y\n", "", "line 3: '# x,y' could be", "--literal", "\"# x\" y, a b"),
+            ("tag,from,to,note\nx,1,2,y\n#a,2,3\n", "", "line 3: '#a,2,3' could be", "--literal", "1 2, 2 3"),
             ("dm,1,2\n#a,2,3\n", "--columns 2,3", "line 2: '#a,2,3' could be", "--literal", "1 2, 2 3"),
             ("#a,2,3\ndm,1,2\n", "--columns 2,3", "line 1: '#a,2,3' could be", "--literal", "1 2, 2 3"),
             ("u,v,key,osmid,time\n1,2,0,7,12\n", "--weighted", "", "", "1 2 12"),

@@ -74,7 +74,13 @@ pub fn is_comment(line: &[u8], width: usize, table: &Description) -> Result<bool
     let (is_comment, is_tight) =
         (table.dialect.is_comment(line), lines::is_tight_comment(line.trim_ascii_start()));
     let is_in_doubt = match is_comment {
-        true => is_tight && width == table.width && !table.is_header_comment(line),
+        true => {
+            // Under a header, a row may lack its last cells.
+            let has_ends =
+                !table.header_row.is_empty() && table.columns.iter().all(|&end| end < width);
+            let fits = width == table.width || has_ends && !table.dialect.is_spaced();
+            is_tight && fits && !table.is_header_comment(line)
+        }
         // Under a header, `# ann,bob` may be an edge that was put aside by hand.
         false => {
             let first = table.dialect.split(line).next().unwrap_or_default();
