@@ -384,12 +384,6 @@ static void disjoint_contexts(void) {
     FAILS(purlin_context_create_fortran(MPI_Comm_c2f(MPI_COMM_NULL), 1, &context), ARGUMENT, "NULL");
 }
 
-static double real_total(const purlin_result *result, purlin_total which) {
-    double value;
-    OK(purlin_result_real_total(result, which, &value));
-    return value;
-}
-
 /* The sum of a real column over all ranks. It frees the result. */
 static double real_sum(purlin_result *result, purlin_column which) {
     uint64_t rows;

@@ -39,6 +39,12 @@ static inline uint64_t total(const purlin_result *result, purlin_total which) {
     return value;
 }
 
+static inline double real_total(const purlin_result *result, purlin_total which) {
+    double value;
+    OK(purlin_result_real_total(result, which, &value));
+    return value;
+}
+
 /* The sum of a column over all ranks. */
 static inline uint64_t sum(const purlin_result *result, purlin_column which) {
     uint64_t rows, values[MOST_ROWS], own = 0, all;
