@@ -123,7 +123,8 @@ fn settle(row: &mut [Head], merge: Option<Merge>, repeats: Repeats) -> usize {
     kept
 }
 
-/// The least size of these signed and ascending weights, or NaN if the two signs differ in it.
+/// The least weight of an edge, or NaN if its two directions differ in that. The weights ascend, and
+/// their signs stand for the directions.
 fn least_each_way(same: &[Head]) -> f64 {
     let (down, up) = same.split_at(same.partition_point(|head| { head.weight }.is_sign_negative()));
     match [down.last(), up.first()].map(|head| head.map(|head| { head.weight }.abs())) {

@@ -161,6 +161,7 @@ fn the_usual_headers_need_no_option() {
         }
         assert_eq!(outcome(case, "receiver,sender\n1,2\n", "--directed").as_deref(), Ok("2 1"));
         assert_eq!(outcome(case, "user,item\n1,8\n2,9\n", "").as_deref(), Ok("1 8, 2 9"));
+        assert_eq!(outcome(case, "user,item\n1,2\n3,4\n", "").as_deref(), Ok("1 2, 3 4"));
     });
 }
 

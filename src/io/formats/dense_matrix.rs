@@ -137,7 +137,9 @@ impl Margins {
                     )
                 })?;
                 if value != 0.0 {
-                    entries.signs.see(dialect::bare(cell));
+                    if self.rule.is_some() {
+                        entries.signs.see(dialect::bare(cell));
+                    }
                     let weight = self.rule.map(|rule| rule.check(value)).transpose();
                     let weight = weight.map_err(|cause| Fault::At(at, cause))?;
                     entries.edges.push([rows, width].map(Vertex::new), weight)?;

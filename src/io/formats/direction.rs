@@ -66,12 +66,13 @@ fn of_comment(comment: &[u8]) -> Option<Claim> {
         words.map(|word| word.trim_matches('.')).filter(|word| !word.is_empty()).collect();
     let claim = |at: usize| {
         let (before, next) = (&words[at.saturating_sub(2)..at], words.get(at + 1).copied());
-        let is_idle =
+        // As in "directed or undirected" and "directed by".
+        let says_nothing =
             before.last() == Some(&"or") || matches!(next, Some("or" | "by" | "at" | "to"));
         let is_denied = before.iter().any(|word| ["not", "non"].contains(word))
             || matches!(next, Some("false" | "no" | "0"));
         let is_directed = (words[at] == "directed") != is_denied;
-        (["directed", "undirected"].contains(&words[at]) && !is_idle).then_some(is_directed)
+        (["directed", "undirected"].contains(&words[at]) && !says_nothing).then_some(is_directed)
     };
     let is_directed = (0..words.len()).rev().find_map(claim)?;
     Some(Claim { is_directed, opens_comment: claim(0).is_some() })

@@ -151,10 +151,6 @@ pub fn refuse_overlooked(
     (header, ends): (&[String], [usize; 2]),
     has_names: bool,
 ) -> Result<()> {
-    let twins = column_names::twins(header, &ends);
-    if options.columns.is_some() || column_names::ends(header).is_some() || !twins.is_empty() {
-        return Ok(());
-    }
     let could_be_end = |Key { name, value }: &Key| {
         let is_alike =
             has_names || value.as_ref().is_none_or(|value| fields::is_numeric(value.as_bytes()));
@@ -165,6 +161,10 @@ pub fn refuse_overlooked(
     else {
         return Ok(());
     };
+    let twins = column_names::twins(header, &ends);
+    if options.columns.is_some() || column_names::ends(header).is_some() || !twins.is_empty() {
+        return Ok(());
+    }
     let [source, target] = ends.map(|end| end + 1);
     Err(input.error(format!(
         "the key '{name}' in the names of the folders could be an end of the edges; choose the ends \

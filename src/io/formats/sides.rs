@@ -136,8 +136,24 @@ fn uses(context: &Context, numbered: &Numbered) -> Result<(Halo, Vec<u8>)> {
     Ok((halo, uses))
 }
 
+/// Collective. Whether every source is below every target, as when the ids of items start after the users'.
+fn sources_come_first(context: &Context, numbered: &Numbered) -> Result<bool> {
+    let none = [Vertex::new(0), Vertex::NONE];
+    let widen = |[last, first]: [Vertex; 2], [source, target]: [Vertex; 2]| {
+        [last.max(source), first.min(target)]
+    };
+    let bounds =
+        context.team().map(&numbered.pairs, |pairs| pairs.iter().copied().fold(none, widen));
+    let bounds = context.comm().all_gather(bounds.into_iter().fold(none, widen))?;
+    let [last_source, first_target] = bounds.into_iter().fold(none, widen);
+    Ok(last_source < first_target)
+}
+
 /// Collective. Whether any vertex is both a source and a target.
 fn overlap(context: &Context, numbered: &Numbered) -> Result<bool> {
+    if sources_come_first(context, numbered)? {
+        return Ok(false);
+    }
     let (halo, uses) = uses(context, numbered)?;
     // Each half of a word counts the ranks that use the vertex on one side.
     let halves = |uses: &[u8]| u64::from(uses[0]) << 32 | u64::from(uses[1]);

@@ -111,7 +111,6 @@ fn refuse_managed_table(folder: &Path) -> Result<()> {
 }
 
 /// A column that Hive's layout keeps in the name of a folder, as in `source=7`.
-#[derive(Clone)]
 pub struct Key {
     pub name: String,
     /// The cell of every row below that folder, unless it is null.

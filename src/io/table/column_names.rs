@@ -8,7 +8,7 @@ use crate::io::text::fields;
 /// Names that settle the source and the target, without case or punctuation.
 const ENDS: &str = "source,target src,dst from,to sourceid,targetid srcid,dstid fromid,toid \
                     fromnodeid,tonodeid node1,node2 src,dest source,destination startid,endid";
-/// Names that do so only if none of those do. The first pair also says that ids are names.
+/// Names for the ends in a header that has none of [`ENDS`]. The first pair also says that ids are names.
 const LESSER_ENDS: [[&str; 2]; 3] = [["sourcename", "targetname"], ["u", "v"], ["row", "col"]];
 /// Words that tell the source and the target in a pair like `start_station`, `end_station`.
 const SIDES: [&str; 2] = [
@@ -71,6 +71,7 @@ pub fn promises_names(header: &[String], ends: [usize; 2]) -> bool {
     ends.map(|end| header.get(end).map_or(String::new(), |name| simplified(name))) == LESSER_ENDS[0]
 }
 
+/// Whether a name means one end of an edge, even without its partner.
 pub fn is_end(name: &str) -> bool {
     lists("source src from target dst dest to", &simplified(name))
 }

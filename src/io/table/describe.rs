@@ -161,7 +161,7 @@ impl Reading<'_> {
         (table.columns, table.has_numbers) = (ends, !holds_names(data, ends));
         let has_names = !table.has_numbers || column_names::promises_names(header, ends);
         table.has_names = self.options.names.unwrap_or(has_names);
-        self.refuse_one_column(preamble, data, ends)?;
+        self.refuse_one_column(preamble, data, table)?;
         let width = data.iter().map(Vec::len).fold(header.len(), usize::max);
         let locate = |word: &String| column_names::locate_labels(word, header, width, ends);
         table.edge_labels = self.options.edge_labels.as_ref().map(locate).transpose()?;
@@ -179,14 +179,14 @@ impl Reading<'_> {
         &self,
         top: &Preamble,
         data: &Cells,
-        ends: [usize; 2],
+        table: &Description,
     ) -> Result<(), Doubt> {
         let is_said = self.chosen.is_some() || self.options.delimiter.is_some();
-        let is_open = !is_said && self.sample.dialect.is_spaced() && holds_names(data, ends);
-        let [source, target] = ends.map(|column| Profile::of(data, column));
-        let is_sheet = self.input.extension() == "csv" && source.shared(&target) == 0;
+        let is_open = !is_said && self.sample.dialect.is_spaced() && !table.has_numbers;
+        let end = |side: usize| Profile::of(data, table.columns[side]);
+        let is_sheet = || self.input.extension() == "csv" && end(0).shared(&end(1)) == 0;
         let has_heading = top.header.is_none() && top.rows == 1;
-        if !is_open || !is_sheet && !has_heading {
+        if !is_open || !has_heading && !is_sheet() {
             return Ok(());
         }
         let remedy = "if spaces divide the ends of its edges, pass --delimiter ' '".into();

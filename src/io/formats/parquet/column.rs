@@ -32,7 +32,6 @@ pub struct Column<'a> {
     file: &'a ParquetFile,
     reader: Reader<'a>,
     content: Content,
-    is_unsigned: bool,
     /// For each row of the batch, how far down its path it is defined.
     levels: Vec<i16>,
     /// Those of the batch that are not null.
@@ -126,14 +125,11 @@ impl<'a> Column<'a> {
             Storage::Key(value) => Reader::Key(value.as_deref()),
         };
         let (content, values) = (file.contents[column], Values::Text(Vec::new()));
-        Ok(Self {
-            file,
-            reader,
-            content,
-            is_unsigned: content == Content::Unsigned,
-            levels: Vec::new(),
-            values,
-        })
+        Ok(Self { file, reader, content, levels: Vec::new(), values })
+    }
+
+    fn is_unsigned(&self) -> bool {
+        self.content == Content::Unsigned
     }
 
     /// Reads a batch of `rows` after `skipped` ones, and gives the number before the first null.
@@ -184,7 +180,7 @@ impl<'a> Column<'a> {
         room.clear();
         match &self.values {
             Values::Wide(values) => return self.before_negative(bytemuck::cast_slice(values)),
-            Values::Narrow(values) if self.is_unsigned => {
+            Values::Narrow(values) if self.is_unsigned() => {
                 room.extend(values.iter().map(|&value| u64::from(value as u32)))
             }
             Values::Narrow(values) => room.extend(values.iter().map(|&value| value as u64)),
@@ -212,7 +208,7 @@ impl<'a> Column<'a> {
     }
 
     fn before_negative<'b>(&self, ids: &'b [u64]) -> &'b [u64] {
-        let is_negative = |id: u64| !self.is_unsigned && id >> 63 == 1;
+        let is_negative = |id: u64| !self.is_unsigned() && id >> 63 == 1;
         match is_negative(ids.iter().fold(0, |all, id| all | id)) {
             true => &ids[..ids.iter().take_while(|&&id| !is_negative(id)).count()],
             false => ids,
@@ -222,8 +218,8 @@ impl<'a> Column<'a> {
     /// The weight in a `row` of the batch that comes before any null.
     pub fn weight(&self, row: usize, rule: WeightRule, signs: &mut Signs) -> Result<f64, String> {
         rule.check(match &self.values {
-            Values::Narrow(values) if self.is_unsigned => (values[row] as u32).into(),
-            Values::Wide(values) if self.is_unsigned => values[row] as u64 as f64,
+            Values::Narrow(values) if self.is_unsigned() => (values[row] as u32).into(),
+            Values::Wide(values) if self.is_unsigned() => values[row] as u64 as f64,
             Values::Narrow(values) => values[row].into(),
             Values::Wide(values) => values[row] as f64,
             Values::Single(values) => values[row].into(),
@@ -259,10 +255,10 @@ impl<'a> Column<'a> {
             Rows::collect(values.iter().map(spell))
         }
         match &self.values {
-            Values::Narrow(values) if self.is_unsigned => {
+            Values::Narrow(values) if self.is_unsigned() => {
                 spelled(values, |&value| (value as u32).to_string())
             }
-            Values::Wide(values) if self.is_unsigned => {
+            Values::Wide(values) if self.is_unsigned() => {
                 spelled(values, |&value| (value as u64).to_string())
             }
             Values::Narrow(values) => spelled(values, i32::to_string),

@@ -184,7 +184,8 @@ impl Plan {
     }
 }
 
-/// Whether a column holds text. A key has no type, and does unless all parts have an id for it.
+/// Whether a column holds text. A key in the folders' names has no type, so it counts as text unless
+/// all its values are numbers.
 fn holds_names(input: &Input, file: &ParquetFile, column: usize) -> bool {
     if !matches!(file.storage[column], Storage::Key(_)) {
         return matches!(file.contents[column], Content::Text | Content::Uuid | Content::Bytes);
@@ -195,7 +196,8 @@ fn holds_names(input: &Input, file: &ParquetFile, column: usize) -> bool {
     values.any(|value| !fields::is_numeric(value.as_bytes()))
 }
 
-/// The column of the weights. An unnamed index is none, and a key only by its name.
+/// The column of the weights. It is never pandas' unnamed index, and is a key in the folders' names
+/// only if that has a name like `weight`.
 fn weights(
     file: &ParquetFile,
     rows: &Cells,
