@@ -76,6 +76,8 @@ fn a_file_is_taken_at_its_word() {
             ("p edge 2 1\ne 1 2\n", "--directed", "arcs 1 2, 2 1"),
             (":START_ID(Customer),qty:int,:END_ID(Product)\n1,2,1\n", "", "edges Customer:1 Product:1"),
             (":START_ID(P),:END_ID(P)\n1,2\n", "", "edges 1 2"),
+            (":START_ID,:END_ID\n1,1\n", "--bipartite", "edges source:1 target:1"),
+            ("BUYER_ID,MOVIE_ID\n1,1\n", "--bipartite", "edges BUYER_ID:1 MOVIE_ID:1"),
             ("1 1\n", "--bipartite --directed", "arcs source:1 target:1"),
             ("% bip unweighted\n% 1 2 1\n1 1\n", "--bipartite", "edges source:1 target:1, source:2 source:2"),
             ("%%MatrixMarket matrix coordinate pattern general\n1 1 1\n1 1\n", "--bipartite", "arcs source:1 target:1"),

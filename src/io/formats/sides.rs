@@ -49,7 +49,8 @@ impl Sides {
         if spaces[0] != spaces[1] {
             return Self::apart([0, 1].map(|side| spaces[side].unwrap_or(PLAIN_NAMES[side])));
         } else if options.bipartite {
-            let is_named = !column_names::only_count(header) && !names[0].contains("_ID");
+            let is_named =
+                !column_names::only_count(header) && column_names::neo4j_tag(&names[0]).is_none();
             return Self::apart(if is_named { [&names[0], &names[1]] } else { PLAIN_NAMES });
         }
         let [is_item, is_person] =

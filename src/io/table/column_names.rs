@@ -45,14 +45,18 @@ pub fn words(name: &str) -> Vec<String> {
     words.map(|word| String::from_iter(word).to_lowercase()).collect()
 }
 
-/// Like [`simplified`], without the remarks around Neo4j's `name:START_ID(Person)`.
-fn stripped(name: &str) -> String {
-    simplified([":START_ID", ":END_ID"].into_iter().find(|tag| name.contains(tag)).unwrap_or(name))
+/// The part of a name like `name:START_ID(Person)` with which Neo4j marks an end.
+pub fn neo4j_tag(name: &str) -> Option<&'static str> {
+    [":START_ID", ":END_ID"].into_iter().find(|tag| name.contains(tag))
 }
 
 /// The columns that go by one of these names each.
 pub fn called(header: &[String], known: [&[&str]; 2]) -> Option<[usize; 2]> {
-    let find = |known: &[&str]| header.iter().position(|name| known.contains(&&*stripped(name)));
+    let find = |known: &[&str]| {
+        header
+            .iter()
+            .position(|name| known.contains(&&*simplified(neo4j_tag(name).unwrap_or(name))))
+    };
     Some([find(known[0])?, find(known[1])?])
 }
 
