@@ -73,6 +73,7 @@ struct State {
     comm: Comm,
     team: Team,
     ranks_on_node: usize,
+    mean_threads: usize,
     progress: RefCell<Option<ProgressCallback>>,
     /// The least time between two reports, and when the last one was made.
     progress_pace: Cell<(Duration, Instant)>,
@@ -93,6 +94,31 @@ struct State {
     _session: Option<launch::Session>,
 }
 
+impl State {
+    fn new(comm: Comm, team: Team) -> Self {
+        Self {
+            comm,
+            team,
+            ranks_on_node: 1,
+            mean_threads: 1,
+            progress: RefCell::default(),
+            progress_pace: Cell::new((Duration::ZERO, Instant::now())),
+            prepare_seconds: Cell::default(),
+            losses: RefCell::default(),
+            inputs: RefCell::default(),
+            notes: RefCell::default(),
+            chunk_bytes: Cell::new(CHUNK_BYTES),
+            batch_limit: Cell::new(usize::MAX),
+            forced_layout: Cell::default(),
+            forced_search: Cell::default(),
+            used_layouts: Cell::default(),
+            used_placement: Cell::default(),
+            watchdog: Cell::default(),
+            _session: None,
+        }
+    }
+}
+
 /// A thread pool, and either an MPI communicator or nothing.
 ///
 /// A clone is another handle to the same context. Graphs and results keep their context alive.
@@ -108,6 +134,11 @@ impl Context {
     /// One process, with no use of MPI.
     pub fn alone(threads: usize) -> Result<Self> {
         Self::new(Comm::alone(), None, threads)
+    }
+
+    /// For a task that runs a whole method by itself.
+    pub(crate) fn on_this_thread() -> Self {
+        Self(Rc::new(State::new(Comm::alone(), Team::ALONE)))
     }
 
     /// Collective. Works on a duplicate of `communicator`; the caller owns MPI.
@@ -146,34 +177,20 @@ impl Context {
             let team = Team::new(if is_held_back { 1 } else { threads }, fair_share)?;
             let forced = Layout::forced()?;
             comm.require_same("PURLIN_LAYOUT", forced.map_or(u64::MAX, |layout| layout as u64))?;
-            Ok((team, ranks_on_node, comm.any(is_held_back)?, forced))
+            let [held_back, all_threads] = comm.sums([is_held_back.into(), team.threads()])?;
+            Ok((team, [ranks_on_node, all_threads / comm.size()], held_back > 0, forced))
         });
-        let (team, ranks_on_node, is_held_back, forced_layout) = match team {
+        let (team, [ranks_on_node, mean_threads], is_held_back, forced_layout) = match team {
             Ok(made) => made,
             Err(error) => {
                 session.into_iter().for_each(launch::Session::put_aside);
                 return Err(error);
             }
         };
-        let context = Self(Rc::new(State {
-            comm,
-            team,
-            ranks_on_node,
-            progress: RefCell::default(),
-            progress_pace: Cell::new((Duration::ZERO, Instant::now())),
-            prepare_seconds: Cell::default(),
-            losses: RefCell::default(),
-            inputs: RefCell::default(),
-            notes: RefCell::default(),
-            chunk_bytes: Cell::new(CHUNK_BYTES),
-            batch_limit: Cell::new(usize::MAX),
-            forced_layout: Cell::new(forced_layout),
-            forced_search: Cell::default(),
-            used_layouts: Cell::default(),
-            used_placement: Cell::default(),
-            watchdog: Cell::default(),
-            _session: session,
-        }));
+        let state =
+            State { ranks_on_node, mean_threads, _session: session, ..State::new(comm, team) };
+        state.forced_layout.set(forced_layout);
+        let context = Self(Rc::new(state));
         if is_held_back {
             context.add_note(
                 "each rank runs one thread, since MPI gave only MPI_THREAD_SINGLE; for more, ask \
@@ -388,6 +405,11 @@ impl Context {
 
     pub(crate) fn ranks_on_node(&self) -> usize {
         self.0.ranks_on_node
+    }
+
+    /// The threads of a typical rank, for a choice that all ranks must make alike.
+    pub(crate) fn mean_threads(&self) -> usize {
+        self.0.mean_threads
     }
 
     pub(crate) fn comm(&self) -> &Comm {

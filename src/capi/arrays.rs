@@ -148,7 +148,7 @@ pub unsafe extern "C" fn purlin_graph_from_csr_arrays(
     }
 }
 
-pub(super) unsafe fn from_csr<I: Copy + TryInto<u64> + Display + From<bool>>(
+pub(super) unsafe fn from_csr<I: Copy + TryInto<u64> + Display + Sync + From<bool>>(
     context: &Context,
     [vtxdist, xadj, adjncy]: [*const c_void; 3],
     adjwgt: *const c_void,

@@ -2,15 +2,13 @@
 //!
 //! The typed functions only cast and allocate. The rest works on bytes, and so is compiled once.
 
-use std::borrow::Cow;
-
 use bytemuck::{Pod, cast_slice, cast_slice_mut};
 
 use super::Comm;
 use super::casts::{as_bytes, as_bytes_mut};
 use super::two_hop::{self, Announced};
 use crate::error::Result;
-use crate::util::memory::TryGrow;
+
 use crate::util::rows::Rows;
 use crate::util::{memory, offsets_of};
 
@@ -34,44 +32,19 @@ impl Comm {
         Ok(Rows { offsets, items })
     }
 
-    /// Sends what each thread has put in its [`outboxes`](Self::outboxes), empties them, and appends
-    /// all that arrives.
-    pub fn exchange_parts<'a, T: Pod>(
-        &self,
-        threads: impl Iterator<Item = &'a mut Vec<Vec<T>>>,
-        arrived: &mut Vec<T>,
-    ) -> Result<()> {
-        let mut listed = Vec::new();
-        for outboxes in threads {
-            listed.push(outboxes);
-        }
-        self.exchange_listed(listed, arrived)
-    }
-
+    /// Like [`exchange`](Self::exchange), and appends all that arrives. `grow` appends so many items
+    /// of any value.
     #[inline(never)]
-    fn exchange_listed<T: Pod>(
+    pub fn exchange_onto<T: Pod>(
         &self,
-        threads: Vec<&mut Vec<Vec<T>>>,
+        outgoing: &[&[T]],
         arrived: &mut Vec<T>,
+        grow: &dyn Fn(&mut Vec<T>, usize) -> Result<()>,
     ) -> Result<()> {
-        let mut parts = Vec::new();
-        for outboxes in &threads {
-            parts.push(as_bytes::<T>(outboxes));
-        }
-        let joined = join(&parts, self.size())?;
-        let outgoing = as_bytes(&joined);
+        let outgoing = as_bytes(outgoing);
         let (announced, before) = (self.announce(&outgoing)?, arrived.len());
-        let count = announced.offsets(size_of::<T>())[self.size()];
-        arrived.try_extend(std::iter::repeat_n(T::zeroed(), count))?;
-        self.complete(
-            &outgoing,
-            &announced,
-            announced.cut(cast_slice_mut(&mut arrived[before..])),
-        )?;
-        for outboxes in threads {
-            outboxes.iter_mut().for_each(Vec::clear);
-        }
-        Ok(())
+        grow(arrived, announced.offsets(size_of::<T>())[self.size()])?;
+        self.complete(&outgoing, &announced, announced.cut(cast_slice_mut(&mut arrived[before..])))
     }
 
     /// Tells each rank how much it will get.
@@ -106,6 +79,9 @@ impl Comm {
         rows: Rows<T>,
         cuts: Vec<usize>,
     ) -> Result<(Rows<T>, Vec<usize>)> {
+        if self.size() == 1 {
+            return Ok((rows, cuts));
+        }
         let offsets = cuts.iter().map(|&cut| rows.offsets[cut]).collect();
         let lengths = self.exchange_rows(Rows { offsets: cuts, items: rows.lengths()? })?;
         let items = self.exchange_rows(Rows { offsets, items: rows.items })?.items;
@@ -156,19 +132,6 @@ impl Comm {
             receives.filter(|(rank, bytes)| is_due(*rank, bytes)),
         )
     }
-}
-
-/// For each of the `ranks`, the messages that the `threads` have for it, end to end.
-fn join<'a>(threads: &[Vec<&'a [u8]>], ranks: usize) -> Result<Vec<Cow<'a, [u8]>>> {
-    let for_rank = |rank: usize| match threads {
-        [only] => Ok(Cow::Borrowed(only[rank])),
-        _ => {
-            let mut joined = Vec::new();
-            threads.iter().try_for_each(|messages| joined.try_append(messages[rank]))?;
-            Ok(Cow::Owned(joined))
-        }
-    };
-    (0..ranks).map(for_rank).collect()
 }
 
 fn rows_as_bytes<'a>(bytes: &'a [u8], offsets: &[usize], item_bytes: usize) -> Vec<&'a [u8]> {

@@ -57,16 +57,37 @@ impl SlicedFile {
         self.len
     }
 
-    /// Fills `bytes` from `offset` on.
-    pub fn read(&self, offset: u64, bytes: &mut [u8]) -> Result<()> {
+    /// A handle with which any thread may read `len` bytes from `offset` on.
+    pub fn reading(&self, offset: u64, len: usize) -> Result<PlainFile<'_>> {
         // Open MPI reports a full count for a read past the end.
         ensure!(
-            offset.checked_add(bytes.len() as u64).is_some_and(|end| end <= self.len),
+            offset.checked_add(len as u64).is_some_and(|end| end <= self.len),
             Input,
             "{}: byte {}: the file is truncated",
             self.name.display(),
             self.len
         );
+        Ok(PlainFile { name: &self.name, file: &self.plain })
+    }
+
+    /// Gives `work` a handle with which any thread may write `len` bytes from `offset` on.
+    pub fn writing(
+        &self,
+        offset: u64,
+        len: usize,
+        work: impl FnOnce(PlainFile) -> Result<()>,
+    ) -> Result<()> {
+        let work = || work(PlainFile { name: &self.name, file: &self.plain });
+        if !self.is_shared || len == 0 {
+            return work();
+        }
+        files::while_locked(&self.plain, offset..offset + len as u64, work)
+            .map_err(|cause| Error::from_io(&self.name, &cause))?
+    }
+
+    /// Fills `bytes` from `offset` on.
+    pub fn read(&self, offset: u64, bytes: &mut [u8]) -> Result<()> {
+        let plain = self.reading(offset, bytes.len())?;
         for (piece, offset) in bytes.chunks_mut(self.piece).zip((offset..).step_by(self.piece)) {
             let (start, len) = (piece.as_mut_ptr().cast(), piece.len() as c_int);
             // SAFETY: the handle is open, and the pointer and the length describe `piece`.
@@ -74,7 +95,7 @@ impl SlicedFile {
                 ffi::MPI_File_read_at(file, offset as _, start, len, byte(), status)
             };
             if !self.moved_by_mpi(len, by_mpi) {
-                self.plain.read_exact_at(piece, offset).map_err(|cause| self.failure(&cause))?;
+                plain.read(offset, piece)?;
             }
         }
         Ok(())
@@ -89,11 +110,7 @@ impl SlicedFile {
                 ffi::MPI_File_write_at(file, offset as _, start, len, byte(), status)
             };
             if !self.moved_by_mpi(len, by_mpi) {
-                let written = match self.is_shared {
-                    true => files::write_locked(&self.plain, offset, piece),
-                    false => self.plain.write_all_at(piece, offset),
-                };
-                written.map_err(|cause| self.failure(&cause))?;
+                self.writing(offset, piece.len(), |plain| plain.write(offset, piece))?;
             }
         }
         Ok(())
@@ -123,9 +140,26 @@ impl SlicedFile {
         // SAFETY: both pointers are to locals.
         code == 0 && unsafe { ffi::MPI_Get_count(&status, byte(), &mut moved) } == 0 && moved == len
     }
+}
 
-    fn failure(&self, cause: &std::io::Error) -> Error {
-        Error::from_io(&self.name, cause)
+/// Reads and writes without MPI.
+#[derive(Clone, Copy)]
+pub struct PlainFile<'a> {
+    name: &'a Path,
+    file: &'a File,
+}
+
+impl PlainFile<'_> {
+    pub fn read(self, offset: u64, bytes: &mut [u8]) -> Result<()> {
+        self.file.read_exact_at(bytes, offset).map_err(|cause| Error::from_io(self.name, &cause))
+    }
+
+    pub fn write(self, offset: u64, bytes: &[u8]) -> Result<()> {
+        self.file.write_all_at(bytes, offset).map_err(|cause| Error::from_io(self.name, &cause))?;
+        if crate::util::knob!("SYNC", 1) > 0 {
+            files::start_writing_back(self.file, offset, bytes.len());
+        }
+        Ok(())
     }
 }
 

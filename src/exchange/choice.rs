@@ -32,7 +32,7 @@ impl Reach {
         let (me, shape) = (context.rank(), grid::Shape::new(context.ranks()));
         let column_of = shape.columns_by_rank();
         let most_owned = graph.arc_count().isqrt();
-        let parts = context.team().map(rows.tasks(), |task| {
+        let parts = context.team().map(rows.tasks(context.team()), |task| {
             let (mut sums, mut last_in_column) = ([0; 4], vec![usize::MAX; shape.columns]);
             for local in task {
                 let (degree, mut ranks, mut columns) = (rows.degree(local), 0, 0);

@@ -5,7 +5,7 @@
 
 use bytemuck::{Pod, Zeroable};
 
-use super::router::{Delivery, Outbox, Owner, Parcels};
+use super::router::{Delivery, Outbox, Owner, Parcels, deliver_runs};
 use crate::error::Result;
 use crate::graph::Graph;
 use crate::graph::vertex::{Local, Vertex};
@@ -31,25 +31,25 @@ pub fn members_of(graph: &Graph, labels: &[Vertex], wanted: &[Vertex]) -> Result
         }
     }
     let (mut requests, mut parcels) = (introductions.deliver(context)?, Parcels::new(ranges));
-    sort(context.team(), &mut requests);
+    sort(context.team(), &mut requests)?;
     for (member, &label) in ranges.own_vertices().zip(labels) {
         for request in run_of(&requests, label, |request| request.label) {
             parcels.append(request.asker, &[[label, member]])?;
         }
     }
     let mut members = parcels.deliver(context)?;
-    sort(context.team(), &mut members);
+    sort(context.team(), &mut members)?;
     Ok(members)
 }
 
 /// Collective. The number of distinct `labels` on all ranks.
 pub fn count_distinct(graph: &Graph, labels: &[Vertex]) -> Result<usize> {
     let (context, ranges) = (graph.context(), graph.ranges());
-    let (mut is_used, mut outbox) = (bits::cleared(ranges.own().len())?, Outbox::new(ranges));
-    for label in VertexSet::new(context.team(), ranges.vertices(), 0..0, &[labels])?.members()? {
-        outbox.send(label, ())?;
-    }
-    outbox.deliver(context)?.iter().for_each(|used| bits::set(&mut is_used, used.to.index()));
+    let (team, first) = (context.team(), ranges.own().start);
+    let own = VertexSet::new(team, ranges.vertices(), 0..0, &[labels])?.members(team)?;
+    let used = deliver_runs(context, &own, &ranges.split(&own))?.items;
+    let mut is_used = team.cleared(ranges.own().len())?;
+    team.set_bits(memory::atomic_u64(&mut is_used), used.len(), |at| used[at].offset_from(first));
     context.comm().sum(bits::count(&is_used))
 }
 
@@ -58,12 +58,12 @@ fn sign_up(graph: &Graph, labels: &[Vertex]) -> Result<Vec<(Local, Owner)>> {
     let (context, mut outbox) = (graph.context(), Outbox::new(graph.ranges()));
     let mut distinct =
         memory::collect_uncounted(labels.iter().filter_map(|label| label.existing()))?;
-    sort(context.team(), &mut distinct);
+    sort(context.team(), &mut distinct)?;
     distinct.dedup();
     distinct.into_iter().try_for_each(|label| outbox.send(label, Owner::this(context)))?;
     let arrived = outbox.deliver(context)?.into_iter();
     let mut signed = memory::collect(arrived.map(|Delivery { to, message }| (to, message)))?;
-    sort(context.team(), &mut signed);
+    sort(context.team(), &mut signed)?;
     Ok(signed)
 }
 

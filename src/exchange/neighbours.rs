@@ -9,7 +9,7 @@ use bytemuck::{Pod, Zeroable};
 use crate::error::Result;
 use crate::graph::Graph;
 use crate::graph::halo::Halo;
-use crate::graph::vertex::Vertex;
+use crate::graph::vertex::{Local, Vertex};
 use crate::simd::prefetch;
 use crate::util::memory::TryGrow;
 use crate::util::rows::Rows;
@@ -96,7 +96,7 @@ impl Neighbours {
     /// calls `receive` with the position and the value of each ghost that has changed.
     pub fn publish<T: Pod>(
         &self,
-        changed: &[u32],
+        changed: &[Local],
         values: &[T],
         mut receive: impl FnMut(usize, T) -> Result<()>,
     ) -> Result<()> {
@@ -107,12 +107,12 @@ impl Neighbours {
         let Mirrors(mirrors) = &*self.graph.index(|| halo.mirrors(context.team()).map(Mirrors))?;
         let mut outboxes = context.comm().outboxes();
         for (changed, values) in changed.chunks(RUN).zip(values.chunks(RUN)) {
-            changed.iter().for_each(|&local| prefetch(&mirrors.offsets, local as usize));
+            changed.iter().for_each(|&local| prefetch(&mirrors.offsets, local.index()));
             changed
                 .iter()
-                .for_each(|&local| prefetch(&mirrors.items, mirrors.offsets[local as usize]));
+                .for_each(|&local| prefetch(&mirrors.items, mirrors.offsets[local.index()]));
             for (&local, &value) in changed.iter().zip(values) {
-                for &[rank, place] in mirrors.row(local as usize) {
+                for &[rank, place] in mirrors.row(local.index()) {
                     outboxes[rank as usize].try_push(News { place, value })?;
                 }
             }

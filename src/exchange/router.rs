@@ -7,6 +7,7 @@ use crate::error::Result;
 use crate::graph::Graph;
 use crate::graph::ranges::Ranges;
 use crate::graph::vertex::{Local, Vertex};
+use crate::parallel::buckets::Item;
 use crate::util::bits;
 use crate::util::memory::TryGrow;
 use crate::util::rows::Rows;
@@ -17,6 +18,13 @@ use crate::util::rows::Rows;
 pub struct Delivery<M> {
     pub to: Local,
     pub message: M,
+}
+
+impl Item for Delivery<()> {
+    #[inline(always)]
+    fn index(self) -> u32 {
+        self.to.index() as u32
+    }
 }
 
 /// Messages for vertices. They arrive in the order of their senders, and then of their sending.
@@ -32,12 +40,7 @@ impl<'a, M: Pod> Outbox<'a, M> {
 
     #[inline]
     pub fn send(&mut self, to: Vertex, message: M) -> Result<()> {
-        let (owner, to) = self.ranges.locate(to);
-        self.parcels.0[owner].try_push(Delivery { to, message })
-    }
-
-    pub fn is_empty(&self) -> bool {
-        self.parcels.0.iter().all(Vec::is_empty)
+        self.parcels.send(self.ranges, to, message)
     }
 
     /// Collective. What has come for the own vertices.
@@ -58,18 +61,9 @@ impl<'a, M: Pod> Outbox<'a, M> {
     ) -> Result<()>
     where
         Self: 'b,
+        M: Send + Sync,
     {
         Parcels::deliver_all(context, outboxes.map(|outbox| &mut outbox.parcels), arrived)
-    }
-
-    /// Collective. Has the owners `answer` each message in turn, and gives the answers to this
-    /// rank's, owner by owner.
-    pub fn ask<A: Pod>(
-        self,
-        context: &Context,
-        answer: impl FnMut(Local, M) -> A,
-    ) -> Result<Vec<A>> {
-        Ok(context.comm().exchange_rows(self.answers(context, answer)?)?.items)
     }
 
     /// Collective. The answers to what has come, with a row for each sender.
@@ -142,6 +136,14 @@ impl Owner {
 /// Items for owners, which know what to make of them.
 pub struct Parcels<T>(Vec<Vec<T>>);
 
+impl<M: Pod> Parcels<Delivery<M>> {
+    #[inline]
+    pub fn send(&mut self, ranges: &Ranges, to: Vertex, message: M) -> Result<()> {
+        let (owner, to) = ranges.locate(to);
+        self.0[owner].try_push(Delivery { to, message })
+    }
+}
+
 impl<T: Pod> Parcels<T> {
     pub fn new(ranges: &Ranges) -> Self {
         Self(vec![Vec::new(); ranges.ranks()])
@@ -155,6 +157,10 @@ impl<T: Pod> Parcels<T> {
     #[inline]
     pub fn append(&mut self, to: Owner, items: &[T]) -> Result<()> {
         self.0[to.rank()].try_append(items)
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.0.iter().all(Vec::is_empty)
     }
 
     /// Collective. What has come, in the order of the senders.
@@ -175,8 +181,12 @@ impl<T: Pod> Parcels<T> {
         context: &Context,
         parcels: impl Iterator<Item = &'a mut Self>,
         arrived: &mut Vec<T>,
-    ) -> Result<()> {
-        context.comm().exchange_parts(parcels.map(|parcels| &mut parcels.0), arrived)
+    ) -> Result<()>
+    where
+        T: Send + Sync,
+    {
+        let lists = parcels.map(|parcels| &mut parcels.0).collect();
+        context.comm().exchange_parts(context.team(), lists, arrived)
     }
 }
 

@@ -79,9 +79,8 @@ impl Graph {
 
     /// Collective. The ascending ids of this rank's vertices.
     pub fn local_ids(&self) -> Result<Vec<u64>> {
-        let vertices = self.vertices();
-        self.context()
-            .together(|| memory::collect(self.locals().map(|v| vertices.own_id(v.index()))))
+        let (ids, first) = (&self.vertices().ids, self.ranges().own().start);
+        self.for_each_own(|local| ids.of(first, local))
     }
 
     /// Collective. The length of each one's row.

@@ -12,6 +12,7 @@ use super::weights::Weights;
 use super::{Graph, Origin, build};
 use crate::context::Context;
 use crate::error::{Result, error};
+use crate::parallel::rows::keep_distinct;
 use crate::util::rows::Rows;
 
 /// How to take a pair of vertices.
@@ -66,10 +67,15 @@ impl Graph {
         let (context, first, given) =
             (&vertices.context, vertices.ranges.own().start, rows.items.len());
         let own = |local: usize| Vertex::new(first + local);
-        let (loops, is_simple) = match weights {
-            Some(_) => survey(context, &rows, own)?,
-            None => (rows.sort_distinct(context.team(), own)?, true),
-        };
+        let (loops, is_simple) = survey(context, &rows, own)?;
+        if !is_simple && weights.is_none() {
+            rows.shorten(context.team(), |local, row| {
+                let len = keep_distinct(row);
+                let Ok(at) = row[..len].binary_search(&own(local)) else { return len };
+                row.copy_within(at + 1..len, at);
+                len - 1
+            })?;
+        }
         let [given, loops] = context.comm().sums([given, loops])?;
         origin.loops = loops as u64;
         let adjacency = match weights {
@@ -92,11 +98,12 @@ fn survey(
     rows: &Rows<Vertex>,
     own: impl Fn(usize) -> Vertex + Sync,
 ) -> Result<(usize, bool)> {
-    let found = context.team().map(rows.tasks(), |task| {
+    let found = context.team().map(rows.tasks(context.team()), |task| {
         task.fold((0, true), |(loops, ascend), local| {
             let row = rows.row(local);
             let more = row.iter().filter(|&&to| to == own(local)).count();
-            (loops + more, ascend && row.is_sorted_by(|a, b| a < b))
+            let rises = |all, pair: &[Vertex]| all & (pair[0] < pair[1]);
+            (loops + more, row.windows(2).fold(ascend, rises))
         })
     });
     let loops = found.iter().map(|found| found.0).sum();
@@ -111,11 +118,9 @@ fn weighted(
     origin: &Origin,
     repeats: Repeats,
 ) -> Result<Adjacency> {
-    let build = match pairing {
-        Pairing::Edges => weighted_build::rows::<true>,
-        _ => weighted_build::rows::<false>,
-    };
-    build(vertices, arcs, origin.merge, repeats).map(|(rows, weights)| (rows, Some(weights)))
+    let built =
+        weighted_build::rows(vertices, arcs, pairing == Pairing::Edges, origin.merge, repeats);
+    built.map(|(rows, weights)| (rows, Some(weights)))
 }
 
 /// Collective. Counts the repeats among the `given` pairs, and completes or refuses half edges.
@@ -151,7 +156,7 @@ fn finish(
             Some(weights) if !weighted_build::is_symmetric(&vertices, &rows, weights)? => {
                 let arcs = weighted_build::arcs_of(&vertices, &rows, weights, identity)?;
                 (rows, *weights) =
-                    weighted_build::rows::<true>(&vertices, arcs, origin.merge, Repeats::Halves)?;
+                    weighted_build::rows(&vertices, arcs, true, origin.merge, Repeats::Halves)?;
             }
             None if one_way.is_some() => rows = build::symmetrized(context, ranges, &rows)?,
             _ => {}

@@ -1,27 +1,37 @@
 //! From pairs of vertices on any rank to sorted, repeat-free rows on their owners.
 
+use std::hint::select_unpredictable;
+
 use bytemuck::Pod;
 
 use super::ranges::Ranges;
 use super::vertex::Vertex;
 use crate::context::Context;
 use crate::error::Result;
-use crate::parallel::rows::Source;
-use crate::util::even_share;
+use crate::parallel::group::Source;
+use crate::parallel::rows::{keep_distinct, tasks_with};
 use crate::util::memory::{self, TryGrow};
 use crate::util::random::{mix, pair_word};
 use crate::util::rows::Rows;
+use crate::util::{even_share, share_of_lists, total_len};
 
 /// Blocks of `[from, to]`.
 pub type Pairs = Vec<Vec<[Vertex; 2]>>;
 
 /// A pair of vertices, with whatever travels with it.
 pub trait Link: Pod + Send + Sync {
+    /// What the row of its tail keeps of it.
+    type Head: Pod + Send + Sync;
+
     fn ends(self) -> [Vertex; 2];
     fn reversed(self) -> Self;
+    fn head(self) -> Self::Head;
+    fn from_tail(tail: Vertex, head: Self::Head) -> Self;
 }
 
 impl Link for [Vertex; 2] {
+    type Head = Vertex;
+
     #[inline]
     fn ends(self) -> [Vertex; 2] {
         self
@@ -31,27 +41,66 @@ impl Link for [Vertex; 2] {
     fn reversed(self) -> Self {
         [self[1], self[0]]
     }
+
+    #[inline]
+    fn head(self) -> Vertex {
+        self[1]
+    }
+
+    #[inline]
+    fn from_tail(tail: Vertex, head: Vertex) -> Self {
+        [tail, head]
+    }
 }
 
 /// Collective. Row u lists each v with a pair `[u, v]`. Loops are dropped.
 pub fn directed_rows(context: &Context, ranges: &Ranges, pairs: Pairs) -> Result<Rows<Vertex>> {
-    distinct_rows::<false>(context, ranges, pairs)
+    rows(context, ranges, pairs, false, keep_distinct)
 }
 
 /// Collective. Row u lists each v with a pair `[u, v]` or `[v, u]`. Loops are dropped.
-///
-/// An edge between two own vertices is sorted and cleared of repeats once, and only then mirrored,
-/// which halves both the sorting and the peak memory.
 pub fn undirected_rows(context: &Context, ranges: &Ranges, pairs: Pairs) -> Result<Rows<Vertex>> {
-    let half = distinct_rows::<true>(context, ranges, pairs)?;
-    let first = ranges.own().start;
-    let mut rows = Rows::group(context.team(), half.count(), &Mirror { half: &half, first })?;
-    if first > 0 {
-        // Mirrored neighbours arrived ahead of the smaller ones that lower ranks own.
-        rows.update(context.team(), |local, row| {
+    rows(context, ranges, pairs, true, keep_distinct)
+}
+
+/// Collective. Row u has the head of each link from u, and if they `are_edges`, of each reversed one.
+/// Loops are dropped. `settle` sorts a row by its heads, merges any repeats, and returns its length.
+///
+/// An edge between two own vertices is settled once and only then mirrored, which halves both the
+/// sorting and the peak memory.
+pub fn rows<L: Link>(
+    context: &Context,
+    ranges: &Ranges,
+    links: Vec<Vec<L>>,
+    are_edges: bool,
+    settle: impl Fn(&mut [L::Head]) -> usize + Sync,
+) -> Result<Rows<L::Head>> {
+    let (team, own) = (context.team(), ranges.own());
+    let links = deliver(context, ranges, links, are_edges)?;
+    let source = Delivered { links: &links, first: own.start, are_edges };
+    let mut half = Rows::group(team, own.len(), &source)?;
+    team.for_each(links, drop);
+    half.shorten(team, |_, row| settle(row))?;
+    if !are_edges {
+        return Ok(half);
+    }
+    let source = Mirrored::<L> { half: &half, first: own.start };
+    let mut rows = Rows::group_with_room(team, own.len(), &source, &half.offsets)?;
+    let Rows { offsets, items } = &mut rows;
+    team.for_each(tasks_with(team, offsets, items), |(task, items)| {
+        let (ends, first, settled) = (&offsets[1..], offsets[task.start], &half.items[..]);
+        let half_ends = &half.offsets[1..];
+        half.for_each_in(task, move |local, at| {
+            items[ends[local] - first - (half_ends[local] - at)] = settled[at]
+        });
+    });
+    if own.start > 0 {
+        // Mirrored heads lie ahead of the smaller ones that lower ranks own.
+        let is_lower =
+            |&head: &L::Head| L::from_tail(Vertex::NONE, head).ends()[1].number() < own.start;
+        rows.update(team, |local, row| {
             let mirrored = row.len() - half.degree(local);
-            let on_lower_ranks = half.row(local).partition_point(|&v| v.number() < first);
-            row[..mirrored + on_lower_ranks].rotate_left(mirrored);
+            row[..mirrored + half.row(local).partition_point(is_lower)].rotate_left(mirrored);
         });
     }
     Ok(rows)
@@ -103,7 +152,7 @@ pub fn first_one_way_arc(
 ) -> Result<Option<[Vertex; 2]>> {
     // An arc and its reverse cancel in this sum, so a symmetric graph needs no transposing.
     let first = ranges.own().start;
-    let fingerprints = context.team().map(rows.tasks(), |task| {
+    let fingerprints = context.team().map(rows.tasks(context.team()), |task| {
         let arcs = task.flat_map(|local| rows.row(local).iter().map(move |&v| (first + local, v)));
         arcs.fold(0u64, |sum, (from, to)| {
             let from = Vertex::new(from);
@@ -116,114 +165,112 @@ pub fn first_one_way_arc(
         return Ok(None);
     }
     let reversed = directed_rows(context, ranges, pairs_of(context, ranges, rows, |u, v| [v, u])?)?;
-    let one_way = (0..rows.count()).find_map(|local| {
+    let one_way = |local: usize| {
         let to =
             rows.row(local).iter().find(|to| reversed.row(local).binary_search(to).is_err())?;
         Some([Vertex::new(first + local), *to])
-    });
+    };
+    let one_way =
+        context.team().position(rows.count(), |local| one_way(local).is_some()).and_then(one_way);
     context.comm().min(one_way.unwrap_or([Vertex::NONE; 2])).map(Some)
 }
 
-fn distinct_rows<const EDGES: bool>(
+/// Collective. Sends each link to the owner of its tail. An edge that joins two ranks goes to both.
+/// It works in batches and frees what it has sent, so no link is held twice for long.
+fn deliver<L: Link>(
     context: &Context,
     ranges: &Ranges,
-    pairs: Pairs,
-) -> Result<Rows<Vertex>> {
-    let own = ranges.own();
-    let pairs = deliver::<_, EDGES>(context, ranges, pairs)?;
-    let source = Delivered::<EDGES> { pairs: &pairs, first: own.start };
-    let mut rows = Rows::group(context.team(), own.len(), &source)?;
-    drop(pairs);
-    rows.sort_distinct(context.team(), |_| Vertex::NONE)?;
-    Ok(rows)
-}
-
-/// Collective. Sends `[u, v]` to the owner of u; an edge that joins two ranks goes to both.
-/// It works in batches and frees what it has sent, so no pair is held twice for long.
-pub fn deliver<L: Link, const EDGES: bool>(
-    context: &Context,
-    ranges: &Ranges,
-    mut pairs: Vec<Vec<L>>,
+    mut links: Vec<Vec<L>>,
+    are_edges: bool,
 ) -> Result<Vec<Vec<L>>> {
-    const BATCH: usize = 1 << 17;
-    let (comm, batch) = (context.comm(), context.batch(BATCH));
+    const LINKS_A_THREAD: usize = 1 << 17;
+    let (comm, team) = (context.comm(), context.team());
     if comm.size() == 1 {
-        return Ok(pairs);
+        return Ok(links);
     }
-    let mut arrived = Vec::new();
-    let mut outboxes: Vec<Vec<Vec<L>>> = pairs.iter().map(|_| comm.outboxes()).collect();
-    while comm.any(pairs.iter().any(|block| !block.is_empty()))? {
-        context.team().try_for_each(pairs.iter_mut().zip(&mut outboxes), |(block, outbox)| {
-            for link in block.drain(block.len().saturating_sub(batch)..) {
-                let [from, to] = link.ends();
-                let owners = (ranges.owner(from), ranges.owner(to));
-                outbox[owners.0].try_push(link)?;
-                if EDGES {
+    let (batch, mut left) = (context.batch(LINKS_A_THREAD) * team.threads(), total_len(&links));
+    let (mut outboxes, mut arrived) = (vec![comm.outboxes(); team.threads()], Vec::new());
+    while comm.any(left > 0)? {
+        let sent = left.min(batch);
+        left -= sent;
+        team.try_for_each(outboxes.iter_mut().enumerate(), |(part, outbox)| {
+            let share = even_share(sent, team.threads(), part);
+            for &link in share_of_lists(&links, left + share.start..left + share.end).flatten() {
+                let owners = link.ends().map(|end| ranges.owner(end));
+                outbox[owners[0]].try_push(link)?;
+                if are_edges {
                     // Pushing and taking back spares a branch that no processor can predict.
-                    let outbox = &mut outbox[owners.1];
+                    let outbox = &mut outbox[owners[1]];
                     outbox.try_push(link.reversed())?;
-                    outbox.truncate(outbox.len() - usize::from(owners.0 == owners.1));
+                    outbox.truncate(outbox.len() - usize::from(owners[0] == owners[1]));
                 }
             }
-            block.shrink_to_fit();
             Ok(())
         })?;
-        comm.exchange_parts(outboxes.iter_mut(), &mut arrived)?;
+        links.iter_mut().fold(left, |kept, block| {
+            block.truncate(kept);
+            block.shrink_to_fit();
+            kept - block.len()
+        });
+        comm.exchange_parts(team, outboxes.iter_mut().collect(), &mut arrived)?;
     }
     Ok(vec![arrived])
 }
 
-/// Pairs that start at an own vertex. With `EDGES`, two own ends are put in ascending order.
-struct Delivered<'a, const EDGES: bool> {
-    pairs: &'a Pairs,
+/// Links from own vertices. An edge between two own vertices goes to the row of the smaller.
+struct Delivered<'a, L> {
+    links: &'a [Vec<L>],
     first: usize,
+    are_edges: bool,
 }
 
-impl<const EDGES: bool> Source<Vertex> for Delivered<'_, EDGES> {
+impl<L: Link> Source<L::Head> for Delivered<'_, L> {
     fn size(&self) -> usize {
-        self.pairs.iter().map(Vec::len).sum()
+        total_len(self.links)
     }
 
-    fn walk(&self, part: usize, parts: usize, mut emit: impl FnMut(usize, Vertex)) {
-        for block in self.pairs {
-            for &[from, to] in &block[even_share(block.len(), parts, part)] {
+    #[inline]
+    fn walk(&self, part: usize, parts: usize, mut emit: impl FnMut(usize, L::Head)) {
+        let &Self { links, first, are_edges } = self;
+        for run in share_of_lists(links, even_share(self.size(), parts, part)) {
+            for &link in run {
                 // A vertex of another rank has a larger offset than any own one.
-                let [from, to] = [from, to].map(|end| end.offset_from(self.first));
-                let (row, other) = if EDGES { (from.min(to), from.max(to)) } else { (from, to) };
+                let [from, to] = link.ends().map(|end| end.offset_from(first));
+                let link = select_unpredictable(are_edges & (to < from), link.reversed(), link);
                 if from != to {
-                    emit(row, Vertex::new(other.wrapping_add(self.first)));
+                    emit(link.ends()[0].offset_from(first), link.head());
                 }
             }
         }
     }
 }
 
-/// The arcs of `half`, and the reverse of each that ends on this rank.
-struct Mirror<'a> {
-    half: &'a Rows<Vertex>,
+/// The reverse of each arc of `half` that ends on this rank.
+struct Mirrored<'a, L: Link> {
+    half: &'a Rows<L::Head>,
     first: usize,
 }
 
-impl Source<Vertex> for Mirror<'_> {
+impl<L: Link> Source<L::Head> for Mirrored<'_, L> {
     fn size(&self) -> usize {
-        2 * self.half.items.len()
+        self.half.items.len()
     }
 
-    fn walk(&self, part: usize, parts: usize, mut emit: impl FnMut(usize, Vertex)) {
-        for local in self.half.share(part, parts) {
-            for &to in self.half.row(local) {
-                emit(local, to);
-                let other = to.offset_from(self.first);
-                if other < self.half.count() {
-                    emit(other, Vertex::new(self.first + local));
-                }
+    #[inline]
+    fn walk(&self, part: usize, parts: usize, mut emit: impl FnMut(usize, L::Head)) {
+        let (&Self { half, first }, count, heads) = (self, self.half.count(), &self.half.items[..]);
+        half.for_each_in(half.share(part, parts), move |local, at| {
+            let link = L::from_tail(Vertex::new(first + local), heads[at]).reversed();
+            if link.ends()[0].offset_from(first) < count {
+                emit(link.ends()[0].offset_from(first), link.head());
             }
-        }
+        });
     }
 }
 
 /// Counts the pairs whose ends are one vertex.
 pub fn count_loops(context: &Context, pairs: &Pairs) -> usize {
-    let loops_in = |block: &Vec<[Vertex; 2]>| block.iter().filter(|[from, to]| from == to).count();
-    context.team().map(pairs, loops_in).into_iter().sum()
+    let runs = pairs.iter().flat_map(|block| block.chunks(1 << 16));
+    let loops_in = |run: &[[Vertex; 2]]| run.iter().filter(|[from, to]| from == to).count();
+    context.team().map(Vec::from_iter(runs), loops_in).into_iter().sum()
 }

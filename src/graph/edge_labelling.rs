@@ -1,6 +1,5 @@
 //! Gives the edges of a graph their labels.
 
-use std::ops::Range;
 use std::rc::Rc;
 
 use super::Graph;
@@ -9,37 +8,9 @@ use super::codes::{self, Codes};
 use super::edge_labels::{EdgeLabels, Tag};
 use super::vertex::Vertex;
 use crate::error::{Result, error};
-use crate::parallel::rows::Source;
-use crate::util::rows::Rows;
-use crate::util::{even_share, memory};
+use crate::parallel::rows::keep_distinct;
 
-/// Tags that start at an `own` vertex, but for those of loops.
-struct OwnTags<'a> {
-    tags: &'a [Vec<Tag>],
-    own: Range<usize>,
-    /// Whether one between two own vertices stands for its reverse too.
-    are_mirrored: bool,
-}
-
-impl Source<Tag> for OwnTags<'_> {
-    fn size(&self) -> usize {
-        self.tags.iter().map(Vec::len).sum()
-    }
-
-    fn walk(&self, part: usize, parts: usize, mut emit: impl FnMut(usize, Tag)) {
-        for block in self.tags {
-            for &tag in &block[even_share(block.len(), parts, part)] {
-                let [from, to] = tag.ends().map(|end| end.offset_from(self.own.start));
-                if from != to {
-                    emit(from, tag);
-                    if self.are_mirrored && to < self.own.len() {
-                        emit(to, tag.reversed());
-                    }
-                }
-            }
-        }
-    }
-}
+use crate::util::memory;
 
 /// Some edges, each with one label.
 pub struct LabelledEdges {
@@ -72,16 +43,7 @@ impl Graph {
     /// Collective. Likewise, for labels that are positions in the ascending `names`. Loops are skipped.
     pub(crate) fn with_tags(&self, names: &[String], tags: Vec<Vec<Tag>>) -> Result<Self> {
         let (context, team, own) = (self.context(), self.context().team(), self.rows());
-        let tags = match self.is_directed() {
-            true => build::deliver::<Tag, false>(context, self.ranges(), tags)?,
-            false => build::deliver::<Tag, true>(context, self.ranges(), tags)?,
-        };
-        let source =
-            OwnTags { tags: &tags, own: self.ranges().own(), are_mirrored: !self.is_directed() };
-        let mut rows = Rows::group(team, own.count(), &source)?;
-        drop(tags);
-        let none = Tag { from: Vertex::NONE, to: Vertex::NONE, label: 0 };
-        rows.sort_distinct(team, |_| none)?;
+        let rows = build::rows(context, self.ranges(), tags, !self.is_directed(), keep_distinct)?;
         let first_stray = |local: usize| {
             let (mut heads, mut ends) =
                 (own.row(local).iter().peekable(), rows.row(local).iter().map(|tag| tag.ends()));
@@ -91,7 +53,7 @@ impl Graph {
             })
         };
         let stray = team
-            .map(rows.tasks(), |mut task| task.find_map(first_stray))
+            .map(rows.tasks(team), |mut task| task.find_map(first_stray))
             .into_iter()
             .flatten()
             .next();

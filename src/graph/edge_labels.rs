@@ -24,12 +24,22 @@ impl Tag {
 }
 
 impl Link for Tag {
+    type Head = Self;
+
     fn ends(self) -> [Vertex; 2] {
         [self.from, self.to]
     }
 
     fn reversed(self) -> Self {
         Self { from: self.to, to: self.from, ..self }
+    }
+
+    fn head(self) -> Self {
+        self
+    }
+
+    fn from_tail(_: Vertex, head: Self) -> Self {
+        head
     }
 }
 

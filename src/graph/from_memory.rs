@@ -3,6 +3,7 @@
 use std::fmt::Display;
 
 use super::assemble::Pairing;
+use super::build::Pairs;
 use super::numbering::{self, IdPairs, Numbered, check_vertex_count};
 use super::ranges::Ranges;
 use super::vertex::Vertex;
@@ -10,8 +11,9 @@ use super::weights::Merge;
 use super::{Graph, Origin};
 use crate::context::Context;
 use crate::error::{Result, ensure, error};
+use crate::parallel::team::Team;
 use crate::util::random::fingerprint;
-use crate::util::{even_share, memory};
+use crate::util::{even_share, gallop, memory, offsets_of};
 
 /// The caller's weights, and how it settles their repeats.
 type Weighting<'a> = Option<(&'a [f64], Option<Merge>)>;
@@ -115,7 +117,7 @@ impl Graph {
     /// [`Argument`](crate::ErrorKind::Argument) if the arrays do not fit each other,
     /// [`Input`](crate::ErrorKind::Input) for a weight that is not finite or repeats that differ, and
     /// [`Limit`](crate::ErrorKind::Limit) past [`MAX_VERTICES`](crate::MAX_VERTICES).
-    pub fn from_csr_arrays<I: Copy + TryInto<u64> + Display>(
+    pub fn from_csr_arrays<I: Copy + TryInto<u64> + Display + Sync>(
         context: &Context,
         vtxdist: &[I],
         xadj: &[I],
@@ -132,7 +134,7 @@ impl Graph {
     /// # Errors
     /// [`Argument`](crate::ErrorKind::Argument) for a position outside the list, and as for
     /// [`from_csr_arrays`](Self::from_csr_arrays).
-    pub fn from_id_list<I: Copy + TryInto<u64> + Display>(
+    pub fn from_id_list<I: Copy + TryInto<u64> + Display + Sync>(
         context: &Context,
         ids: &[u64],
         edges: &[[I; 2]],
@@ -140,22 +142,16 @@ impl Graph {
         options: &ArrayOptions,
     ) -> Result<Self> {
         context.together(|| {
-            let loops = IdPairs {
-                wide: memory::collect(ids.iter().map(|&id| [id; 2]))?,
-                ..IdPairs::default()
-            };
-            Self::from_list(
-                context,
-                numbering::number(context, vec![loops])?,
-                edges,
-                weights,
-                options,
-            )
+            let loops = context.team().try_map(context.team().long_runs(ids.len()), |run| {
+                let wide = memory::collect(ids[run].iter().map(|&id| [id; 2]))?;
+                Ok(IdPairs { wide, ..IdPairs::default() })
+            })?;
+            Self::from_list(context, numbering::number(context, loops)?, edges, weights, options)
         })
     }
 
     /// Collective. Likewise, for a list that has been numbered as a loop for each entry.
-    pub(crate) fn from_list<I: Copy + TryInto<u64> + Display>(
+    pub(crate) fn from_list<I: Copy + TryInto<u64> + Display + Sync>(
         context: &Context,
         mut numbered: Numbered,
         edges: &[[I; 2]],
@@ -164,7 +160,8 @@ impl Graph {
     ) -> Result<Self> {
         let weighting = options.weighting(context, weights);
         let origin = origin_of(context, edges.len(), weighting, options.directed)?;
-        let (loops, rank) = (numbered.pairs.pop().unwrap_or_default(), context.rank());
+        let (team, rank) = (context.team(), context.rank());
+        let loops = team.join(std::mem::take(&mut numbered.pairs))?;
         let vertex = |position: I| {
             let listed = options.offset(position).and_then(|at| loops.get(at as usize));
             let outside = || {
@@ -176,12 +173,14 @@ impl Graph {
             };
             listed.map(|ends| ends[0]).ok_or_else(outside)
         };
-        let mut pairs = memory::with_capacity(edges.len())?;
-        for &[from, to] in edges {
-            pairs.push([vertex(from)?, vertex(to)?]);
-        }
-        numbered.pairs = vec![pairs];
-        numbered.weights = vec![memory::collect(weights.unwrap_or(&[]).iter().copied())?];
+        numbered.pairs = team.try_map(team.long_runs(edges.len()), |run| {
+            let mut pairs = memory::with_capacity(run.len())?;
+            for &[from, to] in &edges[run] {
+                pairs.push([vertex(from)?, vertex(to)?]);
+            }
+            Ok(pairs)
+        })?;
+        numbered.weights = in_blocks(team, weights, &numbered.pairs)?;
         let pairing = if options.directed { Pairing::Arcs } else { Pairing::Edges };
         Self::assemble(context, numbered, pairing, origin, None)
     }
@@ -200,7 +199,7 @@ fn origin_of(
     if let Some((weights, _)) = weighting {
         let count = weights.len();
         ensure!(count == pairs, Argument, "there are {count} weights for {pairs} edges");
-        if let Some(at) = weights.iter().position(|weight| !weight.is_finite()) {
+        if let Some(at) = context.team().position(count, |at| !weights[at].is_finite()) {
             let (rank, weight) = (context.rank(), weights[at]);
             return Err(error!(
                 Input,
@@ -230,7 +229,7 @@ fn of_edges(
     Graph::assemble(context, numbering::number(context, blocks)?, pairing, origin, None)
 }
 
-fn of_csr<I: Copy + TryInto<u64> + Display>(
+fn of_csr<I: Copy + TryInto<u64> + Display + Sync>(
     context: &Context,
     [vtxdist, xadj, adjncy]: [&[I]; 3],
     adjwgt: Option<&[f64]>,
@@ -240,45 +239,60 @@ fn of_csr<I: Copy + TryInto<u64> + Display>(
     let origin = origin_of(context, adjncy.len(), weighting, options.directed)?;
     let base = u64::from(options.one_based);
     context.comm().require_same("the first index", base)?;
-    let ranges = ranges_of(context, &offsets(vtxdist, context.ranks(), "vtxdist", options)?)?;
+    let ranges = ranges_of(
+        context,
+        &offsets(context.team(), (vtxdist, "vtxdist"), context.ranks(), options)?,
+    )?;
     let (own, vertices) = (ranges.own(), ranges.vertices());
-    let xadj = offsets(xadj, own.len(), "xadj", options)?;
+    let xadj = offsets(context.team(), (xadj, "xadj"), own.len(), options)?;
     let arcs = xadj[own.len()];
     ensure!(arcs <= adjncy.len() as u64, Argument, "adjncy must hold {arcs} neighbours");
-    let mut pairs = memory::with_capacity(arcs as usize)?;
-    for (from, span) in own.zip(xadj.windows(2)) {
-        for &listed in &adjncy[span[0] as usize..span[1] as usize] {
-            let Some(to) = options.offset(listed).filter(|&to| to < vertices as u64) else {
-                let from = from as u64 + base;
+    let team = context.team();
+    let pairs = team.try_map(team.long_runs(arcs as usize), |run| {
+        let (mut pairs, mut row) = (memory::with_capacity(run.len())?, 0);
+        for arc in run {
+            if xadj[row + 1] <= arc as u64 {
+                row += gallop(&xadj[row + 1..], |&end| end <= arc as u64);
+            }
+            let Some(to) = options.offset(adjncy[arc]).filter(|&to| to < vertices as u64) else {
+                let (from, listed) = ((own.start + row) as u64 + base, adjncy[arc]);
                 return Err(error!(
                     Argument,
                     "vertex {from} lists {listed}, but there are {vertices} vertices"
                 ));
             };
-            pairs.push([from, to as usize].map(Vertex::new));
+            pairs.push([own.start + row, to as usize].map(Vertex::new));
         }
-    }
-    let weights = adjwgt.map_or(&[][..], |weights| &weights[..pairs.len()]);
-    let numbered = Numbered {
-        weights: vec![memory::collect(weights.iter().copied())?],
-        ..Numbered::consecutive(context, vec![pairs], vertices, base)
-    };
+        Ok(pairs)
+    })?;
+    let weights = in_blocks(team, adjwgt, &pairs)?;
+    let numbered = Numbered { weights, ..Numbered::consecutive(context, pairs, vertices, base) };
     let pairing =
         if options.directed { Pairing::Arcs } else { Pairing::HalfEdges { strict: false } };
     Graph::assemble(context, numbered, pairing, origin, Some(ranges))
 }
 
+/// Any `weights`, cut like the `pairs`.
+fn in_blocks(team: &Team, weights: Option<&[f64]>, pairs: &Pairs) -> Result<Vec<Vec<f64>>> {
+    let Some(weights) = weights else { return Ok(Vec::new()) };
+    let cuts = offsets_of(pairs.iter().map(Vec::len));
+    team.try_map(cuts.windows(2), |cut| memory::collect(weights[cut[0]..cut[1]].iter().copied()))
+}
+
 /// The array `name`, counted from 0, if it cuts something into this many `runs`.
-fn offsets<I: Copy + TryInto<u64>>(
-    given: &[I],
+fn offsets<I: Copy + TryInto<u64> + Sync>(
+    team: &Team,
+    (given, name): (&[I], &str),
     runs: usize,
-    name: &str,
     options: &ArrayOptions,
 ) -> Result<Vec<u64>> {
-    let offsets =
-        memory::collect_uncounted(given.iter().map_while(|&index| options.offset(index)))?;
+    let offsets = team.tabulate(given.len(), |at| options.offset(given[at]).unwrap_or(u64::MAX))?;
+    let falls = |at: usize| offsets[at] > offsets[at + 1];
     ensure!(
-        [given.len(), offsets.len()] == [runs + 1; 2] && offsets[0] == 0 && offsets.is_sorted(),
+        offsets.len() == runs + 1
+            && offsets[0] == 0
+            && team.position(runs, falls).is_none()
+            && options.offset(given[runs]).is_some(),
         Argument,
         "{name} must hold {} offsets that ascend from {}",
         runs + 1,

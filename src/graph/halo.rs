@@ -13,9 +13,9 @@ use super::vertex::Vertex;
 use super::vertex_set::VertexSet;
 use crate::context::Context;
 use crate::error::Result;
-use crate::parallel::rows::Source;
+use crate::parallel::group::Source;
 use crate::parallel::team::Team;
-use crate::util::memory::{self, TryGrow};
+
 use crate::util::rows::Rows;
 use crate::util::split_at_offsets;
 
@@ -39,7 +39,7 @@ impl Halo {
             return Ok(Self { members, starts: vec![0, ranges.vertices()], me, mirrored });
         }
         let members = VertexSet::new(context.team(), ranges.vertices(), ranges.own(), referenced)?;
-        let known = members.members()?;
+        let known = members.members(context.team())?;
         let starts = ranges.split(&known);
         let ghosts_of =
             |rank| if rank == me { &[] } else { &known[starts[rank]..starts[rank + 1]] };
@@ -113,8 +113,8 @@ impl Halo {
     }
 
     /// The known vertices, ascending.
-    pub fn vertices(&self) -> Result<Vec<Vertex>> {
-        self.members.members()
+    pub fn vertices(&self, team: &Team) -> Result<Vec<Vertex>> {
+        self.members.members(team)
     }
 
     /// Collective. A value for each known vertex, given `value(local)` for the own ones.
@@ -123,8 +123,11 @@ impl Halo {
         context: &Context,
         value: impl Fn(usize) -> T + Sync,
     ) -> Result<Vec<T>> {
-        let mut values = memory::zeroed(self.known())?;
-        context.team().update(&mut values[self.own()], |local, slot| *slot = value(local));
+        let (team, own) = (context.team(), self.own());
+        let mut values = team.with_capacity(self.known())?;
+        team.extend(&mut values, own.start, |_| T::zeroed())?;
+        team.extend(&mut values, own.len(), value)?;
+        team.extend(&mut values, self.known() - own.end, |_| T::zeroed())?;
         self.pull(context, &mut values)?;
         Ok(values)
     }
@@ -166,21 +169,6 @@ impl Halo {
             cuts.push(outgoing.count());
         }
         Ok(context.comm().deal_rows(outgoing, cuts)?.0)
-    }
-
-    /// Collective. Names some `ghosts` to their owners, and gives the own vertices that other ranks
-    /// have named. Both are positions among the known vertices.
-    pub fn notify(&self, context: &Context, ghosts: &[u32]) -> Result<Vec<u32>> {
-        let mut outboxes = context.comm().outboxes();
-        for &ghost in ghosts {
-            let owner = self.starts.partition_point(|&start| start <= ghost as usize) - 1;
-            outboxes[owner].try_push(ghost - self.starts[owner] as u32)?;
-        }
-        let named = context.comm().exchange::<u32>(&outboxes)?;
-        let of_rank = named.iter().zip(self.mirrored.iter());
-        memory::collect_uncounted(
-            of_rank.flat_map(|(named, mirrored)| named.iter().map(|&at| mirrored[at as usize])),
-        )
     }
 
     /// Collective. Adds each ghost's value to its owner's.

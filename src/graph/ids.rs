@@ -65,6 +65,16 @@ impl Ids {
         }
     }
 
+    /// The id of the `local`-th vertex of a run that begins with the vertex `start`.
+    #[inline]
+    pub fn of(&self, start: usize, local: usize) -> u64 {
+        match self {
+            Self::Consecutive { first } => first + (start + local) as u64,
+            Self::Listed(ids) => ids[local],
+            Self::Named(_) => (start + local) as u64,
+        }
+    }
+
     /// Collective. Moves ids that are held as in `from` to their owners in `to`.
     pub fn relocate(self, context: &Context, from: &Ranges, to: &Ranges) -> Result<Self> {
         let offsets = to.split_range(from.own());
@@ -109,11 +119,7 @@ impl Vertices {
 
     /// The id of this rank's `local`-th vertex.
     pub fn own_id(&self, local: usize) -> u64 {
-        match &self.ids {
-            Ids::Consecutive { first } => first + (self.ranges.own().start + local) as u64,
-            Ids::Listed(ids) => ids[local],
-            Ids::Named(_) => (self.ranges.own().start + local) as u64,
-        }
+        self.ids.of(self.ranges.own().start, local)
     }
 
     /// The names of this rank's vertices, if they have names.

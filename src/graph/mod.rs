@@ -9,6 +9,7 @@ pub(crate) mod edge_labelling;
 pub(crate) mod edge_labels;
 pub(crate) mod from_memory;
 pub(crate) mod halo;
+mod id_table;
 pub(crate) mod ids;
 pub(crate) mod keys;
 pub(crate) mod labels;
@@ -216,10 +217,11 @@ impl Graph {
         comm.together(|| {
             let reversed = self.reversed()?;
             let (out, incoming) = (self.rows(), reversed.rows());
-            let own = 0..out.count();
-            let isolated = own.clone().filter(|&v| out.degree(v) + incoming.degree(v) == 0).count();
+            let is_isolated = |local: usize| out.degree(local) + incoming.degree(local) == 0;
+            let isolated =
+                self.context().team().sum(out.count(), |local| is_isolated(local).into());
             Ok(GraphInfo {
-                max_degree: comm.max(own.map(|v| out.degree(v)).max().unwrap_or(0))? as u64,
+                max_degree: self.largest_hub()?.0 as u64,
                 isolated: comm.sum(isolated)? as u64,
                 self_loops_dropped: self.0.origin.loops,
                 duplicates_dropped: self.0.origin.duplicates,

@@ -3,6 +3,7 @@
 
 use std::borrow::Cow;
 use std::hash::BuildHasher;
+use std::sync::atomic::Ordering::Relaxed;
 
 use foldhash::fast::RandomState;
 
@@ -106,22 +107,28 @@ impl NamePairs {
 }
 
 /// The distinct names in ascending order, and the place of each given one among them.
-fn distinct<'a>(
-    team: &Team,
-    names: impl Iterator<Item = &'a [u8]>,
-) -> Result<(Vec<&'a [u8]>, Vec<usize>)> {
+fn distinct<'a>(team: &Team, lists: &[&'a Rows<u8>]) -> Result<(Vec<&'a [u8]>, Vec<usize>)> {
     // The first bytes settle most comparisons without a look at the name.
     let opening = |name: &[u8]| {
         (0..8).fold(0u64, |all, at| all << 8 | name.get(at).map_or(0, |&byte| byte.into()))
     };
-    let mut sorted =
-        memory::collect_uncounted(names.enumerate().map(|(at, name)| (opening(name), name, at)))?;
-    sort(team, &mut sorted);
-    let (mut distinct, mut places) = (Vec::new(), memory::zeroed(sorted.len())?);
-    for same in sorted.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1)) {
-        same.iter().for_each(|&(.., at)| places[at] = distinct.len());
-        distinct.try_push(same[0].1)?;
-    }
+    let starts = offsets_of(lists.iter().map(|list| list.count()));
+    let mut sorted = team.tabulate(starts[lists.len()], |at| {
+        let list = starts.partition_point(|&start| start <= at) - 1;
+        let name = lists[list].row(at - starts[list]);
+        (opening(name), name, at)
+    })?;
+    sort(team, &mut sorted)?;
+    let key = |at: usize| (sorted[at].0, sorted[at].1);
+    let mut changes =
+        team.tabulate(sorted.len(), |at| usize::from(at > 0 && key(at - 1) != key(at)))?;
+    team.scan(&mut changes);
+    let mut places = team.zeroed(sorted.len())?;
+    let shared = memory::atomic_usize(&mut places);
+    let distinct = team.filter_map(sorted.len(), |at| {
+        shared[sorted[at].2].store(changes[at], Relaxed);
+        (at == 0 || changes[at - 1] != changes[at]).then_some(sorted[at].1)
+    })?;
     Ok((distinct, places))
 }
 
@@ -130,20 +137,18 @@ pub fn number(context: &Context, mut blocks: Vec<NamePairs>) -> Result<Numbered>
     let (comm, team) = (context.comm(), context.team());
     let pairs: Vec<_> = blocks.iter_mut().map(|block| std::mem::take(&mut block.pairs)).collect();
     let weights = blocks.iter_mut().map(|block| std::mem::take(&mut block.weights)).collect();
-    let (seen, places) = distinct(team, blocks.iter().flat_map(|block| block.names.iter()))?;
-    let cuts = comm.split_sorted(
-        &memory::collect(seen.iter().map(|&name| Cow::from(name)))?,
-        |samples| {
+    let (seen, places) = distinct(team, &Vec::from_iter(blocks.iter().map(|block| &block.names)))?;
+    let cuts =
+        comm.split_sorted(&team.tabulate(seen.len(), |at| Cow::from(seen[at]))?, |samples| {
             Ok(comm
                 .all_gather_rows(Rows::collect(samples)?)?
                 .iter()
                 .map(|name| name.to_vec().into())
                 .collect())
-        },
-    )?;
-    let (asked, senders) = comm.deal_rows(Rows::collect(&seen)?, cuts)?;
-    let (held, held_places) = distinct(team, asked.iter())?;
-    let held = Rows::collect(held)?;
+        })?;
+    let (asked, senders) = comm.deal_rows(Rows::copies(team, &seen)?, cuts)?;
+    let (held, held_places) = distinct(team, &[&asked])?;
+    let held = Rows::copies(team, &held)?;
     let holders = Ranges::from_count(comm, held.count())?;
     check_vertex_count(holders.vertices() as u64)?;
     let first = holders.own().start;

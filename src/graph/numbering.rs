@@ -1,21 +1,31 @@
 //! Numbers the input's ids 0, 1, 2, … in ascending order, without gathering them.
 //!
 //! Ids that lie close together go through a shared bitmap, if it is smaller than a rank's edges.
-//! Others are sample-sorted, and each rank learns the numbers of the ids it has seen, and no more.
+//! Others go into a hash table. Its ids are sample-sorted, and each rank learns the numbers of those
+//! that it has seen, and no more.
 
-use bytemuck::Pod;
-use foldhash::HashMap;
+use std::hash::BuildHasher;
+use std::sync::atomic::Ordering::Relaxed;
 
+use foldhash::quality::RandomState;
+
+use super::id_table::IdTable;
 use super::ids::Ids;
 use super::ranges::Ranges;
 use super::vertex::{MAX_VERTICES, Vertex};
 use crate::comm::Reduction;
 use crate::context::Context;
-use crate::error::{Result, ensure, error};
-use crate::parallel::sort::sort;
+use crate::error::{Result, ensure};
+use crate::parallel::sort::{distinct, sort};
+use crate::parallel::team::Team;
+use crate::simd::Simd;
 use crate::util::bits::{self, RankedSet};
 use crate::util::memory::{self, TryGrow};
 use crate::util::rows::Rows;
+use crate::util::{bisect, gallop};
+
+/// The pairs whose cache misses overlap.
+const RUN: usize = 32;
 
 /// Pairs of the input's ids. Those that fit 32 bits take half the memory.
 #[derive(Default)]
@@ -68,12 +78,33 @@ impl IdPairs {
         both.fold((u64::MAX, 0), |(least, most), (low, high)| (least.min(low), most.max(high)))
     }
 
-    fn renumber<T: Pod>(self, mut number: impl FnMut(u64) -> Result<T>) -> Result<Vec<[T; 2]>> {
-        let mut pair = |[from, to]: [u64; 2]| Ok([number(from)?, number(to)?]);
-        let mut pairs = memory::convert(self.narrow, |ids| pair(ids.map(u64::from)))?;
+    /// Calls `visit` with runs of the ids, few enough to prefetch for.
+    #[inline]
+    fn try_for_each_run(&self, mut visit: impl FnMut(&[u64]) -> Option<()>) -> Option<()> {
+        for run in self.narrow.as_flattened().chunks(2 * RUN) {
+            let mut ids = [0; 2 * RUN];
+            ids.iter_mut().zip(run).for_each(|(wide, &id)| *wide = id.into());
+            visit(&ids[..run.len()])?;
+        }
+        self.wide.as_flattened().chunks(2 * RUN).try_for_each(visit)
+    }
+
+    /// Replaces each id by its `number`, which it has been asked for a little earlier.
+    fn renumber(
+        mut self,
+        ask_for: impl Fn(u64),
+        number: impl Fn(u64) -> usize,
+    ) -> Result<Vec<[Vertex; 2]>> {
+        for run in self.narrow.as_flattened_mut().chunks_mut(2 * RUN) {
+            run.iter().for_each(|&id| ask_for(id.into()));
+            run.iter_mut().for_each(|id| *id = number((*id).into()) as u32);
+        }
+        let vertices = |ends: [u32; 2]| Ok(ends.map(|end| Vertex::new(end as usize)));
+        let mut pairs = memory::convert(self.narrow, vertices)?;
         pairs.make_room(self.wide.len())?;
-        for ids in self.wide {
-            pairs.push(pair(ids)?);
+        for run in self.wide.chunks(RUN) {
+            run.as_flattened().iter().for_each(|&id| ask_for(id));
+            pairs.extend(run.iter().map(|ids| ids.map(|id| Vertex::new(number(id)))));
         }
         Ok(pairs)
     }
@@ -115,8 +146,9 @@ pub fn check_vertex_count(vertices: u64) -> Result<usize> {
 /// Collective. The vertices are the ids that occur on any rank.
 pub fn number(context: &Context, mut blocks: Vec<IdPairs>) -> Result<Numbered> {
     let comm = context.comm();
-    let weights = blocks.iter_mut().map(|block| memory::concat(std::mem::take(&mut block.weights)));
-    let weights = weights.collect::<Result<_>>()?;
+    let weights = context
+        .team()
+        .try_map(&mut blocks, |block| memory::concat(std::mem::take(&mut block.weights)))?;
     let extremes = context.team().map(&blocks, IdPairs::extremes);
     let least = comm.min(extremes.iter().map(|pair| pair.0).min().unwrap_or(u64::MAX))?;
     let most = comm.max(extremes.iter().map(|pair| pair.1).max().unwrap_or(0))?;
@@ -137,74 +169,100 @@ fn number_by_bitmap(
     least: u64,
     span: usize,
 ) -> Result<Numbered> {
-    let mut words = bits::cleared(span)?;
+    let (team, mut words) = (context.team(), context.team().cleared(span)?);
     let shared = memory::atomic_u64(&mut words);
-    context.team().for_each(&blocks, |block| {
+    team.for_each(&blocks, |block| {
         block.for_each_id(|id| _ = bits::claim(shared, (id - least) as usize));
     });
     context.comm().reduce(&mut words, Reduction::Or)?;
     let present = RankedSet::new(words)?;
     let vertices = check_vertex_count(present.count() as u64)?;
+    let offset = |id: u64| (id - least) as usize;
     if vertices == span {
-        let number = |id| Ok(Vertex::new((id - least) as usize));
-        let pairs = context.team().try_map(blocks, |block| block.renumber(number))?;
+        let pairs = team.try_map(blocks, |block| block.renumber(drop, offset))?;
         return Ok(Numbered::consecutive(context, pairs, vertices, least));
     }
-    let number = |id| Ok(Vertex::new(present.rank((id - least) as usize)));
-    let pairs = context.team().try_map(blocks, |block| block.renumber(number))?;
+    let pairs = team.try_map(blocks, |block| {
+        Simd::best().widen(
+            #[inline(always)]
+            || block.renumber(drop, |id| present.rank(offset(id))),
+        )
+    })?;
     let holders = Ranges::even(context.comm(), vertices);
-    let held = present.members().skip(holders.own().start).take(holders.own().len());
-    let ids = Ids::Listed(memory::collect_uncounted(held.map(|at| least + at as u64))?);
-    Ok(Numbered { pairs, weights: Vec::new(), ids, holders })
+    let own = holders.own();
+    let [start, end] =
+        [own.start, own.end].map(|bound| bisect(span, |at| present.rank(at + 1) <= bound));
+    let words = &present.words()[start / 64..end.div_ceil(64)];
+    let mut ids = team.ones(words, |bit| least + (start / 64 * 64 + bit) as u64)?;
+    ids.drain(..own.start - present.rank(start / 64 * 64));
+    ids.truncate(own.len());
+    Ok(Numbered { pairs, weights: Vec::new(), ids: Ids::Listed(ids), holders })
 }
 
 fn number_by_sorting(context: &Context, blocks: Vec<IdPairs>) -> Result<Numbered> {
     let (comm, team) = (context.comm(), context.team());
-    let interned = team.try_map(blocks, intern)?;
-    let mut seen =
-        memory::collect_uncounted(interned.iter().flat_map(|(_, ids)| ids.iter().copied()))?;
-    sort(team, &mut seen);
-    seen.dedup();
-
-    let offsets = comm.split_sorted(&seen, |samples| comm.all_gather_items(samples))?;
-    let seen = Rows { offsets, items: seen };
-    let asked = comm.exchange(&(0..comm.size()).map(|r| seen.row(r)).collect::<Vec<_>>())?;
-    let mut held = memory::collect(asked.items.iter().copied())?;
-    sort(team, &mut held);
-    held.dedup();
+    let table = table_of(team, &blocks)?;
+    let mut seen = table.ids(team)?;
+    sort(team, &mut seen)?;
+    let cuts = comm.split_sorted(&seen, |samples| comm.all_gather_items(samples))?;
+    let asked = comm.exchange_rows(Rows { offsets: cuts, items: team.copy(&seen)? })?;
+    let held = distinct(team, team.copy(&asked.items)?)?;
     let holders = Ranges::from_count(comm, held.len())?;
     check_vertex_count(holders.vertices() as u64)?;
 
-    let position = |list: &[u64], id: u64| list.partition_point(|&other| other < id);
     let first = holders.own().start;
-    let items = team
-        .tabulate(asked.items.len(), |at| Vertex::new(first + position(&held, asked.items[at])))?;
+    let items = team.pack(team.long_runs(asked.items.len()), |run, numbers| {
+        let mut at = 0;
+        numbers.try_extend(asked.items[run].iter().map(|&id| {
+            // The ids from one rank ascend.
+            at = if held[at] > id { 0 } else { at };
+            at += gallop(&held[at..], |&other| other < id);
+            Vertex::new(first + at)
+        }))
+    })?;
     let numbers = comm.exchange_rows(Rows { offsets: asked.offsets, items })?.items;
-    let pairs = team.try_map(interned, |(pairs, ids)| {
-        let number_of =
-            memory::collect(ids.into_iter().map(|id| numbers[position(&seen.items, id)]))?;
-        decode(pairs, &number_of)
+    let entry = |id: u64| table.entry(id).expect("the table has the id");
+    team.for_each(team.runs(seen.len()), |run| {
+        for at in run {
+            seen.get(at + RUN).into_iter().for_each(|&later| table.ask_for(later));
+            entry(seen[at]).store(numbers[at].into(), Relaxed);
+        }
+    });
+    let pairs = team.try_map(blocks, |block| {
+        block.renumber(|id| table.ask_for(id), |id| entry(id).load(Relaxed) as usize)
     })?;
     let ids = Ids::of_ascending(context, &holders, held)?;
     Ok(Numbered { pairs, weights: Vec::new(), ids, holders })
 }
 
+/// A table of all the ids. The distinct ones in a random share of all values give its size.
+fn table_of(team: &Team, blocks: &[IdPairs]) -> Result<IdTable> {
+    const ONE_IN: usize = 64;
+    let hasher = RandomState::default();
+    let sample = team.pack(blocks, |block, sample| {
+        let mut outcome = Ok(());
+        block.for_each_id(|id| {
+            if hasher.hash_one(id).is_multiple_of(ONE_IN as u64) && outcome.is_ok() {
+                outcome = sample.try_push(id);
+            }
+        });
+        outcome
+    })?;
+    let mut room = ONE_IN * (distinct(team, sample)?.len() + 16);
+    loop {
+        let table = IdTable::new(team, room)?;
+        let add = |ids: &[u64]| {
+            ids.iter().for_each(|&id| table.ask_for(id));
+            ids.iter().try_for_each(|&id| table.entry(id).map(drop))
+        };
+        if !team.map(blocks, |block| block.try_for_each_run(add)).contains(&None) {
+            return Ok(table);
+        }
+        room *= 2;
+    }
+}
+
 /// Replaces each code by the vertex at that position.
 pub fn decode(pairs: Vec<[u32; 2]>, vertices: &[Vertex]) -> Result<Vec<[Vertex; 2]>> {
     memory::convert(pairs, |codes| Ok(codes.map(|code| vertices[code as usize])))
-}
-
-/// Replaces each id by its position in a list of the block's distinct ids.
-fn intern(block: IdPairs) -> Result<(Vec<[u32; 2]>, Vec<u64>)> {
-    let (mut codes, mut ids) = (HashMap::<u64, u32>::default(), Vec::new());
-    let pairs = block.renumber(|id| {
-        codes.try_reserve(1).map_err(|_| error!(Memory, "out of memory while numbering ids"))?;
-        let code = *codes.entry(id).or_insert(ids.len() as u32);
-        if code as usize == ids.len() {
-            check_vertex_count(ids.len() as u64 + 1)?;
-            ids.try_push(id)?;
-        }
-        Ok(code)
-    })?;
-    Ok((pairs, ids))
 }

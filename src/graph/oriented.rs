@@ -4,11 +4,15 @@
 //! of the lower end. No vertex then has more than √(2m) out-edges, so hubs cost little.
 
 use std::rc::Rc;
+use std::sync::atomic::Ordering::Relaxed;
 
 use super::halo::Halo;
 use super::vertex::Vertex;
 use super::{Graph, NONE};
 use crate::error::{Result, ensure};
+use crate::parallel::group::Indexed;
+use crate::parallel::shared::SharedSlice;
+use crate::parallel::team::Team;
 use crate::simd::{Simd, prefetch};
 use crate::util::memory;
 use crate::util::rows::Rows;
@@ -39,14 +43,11 @@ impl Oriented {
     }
 
     fn new(graph: &Graph) -> Result<Self> {
-        let (context, rows, own) = (graph.context(), graph.rows(), graph.ranges().own());
+        let (context, rows) = (graph.context(), graph.rows());
         let (team, shared_halo) = (context.team(), graph.halo()?);
         let halo = &*shared_halo;
-        let orders = orders_by_degree(halo.spread(context, |local| rows.degree(local) as u32)?)?;
-        let mut vertices = memory::zeroed::<Vertex>(orders.len())?;
-        for (&order, vertex) in orders.iter().zip(halo.vertices()?) {
-            vertices[order as usize] = vertex;
-        }
+        let (orders, vertices) =
+            by_degree(team, halo, &halo.spread(context, |at| rows.degree(at) as u32)?)?;
 
         let (all, mut shortcut) = (graph.ranges().vertices(), Vec::new());
         if !halo.knows_all() && 4 * all < rows.items.len() {
@@ -56,15 +57,15 @@ impl Oriented {
         }
         let order_map = OrderMap::new(halo, &orders, &shortcut, &vertices);
         let order_of = |vertex: Vertex| order_map.order(vertex);
-        // Counting goes in the order of the rows, which reads them straight through.
-        let own_orders = &orders[halo.own()];
-        let mut lengths = memory::zeroed::<u32>(orders.len())?;
+        // Both passes go in the order of the rows, which reads them straight through.
+        let (own_orders, tasks) = (&orders[halo.own()], rows.tasks(team));
+        let mut lengths = team.zeroed::<u32>(orders.len())?;
         let shared = memory::atomic_u32(&mut lengths);
-        team.for_each(rows.tasks(), |task| {
+        team.for_each(tasks.iter().cloned(), |task| {
             for local in task {
                 let order = own_orders[local];
                 let higher = rows.row(local).iter().filter(|&&v| order_of(v) > order).count();
-                shared[order as usize].store(higher as u32, std::sync::atomic::Ordering::Relaxed);
+                shared[order as usize].store(higher as u32, Relaxed);
             }
         });
         let mut out = Rows::with_lengths(team, orders.len(), |order| lengths[order] as usize)?;
@@ -74,27 +75,25 @@ impl Oriented {
             "a rank owns {} edges, more than the limit of {MAX_OWNED_EDGES}: use more ranks",
             out.items.len()
         );
-        let simd = Simd::best();
-        out.update(team, |order, higher| {
-            // In degree order, the rows lie all over.
-            if let Some(&[near, .., far]) = vertices.get(order + 4..order + 12) {
-                prefetch(&rows.offsets, far.offset_from(own.start));
-                if let Some(&start) = rows.offsets.get(near.offset_from(own.start)) {
-                    prefetch(&rows.items, start);
-                    prefetch(&rows.items, start + 16);
+        let (simd, items) = (Simd::best(), SharedSlice::new(&mut out.items));
+        team.for_each(tasks, |task| {
+            for local in task {
+                // In degree order, the rows lie all over.
+                if let Some(&[near, .., far]) = own_orders.get(local + 4..local + 12) {
+                    prefetch(&out.offsets, far as usize);
+                    items.prefetch(out.offsets[near as usize]);
                 }
+                // With a copy of the map, the loop need not read it again after each store.
+                let (order, order_map, mut kept) = (own_orders[local] as usize, order_map, 0);
+                // SAFETY: each order is that of one vertex.
+                let higher = unsafe { items.borrow(out.offsets[order]..out.offsets[order + 1]) };
+                for &neighbour in rows.row(local) {
+                    let Some(next) = higher.get_mut(kept) else { break };
+                    *next = order_map.order(neighbour);
+                    kept += usize::from(*next as usize > order);
+                }
+                simd.sort_distinct(higher);
             }
-            if higher.is_empty() {
-                return;
-            }
-            // With a copy of the map, the loop need not read it again after each store.
-            let (order_map, mut kept) = (order_map, 0);
-            for &neighbour in rows.row(vertices[order].offset_from(own.start)) {
-                let Some(next) = higher.get_mut(kept) else { break };
-                *next = order_map.order(neighbour);
-                kept += usize::from(*next as usize > order);
-            }
-            simd.sort_distinct(higher);
         });
         Ok(Self { halo: shared_halo, orders, shortcut, vertices, out })
     }
@@ -136,15 +135,19 @@ impl<'a> OrderMap<'a> {
     }
 }
 
-/// Replaces each degree by its position in a stable sort of them all.
-fn orders_by_degree(mut degrees: Vec<u32>) -> Result<Vec<u32>> {
-    let mut next =
-        memory::zeroed::<u32>(degrees.iter().max().map_or(0, |&most| most as usize + 1))?;
-    degrees.iter().for_each(|&degree| next[degree as usize] += 1);
-    next.iter_mut().fold(0, |before, count| before + std::mem::replace(count, before));
-    for degree in &mut degrees {
-        let next = &mut next[*degree as usize];
-        (*degree, *next) = (*next, *next + 1);
-    }
-    Ok(degrees)
+/// Sorts the known vertices by their `degrees`. Gives the order of each, and the vertex at each order.
+fn by_degree(team: &Team, halo: &Halo, degrees: &[u32]) -> Result<(Vec<u32>, Vec<Vertex>)> {
+    let largest =
+        team.map(team.runs(degrees.len()), |run| degrees[run].iter().fold(0, |a, &b| b.max(a)));
+    let source = Indexed(degrees.len(), |at: usize| (degrees[at] as usize, at as u32));
+    let sorted =
+        Rows::group(team, largest.into_iter().max().unwrap_or(0) as usize + 1, &source)?.items;
+    let mut orders = team.zeroed(sorted.len())?;
+    let shared = memory::atomic_u32(&mut orders);
+    team.for_each(team.runs(sorted.len()), |run| {
+        run.for_each(|order| shared[sorted[order] as usize].store(order as u32, Relaxed));
+    });
+    let known = if halo.knows_all() { Vec::new() } else { halo.vertices(team)? };
+    let vertex = |at: u32| known.get(at as usize).copied().unwrap_or(Vertex::new(at as usize));
+    Ok((orders, team.convert(sorted, vertex)?))
 }

@@ -5,6 +5,7 @@
 
 use std::borrow::Cow;
 use std::fmt;
+use std::sync::atomic::Ordering::Relaxed;
 
 use bytemuck::{Pod, Zeroable};
 
@@ -20,6 +21,8 @@ pub const MAX_VERTICES: u64 = u32::MAX as u64 - 1;
 mod width {
     /// A number of vertices on all ranks.
     pub type Count = u32;
+    pub use crate::util::memory::atomic_u32 as atomic;
+    pub use std::sync::atomic::AtomicU32 as Atomic;
     /// The bits that a vertex's number may use.
     pub const BITS: u32 = 32;
 }
@@ -27,6 +30,8 @@ mod width {
 #[cfg(wide_vertices)]
 mod width {
     pub type Count = u64;
+    pub use crate::util::memory::atomic_u64 as atomic;
+    pub use std::sync::atomic::AtomicU64 as Atomic;
     pub const BITS: u32 = 40;
 }
 
@@ -134,6 +139,26 @@ impl Vertex {
     pub fn to_words(vertices: &[Self]) -> Result<Cow<'_, [u32]>> {
         let copy = || memory::collect(vertices.iter().map(|vertex| vertex.number() as u32));
         Self::as_words(vertices).map_or_else(|| copy().map(Cow::Owned), |words| Ok(words.into()))
+    }
+}
+
+/// Vertices that threads read and write side by side.
+#[derive(Clone, Copy)]
+pub struct SharedVertices<'a>(&'a [width::Atomic]);
+
+impl<'a> SharedVertices<'a> {
+    pub fn new(vertices: &'a mut [Vertex]) -> Self {
+        Self(width::atomic(bytemuck::cast_slice_mut(vertices)))
+    }
+
+    #[inline]
+    pub fn get(self, local: Local) -> Vertex {
+        Vertex(self.0[local.index()].load(Relaxed))
+    }
+
+    #[inline]
+    pub fn set(self, local: Local, vertex: Vertex) {
+        self.0[local.index()].store(vertex.0, Relaxed);
     }
 }
 

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::vertex::Vertex;
 use crate::error::Result;
-use crate::parallel::sort::sort;
+use crate::parallel::sort::distinct;
 use crate::parallel::team::Team;
 use crate::util::bits::{self, RankedSet};
 use crate::util::memory::{self, TryGrow};
@@ -34,10 +34,11 @@ impl VertexSet {
         if all > BITS_A_MENTION * mentions {
             return Self::sparse(team, all, range, lists);
         }
-        let mut words = bits::cleared(all)?;
+        let mut words = team.cleared(all)?;
         bits::set_range(&mut words, range);
         let shared = memory::atomic_u64(&mut words);
-        let pieces: Vec<_> = lists.iter().flat_map(|list| list.chunks(1 << 16)).collect();
+        let pieces: Vec<_> =
+            lists.iter().flat_map(|list| list.chunks(team.grain(list.len()))).collect();
         team.for_each(pieces, |piece| {
             for &vertex in piece.iter().filter(|&&vertex| vertex != Vertex::NONE) {
                 bits::claim(shared, vertex.number());
@@ -53,8 +54,7 @@ impl VertexSet {
         let mut members =
             memory::collect_uncounted(lists.iter().copied().flatten().copied().filter(is_further))?;
         members.try_extend(range.map(Vertex::new))?;
-        sort(team, &mut members);
-        members.dedup();
+        let members = distinct(team, members)?;
         let shift = (all / members.len().max(1)).ilog2();
         let mut buckets = memory::zeroed::<u32>((all >> shift) + 2)?;
         members.iter().for_each(|&member| buckets[member.number() >> shift] += 1);
@@ -104,11 +104,11 @@ impl VertexSet {
     }
 
     /// The members, ascending.
-    pub fn members(&self) -> Result<Vec<Vertex>> {
+    pub fn members(&self, team: &Team) -> Result<Vec<Vertex>> {
         match self {
-            Self::All(count) => memory::collect((0..*count).map(Vertex::new)),
-            Self::Dense(members) => memory::collect_uncounted(members.members().map(Vertex::new)),
-            Self::Sparse { members, .. } => memory::collect(members.iter().copied()),
+            Self::All(count) => team.tabulate(*count, Vertex::new),
+            Self::Dense(members) => team.ones(members.words(), Vertex::new),
+            Self::Sparse { members, .. } => team.copy(members),
         }
     }
 }
@@ -131,7 +131,7 @@ fn every_form_numbers_its_members_alike() {
             |vertex: &Vertex| range.contains(&vertex.number()) || listed.contains(vertex);
         let members = Vec::from_iter((0..all).map(Vertex::new).filter(is_member));
         assert_eq!(
-            (set.members().unwrap(), set.index(Vertex::new(all))),
+            (set.members(&team).unwrap(), set.index(Vertex::new(all))),
             (members.clone(), set.count())
         );
         assert!((0..all).map(Vertex::new).all(|v| set.find(v) == members.binary_search(&v).ok()));

@@ -44,7 +44,7 @@ impl Graph {
         }
         let make = || {
             let graph = match self.has_weights() {
-                true => self.reweighted::<true>(identity),
+                true => self.reweighted(true, identity),
                 false => self.underlying_without_note(),
             };
             graph?.with_tags_of(self, Some).map(Undirected)
@@ -94,7 +94,7 @@ impl Graph {
         self.context().together(|| {
             let graph = match self.has_weights() {
                 _ if !self.is_directed() => return Ok(self.clone()),
-                true => self.reweighted::<false>(Arc::reversed),
+                true => self.reweighted(false, Arc::reversed),
                 false => self.reversed(),
             };
             graph?.with_tags_of(self, |tag| Some(tag.reversed()))
@@ -109,11 +109,16 @@ impl Graph {
     }
 
     /// Collective. The graph of this one's weighted arcs, each passed through `shape`.
-    fn reweighted<const EDGES: bool>(&self, shape: impl Fn(Arc) -> Arc + Sync) -> Result<Self> {
+    fn reweighted(&self, are_edges: bool, shape: impl Fn(Arc) -> Arc + Sync) -> Result<Self> {
         let (vertices, weights) = (self.vertices(), self.weights().expect("it has weights"));
         let arcs = weighted_build::arcs_of(vertices, self.rows(), weights, shape)?;
-        let (rows, weights) =
-            weighted_build::rows::<EDGES>(vertices, arcs, self.0.origin.merge, Repeats::Parallel)?;
-        Ok(self.with_rows(rows, !EDGES)?.with_weights(weights))
+        let (rows, weights) = weighted_build::rows(
+            vertices,
+            arcs,
+            are_edges,
+            self.0.origin.merge,
+            Repeats::Parallel,
+        )?;
+        Ok(self.with_rows(rows, !are_edges)?.with_weights(weights))
     }
 }

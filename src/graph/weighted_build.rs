@@ -7,10 +7,10 @@ use super::ids::Vertices;
 use super::vertex::Vertex;
 use super::weights::{Merge, Weights};
 use crate::error::{Result, error};
-use crate::parallel::rows::Source;
+use crate::parallel::rows::reduce_by_key;
+use crate::util::memory;
 use crate::util::random::{mix, pair_word};
 use crate::util::rows::Rows;
-use crate::util::{even_share, memory};
 
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
@@ -20,6 +20,8 @@ pub struct Arc {
 }
 
 impl Link for Arc {
+    type Head = Head;
+
     #[inline]
     fn ends(self) -> [Vertex; 2] {
         self.ends
@@ -29,11 +31,21 @@ impl Link for Arc {
     fn reversed(self) -> Self {
         Self { ends: self.ends.reversed(), ..self }
     }
+
+    #[inline]
+    fn head(self) -> Head {
+        Head { to: self.ends[1], weight: self.weight }
+    }
+
+    #[inline]
+    fn from_tail(tail: Vertex, Head { to, weight }: Head) -> Self {
+        Self { ends: [tail, to], weight }
+    }
 }
 
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C, packed)]
-struct Head {
+pub struct Head {
     to: Vertex,
     weight: f64,
 }
@@ -79,48 +91,40 @@ pub fn arcs_of(
     })
 }
 
-/// Collective. Row u lists each v with an arc from u; with `EDGES`, or to u. Loops are dropped.
-pub fn rows<const EDGES: bool>(
+/// Collective. Row u lists each v with an arc from u; if they `are_edges`, or to u. Loops are dropped.
+pub fn rows(
     vertices: &Vertices,
     arcs: Vec<Vec<Arc>>,
+    are_edges: bool,
     merge: Option<Merge>,
     repeats: Repeats,
 ) -> Result<(Rows<Vertex>, Weights)> {
     let Vertices { context, ranges, .. } = vertices;
-    let (team, own) = (context.team(), ranges.own());
-    let arcs = build::deliver::<Arc, EDGES>(context, ranges, arcs)?;
-    let source = Delivered::<EDGES> { arcs: &arcs, first: own.start, count: own.len() };
-    let mut heads = Rows::group(team, own.len(), &source)?;
-    drop(arcs);
-    heads.shorten(team, |_, row| settle(row, merge, repeats))?;
+    let settle = |row: &mut _| {
+        reduce_by_key(row, |head: &Head| head.to, |same| merged(same, merge, repeats))
+    };
+    let heads = build::rows(context, ranges, arcs, are_edges, settle)?;
     refuse_unsettled(vertices, &heads, repeats)?;
     let weights = Weights::new(context, heads.items.len(), |at| heads.items[at].weight)?;
-    Ok((heads.convert(team, |head| head.to)?, weights))
+    Ok((heads.convert(context.team(), |head| head.to)?, weights))
 }
 
-/// Sorts a row and merges its repeats. Returns its length. A weight that stays in doubt is NaN.
-fn settle(row: &mut [Head], merge: Option<Merge>, repeats: Repeats) -> usize {
-    row.sort_unstable_by_key(|head| head.to);
-    let (mut kept, mut start) = (0, 0);
-    while let Some(&Head { to, .. }) = row.get(start) {
-        let len = row[start..].iter().take_while(|head| { head.to } == to).count();
-        let same = &mut row[start..start + len];
-        // In a fixed order, a sum is the same at both ends and on any number of ranks.
-        same.sort_unstable_by(|a, b| { a.weight }.total_cmp(&{ b.weight }));
-        let (least, most) = (same[0].weight, same[len - 1].weight);
-        let weight = match merge {
-            _ if repeats == Repeats::Signed => least_each_way(same),
-            Some(Merge::Sum) if repeats == Repeats::Parallel || least != most => {
-                same.iter().map(|head| head.weight).sum()
-            }
-            Some(Merge::Max) => most,
-            None if least != most => f64::NAN,
-            _ => least,
-        };
-        row[kept] = Head { to, weight };
-        (kept, start) = (kept + 1, start + len);
-    }
-    kept
+/// Merges the repeats of an arc. A weight that stays in doubt is NaN.
+#[inline]
+fn merged(same: &mut [Head], merge: Option<Merge>, repeats: Repeats) -> Head {
+    // In a fixed order, a sum is the same at both ends and on any number of ranks.
+    same.sort_unstable_by(|a, b| { a.weight }.total_cmp(&{ b.weight }));
+    let (least, most) = (same[0].weight, same[same.len() - 1].weight);
+    let weight = match merge {
+        _ if repeats == Repeats::Signed => least_each_way(same),
+        Some(Merge::Sum) if repeats == Repeats::Parallel || least != most => {
+            same.iter().map(|head| head.weight).sum()
+        }
+        Some(Merge::Max) => most,
+        None if least != most => f64::NAN,
+        _ => least,
+    };
+    Head { weight, ..same[0] }
 }
 
 /// The least weight of an edge, or NaN if its two directions differ in that. The weights ascend, and
@@ -135,7 +139,8 @@ fn least_each_way(same: &[Head]) -> f64 {
 
 /// Collective. Names the first edge whose weight is not finite.
 fn refuse_unsettled(vertices: &Vertices, heads: &Rows<Head>, repeats: Repeats) -> Result<()> {
-    let own = heads.items.iter().position(|head| !{ head.weight }.is_finite()).map(|at| {
+    let is_unsettled = |at: usize| !{ heads.items[at].weight }.is_finite();
+    let own = vertices.context.team().position(heads.items.len(), is_unsettled).map(|at| {
         let from = vertices.ranges.own().start + heads.row_of(at);
         [from, { heads.items[at].to }.number(), { heads.items[at].weight }.is_nan().into()]
     });
@@ -160,7 +165,7 @@ fn refuse_unsettled(vertices: &Vertices, heads: &Rows<Head>, repeats: Repeats) -
 /// Collective. Whether each arc has a reverse of the same weight. The two cancel in a sum of hashes.
 pub fn is_symmetric(vertices: &Vertices, rows: &Rows<Vertex>, weights: &Weights) -> Result<bool> {
     let first = vertices.ranges.own().start;
-    let sums = vertices.context.team().map(rows.tasks(), |task| {
+    let sums = vertices.context.team().map(rows.tasks(vertices.context.team()), |task| {
         rows.entries(task).fold(0u64, |sum, (local, at)| {
             sum.wrapping_add(arc_mark(
                 [Vertex::new(first + local), rows.items[at]],
@@ -175,30 +180,4 @@ pub fn is_symmetric(vertices: &Vertices, rows: &Rows<Vertex>, weights: &Weights)
 pub fn arc_mark([from, to]: [Vertex; 2], weight: f64) -> u64 {
     let mark = mix(mix(pair_word(from.min(to), from.max(to))) ^ weight.to_bits());
     mark.wrapping_mul(from.cmp(&to) as i64 as u64)
-}
-
-/// Arcs that start at an own vertex. With `EDGES`, one between two own vertices also goes back.
-struct Delivered<'a, const EDGES: bool> {
-    arcs: &'a [Vec<Arc>],
-    first: usize,
-    count: usize,
-}
-
-impl<const EDGES: bool> Source<Head> for Delivered<'_, EDGES> {
-    fn size(&self) -> usize {
-        self.arcs.iter().map(Vec::len).sum::<usize>() << usize::from(EDGES)
-    }
-
-    fn walk(&self, part: usize, parts: usize, mut emit: impl FnMut(usize, Head)) {
-        for block in self.arcs {
-            let share = block[even_share(block.len(), parts, part)].iter();
-            for &Arc { ends: [from, to], weight } in share.filter(|arc| arc.ends[0] != arc.ends[1])
-            {
-                emit(from.offset_from(self.first), Head { to, weight });
-                if EDGES && to.offset_from(self.first) < self.count {
-                    emit(to.offset_from(self.first), Head { to: from, weight });
-                }
-            }
-        }
-    }
 }

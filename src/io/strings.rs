@@ -28,7 +28,7 @@ impl Graph {
     /// # Errors
     /// Also [`Input`](crate::ErrorKind::Input) for a name that is empty, longer than 4096 bytes, or
     /// holds a control character other than a tab.
-    pub fn from_name_list<I: Copy + TryInto<u64> + Display>(
+    pub fn from_name_list<I: Copy + TryInto<u64> + Display + Sync>(
         context: &Context,
         names: &[impl AsRef<str>],
         edges: &[[I; 2]],

@@ -16,7 +16,7 @@ use crate::exchange::neighbours::{KnownRows, Neighbours};
 use crate::graph::Graph;
 use crate::graph::vertex::Vertex;
 use crate::results::{Column, Table, Values};
-use crate::util::memory::{self, TryGrow};
+use crate::util::memory::TryGrow;
 use crate::util::tally::Tally;
 use crate::util::{offsets_of, split_at_offsets};
 
@@ -48,8 +48,8 @@ pub fn cdlp(graph: &Graph, iterations: u64) -> Result<Communities> {
     context.together(|| {
         context.comm().require_same("the number of iterations", iterations)?;
         let neighbours = Neighbours::of(graph)?;
-        let halo = neighbours.halo();
-        let (mut labels, mut earlier) = (halo.vertices()?, halo.vertices()?);
+        let (team, halo) = (context.team(), neighbours.halo());
+        let (mut labels, mut earlier) = (halo.vertices(team)?, halo.vertices(team)?);
         let (mut done, mut is_swapping) = (0, false);
         while done < iterations {
             context.report("propagating", done as usize, iterations as usize)?;
@@ -64,7 +64,8 @@ pub fn cdlp(graph: &Graph, iterations: u64) -> Result<Communities> {
                 halo.pull(context, &mut labels)?;
             }
         }
-        if context.comm().any(labels[halo.own()] != earlier[halo.own()])? {
+        let (now, before) = (&labels[halo.own()], &earlier[halo.own()]);
+        if context.comm().any(team.position(now.len(), |at| now[at] != before[at]).is_some())? {
             let outlook = if is_swapping {
                 "they swap back and forth, and will never settle"
             } else {
@@ -72,7 +73,7 @@ pub fn cdlp(graph: &Graph, iterations: u64) -> Result<Communities> {
             };
             context.add_note(format!("the last step still changed some labels: {outlook}"));
         }
-        let labels = memory::collect(labels[halo.own()].iter().copied())?;
+        let labels = team.copy(now)?;
         Ok(Communities {
             graph: graph.clone(),
             count: members::count_distinct(graph, &labels)?,
@@ -90,7 +91,7 @@ fn step(
 ) -> Result<bool> {
     let (graph, own) = (&neighbours.graph, &labels[neighbours.halo().own()]);
     let (team, tasks, is_directed) =
-        (graph.context().team(), graph.rows().tasks(), graph.is_directed());
+        (graph.context().team(), graph.rows().tasks(graph.context().team()), graph.is_directed());
     let both = [neighbours.outgoing(), neighbours.incoming()];
     let directions = &both[..1 + usize::from(is_directed)];
     let next = split_at_offsets(next, &offsets_of(tasks.iter().map(|task| task.len())));
@@ -155,7 +156,7 @@ impl Communities {
     /// Collective. A row for each vertex, with [`Column::Label`].
     pub fn table(&self) -> Result<Table> {
         self.graph.context().together(|| {
-            let labels = Values::Vertices(memory::collect(self.labels.iter().copied())?);
+            let labels = Values::Vertices(self.graph.context().team().copy(&self.labels)?);
             Table::per_vertex(&self.graph, vec![(Column::Label, labels)])
         })
     }

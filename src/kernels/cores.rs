@@ -7,15 +7,11 @@
 //!
 //! Kabir and Madduri, "Parallel k-Core Decomposition on Multicore Platforms", IPDPSW 2017.
 
-use std::sync::atomic::AtomicU32;
-use std::sync::atomic::Ordering::Relaxed;
-
 use crate::error::Result;
 use crate::exchange::cascade::Cascade;
 use crate::graph::Graph;
-use crate::graph::vertex::Local;
+
 use crate::results::{Column, Table, Values};
-use crate::util::memory;
 
 /// The result of [`cores`].
 pub struct Cores {
@@ -43,38 +39,24 @@ pub fn cores(graph: &Graph) -> Result<Cores> {
     let context = graph.context();
     context.together(|| {
         let graph = graph.underlying()?;
-        let rows = graph.rows();
-        let mut numbers = context.team().tabulate(rows.count(), |at| rows.degree(at) as u32)?;
-        let max_core = peel(&graph, memory::atomic_u32(&mut numbers))?;
+        let (numbers, max_core) = peel(&graph)?;
         Ok(Cores { graph, numbers, max_core })
     })
 }
 
-/// Collective. Lowers each of the `degrees` to its core number, and returns the largest.
-fn peel(graph: &Graph, degrees: &[AtomicU32]) -> Result<u32> {
+/// Collective. The core number of each own vertex, and the largest of all.
+fn peel(graph: &Graph) -> Result<(Vec<u32>, u32)> {
     let (vertices, mut cascade) = (graph.ranges().vertices(), Cascade::new(graph)?);
-    let degree = |vertex: Local| degrees[vertex.index()].load(Relaxed);
     let (mut k, mut removed) = (0, 0);
     loop {
         graph.context().report("peeling", removed, vertices)?;
-        let count = cascade.run(
-            |vertex| degree(vertex) == k,
-            |neighbour| falls_to(k, &degrees[neighbour.index()]),
-        )?;
+        let count = cascade.remove_under(k + 1)?;
         removed += count;
         if removed == vertices {
-            return Ok(k);
+            return Ok((cascade.into_degrees(), k));
         }
-        k = if count > 0 { k + 1 } else { cascade.least(degree)? };
+        k = if count > 0 { k + 1 } else { cascade.lower_bound()? };
     }
-}
-
-/// Takes one from a degree that is above `k`, and says whether that has brought it to `k`.
-#[inline]
-pub(crate) fn falls_to(k: u32, degree: &AtomicU32) -> bool {
-    let before = degree.load(Relaxed);
-    degree.store(before - u32::from(before > k), Relaxed);
-    before == k + 1
 }
 
 impl Cores {
@@ -86,7 +68,7 @@ impl Cores {
     /// Collective. A row for each vertex, with [`Column::Core`].
     pub fn table(&self) -> Result<Table> {
         self.graph.context().together(|| {
-            let numbers = Values::Small(memory::collect(self.numbers.iter().copied())?);
+            let numbers = Values::Small(self.graph.context().team().copy(&self.numbers)?);
             Table::per_vertex(&self.graph, vec![(Column::Core, numbers)])
         })
     }

@@ -85,7 +85,7 @@ pub fn aggregate_matches<T: Number>(
                 })
             })?;
         match context.ranks() == 1 || !context.lost_ranks().is_empty() {
-            true => sort(team, &mut entries),
+            true => sort(team, &mut entries)?,
             false => entries = context.comm().sort(team, entries)?,
         }
         Aggregate::new(matches, &entries)

@@ -78,7 +78,7 @@ fn cut(graph: &Graph, names: &[String], template: &Template) -> Result<Option<Re
     let classes = comm.all_gather_items(classes)?;
     let (mut members, mut rows) = (Vec::new(), Rows::default());
     let (own, first) = (graph.rows(), graph.ranges().own().start);
-    for part in team.try_map(own.tasks(), |task| sift(own, first, task, &classes, &demands))? {
+    for part in team.try_map(own.tasks(team), |task| sift(own, first, task, &classes, &demands))? {
         members.try_append(&part.0)?;
         part.1.iter().try_for_each(|row| rows.push(row))?;
     }

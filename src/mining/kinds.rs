@@ -227,6 +227,6 @@ fn arc_labels(
         Ok(labelled)
     })?;
     let mut labelled = memory::concat(parts.into_iter().chain([labelled]))?;
-    sort(team, &mut labelled);
+    sort(team, &mut labelled)?;
     Ok(labelled)
 }

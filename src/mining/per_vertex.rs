@@ -77,7 +77,7 @@ pub fn count_per_vertex(
         if is_whole {
             entries = at_owners(graph, entries)?;
         }
-        sort(context.team(), &mut entries);
+        sort(context.team(), &mut entries)?;
         let lines = Lines { directory: &directory, entries: &entries, orbits: fields.len() - 1 };
         match output.zip(path) {
             Some((mut output, _)) if is_whole => {

@@ -26,7 +26,7 @@ impl Twins {
         let key =
             |v: usize| [fingerprint(&(replica.label_of(v as u32), replica.rows.row(v))), v as u64];
         let mut keys = team.tabulate(replica.rows.count(), key)?;
-        sort(team, &mut keys);
+        sort(team, &mut keys)?;
         let mut members = memory::zeroed(keys.len())?;
         let describe = |v: u64| (replica.label_of(v as u32), replica.held_row(v as u32));
         for class in keys.chunk_by(|a, b| a[0] == b[0] && describe(a[1]) == describe(b[1])) {

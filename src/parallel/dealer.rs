@@ -4,17 +4,19 @@
 //! for each type of task, and not for each closure. What it calls is compiled just once.
 
 use std::sync::OnceLock;
+use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::atomic::{AtomicBool, AtomicUsize};
-
-use crossbeam_utils::CachePadded;
 
 use super::helpers::Helpers;
 use super::shared::SharedSlice;
+use super::shares::TaskShares;
+use super::simulation::SimulatedClock;
 use crate::error::Result;
 
 pub struct Dealer {
     helpers: Option<Helpers>,
+    /// If there is one, it stands in for the helpers.
+    clock: Option<SimulatedClock>,
     /// The caller and its helpers.
     pub threads: usize,
 }
@@ -72,9 +74,13 @@ impl Drop for Expectation<'_> {
 }
 
 impl Dealer {
+    pub const ALONE: Self = Self { helpers: None, clock: None, threads: 1 };
+
     pub fn new(threads: usize, is_crowded: bool) -> Result<Self> {
-        let helpers = (threads > 1).then(|| Helpers::new(threads - 1, is_crowded));
-        Ok(Self { helpers: helpers.transpose()?, threads })
+        let clock = SimulatedClock::find();
+        let has_helpers = threads > 1 && clock.is_none();
+        let helpers = has_helpers.then(|| Helpers::new(threads - 1, is_crowded));
+        Ok(Self { helpers: helpers.transpose()?, clock, threads })
     }
 
     pub fn expect_steps(&self, awake: bool) -> Expectation<'_> {
@@ -88,11 +94,11 @@ impl Dealer {
         mut tasks: Slots<T>,
         work: &dyn WorkWith<S, T, Result<()>>,
     ) -> Result<()> {
-        let (seats, count) = (states.len(), tasks.len());
+        let (threads, count) = (states.len(), tasks.len());
         let (states, tasks) = (SharedSlice::new(states), SharedSlice::new(&mut tasks));
-        self.deal(seats, count, &|(seat, at)| {
-            // SAFETY: `deal` gives each seat to one thread, and each task.
-            unsafe { work.run(&mut states.borrow(seat..seat + 1)[0], take(&tasks, at)) }
+        self.deal(threads, count, &|(state, at)| {
+            // SAFETY: `deal` gives each state to one thread, and each task.
+            unsafe { work.run(&mut states.borrow(state..state + 1)[0], take(&tasks, at)) }
         })
     }
 
@@ -105,17 +111,6 @@ impl Dealer {
         let (count, tasks) = (tasks.len(), SharedSlice::new(&mut tasks));
         // SAFETY: `deal` gives each task to one thread.
         self.deal(self.threads, count, &|(_, at)| work.run(unsafe { take(&tasks, at) }))
-    }
-
-    #[inline(never)]
-    pub fn share_seated<T: Send>(
-        &self,
-        mut tasks: Slots<T>,
-        work: &dyn Work<T, Result<()>>,
-    ) -> Result<()> {
-        let (count, tasks) = (tasks.len(), SharedSlice::new(&mut tasks));
-        // SAFETY: `seat` gives each task to one thread.
-        self.seat(count, &|at| work.run(unsafe { take(&tasks, at) }))
     }
 
     #[inline(never)]
@@ -151,25 +146,34 @@ impl Dealer {
         });
     }
 
-    /// Calls `work((seat, task))` on each task below `count`, in order until one fails. Each thread
-    /// has one of the `seats` to itself.
+    /// Calls `work((state, task))` on each task below `count`, until one fails. Each thread has one
+    /// number below `states` to itself: its own, if that is free.
     fn deal(
         &self,
-        seats: usize,
+        states: usize,
         count: usize,
         work: &dyn Work<(usize, usize), Result<()>>,
     ) -> Result<()> {
-        let seats = seats.min(count).min(self.threads);
-        if seats <= 1 {
+        let threads = states.min(count).min(self.threads);
+        if threads <= 1 {
             return (0..count).try_for_each(|task| work.run((0, task)));
         }
-        let next = CachePadded::new(AtomicUsize::new(0));
-        self.seat(seats, &|seat| {
-            let tasks = std::iter::repeat_with(|| next.fetch_add(1, Relaxed));
-            let outcome =
-                tasks.take_while(|&at| at < count).try_for_each(|at| work.run((seat, at)));
-            outcome.inspect_err(|_| next.store(count, Relaxed))
-        })
+        let shares = TaskShares::new(count, threads);
+        if let Some(clock) = self.clock {
+            return clock.run(threads, &shares, &|state, task| work.run((state, task)));
+        }
+        let is_taken = Vec::from_iter((0..threads).map(|_| AtomicBool::new(false)));
+        let take = |&at: &usize| !is_taken[at].load(Relaxed) && !is_taken[at].swap(true, Relaxed);
+        let failure = OnceLock::new();
+        self.helpers.as_ref().expect("there are several threads").run(threads - 1, &|thread| {
+            let own = thread.min(threads);
+            let Some(state) = (own..threads).chain(0..own).find(take) else { return };
+            if let Err(error) = shares.tasks_of(state).try_for_each(|at| work.run((state, at))) {
+                shares.cancel();
+                _ = failure.set(error);
+            }
+        });
+        failure.into_inner().map_or(Ok(()), Err)
     }
 
     /// Calls `work` on each task below `count`.
@@ -179,27 +183,5 @@ impl Dealer {
             Ok(())
         });
         outcome.expect("the work cannot fail");
-    }
-
-    /// Calls `work` on each seat below `count`. A thread takes the seat of its own number if that is
-    /// still free, and then any that are left.
-    fn seat(&self, count: usize, work: &dyn Work<usize, Result<()>>) -> Result<()> {
-        let (Some(helpers), 2..) = (&self.helpers, count) else {
-            return (0..count).try_for_each(|seat| work.run(seat));
-        };
-        let is_taken = Vec::from_iter((0..count).map(|_| AtomicBool::new(false)));
-        let failure = OnceLock::new();
-        helpers.run(count.min(self.threads) - 1, &|thread| {
-            let first = thread.min(count);
-            for seat in (first..count).chain(0..first) {
-                if !is_taken[seat].load(Relaxed)
-                    && !is_taken[seat].swap(true, Relaxed)
-                    && let Err(error) = work.run(seat)
-                {
-                    _ = failure.set(error);
-                }
-            }
-        });
-        failure.into_inner().map_or(Ok(()), Err)
     }
 }

@@ -23,7 +23,8 @@ const SHORT_PATIENCE: Duration = Duration::from_micros(200);
 /// With a core to itself, a thread polls this often before it starts to yield between polls.
 const POLLS_WITHOUT_YIELDING: u32 = 1 << 10;
 
-/// The door's word counts the helpers inside, then has this flag, and then counts the steps.
+/// In the word `door`, bits 0 to 15 count the helpers that are in the step, bit 16 marks the step as
+/// open, and the rest number it.
 const OPEN: u64 = 1 << 16;
 const STEP: u64 = 2 * OPEN;
 

@@ -1,8 +1,6 @@
 //! Builds and updates [`Rows`] on all threads.
 
 use std::ops::Range;
-use std::sync::atomic::AtomicUsize;
-use std::sync::atomic::Ordering::Relaxed;
 
 use bytemuck::Pod;
 
@@ -10,15 +8,7 @@ use super::shared::SharedSlice;
 use super::team::Team;
 use crate::error::Result;
 use crate::util::rows::Rows;
-use crate::util::{bisect, even_share, memory};
-
-/// Items bound for rows, in parts that threads can walk separately.
-pub trait Source<T>: Sync {
-    /// The number of items, roughly.
-    fn size(&self) -> usize;
-    /// Calls `emit(row, item)` for the `part`-th of `parts` shares, the same way every time.
-    fn walk(&self, part: usize, parts: usize, emit: impl FnMut(usize, T));
-}
+use crate::util::{bisect, even_share};
 
 impl<T> Rows<T> {
     /// The `part`-th of `parts` ranges of rows with about equal numbers of items.
@@ -27,13 +17,17 @@ impl<T> Rows<T> {
     }
 
     /// Ranges of rows that cover them all, each a task of a useful size.
-    pub fn tasks(&self) -> Vec<Range<usize>> {
-        tasks_of(&self.offsets)
+    pub fn tasks(&self, team: &Team) -> Vec<Range<usize>> {
+        tasks_of(team, &self.offsets)
     }
 
     /// Each task, with its part of an array that runs alongside the items.
-    pub fn tasks_with<'a, U>(&self, alongside: &'a mut [U]) -> Vec<(Range<usize>, &'a mut [U])> {
-        tasks_with(&self.offsets, alongside)
+    pub fn tasks_with<'a, U>(
+        &self,
+        team: &Team,
+        alongside: &'a mut [U],
+    ) -> Vec<(Range<usize>, &'a mut [U])> {
+        tasks_with(team, &self.offsets, alongside)
     }
 
     /// Calls `update(row, its part of an array that runs alongside the items)` on every row.
@@ -54,13 +48,19 @@ fn balanced_cut(offsets: &[usize], part: usize, parts: usize) -> usize {
     bisect(rows, |row| offsets[row] + row < goal)
 }
 
-fn tasks_of(offsets: &[usize]) -> Vec<Range<usize>> {
+fn tasks_of(team: &Team, offsets: &[usize]) -> Vec<Range<usize>> {
     let parts = ((offsets[offsets.len() - 1] + offsets.len()) >> 13).clamp(1, 4096);
-    let cuts: Vec<_> = (0..=parts).map(|part| balanced_cut(offsets, part, parts)).collect();
+    // Each search misses the cache several times.
+    let mut cuts = vec![0; parts + 1];
+    team.for_each_run(&mut cuts, 32, &|cuts: &mut [usize], first: usize| {
+        (first..).zip(cuts).for_each(|(part, cut)| *cut = balanced_cut(offsets, part, parts));
+    });
     cuts.windows(2).map(|pair| pair[0]..pair[1]).collect()
 }
 
-fn tasks_with<'a, U>(
+/// Each task of the rows with these `offsets`, with its part of the `items`.
+pub fn tasks_with<'a, U>(
+    team: &Team,
     offsets: &[usize],
     mut items: &'a mut [U],
 ) -> Vec<(Range<usize>, &'a mut [U])> {
@@ -68,7 +68,7 @@ fn tasks_with<'a, U>(
         let own = items.split_off_mut(..offsets[rows.end] - offsets[rows.start]);
         (rows, own.expect("the array is as long as the items"))
     };
-    tasks_of(offsets).into_iter().map(with_items).collect()
+    tasks_of(team, offsets).into_iter().map(with_items).collect()
 }
 
 fn update_rows<U: Send>(
@@ -77,63 +77,11 @@ fn update_rows<U: Send>(
     items: &mut [U],
     update: impl Fn(usize, &mut [U]) + Sync,
 ) {
-    team.for_each(tasks_with(offsets, items), |(rows, items)| {
+    team.for_each(tasks_with(team, offsets, items), |(rows, items)| {
         let base = offsets[rows.start];
         for row in rows {
             update(row, &mut items[offsets[row] - base..offsets[row + 1] - base]);
         }
-    });
-}
-
-/// Turns `[0, length, length, ..]` into offsets, and returns the total.
-fn accumulate(offsets: &mut [usize]) -> usize {
-    offsets.iter_mut().fold(0, |total, offset| {
-        *offset += total;
-        *offset
-    })
-}
-
-/// For each part of a source, the position of its next item in each row.
-type Cursors = Vec<Vec<usize>>;
-
-/// The counting pass of a counting sort: the rows' offsets, and a place in each for every part.
-pub fn reserve<T>(
-    team: &Team,
-    rows: usize,
-    source: &impl Source<T>,
-) -> Result<(Vec<usize>, Cursors)> {
-    // The cap keeps the cursors from outgrowing the items.
-    let size = source.size();
-    let parts = team.threads().min((size / (2 * rows + 1)).max(2)).min(size / 4096 + 1);
-    let mut cursors = team.try_map(0..parts, |part| {
-        let mut counts = memory::zeroed::<usize>(rows)?;
-        memory::populate(&mut counts);
-        source.walk(part, parts, |row, _| counts[row] += 1);
-        Ok(counts)
-    })?;
-    let mut offsets = team.zeroed(rows + 1)?;
-    let mut total = 0;
-    for row in 0..rows {
-        for cursor in &mut cursors {
-            total += std::mem::replace(&mut cursor[row], total);
-        }
-        offsets[row + 1] = total;
-    }
-    Ok((offsets, cursors))
-}
-
-fn scatter<T>(
-    team: &Team,
-    source: &impl Source<T>,
-    cursors: Cursors,
-    put: impl Fn(usize, T) + Sync,
-) {
-    let parts = cursors.len();
-    team.for_each(cursors.into_iter().enumerate(), |(part, mut cursor)| {
-        source.walk(part, parts, |row, item| {
-            put(cursor[row], item);
-            cursor[row] += 1;
-        });
     });
 }
 
@@ -148,6 +96,13 @@ impl<T: Pod + Send + Sync> Rows<T> {
         made.reshape(team, rows, length).map(|()| made)
     }
 
+    /// Copies of `rows`.
+    pub fn copies(team: &Team, rows: &[&[T]]) -> Result<Self> {
+        let mut copies = Self::with_lengths(team, rows.len(), |row| rows[row].len())?;
+        copies.update(team, |row, items| items.copy_from_slice(rows[row]));
+        Ok(copies)
+    }
+
     /// Gives the rows other lengths, and leaves any items in them. It keeps its memory if that is enough.
     pub fn reshape(
         &mut self,
@@ -156,41 +111,13 @@ impl<T: Pod + Send + Sync> Rows<T> {
         length: impl Fn(usize) -> usize + Sync,
     ) -> Result<()> {
         self.offsets = team.tabulate(rows + 1, |at| at.checked_sub(1).map_or(0, &length))?;
-        let total = accumulate(&mut self.offsets);
+        let total = team.scan(&mut self.offsets);
         if total > self.items.capacity() {
             self.items = Vec::new();
-            self.items = memory::zeroed(total)?;
+            self.items = team.zeroed(total)?;
         }
         self.items.resize(total, T::zeroed());
         Ok(())
-    }
-
-    /// Sorts the source's items into `rows` rows. Within a row they keep the source's order.
-    pub fn group(team: &Team, rows: usize, source: &impl Source<T>) -> Result<Self> {
-        let (offsets, cursors) = reserve(team, rows, source)?;
-        let mut items = memory::zeroed(offsets[rows])?;
-        let shared = SharedSlice::new(&mut items);
-        // SAFETY: `scatter` gives out each position once.
-        scatter(team, source, cursors, |at, item| unsafe { shared.write(at, item) });
-        Ok(Self { offsets, items })
-    }
-
-    /// Like [`group`](Self::group) for pairs, with their second halves in an array alongside.
-    pub fn group_pairs(
-        team: &Team,
-        rows: usize,
-        source: &impl Source<[T; 2]>,
-    ) -> Result<(Self, Vec<T>)> {
-        let (offsets, cursors) = reserve(team, rows, source)?;
-        let (mut items, mut seconds) =
-            (memory::zeroed(offsets[rows])?, memory::zeroed(offsets[rows])?);
-        let shared = [SharedSlice::new(&mut items), SharedSlice::new(&mut seconds)];
-        // SAFETY: `scatter` gives out each position once.
-        scatter(team, source, cursors, |at, [first, second]| unsafe {
-            shared[0].write(at, first);
-            shared[1].write(at, second);
-        });
-        Ok((Self { offsets, items }, seconds))
     }
 
     /// A copy with the items whose positions are to be kept.
@@ -228,50 +155,56 @@ impl<T: Pod + Send + Sync> Rows<T> {
         team: &Team,
         shorten: impl Fn(usize, &mut [T]) -> usize + Sync,
     ) -> Result<()> {
-        let mut lengths = memory::zeroed::<usize>(self.offsets.len())?;
-        let shared = SharedSlice::new(&mut lengths);
+        let mut offsets = team.zeroed::<usize>(self.offsets.len())?;
+        let lengths = SharedSlice::new(&mut offsets[1..]);
         // SAFETY: `update` gives each row to one thread.
-        self.update(team, |row, items| unsafe { shared.write(row + 1, shorten(row, items)) });
-        let total = accumulate(&mut lengths);
+        self.update(team, |row, items| unsafe { lengths.write(row, shorten(row, items)) });
+        self.keep_first(team, offsets)
+    }
+
+    /// Keeps the start of each row, given 0 and then their new `lengths`.
+    #[inline(never)]
+    fn keep_first(&mut self, team: &Team, mut lengths: Vec<usize>) -> Result<()> {
+        let total = team.scan(&mut lengths);
         if total < self.items.len() {
-            for (&from, to) in self.offsets.iter().zip(lengths.windows(2)) {
-                self.items.copy_within(from..from + to[1] - to[0], to[0]);
-            }
-            self.items.truncate(total);
-            self.items.shrink_to_fit();
-            self.offsets = lengths;
+            let mut kept = Self { offsets: lengths, items: team.zeroed(total)? };
+            kept.update(team, |row, items| items.copy_from_slice(&self.row(row)[..items.len()]));
+            *self = kept;
         }
         Ok(())
     }
 }
 
-impl<T: Pod + Ord + Send + Sync> Rows<T> {
-    /// Sorts every row, and drops its repeats and the item `unwanted(row)`. Counts the latter.
-    pub fn sort_distinct(
-        &mut self,
-        team: &Team,
-        unwanted: impl Fn(usize) -> T + Sync,
-    ) -> Result<usize> {
-        let dropped = AtomicUsize::new(0);
-        self.shorten(team, |row, items| {
-            let unwanted = unwanted(row);
-            let clean = |clean, pair: &[T]| clean & (pair[0] < pair[1]) & (pair[1] != unwanted);
-            if items.windows(2).fold(items.first() != Some(&unwanted), clean) {
-                return items.len();
-            }
-            items.sort_unstable();
-            let (mut kept, mut last, mut found) = (0, unwanted, 0);
-            for at in 0..items.len() {
-                let item = items[at];
-                items[kept] = item;
-                kept += usize::from((item != last) & (item != unwanted));
-                (last, found) = (item, found + usize::from(item == unwanted));
-            }
-            if found > 0 {
-                dropped.fetch_add(found, Relaxed);
-            }
-            kept
-        })?;
-        Ok(dropped.into_inner())
+/// Sorts a row, and drops its repeats. Returns its new length.
+#[inline]
+pub fn keep_distinct<T: Copy + Ord>(row: &mut [T]) -> usize {
+    if row.windows(2).fold(true, |ascends, pair| ascends & (pair[0] < pair[1])) {
+        return row.len();
     }
+    row.sort_unstable();
+    let (mut kept, mut last) = (1, row[0]);
+    for at in 1..row.len() {
+        let item = row[at];
+        row[kept] = item;
+        kept += usize::from(item != std::mem::replace(&mut last, item));
+    }
+    kept
+}
+
+/// Sorts a row by `key`, and replaces each run of equal keys by what `reduce` makes of it. Returns
+/// the row's new length.
+#[inline]
+pub fn reduce_by_key<T: Copy, K: Ord>(
+    row: &mut [T],
+    key: impl Fn(&T) -> K,
+    reduce: impl Fn(&mut [T]) -> T,
+) -> usize {
+    row.sort_unstable_by_key(&key);
+    let (mut kept, mut start) = (0, 0);
+    while let Some(first) = row.get(start).map(&key) {
+        let len = row[start..].iter().take_while(|item| key(item) == first).count();
+        row[kept] = reduce(&mut row[start..start + len]);
+        (kept, start) = (kept + 1, start + len);
+    }
+    kept
 }

@@ -1,11 +1,10 @@
 //! Sorting and selecting across ranks. Every function here is collective.
 
 use std::borrow::Cow;
-use std::collections::BinaryHeap;
 
 use bytemuck::Pod;
 
-use super::sort::sort;
+use super::sort::{smallest, sort};
 use super::team::Team;
 use crate::comm::{Comm, Reduction};
 use crate::error::Result;
@@ -14,11 +13,15 @@ use crate::util::rows::Rows;
 
 impl Comm {
     /// Sorts the items of all ranks, and leaves each rank a near-equal run of them, in rank order.
-    pub fn sort<T: Pod + Ord + Send>(&self, team: &Team, mut items: Vec<T>) -> Result<Vec<T>> {
-        sort(team, &mut items);
+    pub fn sort<T: Pod + Ord + Send + Sync>(
+        &self,
+        team: &Team,
+        mut items: Vec<T>,
+    ) -> Result<Vec<T>> {
+        sort(team, &mut items)?;
         let offsets = self.split_sorted(&items, |samples| self.all_gather_items(samples))?;
         let mut items = self.exchange_rows(Rows { offsets, items })?.items;
-        sort(team, &mut items);
+        sort(team, &mut items)?;
         Ok(items)
     }
 
@@ -28,15 +31,7 @@ impl Comm {
         count: usize,
         items: impl Iterator<Item = T>,
     ) -> Result<Vec<T>> {
-        let mut best = BinaryHeap::new();
-        for item in items {
-            if best.len() < count {
-                best.push(item);
-            } else if let Some(mut worst) = best.peek_mut().filter(|worst| item < **worst) {
-                *worst = item;
-            }
-        }
-        self.merge_lists(best.into_vec(), |mut all| {
+        self.merge_lists(smallest(count, items), |mut all| {
             all.sort_unstable();
             all.truncate(count);
             Ok(all)

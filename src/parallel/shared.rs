@@ -3,7 +3,9 @@
 use std::marker::PhantomData;
 use std::ops::Range;
 
-/// An exclusive borrow that several threads may write through.
+/// An exclusive borrow that several threads may write through. A hot loop does well to take a copy,
+/// which it need not read again after each write.
+#[derive(Clone, Copy)]
 pub struct SharedSlice<'a, T> {
     start: *mut T,
     len: usize,
@@ -31,6 +33,12 @@ impl<'a, T> SharedSlice<'a, T> {
         assert!(index < self.len);
         // SAFETY: in bounds by the assertion, and exclusive by the caller's promise.
         unsafe { self.start.add(index).write(value) }
+    }
+
+    /// Asks for the cache line of the item at `index`, which may be out of bounds.
+    #[inline]
+    pub fn prefetch(&self, index: usize) {
+        crate::simd::prefetch_address(self.start.wrapping_add(index));
     }
 
     /// The items in `range`, which is bounds-checked.

@@ -1,7 +1,7 @@
 //! The threads of one rank, and the ways to share tasks among them.
 //!
 //! The caller works too and never leaves its own thread, so MPI stays funneled. A team of one, or
-//! a step of one task, runs inline.
+//! a step of one task, runs inline. Tasks start in no fixed order: see [`shares`](super::shares).
 //!
 //! There are hundreds of kinds of steps. A method here only lists its tasks for the [`Dealer`], so
 //! that little is compiled again for each.
@@ -12,10 +12,6 @@ use crossbeam_utils::CachePadded;
 
 use super::dealer::{Dealer, Expectation, WorkWith, slots};
 use crate::error::Result;
-use crate::util::{bits, memory};
-
-/// The items that make a task, where each takes little work.
-const GRAIN: usize = 1 << 14;
 
 /// A fixed set of threads that run one step at a time.
 pub struct Team {
@@ -26,6 +22,9 @@ pub struct Team {
 pub type PerThread<S> = Vec<CachePadded<S>>;
 
 impl Team {
+    /// The calling thread by itself.
+    pub const ALONE: Self = Self { dealer: Dealer::ALONE };
+
     /// Starts `threads - 1` helpers. With fewer `cores` than threads, they do not wait long.
     pub fn new(threads: usize, cores: usize) -> Result<Self> {
         Dealer::new(threads, threads > cores).map(|dealer| Self { dealer })
@@ -42,17 +41,24 @@ impl Team {
         self.dealer.threads
     }
 
-    /// Makes one state for each thread.
-    pub fn per_thread<S>(&self, make: impl Fn() -> Result<S>) -> Result<PerThread<S>> {
-        let mut states = Vec::with_capacity(self.threads());
-        for _ in 0..self.threads() {
-            states.push(CachePadded::new(make()?));
-        }
-        Ok(states)
+    /// How many of `len` items make a task, where each takes a few nanoseconds. Every thread gets
+    /// several tasks, unless they would be too short to repay a step.
+    pub fn grain(&self, len: usize) -> usize {
+        (len / (4 * self.threads())).clamp(1 << 11, 1 << 14)
+    }
+
+    /// Cuts `0..len` into tasks of that size.
+    pub fn runs(&self, len: usize) -> impl ExactSizeIterator<Item = Range<usize>> + use<> {
+        chunks(0..len, self.grain(len))
+    }
+
+    /// Has each thread make a state for itself.
+    pub fn per_thread<S: Send>(&self, make: impl Fn() -> Result<S> + Sync) -> Result<PerThread<S>> {
+        self.try_map(0..self.threads(), |_| make().map(CachePadded::new))
     }
 
     /// Runs `work` on every task. Each running thread has one of `states` to itself.
-    /// Tasks start in order. Returns the first error, after which no task starts.
+    /// Returns the first error, after which no task starts.
     pub fn try_for_each_with<S: Send, T: Send>(
         &self,
         states: &mut [S],
@@ -62,34 +68,20 @@ impl Team {
         self.dealer.share_with(states, slots(tasks), &work)
     }
 
-    /// Like [`try_for_each_with`](Self::try_for_each_with), but runs all tasks, and returns the
-    /// error of the earliest that failed.
-    pub fn try_all_with<S: Send, T: Sync>(
+    /// Like [`try_map`](Self::try_map). Each running thread has one of `states` to itself.
+    pub fn try_map_with<S: Send, T: Send, R: Send>(
         &self,
         states: &mut [S],
-        tasks: &[T],
-        work: impl Fn(&mut S, &T) -> Result<()> + Sync,
-    ) -> Result<()> {
-        let mut outcomes = vec![Ok(()); tasks.len()];
-        self.try_for_each_with(
-            states,
-            tasks.iter().zip(&mut outcomes),
-            |state, (task, outcome)| {
-                *outcome = work(state, task);
-                Ok(())
-            },
-        )?;
-        outcomes.into_iter().collect()
-    }
-
-    /// Runs `work` on every task, and returns the first error. The i-th thread takes the i-th task
-    /// if it comes in time, and so finds in its cache what it left there in the step before.
-    pub fn try_for_each_seated<T: Send>(
-        &self,
         tasks: impl IntoIterator<Item = T, IntoIter: ExactSizeIterator>,
-        work: impl Fn(T) -> Result<()> + Sync,
-    ) -> Result<()> {
-        self.dealer.share_seated(slots(tasks), &work)
+        work: impl Fn(&mut S, T) -> Result<R> + Sync,
+    ) -> Result<Vec<R>> {
+        let tasks = tasks.into_iter();
+        let mut outcomes = Vec::from_iter((0..tasks.len()).map(|_| None));
+        self.try_for_each_with(states, tasks.zip(&mut outcomes), |state, (task, outcome)| {
+            *outcome = Some(work(state, task));
+            Ok(())
+        })?;
+        outcomes.into_iter().flatten().collect()
     }
 
     /// Runs `work` on every task, and returns the first error.
@@ -124,83 +116,14 @@ impl Team {
         first_error(self.dealer.share_map(slots(tasks), &work))
     }
 
-    /// Calls `update(index, item)` on every item.
-    pub fn update<T: Send>(&self, items: &mut [T], update: impl Fn(usize, &mut T) + Sync) {
-        self.dealer.share_runs(items, GRAIN, &|run: &mut [T], first: usize| {
-            for (at, item) in run.iter_mut().enumerate() {
-                update(first + at, item);
-            }
-        });
-    }
-
-    /// `len` zeros, for an array that will be used all over. All threads fetch its pages.
-    #[inline(never)]
-    pub fn zeroed<T: Send + bytemuck::Zeroable>(&self, len: usize) -> Result<Vec<T>> {
-        let mut items = memory::zeroed(len)?;
-        let grain = len.div_ceil(self.threads()).max((1 << 18) / size_of::<T>().max(1));
-        self.dealer.share_runs(&mut items, grain, &|run: &mut [T], _| memory::populate(run));
-        Ok(items)
-    }
-
-    /// The array of `value(index)` for each index below `len`.
-    pub fn tabulate<T: Send + bytemuck::Zeroable>(
+    /// Calls `work(run, its first index)` on runs of `grain` items.
+    pub(super) fn for_each_run<T: Send>(
         &self,
-        len: usize,
-        value: impl Fn(usize) -> T + Sync,
-    ) -> Result<Vec<T>> {
-        self.fill(len, &|run: &mut [T], first: usize| {
-            for (at, item) in run.iter_mut().enumerate() {
-                *item = value(first + at);
-            }
-        })
-    }
-
-    #[inline(never)]
-    fn fill<T: Send + bytemuck::Zeroable>(
-        &self,
-        len: usize,
+        items: &mut [T],
+        grain: usize,
         work: &dyn WorkWith<[T], usize, ()>,
-    ) -> Result<Vec<T>> {
-        let mut items = self.zeroed(len)?;
-        self.dealer.share_runs(&mut items, GRAIN, work);
-        Ok(items)
-    }
-
-    /// A bitmap of the indexes below `len` that pass the `test`.
-    pub fn bitmap(&self, len: usize, test: impl Fn(usize) -> bool + Sync) -> Result<Vec<u64>> {
-        let mut bitmap = bits::cleared(len)?;
-        self.dealer.share_runs(&mut bitmap, GRAIN / 64, &|words: &mut [u64], first: usize| {
-            for (at, word) in words.iter_mut().enumerate() {
-                let start = 64 * (first + at);
-                *word = (start..len.min(start + 64))
-                    .fold(0, |word, at| word | u64::from(test(at)) << (at % 64));
-            }
-        });
-        Ok(bitmap)
-    }
-
-    /// Replaces each item by what `change` makes of it, in the same memory if that fits.
-    pub fn convert<A: bytemuck::Pod + Send + Sync, B: bytemuck::Pod + Send>(
-        &self,
-        mut items: Vec<A>,
-        change: impl Fn(A) -> B + Sync,
-    ) -> Result<Vec<B>> {
-        if const { !memory::fits_in_place::<A, B>() } {
-            return self.tabulate(items.len(), |at| change(items[at]));
-        }
-        self.update(&mut items, |_, item| *item = bytemuck::cast(change(*item)));
-        Ok(bytemuck::cast_vec(items))
-    }
-
-    /// The values that `pick` gives for the indexes below `len`, in order.
-    pub fn filter_map<T: Send + Copy>(
-        &self,
-        len: usize,
-        pick: impl Fn(usize) -> Option<T> + Sync,
-    ) -> Result<Vec<T>> {
-        let grain = len.div_ceil(self.threads()).max(GRAIN);
-        let pick_all = |range: Range<usize>| memory::collect_uncounted(range.filter_map(&pick));
-        memory::concat(self.try_map(chunks(0..len, grain), pick_all)?)
+    ) {
+        self.dealer.share_runs(items, grain, work);
     }
 }
 
@@ -236,8 +159,6 @@ mod tests {
             let team = Team::new(threads, 2).unwrap();
             let squares: Vec<_> = (0..500).map(|x| x * x).collect();
             assert_eq!(team.map(0..500, |x| x * x), squares);
-            let odd: Vec<_> = (1..50_000).step_by(2).collect();
-            assert_eq!(team.filter_map(50_000, |x| (x % 2 == 1).then_some(x)).unwrap(), odd);
         }
     }
 

@@ -238,7 +238,7 @@ impl Growing {
                 ranges.vertex(to) != upper && rows.row(to.index()).binary_search(&upper).is_err();
             is_new.then(|| ([ranges.vertex(to), upper], is_far))
         })?;
-        sort(team, &mut new);
+        sort(team, &mut new)?;
         new.dedup_by_key(|offer| offer.0);
         let lots = team.tabulate(new.len(), |at| edge_word(seed, new[at].0[0], new[at].0[1]))?;
         let count = comm.sum(new.len())?;

@@ -199,7 +199,7 @@ impl Slabs for Counted<'_> {
         }
         let mut counts = Counts::default();
         self.slabs.for_each(detail, &mut |first, rows| {
-            counts.add(rows.iter().map(<[_]>::len));
+            counts.add_lengths(self.context().team(), rows);
             visit(first, rows)
         })?;
         _ = self.degrees.set(counts.combine(self.context().comm())?);

@@ -79,11 +79,6 @@ impl Lanes for __m256i {
     }
 
     #[inline(always)]
-    unsafe fn hash(self, factor: Self) -> Self {
-        _mm256_srli_epi32::<16>(_mm256_mullo_epi32(_mm256_srli_epi32::<8>(self), factor))
-    }
-
-    #[inline(always)]
     unsafe fn below(self, other: Self) -> Self {
         // AVX2 compares only signed numbers.
         let bias = Self::splat(1 << 31);

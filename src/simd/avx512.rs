@@ -54,11 +54,6 @@ impl Lanes for __m512i {
     }
 
     #[inline(always)]
-    unsafe fn hash(self, factor: Self) -> Self {
-        _mm512_srli_epi32::<16>(_mm512_mullo_epi32(_mm512_srli_epi32::<8>(self), factor))
-    }
-
-    #[inline(always)]
     unsafe fn below(self, other: Self) -> u16 {
         _mm512_cmplt_epu32_mask(self, other)
     }

@@ -94,20 +94,4 @@ impl Simd {
         assert!(!set.is_empty());
         dispatch!(self, count_members(keys, set))
     }
-
-    /// Appends the `values` that belong to the `share`-th of `shares` threads. Values are dealt
-    /// out by a hash of their block of 256, so that two threads rarely share a cache line.
-    pub fn select_share(
-        self,
-        values: &[u32],
-        share: usize,
-        shares: usize,
-        out: &mut Vec<u32>,
-    ) -> Result<()> {
-        let hashes = crate::util::even_share(1 << 16, shares, share);
-        let (first, width) = (hashes.start as u32, hashes.len() as u32);
-        out.make_room(values.len() + SLACK)?;
-        dispatch!(self, select_share(values, first, width, out));
-        Ok(())
-    }
 }

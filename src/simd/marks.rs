@@ -10,8 +10,10 @@ use crate::util::{gallop, memory};
 /// The first key that the tables of a team cover, if the last is `last`.
 fn first_key(last: usize, threads: usize) -> usize {
     const WHOLE_TABLES: usize = 4;
-    const FEWEST_KEYS: usize = 1 << 14;
-    last.saturating_sub((WHOLE_TABLES * last / threads).max(FEWEST_KEYS))
+    const FEWEST_KEYS: usize = 1 << 17;
+    last.saturating_sub(
+        (WHOLE_TABLES * last / threads).max(crate::util::knob!("KEYS", FEWEST_KEYS)),
+    )
 }
 
 /// How many of the ascending `keys` are below `first`.
@@ -162,13 +164,13 @@ impl Positions {
     #[inline]
     pub fn mark(&mut self, list: &[u32]) {
         self.restart(list.len());
-        if self.first > 0 {
-            return list.iter().enumerate().for_each(|(position, &key)| self.put(key, position));
-        }
-        let (table, mut entry) = (&mut self.table[..], self.base);
-        let (blocks, rest) = list.as_chunks::<8>();
+        let (Self { table, low, first, base, .. }, (blocks, rest)) = (self, list.as_chunks::<8>());
+        let (table, first, base, mut entry) = (&mut table[..], *first, *base, *base);
         let mut put = |key: u32| {
-            table[key as usize] = entry;
+            match table.get_mut(key.wrapping_sub(first) as usize) {
+                Some(held) => *held = entry,
+                None => low.push([key, entry - base]),
+            }
             entry += 1;
         };
         blocks.iter().for_each(|block| block.iter().copied().for_each(&mut put));

@@ -20,9 +20,6 @@ pub struct BrokenEdge<'a> {
     pub dying: u32,
 }
 
-/// The multiplier of the hash in [`select_share`]: 2^32 over the golden ratio.
-pub const SPREAD: u32 = 0x9E37_79B9;
-
 pub fn tally_common(
     keys: &[u32],
     tallies: &mut [u32],
@@ -53,13 +50,6 @@ pub fn list_losses(
         }
     }
     above
-}
-
-pub fn select_share(values: &[u32], first: u32, width: u32, out: &mut Vec<u32>) {
-    for &value in values {
-        let hash = (value >> 8).wrapping_mul(SPREAD) >> 16;
-        push_if(out, value, hash.wrapping_sub(first) < width);
-    }
 }
 
 pub fn select_members(keys: &[u32], set: &[u32], inside: bool, out: &mut Vec<u32>) {

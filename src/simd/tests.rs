@@ -1,7 +1,7 @@
 //! Every instruction set that this processor runs, against answers worked out with plain searches.
 
 use super::level::Level;
-use super::plain::SPREAD;
+
 use super::*;
 use crate::util::random::Random;
 
@@ -121,25 +121,10 @@ fn lists_the_survivors_of_broken_triangles() {
 }
 
 #[test]
-fn every_value_falls_in_one_share_as_in_the_plain_form() {
-    for_each_case(|simd, random, first, _| {
-        let values: Vec<_> = first.iter().map(|&key| key * 7919).collect();
-        let (shares, mut all, mut plain) = (1 + random.below(5) as usize, vec![], vec![]);
-        for share in 0..shares {
-            simd.select_share(&values, share, shares, &mut all).unwrap();
-            Simd(Level::Plain).select_share(&values, share, shares, &mut plain).unwrap();
-        }
-        assert_eq!(all, plain, "{simd:?}");
-        all.sort_unstable();
-        assert_eq!(all, values, "{simd:?}");
-    });
-}
-
-#[test]
 fn sorts_distinct_keys_of_every_length() {
     for simd in Simd::available() {
         for len in 0..200u32 {
-            let mut row = Vec::from_iter((0..len).map(|at| (at + len).wrapping_mul(SPREAD)));
+            let mut row = Vec::from_iter((0..len).map(|at| (at + len).wrapping_mul(0x9E37_79B9)));
             let mut expected = row.clone();
             expected.sort_unstable();
             simd.sort_distinct(&mut row);

@@ -7,7 +7,7 @@
 use std::mem::MaybeUninit;
 
 use super::marks::Positions;
-use super::plain::{BrokenEdge, DEAD, SPREAD};
+use super::plain::{BrokenEdge, DEAD};
 
 /// A vector of 32-bit lanes.
 ///
@@ -30,8 +30,7 @@ pub trait Lanes: Copy {
     /// Adds 1 to the chosen words, and may rewrite the vector's others as they are.
     unsafe fn increment(words: *mut u32, chosen: Self::Mask);
     unsafe fn minus(self, other: Self) -> Self;
-    /// `((self >> 8) * factor) >> 16`, wrapping.
-    unsafe fn hash(self, factor: Self) -> Self;
+
     unsafe fn below(self, other: Self) -> Self::Mask;
     unsafe fn equals(self, other: Self) -> Self::Mask;
     unsafe fn both(a: Self::Mask, b: Self::Mask) -> Self::Mask;
@@ -148,21 +147,6 @@ pub unsafe fn list_losses<L: Lanes>(
     above
 }
 
-#[inline(always)]
-pub unsafe fn select_share<L: Lanes>(values: &[u32], first: u32, width: u32, out: &mut Vec<u32>) {
-    let (to, mut len) = (out.as_mut_ptr(), out.len());
-    // SAFETY: loads are masked to `values`, and the output has a vector to spare.
-    unsafe {
-        for at in (0..values.len()).step_by(L::WIDTH) {
-            let inside = L::first(values.len() - at);
-            let block = L::load(values.as_ptr().add(at), inside);
-            let chosen = block.hash(L::splat(SPREAD)).minus(L::splat(first)).below(L::splat(width));
-            len += block.pack(to.add(len), L::both(chosen, inside));
-        }
-        out.set_len(len);
-    }
-}
-
 /// Calls `take(keys, chosen)` for each vector of `keys`. `set` must not be empty.
 #[inline(always)]
 unsafe fn sift<L: Sieve>(
@@ -226,7 +210,7 @@ macro_rules! instantiate {
         $crate::simd::vector::instantiate!($lanes, $features,
             tally_common(keys: &[u32], tallies: &mut [u32], marked: &super::marks::Positions, out: &mut Vec<u32>) -> ();
             list_losses(edge: &super::plain::BrokenEdge, marked: &super::marks::Positions, out: &mut [Vec<u32>; 2]) -> [usize; 2];
-            select_share(values: &[u32], first: u32, width: u32, out: &mut Vec<u32>) -> ();
+
         );
     };
     ($lanes:ty, $features:literal, $($name:ident($($argument:ident: $type:ty),*) -> $result:ty;)*) => {$(

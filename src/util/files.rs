@@ -2,8 +2,9 @@
 
 use std::fs::File;
 use std::io;
+use std::ops::Range;
 use std::os::fd::{AsRawFd, IntoRawFd};
-use std::os::unix::fs::{FileExt, MetadataExt};
+use std::os::unix::fs::MetadataExt;
 use std::path::Path;
 
 /// Waits until what was written is on the storage. A pipe or a device has none, which is no error.
@@ -33,15 +34,23 @@ pub fn sync_folder_of(path: &Path) -> io::Result<()> {
     File::open(path.parent().unwrap_or(&path)).map_or(Ok(()), |folder| sync(&folder))
 }
 
-/// Writes while holding a lock on the blocks that `bytes` touch.
+/// Has the storage start on `len` bytes that were just written, which leaves less for the final sync.
+pub fn start_writing_back(file: &File, offset: u64, len: usize) {
+    // SAFETY: the call touches no memory. The final sync reports any error.
+    unsafe {
+        libc::sync_file_range(file.as_raw_fd(), offset as _, len as _, libc::SYNC_FILE_RANGE_WRITE)
+    };
+}
+
+/// Calls `write` while holding a lock on the blocks that `bytes` touch.
 ///
 /// An NFS client widens a write to whole pages of its cache, and so undoes what another host has
 /// written beside it. Taking a lock refreshes that cache, and releasing it sends the write.
-pub fn write_locked(file: &File, offset: u64, bytes: &[u8]) -> io::Result<()> {
+pub fn while_locked<T>(file: &File, bytes: Range<u64>, write: impl FnOnce() -> T) -> io::Result<T> {
     /// The largest page of any supported processor.
     const BLOCK: u64 = 1 << 16;
-    let start = offset / BLOCK * BLOCK;
-    let end = (offset + bytes.len() as u64).next_multiple_of(BLOCK);
+    let start = bytes.start / BLOCK * BLOCK;
+    let end = bytes.end.next_multiple_of(BLOCK);
     let set_lock = |kind: libc::c_int| loop {
         // SAFETY: the struct is plain integers.
         let mut range: libc::flock = unsafe { std::mem::zeroed() };
@@ -60,8 +69,8 @@ pub fn write_locked(file: &File, offset: u64, bytes: &[u8]) -> io::Result<()> {
         }
     };
     set_lock(libc::F_WRLCK)?;
-    let written = file.write_all_at(bytes, offset);
-    written.and(set_lock(libc::F_UNLCK))
+    let written = write();
+    set_lock(libc::F_UNLCK).map(|()| written)
 }
 
 /// Whether standard input has bytes that nobody has read.

@@ -1,6 +1,6 @@
 //! Fallible allocation. Large arrays ask for huge pages, since graph kernels miss the TLB often.
 
-use std::sync::atomic::{AtomicU8, AtomicU32, AtomicU64};
+use std::sync::atomic::{AtomicU8, AtomicU32, AtomicU64, AtomicUsize};
 
 use bytemuck::{Pod, Zeroable};
 
@@ -13,15 +13,21 @@ fn exhausted(len: usize, item_bytes: usize) -> Error {
     error!(Memory, "out of memory: could not allocate {} bytes", len.saturating_mul(item_bytes))
 }
 
-fn request_huge_pages<T>(items: &Vec<T>) {
+/// Asks for huge pages, if each of so many `threads` can be the first to touch one.
+fn choose_pages<T>(items: &Vec<T>, threads: usize) {
     let bytes = items.capacity() * size_of::<T>();
     #[cfg(target_os = "linux")]
     if bytes >= HUGE_PAGE {
         // Advising whole pages of the block keeps it one mapping, which `realloc` can then remap.
         let slack = items.as_ptr() as usize % 4096;
         let start = items.as_ptr().wrapping_byte_sub(slack).cast_mut().cast();
+        let advice = if bytes >= (threads * HUGE_PAGE).min(crate::util::knob!("HUGE", 64) << 20) {
+            libc::MADV_HUGEPAGE
+        } else {
+            libc::MADV_NOHUGEPAGE
+        };
         // SAFETY: the advice changes no contents, and a refusal is harmless.
-        unsafe { libc::madvise(start, bytes + slack, libc::MADV_HUGEPAGE) };
+        unsafe { libc::madvise(start, bytes + slack, advice) };
     }
 }
 
@@ -30,7 +36,7 @@ fn request_huge_pages<T>(items: &Vec<T>) {
 pub fn zeroed<T: Zeroable>(len: usize) -> Result<Vec<T>> {
     let items =
         bytemuck::allocation::try_zeroed_vec(len).map_err(|()| exhausted(len, size_of::<T>()))?;
-    request_huge_pages(&items);
+    choose_pages(&items, 1);
     Ok(items)
 }
 
@@ -55,9 +61,14 @@ pub fn keep_freed_buffers() {
 
 /// An empty vector with room for `capacity` items.
 pub fn with_capacity<T>(capacity: usize) -> Result<Vec<T>> {
+    with_capacity_for(capacity, 1)
+}
+
+/// Likewise, for so many `threads` to fill.
+pub fn with_capacity_for<T>(capacity: usize, threads: usize) -> Result<Vec<T>> {
     let mut items = Vec::new();
     items.try_reserve_exact(capacity).map_err(|_| exhausted(capacity, size_of::<T>()))?;
-    request_huge_pages(&items);
+    choose_pages(&items, threads);
     Ok(items)
 }
 
@@ -134,7 +145,7 @@ fn grow<T>(items: &mut Vec<T>, more: usize) -> Result<()> {
     items
         .try_reserve(more)
         .map_err(|_| exhausted(items.len().saturating_add(more), size_of::<T>()))?;
-    request_huge_pages(items);
+    choose_pages(items, 1);
     Ok(())
 }
 
@@ -197,4 +208,10 @@ pub fn atomic_u64(items: &mut [u64]) -> &[AtomicU64] {
 pub fn atomic_u8(items: &mut [u8]) -> &[AtomicU8] {
     // SAFETY: the borrow is exclusive, and `AtomicU8` has the size and alignment of `u8`.
     unsafe { &*(std::ptr::from_mut(items) as *const [AtomicU8]) }
+}
+
+/// Lets threads share `items` for the length of the borrow.
+pub fn atomic_usize(items: &mut [usize]) -> &[AtomicUsize] {
+    // SAFETY: the borrow is exclusive, and `AtomicUsize` has the size and alignment of `usize`.
+    unsafe { &*(std::ptr::from_mut(items) as *const [AtomicUsize]) }
 }

@@ -50,6 +50,24 @@ pub fn split_at_offsets<'a, T>(mut items: &'a mut [T], offsets: &[usize]) -> Vec
     parts
 }
 
+/// The number of items in all `lists`.
+pub fn total_len<T>(lists: &[impl AsRef<[T]>]) -> usize {
+    lists.iter().map(|list| list.as_ref().len()).sum()
+}
+
+/// The items that would lie in `range` if the `lists` lay end to end.
+pub fn share_of_lists<'a, T: 'a>(
+    lists: &'a [impl AsRef<[T]>],
+    mut range: Range<usize>,
+) -> impl Iterator<Item = &'a [T]> {
+    lists.iter().map(AsRef::as_ref).map_while(move |list| {
+        let own =
+            (range.end > 0).then(|| range.start.min(list.len())..range.end.min(list.len()))?;
+        range = range.start - own.start..range.end - own.end;
+        Some(&list[own])
+    })
+}
+
 /// Appends `number` in decimal.
 #[inline]
 pub fn push_number(text: &mut Vec<u8>, number: u64) {
@@ -103,3 +121,11 @@ pub fn block_at<T: Copy, const N: usize>(items: &[T]) -> [T; N] {
         None => std::array::from_fn(|at| items[at.min(items.len() - 1)]),
     }
 }
+
+macro_rules! knob {
+    ($name:literal, $usual:expr) => {{
+        static V: std::sync::OnceLock<usize> = std::sync::OnceLock::new();
+        *V.get_or_init(|| std::env::var($name).map_or($usual, |v| v.parse().unwrap()))
+    }};
+}
+pub(crate) use knob;

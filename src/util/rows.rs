@@ -103,6 +103,25 @@ impl<T> Rows<T> {
         rows.flat_map(move |row| self.span(row).map(move |position| (row, position)))
     }
 
+    /// Calls `visit` with each of the [`entries`](Self::entries). Short rows take no branch each: their
+    /// starts are first marked along a batch of positions.
+    #[inline(always)]
+    pub fn for_each_in(&self, rows: Range<usize>, mut visit: impl FnMut(usize, usize)) {
+        const BATCH: usize = 1 << 9;
+        let (mut next, mut row, end) = (rows.start, 0, self.offsets[rows.end]);
+        for first in (self.offsets[rows.start]..end).step_by(BATCH) {
+            let (mut opens, len) = ([0; BATCH], BATCH.min(end - first));
+            while self.offsets[next] < first + len {
+                opens[(self.offsets[next] - first) % BATCH] = next as u32;
+                next += 1;
+            }
+            for (position, &opened) in (first..).zip(&opens[..len]) {
+                row = opened.max(row);
+                visit(row as usize, position);
+            }
+        }
+    }
+
     /// The row that holds `items[position]`.
     pub fn row_of(&self, position: usize) -> usize {
         self.offsets.partition_point(|&offset| offset <= position) - 1

@@ -7,7 +7,7 @@ use crate::error::{Result, ensure};
 use crate::graph::oriented::MAX_OWNED_EDGES;
 use crate::graph::vertex::Vertex;
 use crate::graph::vertex_set::VertexSet;
-use crate::parallel::rows::Source;
+use crate::parallel::group::Source;
 use crate::parallel::team::Team;
 use crate::util::memory::{self, TryGrow};
 use crate::util::rows::Rows;

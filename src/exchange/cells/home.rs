@@ -54,7 +54,7 @@ impl Home {
         let key = |at: usize| (palette.colours(arrived[at]), arrived[at], at as u32);
         let mut keys = team.tabulate(count, key)?;
         drop(arrived);
-        sort(team, &mut keys);
+        sort(team, &mut keys)?;
 
         let mut received = Rows { offsets, items: memory::zeroed(count)? };
         (0..).zip(&keys).for_each(|(index, key)| received.items[key.2 as usize] = index);
@@ -105,7 +105,7 @@ impl Home {
         let mut indexes = memory::collect_uncounted(
             arrived.filter_map(|(&index, flag)| (flag > 0).then_some(index)),
         )?;
-        sort(context.team(), &mut indexes);
+        sort(context.team(), &mut indexes)?;
         Ok(indexes)
     }
 

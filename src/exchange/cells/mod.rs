@@ -23,7 +23,7 @@ use crate::error::Result;
 use crate::graph::Graph;
 use crate::graph::oriented::Oriented;
 use crate::graph::vertex::Vertex;
-use crate::parallel::sort::radix_sort;
+use crate::parallel::sort::sort_numbers;
 use crate::simd::prefetch;
 use crate::util::memory::{self, TryGrow};
 use crate::util::rows::Rows;
@@ -117,7 +117,7 @@ impl Cells {
                 )
             })?;
         }
-        radix_sort(&mut copies)?;
+        sort_numbers(context.team(), &mut copies)?;
         Ok(copies)
     }
 
@@ -165,7 +165,7 @@ impl Cells {
         let (team, arrival_of) = (context.team(), &self.cell.arrival_of);
         let (shared, is_alone) = (memory::atomic_u32(tallies), team.threads() == 1);
         let runs = Vec::from_iter(lists.iter().flat_map(|list| list.chunks(1 << 12)));
-        let mut counted = memory::concat(team.try_map(runs, |run| {
+        let mut counted = team.join(team.try_map(runs, |run| {
             // In passes of their own, the cache misses of the two lookups overlap.
             let mut arrivals = memory::collect(run.iter().map(|&copy| arrival_of[copy as usize]))?;
             let mut firsts = 0;
@@ -183,7 +183,7 @@ impl Cells {
             arrivals.truncate(firsts);
             Ok(arrivals)
         })?)?;
-        radix_sort(&mut counted)?;
+        sort_numbers(context.team(), &mut counted)?;
         self.send_home(context, &counted, tallies, |index, count| {
             listed.try_extend(std::iter::repeat_n(index, count as usize))
         })

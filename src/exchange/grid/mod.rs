@@ -20,7 +20,7 @@ use bytemuck::{Pod, Zeroable};
 use crate::error::Result;
 use crate::graph::Graph;
 use crate::graph::vertex::{Count, Vertex};
-use crate::parallel::rows::Source;
+use crate::parallel::group::Source;
 use crate::parallel::team::Team;
 use crate::util::memory::{self, TryGrow};
 use crate::util::offsets_of;

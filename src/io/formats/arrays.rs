@@ -13,15 +13,26 @@ use crate::io::output::Output;
 use crate::io::output::subject::{Detail, Subject};
 use crate::io::source::Input;
 use crate::io::text::weight::WeightRule;
+use crate::parallel::team::Team;
 use crate::util::rows::Rows;
 use crate::util::{even_share, memory};
 
 const _: () = assert!(cfg!(target_endian = "little"), "arrays are copied as they lie in the file");
 
 /// The `items` of the array that starts at byte `start`.
-pub fn read<T: Pod>(file: &SlicedFile, start: u64, items: Range<usize>) -> Result<Vec<T>> {
-    let mut values = memory::zeroed::<T>(items.len())?;
-    file.read(start + (items.start * size_of::<T>()) as u64, cast_slice_mut(&mut values))?;
+pub fn read<T: Pod>(input: &Input, start: u64, items: Range<usize>) -> Result<Vec<T>> {
+    read_file(input.context.team(), input.sliced()?, start, items)
+}
+
+pub fn read_file<T: Pod>(
+    team: &Team,
+    file: &SlicedFile,
+    start: u64,
+    items: Range<usize>,
+) -> Result<Vec<T>> {
+    let (start, mut values) =
+        (start + (items.start * size_of::<T>()) as u64, memory::zeroed::<T>(items.len())?);
+    file.read_on(team, start, cast_slice_mut(&mut values))?;
     Ok(values)
 }
 
@@ -122,10 +133,10 @@ pub struct StoredRows {
 impl StoredRows {
     fn offsets(&self, input: &Input, wanted: Range<usize>) -> Result<Vec<u64>> {
         if !self.narrow {
-            return read(input.sliced()?, self.offsets_at, wanted);
+            return read(input, self.offsets_at, wanted);
         }
         let stored: Vec<u32> =
-            read(input.sliced()?, self.offsets_at, wanted.start..wanted.end.min(self.vertices))?;
+            read(input, self.offsets_at, wanted.start..wanted.end.min(self.vertices))?;
         let last = (wanted.end > self.vertices).then_some(self.arcs as u64);
         memory::collect_uncounted(stored.into_iter().map(u64::from).chain(last))
     }
@@ -142,10 +153,7 @@ impl StoredRows {
     pub fn read<T: Pod>(&self, input: &Input, ranges: &Ranges) -> Result<(Rows<T>, usize)> {
         let (offsets, span) =
             rebased(self.offsets(input, ranges.own().start..ranges.own().end + 1)?);
-        Ok((
-            Rows { offsets, items: read(input.sliced()?, self.neighbours_at, span.clone())? },
-            span.start,
-        ))
+        Ok((Rows { offsets, items: read(input, self.neighbours_at, span.clone())? }, span.start))
     }
 
     /// Collective. The ranges and this rank's rows, all checked.

@@ -30,7 +30,7 @@ pub fn resembles_binary(input: &Input) -> bool {
 }
 
 pub fn read_binary(input: Input) -> Result<Parsed> {
-    let header: Vec<u32> = arrays::read(input.sliced()?, 0, 0..3)?;
+    let header: Vec<u32> = arrays::read(&input, 0, 0..3)?;
     if !resembles_binary(&input) {
         return Err(input.error("byte 0: the file does not open with 0xDEADBEEF"));
     }

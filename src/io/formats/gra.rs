@@ -15,6 +15,7 @@ use crate::graph::vertex::Vertex;
 use crate::io::output::Output;
 use crate::io::output::subject::{Detail, Subject};
 use crate::io::source::Input;
+use crate::parallel::team::Team;
 use crate::util::memory::TryGrow;
 use crate::util::{even_share, random};
 
@@ -39,7 +40,7 @@ pub fn resembles(input: &Input) -> bool {
 }
 
 fn read_words(file: &SlicedFile, words: Range<usize>) -> Result<Vec<u32>> {
-    arrays::read(file, 0, words)
+    arrays::read_file(&Team::ALONE, file, 0, words)
 }
 
 /// This rank's share of the file.

@@ -76,9 +76,9 @@ fn clean_row(
     has_leading_zeros: &mut bool,
 ) -> Option<(u64, u64, usize)> {
     let divides = |byte: u8| (byte == dividers[0]) | (byte == dividers[1]);
-    let (from, from_len) = fields::digits_at(chunk, at)?;
+    let (from, from_len) = fields::id_at(chunk, at)?;
     let second = at + from_len + 1;
-    let (to, to_len) = fields::digits_at(chunk, second).filter(|_| divides(chunk[second - 1]))?;
+    let (to, to_len) = fields::id_at(chunk, second).filter(|_| divides(chunk[second - 1]))?;
     let after = second + to_len;
     let end = match chunk[after] {
         b'\n' => after,

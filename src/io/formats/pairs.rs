@@ -69,32 +69,35 @@ pub fn read_arrays(input: Input, locate: impl Fn(&Input) -> Result<Array>) -> Re
 impl Array {
     /// Adds this rank's share to the threads' `blocks`.
     fn read(&self, input: &Input, blocks: &mut [IdPairs]) -> Result<()> {
-        let (context, file, path) = (input.context, input.sliced()?, &input.path);
-        let own = even_share(self.pairs, context.ranks(), context.rank());
+        let (context, path) = (input.context, &input.path);
+        let (own, grain) =
+            (even_share(self.pairs, context.ranks(), context.rank()), context.batch(BATCH));
         let bytes = |ids: Range<usize>| {
-            arrays::read::<u8>(file, self.start, ids.start * self.width..ids.end * self.width)
+            arrays::read::<u8>(input, self.start, ids.start * self.width..ids.end * self.width)
         };
-        let fetch = |run: Range<usize>| match self.is_split {
-            true => Ok([bytes(run.clone())?, bytes(self.pairs + run.start..self.pairs + run.end)?]
-                .concat()),
-            false => bytes(2 * run.start..2 * run.end),
-        };
-        let runs: Vec<_> = chunks(own.clone(), context.batch(BATCH)).collect();
-        for runs in runs.chunks(blocks.len()) {
-            context.report("reading", runs[0].start - own.start, own.len())?;
-            let fetched = runs.iter().map(|run| fetch(run.clone())).collect::<Result<Vec<_>>>()?;
-            context.team().try_map(blocks.iter_mut().zip(fetched).zip(runs), |((block, bytes), run)| {
+        for batch in chunks(own.clone(), grain * blocks.len()) {
+            context.report("reading", batch.start - own.start, own.len())?;
+            let (sources, targets) = match self.is_split {
+                true => (
+                    bytes(batch.clone())?,
+                    bytes(self.pairs + batch.start..self.pairs + batch.end)?,
+                ),
+                false => (bytes(2 * batch.start..2 * batch.end)?, Vec::new()),
+            };
+            let ends =
+                [&sources[..], if self.is_split { &targets } else { &sources[self.width..] }];
+            context.team().try_map(blocks.iter_mut().zip(chunks(0..batch.len(), grain)), |(block, run)| {
                 // On the stack, its lengths do not share a cache line with another thread's.
                 let mut own = std::mem::take(block);
                 own.narrow.make_room(run.len())?;
                 let stray = match self.width {
-                    1 => self.convert::<1>(&bytes, &mut own),
-                    2 => self.convert::<2>(&bytes, &mut own),
-                    4 => self.convert::<4>(&bytes, &mut own),
-                    _ => self.convert::<8>(&bytes, &mut own),
+                    1 => self.convert::<1>(ends, run, &mut own),
+                    2 => self.convert::<2>(ends, run, &mut own),
+                    4 => self.convert::<4>(ends, run, &mut own),
+                    _ => self.convert::<8>(ends, run, &mut own),
                 }?;
                 *block = own;
-                stray.map_or(Ok(()), |at| Err(error!(Input, "{}: edge {}: a vertex id is negative, a fraction, or a float too large to be exact", path.display(), run.start + at + 1)))
+                stray.map_or(Ok(()), |at| Err(error!(Input, "{}: edge {}: a vertex id is negative, a fraction, or a float too large to be exact", path.display(), batch.start + at + 1)))
             })?;
         }
         Ok(())
@@ -103,14 +106,15 @@ impl Array {
     /// Stops at the first pair that is not of ids, and gives its place.
     fn convert<const WIDTH: usize>(
         &self,
-        bytes: &[u8],
+        ends: [&[u8]; 2],
+        pairs: Range<usize>,
         block: &mut IdPairs,
     ) -> Result<Option<usize>> {
-        let ids = bytes.as_chunks::<WIDTH>().0;
-        let (step, to_target) = if self.is_split { (1, ids.len() / 2) } else { (2, 1) };
-        let id = |at: usize| {
+        let [sources, targets] = ends.map(|bytes| bytes.as_chunks::<WIDTH>().0);
+        let step = if self.is_split { 1 } else { 2 };
+        let id = |bytes: &[u8; WIDTH]| {
             let mut word = [0; 8];
-            word[..WIDTH].copy_from_slice(&ids[at]);
+            word[..WIDTH].copy_from_slice(bytes);
             let bits = if self.is_big_endian {
                 u64::from_be_bytes(word) >> (64 - 8 * WIDTH)
             } else {
@@ -125,8 +129,9 @@ impl Array {
                 Number::Float => whole(f64::from_bits(bits), f64::MANTISSA_DIGITS),
             }
         };
-        for pair in 0..ids.len() / 2 {
-            let (Some(from), Some(to)) = (id(step * pair), id(step * pair + to_target)) else {
+        for pair in pairs {
+            let (Some(from), Some(to)) = (id(&sources[step * pair]), id(&targets[step * pair]))
+            else {
                 return Ok(Some(pair));
             };
             block.push(from, to)?;

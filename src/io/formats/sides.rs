@@ -173,7 +173,7 @@ fn split(
 ) -> Result<Numbered> {
     let (halo, mut uses) = uses(context, &numbered)?;
     let Numbered { mut pairs, weights, ids, holders } = numbered;
-    let (known, old) = (halo.vertices()?, Vertices::new(context, holders, ids));
+    let (known, old) = (halo.vertices(context.team())?, Vertices::new(context, holders, ids));
     let directory = old.directory(&[&known])?;
     if let Some(shift) = shift {
         // A format that counts its vertices may have isolated ones.

@@ -26,12 +26,13 @@ use crate::parallel::team::chunks;
 use crate::util::files::MutedSignals;
 use crate::util::memory::TryGrow;
 use crate::util::random::fingerprint;
+use crate::util::total_len;
 use encoding::{Encoding, Piece, PieceIndex};
 use field::Field;
 use staging::{SerialFile, Staged};
 
-/// Hands some bytes, a piece at a time, to the function that it is given.
-type Pieces<'a> = &'a dyn Fn(&mut dyn FnMut(&[u8]) -> Result<()>) -> Result<()>;
+/// Hands some bytes, a few pieces at a time, to the function that it is given.
+type Pieces<'a> = &'a dyn Fn(&mut dyn FnMut(&[&[u8]]) -> Result<()>) -> Result<()>;
 
 /// Appends the text of a run of items.
 type Speller<'a> = &'a (dyn Fn(Range<usize>, &mut Vec<u8>) + Sync);
@@ -125,18 +126,20 @@ impl<'a> Output<'a> {
         let (context, encoding) = (self.context, self.encoding.clone());
         if !encoding.is_compressed() {
             return self.put(&|take| {
-                for_each_piece(context, &encoding, items, format, &mut |piece| take(&piece.bytes))
+                for_each_piece(context, &encoding, items, format, &mut |batch| {
+                    take(&bytes_of(batch))
+                })
             });
         }
         let mut pieces = Vec::new();
-        for_each_piece(context, &encoding, items, format, &mut |piece| {
-            pieces.try_push(std::mem::take(piece))
+        for_each_piece(context, &encoding, items, format, &mut |batch| {
+            pieces.try_extend(batch.iter_mut().map(std::mem::take))
         })?;
         let (before, all) =
             context.comm().prefix_sum(pieces.iter().map(|piece| piece.bytes.len()).sum())?;
         let end = self.len + all;
         self.index.add(self.len + before, &pieces)?;
-        self.put(&|take| pieces.iter().try_for_each(|piece| take(&piece.bytes)))?;
+        self.put(&|take| take(&bytes_of(&pieces)))?;
         self.len = end;
         Ok(())
     }
@@ -144,7 +147,7 @@ impl<'a> Output<'a> {
     /// Collective. Writes rank 0's `bytes` as they are.
     fn put_once(&mut self, bytes: &[u8]) -> Result<()> {
         let (is_first, end) = (self.context.rank() == 0, self.len + bytes.len());
-        self.put(&|take| if is_first { take(bytes) } else { Ok(()) })?;
+        self.put(&|take| if is_first { take(&[bytes]) } else { Ok(()) })?;
         self.len = end;
         Ok(())
     }
@@ -156,20 +159,24 @@ impl<'a> Output<'a> {
             Some(file) => {
                 let mut measured = 0;
                 if me + 1 < comm.size() {
-                    each_piece(&mut |piece| {
-                        measured += piece.len();
+                    each_piece(&mut |pieces| {
+                        measured += total_len(pieces);
                         Ok(())
                     })?;
                 }
                 let start = self.len + comm.prefix_sum(measured)?.0;
                 let mut end = start;
-                each_piece(&mut |piece| {
-                    end += piece.len();
-                    file.write((end - piece.len()) as u64, piece)
+                each_piece(&mut |pieces| {
+                    let offset = end as u64;
+                    end += total_len(pieces);
+                    file.write_on(self.context.team(), offset, pieces)
                 })?;
                 self.len += comm.sum(end - start)?;
             }
             None => {
+                let each_piece = |take: &mut dyn FnMut(&[u8]) -> Result<()>| {
+                    each_piece(&mut |pieces| pieces.iter().try_for_each(|piece| take(piece)))
+                };
                 let mut write =
                     |piece: &[u8]| self.serial.as_mut().map_or(Ok(()), |out| out.append(piece));
                 if me == 0 {
@@ -220,16 +227,20 @@ impl<'a> Output<'a> {
     }
 }
 
+fn bytes_of(pieces: &[Piece]) -> Vec<&[u8]> {
+    pieces.iter().map(|piece| &piece.bytes[..]).filter(|bytes| !bytes.is_empty()).collect()
+}
+
 /// Formats and encodes the items on all threads, and hands the pieces to `take` in order.
 fn for_each_piece(
     context: &Context,
     encoding: &Encoding,
     items: usize,
     format: Speller,
-    take: &mut dyn FnMut(&mut Piece) -> Result<()>,
+    take: &mut dyn FnMut(&mut [Piece]) -> Result<()>,
 ) -> Result<()> {
     const PROBES: usize = 16;
-    let (mut pieces, mut probe) = (vec![Piece::default(); 4 * context.threads()], Vec::new());
+    let (mut pieces, mut probe) = (vec![Piece::default(); 8 * context.threads()], Vec::new());
     let (mut done, mut grain) = (0, 1);
     // Small pieces compress badly, so their size does not start from one item.
     if encoding.is_compressed() {
@@ -252,10 +263,7 @@ fn for_each_piece(
             *piece = if len == 0 { Piece::default() } else { encoding.encode(text)? };
             Ok(len)
         })?;
-        pieces[..lengths.len()]
-            .iter_mut()
-            .filter(|piece| !piece.bytes.is_empty())
-            .try_for_each(&mut *take)?;
+        take(&mut pieces[..lengths.len()])?;
         let item_bytes = lengths.iter().sum::<usize>() / batch.len() + 1;
         (done, grain) = (batch.end, (encoding.piece_bytes() / item_bytes).clamp(1, 16 * grain));
     }

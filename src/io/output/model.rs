@@ -90,7 +90,8 @@ impl Model {
     pub fn tags(&self, first: usize, rows: &Rows<Vertex>) -> Result<Vec<Tag>> {
         let Some(labels) = self.graph.edge_labels() else { return Ok(Vec::new()) };
         let original = self.original();
-        memory::concat(self.graph.context().team().try_map(rows.tasks(), |task| {
+        let team = self.graph.context().team();
+        team.join(team.try_map(rows.tasks(team), |task| {
             let mut tags = Vec::new();
             for (row, arc) in rows.entries(task) {
                 let (from, to) = (Vertex::new(first + row), rows.items[arc]);

@@ -76,7 +76,7 @@ impl Input<'_> {
             let (batch, block_bytes) = (8 * context.threads(), context.chunk_bytes());
             for (at, parts) in own.chunks(batch).enumerate() {
                 context.report("reading", at * batch, own.len())?;
-                context.team().try_all_with(&mut padded, parts, |state, part| {
+                context.team().try_map_with(&mut padded, parts, |state, part| {
                     let start = |head: &[u8], complete| start_in(part, head, complete);
                     let parse = &mut |chunk: &[u8]| parse(state, &part.path, chunk);
                     scan_alone(part, &start, layout.quoting, block_bytes, parse)

@@ -187,13 +187,18 @@ impl<'a> Pass<'a> {
         Self { context, workers: (0..context.threads()).map(worker).collect(), quoting, sink }
     }
 
+    /// Many threads take smaller chunks, so that a block still fits the cache that they share.
+    fn chunk_bytes(&self) -> usize {
+        self.context.chunk_bytes().div_ceil((self.context.threads() / 4).clamp(1, 4))
+    }
+
     fn block_bytes(&self) -> usize {
-        self.context.chunk_bytes() * CHUNKS_A_THREAD * self.context.threads()
+        self.chunk_bytes() * CHUNKS_A_THREAD * self.context.threads()
     }
 
     /// Says whether all has been sound so far.
     fn parse_block(&mut self, offset: usize, block: &mut [u8]) -> Result<bool> {
-        let (chunks, sink) = (blocks::chunks(offset, block, self.context.chunk_bytes()), self.sink);
+        let (chunks, sink) = (blocks::chunks(offset, block, self.chunk_bytes()), self.sink);
         self.context.team().try_for_each_with(&mut self.workers, chunks, |own, (at, text)| {
             let (thread, worker) = &mut **own;
             worker.parse(at, text, &mut |text| sink.parse(*thread, at, text))
@@ -203,8 +208,9 @@ impl<'a> Pass<'a> {
 
     /// Parses the `own` bytes of a plain file, and says whether they end within quotes.
     fn slice(&mut self, input: &Input, own: Range<usize>) -> Result<bool> {
-        let read = slices::reader(input.sliced()?, own.clone());
-        let mut blocks = Blocks::new(&input.path, own.start, self.block_bytes(), read);
+        let read = slices::reader(self.context.team(), input.sliced()?, own.clone());
+        let mut blocks =
+            Blocks::new(&input.path, own.start, self.block_bytes().min(own.len() + 1), read);
         (blocks.quoting, blocks.team) = (self.quoting, Some(self.context.team()));
         while let Some((offset, block)) = blocks.next()? {
             self.context.report("reading", offset - own.start, own.len())?;

@@ -10,6 +10,7 @@ use crate::io::text::blocks::Blocks;
 use crate::io::text::dialect::Dialect;
 use crate::io::text::lines::after_first_line;
 use crate::io::text::quotes::Tracker;
+use crate::parallel::team::Team;
 use crate::util::even_share;
 
 /// The bytes of the lines that start in this rank's share of the file after `start`.
@@ -36,12 +37,13 @@ pub fn own_lines(comm: &Comm, file: &SlicedFile, start: usize) -> Result<Range<u
 
 /// Reads the `unread` bytes in turn.
 pub fn reader(
+    team: &Team,
     file: &SlicedFile,
     mut unread: Range<usize>,
 ) -> impl FnMut(&mut [u8]) -> Result<usize> {
     move |room| {
         let len = room.len().min(unread.len());
-        file.read(unread.start as u64, &mut room[..len])?;
+        file.read_on(team, unread.start as u64, &mut room[..len])?;
         unread.start += len;
         Ok(len)
     }
@@ -58,7 +60,8 @@ pub fn own_rows(
     dialect: &Dialect,
 ) -> Result<Range<usize>> {
     let mut trackers = [false, true].map(|is_open| Tracker { is_open, first_close: None });
-    let mut blocks = Blocks::new(path, lines.start, 1 << 20, reader(file, lines.clone()));
+    let alone = Team::ALONE;
+    let mut blocks = Blocks::new(path, lines.start, 1 << 20, reader(&alone, file, lines.clone()));
     while let Some((offset, block)) = blocks.next()? {
         trackers.iter_mut().for_each(|tracker| tracker.pass(dialect, offset, block));
     }

@@ -1,4 +1,4 @@
-//! What a thread keeps while it parses chunks: their lines, and the first fault that it met.
+//! What a thread keeps while it parses chunks: their lines, and the earliest fault that it met.
 
 use crate::error::{Error, Result};
 use crate::io::text::lines;
@@ -53,7 +53,7 @@ impl Worker {
         text: &mut [u8],
         parse: &mut dyn FnMut(&[u8]) -> Result<(), Fault>,
     ) -> Result<()> {
-        if self.fault.is_some() {
+        if self.fault.as_ref().is_some_and(|fault| fault.0 < offset) {
             return Ok(());
         }
         lines::replace_lone_returns(text);

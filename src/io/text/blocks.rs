@@ -8,7 +8,6 @@ use super::lines::{after_first_line, after_last_line};
 use super::quotes::{self, Ending};
 use crate::error::{Result, ensure};
 use crate::parallel::team::Team;
-use crate::util::memory::TryGrow;
 
 const LONGEST_ROW: usize = 1 << 30;
 
@@ -19,7 +18,7 @@ pub struct Blocks<'a, F> {
     block_bytes: usize,
     /// The dialect, if quoted cells may hold line breaks.
     pub quoting: Option<Dialect>,
-    /// Threads that help to look for such cells.
+    /// Threads that help to look for such cells, and to prepare the buffer.
     pub team: Option<&'a Team>,
     /// The position of a row whose quote did not close, before which the blocks end.
     pub unclosed: Option<(usize, Ending)>,
@@ -53,8 +52,8 @@ impl<'a, F: FnMut(&mut [u8]) -> Result<usize>> Blocks<'a, F> {
                 self.offset
             );
             let wanted = self.block_bytes.max(2 * held);
-            self.buffer
-                .try_extend(std::iter::repeat_n(0, wanted.saturating_sub(self.buffer.len())))?;
+            let missing = wanted.saturating_sub(self.buffer.len());
+            self.team.unwrap_or(&Team::ALONE).extend(&mut self.buffer, missing, |_| 0)?;
             held += (self.fill)(&mut self.buffer[held..wanted])?;
             let is_last = held < wanted;
             let end = if is_last { Some(held) } else { after_last_line(&self.buffer[..held]) };
@@ -75,18 +74,19 @@ impl<'a, F: FnMut(&mut [u8]) -> Result<usize>> Blocks<'a, F> {
 
     fn join_rows(&mut self, end: usize) -> Result<(), (usize, Ending)> {
         let text = &mut self.buffer[..end];
-        let Some(dialect) = self.quoting.filter(|_| memchr::memchr(b'"', text).is_some()) else {
-            return Ok(());
-        };
-        // Quotes are common, and line breaks in them are rare.
-        if let Some(team) = self.team.filter(|team| team.threads() > 1) {
-            let is_plain =
-                |(_, chunk): (_, &mut [u8])| quotes::next_long_row(&dialect, chunk, 0).is_none();
-            if !team.map(chunks(0, text, end / team.threads()), is_plain).contains(&false) {
-                return Ok(());
+        let Some(dialect) = self.quoting else { return Ok(()) };
+        let has_quote = |text: &[u8]| memchr::memchr(b'"', text).is_some();
+        let is_plain = match self.team.filter(|team| team.threads() > 1) {
+            // Quotes are common, and line breaks in them are rare.
+            Some(team) => {
+                let has_break = |(_, chunk): (_, &mut [u8])| {
+                    has_quote(chunk) && quotes::next_long_row(&dialect, chunk, 0).is_some()
+                };
+                !team.map(chunks(0, text, end / team.threads()), has_break).contains(&true)
             }
-        }
-        quotes::join_rows(&dialect, text)
+            None => !has_quote(text),
+        };
+        if is_plain { Ok(()) } else { quotes::join_rows(&dialect, text) }
     }
 }
 

@@ -10,14 +10,24 @@ use super::lines::INNER_BREAK;
 pub const LONGEST_NAME: usize = 4096;
 
 /// The value and length of the run of 1 to 15 digits at `at`, if 16 bytes can be read there.
-///
-/// Eight digits are converted at once in a 64-bit word, with three multiplications.
 #[inline(always)]
 pub fn digits_at(text: &[u8], at: usize) -> Option<(u64, usize)> {
+    run_of_digits::<false>(text, at)
+}
+
+/// Likewise for a run of any length that fits 64 bits. A long one needs 24 bytes.
+#[inline(always)]
+pub fn id_at(text: &[u8], at: usize) -> Option<(u64, usize)> {
+    run_of_digits::<true>(text, at)
+}
+
+/// Eight digits are converted at once in a 64-bit word, with three multiplications.
+#[inline(always)]
+fn run_of_digits<const LONG: bool>(text: &[u8], at: usize) -> Option<(u64, usize)> {
     const ONES: u64 = 0x0101_0101_0101_0101;
     const POWERS: [u64; 8] = [1, 10, 100, 1_000, 10_000, 100_000, 1_000_000, 10_000_000];
     let run = |bytes: &[u8]| {
-        let digits = u64::from_le_bytes(*bytes.first_chunk().expect("16 bytes")) ^ (0x30 * ONES);
+        let digits = u64::from_le_bytes(*bytes.first_chunk().expect("8 bytes")) ^ (0x30 * ONES);
         let others = (digits.wrapping_add(0x76 * ONES) | digits) & (0x80 * ONES);
         (digits, others.trailing_zeros() as usize / 8)
     };
@@ -34,7 +44,15 @@ pub fn digits_at(text: &[u8], at: usize) -> Option<(u64, usize)> {
         (high, _) => match run(&bytes[8..]) {
             (_, 0) => Some((value(high, 8), 8)),
             (low, len @ ..8) => Some((value(high, 8) * POWERS[len] + value(low, len), 8 + len)),
-            _ => None,
+            _ if !LONG => None,
+            (middle, _) => {
+                let (start, (low, len)) = (
+                    value(high, 8) * 100_000_000 + value(middle, 8),
+                    run(text.get(at + 16..at + 24)?),
+                );
+                let end = if len == 0 { 0 } else { value(low, len) };
+                Some((start.checked_mul(*POWERS.get(len)?)?.checked_add(end)?, 16 + len))
+            }
         },
     }
 }

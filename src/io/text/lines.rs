@@ -115,7 +115,10 @@ pub fn after_last_line(text: &[u8]) -> Option<usize> {
 
 /// Leaves `\n` and `\r\n` as the only line ends.
 pub fn replace_lone_returns(text: &mut [u8]) {
-    let Some(last) = text.len().checked_sub(1).filter(|_| text.contains(&b'\r')) else { return };
+    let Some(last) = text.len().checked_sub(1).filter(|_| memchr::memchr(b'\r', text).is_some())
+    else {
+        return;
+    };
     for at in 0..last {
         text[at] = if (text[at] == b'\r') & (text[at + 1] != b'\n') { b'\n' } else { text[at] };
     }

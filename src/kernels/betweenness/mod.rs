@@ -8,9 +8,11 @@
 //! Brandes, "A Faster Algorithm for Betweenness Centrality", J. Mathematical Sociology 2001.
 
 mod count;
+mod dependencies;
+mod levels;
 mod rows;
-mod search;
 
+use crate::context::Context;
 use crate::error::Result;
 use crate::exchange::neighbours::Neighbours;
 use crate::graph::Graph;
@@ -18,7 +20,8 @@ use crate::graph::vertex::Vertex;
 use crate::parallel::team::{Team, chunks};
 use crate::results::{self, Column, Table};
 use count::{Count, Vast};
-use search::{Network, Search};
+use dependencies::{Dependencies, Searchers};
+use levels::Network;
 
 /// The options of [`betweenness`].
 #[derive(Clone, Debug, Default)]
@@ -92,7 +95,8 @@ fn accumulate<C: Count>(neighbours: &Neighbours, sources: &Sources) -> Result<Op
         (graph.context(), neighbours.outgoing(), neighbours.incoming());
     let size = graph.ranges().vertices() + graph.arc_count();
     let network = Network {
-        team: context.team(),
+        ranges: graph.ranges(),
+        rows: graph.rows(),
         outgoing,
         incoming,
         known: halo.known(),
@@ -102,11 +106,10 @@ fn accumulate<C: Count>(neighbours: &Neighbours, sources: &Sources) -> Result<Op
     if runs_side_by_side::<C>(graph, sources.count()) {
         return side_by_side::<C>(graph, &network, sources);
     }
-    let mut search = Search::<C>::new(&network)?;
+    let mut search = Dependencies::<C>::new(context.team(), &network)?;
     for at in 0..sources.count() {
         context.report("counting paths", at, sources.count())?;
-        let source = graph.ranges().local(sources.get(at)).map(|local| local.index() as u32);
-        if !search.run(&network, Some(neighbours), source)? {
+        if !search.add(Searchers { context, peers: Some(neighbours) }, sources.get(at))? {
             return Ok(None);
         }
     }
@@ -121,7 +124,7 @@ fn runs_side_by_side<C: Count>(graph: &Graph, sources: usize) -> bool {
     let threads = context.threads();
     context.ranks() == 1
         && (2..=sources).contains(&threads)
-        && threads * vertices * Search::<C>::BYTES <= allowed
+        && threads * vertices * Dependencies::<C>::BYTES <= allowed
 }
 
 /// The i-th of t searches takes every t-th source, so that the sums do not depend on timing.
@@ -131,16 +134,16 @@ fn side_by_side<C: Count>(
     sources: &Sources,
 ) -> Result<Option<Vec<f64>>> {
     const ARCS_BETWEEN_REPORTS: usize = 1 << 24;
-    let (team, alone) = (network.team, Team::new(1, 1)?);
-    let (network, threads) = (Network { team: &alone, ..network.clone() }, team.threads());
-    let mut searches = team.try_map(0..threads, |_| Search::<C>::new(&network))?;
+    let (team, threads) = (graph.context().team(), graph.context().threads());
+    let mut searches =
+        team.try_map(0..threads, |_| Dependencies::<C>::new(&Team::ALONE, network))?;
     let turn = threads * ARCS_BETWEEN_REPORTS.div_ceil(network.size);
     for turn in chunks(0..sources.count(), turn) {
         graph.context().report("counting paths", turn.start, sources.count())?;
-        let fitted = team.try_map(searches.iter_mut().enumerate(), |(seat, search)| {
-            let mut own =
-                turn.clone().skip(seat).step_by(threads).map(|at| sources.get(at).number() as u32);
-            own.try_fold(true, |fits, source| Ok(fits && search.run(&network, None, Some(source))?))
+        let fitted = team.try_map(searches.iter_mut().enumerate(), |(thread, search)| {
+            let by = Searchers { context: &Context::on_this_thread(), peers: None };
+            let mut own = turn.clone().skip(thread).step_by(threads).map(|at| sources.get(at));
+            own.try_fold(true, |fits, source| Ok(fits && search.add(by, source)?))
         })?;
         if fitted.contains(&false) {
             return Ok(None);

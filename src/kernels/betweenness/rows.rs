@@ -4,14 +4,13 @@
 //! hardly a branch. A long one is first sifted through a bitmap, which stays in cache.
 
 use std::hint::select_unpredictable;
-use std::sync::atomic::AtomicU64;
 
 use super::count::Count;
-use crate::error::Result;
 use crate::exchange::neighbours::KnownRows;
+use crate::graph::vertex::Local;
 use crate::simd::{Simd, prefetch};
-use crate::util::memory::TryGrow;
-use crate::util::{bits, block_at};
+
+use crate::util::block_at;
 
 const BLOCK: usize = 4;
 const LONG_ROW: usize = 16;
@@ -22,9 +21,6 @@ const PIECE: usize = 256;
 #[derive(Default)]
 pub struct Reader {
     sifted: Vec<u32>,
-    heads: Vec<u32>,
-    /// The vertices that it has claimed.
-    pub found: Vec<u32>,
 }
 
 /// The known vertices that are done. The last bit is the filler's, and is set.
@@ -36,32 +32,28 @@ pub struct Done<'a> {
 
 /// Calls `visit` with the place of each of the `vertices`, its degree, and the items from its row on.
 #[inline(always)]
-fn for_each_row(
-    rows: KnownRows,
-    vertices: &[u32],
-    mut visit: impl FnMut(usize, usize, &[u32]) -> Result<()>,
-) -> Result<()> {
+fn for_each_row(rows: KnownRows, vertices: &[Local], mut visit: impl FnMut(usize, usize, &[u32])) {
     const AHEAD: usize = 12;
-    let fetch = |&local: &u32| {
-        let span = rows.span(local as usize);
+    let fetch = |&local: &Local| {
+        let span = rows.span(local.index());
         [0, 2 * BLOCK - 1].into_iter().for_each(|ahead| prefetch(rows.items, span.start + ahead));
         if span.len() >= LONG_ROW {
             prefetch_all(&rows.items[span.start..span.end.min(span.start + PIECE)]);
         }
     };
     // Short rows that lie side by side arrive without being asked for.
-    let [first, last] = [vertices.first(), vertices.last()].map(|end| *end.unwrap_or(&0) as usize);
+    let [first, last] =
+        [vertices.first(), vertices.last()].map(|end| end.map_or(0, |end| end.index()));
     let is_dense = (first..first + 4 * vertices.len()).contains(&last)
         && rows.offsets[last] - rows.offsets[first] < LONG_ROW * vertices.len();
     let scattered = if is_dense { &[] } else { vertices };
-    scattered.iter().for_each(|&local| prefetch(rows.offsets, local as usize));
+    scattered.iter().for_each(|&local| prefetch(rows.offsets, local.index()));
     scattered.iter().take(AHEAD).for_each(fetch);
     for (at, &local) in vertices.iter().enumerate() {
         scattered.get(at + AHEAD).into_iter().for_each(fetch);
-        let span = rows.span(local as usize);
-        visit(at, span.len(), &rows.items[span.start..])?;
+        let span = rows.span(local.index());
+        visit(at, span.len(), &rows.items[span.start..]);
     }
-    Ok(())
 }
 
 #[inline(always)]
@@ -106,10 +98,10 @@ impl Reader {
     pub fn sum<C: Count>(
         &mut self,
         rows: KnownRows,
-        vertices: &[u32],
+        vertices: &[Local],
         (values, done): (&[C], Done),
         mut take: impl FnMut(usize, C),
-    ) -> Result<()> {
+    ) {
         let (simd, set) = (Simd::best(), bytemuck::cast_slice(done.words));
         for_each_row(
             rows,
@@ -127,62 +119,7 @@ impl Reader {
                     _ => pieces(&items[..len]).fold(C::zeroed(), sift),
                 };
                 take(at, sum);
-                Ok(())
             },
-        )
+        );
     }
-
-    /// Finds the neighbours of the `vertices` that are not `done`, and that no thread has `claimed`.
-    pub fn claim(
-        &mut self,
-        rows: KnownRows,
-        vertices: &[u32],
-        done: Done,
-        claimed: &[AtomicU64],
-        is_alone: bool,
-    ) -> Result<()> {
-        let (Self { sifted, heads, found }, simd) = (self, Simd::best());
-        heads.resize(PIECE + LONG_ROW + BLOCK, 0);
-        let mut listed = 0;
-        for_each_row(rows, vertices, |_, len, items| {
-            if len >= LONG_ROW {
-                return pieces(&items[..len]).try_for_each(|piece| {
-                    simd.select_members(piece, bytemuck::cast_slice(done.words), false, sifted);
-                    claim_all(sifted, claimed, is_alone, found)
-                });
-            }
-            for_each_block(items, len, done.filler, |block| {
-                for head in block {
-                    heads[listed] = head;
-                    listed += usize::from(!bits::get(done.words, head as usize));
-                }
-            });
-            if listed > PIECE {
-                claim_all(&mut heads[..std::mem::take(&mut listed)], claimed, is_alone, found)?;
-            }
-            Ok(())
-        })?;
-        claim_all(&mut heads[..listed], claimed, is_alone, found)
-    }
-}
-
-/// Appends those `heads` that this call is the first to claim.
-#[inline]
-fn claim_all(
-    heads: &mut [u32],
-    claimed: &[AtomicU64],
-    is_alone: bool,
-    found: &mut Vec<u32>,
-) -> Result<()> {
-    let mut new = 0;
-    for at in 0..heads.len() {
-        let head = heads[at] as usize;
-        heads[new] = heads[at];
-        new += usize::from(if is_alone {
-            bits::claim_alone(claimed, head)
-        } else {
-            bits::claim(claimed, head)
-        });
-    }
-    found.try_append(&heads[..new])
 }

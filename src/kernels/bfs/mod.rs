@@ -10,16 +10,14 @@
 mod sources;
 pub(crate) mod traversal;
 
-use std::ops::Range;
-
 pub use sources::random_sources;
 
 use crate::error::Result;
 use crate::graph::vertex::Vertex;
 use crate::graph::{Graph, NONE};
-use crate::parallel::team::chunks;
+
 use crate::results::{Column, Table, Values};
-use traversal::{Traversal, Tree, Visited};
+use traversal::{Linked, Traversal, Tree, Visited};
 
 /// Go bottom-up only if the frontier has more than one in this many of the unexplored arcs.
 const BOTTOM_UP_RATIO: usize = 8;
@@ -103,7 +101,7 @@ pub(crate) fn search(graph: &Graph, options: &BfsOptions) -> Result<Bfs> {
 
 /// Collective. Builds the indexes that pay off over many searches.
 pub(crate) fn prepare(graph: &Graph) -> Result<()> {
-    Linked::count(graph)?;
+    Linked::of(graph)?;
     traversal::prepare(graph)
 }
 
@@ -133,9 +131,9 @@ impl Bfs {
 
     /// Collective. The sum of the depths of the vertices reached.
     pub(crate) fn total_depth(&self) -> Result<usize> {
-        let depths = self.graph.locals().map(|local| self.tree.depth(local.index()));
-        let depths = depths.filter(|&depth| depth != NONE).map(|depth| depth as usize);
-        self.graph.context().comm().sum(depths.sum())
+        let (context, tree) = (self.graph.context(), &self.tree);
+        let depth = |local| Some(tree.depth(local)).filter(|&depth| depth != NONE).unwrap_or(0);
+        context.comm().sum(context.team().sum(self.graph.rows().count(), |at| depth(at) as usize))
     }
 
     /// The depth and the parent of an own vertex, if a search for parents has reached it.
@@ -156,20 +154,6 @@ impl Bfs {
             }
             Table::per_vertex(&self.graph, columns)
         })
-    }
-}
-
-/// The number of vertices with out-edges, which stands in for those that a search could reach.
-struct Linked(usize);
-
-impl Linked {
-    fn count(graph: &Graph) -> Result<usize> {
-        let (context, offsets) = (graph.context(), &graph.rows().offsets);
-        let count = |run: Range<usize>| {
-            offsets[run.start..=run.end].windows(2).filter(|span| span[0] != span[1]).count()
-        };
-        let own = || context.team().map(chunks(0..offsets.len() - 1, 1 << 15), count);
-        Ok(graph.index(|| context.comm().sum(own().into_iter().sum()).map(Self))?.0)
     }
 }
 
@@ -235,8 +219,9 @@ impl<'a> Search<'a> {
         unexplored.max(self.graph.ranges().vertices()) / ratio
     }
 
+    /// The vertices with out-edges stand in for those that a search could reach.
     fn unvisited(&self) -> Result<usize> {
-        Ok(Linked::count(self.graph)?.saturating_sub(self.reached))
+        Ok(Linked::of(self.graph)?.count.saturating_sub(self.reached))
     }
 
     /// Takes bottom-up steps while each finds much of what is left. Then it leaves the last level

@@ -5,6 +5,8 @@ use std::collections::BTreeMap;
 use crate::comm::Comm;
 use crate::error::Result;
 use crate::graph::Graph;
+use crate::parallel::team::Team;
+use crate::util::rows::Rows;
 
 /// Each value that occurs, ascending, with the number of items at or below it.
 #[derive(Clone, Debug)]
@@ -27,6 +29,20 @@ impl Counts {
         let Self { small, large } = self;
         for value in values {
             *small.get_mut(value).unwrap_or_else(|| large.entry(value as u64).or_default()) += 1;
+        }
+    }
+
+    /// Adds the length of each of the `rows`.
+    pub fn add_lengths<T: Sync>(&mut self, team: &Team, rows: &Rows<T>) {
+        for part in team.map(team.long_runs(rows.count()), |run| {
+            let mut own = Box::<Self>::default();
+            own.add(run.map(|row| rows.degree(row)));
+            own
+        }) {
+            self.small.iter_mut().zip(part.small).for_each(|(all, own)| *all += own);
+            part.large
+                .into_iter()
+                .for_each(|(value, own)| *self.large.entry(value).or_default() += own);
         }
     }
 
@@ -53,8 +69,9 @@ impl Histogram {
 
     /// Collective.
     pub fn of_degrees(graph: &Graph) -> Result<Self> {
-        let rows = graph.rows();
-        Self::new(graph.context().comm(), (0..rows.count()).map(|local| rows.degree(local)))
+        let mut counts = Counts::default();
+        counts.add_lengths(graph.context().team(), graph.rows());
+        counts.combine(graph.context().comm())
     }
 
     /// Each distinct value, ascending, with the number of items that have it.

@@ -114,7 +114,8 @@ fn assortativity(graph: &Graph, degrees: &Histogram) -> Result<f64> {
         let around = rows.row(local).iter().map(|&head| i128::from(excess[halo.index(head)]));
         i128::from(excess[halo.own().start + local]) * around.sum::<i128>()
     };
-    let own = context.team().map(rows.tasks(), |task| task.map(products).sum::<i128>());
+    let own =
+        context.team().map(rows.tasks(context.team()), |task| task.map(products).sum::<i128>());
     let products =
         context.comm().all_gather(own.into_iter().sum::<i128>())?.into_iter().sum::<i128>() as f64;
     let [mean, squares] =

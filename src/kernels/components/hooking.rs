@@ -122,7 +122,7 @@ impl Hooks {
         let member = |&own: &Local| (self.parents[own.index()], ranges.vertex(own));
         let (mut members, mut outbox) =
             (memory::collect(self.hooked.iter().map(member))?, Outbox::new(ranges));
-        sort(context.team(), &mut members);
+        sort(context.team(), &mut members)?;
         for tree in members.chunk_by(|a, b| a.0 == b.0) {
             outbox.send(tree[0].0, tree[0].1)?;
         }

@@ -12,7 +12,7 @@ use crate::error::Result;
 use crate::exchange::router::Outbox;
 use crate::graph::ranges::Ranges;
 use crate::graph::vertex::{Count, Vertex};
-use crate::parallel::rows::Source;
+use crate::parallel::group::Source;
 use crate::util::memory;
 use crate::util::random::{mix, pair_word};
 

@@ -59,7 +59,7 @@ pub fn to_stars(context: &Context, links: Vec<Link>) -> Result<Vec<Link>> {
     let ends = links.as_flattened();
     let bound = ends.iter().max().map_or(0, |largest| largest.number() + 1);
     let set = VertexSet::new(team, bound, 0..0, &[ends])?;
-    let elements = set.members()?;
+    let elements = set.members(team)?;
     let mut parents = memory::collect(0..elements.len() as u32)?;
     let forest = Forest::new(&mut parents);
     let position = |element: Vertex| set.index(element) as u32;

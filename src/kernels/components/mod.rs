@@ -24,6 +24,7 @@ use crate::error::Result;
 use crate::graph::Graph;
 use crate::graph::vertex::Vertex;
 use crate::kernels::bfs;
+use crate::parallel::sort::smallest;
 use crate::results::{Column, Table, Values};
 use crate::util::memory;
 use crate::util::random::Random;
@@ -70,7 +71,7 @@ fn label_dense(graph: &Graph) -> Result<Vec<Vertex>> {
     const SEARCH_LEVELS: u32 = 8;
     let hub = graph.largest_hub()?.1;
     let inside = bfs::within_reach(graph, hub, SEARCH_LEVELS)?;
-    rest::label(graph, inside, hub, graph.context().team().zeroed(graph.rows().count())?)
+    rest::label(graph, inside, hub, graph.context().team().with_capacity(graph.rows().count())?)
 }
 
 impl Components {
@@ -94,9 +95,10 @@ impl Components {
     fn own_larger_than(&self, size: usize) -> Result<Vec<[usize; 2]>> {
         let ranges = self.graph.ranges();
         let sizes = sizes::by_label(self.graph.context(), ranges, &self.labels)?;
-        let entries =
-            sizes.into_iter().zip(ranges.own()).map(|(size, label)| [size as usize, label]);
-        memory::collect_uncounted(entries.filter(|entry| entry[0] > size))
+        let entry = |local: usize| {
+            Some([sizes[local] as usize, ranges.own().start + local]).filter(|own| own[0] > size)
+        };
+        self.graph.context().team().filter_map(sizes.len(), entry)
     }
 
     /// Collective. Those of all ranks.
@@ -121,17 +123,20 @@ impl Components {
     /// Collective. Up to `count` seeded vertices of that component.
     pub(crate) fn sample_largest(&self, count: usize, seed: u64) -> Result<Vec<Vertex>> {
         let (label, own) = (self.largest_label()?, self.graph.ranges().own());
-        let members =
-            own.zip(&self.labels).filter(|entry| *entry.1 == label).map(|entry| entry.0 as u64);
-        let keys = members.map(|vertex| [Random::new(seed, vertex).word(), vertex]);
-        let drawn = self.graph.context().comm().smallest(count, keys)?;
+        let (context, labels) = (self.graph.context(), &self.labels);
+        let best = context.team().map(context.team().long_runs(own.len()), |run| {
+            let members =
+                run.filter(|&local| labels[local] == label).map(|at| (own.start + at) as u64);
+            smallest(count, members.map(|vertex| [Random::new(seed, vertex).word(), vertex]))
+        });
+        let drawn = context.comm().smallest(count, best.into_iter().flatten())?;
         Ok(drawn.iter().map(|key| Vertex::new(key[1] as usize)).collect())
     }
 
     /// Collective. A row for each vertex, with [`Column::Component`].
     pub fn table(&self) -> Result<Table> {
         self.graph.context().together(|| {
-            let labels = Values::Vertices(memory::collect(self.labels.iter().copied())?);
+            let labels = Values::Vertices(self.graph.context().team().copy(&self.labels)?);
             Table::per_vertex(&self.graph, vec![(Column::Component, labels)])
         })
     }

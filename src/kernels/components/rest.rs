@@ -6,7 +6,7 @@ use crate::error::Result;
 use crate::graph::Graph;
 use crate::graph::vertex::Vertex;
 use crate::kernels::bfs::traversal::Visited;
-use crate::parallel::rows::Source;
+use crate::parallel::group::Source;
 use crate::util::bits;
 use crate::util::rows::Rows;
 
@@ -36,10 +36,10 @@ pub fn label(
     let first_inside = (0..own.len()).find(|&local| bits::get(set, first_bit + local));
     let delegate = first_inside.map_or(anchor, |local| Vertex::new(own.start + local));
     let root = delegate.offset_from(own.start) as u32;
-    context.team().update(&mut parents, |local, parent| {
-        *parent =
-            std::hint::select_unpredictable(bits::get(set, first_bit + local), root, local as u32);
-    });
+    parents.clear();
+    context.team().extend(&mut parents, own.len(), |local| {
+        std::hint::select_unpredictable(bits::get(set, first_bit + local), root, local as u32)
+    })?;
     let knows_neighbours = inside.known.len() == graph.ranges().vertices();
     let rest = Rest { rows, first: own.start, inside, knows_neighbours, anchor, delegate };
     context.report("joining", 0, 0)?;

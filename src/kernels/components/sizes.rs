@@ -2,12 +2,12 @@
 
 use crate::context::Context;
 use crate::error::Result;
-use crate::exchange::router::{Delivery, Outbox};
+use crate::exchange::sums::sum_by_vertex;
 use crate::graph::ranges::Ranges;
-use crate::graph::vertex::{Count, Vertex};
+use crate::graph::vertex::Vertex;
 use crate::simd::Simd;
-use crate::util::memory;
-use crate::util::random::{mix, sample_positions};
+
+use crate::util::random::sample_positions;
 
 /// Collective. The number of components, and the size of the largest.
 ///
@@ -42,33 +42,13 @@ pub fn count_and_largest(
     if 2 * size + count.saturating_sub(2) >= ranges.vertices() {
         return Ok([count, size]);
     }
-    let largest = by_label(context, ranges, labels)?.into_iter().max().unwrap_or(0);
-    Ok([count, comm.max(largest)? as usize])
+    let sizes = by_label(context, ranges, labels)?;
+    let largest =
+        context.team().map(sizes.chunks(GRAIN), |run| run.iter().fold(0, |a, &b| b.max(a)));
+    Ok([count, comm.max(largest.into_iter().max().unwrap_or(0))? as usize])
 }
 
 /// Collective. For each own vertex, how many vertices of all ranks have it as their label.
-pub fn by_label(context: &Context, ranges: &Ranges, labels: &[Vertex]) -> Result<Vec<Count>> {
-    let (mut sizes, mut outbox) = (memory::zeroed::<Count>(labels.len())?, Outbox::new(ranges));
-    // Adding up recent counts spares the owner of a large component a message for each member.
-    let mut recent = [(Vertex::NONE, 0); 256];
-    for &label in labels {
-        if let Some(local) = ranges.local(label) {
-            sizes[local.index()] += 1;
-            continue;
-        }
-        let entry = &mut recent[mix(label.into()) as usize % 256];
-        if entry.0 != label {
-            let (earlier, size) = std::mem::replace(entry, (label, 0));
-            (size > 0).then(|| outbox.send(earlier, size)).transpose()?;
-        }
-        entry.1 += 1;
-    }
-    recent
-        .iter()
-        .filter(|entry| entry.1 > 0)
-        .try_for_each(|entry| outbox.send(entry.0, entry.1))?;
-    for Delivery::<Count> { to, message: size } in outbox.deliver(context)? {
-        sizes[to.index()] += size;
-    }
-    Ok(sizes)
+pub fn by_label(context: &Context, ranges: &Ranges, labels: &[Vertex]) -> Result<Vec<u32>> {
+    sum_by_vertex(context, ranges, labels.len(), |at| (labels[at], 1))
 }

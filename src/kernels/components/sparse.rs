@@ -12,7 +12,7 @@ use crate::error::Result;
 use crate::graph::Graph;
 use crate::graph::lower_arcs::Heads;
 use crate::graph::vertex::Vertex;
-use crate::parallel::rows::Source;
+use crate::parallel::group::Source;
 use crate::parallel::team::chunks;
 use crate::util::rows::Rows;
 use crate::util::{bits, even_share};

@@ -35,7 +35,7 @@ impl<'a> KnownEdges<'a> {
         let halo = Halo::new(graph.context(), graph.ranges(), &[edges.as_flattened()])?;
         let known = |ends: [Vertex; 2]| ends.map(|end| halo.index(end) as u32);
         let edges = graph.context().team().convert(edges, known)?;
-        Ok(Self { graph, vertices: halo.vertices()?, halo, edges })
+        Ok(Self { graph, vertices: halo.vertices(graph.context().team())?, halo, edges })
     }
 
     /// The edges as they were drawn.

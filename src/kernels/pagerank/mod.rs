@@ -141,7 +141,8 @@ fn iterate<T: Real>(
     let (mut iterations, mut converged) = (0, false);
     while iterations < limit && !(converged && fixed.is_none()) {
         graph.context().report("ranking", iterations as usize, fixed.unwrap_or(0) as usize)?;
-        let change = walk.step(accelerator.weight)?;
+        let is_measured = fixed.is_none() || iterations + 1 == limit;
+        let change = walk.step(is_measured.then_some(accelerator.weight))?;
         converged = change < tolerance && accelerator.weight == 1.0;
         accelerator.observe(change, change < tolerance);
         iterations += 1;

@@ -10,10 +10,10 @@ use std::ops::Range;
 use super::chances::{Chances, Strength};
 use super::padded::Padded;
 use super::real::Real;
-use super::runs::{LONG, SHORT, for_each_run, measure, store};
+use super::runs::{LONG, Run, SHORT, list, measure, store};
 use crate::error::Result;
 use crate::parallel::team::{Team, chunks};
-use crate::simd::prefetch;
+use crate::simd::{Simd, prefetch};
 use crate::util::rows::Rows;
 use crate::util::{memory, offsets_of};
 
@@ -49,7 +49,7 @@ pub type Weighting<'a> = Option<(&'a (dyn Fn(usize) -> f64 + Sync), &'a [Strengt
 
 /// How many tasks keep the threads evenly busy.
 fn least_tasks(team: &Team) -> usize {
-    if team.threads() == 1 { 1 } else { 4 * team.threads() }
+    if team.threads() == 1 { 1 } else { crate::util::knob!("PRB", 4) * team.threads() }
 }
 
 /// How many blocks a thread takes at a time. Several share the cost of fetching each segment, but
@@ -60,7 +60,10 @@ pub fn blocks_together(team: &Team, blocks: &[Block]) -> usize {
     let tiles = |block: &Block| block.classes.chunk_by(|a, b| a.segment == b.segment).count();
     match blocks.iter().map(tiles).sum::<usize>() <= FEW_TILES * blocks.len() {
         true => 1,
-        false => blocks.len().div_ceil(least_tasks(team)).min(MOST_TOGETHER),
+        false => blocks
+            .len()
+            .div_ceil(least_tasks(team).min(crate::util::knob!("PRT", 4) * team.threads()))
+            .min(MOST_TOGETHER),
     }
 }
 
@@ -80,20 +83,25 @@ pub fn tile<'a, T: Sync>(
         let pieces = share.len().div_ceil(SEGMENT).max(1);
         chunks(share.clone(), share.len().div_ceil(pieces).max(1))
     });
-    team.try_map(ranges.collect::<Vec<_>>(), |vertices| {
-        let arcs = incoming.offsets[vertices.start]..incoming.offsets[vertices.end];
-        Block::new(incoming, vertices, known, weighting, &indexes(&incoming.items[arcs])?)
-    })
+    team.try_map_with(
+        &mut team.per_thread(|| Ok(Vec::new()))?,
+        ranges.collect::<Vec<_>>(),
+        |runs, vertices| {
+            let arcs = incoming.offsets[vertices.start]..incoming.offsets[vertices.end];
+            Block::new(incoming, vertices, known, weighting, &indexes(&incoming.items[arcs])?, runs)
+        },
+    )
 }
 
 impl Block {
-    /// `sources` has the numbered tail of each arc into `vertices`.
+    /// `sources` has the numbered tail of each arc into `vertices`. `runs` is room to work in.
     fn new<T>(
         incoming: &Rows<T>,
         vertices: Range<usize>,
         known: usize,
         weighting: Weighting,
         sources: &[u32],
+        runs: &mut Vec<Run>,
     ) -> Result<Self> {
         let offsets = &incoming.offsets[vertices.start..=vertices.end];
         let whole_rows = match weighting {
@@ -106,14 +114,12 @@ impl Block {
             return Ok(Self { vertices, classes: Vec::new(), words: Vec::new(), whole_rows });
         }
         let mut sizes = memory::zeroed::<usize>(known.div_ceil(SEGMENT) * LONG)?;
-        let sizes = &mut sizes[..];
-        for_each_run(
-            offsets,
-            sources,
+        Simd::best().widen(
             #[inline(always)]
-            |runs| measure(runs, sources, sizes),
-        );
-        // A short run is copied in one move, which may spill into the room after its class.
+            || list(offsets, sources, runs),
+        )?;
+        measure(runs, sources, &mut sizes);
+        // The last block of a run may spill into the room after its class.
         let mut next = offsets_of(sizes.iter().map(|&size| size + SHORT * usize::from(size > 0)));
         let classes = (0..sizes.len()).filter(|&class| sizes[class] > 0).map(|class| Class {
             segment: class / LONG,
@@ -123,11 +129,9 @@ impl Block {
         let classes = memory::collect_uncounted(classes)?;
         let mut words = memory::zeroed::<u16>(next[sizes.len()])?;
         memory::populate(&mut words);
-        for_each_run(
-            offsets,
-            sources,
+        Simd::best().widen(
             #[inline(always)]
-            |runs| store(runs, sources, &mut next, &mut words),
+            || store(runs, sources, &mut next, &mut words),
         );
         Ok(Self { vertices, classes, words, whole_rows: None })
     }
@@ -160,7 +164,7 @@ impl Block {
     }
 }
 
-/// Sums each vertex's in-neighbours' `shares` into its entry of its block's `sums`.
+/// Sums each vertex's in-neighbours' `shares` into its entry of its block's `sums`, which must be 0.
 ///
 /// A share of 0 must follow the known ones. The blocks go through the segments together, so
 /// that each is fetched from memory once for all.
@@ -170,7 +174,7 @@ pub fn sum<T: Real>(blocks: &[Block], shares: &[[T; SEGMENT]], sums: &mut [[T; S
         match &block.whole_rows {
             Some(WholeRows::Padded(rows)) => rows.sum(shares.as_flattened(), sums),
             Some(WholeRows::Weighted(rows)) => rows.sum(shares.as_flattened(), sums),
-            None => sums[..block.vertices.len()].fill(T::default()),
+            None => {}
         }
     }
     for (segment, shares) in shares.iter().enumerate() {

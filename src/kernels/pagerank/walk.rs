@@ -49,7 +49,8 @@ impl Plan {
             Some(strengths) => u32::from(strengths[local][0] > 0.0),
             None => out.degree(local) as u32,
         })?;
-        let dangling = context.comm().sum(degrees.iter().filter(|&&degree| degree == 0).count())?;
+        let dangling =
+            context.comm().sum(team.sum(degrees.len(), |at| (degrees[at] == 0).into()))?;
         Ok(Self { arcs, blocks, degrees, dangling })
     }
 }
@@ -153,13 +154,14 @@ impl<'a, T: Real> Walk<'a, T> {
     /// Collective. Takes one step, and returns the L1 change that a plain step makes.
     ///
     /// A `weight` above 1 goes that much further, measured from the scores of one step ago.
-    pub fn step(&mut self, weight: f64) -> Result<f64> {
+    /// Without one, the step is plain, and its change is not measured.
+    pub fn step(&mut self, weight: Option<f64>) -> Result<f64> {
         let jumping = 1.0 - self.damping + self.damping * self.dangling;
         let update = Update {
             targets: self.targets.map(|targets| (targets, jumping)),
             floor: T::narrow(jumping / self.graph.ranges().vertices() as f64),
             damping: T::narrow(self.damping),
-            weight: T::narrow(weight),
+            weight: weight.map(T::narrow),
         };
         let totals = match &self.plan.arcs {
             Arcs::Ranges(halo) => self.step_on_ranges(halo, &update)?,
@@ -203,6 +205,7 @@ impl<'a, T: Real> Walk<'a, T> {
             for_heads,
             |_, sums, kept| {
                 kept.copy_from_slice(&sums[..kept.len()]);
+                sums[..kept.len()].fill(T::default());
                 [0.0; 2]
             },
         )?;
@@ -223,7 +226,7 @@ impl<'a, T: Real> Walk<'a, T> {
 }
 
 /// Sums the `shares` for each block, and returns what `finish(its heads, their sums, their part of
-/// the output)` gives.
+/// the output)` gives. That must set the sums back to 0.
 fn sum_blocks<T: Real>(
     team: &Team,
     blocks: &[Block],
@@ -259,12 +262,12 @@ struct Update<'a, T> {
     /// If these take the place of all vertices: the total score that jumps to them.
     targets: Option<(&'a [Target], f64)>,
     damping: T,
-    weight: T,
+    weight: Option<T>,
 }
 
 impl<T: Real> Update<'_, T> {
     /// Overwrites the earlier shares in `next`, which are those of the own vertices from `first` on.
-    /// Returns the change and the new dangling score.
+    /// Returns the change and the new dangling score, and leaves the `sums` at 0.
     fn apply(
         mut self,
         first: usize,
@@ -283,13 +286,18 @@ impl<T: Real> Update<'_, T> {
         }
         Simd::best().widen(
             #[inline(always)]
-            || self.apply_in_pieces(sums, degrees, now, next),
+            || match self.weight {
+                Some(weight) => self.apply_in_pieces::<true>(weight, sums, degrees, now, next),
+                None => self.apply_in_pieces::<false>(T::count(1), sums, degrees, now, next),
+            },
         )
     }
 
+    /// Unless it is `MEASURED`, it reads neither the present shares nor the earlier ones.
     #[inline(always)]
-    fn apply_in_pieces(
+    fn apply_in_pieces<const MEASURED: bool>(
         &self,
+        weight: T,
         sums: &mut [T],
         degrees: &[u32],
         now: &[T],
@@ -305,12 +313,17 @@ impl<T: Real> Update<'_, T> {
                 (&mut sums[..len], &degrees[..len], &now[..len], &mut dangling[..len]);
             for at in 0..len {
                 let degree = T::count(degrees[at] + u32::from(degrees[at] == 0));
-                let plain = (self.floor + self.damping * sums[at]) / degree;
-                next[at] = plain + (self.weight - T::count(1)) * (plain - next[at]);
-                sums[at] = (plain - now[at]).abs() * degree;
-                dangling[at] = if degrees[at] == 0 { next[at] } else { T::default() };
+                let mut share = (self.floor + self.damping * sums[at]) / degree;
+                if MEASURED {
+                    sums[at] = (share - now[at]).abs() * degree;
+                    share += (weight - T::count(1)) * (share - next[at]);
+                }
+                (next[at], dangling[at]) =
+                    (share, if degrees[at] == 0 { share } else { T::default() });
             }
-            totals = [totals[0] + total(sums), totals[1] + total(dangling)];
+            totals =
+                [totals[0] + if MEASURED { total(sums) } else { 0.0 }, totals[1] + total(dangling)];
+            sums.fill(T::default());
         }
         totals
     }

@@ -4,10 +4,14 @@
 
 use bytemuck::{Pod, Zeroable};
 
-use super::level::Level;
 use crate::comm::Reduction;
+use crate::context::Context;
 use crate::error::Result;
+use crate::exchange::contraction::SizedGraph;
 use crate::graph::NONE;
+use crate::parallel::counting::{CountingPass, parts_for};
+use crate::parallel::team::Team;
+use crate::util::even_share;
 use crate::util::memory::{self, TryGrow};
 use crate::util::tally::Tally;
 
@@ -28,8 +32,24 @@ pub struct Move {
     pub inner: f32,
 }
 
+/// For each of so many parts, the total `size` of the own vertices in it.
+pub fn sum_by_part(
+    team: &Team,
+    parts: &[u32],
+    count: usize,
+    size: impl Fn(usize) -> u32 + Sync,
+) -> Result<Vec<u64>> {
+    let shares = parts_for(team, parts.len(), count);
+    let counted = CountingPass::new(team, shares, count, &|sums: &mut [usize], share| {
+        even_share(parts.len(), shares, share)
+            .for_each(|at| sums[parts[at] as usize] += size(at) as usize);
+    })?;
+    memory::collect(counted.offsets.windows(2).map(|span| (span[1] - span[0]) as u64))
+}
+
 pub struct Boundary<'a> {
-    pub level: &'a Level,
+    pub context: &'a Context,
+    pub level: &'a SizedGraph,
     /// The part of each known vertex. Those of ghosts are as of the last [`best_moves`](Self::best_moves).
     pub parts: Vec<u32>,
     /// The size of the own vertices in each part.
@@ -43,8 +63,13 @@ pub struct Boundary<'a> {
 
 impl<'a> Boundary<'a> {
     /// Collective. `own` has the part of each own vertex.
-    pub fn new(level: &'a Level, own: &[u32], count: usize) -> Result<Self> {
-        let Level { context, halo, rows, sizes, .. } = level;
+    pub fn new(
+        context: &'a Context,
+        level: &'a SizedGraph,
+        own: &[u32],
+        count: usize,
+    ) -> Result<Self> {
+        let SizedGraph { halo, rows, sizes, .. } = level;
         let (parts, known) = (halo.spread(context, |local| own[local])?, halo.own());
         let is_watched = context.team().tabulate(own.len(), |local| {
             let is_outer = |at: usize| (parts[at] != own[local]) | !known.contains(&at);
@@ -52,17 +77,14 @@ impl<'a> Boundary<'a> {
         })?;
         let watched =
             context.team().filter_map(own.len(), |at| is_watched[at].then_some(at as u32))?;
-        let mut own_sizes = vec![0; count];
-        own.iter()
-            .zip(sizes)
-            .for_each(|(&part, &size)| own_sizes[part as usize] += u64::from(size));
-        Ok(Self { level, parts, own_sizes, watched, is_watched, undo: Vec::new() })
+        let own_sizes = sum_by_part(context.team(), own, count, |local| sizes[local])?;
+        Ok(Self { context, level, parts, own_sizes, watched, is_watched, undo: Vec::new() })
     }
 
     /// Collective. The size of each part.
     pub fn sizes(&self) -> Result<Vec<u64>> {
         let mut sizes = self.own_sizes.clone();
-        self.level.context.comm().reduce(&mut sizes, Reduction::Sum).map(|()| sizes)
+        self.context.comm().reduce(&mut sizes, Reduction::Sum).map(|()| sizes)
     }
 
     /// Whether it has so many of the own vertices that looking at all costs little more.
@@ -76,18 +98,17 @@ impl<'a> Boundary<'a> {
     }
 
     /// Has the next [`best_moves`](Self::best_moves) look at all vertices of the `chosen` parts.
-    pub fn watch_parts(&mut self, chosen: impl Fn(u32) -> bool) -> Result<()> {
-        for (local, at) in self.level.halo.own().enumerate() {
-            if chosen(self.parts[at]) {
-                self.watch(local)?;
-            }
-        }
-        Ok(())
+    pub fn watch_parts(&mut self, chosen: impl Fn(u32) -> bool + Sync) -> Result<()> {
+        let (parts, is_watched) = (&self.parts[self.level.halo.own()], &self.is_watched);
+        let is_new =
+            |local: usize| (chosen(parts[local]) && !is_watched[local]).then_some(local as u32);
+        let new = self.context.team().filter_map(parts.len(), is_new)?;
+        new.into_iter().try_for_each(|local| self.watch(local as usize))
     }
 
     /// Collective. Each watched vertex's best move into a part that is `open`, and the cut.
     pub fn best_moves(&mut self, open: impl Fn(u32) -> bool + Sync) -> Result<(Vec<Move>, u64)> {
-        let Level { context, halo, rows, .. } = self.level;
+        let (context, SizedGraph { halo, rows, .. }) = (self.context, self.level);
         halo.pull(context, &mut self.parts)?;
         let (parts, own) = (&self.parts[..], halo.own());
         let found = context.team().try_map(self.watched.chunks(GRAIN), |run| {
@@ -130,7 +151,7 @@ impl<'a> Boundary<'a> {
         inside.for_each(|&local| self.is_watched[local as usize] = false);
         self.watched.retain(|&local| self.is_watched[local as usize]);
         let cut = context.comm().sum(found.iter().map(|found| found.1).sum())? as u64 / 2;
-        Ok((memory::concat(found.into_iter().map(|found| found.0))?, cut))
+        Ok((context.team().join(found.into_iter().map(|found| found.0).collect())?, cut))
     }
 
     /// Moves an own vertex.

@@ -4,15 +4,21 @@
 //! strongly tied to. A cluster's owner admits them while it has room.
 
 use std::hint::select_unpredictable;
+use std::sync::atomic::Ordering::Relaxed;
 
 use bytemuck::{Pod, Zeroable};
 
-use super::level::Level;
+use crate::context::Context;
 use crate::error::Result;
-use crate::exchange::router::{Delivery, Outbox};
+use crate::exchange::channel::{Channel, Mailbox};
+use crate::exchange::contraction::SizedGraph;
+use crate::exchange::router::Delivery;
 use crate::graph::halo::Halo;
-use crate::graph::vertex::{Local, Vertex};
+use crate::graph::vertex::{Local, SharedVertices, Vertex};
+use crate::parallel::lanes::Lanes;
+use crate::parallel::sort::sort;
 use crate::simd::prefetch;
+use crate::util::even_share;
 use crate::util::memory::{self, TryGrow};
 use crate::util::random::{GOLDEN, mix};
 use crate::util::tally::Tally;
@@ -21,52 +27,63 @@ const SWEEPS: u64 = 3;
 /// Neighbours that move at once can pass each other, so only one in this many moves in a turn.
 const TURNS: u64 = 4;
 
-pub struct Clusters {
+struct Clusters {
     /// The cluster of each own vertex.
-    pub labels: Vec<Vertex>,
+    labels: Vec<Vertex>,
     /// The size of the cluster that is named after each own vertex.
-    pub sizes: Vec<u32>,
+    sizes: Vec<u32>,
 }
 
-/// Collective. Clusters of at most `largest` in size.
-pub fn cluster(level: &Level, largest: u32, seed: u64) -> Result<Clusters> {
-    let Level { context, ranges, sizes, .. } = level;
+/// Collective. A label for each own vertex. Those with one label have at most `largest` in size.
+pub fn cluster(
+    context: &Context,
+    level: &SizedGraph,
+    largest: u32,
+    seed: u64,
+) -> Result<Vec<Vertex>> {
+    let SizedGraph { ranges, sizes, .. } = level;
     let labels = context.team().tabulate(sizes.len(), |local| ranges.vertex(Local::new(local)))?;
     let mut clusters =
         Clusters { labels, sizes: context.team().tabulate(sizes.len(), |at| sizes[at])? };
+    let mut channel =
+        Channel::new(context.team(), ranges, Lanes::new(context.threads(), sizes.len(), 4), Ok)?;
     for sweep in 0..SWEEPS {
         let salt = mix(seed ^ mix(sweep));
         for turn in 0..TURNS {
-            level.context.report("partitioning", 0, 0)?;
-            let wishes = clusters.wishes(level, largest, salt, turn)?;
-            clusters.admit(level, largest, &wishes)?;
+            context.report("partitioning", 0, 0)?;
+            let wishes = clusters.wishes(context, level, largest, salt, turn)?;
+            clusters.admit(context, level, (largest, &wishes), &mut channel)?;
         }
     }
-    clusters.pack_loners(level, largest)?;
-    Ok(clusters)
+    clusters.pack_loners(context, level, largest)?;
+    Ok(clusters.labels)
 }
 
-/// The cluster that a vertex of another rank may join, or [`Vertex::NONE`].
+/// What a cluster and a vertex tell each other.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C, packed)]
-struct Answer {
-    cluster: Vertex,
-    local: u32,
+struct Notice {
+    /// The vertex that asks, or the cluster that admits it.
+    from: Vertex,
+    size: u32,
 }
+
+type Notices = Channel<Mailbox<Notice>, Notice>;
 
 impl Clusters {
     /// Collective. The own vertices whose `turn` it is and that would like to move, and where to.
     fn wishes(
         &self,
-        level: &Level,
+        context: &Context,
+        level: &SizedGraph,
         largest: u32,
         salt: u64,
         turn: u64,
     ) -> Result<Vec<(Local, Vertex)>> {
-        let Level { context, ranges, halo, rows, sizes } = level;
+        let SizedGraph { ranges, halo, rows, sizes } = level;
         let (labels, copies);
         let (known, named, fullness) = if context.ranks() == 1 {
-            (&self.labels[..], &**halo, &self.sizes[..])
+            (&self.labels[..], halo, &self.sizes[..])
         } else {
             labels = halo.spread(context, |local| self.labels[local])?;
             let named = Halo::new(context, ranges, &[&labels])?;
@@ -74,7 +91,7 @@ impl Clusters {
             (&labels[..], &copies.1, &copies.0[..])
         };
         let (first, own_labels) = (ranges.own().start, &self.labels);
-        memory::concat(context.team().try_map(rows.tasks(), |task| {
+        context.team().join(context.team().try_map(rows.tasks(context.team()), |task| {
             let (mut due, mut count) = (memory::zeroed::<u32>(task.len() + 1)?, 0);
             for local in task {
                 due[count] = local as u32;
@@ -108,53 +125,73 @@ impl Clusters {
         })?)
     }
 
-    /// Collective. Grants the wishes that fit.
-    fn admit(&mut self, level: &Level, largest: u32, wishes: &[(Local, Vertex)]) -> Result<()> {
-        let Level { context, ranges, sizes, .. } = level;
-        let mut asks = Outbox::new(ranges);
-        let mut departures = Outbox::new(ranges);
-        for &(local, cluster) in wishes {
-            let (size, label) = (sizes[local.index()], &mut self.labels[local.index()]);
-            let Some(held) = ranges.local(cluster).map(|at| &mut self.sizes[at.index()]) else {
-                asks.send(cluster, [size, local.index() as u32])?;
-                continue;
-            };
-            if *held + size <= largest {
-                *held += size;
-                let left = std::mem::replace(label, cluster);
-                match ranges.local(left) {
-                    Some(at) => self.sizes[at.index()] -= size,
-                    None => departures.send(left, size)?,
+    /// Collective. Grants the wishes that fit. A cluster hears them in the same order on any threads.
+    fn admit(
+        &mut self,
+        context: &Context,
+        SizedGraph { ranges, sizes, .. }: &SizedGraph,
+        (largest, wishes): (u32, &[(Local, Vertex)]),
+        channel: &mut Notices,
+    ) -> Result<()> {
+        let (labels, held) =
+            (SharedVertices::new(&mut self.labels), memory::atomic_u32(&mut self.sizes));
+        let leave = |local: Local, cluster: Vertex, mailbox: &mut Mailbox<Notice>| {
+            let left = labels.get(local);
+            labels.set(local, cluster);
+            mailbox.send(left, Notice { from: Vertex::NONE, size: sizes[local.index()] })
+        };
+        channel.each_lane(context.team(), |mailbox, _| {
+            let share = &wishes[even_share(wishes.len(), mailbox.lanes.count(), mailbox.lane)];
+            share.iter().try_for_each(|&(local, cluster)| {
+                mailbox.send(
+                    cluster,
+                    Notice { from: ranges.vertex(local), size: sizes[local.index()] },
+                )
+            })
+        })?;
+        channel.deliver(context)?;
+        channel.each_lane(context.team(), |mailbox, inbox| {
+            for &Delivery { to, message: Notice { from, size } } in inbox.lists().flatten() {
+                let (grown, cluster) = (held[to.index()].load(Relaxed) + size, ranges.vertex(to));
+                if grown <= largest {
+                    held[to.index()].store(grown, Relaxed);
+                    match mailbox.own(from) {
+                        Some(local) => leave(local, cluster, mailbox),
+                        None => mailbox.send(from, Notice { from: cluster, size }),
+                    }?;
                 }
             }
-        }
-        let answers = asks.ask(context, |cluster, [size, local]| {
-            let held = &mut self.sizes[cluster.index()];
-            let fits = *held + size <= largest;
-            *held += if fits { size } else { 0 };
-            Answer { cluster: if fits { ranges.vertex(cluster) } else { Vertex::NONE }, local }
+            Ok(())
         })?;
-        for Answer { cluster, local } in answers {
-            let Some(cluster) = cluster.existing() else { continue };
-            let left = std::mem::replace(&mut self.labels[local as usize], cluster);
-            departures.send(left, sizes[local as usize])?;
-        }
-        for Delivery { to, message: size } in departures.deliver(context)? {
-            self.sizes[to.index()] -= size;
+        // A vertex of another rank hears that it is admitted, and only then leaves its old cluster.
+        for _ in 0..context.ranks().min(2) {
+            channel.deliver(context)?;
+            channel.each_lane(context.team(), |mailbox, inbox| {
+                for &Delivery { to, message: Notice { from, size } } in inbox.lists().flatten() {
+                    match from.existing() {
+                        Some(cluster) => leave(to, cluster, mailbox)?,
+                        None => {
+                            held[to.index()].store(held[to.index()].load(Relaxed) - size, Relaxed)
+                        }
+                    }
+                }
+                Ok(())
+            })?;
         }
         Ok(())
     }
 
     /// Collective. If too many vertices are alone (the leaves of a full hub, or isolated ones), packs
     /// those that lean on the same cluster.
-    fn pack_loners(&mut self, level: &Level, largest: u32) -> Result<()> {
-        let Level { context, ranges, halo, rows, sizes } = level;
-        if 2 * context.comm().sum(self.sizes.iter().filter(|&&size| size > 0).count())?
+    fn pack_loners(&mut self, context: &Context, level: &SizedGraph, largest: u32) -> Result<()> {
+        let SizedGraph { ranges, halo, rows, sizes } = level;
+        let (labels, held, first) = (&self.labels, &self.sizes, ranges.own().start);
+        if 2 * context.comm().sum(context.team().sum(sizes.len(), |at| (held[at] > 0).into()))?
             < ranges.vertices()
         {
             return Ok(());
         }
-        let (labels, held, first) = (&self.labels, &self.sizes, ranges.own().start);
+
         let known = halo.spread(context, |local| labels[local])?;
         let mut loners = context.team().filter_map(sizes.len(), |local| {
             let leans_on = rows
@@ -165,7 +202,7 @@ impl Clusters {
             (labels[local].number() == first + local && held[local] == sizes[local])
                 .then_some((leans_on, local))
         })?;
-        loners.sort_unstable();
+        sort(context.team(), &mut loners)?;
         for run in loners.chunk_by(|a, b| a.0 == b.0) {
             let mut leader = run[0].1;
             for &(_, local) in &run[1..] {

@@ -3,10 +3,11 @@
 use bytemuck::{Pod, Zeroable};
 
 use super::boundary::{Boundary, Move};
-use super::level::Level;
 use super::refine::Split;
 use crate::comm::Reduction;
+use crate::context::Context;
 use crate::error::Result;
+use crate::exchange::contraction::SizedGraph;
 use crate::graph::vertex::{Local, Vertex};
 use crate::util::memory;
 
@@ -21,7 +22,11 @@ struct Offer {
 
 /// Collective. Moves the vertices that add least to the cut, and gives the parts and the cut.
 /// `level` must be the finest.
-pub fn fill_empty_parts(level: &Level, mut split: Split) -> Result<(Vec<u32>, u64)> {
+pub fn fill_empty_parts(
+    context: &Context,
+    level: &SizedGraph,
+    mut split: Split,
+) -> Result<(Vec<u32>, u64)> {
     let empty =
         memory::collect_uncounted((0..split.sizes.len()).filter(|&part| split.sizes[part] == 0))?;
     if empty.is_empty() {
@@ -29,9 +34,9 @@ pub fn fill_empty_parts(level: &Level, mut split: Split) -> Result<(Vec<u32>, u6
     }
     let mut counts = memory::zeroed(split.sizes.len())?;
     split.parts.iter().for_each(|&part| counts[part as usize] += 1);
-    level.context.comm().reduce(&mut counts, Reduction::Sum)?;
+    context.comm().reduce(&mut counts, Reduction::Sum)?;
     let (ranges, mut boundary) =
-        (&level.ranges, Boundary::new(level, &split.parts, split.sizes.len())?);
+        (&level.ranges, Boundary::new(context, level, &split.parts, split.sizes.len())?);
     boundary.watch_parts(|_| true)?;
     let offer = |at: Move| Offer {
         edges_within_part: at.inner as u32,
@@ -40,7 +45,7 @@ pub fn fill_empty_parts(level: &Level, mut split: Split) -> Result<(Vec<u32>, u6
     };
     let offers = memory::collect(boundary.best_moves(|_| false)?.0.into_iter().map(offer))?;
     let keep = |offers| Ok(cheapest(offers, &mut counts.clone(), empty.len()));
-    let offers = level.context.comm().merge_lists(offers, keep)?;
+    let offers = context.comm().merge_lists(offers, keep)?;
     for (offer, part) in cheapest(offers, &mut counts, empty.len()).into_iter().zip(empty) {
         if let Some(local) = ranges.local(offer.vertex) {
             split.parts[local.index()] = part as u32;

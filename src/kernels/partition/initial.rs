@@ -2,35 +2,32 @@
 
 use std::collections::BinaryHeap;
 
-use super::level::Level;
 use super::refine::{Bounds, refine};
 use crate::context::Context;
 use crate::error::Result;
+use crate::exchange::contraction::SizedGraph;
 use crate::graph::NONE;
-use crate::graph::ranges::Ranges;
+
 use crate::util::memory;
 use crate::util::random::Random;
 
 const ATTEMPTS: usize = 24;
 
 /// Collective. The part of each own vertex in the best attempt of any rank.
-pub fn split(level: &Level, bounds: Bounds, seed: u64) -> Result<Vec<u32>> {
-    let (comm, alone) = (level.context.comm(), Context::alone(1)?);
-    let whole = Ranges::even(alone.comm(), level.ranges.vertices());
-    let arcs = memory::concat(level.renamed_arcs(&level.halo.vertices()?)?)?;
-    let copy = Level::from_arcs(&alone, whole, &comm.all_gather_items(arcs)?)?;
+pub fn split(context: &Context, level: &SizedGraph, bounds: Bounds, seed: u64) -> Result<Vec<u32>> {
+    let (comm, copy) = (context.comm(), level.gathered(context)?);
     // Many parts leave a large coarsest graph, which gets fewer attempts.
     let attempts = ((1 << 23) / (copy.rows.items.len() + 1)).clamp(2, ATTEMPTS);
-    let (mut score, mut parts) = ([u64::MAX; 3], Vec::new());
-    for attempt in (comm.rank()..attempts).step_by(comm.size()) {
-        let by_weight = bounds.has_edge_weights && attempt % 2 == 1;
-        let grown = grow(&copy, bounds, by_weight, Random::new(seed, attempt as u64))?;
-        let tried = refine(&copy, grown, bounds)?;
-        let [excess, cut] = tried.score(bounds);
-        if [excess, cut] < [score[0], score[1]] {
-            (score, parts) = ([excess, cut, comm.rank() as u64], tried.parts);
-        }
-    }
+    let tried =
+        context.team().try_map((comm.rank()..attempts).step_by(comm.size()), |attempt| {
+            let by_weight = bounds.has_edge_weights && attempt % 2 == 1;
+            let grown = grow(&copy, bounds, by_weight, Random::new(seed, attempt as u64))?;
+            refine(&Context::on_this_thread(), &copy, grown, bounds)
+        })?;
+    let (score, parts) = match tried.into_iter().min_by_key(|split| split.score(bounds)) {
+        Some(best) => ([best.score(bounds)[0], best.cut, comm.rank() as u64], best.parts),
+        None => ([u64::MAX; 3], Vec::new()),
+    };
     let parts = comm.broadcast(comm.min(score)?[2] as usize, parts)?;
     memory::collect(parts[level.ranges.own()].iter().copied())
 }
@@ -38,8 +35,13 @@ pub fn split(level: &Level, bounds: Bounds, seed: u64) -> Result<Vec<u32>> {
 /// Grows one part after another from a random vertex, always by the vertex with the largest share
 /// of its edges in the part. One very heavy edge makes all the other shares of its ends tiny, so `by_weight`
 /// takes the vertex whose edges in the part weigh most instead.
-fn grow(level: &Level, bounds: Bounds, by_weight: bool, mut random: Random) -> Result<Vec<u32>> {
-    let Level { rows, sizes, .. } = level;
+fn grow(
+    level: &SizedGraph,
+    bounds: Bounds,
+    by_weight: bool,
+    mut random: Random,
+) -> Result<Vec<u32>> {
+    let SizedGraph { rows, sizes, .. } = level;
     let mut parts = memory::collect(sizes.iter().map(|_| NONE))?;
     let mut seeds = memory::collect((0..sizes.len()).map(|vertex| (random.word(), vertex)))?;
     seeds.sort_unstable();

@@ -13,7 +13,7 @@ mod boundary;
 mod cluster;
 mod fill;
 mod initial;
-mod level;
+
 mod refine;
 mod units;
 
@@ -23,8 +23,12 @@ use crate::exchange::ghosts::fetch;
 use crate::graph::Graph;
 use crate::graph::weights::Weights;
 use crate::results::Table;
-use crate::util::memory;
-use level::Level;
+
+use crate::context::Context;
+use crate::exchange::contraction::SizedGraph;
+use crate::graph::halo::Halo;
+use crate::util::rows::Rows;
+use boundary::sum_by_part;
 use refine::{Bounds, Split};
 
 const IMBALANCE: f64 = 0.03;
@@ -78,8 +82,11 @@ pub fn partition(graph: &Graph, parts: u32, seed: u64) -> Result<Partition> {
             context.add_note("the file's vertex weights are ignored; --weighted reads them");
         }
         let graph = graph.undirected()?;
-        let finest = Level::finest(&graph)?;
-        let mean = context.comm().sum(finest.sizes.iter().map(|&size| size as usize).sum())? as f64
+        let finest = finest(&graph)?;
+        let mean = context
+            .comm()
+            .sum(context.team().sum(finest.sizes.len(), |at| finest.sizes[at] as usize))?
+            as f64
             / count as f64;
         let bounds = Bounds {
             parts: count,
@@ -87,7 +94,8 @@ pub fn partition(graph: &Graph, parts: u32, seed: u64) -> Result<Partition> {
             has_vertex_weights: graph.vertex_weights().is_some(),
             has_edge_weights: graph.has_weights(),
         };
-        let (parts, cut) = fill::fill_empty_parts(&finest, split(&finest, bounds, seed)?)?;
+        let (parts, cut) =
+            fill::fill_empty_parts(context, &finest, split(context, &finest, bounds, seed)?)?;
         drop(finest);
         let (cut_edges, cut_weight) = match graph.weights() {
             Some(weights) => measure_cut(&graph, weights, &parts)?,
@@ -98,11 +106,29 @@ pub fn partition(graph: &Graph, parts: u32, seed: u64) -> Result<Partition> {
     })
 }
 
+/// Collective. The graph with whole sizes and weights.
+fn finest(graph: &Graph) -> Result<SizedGraph> {
+    let (context, team, rows) = (graph.context(), graph.context().team(), graph.rows());
+    let halo = Halo::new(context, graph.ranges(), &[&rows.items])?;
+    let of_edges =
+        |weights: &Weights| units::of_edges(context, rows.items.len(), |arc| weights.get(arc));
+    let weights = graph.weights().map(of_edges).transpose()?;
+    let weight = |arc: usize| weights.as_ref().map_or(1, |weights| weights[arc]);
+    let items =
+        team.tabulate(rows.items.len(), |arc| [halo.index(rows.items[arc]) as u32, weight(arc)])?;
+    let sizes = match graph.vertex_weights() {
+        Some(own) => units::of(context, own.len(), |local| own[local].into()),
+        None => team.tabulate(rows.count(), |_| 1),
+    }?;
+    let rows = Rows { offsets: team.copy(&rows.offsets)?, items };
+    Ok(SizedGraph { ranges: graph.ranges().clone(), halo, rows, sizes })
+}
+
 /// Collective. The number and the weight of the edges between parts.
 fn measure_cut(graph: &Graph, weights: &Weights, parts: &[u32]) -> Result<(u64, f64)> {
     let (context, rows, halo) = (graph.context(), graph.rows(), &*graph.halo()?);
     let known = halo.spread(context, |local| parts[local])?;
-    let sums = context.team().map(rows.tasks(), |task| {
+    let sums = context.team().map(rows.tasks(context.team()), |task| {
         let cut = rows
             .entries(task)
             .filter(|&(local, arc)| known[halo.index(rows.items[arc])] != parts[local]);
@@ -115,11 +141,9 @@ fn measure_cut(graph: &Graph, weights: &Weights, parts: &[u32]) -> Result<(u64, 
 
 /// Collective.
 fn measure_imbalance(graph: &Graph, parts: &[u32], count: usize) -> Result<f64> {
-    let (context, weights, mut sizes) =
-        (graph.context(), graph.vertex_weights(), memory::zeroed(count)?);
-    for (local, &part) in parts.iter().enumerate() {
-        sizes[part as usize] += weights.map_or(1, |own| u64::from(own[local]));
-    }
+    let (context, weights) = (graph.context(), graph.vertex_weights());
+    let mut sizes =
+        sum_by_part(context.team(), parts, count, |local| weights.map_or(1, |own| own[local]))?;
     context.comm().reduce(&mut sizes, Reduction::Sum)?;
     let mean = sizes.iter().sum::<u64>() as f64 / count as f64;
     let largest = sizes.into_iter().max().unwrap_or(0) as f64;
@@ -131,26 +155,25 @@ fn measure_imbalance(graph: &Graph, parts: &[u32], count: usize) -> Result<f64> 
     Ok(if mean == 0.0 { 0.0 } else { largest / mean - 1.0 })
 }
 
-fn split(level: &Level, bounds: Bounds, seed: u64) -> Result<Split> {
+fn split(context: &Context, level: &SizedGraph, bounds: Bounds, seed: u64) -> Result<Split> {
     let vertices = level.ranges.vertices();
-    level.context.report("partitioning", 0, 0)?;
+    context.report("partitioning", 0, 0)?;
     if vertices > COARSEST * bounds.parts {
         // Clusters stay a small share of a part, and grow only so much at each level.
         let total = bounds.most as usize * bounds.parts;
         let largest =
             (bounds.most as usize / 24).min(16 * total / vertices).clamp(2, 1 << 30) as u32;
-        let clusters = cluster::cluster(level, largest, seed)?;
-        let (coarser, coarse_of) = level.contract(&clusters.labels, &clusters.sizes)?;
-        drop(clusters);
+        let (coarser, coarse_of) =
+            level.contract(context, &cluster::cluster(context, level, largest, seed)?)?;
         if 20 * coarser.ranges.vertices() < 19 * vertices {
-            let coarse = split(&coarser, bounds, seed.wrapping_add(1))?;
-            let parts = fetch(&level.context, &coarser.ranges, &coarse.parts, &coarse_of)?;
+            let coarse = split(context, &coarser, bounds, seed.wrapping_add(1))?;
+            let parts = fetch(context, &coarser.ranges, &coarse.parts, &coarse_of)?;
             drop(coarser);
-            return refine::refine(level, parts, bounds);
+            return refine::refine(context, level, parts, bounds);
         }
     }
-    let parts = initial::split(level, bounds, seed)?;
-    refine::refine(level, parts, bounds)
+    let parts = initial::split(context, level, bounds, seed)?;
+    refine::refine(context, level, parts, bounds)
 }
 
 impl Partition {
@@ -172,8 +195,8 @@ impl Partition {
     /// Collective. A row for each vertex, with [`Column::Part`](crate::Column::Part). Its file has
     /// only the parts, as METIS writes them.
     pub fn table(&self) -> Result<Table> {
-        self.graph
-            .context()
-            .together(|| Table::of_parts(&self.graph, memory::collect(self.parts.iter().copied())?))
+        self.graph.context().together(|| {
+            Table::of_parts(&self.graph, self.graph.context().team().copy(&self.parts)?)
+        })
     }
 }

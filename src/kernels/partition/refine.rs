@@ -6,8 +6,9 @@ use std::hint::select_unpredictable;
 use bytemuck::{Pod, Zeroable};
 
 use super::boundary::{Boundary, GRAIN, Move};
-use super::level::Level;
+use crate::context::Context;
 use crate::error::Result;
+use crate::exchange::contraction::SizedGraph;
 use crate::graph::NONE;
 use crate::graph::vertex::Vertex;
 use crate::util::memory;
@@ -41,14 +42,19 @@ impl Split {
 }
 
 /// Collective. The best split met on the way from `parts`.
-pub fn refine(level: &Level, parts: Vec<u32>, bounds: Bounds) -> Result<Split> {
-    let mut boundary = Boundary::new(level, &parts, bounds.parts)?;
+pub fn refine(
+    context: &Context,
+    level: &SizedGraph,
+    parts: Vec<u32>,
+    bounds: Bounds,
+) -> Result<Split> {
+    let mut boundary = Boundary::new(context, level, &parts, bounds.parts)?;
     drop(parts);
-    let mut wishes = level.context.team().zeroed(level.halo.known())?;
+    let mut wishes = context.team().zeroed(level.halo.known())?;
     let (mut best, mut idle, mut was_balanced) = (None::<Split>, 0, true);
-    let (mut rests_in, mut step) = (memory::zeroed::<u32>(level.sizes.len())?, 0);
+    let (mut rests_in, mut step) = (context.team().zeroed::<u32>(level.sizes.len())?, 0);
     while idle < PATIENCE {
-        level.context.report("partitioning", 0, 0)?;
+        context.report("partitioning", 0, 0)?;
         let sizes = boundary.sizes()?;
         let is_crowded = |part: u32| sizes[part as usize] > bounds.most;
         let is_balanced = !(0..bounds.parts as u32).any(is_crowded);
@@ -100,7 +106,8 @@ fn move_together(
     wishes: &mut [Wish],
 ) -> Result<Vec<Move>> {
     const TOLERATED_LOSS: f32 = 0.5;
-    let (Level { context, halo, rows, .. }, parts) = (boundary.level, &boundary.parts);
+    let (context, SizedGraph { halo, rows, .. }, parts) =
+        (boundary.context, boundary.level, &boundary.parts);
     let is_promising = |own: &Move| own.to != NONE && own.gain >= -TOLERATED_LOSS * own.inner;
     let (moves, first) = (memory::collect_uncounted(moves.filter(is_promising))?, halo.own().start);
     for own in &moves {
@@ -118,7 +125,7 @@ fn move_together(
         rows.row(own.local as usize).iter().map(gain).sum::<i64>() >= 0
     };
     let pick = |run: &[Move]| memory::collect_uncounted(run.iter().copied().filter(pays));
-    let made = memory::concat(context.team().try_map(moves.chunks(GRAIN), pick)?)?;
+    let made = context.team().join(context.team().try_map(moves.chunks(GRAIN), pick)?)?;
     moves.iter().for_each(|own| wishes[first + own.local as usize] = Wish::zeroed());
     Ok(made)
 }
@@ -143,8 +150,8 @@ fn rebalance(
     mut sizes: Vec<u64>,
     bounds: Bounds,
 ) -> Result<()> {
-    let level = boundary.level;
-    let (comm, own) = (level.context.comm(), level.ranges.own());
+    let (context, level) = (boundary.context, boundary.level);
+    let (comm, own) = (context.comm(), level.ranges.own());
     let offer = |&Move { local, from, to: wish, gain, .. }: &Move| {
         let size = level.sizes[local as usize];
         let loss = (-gain / size as f32).max(0.0).to_bits();

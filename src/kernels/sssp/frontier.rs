@@ -5,7 +5,7 @@ use std::sync::atomic::AtomicU64;
 
 use super::lengths::Distance;
 use crate::error::Result;
-use crate::exchange::lanes::Mailbox;
+use crate::exchange::channel::{Inbox, Mailbox};
 use crate::graph::vertex::{Local, Vertex};
 use crate::simd::prefetch;
 use crate::util::radix_queue::{Keyed, RadixQueue};
@@ -46,8 +46,8 @@ impl<D: Distance> Keyed for Entry<D> {
     }
 }
 
-pub struct Frontier<'a, D> {
-    pub mailbox: Mailbox<'a, D>,
+pub struct Frontier<D> {
+    pub mailbox: Mailbox<D>,
     pub queue: RadixQueue<Entry<D>>,
     /// The least distance sent in this round.
     pub least_sent: D,
@@ -56,9 +56,9 @@ pub struct Frontier<'a, D> {
     sent: Vec<(Vertex, D)>,
 }
 
-impl<'a, D: Distance> Frontier<'a, D> {
+impl<D: Distance> Frontier<D> {
     /// Its cache has room for so many `ghosts`, and at least one.
-    pub fn new(mailbox: Mailbox<'a, D>, ghosts: usize) -> Result<Self> {
+    pub fn new(mailbox: Mailbox<D>, ghosts: usize) -> Result<Self> {
         let sent =
             memory::collect(std::iter::repeat_n((Vertex::NONE, D::UNREACHED), ghosts.max(1)))?;
         Ok(Self { mailbox, queue: RadixQueue::default(), least_sent: D::UNREACHED, sent })
@@ -119,10 +119,11 @@ impl<'a, D: Distance> Frontier<'a, D> {
 
     /// Takes the offers of other lanes.
     #[inline(always)]
-    pub fn receive<W>(&mut self, search: &Search<D, W>) -> Result<()> {
+    pub fn receive<W>(&mut self, search: &Search<D, W>, inbox: Inbox<D>) -> Result<()> {
         const AHEAD: usize = 16;
         let (own, queue) = (&search.distances[search.own.clone()], &mut self.queue);
-        self.mailbox.receive(|offers| {
+        inbox.lists().try_for_each(|offers| {
+            offers.iter().take(AHEAD).for_each(|offer| prefetch(own, offer.to.index()));
             for (at, offer) in offers.iter().enumerate() {
                 prefetch(own, offers[(at + AHEAD).min(offers.len() - 1)].to.index());
                 let (vertex, distance) = (offer.to, offer.message);

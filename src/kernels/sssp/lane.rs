@@ -11,6 +11,7 @@ use bytemuck::{Pod, Zeroable};
 use super::frontier::{Entry, Frontier, Search};
 use super::lengths::{BLOCK, Distance, Weight};
 use crate::error::{Result, error};
+use crate::exchange::channel::{Inbox, Mailbox};
 use crate::graph::vertex::Vertex;
 use crate::simd::{Simd, prefetch};
 use crate::util::{bits, block_at};
@@ -42,8 +43,8 @@ enum Arcs {
     Heavy,
 }
 
-pub struct Lane<'a, D> {
-    pub frontier: Frontier<'a, D>,
+pub struct Lane<D> {
+    pub frontier: Frontier<D>,
     /// The expanded vertices whose heavy arcs are still to be followed, roughly by distance.
     pub deferred: VecDeque<Entry<D>>,
     batch: Vec<Entry<D>>,
@@ -61,8 +62,14 @@ struct Offers<T, D> {
     distances: [D; OFFERS + BLOCK],
 }
 
-impl<'a, D: Distance> Lane<'a, D> {
-    pub fn new(frontier: Frontier<'a, D>) -> Self {
+impl<D> AsMut<Mailbox<D>> for Lane<D> {
+    fn as_mut(&mut self) -> &mut Mailbox<D> {
+        &mut self.frontier.mailbox
+    }
+}
+
+impl<D: Distance> Lane<D> {
+    pub fn new(frontier: Frontier<D>) -> Self {
         Self {
             frontier,
             deferred: VecDeque::new(),
@@ -92,13 +99,18 @@ impl<'a, D: Distance> Lane<'a, D> {
     }
 
     /// Works on the distances up to `limit`, until its budget is spent.
-    pub fn round<W: Weight>(&mut self, search: &Search<D, W>, limit: D) -> Result<()> {
+    pub fn round<W: Weight>(
+        &mut self,
+        search: &Search<D, W>,
+        inbox: Inbox<D>,
+        limit: D,
+    ) -> Result<()> {
         (self.tally, self.frontier.least_sent, self.farthest) =
             (Tally::zeroed(), D::UNREACHED, D::zeroed());
         Simd::best().widen(
             #[inline(always)]
             || {
-                self.frontier.receive(search)?;
+                self.frontier.receive(search, inbox)?;
                 let mut work = 0;
                 while work < search.budget
                     && self.tally.resumed < search.heavy_budget

@@ -20,7 +20,7 @@ use crate::graph::Graph;
 use crate::graph::vertex::Vertex;
 use crate::graph::weights::Stored;
 use crate::results::{Column, Table, Values};
-use crate::util::memory;
+
 use lengths::{Distance, Weight};
 
 /// The options of [`sssp`].
@@ -156,7 +156,7 @@ impl Sssp {
             if let Some(parents) = &self.parents {
                 columns.push((
                     Column::Parent,
-                    Values::Vertices(memory::collect(parents.iter().copied())?),
+                    Values::Vertices(self.graph.context().team().copy(parents)?),
                 ));
             }
             Table::per_vertex(&self.graph, columns)

@@ -1,22 +1,23 @@
 //! The rounds of a search, and the choices between them: the width of a step, and when to pull.
 
 use bytemuck::Zeroable;
-use crossbeam_utils::CachePadded;
 
 use super::frontier::{Frontier, Search};
 use super::lane::{Lane, Tally};
 use super::lengths::{Distance, Weight};
 use crate::error::Result;
-use crate::exchange::frontier::BATCH_ARCS;
+use crate::exchange::channel::Channel;
 use crate::exchange::ghosts;
-use crate::exchange::lanes::Mailbox;
-use crate::exchange::router::Delivery;
+use crate::parallel::lanes::Lanes;
+
 use crate::graph::Graph;
 use crate::graph::vertex::{Local, Vertex};
 use crate::simd::prefetch;
 use crate::util::random::sample_positions;
 use crate::util::{bits, memory};
 
+/// A lane follows at most about this many arcs in a round.
+const ARCS_A_ROUND: usize = 1 << 17;
 /// About this many arcs of a typical vertex are light.
 const LIGHT_ARCS: usize = 6;
 
@@ -32,8 +33,9 @@ pub fn distances<D: Distance, W: Weight>(
     let known =
         if ranges.vertices() <= rows.items.len() { 0..ranges.vertices() } else { ranges.own() };
     let own = ranges.own().start - known.start..ranges.own().end - known.start;
-    let mut distances = team.tabulate(known.len(), |_| D::UNREACHED)?;
-    let mut expanded = bits::cleared(rows.count())?;
+    let mut distances = memory::with_capacity(known.len())?;
+    team.extend(&mut distances, known.len(), |_| D::UNREACHED)?;
+    let mut expanded = team.cleared(rows.count())?;
     let (sample, leaves) = (Sample::of(graph, weights), leaves(graph, source)?);
     let mut search = Search::<D, W> {
         rows,
@@ -44,16 +46,19 @@ pub fn distances<D: Distance, W: Weight>(
         expanded: memory::atomic_u64(&mut expanded),
         leaves: &leaves,
         heavy: sample.heavy,
-        budget: context.batch(BATCH_ARCS / 8),
+        budget: context.batch(crate::util::knob!("SROUND", ARCS_A_ROUND)),
         // Hubs fall due all at once, and a pull is only decided between rounds.
         heavy_budget: 1 + rows.items.len() / (64 * team.threads()),
     };
     let cached =
         if known.len() < ranges.vertices() { rows.items.len() / (2 * team.threads()) } else { 0 };
-    let lane = |mailbox| Ok(CachePadded::new(Lane::new(Frontier::new(mailbox, cached)?)));
-    let mut lanes = Mailbox::for_each_lane(graph).map(lane).collect::<Result<Vec<_>>>()?;
-    let start = ranges.local(source).map(|to| Delivery { to, message: D::zeroed() });
-    Mailbox::post(&mut mailboxes(&mut lanes), start.as_slice())?;
+    let lanes = Lanes::new(team.threads(), rows.count(), 64);
+    let lane = |mailbox| Ok(Lane::new(Frontier::new(mailbox, cached)?));
+    let mut channel = Channel::new(team, ranges, lanes, lane)?;
+    channel.share(team, ranges.local(source), |lane, _| {
+        lane.frontier.mailbox.send(source, D::zeroed())
+    })?;
+    channel.deliver_own();
 
     let width = f64::from_bits(comm.max(sample.width.to_bits())?);
     let mut step = Step { width, floor: width / 256.0, overhead: overhead(graph) };
@@ -63,8 +68,8 @@ pub fn distances<D: Distance, W: Weight>(
     while least != D::UNREACHED {
         context.report("searching", total.vertices, ranges.vertices())?;
         let limit = D::of(least.value() + step.width);
-        team.try_for_each_seated(&mut lanes, |lane| lane.round(&search, limit))?;
-        Mailbox::deliver_all(context, &mut mailboxes(&mut lanes))?;
+        channel.each_lane(team, |lane, inbox| lane.round(&search, inbox, limit))?;
+        let lanes = channel.states();
 
         let tally = sum(lanes.iter().map(|lane| lane.tally));
         let tally: Tally = bytemuck::cast(comm.sums(bytemuck::cast::<_, [usize; 5]>(tally))?);
@@ -74,10 +79,12 @@ pub fn distances<D: Distance, W: Weight>(
         step.adapt(&tally, least.value(), farthest.value());
         (least, total) = (next, sum([total, tally]));
         if !has_pulled && is_pull_cheaper(graph, &total) {
-            pull(graph, &search, &mut lanes)?;
+            pull(graph, &search, &mut channel)?;
             (search.heavy, has_pulled) = (None, true);
         }
+        channel.deliver(context)?;
     }
+    channel.close(team);
     distances.truncate(own.end);
     distances.drain(..own.start);
     Ok(distances)
@@ -93,12 +100,8 @@ fn leaves(graph: &Graph, source: Vertex) -> Result<Vec<u64>> {
         && 4 * sample.filter(|&local| is_leaf(local)).count() > SAMPLE.min(rows.count())
     {
         true => graph.context().team().bitmap(rows.count(), is_leaf),
-        false => bits::cleared(rows.count()),
+        false => graph.context().team().cleared(rows.count()),
     }
-}
-
-fn mailboxes<'a, 'b, D>(lanes: &'a mut [CachePadded<Lane<'b, D>>]) -> Vec<&'a mut Mailbox<'b, D>> {
-    lanes.iter_mut().map(|lane| &mut lane.frontier.mailbox).collect()
 }
 
 fn sum(tallies: impl IntoIterator<Item = Tally>) -> Tally {
@@ -173,22 +176,27 @@ fn is_pull_cheaper(graph: &Graph, total: &Tally) -> bool {
 fn pull<D: Distance, W: Weight>(
     graph: &Graph,
     search: &Search<D, W>,
-    lanes: &mut [CachePadded<Lane<D>>],
+    channel: &mut Channel<Lane<D>, D>,
 ) -> Result<()> {
     let (context, team, &Search { rows, weights, .. }) =
         (graph.context(), graph.context().team(), search);
-    let horizons = lanes.iter().filter_map(|lane| Some(lane.horizon(search.heavy?)));
-    let horizon = context.comm().min(horizons.min().unwrap_or(D::UNREACHED))?;
-    lanes.iter_mut().for_each(|lane| lane.deferred.clear());
+    let horizons = team.map(channel.states(), |lane| {
+        let horizon = search.heavy.map(|heavy| lane.horizon(heavy));
+        lane.deferred.clear();
+        horizon
+    });
+    let horizon =
+        context.comm().min(horizons.into_iter().flatten().min().unwrap_or(D::UNREACHED))?;
 
     let own = &search.distances[search.own.clone()];
     let is_open = |local: usize| D::load(&own[local]) > horizon && rows.degree(local) > 0;
     let open = team.filter_map(own.len(), |local| is_open(local).then(|| Local::new(local)))?;
     let halo = ghosts::around(graph, &open)?;
     let known = halo.spread(context, |local| D::load(&own[local]))?;
-    let offers = team.try_map(open.chunks(1 << 10), |open| {
+    let first = graph.ranges().own().start;
+    channel.share(team, open.chunks(1 << 10), |lane, open| {
         const AHEAD: usize = 8;
-        let mut offers = memory::with_capacity(open.len())?;
+
         for (at, &to) in open.iter().enumerate() {
             let later = |ahead: usize| rows.span(open[(at + ahead).min(open.len() - 1)].index());
             prefetch(&rows.items, later(AHEAD).start);
@@ -199,9 +207,11 @@ fn pull<D: Distance, W: Weight>(
                 let distance = known[halo.index(tail)];
                 distance.min(D::OVERFLOW).plus(weight).max(distance)
             };
-            offers.push(Delivery { to, message: arcs.map(through).fold(D::UNREACHED, D::min) });
+            let offer = arcs.map(through).fold(D::UNREACHED, D::min);
+            if offer < D::load(&own[to.index()]) {
+                lane.frontier.mailbox.send(Vertex::new(first + to.index()), offer)?;
+            }
         }
-        Ok(offers)
-    })?;
-    offers.iter().try_for_each(|offers| Mailbox::post(&mut mailboxes(lanes), offers))
+        Ok(())
+    })
 }

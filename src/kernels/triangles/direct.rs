@@ -29,7 +29,7 @@ pub fn count(graph: &Graph) -> Result<Option<usize>> {
     let (context, rows, own) = (graph.context(), graph.rows(), graph.ranges().own());
     let is_last_rank = own.end == graph.ranges().vertices();
     let (simd, mut count) = (Simd::best(), across_three_ranks(graph)?);
-    let (tasks, stages) = (rows.tasks(), (items.len() >> 24) + 1);
+    let (tasks, stages) = (rows.tasks(context.team()), (items.len() >> 24) + 1);
     for (stage, tasks) in tasks.chunks(tasks.len().div_ceil(stages)).enumerate() {
         context.report("counting triangles", stage, stages)?;
         let counts = context.team().map(tasks.iter().cloned(), |task| {
@@ -98,11 +98,11 @@ fn count_run(
 /// it is likely to miss adds few.
 fn suits(graph: &Graph) -> Result<Suits> {
     let (rows, own) = (graph.rows(), graph.ranges().own());
-    let arcs = rows.items.len();
+    let (ranges, arcs) = (graph.ranges(), rows.items.len());
     let samples = arcs.isqrt() / 2 + arcs.min(64);
     let steps_of = |arc: usize| {
         let (tail, head) = (rows.row_of(arc), rows.items[arc]);
-        let Some(local) = graph.ranges().local(head).filter(|v| v.index() < tail) else { return 0 };
+        let Some(local) = ranges.local(head).filter(|v| v.index() < tail) else { return 0 };
         let (of_u, of_v) = (rows.row(tail), rows.row(local.index()));
         let on_later_ranks =
             |row: &[Vertex]| row.len() - row.partition_point(|w| w.number() < own.end);
@@ -112,8 +112,12 @@ fn suits(graph: &Graph) -> Result<Suits> {
             + on_later_ranks(of_v);
         1 + passed / 8
     };
-    let sampled = sample_positions(samples, arcs).map(steps_of);
-    let steps = sampled.sum::<usize>() as f64 * arcs as f64 / samples.max(1) as f64;
+    let drawn = Vec::from_iter(sample_positions(samples, arcs));
+    let sampled = graph
+        .context()
+        .team()
+        .map(drawn.chunks(32), |run| run.iter().map(|&arc| steps_of(arc)).sum::<usize>());
+    let steps = sampled.into_iter().sum::<usize>() as f64 * arcs as f64 / samples.max(1) as f64;
     let messages = spanning_rows(graph).map(|[earlier, later]| earlier.len() * later.len());
     let messages = messages.fold(0, usize::saturating_add).min(graph.arc_count());
     let [steps, messages] = graph.context().comm().sums([steps as usize, messages])?;

@@ -20,9 +20,10 @@ use crate::exchange::cells::Cells;
 use crate::exchange::choice;
 use crate::graph::Graph;
 use crate::graph::oriented::Oriented;
+use crate::parallel::group::Indexed;
 use crate::results::{Column, Table, Values};
 use crate::simd::Flags;
-use crate::util::memory;
+use crate::util::rows::Rows;
 use wedges::Wedges;
 
 /// Collective. The number of triangles, with any directions dropped.
@@ -60,7 +61,7 @@ pub(crate) fn count_in_degree_order(graph: &Graph) -> Result<usize> {
     let mut states = team.per_thread(|| Ok((Flags::new(out.count(), team.threads())?, 0)))?;
     wedges.for_each_batch(lenders, |closing_rows| {
         closing_rows.in_stages(context, |stage| {
-            team.try_for_each_with(&mut states, closing_rows.tasks(stage), |state, task| {
+            team.try_for_each_with(&mut states, closing_rows.tasks(team, stage), |state, task| {
                 let (marks, triangles) = &mut **state;
                 for (middle, closing) in task.filter_map(|at| closing_rows.get(at, &wedges)) {
                     marks.set(closing, true);
@@ -108,7 +109,9 @@ pub fn vertex_triangles(graph: &Graph) -> Result<VertexTriangles> {
     context.together(|| {
         let graph = graph.underlying()?;
         let counts = sum_far_sides(&graph, &*Oriented::of(&graph)?, None)?;
-        let total = context.comm().sum(counts.iter().sum::<u64>() as usize)? as u64 / 3;
+        let total =
+            context.comm().sum(context.team().sum(counts.len(), |at| counts[at] as usize))? as u64
+                / 3;
         Ok(VertexTriangles { graph, counts, total })
     })
 }
@@ -127,16 +130,21 @@ pub(crate) fn sum_far_sides(
         None => support::of_owned_edges(graph, oriented),
     }?;
     // Each triangle on a vertex lies on two of its edges.
-    let mut by_order = memory::zeroed::<u64>(out.count())?;
-    for order in 0..out.count() {
-        for (&higher, &support) in out.row(order).iter().zip(&supports[out.span(order)]) {
-            by_order[order] += u64::from(support);
-            by_order[higher as usize] += u64::from(support);
-        }
-    }
-    let mut twice = context.team().tabulate(orders.len(), |at| by_order[orders[at] as usize])?;
+    let team = context.team();
+    let to_higher =
+        Indexed(supports.len(), |index: usize| (out.items[index] as usize, supports[index]));
+    let from_lower = Rows::group(team, out.count(), &to_higher)?;
+    let mut twice = team.tabulate(orders.len(), |at| {
+        let order = orders[at] as usize;
+        from_lower
+            .row(order)
+            .iter()
+            .chain(&supports[out.span(order)])
+            .map(|&own| u64::from(own))
+            .sum()
+    })?;
     halo.push_sums(context, &mut twice)?;
-    memory::collect(twice[halo.own()].iter().map(|twice| twice / 2))
+    team.tabulate(halo.own().len(), |local| twice[halo.own().start + local] / 2)
 }
 
 impl VertexTriangles {
@@ -148,7 +156,7 @@ impl VertexTriangles {
     /// Collective. A row for each vertex, with [`Column::Triangles`].
     pub fn table(&self) -> Result<Table> {
         self.graph.context().together(|| {
-            let counts = Values::Large(memory::collect(self.counts.iter().copied())?);
+            let counts = Values::Large(self.graph.context().team().copy(&self.counts)?);
             Table::per_vertex(&self.graph, vec![(Column::Triangles, counts)])
         })
     }

@@ -113,7 +113,7 @@ fn judge_edges<T: Pod + Send>(
     let new_marks =
         || uses_marks.then(|| BitMarks::<&[Vertex]>::new(ranges.vertices())).transpose();
     let mut marks = team.per_thread(new_marks)?;
-    let known = if context.ranks() > 1 { halo.vertices()? } else { Vec::new() };
+    let known = if context.ranks() > 1 { halo.vertices(team)? } else { Vec::new() };
     for theirs in staggered_windows(context, ranges) {
         context.report("looking for triangles", 0, 0)?;
         let [first_known, end] =
@@ -125,7 +125,7 @@ fn judge_edges<T: Pod + Send>(
         let (_, borrowed) =
             Loan::borrow(context, ranges, wanted, length_of, row_of, |probe| probe)?;
         let lent = if is_own { probes } else { &borrowed };
-        let tasks = rows.tasks_with(&mut verdicts);
+        let tasks = rows.tasks_with(team, &mut verdicts);
         team.try_for_each_with(&mut marks, tasks, |marks, (task, verdicts)| {
             // The task's edges are listed first, so that the lower ends' rows can be prefetched.
             let (start, mut edges, mut lower) = (rows.offsets[task.start], Vec::new(), Vec::new());

@@ -14,6 +14,7 @@ use crate::exchange::cells::Cells;
 use crate::exchange::choice;
 use crate::graph::Graph;
 use crate::graph::oriented::Oriented;
+use crate::parallel::team::Team;
 use crate::simd::{Positions, Simd, prefetch};
 use crate::util::rows::Rows;
 use crate::util::{even_share, memory, split_at_offsets};
@@ -32,7 +33,7 @@ pub fn of_owned_edges(graph: &Graph, oriented: &Oriented) -> Result<Vec<u32>> {
 pub fn count(context: &Context, out: &Rows, lenders: Lenders) -> Result<Vec<u32>> {
     let team = context.team();
     let wedges = Wedges::new(context, out, lenders)?;
-    let cuts = cut_by_work(out, team.threads());
+    let cuts = cut_by_work(team, out)?;
     let mut supports = team.zeroed::<u32>(out.items.len())?;
     let mut scratch = team.per_thread(|| Scratch::new(out.count(), team.threads()))?;
     wedges.for_each_batch(lenders, |closing_rows| {
@@ -42,7 +43,15 @@ pub fn count(context: &Context, out: &Rows, lenders: Lenders) -> Result<Vec<u32>
         closing_rows.in_stages(context, |stage| {
             let parts = cuts.iter().zip(split_at_offsets(&mut supports, &cuts));
             team.try_for_each_with(&mut scratch, parts, |scratch, (&first, supports)| {
-                counter.count(stage.clone(), first, supports, scratch)
+                // Most threads have vertices of high degree, whose wedges pass through few middles.
+                let lowest =
+                    out.items[first..][..supports.len()].iter().fold(u32::MAX, |a, &b| b.min(a));
+                counter.count(
+                    closing_rows.from_middle(stage.clone(), lowest),
+                    first,
+                    supports,
+                    scratch,
+                )
             })
         })?;
         closing_rows.add_to_owners(context, closed, &mut supports)
@@ -51,19 +60,17 @@ pub fn count(context: &Context, out: &Rows, lenders: Lenders) -> Result<Vec<u32>
 }
 
 /// Edge indexes at which to cut `out` into whole rows with near-equal numbers of wedges.
-fn cut_by_work(out: &Rows, parts: usize) -> Vec<usize> {
+fn cut_by_work(team: &Team, out: &Rows) -> Result<Vec<usize>> {
     // Starting on a wedge range costs about as much as testing this many endpoints.
     const RANGE_COST: usize = 16;
-    let work = |order| out.degree(order) * (out.degree(order) / 2 + RANGE_COST);
-    let total = (0..out.count()).map(work).sum();
-    let (mut order, mut done) = (0, 0);
-    let mut cut = |part| {
-        while done < even_share(total, parts, part).start {
-            (done, order) = (done + work(order), order + 1);
-        }
-        out.offsets[order]
+    let work = |order| {
+        out.degree(order)
+            * (out.degree(order) / 2 + RANGE_COST + crate::util::knob!("RANGE", 4) * team.threads())
     };
-    (0..=parts).map(&mut cut).collect()
+    let mut before = team.tabulate(out.count() + 1, |at| at.checked_sub(1).map_or(0, work))?;
+    let (total, parts) = (team.scan(&mut before), team.threads());
+    let cut = |part| before.partition_point(|&done| done < even_share(total, parts, part).start);
+    Ok((0..=parts).map(|part| out.offsets[cut(part)]).collect())
 }
 
 /// One thread's buffers for the middle that it is on.

@@ -10,12 +10,12 @@ use crate::exchange::router::Owner;
 use crate::graph::Graph;
 use crate::graph::oriented::Oriented;
 use crate::graph::vertex::{Local, Vertex};
-use crate::parallel::rows::Source;
-use crate::parallel::team::chunks;
+use crate::parallel::group::Source;
+use crate::parallel::team::{Team, chunks};
 use crate::simd::prefetch;
+use crate::util::bits;
 use crate::util::memory::{self, TryGrow};
 use crate::util::rows::Rows;
-use crate::util::{bits, even_share};
 
 /// The index of an edge u → v, and the end of u's row. The edges between lead to the endpoints w.
 pub type WedgeRange = [u32; 2];
@@ -161,6 +161,11 @@ impl ClosingRows<'_> {
         (!row.is_empty() && !wedges.through(order).is_empty()).then_some((order, row))
     }
 
+    /// A part of `stage` that has all its middles from `lowest` on.
+    pub fn from_middle(&self, stage: Range<usize>, lowest: u32) -> Range<usize> {
+        if self.borrowed.is_some() { stage } else { stage.start.max(lowest as usize)..stage.end }
+    }
+
     /// Collective. If the rows are borrowed: the owners' `values`, which run alongside their `out`.
     pub fn borrow_values(&self, context: &Context, values: &[u8]) -> Result<Option<Vec<u8>>> {
         let lend = |Borrowed { loan, own_span, .. }| {
@@ -203,8 +208,12 @@ impl ClosingRows<'_> {
     }
 
     /// Tasks that cover `stage`. The hubs at its end take longest, so they start first.
-    pub fn tasks(&self, stage: Range<usize>) -> impl Iterator<Item = Range<usize>> + Send + use<> {
-        let grain = even_share(stage.len(), 1024, 0).len().clamp(1, 16);
+    pub fn tasks(
+        &self,
+        team: &Team,
+        stage: Range<usize>,
+    ) -> impl Iterator<Item = Range<usize>> + Send + use<> {
+        let grain = (stage.len() / (64 * team.threads()).max(1024)).max(1);
         let count = stage.len();
         chunks(0..count, grain).map(move |run| stage.end - run.end..stage.end - run.start)
     }

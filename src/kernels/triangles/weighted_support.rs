@@ -43,7 +43,7 @@ fn count(context: &Context, out: &Rows, weights: &[u8], lenders: Lenders) -> Res
         let (shared, shared_closed) =
             (memory::atomic_u32(&mut supports), memory::atomic_u32(&mut closed));
         closing_rows.in_stages(context, |stage| {
-            team.try_for_each_with(&mut states, closing_rows.tasks(stage), |state, task| {
+            team.try_for_each_with(&mut states, closing_rows.tasks(team, stage), |state, task| {
                 let (marked, sums) = &mut **state;
                 for at in task {
                     let Some((middle, closing)) = closing_rows.get(at, &wedges) else { continue };

@@ -15,7 +15,7 @@ use crate::graph::Graph;
 use crate::graph::oriented::Oriented;
 use crate::graph::vertex::Local;
 use crate::results::{Column, Table};
-use crate::util::memory;
+use crate::util::memory::{self, TryGrow};
 
 /// The result of [`decompose_truss`].
 pub struct Decomposition {
@@ -55,10 +55,11 @@ pub fn decompose_truss(graph: &Graph, options: &TrussOptions) -> Result<Decompos
         let unsupported = peeler.delete_unsupported()? as u64;
         let mut edges_by_truss = Vec::from_iter((unsupported > 0).then_some((2, unsupported)));
         while peeler.left > 0 {
-            let lowest = context.comm().min(peeler.supports.lowest(context.team())?)?;
+            let lowest = context.comm().min(peeler.supports.lower_bound(context.team()))?;
             let before = peeler.left;
             peeler.peel(lowest + 1)?;
-            edges_by_truss.push((u64::from(lowest) + 2, (before - peeler.left) as u64));
+            let deleted = (before - peeler.left) as u64;
+            edges_by_truss.extend((deleted > 0).then_some((u64::from(lowest) + 2, deleted)));
         }
         let returned = match peeler.owned_words()? {
             Cow::Owned(words) => Some(words),
@@ -107,13 +108,16 @@ impl Decomposition {
                 Trussness::OfOwnedEdges(oriented, words) => self.sorted_edges(oriented, words)?,
                 Trussness::OfArcs(trussness) => {
                     let (rows, ranges) = (self.graph.rows(), self.graph.ranges());
-                    let arcs = rows.entries(0..rows.count()).map(|(local, arc)| EdgeRow {
-                        ends: [ranges.vertex(Local::new(local)), rows.items[arc]],
-                        value: trussness[arc].into(),
-                    });
-                    memory::collect_uncounted(
-                        arcs.filter(|&EdgeRow { ends: [tail, head], .. }| tail < head),
-                    )?
+                    let team = self.graph.context().team();
+                    team.pack(rows.tasks(team), |task, edges| {
+                        let arcs = rows.entries(task).map(|(local, arc)| EdgeRow {
+                            ends: [ranges.vertex(Local::new(local)), rows.items[arc]],
+                            value: trussness[arc].into(),
+                        });
+                        edges.try_extend_uncounted(
+                            arcs.filter(|&EdgeRow { ends: [tail, head], .. }| tail < head),
+                        )
+                    })?
                 }
             };
             edge_table(&self.graph, edges, Some(Column::Trussness))
@@ -124,7 +128,7 @@ impl Decomposition {
     fn sorted_edges(&self, oriented: &Oriented, words: &[u32]) -> Result<Vec<EdgeRow>> {
         let (context, out, order_map) = (self.graph.context(), &oriented.out, oriented.order_map());
         let mut edges = memory::zeroed::<EdgeRow>(words.len())?;
-        context.team().for_each(out.tasks_with(&mut edges), |(task, edges)| {
+        context.team().for_each(out.tasks_with(context.team(), &mut edges), |(task, edges)| {
             for (edge, (order, index)) in edges.iter_mut().zip(out.entries(task)) {
                 let (a, b) = (order_map.vertex(order as u32), order_map.vertex(out.items[index]));
                 *edge = EdgeRow { ends: [a.min(b), a.max(b)], value: words[index] - GONE };

@@ -13,12 +13,20 @@ use super::incidence::{Entries, Incidence, Listed};
 use super::supports::GONE;
 use crate::context::Context;
 use crate::error::Result;
+use crate::exchange::channel::Mailbox;
 use crate::exchange::router::{Owner, Parcels};
 use crate::graph::ranges::Ranges;
-use crate::parallel::team::{PerThread, Team};
+use crate::parallel::sort::sort_by_key;
+use crate::parallel::team::{PerThread, Team, chunks};
 use crate::simd::{BrokenEdge, Positions, Simd, prefetch};
+use crate::util::gallop;
 use crate::util::memory::{self, TryGrow};
 use crate::util::rows::Rows;
+
+/// The least work of a task, in triangles.
+const LEAST_TASK_COST: usize = 1 << 9;
+
+const STALE_ENTRIES_A_THREAD: usize = 1 << 12;
 
 /// An edge that is being deleted. Its ends are degree orders, except while it travels.
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -33,7 +41,7 @@ impl Dying {
     /// Deleting an edge costs about as much as following this many triangles.
     pub const BASE_COST: usize = 16;
 
-    /// The edges of `out` with these ascending indexes. `name` renumbers an end.
+    /// The edges of `out` with these indexes, which mostly ascend. `name` renumbers an end.
     pub fn list<End: Pod + Send>(
         team: &Team,
         out: &Rows,
@@ -41,13 +49,13 @@ impl Dying {
         name: impl Fn(u32) -> End + Sync,
         support: impl Fn(usize) -> u32 + Sync,
     ) -> Result<Vec<Dying<End>>> {
-        const GRAIN: usize = 256;
+        let grain = (indexes.len() / (2 * team.threads())).clamp(128, 1 << 10);
         let mut edges = memory::zeroed(indexes.len())?;
-        team.for_each(edges.chunks_mut(GRAIN).zip(indexes.chunks(GRAIN)), |(edges, indexes)| {
-            let mut row = out.row_of(indexes[0] as usize);
+        team.for_each(edges.chunks_mut(grain).zip(indexes.chunks(grain)), |(edges, indexes)| {
+            let mut row = 0;
             for (edge, index) in edges.iter_mut().zip(indexes.iter().map(|&index| index as usize)) {
-                if index >= out.offsets[row + 1] {
-                    row = out.row_of_from(row, index);
+                if !out.span(row).contains(&index) {
+                    row = out.row_of_from(if index < out.offsets[row] { 0 } else { row }, index);
                 }
                 let (lower, higher) = (name(row as u32), name(out.items[index]));
                 *edge = Dying { lower, higher, support: support(index) };
@@ -69,7 +77,9 @@ struct Scratch {
     losses: [Vec<u32>; 2],
     /// The edges of other owners that lose one.
     parcels: Parcels<u32>,
+    /// The rows that are due to be compacted, and their entries.
     stale_rows: Vec<u32>,
+    stale_entries: usize,
     searched: Vec<Dying>,
 }
 
@@ -80,8 +90,7 @@ pub struct Deleter {
     me: Owner,
     /// Marks the entries that die in this batch. Every batch has its own.
     stamp: u32,
-    /// A zero for each vertex, except while a batch is being grouped.
-    cursors: Vec<u32>,
+
     scratch: PerThread<Scratch>,
 }
 
@@ -101,11 +110,12 @@ impl Deleter {
                 losses: Default::default(),
                 parcels: Parcels::new(ranges),
                 stale_rows: Vec::new(),
+                stale_entries: 0,
                 searched: Vec::new(),
             })
         })?;
-        let cursors = memory::zeroed(out.count())?;
-        Ok(Self { incidence, owners, me, stamp: u32::MAX, cursors, scratch })
+
+        Ok(Self { incidence, owners, me, stamp: u32::MAX, scratch })
     }
 
     /// Whether the stamps have run out, so that a new deleter is needed.
@@ -113,29 +123,58 @@ impl Deleter {
         self.stamp == GONE
     }
 
-    /// Deletes edges that go by their lower ends, and lists the losses in place of the last ones.
-    pub fn delete(&mut self, team: &Team, by_lower: &[Dying]) -> Result<()> {
+    /// Deletes edges that go by their lower ends, and lists the losses in place of the last ones. Given
+    /// about how many those are, `mailboxes` says where threads may send them instead.
+    pub fn delete<'a>(
+        &mut self,
+        team: &Team,
+        by_lower: &[Dying],
+        mailboxes: impl FnOnce(usize) -> Vec<&'a mut Mailbox<()>>,
+    ) -> Result<()> {
         self.scratch.iter_mut().flat_map(|own| &mut own.losses).for_each(Vec::clear);
-        let (me, (by_higher, groups)) = (self.me, self.group_by_higher(by_lower)?);
+        let (me, mut by_higher) = (self.me, team.copy(by_lower)?);
+        sort_by_key(team, &mut by_higher, |edge| edge.higher)?;
         self.stamp_entries(team, by_lower, &by_higher)?;
 
         let (incidence, owners, stamp) = (&self.incidence, &self.owners[..], self.stamp);
         let search = Search { incidence, owners, me, stamp, simd: Simd::best() };
-        let grain = groups.first().map_or(1, |task| task.len().max(32));
-        let tasks = groups.into_iter().map(|task| (&by_higher[task], false));
-        let tasks = by_lower.chunks(grain).map(|edges| (edges, true)).chain(tasks);
+        let stride = by_lower.len() / 64 + 1;
+        let cost = stride * by_lower.iter().step_by(stride).map(Dying::cost).sum::<usize>();
+        let task_cost =
+            LEAST_TASK_COST.max(cost / (crate::util::knob!("TASKS", 8) * team.threads()).max(64));
+        let grain = (by_lower.len() * task_cost).div_ceil(cost + 1).max(1);
         let threads = if by_lower.len() < 8 { 1 } else { team.threads() };
-        team.try_for_each_with(
-            &mut self.scratch[..threads],
-            tasks,
-            |scratch, (edges, swapped)| match swapped {
-                false => search.around_higher_ends(edges, scratch),
-                true => search.around_dead_ends(edges, scratch),
-            },
-        )?;
-        let mut stale: Vec<_> =
-            self.scratch.iter_mut().flat_map(|s| s.stale_rows.drain(..)).collect();
-        self.incidence.compact(team, &mut stale)
+        let tasks = chunks(0..by_lower.len(), grain);
+        let mut mailboxes = mailboxes(cost).into_iter();
+        let mut states =
+            Vec::from_iter(self.scratch[..threads].iter_mut().map(|own| (own, mailboxes.next())));
+        team.try_for_each_with(&mut states, tasks, |(scratch, mailbox), run| {
+            search.around_dead_ends(&by_lower[run.clone()], scratch)?;
+            search.around_higher_ends(
+                whole_groups(&by_higher, run, crate::util::knob!("REACH", 2) * grain),
+                scratch,
+            )?;
+            let Some(mailbox) = mailbox else { return Ok(()) };
+            mailbox.resume();
+            scratch
+                .losses
+                .iter_mut()
+                .try_for_each(|own| mailbox.send_runs(own).map(|()| own.clear()))
+        })?;
+        // A step for a few rows would cost more than their dead entries do.
+        if self.scratch.iter().map(|own| own.stale_entries).sum::<usize>()
+            < STALE_ENTRIES_A_THREAD * (team.threads() - 1)
+        {
+            return Ok(());
+        }
+        let stale = team.concat(&Vec::from_iter(self.scratch.iter().map(|own| &own.stale_rows)))?;
+        self.scratch.iter_mut().for_each(|own| {
+            own.stale_rows.clear();
+            own.stale_entries = 0;
+        });
+        // SAFETY: a row becomes stale once between two compactions.
+        unsafe { self.incidence.compact(team, &stale) };
+        Ok(())
     }
 
     /// Lists that name each own edge once for each triangle that this rank saw it lose.
@@ -146,36 +185,6 @@ impl Deleter {
     /// Collective. Sends the other owners their losses, and appends those that come to `arrived`.
     pub fn trade_losses(&mut self, context: &Context, arrived: &mut Vec<u32>) -> Result<()> {
         Parcels::deliver_all(context, self.scratch.iter_mut().map(|own| &mut own.parcels), arrived)
-    }
-
-    /// The edges with equal higher ends side by side, and tasks that rarely split such a group.
-    fn group_by_higher(&mut self, edges: &[Dying]) -> Result<(Vec<Dying>, Vec<Range<usize>>)> {
-        const TASK_COST: usize = 1 << 10;
-        let (mut ends, mut distinct, mut cost) = (memory::zeroed::<u32>(edges.len() + 1)?, 0, 0);
-        for edge in edges {
-            let count = &mut self.cursors[edge.higher as usize];
-            ends[distinct] = edge.higher;
-            distinct += usize::from(*count == 0);
-            (*count, cost) = (*count + 1, cost + edge.cost());
-        }
-        let grain = (edges.len() * TASK_COST.max(cost / 512)).div_ceil(cost + 1).max(1);
-        let (mut tasks, mut task_start, mut next) = (Vec::new(), 0, 0);
-        for &end in &ends[..distinct] {
-            next += std::mem::replace(&mut self.cursors[end as usize], next as u32) as usize;
-            while next - task_start >= grain {
-                let task_end = next.min(task_start + 8 * grain);
-                tasks.push(std::mem::replace(&mut task_start, task_end)..task_end);
-            }
-        }
-        tasks.extend(Some(task_start..next).filter(|task| !task.is_empty()));
-        let mut grouped = memory::zeroed(edges.len())?;
-        for &edge in edges {
-            let cursor = &mut self.cursors[edge.higher as usize];
-            grouped[*cursor as usize] = edge;
-            *cursor += 1;
-        }
-        ends[..distinct].iter().for_each(|&end| self.cursors[end as usize] = 0);
-        Ok((grouped, tasks))
     }
 
     /// Marks each edge as dying in the rows that hold it here: one for each own end.
@@ -189,12 +198,13 @@ impl Deleter {
         self.stamp -= 1;
         let me = self.me;
         let (stamper, stamp, owners) = (self.incidence.stamper(), self.stamp, &self.owners);
-        let grain = (by_lower.len() / (4 * team.threads())).max(64);
+        let grain = (by_lower.len() / (2 * team.threads())).max(32);
         let runs = by_lower
             .chunks(grain)
             .map(|run| (run, 0))
             .chain(by_higher.chunks(grain).map(|run| (run, 1)));
-        let threads = if by_lower.len() < 32 { 1 } else { team.threads() };
+        let threads =
+            if by_lower.len() < crate::util::knob!("SMIN", 32) { 1 } else { team.threads() };
         team.try_for_each_with(&mut self.scratch[..threads], runs, |scratch, (run, side)| {
             let end = |edge: &Dying, side: usize| if side == 0 { edge.lower } else { edge.higher };
             let mut done = 0;
@@ -207,11 +217,22 @@ impl Deleter {
                 let row = end(&group[0], side);
                 if stamper.stamp(row, others.filter(|&other| owners[other as usize] == me), stamp) {
                     scratch.stale_rows.try_push(row)?;
+                    scratch.stale_entries += stamper.len(row);
                 }
             }
             Ok(())
         })
     }
+}
+
+/// A `run` of the edges, moved on a little so that it seldom parts those with one higher end.
+fn whole_groups(by_higher: &[Dying], run: Range<usize>, reach: usize) -> &[Dying] {
+    let [start, end] = [run.start, run.end].map(|cut| {
+        let Some(before) = by_higher[..cut].last() else { return cut };
+        let rest = gallop(&by_higher[cut..], |edge| edge.higher == before.higher);
+        if rest <= reach { cut + rest } else { cut }
+    });
+    &by_higher[start..end]
 }
 
 /// How many edges ahead their rows are asked for.
@@ -251,7 +272,7 @@ impl Search<'_> {
             let (long, long_edge_indexes) = self.incidence.row(higher);
             let probes: usize =
                 group.iter().map(|edge| self.incidence.row(edge.lower).0.len()).sum();
-            let gallop = probes * GALLOP_COST < long.len();
+            let gallop = probes * crate::util::knob!("GALLOP", GALLOP_COST) < long.len();
             if gallop {
                 scratch.marked.restart(long.len());
             } else {

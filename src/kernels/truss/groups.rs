@@ -8,7 +8,7 @@ use crate::graph::oriented::OrderMap;
 use crate::graph::vertex::Vertex;
 use crate::kernels::components::labels::label;
 use crate::kernels::components::sizes;
-use crate::parallel::rows::Source;
+use crate::parallel::group::Source;
 use crate::results::Table;
 use crate::util::rows::Rows;
 

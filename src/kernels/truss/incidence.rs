@@ -13,8 +13,8 @@ use bytemuck::Zeroable;
 use super::supports::GONE;
 use crate::error::{Result, ensure};
 use crate::exchange::router::Owner;
-use crate::parallel::rows::Source;
-use crate::parallel::sort::radix_sort;
+use crate::parallel::group::Source;
+use crate::parallel::shared::SharedSlice;
 use crate::parallel::team::Team;
 use crate::simd::prefetch;
 use crate::util::rows::Rows;
@@ -103,43 +103,35 @@ impl Incidence {
     }
 
     /// Drops the dead entries of the rows of `orders`.
-    pub fn compact(&mut self, team: &Team, orders: &mut Vec<u32>) -> Result<()> {
-        radix_sort(orders)?;
-        let (mut keys, mut edge_indexes, mut rows) =
-            (&mut self.keys[..], &mut self.edge_indexes[..], &mut self.rows[..]);
-        let (mut tasks, mut passed, mut next_order) = (memory::with_capacity(orders.len())?, 0, 0);
-        for &order in orders.iter() {
-            let row = &mut take(&mut rows, order as usize - next_order, 1)[0];
-            next_order = order as usize + 1;
-            if std::mem::take(row.dead.get_mut()) == row.len {
-                (row.len, row.lower) = (0, 0);
-                continue;
-            }
-            let (gap, len) = (row.span().start - passed, row.span().len());
-            passed = row.span().end;
-            tasks.push((order, row, take(&mut keys, gap, len), take(&mut edge_indexes, gap, len)));
-        }
-        let entries: usize = tasks.iter().map(|task| task.2.len()).sum();
-        let grain = (tasks.len() * 4096).div_ceil(entries + 1).max(1);
-        team.for_each(tasks.chunks_mut(grain), |tasks| {
-            for (order, row, keys, edge_indexes) in tasks {
-                let mut kept = 0;
-                for at in 0..keys.len() {
+    ///
+    /// # Safety
+    /// No order may be listed twice.
+    pub unsafe fn compact(&mut self, team: &Team, orders: &[u32]) {
+        const TASK_ENTRIES: usize = 1 << 11;
+        let entries = team.sum(orders.len(), |at| self.rows[orders[at] as usize].len as usize);
+        let grain = (orders.len() * TASK_ENTRIES).div_ceil(entries + 1).max(1);
+        let (keys, edge_indexes) =
+            (SharedSlice::new(&mut self.keys), SharedSlice::new(&mut self.edge_indexes));
+        let rows = SharedSlice::new(&mut self.rows);
+        team.for_each(orders.chunks(grain), |orders| {
+            for &order in orders {
+                // SAFETY: no other task has this order, and rows do not overlap.
+                let (row, keys, edge_indexes) = unsafe {
+                    let row = &mut rows.borrow(order as usize..order as usize + 1)[0];
+                    let span = row.span();
+                    (row, keys.borrow(span.clone()), edge_indexes.borrow(span))
+                };
+                let (is_dead, mut kept) = (std::mem::take(row.dead.get_mut()) == row.len, 0);
+                for at in 0..if is_dead { 0 } else { keys.len() } {
                     let index = edge_indexes[at];
                     (keys[kept], edge_indexes[kept]) = (keys[at], index);
                     kept += usize::from(index < GONE);
                 }
                 row.len = kept as u32;
-                row.lower = keys[..kept].partition_point(|key| key < order) as u32;
+                row.lower = keys[..kept].partition_point(|&key| key < order) as u32;
             }
         });
-        Ok(())
     }
-}
-
-/// Skips `gap` items of `rest`, and splits off the next `len`.
-fn take<'a, T>(rest: &mut &'a mut [T], gap: usize, len: usize) -> &'a mut [T] {
-    &mut rest.split_off_mut(..gap + len).expect("rows ascend")[gap..]
 }
 
 pub struct Stamper<'a> {
@@ -168,6 +160,11 @@ impl Stamper<'_> {
             let before = row.dead.fetch_add(count, Relaxed);
             (before..before + count).contains(&(row.len / STALE_RATIO))
         }
+    }
+
+    /// The entries of a row, dead ones included.
+    pub fn len(&self, order: u32) -> usize {
+        self.rows[order as usize].len as usize
     }
 
     /// Asks for the start of a row that is needed soon.

@@ -43,7 +43,7 @@ impl Groups {
             let (rows, first, halo) = (graph.rows(), graph.ranges().own().start, &*graph.halo()?);
             let labels = &self.labels;
             let group_of = halo.spread(context, |local| labels[local])?;
-            let parts = context.team().try_map(rows.tasks(), |task| {
+            let parts = context.team().try_map(rows.tasks(context.team()), |task| {
                 let (mut found, mut all_groups, mut groups) = (Vec::new(), Vec::new(), Vec::new());
                 for local in task.filter(|&local| rows.degree(local) as u64 >= min_groups) {
                     groups.clear();

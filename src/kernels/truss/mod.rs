@@ -31,7 +31,7 @@ use crate::error::{Result, ensure};
 use crate::graph::vertex::Vertex;
 use crate::graph::{Graph, build};
 use crate::results::{Column, Table};
-use crate::util::memory;
+use crate::util::memory::TryGrow;
 use crate::util::rows::Rows;
 use edge_table::{EdgeRow, edge_table};
 use peeler::Peeler;
@@ -126,7 +126,7 @@ impl Truss {
         self.check(|| {
             let (Peeler { graph, counted, .. }, mut edges) =
                 (&self.peeler, self.living(|edge| edge)?);
-            crate::parallel::sort::sort(graph.context().team(), &mut edges);
+            crate::parallel::sort::sort(graph.context().team(), &mut edges)?;
             edge_table(graph, edges, counted.then_some(Column::Support))
         })
     }
@@ -149,14 +149,17 @@ impl Truss {
     }
 
     /// Collective. What `make` makes of each owned edge that is left.
-    fn living<T>(&self, make: impl Fn(EdgeRow) -> T) -> Result<Vec<T>> {
+    fn living<T: Copy + Send + Sync>(&self, make: impl Fn(EdgeRow) -> T + Sync) -> Result<Vec<T>> {
         let (oriented, words) = (&self.peeler.oriented, &*self.peeler.owned_words()?);
         let (out, order_map) = (&oriented.out, oriented.order_map());
-        let left = out.entries(0..out.count()).filter(|&(_, index)| words[index] < GONE);
-        memory::collect_uncounted(left.map(|(order, index)| {
-            let ends = [order as u32, out.items[index]].map(|end| order_map.vertex(end));
-            make(EdgeRow { ends, value: words[index] })
-        }))
+        let team = self.peeler.graph.context().team();
+        team.pack(out.tasks(team), |task, edges| {
+            let left = out.entries(task).filter(|&(_, index)| words[index] < GONE);
+            edges.try_extend_uncounted(left.map(|(order, index)| {
+                let ends = [order as u32, out.items[index]].map(|end| order_map.vertex(end));
+                make(EdgeRow { ends, value: words[index] })
+            }))
+        })
     }
 
     /// Collective. Runs `work`, which changes nothing, if the state is sound.

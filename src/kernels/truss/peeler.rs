@@ -12,11 +12,10 @@ use crate::error::Result;
 use crate::exchange::choice;
 use crate::graph::Graph;
 use crate::graph::oriented::Oriented;
-use crate::parallel::sort::radix_sort;
-use crate::util::memory;
+use crate::parallel::sort::sort_numbers;
 
-/// A rank shares this much work at a time, which bounds the buffers of a round.
-const BATCH_COST: usize = 1 << 20;
+/// Each thread takes this much work at a time, which bounds the buffers of a round.
+const BATCH_COST: usize = 1 << 19;
 
 pub struct Peeler {
     pub graph: Graph,
@@ -35,7 +34,7 @@ impl Peeler {
     pub fn new(graph: &Graph, update: SupportUpdate) -> Result<Self> {
         let graph = graph.underlying()?;
         let oriented = Oriented::of(&graph)?;
-        let supports = Supports::new(graph.context().team(), &oriented.out, update)?;
+        let supports = Supports::new(&graph, &oriented.out, update)?;
         let left = graph.edge_count() as usize;
         let placement = Box::new(OnRanges::new(&graph, &oriented));
         Ok(Self { graph, oriented, supports, counted: false, left, update, placement })
@@ -48,21 +47,25 @@ impl Peeler {
 
     /// Deletes the edges outside the `least`-core. The supports must not have been counted.
     pub fn prefilter(&mut self, least: u32) -> Result<()> {
-        let (context, out, orders) =
-            (self.graph.context(), &self.oriented.out, &self.oriented.orders);
+        let (context, Oriented { out, vertices, halo, .. }) =
+            (self.graph.context(), &*self.oriented);
+        let halo = &**halo;
         let stays = prefilter::core(&self.graph, least)?;
-        let mut by_order = memory::zeroed::<u8>(orders.len())?;
-        orders.iter().zip(stays).for_each(|(&order, stays)| by_order[order as usize] = stays);
-        let kept = context.team().map(out.tasks_with(&mut self.supports.words), |(task, words)| {
-            let first = out.offsets[task.start];
-            for lower in task {
-                for index in out.span(lower) {
-                    let stays = by_order[lower] & by_order[out.items[index] as usize];
-                    words[index - first] |= GONE * u32::from(stays == 0);
+        let by_order =
+            context.team().tabulate(vertices.len(), |order| stays[halo.index(vertices[order])])?;
+        let kept = context.team().map(
+            out.tasks_with(context.team(), &mut self.supports.words),
+            |(task, words)| {
+                let first = out.offsets[task.start];
+                for lower in task {
+                    for index in out.span(lower) {
+                        let stays = by_order[lower] & by_order[out.items[index] as usize];
+                        words[index - first] |= GONE * u32::from(stays == 0);
+                    }
                 }
-            }
-            words.iter().filter(|&&word| word < GONE).count()
-        });
+                words.iter().filter(|&&word| word < GONE).count()
+            },
+        );
         self.left = context.comm().sum(kept.into_iter().sum())?;
         Ok(())
     }
@@ -74,7 +77,7 @@ impl Peeler {
         if !self.counted && choice::triangles_use_cells(&self.graph)? {
             let owned = std::mem::take(&mut self.supports.words);
             let on_cells = OnCells::new(&self.graph, &self.oriented, owned, all)?;
-            self.supports = Supports::new(team, on_cells.cells.at_home(), self.update)?;
+            self.supports = Supports::new(&self.graph, on_cells.cells.at_home(), self.update)?;
             (self.placement, all) = (Box::new(on_cells), true);
         }
         self.placement.count(&mut self.supports.words, all)?;
@@ -114,9 +117,12 @@ impl Peeler {
     /// Deletes the doomed edges of all ranks, and returns their number.
     pub fn round(&mut self) -> Result<usize> {
         let context = self.graph.context().clone();
-        let mut doomed = std::mem::take(&mut self.supports.doomed);
-        let broken = doomed.iter().map(|&index| self.supports.words[index as usize] as usize).sum();
-        let [deleted, broken] = context.comm().sums([doomed.len(), broken])?;
+        let team = context.team();
+        let mut doomed = self.supports.take_doomed(team)?;
+        let (words, is_tracked) = (&self.supports.words, self.placement.tracks_every_edge());
+        let broken = || team.sum(doomed.len(), |at| words[doomed[at] as usize] as usize);
+        let [deleted, untracked] =
+            context.comm().sums([doomed.len(), if is_tracked { 0 } else { broken() }])?;
         if deleted == 0 {
             return Ok(0);
         }
@@ -124,15 +130,19 @@ impl Peeler {
         context.report("peeling", total - self.left, total)?;
         self.left -= deleted;
         let gone = GONE | (self.supports.threshold() + 1);
-        let recount = self.left > 0 && broken > 0 && self.recount_is_cheaper(deleted, broken)?;
-        if recount || self.left == 0 || broken == 0 && !self.placement.tracks_every_edge() {
-            doomed.iter().for_each(|&index| self.supports.words[index as usize] = gone);
+        let recount = (1..=4 * deleted).contains(&self.left)
+            && self.recount_is_cheaper(deleted, context.comm().sum(broken())?)?;
+        if recount || self.left == 0 || !is_tracked && untracked == 0 {
+            self.supports.mark(team, &doomed, gone);
             if recount {
                 self.count()?;
             }
             return Ok(deleted);
         }
-        radix_sort(&mut doomed)?;
+        // A batch should have all of a vertex's doomed edges.
+        if doomed.len() > self.batch_len() {
+            sort_numbers(team, &mut doomed)?;
+        }
         let mut rest = &doomed[..];
         loop {
             let batch =
@@ -148,7 +158,7 @@ impl Peeler {
 
     /// Whether counting the survivors' supports afresh beats following each broken triangle.
     fn recount_is_cheaper(&self, deleted: usize, broken: usize) -> Result<bool> {
-        if 4 * deleted < self.left {
+        if broken == 0 {
             return Ok(false);
         }
         let context = self.graph.context();
@@ -162,9 +172,9 @@ impl Peeler {
 
     /// The most edges in a rank's batch. The support of each is under the threshold.
     fn batch_len(&self) -> usize {
-        self.graph
-            .context()
-            .batch(BATCH_COST)
+        let context = self.graph.context();
+        context
+            .batch(((1 << 17) * context.mean_threads()).max(2 * BATCH_COST))
             .div_ceil(self.supports.threshold() as usize + Dying::BASE_COST)
     }
 }

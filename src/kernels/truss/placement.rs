@@ -3,6 +3,7 @@
 
 use std::borrow::Cow;
 use std::rc::Rc;
+use std::sync::atomic::Ordering::Relaxed;
 
 use bytemuck::{Pod, Zeroable};
 
@@ -18,6 +19,7 @@ use crate::graph::vertex::Vertex;
 use crate::graph::{Graph, NONE};
 use crate::kernels::triangles::support;
 use crate::kernels::triangles::wedges::Lenders;
+use crate::parallel::sort::sort_numbers;
 use crate::util::memory;
 use crate::util::rows::Rows;
 
@@ -28,7 +30,7 @@ pub trait Placement {
     /// Whether it is better told of dying edges even if they lie in no triangle.
     fn tracks_every_edge(&self) -> bool;
 
-    /// Gives the ascending `batch` the word `gone`, and lowers the supports of the survivors.
+    /// Gives the `batch` the word `gone`, and lowers the supports of the survivors.
     fn delete(&mut self, batch: &[u32], gone: u32, supports: &mut Supports) -> Result<()>;
 
     /// The word of each owned edge, given the `words` that are kept here.
@@ -39,7 +41,7 @@ pub trait Placement {
 fn count_living(context: &Context, out: &Rows, lenders: Lenders, words: &mut [u32]) -> Result<()> {
     let rest = out.filtered(context.team(), |index| words[index] < GONE)?;
     let fresh = support::count(context, &rest, lenders)?;
-    context.team().for_each(out.tasks_with(words), |(task, words)| {
+    context.team().for_each(out.tasks_with(context.team(), words), |(task, words)| {
         let fresh = &fresh[rest.offsets[task.start]..];
         words.iter_mut().filter(|word| **word < GONE).zip(fresh).for_each(|(w, &s)| *w = s);
     });
@@ -75,10 +77,10 @@ impl OnRanges {
     }
 
     /// The edges in the batches of all ranks that can lie in a triangle with an own vertex.
-    fn share(&self, batch: &[u32], words: &[u32]) -> Result<Vec<Dying>> {
+    fn share(&self, batch: &[u32], support: impl Fn(usize) -> u32 + Sync) -> Result<Vec<Dying>> {
         let (team, order_map) = (self.graph.context().team(), self.oriented.order_map());
         let vertex = |order: u32| order_map.vertex(order);
-        let own = Dying::list(team, &self.oriented.out, batch, vertex, |index| words[index])?;
+        let own = Dying::list(team, &self.oriented.out, batch, vertex, support)?;
         let heard = router::tell_neighbours(&self.graph, own, |edge| edge.lower)?;
         let mut dying = memory::convert(heard, |Dying { lower, higher, support }| {
             Ok(Dying { lower: order_map.order(lower), higher: order_map.order(higher), support })
@@ -134,13 +136,18 @@ impl Placement for OnRanges {
             None => self.make_deleter(&supports.words)?,
         };
         let (context, out) = (self.graph.context(), &self.oriented.out);
-        let (team, words, is_alone) = (context.team(), &mut supports.words, context.ranks() == 1);
-        let dying = match is_alone {
-            true => Dying::list(team, out, batch, |order| order, |index| words[index])?,
-            false => self.share(batch, words)?,
+        let (team, words, is_alone) =
+            (context.team(), memory::atomic_u32(&mut supports.words), context.ranks() == 1);
+        let take = |index: usize| {
+            let support = words[index].load(Relaxed);
+            words[index].store(gone, Relaxed);
+            support
         };
-        batch.iter().for_each(|&index| words[index as usize] = gone);
-        deleter.delete(team, &dying)?;
+        let dying = match is_alone {
+            true => Dying::list(team, out, batch, |order| order, take)?,
+            false => self.share(batch, take)?,
+        };
+        deleter.delete(team, &dying, |expected| supports.mailboxes(expected))?;
         self.arrived.clear();
         if !is_alone {
             deleter.trade_losses(context, &mut self.arrived)?;
@@ -219,7 +226,7 @@ impl Placement for OnCells {
 
     fn delete(&mut self, batch: &[u32], gone: u32, supports: &mut Supports) -> Result<()> {
         let (context, cells, copies) = (self.graph.context(), &*self.cells, self.cells.copies());
-        let (team, threshold, words) = (context.team(), supports.threshold(), &mut supports.words);
+        let (team, threshold, words) = (context.team(), supports.threshold(), &supports.words);
         let mut deleter = match self.deleter.take().filter(|deleter| !deleter.is_spent()) {
             Some(deleter) => deleter,
             None => {
@@ -228,12 +235,16 @@ impl Placement for OnCells {
                 Deleter::new(team, self.graph.ranges(), (copies, &living), owners, Rows::default())?
             }
         };
-        let breaking =
-            memory::collect_uncounted(batch.iter().copied().filter(|&at| words[at as usize] > 0))?;
-        batch.iter().for_each(|&index| words[index as usize] = gone);
+        let mut breaking = team.filter(batch, |at| words[batch[at] as usize] > 0)?;
+        sort_numbers(team, &mut breaking)?;
+        supports.mark(team, batch, gone);
         // A cell does not know an edge's support, and only needs a bound to share out the work.
         let dying = cells.announce(context, &breaking)?;
-        deleter.delete(team, &Dying::list(team, copies, &dying, |end| end, |_| threshold)?)?;
+        deleter.delete(
+            team,
+            &Dying::list(team, copies, &dying, |end| end, |_| threshold)?,
+            |_| Vec::new(),
+        )?;
         self.losses.clear();
         let lists = self.deleter.insert(deleter).losses();
         cells.list_at_homes(context, &lists, &mut self.tallies, &mut self.losses)?;

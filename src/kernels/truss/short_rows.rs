@@ -44,7 +44,8 @@ pub fn decompose(graph: &Graph) -> Result<Vec<u8>> {
     let all_arcs = |at: usize| ((1u64 << known.degree(at)) - 1) as u32;
     let mut living = team.tabulate(known.count(), all_arcs)?;
     let (mut trussness, mut lowest) = (team.zeroed(rows.items.len())?, team.zeroed(own.len())?);
-    let (mut threshold, mut waiting) = (1, memory::collect(own.clone().map(|at| at as u32))?);
+    let (mut threshold, mut waiting) =
+        (1, team.tabulate(own.len(), |local| (own.start + local) as u32)?);
     loop {
         while comm.any(!waiting.is_empty())? {
             let peeling = Peeling {
@@ -59,9 +60,8 @@ pub fn decompose(graph: &Graph) -> Result<Vec<u8>> {
             while !waiting.is_empty() {
                 context.report("peeling", 0, 0)?;
                 let grain = waiting.len().div_ceil(4 * team.threads()).min(TASK_VERTICES / 4);
-                waiting = memory::concat(
-                    team.try_map(waiting.chunks(grain), |run| peeling.follow(run))?,
-                )?;
+                waiting =
+                    team.join(team.try_map(waiting.chunks(grain), |run| peeling.follow(run))?)?;
             }
             let ghosts = (0..own.start).chain(own.end..known.count());
             let before = memory::collect_uncounted(ghosts.clone().map(|ghost| living[ghost]))?;

@@ -59,7 +59,7 @@ impl Index {
             .enumerate()
             .map(|(u, list)| list.iter().filter(move |&&v| is_first_role(u, v)));
         let mut all = memory::collect_uncounted(own.flatten().copied())?;
-        sort(team, &mut all);
+        sort(team, &mut all)?;
         let (mut vertices, mut values) = (Vec::<u32>::new(), memory::zeroed::<u32>(roles.len())?);
         let mut starts = query.ranges.iter().map(|range| range.start).peekable();
         for v in all {

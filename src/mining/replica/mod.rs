@@ -273,7 +273,7 @@ impl Replica {
             let own = task.map(|v| v as u32).filter(|&v| self.is_own(v, rank));
             own.map(of_vertex).fold(0, u64::wrapping_add)
         };
-        team.map(self.rows.tasks(), of_task).into_iter().fold(0, u64::wrapping_add)
+        team.map(self.rows.tasks(team), of_task).into_iter().fold(0, u64::wrapping_add)
     }
 
     /// Built on first use, by each rank for itself, from a whole replica.

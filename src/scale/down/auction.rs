@@ -124,7 +124,7 @@ impl<'a> Auction<'a> {
             (self.sample.context(), self.sample.rows(), self.sample.halo()?);
         let (heads, targets, prices) = (&self.heads[..], &self.targets, &self.prices[..]);
         let own_prices = &prices[halo.own()];
-        let bids = context.team().try_map(rows.tasks(), |task| {
+        let bids = context.team().try_map(rows.tasks(context.team()), |task| {
             let mut costs = [0; 2 * BID_ON];
             memory::collect(task.map(|local| {
                 let (span, degree) = (rows.span(local), rows.degree(local));

@@ -6,15 +6,18 @@
 //! fire fills a community, leaves and all; toward 0 it runs for the dense core. A *clustering weight*
 //! times its clustering adds to its score. A steered fire adjusts both after every round.
 
+use std::ops::Range;
+use std::sync::atomic::Ordering::Relaxed;
+
 use crate::error::Result;
-use crate::exchange::frontier;
-use crate::exchange::router::Delivery;
+use crate::exchange::frontier::{EdgeMap, Stage};
+
 use crate::graph::Graph;
-use crate::graph::vertex::{Local, Vertex};
+use crate::graph::vertex::{Local, SharedVertices, Vertex};
 use crate::kernels::components::components;
-use crate::parallel::sort::{merge_into, radix_sort};
-use crate::simd::prefetch;
-use crate::util::memory::{self, TryGrow};
+use crate::parallel::sort::{merge, sort_numbers};
+
+use crate::util::memory;
 use crate::util::random::Random;
 
 /// A component is large if it has more than one in this many of the vertices.
@@ -127,14 +130,15 @@ impl<'a> Igniter<'a> {
             features: team.tabulate(own.len(), feature)?,
             burned,
             front: Vec::new(),
+            edge_map: EdgeMap::new(team, graph.ranges(), rows)?.with_fixed_batches(),
         };
         fire.ignite(&self.small)?;
         self.small.iter().for_each(|&local| fire.burned.sources[local.index()] = Vertex::NONE);
         for &(label, quota) in self.quotas.iter().filter(|entry| entry.1 > 0) {
-            let members = memory::collect_uncounted(
-                graph.locals().filter(|local| self.labels[local.index()] == label),
-            )?;
-            let arcs = members.iter().map(|&local| rows.degree(local.index())).sum();
+            let labels = &self.labels;
+            let members =
+                team.filter_map(own.len(), |at| (labels[at] == label).then(|| Local::new(at)))?;
+            let arcs = team.sum(members.len(), |at| rows.degree(members[at].index()));
             let [size, arcs, clustering] =
                 comm.sums([members.len(), arcs, fire.clustering_of(&members)])?;
             let steering = Steering::new(
@@ -195,6 +199,7 @@ struct Spread<'a> {
     /// The unburned own vertices that have a burned neighbour. They ascend, so that each round
     /// reads their features straight through.
     front: Vec<Local>,
+    edge_map: EdgeMap<'a, Vertex>,
 }
 
 impl Spread<'_> {
@@ -227,10 +232,11 @@ impl Spread<'_> {
                 Vertex::new(own.start + local).keyed((64.0 - score).to_bits())
             })?;
             let threshold = context.comm().threshold_above(context.team(), &keys, step)?;
-            let mut catches = keys.iter().map(|&key| key < threshold);
-            let caught = memory::collect_uncounted(
-                self.front.extract_if(.., |_| catches.next() == Some(true)),
-            )?;
+            let pick = |catches: bool| {
+                context.team().filter(front, |at| (keys[at] < threshold) == catches)
+            };
+            let caught = pick(true)?;
+            self.front = pick(false)?;
             let arcs = self.ignite(&caught)?;
             let [size, arcs, clustering] =
                 context.comm().sums([self.front.len(), arcs, self.clustering_of(&caught)])?;
@@ -242,32 +248,47 @@ impl Spread<'_> {
 
     /// The clustering of own vertices, summed in 256ths.
     fn clustering_of(&self, locals: &[Local]) -> usize {
-        locals.iter().map(|&local| (256.0 * self.features[local.index()][2]) as usize).sum()
+        let features = &self.features;
+        self.graph
+            .context()
+            .team()
+            .sum(locals.len(), |at| (256.0 * features[locals[at].index()][2]) as usize)
     }
 
     /// Collective. Burns the own vertices `caught`, and raises their neighbours' scores. Returns
     /// this rank's share of the new arcs between burned vertices.
     fn ignite(&mut self, caught: &[Local]) -> Result<usize> {
+        let (context, first) = (self.graph.context(), self.graph.ranges().own().start);
+        let (team, heads) = (context.team(), &self.graph.rows().items);
         let Burned { chosen, degrees, sources } = &mut self.burned;
-        let inward = |degrees: &[u32]| -> usize {
-            caught.iter().map(|&local| degrees[local.index()] as usize).sum()
-        };
-        let (before, mut reached) = (inward(degrees), Vec::new());
+        let (degrees, sources) = (memory::atomic_u32(degrees), SharedVertices::new(sources));
+        let inward =
+            || team.sum(caught.len(), |at| degrees[caught[at].index()].load(Relaxed) as usize);
+        let before = inward();
         caught.iter().for_each(|&local| chosen[local.index()] = true);
-        frontier::advance_in_order(self.graph, caught, |sparks| {
-            // Prefetching a run first lets its cache misses overlap.
-            sparks.iter().for_each(|spark| prefetch(degrees, spark.to.index()));
-            for &Delivery { to, message: from } in sparks {
-                degrees[to.index()] += 1;
-                if degrees[to.index()] == 1 && !chosen[to.index()] {
-                    sources[to.index()] = from;
-                    reached.try_push(to)?;
-                }
+        let spark = |to: Local, from: Vertex| {
+            let degree = degrees[to.index()].load(Relaxed);
+            degrees[to.index()].store(degree + 1, Relaxed);
+            let is_first = degree == 0 && !chosen[to.index()];
+            if is_first {
+                sources.set(to, from);
             }
-            Ok(())
-        })?;
-        radix_sort(&mut reached)?;
-        merge_into(&mut self.front, &reached)?;
-        Ok(before + inward(degrees))
+            is_first
+        };
+        let mut reached =
+            self.edge_map.push_with(context, caught, offer_tails(heads, first), spark)?;
+        sort_numbers(team, &mut reached)?;
+        self.front = merge(team, &self.front, &reached)?;
+        Ok(before + inward())
+    }
+}
+
+/// Offers each head the tail of its arc. Own vertices count from `first`.
+pub fn offer_tails(
+    heads: &[Vertex],
+    first: usize,
+) -> impl Fn(Local, Range<usize>, &mut Stage<Vertex>) {
+    move |tail, arcs, stage| {
+        heads[arcs].iter().for_each(|&head| stage.offer(head, Vertex::new(first + tail.index())));
     }
 }

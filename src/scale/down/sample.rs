@@ -68,7 +68,7 @@ impl Sample {
 
     /// Each vertex of the sample that is known here, ascending, and its number in the original.
     pub fn known_originals(&self) -> Result<impl Iterator<Item = [Vertex; 2]>> {
-        let pairs = self.numbers.iter().zip(self.halo.vertices()?);
+        let pairs = self.numbers.iter().zip(self.halo.vertices(self.graph.context().team())?);
         Ok(pairs.filter_map(|(number, original)| Some([number.existing()?, original])))
     }
 

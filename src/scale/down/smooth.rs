@@ -2,13 +2,15 @@
 //!
 //! In each cycle the most loosely attached vertices leave, and as many of the best attached join.
 
-use super::burn::Burned;
+use std::sync::atomic::Ordering::Relaxed;
+
+use super::burn::{Burned, offer_tails};
 use crate::error::Result;
-use crate::exchange::frontier;
-use crate::exchange::router::Delivery;
+use crate::exchange::frontier::EdgeMap;
 use crate::graph::Graph;
-use crate::graph::vertex::{Local, Vertex};
+use crate::graph::vertex::{Local, SharedVertices, Vertex};
 use crate::util::memory;
+
 use crate::util::random::Random;
 
 const CYCLES: u64 = 48;
@@ -53,20 +55,24 @@ pub fn smooth(graph: &Graph, burned: &mut Burned, seed: u64) -> Result<bool> {
 pub fn first_by_key(graph: &Graph, keys: &[u64], count: usize) -> Result<Vec<Local>> {
     let (context, first) = (graph.context(), graph.ranges().own().start);
     let threshold = context.comm().threshold_above(context.team(), keys, count)?;
-    let chosen = keys.iter().filter(|&&key| key < threshold);
-    memory::collect_uncounted(chosen.map(|&key| Local::new(Vertex::of_key(key).offset_from(first))))
+    let local = |key: u64| Local::new(Vertex::of_key(key).offset_from(first));
+    context.team().filter_map(keys.len(), |at| (keys[at] < threshold).then(|| local(keys[at])))
 }
 
 /// Collective. Has the own `vertices` join the region or leave it.
 pub fn flip(graph: &Graph, burned: &mut Burned, vertices: &[Local], join: bool) -> Result<()> {
     vertices.iter().for_each(|local| burned.chosen[local.index()] = join);
-    frontier::advance_in_order(graph, vertices, |arcs| {
-        for &Delivery { to, message: from } in arcs {
-            let (degree, source) =
-                (&mut burned.degrees[to.index()], &mut burned.sources[to.index()]);
-            *degree = if join { *degree + 1 } else { *degree - 1 };
-            *source = if *source == Vertex::NONE { from } else { *source };
-        }
-        Ok(())
-    })
+    let (context, ranges, rows) = (graph.context(), graph.ranges(), graph.rows());
+    let (degrees, sources) =
+        (memory::atomic_u32(&mut burned.degrees), SharedVertices::new(&mut burned.sources));
+    let tell = |to: Local, from: Vertex| {
+        let (degree, step) = (&degrees[to.index()], if join { 1 } else { -1 });
+        degree.store(degree.load(Relaxed).wrapping_add_signed(step), Relaxed);
+        sources.set(to, sources.get(to).existing().unwrap_or(from));
+        false
+    };
+    let mut edge_map = EdgeMap::new(context.team(), ranges, rows)?.with_fixed_batches();
+    edge_map
+        .push_with(context, vertices, offer_tails(&rows.items, ranges.own().start), tell)
+        .map(drop)
 }

@@ -65,7 +65,8 @@ impl Lift<'_> {
             has_cycle = close_ring(base, &mut self.flags, baseline.sources[0])?;
             best = self.try_wiring(&baseline, best.wiring)?;
         }
-        let loose = self.flags.iter().map(|flags| usize::from(flags & LOOSE)).sum();
+        let flags = &self.flags;
+        let loose = base.context().team().sum(flags.len(), |arc| usize::from(flags[arc] & LOOSE));
         let has_many_loose = FEW * base.context().comm().sum(loose)? > base.arc_count();
         if has_many_loose && best.stretch <= TOO_FAR && best.wiring.tight == Wiring::ALL_LOOSE.tight
         {
@@ -92,13 +93,14 @@ impl Lift<'_> {
         let sources =
             found.sample_largest(if base.arc_count() < 1 << 22 { 3 } else { 1 }, self.seed)?;
         let (giant, label) = (found.largest() as usize, found.largest_label()?);
-        let labels = base.ranges().own_vertices().zip(found.into_labels());
-        let is_sampled = |vertex| {
-            self.sample.as_ref().is_some_and(|sample| sample.renumbering()(vertex).is_some())
-        };
-        let sampled = labels.filter(|&(vertex, other)| other == label && is_sampled(vertex));
-        let reachable =
-            self.whole.min(MOST_COPIES) * giant + base.context().comm().sum(sampled.count())?;
+        let (labels, first) = (found.into_labels(), base.ranges().own().start);
+        let sampled = self.sample.as_ref().map_or(0, |sample| {
+            let number = sample.renumbering();
+            let counts =
+                |at: usize| labels[at] == label && number(Vertex::new(first + at)).is_some();
+            base.context().team().sum(labels.len(), |at| counts(at).into())
+        });
+        let reachable = self.whole.min(MOST_COPIES) * giant + base.context().comm().sum(sampled)?;
         Ok(Baseline { distance: mean_distance(base, &sources)?.max(1.0), sources, reachable })
     }
 

@@ -2,16 +2,17 @@
 //!
 //! A rank also keeps the bits of its ghosts, so it tells an owner of each copy at most once.
 
+use std::ops::Range;
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
 
 use super::hubs::{Hubs, TO_HUB, moving_ends};
 use super::wiring::{Arcs, Wire, Wiring};
 use crate::error::Result;
-use crate::exchange::frontier;
+use crate::exchange::frontier::{EdgeMap, Stage};
 use crate::graph::Graph;
 use crate::graph::vertex::{Local, Vertex};
-use crate::parallel::sort::sort;
+use crate::parallel::sort::sort_numbers;
 use crate::util::memory;
 
 /// One bit of a word is left for the sample. A lift with more copies is measured on this many.
@@ -90,11 +91,13 @@ fn search_with<const BYTES: usize>(
 ) -> Result<[usize; 2]> {
     let &Unwired { base, arcs, whole, reachable, ref hubs, .. } = lift;
     let (context, ranges, halo) = (base.context(), base.ranges(), &*base.halo()?);
-    let mut words = memory::zeroed((halo.known() * lift.width()).div_ceil(64))?;
+    let (team, mut edge_map) = (context.team(), EdgeMap::new(context.team(), ranges, arcs.rows)?);
+    let mut words = team.cleared(halo.known() * lift.width())?;
     let seen = CopySets { words: memory::atomic_u64(&mut words), width: lift.width() };
     // The copies of each own vertex in this level, and in the next.
     let (mut present, mut arriving) =
-        (memory::zeroed::<u64>(ranges.own().len())?, memory::zeroed(ranges.own().len())?);
+        (team.zeroed(ranges.own().len())?, team.zeroed(ranges.own().len())?);
+    let present = memory::atomic_u64(&mut present);
     let (arriving, first_own) = (memory::atomic_u64(&mut arriving), halo.own().start);
     let arrive = |to: Local, copies: u64| {
         let fresh = seen.add(first_own + to.index(), copies);
@@ -104,18 +107,19 @@ fn search_with<const BYTES: usize>(
     let mut totals = [0; 2];
     for depth in 0.. {
         // In ascending order, the rows are read straight through.
-        sort(context.team(), &mut level);
-        level.iter().for_each(|own| present[own.index()] = arriving[own.index()].swap(0, Relaxed));
-        let size = level.iter().map(|own| present[own.index()].count_ones() as usize).sum();
-        let size = context.comm().sum(size)?;
+        sort_numbers(team, &mut level)?;
+        let size = context.comm().sum(team.sum(level.len(), |at| {
+            let copies = arriving[level[at].index()].swap(0, Relaxed);
+            present[level[at].index()].store(copies, Relaxed);
+            copies.count_ones() as usize
+        }))?;
         totals = [totals[0] + size, totals[1] + size * depth];
         if size == 0 || totals[0] == reachable {
             break;
         }
-        let (present, seen) = (&present, &seen);
-        let expand = |tail: Local, send: &mut dyn FnMut(Vertex, [u8; BYTES]) -> Result<()>| {
-            let copies = present[tail.index()];
-            let span = arcs.rows.span(tail.index());
+
+        let expand = |tail: Local, span: Range<usize>, stage: &mut Stage<[u8; BYTES]>| {
+            let copies = present[tail.index()].load(Relaxed);
             let wires = arcs.wires(tail.index(), span.clone(), whole, wiring);
             let bytes = |news: u64| std::array::from_fn(|at| (news >> (8 * at)) as u8);
             let Some((hubs, taken)) = hubs else {
@@ -123,10 +127,10 @@ fn search_with<const BYTES: usize>(
                     let (known, is_own) = (halo.index(wire.to), ranges.local(wire.to).is_some());
                     match seen.news(known, is_own, rotate(copies, &wire)) {
                         0 => {}
-                        news => send(wire.to, bytes(news))?,
+                        news => stage.offer(wire.to, bytes(news)),
                     }
                 }
-                return Ok(());
+                return;
             };
             let own = taken[first_own + tail.index()];
             for (wire, &role) in wires.zip(&hubs.roles[span]) {
@@ -136,15 +140,15 @@ fn search_with<const BYTES: usize>(
                 let arriving = cross(copies, &wire, moving_ends(role, [own, theirs]));
                 match seen.news(known, ranges.local(wire.to).is_some(), arriving) {
                     0 => {}
-                    news => send(wire.to, bytes(news))?,
+                    news => stage.offer(wire.to, bytes(news)),
                 }
             }
-            Ok(())
         };
-        level = frontier::advance(base, &level, expand, |head, bytes: [u8; BYTES]| {
+        level = edge_map.push_with(context, &level, expand, |head, bytes: [u8; BYTES]| {
             arrive(head, bytes.iter().rfold(0, |copies, &byte| copies << 8 | u64::from(byte)))
         })?;
     }
+    edge_map.close(team);
     Ok(totals)
 }
 

@@ -243,7 +243,7 @@ fn read_weights<T: Pod + Sync + Into<f64>>(
     arcs: Range<usize>,
     rule: WeightRule,
 ) -> Result<Weights> {
-    let own: Vec<T> = arrays::read(input.sliced()?, section.start, arcs.clone())?;
+    let own: Vec<T> = arrays::read(input, section.start, arcs.clone())?;
     verify(input, section, &own)?;
     let byte = |at: usize| section.start + ((arcs.start + at) * size_of::<T>()) as u64;
     arrays::weights(input, &own, rule, |&weight| weight.into(), byte)
@@ -251,7 +251,7 @@ fn read_weights<T: Pod + Sync + Into<f64>>(
 
 /// Collective.
 fn read_vertex_weights(input: &Input, section: &Section, ranges: &Ranges) -> Result<Vec<u32>> {
-    let own: Vec<u32> = arrays::read(input.sliced()?, section.start, ranges.own())?;
+    let own: Vec<u32> = arrays::read(input, section.start, ranges.own())?;
     verify(input, section, &own)?;
     if let Some(at) = own.iter().position(|&weight| u64::from(weight) > MAX_VERTEX_WEIGHT) {
         let byte = section.start + 4 * (ranges.own().start + at) as u64;
@@ -265,8 +265,7 @@ fn read_vertex_weights(input: &Input, section: &Section, ranges: &Ranges) -> Res
 fn read_ids(input: &Input, section: &Section, ranges: &Ranges) -> Result<Ids> {
     // One id from the rank before shows whether they ascend across the cut.
     let (own, overlap) = (ranges.own(), usize::from(ranges.own().start > 0));
-    let mut ids: Vec<u64> =
-        arrays::read(input.sliced()?, section.start, own.start - overlap..own.end)?;
+    let mut ids: Vec<u64> = arrays::read(input, section.start, own.start - overlap..own.end)?;
     verify(input, section, &ids[overlap..])?;
     if let Some(at) = ids.windows(2).position(|pair| pair[0] >= pair[1]) {
         let byte = section.start + 8 * (own.start - overlap + at + 1) as u64;

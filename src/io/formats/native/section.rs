@@ -44,5 +44,5 @@ pub fn verify<T: Pod>(input: &Input, section: &Section, own: &[T]) -> Result<()>
 /// Collective. Each rank reads an equal share for it.
 pub fn verify_evenly(input: &Input, section: &Section) -> Result<()> {
     let share = even_share(section.len as usize, input.context.ranks(), input.context.rank());
-    verify(input, section, &arrays::read::<u8>(input.sliced()?, section.start, share)?)
+    verify(input, section, &arrays::read::<u8>(input, section.start, share)?)
 }

@@ -21,7 +21,7 @@ pub fn read(
 ) -> Result<Vec<LabelledEdges>> {
     let share =
         even_share((tags.len / BYTES) as usize, input.context.ranks(), input.context.rank());
-    let own: Vec<[u32; 3]> = arrays::read(input.sliced()?, tags.start, share)?;
+    let own: Vec<[u32; 3]> = arrays::read(input, tags.start, share)?;
     verify(input, tags, &own)?;
     let (names, mut code_book) = (texts::read_label_names(input, text)?, Codes::default());
     let is_known = |tag: &[u32; 3]| {

@@ -27,13 +27,13 @@ pub fn read_names(
     verify_evenly(input, offsets)?;
     verify_evenly(input, text)?;
     // One name from the rank before shows whether they ascend across the cut.
-    let (file, own, overlap) = (input.sliced()?, ranges.own(), usize::from(ranges.own().start > 0));
-    let ends: Vec<u64> = arrays::read(file, offsets.start, own.start - overlap..own.end + 1)?;
+    let (own, overlap) = (ranges.own(), usize::from(ranges.own().start > 0));
+    let ends: Vec<u64> = arrays::read(input, offsets.start, own.start - overlap..own.end + 1)?;
     if input.context.comm().any(!ends.is_sorted() || ends[ends.len() - 1] > text.len)? {
         return Err(refusal(input, offsets, "the names' offsets do not ascend within their text"));
     }
     let (offsets, span) = arrays::rebased(ends);
-    let names = Rows { offsets, items: arrays::read(file, text.start, span)? };
+    let names = Rows { offsets, items: arrays::read(input, text.start, span)? };
     if !names.iter().all(is_text) || !names.iter().is_sorted_by(|a, b| a < b) {
         return Err(refusal(input, text, "the names are not ascending lines of UTF-8"));
     }
@@ -42,7 +42,7 @@ pub fn read_names(
 
 /// Collective.
 pub fn read_labels(input: &Input, [codes, text]: [&Section; 2], ranges: &Ranges) -> Result<Labels> {
-    let own: Vec<u32> = arrays::read(input.sliced()?, codes.start, ranges.own())?;
+    let own: Vec<u32> = arrays::read(input, codes.start, ranges.own())?;
     verify(input, codes, &own)?;
     let names = read_label_names(input, text)?;
     if own.iter().any(|&code| code as usize >= names.len()) {
@@ -54,7 +54,7 @@ pub fn read_labels(input: &Input, [codes, text]: [&Section; 2], ranges: &Ranges)
 /// Collective.
 pub fn read_label_names(input: &Input, text: &Section) -> Result<Vec<String>> {
     verify_evenly(input, text)?;
-    let bytes: Vec<u8> = arrays::read(input.sliced()?, text.start, 0..text.len as usize)?;
+    let bytes: Vec<u8> = arrays::read(input, text.start, 0..text.len as usize)?;
     let mut lines: Vec<_> = bytes.split(|&byte| byte == b'\n').collect();
     if lines.pop() != Some(&[])
         || !lines.iter().all(|line| is_text(line))

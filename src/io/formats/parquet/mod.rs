@@ -101,7 +101,7 @@ fn collect_all(input: &Input, plan: &Plan) -> Result<(Vec<Collected>, Vec<Labell
         }
         for batch in chunks(own.clone(), 8 * threads) {
             context.report("reading", batch.start - own.start, own.len())?;
-            context.team().try_all_with(&mut states, &all[batch], |state, task| {
+            context.team().try_map_with(&mut states, &all[batch], |state, task| {
                 task.iter().try_for_each(|run| collect(plan, run, state))
             })?;
         }

@@ -6,11 +6,14 @@
 
 mod grid_hubs;
 mod hubs;
+mod linked;
 mod on_grid;
 mod on_ranges;
 mod steps;
 mod tree;
 
+pub use linked::Linked;
+use on_ranges::OnRanges;
 pub use steps::{Traversal, Visited};
 pub use tree::Tree;
 
@@ -27,7 +30,10 @@ pub fn start(graph: &Graph, source: Vertex, mut tree: Tree) -> Result<Box<dyn Tr
     let hubs = hubs::Usage::new(graph, tree.is_recorded());
     Ok(match choice::search_uses_grid(graph)? {
         true => Box::new(on_grid::OnGrid::new(graph, source, tree, hubs)?),
-        false => Box::new(on_ranges::OnRanges::new(graph, source, tree, hubs)?),
+        false if tree.has_parents() => {
+            Box::new(OnRanges::<Vertex>::new(graph, source, tree, hubs)?)
+        }
+        false => Box::new(OnRanges::<()>::new(graph, source, tree, hubs)?),
     })
 }
 

@@ -16,7 +16,7 @@ use crate::error::Result;
 use crate::exchange::grid::Grid;
 use crate::graph::vertex::{Local, Vertex};
 use crate::graph::{Graph, NONE};
-use crate::parallel::sort::radix_sort;
+use crate::parallel::sort::sort_numbers;
 use crate::simd::{Simd, prefetch};
 use crate::util::memory::{self, TryGrow};
 use crate::util::rows::Rows;
@@ -93,7 +93,7 @@ impl<'a> OnGrid<'a> {
                 })?;
             }
         }
-        radix_sort(&mut self.frontier)?;
+        sort_numbers(self.graph.context().team(), &mut self.frontier)?;
         let tree = self.tree.shared();
         // Until the search is over, any vertex stands in for a parent.
         self.frontier.iter().for_each(|local| tree.set(local.index(), depth + 1, Vertex::new(0)));
@@ -106,7 +106,7 @@ impl<'a> OnGrid<'a> {
 }
 
 impl Traversal for OnGrid<'_> {
-    fn frontier_arcs(&self) -> Result<usize> {
+    fn frontier_arcs(&mut self) -> Result<usize> {
         self.graph.context().comm().sum(self.own_frontier_arcs())
     }
 
@@ -134,7 +134,7 @@ impl Traversal for OnGrid<'_> {
             }
             Ok(found)
         })?)?;
-        radix_sort(&mut found)?;
+        sort_numbers(self.graph.context().team(), &mut found)?;
         found.iter().for_each(|&head| bits::set(&mut self.settled, head as usize));
         self.visit(depth, &self.grid.heads.report(context, &found)?)?;
         context.comm().sums([self.frontier.len(), self.own_frontier_arcs()])
@@ -146,7 +146,7 @@ impl Traversal for OnGrid<'_> {
         let incoming = Incoming::of(self.graph, grid)?;
         let hubs =
             self.hubs.candidates()?.map(|most| Hubs::of(self.graph, grid, most)).transpose()?;
-        radix_sort(&mut self.untold)?;
+        sort_numbers(self.graph.context().team(), &mut self.untold)?;
         for (side, own, visited) in [
             (&grid.tails, &self.frontier, &mut self.visited_tails),
             (&grid.heads, &std::mem::take(&mut self.untold), &mut self.visited_heads),
@@ -186,7 +186,9 @@ impl Traversal for OnGrid<'_> {
 
     fn into_tree(mut self: Box<Self>) -> Result<Tree> {
         if self.tree.has_parents() {
-            self.adopted.iter_mut().try_for_each(radix_sort)?;
+            self.adopted
+                .iter_mut()
+                .try_for_each(|list| sort_numbers(self.graph.context().team(), list))?;
             let asked = Vec::from_iter(self.adopted.iter().map(Vec::as_slice));
             let parent = |head: usize| self.grid.tails.vertices()[!self.offers[head] as usize];
             let parents = self.grid.heads.ask(self.graph.context(), &asked, parent)?;

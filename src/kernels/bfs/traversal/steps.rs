@@ -16,7 +16,7 @@ pub struct Visited {
 /// `depth` is that of the frontier.
 pub trait Traversal {
     /// The arcs that leave the frontier.
-    fn frontier_arcs(&self) -> Result<usize>;
+    fn frontier_arcs(&mut self) -> Result<usize>;
 
     /// Replaces the frontier, given its vertices and its arcs, by the next level. Returns the
     /// same of that. Counting arcs may stop once there are more than `enough`.

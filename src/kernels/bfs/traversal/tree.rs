@@ -92,6 +92,15 @@ impl SharedTree<'_> {
         prefetch(self.parents, local);
     }
 
+    /// Keeps the smaller parent, while other threads may make offers too unless this one `is_alone`.
+    #[inline(always)]
+    pub fn offer_shared(self, local: usize, depth: u32, parent: Vertex, is_alone: bool) {
+        match is_alone {
+            true => _ = self.offer(local, depth, parent),
+            false => _ = self.parents[local].fetch_max(!parent.tagged(depth), Relaxed),
+        }
+    }
+
     /// Keeps the smaller parent, and says whether this was the first offer. No other thread may
     /// make one for this vertex meanwhile.
     #[inline(always)]

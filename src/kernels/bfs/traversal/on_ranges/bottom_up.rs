@@ -8,23 +8,26 @@
 use std::ops::Range;
 use std::rc::Rc;
 
-use super::indexes::{Hubs, Linked, Repetitive};
-use super::search::Search;
+use crossbeam_utils::CachePadded;
+
+use super::indexes::{Hubs, Repetitive};
+use super::search::SearchState;
 use crate::error::Result;
+use crate::exchange::frontier::Subset;
 use crate::graph::Graph;
 use crate::graph::vertex::Vertex;
+use crate::kernels::bfs::traversal::linked::Linked;
 use crate::kernels::bfs::traversal::tree::SharedTree;
 use crate::parallel::team::PerThread;
 use crate::simd::{Simd, prefetch};
 use crate::util::rows::Rows;
-use crate::util::{bits, block_at, memory};
+use crate::util::{bits, block_at};
 
-/// The words of the bitmap that a thread takes at a time.
-const TASK_WORDS: usize = 32;
-const TASK_VERTICES: usize = 64 * TASK_WORDS;
+const TASK_VERTICES: usize = 64 * Subset::TASK_WORDS;
 /// This many neighbours are tested at once: their cache misses overlap, and one branch can fail.
 const BLOCK: usize = 8;
-/// A step that need not be thorough leaves a task whose first vertices, this many, all find nothing.
+/// When only reachability is needed, a task is skipped if this many of its first vertices have no
+/// visited neighbour.
 const FRUITLESS: usize = 64;
 
 /// The state of a run of bottom-up steps.
@@ -33,34 +36,20 @@ pub struct Sweep {
     linked: Rc<Linked>,
     hubs: Option<Rc<Hubs>>,
     is_repetitive: bool,
-    /// The own words of a bitmap of the deepest level.
-    level: Vec<u64>,
-    tasks: PerThread<Task>,
+
+    tasks: PerThread<Box<Task>>,
 }
 
 impl Sweep {
     /// Collective. Without a number of `candidates`, it uses no hubs.
     pub fn new(graph: &Graph, candidates: Option<usize>) -> Result<Self> {
         let reversed = graph.reversed()?;
-        let linked = graph.index(|| Linked::new(&reversed))?;
+        let linked = Linked::of(&reversed)?;
         let hubs =
             candidates.map(|most| graph.index(|| Hubs::new(graph, &reversed, most))).transpose()?;
         let is_repetitive = graph.index(|| Ok(Repetitive::new(&reversed)))?.0;
-        let tasks = graph.context().team().per_thread(|| Ok(bytemuck::Zeroable::zeroed()))?;
-        Ok(Self {
-            level: memory::zeroed(linked.0.len())?,
-            reversed,
-            linked,
-            hubs,
-            is_repetitive,
-            tasks,
-        })
-    }
-
-    /// The own vertices that the last step found.
-    pub fn last_level(&self, graph: &Graph) -> Result<Vec<Vertex>> {
-        let first = graph.ranges().own().start / 64 * 64;
-        memory::collect_uncounted(bits::ones(&self.level).map(|bit| Vertex::new(first + bit)))
+        let tasks = graph.context().team().per_thread(|| Ok(bytemuck::zeroed_box()))?;
+        Ok(Self { reversed, linked, hubs, is_repetitive, tasks })
     }
 }
 
@@ -78,40 +67,41 @@ struct Step<'a> {
     depth: u32,
 }
 
-impl Search<'_> {
+impl SearchState<'_> {
     /// Collective. Visits the next level, and returns its size on all ranks.
     pub(super) fn step_bottom_up(&mut self, sweep: &mut Sweep) -> Result<usize> {
-        let context = self.graph.context();
+        let (context, own) = (self.graph.context(), self.graph.ranges().own());
+        let (Sweep { reversed, linked, hubs, is_repetitive, tasks }, simd) = (sweep, Simd::best());
         let step = Step {
-            simd: Simd::best(),
-            own: self.graph.ranges().own(),
-            incoming: sweep.reversed.rows(),
-            linked: &sweep.linked.0,
-            hubs: sweep.hubs.as_deref(),
-            visited: &self.visited,
+            simd,
+            own: own.clone(),
+            incoming: reversed.rows(),
+            linked: &linked.words,
+            hubs: hubs.as_deref(),
+            visited: &[],
             is_thorough: self.tree.is_recorded(),
             tree: self.tree.shared(),
             depth: self.depth + 1,
         };
-        let (tasks, is_repetitive) =
-            (sweep.level.chunks_mut(TASK_WORDS).enumerate(), sweep.is_repetitive);
-        context.team().try_for_each_with(&mut sweep.tasks, tasks, |task, (at, level)| {
-            if is_repetitive {
-                task.total += step.simd.widen(
+        let scan = |task: &mut CachePadded<Box<Task>>,
+                    visited: &[u64],
+                    first: usize,
+                    level: &mut [u64]| {
+            let step = Step { visited, own: own.clone(), ..step };
+            Ok(match *is_repetitive {
+                true => simd.widen(
                     #[inline(always)]
-                    || step.scan_plainly(at * TASK_WORDS, level),
-                );
-            } else {
-                step.simd.widen(
+                    || step.scan_plainly(first, level),
+                ),
+                false => simd.widen(
                     #[inline(always)]
-                    || step.scan(at * TASK_WORDS, level, task),
-                );
-            }
-            Ok(())
-        })?;
-        let found = sweep.tasks.iter_mut().map(|task| std::mem::take(&mut task.total)).sum();
-        self.merge_visited(memory::collect(sweep.level.iter().copied())?)?;
-        context.comm().sum(found)
+                    || step.scan(first, level, task),
+                ),
+            })
+        };
+        let found = self.frontier.pull(context.team(), (&own, &mut self.visited), tasks, scan)?;
+        self.share_visited()?;
+        context.comm().sum(found.into_iter().sum())
     }
 }
 
@@ -126,14 +116,12 @@ struct Task {
     /// Those that are done, each with its parent.
     found: [(u16, Vertex); TASK_VERTICES],
     found_count: usize,
-    /// How many vertices this thread has found in the step.
-    total: usize,
 }
 
 impl Step<'_> {
-    /// Fills `level`, which is the own words from `first_word` on.
+    /// Fills `level`, which is the own words from `first_word` on. Returns how many vertices it has.
     #[inline(always)]
-    fn scan(&self, first_word: usize, level: &mut [u64], task: &mut Task) {
+    fn scan(&self, first_word: usize, level: &mut [u64], task: &mut Task) -> usize {
         let first_vertex = (self.own.start / 64 + first_word) * 64;
         (task.first, task.found_count) = (first_vertex.wrapping_sub(self.own.start), 0);
         let (offsets, items) = (&self.incoming.offsets[..], &self.incoming.items[..]);
@@ -157,7 +145,8 @@ impl Step<'_> {
             }
             any_found |= level[word];
             if !self.is_thorough && any_found == 0 && count >= FRUITLESS {
-                return level.fill(0);
+                level.fill(0);
+                return 0;
             }
         }
         task.open_count = count;
@@ -172,10 +161,10 @@ impl Step<'_> {
             bits::set(level, offset.into());
             tree.set(task.first.wrapping_add(offset.into()), depth, parent);
         }
-        task.total += hits + task.found_count;
+        hits + task.found_count
     }
 
-    /// Like [`scan`](Self::scan), with the same parents. Returns how many vertices it found.
+    /// Like [`scan`](Self::scan), with the same parents.
     #[inline(always)]
     fn scan_plainly(&self, first_word: usize, level: &mut [u64]) -> usize {
         let (visited, tree, depth) = (self.visited, self.tree, self.depth);

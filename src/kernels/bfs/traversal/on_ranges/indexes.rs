@@ -4,42 +4,8 @@ use crate::error::Result;
 use crate::graph::Graph;
 use crate::graph::vertex::Vertex;
 use crate::kernels::bfs::traversal::hubs::rough_degree;
-use crate::simd::Simd;
+
 use crate::util::random::sample_positions;
-use crate::util::{bits, memory};
-
-/// The own words of two bitmaps: the vertices that have an in-neighbour, and those that have several.
-pub struct Linked(pub Vec<[u64; 2]>);
-
-impl Linked {
-    pub fn new(reversed: &Graph) -> Result<Self> {
-        let (own, offsets) = (reversed.ranges().own(), &reversed.rows().offsets);
-        let (words, simd) = (bits::words_of(&own), Simd::best());
-        let mut bitmaps = memory::zeroed::<[u64; 2]>(words.len())?;
-        let fill = |first_word: usize, bitmaps: &mut [[u64; 2]]| {
-            for (words, at) in bitmaps.iter_mut().zip(first_word..) {
-                let (start, end) = ((64 * at).max(own.start), (64 * at + 64).min(own.end));
-                let (offsets, mut degrees) =
-                    (&offsets[start - own.start..=end - own.start], [0; 64]);
-                for (degree, span) in
-                    degrees[start % 64..].iter_mut().zip(offsets.iter().zip(&offsets[1..]))
-                {
-                    *degree = (span.1 - span.0) as u32;
-                }
-                *words = simd.widen(
-                    #[inline(always)]
-                    || [simd.nonzeros(&degrees), simd.nonzeros(&degrees.map(|degree| degree >> 1))],
-                );
-            }
-        };
-        let tasks = bitmaps.chunks_mut(256).enumerate();
-        reversed
-            .context()
-            .team()
-            .for_each(tasks, |(task, part)| fill(words.start + 256 * task, part));
-        Ok(Self(bitmaps))
-    }
-}
 
 /// The hub of each own vertex.
 pub struct Hubs(pub Vec<Vertex>);

@@ -1,77 +1,88 @@
 //! A search on the stored ranges. Ranks exchange lists while the frontier is small, and bitmaps of
 //! all vertices once it is large.
 
-mod batches;
 mod bottom_up;
 mod claims;
-mod dense_top_down;
+
 mod indexes;
 mod lattice;
-mod level;
 mod search;
-mod split_top_down;
-mod top_down;
+mod wide_level;
+
+use std::rc::Rc;
 
 use super::hubs::Usage;
 use super::steps::{Traversal, Visited};
 use super::tree::Tree;
 use crate::error::Result;
+use crate::exchange::frontier::{EdgeMap, Mask, Subset};
 use crate::graph::Graph;
 use crate::graph::vertex::Vertex;
+
 use crate::util::bits;
 use bottom_up::Sweep;
+use claims::{Claims, Parent};
 use lattice::Lattice;
-use search::Search;
-use top_down::Lists;
+use search::SearchState;
 
 /// Collective.
 pub fn prepare(graph: &Graph, candidates: usize) -> Result<()> {
     Sweep::new(graph, Some(candidates)).map(drop)
 }
 
-pub struct OnRanges<'a> {
-    search: Search<'a>,
-    lists: Lists,
+/// `P` is what a claim carries.
+pub struct OnRanges<'a, P> {
+    search: SearchState<'a>,
+    edge_map: EdgeMap<'a, P>,
+    lattice: Rc<Option<Lattice>>,
     /// Set during a run of bottom-up steps.
     sweep: Option<Sweep>,
     hubs: Usage<'a>,
 }
 
-/// The threads of all ranks.
-struct AllThreads(usize);
-
-impl<'a> OnRanges<'a> {
+impl<'a, P: Parent> OnRanges<'a, P> {
     /// Collective.
     pub fn new(graph: &'a Graph, source: Vertex, tree: Tree, hubs: Usage<'a>) -> Result<Self> {
-        let (context, ranges) = (graph.context(), graph.ranges());
-        let mut visited = bits::cleared(ranges.vertices())?;
+        let (team, ranges) = (graph.context().team(), graph.ranges());
+        let mut visited = team.cleared(ranges.vertices())?;
         bits::set(&mut visited, source.number());
-        let all_threads = graph.index(|| context.comm().sum(context.threads()).map(AllThreads))?.0;
-        let frontier = Vec::from_iter(ranges.local(source).map(|_| source));
+        let frontier = Subset::Sparse(Vec::from_iter(ranges.local(source)));
         Ok(Self {
-            search: Search {
-                graph,
-                lattice: graph.index(|| Lattice::of(graph))?,
-                tree,
-                visited,
-                frontier,
-                depth: 0,
-                all_threads,
-            },
-            lists: Lists::default(),
+            search: SearchState { graph, tree, visited, frontier, depth: 0 },
+            edge_map: EdgeMap::new(team, ranges, graph.rows())?,
+            lattice: graph.index(|| Lattice::of(graph))?,
             sweep: None,
             hubs,
         })
     }
+
+    /// Collective. Returns the own vertices of the next level, and their arcs.
+    fn claim(&mut self, arcs: usize, enough: usize) -> Result<[usize; 2]> {
+        let SearchState { graph, tree, visited, frontier, depth } = &mut self.search;
+        let (context, own) = (graph.context(), graph.ranges().own());
+        let tails = frontier.list(context.team(), &own)?;
+        let claims = Claims {
+            heads: &graph.rows().items,
+            lattice: Option::as_ref(&self.lattice),
+            visited: Mask::new(visited, own.clone()),
+            first: own.start,
+            tree: tree.shared(),
+            depth: *depth + 1,
+            enough,
+
+            parent: P::zeroed(),
+        };
+        let next_arcs;
+        (*tails, next_arcs) = self.edge_map.push(context, tails, arcs, &claims)?;
+        Ok([tails.len(), next_arcs])
+    }
 }
 
-impl Traversal for OnRanges<'_> {
-    fn frontier_arcs(&self) -> Result<usize> {
-        let Search { graph, frontier, .. } = &self.search;
-        let (rows, first) = (graph.rows(), graph.ranges().own().start);
-        let count = |run: &[Vertex]| run.iter().map(|v| rows.degree(v.offset_from(first))).sum();
-        let counts: Vec<usize> = graph.context().team().map(frontier.chunks(1 << 12), count);
-        graph.context().comm().sum(counts.into_iter().sum())
+impl<P: Parent> Traversal for OnRanges<'_, P> {
+    fn frontier_arcs(&mut self) -> Result<usize> {
+        let (graph, team) = (self.search.graph, self.search.graph.context().team());
+        let (rows, tails) = (graph.rows(), self.search.frontier.list(team, &graph.ranges().own())?);
+        graph.context().comm().sum(team.sum(tails.len(), |at| rows.degree(tails[at].index())))
     }
 
     fn step_top_down(
@@ -80,16 +91,13 @@ impl Traversal for OnRanges<'_> {
         [width, arcs]: [usize; 2],
         enough: usize,
     ) -> Result<[usize; 2]> {
-        let search = &mut self.search;
-        search.depth = depth;
-        let own = match (search.is_wide(arcs), search.tree.has_parents()) {
-            (true, false) => search.adopt_level(search.reach_by_bitmaps()?, enough),
-            (true, true) if search.are_long(arcs / width) => {
-                search.reach_by_heads(arcs).and_then(|reached| search.adopt_level(reached, enough))
-            }
-            _ => search.step_top_down(arcs, enough, &mut self.lists),
-        }?;
-        search.graph.context().comm().sums(own)
+        self.search.depth = depth;
+        let own = if self.search.is_wide(width, arcs) {
+            self.search.step_by_bitmaps(enough)?
+        } else {
+            self.claim(arcs, enough)?
+        };
+        self.search.graph.context().comm().sums(own)
     }
 
     fn step_bottom_up(&mut self, depth: u32) -> Result<usize> {
@@ -105,17 +113,18 @@ impl Traversal for OnRanges<'_> {
     }
 
     fn end_bottom_up(&mut self) -> Result<()> {
-        let sweep = self.sweep.take().expect("a run is under way");
-        self.search.frontier = sweep.last_level(self.search.graph)?;
+        self.sweep = None;
         Ok(())
     }
 
     fn into_tree(self: Box<Self>) -> Result<Tree> {
+        self.edge_map.close(self.search.graph.context().team());
         Ok(self.search.tree)
     }
 
     fn into_visited(mut self: Box<Self>) -> Result<Visited> {
         self.search.share_visited()?;
+        self.edge_map.close(self.search.graph.context().team());
         Ok(Visited { known: 0..self.search.graph.ranges().vertices(), words: self.search.visited })
     }
 }
