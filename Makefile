@@ -89,6 +89,7 @@ lint:
 	$(CARGO) clippy --locked --workspace --all-targets -- -D warnings
 	$(CARGO) clippy --locked -- -D warnings
 	$(CARGO) clippy --locked --lib --no-default-features -- -D warnings --cfg wide_vertices
+	$${MPICC:-mpicc} -fsyntax-only -Wall -Wextra -Werror benches/cluster_clock.c
 	shellcheck .ci/run scripts/fuzz scripts/install scripts/instrument scripts/seed-target scripts/setup \
 	    tests/*.sh tests/support/*.sh
 	target/python/bin/ruff check benches python scripts
@@ -106,6 +107,8 @@ microbench: setup
 bench: build
 	python3 benches/side_by_side.py --purlin $(BIN) --plot $(TARGET)/first-calls.svg $(ARGS)
 	python3 benches/threads.py --purlin $(BIN) $(ARGS)
+	python3 benches/simulated.py --purlin $(BIN)
+	python3 benches/simulated.py --purlin $(BIN) read-parquet write bfs-mesh
 	python3 benches/loading.py --purlin $(BIN)
 	python3 benches/placements.py --purlin $(BIN)
 	python3 -m venv $(TARGET)/bench-python && $(TARGET)/bench-python/bin/pip install --quiet --force-reinstall .

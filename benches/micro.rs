@@ -3,7 +3,7 @@
 use std::hint::black_box;
 
 use criterion::{BatchSize, Criterion, Throughput};
-use purlin::internals::{Flags, Positions, Simd};
+use purlin::internals::{self, Flags, Positions, Simd};
 use purlin::{
     BfsOptions, Context, DisjointSets, Graph, ReadOptions, Strategy, SupportUpdate, Truss,
     TrussOptions,
@@ -36,6 +36,34 @@ fn parsing(criterion: &mut Criterion, context: &Context, edges: &[[u64; 2]]) {
             b.iter(|| Graph::read(context, &path, &ReadOptions::default()).unwrap())
         });
     }
+}
+
+fn building(criterion: &mut Criterion, context: &Context, edges: &[[u64; 2]]) {
+    let hash = |id: u64| id.wrapping_mul(0x9E37_79B9_7F4A_7C15);
+    let hashed = Vec::from_iter(edges.iter().map(|ends| ends.map(hash)));
+    let mut group = criterion.benchmark_group("building");
+    group.throughput(Throughput::Elements(edges.len() as u64));
+    for (name, edges) in [("dense", edges), ("hashed", &hashed)] {
+        group
+            .bench_function(name, |b| b.iter(|| Graph::from_edges(context, edges, false).unwrap()));
+    }
+}
+
+fn primitives(criterion: &mut Criterion, graph: &Graph, edges: &[[u64; 2]]) {
+    let mut group = criterion.benchmark_group("primitives");
+    group.throughput(Throughput::Elements(edges.len() as u64));
+    group.bench_function("sort", |b| {
+        let sort = |edges: &mut Vec<_>| internals::sort(graph.context(), edges).unwrap();
+        b.iter_batched_ref(|| edges.to_vec(), sort, BatchSize::LargeInput)
+    });
+    group.bench_function("channel", |b| b.iter(|| internals::count_ends(graph, edges).unwrap()));
+    group.bench_function("edge-map", |b| {
+        b.iter(|| internals::hops_from(graph, |v| v == 0).unwrap())
+    });
+    group.bench_function("buckets", |b| b.iter(|| purlin::cores(graph).unwrap()));
+    group.bench_function("contraction", |b| {
+        b.iter(|| internals::contract(graph, |v| v / 8).unwrap())
+    });
 }
 
 fn intersection(criterion: &mut Criterion) {
@@ -99,8 +127,12 @@ fn bfs_steps(criterion: &mut Criterion, graph: &Graph) {
 fn main() {
     let mut criterion = Criterion::default().sample_size(20).configure_from_args();
     let (context, edges) = (Context::alone(0).unwrap(), skewed_edges());
-    let graph = Graph::from_edges(&context, &edges, false).unwrap();
+    // Loops add every id, so that each is its vertex's number.
+    let all = Vec::from_iter((0..VERTICES).map(|id| [id, id]).chain(edges.iter().copied()));
+    let graph = Graph::from_edges(&context, &all, false).unwrap();
     parsing(&mut criterion, &context, &edges);
+    building(&mut criterion, &context, &edges);
+    primitives(&mut criterion, &graph, &edges);
     intersection(&mut criterion);
     supports(&mut criterion, &graph);
     disjoint_sets(&mut criterion, &context, &edges);

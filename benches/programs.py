@@ -5,6 +5,7 @@ import os
 import shlex
 import subprocess
 import time
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -53,6 +54,7 @@ HEAD_AND_WORKERS = Shape(ranks=3, threads=1)
 class Purlin:
     folder: Path
 
-    def report(self, shape: Shape, *words: object) -> Any:
-        printed = shape.run(self.folder / "purlin", *words, "--json")
+    def report(self, shape: Shape, *words: object, under: Sequence[str] = ()) -> Any:
+        """The command's summary. Each rank starts it `under` another command, if given one."""
+        printed = shape.run(*under, self.folder / "purlin", *words, "--json")
         return json.JSONDecoder().raw_decode(printed)[0]

@@ -8,7 +8,6 @@ use super::Comm;
 use super::casts::{as_bytes, as_bytes_mut};
 use super::two_hop::{self, Announced};
 use crate::error::Result;
-
 use crate::util::rows::Rows;
 use crate::util::{memory, offsets_of};
 

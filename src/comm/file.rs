@@ -156,9 +156,7 @@ impl PlainFile<'_> {
 
     pub fn write(self, offset: u64, bytes: &[u8]) -> Result<()> {
         self.file.write_all_at(bytes, offset).map_err(|cause| Error::from_io(self.name, &cause))?;
-        if crate::util::knob!("SYNC", 1) > 0 {
-            files::start_writing_back(self.file, offset, bytes.len());
-        }
+        files::start_writing_back(self.file, offset, bytes.len());
         Ok(())
     }
 }

@@ -10,11 +10,11 @@
 
 mod casts;
 mod collectives;
+pub mod courier;
 mod exchange;
 pub mod file;
 pub mod launch;
 mod launcher;
-pub mod mailbox;
 mod partners;
 mod pause;
 mod peers;

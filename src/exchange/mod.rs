@@ -25,7 +25,6 @@ pub mod contraction;
 pub mod frontier;
 pub mod ghosts;
 pub mod grid;
-
 pub mod members;
 pub mod neighbours;
 pub mod router;

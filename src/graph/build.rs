@@ -77,7 +77,7 @@ pub fn rows<L: Link>(
 ) -> Result<Rows<L::Head>> {
     let (team, own) = (context.team(), ranges.own());
     let links = deliver(context, ranges, links, are_edges)?;
-    let source = Delivered { links: &links, first: own.start, are_edges };
+    let source = OwnLinks { links: &links, first: own.start, are_edges };
     let mut half = Rows::group(team, own.len(), &source)?;
     team.for_each(links, drop);
     half.shorten(team, |_, row| settle(row))?;
@@ -218,13 +218,13 @@ fn deliver<L: Link>(
 }
 
 /// Links from own vertices. An edge between two own vertices goes to the row of the smaller.
-struct Delivered<'a, L> {
+struct OwnLinks<'a, L> {
     links: &'a [Vec<L>],
     first: usize,
     are_edges: bool,
 }
 
-impl<L: Link> Source<L::Head> for Delivered<'_, L> {
+impl<L: Link> Source<L::Head> for OwnLinks<'_, L> {
     fn size(&self) -> usize {
         total_len(self.links)
     }

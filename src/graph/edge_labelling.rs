@@ -9,7 +9,6 @@ use super::edge_labels::{EdgeLabels, Tag};
 use super::vertex::Vertex;
 use crate::error::{Result, error};
 use crate::parallel::rows::keep_distinct;
-
 use crate::util::memory;
 
 /// Some edges, each with one label.

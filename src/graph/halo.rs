@@ -15,7 +15,6 @@ use crate::context::Context;
 use crate::error::Result;
 use crate::parallel::group::Source;
 use crate::parallel::team::Team;
-
 use crate::util::rows::Rows;
 use crate::util::split_at_offsets;
 
@@ -160,7 +159,15 @@ impl Halo {
     }
 
     /// Collective. A row for each known vertex, given those of the own ones.
-    pub fn spread_rows<T: Pod>(&self, context: &Context, own: &Rows<T>) -> Result<Rows<T>> {
+    pub fn spread_rows<T: Pod + Send + Sync>(
+        &self,
+        context: &Context,
+        own: &Rows<T>,
+    ) -> Result<Rows<T>> {
+        if context.ranks() == 1 {
+            let team = context.team();
+            return Ok(Rows { offsets: team.copy(&own.offsets)?, items: team.copy(&own.items)? });
+        }
         let (mut outgoing, mut cuts) = (Rows::default(), vec![0]);
         for (rank, mirrored) in self.mirrored.iter().enumerate() {
             let local = |&known: &u32| own.row(known as usize - self.own().start);

@@ -200,8 +200,9 @@ impl Vertices {
             Ids::Consecutive { first } => Directory::Consecutive { first: *first },
             Ids::Listed(own) => {
                 let halo = Halo::new(&self.context, &self.ranges, wanted)?;
-                let mut ids = memory::zeroed(halo.known())?;
-                ids[halo.own()].copy_from_slice(own);
+                let first = halo.own().start;
+                let id = |at: usize| own.get(at.wrapping_sub(first)).copied().unwrap_or(0);
+                let mut ids = self.context.team().tabulate(halo.known(), id)?;
                 halo.pull(&self.context, &mut ids)?;
                 Directory::Listed(halo, ids)
             }

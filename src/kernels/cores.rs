@@ -10,7 +10,6 @@
 use crate::error::Result;
 use crate::exchange::cascade::Cascade;
 use crate::graph::Graph;
-
 use crate::results::{Column, Table, Values};
 
 /// The result of [`cores`].

@@ -51,7 +51,8 @@ pub fn lcc(graph: &Graph) -> Result<Clustering> {
                 arcs_a_side * far_sides[local] as f64 / (degree * (degree - 1.0))
             }
         })?;
-        let own = coefficients.iter().sum::<f64>() / graph.vertex_count().max(1) as f64;
+        let sums = context.team().map(coefficients.chunks(1 << 14), |run| run.iter().sum::<f64>());
+        let own = sums.iter().sum::<f64>() / graph.vertex_count().max(1) as f64;
         let [mean] = context.comm().sum_fractions([own + 0.0])?;
         Ok(Clustering { graph: graph.clone(), coefficients, mean })
     })

@@ -2,13 +2,13 @@
 
 use std::rc::Rc;
 
-use crate::comm::mailbox::Mailbox;
+use crate::comm::courier::Courier;
 use crate::comm::{Comm, Pause, Reduction};
 use crate::error::Result;
 
 pub struct Deposits<'a> {
     comm: &'a Comm,
-    mailbox: Mailbox<'a>,
+    courier: Courier<'a>,
     /// The messages for each rank so far.
     sent: Vec<u64>,
     received: u64,
@@ -17,16 +17,16 @@ pub struct Deposits<'a> {
 impl<'a> Deposits<'a> {
     /// `comm` is for this alone.
     pub fn new(comm: &'a Comm) -> Self {
-        Self { comm, mailbox: Mailbox::new(comm, false), sent: vec![0; comm.size()], received: 0 }
+        Self { comm, courier: Courier::new(comm, false), sent: vec![0; comm.size()], received: 0 }
     }
 
     pub fn send(&mut self, to: usize, message: Vec<u8>) -> Result<()> {
-        self.mailbox.send(to, Rc::new(message)).map(|()| self.sent[to] += 1)
+        self.courier.send(to, Rc::new(message)).map(|()| self.sent[to] += 1)
     }
 
     /// Hands `take` those that have come.
     pub fn receive(&mut self, mut take: impl FnMut(&[u8]) -> Result<()>) -> Result<()> {
-        while let Some((_, message)) = self.mailbox.receive()? {
+        while let Some((_, message)) = self.courier.receive()? {
             self.received += 1;
             take(&message)?;
         }
@@ -41,12 +41,12 @@ impl<'a> Deposits<'a> {
     ) -> Result<()> {
         others.reduce(&mut self.sent, Reduction::Sum)?;
         let (mut pause, mut outcome) = (Pause::default(), Ok(()));
-        while self.received < self.sent[self.comm.rank()] || self.mailbox.is_sending(|_| true) {
+        while self.received < self.sent[self.comm.rank()] || self.courier.is_sending(|_| true) {
             self.receive(|message| {
                 outcome = outcome.clone().and_then(|()| take(message));
                 Ok(())
             })?;
-            std::thread::sleep(pause.next(self.mailbox.is_receiving()));
+            std::thread::sleep(pause.next(self.courier.is_receiving()));
         }
         outcome
     }

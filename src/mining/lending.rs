@@ -15,7 +15,7 @@ use crossbeam_channel::{Sender, unbounded};
 use parking_lot::Mutex;
 
 use crate::comm::Comm;
-use crate::comm::mailbox::Mailbox;
+use crate::comm::courier::Courier;
 use crate::error::{Error, Result, error};
 use crate::util::memory::{self, TryGrow};
 
@@ -141,7 +141,7 @@ struct Ticket {
 }
 
 struct Traffic<'a> {
-    mailbox: Mailbox<'a>,
+    courier: Courier<'a>,
     tickets: BTreeMap<u32, Ticket>,
     issued: u32,
     /// The lenders that are not asked until they are heard from again.
@@ -171,9 +171,9 @@ impl Drop for Opening<'_, '_> {
 impl<'a> Lending<'a> {
     /// `comm` is for this alone, and `copy` gives the own rows.
     pub fn new(comm: &'a Comm, queue: &'a RequestQueue<'a>, copy: CopyRows<'a>) -> Self {
-        let (mailbox, (tickets, issued, silent)) =
-            (Mailbox::new(comm, queue.recovery.is_some()), Default::default());
-        let traffic = Traffic { mailbox, tickets, issued, silent }.into();
+        let (courier, (tickets, issued, silent)) =
+            (Courier::new(comm, queue.recovery.is_some()), Default::default());
+        let traffic = Traffic { courier, tickets, issued, silent }.into();
         Self { queue, copy, traffic, last_busy: Instant::now().into(), has_failed: false.into() }
     }
 
@@ -208,14 +208,14 @@ impl<'a> Lending<'a> {
         let mut is_busy = !orders.is_empty();
         orders.into_iter().try_for_each(|order| traffic.send(order))?;
         for _ in 0..MOST {
-            let Some((from, message)) = traffic.mailbox.receive()? else { break };
+            let Some((from, message)) = traffic.courier.receive()? else { break };
             traffic.read(from, message, self.copy)?;
             is_busy = true;
         }
         self.queue.recovery.iter().for_each(|recovery| traffic.give_up(recovery.timeout));
         // A long message moves only while both of its ends look after it.
-        let Traffic { mailbox, silent, .. } = traffic;
-        Ok(is_busy || mailbox.is_receiving() || mailbox.is_sending(|to| !silent.contains(&to)))
+        let Traffic { courier, silent, .. } = traffic;
+        Ok(is_busy || courier.is_receiving() || courier.is_sending(|to| !silent.contains(&to)))
     }
 
     /// Whether the other ranks may stop lending: all have answered, or this one can do without.
@@ -228,9 +228,9 @@ impl<'a> Lending<'a> {
     /// Lets the last messages arrive, once every rank but the `lost` [needs nobody](Self::needs_nobody).
     pub fn close(&self, lost: &[usize]) -> Result<()> {
         let start = Instant::now();
-        let is_open = |Traffic { tickets, mailbox, .. }: &Traffic| {
+        let is_open = |Traffic { tickets, courier, .. }: &Traffic| {
             tickets.values().any(|ticket| !lost.contains(&ticket.lender))
-                || mailbox.is_sending(|rank| !lost.contains(&rank))
+                || courier.is_sending(|rank| !lost.contains(&rank))
         };
         while is_open(&self.traffic.borrow())
             && !self.has_failed.get()
@@ -269,7 +269,7 @@ impl Order {
 impl Traffic<'_> {
     fn post(&mut self, to: usize, mut message: Vec<u8>, ticket: u32, kind: u32) -> Result<()> {
         message.try_append(cast_slice(&[ticket, kind]))?;
-        self.mailbox.send(to, Rc::new(message))
+        self.courier.send(to, Rc::new(message))
     }
 
     fn send(&mut self, order: Order) -> Result<()> {

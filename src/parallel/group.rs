@@ -1,7 +1,7 @@
 //! Sorts items into rows by their keys, on all threads. Within a row they keep their order.
 //!
 //! The first pass puts each item into the *band* of consecutive rows that holds its own, and there
-//! are a few thousand bands. The second sorts each band in cache. So no thread needs a counter for
+//! are some hundreds of bands. The second sorts each band in cache. So no thread needs a counter for
 //! every row, and the only extra memory is 2 bytes an item for its row within the band.
 //!
 //! Beamer, Asanović and Patterson, "Reducing PageRank Communication via Propagation Blocking",
@@ -141,9 +141,8 @@ impl<'a> Bands<'a> {
         if team.threads() <= FEW_THREADS {
             return Self { rows, shift: 0, parts: team.threads().min(items / 4096 + 1), room };
         }
-        let wanted = (items / BAND_ITEMS)
-            .min(crate::util::knob!("BANDS", MOST_BANDS))
-            .max((items >> 10).min(8 * team.threads()));
+        let wanted =
+            (items / BAND_ITEMS).min(MOST_BANDS).max((items >> 10).min(8 * team.threads()));
         let shift = rows.div_ceil(wanted.max(1)).next_power_of_two().ilog2().min(u16::BITS);
         Self { rows, shift, parts: parts_for(team, items, rows >> shift), room }
     }

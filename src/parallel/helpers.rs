@@ -38,6 +38,8 @@ struct Shared {
     work: AtomicPtr<()>,
     panic: Mutex<Option<Box<dyn Any + Send>>>,
     awake: AtomicUsize,
+    /// The helpers that the last step could use.
+    wanted: AtomicUsize,
     in_call: AtomicBool,
     /// Whether this node has more threads than cores.
     is_crowded: bool,
@@ -72,10 +74,9 @@ impl Helpers {
         let shared = &*self.shared;
         shared.work.store(std::ptr::from_ref(&work).cast_mut().cast(), Relaxed);
         shared.door.fetch_add(STEP + OPEN, Release);
-        for _ in shared.awake.load(Relaxed)..wanted {
-            shared.awake.fetch_add(1, Relaxed);
-            let shared = Arc::clone(&self.shared);
-            self.pool.spawn(move || shared.serve());
+        shared.wanted.store(wanted, Relaxed);
+        for _ in shared.awake.load(Relaxed)..if shared.is_crowded { 1 } else { wanted } {
+            self.pool.spawn(self.shared.one_more());
         }
         let outcome = catch_unwind(AssertUnwindSafe(|| work(0)));
         shared.door.fetch_sub(OPEN, Relaxed);
@@ -91,14 +92,28 @@ impl Helpers {
 }
 
 impl Shared {
+    /// Counts one more helper as awake, and gives its work.
+    fn one_more(self: &Arc<Self>) -> impl FnOnce() + use<> {
+        self.awake.fetch_add(1, Relaxed);
+        let shared = Arc::clone(self);
+        move || shared.serve()
+    }
+
     /// Joins steps until none comes for a while.
-    fn serve(&self) {
+    fn serve(self: &Arc<Self>) {
         let (thread, mut last_step) = (1 + rayon::current_thread_index().unwrap_or(0), 0);
+        let mut may_wake = self.is_crowded;
         let is_new = |door: u64, last_step: u64| door & OPEN != 0 && door / STEP != last_step;
         while self.poll(|| is_new(self.door.load(Relaxed), last_step)) {
             let door = self.door.fetch_add(1, AcqRel);
             if is_new(door, last_step) {
                 last_step = door / STEP;
+                // In a crowd each helper wakes one more, so only long steps get many.
+                if std::mem::take(&mut may_wake)
+                    && self.awake.load(Relaxed) < self.wanted.load(Relaxed)
+                {
+                    rayon::spawn(self.one_more());
+                }
                 // SAFETY: this thread entered while the step was open, so `run` has stored its
                 // work, and does not return before this thread has left.
                 let work = unsafe { *self.work.load(Relaxed).cast::<Work>() };

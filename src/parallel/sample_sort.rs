@@ -25,13 +25,16 @@ impl Comm {
         Ok(items)
     }
 
-    /// The `count` smallest items of all ranks, ascending.
-    pub fn smallest<T: Pod + Ord>(
+    /// The `count` smallest of all ranks' items, ascending. `item` has at most one for an index below `len`.
+    pub fn smallest<T: Pod + Ord + Send>(
         &self,
+        team: &Team,
         count: usize,
-        items: impl Iterator<Item = T>,
+        len: usize,
+        item: impl Fn(usize) -> Option<T> + Sync,
     ) -> Result<Vec<T>> {
-        self.merge_lists(smallest(count, items), |mut all| {
+        let of_runs = team.map(team.long_runs(len), |run| smallest(count, run.filter_map(&item)));
+        self.merge_lists(smallest(count, of_runs.into_iter().flatten()), |mut all| {
             all.sort_unstable();
             all.truncate(count);
             Ok(all)

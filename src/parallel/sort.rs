@@ -158,7 +158,7 @@ fn radix_sort<T: Pod>(items: &mut [T], key: impl Fn(&T) -> u32) -> Result<()> {
 }
 
 /// The `count` smallest items, in no order.
-pub fn smallest<T: Ord>(count: usize, items: impl Iterator<Item = T>) -> Vec<T> {
+pub(super) fn smallest<T: Ord>(count: usize, items: impl Iterator<Item = T>) -> Vec<T> {
     let mut best = BinaryHeap::new();
     for item in items {
         if best.len() < count {

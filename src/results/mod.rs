@@ -10,7 +10,6 @@ use crate::error::{Result, ensure, error};
 use crate::graph::ids::Vertices;
 use crate::graph::vertex::Vertex;
 use crate::graph::{Graph, NONE};
-use crate::util::memory;
 
 /// The depth and the parent of a vertex that a search did not reach.
 pub const UNREACHED: u64 = i64::MAX as u64;
@@ -130,14 +129,14 @@ impl Table {
         Self::of_callers(graph, values, Values::Real)
     }
 
-    fn of_callers<T: Copy>(
+    fn of_callers<T: Copy + Send + Sync>(
         graph: &Graph,
         values: &[T],
         column: fn(Vec<T>) -> Values,
     ) -> Result<Self> {
         let (context, count, own) = (graph.context(), values.len(), graph.local_vertex_count());
         context.together(|| {
-            let (rank, values) = (context.rank(), column(memory::collect(values.iter().copied())?));
+            let (rank, values) = (context.rank(), column(context.team().copy(values)?));
             ensure!(
                 count == own,
                 Argument,
@@ -151,7 +150,8 @@ impl Table {
 
     /// A row for each of this rank's vertices.
     pub(crate) fn per_vertex(graph: &Graph, columns: Vec<(Column, Values)>) -> Result<Self> {
-        let keys = memory::collect(graph.ranges().own_vertices())?;
+        let own = graph.ranges().own();
+        let keys = graph.context().team().tabulate(own.len(), |at| Vertex::new(own.start + at))?;
         Ok(Self::new(graph, keys, columns))
     }
 
@@ -160,7 +160,7 @@ impl Table {
         graph.context().together(|| {
             Self::per_vertex(
                 graph,
-                vec![(column, Values::Real(memory::collect(values.iter().copied())?))],
+                vec![(column, Values::Real(graph.context().team().copy(values)?))],
             )
         })
     }
@@ -184,19 +184,21 @@ impl Table {
 
     /// Collective. The values of `column` in this rank's rows.
     pub fn column(&self, column: Column) -> Result<Vec<u64>> {
-        let context = &self.vertices.context;
+        let (context, team) = (&self.vertices.context, self.vertices.context.team());
         context.together(|| {
             context.comm().require_same("the column", column as u64)?;
-            let widen = |&value: &u32| if value == NONE { UNREACHED } else { value.into() };
+            let widen = |value: u32| if value == NONE { UNREACHED } else { value.into() };
             let ids = |vertices: &[Vertex]| {
                 let directory = self.vertices.directory(&[vertices])?;
-                let id = |vertex: &Vertex| vertex.existing().map_or(UNREACHED, |v| directory.id(v));
-                memory::collect(vertices.iter().map(id))
+                let id = |vertex: Vertex| vertex.existing().map_or(UNREACHED, |v| directory.id(v));
+                team.tabulate(vertices.len(), |row| id(vertices[row]))
             };
             match self.values(column) {
                 Some(Values::Vertices(vertices)) => ids(vertices),
-                Some(Values::Small(values)) => memory::collect(values.iter().map(widen)),
-                Some(Values::Large(values)) => memory::collect(values.iter().copied()),
+                Some(Values::Small(values)) => {
+                    team.tabulate(values.len(), |row| widen(values[row]))
+                }
+                Some(Values::Large(values)) => team.copy(values),
                 None if column == Column::Vertex => ids(&self.keys),
                 _ => Err(error!(Argument, "the result has no {column:?} column of integers")),
             }
@@ -206,7 +208,7 @@ impl Table {
     /// The values of a `column` of real numbers in this rank's rows.
     pub fn real_column(&self, column: Column) -> Result<Vec<f64>> {
         match self.values(column) {
-            Some(Values::Real(values)) => memory::collect(values.iter().copied()),
+            Some(Values::Real(values)) => self.vertices.context.team().copy(values),
             _ => Err(error!(Argument, "the result has no {column:?} column of real numbers")),
         }
     }
@@ -227,23 +229,25 @@ impl Table {
 
 /// Collective. The ids and `scores` of the `count` best vertices, best first, ties by id.
 pub(crate) fn best_scores(graph: &Graph, scores: &[f64], count: usize) -> Result<Vec<(u64, f64)>> {
+    let (ids, first) = (&graph.vertices().ids, graph.ranges().own().start);
     // The bits of positive floats are in the order of their values.
-    let entry =
-        |(local, score): (usize, &f64)| (graph.vertices().own_id(local), score.max(0.0).to_bits());
-    let best = best(graph.context(), count, scores.iter().enumerate().map(entry))?;
+    let entry = |local: usize| Some((ids.of(first, local), scores[local].max(0.0).to_bits()));
+    let best = best(graph.context(), count, scores.len(), entry)?;
     Ok(best.into_iter().map(|(id, bits)| (id, f64::from_bits(bits))).collect())
 }
 
 /// Collective. Of all ranks' pairs of a name and a key, the `count` with the largest keys. They go
-/// by falling key, and then by rising name.
+/// by falling key, and then by rising name. `entry` has at most one for an index below `len`.
 pub(crate) fn best(
     context: &Context,
     count: usize,
-    entries: impl Iterator<Item = (u64, u64)>,
+    len: usize,
+    entry: impl Fn(usize) -> Option<(u64, u64)> + Sync,
 ) -> Result<Vec<(u64, u64)>> {
     context.together(|| {
         context.comm().require_same("the number of rows to list", count as u64)?;
-        let best = context.comm().smallest(count, entries.map(|(name, key)| [!key, name]))?;
+        let ranked = |at: usize| entry(at).map(|(name, key)| [!key, name]);
+        let best = context.comm().smallest(context.team(), count, len, ranked)?;
         Ok(best.into_iter().map(|[key, name]| (name, !key)).collect())
     })
 }

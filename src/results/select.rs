@@ -119,11 +119,12 @@ impl Table {
             let is_present = values.is_some() || column == Column::Vertex;
             ensure!(is_present, Argument, "the result has no {column:?} column");
             let (rows, (first, _)) = (self.distinct_rows(), comm.prefix_sum(self.distinct_rows())?);
+            let keys = &self.keys;
             let entry = |row: usize| {
-                let key = values.map_or(Some(self.keys[row].into()), |own| own.rank(column, row));
+                let key = values.map_or(Some(keys[row].into()), |own| own.rank(column, row));
                 key.map(|key| ((first + row) as u64, key))
             };
-            let best = best(context, count, (0..rows).filter_map(entry))?;
+            let best = best(context, count, rows, entry)?;
             let mut coming = memory::collect(best.iter().map(|entry| entry.0 as usize))?;
             coming.sort_unstable();
             let own = coming.iter().map(|row| row.wrapping_sub(first)).filter(|&row| row < rows);

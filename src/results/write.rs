@@ -10,7 +10,7 @@ use crate::graph::ids::Directory;
 use crate::graph::vertex::Vertex;
 use crate::io::output::field::{Field, Kind, NULL};
 use crate::io::output::{Output, name};
-use crate::util::{memory, push_number, push_real};
+use crate::util::{push_number, push_real};
 
 impl Table {
     /// Collective. Writes a line for each row; for the groups of a truss, a line for each group.
@@ -84,9 +84,10 @@ impl Table {
     /// Sorts the members by group across the ranks, so that no rank holds a whole giant group.
     fn append_groups(&self, groups: &[Vertex], output: &mut Output) -> Result<()> {
         let context = &self.vertices.context;
-        let pairs = groups.iter().zip(&self.keys).map(|(&g, &v)| [g, v]);
-        let pairs = context.comm().sort(context.team(), memory::collect(pairs)?)?;
-        let members = memory::collect(pairs.iter().map(|&[_, member]| member))?;
+        let (team, keys) = (context.team(), &self.keys);
+        let pairs = team.tabulate(keys.len(), |row| [groups[row], keys[row]])?;
+        let pairs = context.comm().sort(team, pairs)?;
+        let members = team.tabulate(pairs.len(), |row| pairs[row][1])?;
         let directory = self.vertices.directory(&[&members])?;
         let (before, total) = context.comm().prefix_sum(pairs.len())?;
         output.append(pairs.len(), |row, text| {

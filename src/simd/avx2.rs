@@ -7,7 +7,7 @@
 
 use std::arch::x86_64::*;
 
-use super::vector::{Lanes, Sieve, instantiate};
+use super::vector::{Register, Sieve, instantiate};
 
 instantiate!(__m256i, "avx2,popcnt");
 instantiate!(__m256i, "avx2,popcnt",
@@ -37,7 +37,7 @@ unsafe fn bits(mask: __m256i) -> u8 {
     _mm256_movemask_ps(_mm256_castsi256_ps(mask)) as u8
 }
 
-impl Lanes for __m256i {
+impl Register for __m256i {
     const WIDTH: usize = 8;
     type Mask = Self;
 

@@ -9,11 +9,11 @@ use std::arch::x86_64::*;
 
 // Tests against a bit set are slower with sixteen lanes than with eight.
 pub use super::avx2::{count_members, select_members};
-use super::vector::{Lanes, instantiate};
+use super::vector::{Register, instantiate};
 
 instantiate!(__m512i, "avx512f,popcnt");
 
-impl Lanes for __m512i {
+impl Register for __m512i {
     const WIDTH: usize = 16;
     type Mask = u16;
 

@@ -11,9 +11,7 @@ use crate::util::{gallop, memory};
 fn first_key(last: usize, threads: usize) -> usize {
     const WHOLE_TABLES: usize = 4;
     const FEWEST_KEYS: usize = 1 << 17;
-    last.saturating_sub(
-        (WHOLE_TABLES * last / threads).max(crate::util::knob!("KEYS", FEWEST_KEYS)),
-    )
+    last.saturating_sub((WHOLE_TABLES * last / threads).max(FEWEST_KEYS))
 }
 
 /// How many of the ascending `keys` are below `first`.

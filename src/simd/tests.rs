@@ -1,7 +1,6 @@
 //! Every instruction set that this processor runs, against answers worked out with plain searches.
 
 use super::level::Level;
-
 use super::*;
 use crate::util::random::Random;
 

@@ -15,7 +15,7 @@ use super::plain::{BrokenEdge, DEAD};
 /// Every method needs the processor to run the instruction set. Those that take a pointer need it
 /// to be valid for the lanes that they touch.
 #[allow(clippy::missing_safety_doc, reason = "the trait's comment covers all methods")]
-pub trait Lanes: Copy {
+pub trait Register: Copy {
     const WIDTH: usize;
     /// A yes or no for each lane.
     type Mask: Copy;
@@ -41,9 +41,9 @@ pub trait Lanes: Copy {
 /// A vector that tests keys against a bit set.
 ///
 /// # Safety
-/// As for [`Lanes`].
+/// As for [`Register`].
 #[allow(clippy::missing_safety_doc, reason = "the trait's comment covers all methods")]
-pub trait Sieve: Lanes {
+pub trait Sieve: Register {
     /// The lanes that name a set bit of `words`.
     unsafe fn bits_in(self, words: *const u32) -> Self::Mask;
     unsafe fn differ(a: Self::Mask, b: Self::Mask) -> Self::Mask;
@@ -77,7 +77,7 @@ impl Block {
 
 /// `tallies` must be at least as long as `keys`.
 #[inline(always)]
-pub unsafe fn tally_common<L: Lanes>(
+pub unsafe fn tally_common<L: Register>(
     keys: &[u32],
     tallies: &mut [u32],
     marked: &Positions,
@@ -106,7 +106,7 @@ pub unsafe fn tally_common<L: Lanes>(
 
 /// The first entries must be as many as the keys, and the second as many as are marked, and some.
 #[inline(always)]
-pub unsafe fn list_losses<L: Lanes>(
+pub unsafe fn list_losses<L: Register>(
     edge: &BrokenEdge,
     marked: &Positions,
     losses: &mut [Vec<u32>; 2],

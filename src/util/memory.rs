@@ -13,7 +13,7 @@ fn exhausted(len: usize, item_bytes: usize) -> Error {
     error!(Memory, "out of memory: could not allocate {} bytes", len.saturating_mul(item_bytes))
 }
 
-/// Asks for huge pages, if each of so many `threads` can be the first to touch one.
+/// Asks for huge pages, if each of so many `threads`, or 32 of them, can be the first to touch one.
 fn choose_pages<T>(items: &Vec<T>, threads: usize) {
     let bytes = items.capacity() * size_of::<T>();
     #[cfg(target_os = "linux")]
@@ -21,7 +21,7 @@ fn choose_pages<T>(items: &Vec<T>, threads: usize) {
         // Advising whole pages of the block keeps it one mapping, which `realloc` can then remap.
         let slack = items.as_ptr() as usize % 4096;
         let start = items.as_ptr().wrapping_byte_sub(slack).cast_mut().cast();
-        let advice = if bytes >= (threads * HUGE_PAGE).min(crate::util::knob!("HUGE", 64) << 20) {
+        let advice = if bytes >= threads.min(32) * HUGE_PAGE {
             libc::MADV_HUGEPAGE
         } else {
             libc::MADV_NOHUGEPAGE

@@ -121,11 +121,3 @@ pub fn block_at<T: Copy, const N: usize>(items: &[T]) -> [T; N] {
         None => std::array::from_fn(|at| items[at.min(items.len() - 1)]),
     }
 }
-
-macro_rules! knob {
-    ($name:literal, $usual:expr) => {{
-        static V: std::sync::OnceLock<usize> = std::sync::OnceLock::new();
-        *V.get_or_init(|| std::env::var($name).map_or($usual, |v| v.parse().unwrap()))
-    }};
-}
-pub(crate) use knob;

@@ -29,6 +29,7 @@ mod pagerank;
 mod parquet_tables;
 mod partition;
 mod placements;
+mod primitives;
 mod queries;
 mod ranks;
 mod reading;

@@ -69,6 +69,11 @@ pub fn on_two_ranks(body: Body) {
     order(2, &["auto"], "2", 1, body);
 }
 
+/// Runs `body` on 1 to 3 ranks, with 16 threads and with 64.
+pub fn on_many_threads(body: Body) {
+    order(3, &["auto"], "16,64", 1, body);
+}
+
 pub fn at_ranks(most: usize, layouts: &[&str], seeds: u64, body: Body) {
     order(most, layouts, "1,2,3", seeds, body);
 }

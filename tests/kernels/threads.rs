@@ -4,23 +4,27 @@ use std::collections::BTreeSet;
 
 use purlin::{
     BetweennessOptions, BfsOptions, Column, Context, GenerateOptions, Graph, Model,
-    PageRankOptions, SsspOptions, Table,
+    PageRankOptions, ScaleOptions, SsspOptions, Table,
 };
 use rand::Rng;
 use rand::seq::SliceRandom;
 
 use crate::graphs::{build, mesh_edges};
 use crate::naive::Naive;
-use crate::shapes::{Case, at_every_shape};
+use crate::reading::{assert_same, read};
+use crate::shapes::{Case, at_every_shape, on_many_threads};
 
-/// Every exact result. One thread's are checked against naive answers elsewhere.
-fn results(threads: usize, model: Model, scale: u32, degree: u32) -> Vec<Vec<u64>> {
-    let (context, mut options) = (Context::alone(threads).unwrap(), GenerateOptions::default());
+/// Every exact result on this rank. One thread's are checked against naive answers elsewhere.
+fn results(context: &Context, model: Model, scale: u32, degree: u32) -> Vec<Vec<u64>> {
+    let mut options = GenerateOptions::default();
     options.degree = degree;
-    let graph = Graph::generate(&context, model, scale, &options).unwrap();
+    let graph = Graph::generate(context, model, scale, &options).unwrap();
     options.max_weight = Some(255);
-    let weighted = Graph::generate(&context, model, scale, &options).unwrap();
+    let weighted = Graph::generate(context, model, scale, &options).unwrap();
     let column = |table: purlin::Result<Table>, name| table.unwrap().column(name).unwrap();
+    let bits = |table: purlin::Result<Table>, name| {
+        Vec::from_iter(table.unwrap().real_column(name).unwrap().into_iter().map(f64::to_bits))
+    };
     let (mut all, mut search) = (Vec::new(), BfsOptions::default());
     for source in purlin::random_sources(&graph, 4, 1).unwrap() {
         (search.source, search.parents) = (Some(source), !search.parents);
@@ -29,6 +33,7 @@ fn results(threads: usize, model: Model, scale: u32, degree: u32) -> Vec<Vec<u64
     }
     all.push(column(purlin::components(&graph).unwrap().table(), Column::Component));
     all.push(vec![purlin::count_triangles(&graph).unwrap()]);
+    all.push(bits(purlin::lcc(&graph).unwrap().table(), Column::Coefficient));
     all.push(column(
         purlin::decompose_truss(&graph, &Default::default()).unwrap().table(),
         Column::Trussness,
@@ -40,23 +45,51 @@ fn results(threads: usize, model: Model, scale: u32, degree: u32) -> Vec<Vec<u64
     (paths.source, paths.parents, central.sources) =
         (search.source, true, Some(Vec::from_iter(search.source)));
     all.push(column(purlin::sssp(&weighted, &paths).unwrap().table(), Column::Parent));
-    let scores = purlin::betweenness(&graph, &central).unwrap().table().unwrap();
-    all.push(scores.real_column(Column::Score).unwrap().into_iter().map(f64::to_bits).collect());
+    all.push(bits(purlin::betweenness(&graph, &central).unwrap().table(), Column::Score));
     let best = purlin::pagerank(&graph, &PageRankOptions::default()).unwrap().top(5).unwrap();
     all.push(best.iter().map(|&(_, score)| (score * 1e8) as u64).collect());
+    for factor in [0.5, 1.5] {
+        let (scaled, originals) = graph.scaled(factor, &ScaleOptions::default()).unwrap();
+        all.push(originals.column(Column::Original).unwrap());
+        all.push(column(purlin::cores(&scaled).unwrap().table(), Column::Core));
+    }
     all
 }
 
 #[test]
 fn sixteen_and_sixty_four_threads_give_the_results_of_one() {
-    for (model, scale, degree) in [(Model::Kronecker, 16, 7), (Model::Geometric, 16, 3)] {
-        let expected = results(1, model, scale, degree);
-        for threads in [16, 64] {
-            let found = results(threads, model, scale, degree);
+    on_many_threads(|case| {
+        let single = Context::from_launcher(1).unwrap();
+        let scale = if single.ranks() == 1 { 16 } else { 14 };
+        for (model, degree) in [(Model::Kronecker, 7), (Model::Geometric, 3)] {
+            let [expected, found] =
+                [&single, case.context].map(|context| results(context, model, scale, degree));
             let wrong = found.iter().zip(&expected).position(|(found, expected)| found != expected);
-            assert_eq!(wrong, None, "{model:?} on {threads} threads");
+            assert_eq!(wrong, None, "{model:?}");
         }
-    }
+    });
+}
+
+#[test]
+fn many_threads_read_and_write_dense_ids_hashed_ids_and_names() {
+    on_many_threads(|case| {
+        let hashed = |id: u64| id.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> (id % 5 * 12);
+        let edges = skewed_edges(case);
+        for edges in [edges.clone(), edges.iter().map(|ends| ends.map(hashed)).collect()] {
+            let naive = Naive::new(&edges, false);
+            assert_same(case, &build(case, &edges, false), &naive);
+            let text = String::from_iter(edges.iter().map(|[u, v]| format!("{u} {v}\n")));
+            let graph = read(case, &case.file("edges.el", text)).unwrap();
+            assert_same(case, &graph, &naive);
+            graph.write(case.path("edges.parquet")).unwrap();
+            assert_same(case, &read(case, &case.path("edges.parquet")).unwrap(), &naive);
+        }
+        let text = String::from_iter(edges.iter().map(|[u, v]| format!("v{u:05} v{v:05}\n")));
+        let graph = read(case, &case.file("names.el", text)).unwrap();
+        let rows = case.rows::<String>(&purlin::components(&graph).unwrap().table().unwrap());
+        let components = Naive::new(&edges, false).components().into_iter();
+        assert!(rows.into_iter().eq(components.map(|(v, c)| [v, c].map(|id| format!("v{id:05}")))));
+    });
 }
 
 /// Hubs make wide levels, whose repeated claims are dropped.

@@ -13,7 +13,7 @@ use std::ops::Range;
 use std::sync::atomic::Ordering::Relaxed;
 
 use super::count::Count;
-use super::levels::{Level, Levels, Network};
+use super::levels::{Levels, Network, SearchLevel};
 use super::rows::Done;
 use crate::context::Context;
 use crate::error::Result;
@@ -45,7 +45,7 @@ pub struct Dependencies<'a, C> {
     /// The ghosts among them.
     ghosts: Vec<u32>,
     /// The levels so far. Each says whether the next one's counts were shrunk, so that its c have grown.
-    stack: Vec<(Level, bool)>,
+    stack: Vec<(SearchLevel, bool)>,
     /// The sum of each own vertex's dependencies so far.
     pub scores: Vec<f64>,
 }
@@ -113,7 +113,7 @@ impl<'a, C: Count> Dependencies<'a, C> {
     }
 
     /// Adds a level's dependencies to the scores, and turns its counts σ into c.
-    fn add_level(&mut self, team: &Team, level: &Level, is_next_shrunk: bool) -> Result<()> {
+    fn add_level(&mut self, team: &Team, level: &SearchLevel, is_next_shrunk: bool) -> Result<()> {
         let (network, Levels { order, counts, readers, .. }) = (self.network, &mut self.levels);
         let values = (&self.values[..], Done { words: &self.done, filler: network.known as u32 });
         let (scores, grain) =

@@ -32,7 +32,7 @@ pub struct Network<'a> {
 
 /// The own vertices at one depth.
 #[derive(Default)]
-pub struct Level {
+pub struct SearchLevel {
     /// Its part of the order.
     pub places: Range<usize>,
     /// The arcs that leave it.
@@ -42,11 +42,11 @@ pub struct Level {
     pub too_small: usize,
 }
 
-impl Level {
+impl SearchLevel {
     /// The vertices that a thread takes at a time.
     pub fn grain(&self) -> usize {
-        const TASK_ARCS: usize = 1 << 13;
-        (crate::util::knob!("BARCS", TASK_ARCS) * self.places.len() / (self.arcs + 1)).clamp(1, 256)
+        const TASK_ARCS: usize = 1 << 14;
+        (TASK_ARCS * self.places.len() / (self.arcs + 1)).clamp(1, 256)
     }
 
     fn note_count(&mut self, count: impl Count) {
@@ -89,7 +89,7 @@ impl<'a, C: Count> Levels<'a, C> {
     }
 
     /// Forgets the last search, and gives the first level of the next.
-    pub fn start(&mut self, team: &Team, source: Vertex) -> Level {
+    pub fn start(&mut self, team: &Team, source: Vertex) -> SearchLevel {
         let Network { ranges, rows, .. } = self.network;
         if 64 * self.order.len() > ranges.vertices() {
             team.update(&mut self.found, |_, word| *word = 0);
@@ -106,19 +106,19 @@ impl<'a, C: Count> Levels<'a, C> {
         self.counts.clear();
         self.counts.resize(self.order.len(), C::ONE);
         let arcs = self.order.iter().map(|local| rows.degree(local.index())).sum();
-        Level { places: 0..self.order.len(), arcs, ..Level::default() }
+        SearchLevel { places: 0..self.order.len(), arcs, ..SearchLevel::default() }
     }
 
     /// Collective. The level after this one, which has so many arcs on all ranks.
     pub fn push(
         &mut self,
         context: &Context,
-        (level, all_arcs): (&Level, usize),
+        (level, all_arcs): (&SearchLevel, usize),
         values: (&[C], Done),
-    ) -> Result<Level> {
+    ) -> Result<SearchLevel> {
         let (team, network) = (context.team(), self.network);
         let found = Mask::new(&mut self.found, network.ranges.own());
-        let visitor = Finder { heads: &network.rows.items, found };
+        let visitor = LevelFinder { heads: &network.rows.items, found };
         let tails = &self.order[level.places.clone()];
         let (mut heads, arcs) = self.edge_map.push(context, tails, all_arcs, &visitor)?;
         // The rows of a wide level are read faster in the order in which they lie.
@@ -128,10 +128,10 @@ impl<'a, C: Count> Levels<'a, C> {
         let start = self.order.len();
         team.append(&mut self.order, &[&heads])?;
         team.extend(&mut self.counts, heads.len(), |_| C::zeroed())?;
-        let next = Level { places: start..self.order.len(), arcs, ..Level::default() };
+        let next = SearchLevel { places: start..self.order.len(), arcs, ..SearchLevel::default() };
         let tasks = heads.chunks(next.grain()).zip(self.counts[start..].chunks_mut(next.grain()));
         let parts = team.try_map_with(&mut self.readers, tasks, |reader, (vertices, counts)| {
-            let mut part = Level::default();
+            let mut part = SearchLevel::default();
             reader.sum(network.incoming, vertices, values, |at, sum| counts[at] = sum.normalized());
             counts.iter().for_each(|&count| part.note_count(count));
             Ok(part)
@@ -140,7 +140,7 @@ impl<'a, C: Count> Levels<'a, C> {
     }
 
     /// Tries all own vertices that are left for the next level, and keeps those that have paths.
-    pub fn pull(&mut self, team: &Team, values: (&[C], Done)) -> Result<Level> {
+    pub fn pull(&mut self, team: &Team, values: (&[C], Done)) -> Result<SearchLevel> {
         let (network, own) = (self.network, self.network.ranges.own());
         let scan = |reader: &mut CachePadded<Reader>,
                     found: &[u64],
@@ -157,7 +157,7 @@ impl<'a, C: Count> Levels<'a, C> {
                 );
             }
             let (mut counts, mut part, mut kept) =
-                (memory::with_capacity(vertices.len())?, Level::default(), 0);
+                (memory::with_capacity(vertices.len())?, SearchLevel::default(), 0);
             reader.sum(network.incoming, &vertices, values, |_, sum| counts.push(sum.normalized()));
             for at in 0..vertices.len() {
                 (vertices[kept], counts[kept]) = (vertices[at], counts[at]);
@@ -176,19 +176,19 @@ impl<'a, C: Count> Levels<'a, C> {
         let parts = level.pull(team, (&own, &mut self.found), &mut self.readers, scan)?;
         team.append(&mut self.order, &[level.list(team, &own)?])?;
         team.append(&mut self.counts, &Vec::from_iter(parts.iter().map(|part| &part.0)))?;
-        let next = Level { places: start..self.order.len(), ..Level::default() };
+        let next = SearchLevel { places: start..self.order.len(), ..SearchLevel::default() };
         Ok(next.with(parts.iter().map(|part| &part.1)))
     }
 }
 
 /// Finds the neighbours of a level that have not been found.
 #[derive(Clone, Copy)]
-struct Finder<'a> {
+struct LevelFinder<'a> {
     heads: &'a [Vertex],
     found: Mask<'a>,
 }
 
-impl Visitor for Finder<'_> {
+impl Visitor for LevelFinder<'_> {
     type Message = ();
 
     #[inline(always)]

@@ -9,7 +9,6 @@ use super::count::Count;
 use crate::exchange::neighbours::KnownRows;
 use crate::graph::vertex::Local;
 use crate::simd::{Simd, prefetch};
-
 use crate::util::block_at;
 
 const BLOCK: usize = 4;

@@ -15,7 +15,6 @@ pub use sources::random_sources;
 use crate::error::Result;
 use crate::graph::vertex::Vertex;
 use crate::graph::{Graph, NONE};
-
 use crate::results::{Column, Table, Values};
 use traversal::{Linked, Traversal, Tree, Visited};
 

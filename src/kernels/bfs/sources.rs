@@ -1,10 +1,7 @@
 //! Seeded sources for a series of searches.
 
-use std::ops::Range;
-
 use crate::error::{Result, ensure};
 use crate::graph::Graph;
-use crate::parallel::sort::smallest;
 use crate::util::random::Random;
 
 /// Collective. The ids of `count` random vertices that have out-edges, the same at any rank count.
@@ -32,11 +29,8 @@ pub fn random_sources(graph: &Graph, count: usize, seed: u64) -> Result<Vec<u64>
         let key = |local: usize| {
             [Random::new(seed, (own.start + local) as u64).word(), ids.of(own.start, local)]
         };
-        let linked = |run: Range<usize>| run.filter(|&local| rows.degree(local) > 0).map(key);
-        let best = context
-            .team()
-            .map(context.team().long_runs(own.len()), |run| smallest(count, linked(run)));
-        let all = context.comm().smallest(count, best.into_iter().flatten())?;
+        let linked = |local: usize| (rows.degree(local) > 0).then(|| key(local));
+        let all = context.comm().smallest(context.team(), count, own.len(), linked)?;
         ensure!(count == 0 || !all.is_empty(), Input, "no vertex has an edge to search from");
         Ok(all.iter().map(|&[_, id]| id).cycle().take(count).collect())
     })

@@ -24,7 +24,6 @@ use crate::error::Result;
 use crate::graph::Graph;
 use crate::graph::vertex::Vertex;
 use crate::kernels::bfs;
-use crate::parallel::sort::smallest;
 use crate::results::{Column, Table, Values};
 use crate::util::memory;
 use crate::util::random::Random;
@@ -124,12 +123,10 @@ impl Components {
     pub(crate) fn sample_largest(&self, count: usize, seed: u64) -> Result<Vec<Vertex>> {
         let (label, own) = (self.largest_label()?, self.graph.ranges().own());
         let (context, labels) = (self.graph.context(), &self.labels);
-        let best = context.team().map(context.team().long_runs(own.len()), |run| {
-            let members =
-                run.filter(|&local| labels[local] == label).map(|at| (own.start + at) as u64);
-            smallest(count, members.map(|vertex| [Random::new(seed, vertex).word(), vertex]))
-        });
-        let drawn = context.comm().smallest(count, best.into_iter().flatten())?;
+        let drawn = context.comm().smallest(context.team(), count, own.len(), |local| {
+            let vertex = (own.start + local) as u64;
+            (labels[local] == label).then(|| [Random::new(seed, vertex).word(), vertex])
+        })?;
         Ok(drawn.iter().map(|key| Vertex::new(key[1] as usize)).collect())
     }
 

@@ -6,7 +6,6 @@ use crate::exchange::sums::sum_by_vertex;
 use crate::graph::ranges::Ranges;
 use crate::graph::vertex::Vertex;
 use crate::simd::Simd;
-
 use crate::util::random::sample_positions;
 
 /// Collective. The number of components, and the size of the largest.

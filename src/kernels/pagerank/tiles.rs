@@ -49,7 +49,7 @@ pub type Weighting<'a> = Option<(&'a (dyn Fn(usize) -> f64 + Sync), &'a [Strengt
 
 /// How many tasks keep the threads evenly busy.
 fn least_tasks(team: &Team) -> usize {
-    if team.threads() == 1 { 1 } else { crate::util::knob!("PRB", 4) * team.threads() }
+    if team.threads() == 1 { 1 } else { 4 * team.threads() }
 }
 
 /// How many blocks a thread takes at a time. Several share the cost of fetching each segment, but
@@ -60,10 +60,7 @@ pub fn blocks_together(team: &Team, blocks: &[Block]) -> usize {
     let tiles = |block: &Block| block.classes.chunk_by(|a, b| a.segment == b.segment).count();
     match blocks.iter().map(tiles).sum::<usize>() <= FEW_TILES * blocks.len() {
         true => 1,
-        false => blocks
-            .len()
-            .div_ceil(least_tasks(team).min(crate::util::knob!("PRT", 4) * team.threads()))
-            .min(MOST_TOGETHER),
+        false => blocks.len().div_ceil(least_tasks(team)).min(MOST_TOGETHER),
     }
 }
 

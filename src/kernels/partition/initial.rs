@@ -7,7 +7,6 @@ use crate::context::Context;
 use crate::error::Result;
 use crate::exchange::contraction::SizedGraph;
 use crate::graph::NONE;
-
 use crate::util::memory;
 use crate::util::random::Random;
 

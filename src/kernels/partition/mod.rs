@@ -18,15 +18,14 @@ mod refine;
 mod units;
 
 use crate::comm::Reduction;
+use crate::context::Context;
 use crate::error::{Result, ensure};
+use crate::exchange::contraction::SizedGraph;
 use crate::exchange::ghosts::fetch;
 use crate::graph::Graph;
+use crate::graph::halo::Halo;
 use crate::graph::weights::Weights;
 use crate::results::Table;
-
-use crate::context::Context;
-use crate::exchange::contraction::SizedGraph;
-use crate::graph::halo::Halo;
 use crate::util::rows::Rows;
 use boundary::sum_by_part;
 use refine::{Bounds, Split};
@@ -107,7 +106,7 @@ pub fn partition(graph: &Graph, parts: u32, seed: u64) -> Result<Partition> {
 }
 
 /// Collective. The graph with whole sizes and weights.
-fn finest(graph: &Graph) -> Result<SizedGraph> {
+pub(crate) fn finest(graph: &Graph) -> Result<SizedGraph> {
     let (context, team, rows) = (graph.context(), graph.context().team(), graph.rows());
     let halo = Halo::new(context, graph.ranges(), &[&rows.items])?;
     let of_edges =

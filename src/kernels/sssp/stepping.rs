@@ -8,10 +8,9 @@ use super::lengths::{Distance, Weight};
 use crate::error::Result;
 use crate::exchange::channel::Channel;
 use crate::exchange::ghosts;
-use crate::parallel::lanes::Lanes;
-
 use crate::graph::Graph;
 use crate::graph::vertex::{Local, Vertex};
+use crate::parallel::lanes::Lanes;
 use crate::simd::prefetch;
 use crate::util::random::sample_positions;
 use crate::util::{bits, memory};
@@ -46,7 +45,7 @@ pub fn distances<D: Distance, W: Weight>(
         expanded: memory::atomic_u64(&mut expanded),
         leaves: &leaves,
         heavy: sample.heavy,
-        budget: context.batch(crate::util::knob!("SROUND", ARCS_A_ROUND)),
+        budget: context.batch(ARCS_A_ROUND),
         // Hubs fall due all at once, and a pull is only decided between rounds.
         heavy_budget: 1 + rows.items.len() / (64 * team.threads()),
     };

@@ -63,10 +63,9 @@ pub fn count(context: &Context, out: &Rows, lenders: Lenders) -> Result<Vec<u32>
 fn cut_by_work(team: &Team, out: &Rows) -> Result<Vec<usize>> {
     // Starting on a wedge range costs about as much as testing this many endpoints.
     const RANGE_COST: usize = 16;
-    let work = |order| {
-        out.degree(order)
-            * (out.degree(order) / 2 + RANGE_COST + crate::util::knob!("RANGE", 4) * team.threads())
-    };
+    // With more threads, each finds fewer ranges through a middle that it marks.
+    let work =
+        |order| out.degree(order) * (out.degree(order) / 2 + RANGE_COST + 2 * team.threads());
     let mut before = team.tabulate(out.count() + 1, |at| at.checked_sub(1).map_or(0, work))?;
     let (total, parts) = (team.scan(&mut before), team.threads());
     let cut = |part| before.partition_point(|&done| done < even_share(total, parts, part).start);

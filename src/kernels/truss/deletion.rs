@@ -26,6 +26,7 @@ use crate::util::rows::Rows;
 /// The least work of a task, in triangles.
 const LEAST_TASK_COST: usize = 1 << 9;
 
+/// Stale rows are compacted once they hold this many entries for each further thread.
 const STALE_ENTRIES_A_THREAD: usize = 1 << 12;
 
 /// An edge that is being deleted. Its ends are degree orders, except while it travels.
@@ -90,7 +91,6 @@ pub struct Deleter {
     me: Owner,
     /// Marks the entries that die in this batch. Every batch has its own.
     stamp: u32,
-
     scratch: PerThread<Scratch>,
 }
 
@@ -114,7 +114,6 @@ impl Deleter {
                 searched: Vec::new(),
             })
         })?;
-
         Ok(Self { incidence, owners, me, stamp: u32::MAX, scratch })
     }
 
@@ -140,8 +139,7 @@ impl Deleter {
         let search = Search { incidence, owners, me, stamp, simd: Simd::best() };
         let stride = by_lower.len() / 64 + 1;
         let cost = stride * by_lower.iter().step_by(stride).map(Dying::cost).sum::<usize>();
-        let task_cost =
-            LEAST_TASK_COST.max(cost / (crate::util::knob!("TASKS", 8) * team.threads()).max(64));
+        let task_cost = LEAST_TASK_COST.max(cost / (6 * team.threads()).max(64));
         let grain = (by_lower.len() * task_cost).div_ceil(cost + 1).max(1);
         let threads = if by_lower.len() < 8 { 1 } else { team.threads() };
         let tasks = chunks(0..by_lower.len(), grain);
@@ -150,10 +148,7 @@ impl Deleter {
             Vec::from_iter(self.scratch[..threads].iter_mut().map(|own| (own, mailboxes.next())));
         team.try_for_each_with(&mut states, tasks, |(scratch, mailbox), run| {
             search.around_dead_ends(&by_lower[run.clone()], scratch)?;
-            search.around_higher_ends(
-                whole_groups(&by_higher, run, crate::util::knob!("REACH", 2) * grain),
-                scratch,
-            )?;
+            search.around_higher_ends(whole_groups(&by_higher, run, 4 * grain), scratch)?;
             let Some(mailbox) = mailbox else { return Ok(()) };
             mailbox.resume();
             scratch
@@ -203,8 +198,7 @@ impl Deleter {
             .chunks(grain)
             .map(|run| (run, 0))
             .chain(by_higher.chunks(grain).map(|run| (run, 1)));
-        let threads =
-            if by_lower.len() < crate::util::knob!("SMIN", 32) { 1 } else { team.threads() };
+        let threads = if by_lower.len() < 32 { 1 } else { team.threads() };
         team.try_for_each_with(&mut self.scratch[..threads], runs, |scratch, (run, side)| {
             let end = |edge: &Dying, side: usize| if side == 0 { edge.lower } else { edge.higher };
             let mut done = 0;
@@ -272,7 +266,7 @@ impl Search<'_> {
             let (long, long_edge_indexes) = self.incidence.row(higher);
             let probes: usize =
                 group.iter().map(|edge| self.incidence.row(edge.lower).0.len()).sum();
-            let gallop = probes * crate::util::knob!("GALLOP", GALLOP_COST) < long.len();
+            let gallop = probes * GALLOP_COST < long.len();
             if gallop {
                 scratch.marked.restart(long.len());
             } else {

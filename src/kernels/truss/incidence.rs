@@ -150,8 +150,10 @@ impl Stamper<'_> {
         let (mut at, mut count) = (0, 0);
         for neighbour in neighbours {
             if keys.get(at) != Some(&neighbour) {
-                at = if at > 0 && keys[at - 1] > neighbour { 0 } else { at };
-                at += gallop(&keys[at..], |&key| key < neighbour);
+                at = match at > 0 && keys[at - 1] < neighbour {
+                    true => at + gallop(&keys[at..], |&key| key < neighbour),
+                    false => keys.partition_point(|&key| key < neighbour),
+                };
             }
             edge_indexes[at].store(stamp, Relaxed);
             (at, count) = (at + 1, count + 1);

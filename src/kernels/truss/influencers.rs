@@ -88,11 +88,11 @@ impl Influencers {
     /// Collective. The ids of the `count` that touch the most groups, with those numbers. Ties go
     /// by id.
     pub fn top(&self, count: usize) -> Result<Vec<(u64, u64)>> {
-        let (vertices, first) = (self.graph.vertices(), self.graph.ranges().own().start);
-        let entry = |(at, &vertex): (usize, &Vertex)| {
-            (vertices.own_id(vertex.offset_from(first)), self.touched.degree(at) as u64)
-        };
-        best(self.graph.context(), count, self.vertices.iter().enumerate().map(entry))
+        let (ids, first) = (&self.graph.vertices().ids, self.graph.ranges().own().start);
+        let (vertices, touched) = (&self.vertices, &self.touched);
+        best(self.graph.context(), count, vertices.len(), |at| {
+            Some((ids.of(first, vertices[at].offset_from(first)), touched.degree(at) as u64))
+        })
     }
 
     /// Collective. A row for each influencer, with [`Column::GroupsTouched`].

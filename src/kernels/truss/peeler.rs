@@ -14,8 +14,9 @@ use crate::graph::Graph;
 use crate::graph::oriented::Oriented;
 use crate::parallel::sort::sort_numbers;
 
-/// Each thread takes this much work at a time, which bounds the buffers of a round.
-const BATCH_COST: usize = 1 << 19;
+/// The work of a batch for each thread, and of any batch. They bound the buffers of a round.
+const COST_A_THREAD: usize = 1 << 17;
+const LEAST_BATCH_COST: usize = 1 << 20;
 
 pub struct Peeler {
     pub graph: Graph,
@@ -174,7 +175,7 @@ impl Peeler {
     fn batch_len(&self) -> usize {
         let context = self.graph.context();
         context
-            .batch(((1 << 17) * context.mean_threads()).max(2 * BATCH_COST))
+            .batch((COST_A_THREAD * context.mean_threads()).max(LEAST_BATCH_COST))
             .div_ceil(self.supports.threshold() as usize + Dying::BASE_COST)
     }
 }

@@ -7,12 +7,10 @@ use parking_lot::Mutex;
 use super::options::SupportUpdate;
 use crate::error::Result;
 use crate::exchange::channel::{Channel, Mailbox};
-use crate::parallel::sort::sort_numbers;
-
 use crate::graph::Graph;
-
 use crate::parallel::buckets::Buckets;
 use crate::parallel::lanes::Lanes;
+use crate::parallel::sort::sort_numbers;
 use crate::parallel::team::Team;
 use crate::util::rows::Rows;
 use crate::util::{memory, total_len};
@@ -21,9 +19,9 @@ use crate::util::{memory, total_len};
 pub const GONE: u32 = crate::simd::DEAD;
 
 /// Fewer decrements than this are applied by one thread.
-const PARALLEL_DECREMENTS: usize = 1 << 11;
-/// The edges in a block of a lane. The last rounds hit few edges, which should lie in all lanes.
-const BLOCK: usize = 256;
+const PARALLEL_DECREMENTS: usize = 1 << 13;
+/// The last rounds hit few edges, which should lie in all lanes.
+const BLOCKS_A_LANE: usize = 256;
 
 pub struct Supports {
     /// For each edge: its support, or [`GONE`] with its trussness.
@@ -57,11 +55,7 @@ impl Keeper {
 impl Supports {
     pub fn new<T>(graph: &Graph, out: &Rows<T>, update: SupportUpdate) -> Result<Self> {
         let (team, edges) = (graph.context().team(), out.items.len());
-        let lanes = Lanes::new(
-            team.threads(),
-            edges,
-            edges / (crate::util::knob!("BLOCK", BLOCK) * team.threads()) + 1,
-        );
+        let lanes = Lanes::new(team.threads(), edges, edges / (BLOCKS_A_LANE * team.threads()) + 1);
         let keeper = |mailbox: Mailbox<()>| {
             Ok(Keeper { buckets: Buckets::new(lanes, mailbox.lane, GONE), mailbox })
         };
@@ -120,9 +114,7 @@ impl Supports {
     /// Where threads may send losses for the next [`decrement`](Self::decrement), if so many are `expected`.
     pub fn mailboxes(&mut self, expected: usize) -> Vec<&mut Mailbox<()>> {
         match self.channel.states() {
-            lanes @ [_, _, ..]
-                if self.locks.is_none() && expected >= crate::util::knob!("DECR", 8192) =>
-            {
+            lanes @ [_, _, ..] if self.locks.is_none() && expected >= PARALLEL_DECREMENTS => {
                 lanes.iter_mut().map(|lane| &mut lane.mailbox).collect()
             }
             _ => Vec::new(),
@@ -139,13 +131,13 @@ impl Supports {
         let (words, total) = (memory::atomic_u32(&mut self.words), total_len(lists));
         if let Some(locks) = &self.locks {
             let lock = |index: usize| locks[out.row_of(index)].lock();
-            let runs = lists.iter().flat_map(|list| list.chunks(PARALLEL_DECREMENTS));
+            let runs = lists.iter().flat_map(|list| list.chunks(team.grain(total)));
             team.try_for_each_with(self.channel.states(), runs, |lane, run| {
                 lane.buckets.lower::<false, _>(words, run, lock)
             })?;
             return self.channel.each_lane(team, |lane, _| lane.sort_doomed());
         }
-        if total < crate::util::knob!("DECR", 8192) || self.channel.states().len() == 1 {
+        if total < PARALLEL_DECREMENTS || self.channel.states().len() == 1 {
             let buckets = &mut self.channel.states()[0].buckets;
             lists.iter().try_for_each(|list| buckets.lower::<false, _>(words, list, drop))?;
         } else {

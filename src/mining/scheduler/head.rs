@@ -13,7 +13,7 @@ use super::round::{Flow, Round, Tally};
 use super::waiting::Waiting;
 use super::worker_pool::{Job, WorkerPool};
 use crate::comm::Pause;
-use crate::comm::mailbox::Mailbox;
+use crate::comm::courier::Courier;
 use crate::context::Context;
 use crate::error::{Error, Result};
 
@@ -25,7 +25,7 @@ const GRACE: Duration = Duration::from_millis(500);
 
 pub struct Head<'a> {
     context: &'a Context,
-    mailbox: Mailbox<'a>,
+    courier: Courier<'a>,
     waiting: Rc<Waiting<'a>>,
     timeout: Option<Duration>,
     checkpoint: Option<Checkpoint>,
@@ -62,7 +62,7 @@ impl OpenRound<'_> {
 impl<'a> Head<'a> {
     pub fn new(
         context: &'a Context,
-        mailbox: Mailbox<'a>,
+        courier: Courier<'a>,
         waiting: Rc<Waiting<'a>>,
         timeout: Option<Duration>,
         checkpoint: Option<Checkpoint>,
@@ -72,7 +72,7 @@ impl<'a> Head<'a> {
             (vec![Instant::now(); context.ranks()], vec![None; context.ranks()]);
         Self {
             context,
-            mailbox,
+            courier,
             waiting,
             timeout,
             checkpoint,
@@ -142,15 +142,15 @@ impl<'a> Head<'a> {
             reported?;
             pool.assign(&open.leases.grant(0, pool.wanted()));
             let mut news = false;
-            // One message for each worker, so that a busy mailbox does not starve this rank's threads.
+            // One message for each worker, so that a busy courier does not starve this rank's threads.
             for _ in 1..self.context.ranks() {
-                let Some((from, message)) = self.mailbox.receive()? else { break };
+                let Some((from, message)) = self.courier.receive()? else { break };
                 news |= self.read(from, &message, Some(open))?;
             }
             self.failure.clone().map_or(Ok(()), Err)?;
             if open.is_open() && !news {
                 // A worker's last results come soon after the last tasks have gone out.
-                let brisk = self.mailbox.is_receiving() || std::mem::take(&mut own_news);
+                let brisk = self.courier.is_receiving() || std::mem::take(&mut own_news);
                 let longest = if self.context.ranks() == 1 { ALONE } else { pause.next(brisk) };
                 self.waiting.until(longest, || pool.take_news())?;
             } else {
@@ -179,7 +179,7 @@ impl<'a> Head<'a> {
         // The answer goes first, so that the worker gathers its next report in the meantime.
         let mut grant = Writer::of(&[GRANT, open.leases.done as u64]);
         grant.bytes(cast_slice(&open.leases.grant(from, wanted as usize)))?;
-        self.mailbox.send(from, Rc::new(grant.0))?;
+        self.courier.send(from, Rc::new(grant.0))?;
         let has_pieces = !message.0.is_empty();
         while !message.0.is_empty() {
             let [task, number, last] = message.numbers()?;
@@ -190,7 +190,7 @@ impl<'a> Head<'a> {
 
     fn tell_all(&mut self, message: Writer) -> Result<()> {
         let message = Rc::new(message.0);
-        (1..self.context.ranks()).try_for_each(|rank| self.mailbox.send(rank, Rc::clone(&message)))
+        (1..self.context.ranks()).try_for_each(|rank| self.courier.send(rank, Rc::clone(&message)))
     }
 
     /// Waits for the living workers to finish, and tells all how the call ended.
@@ -222,10 +222,10 @@ impl<'a> Head<'a> {
         verdict.bytes(cast_slice(&usage))?;
         verdict.failure(self.failure.as_ref())?;
         self.tell_all(verdict)?;
-        lost.iter().try_for_each(|&rank| self.mailbox.dismiss(rank))?;
+        lost.iter().try_for_each(|&rank| self.courier.dismiss(rank))?;
         self.last_heard.fill(Instant::now());
         self.read_until(|head| {
-            !head.mailbox.is_sending(|rank| !lost.contains(&rank) && !head.is_silent(rank))
+            !head.courier.is_sending(|rank| !lost.contains(&rank) && !head.is_silent(rank))
         });
         self.context.lose_ranks(lost, usage);
         self.failure.map_or(Ok(()), Err)
@@ -239,7 +239,7 @@ impl<'a> Head<'a> {
         let mut pause = Pause::default();
         loop {
             // A report that cannot be read any more is of no use any more.
-            if let Ok(Some((from, message))) = self.mailbox.receive() {
+            if let Ok(Some((from, message))) = self.courier.receive() {
                 _ = self.read(from, &message, None);
             } else if done(self) {
                 return;

@@ -32,7 +32,7 @@ pub use worker_pool::{Outlet, STACK_BYTES};
 
 use super::lending::{Borrower, Lending};
 use super::options::MiningOptions;
-use crate::comm::mailbox::Mailbox;
+use crate::comm::courier::Courier;
 use crate::context::Context;
 use crate::error::{Error, Result, ensure};
 use checkpoint::Checkpoint;
@@ -80,14 +80,14 @@ impl<'a> Scheduler<'a> {
             comm.broadcast(0, [limit.unwrap_or(u64::MAX)].into_iter().chain(signatures).collect())?;
         let (deadline, begun) =
             (Deadline::after(Duration::from_nanos(told[0])), told[1..].to_vec().into());
-        let mailbox = Mailbox::new(comm, options.fault_tolerant);
+        let courier = Courier::new(comm, options.fault_tolerant);
         let timeout = options.fault_tolerant.then_some(options.worker_timeout);
         let waiting = Rc::new(Waiting { lending });
         let role = match (comm.rank(), waiting.clone()) {
             (0, waiting) => Role::Head(
-                Head::new(context, mailbox, waiting, timeout, checkpoint, deadline).into(),
+                Head::new(context, courier, waiting, timeout, checkpoint, deadline).into(),
             ),
-            (_, waiting) => Role::Worker(Worker::new(context, mailbox, waiting, timeout)),
+            (_, waiting) => Role::Worker(Worker::new(context, courier, waiting, timeout)),
         };
         let mut scheduler = Scheduler { context, role, waiting, deadline, begun };
         let outcome = catch_unwind(AssertUnwindSafe(|| rounds(&mut scheduler)))

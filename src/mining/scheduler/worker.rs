@@ -8,7 +8,7 @@ use super::round::{Round, Tally};
 use super::waiting::Waiting;
 use super::worker_pool::WorkerPool;
 use crate::comm::Pause;
-use crate::comm::mailbox::Mailbox;
+use crate::comm::courier::Courier;
 use crate::context::Context;
 use crate::error::{Error, Result, error};
 
@@ -21,7 +21,7 @@ const PATIENCE: u32 = 12;
 
 pub struct Worker<'a> {
     context: &'a Context,
-    mailbox: Mailbox<'a>,
+    courier: Courier<'a>,
     waiting: Rc<Waiting<'a>>,
     timeout: Option<Duration>,
     round: u64,
@@ -35,12 +35,12 @@ pub struct Worker<'a> {
 impl<'a> Worker<'a> {
     pub fn new(
         context: &'a Context,
-        mailbox: Mailbox<'a>,
+        courier: Courier<'a>,
         waiting: Rc<Waiting<'a>>,
         timeout: Option<Duration>,
     ) -> Self {
         let (silence, last_listened) = (Duration::ZERO, Instant::now());
-        Self { context, mailbox, waiting, timeout, round: 0, silence, last_listened, verdict: None }
+        Self { context, courier, waiting, timeout, round: 0, silence, last_listened, verdict: None }
     }
 
     pub fn serve(
@@ -81,7 +81,7 @@ impl<'a> Worker<'a> {
                 })?;
                 let requests = wanted > 0 && now >= next_request;
                 if pieces > 0 || requests || now - last_report >= HEARTBEAT {
-                    self.mailbox.send(0, Rc::new(report.0))?;
+                    self.courier.send(0, Rc::new(report.0))?;
                     (answered, reported, last_report) = (false, true, now);
                     next_request = if wanted > 0 { now + HEARTBEAT } else { next_request };
                 }
@@ -99,14 +99,14 @@ impl<'a> Worker<'a> {
         // Time for which this rank itself stood still does not count.
         let listened = std::mem::replace(&mut self.last_listened, Instant::now());
         self.silence += (self.last_listened - listened).min(HEARTBEAT);
-        if let Some((_, message)) = self.mailbox.receive()? {
+        if let Some((_, message)) = self.courier.receive()? {
             self.silence = Duration::ZERO;
             if Reader(&message).numbers()? == [VERDICT] {
                 self.verdict = Some(message.clone());
             }
             return Ok(Some(message));
         }
-        if self.mailbox.is_dismissed() && self.verdict.is_none() {
+        if self.courier.is_dismissed() && self.verdict.is_none() {
             let me = self.context.rank();
             self.context.lose_ranks(vec![me], vec![[0; 2]; self.context.ranks()]);
             return Err(error!(Mpi, "rank {me} stalled, and the job has ended without it"));
@@ -130,7 +130,7 @@ impl<'a> Worker<'a> {
         let mut done = Writer::of(&[DONE]);
         done.numbers(&self.context.own_usage());
         done.failure(failure.as_ref())?;
-        self.mailbox.send(0, Rc::new(done.0))?;
+        self.courier.send(0, Rc::new(done.0))?;
         let mut pause = Pause::default();
         let verdict = loop {
             if let Some(verdict) = self.verdict.take() {
@@ -142,7 +142,7 @@ impl<'a> Worker<'a> {
         let mut verdict = Reader(&verdict);
         let ([_], lost, usage) = (verdict.numbers()?, verdict.list()?, verdict.list()?);
         // Rank 0 has all of this rank's messages, unless it gave this rank up.
-        while self.mailbox.is_sending(|_| !lost.contains(&self.context.rank())) {
+        while self.courier.is_sending(|_| !lost.contains(&self.context.rank())) {
             self.listen()?;
         }
         self.context.lose_ranks(lost, usage);

@@ -11,12 +11,10 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use crate::error::Result;
 use crate::exchange::frontier::{EdgeMap, Stage};
-
 use crate::graph::Graph;
 use crate::graph::vertex::{Local, SharedVertices, Vertex};
 use crate::kernels::components::components;
 use crate::parallel::sort::{merge, sort_numbers};
-
 use crate::util::memory;
 use crate::util::random::Random;
 

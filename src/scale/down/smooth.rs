@@ -10,7 +10,6 @@ use crate::exchange::frontier::EdgeMap;
 use crate::graph::Graph;
 use crate::graph::vertex::{Local, SharedVertices, Vertex};
 use crate::util::memory;
-
 use crate::util::random::Random;
 
 const CYCLES: u64 = 48;

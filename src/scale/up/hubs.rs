@@ -211,9 +211,10 @@ fn choose(
     let sampled = |local: usize| {
         flags[rows.span(local)].iter().filter(|&&flags| flags & SAMPLED != 0).count()
     };
-    let listed = (0..rows.count()).filter(|&local| rows.degree(local) >= floor.min(top as usize));
-    let largest = listed.map(|local| [!rows.degree(local), first + local, sampled(local)]);
-    let largest = context.comm().smallest(FITTED_ON, largest)?;
+    let largest = context.comm().smallest(context.team(), FITTED_ON, rows.count(), |local| {
+        let degree = rows.degree(local);
+        (degree >= floor.min(top as usize)).then(|| [!degree, first + local, sampled(local)])
+    })?;
 
     // The largest hub grows even where copies of the top few would make up the mean.
     let nominal = goal / hub_degree(degrees.descending()).max(1.0);

@@ -4,7 +4,6 @@ use crate::error::Result;
 use crate::graph::Graph;
 use crate::graph::vertex::Vertex;
 use crate::kernels::bfs::traversal::hubs::rough_degree;
-
 use crate::util::random::sample_positions;
 
 /// The hub of each own vertex.

@@ -18,7 +18,6 @@ use crate::error::Result;
 use crate::exchange::frontier::{EdgeMap, Mask, Subset};
 use crate::graph::Graph;
 use crate::graph::vertex::Vertex;
-
 use crate::util::bits;
 use bottom_up::Sweep;
 use claims::{Claims, Parent};

@@ -1,5 +1,8 @@
 //! Private building blocks, opened to this package's benches and tests. Not a stable interface.
 
+mod primitives;
+
+pub use self::primitives::*;
 pub use crate::context::ForcedSearch;
 pub use crate::simd::{Flags, Positions, Simd};
 

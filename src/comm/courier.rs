@@ -27,7 +27,7 @@ struct Arrival {
 }
 
 /// This rank's messages in flight. Those from one rank arrive in the order they were sent.
-pub struct Mailbox<'a> {
+pub struct Courier<'a> {
     peers: Option<&'a Peers>,
     departures: Vec<(usize, ffi::MPI_Request, Rc<Vec<u8>>)>,
     arrivals: Vec<Arrival>,
@@ -38,7 +38,7 @@ pub struct Mailbox<'a> {
     is_dismissed: bool,
 }
 
-impl<'a> Mailbox<'a> {
+impl<'a> Courier<'a> {
     /// No collective may start on any rank until all messages have been received.
     pub fn new(comm: &'a Comm, tolerant: bool) -> Self {
         let (departures, arrivals, begun) = Default::default();
@@ -181,7 +181,7 @@ fn poll(request: &mut ffi::MPI_Request) -> Option<c_int> {
     }
 }
 
-impl Drop for Mailbox<'_> {
+impl Drop for Courier<'_> {
     fn drop(&mut self) {
         // What is left was bound to or from a lost rank, and MPI may yet touch its buffer.
         self.departures.drain(..).for_each(std::mem::forget);
