@@ -1,28 +1,34 @@
-//! A hash table of ids, which all threads fill at once. Each id later gets a number.
+//! A hash table of ids, which all threads fill at once. An id's slot then stands in for it.
 
 use std::hash::BuildHasher;
-use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, AtomicU64};
 
 use foldhash::quality::RandomState;
 
-use crate::error::Result;
+use super::vertex::MAX_VERTICES;
+use crate::error::{Result, ensure};
 use crate::parallel::team::Team;
 use crate::simd::prefetch;
 use crate::util::random::scaled_below;
 
-/// Probing is linear. A free slot has the id 0, so that id has the last slot to itself.
+/// Probing is linear. A free slot holds 0, so that id has the last slot, and puts a 1 there.
 pub struct IdTable {
-    /// An id and its number.
-    slots: Vec<[AtomicU64; 2]>,
+    slots: Vec<AtomicU64>,
     /// Random, so that no file makes many ids collide.
     hasher: RandomState,
+    is_full: AtomicBool,
 }
 
 impl IdTable {
-    /// A table that is half full with so many `ids`.
+    /// A table that is a third full with so many `ids`. A slot's number fits a vertex.
     pub fn new(team: &Team, ids: usize) -> Result<Self> {
-        Ok(Self { slots: team.zeroed(2 * ids + 2)?, hasher: RandomState::default() })
+        let slots = team.zeroed((3 * ids + 2).min(MAX_VERTICES as usize))?;
+        Ok(Self { slots, hasher: RandomState::default(), is_full: AtomicBool::new(false) })
+    }
+
+    pub fn slot_count(&self) -> usize {
+        self.slots.len()
     }
 
     #[inline(always)]
@@ -36,40 +42,37 @@ impl IdTable {
         prefetch(&self.slots, self.home(id));
     }
 
-    /// The place for the number of `id`, which is added if it is new. Gives nothing if the table is
-    /// too full.
+    /// The slot of `id`, which is added if it is new. It is only right if [`ids`](Self::ids) succeeds.
     #[inline(always)]
-    pub fn entry(&self, id: u64) -> Option<&AtomicU64> {
-        const MOST_PROBES: usize = 1 << 9;
-        let ([has_zero, of_zero], slots) = self.slots.split_last()?;
-        if id == 0 {
-            if has_zero.load(Relaxed) == 0 {
-                has_zero.store(1, Relaxed);
-            }
-            return Some(of_zero);
-        }
-        let mut at = self.home(id);
+    pub fn slot(&self, id: u64) -> usize {
+        const MOST_PROBES: usize = 1 << 16;
+        let last = self.slots.len() - 1;
+        let (mut at, key) = if id == 0 { (last, 1) } else { (self.home(id), id) };
         for _ in 0..MOST_PROBES {
-            let [key, number] = &slots[at];
-            let held = match key.load(Relaxed) {
-                0 => key.compare_exchange(0, id, Relaxed, Relaxed).err().unwrap_or(id),
+            let held = match self.slots[at].load(Relaxed) {
+                0 => self.slots[at].compare_exchange(0, key, Relaxed, Relaxed).err().unwrap_or(key),
                 held => held,
             };
-            if held == id {
-                return Some(number);
+            if held == key || self.is_full.load(Relaxed) {
+                return at;
             }
-            at = if at + 1 == slots.len() { 0 } else { at + 1 };
+            at = if at + 1 == last { 0 } else { at + 1 };
         }
-        None
+        self.is_full.store(true, Relaxed);
+        at
     }
 
     /// The ids, in no order.
     pub fn ids(&self, team: &Team) -> Result<Vec<u64>> {
-        let last = self.slots.len() - 1;
+        let (last, is_full) = (self.slots.len() - 1, self.is_full.load(Relaxed));
+        ensure!(
+            !is_full,
+            Limit,
+            "one rank has read nearly {last} distinct ids, or more: use more ranks"
+        );
         team.filter_map(last + 1, |at| {
-            Some(self.slots[at][0].load(Relaxed))
-                .filter(|&key| key != 0)
-                .map(|id| id * u64::from(at < last))
+            let key = self.slots[at].load(Relaxed);
+            (key != 0).then_some(if at < last { key } else { 0 })
         })
     }
 }
@@ -78,10 +81,11 @@ impl IdTable {
 fn a_table_keeps_every_id_once_or_says_that_it_is_full() {
     let (team, ids) = (Team::new(4, 2).unwrap(), [0, 1, 77, 1 << 40, u64::MAX]);
     let table = IdTable::new(&team, ids.len()).unwrap();
-    team.for_each(0..1000, |at| _ = table.entry(ids[at % 5]).unwrap().fetch_add(1, Relaxed));
+    let slots = team.map(0..1000, |at| table.slot(ids[at % 5]));
+    assert!((0..1000).all(|at| (0..5).all(|id| (slots[at] == slots[id]) == (at % 5 == id))));
     let mut found = table.ids(&team).unwrap();
     found.sort_unstable();
     assert_eq!(found, ids);
-    assert!(ids.iter().all(|&id| table.entry(id).unwrap().load(Relaxed) == 200));
-    assert!((100..112).any(|id| table.entry(id).is_none()));
+    (100..120).for_each(|id| _ = table.slot(id));
+    assert!(table.ids(&team).is_err());
 }

@@ -78,17 +78,6 @@ impl IdPairs {
         both.fold((u64::MAX, 0), |(least, most), (low, high)| (least.min(low), most.max(high)))
     }
 
-    /// Calls `visit` with runs of the ids, few enough to prefetch for.
-    #[inline]
-    fn try_for_each_run(&self, mut visit: impl FnMut(&[u64]) -> Option<()>) -> Option<()> {
-        for run in self.narrow.as_flattened().chunks(2 * RUN) {
-            let mut ids = [0; 2 * RUN];
-            ids.iter_mut().zip(run).for_each(|(wide, &id)| *wide = id.into());
-            visit(&ids[..run.len()])?;
-        }
-        self.wide.as_flattened().chunks(2 * RUN).try_for_each(visit)
-    }
-
     /// Replaces each id by its `number`, which it has been asked for a little earlier.
     fn renumber(
         mut self,
@@ -201,7 +190,9 @@ fn number_by_bitmap(
 
 fn number_by_sorting(context: &Context, blocks: Vec<IdPairs>) -> Result<Numbered> {
     let (comm, team) = (context.comm(), context.team());
-    let table = table_of(team, &blocks)?;
+    let table = IdTable::new(team, estimate_distinct(team, &blocks)?)?;
+    let mut pairs =
+        team.try_map(blocks, |block| block.renumber(|id| table.ask_for(id), |id| table.slot(id)))?;
     let mut seen = table.ids(team)?;
     sort(team, &mut seen)?;
     let cuts = comm.split_sorted(&seen, |samples| comm.all_gather_items(samples))?;
@@ -221,22 +212,25 @@ fn number_by_sorting(context: &Context, blocks: Vec<IdPairs>) -> Result<Numbered
         }))
     })?;
     let numbers = comm.exchange_rows(Rows { offsets: asked.offsets, items })?.items;
-    let entry = |id: u64| table.entry(id).expect("the table has the id");
+    let mut of_slots = team.zeroed(table.slot_count())?;
+    let shared = memory::atomic_u32(&mut of_slots);
     team.for_each(team.runs(seen.len()), |run| {
         for at in run {
             seen.get(at + RUN).into_iter().for_each(|&later| table.ask_for(later));
-            entry(seen[at]).store(numbers[at].into(), Relaxed);
+            shared[table.slot(seen[at])].store(numbers[at].number() as u32, Relaxed);
         }
     });
-    let pairs = team.try_map(blocks, |block| {
-        block.renumber(|id| table.ask_for(id), |id| entry(id).load(Relaxed) as usize)
-    })?;
+    let runs = pairs.iter_mut().flat_map(|block| block.as_flattened_mut().chunks_mut(1 << 16));
+    team.for_each(runs, |ends| {
+        ends.iter_mut().for_each(|end| *end = Vertex::new(of_slots[end.number()] as usize))
+    });
     let ids = Ids::of_ascending(context, &holders, held)?;
     Ok(Numbered { pairs, weights: Vec::new(), ids, holders })
 }
 
-/// A table of all the ids. The distinct ones in a random share of all values give its size.
-fn table_of(team: &Team, blocks: &[IdPairs]) -> Result<IdTable> {
+/// About how many ids there are, from those in a random share of all values. The chance that it is
+/// under half the truth is below 10^-20.
+fn estimate_distinct(team: &Team, blocks: &[IdPairs]) -> Result<usize> {
     const ONE_IN: usize = 64;
     let hasher = RandomState::default();
     let sample = team.pack(blocks, |block, sample| {
@@ -248,18 +242,7 @@ fn table_of(team: &Team, blocks: &[IdPairs]) -> Result<IdTable> {
         });
         outcome
     })?;
-    let mut room = ONE_IN * (distinct(team, sample)?.len() + 16);
-    loop {
-        let table = IdTable::new(team, room)?;
-        let add = |ids: &[u64]| {
-            ids.iter().for_each(|&id| table.ask_for(id));
-            ids.iter().try_for_each(|&id| table.entry(id).map(drop))
-        };
-        if !team.map(blocks, |block| block.try_for_each_run(add)).contains(&None) {
-            return Ok(table);
-        }
-        room *= 2;
-    }
+    Ok(ONE_IN * (distinct(team, sample)?.len() + 64))
 }
 
 /// Replaces each code by the vertex at that position.

@@ -31,10 +31,10 @@ impl Team {
         // The allocator clears a smaller block that it has used before, and does so on one thread.
         const ALWAYS_FRESH: usize = 32 << 20;
         if self.threads() > 1 && len < ALWAYS_FRESH / size_of::<T>().max(1) {
-            let mut items = memory::with_capacity(len)?;
-            return self.extend(&mut items, len, |_| T::zeroed()).map(|()| items);
+            return self.tabulate(len, |_| T::zeroed());
         }
         let mut items = memory::zeroed(len)?;
+        memory::choose_pages(&items, self.threads());
         self.populate(&mut items);
         Ok(items)
     }

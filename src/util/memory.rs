@@ -14,7 +14,7 @@ fn exhausted(len: usize, item_bytes: usize) -> Error {
 }
 
 /// Asks for huge pages, if each of so many `threads`, or 32 of them, can be the first to touch one.
-fn choose_pages<T>(items: &Vec<T>, threads: usize) {
+pub fn choose_pages<T>(items: &Vec<T>, threads: usize) {
     let bytes = items.capacity() * size_of::<T>();
     #[cfg(target_os = "linux")]
     if bytes >= HUGE_PAGE {

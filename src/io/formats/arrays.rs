@@ -79,9 +79,8 @@ pub fn append(output: &mut Output, bytes: &[u8]) -> Result<()> {
 pub fn offsets(graph: &Subject, take: Take) -> Result<()> {
     take(if graph.context().rank() == 0 { &[0; 8] } else { &[] })?;
     graph.for_each_placed(Detail::Lengths, |before, _, rows| {
-        take(cast_slice(&memory::collect(
-            rows.offsets[1..].iter().map(|end| (before + end) as u64),
-        )?))
+        let end = |row: usize| (before + rows.offsets[row + 1]) as u64;
+        take(cast_slice(&graph.context().team().tabulate(rows.count(), end)?))
     })
 }
 

@@ -239,16 +239,20 @@ fn for_each_piece(
     format: Speller,
     take: &mut dyn FnMut(&mut [Piece]) -> Result<()>,
 ) -> Result<()> {
-    const PROBES: usize = 16;
-    let (mut pieces, mut probe) = (vec![Piece::default(); 8 * context.threads()], Vec::new());
+    const PROBES: usize = 1 << 10;
+    let mut pieces = vec![Piece::default(); 8 * context.threads()];
     let (mut done, mut grain) = (0, 1);
     // Small pieces compress badly, so their size does not start from one item.
     if encoding.is_compressed() {
-        let probes = (0..items)
-            .step_by(items / PROBES + 1)
-            .map(|item| format(item..item + 1, &mut probe))
-            .count();
-        grain = (encoding.piece_bytes() * probes / probe.len().max(PROBES * probes).max(1)).max(1);
+        let probe = |item: usize| {
+            let mut text = Vec::new();
+            format(item..item + 1, &mut text);
+            text.len()
+        };
+        let sizes = context.team().map((0..items).step_by((items / PROBES).max(64)), probe);
+        grain = (encoding.piece_bytes()
+            / (sizes.iter().sum::<usize>() / sizes.len().max(1)).max(16))
+        .max(1);
     }
     while done < items {
         context.report("writing", done, items)?;

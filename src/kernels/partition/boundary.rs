@@ -149,7 +149,8 @@ impl<'a> Boundary<'a> {
         })?;
         let inside = found.iter().flat_map(|found| &found.2);
         inside.for_each(|&local| self.is_watched[local as usize] = false);
-        self.watched.retain(|&local| self.is_watched[local as usize]);
+        let (watched, is_watched) = (&self.watched, &self.is_watched);
+        self.watched = context.team().filter(watched, |at| is_watched[watched[at] as usize])?;
         let cut = context.comm().sum(found.iter().map(|found| found.1).sum())? as u64 / 2;
         Ok((context.team().join(found.into_iter().map(|found| found.0).collect())?, cut))
     }

@@ -76,8 +76,9 @@ pub fn refine(
         if is_balanced {
             step += 1;
             // A vertex that has moved rests for a step, so that neighbours do not swap forever.
-            let rested = moves.into_iter().filter(|own| rests_in[own.local as usize] != step);
-            for Move { local, to, .. } in move_together(&boundary, rested, &mut wishes)? {
+            let is_rested = |own: &Move| rests_in[own.local as usize] != step;
+            for Move { local, to, .. } in move_together(&boundary, &moves, is_rested, &mut wishes)?
+            {
                 rests_in[local as usize] = step + 1;
                 boundary.apply(local as usize, to)?;
             }
@@ -102,14 +103,16 @@ struct Wish {
 /// them are made. `wishes` has room for each known vertex, and no own one has a wish between calls.
 fn move_together(
     boundary: &Boundary,
-    moves: impl Iterator<Item = Move>,
+    moves: &[Move],
+    may_move: impl Fn(&Move) -> bool + Sync,
     wishes: &mut [Wish],
 ) -> Result<Vec<Move>> {
     const TOLERATED_LOSS: f32 = 0.5;
     let (context, SizedGraph { halo, rows, .. }, parts) =
         (boundary.context, boundary.level, &boundary.parts);
     let is_promising = |own: &Move| own.to != NONE && own.gain >= -TOLERATED_LOSS * own.inner;
-    let (moves, first) = (memory::collect_uncounted(moves.filter(is_promising))?, halo.own().start);
+    let is_candidate = |at: usize| is_promising(&moves[at]) && may_move(&moves[at]);
+    let (moves, first) = (context.team().filter(moves, is_candidate)?, halo.own().start);
     for own in &moves {
         wishes[first + own.local as usize] = Wish { to: own.to + 1, gain: own.gain };
     }

@@ -34,7 +34,8 @@ pub fn count(context: &Context, out: &Rows, lenders: Lenders) -> Result<Vec<u32>
     let team = context.team();
     let wedges = Wedges::new(context, out, lenders)?;
     let cuts = cut_by_work(team, out)?;
-    let mut supports = team.zeroed::<u32>(out.items.len())?;
+    // A truss reads these at random, which is faster on huge pages.
+    let mut supports = memory::zeroed::<u32>(out.items.len())?;
     let mut scratch = team.per_thread(|| Scratch::new(out.count(), team.threads()))?;
     wedges.for_each_batch(lenders, |closing_rows| {
         let mut closed = team.zeroed(closing_rows.rows.items.len())?;

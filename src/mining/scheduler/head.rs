@@ -142,7 +142,7 @@ impl<'a> Head<'a> {
             reported?;
             pool.assign(&open.leases.grant(0, pool.wanted()));
             let mut news = false;
-            // One message for each worker, so that a busy courier does not starve this rank's threads.
+            // One message for each worker, so that a stream of them does not starve this rank's threads.
             for _ in 1..self.context.ranks() {
                 let Some((from, message)) = self.courier.receive()? else { break };
                 news |= self.read(from, &message, Some(open))?;
