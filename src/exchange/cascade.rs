@@ -187,10 +187,10 @@ impl Remover {
         }
         let work = arcs + self.buckets.due.drain(rest..).len();
         self.tell(shared, listed)?;
-        let mut own = std::mem::take(self.mailbox.to_lane(lane));
+        let mut own = std::mem::take(self.mailbox.list_for(lane));
         self.lower(shared, &own)?;
         own.clear();
-        *self.mailbox.to_lane(lane) = own;
+        *self.mailbox.list_for(lane) = own;
         Ok(work)
     }
 

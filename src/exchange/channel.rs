@@ -83,7 +83,7 @@ impl<M: Pod> Mailbox<M> {
 
     /// The messages for one lane. Those that a lane has sent to itself need no delivery.
     #[inline(always)]
-    pub fn to_lane(&mut self, lane: usize) -> &mut Vec<Delivery<M>> {
+    pub fn list_for(&mut self, lane: usize) -> &mut Vec<Delivery<M>> {
         &mut self.to_lanes[lane]
     }
 

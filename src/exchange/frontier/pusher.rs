@@ -211,7 +211,7 @@ impl<M: Pod> Pusher<M> {
                 let others =
                     stage.set_aside(leaving, |head| lanes.of(head.offset_from(first)) == lane);
                 match count {
-                    2 => mailbox.to_lane(1 - lane).try_extend(others.iter().map(own)),
+                    2 => mailbox.list_for(1 - lane).try_extend(others.iter().map(own)),
                     _ => mailbox.send_own(others, own),
                 }?;
             }

@@ -48,7 +48,7 @@ pub fn count(context: &Context, out: &Rows, lenders: Lenders) -> Result<Vec<u32>
                 let lowest =
                     out.items[first..][..supports.len()].iter().fold(u32::MAX, |a, &b| b.min(a));
                 counter.count(
-                    closing_rows.from_middle(stage.clone(), lowest),
+                    closing_rows.starting_at_middle(stage.clone(), lowest),
                     first,
                     supports,
                     scratch,

@@ -162,7 +162,7 @@ impl ClosingRows<'_> {
     }
 
     /// A part of `stage` that has all its middles from `lowest` on.
-    pub fn from_middle(&self, stage: Range<usize>, lowest: u32) -> Range<usize> {
+    pub fn starting_at_middle(&self, stage: Range<usize>, lowest: u32) -> Range<usize> {
         if self.borrowed.is_some() { stage } else { stage.start.max(lowest as usize)..stage.end }
     }
 

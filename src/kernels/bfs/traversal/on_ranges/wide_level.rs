@@ -26,6 +26,9 @@ const MOST_BITMAPS: usize = 8;
 /// The claims whose cache misses overlap.
 const RUN: usize = 256;
 
+/// A head, and the tail that would be its parent.
+type ParentClaim = (Vertex, Local);
+
 impl SearchState<'_> {
     /// Whether a level of so many vertices and arcs on all ranks outweighs a bitmap for every thread.
     pub fn is_wide(&self, width: usize, arcs: usize) -> bool {
@@ -185,7 +188,7 @@ fn first_arcs(
     tails: &[Local],
     (first, end): (usize, Option<usize>),
     seen: &mut [u64],
-    claim: &mut dyn FnMut(&[(Vertex, Local)]) -> Result<()>,
+    claim: &mut dyn FnMut(&[ParentClaim]) -> Result<()>,
 ) -> Result<()> {
     /// Most heads have been seen. In a run this long, vector code first weeds those out.
     const LONG: usize = 16;
