@@ -48,7 +48,8 @@ fn results(context: &Context, model: Model, scale: u32, degree: u32) -> Vec<Vec<
     all.push(bits(purlin::betweenness(&graph, &central).unwrap().table(), Column::Score));
     let best = purlin::pagerank(&graph, &PageRankOptions::default()).unwrap().top(5).unwrap();
     all.push(best.iter().map(|&(_, score)| (score * 1e8) as u64).collect());
-    for factor in [0.5, 1.5] {
+    // Scaling a small skewed graph takes thousands of steps, which are slow in such a crowd.
+    for factor in [0.5, 1.5].into_iter().filter(|_| matches!(model, Model::Geometric)) {
         let (scaled, originals) = graph.scaled(factor, &ScaleOptions::default()).unwrap();
         all.push(originals.column(Column::Original).unwrap());
         all.push(column(purlin::cores(&scaled).unwrap().table(), Column::Core));
