@@ -155,6 +155,8 @@ impl PlainFile<'_> {
     }
 
     pub fn write(self, offset: u64, bytes: &[u8]) -> Result<()> {
+        // A signal goes to the thread that writes, which may be a helper.
+        let _muted = files::MutedSignals::new();
         self.file.write_all_at(bytes, offset).map_err(|cause| Error::from_io(self.name, &cause))?;
         files::start_writing_back(self.file, offset, bytes.len());
         Ok(())

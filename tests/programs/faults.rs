@@ -39,6 +39,9 @@ fn a_write_that_fails_is_reported() {
             "File too large",
         );
     }
+    // Any thread may be the one that meets the limit.
+    let shared = "ulimit -f 4; purlin generate uniform --scale 14 --threads 8 -o out.el";
+    (0..20).for_each(|_| folder.assert_fails(&mut folder.shell(1, shared), 1, "File too large"));
     let closed = "set -o pipefail; purlin match g.el --pattern 8-star -o /dev/stdout | head -c 1";
     folder.assert_fails(&mut folder.shell(1, closed), 1, "Broken pipe");
     folder.run(1, "purlin convert g.el -o pair.gra");
