@@ -1,4 +1,4 @@
-//! How long to sleep before the next look at a courier: short after news, longer in a lull.
+//! How long to sleep before the next look for messages: short after news, longer in a lull.
 
 use std::time::Duration;
 

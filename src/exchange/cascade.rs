@@ -57,7 +57,6 @@ struct Remover {
     heads: Vec<Vertex>,
     /// The vertices removed in this round.
     count: usize,
-    least: u32,
 }
 
 impl AsMut<Mailbox<()>> for Remover {
@@ -72,7 +71,7 @@ impl<'a> Cascade<'a> {
         let lanes = Lanes::new(team.threads(), rows.count(), 64);
         let channel = Channel::new(team, graph.ranges(), lanes, |mailbox| {
             let (buckets, heads) = (Buckets::new(lanes, mailbox.lane, u32::MAX), Vec::new());
-            Ok(Remover { mailbox, buckets, hubs: Vec::new(), heads, count: 0, least: 0 })
+            Ok(Remover { mailbox, buckets, hubs: Vec::new(), heads, count: 0 })
         })?;
         let degrees = team.tabulate(rows.count(), |local| rows.degree(local) as u32)?;
         Ok(Self { graph, channel, degrees, removed: team.cleared(rows.count() + 1)? })
@@ -86,13 +85,9 @@ impl<'a> Cascade<'a> {
     /// Collective. A degree that none of the vertices left is below. It is the least, or a good step toward it.
     pub fn lower_bound(&mut self) -> Result<u32> {
         let (context, degrees) = (self.graph.context(), memory::atomic_u32(&mut self.degrees));
-        self.channel.each_lane(context.team(), |lane, _| {
-            lane.least = lane.buckets.least(degrees);
-            Ok(())
-        })?;
-        context
-            .comm()
-            .min(self.channel.states().iter().fold(u32::MAX, |all, own| all.min(own.least)))
+        let of_lanes =
+            context.team().map(self.channel.states(), |lane| lane.buckets.least(degrees));
+        context.comm().min(of_lanes.into_iter().fold(u32::MAX, u32::min))
     }
 
     /// Collective. Removes vertices until none has a degree under `threshold`, which may only rise.

@@ -200,10 +200,7 @@ impl Vertices {
             Ids::Consecutive { first } => Directory::Consecutive { first: *first },
             Ids::Listed(own) => {
                 let halo = Halo::new(&self.context, &self.ranges, wanted)?;
-                let first = halo.own().start;
-                let id = |at: usize| own.get(at.wrapping_sub(first)).copied().unwrap_or(0);
-                let mut ids = self.context.team().tabulate(halo.known(), id)?;
-                halo.pull(&self.context, &mut ids)?;
+                let ids = halo.spread(&self.context, |local| own[local])?;
                 Directory::Listed(halo, ids)
             }
             Ids::Named(own) => {

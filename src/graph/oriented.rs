@@ -137,11 +137,8 @@ impl<'a> OrderMap<'a> {
 
 /// Sorts the known vertices by their `degrees`. Gives the order of each, and the vertex at each order.
 fn by_degree(team: &Team, halo: &Halo, degrees: &[u32]) -> Result<(Vec<u32>, Vec<Vertex>)> {
-    let largest =
-        team.map(team.runs(degrees.len()), |run| degrees[run].iter().fold(0, |a, &b| b.max(a)));
     let source = Indexed(degrees.len(), |at: usize| (degrees[at] as usize, at as u32));
-    let sorted =
-        Rows::group(team, largest.into_iter().max().unwrap_or(0) as usize + 1, &source)?.items;
+    let sorted = Rows::group(team, team.largest(degrees) as usize + 1, &source)?.items;
     let mut orders = team.zeroed(sorted.len())?;
     let shared = memory::atomic_u32(&mut orders);
     team.for_each(team.runs(sorted.len()), |run| {

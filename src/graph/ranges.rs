@@ -6,6 +6,7 @@ use super::vertex::{Local, Vertex};
 use crate::comm::{Comm, Reduction};
 use crate::context::Context;
 use crate::error::Result;
+use crate::parallel::team::Team;
 use crate::util::{bisect, even_share, gallop, memory, offsets_of};
 
 /// A vertex costs about as much time and memory as this many edge ends.
@@ -137,6 +138,12 @@ impl Ranges {
     /// The vertices of this rank, one by one.
     pub fn own_vertices(&self) -> impl ExactSizeIterator<Item = Vertex> + Clone + use<> {
         self.own().map(Vertex::new)
+    }
+
+    /// The own vertices, in an array.
+    pub fn list_own(&self, team: &Team) -> Result<Vec<Vertex>> {
+        let own = self.own();
+        team.tabulate(own.len(), |local| Vertex::new(own.start + local))
     }
 
     /// Cuts ascending `vertices` into runs of one owner each, and gives each with its owner.

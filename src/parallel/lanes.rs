@@ -1,6 +1,6 @@
 //! Gives each thread items of its own, so that it can update them with no atomic operation.
 //!
-//! A *lane* is one thread's items: every so-manyth block of them. Blocks keep a mesh's neighbours
+//! A *lane* is one thread's items: with n lanes, every n-th block of them. Blocks keep a mesh's neighbours
 //! together, and dealing them out gives every lane a part of any region.
 
 use std::ops::Range;

@@ -15,6 +15,12 @@ impl Team {
         self.map(self.runs(len), |run| run.map(&value).sum::<usize>()).into_iter().sum()
     }
 
+    /// The largest of the `numbers`, or 0 if there are none.
+    pub fn largest(&self, numbers: &[u32]) -> u32 {
+        let largest_in = |run: &[u32]| run.iter().copied().fold(0, u32::max);
+        largest_in(&self.map(numbers.chunks(self.grain(numbers.len())), largest_in))
+    }
+
     /// The first index below `len` that passes the `test`.
     pub fn position(&self, len: usize, test: impl Fn(usize) -> bool + Sync) -> Option<usize> {
         self.map(self.runs(len), |mut run| run.find(|&at| test(at))).into_iter().flatten().next()
@@ -119,6 +125,8 @@ fn scans_and_packs_equal_their_serial_forms() {
         let offsets = offsets_of(counts.iter().copied());
         assert_eq!([team.sum(len, |at| at % 7), team.scan(&mut counts)], [offsets[len]; 2]);
         assert_eq!(counts, offsets[1..]);
+        let hill = Vec::from_iter((0..len).map(|at| at.min(len - at) as u32));
+        assert_eq!(team.largest(&hill) as usize, len / 2);
         assert_eq!(team.position(len, |at| at >= 40_000), (len > 40_000).then_some(40_000));
         let odd = Vec::from_iter((1..len).step_by(2));
         assert_eq!(team.filter_map(len, |at| is_odd(at).then_some(at)).unwrap(), odd);

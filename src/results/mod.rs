@@ -150,8 +150,7 @@ impl Table {
 
     /// A row for each of this rank's vertices.
     pub(crate) fn per_vertex(graph: &Graph, columns: Vec<(Column, Values)>) -> Result<Self> {
-        let own = graph.ranges().own();
-        let keys = graph.context().team().tabulate(own.len(), |at| Vertex::new(own.start + at))?;
+        let keys = graph.ranges().list_own(graph.context().team())?;
         Ok(Self::new(graph, keys, columns))
     }
 

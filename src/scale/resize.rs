@@ -10,7 +10,7 @@ use super::request::{Destination, Request, Scaled};
 use super::up::{Grown, Lift};
 use crate::error::{Result, ensure};
 use crate::graph::Graph;
-use crate::graph::vertex::{Local, Vertex};
+use crate::graph::vertex::Vertex;
 use crate::io::output::Output;
 use crate::io::output::field::Kind;
 use crate::io::output::model::Model;
@@ -70,10 +70,7 @@ fn shape(request: &Request, graph: &Graph, stretch: Stretch) -> Result<Base> {
         Argument,
         "the edge factor asks to join more than half of all pairs of vertices"
     );
-    let (mut base, mut originals) = (
-        graph.clone(),
-        graph.context().team().tabulate(ranges.own().len(), |at| ranges.vertex(Local::new(at)))?,
-    );
+    let (mut base, mut originals) = (graph.clone(), ranges.list_own(graph.context().team())?);
     if shaped < all || edges < graph.edge_count() as usize {
         let sample = shrink(graph, shaped, edges, options.seed)?;
         originals = memory::collect(sample.locals()?.into_iter().map(|local| originals[local]))?;

@@ -30,7 +30,6 @@ pub trait Register: Copy {
     /// Adds 1 to the chosen words, and may rewrite the vector's others as they are.
     unsafe fn increment(words: *mut u32, chosen: Self::Mask);
     unsafe fn minus(self, other: Self) -> Self;
-
     unsafe fn below(self, other: Self) -> Self::Mask;
     unsafe fn equals(self, other: Self) -> Self::Mask;
     unsafe fn both(a: Self::Mask, b: Self::Mask) -> Self::Mask;
@@ -210,7 +209,6 @@ macro_rules! instantiate {
         $crate::simd::vector::instantiate!($lanes, $features,
             tally_common(keys: &[u32], tallies: &mut [u32], marked: &super::marks::Positions, out: &mut Vec<u32>) -> ();
             list_losses(edge: &super::plain::BrokenEdge, marked: &super::marks::Positions, out: &mut [Vec<u32>; 2]) -> [usize; 2];
-
         );
     };
     ($lanes:ty, $features:literal, $($name:ident($($argument:ident: $type:ty),*) -> $result:ty;)*) => {$(

@@ -41,10 +41,8 @@ pub fn count_and_largest(
     if 2 * size + count.saturating_sub(2) >= ranges.vertices() {
         return Ok([count, size]);
     }
-    let sizes = by_label(context, ranges, labels)?;
-    let largest =
-        context.team().map(sizes.chunks(GRAIN), |run| run.iter().fold(0, |a, &b| b.max(a)));
-    Ok([count, comm.max(largest.into_iter().max().unwrap_or(0))? as usize])
+    let largest = context.team().largest(&by_label(context, ranges, labels)?);
+    Ok([count, comm.max(largest)? as usize])
 }
 
 /// Collective. For each own vertex, how many vertices of all ranks have it as their label.

@@ -42,9 +42,8 @@ pub fn cluster(
     seed: u64,
 ) -> Result<Vec<Vertex>> {
     let SizedGraph { ranges, sizes, .. } = level;
-    let labels = context.team().tabulate(sizes.len(), |local| ranges.vertex(Local::new(local)))?;
-    let mut clusters =
-        Clusters { labels, sizes: context.team().tabulate(sizes.len(), |at| sizes[at])? };
+    let labels = ranges.list_own(context.team())?;
+    let mut clusters = Clusters { labels, sizes: context.team().copy(sizes)? };
     let mut channel =
         Channel::new(context.team(), ranges, Lanes::new(context.threads(), sizes.len(), 4), Ok)?;
     for sweep in 0..SWEEPS {

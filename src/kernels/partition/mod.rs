@@ -13,7 +13,6 @@ mod boundary;
 mod cluster;
 mod fill;
 mod initial;
-
 mod refine;
 mod units;
 

@@ -20,7 +20,6 @@ use crate::graph::Graph;
 use crate::graph::vertex::Vertex;
 use crate::graph::weights::Stored;
 use crate::results::{Column, Table, Values};
-
 use lengths::{Distance, Weight};
 
 /// The options of [`sssp`].

@@ -32,6 +32,7 @@ pub fn distances<D: Distance, W: Weight>(
     let known =
         if ranges.vertices() <= rows.items.len() { 0..ranges.vertices() } else { ranges.own() };
     let own = ranges.own().start - known.start..ranges.own().end - known.start;
+    // These are read at random, so they get huge pages however many threads fill them.
     let mut distances = memory::with_capacity(known.len())?;
     team.extend(&mut distances, known.len(), |_| D::UNREACHED)?;
     let mut expanded = team.cleared(rows.count())?;

@@ -20,8 +20,8 @@ pub const GONE: u32 = crate::simd::DEAD;
 
 /// Fewer decrements than this are applied by one thread.
 const PARALLEL_DECREMENTS: usize = 1 << 13;
-/// The last rounds hit few edges, which should lie in all lanes.
-const BLOCKS_A_LANE: usize = 256;
+/// A lane's blocks are small, since the last rounds hit few edges, and those should lie in all lanes.
+const EDGES_A_BLOCK: usize = 256;
 
 pub struct Supports {
     /// For each edge: its support, or [`GONE`] with its trussness.
@@ -55,7 +55,7 @@ impl Keeper {
 impl Supports {
     pub fn new<T>(graph: &Graph, out: &Rows<T>, update: SupportUpdate) -> Result<Self> {
         let (team, edges) = (graph.context().team(), out.items.len());
-        let lanes = Lanes::new(team.threads(), edges, edges / (BLOCKS_A_LANE * team.threads()) + 1);
+        let lanes = Lanes::new(team.threads(), edges, edges / (EDGES_A_BLOCK * team.threads()) + 1);
         let keeper = |mailbox: Mailbox<()>| {
             Ok(Keeper { buckets: Buckets::new(lanes, mailbox.lane, GONE), mailbox })
         };

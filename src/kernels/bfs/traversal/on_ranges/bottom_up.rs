@@ -36,7 +36,6 @@ pub struct Sweep {
     linked: Rc<Linked>,
     hubs: Option<Rc<Hubs>>,
     is_repetitive: bool,
-
     tasks: PerThread<Box<Task>>,
 }
 

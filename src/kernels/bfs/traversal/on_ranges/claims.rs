@@ -54,7 +54,6 @@ pub struct Claims<'a, P> {
     pub depth: u32,
     /// A lane need not count more arcs than this.
     pub enough: usize,
-
     /// Any parent. It only gives the type.
     pub parent: P,
 }

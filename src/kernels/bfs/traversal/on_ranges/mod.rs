@@ -3,7 +3,6 @@
 
 mod bottom_up;
 mod claims;
-
 mod indexes;
 mod lattice;
 mod search;
@@ -68,7 +67,6 @@ impl<'a, P: Parent> OnRanges<'a, P> {
             tree: tree.shared(),
             depth: *depth + 1,
             enough,
-
             parent: P::zeroed(),
         };
         let next_arcs;

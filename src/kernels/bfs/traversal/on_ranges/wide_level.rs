@@ -4,7 +4,7 @@
 //! test and no message. For parents, each takes a range of heads and reads that piece of every row.
 //! The tails ascend, so only the first arc into a vertex makes a claim.
 //!
-//! Neither suits many threads, which use the edge map. On two, it takes up to twice as long.
+//! Neither suits many threads, which use the edge map. On two threads, that is up to twice as slow.
 
 use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
