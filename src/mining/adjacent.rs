@@ -2,10 +2,8 @@
 
 use std::ops::Range;
 
-use super::reader::{Part, Reach, RowReader};
+use super::reader::{Part, RowReader};
 use super::replica::Replica;
-use super::tasks::{Task, horizon};
-use crate::error::Result;
 use crate::simd::prefetch;
 use crate::util::row_ref::RowRef;
 use crate::util::rows::Rows;
@@ -24,7 +22,8 @@ pub trait Adjacent {
     fn prefetch(&self, _rest: &[u32]) {}
 }
 
-/// The graph that is being mined.
+/// The graph that is being mined. If the rank holds all rows, a census reads them from the replica, and
+/// not through a reader: rows are short, so asking of each whether it is held would show.
 pub trait Mined: Adjacent {
     fn replica(&self) -> &Replica;
     /// The neighbours of `list[at]` that have a higher degree.
@@ -164,41 +163,6 @@ impl Mined for RowReader<'_> {
     fn arc(&self, vertex: u32, position: usize) -> usize {
         self.replica.arcs_before(vertex) + position
     }
-}
-
-/// Work at each root, which is compiled for each way to read rows.
-pub trait RootVisitor<'a> {
-    fn visit(&mut self, graph: &impl Mined, vertex: u32, row: &RowRef<'a>) -> Result<()>;
-}
-
-/// Visits the roots of the first of a thread's `tasks`. If the rank holds all rows, the visitor
-/// reads them from the replica: rows are short, so asking of each whether it is held would show.
-pub fn visit_roots<'a>(
-    reader: &RowReader<'a>,
-    tasks: &[Task],
-    reach: Reach,
-    visitor: &mut impl RootVisitor<'a>,
-) -> Result<()> {
-    let roots = reader.roots(tasks[0].roots.clone(), horizon(tasks), reach);
-    match reader.may_wait() {
-        true => visit_each(reader, roots, reach, visitor),
-        false => visit_each(reader.replica, roots, reach, visitor),
-    }
-}
-
-fn visit_each<'a>(
-    graph: &impl Mined,
-    roots: impl Iterator<Item = (u32, RowRef<'a>)>,
-    reach: Reach,
-    visitor: &mut impl RootVisitor<'a>,
-) -> Result<()> {
-    for (vertex, row) in roots {
-        if reach.lower.is_some() {
-            graph.prefetch_after(vertex);
-        }
-        visitor.visit(graph, vertex, &row)?;
-    }
-    Ok(())
 }
 
 /// A vertex at which a pass counts, and its neighbours.

@@ -1,7 +1,7 @@
 //! Jobs of the caller's own: matches become keys and values, which are combined.
 
 use super::combiner::{self, Entry, Key};
-use super::list::Listing;
+use super::list;
 use super::options::MiningOptions;
 use super::pattern::Pattern;
 use super::pen::{Encoding, with_ids};
@@ -80,8 +80,7 @@ pub fn aggregate_matches<T: Number>(
             combiner::combine(context, options, how, &mut translate, |tally| {
                 mine_for(graph, pattern, &verb, options, |scheduler, query| {
                     let ids = Encoding::ids(team, query.host.replica)?;
-                    let job = Listing::writing(scheduler, query, ids, u64::MAX)?;
-                    scheduler.round("aggregating matches", &job, tally)
+                    list::write(scheduler, query, "aggregating matches", &ids, u64::MAX, tally)
                 })
             })?;
         match context.ranks() == 1 || !context.lost_ranks().is_empty() {

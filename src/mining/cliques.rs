@@ -9,9 +9,9 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use super::neighbourhood::{Matrix, Neighbourhood};
 use super::query::Host;
-use super::reader::{Part, Reach, RowReader};
+use super::reader::{Part, Reach};
 use super::replica::Replica;
-use super::scheduler::{Flow, Job, Outlet, Scheduler};
+use super::scheduler::{Flow, Scheduler};
 use super::sums::{Count, add_to, choose, plus, times};
 use super::tasks::{self, Slice, Task};
 use crate::error::Result;
@@ -289,16 +289,9 @@ impl Among {
     }
 }
 
-struct Cliques<'a> {
-    host: Host<'a>,
-    among: Among,
-    size: usize,
-    tasks: Vec<Task>,
-}
-
 /// The number of cliques of `size` vertices.
 pub fn count(scheduler: &mut Scheduler, host: Host, size: usize) -> Result<u128> {
-    count_among(scheduler, host, Among::Higher, size - 1, tasks(host.replica, size))
+    count_among(scheduler, host, Among::Higher, size - 1, &tasks(host.replica, size))
 }
 
 /// The sum, over the tasks' roots, of the cliques of `size` around each.
@@ -307,45 +300,23 @@ pub fn count_among(
     host: Host,
     among: Among,
     size: usize,
-    tasks: Vec<Task>,
+    tasks: &[Task],
 ) -> Result<u128> {
-    Ok(scheduler.sums("counting cliques", &Cliques { host, among, size, tasks })?.get(0))
-}
-
-impl Job for Cliques<'_> {
-    type Scratch<'a>
-        = (RowReader<'a>, Neighbourhood<'a>)
-    where
-        Self: 'a;
-
-    fn tasks(&self) -> usize {
-        self.tasks.len()
-    }
-
-    fn signature(&self) -> u64 {
-        fingerprint(&("cliques", self.among, self.size, &self.tasks))
-    }
-
-    fn scratch(&self) -> Result<Self::Scratch<'_>> {
-        Ok((self.host.reader(), Neighbourhood::new(self.host.replica)?))
-    }
-
-    fn run<'a>(
-        &'a self,
-        (reader, local): &mut Self::Scratch<'a>,
-        task: usize,
-        out: &mut Outlet,
-    ) -> Result<()> {
-        let (Task { roots, slice }, mut total) = (self.tasks[task].clone(), Some(0));
-        let horizon = tasks::horizon(out.run_of(&self.tasks));
-        for (_, members) in reader.roots(roots, horizon, self.among.reach(self.size)) {
-            match self.among {
-                Among::Higher => local.fill_matrix(reader, &members),
-                Among::Strangers => local.fill_complement(reader, &members),
-            }?;
-            let search = Search { matrix: &local.matrix, dismissal: out.dismissal() };
-            total = plus(total, search.count(self.size, members.len() - local.matrix.size, slice));
-        }
-        add_to(out, 0, total)
-    }
+    let signature = fingerprint(&("cliques", among, size, tasks));
+    let sums = scheduler.sums("counting cliques", tasks.len(), signature, &|out| {
+        let (reader, mut local) = (host.reader(), Neighbourhood::new(host.replica)?);
+        out.for_each_task(tasks, |out, run| {
+            let (slice, mut total) = (run[0].slice, Some(0));
+            for (_, members) in reader.roots_of(run, among.reach(size)) {
+                match among {
+                    Among::Higher => local.fill_matrix(&reader, &members),
+                    Among::Strangers => local.fill_complement(&reader, &members),
+                }?;
+                let search = Search { matrix: &local.matrix, dismissal: out.dismissal() };
+                total = plus(total, search.count(size, members.len() - local.matrix.size, slice));
+            }
+            add_to(out, 0, total)
+        })
+    })?;
+    Ok(sums.get(0))
 }

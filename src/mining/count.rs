@@ -3,18 +3,17 @@
 use std::collections::HashMap;
 
 use super::engine::Engine;
-use super::list::Listing;
 use super::pattern::shape::{MAX_SIZE, Shape, first};
 use super::pattern::template::Template;
 use super::pattern::{Form, Pattern};
 use super::plan::{Plan, Purpose};
 use super::planner::Planner;
 use super::query::{Host, Query};
-use super::scheduler::{Flow, Job, Outlet, Scheduler};
+use super::scheduler::{Flow, Outlet, Scheduler};
 use super::sums::{add_to, overflow, plus, times};
 use super::tasks::{self, Task};
 use super::triads::Triads;
-use super::{census, cliques, stars};
+use super::{census, cliques, list, stars};
 use crate::error::Result;
 use crate::parallel::team::Team;
 use crate::util::random::fingerprint;
@@ -57,7 +56,7 @@ fn by_search(scheduler: &mut Scheduler, query: &Query, template: &Template) -> R
     if query.is_selective(template, u128::MAX)
         && !(template.size() <= MAX_SIZE && scheduler.has_begun(by_plain_loops)?)
     {
-        let count = Listing::sample(scheduler, query, "counting matches", u128::MAX, 0)?.count;
+        let count = list::sample(scheduler, query, "counting matches", u128::MAX, 0)?.count;
         return Some(count).filter(|&count| count < u128::MAX).ok_or_else(overflow);
     }
     let (planner, shape) = Planner::for_query(query, template)?;
@@ -155,6 +154,27 @@ impl<'a> Searches<'a> {
         let tasks = team.map(&planned, cut).into_iter().enumerate().flat_map(numbered).collect();
         Ok(Self { planner, plans: planned.into_iter().map(|(plan, _)| plan).collect(), tasks })
     }
+
+    fn signature(&self) -> u64 {
+        let name = if self.planner.twins.is_some() { "folded searches" } else { "searches" };
+        fingerprint(&(name, &self.plans, &self.tasks))
+    }
+
+    /// Counts for the first task of a `run`.
+    fn count(&self, engine: &mut Engine, run: &[(usize, Task)], out: &mut Outlet) -> Result<()> {
+        let (at, task) = &run[0];
+        let (plan, mut total) = (&self.plans[*at], Some(0));
+        let horizon = run[run.partition_point(|later| later.0 == *at) - 1].1.roots.end;
+        _ = engine.search_task(plan, task, horizon, out.dismissal(), &mut |engine| {
+            let mut matches = engine.completions(plan);
+            if let Some(twins) = &self.planner.twins {
+                matches = times(matches, twins.weight(engine.matched(plan)));
+            }
+            total = plus(total, matches);
+            if total.is_some() { Flow::Go } else { Flow::Stop }
+        });
+        add_to(out, *at, total)
+    }
 }
 
 /// The counts of `shapes` of one size.
@@ -170,49 +190,14 @@ pub fn by_loops(
         planner.twins = Some(twins);
     }
     let searches = Searches::new(scheduler, &planner, shapes)?;
-    let sums = scheduler.sums("counting matches", &searches)?;
+    let tasks = &searches.tasks;
+    let sums = scheduler.sums("counting matches", tasks.len(), searches.signature(), &|out| {
+        let mut engine = planner.engine()?;
+        out.for_each_task(tasks, |out, run| searches.count(&mut engine, run, out))
+    })?;
     let repeats = |plan: &Plan| match planner.twins {
         Some(_) => u128::from(plan.shape.automorphisms()) / plan.tail_orderings(),
         None => 1,
     };
     Ok(searches.plans.iter().enumerate().map(|(at, plan)| sums.get(at) / repeats(plan)).collect())
-}
-
-impl Job for Searches<'_> {
-    type Scratch<'a>
-        = Engine<'a>
-    where
-        Self: 'a;
-
-    fn tasks(&self) -> usize {
-        self.tasks.len()
-    }
-
-    fn signature(&self) -> u64 {
-        let name = if self.planner.twins.is_some() { "folded searches" } else { "searches" };
-        fingerprint(&(name, &self.plans, &self.tasks))
-    }
-
-    fn scratch(&self) -> Result<Engine<'_>> {
-        self.planner.engine()
-    }
-
-    fn run(&self, engine: &mut Engine, task: usize, out: &mut Outlet) -> Result<()> {
-        let (at, task) = &self.tasks[task];
-        let (plan, mut total) = (&self.plans[*at], Some(0));
-        let run = out.run_of(&self.tasks);
-        let horizon = run[run.partition_point(|later| later.0 == *at) - 1].1.roots.end;
-        _ = engine.search_task(plan, task, horizon, out.dismissal(), &mut |engine| {
-            let completions = engine.completions(plan);
-            total = plus(
-                total,
-                match &self.planner.twins {
-                    Some(twins) => times(completions, twins.weight(engine.matched(plan))),
-                    None => completions,
-                },
-            );
-            if total.is_some() { Flow::Go } else { Flow::Stop }
-        });
-        add_to(out, *at, total)
-    }
 }

@@ -7,20 +7,18 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
-use super::engine::Engine;
 use super::pattern::Pattern;
 use super::pattern::link::{Fact, Link, Way};
 use super::pattern::shape::{MAX_SIZE, Shape, first, members};
 use super::pattern::template::Template;
-use super::plan::Plan;
 use super::planner::Planner;
 use super::query::Host;
 use super::reader::{Reach, RowReader};
 use super::relations::Relations;
-use super::scheduler::{Job, Outlet, Scheduler};
-use super::sums::add_to;
+use super::scheduler::Scheduler;
+use super::sums::{Sums, add_to};
 use crate::error::{Result, ensure};
-use crate::parallel::team::{Team, chunks};
+use crate::parallel::team::chunks;
 use crate::util::order::inserted;
 use crate::util::random::fingerprint;
 
@@ -54,8 +52,10 @@ type Partners = Vec<BTreeSet<(u32, u16)>>;
 /// Canonical shapes, and their supports. Without vertex labels, all their vertices have the first.
 type Level = BTreeMap<Shape, u64>;
 
+/// A number, and some of the vertices of the range that has it.
+type Task = (usize, Range<u32>);
+
 struct Miner<'a> {
-    team: &'a Team,
     planner: Planner<'a>,
     support: u64,
     induced: bool,
@@ -78,7 +78,7 @@ pub fn mine(
     ensure!(count <= most, Limit, "{count} edge labels are more than the limit of {most}");
     let relations = kinds.map(|kinds| Relations::of_labels(team, replica, kinds)).transpose()?;
     let planner = Planner::new(host, levels.saturating_add(1), replica.label_ranges(), relations)?;
-    let miner = Miner { team, planner, support, induced };
+    let miner = Miner { planner, support, induced };
     let mut level = miner.frequent_edges(scheduler, count + 1)?;
     let mut partners: Partners = vec![BTreeSet::new(); replica.labels.len().max(1)];
     for (edge, [from, to]) in level.keys().flat_map(|edge| [(edge, [0, 1]), (edge, [1, 0])]) {
@@ -105,15 +105,18 @@ pub fn mine(
 impl Miner<'_> {
     /// There are so many `links`, with the plain one.
     fn frequent_edges(&self, scheduler: &mut Scheduler, links: usize) -> Result<Level> {
-        let (planner, ranges) = (&self.planner, self.planner.replica.label_ranges());
-        let labels = ranges.len();
-        let tasks = cut(ranges
-            .into_iter()
-            .enumerate()
-            .filter(|(_, range)| range.len() as u64 >= self.support)
-            .collect());
-        let images = scheduler
-            .sums("finding frequent edges", &EdgeImages { planner, labels, links, tasks })?;
+        let ranges = self.planner.replica.label_ranges();
+        let is_frequent = |(_, range): &(usize, Range<u32>)| range.len() as u64 >= self.support;
+        let tasks = cut(ranges.iter().cloned().enumerate().filter(is_frequent).collect());
+        let (labels, signature) = (ranges.len(), fingerprint(&("edge images", &tasks)));
+        let images = scheduler.sums("finding frequent edges", tasks.len(), signature, &|out| {
+            let reader = self.planner.host.reader();
+            out.for_each_task(&tasks, |out, run| {
+                let first = run[0].0 * labels * links;
+                let mut images = self.edge_images(&reader, run, links).into_iter();
+                images.try_for_each(|(key, count)| add_to(out, first + key, Some(count)))
+            })
+        })?;
         let edges = images.0.iter().map(|(&key, &count)| {
             let (a, b, link) = (key / links / labels, key / links % labels, key % links);
             let ends = Shape::of(0, []).extended(0, a as u32).extended(0, b as u32);
@@ -121,6 +124,33 @@ impl Miner<'_> {
             (edge.canonical(), count.min(images.get((b * labels + a) * links + link)) as u64)
         });
         Ok(edges.filter(|&(_, support)| support >= self.support).collect())
+    }
+
+    /// For each label and each link, the vertices of a `run`'s first task that the link joins to that label.
+    fn edge_images(&self, reader: &RowReader, run: &[Task], links: usize) -> BTreeMap<usize, u128> {
+        let (replica, mut images, mut found) = (reader.replica, BTreeMap::new(), Vec::new());
+        for (v, _) in reader.roots(run[0].1.clone(), horizon(run), Reach::ROOT) {
+            let ([row, kinds], mut start) = (reader.arcs_among(&[v], 0), 0);
+            while let Some(&next) = row.get(start) {
+                let label = replica.label_of(next);
+                let end =
+                    start + row[start..].partition_point(|&w| w < replica.labelled(label).end);
+                found.clear();
+                match &self.planner.relations {
+                    Some(relations) => found.extend(
+                        kinds[start..end].iter().flat_map(|&kind| relations.links_of(kind)),
+                    ),
+                    None => found.push(0u16),
+                }
+                found.sort_unstable();
+                found.dedup();
+                for &link in &found {
+                    *images.entry(label * links + usize::from(link)).or_default() += 1;
+                }
+                start = end;
+            }
+        }
+        images
     }
 
     /// The frequent shapes one step larger than those of `level`. All their parts are frequent.
@@ -145,7 +175,7 @@ impl Miner<'_> {
             };
             Box::from_iter(self.extensions(parent, partners).into_iter().filter(is_kept))
         };
-        let candidates: Vec<Box<[Shape]>> = self.team.map(level.keys(), candidates_of);
+        let candidates: Vec<Box<[Shape]>> = self.planner.host.team.map(level.keys(), candidates_of);
         self.frequent_among(scheduler, candidates.iter().flatten().collect())
     }
 
@@ -195,7 +225,7 @@ impl Miner<'_> {
             inserted(candidates.into_iter().map(|shape| (shape, u64::MAX)));
         let firsts = level.keys().map(|&shape| (shape, 0)).collect();
         self.lower_supports(scheduler, &mut level, firsts)?;
-        let others = self.team.map(level.keys(), |&shape| {
+        let others = self.planner.host.team.map(level.keys(), |&shape| {
             let mut seen = BTreeSet::new();
             let is_new_orbit = |&v: &usize| seen.insert(shape.rooted_at(v).canonical());
             (0..shape.size).filter(is_new_orbit).skip(1).map(|v| (shape, v)).collect::<Vec<_>>()
@@ -211,11 +241,7 @@ impl Miner<'_> {
         level: &mut BTreeMap<&'s Shape, u64>,
         rooted: Vec<(&'s Shape, usize)>,
     ) -> Result<()> {
-        let vertices =
-            |(shape, v): &(&Shape, usize)| self.planner.replica.labelled(shape.labels[*v] as usize);
-        let tasks = cut(rooted.iter().map(vertices).enumerate().collect());
-        let images = scheduler
-            .sums("measuring supports", &Images { miner: self, rooted: &rooted, tasks })?;
+        let images = self.images(scheduler, &rooted)?;
         for (at, &(shape, _)) in rooted.iter().enumerate() {
             level
                 .entry(shape)
@@ -224,10 +250,32 @@ impl Miner<'_> {
         level.retain(|_, support| *support >= self.support);
         Ok(())
     }
+
+    /// For each shape and one of its vertices, the graph's vertices that some match puts there.
+    fn images(&self, scheduler: &mut Scheduler, rooted: &[(&Shape, usize)]) -> Result<Sums> {
+        let vertices =
+            |(shape, v): &(&Shape, usize)| self.planner.replica.labelled(shape.labels[*v] as usize);
+        let tasks = cut(rooted.iter().map(vertices).enumerate().collect());
+        let plan_for = |(&shape, root): (&Shape, usize)| {
+            self.planner.plan_from(&if self.induced { shape.induced() } else { shape }, root)
+        };
+        let signature = fingerprint(&("images", rooted, &tasks));
+        scheduler.sums("measuring supports", tasks.len(), signature, &|out| {
+            // A thread keeps the plan that it used last, and its number.
+            let (mut engine, mut last) = (self.planner.engine()?, None);
+            out.for_each_task(&tasks, |out, run| {
+                let (at, vertices) = run[0].clone();
+                last.take_if(|(planned, _)| *planned != at);
+                let (_, plan) = last.get_or_insert_with(|| (at, plan_for(rooted[at])));
+                let images = engine.count_fruitful(plan, vertices, horizon(run), out.dismissal());
+                add_to(out, at, Some(images as u128))
+            })
+        })
+    }
 }
 
 /// Cuts numbered ranges of vertices into tasks: many even for one range, and not too many for all.
-fn cut(ranges: Vec<(usize, Range<u32>)>) -> Vec<(usize, Range<u32>)> {
+fn cut(ranges: Vec<(usize, Range<u32>)>) -> Vec<Task> {
     let total: usize = ranges.iter().map(|(_, range)| range.len()).sum();
     let grain = (total / 64).clamp(1, 1024).max(total >> 18);
     let parts = |(at, range): (usize, Range<u32>)| {
@@ -238,115 +286,6 @@ fn cut(ranges: Vec<(usize, Range<u32>)>) -> Vec<(usize, Range<u32>)> {
 }
 
 /// Where a `run` of such tasks leaves its first range.
-fn horizon(run: &[(usize, Range<u32>)]) -> u32 {
+fn horizon(run: &[Task]) -> u32 {
     run[run.partition_point(|task| task.0 == run[0].0) - 1].1.end
-}
-
-/// For each two labels and each link, the vertices of the first that it joins to one of the second.
-struct EdgeImages<'a> {
-    planner: &'a Planner<'a>,
-    labels: usize,
-    links: usize,
-    tasks: Vec<(usize, Range<u32>)>,
-}
-
-impl Job for EdgeImages<'_> {
-    type Scratch<'a>
-        = RowReader<'a>
-    where
-        Self: 'a;
-
-    fn tasks(&self) -> usize {
-        self.tasks.len()
-    }
-
-    fn signature(&self) -> u64 {
-        fingerprint(&("edge images", &self.tasks))
-    }
-
-    fn scratch(&self) -> Result<RowReader<'_>> {
-        Ok(self.planner.host.reader())
-    }
-
-    fn run(&self, reader: &mut RowReader, task: usize, out: &mut Outlet) -> Result<()> {
-        let ((own, vertices), mut images) = (self.tasks[task].clone(), BTreeMap::new());
-        let (replica, mut found) = (self.planner.replica, Vec::new());
-        for (v, _) in reader.roots(vertices, horizon(out.run_of(&self.tasks)), Reach::ROOT) {
-            let ([row, kinds], mut start) = (reader.arcs_among(&[v], 0), 0);
-            while let Some(&next) = row.get(start) {
-                let label = replica.label_of(next);
-                let end =
-                    start + row[start..].partition_point(|&w| w < replica.labelled(label).end);
-                found.clear();
-                match &self.planner.relations {
-                    Some(relations) => found.extend(
-                        kinds[start..end].iter().flat_map(|&kind| relations.links_of(kind)),
-                    ),
-                    None => found.push(0u16),
-                }
-                found.sort_unstable();
-                found.dedup();
-                for &link in &found {
-                    *images
-                        .entry((own * self.labels + label) * self.links + usize::from(link))
-                        .or_default() += 1;
-                }
-                start = end;
-            }
-        }
-        images.into_iter().try_for_each(|(pair, count)| add_to(out, pair, Some(count)))
-    }
-}
-
-/// For each shape and one of its vertices, the graph's vertices that some match puts there.
-struct Images<'a> {
-    miner: &'a Miner<'a>,
-    rooted: &'a [(&'a Shape, usize)],
-    tasks: Vec<(usize, Range<u32>)>,
-}
-
-impl Job for Images<'_> {
-    /// With the plan that was used last, and its number.
-    type Scratch<'a>
-        = (Engine<'a>, Option<(usize, Plan)>)
-    where
-        Self: 'a;
-
-    fn tasks(&self) -> usize {
-        self.tasks.len()
-    }
-
-    fn signature(&self) -> u64 {
-        fingerprint(&("images", self.rooted, &self.tasks))
-    }
-
-    fn scratch(&self) -> Result<Self::Scratch<'_>> {
-        Ok((self.miner.planner.engine()?, None))
-    }
-
-    fn run<'a>(
-        &'a self,
-        (engine, last): &mut Self::Scratch<'a>,
-        task: usize,
-        out: &mut Outlet,
-    ) -> Result<()> {
-        let (at, vertices) = self.tasks[task].clone();
-        last.take_if(|(planned, _)| *planned != at);
-        let (_, plan) = last.get_or_insert_with(|| {
-            let (&shape, root) = self.rooted[at];
-            (
-                at,
-                self.miner
-                    .planner
-                    .plan_from(&if self.miner.induced { shape.induced() } else { shape }, root),
-            )
-        });
-        let images = engine.count_fruitful(
-            plan,
-            vertices,
-            horizon(out.run_of(&self.tasks)),
-            out.dismissal(),
-        );
-        add_to(out, at, Some(images as u128))
-    }
 }

@@ -1,6 +1,6 @@
 //! The job that goes through the matches, by the best method for the pattern, to write, sample or tally them.
 
-use super::candidates::{Exploration, Explorer};
+use super::candidates::Exploration;
 use super::cliques::{self, Among, Search};
 use super::engine::Engine;
 use super::neighbourhood::Neighbourhood;
@@ -15,9 +15,9 @@ use super::planner::Planner;
 use super::query::{Host, Query};
 use super::reader::{Reach, RowReader};
 use super::sample::{Sample, Sampler};
-use super::scheduler::{Flow, Job, Outlet, Scheduler};
+use super::scheduler::{Flow, Outlet, Round, Scheduler, Tally};
 use super::stars;
-use super::tasks::{self, Slice, Task};
+use super::tasks::{self, Slice, Task, horizon};
 use crate::error::{Result, error};
 use crate::util::bits;
 use crate::util::memory;
@@ -58,22 +58,11 @@ fn loops<'a>(
     Ok((Method::Loops(Box::new((planner, plan))), tasks))
 }
 
-/// What becomes of the matches.
-enum Audience<'a> {
-    /// Up to so many are written, maybe in all their numberings.
-    Writes(Encoding<'a>, Option<Group>, u64),
-    /// A task starts from this empty one.
-    Samples(Sampler),
-    /// They are counted at the orbit of each column.
-    CountsOrbits(&'a [usize]),
-}
-
-pub struct Listing<'a> {
+struct Listing<'a> {
     host: Host<'a>,
     width: usize,
     method: Method<'a>,
     tasks: Vec<Task>,
-    audience: Audience<'a>,
 }
 
 /// Where one task's matches go.
@@ -82,10 +71,33 @@ struct Sink<'a, 'b> {
     taker: Taker<'a>,
 }
 
+/// What becomes of the matches. Each task starts from a copy of an empty one.
+#[derive(Clone)]
 enum Taker<'a> {
     Pen(Pen<'a>),
     Sampler(Sampler),
     Orbits(OrbitCounts<'a>),
+}
+
+impl Taker<'_> {
+    /// Like [`Outlet::for_each_task`], with a sink for each task.
+    fn for_each_task<T>(
+        &self,
+        out: &mut Outlet,
+        tasks: &[T],
+        mut list: impl FnMut(&mut Sink, &[T]) -> Result<()>,
+    ) -> Result<()> {
+        out.for_each_task(tasks, |out, run| {
+            let mut sink = Sink { out, taker: self.clone() };
+            list(&mut sink, run)?;
+            match &mut sink.taker {
+                Taker::Sampler(sampler) => sampler.write_news(sink.out),
+                Taker::Orbits(counts) => counts.write(sink.out),
+                Taker::Pen(_) => {}
+            }
+            Ok(())
+        })
+    }
 }
 
 impl Sink<'_, '_> {
@@ -111,55 +123,58 @@ pub fn renumberings(query: &Query) -> Result<Option<Group>> {
     query.pattern.wants_maps.then(group).transpose()
 }
 
+/// A round that writes up to `limit` matches from each task.
+pub fn write(
+    scheduler: &mut Scheduler,
+    query: &Query,
+    phase: &'static str,
+    encoding: &Encoding,
+    limit: u64,
+    tally: &mut dyn Tally,
+) -> Result<Vec<u8>> {
+    let (wanted, group) = (Sampler::new(query.distinct_among(limit), 0, 0), renumberings(query)?);
+    let taker = Taker::Pen(Pen::new(encoding, group.as_ref(), limit));
+    Listing::new(scheduler, query, &wanted, true)?.run(scheduler, phase, &taker, tally)
+}
+
+/// A round that counts each vertex's matches at the `orbits` of the columns.
+pub fn count_orbits(
+    scheduler: &mut Scheduler,
+    query: &Query,
+    orbits: &[usize],
+    tally: &mut dyn Tally,
+) -> Result<Vec<u8>> {
+    let job = Listing::new(scheduler, query, &Sampler::new(u128::MAX, 0, 0), true)?;
+    let taker = Taker::Orbits(OrbitCounts::new(query.host.replica, orbits));
+    job.run(scheduler, "counting matches", &taker, tally)
+}
+
+/// Counts up to `limit` matches, and keeps `shown` of them. Maps that differ by an automorphism count once.
+pub fn sample(
+    scheduler: &mut Scheduler,
+    query: &Query,
+    phase: &'static str,
+    limit: u128,
+    shown: usize,
+) -> Result<Sample> {
+    let mut sampler = Sampler::new(limit, shown, query.pattern.width());
+    let job = Listing::new(scheduler, query, &sampler, false)?;
+    if let Method::Candidates(exploration) = &job.method
+        && let Some(sample) = &exploration.settled
+    {
+        return Ok(sample.clone());
+    }
+    let taker = Taker::Sampler(sampler.clone());
+    Ok(Sample::from_bytes(&job.run(scheduler, phase, &taker, &mut sampler)?))
+}
+
 impl<'a> Listing<'a> {
-    /// The job that writes up to `limit` matches from each task.
-    pub fn writing(
-        scheduler: &Scheduler,
-        query: &Query<'a>,
-        encoding: Encoding<'a>,
-        limit: u64,
-    ) -> Result<Self> {
-        let wanted = Sampler::new(query.distinct_among(limit), 0, 0);
-        Self::new(
-            scheduler,
-            query,
-            &wanted,
-            Audience::Writes(encoding, renumberings(query)?, limit),
-        )
-    }
-
-    /// The job that counts each vertex's matches at the `orbits` of the columns.
-    pub fn counting_orbits(
-        scheduler: &Scheduler,
-        query: &Query<'a>,
-        orbits: &'a [usize],
-    ) -> Result<Self> {
-        Self::new(scheduler, query, &Sampler::new(u128::MAX, 0, 0), Audience::CountsOrbits(orbits))
-    }
-
-    /// Counts up to `limit` matches, and keeps `shown` of them. Maps that differ by an automorphism count once.
-    pub fn sample(
-        scheduler: &mut Scheduler,
-        query: &Query<'a>,
-        phase: &'static str,
-        limit: u128,
-        shown: usize,
-    ) -> Result<Sample> {
-        let mut sampler = Sampler::new(limit, shown, query.pattern.width());
-        let job = Self::new(scheduler, query, &sampler, Audience::Samples(sampler.clone()))?;
-        if let Method::Candidates(exploration) = &job.method
-            && let Some(sample) = &exploration.settled
-        {
-            return Ok(sample.clone());
-        }
-        Ok(Sample::from_bytes(&scheduler.round(phase, &job, &mut sampler)?))
-    }
-
+    /// For a round that `lists` the `wanted` matches, or else samples them.
     fn new(
         scheduler: &Scheduler,
         query: &Query<'a>,
         wanted: &Sampler,
-        audience: Audience<'a>,
+        lists: bool,
     ) -> Result<Self> {
         let (pattern, replica) = (&query.pattern, query.host.replica);
         let is_begun_by_loops = |template: &Template| {
@@ -181,20 +196,77 @@ impl<'a> Listing<'a> {
                     if query.is_selective(template, wanted.wanted())
                         && !is_begun_by_loops(template)? =>
                 {
-                    let (template, lists) =
-                        (template.by_columns(), !matches!(audience, Audience::Samples(_)));
+                    let template = template.by_columns();
                     let exploration = Exploration::new(scheduler, query, &template, wanted, lists)?;
                     (Method::Candidates(exploration.into()), Vec::new())
                 }
                 (Form::Drawn(template), _) => loops(scheduler, query, template)?,
             };
-        Ok(Self { host: query.host, width: pattern.width(), method, tasks, audience })
+        Ok(Self { host: query.host, width: pattern.width(), method, tasks })
     }
 
-    fn list_by_loops(&self, engine: &mut Engine, plan: &Plan, task: &Task, sink: &mut Sink) {
+    fn run(
+        &self,
+        scheduler: &mut Scheduler,
+        phase: &'static str,
+        taker: &Taker,
+        tally: &mut dyn Tally,
+    ) -> Result<Vec<u8>> {
+        let (tasks, is_brief) = match &self.method {
+            Method::Candidates(search) => (search.tasks.len(), search.repeats_a_trial()),
+            _ => (self.tasks.len(), false),
+        };
+        let round = Round { phase, tasks, signature: self.method.signature(&self.tasks), is_brief };
+        scheduler.round(round, tally, &|out| match &self.method {
+            Method::Loops(loops) => {
+                let mut engine = loops.0.engine()?;
+                taker.for_each_task(out, &self.tasks, |sink, run| {
+                    self.list_by_loops(&mut engine, &loops.1, run, sink);
+                    Ok(())
+                })
+            }
+            Method::Candidates(exploration) => self.explore(exploration, taker, out),
+            Method::Cliques | Method::Stars { .. } => self.list_around_roots(taker, out),
+        })
+    }
+
+    fn explore(&self, exploration: &Exploration, taker: &Taker, out: &mut Outlet) -> Result<()> {
+        let (mut explorer, dismissal) =
+            (exploration.explorer(self.host.reader())?, out.dismissal());
+        taker.for_each_task(out, &exploration.tasks, |sink, run| {
+            explorer.run(run[0].as_ref(), dismissal, &mut |search| match &mut sink.taker {
+                Taker::Sampler(sampler) => search.sample_tail(sampler).and(sampler.spill(sink.out)),
+                _ => search.list_tail(&mut |row, hole, lasts| sink.write(row, hole, lasts)),
+            });
+            Ok(())
+        })
+    }
+
+    fn list_around_roots(&self, taker: &Taker, out: &mut Outlet) -> Result<()> {
+        let (reader, local) = (&self.host.reader(), &mut Neighbourhood::new(self.host.replica)?);
+        let least = self.width - 1;
+        let reach = match self.method {
+            Method::Cliques => Among::Higher.reach(least),
+            Method::Stars { induced: true } => Among::Strangers.reach(least),
+            _ => Reach { least, ..Reach::ROOT },
+        };
+        taker.for_each_task(out, &self.tasks, |sink, run| {
+            for root in reader.roots_of(run, reach) {
+                let flow = match self.method {
+                    Method::Cliques => self.list_cliques((reader, local), root, run[0].slice, sink),
+                    _ => self.list_stars((reader, local), root, run[0].slice, sink),
+                };
+                if flow? == Flow::Stop {
+                    break;
+                }
+            }
+            Ok(())
+        })
+    }
+
+    fn list_by_loops(&self, engine: &mut Engine, plan: &Plan, run: &[Task], sink: &mut Sink) {
         let (mut row, hole) = ([0; MAX_SIZE], plan.columns[self.width - 1]);
-        let horizon = tasks::horizon(sink.out.run_of(&self.tasks));
-        _ = engine.search_task(plan, task, horizon, sink.out.dismissal(), &mut |engine| {
+        _ = engine.search_task(plan, &run[0], horizon(run), sink.out.dismissal(), &mut |engine| {
             let matched = engine.matched(plan);
             matched.iter().zip(&plan.columns).for_each(|(&v, &column)| row[column] = v);
             let mut write = |lasts: &[u32]| sink.write(&row[..self.width], hole, lasts);
@@ -242,101 +314,5 @@ impl<'a> Listing<'a> {
             row[1..].iter_mut().zip(leaves).for_each(|(vertex, &at)| *vertex = around[at]);
             sink.write(&row, 0, &[centre])
         }))
-    }
-}
-
-pub enum Scratch<'a> {
-    Local(Box<(RowReader<'a>, Neighbourhood<'a>)>),
-    Engine(Box<Engine<'a>>, &'a Plan),
-    Explorer(Box<Explorer<'a>>, &'a Exploration),
-}
-
-impl Job for Listing<'_> {
-    type Scratch<'a>
-        = Scratch<'a>
-    where
-        Self: 'a;
-
-    fn tasks(&self) -> usize {
-        if let Method::Candidates(exploration) = &self.method {
-            exploration.tasks()
-        } else {
-            self.tasks.len()
-        }
-    }
-
-    fn signature(&self) -> u64 {
-        self.method.signature(&self.tasks)
-    }
-
-    fn is_brief(&self) -> bool {
-        matches!(&self.method, Method::Candidates(exploration) if exploration.repeats_a_trial())
-    }
-
-    fn scratch(&self) -> Result<Scratch<'_>> {
-        Ok(match &self.method {
-            Method::Loops(loops) => Scratch::Engine(loops.0.engine()?.into(), &loops.1),
-            Method::Candidates(exploration) => {
-                Scratch::Explorer(exploration.explorer(self.host.reader())?.into(), exploration)
-            }
-            _ => {
-                Scratch::Local((self.host.reader(), Neighbourhood::new(self.host.replica)?).into())
-            }
-        })
-    }
-
-    fn run<'a>(&'a self, scratch: &mut Scratch<'a>, task: usize, out: &mut Outlet) -> Result<()> {
-        let taker = match &self.audience {
-            Audience::Writes(encoding, group, limit) => {
-                Taker::Pen(Pen::new(encoding, group.as_ref(), *limit))
-            }
-            Audience::Samples(empty) => Taker::Sampler(empty.clone()),
-            Audience::CountsOrbits(orbits) => {
-                Taker::Orbits(OrbitCounts::new(self.host.replica, orbits))
-            }
-        };
-        let (dismissal, mut sink) = (out.dismissal(), Sink { out, taker });
-        match scratch {
-            Scratch::Engine(engine, plan) => {
-                self.list_by_loops(engine, plan, &self.tasks[task], &mut sink)
-            }
-            Scratch::Explorer(explorer, exploration) => {
-                exploration.run(explorer, task, dismissal, &mut |search| match &mut sink.taker {
-                    Taker::Pen(_) | Taker::Orbits(_) => {
-                        search.list_tail(&mut |row, hole, lasts| sink.write(row, hole, lasts))
-                    }
-                    Taker::Sampler(sampler) => {
-                        search.sample_tail(sampler).and(sampler.spill(sink.out))
-                    }
-                });
-            }
-            Scratch::Local(local) => {
-                let Task { roots, slice } = self.tasks[task].clone();
-                let ((reader, local), least) = (&mut **local, self.width - 1);
-                let reach = match self.method {
-                    Method::Cliques => Among::Higher.reach(least),
-                    Method::Stars { induced: true } => Among::Strangers.reach(least),
-                    _ => Reach { least, ..Reach::ROOT },
-                };
-                for root in reader.roots(roots, tasks::horizon(sink.out.run_of(&self.tasks)), reach)
-                {
-                    let flow = match self.method {
-                        Method::Cliques => {
-                            self.list_cliques((reader, local), root, slice, &mut sink)
-                        }
-                        _ => self.list_stars((reader, local), root, slice, &mut sink),
-                    };
-                    if flow? == Flow::Stop {
-                        break;
-                    }
-                }
-            }
-        }
-        match &mut sink.taker {
-            Taker::Sampler(sampler) => sampler.write_news(sink.out),
-            Taker::Orbits(counts) => counts.write(sink.out),
-            Taker::Pen(_) => {}
-        }
-        Ok(())
     }
 }

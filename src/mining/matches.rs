@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::list::{Listing, renumberings};
+use super::list::{self, renumberings};
 use super::options::MiningOptions;
 use super::pattern::Pattern;
 use super::pen::Encoding;
@@ -112,8 +112,9 @@ fn through_head(
         let width = pattern.columns(query.host.replica.rows.count());
         let columns = (0..width).map(|at| Field::new(format!("v{at}"), ids)).collect();
         let mut file = MatchFile::create(path, columns, limit, is_writer, resumable)?;
-        let job = Listing::writing(scheduler, query, Encoding::text(query.host.replica)?, limit)?;
-        let listed = Listed::from_saved(&scheduler.round("listing matches", &job, &mut file)?);
+        let text = Encoding::Text(query.host.replica.spellings()?);
+        let saved = list::write(scheduler, query, "listing matches", &text, limit, &mut file)?;
+        let listed = Listed::from_saved(&saved);
         file.put_in_place()?;
         let word = |word| String::from_utf8_lossy(&fields::unquote(word)).into_owned();
         let lines = lines::chunk_lines(&listed.opening);
@@ -134,7 +135,7 @@ fn sampled(
     mine_for(graph, pattern, &format!("match {most}"), options, |scheduler, query| {
         let (replica, wanted) = (query.host.replica, query.distinct_among(most));
         let Sample { count, first } =
-            Listing::sample(scheduler, query, "listing matches", wanted, SHOWN)?;
+            list::sample(scheduler, query, "listing matches", wanted, SHOWN)?;
         let count =
             times(Some(count), query.repeats()).map_or(most, |all| all.min(most.into()) as u64);
         ensure!(
@@ -191,8 +192,7 @@ pub fn for_each_match(
     graph.context().together(|| {
         mine_for(graph, pattern, "visit", &MiningOptions::default(), |scheduler, query| {
             let ids = Encoding::ids(query.host.team, query.host.replica)?;
-            let job = Listing::writing(scheduler, query, ids, u64::MAX)?;
-            scheduler.round("listing matches", &job, &mut callback)
+            list::write(scheduler, query, "listing matches", &ids, u64::MAX, &mut callback)
         })?;
         Ok(graph.context().comm().sum(callback.ids as usize / pattern.width())? as u64)
     })

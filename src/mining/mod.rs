@@ -64,7 +64,6 @@ use crate::error::{Result, ensure};
 use crate::graph::Graph;
 use crate::kernels::triangles::count_triangles;
 use crate::layout::Placement;
-use list::Listing;
 use placed::Needs;
 use setup::{mine, mine_for};
 
@@ -206,7 +205,7 @@ pub fn find_match(
 ) -> Result<Option<Witness>> {
     mine_for(graph, pattern, "exists", options, |scheduler, query| {
         let (replica, found) =
-            (query.host.replica, Listing::sample(scheduler, query, "searching", 1, 1)?.first);
+            (query.host.replica, list::sample(scheduler, query, "searching", 1, 1)?.first);
         let ids = found.iter().map(|&v| replica.id(v)).collect();
         let names = found.iter().map(|&v| replica.name(v)).collect();
         Ok((!found.is_empty()).then_some(Witness { ids, names }))

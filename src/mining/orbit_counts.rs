@@ -19,6 +19,7 @@ pub struct OrbitCount {
     pub matches: u64,
 }
 
+#[derive(Clone)]
 pub struct OrbitCounts<'a> {
     replica: &'a Replica,
     /// That of each column.

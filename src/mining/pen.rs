@@ -18,14 +18,10 @@ pub enum Encoding<'a> {
     Text(&'a Rows<u8>),
 }
 
-impl<'a> Encoding<'a> {
+impl Encoding<'_> {
     /// The vertices' ids.
     pub fn ids(team: &Team, replica: &Replica) -> Result<Self> {
         team.tabulate(replica.rows.count(), |v| replica.id(v as u32)).map(Self::Words)
-    }
-
-    pub fn text(replica: &'a Replica) -> Result<Self> {
-        replica.spellings().map(Self::Text)
     }
 }
 
@@ -38,6 +34,7 @@ pub fn with_ids<T>(piece: &[u8], take: impl FnOnce(&[u64]) -> T) -> T {
 }
 
 /// Writes one task's matches.
+#[derive(Clone)]
 pub struct Pen<'a> {
     encoding: &'a Encoding<'a>,
     /// If each match is to be written in all its numberings.

@@ -6,7 +6,7 @@ use bytemuck::cast_slice;
 
 use super::aggregate::Aggregate;
 use super::combiner::{self, Entry, Key};
-use super::list::Listing;
+use super::list;
 use super::options::MiningOptions;
 use super::orbit_counts::OrbitCount;
 use super::pattern::Pattern;
@@ -115,9 +115,8 @@ fn search(
     let (matches, mut entries) =
         combiner::combine(graph.context(), options, Reduce::Sum, &mut translate, |tally| {
             mine_for(graph, pattern, "count per vertex", options, |scheduler, query| {
-                let job = Listing::counting_orbits(scheduler, query, orbits)?;
                 repeats = query.repeats();
-                scheduler.round("counting matches", &job, tally)
+                list::count_orbits(scheduler, query, orbits, tally)
             })
         })?;
     let all = times(Some(matches.into()), repeats).and_then(|all| i64::try_from(all).ok());

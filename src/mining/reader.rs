@@ -14,6 +14,7 @@ use super::lending::Borrower;
 use super::replica::Replica;
 use super::row_cache::RowCache;
 use super::scheduler::Flow;
+use super::tasks::{Task, horizon};
 use crate::error::{Error, Result};
 use crate::graph::stored_copy::OpenCopy;
 use crate::simd::{Simd, prefetch};
@@ -197,6 +198,12 @@ impl<'a> RowReader<'a> {
             }
             (root, self.row(root, reach.root))
         })
+    }
+
+    /// The [`roots`](Self::roots) of the first task of a thread's `run`.
+    #[inline]
+    pub fn roots_of(&self, run: &[Task], reach: Reach) -> impl Iterator<Item = (u32, RowRef<'a>)> {
+        self.roots(run[0].roots.clone(), horizon(run), reach)
     }
 
     fn want_roots(&self, roots: Range<u32>, reach: Reach) {

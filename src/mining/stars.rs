@@ -26,13 +26,8 @@ pub fn tasks(replica: &Replica, leaves: usize) -> Vec<Task> {
 pub fn count(scheduler: &mut Scheduler, host: Host, leaves: usize, induced: bool) -> Result<u128> {
     let replica = host.replica;
     if induced {
-        return cliques::count_among(
-            scheduler,
-            host,
-            Among::Strangers,
-            leaves,
-            tasks(replica, leaves),
-        );
+        let tasks = tasks(replica, leaves);
+        return cliques::count_among(scheduler, host, Among::Strangers, leaves, &tasks);
     }
     let at_each = replica.vertices().map(|centre| choose(replica.degree(centre), leaves));
     at_each.fold(Some(0), plus).ok_or_else(overflow)

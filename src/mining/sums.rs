@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::LazyLock;
 
-use super::scheduler::{Flow, Job, Outlet, Scheduler, Tally};
+use super::scheduler::{Flow, Outlet, Round, Scheduler, Tally, Work};
 use crate::error::{Error, Result, error};
 
 #[cold]
@@ -93,10 +93,17 @@ impl Tally for Sums {
 }
 
 impl Scheduler<'_> {
-    /// A round whose tasks [`add_to`] sums.
-    pub fn sums(&mut self, phase: &'static str, job: &impl Job) -> Result<Sums> {
-        let mut sums = Sums::default();
-        sums.restore(&self.round(phase, job, &mut Sums::default())?)?;
+    /// A [`Round`] whose tasks [`add_to`] sums.
+    pub fn sums(
+        &mut self,
+        phase: &'static str,
+        tasks: usize,
+        signature: u64,
+        work: Work,
+    ) -> Result<Sums> {
+        let (round, mut sums) =
+            (Round { phase, tasks, signature, is_brief: false }, Sums::default());
+        sums.restore(&self.round(round, &mut Sums::default(), work)?)?;
         Ok(sums)
     }
 }

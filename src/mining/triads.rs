@@ -3,15 +3,16 @@
 //! Each is found once, from its vertex of least degree (Chiba and Nishizeki, SIAM J. Comput. 1985). That
 //! holds for a triangle without symmetry too, for which the loops would have to start from the hubs.
 
+use std::ops::Range;
+
 use super::cliques;
 use super::pattern::link::{ANY, Fact, SORTS};
 use super::pattern::symmetry::Symmetry;
 use super::pattern::template::Template;
 use super::query::Host;
 use super::replica::Replica;
-use super::scheduler::{Job, Outlet, Scheduler};
+use super::scheduler::Scheduler;
 use super::sums::{Sums, add_to};
-use super::tasks::Task;
 use crate::error::Result;
 use crate::simd::{BitMarks, Simd, has_bit};
 use crate::util::random::fingerprint;
@@ -48,8 +49,17 @@ impl Triads {
         rows.update(host.team, |row, items| {
             items.iter_mut().zip(neighbours(row)).for_each(|(item, w)| *item = w)
         });
-        let job = Census { replica, rows, tasks: cliques::tasks(replica, 3) };
-        scheduler.sums("counting triads", &job).map(Self)
+        let tasks = cliques::tasks(replica, 3);
+        let signature = fingerprint(&("triads", &tasks));
+        let sums = scheduler.sums("counting triads", tasks.len(), signature, &|out| {
+            let marks = || BitMarks::new(replica.rows.count());
+            let mut marks = [marks()?, marks()?, marks()?];
+            out.for_each_task(&tasks, |out, run| {
+                let counts = count_at(replica, &rows, run[0].roots.clone(), &mut marks);
+                (0..).zip(counts).try_for_each(|(at, count)| add_to(out, at, Some(count.into())))
+            })
+        });
+        sums.map(Self)
     }
 
     /// The matches of a template that it [can count](Self::can_count).
@@ -68,56 +78,28 @@ impl Triads {
     }
 }
 
-struct Census<'a> {
+/// The sums at some `roots`. Row 3v + s of `rows` has the neighbours of higher degree to which v has an
+/// edge of sort s. The marks are for a root's neighbours of the first two sorts, and for all of them.
+fn count_at<'a>(
     replica: &'a Replica,
-    /// Row 3v + s: the neighbours of higher degree to which v has an edge of sort s.
-    rows: Rows,
-    tasks: Vec<Task>,
-}
-
-impl Job for Census<'_> {
-    /// The root's neighbours of the first two sorts, and all of them.
-    type Scratch<'a>
-        = [BitMarks<&'a [u32]>; 3]
-    where
-        Self: 'a;
-
-    fn tasks(&self) -> usize {
-        self.tasks.len()
-    }
-
-    fn signature(&self) -> u64 {
-        fingerprint(&("triads", &self.tasks))
-    }
-
-    fn scratch(&self) -> Result<Self::Scratch<'_>> {
-        let marks = || BitMarks::new(self.replica.rows.count());
-        Ok([marks()?, marks()?, marks()?])
-    }
-
-    fn run<'a>(
-        &'a self,
-        marks: &mut Self::Scratch<'a>,
-        task: usize,
-        out: &mut Outlet,
-    ) -> Result<()> {
-        let (simd, mut counts, mut common) = (Simd::best(), [0; 27], Vec::new());
-        let row = |v: u32, sort: usize| self.rows.row(3 * v as usize + sort);
-        for root in self.tasks[task].roots.clone() {
-            let [out, into, all] = marks;
-            let [out, into] = [out.mark(row(root, 0)), into.mark(row(root, 1))];
-            let all = all.mark(self.replica.held_higher(root));
-            for (a, v) in (0..3).flat_map(|sort| row(root, sort).iter().map(move |&v| (sort, v))) {
-                for c in (0..3).filter(|&sort| !row(v, sort).is_empty()) {
-                    simd.select_members(row(v, c), all, true, &mut common);
-                    for &w in &common {
-                        let b =
-                            2 - 2 * usize::from(has_bit(out, w)) - usize::from(has_bit(into, w));
-                        counts[9 * a + 3 * b + c] += 1u64;
-                    }
+    rows: &'a Rows,
+    roots: Range<u32>,
+    [out, into, all]: &mut [BitMarks<&'a [u32]>; 3],
+) -> [u64; 27] {
+    let (simd, mut counts, mut common) = (Simd::best(), [0; _], Vec::new());
+    let row = |v: u32, sort: usize| rows.row(3 * v as usize + sort);
+    for root in roots {
+        let [out, into] = [out.mark(row(root, 0)), into.mark(row(root, 1))];
+        let all = all.mark(replica.held_higher(root));
+        for (a, v) in (0..3).flat_map(|sort| row(root, sort).iter().map(move |&v| (sort, v))) {
+            for c in (0..3).filter(|&sort| !row(v, sort).is_empty()) {
+                simd.select_members(row(v, c), all, true, &mut common);
+                for &w in &common {
+                    let b = 2 - 2 * usize::from(has_bit(out, w)) - usize::from(has_bit(into, w));
+                    counts[9 * a + 3 * b + c] += 1;
                 }
             }
         }
-        counts.iter().enumerate().try_for_each(|(at, &count)| add_to(out, at, Some(count.into())))
     }
+    counts
 }

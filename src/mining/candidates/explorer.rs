@@ -18,25 +18,21 @@ type DeadEnds = HashMap<FailingSet, HashSet<Vec<u32>>>;
 
 pub struct Explorer<'a> {
     partial: Partial<'a>,
+    /// What every task starts from.
+    guide: Guide,
     dead_ends: DeadEnds,
 }
 
 impl<'a> Explorer<'a> {
-    pub fn new(partial: Partial<'a>) -> Self {
-        Self { partial, dead_ends: HashMap::default() }
+    pub fn new(partial: Partial<'a>, guide: Guide) -> Self {
+        Self { partial, guide, dead_ends: HashMap::default() }
     }
 
     /// Explores a branch, or else the whole search.
-    pub fn run(
-        &mut self,
-        branch: Option<&Branch>,
-        guide: Guide,
-        dismissal: &AtomicBool,
-        finish: Finish,
-    ) {
+    pub fn run(&mut self, branch: Option<&Branch>, dismissal: &AtomicBool, finish: Finish) {
         let (mark, dead_ends) = (self.partial.mark(), &mut self.dead_ends);
         self.partial.restore(&Holdings::NONE);
-        let mut search = Search::new(&mut self.partial, guide, dismissal);
+        let mut search = Search::new(&mut self.partial, self.guide, dismissal);
         match branch {
             Some(branch) => run_branch(&mut search, branch, dead_ends, finish),
             None => _ = search.explore(finish),

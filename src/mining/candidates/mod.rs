@@ -20,9 +20,6 @@ mod trials;
 
 use std::sync::atomic::AtomicBool;
 
-pub use explorer::Explorer;
-pub use search::Finish;
-
 use super::pattern::template::Template;
 use super::query::Query;
 use super::reader::RowReader;
@@ -31,6 +28,7 @@ use super::scheduler::Scheduler;
 use crate::context::ForcedSearch;
 use crate::error::Result;
 use crate::util::random::fingerprint;
+use explorer::Explorer;
 use partial::Partial;
 use search::{Guide, Search};
 use space::Space;
@@ -45,7 +43,7 @@ pub struct Exploration {
     /// What every task starts from.
     guide: Guide,
     /// Nothing stands for the whole search.
-    tasks: Vec<Option<Branch>>,
+    pub tasks: Vec<Option<Branch>>,
     /// The answer, if the filters or a trial have found it.
     pub settled: Option<Sample>,
 }
@@ -84,10 +82,6 @@ impl Exploration {
         Ok(Self { space: Some(space), guide, tasks, settled })
     }
 
-    pub fn tasks(&self) -> usize {
-        self.tasks.len()
-    }
-
     pub fn repeats_a_trial(&self) -> bool {
         matches!(self.tasks[..], [None])
     }
@@ -97,16 +91,7 @@ impl Exploration {
     }
 
     pub fn explorer<'s>(&'s self, reader: RowReader<'s>) -> Result<Explorer<'s>> {
-        Partial::new(self.space.as_ref().expect("tasks have a space"), reader).map(Explorer::new)
-    }
-
-    pub fn run(
-        &self,
-        explorer: &mut Explorer,
-        task: usize,
-        dismissal: &AtomicBool,
-        finish: Finish,
-    ) {
-        explorer.run(self.tasks[task].as_ref(), self.guide, dismissal, finish);
+        let space = self.space.as_ref().expect("tasks have a space");
+        Ok(Explorer::new(Partial::new(space, reader)?, self.guide))
     }
 }

@@ -16,18 +16,17 @@ mod wedges;
 use std::collections::HashMap;
 use std::num::Wrapping;
 
-use super::adjacent::{Mined, Root, RootVisitor, visit_roots};
+use super::adjacent::{Mined, Root};
 use super::cliques;
 use super::pattern::shape::Shape;
 use super::pattern::{Form, Pattern};
 use super::query::Host;
 use super::reader::RowReader;
-use super::scheduler::{Job, Outlet, Scheduler};
+use super::scheduler::{Outlet, Scheduler};
 use super::sums::add_to;
-use super::tasks::{self, Slice, Task};
+use super::tasks::{self, Task};
 use crate::error::Result;
 use crate::util::random::fingerprint;
-use crate::util::row_ref::RowRef;
 use Sum::*;
 use passes::{
     AROUND, Agenda, BANNERS, BRACES, CLIQUES_4, CLIQUES_5, DEGREES, EDGES, EDGES_AROUND, HOUSES,
@@ -107,8 +106,15 @@ fn add_up(scheduler: &mut Scheduler, host: Host, mut passes: Passes) -> Result<T
     let supports =
         if passes & HOUSES != 0 { supports::of_arcs(scheduler, host)? } else { Vec::new() };
     let tasks = tasks::cut(replica.vertices(), tasks::worth, weigh);
-    let sums = scheduler
-        .sums("counting motifs", &Census { host, agenda: Agenda { passes, supports }, tasks })?;
+    let (agenda, signature) =
+        (Agenda { passes, supports }, fingerprint(&("census", passes, &tasks)));
+    let sums = scheduler.sums("counting motifs", tasks.len(), signature, &|out| {
+        let reader = host.reader();
+        match reader.may_wait() {
+            true => run_passes(&reader, &reader, &agenda, &tasks, out),
+            false => run_passes(replica, &reader, &agenda, &tasks, out),
+        }
+    })?;
     let mut totals = Totals(std::array::from_fn(|sum| Wrapping(sums.get(sum))));
     for (pass, sum, size) in [(CLIQUES_4, Cliques4, 4), (CLIQUES_5, Cliques5, 5)] {
         if passes & pass != 0 {
@@ -118,87 +124,43 @@ fn add_up(scheduler: &mut Scheduler, host: Host, mut passes: Passes) -> Result<T
     Ok(totals)
 }
 
-struct Census<'a> {
-    host: Host<'a>,
-    agenda: Agenda,
-    tasks: Vec<Task>,
-}
-
-/// One task of a census, under way.
-struct Counting<'t, 'a> {
-    agenda: &'t Agenda,
-    slice: Slice,
-    scratch: &'t mut Scratch<'a>,
-    totals: Totals,
-}
-
-impl<'a> RootVisitor<'a> for Counting<'_, 'a> {
-    #[inline(always)]
-    fn visit(&mut self, graph: &impl Mined, vertex: u32, row: &RowRef<'a>) -> Result<()> {
-        let Self { agenda, slice, scratch: Scratch { edges, cycles, around }, totals } = self;
-        let root = Root { vertex, row };
-        if slice.leads() && agenda.runs(DEGREES) {
-            edges::add_degrees(graph, row, totals);
+/// One thread's work. The `reader` gives the roots' rows, and the `graph` all others.
+fn run_passes(
+    graph: &impl Mined,
+    reader: &RowReader,
+    agenda: &Agenda,
+    tasks: &[Task],
+    out: &mut Outlet,
+) -> Result<()> {
+    let (replica, reach) = (reader.replica, agenda.reach());
+    let edges = &mut edges::Scratch::new(replica.rows.count())?;
+    let cycles = &mut cycles::Scratch::new(replica)?;
+    let around = &mut neighbourhoods::Scratch::new(replica)?;
+    out.for_each_task(tasks, move |out, run| {
+        let (slice, totals) = (run[0].slice, &mut Totals::default());
+        for (vertex, row) in reader.roots_of(run, reach) {
+            let root = Root { vertex, row: &row };
+            if reach.lower.is_some() {
+                graph.prefetch_after(vertex);
+            }
+            if slice.leads() && agenda.runs(DEGREES) {
+                edges::add_degrees(graph, &row, totals);
+            }
+            if slice.leads() && agenda.runs(EDGES) {
+                edges.add_supports(graph, root, totals);
+            }
+            if slice.leads() && agenda.runs(BANNERS | HOUSES | PENTAGONS) {
+                cycles.add_long(agenda, graph, root, totals);
+            } else if slice.leads() && agenda.runs(SQUARES) {
+                totals[Squares] += cycles.squares(graph, root);
+            }
+            if slice.leads() && agenda.runs(HOUSES_BY_EDGE) {
+                totals[Houses] += cycles.houses(graph, root, edges);
+            }
+            if agenda.runs(AROUND | PAIRS) {
+                around.add(agenda, graph, (vertex, &row), slice, (edges, cycles), totals)?;
+            }
         }
-        if slice.leads() && agenda.runs(EDGES) {
-            edges.add_supports(graph, root, totals);
-        }
-        if slice.leads() && agenda.runs(BANNERS | HOUSES | PENTAGONS) {
-            cycles.add_long(agenda, graph, root, totals);
-        } else if slice.leads() && agenda.runs(SQUARES) {
-            totals[Squares] += cycles.squares(graph, root);
-        }
-        if slice.leads() && agenda.runs(HOUSES_BY_EDGE) {
-            totals[Houses] += cycles.houses(graph, root, edges);
-        }
-        if agenda.runs(AROUND | PAIRS) {
-            around.add(agenda, graph, (vertex, row), *slice, (edges, cycles), totals)?;
-        }
-        Ok(())
-    }
-}
-
-struct Scratch<'a> {
-    edges: edges::Scratch,
-    cycles: cycles::Scratch,
-    around: neighbourhoods::Scratch<'a>,
-}
-
-impl Job for Census<'_> {
-    type Scratch<'a>
-        = (RowReader<'a>, Scratch<'a>)
-    where
-        Self: 'a;
-
-    fn tasks(&self) -> usize {
-        self.tasks.len()
-    }
-
-    fn signature(&self) -> u64 {
-        fingerprint(&("census", self.agenda.passes, &self.tasks))
-    }
-
-    fn scratch(&self) -> Result<Self::Scratch<'_>> {
-        let replica = self.host.replica;
-        let scratch = Scratch {
-            edges: edges::Scratch::new(replica.rows.count())?,
-            cycles: cycles::Scratch::new(replica)?,
-            around: neighbourhoods::Scratch::new(replica)?,
-        };
-        Ok((self.host.reader(), scratch))
-    }
-
-    fn run<'a>(
-        &'a self,
-        (reader, scratch): &mut Self::Scratch<'a>,
-        _: usize,
-        out: &mut Outlet,
-    ) -> Result<()> {
-        let (agenda, tasks) = (&self.agenda, out.run_of(&self.tasks));
-        let mut counting =
-            Counting { agenda, slice: tasks[0].slice, scratch, totals: Totals::default() };
-        visit_roots(reader, tasks, agenda.reach(), &mut counting)?;
-        let totals = counting.totals;
         totals.0.iter().enumerate().try_for_each(|(sum, total)| add_to(out, sum, Some(total.0)))
-    }
+    })
 }

@@ -12,13 +12,13 @@ use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
-/// `round` gives the signature of the task's job. The wait ends early if the round `is_over`.
-pub fn pass(round: &dyn Fn() -> u64, task: u32, is_over: &dyn Fn() -> bool) {
+/// `round` is the signature of the task's round. The wait ends early if the round `is_over`.
+pub fn pass(round: u64, task: u32, is_over: &dyn Fn() -> bool) {
     static GATE: LazyLock<Option<PathBuf>> =
         LazyLock::new(|| std::env::var_os("PURLIN_TEST_GATE").map(PathBuf::from));
     static BEGUN: AtomicUsize = AtomicUsize::new(0);
     let Some(gate) = &*GATE else { return };
-    let (line, begun) = (format!("{:x} {task}", round()), BEGUN.fetch_add(1, Relaxed));
+    let (line, begun) = (format!("{round:x} {task}"), BEGUN.fetch_add(1, Relaxed));
     let log = OpenOptions::new().append(true).create(true).open(gate.with_extension("log"));
     log.and_then(|mut log| log.write_all(format!("{line}\n").as_bytes())).expect("the gate's log");
     // An empty file is being written.

@@ -5,16 +5,14 @@ use std::time::{Duration, Instant};
 
 use bytemuck::cast_slice;
 
+use super::calling_thread::CallingThread;
 use super::checkpoint::Checkpoint;
-use super::deadline::Deadline;
 use super::leases::Leases;
 use super::messages::{ABANDON, DONE, GRANT, OUTCOME, Reader, VERDICT, Writer};
 use super::round::{Flow, Round, Tally};
-use super::waiting::Waiting;
-use super::worker_pool::{Job, WorkerPool};
+use super::worker_pool::{Work, WorkerPool};
 use crate::comm::Pause;
 use crate::comm::courier::Courier;
-use crate::context::Context;
 use crate::error::{Error, Result};
 
 /// Without workers, the calling thread wakes this often for the progress callback.
@@ -24,12 +22,9 @@ const ALONE: Duration = Duration::from_millis(50);
 const GRACE: Duration = Duration::from_millis(500);
 
 pub struct Head<'a> {
-    context: &'a Context,
+    caller: Rc<CallingThread<'a>>,
     courier: Courier<'a>,
-    waiting: Rc<Waiting<'a>>,
-    timeout: Option<Duration>,
     checkpoint: Option<Checkpoint>,
-    deadline: Deadline,
     /// The number of the current round.
     round: u64,
     last_heard: Vec<Instant>,
@@ -61,38 +56,24 @@ impl OpenRound<'_> {
 
 impl<'a> Head<'a> {
     pub fn new(
-        context: &'a Context,
+        caller: Rc<CallingThread<'a>>,
         courier: Courier<'a>,
-        waiting: Rc<Waiting<'a>>,
-        timeout: Option<Duration>,
         checkpoint: Option<Checkpoint>,
-        deadline: Deadline,
     ) -> Self {
-        let (last_heard, final_usage) =
-            (vec![Instant::now(); context.ranks()], vec![None; context.ranks()]);
-        Self {
-            context,
-            courier,
-            waiting,
-            timeout,
-            checkpoint,
-            deadline,
-            round: 0,
-            last_heard,
-            final_usage,
-            failure: None,
-        }
+        let ranks = caller.context.ranks();
+        let (last_heard, final_usage) = (vec![Instant::now(); ranks], vec![None; ranks]);
+        Self { caller, courier, checkpoint, round: 0, last_heard, final_usage, failure: None }
     }
 
-    pub fn lead(
-        &mut self,
-        round: Round,
-        pool: &WorkerPool,
-        tally: &mut dyn Tally,
-    ) -> Result<Vec<u8>> {
+    fn ranks(&self) -> usize {
+        self.caller.context.ranks()
+    }
+
+    pub fn lead(&mut self, pool: &WorkerPool, tally: &mut dyn Tally) -> Result<Vec<u8>> {
+        let round = pool.round;
         let resumed = self.checkpoint.as_mut().map(|saved| saved.resume(round, tally));
         let due = resumed.transpose()?.flatten().unwrap_or_else(|| vec![0; round.tasks]);
-        let leases = Leases::new(due, self.context.ranks(), self.timeout);
+        let leases = Leases::new(due, self.ranks(), self.caller.timeout);
         let mut open = OpenRound { leases, tally, flow: Flow::Go };
         self.run(round, pool, &mut open)?;
         pool.dismiss();
@@ -109,18 +90,18 @@ impl<'a> Head<'a> {
 
     /// Whether there is no worker to answer, and no checkpoint to keep.
     pub fn is_unattended(&self) -> bool {
-        self.context.ranks() == 1 && self.checkpoint.is_none()
+        self.ranks() == 1 && self.checkpoint.is_none()
     }
 
     /// For a brief job, which would take less time than to start a thread and to be woken by it.
     pub fn lead_in_place(
         &self,
         round: Round,
-        job: &impl Job,
         tally: &mut dyn Tally,
+        work: Work,
     ) -> Result<Vec<u8>> {
-        WorkerPool::run_in_place(job, |piece| {
-            self.context.report(round.phase, 0, round.tasks).and(self.deadline.check())?;
+        WorkerPool::run_in_place(work, |piece| {
+            self.caller.report(round.phase, 0, round.tasks)?;
             tally.intercept(piece)?;
             if piece.is_empty() { Ok(Flow::Go) } else { tally.absorb(piece) }
         })?;
@@ -130,10 +111,7 @@ impl<'a> Head<'a> {
     fn run(&mut self, round: Round, pool: &WorkerPool, open: &mut OpenRound) -> Result<()> {
         let (mut pause, mut own_news) = (Pause::default(), true);
         while open.is_open() {
-            let reported = self
-                .context
-                .report(round.phase, open.leases.done, round.tasks)
-                .and(self.deadline.check());
+            let reported = self.caller.report(round.phase, open.leases.done, round.tasks);
             if let Some(checkpoint) = &mut self.checkpoint
                 && (checkpoint.is_due() || reported.is_err())
             {
@@ -143,7 +121,7 @@ impl<'a> Head<'a> {
             pool.assign(&open.leases.grant(0, pool.wanted()));
             let mut news = false;
             // One message for each worker, so that a stream of them does not starve this rank's threads.
-            for _ in 1..self.context.ranks() {
+            for _ in 1..self.ranks() {
                 let Some((from, message)) = self.courier.receive()? else { break };
                 news |= self.read(from, &message, Some(open))?;
             }
@@ -151,10 +129,10 @@ impl<'a> Head<'a> {
             if open.is_open() && !news {
                 // A worker's last results come soon after the last tasks have gone out.
                 let brisk = self.courier.is_receiving() || std::mem::take(&mut own_news);
-                let longest = if self.context.ranks() == 1 { ALONE } else { pause.next(brisk) };
-                self.waiting.until(longest, || pool.take_news())?;
+                let longest = if self.ranks() == 1 { ALONE } else { pause.next(brisk) };
+                self.caller.wait(longest, || pool.take_news())?;
             } else {
-                self.waiting.lend()?;
+                self.caller.lend()?;
             }
             let pieces = pool.collect(|piece| {
                 open.tally.intercept(&mut piece.bytes)?;
@@ -190,7 +168,7 @@ impl<'a> Head<'a> {
 
     fn tell_all(&mut self, message: Writer) -> Result<()> {
         let message = Rc::new(message.0);
-        (1..self.context.ranks()).try_for_each(|rank| self.courier.send(rank, Rc::clone(&message)))
+        (1..self.ranks()).try_for_each(|rank| self.courier.send(rank, Rc::clone(&message)))
     }
 
     /// Waits for the living workers to finish, and tells all how the call ended.
@@ -204,7 +182,7 @@ impl<'a> Head<'a> {
             self.last_heard.fill(Instant::now());
         }
         // A worker may have been silent only because this rank was too busy to answer it.
-        let (workers, start) = (1..self.context.ranks(), Instant::now());
+        let (workers, start) = (1..self.ranks(), Instant::now());
         self.read_until(|head| {
             let is_lost = |rank: usize| head.is_silent(rank) && start.elapsed() >= GRACE;
             let settled = |rank: usize| head.final_usage[rank].is_some() || is_lost(rank);
@@ -213,7 +191,7 @@ impl<'a> Head<'a> {
         if let (None, Some(checkpoint)) = (&self.failure, self.checkpoint.take()) {
             self.failure = checkpoint.remove().err();
         }
-        self.final_usage[0] = Some(self.context.own_usage());
+        self.final_usage[0] = Some(self.caller.context.own_usage());
         let lost: Vec<_> = workers.filter(|&rank| self.final_usage[rank].is_none()).collect();
         let usage: Vec<_> =
             self.final_usage.iter().map(|usage| usage.unwrap_or_default()).collect();
@@ -227,12 +205,12 @@ impl<'a> Head<'a> {
         self.read_until(|head| {
             !head.courier.is_sending(|rank| !lost.contains(&rank) && !head.is_silent(rank))
         });
-        self.context.lose_ranks(lost, usage);
+        self.caller.context.lose_ranks(lost, usage);
         self.failure.map_or(Ok(()), Err)
     }
 
     fn is_silent(&self, rank: usize) -> bool {
-        self.timeout.is_some_and(|timeout| self.last_heard[rank].elapsed() >= timeout)
+        self.caller.timeout.is_some_and(|timeout| self.last_heard[rank].elapsed() >= timeout)
     }
 
     fn read_until(&mut self, done: impl Fn(&Self) -> bool) {
@@ -243,7 +221,7 @@ impl<'a> Head<'a> {
                 _ = self.read(from, &message, None);
             } else if done(self) {
                 return;
-            } else if let Err(failure) = self.waiting.sleep(pause.next(false)) {
+            } else if let Err(failure) = self.caller.sleep(pause.next(false)) {
                 self.failure.get_or_insert(failure);
             }
         }

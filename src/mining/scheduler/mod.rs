@@ -8,38 +8,34 @@
 //! The calling thread only passes messages, and rows if the graph is partitioned. The tasks run on threads of their own, on rank 0 too,
 //! unless a lone rank has a brief job.
 
+mod calling_thread;
 mod checkpoint;
-mod deadline;
 #[cfg(feature = "internals")]
 mod gate;
 mod head;
 mod leases;
 mod messages;
 mod round;
-mod waiting;
 mod worker;
 mod worker_pool;
 
 use std::collections::VecDeque;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::rc::Rc;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 pub use checkpoint::Fingerprints;
-pub use round::{Flow, Tally};
-pub use worker_pool::Job;
-pub use worker_pool::{Outlet, STACK_BYTES};
+pub use round::{Flow, Round, Tally};
+pub use worker_pool::{Outlet, STACK_BYTES, Work};
 
 use super::lending::{Borrower, Lending};
 use super::options::MiningOptions;
 use crate::comm::courier::Courier;
 use crate::context::Context;
 use crate::error::{Error, Result, ensure};
+use calling_thread::CallingThread;
 use checkpoint::Checkpoint;
-use deadline::Deadline;
 use head::Head;
-use round::Round;
-use waiting::Waiting;
 use worker::Worker;
 use worker_pool::WorkerPool;
 
@@ -50,10 +46,8 @@ enum Role<'a> {
 
 /// The ranks, for the length of one mining call.
 pub struct Scheduler<'a> {
-    context: &'a Context,
     role: Role<'a>,
-    waiting: Rc<Waiting<'a>>,
-    deadline: Deadline,
+    caller: Rc<CallingThread<'a>>,
     /// The signatures of the rounds to come that the checkpoint has begun.
     begun: VecDeque<u64>,
 }
@@ -78,39 +72,36 @@ impl<'a> Scheduler<'a> {
         let signatures = checkpoint.iter().flat_map(Checkpoint::signatures);
         let told =
             comm.broadcast(0, [limit.unwrap_or(u64::MAX)].into_iter().chain(signatures).collect())?;
-        let (deadline, begun) =
-            (Deadline::after(Duration::from_nanos(told[0])), told[1..].to_vec().into());
+        let (start, limit) = (Instant::now(), Duration::from_nanos(told[0]));
         let courier = Courier::new(comm, options.fault_tolerant);
         let timeout = options.fault_tolerant.then_some(options.worker_timeout);
-        let waiting = Rc::new(Waiting { lending });
-        let role = match (comm.rank(), waiting.clone()) {
-            (0, waiting) => Role::Head(
-                Head::new(context, courier, waiting, timeout, checkpoint, deadline).into(),
-            ),
-            (_, waiting) => Role::Worker(Worker::new(context, courier, waiting, timeout)),
+        let caller = Rc::new(CallingThread { context, lending, timeout, start, limit });
+        let role = match comm.rank() {
+            0 => Role::Head(Head::new(caller.clone(), courier, checkpoint).into()),
+            _ => Role::Worker(Worker::new(caller.clone(), courier)),
         };
-        let mut scheduler = Scheduler { context, role, waiting, deadline, begun };
+        let mut scheduler = Scheduler { role, caller, begun: told[1..].to_vec().into() };
         let outcome = catch_unwind(AssertUnwindSafe(|| rounds(&mut scheduler)))
             .unwrap_or_else(|panic| Err(Error::from_panic(&*panic)));
-        let answered = scheduler.waiting.for_last_rows();
+        let answered = scheduler.caller.wait_for_last_rows();
         let failure = outcome.as_ref().err().cloned().or(answered.err());
         let verdict = match scheduler.role {
             Role::Head(head) => head.close(failure),
             Role::Worker(worker) => worker.close(failure),
         };
-        let closed = scheduler.waiting.close(context);
+        let closed = scheduler.caller.close();
         verdict.and(closed).and(outcome)
     }
 
     /// For the steps between rounds. Fails if the caller cancels, or the time is up.
     pub fn check_in(&self, phase: &'static str) -> Result<()> {
-        self.waiting.lend()?;
-        self.context.report(phase, 0, 0).and(self.deadline.check())
+        self.caller.lend()?;
+        self.caller.report(phase, 0, 0)
     }
 
     /// For the steps between rounds, if any rank lacks rows.
     pub fn borrower(&self) -> Option<&dyn Borrower> {
-        self.waiting.lending.as_ref().map(|lending| lending as _)
+        self.caller.lending.as_ref().map(|lending| lending as _)
     }
 
     /// Whether the checkpoint has begun the next round as a job with this `signature`. An earlier
@@ -119,32 +110,26 @@ impl<'a> Scheduler<'a> {
         self.begun.front().map_or(Ok(false), |&begun| Ok(begun == signature()?))
     }
 
-    /// Runs the job until its tasks are done or the tally stops it. All ranks get the outcome.
-    pub fn round(
-        &mut self,
-        phase: &'static str,
-        job: &impl Job,
-        tally: &mut dyn Tally,
-    ) -> Result<Vec<u8>> {
-        let round = Round { phase, tasks: job.tasks(), signature: job.signature() };
+    /// Has the threads `work` until the tasks are done or the tally stops them. All ranks get the outcome.
+    pub fn round(&mut self, round: Round, tally: &mut dyn Tally, work: Work) -> Result<Vec<u8>> {
+        let (CallingThread { context, lending, .. }, phase) = (&*self.caller, round.phase);
         if self.begun.pop_front().is_some_and(|begun| begun != round.signature) {
-            self.context.add_note(format!(
+            context.add_note(format!(
                 "{phase} starts afresh: the checkpoint has that work cut into other tasks"
             ));
         }
         if let Role::Head(head) = &self.role
-            && job.is_brief()
+            && round.is_brief
             && head.is_unattended()
         {
-            return head.lead_in_place(round, job, tally);
+            return head.lead_in_place(round, tally, work);
         }
-        let (threads, looks_ahead) =
-            (self.context.threads().min(round.tasks), self.waiting.lending.is_some());
-        WorkerPool::with(threads, looks_ahead, job, &mut |pool| {
-            let _until_the_round_ends = self.waiting.lending.as_ref().map(Lending::open);
+        let threads = context.threads().min(round.tasks);
+        WorkerPool::with(round, threads, lending.is_some(), work, |pool| {
+            let _until_the_round_ends = lending.as_ref().map(Lending::open);
             match &mut self.role {
-                Role::Head(head) => head.lead(round, pool, tally),
-                Role::Worker(worker) => worker.serve(round, pool, tally),
+                Role::Head(head) => head.lead(pool, tally),
+                Role::Worker(worker) => worker.serve(pool, tally),
             }
         })
     }

@@ -44,9 +44,13 @@ pub trait Tally {
     }
 }
 
-#[derive(Clone, Copy)]
+/// Numbered tasks that are the same on every rank.
+#[derive(Clone, Copy, Default)]
 pub struct Round {
     pub phase: &'static str,
     pub tasks: usize,
+    /// A hash of all that decides, for one graph and query, what a task gives.
     pub signature: u64,
+    /// Whether it is one task that never goes long without a piece, and stops when the outlet says so.
+    pub is_brief: bool,
 }

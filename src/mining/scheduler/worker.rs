@@ -3,13 +3,12 @@
 use std::rc::Rc;
 use std::time::{Duration, Instant};
 
+use super::calling_thread::CallingThread;
 use super::messages::{DONE, GRANT, OUTCOME, REPORT, Reader, VERDICT, Writer};
-use super::round::{Round, Tally};
-use super::waiting::Waiting;
+use super::round::Tally;
 use super::worker_pool::WorkerPool;
 use crate::comm::Pause;
 use crate::comm::courier::Courier;
-use crate::context::Context;
 use crate::error::{Error, Result, error};
 
 /// A worker with no news still reports this often, to show that it lives and to ask again.
@@ -20,10 +19,8 @@ const BUSY: Duration = Duration::from_millis(10);
 const PATIENCE: u32 = 12;
 
 pub struct Worker<'a> {
-    context: &'a Context,
+    caller: Rc<CallingThread<'a>>,
     courier: Courier<'a>,
-    waiting: Rc<Waiting<'a>>,
-    timeout: Option<Duration>,
     round: u64,
     /// How long this rank has listened without hearing from rank 0.
     silence: Duration,
@@ -33,22 +30,12 @@ pub struct Worker<'a> {
 }
 
 impl<'a> Worker<'a> {
-    pub fn new(
-        context: &'a Context,
-        courier: Courier<'a>,
-        waiting: Rc<Waiting<'a>>,
-        timeout: Option<Duration>,
-    ) -> Self {
+    pub fn new(caller: Rc<CallingThread<'a>>, courier: Courier<'a>) -> Self {
         let (silence, last_listened) = (Duration::ZERO, Instant::now());
-        Self { context, courier, waiting, timeout, round: 0, silence, last_listened, verdict: None }
+        Self { caller, courier, round: 0, silence, last_listened, verdict: None }
     }
 
-    pub fn serve(
-        &mut self,
-        round: Round,
-        pool: &WorkerPool,
-        tally: &mut dyn Tally,
-    ) -> Result<Vec<u8>> {
+    pub fn serve(&mut self, pool: &WorkerPool, tally: &mut dyn Tally) -> Result<Vec<u8>> {
         let (mut pause, mut answered, mut next_request) = (Pause::default(), true, Instant::now());
         let mut last_report = Instant::now();
         loop {
@@ -60,7 +47,11 @@ impl<'a> Worker<'a> {
                         pool.assign(&tasks);
                         next_request = if tasks.is_empty() { next_request } else { Instant::now() };
                         answered = true;
-                        self.context.report(round.phase, done as usize, round.tasks)?;
+                        self.caller.context.report(
+                            pool.round.phase,
+                            done as usize,
+                            pool.round.tasks,
+                        )?;
                     }
                     [OUTCOME] => {
                         self.round += 1;
@@ -89,7 +80,7 @@ impl<'a> Worker<'a> {
             let is_busy = answered && !pool.is_idle();
             let brisk = reported && pool.is_idle();
             let longest = if is_busy { BUSY } else { pause.next(brisk) };
-            self.waiting.until(longest, || pool.take_news())?;
+            self.caller.wait(longest, || pool.take_news())?;
         }
     }
 
@@ -106,29 +97,29 @@ impl<'a> Worker<'a> {
             }
             return Ok(Some(message));
         }
+        let context = self.caller.context;
+        let lost = |rank: usize, cause: Error| {
+            context.lose_ranks(vec![rank], vec![[0; 2]; context.ranks()]);
+            Err(cause)
+        };
+        let (me, seconds) = (context.rank(), self.silence.as_secs());
         if self.courier.is_dismissed() && self.verdict.is_none() {
-            let me = self.context.rank();
-            self.context.lose_ranks(vec![me], vec![[0; 2]; self.context.ranks()]);
-            return Err(error!(Mpi, "rank {me} stalled, and the job has ended without it"));
+            return lost(me, error!(Mpi, "rank {me} stalled, and the job has ended without it"));
         }
-        if self.timeout.is_some_and(|timeout| self.silence / PATIENCE >= timeout) {
-            self.context.lose_ranks(vec![0], vec![[0; 2]; self.context.ranks()]);
-            let seconds = self.silence.as_secs();
-            return Err(error!(
-                Mpi,
-                "rank 0 has been silent for {seconds} s, and is taken as dead"
-            ));
+        if self.caller.timeout.is_some_and(|timeout| self.silence / PATIENCE >= timeout) {
+            let cause = error!(Mpi, "rank 0 has been silent for {seconds} s, and is taken as dead");
+            return lost(0, cause);
         }
         Ok(None)
     }
 
     /// Says that it is done, and waits to hear how the call ended.
     pub fn close(mut self, failure: Option<Error>) -> Result<()> {
-        if !self.context.lost_ranks().is_empty() {
+        if !self.caller.context.lost_ranks().is_empty() {
             return failure.map_or(Ok(()), Err);
         }
         let mut done = Writer::of(&[DONE]);
-        done.numbers(&self.context.own_usage());
+        done.numbers(&self.caller.context.own_usage());
         done.failure(failure.as_ref())?;
         self.courier.send(0, Rc::new(done.0))?;
         let mut pause = Pause::default();
@@ -136,16 +127,16 @@ impl<'a> Worker<'a> {
             if let Some(verdict) = self.verdict.take() {
                 break verdict;
             } else if self.listen()?.is_none() {
-                self.waiting.sleep(pause.next(false))?;
+                self.caller.sleep(pause.next(false))?;
             }
         };
         let mut verdict = Reader(&verdict);
         let ([_], lost, usage) = (verdict.numbers()?, verdict.list()?, verdict.list()?);
         // Rank 0 has all of this rank's messages, unless it gave this rank up.
-        while self.courier.is_sending(|_| !lost.contains(&self.context.rank())) {
+        while self.courier.is_sending(|_| !lost.contains(&self.caller.context.rank())) {
             self.listen()?;
         }
-        self.context.lose_ranks(lost, usage);
+        self.caller.context.lose_ranks(lost, usage);
         verdict.failure()?.map_or(Ok(()), Err)
     }
 }

@@ -10,7 +10,7 @@ use std::time::{Duration, Instant};
 
 use parking_lot::{Condvar, Mutex};
 
-use super::round::Flow;
+use super::round::{Flow, Round};
 use crate::error::{Error, Result, error};
 
 /// A task's result is cut into pieces of about this size.
@@ -50,6 +50,7 @@ struct TaskQueue {
 
 #[derive(Default)]
 pub struct WorkerPool {
+    pub round: Round,
     threads: usize,
     looks_ahead: bool,
     queue: Mutex<TaskQueue>,
@@ -57,6 +58,10 @@ pub struct WorkerPool {
     caller: Option<Thread>,
     dismissed: AtomicBool,
 }
+
+/// What each thread does in a round. It makes what it keeps from task to task, and then calls
+/// [`Outlet::for_each_task`].
+pub type Work<'a> = &'a (dyn Fn(&mut Outlet) -> Result<()> + Sync);
 
 type TakePiece<'a> = &'a mut dyn FnMut(&mut Vec<u8>) -> Flow;
 
@@ -83,9 +88,29 @@ impl<'a> Outlet<'a> {
         &self.pool.dismissed
     }
 
-    /// This task, and those that this thread runs next. It may fetch their rows now.
-    pub fn run_of<'t, T>(&self, tasks: &'t [T]) -> &'t [T] {
-        &tasks[self.task as usize..=self.last_task as usize]
+    /// Calls `work` for each of the round's `tasks` that falls to this thread, to append its result. `work` gets
+    /// a *run*: that task, and then those that this thread runs next, whose rows it may fetch now.
+    pub fn for_each_task<T>(
+        &mut self,
+        tasks: &[T],
+        mut work: impl FnMut(&mut Self, &[T]) -> Result<()>,
+    ) -> Result<()> {
+        if self.taker.is_some() {
+            return work(self, tasks).map(|()| _ = self.hand_in(None));
+        }
+        let pool = self.pool;
+        while let Some(run) = pool.next_run() {
+            for task in run.clone().take_while(|_| !pool.is_dismissed()) {
+                (self.task, self.last_task) = (task, run.end - 1);
+                (self.number, self.urgent) = (0, false);
+                #[cfg(feature = "internals")]
+                super::gate::pass(pool.round.signature, task, &|| pool.is_dismissed());
+                let start = Instant::now();
+                work(self, &tasks[task as usize..run.end as usize])?;
+                _ = self.hand_in(Some(start.elapsed()));
+            }
+        }
+        Ok(())
     }
 
     /// Passes the bytes on if they are many. Call it between whole records.
@@ -147,23 +172,14 @@ impl<'a> Outlet<'a> {
 }
 
 impl WorkerPool {
-    /// Has `threads` threads stand by for the job's tasks while `manage` runs. One that `looks_ahead`
+    /// Has `threads` threads stand by for the round's tasks while `manage` runs. One that `looks_ahead`
     /// takes a run of them at a time.
     pub fn with(
+        round: Round,
         threads: usize,
         looks_ahead: bool,
-        job: &impl Job,
-        manage: &mut dyn FnMut(&Self) -> Result<Vec<u8>>,
-    ) -> Result<Vec<u8>> {
-        Self::spawn(threads, looks_ahead, &|pool| pool.work_or_report(job), manage)
-    }
-
-    /// Not generic, so that it is compiled once.
-    fn spawn(
-        threads: usize,
-        looks_ahead: bool,
-        work: &(dyn Fn(&Self) + Sync),
-        manage: &mut dyn FnMut(&Self) -> Result<Vec<u8>>,
+        work: Work,
+        manage: impl FnOnce(&Self) -> Result<Vec<u8>>,
     ) -> Result<Vec<u8>> {
         struct Dismiss<'a>(&'a WorkerPool);
         impl Drop for Dismiss<'_> {
@@ -171,23 +187,23 @@ impl WorkerPool {
                 self.0.dismiss();
             }
         }
-        let pool =
-            Self { threads, looks_ahead, caller: Some(std::thread::current()), ..Self::default() };
+        let caller = Some(std::thread::current());
+        let pool = Self { round, threads, looks_ahead, caller, ..Self::default() };
         std::thread::scope(|scope| {
             let _even_on_a_panic = Dismiss(&pool);
             for _ in 0..threads {
                 let thread = std::thread::Builder::new().stack_size(STACK_BYTES);
                 thread
-                    .spawn_scoped(scope, || work(&pool))
+                    .spawn_scoped(scope, || pool.work_or_report(work))
                     .map_err(|cause| error!(Memory, "could not start a thread: {cause}"))?;
             }
             manage(&pool)
         })
     }
 
-    /// Runs a job's only task on the calling thread, and has `take` see its pieces until that says to stop.
+    /// Runs a round's only task on the calling thread, and has `take` see its pieces until that says to stop.
     pub fn run_in_place(
-        job: &impl Job,
+        work: Work,
         mut take: impl FnMut(&mut Vec<u8>) -> Result<Flow>,
     ) -> Result<()> {
         let (pool, mut outcome) = (Self::default(), Ok(Flow::Go));
@@ -197,35 +213,17 @@ impl WorkerPool {
             }
             outcome.as_ref().map_or(Flow::Stop, |flow| *flow)
         };
-        let mut out = Outlet::new(&pool, Some(&mut take));
-        job.run(&mut job.scratch()?, 0, &mut out)?;
-        _ = out.hand_in(None);
+        work(&mut Outlet::new(&pool, Some(&mut take)))?;
         outcome.map(drop)
     }
 
-    fn work_or_report(&self, job: &impl Job) {
-        let outcome = catch_unwind(AssertUnwindSafe(|| self.work(job)));
+    fn work_or_report(&self, work: Work) {
+        let outcome = catch_unwind(AssertUnwindSafe(|| work(&mut Outlet::new(self, None))));
         if let Err(error) = outcome.unwrap_or_else(|panic| Err(Error::from_panic(&*panic))) {
             let mut queue = self.queue.lock();
             queue.failure.get_or_insert(error);
             self.wake_caller(&mut queue);
         }
-    }
-
-    fn work(&self, job: &impl Job) -> Result<()> {
-        let mut scratch = job.scratch()?;
-        let mut out = Outlet::new(self, None);
-        while let Some(run) = self.next_run() {
-            for task in run.clone().take_while(|_| !self.is_dismissed()) {
-                (out.task, out.last_task, out.number, out.urgent) = (task, run.end - 1, 0, false);
-                #[cfg(feature = "internals")]
-                super::gate::pass(&|| job.signature(), task, &|| self.is_dismissed());
-                let start = Instant::now();
-                job.run(&mut scratch, task as usize, &mut out)?;
-                _ = out.hand_in(Some(start.elapsed()));
-            }
-        }
-        Ok(())
     }
 
     fn next_run(&self) -> Option<Range<u32>> {
@@ -312,28 +310,4 @@ impl WorkerPool {
         self.queue.lock().spare.append(&mut buffers);
         Ok(count)
     }
-}
-
-/// Numbered tasks that are the same on every rank.
-pub trait Job: Sync {
-    /// What a thread keeps from task to task.
-    type Scratch<'a>
-    where
-        Self: 'a;
-
-    fn tasks(&self) -> usize;
-    /// A hash of all that decides, for one graph and query, what a task gives.
-    fn signature(&self) -> u64;
-    /// Whether it is one task that never goes long without a piece, and stops when the outlet says so.
-    fn is_brief(&self) -> bool {
-        false
-    }
-    fn scratch(&self) -> Result<Self::Scratch<'_>>;
-    /// Appends the task's result to the outlet.
-    fn run<'a>(
-        &'a self,
-        scratch: &mut Self::Scratch<'a>,
-        task: usize,
-        out: &mut Outlet,
-    ) -> Result<()>;
 }
