@@ -31,11 +31,8 @@ pub struct purlin_emitter {
 
 impl purlin_aggregate {
     fn new<T: Number>(Aggregate { matches, keys, values }: Aggregate<T>) -> Result<Self> {
-        Ok(Self {
-            matches,
-            keys,
-            values: memory::convert(values, |value| Ok(bytemuck::cast(value)))?,
-        })
+        let values = memory::convert(values, |value| Ok(bytemuck::cast(value)))?;
+        Ok(Self { matches, keys, values })
     }
 }
 
@@ -124,12 +121,8 @@ pub unsafe extern "C" fn purlin_count_per_vertex(
         make(graph, aggregate, |graph| {
             let (pattern, path) = (pattern_at(pattern)?, pointers::path(path, "").ok());
             let path = path.filter(|path| !path.as_os_str().is_empty());
-            purlin_aggregate::new(mining::count_per_vertex(
-                &graph.0,
-                pattern,
-                path,
-                &translate(options)?,
-            )?)
+            let counts = mining::count_per_vertex(&graph.0, pattern, path, &translate(options)?)?;
+            purlin_aggregate::new(counts)
         })
     }
 }

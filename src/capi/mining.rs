@@ -76,12 +76,9 @@ pub(super) unsafe fn translate(options: *const purlin_mining_options) -> Result<
     let limit = Duration::try_from_secs_f64(options.time_limit)
         .map_err(|_| error!(Argument, "the time limit must be a finite number from 0 up"))?;
     let [memory, cache] = [options.memory, options.cache].map(|bytes| (bytes > 0).then_some(bytes));
+    let placement = options.placement.try_into().unwrap_or(u32::MAX);
     Ok(MiningOptions {
-        placement: choose(
-            options.placement.try_into().unwrap_or(u32::MAX),
-            &PLACEMENTS,
-            "placement",
-        )?,
+        placement: choose(placement, &PLACEMENTS, "placement")?,
         memory,
         cache,
         time_limit: Some(limit).filter(|limit| !limit.is_zero()),
@@ -156,13 +153,9 @@ pub unsafe extern "C" fn purlin_count_directed_motifs(
 ) -> purlin_status {
     unsafe {
         make(graph, motifs, |graph| {
-            mining::count_directed_motifs(
-                &graph.0,
-                size as usize,
-                induced != 0,
-                &translate(options)?,
-            )
-            .map(purlin_pattern_list::new)
+            let options = translate(options)?;
+            mining::count_directed_motifs(&graph.0, size as usize, induced != 0, &options)
+                .map(purlin_pattern_list::new)
         })
     }
 }
@@ -204,10 +197,8 @@ pub unsafe extern "C" fn purlin_for_each_match(
 ) -> purlin_status {
     unsafe {
         compute(graph, count, |graph| {
-            let (pattern, callback) = (
-                pattern_at(pattern)?,
-                callback.ok_or_else(|| error!(Argument, "callback is NULL"))?,
-            );
+            let pattern = pattern_at(pattern)?;
+            let callback = callback.ok_or_else(|| error!(Argument, "callback is NULL"))?;
             let width = pattern.width() as u64;
             mining::for_each_match(&graph.0, pattern, |ids| {
                 callback(user, ids.as_ptr(), ids.len() as u64 / width, width) == 0
@@ -259,16 +250,9 @@ pub unsafe extern "C" fn purlin_frequent_patterns(
     options: *const purlin_mining_options,
     patterns: *mut *mut purlin_pattern_list,
 ) -> purlin_status {
+    let labels = PURLIN_LABELS_VERTICES;
     unsafe {
-        purlin_frequent_patterns_by(
-            graph,
-            PURLIN_LABELS_VERTICES,
-            support,
-            limit,
-            induced,
-            options,
-            patterns,
-        )
+        purlin_frequent_patterns_by(graph, labels, support, limit, induced, options, patterns)
     }
 }
 

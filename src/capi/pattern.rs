@@ -40,11 +40,8 @@ impl purlin_pattern {
 
 impl purlin_pattern_list {
     pub(super) fn new(rows: Vec<(Pattern, impl Into<u128>)>) -> Self {
-        Self(
-            rows.into_iter()
-                .map(|(pattern, count)| (purlin_pattern::new(pattern, 0), count.into()))
-                .collect(),
-        )
+        let rows = rows.into_iter();
+        Self(rows.map(|(pattern, count)| (purlin_pattern::new(pattern, 0), count.into())).collect())
     }
 }
 
@@ -74,10 +71,8 @@ pub unsafe extern "C" fn purlin_pattern_read(
 ) -> purlin_status {
     unsafe {
         make(context, pattern, |context| {
-            Ok(purlin_pattern::new(
-                Pattern::read(&context.0, pointers::path(path, "path")?)?,
-                induced,
-            ))
+            let read = Pattern::read(&context.0, pointers::path(path, "path")?)?;
+            Ok(purlin_pattern::new(read, induced))
         })
     }
 }

@@ -25,7 +25,6 @@ pub trait Adjacent {
 /// The graph that is being mined. If the rank holds all rows, a census reads them from the replica, and
 /// not through a reader: rows are short, so asking of each whether it is held would show.
 pub trait Mined: Adjacent {
-    fn replica(&self) -> &Replica;
     /// The neighbours of `list[at]` that have a higher degree.
     fn higher_among(&self, list: &[u32], at: usize) -> RowRef<'_>;
     /// The number, among all arcs, of that at a `position` in the vertex's row.
@@ -93,10 +92,6 @@ impl Adjacent for Replica {
 }
 
 impl Mined for Replica {
-    fn replica(&self) -> &Replica {
-        self
-    }
-
     #[inline(always)]
     fn higher_among(&self, list: &[u32], at: usize) -> RowRef<'_> {
         self.held_higher(list[at]).into()
@@ -150,10 +145,6 @@ impl Adjacent for RowReader<'_> {
 }
 
 impl Mined for RowReader<'_> {
-    fn replica(&self) -> &Replica {
-        self.replica
-    }
-
     #[inline(always)]
     fn higher_among(&self, list: &[u32], at: usize) -> RowRef<'_> {
         self.row_among(list, at, Part::Higher)

@@ -28,11 +28,8 @@ pub struct Aggregate<T> {
 impl<T: Number> Aggregate<T> {
     pub(super) fn new(matches: u64, entries: &[Entry<T>]) -> Result<Self> {
         let keys = memory::collect(entries.iter().map(|entry| entry.key))?;
-        Ok(Self {
-            matches,
-            keys,
-            values: memory::collect(entries.iter().map(|entry| entry.value))?,
-        })
+        let values = memory::collect(entries.iter().map(|entry| entry.value))?;
+        Ok(Self { matches, keys, values })
     }
 }
 

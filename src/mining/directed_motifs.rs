@@ -15,7 +15,7 @@ use super::planner::Planner;
 use super::query::Host;
 use super::relations::Relations;
 use super::scheduler::Scheduler;
-use super::sums::{overflow, plus, times};
+use super::sums::{overflow, plus};
 use super::triads::Triads;
 use crate::error::Result;
 use crate::util::order::{inserted, sort_few};
@@ -113,16 +113,12 @@ pub fn count(
             counts[dense] * copies(sparse, dense, |part, all| all.0 & part.symmetric().0 == part.0);
     }
     let row = |(at, shape): (usize, &Shape)| {
-        let within = |dense| {
-            times(
-                Some(counts[dense]),
-                Some(copies(at, dense, |part, all| all.0 & part.0 == part.0)),
-            )
+        let within = |dense: usize| {
+            counts[dense].checked_mul(copies(at, dense, |part, all| all.0 & part.0 == part.0))
         };
-        let count = if induced {
-            Some(counts[at])
-        } else {
-            (at..shapes.len()).map(within).fold(Some(0), plus)
+        let count = match induced {
+            true => Some(counts[at]),
+            false => (at..shapes.len()).map(within).fold(Some(0), plus),
         };
         let pattern = Pattern::new(&Template::of_shape(shape, &links), &[], &[]);
         Ok((pattern.canonical(), count.ok_or_else(overflow)?))

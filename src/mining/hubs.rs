@@ -1,9 +1,8 @@
 //! The longest rows, with a bit for each vertex.
 
-use std::cmp::Reverse;
-
 use crate::error::Result;
 use crate::graph::NONE;
+use crate::parallel::sort::sort_by_key;
 use crate::parallel::team::Team;
 use crate::util::memory;
 
@@ -30,11 +29,10 @@ impl Hubs {
     ) -> Result<Self> {
         let (width, lengths) =
             (vertices / 32 + 1, team.tabulate(vertices, |v| row(v as u32).len() as u32)?);
-        let mut chosen = memory::collect_uncounted(
-            (0..vertices as u32).filter(|&v| lengths[v as usize] as usize >= SHORTEST),
-        )?;
-        chosen.sort_by_key(|&v| Reverse(lengths[v as usize]));
-        let arcs: usize = lengths.iter().map(|&length| length as usize).sum();
+        let long = |v: usize| (lengths[v] as usize >= SHORTEST).then_some(v as u32);
+        let mut chosen = team.filter_map(vertices, long)?;
+        sort_by_key(team, &mut chosen, |&v| u32::MAX - lengths[v as usize])?;
+        let arcs = team.sum(vertices, |v| lengths[v] as usize);
         chosen.truncate(bytes.min(BYTES_AN_ARC * arcs) / (4 * width));
         let mut slots = lengths;
         slots.fill(NONE);

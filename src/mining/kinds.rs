@@ -4,9 +4,9 @@ use std::collections::BTreeSet;
 
 use foldhash::HashMap;
 
-use super::pattern::link::{Fact, Link, SORTS, Way};
-use super::replica::Replica;
+use super::pattern::link::{Fact, SORTS, Way};
 use super::replica::whole::gather_rows;
+use super::replica::{Replica, renumber};
 use crate::comm::Reduction;
 use crate::error::Result;
 use crate::exchange::router::Outbox;
@@ -15,7 +15,6 @@ use crate::graph::edge_labels::Tag;
 use crate::graph::vertex::Vertex;
 use crate::parallel::sort::sort;
 use crate::parallel::team::Team;
-use crate::simd::Simd;
 use crate::util::memory::{self, TryGrow};
 use crate::util::order::inserted;
 use crate::util::random::fingerprint;
@@ -111,11 +110,6 @@ impl Kinds {
         self.facts.iter().map(Vec::as_slice)
     }
 
-    /// Whether `link` accepts each kind.
-    pub fn accepted_by(&self, link: &Link) -> Vec<bool> {
-        self.facts().map(|facts| link.accepts(facts)).collect()
-    }
-
     /// Like the replica's, it is one `rank`'s term, and does not depend on the numbering.
     pub fn fingerprint(&self, replica: &Replica, rank: usize) -> u64 {
         let of_fact = |fact: &Fact| {
@@ -145,8 +139,7 @@ fn mark_directions(
     rows.update_alongside(team, of_arc, |v, kinds| {
         // The row's own room holds its heads, which are then spread out from its end.
         let out = arcs.row(replica.original(v as u32).number());
-        kinds.iter_mut().zip(out).for_each(|(head, to)| *head = numbers[to.number()]);
-        Simd::best().sort_distinct(&mut kinds[..out.len()]);
+        renumber(&mut kinds[..out.len()], out, numbers);
         let mut left = out.len();
         for (at, &w) in rows.row(v).iter().enumerate().rev() {
             let is_out = left > 0 && kinds[left - 1] == w;

@@ -42,12 +42,6 @@ pub struct Request {
     pub rows: Vec<[u32; 2]>,
 }
 
-impl Request {
-    pub fn row(row: u32, len: usize) -> Result<[u32; 2]> {
-        Ok([row, len.try_into().map_err(|_| error!(Limit, "a row is too long to be lent"))?])
-    }
-}
-
 /// A way to get rows.
 pub trait Borrower {
     /// Waits for the words that each request asks for, end to end.

@@ -137,13 +137,10 @@ pub fn count_motifs(
     options: &MiningOptions,
 ) -> Result<Vec<(Pattern, u128)>> {
     let shapes = graph.context().together(|| pattern::motif_shapes(size))?;
-    let counts = mine(
-        graph,
-        Needs::default(),
-        &format!("motifs {size} {induced}"),
-        options,
-        |scheduler, host| count::motifs(scheduler, host, &shapes, induced),
-    )?;
+    let words = format!("motifs {size} {induced}");
+    let counts = mine(graph, Needs::default(), &words, options, |scheduler, host| {
+        count::motifs(scheduler, host, &shapes, induced)
+    })?;
     Ok(shapes.iter().map(Pattern::of_shape).zip(counts).collect())
 }
 
@@ -260,14 +257,13 @@ pub fn frequent_patterns_by(
     support: u64,
     options: &MiningOptions,
 ) -> Result<Vec<(Pattern, u64)>> {
-    let (needs, choice) = match labels {
-        FsmLabels::Vertices => (Needs { labels: true, ..Needs::default() }, ""),
-        FsmLabels::Edges => (Needs { edge_labels: true, ..Needs::default() }, " by edges"),
-        FsmLabels::Both => {
-            (Needs { labels: true, edge_labels: true, ..Needs::default() }, " by both")
-        }
-        FsmLabels::None => (Needs::default(), " by none"),
+    let (labels, edge_labels, choice) = match labels {
+        FsmLabels::Vertices => (true, false, ""),
+        FsmLabels::Edges => (false, true, " by edges"),
+        FsmLabels::Both => (true, true, " by both"),
+        FsmLabels::None => (false, false, " by none"),
     };
+    let needs = Needs { labels, edge_labels, ..Needs::default() };
     let (words, allows_an_edge) = match limit {
         FsmLimit::Edges(edges) => (format!("fsm {support} edges {edges}"), edges >= 1),
         FsmLimit::InducedVertices(size) => (format!("fsm {support} vertices {size}"), size >= 2),

@@ -53,10 +53,8 @@ pub fn count_per_vertex(
     let (context, vertices) = (graph.context(), graph.vertices());
     context.together(|| {
         context.comm().require_same("whether to write a file", path.is_some().into())?;
-        let (orbits, ids) = (
-            pattern.orbits_of(pattern.columns(graph.vertex_count() as usize)),
-            Kind::of_ids(vertices)?,
-        );
+        let orbits = pattern.orbits_of(pattern.columns(graph.vertex_count() as usize));
+        let ids = Kind::of_ids(vertices)?;
         let counts = (0..=orbits.iter().copied().max().unwrap_or(0))
             .map(|at| Field::new(format!("orbit{at}"), Kind::Whole));
         let fields = Vec::from_iter([Field::new("vertex", ids)].into_iter().chain(counts));

@@ -64,22 +64,18 @@ impl Placed {
         footprint: &Footprint,
     ) -> Result<Self> {
         let context = graph.context();
-        let refusal = match context
-            .together(|| Self::by_footprint(graph, needs, options, footprint))
-        {
+        let planned = context.together(|| Self::by_footprint(graph, needs, options, footprint));
+        let refusal = match planned {
             Err(error) if [ErrorKind::Memory, ErrorKind::Argument].contains(&error.kind()) => error,
             placed => return placed,
         };
         // An excerpt's size is not known beforehand, so it is a last resort, unless the caller has set a cap.
-        if context
-            .comm()
-            .any(options.placement == Placement::Partitioned || options.memory.is_some())?
-        {
+        let is_capped = options.placement == Placement::Partitioned || options.memory.is_some();
+        if context.comm().any(is_capped)? {
             return Err(refusal);
         }
-        context
-            .preparing(|| Self::excerpt(graph, needs, options, Allotment::default()))?
-            .ok_or(refusal)
+        let excerpt = || Self::excerpt(graph, needs, options, Allotment::default());
+        context.preparing(excerpt)?.ok_or(refusal)
     }
 
     /// Collective. Kinds and checkpoints know the vertices of a whole replica, and so take no excerpt.

@@ -131,10 +131,8 @@ impl<'a> Planner<'a> {
         purpose: Purpose,
     ) -> Result<Vec<(Plan, f64)>> {
         if scheduler.borrower().is_none() {
-            return self
-                .host
-                .team
-                .try_map(shapes, |shape| self.plan(&self.host.reader().into(), shape, purpose));
+            let plan = |shape| self.plan(&self.host.reader().into(), shape, purpose);
+            return self.host.team.try_map(shapes, plan);
         }
         // Only the calling thread can fetch rows now.
         let reader = self.host.reader_between(scheduler).into();
@@ -235,10 +233,8 @@ impl<'a> Planner<'a> {
                     let (by_level, core) =
                         (shape.starting_with(&vertices), core.count_ones() as usize);
                     if seen.insert((by_level, core)) {
-                        orders.push((
-                            self.model(&by_level, core),
-                            Order { vertices, core, ascends: true },
-                        ));
+                        let steps = self.model(&by_level, core);
+                        orders.push((steps, Order { vertices, core, ascends: true }));
                     }
                 }
             }
@@ -253,12 +249,9 @@ impl<'a> Planner<'a> {
         order.dedup();
         let merit = |v: usize, placed: Mask| {
             let rarity = (1e3 * (1.0 - self.share(shape.labels[v]))) as u32;
-            (
-                (shape.edges[v] & placed).count_ones(),
-                shape.degree(v),
-                rarity,
-                (shape.anti[v] & placed).count_ones(),
-            )
+            let [edges, anti] =
+                [shape.edges[v], shape.anti[v]].map(|to| (to & placed).count_ones());
+            (edges, shape.degree(v), rarity, anti)
         };
         while let Some(next) = members(core & !placed).max_by_key(|&v| merit(v, placed)) {
             order.push(next);

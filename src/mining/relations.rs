@@ -105,12 +105,8 @@ impl Relations {
     pub fn with_hubs(mut self, team: &Team, bytes: usize) -> Result<Self> {
         let (links, all) = (self.shares.len(), self.shares.iter().sum::<f64>());
         let of_link = |link: u16| {
-            Hubs::new(
-                team,
-                self.runs.count(),
-                (self.share(link) / all * bytes as f64) as usize,
-                |v| self.row(v, link),
-            )
+            let bytes = (self.share(link) / all * bytes as f64) as usize;
+            Hubs::new(team, self.runs.count(), bytes, |v| self.row(v, link))
         };
         if links <= LINKS_WITH_HUBS {
             self.hubs = (1..links as u16).map(of_link).collect::<Result<_>>()?;

@@ -8,7 +8,7 @@ use std::rc::Rc;
 use foldhash::HashMap;
 
 use super::lending::{Borrower, Request};
-use crate::error::{Result, error};
+use crate::error::{Result, ensure, error};
 use crate::util::memory::TryGrow;
 use crate::util::row_ref::RowRef;
 
@@ -105,7 +105,8 @@ impl<'a> RowCache<'a> {
                     batch.requests.push(Request { lender, rows: Vec::new() });
                     (batch.requests.len() as u32 - 1, 0)
                 });
-                batch.requests[*at as usize].rows.try_push(Request::row(row, len)?)?;
+                ensure!(len <= u32::MAX as usize, Limit, "a row is too long to be lent");
+                batch.requests[*at as usize].rows.try_push([row, len as u32])?;
                 (*at + 1, std::mem::replace(words, *words + len))
             }
         };

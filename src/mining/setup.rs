@@ -66,10 +66,8 @@ fn run(
         let query = crc32fast::hash(words.as_bytes()).into();
         comm.require_same("the query", query)?;
         comm.require_same("fault tolerance", options.fault_tolerant.into())?;
-        comm.require_same(
-            "the placement or the cache",
-            fingerprint(&(options.placement, options.cache)),
-        )?;
+        let placement = fingerprint(&(options.placement, options.cache));
+        comm.require_same("the placement or the cache", placement)?;
         check(graph, needs)?;
         let footprint = Footprint::of(&graph.underlying_without_note()?, needs.kinds())?;
         let placed = Placed::new(graph, needs, options, &footprint)?;

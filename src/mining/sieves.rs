@@ -53,7 +53,8 @@ type Borrowed<'a> = Option<(u32, u16, RowRef<'a>)>;
 pub struct Sieves<'a> {
     pub graph: Adjacency<'a>,
     pub reader: Rc<RowReader<'a>>,
-    may_wait: bool,
+    /// Whether the rank lacks any rows.
+    pub may_wait: bool,
     pub simd: Simd,
     pub matched: [u32; MAX_SIZE],
     marks: Vec<BitMarks<RowRef<'a>>>,
@@ -79,12 +80,6 @@ impl<'a> Sieves<'a> {
             matched: [0; _],
             marks: marks.collect::<Result<_>>()?,
         })
-    }
-
-    /// Whether the rank lacks any rows.
-    #[inline(always)]
-    pub fn may_wait(&self) -> bool {
-        self.may_wait
     }
 
     /// The neighbours by `link` of the vertex at `level`.

@@ -62,14 +62,8 @@ impl<'a> MatchFile<'a> {
         } else {
             Sink::Serial(RowFile::create(path, &columns)?.into())
         };
-        Ok(Self {
-            path,
-            columns,
-            sink,
-            limit,
-            listed: Listed::default(),
-            _muted: MutedSignals::new(),
-        })
+        let _muted = MutedSignals::new();
+        Ok(Self { path, columns, sink, limit, listed: Listed::default(), _muted })
     }
 
     pub fn put_in_place(self) -> Result<()> {

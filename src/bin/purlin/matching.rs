@@ -42,10 +42,8 @@ pub fn count(job: &mut Job, Count { search, output, .. }: &Count) -> Result<()> 
     let outputs = Outputs::prepare(job, &queries, input, output, ".counts")?;
     queries.answer(job, (input, conditions), |graph, query, options| {
         let (pattern, Some(path)) = (&query.pattern, outputs.of(query)) else {
-            return Ok(vec![(
-                "count",
-                number(purlin::count_matches(graph, &query.pattern, options)?),
-            )]);
+            let count = purlin::count_matches(graph, &query.pattern, options)?;
+            return Ok(vec![("count", number(count))]);
         };
         let counts = purlin::count_per_vertex(graph, pattern, Some(&path), options)?;
         let orbits = if pattern.width() as u64 <= graph.vertex_count().max(64) {

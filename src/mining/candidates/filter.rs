@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use crate::error::Result;
 use crate::mining::engine::clip;
-use crate::mining::pattern::link::ANY;
+use crate::mining::pattern::link::{ANY, Link};
 use crate::mining::pattern::template::{LinkTable, Template, below};
 use crate::mining::query::Query;
 use crate::mining::reader::held_arcs;
@@ -28,7 +28,9 @@ pub struct Arcs<'a> {
 impl<'a> Arcs<'a> {
     pub fn new(query: &'a Query<'a>, template: &Template) -> Self {
         let (table, kinds) = (template.link_table(), query.host.kinds);
-        let accepted_by = |link| kinds.expect("links have kinds").accepted_by(link);
+        let accepted_by = |link: &Link| {
+            kinds.expect("links have kinds").facts().map(|facts| link.accepts(facts)).collect()
+        };
         Self { query, accepted: table.links[1..].iter().map(accepted_by).collect(), table }
     }
 
@@ -63,9 +65,8 @@ impl<'a> Arcs<'a> {
     ) -> Result<Vec<u32>> {
         let host = self.query.host;
         if scheduler.borrower().is_none() {
-            return host
-                .team
-                .filter_map(list.len(), |at| Some(list[at]).filter(|&v| test(self.held(v))));
+            let passing = |at: usize| Some(list[at]).filter(|&v| test(self.held(v)));
+            return host.team.filter_map(list.len(), passing);
         }
         // Only the calling thread can fetch rows now.
         let reader = host.reader_between(scheduler);

@@ -53,12 +53,11 @@ impl Index {
         Candidates { lists, roles }: &Candidates,
     ) -> Result<Self> {
         let (query, team, width) = (arcs.query, arcs.query.host.team, lists.len());
-        let is_first_role = |u: usize, v: u32| roles[v as usize] & below(u) == 0;
-        let own = lists
-            .iter()
-            .enumerate()
-            .map(|(u, list)| list.iter().filter(move |&&v| is_first_role(u, v)));
-        let mut all = memory::collect_uncounted(own.flatten().copied())?;
+        let mut all = Vec::new();
+        for (u, list) in lists.iter().enumerate() {
+            let is_first_role = |&v: &u32| roles[v as usize] & below(u) == 0;
+            all.try_extend_uncounted(list.iter().copied().filter(is_first_role))?;
+        }
         sort(team, &mut all)?;
         let (mut vertices, mut values) = (Vec::<u32>::new(), memory::zeroed::<u32>(roles.len())?);
         let mut starts = query.ranges.iter().map(|range| range.start).peekable();

@@ -66,17 +66,8 @@ impl Space {
             let bonds = (edges | anti | larger[u] | smaller) & !peers | itself;
             let rivals =
                 candidates.lists[u].iter().fold(0, |all, &v| all | candidates.roles[v as usize]);
-            Ties {
-                edges,
-                anti,
-                larger: larger[u],
-                smaller,
-                twins,
-                peers,
-                bonds,
-                rivals,
-                plenty: rivals.count_ones(),
-            }
+            let plenty = rivals.count_ones();
+            Ties { edges, anti, larger: larger[u], smaller, twins, peers, bonds, rivals, plenty }
         };
         let mut ties = Vec::from_iter((0..width).map(of_vertex));
         for via in 0..width {

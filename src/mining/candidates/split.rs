@@ -83,11 +83,8 @@ impl Splitter<'_, '_, '_> {
 
     fn add(&mut self, vertex: usize, values: &[u32]) {
         if let (Some(&first), Some(&last)) = (values.first(), values.last()) {
-            self.branches.push(Branch {
-                prefix: self.prefix.clone(),
-                vertex,
-                values: first..last + 1,
-            });
+            let prefix = self.prefix.clone();
+            self.branches.push(Branch { prefix, vertex, values: first..last + 1 });
         }
     }
 
@@ -97,16 +94,10 @@ impl Splitter<'_, '_, '_> {
         while self.search.partial.assign(u, value).is_ok()
             && let Some(next) = self.search.choose(self.lists)
         {
-            let count = self.search.partial.free_values(next).count();
+            let values = || self.search.partial.free_values(next);
+            let count = values().count();
             let drawn = self.random.below(count as u64) as usize;
-            (u, value) = (
-                next,
-                self.search
-                    .partial
-                    .free_values(next)
-                    .nth(drawn)
-                    .expect("an open vertex has a value"),
-            );
+            (u, value) = (next, values().nth(drawn).expect("an open vertex has a value"));
             // The bound keeps the sums finite.
             paths = f64::min(paths * count as f64, 1e200);
             nodes += paths;

@@ -31,11 +31,8 @@ fn span_below(root: Root) -> impl Fn(&[u32]) -> Range<usize> {
 impl Scratch {
     pub fn new(replica: &Replica) -> Result<Self> {
         let len = replica.table_len;
-        Ok(Self {
-            wedges: Wedges::new(len)?,
-            reached: memory::zeroed(len + 1)?,
-            supports: Vec::new(),
-        })
+        let (wedges, reached) = (Wedges::new(len)?, memory::zeroed(len + 1)?);
+        Ok(Self { wedges, reached, supports: Vec::new() })
     }
 
     /// The 4-cycles whose top vertex is `root`.
@@ -67,9 +64,9 @@ impl Scratch {
         root: Root,
         totals: &mut Totals,
     ) {
-        let (replica, reached) = (graph.replica(), &mut self.reached[..]);
+        let (below, reached) = (root.below(), &mut self.reached[..]);
         let (mut squares, mut degrees, mut triangles_twice) = (0, 0, 0);
-        self.wedges.for_each_window(graph, root.below(), span_below(root), |mut window| {
+        self.wedges.for_each_window(graph, below, span_below(root), |mut window| {
             let (first, reached, mut count) = (window.first, &mut *reached, 0);
             window.count(|place, earlier| {
                 reached[count] = first + place as u32;
@@ -85,13 +82,13 @@ impl Scratch {
             for &end in &reached[..count] {
                 let across = pairs(std::mem::take(&mut counts[(end - first) as usize]) as usize);
                 squares += across;
-                degrees += across * replica.degree(end) as u128;
+                degrees += across * graph.degree(end) as u128;
             }
         });
         totals[Squares] += squares;
         totals[Banners] += degrees + squares * root.row.len() as u128;
         let triangles = triangles_twice / 2;
-        totals[FalsePentagons] += triangles * replica.higher_count(root.vertex) as u128;
+        totals[FalsePentagons] += triangles * (root.row.len() - below.len()) as u128;
         totals[FalsePentagons] -= triangles;
     }
 
@@ -111,20 +108,16 @@ impl Scratch {
         }
         let roofed =
             || (root.row.len() - supports.len()..).zip(&*supports).filter(|edge| *edge.1 > 0);
-        self.wedges.for_each_window(
-            graph,
-            root.row,
-            |row| 0..row.len(),
-            |mut window| {
-                window.count(|_, _| ());
-                for (at, &support) in roofed() {
-                    let ends = window.ends(at);
-                    houses += u128::from(window.sum(window.counts, &ends) - ends.len() as u64)
-                        * u128::from(support);
-                }
-                window.clear(0..graph.vertices());
-            },
-        );
+        let whole = |row: &[u32]| 0..row.len();
+        self.wedges.for_each_window(graph, root.row, whole, |mut window| {
+            window.count(|_, _| ());
+            for (at, &support) in roofed() {
+                let ends = window.ends(at);
+                let cycles = window.sum(window.counts, &ends) - ends.len() as u64;
+                houses += u128::from(cycles) * u128::from(support);
+            }
+            window.clear(0..graph.vertices());
+        });
         // Each middle also leads back to the root, where every wedge has one.
         houses
             - roofed().map(|edge| u128::from(*edge.1)).sum::<u128>() * (root.row.len() - 1) as u128

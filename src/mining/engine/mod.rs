@@ -32,8 +32,7 @@ impl Engine<'_> {
         dismissal: &AtomicBool,
         finish: &mut impl FnMut(&Self) -> Flow,
     ) -> Flow {
-        if self.sieves.may_wait() && self.sieves.graph.replica.degree(root) >= plan.shape.degree(0)
-        {
+        if self.sieves.may_wait && self.sieves.graph.replica.degree(root) >= plan.shape.degree(0) {
             self.provide(plan, 0, root);
         }
         if !self.place_root(plan, root) {
@@ -72,11 +71,8 @@ impl Engine<'_> {
     ) -> usize {
         self.lookout.begin(plan, Slice::WHOLE, horizon, true);
         let mut at_any = |engine: &Self| engine.for_each_last(plan, |_| Flow::Stop);
-        roots
-            .filter(|&root| {
-                self.search(plan, root, Slice::WHOLE, dismissal, &mut at_any) == Flow::Stop
-            })
-            .count()
+        let mut search = |root: u32| self.search(plan, root, Slice::WHOLE, dismissal, &mut at_any);
+        roots.filter(|&root| search(root) == Flow::Stop).count()
     }
 
     fn descend(
@@ -92,7 +88,7 @@ impl Engine<'_> {
         for at in slice.of(places.len()) {
             let later = &self.held[choice.set].members()[places.start + at..places.end];
             self.sieves.graph.replica.prefetch(later, slice.stride as usize);
-            if self.sieves.may_wait() {
+            if self.sieves.may_wait {
                 self.provide(plan, level, later[0]);
             }
             if !self.place(plan, level, places.start + at) {

@@ -74,10 +74,8 @@ impl Engine<'_> {
     /// `is_on_path` if the levels before are matched as at the start.
     fn scout_level(&mut self, course: &mut Course, level: usize, is_on_path: bool) -> Flow {
         let (plan, choice) = (course.plan, &course.plan.choices[level - 1]);
-        let (places, slice) = (
-            self.places(plan, choice),
-            if level == 1 && is_on_path { course.slice } else { Slice::WHOLE },
-        );
+        let places = self.places(plan, choice);
+        let slice = if level == 1 && is_on_path { course.slice } else { Slice::WHOLE };
         let candidates = &self.held[choice.set].members()[places.clone()];
         let (skipped, breadth) = match is_on_path {
             // A search that has come so far in vain may well go as far again.

@@ -112,11 +112,9 @@ impl<'a> Engine<'a> {
         let (choice, sieves) = (&plan.choices[level - 1], &mut self.sieves);
         let vertex = self.held[choice.set].members()[place];
         (sieves.matched[level], self.place) = (vertex, place);
+        let twins = sieves.graph.twins;
         members(choice.clashes).all(|earlier| sieves.matched[earlier] != vertex)
-            && sieves
-                .graph
-                .twins
-                .is_none_or(|twins| twins.is_next(vertex, &sieves.matched[..level]))
+            && twins.is_none_or(|twins| twins.is_next(vertex, &sieves.matched[..level]))
             && self.make_sets(plan, level)
     }
 

@@ -160,32 +160,23 @@ impl Symmetry {
     }
 }
 
-impl Group {
-    /// Whether `visit` holds for every renumbering of the match `row`. It also gets the column to
-    /// which the vertex in column `marked` has moved.
-    pub fn all(
-        &self,
-        row: &[u32],
-        marked: usize,
-        visit: &mut dyn FnMut(&[u32], usize) -> bool,
-    ) -> bool {
-        self.all_from(0, row, marked, visit)
-    }
+/// Gets a renumbered match, and the column to which its marked vertex has moved.
+type Visit<'a> = &'a mut dyn FnMut(&[u32], usize) -> bool;
 
-    fn all_from(
-        &self,
-        level: usize,
-        row: &[u32],
-        marked: usize,
-        visit: &mut dyn FnMut(&[u32], usize) -> bool,
-    ) -> bool {
-        let Some(choices) = self.0.get(level) else { return visit(row, marked) };
-        let moved = &mut [0; MAX_VERTICES][..row.len()];
-        self.all_from(level + 1, row, marked, visit)
-            && choices.iter().all(|from| {
-                moved.iter_mut().zip(from).for_each(|(vertex, &at)| *vertex = row[usize::from(at)]);
-                let marked = memchr::memchr(marked as u8, from).expect("a column goes somewhere");
-                self.all_from(level + 1, moved, marked, visit)
-            })
+impl Group {
+    /// Whether `visit` holds for every renumbering of the match `row`, of which one column is `marked`.
+    pub fn all(&self, row: &[u32], marked: usize, visit: Visit) -> bool {
+        all_products(&self.0, row, marked, visit)
     }
+}
+
+fn all_products(levels: &[Vec<Permutation>], row: &[u32], marked: usize, visit: Visit) -> bool {
+    let Some((choices, later)) = levels.split_first() else { return visit(row, marked) };
+    let moved = &mut [0; MAX_VERTICES][..row.len()];
+    all_products(later, row, marked, visit)
+        && choices.iter().all(|from| {
+            moved.iter_mut().zip(from).for_each(|(vertex, &at)| *vertex = row[usize::from(at)]);
+            let marked = memchr::memchr(marked as u8, from).expect("a column goes somewhere");
+            all_products(later, moved, marked, visit)
+        })
 }

@@ -13,7 +13,7 @@ pub mod whole;
 use std::ops::Range;
 use std::sync::OnceLock;
 
-pub use order::key;
+pub use order::{key, renumber};
 
 use super::hubs::Hubs;
 use crate::error::Result;
@@ -186,12 +186,6 @@ impl Replica {
     /// The vertex that the `arc`-th of all arcs leaves.
     pub fn tail_of(&self, arc: usize) -> u32 {
         bisect(self.rows.count(), |v| self.arcs_before(v as u32 + 1) <= arc) as u32
-    }
-
-    /// Collective. `values` run alongside a shard's arcs. Those of each hub go from its owner to all.
-    pub fn share_hubs(&self, graph: &Graph, values: &mut [u32]) -> Result<()> {
-        let partition = self.partition.as_ref().expect("it is a shard");
-        partition.share_hubs(graph, &self.degrees.of, &self.originals, &self.rows.offsets, values)
     }
 
     /// Asks for all that is looked up in order to fetch a row.

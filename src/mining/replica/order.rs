@@ -3,8 +3,11 @@
 use crate::error::Result;
 use crate::graph::Graph;
 use crate::graph::vertex::Vertex;
+use crate::parallel::group::Indexed;
 use crate::parallel::team::Team;
+use crate::simd::Simd;
 use crate::util::memory;
+use crate::util::rows::Rows;
 
 /// What a vertex is sorted by, and its position before that.
 pub type Key = [u32; 3];
@@ -43,36 +46,37 @@ impl Order {
     pub fn new(team: &Team, keys: Vec<Key>, labels: Vec<String>) -> Result<Self> {
         let positions = team.tabulate(keys.len(), |v| Vertex::new(keys[v][2] as usize))?;
         let start_of = |label: usize| keys.partition_point(|key| key[0] < label as u32) as u32;
-        Ok(Self {
-            positions,
-            label_starts: (0..=labels.len().max(1)).map(start_of).collect(),
-            labels,
-        })
+        let label_starts = (0..=labels.len().max(1)).map(start_of).collect();
+        Ok(Self { positions, labels, label_starts })
     }
 }
 
 /// Sorts keys that come in order of position.
-pub fn sorted(keys: Vec<Key>) -> Result<Vec<Key>> {
+pub fn sorted(team: &Team, keys: Vec<Key>) -> Result<Vec<Key>> {
     let most = keys.iter().map(degree_in).max().unwrap_or(0);
-    let keys = counting_sort(keys, most, |key| most - degree_in(key))?;
+    let keys = grouped(team, keys, most, |key| most - degree_in(key))?;
     match keys.iter().map(|key| key[0]).max() {
-        Some(last @ 1..) => counting_sort(keys, last, |key| key[0]),
+        Some(last @ 1..) => grouped(team, keys, last, |key| key[0]),
         _ => Ok(keys),
     }
 }
 
 /// Sorts by a `class` from 0 to `last`, and keeps the order within each.
-fn counting_sort(keys: Vec<Key>, last: u32, class: impl Fn(&Key) -> u32) -> Result<Vec<Key>> {
-    let mut next = memory::zeroed::<usize>(last as usize + 1)?;
-    keys.iter().for_each(|key| next[class(key) as usize] += 1);
-    next.iter_mut().fold(0, |start, count| start + std::mem::replace(count, start));
-    let mut sorted = memory::zeroed(keys.len())?;
-    for key in keys {
-        let place = &mut next[class(&key) as usize];
-        sorted[*place] = key;
-        *place += 1;
-    }
-    Ok(sorted)
+fn grouped(
+    team: &Team,
+    keys: Vec<Key>,
+    last: u32,
+    class: impl Fn(&Key) -> u32 + Sync,
+) -> Result<Vec<Key>> {
+    let source = Indexed(keys.len(), |at: usize| (class(&keys[at]) as usize, keys[at]));
+    Ok(Rows::group(team, last as usize + 1, &source)?.items)
+}
+
+/// Fills `row` with the new `numbers` of the vertices of an `old` one, ascending.
+#[inline]
+pub fn renumber(row: &mut [u32], old: &[Vertex], numbers: &[u32]) {
+    row.iter_mut().zip(old).for_each(|(new, old)| *new = numbers[old.number()]);
+    Simd::best().sort_distinct(row);
 }
 
 /// The new number of the vertex at each position.

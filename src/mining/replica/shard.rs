@@ -5,8 +5,6 @@ use super::order::{self, Order};
 use super::{Partition, Replica};
 use crate::error::Result;
 use crate::graph::Graph;
-use crate::graph::vertex::Vertex;
-use crate::simd::Simd;
 use crate::util::memory;
 use crate::util::offsets_of;
 use crate::util::rows::Rows;
@@ -18,7 +16,7 @@ impl Replica {
         let (comm, team) = (context.comm(), context.team());
         context.report("partitioning", 0, 0)?;
         let (keys, labels) = order::keys_of(graph, labelled)?;
-        let keys = order::sorted(keys)?;
+        let keys = order::sorted(team, keys)?;
         let degrees = Degrees::new(team.tabulate(keys.len(), |v| order::degree_in(&keys[v]))?)?;
         let order = Order::new(team, keys, labels)?;
         let hub_degree = degrees.least_within(hub_arcs)?;
@@ -35,9 +33,7 @@ impl Replica {
         let mut rows = Rows::with_lengths(team, originals.len(), held)?;
         rows.update(team, |v, row| {
             if let Some(local) = ranges.local(originals[v]) {
-                let old = own.row(local.index());
-                row.iter_mut().zip(old).for_each(|(new, old)| *new = numbers[old.number()]);
-                Simd::best().sort_distinct(row);
+                order::renumber(row, own.row(local.index()), &numbers);
             }
         });
         let own_numbers = &numbers[ranges.own()];
@@ -50,28 +46,22 @@ impl Replica {
         let gathered = comm.all_gather_items(above)?;
         let above = team.tabulate(gathered.len(), |v| gathered[originals[v].number()])?;
         drop(gathered);
-        partition.share_hubs(graph, &degrees.of, originals, &rows.offsets, &mut rows.items)?;
-        Self::assemble(graph, order, rows, (degrees, above), Some(partition))
+        let mut shard = Self::assemble(graph, order, rows, (degrees, above), Some(partition))?;
+        let mut neighbours = std::mem::take(&mut shard.rows.items);
+        shard.share_hubs(graph, &mut neighbours)?;
+        shard.rows.items = neighbours;
+        Ok(shard)
     }
-}
 
-impl Partition {
-    /// Collective. `values` go with the arcs of a shard, whose rows have these `offsets`. Those of
-    /// each hub are copied from its owner to all.
-    pub fn share_hubs(
-        &self,
-        graph: &Graph,
-        degrees: &[u32],
-        originals: &[Vertex],
-        offsets: &[usize],
-        values: &mut [u32],
-    ) -> Result<()> {
+    /// Collective. `values` run alongside a shard's arcs. Those of each hub go from its owner to all.
+    pub fn share_hubs(&self, graph: &Graph, values: &mut [u32]) -> Result<()> {
         let comm = graph.context().comm();
         if comm.size() == 1 {
             return Ok(());
         }
-        let hubs = (0..degrees.len()).filter(|&v| degrees[v] >= self.hub_degree);
-        let spans = hubs.map(|v| (self.ranges.owner(originals[v]), offsets[v]..offsets[v + 1]));
+        let least = self.partition.as_ref().expect("it is a shard").hub_degree as usize;
+        let hubs = self.vertices().filter(|&v| self.degree(v) >= least);
+        let spans = hubs.map(|v| (self.owner(v), self.rows.span(v as usize)));
         let own = spans.clone().filter(|(owner, _)| *owner == comm.rank());
         let own = memory::collect_uncounted(own.flat_map(|(_, span)| &values[span]).copied())?;
         let mut next = offsets_of(comm.all_gather(own.len())?);

@@ -7,7 +7,7 @@ use crate::context::Context;
 use crate::error::Result;
 use crate::graph::Graph;
 use crate::graph::vertex::Vertex;
-use crate::simd::{Simd, prefetch};
+use crate::simd::prefetch;
 use crate::util::memory;
 use crate::util::rows::Rows;
 
@@ -33,7 +33,7 @@ impl Replica {
         original: impl Fn(Vertex) -> Vertex + Sync,
     ) -> Result<Self> {
         let team = graph.context().team();
-        let mut order = Order::new(team, order::sorted(keys)?, labels)?;
+        let mut order = Order::new(team, order::sorted(team, keys)?, labels)?;
         let rows = renumbered(graph.context(), part, &order.positions)?;
         order.positions = team.convert(order.positions, original)?;
         let above = |v: usize| rows.row(v).partition_point(|&w| (w as usize) < v) as u32;
@@ -79,10 +79,7 @@ fn renumbered(context: &Context, whole: &Rows<Vertex>, originals: &[Vertex]) -> 
         if let Some(&ahead) = originals.get(v + 4) {
             prefetch(&whole.items, whole.offsets[ahead.number()]);
         }
-        row.iter_mut()
-            .zip(whole.row(originals[v].number()))
-            .for_each(|(new, &old)| *new = numbers[old.number()]);
-        Simd::best().sort_distinct(row);
+        order::renumber(row, whole.row(originals[v].number()), &numbers);
     });
     Ok(rows)
 }

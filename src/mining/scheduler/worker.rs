@@ -37,7 +37,7 @@ impl<'a> Worker<'a> {
 
     pub fn serve(&mut self, pool: &WorkerPool, tally: &mut dyn Tally) -> Result<Vec<u8>> {
         let (mut pause, mut answered, mut next_request) = (Pause::default(), true, Instant::now());
-        let mut last_report = Instant::now();
+        let (round, mut last_report) = (pool.round, Instant::now());
         loop {
             while let Some(bytes) = self.listen()? {
                 let mut message = Reader(&bytes);
@@ -47,11 +47,7 @@ impl<'a> Worker<'a> {
                         pool.assign(&tasks);
                         next_request = if tasks.is_empty() { next_request } else { Instant::now() };
                         answered = true;
-                        self.caller.context.report(
-                            pool.round.phase,
-                            done as usize,
-                            pool.round.tasks,
-                        )?;
+                        self.caller.context.report(round.phase, done as usize, round.tasks)?;
                     }
                     [OUTCOME] => {
                         self.round += 1;

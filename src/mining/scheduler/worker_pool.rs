@@ -152,12 +152,8 @@ impl<'a> Outlet<'a> {
             std::mem::replace(&mut self.bytes, queue.spare.pop().unwrap_or_default())
         };
         queue.held_bytes += bytes.len();
-        queue.pieces.push(Piece {
-            task: self.task,
-            number: self.number,
-            last: took.is_some(),
-            bytes,
-        });
+        let (task, number) = (self.task, self.number);
+        queue.pieces.push(Piece { task, number, last: took.is_some(), bytes });
         self.number += 1;
         if let Some(took) = took {
             queue.running -= 1;
