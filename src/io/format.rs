@@ -51,20 +51,8 @@ pub enum Format {
 }
 
 /// The extensions that can be written.
-const WRITTEN: [(&str, Format); 13] = [
-    ("el", Format::EdgeList),
-    ("wel", Format::EdgeList),
-    ("txt", Format::EdgeList),
-    ("csv", Format::EdgeList),
-    ("tsv", Format::EdgeList),
-    ("parquet", Format::Parquet),
-    ("graph", Format::Metis),
-    ("gra", Format::Gra),
-    ("mtx", Format::MatrixMarket),
-    ("e", Format::Graphalytics),
-    ("sg", Format::Sg),
-    ("wsg", Format::Wsg),
-    ("purlin", Format::Purlin),
+const WRITTEN: [&str; 13] = [
+    "el", "wel", "txt", "csv", "tsv", "parquet", "graph", "gra", "mtx", "e", "sg", "wsg", "purlin",
 ];
 
 /// Each format with its name and its extension.
@@ -104,14 +92,14 @@ impl Format {
         let is_text = |format: &Self| {
             !matches!(format, Self::Parquet | Self::Gra | Self::Sg | Self::Wsg | Self::Purlin)
         };
-        let found = WRITTEN.iter().find(|entry| entry.0 == extension).map(|entry| entry.1);
-        let found = found.filter(|format| !is_packed || is_text(format));
+        let found = if extension == "txt" { Some(Self::EdgeList) } else { extension.parse().ok() };
+        let found = found
+            .filter(|format| WRITTEN.contains(&&*extension) && (!is_packed || is_text(format)));
         found.or((path == Path::new("/dev/stdout")).then_some(Self::EdgeList)).ok_or_else(|| {
-            let known = WRITTEN.map(|entry| entry.0).join(", .");
+            let (name, known) = (path.display(), WRITTEN.join(", ."));
             error!(
                 Argument,
-                "{}: the extension must be one of .{known}; text may add .gz or .zst",
-                path.display()
+                "{name}: the extension must be one of .{known}; text may add .gz or .zst"
             )
         })
     }
@@ -135,15 +123,8 @@ impl Format {
 
     /// Whether several files of this format can make up one graph.
     pub(super) fn has_parts(self) -> bool {
-        matches!(
-            self,
-            Self::EdgeList
-                | Self::Adjlist
-                | Self::Parquet
-                | Self::Npy
-                | Self::Pairs32
-                | Self::Pairs64
-        )
+        use Format::{Adjlist, EdgeList, Npy, Pairs32, Pairs64, Parquet};
+        matches!(self, EdgeList | Adjlist | Parquet | Npy | Pairs32 | Pairs64)
     }
 
     /// Whether a file of this format can have sources and targets that are different things.

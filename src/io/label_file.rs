@@ -4,6 +4,7 @@
 use std::ops::Range;
 use std::path::Path;
 
+use super::errors::about;
 use super::formats::name_rows::{self, Oddities};
 use super::source::{Fault, Input};
 use super::table::delimiter::{self, PREAMBLE_ROWS};
@@ -199,8 +200,7 @@ fn read_pairs(
                 match pair(line, table, takes_rest, parse, oddities).map_err(fault)? {
                     Some((name, label)) if has_names => given.push(&name, label)?,
                     Some((vertex, label)) => {
-                        let id = fields::id(vertex.trim_ascii())
-                            .map_err(|cause| fault(format!("the vertex id {cause}")))?;
+                        let id = fields::vertex_id(vertex.trim_ascii()).map_err(fault)?;
                         given.push(&id.to_be_bytes(), label)?;
                     }
                     None => {}
@@ -211,7 +211,7 @@ fn read_pairs(
     )?;
     let (given, oddities): (_, Vec<_>) = states.into_iter().unzip();
     Oddities::note(&input, oddities.iter())?;
-    assign(graph, given, Key::Vertex).map_err(super::about(&input.path))
+    assign(graph, given, Key::Vertex).map_err(about(&input.path))
 }
 
 fn read_column(
@@ -259,10 +259,9 @@ fn read_column(
         0
     };
     if rows - skipped != vertices {
-        return Err(input.error(format!(
-            "it has {} {things}, but the graph has {vertices} vertices",
-            rows - skipped
-        )));
+        let found = rows - skipped;
+        let cause = format!("it has {found} {things}, but the graph has {vertices} vertices");
+        return Err(input.error(cause));
     } else if skipped > 0 && !is_above_numbers {
         input.note(format!("{} is taken for a header", fields::quote(sample.rows[0].text)));
     }
@@ -274,5 +273,5 @@ fn read_column(
         }
     }
     Oddities::note(&input, scanned.states.iter().map(|state| &state.1))?;
-    assign(graph, vec![given], Key::Position).map_err(super::about(&input.path))
+    assign(graph, vec![given], Key::Position).map_err(about(&input.path))
 }

@@ -1,6 +1,7 @@
 //! Reading and writing graphs and results. Each rank handles its own slice of a file.
 
 mod detect;
+mod errors;
 mod format;
 pub(crate) mod formats;
 mod label_file;
@@ -20,8 +21,9 @@ pub use options::ReadOptions;
 pub use text::weight::Decimal;
 
 use crate::context::Context;
-use crate::error::{Error, ErrorKind, Result, ensure, error};
+use crate::error::{Result, ensure};
 use crate::graph::Graph;
+use errors::{about, malformed};
 use formats::{
     adjacency_list, csr, dense_matrix, dimacs, edge_list, edge_rows, gra, graphalytics, konect,
     matrix_market, metis, native, npy, pairs, sg, tve,
@@ -57,11 +59,11 @@ impl Graph {
             let input = Input::open(context, path)?;
             let format = options.format.map_or_else(|| detect::format_of(&input, options), Ok)?;
             if !input.parts.is_empty() && !format.has_parts() {
-                let (name, format) = (path.display(), format.name());
-                return Err(error!(
-                    Input,
-                    "{name}: the folder holds several {format} files, and that format has no parts"
-                ));
+                let format = format.name();
+                let cause = format!(
+                    "the folder holds several {format} files, and that format has no parts"
+                );
+                return Err(malformed(path, cause));
             }
             ensure!(
                 !options.bipartite || format.may_be_bipartite(),
@@ -193,13 +195,5 @@ impl Subject<'_> {
                 _ => unreachable!("no extension asks for this format"),
             }
         })
-    }
-}
-
-/// Adds the file's name to an error about its content.
-fn about(path: &Path) -> impl Fn(Error) -> Error {
-    move |error| match error.kind() {
-        ErrorKind::Input => error!(Input, "{}: {error}", path.display()),
-        _ => error,
     }
 }

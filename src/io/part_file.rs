@@ -3,10 +3,11 @@
 
 use std::path::Path;
 
+use super::errors::malformed;
 use super::label_file::{self, Attribute};
 use super::source::Input;
 use super::text::fields;
-use crate::error::{Result, error};
+use crate::error::Result;
 use crate::graph::Graph;
 use crate::util::memory;
 
@@ -17,12 +18,8 @@ pub fn read(graph: &Graph, path: &Path) -> Result<Vec<u32>> {
     let labels = labelled.labels().expect("it has just been labelled");
     let part = |name: &String| {
         name.parse().map_err(|_| {
-            error!(
-                Input,
-                "{}: the part {} is not a number that fits 32 bits",
-                path.display(),
-                fields::quote(name.as_bytes())
-            )
+            let part = fields::quote(name.as_bytes());
+            malformed(path, format!("the part {part} is not a number that fits 32 bits"))
         })
     };
     let mut parts = memory::with_capacity(labels.own.len())?;

@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use super::errors::about;
 use super::formats::name_rows::Oddities;
 use super::label_file::VERTEX_HEADINGS;
 use super::source::{Fault, Input};
@@ -50,13 +51,13 @@ pub fn read(graph: &Graph, path: &Path) -> Result<Vec<Vertex>> {
     Oddities::note(&input, states.iter().map(|state| &state.1))?;
     graph.vertices().sources.borrow_mut().extend(context.take_inputs());
     let keys = Rows::collect(states.iter().flat_map(|state| state.0.iter()))?;
-    context.together(|| graph.vertices().resolve(&keys)).map_err(super::about(path))
+    context.together(|| graph.vertices().resolve(&keys)).map_err(about(path))
 }
 
 /// Collective.
 fn layout(graph: &Graph, input: &Input) -> Result<Layout> {
     let plain = (input.first_line(), None);
-    let Some(first) = input.head_lines().find(Line::has_content) else { return Ok(plain) };
+    let Some(first) = input.head_rows().next() else { return Ok(plain) };
     let only = String::from_utf8_lossy(dialect::bare(dialect::unpadded(first.text)));
     if graph.has_names() && graph.find_name(&only)?.is_some() {
         return Ok(plain);
@@ -70,16 +71,14 @@ fn layout(graph: &Graph, input: &Input) -> Result<Layout> {
         Some((line.after(), is_table.then_some((dialect, column))))
     };
     // Titles may stand above the header.
-    let rows = input.head_lines().filter(Line::has_content);
-    for (titles, line) in rows.take(if is_word { PREAMBLE_ROWS } else { 1 }).enumerate() {
+    let rows = input.head_rows().take(if is_word { PREAMBLE_ROWS } else { 1 });
+    for (titles, line) in rows.enumerate() {
         // A heading is known despite stray signs, so `,id` may also pass for one cell.
         let layouts = delimiter::USUAL.into_iter().filter_map(|dialect| heads(&line, dialect));
         if let Some(layout) = layouts.min_by_key(|(_, column)| column.is_none()) {
             if titles > 0 {
-                input.note(format!(
-                    "the lines above {} are taken for titles",
-                    fields::quote(line.text)
-                ));
+                let header = fields::quote(line.text);
+                input.note(format!("the lines above {header} are taken for titles"));
             }
             return Ok(layout);
         }
@@ -99,13 +98,13 @@ fn cell_of(line: &[u8], column: Option<(Dialect, usize)>) -> Result<&[u8], Strin
 }
 
 fn id_of(cell: &[u8]) -> Result<u64, String> {
-    fields::id(dialect::bare(cell)).map_err(|cause| {
+    fields::vertex_id(dialect::bare(cell)).map_err(|cause| {
         match delimiter::USUAL.iter().any(|dialect| dialect.filled_cells(cell) > 1) {
             true => format!(
                 "expected one vertex, found {}; a table needs a header with a column named vertex",
                 fields::quote(cell)
             ),
-            false => format!("the vertex id {cause}"),
+            false => cause,
         }
     })
 }

@@ -54,7 +54,7 @@ impl Table {
 
     /// Collective.
     pub(crate) fn append_to(&self, output: &mut Output) -> Result<()> {
-        let lines = if output.is_table() { Lines::Row } else { self.lines };
+        let lines = if output.encoding.is_table() { Lines::Row } else { self.lines };
         if let (Lines::Group, [(_, Values::Vertices(groups))]) = (lines, &self.columns[..]) {
             return self.append_groups(groups, output);
         }
@@ -66,7 +66,7 @@ impl Table {
         }));
         let directory = self.vertices.directory(&named)?;
         let unreached = UNREACHED.to_string();
-        let missing = if output.has_nulls() { NULL } else { unreached.as_bytes() };
+        let missing = if output.encoding.has_nulls() { NULL } else { unreached.as_bytes() };
         output.append(self.distinct_rows(), |row, text| {
             if lines == Lines::Row {
                 directory.spell(keys[row], text);

@@ -14,9 +14,8 @@ use crate::io::text::{fields, lines};
 const SAMPLE_ROWS: usize = 200;
 
 fn sample<'a>(input: &'a Input) -> Vec<&'a [u8]> {
-    let rows =
-        input.head_lines().filter(|line| line.has_content() && !dialect::is_empty_row(line.text));
-    rows.map(|line| line.text).take(SAMPLE_ROWS).collect()
+    let rows = input.head_rows().map(|line| line.text);
+    rows.filter(|row| !dialect::is_empty_row(row)).take(SAMPLE_ROWS).collect()
 }
 
 /// What sets a row's number apart from a list of others, and that list.
@@ -136,9 +135,9 @@ pub fn read(mut input: Input, options: &ReadOptions) -> Result<Parsed> {
                 is_lone = false;
                 edges.push(has_names, at, [from, cell], None)
             })?;
-            vertex
-                .filter(|_| is_lone)
-                .map_or(Ok(()), |vertex| lone.push(has_names, at, [vertex; 2], None))?;
+            if let Some(vertex) = vertex.filter(|_| is_lone) {
+                lone.push(has_names, at, [vertex; 2], None)?;
+            }
         }
         Ok(())
     })?;

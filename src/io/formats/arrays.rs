@@ -1,9 +1,11 @@
 //! Little-endian arrays in binary files, and compressed sparse rows made of two of them.
 
+use std::cmp::Ordering;
 use std::ops::Range;
 
 use bytemuck::{Pod, cast_slice, cast_slice_mut};
 
+use super::Own;
 use crate::comm::file::SlicedFile;
 use crate::error::Result;
 use crate::graph::ranges::Ranges;
@@ -44,26 +46,25 @@ pub fn weights<T: Sync>(
     weight: impl Fn(&T) -> f64 + Sync,
     byte: impl Fn(usize) -> u64,
 ) -> Result<Weights> {
-    const RUN: usize = 1 << 16;
-    let check = |(at, item)| rule.check(weight(item)).map(drop).map_err(|cause| (at, cause));
-    let check_run = |(run, items): (usize, _)| (run * RUN..).zip(items).try_for_each(check);
-    let mut checked =
-        input.context.team().map(stored.chunks(RUN).enumerate(), check_run).into_iter();
-    if let Some((at, cause)) = checked.find_map(Result::err) {
-        return Err(input.error(format!("byte {}: {cause}", byte(at))));
+    let is_refused = |at: usize| rule.fault(weight(&stored[at])).is_some();
+    if let Some(at) = input.context.team().position(stored.len(), is_refused) {
+        let refusal = |cause| input.error(format!("byte {}: {cause}", byte(at)));
+        rule.check(weight(&stored[at])).map_err(refusal)?;
     }
     Weights::new(input.context, stored.len(), |arc| weight(&stored[arc]))
 }
 
-/// Refuses a file that does not have the size that its header implies.
-pub fn check_size(input: &Input, expected: u128, vertices: u64, arcs: u64) -> Result<()> {
+/// Refuses a file that does not have the size that its header implies for so many `items`.
+/// They make up the `whole`.
+pub fn check_size(input: &Input, expected: u128, whole: &str, items: &str) -> Result<()> {
     let size = u128::from(input.sliced()?.size());
-    let verdict = if expected > size { "the file is truncated" } else { "data follows the graph" };
+    let verdict = match expected.cmp(&size) {
+        Ordering::Equal => return Ok(()),
+        Ordering::Greater => "the file is truncated".into(),
+        Ordering::Less => format!("data follows the {whole}"),
+    };
     let place = expected.min(size);
-    let cause = format!(
-        "byte {place}: {verdict}: {vertices} vertices and {arcs} arcs take {expected} bytes"
-    );
-    if expected == size { Ok(()) } else { Err(input.error(cause)) }
+    Err(input.error(format!("byte {place}: {verdict}: {items} take {expected} bytes")))
 }
 
 /// A collective step that takes each rank's bytes of one run of an array.
@@ -155,29 +156,24 @@ impl StoredRows {
         Ok((Rows { offsets, items: read(input, self.neighbours_at, span.clone())? }, span.start))
     }
 
-    /// Collective. The ranges and this rank's rows, all checked.
-    pub fn read_checked(&self, input: &Input) -> Result<(Ranges, Rows<Vertex>)> {
+    /// Collective. This rank's rows, all checked.
+    pub fn read_checked(&self, input: &Input) -> Result<Own> {
         let ranges = self.ranges(input)?;
         let (rows, first) = self.read(input, &ranges)?;
-        Ok((ranges, self.checked::<u32>(input, rows, first)?))
+        Ok(Own::new(ranges, self.checked::<u32>(input, rows, first)?, None))
     }
 
     /// Refuses a neighbour that is no vertex. `first` is the position of the rows in the file's,
     /// which have a `T` for each arc.
     pub fn checked<T>(&self, input: &Input, rows: Rows, first: usize) -> Result<Rows<Vertex>> {
-        let largest = input
-            .context
-            .team()
-            .map(rows.items.chunks(1 << 16), |ids| ids.iter().fold(0, |a, &b| b.max(a)));
-        if largest.into_iter().all(|id| (id as usize) < self.vertices) {
+        let (vertices, ids) = (self.vertices, &rows.items);
+        if ids.is_empty() || (input.context.team().largest(ids) as usize) < vertices {
             return Ok(Rows { offsets: rows.offsets, items: Vertex::from_words(rows.items)? });
         }
-        let at = rows.items.iter().position(|&id| id as usize >= self.vertices).unwrap_or(0);
-        let (byte, id) =
-            (self.neighbours_at + (size_of::<T>() * (first + at)) as u64, rows.items[at]);
-        Err(input.error(format!(
-            "byte {byte}: the vertex id {id} is not below the vertex count, {}",
-            self.vertices
-        )))
+        let at = ids.iter().position(|&id| id as usize >= vertices).unwrap_or(0);
+        let (byte, id) = (self.neighbours_at + (size_of::<T>() * (first + at)) as u64, ids[at]);
+        let cause =
+            format!("byte {byte}: the vertex id {id} is not below the vertex count, {vertices}");
+        Err(input.error(cause))
     }
 }

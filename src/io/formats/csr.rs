@@ -8,11 +8,9 @@ use super::{Content, Declared, Own, Parsed, pairs};
 use crate::comm::Comm;
 use crate::error::Result;
 use crate::graph::numbering::check_vertex_count;
-use crate::graph::ranges::Ranges;
 use crate::graph::vertex::Vertex;
 use crate::graph::weights::Weights;
-use crate::io::source::Fault;
-use crate::io::source::Input;
+use crate::io::source::{Fault, Input};
 use crate::io::text::weight::WeightRule;
 use crate::io::text::{fields, lines};
 use crate::util::memory::{self, TryGrow};
@@ -20,10 +18,6 @@ use crate::util::rows::Rows;
 
 const MAGIC: [u8; 4] = 0xDEAD_BEEF_u32.to_le_bytes();
 const HEADER_BYTES: u64 = 12;
-
-fn parsed(ranges: Ranges, rows: Rows<Vertex>, weights: Option<Weights>) -> Parsed {
-    Parsed::new(Content::Rows(Own::new(ranges, rows, weights)), Declared::Directed)
-}
 
 pub fn resembles_binary(input: &Input) -> bool {
     input.head.starts_with(&MAGIC)
@@ -35,7 +29,8 @@ pub fn read_binary(input: Input) -> Result<Parsed> {
         return Err(input.error("byte 0: the file does not open with 0xDEADBEEF"));
     }
     let [vertices, arcs] = [header[1], header[2]].map(u64::from);
-    arrays::check_size(&input, (HEADER_BYTES + 4 * (vertices + arcs)).into(), vertices, arcs)?;
+    let items = format!("{vertices} vertices and {arcs} arcs");
+    arrays::check_size(&input, (HEADER_BYTES + 4 * (vertices + arcs)).into(), "graph", &items)?;
     let stored = StoredRows {
         vertices: check_vertex_count(vertices).map_err(|cause| input.error(cause))?,
         arcs: arcs as usize,
@@ -43,12 +38,12 @@ pub fn read_binary(input: Input) -> Result<Parsed> {
         narrow: true,
         neighbours_at: HEADER_BYTES + 4 * vertices,
     };
-    stored.read_checked(&input).map(|(ranges, rows)| parsed(ranges, rows, None))
+    Ok(Parsed::new(Content::Rows(stored.read_checked(&input)?), Declared::Directed))
 }
 
 /// The opening line, and whether it promises a weight for each arc after the targets.
 fn title<'a>(input: &'a Input) -> Option<(lines::Line<'a>, bool)> {
-    let line = input.head_lines().find(lines::Line::has_content)?;
+    let line = input.head_rows().next()?;
     let titles = [&b"AdjacencyGraph"[..], b"WeightedAdjacencyGraph"];
     Some((line, titles.iter().position(|title| *title == line.text.trim_ascii())? == 1))
 }
@@ -73,13 +68,8 @@ pub fn read_text(mut input: Input, rule: Option<WeightRule>) -> Result<Parsed> {
         return Err(input.error_at(number, "the file is truncated before its sizes"));
     };
     let promised = vertices.saturating_add(arcs.saturating_mul(1 + u64::from(weighted)));
-    super::check_count(
-        &input,
-        number + 1,
-        &format!("numbers for {vertices} vertices and {arcs} arcs"),
-        promised,
-        found - 2,
-    )?;
+    let things = format!("numbers for {vertices} vertices and {arcs} arcs");
+    super::check_count(&input, number + 1, &things, promised, found - 2)?;
     let (vertices, arcs) =
         (check_vertex_count(vertices).map_err(|cause| input.error(cause))?, arcs as usize);
     let offsets = |wanted: Range<usize>| {
@@ -105,7 +95,8 @@ pub fn read_text(mut input: Input, rule: Option<WeightRule>) -> Result<Parsed> {
         Weights::new(input.context, weights.len(), |arc| weights[arc])
     };
     let weights = (weighted && rule.is_some()).then(read_weights).transpose()?;
-    Ok(parsed(ranges, Rows { offsets, items }, weights).weighted(weighted))
+    let own = Own::new(ranges, Rows { offsets, items }, weights);
+    Ok(Parsed::new(Content::Rows(own), Declared::Directed).weighted(weighted))
 }
 
 /// Appends the chunk's numbers, and says where they went. With a rule for `weights`, they need not be ids.

@@ -22,6 +22,7 @@ use crate::io::text::weight::{Signs, WeightRule};
 use crate::util::order::inserted;
 use crate::util::rows::Rows;
 
+#[derive(Default)]
 struct Margins {
     dialect: Dialect,
     start: Start,
@@ -72,14 +73,7 @@ impl Margins {
             head.sample(given.unwrap_or_else(|| delimiter::detect(&head.rows(), 2, |_, _| false)));
         let (dialect, cells) = (sample.dialect, &sample.cells);
         let Some(top) = cells.first() else {
-            return Ok(Self {
-                dialect,
-                start: input.first_line(),
-                columns: 0,
-                column_names: Vec::new(),
-                has_row_names: false,
-                rule: None,
-            });
+            return Ok(Self { dialect, start: input.first_line(), ..Self::default() });
         };
         let width = cells.get(1).unwrap_or(top).len();
         let counts_up = fields::are_ascending(top) && (!sample.is_whole || cells.len() > width);
@@ -108,14 +102,8 @@ impl Margins {
             return Err(input.error_at(sample.rows[0].number, cause));
         }
         let start = if has_header { sample.rows[0].after() } else { sample.rows[0].start() };
-        Ok(Self {
-            dialect,
-            start,
-            columns,
-            column_names,
-            has_row_names,
-            rule: options.weight_rule(),
-        })
+        let rule = options.weight_rule();
+        Ok(Self { dialect, start, columns, column_names, has_row_names, rule })
     }
 
     fn parse(&self, entries: &mut Entries, chunk: &[u8]) -> Result<Placed, Fault> {
@@ -125,33 +113,29 @@ impl Margins {
         for (at, line) in lines::chunk_lines(chunk)
             .filter(|(_, line)| !lines::is_comment(line) && !line.trim_ascii().is_empty())
         {
+            let fault = |cause| Fault::At(at, cause);
             let (mut cells, mut width) = (self.dialect.split(line), 0);
             if self.has_row_names {
                 entries.row_names.push(cells.next().unwrap_or_default())?;
             }
             for cell in cells {
                 let value = number(cell, rule).ok_or_else(|| {
-                    Fault::At(
-                        at,
-                        format!("the entry {} is not a finite number", fields::quote(cell)),
-                    )
+                    fault(format!("the entry {} is not a finite number", fields::quote(cell)))
                 })?;
                 if value != 0.0 {
                     if self.rule.is_some() {
                         entries.signs.see(dialect::bare(cell));
                     }
                     let weight = self.rule.map(|rule| rule.check(value)).transpose();
-                    let weight = weight.map_err(|cause| Fault::At(at, cause))?;
-                    entries.edges.push([rows, width].map(Vertex::new), weight)?;
+                    entries.edges.push([rows, width].map(Vertex::new), weight.map_err(fault)?)?;
                     entries.has_weights |= value != 1.0;
                 }
                 width += 1;
             }
             if width != self.columns {
-                return Err(Fault::At(
-                    at,
-                    format!("the row has {width} entries, and the first has {}", self.columns),
-                ));
+                let cause =
+                    format!("the row has {width} entries, and the first has {}", self.columns);
+                return Err(fault(cause));
             }
             rows += 1;
         }
@@ -174,10 +158,8 @@ pub fn read(mut input: Input, options: &ReadOptions) -> Result<Parsed> {
             .iter_mut()
             .for_each(|[row, _]| *row = Vertex::new(first + row.number()));
         for row in (0..placed.rows).filter(|_| margins.has_row_names) {
-            numbered_names.push(
-                &[&(first + row).to_be_bytes(), entries.row_names.row(placed.first_name + row)]
-                    .concat(),
-            )?;
+            let name = entries.row_names.row(placed.first_name + row);
+            numbered_names.push(&[&(first + row).to_be_bytes(), name].concat())?;
         }
     }
     let numbered_names = comm.all_gather_rows(numbered_names)?;
@@ -196,12 +178,8 @@ pub fn read(mut input: Input, options: &ReadOptions) -> Result<Parsed> {
         }
     };
     let mut weights = numbered.weights.iter().flatten();
-    let marks = numbered
-        .pairs
-        .iter()
-        .flatten()
-        .map(|&ends| arc_mark(ends, *weights.next().unwrap_or(&0.0)));
-    let asymmetry = marks.fold(0, u64::wrapping_add);
+    let mark = |&ends| arc_mark(ends, *weights.next().unwrap_or(&0.0));
+    let asymmetry = numbered.pairs.iter().flatten().map(mark).fold(0, u64::wrapping_add);
     let declared = match comm.sum(asymmetry as usize)? {
         _ if is_bipartite => Declared::Nothing,
         0 => Declared::BothEnds,
@@ -256,22 +234,16 @@ fn between_names(
     let all = || rows.iter().chain(&columns);
     let has_names =
         options.names.unwrap_or_else(|| all().any(|name| !fields::is_measure(dialect::bare(name))));
-    let push = |collected: &mut Collected, ends, weight| match collected
-        .push(has_names, 0, ends, weight)
-    {
-        Err(Fault::At(_, cause)) => Err(input.error(cause)),
-        Err(Fault::Other(error)) => Err(error),
-        Ok(()) => Ok(()),
+    let refusal = |fault| match fault {
+        Fault::At(_, cause) => input.error(cause),
+        Fault::Other(error) => error,
     };
     let (mut edges, mut lone) = (Collected::default(), Collected::default());
-    all().try_for_each(|name| push(&mut lone, [name; 2].map(|name| *name), None))?;
+    all().try_for_each(|&name| lone.push(has_names, 0, [name; 2], None)).map_err(refusal)?;
     for Counted { pairs, weights } in blocks {
         for (at, [row, column]) in pairs.into_iter().enumerate() {
-            push(
-                &mut edges,
-                [rows[row.number()], columns[column.number()]],
-                weights.get(at).copied(),
-            )?;
+            let ends = [rows[row.number()], columns[column.number()]];
+            edges.push(has_names, 0, ends, weights.get(at).copied()).map_err(refusal)?;
         }
     }
     collected::number(input, has_names, vec![edges], vec![lone])

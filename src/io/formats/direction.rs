@@ -9,8 +9,9 @@ use crate::io::text::way::Way;
 use crate::io::text::{dialect, fields, lines};
 use crate::util::memory::TryGrow;
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, Default, PartialEq)]
 pub enum Declared {
+    #[default]
     Nothing,
     Directed,
     /// It is undirected, and lists every edge once.

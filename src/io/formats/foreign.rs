@@ -32,13 +32,8 @@ const TEXTS: [(&[&str], &str); 10] = [
 
 /// Whether the header and the size are those of Galois's `.gr`.
 fn is_galois(head: &[u8], size: u64) -> bool {
-    let words: Vec<_> = head
-        .as_chunks()
-        .0
-        .iter()
-        .take(4)
-        .map(|&word| u128::from(u64::from_le_bytes(word)))
-        .collect();
+    let words = head.as_chunks().0.iter().take(4);
+    let words = Vec::from_iter(words.map(|&word| u128::from(u64::from_le_bytes(word))));
     let [version @ (1 | 2), weight @ ..=8, vertices, arcs] = words[..] else { return false };
     (32 + 8 * vertices + (4 * version + weight) * arcs).abs_diff(size.into()) < 8
 }
@@ -53,15 +48,12 @@ pub fn refuse_binary(input: &Input) -> Result<()> {
     {
         return Err(input.error(format!("this binary format is not read: it is {kind}")));
     }
-    let is_text_before = byte > 16 && input.head[..byte].iter().all(|&byte| byte >= b'\t');
+    if byte > 16 && input.head[..byte].iter().all(|&byte| byte >= b'\t') {
+        return Err(input.error(format!("byte {byte}: the text is damaged: it holds a zero byte")));
+    }
     let words = input.head.as_chunks::<8>().0;
     let small_words = words.iter().filter(|word| word[4..] == [0; 4]).count();
     let hint = match size {
-        _ if is_text_before => {
-            return Err(
-                input.error(format!("byte {byte}: the text is damaged: it holds a zero byte"))
-            );
-        }
         Some(size) if size % 16 == 0 && 2 * small_words >= words.len() => {
             "; if it holds bare pairs of ids, pass --format pairs64"
         }
@@ -75,30 +67,17 @@ pub fn refuse_binary(input: &Input) -> Result<()> {
 }
 
 pub fn refuse_text(input: &Input) -> Result<()> {
-    let Some(first) = input.head_lines().find(Line::has_content) else { return Ok(()) };
-    let opening = lines::words(first.text)
-        .take(3)
-        .map(String::from_utf8_lossy)
-        .collect::<Vec<_>>()
-        .join(" ")
-        .to_lowercase();
+    let Some(first) = input.head_rows().next() else { return Ok(()) };
+    let words = Vec::from_iter(lines::words(first.text).take(3).map(String::from_utf8_lossy));
+    let opening = words.join(" ").to_lowercase();
     let lone = [("[", "JSON"), ("graph", "GML"), ("dl", "UCINET's DL")];
-    let found = TEXTS
-        .iter()
-        .find(|(openings, _)| openings.iter().any(|known| opening.starts_with(known)))
-        .map(|text| text.1);
-    if let Some(kind) = found.or(lone.iter().find(|(word, _)| opening == *word).map(|text| text.1))
-    {
-        // Rows like `[1, 2],` and ids in braces open as JSON does.
-        let rows: Vec<_> = input.head_lines().filter(Line::has_content).take(8).collect();
-        let is_row = |row: &Line| matches!(row.text.trim_ascii(), [b'[' | b'{', next, ..] if !b"\"{ ".contains(next));
-        let hint = if rows.len() > 1 && rows.iter().all(is_row) {
-            "; if each line is an edge, pass --format edgelist"
-        } else {
-            ""
-        };
-        let cause = format!("this looks like {kind}, which is not read{hint}");
-        return Err(input.error_at(first.number, cause));
-    }
-    Ok(())
+    let found = TEXTS.iter().find(|text| text.0.iter().any(|known| opening.starts_with(known)));
+    let lone = lone.iter().find(|(word, _)| opening == *word).map(|text| text.1);
+    let Some(kind) = found.map(|text| text.1).or(lone) else { return Ok(()) };
+    // Rows like `[1, 2],` and ids in braces open as JSON does.
+    let rows: Vec<_> = input.head_rows().take(8).collect();
+    let is_row = |row: &Line| matches!(row.text.trim_ascii(), [b'[' | b'{', next, ..] if !b"\"{ ".contains(next));
+    let are_rows = rows.len() > 1 && rows.iter().all(is_row);
+    let hint = if are_rows { "; if each line is an edge, pass --format edgelist" } else { "" };
+    Err(input.error_at(first.number, format!("this looks like {kind}, which is not read{hint}")))
 }

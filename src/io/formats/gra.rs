@@ -126,9 +126,8 @@ impl Share<'_> {
             return Err(self.input.error(cause));
         }
         if end < self.file_words {
-            return Err(self
-                .input
-                .error(format!("byte {}: data follows the last vertex", 4 * end)));
+            let cause = format!("byte {}: data follows the last vertex", 4 * end);
+            return Err(self.input.error(cause));
         }
         Ok(records)
     }
@@ -234,10 +233,8 @@ pub fn write<'a>(graph: &'a Subject, path: &Path) -> Result<Vec<Output<'a>>> {
     graph.for_each_placed(Detail::Neighbours, |arcs_before, first, rows| {
         let neighbours = Vertex::to_words(&rows.items)?;
         gra.append(rows.count(), |local, out| {
-            out.extend_from_slice(bytemuck::cast_slice(&[
-                (first + local) as u32,
-                rows.degree(local) as u32,
-            ]));
+            let opening = [(first + local) as u32, rows.degree(local) as u32];
+            out.extend_from_slice(bytemuck::cast_slice(&opening));
             out.extend_from_slice(bytemuck::cast_slice(&neighbours[rows.span(local)]));
         })?;
         dat.append(rows.count(), |local, out| {

@@ -5,14 +5,14 @@ use std::path::{Path, PathBuf};
 use super::{Content, Declared, Parsed, edge_rows, number_rows};
 use crate::comm::Reduction;
 use crate::context::Context;
-use crate::error::{Result, error};
+use crate::error::Result;
 use crate::graph::ids::{Directory, Vertices};
 use crate::graph::numbering::{self, IdPairs, Numbered};
 use crate::graph::vertex::Vertex;
+use crate::io::errors::malformed;
 use crate::io::output::subject::Subject;
 use crate::io::output::{Output, name};
-use crate::io::source::Fault;
-use crate::io::source::Input;
+use crate::io::source::{Fault, Input};
 use crate::io::table::Description;
 use crate::io::text::weight::WeightRule;
 use crate::io::text::{fields, lines};
@@ -33,6 +33,7 @@ pub fn resembles(input: &Input) -> Result<bool> {
     })
 }
 
+#[derive(Default)]
 struct Properties {
     vertex_file: PathBuf,
     edge_file: PathBuf,
@@ -45,13 +46,7 @@ struct Properties {
 
 fn describe(context: &Context, path: &Path) -> Result<Properties> {
     let (vertex_file, edge_file) = (name::sibling(path, "v"), name::sibling(path, "e"));
-    let mut properties = Properties {
-        vertex_file,
-        edge_file,
-        declared: Declared::Nothing,
-        counts: [None; 2],
-        weight_at: 0,
-    };
+    let mut properties = Properties { vertex_file, edge_file, ..Properties::default() };
     // Files that were packed later are still listed by their plain names.
     let is_packed = name::unpacked(path) != path;
     let path = name::unpacked(path).with_extension("properties");
@@ -59,7 +54,7 @@ fn describe(context: &Context, path: &Path) -> Result<Properties> {
         return Ok(properties);
     }
     let input = Input::open(context, &path)?;
-    let entries = input.head_lines().filter(|line| line.has_content()).filter_map(|line| {
+    let entries = input.head_rows().filter_map(|line| {
         let text = String::from_utf8_lossy(line.text);
         let (key, value) = text.split_once(['=', ':'])?;
         Some((line.number, key.trim().strip_prefix("graph.")?.to_owned(), value.trim().to_owned()))
@@ -109,8 +104,7 @@ pub fn read(input: Input, rule: Option<WeightRule>) -> Result<Parsed> {
     let listed = vertices.scan(vertices.first_line(), |loops: &mut IdPairs, chunk| {
         for (at, line) in lines::chunk_lines(chunk).filter(|(_, line)| !lines::is_comment(line)) {
             if let Some(word) = lines::words(line).next() {
-                let id = fields::id(word)
-                    .map_err(|cause| Fault::At(at, format!("the vertex id {cause}")))?;
+                let id = fields::vertex_id(word).map_err(|cause| Fault::At(at, cause))?;
                 loops.push(id, id)?;
             }
         }
@@ -122,11 +116,8 @@ pub fn read(input: Input, rule: Option<WeightRule>) -> Result<Parsed> {
     {
         let found = context.comm().sum(blocks.iter().map(IdPairs::count).sum())? as u64;
         if let Some(promised) = promised.filter(|&promised| promised != found) {
-            return Err(error!(
-                Input,
-                "{}: it has {found} lines, but the properties promise {promised}",
-                path.display()
-            ));
+            let cause = format!("it has {found} lines, but the properties promise {promised}");
+            return Err(malformed(path, cause));
         }
     }
     let edge_blocks = edges.len();
@@ -138,7 +129,7 @@ pub fn read(input: Input, rule: Option<WeightRule>) -> Result<Parsed> {
         let id = Vertices::new(context, ranges, ids).id_of(vertex)?;
         let cause = format!("the vertex {id} is not in {}", vertex_file.display());
         scan_edges(context, &edge_file, None, Some((id, &cause)))?;
-        return Err(error!(Input, "{}: {cause}", edge_file.display()));
+        return Err(malformed(&edge_file, cause));
     }
     Ok(Parsed::new(Content::Pairs(numbered), declared).weighted(has_weights || rule.is_some()))
 }
@@ -158,7 +149,7 @@ fn scan_edges(
             _ => Ok(pairs.push_weighted(ends, weight)?),
         })
     })?;
-    let first = input.head_lines().find(lines::Line::has_content);
+    let first = input.head_rows().next();
     Ok((scanned.states, first.is_some_and(|line| lines::words(line.text).count() > 2)))
 }
 

@@ -50,7 +50,7 @@ impl KeyCells {
             None => delimiter::detect(&rows, 2, |_, _| false),
         };
         let own = header::names_in(&dialect, first.text);
-        let chosen = options.columns.as_deref().map(Chosen::parse).transpose()?;
+        let chosen = Chosen::of(options)?;
         let is_named =
             |own: &[String]| header::names_the_ends(&[own, &keys].concat(), chosen.as_ref());
         let is_asked = |key: &String| {

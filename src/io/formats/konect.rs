@@ -8,8 +8,7 @@ use crate::error::Result;
 use crate::graph::numbering::{self, IdPairs, Numbered};
 use crate::graph::vertex::Vertex;
 use crate::io::options::ReadOptions;
-use crate::io::source::Fault;
-use crate::io::source::Input;
+use crate::io::source::{Fault, Input};
 use crate::io::table::Description;
 use crate::io::text::{fields, lines};
 
@@ -33,9 +32,8 @@ pub fn read(input: Input, options: &ReadOptions) -> Result<Parsed> {
     let kind =
         kind(&input).ok_or_else(|| input.error_at(1, "expected '% sym', '% asym' or '% bip'"))?;
     if options.bipartite && kind != "bip" {
-        return Err(
-            input.error_at(1, "it declares one set of vertices, which --bipartite does not fit")
-        );
+        let cause = "it declares one set of vertices, which --bipartite does not fit";
+        return Err(input.error_at(1, cause));
     }
     let weights =
         comment(&input, 0).and_then(|words| words.get(1).copied()).unwrap_or(b"unweighted");
@@ -74,17 +72,14 @@ fn read_sized(
 ) -> Result<(Numbered, u64)> {
     let (shift, most) =
         if is_bipartite { (left, [left, right]) } else { (0, [left.max(right); 2]) };
-    let vertices = super::check_declared_vertices(shift.saturating_add(most[1]), edges);
-    let vertices = vertices.map_err(|cause| input.error_at(2, cause))?;
+    let vertices = super::check_declared(&input, 2, shift.saturating_add(most[1]), edges)?;
     let scanned = input.scan(table.start, |pairs: &mut Counted, chunk| {
         number_rows::for_each_pair(chunk, table, None, |at, [from, to], weight| {
-            match [from, to].into_iter().zip(most).find(|&(id, most)| id == 0 || id > most) {
-                Some((id, most)) => {
-                    Err(Fault::At(at, format!("the vertex id {id} is not from 1 to {most}")))
-                }
-                None => Ok(pairs
-                    .push([from, shift + to].map(|id| Vertex::new(id as usize - 1)), weight)?),
+            let stray = [from, to].into_iter().zip(most).find(|&(id, most)| id == 0 || id > most);
+            if let Some((id, most)) = stray {
+                return Err(Fault::At(at, format!("the vertex id {id} is not from 1 to {most}")));
             }
+            Ok(pairs.push([from, shift + to].map(|id| Vertex::new(id as usize - 1)), weight)?)
         })
     })?;
     let found = Counted::total(input.context, &scanned.states)?;
@@ -101,10 +96,8 @@ fn read_unsized(
     let scanned = input.scan(table.start, |(pairs, left): &mut (IdPairs, u64), chunk| {
         number_rows::for_each_pair(chunk, table, None, |at, [from, to], weight| {
             if is_bipartite && (to == 0 || (from | to) >> 63 == 1) {
-                return Err(Fault::At(
-                    at,
-                    "the ids of a bipartite graph must be from 1 to 2^63 - 1".into(),
-                ));
+                let cause = "the ids of a bipartite graph must be from 1 to 2^63 - 1";
+                return Err(Fault::At(at, cause.into()));
             }
             *left = from.max(*left);
             Ok(pairs.push_weighted([from, to], weight)?)

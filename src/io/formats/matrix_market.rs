@@ -11,8 +11,7 @@ use crate::graph::vertex::Vertex;
 use crate::io::options::ReadOptions;
 use crate::io::output::Output;
 use crate::io::output::subject::Subject;
-use crate::io::source::Fault;
-use crate::io::source::Input;
+use crate::io::source::{Fault, Input};
 use crate::io::table::Description;
 use crate::io::text::{fields, lines};
 use crate::util::{push_number, push_real};
@@ -43,41 +42,34 @@ pub fn read(mut input: Input, options: &ReadOptions) -> Result<Parsed> {
     let symmetric = ["symmetric", "skew-symmetric", "hermitian"].into_iter().any(says);
     let rule = options.weight_rule().filter(|_| !says("pattern"));
     if rule.is_some() && ["complex", "skew-symmetric"].into_iter().any(says) {
-        return Err(
-            input.error_at(1, "the entries of a complex or skew-symmetric matrix are no weights")
-        );
+        let cause = "the entries of a complex or skew-symmetric matrix are no weights";
+        return Err(input.error_at(1, cause));
     }
-    let line = input.head_lines().find(lines::Line::has_content);
+    let line = input.head_rows().next();
     let line = line.ok_or_else(|| input.error("the file is truncated before its size line"))?;
     let (number, table) = (line.number, Description::plain_weighted(line.after(), rule));
     let sizes: Vec<_> = lines::words(line.text).take(4).map(fields::parse_id).collect();
     let [Ok(rows), Ok(columns), Ok(entries)] = sizes[..] else {
-        let cause = format!(
-            "expected the size line 'rows columns entries', found {}",
-            fields::quote(line.text)
-        );
+        let found = fields::quote(line.text);
+        let cause = format!("expected the size line 'rows columns entries', found {found}");
         return Err(input.error_at(number, cause));
     };
     if symmetric && rows != columns {
         return Err(input.error_at(number, "the size line of a symmetric matrix must be square"));
     }
     if symmetric && options.bipartite {
-        return Err(input.error_at(
-            1,
-            "a symmetric matrix has one set of vertices, which --bipartite does not fit",
-        ));
+        let cause = "a symmetric matrix has one set of vertices, which --bipartite does not fit";
+        return Err(input.error_at(1, cause));
     }
     let shift = if rows == columns && !options.bipartite { 0 } else { rows };
-    let vertices = super::check_declared_vertices(shift.saturating_add(columns), entries);
-    let vertices = vertices.map_err(|cause| input.error_at(number, cause))?;
+    let vertices = super::check_declared(&input, number, shift.saturating_add(columns), entries)?;
 
     let scanned = input.scan(table.start, |pairs: &mut Counted, chunk| {
         number_rows::for_each_pair(chunk, &table, None, |at, [row, column], weight| {
             if row.wrapping_sub(1) >= rows || column.wrapping_sub(1) >= columns {
-                return Err(Fault::At(
-                    at,
-                    format!("the entry ({row}, {column}) is outside the {rows} x {columns} matrix"),
-                ));
+                let cause =
+                    format!("the entry ({row}, {column}) is outside the {rows} x {columns} matrix");
+                return Err(Fault::At(at, cause));
             }
             Ok(pairs.push([row, shift + column].map(|id| Vertex::new(id as usize - 1)), weight)?)
         })

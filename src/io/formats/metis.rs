@@ -12,9 +12,8 @@ use crate::graph::numbering::check_vertex_count;
 use crate::graph::vertex::Vertex;
 use crate::io::output::Output;
 use crate::io::output::subject::Subject;
-use crate::io::source::Fault;
-use crate::io::source::Input;
 use crate::io::source::scan::Scanned;
+use crate::io::source::{Fault, Input};
 use crate::io::text::fields;
 use crate::io::text::lines::{self, Line};
 use crate::io::text::weight::{self, WeightRule};
@@ -118,21 +117,17 @@ impl Header {
     }
 }
 
-fn header_line<'a>(input: &'a Input) -> Option<Line<'a>> {
-    input.head_lines().find(Line::has_content)
-}
-
 /// Whether the extension says METIS, or the first lines make sense as METIS alone.
 pub fn resembles(input: &Input) -> bool {
     match input.extension().as_str() {
-        "graph" | "metis" | "mgraph" => header_line(input).is_some(),
+        "graph" | "metis" | "mgraph" => input.head_rows().next().is_some(),
         "el" | "wel" | "csv" | "tsv" | "edges" | "edgelist" => false,
         _ => head_is_consistent(input).unwrap_or(false),
     }
 }
 
 fn head_is_consistent(input: &Input) -> Option<bool> {
-    let first = header_line(input)?;
+    let first = input.head_rows().next()?;
     let header = Header::parse(&first).ok()?;
     let lines = input.head_lines().skip(first.number);
     let (mut rows, mut uniform) = (Vec::new(), true);
@@ -156,7 +151,8 @@ fn head_is_consistent(input: &Input) -> Option<bool> {
 
 pub fn read(mut input: Input, rule: Option<WeightRule>) -> Result<Parsed> {
     let context = input.context;
-    let line = header_line(&input).ok_or_else(|| input.error("the METIS header is missing"))?;
+    let line =
+        input.head_rows().next().ok_or_else(|| input.error("the METIS header is missing"))?;
     let header = Header::parse(&line).map_err(|cause| input.error_at(line.number, cause))?;
     let vertices =
         check_vertex_count(header.vertices).map_err(|c| input.error_at(line.number, c))?;

@@ -120,16 +120,7 @@ impl Parsed {
         options: &ReadOptions,
     ) -> Result<Graph> {
         let &ReadOptions { directed, weighted, merge, lengths, drops_directions, .. } = options;
-        let Self {
-            content,
-            declared,
-            sides,
-            has_weights,
-            has_vertex_weights,
-            table,
-            mut edge_labels,
-            stored_copy,
-        } = self;
+        let Self { declared, has_weights, has_vertex_weights, table, mut edge_labels, .. } = self;
         ensure!(!weighted || has_weights || has_vertex_weights, Input, "the file has no weights");
         let is_directed = directed.unwrap_or(declared == Declared::Directed);
         if is_directed && drops_directions {
@@ -155,10 +146,10 @@ impl Parsed {
             table,
             ..Origin::default()
         };
-        let graph = match content {
+        let graph = match self.content {
             Content::Pairs(numbered) => {
                 let labelled = edge_labels.as_deref_mut().unwrap_or_default();
-                let numbered = sides.settle(context, numbered, labelled, options.bipartite)?;
+                let numbered = self.sides.settle(context, numbered, labelled, options.bipartite)?;
                 Graph::assemble(context, numbered, pairing, origin, None)
             }
             Content::LabelledPairs(numbered, labels) => {
@@ -175,7 +166,7 @@ impl Parsed {
                 Ok(graph.relabelled(labels.map(Into::into)).with_own_vertex_weights(vertex_weights))
             }
         }?;
-        let graph = graph.with_stored_copy(stored_copy);
+        let graph = graph.with_stored_copy(self.stored_copy);
         let graph = edge_labels
             .into_iter()
             .try_fold(graph, |graph, labels| graph.assign_edge_labels(labels))?;
@@ -185,7 +176,7 @@ impl Parsed {
 
 /// Notes a column of weights that the caller has chosen to no effect.
 pub fn note_unread_column(context: &Context, options: &ReadOptions) {
-    let chosen = options.columns.as_deref().and_then(|columns| Chosen::parse(columns).ok());
+    let chosen = Chosen::of(options).ok().flatten();
     if chosen.is_some_and(|chosen| chosen.words().len() == 3) && !options.weighted {
         context
             .add_note("the third of --columns is ignored: no weights are read without --weighted");
@@ -222,15 +213,16 @@ fn check_count(
     if found as u64 == promised { Ok(()) } else { Err(input.error_at(line, cause)) }
 }
 
-/// Refuses a header whose vertices would take far more memory than its entries could justify.
-fn check_declared_vertices(vertices: u64, entries: u64) -> Result<usize> {
+/// Refuses a header on `line` whose vertices would take far more memory than its entries could justify.
+fn check_declared(input: &Input, line: usize, vertices: u64, entries: u64) -> Result<usize> {
     const ALWAYS_ALLOWED: u64 = 1 << 24;
     const FOR_EACH_ENTRY: u64 = 256;
     let allowed = entries.saturating_mul(FOR_EACH_ENTRY).saturating_add(ALWAYS_ALLOWED);
-    ensure!(
-        vertices <= allowed,
-        Input,
-        "{vertices} vertices are too many for {entries} entries; the limit is {allowed}"
-    );
-    check_vertex_count(vertices)
+    if vertices > allowed {
+        let cause = format!(
+            "{vertices} vertices are too many for {entries} entries; the limit is {allowed}"
+        );
+        return Err(input.error_at(line, cause));
+    }
+    check_vertex_count(vertices).map_err(|cause| input.error_at(line, cause))
 }

@@ -6,8 +6,7 @@ use super::collected;
 pub use super::collected::Oddities;
 use crate::io::table::Description;
 use crate::io::text::dialect::{self, Comments};
-use crate::io::text::fields;
-use crate::io::text::lines::{self, BYTE_ORDER_MARK};
+use crate::io::text::{fields, lines};
 
 /// The words in a row's two columns. Gives nothing for a comment, a blank row or a header.
 pub fn two_cells<'a>(
@@ -15,7 +14,7 @@ pub fn two_cells<'a>(
     table: &Description,
     oddities: &mut Oddities,
 ) -> Result<Option<[Cow<'a, [u8]>; 2]>, String> {
-    let line = line.strip_prefix(BYTE_ORDER_MARK).unwrap_or(line);
+    let line = lines::unmarked(line);
     let (line, last) =
         (line.strip_suffix(b"\r").unwrap_or(line), table.columns[0].max(table.columns[1]));
     let (mut cells, mut width, mut has_more_words, mut is_open) = ([&[][..]; 2], 0, false, false);

@@ -1,7 +1,7 @@
 //! NumPy's `.npy`: a header that is a Python dictionary, then an m x 2 or 2 x m array of ids.
 
-use super::Parsed;
 use super::pairs::{self, Array, Number};
+use super::{Parsed, arrays};
 use crate::error::Result;
 use crate::io::source::Input;
 
@@ -26,7 +26,7 @@ fn header(head: &[u8]) -> Option<(&str, usize)> {
 }
 
 fn locate(input: &Input) -> Result<Array> {
-    let size = input.sliced()?.size();
+    input.sliced()?;
     let damaged = || input.error("byte 0: the .npy header is truncated or damaged");
     let (text, start) = header(&input.head).ok_or_else(damaged)?;
     let value = |key: &str| {
@@ -64,20 +64,7 @@ fn locate(input: &Input) -> Result<Array> {
     }
     let width = usize::from(width - b'0');
     let expected = start as u128 + 2 * pairs as u128 * width as u128;
-    if expected != size.into() {
-        let verdict =
-            if expected > size.into() { "the file is truncated" } else { "data follows the array" };
-        return Err(input.error(format!(
-            "byte {}: {verdict}: {pairs} edges take {expected} bytes",
-            expected.min(size.into())
-        )));
-    }
-    Ok(Array {
-        start: start as u64,
-        pairs,
-        is_split,
-        number,
-        width,
-        is_big_endian: kind.starts_with('>'),
-    })
+    arrays::check_size(input, expected, "array", &format!("{pairs} edges"))?;
+    let is_big_endian = kind.starts_with('>');
+    Ok(Array { start: start as u64, pairs, is_split, number, width, is_big_endian })
 }

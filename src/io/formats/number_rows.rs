@@ -5,8 +5,7 @@ use super::{name_rows, weight_cells};
 use crate::io::source::Fault;
 use crate::io::table::Description;
 use crate::io::text::dialect::{self, Comments};
-use crate::io::text::fields;
-use crate::io::text::lines::{self, BYTE_ORDER_MARK};
+use crate::io::text::{fields, lines};
 
 /// Calls `emit(position, ends, weight)` for each row of the chunk. Only an edge list has a use
 /// for the `oddities`.
@@ -102,17 +101,15 @@ fn any_row(
     may_be_names: bool,
 ) -> Result<Option<[u64; 2]>, String> {
     // Files that were joined keep their marks.
-    let line = line.strip_prefix(BYTE_ORDER_MARK).unwrap_or(line);
+    let line = lines::unmarked(line);
+    let shown = || fields::quote(line.trim_ascii());
     if lines::is_comment(line) && is_comment(line, table)? || dialect::is_empty_row(line) {
         return Ok(None);
     }
     if table.opens_with_value
         && line.get(..5).is_some_and(|word| word.eq_ignore_ascii_case(b"total"))
     {
-        return Err(format!(
-            "{} is a row of totals, not an edge",
-            fields::quote(line.trim_ascii())
-        ));
+        return Err(format!("{} is a row of totals, not an edge", shown()));
     }
     let mut cells = table.dialect_of(line).split(line);
     let [source, target] = table.columns;
@@ -122,7 +119,7 @@ fn any_row(
     }
     let mut id = |cell: Option<&[u8]>| match cell.map(dialect::bare) {
         Some(cell) if !cell.is_empty() => oddities.id(cell, may_be_names),
-        _ => Err(format!("expected two vertex ids, found {}", fields::quote(line.trim_ascii()))),
+        _ => Err(format!("expected two vertex ids, found {}", shown())),
     };
     match id(ends[0]).and_then(|from| Ok([from, id(ends[1])?])) {
         Err(_) if table.repeats_header(line) => {

@@ -14,13 +14,15 @@ use crate::util::memory::TryGrow;
 /// The pairs that a thread converts at a time.
 const BATCH: usize = 1 << 15;
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, Default)]
 pub enum Number {
+    #[default]
     Unsigned,
     Signed,
     Float,
 }
 
+#[derive(Default)]
 pub struct Array {
     /// Its position in the file.
     pub start: u64,
@@ -41,15 +43,7 @@ pub fn read(input: Input, width: usize) -> Result<Parsed> {
                 "byte {size}: the file is truncated, or its pairs are not of {pair_bytes} bytes"
             )));
         }
-        let pairs = (size / pair_bytes) as usize;
-        Ok(Array {
-            start: 0,
-            pairs,
-            is_split: false,
-            number: Number::Unsigned,
-            width,
-            is_big_endian: false,
-        })
+        Ok(Array { pairs: (size / pair_bytes) as usize, width, ..Array::default() })
     })
 }
 

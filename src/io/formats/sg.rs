@@ -53,20 +53,22 @@ pub fn read<const WEIGHTED: bool>(input: Input, rule: Option<WeightRule>) -> Res
     input.sliced()?;
     let header = Header::parse(&input.head)
         .ok_or_else(|| input.error("byte 0: the .sg header is truncated or damaged"))?;
-    let Header { directed, arcs, vertices } = &header;
-    arrays::check_size(&input, header.file_size(WEIGHTED), *vertices, *arcs)?;
+    let Header { directed, arcs, vertices } = header;
+    let items = format!("{vertices} vertices and {arcs} arcs");
+    arrays::check_size(&input, header.file_size(WEIGHTED), "graph", &items)?;
     let stored = StoredRows {
-        vertices: check_vertex_count(*vertices).map_err(|cause| input.error(cause))?,
-        arcs: *arcs as usize,
+        vertices: check_vertex_count(vertices).map_err(|cause| input.error(cause))?,
+        arcs: arcs as usize,
         offsets_at: HEADER_BYTES,
         narrow: false,
         neighbours_at: HEADER_BYTES + 8 * (vertices + 1),
     };
-    let own = match WEIGHTED {
-        true => read_weighted(&input, &stored, rule)?,
-        false => stored.read_checked(&input).map(|(ranges, rows)| Own::new(ranges, rows, None))?,
+    let own = if WEIGHTED {
+        read_weighted(&input, &stored, rule)?
+    } else {
+        stored.read_checked(&input)?
     };
-    let declared = if *directed { Declared::Directed } else { Declared::BothEnds };
+    let declared = if directed { Declared::Directed } else { Declared::BothEnds };
     Ok(Parsed::new(Content::Rows(own), declared).weighted(WEIGHTED))
 }
 
@@ -83,13 +85,8 @@ fn read_weighted(input: &Input, stored: &StoredRows, rule: Option<WeightRule>) -
 
 pub fn write<'a, const WEIGHTED: bool>(graph: &'a Subject, path: &Path) -> Result<Vec<Output<'a>>> {
     let (vertices, arcs) = (graph.vertex_count(), graph.arc_count()?);
-    ensure!(
-        vertices <= i32::MAX as u64,
-        Limit,
-        "{}: .sg holds at most {} vertices",
-        path.display(),
-        i32::MAX
-    );
+    let (name, most) = (path.display(), i32::MAX as u64);
+    ensure!(vertices <= most, Limit, "{name}: .sg holds at most {most} vertices");
     if WEIGHTED {
         graph.require_whole_weights(path, i32::MIN.into()..=i32::MAX.into())?;
     }

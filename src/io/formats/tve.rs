@@ -8,17 +8,12 @@ use crate::error::Result;
 use crate::graph::assignments::Assignments;
 use crate::io::source::{Fault, Input};
 use crate::io::text::dialect::Dialect;
-use crate::io::text::fields;
-use crate::io::text::lines::{self, Line};
+use crate::io::text::{fields, lines};
 
 /// Its lines open with their kinds, and the first ones give vertices.
 pub fn resembles(input: &Input) -> bool {
-    let rows: Vec<Vec<_>> = input
-        .head_lines()
-        .filter(Line::has_content)
-        .take(16)
-        .map(|line| lines::words(line.text).take(3).collect())
-        .collect();
+    let rows: Vec<Vec<_>> =
+        input.head_rows().take(16).map(|line| lines::words(line.text).take(3).collect()).collect();
     let body =
         &rows[usize::from(rows.first().is_some_and(|row| row.first() == Some(&&b"t"[..])))..];
     let is_statement = |row: &Vec<&[u8]>| {
@@ -45,7 +40,7 @@ struct Statements {
 impl Statements {
     fn parse(&mut self, at: usize, line: &[u8]) -> Result<(), Fault> {
         let (fault, mut words) = (|cause| Fault::At(at, cause), Dialect::SPACE.split(line));
-        let id = |word| fields::id(word).map_err(|cause| fault(format!("the vertex id {cause}")));
+        let id = |word| fields::vertex_id(word).map_err(fault);
         match [words.next(), words.next(), words.next()] {
             [Some(b"v"), Some(vertex), Some(label)] => {
                 let (vertex, label) =
@@ -66,10 +61,8 @@ impl Statements {
             }
             _ if lines::is_comment(line) => {}
             _ => {
-                return Err(fault(format!(
-                    "expected 'v id label' or 'e u v', found {}",
-                    fields::quote(line.trim_ascii())
-                )));
+                let found = fields::quote(line.trim_ascii());
+                return Err(fault(format!("expected 'v id label' or 'e u v', found {found}")));
             }
         }
         Ok(())
@@ -77,10 +70,8 @@ impl Statements {
 }
 
 pub fn read(mut input: Input) -> Result<Parsed> {
-    let title = input
-        .head_lines()
-        .find(Line::has_content)
-        .filter(|line| lines::words(line.text).next() == Some(b"t"));
+    let title =
+        input.head_rows().next().filter(|line| lines::words(line.text).next() == Some(b"t"));
     let sizes: Vec<_> = title
         .iter()
         .flat_map(|line| lines::words(line.text).skip(1).map(fields::parse_id))
@@ -98,21 +89,12 @@ pub fn read(mut input: Input) -> Result<Parsed> {
     if let [Ok(first), Ok(second)] = sizes[..]
         && !is_id_and_size([first, second], vertices as u64)
     {
-        super::check_count(
-            &input,
-            number,
-            "vertices",
-            if first == 0 { second } else { first },
-            vertices,
-        )?;
+        let promised = if first == 0 { second } else { first };
+        super::check_count(&input, number, "vertices", promised, vertices)?;
         super::check_count(&input, number, "edges", second, edges)?;
     }
-    let (mut edges, mut lone, mut labels) = ((Vec::new(), Vec::new()), Vec::new(), Vec::new());
-    for own in states {
-        edges.extend([(own.edges, own.edge_labels)]);
-        lone.push(own.vertices);
-        labels.push(own.labels);
-    }
+    let apart = |own: Statements| ((own.edges, own.edge_labels), own.vertices, own.labels);
+    let (edges, lone, labels) = states.into_iter().map(apart).collect();
     let (numbered, edge_labels) = label_cells::number(&input, false, edges, lone, true)?;
     let content = Content::LabelledPairs(numbered, labels);
     Ok(Parsed { edge_labels, ..Parsed::new(content, Declared::Nothing) })

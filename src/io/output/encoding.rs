@@ -91,7 +91,7 @@ impl Encoding {
         !self.is_table() && self.packing.is_none()
     }
 
-    /// Whether a value can be missing, as it can in Parquet.
+    /// Whether [`NULL`](super::field::NULL) may stand for a missing value, as it may in Parquet.
     pub fn has_nulls(&self) -> bool {
         !matches!(self.form, Form::Words | Form::Delimited(_))
     }

@@ -46,7 +46,7 @@ pub struct Output<'a> {
     serial: Option<SerialFile>,
     /// The length of all sections so far.
     len: usize,
-    encoding: Encoding,
+    pub encoding: Encoding,
     /// Of this rank's pieces.
     index: PieceIndex,
     _muted: MutedSignals,
@@ -88,21 +88,6 @@ impl<'a> Output<'a> {
             output.put_once(&output.encoding.opening()?)?;
         }
         Ok(output)
-    }
-
-    /// Whether every line must have a word for each field.
-    pub fn is_table(&self) -> bool {
-        self.encoding.is_table()
-    }
-
-    /// Whether [`NULL`](field::NULL) may stand for a missing value in a field that allows one.
-    pub fn has_nulls(&self) -> bool {
-        self.encoding.has_nulls()
-    }
-
-    /// Has the file say whether its rows are arcs, if its form can.
-    pub fn declare_directed(&mut self, is_directed: bool) {
-        self.encoding.is_directed = Some(is_directed);
     }
 
     /// Collective. Appends `bytes`, which only rank 0 needs to have right.

@@ -91,14 +91,13 @@ impl Model {
         let Some(labels) = self.graph.edge_labels() else { return Ok(Vec::new()) };
         let original = self.original();
         let team = self.graph.context().team();
-        team.join(team.try_map(rows.tasks(team), |task| {
-            let mut tags = Vec::new();
+        team.pack(rows.tasks(team), |task, tags| {
             for (row, arc) in rows.entries(task) {
                 let (from, to) = (Vertex::new(first + row), rows.items[arc]);
                 let own = labels.span_of([from, to].map(|end| original(end.number())));
                 tags.try_extend(labels.tags[own].iter().map(|&tag| Tag { from, to, ..tag }))?;
             }
-            Ok(tags)
-        })?)
+            Ok(())
+        })
     }
 }

@@ -24,13 +24,8 @@ impl RowFile {
     pub fn begin(mut file: SerialFile, encoding: Encoding) -> Result<Self> {
         let opening = encoding.opening()?;
         file.append(&opening)?;
-        Ok(Self {
-            file,
-            encoding,
-            pending: Vec::new(),
-            len: opening.len(),
-            index: PieceIndex::default(),
-        })
+        let (len, index) = (opening.len(), PieceIndex::default());
+        Ok(Self { file, encoding, pending: Vec::new(), len, index })
     }
 
     /// Takes whole lines of words.

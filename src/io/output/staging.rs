@@ -28,11 +28,6 @@ pub fn is_stream(path: &Path) -> bool {
     path == Path::new("/dev/stdout") || path.metadata().is_ok_and(|m| !m.is_file())
 }
 
-fn open_stream(path: &Path) -> Result<Option<File>> {
-    let stream = is_stream(path).then(|| OpenOptions::new().append(true).open(path));
-    stream.transpose().map_err(|cause| Error::from_io(path, &cause))
-}
-
 /// A temporary file. Dropping it removes it.
 pub struct Staged {
     /// Open until it is sealed.
@@ -63,10 +58,6 @@ impl Staged {
             file.set_permissions(permissions).map_err(failed)?;
         }
         Ok(staged)
-    }
-
-    pub fn path(&self) -> &Path {
-        &self.temporary
     }
 
     pub fn append(&mut self, bytes: &[u8]) -> Result<()> {
@@ -113,16 +104,18 @@ enum Sink {
 
 impl SerialFile {
     pub fn create(path: &Path) -> Result<Self> {
-        let sink = match open_stream(path)? {
-            Some(stream) => Sink::Stream(stream, path.into()),
-            None => Sink::Beside(Staged::beside(path)?),
+        let sink = if is_stream(path) {
+            let stream = OpenOptions::new().append(true).open(path);
+            Sink::Stream(stream.map_err(|cause| Error::from_io(path, &cause))?, path.into())
+        } else {
+            Sink::Beside(Staged::beside(path)?)
         };
         Ok(Self { sink, _muted: MutedSignals::new() })
     }
 
     /// The temporary file, unless this is a stream.
     pub fn staged_path(&self) -> Option<&Path> {
-        if let Sink::Beside(staged) = &self.sink { Some(staged.path()) } else { None }
+        if let Sink::Beside(staged) = &self.sink { Some(&staged.temporary) } else { None }
     }
 
     pub fn append(&mut self, bytes: &[u8]) -> Result<()> {

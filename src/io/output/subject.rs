@@ -6,7 +6,6 @@ use std::ops::{Range, RangeInclusive};
 use std::path::Path;
 use std::rc::Rc;
 
-use super::field::Kind;
 use super::model::Model;
 use crate::context::Context;
 use crate::error::{Result, ensure};
@@ -15,7 +14,6 @@ use crate::graph::edge_labels::Tag;
 use crate::graph::ids::Directory;
 use crate::graph::vertex::Vertex;
 use crate::graph::weights::{Stored, Weights};
-use crate::io::text::{dialect, fields};
 use crate::util::even_share;
 use crate::util::rows::Rows;
 
@@ -140,18 +138,6 @@ impl<'a> Subject<'a> {
 
     pub fn has_names(&self) -> bool {
         self.whole().is_some_and(Graph::has_names)
-    }
-
-    /// Collective. That of a column of its vertices.
-    pub fn id_kind(&self) -> Result<Kind> {
-        self.whole().map_or(Ok(Kind::Whole), |graph| Kind::of_ids(graph.vertices()))
-    }
-
-    /// Collective. Whether a reader could take any of its names for a number.
-    pub fn has_names_like_numbers(&self) -> Result<bool> {
-        let names = self.whole().and_then(|graph| graph.vertices().names());
-        let is_like_number = |name: &[u8]| fields::is_measure(dialect::bare(name.trim_ascii()));
-        self.context().comm().any(names.is_some_and(|names| names.iter().any(is_like_number)))
     }
 
     pub fn vertex_count(&self) -> u64 {

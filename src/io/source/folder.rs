@@ -9,7 +9,8 @@ use percent_encoding::percent_decode_str;
 
 use super::stream;
 use crate::context::Context;
-use crate::error::{Error, Result, ensure, error};
+use crate::error::{Error, Result, ensure};
+use crate::io::errors::malformed;
 use crate::util::even_share;
 use crate::util::order::sort_few;
 use crate::util::random::fingerprint;
@@ -88,11 +89,9 @@ fn refuse_marked(folder: &Path, name: &str) -> Result<()> {
         _ if name.ends_with(".metadata.json") && !name.starts_with(['.', '_']) => "an Iceberg",
         _ => return Ok(()),
     };
-    Err(error!(
-        Input,
-        "{}: {kind} table keeps files that it has replaced; export it to plain Parquet",
-        folder.display()
-    ))
+    let cause =
+        format!("{kind} table keeps files that it has replaced; export it to plain Parquet");
+    Err(malformed(folder, cause))
 }
 
 /// Refuses a folder within a table that keeps its list of valid files further up.
@@ -148,19 +147,13 @@ fn pattern(name: &str) -> Vec<&str> {
 fn refuse_mixture(folder: &Path, parts: &[Part]) -> Result<()> {
     let name =
         |part: &Part| part.path.file_name().unwrap_or_default().to_string_lossy().into_owned();
-    let first = parts
-        .first()
-        .ok_or_else(|| error!(Input, "{}: the folder holds no part files", folder.display()))?;
-    match parts.iter().find(|part| pattern(&name(part)) != pattern(&name(first))) {
-        Some(other) => Err(error!(
-            Input,
-            "{}: {} and {} are not named like parts of one table; give the file that holds the graph",
-            folder.display(),
-            name(first),
-            name(other)
-        )),
-        None => Ok(()),
-    }
+    let first = parts.first().ok_or_else(|| malformed(folder, "the folder holds no part files"))?;
+    let (first, mut names) = (name(first), parts.iter().map(name));
+    let Some(other) = names.find(|name| pattern(name) != pattern(&first)) else { return Ok(()) };
+    let cause = format!(
+        "{first} and {other} are not named like parts of one table; give the file that holds the graph"
+    );
+    Err(malformed(folder, cause))
 }
 
 /// This rank's run of the items with these sizes: those whose middles lie in its even share.

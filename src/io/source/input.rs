@@ -11,7 +11,8 @@ use super::same_file;
 use super::stream::{self, Stream};
 use crate::comm::file::SlicedFile;
 use crate::context::Context;
-use crate::error::{Error, Result, error};
+use crate::error::{Error, Result};
+use crate::io::errors::malformed;
 use crate::io::text::lines::{self, Line, Start};
 use crate::util::memory::TryGrow;
 
@@ -95,6 +96,11 @@ impl<'a> Input<'a> {
         lines::head_lines(&self.head, self.complete)
     }
 
+    /// Those that are neither blank nor comments.
+    pub fn head_rows(&self) -> impl Iterator<Item = Line<'_>> + Clone {
+        self.head_lines().filter(Line::has_content)
+    }
+
     /// The start of the text, past any byte order mark.
     pub fn first_line(&self) -> Start {
         lines::first_line(&self.head)
@@ -117,7 +123,7 @@ impl<'a> Input<'a> {
 
     /// An error about this input.
     pub fn error(&self, cause: impl Display) -> Error {
-        error!(Input, "{}: {cause}", self.path.display())
+        malformed(&self.path, cause)
     }
 
     /// An error about one line of this input.

@@ -2,6 +2,7 @@
 
 use super::doubt::Doubt;
 use crate::error::{Result, ensure};
+use crate::io::options::ReadOptions;
 use crate::io::text::dialect::Dialect;
 use crate::io::text::fields;
 
@@ -178,7 +179,9 @@ pub fn twins(header: &[String], columns: &[usize]) -> Vec<Twins> {
 pub struct Chosen(Vec<String>);
 
 impl Chosen {
-    pub fn parse(text: &str) -> Result<Self> {
+    /// Those of `--columns`, if it is given.
+    pub fn of(options: &ReadOptions) -> Result<Option<Self>> {
+        let Some(text) = &options.columns else { return Ok(None) };
         let word = |cell| String::from_utf8_lossy(&fields::unquote(cell)).into_owned();
         let words: Vec<_> = Dialect::COMMA.split(text.as_bytes()).map(word).collect();
         ensure!(
@@ -187,7 +190,7 @@ impl Chosen {
             Argument,
             "--columns takes a source, a target and maybe a weight, by name or by number from 1, not '{text}'"
         );
-        Ok(Self(words))
+        Ok(Some(Self(words)))
     }
 
     pub fn words(&self) -> &[String] {
@@ -206,16 +209,14 @@ impl Chosen {
         header: &[String],
         width: usize,
     ) -> Result<([usize; 2], Option<usize>), Doubt> {
-        let doubt = |cause| {
-            let remedy = "give --columns such names or numbers, or see --header and --delimiter";
-            Doubt { cause, remedy: remedy.into() }
-        };
-        let find = |word: &String| locate(word, header, width).map_err(doubt);
+        let remedy = "give --columns such names or numbers, or see --header and --delimiter";
+        let find =
+            |word: &String| locate(word, header, width).map_err(|cause| Doubt::new(cause, remedy));
         match self.0.iter().map(find).collect::<Result<Vec<_>, _>>()?[..] {
             [source, target, ref weight @ ..] if source != target => {
                 Ok(([source, target], weight.first().copied()))
             }
-            _ => Err(doubt("the source and the target are the same column".into())),
+            _ => Err(Doubt::new("the source and the target are the same column", remedy)),
         }
     }
 }
@@ -248,5 +249,5 @@ pub fn locate_labels(
         ),
         Err(cause) => (cause, "give it such a name or number"),
     };
-    Err(Doubt { cause: format!("--edge-labels: {cause}"), remedy: remedy.into() })
+    Err(Doubt::new(format!("--edge-labels: {cause}"), remedy))
 }

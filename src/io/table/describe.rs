@@ -27,7 +27,7 @@ pub fn describe(input: &Input, options: &ReadOptions) -> Result<Description> {
         (options.header, options.names) =
             (options.header.or(Some(false)), options.names.or(Some(true)));
     }
-    let chosen = options.columns.as_deref().map(Chosen::parse).transpose()?;
+    let chosen = Chosen::of(&options)?;
     let (options, chosen) = (&options, chosen.as_ref());
     let is_header = |dialect: &Dialect, row: &Line| {
         options.header != Some(false)
@@ -189,8 +189,8 @@ impl Reading<'_> {
         if !is_open || !has_heading && !is_sheet() {
             return Ok(());
         }
-        let remedy = "if spaces divide the ends of its edges, pass --delimiter ' '".into();
-        Err(Doubt { cause: "this looks like a table of one column".into(), remedy })
+        let remedy = "if spaces divide the ends of its edges, pass --delimiter ' '";
+        Err(Doubt::new("this looks like a table of one column", remedy))
     }
 
     fn check_layout(&self, grid: &Grid) -> Result<(), Doubt> {
@@ -232,10 +232,8 @@ impl Reading<'_> {
         } else if !index.is_key() || !are_ends || self.chosen.and_then(Chosen::numbers).is_some() {
             return Ok(false);
         }
-        Err(Doubt {
-            cause: "the header lacks a cell, so the first column could be row names".into(),
-            remedy: "choose the ends by number, with --columns 2,3 or --columns 1,2".into(),
-        })
+        let cause = "the header lacks a cell, so the first column could be row names";
+        Err(Doubt::new(cause, "choose the ends by number, with --columns 2,3 or --columns 1,2"))
     }
 
     fn ends(&self, grid: &Grid) -> Result<[usize; 2], Doubt> {

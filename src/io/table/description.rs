@@ -96,8 +96,8 @@ impl Description {
 
     /// Whether a line is the header again, as in files that were joined.
     pub fn repeats_header(&self, line: &[u8]) -> bool {
-        let line = line.strip_prefix(lines::BYTE_ORDER_MARK).unwrap_or(line);
-        !self.header_row.is_empty() && line.trim_ascii_end() == self.header_row.trim_ascii_end()
+        let line = lines::unmarked(line).trim_ascii_end();
+        !self.header_row.is_empty() && line == self.header_row.trim_ascii_end()
     }
 
     /// Whether a comment is the one that stands for the header.

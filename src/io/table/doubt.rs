@@ -9,6 +9,10 @@ pub struct Doubt {
 }
 
 impl Doubt {
+    pub fn new(cause: impl Into<String>, remedy: impl Into<String>) -> Self {
+        Self { cause: cause.into(), remedy: remedy.into() }
+    }
+
     /// The message, with the first `row` as it was understood.
     pub fn explained(&self, header: &[String], row: &[&[u8]]) -> String {
         const SHOWN: usize = 6;

@@ -3,7 +3,7 @@
 use super::delimiter;
 use crate::io::source::Input;
 use crate::io::text::dialect::{self, Comments, Dialect};
-use crate::io::text::lines::{self, BYTE_ORDER_MARK, Line};
+use crate::io::text::lines::{self, Line};
 use crate::io::text::quotes::{self, Ending};
 
 const ROWS: usize = 200;
@@ -20,7 +20,7 @@ impl Head {
     /// Rows are joined under each of the `dialects`.
     pub fn of(input: &Input, dialects: &[Dialect]) -> Self {
         let (mut text, mut has_stray_quote) = (input.head.clone(), false);
-        let first = if text.starts_with(BYTE_ORDER_MARK) { BYTE_ORDER_MARK.len() } else { 0 };
+        let first = input.first_line().offset;
         for dialect in dialects {
             match quotes::join_rows(dialect, &mut text[first..]) {
                 Err((start, Ending::Open)) if !input.complete && start > text.len() / 2 => {

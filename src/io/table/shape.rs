@@ -13,10 +13,6 @@ pub struct Grid<'a> {
     pub is_whole: bool,
 }
 
-fn doubt(cause: &str, remedy: &str) -> Result<(), Doubt> {
-    Err(Doubt { cause: cause.into(), remedy: remedy.into() })
-}
-
 impl Grid<'_> {
     pub fn refuse_other_layouts(&self) -> Result<(), Doubt> {
         const AS_EDGES: &str = "or --columns 1,2 to take the first two cells of each row";
@@ -32,21 +28,19 @@ impl Grid<'_> {
             [[_, inside @ .., _]] => inside.iter().any(u8::is_ascii_punctuation),
             _ => false,
         };
-        if self.rows.iter().all(has_sign) {
-            doubt("no row divides into cells", "say what divides them with --delimiter")
+        Err(if self.rows.iter().all(has_sign) {
+            Doubt::new("no row divides into cells", "say what divides them with --delimiter")
         } else if self.is_transposed() {
-            doubt(
-                "the edges seem to run along the rows",
-                &format!("transpose the table, {AS_EDGES}"),
-            )
+            let remedy = format!("transpose the table, {AS_EDGES}");
+            Doubt::new("the edges seem to run along the rows", remedy)
         } else if self.is_matrix(0) || self.is_matrix(1) || is_headed && below_numbers.is_matrix(0)
         {
-            doubt("this looks like an adjacency matrix", &offer("matrix"))
+            Doubt::new("this looks like an adjacency matrix", offer("matrix"))
         } else if self.is_adjacency_list() {
-            doubt("the rows look like adjacency lists", &offer("adjlist"))
+            Doubt::new("the rows look like adjacency lists", offer("adjlist"))
         } else {
-            Ok(())
-        }
+            return Ok(());
+        })
     }
 
     /// Whether the columns after `skipped` ones are the corner of a matrix.
@@ -131,7 +125,7 @@ impl Grid<'_> {
             2 * column.cells.iter().filter(|cell| test(cell)).count() > column.cells.len()
         };
         if most_are(&source, &is_unbalanced) || most_are(&target, &is_unbalanced) {
-            return doubt("the cells are pieces of something in brackets", QUOTE);
+            return Err(Doubt::new("the cells are pieces of something in brackets", QUOTE));
         }
         if !dialect.is_spaced()
             || !self.header.is_empty()
@@ -164,10 +158,8 @@ impl Grid<'_> {
             || extras.iter().any(holds_ends)
             || source.shared(&target) == 0 && extras.iter().any(is_like_names)
         {
-            return doubt(
-                "the rows have more words than two names",
-                &format!("{QUOTE}; or choose the ends with --columns"),
-            );
+            let remedy = format!("{QUOTE}; or choose the ends with --columns");
+            return Err(Doubt::new("the rows have more words than two names", remedy));
         }
         Ok(())
     }

@@ -37,5 +37,5 @@ pub fn choose(
     };
     let [source, target, weight] = [ends[0], ends[1], example].map(|at| at + 1);
     let remedy = format!("choose one with --columns, such as --columns {source},{target},{weight}");
-    Err(Doubt { cause: cause.into(), remedy })
+    Err(Doubt::new(cause, remedy))
 }

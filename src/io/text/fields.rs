@@ -122,6 +122,11 @@ pub fn id(field: &[u8]) -> Result<u64, String> {
     })
 }
 
+/// Like [`id`], for the id of a vertex.
+pub fn vertex_id(field: &[u8]) -> Result<u64, String> {
+    id(field).map_err(|cause| format!("the vertex id {cause}"))
+}
+
 /// A label as it is compared: its text, but `3` for a whole number that is printed as a float, like `3.0`.
 pub fn label(field: &[u8]) -> Result<String, String> {
     let field = field.trim_ascii();
@@ -221,10 +226,8 @@ pub fn name(field: &[u8]) -> Result<Cow<'_, [u8]>, String> {
     let name = unquote(field);
     check_name(&name)?;
     if field[0] == b'"' && name.len() == field.len() {
-        return Err(format!(
-            "the name {} lacks its closing quote, or goes on after it",
-            quote(field)
-        ));
+        let name = quote(field);
+        return Err(format!("the name {name} lacks its closing quote, or goes on after it"));
     }
     Ok(if str::from_utf8(&name).is_ok() { name } else { utf8(&name).into_owned().into() })
 }

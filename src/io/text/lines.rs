@@ -44,8 +44,7 @@ impl Line<'_> {
 
 /// The lines of `head`. The last one is left out if it may go on.
 pub fn head_lines(head: &[u8], complete: bool) -> impl Iterator<Item = Line<'_>> + Clone {
-    let mut offset = if head.starts_with(BYTE_ORDER_MARK) { BYTE_ORDER_MARK.len() } else { 0 };
-    let mut number = 1;
+    let (mut offset, mut number) = (first_line(head).offset, 1);
     std::iter::from_fn(move || {
         let rest = &head[offset..];
         let len = memchr::memchr2(b'\n', b'\r', rest).unwrap_or(rest.len());
@@ -58,8 +57,13 @@ pub fn head_lines(head: &[u8], complete: bool) -> impl Iterator<Item = Line<'_>>
 
 /// To parse all of an input with this `head`, but any byte order mark.
 pub fn first_line(head: &[u8]) -> Start {
-    let end = Start { offset: head.len(), lines_before: 0 };
-    head_lines(head, true).next().map_or(end, |line| line.start())
+    Start { offset: head.len() - unmarked(head).len(), lines_before: 0 }
+}
+
+/// The text after any byte order mark.
+#[inline]
+pub fn unmarked(text: &[u8]) -> &[u8] {
+    text.strip_prefix(BYTE_ORDER_MARK).unwrap_or(text)
 }
 
 /// The lines of a chunk, each with its position and without its `\n`.

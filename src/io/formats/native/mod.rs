@@ -24,7 +24,7 @@ use crate::io::output::subject::{Detail, Subject};
 use crate::io::source::Input;
 use crate::io::text::weight::WeightRule;
 use crate::util::memory;
-use section::{Section, extend_checksum, verify, verify_evenly};
+use section::{Section, extend_checksum};
 
 const MAGIC: [u8; 8] = *b"\x89PURLIN\n";
 /// Version 2 adds the sections of names and labels, version 3 those of weights, and version 4
@@ -98,23 +98,12 @@ fn read_header(input: &Input) -> Result<(Header, Vec<Section>)> {
     if header.checksum != header.expected_checksum(&table) {
         return Err(input.error("byte 44: the header's checksum is wrong: the file is damaged"));
     }
-    let length_of =
-        |kind| find(&table, kind).map(|section| section.len).filter(|_| header.version > 1);
-    let extras = Extras {
-        ids: find(&table, IDS).is_some(),
-        names: length_of(NAME_TEXT),
-        labels: length_of(LABEL_TEXT),
-        weights: find_weights(&table).map(|section| section.kind).filter(|_| header.version > 2),
-        vertex_weights: find(&table, VERTEX_WEIGHTS).is_some() && header.version > 2,
-        edge_labels: length_of(EDGE_LABELS)
-            .zip(length_of(EDGE_LABEL_TEXT))
-            .filter(|(bytes, _)| header.version > 3 && bytes % tags::BYTES == 0),
-    };
-    let expected = plan_sections(&header, extras);
+    let expected = plan_sections(&header, |kind| find(&table, kind).map(|section| section.len));
     let place = |section: &Section| (section.kind, section.start, section.len);
-    if header.version == 0
+    if header.version < first_version(&table)
         || header.flags & !DIRECTED != 0
         || !table.iter().map(place).eq(expected.iter().map(place))
+        || find(&table, EDGE_LABELS).is_some_and(|own| own.len % tags::BYTES != 0)
     {
         return Err(input.error("byte 12: the flags and sections are not those of its version"));
     }
@@ -129,52 +118,35 @@ fn find(table: &[Section], kind: u32) -> Option<&Section> {
     table.iter().find(|section| section.kind == kind)
 }
 
-fn find_weights(table: &[Section]) -> Option<&Section> {
-    WEIGHTS.iter().find_map(|&(kind, _)| find(table, kind))
-}
-
-/// What a file holds besides its rows, with the lengths of the texts.
-struct Extras {
-    ids: bool,
-    names: Option<u64>,
-    labels: Option<u64>,
-    /// The kind of their section.
-    weights: Option<u32>,
-    vertex_weights: bool,
-    /// The lengths of their two sections.
-    edge_labels: Option<(u64, u64)>,
-}
-
-impl Extras {
-    fn first_version(&self) -> u32 {
-        match self {
-            Self { edge_labels: Some(_), .. } => 4,
-            Self { weights: Some(_), .. } | Self { vertex_weights: true, .. } => 3,
-            Self { names: None, labels: None, .. } => 1,
-            _ => 2,
-        }
+/// The first version that has all the sections of a `table`.
+fn first_version(table: &[Section]) -> u32 {
+    match table.iter().map(|section| section.kind).max() {
+        Some(EDGE_LABELS..) => 4,
+        Some(BYTE_WEIGHTS..) => 3,
+        Some(NAME_OFFSETS..) => 2,
+        _ => 1,
     }
 }
 
-/// The sections of a file, without their checksums.
-fn plan_sections(header: &Header, extras: Extras) -> Vec<Section> {
-    let Extras { ids, names, labels, weights, vertex_weights, edge_labels } = extras;
-    let per_vertex = header.vertices.saturating_mul(8);
+/// The sections of a file, without their checksums. `extra` gives the length of each optional kind
+/// that the file has. That length is used only where the header does not imply it.
+fn plan_sections(header: &Header, extra: impl Fn(u32) -> Option<u64>) -> Vec<Section> {
+    let (per_vertex, has) = (header.vertices.saturating_mul(8), |kind| extra(kind).is_some());
     let mut lengths = vec![(OFFSETS, per_vertex.saturating_add(8))];
-    lengths.extend((ids && names.is_none()).then_some((IDS, per_vertex)));
+    lengths.extend((has(IDS) && !has(NAME_TEXT)).then_some((IDS, per_vertex)));
     lengths.push((NEIGHBOURS, header.arcs.saturating_mul(4)));
-    lengths.extend(
-        names
-            .iter()
-            .flat_map(|&len| [(NAME_OFFSETS, per_vertex.saturating_add(8)), (NAME_TEXT, len)]),
-    );
-    lengths.extend(labels.iter().flat_map(|&len| [(LABELS, per_vertex / 2), (LABEL_TEXT, len)]));
-    let weights = WEIGHTS.into_iter().find(|&(kind, _)| weights == Some(kind));
+    if let Some(text) = extra(NAME_TEXT) {
+        lengths.extend([(NAME_OFFSETS, per_vertex.saturating_add(8)), (NAME_TEXT, text)]);
+    }
+    if let Some(text) = extra(LABEL_TEXT) {
+        lengths.extend([(LABELS, per_vertex / 2), (LABEL_TEXT, text)]);
+    }
+    let weights = WEIGHTS.into_iter().find(|&(kind, _)| has(kind));
     lengths.extend(weights.map(|(kind, bytes)| (kind, header.arcs.saturating_mul(bytes))));
-    lengths.extend(vertex_weights.then_some((VERTEX_WEIGHTS, per_vertex / 2)));
-    lengths.extend(
-        edge_labels.iter().flat_map(|&(tags, text)| [(EDGE_LABELS, tags), (EDGE_LABEL_TEXT, text)]),
-    );
+    lengths.extend(has(VERTEX_WEIGHTS).then_some((VERTEX_WEIGHTS, per_vertex / 2)));
+    if let (Some(tags), Some(text)) = (extra(EDGE_LABELS), extra(EDGE_LABEL_TEXT)) {
+        lengths.extend([(EDGE_LABELS, tags), (EDGE_LABEL_TEXT, text)]);
+    }
     let mut next = (size_of::<Header>() + lengths.len() * size_of::<Section>()) as u64;
     let place = |(kind, len): (u32, u64)| {
         let start = next;
@@ -189,7 +161,7 @@ pub fn read(input: Input, rule: Option<WeightRule>) -> Result<Parsed> {
     let vertices = check_vertex_count(header.vertices).map_err(|cause| input.error(cause))?;
     let section = |kind| find(&table, kind).expect("the header has been checked");
     let (offsets, neighbours) = (section(OFFSETS), section(NEIGHBOURS));
-    verify_evenly(&input, offsets)?;
+    offsets.verify_evenly(&input)?;
     let stored = StoredRows {
         vertices,
         arcs: header.arcs as usize,
@@ -199,7 +171,7 @@ pub fn read(input: Input, rule: Option<WeightRule>) -> Result<Parsed> {
     };
     let ranges = stored.ranges(&input)?;
     let (rows, first) = stored.read::<u32>(&input, &ranges)?;
-    verify(&input, neighbours, &rows.items)?;
+    neighbours.verify(&input, &rows.items)?;
     let rows = stored.checked::<u32>(&input, rows, first)?;
     let ids = match find(&table, IDS) {
         Some(section) => read_ids(&input, section, &ranges)?,
@@ -217,7 +189,8 @@ pub fn read(input: Input, rule: Option<WeightRule>) -> Result<Parsed> {
     let declared =
         if header.flags & DIRECTED != 0 { Declared::Directed } else { Declared::BothEnds };
     let arcs = first..first + rows.items.len();
-    let weights = find_weights(&table).zip(rule).map(|(section, rule)| match section.kind {
+    let of_weights = WEIGHTS.iter().find_map(|&(kind, _)| find(&table, kind));
+    let weights = of_weights.zip(rule).map(|(section, rule)| match section.kind {
         BYTE_WEIGHTS => read_weights::<u8>(&input, section, arcs, rule),
         WHOLE_WEIGHTS => read_weights::<u32>(&input, section, arcs, rule),
         _ => read_weights::<f64>(&input, section, arcs, rule),
@@ -228,7 +201,7 @@ pub fn read(input: Input, rule: Option<WeightRule>) -> Result<Parsed> {
         vertex_weights.map(|section| read_vertex_weights(&input, section, &ranges));
     let own =
         Own { vertex_weights: vertex_weights.transpose()?, ranges, ids, rows, weights, labels };
-    let parsed = Parsed::new(Content::Rows(own), declared).weighted(find_weights(&table).is_some());
+    let parsed = Parsed::new(Content::Rows(own), declared).weighted(of_weights.is_some());
     let edge_labels = find(&table, EDGE_LABELS)
         .map(|own| tags::read(&input, [own, section(EDGE_LABEL_TEXT)], vertices));
     let has_vertex_weights = find(&table, VERTEX_WEIGHTS).is_some();
@@ -243,16 +216,14 @@ fn read_weights<T: Pod + Sync + Into<f64>>(
     arcs: Range<usize>,
     rule: WeightRule,
 ) -> Result<Weights> {
-    let own: Vec<T> = arrays::read(input, section.start, arcs.clone())?;
-    verify(input, section, &own)?;
+    let own: Vec<T> = section.read(input, arcs.clone())?;
     let byte = |at: usize| section.start + ((arcs.start + at) * size_of::<T>()) as u64;
     arrays::weights(input, &own, rule, |&weight| weight.into(), byte)
 }
 
 /// Collective.
 fn read_vertex_weights(input: &Input, section: &Section, ranges: &Ranges) -> Result<Vec<u32>> {
-    let own: Vec<u32> = arrays::read(input, section.start, ranges.own())?;
-    verify(input, section, &own)?;
+    let own: Vec<u32> = section.read(input, ranges.own())?;
     if let Some(at) = own.iter().position(|&weight| u64::from(weight) > MAX_VERTEX_WEIGHT) {
         let byte = section.start + 4 * (ranges.own().start + at) as u64;
         return Err(
@@ -266,7 +237,7 @@ fn read_ids(input: &Input, section: &Section, ranges: &Ranges) -> Result<Ids> {
     // One id from the rank before shows whether they ascend across the cut.
     let (own, overlap) = (ranges.own(), usize::from(ranges.own().start > 0));
     let mut ids: Vec<u64> = arrays::read(input, section.start, own.start - overlap..own.end)?;
-    verify(input, section, &ids[overlap..])?;
+    section.verify(input, &ids[overlap..])?;
     if let Some(at) = ids.windows(2).position(|pair| pair[0] >= pair[1]) {
         let byte = section.start + 8 * (own.start - overlap + at + 1) as u64;
         return Err(input.error(format!("byte {byte}: the ids do not ascend")));
@@ -310,24 +281,23 @@ pub fn write<'a>(graph: &'a Subject, path: &Path) -> Result<Vec<Output<'a>>> {
         });
     let tag_bytes = edge_labels.map(|_| tag_bytes(graph)).transpose()?;
     let vertex_weights = graph.carrier().and_then(|carrier| carrier.vertex_weights());
-    let extras = Extras {
-        ids: ids.is_some(),
-        names: names.map(|_| name_bytes as u64),
-        labels: labels.map(|_| label_text.len() as u64),
-        weights: graph.weights().map(|weights| weight_section(weights).0),
-        vertex_weights: vertex_weights.is_some(),
-        edge_labels: tag_bytes.map(|bytes| (bytes, edge_label_text.len() as u64)),
-    };
     let mut header = Header {
         magic: MAGIC,
-        version: extras.first_version(),
         flags: if graph.is_directed() { DIRECTED } else { 0 },
         vertices: graph.vertex_count(),
         arcs: graph.arc_count()?,
         first_id,
         ..Header::zeroed()
     };
-    let mut table = plan_sections(&header, extras);
+    let mut table = plan_sections(&header, |kind| match kind {
+        IDS => ids.map(|_| 0),
+        NAME_TEXT => names.map(|_| name_bytes as u64),
+        LABEL_TEXT => labels.map(|_| label_text.len() as u64),
+        VERTEX_WEIGHTS => vertex_weights.map(|_| 0),
+        EDGE_LABELS => tag_bytes,
+        EDGE_LABEL_TEXT => edge_labels.map(|_| edge_label_text.len() as u64),
+        _ => graph.weights().filter(|own| weight_section(own).0 == kind).map(|_| 0),
+    });
     let vertex_values = |own: &[u32], take: Take| {
         graph.for_each_beside_edges(Detail::Lengths, &mut |first, rows, _| {
             take(cast_slice(&graph.slab_values(first, rows, own)?))
@@ -338,11 +308,9 @@ pub fn write<'a>(graph: &'a Subject, path: &Path) -> Result<Vec<Output<'a>>> {
         IDS => take(cast_slice(ids.unwrap_or_default())),
         NEIGHBOURS => arrays::neighbours(graph, take),
         NAME_OFFSETS => {
-            let offsets =
-                names.iter().flat_map(|names| &names.offsets[usize::from(context.rank() > 0)..]);
-            take(cast_slice(&memory::collect_uncounted(
-                offsets.map(|offset| names_before + offset),
-            )?))
+            let skipped = usize::from(context.rank() > 0);
+            let own = names.map_or(&[][..], |names| &names.offsets[skipped..]);
+            take(cast_slice(&memory::collect(own.iter().map(|offset| names_before + offset))?))
         }
         NAME_TEXT => take(names.map_or(&[], |names| &names.items)),
         LABELS => vertex_values(labels.map_or(&[], |labels| &labels.own), take),
@@ -354,12 +322,8 @@ pub fn write<'a>(graph: &'a Subject, path: &Path) -> Result<Vec<Output<'a>>> {
         }),
         EDGE_LABEL_TEXT => take(if context.rank() == 0 { edge_label_text.as_bytes() } else { &[] }),
         _ => graph.for_each(&mut |first, rows| {
-            take(
-                graph
-                    .slab_weights(first, rows)?
-                    .as_deref()
-                    .map_or(&[], |own| weight_section(own).1),
-            )
+            let weights = graph.slab_weights(first, rows)?;
+            take(weights.as_deref().map_or(&[], |own| weight_section(own).1))
         }),
     };
     for section in &mut table {
@@ -367,7 +331,7 @@ pub fn write<'a>(graph: &'a Subject, path: &Path) -> Result<Vec<Output<'a>>> {
         contents(section, &mut |bytes| extend_checksum(context, sum, bytes).map(|new| sum = new))?;
         section.checksum = sum;
     }
-    header.sections = table.len() as u32;
+    (header.version, header.sections) = (first_version(&table), table.len() as u32);
     header.checksum = header.expected_checksum(&table);
     let mut output = Output::create(context, path)?;
     output.append_once(&[bytes_of(&header), cast_slice(&table)].concat())?;

@@ -1,10 +1,12 @@
 //! A section of the file, and its checksum.
 
+use std::ops::Range;
+
 use bytemuck::{Pod, Zeroable, cast_slice};
 use crc32fast::Hasher;
 
 use crate::context::Context;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::io::formats::arrays;
 use crate::io::source::Input;
 use crate::util::even_share;
@@ -32,17 +34,34 @@ pub fn extend_checksum(context: &Context, checksum: u32, bytes: &[u8]) -> Result
     Ok(join(checksum, context.comm().all_gather(own)?)[0] as u32)
 }
 
-/// Collective.
-pub fn verify<T: Pod>(input: &Input, section: &Section, own: &[T]) -> Result<()> {
-    if extend_checksum(input.context, 0, cast_slice(own))? == section.checksum {
-        return Ok(());
+impl Section {
+    /// An error about its content.
+    pub fn refusal(&self, input: &Input, cause: &str) -> Error {
+        input.error(format!("bytes {} to {}: {cause}", self.start, self.start + self.len))
     }
-    let (start, end) = (section.start, section.start + section.len);
-    Err(input.error(format!("bytes {start} to {end}: the checksum is wrong: the file is damaged")))
-}
 
-/// Collective. Each rank reads an equal share for it.
-pub fn verify_evenly(input: &Input, section: &Section) -> Result<()> {
-    let share = even_share(section.len as usize, input.context.ranks(), input.context.rank());
-    verify(input, section, &arrays::read::<u8>(input, section.start, share)?)
+    /// Collective.
+    pub fn verify<T: Pod>(&self, input: &Input, own: &[T]) -> Result<()> {
+        if extend_checksum(input.context, 0, cast_slice(own))? == self.checksum {
+            return Ok(());
+        }
+        Err(self.refusal(input, "the checksum is wrong: the file is damaged"))
+    }
+
+    /// Collective. Reads and verifies the `own` items. Those of all ranks make up the section.
+    pub fn read<T: Pod>(&self, input: &Input, own: Range<usize>) -> Result<Vec<T>> {
+        let own = arrays::read(input, self.start, own)?;
+        self.verify(input, &own).map(|()| own)
+    }
+
+    /// Collective. Likewise for an even share of the items.
+    pub fn read_evenly<T: Pod>(&self, input: &Input) -> Result<Vec<T>> {
+        let items = self.len as usize / size_of::<T>();
+        self.read(input, even_share(items, input.context.ranks(), input.context.rank()))
+    }
+
+    /// Collective. Each rank reads an equal share for it.
+    pub fn verify_evenly(&self, input: &Input) -> Result<()> {
+        self.read_evenly::<u8>(input).map(drop)
+    }
 }

@@ -1,14 +1,13 @@
 //! The sections of edge labels.
 
-use super::section::{Section, verify};
+use super::section::Section;
 use super::texts;
 use crate::error::Result;
 use crate::graph::codes::Codes;
 use crate::graph::edge_labelling::LabelledEdges;
 use crate::graph::vertex::Vertex;
-use crate::io::formats::arrays;
 use crate::io::source::Input;
-use crate::util::{even_share, memory};
+use crate::util::memory;
 
 /// An entry is an arc's two ends and a label.
 pub const BYTES: u64 = size_of::<[u32; 3]>() as u64;
@@ -19,27 +18,18 @@ pub fn read(
     [tags, text]: [&Section; 2],
     vertices: usize,
 ) -> Result<Vec<LabelledEdges>> {
-    let share =
-        even_share((tags.len / BYTES) as usize, input.context.ranks(), input.context.rank());
-    let own: Vec<[u32; 3]> = arrays::read(input, tags.start, share)?;
-    verify(input, tags, &own)?;
+    let own: Vec<[u32; 3]> = tags.read_evenly(input)?;
     let (names, mut code_book) = (texts::read_label_names(input, text)?, Codes::default());
     let is_known = |tag: &[u32; 3]| {
         (tag[0].max(tag[1]) as usize) < vertices && (tag[2] as usize) < names.len()
     };
     if !own.iter().all(is_known) {
-        return Err(texts::refusal(
-            input,
-            tags,
-            "an edge label has a vertex or a label that the file lacks",
-        ));
+        let cause = "an edge label has a vertex or a label that the file lacks";
+        return Err(tags.refusal(input, cause));
     }
     names.into_iter().for_each(|name| _ = code_book.of(name));
     let ends =
         memory::collect(own.iter().map(|tag| [tag[0], tag[1]].map(|v| Vertex::new(v as usize))))?;
-    Ok(vec![LabelledEdges {
-        ends,
-        codes: memory::collect(own.iter().map(|tag| tag[2]))?,
-        code_book,
-    }])
+    let codes = memory::collect(own.iter().map(|tag| tag[2]))?;
+    Ok(vec![LabelledEdges { ends, codes, code_book }])
 }

@@ -6,7 +6,8 @@ use parquet::errors::{ParquetError, Result as ParquetResult};
 
 use super::file::{Content, ParquetFile, Storage, guarded};
 use super::fixed;
-use crate::error::{Result, error};
+use crate::error::Result;
+use crate::io::errors::malformed;
 use crate::io::formats::pairs::whole;
 use crate::io::text::fields;
 use crate::io::text::weight::{Signs, WeightRule};
@@ -43,11 +44,12 @@ fn next<T: DataType>(
     reader: &mut ColumnReaderImpl<T>,
     [skipped, rows]: [usize; 2],
     levels: &mut Vec<i16>,
-) -> ParquetResult<(Vec<T::T>, usize)> {
+    wrap: fn(Vec<T::T>) -> Values,
+) -> ParquetResult<(Values, usize)> {
     let mut values = Vec::with_capacity(rows);
     reader.skip_records(skipped)?;
     let (rows, ..) = reader.read_records(rows, Some(levels), None, &mut values)?;
-    Ok((values, rows))
+    Ok((wrap(values), rows))
 }
 
 /// Likewise, for a column of any type that holds this `content`.
@@ -57,21 +59,16 @@ fn decode(
     run: [usize; 2],
     levels: &mut Vec<i16>,
 ) -> ParquetResult<(Values, usize)> {
-    fn map<T>((values, rows): (T, usize), wrap: impl FnOnce(T) -> Values) -> (Values, usize) {
-        (wrap(values), rows)
-    }
     let unwrapped =
         |values: Vec<FixedLenByteArray>| Values::Text(values.into_iter().map(Into::into).collect());
     let (values, rows) = match reader {
-        ColumnReader::Int32ColumnReader(reader) => map(next(reader, run, levels)?, Values::Narrow),
-        ColumnReader::Int64ColumnReader(reader) => map(next(reader, run, levels)?, Values::Wide),
-        ColumnReader::FloatColumnReader(reader) => map(next(reader, run, levels)?, Values::Single),
-        ColumnReader::DoubleColumnReader(reader) => map(next(reader, run, levels)?, Values::Double),
-        ColumnReader::ByteArrayColumnReader(reader) => {
-            map(next(reader, run, levels)?, Values::Text)
-        }
+        ColumnReader::Int32ColumnReader(reader) => next(reader, run, levels, Values::Narrow)?,
+        ColumnReader::Int64ColumnReader(reader) => next(reader, run, levels, Values::Wide)?,
+        ColumnReader::FloatColumnReader(reader) => next(reader, run, levels, Values::Single)?,
+        ColumnReader::DoubleColumnReader(reader) => next(reader, run, levels, Values::Double)?,
+        ColumnReader::ByteArrayColumnReader(reader) => next(reader, run, levels, Values::Text)?,
         ColumnReader::FixedLenByteArrayColumnReader(reader) => {
-            map(next(reader, run, levels)?, unwrapped)
+            next(reader, run, levels, unwrapped)?
         }
         _ => (Values::Text(Vec::new()), run[1]),
     };
@@ -84,11 +81,8 @@ fn decode(
         }
         (Content::Decimal(scale), Values::Text(all)) => {
             let units = all.iter().map(|bytes| fixed::integer(bytes.data())).collect::<Option<_>>();
-            Values::Decimal(
-                units
-                    .ok_or_else(|| ParquetError::General("a decimal has over 38 digits".into()))?,
-                scale,
-            )
+            let too_long = || ParquetError::General("a decimal has over 38 digits".into());
+            Values::Decimal(units.ok_or_else(too_long)?, scale)
         }
         (Content::Uuid | Content::Bytes, Values::Text(all)) => {
             let spell = |bytes: ByteArray| {
@@ -153,20 +147,14 @@ impl<'a> Column<'a> {
         let values = batch.count();
         self.values = batch;
         if read != rows {
-            return Err(error!(
-                Input,
-                "{}: the Parquet file is damaged: a column ends early",
-                self.file.path.display()
-            ));
+            let cause = "the Parquet file is damaged: a column ends early";
+            return Err(malformed(&self.file.path, cause));
         }
-        let defined = || levels.iter().max().filter(|_| values > 0);
-        Ok(if values == rows {
-            rows
-        } else {
-            defined()
-                .map_or(0, |most| levels.iter().take_while(|level| *level == most).count())
-                .min(values)
-        })
+        if values == rows {
+            return Ok(rows);
+        }
+        let defined = levels.iter().max();
+        Ok(levels.iter().take_while(|&level| Some(level) == defined).count().min(values))
     }
 
     /// The rows of a batch of so many `rows` that are not null, which have its `values`.

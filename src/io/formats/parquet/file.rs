@@ -18,6 +18,7 @@ use parquet::schema::types::ColumnDescriptor;
 use super::pages::CheckedPages;
 use super::pandas::{self, Level};
 use crate::error::{Error, Result, error};
+use crate::io::errors::malformed;
 use crate::io::output::parquet::DIRECTED_KEY;
 use crate::io::source::folder::{self, Key};
 use crate::io::source::stream::check_expansion;
@@ -116,10 +117,8 @@ impl ParquetFile {
             metadata.row_groups().iter().map(|group| group.num_rows() as usize).collect();
         let rows = groups.iter().fold(0u64, |sum, &rows| sum.saturating_add(rows as u64));
         if rows != metadata.file_metadata().num_rows() as u64 {
-            return Err(error!(
-                Input,
-                "{name}: the Parquet file is damaged: its counts of rows disagree"
-            ));
+            let cause = "the Parquet file is damaged: its counts of rows disagree";
+            return Err(malformed(path, cause));
         }
         // As text, an edge takes at least 4 bytes.
         check_expansion(size, rows.saturating_mul(4))
@@ -200,18 +199,15 @@ pub fn guarded<T>(path: &Path, call: impl FnOnce() -> parquet::errors::Result<T>
     IS_GUARDED.set(true);
     let outcome = panic::catch_unwind(AssertUnwindSafe(call));
     IS_GUARDED.set(false);
-    let name = path.display();
-    match outcome {
-        Ok(Ok(value)) => Ok(value),
-        Ok(Err(cause)) if cause.to_string().contains("Disabled feature") => Err(error!(
-            Input,
-            "{name}: its compression is not read; Snappy, zstd, gzip and LZ4 are"
-        )),
-        Ok(Err(cause)) => {
-            Err(error!(Input, "{name}: the Parquet file is truncated or damaged: {cause}"))
+    let cause = match outcome {
+        Ok(Ok(value)) => return Ok(value),
+        Ok(Err(cause)) if cause.to_string().contains("Disabled feature") => {
+            "its compression is not read; Snappy, zstd, gzip and LZ4 are".into()
         }
-        Err(_) => Err(error!(Input, "{name}: the Parquet file is damaged")),
-    }
+        Ok(Err(cause)) => format!("the Parquet file is truncated or damaged: {cause}"),
+        Err(_) => "the Parquet file is damaged".into(),
+    };
+    Err(malformed(path, cause))
 }
 
 /// A position in a file. The crate's own reader of files shares one between all threads.
@@ -237,10 +233,8 @@ impl ChunkReader for At {
     type T = BufReader<Self>;
 
     fn get_read(&self, offset: u64) -> parquet::errors::Result<Self::T> {
-        Ok(BufReader::with_capacity(
-            1 << 10,
-            Self { file: Arc::clone(&self.file), offset, ..*self },
-        ))
+        let at = Self { file: Arc::clone(&self.file), offset, ..*self };
+        Ok(BufReader::with_capacity(1 << 10, at))
     }
 
     fn get_bytes(&self, offset: u64, len: usize) -> parquet::errors::Result<Bytes> {

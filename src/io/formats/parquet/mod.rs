@@ -52,13 +52,9 @@ pub fn read(input: Input, options: &ReadOptions) -> Result<Parsed> {
     let states = collect_all(&input, &plan)?;
     let signs = states.0.iter().map(|own| own.oddities.signs);
     weight_cells::refuse_ambiguous(&input, options.weight_rule(), b"", signs)?;
-    let (numbered, edge_labels) = label_cells::number(
-        &input,
-        plan.has_names,
-        states,
-        Vec::new(),
-        plan.edge_labels.is_some(),
-    )?;
+    let wanted = plan.edge_labels.is_some();
+    let (numbered, edge_labels) =
+        label_cells::number(&input, plan.has_names, states, Vec::new(), wanted)?;
     let others = [plan.weights.map(|(column, _)| column), plan.edge_labels];
     Ok(Parsed {
         table: Some(super::table_info(None, &plan.names, plan.ends, others)),
@@ -252,18 +248,14 @@ fn add_ids(
         && row < rows
     {
         let cause = collected.oddities.id(columns[shorter].texts()?.row(row), true).err();
-        return Err(Fault::At(
-            row,
-            cause.unwrap_or("the vertex id is a float too large to be exact".into()),
-        ));
+        let cause = cause.unwrap_or("the vertex id is a float too large to be exact".into());
+        return Err(Fault::At(row, cause));
     }
     let pairs = ids[0].iter().zip(ids[1]);
     if pairs.clone().fold(0, |all, (from, to)| all | from | to) >> 32 == 0 {
         collected.ids.weights[0].try_append(weights)?;
-        return Ok(collected
-            .ids
-            .narrow
-            .try_extend(pairs.map(|(&from, &to)| [from as u32, to as u32]))?);
+        let narrow = pairs.map(|(&from, &to)| [from as u32, to as u32]);
+        return Ok(collected.ids.narrow.try_extend(narrow)?);
     }
     let push =
         |(row, (&from, &to))| collected.ids.push_weighted([from, to], weights.get(row).copied());

@@ -5,7 +5,8 @@ use std::path::{Path, PathBuf};
 use super::column::Column;
 use super::file::{Content, ParquetFile, Storage};
 use super::pandas;
-use crate::error::{Result, error};
+use crate::error::Result;
+use crate::io::errors::malformed;
 use crate::io::formats::direction::WayColumn;
 use crate::io::formats::key_cells;
 use crate::io::formats::sides::Sides;
@@ -93,7 +94,7 @@ impl Plan {
         let refusal = |Doubt { cause, remedy }| {
             input.error(format!("{cause}; the columns are {}; {remedy}", names.join(", ")))
         };
-        let chosen = options.columns.as_deref().map(Chosen::parse).transpose()?;
+        let chosen = Chosen::of(options)?;
         let chosen =
             chosen.map(|chosen| chosen.locate(names, width)).transpose().map_err(refusal)?;
         let named = named_ends(file);
@@ -116,11 +117,8 @@ impl Plan {
         let ends = match (settled, &candidates(file)[..]) {
             (Some(ends), _) => ends,
             (_, [] | [_]) => {
-                let remedy = "choose the ends with --columns".into();
-                return Err(refusal(Doubt {
-                    cause: "the table has fewer than two columns of its own".into(),
-                    remedy,
-                }));
+                let cause = "the table has fewer than two columns of its own";
+                return Err(refusal(Doubt::new(cause, "choose the ends with --columns")));
             }
             (_, &[source, target, ..]) if rows.is_empty() => [source, target],
             (_, places) => {
@@ -156,18 +154,16 @@ impl Plan {
 
     /// Opens a part, which must have the planned columns.
     pub fn open(&self, path: &Path) -> Result<ParquetFile> {
-        let (file, name) = (ParquetFile::open(&self.given, path)?, path.display());
+        let file = ParquetFile::open(&self.given, path)?;
         let worded = || {
             self.ends.into_iter().chain(self.edge_labels).chain(self.ways.map(|ways| ways.column))
         };
         for column in worded().chain(self.weights.map(|(column, _)| column)) {
             let (wanted, is_worded) = (&self.names[column], worded().any(|other| other == column));
             if file.names.get(column) != Some(wanted) {
-                return Err(error!(
-                    Input,
-                    "{name}: column {} is not '{wanted}', as it is in other parts",
-                    column + 1
-                ));
+                let cause =
+                    format!("column {} is not '{wanted}', as it is in other parts", column + 1);
+                return Err(malformed(path, cause));
             }
             let fault = match file.contents[column] {
                 Content::Time | Content::Boolean | Content::Other if is_worded => {
@@ -178,7 +174,7 @@ impl Plan {
                 }
                 _ => continue,
             };
-            return Err(error!(Input, "{name}: the column '{wanted}' holds {fault}"));
+            return Err(malformed(path, format!("the column '{wanted}' holds {fault}")));
         }
         Ok(file)
     }
@@ -207,10 +203,8 @@ fn weights(
     let keys = names[file.own_width()..].iter_mut();
     keys.filter(|key| !column_names::is_weight(key)).for_each(|key| *key = "key".into());
     let column = weight_column::choose(&names, rows, taken)?;
-    let remedy = "sssp and --weighted need one".into();
-    (column < file.names.len())
-        .then_some(column)
-        .ok_or(Doubt { cause: "the table has no column of weights".into(), remedy })
+    let doubt = Doubt::new("the table has no column of weights", "sssp and --weighted need one");
+    if column < file.names.len() { Ok(column) } else { Err(doubt) }
 }
 
 /// The names of the columns, with this `name` for each level of the index that had none.
