@@ -41,12 +41,11 @@ pub struct Courier<'a> {
 impl<'a> Courier<'a> {
     /// No collective may start on any rank until all messages have been received.
     pub fn new(comm: &'a Comm, tolerant: bool) -> Self {
-        let (departures, arrivals, begun) = Default::default();
         Self {
             peers: comm.peers.as_ref(),
-            departures,
-            arrivals,
-            begun,
+            departures: Vec::new(),
+            arrivals: Vec::new(),
+            begun: HashMap::new(),
             tolerant,
             is_dismissed: false,
         }

@@ -63,11 +63,8 @@ impl Launch {
             let rank = number(names.rank);
             let size = number(size_name).filter(|&size| size > 1 || !names.is_local);
             let evidence = if size.is_some() { size_name } else { names.rank };
-            (size.is_some() || rank.is_some() && !needs_size).then_some(Self {
-                rank: rank.unwrap_or(0),
-                size,
-                evidence,
-            })
+            let is_set = size.is_some() || rank.is_some() && !needs_size;
+            is_set.then_some(Self { rank: rank.unwrap_or(0), size, evidence })
         };
         // Within a tier, a count of 1 may be inherited, so any sign of more processes wins.
         let doubt = |launch: &Self| launch.size.map_or(1, |size| 2 * usize::from(size <= 1));

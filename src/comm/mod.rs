@@ -18,7 +18,6 @@ mod launcher;
 mod partners;
 mod pause;
 mod peers;
-mod thread_level;
 mod tree;
 mod two_hop;
 pub mod watchdog;
@@ -32,7 +31,6 @@ pub use peers::{RawComm, Reduction, from_fortran};
 use crate::error::{Error, Result};
 use crate::util::call::{Call, Pending};
 use peers::Peers;
-use thread_level::ThreadLevel;
 
 /// How many sums are piggybacked on a status agreement at no extra cost.
 const PIGGYBACKED_SUMS: usize = 5;
@@ -59,7 +57,7 @@ impl Comm {
     pub unsafe fn duplicate(raw: RawComm) -> Result<Self> {
         // SAFETY: the caller's promise is the one that `Peers` asks for.
         let peers = unsafe { Peers::duplicate(raw) }?;
-        let allows_threads = ThreadLevel::given() > ThreadLevel::Single;
+        let allows_threads = peers.threading > mpi::Threading::Single;
         Ok(Self { peers: (peers.size > 1).then_some(peers), allows_threads, ..Self::alone() })
     }
 

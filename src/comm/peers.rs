@@ -8,9 +8,9 @@ use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
 
 use bytemuck::Pod;
-use mpi::ffi;
+use mpi::environment::{is_finalized, is_initialized, threading_support};
+use mpi::{Threading, ffi};
 
-use super::thread_level::ThreadLevel;
 use crate::error::{Result, ensure, error};
 use crate::util::offsets_of;
 
@@ -45,7 +45,7 @@ pub struct Peers {
     pub severed: Rc<Cell<bool>>,
     /// It counts up as each wait for other ranks begins and ends, and so is odd during one.
     pub waits: Arc<AtomicU64>,
-    thread_level: ThreadLevel,
+    pub threading: Threading,
 }
 
 /// MPI's words for an error code.
@@ -62,13 +62,21 @@ pub fn check(code: c_int) -> Result<()> {
 
 /// Whether MPI has been initialized and not yet finalized.
 pub fn is_running() -> bool {
-    let (mut initialized, mut finalized) = (0, 0);
-    // SAFETY: MPI allows both calls at any time.
-    unsafe {
-        ffi::MPI_Initialized(&mut initialized);
-        ffi::MPI_Finalized(&mut finalized);
-    }
-    initialized != 0 && finalized == 0
+    is_initialized() && !is_finalized()
+}
+
+/// Refuses a thread that may not call MPI, which must be running at this level of `threading`.
+fn check_caller(threading: Threading) -> Result<()> {
+    let mut is_main = 0;
+    // SAFETY: any thread may ask this, and the output is a local.
+    unsafe { ffi::MPI_Is_thread_main(&mut is_main) };
+    ensure!(
+        is_main != 0 || threading >= Threading::Serialized,
+        Mpi,
+        "only the thread that initialized MPI may call Purlin, unless MPI was initialized with \
+         MPI_THREAD_SERIALIZED or more"
+    );
+    Ok(())
 }
 
 /// Refuses a program whose MPI is of the other family than Purlin's: their handles do not mix.
@@ -97,7 +105,7 @@ fn refuse_another_mpi() -> Result<()> {
 fn check_usable() -> Result<()> {
     refuse_another_mpi()?;
     ensure!(is_running(), Mpi, "MPI is not running: call this after MPI_Init_thread");
-    ThreadLevel::given().check_caller()
+    check_caller(threading_support())
 }
 
 /// The communicator that a Fortran program knows by `handle`.
@@ -140,21 +148,17 @@ impl Peers {
             ffi::MPI_Comm_rank(raw, &mut rank);
             ffi::MPI_Comm_size(raw, &mut size);
         }
-        let (rank, size) = (rank as usize, size as usize);
-        let (sent, rounds, severed, waits) = Default::default();
-        let (piece, thread_level) = (Cell::new(PIECE_BYTES), ThreadLevel::given());
-        let fewest_for_two_hops = Cell::new(FEWEST_FOR_TWO_HOPS);
         Self {
             raw,
-            rank,
-            size,
-            sent,
-            rounds,
-            piece,
-            fewest_for_two_hops,
-            severed,
-            waits,
-            thread_level,
+            rank: rank as usize,
+            size: size as usize,
+            sent: Rc::default(),
+            rounds: Cell::new(0),
+            piece: Cell::new(PIECE_BYTES),
+            fewest_for_two_hops: Cell::new(FEWEST_FOR_TWO_HOPS),
+            severed: Rc::default(),
+            waits: Arc::default(),
+            threading: threading_support(),
         }
     }
 
@@ -199,7 +203,7 @@ impl Peers {
         const WORDS: usize = 1 << 15;
         ensure!(is_running(), Mpi, "MPI has been finalized");
         ensure!(!self.severed.get(), Mpi, "ranks have been lost: this context takes no more calls");
-        self.thread_level.check_caller()?;
+        check_caller(self.threading)?;
         self.count_sent(size_of_val(words));
         for piece in words.chunks_mut(WORDS) {
             let own = piece.to_vec();
@@ -327,7 +331,7 @@ pub fn byte() -> ffi::MPI_Datatype {
 
 impl Drop for Peers {
     fn drop(&mut self) {
-        if is_running() && !self.severed.get() && self.thread_level.check_caller().is_ok() {
+        if is_running() && !self.severed.get() && check_caller(self.threading).is_ok() {
             // SAFETY: this value owns the communicator.
             unsafe { ffi::MPI_Comm_free(&mut self.raw) };
         }
