@@ -53,11 +53,8 @@ fn mean_and_deviation(values: &[f64]) -> (f64, f64) {
 
 fn summary(name: &str, values: &[f64]) -> Vec<Line> {
     let (mean, deviation) = mean_and_deviation(values);
-    [
-        quartiles(name, values),
-        vec![(format!("mean_{name}"), mean), (format!("stddev_{name}"), deviation)],
-    ]
-    .concat()
+    let moments = vec![(format!("mean_{name}"), mean), (format!("stddev_{name}"), deviation)];
+    [quartiles(name, values), moments].concat()
 }
 
 /// Rates are averaged harmonically. The deviation is Norris's (1940), as the specification asks.
@@ -92,42 +89,38 @@ fn searches(run: &Graph500) -> Vec<Line> {
     [times, summary("nedge", &edges), rate_summary(&rates), checks].concat()
 }
 
-fn run(context: &Context, arguments: &Arguments) -> Result<()> {
-    let mut options = GenerateOptions::default();
-    (options.degree, options.seed) = (arguments.edgefactor, arguments.seed);
-    let edges = Graph500Edges::draw(context, arguments.scale, &options)?;
-    let report = |kernel: &str, run: Graph500, is_first: bool| {
-        let mut lines = match is_first {
-            true => setting(context, arguments, &run),
-            false => vec![(format!("{kernel}_construction_time"), run.construction_seconds)],
-        };
-        lines.extend(
-            searches(&run).into_iter().map(|(name, value)| (format!("{kernel}_{name}"), value)),
-        );
-        let spell = |(name, value): Line| match value.fract() == 0.0 {
-            true => format!("{:29} {value}\n", name + ":"),
-            false => format!("{:29} {value:.6e}\n", name + ":"),
-        };
-        shared::print(context, &lines.into_iter().map(spell).collect::<String>())
-    };
-    match arguments.kernel.as_deref() {
-        Some("bfs") => report("bfs", edges.bfs()?.0, true),
-        Some(_) => report("sssp", edges.sssp()?, true),
-        None => {
-            let (run, edges) = edges.bfs()?;
-            report("bfs", run, true)?;
-            report("sssp", edges.sssp()?, false)
-        }
-    }
-}
-
 impl shared::Driver for Arguments {
     fn threads(&self) -> Option<u32> {
         self.threads
     }
 
     fn run(&self, context: &Context) -> Result<()> {
-        run(context, self)
+        let mut options = GenerateOptions::default();
+        (options.degree, options.seed) = (self.edgefactor, self.seed);
+        let edges = Graph500Edges::draw(context, self.scale, &options)?;
+        let report = |kernel: &str, run: Graph500, is_first: bool| {
+            let mut lines = match is_first {
+                true => setting(context, self, &run),
+                false => vec![(format!("{kernel}_construction_time"), run.construction_seconds)],
+            };
+            lines.extend(
+                searches(&run).into_iter().map(|(name, value)| (format!("{kernel}_{name}"), value)),
+            );
+            let spell = |(name, value): Line| match value.fract() == 0.0 {
+                true => format!("{:29} {value}\n", name + ":"),
+                false => format!("{:29} {value:.6e}\n", name + ":"),
+            };
+            shared::print(context, &lines.into_iter().map(spell).collect::<String>())
+        };
+        match self.kernel.as_deref() {
+            Some("bfs") => report("bfs", edges.bfs()?.0, true),
+            Some(_) => report("sssp", edges.sssp()?, true),
+            None => {
+                let (run, edges) = edges.bfs()?;
+                report("bfs", run, true)?;
+                report("sssp", edges.sssp()?, false)
+            }
+        }
     }
 }
 

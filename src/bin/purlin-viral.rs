@@ -42,32 +42,26 @@ struct Arguments {
     p: Option<u64>,
 }
 
-fn run(context: &Context, arguments: &Arguments) -> Result<()> {
-    let Arguments { taskid, inputpath, headerpath, outputpath, endk, .. } = arguments;
-    let startk = &arguments.startk.unwrap_or(1);
-    unread(context, *taskid == 1 && arguments.p.is_some(), "--p", "only task 2 reads it");
-    unread(context, *taskid == 2 && arguments.startk.is_some(), "--startk", "only task 1 reads it");
-    if *taskid == 1 && startk > endk {
-        return Err(Error::new(
-            ErrorKind::Argument,
-            format!("--startk={startk} is above --endk={endk}"),
-        ));
-    }
-    for input in headerpath.iter().chain([inputpath]) {
-        shared::refuse_overwrite(input, outputpath)?;
-    }
-    let mut options = ReadOptions::default();
-    (options.format, options.offsets) = (Some(Format::Gra), headerpath.clone());
-    let (graph, verbose) = (Graph::read(context, inputpath, &options)?, arguments.verbose == 1);
-    match arguments.p.filter(|_| *taskid == 2) {
-        Some(p) => viral::write_influencers(&graph, *endk, p, verbose, outputpath),
-        None => viral::write_trusses(&graph, *startk..=*endk, verbose, outputpath),
-    }
-}
-
 impl shared::Driver for Arguments {
     fn run(&self, context: &Context) -> Result<()> {
-        run(context, self)
+        let Self { taskid, inputpath, headerpath, outputpath, endk, .. } = self;
+        let startk = &self.startk.unwrap_or(1);
+        unread(context, *taskid == 1 && self.p.is_some(), "--p", "only task 2 reads it");
+        unread(context, *taskid == 2 && self.startk.is_some(), "--startk", "only task 1 reads it");
+        if *taskid == 1 && startk > endk {
+            let message = format!("--startk={startk} is above --endk={endk}");
+            return Err(Error::new(ErrorKind::Argument, message));
+        }
+        for input in headerpath.iter().chain([inputpath]) {
+            shared::refuse_overwrite(input, outputpath)?;
+        }
+        let mut options = ReadOptions::default();
+        (options.format, options.offsets) = (Some(Format::Gra), headerpath.clone());
+        let (graph, verbose) = (Graph::read(context, inputpath, &options)?, self.verbose == 1);
+        match self.p.filter(|_| *taskid == 2) {
+            Some(p) => viral::write_influencers(&graph, *endk, p, verbose, outputpath),
+            None => viral::write_trusses(&graph, *startk..=*endk, verbose, outputpath),
+        }
     }
 }
 

@@ -1,8 +1,8 @@
 //! `purlin bfs`.
 
-use clap::ValueEnum;
-use purlin::{BfsOptions, Result};
+use purlin::{BfsOptions, Result, Strategy};
 
+use crate::choice::Choice;
 use crate::job::{self, Job};
 use crate::options::Files;
 use crate::sources::Start;
@@ -14,37 +14,29 @@ pub struct Arguments {
     #[command(flatten)]
     start: Start,
     /// The kind of step
-    #[arg(long, value_enum, default_value_t = Strategy::Auto)]
+    #[arg(long, value_parser = STRATEGIES, default_value = "auto")]
     strategy: Strategy,
     /// Add each vertex's parent to the result
     #[arg(long)]
     parents: bool,
 }
 
-#[derive(Clone, Copy, ValueEnum)]
-enum Strategy {
-    Auto,
-    TopDown,
-    BottomUp,
-}
+const STRATEGIES: Choice<Strategy> = Choice(&[
+    ("auto", Strategy::Auto),
+    ("top-down", Strategy::TopDown),
+    ("bottom-up", Strategy::BottomUp),
+]);
 
 pub fn run(job: &mut Job, arguments: &Arguments) -> Result<()> {
-    let graph = job.read_as_given(&arguments.files)?;
-    let mut options = BfsOptions::default();
-    options.parents = arguments.parents;
-    options.strategy = match arguments.strategy {
-        Strategy::Auto => purlin::Strategy::Auto,
-        Strategy::TopDown => purlin::Strategy::TopDown,
-        Strategy::BottomUp => purlin::Strategy::BottomUp,
-    };
-    let sources = arguments.start.sources(job, &graph)?;
-    let search = job.mean_kernel(&sources, |&source| {
-        let mut options = options.clone();
-        options.source = source;
+    let Arguments { files, start, strategy, parents } = arguments;
+    let graph = job.read_as_given(files)?;
+    let search = job.mean_kernel(&start.sources(job, &graph)?, |&source| {
+        let mut options = BfsOptions::default();
+        (options.source, options.strategy, options.parents) = (source, *strategy, *parents);
         purlin::bfs(&graph, &options)
     })?;
     job.put("source", job::vertices(&graph, Vec::from_iter(search.source()?))?.pop());
     job.put("reached", search.reached());
     job.put("max_depth", search.max_depth());
-    job.write(&arguments.files, || search.table())
+    job.write(files, || search.table())
 }

@@ -1,14 +1,16 @@
 //! `purlin generate`.
 
-use clap::{ValueEnum, value_parser};
-use purlin::{Format, GenerateOptions, Graph, Result};
+use clap::value_parser;
+use purlin::{Format, GenerateOptions, Graph, Model, Result};
 
+use crate::choice::Choice;
 use crate::job::Job;
 use crate::options::GraphOutput;
 
 #[derive(clap::Args)]
 pub struct Arguments {
     /// The kind of graph
+    #[arg(value_parser = MODELS)]
     model: Model,
     /// The graph has 2^S vertices
     #[arg(long, value_name = "S")]
@@ -35,24 +37,16 @@ pub struct Arguments {
     output: GraphOutput,
 }
 
-#[derive(Clone, Copy, ValueEnum)]
-enum Model {
-    Kronecker,
-    Uniform,
-    Grid,
-    Clustered,
-    Geometric,
-}
+const MODELS: Choice<Model> = Choice(&[
+    ("kronecker", Model::Kronecker),
+    ("uniform", Model::Uniform),
+    ("grid", Model::Grid),
+    ("clustered", Model::Clustered),
+    ("geometric", Model::Geometric),
+]);
 
 pub fn run(job: &mut Job, arguments: &Arguments) -> Result<()> {
-    let model = match arguments.model {
-        Model::Kronecker => purlin::Model::Kronecker,
-        Model::Uniform => purlin::Model::Uniform,
-        Model::Grid => purlin::Model::Grid,
-        Model::Clustered => purlin::Model::Clustered,
-        Model::Geometric => purlin::Model::Geometric,
-    };
-    let (context, mut options) = (job.context, GenerateOptions::default());
+    let (context, model, mut options) = (job.context, arguments.model, GenerateOptions::default());
     options.degree = arguments.degree.unwrap_or(options.degree);
     options.seed = arguments.seed.unwrap_or(options.seed);
     options.locality = arguments.locality.unwrap_or(options.locality);
@@ -60,7 +54,7 @@ pub fn run(job: &mut Job, arguments: &Arguments) -> Result<()> {
     let is_weighted = arguments.weighted || Format::needs_weights(&arguments.output.path);
     options.max_weight = arguments.max_weight.or(is_weighted.then_some(255));
     // The library cannot tell a default that was asked for from one that was not.
-    let (is_grid, has_blocks) = (model == purlin::Model::Grid, model == purlin::Model::Clustered);
+    let (is_grid, has_blocks) = (model == Model::Grid, model == Model::Clustered);
     for (is_unread, option) in [
         (is_grid && arguments.degree.is_some(), "--degree"),
         (is_grid && arguments.seed.is_some() && options.max_weight.is_none(), "--seed"),

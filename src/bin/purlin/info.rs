@@ -5,15 +5,9 @@ use purlin::Result;
 use crate::job::Job;
 use crate::options::{Input, Weights};
 
-#[derive(clap::Args)]
-pub struct Arguments {
-    #[command(flatten)]
-    input: Input,
-}
-
-pub fn run(job: &mut Job, arguments: &Arguments) -> Result<()> {
+pub fn run(job: &mut Job, input: &Input) -> Result<()> {
     job.weights = Weights::Keeps;
-    let graph = job.read(&arguments.input)?;
+    let graph = job.read(input)?;
     let info = job.kernel(|| graph.info())?;
     job.put("max_degree", info.max_degree);
     job.put("isolated", info.isolated);

@@ -90,14 +90,9 @@ impl<'a> Job<'a> {
         if let Some(reason) = self.ignores_edge_labels {
             self.unread(input.edge_labels.is_some(), "--edge-labels", reason);
         }
-        for (is_given, option) in
-            [(input.weighted, "--weighted"), (input.merge.is_some(), "--merge")]
-        {
-            self.unread(
-                is_given && self.weights == Weights::Ignores,
-                option,
-                "this command does not use weights",
-            );
+        if self.weights == Weights::Ignores {
+            self.unread(input.weighted, "--weighted", "this command does not use weights");
+            self.unread(input.merge.is_some(), "--merge", "this command does not use weights");
         }
         Ok(graph)
     }

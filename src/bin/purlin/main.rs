@@ -3,6 +3,7 @@
 mod betweenness;
 mod bfs;
 mod cdlp;
+mod choice;
 mod compare;
 mod completions;
 mod components;
@@ -52,7 +53,7 @@ struct Arguments {
 #[derive(Subcommand)]
 enum Command {
     /// Show a graph's size, degrees and format
-    Info(info::Arguments),
+    Info(options::Input),
     /// Write a graph in another format
     Convert(convert::Arguments),
     /// Write a part of a graph: its largest component, a core, a truss or some vertices
@@ -68,15 +69,15 @@ enum Command {
     /// Rank the vertices by the shortest paths through them
     Betweenness(betweenness::Arguments),
     /// Find the connected components
-    Components(components::Arguments),
+    Components(options::Files),
     /// Find each vertex's core number
-    Cores(cores::Arguments),
+    Cores(options::Files),
     /// Find communities by label propagation
     Cdlp(cdlp::Arguments),
     /// Find each vertex's local clustering coefficient
-    Lcc(lcc::Arguments),
+    Lcc(options::Files),
     /// Count triangles, in all or on each vertex
-    Triangles(triangles::Arguments),
+    Triangles(options::Files),
     /// Find each edge's trussness, or the groups of one K-truss
     Truss(truss::Arguments),
     /// Find the vertices with neighbours in several groups of a truss
@@ -98,7 +99,7 @@ enum Command {
     /// Find the frequent patterns of a graph
     Fsm(mining::Fsm),
     /// Print a shell's completion script
-    Completions(completions::Arguments),
+    Completions { shell: clap_complete::Shell },
 }
 
 impl shared::Driver for Arguments {
@@ -107,8 +108,8 @@ impl shared::Driver for Arguments {
     }
 
     fn answer_at_once(&self) -> Option<String> {
-        let Command::Completions(arguments) = &self.command else { return None };
-        Some(completions::script(arguments))
+        let Command::Completions { shell } = self.command else { return None };
+        Some(completions::script(shell))
     }
 
     fn run(&self, context: &Context) -> Result<()> {
@@ -137,7 +138,7 @@ impl shared::Driver for Arguments {
             Command::Match(arguments) => matching::list(&mut job, arguments),
             Command::Exists(arguments) => matching::exists(&mut job, arguments),
             Command::Fsm(arguments) => mining::fsm(&mut job, arguments),
-            Command::Completions(_) => unreachable!("it is answered at once"),
+            Command::Completions { .. } => unreachable!("it is answered at once"),
         }?;
         job.finish()
     }

@@ -3,9 +3,10 @@
 use std::path::{Path, PathBuf};
 
 use clap::builder::{PathBufValueParser, TypedValueParser};
-use clap::{Args, ValueEnum, value_parser};
-use purlin::{Decimal, Format, ReadOptions, Result};
+use clap::{Args, value_parser};
+use purlin::{Decimal, Format, Merge, ReadOptions, Result};
 
+use crate::choice::Choice;
 use crate::shared;
 
 #[derive(Args)]
@@ -65,7 +66,7 @@ pub struct Input {
     #[arg(long, help_heading = "Reading")]
     pub weighted: bool,
     /// How to settle the weights of a repeated edge [default: they must be equal; sssp: min]
-    #[arg(long, value_enum, value_name = "HOW", help_heading = "Reading")]
+    #[arg(long, value_parser = MERGES, value_name = "HOW", help_heading = "Reading")]
     pub merge: Option<Merge>,
     /// Vertex labels: a vertex and its label a line, or just the label
     #[arg(long, value_name = "FILE", help_heading = "Reading")]
@@ -75,12 +76,8 @@ pub struct Input {
     pub edge_labels: Option<String>,
 }
 
-#[derive(Clone, Copy, ValueEnum)]
-pub enum Merge {
-    Min,
-    Max,
-    Sum,
-}
+const MERGES: Choice<Merge> =
+    Choice(&[("min", Merge::Min), ("max", Merge::Max), ("sum", Merge::Sum)]);
 
 /// What a command does with the weights of the edges.
 #[derive(Clone, Copy, PartialEq)]
@@ -126,12 +123,7 @@ impl Input {
             || self.weighted && weights != Weights::Ignores;
         options.refuse_negative = matches!(weights, Weights::Uses | Weights::AddsUp);
         options.lengths = weights == Weights::AddsUp;
-        options.merge =
-            self.merge.filter(|_| weights != Weights::Ignores).map(|merge| match merge {
-                Merge::Min => purlin::Merge::Min,
-                Merge::Max => purlin::Merge::Max,
-                Merge::Sum => purlin::Merge::Sum,
-            });
+        options.merge = self.merge.filter(|_| weights != Weights::Ignores);
         (options.bipartite, options.literal) = (self.bipartite, self.literal);
         let sign = |sign: &String| if sign == "point" { Decimal::Point } else { Decimal::Comma };
         options.decimal = self.decimal.as_ref().map(sign);

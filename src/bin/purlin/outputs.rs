@@ -55,17 +55,14 @@ impl<'a> Outputs<'a> {
                 files.try_for_each(|file| shared::refuse_overwrite(file, &path))?;
             }
             if path != output && !seen.insert(path.clone()) {
-                return Err(usage_error(format!(
-                    "{}: two pattern files of one name would write it",
-                    path.display()
-                )));
+                let cause = "two pattern files of one name would write it";
+                return Err(usage_error(format!("{}: {cause}", path.display())));
             }
         }
         let failed = |cause| {
-            Error::new(
-                ErrorKind::Io,
-                format!("{}: it cannot be a folder of matches: {cause}", output.display()),
-            )
+            let message =
+                format!("{}: it cannot be a folder of matches: {cause}", output.display());
+            Error::new(ErrorKind::Io, message)
         };
         if seen.is_empty() { Ok(()) } else { std::fs::create_dir_all(output).map_err(failed) }
     }

@@ -125,8 +125,7 @@ fn seconds(phases: &Value) -> String {
 }
 
 fn largest_size(per_rank: &Value) -> String {
-    let sizes: Vec<_> =
-        per_rank.as_array().into_iter().flatten().filter_map(Value::as_u64).collect();
+    let sizes: Vec<_> = items(per_rank).filter_map(Value::as_u64).collect();
     let megabytes = sizes.iter().max().map_or(0.0, |&bytes| bytes as f64 / 1e6);
     format!("{megabytes:.1} MB{}", if sizes.len() > 1 { " on the largest rank" } else { "" })
 }

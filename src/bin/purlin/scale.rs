@@ -2,10 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
-use clap::ValueEnum;
-use purlin::{Aim, Fidelity, Graph, Result, ScaleMethod, ScaleOptions};
+use purlin::{Aim, Fidelity, Fire, Graph, Result, ScaleMethod, ScaleOptions, Stitch};
 use serde_json::{Value, json};
 
+use crate::choice::Choice;
 use crate::job::Job;
 use crate::options::{GraphOutput, Input, Weights};
 use crate::shared;
@@ -24,8 +24,8 @@ pub struct Arguments {
     #[arg(long, value_name = "E")]
     edge_factor: Option<f64>,
     /// Keep the graph's properties, grow it as networks grow, or run the published distributed forest fire
-    #[arg(long, value_enum, default_value_t = Method::Preserve)]
-    method: Method,
+    #[arg(long, value_parser = METHODS, default_value = "preserve")]
+    method: ScaleMethod,
     /// The same seed and rank count give the same file
     #[arg(long, value_name = "N", default_value_t = 1)]
     seed: u64,
@@ -56,10 +56,10 @@ struct Grow {
 #[command(next_help_heading = "With --method dff")]
 struct Dff {
     /// Whether fire spreads from one worker to another [default: wild]
-    #[arg(long, value_enum)]
+    #[arg(long, value_parser = FIRES)]
     fire: Option<Fire>,
     /// Which samples are joined [default: ring]
-    #[arg(long, value_enum)]
+    #[arg(long, value_parser = STITCHES)]
     stitch: Option<Stitch>,
     /// The edges that stitching adds for each vertex [default: 0.1]
     #[arg(long, value_name = "C")]
@@ -78,44 +78,22 @@ struct Dff {
     sample_size: Option<f64>,
 }
 
-#[derive(Clone, Copy, ValueEnum)]
-enum Method {
-    Preserve,
-    Grow,
-    Dff,
-}
-
-#[derive(Clone, Copy, ValueEnum)]
-enum Fire {
-    Wild,
-    Halted,
-}
-
-#[derive(Clone, Copy, ValueEnum)]
-enum Stitch {
-    Ring,
-    Random,
-    None,
-}
+const METHODS: Choice<ScaleMethod> = Choice(&[
+    ("preserve", ScaleMethod::Preserve),
+    ("grow", ScaleMethod::Grow),
+    ("dff", ScaleMethod::Dff),
+]);
+const FIRES: Choice<Fire> = Choice(&[("wild", Fire::Wild), ("halted", Fire::Halted)]);
+const STITCHES: Choice<Stitch> =
+    Choice(&[("ring", Stitch::Ring), ("random", Stitch::Random), ("none", Stitch::None)]);
 
 impl Arguments {
     fn options(&self) -> ScaleOptions {
         let (mut options, dff) = (ScaleOptions::default(), &self.dff);
-        options.method = match self.method {
-            Method::Preserve => ScaleMethod::Preserve,
-            Method::Grow => ScaleMethod::Grow,
-            Method::Dff => ScaleMethod::Dff,
-        };
-        options.fire = match dff.fire.unwrap_or(Fire::Wild) {
-            Fire::Wild => purlin::Fire::Wild,
-            Fire::Halted => purlin::Fire::Halted,
-        };
-        options.stitch = match dff.stitch.unwrap_or(Stitch::Ring) {
-            Stitch::Ring => purlin::Stitch::Ring,
-            Stitch::Random => purlin::Stitch::Random,
-            Stitch::None => purlin::Stitch::None,
-        };
-        (options.seed, options.edge_factor) = (self.seed, self.edge_factor);
+        (options.method, options.seed) = (self.method, self.seed);
+        options.edge_factor = self.edge_factor;
+        options.fire = dff.fire.unwrap_or(options.fire);
+        options.stitch = dff.stitch.unwrap_or(options.stitch);
         (options.map, options.partition) = (self.map.clone(), dff.partition.clone());
         options.connectivity = dff.connectivity.unwrap_or(options.connectivity);
         options.burn_rate = dff.burn_rate.unwrap_or(options.burn_rate);
@@ -144,7 +122,7 @@ impl Arguments {
 
     /// The library cannot tell a default that was asked for from one that was not.
     fn note_unread(&self, job: &Job) {
-        let (dff, is_dff) = (&self.dff, matches!(self.method, Method::Dff));
+        let (dff, is_dff) = (&self.dff, self.method == ScaleMethod::Dff);
         for (is_given, option) in [
             (dff.fire.is_some(), "--fire"),
             (dff.stitch.is_some(), "--stitch"),
@@ -154,16 +132,13 @@ impl Arguments {
         ] {
             job.unread(is_given && !is_dff, option, "only --method dff reads it");
         }
-        let is_unread =
-            is_dff && dff.connectivity.is_some() && matches!(dff.stitch, Some(Stitch::None));
+        let is_unread = is_dff && dff.connectivity.is_some() && dff.stitch == Some(Stitch::None);
         job.unread(is_unread, "--connectivity", "--stitch none adds no edges");
-        let (Grow { hub_exponent, like }, is_grow) =
-            (&self.grow, matches!(self.method, Method::Grow));
-        for (is_given, option) in
-            [(hub_exponent.is_some(), "--hub-exponent"), (like.is_some(), "--like")]
-        {
-            job.unread(is_given && !is_grow, option, "only --method grow reads it");
-        }
+        let Grow { hub_exponent, like } = &self.grow;
+        let is_grow = self.method == ScaleMethod::Grow;
+        let only_grow = "only --method grow reads it";
+        job.unread(hub_exponent.is_some() && !is_grow, "--hub-exponent", only_grow);
+        job.unread(like.is_some() && !is_grow, "--like", only_grow);
         let is_unread = is_grow && like.is_some() && hub_exponent.and(self.edge_factor).is_some();
         job.unread(is_unread, "--like", "--edge-factor and --hub-exponent leave nothing to fit");
     }
@@ -198,11 +173,9 @@ pub fn run(job: &mut Job, arguments: &Arguments) -> Result<()> {
         graph = job.drop_directions(&graph, "--keep-directions")?;
     }
     if options.method == ScaleMethod::Grow {
-        arguments
-            .grow
-            .like
-            .iter()
-            .try_for_each(|earlier| arguments.fit(job, earlier, &graph, &mut options))?;
+        if let Some(earlier) = &arguments.grow.like {
+            arguments.fit(job, earlier, &graph, &mut options)?;
+        }
         job.put("edge_factor", options.edge_factor.unwrap_or(*factor));
         job.put("hub_exponent", options.hub_exponent);
     }

@@ -22,12 +22,10 @@ pub struct Start {
 impl Start {
     /// Collective. The source of each search. `None` leaves the choice to the kernel.
     pub fn sources(&self, job: &Job, graph: &Graph) -> Result<Vec<Option<u64>>> {
-        Ok(match self.seed.draw(job, graph, self.random_sources)? {
-            Some(sources) => sources.into_iter().map(Some).collect(),
-            None => {
-                vec![self.source.as_ref().map(|text| id_of(graph, text, "source")).transpose()?]
-            }
-        })
+        if let Some(drawn) = self.seed.draw(job, graph, self.random_sources)? {
+            return Ok(drawn.into_iter().map(Some).collect());
+        }
+        Ok(vec![self.source.as_ref().map(|text| id_of(graph, text, "source")).transpose()?])
     }
 }
 
@@ -41,14 +39,10 @@ pub struct Seed {
 impl Seed {
     /// Collective. So many random sources, if a `count` is given.
     pub fn draw(&self, job: &Job, graph: &Graph, count: Option<u32>) -> Result<Option<Vec<u64>>> {
-        job.unread(
-            self.seed.is_some() && count.is_none(),
-            "--seed",
-            "only --random-sources reads it",
-        );
-        count
-            .map(|count| purlin::random_sources(graph, count as usize, self.seed.unwrap_or(1)))
-            .transpose()
+        let is_unread = self.seed.is_some() && count.is_none();
+        job.unread(is_unread, "--seed", "only --random-sources reads it");
+        let Some(count) = count else { return Ok(None) };
+        purlin::random_sources(graph, count as usize, self.seed.unwrap_or(1)).map(Some)
     }
 }
 

@@ -5,13 +5,7 @@ use purlin::Result;
 use crate::job::Job;
 use crate::options::Files;
 
-#[derive(clap::Args)]
-pub struct Arguments {
-    #[command(flatten)]
-    files: Files,
-}
-
-pub fn run(job: &mut Job, Arguments { files }: &Arguments) -> Result<()> {
+pub fn run(job: &mut Job, files: &Files) -> Result<()> {
     let graph = job.read_undirected(files)?;
     if files.output.is_none() {
         let total = job.kernel(|| purlin::count_triangles(&graph))?;

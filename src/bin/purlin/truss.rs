@@ -1,9 +1,9 @@
 //! `purlin truss`.
 
-use clap::ValueEnum;
 use purlin::{Graph, Groups, Result, SupportUpdate, Truss, TrussOptions};
 use serde_json::Map;
 
+use crate::choice::Choice;
 use crate::job::Job;
 use crate::options::Files;
 
@@ -15,15 +15,12 @@ pub struct Arguments {
     #[arg(long, value_parser = parse_k)]
     k: Option<u64>,
     /// How threads lower the supports
-    #[arg(long, value_enum, default_value_t = Update::LockFree)]
-    update: Update,
+    #[arg(long, value_parser = UPDATES, default_value = "lock-free")]
+    update: SupportUpdate,
 }
 
-#[derive(Clone, Copy, ValueEnum)]
-enum Update {
-    LockFree,
-    Locked,
-}
+const UPDATES: Choice<SupportUpdate> =
+    Choice(&[("lock-free", SupportUpdate::LockFree), ("locked", SupportUpdate::Locked)]);
 
 pub fn parse_k(text: &str) -> Result<u64, &'static str> {
     text.parse().ok().filter(|&k| k >= 2).ok_or("K must be a whole number of at least 2")
@@ -39,10 +36,7 @@ pub fn peel(graph: &Graph, k: u64, options: &TrussOptions) -> Result<(u64, Group
 pub fn run(job: &mut Job, arguments: &Arguments) -> Result<()> {
     let graph = job.read_undirected(&arguments.files)?;
     let mut options = TrussOptions::default();
-    options.update = match arguments.update {
-        Update::LockFree => SupportUpdate::LockFree,
-        Update::Locked => SupportUpdate::Locked,
-    };
+    options.update = arguments.update;
     if let Some(k) = arguments.k {
         let (edges, groups) = job.kernel(|| peel(&graph, k, &options))?;
         job.put("truss_edges", edges);
@@ -50,11 +44,8 @@ pub fn run(job: &mut Job, arguments: &Arguments) -> Result<()> {
         return job.write(&arguments.files, || groups.table());
     }
     let decomposition = job.kernel(|| purlin::decompose_truss(&graph, &options))?;
-    let counts = decomposition.edges_by_truss().iter();
+    let counts = decomposition.edges_by_truss().iter().map(|&(k, n)| (k.to_string(), n.into()));
     job.put("max_truss", decomposition.max_truss());
-    job.put(
-        "edges_by_truss",
-        counts.map(|&(k, n)| (k.to_string(), n.into())).collect::<Map<_, _>>(),
-    );
+    job.put("edges_by_truss", Map::from_iter(counts));
     job.write(&arguments.files, || decomposition.table())
 }
