@@ -159,13 +159,9 @@ pub(super) unsafe fn from_csr<I: Copy + TryInto<u64> + Display + Sync + From<boo
         let vtxdist = array(vtxdist.cast::<I>(), context.ranks() as u64 + 1, "vtxdist")?;
         let [start, end] = [rank, rank + 1].map(|at| options.offset(vtxdist[at]));
         let own = start.zip(end).and_then(|(start, end)| end.checked_sub(start));
-        let disorder = || {
-            error!(
-                Argument,
-                "vtxdist must ascend from {}, to at most {MAX_VERTICES}",
-                u8::from(options.one_based)
-            )
-        };
+        let first = u8::from(options.one_based);
+        let disorder =
+            || error!(Argument, "vtxdist must ascend from {first}, to at most {MAX_VERTICES}");
         let own = own.filter(|&own| own <= MAX_VERTICES).ok_or_else(disorder)?;
         let empty = [I::from(options.one_based)];
         let xadj = if own == 0 { &empty } else { array(xadj.cast(), own + 1, "xadj")? };

@@ -4,7 +4,9 @@ use std::cell::RefCell;
 use std::ffi::{CStr, CString, c_char, c_void};
 use std::time::Duration;
 
-use super::pointers::{Handle, borrow, collectively, free, into_handle, kept, output, path};
+use super::pointers::{
+    Handle, borrow, collectively, free, inspect, into_handle, kept, output, path,
+};
 use super::status::{KINDS, PURLIN_OK, guard, purlin_status};
 use crate::comm::RawComm as MPI_Comm;
 use crate::context::Context;
@@ -111,9 +113,7 @@ pub unsafe extern "C" fn purlin_context_threads(
     context: *const purlin_context,
     threads: *mut u32,
 ) -> purlin_status {
-    guard(|| unsafe {
-        output(threads, "threads")?.set(borrow(context, "context")?.0.threads() as u32)
-    })
+    unsafe { inspect(context, threads, "threads", |context| context.0.threads() as u32) }
 }
 
 /// The number of ranks that a fault-tolerant call gave up. If it is not 0, the context takes no
@@ -123,9 +123,7 @@ pub unsafe extern "C" fn purlin_context_lost_ranks(
     context: *const purlin_context,
     lost: *mut u32,
 ) -> purlin_status {
-    guard(|| unsafe {
-        output(lost, "lost")?.set(borrow(context, "context")?.0.lost_ranks().len() as u32)
-    })
+    unsafe { inspect(context, lost, "lost", |context| context.0.lost_ranks().len() as u32) }
 }
 
 /// Takes the oldest note, or gives NULL if there is none. A note is a remark on something that a

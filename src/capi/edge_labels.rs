@@ -3,8 +3,8 @@
 use std::ffi::c_char;
 
 use super::graph::{purlin_graph, replace};
-use super::pointers::{self, array, borrow, output};
-use super::status::{guard, purlin_status};
+use super::pointers::{self, array, inspect};
+use super::status::purlin_status;
 use crate::util::memory;
 
 /// Collective. Labels edges for mining, in place of any earlier labels. `ends` holds two ids for each of
@@ -49,7 +49,5 @@ pub unsafe extern "C" fn purlin_graph_has_edge_labels(
     graph: *const purlin_graph,
     labelled: *mut u32,
 ) -> purlin_status {
-    guard(|| unsafe {
-        output(labelled, "labelled")?.set(borrow(graph, "graph")?.0.has_edge_labels().into())
-    })
+    unsafe { inspect(graph, labelled, "labelled", |graph| graph.0.has_edge_labels().into()) }
 }

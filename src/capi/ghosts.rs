@@ -4,10 +4,8 @@ use std::ffi::c_void;
 
 use super::graph::purlin_graph;
 use super::numbers::{reduction, with_type};
-use super::pointers::{
-    Handle, Room, array_mut, borrow, collectively, copy_out, free, make, output,
-};
-use super::status::{guard, purlin_status};
+use super::pointers::{Handle, Room, array_mut, collectively, copy_out, free, inspect, make};
+use super::status::purlin_status;
 use crate::context::Context;
 use crate::error::{Result, ensure, error};
 use crate::exchange::user_ghosts::Ghosts;
@@ -50,7 +48,7 @@ pub unsafe extern "C" fn purlin_ghosts_count(
     ghosts: *const purlin_ghosts,
     count: *mut u64,
 ) -> purlin_status {
-    guard(|| unsafe { output(count, "count")?.set(borrow(ghosts, "ghosts")?.0.count() as u64) })
+    unsafe { inspect(ghosts, count, "count", |ghosts| ghosts.0.count() as u64) }
 }
 
 /// Collective. Copies the id for each local number into `ids`, which has room for `capacity`.
@@ -123,11 +121,8 @@ pub unsafe extern "C" fn purlin_ghosts_reduce(
         collectively(ghosts, |ghosts| {
             let (len, how) = (ghosts.items(count, width, "width")?, reduction(reduce)?);
             with_type!(value_type, "type", |T| {
-                ghosts.0.reduce_runs(
-                    array_mut(values.cast::<T>(), len, "values")?,
-                    width as usize,
-                    how,
-                )
+                let values = array_mut(values.cast::<T>(), len, "values")?;
+                ghosts.0.reduce_runs(values, width as usize, how)
             })
         })
     }

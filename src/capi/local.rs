@@ -3,7 +3,7 @@
 use super::context::purlin_context;
 use super::graph::purlin_graph;
 use super::names::purlin_names;
-use super::pointers::{Room, borrow, copy_out, into_handle, output};
+use super::pointers::{Room, borrow, copy_out, inspect, into_handle, output};
 use super::status::{guard, purlin_status};
 
 /// A new handle to the context that the graph was made on, for a kernel that is given only the graph.
@@ -86,9 +86,7 @@ pub unsafe extern "C" fn purlin_graph_has_vertex_weights(
     graph: *const purlin_graph,
     weighted: *mut u32,
 ) -> purlin_status {
-    guard(|| unsafe {
-        output(weighted, "weighted")?.set(borrow(graph, "graph")?.0.has_vertex_weights().into())
-    })
+    unsafe { inspect(graph, weighted, "weighted", |graph| graph.0.has_vertex_weights().into()) }
 }
 
 /// Collective. Copies the weight of each of this rank's vertices, which the graph must have.
@@ -108,9 +106,7 @@ pub unsafe extern "C" fn purlin_graph_has_labels(
     graph: *const purlin_graph,
     labelled: *mut u32,
 ) -> purlin_status {
-    guard(|| unsafe {
-        output(labelled, "labelled")?.set(borrow(graph, "graph")?.0.has_labels().into())
-    })
+    unsafe { inspect(graph, labelled, "labelled", |graph| graph.0.has_labels().into()) }
 }
 
 /// Collective. Copies the label of each of this rank's vertices, which the graph must have: the number

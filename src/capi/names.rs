@@ -4,7 +4,8 @@ use std::ffi::{CString, c_char};
 
 use super::graph::purlin_graph;
 use super::pointers::{
-    Room, array, borrow, compute, copy_out, free, into_handle, kept, make, output, text, texts,
+    Room, array, borrow, compute, copy_out, free, inspect, into_handle, kept, make, output, text,
+    texts,
 };
 use super::status::{guard, purlin_status};
 use crate::error::error;
@@ -25,9 +26,7 @@ pub unsafe extern "C" fn purlin_graph_has_names(
     graph: *const purlin_graph,
     has_names: *mut u32,
 ) -> purlin_status {
-    guard(|| unsafe {
-        output(has_names, "has_names")?.set(borrow(graph, "graph")?.0.has_names().into())
-    })
+    unsafe { inspect(graph, has_names, "has_names", |graph| graph.0.has_names().into()) }
 }
 
 /// Collective. The id of the vertex with this name, which all ranks ask for. May return _INPUT.

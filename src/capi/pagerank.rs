@@ -1,9 +1,10 @@
 //! PageRank.
 
 use super::graph::purlin_graph;
-use super::pointers::{self, Handle, Options, make};
+use super::pointers::{self, Handle, Options, make, optional_list};
 use super::result::{PURLIN_TOTAL_CONVERGED, PURLIN_TOTAL_ITERATIONS, purlin_result};
 use super::status::purlin_status;
+use crate::error::Result;
 use crate::kernels::pagerank::{PageRankOptions, pagerank};
 
 /// The options of purlin_pagerank.
@@ -47,6 +48,21 @@ pub unsafe extern "C" fn purlin_pagerank_options_init(
     unsafe { pointers::init_options(options, size) }
 }
 
+unsafe fn translate(options: *const purlin_pagerank_options) -> Result<PageRankOptions> {
+    let given = unsafe { pointers::read_options(options) }?;
+    let (weights, count) = (given.personalize_weights, given.personalize_count);
+    let weight_count = if weights.is_null() { 0 } else { count };
+    Ok(PageRankOptions {
+        damping: given.damping,
+        tolerance: given.tolerance,
+        iterations: (given.iterations > 0).then_some(given.iterations),
+        personalize: unsafe { optional_list(given.personalize, count, "personalize") }?,
+        personalize_weights: unsafe {
+            optional_list(weights, weight_count, "personalize_weights")
+        }?,
+    })
+}
+
 /// Collective. Follows out-edges, by their weights if they have any. Totals: ITERATIONS, CONVERGED.
 /// A row for each vertex: SCORE. Returns _INPUT for a negative weight or an unknown id.
 #[unsafe(no_mangle)]
@@ -57,31 +73,7 @@ pub unsafe extern "C" fn purlin_pagerank(
 ) -> purlin_status {
     unsafe {
         make(graph, result, |graph| {
-            let purlin_pagerank_options {
-                damping,
-                tolerance,
-                iterations,
-                personalize,
-                personalize_count,
-                personalize_weights: weights,
-                ..
-            } = pointers::read_options(options)?;
-            let iterations = (iterations > 0).then_some(iterations);
-            let personalize =
-                pointers::optional_list(personalize, personalize_count, "personalize")?;
-            let count = if weights.is_null() { 0 } else { personalize_count };
-            let personalize_weights =
-                pointers::optional_list(weights, count, "personalize_weights")?;
-            let found = pagerank(
-                &graph.0,
-                &PageRankOptions {
-                    damping,
-                    tolerance,
-                    iterations,
-                    personalize,
-                    personalize_weights,
-                },
-            )?;
+            let found = pagerank(&graph.0, &translate(options)?)?;
             let totals = [
                 (PURLIN_TOTAL_ITERATIONS, found.iterations()),
                 (PURLIN_TOTAL_CONVERGED, found.converged().into()),

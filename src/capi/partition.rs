@@ -2,9 +2,7 @@
 
 use super::graph::purlin_graph;
 use super::pointers::{Handle, make};
-use super::result::{
-    PURLIN_TOTAL_CUT_EDGES, PURLIN_TOTAL_CUT_WEIGHT, PURLIN_TOTAL_IMBALANCE, purlin_result,
-};
+use super::result::*;
 use super::status::purlin_status;
 use crate::kernels::partition::partition;
 
@@ -21,10 +19,8 @@ pub unsafe extern "C" fn purlin_partition(
     unsafe {
         make(graph, result, |graph| {
             let found = partition(&graph.0, parts, seed)?;
-            let (cut, imbalance) = (
-                (PURLIN_TOTAL_CUT_EDGES, found.cut_edges()),
-                (PURLIN_TOTAL_IMBALANCE, found.imbalance()),
-            );
+            let cut = (PURLIN_TOTAL_CUT_EDGES, found.cut_edges());
+            let imbalance = (PURLIN_TOTAL_IMBALANCE, found.imbalance());
             let weight = (PURLIN_TOTAL_CUT_WEIGHT, found.cut_weight());
             Ok(purlin_result::with_rows(graph.context(), &[cut], found, crate::Partition::table)
                 .with_reals([imbalance, weight]))

@@ -128,6 +128,16 @@ fn fill_all<T: Send + Zeroable>(fitted: Fitted<T>) {
     }
 }
 
+/// A call that reads one value from a handle, on this rank alone. Messages call its place `name`.
+pub(super) unsafe fn inspect<H: Handle, T>(
+    handle: *const H,
+    place: *mut T,
+    name: &str,
+    read: impl FnOnce(&H) -> T,
+) -> purlin_status {
+    guard(|| unsafe { output(place, name)?.set(read(borrow(handle, H::NAME)?)) })
+}
+
 /// A collective call that has no output.
 pub(super) unsafe fn collectively<H: Handle>(
     handle: *const H,

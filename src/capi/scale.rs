@@ -8,7 +8,7 @@ use super::result::*;
 use super::status::{PURLIN_OK, purlin_status};
 use crate::error::Result;
 use crate::scale::{
-    Fire, ScaleMethod, ScaleOptions, Scaled, Stitch, dff_head, dff_worker, growth, scale,
+    Fidelity, Fire, ScaleMethod, ScaleOptions, Scaled, Stitch, dff_head, dff_worker, growth, scale,
 };
 
 /// Keep the degrees, the clustering and the components.
@@ -141,21 +141,18 @@ fn result_of(graph: &purlin_graph, scaled: Scaled) -> purlin_result {
             (PURLIN_TOTAL_STITCHING_SECONDS, seconds.stitching),
         ]
     });
-    let fidelity = scaled.fidelity;
+    let Fidelity { mean_degree, degree_ks, clustering, largest_component, hub_degree } =
+        scaled.fidelity;
     let aims = [
-        (PURLIN_TOTAL_MEAN_DEGREE, PURLIN_TOTAL_GOAL_MEAN_DEGREE, Some(fidelity.mean_degree)),
-        (PURLIN_TOTAL_CLUSTERING, PURLIN_TOTAL_GOAL_CLUSTERING, Some(fidelity.clustering)),
-        (
-            PURLIN_TOTAL_LARGEST_SHARE,
-            PURLIN_TOTAL_GOAL_LARGEST_SHARE,
-            Some(fidelity.largest_component),
-        ),
-        (PURLIN_TOTAL_HUB_DEGREE, PURLIN_TOTAL_GOAL_HUB_DEGREE, fidelity.hub_degree),
+        (PURLIN_TOTAL_MEAN_DEGREE, PURLIN_TOTAL_GOAL_MEAN_DEGREE, Some(mean_degree)),
+        (PURLIN_TOTAL_CLUSTERING, PURLIN_TOTAL_GOAL_CLUSTERING, Some(clustering)),
+        (PURLIN_TOTAL_LARGEST_SHARE, PURLIN_TOTAL_GOAL_LARGEST_SHARE, Some(largest_component)),
+        (PURLIN_TOTAL_HUB_DEGREE, PURLIN_TOTAL_GOAL_HUB_DEGREE, hub_degree),
     ];
     let aims = aims
         .into_iter()
         .filter_map(|(result, goal, aim)| Some([(result, aim?.result), (goal, aim?.goal)]));
-    let reals = aims.flatten().chain([(PURLIN_TOTAL_DEGREE_KS, fidelity.degree_ks)]);
+    let reals = aims.flatten().chain([(PURLIN_TOTAL_DEGREE_KS, degree_ks)]);
     purlin_result::new(graph.context(), &totals, ())
         .with_reals(reals.chain(seconds.into_iter().flatten()))
 }
@@ -176,10 +173,8 @@ pub unsafe extern "C" fn purlin_scale(
 ) -> purlin_status {
     unsafe {
         make(graph, result, |graph| {
-            Ok(result_of(
-                graph,
-                scale(&graph.0, factor, &translate(options)?, path(output_path, "output_path")?)?,
-            ))
+            let (options, path) = (translate(options)?, path(output_path, "output_path")?);
+            Ok(result_of(graph, scale(&graph.0, factor, &options, path)?))
         })
     }
 }

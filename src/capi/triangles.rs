@@ -4,7 +4,7 @@ use super::graph::purlin_graph;
 use super::pointers::{Handle, compute, make};
 use super::result::{PURLIN_TOTAL_TRIANGLES, purlin_result};
 use super::status::purlin_status;
-use crate::kernels::triangles::{count_triangles, vertex_triangles};
+use crate::kernels::triangles::{VertexTriangles, count_triangles, vertex_triangles};
 
 /// Collective. The number of triangles, ignoring directions. May return _LIMIT.
 #[unsafe(no_mangle)]
@@ -25,12 +25,8 @@ pub unsafe extern "C" fn purlin_vertex_triangles(
     unsafe {
         make(graph, result, |graph| {
             let found = vertex_triangles(&graph.0)?;
-            Ok(purlin_result::with_rows(
-                graph.context(),
-                &[(PURLIN_TOTAL_TRIANGLES, found.total())],
-                found,
-                crate::VertexTriangles::table,
-            ))
+            let totals = [(PURLIN_TOTAL_TRIANGLES, found.total())];
+            Ok(purlin_result::with_rows(graph.context(), &totals, found, VertexTriangles::table))
         })
     }
 }

@@ -102,12 +102,8 @@ pub unsafe extern "C" fn purlin_decompose_truss(
     unsafe {
         make(graph, result, |graph| {
             let found = decompose_truss(&graph.0, &translate(options)?)?;
-            Ok(purlin_result::with_rows(
-                graph.context(),
-                &[(PURLIN_TOTAL_MAX_TRUSS, found.max_truss())],
-                found,
-                crate::Decomposition::table,
-            ))
+            let totals = [(PURLIN_TOTAL_MAX_TRUSS, found.max_truss())];
+            Ok(purlin_result::with_rows(graph.context(), &totals, found, Decomposition::table))
         })
     }
 }

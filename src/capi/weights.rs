@@ -6,8 +6,8 @@ use super::arrays::{from_csr, purlin_array_options};
 use super::context::purlin_context;
 use super::graph::{self, purlin_graph};
 use super::numbers::PURLIN_TYPE_DOUBLE;
-use super::pointers::{self, Options, array, borrow, make, output};
-use super::status::{guard, purlin_status};
+use super::pointers::{self, Options, array, inspect, make};
+use super::status::purlin_status;
 use crate::graph::Graph;
 
 /// Collective. Like purlin_graph_from_edges, with a finite weight for each edge. `merge` is a
@@ -63,9 +63,7 @@ pub unsafe extern "C" fn purlin_graph_has_weights(
     graph: *const purlin_graph,
     weighted: *mut u32,
 ) -> purlin_status {
-    guard(|| unsafe {
-        output(weighted, "weighted")?.set(borrow(graph, "graph")?.0.has_weights().into())
-    })
+    unsafe { inspect(graph, weighted, "weighted", |graph| graph.0.has_weights().into()) }
 }
 
 /// Collective. Gives the vertices the weights that purlin_partition balances, as
