@@ -52,21 +52,19 @@ impl Stretch {
         (self.factor - 1.0) * degrees.sum(|degree| degree) / shares.max(1.0)
     }
 
-    /// Collective. Turns the `degrees` and the mean `clustering` of `graph` into those that it should then
+    /// Collective. Given the `degrees` and the mean `clustering` of `graph`, those that it should then
     /// have. The clustering stays the same among the vertices that have a wedge.
     pub fn apply(
         self,
         graph: &Graph,
-        degrees: &mut Histogram,
-        clustering: &mut f64,
+        degrees: &Histogram,
+        clustering: f64,
         seed: u64,
-    ) -> Result<()> {
+    ) -> Result<(Histogram, f64)> {
         let own = self.degrees(graph, seed)?.into_iter().map(|degree| degree as usize);
         let stretched = Histogram::new(graph.context().comm(), own)?;
-        let [before, after] = [&*degrees, &stretched].map(|degrees| 1.0 - degrees.below(2));
-        *clustering *= if before > 0.0 { after / before } else { 1.0 };
-        *degrees = stretched;
-        Ok(())
+        let [before, after] = [degrees, &stretched].map(|degrees| 1.0 - degrees.below(2));
+        Ok((stretched, clustering * if before > 0.0 { after / before } else { 1.0 }))
     }
 
     /// Collective. A seeded new degree for each own vertex. Gains scatter as in a Yule process, where

@@ -52,18 +52,12 @@ impl Draft {
         let (context, comm) = (source.context(), source.context().comm());
         let (count, keeps_ids) = (comm.sum(self.copies.len())?, comm.any(self.keeps_ids)?);
         let numbered = Numbered::consecutive(context, self.edges, count, 0);
-        let bare = Graph::assemble(
-            context,
-            numbered,
-            Pairing::Edges,
-            source.heritage().unweighted(),
-            None,
-        )?;
+        let origin = source.heritage().unweighted();
+        let bare = Graph::assemble(context, numbered, Pairing::Edges, origin, None)?;
         let (ranges, mut outbox) = (bare.ranges(), Outbox::new(bare.ranges()));
-        self.copies
-            .into_iter()
-            .zip(self.originals)
-            .try_for_each(|(copy, id)| outbox.send(copy, id))?;
+        for (copy, id) in self.copies.into_iter().zip(self.originals) {
+            outbox.send(copy, id)?;
+        }
         let mut ids = memory::zeroed(bare.local_vertex_count())?;
         outbox.deliver(context)?.into_iter().for_each(|got| ids[got.to.index()] = got.message);
         let originals = source.vertices().resolve_ids(&ids)?;

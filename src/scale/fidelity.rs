@@ -92,7 +92,8 @@ impl Ideal {
         let (mean_degree, is_loose) =
             (profile.degrees.mean() * stretch.factor, stretch.factor != 1.0);
         if is_loose {
-            stretch.apply(graph, &mut profile.degrees, &mut profile.clustering, seed)?;
+            (profile.degrees, profile.clustering) =
+                stretch.apply(graph, &profile.degrees, profile.clustering, seed)?;
         }
         Ok(Self { profile, mean_degree, hub_degree: None, is_loose })
     }

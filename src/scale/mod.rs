@@ -169,10 +169,8 @@ fn burn_as_head_says(
     path: &Path,
 ) -> Result<Scaled> {
     let comm = graph.context().comm();
-    let (factor, path) = (
-        comm.broadcast(0, vec![factor])?[0],
-        comm.broadcast(0, path.as_os_str().as_bytes().into())?,
-    );
+    let factor = comm.broadcast(0, vec![factor])?[0];
+    let path = comm.broadcast(0, path.as_os_str().as_bytes().into())?;
     if options.edge_factor.is_some() {
         graph.context().add_note("--edge-factor is ignored: the forest fire has none");
     }

@@ -42,25 +42,22 @@ impl<'a> Request<'a> {
         options: &'a ScaleOptions,
         path: Option<&Path>,
     ) -> Result<Self> {
+        let comm = graph.context().comm();
         options.check(factor)?;
-        graph.context().comm().require_same("the factor", factor.to_bits())?;
+        comm.require_same("the factor", factor.to_bits())?;
         options.require_same(graph)?;
         let format = path.map(Format::for_output).transpose()?;
         let written =
             format.zip(path).map_or(Vec::new(), |(format, path)| format.files_written(path));
-        graph
-            .context()
-            .comm()
-            .require_same("the format", format.map_or(u64::MAX, |format| format as u64))?;
+        comm.require_same("the format", format.map_or(u64::MAX, |format| format as u64))?;
         ensure!(
             options.map.as_ref().is_none_or(|map| !written.contains(map)),
             Argument,
             "the map and the graph need files of their own"
         );
-        written
-            .iter()
-            .chain(&options.map)
-            .try_for_each(|file| graph.vertices().refuse_overwrite(file))?;
+        for file in written.iter().chain(&options.map) {
+            graph.vertices().refuse_overwrite(file)?;
+        }
         let vertices = (factor * graph.vertex_count() as f64).round();
         ensure!(
             vertices <= MAX_VERTICES as f64,

@@ -147,8 +147,6 @@ fn deliver_lift(
     let (clustering, counted) = (lift.clustering()?, Counted::new(&lift));
     let subject = Subject::streamed(&counted, model);
     Output::finish_all(to.take(&subject)?.into_iter().chain(map).collect())?;
-    Ok((
-        subject.edge_count()?,
-        Profile { degrees: counted.degrees(), clustering, largest: lift.largest },
-    ))
+    let edges = subject.edge_count()?;
+    Ok((edges, Profile { degrees: counted.degrees(), clustering, largest: lift.largest }))
 }

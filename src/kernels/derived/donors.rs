@@ -27,11 +27,9 @@ pub fn donors(
             *donor = [originals[local], known[halo.index(head)]];
         }
     });
-    let is_new = ask_about(source, &donors, |tail, head| {
-        u8::from(plain_rows.row(tail).binary_search(&head).is_err())
-    })?;
+    let is_old = are_arcs(source, plain_rows, &donors)?;
     let new = memory::collect_uncounted(
-        rows.entries(0..rows.count()).filter(|&(_, arc)| is_new[arc] == 1),
+        rows.entries(0..rows.count()).filter(|&(_, arc)| is_old[arc] == 0),
     )?;
     if !context.comm().any(!new.is_empty())? {
         return Ok(donors);
@@ -65,6 +63,11 @@ pub fn donors(
         }
     }
     Ok(donors)
+}
+
+/// 1 for each of the `pairs` that is an arc in `rows`, which are those of the vertices of `source`.
+fn are_arcs(source: &Graph, rows: &Rows<Vertex>, pairs: &[[Vertex; 2]]) -> Result<Vec<u8>> {
+    ask_about(source, pairs, |tail, head| u8::from(rows.position(tail, &head).is_some()))
 }
 
 /// A source's arcs that have a reverse, and those that do not.
@@ -152,10 +155,8 @@ pub fn directions(
     donors: &[[Vertex; 2]],
     seed: u64,
 ) -> Result<Vec<u8>> {
-    let (context, rows, old_rows) = (graph.context(), graph.rows(), source.rows());
-    let mut ways = ask_about(source, donors, |tail, head| {
-        u8::from(old_rows.row(tail).binary_search(&head).is_ok())
-    })?;
+    let (context, rows) = (graph.context(), graph.rows());
+    let mut ways = are_arcs(source, source.rows(), donors)?;
     let old_arcs = source.underlying_without_note()?.arc_count();
     if graph.arc_count() >= old_arcs {
         return Ok(ways);

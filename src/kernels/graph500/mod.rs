@@ -124,12 +124,10 @@ impl Graph500Edges {
         context.together(|| {
             let (weights, weighing) =
                 timed(&context, || generate::draw_fractions(&context, edges.len(), seed))?;
-            let copies = (
-                memory::collect(edges.iter().copied())?,
-                memory::collect(weights.iter().copied())?,
-            );
+            let edges_copy = memory::collect(edges.iter().copied())?;
+            let weights_copy = memory::collect(weights.iter().copied())?;
             let (graph, construction) = timed(&context, || {
-                let graph = Graph::from_draw(&context, copies.0, Some(copies.1), scale)?;
+                let graph = Graph::from_draw(&context, edges_copy, Some(weights_copy), scale)?;
                 graph.halo().map(|_| graph.clone())
             })?;
             let drawn = KnownEdges::new(&graph, edges)?;
@@ -155,13 +153,12 @@ fn run<T>(
     roots.truncate(
         roots.iter().skip(1).position(|&root| root == roots[0]).map_or(ROOTS, |at| at + 1),
     );
-    let (search_seconds, traversed_edges, validation_seconds) = Default::default();
     let mut run = Graph500 {
         generation_seconds,
         construction_seconds,
-        search_seconds,
-        traversed_edges,
-        validation_seconds,
+        search_seconds: Vec::new(),
+        traversed_edges: Vec::new(),
+        validation_seconds: Vec::new(),
     };
     for root in roots {
         let (found, seconds) = timed(context, || search(root))?;

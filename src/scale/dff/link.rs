@@ -20,11 +20,8 @@ pub enum Command {
     ShutDown,
 }
 
-pub trait HeadLink {
-    /// Commands a round, and returns each worker's heartbeat.
-    fn round(&self, command: Command) -> Result<Rows<Edge>>;
-    fn shut_down(&self) -> Result<()>;
-}
+/// The head's end: it commands a round, and returns each worker's heartbeat.
+pub type HeadLink<'a> = &'a dyn Fn(Command) -> Result<Rows<Edge>>;
 
 pub trait WorkerLink {
     fn command(&self) -> Result<Command>;
@@ -35,15 +32,11 @@ pub trait WorkerLink {
 
 /// Every step is collective, so a failure on either side reaches the other.
 pub struct Ranks<'a> {
-    placed: &'a Graph,
-    fire: Fire,
+    pub placed: &'a Graph,
+    pub fire: Fire,
 }
 
-impl<'a> Ranks<'a> {
-    pub fn new(placed: &'a Graph, fire: Fire) -> Self {
-        Self { placed, fire }
-    }
-
+impl Ranks<'_> {
     /// The workers pass `Continue`, which adds nothing to the sum.
     fn share(&self, command: Command) -> Result<Command> {
         let code = match command {
@@ -57,10 +50,9 @@ impl<'a> Ranks<'a> {
             code => Command::Reset((code - 2) as u32),
         })
     }
-}
 
-impl HeadLink for Ranks<'_> {
-    fn round(&self, command: Command) -> Result<Rows<Edge>> {
+    /// The [`HeadLink`].
+    pub fn round(&self, command: Command) -> Result<Rows<Edge>> {
         self.share(command)?;
         if self.fire == Fire::Wild {
             self.trade(Outbox::new(self.placed.ranges()))?;
@@ -68,7 +60,7 @@ impl HeadLink for Ranks<'_> {
         collect_at_first(self.placed.context(), &[])
     }
 
-    fn shut_down(&self) -> Result<()> {
+    pub fn shut_down(&self) -> Result<()> {
         self.share(Command::ShutDown).map(drop)
     }
 }
@@ -87,32 +79,27 @@ impl WorkerLink for Ranks<'_> {
     }
 }
 
-/// One end of a pair of channels. A worker whose head has gone shuts down.
-pub struct Channels<Out, In>(Sender<Out>, Receiver<In>);
-
-impl Channels<Command, Vec<Edge>> {
-    pub fn pair() -> (Self, Channels<Vec<Edge>, Command>) {
-        let (commands, heartbeats) = (bounded(1), bounded(1));
-        (Channels(commands.0, heartbeats.1), Channels(heartbeats.0, commands.1))
-    }
+/// The worker's end of a pair of channels. It shuts down once the head's end is dropped.
+pub struct Channels {
+    commands: Receiver<Command>,
+    heartbeats: Sender<Vec<Edge>>,
 }
 
-impl HeadLink for Channels<Command, Vec<Edge>> {
-    fn round(&self, command: Command) -> Result<Rows<Edge>> {
-        let heartbeat = self.0.send(command).ok().and_then(|()| self.1.recv().ok());
+/// The [`HeadLink`] and the worker's end, for two threads.
+pub fn between_threads() -> (impl Fn(Command) -> Result<Rows<Edge>>, Channels) {
+    let (to_worker, commands) = bounded(1);
+    let (heartbeats, from_worker) = bounded::<Vec<Edge>>(1);
+    let round = move |command| {
+        let heartbeat = to_worker.send(command).ok().and_then(|()| from_worker.recv().ok());
         let items = heartbeat.ok_or_else(|| error!(Internal, "the worker has stopped"))?;
         Ok(Rows { offsets: vec![0, items.len()], items })
-    }
-
-    fn shut_down(&self) -> Result<()> {
-        _ = self.0.send(Command::ShutDown);
-        Ok(())
-    }
+    };
+    (round, Channels { commands, heartbeats })
 }
 
-impl WorkerLink for Channels<Vec<Edge>, Command> {
+impl WorkerLink for Channels {
     fn command(&self) -> Result<Command> {
-        Ok(self.1.recv().unwrap_or(Command::ShutDown))
+        Ok(self.commands.recv().unwrap_or(Command::ShutDown))
     }
 
     fn trade(&self, _: Outbox<()>) -> Result<Vec<Delivery<()>>> {
@@ -120,7 +107,7 @@ impl WorkerLink for Channels<Vec<Edge>, Command> {
     }
 
     fn heartbeat(&self, edges: Vec<Edge>) -> Result<()> {
-        _ = self.0.send(edges);
+        _ = self.heartbeats.send(edges);
         Ok(())
     }
 }

@@ -8,7 +8,6 @@
 
 mod head;
 mod link;
-mod migration;
 mod placement;
 mod stitch;
 mod survey;
@@ -19,7 +18,7 @@ use std::path::Path;
 use super::degrees::Stretch;
 use super::dff_seconds::{DffSeconds, timed};
 use super::draft::Draft;
-use super::fidelity::{Ideal, Profile};
+use super::fidelity::Ideal;
 use super::map::{append_originals, create_map};
 use super::options::ScaleOptions;
 use super::request::{Destination, Request, Scaled};
@@ -27,7 +26,8 @@ use crate::error::{Error, Result};
 use crate::io::output::Output;
 use crate::io::output::field::Kind;
 use crate::io::output::subject::Subject;
-use link::{Channels, Ranks};
+use head::Made;
+use link::Ranks;
 use placement::Placed;
 use worker::Worker;
 
@@ -41,15 +41,24 @@ pub(super) fn burn(request: &Request, mut to: Destination) -> Result<Scaled> {
     let (ideal, mut loading) = (Ideal::new(&graph, Stretch::even(1.0), options.seed)?, 0.0);
     let placed =
         timed(&mut loading, || placement::on_workers(&graph, options.partition.as_deref()))?;
-    let (made, own) = match context.rank() {
-        0 => lead(request, &placed, &mut to).map(|(made, own)| (Some(made), own))?,
-        _ => (None, Worker::new(&placed, options)?.run(&Ranks::new(&placed.graph, options.fire))?),
+    let ranks = Ranks { placed: &placed.graph, fire: options.fire };
+    let (made, own) = match (context.rank(), context.ranks()) {
+        (0, 1) => burn_alone(request, &placed, &mut to).map(|(made, own)| (Some(made), own))?,
+        (0, _) => {
+            let made =
+                head::run(request, placed.names.as_ref(), &|next| ranks.round(next), &mut to)?;
+            ranks.shut_down()?;
+            (Some(made), DffSeconds::default())
+        }
+        _ => (None, Worker::new(&placed, options)?.run(&ranks)?),
     };
     let comm = context.comm();
-    let edges = comm.sum(made.as_ref().map_or(0, |made| made.0))? as u64;
-    let figures = comm.broadcast(0, Vec::from_iter(made.map(|made| ideal.figures_of(&made.1))))?[0];
-    let own =
-        [loading, own.spreading, own.burn_requests, own.heartbeats, own.waiting, own.stitching];
+    let (edges, stitching) =
+        made.as_ref().map_or((0, 0.0), |made| (made.edges, made.stitching_seconds));
+    let edges = comm.sum(edges)? as u64;
+    let figures = Vec::from_iter(made.map(|made| ideal.figures_of(&made.profile)));
+    let figures = comm.broadcast(0, figures)?[0];
+    let own = [loading, own.spreading, own.burn_requests, own.heartbeats, own.waiting, stitching];
     let longer = |a: [f64; 6], b: [f64; 6]| std::array::from_fn(|phase| a[phase].max(b[phase]));
     let [loading, spreading, burn_requests, heartbeats, waiting, stitching] =
         comm.combine(own, longer)?;
@@ -58,34 +67,28 @@ pub(super) fn burn(request: &Request, mut to: Destination) -> Result<Scaled> {
     Ok(Scaled { dff_seconds, ..request.conclude(edges, ideal, figures) })
 }
 
-/// The head's part. Gives the number of edges, and what they are like.
-fn lead(
+/// Runs the head on this thread, and a worker on another. Gives what each reports.
+fn burn_alone(
     request: &Request,
     placed: &Placed,
     to: &mut Destination,
-) -> Result<((usize, Profile), DffSeconds)> {
-    let (context, options, mut stitching) = (request.source.context(), request.options, 0.0);
-    let plan = head::Plan::new(request.vertices, request.factor, options, placed.names.as_ref());
-    if context.ranks() > 1 {
-        let made =
-            plan.run(context, &Ranks::new(&placed.graph, options.fire), to, &mut stitching)?;
-        return Ok((made, DffSeconds { stitching, ..DffSeconds::default() }));
-    }
-    let (mut worker, (head_end, worker_end)) = (Worker::new(placed, options)?, Channels::pair());
+) -> Result<(Made, DffSeconds)> {
+    let mut worker = Worker::new(placed, request.options)?;
+    let (head_end, worker_end) = link::between_threads();
     let (made, worked) = std::thread::scope(|scope| {
         let working = scope.spawn(move || worker.run(&worker_end));
         // The head's end closes with this call, which stops the worker whatever has happened.
-        let made = plan.run(context, &{ head_end }, to, &mut stitching);
+        let made = head::run(request, placed.names.as_ref(), &{ head_end }, to);
         (made, working.join().unwrap_or_else(|panic| Err(Error::from_panic(&*panic))))
     });
-    let seconds = DffSeconds { stitching, ..worked? };
+    let seconds = worked?;
     Ok((made?, seconds))
 }
 
 /// Collective. The head knows only ids, so a graph that carries more is made in memory, and all ranks write it.
 fn burn_laden(request: &Request, path: &Path) -> Result<Scaled> {
     let (source, options) = (&request.source, request.options);
-    let keeps_ids = head::sample_count(request.vertices, request.factor, options) == 1;
+    let keeps_ids = head::sample_count(request) == 1;
     let mut map =
         create_map(source.context(), options, Kind::of_ids(source.vertices())?, keeps_ids)?;
     let (unmapped, mut draft) =

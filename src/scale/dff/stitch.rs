@@ -6,7 +6,7 @@ use crate::graph::{Graph, build};
 use crate::scale::options::{ScaleOptions, Stitch};
 use crate::util::memory::TryGrow;
 use crate::util::random::Random;
-use crate::util::{bisect, even_share};
+use crate::util::{even_share, share_holding};
 
 /// Draws distinct new edges, smaller end first. It makes at most half of the `possible` ones, so
 /// that drawing ends soon in a tiny graph too.
@@ -57,8 +57,7 @@ pub fn between(
         let from = random.below(vertices as u64) as usize;
         let onward =
             if options.stitch == Stitch::Ring { 0 } else { random.below(samples as u64 - 1) };
-        let other =
-            share(bisect(samples, |sample| share(sample).end <= from) + 1 + onward as usize);
+        let other = share(share_holding(vertices, samples, from) + 1 + onward as usize);
         Some([from, other.start + random.below(other.len() as u64) as usize])
     })?;
     let edges = arcs.len();

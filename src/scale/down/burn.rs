@@ -49,11 +49,8 @@ pub struct Burned {
 impl Burned {
     /// The degrees of the chosen own vertices in the subgraph that they induce.
     pub fn inner_degrees(&self) -> impl Iterator<Item = usize> + Clone {
-        self.degrees
-            .iter()
-            .zip(&self.chosen)
-            .filter(|entry| *entry.1)
-            .map(|entry| *entry.0 as usize)
+        let chosen = self.degrees.iter().zip(&self.chosen).filter(|entry| *entry.1);
+        chosen.map(|entry| *entry.0 as usize)
     }
 }
 
@@ -117,11 +114,8 @@ impl<'a> Igniter<'a> {
         };
         let clustering = &self.clustering;
         let feature = |local| {
-            [
-                0.2 * tie_break(local).unit() as f32,
-                (rows.degree(local) as f32).ln(),
-                clustering[local],
-            ]
+            let luck = 0.2 * tie_break(local).unit() as f32;
+            [luck, (rows.degree(local) as f32).ln(), clustering[local]]
         };
         let mut fire = Spread {
             graph,
@@ -139,11 +133,8 @@ impl<'a> Igniter<'a> {
             let arcs = team.sum(members.len(), |at| rows.degree(members[at].index()));
             let [size, arcs, clustering] =
                 comm.sums([members.len(), arcs, fire.clustering_of(&members)])?;
-            let steering = Steering::new(
-                burning,
-                [arcs, clustering].map(|sum| sum as f32 / size as f32),
-                quota,
-            );
+            let means = [arcs, clustering].map(|sum| sum as f32 / size as f32);
+            let steering = Steering::new(burning, means, quota);
             let tie_breaks = members.iter().map(|&local| {
                 [tie_break(local.index()).word(), graph.ranges().vertex(local).into()]
             });
@@ -246,11 +237,8 @@ impl Spread<'_> {
 
     /// The clustering of own vertices, summed in 256ths.
     fn clustering_of(&self, locals: &[Local]) -> usize {
-        let features = &self.features;
-        self.graph
-            .context()
-            .team()
-            .sum(locals.len(), |at| (256.0 * features[locals[at].index()][2]) as usize)
+        let (team, features) = (self.graph.context().team(), &self.features);
+        team.sum(locals.len(), |at| (256.0 * features[locals[at].index()][2]) as usize)
     }
 
     /// Collective. Burns the own vertices `caught`, and raises their neighbours' scores. Returns

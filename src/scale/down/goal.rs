@@ -34,12 +34,8 @@ impl Goal {
         let natural = graph.edge_count() as f64 * vertices as f64 / graph.vertex_count() as f64;
         let (mut degrees, mut clustering) = (Histogram::of_degrees(graph)?, clustering);
         if (edges as f64 - natural).abs() >= 1.0 {
-            Stretch::even(edges as f64 / natural).apply(
-                graph,
-                &mut degrees,
-                &mut clustering,
-                seed,
-            )?;
+            let stretch = Stretch::even(edges as f64 / natural);
+            (degrees, clustering) = stretch.apply(graph, &degrees, clustering, seed)?;
         }
         let (effort, most_effort) = (Cell::new(0), (8 * graph.arc_count()).max(1 << 26));
         Ok(Self { edges, degrees, clustering, effort, most_effort })

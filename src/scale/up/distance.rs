@@ -6,7 +6,7 @@
 use super::Lift;
 use super::hubs::Hub;
 use super::ring::close_ring;
-use super::search::{MOST_COPIES, Unwired, search};
+use super::search::{Candidate, MOST_COPIES, search};
 use super::wiring::{LOOSE, Wiring};
 use crate::error::Result;
 use crate::graph::Graph;
@@ -113,16 +113,14 @@ impl Lift<'_> {
             let set = |hub: Hub| {
                 hub.among(all, whole).members(whole).fold(0, |set, copy| set | 1 << copy)
             };
-            hubs = Some((
-                own,
-                base.context().team().tabulate(own.known.len(), |at| set(own.known[at]))?,
-            ));
+            let taken = base.context().team().tabulate(own.known.len(), |at| set(own.known[at]))?;
+            hubs = Some((own, taken));
         }
-        let has_sample = self.sample.is_some();
-        let lift = Unwired { base, arcs: self.arcs(), whole, has_sample, reachable, hubs };
+        let width = (whole + usize::from(self.sample.is_some())).next_power_of_two();
+        let lift = Candidate { base, arcs: self.arcs(whole, wiring), width, reachable, hubs };
         let [mut most, mut pairs, mut total] = [0; 3];
         for &source in &baseline.sources {
-            let [reached, depths] = search(&lift, wiring, source)?;
+            let [reached, depths] = search(&lift, source)?;
             [most, pairs, total] = [most.max(reached), pairs + reached, total + depths];
         }
         let stretch = total as f64 / pairs as f64 / baseline.distance;

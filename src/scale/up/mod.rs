@@ -84,17 +84,22 @@ impl<'a> Lift<'a> {
     }
 
     fn neighbours(&self) -> Neighbours<'_> {
-        let Self { wiring, whole, .. } = *self;
-        Neighbours { arcs: self.arcs(), wiring, whole, halo: &self.halo, hubs: self.hubs.as_ref() }
+        Neighbours {
+            arcs: self.arcs(self.whole, self.wiring),
+            halo: &self.halo,
+            hubs: self.hubs.as_ref(),
+        }
     }
 
-    fn arcs(&self) -> Arcs<'_> {
-        Arcs {
-            rows: self.base.rows(),
-            first: self.base.ranges().own().start,
-            flags: &self.flags,
-            seed: self.seed,
-        }
+    fn arcs(&self, whole: usize, wiring: Wiring) -> Arcs<'_> {
+        let (rows, first) = (self.base.rows(), self.base.ranges().own().start);
+        Arcs { rows, first, flags: &self.flags, seed: self.seed, whole, wiring }
+    }
+
+    /// The total of a `measure` over the whole copies and the sample.
+    fn total(&self, measure: impl Fn(&Graph) -> usize) -> usize {
+        self.whole * measure(self.base)
+            + self.sample.as_ref().map_or(0, |sample| measure(&sample.graph))
     }
 
     /// Collective. Appends each new id with its original.
@@ -193,27 +198,23 @@ impl Slabs for Lift<'_> {
     }
 
     fn vertex_count(&self) -> usize {
-        self.whole * self.base.ranges().vertices()
-            + self.sample.as_ref().map_or(0, |sample| sample.graph.ranges().vertices())
+        self.total(|part| part.ranges().vertices())
     }
 
     fn arc_count(&self) -> Option<usize> {
-        Some(
-            self.whole * self.base.arc_count()
-                + self.sample.as_ref().map_or(0, |sample| sample.graph.arc_count()),
-        )
+        Some(self.total(Graph::arc_count))
     }
 
     fn for_each(&self, detail: Detail, visit: Visit) -> Result<()> {
         let (team, own, all) =
             (self.context().team(), self.base.ranges().own(), self.base.ranges().vertices());
-        let (lift, mut rows) = (self.neighbours(), Rows::default());
+        let (lift, whole, mut rows) = (self.neighbours(), self.whole, Rows::default());
         let in_sample = self.sample.as_ref().map(Sample::renumbering);
         let id = |to: Vertex, slab: usize| {
-            let within = in_sample.filter(|_| slab == lift.whole).and_then(|number| number(to));
+            let within = in_sample.filter(|_| slab == whole).and_then(|number| number(to));
             Vertex::new(slab * all + within.unwrap_or(to).number())
         };
-        for slab in 0..self.whole {
+        for slab in 0..whole {
             if slab == 0 || self.hubs.is_some() {
                 rows.reshape(team, own.len(), |local| lift.degree(local, slab))?;
             }
@@ -228,8 +229,8 @@ impl Slabs for Lift<'_> {
         }
         let Some(sample) = &self.sample else { return Ok(()) };
         let locals = sample.locals()?;
-        rows.reshape(team, locals.len(), |row| lift.degree(locals[row], lift.whole))?;
-        rows.update(team, |at, row| rows::fill(row, lift, (locals[at], lift.whole), id));
-        visit(self.whole * all + sample.graph.ranges().own().start, &rows)
+        rows.reshape(team, locals.len(), |row| lift.degree(locals[row], whole))?;
+        rows.update(team, |at, row| rows::fill(row, lift, (locals[at], whole), id));
+        visit(whole * all + sample.graph.ranges().own().start, &rows)
     }
 }

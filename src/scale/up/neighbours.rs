@@ -5,7 +5,7 @@ use std::ops::Range;
 use bytemuck::{Pod, Zeroable};
 
 use super::hubs::{Hub, Hubs, TO_HUB, moving_ends};
-use super::wiring::{Arcs, Wiring};
+use super::wiring::Arcs;
 use crate::graph::halo::Halo;
 use crate::graph::vertex::Vertex;
 
@@ -21,8 +21,6 @@ pub struct Lifted {
 #[derive(Clone, Copy)]
 pub struct Neighbours<'a> {
     pub arcs: Arcs<'a>,
-    pub wiring: Wiring,
-    pub whole: usize,
     pub halo: &'a Halo,
     pub hubs: Option<&'a Hubs>,
 }
@@ -36,7 +34,7 @@ impl Neighbours<'_> {
     /// Whether a vertex has just one edge for each of its original's.
     #[inline]
     pub fn is_plain(self, local: usize, slab: usize) -> bool {
-        slab < self.whole && self.hub(local).is_plain_in(slab, self.whole)
+        slab < self.arcs.whole && self.hub(local).is_plain_in(slab, self.arcs.whole)
     }
 
     /// Calls `emit(original, slab)` for each neighbour of an own vertex's copy in `slab`, along a `span`
@@ -49,12 +47,12 @@ impl Neighbours<'_> {
         span: Range<usize>,
         mut emit: impl FnMut(Vertex, usize),
     ) {
-        let wires = || self.arcs.wires(local, span.clone(), self.whole, self.wiring);
+        let wires = || self.arcs.wires(local, span.clone());
         let Some(Hubs { known, roles }) = self.hubs else {
             return wires()
                 .for_each(|wire| wire.target(slab).into_iter().for_each(|to| emit(wire.to, to)));
         };
-        let (hub, whole) = (self.hub(local), self.whole);
+        let (hub, whole) = (self.hub(local), self.arcs.whole);
         let copy = hub.swapped(slab);
         for from in [copy].into_iter().chain(hub.members(whole).take_while(|_| copy == 0)) {
             let is_taken = hub.takes(from, whole);
@@ -86,10 +84,9 @@ impl Neighbours<'_> {
         }
         let mut position = 0;
         self.for_each(local, slab, span, |to, slab| {
-            at.iter()
-                .position(|&at| at == position)
-                .into_iter()
-                .for_each(|end| picked[end] = lifted(to, slab));
+            if let Some(end) = at.iter().position(|&at| at == position) {
+                picked[end] = lifted(to, slab);
+            }
             position += 1;
         });
         picked

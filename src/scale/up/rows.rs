@@ -11,7 +11,7 @@ use crate::parallel::team::Team;
 /// If hubs grow, the slab in which an unshifted arc from `slab` finds each known vertex.
 pub fn landings(team: &Team, lift: Neighbours, slab: usize) -> Result<Vec<u32>> {
     let known = lift.hubs.map_or(&[][..], |hubs| &hubs.known);
-    team.tabulate(known.len(), |at| known[at].landing(slab, lift.whole, true) as u32)
+    team.tabulate(known.len(), |at| known[at].landing(slab, lift.arcs.whole, true) as u32)
 }
 
 /// For any vertex.
@@ -38,21 +38,19 @@ pub fn fill_plain(
     id: impl Fn(Vertex, usize) -> Vertex + Copy,
 ) {
     let span = lift.arcs.rows.span(local);
-    let wires = lift.arcs.wires(local, span.clone(), lift.whole, lift.wiring);
+    let wires = lift.arcs.wires(local, span.clone());
     let target = |wire: Wire| wire.target(slab).unwrap_or(slab);
     let Some(hubs) = lift.hubs else {
         return place(row, slab, wires.map(|wire| (wire.to, target(wire))), id);
     };
     let heads = wires.zip(&hubs.roles[span]).map(|(wire, &role)| {
         let head = lift.halo.index(wire.to);
-        (
-            wire.to,
-            match (wire.shift, role & ANCHORS_HEAD) {
-                (0, 0) => landings[head] as usize,
-                _ if role & TO_HUB == 0 => target(wire),
-                (_, anchors) => hubs.known[head].landing(target(wire), lift.whole, anchors == 0),
-            },
-        )
+        let landing = match (wire.shift, role & ANCHORS_HEAD) {
+            (0, 0) => landings[head] as usize,
+            _ if role & TO_HUB == 0 => target(wire),
+            (_, anchors) => hubs.known[head].landing(target(wire), lift.arcs.whole, anchors == 0),
+        };
+        (wire.to, landing)
     });
     place(row, slab, heads, id);
 }

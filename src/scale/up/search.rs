@@ -7,7 +7,7 @@ use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
 
 use super::hubs::{Hubs, TO_HUB, moving_ends};
-use super::wiring::{Arcs, Wire, Wiring};
+use super::wiring::{Arcs, Wire};
 use crate::error::Result;
 use crate::exchange::frontier::{EdgeMap, Stage};
 use crate::graph::Graph;
@@ -55,12 +55,12 @@ impl<'a> CopySets<'a> {
     }
 }
 
-/// A lift whose wiring is still open.
-pub struct Unwired<'a> {
+/// A lift with a wiring that is on trial.
+pub struct Candidate<'a> {
     pub base: &'a Graph,
     pub arcs: Arcs<'a>,
-    pub whole: usize,
-    pub has_sample: bool,
+    /// The bits of a set of copies: a power of two.
+    pub width: usize,
     /// The copies of the vertices in the component that is searched.
     pub reachable: usize,
     /// If hubs grow, the set of copies that each known vertex's leader takes.
@@ -69,31 +69,21 @@ pub struct Unwired<'a> {
 
 /// Collective. How many vertices of the lift a search from the first copy of `source` reaches, and
 /// the sum of their depths.
-pub fn search(lift: &Unwired, wiring: Wiring, source: Vertex) -> Result<[usize; 2]> {
+pub fn search(lift: &Candidate, source: Vertex) -> Result<[usize; 2]> {
     // A set of copies travels in as few bytes as hold it.
-    match lift.width() {
-        ..=8 => search_with::<1>(lift, wiring, source),
-        9..=32 => search_with::<4>(lift, wiring, source),
-        _ => search_with::<8>(lift, wiring, source),
+    match lift.width {
+        ..=8 => search_with::<1>(lift, source),
+        9..=32 => search_with::<4>(lift, source),
+        _ => search_with::<8>(lift, source),
     }
 }
 
-impl Unwired<'_> {
-    fn width(&self) -> usize {
-        (self.whole + usize::from(self.has_sample)).next_power_of_two()
-    }
-}
-
-fn search_with<const BYTES: usize>(
-    lift: &Unwired,
-    wiring: Wiring,
-    source: Vertex,
-) -> Result<[usize; 2]> {
-    let &Unwired { base, arcs, whole, reachable, ref hubs, .. } = lift;
+fn search_with<const BYTES: usize>(lift: &Candidate, source: Vertex) -> Result<[usize; 2]> {
+    let &Candidate { base, arcs, reachable, ref hubs, .. } = lift;
     let (context, ranges, halo) = (base.context(), base.ranges(), &*base.halo()?);
     let (team, mut edge_map) = (context.team(), EdgeMap::new(context.team(), ranges, arcs.rows)?);
-    let mut words = team.cleared(halo.known() * lift.width())?;
-    let seen = CopySets { words: memory::atomic_u64(&mut words), width: lift.width() };
+    let mut words = team.cleared(halo.known() * lift.width)?;
+    let seen = CopySets { words: memory::atomic_u64(&mut words), width: lift.width };
     // The copies of each own vertex in this level, and in the next.
     let (mut present, mut arriving) =
         (team.zeroed(ranges.own().len())?, team.zeroed(ranges.own().len())?);
@@ -120,7 +110,7 @@ fn search_with<const BYTES: usize>(
 
         let expand = |tail: Local, span: Range<usize>, stage: &mut Stage<[u8; BYTES]>| {
             let copies = present[tail.index()].load(Relaxed);
-            let wires = arcs.wires(tail.index(), span.clone(), whole, wiring);
+            let wires = arcs.wires(tail.index(), span.clone());
             let bytes = |news: u64| std::array::from_fn(|at| (news >> (8 * at)) as u8);
             let Some((hubs, taken)) = hubs else {
                 for wire in wires {

@@ -43,13 +43,15 @@ pub fn set_rarity(flags: &mut u8, rarity: u8) {
     *flags = *flags & (LOOSE | SAMPLED) | rarity << RARITY_SHIFT;
 }
 
-/// What is known of the arcs of the base.
+/// The arcs of the base, as a `wiring` leads them among `whole` copies and the sample.
 #[derive(Clone, Copy)]
 pub struct Arcs<'a> {
     pub rows: &'a Rows<Vertex>,
     pub first: usize,
     pub flags: &'a [u8],
     pub seed: u64,
+    pub whole: usize,
+    pub wiring: Wiring,
 }
 
 /// An arc of the base, as the lift has it.
@@ -72,15 +74,10 @@ impl Wire {
 }
 
 impl Arcs<'_> {
-    /// A `span` of the arcs of an own vertex, among `whole` copies and the sample.
+    /// A `span` of the arcs of an own vertex.
     #[inline]
-    pub fn wires(
-        self,
-        local: usize,
-        span: Range<usize>,
-        whole: usize,
-        wiring: Wiring,
-    ) -> impl Iterator<Item = Wire> {
+    pub fn wires(self, local: usize, span: Range<usize>) -> impl Iterator<Item = Wire> {
+        let Self { whole, wiring, .. } = self;
         let from = Vertex::new(self.first + local);
         self.rows.items[span.clone()].iter().zip(&self.flags[span]).map(move |(&to, &flags)| {
             let copies = whole + usize::from(flags & SAMPLED != 0);
