@@ -117,11 +117,8 @@ impl SizedGraph {
         };
         let settle = |row: &mut _| reduce_by_key(row, |head: &SummedHead| head.to, add);
         let (team, rows) = (context.team(), build::rows(context, &ranges, arcs, false, settle)?);
-        let halo = Halo::new(
-            context,
-            &ranges,
-            &[&team.tabulate(rows.items.len(), |arc| rows.items[arc].to)?],
-        )?;
+        let heads = team.tabulate(rows.items.len(), |arc| rows.items[arc].to)?;
+        let halo = Halo::new(context, &ranges, &[&{ heads }])?;
         let rows = rows.convert(team, |head| [halo.index(head.to) as u32, head.weight() as u32])?;
         Ok(Self { ranges, halo, rows, sizes })
     }

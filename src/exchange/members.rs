@@ -10,7 +10,7 @@ use crate::error::Result;
 use crate::graph::Graph;
 use crate::graph::vertex::{Local, Vertex};
 use crate::graph::vertex_set::VertexSet;
-use crate::parallel::sort::sort;
+use crate::parallel::sort::{distinct, sort};
 use crate::util::{bits, memory};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Pod, Zeroable)]
@@ -27,14 +27,14 @@ pub fn members_of(graph: &Graph, labels: &[Vertex], wanted: &[Vertex]) -> Result
     let (askers, mut introductions) = (sign_up(graph, wanted)?, Parcels::new(ranges));
     for (label, holder) in sign_up(graph, labels)? {
         for &(_, asker) in run_of(&askers, label, |entry| entry.0) {
-            introductions.append(holder, &[Request { label: ranges.vertex(label), asker }])?;
+            introductions.push(holder, Request { label: ranges.vertex(label), asker })?;
         }
     }
     let (mut requests, mut parcels) = (introductions.deliver(context)?, Parcels::new(ranges));
     sort(context.team(), &mut requests)?;
     for (member, &label) in ranges.own_vertices().zip(labels) {
         for request in run_of(&requests, label, |request| request.label) {
-            parcels.append(request.asker, &[[label, member]])?;
+            parcels.push(request.asker, [label, member])?;
         }
     }
     let mut members = parcels.deliver(context)?;
@@ -56,11 +56,10 @@ pub fn count_distinct(graph: &Graph, labels: &[Vertex]) -> Result<usize> {
 /// Collective. The own vertices that some rank has among its `labels`, ascending, with that rank.
 fn sign_up(graph: &Graph, labels: &[Vertex]) -> Result<Vec<(Local, Owner)>> {
     let (context, mut outbox) = (graph.context(), Outbox::new(graph.ranges()));
-    let mut distinct =
-        memory::collect_uncounted(labels.iter().filter_map(|label| label.existing()))?;
-    sort(context.team(), &mut distinct)?;
-    distinct.dedup();
-    distinct.into_iter().try_for_each(|label| outbox.send(label, Owner::this(context)))?;
+    let existing = memory::collect_uncounted(labels.iter().filter_map(|label| label.existing()))?;
+    for label in distinct(context.team(), existing)? {
+        outbox.send(label, Owner::this(context))?;
+    }
     let arrived = outbox.deliver(context)?.into_iter();
     let mut signed = memory::collect(arrived.map(|Delivery { to, message }| (to, message)))?;
     sort(context.team(), &mut signed)?;

@@ -9,7 +9,7 @@ use crate::graph::ranges::Ranges;
 use crate::graph::vertex::{Local, Vertex};
 use crate::parallel::buckets::Item;
 use crate::util::bits;
-use crate::util::memory::TryGrow;
+use crate::util::memory::{self, TryGrow};
 use crate::util::rows::Rows;
 
 /// A message, and the vertex that it is for.
@@ -65,18 +65,6 @@ impl<'a, M: Pod> Outbox<'a, M> {
     {
         Parcels::deliver_all(context, outboxes.map(|outbox| &mut outbox.parcels), arrived)
     }
-
-    /// Collective. The answers to what has come, with a row for each sender.
-    fn answers<A: Pod>(
-        self,
-        context: &Context,
-        mut answer: impl FnMut(Local, M) -> A,
-    ) -> Result<Rows<A>> {
-        let Rows { offsets, items } = self.deliver_by_sender(context)?;
-        let mut answers = Vec::new();
-        answers.try_extend(items.into_iter().map(|asked| answer(asked.to, asked.message)))?;
-        Ok(Rows { offsets, items: answers })
-    }
 }
 
 /// Collective. Has the owner of each vertex `answer` the question that goes with it, and gives the
@@ -85,14 +73,16 @@ pub fn ask_each<M: Pod, A: Pod>(
     context: &Context,
     ranges: &Ranges,
     questions: impl Iterator<Item = (Vertex, M)>,
-    answer: impl FnMut(Local, M) -> A,
+    mut answer: impl FnMut(Local, M) -> A,
 ) -> Result<Vec<A>> {
     let (mut outbox, mut owners) = (Outbox::new(ranges), Vec::new());
     for (vertex, question) in questions {
         owners.try_push(Owner::of(ranges, vertex))?;
         outbox.send(vertex, question)?;
     }
-    reply(context, outbox.answers(context, answer)?, owners)
+    let Rows { offsets, items: arrived } = outbox.deliver_by_sender(context)?;
+    let items = memory::collect(arrived.into_iter().map(|asked| answer(asked.to, asked.message)))?;
+    reply(context, Rows { offsets, items }, owners)
 }
 
 /// Collective. Sends each rank its row of the `answers`. Gives the answers to this rank's own

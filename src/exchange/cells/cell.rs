@@ -72,10 +72,9 @@ impl Cell {
         for Arrived { arrivals, roles, .. } in &bundles {
             for &(_, first_copy) in roles {
                 let indexes: &[u32] = &index_of_copy[first_copy..];
-                arrivals
-                    .clone()
-                    .zip(indexes)
-                    .for_each(|(at, &i)| arrival_of[i as usize] = at as u32);
+                for (at, &index) in arrivals.clone().zip(indexes) {
+                    arrival_of[index as usize] = at as u32;
+                }
             }
         }
         let out = Rows { offsets, items: team.tabulate(count, |index| pairs[index][0])? };
@@ -97,10 +96,8 @@ fn unpack(palette: &Palette, rank: usize, packed: Rows<u8>) -> Result<(Vec<Arriv
             for _ in 0..reader.number() {
                 lower += reader.number();
                 reader.for_each_member(|higher| higher_ends.try_push(Vertex::new(higher)))?;
-                lower_ends.try_extend(std::iter::repeat_n(
-                    Vertex::new(lower),
-                    higher_ends.len() - lower_ends.len(),
-                ))?;
+                let added = higher_ends.len() - lower_ends.len();
+                lower_ends.try_extend(std::iter::repeat_n(Vertex::new(lower), added))?;
             }
             let arrivals = first..higher_ends.len();
             let firsts = (copies..).step_by(arrivals.len());

@@ -1,4 +1,4 @@
-//! The edges whose values a rank keeps, and their way back to their owners.
+//! The edges whose values a rank keeps, and the owners that they came from.
 
 use std::ops::Range;
 
@@ -26,9 +26,9 @@ pub struct Home {
     lower_ends: Vec<Vertex>,
     pub bundles: Vec<Bundle>,
     /// Row r: the home indexes of the edges that came from rank r.
-    received: Rows,
+    pub received: Rows,
     /// Row r: the edge indexes of the owned edges that left for rank r.
-    sent: Rows,
+    pub sent: Rows,
 }
 
 impl Home {
@@ -85,45 +85,5 @@ impl Home {
             varint::push_set(&mut bytes, self.edges.row(row).iter().copied())?;
         }
         Ok(bytes)
-    }
-
-    pub fn sent_count(&self) -> usize {
-        self.sent.items.len()
-    }
-
-    /// Collective. The ascending home indexes of the edges whose owners have `chosen` their indexes.
-    pub fn chosen_by_owners(
-        &self,
-        context: &Context,
-        chosen: impl Fn(usize) -> bool,
-    ) -> Result<Vec<u32>> {
-        let items =
-            memory::collect(self.sent.items.iter().map(|&index| u8::from(chosen(index as usize))))?;
-        let flags =
-            context.comm().exchange_rows(Rows { offsets: self.sent.offsets.clone(), items })?.items;
-        let arrived = self.received.items.iter().zip(flags);
-        let mut indexes = memory::collect_uncounted(
-            arrived.filter_map(|(&index, flag)| (flag > 0).then_some(index)),
-        )?;
-        sort(context.team(), &mut indexes)?;
-        Ok(indexes)
-    }
-
-    /// Collective. Writes each edge's value at its home into its owner's entry for it.
-    pub fn return_to_owners(
-        &self,
-        context: &Context,
-        at_home: &[u32],
-        owned: &mut [u32],
-    ) -> Result<()> {
-        let Rows { offsets, items: indexes } = &self.received;
-        let items = context.team().tabulate(indexes.len(), |at| at_home[indexes[at] as usize])?;
-        let values = context.comm().exchange_rows(Rows { offsets: offsets.clone(), items })?.items;
-        self.sent
-            .items
-            .iter()
-            .zip(values)
-            .for_each(|(&index, value)| owned[index as usize] = value);
-        Ok(())
     }
 }

@@ -18,6 +18,7 @@ use std::sync::atomic::Ordering::Relaxed;
 
 pub use shape::Shape;
 
+use super::router::deliver_runs;
 use crate::context::Context;
 use crate::error::Result;
 use crate::graph::Graph;
@@ -91,7 +92,12 @@ impl Cells {
         at_home: &[u32],
         owned: &mut [u32],
     ) -> Result<()> {
-        self.home.return_to_owners(context, at_home, owned)
+        let Home { received, sent, .. } = &self.home;
+        let value = |at: usize| at_home[received.items[at] as usize];
+        let values = context.team().tabulate(received.items.len(), value)?;
+        let values = deliver_runs(context, &values, &received.offsets)?.items;
+        sent.items.iter().zip(values).for_each(|(&index, value)| owned[index as usize] = value);
+        Ok(())
     }
 
     /// Tells the cells of ascending edges at home. Gives this cell's copies of all that the homes
@@ -101,11 +107,8 @@ impl Cells {
         for (bundle, holders) in self.home.bundles.iter().zip(&self.holders_of) {
             let from = |index: usize| at_home.partition_point(|&other| (other as usize) < index);
             let named = &at_home[from(bundle.edges.start)..from(bundle.edges.end)];
-            let mut set = Vec::new();
-            varint::push_set(
-                &mut set,
-                named.iter().map(|index| index - bundle.edges.start as u32),
-            )?;
+            let (first, mut set) = (bundle.edges.start as u32, Vec::new());
+            varint::push_set(&mut set, named.iter().map(|index| index - first))?;
             holders.iter().try_for_each(|&holder| outgoing[holder].try_append(&set))?;
         }
         let sets = context.comm().exchange_among::<u8>(&self.holders, &outgoing, &self.homes)?;
@@ -137,14 +140,19 @@ impl Cells {
 
     /// For each owned edge, likewise. The cells must have all edges.
     pub fn sum_at_owners(&self, context: &Context, counts: &[u32]) -> Result<Vec<u32>> {
-        let mut sums = memory::zeroed(self.home.sent_count())?;
+        let mut sums = memory::zeroed(self.home.sent.items.len())?;
         self.return_to_owners(context, &self.sum_at_homes(context, counts)?, &mut sums)?;
         Ok(sums)
     }
 
     /// This cell's copies of the edges whose owners have `chosen` their indexes, ascending.
     pub fn copies_of(&self, context: &Context, chosen: impl Fn(usize) -> bool) -> Result<Vec<u32>> {
-        self.announce(context, &self.home.chosen_by_owners(context, chosen)?)
+        let Home { received, sent, .. } = &self.home;
+        let flags = memory::collect(sent.items.iter().map(|&at| u8::from(chosen(at as usize))))?;
+        let flags = deliver_runs(context, &flags, &sent.offsets)?.items;
+        let mut at_home = context.team().filter(&received.items, |at| flags[at] > 0)?;
+        sort_numbers(context.team(), &mut at_home)?;
+        self.announce(context, &at_home)
     }
 
     /// Zeros, for [`list_at_homes`](Self::list_at_homes) to count in.

@@ -59,14 +59,11 @@ impl Side {
             Rows { offsets, items: memory::collect_uncounted(marks.members().map(vertex_at))? };
         let mut side =
             Self { holders, held: Rows::default(), owners, firsts, first_bits, marks, members };
-        let mut held = Rows::default();
-        for mut set in
-            side.report_bitmaps(context, &[side.marks.words()])?.iter().map(varint::Reader)
-        {
-            set.for_each_member(|local| held.items.try_push(Local::new(local)))?;
-            held.push(&[])?;
+        let reports = side.report_bitmaps(context, &[side.marks.words()])?;
+        for mut set in reports.iter().map(varint::Reader) {
+            set.for_each_member(|local| side.held.items.try_push(Local::new(local)))?;
+            side.held.push(&[])?;
         }
-        side.held = held;
         Ok(side)
     }
 
@@ -183,14 +180,14 @@ impl Side {
         context.comm().exchange_among_into(&self.holders, &outgoing, &self.owners, incoming)
     }
 
-    /// The reverse of [`scatter`](Self::scatter).
-    pub fn gather<T: Pod>(&self, context: &Context, of_members: &[T]) -> Result<Vec<T>> {
+    /// The reverse of [`scatter`](Self::scatter), with a row for each holder.
+    pub fn gather<T: Pod>(&self, context: &Context, of_members: &[T]) -> Result<Rows<T>> {
         let spans = (0..self.owners.len()).map(|owner| &of_members[self.members.span(owner)]);
-        let (outgoing, mut values) =
-            (Vec::from_iter(spans), memory::zeroed(self.held.items.len())?);
-        let incoming = split_at_offsets(&mut values, &self.held.offsets);
+        let (outgoing, offsets) = (Vec::from_iter(spans), self.held.offsets.clone());
+        let mut items = memory::zeroed(self.held.items.len())?;
+        let incoming = split_at_offsets(&mut items, &offsets);
         context.comm().exchange_among_into(&self.owners, &outgoing, &self.holders, incoming)?;
-        Ok(values)
+        Ok(Rows { offsets, items })
     }
 
     /// Overwrites each own vertex's entry in `sums` by the sum of its members' values, which are
@@ -203,20 +200,17 @@ impl Side {
     ) -> Result<()> {
         const GRAIN: usize = 1 << 14;
         let values = self.gather(context, of_members)?;
-        context.team().for_each(
-            sums.chunks_mut(GRAIN).zip((0..).step_by(GRAIN)),
-            |(sums, first)| {
-                sums.fill(T::zeroed());
-                for (holder, held) in self.held.iter().enumerate() {
-                    let from = |index: usize| held.partition_point(|local| local.index() < index);
-                    let (run, values) =
-                        (from(first)..from(first + GRAIN), &values[self.held.span(holder)]);
-                    for (local, &value) in held[run.clone()].iter().zip(&values[run]) {
-                        sums[local.index() - first] += value;
-                    }
+        let tasks = sums.chunks_mut(GRAIN).zip((0..).step_by(GRAIN));
+        context.team().for_each(tasks, |(sums, first)| {
+            sums.fill(T::zeroed());
+            for (held, values) in self.held.iter().zip(values.iter()) {
+                let from = |index: usize| held.partition_point(|local| local.index() < index);
+                let run = from(first)..from(first + GRAIN);
+                for (local, &value) in held[run.clone()].iter().zip(&values[run]) {
+                    sums[local.index() - first] += value;
                 }
-            },
-        );
+            }
+        });
         Ok(())
     }
 }

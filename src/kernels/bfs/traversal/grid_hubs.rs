@@ -46,7 +46,7 @@ impl Hubs {
         let length = |head: usize| incoming.degree(head).min(most_candidates) as u8;
         let mut candidates = team.tabulate(heads.count(), length)?;
         let (mut counts, mut taken) =
-            (heads.gather(context, &candidates)?, memory::zeroed::<u8>(rows.count())?);
+            (heads.gather(context, &candidates)?.items, memory::zeroed::<u8>(rows.count())?);
         for (local, count) in held.iter().zip(&mut counts) {
             *count = (*count).min(most_candidates as u8 - taken[local.index()]);
             taken[local.index()] += *count;
@@ -59,7 +59,7 @@ impl Hubs {
         })?;
         let bid =
             |head: usize| if hub[head] == NONE { 0 } else { 1 + u16::from(size_of(hub[head])) };
-        let bids = heads.gather(context, &team.tabulate(heads.count(), bid)?)?;
+        let bids = heads.gather(context, &team.tabulate(heads.count(), bid)?)?.items;
         // The first block with the best bid wins. A bid of 0 has no candidate.
         let (mut best, mut winners) =
             (memory::zeroed::<u16>(rows.count())?, memory::zeroed::<usize>(rows.count())?);
