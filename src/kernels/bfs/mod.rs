@@ -11,6 +11,7 @@ mod sources;
 pub(crate) mod traversal;
 
 pub use sources::random_sources;
+pub(crate) use traversal::prepare;
 
 use crate::error::Result;
 use crate::graph::vertex::Vertex;
@@ -96,12 +97,6 @@ pub(crate) fn search(graph: &Graph, options: &BfsOptions) -> Result<Bfs> {
         let (reached, max_depth, tree) = (search.reached, search.depth, search.levels.into_tree()?);
         Ok(Bfs { graph: graph.clone(), source, tree, reached, max_depth })
     })
-}
-
-/// Collective. Builds the indexes that pay off over many searches.
-pub(crate) fn prepare(graph: &Graph) -> Result<()> {
-    Linked::of(graph)?;
-    traversal::prepare(graph)
 }
 
 /// Collective. Most of the vertices at most `levels` edges from `source`, and none beyond its reach.

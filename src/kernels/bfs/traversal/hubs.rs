@@ -3,6 +3,7 @@
 //! Hubs are reached early, so a bottom-up step that tries them first seldom reads a row. Finding
 //! them costs as much as several searches, so a graph's first search goes without.
 
+use super::tree::Tree;
 use crate::error::Result;
 use crate::graph::Graph;
 
@@ -30,28 +31,19 @@ pub fn candidates(graph: &Graph) -> Result<usize> {
 }
 
 /// Whether one search uses hubs. Its first bottom-up step decides.
-pub struct Usage<'a> {
-    graph: &'a Graph,
-    /// A search that records no tree is a step of other work, and does not count as the first.
-    is_recorded: bool,
-    is_due: Option<bool>,
-}
+#[derive(Default)]
+pub struct Usage(Option<bool>);
 
-impl<'a> Usage<'a> {
-    pub fn new(graph: &'a Graph, is_recorded: bool) -> Self {
-        Self { graph, is_recorded, is_due: None }
-    }
-
-    /// Collective. The number of candidates, if hubs are used.
-    pub fn candidates(&mut self) -> Result<Option<usize>> {
+impl Usage {
+    /// Collective. The number of candidates, if hubs are used. A search that records no `tree` is a
+    /// step of other work, and does not count as the first.
+    pub fn candidates(&mut self, graph: &Graph, tree: &Tree) -> Result<Option<usize>> {
         struct ForOtherWork;
-        let is_due = match self.is_due {
+        let is_due = match self.0 {
             Some(is_due) => is_due,
-            None if self.is_recorded => self.graph.is_due::<Candidates>(1)?,
-            None => {
-                self.graph.is_due::<ForOtherWork>(1)? || self.graph.kept::<Candidates>().is_some()
-            }
+            None if tree.is_recorded() => graph.is_due::<Candidates>(1)?,
+            None => graph.is_due::<ForOtherWork>(1)? || graph.kept::<Candidates>().is_some(),
         };
-        self.is_due.insert(is_due).then(|| candidates(self.graph)).transpose()
+        self.0.insert(is_due).then(|| candidates(graph)).transpose()
     }
 }

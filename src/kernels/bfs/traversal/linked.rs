@@ -26,31 +26,24 @@ impl Linked {
             (graph.context(), graph.ranges().own(), &graph.rows().offsets);
         let (span, simd) = (bits::words_of(&own), Simd::best());
         let mut words = context.team().zeroed::<[u64; 2]>(span.len())?;
-        let counts =
-            context.team().map(words.chunks_mut(TASK_WORDS).enumerate(), |(task, words)| {
-                let mut count = 0;
-                for (words, at) in words.iter_mut().zip(span.start + TASK_WORDS * task..) {
-                    let (start, end) = ((64 * at).max(own.start), (64 * at + 64).min(own.end));
-                    let (offsets, mut degrees) =
-                        (&offsets[start - own.start..=end - own.start], [0; 64]);
-                    for (degree, span) in
-                        degrees[start % 64..].iter_mut().zip(offsets.iter().zip(&offsets[1..]))
-                    {
-                        *degree = (span.1 - span.0) as u32;
-                    }
-                    *words = simd.widen(
-                        #[inline(always)]
-                        || {
-                            [
-                                simd.nonzeros(&degrees),
-                                simd.nonzeros(&degrees.map(|degree| degree >> 1)),
-                            ]
-                        },
-                    );
-                    count += words[0].count_ones() as usize;
+        let tasks = words.chunks_mut(TASK_WORDS).enumerate();
+        let counts = context.team().map(tasks, |(task, words)| {
+            let mut count = 0;
+            for (words, at) in words.iter_mut().zip(span.start + TASK_WORDS * task..) {
+                let (start, end) = ((64 * at).max(own.start), (64 * at + 64).min(own.end));
+                let offsets = &offsets[start - own.start..=end - own.start];
+                let (spans, mut degrees) = (offsets.iter().zip(&offsets[1..]), [0; 64]);
+                for (degree, span) in degrees[start % 64..].iter_mut().zip(spans) {
+                    *degree = (span.1 - span.0) as u32;
                 }
-                count
-            });
+                *words = simd.widen(
+                    #[inline(always)]
+                    || [simd.nonzeros(&degrees), simd.nonzeros(&degrees.map(|degree| degree >> 1))],
+                );
+                count += words[0].count_ones() as usize;
+            }
+            count
+        });
         Ok(Self { words, count: context.comm().sum(counts.into_iter().sum())? })
     }
 }

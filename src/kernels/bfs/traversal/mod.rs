@@ -13,12 +13,13 @@ mod steps;
 mod tree;
 
 pub use linked::Linked;
-use on_ranges::OnRanges;
+use on_ranges::{OnRanges, Sweep};
 pub use steps::{Traversal, Visited};
 pub use tree::Tree;
 
 use crate::error::Result;
 use crate::exchange::choice;
+use crate::exchange::grid::Grid;
 use crate::graph::Graph;
 use crate::graph::vertex::Vertex;
 
@@ -27,21 +28,19 @@ pub fn start(graph: &Graph, source: Vertex, mut tree: Tree) -> Result<Box<dyn Tr
     if let Some(local) = graph.ranges().local(source) {
         tree.shared().set(local.index(), 0, source);
     }
-    let hubs = hubs::Usage::new(graph, tree.is_recorded());
     Ok(match choice::search_uses_grid(graph)? {
-        true => Box::new(on_grid::OnGrid::new(graph, source, tree, hubs)?),
-        false if tree.has_parents() => {
-            Box::new(OnRanges::<Vertex>::new(graph, source, tree, hubs)?)
-        }
-        false => Box::new(OnRanges::<()>::new(graph, source, tree, hubs)?),
+        true => Box::new(on_grid::OnGrid::new(graph, source, tree)?),
+        false if tree.has_parents() => Box::new(OnRanges::<Vertex>::new(graph, source, tree)?),
+        false => Box::new(OnRanges::<()>::new(graph, source, tree)?),
     })
 }
 
 /// Collective. Builds the indexes that pay off over many searches.
 pub fn prepare(graph: &Graph) -> Result<()> {
+    Linked::of(graph)?;
     let candidates = hubs::candidates(graph)?;
     match choice::search_uses_grid(graph)? {
-        true => on_grid::prepare(graph, candidates),
-        false => on_ranges::prepare(graph, candidates),
+        true => grid_hubs::Hubs::of(graph, &*Grid::of(graph)?, candidates).map(drop),
+        false => Sweep::new(graph, Some(candidates)).map(drop),
     }
 }

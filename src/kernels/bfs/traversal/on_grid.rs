@@ -22,16 +22,11 @@ use crate::util::memory::{self, TryGrow};
 use crate::util::rows::Rows;
 use crate::util::{bits, varint};
 
-/// Collective.
-pub fn prepare(graph: &Graph, candidates: usize) -> Result<()> {
-    Hubs::of(graph, &*Grid::of(graph)?, candidates).map(drop)
-}
-
 pub struct OnGrid<'a> {
     graph: &'a Graph,
     grid: Rc<Grid>,
     tree: Tree,
-    hubs: Usage<'a>,
+    hubs: Usage,
     /// A bit for each own vertex.
     visited: Vec<u64>,
     /// The ascending own vertices of the deepest level.
@@ -52,7 +47,7 @@ pub struct OnGrid<'a> {
 
 impl<'a> OnGrid<'a> {
     /// Collective.
-    pub fn new(graph: &'a Graph, source: Vertex, tree: Tree, hubs: Usage<'a>) -> Result<Self> {
+    pub fn new(graph: &'a Graph, source: Vertex, tree: Tree) -> Result<Self> {
         let (grid, mut visited) = (Grid::of(graph)?, bits::cleared(graph.rows().count())?);
         let frontier = Vec::from_iter(graph.ranges().local(source));
         frontier.iter().for_each(|&local| bits::set(&mut visited, local.index()));
@@ -66,7 +61,7 @@ impl<'a> OnGrid<'a> {
             graph,
             grid,
             tree,
-            hubs,
+            hubs: Usage::default(),
             visited,
             frontier,
         })
@@ -86,11 +81,9 @@ impl<'a> OnGrid<'a> {
                     bits::ones_of(fresh)
                         .try_for_each(|bit| self.frontier.try_push(Local::new(64 * at + bit)))
                 })?;
-                adopted.try_append(if self.tree.has_parents() {
-                    &self.frontier[before..]
-                } else {
-                    &[]
-                })?;
+                if self.tree.has_parents() {
+                    adopted.try_append(&self.frontier[before..])?;
+                }
             }
         }
         sort_numbers(self.graph.context().team(), &mut self.frontier)?;
@@ -120,8 +113,7 @@ impl Traversal for OnGrid<'_> {
         let (outgoing, settled) = (&self.grid.outgoing, &self.settled);
         let offers = memory::atomic_u32(&mut self.offers);
         let grain = tails.len() / (16 * context.threads()) + 16;
-        let mut found = memory::concat(context.team().try_map(tails.chunks(grain), |tails| {
-            let mut found = Vec::new();
+        let mut found = context.team().pack(tails.chunks(grain), |tails, found| {
             for &tail in tails {
                 for &head in outgoing.row(tail as usize) {
                     let offer = &offers[head as usize];
@@ -132,9 +124,9 @@ impl Traversal for OnGrid<'_> {
                     }
                 }
             }
-            Ok(found)
-        })?)?;
-        sort_numbers(self.graph.context().team(), &mut found)?;
+            Ok(())
+        })?;
+        sort_numbers(context.team(), &mut found)?;
         found.iter().for_each(|&head| bits::set(&mut self.settled, head as usize));
         self.visit(depth, &self.grid.heads.report(context, &found)?)?;
         context.comm().sums([self.frontier.len(), self.own_frontier_arcs()])
@@ -144,9 +136,9 @@ impl Traversal for OnGrid<'_> {
         const TASK_WORDS: usize = 64;
         let (context, grid) = (self.graph.context(), &*self.grid.clone());
         let incoming = Incoming::of(self.graph, grid)?;
-        let hubs =
-            self.hubs.candidates()?.map(|most| Hubs::of(self.graph, grid, most)).transpose()?;
-        sort_numbers(self.graph.context().team(), &mut self.untold)?;
+        let candidates = self.hubs.candidates(self.graph, &self.tree)?;
+        let hubs = candidates.map(|most| Hubs::of(self.graph, grid, most)).transpose()?;
+        sort_numbers(context.team(), &mut self.untold)?;
         for (side, own, visited) in [
             (&grid.tails, &self.frontier, &mut self.visited_tails),
             (&grid.heads, &std::mem::take(&mut self.untold), &mut self.visited_heads),
@@ -186,14 +178,14 @@ impl Traversal for OnGrid<'_> {
 
     fn into_tree(mut self: Box<Self>) -> Result<Tree> {
         if self.tree.has_parents() {
-            self.adopted
-                .iter_mut()
-                .try_for_each(|list| sort_numbers(self.graph.context().team(), list))?;
+            let context = self.graph.context();
+            self.adopted.iter_mut().try_for_each(|list| sort_numbers(context.team(), list))?;
             let asked = Vec::from_iter(self.adopted.iter().map(Vec::as_slice));
             let parent = |head: usize| self.grid.tails.vertices()[!self.offers[head] as usize];
-            let parents = self.grid.heads.ask(self.graph.context(), &asked, parent)?;
+            let parents = self.grid.heads.ask(context, &asked, parent)?;
             for (local, parent) in asked.into_iter().flatten().zip(parents) {
-                self.tree.set_parent(local.index(), parent);
+                let depth = self.tree.depth(local.index());
+                self.tree.shared().set(local.index(), depth, parent);
             }
         }
         Ok(self.tree)

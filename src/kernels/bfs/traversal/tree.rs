@@ -61,12 +61,6 @@ impl Tree {
         }
     }
 
-    /// Replaces the parent of a vertex that has its depth.
-    pub fn set_parent(&mut self, local: usize, parent: Vertex) {
-        let depth = self.depth(local);
-        self.shared().set(local, depth, parent);
-    }
-
     pub fn shared(&mut self) -> SharedTree<'_> {
         match self {
             Self::Unrecorded => SharedTree { depths: &[], parents: &[] },

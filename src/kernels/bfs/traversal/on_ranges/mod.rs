@@ -18,15 +18,10 @@ use crate::exchange::frontier::{EdgeMap, Mask, Subset};
 use crate::graph::Graph;
 use crate::graph::vertex::Vertex;
 use crate::util::bits;
-use bottom_up::Sweep;
+pub use bottom_up::Sweep;
 use claims::{Claims, Parent};
 use lattice::Lattice;
 use search::SearchState;
-
-/// Collective.
-pub fn prepare(graph: &Graph, candidates: usize) -> Result<()> {
-    Sweep::new(graph, Some(candidates)).map(drop)
-}
 
 /// `P` is what a claim carries.
 pub struct OnRanges<'a, P> {
@@ -35,12 +30,12 @@ pub struct OnRanges<'a, P> {
     lattice: Rc<Option<Lattice>>,
     /// Set during a run of bottom-up steps.
     sweep: Option<Sweep>,
-    hubs: Usage<'a>,
+    hubs: Usage,
 }
 
 impl<'a, P: Parent> OnRanges<'a, P> {
     /// Collective.
-    pub fn new(graph: &'a Graph, source: Vertex, tree: Tree, hubs: Usage<'a>) -> Result<Self> {
+    pub fn new(graph: &'a Graph, source: Vertex, tree: Tree) -> Result<Self> {
         let (team, ranges) = (graph.context().team(), graph.ranges());
         let mut visited = team.cleared(ranges.vertices())?;
         bits::set(&mut visited, source.number());
@@ -50,7 +45,7 @@ impl<'a, P: Parent> OnRanges<'a, P> {
             edge_map: EdgeMap::new(team, ranges, graph.rows())?,
             lattice: graph.index(|| Lattice::of(graph))?,
             sweep: None,
-            hubs,
+            hubs: Usage::default(),
         })
     }
 
@@ -103,7 +98,8 @@ impl<P: Parent> Traversal for OnRanges<'_, P> {
             Some(sweep) => sweep,
             none => {
                 self.search.share_visited()?;
-                none.insert(Sweep::new(self.search.graph, self.hubs.candidates()?)?)
+                let SearchState { graph, tree, .. } = &self.search;
+                none.insert(Sweep::new(graph, self.hubs.candidates(graph, tree)?)?)
             }
         };
         self.search.step_bottom_up(sweep)
