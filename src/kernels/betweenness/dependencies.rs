@@ -14,7 +14,7 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use super::count::Count;
 use super::levels::{Levels, Network, SearchLevel};
-use super::rows::Done;
+use super::rows::KnownValues;
 use crate::context::Context;
 use crate::error::Result;
 use crate::exchange::neighbours::Neighbours;
@@ -38,11 +38,8 @@ pub struct Searchers<'a> {
 pub struct Dependencies<'a, C> {
     network: &'a Network<'a>,
     levels: Levels<'a, C>,
-    /// For each known vertex: σ on the way out, and c on the way back.
-    values: Vec<C>,
-    /// A bitmap of the known vertices that have their values.
-    done: Vec<u64>,
-    /// The ghosts among them.
+    known: KnownValues<C>,
+    /// The ghosts that have their values.
     ghosts: Vec<u32>,
     /// The levels so far. Each says whether the next one's counts were shrunk, so that its c have grown.
     stack: Vec<(SearchLevel, bool)>,
@@ -55,11 +52,11 @@ impl<'a, C: Count> Dependencies<'a, C> {
     pub const BYTES: usize = 2 * size_of::<C>() + size_of::<Local>() + size_of::<f64>();
 
     pub fn new(team: &Team, network: &'a Network<'a>) -> Result<Self> {
+        let entries = network.known + 1;
         Ok(Self {
             network,
             levels: Levels::new(team, network)?,
-            values: team.zeroed(network.known + 1)?,
-            done: team.cleared(network.known + 1)?,
+            known: KnownValues { values: team.zeroed(entries)?, done: team.cleared(entries)? },
             ghosts: Vec::new(),
             stack: Vec::new(),
             scores: team.zeroed(network.own.len())?,
@@ -89,18 +86,12 @@ impl<'a, C: Count> Dependencies<'a, C> {
         let (mut arcs, mut unexplored) = (context.comm().sum(level.arcs)?, self.network.size);
         loop {
             self.store(by, level.places.clone())?;
-            let values =
-                (&self.values[..], Done { words: &self.done, filler: self.network.known as u32 });
             let next = match BOTTOM_UP_RATIO * arcs > unexplored {
-                true => self.levels.pull(team, values),
-                false => self.levels.push(context, (&level, arcs), values),
+                true => self.levels.pull(team, &self.known),
+                false => self.levels.push(context, (&level, arcs), &self.known),
             }?;
-            let [width, next_arcs, too_large, too_small] = context.comm().sums([
-                next.places.len(),
-                next.arcs,
-                next.too_large,
-                next.too_small,
-            ])?;
+            let own = [next.places.len(), next.arcs, next.too_large, next.too_small];
+            let [width, next_arcs, too_large, too_small] = context.comm().sums(own)?;
             self.stack.try_push((level, too_large > 0))?;
             if width == 0 || too_small > 0 {
                 return Ok(too_small == 0);
@@ -114,22 +105,18 @@ impl<'a, C: Count> Dependencies<'a, C> {
 
     /// Adds a level's dependencies to the scores, and turns its counts σ into c.
     fn add_level(&mut self, team: &Team, level: &SearchLevel, is_next_shrunk: bool) -> Result<()> {
-        let (network, Levels { order, counts, readers, .. }) = (self.network, &mut self.levels);
-        let values = (&self.values[..], Done { words: &self.done, filler: network.known as u32 });
-        let (scores, grain) =
-            (memory::atomic_u64(bytemuck::cast_slice_mut(&mut self.scores)), level.grain());
-        let tasks = order[level.places.clone()]
-            .chunks(grain)
-            .zip(counts[level.places.clone()].chunks_mut(grain));
-        team.try_for_each_with(readers, tasks, |reader, (vertices, counts)| {
+        let (known, outgoing) = (&self.known, self.network.outgoing);
+        let Levels { order, counts, buffers, .. } = &mut self.levels;
+        let scores = memory::atomic_u64(bytemuck::cast_slice_mut(&mut self.scores));
+        let (places, grain) = (level.places.clone(), level.grain());
+        let tasks = order[places.clone()].chunks(grain).zip(counts[places].chunks_mut(grain));
+        team.try_for_each_with(buffers, tasks, |buffer, (vertices, counts)| {
             vertices.iter().for_each(|local| prefetch(scores, local.index()));
-            reader.sum(network.outgoing, vertices, values, |at, sum| {
+            known.sum(outgoing, vertices, buffer, |at, sum| {
                 let sum = if is_next_shrunk { sum.shrunk() } else { sum };
                 let (paths, score) = (counts[at], &scores[vertices[at].index()]);
-                score.store(
-                    (f64::from_bits(score.load(Relaxed)) + paths.times(sum)).to_bits(),
-                    Relaxed,
-                );
+                let total = f64::from_bits(score.load(Relaxed)) + paths.times(sum);
+                score.store(total.to_bits(), Relaxed);
                 counts[at] = paths.reciprocal().plus(sum).normalized();
             });
             Ok(())
@@ -138,34 +125,34 @@ impl<'a, C: Count> Dependencies<'a, C> {
 
     /// Shows the values at these `places` of the order to their neighbours on all ranks.
     fn store(&mut self, by: Searchers, places: Range<usize>) -> Result<()> {
-        let (team, Network { own, known, .. }) = (by.context.team(), self.network);
+        let (team, Network { own, known: filler, .. }) = (by.context.team(), self.network);
         let (vertices, values) = (&self.levels.order[places.clone()], &self.levels.counts[places]);
-        let shared = SharedSlice::new(&mut self.values[own.clone()]);
+        let shared = SharedSlice::new(&mut self.known.values[own.clone()]);
         team.for_each(team.runs(vertices.len()), |run| {
             // SAFETY: a vertex is listed once.
             run.for_each(|at| unsafe { shared.write(vertices[at].index(), values[at]) });
         });
         let position = |at: usize| own.start + vertices[at].index();
-        team.set_bits(memory::atomic_u64(&mut self.done), vertices.len(), position);
-        bits::set(&mut self.done, *known);
+        team.set_bits(memory::atomic_u64(&mut self.known.done), vertices.len(), position);
+        bits::set(&mut self.known.done, *filler);
         let Some(peers) = by.peers else { return Ok(()) };
         peers.publish(vertices, values, |ghost, value| {
-            self.values[ghost] = value;
-            bits::set(&mut self.done, ghost);
+            self.known.values[ghost] = value;
+            bits::set(&mut self.known.done, ghost);
             self.ghosts.try_push(ghost as u32)
         })
     }
 
     /// Forgets the values, in time that follows the vertices reached.
     fn clear(&mut self, team: &Team) {
-        let (order, Network { own, known, .. }) = (&self.levels.order, self.network);
-        if 16 * team.threads() * (order.len() + self.ghosts.len()) > *known {
-            team.update(&mut self.values, |_, value| *value = C::zeroed());
-            team.update(&mut self.done, |_, word| *word = 0);
+        let (order, own) = (&self.levels.order, &self.network.own);
+        if 16 * team.threads() * (order.len() + self.ghosts.len()) > self.network.known {
+            team.update(&mut self.known.values, |_, value| *value = C::zeroed());
+            team.update(&mut self.known.done, |_, word| *word = 0);
         } else {
             let own = order.iter().map(|local| own.start + local.index());
             for at in own.chain(self.ghosts.iter().map(|&ghost| ghost as usize)) {
-                (self.values[at], self.done[at / 64]) = (C::zeroed(), 0);
+                (self.known.values[at], self.known.done[at / 64]) = (C::zeroed(), 0);
             }
         }
         self.ghosts.clear();

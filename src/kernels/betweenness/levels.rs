@@ -5,7 +5,7 @@ use std::ops::Range;
 use crossbeam_utils::CachePadded;
 
 use super::count::Count;
-use super::rows::{Done, Reader};
+use super::rows::KnownValues;
 use crate::context::Context;
 use crate::error::Result;
 use crate::exchange::frontier::{EdgeMap, Mask, Pusher, Stage, Subset, Visitor};
@@ -73,7 +73,8 @@ pub struct Levels<'a, C> {
     /// The own vertices that were reached, level by level, with their counts beside them.
     pub order: Vec<Local>,
     pub counts: Vec<C>,
-    pub readers: PerThread<Reader>,
+    /// For [`KnownValues::sum`].
+    pub buffers: PerThread<Vec<u32>>,
 }
 
 impl<'a, C: Count> Levels<'a, C> {
@@ -84,7 +85,7 @@ impl<'a, C: Count> Levels<'a, C> {
             found: team.cleared(network.ranges.vertices())?,
             order: team.with_capacity(network.own.len())?,
             counts: team.with_capacity(network.own.len())?,
-            readers: team.per_thread(|| Ok(Reader::default()))?,
+            buffers: team.per_thread(|| Ok(Vec::new()))?,
         })
     }
 
@@ -114,7 +115,7 @@ impl<'a, C: Count> Levels<'a, C> {
         &mut self,
         context: &Context,
         (level, all_arcs): (&SearchLevel, usize),
-        values: (&[C], Done),
+        known: &KnownValues<C>,
     ) -> Result<SearchLevel> {
         let (team, network) = (context.team(), self.network);
         let found = Mask::new(&mut self.found, network.ranges.own());
@@ -130,9 +131,9 @@ impl<'a, C: Count> Levels<'a, C> {
         team.extend(&mut self.counts, heads.len(), |_| C::zeroed())?;
         let next = SearchLevel { places: start..self.order.len(), arcs, ..SearchLevel::default() };
         let tasks = heads.chunks(next.grain()).zip(self.counts[start..].chunks_mut(next.grain()));
-        let parts = team.try_map_with(&mut self.readers, tasks, |reader, (vertices, counts)| {
+        let parts = team.try_map_with(&mut self.buffers, tasks, |buffer, (vertices, counts)| {
             let mut part = SearchLevel::default();
-            reader.sum(network.incoming, vertices, values, |at, sum| counts[at] = sum.normalized());
+            known.sum(network.incoming, vertices, buffer, |at, sum| counts[at] = sum.normalized());
             counts.iter().for_each(|&count| part.note_count(count));
             Ok(part)
         })?;
@@ -140,25 +141,21 @@ impl<'a, C: Count> Levels<'a, C> {
     }
 
     /// Tries all own vertices that are left for the next level, and keeps those that have paths.
-    pub fn pull(&mut self, team: &Team, values: (&[C], Done)) -> Result<SearchLevel> {
+    pub fn pull(&mut self, team: &Team, known: &KnownValues<C>) -> Result<SearchLevel> {
         let (network, own) = (self.network, self.network.ranges.own());
-        let scan = |reader: &mut CachePadded<Reader>,
-                    found: &[u64],
-                    first: usize,
-                    words: &mut [u64]| {
-            let start = 64 * (own.start / 64 + first);
+        let scan = |buffer: &mut CachePadded<Vec<u32>>, found: &[u64], first, words: &mut [u64]| {
+            let start: usize = 64 * (own.start / 64 + first);
             let left =
                 bits::zeros_in(found, start.max(own.start)..own.end.min(start + 64 * words.len()));
             let mut vertices = memory::with_capacity(64 * words.len())?;
             for local in left.map(|vertex| vertex - own.start) {
                 vertices.push(Local::new(local));
-                vertices.truncate(
-                    vertices.len() - usize::from(network.incoming.span(local).is_empty()),
-                );
+                let is_unreachable = network.incoming.span(local).is_empty();
+                vertices.truncate(vertices.len() - usize::from(is_unreachable));
             }
             let (mut counts, mut part, mut kept) =
                 (memory::with_capacity(vertices.len())?, SearchLevel::default(), 0);
-            reader.sum(network.incoming, &vertices, values, |_, sum| counts.push(sum.normalized()));
+            known.sum(network.incoming, &vertices, buffer, |_, sum| counts.push(sum.normalized()));
             for at in 0..vertices.len() {
                 (vertices[kept], counts[kept]) = (vertices[at], counts[at]);
                 kept += usize::from(!counts[kept].is_zero());
@@ -173,7 +170,7 @@ impl<'a, C: Count> Levels<'a, C> {
             Ok((counts, part))
         };
         let (mut level, start) = (Subset::Sparse(Vec::new()), self.order.len());
-        let parts = level.pull(team, (&own, &mut self.found), &mut self.readers, scan)?;
+        let parts = level.pull(team, (&own, &mut self.found), &mut self.buffers, scan)?;
         team.append(&mut self.order, &[level.list(team, &own)?])?;
         team.append(&mut self.counts, &Vec::from_iter(parts.iter().map(|part| &part.0)))?;
         let next = SearchLevel { places: start..self.order.len(), ..SearchLevel::default() };

@@ -90,18 +90,15 @@ impl Sources {
 
 /// Collective. The sums of the own vertices' dependencies, unless the counts do not fit `C`.
 fn accumulate<C: Count>(neighbours: &Neighbours, sources: &Sources) -> Result<Option<Vec<f64>>> {
-    let (graph, halo) = (&neighbours.graph, neighbours.halo());
-    let (context, outgoing, incoming) =
-        (graph.context(), neighbours.outgoing(), neighbours.incoming());
-    let size = graph.ranges().vertices() + graph.arc_count();
+    let (graph, context, halo) = (&neighbours.graph, neighbours.graph.context(), neighbours.halo());
     let network = Network {
         ranges: graph.ranges(),
         rows: graph.rows(),
-        outgoing,
-        incoming,
+        outgoing: neighbours.outgoing(),
+        incoming: neighbours.incoming(),
         known: halo.known(),
         own: halo.own(),
-        size,
+        size: graph.ranges().vertices() + graph.arc_count(),
     };
     if runs_side_by_side::<C>(graph, sources.count()) {
         return side_by_side::<C>(graph, &network, sources);

@@ -16,17 +16,12 @@ const LONG_ROW: usize = 16;
 /// A long row is sifted in pieces of this many.
 const PIECE: usize = 256;
 
-/// One thread's buffers.
-#[derive(Default)]
-pub struct Reader {
-    sifted: Vec<u32>,
-}
-
-/// The known vertices that are done. The last bit is the filler's, and is set.
-#[derive(Clone, Copy)]
-pub struct Done<'a> {
-    pub words: &'a [u64],
-    pub filler: u32,
+/// An entry for each known vertex, and a last one for the filler, which is always done.
+pub struct KnownValues<C> {
+    /// σ on the way out, and c on the way back. A vertex has 0 until it is done.
+    pub values: Vec<C>,
+    /// A bitmap of the vertices that have their values.
+    pub done: Vec<u64>,
 }
 
 /// Calls `visit` with the place of each of the `vertices`, its degree, and the items from its row on.
@@ -91,30 +86,31 @@ fn sum_of<C: Count>(items: &[u32], len: usize, values: &[C], filler: u32) -> C {
     sums[0].plus(sums[1]).plus(sums[2].plus(sums[3]))
 }
 
-impl Reader {
-    /// Calls `take` with the place of each of the `vertices`, and the sum of its neighbours' `values`.
-    /// Those are 0 unless they are `done`.
-    pub fn sum<C: Count>(
-        &mut self,
+impl<C: Count> KnownValues<C> {
+    /// Calls `take` with the place of each of the `vertices`, and the sum of its neighbours' values.
+    /// `sifted` is this thread's buffer.
+    pub fn sum(
+        &self,
         rows: KnownRows,
         vertices: &[Local],
-        (values, done): (&[C], Done),
+        sifted: &mut Vec<u32>,
         mut take: impl FnMut(usize, C),
     ) {
-        let (simd, set) = (Simd::best(), bytemuck::cast_slice(done.words));
+        let (simd, set) = (Simd::best(), bytemuck::cast_slice(&self.done));
+        let (values, filler) = (&self.values[..], (self.values.len() - 1) as u32);
         for_each_row(
             rows,
             vertices,
             #[inline(always)]
             |at, len, items| {
                 let sift = |total: C, piece: &[u32]| {
-                    simd.select_members(piece, set, true, &mut self.sifted);
-                    let count = self.sifted.len();
-                    self.sifted.extend([done.filler; BLOCK]);
-                    total.plus(sum_of(&self.sifted, count, values, done.filler))
+                    simd.select_members(piece, set, true, sifted);
+                    let count = sifted.len();
+                    sifted.extend([filler; BLOCK]);
+                    total.plus(sum_of(sifted, count, values, filler))
                 };
                 let sum = match len {
-                    ..LONG_ROW => sum_of(items, len, values, done.filler),
+                    ..LONG_ROW => sum_of(items, len, values, filler),
                     _ => pieces(&items[..len]).fold(C::zeroed(), sift),
                 };
                 take(at, sum);
