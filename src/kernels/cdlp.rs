@@ -74,11 +74,8 @@ pub fn cdlp(graph: &Graph, iterations: u64) -> Result<Communities> {
             context.add_note(format!("the last step still changed some labels: {outlook}"));
         }
         let labels = team.copy(now)?;
-        Ok(Communities {
-            graph: graph.clone(),
-            count: members::count_distinct(graph, &labels)?,
-            labels,
-        })
+        let count = members::count_distinct(graph, &labels)?;
+        Ok(Communities { graph: graph.clone(), labels, count })
     })
 }
 

@@ -65,11 +65,8 @@ fn arcs_of_edges(graph: &Graph, oriented: &Oriented) -> Result<Vec<u8>> {
     let mut arcs = memory::zeroed(out.items.len())?;
     out.update_alongside(graph.context().team(), &mut arcs, |lower, arcs| {
         for (arcs, &higher) in arcs.iter_mut().zip(out.row(lower)) {
-            let rows = both.map(|rows| rows.row(vertices[lower].offset_from(first)));
-            *arcs = rows
-                .iter()
-                .filter(|row| row.binary_search(&vertices[higher as usize]).is_ok())
-                .count() as u8;
+            let (tail, head) = (vertices[lower].offset_from(first), vertices[higher as usize]);
+            *arcs = both.iter().filter_map(|rows| rows.position(tail, &head)).count() as u8;
         }
     });
     Ok(arcs)

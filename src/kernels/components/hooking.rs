@@ -37,9 +37,7 @@ pub fn join(
     if context.comm().sum(links.len())? <= few {
         return merge_at_owners(context, ranges, links);
     }
-    let parents =
-        context.team().tabulate(ranges.own().len(), |at| ranges.vertex(Local::new(at)))?;
-    let mut hooks = Hooks { hooked: Vec::new(), parents };
+    let mut hooks = Hooks { hooked: Vec::new(), parents: ranges.list_own(context.team())? };
     context.team().update(links.as_flattened_mut(), |_, end| *end = end.scrambled());
     links = to_stars(context, links)?;
     while context.comm().sum(links.len())? > few {

@@ -49,7 +49,7 @@ pub fn across_ranks(
     if context.ranks() == 1 {
         return Vertex::from_words(parents);
     }
-    let links = links_between_ranks(context, ranges, &parents, edges, parts_of(context, edges))?;
+    let links = links_between_ranks(context, ranges, &parents, edges)?;
     // How far each root's label lies below it. Few do, so most of these pages are never written.
     let (mut drops, first) = (memory::zeroed::<Count>(parents.len())?, ranges.own().start);
     for (root, label) in hooking::join(context, ranges, links)? {
@@ -85,13 +85,11 @@ fn links_between_ranks(
     ranges: &Ranges,
     roots: &[u32],
     edges: &impl Source<Vertex>,
-    parts: usize,
 ) -> Result<Vec<Link>> {
-    let own = ranges.own();
+    let (team, own, parts) = (context.team(), ranges.own(), parts_of(context, edges));
     let root_of = |local: usize| Vertex::new(own.start + roots[local] as usize);
-    let mut states =
-        context.team().per_thread(|| Ok((Recent::new(edges.size())?, Outbox::new(ranges))))?;
-    context.team().try_for_each_with(&mut states, 0..parts, |state, part| {
+    let mut states = team.per_thread(|| Ok((Recent::new(edges.size())?, Outbox::new(ranges))))?;
+    team.try_for_each_with(&mut states, 0..parts, |state, part| {
         let ((recent, outbox), mut outcome) = (&mut **state, Ok(()));
         edges.walk(part, parts, |local, other| {
             let is_foreign = !own.contains(&other.number());

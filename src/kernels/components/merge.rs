@@ -23,17 +23,12 @@ pub enum Interest {
 
 /// Collective. `[element, root]`, ascending, for each element of interest that is no longer a root.
 pub fn merge(context: &Context, links: Vec<Link>, interest: Interest) -> Result<Vec<Link>> {
-    let take_in = |stars, more: &[Link]| absorb(context, stars, more);
+    let take_in = |mut stars: Vec<Link>, more: &[Link]| {
+        stars.try_append(more)?;
+        if more.is_empty() { Ok(stars) } else { to_stars(context, stars) }
+    };
     let reply = |stars: &[Link], theirs: &[Link]| news_for(stars, theirs, interest);
     context.comm().up_and_down(to_stars(context, links)?, take_in, reply)
-}
-
-fn absorb(context: &Context, mut stars: Vec<Link>, more: &[Link]) -> Result<Vec<Link>> {
-    if more.is_empty() {
-        return Ok(stars);
-    }
-    stars.try_append(more)?;
-    to_stars(context, stars)
 }
 
 /// The links of `stars` that a child which sent `theirs` lacks.

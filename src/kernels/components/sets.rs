@@ -3,7 +3,7 @@
 use super::forest::Forest;
 use super::merge::{Interest, merge};
 use crate::context::Context;
-use crate::error::{Result, ensure};
+use crate::error::{Result, ensure, error};
 use crate::graph::MAX_VERTICES;
 use crate::graph::vertex::Vertex;
 use crate::util::{bits, memory};
@@ -80,13 +80,9 @@ impl DisjointSets {
 
     fn check(&self, element: Option<u64>) -> Result<()> {
         let len = self.parents.len() as u64;
-        let outside = element.filter(|&element| element >= len);
-        ensure!(
-            outside.is_none(),
-            Argument,
-            "the element {} is not below {len}",
-            outside.unwrap_or(0)
-        );
-        Ok(())
+        match element.filter(|&element| element >= len) {
+            Some(outside) => Err(error!(Argument, "the element {outside} is not below {len}")),
+            None => Ok(()),
+        }
     }
 }

@@ -153,10 +153,8 @@ impl Sssp {
         self.graph.context().together(|| {
             let mut columns = vec![(Column::Distance, Values::Real(self.distances()?))];
             if let Some(parents) = &self.parents {
-                columns.push((
-                    Column::Parent,
-                    Values::Vertices(self.graph.context().team().copy(parents)?),
-                ));
+                let parents = self.graph.context().team().copy(parents)?;
+                columns.push((Column::Parent, Values::Vertices(parents)));
             }
             Table::per_vertex(&self.graph, columns)
         })

@@ -97,7 +97,7 @@ fn count_run(
 /// Collective. Estimates the steps from a sample of the arcs. It is large enough that a row which
 /// it is likely to miss adds few.
 fn suits(graph: &Graph) -> Result<Suits> {
-    let (rows, own) = (graph.rows(), graph.ranges().own());
+    let (context, rows, own) = (graph.context(), graph.rows(), graph.ranges().own());
     let (ranges, arcs) = (graph.ranges(), rows.items.len());
     let samples = arcs.isqrt() / 2 + arcs.min(64);
     let steps_of = |arc: usize| {
@@ -113,14 +113,12 @@ fn suits(graph: &Graph) -> Result<Suits> {
         1 + passed / 8
     };
     let drawn = Vec::from_iter(sample_positions(samples, arcs));
-    let sampled = graph
-        .context()
-        .team()
-        .map(drawn.chunks(32), |run| run.iter().map(|&arc| steps_of(arc)).sum::<usize>());
+    let steps_in = |run: &[usize]| run.iter().map(|&arc| steps_of(arc)).sum::<usize>();
+    let sampled = context.team().map(drawn.chunks(32), steps_in);
     let steps = sampled.into_iter().sum::<usize>() as f64 * arcs as f64 / samples.max(1) as f64;
     let messages = spanning_rows(graph).map(|[earlier, later]| earlier.len() * later.len());
     let messages = messages.fold(0, usize::saturating_add).min(graph.arc_count());
-    let [steps, messages] = graph.context().comm().sums([steps as usize, messages])?;
+    let [steps, messages] = context.comm().sums([steps as usize, messages])?;
     let edges = graph.edge_count() as usize;
     Ok(Suits(steps <= STEPS_AN_EDGE * edges && messages <= edges / 2))
 }

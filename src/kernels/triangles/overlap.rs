@@ -46,10 +46,10 @@ fn without_support(graph: &Graph) -> Result<Vec<u8>> {
     let (order_map, own_orders) = (oriented.order_map(), &oriented.orders[oriented.halo.own()]);
     let mut loose = memory::zeroed(rows.items.len())?;
     rows.update_alongside(graph.context().team(), &mut loose, |local, loose| {
-        let owned = out.span(own_orders[local] as usize);
+        let lower = own_orders[local] as usize;
         for (loose, &head) in loose.iter_mut().zip(rows.row(local)) {
-            let found = out.items[owned.clone()].binary_search(&order_map.order(head));
-            *loose = found.is_ok_and(|at| supports[owned.start + at] == 0).into();
+            let found = out.position(lower, &order_map.order(head));
+            *loose = found.is_some_and(|edge| supports[edge] == 0).into();
         }
     });
     Ok(loose)

@@ -23,10 +23,9 @@ pub fn of_owned_edges(graph: &Graph, oriented: &Oriented, weights: &[u8]) -> Res
     }
     let cells = Cells::of(graph, oriented)?;
     let mut of_copies = context.team().tabulate(cells.copies().items.len(), |_| 1)?;
-    cells
-        .copies_of(context, |edge| weights[edge] == 2)?
-        .into_iter()
-        .for_each(|copy| of_copies[copy as usize] = 2);
+    for copy in cells.copies_of(context, |edge| weights[edge] == 2)? {
+        of_copies[copy as usize] = 2;
+    }
     cells.sum_at_owners(context, &count(context, cells.copies(), &of_copies, None)?)
 }
 

@@ -48,12 +48,8 @@ impl Groups {
         let (graph, oriented) = (&peeler.graph, &peeler.oriented);
         let (context, own) = (graph.context(), graph.ranges().own());
         let words = &*peeler.owned_words()?;
-        let edges = EdgesLeft {
-            out: &oriented.out,
-            order_map: oriented.order_map(),
-            words,
-            first: own.start,
-        };
+        let (out, order_map) = (&oriented.out, oriented.order_map());
+        let edges = EdgesLeft { out, order_map, words, first: own.start };
         let alone = context.team().tabulate(own.len(), |local| local as u32)?;
         let mut labels = label(context, graph.ranges(), alone, &edges)?;
         let sizes = sizes::by_label(context, graph.ranges(), &labels)?;
