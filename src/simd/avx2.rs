@@ -7,13 +7,9 @@
 
 use std::arch::x86_64::*;
 
-use super::vector::{Register, Sieve, instantiate};
+use super::vector::{Register, instantiate};
 
 instantiate!(__m256i, "avx2,popcnt");
-instantiate!(__m256i, "avx2,popcnt",
-    select_members(keys: &[u32], set: &[u32], inside: bool, out: &mut Vec<u32>) -> ();
-    count_members(keys: &[u32], set: &[u32]) -> usize;
-);
 
 /// For each choice of lanes, the permutation that moves them to the front.
 static PACK: [[u8; 8]; 256] = {
@@ -106,23 +102,36 @@ impl Register for __m256i {
     }
 }
 
-impl Sieve for __m256i {
-    #[inline(always)]
-    unsafe fn bits_in(self, words: *const u32) -> Self {
-        let words = _mm256_i32gather_epi32::<4>(words.cast(), _mm256_srli_epi32::<5>(self));
-        _mm256_srai_epi32::<31>(_mm256_sllv_epi32(
-            words,
-            _mm256_andnot_si256(self, Self::splat(31)),
-        ))
+/// Calls `take(keys, chosen)` for each vector of `keys`. `set` must not be empty: loads are masked to
+/// `keys`, and lookups are clamped to `set`.
+#[inline(always)]
+unsafe fn sift(keys: &[u32], set: &[u32], inside: bool, mut take: impl FnMut(__m256i, __m256i)) {
+    let last = __m256i::splat((32 * set.len() - 1).min(u32::MAX as usize) as u32);
+    let flip = __m256i::first(if inside { 0 } else { __m256i::WIDTH });
+    for at in (0..keys.len()).step_by(__m256i::WIDTH) {
+        let present = __m256i::first(keys.len() - at);
+        let block = __m256i::load(keys.as_ptr().add(at), present);
+        let places = _mm256_min_epu32(block, last);
+        let words =
+            _mm256_i32gather_epi32::<4>(set.as_ptr().cast(), _mm256_srli_epi32::<5>(places));
+        let to_sign = _mm256_andnot_si256(places, __m256i::splat(31));
+        let members = _mm256_srai_epi32::<31>(_mm256_sllv_epi32(words, to_sign));
+        take(block, __m256i::both(present, _mm256_xor_si256(members, flip)));
     }
+}
 
-    #[inline(always)]
-    unsafe fn differ(a: Self, b: Self) -> Self {
-        _mm256_xor_si256(a, b)
-    }
+/// `set` must not be empty, and `out` must have room for all the keys and one more vector.
+#[target_feature(enable = "avx2,popcnt")]
+pub unsafe fn select_members(keys: &[u32], set: &[u32], inside: bool, out: &mut Vec<u32>) {
+    let (to, mut len) = (out.as_mut_ptr(), out.len());
+    sift(keys, set, inside, |block, chosen| len += block.pack(to.add(len), chosen));
+    out.set_len(len);
+}
 
-    #[inline(always)]
-    unsafe fn least(self, other: Self) -> Self {
-        _mm256_min_epu32(self, other)
-    }
+/// `set` must not be empty.
+#[target_feature(enable = "avx2,popcnt")]
+pub unsafe fn count_members(keys: &[u32], set: &[u32]) -> usize {
+    let mut count = 0;
+    sift(keys, set, true, |_, chosen| count += __m256i::count(chosen));
+    count
 }

@@ -37,18 +37,6 @@ pub trait Register: Copy {
     unsafe fn count(mask: Self::Mask) -> usize;
 }
 
-/// A vector that tests keys against a bit set.
-///
-/// # Safety
-/// As for [`Register`].
-#[allow(clippy::missing_safety_doc, reason = "the trait's comment covers all methods")]
-pub trait Sieve: Register {
-    /// The lanes that name a set bit of `words`.
-    unsafe fn bits_in(self, words: *const u32) -> Self::Mask;
-    unsafe fn differ(a: Self::Mask, b: Self::Mask) -> Self::Mask;
-    unsafe fn least(self, other: Self) -> Self;
-}
-
 /// Keys are looked up this many at a time, in a pass of their own. In one long loop, each vector
 /// would wait for its loads with too few others in flight.
 const BLOCK: usize = 128;
@@ -144,63 +132,6 @@ pub unsafe fn list_losses<L: Register>(
         losses[1].set_len(lens[1]);
     }
     above
-}
-
-/// Calls `take(keys, chosen)` for each vector of `keys`. `set` must not be empty.
-#[inline(always)]
-unsafe fn sift<L: Sieve>(
-    keys: &[u32],
-    set: &[u32],
-    inside: bool,
-    mut take: impl FnMut(L, L::Mask),
-) {
-    // SAFETY: loads are masked to `keys`, and lookups are clamped to `set`.
-    unsafe {
-        let last = L::splat((32 * set.len() - 1).min(u32::MAX as usize) as u32);
-        let flip = L::first(if inside { 0 } else { L::WIDTH });
-        for at in (0..keys.len()).step_by(L::WIDTH) {
-            let present = L::first(keys.len() - at);
-            let block = L::load(keys.as_ptr().add(at), present);
-            take(block, L::both(present, L::differ(block.least(last).bits_in(set.as_ptr()), flip)));
-        }
-    }
-}
-
-#[inline(always)]
-pub unsafe fn select_members<L: Sieve>(
-    keys: &[u32],
-    set: &[u32],
-    inside: bool,
-    out: &mut Vec<u32>,
-) {
-    let (to, mut len) = (out.as_mut_ptr(), out.len());
-    // SAFETY: the output has a vector to spare.
-    unsafe {
-        sift::<L>(
-            keys,
-            set,
-            inside,
-            #[inline(always)]
-            |block, chosen| len += block.pack(to.add(len), chosen),
-        );
-        out.set_len(len);
-    }
-}
-
-#[inline(always)]
-pub unsafe fn count_members<L: Sieve>(keys: &[u32], set: &[u32]) -> usize {
-    let mut count = 0;
-    // SAFETY: the caller's promises are those of `sift`.
-    unsafe {
-        sift::<L>(
-            keys,
-            set,
-            true,
-            #[inline(always)]
-            |_, chosen| count += L::count(chosen),
-        )
-    };
-    count
 }
 
 /// Defines the functions for one vector type, compiled with its instruction set.
