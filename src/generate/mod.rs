@@ -93,11 +93,10 @@ impl Graph {
         options: &GenerateOptions,
     ) -> Result<Self> {
         context.together(|| {
-            let graph =
+            let bare =
                 Self::from_draw(context, draw(context, model, scale, options)?, None, scale)?;
-            options
-                .max_weight
-                .map_or(Ok(graph.clone()), |most| graph.with_random_weights(most, options.seed))
+            let Some(most) = options.max_weight else { return Ok(bare) };
+            bare.with_random_weights(most, options.seed)
         })
     }
 

@@ -7,13 +7,14 @@ use super::ids::Vertices;
 use super::numbering::Numbered;
 use super::ranges::Ranges;
 use super::vertex::Vertex;
-use super::weighted_build::{self, Arc, Repeats};
+use super::weighted_build::{self, Repeats};
 use super::weights::Weights;
 use super::{Graph, Origin, build};
 use crate::context::Context;
 use crate::error::{Result, error};
 use crate::parallel::rows::keep_distinct;
 use crate::util::rows::Rows;
+use crate::util::total_len;
 
 /// How to take a pair of vertices.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -39,20 +40,21 @@ impl Graph {
     ) -> Result<Self> {
         let Numbered { pairs, weights, ids, holders } = numbered;
         context.report("building", 0, 0)?;
-        let counts = [pairs.iter().map(Vec::len).sum(), build::count_loops(context, &pairs)];
+        let counts = [total_len(&pairs), build::count_loops(context, &pairs)];
         let [given, loops] = context.comm().sums(counts)?;
         origin.loops = loops as u64;
         let ranges = Ranges::balanced(context, holders.vertices(), &pairs)?;
         let ids = ids.relocate(context, &holders, &ranges)?;
         let vertices = Vertices { callers_ranges, ..Vertices::new(context, ranges, ids) };
-        let adjacency = match pairing {
-            _ if origin.keeps_weights => {
-                let arcs = weighted_build::arcs(&vertices, pairs, weights, origin.may_be_arcs)?;
-                let repeats = if origin.may_be_arcs { Repeats::Signed } else { Repeats::Parallel };
-                weighted(&vertices, arcs, pairing, &origin, repeats)?
-            }
-            Pairing::Edges => (build::undirected_rows(context, &vertices.ranges, pairs)?, None),
-            _ => (build::directed_rows(context, &vertices.ranges, pairs)?, None),
+        let are_edges = pairing == Pairing::Edges;
+        let adjacency = if origin.keeps_weights {
+            let arcs = weighted_build::arcs(&vertices, pairs, weights, origin.may_be_arcs)?;
+            let repeats = if origin.may_be_arcs { Repeats::Signed } else { Repeats::Parallel };
+            let (rows, weights) =
+                weighted_build::rows(&vertices, arcs, are_edges, origin.merge, repeats)?;
+            (rows, Some(weights))
+        } else {
+            (build::rows(context, &vertices.ranges, pairs, are_edges, keep_distinct)?, None)
         };
         finish(vertices, adjacency, pairing, origin, given - loops)
     }
@@ -78,14 +80,15 @@ impl Graph {
         }
         let [given, loops] = context.comm().sums([given, loops])?;
         origin.loops = loops as u64;
+        let (are_edges, merge) = (pairing == Pairing::Edges, origin.merge);
         let adjacency = match weights {
-            Some(weights) if !is_simple || pairing == Pairing::Edges => {
+            Some(weights) if !is_simple || are_edges => {
                 let arcs = weighted_build::arcs_of(&vertices, &{ rows }, &{ weights }, identity)?;
-                weighted(&vertices, arcs, pairing, &origin, Repeats::Parallel)?
+                let (rows, weights) =
+                    weighted_build::rows(&vertices, arcs, are_edges, merge, Repeats::Parallel)?;
+                (rows, Some(weights))
             }
-            None if pairing == Pairing::Edges => {
-                (build::symmetrized(context, &vertices.ranges, &rows)?, None)
-            }
+            None if are_edges => (build::symmetrized(context, &vertices.ranges, &rows)?, None),
             weights => (rows, weights),
         };
         finish(vertices, adjacency, pairing, origin, given - loops)
@@ -108,19 +111,6 @@ fn survey(
     });
     let loops = found.iter().map(|found| found.0).sum();
     Ok((loops, !context.comm().any(loops > 0 || found.iter().any(|found| !found.1))?))
-}
-
-/// Collective.
-fn weighted(
-    vertices: &Vertices,
-    arcs: Vec<Vec<Arc>>,
-    pairing: Pairing,
-    origin: &Origin,
-    repeats: Repeats,
-) -> Result<Adjacency> {
-    let built =
-        weighted_build::rows(vertices, arcs, pairing == Pairing::Edges, origin.merge, repeats);
-    built.map(|(rows, weights)| (rows, Some(weights)))
 }
 
 /// Collective. Counts the repeats among the `given` pairs, and completes or refuses half edges.
@@ -163,5 +153,5 @@ fn finish(
         }
     }
     let graph = Graph::from_rows(Rc::new(vertices), rows, pairing == Pairing::Arcs, origin)?;
-    Ok(graph.amended(|state| state.weights = weights.map(Rc::new)))
+    Ok(graph.with_weights(weights))
 }

@@ -8,7 +8,6 @@ use super::labels::Labels;
 use super::{Graph, NONE};
 use crate::error::{Result, error};
 use crate::util::memory::{self, TryGrow};
-use crate::util::offsets_of;
 use crate::util::rows::Rows;
 
 /// Values, as text, for vertices that may lie on any rank.
@@ -23,20 +22,15 @@ impl Assignments {
     /// Those of pairs of an id and a number.
     pub fn of_pairs(pairs: &[[u64; 2]]) -> Result<Self> {
         let mut given = Self::default();
-        pairs
-            .iter()
-            .try_for_each(|[id, value]| given.push(&id.to_be_bytes(), value.to_string()))?;
+        for [id, value] in pairs {
+            given.push(&id.to_be_bytes(), value.to_string())?;
+        }
         Ok(given)
     }
 
     pub fn push(&mut self, key: &[u8], value: String) -> Result<()> {
         self.codes.try_push(self.values.of(value))?;
         self.keys.push(key)
-    }
-
-    /// The distinct values.
-    pub fn values(&self) -> &Codes {
-        &self.values
     }
 }
 
@@ -57,7 +51,7 @@ impl Graph {
 
     /// Collective.
     pub(crate) fn assign_labels(&self, given: Vec<Assignments>, by: Key) -> Result<Self> {
-        let names = Codes::all_texts(self.context(), given.iter().map(Assignments::values))?;
+        let names = Codes::all_texts(self.context(), given.iter().map(|part| &part.values))?;
         let place = |name: &String| names.partition_point(|other| other < name) as u32;
         let own = self.assign(given, by, "label", place)?;
         Ok(self.relabelled(Some(Rc::new(Labels { names, own }))))
@@ -100,18 +94,15 @@ impl Graph {
         by: Key,
         number: impl Fn(&String) -> u32,
     ) -> Result<(Rows<u8>, Vec<u32>)> {
-        let (comm, owner_of) = (self.context().comm(), self.vertices().key_owners(by)?);
-        let (mut keys, mut numbers) = (comm.outboxes(), comm.outboxes());
+        let (comm, keys) = (self.context().comm(), given.iter().flat_map(|part| part.keys.iter()));
+        let (owners, keys, _) = self.vertices().send_keys(keys, by)?;
+        let (mut owners, mut numbers) = (owners.into_iter(), comm.outboxes());
         for part in &given {
             let of_code = part.values.numbered(&number);
-            for (key, &code) in part.keys.iter().zip(&part.codes) {
-                let owner = owner_of(key);
-                keys[owner].try_push(key)?;
+            for (&code, owner) in part.codes.iter().zip(&mut owners) {
                 numbers[owner].try_push(of_code[code as usize])?;
             }
         }
-        let cuts = offsets_of(keys.iter().map(Vec::len));
-        let keys = comm.deal_rows(Rows::collect(keys.into_iter().flatten())?, cuts)?.0;
         Ok((keys, comm.exchange(&numbers)?.items))
     }
 }

@@ -29,12 +29,9 @@ impl Graph {
         let names = Codes::all_texts(self.context(), given.iter().map(|own| &own.code_book))?;
         let tags = self.context().team().try_map(given, |own| {
             let places = own.code_book.numbered(|name| names.partition_point(|n| n < name) as u32);
-            let tag = |([from, to], code): ([Vertex; 2], u32)| Tag {
-                from,
-                to,
-                label: places[code as usize],
-            };
-            memory::collect(own.ends.into_iter().zip(own.codes).map(tag))
+            let labels = own.codes.into_iter().map(|code| places[code as usize]);
+            let tag = |([from, to], label): ([Vertex; 2], u32)| Tag { from, to, label };
+            memory::collect(own.ends.into_iter().zip(labels).map(tag))
         })?;
         self.with_tags(&names, tags)
     }
@@ -51,11 +48,8 @@ impl Graph {
                 heads.peek() != Some(&to)
             })
         };
-        let stray = team
-            .map(rows.tasks(team), |mut task| task.find_map(first_stray))
-            .into_iter()
-            .flatten()
-            .next();
+        let stray = team.map(rows.tasks(team), |mut task| task.find_map(first_stray));
+        let stray = stray.into_iter().flatten().next();
         let mut tags = rows.items;
         let stray = context.comm().min(stray.unwrap_or([Vertex::NONE; 2]))?;
         if stray != [Vertex::NONE; 2] {
@@ -76,9 +70,7 @@ impl Graph {
         carry: impl Fn(Tag) -> Option<Tag>,
     ) -> Result<Self> {
         let Some(EdgeLabels { names, tags, .. }) = source.edge_labels() else { return Ok(self) };
-        self.with_tags(
-            names,
-            vec![memory::collect_uncounted(tags.iter().copied().filter_map(carry))?],
-        )
+        let carried = memory::collect_uncounted(tags.iter().copied().filter_map(carry))?;
+        self.with_tags(names, vec![carried])
     }
 }

@@ -15,9 +15,6 @@ use crate::parallel::team::Team;
 use crate::util::random::fingerprint;
 use crate::util::{even_share, gallop, memory, offsets_of};
 
-/// The caller's weights, and how it settles their repeats.
-type Weighting<'a> = Option<(&'a [f64], Option<Merge>)>;
-
 /// How to take the caller's arrays.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
@@ -31,11 +28,25 @@ pub struct ArrayOptions {
 }
 
 impl ArrayOptions {
-    fn weighting<'a>(&self, context: &Context, weights: Option<&'a [f64]>) -> Weighting<'a> {
+    /// Collective. Checks the choices, and any `weights` of this rank's `pairs`.
+    fn origin(&self, context: &Context, pairs: usize, weights: Option<&[f64]>) -> Result<Origin> {
         if weights.is_none() && self.merge.is_some() {
             context.add_note("the way to merge is ignored: there are no weights");
         }
-        weights.map(|weights| (weights, self.merge))
+        let (comm, merge) = (context.comm(), weights.map(|_| self.merge));
+        comm.require_same("directed", self.directed.into())?;
+        comm.require_same("the way to merge weights", fingerprint(&merge))?;
+        let Some(weights) = weights else { return Ok(Origin::memory()) };
+        let (rank, count) = (context.rank(), weights.len());
+        ensure!(count == pairs, Argument, "there are {count} weights for {pairs} edges");
+        if let Some(at) = context.team().position(count, |at| !weights[at].is_finite()) {
+            let weight = weights[at];
+            return Err(error!(
+                Input,
+                "weight {at} on rank {rank} is {weight}, not a finite number"
+            ));
+        }
+        Ok(Origin { keeps_weights: true, merge: self.merge, ..Origin::memory() })
     }
 
     /// The number that `index` stands for when counting from 0, if there is one.
@@ -50,7 +61,7 @@ impl Graph {
     ///
     /// Loops and repeats are dropped, so a loop adds a vertex that has no edges.
     pub fn from_edges(context: &Context, edges: &[[u64; 2]], directed: bool) -> Result<Self> {
-        context.together(|| of_edges(context, edges, None, directed))
+        context.together(|| of_edges(context, edges, None, directed, None))
     }
 
     /// Collective. Like [`from_edges`](Self::from_edges), with a finite weight for each edge.
@@ -63,7 +74,7 @@ impl Graph {
         directed: bool,
         merge: Option<Merge>,
     ) -> Result<Self> {
-        context.together(|| of_edges(context, edges, Some((weights, merge)), directed))
+        context.together(|| of_edges(context, edges, Some(weights), directed, merge))
     }
 
     /// Collective. A graph in the form that ParMETIS takes, with ids from 0.
@@ -158,8 +169,7 @@ impl Graph {
         weights: Option<&[f64]>,
         options: &ArrayOptions,
     ) -> Result<Self> {
-        let weighting = options.weighting(context, weights);
-        let origin = origin_of(context, edges.len(), weighting, options.directed)?;
+        let origin = options.origin(context, edges.len(), weights)?;
         let (team, rank) = (context.team(), context.rank());
         let loops = team.join(std::mem::take(&mut numbered.pairs))?;
         let vertex = |position: I| {
@@ -186,42 +196,19 @@ impl Graph {
     }
 }
 
-/// Collective. Checks the choices, and the weights of this rank's `pairs`.
-fn origin_of(
-    context: &Context,
-    pairs: usize,
-    weighting: Weighting,
-    directed: bool,
-) -> Result<Origin> {
-    let (comm, merge) = (context.comm(), weighting.map(|(_, merge)| merge));
-    comm.require_same("directed", directed.into())?;
-    comm.require_same("the way to merge weights", fingerprint(&merge))?;
-    if let Some((weights, _)) = weighting {
-        let count = weights.len();
-        ensure!(count == pairs, Argument, "there are {count} weights for {pairs} edges");
-        if let Some(at) = context.team().position(count, |at| !weights[at].is_finite()) {
-            let (rank, weight) = (context.rank(), weights[at]);
-            return Err(error!(
-                Input,
-                "weight {at} on rank {rank} is {weight}, not a finite number"
-            ));
-        }
-    }
-    Ok(Origin { keeps_weights: merge.is_some(), merge: merge.flatten(), ..Origin::memory() })
-}
-
 fn of_edges(
     context: &Context,
     edges: &[[u64; 2]],
-    weighting: Weighting,
+    weights: Option<&[f64]>,
     directed: bool,
+    merge: Option<Merge>,
 ) -> Result<Graph> {
-    let (origin, parts) =
-        (origin_of(context, edges.len(), weighting, directed)?, context.threads());
+    let options = ArrayOptions { directed, merge, one_based: false };
+    let (origin, parts) = (options.origin(context, edges.len(), weights)?, context.threads());
     let blocks = context.team().try_map(0..parts, |part| {
         let mut block = IdPairs::default();
         for at in even_share(edges.len(), parts, part) {
-            block.push_weighted(edges[at], weighting.map(|(weights, _)| weights[at]))?;
+            block.push_weighted(edges[at], weights.map(|weights| weights[at]))?;
         }
         Ok(block)
     })?;
@@ -235,19 +222,15 @@ fn of_csr<I: Copy + TryInto<u64> + Display + Sync>(
     adjwgt: Option<&[f64]>,
     options: &ArrayOptions,
 ) -> Result<Graph> {
-    let weighting = options.weighting(context, adjwgt);
-    let origin = origin_of(context, adjncy.len(), weighting, options.directed)?;
-    let base = u64::from(options.one_based);
+    let origin = options.origin(context, adjncy.len(), adjwgt)?;
+    let (team, base) = (context.team(), u64::from(options.one_based));
     context.comm().require_same("the first index", base)?;
-    let ranges = ranges_of(
-        context,
-        &offsets(context.team(), (vtxdist, "vtxdist"), context.ranks(), options)?,
-    )?;
+    let ranges =
+        ranges_of(context, &offsets(team, (vtxdist, "vtxdist"), context.ranks(), options)?)?;
     let (own, vertices) = (ranges.own(), ranges.vertices());
-    let xadj = offsets(context.team(), (xadj, "xadj"), own.len(), options)?;
+    let xadj = offsets(team, (xadj, "xadj"), own.len(), options)?;
     let arcs = xadj[own.len()];
     ensure!(arcs <= adjncy.len() as u64, Argument, "adjncy must hold {arcs} neighbours");
-    let team = context.team();
     let pairs = team.try_map(team.long_runs(arcs as usize), |run| {
         let (mut pairs, mut row) = (memory::with_capacity(run.len())?, 0);
         for arc in run {

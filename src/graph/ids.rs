@@ -90,13 +90,8 @@ impl Ids {
 
 impl Vertices {
     pub fn new(context: &Context, ranges: Ranges, ids: Ids) -> Self {
-        Self {
-            context: context.clone(),
-            ranges,
-            ids,
-            callers_ranges: None,
-            sources: RefCell::default(),
-        }
+        let (context, sources) = (context.clone(), RefCell::default());
+        Self { context, ranges, ids, callers_ranges: None, sources }
     }
 
     /// Those of a graph that is made from this one, and so comes from the same files.
@@ -147,13 +142,17 @@ impl Vertices {
 
     /// Which of this rank's vertices has this id.
     pub fn find_own(&self, id: u64) -> Option<usize> {
-        let (own, first) = match &self.ids {
-            Ids::Listed(ids) => return ids.binary_search(&id).ok(),
-            Ids::Consecutive { first } => (self.ranges.own(), *first),
-            Ids::Named(_) => (self.ranges.own(), 0),
-        };
-        let vertex = id.checked_sub(first).filter(|&vertex| own.contains(&(vertex as usize)));
-        vertex.map(|vertex| vertex as usize - own.start)
+        match &self.ids {
+            Ids::Listed(ids) => ids.binary_search(&id).ok(),
+            Ids::Consecutive { first } => self.own_at(id.checked_sub(*first)?),
+            Ids::Named(_) => self.own_at(id),
+        }
+    }
+
+    /// Which of this rank's vertices has this place among all.
+    pub(super) fn own_at(&self, place: u64) -> Option<usize> {
+        let own = self.ranges.own();
+        own.contains(&(place as usize)).then(|| place as usize - own.start)
     }
 
     /// Collective. The id of `vertex`, which all ranks ask for.
@@ -186,12 +185,6 @@ impl Vertices {
             self.context.add_note(format!("a {role} that is listed again counts only once"));
         }
         memory::collect(found.into_iter().map(|after| Vertex::new(after as usize - 1))).map(Some)
-    }
-
-    /// Collective. The vertex that one rank has found among its own.
-    pub fn agree_on(&self, local: Option<usize>) -> Result<Option<Vertex>> {
-        let after = local.map_or(0, |local| self.ranges.own().start + local + 1);
-        Ok(self.context.comm().sum(after)?.checked_sub(1).map(Vertex::new))
     }
 
     /// Collective. Fetches the ids of the `wanted` vertices. [`Vertex::NONE`] is skipped.

@@ -3,8 +3,6 @@
 //! A *key* is a vertex's name, or its id or place in big-endian bytes. Either way, keys sort as
 //! their vertices do.
 
-use std::borrow::Cow;
-
 use super::ids::{Ids, Vertices};
 use super::vertex::Vertex;
 use crate::error::{Result, error};
@@ -27,39 +25,41 @@ impl Vertices {
         if self.names().is_some() { Key::Position } else { Key::Vertex }
     }
 
-    fn own_key(&self, local: usize, by: Key) -> Cow<'_, [u8]> {
-        match self.names() {
-            _ if by == Key::Position => {
-                (self.ranges.own().start + local).to_be_bytes().to_vec().into()
-            }
-            Some(names) => names.row(local).into(),
-            None => self.own_id(local).to_be_bytes().to_vec().into(),
-        }
-    }
-
     /// Which of this rank's vertices has this key.
     pub fn find_own_key(&self, key: &[u8], by: Key) -> Option<usize> {
-        let (own, number) = (self.ranges.own(), key.first_chunk().copied());
-        match self.names() {
-            _ if by == Key::Position => number
-                .map(usize::from_be_bytes)
-                .filter(|at| own.contains(at))
-                .map(|at| at - own.start),
-            Some(names) => names.find(key),
-            None => self.find_own(u64::from_be_bytes(number?)),
+        match (by, self.names()) {
+            (Key::Position, _) => self.own_at(id_in(key)),
+            (Key::Vertex, Some(names)) => names.find(key),
+            (Key::Vertex, None) => self.find_own(id_in(key)),
         }
     }
 
-    /// Collective. Gives the rank that owns the vertex with a key, if any rank does.
-    pub fn key_owners(&self, by: Key) -> Result<impl Fn(&[u8]) -> usize> {
+    /// Collective. Sends each key to the rank that owns its vertex, if any rank does. Gives the rank
+    /// that each has gone to, the keys that have come, and the offsets that cut those by sender.
+    pub fn send_keys<'a>(
+        &self,
+        keys: impl Iterator<Item = &'a [u8]>,
+        by: Key,
+    ) -> Result<(Vec<usize>, Rows<u8>, Vec<usize>)> {
         let (comm, ranges) = (self.context.comm(), &self.ranges);
-        let first = (0..ranges.own().len()).take(1).map(|local| self.own_key(local, by));
+        let first = (!ranges.own().is_empty()).then(|| match (by, self.names()) {
+            (Key::Position, _) => ranges.own().start.to_be_bytes().to_vec(),
+            (Key::Vertex, Some(names)) => names.row(0).to_vec(),
+            (Key::Vertex, None) => self.own_id(0).to_be_bytes().to_vec(),
+        });
         let firsts = comm.all_gather_rows(Rows::collect(first)?)?;
-        let owners = Vec::from_iter((0..comm.size()).filter(|&r| !ranges.range(r).is_empty()));
-        Ok(move |key: &[u8]| {
+        let holders = Vec::from_iter((0..comm.size()).filter(|&r| !ranges.range(r).is_empty()));
+        let (mut owners, mut outboxes) = (Vec::new(), comm.outboxes());
+        for key in keys {
             let after = bisect(firsts.count(), |at| firsts.row(at) <= key);
-            after.checked_sub(1).map_or(0, |at| owners[at])
-        })
+            let owner = after.checked_sub(1).map_or(0, |at| holders[at]);
+            owners.try_push(owner)?;
+            outboxes[owner].try_push(key)?;
+        }
+        let cuts = offsets_of(outboxes.iter().map(Vec::len));
+        let (come, senders) =
+            comm.deal_rows(Rows::collect(outboxes.into_iter().flatten())?, cuts)?;
+        Ok((owners, come, senders))
     }
 
     /// Collective. The vertex with each of this rank's names or ids, which all must have one.
@@ -67,13 +67,8 @@ impl Vertices {
         if let Ids::Consecutive { .. } = self.ids {
             return self.resolve_ids(&memory::collect(keys.iter().map(id_in))?);
         }
-        let (comm, owner_of) = (self.context.comm(), self.key_owners(Key::Vertex)?);
-        let (owners, mut outboxes) = (memory::collect(keys.iter().map(owner_of))?, comm.outboxes());
-        keys.iter().zip(&owners).try_for_each(|(key, &owner)| outboxes[owner].try_push(key))?;
-        let cuts = offsets_of(outboxes.iter().map(Vec::len));
-        let (asked, offsets) =
-            comm.deal_rows(Rows::collect(outboxes.into_iter().flatten())?, cuts)?;
-        let (first, names) = (self.ranges.own().start, self.names());
+        let (owners, asked, offsets) = self.send_keys(keys.iter(), Key::Vertex)?;
+        let (comm, first, names) = (self.context.comm(), self.ranges.own().start, self.names());
         let ids = if let Ids::Listed(ids) = &self.ids { &ids[..] } else { &[] };
         let find = |key: &[u8]| match names {
             Some(names) => names.find(key),

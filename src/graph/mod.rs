@@ -59,9 +59,9 @@ pub(crate) const NONE: u32 = u32::MAX;
 pub(crate) struct Origin {
     pub format: &'static str,
     pub is_declared_directed: bool,
-    /// Whether the input has weights on its edges, and whether the graph takes them.
-    pub has_weights: bool,
+    /// Whether the pairs that the graph is assembled from come with weights.
     pub keeps_weights: bool,
+    pub has_unread_weights: bool,
     pub merge: Option<Merge>,
     /// Whether nothing says that two opposite pairs are one edge, so that their least weights must
     /// be equal. No weight may then be negative.
@@ -75,11 +75,6 @@ pub(crate) struct Origin {
 impl Origin {
     pub fn memory() -> Self {
         Self { format: "memory", ..Self::default() }
-    }
-
-    /// For pairs that come without their weights.
-    pub fn unweighted(self) -> Self {
-        Self { has_weights: self.has_weights && !self.keeps_weights, keeps_weights: false, ..self }
     }
 }
 
@@ -176,7 +171,7 @@ impl Graph {
 
     /// Whether the input has weights on its edges that were not read.
     pub(crate) fn has_unread_weights(&self) -> bool {
-        self.0.origin.has_weights && !self.0.origin.keeps_weights
+        self.0.origin.has_unread_weights
     }
 
     /// Collective. The weights, if there are any, for a `kernel` that cannot take negative ones.
@@ -244,6 +239,7 @@ impl Graph {
         Origin {
             format: "memory",
             table: None,
+            keeps_weights: false,
             may_be_arcs: false,
             loops: 0,
             duplicates: 0,
@@ -266,9 +262,9 @@ impl Graph {
         self.amended(|state| state.labels = labels)
     }
 
-    /// The same graph with these weights on its arcs, and no indexes yet.
-    pub(crate) fn with_weights(&self, weights: Weights) -> Self {
-        self.amended(|state| state.weights = Some(Rc::new(weights)))
+    /// The same graph with these weights on its arcs, if any, and no indexes yet.
+    pub(crate) fn with_weights(&self, weights: impl Into<Option<Weights>>) -> Self {
+        self.amended(|state| state.weights = weights.into().map(Rc::new))
     }
 
     /// The same graph, which knows the file that it was read from if that has just these rows.

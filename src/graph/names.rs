@@ -7,11 +7,11 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use foldhash::fast::RandomState;
 
+use super::Graph;
 use super::ids::{Ids, Vertices};
-use super::numbering::{Numbered, check_vertex_count, decode};
+use super::numbering::{Numbered, check_vertex_count};
 use super::ranges::Ranges;
 use super::vertex::Vertex;
-use super::{Graph, Origin};
 use crate::context::Context;
 use crate::error::{Result, ensure, error};
 use crate::parallel::sort::sort;
@@ -19,6 +19,7 @@ use crate::parallel::team::Team;
 use crate::simd::prefetch;
 use crate::util::memory::{self, TryGrow};
 use crate::util::offsets_of;
+use crate::util::random::fingerprint;
 use crate::util::rows::Rows;
 
 /// Pairs of names. Each name is stored once, and all in one array: were each allocated by itself,
@@ -138,14 +139,11 @@ pub fn number(context: &Context, mut blocks: Vec<NamePairs>) -> Result<Numbered>
     let pairs: Vec<_> = blocks.iter_mut().map(|block| std::mem::take(&mut block.pairs)).collect();
     let weights = blocks.iter_mut().map(|block| std::mem::take(&mut block.weights)).collect();
     let (seen, places) = distinct(team, &Vec::from_iter(blocks.iter().map(|block| &block.names)))?;
-    let cuts =
-        comm.split_sorted(&team.tabulate(seen.len(), |at| Cow::from(seen[at]))?, |samples| {
-            Ok(comm
-                .all_gather_rows(Rows::collect(samples)?)?
-                .iter()
-                .map(|name| name.to_vec().into())
-                .collect())
-        })?;
+    let share = |samples| {
+        let all = comm.all_gather_rows(Rows::collect(samples)?)?;
+        Ok(all.iter().map(|name| name.to_vec().into()).collect())
+    };
+    let cuts = comm.split_sorted(&team.tabulate(seen.len(), |at| Cow::from(seen[at]))?, share)?;
     let (asked, senders) = comm.deal_rows(Rows::copies(team, &seen)?, cuts)?;
     let (held, held_places) = distinct(team, &[&asked])?;
     let held = Rows::copies(team, &held)?;
@@ -156,27 +154,18 @@ pub fn number(context: &Context, mut blocks: Vec<NamePairs>) -> Result<Numbered>
     let numbers = comm.exchange_rows(Rows { offsets: senders, items })?.items;
     let starts = offsets_of(blocks.iter().map(|block| block.names.count()));
     let pairs = team.try_map(pairs.into_iter().zip(starts.windows(2)), |(pairs, run)| {
-        decode(pairs, &memory::collect(places[run[0]..run[1]].iter().map(|&place| numbers[place]))?)
+        let vertices = memory::collect(places[run[0]..run[1]].iter().map(|&place| numbers[place]))?;
+        memory::convert(pairs, |codes| Ok(codes.map(|code| vertices[code as usize])))
     })?;
     Ok(Numbered { pairs, weights, ids: Ids::Named(held), holders })
 }
 
 impl Graph {
-    /// Collective. A copy in which each vertex has the name that its id picks from `names`.
+    /// The same graph, in which each vertex has the name that its id picks from `names`.
     pub(crate) fn named_from(&self, names: &Rows<u8>) -> Result<Self> {
-        let picked =
-            (0..self.rows().count()).map(|local| names.row(self.vertices().own_id(local) as usize));
-        let vertices = Vertices::new(
-            self.context(),
-            self.ranges().clone(),
-            Ids::Named(Rows::collect(picked)?),
-        );
-        Self::from_rows(
-            vertices.into(),
-            Rows::collect(self.rows().iter())?,
-            self.is_directed(),
-            Origin::default(),
-        )
+        let name = |local| names.row(self.vertices().own_id(local) as usize);
+        let ids = Ids::Named(Rows::collect((0..self.rows().count()).map(name))?);
+        Ok(self.with_vertices(Vertices::new(self.context(), self.ranges().clone(), ids)))
     }
 
     /// Whether the vertices have names. A vertex's id is then its name's place in byte order, from
@@ -216,11 +205,11 @@ impl Graph {
     /// Collective. The id of the vertex with this name, which all ranks ask for.
     pub fn find_name(&self, name: &str) -> Result<Option<u64>> {
         self.context().together(|| {
-            self.context()
-                .comm()
-                .require_same("the name", crate::util::random::fingerprint(name))?;
+            let (comm, first) = (self.context().comm(), self.ranges().own().start);
+            comm.require_same("the name", fingerprint(name))?;
             let local = self.vertices().names().and_then(|names| names.find(name.as_bytes()));
-            Ok(self.vertices().agree_on(local)?.map(u64::from))
+            let after = comm.sum(local.map_or(0, |local| first + local + 1))?;
+            Ok((after as u64).checked_sub(1))
         })
     }
 }

@@ -244,8 +244,3 @@ fn estimate_distinct(team: &Team, blocks: &[IdPairs]) -> Result<usize> {
     })?;
     Ok(ONE_IN * (distinct(team, sample)?.len() + 64))
 }
-
-/// Replaces each code by the vertex at that position.
-pub fn decode(pairs: Vec<[u32; 2]>, vertices: &[Vertex]) -> Result<Vec<[Vertex; 2]>> {
-    memory::convert(pairs, |codes| Ok(codes.map(|code| vertices[code as usize])))
-}

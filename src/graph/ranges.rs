@@ -72,19 +72,15 @@ impl Ranges {
         vertices: usize,
         arcs: usize,
     ) -> Result<Self> {
-        let mut below = vec![0; comm.size()];
         let total = arcs + VERTEX_WEIGHT as usize * vertices;
-        for (rank, below) in below.iter_mut().enumerate() {
+        let weight_before = |at: usize| offsets[at] + VERTEX_WEIGHT * (first + at) as u64;
+        let mut below = Vec::from_iter((0..comm.size()).map(|rank| {
             let goal = even_share(total, comm.size(), rank).start as u64;
-            *below = bisect(offsets.len(), |at| {
-                offsets[at] + VERTEX_WEIGHT * ((first + at) as u64) < goal
-            }) as u64;
-        }
+            bisect(offsets.len(), |at| weight_before(at) < goal) as u64
+        }));
         comm.reduce(&mut below, Reduction::Sum)?;
-        Ok(Self {
-            starts: below.iter().map(|&start| start as usize).chain([vertices]).collect(),
-            me: comm.rank(),
-        })
+        let starts = below.iter().map(|&start| start as usize).chain([vertices]).collect();
+        Ok(Self { starts, me: comm.rank() })
     }
 
     /// The number of vertices on all ranks.

@@ -66,15 +66,10 @@ pub fn cut_out(
     }
     let carry = |tag: Tag| {
         let [from, to] = tag.ends().map(|end| numbers[halo.index(end)]);
-        let is_kept = ![from, to].contains(&Vertex::NONE);
-        (is_kept && keeps_arc(tag.from.offset_from(first), tag.to)).then_some(Tag {
-            from,
-            to,
-            ..tag
-        })
+        let moved = Tag { from: from.existing()?, to: to.existing()?, ..tag };
+        keeps_arc(tag.from.offset_from(first), tag.to).then_some(moved)
     };
-    let weighted = weights.into_iter().fold(bare, |bare, own| bare.with_weights(own));
-    Ok((weighted.with_tags_of(graph, carry)?, originals))
+    Ok((bare.with_weights(weights).with_tags_of(graph, carry)?, originals))
 }
 
 /// Collective. Ranges with near-equal shares of the `rows`, which lie as in `holders`.

@@ -36,7 +36,7 @@ mod width {
 }
 
 /// A vertex's number on all ranks: the position of its id among all ids.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Pod, Zeroable)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Pod, Zeroable)]
 #[repr(transparent)]
 pub struct Vertex(Count);
 

@@ -9,6 +9,7 @@ use crate::parallel::sort::distinct;
 use crate::parallel::team::Team;
 use crate::util::bits::{self, RankedSet};
 use crate::util::memory::{self, TryGrow};
+use crate::util::total_len;
 
 /// A bitmap is the faster form, and is used while it has at most this many bits for each mention.
 const BITS_A_MENTION: usize = 64;
@@ -30,7 +31,7 @@ pub enum VertexSet {
 impl VertexSet {
     /// The vertices in `range` or in one of the `lists`, except [`Vertex::NONE`], out of `all`.
     pub fn new(team: &Team, all: usize, range: Range<usize>, lists: &[&[Vertex]]) -> Result<Self> {
-        let mentions = range.len() + lists.iter().map(|list| list.len()).sum::<usize>();
+        let mentions = range.len() + total_len(lists);
         if all > BITS_A_MENTION * mentions {
             return Self::sparse(team, all, range, lists);
         }

@@ -28,10 +28,8 @@ impl Graph {
                     "vertex {id} has the weight {weight}, above the limit of {MAX_VERTEX_WEIGHT}"
                 );
             }
-            self.assign_vertex_weights(
-                vec![Assignments::of_pairs(weights)?],
-                self.vertices().key_of_ids(),
-            )
+            let given = vec![Assignments::of_pairs(weights)?];
+            self.assign_vertex_weights(given, self.vertices().key_of_ids())
         })
     }
 

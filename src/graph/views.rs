@@ -112,13 +112,9 @@ impl Graph {
     fn reweighted(&self, are_edges: bool, shape: impl Fn(Arc) -> Arc + Sync) -> Result<Self> {
         let (vertices, weights) = (self.vertices(), self.weights().expect("it has weights"));
         let arcs = weighted_build::arcs_of(vertices, self.rows(), weights, shape)?;
-        let (rows, weights) = weighted_build::rows(
-            vertices,
-            arcs,
-            are_edges,
-            self.0.origin.merge,
-            Repeats::Parallel,
-        )?;
+        let merge = self.0.origin.merge;
+        let (rows, weights) =
+            weighted_build::rows(vertices, arcs, are_edges, merge, Repeats::Parallel)?;
         Ok(self.with_rows(rows, !are_edges)?.with_weights(weights))
     }
 }

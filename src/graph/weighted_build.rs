@@ -164,15 +164,12 @@ fn refuse_unsettled(vertices: &Vertices, heads: &Rows<Head>, repeats: Repeats) -
 
 /// Collective. Whether each arc has a reverse of the same weight. The two cancel in a sum of hashes.
 pub fn is_symmetric(vertices: &Vertices, rows: &Rows<Vertex>, weights: &Weights) -> Result<bool> {
-    let first = vertices.ranges.own().start;
-    let sums = vertices.context.team().map(rows.tasks(vertices.context.team()), |task| {
-        rows.entries(task).fold(0u64, |sum, (local, at)| {
-            sum.wrapping_add(arc_mark(
-                [Vertex::new(first + local), rows.items[at]],
-                weights.get(at),
-            ))
-        })
-    });
+    let (team, first) = (vertices.context.team(), vertices.ranges.own().start);
+    let mark = |(local, at): (usize, usize)| {
+        arc_mark([Vertex::new(first + local), rows.items[at]], weights.get(at))
+    };
+    let sums =
+        team.map(rows.tasks(team), |task| rows.entries(task).map(mark).fold(0, u64::wrapping_add));
     Ok(vertices.context.comm().sum(sums.into_iter().fold(0, u64::wrapping_add) as usize)? == 0)
 }
 

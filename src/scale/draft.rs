@@ -52,8 +52,7 @@ impl Draft {
         let (context, comm) = (source.context(), source.context().comm());
         let (count, keeps_ids) = (comm.sum(self.copies.len())?, comm.any(self.keeps_ids)?);
         let numbered = Numbered::consecutive(context, self.edges, count, 0);
-        let origin = source.heritage().unweighted();
-        let bare = Graph::assemble(context, numbered, Pairing::Edges, origin, None)?;
+        let bare = Graph::assemble(context, numbered, Pairing::Edges, source.heritage(), None)?;
         let (ranges, mut outbox) = (bare.ranges(), Outbox::new(bare.ranges()));
         for (copy, id) in self.copies.into_iter().zip(self.originals) {
             outbox.send(copy, id)?;

@@ -135,8 +135,8 @@ impl Parsed {
         let origin = Origin {
             format,
             is_declared_directed: declared == Declared::Directed,
-            has_weights,
             keeps_weights: weighted && has_weights,
+            has_unread_weights: has_weights && !weighted,
             has_unread_vertex_weights: has_vertex_weights && !weighted,
             merge: merge.or(lengths.then_some(Merge::Min)),
             may_be_arcs: lengths
