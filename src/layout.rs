@@ -13,19 +13,17 @@ pub enum Layout {
 }
 
 impl Layout {
-    const NAMED: [(Self, &str); 3] =
-        [(Self::Ranges, "ranges"), (Self::Grid, "grid"), (Self::Cells, "cells")];
-
     /// The one that `PURLIN_LAYOUT` asks for.
     pub fn forced() -> Result<Option<Self>> {
         Self::named(&std::env::var_os("PURLIN_LAYOUT").unwrap_or_default().to_string_lossy())
     }
 
     pub fn named(name: &str) -> Result<Option<Self>> {
-        let named = Self::NAMED.into_iter().find(|entry| entry.1 == name);
-        match (named, name) {
-            (Some((layout, _)), _) => Ok(Some(layout)),
-            (None, "" | "auto") => Ok(None),
+        match name {
+            "" | "auto" => Ok(None),
+            "ranges" => Ok(Some(Self::Ranges)),
+            "grid" => Ok(Some(Self::Grid)),
+            "cells" => Ok(Some(Self::Cells)),
             _ => {
                 Err(error!(Argument, "PURLIN_LAYOUT is '{name}', not auto, ranges, grid or cells"))
             }

@@ -157,10 +157,8 @@ impl Table {
     /// Collective. A row for each own vertex, with its entry of `values`.
     pub(crate) fn of_reals(graph: &Graph, column: Column, values: &[f64]) -> Result<Self> {
         graph.context().together(|| {
-            Self::per_vertex(
-                graph,
-                vec![(column, Values::Real(graph.context().team().copy(values)?))],
-            )
+            let values = Values::Real(graph.context().team().copy(values)?);
+            Self::per_vertex(graph, vec![(column, values)])
         })
     }
 
@@ -218,11 +216,8 @@ impl Table {
 
     /// The number of this rank's rows that no lower rank has too.
     fn distinct_rows(&self) -> usize {
-        if self.order == Order::Copied && self.vertices.context.rank() > 0 {
-            0
-        } else {
-            self.keys.len()
-        }
+        let is_repeat = self.order == Order::Copied && self.vertices.context.rank() > 0;
+        if is_repeat { 0 } else { self.keys.len() }
     }
 }
 

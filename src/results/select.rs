@@ -6,6 +6,7 @@ use bytemuck::Pod;
 
 use super::{Column, Lines, Order, Table, UNREACHED, Values, best};
 use crate::error::{Result, ensure, error};
+use crate::exchange::router::deliver_runs;
 use crate::graph::NONE;
 use crate::graph::vertex::Vertex;
 use crate::util::memory::{self, TryGrow};
@@ -144,15 +145,10 @@ impl Table {
     pub fn gather(&self, root: usize) -> Result<Self> {
         let (context, rows) = (&self.vertices.context, self.distinct_rows());
         context.together(|| {
-            let ranks = context.ranks();
-            ensure!(
-                root < ranks,
-                Argument,
-                "the root is {root}, but the last rank is {}",
-                ranks - 1
-            );
+            let last = context.ranks() - 1;
+            ensure!(root <= last, Argument, "the root is {root}, but the last rank is {last}");
             context.comm().require_same("the root", root as u64)?;
-            let cuts = offsets_of((0..ranks).map(|rank| if rank == root { rows } else { 0 }));
+            let cuts = offsets_of((0..=last).map(|rank| if rank == root { rows } else { 0 }));
             let order = if self.order == Order::Copied { Order::Asked } else { self.order };
             self.moved(&Route { picked: None, cuts: Some(cuts), arranged: None }, order)
         })
@@ -201,18 +197,14 @@ impl Table {
 
     /// Collective.
     fn send<T: Pod>(&self, values: &[T], route: &Route, blank: T) -> Result<Vec<T>> {
-        let comm = self.vertices.context.comm();
+        let context = &self.vertices.context;
         let pick = |values: &[T], rows: &[usize]| {
             memory::collect(rows.iter().map(|&row| if row == BLANK { blank } else { values[row] }))
         };
         let picked = route.picked.as_ref().map(|rows| pick(values, rows)).transpose()?;
         let arrived = match &route.cuts {
-            Some(cuts) => {
-                let values = picked.as_deref().unwrap_or(values);
-                let runs = Vec::from_iter(cuts.windows(2).map(|run| &values[run[0]..run[1]]));
-                comm.exchange(&runs)?.items
-            }
-            None => comm.all_gather_items(picked.expect("only picked rows go to all"))?,
+            Some(cuts) => deliver_runs(context, picked.as_deref().unwrap_or(values), cuts)?.items,
+            None => context.comm().all_gather_items(picked.expect("only picked rows go to all"))?,
         };
         match &route.arranged {
             Some(rows) => pick(&arrived, rows),

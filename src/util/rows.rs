@@ -46,11 +46,6 @@ impl<T: Copy> Rows<T> {
 }
 
 impl<T: Ord> Rows<T> {
-    /// The first of the ascending rows that is not below `row`.
-    pub fn place_of(&self, row: &[T]) -> usize {
-        bisect(self.count(), |at| self.row(at) < row)
-    }
-
     /// Where `item` lies in `items`, if the ascending `row` has it.
     #[inline]
     pub fn position(&self, row: usize, item: &T) -> Option<usize> {
@@ -59,7 +54,8 @@ impl<T: Ord> Rows<T> {
 
     /// Which of the ascending rows is `row`.
     pub fn find(&self, row: &[T]) -> Option<usize> {
-        Some(self.place_of(row)).filter(|&at| at < self.count() && self.row(at) == row)
+        let at = bisect(self.count(), |at| self.row(at) < row);
+        (at < self.count() && self.row(at) == row).then_some(at)
     }
 }
 

@@ -5,6 +5,7 @@ use super::random::GOLDEN;
 use crate::error::Result;
 
 /// A small hash table that is cleared in time proportional to what it holds.
+#[derive(Default)]
 pub struct Tally<L> {
     /// One more than a position in `entries`, or 0.
     slots: Vec<u32>,
@@ -15,12 +16,6 @@ pub struct Entry<L> {
     pub label: L,
     pub weight: u64,
     slot: u32,
-}
-
-impl<L> Default for Tally<L> {
-    fn default() -> Self {
-        Self { slots: Vec::new(), entries: Vec::new() }
-    }
 }
 
 impl<L: Copy + Eq + Into<u64>> Tally<L> {

@@ -35,7 +35,7 @@ pub fn push_set(
 
 /// Like [`push_set`], for the members of a bitmap.
 pub fn push_bitmap(bytes: &mut Vec<u8>, words: &[u64]) -> Result<()> {
-    let count: usize = words.iter().map(|word| word.count_ones() as usize).sum();
+    let count = bits::count(words);
     if size_of_val(words) < count {
         push(bytes, 2 * size_of_val(words) as u64 + 1)?;
         return bytes.try_append(bytemuck::cast_slice(words));
