@@ -76,11 +76,6 @@ pub struct Bfs {
 /// # Errors
 /// [`Input`](crate::ErrorKind::Input) if the source is no vertex.
 pub fn bfs(graph: &Graph, options: &BfsOptions) -> Result<Bfs> {
-    search(graph, options)
-}
-
-/// Collective. [`bfs`] as a step of other work, which leaves no note.
-pub(crate) fn search(graph: &Graph, options: &BfsOptions) -> Result<Bfs> {
     let context = graph.context();
     context.together(|| {
         let choices = options.strategy as u64 * 2 + u64::from(options.parents);

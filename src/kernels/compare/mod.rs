@@ -129,7 +129,7 @@ pub(crate) fn mean_distance(graph: &Graph, sources: &[Vertex]) -> Result<f64> {
     let (mut total, mut pairs) = (0.0, 0.0);
     for &source in sources {
         let source = Some(graph.vertices().id_of(source)?);
-        let search = bfs::search(graph, &BfsOptions { source, ..BfsOptions::default() })?;
+        let search = bfs::bfs(graph, &BfsOptions { source, ..BfsOptions::default() })?;
         (total, pairs) =
             (total + search.total_depth()? as f64, pairs + search.reached() as f64 - 1.0);
     }

@@ -44,7 +44,7 @@ fn find_cycle(
 ) -> Result<Option<Vec<[Vertex; 2]>>> {
     let (context, ranges, rows, halo) = (base.context(), base.ranges(), base.rows(), base.halo()?);
     let source = Some(base.vertices().id_of(source)?);
-    let search = bfs::search(base, &BfsOptions { source, parents: true, ..BfsOptions::default() })?;
+    let search = bfs::bfs(base, &BfsOptions { source, parents: true, ..BfsOptions::default() })?;
     let mut parents = memory::zeroed(halo.known())?;
     for (local, parent) in parents[halo.own()].iter_mut().enumerate() {
         *parent = search.place_in_tree(local).map_or(Vertex::NONE, |place| place.1);
