@@ -3,9 +3,9 @@
 use std::ffi::{c_char, c_void};
 
 use super::graph::purlin_graph;
-use super::mining::{pattern_at, purlin_mining_options, translate};
+use super::mining::{purlin_mining_options, translate};
 use super::numbers::{reduction, with_type};
-use super::pattern::purlin_pattern;
+use super::pattern::{pattern_at, purlin_pattern};
 use super::pointers::{self, array, array_mut, borrow, borrow_mut, free, make, output};
 use super::status::{guard, purlin_status};
 use crate::error::{Error, Result, ensure, error};

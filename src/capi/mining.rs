@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use super::context::purlin_context;
 use super::graph::purlin_graph;
-use super::pattern::{purlin_pattern, purlin_pattern_list, purlin_uint128};
+use super::pattern::{pattern_at, purlin_pattern, purlin_pattern_list, purlin_uint128};
 use super::pointers::{self, Options, array, borrow, choose, compute, make, output};
 use super::status::{guard, purlin_status};
 use crate::error::{Result, ensure, error};
@@ -87,10 +87,6 @@ pub(super) unsafe fn translate(options: *const purlin_mining_options) -> Result<
             .map_err(|_| error!(Argument, "the worker timeout must be above 0"))?,
         checkpoint: unsafe { pointers::path(options.checkpoint_path, "") }.ok().map(Into::into),
     })
-}
-
-pub(super) unsafe fn pattern_at<'a>(pattern: *const purlin_pattern) -> Result<&'a Pattern> {
-    Ok(&unsafe { borrow(pattern, "pattern") }?.pattern)
 }
 
 /// How the last mining call placed the graph: PURLIN_PLACEMENT_REPLICATED or _PARTITIONED. Before the

@@ -5,7 +5,7 @@ use std::ffi::{CString, c_char};
 use super::context::purlin_context;
 use super::pointers::{self, borrow, free, into_handle, kept, make, output};
 use super::status::{guard, purlin_status};
-use crate::error::{ensure, error};
+use crate::error::{Result, ensure, error};
 use crate::mining::Pattern;
 
 /// A small graph to look for. It belongs to no context.
@@ -36,6 +36,10 @@ impl purlin_pattern {
         let pattern = if induced != 0 { pattern.induced() } else { pattern };
         Self { text: kept(&pattern.to_string()), pattern }
     }
+}
+
+pub(super) unsafe fn pattern_at<'a>(pattern: *const purlin_pattern) -> Result<&'a Pattern> {
+    Ok(&unsafe { borrow(pattern, "pattern") }?.pattern)
 }
 
 impl purlin_pattern_list {
@@ -84,8 +88,8 @@ pub unsafe extern "C" fn purlin_pattern_canonical(
     canonical: *mut *mut purlin_pattern,
 ) -> purlin_status {
     guard(|| unsafe {
-        let (made, pattern) = (output(canonical, "canonical")?, borrow(pattern, "pattern")?);
-        made.set(into_handle(purlin_pattern::new(pattern.pattern.canonical(), 0)))
+        let (made, pattern) = (output(canonical, "canonical")?, pattern_at(pattern)?);
+        made.set(into_handle(purlin_pattern::new(pattern.canonical(), 0)))
     })
 }
 
@@ -97,8 +101,8 @@ pub unsafe extern "C" fn purlin_pattern_maps(
     maps: *mut *mut purlin_pattern,
 ) -> purlin_status {
     guard(|| unsafe {
-        let (made, pattern) = (output(maps, "maps")?, borrow(pattern, "pattern")?);
-        made.set(into_handle(purlin_pattern::new(pattern.pattern.maps(), 0)))
+        let (made, pattern) = (output(maps, "maps")?, pattern_at(pattern)?);
+        made.set(into_handle(purlin_pattern::new(pattern.maps(), 0)))
     })
 }
 
@@ -117,9 +121,7 @@ pub unsafe extern "C" fn purlin_pattern_width(
     pattern: *const purlin_pattern,
     width: *mut u64,
 ) -> purlin_status {
-    guard(|| unsafe {
-        output(width, "width")?.set(borrow(pattern, "pattern")?.pattern.width() as u64)
-    })
+    guard(|| unsafe { output(width, "width")?.set(pattern_at(pattern)?.width() as u64) })
 }
 
 /// The number of ways to renumber a match that keep the pattern. May return _LIMIT.
@@ -129,7 +131,7 @@ pub unsafe extern "C" fn purlin_pattern_automorphisms(
     count: *mut purlin_uint128,
 ) -> purlin_status {
     guard(|| unsafe {
-        let found = borrow(pattern, "pattern")?.pattern.automorphisms();
+        let found = pattern_at(pattern)?.automorphisms();
         output(count, "count")?
             .set(found.ok_or_else(|| error!(Limit, "the count does not fit 128 bits"))?.into())
     })
@@ -144,7 +146,7 @@ pub unsafe extern "C" fn purlin_pattern_orbits(
     capacity: u64,
 ) -> purlin_status {
     guard(|| unsafe {
-        let pattern = &borrow(pattern, "pattern")?.pattern;
+        let pattern = pattern_at(pattern)?;
         let width = pattern.width() as u64;
         ensure!(
             capacity >= width,

@@ -2,7 +2,7 @@
 
 use super::options::MiningOptions;
 use super::scheduler::STACK_BYTES;
-use crate::error::{Error, ErrorKind, Result, error};
+use crate::error::{Error, ErrorKind, Result, ensure, error};
 use crate::graph::Graph;
 use crate::graph::ids::Ids;
 use crate::layout::Placement;
@@ -93,9 +93,18 @@ impl Footprint {
             wants_shard || options.placement == Placement::Auto && replicated > room;
         let needed =
             if is_partitioned { partitioned.saturating_add(least_cache) } else { replicated };
-        if needed > own.bytes && own.bytes == room {
-            return Err(self.shortage(context.rank(), own, is_partitioned, needed, least_cache));
-        }
+        ensure!(
+            needed <= own.bytes || own.bytes != room,
+            Memory,
+            "out of memory: the {} graph takes {} more on rank {}, but {} leaves it {}; {} a rank would fit{}",
+            if is_partitioned { "partitioned" } else { "replicated" },
+            megabytes(needed),
+            context.rank(),
+            own.limit,
+            megabytes(own.bytes),
+            megabytes(own.used.saturating_add(needed)),
+            self.remedy(&own, is_partitioned, least_cache),
+        );
         context.comm().barrier()?;
         if !is_partitioned {
             let bit_rows = ((room - replicated) / 2) as usize;
@@ -109,37 +118,19 @@ impl Footprint {
         Ok(Allotment { is_partitioned, hub_rows, bit_rows: quarter, caches: half })
     }
 
-    fn shortage(
-        &self,
-        rank: usize,
-        room: Room,
-        is_partitioned: bool,
-        needed: u64,
-        cache: u64,
-    ) -> Error {
+    /// The end of the message for a graph that does not fit: what else would.
+    fn remedy(&self, room: &Room, is_partitioned: bool, cache: u64) -> String {
         // More ranks also leave each a smaller part of the graph as it was read.
         let free =
             (room.bytes + self.rows / self.ranks).saturating_sub(self.fixed.saturating_add(cache));
-        let remedy = match (self.shared + self.rows).div_ceil(free.max(1)) {
-            _ if free == 0 => String::new(),
-            ranks if ranks <= self.ranks && !is_partitioned => {
-                ", and so would --placement partitioned".into()
-            }
-            ranks => format!(
-                ", and so would --placement partitioned on {} ranks with {} each",
-                ranks.max(self.ranks + 1),
-                megabytes(room.used + room.bytes)
-            ),
-        };
-        error!(
-            Memory,
-            "out of memory: the {} graph takes {} more on rank {rank}, but {} leaves it {}; {} a rank would fit{remedy}",
-            if is_partitioned { "partitioned" } else { "replicated" },
-            megabytes(needed),
-            room.limit,
-            megabytes(room.bytes),
-            megabytes(room.used.saturating_add(needed)),
-        )
+        let ranks = (self.shared + self.rows).div_ceil(free.max(1));
+        if free == 0 {
+            return String::new();
+        } else if ranks <= self.ranks && !is_partitioned {
+            return ", and so would --placement partitioned".into();
+        }
+        let (ranks, bytes) = (ranks.max(self.ranks + 1), megabytes(room.used + room.bytes));
+        format!(", and so would --placement partitioned on {ranks} ranks with {bytes} each")
     }
 
     /// Adds what would fit to an allocation's failure.

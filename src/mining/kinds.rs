@@ -199,27 +199,26 @@ fn arc_labels(
     };
     let way = if is_directed { Way::Out } else { Way::Either };
     let mut tags = memory::collect(own.iter().map(|tag| tag.words()))?;
-    let mut labelled = Vec::new();
+    let mut at_heads = Vec::new();
     if !replica.is_partitioned() {
         tags = context.comm().all_gather_items(tags)?;
     } else if is_directed {
         let mut outbox = Outbox::new(graph.ranges());
         own.iter().try_for_each(|tag| outbox.send(tag.to, tag.words()))?;
         let at_head = |[from, to, label]: [u32; 3]| (arc(to, from), Fact { way: Way::In, label });
-        labelled
-            .try_extend(outbox.deliver(context)?.into_iter().map(|tag| at_head(tag.message)))?;
+        let arrived = outbox.deliver(context)?;
+        at_heads.try_extend(arrived.into_iter().map(|tag| at_head(tag.message)))?;
     }
     let has_heads = is_directed && !replica.is_partitioned();
-    let parts = team.try_map(tags.chunks(1 << 16), |tags| {
-        let mut labelled = Vec::new();
+    let mut labelled = team.pack(tags.chunks(1 << 16), |tags, labelled| {
         for &[from, to, label] in tags {
             let fact = Fact { way, label };
             labelled.try_push((arc(from, to), fact))?;
             labelled.try_extend(has_heads.then(|| (arc(to, from), fact.reversed())))?;
         }
-        Ok(labelled)
+        Ok(())
     })?;
-    let mut labelled = memory::concat(parts.into_iter().chain([labelled]))?;
+    labelled.try_append(&at_heads)?;
     sort(team, &mut labelled)?;
     Ok(labelled)
 }

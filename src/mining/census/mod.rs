@@ -18,8 +18,8 @@ use std::num::Wrapping;
 
 use super::adjacent::{Mined, Root};
 use super::cliques;
+use super::pattern::Pattern;
 use super::pattern::shape::Shape;
-use super::pattern::{Form, Pattern};
 use super::query::Host;
 use super::reader::RowReader;
 use super::scheduler::{Outlet, Scheduler};
@@ -74,11 +74,9 @@ const FORMULAS: [Formula; 29] = [
 
 /// The counts of `shapes`, which are connected, of 3 to 5 vertices, and have only edges.
 pub fn count(scheduler: &mut Scheduler, host: Host, shapes: &[Shape]) -> Result<Vec<u128>> {
-    let shape_of = |formula: &Formula| match formula.0.parse() {
-        Ok(Pattern { form: Form::Drawn(template), .. }) => {
-            template.as_shape().expect("it is small").canonical()
-        }
-        _ => unreachable!("the formulas are for small patterns"),
+    let shape_of = |formula: &Formula| {
+        let pattern: Pattern = formula.0.parse().expect("it parses");
+        pattern.as_template().and_then(|drawn| drawn.as_shape()).expect("it is small").canonical()
     };
     let by_shape: HashMap<_, _> =
         FORMULAS.iter().map(|formula| (shape_of(formula), formula)).collect();

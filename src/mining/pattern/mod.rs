@@ -125,7 +125,7 @@ impl Pattern {
     /// Whether all its edges have one and the same label, and no direction.
     pub(super) fn has_uniform_edge_labels(&self) -> bool {
         let Form::Drawn(template) = &self.form else { return false };
-        let is_on_all = template.links.len() == template::pairs(&template.edges).count();
+        let is_on_all = template.links.len() == shape::pairs(&template.edges).count();
         self.edge_labels.len() == 1 && is_on_all && !self.has_arcs()
     }
 

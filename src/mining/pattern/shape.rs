@@ -48,10 +48,6 @@ impl Links {
     pub fn set(&mut self, from: usize, to: usize, link: u16) {
         self.0[from].0[to] = link;
     }
-
-    pub fn are_plain(&self) -> bool {
-        *self == Self::default()
-    }
 }
 
 /// Checkpoints know a round by a hash of its shapes, to which plain links must add nothing.
@@ -65,9 +61,7 @@ impl Hash for LinkRow {
 
 impl Hash for Links {
     fn hash<H: Hasher>(&self, state: &mut H) {
-        if !self.are_plain() {
-            self.0.iter().for_each(|row| row.hash(state));
-        }
+        self.0.iter().for_each(|row| row.hash(state));
     }
 }
 
@@ -148,16 +142,16 @@ impl Shape {
     }
 
     pub fn edge_list(&self) -> Vec<(usize, usize)> {
-        pairs(&self.edges)
+        pairs(&self.edges.map(u64::from)).collect()
     }
 
     pub fn anti_list(&self) -> Vec<(usize, usize)> {
-        pairs(&self.anti)
+        pairs(&self.anti.map(u64::from)).collect()
     }
 
     /// Whether it has no label of either kind, and no arc.
     pub fn is_plain(&self) -> bool {
-        self.labels.iter().all(|&label| label == ANY) && self.links.are_plain()
+        self.labels.iter().all(|&label| label == ANY) && self.links == Links::default()
     }
 
     /// The vertices of `among` that its first one reaches within it.
@@ -256,9 +250,10 @@ impl Shape {
     }
 }
 
-fn pairs(rows: &[Mask]) -> Vec<(usize, usize)> {
-    let above = |(u, &row): (usize, &Mask)| members(row & !first(u)).map(move |v| (u, v));
-    rows.iter().enumerate().flat_map(above).collect()
+/// The pairs that `rows` joins, ascending.
+pub fn pairs(rows: &[u64]) -> impl Iterator<Item = (usize, usize)> {
+    let above = |(u, &row): (usize, &u64)| ones_of(row & (u64::MAX << u)).map(move |v| (u, v));
+    rows.iter().enumerate().flat_map(above)
 }
 
 #[test]

@@ -116,9 +116,7 @@ impl Template {
     /// With each link passed through `change`.
     pub fn with_links(&self, change: impl Fn(&Link) -> Link) -> Self {
         let links = self.links.iter().map(|(&ends, link)| (ends, change(link)));
-        let links = inserted(links.filter(|(_, link)| !link.is_plain()));
-        let Self { edges, anti, labels, .. } = self;
-        Self { edges: edges.clone(), anti: anti.clone(), labels: labels.clone(), links }
+        Self { links: inserted(links.filter(|(_, link)| !link.is_plain())), ..self.clone() }
     }
 
     pub fn link_table(&self) -> LinkTable {
@@ -173,10 +171,4 @@ impl Template {
 pub fn join(rows: &mut [u64], u: usize, v: usize) {
     rows[u] |= 1 << v;
     rows[v] |= 1 << u;
-}
-
-/// The pairs that `rows` joins, ascending.
-pub fn pairs(rows: &[u64]) -> impl Iterator<Item = (usize, usize)> {
-    let above = |(u, &row): (usize, &u64)| ones_of(row & !below(u)).map(move |v| (u, v));
-    rows.iter().enumerate().flat_map(above)
 }

@@ -5,8 +5,8 @@ use std::str::FromStr;
 
 use super::draft::{Draft, Outcome, too_large};
 use super::link::{ANY, Fact, Way};
-use super::shape::MAX_SIZE;
-use super::template::{MAX_VERTICES, Template, pairs};
+use super::shape::{MAX_SIZE, pairs};
+use super::template::{MAX_VERTICES, Template};
 use super::{Form, Pattern, star};
 use crate::error::{Error, Result, error};
 use crate::io::text::fields;

@@ -246,17 +246,12 @@ impl Replica {
         self.directory.name(self.originals[vertex as usize])
     }
 
-    /// Appends the vertex as result files write it.
-    fn spell(&self, vertex: u32, text: &mut Vec<u8>) {
-        self.directory.spell(self.originals[vertex as usize], text);
-    }
-
     /// This `rank`'s term of a hash of the edges, ids and labels. It does not depend on the numbering, so
     /// that a checkpoint is known by any release.
     pub fn fingerprint(&self, team: &Team, rank: usize) -> u64 {
         let of_vertex = |v: u32| {
             let mut text = Vec::new();
-            self.spell(v, &mut text);
+            self.directory.spell(self.original(v), &mut text);
             text.extend(self.labels.get(self.label_of(v)).map_or("", |name| name).bytes());
             let original = |w: u32| u64::from(self.originals[w as usize]);
             let arcs =
@@ -288,7 +283,7 @@ impl Replica {
             let (mut words, mut word) = (Rows::default(), Vec::new());
             for v in self.vertices() {
                 word.clear();
-                self.spell(v, &mut word);
+                self.directory.spell(self.original(v), &mut word);
                 word.push(b' ');
                 words.push(&word)?;
             }
