@@ -151,11 +151,8 @@ pub unsafe extern "C" fn purlin_aggregate_copy(
     guard(|| unsafe {
         let found = borrow(aggregate, "aggregate")?;
         let count = found.keys.len() as u64;
-        ensure!(
-            capacity >= count,
-            Argument,
-            "the capacity is {capacity}, but there are {count} keys"
-        );
+        let fits = capacity >= count;
+        ensure!(fits, Argument, "the capacity is {capacity}, but there are {count} keys");
         let keys = array_mut(keys.cast::<[u64; 2]>(), count, "keys")?;
         array_mut(values.cast::<u64>(), count, "values")?.copy_from_slice(&found.values);
         keys.copy_from_slice(&found.keys);

@@ -10,7 +10,7 @@ use super::pointers::{self, Options, array, borrow, choose, compute, make, outpu
 use super::status::{guard, purlin_status};
 use crate::error::{Result, ensure, error};
 use crate::layout::Placement;
-use crate::mining::{self, FsmLabels, FsmLimit, MiningOptions, Pattern};
+use crate::mining::{self, FsmLabels, FsmLimit, MiningOptions};
 
 /// Replicated if that fits the memory of every rank, and otherwise partitioned.
 pub const PURLIN_PLACEMENT_AUTO: u32 = 0;
@@ -217,14 +217,10 @@ pub unsafe extern "C" fn purlin_find_match(
     let mut ids = Vec::new();
     unsafe {
         let status = compute(graph, exists, |graph| {
-            let (pattern, room) =
-                (pattern_at(pattern)?, array(witness, capacity, "witness")?.len());
-            ensure!(
-                room == 0 || room >= pattern.width(),
-                Argument,
-                "the capacity is {room}, but a match has {} vertices",
-                pattern.width()
-            );
+            let pattern = pattern_at(pattern)?;
+            let (room, width) = (array(witness, capacity, "witness")?.len(), pattern.width());
+            let fits = room == 0 || room >= width;
+            ensure!(fits, Argument, "the capacity is {room}, but a match has {width} vertices");
             let found = mining::find_match(&graph.0, pattern, &translate(options)?)?;
             ids.extend(found.iter().flat_map(|found| &found.ids).take(room));
             Ok(found.is_some().into())

@@ -148,11 +148,8 @@ pub unsafe extern "C" fn purlin_pattern_orbits(
     guard(|| unsafe {
         let pattern = pattern_at(pattern)?;
         let width = pattern.width() as u64;
-        ensure!(
-            capacity >= width,
-            Argument,
-            "the capacity is {capacity}, but a match has {width} vertices"
-        );
+        let fits = capacity >= width;
+        ensure!(fits, Argument, "the capacity is {capacity}, but a match has {width} vertices");
         let room = pointers::array_mut(orbits, width, "orbits")?;
         room.iter_mut().zip(pattern.orbits()).for_each(|(slot, orbit)| *slot = orbit as u64);
         Ok(())

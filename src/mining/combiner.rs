@@ -58,12 +58,9 @@ struct Combined<T> {
 impl<T: Number> Combined<T> {
     #[inline]
     fn add(&mut self, key: Key, value: T) -> Result<()> {
-        let (len, values) = (self.values.len(), &mut self.values);
+        let (len, Self { values, how }) = (self.values.len(), self);
         values.try_reserve(1).map_err(|_| error!(Memory, "out of memory after {len} keys"))?;
-        values
-            .entry(key)
-            .and_modify(|known| *known = known.combine(value, self.how))
-            .or_insert(value);
+        values.entry(key).and_modify(|known| *known = known.combine(value, *how)).or_insert(value);
         Ok(())
     }
 

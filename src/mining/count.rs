@@ -27,11 +27,9 @@ pub fn matches(scheduler: &mut Scheduler, query: &Query) -> Result<u128> {
 
 /// Maps that differ by an automorphism count once.
 fn distinct_matches(scheduler: &mut Scheduler, query: &Query) -> Result<u128> {
-    let (pattern, host) = (&query.pattern, query.host);
+    let (pattern, host, is_forced) = (&query.pattern, query.host, query.host.forced.is_some());
     match (&pattern.form, pattern.as_clique(), pattern.as_star()) {
-        (Form::Drawn(template), ..) if query.host.forced.is_some() => {
-            by_search(scheduler, query, template)
-        }
+        (Form::Drawn(template), ..) if is_forced => by_search(scheduler, query, template),
         (Form::Drawn(template), ..) if Triads::can_count(host, template) => {
             Ok(Triads::count(scheduler, host)?.matches(template))
         }
@@ -117,10 +115,7 @@ fn copies_within(team: &Team, shapes: &[Shape]) -> Vec<Vec<u32>> {
     let edges: Vec<_> = shapes.iter().map(|shape| shape.edge_list().len() as u32).collect();
     let thinned = team.map(shapes, |shape| {
         let without = shape.edge_list().into_iter().map(|(u, v)| shape.toggled(u, v));
-        without
-            .filter(Shape::is_connected)
-            .map(|less| places[&less.canonical()])
-            .collect::<Vec<_>>()
+        Vec::from_iter(without.filter(Shape::is_connected).map(|less| places[&less.canonical()]))
     });
     let mut copies: Vec<Vec<u32>> = Vec::new();
     for (g, thinned) in thinned.iter().enumerate() {

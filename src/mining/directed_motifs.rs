@@ -49,9 +49,8 @@ impl Arcs {
         let maps =
             (0..size.pow(size as u32)).map(|code| [0, 1, 2, 3].map(|v| code / size.pow(v) % size));
         let orders = maps.filter(|to| ordered_pairs(size).all(|(u, v)| to[u] != to[v]));
-        inserted(
-            orders.map(|to| Self::of(ordered_pairs(size).filter(|&(u, v)| self.has(to[u], to[v])))),
-        )
+        let arcs = |to: [_; 4]| ordered_pairs(size).filter(move |&(u, v)| self.has(to[u], to[v]));
+        inserted(orders.map(arcs).map(Self::of))
     }
 
     /// A link's number has 1 for an arc out, and 2 for an arc in.
@@ -106,16 +105,15 @@ pub fn count(
     let copies = |sparse: usize, dense: usize, lies_in: fn(Arcs, Arcs) -> bool| {
         classes[sparse].iter().filter(|&&arcs| lies_in(arcs, firsts[dense])).count() as u128
     };
-    for (sparse, dense) in
-        (0..shapes.len()).rev().flat_map(|dense| (0..dense).map(move |at| (at, dense)))
-    {
-        counts[sparse] -=
-            counts[dense] * copies(sparse, dense, |part, all| all.0 & part.symmetric().0 == part.0);
+    let lies_exactly_in = |part: Arcs, all: Arcs| all.0 & part.symmetric().0 == part.0;
+    for dense in (0..shapes.len()).rev() {
+        for sparse in 0..dense {
+            counts[sparse] -= counts[dense] * copies(sparse, dense, lies_exactly_in);
+        }
     }
     let row = |(at, shape): (usize, &Shape)| {
-        let within = |dense: usize| {
-            counts[dense].checked_mul(copies(at, dense, |part, all| all.0 & part.0 == part.0))
-        };
+        let lies_in = |part: Arcs, all: Arcs| all.0 & part.0 == part.0;
+        let within = |dense: usize| counts[dense].checked_mul(copies(at, dense, lies_in));
         let count = match induced {
             true => Some(counts[at]),
             false => (at..shapes.len()).map(within).fold(Some(0), plus),

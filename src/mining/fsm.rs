@@ -72,8 +72,8 @@ pub fn mine(
         FsmLimit::Edges(edges) => (edges, false),
         FsmLimit::InducedVertices(vertices) => (vertices - 1, true),
     };
-    let (Host { team, replica, kinds, .. }, edge_labels) =
-        (host, host.kinds.map_or(&[][..], |kinds| &kinds.labels));
+    let Host { team, replica, kinds, .. } = host;
+    let edge_labels = kinds.map_or(&[][..], |kinds| &kinds.labels);
     let (count, most) = (edge_labels.len(), u16::MAX.into());
     ensure!(count <= most, Limit, "{count} edge labels are more than the limit of {most}");
     let relations = kinds.map(|kinds| Relations::of_labels(team, replica, kinds)).transpose()?;
@@ -169,9 +169,8 @@ impl Miner<'_> {
         let candidates_of = |parent: &Shape| {
             let is_kept = |shape: &Shape| {
                 let parts = self.parts(shape).into_iter().filter(Shape::is_connected);
-                parts
-                    .map(|part| part.canonical())
-                    .all(|part| part >= *parent && level.contains_key(&part))
+                let mut parts = parts.map(|part| part.canonical());
+                parts.all(|part| part >= *parent && level.contains_key(&part))
             };
             Box::from_iter(self.extensions(parent, partners).into_iter().filter(is_kept))
         };
@@ -243,9 +242,8 @@ impl Miner<'_> {
     ) -> Result<()> {
         let images = self.images(scheduler, &rooted)?;
         for (at, &(shape, _)) in rooted.iter().enumerate() {
-            level
-                .entry(shape)
-                .and_modify(|support| *support = (images.get(at) as u64).min(*support));
+            let count = images.get(at) as u64;
+            level.entry(shape).and_modify(|support| *support = count.min(*support));
         }
         level.retain(|_, support| *support >= self.support);
         Ok(())

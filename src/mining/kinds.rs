@@ -39,8 +39,8 @@ pub struct Kinds {
 impl Kinds {
     /// Collective. The `replica` is that of `graph`.
     pub fn new(graph: &Graph, replica: &Replica) -> Result<Self> {
-        let (comm, team, numbers) =
-            (graph.context().comm(), graph.context().team(), replica.numbers()?);
+        let (comm, team) = (graph.context().comm(), graph.context().team());
+        let numbers = replica.numbers()?;
         let mut of_arc = team.zeroed(replica.rows.items.len())?;
         let mut facts = match graph.is_directed() {
             true => SORTS.map(Vec::from).into(),
@@ -91,9 +91,8 @@ impl Kinds {
         let all: BTreeSet<_> =
             inserted(gathered.iter().map(|words| Vec::from_iter(words.iter().map(fact))));
         let own = std::mem::replace(&mut self.facts, Vec::from_iter(all));
-        let numbers = Vec::from_iter(
-            own.iter().map(|facts| self.facts.partition_point(|other| other < facts)),
-        );
+        let number = |facts| self.facts.partition_point(|other| other < facts);
+        let numbers = Vec::from_iter(own.iter().map(number));
         self.counts = vec![0; self.facts.len()];
         for v in replica.vertices().filter(|&v| replica.is_own(v, context.rank())) {
             for kind in &mut self.of_arc[replica.rows.span(v as usize)] {

@@ -185,12 +185,9 @@ impl<'a> Lending<'a> {
         }
         // A thread that waits for an answer has left its core free to look for it.
         let is_fresh = |ticket: &Ticket| ticket.order.is_some() && now - ticket.since < LONGEST_NAP;
-        Ok(match self.traffic.borrow().tickets.values().any(is_fresh) {
-            true => Duration::ZERO,
-            false => {
-                ((now - self.last_busy.get()) / LULL_FRACTION).clamp(SHORTEST_NAP, LONGEST_NAP)
-            }
-        })
+        let is_waiting = self.traffic.borrow().tickets.values().any(is_fresh);
+        let pause = (now - self.last_busy.get()) / LULL_FRACTION;
+        Ok(if is_waiting { Duration::ZERO } else { pause.clamp(SHORTEST_NAP, LONGEST_NAP) })
     }
 
     /// Says whether more are likely soon.

@@ -106,11 +106,8 @@ pub fn count_matches(graph: &Graph, pattern: &Pattern, options: &MiningOptions) 
     let choice = if is_plain && is_triangle { maps } else { 0 };
     if context.together(|| context.comm().is_same(choice))? && choice > 0 {
         let is_whole = context.ranks() == 1 && options.placement == Placement::Auto;
-        context.record_placement(if is_whole {
-            Placement::Replicated
-        } else {
-            Placement::Partitioned
-        });
+        let placement = if is_whole { Placement::Replicated } else { Placement::Partitioned };
+        context.record_placement(placement);
         return Ok(u128::from(count_triangles(graph)?) * u128::from(maps));
     }
     mine_for(graph, pattern, "count", options, count::matches)
@@ -167,11 +164,8 @@ pub fn count_directed_motifs(
     options: &MiningOptions,
 ) -> Result<Vec<(Pattern, u128)>> {
     graph.context().together(|| {
-        ensure!(
-            directed_motifs::SIZES.contains(&size),
-            Argument,
-            "the size of directed motifs must be 3 or 4, not {size}"
-        );
+        let is_known = directed_motifs::SIZES.contains(&size);
+        ensure!(is_known, Argument, "the size of directed motifs must be 3 or 4, not {size}");
         Ok(())
     })?;
     let (needs, words) =
@@ -277,9 +271,8 @@ pub fn frequent_patterns_by(
         fsm::mine(scheduler, host, limit, support)
     })?;
     if found.is_empty() {
-        graph
-            .context()
-            .add_note(format!("the result is empty: no pattern has a --support of {support}"));
+        let note = format!("the result is empty: no pattern has a --support of {support}");
+        graph.context().add_note(note);
     }
     Ok(found)
 }

@@ -51,9 +51,10 @@ pub fn count_per_vertex(
     options: &MiningOptions,
 ) -> Result<Aggregate<u64>> {
     let (context, vertices) = (graph.context(), graph.vertices());
+    let count = graph.vertex_count() as usize;
     context.together(|| {
         context.comm().require_same("whether to write a file", path.is_some().into())?;
-        let orbits = pattern.orbits_of(pattern.columns(graph.vertex_count() as usize));
+        let orbits = pattern.orbits_of(pattern.columns(count));
         let ids = Kind::of_ids(vertices)?;
         let counts = (0..=orbits.iter().copied().max().unwrap_or(0))
             .map(|at| Field::new(format!("orbit{at}"), Kind::Whole));
@@ -64,9 +65,8 @@ pub fn count_per_vertex(
         }
         // Once a rank is lost, rank 0 must do without the others.
         let is_reserve = options.fault_tolerant && context.rank() == 0;
-        let all = (0..graph.vertex_count() as usize).map(Vertex::new);
-        let directory =
-            vertices.directory(&[&memory::collect_uncounted(all.take_while(|_| is_reserve))?])?;
+        let all = (0..count).map(Vertex::new).take_while(|_| is_reserve);
+        let directory = vertices.directory(&[&memory::collect_uncounted(all)?])?;
         // A path that cannot be written fails before the search.
         let output = path.map(|path| Output::for_rows(context, path, &fields)).transpose()?;
 
@@ -84,7 +84,7 @@ pub fn count_per_vertex(
                 output.finish()?;
             }
             Some((_, path)) if is_reserve => {
-                lines.write_alone(graph.vertex_count() as usize, RowFile::create(path, &fields)?)?
+                lines.write_alone(count, RowFile::create(path, &fields)?)?
             }
             _ => {}
         }
@@ -104,9 +104,8 @@ fn search(
 ) -> Result<(u64, Vec<Entry<u64>>)> {
     let mut translate = |piece: &[u8], out: &mut Vec<(Key, u64)>| {
         let counts: &[OrbitCount] = cast_slice(piece);
-        out.try_extend(
-            counts.iter().map(|count| ([count.vertex, count.orbit].map(u64::from), count.matches)),
-        )?;
+        let key = |count: &OrbitCount| [count.vertex, count.orbit].map(u64::from);
+        out.try_extend(counts.iter().map(|count| (key(count), count.matches)))?;
         Ok(counts.iter().map(|count| count.matches).sum::<u64>() / pattern.width() as u64)
     };
     let mut repeats = None;
@@ -127,9 +126,9 @@ fn search(
 /// Collective.
 fn at_owners(graph: &Graph, entries: Vec<Entry<u64>>) -> Result<Vec<Entry<u64>>> {
     let mut outbox = Outbox::new(graph.ranges());
-    entries
-        .into_iter()
-        .try_for_each(|entry| outbox.send(Vertex::new(entry.key[0] as usize), entry))?;
+    for entry in entries {
+        outbox.send(Vertex::new(entry.key[0] as usize), entry)?;
+    }
     memory::collect(outbox.deliver(graph.context())?.into_iter().map(|delivery| delivery.message))
 }
 

@@ -90,19 +90,15 @@ impl<'a> Planner<'a> {
 
     /// The graph's twins, if folding them pays for counting these `shapes`. It takes all rows to find them.
     pub fn twins_to_fold(&self, shapes: &[Shape]) -> Result<Option<Twins>> {
-        let host = self.host;
-        let (is_forced, arcs) =
-            (host.forced == Some(ForcedSearch::FoldedLoops), self.replica.arcs());
-        let is_long = |shape: &Shape| {
-            shape.size >= FOLDED_SIZE
-                && self.ranked_orders(shape, Purpose::Count, shape.real())[0].0
-                    >= FOLDING_STEPS * arcs as f64
-        };
+        let is_forced = self.host.forced == Some(ForcedSearch::FoldedLoops);
+        let steps = |shape: &Shape| self.ranked_orders(shape, Purpose::Count, shape.real())[0].0;
+        let least = FOLDING_STEPS * self.replica.arcs() as f64;
+        let is_long = |shape: &Shape| shape.size >= FOLDED_SIZE && steps(shape) >= least;
         if self.relations.is_none()
             && !self.replica.is_partitioned()
             && (is_forced || self.reach >= FOLDING_GAIN && shapes.iter().any(is_long))
         {
-            let twins = Twins::find(host.team, self.replica)?;
+            let twins = Twins::find(self.host.team, self.replica)?;
             return Ok((is_forced || twins.gain(self.replica) >= FOLDING_GAIN).then_some(twins));
         }
         Ok(None)
@@ -156,12 +152,10 @@ impl<'a> Planner<'a> {
             return Ok((self.compile(shape, &orders[0].1, purpose), steps));
         }
         // A shard's bit rows differ from rank to rank, and so would the work that they save.
-        let graph = match self.adjacency() {
-            graph if self.replica.is_partitioned() => {
-                Adjacency { hubs: Hubs::NONE, link_hubs: &[], ..graph }
-            }
-            graph => graph,
-        };
+        let mut graph = self.adjacency();
+        if self.replica.is_partitioned() {
+            (graph.hubs, graph.link_hubs) = (Hubs::NONE, &[]);
+        }
         let (mut engine, mut best) = (Engine::new(graph, Rc::clone(reader))?, None::<(Plan, f64)>);
         for (_, order) in orders.into_iter().take(SHORTLIST) {
             for ascends in [true, false] {

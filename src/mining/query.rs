@@ -85,10 +85,9 @@ impl<'a> Query<'a> {
 
     /// The vertices that have one of the pattern's labels.
     pub fn range(&self, label: u32) -> Range<u32> {
-        if label == ANY {
-            self.host.replica.vertices()
-        } else {
-            self.ranges[label as usize].clone()
+        match label {
+            ANY => self.host.replica.vertices(),
+            _ => self.ranges[label as usize].clone(),
         }
     }
 
@@ -112,23 +111,17 @@ impl<'a> Query<'a> {
         let (size, replica) = (template.size(), self.host.replica);
         let is_linked = |v: usize| template.links.keys().any(|ends| ends.contains(&v));
         let marked = (0..size).filter(|&v| template.labels[v] != ANY || is_linked(v)).count();
-        let share = |label: u32| match self.pattern.labels.get(label as usize) {
-            Some(name) => {
-                replica.labels.binary_search(name).map_or(0.0, |at| replica.label_shares[at])
-            }
-            None => 1.0,
-        };
+        let share_of =
+            |name| replica.labels.binary_search(name).map_or(0.0, |at| replica.label_shares[at]);
+        let share = |label: u32| self.pattern.labels.get(label as usize).map_or(1.0, share_of);
         let rarities = template.labels.iter().map(|&label| share(label) / RARE_SHARE);
         let is_rare = rarities.product::<f64>() <= 1.0;
+        let least = SELECTIVE_SIZES[usize::from(!is_rare && wanted > FEW_WANTED)];
         match self.host.forced {
             _ if size > MAX_SIZE => true,
-            Some(forced) => {
-                matches!(forced, ForcedSearch::Candidates | ForcedSearch::SplitCandidates)
-            }
-            None => {
-                2 * marked > size
-                    && size >= SELECTIVE_SIZES[usize::from(!is_rare && wanted > FEW_WANTED)]
-            }
+            Some(ForcedSearch::Candidates | ForcedSearch::SplitCandidates) => true,
+            Some(_) => false,
+            None => 2 * marked > size && size >= least,
         }
     }
 }

@@ -39,9 +39,8 @@ impl Relations {
     /// The first of the `links` is the plain one.
     pub fn of_links(team: &Team, replica: &Replica, kinds: &Kinds, links: &[Link]) -> Result<Self> {
         let accepting = |facts| {
-            Vec::from_iter(
-                (1..links.len() as u16).filter(|&at| links[usize::from(at)].accepts(facts)),
-            )
+            let accepts = |&at: &u16| links[usize::from(at)].accepts(facts);
+            Vec::from_iter((1..links.len() as u16).filter(accepts))
         };
         Self::new(team, replica, kinds, Rows::collect(kinds.facts().map(accepting))?, links.len())
     }
@@ -92,9 +91,8 @@ impl Relations {
             // Every rank must have the same shares, whichever rows it holds.
             shares.fill(0.0);
             for (links, &count) in links_of_kinds.iter().zip(&kinds.counts) {
-                links.iter().for_each(|&link| {
-                    shares[usize::from(link)] += count as f64 / replica.arcs().max(1) as f64
-                });
+                let share = count as f64 / replica.arcs().max(1) as f64;
+                links.iter().for_each(|&link| shares[usize::from(link)] += share);
             }
         }
         let neighbours = keys.convert(team, |key| key as u32)?.items;

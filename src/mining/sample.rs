@@ -15,11 +15,8 @@ pub struct Sample {
 
 impl Sample {
     pub fn from_bytes(bytes: &[u8]) -> Self {
-        let read = |(count, first): (&[u8; 16], &[u8])| Self {
-            count: u128::from_le_bytes(*count),
-            first: pod_collect_to_vec(first),
-        };
-        bytes.split_first_chunk().map(read).unwrap_or_default()
+        let Some((count, first)) = bytes.split_first_chunk() else { return Self::default() };
+        Self { count: u128::from_le_bytes(*count), first: pod_collect_to_vec(first) }
     }
 
     fn to_bytes(&self) -> Vec<u8> {
@@ -87,8 +84,8 @@ impl Sampler {
         let Sample { count, first } = &self.sample;
         let (counted, shown) = std::mem::replace(&mut self.passed, (*count, first.len()));
         if *count > counted {
-            out.bytes
-                .extend(Sample { count: count - counted, first: first[shown..].into() }.to_bytes());
+            let news = Sample { count: count - counted, first: first[shown..].into() };
+            out.bytes.extend(news.to_bytes());
         }
     }
 }

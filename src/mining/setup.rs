@@ -71,15 +71,11 @@ fn run(
         check(graph, needs)?;
         let footprint = Footprint::of(&graph.underlying_without_note()?, needs.kinds())?;
         let placed = Placed::new(graph, needs, options, &footprint)?;
-        let is_partitioned = placed.allotment.is_partitioned;
-        context.record_placement(if is_partitioned {
-            Placement::Partitioned
-        } else {
-            Placement::Replicated
-        });
-        context
-            .together(|| schedule(graph, &placed, needs, query, options, rounds))
-            .map_err(|error| footprint.explain(error, is_partitioned))
+        let is_shard = placed.allotment.is_partitioned;
+        let placement = if is_shard { Placement::Partitioned } else { Placement::Replicated };
+        context.record_placement(placement);
+        let outcome = context.together(|| schedule(graph, &placed, needs, query, options, rounds));
+        outcome.map_err(|error| footprint.explain(error, is_shard))
     })
 }
 
@@ -95,9 +91,8 @@ fn schedule(
     let (context, comm, team) = (graph.context(), graph.context().comm(), graph.context().team());
     let (replica, kinds) = (placed.replica(), placed.kinds(needs));
     let lend = |wanted: &_, out: &mut _| reader::lend(replica, kinds, wanted, out);
-    let recover = placed
-        .spare
-        .as_ref()
+    let spare = placed.spare.as_ref();
+    let recover = spare
         .map(|spare| move |wanted: &_, out: &mut _| reader::recover(replica, spare, wanted, out));
     let timeout = options.worker_timeout;
     let queue = RequestQueue::new(recover.as_ref().map(|copy| Recovery { timeout, copy }));
@@ -146,9 +141,8 @@ pub fn mine_for<T>(
     mine(graph, needs, &pattern.words(verb), options, |scheduler, host| {
         let of_vertices = graph.labels().map_or(&pattern.labels, |labels| &labels.names);
         let of_edges = graph.edge_labels().map_or(names, |labels| &labels.names);
-        for (thing, wanted, known) in
-            [("vertex", &pattern.labels, of_vertices), ("edge", names, of_edges)]
-        {
+        let things = [("vertex", &pattern.labels, of_vertices), ("edge", names, of_edges)];
+        for (thing, wanted, known) in things {
             for label in wanted.iter().filter(|label| known.binary_search(label).is_err()) {
                 context.add_note(format!("no {thing} has the pattern's label '{label}'"));
             }

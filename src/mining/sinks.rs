@@ -118,11 +118,10 @@ impl Tally for MatchFile<'_> {
         if lines > room {
             piece = first_lines(piece, room);
         }
+        let failed = |cause| Error::from_io(self.path, &cause);
         match &mut self.sink {
             Sink::Serial(file) => file.append(piece)?,
-            Sink::Partial(file, _) => {
-                file.write_all(piece).map_err(|cause| Error::from_io(self.path, &cause))?;
-            }
+            Sink::Partial(file, _) => file.write_all(piece).map_err(failed)?,
             Sink::Absent => {}
         }
         listed.opening.extend(first_lines(piece, (SHOWN as u64).saturating_sub(listed.lines)));

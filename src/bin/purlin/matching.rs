@@ -46,11 +46,8 @@ pub fn count(job: &mut Job, Count { search, output, .. }: &Count) -> Result<()> 
             return Ok(vec![("count", number(count))]);
         };
         let counts = purlin::count_per_vertex(graph, pattern, Some(&path), options)?;
-        let orbits = if pattern.width() as u64 <= graph.vertex_count().max(64) {
-            pattern.orbits()
-        } else {
-            Vec::new()
-        };
+        let fits = pattern.width() as u64 <= graph.vertex_count().max(64);
+        let orbits = if fits { pattern.orbits() } else { Vec::new() };
         Ok(vec![("count", counts.matches.into()), ("orbits", orbits.into())])
     })
 }

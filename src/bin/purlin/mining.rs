@@ -104,15 +104,14 @@ pub fn fsm(job: &mut Job, arguments: &Fsm) -> Result<()> {
         Some(Labels::Both) => (FsmLabels::Both, None, None),
         Some(Labels::None) => (FsmLabels::None, unused, unused),
     };
-    let found =
-        find_patterns(job, (&arguments.files, &arguments.conditions), false, |graph, options| {
-            if arguments.use_labels.is_none() && graph.has_edge_labels() {
-                graph
-                    .context()
-                    .add_note("the edge labels are ignored; --use-labels both mines with them");
-            }
-            purlin::frequent_patterns_by(graph, labels, limit, arguments.support, options)
-        })?;
+    let Fsm { files, conditions, support, .. } = arguments;
+    let found = find_patterns(job, (files, conditions), false, |graph, options| {
+        if arguments.use_labels.is_none() && graph.has_edge_labels() {
+            let note = "the edge labels are ignored; --use-labels both mines with them";
+            graph.context().add_note(note);
+        }
+        purlin::frequent_patterns_by(graph, labels, limit, *support, options)
+    })?;
     let row = |(pattern, support): (Pattern, u64)| json!({"pattern": pattern.to_string(), "support": support});
     job.put("patterns", found.into_iter().map(row).collect::<Vec<_>>());
     Ok(())

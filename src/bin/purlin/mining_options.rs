@@ -96,29 +96,21 @@ impl Conditions {
         let give_up = |error: Error, speaks: bool| {
             purlin::discard_unfinished_files();
             if speaks {
-                _ = writeln!(
-                    std::io::stderr(),
-                    "purlin: {error}; --fault-tolerant covers only the search"
-                );
+                let hint = "--fault-tolerant covers only the search";
+                _ = writeln!(std::io::stderr(), "purlin: {error}; {hint}");
             }
             signal_hook::low_level::exit(1)
         };
-        if self.fault_tolerant {
-            context.watch_ranks(self.options().worker_timeout, give_up)
-        } else {
-            Ok(())
-        }
+        let timeout = self.options().worker_timeout;
+        if self.fault_tolerant { context.watch_ranks(timeout, give_up) } else { Ok(()) }
     }
 
     pub fn report(&self, job: &mut Job) {
         if let Some(placement) = job.context.last_placement() {
             let is_partitioned = placement == Placement::Partitioned;
             job.put("placement", if is_partitioned { "partitioned" } else { "replicated" });
-            job.unread(
-                self.cache.is_some() && !is_partitioned,
-                "--cache",
-                "the graph is replicated",
-            );
+            let is_unused = self.cache.is_some() && !is_partitioned;
+            job.unread(is_unused, "--cache", "the graph is replicated");
         }
         if self.fault_tolerant {
             job.put("lost_ranks", job.context.lost_ranks());

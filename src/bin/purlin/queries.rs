@@ -70,11 +70,8 @@ impl Patterns {
     pub fn read(&self, job: &mut Job, conditions: &Conditions) -> Result<Queries> {
         let context = job.context;
         conditions.watch(context)?;
-        let files = context
-            .together(|| {
-                self.pattern_file.iter().map(|path| files_at(path)).collect::<Result<Vec<_>>>()
-            })?
-            .concat();
+        let list = || self.pattern_file.iter().map(|path| files_at(path)).collect();
+        let files = context.together::<Vec<_>>(list)?.concat();
         let mut extremes = [files.len() as i64, -(files.len() as i64)];
         context.reduce(&mut extremes, Reduce::Max)?;
         if extremes[0] != -extremes[1] {
@@ -108,19 +105,17 @@ impl Queries {
         (input, conditions): (&Input, &Conditions),
         answer: impl Fn(&Graph, &Query, &MiningOptions) -> Result<Facts>,
     ) -> Result<()> {
-        let graph = match self.all.iter().any(|query| query.pattern.has_arcs()) {
-            true => job.read(input),
-            false => job.read_without_direction(input),
-        }?;
+        let has_arcs = self.all.iter().any(|query| query.pattern.has_arcs());
+        let graph = if has_arcs { job.read(input) } else { job.read_without_direction(input) }?;
         let options = conditions.options();
         let answer = |query: &Query| answer(&graph, query, &options);
         if self.are_many {
             let rows = self.answer_each(job, answer);
             job.put("queries", rows);
         } else {
-            job.kernel(|| answer(&self.all[0]))?
-                .into_iter()
-                .for_each(|(key, fact)| job.put(key, fact));
+            for (key, fact) in job.kernel(|| answer(&self.all[0]))? {
+                job.put(key, fact);
+            }
         }
         conditions.report(job);
         Ok(())

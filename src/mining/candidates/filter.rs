@@ -129,11 +129,9 @@ impl Candidates {
             (!replica.is_partitioned()).then(|| replica.label_summaries(team)).transpose()?;
         let mut found = Self { lists: Vec::new(), roles: memory::zeroed(replica.rows.count())? };
         for u in 0..width {
-            let labels = ones_of(template.edges[u])
-                .map(|v| template.labels[v])
-                .filter(|&label| label != ANY);
-            let needed =
-                LabelSummary::of(labels.map(|label| replica.label_of(query.range(label).start)));
+            let labels = ones_of(template.edges[u]).map(|v| template.labels[v]);
+            let in_replica = |label: u32| replica.label_of(query.range(label).start);
+            let needed = LabelSummary::of(labels.filter(|&label| label != ANY).map(in_replica));
             let (range, degree) = (query.range(template.labels[u]), template.degree(u));
             let fits = |&v: &u32| {
                 summaries.is_none_or(|all| all[v as usize].covers(needed))

@@ -78,16 +78,14 @@ impl Index {
         let candidates = lists.iter().map(bitmap).collect::<Result<_>>()?;
 
         let (pairings, numbers) = pair_up(arcs, template, width);
-        let fill = |reader: &RowReader,
-                    &Pairing { labels, link, ends }: &Pairing,
-                    sources: Range<usize>| {
+        let fill = |reader: &RowReader, pairing: &Pairing, sources: Range<usize>| {
+            let Pairing { labels, link, ends } = *pairing;
             let (mut rows, targets) = (Rows::<Block>::default(), query.range(labels[1]));
             for (value, &v) in sources.clone().zip(&vertices[sources]) {
                 if roles[v as usize] & ends[0] != 0 && values[v as usize] as usize == value {
                     let [row, kinds] = reader.arcs_among(&vertices, value);
-                    let found = arcs
-                        .neighbours([&row, &kinds], link, &targets)
-                        .filter(|&w| roles[w as usize] & ends[1] != 0);
+                    let neighbours = arcs.neighbours([&row, &kinds], link, &targets);
+                    let found = neighbours.filter(|&w| roles[w as usize] & ends[1] != 0);
                     push_blocks(&mut rows.items, found.map(|w| values[w as usize]))?;
                 }
                 rows.offsets.try_push(rows.items.len())?;
@@ -99,12 +97,12 @@ impl Index {
             let Range { start, end } = query.range(pairing.labels[0]);
             let [first, end] = [start, end].map(|bound| vertices.partition_point(|&v| v < bound));
             let (host, sources) = (query.host, first..end);
-            let mut parts = match scheduler.borrower() {
-                None => team
-                    .try_map(chunks(sources, GRAIN), |part| fill(&host.reader(), pairing, part))?,
+            let fill_part = |part| fill(&host.reader(), pairing, part);
+            let parts = match scheduler.borrower() {
+                None => team.try_map(chunks(sources, GRAIN), fill_part)?,
                 Some(_) => vec![fill(&host.reader_between(scheduler), pairing, sources)?],
-            }
-            .into_iter();
+            };
+            let mut parts = parts.into_iter();
             let mut rows = parts.next().unwrap_or_default();
             parts.try_for_each(|part| part.iter().try_for_each(|row| rows.push(row)))?;
             Ok(Table { first: first as u32, rows })

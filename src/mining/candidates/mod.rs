@@ -68,14 +68,10 @@ impl Exploration {
         let is_tried = query.host.forced != Some(ForcedSearch::SplitCandidates);
         let settled = if is_tried { trials::run(scheduler, &mut search, empty)? } else { None };
         let guide = search.guide;
+        let few = FEW_MATCHES / query.repeats().unwrap_or(u128::MAX);
         let tasks = match &settled {
             Some(sample) if !lists || sample.count == 0 => Vec::new(),
-            Some(sample)
-                if sample.count == empty.wanted()
-                    || sample.count <= FEW_MATCHES / query.repeats().unwrap_or(u128::MAX) =>
-            {
-                vec![None]
-            }
+            Some(sample) if sample.count == empty.wanted() || sample.count <= few => vec![None],
             _ => split::split(&mut search, lists).into_iter().map(Some).collect(),
         };
         drop(partial);

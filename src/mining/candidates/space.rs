@@ -46,10 +46,8 @@ impl Space {
         let Some(candidates) = Candidates::find(scheduler, &arcs, template)? else {
             return Ok(None);
         };
-        let anti_vertices = width..template.size();
-        let forbidden = Vec::from_iter(
-            anti_vertices.map(|v| (template.anti[v], query.range(template.labels[v]))),
-        );
+        let of_anti_vertex = |v: usize| (template.anti[v], query.range(template.labels[v]));
+        let forbidden = Vec::from_iter((width..template.size()).map(of_anti_vertex));
         let symmetry = query.symmetry().expect("a template has one");
         let larger = symmetry.conditions();
         let of_vertex = |u: usize| {

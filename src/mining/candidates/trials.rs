@@ -42,10 +42,8 @@ pub fn run(scheduler: &Scheduler, search: &mut Search, empty: &Sampler) -> Resul
             search.guide = guide;
             return Ok(Some(sampler.sample));
         }
-        is_hopeless = sampler
-            .wanted()
-            .checked_div(sampler.sample.count)
-            .is_some_and(|times| times > ALL_STEPS.into());
+        let shortfall = sampler.wanted().checked_div(sampler.sample.count);
+        is_hopeless = shortfall.is_some_and(|times| times > ALL_STEPS.into());
         search.guide.failures.iter_mut().for_each(|count| *count /= 2);
         search.guide.seed += 1;
         budget += budget / 4;

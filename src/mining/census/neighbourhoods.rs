@@ -22,10 +22,8 @@ pub struct Scratch<'a> {
 
 impl<'a> Scratch<'a> {
     pub fn new(replica: &Replica) -> Result<Self> {
-        Ok(Self {
-            local: Neighbourhood::new(replica)?,
-            weights: memory::zeroed(replica.table_len)?,
-        })
+        let (local, weights) = (Neighbourhood::new(replica)?, memory::zeroed(replica.table_len)?);
+        Ok(Self { local, weights })
     }
 
     pub fn add(

@@ -39,11 +39,9 @@ impl Engine<'_> {
     #[cold]
     fn send_scout(&mut self, plan: &Plan, level: usize, vertex: u32) {
         let Self { sieves, lookout, .. } = self;
-        let new = || {
-            Self::new(sieves.graph, Rc::clone(&sieves.reader))
-                .unwrap_or_else(|error| error.unwind())
-        };
-        let scout = lookout.scout.get_or_insert_with(|| new().into());
+        let new = || Self::new(sieves.graph, Rc::clone(&sieves.reader)).map(Box::new);
+        let scout =
+            lookout.scout.get_or_insert_with(|| new().unwrap_or_else(|error| error.unwind()));
         let mut start = sieves.matched;
         start[level] = vertex;
         let breadth = if lookout.stops_at_first { FIRST_FEW } else { usize::MAX };

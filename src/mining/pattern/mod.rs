@@ -255,9 +255,9 @@ impl Pattern {
 
     /// What checkpoints know the query by, so it may never change.
     pub(super) fn words(&self, verb: &str) -> String {
-        let induced = matches!(self.form, Form::Star { induced: true, .. });
-        let [induced, maps] = [(induced, " induced"), (self.wants_maps, " maps")]
-            .map(|(is_so, word)| if is_so { word } else { "" });
+        let is_induced = matches!(self.form, Form::Star { induced: true, .. });
+        let induced = if is_induced { " induced" } else { "" };
+        let maps = if self.wants_maps { " maps" } else { "" };
         format!("{verb} {self}{induced}{maps}")
     }
 }
@@ -272,11 +272,8 @@ fn clique(size: usize) -> Template {
 
 /// The canonical shapes of [`Pattern::motifs`]. Each is a smaller one with a vertex added.
 pub(super) fn motif_shapes(size: usize) -> Result<Vec<Shape>> {
-    ensure!(
-        (2..=MAX_MOTIF).contains(&size),
-        Argument,
-        "the size of motifs must be from 2 to {MAX_MOTIF}, not {size}"
-    );
+    let is_known = (2..=MAX_MOTIF).contains(&size);
+    ensure!(is_known, Argument, "the size of motifs must be from 2 to {MAX_MOTIF}, not {size}");
     let mut shapes = BTreeSet::from([Shape::of(2, [(0, 1)])]);
     for size in 2..size {
         let grown = |shape: Shape| (1..=first(size)).map(move |to| shape.extended(to, ANY));

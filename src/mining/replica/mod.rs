@@ -269,9 +269,8 @@ impl Replica {
     pub fn label_summaries(&self, team: &Team) -> Result<&Vec<LabelSummary>> {
         kept(&self.label_summaries, || {
             let runs = self.label_ranges().into_iter().enumerate();
-            let labels = memory::collect_uncounted(
-                runs.flat_map(|(label, run)| run.map(move |_| label as u8)),
-            )?;
+            let labels = runs.flat_map(|(label, run)| run.map(move |_| label as u8));
+            let labels = memory::collect_uncounted(labels)?;
             let around = |v: usize| self.rows.row(v).iter().map(|&w| labels[w as usize].into());
             team.tabulate(self.rows.count(), |v| LabelSummary::of(around(v)))
         })
@@ -293,9 +292,8 @@ impl Replica {
 
     /// Built on first use, in at most so many `bytes`.
     pub fn hubs(&self, team: &Team, bytes: usize) -> Result<&Hubs> {
-        kept(&self.hubs, || {
-            Hubs::new(team, self.rows.count(), bytes, |v| self.rows.row(v as usize))
-        })
+        let row = |v: u32| self.rows.row(v as usize);
+        kept(&self.hubs, || Hubs::new(team, self.rows.count(), bytes, row))
     }
 }
 

@@ -24,12 +24,9 @@ impl Replica {
         let partition = Partition { ranges: ranges.clone(), hub_degree, is_complete };
 
         let (originals, numbers) = (&order.positions, order::inverse(&order.positions)?);
-        let held = |v: usize| match degrees.of[v] {
-            degree if degree >= hub_degree || ranges.local(originals[v]).is_some() => {
-                degree as usize
-            }
-            _ => 0,
-        };
+        let is_held =
+            |v: usize| degrees.of[v] >= hub_degree || ranges.local(originals[v]).is_some();
+        let held = |v: usize| if is_held(v) { degrees.of[v] as usize } else { 0 };
         let mut rows = Rows::with_lengths(team, originals.len(), held)?;
         rows.update(team, |v, row| {
             if let Some(local) = ranges.local(originals[v]) {

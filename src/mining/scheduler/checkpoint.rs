@@ -123,11 +123,8 @@ fn parse(bytes: &[u8], fingerprints: Fingerprints) -> Result<VecDeque<Record>> {
     ensure!(version <= VERSION, Input, "byte 8: checkpoint version {version} needs a newer Purlin");
     let whole = Reader(checksum).numbers()? == [crc32fast::hash(body).into()];
     ensure!(whole, Input, "the checksum is wrong: the checkpoint is damaged");
-    ensure!(
-        graph == fingerprints.graph,
-        Input,
-        "the checkpoint is from another graph, or other labels"
-    );
+    let is_same_graph = graph == fingerprints.graph;
+    ensure!(is_same_graph, Input, "the checkpoint is from another graph, or other labels");
     ensure!(query == fingerprints.query, Input, "the checkpoint is from another query");
     let mut records = VecDeque::new();
     while !reader.0.is_empty() {
