@@ -7,7 +7,7 @@ use crate::error::Result;
 use crate::io::options::ReadOptions;
 use crate::io::source::parts::Layout;
 use crate::io::source::{Fault, Input};
-use crate::io::table::delimiter;
+use crate::io::table::{delimiter, profile};
 use crate::io::text::dialect::{self, Dialect};
 use crate::io::text::{fields, lines};
 
@@ -61,20 +61,14 @@ impl Syntax {
         let given = options.delimiter.as_deref().map(delimiter::parse).transpose()?;
         let has_colon = |row: &&[u8]| {
             let mut words = lines::words(row);
-            let (first, second) =
-                (words.next().unwrap_or_default(), words.next().unwrap_or_default());
-            let is_after_id = first
-                .split(|&byte| byte == b':')
-                .next()
-                .is_some_and(|id| id.len() < first.len() && fields::is_numeric(id));
-            first.ends_with(b":") || second == b":" || is_after_id
+            let first = words.next().unwrap_or_default();
+            let id = first.split(|&byte| byte == b':').next().unwrap_or_default();
+            let is_after_id = id.len() < first.len() && fields::is_numeric(id);
+            first.ends_with(b":") || words.next() == Some(b":") || is_after_id
         };
         let own = has_relations.then_some(if is_tabbed { Dialect::TAB } else { Dialect::SPACE });
-        Ok(Self {
-            dialect: given.or(own),
-            has_relations,
-            has_colons: !has_relations && rows.iter().all(has_colon),
-        })
+        let has_colons = !has_relations && rows.iter().all(has_colon);
+        Ok(Self { dialect: given.or(own), has_relations, has_colons })
     }
 
     /// Calls `take` with the vertex, and then with each neighbour.
@@ -106,14 +100,9 @@ impl Syntax {
 pub fn read(mut input: Input, options: &ReadOptions) -> Result<Parsed> {
     let rows = sample(&input);
     let syntax = Syntax::of(&input, options, &rows)?;
-    let has_word = |row: &&&[u8]| {
-        syntax
-            .for_each_cell(row, |cell| {
-                fields::is_measure(dialect::bare(cell)).then_some(()).ok_or(())
-            })
-            .is_err()
-    };
-    let has_names = options.names.unwrap_or(2 * rows.iter().filter(has_word).count() > rows.len());
+    let as_number = |cell: &[u8]| fields::is_measure(dialect::bare(cell)).then_some(()).ok_or(());
+    let has_word = |row: &&[u8]| syntax.for_each_cell(row, as_number).is_err();
+    let has_names = options.names.unwrap_or(profile::most(&rows, has_word));
     let layout = Layout { start: input.first_line(), header: None, quoting: None };
     let states = input.scan_parts(layout, |[edges, lone]: &mut [Collected; 2], _, chunk| {
         for (at, row) in lines::chunk_lines(chunk).filter(|(_, row)| !dialect::is_empty_row(row)) {

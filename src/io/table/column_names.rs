@@ -53,11 +53,8 @@ pub fn neo4j_tag(name: &str) -> Option<&'static str> {
 
 /// The columns that go by one of these names each.
 pub fn called(header: &[String], known: [&[&str]; 2]) -> Option<[usize; 2]> {
-    let find = |known: &[&str]| {
-        header
-            .iter()
-            .position(|name| known.contains(&&*simplified(neo4j_tag(name).unwrap_or(name))))
-    };
+    let plain = |name: &String| simplified(neo4j_tag(name).unwrap_or(name));
+    let find = |known: &[&str]| header.iter().position(|name| known.contains(&&*plain(name)));
     Some([find(known[0])?, find(known[1])?])
 }
 

@@ -1,5 +1,6 @@
 //! Finds what divides the cells of a sample.
 
+use super::profile::most;
 use crate::error::{Result, error};
 use crate::io::text::dialect::{self, Dialect};
 use crate::io::text::fields;
@@ -26,10 +27,6 @@ pub fn parse(text: &str) -> Result<Dialect> {
     })
 }
 
-fn most(rows: &[Line], test: impl Fn(&[u8]) -> bool) -> bool {
-    2 * rows.iter().filter(|row| test(row.text)).count() > rows.len()
-}
-
 /// The first dialect under which `is_header` holds for an early row; or else the rows open with so
 /// many `numbers`; or else most of them divide.
 pub fn detect(
@@ -43,14 +40,15 @@ pub fn detect(
     let usual = USUAL.map(|usual| Dialect::framed(usual, is_framed));
     let signs =
         later.last().and_then(|row| first_signs(row.text)).map(|signs| signs.framed(is_framed));
+    let is_long = |dialect: &Dialect, row: &Line| dialect.split(row.text).nth(1).is_some();
     let opens_with_numbers = |dialect: &Dialect| {
-        let is_long = |row: &[u8]| dialect.split(row).nth(1).is_some();
-        most(later, |row| is_long(row) && dialect.cells(row).take(numbers).all(fields::is_numeric))
+        let has_numbers =
+            |row: &Line| dialect.cells(row.text).take(numbers).all(fields::is_numeric);
+        most(later, |row| is_long(dialect, row) && has_numbers(row))
     };
     let has_header = |dialect: &Dialect| {
-        let heads = |row: &Line| is_header(dialect, row);
-        rows.iter().take(PREAMBLE_ROWS).any(heads)
-            && (rows.len() == 1 || most(later, |row| dialect.split(row).nth(1).is_some()))
+        rows.iter().take(PREAMBLE_ROWS).any(|row| is_header(dialect, row))
+            && (rows.len() == 1 || most(later, |row| is_long(dialect, row)))
     };
     let all = || usual.into_iter().chain(signs);
     // `a::b c::d` are two names, but `a::b::New York` has no other delimiter.
@@ -84,24 +82,19 @@ fn are_framed(rows: &[Line]) -> bool {
         matches!(row, [b'(' | b'[', ..]) && is_closed && !matches!(first_bracket, Some(b')' | b']'))
     };
     let is_statement = |row: &[u8]| {
-        let has_arrow =
-            [b"->", b"--"].iter().any(|arrow| memchr::memmem::find(row, *arrow).is_some());
-        has_arrow
-            && row
-                .trim_ascii()
-                .split_last()
-                .is_some_and(|(last, rest)| *last == b';' && !rest.contains(&b';'))
+        let has = |arrow: &[u8]| memchr::memmem::find(row, arrow).is_some();
+        let is_ended =
+            row.trim_ascii().strip_suffix(b";").is_some_and(|rest| !rest.contains(&b';'));
+        (has(b"->") || has(b"--")) && is_ended
     };
-    most(rows, is_tuple) || most(rows, is_statement)
+    most(rows, |row| is_tuple(row.text)) || most(rows, |row| is_statement(row.text))
 }
 
 /// The first run of several signs in a row, such as `::` or `->`.
 fn first_signs(row: &[u8]) -> Option<Dialect> {
     let is_sign = |byte: &u8| b"-<>=:|~^*+&".contains(byte);
-    let run = row
-        .chunk_by(|a, b| is_sign(a) == is_sign(b))
-        .find(|run| is_sign(&run[0]) && run.len() > 1)?;
-    Dialect::of(run)
+    let mut runs = row.chunk_by(|a, b| is_sign(a) == is_sign(b));
+    Dialect::of(runs.find(|run| is_sign(&run[0]) && run.len() > 1)?)
 }
 
 fn divides(dialect: &Dialect, rows: &[Line]) -> bool {
@@ -115,6 +108,6 @@ fn divides(dialect: &Dialect, rows: &[Line]) -> bool {
     let is_whole = |cell: &&[u8]| {
         memchr::memchr_iter(b'"', cell).count().is_multiple_of(2) || fields::is_quoted(cell)
     };
-    most(rows, |row| dialect.split(row).take(2).filter(is_whole).count() == 2)
+    most(rows, |row| dialect.split(row.text).take(2).filter(is_whole).count() == 2)
         && (dialect.delimiter() != b"," || !rows.iter().any(has_spaced_ids))
 }

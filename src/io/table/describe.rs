@@ -4,7 +4,7 @@ use super::column_names::{self, Chosen};
 use super::description::Description;
 use super::doubt::Doubt;
 use super::header::{self, Preamble, Search};
-use super::profile::{Cells, Kind, Profile};
+use super::profile::{Cells, Kind, Profile, most};
 use super::remarks::{NAMES_MARK, Remarks};
 use super::sample::{Head, Sample};
 use super::shape::Grid;
@@ -44,11 +44,8 @@ pub fn describe(input: &Input, options: &ReadOptions) -> Result<Description> {
     }
     let mut sample = head.sample(dialect);
     let is_vast = |line: Line| line.has_content() && line.text.len() > 1 << 20;
-    if !input.complete
-        && sample.rows.len() < 4
-        && chosen.is_none()
-        && lines::head_lines(&input.head, true).any(is_vast)
-    {
+    let has_few_rows = !input.complete && sample.rows.len() < 4;
+    if has_few_rows && chosen.is_none() && lines::head_lines(&input.head, true).any(is_vast) {
         let cause = "its rows are too long to be edges; if the edges run along them, transpose it";
         return Err(input.error(cause));
     }
@@ -123,11 +120,10 @@ impl Reading<'_> {
         let data: Vec<_> =
             (preamble.rows..rows.len()).filter(is_data).map(|at| cells[at].clone()).collect();
         if let Some(first) = rows.get(preamble.rows) {
-            let refusal = |doubt: Doubt, header: &[String]| {
-                self.input.error_at(first.number, doubt.explained(header, &data[0]))
-            };
-            self.choose_columns(preamble, &data, &mut table)
-                .map_err(|doubt| refusal(doubt, &table.header))?;
+            if let Err(doubt) = self.choose_columns(preamble, &data, &mut table) {
+                let cause = doubt.explained(&table.header, &data[0]);
+                return Err(self.input.error_at(first.number, cause));
+            }
             table.begin_at(first);
             (table.is_first_row_on_top, table.may_be_headed) =
                 (preamble.rows == 0, preamble.is_in_doubt);
@@ -218,11 +214,8 @@ impl Reading<'_> {
     /// well lack the name of the last column.
     fn is_index_omitted(&self, preamble: &Preamble, data: &Cells) -> Result<bool, Doubt> {
         let width = data[0].len();
-        let Some(header) =
-            preamble.header.filter(|_| preamble.names.len() + 1 == width && width > 2)
-        else {
-            return Ok(false);
-        };
+        let lacks_one = preamble.names.len() + 1 == width && width > 2;
+        let Some(header) = preamble.header.filter(|_| lacks_one) else { return Ok(false) };
         let [index, second, third] = [0, 1, 2].map(|column| Profile::of(data, column));
         let counts_from_1 = index.numbers.iter().flatten().copied().eq(1..=data.len() as u64);
         let are_ends = second.kind == third.kind && !index.leads_on_to(&second);
@@ -272,8 +265,6 @@ impl Reading<'_> {
 
 /// Whether most rows have a word for an id. A few are strays among numbers.
 fn holds_names(rows: &Cells, columns: [usize; 2]) -> bool {
-    let has_word = |row: &&Vec<&[u8]>| {
-        columns.iter().filter_map(|&at| row.get(at)).any(|cell| !fields::is_measure(cell))
-    };
-    2 * rows.iter().filter(has_word).count() > rows.len()
+    let is_word = |cell: &&[u8]| !fields::is_measure(cell);
+    most(rows, |row| columns.iter().filter_map(|&at| row.get(at)).any(is_word))
 }

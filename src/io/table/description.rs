@@ -62,11 +62,8 @@ impl Description {
     pub fn dialect_of(&self, line: &[u8]) -> Dialect {
         let may_mix =
             self.dialect.delimiter() == b"\t" && !self.dialect.is_framed && !self.has_names;
-        if may_mix && (self.width == 2 || !line.contains(&b'\t')) {
-            Dialect::SPACE
-        } else {
-            self.dialect
-        }
+        let is_spaced = may_mix && (self.width == 2 || !line.contains(&b'\t'));
+        if is_spaced { Dialect::SPACE } else { self.dialect }
     }
 
     pub fn layout(&self) -> Layout<'_> {

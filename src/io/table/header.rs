@@ -107,12 +107,8 @@ impl<'a> Search<'a, '_> {
     }
 
     fn headed_by(&self, row: usize) -> Preamble<'a> {
-        Preamble {
-            rows: row + 1,
-            header: Some(self.sample.rows[row]),
-            names: self.names(row),
-            ..Preamble::default()
-        }
+        let header = Some(self.sample.rows[row]);
+        Preamble { rows: row + 1, header, names: self.names(row), ..Preamble::default() }
     }
 
     fn is_set_apart(&self, row: usize) -> bool {
@@ -141,9 +137,7 @@ impl<'a> Search<'a, '_> {
                 .checked_sub(1)
                 .map_or((self.leading_columns(), false), |row| self.columns_below(row));
             let has_ids = |row: &&Vec<&[u8]>| {
-                columns
-                    .iter()
-                    .all(|&column| row.get(column).is_some_and(|cell| fields::is_numeric(cell)))
+                columns.iter().all(|&at| row.get(at).is_some_and(|cell| fields::is_numeric(cell)))
             };
             let is_header = at > 0 && (is_certain || self.options.header == Some(true));
             let titles = &rows[..at - usize::from(is_header)];
@@ -193,12 +187,9 @@ impl<'a> Search<'a, '_> {
     fn above_words(&self) -> Preamble<'a> {
         let titles = count_titles(self.sample);
         let is_certain = self.columns_below(titles).1 && !self.is_edge_of_letters(titles);
-        match self
-            .options
-            .header
-            .or(is_certain.then_some(true))
-            .or_else(|| self.heads(&self.sample.cells[titles], &self.sample.cells[titles + 1..]))
-        {
+        let cells = &self.sample.cells;
+        let said = self.options.header.or(is_certain.then_some(true));
+        match said.or_else(|| self.heads(&cells[titles], &cells[titles + 1..])) {
             Some(true) => Preamble {
                 is_guessed: self.options.header.is_none() && !is_certain,
                 ..self.headed_by(titles)
@@ -253,11 +244,8 @@ impl<'a> Search<'a, '_> {
         }
         let names = [a, b, second.get(columns[0]).unwrap_or(&a)].map(String::from_utf8_lossy);
         let look = |name: &[u8]| {
-            (
-                name.len() > 1,
-                name.first().map(u8::is_ascii_uppercase),
-                name.iter().any(u8::is_ascii_digit),
-            )
+            let has_digit = name.iter().any(u8::is_ascii_digit);
+            (name.len() > 1, name.first().map(u8::is_ascii_uppercase), has_digit)
         };
         let blends_in =
             [a, b].iter().all(|name| ends.clone().any(|other| look(other) == look(name)));

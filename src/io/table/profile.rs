@@ -42,6 +42,11 @@ impl Kind {
     }
 }
 
+/// Whether more than half of the `items` pass the `test`.
+pub fn most<T>(items: &[T], test: impl Fn(&T) -> bool) -> bool {
+    2 * items.iter().filter(|item| test(item)).count() > items.len()
+}
+
 fn is_time(cell: &[u8]) -> bool {
     let mut shape: Vec<_> =
         cell.iter().take(11).map(|&byte| if byte.is_ascii_digit() { b'0' } else { byte }).collect();
@@ -73,12 +78,8 @@ impl<'a> Profile<'a> {
             10 * count(&Kind::Decimal) > kinds.len() && 2 * count(&Kind::Word) < kinds.len();
         let kind = kind.filter(|_| !is_decimal).unwrap_or(Kind::Decimal);
         let numbers = cells.iter().map(|cell| fields::parse_id(cell).ok()).collect();
-        Self {
-            distinct: inserted(cells.iter().copied().filter(|cell| !cell.is_empty())),
-            cells,
-            kind,
-            numbers,
-        }
+        let distinct = inserted(cells.iter().copied().filter(|cell| !cell.is_empty()));
+        Self { cells, distinct, kind, numbers }
     }
 
     /// How many distinct values the columns have in common.
@@ -88,7 +89,7 @@ impl<'a> Profile<'a> {
 
     /// Whether most cells have several words.
     pub fn is_prose(&self) -> bool {
-        2 * self.cells.iter().filter(|cell| cell.contains(&b' ')).count() > self.cells.len()
+        most(&self.cells, |cell| cell.contains(&b' '))
     }
 
     pub fn is_boolean(&self) -> bool {
@@ -104,11 +105,8 @@ impl<'a> Profile<'a> {
 
     /// Whether each value is one more than the last.
     pub fn is_counter(&self) -> bool {
-        self.is_key()
-            && self
-                .numbers
-                .as_ref()
-                .is_some_and(|all| all.windows(2).all(|two| two[0].checked_add(1) == Some(two[1])))
+        let steps = |two: &[u64]| two[0].checked_add(1) == Some(two[1]);
+        self.is_key() && self.numbers.as_ref().is_some_and(|all| all.windows(2).all(steps))
     }
 
     /// The rows in which the two columns agree.
@@ -125,16 +123,15 @@ impl<'a> Profile<'a> {
 
     /// Whether each row leads to the next, or to some earlier one as in a tree.
     fn is_child_of(&self, parent: &Self) -> bool {
-        let is_tree =
-            self.numbers.as_ref().zip(parent.numbers.as_ref()).is_some_and(|(own, parents)| {
-                // Sources that come in runs stay below the numbers of their rows too.
-                let has_runs = 4 * parents.chunk_by(u64::eq).count() < 3 * parents.len()
-                    || parents.is_sorted();
-                !has_runs
-                    && own.iter().zip(parents).all(|(own, parent)| parent < own)
-                    && self.shared(parent) > 0
-            });
-        is_tree || self.leads_on_to(parent)
+        let is_tree = |(own, parents): (&Vec<u64>, &Vec<u64>)| {
+            // Sources that come in runs stay below the numbers of their rows too.
+            let runs = parents.chunk_by(u64::eq).count();
+            let has_runs = 4 * runs < 3 * parents.len() || parents.is_sorted();
+            let is_below = own.iter().zip(parents).all(|(own, parent)| parent < own);
+            !has_runs && is_below && self.shared(parent) > 0
+        };
+        let numbers = self.numbers.as_ref().zip(parent.numbers.as_ref());
+        numbers.is_some_and(is_tree) || self.leads_on_to(parent)
     }
 
     /// Whether this column could just number edges between `one` and `other`, and not lead to `one`.
@@ -158,13 +155,12 @@ impl<'a> Profile<'a> {
 
     /// Whether the values could be dates like 20240131, or seconds since 1970, or thousandths of them.
     pub fn is_like_times(&self) -> bool {
-        self.span().is_some_and(|[least, most]| {
-            let eras = [
-                19_700_101..20_500_000,
-                600_000_000..2_200_000_000,
-                600_000_000_000..2_200_000_000_000,
-            ];
-            eras.iter().any(|era| era.contains(&least) && era.contains(&most))
-        })
+        let Some([least, most]) = self.span() else { return false };
+        let eras = [
+            19_700_101..20_500_000,
+            600_000_000..2_200_000_000,
+            600_000_000_000..2_200_000_000_000,
+        ];
+        eras.iter().any(|era| era.contains(&least) && era.contains(&most))
     }
 }

@@ -1,7 +1,7 @@
 //! Tables whose rows are not edges at all, and rows that do not divide where they seem to.
 
 use super::doubt::Doubt;
-use super::profile::{FEW, Kind, Profile, WIDEST};
+use super::profile::{FEW, Kind, Profile, WIDEST, most};
 use crate::io::text::dialect::Dialect;
 use crate::io::text::fields;
 
@@ -48,21 +48,17 @@ impl Grid<'_> {
         let (rows, width) = (self.rows, self.rows[0].len());
         let size = width.saturating_sub(skipped);
         let entries = || rows.iter().flat_map(|row| &row[skipped..]);
-        if size < 2
-            || rows.len() < 2
-            || rows.iter().any(|row| row.len() != width)
-            || !entries().all(|cell| cell.is_empty() || fields::is_measure(cell))
-        {
+        let is_ragged = rows.iter().any(|row| row.len() != width);
+        let is_entry = |cell: &&[u8]| cell.is_empty() || fields::is_measure(cell);
+        if size < 2 || rows.len() < 2 || is_ragged || !entries().all(is_entry) {
             return false;
         }
+        let names = &self.header[self.header.len().saturating_sub(size)..];
         let is_named_alike = skipped == 1
             && rows.len() <= size
             && (size > 2 || !fields::is_numeric(rows[0][0]))
-            && self.header.len() >= size
-            && self.header[self.header.len() - size..]
-                .iter()
-                .zip(rows)
-                .all(|(name, row)| name.as_bytes() == row[0]);
+            && names.len() == size
+            && names.iter().zip(rows).all(|(name, row)| name.as_bytes() == row[0]);
         let (corner, entry) = (rows.len().min(size), |i: usize, j: usize| rows[i][skipped + j]);
         let is_symmetric = (0..corner).all(|i| (0..i).all(|j| entry(i, j) == entry(j, i)));
         let has_no_loops = (0..corner).all(|i| fields::parse_id(entry(i, i)) == Ok(0));
@@ -94,21 +90,20 @@ impl Grid<'_> {
         let mut widths: Vec<_> = self.rows.iter().map(filled).collect();
         widths.sort_unstable();
         widths.dedup();
-        let (least, most) = (widths[0], widths[widths.len() - 1]);
+        let (shortest, longest) = (widths[0], widths[widths.len() - 1]);
         let cells = || self.rows.iter().flat_map(|row| &row[..filled(row)]);
         let are_numbers = cells().all(|cell| fields::parse_id(cell).is_ok());
         let [heads, seconds] = [0, 1].map(|column| Profile::of(self.rows, column));
         let later: Vec<_> =
             self.rows.iter().flat_map(|row| row[..filled(row)].iter().skip(2)).collect();
-        let known = later
-            .iter()
-            .filter(|cell| heads.distinct.contains(**cell) || seconds.distinct.contains(**cell));
-        let are_vertices = 2 * known.count() > later.len()
-            && (least < most || heads.kind == Kind::Word && seconds.shared(&heads) > 0);
+        let is_known =
+            |cell: &[u8]| heads.distinct.contains(cell) || seconds.distinct.contains(cell);
+        let are_vertices = most(&later, |cell| is_known(cell))
+            && (shortest < longest || heads.kind == Kind::Word && seconds.shared(&heads) > 0);
         // An edge may have a weight and a time, or lack them.
         are_numbers
             && widths.len() > 2
-            && (least < 2 || most > 4 || heads.is_key() && self.rows.len() > FEW)
+            && (shortest < 2 || longest > 4 || heads.is_key() && self.rows.len() > FEW)
             || self.header.is_empty() && heads.is_key() && are_vertices
     }
 
@@ -121,16 +116,11 @@ impl Grid<'_> {
             let count = |signs: &[u8]| cell.iter().filter(|byte| signs.contains(byte)).count();
             count(b"([") != count(b")]")
         };
-        let most_are = |column: &Profile, test: &dyn Fn(&&[u8]) -> bool| {
-            2 * column.cells.iter().filter(|cell| test(cell)).count() > column.cells.len()
-        };
-        if most_are(&source, &is_unbalanced) || most_are(&target, &is_unbalanced) {
+        if most(&source.cells, is_unbalanced) || most(&target.cells, is_unbalanced) {
             return Err(Doubt::new("the cells are pieces of something in brackets", QUOTE));
         }
-        if !dialect.is_spaced()
-            || !self.header.is_empty()
-            || [source.kind, target.kind] == [Kind::Whole; 2]
-        {
+        let are_numbers = [source.kind, target.kind] == [Kind::Whole; 2];
+        if !dialect.is_spaced() || !self.header.is_empty() || are_numbers {
             return Ok(());
         }
         // NetworkX writes two names and then their attributes, whatever the names hold.
@@ -154,10 +144,8 @@ impl Grid<'_> {
                 && 2 * shared > extra.distinct.len()
                 && 2 * repeats < self.rows.len()
         };
-        if has_pieces
-            || extras.iter().any(holds_ends)
-            || source.shared(&target) == 0 && extras.iter().any(is_like_names)
-        {
+        let has_more_names = source.shared(&target) == 0 && extras.iter().any(is_like_names);
+        if has_pieces || extras.iter().any(holds_ends) || has_more_names {
             let remedy = format!("{QUOTE}; or choose the ends with --columns");
             return Err(Doubt::new("the rows have more words than two names", remedy));
         }

@@ -20,9 +20,8 @@ pub fn choose(
             && !column.is_like_times()
             && column_names::may_measure(&header[at])
     };
-    let exact = (0..header.len())
-        .filter(is_free)
-        .find(|&at| column_names::simplified(&header[at]) == "weight");
+    let is_exact = |&at: &usize| column_names::simplified(&header[at]) == "weight";
+    let exact = (0..header.len()).filter(is_free).find(is_exact);
     let mut likely: Vec<_> = others().filter(|&at| column_names::is_weight(&header[at])).collect();
     if likely.is_empty() {
         likely.extend(others().filter(is_measure));
