@@ -73,11 +73,8 @@ pub unsafe extern "C" fn purlin_graph_generate(
             let purlin_generate_options { seed, locality, block_size, degree, max_weight, .. } =
                 pointers::read_options(options)?;
             let block_size = (block_size > 0).then_some(block_size.into());
-            ensure!(
-                max_weight <= u32::MAX.into(),
-                Argument,
-                "max_weight is {max_weight}, not below 2^32"
-            );
+            let fits = max_weight <= u32::MAX.into();
+            ensure!(fits, Argument, "max_weight is {max_weight}, not below 2^32");
             let max_weight = (max_weight > 0).then_some(max_weight as u32);
             let options = GenerateOptions { degree, seed, locality, block_size, max_weight };
             Graph::generate(&context.0, choose(model, MODELS, "model")?, scale, &options)

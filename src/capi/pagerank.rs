@@ -52,15 +52,12 @@ unsafe fn translate(options: *const purlin_pagerank_options) -> Result<PageRankO
     let given = unsafe { pointers::read_options(options) }?;
     let (weights, count) = (given.personalize_weights, given.personalize_count);
     let weight_count = if weights.is_null() { 0 } else { count };
-    Ok(PageRankOptions {
-        damping: given.damping,
-        tolerance: given.tolerance,
-        iterations: (given.iterations > 0).then_some(given.iterations),
-        personalize: unsafe { optional_list(given.personalize, count, "personalize") }?,
-        personalize_weights: unsafe {
-            optional_list(weights, weight_count, "personalize_weights")
-        }?,
-    })
+    let personalize = unsafe { optional_list(given.personalize, count, "personalize") }?;
+    let personalize_weights =
+        unsafe { optional_list(weights, weight_count, "personalize_weights") }?;
+    let (damping, tolerance) = (given.damping, given.tolerance);
+    let iterations = (given.iterations > 0).then_some(given.iterations);
+    Ok(PageRankOptions { damping, tolerance, iterations, personalize, personalize_weights })
 }
 
 /// Collective. Follows out-edges, by their weights if they have any. Totals: ITERATIONS, CONVERGED.

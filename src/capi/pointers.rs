@@ -186,18 +186,20 @@ pub(super) unsafe fn compute<H: Handle, T>(
     value: *mut T,
     work: impl FnOnce(&H) -> Result<T>,
 ) -> purlin_status {
-    unsafe { deliver(handle, value, work, std::convert::identity) }
+    unsafe { deliver(handle, value, "the output", work, std::convert::identity) }
 }
 
-unsafe fn deliver<H: Handle, T, U>(
+/// Like [`compute`], and sets what `wrap` makes of the value. Messages call its place `name`.
+pub(super) unsafe fn deliver<H: Handle, T, U>(
     handle: *const H,
     place: *mut U,
+    name: &str,
     work: impl FnOnce(&H) -> Result<T>,
     wrap: impl FnOnce(T) -> U,
 ) -> purlin_status {
     guard(|| {
         let handle = unsafe { borrow(handle, H::NAME) }?;
-        let checked = || Ok((unsafe { output(place, "the output") }?, work(handle)?));
+        let checked = || Ok((unsafe { output(place, name) }?, work(handle)?));
         let (place, value) = handle.context().together(checked)?;
         place.set(wrap(value))
     })
@@ -226,7 +228,7 @@ pub(super) unsafe fn make<H: Handle, T>(
     made: *mut *mut T,
     work: impl FnOnce(&H) -> Result<T>,
 ) -> purlin_status {
-    unsafe { deliver(handle, made, work, into_handle) }
+    unsafe { deliver(handle, made, "the output", work, into_handle) }
 }
 
 /// An options struct. Its first field is a `u64` that holds its size, and it has no padding, so

@@ -217,12 +217,8 @@ pub unsafe extern "C" fn purlin_result_rows(
     result: *const purlin_result,
     rows: *mut u64,
 ) -> purlin_status {
-    guard(|| {
-        let result = unsafe { borrow(result, "result") }?;
-        let checked = || Ok((unsafe { output(rows, "rows") }?, result.table()?));
-        let (rows, table) = result.context.together(checked)?;
-        rows.set(table.local_rows() as u64)
-    })
+    let count = |result: &purlin_result| result.table().map(Table::local_rows);
+    unsafe { pointers::deliver(result, rows, "rows", count, |count| count as u64) }
 }
 
 /// Collective. Copies what `read` makes of a column into `values`.

@@ -45,12 +45,8 @@ pub unsafe extern "C" fn purlin_graph_from_weighted_csr(
     merge: u32,
     graph: *mut *mut purlin_graph,
 ) -> purlin_status {
-    let given = purlin_array_options {
-        weight_type: PURLIN_TYPE_DOUBLE,
-        directed,
-        merge,
-        ..Options::DEFAULT
-    };
+    let weight_type = PURLIN_TYPE_DOUBLE;
+    let given = purlin_array_options { weight_type, directed, merge, ..Options::DEFAULT };
     let arrays = [vtxdist, xadj, adjncy].map(<*const u64>::cast);
     unsafe {
         make(context, graph, |context| from_csr::<u64>(&context.0, arrays, adjwgt.cast(), &given))

@@ -109,12 +109,11 @@ fn query_rows(list: &Value) -> Vec<String> {
     let answer =
         |row: &Value| row.get("count").or(row.get("exists")).map_or("timed out".into(), plain);
     let width = items(list).map(|row| answer(row).len()).max().unwrap_or(0);
-    let seconds = |row: &Value| row["seconds"].as_f64().unwrap_or(0.0);
-    items(list)
-        .map(|row| {
-            format!("{:>width$}  {:8.4} s  {}", answer(row), seconds(row), plain(&row["file"]))
-        })
-        .collect()
+    let line = |row: &Value| {
+        let seconds = row["seconds"].as_f64().unwrap_or(0.0);
+        format!("{:>width$}  {seconds:8.4} s  {}", answer(row), plain(&row["file"]))
+    };
+    items(list).map(line).collect()
 }
 
 fn seconds(phases: &Value) -> String {

@@ -1,6 +1,6 @@
 //! `purlin scale`.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use purlin::{Aim, Fidelity, Fire, Graph, Result, ScaleMethod, ScaleOptions, Stitch};
 use serde_json::{Value, json};
@@ -103,23 +103,6 @@ impl Arguments {
         options
     }
 
-    /// Collective. Fits to the `earlier` snapshot what the command line leaves open.
-    fn fit(
-        &self,
-        job: &mut Job,
-        earlier: &Path,
-        graph: &Graph,
-        options: &mut ScaleOptions,
-    ) -> Result<()> {
-        let (context, reading) = (job.context, self.input.read_options(Weights::Ignores));
-        let growth =
-            job.reading(|| purlin::growth(&Graph::read(context, earlier, &reading)?, graph))?;
-        options.edge_factor.get_or_insert(self.factor.powf(growth.densification));
-        options.hub_exponent = self.grow.hub_exponent.unwrap_or(growth.hub_exponent);
-        job.put("densification", growth.densification);
-        Ok(())
-    }
-
     /// The library cannot tell a default that was asked for from one that was not.
     fn note_unread(&self, job: &Job) {
         let (dff, is_dff) = (&self.dff, self.method == ScaleMethod::Dff);
@@ -174,7 +157,13 @@ pub fn run(job: &mut Job, arguments: &Arguments) -> Result<()> {
     }
     if options.method == ScaleMethod::Grow {
         if let Some(earlier) = &arguments.grow.like {
-            arguments.fit(job, earlier, &graph, &mut options)?;
+            // Fits to the earlier snapshot what the command line leaves open.
+            let (context, reading) = (job.context, input.read_options(Weights::Ignores));
+            let growth =
+                job.reading(|| purlin::growth(&Graph::read(context, earlier, &reading)?, &graph))?;
+            options.edge_factor.get_or_insert(factor.powf(growth.densification));
+            options.hub_exponent = arguments.grow.hub_exponent.unwrap_or(growth.hub_exponent);
+            job.put("densification", growth.densification);
         }
         job.put("edge_factor", options.edge_factor.unwrap_or(*factor));
         job.put("hub_exponent", options.hub_exponent);

@@ -39,14 +39,12 @@ pub fn show(context: &Context) {
 
 fn draw(Progress { phase, done, total, .. }: Progress) {
     if BAR.is_hidden() {
-        BAR.set_draw_target(ProgressDrawTarget::term_like(Box::new(
-            console::Term::buffered_stderr(),
-        )));
+        let terminal = Box::new(console::Term::buffered_stderr());
+        BAR.set_draw_target(ProgressDrawTarget::term_like(terminal));
     }
-    let template = if total > 0 {
-        "{msg:20} [{bar:40}] {percent:>3}% {elapsed}"
-    } else {
-        "{msg:20} {elapsed}"
+    let template = match total {
+        0 => "{msg:20} {elapsed}",
+        _ => "{msg:20} [{bar:40}] {percent:>3}% {elapsed}",
     };
     BAR.set_style(ProgressStyle::with_template(template).expect("it parses").progress_chars("=> "));
     BAR.update(|state| {
