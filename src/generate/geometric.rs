@@ -42,13 +42,8 @@ impl Plane {
             (1 << scale.min(CELL_SCALE), scale.saturating_sub(CELL_SCALE));
         let area = 2.0 * degree as f64 / points_a_cell as f64 * (CELL_SIDE * CELL_SIDE) as f64;
         let (width, height) = (1 << cell_bits.div_ceil(2), 1 << (cell_bits / 2));
-        Self {
-            seed,
-            points_a_cell,
-            width,
-            height,
-            squared_radius: (area / std::f64::consts::PI) as i64,
-        }
+        let squared_radius = (area / std::f64::consts::PI) as i64;
+        Self { seed, points_a_cell, width, height, squared_radius }
     }
 
     fn points_in(&self, cell: usize) -> Vec<(Vertex, [i64; 2])> {

@@ -107,15 +107,10 @@ impl Graph {
         weights: Option<Vec<f64>>,
         scale: u32,
     ) -> Result<Self> {
-        let origin = Origin {
-            keeps_weights: weights.is_some(),
-            merge: Some(Merge::Min),
-            ..Origin::memory()
-        };
-        let numbered = Numbered {
-            weights: Vec::from_iter(weights),
-            ..Numbered::consecutive(context, vec![pairs], 1 << scale, 0)
-        };
+        let keeps_weights = weights.is_some();
+        let origin = Origin { keeps_weights, merge: Some(Merge::Min), ..Origin::memory() };
+        let mut numbered = Numbered::consecutive(context, vec![pairs], 1 << scale, 0);
+        numbered.weights = Vec::from_iter(weights);
         Self::assemble(context, numbered, Pairing::Edges, origin, None)
     }
 
@@ -151,11 +146,8 @@ pub(crate) fn draw(
 ) -> Result<Vec<[Vertex; 2]>> {
     let &GenerateOptions { degree, seed, locality, block_size, max_weight } = options;
     ensure!(scale <= MAX_SCALE, Argument, "the scale is {scale}, but at most {MAX_SCALE}");
-    ensure!(
-        (0.0..=1.0).contains(&locality),
-        Argument,
-        "the locality is {locality}, not between 0 and 1"
-    );
+    let is_share = (0.0..=1.0).contains(&locality);
+    ensure!(is_share, Argument, "the locality is {locality}, not between 0 and 1");
     ensure!(block_size != Some(0), Argument, "the block size is 0");
     ensure!(max_weight != Some(0), Argument, "the largest weight is 0");
     let vertices = 1u64 << scale;

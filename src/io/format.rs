@@ -144,13 +144,10 @@ impl FromStr for Format {
     /// Takes a format's name or its extension.
     fn from_str(name: &str) -> Result<Self> {
         let name = if ["csv", "tsv", "wel"].contains(&name) { "el" } else { name };
-        FORMATS
-            .iter()
-            .find(|entry| [entry.1, entry.2].contains(&name))
-            .map(|entry| entry.0)
-            .ok_or_else(|| {
-                let known = FORMATS.map(|entry| entry.1).join(", ");
-                error!(Argument, "unknown format '{name}': the formats are {known}")
-            })
+        let found = FORMATS.iter().find(|entry| [entry.1, entry.2].contains(&name));
+        found.map(|entry| entry.0).ok_or_else(|| {
+            let known = FORMATS.map(|entry| entry.1).join(", ");
+            error!(Argument, "unknown format '{name}': the formats are {known}")
+        })
     }
 }

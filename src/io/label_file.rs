@@ -55,10 +55,8 @@ impl Graph {
     /// See [`with_vertex_weights`](Self::with_vertex_weights).
     pub fn read_vertex_weights(&self, path: impl AsRef<Path>) -> Result<Self> {
         let (parse, assign) = (weight::of_vertex, Self::assign_vertex_weights);
-        self.read_attribute(
-            path.as_ref(),
-            &Attribute { things: "weights", headings: &["weight"], parse, assign },
-        )
+        let weights = Attribute { things: "weights", headings: &["weight"], parse, assign };
+        self.read_attribute(path.as_ref(), &weights)
     }
 
     fn read_attribute(&self, path: &Path, attribute: &Attribute) -> Result<Self> {
@@ -74,13 +72,11 @@ impl Graph {
 /// Collective.
 pub fn read(graph: &Graph, input: Input, attribute: &Attribute) -> Result<Graph> {
     let (has_names, headings) = (graph.has_names(), [VERTEX_HEADINGS, attribute.headings]);
-    let dialect = delimiter::detect(
-        &Head::of_any_dialect(&input).rows(),
-        if has_names { usize::MAX } else { 1 },
-        |dialect, row| {
-            column_names::called(&header::names_in(dialect, row.text), headings).is_some()
-        },
-    );
+    let is_header = |dialect: &Dialect, row: &Line| {
+        column_names::called(&header::names_in(dialect, row.text), headings).is_some()
+    };
+    let numbers = if has_names { usize::MAX } else { 1 };
+    let dialect = delimiter::detect(&Head::of_any_dialect(&input).rows(), numbers, is_header);
     let head = Head::of(&input, &[dialect]);
     let sample = head.sample(dialect);
     let is_pair = |cells: &&Vec<&[u8]>| {
@@ -116,28 +112,21 @@ fn describe_pairs(
         row + 1 < rows.len() && (is_omitted(row) || header::has_unnamed_index(&names(row)))
     };
     let named = (rows.len() > 1).then(|| column_names::called(&names(0), headings)).flatten();
+    let opens_with_id = |row: &Vec<&[u8]>| fields::is_numeric(row[0]);
     // Among names, any other header is just a vertex that the graph lacks.
     let first = match named {
         Some(_) => 1,
         None if has_names => {
             usize::from(cells.first().is_some_and(|row| row[0].is_empty()) || is_indexed(0))
         }
-        None => cells
-            .iter()
-            .take(PREAMBLE_ROWS + 1)
-            .position(|row| fields::is_numeric(row[0]))
-            .unwrap_or(0),
+        None => cells.iter().take(PREAMBLE_ROWS + 1).position(opens_with_id).unwrap_or(0),
     };
     let columns = match named {
         Some(named) => named.map(|column| column + usize::from(is_omitted(0))),
         None => [0, 1].map(|column| column + usize::from(first > 0 && is_indexed(first - 1))),
     };
-    let mut table = Description {
-        dialect,
-        columns,
-        has_long_rows: !dialect.is_spaced(),
-        ..Description::plain(input.first_line())
-    };
+    let plain = Description::plain(input.first_line());
+    let mut table = Description { dialect, columns, has_long_rows: !dialect.is_spaced(), ..plain };
     let Some(row) = rows.get(first) else { return (table, false) };
     table.begin_at(row);
     if first > 0 {
@@ -190,11 +179,10 @@ fn read_pairs(
     &Attribute { parse, assign, .. }: &Attribute,
 ) -> Result<Graph> {
     let has_names = graph.has_names();
-    let states = input.scan_parts(
-        table.layout(),
-        |(given, oddities): &mut (Assignments, Oddities), _, chunk| {
-            let is_aside =
-                |line: &[u8]| !has_names && table.columns[0] == 0 && lines::is_comment(line);
+    let is_aside = |line: &[u8]| !has_names && table.columns[0] == 0 && lines::is_comment(line);
+    let states =
+        input.scan_parts(table.layout(), |state: &mut (Assignments, Oddities), _, chunk| {
+            let (given, oddities) = state;
             for (at, line) in lines::chunk_lines(chunk).filter(|(_, line)| !is_aside(line)) {
                 let fault = |cause| Fault::At(at, cause);
                 match pair(line, table, takes_rest, parse, oddities).map_err(fault)? {
@@ -207,8 +195,7 @@ fn read_pairs(
                 }
             }
             Ok(())
-        },
-    )?;
+        })?;
     let (given, oddities): (_, Vec<_>) = states.into_iter().unzip();
     Oddities::note(&input, oddities.iter())?;
     assign(graph, given, Key::Vertex).map_err(about(&input.path))
@@ -227,39 +214,28 @@ fn read_column(
         titles < sample.rows.len() && !sample.rows[titles..].iter().any(|row| is_word(&row));
     let may_be_headed = titles > 0
         && (is_above_numbers || sample.cells[1..].iter().all(|row| *row != sample.cells[0]));
-    let scanned = input.scan(
-        input.first_line(),
-        |(labels, oddities): &mut (Rows<u8>, Oddities), chunk| {
-            let first = labels.count();
-            for (at, line) in lines::chunk_lines(chunk)
-                .filter(|(_, line)| !lines::is_comment(line) && !dialect::is_empty_row(line))
-            {
-                let row = dialect::unpadded(line);
-                let is_title = || {
-                    sample.rows[..titles]
-                        .iter()
-                        .any(|title| title.text.trim_ascii_start().starts_with(row))
-                };
-                let label = |name: &[u8]| {
-                    if is_above_numbers && is_title() { fields::label(name) } else { parse(name) }
-                };
-                let name = oddities.name(row).and_then(|name| label(&name));
-                labels.push(name.map_err(|cause| Fault::At(at, cause))?.as_bytes())?;
-            }
-            Ok(first..labels.count())
-        },
-    )?;
+    let is_row = |line: &[u8]| !lines::is_comment(line) && !dialect::is_empty_row(line);
+    let scanned = input.scan(input.first_line(), |state: &mut (Rows<u8>, Oddities), chunk| {
+        let (labels, oddities) = state;
+        let first = labels.count();
+        for (at, line) in lines::chunk_lines(chunk).filter(|(_, line)| is_row(line)) {
+            let row = dialect::unpadded(line);
+            let is_same = |title: &Line| title.text.trim_ascii_start().starts_with(row);
+            let is_title = is_above_numbers && sample.rows[..titles].iter().any(is_same);
+            let label = if is_title { fields::label } else { parse };
+            let name = oddities.name(row).and_then(|name| label(&name));
+            labels.push(name.map_err(|cause| Fault::At(at, cause))?.as_bytes())?;
+        }
+        Ok(first..labels.count())
+    })?;
     let (firsts, rows) = input.count_before(&scanned.chunks, Range::len)?;
     let vertices = graph.ranges().vertices();
     let headings = if is_above_numbers { titles } else { usize::from(may_be_headed) };
     // Words above numbers head them even if the count fits, since a line may be missing.
-    let skipped = if is_above_numbers && titles < rows - titles || rows == vertices + headings {
-        headings
-    } else {
-        0
-    };
-    if rows - skipped != vertices {
-        let found = rows - skipped;
+    let is_headed = is_above_numbers && titles < rows - titles || rows == vertices + headings;
+    let skipped = if is_headed { headings } else { 0 };
+    let found = rows - skipped;
+    if found != vertices {
         let cause = format!("it has {found} {things}, but the graph has {vertices} vertices");
         return Err(input.error(cause));
     } else if skipped > 0 && !is_above_numbers {

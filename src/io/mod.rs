@@ -21,7 +21,7 @@ pub use options::ReadOptions;
 pub use text::weight::Decimal;
 
 use crate::context::Context;
-use crate::error::{Result, ensure};
+use crate::error::{Result, ensure, error};
 use crate::graph::Graph;
 use errors::{about, malformed};
 use formats::{
@@ -58,19 +58,17 @@ impl Graph {
             context.take_inputs();
             let input = Input::open(context, path)?;
             let format = options.format.map_or_else(|| detect::format_of(&input, options), Ok)?;
+            let name = format.name();
             if !input.parts.is_empty() && !format.has_parts() {
-                let format = format.name();
-                let cause = format!(
-                    "the folder holds several {format} files, and that format has no parts"
-                );
+                let cause =
+                    format!("the folder holds several {name} files, and that format has no parts");
                 return Err(malformed(path, cause));
             }
             ensure!(
                 !options.bipartite || format.may_be_bipartite(),
                 Argument,
-                "{}: --bipartite does not fit the format {}, which has one set of vertices",
-                path.display(),
-                format.name()
+                "{}: --bipartite does not fit the format {name}, which has one set of vertices",
+                path.display()
             );
             options.note_unread(context, format);
             formats::note_unread_column(context, options);
@@ -101,7 +99,7 @@ impl Graph {
             }?;
             // A reader's error on another rank has its name already.
             context.comm().barrier()?;
-            let graph = context.together(|| parsed.into_graph(context, format.name(), options));
+            let graph = context.together(|| parsed.into_graph(context, name, options));
             let graph = graph.map_err(about(path))?;
             graph.vertices().sources.replace(context.take_inputs());
             match (graph.vertex_count(), graph.edge_count()) {
@@ -138,28 +136,21 @@ impl Graph {
         let weights = !matches!(format, Format::Sg | Format::Gra);
         let vertex_weights = matches!(format, Format::Metis | Format::Purlin);
         let is_unread = self.has_unread_weights() || self.has_unread_vertex_weights();
-        for (is_lost, note) in [
-            (
-                self.has_labels() && !labels,
-                "the labels are not written: only .purlin keeps them, from --labels or the input",
-            ),
-            (
-                self.has_edge_labels() && !labels,
-                "the edge labels are not written: only .purlin keeps them",
-            ),
-            (
-                self.has_weights() && !weights,
-                "the weights are not written: .sg and .gra hold none, but .wsg does",
-            ),
-            (is_unread && weights, "the file's weights are not written; --weighted keeps them"),
-            (
-                self.has_vertex_weights() && !vertex_weights,
-                "the vertex weights are not written: only .graph and .purlin keep them",
-            ),
-        ] {
-            if is_lost {
-                self.context().add_note(note);
-            }
+        let note = |loss: &str| self.context().add_note(loss);
+        if self.has_labels() && !labels {
+            note("the labels are not written: only .purlin keeps them, from --labels or the input");
+        }
+        if self.has_edge_labels() && !labels {
+            note("the edge labels are not written: only .purlin keeps them");
+        }
+        if self.has_weights() && !weights {
+            note("the weights are not written: .sg and .gra hold none, but .wsg does");
+        }
+        if is_unread && weights {
+            note("the file's weights are not written; --weighted keeps them");
+        }
+        if self.has_vertex_weights() && !vertex_weights {
+            note("the vertex weights are not written: only .graph and .purlin keep them");
         }
         self.keeping(labels, weights, vertex_weights)
     }
@@ -171,18 +162,12 @@ impl Subject<'_> {
         self.context().together(|| {
             let format = Format::for_output(path)?;
             self.context().comm().require_same("the format", format as u64)?;
-            ensure!(
-                !self.is_directed() || !matches!(format, Format::Metis | Format::Gra),
-                Argument,
-                "{}: this format holds no directions; drop them with --undirected",
-                path.display()
-            );
-            ensure!(
-                self.weights().is_some() || !Format::needs_weights(path),
-                Argument,
-                "{}: this format needs weights, and the graph has none",
-                path.display()
-            );
+            let refuse = |cause: &str| Err(error!(Argument, "{}: {cause}", path.display()));
+            if self.is_directed() && matches!(format, Format::Metis | Format::Gra) {
+                return refuse("this format holds no directions; drop them with --undirected");
+            } else if self.weights().is_none() && Format::needs_weights(path) {
+                return refuse("this format needs weights, and the graph has none");
+            }
             match format {
                 Format::EdgeList | Format::Parquet => edge_rows::write(self, path),
                 Format::Metis => metis::write(self, path),

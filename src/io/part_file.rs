@@ -16,15 +16,12 @@ pub fn read(graph: &Graph, path: &Path) -> Result<Vec<u32>> {
     let parts = Attribute { things: "part numbers", ..label_file::LABELS };
     let labelled = label_file::read(graph, Input::open(graph.context(), path)?, &parts)?;
     let labels = labelled.labels().expect("it has just been labelled");
-    let part = |name: &String| {
-        name.parse().map_err(|_| {
+    let mut parts = memory::with_capacity(labels.own.len())?;
+    for name in labels.own.iter().map(|&label| &labels.names[label as usize]) {
+        parts.push(name.parse().map_err(|_| {
             let part = fields::quote(name.as_bytes());
             malformed(path, format!("the part {part} is not a number that fits 32 bits"))
-        })
-    };
-    let mut parts = memory::with_capacity(labels.own.len())?;
-    for &label in &labels.own {
-        parts.push(part(&labels.names[label as usize])?);
+        })?);
     }
     Ok(parts)
 }

@@ -80,13 +80,10 @@ impl Oddities {
 
     /// Collective.
     pub fn note<'a>(input: &Input, all: impl Iterator<Item = &'a Self> + Clone) -> Result<()> {
-        let counts: [fn(&Self) -> usize; 3] = [
-            |own| own.has_leading_zeros.into(),
-            |own| own.has_latin_1.into(),
-            |own| own.repeated_headers,
-        ];
-        let [zeros, latin_1, headers] =
-            input.context.comm().sums(counts.map(|count| all.clone().map(count).sum()))?;
+        let zeros = all.clone().filter(|own| own.has_leading_zeros).count();
+        let latin_1 = all.clone().filter(|own| own.has_latin_1).count();
+        let headers = all.map(|own| own.repeated_headers).sum();
+        let [zeros, latin_1, headers] = input.context.comm().sums([zeros, latin_1, headers])?;
         if zeros > 0 {
             input.note("ids with leading zeros are read as numbers, so that 007 is 7; --ids names keeps them apart");
         }

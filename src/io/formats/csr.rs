@@ -77,16 +77,15 @@ pub fn read_text(mut input: Input, rule: Option<WeightRule>) -> Result<Parsed> {
         offsets.try_extend((wanted.end > vertices).then_some(arcs as u64))?;
         Ok(offsets)
     };
-    let ranges = arrays::ranges_of(&input, [vertices, arcs], offsets, |v| {
-        format!("the start of vertex {v}")
-    })?;
+    let place = |vertex| format!("the start of vertex {vertex}");
+    let ranges = arrays::ranges_of(&input, [vertices, arcs], offsets, place)?;
     let (offsets, span) = arrays::rebased(offsets(ranges.own().start..ranges.own().end + 1)?);
     let targets = numbers.fetch_ids(2 + vertices + span.start..2 + vertices + span.end)?;
     if let Some(at) = targets.iter().position(|&id| id >= vertices as u64) {
         let (arc, id) = (span.start + at, targets[at]);
-        return Err(input.error(format!(
-            "arc {arc}: the vertex id {id} is not below the vertex count, {vertices}"
-        )));
+        let cause =
+            format!("arc {arc}: the vertex id {id} is not below the vertex count, {vertices}");
+        return Err(input.error(cause));
     }
     let items = memory::collect(targets.into_iter().map(|id| Vertex::new(id as usize)))?;
     let read_weights = || {
@@ -140,9 +139,8 @@ impl Spread<'_> {
     /// Collective. Each rank gets the part that it asks for.
     fn fetch(&self, wanted: Range<usize>) -> Result<Vec<f64>> {
         let mut outboxes = self.comm.outboxes();
-        for (outbox, [start, end]) in
-            outboxes.iter_mut().zip(self.comm.all_gather([wanted.start, wanted.end])?)
-        {
+        let requests = self.comm.all_gather([wanted.start, wanted.end])?;
+        for (outbox, [start, end]) in outboxes.iter_mut().zip(requests) {
             for &(first, run) in &self.runs {
                 let common = start.max(first)..end.min(first + run.len());
                 if !common.is_empty() {

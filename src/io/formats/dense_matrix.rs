@@ -85,9 +85,8 @@ impl Margins {
         let has_words = top[1..].iter().any(|cell| value(cell).is_none());
         let (is_short, is_indexed) =
             (top.len() + 1 == width, top[0].is_empty() && fields::are_ascending(&top[1..]));
-        let has_header = options
-            .header
-            .unwrap_or(has_words || is_mirrored || is_indexed || counts_up || is_short);
+        let seems_headed = has_words || is_mirrored || is_indexed || counts_up || is_short;
+        let has_header = options.header.unwrap_or(seems_headed);
         let opens_with_words =
             cells.iter().skip(has_header.into()).any(|row| value(row[0]).is_none());
         let has_corner =
@@ -110,9 +109,8 @@ impl Margins {
         let (first, first_name, mut rows) =
             (entries.edges.pairs.len(), entries.row_names.count(), 0);
         let rule = self.rule.unwrap_or(WeightRule::ANY);
-        for (at, line) in lines::chunk_lines(chunk)
-            .filter(|(_, line)| !lines::is_comment(line) && !line.trim_ascii().is_empty())
-        {
+        let is_row = |line: &[u8]| !lines::is_comment(line) && !line.trim_ascii().is_empty();
+        for (at, line) in lines::chunk_lines(chunk).filter(|(_, line)| is_row(line)) {
             let fault = |cause| Fault::At(at, cause);
             let (mut cells, mut width) = (self.dialect.split(line), 0);
             if self.has_row_names {
@@ -205,9 +203,8 @@ fn vertex_names<'a>(
     let has_sides = !column_names.is_empty() && !row_names.is_empty() && shared == 0;
     if !has_sides && (rows != margins.columns || 0 < shared && shared < rows) {
         let sizes = format!("the matrix has {rows} rows and {} columns", margins.columns);
-        return Err(
-            input.error(format!("{sizes}, which are neither the same vertices nor named apart"))
-        );
+        let cause = format!("{sizes}, which are neither the same vertices nor named apart");
+        return Err(input.error(cause));
     }
     // R calls the column of row 1 `V1` or `X1`.
     let is_prefixed = |(column, row): (&&[u8], &&[u8])| matches!(dialect::bare(column), [b'V' | b'X', rest @ ..] if rest == dialect::bare(row));

@@ -22,10 +22,9 @@ pub fn resembles(input: &Input) -> bool {
     let first: Vec<Vec<_>> =
         statements(input).take(8).map(|line| lines::words(line.text).take(5).collect()).collect();
     let are_ids = |words: &[&[u8]]| words.iter().all(|word| fields::parse_id(word).is_ok());
-    let is_pair = |words: &Vec<&[u8]>| {
-        words.len() >= 3
-            && [b"a", b"e"].contains(&&words[0].try_into().unwrap_or([0]))
-            && are_ids(&words[1..3])
+    let is_pair = |words: &Vec<&[u8]>| match words[..] {
+        [b"a" | b"e", from, to, ..] => are_ids(&[from, to]),
+        _ => false,
     };
     match first.first().map(|words| &words[..]) {
         Some([b"p", problem, sizes @ ..]) if sizes.len() >= 2 => {
@@ -36,9 +35,8 @@ pub fn resembles(input: &Input) -> bool {
 }
 
 pub fn read(mut input: Input, rule: Option<WeightRule>) -> Result<Parsed> {
-    let line = statements(&input)
-        .next()
-        .ok_or_else(|| input.error("the line 'p problem n m' is missing"))?;
+    let line = statements(&input).next();
+    let line = line.ok_or_else(|| input.error("the line 'p problem n m' is missing"))?;
     let (words, number, start) =
         (lines::words(line.text).take(5).collect::<Vec<_>>(), line.number, line.after());
     let sizes: Vec<_> = words.iter().skip(2).map(|word| fields::parse_id(word)).collect();

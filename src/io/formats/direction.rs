@@ -53,11 +53,9 @@ struct Claim {
 
 /// The last word on directions counts, as in "a directed crawl, made undirected".
 fn of_comment(comment: &[u8]) -> Option<Claim> {
+    let has_cells = comment.iter().any(|byte| b",;\t".contains(byte)) && !comment.contains(&b' ');
     // A comment like `#from,to,directed` is a header.
-    if lines::is_tight_comment(comment)
-        && comment.iter().any(|byte| b",;\t".contains(byte))
-        && !comment.contains(&b' ')
-    {
+    if lines::is_tight_comment(comment) && has_cells {
         return None;
     }
     let text = String::from_utf8_lossy(comment).to_lowercase();

@@ -47,13 +47,10 @@ pub fn read(mut input: Input, options: &ReadOptions) -> Result<Parsed> {
     let (numbered, edge_labels) =
         label_cells::number(&input, table.has_names, blocks, Vec::new(), wanted)?;
     let others = [table.weights.map(|(column, _)| column), table.edge_labels];
-    Ok(Parsed {
-        edge_labels,
-        sides,
-        table: Some(super::table_info(Some(dialect.delimiter()), header, *ends, others)),
-        ..Parsed::new(Content::Pairs(numbered), declared)
-            .weighted(remarks.has_weights || options.weighted)
-    })
+    let table = Some(super::table_info(Some(dialect.delimiter()), header, *ends, others));
+    let has_weights = remarks.has_weights || options.weighted;
+    let parsed = Parsed::new(Content::Pairs(numbered), declared).weighted(has_weights);
+    Ok(Parsed { table, edge_labels, sides, ..parsed })
 }
 
 /// Collective. Refuses or notes what only the whole table can show.

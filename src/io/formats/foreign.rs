@@ -41,11 +41,9 @@ fn is_galois(head: &[u8], size: u64) -> bool {
 pub fn refuse_binary(input: &Input) -> Result<()> {
     let Some(byte) = memchr::memchr(0, &input.head) else { return Ok(()) };
     let size = input.sliced().map(|file| file.size()).ok();
-    let known =
-        BINARIES.iter().find(|(magic, _)| input.head.starts_with(magic)).map(|known| known.1);
-    if let Some(kind) =
-        known.or(size.is_some_and(|size| is_galois(&input.head, size)).then_some("Galois's"))
-    {
+    let known = BINARIES.iter().find(|(magic, _)| input.head.starts_with(magic));
+    let galois = size.is_some_and(|size| is_galois(&input.head, size)).then_some("Galois's");
+    if let Some(kind) = known.map(|known| known.1).or(galois) {
         return Err(input.error(format!("this binary format is not read: it is {kind}")));
     }
     if byte > 16 && input.head[..byte].iter().all(|&byte| byte >= b'\t') {
@@ -61,9 +59,8 @@ pub fn refuse_binary(input: &Input) -> Result<()> {
         Some(_) => "",
         None => "; a binary graph must be a plain file, not packed or piped",
     };
-    Err(input.error(format!(
-        "byte {byte}: this is not text, but a file in an unknown binary format{hint}"
-    )))
+    let cause = "this is not text, but a file in an unknown binary format";
+    Err(input.error(format!("byte {byte}: {cause}{hint}")))
 }
 
 pub fn refuse_text(input: &Input) -> Result<()> {

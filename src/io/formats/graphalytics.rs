@@ -59,16 +59,15 @@ fn describe(context: &Context, path: &Path) -> Result<Properties> {
         let (key, value) = text.split_once(['=', ':'])?;
         Some((line.number, key.trim().strip_prefix("graph.")?.to_owned(), value.trim().to_owned()))
     });
-    let entries: Vec<_> = entries.collect();
+    let mut entries: Vec<_> = entries.collect();
     // One file may describe several graphs. The one that it is named after wins.
     let own_prefix = format!("{}.", path.file_stem().unwrap_or_default().to_string_lossy());
     let named = entries.iter().any(|entry| entry.1.starts_with(&own_prefix));
-    let mut entries =
-        entries.iter().filter(|entry| !named || entry.1.starts_with(&own_prefix)).peekable();
-    if entries.peek().is_none() {
+    entries.retain(|entry| !named || entry.1.starts_with(&own_prefix));
+    if entries.is_empty() {
         return Err(input.error("it has no 'graph.NAME.…' keys"));
     }
-    for (line, key, value) in entries {
+    for (line, key, value) in &entries {
         let count =
             || fields::id(value.as_bytes()).map(Some).map_err(|cause| input.error_at(*line, cause));
         match key.rsplit('.').take(2).collect::<Vec<_>>()[..] {
@@ -111,9 +110,8 @@ pub fn read(input: Input, rule: Option<WeightRule>) -> Result<Parsed> {
         Ok(())
     })?;
     let (edges, has_weights) = scan_edges(context, &edge_file, weights, None)?;
-    for (blocks, promised, path) in
-        [(&listed.states, counts[0], &vertex_file), (&edges, counts[1], &edge_file)]
-    {
+    let files = [(&listed.states, &vertex_file), (&edges, &edge_file)];
+    for ((blocks, path), promised) in files.into_iter().zip(counts) {
         let found = context.comm().sum(blocks.iter().map(IdPairs::count).sum())? as u64;
         if let Some(promised) = promised.filter(|&promised| promised != found) {
             let cause = format!("it has {found} lines, but the properties promise {promised}");

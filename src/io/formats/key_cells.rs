@@ -39,14 +39,11 @@ impl KeyCells {
         let head = Head::of_any_dialect(input);
         let rows = head.rows();
         let Some(first) = rows.first() else { return Ok(None) };
+        let has_other_delimiter = first.text.iter().any(|byte| b"\t;|".contains(byte));
         let dialect = match &options.delimiter {
             Some(text) => delimiter::parse(text)?,
             // A part may have just one column, whose cells may hold spaces.
-            None if input.extension() == "csv"
-                && !first.text.iter().any(|byte| b"\t;|".contains(byte)) =>
-            {
-                Dialect::COMMA
-            }
+            None if input.extension() == "csv" && !has_other_delimiter => Dialect::COMMA,
             None => delimiter::detect(&rows, 2, |_, _| false),
         };
         let own = header::names_in(&dialect, first.text);
@@ -88,15 +85,13 @@ impl KeyCells {
         widened.push(b'\n');
         let cells = Self { folder: input.given.clone(), names: needed, dialect };
         let added = cells.of_part(&input.path);
-        rows[usize::from(has_header)..]
-            .iter()
-            .try_for_each(|row| push_row(&mut widened, row.text, &added))?;
+        for row in &rows[usize::from(has_header)..] {
+            push_row(&mut widened, row.text, &added)?;
+        }
         let delimiter = Some(String::from_utf8_lossy(dialect.delimiter()).into());
         let own_head = std::mem::replace(&mut input.head, widened);
-        let table = table::describe(
-            input,
-            &ReadOptions { header: Some(true), delimiter, ..options.clone() },
-        );
+        let headed = ReadOptions { header: Some(true), delimiter, ..options.clone() };
+        let table = table::describe(input, &headed);
         input.head = own_head;
         let (start, header_row) = match has_header {
             true => (first.after(), first.text.into()),
@@ -156,11 +151,8 @@ pub fn refuse_overlooked(
             has_names || value.as_ref().is_none_or(|value| fields::is_numeric(value.as_bytes()));
         is_alike && !column_names::is_attribute(name) && !SHARES.contains(&&**name)
     };
-    let Some(Key { name, .. }) =
-        folder::keys(&input.given, &input.path).into_iter().find(could_be_end)
-    else {
-        return Ok(());
-    };
+    let keys = folder::keys(&input.given, &input.path);
+    let Some(Key { name, .. }) = keys.into_iter().find(could_be_end) else { return Ok(()) };
     let twins = column_names::twins(header, &ends);
     if options.columns.is_some() || column_names::ends(header).is_some() || !twins.is_empty() {
         return Ok(());

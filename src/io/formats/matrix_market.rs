@@ -20,11 +20,8 @@ use crate::util::{push_number, push_real};
 fn banner(input: &Input) -> Option<Vec<String>> {
     let first = input.head_lines().find(|line| !line.text.trim_ascii().is_empty())?;
     let text = String::from_utf8_lossy(first.text).to_lowercase();
-    let words = text
-        .trim()
-        .strip_prefix('%')?
-        .trim_start_matches(['%', ' '])
-        .strip_prefix("matrixmarket")?;
+    let comment = text.trim().strip_prefix('%')?.trim_start_matches(['%', ' ']);
+    let words = comment.strip_prefix("matrixmarket")?;
     Some(words.split_whitespace().map(String::from).collect())
 }
 
@@ -78,10 +75,8 @@ pub fn read(mut input: Input, options: &ReadOptions) -> Result<Parsed> {
     super::check_count(&input, number, "entries", entries, found)?;
     let content = Content::Pairs(Counted::number(input.context, scanned.states, vertices, 1));
     let declared = if symmetric { Declared::Undirected } else { Declared::Directed };
-    Ok(Parsed {
-        sides: Sides::Shifted(shift),
-        ..Parsed::new(content, declared).weighted(!says("pattern"))
-    })
+    let parsed = Parsed::new(content, declared).weighted(!says("pattern"));
+    Ok(Parsed { sides: Sides::Shifted(shift), ..parsed })
 }
 
 pub fn write<'a>(graph: &'a Subject, path: &Path) -> Result<Vec<Output<'a>>> {
@@ -91,9 +86,8 @@ pub fn write<'a>(graph: &'a Subject, path: &Path) -> Result<Vec<Output<'a>>> {
     let field =
         weights.map_or("pattern", |weights| if weights.are_whole() { "integer" } else { "real" });
     let mut output = Output::create(graph.context(), path)?;
-    output.append_once(
-        format!("%%MatrixMarket matrix coordinate {field} {symmetry}\n{n} {n} {m}\n").as_bytes(),
-    )?;
+    let header = format!("%%MatrixMarket matrix coordinate {field} {symmetry}\n{n} {n} {m}\n");
+    output.append_once(header.as_bytes())?;
     graph.for_each(&mut |first, rows| {
         let weights = graph.slab_weights(first, rows)?;
         let weights = weights.as_deref();

@@ -238,9 +238,8 @@ pub fn write<'a>(graph: &'a Subject, path: &Path) -> Result<Vec<Output<'a>>> {
     let format = ["", " 001", " 010", " 011"]
         [2 * usize::from(of_vertices.is_some()) + usize::from(weights.is_some())];
     let mut output = Output::create(graph.context(), path)?;
-    output.append_once(
-        format!("{} {}{format}\n", graph.vertex_count(), graph.edge_count()?).as_bytes(),
-    )?;
+    let header = format!("{} {}{format}\n", graph.vertex_count(), graph.edge_count()?);
+    output.append_once(header.as_bytes())?;
     graph.for_each(&mut |first, rows| {
         let weights = graph.slab_weights(first, rows)?;
         let of_vertices = of_vertices.map(|own| graph.slab_values(first, rows, own)).transpose()?;

@@ -94,17 +94,15 @@ pub struct Parsed {
 
 impl Parsed {
     fn new(content: Content, declared: Declared) -> Self {
-        let (has_weights, has_vertex_weights, table, edge_labels, stored_copy, sides) =
-            Default::default();
         Self {
             content,
             declared,
-            sides,
-            has_weights,
-            has_vertex_weights,
-            table,
-            edge_labels,
-            stored_copy,
+            sides: Sides::Same,
+            has_weights: false,
+            has_vertex_weights: false,
+            table: None,
+            edge_labels: None,
+            stored_copy: None,
         }
     }
 
@@ -132,6 +130,7 @@ impl Parsed {
             Declared::BothEnds => Pairing::HalfEdges { strict: directed.is_none() },
             _ => Pairing::Edges,
         };
+        let is_direction_open = directed.is_none() && declared == Declared::Nothing;
         let origin = Origin {
             format,
             is_declared_directed: declared == Declared::Directed,
@@ -139,10 +138,7 @@ impl Parsed {
             has_unread_weights: has_weights && !weighted,
             has_unread_vertex_weights: has_vertex_weights && !weighted,
             merge: merge.or(lengths.then_some(Merge::Min)),
-            may_be_arcs: lengths
-                && merge.is_none()
-                && directed.is_none()
-                && declared == Declared::Nothing,
+            may_be_arcs: lengths && merge.is_none() && is_direction_open,
             table,
             ..Origin::default()
         };
@@ -166,10 +162,10 @@ impl Parsed {
                 Ok(graph.relabelled(labels.map(Into::into)).with_own_vertex_weights(vertex_weights))
             }
         }?;
-        let graph = graph.with_stored_copy(self.stored_copy);
-        let graph = edge_labels
-            .into_iter()
-            .try_fold(graph, |graph, labels| graph.assign_edge_labels(labels))?;
+        let mut graph = graph.with_stored_copy(self.stored_copy);
+        if let Some(labels) = edge_labels {
+            graph = graph.assign_edge_labels(labels)?;
+        }
         Ok(if has_both_arcs && !drops_directions { graph.with_both_arcs() } else { graph })
     }
 }

@@ -55,11 +55,8 @@ pub fn two_cells<'a>(
         if table.refuses_missing {
             collected::refuse_missing(cell)?;
         }
-        let name = oddities.name(if table.dialect.is_framed && cell[0] == b'\'' {
-            dialect::bare(cell)
-        } else {
-            cell
-        })?;
+        let has_single_quotes = table.dialect.is_framed && cell[0] == b'\'';
+        let name = oddities.name(if has_single_quotes { dialect::bare(cell) } else { cell })?;
         let is_guarded =
             name[0] == b'\'' && !table.header_row.is_empty() && fields::is_like_formula(&name);
         Ok::<_, String>(if is_guarded { name[1..].to_vec().into() } else { name })

@@ -32,27 +32,19 @@ fn locate(input: &Input) -> Result<Array> {
     let value = |key: &str| {
         text.split_once(&format!("'{key}':")).map(|(_, rest)| rest.trim_start()).ok_or_else(damaged)
     };
-    let kind = value("descr")?
-        .strip_prefix('\'')
-        .and_then(|rest| rest.split('\'').next())
-        .unwrap_or("records");
+    let quoted = value("descr")?.strip_prefix('\'');
+    let kind = quoted.and_then(|rest| rest.split('\'').next()).unwrap_or("records");
     let (number, width) = match *kind.as_bytes() {
         [_, b'u', width @ (b'1' | b'2' | b'4' | b'8')] => (Number::Unsigned, width),
         [_, b'i', width @ (b'1' | b'2' | b'4' | b'8')] => (Number::Signed, width),
         [_, b'f', width @ (b'4' | b'8')] => (Number::Float, width),
         _ => return Err(input.error(format!("the array holds {kind:?}, not integers"))),
     };
-    let shape = value("shape")?
-        .strip_prefix('(')
-        .and_then(|rest| rest.split_once(')'))
-        .ok_or_else(damaged)?
-        .0;
-    let lengths = shape
-        .split(',')
-        .map(|length| length.trim().trim_end_matches('L'))
-        .filter(|length| !length.is_empty());
-    let lengths =
-        lengths.map(str::parse).collect::<Result<Vec<usize>, _>>().map_err(|_| damaged())?;
+    let tuple = value("shape")?.strip_prefix('(').and_then(|rest| rest.split_once(')'));
+    let (shape, _) = tuple.ok_or_else(damaged)?;
+    let lengths = shape.split(',').map(|length| length.trim().trim_end_matches('L'));
+    let lengths = lengths.filter(|length| !length.is_empty()).map(str::parse);
+    let lengths = lengths.collect::<Result<Vec<usize>, _>>().map_err(|_| damaged())?;
     let is_by_column = value("fortran_order")?.starts_with("True");
     let (pairs, is_split) = match lengths[..] {
         [pairs, 2] => (pairs, is_by_column),

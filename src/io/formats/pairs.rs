@@ -71,12 +71,10 @@ impl Array {
         };
         for batch in chunks(own.clone(), grain * blocks.len()) {
             context.report("reading", batch.start - own.start, own.len())?;
+            let Range { start, end } = batch;
             let (sources, targets) = match self.is_split {
-                true => (
-                    bytes(batch.clone())?,
-                    bytes(self.pairs + batch.start..self.pairs + batch.end)?,
-                ),
-                false => (bytes(2 * batch.start..2 * batch.end)?, Vec::new()),
+                true => (bytes(start..end)?, bytes(self.pairs + start..self.pairs + end)?),
+                false => (bytes(2 * start..2 * end)?, Vec::new()),
             };
             let ends =
                 [&sources[..], if self.is_split { &targets } else { &sources[self.width..] }];

@@ -63,10 +63,9 @@ pub fn read<const WEIGHTED: bool>(input: Input, rule: Option<WeightRule>) -> Res
         narrow: false,
         neighbours_at: HEADER_BYTES + 8 * (vertices + 1),
     };
-    let own = if WEIGHTED {
-        read_weighted(&input, &stored, rule)?
-    } else {
-        stored.read_checked(&input)?
+    let own = match WEIGHTED {
+        true => read_weighted(&input, &stored, rule)?,
+        false => stored.read_checked(&input)?,
     };
     let declared = if directed { Declared::Directed } else { Declared::BothEnds };
     Ok(Parsed::new(Content::Rows(own), declared).weighted(WEIGHTED))
@@ -91,9 +90,8 @@ pub fn write<'a, const WEIGHTED: bool>(graph: &'a Subject, path: &Path) -> Resul
         graph.require_whole_weights(path, i32::MIN.into()..=i32::MAX.into())?;
     }
     let mut output = Output::create(graph.context(), path)?;
-    output.append_once(
-        &[&[graph.is_directed().into()][..], &arcs.to_le_bytes(), &vertices.to_le_bytes()].concat(),
-    )?;
+    let directed = [u8::from(graph.is_directed())];
+    output.append_once(&[&directed[..], &arcs.to_le_bytes(), &vertices.to_le_bytes()].concat())?;
     let reverse = if WEIGHTED { Graph::transposed } else { Graph::reversed };
     let reversed = graph.is_directed().then(|| graph.turned(reverse)).transpose()?;
     for graph in [graph].into_iter().chain(&reversed) {

@@ -17,9 +17,7 @@ use crate::util::memory::{self, TryGrow};
 use crate::util::push_number;
 
 /// Whether the sources and the targets of a file are the same things.
-#[derive(Default)]
 pub enum Sides {
-    #[default]
     Same,
     /// The header has these names for them, which may mean different things. That matters only if
     /// an id occurs on both sides. The text tells how to say that they are the same things.

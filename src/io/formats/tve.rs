@@ -72,16 +72,13 @@ impl Statements {
 pub fn read(mut input: Input) -> Result<Parsed> {
     let title =
         input.head_rows().next().filter(|line| lines::words(line.text).next() == Some(b"t"));
-    let sizes: Vec<_> = title
-        .iter()
-        .flat_map(|line| lines::words(line.text).skip(1).map(fields::parse_id))
-        .collect();
+    let words = title.iter().flat_map(|line| lines::words(line.text).skip(1));
+    let sizes: Vec<_> = words.map(fields::parse_id).collect();
     let (number, start) = title.map_or((0, input.first_line()), |line| (line.number, line.after()));
-    let states = input
-        .scan(start, |statements: &mut Statements, chunk| {
-            lines::chunk_lines(chunk).try_for_each(|(at, line)| statements.parse(at, line))
-        })?
-        .states;
+    let parse = |statements: &mut Statements, chunk: &[u8]| {
+        lines::chunk_lines(chunk).try_for_each(|(at, line)| statements.parse(at, line))
+    };
+    let states = input.scan(start, parse)?.states;
     let comm = input.context.comm();
     let count =
         |of: fn(&Statements) -> &Collected| states.iter().map(|own| of(own).ids.count()).sum();

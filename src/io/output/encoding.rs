@@ -124,6 +124,7 @@ impl Encoding {
     }
 
     pub fn encode(&self, mut text: Vec<u8>) -> Result<Piece> {
+        let has_text = self.fields.iter().any(|field| field.kind == Kind::Text);
         match self.form {
             Form::Words => {}
             #[cfg(feature = "parquet")]
@@ -131,9 +132,7 @@ impl Encoding {
                 return parquet::row_group(&self.fields, &text)
                     .map(|[bytes, entry]| Piece { bytes, entry });
             }
-            Form::Delimited(delimiter)
-                if self.fields.iter().all(|field| field.kind != Kind::Text) =>
-            {
+            Form::Delimited(delimiter) if !has_text => {
                 text.iter_mut()
                     .for_each(|byte| *byte = if *byte == b' ' { delimiter } else { *byte });
             }
@@ -172,13 +171,10 @@ impl Encoding {
         let is_plain =
             |byte: &u8| byte.is_ascii_alphanumeric() || b"_.-:@".contains(byte) || !byte.is_ascii();
         let is_like_header = self.fields.iter().any(|field| field.name.as_bytes() == text);
+        let has_signs = !text.iter().all(is_plain) || text.starts_with(lines::BYTE_ORDER_MARK);
         if fields::is_like_formula(text) {
             push_quoted(out, &[b"'", text].concat());
-        } else if is_like_header
-            || fields::is_missing_mark(text)
-            || !text.iter().all(is_plain)
-            || text.starts_with(lines::BYTE_ORDER_MARK)
-        {
+        } else if is_like_header || fields::is_missing_mark(text) || has_signs {
             push_quoted(out, text);
         } else {
             out.extend_from_slice(text);

@@ -235,9 +235,8 @@ fn for_each_piece(
             text.len()
         };
         let sizes = context.team().map((0..items).step_by((items / PROBES).max(64)), probe);
-        grain = (encoding.piece_bytes()
-            / (sizes.iter().sum::<usize>() / sizes.len().max(1)).max(16))
-        .max(1);
+        let item_bytes = sizes.iter().sum::<usize>() / sizes.len().max(1);
+        grain = (encoding.piece_bytes() / item_bytes.max(16)).max(1);
     }
     while done < items {
         context.report("writing", done, items)?;

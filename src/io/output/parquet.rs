@@ -50,10 +50,9 @@ fn schema(fields: &[Field]) -> ParquetResult<Arc<Type>> {
 pub fn row_group(fields: &[Field], text: &[u8]) -> Result<[Vec<u8>; 2]> {
     let mut columns = vec![Vec::new(); fields.len()];
     for (_, line) in lines::chunk_lines(text) {
-        columns
-            .iter_mut()
-            .zip(Dialect::WRITTEN.split(line))
-            .for_each(|(column, word)| column.push(word));
+        for (column, word) in columns.iter_mut().zip(Dialect::WRITTEN.split(line)) {
+            column.push(word);
+        }
     }
     let mut file = whole_file(fields, &columns).map_err(failure)?;
     // The file ends with its metadata, their length, and the magic.
@@ -83,11 +82,8 @@ fn whole_file(fields: &[Field], columns: &[Vec<&[u8]>]) -> ParquetResult<Vec<u8>
     let mut group = file.next_row_group()?;
     for ((field, words), descriptor) in fields.iter().zip(columns).zip(descriptors) {
         let mut pages = Vec::new();
-        let mut column = get_column_writer(
-            descriptor,
-            Arc::clone(&properties),
-            Box::new(ChecksummedPages(&mut pages)),
-        );
+        let sink = Box::new(ChecksummedPages(&mut pages));
+        let mut column = get_column_writer(descriptor, Arc::clone(&properties), sink);
         write_words(&mut column, field, words)?;
         let written = column.close()?;
         group.append_column(&Bytes::from(pages), written)?;
@@ -97,9 +93,8 @@ fn whole_file(fields: &[Field], columns: &[Vec<&[u8]>]) -> ParquetResult<Vec<u8>
 }
 
 fn write_words(column: &mut ColumnWriter, field: &Field, words: &[&[u8]]) -> ParquetResult<usize> {
-    let levels = field
-        .may_be_null
-        .then(|| Vec::from_iter(words.iter().map(|&word| i16::from(word != NULL))));
+    let levels = words.iter().map(|&word| i16::from(word != NULL));
+    let levels = field.may_be_null.then(|| Vec::from_iter(levels));
     let (levels, words) = (levels.as_deref(), words.iter().filter(|&&word| word != NULL));
     let whole = |word: &&[u8]| fields::parse_id(word).expect("the writers spell numbers") as i64;
     let real =
@@ -131,10 +126,8 @@ pub fn footer(
             let group = ParquetMetaDataReader::decode_metadata(metadata)?.row_group(0).clone();
             let shift = |offset: i64| offset + (start - MAGIC.len()) as i64;
             let columns = group.columns().iter().map(|column| {
-                let pages = column
-                    .clone()
-                    .into_builder()
-                    .set_data_page_offset(shift(column.data_page_offset()));
+                let pages = column.clone().into_builder();
+                let pages = pages.set_data_page_offset(shift(column.data_page_offset()));
                 pages.set_dictionary_page_offset(column.dictionary_page_offset().map(shift)).build()
             });
             let columns = columns.collect::<ParquetResult<_>>()?;
@@ -142,20 +135,12 @@ pub fn footer(
                 group.into_builder().set_column_metadata(columns).set_file_offset(start as i64);
             moved.push(group.set_ordinal(moved.len() as i32).build()?);
         }
-        let (rows, maker) = (
-            moved.iter().map(|group| group.num_rows()).sum(),
-            concat!("purlin version ", env!("CARGO_PKG_VERSION")),
-        );
-        let file = FileMetaData::new(
-            1,
-            rows,
-            Some(maker.into()),
-            is_directed.map(|is_directed| {
-                vec![KeyValue::new(DIRECTED_KEY.into(), is_directed.to_string())]
-            }),
-            SchemaDescriptor::new(schema(fields)?).into(),
-            None,
-        );
+        let rows = moved.iter().map(|group| group.num_rows()).sum();
+        let maker = concat!("purlin version ", env!("CARGO_PKG_VERSION"));
+        let entry = |is_directed: bool| KeyValue::new(DIRECTED_KEY.into(), is_directed.to_string());
+        let entries = is_directed.map(|is_directed| vec![entry(is_directed)]);
+        let schema = SchemaDescriptor::new(schema(fields)?).into();
+        let file = FileMetaData::new(1, rows, Some(maker.into()), entries, schema, None);
         let mut footer = Vec::new();
         ParquetMetaDataWriter::new(&mut footer, &ParquetMetaData::new(file, moved)).finish()?;
         Ok(footer)

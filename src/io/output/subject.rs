@@ -167,9 +167,8 @@ impl<'a> Subject<'a> {
 
     /// A run of the vertices whose ids this rank knows. The runs are in rank order.
     pub fn own_vertices(&self) -> Range<usize> {
-        let evenly = || {
-            even_share(self.vertex_count() as usize, self.context().ranks(), self.context().rank())
-        };
+        let context = self.context();
+        let evenly = || even_share(self.vertex_count() as usize, context.ranks(), context.rank());
         self.whole().map_or_else(evenly, |graph| graph.ranges().own())
     }
 

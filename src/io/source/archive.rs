@@ -109,10 +109,8 @@ impl Tar {
             if block == [0; BLOCK] {
                 return Ok(None);
             }
-            let (header, mut expected) = (
-                tar::Header::from_byte_slice(&block),
-                tar::Header::from_byte_slice(&block).clone(),
-            );
+            let header = tar::Header::from_byte_slice(&block);
+            let mut expected = header.clone();
             expected.set_cksum();
             if header.cksum()? != expected.cksum()? {
                 return Err(refusal("the tar archive is damaged: a checksum is wrong"));
@@ -128,10 +126,9 @@ impl Tar {
                     let mut entries = tar::PaxExtensions::new(&text).map_while(Result::ok);
                     entries.find(|entry| entry.key_bytes() == key).map(|entry| entry.value_bytes())
                 };
-                let name = if kind.is_gnu_longname() {
-                    text.split(|&byte| byte == 0).next()
-                } else {
-                    pax(b"path")
+                let name = match kind.is_gnu_longname() {
+                    true => text.split(|&byte| byte == 0).next(),
+                    false => pax(b"path"),
                 };
                 long_name = name.map(<[u8]>::to_vec);
                 long_size = pax(b"size").and_then(|size| str::from_utf8(size).ok()?.parse().ok());

@@ -74,9 +74,8 @@ pub fn check_expansion(packed: u64, unpacked: u64) -> Result<(), String> {
 pub fn unpacked_name(name: &str) -> &str {
     let is_packing =
         |extension: &str| ["gz", "bz2", "zst", "xz"].contains(&&*extension.to_lowercase());
-    name.rsplit_once('.')
-        .filter(|(_, extension)| is_packing(extension))
-        .map_or(name, |(bare, _)| bare)
+    let packed = name.rsplit_once('.').filter(|(_, extension)| is_packing(extension));
+    packed.map_or(name, |(bare, _)| bare)
 }
 
 impl Stream {
@@ -112,12 +111,8 @@ impl Stream {
             name: path.file_name().unwrap_or_default().to_string_lossy().into(),
         };
         let member = if let [b'P', b'K', 3, 4, ..] | [b'P', b'K', 5, 6, ..] = stream.peek()?[..] {
-            ensure!(
-                is_regular,
-                Input,
-                "{}: a zip archive must be a file, not a pipe",
-                path.display()
-            );
+            let name = path.display();
+            ensure!(is_regular, Input, "{name}: a zip archive must be a file, not a pipe");
             #[cfg(not(feature = "codecs"))]
             return Err(Feature::Codecs.refusal(path));
             #[cfg(feature = "codecs")]

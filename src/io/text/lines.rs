@@ -35,10 +35,8 @@ impl Line<'_> {
 
     /// To parse from the next line on.
     pub fn after(&self) -> Start {
-        Start {
-            offset: self.next_offset,
-            lines_before: self.number + count_inner_breaks(self.text),
-        }
+        let lines_before = self.number + count_inner_breaks(self.text);
+        Start { offset: self.next_offset, lines_before }
     }
 }
 

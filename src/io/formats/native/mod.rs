@@ -226,9 +226,8 @@ fn read_vertex_weights(input: &Input, section: &Section, ranges: &Ranges) -> Res
     let own: Vec<u32> = section.read(input, ranges.own())?;
     if let Some(at) = own.iter().position(|&weight| u64::from(weight) > MAX_VERTEX_WEIGHT) {
         let byte = section.start + 4 * (ranges.own().start + at) as u64;
-        return Err(
-            input.error(format!("byte {byte}: the vertex weight is above {MAX_VERTEX_WEIGHT}"))
-        );
+        let cause = format!("byte {byte}: the vertex weight is above {MAX_VERTEX_WEIGHT}");
+        return Err(input.error(cause));
     }
     Ok(own)
 }

@@ -51,10 +51,8 @@ pub fn read_label_names(input: &Input, text: &Section) -> Result<Vec<String>> {
     text.verify_evenly(input)?;
     let bytes: Vec<u8> = arrays::read(input, text.start, 0..text.len as usize)?;
     let mut lines: Vec<_> = bytes.split(|&byte| byte == b'\n').collect();
-    if lines.pop() != Some(&[])
-        || !lines.iter().all(|line| is_text(line))
-        || !lines.is_sorted_by(|a, b| a < b)
-    {
+    let is_ended = lines.pop() == Some(&[]);
+    if !is_ended || !lines.iter().all(|line| is_text(line)) || !lines.is_sorted_by(|a, b| a < b) {
         return Err(text.refusal(input, "the labels are not ascending lines of UTF-8"));
     }
     Ok(lines.into_iter().map(|line| String::from_utf8_lossy(line).into()).collect())

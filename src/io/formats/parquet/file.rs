@@ -47,15 +47,8 @@ impl Content {
         match (column.physical_type(), column.converted_type(), column.logical_type_ref()) {
             _ if column.max_rep_level() > 0 => Self::Other,
             (Type::INT96, ..)
-            | (
-                _,
-                C::DATE
-                | C::TIME_MILLIS
-                | C::TIME_MICROS
-                | C::TIMESTAMP_MILLIS
-                | C::TIMESTAMP_MICROS,
-                _,
-            )
+            | (_, C::DATE | C::TIME_MILLIS | C::TIME_MICROS, _)
+            | (_, C::TIMESTAMP_MILLIS | C::TIMESTAMP_MICROS, _)
             | (.., Some(LogicalType::Time(_) | LogicalType::Timestamp(_))) => Self::Time,
             (Type::INT32 | Type::INT64, C::DECIMAL, _) if column.type_scale() == 0 => Self::Signed,
             (_, C::DECIMAL, _) if (0..=38).contains(&column.type_scale()) => {

@@ -5,9 +5,8 @@ use std::fmt::Write;
 /// A big-endian integer in two's complement, unless it needs more than 128 bits.
 pub fn integer(bytes: &[u8]) -> Option<i128> {
     let sign = if *bytes.first()? >= 0x80 { -1 } else { 0 };
-    bytes
-        .iter()
-        .try_fold(sign, |value: i128, &byte| Some(value.checked_mul(256)? | i128::from(byte)))
+    let append = |value: i128, &byte: &u8| Some(value.checked_mul(256)? | i128::from(byte));
+    bytes.iter().try_fold(sign, append)
 }
 
 /// The number that is so many `units` of 10 to the power of minus `scale`, without trailing zeros.

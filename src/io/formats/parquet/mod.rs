@@ -56,12 +56,9 @@ pub fn read(input: Input, options: &ReadOptions) -> Result<Parsed> {
     let (numbered, edge_labels) =
         label_cells::number(&input, plan.has_names, states, Vec::new(), wanted)?;
     let others = [plan.weights.map(|(column, _)| column), plan.edge_labels];
-    Ok(Parsed {
-        table: Some(super::table_info(None, &plan.names, plan.ends, others)),
-        edge_labels,
-        sides,
-        ..Parsed::new(Content::Pairs(numbered), declared).weighted(plan.has_weights)
-    })
+    let table = Some(super::table_info(None, &plan.names, plan.ends, others));
+    let parsed = Parsed::new(Content::Pairs(numbered), declared).weighted(plan.has_weights);
+    Ok(Parsed { table, edge_labels, sides, ..parsed })
 }
 
 /// Collective. Each thread's edges.
@@ -133,25 +130,23 @@ fn collect(
     (collected, labelled): &mut (Collected, Labelled),
 ) -> Result<()> {
     let Run { file, group, rows } = run;
-    let mut columns =
-        [Column::open(file, *group, plan.ends[0])?, Column::open(file, *group, plan.ends[1])?];
-    let open = |(column, rule)| Column::open(file, *group, column).map(|column| (column, rule));
-    let (mut weight_column, mut weights) = (plan.weights.map(open).transpose()?, Vec::new());
-    let mut labels =
-        plan.edge_labels.map(|column| Column::open(file, *group, column)).transpose()?;
-    let open =
-        |ways: WayColumn| Column::open(file, *group, ways.column).map(|column| (column, ways));
-    let mut way_column = plan.ways.map(open).transpose()?;
+    let open = |column| Column::open(file, *group, column);
+    let mut columns = [open(plan.ends[0])?, open(plan.ends[1])?];
+    let mut weight_column = plan.weights.map(|(column, _)| open(column)).transpose()?;
+    let mut labels = plan.edge_labels.map(open).transpose()?;
+    let mut way_column = plan.ways.map(|ways| open(ways.column)).transpose()?;
+    let mut weights = Vec::new();
     for start in rows.clone().step_by(BATCH) {
-        let (skipped, len) =
-            (if start == rows.start { start } else { 0 }, BATCH.min(rows.end - start));
+        let skipped = if start == rows.start { start } else { 0 };
+        let len = BATCH.min(rows.end - start);
         let filled = columns[0].advance(skipped, len)?.min(columns[1].advance(skipped, len)?);
-        let weighed = weight_column.as_mut().map_or(Ok(()), |(column, rule)| {
-            read_weights(column, *rule, [skipped, len], &mut weights, &mut collected.oddities.signs)
-        });
-        let checked = way_column
-            .as_mut()
-            .map_or(Ok(()), |(column, ways)| check_ways(column, *ways, [skipped, len]));
+        let (batch, signs) = ([skipped, len], &mut collected.oddities.signs);
+        let weighed =
+            weight_column.as_mut().zip(plan.weights).map_or(Ok(()), |(column, (_, rule))| {
+                read_weights(column, rule, batch, &mut weights, signs)
+            });
+        let ways = way_column.as_mut().zip(plan.ways);
+        let checked = ways.map_or(Ok(()), |(column, ways)| check_ways(column, ways, batch));
         let weighed = Fault::earlier(weighed, checked);
         let added = weighed.and_then(|()| match plan.has_names {
             true => add_names(&columns, filled, &weights, collected),
@@ -275,15 +270,14 @@ fn add_names(
     let (sources, targets) = (columns[0].names(&mut rooms.0)?, columns[1].names(&mut rooms.1)?);
     for (row, (from, to)) in sources.iter().zip(&targets).take(rows).enumerate() {
         if row % AHEAD == 0 {
-            [&sources, &targets]
-                .iter()
-                .for_each(|names| collected.names.prefetch(&names[row..rows.min(row + AHEAD)]));
+            let ahead = row..rows.min(row + AHEAD);
+            collected.names.prefetch(&sources[ahead.clone()]);
+            collected.names.prefetch(&targets[ahead]);
         }
         let known = collected.names.names().count();
         collected.names.push(from, to)?;
-        for name in
-            (known..collected.names.names().count()).map(|at| collected.names.names().row(at))
-        {
+        let all = collected.names.names();
+        for name in (known..all.count()).map(|at| all.row(at)) {
             fields::check_name(name).map_err(|cause| Fault::At(row, cause))?;
             str::from_utf8(name).map_err(|_| {
                 Fault::At(row, format!("the name {} is not UTF-8", fields::quote(name)))

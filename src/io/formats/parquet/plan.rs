@@ -45,9 +45,8 @@ fn sample(
     is_needed: impl Fn(usize) -> bool,
 ) -> Result<Rows<u8>> {
     let mut cells = Rows::default();
-    if let Some(group) =
-        file.groups.iter().position(|&rows| rows > 0).filter(|_| input.context.rank() == 0)
-    {
+    let first_filled = file.groups.iter().position(|&rows| rows > 0);
+    if let Some(group) = first_filled.filter(|_| input.context.rank() == 0) {
         let rows = file.groups[group].min(SAMPLE_ROWS);
         for (at, content) in file.contents.iter().enumerate().take(WIDEST) {
             let texts = match content {
