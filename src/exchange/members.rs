@@ -5,7 +5,7 @@
 
 use bytemuck::{Pod, Zeroable};
 
-use super::router::{Delivery, Outbox, Owner, Parcels, deliver_runs};
+use super::router::{Delivery, Owner, Parcels, deliver_runs, send_each};
 use crate::error::Result;
 use crate::graph::Graph;
 use crate::graph::vertex::{Local, Vertex};
@@ -55,12 +55,10 @@ pub fn count_distinct(graph: &Graph, labels: &[Vertex]) -> Result<usize> {
 
 /// Collective. The own vertices that some rank has among its `labels`, ascending, with that rank.
 fn sign_up(graph: &Graph, labels: &[Vertex]) -> Result<Vec<(Local, Owner)>> {
-    let (context, mut outbox) = (graph.context(), Outbox::new(graph.ranges()));
+    let (context, me) = (graph.context(), Owner::this(graph.context()));
     let existing = memory::collect_uncounted(labels.iter().filter_map(|label| label.existing()))?;
-    for label in distinct(context.team(), existing)? {
-        outbox.send(label, Owner::this(context))?;
-    }
-    let arrived = outbox.deliver(context)?.into_iter();
+    let entries = distinct(context.team(), existing)?.into_iter().map(|label| (label, me));
+    let arrived = send_each(context, graph.ranges(), entries)?.into_iter();
     let mut signed = memory::collect(arrived.map(|Delivery { to, message }| (to, message)))?;
     sort(context.team(), &mut signed)?;
     Ok(signed)

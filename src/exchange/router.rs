@@ -67,6 +67,25 @@ impl<'a, M: Pod> Outbox<'a, M> {
     }
 }
 
+/// Collective. Sends each message to the owner of its vertex, and gives what has come.
+pub fn send_each<M: Pod>(
+    context: &Context,
+    ranges: &Ranges,
+    messages: impl IntoIterator<Item = (Vertex, M)>,
+) -> Result<Vec<Delivery<M>>> {
+    let mut outbox = Outbox::new(ranges);
+    messages.into_iter().try_for_each(|(to, message)| outbox.send(to, message))?;
+    outbox.deliver(context)
+}
+
+/// Collective. Whether any rank has `listed` each own vertex.
+pub fn flag_at_owners(graph: &Graph, listed: impl Iterator<Item = Vertex>) -> Result<Vec<bool>> {
+    let mut is_listed = memory::zeroed(graph.rows().count())?;
+    let arrived = send_each(graph.context(), graph.ranges(), listed.map(|vertex| (vertex, ())))?;
+    arrived.iter().for_each(|named| is_listed[named.to.index()] = true);
+    Ok(is_listed)
+}
+
 /// Collective. Has the owner of each vertex `answer` the question that goes with it, and gives the
 /// answers in the order of the questions.
 pub fn ask_each<M: Pod, A: Pod>(

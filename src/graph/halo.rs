@@ -9,11 +9,11 @@ use std::ops::Range;
 use bytemuck::Pod;
 
 use super::ranges::Ranges;
+use super::row_items::RowItems;
 use super::vertex::Vertex;
 use super::vertex_set::VertexSet;
 use crate::context::Context;
 use crate::error::Result;
-use crate::parallel::group::Source;
 use crate::parallel::team::Team;
 use crate::util::rows::Rows;
 use crate::util::split_at_offsets;
@@ -77,7 +77,11 @@ impl Halo {
     /// Row i: each rank on which the i-th own vertex is a ghost, and its place among the ghosts
     /// that this rank has there.
     pub fn mirrors(&self, team: &Team) -> Result<Rows<[u32; 2]>> {
-        Rows::group(team, self.own().len(), self)
+        let (Rows { offsets, items }, own) = (&self.mirrored, self.own());
+        let mirror = |rank: usize, at: usize| {
+            Some((items[at] as usize - own.start, [rank as u32, (at - offsets[rank]) as u32]))
+        };
+        Rows::group(team, own.len(), &RowItems(&self.mirrored, mirror))
     }
 
     /// The position of `vertex`, or of the next known one after it.
@@ -188,19 +192,5 @@ impl Halo {
             values[index as usize] += value;
         }
         Ok(())
-    }
-}
-
-impl Source<[u32; 2]> for Halo {
-    fn size(&self) -> usize {
-        self.mirrored.items.len()
-    }
-
-    fn walk(&self, part: usize, parts: usize, mut emit: impl FnMut(usize, [u32; 2])) {
-        for rank in self.mirrored.share(part, parts) {
-            for (place, &known) in (0..).zip(self.mirrored.row(rank)) {
-                emit(known as usize - self.own().start, [rank as u32, place]);
-            }
-        }
     }
 }

@@ -31,10 +31,6 @@ impl Stretch {
         Self { factor, preference: 1.0 }
     }
 
-    pub fn with_factor(self, factor: f64) -> Self {
-        Self { factor, ..self }
-    }
-
     /// As a network grows, and as far as that leaves the hubs within `hub_factor` times their degree.
     pub fn growing(factor: f64, degrees: &Histogram, hub_factor: f64) -> Self {
         let hub = hub_degree(degrees.descending());

@@ -49,14 +49,14 @@ pub struct Densified {
 pub fn densify(
     graph: Graph,
     edges: usize,
-    stretch: Stretch,
+    mut stretch: Stretch,
     copies: f64,
     seed: u64,
 ) -> Result<Densified> {
     let Some(new @ 1..) = edges.checked_sub(graph.edge_count() as usize) else {
         return Ok(Densified { graph, near: None });
     };
-    let stretch = stretch.with_factor(edges as f64 / graph.edge_count().max(1) as f64);
+    stretch.factor = edges as f64 / graph.edge_count().max(1) as f64;
     let rows = graph.rows();
     let class = |local| rows.degree(local).max(2).ilog2().min(CLASSES as u32 - 1) as u8;
     let mut growing = Growing {

@@ -1,7 +1,7 @@
 //! A scaled graph that is kept in memory, and not written.
 
 use crate::error::Result;
-use crate::exchange::router::Outbox;
+use crate::exchange::router::send_each;
 use crate::graph::Graph;
 use crate::graph::assemble::Pairing;
 use crate::graph::build::Pairs;
@@ -53,12 +53,10 @@ impl Draft {
         let (count, keeps_ids) = (comm.sum(self.copies.len())?, comm.any(self.keeps_ids)?);
         let numbered = Numbered::consecutive(context, self.edges, count, 0);
         let bare = Graph::assemble(context, numbered, Pairing::Edges, source.heritage(), None)?;
-        let (ranges, mut outbox) = (bare.ranges(), Outbox::new(bare.ranges()));
-        for (copy, id) in self.copies.into_iter().zip(self.originals) {
-            outbox.send(copy, id)?;
-        }
+        let ranges = bare.ranges();
+        let arrived = send_each(context, ranges, self.copies.into_iter().zip(self.originals))?;
         let mut ids = memory::zeroed(bare.local_vertex_count())?;
-        outbox.deliver(context)?.into_iter().for_each(|got| ids[got.to.index()] = got.message);
+        arrived.into_iter().for_each(|got| ids[got.to.index()] = got.message);
         let originals = source.vertices().resolve_ids(&ids)?;
         let own_ids = match keeps_ids {
             true => Ids::of_originals(source.vertices(), ranges, &originals)?,

@@ -3,7 +3,7 @@
 use bytemuck::{Pod, Zeroable};
 
 use crate::error::Result;
-use crate::exchange::router::{Delivery, Outbox};
+use crate::exchange::router::{Delivery, send_each};
 use crate::graph::Graph;
 use crate::graph::vertex::{Local, Vertex};
 use crate::util::random::{Random, mix};
@@ -48,11 +48,9 @@ pub fn walk(
     walks.retain(|walk| rows.degree({ walk.to }.index()) > 0);
     for step in 1..steps {
         let next = |at: usize| neighbour(walks[at].to, &mut luck(walks[at].message, step));
-        let mut outbox = Outbox::new(graph.ranges());
-        for (walk, next) in walks.iter().zip(context.team().tabulate(walks.len(), next)?) {
-            outbox.send(next, walk.message)?;
-        }
-        walks = outbox.deliver(context)?;
+        let heads = context.team().tabulate(walks.len(), next)?;
+        let moves = heads.into_iter().zip(walks.iter().map(|walk| walk.message));
+        walks = send_each(context, graph.ranges(), moves)?;
     }
     context.team().tabulate(walks.len(), |at| {
         let Delivery { to, message: walk } = walks[at];

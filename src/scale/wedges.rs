@@ -5,7 +5,7 @@
 use bytemuck::{Pod, Zeroable};
 
 use crate::error::Result;
-use crate::exchange::router::{Delivery, Outbox};
+use crate::exchange::router::{Delivery, Outbox, send_each};
 use crate::graph::Graph;
 use crate::graph::vertex::Vertex;
 use crate::parallel::team::chunks;
@@ -175,9 +175,7 @@ pub fn count_closed<Q: Pod + Send + Sync>(
         let centre = ((first + at) * all + random.below(all as u64) as usize) / draws;
         own.contains(&centre).then(|| draw(centre - own.start, random))?
     })?;
-    let mut outbox = Outbox::new(ranges);
-    drawn.into_iter().try_for_each(|(end, question)| outbox.send(end, question))?;
-    let closed = team.map(outbox.deliver(context)?.chunks(1 << 10), |asked| {
+    let closed = team.map(send_each(context, ranges, drawn)?.chunks(1 << 10), |asked| {
         asked.iter().filter(|asked| is_closed({ asked.to }.index(), asked.message)).count()
     });
     context.comm().sum(closed.into_iter().sum())

@@ -19,8 +19,8 @@ use bytemuck::{Pod, Zeroable};
 
 use crate::error::Result;
 use crate::graph::Graph;
+use crate::graph::row_items::RowItems;
 use crate::graph::vertex::{Count, Vertex};
-use crate::parallel::group::Source;
 use crate::parallel::team::Team;
 use crate::util::memory::{self, TryGrow};
 use crate::util::offsets_of;
@@ -61,7 +61,8 @@ impl Grid {
 
     /// Row h: the ascending tails of head h.
     pub fn incoming(&self, team: &Team) -> Result<Rows> {
-        Rows::group(team, self.heads.count(), &Reversed(&self.outgoing, |tail, _| tail as u32))
+        let reversed = |tail, arc: usize| Some((self.outgoing.items[arc] as usize, tail as u32));
+        Rows::group(team, self.heads.count(), &RowItems(&self.outgoing, reversed))
     }
 
     /// Collective. The weights of a weighted `graph`, alongside [`incoming`](Self::incoming).
@@ -75,7 +76,8 @@ impl Grid {
         }
         let [to, from] = partners(shape, me, shape.row_around(me));
         let arrived = context.comm().exchange_among::<f64>(&to, &{ outgoing }, &from)?.items;
-        let source = Reversed(&self.outgoing, |_, arc| arrived[arc]);
+        let weight = |_, arc: usize| Some((self.outgoing.items[arc] as usize, arrived[arc]));
+        let source = RowItems(&self.outgoing, weight);
         Ok(Rows::group(context.team(), self.heads.count(), &source)?.items)
     }
 }
@@ -124,19 +126,4 @@ fn join_parts<T: Copy>(mut parts: Vec<ByColumn<T>>, shape: Shape) -> Result<ByCo
     let join =
         |column: usize| memory::concat(parts.iter_mut().map(|p| std::mem::take(&mut p[column])));
     (0..shape.columns).map(join).collect()
-}
-
-/// What a function makes of each arc's tail and position, bound for the row of its head.
-struct Reversed<'a, F>(&'a Rows, F);
-
-impl<T, F: Fn(usize, usize) -> T + Sync> Source<T> for Reversed<'_, F> {
-    fn size(&self) -> usize {
-        self.0.items.len()
-    }
-
-    fn walk(&self, part: usize, parts: usize, mut emit: impl FnMut(usize, T)) {
-        for (tail, arc) in self.0.entries(self.0.share(part, parts)) {
-            emit(self.0.items[arc] as usize, self.1(tail, arc));
-        }
-    }
 }

@@ -125,11 +125,6 @@ impl Bfs {
         context.comm().sum(context.team().sum(self.graph.rows().count(), |at| depth(at) as usize))
     }
 
-    /// The depth and the parent of an own vertex, if a search for parents has reached it.
-    pub(crate) fn place_in_tree(&self, local: usize) -> Option<(u32, Vertex)> {
-        self.tree.parent(local).existing().map(|parent| (self.tree.depth(local), parent))
-    }
-
     /// Collective. A row for each vertex: [`Column::Depth`], and [`Column::Parent`] if asked for.
     pub fn table(&self) -> Result<Table> {
         let context = self.graph.context();

@@ -12,7 +12,7 @@ use super::merge::{Interest, Link, merge, to_stars};
 use crate::context::Context;
 use crate::error::Result;
 use crate::exchange::ghosts::fetch;
-use crate::exchange::router::{Delivery, Outbox};
+use crate::exchange::router::{Delivery, send_each};
 use crate::graph::ranges::Ranges;
 use crate::graph::vertex::{Local, Vertex};
 use crate::parallel::sort::sort;
@@ -62,11 +62,8 @@ fn merge_at_owners(
     ranges: &Ranges,
     links: Vec<Link>,
 ) -> Result<Vec<(Local, Vertex)>> {
-    let mut outbox = Outbox::new(ranges);
-    for [a, b] in links {
-        outbox.send(a, b).and_then(|()| outbox.send(b, a))?;
-    }
-    let own = outbox.deliver(context)?.into_iter();
+    let both_ways = links.into_iter().flat_map(|[a, b]| [(a, b), (b, a)]);
+    let own = send_each(context, ranges, both_ways)?.into_iter();
     let links = memory::collect(own.map(|link| [ranges.vertex(link.to), link.message]))?;
     let moved = merge(context, links, Interest::Own)?.into_iter();
     memory::collect_uncounted(
@@ -78,11 +75,8 @@ impl Hooks {
     /// Collective. Takes and returns stars of keys. Those name each larger end once, so the owner of
     /// a hub is not flooded.
     fn round(&mut self, context: &Context, ranges: &Ranges, stars: Vec<Link>) -> Result<Vec<Link>> {
-        let (mut outbox, earlier) = (Outbox::new(ranges), self.hooked.len());
-        for [larger, smaller] in stars {
-            outbox.send(larger.unscrambled(), smaller.unscrambled())?;
-        }
-        let mut held = outbox.deliver(context)?;
+        let links = stars.into_iter().map(|keys| keys.map(Vertex::unscrambled).into());
+        let (mut held, earlier) = (send_each::<Vertex>(context, ranges, links)?, self.hooked.len());
         for &Delivery { to, message: smaller } in &held {
             let parent = &mut self.parents[to.index()];
             if *parent == ranges.vertex(to) {
@@ -118,13 +112,10 @@ impl Hooks {
     /// Collective. Makes the smallest vertex of each flat tree its root.
     fn reroot_at_smallest(&mut self, context: &Context, ranges: &Ranges) -> Result<()> {
         let member = |&own: &Local| (self.parents[own.index()], ranges.vertex(own));
-        let (mut members, mut outbox) =
-            (memory::collect(self.hooked.iter().map(member))?, Outbox::new(ranges));
+        let mut members = memory::collect(self.hooked.iter().map(member))?;
         sort(context.team(), &mut members)?;
-        for tree in members.chunk_by(|a, b| a.0 == b.0) {
-            outbox.send(tree[0].0, tree[0].1)?;
-        }
-        for Delivery { to: root, message: member } in outbox.deliver(context)? {
+        let firsts = members.chunk_by(|a, b| a.0 == b.0).map(|tree| tree[0]);
+        for Delivery { to: root, message: member } in send_each(context, ranges, firsts)? {
             let smallest = &mut self.parents[root.index()];
             *smallest = member.min(*smallest);
         }

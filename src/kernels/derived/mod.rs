@@ -7,7 +7,7 @@ mod questions;
 use std::path::Path;
 
 use crate::error::Result;
-use crate::exchange::router::Outbox;
+use crate::exchange::router::flag_at_owners;
 use crate::graph::Graph;
 use crate::graph::subgraph::cut_out;
 use crate::graph::vertex::Vertex;
@@ -85,11 +85,7 @@ impl Graph {
 
     /// Collective.
     fn induced_by(&self, listed: &[Vertex]) -> Result<Self> {
-        let (mut outbox, mut kept) =
-            (Outbox::new(self.ranges()), memory::zeroed(self.rows().count())?);
-        listed.iter().try_for_each(|&vertex| outbox.send(vertex, ()))?;
-        outbox.deliver(self.context())?.iter().for_each(|listed| kept[listed.to.index()] = true);
-        subgraph(self, &kept, |_, _| true)
+        subgraph(self, &flag_at_owners(self, listed.iter().copied())?, |_, _| true)
     }
 }
 

@@ -4,13 +4,11 @@ use super::peeler::Peeler;
 use super::supports::GONE;
 use crate::error::Result;
 use crate::graph::Graph;
-use crate::graph::oriented::OrderMap;
+use crate::graph::row_items::RowItems;
 use crate::graph::vertex::Vertex;
 use crate::kernels::components::labels::label;
 use crate::kernels::components::sizes;
-use crate::parallel::group::Source;
 use crate::results::Table;
-use crate::util::rows::Rows;
 
 /// The result of [`Truss::groups`](super::Truss::groups).
 pub struct Groups {
@@ -20,28 +18,6 @@ pub struct Groups {
     count: usize,
 }
 
-struct EdgesLeft<'a> {
-    out: &'a Rows,
-    order_map: OrderMap<'a>,
-    words: &'a [u32],
-    first: usize,
-}
-
-impl Source<Vertex> for EdgesLeft<'_> {
-    fn size(&self) -> usize {
-        self.words.len()
-    }
-
-    fn walk(&self, part: usize, parts: usize, mut emit: impl FnMut(usize, Vertex)) {
-        for order in self.out.share(part, parts) {
-            for index in self.out.span(order).filter(|&index| self.words[index] < GONE) {
-                let lower = self.order_map.vertex(order as u32).offset_from(self.first);
-                emit(lower, self.order_map.vertex(self.out.items[index]));
-            }
-        }
-    }
-}
-
 impl Groups {
     /// Collective.
     pub(super) fn of(peeler: &Peeler) -> Result<Self> {
@@ -49,9 +25,12 @@ impl Groups {
         let (context, own) = (graph.context(), graph.ranges().own());
         let words = &*peeler.owned_words()?;
         let (out, order_map) = (&oriented.out, oriented.order_map());
-        let edges = EdgesLeft { out, order_map, words, first: own.start };
+        let edge_left = |order: usize, index: usize| {
+            let lower = || order_map.vertex(order as u32).offset_from(own.start);
+            (words[index] < GONE).then(|| (lower(), order_map.vertex(out.items[index])))
+        };
         let alone = context.team().tabulate(own.len(), |local| local as u32)?;
-        let mut labels = label(context, graph.ranges(), alone, &edges)?;
+        let mut labels = label(context, graph.ranges(), alone, &RowItems(out, edge_left))?;
         let sizes = sizes::by_label(context, graph.ranges(), &labels)?;
         context.team().update(&mut labels, |local, label| {
             if sizes[local] == 1 {
@@ -72,9 +51,8 @@ impl Groups {
         let (context, first) = (self.graph.context(), self.graph.ranges().own().start);
         context.together(|| {
             let (team, labels) = (context.team(), &self.labels);
-            let member = |local: usize| {
-                (labels[local] != Vertex::NONE).then_some(Vertex::new(first + local))
-            };
+            let member =
+                |local: usize| labels[local].existing().map(|_| Vertex::new(first + local));
             let members = team.filter_map(labels.len(), member)?;
             let groups =
                 team.tabulate(members.len(), |at| labels[members[at].offset_from(first)])?;

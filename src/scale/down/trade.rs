@@ -10,10 +10,9 @@ use super::goal::Goal;
 use super::smooth::{first_by_key, flip};
 use crate::comm::Reduction;
 use crate::error::Result;
-use crate::exchange::router::Outbox;
+use crate::exchange::router::flag_at_owners;
 use crate::graph::Graph;
 use crate::graph::vertex::{Local, Vertex};
-use crate::util::memory;
 use crate::util::random::Random;
 
 const CYCLES: usize = 32;
@@ -97,14 +96,8 @@ fn press(graph: &Graph, burned: &Burned, goal: &Goal, pressures: &mut [f64; STEP
 
 /// Collective. Whether each own vertex is the source of a chosen one.
 fn sources_in(graph: &Graph, burned: &Burned) -> Result<Vec<bool>> {
-    let (mut outbox, mut is_source) =
-        (Outbox::new(graph.ranges()), memory::zeroed(burned.chosen.len())?);
     let sources = burned.sources.iter().zip(&burned.chosen).filter(|entry| *entry.1);
-    sources
-        .filter_map(|entry| entry.0.existing())
-        .try_for_each(|source| outbox.send(source, ()))?;
-    outbox.deliver(graph.context())?.iter().for_each(|named| is_source[named.to.index()] = true);
-    Ok(is_source)
+    flag_at_owners(graph, sources.filter_map(|entry| entry.0.existing()))
 }
 
 /// Collective. Makes each newcomer's source its chosen neighbour of the highest degree, which is the least

@@ -8,7 +8,7 @@ use crate::error::Result;
 use crate::graph::Graph;
 use crate::graph::vertex::Vertex;
 use crate::kernels::bfs::{self, BfsOptions};
-use crate::util::memory::{self, TryGrow};
+use crate::util::memory::TryGrow;
 
 /// A graph with fewer edges keeps its triangles, even if its copies then stay apart.
 const SPARES_A_TRIANGLE: u64 = 128;
@@ -44,12 +44,8 @@ fn find_cycle(
 ) -> Result<Option<Vec<[Vertex; 2]>>> {
     let (context, ranges, rows, halo) = (base.context(), base.ranges(), base.rows(), base.halo()?);
     let source = Some(base.vertices().id_of(source)?);
-    let search = bfs::bfs(base, &BfsOptions { source, parents: true, ..BfsOptions::default() })?;
-    let mut parents = memory::zeroed(halo.known())?;
-    for (local, parent) in parents[halo.own()].iter_mut().enumerate() {
-        *parent = search.place_in_tree(local).map_or(Vertex::NONE, |place| place.1);
-    }
-    halo.pull(context, &mut parents)?;
+    let tree = bfs::bfs(base, &BfsOptions { source, parents: true, ..BfsOptions::default() })?.tree;
+    let parents = halo.spread(context, |local| tree.parent(local))?;
     let closing = rows.entries(0..rows.count()).filter_map(|(local, arc)| {
         let (tail, head) = (Vertex::new(ranges.own().start + local), rows.items[arc]);
         let parent = parents[halo.own().start + local].existing()?;
@@ -65,8 +61,8 @@ fn find_cycle(
     while ends[0] != ends[1] {
         // The deeper end climbs.
         let own = (0..2).filter_map(|side| {
-            let (depth, parent) = search.place_in_tree(ranges.local(ends[side])?.index())?;
-            Some([depth as usize, side, parent.number()])
+            let local = ranges.local(ends[side])?.index();
+            Some([tree.depth(local) as usize, side, tree.parent(local).existing()?.number()])
         });
         let [_, side, parent] = context.comm().max(own.max().unwrap_or([0; 3]))?;
         cycle.try_push([ends[side], Vertex::new(parent)])?;
