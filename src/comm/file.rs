@@ -59,14 +59,10 @@ impl SlicedFile {
 
     /// A handle with which any thread may read `len` bytes from `offset` on.
     pub fn reading(&self, offset: u64, len: usize) -> Result<PlainFile<'_>> {
+        let (name, size) = (self.name.display(), self.len);
         // Open MPI reports a full count for a read past the end.
-        ensure!(
-            offset.checked_add(len as u64).is_some_and(|end| end <= self.len),
-            Input,
-            "{}: byte {}: the file is truncated",
-            self.name.display(),
-            self.len
-        );
+        let is_within = offset.checked_add(len as u64).is_some_and(|end| end <= size);
+        ensure!(is_within, Input, "{name}: byte {size}: the file is truncated");
         Ok(PlainFile { name: &self.name, file: &self.plain })
     }
 

@@ -125,11 +125,8 @@ impl Peers {
         check_usable()?;
         // SAFETY: MPI runs, the handle is valid by the caller's promise, and outputs are locals.
         unsafe {
-            ensure!(
-                original != ffi::RSMPI_COMM_NULL,
-                Argument,
-                "the communicator is MPI_COMM_NULL"
-            );
+            let is_null = original == ffi::RSMPI_COMM_NULL;
+            ensure!(!is_null, Argument, "the communicator is MPI_COMM_NULL");
             let (mut raw, mut between_groups) = (ffi::RSMPI_COMM_NULL, 0);
             check(ffi::MPI_Comm_test_inter(original, &mut between_groups))?;
             ensure!(between_groups == 0, Argument, "an intercommunicator cannot hold a graph");

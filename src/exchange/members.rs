@@ -11,7 +11,7 @@ use crate::graph::Graph;
 use crate::graph::vertex::{Local, Vertex};
 use crate::graph::vertex_set::VertexSet;
 use crate::parallel::sort::{distinct, sort};
-use crate::util::{bits, memory};
+use crate::util::{bits, gallop, memory};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Pod, Zeroable)]
 #[repr(C, packed)]
@@ -65,7 +65,7 @@ fn sign_up(graph: &Graph, labels: &[Vertex]) -> Result<Vec<(Local, Owner)>> {
 }
 
 /// The items with this `key`, by which they ascend.
-fn run_of<T, K: Ord>(items: &[T], key: K, key_of: impl Fn(&T) -> K) -> &[T] {
+pub fn run_of<T, K: Ord>(items: &[T], key: K, key_of: impl Fn(&T) -> K) -> &[T] {
     let rest = &items[items.partition_point(|item| key_of(item) < key)..];
-    &rest[..rest.partition_point(|item| key_of(item) == key)]
+    &rest[..gallop(rest, |item| key_of(item) == key)]
 }

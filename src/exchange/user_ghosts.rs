@@ -167,10 +167,7 @@ impl Ghosts {
         self.check_count(values.len() / width)?;
         let (context, halo) = (self.graph.context(), &self.halo);
         let (own, ghosts) = values.split_at_mut(halo.own().len() * width);
-        let ghosts_of = |rank: usize| match rank == context.rank() {
-            true => 0,
-            false => (halo.first_of(rank + 1) - halo.first_of(rank)) * width,
-        };
-        Ok((own, split_at_offsets(ghosts, &offsets_of((0..context.ranks()).map(ghosts_of)))))
+        let lengths = (0..context.ranks()).map(|rank| halo.ghosts_of(rank).len() * width);
+        Ok((own, split_at_offsets(ghosts, &offsets_of(lengths))))
     }
 }

@@ -174,14 +174,13 @@ impl Graph {
         let loops = team.join(std::mem::take(&mut numbered.pairs))?;
         let vertex = |position: I| {
             let listed = options.offset(position).and_then(|at| loops.get(at as usize));
-            let outside = || {
+            listed.map(|ends| ends[0]).ok_or_else(|| {
                 error!(
                     Argument,
                     "an edge ends at position {position}, but rank {rank} lists {} vertices",
                     loops.len()
                 )
-            };
-            listed.map(|ends| ends[0]).ok_or_else(outside)
+            })
         };
         numbered.pairs = team.try_map(team.long_runs(edges.len()), |run| {
             let mut pairs = memory::with_capacity(run.len())?;
@@ -271,16 +270,12 @@ fn offsets<I: Copy + TryInto<u64> + Sync>(
 ) -> Result<Vec<u64>> {
     let offsets = team.tabulate(given.len(), |at| options.offset(given[at]).unwrap_or(u64::MAX))?;
     let falls = |at: usize| offsets[at] > offsets[at + 1];
-    ensure!(
-        offsets.len() == runs + 1
-            && offsets[0] == 0
-            && team.position(runs, falls).is_none()
-            && options.offset(given[runs]).is_some(),
-        Argument,
-        "{name} must hold {} offsets that ascend from {}",
-        runs + 1,
-        u8::from(options.one_based)
-    );
+    let are_sound = offsets.len() == runs + 1
+        && offsets[0] == 0
+        && team.position(runs, falls).is_none()
+        && options.offset(given[runs]).is_some();
+    let (count, base) = (runs + 1, u8::from(options.one_based));
+    ensure!(are_sound, Argument, "{name} must hold {count} offsets that ascend from {base}");
     Ok(offsets)
 }
 

@@ -69,6 +69,11 @@ impl Halo {
         self.starts[rank]
     }
 
+    /// Where the ghosts that `rank` owns lie among the known vertices.
+    pub fn ghosts_of(&self, rank: usize) -> Range<usize> {
+        if rank == self.me { 0..0 } else { self.starts[rank]..self.starts[rank + 1] }
+    }
+
     /// Row r: the known vertices, all owned here, that are ghosts on rank r.
     pub fn mirrored(&self) -> &Rows {
         &self.mirrored
@@ -107,11 +112,10 @@ impl Halo {
         team: &Team,
         vertices: &'a [Vertex],
     ) -> Result<Cow<'a, [u32]>> {
+        let index = |at: usize| self.index(vertices[at]) as u32;
         match Vertex::as_words(vertices).filter(|_| self.knows_all()) {
             Some(words) => Ok(words.into()),
-            None => {
-                team.tabulate(vertices.len(), |at| self.index(vertices[at]) as u32).map(Cow::Owned)
-            }
+            None => team.tabulate(vertices.len(), index).map(Cow::Owned),
         }
     }
 
@@ -152,10 +156,9 @@ impl Halo {
 
     /// Collective. Overwrites each ghost's value by its owner's. Each goes once to each rank.
     pub fn pull<T: Pod + Send + Sync>(&self, context: &Context, values: &mut [T]) -> Result<()> {
-        let mirrored = &self.mirrored;
-        let packed = context
-            .team()
-            .tabulate(mirrored.items.len(), |at| values[mirrored.items[at] as usize])?;
+        let (team, mirrored) = (context.team(), &self.mirrored);
+        let packed =
+            team.tabulate(mirrored.items.len(), |at| values[mirrored.items[at] as usize])?;
         let outgoing: Vec<_> = (0..mirrored.count()).map(|r| &packed[mirrored.span(r)]).collect();
         let mut incoming = split_at_offsets(values, &self.starts);
         incoming[self.me] = &mut [];
@@ -184,10 +187,8 @@ impl Halo {
 
     /// Collective. Adds each ghost's value to its owner's.
     pub fn push_sums(&self, context: &Context, values: &mut [u64]) -> Result<()> {
-        let run =
-            |rank| if rank == self.me { 0..0 } else { self.starts[rank]..self.starts[rank + 1] };
-        let outgoing: Vec<_> = (0..context.ranks()).map(|rank| &values[run(rank)]).collect();
-        let received = context.comm().exchange(&outgoing)?;
+        let outgoing = (0..context.ranks()).map(|rank| &values[self.ghosts_of(rank)]);
+        let received = context.comm().exchange(&Vec::from_iter(outgoing))?;
         for (&index, value) in self.mirrored.items.iter().zip(received.items) {
             values[index as usize] += value;
         }

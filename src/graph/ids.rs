@@ -103,12 +103,8 @@ impl Vertices {
     pub fn refuse_overwrite(&self, output: &Path) -> Result<()> {
         let is_source =
             FileIdentity::of(output).is_some_and(|file| self.sources.borrow().contains(&file));
-        ensure!(
-            !is_source,
-            Argument,
-            "{}: the output is the same file as the input",
-            output.display()
-        );
+        let name = output.display();
+        ensure!(!is_source, Argument, "{name}: the output is the same file as the input");
         Ok(())
     }
 

@@ -183,9 +183,8 @@ impl Graph {
             }
             let vertices = memory::collect(ids.iter().map(|&id| Vertex::new(id as usize)))?;
             let directory = self.vertices().directory(&[&vertices])?;
-            memory::collect_uncounted(
-                vertices.into_iter().filter_map(|vertex| directory.name(vertex)),
-            )
+            let names = vertices.into_iter().filter_map(|vertex| directory.name(vertex));
+            memory::collect_uncounted(names)
         })
     }
 

@@ -124,21 +124,17 @@ impl Numbered {
 
 /// Refuses a vertex count past the limit.
 pub fn check_vertex_count(vertices: u64) -> Result<usize> {
-    ensure!(
-        vertices <= MAX_VERTICES,
-        Limit,
-        "{vertices} vertices are more than the limit of {MAX_VERTICES}"
-    );
+    let fits = vertices <= MAX_VERTICES;
+    ensure!(fits, Limit, "{vertices} vertices are more than the limit of {MAX_VERTICES}");
     Ok(vertices as usize)
 }
 
 /// Collective. The vertices are the ids that occur on any rank.
 pub fn number(context: &Context, mut blocks: Vec<IdPairs>) -> Result<Numbered> {
-    let comm = context.comm();
-    let weights = context
-        .team()
-        .try_map(&mut blocks, |block| memory::concat(std::mem::take(&mut block.weights)))?;
-    let extremes = context.team().map(&blocks, IdPairs::extremes);
+    let (comm, team) = (context.comm(), context.team());
+    let weights =
+        team.try_map(&mut blocks, |block| memory::concat(std::mem::take(&mut block.weights)))?;
+    let extremes = team.map(&blocks, IdPairs::extremes);
     let least = comm.min(extremes.iter().map(|pair| pair.0).min().unwrap_or(u64::MAX))?;
     let most = comm.max(extremes.iter().map(|pair| pair.1).max().unwrap_or(0))?;
     let pairs = comm.sum(blocks.iter().map(IdPairs::count).sum())?;

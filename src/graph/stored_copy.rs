@@ -57,9 +57,8 @@ impl OpenCopy {
             self.file.read_exact_at(bytes, at).map_err(failed)
         };
         read(bytes_of_mut(&mut span), offsets + 8 * u64::from(vertex))?;
-        if span[1] > self.stored.arcs as u64
-            || span[1].checked_sub(span[0]) != Some(row.len() as u64)
-        {
+        let fits_row = span[1].checked_sub(span[0]) == Some(row.len() as u64);
+        if span[1] > self.stored.arcs as u64 || !fits_row {
             return Err(self.changed());
         }
         read(cast_slice_mut(row), neighbours + 4 * span[0])

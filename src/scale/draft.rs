@@ -33,9 +33,8 @@ impl Draft {
     /// Collective over the context of the subject, which is undirected.
     pub fn add_edges(&mut self, subject: &Subject) -> Result<()> {
         subject.for_each(&mut |first, rows| {
-            let arcs = rows
-                .entries(0..rows.count())
-                .map(|(row, at)| [Vertex::new(first + row), rows.items[at]]);
+            let ends = |(row, at): (usize, usize)| [Vertex::new(first + row), rows.items[at]];
+            let arcs = rows.entries(0..rows.count()).map(ends);
             self.edges.try_push(memory::collect_uncounted(arcs.filter(|[tail, head]| tail < head))?)
         })
     }

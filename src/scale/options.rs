@@ -76,49 +76,34 @@ impl Default for ScaleOptions {
 impl ScaleOptions {
     /// Refuses what is wrong whatever the graph, so that a caller can find out before reading one.
     pub fn check(&self, factor: f64) -> Result<()> {
-        for (name, value) in [("factor", factor), ("edge factor", self.edge_factor.unwrap_or(1.0))]
-        {
-            ensure!(
-                value > 0.0 && value.is_finite(),
-                Argument,
-                "the {name} is {value}, not a positive number"
-            );
+        let edge_factor = self.edge_factor.unwrap_or(1.0);
+        for (name, value) in [("factor", factor), ("edge factor", edge_factor)] {
+            let is_positive = value > 0.0 && value.is_finite();
+            ensure!(is_positive, Argument, "the {name} is {value}, not a positive number");
         }
-        ensure!(
-            factor <= MAX_VERTICES as f64,
-            Argument,
-            "the factor {factor} is past the limit of {MAX_VERTICES} vertices"
-        );
+        let fits = factor <= MAX_VERTICES as f64;
+        ensure!(fits, Argument, "the factor {factor} is past the limit of {MAX_VERTICES} vertices");
         for (name, value) in [
             ("connectivity", self.connectivity),
             ("burn rate", self.burn_rate),
             ("hub exponent", self.hub_exponent),
         ] {
-            ensure!(
-                (0.0..=1.0).contains(&value),
-                Argument,
-                "the {name} is {value}, not between 0 and 1"
-            );
+            let is_share = (0.0..=1.0).contains(&value);
+            ensure!(is_share, Argument, "the {name} is {value}, not between 0 and 1");
         }
         ensure!(self.round_steps > 0, Argument, "a round needs at least one step");
         let share = self.sample_size.unwrap_or(1.0);
+        let is_share = share > 0.0 && share <= 1.0;
+        ensure!(is_share, Argument, "the sample size is {share}, not a share above 0 and up to 1");
         ensure!(
-            share > 0.0 && share <= 1.0,
-            Argument,
-            "the sample size is {share}, not a share above 0 and up to 1"
-        );
-        ensure!(
-            self.method != ScaleMethod::Grow || factor.min(self.edge_factor.unwrap_or(1.0)) >= 1.0,
+            self.method != ScaleMethod::Grow || factor.min(edge_factor) >= 1.0,
             Argument,
             "the grow method needs factors from 1 up; preserve scales down"
         );
         let dff = self.method == ScaleMethod::Dff;
         ensure!(!dff || self.edge_factor.is_none(), Argument, "the dff method has no edge factor");
-        ensure!(
-            dff || self.partition.is_none(),
-            Argument,
-            "only the dff method places the graph by a partition"
-        );
+        let can_place = dff || self.partition.is_none();
+        ensure!(can_place, Argument, "only the dff method places the graph by a partition");
         Ok(())
     }
 

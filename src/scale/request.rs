@@ -50,11 +50,8 @@ impl<'a> Request<'a> {
         let written =
             format.zip(path).map_or(Vec::new(), |(format, path)| format.files_written(path));
         comm.require_same("the format", format.map_or(u64::MAX, |format| format as u64))?;
-        ensure!(
-            options.map.as_ref().is_none_or(|map| !written.contains(map)),
-            Argument,
-            "the map and the graph need files of their own"
-        );
+        let are_apart = options.map.as_ref().is_none_or(|map| !written.contains(map));
+        ensure!(are_apart, Argument, "the map and the graph need files of their own");
         for file in written.iter().chain(&options.map) {
             graph.vertices().refuse_overwrite(file)?;
         }

@@ -56,11 +56,8 @@ impl Cell {
         };
         let axes = [on_axis(0)?, on_axis(1)?, on_axis(2)?];
         let firsts = offsets_of(axes.iter().map(VertexSet::count));
-        ensure!(
-            firsts[3] < u32::MAX as usize,
-            Limit,
-            "a cell has too many vertices: use more ranks"
-        );
+        let fits = firsts[3] < u32::MAX as usize;
+        ensure!(fits, Limit, "a cell has too many vertices: use more ranks");
         let copies = Copies { bundles: &bundles, ends: &ends, axes: &axes, firsts: &firsts, count };
         let mut rows = Rows::group(team, firsts[3], &copies)?;
         drop((ends, axes));

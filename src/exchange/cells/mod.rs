@@ -64,9 +64,8 @@ impl Cells {
         let holders_of: Vec<Vec<_>> = home.bundles.iter().map(|b| positions(b.colours)).collect();
 
         let mut outgoing = vec![Vec::new(); holders.len()];
-        for (packed, holders) in
-            team.try_map(&home.bundles, |b| home.pack(b))?.iter().zip(&holders_of)
-        {
+        let pack = |bundle| home.pack(bundle);
+        for (packed, holders) in team.try_map(&home.bundles, pack)?.iter().zip(&holders_of) {
             holders.iter().try_for_each(|&holder| outgoing[holder].try_append(packed))?;
         }
         let packed = context.comm().exchange_among(&holders, &outgoing, &homes)?;
@@ -115,9 +114,8 @@ impl Cells {
         let (mut reader, mut copies) = (varint::Reader(&sets.items), Vec::new());
         for bundle in &self.cell.bundles {
             reader.for_each_member(|at| {
-                copies.try_extend(
-                    bundle.roles.iter().map(|role| self.cell.index_of_copy[role.1 + at]),
-                )
+                let copy_in = |role: &(_, usize)| self.cell.index_of_copy[role.1 + at];
+                copies.try_extend(bundle.roles.iter().map(copy_in))
             })?;
         }
         sort_numbers(context.team(), &mut copies)?;
@@ -211,9 +209,8 @@ impl Cells {
         for bundle in &self.cell.bundles {
             let (bytes, last) = (&mut outgoing[bundle.home], &mut lasts[bundle.home]);
             let len = counted.partition_point(|&at| (at as usize) < bundle.arrivals.end);
-            for at in
-                counted.split_off(..len).expect("it is within them").iter().map(|&at| at as usize)
-            {
+            let of_bundle = counted.split_off(..len).expect("it is within them");
+            for at in of_bundle.iter().map(|&at| at as usize) {
                 let index = (bundle.first_home_index + at - bundle.arrivals.start) as u64;
                 let gap = index - std::mem::replace(last, index);
                 match u64::from(std::mem::take(&mut counts[at])) {

@@ -75,12 +75,9 @@ impl Palette {
         self.home_at(self.colours(edge), hash_below(!u64::from(edge[0]), self.shape.0[2]))
     }
 
-    fn home_at(&self, [lower, higher]: Colours, k: usize) -> usize {
-        self.shape.rank_at([
-            self.positions[lower as usize][0],
-            self.positions[higher as usize][1],
-            k,
-        ])
+    fn home_at(&self, colours: Colours, k: usize) -> usize {
+        let [lower, higher] = colours.map(|colour| &self.positions[colour as usize]);
+        self.shape.rank_at([lower[0], higher[1], k])
     }
 
     /// The [`ROLES`] in which `rank` holds the edges of these colours.
@@ -88,9 +85,8 @@ impl Palette {
         let (cell, ends) =
             (self.shape.position_of(rank), colours.map(|c| self.positions[c as usize]));
         let is_cell = rank < self.shape.cells();
-        ROLES
-            .into_iter()
-            .filter(move |&[x, y]| is_cell && [ends[0][x], ends[1][y]] == [cell[x], cell[y]])
+        let lies_here = move |&[x, y]: &[usize; 2]| [ends[0][x], ends[1][y]] == [cell[x], cell[y]];
+        ROLES.into_iter().filter(move |role| is_cell && lies_here(role))
     }
 
     /// The ranks that hold the edges of these colours, ascending: three lines through the box.
@@ -113,10 +109,8 @@ impl Palette {
         let homes = |colours| (0..self.shape.0[2]).map(move |k| self.home_at(colours, k));
         let at_home = all.clone().filter(|&colours| homes(colours).any(|home| home == rank));
         let copied = all.filter(|&colours| self.roles(rank, colours).next().is_some());
-        [
-            distinct(at_home.flat_map(|colours| self.holders(colours))),
-            distinct(copied.flat_map(homes)),
-        ]
+        let holders = distinct(at_home.flat_map(|colours| self.holders(colours)));
+        [holders, distinct(copied.flat_map(homes))]
     }
 }
 

@@ -43,10 +43,8 @@ impl Grid {
     fn new(graph: &Graph) -> Result<Self> {
         let (context, ranges) = (graph.context(), graph.ranges());
         let (me, shape) = (context.rank(), Shape::new(context.ranks()));
-        let (row, column) = (
-            partners(shape, me, shape.row_around(me)),
-            partners(shape, me, shape.column_around(me)),
-        );
+        let row = partners(shape, me, shape.row_around(me));
+        let column = partners(shape, me, shape.column_around(me));
 
         let (comm, (runs, heads)) = (context.comm(), rows_by_column(graph, shape)?);
         let runs = comm.exchange_among::<Run>(&row[0], &{ runs }, &row[1])?.items;

@@ -40,9 +40,9 @@ impl Counts {
             own
         }) {
             self.small.iter_mut().zip(part.small).for_each(|(all, own)| *all += own);
-            part.large
-                .into_iter()
-                .for_each(|(value, own)| *self.large.entry(value).or_default() += own);
+            for (value, own) in part.large {
+                *self.large.entry(value).or_default() += own;
+            }
         }
     }
 
@@ -105,9 +105,8 @@ impl Histogram {
     pub fn quantile(&self, share: f64) -> u64 {
         let Some(&[largest, total]) = self.0.last() else { return 0 };
         let rank = (share * total as f64) as u64;
-        self.0
-            .get(self.0.partition_point(|entry| entry[1] <= rank))
-            .map_or(largest, |entry| entry[0])
+        let at = self.0.partition_point(|entry| entry[1] <= rank);
+        self.0.get(at).map_or(largest, |entry| entry[0])
     }
 
     /// The distinct values, ascending.
@@ -117,9 +116,8 @@ impl Histogram {
 
     /// The most by which this has a larger share than `other` at or below any value.
     pub fn lag_behind(&self, other: &Self) -> f64 {
-        self.values()
-            .map(|value| self.below(value + 1) - other.below(value + 1))
-            .fold(0.0, f64::max)
+        let lag = |value: u64| self.below(value + 1) - other.below(value + 1);
+        self.values().map(lag).fold(0.0, f64::max)
     }
 
     /// The Kolmogorov-Smirnov distance.

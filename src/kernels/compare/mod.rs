@@ -79,9 +79,8 @@ pub fn properties(graph: &Graph) -> Result<Properties> {
         };
         // A sum in fixed point does not depend on the order of its terms.
         let unit = (1u64 << 31) as f64;
-        let clustering = comm.sum(
-            (0..rows.count()).map(|local| (coefficient(local) * unit).round() as usize).sum(),
-        )?;
+        let units = |local| (coefficient(local) * unit).round() as usize;
+        let clustering = comm.sum((0..rows.count()).map(units).sum())?;
         let (n, arcs) = (graph.vertex_count() as f64, graph.arc_count() as f64);
         let bin = |local| (coefficient(local) * CLUSTERING_STEPS as f64).round() as usize;
         let degrees = Histogram::of_degrees(&graph)?;

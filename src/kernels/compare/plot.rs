@@ -17,12 +17,9 @@ impl Properties {
             "svgz", "gz",
         ];
         let extension = path.extension().unwrap_or_default();
-        ensure!(
-            !OTHERS.iter().any(|other| extension.eq_ignore_ascii_case(other)),
-            Argument,
-            "{}: a plot is written as SVG, so name it .svg",
-            path.display()
-        );
+        let is_other = OTHERS.iter().any(|other| extension.eq_ignore_ascii_case(other));
+        let name = path.display();
+        ensure!(!is_other, Argument, "{name}: a plot is written as SVG, so name it .svg");
         Feature::Plots.require(path)
     }
 

@@ -66,17 +66,17 @@ fn merge_at_owners(
     let own = send_each(context, ranges, both_ways)?.into_iter();
     let links = memory::collect(own.map(|link| [ranges.vertex(link.to), link.message]))?;
     let moved = merge(context, links, Interest::Own)?.into_iter();
-    memory::collect_uncounted(
-        moved.filter_map(|[root, new_root]| Some((ranges.local(root)?, new_root))),
-    )
+    let if_own = |[root, new_root]: Link| Some((ranges.local(root)?, new_root));
+    memory::collect_uncounted(moved.filter_map(if_own))
 }
 
 impl Hooks {
     /// Collective. Takes and returns stars of keys. Those name each larger end once, so the owner of
     /// a hub is not flooded.
     fn round(&mut self, context: &Context, ranges: &Ranges, stars: Vec<Link>) -> Result<Vec<Link>> {
-        let links = stars.into_iter().map(|keys| keys.map(Vertex::unscrambled).into());
-        let (mut held, earlier) = (send_each::<Vertex>(context, ranges, links)?, self.hooked.len());
+        let link = |[larger, smaller]: Link| (larger.unscrambled(), smaller.unscrambled());
+        let mut held = send_each(context, ranges, stars.into_iter().map(link))?;
+        let earlier = self.hooked.len();
         for &Delivery { to, message: smaller } in &held {
             let parent = &mut self.parents[to.index()];
             if *parent == ranges.vertex(to) {
@@ -88,10 +88,8 @@ impl Hooks {
         self.flatten(context, ranges, earlier)?;
         let smaller_ends = memory::collect(held.iter().map(|link| link.message))?;
         let roots = fetch(context, ranges, &self.parents, &smaller_ends)?;
-        let moved = held
-            .iter()
-            .zip(roots)
-            .map(|(link, root)| [self.parents[link.to.index()], root].map(Vertex::scrambled));
+        let own_roots = held.iter().map(|link| self.parents[link.to.index()]);
+        let moved = own_roots.zip(roots).map(|(own, root)| [own, root].map(Vertex::scrambled));
         to_stars(context, memory::collect_uncounted(moved.filter(|[a, b]| a != b))?)
     }
 

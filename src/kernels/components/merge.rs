@@ -36,16 +36,14 @@ fn news_for(stars: &[Link], theirs: &[Link], interest: Interest) -> Result<Vec<L
     let position =
         |links: &[Link], element: Vertex| links.binary_search_by_key(&element, |link| link[0]);
     if interest == Interest::All {
-        return memory::collect_uncounted(
-            stars.iter().copied().filter(|link| position(theirs, link[0]).is_err()),
-        );
+        let is_news = |link: &Link| position(theirs, link[0]).is_err();
+        return memory::collect_uncounted(stars.iter().copied().filter(is_news));
     }
     let mut roots = memory::collect(theirs.iter().map(|&[_, root]| root))?;
     roots.sort_unstable();
     roots.dedup();
-    memory::collect_uncounted(
-        roots.into_iter().filter_map(|root| Some(stars[position(stars, root).ok()?])),
-    )
+    let link_of = |root| Some(stars[position(stars, root).ok()?]);
+    memory::collect_uncounted(roots.into_iter().filter_map(link_of))
 }
 
 /// The same sets as `[element, root]`, ascending, with the roots themselves left out.

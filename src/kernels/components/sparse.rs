@@ -3,8 +3,6 @@
 //! A search is slow there, but ids tend to follow the structure: hooking each vertex to its smallest
 //! neighbour already joins most of them. If that leaves one large tree, its rows are skipped.
 
-use std::ops::Range;
-
 use super::forest::Forest;
 use super::joiner::Joiner;
 use super::{labels, relay, rest};
@@ -89,7 +87,7 @@ fn join_own(graph: &Graph, forest: Forest) -> Result<()> {
     let (giant, is_shared) = (forest.large_root().map(members).transpose()?, team.threads() > 1);
     // Threads that are far apart seldom meet in one tree.
     let tasks = chunks(0..own.len(), own.len().div_ceil(4 * team.threads()).max(GRAIN / 4));
-    team.for_each(tasks, |task: Range<usize>| {
+    team.for_each(tasks, |task| {
         let mut joiner = Joiner::new(forest, is_shared);
         let Some(giant) = &giant else {
             return joiner.join_arcs(rows, [own.start; 2], task, Heads::Own { skipped: 1 });

@@ -28,9 +28,8 @@ pub fn donors(
         }
     });
     let is_old = are_arcs(source, plain_rows, &donors)?;
-    let new = memory::collect_uncounted(
-        rows.entries(0..rows.count()).filter(|&(_, arc)| is_old[arc] == 0),
-    )?;
+    let is_new = |&(_, arc): &(usize, usize)| is_old[arc] == 0;
+    let new = memory::collect_uncounted(rows.entries(0..rows.count()).filter(is_new))?;
     if !context.comm().any(!new.is_empty())? {
         return Ok(donors);
     }
@@ -86,10 +85,8 @@ impl ByWay {
                 *flag = incoming.row(local).binary_search(head).is_ok();
             }
         });
-        Ok(Self {
-            mutual: rows.filtered(team, |arc| is_mutual[arc])?,
-            single: rows.filtered(team, |arc| !is_mutual[arc])?,
-        })
+        let mutual = rows.filtered(team, |arc| is_mutual[arc])?;
+        Ok(Self { mutual, single: rows.filtered(team, |arc| !is_mutual[arc])? })
     }
 
     /// For each own vertex, its edges that are mutual, that leave it and that enter it. None is quite 0.

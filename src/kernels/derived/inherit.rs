@@ -40,7 +40,7 @@ pub fn everything(graph: Graph, source: &Graph, originals: &[Vertex], seed: u64)
             let ones = source.weights().map(|_| Weights::new(context, rows.items.len(), |_| 1.0));
             let graph =
                 graph.with_rows(rows.filtered(context.team(), |_| true)?, source.is_directed())?;
-            ones.transpose()?.into_iter().fold(graph, |graph, ones| graph.with_weights(ones))
+            graph.with_weights(ones.transpose()?)
         }
         false => graph,
     };

@@ -150,9 +150,8 @@ fn run<T>(
 ) -> Result<Graph500> {
     let (context, mut roots) = (graph.context(), random_sources(graph, ROOTS, seed)?);
     // A tiny graph has fewer roots, and the list then starts over.
-    roots.truncate(
-        roots.iter().skip(1).position(|&root| root == roots[0]).map_or(ROOTS, |at| at + 1),
-    );
+    let first_again = roots.iter().skip(1).position(|&root| root == roots[0]);
+    roots.truncate(first_again.map_or(ROOTS, |at| at + 1));
     let mut run = Graph500 {
         generation_seconds,
         construction_seconds,

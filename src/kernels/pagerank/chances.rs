@@ -1,7 +1,5 @@
 //! The in-edges of a weighted graph, each with the chance that a walker at its tail takes it.
 
-use std::ops::Range;
-
 use super::real::Real;
 use crate::error::Result;
 use crate::graph::Graph;
@@ -40,7 +38,7 @@ impl Chances {
             [0.0, _] => 0.0,
             [most, sum] => weight(arc) / most / sum,
         };
-        let arcs: Range<usize> = offsets[0]..offsets[offsets.len() - 1];
+        let arcs = offsets[0]..offsets[offsets.len() - 1];
         Ok(Self {
             ends: memory::collect(offsets[1..].iter().map(|end| end - arcs.start))?,
             sources: memory::collect(sources.iter().copied())?,

@@ -92,20 +92,14 @@ pub fn pagerank(graph: &Graph, options: &PageRankOptions) -> Result<PageRank> {
     let (context, &PageRankOptions { damping, tolerance, iterations, .. }) =
         (graph.context(), options);
     context.together(|| {
-        ensure!(
-            (0.0..1.0).contains(&damping),
-            Argument,
-            "the damping is {damping}, not at least 0 and below 1"
-        );
+        let is_in_range = (0.0..1.0).contains(&damping);
+        ensure!(is_in_range, Argument, "the damping is {damping}, not at least 0 and below 1");
         ensure!(tolerance > 0.0, Argument, "the tolerance is {tolerance}, not above 0");
         for value in [damping.to_bits(), tolerance.to_bits(), iterations.unwrap_or(u64::MAX)] {
             context.comm().require_same("a PageRank option", value)?;
         }
-        let targets = targets::own(
-            graph,
-            options.personalize.as_deref(),
-            options.personalize_weights.as_deref(),
-        )?;
+        let (ids, weights) = (&options.personalize, &options.personalize_weights);
+        let targets = targets::own(graph, ids.as_deref(), weights.as_deref())?;
         let targets = targets.as_deref();
         let is_plain = graph.nonnegative_weights("pagerank")?.is_none() && targets.is_none();
         if graph.vertex_weights().is_some() {

@@ -21,12 +21,12 @@ pub fn own(
 ) -> Result<Option<Vec<Target>>> {
     let bits = weights.map(bytemuck::cast_slice::<f64, u64>);
     graph.context().comm().require_same("a personalized weight", fingerprint(&bits))?;
-    let (count, given) = (ids.map_or(0, <[_]>::len), weights.map(<[_]>::len));
+    let count = ids.map_or(0, <[_]>::len);
+    let given = weights.map_or(count, <[_]>::len);
     ensure!(
-        given.is_none_or(|given| given == count),
+        given == count,
         Argument,
-        "there are {} weights for {count} vertices to personalize",
-        given.unwrap_or(0)
+        "there are {given} weights for {count} vertices to personalize"
     );
     let mut distinct = ids.filter(|_| weights.is_some()).map(<[_]>::to_vec);
     if let Some(distinct) = &mut distinct {

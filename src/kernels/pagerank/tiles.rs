@@ -80,14 +80,11 @@ pub fn tile<'a, T: Sync>(
         let pieces = share.len().div_ceil(SEGMENT).max(1);
         chunks(share.clone(), share.len().div_ceil(pieces).max(1))
     });
-    team.try_map_with(
-        &mut team.per_thread(|| Ok(Vec::new()))?,
-        ranges.collect::<Vec<_>>(),
-        |runs, vertices| {
-            let arcs = incoming.offsets[vertices.start]..incoming.offsets[vertices.end];
-            Block::new(incoming, vertices, known, weighting, &indexes(&incoming.items[arcs])?, runs)
-        },
-    )
+    let mut rooms = team.per_thread(|| Ok(Vec::new()))?;
+    team.try_map_with(&mut rooms, Vec::from_iter(ranges), |runs, vertices| {
+        let arcs = incoming.offsets[vertices.start]..incoming.offsets[vertices.end];
+        Block::new(incoming, vertices, known, weighting, &indexes(&incoming.items[arcs])?, runs)
+    })
 }
 
 impl Block {

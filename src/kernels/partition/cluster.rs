@@ -111,11 +111,8 @@ impl Clusters {
                     let key = (weight << 16 | tie_break(label)) * u64::from(is_open(label));
                     best = select_unpredictable(key > best.0, (key, label), best);
                 };
-                tally.for_each(
-                    row,
-                    |[other, weight]| (known[other as usize], weight),
-                    &mut weigh,
-                )?;
+                let tie = |[other, weight]: [u32; 2]| (known[other as usize], weight);
+                tally.for_each(row, tie, &mut weigh)?;
                 if best.1 != own {
                     wishes.try_push((Local::new(local), best.1))?;
                 }
@@ -142,10 +139,8 @@ impl Clusters {
         channel.each_lane(context.team(), |mailbox, _| {
             let share = &wishes[even_share(wishes.len(), mailbox.lanes.count(), mailbox.lane)];
             share.iter().try_for_each(|&(local, cluster)| {
-                mailbox.send(
-                    cluster,
-                    Notice { from: ranges.vertex(local), size: sizes[local.index()] },
-                )
+                let asking = Notice { from: ranges.vertex(local), size: sizes[local.index()] };
+                mailbox.send(cluster, asking)
             })
         })?;
         channel.deliver(context)?;
@@ -167,11 +162,10 @@ impl Clusters {
             channel.deliver(context)?;
             channel.each_lane(context.team(), |mailbox, inbox| {
                 for &Delivery { to, message: Notice { from, size } } in inbox.lists().flatten() {
+                    let held = &held[to.index()];
                     match from.existing() {
                         Some(cluster) => leave(to, cluster, mailbox)?,
-                        None => {
-                            held[to.index()].store(held[to.index()].load(Relaxed) - size, Relaxed)
-                        }
+                        None => held.store(held.load(Relaxed) - size, Relaxed),
                     }
                 }
                 Ok(())
@@ -185,19 +179,15 @@ impl Clusters {
     fn pack_loners(&mut self, context: &Context, level: &SizedGraph, largest: u32) -> Result<()> {
         let SizedGraph { ranges, halo, rows, sizes } = level;
         let (labels, held, first) = (&self.labels, &self.sizes, ranges.own().start);
-        if 2 * context.comm().sum(context.team().sum(sizes.len(), |at| (held[at] > 0).into()))?
-            < ranges.vertices()
-        {
+        let own_clusters = context.team().sum(sizes.len(), |at| (held[at] > 0).into());
+        if 2 * context.comm().sum(own_clusters)? < ranges.vertices() {
             return Ok(());
         }
 
         let known = halo.spread(context, |local| labels[local])?;
         let mut loners = context.team().filter_map(sizes.len(), |local| {
-            let leans_on = rows
-                .row(local)
-                .iter()
-                .max_by_key(|arc| arc[1])
-                .map_or(Vertex::NONE, |arc| known[arc[0] as usize]);
+            let heaviest = rows.row(local).iter().max_by_key(|arc| arc[1]);
+            let leans_on = heaviest.map_or(Vertex::NONE, |arc| known[arc[0] as usize]);
             (labels[local].number() == first + local && held[local] == sizes[local])
                 .then_some((leans_on, local))
         })?;

@@ -44,26 +44,22 @@ fn grow(
     let mut parts = memory::collect(sizes.iter().map(|_| NONE))?;
     let mut seeds = memory::collect((0..sizes.len()).map(|vertex| (random.word(), vertex)))?;
     seeds.sort_unstable();
-    let totals = memory::collect(
-        (0..sizes.len()).map(|v| rows.row(v).iter().map(|arc| arc[1] as f32).sum::<f32>()),
-    )?;
+    let total = |row: &[[u32; 2]]| row.iter().map(|arc| arc[1] as f32).sum::<f32>();
+    let totals = memory::collect(rows.iter().map(total))?;
     let mut ties = memory::collect(sizes.iter().map(|_| (NONE, 0f32)))?;
     let mut left: u64 = sizes.iter().map(|&size| u64::from(size)).sum();
     for part in 0..bounds.parts as u32 {
         let (goal, mut front) =
             (left - left / u64::from(bounds.parts as u32 - part), BinaryHeap::new());
         while left > goal {
-            let Some((_, vertex)) = front.pop().or_else(|| seeds.pop().map(|seed| (0, seed.1)))
-            else {
-                break;
-            };
+            let next = front.pop().or_else(|| seeds.pop().map(|seed| (0, seed.1)));
+            let Some((_, vertex)) = next else { break };
             if parts[vertex] != NONE {
                 continue;
             }
             (parts[vertex], left) = (part, left - u64::from(sizes[vertex]));
-            for &[other, weight] in
-                rows.row(vertex).iter().filter(|arc| parts[arc[0] as usize] == NONE)
-            {
+            let is_free = |arc: &&[u32; 2]| parts[arc[0] as usize] == NONE;
+            for &[other, weight] in rows.row(vertex).iter().filter(is_free) {
                 let tie = &mut ties[other as usize];
                 *tie = (part, weight as f32 + if tie.0 == part { tie.1 } else { 0.0 });
                 let pull = if by_weight { tie.1 } else { tie.1 / totals[other as usize] };

@@ -66,13 +66,9 @@ pub struct Partition {
 pub fn partition(graph: &Graph, parts: u32, seed: u64) -> Result<Partition> {
     let (context, vertices) = (graph.context(), graph.ranges().vertices());
     context.together(|| {
-        let count = parts as usize;
-        ensure!(
-            (1..=vertices.max(1)).contains(&count),
-            Argument,
-            "{parts} parts: there must be from 1 to {}",
-            vertices.max(1)
-        );
+        let (count, most) = (parts as usize, vertices.max(1));
+        let is_in_range = (1..=most).contains(&count);
+        ensure!(is_in_range, Argument, "{parts} parts: there must be from 1 to {most}");
         context.comm().require_same("the number of parts", parts.into())?;
         context.comm().require_same("the seed", seed)?;
         graph.nonnegative_weights("partition")?;
@@ -81,11 +77,8 @@ pub fn partition(graph: &Graph, parts: u32, seed: u64) -> Result<Partition> {
         }
         let graph = graph.undirected()?;
         let finest = finest(&graph)?;
-        let mean = context
-            .comm()
-            .sum(context.team().sum(finest.sizes.len(), |at| finest.sizes[at] as usize))?
-            as f64
-            / count as f64;
+        let own_size = context.team().sum(finest.sizes.len(), |at| finest.sizes[at] as usize);
+        let mean = context.comm().sum(own_size)? as f64 / count as f64;
         let bounds = Bounds {
             parts: count,
             most: ((mean * (1.0 + IMBALANCE)) as u64).max(mean.ceil() as u64),
@@ -127,9 +120,8 @@ fn measure_cut(graph: &Graph, weights: &Weights, parts: &[u32]) -> Result<(u64, 
     let (context, rows, halo) = (graph.context(), graph.rows(), &*graph.halo()?);
     let known = halo.spread(context, |local| parts[local])?;
     let sums = context.team().map(rows.tasks(context.team()), |task| {
-        let cut = rows
-            .entries(task)
-            .filter(|&(local, arc)| known[halo.index(rows.items[arc])] != parts[local]);
+        let part_at = |arc: usize| known[halo.index(rows.items[arc])];
+        let cut = rows.entries(task).filter(|&(local, arc)| part_at(arc) != parts[local]);
         cut.fold((0, 0.0), |(arcs, weight), (_, arc)| (arcs + 1, weight + weights.get(arc) / 2.0))
     });
     let arcs = context.comm().sum(sums.iter().map(|sum| sum.0).sum())?;

@@ -77,9 +77,8 @@ impl Decomposition {
         let (context, mut arcs) = (graph.context(), [0; 64]);
         let count = |run: &[u8]| {
             let largest = run.iter().copied().max().unwrap_or(0);
-            Vec::from_iter(
-                (0..=largest).map(|k| run.iter().map(|&own| u32::from(own == k)).sum::<u32>()),
-            )
+            let count_of = |k: u8| run.iter().map(|&own| u32::from(own == k)).sum::<u32>();
+            Vec::from_iter((0..=largest).map(count_of))
         };
         for counts in context.team().map(trussness.chunks(1 << 16), count) {
             arcs.iter_mut().zip(counts).for_each(|(all, count)| *all += u64::from(count));
@@ -114,9 +113,8 @@ impl Decomposition {
                             ends: [ranges.vertex(Local::new(local)), rows.items[arc]],
                             value: trussness[arc].into(),
                         });
-                        edges.try_extend_uncounted(
-                            arcs.filter(|&EdgeRow { ends: [tail, head], .. }| tail < head),
-                        )
+                        let ascends = |&EdgeRow { ends: [tail, head], .. }: &EdgeRow| tail < head;
+                        edges.try_extend_uncounted(arcs.filter(ascends))
                     })?
                 }
             };

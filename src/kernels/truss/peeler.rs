@@ -48,25 +48,20 @@ impl Peeler {
 
     /// Deletes the edges outside the `least`-core. The supports must not have been counted.
     pub fn prefilter(&mut self, least: u32) -> Result<()> {
-        let (context, Oriented { out, vertices, halo, .. }) =
-            (self.graph.context(), &*self.oriented);
-        let halo = &**halo;
-        let stays = prefilter::core(&self.graph, least)?;
-        let by_order =
-            context.team().tabulate(vertices.len(), |order| stays[halo.index(vertices[order])])?;
-        let kept = context.team().map(
-            out.tasks_with(context.team(), &mut self.supports.words),
-            |(task, words)| {
-                let first = out.offsets[task.start];
-                for lower in task {
-                    for index in out.span(lower) {
-                        let stays = by_order[lower] & by_order[out.items[index] as usize];
-                        words[index - first] |= GONE * u32::from(stays == 0);
-                    }
+        let (context, team) = (self.graph.context(), self.graph.context().team());
+        let Oriented { out, vertices, halo, .. } = &*self.oriented;
+        let (halo, stays) = (&**halo, prefilter::core(&self.graph, least)?);
+        let by_order = team.tabulate(vertices.len(), |order| stays[halo.index(vertices[order])])?;
+        let kept = team.map(out.tasks_with(team, &mut self.supports.words), |(task, words)| {
+            let first = out.offsets[task.start];
+            for lower in task {
+                for index in out.span(lower) {
+                    let stays = by_order[lower] & by_order[out.items[index] as usize];
+                    words[index - first] |= GONE * u32::from(stays == 0);
                 }
-                words.iter().filter(|&&word| word < GONE).count()
-            },
-        );
+            }
+            words.iter().filter(|&&word| word < GONE).count()
+        });
         self.left = context.comm().sum(kept.into_iter().sum())?;
         Ok(())
     }
@@ -174,8 +169,7 @@ impl Peeler {
     /// The most edges in a rank's batch. The support of each is under the threshold.
     fn batch_len(&self) -> usize {
         let context = self.graph.context();
-        context
-            .batch((COST_A_THREAD * context.mean_threads()).max(LEAST_BATCH_COST))
-            .div_ceil(self.supports.threshold() as usize + Dying::BASE_COST)
+        let cost = context.batch((COST_A_THREAD * context.mean_threads()).max(LEAST_BATCH_COST));
+        cost.div_ceil(self.supports.threshold() as usize + Dying::BASE_COST)
     }
 }

@@ -149,9 +149,9 @@ impl Supports {
         }
         self.channel.deliver_own();
         self.channel.each_lane(team, |lane, inbox| {
-            inbox
-                .lists()
-                .try_for_each(|losses| lane.buckets.lower::<false, _>(words, losses, drop))?;
+            for losses in inbox.lists() {
+                lane.buckets.lower::<false, _>(words, losses, drop)?;
+            }
             lane.sort_doomed()
         })
     }

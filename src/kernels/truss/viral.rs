@@ -6,7 +6,7 @@ use std::path::Path;
 use super::options::TrussOptions;
 use super::{Groups, Influencers, Truss};
 use crate::error::{Result, ensure};
-use crate::exchange::members::members_of;
+use crate::exchange::members::{members_of, run_of};
 use crate::graph::Graph;
 use crate::io::output::Output;
 use crate::util::memory;
@@ -36,9 +36,8 @@ pub fn write_trusses(
     let context = graph.context();
     context.together(|| {
         ensure!(!ks.is_empty(), Argument, "startk is {}, which is above endk", ks.start());
-        context
-            .comm()
-            .require_same("the range of k", u64::from(*ks.start()) << 32 | u64::from(*ks.end()))?;
+        let bounds = u64::from(*ks.start()) << 32 | u64::from(*ks.end());
+        context.comm().require_same("the range of k", bounds)?;
         context.comm().require_same("verbose", verbose.into())?;
         let mut output = Output::create(context, path)?;
         let mut truss = Truss::new(graph, &TrussOptions::default())?;
@@ -125,8 +124,7 @@ fn append_with_members(
         directory.spell(vertices[at], text);
         text.push(b'\n');
         for &group in touched.row(at) {
-            let first = members.partition_point(|&[other, _]| other < group);
-            for &[_, member] in members[first..].iter().take_while(|pair| pair[0] == group) {
+            for &[_, member] in run_of(&members, group, |pair| pair[0]) {
                 directory.spell(member, text);
                 text.push(b' ');
             }

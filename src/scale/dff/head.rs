@@ -9,6 +9,7 @@ use super::stitch;
 use super::survey::Survey;
 use crate::context::Context;
 use crate::error::{Result, error};
+use crate::exchange::members::run_of;
 use crate::graph::Graph;
 use crate::graph::vertex::Vertex;
 use crate::io::output::Output;
@@ -172,11 +173,8 @@ impl Slabs for Head<'_> {
                 self.survey.borrow_mut().add(&graph, stitches, vertices, seed)?;
             }
             let stitched = |local: usize| {
-                let rest =
-                    &stitches[stitches.partition_point(|arc| arc[0].number() < first + local)..];
-                rest.iter()
-                    .take_while(move |arc| arc[0].number() == first + local)
-                    .map(|arc| arc[1])
+                let tail = Vertex::new(first + local);
+                run_of(stitches, tail, |arc| arc[0]).iter().map(|arc| arc[1])
             };
             let degree = |local: usize| inner.degree(local) + stitched(local).count();
             let mut rows = Rows::with_lengths(team, inner.count(), degree)?;

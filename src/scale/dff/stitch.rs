@@ -20,9 +20,8 @@ fn distinct(
     let (mut random, mut edges) = (Random::new(options.seed, u64::MAX), Vec::new());
     while options.stitch != Stitch::None && edges.len() < wanted {
         while edges.len() < wanted {
-            edges.try_extend(
-                draw(&mut random).map(|[a, b]| [a.min(b), a.max(b)].map(Vertex::new)),
-            )?;
+            let edge = draw(&mut random).map(|[a, b]| [a.min(b), a.max(b)].map(Vertex::new));
+            edges.try_extend(edge)?;
         }
         edges.sort_unstable();
         edges.dedup();

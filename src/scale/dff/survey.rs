@@ -60,18 +60,16 @@ impl Survey {
     pub fn largest(&self, context: &Context, stitches: &[[Vertex; 2]]) -> Result<f64> {
         let piece =
             |end: Vertex| self.stitched[stitches.partition_point(|arc| arc[0] < end)].0.into();
-        let links = memory::collect_uncounted(
-            stitches.iter().filter(|arc| arc[0] < arc[1]).map(|arc| arc.map(piece)),
-        )?;
+        let upward = stitches.iter().filter(|arc| arc[0] < arc[1]);
+        let links = memory::collect_uncounted(upward.map(|arc| arc.map(piece)))?;
         let labels = components(&Graph::from_edges(context, &links, false)?)?.into_labels();
         let mut pieces = memory::collect(self.stitched.iter().copied())?;
         pieces.sort_unstable();
         pieces.dedup();
         let mut sizes = memory::zeroed::<usize>(pieces.len())?;
-        labels
-            .iter()
-            .zip(pieces)
-            .for_each(|(label, (_, size))| sizes[label.number()] += size as usize);
+        for (label, (_, size)) in labels.iter().zip(pieces) {
+            sizes[label.number()] += size as usize;
+        }
         Ok(sizes.into_iter().fold(self.largest_piece, usize::max) as f64 / self.vertices as f64)
     }
 }

@@ -163,9 +163,9 @@ impl<'a> Auction<'a> {
             |&arc: &usize| edge_word(!seed, Vertex::new(first + rows.row_of(arc)), rows.items[arc]);
         let tie_breaks = memory::collect(tied.iter().map(tie_break))?;
         let losing = context.comm().threshold_above(team, &tie_breaks, ties)?;
-        tied.iter()
-            .zip(tie_breaks)
-            .for_each(|(&arc, tie_break)| costs[arc] -= u32::from(tie_break < losing));
+        for (&arc, tie_break) in tied.iter().zip(tie_breaks) {
+            costs[arc] -= u32::from(tie_break < losing);
+        }
         self.sample.with_rows(rows.filtered(team, |arc| costs[arc] < threshold)?, false)
     }
 }

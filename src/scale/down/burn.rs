@@ -90,9 +90,8 @@ impl<'a> Igniter<'a> {
             threshold = before_last;
         }
         let taken = tie_breaks.iter().filter(|&&key| key < threshold);
-        let small = memory::collect_uncounted(
-            taken.filter_map(|&key| graph.ranges().local(Vertex::of_key(key))),
-        )?;
+        let locals = taken.filter_map(|&key| graph.ranges().local(Vertex::of_key(key)));
+        let small = memory::collect_uncounted(locals)?;
         let (mut left, mut room) = (wanted - comm.sum(small.len())?, in_large);
         let quota = |&[size, label]: &[usize; 2]| {
             let quota = (size as u128 * left as u128).div_ceil(room as u128) as usize;

@@ -43,11 +43,10 @@ impl Sample {
             Vertex::NONE => Vertex::NONE,
             source => number(source).unwrap_or(Vertex::new(first + at)),
         })?;
+        let id = |&local: &usize| graph.vertices().own_id(local);
         let ids = match graph.vertices().names() {
             Some(names) => Ids::Named(Rows::collect(chosen.iter().map(|&local| names.row(local)))?),
-            None => Ids::Listed(memory::collect(
-                chosen.iter().map(|&local| graph.vertices().own_id(local)),
-            )?),
+            None => Ids::Listed(memory::collect(chosen.iter().map(id))?),
         };
         let vertices = Rc::new(Vertices::new(context, ranges, ids));
         let graph = Graph::from_rows(vertices, inside, false, Origin::default())?;

@@ -31,10 +31,8 @@ pub fn smooth(graph: &Graph, burned: &mut Burned, seed: u64) -> Result<bool> {
         // Ascending keys put first those with the largest share of neighbours on the other side.
         let keys = context.team().filter_map(rows.count(), |local| {
             let (degree, inside) = (rows.degree(local), degrees[local] as usize);
-            if chosen[local] != leaving
-                || sources[local] == Vertex::NONE
-                || leaving && inside == degree
-            {
+            let is_interior = leaving && inside == degree;
+            if chosen[local] != leaving || sources[local] == Vertex::NONE || is_interior {
                 return None;
             }
             let same_side = (if leaving { inside } else { degree - inside }) as f32 / degree as f32;
@@ -71,7 +69,6 @@ pub fn flip(graph: &Graph, burned: &mut Burned, vertices: &[Local], join: bool) 
         false
     };
     let mut edge_map = EdgeMap::new(context.team(), ranges, rows)?.with_fixed_batches();
-    edge_map
-        .push_with(context, vertices, offer_tails(&rows.items, ranges.own().start), tell)
-        .map(drop)
+    let offer = offer_tails(&rows.items, ranges.own().start);
+    edge_map.push_with(context, vertices, offer, tell).map(drop)
 }

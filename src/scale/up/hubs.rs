@@ -159,10 +159,8 @@ impl Hubs {
         });
         rows.update_alongside(team, flags, |local, flags| {
             if known[own.start + local].grows() {
-                let between_hubs = flags
-                    .iter_mut()
-                    .zip(&roles[rows.span(local)])
-                    .filter(|arc| arc.1 & TO_HUB != 0);
+                let arcs = flags.iter_mut().zip(&roles[rows.span(local)]);
+                let between_hubs = arcs.filter(|arc| arc.1 & TO_HUB != 0);
                 between_hubs.for_each(|(flags, _)| set_rarity(flags, PINNED));
             }
         });

@@ -84,11 +84,8 @@ impl<'a> Lift<'a> {
     }
 
     fn neighbours(&self) -> Neighbours<'_> {
-        Neighbours {
-            arcs: self.arcs(self.whole, self.wiring),
-            halo: &self.halo,
-            hubs: self.hubs.as_ref(),
-        }
+        let arcs = self.arcs(self.whole, self.wiring);
+        Neighbours { arcs, halo: &self.halo, hubs: self.hubs.as_ref() }
     }
 
     fn arcs(&self, whole: usize, wiring: Wiring) -> Arcs<'_> {
@@ -106,9 +103,8 @@ impl<'a> Lift<'a> {
     pub fn append_map(&self, output: &mut Output) -> Result<()> {
         let all = self.base.ranges().vertices();
         (0..self.whole).try_for_each(|copy| append_map(output, self.base, Some(copy * all)))?;
-        self.sample
-            .iter()
-            .try_for_each(|sample| append_map(output, &sample.graph, Some(self.whole * all)))
+        let Some(sample) = &self.sample else { return Ok(()) };
+        append_map(output, &sample.graph, Some(self.whole * all))
     }
 
     /// Collective. Records the original of each new vertex.
@@ -117,9 +113,8 @@ impl<'a> Lift<'a> {
         let first =
             |copy: usize, part: &Graph| copy * ranges.vertices() + part.ranges().own().start;
         (0..self.whole).try_for_each(|copy| draft.add_originals(first(copy, self.base), &ids))?;
-        self.sample.iter().try_for_each(|sample| {
-            draft.add_originals(first(self.whole, &sample.graph), &sample.original_ids(self.base)?)
-        })
+        let Some(sample) = &self.sample else { return Ok(()) };
+        draft.add_originals(first(self.whole, &sample.graph), &sample.original_ids(self.base)?)
     }
 
     pub fn originals(&self) -> Result<Originals> {
@@ -127,10 +122,8 @@ impl<'a> Lift<'a> {
         let listed = self.sample.as_ref().map(Sample::known_originals).transpose()?;
         let placed =
             |[number, original]: [Vertex; 2]| [Vertex::new(repeated + number.number()), original];
-        Ok(Originals {
-            repeated,
-            listed: memory::collect_uncounted(listed.into_iter().flatten().map(placed))?,
-        })
+        let listed = memory::collect_uncounted(listed.into_iter().flatten().map(placed))?;
+        Ok(Originals { repeated, listed })
     }
 
     /// Collective. An estimate of the mean clustering.
