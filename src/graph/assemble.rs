@@ -143,7 +143,9 @@ fn finish(
             ));
         }
         match &mut weights {
-            Some(weights) if !weighted_build::is_symmetric(&vertices, &rows, weights)? => {
+            Some(weights)
+                if !build::is_symmetric(context, ranges, &rows, |at| weights.get(at))? =>
+            {
                 let arcs = weighted_build::arcs_of(&vertices, &rows, weights, identity)?;
                 (rows, *weights) =
                     weighted_build::rows(&vertices, arcs, true, origin.merge, Repeats::Halves)?;

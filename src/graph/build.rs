@@ -103,6 +103,7 @@ pub fn rows<L: Link>(
             row[..mirrored + half.row(local).partition_point(is_lower)].rotate_left(mirrored);
         });
     }
+    half.free(team);
     Ok(rows)
 }
 
@@ -144,26 +145,41 @@ pub fn links_of<L: Link>(
     })
 }
 
+/// Collective. Whether each arc has a reverse of the same `weight`. The two cancel in a sum of hashes.
+pub fn is_symmetric(
+    context: &Context,
+    ranges: &Ranges,
+    rows: &Rows<Vertex>,
+    weight: impl Fn(usize) -> f64 + Sync,
+) -> Result<bool> {
+    let (team, first) = (context.team(), ranges.own().start);
+    let sum_of = |local: usize| {
+        let arcs = rows.row(local).iter().zip(rows.span(local));
+        let marks = arcs.map(|(&to, at)| arc_mark([Vertex::new(first + local), to], weight(at)));
+        marks.fold(0, u64::wrapping_add)
+    };
+    let sums = team.map(rows.tasks(team), |task| task.map(sum_of).fold(0, u64::wrapping_add));
+    Ok(context.comm().sum(sums.into_iter().fold(0, u64::wrapping_add) as usize)? == 0)
+}
+
+/// A hash that is the negative of the reverse arc's.
+#[inline]
+pub fn arc_mark([from, to]: [Vertex; 2], weight: f64) -> u64 {
+    let mark = mix(pair_word(from.min(to), from.max(to)) ^ mix(weight.to_bits()));
+    mark.wrapping_mul(from.cmp(&to) as i64 as u64)
+}
+
 /// Collective. The smallest arc whose reverse is missing.
 pub fn first_one_way_arc(
     context: &Context,
     ranges: &Ranges,
     rows: &Rows<Vertex>,
 ) -> Result<Option<[Vertex; 2]>> {
-    // An arc and its reverse cancel in this sum, so a symmetric graph needs no transposing.
-    let first = ranges.own().start;
-    let fingerprints = context.team().map(rows.tasks(context.team()), |task| {
-        let arcs = task.flat_map(|local| rows.row(local).iter().map(move |&v| (first + local, v)));
-        arcs.fold(0u64, |sum, (from, to)| {
-            let from = Vertex::new(from);
-            let mark = mix(pair_word(from.min(to), from.max(to)));
-            sum.wrapping_add(if from < to { mark } else { mark.wrapping_neg() })
-        })
-    });
-    let fingerprint = fingerprints.into_iter().fold(0, u64::wrapping_add);
-    if context.comm().sum(fingerprint as usize)? == 0 {
+    // A symmetric graph needs no transposing.
+    if is_symmetric(context, ranges, rows, |_| 0.0)? {
         return Ok(None);
     }
+    let first = ranges.own().start;
     let reversed = directed_rows(context, ranges, pairs_of(context, ranges, rows, |u, v| [v, u])?)?;
     let one_way = |local: usize| {
         let to =

@@ -9,11 +9,11 @@ use std::ops::Range;
 use bytemuck::Pod;
 
 use super::ranges::Ranges;
-use super::row_items::RowItems;
 use super::vertex::Vertex;
 use super::vertex_set::VertexSet;
 use crate::context::Context;
 use crate::error::Result;
+use crate::parallel::group::RowItems;
 use crate::parallel::team::Team;
 use crate::util::rows::Rows;
 use crate::util::split_at_offsets;

@@ -19,7 +19,6 @@ pub(crate) mod numbering;
 pub(crate) mod oriented;
 pub(crate) mod ranges;
 pub(crate) mod reverse_arcs;
-pub(crate) mod row_items;
 pub(crate) mod stored_copy;
 pub(crate) mod subgraph;
 mod table_info;

@@ -44,5 +44,6 @@ pub fn symmetrize<T: Pod + Send + Sync>(
             next[owner] += heads.len();
         }
     });
+    team.free(arrived);
     Ok(())
 }

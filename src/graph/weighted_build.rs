@@ -9,7 +9,6 @@ use super::weights::{Merge, Weights};
 use crate::error::{Result, error};
 use crate::parallel::rows::reduce_by_key;
 use crate::util::memory;
-use crate::util::random::{mix, pair_word};
 use crate::util::rows::Rows;
 
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -160,21 +159,4 @@ fn refuse_unsettled(vertices: &Vertices, heads: &Rows<Head>, repeats: Repeats) -
             "{edge} is given with different weights; settle them with --merge min, max or sum"
         ),
     })
-}
-
-/// Collective. Whether each arc has a reverse of the same weight. The two cancel in a sum of hashes.
-pub fn is_symmetric(vertices: &Vertices, rows: &Rows<Vertex>, weights: &Weights) -> Result<bool> {
-    let (team, first) = (vertices.context.team(), vertices.ranges.own().start);
-    let mark = |(local, at): (usize, usize)| {
-        arc_mark([Vertex::new(first + local), rows.items[at]], weights.get(at))
-    };
-    let sums =
-        team.map(rows.tasks(team), |task| rows.entries(task).map(mark).fold(0, u64::wrapping_add));
-    Ok(vertices.context.comm().sum(sums.into_iter().fold(0, u64::wrapping_add) as usize)? == 0)
-}
-
-/// A hash that is the negative of the reverse arc's.
-pub fn arc_mark([from, to]: [Vertex; 2], weight: f64) -> u64 {
-    let mark = mix(mix(pair_word(from.min(to), from.max(to))) ^ weight.to_bits());
-    mark.wrapping_mul(from.cmp(&to) as i64 as u64)
 }

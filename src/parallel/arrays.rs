@@ -1,4 +1,4 @@
-//! Makes and rewrites arrays on all threads.
+//! Makes, rewrites and frees arrays on all threads.
 //!
 //! The threads that fill an array are the first to touch its pages, which the system then places on
 //! their NUMA nodes.
@@ -12,7 +12,7 @@ use bytemuck::{Pod, Zeroable};
 use super::dealer::WorkWith;
 use super::team::Team;
 use crate::error::Result;
-use crate::util::memory::{self, TryGrow};
+use crate::util::memory::{self, HUGE_PAGE, TryGrow};
 use crate::util::{bits, share_of_lists, total_len};
 
 impl Team {
@@ -51,6 +51,19 @@ impl Team {
         self.for_each_run(items, grain, &|run: &mut [T], _| memory::populate(run));
     }
 
+    /// Drops a large array. On small pages that takes as long as many threads need to fill it, so
+    /// each thread first gives back some of the pages.
+    pub fn free<T: Copy>(&self, mut items: Vec<T>) {
+        items.clear();
+        let room = items.spare_capacity_mut();
+        // SAFETY: any memory is valid as bytes that may be uninitialized.
+        let (_, bytes, _) = unsafe { room.align_to_mut::<MaybeUninit<u8>>() };
+        let skipped = bytes.as_ptr().align_offset(HUGE_PAGE).min(bytes.len());
+        if self.threads() > 2 {
+            self.for_each(bytes[skipped..].chunks_exact_mut(HUGE_PAGE), memory::release);
+        }
+    }
+
     /// The array of `value(index)` for each index below `len`.
     pub fn tabulate<T: Send>(
         &self,
@@ -75,6 +88,12 @@ impl Team {
         };
         // SAFETY: `fill` writes all of its run.
         unsafe { self.grow(items, len, self.grain(len), &fill) }
+    }
+
+    /// Gives `items` the length `len`, for a step that will overwrite them all.
+    pub fn resize<T: Send + Zeroable>(&self, items: &mut Vec<T>, len: usize) -> Result<()> {
+        items.truncate(len);
+        self.extend(items, len - items.len(), |_| T::zeroed())
     }
 
     /// Appends the `lists`, end to end.
@@ -131,14 +150,11 @@ impl Team {
         fill: &dyn WorkWith<[MaybeUninit<T>], usize, ()>,
     ) -> Result<()> {
         items.make_room(len)?;
-        self.for_each_run(
-            &mut items.spare_capacity_mut()[..len],
-            grain,
-            &|run: &mut [MaybeUninit<T>], first: usize| {
-                memory::populate(run);
-                fill.run(run, first);
-            },
-        );
+        let room = &mut items.spare_capacity_mut()[..len];
+        self.for_each_run(room, grain, &|run: &mut [MaybeUninit<T>], first: usize| {
+            memory::populate(run);
+            fill.run(run, first);
+        });
         // SAFETY: the runs cover the new items, and the caller has promised to write them.
         unsafe { items.set_len(items.len() + len) };
         Ok(())

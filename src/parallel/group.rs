@@ -47,6 +47,22 @@ impl<T, F: Fn(usize) -> (usize, T) + Sync> Source<T> for Indexed<F> {
     }
 }
 
+/// Some rows, and a function from each item's row and position to what is emitted for it, if anything.
+pub struct RowItems<'a, F>(pub &'a Rows, pub F);
+
+impl<T, F: Fn(usize, usize) -> Option<(usize, T)> + Sync> Source<T> for RowItems<'_, F> {
+    fn size(&self) -> usize {
+        self.0.items.len()
+    }
+
+    fn walk(&self, part: usize, parts: usize, mut emit: impl FnMut(usize, T)) {
+        for row in self.0.share(part, parts) {
+            let emitted = self.0.span(row).filter_map(|position| self.1(row, position));
+            emitted.for_each(|(to, item)| emit(to, item));
+        }
+    }
+}
+
 impl<T: Pod + Send + Sync> Rows<T> {
     /// Sorts the source's items into so many `rows`.
     pub fn group(team: &Team, rows: usize, source: &impl Source<T>) -> Result<Self> {
@@ -210,7 +226,9 @@ impl<'a> Bands<'a> {
                 }
             });
         });
-        self.sort_all(team, &starts, &keys, store)
+        let offsets = self.sort_all(team, &starts, &keys, store);
+        team.free(keys);
+        offsets
     }
 
     /// The second pass. A band with a large share of all items gets the whole team.
@@ -234,6 +252,7 @@ impl<'a> Bands<'a> {
         let mut copy =
             team.with_capacity(large.iter().map(|band| band.2.len()).max().unwrap_or(0))?;
         large.into_iter().try_for_each(|band| self.sort(team, band, keys, store, &mut copy))?;
+        team.free(copy);
         Ok(offsets)
     }
 

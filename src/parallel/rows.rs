@@ -49,7 +49,7 @@ fn balanced_cut(offsets: &[usize], part: usize, parts: usize) -> usize {
 }
 
 fn tasks_of(team: &Team, offsets: &[usize]) -> Vec<Range<usize>> {
-    let parts = ((offsets[offsets.len() - 1] + offsets.len()) >> 13).clamp(1, 4096);
+    let parts = ((offsets[offsets.len() - 1] + offsets.len()) >> 13).clamp(1, 2048);
     // Each search misses the cache several times.
     let mut cuts = vec![0; parts + 1];
     team.for_each_run(&mut cuts, 32, &|cuts: &mut [usize], first: usize| {
@@ -94,6 +94,12 @@ impl<T: Pod + Send + Sync> Rows<T> {
     ) -> Result<Self> {
         let mut made = Self::default();
         made.reshape(team, rows, length).map(|()| made)
+    }
+
+    /// Drops them with [`Team::free`].
+    pub fn free(self, team: &Team) {
+        team.free(self.offsets);
+        team.free(self.items);
     }
 
     /// Copies of `rows`.
@@ -169,7 +175,9 @@ impl<T: Pod + Send + Sync> Rows<T> {
         if total < self.items.len() {
             let mut kept = Self { offsets: lengths, items: team.zeroed(total)? };
             kept.update(team, |row, items| items.copy_from_slice(&self.row(row)[..items.len()]));
-            *self = kept;
+            std::mem::replace(self, kept).free(team);
+        } else {
+            team.free(lengths);
         }
         Ok(())
     }

@@ -1,12 +1,13 @@
 //! Fallible allocation. Large arrays ask for huge pages, since graph kernels miss the TLB often.
 
+use std::mem::MaybeUninit;
 use std::sync::atomic::{AtomicU8, AtomicU32, AtomicU64, AtomicUsize};
 
 use bytemuck::{Pod, Zeroable};
 
 use crate::error::{Error, Result, error};
 
-const HUGE_PAGE: usize = 2 << 20;
+pub const HUGE_PAGE: usize = 2 << 20;
 
 #[cold]
 fn exhausted(len: usize, item_bytes: usize) -> Error {
@@ -51,6 +52,13 @@ pub fn populate<T>(items: &mut [T]) {
         // SAFETY: the advice changes no contents, and a refusal is harmless.
         unsafe { libc::madvise(start, size_of_val(items) + slack, MADV_POPULATE_WRITE) };
     }
+}
+
+/// Gives the pages of `room` back to the system. It must start and end at the bounds of huge pages.
+pub fn release(room: &mut [MaybeUninit<u8>]) {
+    assert!((room.as_ptr().addr() | room.len()).is_multiple_of(HUGE_PAGE));
+    // SAFETY: whole pages lie within `room`, whose contents nothing relies on.
+    unsafe { libc::madvise(room.as_mut_ptr().cast(), room.len(), libc::MADV_DONTNEED) };
 }
 
 /// For code that will allocate and free many buffers of a few megabytes. glibc hands such memory back

@@ -119,3 +119,20 @@ fn wide_levels_give_the_smallest_parents_and_large_meshes_their_components() {
         }
     });
 }
+
+/// Arrays of several megabytes are freed by all threads, which must leave the memory around them alone.
+#[test]
+fn many_threads_build_and_rank_a_large_mesh_as_one_does() {
+    let [alone, crowded] = [1, 16].map(|threads| {
+        let (context, mut options) = (Context::alone(threads).unwrap(), GenerateOptions::default());
+        options.degree = 3;
+        let graph = Graph::generate(&context, Model::Geometric, 20, &options).unwrap();
+        let mut steps = PageRankOptions::default();
+        steps.iterations = Some(2);
+        let scores = purlin::pagerank(&graph, &steps).unwrap().table().unwrap();
+        let cores = purlin::cores(&graph).unwrap().table().unwrap();
+        (scores.real_column(Column::Score).unwrap(), cores.column(Column::Core).unwrap())
+    });
+    assert!(alone.1 == crowded.1);
+    assert!(alone.0.iter().zip(&crowded.0).all(|(a, b)| (a - b).abs() <= 1e-4 * a));
+}

@@ -18,7 +18,6 @@ use std::sync::atomic::Ordering::Relaxed;
 
 pub use shape::Shape;
 
-use super::router::deliver_runs;
 use crate::context::Context;
 use crate::error::Result;
 use crate::graph::Graph;
@@ -93,8 +92,9 @@ impl Cells {
     ) -> Result<()> {
         let Home { received, sent, .. } = &self.home;
         let value = |at: usize| at_home[received.items[at] as usize];
-        let values = context.team().tabulate(received.items.len(), value)?;
-        let values = deliver_runs(context, &values, &received.offsets)?.items;
+        let items = context.team().tabulate(received.items.len(), value)?;
+        let values = Rows { offsets: received.offsets.clone(), items };
+        let values = context.comm().exchange_rows(values)?.items;
         sent.items.iter().zip(values).for_each(|(&index, value)| owned[index as usize] = value);
         Ok(())
     }
@@ -146,8 +146,9 @@ impl Cells {
     /// This cell's copies of the edges whose owners have `chosen` their indexes, ascending.
     pub fn copies_of(&self, context: &Context, chosen: impl Fn(usize) -> bool) -> Result<Vec<u32>> {
         let Home { received, sent, .. } = &self.home;
-        let flags = memory::collect(sent.items.iter().map(|&at| u8::from(chosen(at as usize))))?;
-        let flags = deliver_runs(context, &flags, &sent.offsets)?.items;
+        let items = memory::collect(sent.items.iter().map(|&at| u8::from(chosen(at as usize))))?;
+        let flags = Rows { offsets: sent.offsets.clone(), items };
+        let flags = context.comm().exchange_rows(flags)?.items;
         let mut at_home = context.team().filter(&received.items, |at| flags[at] > 0)?;
         sort_numbers(context.team(), &mut at_home)?;
         self.announce(context, &at_home)

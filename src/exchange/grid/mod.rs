@@ -19,8 +19,8 @@ use bytemuck::{Pod, Zeroable};
 
 use crate::error::Result;
 use crate::graph::Graph;
-use crate::graph::row_items::RowItems;
 use crate::graph::vertex::{Count, Vertex};
+use crate::parallel::group::RowItems;
 use crate::parallel::team::Team;
 use crate::util::memory::{self, TryGrow};
 use crate::util::offsets_of;

@@ -81,10 +81,12 @@ pub fn tile<'a, T: Sync>(
         chunks(share.clone(), share.len().div_ceil(pieces).max(1))
     });
     let mut rooms = team.per_thread(|| Ok(Vec::new()))?;
-    team.try_map_with(&mut rooms, Vec::from_iter(ranges), |runs, vertices| {
+    let blocks = team.try_map_with(&mut rooms, Vec::from_iter(ranges), |runs, vertices| {
         let arcs = incoming.offsets[vertices.start]..incoming.offsets[vertices.end];
         Block::new(incoming, vertices, known, weighting, &indexes(&incoming.items[arcs])?, runs)
-    })
+    });
+    team.for_each(rooms, drop);
+    blocks
 }
 
 impl Block {

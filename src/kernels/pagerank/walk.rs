@@ -80,10 +80,8 @@ fn tile_grid(graph: &Graph, strengths: Option<&[Strength]>) -> Result<(Vec<Block
     }
     let weight = |arc: usize| weights[arc];
     let weighting = strengths.map(|_| (&weight as _, &of_tails[..]));
-    Ok((
-        tiles::tile(context.team(), &incoming, tails, weighting, |tails| Ok(tails.into()))?,
-        Arcs::Grid(grid),
-    ))
+    let blocks = tiles::tile(context.team(), &incoming, tails, weighting, |own| Ok(own.into()))?;
+    Ok((blocks, Arcs::Grid(grid)))
 }
 
 pub struct Walk<'a, T> {
@@ -180,16 +178,10 @@ impl<'a, T: Real> Walk<'a, T> {
         let (context, Plan { blocks, degrees, .. }) = (self.graph.context(), self.plan);
         halo.pull(context, &mut self.shares[..halo.known()])?;
         let (own, next) = (&self.shares[halo.own()], &mut self.earlier[halo.own()]);
-        sum_blocks(
-            context.team(),
-            blocks,
-            &self.shares,
-            &mut self.sums,
-            next,
-            |heads, sums, next| {
-                update.apply(heads.start, sums, &degrees[heads.clone()], &own[heads], next)
-            },
-        )
+        let finish = |heads: Range<usize>, sums: &mut [T], next: &mut [T]| {
+            update.apply(heads.start, sums, &degrees[heads.clone()], &own[heads], next)
+        };
+        sum_blocks(context.team(), blocks, &self.shares, &mut self.sums, next, finish)
     }
 
     fn step_on_grid(&mut self, grid: &Grid, update: &Update<T>) -> Result<Vec<[f64; 2]>> {
@@ -197,18 +189,12 @@ impl<'a, T: Real> Walk<'a, T> {
         let (context, Plan { blocks, degrees, .. }) = (self.graph.context(), self.plan);
         let ([of_tails, for_heads, for_own], now) = (&mut self.on_grid, &self.shares);
         grid.tails.spread(context, |local| now[local], of_tails)?;
-        sum_blocks(
-            context.team(),
-            blocks,
-            of_tails,
-            &mut self.sums,
-            for_heads,
-            |_, sums, kept| {
-                kept.copy_from_slice(&sums[..kept.len()]);
-                sums[..kept.len()].fill(T::default());
-                [0.0; 2]
-            },
-        )?;
+        let keep = |_, sums: &mut [T], kept: &mut [T]| {
+            kept.copy_from_slice(&sums[..kept.len()]);
+            sums[..kept.len()].fill(T::default());
+            [0.0; 2]
+        };
+        sum_blocks(context.team(), blocks, of_tails, &mut self.sums, for_heads, keep)?;
         grid.heads.fold(context, for_heads, for_own)?;
         let inputs = for_own.chunks_mut(GRAIN).zip(degrees.chunks(GRAIN)).zip(now.chunks(GRAIN));
         let tasks = inputs.zip(self.earlier.chunks_mut(GRAIN)).enumerate();
@@ -221,7 +207,10 @@ impl<'a, T: Real> Walk<'a, T> {
     pub fn into_scores(self) -> Result<Vec<f64>> {
         let (shares, degrees) = (&self.shares[self.own], &self.plan.degrees);
         let score = |local: usize| shares[local].into() * f64::from(degrees[local].max(1));
-        self.graph.context().team().tabulate(degrees.len(), score)
+        let team = self.graph.context().team();
+        let scores = team.tabulate(degrees.len(), score);
+        [self.shares, self.earlier].into_iter().for_each(|shares| team.free(shares));
+        scores
     }
 }
 

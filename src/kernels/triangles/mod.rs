@@ -72,6 +72,7 @@ pub(crate) fn count_in_degree_order(graph: &Graph) -> Result<usize> {
             })
         })
     })?;
+    wedges.free(team);
     context.comm().sum(states.iter().map(|state| state.1).sum())
 }
 

@@ -47,16 +47,13 @@ pub fn count(context: &Context, out: &Rows, lenders: Lenders) -> Result<Vec<u32>
                 // Most threads have vertices of high degree, whose wedges pass through few middles.
                 let lowest =
                     out.items[first..][..supports.len()].iter().fold(u32::MAX, |a, &b| b.min(a));
-                counter.count(
-                    closing_rows.starting_at_middle(stage.clone(), lowest),
-                    first,
-                    supports,
-                    scratch,
-                )
+                let middles = closing_rows.starting_at_middle(stage.clone(), lowest);
+                counter.count(middles, first, supports, scratch)
             })
         })?;
         closing_rows.add_to_owners(context, closed, &mut supports)
     })?;
+    wedges.free(team);
     Ok(supports)
 }
 
@@ -66,7 +63,7 @@ fn cut_by_work(team: &Team, out: &Rows) -> Result<Vec<usize>> {
     const RANGE_COST: usize = 16;
     // With more threads, each finds fewer ranges through a middle that it marks.
     let work =
-        |order| out.degree(order) * (out.degree(order) / 2 + RANGE_COST + 2 * team.threads());
+        |order| out.degree(order) * (out.degree(order) / 2 + RANGE_COST + 4 * team.threads());
     let mut before = team.tabulate(out.count() + 1, |at| at.checked_sub(1).map_or(0, work))?;
     let (total, parts) = (team.scan(&mut before), team.threads());
     let cut = |part| before.partition_point(|&done| done < even_share(total, parts, part).start);

@@ -88,6 +88,10 @@ impl<'a> Wedges<'a> {
         Ok(Self { out, lengths, wedge_ranges: Rows::group(team, out.count(), &source)? })
     }
 
+    pub fn free(self, team: &Team) {
+        self.wedge_ranges.free(team);
+    }
+
     /// The wedge ranges whose middle is `order`.
     #[inline]
     pub fn through(&self, order: usize) -> &[WedgeRange] {
@@ -183,6 +187,7 @@ impl ClosingRows<'_> {
     ) -> Result<()> {
         let Some(Borrowed { loan, own_span, .. }) = self.borrowed else {
             context.team().update(totals, |index, total| *total += counts[index]);
+            context.team().free(counts);
             return Ok(());
         };
         let (lent, counts) = loan.give_back(context, counts)?;

@@ -54,12 +54,9 @@ fn count(context: &Context, out: &Rows, weights: &[u8], lenders: Lenders) -> Res
                         let mut of_first = 0;
                         for (second, &endpoint) in (first + 1..).zip(endpoints) {
                             let Some(third) = marked.get(endpoint) else { continue };
-                            let [a, b, c] = [
-                                weights[first],
-                                weights[second],
-                                closing_weights[span.start + third],
-                            ]
-                            .map(u32::from);
+                            let closing = closing_weights[span.start + third];
+                            let [a, b, c] =
+                                [weights[first], weights[second], closing].map(u32::from);
                             of_first += b + c - a;
                             shared[second].fetch_add(a + c - b, Relaxed);
                             sums[third] += a + b - c;

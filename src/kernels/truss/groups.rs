@@ -4,10 +4,10 @@ use super::peeler::Peeler;
 use super::supports::GONE;
 use crate::error::Result;
 use crate::graph::Graph;
-use crate::graph::row_items::RowItems;
 use crate::graph::vertex::Vertex;
 use crate::kernels::components::labels::label;
 use crate::kernels::components::sizes;
+use crate::parallel::group::RowItems;
 use crate::results::Table;
 
 /// The result of [`Truss::groups`](super::Truss::groups).
