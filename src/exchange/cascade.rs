@@ -4,7 +4,6 @@
 //! few rounds. No two threads ever lower one degree, so a hub's stays in one cache. Long rows are
 //! shared evenly among the threads.
 
-use std::ops::Range;
 use std::sync::atomic::{AtomicU32, AtomicU64};
 
 use super::channel::{Channel, Mailbox};
@@ -27,7 +26,7 @@ const ARCS_A_ROUND: usize = 1 << 15;
 const BATCH: usize = 128;
 /// A row this short is copied in one move.
 const SHORT_ROW: usize = 8;
-const LONG_ROW: usize = 256;
+const LONG_ROW: usize = 1024;
 
 pub struct Cascade<'a> {
     graph: &'a Graph,
@@ -114,9 +113,8 @@ impl<'a> Cascade<'a> {
                 }
                 Ok(())
             })?;
-            let hubs = memory::concat(
-                channel.states().iter_mut().map(|own| std::mem::take(&mut own.hubs)),
-            )?;
+            let hubs = channel.states().iter_mut().map(|own| std::mem::take(&mut own.hubs));
+            let hubs = memory::concat(hubs)?;
             if !hubs.is_empty() {
                 let shares = ArcShares::new(team, rows, &hubs)?;
                 channel.each_lane(team, |lane, _| lane.follow_hubs(shared, &shares))?;
@@ -145,7 +143,7 @@ impl Remover {
 
     fn lower(&mut self, shared: Peeled, heads: &[Delivery<()>]) -> Result<()> {
         let known = self.buckets.due.len();
-        self.buckets.lower::<true, _>(shared.degrees, heads, drop)?;
+        self.buckets.lower::<true, _, _>(shared.degrees, heads, drop)?;
         self.remove_due(shared, known);
         Ok(())
     }
@@ -193,13 +191,12 @@ impl Remover {
         const RUN: usize = 1 << 10;
         let Mailbox { lanes, lane, .. } = self.mailbox;
         let share = shares.share(even_share(shares.total(), lanes.count(), lane));
-        share.spans(shared.rows).flat_map(|span| chunks(span, RUN)).try_for_each(
-            |run: Range<usize>| {
-                self.heads.clear();
-                self.heads.try_append(&shared.rows.items[run])?;
-                self.tell(shared, self.heads.len())
-            },
-        )
+        for run in share.spans(shared.rows).flat_map(|span| chunks(span, RUN)) {
+            self.heads.clear();
+            self.heads.try_append(&shared.rows.items[run])?;
+            self.tell(shared, self.heads.len())?;
+        }
+        Ok(())
     }
 
     /// Sends word to the first `count` heads, unless they are known to be gone.

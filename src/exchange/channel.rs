@@ -120,12 +120,9 @@ impl Mailbox<()> {
                     // A run also ends with each block of items, so it is copied in one move.
                     let mut start = 0;
                     for last in bits::ones_of(simd.nonzeros(&changes) | 0x8080_8080_8080_8080) {
-                        let (list, run) = (
-                            &mut self.to_lanes[lanes.of(group[last] as usize)],
-                            &group[start % 64..],
-                        );
+                        let list = &mut self.to_lanes[lanes.of(group[last] as usize)];
                         prefetch(list, list.len() + 32);
-                        list.try_append(&block_at::<_, BLOCK>(run).map(word))?;
+                        list.try_append(&block_at::<_, BLOCK>(&group[start % 64..]).map(word))?;
                         list.truncate(list.len() - BLOCK + last + 1 - start);
                         start = last + 1;
                     }

@@ -7,7 +7,6 @@ use crate::error::Result;
 use crate::graph::Graph;
 use crate::graph::ranges::Ranges;
 use crate::graph::vertex::{Local, Vertex};
-use crate::parallel::buckets::Item;
 use crate::util::bits;
 use crate::util::memory::{self, TryGrow};
 use crate::util::rows::Rows;
@@ -18,13 +17,6 @@ use crate::util::rows::Rows;
 pub struct Delivery<M> {
     pub to: Local,
     pub message: M,
-}
-
-impl Item for Delivery<()> {
-    #[inline(always)]
-    fn index(self) -> u32 {
-        self.to.index() as u32
-    }
 }
 
 /// Messages for vertices. They arrive in the order of their senders, and then of their sending.

@@ -10,6 +10,8 @@
 use std::sync::atomic::AtomicU32;
 use std::sync::atomic::Ordering::Relaxed;
 
+use bytemuck::Pod;
+
 use super::lanes::Lanes;
 use crate::error::Result;
 use crate::simd::{Simd, prefetch};
@@ -18,18 +20,6 @@ use crate::util::memory::TryGrow;
 
 /// The items that pass through a loop at a time.
 const RUN: usize = 256;
-
-/// Something that stands for a position among the keys.
-pub trait Item: Copy {
-    fn index(self) -> u32;
-}
-
-impl Item for u32 {
-    #[inline(always)]
-    fn index(self) -> u32 {
-        self
-    }
-}
 
 /// The buckets of one lane. All lanes get the same calls, and so have the same bounds.
 pub struct Buckets {
@@ -69,7 +59,7 @@ impl Buckets {
     /// Raises the threshold, which makes the items under it due.
     pub fn raise(&mut self, keys: &[AtomicU32], threshold: u32) -> Result<()> {
         if threshold > self.window {
-            self.window = threshold.saturating_add(threshold / 4 + 2).min(self.end);
+            self.window = threshold.saturating_add(threshold / 2 + 4).min(self.end);
             self.refill(keys)?;
         }
         let (before, mut kept) = (std::mem::replace(&mut self.threshold, threshold), 0);
@@ -120,22 +110,23 @@ impl Buckets {
         self.threshold + least
     }
 
-    /// Takes one from the key of each of the `items`, while holding its `guard`. If keys `STOP`, one
-    /// under the threshold stays as it is.
+    /// Takes one from the key of each of the 32-bit `items`, while holding its `guard`. If keys `STOP`,
+    /// one under the threshold stays as it is.
     #[inline]
-    pub fn lower<const STOP: bool, G>(
+    pub fn lower<const STOP: bool, T: Pod, G>(
         &mut self,
         keys: &[AtomicU32],
-        items: &[impl Item],
+        items: &[T],
         guard: impl Fn(usize) -> G,
     ) -> Result<()> {
         const AHEAD: usize = 24;
         let Self { threshold, window, ref mut crossed, .. } = *self;
-        items.iter().take(AHEAD).for_each(|item| prefetch(keys, item.index() as usize));
+        let index = |&item: &T| bytemuck::cast::<T, u32>(item);
+        items.iter().take(AHEAD).for_each(|item| prefetch(keys, index(item) as usize));
         for (first, run) in (0..).step_by(RUN).zip(items.chunks(RUN)) {
             let (later, mut count) = (items.get(first + AHEAD..).unwrap_or(&[]), 0);
-            for (at, item) in run.iter().map(|&item| item.index()).enumerate() {
-                later.get(at).into_iter().for_each(|item| prefetch(keys, item.index() as usize));
+            for (at, item) in run.iter().map(index).enumerate() {
+                later.get(at).into_iter().for_each(|item| prefetch(keys, index(item) as usize));
                 let (key, held) = (&keys[item as usize], guard(item as usize));
                 let before = key.load(Relaxed);
                 key.store(before - u32::from(!STOP || before >= threshold), Relaxed);
@@ -171,7 +162,7 @@ fn items_fall_due_once_when_they_come_under_the_threshold() {
     for threshold in [1, 2, 3, 40, 41, 45, 100, 200, 250] {
         all.iter_mut().for_each(|own| own.raise(&keys, threshold).unwrap());
         for item in (0..3000).map(|_| random.below(1000) as u32).filter(|&item| key(item) < 250) {
-            all[lanes.of(item as usize)].lower::<true, _>(&keys, &[item], drop).unwrap();
+            all[lanes.of(item as usize)].lower::<true, _, _>(&keys, &[item], drop).unwrap();
         }
         let mut due = Vec::from_iter(all.iter().flat_map(|own| own.due.clone()));
         due.sort_unstable();

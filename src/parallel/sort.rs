@@ -61,6 +61,7 @@ fn sort_pieces<T: Copy + Send + Sync, K: Copy + Ord + Sync>(
     let is_few = items.len() <= FEW;
     let most = team.threads() * if is_few { 1 } else { 4 };
     let (len, pieces) = (items.len(), most.min(items.len() / SMALLEST_PIECE));
+
     let ascends = |run: &[T]| run.is_sorted_by_key(&key);
     if team.threads() == 1 || len < 8 * SMALLEST_PIECE {
         return if ascends(items) { Ok(()) } else { sort_piece(items) };
@@ -77,18 +78,17 @@ fn sort_pieces<T: Copy + Send + Sync, K: Copy + Ord + Sync>(
     let bounds = Vec::from_iter(sample.into_iter().step_by(SAMPLES_A_PIECE).skip(1));
     let mut sorted = team.with_capacity(len)?;
     let room = &mut sorted.spare_capacity_mut()[..len];
-    team.populate(room);
+    if !is_few {
+        team.populate(room);
+    }
     let places = SharedSlice::new(room);
     // SAFETY: the callers below give each position to one item.
     let put = move |at: usize, item: &T| unsafe { places.write(at, MaybeUninit::new(*item)) };
     let mut offsets = vec![0];
     if is_few {
         team.try_for_each(0..pieces, |piece| {
-            let (before, mut own) = pick(
-                items,
-                &key,
-                [piece.checked_sub(1), Some(piece)].map(|at| bounds.get(at?).copied()),
-            )?;
+            let around = [piece.checked_sub(1), Some(piece)].map(|at| bounds.get(at?).copied());
+            let (before, mut own) = pick(items, &key, around)?;
             sort_piece(&mut own)?;
             (before..).zip(&own).for_each(|(at, item)| put(at, item));
             Ok(())
@@ -131,7 +131,7 @@ fn pick<T: Copy, K: Copy + Ord>(
 }
 
 /// A stable sort on one thread, by as few digits as the keys differ in.
-fn radix_sort<T: Pod>(items: &mut [T], key: impl Fn(&T) -> u32) -> Result<()> {
+pub fn radix_sort<T: Pod>(items: &mut [T], key: impl Fn(&T) -> u32) -> Result<()> {
     const MOST_BITS: u32 = 11;
     let widen = |(least, most): (u32, u32), key: u32| (least.min(key), most.max(key));
     let (least, most) = items.iter().map(&key).fold((u32::MAX, 0), widen);

@@ -7,17 +7,18 @@
 use crate::error::Result;
 use crate::util::{gallop, memory};
 
-/// The first key that the tables of a team cover, if the last is `last`.
-fn first_key(last: usize, threads: usize) -> usize {
-    const WHOLE_TABLES: usize = 4;
-    const FEWEST_KEYS: usize = 1 << 17;
-    last.saturating_sub((WHOLE_TABLES * last / threads).max(FEWEST_KEYS))
+/// The first key that the tables of a team cover, if the last is `last` and each takes so many `bytes`.
+fn first_key(last: usize, bytes: usize, threads: usize) -> usize {
+    const BYTES_A_KEY_IN_ALL: usize = 16;
+    const SMALLEST_TABLE: usize = 1 << 19;
+    last.saturating_sub((BYTES_A_KEY_IN_ALL * last / threads).max(SMALLEST_TABLE) / bytes)
 }
 
-/// How many of the ascending `keys` are below `first`.
+/// How many of the ascending `keys` are below `first`. Mostly none is.
 #[inline]
 fn count_low(keys: &[u32], first: u32) -> usize {
-    if first == 0 { 0 } else { gallop(keys, |&key| key < first) }
+    let is_low = |&key: &u32| key < first;
+    if keys.first().is_some_and(is_low) { gallop(keys, is_low) } else { 0 }
 }
 
 /// A set of keys, a byte each.
@@ -30,7 +31,7 @@ pub struct Flags {
 impl Flags {
     /// An empty set of the keys up to `last`, for one of `threads`.
     pub fn new(last: usize, threads: usize) -> Result<Self> {
-        Self::covering(first_key(last, threads), last)
+        Self::covering(first_key(last, 1, threads), last)
     }
 
     pub(super) fn covering(first: usize, last: usize) -> Result<Self> {
@@ -46,14 +47,22 @@ impl Flags {
         let count = |keys: &[u32], first: u32| {
             keys.iter().map(|&key| usize::from(bytes[(key - first) as usize])).sum::<usize>()
         };
+        let count_all = |first: u32| {
+            blocks.iter().map(|block| count(block, first)).sum::<usize>() + count(rest, first)
+        };
         if self.first == 0 {
-            return blocks.iter().map(|block| count(block, 0)).sum::<usize>() + count(rest, 0);
+            return count_all(0);
         }
-        let simd = super::level::Simd::best();
-        simd.widen(
-            #[inline(always)]
-            || simd.count_common(low, &self.low),
-        ) + count(keys, self.first)
+        let below = if low.is_empty() {
+            0
+        } else {
+            let simd = super::level::Simd::best();
+            simd.widen(
+                #[inline(always)]
+                || simd.count_common(low, &self.low),
+            )
+        };
+        below + count_all(self.first)
     }
 
     /// Makes `keys` the set, or takes them out again. Those below the table must ascend.
@@ -124,7 +133,7 @@ pub struct Positions {
 impl Positions {
     /// A table for the keys up to `last`, for one of `threads`.
     pub fn new(last: usize, threads: usize) -> Result<Self> {
-        Self::covering(first_key(last, threads), last)
+        Self::covering(first_key(last, size_of::<u32>(), threads), last)
     }
 
     pub(super) fn covering(first: usize, last: usize) -> Result<Self> {

@@ -6,7 +6,7 @@
 //!
 //! Ahuja, Mehlhorn, Orlin and Tarjan, "Faster Algorithms for the Shortest Path Problem", JACM 1990.
 
-use std::cmp::Ordering;
+use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::memory::TryGrow;
@@ -16,7 +16,8 @@ const DIGIT_BITS: u32 = 4;
 const DIGITS: usize = 1 << DIGIT_BITS;
 const BUCKETS: usize = DIGITS * (u64::BITS / DIGIT_BITS) as usize;
 
-pub trait Keyed: Copy {
+/// Items order as their keys do.
+pub trait Keyed: Copy + Ord {
     fn key(self) -> u64;
 }
 
@@ -25,32 +26,9 @@ pub struct RadixQueue<T> {
     /// By the place of the digit, and then by the digit: in the order of their keys.
     buckets: Box<[Vec<T>; BUCKETS]>,
     occupied: [u64; BUCKETS / 64],
-    late: BinaryHeap<Late<T>>,
+    late: BinaryHeap<Reverse<T>>,
     len: usize,
 }
-
-/// An item below the floor. The least key comes first in the heap.
-struct Late<T>(T);
-
-impl<T: Keyed> Ord for Late<T> {
-    fn cmp(&self, other: &Self) -> Ordering {
-        other.0.key().cmp(&self.0.key())
-    }
-}
-
-impl<T: Keyed> PartialOrd for Late<T> {
-    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
-        Some(self.cmp(other))
-    }
-}
-
-impl<T: Keyed> PartialEq for Late<T> {
-    fn eq(&self, other: &Self) -> bool {
-        self.0.key() == other.0.key()
-    }
-}
-
-impl<T: Keyed> Eq for Late<T> {}
 
 impl<T: Keyed> Default for RadixQueue<T> {
     fn default() -> Self {
@@ -73,7 +51,7 @@ impl<T: Keyed> RadixQueue<T> {
     #[inline(never)]
     fn push_late(&mut self, item: T) -> Result<()> {
         self.late.try_reserve(1).map_err(|_| error!(Memory, "out of memory for a queue"))?;
-        self.late.push(Late(item));
+        self.late.push(Reverse(item));
         Ok(())
     }
 

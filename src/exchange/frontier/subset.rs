@@ -14,8 +14,8 @@ pub enum Subset {
 }
 
 impl Subset {
-    /// The words of the bitmap that a thread takes at a time in a pull.
-    pub const TASK_WORDS: usize = 32;
+    /// The words of the bitmap that a pull scans at a time.
+    pub const RUN_WORDS: usize = 32;
 
     /// The members. A bitmap becomes an ascending list.
     pub fn list(&mut self, team: &Team, own: &Range<usize>) -> Result<&mut Vec<Local>> {
@@ -30,8 +30,8 @@ impl Subset {
 
     /// Becomes the `own` vertices that `scan` finds, and adds those to the `mask` of all vertices.
     ///
-    /// `scan(state, mask, first, words)` overwrites a task's `words`, which are the own ones from the
-    /// `first` on. It sees the mask as it was before the step. Returns what it gives for each task.
+    /// `scan(state, mask, first, words)` overwrites a run of `words`, which are the own ones from the
+    /// `first` on. It sees the mask as it was before the step. Returns what it gives for each run.
     pub fn pull<S: Send, R: Send>(
         &mut self,
         team: &Team,
@@ -44,12 +44,16 @@ impl Subset {
             Self::Dense(words) => words,
             Self::Sparse(_) => team.zeroed(span.len())?,
         };
-        let tasks = found.chunks_mut(Self::TASK_WORDS).enumerate();
+        let runs_a_task = span.len() / (16 * team.threads() * Self::RUN_WORDS) + 1;
+        let grain = runs_a_task * Self::RUN_WORDS;
+        let tasks = found.chunks_mut(grain).enumerate();
         let results = team.try_map_with(states, tasks, |state, (task, words)| {
-            scan(state, mask, task * Self::TASK_WORDS, words)
+            let firsts = (task * grain..).step_by(Self::RUN_WORDS);
+            let runs = firsts.zip(words.chunks_mut(Self::RUN_WORDS));
+            runs.map(|(first, words)| scan(state, mask, first, words)).collect::<Result<Vec<_>>>()
         })?;
         team.update(&mut mask[span], |at, word| *word |= found[at]);
         *self = Self::Dense(found);
-        Ok(results)
+        Ok(results.into_iter().flatten().collect())
     }
 }

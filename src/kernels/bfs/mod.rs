@@ -82,8 +82,10 @@ pub fn bfs(graph: &Graph, options: &BfsOptions) -> Result<Bfs> {
         context.comm().require_same("a BFS option", choices)?;
         let source = graph.vertices().find_source(options.source)?;
         let (team, own) = (context.team(), graph.ranges().own().len());
-        let tree =
-            if options.parents { Tree::of_parents(team, own) } else { Tree::of_depths(team, own) }?;
+        let tree = match options.parents {
+            true => Tree::Parents(team.zeroed(own)?),
+            false => Tree::Depths(team.zeroed(own)?),
+        };
         if graph.vertex_count() == 0 {
             return Ok(Bfs { graph: graph.clone(), source, tree, reached: 0, max_depth: 0 });
         }

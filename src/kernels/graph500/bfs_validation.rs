@@ -64,7 +64,7 @@ fn validation_accepts_a_right_tree_and_no_other() {
         {
             entries[vertex] = (depth, parent);
         }
-        let mut tree = Tree::of_parents(graph.context().team(), 8).unwrap();
+        let mut tree = Tree::Parents(vec![0; 8]);
         for (vertex, (depth, parent)) in entries.into_iter().enumerate().filter(|at| at.1.0 > 0) {
             tree.shared().set(vertex, depth - 1, Vertex::new(parent - 1));
         }

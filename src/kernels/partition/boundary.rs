@@ -155,16 +155,23 @@ impl<'a> Boundary<'a> {
         Ok((context.team().join(found.into_iter().map(|found| found.0).collect())?, cut))
     }
 
-    /// Moves an own vertex.
-    pub fn apply(&mut self, local: usize, to: u32) -> Result<()> {
-        let (level, own) = (self.level, self.level.halo.own());
-        let from = std::mem::replace(&mut self.parts[own.start + local], to);
-        self.own_sizes[from as usize] -= u64::from(level.sizes[local]);
-        self.own_sizes[to as usize] += u64::from(level.sizes[local]);
-        self.undo.try_push([local as u32, from])?;
-        let around = level.rows.row(local).iter().map(|arc| arc[0] as usize);
-        around.filter(|at| own.contains(at)).try_for_each(|at| self.watch(at - own.start))?;
-        self.watch(local)
+    /// Makes some `moves`, each of an own vertex to a part.
+    pub fn apply(&mut self, moves: &[[u32; 2]]) -> Result<()> {
+        let (level, own, is_watched) = (self.level, self.level.halo.own(), &self.is_watched);
+        let stirred = self.context.team().pack(moves.chunks(GRAIN / 4), |run, list| {
+            let around = run.iter().flat_map(|&[local, _]| {
+                let row = level.rows.row(local as usize).iter();
+                row.map(|arc| (arc[0] as usize).wrapping_sub(own.start)).chain([local as usize])
+            });
+            list.try_extend_uncounted(around.filter(|&at| is_watched.get(at) == Some(&false)))
+        })?;
+        for &[local, to] in moves {
+            let from = std::mem::replace(&mut self.parts[own.start + local as usize], to);
+            self.own_sizes[from as usize] -= u64::from(level.sizes[local as usize]);
+            self.own_sizes[to as usize] += u64::from(level.sizes[local as usize]);
+            self.undo.try_push([local, from])?;
+        }
+        stirred.into_iter().try_for_each(|local| self.watch(local))
     }
 
     /// Marks the split as it stands as the one to return.

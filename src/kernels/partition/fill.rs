@@ -49,7 +49,7 @@ pub fn fill_empty_parts(
     for (offer, part) in cheapest(offers, &mut counts, empty.len()).into_iter().zip(empty) {
         if let Some(local) = ranges.local(offer.vertex) {
             split.parts[local.index()] = part as u32;
-            boundary.apply(local.index(), part as u32)?;
+            boundary.apply(&[[local.index() as u32, part as u32]])?;
         }
     }
     Ok((split.parts, boundary.best_moves(|_| false)?.1))

@@ -11,7 +11,8 @@ use crate::error::Result;
 use crate::exchange::contraction::SizedGraph;
 use crate::graph::NONE;
 use crate::graph::vertex::Vertex;
-use crate::util::memory;
+use crate::parallel::sort::sort;
+use crate::util::memory::{self, TryGrow};
 use crate::util::order::inserted;
 
 /// Refinement ends after this many steps without a clearly better split.
@@ -77,11 +78,9 @@ pub fn refine(
             step += 1;
             // A vertex that has moved rests for a step, so that neighbours do not swap forever.
             let is_rested = |own: &Move| rests_in[own.local as usize] != step;
-            for Move { local, to, .. } in move_together(&boundary, &moves, is_rested, &mut wishes)?
-            {
-                rests_in[local as usize] = step + 1;
-                boundary.apply(local as usize, to)?;
-            }
+            let made = move_together(&boundary, &moves, is_rested, &mut wishes)?;
+            made.iter().for_each(|&[local, _]| rests_in[local as usize] = step + 1);
+            boundary.apply(&made)?;
         } else {
             rebalance(&mut boundary, &moves, sizes, bounds)?;
         }
@@ -106,7 +105,7 @@ fn move_together(
     moves: &[Move],
     may_move: impl Fn(&Move) -> bool + Sync,
     wishes: &mut [Wish],
-) -> Result<Vec<Move>> {
+) -> Result<Vec<[u32; 2]>> {
     const TOLERATED_LOSS: f32 = 0.5;
     let (context, SizedGraph { halo, rows, .. }, parts) =
         (boundary.context, boundary.level, &boundary.parts);
@@ -117,7 +116,7 @@ fn move_together(
         wishes[first + own.local as usize] = Wish { to: own.to + 1, gain: own.gain };
     }
     halo.pull(context, wishes)?;
-    let pays = |own: &Move| {
+    let pays = |own: &&Move| {
         let gain = |&[other, weight]: &[u32; 2]| {
             let Wish { to, gain } = wishes[other as usize];
             let is_later = other as usize > first + own.local as usize;
@@ -127,8 +126,9 @@ fn move_together(
         };
         rows.row(own.local as usize).iter().map(gain).sum::<i64>() >= 0
     };
-    let pick = |run: &[Move]| memory::collect_uncounted(run.iter().copied().filter(pays));
-    let made = context.team().join(context.team().try_map(moves.chunks(GRAIN), pick)?)?;
+    let made = context.team().pack(moves.chunks(GRAIN), |run, made| {
+        made.try_extend_uncounted(run.iter().filter(pays).map(|own| [own.local, own.to]))
+    })?;
     moves.iter().for_each(|own| wishes[first + own.local as usize] = Wish::zeroed());
     Ok(made)
 }
@@ -169,7 +169,7 @@ fn rebalance(
     let offers =
         comm.merge_lists(memory::collect_uncounted(crowded.map(offer))?, |mut offers| {
             let mut after = sizes.clone();
-            offers.sort_unstable();
+            sort(context.team(), &mut offers)?;
             offers.retain(|&Offer { size, from, .. }| {
                 let is_needed = after[from as usize] > bounds.most;
                 after[from as usize] -= if is_needed { size.into() } else { 0 };
@@ -177,6 +177,7 @@ fn rebalance(
             });
             Ok(offers)
         })?;
+    let mut made = Vec::new();
     let mut by_size: BTreeSet<_> = inserted(sizes.iter().copied().zip(0..));
     for Offer { vertex, size, from, wish, .. } in offers {
         let fits = |to: &u32| {
@@ -190,9 +191,7 @@ fn rebalance(
             *held = held.saturating_add_signed(change);
             by_size.insert((*held, part));
         }
-        if let Some(local) = level.ranges.local(vertex) {
-            boundary.apply(local.index(), to)?;
-        }
+        made.try_extend(level.ranges.local(vertex).map(|local| [local.index() as u32, to]))?;
     }
-    Ok(())
+    boundary.apply(&made)
 }

@@ -33,7 +33,7 @@ pub struct Search<'a, D: Distance, W> {
     pub heavy_budget: usize,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Entry<D> {
     pub distance: D,
     pub vertex: Local,

@@ -116,7 +116,7 @@ impl<D: Distance> Lane<D> {
                     && self.tally.resumed < search.heavy_budget
                     && let Some(arcs) = self.take_batch(search, limit)?
                 {
-                    work += self.expand(search, arcs)?;
+                    work += self.expand(search, arcs, search.budget - work)?;
                 }
                 Ok(())
             },
@@ -148,13 +148,21 @@ impl<D: Distance> Lane<D> {
         Ok((!self.batch.is_empty()).then_some(Arcs::Light))
     }
 
-    /// Follows these `arcs` of the batch, and returns the work.
+    /// Follows these `arcs` of the batch, or of as much of it as the budget has `left`. Returns the work.
     #[inline(always)]
-    fn expand<W: Weight>(&mut self, search: &Search<D, W>, arcs: Arcs) -> Result<usize> {
+    fn expand<W: Weight>(
+        &mut self,
+        search: &Search<D, W>,
+        arcs: Arcs,
+        left: usize,
+    ) -> Result<usize> {
         let (Search { rows, weights, heavy, .. }, mut batch) =
             (search, std::mem::take(&mut self.batch));
         drop_stale(search, &mut batch);
-        for span in batch.iter().map(|entry| rows.span(entry.vertex.index())) {
+        let (mut taken, mut work) = (0, 0);
+        while let Some(entry) = batch.get(taken).filter(|_| work < left || arcs == Arcs::Heavy) {
+            let span = rows.span(entry.vertex.index());
+            (taken, work) = (taken + 1, work + ROW_COST + span.len());
             let is_whole = heavy.is_none() || span.len() <= SHORT_ROW;
             let read = span.len().next_multiple_of(if is_whole { SHORT_ROW } else { BLOCK });
             prefetch_run(weights, span.start, read);
@@ -162,10 +170,11 @@ impl<D: Distance> Lane<D> {
                 prefetch_run(&rows.items, span.start, read);
             }
         }
-        let (mut offered, mut picked, mut work) = (0, 0, ROW_COST * batch.len());
+        // A batch of hubs would keep the other lanes waiting.
+        batch.drain(taken..).try_for_each(|entry| self.frontier.queue.push(entry))?;
+        let (mut offered, mut picked) = (0, 0);
         for &entry in &batch {
             let span = rows.span(entry.vertex.index());
-            work += span.len();
             let Some(heavy) = heavy.filter(|_| span.len() > SHORT_ROW) else {
                 offered = self.offer_all(search, span, entry.distance, offered)?;
                 continue;
@@ -174,9 +183,8 @@ impl<D: Distance> Lane<D> {
                 self.tally.resumed += span.len();
             } else {
                 self.tally.deferred += span.len();
-                self.deferred
-                    .try_reserve(1)
-                    .map_err(|_| error!(Memory, "out of memory while searching"))?;
+                let room = self.deferred.try_reserve(1);
+                room.map_err(|_| error!(Memory, "out of memory while searching"))?;
                 self.deferred.push_back(entry);
             }
             picked = self.pick(search, span, entry.distance, (arcs, heavy), picked)?;

@@ -65,11 +65,8 @@ pub fn sssp(graph: &Graph, options: &SsspOptions) -> Result<Sssp> {
     let context = graph.context();
     context.together(|| {
         context.comm().require_same("an SSSP option", options.parents.into())?;
-        ensure!(
-            graph.has_weights(),
-            Argument,
-            "the graph has no weights on its edges; bfs counts hops"
-        );
+        let has_weights = graph.has_weights();
+        ensure!(has_weights, Argument, "the graph has no weights on its edges; bfs counts hops");
         let weights = graph.nonnegative_weights("sssp")?.expect("it has weights");
         let source = graph.vertices().find_source(options.source)?;
         let query = Query { graph, source, with_parents: options.parents };

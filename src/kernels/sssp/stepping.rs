@@ -196,7 +196,6 @@ fn pull<D: Distance, W: Weight>(
     let first = graph.ranges().own().start;
     channel.share(team, open.chunks(1 << 10), |lane, open| {
         const AHEAD: usize = 8;
-
         for (at, &to) in open.iter().enumerate() {
             let later = |ahead: usize| rows.span(open[(at + ahead).min(open.len() - 1)].index());
             prefetch(&rows.items, later(AHEAD).start);
@@ -213,5 +212,7 @@ fn pull<D: Distance, W: Weight>(
             }
         }
         Ok(())
-    })
+    })?;
+    team.free(known);
+    Ok(())
 }

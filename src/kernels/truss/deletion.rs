@@ -9,21 +9,23 @@ use std::ops::Range;
 
 use bytemuck::{Pod, Zeroable};
 
-use super::incidence::{Entries, Incidence, Listed};
+use super::incidence::{Entries, Incidence, Listed, Stale};
 use super::supports::GONE;
 use crate::context::Context;
 use crate::error::Result;
 use crate::exchange::channel::Mailbox;
 use crate::exchange::router::{Owner, Parcels};
 use crate::graph::ranges::Ranges;
-use crate::parallel::sort::sort_by_key;
-use crate::parallel::team::{PerThread, Team, chunks};
+use crate::parallel::sort::{radix_sort, sort_by_key};
+use crate::parallel::team::{PerThread, Team};
 use crate::simd::{BrokenEdge, Positions, Simd, prefetch};
-use crate::util::gallop;
-use crate::util::memory::{self, TryGrow};
+use crate::util::memory::TryGrow;
 use crate::util::rows::Rows;
+use crate::util::{even_share, gallop};
 
-/// The least work of a task, in triangles.
+/// The fewest edges that a task stamps.
+const LEAST_TASK_EDGES: usize = 16;
+/// The least work of a task that searches, in triangles.
 const LEAST_TASK_COST: usize = 1 << 9;
 
 /// Stale rows are compacted once they hold this many entries for each further thread.
@@ -38,31 +40,25 @@ pub struct Dying<End = u32> {
     pub support: u32,
 }
 
+impl<End> Dying<End> {
+    pub fn renamed<New>(self, name: impl Fn(End) -> New) -> Dying<New> {
+        Dying { lower: name(self.lower), higher: name(self.higher), support: self.support }
+    }
+}
+
 impl Dying {
     /// Deleting an edge costs about as much as following this many triangles.
     pub const BASE_COST: usize = 16;
 
-    /// The edges of `out` with these indexes, which mostly ascend. `name` renumbers an end.
-    pub fn list<End: Pod + Send>(
-        team: &Team,
-        out: &Rows,
-        indexes: &[u32],
-        name: impl Fn(u32) -> End + Sync,
-        support: impl Fn(usize) -> u32 + Sync,
-    ) -> Result<Vec<Dying<End>>> {
-        let grain = (indexes.len() / (2 * team.threads())).clamp(128, 1 << 10);
-        let mut edges = memory::zeroed(indexes.len())?;
-        team.for_each(edges.chunks_mut(grain).zip(indexes.chunks(grain)), |(edges, indexes)| {
-            let mut row = 0;
-            for (edge, index) in edges.iter_mut().zip(indexes.iter().map(|&index| index as usize)) {
-                if !out.span(row).contains(&index) {
-                    row = out.row_of_from(if index < out.offsets[row] { 0 } else { row }, index);
-                }
-                let (lower, higher) = (name(row as u32), name(out.items[index]));
-                *edge = Dying { lower, higher, support: support(index) };
+    /// Overwrites `edges` by those of `out` with these indexes, which mostly ascend.
+    pub fn list(out: &Rows, indexes: &[u32], support: impl Fn(usize) -> u32, edges: &mut [Dying]) {
+        let mut row = 0;
+        for (edge, index) in edges.iter_mut().zip(indexes.iter().map(|&index| index as usize)) {
+            if !out.span(row).contains(&index) {
+                row = out.row_of_from(if index < out.offsets[row] { 0 } else { row }, index);
             }
-        });
-        Ok(edges)
+            *edge = Dying { lower: row as u32, higher: out.items[index], support: support(index) };
+        }
     }
 
     /// The work of deleting it, in triangles.
@@ -78,9 +74,7 @@ struct Scratch {
     losses: [Vec<u32>; 2],
     /// The edges of other owners that lose one.
     parcels: Parcels<u32>,
-    /// The rows that are due to be compacted, and their entries.
-    stale_rows: Vec<u32>,
-    stale_entries: usize,
+    stale: Stale,
     searched: Vec<Dying>,
 }
 
@@ -92,6 +86,9 @@ pub struct Deleter {
     /// Marks the entries that die in this batch. Every batch has its own.
     stamp: u32,
     scratch: PerThread<Scratch>,
+    /// The batch, in the order of either end.
+    by_lower: Vec<Dying>,
+    by_higher: Vec<Dying>,
 }
 
 impl Deleter {
@@ -109,12 +106,12 @@ impl Deleter {
                 marked: Positions::new(out.count(), team.threads())?,
                 losses: Default::default(),
                 parcels: Parcels::new(ranges),
-                stale_rows: Vec::new(),
-                stale_entries: 0,
+                stale: Stale::default(),
                 searched: Vec::new(),
             })
         })?;
-        Ok(Self { incidence, owners, me, stamp: u32::MAX, scratch })
+        let (by_lower, by_higher) = Default::default();
+        Ok(Self { incidence, owners, me, stamp: u32::MAX, scratch, by_lower, by_higher })
     }
 
     /// Whether the stamps have run out, so that a new deleter is needed.
@@ -122,53 +119,81 @@ impl Deleter {
         self.stamp == GONE
     }
 
-    /// Deletes edges that go by their lower ends, and lists the losses in place of the last ones. Given
-    /// about how many those are, `mailboxes` says where threads may send them instead.
+    /// Starts on a `batch` of edges that go by their lower ends, and marks each as dying in the rows
+    /// that hold it here. `describe` overwrites some edges by those that a run of the batch stands for.
+    pub fn stamp<T: Sync>(
+        &mut self,
+        team: &Team,
+        batch: &[T],
+        describe: impl Fn(&[T], &mut [Dying]) + Sync,
+    ) -> Result<()> {
+        self.stamp -= 1;
+        let (stamper, owners, me) = (self.incidence.stamper(self.stamp), &self.owners, self.me);
+        let (by_lower, by_higher) = (&mut self.by_lower, &mut self.by_higher);
+        let tasks = if team.threads() == 1 { 1 } else { 2 * team.threads() };
+        let grain = batch.len().div_ceil(tasks).max(LEAST_TASK_EDGES);
+        team.resize(by_lower, batch.len())?;
+        team.resize(by_higher, batch.len())?;
+        let copies = by_lower.chunks_mut(grain).zip(by_higher.chunks_mut(grain));
+        let runs = batch.chunks(grain).zip(copies);
+        team.try_for_each_with(&mut self.scratch, runs, |own, (run, (by_lower, by_higher))| {
+            describe(run, by_lower);
+            by_higher.copy_from_slice(by_lower);
+            // Threads would fight over a hub's count of dead entries, if each edge raised it by itself.
+            radix_sort(by_higher, |edge| edge.higher)?;
+            let is_held = |&[_, neighbour]: &[u32; 2]| owners[neighbour as usize] == me;
+            let in_lower = by_lower.iter().map(|edge| [edge.lower, edge.higher]);
+            stamper.stamp(in_lower.filter(is_held), &mut own.stale)?;
+            let in_higher = by_higher.iter().map(|edge| [edge.higher, edge.lower]);
+            stamper.stamp(in_higher.filter(is_held), &mut own.stale)
+        })?;
+        sort_by_key(team, by_higher, |edge| edge.higher)
+    }
+
+    /// Deletes the stamped edges, and lists the losses in place of the last ones. Given about how
+    /// many those are, `mailboxes` says where threads may send them instead.
     pub fn delete<'a>(
         &mut self,
         team: &Team,
-        by_lower: &[Dying],
         mailboxes: impl FnOnce(usize) -> Vec<&'a mut Mailbox<()>>,
     ) -> Result<()> {
         self.scratch.iter_mut().flat_map(|own| &mut own.losses).for_each(Vec::clear);
-        let (me, mut by_higher) = (self.me, team.copy(by_lower)?);
-        sort_by_key(team, &mut by_higher, |edge| edge.higher)?;
-        self.stamp_entries(team, by_lower, &by_higher)?;
-
+        let (me, by_lower, by_higher) = (self.me, &self.by_lower[..], &self.by_higher[..]);
         let (incidence, owners, stamp) = (&self.incidence, &self.owners[..], self.stamp);
         let search = Search { incidence, owners, me, stamp, simd: Simd::best() };
         let stride = by_lower.len() / 64 + 1;
         let cost = stride * by_lower.iter().step_by(stride).map(Dying::cost).sum::<usize>();
-        let task_cost = LEAST_TASK_COST.max(cost / (6 * team.threads()).max(64));
-        let grain = (by_lower.len() * task_cost).div_ceil(cost + 1).max(1);
-        let threads = if by_lower.len() < 8 { 1 } else { team.threads() };
-        let tasks = chunks(0..by_lower.len(), grain);
-        let mut mailboxes = mailboxes(cost).into_iter();
+        let tasks = cost.div_ceil(LEAST_TASK_COST).clamp(1, (4 * team.threads()).max(64));
+        let threads = if by_lower.len() < 8 { 1 } else { team.threads().min(tasks) };
+        let (turns, mut mailboxes) = (tasks.div_ceil(threads), mailboxes(cost).into_iter());
+        let reach = 2 * by_lower.len() / tasks + 4;
         let mut states =
             Vec::from_iter(self.scratch[..threads].iter_mut().map(|own| (own, mailboxes.next())));
-        team.try_for_each_with(&mut states, tasks, |(scratch, mailbox), run| {
+        team.try_for_each_with(&mut states, 0..turns * threads, |(scratch, mailbox), task| {
+            // The early edges take longest, so every thread starts on some of those.
+            let part = task % turns * threads + task / turns;
+            let run = even_share(by_lower.len(), turns * threads, part);
             search.around_dead_ends(&by_lower[run.clone()], scratch)?;
-            search.around_higher_ends(whole_groups(&by_higher, run, 4 * grain), scratch)?;
+            search.around_higher_ends(whole_groups(by_higher, run, reach), scratch)?;
             let Some(mailbox) = mailbox else { return Ok(()) };
             mailbox.resume();
-            scratch
-                .losses
-                .iter_mut()
-                .try_for_each(|own| mailbox.send_runs(own).map(|()| own.clear()))
+            scratch.losses.iter().try_for_each(|own| mailbox.send_runs(own))?;
+            scratch.losses.iter_mut().for_each(Vec::clear);
+            Ok(())
         })?;
         // A step for a few rows would cost more than their dead entries do.
-        if self.scratch.iter().map(|own| own.stale_entries).sum::<usize>()
-            < STALE_ENTRIES_A_THREAD * (team.threads() - 1)
-        {
+        let entries: usize = self.scratch.iter().map(|own| own.stale.entries).sum();
+        if entries < STALE_ENTRIES_A_THREAD * (team.threads() - 1) {
             return Ok(());
         }
-        let stale = team.concat(&Vec::from_iter(self.scratch.iter().map(|own| &own.stale_rows)))?;
-        self.scratch.iter_mut().for_each(|own| {
-            own.stale_rows.clear();
-            own.stale_entries = 0;
-        });
+        let lists = Vec::from_iter(self.scratch.iter().map(|own| &own.stale.orders));
+        let orders = team.concat(&lists)?;
+        for Stale { orders, entries } in self.scratch.iter_mut().map(|own| &mut own.stale) {
+            orders.clear();
+            *entries = 0;
+        }
         // SAFETY: a row becomes stale once between two compactions.
-        unsafe { self.incidence.compact(team, &stale) };
+        unsafe { self.incidence.compact(team, &Stale { orders, entries }) };
         Ok(())
     }
 
@@ -180,42 +205,6 @@ impl Deleter {
     /// Collective. Sends the other owners their losses, and appends those that come to `arrived`.
     pub fn trade_losses(&mut self, context: &Context, arrived: &mut Vec<u32>) -> Result<()> {
         Parcels::deliver_all(context, self.scratch.iter_mut().map(|own| &mut own.parcels), arrived)
-    }
-
-    /// Marks each edge as dying in the rows that hold it here: one for each own end.
-    fn stamp_entries(
-        &mut self,
-        team: &Team,
-        by_lower: &[Dying],
-        by_higher: &[Dying],
-    ) -> Result<()> {
-        const AHEAD: usize = 8;
-        self.stamp -= 1;
-        let me = self.me;
-        let (stamper, stamp, owners) = (self.incidence.stamper(), self.stamp, &self.owners);
-        let grain = (by_lower.len() / (2 * team.threads())).max(32);
-        let runs = by_lower
-            .chunks(grain)
-            .map(|run| (run, 0))
-            .chain(by_higher.chunks(grain).map(|run| (run, 1)));
-        let threads = if by_lower.len() < 32 { 1 } else { team.threads() };
-        team.try_for_each_with(&mut self.scratch[..threads], runs, |scratch, (run, side)| {
-            let end = |edge: &Dying, side: usize| if side == 0 { edge.lower } else { edge.higher };
-            let mut done = 0;
-            for group in run.chunk_by(|a, b| end(a, side) == end(b, side)) {
-                done += group.len();
-                run.get(done + AHEAD)
-                    .into_iter()
-                    .for_each(|later| stamper.prefetch(end(later, side)));
-                let others = group.iter().map(|edge| end(edge, 1 - side));
-                let row = end(&group[0], side);
-                if stamper.stamp(row, others.filter(|&other| owners[other as usize] == me), stamp) {
-                    scratch.stale_rows.try_push(row)?;
-                    scratch.stale_entries += stamper.len(row);
-                }
-            }
-            Ok(())
-        })
     }
 }
 
@@ -294,7 +283,7 @@ impl Search<'_> {
     fn around_dead_ends(&self, edges: &[Dying], scratch: &mut Scratch) -> Result<()> {
         for group in edges.chunk_by(|a, b| a.lower == b.lower) {
             let lower = group[0].lower;
-            let (marked, marked_edge_indexes) = self.incidence.upper_row(lower);
+            let (marked, marked_indexes) = self.incidence.upper_row(lower);
             if marked.is_empty() || !self.incidence.is_dead(lower) {
                 continue;
             }
@@ -305,12 +294,9 @@ impl Search<'_> {
                 }
                 if edge.support > 0 && !self.incidence.is_dead(edge.higher) {
                     let (keys, edge_indexes) = self.incidence.upper_row(edge.higher);
-                    let (ends, entries) =
-                        ([edge.higher, lower], [edge_indexes, marked_edge_indexes]);
-                    self.list_losses(
-                        &BrokenEdge { ends, keys, entries, dying: self.stamp },
-                        scratch,
-                    )?;
+                    let (ends, entries) = ([edge.higher, lower], [edge_indexes, marked_indexes]);
+                    let broken = BrokenEdge { ends, keys, entries, dying: self.stamp };
+                    self.list_losses(&broken, scratch)?;
                 }
             }
         }

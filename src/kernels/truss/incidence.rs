@@ -4,6 +4,7 @@
 //! triangles whose third vertex it owns, so the work splits over the ranks and no row travels. In a
 //! cell, every vertex counts as an own one.
 
+use std::hint::select_unpredictable;
 use std::ops::Range;
 use std::sync::atomic::AtomicU32;
 use std::sync::atomic::Ordering::Relaxed;
@@ -16,12 +17,13 @@ use crate::exchange::router::Owner;
 use crate::parallel::group::Source;
 use crate::parallel::shared::SharedSlice;
 use crate::parallel::team::Team;
-use crate::simd::prefetch;
+use crate::util::memory::{self, TryGrow};
 use crate::util::rows::Rows;
-use crate::util::{gallop, memory};
 
 /// A row is compacted once one in this many of its entries is dead.
 const STALE_RATIO: u32 = 8;
+/// The entries that are stamped together.
+const RUN: usize = 32;
 
 pub struct Incidence {
     /// Row x: the own neighbours of the x-th vertex in degree order, by their ascending orders.
@@ -56,12 +58,8 @@ impl Incidence {
     pub fn new(team: &Team, entries: Entries) -> Result<Self> {
         let out = entries.out;
         let (keys, edge_indexes) = Rows::group_pairs(team, out.count(), &entries)?;
-        let entries = keys.items.len();
-        ensure!(
-            entries <= u32::MAX as usize,
-            Limit,
-            "a rank holds {entries} edge ends: use more ranks"
-        );
+        let ends = keys.items.len();
+        ensure!(ends <= u32::MAX as usize, Limit, "a rank holds {ends} edge ends: use more ranks");
         let rows = team.tabulate(keys.count(), |order| Row {
             start: keys.offsets[order] as u32,
             len: keys.degree(order) as u32,
@@ -93,22 +91,18 @@ impl Incidence {
         row.dead.load(Relaxed) == row.len
     }
 
-    /// A view through which threads mark entries as dead.
-    pub fn stamper(&mut self) -> Stamper<'_> {
-        Stamper {
-            keys: &self.keys,
-            edge_indexes: memory::atomic_u32(&mut self.edge_indexes),
-            rows: &self.rows,
-        }
+    /// A view through which threads give entries this `stamp`.
+    pub fn stamper(&mut self, stamp: u32) -> Stamper<'_> {
+        let edge_indexes = memory::atomic_u32(&mut self.edge_indexes);
+        Stamper { keys: &self.keys, edge_indexes, rows: &self.rows, stamp }
     }
 
-    /// Drops the dead entries of the rows of `orders`.
+    /// Drops the dead entries of some stale rows.
     ///
     /// # Safety
     /// No order may be listed twice.
-    pub unsafe fn compact(&mut self, team: &Team, orders: &[u32]) {
+    pub unsafe fn compact(&mut self, team: &Team, Stale { orders, entries }: &Stale) {
         const TASK_ENTRIES: usize = 1 << 11;
-        let entries = team.sum(orders.len(), |at| self.rows[orders[at] as usize].len as usize);
         let grain = (orders.len() * TASK_ENTRIES).div_ceil(entries + 1).max(1);
         let (keys, edge_indexes) =
             (SharedSlice::new(&mut self.keys), SharedSlice::new(&mut self.edge_indexes));
@@ -134,47 +128,64 @@ impl Incidence {
     }
 }
 
+/// Rows that are due to be compacted, and the number of their entries.
+#[derive(Default)]
+pub struct Stale {
+    pub orders: Vec<u32>,
+    pub entries: usize,
+}
+
 pub struct Stamper<'a> {
     keys: &'a [u32],
     edge_indexes: &'a [AtomicU32],
     rows: &'a [Row],
+    stamp: u32,
 }
 
 impl Stamper<'_> {
-    /// Marks `neighbours` in the row of `order`, and says whether the row has just become stale.
-    /// It is fastest if they ascend.
+    /// Marks the `entries`, each a row and a neighbour in it, and adds the rows that become `stale`.
     #[inline]
-    pub fn stamp(&self, order: u32, neighbours: impl Iterator<Item = u32>, stamp: u32) -> bool {
-        let row = &self.rows[order as usize];
-        let (keys, edge_indexes) = (&self.keys[row.span()], &self.edge_indexes[row.span()]);
-        let (mut at, mut count) = (0, 0);
-        for neighbour in neighbours {
-            if keys.get(at) != Some(&neighbour) {
-                at = match at > 0 && keys[at - 1] < neighbour {
-                    true => at + gallop(&keys[at..], |&key| key < neighbour),
-                    false => keys.partition_point(|&key| key < neighbour),
-                };
+    pub fn stamp(
+        &self,
+        mut entries: impl Iterator<Item = [u32; 2]>,
+        stale: &mut Stale,
+    ) -> Result<()> {
+        let mut run = [[0; 2]; RUN];
+        loop {
+            let count = run.iter_mut().zip(&mut entries).map(|(held, entry)| *held = entry).count();
+            self.stamp_run(&run[..count], stale)?;
+            if count < RUN {
+                return Ok(());
             }
-            edge_indexes[at].store(stamp, Relaxed);
-            (at, count) = (at + 1, count + 1);
         }
-        count > 0 && {
+    }
+
+    /// The binary searches go in step, so that their cache misses overlap.
+    fn stamp_run(&self, entries: &[[u32; 2]], stale: &mut Stale) -> Result<()> {
+        let (mut spans, mut longest) = ([[0; 2]; RUN], 1);
+        for (span, &[order, _]) in spans.iter_mut().zip(entries) {
+            let Row { start, len, .. } = self.rows[order as usize];
+            (*span, longest) = ([start, len], len.max(longest));
+        }
+        for _ in 0..=longest.ilog2() {
+            for ([start, len], &[_, key]) in spans.iter_mut().zip(entries) {
+                let middle = *start + *len / 2;
+                *start = select_unpredictable(self.keys[middle as usize] <= key, middle, *start);
+                *len -= *len / 2;
+            }
+        }
+        for &[at, _] in &spans[..entries.len()] {
+            self.edge_indexes[at as usize].store(self.stamp, Relaxed);
+        }
+        for group in entries.chunk_by(|a, b| a[0] == b[0]) {
+            let (row, count) = (&self.rows[group[0][0] as usize], group.len() as u32);
             let before = row.dead.fetch_add(count, Relaxed);
-            (before..before + count).contains(&(row.len / STALE_RATIO))
+            if (before..before + count).contains(&(row.len / STALE_RATIO)) {
+                stale.orders.try_push(group[0][0])?;
+                stale.entries += row.len as usize;
+            }
         }
-    }
-
-    /// The entries of a row, dead ones included.
-    pub fn len(&self, order: u32) -> usize {
-        self.rows[order as usize].len as usize
-    }
-
-    /// Asks for the start of a row that is needed soon.
-    #[inline]
-    pub fn prefetch(&self, order: u32) {
-        let start = self.rows[order as usize].start as usize;
-        prefetch(self.keys, start);
-        prefetch(self.edge_indexes, start);
+        Ok(())
     }
 }
 

@@ -79,12 +79,14 @@ impl OnRanges {
     /// The edges in the batches of all ranks that can lie in a triangle with an own vertex.
     fn share(&self, batch: &[u32], support: impl Fn(usize) -> u32 + Sync) -> Result<Vec<Dying>> {
         let (team, order_map) = (self.graph.context().team(), self.oriented.order_map());
-        let vertex = |order: u32| order_map.vertex(order);
-        let own = Dying::list(team, &self.oriented.out, batch, vertex, support)?;
+        let (out, mut own) = (&self.oriented.out, team.zeroed(batch.len())?);
+        team.for_each(batch.chunks(1 << 9).zip(own.chunks_mut(1 << 9)), |(run, edges)| {
+            Dying::list(out, run, &support, edges)
+        });
+        let own = team.convert(own, |edge: Dying| edge.renamed(|end| order_map.vertex(end)))?;
         let heard = router::tell_neighbours(&self.graph, own, |edge| edge.lower)?;
-        let mut dying = memory::convert(heard, |Dying { lower, higher, support }| {
-            Ok(Dying { lower: order_map.order(lower), higher: order_map.order(higher), support })
-        })?;
+        let mut dying =
+            memory::convert(heard, |edge| Ok(edge.renamed(|end| order_map.order(end))))?;
         dying.retain(|edge| edge.lower != NONE && edge.higher != NONE);
         Ok(dying)
     }
@@ -98,10 +100,8 @@ impl OnRanges {
         for (lower, index) in out.entries(0..if context.ranks() > 1 { out.count() } else { 0 }) {
             let higher = out.items[index] as usize;
             if words[index] < GONE && owners[higher] != me {
-                outbox.send(
-                    vertices[higher],
-                    Foreign { lower: vertices[lower], index: index as u32 },
-                )?;
+                let edge = Foreign { lower: vertices[lower], index: index as u32 };
+                outbox.send(vertices[higher], edge)?;
             }
         }
         let Rows { offsets, items: arrived } = outbox.deliver_by_sender(context)?;
@@ -143,11 +143,13 @@ impl Placement for OnRanges {
             words[index].store(gone, Relaxed);
             support
         };
-        let dying = match is_alone {
-            true => Dying::list(team, out, batch, |order| order, take)?,
-            false => self.share(batch, take)?,
-        };
-        deleter.delete(team, &dying, |expected| supports.mailboxes(expected))?;
+        if is_alone {
+            deleter.stamp(team, batch, |run, edges| Dying::list(out, run, take, edges))?;
+        } else {
+            let heard = self.share(batch, take)?;
+            deleter.stamp(team, &heard, |run, edges| edges.copy_from_slice(run))?;
+        }
+        deleter.delete(team, |expected| supports.mailboxes(expected))?;
         self.arrived.clear();
         if !is_alone {
             deleter.trade_losses(context, &mut self.arrived)?;
@@ -240,11 +242,8 @@ impl Placement for OnCells {
         supports.mark(team, batch, gone);
         // A cell does not know an edge's support, and only needs a bound to share out the work.
         let dying = cells.announce(context, &breaking)?;
-        deleter.delete(
-            team,
-            &Dying::list(team, copies, &dying, |end| end, |_| threshold)?,
-            |_| Vec::new(),
-        )?;
+        deleter.stamp(team, &dying, |run, edges| Dying::list(copies, run, |_| threshold, edges))?;
+        deleter.delete(team, |_| Vec::new())?;
         self.losses.clear();
         let lists = self.deleter.insert(deleter).losses();
         cells.list_at_homes(context, &lists, &mut self.tallies, &mut self.losses)?;

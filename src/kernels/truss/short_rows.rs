@@ -44,8 +44,8 @@ pub fn decompose(graph: &Graph) -> Result<Vec<u8>> {
     let all_arcs = |at: usize| ((1u64 << known.degree(at)) - 1) as u32;
     let mut living = team.tabulate(known.count(), all_arcs)?;
     let (mut trussness, mut lowest) = (team.zeroed(rows.items.len())?, team.zeroed(own.len())?);
-    let (mut threshold, mut waiting) =
-        (1, team.tabulate(own.len(), |local| (own.start + local) as u32)?);
+    let known_as = |local: usize| (own.start + local) as u32;
+    let (mut threshold, mut waiting) = (1, team.tabulate(own.len(), known_as)?);
     loop {
         while comm.any(!waiting.is_empty())? {
             let peeling = Peeling {
@@ -69,9 +69,7 @@ pub fn decompose(graph: &Graph) -> Result<Vec<u8>> {
             for (ghost, _) in ghosts.zip(before).filter(|&(ghost, before)| living[ghost] != before)
             {
                 let neighbours = known.row(ghost).iter().filter_map(|&v| graph.ranges().local(v));
-                waiting.try_extend_uncounted(
-                    neighbours.map(|local| (own.start + local.index()) as u32),
-                )?;
+                waiting.try_extend_uncounted(neighbours.map(|local| known_as(local.index())))?;
             }
         }
         let least =
@@ -81,8 +79,7 @@ pub fn decompose(graph: &Graph) -> Result<Vec<u8>> {
             return Ok(trussness);
         }
         threshold = least + 1;
-        let is_under =
-            |local: usize| (lowest[local] < threshold).then_some((own.start + local) as u32);
+        let is_under = |local: usize| (lowest[local] < threshold).then(|| known_as(local));
         waiting = team.filter_map(own.len(), is_under)?;
     }
 }
@@ -116,8 +113,7 @@ impl Peeling<'_> {
                     self.look_at(simd, queue[done] as usize, &mut queue)?;
                     done += 1;
                 }
-                queue.drain(..done);
-                Ok(queue)
+                memory::collect(queue[done..].iter().copied())
             },
         )
     }
@@ -155,9 +151,8 @@ impl Peeling<'_> {
                 continue;
             }
             let heads = bits::ones_of(self.drop_arcs(tail, first_arc, dropped).into()).map(head_at);
-            affected.try_extend_uncounted(
-                heads.filter(|head| own.contains(head)).map(|head| head as u32),
-            )?;
+            let own_heads = heads.filter(|head| own.contains(head));
+            affected.try_extend_uncounted(own_heads.map(|head| head as u32))?;
         }
     }
 

@@ -133,13 +133,13 @@ impl Supports {
             let lock = |index: usize| locks[out.row_of(index)].lock();
             let runs = lists.iter().flat_map(|list| list.chunks(team.grain(total)));
             team.try_for_each_with(self.channel.states(), runs, |lane, run| {
-                lane.buckets.lower::<false, _>(words, run, lock)
+                lane.buckets.lower::<false, _, _>(words, run, lock)
             })?;
             return self.channel.each_lane(team, |lane, _| lane.sort_doomed());
         }
         if total < PARALLEL_DECREMENTS || self.channel.states().len() == 1 {
             let buckets = &mut self.channel.states()[0].buckets;
-            lists.iter().try_for_each(|list| buckets.lower::<false, _>(words, list, drop))?;
+            lists.iter().try_for_each(|list| buckets.lower::<false, _, _>(words, list, drop))?;
         } else {
             let runs = lists.iter().flat_map(|list| list.chunks(team.grain(total)));
             self.channel.share(team, runs, |lane, run| lane.mailbox.send_runs(run))?;
@@ -150,7 +150,7 @@ impl Supports {
         self.channel.deliver_own();
         self.channel.each_lane(team, |lane, inbox| {
             for losses in inbox.lists() {
-                lane.buckets.lower::<false, _>(words, losses, drop)?;
+                lane.buckets.lower::<false, _, _>(words, losses, drop)?;
             }
             lane.sort_doomed()
         })

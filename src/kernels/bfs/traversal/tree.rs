@@ -4,10 +4,8 @@
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicU32, AtomicU64};
 
-use crate::error::Result;
 use crate::graph::NONE;
 use crate::graph::vertex::Vertex;
-use crate::parallel::team::Team;
 use crate::simd::prefetch;
 use crate::util::memory;
 
@@ -26,14 +24,6 @@ pub struct SharedTree<'a> {
 }
 
 impl Tree {
-    pub fn of_depths(team: &Team, len: usize) -> Result<Self> {
-        team.zeroed(len).map(Self::Depths)
-    }
-
-    pub fn of_parents(team: &Team, len: usize) -> Result<Self> {
-        team.zeroed(len).map(Self::Parents)
-    }
-
     pub fn is_recorded(&self) -> bool {
         !matches!(self, Self::Unrecorded)
     }

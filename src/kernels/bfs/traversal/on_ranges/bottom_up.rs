@@ -23,7 +23,7 @@ use crate::simd::{Simd, prefetch};
 use crate::util::rows::Rows;
 use crate::util::{bits, block_at};
 
-const TASK_VERTICES: usize = 64 * Subset::TASK_WORDS;
+const TASK_VERTICES: usize = 64 * Subset::RUN_WORDS;
 /// This many neighbours are tested at once: their cache misses overlap, and one branch can fail.
 const BLOCK: usize = 8;
 /// When only reachability is needed, a task is skipped if this many of its first vertices have no

@@ -52,6 +52,7 @@ impl SearchState<'_> {
     /// Collective. Gives parents to the neighbours of the frontier, and returns the own words of a
     /// bitmap that has them.
     fn claim_neighbours(&mut self) -> Result<Vec<u64>> {
+        const AHEAD: usize = 16;
         let (context, ranges, rows) =
             (self.graph.context(), self.graph.ranges(), self.graph.rows());
         let (team, own) = (context.team(), ranges.own());
@@ -65,13 +66,15 @@ impl SearchState<'_> {
             let mut outbox = Outbox::new(ranges);
             let end = Some(64 * (first_word + seen.len())).filter(|&end| end < ranges.vertices());
             first_arcs(rows, tails, (64 * first_word, end), seen, &mut |claims| {
-                claims
-                    .iter()
-                    .for_each(|(head, _)| tree.prefetch_parent(head.offset_from(own.start)));
-                for &(head, tail) in claims {
+                let ask_for =
+                    |(head, _): &ParentClaim| tree.prefetch_parent(head.offset_from(own.start));
+
+                claims.iter().take(AHEAD).for_each(ask_for);
+                for (at, &(head, tail)) in claims.iter().enumerate() {
+                    claims.get(at + AHEAD).inspect(|later| ask_for(later));
                     let tail = Vertex::new(own.start + tail.index());
                     match head.offset_from(own.start) {
-                        local if local < own.len() => _ = tree.offer(local, depth, tail),
+                        local if local < own.len() => tree.set(local, depth, tail),
                         _ => outbox.send(head, tail)?,
                     }
                 }
