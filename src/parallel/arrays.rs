@@ -92,6 +92,9 @@ impl Team {
 
     /// Gives `items` the length `len`, for a step that will overwrite them all.
     pub fn resize<T: Send + Zeroable>(&self, items: &mut Vec<T>, len: usize) -> Result<()> {
+        if len > items.capacity() {
+            *items = self.with_capacity(len)?;
+        }
         items.truncate(len);
         self.extend(items, len - items.len(), |_| T::zeroed())
     }

@@ -14,7 +14,7 @@ use super::counting::{CountingPass, parts_for, take_place};
 use super::shared::SharedSlice;
 use super::team::Team;
 use crate::error::Result;
-use crate::util::memory::{self, TryGrow};
+use crate::util::memory::{self, HUGE_PAGE, TryGrow};
 use crate::util::random::sample_positions;
 use crate::util::{even_share, split_at_offsets};
 
@@ -78,7 +78,7 @@ fn sort_pieces<T: Copy + Send + Sync, K: Copy + Ord + Sync>(
     let bounds = Vec::from_iter(sample.into_iter().step_by(SAMPLES_A_PIECE).skip(1));
     let mut sorted = team.with_capacity(len)?;
     let room = &mut sorted.spare_capacity_mut()[..len];
-    if !is_few {
+    if size_of_val(room) > 2 * HUGE_PAGE {
         team.populate(room);
     }
     let places = SharedSlice::new(room);
