@@ -21,7 +21,7 @@ use crate::util::rows::Rows;
 use crate::util::{bits, block_at, even_share};
 
 /// A lane follows about this many arcs in a round.
-const ARCS_A_ROUND: usize = 1 << 15;
+const ARCS_A_ROUND: usize = 1 << 17;
 /// The removed vertices whose rows a lane fetches at once.
 const BATCH: usize = 128;
 /// A row this short is copied in one move.

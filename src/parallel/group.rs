@@ -286,7 +286,6 @@ impl<'a> Bands<'a> {
             for (row, next) in next.iter_mut().enumerate() {
                 *next += start + self.room_before(first + row);
             }
-
             for (&key, &item) in keys[share(part)].iter().zip(&items[share(part)]) {
                 // SAFETY: the counting pass gives out each position once, and they lie in this band.
                 unsafe { store.set(take_place(next, key.into()), item) };

@@ -61,7 +61,6 @@ fn sort_pieces<T: Copy + Send + Sync, K: Copy + Ord + Sync>(
     let is_few = items.len() <= FEW;
     let most = team.threads() * if is_few { 1 } else { 4 };
     let (len, pieces) = (items.len(), most.min(items.len() / SMALLEST_PIECE));
-
     let ascends = |run: &[T]| run.is_sorted_by_key(&key);
     if team.threads() == 1 || len < 8 * SMALLEST_PIECE {
         return if ascends(items) { Ok(()) } else { sort_piece(items) };

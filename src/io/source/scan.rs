@@ -187,13 +187,13 @@ impl<'a> Pass<'a> {
         Self { context, workers: (0..context.threads()).map(worker).collect(), quoting, sink }
     }
 
-    /// Many threads take smaller chunks, so that a block still fits the cache that they share.
+    /// Many threads take smaller chunks, since they all wait for the last one of a block.
     fn chunk_bytes(&self) -> usize {
         self.context.chunk_bytes().div_ceil((self.context.threads() / 4).clamp(1, 4))
     }
 
     fn block_bytes(&self) -> usize {
-        self.chunk_bytes() * CHUNKS_A_THREAD * self.context.threads()
+        self.context.chunk_bytes() * CHUNKS_A_THREAD * self.context.threads()
     }
 
     /// Says whether all has been sound so far.

@@ -68,7 +68,6 @@ impl SearchState<'_> {
             first_arcs(rows, tails, (64 * first_word, end), seen, &mut |claims| {
                 let ask_for =
                     |(head, _): &ParentClaim| tree.prefetch_parent(head.offset_from(own.start));
-
                 claims.iter().take(AHEAD).for_each(ask_for);
                 for (at, &(head, tail)) in claims.iter().enumerate() {
                     claims.get(at + AHEAD).inspect(|later| ask_for(later));
