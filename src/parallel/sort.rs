@@ -77,6 +77,7 @@ fn sort_pieces<T: Copy + Send + Sync, K: Copy + Ord + Sync>(
     let bounds = Vec::from_iter(sample.into_iter().step_by(SAMPLES_A_PIECE).skip(1));
     let mut sorted = team.with_capacity(len)?;
     let room = &mut sorted.spare_capacity_mut()[..len];
+    // Fetching the pages of a smaller buffer does not repay a step.
     if size_of_val(room) > 2 * HUGE_PAGE {
         team.populate(room);
     }

@@ -20,7 +20,7 @@ use crate::io::text::lines::Start;
 use crate::io::text::quotes::Ending;
 use crate::util::memory::TryGrow;
 
-const CHUNKS_A_THREAD: usize = 8;
+const FULL_CHUNKS_A_THREAD: usize = 8;
 
 /// A parsed chunk.
 pub struct Chunk<T> {
@@ -193,7 +193,7 @@ impl<'a> Pass<'a> {
     }
 
     fn block_bytes(&self) -> usize {
-        self.context.chunk_bytes() * CHUNKS_A_THREAD * self.context.threads()
+        self.context.chunk_bytes() * FULL_CHUNKS_A_THREAD * self.context.threads()
     }
 
     /// Says whether all has been sound so far.

@@ -53,17 +53,20 @@ fn least_tasks(team: &Team) -> usize {
 }
 
 /// How many blocks a thread takes at a time. Several share the cost of fetching each segment, but
-/// their sums then leave the core's own cache, which a block of few tiles does not repay. Small tiles
-/// need to share it even if that leaves each thread just one task.
+/// their sums then leave the core's own cache, which a block of few tiles does not repay.
 pub fn blocks_together(team: &Team, blocks: &[Block]) -> usize {
     const FEW_TILES: usize = 8;
     const MOST_TOGETHER: usize = 8;
-    let tiles = |block: &Block| block.classes.chunk_by(|a, b| a.segment == b.segment).count();
-    let (count, tiles) = (blocks.len(), blocks.iter().map(tiles).sum::<usize>());
-    let tile_words = blocks.iter().map(|block| block.words.len()).sum::<usize>() / tiles.max(1);
-    let repaying = (2 * SEGMENT).div_ceil(tile_words.max(1)).min(count.div_ceil(team.threads()));
-    let together = count.div_ceil(least_tasks(team)).max(repaying).min(MOST_TOGETHER);
-    if tiles <= FEW_TILES * count { 1 } else { together }
+    /// A fetched segment should serve this many words, even if each thread then has just one task.
+    const WORDS_A_FETCH: usize = 2 * SEGMENT;
+    let tiles_of = |block: &Block| block.classes.chunk_by(|a, b| a.segment == b.segment).count();
+    let tiles: usize = blocks.iter().map(tiles_of).sum();
+    if tiles <= FEW_TILES * blocks.len() {
+        return 1;
+    }
+    let words_a_tile = blocks.iter().map(|block| block.words.len()).sum::<usize>() / tiles;
+    let wanted = WORDS_A_FETCH.div_ceil(words_a_tile).min(blocks.len().div_ceil(team.threads()));
+    blocks.len().div_ceil(least_tasks(team)).max(wanted).min(MOST_TOGETHER)
 }
 
 /// Cuts `incoming` into blocks of near-equal work. `indexes` numbers items below `known`, in order.
